@@ -1,0 +1,1 @@
+"""drp runs a demand response program, from enrolment to the last cent."""

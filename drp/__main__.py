@@ -1,0 +1,3 @@
+from drp.cli import main
+
+main(prog_name="drp")

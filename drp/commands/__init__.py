@@ -1,0 +1,1 @@
+"""The subcommands of `drp`: one module each, whose `command` is a click command."""

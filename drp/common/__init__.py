@@ -1,0 +1,1 @@
+"""Building blocks that know no app: units, money, time, refusals and tables."""
