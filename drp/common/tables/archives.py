@@ -1,0 +1,111 @@
+"""Opens what a file holds: itself, the members of a zip or gzip archive, or the sheets of a workbook."""
+
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+from tempfile import SpooledTemporaryFile
+from typing import IO
+
+from drp.common.refusals import BadFile
+from drp.common.tables import limits
+from drp.common.tables.workbooks import OLD_EXCEL_MARK, is_workbook, sheets_as_csv
+
+DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError, OverflowError)
+
+
+@dataclass(frozen=True)
+class Part:
+    """One document of a file. The stream is open until the next part is asked for."""
+
+    name: str
+    stream: IO[bytes]
+
+
+def parts(name: str, data: bytes | IO[bytes]) -> Iterator[Part]:
+    stream = io.BytesIO(data) if isinstance(data, bytes) else data
+    size = stream.seek(0, io.SEEK_END)
+    check_size(name, size)
+    yield from _Unpacker(name, size).open(name, stream, 0)
+
+
+def check_size(name: str, size: int) -> None:
+    if not size:
+        raise BadFile(name, "the file is empty")
+    if size > limits.FILE_BYTES:
+        raise BadFile(name, f"it is larger than the limit of {limits.size(limits.FILE_BYTES)}; split it")
+
+
+class _Unpacker:
+    """Counts bytes and members over all levels of one file."""
+
+    def __init__(self, name: str, size: int) -> None:
+        self.name = name
+        self.most = min(limits.UNPACKED_BYTES, max(limits.PACKING_ALLOWANCE_BYTES, size * limits.PACKING_RATIO))
+        self.unpacked = 0
+        self.members = 0
+
+    def open(self, name: str, stream: IO[bytes], depth: int) -> Iterator[Part]:
+        stream.seek(0)
+        mark = stream.read(8)
+        stream.seek(0)
+        if mark.startswith(OLD_EXCEL_MARK):
+            yield from self._sheets(name, stream)
+        elif not mark.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06")):
+            yield Part(name, stream)
+        elif depth >= limits.ARCHIVE_DEPTH:
+            raise BadFile(name, f"archives are nested deeper than the limit of {limits.ARCHIVE_DEPTH}")
+        else:
+            try:
+                if mark.startswith(b"PK"):
+                    yield from self._zip(name, stream, depth)
+                else:
+                    yield from self._member(name, gzip.GzipFile(fileobj=stream, mode="rb"), depth)
+            except DAMAGE as error:
+                raise BadFile(name, "the archive is damaged, cut short or locked with a password") from error
+
+    def _zip(self, name: str, stream: IO[bytes], depth: int) -> Iterator[Part]:
+        with zipfile.ZipFile(stream) as archive:
+            members = [member for member in archive.infolist() if member.file_size and not _is_litter(member.filename)]
+            self.members += len(members)
+            if self.members > limits.ARCHIVE_MEMBERS:
+                raise BadFile(name, f"it holds more than the limit of {limits.ARCHIVE_MEMBERS:,} files")
+            self._check(self.unpacked + sum(member.file_size for member in members))
+            if is_workbook(name, archive):
+                yield from self._sheets(name, stream)
+                return
+            if not members:
+                raise BadFile(name, "the archive is empty")
+            for member in sorted(members, key=lambda member: member.filename):
+                with archive.open(member) as packed:
+                    yield from self._member(f"{name}/{member.filename}", packed, depth)
+
+    def _member(self, name: str, packed: IO[bytes] | gzip.GzipFile, depth: int) -> Iterator[Part]:
+        with SpooledTemporaryFile(32 * limits.MIB) as unpacked:
+            while piece := packed.read(limits.MIB):
+                self.unpacked += len(piece)
+                self._check(self.unpacked)
+                unpacked.write(piece)
+            yield from self.open(name, unpacked, depth + 1)
+
+    def _sheets(self, name: str, stream: IO[bytes]) -> Iterator[Part]:
+        for sheet_name, text in sheets_as_csv(name, stream):
+            yield Part(sheet_name, io.BytesIO(text))
+
+    def _check(self, unpacked: int) -> None:
+        if unpacked > self.most:
+            raise BadFile(
+                self.name,
+                f"it unpacks to more than the limit: {limits.size(limits.UNPACKED_BYTES)}, "
+                f"and {limits.PACKING_RATIO} times its own size",
+            )
+
+
+def _is_litter(path: str) -> bool:
+    """Whether a member is one that an operating system adds by itself."""
+    name = PurePosixPath(path).name
+    return path.startswith("__MACOSX/") or name.startswith(("._", "~$")) or name in {".DS_Store", "Thumbs.db"}

@@ -1,0 +1,28 @@
+"""The most that a file may hold. A year of 1,000 meters at 15 minutes is 35 million rows and 1.4 GB of CSV."""
+
+MIB = 2**20
+GIB = 2**30
+
+FILE_BYTES = 4 * GIB
+UNPACKED_BYTES = 8 * GIB
+# Tables pack to a twentieth or so. The ratio is only held against what has grown past the allowance.
+PACKING_RATIO = 500
+PACKING_ALLOWANCE_BYTES = 64 * MIB
+ARCHIVE_DEPTH = 3
+ARCHIVE_MEMBERS = 20_000
+
+ROWS = 150_000_000
+COLUMNS = 50_000
+LINE_BYTES = 4 * MIB
+TITLE_ROWS = 200
+XML_DEPTH = 40
+
+# These are read whole into memory.
+WORKBOOK_BYTES = 1 * GIB
+WORKBOOK_CELLS = 50_000_000
+SHEET_ROWS = 2_000_000
+TEXT_BYTES = 256 * MIB
+
+
+def size(count: int) -> str:
+    return f"{count // GIB} GiB" if count >= GIB else f"{count // MIB} MiB"

@@ -1,0 +1,199 @@
+"""Small tables with named columns, read cell by cell."""
+
+import datetime as dt
+import re
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from zoneinfo import ZoneInfo
+
+from drp.common.refusals import BadFile
+from drp.common.tables import limits
+from drp.common.tables.archives import parts
+from drp.common.tables.grids import Grid, column_name
+from drp.common.tables.numbers import DecimalMark, parse_number
+from drp.common.tables.questions import quoted
+from drp.common.tables.stamps import YEARS, Clock, Stamp, month_number, order_question, parse_stamp, proven_order
+
+TOTAL = re.compile(
+    r"(?:grand |sub-? ?)?totals?\b.{0,20}|(?:sum|average|avg|mean|min|max|minimum|maximum|count):?", re.I
+)
+CHOICES = dict.fromkeys(("yes", "y", "true", "t", "1", "x"), True) | dict.fromkeys(
+    ("no", "n", "false", "f", "0"), False
+)
+MONTH_FORMS = (
+    re.compile(r"(?P<year>\d{4})[-/. ]?(?P<month>\d\d?|[a-z]{3,9})"),
+    re.compile(r"(?P<month>\d\d?|[a-z]{3,9})[-/., ]+(?P<year>\d{4})"),
+    re.compile(r"(?P<month>[a-z]{3,9})-(?P<year>\d\d)"),
+)
+
+
+def read_sheet(name: str, data: bytes, *, required: Sequence[str], optional: Sequence[str] = ()) -> "Sheet":
+    """The first table in the file that has all the `required` columns, in any case and order."""
+    known = {column.replace("_", ""): column for column in (*required, *optional)}
+
+    def columns_of(cells: list[str]) -> list[str]:
+        return [known.get(column.replace("_", ""), column) for column in map(column_name, cells)]
+
+    def score(cells: list[str]) -> int:
+        return len(set(columns_of(cells)) & set(known.values())) if known else len(cells)
+
+    nearest: tuple[int, int | None, list[str]] = (0, None, [])
+    warnings: list[str] = []
+    for part in parts(name, data):
+        grid = Grid(part, score, warnings)
+        rows = grid.rows()
+        for line, cells in rows:
+            columns = columns_of(cells)
+            if score(cells) and set(required) <= set(columns):
+                return Sheet(grid, line, columns, cells, rows, required, warnings)
+            if score(cells) > nearest[0]:
+                nearest = (score(cells), line, columns)
+            if line > limits.TITLE_ROWS:
+                break
+    missing = [column for column in required if column not in nearest[2]]
+    cause = f"no column is headed {' or '.join(missing)}. The header must name: {', '.join(required)}"
+    raise BadFile(name, cause, nearest[1])
+
+
+class Sheet:
+    """The rows under a header, less blank, total and repeated header rows."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        header_line: int,
+        columns: list[str],
+        header: list[str],
+        rows: Iterator[tuple[int, list[str]]],
+        required: Sequence[str],
+        warnings: list[str],
+    ) -> None:
+        self.name = grid.name
+        self.columns = [column for column in columns if column]
+        self.warnings = warnings
+        self._separator = grid.separator
+        self._marks: dict[str, str] = {}
+        self._orders: dict[str, str] = {}
+        self._rows: list[Row] = []
+        if len(set(self.columns)) < len(self.columns):
+            twice = next(column for column in self.columns if self.columns.count(column) > 1)
+            raise BadFile(self.name, f"two columns are headed {twice}", header_line)
+        for line, cells in rows:
+            if line > limits.SHEET_ROWS:
+                raise BadFile(self.name, f"it has more than the limit of {limits.SHEET_ROWS:,} rows; split it")
+            if not any(cells) or cells == header:
+                continue
+            row = Row(self, line, dict(zip(columns, cells, strict=False)))
+            first = next(filter(None, cells))
+            if (TOTAL.fullmatch(first) or first.startswith("#")) and not all(map(row.text, required)):
+                warnings.append(f"{self.name}, line {line}: skipped as a total or a comment.")
+            elif any(cells[len(columns) :]):
+                raise row.fault(f"the row has more cells than the header; put quotes around any {grid.separator!r}")
+            else:
+                self._rows.append(row)
+
+    def __iter__(self) -> Iterator["Row"]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def decimal_mark(self, column: str) -> str:
+        if column not in self._marks:
+            mark = DecimalMark(self.name, self._separator)
+            mark.see((row.line, row.text(column)) for row in self)
+            self._marks[column] = mark.decide(self.warnings)
+        return self._marks[column]
+
+    def date_order(self, row: "Row", column: str) -> str:
+        """What the column's dates prove or, failing that, the whole sheet's."""
+        if column not in self._orders:
+            order = proven_order(self._stamps([column])) or proven_order(self._stamps(self.columns))
+            if not order:
+                raise order_question(self.name, row.text(column), row.line)
+            self._orders[column] = order
+        return self._orders[column]
+
+    def _stamps(self, columns: list[str]) -> Iterator[Stamp]:
+        return filter(None, (parse_stamp(row.text(column)) for row in self for column in columns))
+
+
+class Row:
+    """One row. The typed readers refuse a blank or a cell that is not of their type."""
+
+    def __init__(self, sheet: Sheet, line: int, cells: dict[str, str]) -> None:
+        self.line = line
+        self._sheet = sheet
+        self._cells = cells
+
+    def fault(self, cause: str) -> BadFile:
+        return BadFile(self._sheet.name, cause, self.line)
+
+    def text(self, column: str) -> str:
+        return self._cells.get(column, "")
+
+    def words(self, column: str) -> list[str]:
+        return self.text(column).split()
+
+    def decimal(self, column: str) -> Decimal:
+        mark = self._sheet.decimal_mark(column)
+        number = parse_number(self.text(column), mark)
+        if number is None:
+            raise self._not(column, f"a number such as 1{mark}25")
+        return number
+
+    def yes_no(self, column: str) -> bool:
+        choice = CHOICES.get(self.text(column).lower())
+        if choice is None:
+            raise self._not(column, "yes or no")
+        return choice
+
+    def date(self, column: str) -> dt.date:
+        wanted = "a date such as 2025-07-14"
+        day, clock = self._stamp(column, wanted)
+        if clock and clock.seconds:
+            raise self._not(column, wanted)
+        return day
+
+    def month(self, column: str) -> dt.date:
+        """The first day of the month. A spreadsheet turns 2025-07 into that date, so it is accepted too."""
+        wanted = "a month such as 2025-07"
+        text = self.text(column).lower()
+        if found := next(filter(None, (form.fullmatch(text) for form in MONTH_FORMS)), None):
+            year, month = int(found["year"]) + (2000 if len(found["year"]) == 2 else 0), month_number(found["month"])
+            if year in YEARS and 1 <= month <= 12:
+                return dt.date(year, month, 1)
+        elif stamp := parse_stamp(text):
+            for day in (stamp.month_first, stamp.day_first):
+                if day and day.day == 1:
+                    return day
+        raise self._not(column, wanted)
+
+    def instant(self, column: str, zone: ZoneInfo) -> dt.datetime:
+        """In UTC. A time with no offset is in `zone`, and must happen exactly once there."""
+        day, clock = self._stamp(column, "a date and time such as 2025-07-14 16:00")
+        clock = clock or Clock(0)
+        wall = dt.datetime.combine(day, dt.time()) + dt.timedelta(seconds=clock.seconds)
+        if clock.offset is not None:
+            return wall.replace(tzinfo=dt.UTC) - dt.timedelta(minutes=clock.offset)
+        first, second = (wall.replace(tzinfo=zone, fold=fold).astimezone(dt.UTC) for fold in (0, 1))
+        if first != second:
+            trouble = "happens twice" if first < second else "does not exist"
+            raise self.fault(f"{column} {quoted(self.text(column))} {trouble} in {zone}; add its offset from UTC")
+        return first
+
+    def _stamp(self, column: str, wanted: str) -> tuple[dt.date, Clock | None]:
+        stamp = parse_stamp(self.text(column))
+        if not stamp:
+            raise self._not(column, wanted)
+        if stamp.month_first and stamp.month_first == stamp.day_first:
+            return stamp.month_first, stamp.clock
+        order = self._sheet.date_order(self, column)
+        day = stamp.day(order)
+        if not day:
+            raise self._not(column, f"written {order.replace('-', ' ')}, like the other dates")
+        return day, stamp.clock
+
+    def _not(self, column: str, wanted: str) -> BadFile:
+        text = self.text(column)
+        return self.fault(f"{column} is {quoted(text) if text else 'blank'}, but must be {wanted}")
