@@ -1,0 +1,24 @@
+"""Starting and stopping the bundled Postgres and Redis, and the processes that use them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def database() -> Iterator[None]:
+    """Set Django up on a migrated database, starting or joining the bundled Postgres unless DATABASE_URL is set.
+
+    Import models only inside the block. Where Django is already set up, as in a test, its database is used.
+    """
+    # Imported here so that a server's keeper, which lives in this package, stays small.
+    from django.apps import apps
+
+    from drp.embedded.environment import configured
+    from drp.embedded.home import Home
+    from drp.embedded.schema import migrated
+
+    if apps.ready:
+        yield
+        return
+    with configured(Home.from_environment(), redis=False), migrated():
+        yield

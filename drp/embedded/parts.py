@@ -1,0 +1,123 @@
+"""The processes of a stack: the web server, a Celery worker for each queue, and beat."""
+
+import os
+import socket
+from collections.abc import Mapping, Sequence
+from http.client import HTTPConnection, HTTPException
+
+from drp.common.refusals import Refusal
+from drp.embedded.child import Child, log_ending, python_command, python_environment
+from drp.embedded.home import Home
+from drp.embedded.locks import wait_until
+
+START_SECONDS = 180
+STOP_SECONDS = 5
+
+
+class Process:
+    """A Python program that can be started again and again. It is ready once it logs `ready_line`."""
+
+    def __init__(
+        self, name: str, command: Sequence[str], home: Home, environment: Mapping[str, str], ready_line: str = ""
+    ) -> None:
+        self.name = name
+        self.log = home.log(name)
+        self._command = command
+        self._options: dict[str, object] = {"cwd": home.path, "env": python_environment(environment)}
+        self._ready_line = ready_line.encode()
+        self._log_start = 0
+        self._child: Child | None = None
+
+    @property
+    def running(self) -> bool:
+        return self._child is not None and self._child.running
+
+    @property
+    def pid(self) -> int:
+        assert self._child is not None
+        return self._child.process.pid
+
+    def answers(self) -> bool:
+        with self.log.open("rb") as log:
+            log.seek(self._log_start)
+            return self._ready_line in log.read()
+
+    def launch(self) -> None:
+        """Start the process unless it is running, without waiting for it."""
+        if not self.running:
+            self.kill()
+            self._log_start = self.log.stat().st_size if self.log.exists() else 0
+            self._child = Child(self._command, self.log, **self._options)
+
+    def start(self) -> None:
+        """Start the process unless it is running, and wait until it is ready."""
+        self.launch()
+        if not (wait_until(lambda: not self.running or self.answers(), START_SECONDS, pause=0.1) and self.running):
+            raise Refusal("process-failed", f"The {self.name} process did not start. {log_ending(self.log)}")
+
+    def ask_to_stop(self) -> None:
+        if self._child:
+            self._child.process.terminate()
+
+    def finish(self, seconds: float) -> None:
+        if self._child:
+            self._child.finish(seconds)
+            self._child = None
+
+    def stop(self) -> None:
+        """Let the work in hand finish, if that is quick. Work that is cut off is still due at the next start."""
+        self.ask_to_stop()
+        self.finish(STOP_SECONDS)
+
+    def kill(self) -> None:
+        """End the process and its children as a crash would."""
+        self.finish(0)
+
+
+class Web(Process):
+    """gunicorn, on a socket that its supervisor holds: requests wait through a restart instead of failing."""
+
+    def __init__(self, home: Home, environment: Mapping[str, str], listener: socket.socket) -> None:
+        options = [f"--bind=fd://{listener.fileno()}", "--worker-class=gthread", "--workers=2", "--threads=8"]
+        options += ["--preload", "--timeout=300", "--graceful-timeout=3", "--no-control-socket"]
+        super().__init__("web", python_command("gunicorn", *options, "drp.wsgi"), home, environment)
+        self._options["pass_fds"] = [listener.fileno()]
+        self._port = listener.getsockname()[1]
+
+    def answers(self) -> bool:
+        connection = HTTPConnection("127.0.0.1", self._port, timeout=3)
+        try:
+            connection.request("GET", "/accounts/login/")
+            status = connection.getresponse().status
+        except (OSError, HTTPException):
+            return False
+        finally:
+            connection.close()
+        if status >= 500:
+            raise Refusal("process-failed", f"The sign-in page answers with error {status}. {log_ending(self.log)}")
+        return True
+
+
+def listen(port: int) -> socket.socket:
+    """Take a loopback port; 0 takes any that is free."""
+    try:
+        return socket.create_server(("127.0.0.1", port), backlog=512)
+    except OSError as error:
+        cause = os.strerror(error.errno or 0).lower()
+        raise Refusal("port-busy", f"Cannot listen on port {port}: {cause}. Choose another with --port.") from error
+
+
+def celery_parts(home: Home, environment: Mapping[str, str]) -> list[Process]:
+    """Notices have a worker to themselves, so that a batch never delays one."""
+
+    def celery(name: str, ready_line: str, *arguments: str) -> Process:
+        command = python_command("celery", "--app=drp.celery", *arguments, "--loglevel=INFO")
+        return Process(name, command, home, environment, ready_line)
+
+    def worker(queue: str) -> Process:
+        options = [f"--queues={queue}", f"--hostname={queue}@%h", "--concurrency=2"]
+        return celery(queue, " ready.", "worker", *options, "--without-gossip", "--without-mingle")
+
+    # Beat keeps its schedule in memory: a file could be left corrupt by a kill, and every job finds its own due work.
+    beat = celery("beat", "beat: Starting", "beat", "--scheduler=celery.beat:Scheduler")
+    return [worker("notices"), worker("batch"), beat]

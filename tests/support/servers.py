@@ -1,0 +1,51 @@
+"""Gives a test run its Postgres and Redis. pyproject.toml loads this plugin before Django reads its settings."""
+
+import os
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+import pytest
+
+from drp.common.refusals import Refusal
+from drp.embedded.environment import provided
+from drp.embedded.home import Home
+from drp.embedded.redis import redis_environment
+
+REDIS_DATABASES = 16
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_load_initial_conftests(early_config):
+    cleanup = ExitStack()
+    early_config.add_cleanup(cleanup.close)
+    home = Home(Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="drp-test-"))))
+    # A developer's own settings must not send a test's notices anywhere.
+    for name in [name for name in os.environ if name.startswith(("DRP_", "TWILIO_"))]:
+        del os.environ[name]
+    try:
+        # An xdist worker inherits the URLs, and so uses the servers of the process that started it.
+        environment = cleanup.enter_context(provided(home, os.environ, durable=False))
+    except Refusal as refusal:
+        raise pytest.UsageError(refusal.message) from refusal
+    os.environ.update(environment.variables | redis_environment(own_redis_database(environment.variables["REDIS_URL"])))
+
+
+def own_redis_database(url):
+    """Each test process takes a Redis database from the top down, and leaves number 0 to real work."""
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    number = REDIS_DATABASES - 1 - worker % (REDIS_DATABASES - 1)
+    parts = urlsplit(url)
+    query = {name: value for name, value in parse_qsl(parts.query) if name != "db"}
+    if parts.scheme == "unix":
+        return f"unix://{parts.netloc}{parts.path}?{urlencode(query | {'db': number})}"
+    return parts._replace(path=f"/{number}", query=urlencode(query)).geturl()
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(django_db_modify_db_settings_parallel_suffix):
+    """Name the test database after this process, so that several runs can share an outside server."""
+    from django.conf import settings
+
+    settings.DATABASES["default"].setdefault("TEST", {})["NAME"] = f"test_drp_{os.urandom(4).hex()}"
