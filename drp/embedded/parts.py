@@ -1,9 +1,7 @@
-"""The processes of a stack: the web server, a Celery worker for each queue, and beat."""
+"""A stack's restartable processes, and the Celery ones among them."""
 
-import os
-import socket
 from collections.abc import Mapping, Sequence
-from http.client import HTTPConnection, HTTPException
+from typing import Any
 
 from drp.common.refusals import Refusal
 from drp.embedded.child import Child, log_ending, python_command, python_environment
@@ -23,7 +21,7 @@ class Process:
         self.name = name
         self.log = home.log(name)
         self._command = command
-        self._options: dict[str, object] = {"cwd": home.path, "env": python_environment(environment)}
+        self._options: dict[str, Any] = {"cwd": home.path, "env": python_environment(environment)}
         self._ready_line = ready_line.encode()
         self._log_start = 0
         self._child: Child | None = None
@@ -52,6 +50,9 @@ class Process:
     def start(self) -> None:
         """Start the process unless it is running, and wait until it is ready."""
         self.launch()
+        self.wait_until_ready()
+
+    def wait_until_ready(self) -> None:
         if not (wait_until(lambda: not self.running or self.answers(), START_SECONDS, pause=0.1) and self.running):
             raise Refusal("process-failed", f"The {self.name} process did not start. {log_ending(self.log)}")
 
@@ -72,39 +73,6 @@ class Process:
     def kill(self) -> None:
         """End the process and its children as a crash would."""
         self.finish(0)
-
-
-class Web(Process):
-    """gunicorn, on a socket that its supervisor holds: requests wait through a restart instead of failing."""
-
-    def __init__(self, home: Home, environment: Mapping[str, str], listener: socket.socket) -> None:
-        options = [f"--bind=fd://{listener.fileno()}", "--worker-class=gthread", "--workers=2", "--threads=8"]
-        options += ["--preload", "--timeout=300", "--graceful-timeout=3", "--no-control-socket"]
-        super().__init__("web", python_command("gunicorn", *options, "drp.wsgi"), home, environment)
-        self._options["pass_fds"] = [listener.fileno()]
-        self._port = listener.getsockname()[1]
-
-    def answers(self) -> bool:
-        connection = HTTPConnection("127.0.0.1", self._port, timeout=3)
-        try:
-            connection.request("GET", "/accounts/login/")
-            status = connection.getresponse().status
-        except (OSError, HTTPException):
-            return False
-        finally:
-            connection.close()
-        if status >= 500:
-            raise Refusal("process-failed", f"The sign-in page answers with error {status}. {log_ending(self.log)}")
-        return True
-
-
-def listen(port: int) -> socket.socket:
-    """Take a loopback port; 0 takes any that is free."""
-    try:
-        return socket.create_server(("127.0.0.1", port), backlog=512)
-    except OSError as error:
-        cause = os.strerror(error.errno or 0).lower()
-        raise Refusal("port-busy", f"Cannot listen on port {port}: {cause}. Choose another with --port.") from error
 
 
 def celery_parts(home: Home, environment: Mapping[str, str]) -> list[Process]:

@@ -37,7 +37,7 @@ class Supervisor:
         for process in self._processes:
             process.launch()
         for process in self._processes:
-            process.start()
+            process.wait_until_ready()
 
     def stop(self) -> None:
         """Stop the processes. The servers stop when their last user leaves."""
@@ -54,7 +54,10 @@ class Supervisor:
                 continue
             report(f"The {name} process stopped; starting it again. Its log is {part.log}")
             try:
-                part.launch() if isinstance(part, Process) else part.start()
+                if isinstance(part, Process):
+                    part.launch()
+                else:
+                    part.start()
             except Refusal as refusal:
                 report(refusal.message)
 
