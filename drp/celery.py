@@ -1,0 +1,34 @@
+"""The Celery app. Beat asks for each clock job at its own pace, and the job does whatever is due."""
+
+import os
+from typing import Any
+
+from celery import Celery
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "drp.settings")
+
+app = Celery("drp")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks()
+
+
+@app.task(name="drp.run_job")
+def run_job(name: str) -> None:
+    from registration import clock_jobs
+
+    clock_jobs.run_everywhere(name)
+
+
+@app.on_after_finalize.connect
+def schedule_jobs(sender: Celery, **_: Any) -> None:
+    import django
+
+    django.setup()
+    from registration import clock_jobs
+
+    for job in clock_jobs.all_jobs():
+        # A request that waited behind slow work is dropped: the next one does the same.
+        expires = max(60, 2 * job.every_seconds)
+        sender.add_periodic_task(
+            job.every_seconds, run_job.s(job.name), name=job.name, queue=job.queue, expires=expires
+        )

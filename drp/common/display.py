@@ -1,0 +1,42 @@
+"""Template filters for figures, available in every template."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from django import template
+from django.utils import timezone
+
+from drp.common import units
+from drp.common.hours import describe_hours
+from drp.common.money import describe_money
+
+register = template.Library()
+MISSING = "–"
+
+
+@register.filter
+def money(cents: int | None) -> str:
+    return MISSING if cents is None else describe_money(cents).replace("-", "−")
+
+
+@register.filter
+def mw(value: Decimal | int | None) -> str:
+    return MISSING if value is None else units.describe_mw(value)
+
+
+@register.filter
+def mwh(wh: int | None) -> str:
+    """Watt-hours as MWh to three decimals."""
+    return MISSING if wh is None else f"{units.mwh(wh):,.3f}"
+
+
+@register.filter
+def when(instant: datetime | None) -> str:
+    """An instant in the program's time zone, which a page makes the current one."""
+    if not instant:
+        return MISSING
+    local = timezone.localtime(instant)
+    return f"{local:%a} {local.day} {local:%b %Y, %H:%M %Z}"
+
+
+register.filter("hours", describe_hours)

@@ -1,0 +1,137 @@
+"""Tables that search, sort, page and export."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property, reduce
+from operator import or_
+from typing import Any, Literal
+
+from django.core.paginator import Page, Paginator
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+from django.utils import timezone
+
+from drp.common import display
+from drp.common.money import dollars
+from drp.common.spreadsheets import csv_download
+from drp.common.units import mwh
+
+PAGE_SIZE = 50
+_FIGURES: dict[str, Callable[[Any], str]] = {"money": display.money, "mw": display.mw, "mwh": display.mwh}
+
+
+@dataclass(frozen=True)
+class Column:
+    """`value` is a field path such as `facility__name`, which sorts by itself, or a function of the row.
+
+    A `money` column holds cents and an `mwh` column watt-hours. `tone` makes the cell a badge.
+    """
+
+    title: str
+    value: str | Callable[[Any], Any]
+    kind: Literal["text", "number", "money", "mw", "mwh"] = "text"
+    sort: str = ""
+    link: Callable[[Any], str | None] | None = None
+    tone: Callable[[Any], str] | None = None
+
+    @property
+    def sort_field(self) -> str:
+        return self.sort or (self.value if isinstance(self.value, str) else "")
+
+    def read(self, row: Any) -> Any:
+        if callable(self.value):
+            return self.value(row)
+        if isinstance(row, Mapping):
+            return row[self.value]
+        return reduce(lambda found, name: found and getattr(found, name), self.value.split("__"), row)
+
+    def shown(self, row: Any) -> Any:
+        value = self.read(row)
+        if self.kind in _FIGURES:
+            return _FIGURES[self.kind](value)
+        if isinstance(value, datetime):
+            return display.when(value)
+        if isinstance(value, date):
+            return f"{value:%a} {value.day} {value:%b %Y}"
+        return display.MISSING if value in (None, "") else value
+
+    def exported(self, row: Any) -> Any:
+        value = self.read(row)
+        if isinstance(value, datetime):
+            return timezone.localtime(value).isoformat()
+        if value is not None and self.kind in ("money", "mwh"):
+            return dollars(value) if self.kind == "money" else mwh(value)
+        return value
+
+
+@dataclass
+class Listing:
+    """One table of a page, shown by `common/listing.html`. `name` names its CSV file."""
+
+    request: HttpRequest
+    name: str
+    rows: QuerySet[Any, Any]
+    columns: Sequence[Column]
+    search: Sequence[str] = ()
+    empty: str = "Nothing here yet."
+
+    @property
+    def query(self) -> str:
+        return self.request.GET.get("q", "").replace("\0", "").strip()[:200]
+
+    @cached_property
+    def selected(self) -> QuerySet[Any, Any]:
+        rows = self.rows
+        if self.query and self.search:
+            rows = rows.filter(reduce(or_, (Q(**{f"{field}__icontains": self.query}) for field in self.search)))
+        sort = self.request.GET.get("sort", "")
+        if sort.removeprefix("-") in {column.sort_field for column in self.columns} - {""}:
+            rows = rows.order_by(sort, *rows.query.order_by)
+        return rows
+
+    @cached_property
+    def page(self) -> Page[Any]:
+        return Paginator(self.selected, PAGE_SIZE).get_page(self.request.GET.get("page"))
+
+    @property
+    def kept(self) -> list[tuple[str, Any]]:
+        """The page's own filters, which a search keeps."""
+        return [(name, value) for name, value in self.request.GET.items() if name not in ("q", "page")]
+
+    def headings(self) -> Iterator[dict[str, Any]]:
+        sort = self.request.GET.get("sort")
+        for column in self.columns:
+            field = column.sort_field
+            order = {field: "ascending", f"-{field}": "descending"}.get(sort or "?", "")
+            yield {"column": column, "order": order, "sort": f"-{field}" if order == "ascending" else field}
+
+    def cells(self) -> Iterator[list[dict[str, Any]]]:
+        for row in self.page:
+            yield [
+                {
+                    "text": column.shown(row),
+                    "kind": column.kind,
+                    "link": column.link and column.link(row),
+                    "tone": column.tone and column.tone(row),
+                }
+                for column in self.columns
+            ]
+
+    def respond(self, template: str, context: Mapping[str, Any] | None = None) -> HttpResponseBase:
+        """The page, with this table as `listing`, or the whole table as CSV if that was asked for."""
+        if self.request.GET.get("export") != "csv":
+            return render(self.request, template, {"listing": self, **(context or {})})
+        return csv_download(f"{self.name}.csv", [column.title for column in self.columns], self._export())
+
+    def _export(self) -> Iterator[list[Any]]:
+        # Rows stream after the view has returned, so the page's time zone is taken now.
+        zone = timezone.get_current_timezone()
+
+        def cells(row: Any) -> list[Any]:
+            with timezone.override(zone):
+                return [column.exported(row) for column in self.columns]
+
+        return map(cells, self.selected.iterator(chunk_size=2000))

@@ -1,0 +1,1 @@
+"""Home pages, and the pages and workflows that span apps."""

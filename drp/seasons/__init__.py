@@ -1,0 +1,1 @@
+"""Whole seasons: replay, export, and the demo."""

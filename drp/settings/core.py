@@ -1,0 +1,83 @@
+"""Apps, database, templates and time."""
+
+import os
+from pathlib import Path
+
+import dj_database_url
+import django_stubs_ext
+from django.core.exceptions import ImproperlyConfigured
+
+django_stubs_ext.monkeypatch()
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# A wheel holds the templates and static files inside the package; a checkout holds them beside it.
+_ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+
+_ENVIRONMENT = os.environ.get("DRP_ENV", "local")
+if _ENVIRONMENT not in ("local", "production"):
+    raise ImproperlyConfigured(f"DRP_ENV must be local or production, not {_ENVIRONMENT!r}.")
+PRODUCTION = _ENVIRONMENT == "production"
+DEMO = os.environ.get("DRP_DEMO") == "1"
+PUBLIC_URL = os.environ.get("DRP_PUBLIC_URL", "http://127.0.0.1:8000").rstrip("/")
+DEBUG = False
+
+CLOCK_SHIFT_SECONDS = float(os.environ.get("DRP_CLOCK_SHIFT_SECONDS", "0"))
+if PRODUCTION and CLOCK_SHIFT_SECONDS:
+    raise ImproperlyConfigured("DRP_CLOCK_SHIFT_SECONDS is for tests and drills. Unset it in production.")
+
+INSTALLED_APPS = [
+    "registration",
+    "drp.dashboard",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django.contrib.postgres",
+    "django.forms",
+    "django_htmx",
+    "pgtrigger",
+]
+
+DATABASES = {
+    "default": dj_database_url.parse(
+        os.environ.get("DATABASE_URL") or "postgresql:///drp", conn_max_age=60, conn_health_checks=True
+    )
+}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+ROOT_URLCONF = "drp.urls"
+WSGI_APPLICATION = "drp.wsgi.application"
+FORM_RENDERER = "drp.common.forms.Renderer"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_ASSETS / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "builtins": ["drp.common.display", "registration.templatetags.program"],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "registration.menu.frame",
+            ],
+        },
+    }
+]
+
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_ASSETS / "static"]
+WHITENOISE_USE_FINDERS = True
+
+TIME_ZONE = "UTC"
+USE_TZ = True
+USE_I18N = False
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+}

@@ -1,0 +1,1 @@
+"""Sponsors, programs, participants, users and facilities: who may do and see what."""

@@ -1,0 +1,97 @@
+"""Every route states who may use it, with one of these decorators."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any, Literal
+
+from django.contrib.auth.decorators import login_required
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponseNotAllowed
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.cache import add_never_cache_headers
+
+from registration.actors import Actor
+from registration.models import Membership, Program
+
+View = Callable[..., HttpResponseBase]
+Group = Literal["", "Markets", "Notices", "Meter data", "Money", "Registration", "Settings"]
+
+
+@dataclass(frozen=True)
+class Menu:
+    """A page's place in the side menu."""
+
+    label: str
+    group: Group
+    rank: int = 50
+
+
+@dataclass(frozen=True)
+class Access:
+    kind: Literal["public", "signed-in", "program"]
+    readers: Collection[str] = ()
+    writers: Collection[str] = ()
+    offered: Callable[[Program], bool] | None = None
+    menu: Menu | None = None
+    reason: str = ""
+
+    def shows(self, actor: Actor) -> bool:
+        return actor.role in self.readers and (self.offered is None or self.offered(actor.program))
+
+
+def _stating(view: View, access: Access) -> View:
+    view.access = access  # type: ignore[attr-defined]
+    return view
+
+
+def public(reason: str) -> Callable[[View], View]:
+    """A route that needs no sign-in. `reason` says what guards it instead."""
+    return lambda view: _stating(view, Access("public", reason=reason))
+
+
+def signed_in(view: View) -> View:
+    """A route for any user, outside every program."""
+    return _stating(login_required(view), Access("signed-in"))
+
+
+def page(
+    readers: Collection[str],
+    *,
+    writers: Collection[str] = (),
+    menu: Menu | None = None,
+    offered: Callable[[Program], bool] | None = None,
+) -> Callable[[View], View]:
+    """A route within a program, whose view is called as `view(request, actor, ...)` in the program's time zone.
+
+    It answers 404 to anyone but `readers`, and in a program where it is not `offered`. Only `writers` may post.
+    """
+    access = Access("program", readers, writers, offered, menu)
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: HttpRequest, program: str, **arguments: Any) -> HttpResponseBase:
+            members = Membership.unscoped.select_related("program__sponsor", "participant", "user")
+            actor = get_object_or_404(members, program__slug=program, user=request.user).actor("web")
+            request.actor = actor  # type: ignore[attr-defined]
+            if not access.shows(actor):
+                raise Http404
+            if request.method not in ("GET", "HEAD", "POST"):
+                return HttpResponseNotAllowed(["GET", "HEAD", "POST"])
+            if request.method == "POST" and not (actor.role in writers and actor.may_write):
+                raise PermissionDenied("Your role can read this page, but not change what is on it.")
+            with timezone.override(actor.program.zone):
+                response = view(request, actor, **arguments)
+            add_never_cache_headers(response)
+            return response
+
+        return _stating(login_required(guarded), access)
+
+    return decorate
+
+
+def page_url(program: Program, name: str, *arguments: object, **query: Any) -> str:
+    return reverse(name, args=[program.slug, *arguments], query=query)

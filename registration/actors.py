@@ -1,0 +1,50 @@
+"""Who is doing or viewing something."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+from drp.common.refusals import Refusal
+from registration.roles import OVERSEERS, Level, Role
+
+if TYPE_CHECKING:
+    from registration.models import Participant, Program, User
+
+
+@dataclass(frozen=True)
+class Actor:
+    """A participant in its program, through a user or a file; or the program's own clock, with no participant."""
+
+    program: "Program"
+    participant: "Participant | None"
+    via: str
+    user: "User | None" = None
+    level: str = Level.ADMINISTRATOR
+
+    @classmethod
+    def system(cls, program: "Program", via: str = "clock") -> Self:
+        """The product itself, which has the operator's rights."""
+        return cls(program, None, via)
+
+    @property
+    def role(self) -> str:
+        return self.participant.role if self.participant else Role.OPERATOR
+
+    @property
+    def zones(self) -> list[str]:
+        return self.participant.zones if self.participant else []
+
+    @property
+    def sees_all(self) -> bool:
+        return self.role in OVERSEERS
+
+    @property
+    def may_write(self) -> bool:
+        return self.level != Level.READ_ONLY
+
+    def require(self, *roles: str, to: str) -> None:
+        """Refuse as `not-permitted` unless the actor has one of the roles and may write. `to` names the act."""
+        if self.role not in roles:
+            allowed = " or ".join(Role(role).label if len(role) == 3 else role for role in roles)
+            raise Refusal("not-permitted", f"Only the {allowed} role may {to}.")
+        if not self.may_write:
+            raise Refusal("not-permitted", f"Read-only access may not {to}. Ask your administrator.")

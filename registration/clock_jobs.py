@@ -1,0 +1,52 @@
+"""The clock jobs. An app lists its own as `JOBS` in its `jobs` module.
+
+A job does whatever is due for one program and not yet done, and is safe to run twice, also at the same time.
+Beat runs each for every program. Moving a sandbox's clock runs the same functions.
+"""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from typing import Literal
+
+from django.apps import apps
+from django.utils.module_loading import module_has_submodule
+
+from drp.common.clock import wall_now
+from registration.models import JobRun, Program
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Job:
+    """Jobs on the `notices` queue must be quick. When a sandbox's clock moves, jobs run by `rank`."""
+
+    name: str
+    run: Callable[[Program], object]
+    every_seconds: float
+    queue: Literal["notices", "batch"]
+    rank: int
+
+
+@cache
+def all_jobs() -> list[Job]:
+    configs = [config for config in apps.get_app_configs() if config.module]
+    modules = [import_module(f"{each.name}.jobs") for each in configs if module_has_submodule(each.module, "jobs")]
+    return sorted((job for module in modules for job in module.JOBS), key=lambda job: job.rank)
+
+
+def run_everywhere(name: str) -> None:
+    """Run a job for each program, live ones first. One program's failure does not hold up the others."""
+    job = next(job for job in all_jobs() if job.name == name)
+    outcome = "finished_at"
+    for program in Program.unscoped.select_related("sponsor").order_by("sponsor__is_sandbox", "pk"):
+        try:
+            job.run(program)
+        except Exception:
+            logger.exception("The job %s failed for the program %s", name, program.slug)
+            outcome = "failed_at"
+    run = JobRun(name=name, **{outcome: wall_now()})
+    JobRun.objects.bulk_create([run], update_conflicts=True, unique_fields=["name"], update_fields=[outcome])

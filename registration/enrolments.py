@@ -1,0 +1,92 @@
+"""Enrolling facilities."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from django.db import IntegrityError, transaction
+
+from drp.common.refusals import Refusal
+from drp.common.validation import Fields, Name, validated
+from registration import audit
+from registration.actors import Actor
+from registration.locking import locked
+from registration.models import EnrolledMeter, Enrolment, Facility, Meter, Participant
+from registration.participants import check_zone
+from registration.roles import Role
+
+
+class _Names(Fields):
+    facility: Name
+    customer: Name
+    zone: Name
+    meters: list[Name]
+
+
+def enrol_cleared(
+    actor: Actor,
+    *,
+    facility: str,
+    customer: str,
+    aggregator: Participant,
+    zone: str,
+    meters: Sequence[str],
+    details: Mapping[str, Any],
+    esp: Participant | None = None,
+    first_date: date | None = None,
+    last_date: date | None = None,
+) -> Enrolment:
+    """Enrol a facility that needs no review, such as one of a season folder."""
+    actor.require(Role.OPERATOR, to="enrol a cleared facility")
+    program = actor.program
+    first_date = first_date or min(program.first_date, last_date or date.max)
+    names = validated(_Names, {"facility": facility, "customer": customer, "zone": zone, "meters": meters}, "bad-field")
+    fields = validated(program.rulebook.facility_fields, details, "bad-field")
+    fields.check(program.rules(first_date), has_esp=esp is not None)
+    check_zone(program, zone, first_date)
+    for party, role in ((aggregator, Role.AGGREGATOR), (esp, Role.ESP)):
+        if party and (party.role != role or party.program_id != program.pk):
+            raise Refusal("bad-field", f"{party.name} is not an {role} of this program.")
+    if not meters:
+        raise Refusal("bad-field", "A facility needs at least one meter.")
+    if last_date and last_date < first_date:
+        raise Refusal("bad-field", f"The period ends on {last_date}, before it starts on {first_date}.")
+    with locked(program):
+        try:
+            with transaction.atomic():
+                enrolment = Enrolment.unscoped.create(
+                    program=program,
+                    facility=Facility.unscoped.get_or_create(program=program, name=names.facility)[0],
+                    customer=names.customer,
+                    aggregator=aggregator,
+                    esp=esp,
+                    zone=names.zone,
+                    details=fields.model_dump(mode="json"),
+                    status=Enrolment.Status.CLEARED,
+                    first_date=first_date,
+                    last_date=last_date,
+                )
+        except IntegrityError:
+            raise Refusal("duplicate", f"{facility} is already enrolled for part of that period.") from None
+        for code in names.meters:
+            _count_meter(enrolment, code)
+        audit.record(actor, "enrol", enrolment, after=names.model_dump() | enrolment.details)
+    return enrolment
+
+
+def _count_meter(enrolment: Enrolment, code: str) -> None:
+    program = enrolment.program
+    meter, _ = Meter.unscoped.get_or_create(
+        sponsor_id=program.sponsor_id, code=code, defaults={"time_zone": program.time_zone}
+    )
+    try:
+        with transaction.atomic():
+            EnrolledMeter.unscoped.create(
+                program=program,
+                enrolment=enrolment,
+                meter=meter,
+                first_date=enrolment.first_date,
+                last_date=enrolment.last_date,
+            )
+    except IntegrityError:
+        raise Refusal("duplicate", f"The meter {code} already counts for a facility in that period.") from None

@@ -1,0 +1,32 @@
+"""The audit log, which is also the program's change feed."""
+
+import pgtrigger
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.db.models import Q
+
+from registration.actors import Actor
+from registration.models.participants import Participant
+from registration.models.scoping import ProgramRecord
+from registration.roles import EVERYONE
+
+
+class AuditEntry(ProgramRecord):
+    sequence = models.BigIntegerField()
+    at = models.DateTimeField(help_text="By the program's clock.")
+    participant = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
+    username = models.CharField(max_length=150, blank=True)
+    via = models.CharField(max_length=40)
+    action = models.CharField(max_length=60)
+    subject_type = models.CharField(max_length=60, help_text="A model's label, such as markets.order.")
+    subject_id = models.BigIntegerField()
+    before = models.JSONField(null=True, encoder=DjangoJSONEncoder)
+    after = models.JSONField(null=True, encoder=DjangoJSONEncoder)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["program", "sequence"], name="audit_sequence")]
+        triggers = [pgtrigger.Protect(name="audit_only_grows", operation=pgtrigger.Update | pgtrigger.Delete)]
+
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        return dict.fromkeys(EVERYONE, Q(participant=actor.participant))

@@ -1,0 +1,128 @@
+"""Facilities, their dated enrolments, and meters."""
+
+from datetime import date
+
+from django.contrib.postgres.constraints import ExclusionConstraint
+from django.contrib.postgres.fields import DateRangeField, RangeBoundary, RangeOperators
+from django.db import models
+from django.db.models import F, Func, Q, QuerySet
+
+from registration.actors import Actor
+from registration.models.participants import Participant
+from registration.models.programs import Program, Sponsor
+from registration.models.scoping import ALL, ProgramRecord
+from registration.roles import EVERYONE, Role
+
+_PERIOD = Func(
+    "first_date", "last_date", RangeBoundary(inclusive_upper=True), function="daterange", output_field=DateRangeField()
+)
+
+
+class Meter(models.Model):
+    """Belongs to the sponsor, so that its readings outlive a move between programs."""
+
+    sponsor = models.ForeignKey(Sponsor, models.PROTECT, related_name="meters")
+    code = models.CharField(max_length=200, help_text="As meter files name it.")
+    time_zone = models.CharField(max_length=64)
+
+    unscoped = models.Manager["Meter"]()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["sponsor", "code"], name="meter_code")]
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class Facility(ProgramRecord):
+    """The unit that is nominated, measured and paid. What is true of it for a period is in an enrolment."""
+
+    name = models.CharField(max_length=200)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["program", "name"], name="facility_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        return dict.fromkeys(EVERYONE, Q(pk__in=Enrolment.visible_to(actor).values("facility")))
+
+
+class Enrolment(ProgramRecord):
+    """A facility in one aggregator's hands, from its first day to its last, if it has one."""
+
+    class Status(models.TextChoices):
+        DRAFT = "draft"
+        SUBMITTED = "submitted"
+        REVIEWED = "reviewed"
+        TESTED = "tested"
+        CLEARED = "cleared"
+        RETURNED = "returned"
+
+    facility = models.ForeignKey(Facility, models.PROTECT, related_name="enrolments")
+    customer = models.CharField(max_length=200)
+    aggregator = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    esp = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
+    zone = models.CharField(max_length=200)
+    details = models.JSONField(default=dict, help_text="The rulebook's own fields.")
+    status = models.CharField(max_length=20, choices=Status)
+    first_date = models.DateField()
+    last_date = models.DateField(null=True)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(condition=Q(last_date__gte=F("first_date")), name="enrolment_dates"),
+            ExclusionConstraint(
+                name="one_enrolment_at_a_time",
+                expressions=[("facility", RangeOperators.EQUAL), (_PERIOD, RangeOperators.OVERLAPS)],
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.facility.name
+
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        return cls.seen_through("", actor)
+
+    @staticmethod
+    def seen_through(path: str, actor: Actor) -> dict[str, Q]:
+        """`seen_by` for a model whose rows are seen by whoever sees their enrolment. `path` is like `enrolment__`."""
+        return {
+            Role.AGGREGATOR: Q(**{f"{path}aggregator": actor.participant}),
+            Role.IOU: Q(**{f"{path}zone__in": actor.zones}),
+            Role.ESP: Q(**{f"{path}esp": actor.participant}),
+            Role.ISO: ALL,
+        }
+
+    @classmethod
+    def in_force(cls, program: Program, first: date, last: date | None = None) -> QuerySet["Enrolment"]:
+        """The cleared enrolments that cover a day, or any day of a span."""
+        covering = cls.of(program).filter(Q(last_date=None) | Q(last_date__gte=first), first_date__lte=last or first)
+        return covering.filter(status=cls.Status.CLEARED)
+
+    def covers(self, day: date) -> bool:
+        return self.first_date <= day <= (self.last_date or date.max)
+
+
+class EnrolledMeter(ProgramRecord):
+    """A meter that counts for a facility. It repeats the enrolment's dates so that a constraint can hold them."""
+
+    enrolment = models.ForeignKey(Enrolment, models.CASCADE, related_name="enrolled_meters")
+    meter = models.ForeignKey(Meter, models.PROTECT, related_name="enrolled")
+    first_date = models.DateField()
+    last_date = models.DateField(null=True)
+
+    class Meta:
+        constraints = [
+            ExclusionConstraint(
+                name="a_meter_counts_once",
+                expressions=[("meter", RangeOperators.EQUAL), (_PERIOD, RangeOperators.OVERLAPS)],
+            )
+        ]
+
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        return Enrolment.seen_through("enrolment__", actor)

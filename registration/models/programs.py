@@ -1,0 +1,109 @@
+"""Sponsors, their programs, and each program's dated rules and holidays."""
+
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.db import models
+from django.db.models import F, Q
+
+from drp.common.clock import wall_now
+from drp.common.validation import validated
+from registration.actors import Actor
+from registration.calendars import Calendar
+from registration.models.scoping import ALL, ProgramRecord
+from registration.roles import EVERYONE
+from registration.rulebook import Rulebook
+from registration.rulebooks import rulebook_named
+
+
+class Sponsor(models.Model):
+    """A tenant. A sandbox's programs have their own clocks, and nothing of theirs leaves the machine."""
+
+    name = models.CharField(max_length=200)
+    is_sandbox = models.BooleanField(default=False)
+
+    unscoped = models.Manager["Sponsor"]()
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Program(models.Model):
+    sponsor = models.ForeignKey(Sponsor, models.PROTECT, related_name="programs")
+    name = models.CharField(max_length=200)
+    slug = models.SlugField(max_length=80, unique=True)
+    rulebook_name = models.CharField(max_length=40)
+    time_zone = models.CharField(max_length=64)
+    first_date = models.DateField()
+    last_date = models.DateField()
+    created_at = models.DateTimeField(help_text="By the program's own clock.")
+    sandbox_at = models.DateTimeField(null=True, help_text="A sandbox's clock. A live program has none.")
+    sequence = models.BigIntegerField(default=0, help_text="The number of the latest change.")
+    calendar_version = models.IntegerField(default=0, help_text="Goes up when dates, rules or holidays change.")
+
+    unscoped = models.Manager["Program"]()
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=Q(first_date__lte=F("last_date")), name="program_dates")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def is_sandbox(self) -> bool:
+        return self.sandbox_at is not None
+
+    @property
+    def rulebook(self) -> Rulebook:
+        return rulebook_named(self.rulebook_name)
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    def now(self) -> datetime:
+        return self.sandbox_at or wall_now()
+
+    def today(self) -> date:
+        return self.now().astimezone(self.zone).date()
+
+    def rules(self, day: date) -> Any:
+        return self.calendar.rules(day)
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        parameters, periods = self.rulebook.parameters, []
+        values: dict[str, Any] = {}
+        for change in RuleChange.of(self).order_by("from_date", "id"):
+            values = parameters.overridden(values, change.overrides)
+            periods.append((change.from_date, validated(parameters, values, "bad-setting")))
+        holidays = frozenset(Holiday.of(self).values_list("date", flat=True))
+        return Calendar(self.zone, self.first_date, self.last_date, holidays, tuple(periods))
+
+    def forget_calendar(self) -> None:
+        self.__dict__.pop("calendar", None)
+
+
+class RuleChange(ProgramRecord):
+    """Parameters that apply from a day on. The first holds all that the program was made with."""
+
+    from_date = models.DateField()
+    overrides = models.JSONField()
+
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        return dict.fromkeys(EVERYONE, ALL)
+
+
+class Holiday(ProgramRecord):
+    date = models.DateField()
+    name = models.CharField(max_length=100)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["program", "date"], name="one_holiday_a_day")]
+
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        return dict.fromkeys(EVERYONE, ALL)

@@ -1,0 +1,44 @@
+"""The walls between tenants and between parties.
+
+No tenant's model has `objects`. A query starts from `visible_to(actor)` or `of(program)`, and the few that span
+tenants say `unscoped`, which is easy to search for.
+"""
+
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from django.db import models
+from django.db.models import Q, QuerySet
+
+from registration.actors import Actor
+
+if TYPE_CHECKING:
+    from registration.models.programs import Program
+
+ALL = Q(pk__isnull=False)
+NONE = Q(pk__in=[])
+
+
+class ProgramRecord(models.Model):
+    """A row that belongs to one program. Only its sponsor and operator see it, unless `seen_by` says more."""
+
+    program = models.ForeignKey("registration.Program", models.PROTECT, related_name="+")
+
+    unscoped: ClassVar[models.Manager[Any]] = models.Manager()
+
+    class Meta:
+        abstract = True
+
+    @classmethod
+    def of(cls, program: "Program") -> QuerySet[Self]:
+        """Every row of a program: for rules and jobs, never for showing."""
+        return cls.unscoped.filter(program=program)
+
+    @classmethod
+    def visible_to(cls, actor: Actor) -> QuerySet[Self]:
+        rows = cls.of(actor.program)
+        return rows if actor.sees_all else rows.filter(cls.seen_by(actor).get(actor.role, NONE))
+
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        """For each role, the rows that the actor would see in it."""
+        return {}

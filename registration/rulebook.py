@@ -1,0 +1,59 @@
+"""What a rulebook declares for registration."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field
+
+from drp.common.validation import Fields
+
+Price = Annotated[Decimal, Field(ge=0, le=10**7, decimal_places=6)]
+Share = Annotated[Decimal, Field(ge=0, le=1, decimal_places=6)]
+Days = Annotated[int, Field(ge=1, le=366)]
+Months = Annotated[list[Annotated[int, Field(ge=1, le=12)]], Field(min_length=1)]
+
+
+class Parameters(Fields):
+    """The settings that every program has. A field's description is its help text."""
+
+    # Tables of which a change may give only some entries.
+    partial_tables: ClassVar[tuple[str, ...]] = ()
+
+    months: Months = Field(list(range(1, 13)), description="The months of each year in which the program runs.")
+    preliminary_days: Days = Field(15, description="Days after its month at which a statement is preliminary.")
+    final_days: Days = Field(75, description="Days after its month at which a statement is final.")
+
+    def zone_names(self) -> list[str] | None:
+        """The zones that a facility may be in, or None if any name will do."""
+        return None
+
+    @classmethod
+    def overridden(cls, values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+        merged = {**values, **overrides}
+        for name in cls.partial_tables:
+            if isinstance(values.get(name), dict) and isinstance(overrides.get(name), dict):
+                merged[name] = values[name] | overrides[name]
+        return merged
+
+
+class FacilityFields(Fields):
+    """A rulebook's own columns for a facility."""
+
+    def check(self, rules: Any, *, has_esp: bool) -> None:
+        """Raise a refusal if the fields do not suit the program's parameters."""
+
+
+@dataclass(frozen=True)
+class Rulebook:
+    name: str
+    title: str
+    time_zone: str
+    holidays: Callable[[date, date], dict[date, str]]
+    parameters: type[Parameters]
+    facility_fields: type[FacilityFields] = FacilityFields
+    participant_fields: type[Fields] = Fields
+    # Starting values for the parameters that have no default, offered when a program is made in the browser.
+    suggested_rules: Mapping[str, Any] = field(default_factory=dict)
