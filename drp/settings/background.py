@@ -4,7 +4,6 @@ import os
 
 REDIS_URL = os.environ.get("REDIS_URL", "")
 
-CELERY_BROKER_URL = REDIS_URL.replace("unix://", "redis+socket://", 1)
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_DEFAULT_QUEUE = "batch"
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1

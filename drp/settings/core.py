@@ -25,9 +25,9 @@ CLOCK_SHIFT_SECONDS = float(os.environ.get("DRP_CLOCK_SHIFT_SECONDS", "0"))
 if PRODUCTION and CLOCK_SHIFT_SECONDS:
     raise ImproperlyConfigured("DRP_CLOCK_SHIFT_SECONDS is for tests and drills. Unset it in production.")
 
+OWN_APPS = ["registration", "notifications", "metering", "markets", "settlement", "drp.dashboard"]
 INSTALLED_APPS = [
-    "registration",
-    "drp.dashboard",
+    *OWN_APPS,
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

@@ -1,0 +1,3 @@
+from notifications.models.notices import Notice
+
+__all__ = ["Notice"]
