@@ -85,7 +85,9 @@ def change_rules(actor: Actor, from_date: date, overrides: Mapping[str, Any]) ->
             name: {key: changed[name][key] for key in given} if name in current.partial_tables else changed[name]
             for name, given in overrides.items()
         }
-        change = RuleChange.unscoped.create(program=program, from_date=max(from_date, program.first_date), overrides=stored)
+        change = RuleChange.unscoped.create(
+            program=program, from_date=max(from_date, program.first_date), overrides=stored
+        )
         program.calendar_version += 1
         program.save(update_fields=["calendar_version"])
         program.forget_calendar()

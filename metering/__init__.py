@@ -1,0 +1,1 @@
+"""Meter files, readings and their validation."""

@@ -1,0 +1,1 @@
+"""Baselines, performance, the ledger and statements."""

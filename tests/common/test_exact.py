@@ -1,0 +1,43 @@
+from decimal import Decimal
+from fractions import Fraction
+from math import floor
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from drp.common.exact import Exact, where
+
+numbers = st.builds(Fraction, st.integers(-(10**19), 10**19) | st.integers(-50, 50), st.integers(1, 10**7))
+rows = st.lists(st.tuples(numbers, numbers, numbers.filter(bool)), min_size=1, max_size=4)
+
+
+def fractions(value):
+    return [Fraction(int(top), int(bottom)) for top, bottom in np.broadcast(value.top, value.bottom)]
+
+
+@given(rows)
+def test_a_formula_agrees_with_fractions_however_large_its_numbers(rows):
+    a, b, c = (Exact.of(column) for column in zip(*rows, strict=True))
+    found = where(a > b, (a * b - c) / c, (a + b).at_least(c).at_most(7) * Decimal("0.95"))
+    assert fractions(found) == [
+        (a * b - c) / c if a > b else min(max(a + b, c), 7) * Fraction(95, 100) for a, b, c in rows
+    ]
+
+
+@given(st.lists(st.integers(2**59, 2**63 - 1), min_size=1, max_size=3))
+def test_sums_near_the_end_of_64_bits_do_not_wrap(values):
+    each = Exact(np.array(values))
+    assert fractions(each + each + each - -each) == [4 * value for value in values]
+
+
+@given(st.integers(-(10**15), 10**15), st.sampled_from([1, 3, 8, 200, 1000]))
+def test_rounding_is_half_away_from_zero(top, bottom):
+    cents = floor(abs(Fraction(top, bottom)) * 100 + Fraction(1, 2))
+    assert Exact([top], bottom).rounded(2).tolist() == [cents if top >= 0 else -cents]
+
+
+def test_a_float_is_not_taken():
+    with pytest.raises(TypeError):
+        Exact([1]) * np.array([0.1])
