@@ -2,6 +2,7 @@
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import path
 
 from registration.access import Menu, page, page_url, signed_in
 from registration.actors import Actor
@@ -21,3 +22,7 @@ def start(request: HttpRequest) -> HttpResponse:
 @page(EVERYONE, menu=Menu("Home", ""))
 def home(request: HttpRequest, actor: Actor) -> HttpResponse:
     return render(request, "dashboard/home.html")
+
+
+urlpatterns = [path("", start, name="start")]
+program_pages = [path("", home, name="home")]

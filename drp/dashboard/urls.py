@@ -1,9 +1,12 @@
-from django.urls import path
+"""The routes of every module in this package."""
 
-from drp.dashboard import home
+import pkgutil
+from importlib import import_module
 
-urlpatterns = [path("", home.start, name="start")]
+from drp import dashboard
 
-program_pages = [
-    path("", home.home, name="home"),
-]
+_NAMES = [module.name for module in pkgutil.iter_modules(dashboard.__path__) if module.name != "urls"]
+_MODULES = [import_module(f"{dashboard.__name__}.{name}") for name in _NAMES]
+
+urlpatterns = [route for module in _MODULES for route in getattr(module, "urlpatterns", [])]
+program_pages = [route for module in _MODULES for route in getattr(module, "program_pages", [])]
