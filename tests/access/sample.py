@@ -1,0 +1,26 @@
+"""What each file in samples/ gives the walk of every route.
+
+A file has `samples(world)`, which makes real objects for the aggregator and for its rival, and yields a Sample for
+each route that takes arguments. It is called for two sponsors' worlds.
+"""
+
+from dataclasses import dataclass, field
+
+# Besides the operator and the sponsor, the parties to `world.cold_store` and to `world.mill`.
+COLD_STORE = ("aggregator", "iou", "esp", "iso")
+MILL = ("rival", "other_iou", "other_esp", "iso")
+
+
+@dataclass
+class Sample:
+    route: str
+    # The route's arguments, less the program.
+    arguments: tuple = ()
+    # The parties of the world, besides the operator and the sponsor, to whom the object belongs. All others must
+    # get 404, and so must another sponsor's users. None if the arguments name no object: a day, a month.
+    seen_by: tuple | None = None
+    query: dict = field(default_factory=dict)
+    # A body that would change something if a writer posted it.
+    post: dict = field(default_factory=dict)
+    # For a page that the given world's rulebook does not offer: a World that has it.
+    world: object = None
