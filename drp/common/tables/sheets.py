@@ -71,6 +71,9 @@ class Sheet:
         self.name = grid.name
         self.columns = [column for column in columns if column]
         self.warnings = warnings
+        # For where the sheet itself proves neither.
+        self.usual_date_order: str | None = None
+        self.usual_decimal_mark: str | None = None
         self._separator = grid.separator
         self._marks: dict[str, str] = {}
         self._orders: dict[str, str] = {}
@@ -100,7 +103,7 @@ class Sheet:
 
     def decimal_mark(self, column: str) -> str:
         if column not in self._marks:
-            mark = DecimalMark(self.name, self._separator)
+            mark = DecimalMark(self.name, self._separator, self.usual_decimal_mark)
             mark.see((row.line, row.text(column)) for row in self)
             self._marks[column] = mark.decide(self.warnings)
         return self._marks[column]
@@ -109,6 +112,7 @@ class Sheet:
         """What the column's dates prove or, failing that, the whole sheet's."""
         if column not in self._orders:
             order = proven_order(self._stamps([column])) or proven_order(self._stamps(self.columns))
+            order = order or self.usual_date_order
             if not order:
                 raise order_question(self.name, row.text(column), row.line)
             self._orders[column] = order

@@ -1,0 +1,67 @@
+"""`drp inspect`: what a meter or price file holds."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from metering import validation
+from metering.formats import ReadOptions, holds_prices, read_meter_file, read_price_file
+from metering.formats.command_options import asking_by_flag, read_options
+from metering.summaries import meter_summary, price_summary
+
+LABELS = {
+    "meters": "Meters",
+    "meter_ids": "Meter ids",
+    "readings": "Readings",
+    "interval_minutes": "Interval (minutes)",
+    "prices": "Prices",
+    "locations": "Locations",
+    "markets": "Markets",
+    "first_start_utc": "First start",
+    "last_end_utc": "Last end",
+    "total_kwh": "Total (kWh)",
+    "mean_price": "Mean price ($/MWh)",
+}
+MOST_NAMES = 8
+
+
+@click.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@read_options
+def command(file: Path, as_json: bool, **answers: str | None) -> None:
+    """Say what a meter or price file holds, without a database.
+
+    The options say what the file does not. Where it does say, the file is followed.
+    """
+    with asking_by_flag():
+        summary = _summary(file, ReadOptions().answered(answers))
+    for warning in summary["warnings"]:
+        click.echo(f"Warning: {warning}", err=True)
+    if as_json:
+        click.echo(json.dumps(summary, indent=2))
+        return
+    lines = summary["understood"] | {label: _shown(summary[key]) for key, label in LABELS.items() if key in summary}
+    for label, text in lines.items():
+        click.echo(f"{label:<20}{text}")
+
+
+def _summary(path: Path, options: ReadOptions) -> dict[str, Any]:
+    name = path.name
+    with path.open("rb") as stream:
+        data = stream if stream.seekable() else stream.read()
+        if holds_prices(name, data):
+            prices = read_price_file(name, data, options)
+            return price_summary(name, prices) | {"warnings": prices.warnings}
+        file = read_meter_file(name, data, options)
+    findings = validation.describe(name, file.readings, validation.oddities(file.readings), options.time_zone)
+    return meter_summary(file) | {"warnings": file.warnings + findings}
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list):
+        more = f" and {len(value) - MOST_NAMES:,} more" if len(value) > MOST_NAMES else ""
+        return ", ".join(value[:MOST_NAMES]) + more
+    return f"{value:,}" if isinstance(value, int) else str(value)

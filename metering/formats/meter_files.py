@@ -1,0 +1,129 @@
+"""Reads a meter file of any format into one sorted set of readings."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import PurePosixPath
+from typing import IO
+
+import numpy as np
+
+from drp.common.refusals import BadFile
+from drp.common.tables import limits
+from drp.common.tables.archives import Part, parts
+from drp.common.tables.encodings import opening
+from metering.formats import cmep, green_button
+from metering.formats.options import ReadOptions
+from metering.formats.price_files import is_price_part
+from metering.formats.readings import MISSING, Account, NotRecognised, Readings, counted, instant_of, joined
+from metering.formats.repeats import settle_repeats
+from metering.formats.tables import read_table
+
+
+@dataclass(frozen=True)
+class MeterFile:
+    """Delivered electric energy: at least one reading, sorted by meter and time, with no overlap."""
+
+    readings: Readings
+    warnings: list[str]
+    understood: dict[str, str]
+
+    @property
+    def first_start_at(self) -> datetime:
+        return instant_of(self.readings.start.min())
+
+    @property
+    def last_end_at(self) -> datetime:
+        last = self.readings.meter_bounds()[1:] - 1
+        return instant_of((self.readings.start[last] + self.readings.minutes[last]).max())
+
+    @property
+    def interval_minutes(self) -> int:
+        """The commonest length."""
+        return int(np.bincount(self.readings.minutes).argmax())
+
+
+def read_meter_file(name: str, data: bytes | IO[bytes], options: ReadOptions) -> MeterFile:
+    """Raises BadFile, or a Question where an option would make the file readable."""
+    account = Account()
+    readings, place = _read_parts(name, data, options, account)
+    if (missing := readings.quality == MISSING).any():
+        first = place(readings.line[missing].min())
+        account.warn(f"{name}: {counted(missing.sum(), 'value')} blank or marked missing, first at {first}.")
+        readings.keep(~missing)
+    if not len(readings):
+        held = f"only {' and '.join(account.left_out)}, and " if account.left_out else ""
+        raise BadFile(name, f"it holds {held}no readings of delivered electric energy")
+    if account.left_out:
+        account.warn(f"{name}: left out {' and '.join(account.left_out)}.")
+    readings.sort()
+    readings.drop_unused_names()
+    _check_alignment(name, readings, options, place)
+    settle_repeats(name, readings, account, place)
+    if options.meter and len(readings.names) == 1:
+        readings.names = [options.meter]
+    understood = {topic: "; ".join(findings) for topic, findings in account.understood.items()}
+    return MeterFile(readings, account.warnings, understood)
+
+
+def _read_parts(
+    name: str, data: bytes | IO[bytes], options: ReadOptions, account: Account
+) -> tuple[Readings, Callable[[int], str]]:
+    """All parts as one, their lines numbered straight through, and the way back from such a number."""
+    pieces: list[Readings] = []
+    names: list[str] = []
+    last_lines = [0]
+    strangers: list[NotRecognised] = []
+    count = 0
+    for part in parts(name, data):
+        try:
+            piece = _read_part(part, options, account)
+        except NotRecognised as stranger:
+            strangers.append(stranger)
+            continue
+        stem = PurePosixPath(part.name).name.partition(".")[0]
+        piece.names = [meter or options.meter or stem for meter in piece.names]
+        piece.line += last_lines[-1]
+        last_lines.append(int(piece.line.max(initial=last_lines[-1])))
+        count += len(piece)
+        if max(count, last_lines[-1]) > limits.ROWS:
+            raise BadFile(name, f"it has more than the limit of {limits.ROWS:,} rows or readings; split it")
+        pieces.append(piece)
+        names.append(part.name)
+    if not pieces:
+        raise strangers[0]
+    for skipped in strangers:
+        account.warn(f"Skipped {skipped.message}.")
+
+    def place(line: int) -> str:
+        index = bisect_left(last_lines, line) - 1
+        return f"line {line - last_lines[index]}" + (f" of {names[index]}" if len(names) > 1 else "")
+
+    return joined(pieces), place
+
+
+def _read_part(part: Part, options: ReadOptions, account: Account) -> Readings:
+    start = opening(part.stream)
+    if start.startswith("%PDF") or "\x00" in start[:1000]:
+        raise NotRecognised(part.name, "it is not text, XML, Excel, zip or gzip")
+    if is_price_part(part):
+        raise NotRecognised(part.name, "it holds prices, not meter readings")
+    if start.startswith("<"):
+        return green_button.read(part, account)
+    if cmep.RECORD.search(start):
+        return cmep.read(part, options, account)
+    return read_table(part, options, account)
+
+
+def _check_alignment(name: str, readings: Readings, options: ReadOptions, place: Callable[[int], str]) -> None:
+    """An interval that straddles an hour cannot be given to either."""
+    offset = instant_of(readings.start[0]).astimezone(options.time_zone or UTC).utcoffset()
+    shift = offset.seconds // 60 % 60 if offset else 0
+    if (astray := (readings.start + shift) % readings.minutes != 0).any():
+        row = int(np.argmax(astray))
+        raise BadFile(
+            name,
+            f"the {readings.minutes[row]}-minute interval at {place(readings.line[row])} starts at "
+            f"{(readings.start[row] + shift) % 60} minutes past the hour, so it does not fit the hours of the clock",
+        )

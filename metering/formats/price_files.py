@@ -1,0 +1,84 @@
+"""Reads a price file of any format into hourly prices."""
+
+from dataclasses import dataclass
+from itertools import islice
+from typing import IO
+
+from drp.common.refusals import BadFile
+from drp.common.tables import Sheet, limits
+from drp.common.tables.archives import Part, parts
+from drp.common.tables.encodings import opening
+from drp.common.tables.grids import Grid, column_name
+from metering.formats import oasis_xml, price_tables
+from metering.formats.options import ReadOptions
+from metering.formats.prices import Price, Published, distinct, hourly
+
+SIGNS = ("price", "lmp")
+
+
+@dataclass(frozen=True)
+class PriceFile:
+    format: str
+    prices: list[Price]  # One for each location, market and hour.
+    published: list[Published]  # At the file's own intervals.
+    warnings: list[str]
+
+    @property
+    def locations(self) -> list[str]:
+        return sorted({row.price.location for row in self.published})
+
+
+def read_price_file(name: str, data: bytes | IO[bytes], options: ReadOptions | None = None) -> PriceFile:
+    warnings: list[str] = []
+    published: list[Published] = []
+    formats: dict[str, None] = {}
+    for part in parts(name, data):
+        if found := _read_part(part, options or ReadOptions(), warnings):
+            formats[found[0]] = None
+            published += found[1]
+        else:
+            warnings.append(f"Skipped {part.name}: it holds no prices.")
+    if not formats:
+        raise BadFile(
+            name,
+            "it is not a price file. It must have the columns location, market, start and price, "
+            "or be as CAISO OASIS or PJM Data Miner publishes it",
+        )
+    published = distinct(name, published, warnings)
+    return PriceFile("; ".join(formats), hourly(name, published, warnings), published, warnings)
+
+
+def holds_prices(name: str, data: bytes | IO[bytes]) -> bool:
+    """Whether a file is one of prices, judged by its first parts."""
+    return any(map(is_price_part, islice(parts(name, data), 3)))
+
+
+def is_price_part(part: Part) -> bool:
+    start = opening(part.stream)
+    if start.startswith("<"):
+        return oasis_xml.ROOT in start
+    if not any(sign in start.lower() for sign in SIGNS) or "\x00" in start[:1000]:
+        return False
+    return any(_is_header(cells) for _, cells in islice(Grid(part, _is_header, []).rows(), limits.TITLE_ROWS))
+
+
+def _is_header(cells: list[str]) -> bool:
+    return price_tables.recognise(set(map(column_name, cells))) is not None
+
+
+def _read_part(part: Part, options: ReadOptions, warnings: list[str]) -> tuple[str, list[Published]] | None:
+    if not is_price_part(part):
+        return None
+    if opening(part.stream).startswith("<"):
+        return "CAISO OASIS", oasis_xml.read(part)
+    grid = Grid(part, _is_header, warnings)
+    rows = grid.rows()
+    for line, cells in rows:
+        columns = list(map(column_name, cells))
+        if found := price_tables.recognise(set(columns)):
+            name, reader, required = found
+            sheet = Sheet(grid, line, columns, cells, rows, required, warnings)
+            sheet.usual_date_order = options.date_order
+            sheet.usual_decimal_mark = options.decimal_mark
+            return name, list(reader(sheet, options))
+    return None

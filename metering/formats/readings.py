@@ -1,0 +1,152 @@
+"""Readings as parallel arrays, whatever format they came from."""
+
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from drp.common.refusals import BadFile
+from drp.common.tables import limits
+from metering.formats.options import INTERVAL_MINUTES
+from metering.formats.units import LARGEST_WH
+
+MISSING, ACTUAL, ADJUSTED, ESTIMATED, REJECTED = range(5)
+ARRAYS = ("meter", "start", "minutes", "wh", "quality", "line")
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+LAST_MINUTE = 230 * 365 * 1440
+
+
+def instant_of(minute: int | np.integer) -> datetime:
+    return EPOCH + timedelta(minutes=int(minute))
+
+
+def minute_of(instant: datetime) -> int:
+    return (instant - EPOCH) // timedelta(minutes=1)
+
+
+@dataclass
+class Readings:
+    names: list[str]
+    meter: np.ndarray  # int32: an index into `names`
+    start: np.ndarray  # int32: minutes since 1970, UTC
+    minutes: np.ndarray  # uint8
+    wh: np.ndarray  # int64
+    quality: np.ndarray  # uint8
+    line: np.ndarray  # int32: where the file has it
+
+    def __len__(self) -> int:
+        return len(self.wh)
+
+    def keep(self, rows: np.ndarray) -> None:
+        """Keep the rows of a mask, or reorder by an index. One array at a time, to spare memory."""
+        if rows.dtype != bool or not rows.all():
+            for name in ARRAYS:
+                setattr(self, name, getattr(self, name)[rows])
+
+    def sorting(self) -> np.ndarray | None:
+        """The stable order by meter and start, or None if they are in it."""
+        if self._is_sorted(self.meter, self.start):
+            return None
+        if len(self.names) <= 2**16:
+            # A file in time order needs only this radix sort.
+            order = np.argsort(self.meter.astype(np.uint16), kind="stable").astype(np.int32)
+            if self._is_sorted(self.meter[order], self.start[order]):
+                return order
+        return np.argsort(self.keys(), kind="stable").astype(np.int32)
+
+    def sort(self) -> None:
+        if (order := self.sorting()) is not None:
+            self.keep(order)
+
+    def keys(self) -> np.ndarray:
+        keys = self.meter.astype(np.int64)
+        keys <<= 32
+        keys += self.start
+        return keys
+
+    def meter_bounds(self) -> np.ndarray:
+        """Where each meter's rows start, and at last where they all end. Needs sorted readings."""
+        return np.searchsorted(self.meter, np.arange(len(self.names) + 1, dtype=np.int32))
+
+    def drop_unused_names(self) -> None:
+        used = np.diff(self.meter_bounds()) > 0
+        if not used.all():
+            self.meter = (np.cumsum(used, dtype=np.int32) - 1)[self.meter]
+            self.names = [name for name, is_used in zip(self.names, used, strict=True) if is_used]
+
+    def total_wh(self) -> int:
+        step = 2**16  # So many of the largest readings still fit in 64 bits.
+        return sum(int(self.wh[first : first + step].sum()) for first in range(0, len(self), step))
+
+    @staticmethod
+    def _is_sorted(meter: np.ndarray, start: np.ndarray) -> bool:
+        return not ((meter[1:] < meter[:-1]) | ((meter[1:] == meter[:-1]) & (start[1:] < start[:-1]))).any()
+
+
+def joined(pieces: Sequence[Readings]) -> Readings:
+    if len(pieces) == 1:
+        return pieces[0]
+    index: dict[str, int] = {}
+    meters = [
+        np.array([index.setdefault(name, len(index)) for name in piece.names], np.int32)[piece.meter]
+        for piece in pieces
+    ]
+    rest = (np.concatenate([getattr(piece, name) for piece in pieces]) for name in ARRAYS[1:])
+    return Readings(list(index), np.concatenate(meters), *rest)
+
+
+class Collector:
+    """Builds readings one at a time, for the formats that are not tables."""
+
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self._names: dict[str, int] = {}
+        self._arrays = [array(code) for code in "iiBqBi"]
+
+    def add(self, meter: str, start: int, minutes: int, wh: int, quality: int, line: int) -> None:
+        check_interval(self.file, minutes, line)
+        if not 0 <= start < LAST_MINUTE:
+            raise BadFile(self.file, "a reading's time is before 1970 or after 2199", line)
+        if abs(wh) > LARGEST_WH:
+            raise BadFile(self.file, "a reading is too large to be energy", line)
+        if len(self._arrays[0]) >= limits.ROWS:
+            raise BadFile(self.file, f"it has more than the limit of {limits.ROWS:,} readings; split it")
+        row = (self._names.setdefault(meter, len(self._names)), start, minutes, wh, quality, line)
+        for column, value in zip(self._arrays, row, strict=True):
+            column.append(value)
+
+    def readings(self) -> Readings:
+        return Readings(list(self._names), *(np.array(column) for column in self._arrays))
+
+
+def check_interval(file: str, minutes: int, line: int) -> None:
+    if minutes not in INTERVAL_MINUTES:
+        lengths = ", ".join(map(str, INTERVAL_MINUTES))
+        raise BadFile(file, f"an interval of {minutes:,} minutes cannot be used; it must be one of {lengths}", line)
+
+
+@dataclass
+class Account:
+    """What the readers say of a file besides its readings."""
+
+    warnings: list[str] = field(default_factory=list)
+    understood: dict[str, list[str]] = field(default_factory=dict)
+    left_out: dict[str, None] = field(default_factory=dict)  # Kinds of data, in the order met.
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def note(self, topic: str, finding: str) -> None:
+        if finding not in self.understood.setdefault(topic, []):
+            self.understood[topic].append(finding)
+
+
+class NotRecognised(BadFile):
+    """A part that is in no format for this kind of data."""
+
+
+def counted(count: int | np.integer, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,113 @@
+"""Puts a scanned table's meters, times and values together as readings."""
+
+import numpy as np
+
+from drp.common.refusals import BadFile
+from drp.common.tables import Question
+from drp.common.tables.archives import Part
+from drp.common.tables.grids import Grid
+from metering.formats.options import ReadOptions
+from metering.formats.readings import MISSING, Account, Collector, Readings
+from metering.formats.tables.channels import Channel
+from metering.formats.tables.clock_changes import LocalRows
+from metering.formats.tables.layouts import header_score
+from metering.formats.tables.lengths import fill_lengths
+from metering.formats.tables.scan import Scan
+from metering.formats.tables.timeline import timeline_of
+from metering.formats.tables.values import BLANK
+from metering.formats.units import LARGEST_WH, UNITS, round_in_place
+
+UNIT_CODES = [None, *UNITS]
+ROUNDING_ROWS = 2**20
+
+
+def read_table(part: Part, options: ReadOptions, account: Account) -> Readings:
+    file = part.name
+    scan = Scan(Grid(part, header_score, account.warnings), options, account)
+    if not scan.pieces["line"]:
+        return Collector(file).readings()
+    written = _joined(scan.values.finish(account.warnings))
+    channel, moment, quality, line = (_joined(scan.pieces[name]) for name in ("channel", "moment", "quality", "line"))
+    blank = written == BLANK
+    quality[blank], written[blank] = MISSING, 0
+    filled = np.zeros(len(scan.moments), bool)
+    filled[moment[written != 0]] = True
+    timeline = timeline_of(file, scan.moments, filled, options, account)
+
+    channels = list(scan.channels)
+    names = {name: index for index, name in enumerate(dict.fromkeys(each.meter for each in channels))}
+    wanted = _wanted(file, channels, account)[channel]
+    unit = np.array([UNIT_CODES.index(each.unit) for each in channels], np.uint8)[channel]
+    meter = np.array([names[each.meter] for each in channels], np.int32)[channel]
+    readings = Readings(list(names), meter, timeline.minute[moment], timeline.minutes[moment], written, quality, line)
+    del channel, meter, written, quality, line, blank
+    if not wanted.all():
+        readings.keep(wanted)
+        moment, unit = moment[wanted], unit[wanted]
+    if (order := readings.sorting()) is not None:
+        readings.keep(order)
+        moment, unit = moment[order], unit[order]
+    del order
+
+    fill_lengths(file, readings, options)
+    is_end = timeline.is_end[moment]
+    np.subtract(readings.start, readings.minutes, out=readings.start, where=is_end)
+    rows = LocalRows(file, readings, is_end, timeline.repeated[moment], timeline.void[moment], account)
+    for index, zone in enumerate(timeline.zones):
+        if (in_zone := timeline.zone[moment] == index).any():
+            rows.to_utc(zone, in_zone)
+    if (lost := rows.void & (readings.wh != 0)).any():
+        raise BadFile(file, "there is a reading for an hour that the day does not have", int(readings.line[lost][0]))
+    _round(file, readings, unit, options, account)
+    readings.keep(~rows.void)
+    return readings
+
+
+def _joined(pieces: list[np.ndarray]) -> np.ndarray:
+    whole = np.concatenate(pieces)
+    pieces.clear()
+    return whole
+
+
+def _wanted(file: str, channels: list[Channel], account: Account) -> np.ndarray:
+    best: dict[str, tuple[bool, bool]] = {}
+    for channel in channels:
+        if not channel.other:
+            best[channel.meter] = min(channel.rank, best.get(channel.meter, channel.rank))
+    for channel in channels:
+        if not channel.other and channel.rank != best[channel.meter]:
+            account.left_out["net energy" if channel.is_net else "demand"] = None
+    if any(is_net for is_net, _ in best.values()):
+        account.warn(f"{file}: net energy was taken as delivered, since the file has nothing else.")
+    return np.array([channel.rank == best.get(channel.meter) for channel in channels])
+
+
+def _round(file: str, readings: Readings, unit: np.ndarray, options: ReadOptions, account: Account) -> None:
+    codes = [code for code in range(len(UNIT_CODES)) if (unit == code).any()]
+    for code in codes:
+        name = UNIT_CODES[code] or options.unit or _unsaid_unit(file, readings, unit == code, account)
+        account.note("Unit", name)
+        if options.unit and options.unit != name:
+            account.warn(f"{file}: it says that its unit is {name}, which was followed.")
+        for first in range(0, len(readings), ROUNDING_ROWS):
+            rows = (
+                slice(first, first + ROUNDING_ROWS)
+                if len(codes) == 1
+                else first + np.flatnonzero(unit[first:][:ROUNDING_ROWS] == code)
+            )
+            values = readings.wh[rows]
+            round_in_place(values, UNITS[name], readings.minutes[rows])
+            readings.wh[rows] = values
+    if len(readings) and max(readings.wh.max(), -readings.wh.min()) > LARGEST_WH:
+        raise BadFile(file, "a reading is too large to be energy", int(readings.line[np.abs(readings.wh).argmax()]))
+
+
+def _unsaid_unit(file: str, readings: Readings, rows: np.ndarray, account: Account) -> str:
+    if (shorter := rows & (readings.minutes != 60)).any():
+        minutes = readings.minutes[shorter.argmax()]
+        cause = (
+            f"it does not say its unit, and at {minutes} minutes kW and kWh differ {60 // minutes}-fold; give the unit"
+        )
+        raise Question(file, cause, option="unit", choices=list(UNITS))
+    account.warn(f"{file}: it does not say its unit. It was read as kWh, which for hours is the same as kW.")
+    return "kWh"

@@ -1,0 +1,175 @@
+"""What the words of a column's heading mean."""
+
+import re
+from dataclasses import dataclass
+
+from drp.common.tables.stamps import parse_clock, parse_offset
+from metering.formats.units import UNIT_WORD, other_than_delivered, unit_in, words_of
+
+
+def _set(words: str) -> set[str]:
+    return set(words.split())
+
+
+START = _set("start starts started starting begin beginning from hb")
+END = _set("end ends ended ending to until stop he")
+TIME = _set("time timestamp datetime stamp ts dt dttm period interval intervals when epoch unix")
+DATE = _set("date day dates")
+ZONE_WORDS = _set(
+    "utc gmt local prevailing ept ppt cpt mpt et pt est edt cst cdt mst mdt pst pdt eastern pacific central"
+)
+TIME_FILLER = ZONE_WORDS | _set(
+    "of at and the read reading usage meter energy service trade trading operating opr delivery settlement delivered"
+    " received consumption billing data measurement iso yyyy yy mm dd hh ss m d h am pm hour hr"
+)
+VALUE = _set(
+    "usage use used consumption consumed value values reading readings read demand load energy power quantity qty"
+    " delivered del fwd forward import imported imports net electric electricity volume amount"
+)
+VALUE_FILLER = _set(
+    "real active in of the total interval metered meter measured average avg mean per hour hourly actual gross grid from"
+    " to site channel ch min minute peak max maximum 5 15 30 60 unit units solar"
+)
+IGNORED = re.compile(
+    r"(?:unnamed|column) ?\d*|index|row|no|(?:grand |daily |day )?(?:total|sum|average|avg|mean|min|max|peak)s?"
+    r"|(?:\w+ )*(?:cost|price|charges?|rate|tariff|temp|temperature|humidity|voltage|volts|amps|factor|pf|tou)(?: \w+)*"
+    r"|weekday|day of week|day type|holiday|week|season|source|updated|created|utility|(?:\w+ )*address|version"
+)
+# Earlier ones name the meter more closely.
+METER_HEADINGS = [
+    re.compile(rf"(?:utility |electric )?(?:{words}) ?(?:id|ids|number|no|num|nbr|name|code|identifier|ref)?")
+    for words in (
+        r"meter(?: serial| badge)?|mtr|serial|badge|device",
+        r"service (?:point|agreement|account|delivery point)|usage point|sp|sdp|sa|esi|pod|mpan|nmi|meter uid|service",
+        r"(?:billing |edc |customer )?(?:account|acct)",
+        r"premise|site|facility|building|location|resource|registration|customer|id|name",
+    )
+]
+OTHER_ROLES = {
+    role: re.compile(pattern)
+    for role, pattern in {
+        "duration": r"(?:interval |period )?(?:duration|length|minutes|mins)(?: in)?(?: min\w*| sec\w*| s)?|interval min",
+        "zone": r"(?:interval )?(?:time ?zone|tz|utc offset|offset)",
+        "repeat": r"(?:dst|repeated hour)(?: flag)?",
+        "year": r"year",
+        "month": r"month",
+        "minute": r"minute",
+        "number": r"(?:interval|period|settlement period) (?:number|no|num|index)",
+        "unit": r"(?:usage |reading |value )?(?:units?|uom|units? of measure(?:ment)?)",
+        "kind": r"(?:reading |read |data |service |usage |energy |flow |measurement )?"
+        r"(?:type|kind|channel|direction|flow|commodity|fuel)(?: id| number| name| type)?",
+        "estimated": r"(?:is )?estimated?(?: flag| indicator| read| reading)?",
+        "quality": r"(?:reading |read |data |interval )?(?:quality|status|flags?|notes?|comments?|remarks?)(?: flag| code)?",
+        "multiplier": r"(?:meter )?(?:multiplier|constant)",
+    }.items()
+}
+TIME_ROLES = _set(
+    "date end_date start end stamp hour hour_start hour_end number duration zone repeat year month minute"
+)
+UNIT_SUFFIX = re.compile(r"[\s_\-:,]*[(\[]?(?<![a-z0-9])(?:[km]?wh|[km]w)[)\]]?$|\s*[(\[]w[)\]]$", re.IGNORECASE)
+NUMBERED_SLOT = re.compile(
+    r"(?P<word>he|hb|hour ending|hour beginning|hour|hr|h|interval|int|period|i|p)? ?(?P<number>\d{1,3})"
+)
+REPEAT_MARK = re.compile(r"(?<=[\dm]) ?(?:\*|x|\(?dst\)?|\(?repeat(?:ed)?\)?|\(2\))$")
+RANGE = re.compile(r"\s+(?:to|through|-)\s+|\s*[–—]\s*|(?<=\d:\d\d)-(?=\d\d?:\d\d$)|(?<=[ap]m)-(?=\d)", re.IGNORECASE)
+
+
+def role_of(heading: str) -> str | None:
+    """What a column says about its row, if it is not a column of values."""
+    words = words_of(heading)
+    for role, pattern in OTHER_ROLES.items():
+        if pattern.fullmatch(words):
+            return role
+    tokens = set(words.replace("datetime", "date time").replace("starttime", "start time").split())
+    tokens = {piece for token in tokens for piece in _pieces(token)}
+    if not tokens <= START | END | TIME | DATE | TIME_FILLER:
+        return None
+    side = "start" if tokens & START else "end" if tokens & END else None
+    if tokens & {"hour", "hr", "he", "hb"} and not tokens & (TIME | DATE):
+        return f"hour_{side}" if side else "hour"
+    if tokens & DATE and not tokens & (TIME | {"hour", "hh"}):
+        return "end_date" if side == "end" else "start_date" if side else "date"
+    if tokens & {"interval", "intervals"} and tokens & VALUE and not (side or tokens & {"time", "period"}):
+        return None
+    return side or ("stamp" if tokens & (TIME | DATE) or (tokens and tokens <= {"utc", "gmt"}) else None)
+
+
+def _pieces(token: str) -> list[str]:
+    """The words of a heading such as INTERVALSTART, which has no spaces."""
+    found = re.fullmatch(r"(interval|period|read|hour|local|usage)?(start|end|ending|beginning)?(date)?(time)?", token)
+    return [piece for piece in found.groups() if piece] if found else [token]
+
+
+def offset_in(heading: str) -> int | None:
+    """The offset from UTC that a heading such as `Start (UTC)` or `Time (UTC-08:00)` gives."""
+    found = re.search(r"(?:utc|gmt) ?[+-] ?\d[\d:]*", heading.lower())
+    offsets = (parse_offset(word) for word in ([found[0]] if found else words_of(heading).split()) if word != "z")
+    return next((offset for offset in offsets if offset is not None), None)
+
+
+def meter_rank(heading: str) -> int | None:
+    words = words_of(heading)
+    return next((rank for rank, pattern in enumerate(METER_HEADINGS) if pattern.fullmatch(words)), None)
+
+
+def is_ignored(heading: str) -> bool:
+    words = words_of(heading)
+    return not words or bool(IGNORED.fullmatch(words))
+
+
+def is_total(heading: str) -> bool:
+    return words_of(heading).startswith(("total ", "sum ", "grand total"))
+
+
+def is_quantity(heading: str) -> bool:
+    """Whether a heading only says what is measured, as `Usage (kWh)` does, and so names no meter."""
+    words = words_of(heading)
+    rest = {word for word in UNIT_WORD.sub("", words).split() if not other_than_delivered(word)}
+    return rest <= VALUE | VALUE_FILLER and bool(rest & VALUE or unit_in(words) or other_than_delivered(words))
+
+
+def quantity_rank(heading: str) -> tuple[bool, ...]:
+    """Of several columns of values the lowest is used: delivered before net, and energy before demand."""
+    words = words_of(heading)
+    tokens, unit = set(words.split()), unit_in(words) or ""
+    return (
+        bool(other_than_delivered(words)),
+        "net" in tokens,
+        bool(tokens & {"peak", "max", "maximum"}),
+        unit.endswith("W") or (not unit and bool(tokens & {"demand", "power"})),
+        not tokens & {"delivered", "del", "fwd", "forward", "import", "imported", "imports"},
+        not unit and bool(tokens & {"reading", "read", "amount"}),
+        not unit,
+    )
+
+
+def meter_and_unit(heading: str) -> tuple[str, str | None]:
+    """A heading such as `M-17 (kWh)`, over one meter's column."""
+    suffix = UNIT_SUFFIX.search(heading)
+    return (heading[: suffix.start()], unit_in(words_of(suffix[0]))) if suffix else (heading, None)
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A column for one time of day: `role` and `text` are as a column of times would have them."""
+
+    role: str
+    text: str
+    repeated: bool
+    unit: str | None
+
+
+def slot_of(heading: str) -> Slot | None:
+    text, unit = meter_and_unit(heading)
+    text = text.lower().replace("_", " ").strip()
+    if prefix := re.match(r"([km]?wh?)\b ?", text):
+        text, unit = text[prefix.end() :], unit_in(prefix[1])
+    text, repeated = REPEAT_MARK.subn("", text)
+    if found := NUMBERED_SLOT.fullmatch(text):
+        role = role_of(found["word"] or "") or "stamp"
+        return Slot(role, found["number"], bool(repeated), unit)
+    side = re.match(r"(?:he|hour ending|ending) ?", text)
+    text = text[side.end() :] if side else text
+    if all(map(parse_clock, RANGE.split(text))):
+        return Slot("end" if side else "stamp", text, bool(repeated), unit)
+    return None

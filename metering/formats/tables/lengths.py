@@ -1,0 +1,63 @@
+"""Finds the length of a meter's intervals from the spacing of its stamps, where the table does not give it."""
+
+import numpy as np
+
+from drp.common.refusals import BadFile
+from drp.common.tables import Question
+from metering.formats.options import CHOICES, ReadOptions
+from metering.formats.readings import Readings, check_interval
+
+# So many equal steps in a row are a longer interval, not a run of gaps.
+STEADY_STEPS = 12
+
+
+def fill_lengths(file: str, readings: Readings, options: ReadOptions) -> None:
+    """`readings` are sorted, and their `minutes` are 0 where unknown."""
+    bounds = readings.meter_bounds().tolist()
+    lengths: set[int] = set()
+    lone = []
+    for first, end in zip(bounds, bounds[1:], strict=False):
+        minutes = readings.minutes[first:end]
+        if minutes.all():
+            continue
+        steps = np.diff(readings.start[first:end])
+        if options.interval_minutes and not (steps % options.interval_minutes).any() and not _is_steady(steps, options):
+            length = options.interval_minutes
+        elif steps.any():
+            length = _length(file, steps, readings.line[first + 1 : end])
+        else:
+            lone.append((first, end))
+            continue
+        minutes[minutes == 0] = length
+        lengths.add(length)
+    if lone and len(lengths) != 1:
+        cause = "a meter has only one time, so the length of its interval is unknown; give the interval's length"
+        line = int(readings.line[lone[0][0]])
+        raise Question(file, cause, line, option="interval_minutes", choices=CHOICES["interval_minutes"])
+    for first, end in lone:
+        readings.minutes[first:end] = next(iter(lengths))
+
+
+def _is_steady(steps: np.ndarray, options: ReadOptions) -> bool:
+    """Whether the spacing itself shows another length than the one given."""
+    return len(steps) >= STEADY_STEPS and not (steps == options.interval_minutes).any()
+
+
+def _length(file: str, steps: np.ndarray, lines: np.ndarray) -> int:
+    if steps[0] == steps.min() == steps.max():
+        check_interval(file, int(steps[0]), int(lines[0]))
+        return int(steps[0])
+    lines, steps = lines[steps > 0], steps[steps > 0]
+    length = int(steps.min())
+    check_interval(file, length, int(lines[steps.argmin()]))
+    run_starts = np.flatnonzero(np.diff(steps, prepend=0))
+    run_lengths = np.diff(run_starts, append=len(steps))
+    longer = run_starts[(run_lengths >= STEADY_STEPS) & (steps[run_starts] > length) & (steps[run_starts] <= 60)]
+    if len(longer):
+        raise BadFile(
+            file,
+            f"a meter's readings are {length} minutes apart here, but {steps[longer[0]]} minutes apart from line "
+            f"{lines[longer[0]]}. Add a column for each interval's end, or split the file where the length changes",
+            int(lines[steps.argmin()]),
+        )
+    return length

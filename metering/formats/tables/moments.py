@@ -1,0 +1,151 @@
+"""Reads the cells of a row that say when its interval is. Each distinct set of them is read once."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+from drp.common.tables.questions import quoted
+from drp.common.tables.stamps import Clock, Stamp, parse_clock, parse_offset, parse_stamp
+from metering.formats.options import zone_named
+from metering.formats.tables.headings import RANGE, REPEAT_MARK
+
+DAY_SECONDS = 86_400
+# The columns that may hold the time of day, best first, with the side of the interval that each names.
+CLOCK_ROLES = {"start": "start", "hour_start": "start", "stamp": None, "end": "end", "hour_end": "end"}
+CLOCK_ROLES |= {"hour": None, "number": None, "start_date": "start", "date": None, "end_date": "end"}
+DURATION = re.compile(r"(?:pt)?(\d{1,6})(?:\.0*)? ?-?(h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?)?", re.ASCII)
+ZONE_NAMES = dict.fromkeys(("et", "ept", "eastern"), "America/New_York")
+ZONE_NAMES |= dict.fromkeys(("ct", "cpt", "central"), "America/Chicago")
+ZONE_NAMES |= dict.fromkeys(("pt", "ppt", "pacific"), "America/Los_Angeles")
+
+
+class Unreadable(ValueError):
+    """Cells that do not say when."""
+
+
+@dataclass(slots=True)
+class Moment:
+    """A date with either `seconds` since midnight or the `number` of an hour or interval."""
+
+    line: int
+    text: str
+    stamp: Stamp
+    side: str | None = None
+    seconds: int | None = None
+    number: int | None = None
+    counts_hours: bool = False
+    offset: int | None = None
+    zone: ZoneInfo | None = None
+    minutes: int = 0  # The interval's length, if the row gives it.
+    until: Clock | None = None
+    until_stamp: Stamp | None = None
+    repeated: bool = False
+    in_columns: bool = False
+
+
+@lru_cache(maxsize=2**16)
+def dated(text: str) -> Stamp | None:
+    """The date that a cell starts with."""
+    return parse_stamp(text) or parse_stamp(_ends(text)[0])
+
+
+def read_moment(cells: dict[str, str], offset: int | None, line: int) -> Moment:
+    """`cells` are by role; `offset` is the one that the header gives."""
+    if "year" in cells:
+        cells["date"] = "-".join(cells[role] for role in ("year", "month", "date"))
+    if "minute" in cells and "hour" in cells:
+        cells["stamp"] = f"{cells.pop('hour')}:{cells['minute'].zfill(2)}"
+    role = next((role for role in CLOCK_ROLES if role in cells and _has_time(role, cells[role])), None)
+    texts = [cells[name] for name in (role, "start_date", "date", "stamp", "start", "end_date", "end") if name in cells]
+    text = next(filter(dated, texts), texts[0])
+    stamp = dated(text)
+    if not stamp:
+        raise Unreadable(f"{quoted(text)} is not a date")
+    if role is None and (blank := next((name for name in CLOCK_ROLES if cells.get(name) == ""), None)):
+        raise Unreadable(f"the row has a date, but its {blank.replace('_', ' ')} is blank")
+    moment = Moment(line, text, stamp, offset=offset)
+    if role:
+        _read_time(moment, role, cells)
+    else:  # A spreadsheet shows midnight as a bare date.
+        moment.side = next(side for name, side in CLOCK_ROLES.items() if name in cells)
+        moment.seconds = 0
+    if moment.side != "end" and not moment.until and (end := cells.get("end") or cells.get("end_date")):
+        _read_until(moment, end)
+    if cells.get("duration"):
+        moment.minutes = _duration(cells["duration"])
+    if cells.get("zone") and moment.offset is None:
+        moment.offset, moment.zone = _zone(cells["zone"])
+    moment.repeated |= cells.get("repeat", "").lower() in {"y", "yes", "true", "1"}
+    return moment
+
+
+def _has_time(role: str, text: str) -> bool:
+    stamp = dated(text)
+    return bool(stamp.clock) if stamp else bool(text) and "date" not in role
+
+
+def _ends(text: str) -> list[str]:
+    return RANGE.split(text, maxsplit=1) if "/20" not in text[15:] or "T" not in text else text.split("/", 1)
+
+
+def _read_time(moment: Moment, role: str, cells: dict[str, str]) -> None:
+    text, marks = REPEAT_MARK.subn("", cells[role].lower())
+    moment.repeated = bool(marks)
+    moment.side = CLOCK_ROLES[role] or (None if role != "stamp" or "end_date" not in cells else "start")
+    if role == "stamp" and moment.side is None and ("start_date" in cells or "end" in cells):
+        moment.side = "start"
+    if numbered := re.fullmatch(r"(he|hb)? ?([0-9]{1,4})(?:\.0+)?", text):
+        moment.number = int(numbered[2])
+        moment.counts_hours = role.startswith("hour") or bool(numbered[1])
+        moment.side = {"he": "end", "hb": "start"}.get(numbered[1], moment.side)
+        return
+    ends = [cells[role]] if parse_stamp(cells[role]) else _ends(cells[role] if not marks else text)
+    clock = _clock(ends[0])
+    if not clock:
+        raise Unreadable(f"{quoted(cells[role])} is not a time")
+    moment.seconds = clock.seconds
+    moment.offset = moment.offset if clock.offset is None else clock.offset
+    if len(ends) > 1:
+        moment.side = "start"
+        _read_until(moment, ends[1])
+
+
+def _read_until(moment: Moment, text: str) -> None:
+    moment.until_stamp = parse_stamp(text)
+    moment.until = _clock(text)
+    if not (moment.until or moment.until_stamp or text.isdecimal()):
+        raise Unreadable(f"{quoted(text)} is not a time")
+
+
+def _clock(text: str) -> Clock | None:
+    if stamp := parse_stamp(text):
+        return stamp.clock
+    if re.fullmatch(r"0[.,][0-9]{1,20}", text):  # Excel's fraction of a day.
+        return Clock(round(Decimal(text.replace(",", ".")) * DAY_SECONDS))
+    # Excel shows a time of day on its day zero, and 24:00 on the next.
+    if excel := re.fullmatch(r"(?:1899-12-3[01]|(1900-01-01))(?:[ T](.*))?", text):
+        return Clock(DAY_SECONDS) if excel[1] and excel[2] in {None, "00:00:00"} else parse_clock(excel[2] or "0:00")
+    return parse_clock(text)
+
+
+def _duration(text: str) -> int:
+    if found := DURATION.fullmatch(text.lower()):
+        count, unit = int(found[1]), (found[2] or "")[:1]
+        # A bare number is in the one unit that makes it an interval.
+        unit = unit or ("h" if count == 1 else "s" if count >= 300 and count != 1440 else "m")
+        if minutes := {"h": count * 60, "m": count, "s": count // 60}[unit]:
+            return minutes
+    elif (clock := parse_clock(text)) and clock.seconds >= 60:
+        return clock.seconds // 60
+    raise Unreadable(f"{quoted(text)} is not the length of an interval")
+
+
+@lru_cache(maxsize=64)
+def _zone(text: str) -> tuple[int | None, ZoneInfo | None]:
+    if (offset := parse_offset(text)) is not None:
+        return offset, None
+    if zone := zone_named(ZONE_NAMES.get(text.lower(), text)):
+        return None, zone
+    raise Unreadable(f"{quoted(text)} is not a time zone")

@@ -1,0 +1,213 @@
+"""Decides what a table's moments mean as a whole: the order of dates, the side of stamps, the numbering of hours."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import pairwise
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from drp.common.refusals import BadFile
+from drp.common.tables import Question
+from drp.common.tables.questions import quoted
+from drp.common.tables.stamps import DATE_ORDERS, UNIX_EPOCH, order_question, proven_order
+from metering.formats.options import INTERVAL_MINUTES, ReadOptions
+from metering.formats.readings import Account, check_interval
+from metering.formats.tables.moments import DAY_SECONDS, Moment
+from metering.zones import day_minutes, midnight
+
+UTC_CLOCK = -1
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """An entry for each moment."""
+
+    minute: np.ndarray  # Since 1970, on the clock of its zone.
+    zone: np.ndarray  # An index into `zones`, or UTC_CLOCK.
+    is_end: np.ndarray
+    minutes: np.ndarray  # The interval's length, or 0 if the row does not give it.
+    repeated: np.ndarray  # Marked as being in the repeated hour.
+    void: np.ndarray  # A column or number for which its day has no time.
+    zones: list[ZoneInfo]
+
+
+def timeline_of(
+    file: str, moments: list[Moment], filled: np.ndarray, options: ReadOptions, account: Account
+) -> Timeline:
+    """`filled` tells which moments have a value other than zero."""
+    order = _date_order(file, moments, options, account)
+    days = [_day(file, moment, order) for moment in moments]
+    for moment in moments:
+        if moment.offset is None and not moment.zone:
+            moment.zone = options.stamp_zone or options.time_zone
+            if not moment.zone:
+                cause = f"{quoted(moment.text)} has no offset from UTC; give the time zone"
+                raise Question(file, cause, moment.line, option="time_zone")
+    void = np.zeros(len(moments), bool)
+    _number_to_clock(file, moments, options, account)
+    _fit_numbers_to_days(file, moments, days, filled, void, options, account)
+    _decide_side(file, moments, days, options, account)
+    zones = list(dict.fromkeys(moment.zone for moment in moments if moment.zone and moment.offset is None))
+    for clock in {"the offset that the file gives" if m.offset is not None else str(m.zone) for m in moments}:
+        account.note("Time zone", clock)
+    minutes = [moment.minutes or _length(moment, day, order) for moment, day in zip(moments, days, strict=True)]
+    for moment, length in zip(moments, minutes, strict=True):
+        if length or moment.until:
+            check_interval(file, length, moment.line)
+    return Timeline(
+        np.array([_minute(file, moment, day) for moment, day in zip(moments, days, strict=True)], np.int32),
+        np.array([zones.index(m.zone) if m.zone and m.offset is None else UTC_CLOCK for m in moments], np.int16),
+        np.array([moment.side == "end" for moment in moments]),
+        np.array(minutes, np.uint8),
+        np.array([moment.repeated for moment in moments]),
+        void,
+        zones,
+    )
+
+
+def _date_order(file: str, moments: list[Moment], options: ReadOptions, account: Account) -> str:
+    stamps = {stamp for moment in moments for stamp in (moment.stamp, moment.until_stamp) if stamp}
+    if order := proven_order(moment.stamp for moment in moments) or proven_order(stamps) or options.date_order:
+        return order
+
+    def runs_on(order: str) -> bool:
+        days = sorted({day for moment in moments if (day := moment.stamp.day(order))})
+        return len(days) > 2 and all(later - earlier == timedelta(1) for earlier, later in pairwise(days))
+
+    if order := next(filter(runs_on, DATE_ORDERS), None):
+        account.warn(f"{file}: dates were read {order.replace('-', ' ')}, since only then do the days follow on.")
+        return order
+    doubtful = next(
+        moment for moment in moments if moment.stamp.month_first != moment.stamp.day_first or moment.until_stamp
+    )
+    raise order_question(file, doubtful.text, doubtful.line)
+
+
+def _day(file: str, moment: Moment, order: str) -> date:
+    day = moment.stamp.day(order)
+    if not day:
+        raise BadFile(
+            file, f"{quoted(moment.text)} is not written {order.replace('-', ' ')}, as others are", moment.line
+        )
+    return day
+
+
+def _number_to_clock(file: str, moments: list[Moment], options: ReadOptions, account: Account) -> None:
+    """Numbers are hours, intervals of the day, or times such as 1615. Hours and intervals become starts."""
+    numbered = [moment for moment in moments if moment.number is not None]
+    numbers = {moment.number or 0 for moment in numbered}
+    if not numbers:
+        return
+    most, first = max(numbers), numbered[0]
+    has_clocks = len(numbered) < len(moments)
+    if (most >= 100 or has_clocks) and all(
+        number % 5 == 0 and number % 100 < 60 and number <= 2400 for number in numbers
+    ):
+        for moment in numbered:
+            hours, minutes = divmod(moment.number or 0, 100)
+            moment.seconds, moment.number = hours * 3600 + minutes * 60, None
+        return
+    lengths = [length for length in INTERVAL_MINUTES if 1380 // length <= most <= 1500 // length]
+    length = 60 if first.counts_hours else next(iter(lengths[::-1]), options.interval_minutes)
+    if not length:
+        cause = "the intervals are numbered, but no day is complete; give the interval's length"
+        raise Question(file, cause, first.line, option="interval_minutes", choices=list(map(str, INTERVAL_MINUTES)))
+    side = first.side or (
+        "start" if 0 in numbers else "end" if most >= 24 or not first.counts_hours else options.stamps
+    )
+    if not side:
+        cause = "an hour's number may be that of its start or its end; say which the stamps are"
+        raise Question(file, cause, first.line, option="stamps", choices=("start", "end"))
+    account.note("Times", f"{'hours' if length == 60 else 'intervals'} numbered by their {side}")
+    for moment in numbered:
+        moment.seconds = ((moment.number or 0) - (side == "end")) * length * 60
+        if not 0 <= moment.seconds < DAY_SECONDS + 3600:
+            raise BadFile(file, f"a day has no hour or interval {moment.number}, counting by their {side}", moment.line)
+        moment.side, moment.minutes = "start", length
+
+
+def _fit_numbers_to_days(
+    file: str,
+    moments: list[Moment],
+    days: list[date],
+    filled: np.ndarray,
+    void: np.ndarray,
+    options: ReadOptions,
+    account: Account,
+) -> None:
+    """On the day of a clock change, numbers either follow the clock or simply count on from midnight."""
+    by_day: dict[tuple[date, ZoneInfo | None], list[int]] = defaultdict(list)
+    for index, (moment, day) in enumerate(zip(moments, days, strict=True)):
+        if moment.number is not None:
+            by_day[day, moment.zone if moment.offset is None else None].append(index)
+    for (day, zone), indexes in by_day.items():
+        length = day_minutes(day, zone) * 60 if zone else DAY_SECONDS
+        seconds = {index: moments[index].seconds or 0 for index in indexes}
+        used_hours = {second // 3600 for index, second in seconds.items() if filled[index]}
+        extra = [moments[index] for index, second in seconds.items() if second >= DAY_SECONDS]
+        counts_on = length < DAY_SECONDS and 2 in used_hours and 23 not in used_hours and 3 in used_hours
+        if length > DAY_SECONDS and extra and 24 in used_hours:
+            meaning = options.hour_25 or ("last" if extra[0].in_columns or extra[0].minutes < 60 else "repeated")
+            counts_on = meaning == "last"
+            if not options.hour_25 and extra[0].minutes == 60:
+                account.warn(f"{file}: hour 25 of {day} was read as the day's {meaning} hour.")
+            for moment in [] if counts_on else extra:
+                moment.seconds, moment.repeated = (moment.seconds or 0) - DAY_SECONDS + 3600, True
+        for index in indexes:
+            moment = moments[index]
+            void[index] = (moment.seconds or 0) >= (length if counts_on else DAY_SECONDS)
+            if counts_on and zone:
+                moment.offset = (day - UNIX_EPOCH).days * 1440 - midnight(day, zone)
+
+
+def _decide_side(file: str, moments: list[Moment], days: list[date], options: ReadOptions, account: Account) -> None:
+    clocked = [(moment, day) for moment, day in zip(moments, days, strict=True) if moment.number is None]
+    for (before, _), (last, last_day), (moment, day) in zip(clocked, clocked[1:], clocked[2:], strict=False):
+        follows_the_evening = (last.seconds or 0) > (before.seconds or 0) >= 22 * 3600
+        if moment.seconds == 0 and moment.side != "start" and day == last_day and follows_the_evening:
+            moment.seconds = DAY_SECONDS
+    unsaid = [(day, moment.seconds or 0) for moment, day in clocked if not moment.side]
+    side = options.stamps
+    if unsaid and not side:
+        first, last = min(unsaid), max(unsaid)
+        if any(seconds == DAY_SECONDS or seconds // 60 % 5 == 4 for _, seconds in unsaid):
+            side = "end"
+        elif 0 < first[1] <= 3600 and last[1] == 0 and sorted(set(unsaid))[1] == (first[0], 2 * first[1]):
+            side = "end"
+            account.warn(f"{file}: the times run from just after midnight to midnight, so they were read as ends.")
+    for moment, _ in clocked:
+        moment.side = moment.side or side or "start"
+    for said in {moment.side for moment, _ in clocked}:
+        account.note("Times", f"{said}s of intervals")
+        if options.stamps and options.stamps != said:
+            account.warn(f"{file}: its header says that times are {said}s, which was followed.")
+
+
+def _minute(file: str, moment: Moment, day: date) -> int:
+    minute, second = divmod((moment.seconds or 0) + 2, 60)
+    if second > 4:
+        raise BadFile(file, f"{quoted(moment.text)} is not on a whole minute", moment.line)
+    if moment.side == "end" and minute % 5 == 4 and minute % 6:  # An end may be the interval's last minute.
+        minute += 1
+    return (day - UNIX_EPOCH).days * 1440 + minute - (moment.offset or 0)
+
+
+def _length(moment: Moment, day: date, order: str) -> int:
+    if not moment.until or moment.number is not None:
+        return 0
+    until_day = moment.until_stamp.day(order) if moment.until_stamp else None
+    minutes = (moment.until.seconds - (moment.seconds or 0) + 2) // 60
+    minutes = minutes + (until_day - day).days * 1440 if until_day else minutes % 1440
+    if moment.until.offset is not None and moment.offset is not None:
+        minutes -= moment.until.offset - moment.offset
+    changes = [0]
+    if moment.zone and moment.offset is None and (change := day_minutes(day, moment.zone) - 1440):
+        changes.append(change)
+    for change in changes:
+        for last_minute in (0, 1):
+            length = minutes + change + last_minute
+            if (length := length if until_day else length % 1440) in INTERVAL_MINUTES:
+                return length
+    return minutes + (minutes % 5 == 4)

@@ -1,0 +1,143 @@
+"""Reads columns of numbers into whole ten-millionths, without a float."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from drp.common.refusals import BadFile
+from drp.common.tables.grids import tidy
+from drp.common.tables.numbers import DecimalMark, parse_number
+from drp.common.tables.questions import quoted
+from metering.formats.units import DECIMALS, LARGEST_WRITTEN
+
+BLANKS = {
+    "",
+    "-",
+    "--",
+    "---",
+    "–",
+    "—",
+    ".",
+    "?",
+    "n/a",
+    "na",
+    "n.a.",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+    "missing",
+    "no data",
+}
+BLANK = np.iinfo(np.int64).min
+# The library's conversion overflows silently on long numbers and on exponents.
+LONGEST_PLAIN = 26
+PLAIN = r"^-?[0-9]{1,11}(\.[0-9]{0,14})?$"
+SHOWS_THE_MARK = r"[.,]([0-9]{0,2}|[0-9]{4,})([^0-9]|$)|(^|[^0-9])(0|[0-9]{4,})?[.,]|[.,].*[.,]"
+TO_DECIMAL = pc.CastOptions(pa.decimal128(38, DECIMALS), allow_decimal_truncate=True)
+
+
+def is_blank(text: str) -> bool:
+    return text.lower() in BLANKS
+
+
+@dataclass
+class Pending:
+    cells: pa.Array
+    lines: np.ndarray
+
+
+class Values:
+    """Collects a table's values. Text is held back only until some number shows the decimal mark."""
+
+    def __init__(self, evidence: DecimalMark) -> None:
+        self._evidence = evidence
+        self._pending: list[Pending] = []
+        self.pieces: list[np.ndarray] = []
+
+    def add(self, cells: pa.Array, lines: np.ndarray) -> None:
+        self._pending.append(Pending(cells, lines))
+        if not self._evidence.proven:
+            self._look(cells, lines)
+        if self._evidence.proven:
+            self._convert(self._evidence.proven)
+
+    def finish(self, warnings: list[str]) -> list[np.ndarray]:
+        self._convert(self._evidence.decide(warnings))
+        return self.pieces
+
+    def _look(self, cells: pa.Array, lines: np.ndarray) -> None:
+        text = _bytes(cells)
+        has_point, has_comma = (text == ord(".")).any(), (text == ord(",")).any()
+        if self._evidence.separator == "," and has_point and not has_comma and self._evidence.given != ",":
+            self._evidence.proven = "."
+            return
+        patterns = (SHOWS_THE_MARK, r"^[0-9]+$", r"[0-9]\.", r"[0-9],") if has_point or has_comma else (r"^[0-9]+$",)
+        for pattern in patterns:
+            rows = pc.indices_nonzero(pc.match_substring_regex(cells, pattern))[:200].to_pylist()
+            self._evidence.see((int(lines[row]), tidy(cells[row].as_py())) for row in rows)
+
+    def _convert(self, mark: str) -> None:
+        while self._pending:
+            piece = self._pending.pop(0)
+            self.pieces.append(self._numbers(piece.cells, piece.lines, mark))
+
+    def _numbers(self, cells: pa.Array, lines: np.ndarray, mark: str) -> np.ndarray:
+        plain = cells
+        if mark == ",":
+            plain = pc.replace_substring(pc.replace_substring(cells, ".", "x"), ",", ".")
+        if (numbers := _all_plain(plain)) is not None:
+            return numbers
+        is_plain = pc.match_substring_regex(plain, PLAIN)
+        numbers = _cast(pc.if_else(is_plain, plain, "0"))[:, 0].copy()
+        rows = np.flatnonzero(~is_plain.to_numpy(zero_copy_only=False))
+        odd = cells.take(rows).dictionary_encode()
+        codes = odd.indices.to_numpy()
+        first_lines = lines[rows[np.unique(codes, return_index=True)[1]]].tolist()
+        parsed = [
+            self._one(text, mark, line) for text, line in zip(odd.dictionary.to_pylist(), first_lines, strict=True)
+        ]
+        numbers[rows] = np.array(parsed, np.int64)[codes]
+        return numbers
+
+    def _one(self, cell: str, mark: str, line: int) -> int:
+        text = tidy(cell)
+        if is_blank(text):
+            return BLANK
+        number = parse_number(text, mark)
+        if number is None:
+            cause = f"the reading {quoted(text)} is not a number such as 1{mark}25; leave it blank if it is missing"
+            raise BadFile(self._evidence.file, cause, line)
+        if abs(number) >= LARGEST_WRITTEN:
+            raise BadFile(self._evidence.file, f"the reading {quoted(text)} is too large to be energy", line)
+        numerator, denominator = number.copy_abs().as_integer_ratio()
+        return numerator * 10**DECIMALS // denominator * (-1 if number < 0 else 1)
+
+
+def _bytes(cells: pa.Array) -> np.ndarray:
+    _, offsets, data = cells.buffers()
+    first, end = np.frombuffer(offsets, np.int32)[[cells.offset, cells.offset + len(cells)]]
+    return np.frombuffer(data or b"", np.uint8)[first:end]
+
+
+def _cast(cells: pa.Array) -> np.ndarray:
+    """The low and high halves of each 128-bit number."""
+    decimals = pc.cast(cells, options=TO_DECIMAL)
+    return np.frombuffer(decimals.buffers()[1], np.int64)[2 * decimals.offset :][: 2 * len(cells)].reshape(-1, 2)
+
+
+def _all_plain(cells: pa.Array) -> np.ndarray | None:
+    lengths = pc.binary_length(cells).to_numpy()
+    if _bytes(cells).max(initial=0) > ord("9") or lengths.max() > LONGEST_PLAIN:
+        return None
+    empty = lengths == 0
+    try:
+        low, high = _cast(pc.if_else(pa.array(empty), "0", cells) if empty.any() else cells).T
+    except pa.ArrowInvalid:
+        return None
+    most = LARGEST_WRITTEN * 10**DECIMALS
+    if (high != low >> 63).any() or low.max() >= most or low.min() <= -most:
+        return None
+    return np.where(empty, BLANK, low)

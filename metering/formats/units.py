@@ -1,0 +1,83 @@
+"""Units of energy and power, and exact rounding to watt-hours."""
+
+import re
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Decimal, localcontext
+
+import numpy as np
+
+# Written values are held as whole ten-millionths. Every rounding boundary of every unit and interval
+# has at most seven decimals, so cutting off the rest never changes a result.
+DECIMALS = 7
+LARGEST_WRITTEN = 9 * 10**11
+# An hour of a facility's meters then stays far inside 64 bits.
+LARGEST_WH = 10**14
+
+
+@dataclass(frozen=True)
+class Unit:
+    power_of_ten: int
+    is_power: bool
+
+
+UNITS = {
+    "Wh": Unit(0, is_power=False),
+    "kWh": Unit(3, is_power=False),
+    "MWh": Unit(6, is_power=False),
+    "W": Unit(0, is_power=True),
+    "kW": Unit(3, is_power=True),
+    "MW": Unit(6, is_power=True),
+}
+SPELLINGS = {
+    "kWh": r"kw ?h(?:rs?)?|kilo ?watt ?hours?",
+    "MWh": r"mw ?h(?:rs?)?|mega ?watt ?hours?",
+    "Wh": r"wh|watt ?hours?",
+    "kW": r"kw|kilo ?watts?",
+    "MW": r"mw|mega ?watts?",
+    "W": r"w|watts?",
+}
+UNIT_WORD = re.compile("|".join(rf"\b(?P<{name}>{spelling})\b" for name, spelling in SPELLINGS.items()))
+NOT_DELIVERED = {
+    "gas": r"gas|therms?|thm|ccf|mcf|mmbtu",
+    "water": r"water|gal|gallons?|hcf|cf",
+    "reactive or apparent power": r"[km]?varh?|[km]?vah?|reactive|apparent",
+    "energy received from the customer": r"received|rec|rcvd|rcv|export(?:ed|s)?|generat(?:ion|ed)|gen|reverse|rev"
+    r"|production|produced|returned",
+    "register totals": r"register|reg|cumulative|[km]?whreg",
+}
+OTHER_WORDS = {what: re.compile(rf"\b(?:{words})\b") for what, words in NOT_DELIVERED.items()}
+
+
+def words_of(text: str) -> str:
+    """Lower-case words with single spaces. `fwd_kWh` and `UsageKWH` are two words each, and `kWh` is one."""
+    text = re.sub(r"(?i)(?<=[a-z])(?=[km]wh\b)|(?<=[km]wh)(?=[a-z]{3})", " ", text)
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
+    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
+
+
+def unit_in(words: str) -> str | None:
+    found = UNIT_WORD.search(words)
+    return found.lastgroup if found else None
+
+
+def other_than_delivered(words: str) -> str | None:
+    """What the words describe, if it is not electric energy delivered to the customer."""
+    return next((what for what, pattern in OTHER_WORDS.items() if pattern.search(words)), None)
+
+
+def round_in_place(written: np.ndarray, unit: Unit, minutes: np.ndarray) -> None:
+    """Turn ten-millionths of `unit` into watt-hours, half away from zero."""
+    divisor: int | np.ndarray = 10 ** (DECIMALS - unit.power_of_ten)
+    if unit.is_power:
+        divisor = divisor * (60 // minutes.astype(np.int64))
+    negative = written < 0
+    np.abs(written, out=written)
+    written += divisor // 2
+    written //= divisor
+    np.negative(written, out=written, where=negative)
+
+
+def watt_hours(value: Decimal, unit: Unit, minutes: int) -> int:
+    with localcontext(prec=200):
+        exact = value.scaleb(unit.power_of_ten) / (60 // minutes if unit.is_power else 1)
+        return int(exact.to_integral_value(ROUND_HALF_UP))

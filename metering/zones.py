@@ -1,0 +1,54 @@
+"""Local days and clock changes, in minutes since 1970."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+WEEK = 7 * 1440
+
+
+@dataclass(frozen=True)
+class ClockChange:
+    at: int  # UTC
+    before: int  # Offsets from UTC.
+    after: int
+
+
+@lru_cache(maxsize=8192)
+def midnight(day: date, zone: ZoneInfo) -> int:
+    """When the day starts, in UTC."""
+    return int(datetime.combine(day, time(), zone).timestamp()) // 60
+
+
+def day_minutes(day: date, zone: ZoneInfo) -> int:
+    return midnight(day + timedelta(1), zone) - midnight(day, zone)
+
+
+def local_time(minute: int, zone: ZoneInfo) -> datetime:
+    return datetime.fromtimestamp(int(minute) * 60, zone)
+
+
+def offset_at(zone: ZoneInfo, minute: int) -> int:
+    return (local_time(minute, zone).utcoffset() or timedelta()) // timedelta(minutes=1)
+
+
+def clock_changes(zone: ZoneInfo, first: int, last: int) -> list[ClockChange]:
+    changes = []
+    for low in range(first, last, WEEK):
+        high = min(low + WEEK, last)
+        before, after = offset_at(zone, low), offset_at(zone, high)
+        if before != after:
+            while high - low > 1:
+                middle = (low + high) // 2
+                low, high = (middle, high) if offset_at(zone, middle) == before else (low, middle)
+            changes.append(ClockChange(high, before, after))
+    return changes
+
+
+@lru_cache(maxsize=8192)
+def hours_ending(day: date, zone: ZoneInfo) -> tuple[int, ...]:
+    """The name of each of the day's hours in turn. The repeated one is 25."""
+    start = midnight(day, zone)
+    times = (local_time(minute, zone) for minute in range(start, start + day_minutes(day, zone), 60))
+    return tuple(25 if local.fold else local.hour + 1 for local in times)
