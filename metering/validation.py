@@ -1,5 +1,6 @@
 """Finds what looks wrong in a set of readings. It only points: no reading is changed."""
 
+import itertools
 from collections import Counter
 from dataclasses import dataclass
 from datetime import UTC
@@ -36,9 +37,7 @@ def oddities(readings: Readings) -> list[Oddity]:
     """`readings` are sorted. Of each kind, a meter's longest runs are kept."""
     bounds = readings.meter_bounds()
     cuts = np.unique(np.append(bounds[np.searchsorted(bounds, np.arange(0, len(readings), BATCH_ROWS))], len(readings)))
-    found = [
-        each for first, end in zip(cuts, cuts[1:], strict=False) for each in _in_batch(readings, slice(first, end))
-    ]
+    found = [each for first, end in itertools.pairwise(cuts) for each in _in_batch(readings, slice(first, end))]
     return sorted(found, key=lambda each: (each.meter, each.start))
 
 

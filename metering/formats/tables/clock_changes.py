@@ -41,7 +41,9 @@ class LocalRows:
         # Both odd hours get the offset from before the change; `shifts` moves the rows that need the other.
         bounds = [change.at + max(change.before, change.after) for change in changes]
         offsets = np.array([offset_at(zone, first), *(change.after for change in changes)], np.int32)
-        np.subtract(start, offsets[np.searchsorted(bounds, start)] if changes else offsets[0], out=start, where=in_zone)
+        np.subtract(
+            start, offsets[np.searchsorted(bounds, start, "right")] if changes else offsets[0], out=start, where=in_zone
+        )
         for row, minutes in shifts:
             start[row] += minutes
 

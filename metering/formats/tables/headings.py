@@ -27,12 +27,15 @@ VALUE = _set(
     " delivered del fwd forward import imported imports net electric electricity volume amount"
 )
 VALUE_FILLER = _set(
-    "real active in of the total interval metered meter measured average avg mean per hour hourly actual gross grid from"
-    " to site channel ch min minute peak max maximum 5 15 30 60 unit units solar"
+    "real active in of the total"
+    " interval metered meter measured average avg mean per hour hourly actual gross grid from"
+    " to site channel ch min minute"
+    " peak max maximum 5 15 30 60 unit units solar"
 )
 IGNORED = re.compile(
     r"(?:unnamed|column) ?\d*|index|row|no|(?:grand |daily |day )?(?:total|sum|average|avg|mean|min|max|peak)s?"
-    r"|(?:\w+ )*(?:cost|price|charges?|rate|tariff|temp|temperature|humidity|voltage|volts|amps|factor|pf|tou)(?: \w+)*"
+    r"|(?:\w+ )*(?:cost|price|charges?|rate|tariff"
+    r"|temp|temperature|humidity|voltage|volts|amps|factor|pf|tou)(?: \w+)*"
     r"|weekday|day of week|day type|holiday|week|season|source|updated|created|utility|(?:\w+ )*address|version"
 )
 # Earlier ones name the meter more closely.
@@ -48,7 +51,7 @@ METER_HEADINGS = [
 OTHER_ROLES = {
     role: re.compile(pattern)
     for role, pattern in {
-        "duration": r"(?:interval |period )?(?:duration|length|minutes|mins)(?: in)?(?: min\w*| sec\w*| s)?|interval min",
+        "duration": r"(?:interval |period )?(?:duration|length|minutes|mins)(?: in)?(?: min\w*| sec\w*| s)?",
         "zone": r"(?:interval )?(?:time ?zone|tz|utc offset|offset)",
         "repeat": r"(?:dst|repeated hour)(?: flag)?",
         "year": r"year",
@@ -59,7 +62,8 @@ OTHER_ROLES = {
         "kind": r"(?:reading |read |data |service |usage |energy |flow |measurement )?"
         r"(?:type|kind|channel|direction|flow|commodity|fuel)(?: id| number| name| type)?",
         "estimated": r"(?:is )?estimated?(?: flag| indicator| read| reading)?",
-        "quality": r"(?:reading |read |data |interval )?(?:quality|status|flags?|notes?|comments?|remarks?)(?: flag| code)?",
+        "quality": r"(?:reading |read |data |interval )?"
+        r"(?:quality|status|flags?|notes?|comments?|remarks?)(?: flag| code)?",
         "multiplier": r"(?:meter )?(?:multiplier|constant)",
     }.items()
 }

@@ -1,5 +1,7 @@
 """Finds the length of a meter's intervals from the spacing of its stamps, where the table does not give it."""
 
+import itertools
+
 import numpy as np
 
 from drp.common.refusals import BadFile
@@ -16,7 +18,7 @@ def fill_lengths(file: str, readings: Readings, options: ReadOptions) -> None:
     bounds = readings.meter_bounds().tolist()
     lengths: set[int] = set()
     lone = []
-    for first, end in zip(bounds, bounds[1:], strict=False):
+    for first, end in itertools.pairwise(bounds):
         minutes = readings.minutes[first:end]
         if minutes.all():
             continue
