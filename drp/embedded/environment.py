@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 
+from drp.common.refusals import Refusal
 from drp.embedded.home import Home
 from drp.embedded.outside import require_postgres, require_redis
 from drp.embedded.postgres import Postgres
@@ -24,6 +25,8 @@ def provided(
     home: Home, given: Mapping[str, str], *, postgres: bool = True, redis: bool = True, durable: bool = True
 ) -> Iterator[Environment]:
     """Start or join each wanted server that `given` does not name, and fill in the variables that it lacks."""
+    if given.get("DRP_DEMO", "") not in ("", "0", "1"):
+        raise Refusal("bad-setting", "DRP_DEMO must be 1 or 0: the demo's data, or your own.")
     last = home.last_stack()
     variables = dict(given) | {
         "DRP_HOME": str(home.path),

@@ -1,7 +1,7 @@
 """Keeps a stack's parts running."""
 
-import time
 from collections.abc import Callable, Sequence
+from time import monotonic, sleep
 from typing import NoReturn, Self
 
 from drp.common.refusals import Refusal
@@ -43,9 +43,9 @@ class Supervisor:
         """Stop the processes. The servers stop when their last user leaves."""
         for process in self._processes:
             process.ask_to_stop()
-        deadline = time.monotonic() + STOP_SECONDS
+        deadline = monotonic() + STOP_SECONDS
         for process in self._processes:
-            process.finish(deadline - time.monotonic())
+            process.finish(deadline - monotonic())
 
     def revive(self, report: Callable[[str], None]) -> None:
         """Restart each dead part. One that keeps dying is tried less and less often."""
@@ -64,13 +64,13 @@ class Supervisor:
     def watch(self, report: Callable[[str], None]) -> NoReturn:
         """Revive parts and keep their logs short, until interrupted."""
         while True:
-            time.sleep(0.5)
+            sleep(0.5)
             self.revive(report)
             for part in self.parts.values():
                 trim_log(part.log)
 
     def _may_restart(self, name: str) -> bool:
-        now = time.monotonic()
+        now = monotonic()
         restarted_at, pause = self._restarts.get(name, (now, 0))
         if now < restarted_at + pause:
             return False
