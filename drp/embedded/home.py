@@ -39,7 +39,7 @@ class Home:
             for folder in ("logs", "run"):
                 (self.path / folder).mkdir(mode=0o700, exist_ok=True)
         except OSError as error:
-            cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
+            cause = f"{error.filename} is not a folder" if isinstance(error, FileExistsError) else error.strerror
             raise Refusal(
                 "bad-home", f"Cannot keep data in {self.path}: {cause}. Set DRP_HOME to a folder that you can write to."
             ) from error

@@ -20,6 +20,7 @@ from drp.embedded.home import Home
 from drp.embedded.server import START_SECONDS, Server
 
 ROLE = "drp"
+OUR_MARK = "made-by-drp"
 SETTINGS = {"listen_addresses": "", "unix_socket_permissions": "0700", "max_wal_size": "2GB", "jit": "off"}
 THROWAWAY_SETTINGS = {"fsync": "off", "synchronous_commit": "off", "full_page_writes": "off"}
 # Linux's name for a process's own working folder. It needs no right to enter the folders above.
@@ -93,10 +94,13 @@ class Postgres(Server):
         command += ["--no-instructions", *([] if self.durable else ["--no-sync"])]
         if Child(command, self.log, **self._options(draft)).finish(START_SECONDS):
             raise Refusal("server-failed", f"The database could not be made. {log_ending(self.log)}")
+        (draft / OUR_MARK).touch(exist_ok=False)
         draft.rename(self.data)
 
     def _adopt_data(self) -> None:
         """Fit the data folder to this start: it may have been killed in use, or copied from elsewhere."""
+        if not (self.data / OUR_MARK).exists():
+            raise Refusal("bad-home", f"{self.data} was not made by drp. Move it, or set DRP_HOME to another folder.")
         # No process of the last server is alive, but its pid may belong to another program by now.
         (self.data / "postmaster.pid").unlink(missing_ok=True)
         if self._account and self.data.stat().st_uid != self._account.pw_uid:

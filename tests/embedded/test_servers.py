@@ -17,7 +17,7 @@ import redis
 from drp.common.refusals import Refusal
 from drp.embedded.home import Home
 from drp.embedded.locks import wait_until
-from drp.embedded.postgres import Postgres
+from drp.embedded.postgres import OUR_MARK, Postgres
 from drp.embedded.redis import Redis
 from tests.support.processes import bare_environment, is_alive
 
@@ -137,9 +137,18 @@ def test_a_socket_folder_that_another_user_made_first_is_not_used(home):
         usual.rmdir()
 
 
+def test_a_postgres_folder_that_drp_did_not_make_is_left_alone(tmp_path):
+    (tmp_path / "postgres").mkdir()
+    (tmp_path / "postgres/pg_hba.conf").write_text("theirs")
+    with pytest.raises(Refusal, match="not made by drp"), Postgres(Home(tmp_path)):
+        pass
+    assert (tmp_path / "postgres/pg_hba.conf").read_text() == "theirs"
+
+
 def test_a_server_that_cannot_start_is_reported_with_its_log(tmp_path):
     home = Home(tmp_path)
     (home.path / "postgres").mkdir()
+    (home.path / "postgres" / OUR_MARK).touch()
     with pytest.raises(Refusal, match=r"(?s)did not start.*postgres\.log.*postgresql\.conf"), Postgres(home):
         pass
 
