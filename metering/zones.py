@@ -21,6 +21,11 @@ def midnight(day: date, zone: ZoneInfo) -> int:
     return int(datetime.combine(day, time(), zone).timestamp()) // 60
 
 
+def span_minutes(first_date: date, last_date: date, zone: ZoneInfo) -> tuple[int, int]:
+    """The start of the first day and the end of the last."""
+    return midnight(first_date, zone), midnight(last_date + timedelta(1), zone)
+
+
 def day_minutes(day: date, zone: ZoneInfo) -> int:
     return midnight(day + timedelta(1), zone) - midnight(day, zone)
 
@@ -44,11 +49,3 @@ def clock_changes(zone: ZoneInfo, first: int, last: int) -> list[ClockChange]:
                 low, high = (middle, high) if offset_at(zone, middle) == before else (low, middle)
             changes.append(ClockChange(high, before, after))
     return changes
-
-
-@lru_cache(maxsize=8192)
-def hours_ending(day: date, zone: ZoneInfo) -> tuple[int, ...]:
-    """The name of each of the day's hours in turn. The repeated one is 25."""
-    start = midnight(day, zone)
-    times = (local_time(minute, zone) for minute in range(start, start + day_minutes(day, zone), 60))
-    return tuple(25 if local.fold else local.hour + 1 for local in times)

@@ -1,0 +1,30 @@
+"""Recording what looks wrong in stored readings."""
+
+from collections.abc import Sequence
+
+from metering.formats.readings import instant_of
+from metering.models import Finding, Source
+from metering.validation import Oddity
+from registration.models import Meter
+
+MOST_FOR_A_FILE = 5000
+
+
+def record_oddities(source: Source, meters: Sequence[Meter], oddities: list[Oddity]) -> None:
+    """Past the limit, gaps are the first to be left out, since the coverage calendar shows them too."""
+    if len(oddities) > MOST_FOR_A_FILE:
+        oddities = sorted(oddities, key=lambda each: (each.kind == Finding.Kind.GAP, each.start - each.end))
+        source.warnings.append(f"{source.name}: only {MOST_FOR_A_FILE:,} of {len(oddities):,} findings are listed.")
+        source.save(update_fields=["warnings"])
+    Finding.unscoped.bulk_create(
+        Finding(
+            program=source.program,
+            source=source,
+            meter=meters[each.meter],
+            kind=each.kind,
+            start_at=instant_of(each.start),
+            end_at=instant_of(each.end),
+            wh=each.wh,
+        )
+        for each in oddities[:MOST_FOR_A_FILE]
+    )

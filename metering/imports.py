@@ -1,0 +1,116 @@
+"""Importing a meter file: whole or not at all."""
+
+import io
+from pathlib import PureWindowsPath
+from typing import IO
+
+from django.db import connection, transaction
+
+from drp.common.refusals import Refusal
+from drp.common.tables.archives import check_size
+from metering import findings, validation
+from metering.formats import MeterFile, ReadOptions, read_meter_file
+from metering.models import Policy, Source
+from metering.reading_days import store_days
+from metering.selection import Selection, select
+from metering.senders import remembered_answers, sender_name
+from metering.stored_files import pieces_of, store_file
+from metering.summaries import meter_summary
+from registration import audit
+from registration.actors import Actor
+from registration.roles import Role
+
+LOADERS = (Role.OPERATOR, Role.AGGREGATOR)
+MOST_IDS_KEPT = 20
+
+
+def import_meter_file(
+    actor: Actor, name: str, data: bytes | IO[bytes], options: ReadOptions | None = None, *, sender: str = ""
+) -> Source:
+    """Read and store a file now. A bad one raises BadFile and leaves nothing; unknown meters are in `.warnings`."""
+    source = new_source(actor, name, data, (options or ReadOptions()).answers(), sender)
+    file = read_source(source, data)
+    with transaction.atomic():
+        source.original = store_file(actor.program, pieces_of(data))
+        load(actor, source, file)
+    return source
+
+
+def new_source(actor: Actor, name: str, data: bytes | IO[bytes], answers: dict[str, str], sender: str) -> Source:
+    """Not yet saved."""
+    actor.require(*LOADERS, to="load meter data")
+    name = "".join(filter(str.isprintable, name if actor.via != "web" else PureWindowsPath(name).name))[-255:] or "file"
+    check_size(name, len(data) if isinstance(data, bytes) else data.seek(0, io.SEEK_END))
+    sender = sender_name(actor, sender)
+    return Source(
+        program=actor.program,
+        name=name,
+        participant=actor.participant,
+        user=actor.user,
+        via=actor.via,
+        sender=sender,
+        arrived_at=actor.program.now(),
+        answers=remembered_answers(actor, sender) | checked_answers(answers),
+    )
+
+
+def checked_answers(answers: dict[str, str]) -> dict[str, str]:
+    return ReadOptions().answered(answers).answers()
+
+
+def read_source(source: Source, data: bytes | IO[bytes]) -> MeterFile:
+    """Read a source's file under its answers, and put what was understood on the source."""
+    file = read_meter_file(source.name, data, ReadOptions(source.program.zone).answered(source.answers))
+    source.summary = meter_summary(file)
+    source.summary["meter_ids"] = [code[:200] for code in source.summary["meter_ids"][:MOST_IDS_KEPT]]
+    source.warnings = list(file.warnings)
+    return file
+
+
+def examine(actor: Actor, source: Source, file: MeterFile) -> tuple[Selection, list[validation.Oddity]]:
+    """What the import would store and what looks wrong in it, noted on the source."""
+    selection = select(actor, source, file)
+    readings = selection.readings
+    oddities = validation.oddities(readings)
+    source.warnings += selection.warnings + validation.describe(source.name, readings, oddities, actor.program.zone)
+    source.summary |= {"known_meters": len(selection.meters), "new_readings": len(readings)}
+    source.first_date, source.last_date = selection.days.span() if selection.days else (None, None)
+    return selection, oddities
+
+
+@transaction.atomic
+def load(actor: Actor, source: Source, file: MeterFile) -> None:
+    """Store the readings of a source that has its original."""
+    assert source.original
+    with connection.cursor() as cursor:  # The same file sent twice at once is loaded once.
+        cursor.execute(
+            "SELECT pg_advisory_xact_lock(%s, %s)", [actor.program.sponsor_id, int(source.original.sha256[:7], 16)]
+        )
+    selection, oddities = examine(actor, source, file)
+    is_aggregator = actor.role == Role.AGGREGATOR
+    if is_aggregator and not selection.meters:
+        raise Refusal("not-permitted", f"{source.name} has none of your meters. An aggregator may load only its own.")
+    if not selection.days:
+        source.status = Source.Status.UNCHANGED
+    elif is_aggregator and Policy.in_force(actor.program).needs_approval:
+        source.status = Source.Status.PENDING
+    else:
+        source.status = Source.Status.ACCEPTED
+    source.progress, source.problem, source.asks = 100, "", ""
+    source.save()
+    if selection.days:
+        store_days(source, selection.days)
+        findings.record_oddities(source, selection.meters, oddities)
+        record_source(actor, "import-meter-file", source)
+
+
+def record_source(actor: Actor, action: str, source: Source) -> None:
+    """The last step of storing readings, since it takes the program's lock."""
+    facts = {
+        "name": source.name,
+        "status": source.status,
+        "first_date": source.first_date,
+        "last_date": source.last_date,
+    }
+    source.sequence = audit.record(actor, action, source, after=facts | {"reason": source.reason}).sequence
+    source.save(update_fields=["sequence"])

@@ -1,0 +1,132 @@
+"""What settlement asks of metering: hourly loads, where they came from, and whether they have changed."""
+
+import hashlib
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from itertools import chain
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from drp.common.hours import DAY, days_from, hour_ending, hour_starts
+from drp.common.loads import HOURS_A_DAY, Loads
+from metering.formats.readings import ESTIMATED, MISSING, instant_of
+from metering.models import Source
+from metering.overlay import accepted_sources, layers
+from metering.zones import span_minutes
+from registration.models import Program
+
+BATCH_FACILITIES = 500
+
+
+@dataclass(frozen=True)
+class ReadingSource:
+    """A stored row that supplies a meter's readings, or rejects them, in some hours (ending) of a day."""
+
+    id: int
+    source_id: int
+    kind: str
+    file: str
+    arrived_at: datetime
+    meter_id: int
+    day: date
+    hours: tuple[int, ...]
+
+
+def hourly_loads(
+    program: Program,
+    meters: Sequence[Sequence[int]],
+    first_date: date,
+    last_date: date,
+    *,
+    arrived_by: datetime | None = None,
+) -> Loads:
+    """`meters` has each facility's meter ids. An hour is present only if every interval of every meter is.
+
+    With `arrived_by`, the loads are as they stood at that instant.
+    """
+    start, end = span_minutes(first_date, last_date, program.zone)
+    source_ids = accepted_sources(program, start, end, arrived_by)
+    shape = (len(meters), (last_date - first_date).days + 1, HOURS_A_DAY)
+    loads = Loads(first_date, np.zeros(shape, np.int64), np.zeros(shape, bool), np.zeros(shape, bool))
+    day, hour = _positions(first_date, last_date, program.zone)
+    filled = [index for index, group in enumerate(meters) if len(group)]
+    for at in range(0, len(filled), BATCH_FACILITIES):
+        batch = filled[at : at + BATCH_FACILITIES]
+        members = np.fromiter(chain.from_iterable(meters[index] for index in batch), np.int64)
+        ids, rows = np.unique(members, return_inverse=True)
+        sizes = np.array([len(meters[index]) for index in batch])
+        wh, minutes, estimates = (
+            np.add.reduceat(values[rows], np.cumsum(sizes) - sizes) if len(members) > len(batch) else values[rows]
+            for values in _meter_hours(ids, start, len(day), source_ids)
+        )
+        present, where = minutes == 60 * sizes[:, None], (np.array(batch)[:, None], day, hour)
+        loads.wh[where], loads.present[where], loads.estimated[where] = wh * present, present, (estimates > 0) & present
+    return loads
+
+
+def _positions(first_date: date, last_date: date, zone: ZoneInfo) -> tuple[np.ndarray, np.ndarray]:
+    """Where each hour of a span, in turn, is on the day and hour axes."""
+    days = enumerate(days_from(first_date, last_date))
+    day, hour = (
+        np.array([(index, hour - 1) for index, each in days for hour in hour_starts(each, zone)]).reshape(-1, 2).T
+    )
+    return day, hour
+
+
+def _meter_hours(ids: np.ndarray, start: int, hours: int, source_ids: list[int]) -> np.ndarray:
+    """Watt-hours, minutes covered and estimated intervals, each as [meter, hour since `start`]."""
+    # A meter's day may start before the span and end after it.
+    margin = HOURS_A_DAY + 1
+    width = hours + 2 * margin
+    totals = np.zeros((3, len(ids) * width), np.int64)
+    for layer in layers(ids.tolist(), start, start + 60 * hours, source_ids):
+        usable = layer.usable
+        values = (layer.wh * usable, usable * np.uint8(layer.minutes), layer.quality == ESTIMATED)
+        first = np.searchsorted(ids, layer.meter_id) * width + (layer.midnight - start) // 60 + margin
+        for total, value in zip(totals, values, strict=True):
+            if value.any():
+                by_hour = layer.by_hour(value)
+                np.add.at(total, (first[:, None] + np.arange(by_hour.shape[1])).ravel(), by_hour.ravel())
+    return totals.reshape(3, len(ids), width)[:, :, margin:-margin]
+
+
+def readings_version(program: Program, first_date: date, last_date: date) -> str:
+    """Changes whenever the accepted readings of those days do. One query."""
+    sources = Source.of_sponsor(program).filter(status=Source.Status.ACCEPTED)
+    ids = (
+        sources.filter(first_date__lte=last_date, last_date__gte=first_date).order_by("pk").values_list("pk", flat=True)
+    )
+    return hashlib.sha256(repr(list(ids)).encode()).hexdigest()[:32]
+
+
+def sources(program: Program, meter_ids: Collection[int], first_date: date, last_date: date) -> list[ReadingSource]:
+    """The rows in use, by meter, day and arrival. A row that later ones wholly cover is left out."""
+    zone = program.zone
+    start, end = span_minutes(first_date, last_date, zone)
+    source_ids = accepted_sources(program, start, end)
+    known = Source.unscoped.only("kind", "name", "arrived_at").in_bulk(source_ids)
+    names = {hour: hour_ending(instant_of(hour), zone) for hour in range(start - 1560, end + 1560, 60)}
+    found = []
+    for layer in layers(meter_ids, start, end, source_ids):
+        columns = (
+            layer.row_id,
+            layer.source_id,
+            layer.meter_id,
+            layer.midnight,
+            layer.by_hour(layer.quality != MISSING),
+        )
+        for row_id, source_id, meter_id, midnight, counts in zip(*(column.tolist() for column in columns), strict=True):
+            by_day: dict[date, list[int]] = {}
+            for day, hour in (names[midnight + 60 * index] for index, count in enumerate(counts) if count):
+                by_day.setdefault(day, []).append(hour)
+            source = known[source_id]
+            found += [
+                ReadingSource(
+                    row_id, source_id, source.kind, source.name, source.arrived_at, meter_id, day, tuple(hours)
+                )
+                for day, hours in by_day.items()
+                if first_date <= day < last_date + DAY
+            ]
+    return sorted(found, key=lambda row: (row.meter_id, row.day, row.arrived_at, row.id))

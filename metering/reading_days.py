@@ -1,0 +1,134 @@
+"""Cuts readings into local days, and writes a row for each meter and day."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from drp.common.hours import DAY, days_from
+from metering.binary_copy import copy_in
+from metering.formats.readings import Readings
+from metering.models import ReadingDay, Source
+from metering.zones import local_time, midnight
+from registration.models import Meter
+
+COLUMNS = ["source_id", "meter_id", "day", "start_at", "interval_minutes", "wh", "quality"]
+POSTGRES_EPOCH = date(2000, 1, 1)
+POSTGRES_EPOCH_MINUTE = midnight(POSTGRES_EPOCH, ZoneInfo("UTC"))
+BATCH_ROWS = 4096
+
+
+@dataclass
+class Days:
+    """Runs of sorted readings that share a meter, a day and a length: an entry for each run."""
+
+    readings: Readings
+    first: np.ndarray
+    count: np.ndarray
+    meter_id: np.ndarray
+    ordinal: np.ndarray  # The day, as date.toordinal has it.
+    midnight: np.ndarray
+    day_minutes: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    def where(self, keep: np.ndarray) -> "Days":
+        arrays = (self.first, self.count, self.meter_id, self.ordinal, self.midnight, self.day_minutes)
+        return Days(self.readings, *(array[keep] for array in arrays))
+
+    def keys(self) -> np.ndarray:
+        return day_keys(self.meter_id, self.ordinal)
+
+    def reading_mask(self) -> np.ndarray:
+        edges = np.zeros(len(self.readings) + 1, np.int8)
+        edges[self.first] += 1
+        edges[self.first + self.count] -= 1
+        return np.cumsum(edges[:-1], dtype=np.int8).view(bool)
+
+    def span(self) -> tuple[date, date]:
+        return date.fromordinal(self.ordinal.min()), date.fromordinal(self.ordinal.max())
+
+
+def day_keys(meter_id: np.ndarray, ordinal: np.ndarray) -> np.ndarray:
+    return meter_id.astype(np.int64) << 20 | ordinal
+
+
+def cut_into_days(readings: Readings, meters: Sequence[Meter]) -> Days:
+    """`meters` go with `readings.names`. There is at least one reading."""
+    first_day = local_time(readings.start.min(), ZoneInfo("UTC")).date() - DAY
+    dates = list(days_from(first_day, local_time(readings.start.max(), ZoneInfo("UTC")).date() + 2 * DAY))
+    zones = {meter.time_zone for meter in meters}
+    midnights = {zone: np.array([midnight(day, ZoneInfo(zone)) for day in dates], np.int32) for zone in zones}
+    changes = np.flatnonzero(readings.minutes[1:] != readings.minutes[:-1]) + 1
+    bounds = readings.meter_bounds()
+    columns: list[list[np.ndarray]] = [[] for _ in range(5)]
+    for meter, low, high in zip(meters, bounds.tolist(), bounds[1:].tolist(), strict=False):
+        if low == high:
+            continue
+        starts, edges = readings.start[low:high], midnights[meter.time_zone]
+        cuts = low + np.searchsorted(starts, edges)
+        own_changes = changes[slice(*np.searchsorted(changes, (low, high)))] if len(changes) else changes
+        first = np.union1d(cuts, own_changes) if len(own_changes) else cuts[:-1][cuts[1:] > cuts[:-1]]
+        first = first[first < high]
+        day = np.searchsorted(edges, readings.start[first], "right") - 1
+        values = (
+            first,
+            np.full(len(first), meter.pk),
+            day + first_day.toordinal(),
+            edges[day],
+            edges[day + 1] - edges[day],
+        )
+        for column, value in zip(columns, values, strict=True):
+            column.append(value)
+    first, *rest = map(np.concatenate, columns)
+    return Days(readings, first, np.diff(first, append=len(readings)), *rest)
+
+
+def store_days(source: Source, days: Days) -> None:
+    copy_in(ReadingDay, COLUMNS, _rows(source.pk, days))
+
+
+def _rows(source_id: int, days: Days) -> Iterator[bytes]:
+    minutes = days.readings.minutes[days.first].astype(np.int64)
+    slots = -(-days.day_minutes // minutes)
+    for width in np.unique(slots).tolist():
+        alike = np.flatnonzero(slots == width)
+        for at in range(0, len(alike), BATCH_ROWS):
+            batch = alike[at : at + BATCH_ROWS]
+            yield _encoded(source_id, days.where(batch), minutes[batch], width)
+
+
+def _encoded(source_id: int, days: Days, minutes: np.ndarray, width: int) -> bytes:
+    readings = days.readings
+    row = np.repeat(np.arange(len(days)), days.count)
+    taken = np.arange(len(row)) + (days.first - (np.cumsum(days.count) - days.count))[row]
+    wh, quality = readings.wh[taken], readings.quality[taken]
+    if len(row) < len(days) * width:
+        slot = row * width + (readings.start[taken] - days.midnight[row]) // minutes[row]
+        wh, quality = (_scattered(values, slot, len(days) * width) for values in (wh, quality))
+    fields = {
+        "source_id": (">i8", (), source_id),
+        "meter_id": (">i8", (), days.meter_id),
+        "day": (">i4", (), days.ordinal - POSTGRES_EPOCH.toordinal()),
+        "start_at": (">i8", (), (days.midnight.astype(np.int64) - POSTGRES_EPOCH_MINUTE) * 60_000_000),
+        "interval_minutes": (">i2", (), minutes),
+        "wh": ("<i4" if np.abs(wh).max() < 2**31 else "<i8", (width,), wh.reshape(-1, width)),
+        "quality": ("u1", (width,), quality.reshape(-1, width)),
+    }
+    layout: list[tuple] = [("fields", ">i2")]
+    for name, (kind, shape, _) in fields.items():
+        layout += [(f"{name} size", ">i4"), (name, kind, shape)]
+    records = np.empty(len(days), layout)
+    records["fields"] = len(fields)
+    for name, (_, _, values) in fields.items():
+        records[f"{name} size"], records[name] = records.dtype[name].itemsize, values
+    return records.tobytes()
+
+
+def _scattered(values: np.ndarray, positions: np.ndarray, size: int) -> np.ndarray:
+    spread = np.zeros(size, values.dtype)
+    spread[positions] = values
+    return spread

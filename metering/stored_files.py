@@ -1,0 +1,72 @@
+"""Keeping a file's bytes, and getting them back."""
+
+import hashlib
+import io
+import struct
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from tempfile import SpooledTemporaryFile
+from typing import IO
+
+import zstandard
+from django.db import transaction
+from django.http import StreamingHttpResponse
+from django.utils.http import content_disposition_header
+
+from metering.binary_copy import copy_in
+from metering.models import Chunk, StoredFile
+from registration.models import Program
+
+CHUNK_BYTES = 8 * 2**20
+IN_MEMORY_BYTES = 32 * 2**20
+
+
+def pieces_of(data: bytes | IO[bytes]) -> Iterator[bytes]:
+    stream = io.BytesIO(data) if isinstance(data, bytes) else data
+    stream.seek(0)
+    return iter(lambda: stream.read(CHUNK_BYTES), b"")
+
+
+@transaction.atomic
+def store_file(program: Program, pieces: Iterable[bytes]) -> StoredFile:
+    """Making the pieces must not use the database."""
+    file = StoredFile.unscoped.create(program=program, size=0)
+    digest, compressor = hashlib.sha256(), zstandard.ZstdCompressor(level=1)
+
+    def rows(hasher: ThreadPoolExecutor) -> Iterator[bytes]:
+        for position, piece in enumerate(pieces):
+            hashed = hasher.submit(digest.update, piece)
+            packed = compressor.compress(piece)
+            file.size += len(piece)
+            yield struct.pack(">hiqiii", 3, 8, file.pk, 4, position, len(packed)) + packed
+            hashed.result()
+
+    with ThreadPoolExecutor(1) as hasher:
+        copy_in(Chunk, ["file_id", "position", "data"], rows(hasher))
+    file.sha256 = digest.hexdigest()
+    file.save(update_fields=["size", "sha256"])
+    return file
+
+
+def stored_pieces(file: StoredFile) -> Iterator[bytes]:
+    chunks = Chunk.unscoped.filter(file=file)
+    for pk in list(chunks.order_by("position").values_list("pk", flat=True)):
+        yield zstandard.decompress(chunks.get(pk=pk).data)
+
+
+@contextmanager
+def spooled(pieces: Iterable[bytes]) -> Iterator[IO[bytes]]:
+    """The pieces as one file that can be read in any order."""
+    with SpooledTemporaryFile(IN_MEMORY_BYTES) as stream:
+        for piece in pieces:
+            stream.write(piece)
+        stream.seek(0)
+        yield stream
+
+
+def download(file: StoredFile, name: str, content_type: str = "application/octet-stream") -> StreamingHttpResponse:
+    response = StreamingHttpResponse(stored_pieces(file), content_type=content_type)
+    response["Content-Disposition"] = content_disposition_header(True, name) or "attachment"
+    response["Content-Length"] = file.size
+    return response

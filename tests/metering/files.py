@@ -1,0 +1,37 @@
+"""Small meter files for tests."""
+
+from datetime import UTC, timedelta
+
+from tests.fixtures.programs import PACIFIC, pacific
+
+
+def readings_csv(meter, start, kwh, minutes=60, quality=""):
+    """One meter's readings from a Pacific time on. None is a blank."""
+    first = pacific(start).astimezone(UTC)
+    times = ((first + timedelta(minutes=minutes * index)).astimezone(PACIFIC) for index in range(len(kwh)))
+    rows = (
+        f"{meter},{at.isoformat()},{minutes},{'' if value is None else value},{quality}\n"
+        for at, value in zip(times, kwh, strict=True)
+    )
+    return ("meter,start,minutes,kwh,quality\n" + "".join(rows)).encode()
+
+
+def load(actor, meter, start, kwh, minutes=60, quality="", name="readings.csv"):
+    from metering.imports import import_meter_file
+
+    return import_meter_file(actor, name, readings_csv(meter, start, kwh, minutes, quality))
+
+
+def meter_of(world, code):
+    from registration.models import Meter
+
+    return Meter.unscoped.get(sponsor=world.program.sponsor, code=code)
+
+
+def day_kwh(world, day, *codes, **options):
+    """The kWh of the meters together, by hour ending, for the hours that are present."""
+    from metering.loads import hourly_loads
+
+    day = pacific(day).date()
+    loads = hourly_loads(world.program, [[meter_of(world, code).pk for code in codes]], day, day, **options)
+    return {hour + 1: loads.wh[0, 0, hour] / 1000 for hour in range(25) if loads.present[0, 0, hour]}
