@@ -9,13 +9,14 @@ from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponseNotAllowed
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
 
 from registration.actors import Actor
 from registration.models import Membership, Program
+from registration.playing import as_played
 
 View = Callable[..., HttpResponseBase]
 Group = Literal["", "Markets", "Notices", "Meter data", "Money", "Registration", "Settings"]
@@ -75,7 +76,10 @@ def page(
         @wraps(view)
         def guarded(request: HttpRequest, program: str, **arguments: Any) -> HttpResponseBase:
             members = Membership.unscoped.select_related("program__sponsor", "participant", "user")
-            actor = get_object_or_404(members, program__slug=program, user=request.user).actor("web")
+            membership = get_object_or_404(members, program__slug=program, user=request.user)
+            if membership.program.sponsor.requires_second_factor and not membership.user.has_second_factor:
+                return redirect("second-factor")
+            actor = as_played(request, membership.actor("web"))
             request.actor = actor  # type: ignore[attr-defined]
             if not access.shows(actor):
                 raise Http404

@@ -41,6 +41,15 @@ class Actor:
     def may_write(self) -> bool:
         return self.level != Level.READ_ONLY
 
+    @property
+    def is_administrator(self) -> bool:
+        return self.level == Level.ADMINISTRATOR
+
+    def require_administrator(self, *roles: str, to: str) -> None:
+        self.require(*roles, to=to)
+        if not self.is_administrator:
+            raise Refusal("not-permitted", f"Only an administrator may {to}.")
+
     def require(self, *roles: str, to: str) -> None:
         """Refuse as `not-permitted` unless the actor has one of the roles and may write. `to` names the act."""
         if self.role not in roles:

@@ -1,24 +1,35 @@
 """Writing the audit log."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.db import connection, transaction
 from django.db.models import Model
 
 from registration.actors import Actor
-from registration.models import AuditEntry
+from registration.models import AuditEntry, Participant
 
 
-def record(actor: Actor, action: str, subject: Model, *, before: Any = None, after: Any = None) -> AuditEntry:
+def record(
+    actor: Actor,
+    action: str,
+    subject: Model,
+    *,
+    before: Any = None,
+    after: Any = None,
+    concerns: Participant | None = None,
+) -> AuditEntry:
     """Log a change in the transaction that makes it.
 
-    This takes the program's lock until that transaction ends, so slow work records last.
+    This takes the program's lock until that transaction ends, so slow work records last. The actor's participant
+    can read the entry, and so can the one that it `concerns`.
     """
-    return record_each(actor, action, [(subject, before, after)])[0]
+    return record_each(actor, action, [(subject, before, after)], concerns=concerns)[0]
 
 
-def record_each(actor: Actor, action: str, changes: Sequence[tuple[Model, Any, Any]]) -> list[AuditEntry]:
+def record_each(
+    actor: Actor, action: str, changes: Sequence[tuple[Model, Any, Any]], *, concerns: Participant | None = None
+) -> list[AuditEntry]:
     """Log many (subject, before, after) changes of one kind."""
     if not changes:
         return []
@@ -35,6 +46,7 @@ def record_each(actor: Actor, action: str, changes: Sequence[tuple[Model, Any, A
                 sequence=sequence,
                 at=program.now(),
                 participant=actor.participant,
+                concerns=concerns,
                 username=actor.user.username if actor.user else "",
                 via=actor.via,
                 action=action,
@@ -45,3 +57,9 @@ def record_each(actor: Actor, action: str, changes: Sequence[tuple[Model, Any, A
             )
             for sequence, (subject, before, after) in enumerate(changes, program.sequence - len(changes) + 1)
         )
+
+
+def differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, Any]:
+    """The `before` and `after` of an entry, less the fields that did not change."""
+    names = [name for name in after if before.get(name) != after[name]]
+    return {"before": {name: before.get(name) for name in names}, "after": {name: after[name] for name in names}}

@@ -1,4 +1,4 @@
-"""Enrolling facilities."""
+"""Making a facility count. `registration.enrolling` is the workflow that leads here."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -11,7 +11,7 @@ from drp.common.validation import Fields, Name, validated
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
-from registration.models import EnrolledMeter, Enrolment, Facility, Meter, Participant
+from registration.models import EnrolledMeter, Enrolment, Facility, Meter, Participant, Program
 from registration.participants import check_zone
 from registration.roles import Role
 
@@ -70,15 +70,21 @@ def enrol_cleared(
             raise Refusal("duplicate", f"{facility} is already enrolled for part of that period.") from None
         for code in names.meters:
             _count_meter(enrolment, code)
-        audit.record(actor, "enrol", enrolment, after=names.model_dump() | enrolment.details)
+        for code in fields.named_meters():
+            meter_named(program, code)
+        after = names.model_dump() | {"esp": esp and esp.name, "from": first_date, "until": last_date}
+        audit.record(actor, "enrol", enrolment, after=after | enrolment.details, concerns=aggregator)
     return enrolment
+
+
+def meter_named(program: Program, code: str) -> Meter:
+    defaults = {"time_zone": program.time_zone}
+    return Meter.unscoped.get_or_create(sponsor_id=program.sponsor_id, code=code, defaults=defaults)[0]
 
 
 def _count_meter(enrolment: Enrolment, code: str) -> None:
     program = enrolment.program
-    meter, _ = Meter.unscoped.get_or_create(
-        sponsor_id=program.sponsor_id, code=code, defaults={"time_zone": program.time_zone}
-    )
+    meter = meter_named(program, code)
     try:
         with transaction.atomic():
             EnrolledMeter.unscoped.create(

@@ -9,6 +9,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field
 
 from drp.common.validation import Fields
+from registration.workflow import Workflow
 
 Price = Annotated[Decimal, Field(ge=0, le=10**7, decimal_places=6)]
 Share = Annotated[Decimal, Field(ge=0, le=1, decimal_places=6)]
@@ -19,7 +20,7 @@ Months = Annotated[list[Annotated[int, Field(ge=1, le=12)]], Field(min_length=1)
 class Parameters(Fields):
     """The settings that every program has. A field's description is its help text."""
 
-    # Tables of which a change may give only some entries.
+    # Tables of which a change may give only some entries. An entry of None is removed.
     partial_tables: ClassVar[tuple[str, ...]] = ()
 
     months: Months = Field(list(range(1, 13)), description="The months of each year in which the program runs.")
@@ -35,7 +36,8 @@ class Parameters(Fields):
         merged = {**values, **overrides}
         for name in cls.partial_tables:
             if isinstance(values.get(name), dict) and isinstance(overrides.get(name), dict):
-                merged[name] = values[name] | overrides[name]
+                entries = values[name] | overrides[name]
+                merged[name] = {key: entry for key, entry in entries.items() if entry is not None}
         return merged
 
 
@@ -44,6 +46,10 @@ class FacilityFields(Fields):
 
     def check(self, rules: Any, *, has_esp: bool) -> None:
         """Raise a refusal if the fields do not suit the program's parameters."""
+
+    def named_meters(self) -> list[str]:
+        """The meters that these fields name, such as a generator's. They are no part of the facility's load."""
+        return []
 
 
 @dataclass(frozen=True)
@@ -55,5 +61,6 @@ class Rulebook:
     parameters: type[Parameters]
     facility_fields: type[FacilityFields] = FacilityFields
     participant_fields: type[Fields] = Fields
+    workflow: Workflow = field(default_factory=Workflow)
     # Starting values for the parameters that have no default, offered when a program is made in the browser.
     suggested_rules: Mapping[str, Any] = field(default_factory=dict)

@@ -1,24 +1,29 @@
 from registration.models.audit import AuditEntry
 from registration.models.facilities import EnrolledMeter, Enrolment, Facility, Meter
 from registration.models.jobs import JobRun
-from registration.models.participants import Membership, Participant, User
+from registration.models.participants import Attempts, Invitation, Membership, Participant, User
 from registration.models.programs import Holiday, Program, RuleChange, Sponsor
+from registration.models.requests import EnrolmentRequest, Review
 from registration.models.scoping import ALL, NONE, ProgramRecord
 
 __all__ = [
     "ALL",
     "NONE",
+    "Attempts",
     "AuditEntry",
     "EnrolledMeter",
     "Enrolment",
+    "EnrolmentRequest",
     "Facility",
     "Holiday",
+    "Invitation",
     "JobRun",
     "Membership",
     "Meter",
     "Participant",
     "Program",
     "ProgramRecord",
+    "Review",
     "RuleChange",
     "Sponsor",
     "User",

@@ -4,6 +4,7 @@ import pgtrigger
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Now
 
 from registration.actors import Actor
 from registration.models.participants import Participant
@@ -14,6 +15,10 @@ from registration.roles import EVERYONE
 class AuditEntry(ProgramRecord):
     sequence = models.BigIntegerField()
     at = models.DateTimeField(help_text="By the program's clock.")
+    recorded_at = models.DateTimeField(db_default=Now(), help_text="By the wall clock, in a sandbox too.")
+    concerns = models.ForeignKey(
+        Participant, models.PROTECT, null=True, related_name="+", help_text="Another party that may read the entry."
+    )
     participant = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
     username = models.CharField(max_length=150, blank=True)
     via = models.CharField(max_length=40)
@@ -25,8 +30,9 @@ class AuditEntry(ProgramRecord):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["program", "sequence"], name="audit_sequence")]
+        indexes = [models.Index(fields=["subject_type", "subject_id"], name="audit_subject")]
         triggers = [pgtrigger.Protect(name="audit_only_grows", operation=pgtrigger.Update | pgtrigger.Delete)]
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
-        return dict.fromkeys(EVERYONE, Q(participant=actor.participant))
+        return dict.fromkeys(EVERYONE, Q(participant=actor.participant) | Q(concerns=actor.participant))

@@ -18,6 +18,16 @@ _PERIOD = Func(
 )
 
 
+def parties_to(path: str, actor: Actor) -> dict[str, Q]:
+    """For each role, the rows whose aggregator, zone or ESP at `path` make the actor a party to them."""
+    return {
+        Role.AGGREGATOR: Q(**{f"{path}aggregator": actor.participant}),
+        Role.IOU: Q(**{f"{path}zone__in": actor.zones}),
+        Role.ESP: Q(**{f"{path}esp": actor.participant}),
+        Role.ISO: ALL,
+    }
+
+
 class Meter(models.Model):
     """Belongs to the sponsor, so that its readings outlive a move between programs."""
 
@@ -51,15 +61,12 @@ class Facility(ProgramRecord):
 
 
 class Enrolment(ProgramRecord):
-    """A facility in one aggregator's hands, from its first day to its last, if it has one."""
+    """A facility in one aggregator's hands, from its first day to its last, if it has one. Made by clearing."""
 
     class Status(models.TextChoices):
-        DRAFT = "draft"
-        SUBMITTED = "submitted"
-        REVIEWED = "reviewed"
-        TESTED = "tested"
         CLEARED = "cleared"
-        RETURNED = "returned"
+        # Ended before its first day.
+        WITHDRAWN = "withdrawn"
 
     facility = models.ForeignKey(Facility, models.PROTECT, related_name="enrolments")
     customer = models.CharField(max_length=200)
@@ -77,6 +84,7 @@ class Enrolment(ProgramRecord):
             ExclusionConstraint(
                 name="one_enrolment_at_a_time",
                 expressions=[("facility", RangeOperators.EQUAL), (_PERIOD, RangeOperators.OVERLAPS)],
+                condition=Q(status="cleared"),
             ),
         ]
 
@@ -90,18 +98,17 @@ class Enrolment(ProgramRecord):
     @staticmethod
     def seen_through(path: str, actor: Actor) -> dict[str, Q]:
         """`seen_by` for a model whose rows are seen by whoever sees their enrolment. `path` is like `enrolment__`."""
-        return {
-            Role.AGGREGATOR: Q(**{f"{path}aggregator": actor.participant}),
-            Role.IOU: Q(**{f"{path}zone__in": actor.zones}),
-            Role.ESP: Q(**{f"{path}esp": actor.participant}),
-            Role.ISO: ALL,
-        }
+        return parties_to(path, actor)
 
     @classmethod
     def in_force(cls, program: Program, first: date, last: date | None = None) -> QuerySet["Enrolment"]:
         """The cleared enrolments that cover a day, or any day of a span."""
         covering = cls.of(program).filter(Q(last_date=None) | Q(last_date__gte=first), first_date__lte=last or first)
         return covering.filter(status=cls.Status.CLEARED)
+
+    @property
+    def meter_codes(self) -> list[str]:
+        return sorted(enrolled.meter.code for enrolled in self.enrolled_meters.all())
 
     def covers(self, day: date) -> bool:
         return self.first_date <= day <= (self.last_date or date.max)

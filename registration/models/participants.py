@@ -4,14 +4,39 @@ from django.contrib.auth.models import AbstractUser
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
+from django.utils.crypto import salted_hmac
 
+from drp.common.encryption import EncryptedTextField
 from registration.actors import Actor
 from registration.models.scoping import ProgramRecord
 from registration.roles import EVERYONE, Level, Role
 
 
 class User(AbstractUser):
-    """A person, who may be a member of a participant in each of several programs."""
+    """A person, who may be a member of a participant in each of several programs.
+
+    An email address may be on several accounts, so that no refusal tells anyone who else has one.
+    """
+
+    authenticator_secret = EncryptedTextField(blank=True, default="")
+    authenticator_step = models.BigIntegerField(default=0, help_text="The 30-second step of the last code accepted.")
+    recovery_codes = ArrayField(models.CharField(max_length=64), default=list, help_text="Hashes of the unused ones.")
+    has_second_factor = models.BooleanField(default=False)
+    openid_subject = models.TextField(null=True, unique=True, help_text="The provider, and its name for this person.")
+    founds_sponsors = models.BooleanField(default=False, help_text="May make further live sponsors.")
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        # Turning the second factor on ends the sessions that never gave it.
+        signed = f"{self.password}{self.has_second_factor}"
+        return salted_hmac("drp.session", signed, secret=secret, algorithm="sha256").hexdigest()
+
+
+class Attempts(models.Model):
+    """The recent tries at something that could be guessed or flooded."""
+
+    key = models.CharField(max_length=64, primary_key=True)
+    count = models.IntegerField(default=0)
+    forget_at = models.DateTimeField(db_index=True)
 
 
 class Participant(ProgramRecord):
@@ -46,3 +71,18 @@ class Membership(ProgramRecord):
 
     def actor(self, via: str) -> Actor:
         return Actor(self.program, self.participant, via, self.user, self.level)
+
+
+class Invitation(ProgramRecord):
+    """An unused link that makes whoever opens it a member. Only a hash of its token is kept."""
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="invitations")
+    email = models.EmailField()
+    level = models.CharField(max_length=20, choices=Level)
+    token_hash = models.CharField(max_length=64, unique=True)
+    invited_by = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
+    expires_at = models.DateTimeField(help_text="By the wall clock.")
+
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        return dict.fromkeys(EVERYONE, Q(participant=actor.participant))

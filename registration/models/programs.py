@@ -23,6 +23,7 @@ class Sponsor(models.Model):
 
     name = models.CharField(max_length=200)
     is_sandbox = models.BooleanField(default=False)
+    requires_second_factor = models.BooleanField(default=False)
 
     unscoped = models.Manager["Sponsor"]()
 

@@ -9,8 +9,12 @@ from drp.common.refusals import Refusal
 from drp.common.validation import Name
 from registration import holidays
 from registration.rulebook import Days, FacilityFields, Months, Parameters, Price, Rulebook, Share
+from registration.workflow import Workflow
 
 Hours = Annotated[list[Annotated[int, Field(ge=1, le=24)]], Field(min_length=1)]
+BlockPrices = Annotated[
+    dict[Name, Price], Field(json_schema_extra={"keys_of": "blocks", "columns": ["Block", "Price"]})
+]
 ExtraMarket = Literal[
     "month-ahead-reservation",
     "month-ahead-curtailment",
@@ -29,9 +33,12 @@ class Rules(Parameters):
     zones: dict[Name, Name] = Field(
         {"PGE3": "NP15", "PGE4": "ZP26", "SCE1": "SP15", "SDG3": "SP15"},
         description="Each demand zone, and the congestion zone in which it is priced.",
+        json_schema_extra={"columns": ["Demand zone", "Congestion zone"]},
     )
     blocks: dict[Name, Annotated[int, Field(ge=1, le=24)]] = Field(
-        {"1-3": 3, "1-5": 5, "1-8": 8}, description="Each block, and the most hours a day that it can be reserved."
+        {"1-3": 3, "1-5": 5, "1-8": 8},
+        description="Each block, and the most hours a day that it can be reserved.",
+        json_schema_extra={"columns": ["Block", "Most hours a day"]},
     )
     shoulder_share: Share = Field(Decimal("0.6"), description="The share of MNC that counts in a shoulder hour.")
     day_ahead_cap_mw: Price = Field(Decimal(100), description="The most AHC in one hour, over the whole program.")
@@ -52,11 +59,13 @@ class Rules(Parameters):
         "none", description="0.2 holds the calibration factor within 1 ± 0.2; none leaves it free."
     )
     extra_markets: dict[Name, list[ExtraMarket]] = Field(
-        {}, description="By zone, which of the other five markets are switched on."
+        {},
+        description="By zone, which of the other five markets are switched on.",
+        json_schema_extra={"keys_of": "zones", "columns": ["Zone", "Markets"]},
     )
-    monthly_capacity_price: dict[Name, Price] = Field(description="$/MW-month, for each block.")
-    hourly_capacity_price: dict[Name, Price] = Field(description="$/MW-hour, for each block.")
-    energy_price: dict[Name, Price] = Field(description="$/MWh, for each block.")
+    monthly_capacity_price: BlockPrices = Field(description="$/MW-month, for each block.")
+    hourly_capacity_price: BlockPrices = Field(description="$/MW-hour, for each block.")
+    energy_price: BlockPrices = Field(description="$/MWh, for each block.")
     grid_management_price: Price = Field(description="$/MWh, added to the real-time price in the energy penalty.")
     schedule_fee: Price = Field(description="$/MWh of direct-access load scheduled with the ISO.")
 
@@ -90,7 +99,10 @@ class Rules(Parameters):
 
 
 class Facility(FacilityFields):
-    block: Name = Field(description="The product, which sets the most hours a day and the prices.")
+    block: Name = Field(
+        description="The product, which sets the most hours a day and the prices.",
+        json_schema_extra={"one_of": "blocks"},
+    )
     service: Literal["bundled", "direct-access"] = Field(
         "bundled", description="Direct-access load is supplied by an ESP, and is scheduled as a trade."
     )
@@ -112,6 +124,7 @@ RULEBOOK = Rulebook(
     holidays=holidays.california,
     parameters=Rules,
     facility_fields=Facility,
+    workflow=Workflow(history=lambda rules: (rules.baseline_minimum_days, rules.look_back_days)),
     suggested_rules={
         "monthly_capacity_price": {"1-3": 9000, "1-5": 10500, "1-8": 12000},
         "hourly_capacity_price": {"1-3": 62, "1-5": 72, "1-8": 83},

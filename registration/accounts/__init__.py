@@ -1,0 +1,1 @@
+"""Users' accounts: passwords, second factors, sessions and single sign-on."""

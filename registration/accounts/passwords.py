@@ -1,0 +1,77 @@
+"""Making accounts, checking passwords, and links that reset them."""
+
+import secrets
+from functools import partial
+
+from django.conf import settings
+from django.contrib.auth.hashers import make_password
+from django.contrib.auth.tokens import default_token_generator
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.http import urlsafe_base64_encode
+from django.utils.text import slugify
+
+from drp.common.refusals import Refusal
+from registration.accounts import attempts
+from registration.accounts.attempts import Outcome
+from registration.accounts.mail import send
+from registration.accounts.trail import record_for
+from registration.models import User
+
+# Each costs a password hash. A further account at the same address signs in by its username.
+_MOST_ACCOUNTS_TRIED = 3
+
+
+def make_user(email: str, name: str, password: str) -> User:
+    """The username is made up, since refusing a chosen one would tell that someone has it."""
+    stem = slugify(email.partition("@")[0])[:40] or "user"
+    while User.objects.filter(username=(username := f"{stem}-{secrets.randbelow(900_000) + 100_000}")).exists():
+        continue
+    return User.objects.create_user(username, email, password, first_name=name)
+
+
+def accounts_named(name: str) -> QuerySet[User]:
+    """The active accounts with that username or email address, oldest first."""
+    return User.objects.filter(Q(username__iexact=name) | Q(email__iexact=name), is_active=True).order_by("pk")
+
+
+def password_subject(user: User) -> str:
+    return f"password {user.pk}"
+
+
+def password_holder(request: HttpRequest, name: str, password: str) -> User:
+    """The user with that name and password. A name that no one has fails and locks just as a real one does."""
+    outcomes = set()
+    for user in accounts_named(name)[:_MOST_ACCOUNTS_TRIED]:
+        outcome = attempts.attempt(password_subject(user), partial(user.check_password, password))
+        if outcome == Outcome.PASSED:
+            return user
+        if outcome == Outcome.FAILED:
+            record_for(user, "sign-in-failed", request, wrong="password")
+        outcomes.add(outcome)
+    if not outcomes:
+        outcomes.add(attempts.attempt(f"name {name.upper()}", lambda: not make_password(password)))
+    if Outcome.LOCKED in outcomes:
+        raise Refusal("locked-out", attempts.LOCKED)
+    raise Refusal("bad-sign-in", "That name and password do not match an account.")
+
+
+def confirm_password(user: User, password: str) -> None:
+    """For a signed-in user who changes how the account is guarded."""
+    outcome = attempts.attempt(password_subject(user), partial(user.check_password, password))
+    if outcome != Outcome.PASSED:
+        raise Refusal("bad-sign-in", attempts.LOCKED if outcome == Outcome.LOCKED else "That is not your password.")
+
+
+def reset_link(user: User) -> str:
+    arguments = [urlsafe_base64_encode(str(user.pk).encode()), default_token_generator.make_token(user)]
+    return settings.PUBLIC_URL + reverse("choose-password", args=arguments)
+
+
+def mail_reset_links(request: HttpRequest, name: str) -> None:
+    for user in accounts_named(name).exclude(email="")[:_MOST_ACCOUNTS_TRIED]:
+        if attempts.within_allowance(f"reset {user.pk}"):
+            context = {"user": user, "link": reset_link(user), "minutes": settings.PASSWORD_RESET_TIMEOUT // 60}
+            send(user.email, "Choose a new password", "registration/mail/reset.txt", context)
+            record_for(user, "ask-for-password-reset", request)

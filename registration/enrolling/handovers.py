@@ -1,0 +1,116 @@
+"""What clearing a request would take over: a change, a move between aggregators, or a switch of program.
+
+Only the operator learns any of this. To the aggregator that asks, a meter in use looks like any other.
+"""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Q
+
+from drp.common.hours import DAY, month_of, next_month
+from drp.common.refusals import Refusal
+from registration.models import EnrolledMeter, Enrolment, EnrolmentRequest, Facility, Program
+
+
+@dataclass(frozen=True)
+class Handover:
+    """`facility` is the one that goes on, if any. The enrolments in `ends` stop on the day before `first_date`."""
+
+    first_date: date
+    facility: Facility | None
+    ends: list[Enrolment]
+
+
+def is_sibling(program: Program, other: Program) -> bool:
+    """Whether a facility may switch between the two."""
+    ours, theirs = program.rulebook.workflow.switching, other.rulebook.workflow.switching
+    return program != other and ours is not None and theirs is not None and ours.family == theirs.family
+
+
+def plan_handover(request: EnrolmentRequest, first_date: date | None = None) -> Handover:
+    """Refuses if the request cannot start on that day, which is the one asked for or, if that has passed, today."""
+    program = request.program
+    first = first_date or max(request.first_date, program.today())
+    earliest, last = max(request.first_date, program.today()), request.last_date or date.max
+    if not earliest <= first <= last:
+        raise Refusal("bad-field", f"It can start from {earliest}, and no later than any last day that it has.")
+    meters = EnrolledMeter.unscoped.filter(meter__sponsor=program.sponsor_id, meter__code__in=request.meters)
+    related = Q(pk__in=meters.values("enrolment"))
+    if request.changes:
+        related |= Q(facility=request.changes.facility_id)
+    known = Enrolment.unscoped.filter(related, status=Enrolment.Status.CLEARED, first_date__lte=last)
+    periods = list(known.select_related("program", "facility", "aggregator").order_by("first_date"))
+    ends = [period for period in periods if (period.last_date or date.max) >= first]
+    if len({period.facility_id for period in ends}) > 1:
+        raise Refusal("duplicate", "Its meters count for several facilities then. End all but one of those first.")
+    _check_named_meters(request, first)
+    for period in ends:
+        _check_takeover(request, period, first)
+    for period in periods:
+        _check_move(request, period, first)
+    _check_stay(program, [period for period in periods if is_sibling(program, period.program)], first)
+    return Handover(first, _continued(request, periods, ends, first), ends)
+
+
+def _check_named_meters(request: EnrolmentRequest, first: date) -> None:
+    named = request.program.rulebook.facility_fields(**request.details).named_meters()
+    held = EnrolledMeter.unscoped.filter(meter__sponsor=request.program.sponsor_id, meter__code__in=named)
+    if held.exclude(meter__code__in=request.meters).exclude(last_date__lt=first).exists():
+        raise Refusal("duplicate", f"One of the meters {', '.join(named)} counts for another facility.")
+
+
+def _check_takeover(request: EnrolmentRequest, period: Enrolment, first: date) -> None:
+    program = request.program
+    if period.program != program and not is_sibling(program, period.program):
+        raise Refusal("duplicate", "A meter counts in another of the sponsor's programs then. It must end there first.")
+    if request.changes and (period.facility_id, period.aggregator_id) != (
+        request.changes.facility_id,
+        request.aggregator_id,
+    ):
+        raise Refusal("duplicate", "The facility, or one of its meters, is under another enrolment then.")
+    switching = program.rulebook.workflow.switching
+    notice = switching.notice_days if switching and period.program != program else 1
+    earliest = max(program.today(), period.program.today()) + notice * DAY
+    if first < earliest:
+        raise Refusal("short-notice", f"It takes over from another enrolment, so it can start from {earliest}.")
+
+
+def _check_move(request: EnrolmentRequest, period: Enrolment, first: date) -> None:
+    """No month of a customer is split between two aggregators."""
+    shares_month = (period.last_date or date.max) >= month_of(first)
+    if period.aggregator.name != request.aggregator.name and shares_month and first.day != 1:
+        raise Refusal(
+            "bad-field", f"A customer moves to another aggregator on the first of a month, such as {next_month(first)}."
+        )
+
+
+def _check_stay(program: Program, elsewhere: list[Enrolment], first: date) -> None:
+    switching = program.rulebook.workflow.switching
+    begun = [period for period in elsewhere if period.first_date < first]
+    if not (switching and begun):
+        return
+    since = begun[-1].first_date
+    for period in reversed(begun):
+        if period.last_date == since - DAY:
+            since = period.first_date
+    if first < (earliest := since + switching.minimum_stay_days * DAY):
+        stay = switching.minimum_stay_days
+        raise Refusal("not-eligible", f"It may switch after {stay} days in its other program: from {earliest}.")
+
+
+def _continued(
+    request: EnrolmentRequest, periods: list[Enrolment], ends: list[Enrolment], first: date
+) -> Facility | None:
+    """The same facility goes on where it can, since its baselines leave out its earlier event days."""
+    if request.changes:
+        return request.changes.facility
+    ours = [period for period in periods if period.program == request.program]
+    if taken := [period for period in ends if period in ours]:
+        return taken[0].facility
+    for period in reversed(ours):
+        is_same = period.aggregator_id != request.aggregator_id or period.facility.name == request.facility
+        later = Enrolment.in_force(request.program, first, request.last_date or date.max)
+        if is_same and not later.filter(facility=period.facility).exists():
+            return period.facility
+    return None

@@ -1,0 +1,164 @@
+"""Submitting an enrolment, and the answers of its reviewers."""
+
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from drp.common.hours import DAY
+from drp.common.refusals import Refusal
+from registration import audit
+from registration.actors import Actor
+from registration.enrolling.drafts import Status, at_step
+from registration.enrolments import meter_named
+from registration.locking import locked
+from registration.models import EnrolmentRequest, Participant, Program, Review
+from registration.roles import Role
+
+Decision = Review.Decision
+MOST_REASON_CHARACTERS = 2000
+
+
+def move_to(actor: Actor, request: EnrolmentRequest, status: str, action: str, **facts: Any) -> None:
+    """Save the request in its next status. The caller holds the lock."""
+    before, request.status = request.status, status
+    request.save()
+    after = {"facility": request.facility, "status": status, **facts}
+    audit.record(actor, action, request, before={"status": before}, after=after, concerns=request.aggregator)
+
+
+def checked_reason(reason: str) -> str:
+    if not 0 < len(reason.strip()) <= MOST_REASON_CHARACTERS or "\0" in reason:
+        raise Refusal("bad-field", f"Give the reason, in at most {MOST_REASON_CHARACTERS:,} characters.")
+    return reason.strip()
+
+
+def submit(actor: Actor, request: EnrolmentRequest) -> None:
+    actor.require(Role.AGGREGATOR, to="submit an enrolment")
+    program = actor.program
+    workflow, today = program.rulebook.workflow, program.today()
+    with at_step(actor, request, EnrolmentRequest.EDITABLE, "submitted"):
+        if not (request.consent_date and request.consent_by):
+            raise Refusal("no-consent", f"{request} needs the date of the customer's consent, and who gave it.")
+        silence_at = None
+        if workflow.silence_business_days:
+            last_day = program.calendar.business_day_after(today, workflow.silence_business_days(program.rules(today)))
+            silence_at = program.calendar.instant(last_day + DAY)
+        request.reviews.all().delete()
+        Review.unscoped.bulk_create(
+            Review(program=program, request=request, role=role, silence_at=silence_at)
+            for role in workflow.reviewers
+            if role != Role.ESP or request.esp_id
+        )
+        # From now on the meters' history can be loaded. That gives the aggregator no sight of it.
+        for code in request.meters:
+            meter_named(program, code)
+        request.reason = request.waiver = request.test_key = ""
+        request.test_sent_at = None
+        move_to(actor, request, Status.SUBMITTED, "submit-enrolment")
+        _finish_review(request)
+
+
+def withdraw(actor: Actor, request: EnrolmentRequest) -> None:
+    """Take a request back, to be a draft again."""
+    actor.require(Role.AGGREGATOR, to="withdraw an enrolment")
+    with at_step(actor, request, EnrolmentRequest.UNDER_WAY, "withdrawn"):
+        request.reviews.all().delete()
+        move_to(actor, request, Status.DRAFT, "withdraw-enrolment")
+
+
+def reviewers_in(request: EnrolmentRequest, role: str) -> QuerySet[Participant]:
+    parties: dict[str, Q] = {Role.IOU: Q(zones__contains=[request.zone]), Role.ESP: Q(pk=request.esp_id)}
+    return Participant.of(request.program).filter(parties.get(role, Q()), role=role)
+
+
+def open_reviews(actor: Actor, request: EnrolmentRequest) -> list[Review]:
+    """The reviews that the actor has yet to accept. The operator stands in for a role that no participant fills."""
+    reviews = request.reviews.exclude(decision__in=Review.ACCEPTING) if request.status == Status.SUBMITTED else []
+    if actor.role == Role.OPERATOR:
+        return [review for review in reviews if not reviewers_in(request, review.role).exists()]
+    return [review for review in reviews if review.role == actor.role]
+
+
+def decide(actor: Actor, request: EnrolmentRequest, decision: str, reason: str = "") -> None:
+    """Confirm a request or, where the rulebook allows, hold or dispute it with a reason."""
+    workflow = actor.program.rulebook.workflow
+    actor.require(*workflow.reviewers, Role.OPERATOR, to="review an enrolment")
+    allowed = [Decision.CONFIRMED, *([Decision.HELD, Decision.DISPUTED] if workflow.holds_and_disputes else [])]
+    if decision not in allowed:
+        raise Refusal("bad-field", f"decision must be {' or '.join(allowed)}, not {decision!r}.")
+    reason = "" if decision == Decision.CONFIRMED else checked_reason(reason)
+    accept_silences(actor.program)
+    with at_step(actor, request, [Status.SUBMITTED], "reviewed"):
+        if not (reviews := open_reviews(actor, request)):
+            raise Refusal("not-permitted", f"{request} is not waiting for your review.")
+        for review in reviews:
+            _answer(actor, request, review, decision, reason)
+
+
+def _answer(actor: Actor, request: EnrolmentRequest, review: Review, decision: str, reason: str = "") -> None:
+    before = {"decision": review.decision}
+    review.decision, review.reason = decision, reason
+    review.decided_at = review.silence_at if decision == Decision.SILENT else actor.program.now()
+    review.save()
+    after = {"facility": request.facility, "role": review.role, "decision": decision, "reason": reason}
+    audit.record(actor, "review-enrolment", request, before=before, after=after, concerns=request.aggregator)
+    _finish_review(request)
+
+
+def _finish_review(request: EnrolmentRequest) -> None:
+    if request.reviews.exclude(decision__in=Review.ACCEPTING).exists():
+        return
+    system = Actor.system(request.program)
+    move_to(system, request, Status.REVIEWED, "finish-review")
+    if not (needs_notice_test(request) or needs_history(request)):
+        move_to(system, request, Status.TESTED, "pass-tests")
+
+
+def _has_new_meters(request: EnrolmentRequest) -> bool:
+    return not (request.changes and set(request.meters) <= set(request.changes.meter_codes))
+
+
+def needs_notice_test(request: EnrolmentRequest) -> bool:
+    return request.program.rulebook.workflow.notice_test is not None and _has_new_meters(request)
+
+
+def needs_history(request: EnrolmentRequest) -> bool:
+    return request.program.rulebook.workflow.history is not None and _has_new_meters(request)
+
+
+def accept_silences(program: Program) -> None:
+    if not program.rulebook.workflow.silence_business_days:
+        return
+    waiting = Review.of(program).filter(decision=Decision.WAITING, request__status=Status.SUBMITTED)
+    due = waiting.filter(silence_at__lte=program.now()).order_by("pk")
+    for key in list(due.values_list("pk", flat=True)):
+        with locked(program):
+            if review := due.filter(pk=key).select_related("request").first():
+                review.request.program = program
+                _answer(Actor.system(program), review.request, review, Decision.SILENT)
+
+
+def returners(program: Program) -> tuple[str, ...]:
+    """Where reviewers dispute, returning is left to the operator."""
+    workflow = program.rulebook.workflow
+    return (Role.OPERATOR,) if workflow.holds_and_disputes else (*workflow.reviewers, Role.OPERATOR)
+
+
+def send_back(actor: Actor, request: EnrolmentRequest, reason: str) -> None:
+    """Return a request to its aggregator, who reads the reason."""
+    actor.require(*returners(actor.program), to="return an enrolment")
+    reason = checked_reason(reason)
+    with at_step(actor, request, EnrolmentRequest.UNDER_WAY, "returned"):
+        request.reason = reason
+        move_to(actor, request, Status.RETURNED, "return-enrolment", reason=reason)
+
+
+def waiting_for(actor: Actor) -> QuerySet[EnrolmentRequest]:
+    """The requests on which the next move is the actor's."""
+    unanswered = Review.of(actor.program).filter(role=actor.role).exclude(decision__in=Review.ACCEPTING)
+    turns: dict[str, Q] = {
+        Role.AGGREGATOR: Q(status__in=[*EnrolmentRequest.EDITABLE, Status.REVIEWED]),
+        Role.OPERATOR: Q(status=Status.TESTED),
+    }
+    reviewing = Q(status=Status.SUBMITTED, pk__in=unanswered.values("request"))
+    return EnrolmentRequest.visible_to(actor).filter(turns.get(actor.role, reviewing))

@@ -1,0 +1,1 @@
+"""Forms and sheets made from a rulebook's typed fields."""

@@ -1,0 +1,157 @@
+"""Changing a program's rules, holidays and dates. No change reaches back."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from datetime import date
+from typing import Any
+
+from drp.common.hours import DAY, month_end
+from drp.common.refusals import Refusal
+from drp.common.validation import Fields, Name, validated
+from registration import audit
+from registration.actors import Actor
+from registration.guards import all_safeguards
+from registration.locking import locked
+from registration.models import Enrolment, Holiday, Program, RuleChange
+from registration.participants import check_zone
+from registration.roles import Role
+from registration.rulebook import Parameters
+
+MOST_YEARS = 30
+# Baselines and the first month's markets count business days before the program starts.
+HOLIDAY_MARGIN = 366 * DAY
+
+
+class _Named(Fields):
+    name: Name
+
+
+def checked_name(name: str) -> str:
+    return validated(_Named, {"name": name}, "bad-setting").name
+
+
+def check_dates(first_date: date, last_date: date) -> None:
+    if not date(1971, 1, 1) <= first_date <= date(2150, 1, 1):
+        raise Refusal("bad-setting", f"A program starts between 1971 and 2150, not on {first_date}.")
+    if not first_date <= last_date <= first_date + MOST_YEARS * 366 * DAY:
+        raise Refusal("bad-setting", f"A program ends on or after its first day, and within {MOST_YEARS} years.")
+
+
+def earliest_change(program: Program) -> date:
+    """The first day that a change may reach: tomorrow, once the program has begun."""
+    today = program.today()
+    return today + DAY if program.now() > program.calendar.instant(program.first_date) else today
+
+
+def _check_ahead(program: Program, day: date) -> None:
+    if day < (earliest := earliest_change(program)):
+        raise Refusal("bad-setting", f"A change never reaches back. It can take effect from {earliest}, not {day}.")
+
+
+@contextmanager
+def _changing(actor: Actor, to: str) -> Iterator[None]:
+    """The transaction of a change, which is undone if an enrolment or another app cannot live with it."""
+    actor.require(Role.OPERATOR, to=to)
+    program = actor.program
+    try:
+        with locked(program), ExitStack() as stack:
+            for safeguards in all_safeguards():
+                stack.enter_context(safeguards.changing_calendar(program))
+            yield
+            program.calendar_version += 1
+            program.save(update_fields=["calendar_version"])
+            program.forget_calendar()
+            _check_enrolments(program)
+    except Refusal:
+        program.refresh_from_db(fields=["calendar_version", "last_date"])
+        raise
+    finally:
+        program.forget_calendar()
+
+
+def _check_enrolments(program: Program) -> None:
+    """Every facility must still have its zone and its product under each set of rules to come."""
+    today = program.today()
+    days = {today, *(day for day, _ in program.calendar.rule_periods if day > today)}
+    for enrolment in Enrolment.in_force(program, today, date.max).select_related("facility"):
+        fields = program.rulebook.facility_fields(**enrolment.details)
+        for day in sorted(filter(enrolment.covers, {max(enrolment.first_date, today), *days})):
+            try:
+                check_zone(program, enrolment.zone, day)
+                fields.check(program.rules(day), has_esp=enrolment.esp_id is not None)
+            except Refusal as refusal:
+                cause = f"{enrolment} would no longer fit the rules on {day}: {refusal.message}"
+                raise Refusal("in-use", f"{cause} End or change its enrolment first.") from None
+
+
+def change_rules(actor: Actor, from_date: date, overrides: Mapping[str, Any]) -> RuleChange:
+    """Override some parameters from a day on."""
+    program = actor.program
+    with _changing(actor, "change the rules"):
+        _check_ahead(program, from_date)
+        current: Parameters = program.rules(from_date)
+        before = current.model_dump(mode="json")
+        changed = validated(type(current), current.overridden(before, overrides), "bad-setting").model_dump(mode="json")
+        stored = {
+            name: {key: changed[name].get(key) for key in given} if name in current.partial_tables else changed[name]
+            for name, given in overrides.items()
+        }
+        change = RuleChange.unscoped.create(
+            program=program, from_date=max(from_date, program.first_date), overrides=stored
+        )
+        after = {"from": change.from_date, **stored}
+        audit.record(actor, "change-rules", change, before={name: before[name] for name in stored}, after=after)
+    return change
+
+
+def cancel_change(actor: Actor, change: RuleChange) -> None:
+    """Drop a change that has not yet taken effect."""
+    program = actor.program
+    with _changing(actor, "cancel a change of rules"):
+        _check_ahead(program, change.from_date)
+        if change.program_id != program.pk or change == RuleChange.of(program).earliest("pk"):
+            raise Refusal("bad-setting", "The program's first rules can be changed, but not cancelled.")
+        audit.record(actor, "cancel-rule-change", change, before={"from": change.from_date, **change.overrides})
+        change.delete()
+
+
+def add_holiday(actor: Actor, day: date, name: str) -> Holiday:
+    program = actor.program
+    with _changing(actor, "edit the holidays"):
+        _check_ahead(program, day)
+        if Holiday.of(program).filter(date=day).exists():
+            raise Refusal("duplicate", f"{day} is already a holiday.")
+        holiday = Holiday.unscoped.create(program=program, date=day, name=checked_name(name)[:100])
+        audit.record(actor, "add-holiday", holiday, after={"date": day, "name": holiday.name})
+    return holiday
+
+
+def remove_holiday(actor: Actor, day: date) -> None:
+    with _changing(actor, "edit the holidays"):
+        _check_ahead(actor.program, day)
+        if not (holiday := Holiday.of(actor.program).filter(date=day).first()):
+            raise Refusal("bad-setting", f"{day} is not a holiday.")
+        audit.record(actor, "remove-holiday", holiday, before={"date": day, "name": holiday.name})
+        holiday.delete()
+
+
+def change_program(actor: Actor, *, name: str, last_date: date) -> None:
+    """Rename the program, or move its end. A longer program gains the rulebook's holidays for its new days."""
+    program = actor.program
+    with _changing(actor, "change the program"):
+        before, old_end = {"name": program.name, "last_date": program.last_date}, program.last_date
+        check_dates(program.first_date, last_date)
+        today = program.today()
+        if last_date < old_end and last_date < month_end(today):
+            raise Refusal("bad-setting", f"The program can end early from {month_end(today)}, once this month is over.")
+        gained = (old_end + DAY * count for count in range(1, (min(last_date, today) - old_end).days + 1))
+        if any(day.month in program.rules(day).months for day in gained):
+            raise Refusal("bad-setting", "That would add past days to the program. Make a new program instead.")
+        if last_date > old_end:
+            holidays = program.rulebook.holidays(max(old_end + HOLIDAY_MARGIN, today) + DAY, last_date + HOLIDAY_MARGIN)
+            rows = (Holiday(program=program, date=day, name=title) for day, title in holidays.items())
+            Holiday.unscoped.bulk_create(rows, ignore_conflicts=True)
+        program.name, program.last_date = checked_name(name), last_date
+        program.save(update_fields=["name", "last_date"])
+        after = {"name": program.name, "last_date": last_date}
+        audit.record(actor, "change-program", program, **audit.differences(before, after))
