@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from drp.common.hours import DAY, days_from, hour_starts, local_instant, month_end, month_of
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Calendar:
     zone: ZoneInfo
     first_date: date

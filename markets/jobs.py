@@ -1,0 +1,4 @@
+from markets.clock import run_markets
+from registration.clock_jobs import Job
+
+JOBS = [Job("run-markets", run_markets, every_seconds=2, queue="notices", rank=10)]

@@ -1,0 +1,47 @@
+"""The one way in for every order, from a page, the API or a season folder."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from drp.common.hours import month_of
+from drp.common.refusals import Refusal
+from drp.common.validation import validated
+from markets.clock import catch_up
+from markets.models import Order
+from markets.rulebook import Action, OrderFields, market_rules
+from registration import audit
+from registration.actors import Actor
+from registration.locking import locked
+from registration.models import Program
+
+
+def read_order(program: Program, action: str, fields: Mapping[str, Any]) -> tuple[Action, OrderFields]:
+    """An order's kind and typed fields, or a `bad-order` refusal. No rule is checked yet."""
+    rules = market_rules(program)
+    kind = rules.action(action)
+    if kind is None:
+        known = ", ".join(each.name for each in rules.actions)
+        raise Refusal("bad-order", f"action must be one of {known}, not {action!r}.")
+    return kind, validated(kind.fields, fields, "bad-order")
+
+
+def give_order(actor: Actor, action: str, fields: Mapping[str, Any]) -> Order:
+    """Take an order, with its audit entry and notices, or refuse it and change nothing."""
+    program = actor.program
+    kind, typed = read_order(program, action, fields)
+    actor.require(*kind.roles, to=kind.title.lower())
+    with locked(program) as now:
+        catch_up(program, now)
+        order = Order.unscoped.create(
+            program=program,
+            given_at=now,
+            participant=actor.participant,
+            username=actor.user.username if actor.user else "",
+            action=action,
+            fields=typed.model_dump(mode="json", exclude_none=True),
+            month=month_of(typed.operating_day(program)),
+            summary=typed.summary(),
+        )
+        kind.take(actor, typed, order)
+        audit.record(actor, action, order, after=order.fields)
+    return order

@@ -1,0 +1,1 @@
+"""Each rulebook's orders and their rules, as `RULEBOOK`."""

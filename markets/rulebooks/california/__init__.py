@@ -1,0 +1,20 @@
+"""The markets of the California Demand Reserves Partnership."""
+
+from markets.rulebook import Action, MarketRules
+from markets.rulebooks.california import curtailments, meter_tests, nominations, reservations, steps, windows
+from registration.roles import Role
+
+RULEBOOK = MarketRules(
+    actions=[
+        Action(
+            "nominate-month", "Nominate a month", [Role.AGGREGATOR], nominations.MonthOrder, nominations.nominate_month
+        ),
+        Action("nominate-day", "Nominate a day", [Role.AGGREGATOR], nominations.DayOrder, nominations.nominate_day),
+        Action("reserve", "Reserve", [Role.IOU], reservations.Reservation, reservations.reserve),
+        Action("curtail", "Curtail", [Role.IOU], curtailments.Curtailment, curtailments.curtail),
+        Action("meter-test", "Order a meter test", [Role.IOU], meter_tests.TestOrder, meter_tests.order_test),
+    ],
+    windows=windows.windows,
+    steps=steps.steps,
+    horizon=windows.horizon,
+)

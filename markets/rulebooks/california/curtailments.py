@@ -1,0 +1,110 @@
+"""Curtailments, and what happens when a curtailed hour closes."""
+
+from datetime import date, datetime
+
+from django.db.models import Count, Q
+
+from drp.common.hours import describe_hours, is_contiguous
+from drp.common.refusals import Refusal
+from drp.common.validation import Name
+from markets.models import CurtailedHour, EventHour, MarketStep, Order, ReservedHour
+from markets.permissions import require_own_zone
+from markets.rulebooks.california import notices, windows
+from markets.rulebooks.california.days import Hours, OrderForDay, require_block, rules_for_hours
+from markets.trades.building import Route, build_trades
+from registration.actors import Actor
+from registration.models import Participant, Program
+from registration.roles import Role
+from registration.rulebooks.california import Rules
+
+
+class Curtailment(OrderForDay):
+    zone: Name
+    block: Name
+    hours: Hours
+
+    def summary(self) -> str:
+        return f"{self.zone}, block {self.block}, {self.day}: {describe_hours(self.hours) if self.hours else 'cancelled'}"
+
+
+def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
+    program, calendar, day, wanted = actor.program, actor.program.calendar, fields.day, set(fields.hours)
+    require_own_zone(actor, fields.zone)
+    rules = rules_for_hours(program, day, wanted)
+    require_block(rules, fields.block)
+    product = {"program": program, "day": day, "zone": fields.zone, "block": fields.block}
+    standing = CurtailedHour.unscoped.filter(**product)
+    changed = wanted ^ set(standing.values_list("hour", flat=True))
+    windows.open_market(calendar, order.given_at, "curtailment", fields.zone, day, changed)
+    # A shorter lead time set today must not reopen an hour whose notices have gone.
+    if MarketStep.of(program).filter(day=day, name__in=map(closing_name, changed)).exists():
+        raise Refusal("market-closed", "An hour whose curtailment notices have gone can no longer change.")
+    reserved = set(ReservedHour.unscoped.filter(**product).values_list("hour", flat=True))
+    if unreserved := wanted - reserved:
+        raise Refusal(
+            "not-reserved",
+            f"Only reserved hours can be curtailed. Block {fields.block} has {describe_hours(reserved)} reserved, "
+            f"not {describe_hours(unreserved)}.",
+        )
+    if not is_contiguous(wanted):
+        raise Refusal("not-contiguous", f"Curtail one run of hours with no gap, not {describe_hours(wanted)}.")
+    if changed & wanted:
+        _check_limits(program, rules, fields)
+    standing.exclude(hour__in=wanted).delete()
+    CurtailedHour.unscoped.bulk_create(
+        CurtailedHour(**product, hour=hour, start_at=calendar.hour_start(day, hour)) for hour in sorted(changed & wanted)
+    )
+
+
+def hours_used(program: Program, zone: str, day: date, *, with_day: bool) -> dict[str, tuple[int, int]]:
+    """Each block's curtailed hours in the day's month and in its year."""
+    rows = CurtailedHour.of(program).filter(zone=zone, day__year=day.year)
+    counts = (rows if with_day else rows.exclude(day=day)).values_list("block")
+    counts = counts.annotate(month=Count("pk", filter=Q(day__month=day.month)), year=Count("pk"))
+    return {block: (month, year) for block, month, year in counts}
+
+
+def _check_limits(program: Program, rules: Rules, fields: Curtailment) -> None:
+    month, year = hours_used(program, fields.zone, fields.day, with_day=False).get(fields.block, (0, 0))
+    for code, period, used, limit in (
+        ("monthly-limit", "month", month, rules.hours_per_month),
+        ("annual-limit", "year", year, rules.hours_per_year),
+    ):
+        if used + len(set(fields.hours)) > limit:
+            raise Refusal(
+                code,
+                f"Block {fields.block} in {fields.zone} can be curtailed for {limit} hours a {period}. "
+                f"That leaves {max(limit - used, 0)} for this day.",
+            )
+
+
+def closing_name(hour: int) -> str:
+    return f"HE{hour} closes and its curtailment notices go"
+
+
+def close_hour(program: Program, day: date, hour: int, due_at: datetime) -> None:
+    """The hour is now firm: fix who takes part, tell them, and build the trades."""
+    called = notices.Called.of(program, day, CurtailedHour.of(program).filter(day=day, hour=hour))
+    start_at = program.calendar.hour_start(day, hour)
+    EventHour.unscoped.bulk_create(
+        EventHour(
+            program=program,
+            enrolment=position.enrolment,
+            facility_id=position.enrolment.facility_id,
+            day=day,
+            hour=hour,
+            start_at=start_at,
+            mw=position.mw(hour),
+        )
+        for position, _ in called.facilities
+    )
+    notices.announce_curtailment(program, called, hour, due_at)
+    ious = {zone: iou.pk for iou in Participant.of(program).filter(role=Role.IOU) for zone in iou.zones}
+    congestion_zones = program.rules(day).zones
+    loads = [
+        (Route(congestion_zones[enrolment.zone], enrolment.esp_id, ious[enrolment.zone]), position.mw(hour))
+        for position, _ in called.facilities
+        for enrolment in [position.enrolment]
+        if enrolment.esp_id
+    ]
+    build_trades(program, day, hour, loads)

@@ -1,0 +1,42 @@
+"""Meter tests, by which an IOU checks that nominated load is really there."""
+
+from pydantic import Field
+
+from drp.common.hours import describe_hours
+from drp.common.refusals import Refusal
+from drp.common.validation import Name
+from markets.models import MeterTest, Order
+from markets.permissions import own_enrolment
+from markets.rulebooks.california.days import Hours, OrderForDay, rules_for_hours
+from registration.actors import Actor
+
+
+class TestOrder(OrderForDay):
+    facility: Name
+    hours: Hours = Field(min_length=1)
+
+    def summary(self) -> str:
+        return f"{self.facility}, {self.day}: {describe_hours(self.hours)}"
+
+
+def order_test(actor: Actor, fields: TestOrder, order: Order) -> None:
+    program, calendar, day = actor.program, actor.program.calendar, fields.day
+    rules_for_hours(program, day, fields.hours)
+    enrolment = own_enrolment(actor, fields.facility, day)
+    start_at = calendar.hour_start(day, min(fields.hours))
+    if start_at <= order.given_at:
+        raise Refusal(
+            "market-closed", f"Order a test before its first hour starts. That was {calendar.describe(start_at)}."
+        )
+    tests = (
+        MeterTest(
+            program=program,
+            enrolment=enrolment,
+            facility_id=enrolment.facility_id,
+            day=day,
+            hour=hour,
+            start_at=calendar.hour_start(day, hour),
+        )
+        for hour in sorted(set(fields.hours))
+    )
+    MeterTest.unscoped.bulk_create(tests, ignore_conflicts=True)

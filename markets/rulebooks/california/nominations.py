@@ -1,0 +1,122 @@
+"""Month-ahead and day-ahead nominations."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Sum
+from pydantic import Field
+
+from drp.common.hours import describe_hours, is_contiguous
+from drp.common.refusals import Refusal
+from drp.common.units import checked_mw, describe_mw
+from drp.common.validation import Month, Name
+from markets.models import HourNomination, MonthNomination, Order
+from markets.permissions import own_enrolment
+from markets.rulebook import OrderFields
+from markets.rulebooks.california import windows
+from markets.rulebooks.california.days import OrderForDay, describe_dates, rules_for_hours
+from markets.rulebooks.california.positions import move_to_reservation
+from registration.actors import Actor
+from registration.models import Enrolment, Program
+from registration.rulebooks.california import Rules
+
+
+class MonthOrder(OrderFields):
+    facility: Name
+    month: Month
+    mw: Decimal = Field(description="Monthly nominated capacity (MNC). Zero withdraws it.")
+
+    def operating_day(self, program: Program) -> date:
+        return self.month
+
+    def summary(self) -> str:
+        return f"{self.facility}, {self.month:%B %Y}: {self.mw} MW"
+
+
+class DayOrder(OrderForDay):
+    facility: Name
+    mw: dict[int, Decimal] = Field(max_length=50, description="Additional hourly capacity (AHC) by hour ending.")
+
+    def summary(self) -> str:
+        hours = ", ".join(f"HE{hour} {mw} MW" for hour, mw in sorted(self.mw.items()) if mw)
+        return f"{self.facility}, {self.day}: {hours or 'withdrawn'}"
+
+
+def nominate_month(actor: Actor, fields: MonthOrder, order: Order) -> None:
+    program, calendar = actor.program, actor.program.calendar
+    days = calendar.days_of(fields.month)
+    if not days:
+        raise Refusal(
+            "not-a-program-hour", f"The program does not run in {fields.month:%B %Y}. {describe_dates(program)}"
+        )
+    enrolment = own_enrolment(actor, fields.facility, days[0], days[-1])
+    mw = checked_mw(fields.mw)
+    window = windows.month_nomination(calendar, fields.month)
+    if not window.is_open(order.given_at):
+        raise windows.closed_market(calendar, order.given_at, window)
+    nomination = {"program": program, "facility_id": enrolment.facility_id, "month": fields.month}
+    MonthNomination.unscoped.filter(**nomination).delete()
+    if mw:
+        MonthNomination.unscoped.create(**nomination, aggregator=order.participant, order=order, mw=mw)
+
+
+def nominate_day(actor: Actor, fields: DayOrder, order: Order) -> None:
+    program, calendar, day = actor.program, actor.program.calendar, fields.day
+    wanted = {hour: mw for hour, mw in fields.mw.items() if checked_mw(mw)}
+    rules = rules_for_hours(program, day, wanted)
+    enrolment = own_enrolment(actor, fields.facility, day)
+    standing = HourNomination.of(program).filter(day=day, facility=enrolment.facility_id)
+    changed = {hour for hour, _ in wanted.items() ^ set(standing.values_list("hour", "mw"))}
+    market = windows.open_market(calendar, order.given_at, "nomination", enrolment.zone, day, changed)
+    check_shape(rules, wanted)
+    _check_cap(program, rules, enrolment, day, wanted)
+    standing.delete()
+    HourNomination.unscoped.bulk_create(
+        HourNomination(
+            program=program,
+            facility_id=enrolment.facility_id,
+            aggregator=order.participant,
+            order=order,
+            day=day,
+            hour=hour,
+            start_at=calendar.hour_start(day, hour),
+            mw=mw,
+        )
+        for hour, mw in wanted.items()
+    )
+    if windows.is_hourly(market):
+        move_to_reservation(program, day)
+
+
+def check_shape(rules: Rules, mw: Mapping[int, Decimal]) -> None:
+    """Refuse a day's additional capacity whose hours or quantities do not have an allowed shape."""
+    if not is_contiguous(mw):
+        raise Refusal("not-contiguous", f"Nominate one run of hours with no gap, not {describe_hours(mw)}.")
+    peak = [quantity for hour, quantity in mw.items() if hour in rules.peak_hours]
+    shoulder = [quantity for hour, quantity in mw.items() if hour not in rules.peak_hours]
+    if len(shoulder) > len(peak) and len(peak) < len(rules.peak_hours):
+        raise Refusal(
+            "shoulder-hours",
+            f"Nominate no more shoulder hours than peak hours, or all of {describe_hours(rules.peak_hours)}. "
+            f"This has {len(shoulder)} shoulder and {len(peak)} peak.",
+        )
+    if shoulder and max(shoulder) > min(peak):
+        raise Refusal(
+            "shoulder-quantity",
+            f"A shoulder hour can have at most {describe_mw(min(peak))} MW, the smallest of the peak hours, "
+            f"not {describe_mw(max(shoulder))}.",
+        )
+
+
+def _check_cap(program: Program, rules: Rules, enrolment: Enrolment, day: date, mw: Mapping[int, Decimal]) -> None:
+    others = HourNomination.of(program).filter(day=day, hour__in=mw).exclude(facility=enrolment.facility_id)
+    taken = dict(others.values_list("hour").annotate(Sum("mw")))
+    for hour in sorted(mw):
+        room = max(rules.day_ahead_cap_mw - taken.get(hour, 0), 0)
+        if mw[hour] > room:
+            raise Refusal(
+                "program-cap",
+                f"The program takes {describe_mw(rules.day_ahead_cap_mw)} MW of additional capacity an hour. "
+                f"HE{hour} has room for {describe_mw(room)} MW from this facility.",
+            )

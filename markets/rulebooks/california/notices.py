@@ -1,0 +1,80 @@
+"""Who is told of a reservation or a curtailment, and what each may read."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any, Self
+
+from django.db.models import QuerySet
+
+from drp.common.exact import plain
+from drp.common.hours import HOUR
+from markets.models import ReservedHour
+from markets.rulebooks.california.positions import Position, positions
+from notifications.content import Content, FacilityLine, ZoneLine
+from notifications.notices import issue_notices
+from registration.models import Enrolment, Participant, Program
+from registration.roles import Role
+
+
+@dataclass(frozen=True)
+class Called:
+    """Reserved or curtailed hours by zone and block, and each facility with the hours in which it takes part."""
+
+    day: date
+    blocks: list[ZoneLine]
+    facilities: list[tuple[Position, list[int]]]
+
+    @classmethod
+    def of(cls, program: Program, day: date, rows: QuerySet[Any]) -> Self:
+        hours: dict[tuple[str, str], list[int]] = defaultdict(list)
+        for zone, block, hour in rows.order_by("zone", "block", "hour").values_list("zone", "block", "hour"):
+            hours[zone, block].append(hour)
+        blocks = [ZoneLine(zone=zone, block=block, hours=each) for (zone, block), each in hours.items()]
+        enrolments = Enrolment.in_force(program, day).filter(zone__in={zone for zone, _ in hours})
+        facilities = [
+            (position, taking_part)
+            for position in (positions(program, day, enrolments) if hours else [])
+            if (taking_part := [h for h in hours.get((position.enrolment.zone, position.block), []) if position.mw(h)])
+        ]
+        return cls(day, blocks, facilities)
+
+
+def announce_reservations(program: Program, rows: QuerySet[ReservedHour], day: date, due_at: datetime, key: str) -> None:
+    called = Called.of(program, day, rows)
+    if called.blocks:
+        issue_notices(program, "reservation", key, due_at, _contents(program, called, curtailed_hour=None))
+
+
+def announce_curtailment(program: Program, called: Called, hour: int, due_at: datetime) -> None:
+    issue_notices(program, "curtailment", f"{called.day} HE{hour}", due_at, _contents(program, called, hour))
+
+
+def _contents(program: Program, called: Called, curtailed_hour: int | None) -> dict[Participant, Content]:
+    """A reservation never states a quantity, and each party reads only of its own zones or facilities."""
+    lines = []
+    own: dict[int | None, list[FacilityLine]] = defaultdict(list)
+    for position, hours in called.facilities:
+        enrolment = position.enrolment
+        mw = plain(position.mw(curtailed_hour)) if curtailed_hour else None
+        line = FacilityLine(
+            facility_id=enrolment.facility_id, name=enrolment.facility.name, zone=enrolment.zone, hours=hours, mw=mw
+        )
+        lines.append(line)
+        own[enrolment.aggregator_id].append(line)
+        own[enrolment.esp_id].append(line)
+    start_at = program.calendar.hour_start(called.day, curtailed_hour) if curtailed_hour else None
+    contents = {}
+    for party in Participant.of(program).order_by("pk"):
+        if party.role == Role.OPERATOR:
+            blocks, facilities = called.blocks, lines
+        elif party.role == Role.IOU:
+            blocks = [block for block in called.blocks if block.zone in party.zones]
+            facilities = [line for line in lines if line.zone in party.zones]
+        else:
+            blocks, facilities = [], own[party.pk]
+        if blocks or facilities:
+            contents[party] = Content(
+                day=called.day, start_at=start_at, end_at=start_at and start_at + HOUR, zones=blocks, facilities=facilities
+            )
+    return contents

@@ -1,0 +1,79 @@
+"""What each facility has nominated for each hour of a day."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import QuerySet
+
+from drp.common.hours import month_of
+from markets.models import HourNomination, MonthNomination, Offer
+from registration.models import Enrolment, Program
+from registration.rulebooks.california import Rules
+
+ZERO = Decimal(0)
+
+
+@dataclass(frozen=True)
+class Position:
+    enrolment: Enrolment
+    rules: Rules
+    month_mw: Decimal
+    extra_mw: dict[int, Decimal]
+
+    @property
+    def block(self) -> str:
+        return self.enrolment.details["block"]
+
+    def mnc(self, hour: int) -> Decimal:
+        return self.month_mw * self.rules.mnc_share(hour, flat=self.enrolment.details["flat"])
+
+    def ahc(self, hour: int) -> Decimal:
+        return self.extra_mw.get(hour, ZERO)
+
+    def mw(self, hour: int) -> Decimal:
+        """MNC(h) + AHC. The facility takes part in an hour if this is above zero."""
+        return self.mnc(hour) + self.ahc(hour)
+
+
+def positions(program: Program, day: date, enrolments: QuerySet[Enrolment] | None = None) -> list[Position]:
+    """One for each facility enrolled on the day, or each of `enrolments`, by name.
+
+    A nomination counts only while the facility is still with the aggregator who gave it.
+    """
+    enrolments = Enrolment.in_force(program, day) if enrolments is None else enrolments
+    facilities = enrolments.values("facility")
+    months = MonthNomination.of(program).filter(month=month_of(day), facility__in=facilities)
+    month_mw = {(facility, by): mw for facility, by, mw in months.values_list("facility", "aggregator", "mw")}
+    hours = HourNomination.of(program).filter(day=day, facility__in=facilities)
+    extra_mw: dict[tuple[int, int], dict[int, Decimal]] = defaultdict(dict)
+    for facility, by, hour, mw in hours.values_list("facility", "aggregator", "hour", "mw"):
+        extra_mw[facility, by][hour] = mw
+    rules = program.rules(day)
+    return [
+        Position(enrolment, rules, month_mw.get(key, ZERO), extra_mw.get(key, {}))
+        for enrolment in enrolments.select_related("facility").order_by("facility__name")
+        for key in [(enrolment.facility_id, enrolment.aggregator_id)]
+    ]
+
+
+def summed(held: Iterable[Position]) -> dict[tuple[str, str, int], Decimal]:
+    """MW by zone, block and hour."""
+    sums: dict[tuple[str, str, int], Decimal] = defaultdict(Decimal)
+    for position in held:
+        for hour in position.rules.program_hours:
+            if mw := position.mw(hour):
+                sums[position.enrolment.zone, position.block, hour] += mw
+    return dict(sums)
+
+
+def move_to_reservation(program: Program, day: date) -> None:
+    """Put the day's sums in the reservation market, in place of any that were there."""
+    Offer.of(program).filter(day=day).delete()
+    start_of = program.calendar.hour_start
+    Offer.unscoped.bulk_create(
+        Offer(program=program, day=day, hour=hour, start_at=start_of(day, hour), zone=zone, block=block, mw=mw)
+        for (zone, block, hour), mw in summed(positions(program, day)).items()
+    )

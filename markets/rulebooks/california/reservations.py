@@ -1,0 +1,48 @@
+"""Reservations."""
+
+from pydantic import Field
+
+from drp.common.hours import describe_hours
+from drp.common.refusals import Refusal
+from drp.common.validation import Name
+from markets.models import CurtailedHour, Order, ReservedHour
+from markets.permissions import require_own_zone
+from markets.rulebooks.california import notices, windows
+from markets.rulebooks.california.days import Hours, OrderForDay, require_block, rules_for_hours
+from registration.actors import Actor
+
+
+class Reservation(OrderForDay):
+    zone: Name
+    hours: dict[Name, Hours] = Field(max_length=50, description="Hours ending by block. It replaces every block's.")
+
+    def summary(self) -> str:
+        blocks = "; ".join(f"block {block} {describe_hours(hours)}" for block, hours in self.hours.items() if hours)
+        return f"{self.zone}, {self.day}: {blocks or 'nothing reserved'}"
+
+
+def reserve(actor: Actor, fields: Reservation, order: Order) -> None:
+    program, calendar, day, zone = actor.program, actor.program.calendar, fields.day, fields.zone
+    require_own_zone(actor, zone)
+    wanted = {(block, hour) for block, hours in fields.hours.items() for hour in hours}
+    rules = rules_for_hours(program, day, (hour for _, hour in wanted))
+    standing = ReservedHour.of(program).filter(day=day, zone=zone)
+    changed = {hour for _, hour in wanted ^ set(standing.values_list("block", "hour"))}
+    market = windows.open_market(calendar, order.given_at, "reservation", zone, day, changed)
+    for block, hours in fields.hours.items():
+        require_block(rules, block)
+        if len(set(hours)) > rules.blocks[block]:
+            raise Refusal(
+                "too-many-hours", f"Block {block} takes at most {rules.blocks[block]} hours a day, not {len(set(hours))}."
+            )
+    curtailed = set(CurtailedHour.of(program).filter(day=day, zone=zone).values_list("block", "hour"))
+    if dropped := curtailed - wanted:
+        block, hour = min(dropped)
+        raise Refusal("not-reserved", f"HE{hour} of block {block} is curtailed, so it must stay reserved.")
+    standing.delete()
+    ReservedHour.unscoped.bulk_create(
+        ReservedHour(program=program, day=day, hour=hour, start_at=calendar.hour_start(day, hour), zone=zone, block=block)
+        for block, hour in sorted(wanted)
+    )
+    if windows.is_hourly(market):
+        notices.announce_reservations(program, standing.all(), day, order.given_at, key=f"{day} order {order.pk}")

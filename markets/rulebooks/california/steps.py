@@ -1,0 +1,33 @@
+"""The market work of each operating day."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from functools import partial
+
+from markets.models import CurtailedHour, ReservedHour
+from markets.rulebook import Step
+from markets.rulebooks.california import windows
+from markets.rulebooks.california.curtailments import close_hour, closing_name
+from markets.rulebooks.california.days import operating_days
+from markets.rulebooks.california.notices import announce_reservations
+from markets.rulebooks.california.positions import move_to_reservation
+from registration.models import Program
+
+MOVE = "Nominations move to the reservation market"
+
+
+def steps(program: Program, first: date, last: date) -> Iterator[Step]:
+    calendar = program.calendar
+    for day in operating_days(calendar, first, last):
+        moves_at = windows.on_the_eve(calendar, day, windows.NOMINATIONS_CLOSE)
+        yield Step(day, MOVE, moves_at, partial(move_to_reservation, program, day))
+        due_at = windows.on_the_eve(calendar, day, windows.RESERVATION_NOTICE)
+        yield Step(day, "Reservation notices go", due_at, partial(_announce, program, day, due_at))
+    curtailed = CurtailedHour.of(program).filter(day__range=(first, last)).values_list("day", "hour").distinct()
+    for day, hour in curtailed:
+        due_at = windows.hour_closes_at(calendar, "curtailment", day, hour)
+        yield Step(day, closing_name(hour), due_at, partial(close_hour, program, day, hour, due_at))
+
+
+def _announce(program: Program, day: date, due_at: datetime) -> None:
+    announce_reservations(program, ReservedHour.of(program).filter(day=day), day, due_at, key=str(day))

@@ -1,0 +1,131 @@
+"""When each of the nine markets is open. "The eve" is the business day before the operating day."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+from typing import Literal
+
+from drp.common.hours import days_from, describe_hours, hour_starts, month_of, next_month
+from drp.common.refusals import Refusal
+from markets.rulebook import Window
+from markets.rulebooks.california.days import is_operating_day
+from registration.calendars import Calendar
+from registration.models import Program
+from registration.roles import Role
+
+Kind = Literal["nomination", "reservation", "curtailment"]
+
+NOMINATIONS_CLOSE = time(10)
+RESERVATIONS_CLOSE = time(15)
+RESERVATION_NOTICE = time(15, 1)
+_MONTH_CLOSES = time(17)
+_ALWAYS_ON = {"month-ahead-nomination", "day-ahead-nomination", "day-ahead-reservation", "hour-ahead-curtailment"}
+_ROLES = {"nomination": [Role.AGGREGATOR], "reservation": [Role.IOU], "curtailment": [Role.IOU]}
+# How long before an hour's curtailment its other hour-ahead markets close.
+_MINUTES_EARLIER: dict[Kind, int] = {"nomination": 60, "reservation": 30, "curtailment": 0}
+
+
+def on_the_eve(calendar: Calendar, day: date, at: time) -> datetime:
+    return calendar.instant(calendar.business_day_before(day), at)
+
+
+def hour_closes_at(calendar: Calendar, kind: Kind, day: date, hour: int) -> datetime:
+    minutes = calendar.rules(day).dispatch_lead_minutes + _MINUTES_EARLIER[kind]
+    return calendar.hour_start(day, hour) - timedelta(minutes=minutes)
+
+
+def month_nomination(calendar: Calendar, month: date) -> Window:
+    opens_at = calendar.instant(calendar.business_day_before(month, 7))
+    closes_at = calendar.instant(calendar.business_day_before(month, 3), _MONTH_CLOSES)
+    return Window("month-ahead-nomination", month, opens_at, closes_at, _ROLES["nomination"], monthly=True)
+
+
+def _windows_of(calendar: Calendar, kind: Kind, day: date) -> list[Window]:
+    """The markets that could take a day's order of one kind, whether or not they are switched on."""
+    month, roles = month_of(day), _ROLES[kind]
+    month_open = month_nomination(calendar, month).closes_at + timedelta(minutes=1)
+    morning = on_the_eve(calendar, day, NOMINATIONS_CLOSE)
+    last_hour = max(set(calendar.rules(day).program_hours) & hour_starts(day, calendar.zone).keys())
+    last_close = hour_closes_at(calendar, kind, day, last_hour)
+    if kind == "nomination":
+        return [
+            Window("day-ahead-nomination", day, month_open, morning, roles),
+            Window("hour-ahead-nomination", day, morning, last_close, roles),
+        ]
+    month_close = on_the_eve(calendar, month, RESERVATIONS_CLOSE)
+    return [
+        Window(f"month-ahead-{kind}", month, month_open, month_close, roles, monthly=True),
+        Window(f"day-ahead-{kind}", day, morning, on_the_eve(calendar, day, RESERVATIONS_CLOSE), roles),
+        Window(f"hour-ahead-{kind}", day, on_the_eve(calendar, day, RESERVATION_NOTICE), last_close, roles),
+    ]
+
+
+def markets_for(calendar: Calendar, kind: Kind, zone: str, day: date) -> list[Window]:
+    """The markets of one kind that are switched on in a zone for a day."""
+    switched_on = _ALWAYS_ON | set(calendar.rules(day).extra_markets.get(zone, []))
+    return [window for window in _windows_of(calendar, kind, day) if window.market in switched_on]
+
+
+def is_hourly(window: Window) -> bool:
+    return window.market.startswith("hour-ahead")
+
+
+def open_market(
+    calendar: Calendar, now: datetime, kind: Kind, zone: str, day: date, changed_hours: Collection[int]
+) -> Window:
+    """The market that takes an order which changes those hours, or a `market-closed` refusal."""
+    markets = markets_for(calendar, kind, zone, day)
+    for window in markets:
+        if not is_hourly(window):
+            if window.is_open(now):
+                return window
+        elif window.opens_at <= now:
+            closed = [hour for hour in changed_hours if hour_closes_at(calendar, kind, day, hour) <= now]
+            if not closed:
+                return window
+            closed_at = calendar.describe(hour_closes_at(calendar, kind, day, max(closed)))
+            raise Refusal(
+                "market-closed",
+                f"{describe_hours(closed)} can no longer change: {kind} of HE{max(closed)} closed at {closed_at}.",
+            )
+    raise closed_market(calendar, now, next((window for window in markets if now < window.opens_at), markets[-1]))
+
+
+def closed_market(calendar: Calendar, now: datetime, window: Window) -> Refusal:
+    name = f"The {window.title.lower()} market for {window.period}"
+    if now < window.opens_at:
+        return Refusal("market-closed", f"{name} opens at {calendar.describe(window.opens_at)}.")
+    return Refusal("market-closed", f"{name} closed at {calendar.describe(window.closes_at)}.")
+
+
+def horizon(program: Program, today: date) -> date:
+    """The next business day, or the next month's first day, whose markets open days ahead."""
+    return max(program.calendar.business_day_after(today), next_month(today))
+
+
+def windows(program: Program, first: date, last: date) -> Iterator[Window]:
+    for day in days_from(first, last):
+        yield from _windows_for(program.calendar, day)
+
+
+# Every order asks for the next month of windows.
+@lru_cache(maxsize=512)
+def _windows_for(calendar: Calendar, day: date) -> list[Window]:
+    found = []
+    if day.day == 1 and (days := calendar.days_of(day)):
+        found.append(month_nomination(calendar, day))
+        found += [window for window in _switched_on(calendar, days[0]) if window.monthly]
+    if is_operating_day(calendar, day):
+        found += [window for window in _switched_on(calendar, day) if not window.monthly]
+    return found
+
+
+def _switched_on(calendar: Calendar, day: date) -> Iterator[Window]:
+    extra = calendar.rules(day).extra_markets
+    for kind in _MINUTES_EARLIER:
+        for window in _windows_of(calendar, kind, day):
+            if window.market in _ALWAYS_ON:
+                yield window
+            elif zones := [zone for zone, markets in extra.items() if window.market in markets]:
+                yield replace(window, zones=zones)

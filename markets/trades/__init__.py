@@ -1,0 +1,1 @@
+"""Trades: building them for each curtailed hour, and scheduling them."""

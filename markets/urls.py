@@ -1,0 +1,3 @@
+from django.urls import URLPattern
+
+program_pages: list[URLPattern] = []

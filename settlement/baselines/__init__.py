@@ -1,0 +1,1 @@
+"""Baseline methods: pure arithmetic on the loads of many facilities at once. Each module has a `METHOD`."""

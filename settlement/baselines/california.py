@@ -1,0 +1,85 @@
+"""The California baseline: a trimmed mean of ten business days, calibrated to the latest of them."""
+
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drp.common.exact import Exact, where
+from drp.common.hours import DAY
+from drp.common.loads import HOURS_A_DAY
+from drp.common.validation import Fields
+from settlement.baselines.method import Baselines, History, Method, Verdict
+
+
+class Settings(Fields):
+    program_hours: list[int] = list(range(12, 20))
+    calibration_hours: list[int] = [13, 14, 15]
+    baseline_days: int = 10
+    baseline_minimum_days: int = 3
+    look_back_days: int = 45
+    adjustment_cap: Decimal | Literal["none"] = "none"
+
+
+def _candidates(day: date, settings: Settings, is_business_day: Callable[[date], bool]) -> list[date]:
+    """The business days that could be used, most recent first."""
+    days: list[date] = []
+    earlier = day - DAY
+    while len(days) < settings.baseline_days or (day - earlier).days <= settings.look_back_days:
+        if is_business_day(earlier):
+            days.append(earlier)
+        earlier -= DAY
+    return days
+
+
+def _judge_days(history: History, settings: Settings, days: list[int], hours: list[int]) -> NDArray[np.int8]:
+    """The verdict on each candidate. Days past the first ten are looked at only until there are enough."""
+    event = history.event_days[:, days]
+    usable = history.loads.present[:, days][:, :, hours].all(axis=2) & ~event
+    found_before = usable.cumsum(axis=1) - usable
+    considered = (np.arange(len(days)) < settings.baseline_days) | (found_before < settings.baseline_minimum_days)
+    verdicts = np.select([usable, event], [Verdict.USED, Verdict.EVENT_DAY], Verdict.MISSING_DATA)
+    return (verdicts * considered).astype(np.int8)
+
+
+def work_out(history: History, settings: Settings) -> Baselines:
+    loads = history.loads
+    days = [loads.index(day) for day in _candidates(history.day, settings, history.is_business_day)]
+    hours = [hour - 1 for hour in sorted({*settings.program_hours, *settings.calibration_hours})]
+    verdicts = np.zeros(history.event_days.shape, dtype=np.int8)
+    verdicts[:, days] = _judge_days(history, settings, days, hours)
+    used = verdicts[:, days] == Verdict.USED
+    count = used.sum(axis=1)
+    enough = count >= settings.baseline_minimum_days
+
+    wh, counted = loads.wh[:, days][:, :, hours], used[:, :, None]
+    highest = wh.max(axis=1, where=counted, initial=np.iinfo(np.int64).min)
+    lowest = wh.min(axis=1, where=counted, initial=np.iinfo(np.int64).max)
+    trimmed = np.zeros((len(wh), HOURS_A_DAY), dtype=np.int64)
+    trimmed[:, hours] = (wh.sum(axis=1, where=counted) - highest - lowest) * enough[:, None]
+    kept = np.maximum(count - 2, 1)
+
+    calibration = [hour - 1 for hour in settings.calibration_hours]
+    latest_day = np.array(days)[used.argmax(axis=1)]
+    latest = loads.wh[np.arange(len(wh)), latest_day][:, calibration].sum(axis=1)
+    usual = trimmed[:, calibration].sum(axis=1)
+    factor = where(usual != 0, Exact(latest) * kept / np.where(usual != 0, usual, 1), 1)
+    if settings.adjustment_cap != "none":
+        factor = factor.at_least(1 - settings.adjustment_cap).at_most(1 + settings.adjustment_cap)
+
+    raw = Exact(trimmed, kept[:, None])
+    known = np.zeros(trimmed.shape, dtype=bool)
+    known[:, hours] = enough[:, None]
+    return Baselines((raw * factor[:, None]).rounded(), known, raw, factor, verdicts)
+
+
+METHOD = Method(
+    name="california",
+    title="Ten business days, trimmed and calibrated",
+    settings=Settings,
+    first_date=lambda day, settings, is_business_day: _candidates(day, settings, is_business_day)[-1],
+    work_out=work_out,
+)

@@ -1,0 +1,64 @@
+"""Charges: each is a formula over a table of rows, and gives one rounded entry for each row."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from string import Formatter
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from drp.common.exact import Exact, Mask, exact
+
+Group = Literal["capacity", "energy", "penalty", "fee", "cost", "adjustment"]
+
+
+class Subject(NamedTuple):
+    """What an entry is for. `payer_id` is the participant whose statement shows it with the sign reversed."""
+
+    participant_id: int
+    enrolment_id: int | None = None
+    facility_id: int | None = None
+    payer_id: int | None = None
+    day: date | None = None
+    hour: int | None = None
+
+
+class Line(NamedTuple):
+    """An entry before it is stored. `terms` are the numbers in its charge's formula."""
+
+    subject: Subject
+    charge: str
+    cents: int
+    terms: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Charge:
+    """`formula` is for people. Each `{name}` in it is an attribute of the rows that `amount` is given."""
+
+    name: str
+    title: str
+    group: Group
+    formula: str
+    amount: Callable[[Any], Exact]
+
+    def rounded(self, rows: Any) -> Exact:
+        """The entries in dollars, for a formula that names this charge."""
+        return Exact(self.amount(rows).rounded(2), 100)
+
+    def lines(self, subjects: Sequence[Subject], rows: Any, only: Mask | None = None) -> Iterator[Line]:
+        """An entry for each row, or each of `only`, that does not come to zero."""
+        if not subjects:
+            return
+        cents = self.amount(rows).rounded(2)
+        kept = np.flatnonzero(cents if only is None else cents * only)
+        names = dict.fromkeys(name for _, name, _, _ in Formatter().parse(self.formula) if name)
+        terms = {name: (exact(getattr(rows, name)) + np.zeros_like(cents))[kept].decimals() for name in names}
+        for position, row in enumerate(kept.tolist()):
+            shown = {name: f"{values[position]:f}" for name, values in terms.items()}
+            yield Line(subjects[row], self.name, int(cents[row]), shown)
+
+
+def charge(name: str, title: str, group: Group, formula: str) -> Callable[[Callable[[Any], Exact]], Charge]:
+    return lambda amount: Charge(name, title, group, formula, amount)

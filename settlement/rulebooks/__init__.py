@@ -1,0 +1,1 @@
+"""Each rulebook's charges, as `RULEBOOK`."""

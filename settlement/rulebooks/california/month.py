@@ -1,0 +1,113 @@
+"""Pricing a month: which rows each charge applies to."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from drp.common.exact import Exact
+from drp.common.hours import month_end
+from markets.models import ReservedHour
+from markets.rulebooks.california.days import operating_days
+from markets.rulebooks.california.notices import Called
+from markets.rulebooks.california.positions import Position, positions
+from markets.rulebooks.california.windows import RESERVATION_NOTICE, on_the_eve
+from registration.models import Participant, Program
+from registration.roles import Role
+from settlement.baselines.california import METHOD
+from settlement.charges import Line, Subject
+from settlement.facility_days import DayBaseline, FacilityDays
+from settlement.rulebook import Outcome
+from settlement.rulebooks.california import charges, judging
+from settlement.rulebooks.california.judging import Judged
+from settlement.rulebooks.california.performance import JudgedHours
+
+
+@dataclass(frozen=True)
+class Payers:
+    """Each zone's IOU, which pays its entries."""
+
+    of_zone: dict[str, int]
+
+    def subject(self, position: Position, day: date | None = None, hour: int | None = None) -> Subject:
+        each = position.enrolment
+        return Subject(each.aggregator_id, each.pk, each.facility_id, self.of_zone.get(each.zone), day, hour)
+
+
+def work_out(program: Program, month: date, through: date) -> Outcome:
+    held = {day: positions(program, day) for day in operating_days(program.calendar, month, month_end(month))}
+    payers = Payers({zone: iou.pk for iou in Participant.of(program).filter(role=Role.IOU) for zone in iou.zones})
+    hours, baselines = judging.measure(program, judging.judged_hours(program, held, through))
+    table = judging.as_table(hours)
+    unpriced = {(h.day, h.hour, h.congestion_zone) for h in hours if h.is_curtailed and h.real_time_price is None}
+    return Outcome(
+        lines=[
+            *_monthly_lines(payers, held, hours, table),
+            *_nominated_lines(payers, held),
+            *_judged_lines(payers, hours, table),
+        ],
+        hours=judging.results(hours, table),
+        baselines=baselines,
+        missing=[f"The real-time price of {zone} for HE{hour} on {day} is missing." for day, hour, zone in sorted(unpriced)],
+    )
+
+
+def _monthly_lines(
+    payers: Payers, held: Mapping[date, Sequence[Position]], hours: Sequence[Judged], table: JudgedHours
+) -> Iterator[Line]:
+    """These take the prices and registration of the facility's first operating day in the month."""
+    first: dict[int, Position] = {}
+    for day in sorted(held, reverse=True):
+        first |= {position.enrolment.facility_id: position for position in held[day] if position.month_mw}
+    judged: Counter[int] = Counter()
+    failed: Counter[int] = Counter()
+    failed_days = defaultdict(set)
+    for each, passes in zip(hours, table.mnc_passes, strict=True):
+        if each.position.month_mw:
+            facility = each.position.enrolment.facility_id
+            judged[facility] += 1
+            failed[facility] += not passes
+            if each.is_curtailed and not passes:
+                failed_days[facility].add(each.day)
+    months = charges.Months(
+        mnc=Exact.of(each.month_mw for each in first.values()),
+        monthly_capacity_price=Exact.of(each.rules.monthly_capacity_price[each.block] for each in first.values()),
+        repeat_penalty_share=Exact.of(each.rules.repeat_penalty_share for each in first.values()),
+        judged_hours=np.array([judged[facility] for facility in first]),
+        failed_hours=np.array([failed[facility] for facility in first]),
+        failed_events=np.array([len(failed_days[facility]) for facility in first]),
+    )
+    subjects = [payers.subject(position) for position in first.values()]
+    for charge in (charges.mnc_payment, charges.mnc_penalty, charges.repeat_penalty):
+        yield from charge.lines(subjects, months)
+
+
+def _nominated_lines(payers: Payers, held: Mapping[date, Sequence[Position]]) -> Iterator[Line]:
+    nominated = [(each, day, hour) for day in held for each in held[day] for hour in sorted(each.extra_mw)]
+    rows = charges.NominatedHours(
+        ahc=Exact.of(each.ahc(hour) for each, _, hour in nominated),
+        hourly_capacity_price=Exact.of(each.rules.hourly_capacity_price[each.block] for each, _, _ in nominated),
+    )
+    return charges.ahc_payment.lines([payers.subject(*row) for row in nominated], rows)
+
+
+def _judged_lines(payers: Payers, hours: Sequence[Judged], table: JudgedHours) -> Iterator[Line]:
+    subjects = [payers.subject(each.position, each.day, each.hour) for each in hours]
+    priced = np.array([each.real_time_price is not None for each in hours], dtype=bool)
+    direct_access = np.array([each.position.enrolment.esp_id is not None for each in hours], dtype=bool)
+    yield from charges.energy_payment.lines(subjects, table, table.is_curtailed)
+    yield from charges.over_performance_payment.lines(subjects, table, table.is_curtailed)
+    yield from charges.ahc_penalty.lines(subjects, table)
+    yield from charges.energy_penalty.lines(subjects, table, table.is_curtailed & priced)
+    yield from charges.schedule_fee.lines(subjects, table, table.is_curtailed & direct_access)
+
+
+def initial_baselines(program: Program, day: date) -> list[DayBaseline]:
+    """For each facility that takes part in a reserved hour, once the reservation's notices have gone."""
+    if program.now() < on_the_eve(program.calendar, day, RESERVATION_NOTICE):
+        return []
+    called = Called.of(program, day, ReservedHour.of(program).filter(day=day))
+    enrolments = [position.enrolment for position, _ in called.facilities]
+    return FacilityDays(program, METHOD, enrolments, [day]).baselines(day, enrolments) if enrolments else []
