@@ -43,7 +43,9 @@ def store_prices(actor: Actor, rows: Iterable[HourlyPrice]) -> int:
     with locked(program) as now:
         stored = Price.of(program).filter(is_current=True, start_at__range=(min(starts), max(starts)))
         current = {row[:3]: row[3:] for row in stored.values_list("location", "market", "start_at", "price", "pk")}
-        changed = {key: price for key, price in given.items() if key not in current or current[key][0] != round(price, 9)}
+        changed = {
+            key: price for key, price in given.items() if key not in current or current[key][0] != round(price, 9)
+        }
         if changed:
             stored.filter(pk__in=[current[key][1] for key in changed.keys() & current.keys()]).update(is_current=False)
             Price.unscoped.bulk_create(

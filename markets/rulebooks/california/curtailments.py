@@ -24,7 +24,9 @@ class Curtailment(OrderForDay):
     hours: Hours
 
     def summary(self) -> str:
-        return f"{self.zone}, block {self.block}, {self.day}: {describe_hours(self.hours) if self.hours else 'cancelled'}"
+        return (
+            f"{self.zone}, block {self.block}, {self.day}: {describe_hours(self.hours) if self.hours else 'cancelled'}"
+        )
 
 
 def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
@@ -52,7 +54,8 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
         _check_limits(program, rules, fields)
     standing.exclude(hour__in=wanted).delete()
     CurtailedHour.unscoped.bulk_create(
-        CurtailedHour(**product, hour=hour, start_at=calendar.hour_start(day, hour)) for hour in sorted(changed & wanted)
+        CurtailedHour(**product, hour=hour, start_at=calendar.hour_start(day, hour))
+        for hour in sorted(changed & wanted)
     )
 
 

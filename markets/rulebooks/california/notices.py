@@ -40,7 +40,9 @@ class Called:
         return cls(day, blocks, facilities)
 
 
-def announce_reservations(program: Program, rows: QuerySet[ReservedHour], day: date, due_at: datetime, key: str) -> None:
+def announce_reservations(
+    program: Program, rows: QuerySet[ReservedHour], day: date, due_at: datetime, key: str
+) -> None:
     called = Called.of(program, day, rows)
     if called.blocks:
         issue_notices(program, "reservation", key, due_at, _contents(program, called, curtailed_hour=None))
@@ -75,6 +77,10 @@ def _contents(program: Program, called: Called, curtailed_hour: int | None) -> d
             blocks, facilities = [], own[party.pk]
         if blocks or facilities:
             contents[party] = Content(
-                day=called.day, start_at=start_at, end_at=start_at and start_at + HOUR, zones=blocks, facilities=facilities
+                day=called.day,
+                start_at=start_at,
+                end_at=start_at and start_at + HOUR,
+                zones=blocks,
+                facilities=facilities,
             )
     return contents

@@ -33,7 +33,8 @@ def reserve(actor: Actor, fields: Reservation, order: Order) -> None:
         require_block(rules, block)
         if len(set(hours)) > rules.blocks[block]:
             raise Refusal(
-                "too-many-hours", f"Block {block} takes at most {rules.blocks[block]} hours a day, not {len(set(hours))}."
+                "too-many-hours",
+                f"Block {block} takes at most {rules.blocks[block]} hours a day, not {len(set(hours))}.",
             )
     curtailed = set(CurtailedHour.of(program).filter(day=day, zone=zone).values_list("block", "hour"))
     if dropped := curtailed - wanted:
@@ -41,7 +42,9 @@ def reserve(actor: Actor, fields: Reservation, order: Order) -> None:
         raise Refusal("not-reserved", f"HE{hour} of block {block} is curtailed, so it must stay reserved.")
     standing.delete()
     ReservedHour.unscoped.bulk_create(
-        ReservedHour(program=program, day=day, hour=hour, start_at=calendar.hour_start(day, hour), zone=zone, block=block)
+        ReservedHour(
+            program=program, day=day, hour=hour, start_at=calendar.hour_start(day, hour), zone=zone, block=block
+        )
         for block, hour in sorted(wanted)
     )
     if windows.is_hourly(market):

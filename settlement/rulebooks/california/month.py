@@ -50,7 +50,9 @@ def work_out(program: Program, month: date, through: date) -> Outcome:
         ],
         hours=judging.results(hours, table),
         baselines=baselines,
-        missing=[f"The real-time price of {zone} for HE{hour} on {day} is missing." for day, hour, zone in sorted(unpriced)],
+        missing=[
+            f"The real-time price of {zone} for HE{hour} on {day} is missing." for day, hour, zone in sorted(unpriced)
+        ],
     )
 
 
