@@ -122,7 +122,7 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name='user',
             name='openid_subject',
-            field=models.TextField(help_text='The provider, and its name for this person.', null=True, unique=True),
+            field=models.TextField(null=True, unique=True),
         ),
         migrations.AddField(
             model_name='user',

@@ -22,7 +22,8 @@ class User(AbstractUser):
     authenticator_step = models.BigIntegerField(default=0, help_text="The 30-second step of the last code accepted.")
     recovery_codes = ArrayField(models.CharField(max_length=64), default=list, help_text="Hashes of the unused ones.")
     has_second_factor = models.BooleanField(default=False)
-    openid_subject = models.TextField(null=True, unique=True, help_text="The provider, and its name for this person.")
+    # The provider, and its name for this person.
+    openid_subject = models.TextField(null=True, unique=True)  # noqa: DJ001
     founds_sponsors = models.BooleanField(default=False, help_text="May make further live sponsors.")
 
     def _get_session_auth_hash(self, secret: str | None = None) -> str:
