@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Self
 
 from drp.common.validation import Fields
 
@@ -23,7 +24,11 @@ class FacilityLine(Fields):
 
 
 class Content(Fields):
-    """Holds only what its recipient may see. `start_at` and `end_at` bound a reduction, from any minute."""
+    """Holds only what its recipient may see. `start_at` and `end_at` bound a reduction, from any minute.
+
+    `cancelled` says that an earlier order is withdrawn. `page` is the path of the page on which to act.
+    A site's contact hears of a notice if its facility is listed, and then reads the `remark` too.
+    """
 
     day: date | None = None
     start_at: datetime | None = None
@@ -31,3 +36,31 @@ class Content(Fields):
     zones: list[ZoneLine] = []
     facilities: list[FacilityLine] = []
     remark: str = ""
+    cancelled: bool = False
+    page: str = ""
+
+    @property
+    def hours(self) -> list[int]:
+        lines: list[ZoneLine | FacilityLine] = [*self.zones, *self.facilities]
+        return sorted({hour for line in lines for hour in line.hours})
+
+    @property
+    def has_quantities(self) -> bool:
+        return any(line.mw is not None for line in self.facilities)
+
+    @property
+    def total_mw(self) -> Decimal | None:
+        """The sum of the facilities' MW, if each has a figure and they are all for the same hours."""
+        figures = [line.mw for line in self.facilities if line.mw is not None]
+        same_hours = len({tuple(line.hours) for line in self.facilities}) == 1
+        return sum(figures, Decimal()) if same_hours and len(figures) == len(self.facilities) else None
+
+    def for_site(self, facility_id: int) -> Self:
+        own = [line for line in self.facilities if line.facility_id == facility_id]
+        return self.model_copy(update={"facilities": own, "zones": [], "page": ""})
+
+    def without_quantities(self) -> Self:
+        if not self.has_quantities:
+            return self
+        lines = [line.model_copy(update={"mw": None}) for line in self.facilities]
+        return self.model_copy(update={"facilities": lines})

@@ -3,23 +3,54 @@
 from collections.abc import Mapping
 from datetime import datetime
 
+from drp.common.hours import DAY, HOUR
 from notifications.content import Content
-from notifications.models import Notice
+from notifications.kinds import Kind
+from notifications.models import Contact, Notice
+from notifications.periods import periods_of
+from notifications.wording import summarize
 from registration import audit
 from registration.actors import Actor
 from registration.models import Participant, Program
+from registration.roles import Role
 
 
 def issue_notices(
-    program: Program, kind: str, key: str, due_at: datetime, contents: Mapping[Participant, Content]
+    program: Program,
+    kind: str,
+    key: str,
+    due_at: datetime,
+    contents: Mapping[Participant, Content],
+    *,
+    only_contact: Contact | None = None,
 ) -> list[Notice]:
     """Store each recipient's notice, in the caller's transaction and under the program's lock. No carrier is called."""
     told = set(Notice.of(program).filter(kind=kind, key=key).values_list("recipient", flat=True))
-    notices = Notice.unscoped.bulk_create(
-        Notice(program=program, recipient=to, kind=kind, key=key, due_at=due_at, facts=content.model_dump(mode="json"))
-        for to, content in contents.items()
-        if to.pk not in told
-    )
+
+    def notice(to: Participant, content: Content) -> Notice:
+        if kind == Kind.RESERVATION:
+            content = content.without_quantities()
+        periods = periods_of(content, program.zone)
+        return Notice(
+            program=program,
+            recipient=to,
+            kind=kind,
+            key=key,
+            due_at=due_at,
+            next_step_at=due_at,
+            expires_at=max(periods[-1][1], due_at + HOUR) if periods else due_at + DAY,
+            facts=content.model_dump(mode="json"),
+            summary=summarize(kind, content, program.zone),
+            only_contact=only_contact,
+        )
+
+    notices = Notice.unscoped.bulk_create(notice(to, content) for to, content in contents.items() if to.pk not in told)
     changes = [(notice, None, {"kind": kind, "to": notice.recipient.name}) for notice in notices]
     audit.record_each(Actor.system(program), "issue-notice", changes)
     return notices
+
+
+def alert_operator(program: Program, key: str, at: datetime, remark: str, page: str = "") -> list[Notice]:
+    """Tell the operator, once for each `key`, of something that needs a person. Call it under the program's lock."""
+    operators = Participant.of(program).filter(role=Role.OPERATOR)
+    return issue_notices(program, Kind.ALERT, key, at, dict.fromkeys(operators, Content(remark=remark, page=page)))

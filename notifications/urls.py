@@ -1,3 +1,11 @@
-from django.urls import URLPattern
+from django.urls import path
 
-program_pages: list[URLPattern] = []
+from notifications.views import links, notices
+
+urlpatterns = [path("ack/<slug:token>", links.acknowledge_link, name="acknowledge-link")]
+
+program_pages = [
+    path("notices/", notices.notices, name="notices"),
+    path("notices/board/", notices.board, name="notice-board"),
+    path("notices/<int:pk>/", notices.notice, name="notice"),
+]

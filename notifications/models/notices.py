@@ -1,15 +1,18 @@
 """What a participant is told."""
 
+from functools import cached_property
+
 from django.db import models
 from django.db.models import Q
 
 from notifications.content import Content
+from notifications.kinds import MARKET_KINDS, Kind
+from notifications.models.contacts import Contact
 from registration.actors import Actor
 from registration.models import ALL, Participant, ProgramRecord
 from registration.roles import EVERYONE, Role
 
-# The kinds that the programs' rules call for, which a replay lists.
-MARKET_KINDS = ("reservation", "curtailment", "award")
+__all__ = ["MARKET_KINDS", "Notice"]
 
 
 class Notice(ProgramRecord):
@@ -18,14 +21,36 @@ class Notice(ProgramRecord):
     key = models.CharField(max_length=200, help_text="Names the occasion, so that it is not announced twice.")
     due_at = models.DateTimeField()
     facts = models.JSONField()
+    summary = models.CharField(max_length=300, default="", help_text="For lists, which need not load the facts.")
+    expires_at = models.DateTimeField(null=True, help_text="When retries and escalation stop.")
+    only_contact = models.ForeignKey(Contact, models.SET_NULL, null=True, related_name="+", help_text="A test's.")
+    next_step_at = models.DateTimeField(null=True, help_text="When it goes to the next rank of contacts.")
+    rank = models.SmallIntegerField(default=0, help_text="The last rank that it went to.")
+    escalated_at = models.DateTimeField(null=True, help_text="When the operator was told that nobody answered.")
+    acknowledged_at = models.DateTimeField(null=True)
+    acknowledged_by = models.CharField(max_length=200, blank=True)
+    acknowledged_via = models.CharField(max_length=40, blank=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["recipient", "kind", "key"], name="one_notice_an_occasion")]
+        indexes = [
+            models.Index(
+                fields=["program", "next_step_at"], condition=Q(next_step_at__isnull=False), name="notices_due"
+            ),
+            models.Index(fields=["program", "due_at"], name="notices_in_order"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind.capitalize()} notice {self.pk}"
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         return dict.fromkeys(EVERYONE, Q(recipient=actor.participant)) | {Role.ISO: ALL}
 
-    @property
+    @cached_property
     def content(self) -> Content:
         return Content.model_validate(self.facts)
+
+    @property
+    def wants_answer(self) -> bool:
+        return self.kind in (Kind.CURTAILMENT, Kind.TEST)

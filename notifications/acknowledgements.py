@@ -1,0 +1,58 @@
+"""A recipient says that it has a notice."""
+
+from datetime import datetime
+
+from drp.common.refusals import Refusal
+from notifications.kinds import Kind
+from notifications.models import Delivery, Notice
+from registration import audit
+from registration.actors import Actor
+from registration.locking import locked
+from registration.roles import Role
+
+
+def may_acknowledge(actor: Actor, notice: Notice) -> bool:
+    """Its recipient may. So may the operator, for a curtailment that it has passed on by other means."""
+    if notice.program_id != actor.program.pk or not actor.may_write:
+        return False
+    return actor.participant == notice.recipient or (actor.role == Role.OPERATOR and notice.kind == Kind.CURTAILMENT)
+
+
+def acknowledge(actor: Actor, notice: Notice) -> Notice:
+    """From a page or the API. The first acknowledgement stands, and another changes nothing."""
+    if not may_acknowledge(actor, notice):
+        raise Refusal("not-permitted", "Only a notice's recipient may acknowledge it, and not with read-only access.")
+    name = actor.user.username if actor.user else str(actor.participant or notice.recipient)
+    if actor.participant and actor.participant != notice.recipient:
+        name += ", for the recipient"
+    with locked(actor.program) as now:
+        _mark(actor, notice, name, now)
+    notice.refresh_from_db(fields=["acknowledged_at", "acknowledged_by", "acknowledged_via", "next_step_at"])
+    return notice
+
+
+def acknowledge_delivery(delivery: Delivery, via: str) -> None:
+    """By whoever holds the message: its link, a key press or a reply.
+
+    A site answers only for itself, so its aggregator still owes an answer, unless the notice is the site's own test.
+    """
+    notice = delivery.notice
+    actor = Actor(delivery.program, notice.recipient, via)
+    with locked(actor.program) as now:
+        if not Delivery.unscoped.filter(pk=delivery.pk, acknowledged_at=None).update(acknowledged_at=now):
+            return
+        delivery.acknowledged_at = now
+        unsent = Delivery.unscoped.filter(pk=delivery.pk, next_attempt_at__isnull=False)
+        unsent.update(status=Delivery.Status.DELIVERED, delivered_at=now, next_attempt_at=None)
+        if not delivery.site_id or notice.kind == Kind.TEST:
+            _mark(actor, notice, delivery.name, now)
+        else:
+            audit.record(actor, "acknowledge-for-site", notice, after={"by": delivery.name})
+
+
+def _mark(actor: Actor, notice: Notice, name: str, now: datetime) -> None:
+    unanswered = Notice.unscoped.filter(pk=notice.pk, acknowledged_at=None)
+    if unanswered.update(acknowledged_at=now, acknowledged_by=name[:200], acknowledged_via=actor.via):
+        # One that has not gone to its first contacts yet still does: sites must hear of it.
+        Notice.unscoped.filter(pk=notice.pk, rank__gt=0).update(next_step_at=None)
+        audit.record(actor, "acknowledge-notice", notice, after={"by": name})

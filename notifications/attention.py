@@ -1,0 +1,46 @@
+"""What needs a person, for the home pages. Each answer holds only what the actor may see."""
+
+from django.db.models import Q, QuerySet
+
+from drp.common.hours import DAY
+from notifications.channels import transport
+from notifications.kinds import Kind
+from notifications.models import Channel, Contact, Delivery, Notice, NoticeSetup
+from registration.actors import Actor
+from registration.models import Program
+from registration.roles import Role
+
+TROUBLED = (Delivery.Status.FAILED, Delivery.Status.RETRYING, Delivery.Status.NOT_SET_UP)
+
+
+def current_curtailments(actor: Actor) -> QuerySet[Notice]:
+    """Curtailment notices that have gone out, for reductions that are not over."""
+    now = actor.program.now()
+    notices = Notice.visible_to(actor).filter(kind=Kind.CURTAILMENT, due_at__lte=now, expires_at__gt=now)
+    return notices.select_related("recipient").defer("facts").order_by("due_at", "recipient__name")
+
+
+def unanswered_notices(actor: Actor) -> QuerySet[Notice]:
+    """The operator's own copies are left out. The page is `notice-board`."""
+    return current_curtailments(actor).filter(acknowledged_at=None).exclude(recipient__role=Role.OPERATOR)
+
+
+def failed_deliveries(actor: Actor) -> QuerySet[Delivery]:
+    """Those of the last week that have not got through. The page is `deliveries`, with `show=failed`."""
+    recent = Q(due_at__gt=actor.program.now() - 7 * DAY, status__in=TROUBLED)
+    return Delivery.visible_to(actor).filter(recent).order_by("-due_at", "-pk")
+
+
+def flagged_contacts(actor: Actor) -> QuerySet[Contact]:
+    """The page is `contacts`."""
+    return Contact.visible_to(actor).filter(removed_at=None, flagged_at__isnull=False).defer("secret")
+
+
+def channels_not_set_up(program: Program) -> dict[str, str]:
+    """What is missing for email and for each channel that a contact uses. The page is `channels`."""
+    if program.is_sandbox:
+        return {}
+    used = {Channel.EMAIL, *Contact.of(program).filter(removed_at=None).values_list("channel", flat=True).distinct()}
+    setup = NoticeSetup.current(program)
+    missing = {channel.value: transport(channel).missing(setup) for channel in Channel if channel in used}
+    return {channel: reason for channel, reason in missing.items() if reason}

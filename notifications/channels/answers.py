@@ -1,0 +1,29 @@
+"""What a channel makes of an envelope, and what its carrier says to it."""
+
+from dataclasses import dataclass
+
+from notifications.models import Outcome
+
+TIMEOUT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Message:
+    """As it reads, or sounds, on arrival."""
+
+    text: str
+    subject: str = ""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`wait_seconds` is how long the carrier asked us to stay away."""
+
+    outcome: Outcome
+    text: str
+    wait_seconds: int = 0
+
+    @property
+    def logged(self) -> str:
+        """The text as the log can hold it. A carrier may say anything."""
+        return " ".join("".join(letter if letter.isprintable() else " " for letter in self.text[:600]).split())[:300]

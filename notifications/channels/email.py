@@ -1,0 +1,73 @@
+"""Email over SMTP, which also carries pages and faxes to their gateways."""
+
+import smtplib
+from contextlib import suppress
+from email.utils import parseaddr
+
+from django.conf import settings
+from django.core.mail import EmailMessage, get_connection
+from django.utils.crypto import salted_hmac
+
+from notifications import wording
+from notifications.channels.answers import Answer, Message
+from notifications.envelopes import Envelope
+from notifications.models import NoticeSetup, Outcome
+
+
+def missing(setup: NoticeSetup) -> str:
+    return "" if settings.EMAIL_HOST else "There is no mail server. Set DRP_EMAIL_URL and start drp again."
+
+
+def compose(envelope: Envelope) -> Message:
+    return Message(wording.letter(envelope), wording.subject(envelope))
+
+
+def send(envelope: Envelope) -> Answer:
+    return hand_over(mail_of(envelope, compose(envelope)))
+
+
+def mail_of(envelope: Envelope, message: Message) -> EmailMessage:
+    """Every attempt has the same Message-ID, by which a mailbox can drop a repeat."""
+    domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
+    headers = {
+        "Message-ID": f"<{salted_hmac('message-id', envelope.link).hexdigest()}@{domain}>",
+        "Auto-Submitted": "auto-generated",
+    }
+    to = envelope.gateway.address_of(envelope.address) if envelope.gateway else envelope.address
+    return EmailMessage(message.subject, message.text, to=[to], headers=headers)
+
+
+def hand_over(mail: EmailMessage) -> Answer:
+    connection = get_connection()
+    try:
+        try:
+            connection.open()
+        except OSError as error:
+            return Answer(Outcome.PASSING, f"The mail server could not be used: {_reason(error)}")
+        connection.send_messages([mail])
+    except smtplib.SMTPRecipientsRefused as error:
+        return _refused(smtplib.SMTPResponseException(*next(iter(error.recipients.values()))))
+    except smtplib.SMTPDataError as error:
+        return _refused(error)
+    except smtplib.SMTPResponseException as error:
+        # The server objects to the sender or the session, which is no fault of the contact's.
+        return Answer(Outcome.PASSING, _reason(error))
+    except OSError as error:
+        return Answer(Outcome.UNKNOWN, f"The mail server stopped answering: {_reason(error)}")
+    finally:
+        with suppress(OSError):
+            connection.close()
+    return Answer(Outcome.SENT, "The mail server accepted it.")
+
+
+def _refused(error: smtplib.SMTPResponseException) -> Answer:
+    # 530 asks the sender to sign in.
+    is_permanent = error.smtp_code >= 500 and error.smtp_code != 530
+    return Answer(Outcome.PERMANENT if is_permanent else Outcome.PASSING, _reason(error))
+
+
+def _reason(error: OSError) -> str:
+    if isinstance(error, smtplib.SMTPResponseException):
+        said = error.smtp_error
+        return f"{error.smtp_code} {said.decode(errors='replace') if isinstance(said, bytes) else said}"
+    return str(error) or type(error).__name__

@@ -1,0 +1,96 @@
+"""Taking due deliveries in hand. A claim is a lease: if its sender dies, the delivery falls due again."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.db.models import F, Prefetch, QuerySet, Window
+from django.db.models.functions import RowNumber
+
+from drp.common.clock import wall_now
+from notifications.channels import transport
+from notifications.envelopes import RELATED, Envelope, envelope_of
+from notifications.models import Attempt, Channel, Delivery, Notice, NoticeSetup
+from registration.models import Program
+
+LEASE = timedelta(seconds=15)
+LANE_WIDTH = 16
+MOST_WEBHOOKS = 200
+_SET_UP_PAUSE = timedelta(seconds=30)
+Lane = tuple[int, str]
+Status = Delivery.Status
+
+
+def due_deliveries() -> QuerySet[Delivery]:
+    """Of every program. A sandbox's are never due."""
+    return Delivery.unscoped.filter(next_attempt_at__lte=wall_now())
+
+
+def claim(busy: Counter[Lane], in_hand: Collection[int]) -> list[tuple[Lane, Envelope]]:
+    """As many due deliveries as each lane has room for, with their attempts saved."""
+    ids = _fitting(busy.copy(), in_hand)
+    if not ids:
+        return []
+    with transaction.atomic():
+        now = wall_now()
+        rows = due_deliveries().filter(pk__in=ids).select_for_update(skip_locked=True, of=["self"], no_key=True)
+        notices = Prefetch("notice", Notice.unscoped.select_related("recipient"))
+        deliveries = list(rows.select_related(*RELATED).prefetch_related(notices))
+        programs = Program.unscoped.filter(pk__in={delivery.program_id for delivery in deliveries})
+        setups = {program.pk: NoticeSetup.current(program) for program in programs}
+        ready = [delivery for delivery in deliveries if _can_go(delivery, setups[delivery.program_id], now)]
+        _begin_attempts(ready, now)
+        return [((each.program_id, each.lane), envelope_of(each, setups[each.program_id], now)) for each in ready]
+
+
+def renew(ids: Collection[int]) -> None:
+    held = Delivery.unscoped.filter(pk__in=ids, status=Status.SENDING).select_for_update(skip_locked=True, no_key=True)
+    with transaction.atomic():
+        Delivery.unscoped.filter(pk__in=held.values("pk")).update(next_attempt_at=wall_now() + LEASE)
+
+
+def _fitting(busy: Counter[Lane], in_hand: Collection[int]) -> list[int]:
+    place = Window(RowNumber(), partition_by=["program", "lane"], order_by=["-is_urgent", "next_attempt_at", "pk"])
+    heads = due_deliveries().exclude(pk__in=in_hand).annotate(place=place).filter(place__lte=LANE_WIDTH)
+    webhooks = sum(count for (_, lane), count in busy.items() if lane.startswith(Channel.WEBHOOK))
+    ids = []
+    for pk, program, lane, channel in heads.order_by("place").values_list("pk", "program", "lane", "channel"):
+        if busy[program, lane] < LANE_WIDTH and (channel != Channel.WEBHOOK or webhooks < MOST_WEBHOOKS):
+            busy[program, lane] += 1
+            webhooks += channel == Channel.WEBHOOK
+            ids.append(pk)
+    return ids
+
+
+def _can_go(delivery: Delivery, setup: NoticeSetup, now: datetime) -> bool:
+    """If not, the delivery is put aside with the reason, and no attempt is logged."""
+    missing = transport(delivery.channel).missing(setup)
+    if missing:
+        expires_at = delivery.notice.expires_at
+        again = now + _SET_UP_PAUSE if expires_at and now < expires_at else None
+        Delivery.unscoped.filter(pk=delivery.pk).update(status=Status.NOT_SET_UP, answer=missing, next_attempt_at=again)
+    return not missing
+
+
+def _begin_attempts(deliveries: Sequence[Delivery], now: datetime) -> None:
+    # Still `sending` after its lease ran out: the sender died, before or after the carrier took it.
+    if orphans := [delivery for delivery in deliveries if delivery.status == Status.SENDING]:
+        Delivery.unscoped.filter(pk__in=[orphan.pk for orphan in orphans]).update(may_have_arrived=True)
+        Attempt.unscoped.filter(delivery__in=orphans, finished_at=None).update(answer="The sender was cut off.")
+    Delivery.unscoped.filter(pk__in=[delivery.pk for delivery in deliveries]).update(
+        status=Status.SENDING, next_attempt_at=now + LEASE, attempt_count=F("attempt_count") + 1
+    )
+    for delivery in deliveries:
+        delivery.may_have_arrived |= delivery.status == Status.SENDING
+        delivery.attempt_count += 1
+    Attempt.unscoped.bulk_create(
+        Attempt(
+            program_id=delivery.program_id,
+            delivery=delivery,
+            number=delivery.attempt_count,
+            started_at=now,
+            is_repeat=delivery.may_have_arrived,
+        )
+        for delivery in deliveries
+    )

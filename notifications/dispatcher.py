@@ -1,0 +1,92 @@
+"""Handing due deliveries to their carriers.
+
+One thread talks to the database, and each send has a thread of its own. A lane (one program's use of one carrier) has
+a fixed number of sends in flight, so a carrier that hangs fills its own lane and no other.
+"""
+
+import logging
+import threading
+import time
+from collections import Counter
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, field
+
+from django.db import InterfaceError, OperationalError, connection
+
+from drp.common.clock import wall_now
+from notifications import claims, outcomes
+from notifications.channels import transport
+from notifications.channels.answers import Answer
+from notifications.envelopes import Envelope
+from notifications.models import Outcome
+from notifications.outcomes import Report
+
+logger = logging.getLogger(__name__)
+# A socket's timeout does not end a carrier that keeps sending a byte at a time.
+LONGEST_SEND_SECONDS = 60
+_RENEW_SECONDS = 3
+stopping = threading.Event()
+
+
+@dataclass
+class _Send:
+    lane: claims.Lane
+    envelope: Envelope
+    started: float = field(default_factory=time.monotonic)
+    result: Future[Report] = field(default_factory=Future)
+
+    def run(self) -> None:
+        try:
+            answer = transport(self.envelope.channel).send(self.envelope)
+        except Exception as error:
+            logger.exception("Delivery %s failed unexpectedly", self.envelope.delivery_id)
+            answer = Answer(Outcome.UNKNOWN, f"An unexpected {type(error).__name__}; the worker's log has more.")
+        self.result.set_result(self._report(answer))
+
+    def report(self) -> Report | None:
+        if self.result.done():
+            return self.result.result()
+        if time.monotonic() - self.started > LONGEST_SEND_SECONDS:
+            return self._report(Answer(Outcome.UNKNOWN, f"No answer in {LONGEST_SEND_SECONDS} seconds."))
+        return None
+
+    def _report(self, answer: Answer) -> Report:
+        return Report(self.envelope.delivery_id, self.envelope.attempt, answer, wall_now())
+
+
+def dispatch() -> None:
+    """Send until nothing is due or in flight. Any number of processes may do so at once."""
+    sends: dict[int, _Send] = {}
+    renewed = time.monotonic()
+    while True:
+        try:
+            _collect(sends)
+            if sends and time.monotonic() - renewed > _RENEW_SECONDS:
+                claims.renew(sends)
+                renewed = time.monotonic()
+            if not stopping.is_set():
+                _launch(sends)
+        except (OperationalError, InterfaceError) as error:
+            # Answers are kept until the database is back, since one that is dropped means a repeat.
+            logger.warning("The database is out of reach, with %s sends in hand: %s", len(sends), error)
+            connection.close()
+            time.sleep(0.5)
+        if not sends:
+            return
+        results = [send.result for send in sends.values()]
+        wait(results, timeout=0.5, return_when=FIRST_COMPLETED)
+        # A moment more, so that answers are written many at a time.
+        wait(results, timeout=0.05)
+
+
+def _collect(sends: dict[int, _Send]) -> None:
+    reports = [report for send in sends.values() if (report := send.report())]
+    outcomes.record(reports)
+    for report in reports:
+        del sends[report.delivery_id]
+
+
+def _launch(sends: dict[int, _Send]) -> None:
+    for lane, envelope in claims.claim(Counter(send.lane for send in sends.values()), sends):
+        send = sends[envelope.delivery_id] = _Send(lane, envelope)
+        threading.Thread(target=send.run, daemon=True).start()

@@ -1,0 +1,16 @@
+from notifications.background import keep_running
+from notifications.claims import due_deliveries
+from notifications.dispatcher import dispatch
+from notifications.routing import route_due
+from registration.clock_jobs import Job
+from registration.models import Program
+
+
+def send_notices(program: Program) -> None:
+    """Make the deliveries that are due, and have them sent without waiting for any carrier."""
+    route_due(program)
+    if not program.is_sandbox and due_deliveries().filter(program=program).exists():
+        keep_running("Sending notices", dispatch)
+
+
+JOBS = [Job("send-notices", send_notices, every_seconds=1, queue="notices", rank=25)]

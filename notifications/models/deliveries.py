@@ -1,0 +1,108 @@
+"""A notice on its way to one contact, and each attempt to hand it to a carrier."""
+
+import secrets
+from datetime import timedelta
+
+from django.db import models
+from django.db.models import Q
+
+from notifications.models.contacts import Channel, Contact, shown_address
+from notifications.models.notices import Notice
+from registration.actors import Actor
+from registration.models import ALL, ProgramRecord
+from registration.roles import EVERYONE, Role
+
+LATE_AFTER = timedelta(minutes=1)
+
+
+def new_token() -> str:
+    """96 bits in letters and digits, which survive a pager and a text's link detection."""
+    return secrets.token_hex(12)
+
+
+class Delivery(ProgramRecord):
+    """With no `contact`, it goes to the participant's own email."""
+
+    class Status(models.TextChoices):
+        WAITING = "waiting"
+        SENDING = "sending"
+        RETRYING = "retrying"
+        SENT = "sent", "Handed off"
+        DELIVERED = "delivered"
+        FAILED = "failed"
+        NOT_SET_UP = "not-set-up", "Channel not set up"
+        WITHDRAWN = "withdrawn"
+        SIMULATED = "simulated", "Sandbox: not sent"
+
+    notice = models.ForeignKey(Notice, models.CASCADE, related_name="deliveries")
+    contact = models.ForeignKey(Contact, models.PROTECT, null=True, related_name="deliveries")
+    channel = models.CharField(max_length=10, choices=Channel)
+    address = models.CharField(max_length=500)
+    lane = models.CharField(max_length=300, help_text="Deliveries of one program in one lane share a carrier.")
+    token = models.CharField(max_length=24, unique=True, default=new_token, help_text="In its link.")
+    is_urgent = models.BooleanField()
+    is_escalation = models.BooleanField()
+    status = models.CharField(max_length=12, choices=Status)
+    answer = models.CharField(max_length=300, blank=True, help_text="The carrier's latest.")
+    due_at = models.DateTimeField()
+    next_attempt_at = models.DateTimeField(null=True, help_text="While sending: when the sender is given up for dead.")
+    attempt_count = models.SmallIntegerField(default=0)
+    may_have_arrived = models.BooleanField(default=False, help_text="An attempt's outcome is unknown.")
+    sent_at = models.DateTimeField(null=True)
+    delivered_at = models.DateTimeField(null=True)
+    acknowledged_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["notice", "contact"], nulls_distinct=False, name="one_delivery_a_contact")
+        ]
+        indexes = [
+            models.Index(fields=["next_attempt_at"], condition=Q(next_attempt_at__isnull=False), name="deliveries_due")
+        ]
+
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        return dict.fromkeys(EVERYONE, Q(notice__recipient=actor.participant)) | {Role.ISO: ALL}
+
+    @property
+    def name(self) -> str:
+        return self.contact.name if self.contact else self.notice.recipient.name
+
+    @property
+    def shown_address(self) -> str:
+        return shown_address(self.channel, self.address)
+
+    @property
+    def site_id(self) -> int | None:
+        return self.contact.facility_id if self.contact else None
+
+    @property
+    def was_late(self) -> bool:
+        return self.sent_at is not None and self.sent_at - self.due_at > LATE_AFTER
+
+
+class Outcome(models.TextChoices):
+    UNKNOWN = "unknown", "Outcome unknown"
+    SENT = "sent", "Handed off"
+    DELIVERED = "delivered"
+    PASSING = "passing", "Passing failure"
+    PERMANENT = "permanent", "Permanent failure"
+
+
+class Attempt(ProgramRecord):
+    """Saved before the carrier is called, so a crash leaves it as unknown."""
+
+    delivery = models.ForeignKey(Delivery, models.CASCADE, related_name="attempts")
+    number = models.SmallIntegerField()
+    started_at = models.DateTimeField()
+    finished_at = models.DateTimeField(null=True)
+    is_repeat = models.BooleanField(help_text="An earlier attempt may have arrived.")
+    outcome = models.CharField(max_length=10, choices=Outcome, default=Outcome.UNKNOWN)
+    answer = models.CharField(max_length=300, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["delivery", "number"], name="attempt_number")]
+
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        return dict.fromkeys(EVERYONE, Q(delivery__notice__recipient=actor.participant)) | {Role.ISO: ALL}

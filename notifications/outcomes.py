@@ -1,0 +1,120 @@
+"""Writing down what a carrier said, at once or by a later callback, and what follows from it."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.db.models import Exists, F, OuterRef
+
+from notifications.channels.answers import Answer
+from notifications.models import Attempt, Contact, Delivery, Notice, Outcome
+from registration import audit
+from registration.actors import Actor
+from registration.locking import locked
+
+LONGEST_PAUSE_SECONDS = 300
+# A carrier that took a message and then failed may have rung the phone each time, so it is tried less.
+MOST_FAILED_HANDOFFS = 3
+_REDIAL_SECONDS = 60
+_FINAL = (Outcome.DELIVERED, Outcome.PASSING, Outcome.PERMANENT)
+_CHANGING = ["status", "answer", "next_attempt_at", "may_have_arrived", "sent_at", "delivered_at"]
+Status = Delivery.Status
+
+
+@dataclass(frozen=True)
+class Report:
+    delivery_id: int
+    attempt: int
+    answer: Answer
+    at: datetime
+    is_callback: bool = False
+
+
+def backoff(attempts: int) -> timedelta:
+    """2, 4, 8 seconds and so on, spread a little so that a crowd does not come back at once."""
+    return timedelta(seconds=min(2 ** min(attempts, 16), LONGEST_PAUSE_SECONDS) * random.uniform(0.8, 1))
+
+
+def record(reports: Sequence[Report]) -> None:
+    """Reports may come twice or out of order: an attempt never goes back from a final outcome."""
+    if not reports:
+        return
+    with transaction.atomic():
+        rows = Delivery.unscoped.filter(pk__in=[report.delivery_id for report in reports]).order_by("pk")
+        rows = rows.annotate(expires_at=F("notice__expires_at"), flagged_at=F("contact__flagged_at"))
+        deliveries = {delivery.pk: delivery for delivery in rows.select_for_update(of=["self"], no_key=True)}
+        attempts = {(each.delivery_id, each.number): each for each in Attempt.unscoped.filter(delivery__in=deliveries)}
+        for report in reports:
+            delivery, attempt = deliveries[report.delivery_id], attempts[report.delivery_id, report.attempt]
+            if _note(attempt, report):
+                _follow(delivery, report, delivery.expires_at)
+        # An upsert writes many rows in a fraction of the time that bulk_update takes.
+        Attempt.unscoped.bulk_create(
+            attempts.values(),
+            update_conflicts=True,
+            unique_fields=["id"],
+            update_fields=["outcome", "answer", "finished_at"],
+        )
+        Delivery.unscoped.bulk_create(
+            deliveries.values(), update_conflicts=True, unique_fields=["id"], update_fields=_CHANGING
+        )
+    for report in reports:
+        delivery = deliveries[report.delivery_id]
+        if delivery.status == Status.FAILED:
+            _hurry_escalation(delivery, report.at)
+            if report.answer.outcome == Outcome.PERMANENT:
+                _set_flag(delivery, report.at, delivery.answer)
+        elif delivery.flagged_at and delivery.status in (Status.SENT, Status.DELIVERED):
+            _set_flag(delivery, None, "")
+
+
+def _note(attempt: Attempt, report: Report) -> bool:
+    """Whether the report says more than is known of the attempt."""
+    outcome = report.answer.outcome
+    attempt.finished_at = attempt.finished_at or report.at
+    if attempt.outcome in _FINAL or (attempt.outcome == Outcome.SENT and outcome not in _FINAL):
+        return False
+    attempt.outcome, attempt.answer = outcome, report.answer.logged
+    return True
+
+
+def _follow(delivery: Delivery, report: Report, expires_at: datetime | None) -> None:
+    outcome = report.answer.outcome
+    if delivery.status == Status.DELIVERED:
+        return
+    if outcome in (Outcome.SENT, Outcome.DELIVERED):
+        delivery.status, delivery.answer, delivery.next_attempt_at = Status(outcome.value), report.answer.logged, None
+        delivery.sent_at = delivery.sent_at or report.at
+        delivery.delivered_at = report.at if outcome == Outcome.DELIVERED else None
+    elif report.attempt == delivery.attempt_count and delivery.status != Status.WITHDRAWN:
+        delivery.answer = report.answer.logged
+        delivery.may_have_arrived |= outcome == Outcome.UNKNOWN
+        delivery.next_attempt_at = _retry_time(delivery, report, expires_at)
+        delivery.status = Status.RETRYING if delivery.next_attempt_at else Status.FAILED
+
+
+def _retry_time(delivery: Delivery, report: Report, expires_at: datetime | None) -> datetime | None:
+    if report.answer.outcome == Outcome.PERMANENT or (expires_at and report.at >= expires_at):
+        return None
+    if report.is_callback:
+        return report.at + timedelta(seconds=_REDIAL_SECONDS) if report.attempt < MOST_FAILED_HANDOFFS else None
+    asked = timedelta(seconds=min(report.answer.wait_seconds, LONGEST_PAUSE_SECONDS))
+    return report.at + max(backoff(delivery.attempt_count), asked)
+
+
+def _hurry_escalation(delivery: Delivery, now: datetime) -> None:
+    """Nobody will answer a notice that reached nobody, so the next contact need not wait."""
+    hopeful = Delivery.unscoped.filter(notice=OuterRef("pk"), contact__facility=None).exclude(status=Status.FAILED)
+    Notice.unscoped.filter(~Exists(hopeful), pk=delivery.notice_id, next_step_at__gt=now).update(next_step_at=now)
+
+
+def _set_flag(delivery: Delivery, at: datetime | None, reason: str) -> None:
+    # The address may have been mended since the delivery was made.
+    contact = Contact.unscoped.filter(pk=delivery.contact_id, address=delivery.address).exclude(flag=reason).first()
+    if contact:
+        with locked(contact.program):
+            contact.flagged_at, contact.flag = at, reason
+            contact.save(update_fields=["flagged_at", "flag"])
+            audit.record(Actor.system(contact.program), "flag-contact", contact, after={"flag": reason})

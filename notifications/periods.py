@@ -1,0 +1,35 @@
+"""When a notice's reduction is, as clock times."""
+
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
+
+from drp.common.hours import HOUR, hour_starts
+from notifications.content import Content
+
+Period = tuple[datetime, datetime]
+
+
+def periods_of(content: Content, zone: ZoneInfo) -> list[Period]:
+    """Each unbroken stretch, in local time. Exact bounds win over hours."""
+    if content.start_at and content.end_at:
+        return [(content.start_at.astimezone(zone), content.end_at.astimezone(zone))]
+    hours = content.hours
+    periods: list[Period] = []
+    for hour, start in hour_starts(content.day, zone).items() if content.day else ():
+        if hour in hours:
+            first = periods.pop()[0] if periods and periods[-1][1] == start else start
+            periods.append((first, start + HOUR))
+    return [(start.astimezone(zone), end.astimezone(zone)) for start, end in periods]
+
+
+def day_of(content: Content, zone: ZoneInfo) -> date | None:
+    return content.day or (content.start_at.astimezone(zone).date() if content.start_at else None)
+
+
+def describe_time(content: Content, zone: ZoneInfo) -> str:
+    """`Wed 15 Jul 15:00-17:00 PDT`, in characters that every pager has."""
+    day, periods = day_of(content, zone), periods_of(content, zone)
+    if day is None:
+        return ""
+    times = ", ".join(f"{start:%H:%M}-{end:%H:%M}" for start, end in periods)
+    return f"{day:%a} {day.day} {day:%b}" + (f" {times} {periods[-1][1]:%Z}" if periods else "")

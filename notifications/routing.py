@@ -1,0 +1,132 @@
+"""Who gets a notice, and who is next when a curtailment goes unanswered."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from urllib.parse import urlsplit
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from notifications.kinds import URGENT_KINDS, Kind
+from notifications.models import Channel, Contact, Delivery, Notice, NoticeSetup
+from notifications.notices import alert_operator
+from notifications.wording import clipped
+from registration import audit
+from registration.access import page_url
+from registration.actors import Actor
+from registration.locking import locked
+from registration.models import Program
+from registration.roles import Role
+
+# Past every contact's rank: the notice's next step is to the operator.
+LAST_RANK = 100
+
+
+def route_due(program: Program) -> None:
+    """Take each notice through the steps that are due, making its deliveries."""
+    while ranks := set(_due(program).values_list("rank", flat=True).distinct()):
+        moved = _to_contacts(program) if ranks - {LAST_RANK} else _to_operator(program)
+        if not moved:
+            return
+
+
+def _due(program: Program) -> QuerySet[Notice]:
+    return Notice.of(program).filter(next_step_at__lte=program.now())
+
+
+def _step_time(program: Program, notice: Notice) -> datetime:
+    """A sandbox's clock jumps, so its steps are dated as they would have come."""
+    return notice.next_step_at if program.is_sandbox and notice.next_step_at else program.now()
+
+
+@transaction.atomic(savepoint=False)
+def _to_contacts(program: Program) -> int:
+    # The program's lock is not needed, so an order or a settlement that holds it delays no notice.
+    claimed = _due(program).exclude(rank=LAST_RANK).select_for_update(skip_locked=True, of=["self"], no_key=True)
+    notices = list(claimed.select_related("recipient").order_by("pk")[:500])
+    contacts: dict[int, list[Contact]] = defaultdict(list)
+    listed = Contact.of(program).filter(participant__in={notice.recipient_id for notice in notices}, removed_at=None)
+    for contact in listed.defer("secret").order_by("pk"):
+        contacts[contact.participant_id].append(contact)
+    wait = timedelta(minutes=NoticeSetup.current(program).answer_minutes)
+    deliveries: list[Delivery] = []
+    steps: dict[tuple[int, datetime | None], list[int]] = defaultdict(list)
+    now = program.now()
+    for notice in notices:
+        at = _step_time(program, notice) if program.is_sandbox else now
+        if notice.rank and _is_settled(notice, at):
+            steps[notice.rank, None].append(notice.pk)
+            continue
+        reached, rank = _next_contacts(notice, contacts[notice.recipient_id])
+        deliveries += [_delivery(program, notice, contact, at) for contact in reached]
+        ends = notice.kind != Kind.CURTAILMENT or (rank == LAST_RANK and notice.recipient.role == Role.OPERATOR)
+        steps[rank, None if ends else at + wait].append(notice.pk)
+    Delivery.unscoped.bulk_create(deliveries, batch_size=1000, ignore_conflicts=True)
+    for (rank, next_at), ids in steps.items():
+        Notice.unscoped.filter(pk__in=ids).update(rank=rank, next_step_at=next_at)
+    return len(notices)
+
+
+def _is_settled(notice: Notice, at: datetime) -> bool:
+    return notice.acknowledged_at is not None or (notice.expires_at is not None and notice.expires_at <= at)
+
+
+def _next_contacts(notice: Notice, contacts: Sequence[Contact]) -> tuple[list[Contact | None], int]:
+    """Who hears at this step, and the rank that the notice has then reached. None is the participant's own email."""
+    if notice.only_contact_id:
+        return [contact for contact in contacts if contact.pk == notice.only_contact_id], LAST_RANK
+    willing = [contact for contact in contacts if notice.kind in (*contact.kinds, Kind.TEST)]
+    own = [contact for contact in willing if not contact.facility_id and contact.rank > notice.rank]
+    ranks = sorted({contact.rank for contact in own}) if notice.kind == Kind.CURTAILMENT else []
+    reached: list[Contact | None] = [contact for contact in own if not ranks or contact.rank == ranks[0]]
+    if not notice.rank:
+        has_others = any(not contact.facility_id for contact in contacts)
+        if not own and notice.recipient.email and (notice.kind in URGENT_KINDS or not has_others):
+            reached.append(None)
+        named = {line["facility_id"] for line in notice.facts.get("facilities", ())}
+        reached += [contact for contact in willing if contact.facility_id in named]
+    return reached, ranks[0] if len(ranks) > 1 else LAST_RANK
+
+
+def _delivery(program: Program, notice: Notice, contact: Contact | None, at: datetime) -> Delivery:
+    channel, address = (contact.channel, contact.address) if contact else (Channel.EMAIL, notice.recipient.email)
+    due_at = at if notice.rank else notice.due_at
+    return Delivery(
+        program=program,
+        notice=notice,
+        contact=contact,
+        channel=channel,
+        address=address,
+        lane=lane_of(channel, address),
+        is_urgent=notice.kind in URGENT_KINDS,
+        is_escalation=notice.rank > 0,
+        due_at=due_at,
+        status=Delivery.Status.SIMULATED if program.is_sandbox else Delivery.Status.WAITING,
+        next_attempt_at=None if program.is_sandbox else due_at,
+    )
+
+
+def lane_of(channel: str, address: str) -> str:
+    """Each webhook's server is a carrier of its own."""
+    return f"{channel} {urlsplit(address).netloc}"[:300] if channel == Channel.WEBHOOK else channel
+
+
+def _to_operator(program: Program) -> int:
+    """One alert for each occasion, which names all who have not answered."""
+    with locked(program):
+        notices = list(_due(program).filter(rank=LAST_RANK).select_related("recipient").defer("facts").order_by("pk"))
+        occasions: dict[str, list[Notice]] = defaultdict(list)
+        for notice in notices:
+            if notice.recipient.role != Role.OPERATOR and not _is_settled(notice, _step_time(program, notice)):
+                occasions[notice.key].append(notice)
+        for silent in occasions.values():
+            first, at = silent[0], _step_time(program, silent[0])
+            names = clipped(", ".join(notice.recipient.name for notice in silent), 600)
+            due = f"{first.due_at.astimezone(program.zone):%H:%M %Z}"
+            remark = f"No answer to the curtailment notice of {due} from {names}. Reach them another way."
+            alert_operator(program, f"unanswered {first.pk}", at, remark, page_url(program, "notice-board"))
+            Notice.unscoped.filter(pk__in=[notice.pk for notice in silent]).update(escalated_at=at)
+            audit.record_each(Actor.system(program), "escalate-notice", [(notice, None, None) for notice in silent])
+        Notice.unscoped.filter(pk__in=[notice.pk for notice in notices]).update(next_step_at=None)
+    return len(notices)

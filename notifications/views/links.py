@@ -1,0 +1,45 @@
+"""The page behind a message's link."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_http_methods
+
+from drp.common.hours import DAY
+from notifications import wording
+from notifications.acknowledgements import acknowledge_delivery
+from notifications.envelopes import RELATED, envelope_of
+from notifications.models import Channel, Delivery, NoticeSetup
+from registration.access import public
+
+LINK_LIFE = 30 * DAY
+
+
+@public("The link holds a random token that only its message has.")
+@csrf_exempt
+@never_cache
+@require_http_methods(["GET", "HEAD", "POST"])
+def acknowledge_link(request: HttpRequest, token: str) -> HttpResponse:
+    """Opening it changes nothing, since mail scanners open links. The token does the work of a CSRF token."""
+    deliveries = Delivery.unscoped.select_related("program", "notice__recipient", *RELATED)
+    delivery = get_object_or_404(deliveries, token=token)
+    program = delivery.program
+    if program.now() > delivery.due_at + LINK_LIFE:
+        return render(request, "notifications/link_expired.html", status=410)
+    if request.method == "POST":
+        is_machine = delivery.channel == Channel.WEBHOOK
+        acknowledge_delivery(delivery, "webhook" if is_machine else "link")
+        return HttpResponse(status=204) if is_machine else redirect(request.path)
+    envelope = envelope_of(delivery, NoticeSetup.current(program), delivery.due_at)
+    context = {
+        "delivery": delivery,
+        "envelope": envelope,
+        "content": envelope.content,
+        "title": wording.title(envelope.kind, envelope.content),
+        "time": wording.describe_time(envelope.content, program.zone),
+        "meaning": wording.instruction(envelope),
+    }
+    with timezone.override(program.zone):
+        return render(request, "notifications/link.html", context)

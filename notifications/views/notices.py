@@ -1,0 +1,140 @@
+"""The list of notices, one notice with its messages, and the board of answers."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.db.models import Count, F, Max, Prefetch, Q, QuerySet
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from drp.common.listing import Column, Listing
+from notifications import attention, wording
+from notifications.acknowledgements import acknowledge, may_acknowledge
+from notifications.channels import transport
+from notifications.envelopes import RELATED, Envelope, envelope_of
+from notifications.kinds import Kind
+from notifications.models import Attempt, Delivery, Notice, NoticeSetup
+from notifications.periods import describe_time
+from notifications.views.states import answer_state, delivery_state, delivery_tone
+from registration.access import Menu, page, page_url
+from registration.actors import Actor
+from registration.roles import EVERYONE, Role
+
+MOST_SHOWN = 100
+_Status = Delivery.Status
+
+
+def with_counts(notices: QuerySet[Notice]) -> QuerySet[Notice]:
+    return notices.annotate(
+        delivery_count=Count("deliveries"),
+        troubled_count=Count("deliveries", filter=Q(deliveries__status__in=attention.TROUBLED)),
+        waiting_count=Count("deliveries", filter=Q(deliveries__status__in=(_Status.WAITING, _Status.SENDING))),
+        last_sent_at=Max("deliveries__sent_at", filter=Q(deliveries__is_escalation=False)),
+    )
+
+
+def _columns(actor: Actor) -> list[Column]:
+    program = actor.program
+    to = [Column("To", "recipient__name")] if actor.sees_all or actor.role == Role.ISO else []
+    return [
+        Column("Due", "due_at", link=lambda notice: page_url(program, "notice", notice.pk)),
+        Column("Kind", lambda notice: notice.kind.capitalize(), sort="kind"),
+        *to,
+        Column("Says", "summary"),
+        Column(
+            "Delivery", lambda row: delivery_state(row, program)[0], tone=lambda row: delivery_state(row, program)[1]
+        ),
+        Column(
+            "Answer", lambda row: answer_state(row)[0], sort="acknowledged_at", tone=lambda row: answer_state(row)[1]
+        ),
+    ]
+
+
+@page(EVERYONE, menu=Menu("Notices", "Notices", 10))
+def notices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    rows = Notice.visible_to(actor).filter(due_at__lte=actor.program.now()).select_related("recipient").defer("facts")
+    kind = request.GET.get("kind", "")
+    if kind in Kind.values:
+        rows = rows.filter(kind=kind)
+    listing = Listing(
+        request,
+        "notices",
+        with_counts(rows).order_by("-due_at", "-pk"),
+        _columns(actor),
+        search=["recipient__name", "kind", "summary"],
+        empty="No notices yet. They appear here when hours are reserved, awarded or curtailed.",
+    )
+    lead = "What the program has told its participants. Open one to read each message and see how it travelled."
+    context = {"title": "Notices", "lead": lead, "tab": "notices", "kinds": Kind.choices, "kind": kind}
+    return listing.respond("notifications/notices.html", context)
+
+
+@page(EVERYONE)
+def board(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    current = attention.current_curtailments(actor).exclude(recipient__role=Role.OPERATOR)
+    rows = with_counts(current).order_by(F("acknowledged_at").asc(nulls_first=True), "due_at", "recipient__name")
+    columns = [column for column in _columns(actor) if column.title != "Kind"]
+    listing = Listing(
+        request,
+        "answers",
+        rows,
+        [*columns, Column("Escalates at", "next_step_at")],
+        empty="No curtailment is under way or announced. When one is, its recipients appear here until it ends.",
+    )
+    counts = current.aggregate(sent=Count("pk"), answered=Count("acknowledged_at"))
+    context = {"tab": "notice-board", "silent": counts["sent"] - counts["answered"], **counts}
+    return listing.respond("notifications/board.html", context)
+
+
+@page(EVERYONE, writers=EVERYONE)
+def notice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
+    program = actor.program
+    found = get_object_or_404(Notice.visible_to(actor).select_related("recipient"), pk=pk, due_at__lte=program.now())
+    if request.method == "POST":
+        if not may_acknowledge(actor, found):
+            raise PermissionDenied("Only a notice's recipient may acknowledge it.")
+        acknowledge(actor, found)
+        messages.success(request, "The notice is acknowledged.")
+        return redirect(page_url(program, "notice", pk))
+    content = found.content
+    attempts = Prefetch("attempts", Attempt.unscoped.order_by("number"))
+    deliveries = found.deliveries.select_related(*RELATED).prefetch_related(attempts)
+    setup = NoticeSetup.current(program)
+    shown = deliveries.order_by(F("contact__facility").asc(nulls_first=True), "pk")[:MOST_SHOWN]
+    context = {
+        "notice": found,
+        "content": content,
+        "time": describe_time(content, program.zone),
+        "meaning": wording.meaning(found.kind, content, found.recipient.role),
+        "answer": answer_state(found),
+        "may_acknowledge": may_acknowledge(actor, found),
+        "is_recipient": actor.participant == found.recipient,
+        "deliveries": [_shown(actor, delivery, setup) for delivery in shown],
+        "more_deliveries": max(deliveries.count() - MOST_SHOWN, 0),
+    }
+    return render(request, "notifications/notice.html", context)
+
+
+def _shown(actor: Actor, delivery: Delivery, setup: NoticeSetup) -> dict[str, Any]:
+    envelope = envelope_for(actor, delivery, setup)
+    return {
+        "delivery": delivery,
+        "tone": delivery_tone(delivery),
+        "message": transport(delivery.channel).compose(envelope),
+        "link": envelope.link if _sees_link(actor, delivery) else "",
+    }
+
+
+def _sees_link(actor: Actor, delivery: Delivery) -> bool:
+    """Whoever holds a message's link can acknowledge it. In a live program only the message itself has it."""
+    is_recipient = actor.participant == delivery.notice.recipient
+    return actor.program.is_sandbox and actor.may_write and (is_recipient or actor.role == Role.OPERATOR)
+
+
+def envelope_for(actor: Actor, delivery: Delivery, setup: NoticeSetup) -> Envelope:
+    """A delivery's message as the actor may read it."""
+    envelope = envelope_of(delivery, setup, delivery.sent_at or delivery.due_at)
+    return envelope if _sees_link(actor, delivery) else replace(envelope, link="(link withheld)")

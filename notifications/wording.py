@@ -1,0 +1,120 @@
+"""The words that every written channel shares."""
+
+from zoneinfo import ZoneInfo
+
+from drp.common.hours import describe_hours
+from drp.common.units import describe_mw
+from notifications.content import Content, FacilityLine
+from notifications.envelopes import Envelope
+from notifications.kinds import Kind
+from notifications.periods import describe_time
+from registration.roles import Role
+
+MOST_LINES = 200
+_SITE = "site"
+_MEANINGS: dict[str, dict[str, str]] = {
+    Kind.CURTAILMENT: {
+        _SITE: "Please reduce this site's load for the whole of that time.",
+        Role.AGGREGATOR: "Please reduce your facilities' load for the whole of that time.",
+        Role.ESP: "Facilities that you supply have been called to reduce their load.",
+        Role.IOU: "A curtailment in your zones is going ahead.",
+        "": "Load has been called to reduce.",
+    },
+    Kind.RESERVATION: {
+        _SITE: "This site may be called in those hours. Be ready, but do not reduce load unless a curtailment follows.",
+        Role.AGGREGATOR: "Your facilities may be called in those hours. Reduce load only if a curtailment follows.",
+        Role.ESP: "Facilities that you supply may be called to reduce their load in those hours.",
+        Role.IOU: "Your reservation stands, and you may curtail those hours.",
+        "": "Those hours are reserved, and may be curtailed.",
+    },
+    Kind.AWARD: {
+        _SITE: "This site's bid has cleared. Please reduce its load in those hours.",
+        Role.AGGREGATOR: "Your bids have cleared. Please reduce load in those hours.",
+        "": "Bids have cleared for those hours.",
+    },
+    Kind.TEST: {"": "This is only a test. Do not reduce load."},
+}
+
+
+def clipped(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: max(most - 3, 0)].rstrip() + "..."[:most]
+
+
+def title(kind: str, content: Content) -> str:
+    return f"{kind.capitalize()} cancelled" if content.cancelled else kind.capitalize()
+
+
+def scope(content: Content) -> str:
+    """`2.500 MW at 3 facilities`, or the one facility's name, or else the zones."""
+    names = {line.facility_id: line.name for line in content.facilities}
+    if not names:
+        return ", ".join(dict.fromkeys(line.zone for line in content.zones))
+    where = next(iter(names.values())) if len(names) == 1 else f"{len(names):,} facilities"
+    total = None if content.cancelled else content.total_mw
+    return where if total is None else f"{describe_mw(total)} MW at {where}"
+
+
+def summarize(kind: str, content: Content, zone: ZoneInfo) -> str:
+    """One line that says when and where, or else the remark."""
+    facts = ["Cancelled" if content.cancelled else "", describe_time(content, zone), scope(content)]
+    return clipped(", ".join(filter(None, facts)) or content.remark or meaning(kind, content, ""), 300)
+
+
+def meaning(kind: str, content: Content, reader: str) -> str:
+    """What the notice asks of a reader, which is a role or `site`."""
+    if content.cancelled:
+        return "The order is withdrawn, and load need not be reduced."
+    meanings = _MEANINGS.get(kind, {})
+    return meanings.get(reader) or meanings.get("", "")
+
+
+def instruction(envelope: Envelope) -> str:
+    return meaning(envelope.kind, envelope.content, _SITE if envelope.site else envelope.role)
+
+
+def subject(envelope: Envelope) -> str:
+    marks = "".join(f"[{mark}] " for mark in marks_of(envelope))
+    summary = clipped(summarize(envelope.kind, envelope.content, envelope.zone), 120)
+    return " ".join(f"{marks}{envelope.kind.capitalize()}: {summary} ({envelope.program})".split())
+
+
+def marks_of(envelope: Envelope) -> list[str]:
+    marks = {"LATE": envelope.is_late, "REPEAT": envelope.is_repeat, "UNANSWERED": envelope.is_escalation}
+    return [mark for mark, applies in marks.items() if applies]
+
+
+def letter(envelope: Envelope) -> str:
+    """The whole notice, for an email or a fax."""
+    content, due = envelope.content, f"{envelope.due_at:%H:%M %Z} on {envelope.due_at.day} {envelope.due_at:%b}"
+    cautions = [
+        envelope.is_late and f"This notice is late. It was due at {due}.",
+        envelope.is_repeat and "This may be a repeat: we could not tell whether the first copy arrived.",
+        envelope.is_escalation and f"You are the next contact: nobody has acknowledged this notice since {due}.",
+    ]
+    time = describe_time(content, envelope.zone)
+    zones = [
+        f"  {line.zone}{line.block and f', block {line.block}'}: {describe_hours(line.hours)}" for line in content.zones
+    ]
+    facilities = [_facility(line) for line in content.facilities[:MOST_LINES]]
+    if (more := len(content.facilities) - MOST_LINES) > 0:
+        facilities.append(f"  and {more:,} more, which the notice's page lists")
+    paragraphs = [
+        f"To {envelope.site or envelope.recipient}, from {envelope.program}",
+        "\n".join(caution for caution in cautions if caution),
+        f"{title(envelope.kind, content)}: {time}" if time else "",
+        " ".join(filter(None, [instruction(envelope), content.remark])),
+        "\n".join(["Zones:", *zones]) if zones else "",
+        "\n".join([f"Facilities ({scope(content)}):" if len(facilities) > 1 else "Facility:", *facilities])
+        if facilities
+        else "",
+        "HE is the hour ending: HE16 is 15:00 to 16:00." if content.hours else "",
+        f"Please acknowledge this notice:\n{envelope.link}" if envelope.wants_answer else "",
+        f"More, once you have signed in:\n{envelope.page}" if envelope.page else "",
+        f"Notice {envelope.notice_id}",
+    ]
+    return "\n\n".join(filter(None, paragraphs)) + "\n"
+
+
+def _facility(line: FacilityLine) -> str:
+    facts = [describe_hours(line.hours) if line.hours else "", "" if line.mw is None else f"{describe_mw(line.mw)} MW"]
+    return ": ".join(filter(None, [f"  {line.name} ({line.zone})", ", ".join(filter(None, facts))]))

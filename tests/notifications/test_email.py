@@ -1,0 +1,36 @@
+from datetime import timedelta
+
+from notifications.jobs import send_notices
+from tests.fixtures.notices import issue, send
+
+
+def test_a_participants_own_email_is_its_contact(live, smtp_server):
+    notice = issue(live)
+    send(live)
+    (message,) = smtp_server.messages
+    assert message.recipients == ["live-aggregator@example.com"]
+    assert message["Subject"] == "Curtailment: Wed 15 Jul 15:00-16:00 PDT, 1.500 MW at Cold Store (Live Reserves)"
+    delivery = notice.deliveries.get()
+    assert f"/ack/{delivery.token}" in message.get_content()
+    assert (delivery.status, delivery.delivered_at) == ("sent", None)
+
+
+def test_a_notice_is_sent_once_and_not_before_it_is_due(live, smtp_server):
+    issue(live, "reservation", due_at=live.program.now() + timedelta(minutes=10))
+    send(live)
+    assert not smtp_server.messages
+    live.wait(minutes=10)
+    send(live)
+    send(live)
+    assert len(smtp_server.messages) == 1
+
+
+def test_a_sandbox_shows_the_message_and_sends_nothing(world, smtp_server, client_of):
+    notice = issue(world)
+    send_notices(world.program)
+    send(world)
+    assert not smtp_server.messages
+    client = client_of(world.aggregator)
+    assert "To Alder Demand, from Summer Reserves" in client.get(world.url("notice", notice.pk)).text
+    assert "1.500 MW at Cold Store" in client.get(world.url("notices")).text
+    assert "No answer" in client.get(world.url("notice-board")).text
