@@ -22,13 +22,18 @@ logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Job:
-    """Jobs on the `notices` queue must be quick. When a sandbox's clock moves, jobs run by `rank`."""
+    """Jobs on the `notices` queue must be quick.
+
+    When a sandbox's clock moves, jobs run by `rank`: the quick ones at each market step, and the others once a day.
+    One that is `redone` works everything out afresh from its inputs, so it runs only where the clock stops.
+    """
 
     name: str
     run: Callable[[Program], object]
     every_seconds: float
     queue: Literal["notices", "batch"]
     rank: int
+    redone: bool = False
 
 
 @cache

@@ -1,0 +1,90 @@
+"""orders.jsonl: every order, with the time at which it was given."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from decimal import Decimal
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from drp.common.refusals import BadFile
+from drp.seasons.folder import Folder, blamed_on
+from markets.orders import read_order
+from registration.models import Participant, Program
+
+FILE = "orders.jsonl"
+MOST_LINE_CHARACTERS = 1_000_000
+
+
+@dataclass(frozen=True)
+class WrittenOrder:
+    line: int
+    at: datetime
+    by: str
+    action: str
+    fields: dict[str, Any]
+
+
+def read_orders(folder: Folder, zone: ZoneInfo) -> list[WrittenOrder]:
+    orders: list[WrittenOrder] = []
+    lines = folder.text(FILE).replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    for number, text in enumerate(lines, 1):
+        if text.strip():
+            order = _order(number, text, zone)
+            if orders and order.at < orders[-1].at:
+                raise BadFile(FILE, f"it is earlier than line {orders[-1].line}. Put the orders in time order", number)
+            orders.append(order)
+    return orders
+
+
+def check_orders(program: Program, orders: Sequence[WrittenOrder], participants: Mapping[str, Participant]) -> None:
+    """A misspelt order is a fault of the file, where one that breaks a rule is a result."""
+    for order in orders:
+        if order.by not in participants:
+            raise BadFile(FILE, f"by is {order.by!r}, which participants.csv does not list", order.line)
+        with blamed_on(FILE, order.line):
+            read_order(program, order.action, order.fields)
+
+
+def _order(line: int, text: str, zone: ZoneInfo) -> WrittenOrder:
+    if len(text) > MOST_LINE_CHARACTERS:
+        raise BadFile(FILE, f"it is longer than the limit of {MOST_LINE_CHARACTERS:,} characters", line)
+    try:
+        fields = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise BadFile(FILE, f"it is not JSON: {error.msg} at column {error.colno}", line) from None
+    except RecursionError:
+        raise BadFile(FILE, "it is nested far too deeply", line) from None
+    except ValueError as error:
+        raise BadFile(FILE, str(error), line) from None
+    if not isinstance(fields, dict):
+        raise BadFile(FILE, "each line must be one order, as a JSON object", line)
+    for name in ("at", "by", "action"):
+        if not isinstance(fields.get(name), str):
+            raise BadFile(FILE, f"{name} is missing, or is not text", line)
+    at, by, action = (fields.pop(name).strip() for name in ("at", "by", "action"))
+    return WrittenOrder(line, _instant(line, at, zone), by, action, fields)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for name, value in pairs:
+        if fields.setdefault(name, value) != value:
+            raise ValueError(f"{name} is given twice")
+    return fields
+
+
+def _instant(line: int, text: str, zone: ZoneInfo) -> datetime:
+    try:
+        written = datetime.fromisoformat(text)
+    except ValueError:
+        written = None
+    if written is None or not 1970 <= written.year < 2200:
+        raise BadFile(FILE, f"at is {text!r}, but must be a time such as 2026-07-14T09:30", line)
+    if written.tzinfo:
+        return written.astimezone(UTC)
+    first, second = (written.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
+    if first != second:
+        raise BadFile(FILE, f"the clocks change at {text} in {zone}. Add its offset from UTC", line)
+    return first

@@ -1,0 +1,91 @@
+"""Moving a sandbox's clock, which runs what falls due through the same jobs as beat."""
+
+from collections.abc import Callable, Iterable
+from datetime import datetime, time
+
+from drp.common.hours import DAY, next_month
+from drp.common.refusals import Refusal
+from markets.clock import steps_due
+from registration import audit
+from registration.actors import Actor
+from registration.clock_jobs import Job, all_jobs
+from registration.locking import locked
+from registration.models import Program
+from registration.roles import Role
+
+# Early enough to nominate for tomorrow and to curtail this afternoon.
+MORNING = time(9)
+MOST_DAYS = 400
+
+
+def move_clock(actor: Actor, to: datetime) -> None:
+    """Move a sandbox forward to an instant, and bring its baselines and money up to date."""
+    actor.require(Role.OPERATOR, to="move a sandbox's clock")
+    program = actor.program
+    if not program.is_sandbox:
+        raise Refusal("not-permitted", "A live program follows the wall clock. Only a sandbox's clock can be moved.")
+    started_at = program.now()
+    if not started_at < to <= started_at + MOST_DAYS * DAY:
+        now = program.calendar.describe(started_at)
+        raise Refusal("bad-time", f"The clock only moves forward from {now}, by up to {MOST_DAYS} days at a time.")
+    pass_time(program, to)
+    run_all_jobs(program)
+    audit.record(actor, "move-clock", program, before={"at": started_at}, after={"at": to})
+
+
+def pass_time(program: Program, to: datetime) -> None:
+    """Go forward, stopping at each market step and each morning. Baselines and money are left to `run_all_jobs`."""
+    while program.now() < to:
+        morning = _next_morning(program)
+        until = min(to, morning)
+        for due_at in sorted({step.due_at for step in steps_due(program, until)}):
+            _set_clock(program, due_at)
+            _run(program, (job for job in all_jobs() if job.queue == "notices"))
+        _set_clock(program, until)
+        if until == morning:
+            _run(program, (job for job in all_jobs() if not job.redone))
+
+
+def run_all_jobs(program: Program) -> None:
+    _run(program, all_jobs())
+    # The batches may have raised notices of their own.
+    _run(program, (job for job in all_jobs() if job.queue == "notices"))
+
+
+def _run(program: Program, jobs: Iterable[Job]) -> None:
+    for job in jobs:
+        job.run(program)
+
+
+def _set_clock(program: Program, at: datetime) -> None:
+    with locked(program) as now:
+        if now < at:
+            program.sandbox_at = at
+            program.save(update_fields=["sandbox_at"])
+
+
+def _next_morning(program: Program) -> datetime:
+    today = program.calendar.instant(program.today(), MORNING)
+    return today if program.now() < today else next_day(program)
+
+
+def next_market_event(program: Program) -> datetime:
+    """When a market next opens or closes or a notice falls due, or the next day if none does within a year."""
+    now = program.now()
+    return next((step.due_at for step in steps_due(program, now + 366 * DAY) if step.due_at > now), next_day(program))
+
+
+def next_day(program: Program) -> datetime:
+    return program.calendar.instant(program.today() + DAY, MORNING)
+
+
+def end_of_month(program: Program) -> datetime:
+    """The morning after the month ends, when all of its meter data has come."""
+    return program.calendar.instant(next_month(program.today()), MORNING)
+
+
+MOVES: dict[str, tuple[str, Callable[[Program], datetime]]] = {
+    "next-market-event": ("Next market event", next_market_event),
+    "next-day": ("Next day", next_day),
+    "end-of-month": ("End of month", end_of_month),
+}
