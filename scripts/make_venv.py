@@ -9,7 +9,10 @@ import shutil
 import signal
 import subprocess
 import sys
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+from subprocess import DEVNULL
 
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
@@ -22,14 +25,27 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def succeeds(*command: str | Path) -> bool:
+def call(command: Sequence[str | Path], output: int) -> int:
+    """Run a command. An interrupt ends it and whatever it started, so that nothing goes on writing to .venv."""
+    environment = {**os.environ, "PIP_DISABLE_PIP_VERSION_CHECK": "1", "PIP_USER": "0", "PYTHONPATH": ""}
+    # It inherits the lock: if it outlives a killed ./run, the next one waits for it.
+    process = subprocess.Popen(
+        command, stdin=DEVNULL, stdout=output, stderr=output, env=environment, close_fds=False, start_new_session=True
+    )
     try:
-        return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True).returncode == 0
-    except OSError:
-        return False
+        return process.wait()
+    except KeyboardInterrupt:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        raise
+
+
+def succeeds(*command: str | Path) -> bool:
+    return shutil.which(command[0]) is not None and call(command, DEVNULL) == 0
 
 
 def base_python() -> Path:
+    """The interpreter itself, where this script was started through a link in .venv."""
     return Path(sys.executable).resolve()
 
 
@@ -60,20 +76,13 @@ def installer() -> list[str | Path]:
     sys.exit("This Python has neither ensurepip nor pip. On Debian or Ubuntu, install python3-venv, then try again.")
 
 
-def install(pins: str, lock: int) -> None:
+def install(pins: str) -> None:
     if UNFINISHED.exists() or not succeeds(PYTHON, "-c", "import sys; sys.exit(sys.version_info < (3, 11))"):
         create()
     command = [*installer(), "--quiet", "--requirement", ROOT / pins]
     say(f"Installing the packages in {pins}. This happens once, and can take a few minutes.")
     UNFINISHED.touch()
-    # The installer shares the lock: if it outlives this process, the next run still waits for it.
-    status = subprocess.run(
-        command,
-        stdin=subprocess.DEVNULL,
-        stdout=sys.stderr,
-        pass_fds=[lock],
-        env={**os.environ, "PIP_DISABLE_PIP_VERSION_CHECK": "1", "PIP_USER": "0", "PYTHONPATH": ""},
-    ).returncode
+    status = call(command, sys.stderr.fileno())
     if status >= 0:
         UNFINISHED.unlink()
     if status:
@@ -83,13 +92,14 @@ def install(pins: str, lock: int) -> None:
 def prepare(pins: str, checksum: str) -> None:
     stamp = VENV / f"{pins}.installed"
     lock = os.open(ROOT, os.O_RDONLY)
+    os.set_inheritable(lock, True)
     try:
         fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         say("Waiting for another ./run to finish installing.")
         fcntl.flock(lock, fcntl.LOCK_EX)
     if not (os.access(PYTHON, os.X_OK) and stamp.exists() and stamp.read_text() == checksum):
-        install(pins, lock)
+        install(pins)
         stamp.write_text(checksum)
     os.close(lock)
 
