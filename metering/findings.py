@@ -1,10 +1,12 @@
-"""Recording what looks wrong in stored readings."""
+"""Recording and closing what looks wrong in stored readings."""
 
 from collections.abc import Sequence
 
 from metering.formats.readings import instant_of
 from metering.models import Finding, Source
 from metering.validation import Oddity
+from registration import audit
+from registration.actors import Actor
 from registration.models import Meter
 
 MOST_FOR_A_FILE = 5000
@@ -28,3 +30,9 @@ def record_oddities(source: Source, meters: Sequence[Meter], oddities: list[Oddi
         )
         for each in oddities[:MOST_FOR_A_FILE]
     )
+
+
+def close(actor: Actor, findings: Sequence[Finding], status: str, reason: str, by: Source | None) -> None:
+    """Call it last in a transaction. If `by` is ever withdrawn, the findings open again."""
+    Finding.unscoped.filter(pk__in=[each.pk for each in findings]).update(status=status, reason=reason, closed_by=by)
+    audit.record_each(actor, "close-finding", [(each, None, {"status": status, "reason": reason}) for each in findings])

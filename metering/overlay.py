@@ -100,11 +100,9 @@ def accepted_sources(program: Program, start: int, end: int, arrived_by: datetim
 def layers(meter_ids: Collection[int], start: int, end: int, source_ids: Sequence[int]) -> Iterator[Layer]:
     """The days that touch a span, in batches of meters. Of `source_ids`, later ones lie on top."""
     rank = {source_id: position for position, source_id in enumerate(source_ids)}
-    meters = sorted(set(meter_ids)) if rank else []
-    step = max(1, BATCH_METER_DAYS // ((end - start) // 1440 + 1))
-    for at in range(0, len(meters), step):
+    for meters in _batches(meter_ids, start, end) if rank else ():
         with connection.cursor() as cursor:
-            cursor.execute(ROWS, [meters[at : at + step], instant_of(start - 1500), instant_of(end), list(rank)])
+            cursor.execute(ROWS, [meters, instant_of(start - 1500), instant_of(end), list(rank)])
             rows = [row for row in map(Row._make, cursor) if row.midnight + row.minutes * len(row.quality) > start]
         day_of = attrgetter("meter_id", "midnight")
         shapes: dict[tuple[int, int, int], list[Row]] = defaultdict(list)
@@ -158,3 +156,19 @@ def intervals(
         )
     found = Intervals(*map(np.concatenate, zip(*pieces, strict=True))).touching(start, end)
     return found.where(np.lexsort((found.start, found.meter_id)))
+
+
+def intervals_by_meter(
+    program: Program, meter_ids: Collection[int], start: int, end: int
+) -> Iterator[tuple[int, Intervals]]:
+    """The same for any number of meters, reading a batch of them at a time."""
+    source_ids = accepted_sources(program, start, end)
+    for batch in _batches(meter_ids, start, end):
+        found = intervals(program, batch, start, end, source_ids)
+        yield from ((meter_id, found.of_meter(meter_id)) for meter_id in batch)
+
+
+def _batches(meter_ids: Collection[int], start: int, end: int) -> list[list[int]]:
+    meters = sorted(set(meter_ids))
+    step = max(1, BATCH_METER_DAYS // max(1, (end - start) // 1440 + 1))
+    return [meters[at : at + step] for at in range(0, len(meters), step)]

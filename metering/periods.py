@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
 
 from drp.common.hours import DAY
 from registration.actors import Actor
-from registration.models import EnrolledMeter
+from registration.models import EnrolledMeter, EnrolmentRequest, Meter
 from registration.roles import Role
 
 # The furthest that any baseline may be set to look back.
@@ -17,8 +18,21 @@ HISTORY = timedelta(days=366)
 Period = tuple[date, date]
 
 
-def has_no_limits(actor: Actor) -> bool:
-    return actor.sees_all or actor.role == Role.ISO
+@dataclass(frozen=True)
+class Sight:
+    """The days that a viewer may see of some meters."""
+
+    periods: dict[int, list[Period]] | None  # None for a role that sees all.
+
+    @classmethod
+    def of(cls, actor: Actor, meter_ids: Collection[int]) -> "Sight":
+        return cls(None if actor.sees_all or actor.role == Role.ISO else visible_periods(actor, meter_ids))
+
+    def sees(self, meter_ids: Collection[int], day: date) -> bool:
+        periods = self.periods
+        return periods is None or all(
+            any(first <= day <= last for first, last in periods.get(meter, ())) for meter in meter_ids
+        )
 
 
 def visible_periods(actor: Actor, meter_ids: Collection[int] | None = None) -> dict[int, list[Period]]:
@@ -50,5 +64,10 @@ def covers(periods: dict[int, list[Period]], meter_id: np.ndarray, ordinal: np.n
 
 
 def loadable_periods(actor: Actor) -> dict[int, list[Period]]:
-    """What an aggregator may load."""
-    return visible_periods(actor)
+    """What an aggregator sees, and the history of a new meter once a reviewer has confirmed whose it is."""
+    confirmed = (EnrolmentRequest.Status.REVIEWED, EnrolmentRequest.Status.TESTED)
+    requests = EnrolmentRequest.visible_to(actor).filter(status__in=confirmed).values_list("meters", "first_date")
+    first_dates = {code: first_date for codes, first_date in requests for code in codes}
+    never_held = Meter.unscoped.filter(sponsor_id=actor.program.sponsor_id, code__in=first_dates, enrolled=None)
+    history = {meter.pk: [(first_dates[meter.code] - HISTORY, date.max)] for meter in never_held}
+    return history | visible_periods(actor)

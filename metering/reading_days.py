@@ -6,15 +6,16 @@ from datetime import date
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from django.db.models import QuerySet
 
 from drp.common.hours import DAY, days_from
 from metering.binary_copy import copy_in
-from metering.formats.readings import Readings
+from metering.formats.readings import MISSING, REJECTED, Readings
 from metering.models import ReadingDay, Source
 from metering.zones import local_time, midnight
 from registration.models import Meter
 
-COLUMNS = ["source_id", "meter_id", "day", "start_at", "interval_minutes", "wh", "quality"]
+COLUMNS = ["source_id", "meter_id", "day", "start_at", "interval_minutes", "wh", "quality", "whole_hours"]
 POSTGRES_EPOCH = date(2000, 1, 1)
 POSTGRES_EPOCH_MINUTE = midnight(POSTGRES_EPOCH, ZoneInfo("UTC"))
 BATCH_ROWS = 4096
@@ -56,6 +57,17 @@ def day_keys(meter_id: np.ndarray, ordinal: np.ndarray) -> np.ndarray:
     return meter_id.astype(np.int64) << 20 | ordinal
 
 
+def split_keys(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Meter ids and day ordinals."""
+    return np.divmod(keys, 2**20)
+
+
+def keys_of(rows: QuerySet[ReadingDay]) -> np.ndarray:
+    """The distinct meter-days of stored rows, in order."""
+    pairs = [(meter_id, day.toordinal()) for meter_id, day in rows.values_list("meter", "day")]
+    return np.unique(day_keys(*np.array(pairs, np.int64).reshape(-1, 2).T))
+
+
 def cut_into_days(readings: Readings, meters: Sequence[Meter]) -> Days:
     """`meters` go with `readings.names`. There is at least one reading."""
     first_day = local_time(readings.start.min(), ZoneInfo("UTC")).date() - DAY
@@ -94,8 +106,9 @@ def store_days(source: Source, days: Days) -> None:
 def _rows(source_id: int, days: Days) -> Iterator[bytes]:
     minutes = days.readings.minutes[days.first].astype(np.int64)
     slots = -(-days.day_minutes // minutes)
-    for width in np.unique(slots).tolist():
-        alike = np.flatnonzero(slots == width)
+    shapes = slots * 100 + minutes
+    for shape in np.unique(shapes).tolist():
+        alike, width = np.flatnonzero(shapes == shape), shape // 100
         for at in range(0, len(alike), BATCH_ROWS):
             batch = alike[at : at + BATCH_ROWS]
             yield _encoded(source_id, days.where(batch), minutes[batch], width)
@@ -117,6 +130,7 @@ def _encoded(source_id: int, days: Days, minutes: np.ndarray, width: int) -> byt
         "interval_minutes": (">i2", (), minutes),
         "wh": ("<i4" if np.abs(wh).max() < 2**31 else "<i8", (width,), wh.reshape(-1, width)),
         "quality": ("u1", (width,), quality.reshape(-1, width)),
+        "whole_hours": (">i4", (), _whole_hours(quality.reshape(-1, width), int(minutes[0]))),
     }
     layout: list[tuple] = [("fields", ">i2")]
     for name, (kind, shape, _) in fields.items():
@@ -126,6 +140,13 @@ def _encoded(source_id: int, days: Days, minutes: np.ndarray, width: int) -> byt
     for name, (_, _, values) in fields.items():
         records[f"{name} size"], records[name] = records.dtype[name].itemsize, values
     return records.tobytes()
+
+
+def _whole_hours(quality: np.ndarray, minutes: int) -> np.ndarray:
+    """Lets the database find incomplete days by itself. Hours past the day's end count as whole."""
+    lacking = np.logical_or.reduceat(quality == MISSING, np.arange(0, quality.shape[1], 60 // minutes), axis=1)
+    bits = ReadingDay.ALL_HOURS & ~(lacking @ (1 << np.arange(lacking.shape[1])))
+    return np.where((quality == REJECTED).any(axis=1), ReadingDay.HAS_REJECTIONS, bits)
 
 
 def _scattered(values: np.ndarray, positions: np.ndarray, size: int) -> np.ndarray:

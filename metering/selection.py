@@ -9,7 +9,7 @@ from metering.formats import MeterFile
 from metering.formats.readings import Readings, counted
 from metering.models import ReadingDay, Source
 from metering.periods import Period, covers, loadable_periods
-from metering.reading_days import Days, cut_into_days, day_keys
+from metering.reading_days import Days, cut_into_days, keys_of
 from registration.actors import Actor
 from registration.models import Meter
 from registration.roles import Role
@@ -85,9 +85,7 @@ def _already_loaded(source: Source) -> np.ndarray:
         if (other.status == Source.Status.ACCEPTED or other.participant_id == source.participant_id)
         and all(other.summary[key] == source.summary[key] for key in INTERPRETATION)
     ]
-    rows = ReadingDay.unscoped.filter(source__in=same).values_list("meter", "day")
-    pairs = np.array([(meter_id, day.toordinal()) for meter_id, day in rows], np.int64).reshape(-1, 2)
-    return day_keys(*pairs.T)
+    return keys_of(ReadingDay.unscoped.filter(source__in=same))
 
 
 def _some(names: list[str]) -> str:

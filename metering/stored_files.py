@@ -56,11 +56,13 @@ def stored_pieces(file: StoredFile) -> Iterator[bytes]:
 
 
 @contextmanager
-def spooled(pieces: Iterable[bytes]) -> Iterator[IO[bytes]]:
-    """The pieces as one file that can be read in any order."""
+def spooled(pieces: Iterable[bytes], most: int | None = None) -> Iterator[IO[bytes]]:
+    """The pieces as one file that can be read in any order. It stops at the piece that passes `most` bytes."""
     with SpooledTemporaryFile(IN_MEMORY_BYTES) as stream:
         for piece in pieces:
             stream.write(piece)
+            if most is not None and stream.tell() > most:
+                break
         stream.seek(0)
         yield stream
 

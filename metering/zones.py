@@ -5,6 +5,8 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 WEEK = 7 * 1440
 
 
@@ -28,6 +30,15 @@ def span_minutes(first_date: date, last_date: date, zone: ZoneInfo) -> tuple[int
 
 def day_minutes(day: date, zone: ZoneInfo) -> int:
     return midnight(day + timedelta(1), zone) - midnight(day, zone)
+
+
+def day_ordinals(minutes: np.ndarray, zone: ZoneInfo) -> np.ndarray:
+    """The local day of each instant, as date.toordinal has it."""
+    if not len(minutes):
+        return minutes
+    first, last = (local_time(minute, zone).toordinal() for minute in (minutes.min(), minutes.max()))
+    midnights = [midnight(date.fromordinal(ordinal), zone) for ordinal in range(first, last + 1)]
+    return first + np.searchsorted(midnights, minutes, "right") - 1
 
 
 def local_time(minute: int, zone: ZoneInfo) -> datetime:

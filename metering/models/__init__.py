@@ -1,7 +1,8 @@
 from metering.models.exchange import DailyFile, Endpoint, Fetched
 from metering.models.files import Chunk, StoredFile
 from metering.models.findings import Finding
-from metering.models.policies import Policy, PriceLocation, Sender
+from metering.models.policies import Policy, Sender
+from metering.models.prices import PriceLocation, PriceUpload
 from metering.models.readings import ReadingDay, Source
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "Finding",
     "Policy",
     "PriceLocation",
+    "PriceUpload",
     "ReadingDay",
     "Sender",
     "Source",

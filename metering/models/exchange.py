@@ -52,11 +52,12 @@ class Endpoint(ProgramRecord):
 
 
 class Fetched(ProgramRecord):
-    """A file that has been collected. The agent's copy is left alone, and comes again only if it changes."""
+    """A file that has been seen. The agent's copy is left alone, and comes again only if it changes."""
 
     endpoint = models.ForeignKey(Endpoint, models.CASCADE, related_name="+")
     name = models.TextField()
     size = models.BigIntegerField()
+    is_collected = models.BooleanField(default=False)
     modified = models.BigIntegerField(help_text="Seconds since 1970, as the folder gives it.")
 
 

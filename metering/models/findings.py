@@ -1,11 +1,11 @@
 """Readings that look wrong, and what the operator decided about them."""
 
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 
 from metering.models.readings import Source
 from registration.actors import Actor
-from registration.models import Meter, ProgramRecord
+from registration.models import Meter, Program, ProgramRecord
 from registration.roles import Role
 
 
@@ -32,6 +32,7 @@ class Finding(ProgramRecord):
     wh = models.BigIntegerField(null=True, help_text="The first reading of the run.")
     status = models.CharField(max_length=20, choices=Status, default=Status.OPEN)
     reason = models.TextField(blank=True)
+    closed_by = models.ForeignKey(Source, models.PROTECT, null=True, related_name="+")
 
     class Meta:
         indexes = [models.Index(fields=["program", "status"])]
@@ -42,6 +43,11 @@ class Finding(ProgramRecord):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} in meter {self.meter.code}"
+
+    @classmethod
+    def open_in(cls, program: Program) -> QuerySet["Finding"]:
+        """Those that await a decision. The findings of a source that does not count need none."""
+        return cls.of(program).filter(status=cls.Status.OPEN, source__status=Source.Status.ACCEPTED)
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:

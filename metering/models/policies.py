@@ -12,6 +12,7 @@ from registration.roles import Role
 class Policy(ProgramRecord):
     needs_approval = models.BooleanField(default=True, help_text="Whether an aggregator's readings wait for it.")
     published_date = models.DateField(null=True, help_text="The day of the latest daily files.")
+    published_at = models.DateTimeField(null=True, help_text="When they were written, by the wall clock.")
     published_sources = ArrayField(models.BigIntegerField(), default=list, help_text="Those accepted by then.")
 
     class Meta:
@@ -37,13 +38,3 @@ class Sender(ProgramRecord):
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         return {Role.AGGREGATOR: Q(participant=actor.participant)}
-
-
-class PriceLocation(ProgramRecord):
-    """The ISO's location at which one of the program's zones is priced."""
-
-    location = models.CharField(max_length=200)
-    zone = models.CharField(max_length=200)
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["program", "zone"], name="one_location_for_a_zone")]

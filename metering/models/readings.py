@@ -31,7 +31,7 @@ class Source(ProgramRecord):
         WITHDRAWN = "withdrawn", "Withdrawn"
 
     WORKING = (Status.READING, Status.LOADING)
-    DRAFTS = (Status.QUESTION, Status.PREVIEW, Status.FAILED)
+    WITHOUT_READINGS = (Status.QUESTION, Status.PREVIEW, Status.FAILED, Status.UNCHANGED)
 
     kind = models.CharField(max_length=20, choices=Kind, default=Kind.FILE)
     name = models.CharField(max_length=255)
@@ -54,8 +54,9 @@ class Source(ProgramRecord):
     sequence = models.BigIntegerField(null=True, help_text="Orders the sources that arrive at one instant.")
     first_date = models.DateField(null=True)
     last_date = models.DateField(null=True)
-    reason = models.TextField(blank=True, help_text="The operator's, for an edit or a decision.")
-    events_checked = models.BooleanField(default=False)
+    reason = models.TextField(blank=True, help_text="Why the operator made this estimate or rejection.")
+    decision = models.TextField(blank=True, help_text="Why the operator approved, declined or withdrew it.")
+    is_reviewed = models.BooleanField(default=False, help_text="Held against events and earlier findings.")
 
     class Meta:
         indexes = [models.Index(fields=["program", "status"])]
@@ -86,6 +87,12 @@ class ReadingDay(models.Model):
     interval_minutes = models.SmallIntegerField()
     wh = models.BinaryField(help_text="A little-endian integer for each interval, of four or eight bytes.")
     quality = models.BinaryField(help_text="A byte for each interval: missing, actual, adjusted, estimated, rejected.")
+    whole_hours = models.IntegerField(
+        default=0, help_text="A bit for each hour that lacks nothing; one for rejections."
+    )
+
+    ALL_HOURS = 2**25 - 1
+    HAS_REJECTIONS = 2**25
 
     unscoped = models.Manager["ReadingDay"]()
 

@@ -1,0 +1,107 @@
+"""Loading a price file: the ISO's locations become the program's zones."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import IO
+
+from django.db import transaction
+
+from drp.common.refusals import Refusal
+from markets.prices import store_prices
+from metering.formats import Price, PriceFile, ReadOptions, read_price_file
+from metering.models import PriceLocation, PriceUpload
+from metering.stored_files import pieces_of, spooled, store_file, stored_pieces
+from registration import audit
+from registration.actors import Actor
+from registration.models import Program
+from registration.roles import Role
+
+# The California ISO's trading hub for a congestion zone, such as TH_NP15_GEN-APND.
+TRADING_HUB = re.compile(r"TH_(\w+)_GEN-APND")
+# With more, the file is one of all the ISO's nodes, and only the mapped ones are wanted.
+MOST_UNMAPPED = 100
+
+
+@dataclass(frozen=True)
+class PricesLoaded:
+    stored: int
+    warnings: list[str]
+
+
+def import_price_file(actor: Actor, name: str, data: bytes | IO[bytes]) -> PricesLoaded:
+    """Read a file, keep it, and store its new and corrected prices, whole or not at all."""
+    with transaction.atomic():
+        upload, file = upload_price_file(actor, name, data)
+        return _load(actor, upload, file)
+
+
+def upload_price_file(actor: Actor, name: str, data: bytes | IO[bytes]) -> tuple[PriceUpload, PriceFile]:
+    """Keep a readable file for a preview. No price is stored yet."""
+    actor.require(Role.OPERATOR, to="load prices")
+    program, name = actor.program, "".join(filter(str.isprintable, name))[-255:]
+    file = read_price_file(name, data, ReadOptions(program.zone))
+    original = store_file(program, pieces_of(data))
+    return PriceUpload.unscoped.create(program=program, name=name, original=original, arrived_at=program.now()), file
+
+
+def read_upload(upload: PriceUpload) -> PriceFile:
+    with spooled(stored_pieces(upload.original)) as stream:
+        return read_price_file(upload.name, stream, ReadOptions(upload.program.zone))
+
+
+def load_upload(actor: Actor, upload: PriceUpload, locations: Mapping[str, str]) -> PricesLoaded:
+    """Load a previewed file, first setting the location of each zone in `locations`."""
+    actor.require(Role.OPERATOR, to="load prices")
+    if upload.program_id != actor.program.pk:
+        raise Refusal("not-permitted", "The file is not one of this program's.")
+    file = read_upload(upload)
+    with transaction.atomic():
+        map_zones(actor, locations)
+        return _load(actor, upload, file)
+
+
+@transaction.atomic
+def map_zones(actor: Actor, locations: Mapping[str, str]) -> None:
+    """Set the ISO's location for each zone, from the next file on. A blank one unsets it."""
+    actor.require(Role.OPERATOR, to="map the ISO's locations to zones")
+    program = actor.program
+    current = dict(PriceLocation.of(program).values_list("zone", "location"))
+    changed = {zone: location for zone, location in locations.items() if location != current.get(zone, "")}
+    if not all(zone and len(name) <= 200 and name.isprintable() for zone in changed for name in (zone, changed[zone])):
+        raise Refusal("bad-field", "A zone or location has a name of at most 200 characters, on one line.")
+    if changed:
+        PriceLocation.of(program).filter(zone__in=changed).delete()
+        PriceLocation.unscoped.bulk_create(
+            PriceLocation(program=program, zone=zone, location=location)
+            for zone, location in changed.items()
+            if location
+        )
+        audit.record(actor, "map-price-locations", program, before=current, after=changed)
+
+
+def zone_locations(program: Program, locations: Collection[str]) -> dict[str, str]:
+    """For a file's locations, the one that prices each zone: the operator's choice, its namesake, or its hub."""
+    chosen = dict(PriceLocation.of(program).filter(location__in=locations).values_list("zone", "location"))
+    settled = set(PriceLocation.of(program).values_list("zone", flat=True))
+    hubs = {hub[1]: hub[0] for hub in map(TRADING_HUB.fullmatch, locations) if hub and hub[1] not in settled}
+    rest = set(locations) - set(chosen.values()) - set(hubs.values())
+    return hubs | ({location: location for location in rest} if len(rest) <= MOST_UNMAPPED else {}) | chosen
+
+
+def _load(actor: Actor, upload: PriceUpload, file: PriceFile) -> PricesLoaded:
+    zones: dict[str, list[str]] = {}
+    for zone, location in zone_locations(actor.program, file.locations).items():
+        if len(zone) > 200:
+            raise Refusal("bad-field", f"{upload.name}: a location's name is longer than 200 characters.")
+        zones.setdefault(location, []).append(zone)
+    rows: list[Price] = [
+        price._replace(location=zone) for price in file.prices for zone in zones.get(price.location, ())
+    ]
+    warnings = list(file.warnings)
+    if unmapped := len(file.locations) - len(zones):
+        warnings.append(f"{upload.name}: skipped {unmapped:,} of its locations, which are mapped to no zone.")
+    stored = store_prices(actor, rows)
+    upload.prices = (upload.prices or 0) + stored
+    upload.save(update_fields=["prices"])
+    return PricesLoaded(stored, warnings)

@@ -1,0 +1,101 @@
+"""Which facilities lack readings on which days."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from django.db import connection
+from django.db.models import QuerySet
+
+from drp.common.hours import DAY, days_from, hour_ending, hour_starts
+from metering import events
+from metering.formats.readings import instant_of
+from metering.loads import hourly_loads
+from metering.models import ReadingDay
+from metering.overlay import accepted_sources
+from metering.periods import Sight
+from metering.zones import span_minutes
+from registration.actors import Actor
+from registration.models import EnrolledMeter, Enrolment
+
+# A day with a rejection is never counted as whole here, even if it has been filled since.
+INCOMPLETE = """
+    WITH whole AS (
+        SELECT meter_id, day FROM metering_readingday
+        WHERE source_id = ANY(%(sources)s) AND day BETWEEN %(first)s AND %(last)s
+        GROUP BY meter_id, day HAVING bit_or(whole_hours) = %(all_hours)s
+    )
+    SELECT e.enrolment_id FROM registration_enrolledmeter e
+    LEFT JOIN whole ON whole.meter_id = e.meter_id AND day >= e.first_date AND day <= LEAST(e.last_date, %(last)s)
+    WHERE e.program_id = %(program)s
+    GROUP BY e.id HAVING count(day) <= LEAST(e.last_date, %(last)s) - GREATEST(e.first_date, %(first)s)
+"""
+
+
+@dataclass(frozen=True)
+class DayCoverage:
+    """A facility's day. `state` is blank where the day is not over, or not the viewer's to see."""
+
+    day: date
+    state: str = ""
+    missing_hours: tuple[int, ...] = ()
+    missing_event_hours: tuple[int, ...] = ()
+    has_event: bool = False
+
+
+def incomplete_enrolments(actor: Actor, first_date: date, last_date: date) -> QuerySet[Enrolment]:
+    """Those that lack an hour on some finished day of a span."""
+    program = actor.program
+    last_date = min(last_date, program.today() - DAY)
+    sources = accepted_sources(program, *span_minutes(first_date, last_date, program.zone))
+    span = {"first": first_date, "last": last_date, "all_hours": ReadingDay.ALL_HOURS}
+    with connection.cursor() as cursor:
+        cursor.execute(INCOMPLETE, span | {"sources": sources, "program": program.pk})
+        return Enrolment.visible_to(actor).filter(pk__in={pk for (pk,) in cursor})
+
+
+def meters_of(enrolments: Sequence[Enrolment]) -> list[list[int]]:
+    meters = defaultdict(list)
+    for enrolment, meter in EnrolledMeter.unscoped.filter(enrolment__in=enrolments).values_list("enrolment", "meter"):
+        meters[enrolment].append(meter)
+    return [meters[enrolment.pk] for enrolment in enrolments]
+
+
+def coverage(
+    actor: Actor, enrolments: Sequence[Enrolment], first_date: date, last_date: date
+) -> list[list[DayCoverage]]:
+    """For each of some enrolments that the actor sees, each day. Days before one are its baseline history."""
+    program, groups, today = actor.program, meters_of(enrolments), actor.program.today()
+    sight = Sight.of(actor, [meter for group in groups for meter in group])
+    loads = hourly_loads(program, groups, first_date, last_date)
+    event_starts = events.of_facilities(program, first_date, last_date, [each.facility_id for each in enrolments])
+    days = {day: list(hour_starts(day, program.zone)) for day in days_from(first_date, last_date)}
+    rows = []
+    for enrolment, group, present, estimated in zip(
+        enrolments, groups, loads.present.tolist(), loads.estimated.any(axis=2).tolist(), strict=True
+    ):
+        event_hours = defaultdict(set)
+        for day, hour in (
+            hour_ending(instant_of(at), program.zone) for at in event_starts.get(enrolment.facility_id, ())
+        ):
+            event_hours[day].add(hour)
+        row = []
+        for index, (day, hours) in enumerate(days.items()):
+            if day >= today or day > (enrolment.last_date or day) or not sight.sees(group, day):
+                row.append(DayCoverage(day))
+                continue
+            missing = tuple(hour for hour in hours if not present[index][hour - 1])
+            in_event = tuple(hour for hour in missing if hour in event_hours[day])
+            state = _state(len(missing), len(hours), bool(in_event), estimated[index])
+            row.append(DayCoverage(day, state, missing, in_event, bool(event_hours[day])))
+        rows.append(row)
+    return rows
+
+
+def _state(missing: int, hours: int, in_event: bool, is_estimated: bool) -> str:
+    if in_event:
+        return "event-missing"
+    if missing:
+        return "missing" if missing == hours else "partial"
+    return "estimated" if is_estimated else "complete"

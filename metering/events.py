@@ -1,0 +1,50 @@
+"""The hours in which facilities were to reduce, or were tested.
+
+Metering may not import the markets, so the dashboard app hands it this one query when Django starts.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable
+from datetime import date, datetime
+
+from metering.formats.readings import minute_of
+from metering.zones import local_time
+from registration.models import EnrolledMeter, Program
+
+# The facility's id and the hour's start, for the days from first to last, of the facilities given or of all.
+Query = Callable[[Program, date, date, Collection[int] | None], Iterable[tuple[int, datetime]]]
+_query: Query
+
+
+def use_query(query: Query) -> None:
+    global _query
+    _query = query
+
+
+def of_facilities(
+    program: Program, first_date: date, last_date: date, facility_ids: Collection[int] | None = None
+) -> dict[int, set[int]]:
+    """By facility, the starts of the event hours that have begun, in minutes since 1970."""
+    now, hours = program.now(), defaultdict(set)
+    for facility_id, start_at in _query(program, first_date, last_date, facility_ids):
+        if start_at <= now:
+            hours[facility_id].add(minute_of(start_at))
+    return dict(hours)
+
+
+def of_meters(program: Program, first_date: date, last_date: date, meter_id: int | None = None) -> dict[int, set[int]]:
+    """The same by meter, for one or for all."""
+    enrolled = EnrolledMeter.of(program).filter(first_date__lte=last_date).exclude(last_date__lt=first_date)
+    rows = (enrolled.filter(meter=meter_id) if meter_id else enrolled).values_list(
+        "meter", "enrolment__facility", "first_date", "last_date"
+    )
+    by_facility = of_facilities(program, first_date, last_date, [row[1] for row in rows] if meter_id else None)
+    days = {start: local_time(start, program.zone).date() for start in set().union(*by_facility.values())}
+    hours = defaultdict(set)
+    for meter, facility, first, last in rows if by_facility else ():
+        hours[meter] |= {start for start in by_facility.get(facility, ()) if first <= days[start] <= (last or date.max)}
+    return {meter: starts for meter, starts in hours.items() if starts}
+
+
+def touches(event_starts: Collection[int], start: int, end: int) -> bool:
+    return any(hour < end and start < hour + 60 for hour in event_starts)

@@ -1,0 +1,125 @@
+"""Each day, a file for each aggregator of its customers' readings that are new or have changed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, time, timedelta
+
+import numpy as np
+from django.db import transaction
+
+from drp.common.clock import wall_now
+from drp.common.refusals import Refusal
+from metering import reading_csv
+from metering.exchange.endpoints import take_turns
+from metering.exchange.sftp import open_server
+from metering.formats.readings import REJECTED
+from metering.models import DailyFile, Endpoint, Policy, ReadingDay, Source
+from metering.overlay import Intervals, accepted_sources, intervals
+from metering.periods import covers, visible_periods
+from metering.reading_days import day_keys, keys_of, split_keys
+from metering.stored_files import pieces_of, spooled, store_file, stored_pieces
+from metering.zones import day_ordinals, span_minutes
+from registration import audit
+from registration.actors import Actor
+from registration.models import EnrolledMeter, Meter, Participant, Program
+from registration.roles import Role
+
+WRITTEN_FROM = time(6)  # Agents send a day's readings in the night after it.
+# A sandbox's clock may pass a season in a minute. Its files wait until the clock rests, and then catch up.
+SANDBOX_PAUSE = timedelta(seconds=30)
+BATCH_METER_DAYS = 5000
+
+
+def write_daily_files(program: Program) -> None:
+    today, policy = program.today(), Policy.in_force(program)
+    if program.is_sandbox:
+        is_early = bool(policy.published_at and wall_now() < policy.published_at + SANDBOX_PAUSE)
+    else:
+        is_early = program.now().astimezone(program.zone).time() < WRITTEN_FROM
+    if is_early or policy.published_date == today:
+        return
+    Policy.unscoped.get_or_create(program=program)
+    with transaction.atomic():
+        due = Policy.of(program).select_for_update(skip_locked=True).exclude(published_date=today).first()
+        if due:
+            _write_all(program, due, today)
+
+
+def _write_all(program: Program, policy: Policy, today: date) -> None:
+    accepted = set(Source.of_sponsor(program).filter(status=Source.Status.ACCEPTED).values_list("pk", flat=True))
+    withdrawn = sorted(set(policy.published_sources) - accepted)
+    changed = keys_of(ReadingDay.unscoped.filter(source__in=accepted ^ set(policy.published_sources)))
+    is_running = program.first_date <= today <= program.last_date and not program.is_sandbox
+    holders = EnrolledMeter.of(program).values("enrolment__aggregator")
+    posted = set(Endpoint.of(program).values_list("aggregator", flat=True)) if not program.is_sandbox else set()
+    files = []
+    for aggregator in Participant.of(program).filter(pk__in=holders) if len(changed) or is_running else ():
+        own = changed[covers(visible_periods(Actor(program, aggregator, "clock")), *split_keys(changed))]
+        if len(own) or is_running:  # An empty file tells its reader that nothing was lost.
+            file = DailyFile(
+                program=program, aggregator=aggregator, day=today, is_due=aggregator.pk in posted, readings=0
+            )
+            with spooled(_pieces(file, own, withdrawn)) as stream:
+                file.content = store_file(program, pieces_of(stream))
+            files.append(file)
+    DailyFile.unscoped.bulk_create(files)
+    policy.published_date, policy.published_at, policy.published_sources = today, wall_now(), sorted(accepted)
+    policy.save()
+    changes = [(file, None, {"day": today, "readings": file.readings}) for file in files]
+    audit.record_each(Actor.system(program), "write-daily-file", changes)
+
+
+def _pieces(file: DailyFile, keys: np.ndarray, withdrawn: list[int]) -> Iterator[bytes]:
+    program = file.program
+    codes = dict(Meter.unscoped.filter(pk__in=np.unique(split_keys(keys)[0]).tolist()).values_list("pk", "code"))
+    yield reading_csv.HEADER
+    for at in range(0, len(keys), BATCH_METER_DAYS):
+        batch = keys[at : at + BATCH_METER_DAYS]
+        meter_ids, ordinals = split_keys(batch)
+        # One old correction must not make every meter's whole history be read.
+        for month in np.unique(ordinals // 32):
+            days = ordinals[chosen := ordinals // 32 == month]
+            found = _readings(
+                program, meter_ids[chosen], date.fromordinal(days.min()), date.fromordinal(days.max()), withdrawn
+            )
+            found = found.where(np.isin(day_keys(found.meter_id, day_ordinals(found.start, program.zone)), batch))
+            file.readings += len(found)
+            yield reading_csv.csv_rows(found, codes, program.zone)
+
+
+def _readings(
+    program: Program, meter_ids: np.ndarray, first_date: date, last_date: date, withdrawn: list[int]
+) -> Intervals:
+    """Those in force, and as missing the withdrawn ones that nothing has replaced."""
+    start, end = span_minutes(first_date, last_date, program.zone)
+    found = intervals(program, meter_ids.tolist(), start, end, withdrawn + accepted_sources(program, start, end))
+    return replace(found, quality=np.where(np.isin(found.source_id, withdrawn), REJECTED, found.quality))
+
+
+def post_daily_files(program: Program) -> None:
+    due = DailyFile.of(program).filter(is_due=True)
+    take_turns(Endpoint.of(program).filter(aggregator__in=due.values("aggregator")), _post)
+
+
+def _post(endpoint: Endpoint) -> timedelta:
+    program = endpoint.program
+    files = DailyFile.of(program).filter(aggregator=endpoint.aggregator_id, is_due=True).select_related("content")
+    with open_server(endpoint) as server:
+        for file in files.order_by("day"):
+            server.post(str(file), stored_pieces(file.content), file.content.size)
+            with transaction.atomic():
+                files.filter(pk=file.pk).update(is_due=False, posted_at=wall_now())
+                audit.record(Actor.system(program), "post-daily-file", file, after={"day": file.day})
+    return timedelta()
+
+
+@transaction.atomic
+def post_again(actor: Actor, file: DailyFile) -> None:
+    actor.require(Role.OPERATOR, Role.AGGREGATOR, to="have a daily file posted")
+    rows = DailyFile.visible_to(actor).filter(pk=file.pk)
+    if not rows.exists():
+        raise Refusal("not-permitted", "Only a daily file of your own can be posted.")
+    if actor.program.is_sandbox or not Endpoint.of(actor.program).filter(aggregator=file.aggregator_id).exists():
+        raise Refusal("no-endpoint", "Posting needs a live program, and an SFTP server that the operator has set up.")
+    rows.update(is_due=True)
+    audit.record(actor, "repost-daily-file", file, after={"day": file.day})

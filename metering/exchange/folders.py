@@ -1,0 +1,40 @@
+"""A folder on this machine that an agent drops files into."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from drp.embedded.home import default_path
+from metering.exchange.places import Listed, Unreachable
+from metering.models import Endpoint
+from metering.stored_files import pieces_of
+
+
+def folder_of(endpoint: Endpoint) -> Path:
+    """The product names it, so that no operator can point at another tenant's files or the machine's own."""
+    inbox = os.environ.get("DRP_METER_INBOX") or Path(os.environ.get("DRP_HOME") or default_path()) / "inbox"
+    return Path(inbox).expanduser() / endpoint.program.slug / endpoint.path
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def files(self) -> list[Listed]:
+        with os.scandir(self._path) as entries:
+            stats = [(entry.name, entry.stat()) for entry in entries if entry.is_file(follow_symlinks=False)]
+        return [Listed(name, stat.st_size, int(stat.st_mtime)) for name, stat in stats]
+
+    def read(self, name: str) -> Iterator[bytes]:
+        with os.fdopen(os.open(self._path / name, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK), "rb") as stream:
+            yield from pieces_of(stream)
+
+
+@contextmanager
+def open_folder(endpoint: Endpoint) -> Iterator[Folder]:
+    try:
+        folder_of(endpoint).mkdir(parents=True, exist_ok=True)
+        yield Folder(folder_of(endpoint))
+    except OSError as error:
+        raise Unreachable(f"The folder cannot be read: {error.strerror}.") from error

@@ -1,0 +1,23 @@
+"""What a folder and an SFTP server have in common."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+
+class Unreachable(Exception):
+    """A place cannot be used now. The text says why, for the operator, and holds no secret."""
+
+
+@dataclass(frozen=True)
+class Listed:
+    name: str
+    size: int
+    modified: int
+
+
+class Place(Protocol):
+    def files(self) -> list[Listed]:
+        """The plain files, without links or folders."""
+
+    def read(self, name: str) -> Iterator[bytes]: ...

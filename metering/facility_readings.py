@@ -1,0 +1,111 @@
+"""A facility's readings, as far as the viewer may see them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property
+
+import numpy as np
+
+from drp.common.hours import days_from, hour_starts
+from drp.common.refusals import Refusal
+from metering import events
+from metering.coverage import meters_of
+from metering.loads import hourly_loads
+from metering.models import ReadingDay, Source
+from metering.overlay import Intervals, intervals
+from metering.periods import Sight, covers
+from metering.zones import day_ordinals, span_minutes
+from registration.actors import Actor
+from registration.models import Enrolment, Facility, Meter
+
+LONGEST_SPAN_DAYS = 1100
+
+
+@dataclass(frozen=True)
+class Hour:
+    day: date
+    hour: int
+    start_at: datetime
+    wh: int | None
+    is_estimated: bool
+    in_event: bool
+
+
+@dataclass(frozen=True)
+class Version:
+    """A source as any viewer may know it. A file's name may name a rival, so only those who see the file get it."""
+
+    source_id: int
+    name: str
+    is_visible: bool
+    status: str
+    arrived_at: datetime
+
+
+class FacilityReadings:
+    def __init__(self, actor: Actor, facility: Facility, first_date: date, last_date: date) -> None:
+        if not (0 <= (last_date - first_date).days < LONGEST_SPAN_DAYS and 1971 < first_date.year < 2190):
+            raise Refusal(
+                "bad-field", f"The last day must not be before the first, nor {LONGEST_SPAN_DAYS:,} days after."
+            )
+        self.actor, self.facility, self.first_date, self.last_date = actor, facility, first_date, last_date
+        enrolments = list(Enrolment.visible_to(actor).filter(facility=facility).order_by("first_date"))
+        self._groups = meters_of(enrolments)
+        sight = Sight.of(actor, [meter for group in self._groups for meter in group])
+        # A day shows the meters of the enrolment that covers it, or that it is history for. After the last, the last's.
+        self._group_on: dict[date, int] = {}
+        for day in days_from(first_date, last_date) if enrolments else ():
+            index = next(
+                (at for at, each in enumerate(enrolments) if day <= (each.last_date or day)), len(enrolments) - 1
+            )
+            if sight.sees(self._groups[index], day):
+                self._group_on[day] = index
+
+    @cached_property
+    def meters(self) -> dict[int, Meter]:
+        ids = {meter for index in set(self._group_on.values()) for meter in self._groups[index]}
+        return {meter.pk: meter for meter in Meter.unscoped.filter(pk__in=ids).order_by("code")}
+
+    def hours(self) -> Iterator[Hour]:
+        """Each hour of the days that the viewer may see."""
+        program = self.actor.program
+        loads = hourly_loads(program, self._groups, self.first_date, self.last_date)
+        by_facility = events.of_facilities(program, self.first_date, self.last_date, [self.facility.pk])
+        event_starts = by_facility.get(self.facility.pk, set())
+        for day, group in self._group_on.items():
+            for hour, start_at in hour_starts(day, program.zone).items():
+                at = (group, loads.index(day), hour - 1)
+                wh = int(loads.wh[at]) if loads.present[at] else None
+                yield Hour(
+                    day, hour, start_at, wh, bool(loads.estimated[at]), start_at.timestamp() // 60 in event_starts
+                )
+
+    def intervals(self, source_id: int | None = None) -> Intervals:
+        """The readings in force, or those of one source whether they count or not."""
+        program = self.actor.program
+        span = span_minutes(self.first_date, self.last_date, program.zone)
+        found = intervals(program, self.meters, *span, [source_id] if source_id else None)
+        periods: dict[int, list[tuple[date, date]]] = {meter: [] for meter in self.meters}
+        for day, group in self._group_on.items():
+            for meter in self._groups[group]:
+                periods[meter].append((day, day))
+        return found.where(covers(periods, found.meter_id, day_ordinals(found.start, program.zone).astype(np.int64)))
+
+    def versions(self) -> list[Version]:
+        """Each source that has or had readings in the span, latest first. Others' unapproved files are left out."""
+        rows = ReadingDay.unscoped.filter(meter__in=list(self.meters), day__in=list(self._group_on))
+        found = Source.of_sponsor(self.actor.program).filter(pk__in=rows.values("source"))
+        own = set(Source.visible_to(self.actor).filter(pk__in=found).values_list("pk", flat=True))
+        counted = (Source.Status.ACCEPTED, Source.Status.WITHDRAWN)
+        return [
+            Version(
+                each.pk,
+                each.name if each.pk in own else each.kind.capitalize(),
+                each.pk in own,
+                each.status,
+                each.arrived_at,
+            )
+            for each in found.order_by("-arrived_at", "-sequence")
+            if each.pk in own or each.status in counted
+        ]
