@@ -40,6 +40,7 @@ class Window:
     """When a market takes orders for an operating day, or for the month that starts on `day`.
 
     It includes its opening instant and not its closing one. With no `zones` it is for all of them.
+    `page` names the page that takes its orders, which is given the day as `?day=`.
     """
 
     market: str
@@ -49,6 +50,7 @@ class Window:
     roles: Collection[str]
     monthly: bool = False
     zones: Collection[str] = ()
+    page: str = ""
 
     @property
     def title(self) -> str:

@@ -18,10 +18,14 @@ class DateInput(forms.DateInput):
     input_type = "date"
 
 
+def with_rule(refusal: Refusal) -> str:
+    return f"{refusal.message} (Rule: {refusal.code})"
+
+
 @contextmanager
 def refusals_on(form: forms.BaseForm) -> Iterator[None]:
     """Show a refusal on the form, with its rule's code, so that the page keeps what was typed."""
     try:
         yield
     except Refusal as refusal:
-        form.add_error(None, f"{refusal.message} (Rule: {refusal.code})")
+        form.add_error(None, with_rule(refusal))

@@ -23,6 +23,10 @@ PAGE_SIZE = 50
 _FIGURES: dict[str, Callable[[Any], str]] = {"money": display.money, "mw": display.mw, "mwh": display.mwh}
 
 
+def search_text(request: HttpRequest) -> str:
+    return request.GET.get("q", "").replace("\0", "").strip()[:200]
+
+
 @dataclass(frozen=True)
 class Column:
     """`value` is a field path such as `facility__name`, which sorts by itself, or a function of the row.
@@ -80,7 +84,7 @@ class Listing:
 
     @property
     def query(self) -> str:
-        return self.request.GET.get("q", "").replace("\0", "").strip()[:200]
+        return search_text(self.request)
 
     @cached_property
     def selected(self) -> QuerySet[Any, Any]:

@@ -66,6 +66,9 @@ TEMPLATES = [
     }
 ]
 
+# A grid of 500 facilities by 24 hours.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 15_000
+
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True

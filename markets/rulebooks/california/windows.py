@@ -22,6 +22,7 @@ RESERVATION_NOTICE = time(15, 1)
 _MONTH_CLOSES = time(17)
 _ALWAYS_ON = {"month-ahead-nomination", "day-ahead-nomination", "day-ahead-reservation", "hour-ahead-curtailment"}
 _ROLES = {"nomination": [Role.AGGREGATOR], "reservation": [Role.IOU], "curtailment": [Role.IOU]}
+_PAGES = {"nomination": "day-nominations", "reservation": "reservations", "curtailment": "curtailments"}
 # How long before an hour's curtailment its other hour-ahead markets close.
 _MINUTES_EARLIER: dict[Kind, int] = {"nomination": 60, "reservation": 30, "curtailment": 0}
 
@@ -38,7 +39,8 @@ def hour_closes_at(calendar: Calendar, kind: Kind, day: date, hour: int) -> date
 def month_nomination(calendar: Calendar, month: date) -> Window:
     opens_at = calendar.instant(calendar.business_day_before(month, 7))
     closes_at = calendar.instant(calendar.business_day_before(month, 3), _MONTH_CLOSES)
-    return Window("month-ahead-nomination", month, opens_at, closes_at, _ROLES["nomination"], monthly=True)
+    roles = _ROLES["nomination"]
+    return Window("month-ahead-nomination", month, opens_at, closes_at, roles, monthly=True, page="month-nominations")
 
 
 def _windows_of(calendar: Calendar, kind: Kind, day: date) -> list[Window]:
@@ -92,6 +94,17 @@ def open_market(
     raise closed_market(calendar, now, next((window for window in markets if now < window.opens_at), markets[-1]))
 
 
+def closed_hours(calendar: Calendar, now: datetime, kind: Kind, zone: str, day: date) -> dict[int, str]:
+    """Why each hour that an order could not change now is closed."""
+    reasons = {}
+    for hour in calendar.rules(day).program_hours:
+        try:
+            open_market(calendar, now, kind, zone, day, [hour])
+        except Refusal as refusal:
+            reasons[hour] = refusal.message
+    return reasons
+
+
 def closed_market(calendar: Calendar, now: datetime, window: Window) -> Refusal:
     name = f"The {window.title.lower()} market for {window.period}"
     if now < window.opens_at:
@@ -126,6 +139,6 @@ def _switched_on(calendar: Calendar, day: date) -> Iterator[Window]:
     for kind in _MINUTES_EARLIER:
         for window in _windows_of(calendar, kind, day):
             if window.market in _ALWAYS_ON:
-                yield window
+                yield replace(window, page=_PAGES[kind])
             elif zones := [zone for zone, markets in extra.items() if window.market in markets]:
-                yield replace(window, zones=zones)
+                yield replace(window, page=_PAGES[kind], zones=zones)

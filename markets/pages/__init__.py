@@ -1,0 +1,1 @@
+"""The market pages that every rulebook has."""

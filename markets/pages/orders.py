@@ -1,0 +1,69 @@
+"""The record of orders, and the receipt for each submission."""
+
+from collections.abc import Sequence
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import path
+from django.utils.http import url_has_allowed_host_and_scheme
+
+from drp.common.listing import Column, Listing
+from markets.batches import MOST_ORDERS
+from markets.models import Order
+from markets.rulebook import market_rules
+from registration.access import Menu, page, page_url
+from registration.actors import Actor
+from registration.roles import EVERYONE, Role
+
+READERS = [role for role in EVERYONE if role != Role.ESP]
+
+
+def _titles(actor: Actor) -> dict[str, str]:
+    return {action.name: action.title for action in market_rules(actor.program).actions}
+
+
+@page(READERS, menu=Menu("Orders", "Markets", 80))
+def orders(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    titles = _titles(actor)
+    columns = [
+        Column("Given", "given_at", link=lambda order: page_url(actor.program, "order", order.pk)),
+        Column("By", "participant__name"),
+        Column("Order", lambda order: titles[order.action], sort="action"),
+        Column("For", "summary"),
+    ]
+    listing = Listing(
+        request,
+        "orders",
+        Order.visible_to(actor).select_related("participant").order_by("-pk"),
+        columns,
+        search=["summary", "participant__name", "action"],
+        empty="No orders yet. Each one that is taken is listed here, with its receipt.",
+    )
+    lead = "Every order that was taken. A later order replaces an earlier one for the same thing, and both stay here."
+    return listing.respond("common/list_page.html", {"title": "Orders", "lead": lead})
+
+
+@page(READERS)
+def receipt(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    """One order, or with `?through=` those that were given with it."""
+    through = request.GET.get("through", "")
+    last = int(through) if through.isdecimal() and len(through) < 19 else pk
+    rows = Order.visible_to(actor).filter(pk__range=(pk, last)).select_related("participant").order_by("pk")
+    given = list(rows[:MOST_ORDERS])
+    if not given or given[0].pk != pk:
+        raise Http404
+    titles, back = _titles(actor), request.GET.get("back", "")
+    context = {
+        "first": given[0],
+        "orders": [(order, titles[order.action]) for order in given],
+        "back": back if url_has_allowed_host_and_scheme(back, allowed_hosts=None) else "",
+    }
+    return render(request, "markets/receipt.html", context)
+
+
+def to_receipt(request: HttpRequest, actor: Actor, given: Sequence[Order]) -> HttpResponse:
+    return redirect(page_url(actor.program, "order", given[0].pk, through=given[-1].pk, back=request.get_full_path()))
+
+
+program_pages = [path("orders/", orders, name="orders"), path("orders/<int:pk>/", receipt, name="order")]

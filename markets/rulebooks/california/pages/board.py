@@ -1,0 +1,103 @@
+"""A zone's board: each block and hour with its MW, and whether it is reserved, curtailed or locked."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from markets.models import CurtailedHour, MarketStep, Offer, ReservedHour
+from markets.rulebooks.california import windows
+from markets.rulebooks.california.curtailments import hours_used
+from markets.rulebooks.california.pages.choosing import Status, status_of
+from markets.rulebooks.california.positions import ZERO, positions, summed
+from markets.rulebooks.california.steps import MOVE
+from registration.models import Enrolment, Program
+from registration.rulebooks.california import Rules
+
+
+@dataclass
+class Cell:
+    hour: int
+    mw: Decimal
+    reserved: bool
+    curtailed: bool
+    picked: bool = False
+    locked: str = ""
+
+
+@dataclass
+class Block:
+    name: str
+    most_hours: int
+    energy_price: Decimal
+    left_in_month: int
+    left_in_year: int
+    cells: list[Cell]
+
+    @property
+    def picked(self) -> list[int]:
+        return [cell.hour for cell in self.cells if cell.picked]
+
+
+@dataclass
+class Board:
+    """`is_firm` once the day's nominations have moved to the reservation market. `closed` says why hours are."""
+
+    zone: str
+    congestion_zone: str
+    status: Status
+    is_firm: bool
+    blocks: list[Block]
+    closed: list[str]
+    errors: list[str] = field(default_factory=list)
+
+    @property
+    def can_change(self) -> bool:
+        return any(not cell.locked for block in self.blocks for cell in block.cells)
+
+    def totals(self) -> list[tuple[str, list[Decimal]]]:
+        hours = list(zip(*(block.cells for block in self.blocks), strict=True))
+        return [
+            ("Nominated", [sum((cell.mw for cell in cells), ZERO) for cells in hours]),
+            ("Reserved", [sum((cell.mw for cell in cells if cell.reserved), ZERO) for cells in hours]),
+            ("Curtailed", [sum((cell.mw for cell in cells if cell.curtailed), ZERO) for cells in hours]),
+        ]
+
+
+def board_of(program: Program, kind: windows.Kind, zone: str, day: date) -> Board:
+    """The hours that stand in the market of that kind are the picked ones. The caller checks who may see the zone."""
+    calendar, now = program.calendar, program.now()
+    rules: Rules = program.rules(day)
+    is_firm = MarketStep.of(program).filter(day=day, name=MOVE).exists()
+    if is_firm:
+        offers = Offer.of(program).filter(day=day, zone=zone).values_list("block", "hour", "mw")
+        nominated = {(zone, block, hour): mw for block, hour, mw in offers}
+    else:
+        nominated = summed(positions(program, day, Enrolment.in_force(program, day).filter(zone=zone)))
+    reserved, curtailed = (
+        set(model.of(program).filter(day=day, zone=zone).values_list("block", "hour"))
+        for model in (ReservedHour, CurtailedHour)
+    )
+    closed, used = windows.closed_hours(calendar, now, kind, zone, day), hours_used(program, zone, day, with_day=True)
+
+    def cell(block: str, hour: int) -> Cell:
+        found = Cell(hour, nominated.get((zone, block, hour), ZERO), (block, hour) in reserved, (block, hour) in curtailed)
+        if kind == "reservation":
+            found.picked, held = found.reserved, "It is curtailed, so it stays reserved." if found.curtailed else ""
+        else:
+            found.picked, held = found.curtailed, "" if found.reserved else "It was not reserved."
+        found.locked = closed.get(hour, held)
+        return found
+
+    blocks = [
+        Block(
+            name,
+            most_hours,
+            rules.energy_price[name],
+            max(rules.hours_per_month - used.get(name, (0, 0))[0], 0),
+            max(rules.hours_per_year - used.get(name, (0, 0))[1], 0),
+            [cell(name, hour) for hour in rules.program_hours],
+        )
+        for name, most_hours in rules.blocks.items()
+    ]
+    status = status_of(calendar, now, windows.markets_for(calendar, kind, zone, day))
+    return Board(zone, rules.zones[zone], status, is_firm, blocks, list(dict.fromkeys(closed.values())))

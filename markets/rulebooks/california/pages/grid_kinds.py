@@ -1,0 +1,135 @@
+"""The two nomination grids: one MW figure for a month, and MW by hour for a day."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import QuerySet
+
+from markets.models import HourNomination, MonthNomination
+from markets.rulebook import Window
+from markets.rulebooks.california import windows
+from markets.rulebooks.california.pages.choosing import Choice, Status, status_of
+from markets.rulebooks.california.pages.grid import Row, Values
+from markets.rulebooks.california.positions import ZERO, Position
+from registration.actors import Actor
+from registration.models import Enrolment
+from registration.rulebooks.california import Rules
+
+
+class Grid(ABC):
+    action: str
+    columns: list[str]
+
+    def __init__(self, actor: Actor, choice: Choice, days: Sequence[date]) -> None:
+        self.actor, self.choice, self.day = actor, choice, choice.day
+        self.calendar, self.now = actor.program.calendar, actor.program.now()
+        self.rules: Rules = self.calendar.rules(days[0])
+        covering = Enrolment.in_force(actor.program, days[0], days[-1])
+        first_of_each = covering.order_by("facility", "first_date").distinct("facility").values("pk")
+        visible = Enrolment.visible_to(actor).filter(pk__in=first_of_each if len(days) > 1 else covering.values("pk"))
+        self.enrolments: QuerySet[Enrolment] = visible.select_related("facility").order_by("facility__name")
+
+    def month_mw(self, month: date | None, enrolments: Sequence[Enrolment]) -> dict[int, Decimal]:
+        rows = MonthNomination.visible_to(self.actor).filter(facility__in=[each.facility_id for each in enrolments])
+        return dict(rows.filter(month=month).values_list("facility", "mw"))
+
+    @abstractmethod
+    def stored(self, day: date | None, enrolments: Sequence[Enrolment]) -> dict[int, Values]:
+        """What stands for a day or month, by facility."""
+
+    @abstractmethod
+    def rows(self, enrolments: Sequence[Enrolment]) -> list[Row]: ...
+
+    @abstractmethod
+    def fields_of(self, row: Row) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def position_of(self, row: Row) -> Position: ...
+
+    @abstractmethod
+    def status(self) -> Status: ...
+
+
+class MonthGrid(Grid):
+    action = "nominate-month"
+
+    def __init__(self, actor: Actor, choice: Choice) -> None:
+        super().__init__(actor, choice, actor.program.calendar.days_of(choice.day))
+        self.columns = ["MW"]
+
+    def stored(self, day: date | None, enrolments: Sequence[Enrolment]) -> dict[int, Values]:
+        return {facility: {"MW": mw} for facility, mw in self.month_mw(day, enrolments).items()}
+
+    def rows(self, enrolments: Sequence[Enrolment]) -> list[Row]:
+        """A row's note is its figure of the month before."""
+        standing, before = self.stored(self.day, enrolments), self.month_mw(self.choice.previous, enrolments)
+        locked = {} if self.status().is_open else {"MW": "The market is not open."}
+        return [
+            Row.showing(
+                each, self.columns, standing.get(each.facility_id, {}), locked=locked, note=before.get(each.facility_id)
+            )
+            for each in enrolments
+        ]
+
+    def fields_of(self, row: Row) -> dict[str, Any]:
+        return {"facility": row.enrolment.facility.name, "month": self.day, "mw": row.values()["MW"]}
+
+    def position_of(self, row: Row) -> Position:
+        return Position(row.enrolment, self.rules, row.best_values().get("MW", ZERO), {})
+
+    def status(self) -> Status:
+        return status_of(self.calendar, self.now, [windows.month_nomination(self.calendar, self.day)])
+
+
+class DayGrid(Grid):
+    action = "nominate-day"
+
+    def __init__(self, actor: Actor, choice: Choice) -> None:
+        super().__init__(actor, choice, [choice.day])
+        self.hour_of = {f"HE{hour}": hour for hour in self.rules.program_hours}
+        self.columns = list(self.hour_of)
+
+    def stored(self, day: date | None, enrolments: Sequence[Enrolment]) -> dict[int, Values]:
+        rows = HourNomination.visible_to(self.actor).filter(facility__in=[each.facility_id for each in enrolments])
+        found: dict[int, Values] = defaultdict(dict)
+        for facility, hour, mw in rows.filter(day=day).values_list("facility", "hour", "mw"):
+            found[facility][f"HE{hour}"] = mw
+        return found
+
+    def rows(self, enrolments: Sequence[Enrolment]) -> list[Row]:
+        """A row's note is its monthly figure."""
+        standing, monthly = self.stored(self.day, enrolments), self.month_mw(self.day.replace(day=1), enrolments)
+        locked = {zone: self._locked(zone) for zone in {each.zone for each in enrolments}}
+        return [
+            Row.showing(
+                each,
+                self.columns,
+                standing.get(each.facility_id, {}),
+                locked=locked[each.zone],
+                note=monthly.get(each.facility_id),
+            )
+            for each in enrolments
+        ]
+
+    def _locked(self, zone: str) -> dict[str, str]:
+        reasons = windows.closed_hours(self.calendar, self.now, "nomination", zone, self.day)
+        return {f"HE{hour}": reason for hour, reason in reasons.items()}
+
+    def fields_of(self, row: Row) -> dict[str, Any]:
+        mw = {self.hour_of[column]: mw for column, mw in row.values().items() if mw}
+        return {"facility": row.enrolment.facility.name, "day": self.day, "mw": mw}
+
+    def position_of(self, row: Row) -> Position:
+        extra = {self.hour_of[column]: mw for column, mw in row.best_values().items() if column in self.hour_of}
+        return Position(row.enrolment, self.rules, row.note or ZERO, extra)
+
+    def status(self) -> Status:
+        zones = self.enrolments.order_by().values_list("zone", flat=True).distinct()
+        markets: list[Window] = max(
+            (windows.markets_for(self.calendar, "nomination", zone, self.day) for zone in ["", *zones]), key=len
+        )
+        return status_of(self.calendar, self.now, markets)

@@ -1,0 +1,127 @@
+"""The nomination pages."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+
+from drp.common.charts import chart
+from drp.common.forms import with_rule
+from drp.common.listing import PAGE_SIZE, search_text
+from drp.common.refusals import Refusal
+from markets.pages.orders import to_receipt
+from markets.rulebook import takes
+from markets.rulebooks.california import windows
+from markets.rulebooks.california.pages import grid_sheets
+from markets.rulebooks.california.pages.choosing import choose_day, choose_month
+from markets.rulebooks.california.pages.grid import Row, submit
+from markets.rulebooks.california.pages.grid_kinds import DayGrid, Grid, MonthGrid
+from registration.access import Menu, page
+from registration.actors import Actor
+from registration.roles import OVERSEERS, Role
+
+READERS = (Role.AGGREGATOR, Role.ISO, *OVERSEERS)
+
+
+@page(READERS, writers=[Role.AGGREGATOR], menu=Menu("Nominations", "Markets", 10), offered=takes("nominate-day"))
+def day_nominations(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    calendar = actor.program.calendar
+    choice = choose_day(request, actor.program, lambda day: windows.on_the_eve(calendar, day, windows.NOMINATIONS_CLOSE))
+    return _respond(request, DayGrid(actor, choice), "markets/california/day_nominations.html")
+
+
+@page(READERS, writers=[Role.AGGREGATOR], offered=takes("nominate-month"))
+def month_nominations(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    calendar = actor.program.calendar
+    choice = choose_month(request, actor.program, lambda month: windows.month_nomination(calendar, month).closes_at)
+    return _respond(request, MonthGrid(actor, choice), "markets/california/month_nominations.html")
+
+
+def _respond(request: HttpRequest, grid: Grid, template: str) -> HttpResponseBase:
+    actor, status, query = grid.actor, grid.status(), search_text(request)
+    if request.GET.get("export") == "csv":
+        return grid_sheets.download(f"nominations-{grid.day}", grid.columns, grid.rows(list(grid.enrolments)))
+    context: dict[str, Any] = {
+        "grid": grid,
+        "choice": grid.choice,
+        "status": status,
+        "query": query,
+        "editable": status.is_open and actor.role == Role.AGGREGATOR and actor.may_write,
+    }
+    checking = "check" in request.POST
+    try:
+        rows = _uploaded(request, grid) if "sheet" in request.FILES else _posted(request, grid)
+        if rows and "sheet" not in request.FILES:
+            given = submit(actor, rows, grid.action, grid.fields_of, dry_run=checking)
+            if given and not checking:
+                return to_receipt(request, actor, given)
+            context |= {"submitted": not checking, "editable": True}
+    except Refusal as refusal:
+        rows, context["problem"] = [], with_rule(refusal)
+    if not rows:
+        matching = grid.enrolments.filter(facility__name__icontains=query)
+        context["page"] = Paginator(matching, PAGE_SIZE).get_page(request.GET.get("page"))
+        rows = grid.rows(list(context["page"]))
+        if "fill" in request.GET and context["editable"]:
+            previous = grid.stored(grid.choice.previous, [row.enrolment for row in rows])
+            for row in rows:
+                row.fill(previous.get(row.enrolment.facility_id, {}))
+    context |= {
+        "rows": rows,
+        "changed": sum(row.is_changed for row in rows),
+        "refused": sum(bool(row.error) for row in rows),
+        **_shape(grid, rows),
+    }
+    return render(request, "markets/california/checked.html" if checking else template, context)
+
+
+def _posted(request: HttpRequest, grid: Grid) -> list[Row]:
+    ids = [name.removeprefix("was-") for name in request.POST if name.startswith("was-")]
+    rows = grid.rows(list(grid.enrolments.filter(pk__in=[pk for pk in ids if pk.isdecimal() and len(pk) < 19])))
+    if {str(row.enrolment.pk) for row in rows} != set(ids):
+        raise Refusal("not-permitted", "A facility on that page is no longer yours to nominate. Nothing was taken.")
+    for row in rows:
+        row.read(request.POST)
+    return rows
+
+
+def _uploaded(request: HttpRequest, grid: Grid) -> list[Row]:
+    """The sheet's rows, to be looked over before they are submitted."""
+    names = set(grid.enrolments.values_list("facility__name", flat=True))
+    values = grid_sheets.read_upload(request.FILES.getlist("sheet")[0], grid.columns, names)
+    rows = grid.rows(list(grid.enrolments.filter(facility__name__in=values)))
+    for row in rows:
+        row.fill(values[row.enrolment.facility.name])
+    submit(grid.actor, rows, grid.action, grid.fields_of, dry_run=True)
+    return rows
+
+
+def _shape(grid: Grid, rows: Sequence[Row]) -> dict[str, Any]:
+    """What the rows come to in each hour."""
+    held, hours = [grid.position_of(row) for row in rows], grid.rules.program_hours
+    mnc = [sum(position.mnc(hour) for position in held) for hour in hours]
+    ahc = [sum(position.ahc(hour) for position in held) for hour in hours]
+    values = [
+        {"hour": f"HE{hour}", "kind": kind, "rank": rank, "MW": float(mw)}
+        for rank, (kind, sums) in enumerate([("Monthly (MNC)", mnc), ("Additional (AHC)", ahc)])
+        for hour, mw in zip(hours, sums, strict=True)
+        if any(sums)
+    ]
+    spec = {
+        "height": 150,
+        "data": {"values": values},
+        "mark": {"type": "bar", "stroke": "white", "strokeWidth": 0.5},
+        "encoding": {
+            "x": {"field": "hour", "sort": None, "title": "Hour ending", "axis": {"labelAngle": 0}},
+            "y": {"field": "MW", "type": "quantitative"},
+            "color": {"field": "kind", "sort": None},
+            "order": {"field": "rank"},
+        },
+    }
+    return {
+        "shape": [("Monthly (MNC)", mnc), ("Additional (AHC)", ahc), ("Total", list(map(sum, zip(mnc, ahc, strict=True))))],
+        "shape_chart": chart(spec, "Nominated MW by hour, as in the table below") if values else "",
+    }
