@@ -81,6 +81,7 @@ def page(
                 return redirect("second-factor")
             actor = as_played(request, membership.actor("web"))
             request.actor = actor  # type: ignore[attr-defined]
+            request.is_playing = actor.participant != membership.participant  # type: ignore[attr-defined]
             if not access.shows(actor):
                 raise Http404
             if request.method not in ("GET", "HEAD", "POST"):

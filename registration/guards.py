@@ -20,8 +20,8 @@ from registration.models import Enrolment, Program
 class Safeguards:
     # Surrounds a change to the program's rules, holidays or dates.
     changing_calendar: Callable[[Program], AbstractContextManager[None]]
-    # Comes before an enrolment stops counting from a day on. The flag says that a party's orders may lapse with it.
-    cutting_enrolment: Callable[[Enrolment, date, bool], None]
+    # Comes before an enrolment stops counting from a day on, unless its orders may lapse or carry on.
+    cutting_enrolment: Callable[[Enrolment, date], None]
 
 
 @cache

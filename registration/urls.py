@@ -1,11 +1,21 @@
-from django.contrib.auth import views as auth
-from django.urls import URLPattern, path
+from registration.pages import (
+    account,
+    audit_log,
+    drafts,
+    facilities,
+    guide,
+    invitations,
+    participants,
+    passwords,
+    program,
+    setup,
+    sign_in,
+    users,
+)
 
-from registration.access import public
-
-urlpatterns = [
-    path("accounts/login/", public("It asks for a password.")(auth.LoginView.as_view()), name="login"),
-    path("accounts/logout/", public("It only ends the caller's session.")(auth.LogoutView.as_view()), name="logout"),
+urlpatterns = [route for pages in (account, invitations, passwords, setup, sign_in) for route in pages.urlpatterns]
+program_pages = [
+    route
+    for pages in (audit_log, drafts, facilities, guide, participants, program, setup, users)
+    for route in pages.program_pages
 ]
-
-program_pages: list[URLPattern] = []

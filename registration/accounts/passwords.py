@@ -9,7 +9,6 @@ from django.contrib.auth.tokens import default_token_generator
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.http import urlsafe_base64_encode
 from django.utils.text import slugify
 
 from drp.common.refusals import Refusal
@@ -65,7 +64,7 @@ def confirm_password(user: User, password: str) -> None:
 
 
 def reset_link(user: User) -> str:
-    arguments = [urlsafe_base64_encode(str(user.pk).encode()), default_token_generator.make_token(user)]
+    arguments = [user.pk, default_token_generator.make_token(user)]
     return settings.PUBLIC_URL + reverse("choose-password", args=arguments)
 
 

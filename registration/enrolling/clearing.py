@@ -49,7 +49,9 @@ def clear(
         for period in handover.ends:
             ender = actor if period.program == program else Actor.system(period.program, actor.via)
             reason = "It is changed." if request.changes else "The customer has enrolled anew."
-            cut(ender, period, first, reason, orders_lapse=False)
+            # Orders carry on through a change that leaves their terms alone.
+            same_terms = (period.zone, period.esp_id, period.details) == (request.zone, request.esp_id, request.details)
+            cut(ender, period, first, reason, despite_orders=bool(request.changes) and same_terms)
         request.facility = handover.facility.name if handover.facility else _free_name(request, name)
         request.enrolment = enrolment = enrol_cleared(
             actor,

@@ -33,14 +33,14 @@ def end_enrolment(actor: Actor, enrolment: Enrolment, last_date: date, reason: s
         if not ending:
             raise Refusal("wrong-step", f"The enrolment already ends on or before {last_date}.")
         for period in ending:
-            cut(actor, period, last_date + DAY, reason, orders_lapse=actor.role != Role.AGGREGATOR)
+            cut(actor, period, last_date + DAY, reason, despite_orders=actor.role != Role.AGGREGATOR)
 
 
-def cut(actor: Actor, enrolment: Enrolment, day: date, reason: str, *, orders_lapse: bool) -> None:
+def cut(actor: Actor, enrolment: Enrolment, day: date, reason: str, *, despite_orders: bool) -> None:
     """Stop an enrolment from counting on a day and after. The caller holds its program's lock."""
     enrolment.program = actor.program
-    for safeguards in all_safeguards():
-        safeguards.cutting_enrolment(enrolment, day, orders_lapse)
+    for safeguards in [] if despite_orders else all_safeguards():
+        safeguards.cutting_enrolment(enrolment, day)
     before = {"until": enrolment.last_date}
     if day <= enrolment.first_date:
         enrolment.status = Enrolment.Status.WITHDRAWN

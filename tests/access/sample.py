@@ -24,3 +24,5 @@ class Sample:
     post: dict = field(default_factory=dict)
     # For a page that the given world's rulebook does not offer: a World that has it.
     world: object = None
+    # Other parties' names that the page rightly shows, such as the ESPs that an aggregator chooses among.
+    may_name: tuple = ()

@@ -1,0 +1,4 @@
+from drp.dashboard.enrolment_tests import pass_tested
+from registration.clock_jobs import Job
+
+JOBS = [Job("pass-enrolment-tests", pass_tested, 60, "batch", 49)]

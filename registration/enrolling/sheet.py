@@ -1,0 +1,120 @@
+"""Enrolments from a CSV or Excel sheet: its template, and a reading that finds every row's faults."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+
+from drp.common.refusals import BadFile
+from drp.common.tables import Row, read_sheet
+from registration.actors import Actor
+from registration.enrolling.drafts import Drafting, Particulars, esp_names
+from registration.forms.inputs import Input, Layout, Record
+from registration.forms.showing import in_words
+from registration.models import Program
+from registration.rule_changes import earliest_change
+
+MOST_ROWS = 10_000
+MOST_BYTES = 20 * 2**20
+# The template has columns for a few items of a nested list. A sheet may carry the numbering on.
+_MOST_ITEMS = 20
+# As in a season folder's facilities.csv.
+_COLUMNS = {"first_date": "from", "last_date": "until"}
+_REQUIRED = ("facility", "customer", "zone", "meters")
+
+
+@dataclass
+class Line:
+    number: int
+    facility: str
+    values: dict[str, Any] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
+
+    @property
+    def summary(self) -> str:
+        return in_words({_COLUMNS.get(name, name): value for name, value in self.values.items() if name != "facility"})
+
+
+@dataclass(frozen=True)
+class Preview:
+    lines: list[Line]
+    warnings: list[str]
+
+    @property
+    def faulty(self) -> list[Line]:
+        return [line for line in self.lines if line.faults]
+
+
+def enrolment_layout(program: Program, **options: Any) -> Layout:
+    """With the zones and products of tomorrow and of the program's end, and its ESPs."""
+    soon, last = (program.rules(day) for day in (earliest_change(program), program.last_date))
+    rules = last.model_dump(mode="json")
+    for name, value in soon.model_dump(mode="json").items():
+        rules[name] = value | rules[name] if isinstance(value, dict) and isinstance(rules[name], dict) else value
+    zones = soon.zone_names() and list(dict.fromkeys(soon.zone_names() + (last.zone_names() or [])))
+    return Layout(rules, {"zone": zones, "esp": esp_names(program)}, **options)
+
+
+def _records(program: Program, **options: Any) -> list[Record]:
+    layout = enrolment_layout(program, **options)
+    return [layout.record(model, {}) for model in (Particulars, program.rulebook.facility_fields)]
+
+
+def _columns(records: list[Record]) -> dict[str, Input]:
+    return {_COLUMNS.get(spec.name, spec.name): spec for record in records for spec in record.inputs()}
+
+
+def template_columns(program: Program) -> dict[str, Input]:
+    return _columns(_records(program))
+
+
+def preview(actor: Actor, name: str, data: bytes) -> Preview:
+    """Saves nothing. Each sound line's `values` can go to `save_drafts`."""
+    if len(data) > MOST_BYTES:
+        raise BadFile(name, f"it is over the limit of {MOST_BYTES // 2**20} MiB; split it")
+    drafting, records = Drafting(actor), _records(actor.program, spare_rows=_MOST_ITEMS)
+    columns = _columns(records)
+    sheet = read_sheet(name, data, required=_REQUIRED, optional=[*columns.keys() - _REQUIRED, "aggregator"])
+    if not 0 < len(sheet) <= MOST_ROWS:
+        raise BadFile(name, f"it has {len(sheet):,} rows under its header, and must have from 1 to {MOST_ROWS:,}")
+    present = {column: spec for column, spec in columns.items() if column in sheet.columns}
+    lines = []
+    for row in sheet:
+        line = Line(row.line, row.text("facility"))
+        cells = _cells(row, present, line.faults)
+        for record in records:
+            try:
+                line.values |= to_jsonable_python(record.read(cells))
+            except ValueError as error:
+                line.faults.append(str(error))
+        if row.text("aggregator") not in ("", str(actor.participant)):
+            line.faults.append("aggregator must be your own name, or blank.")
+        line.faults += drafting.checked(line.values)[1]
+        lines.append(line)
+    unknown = [column for column in sheet.columns if column not in columns and column != "aggregator"]
+    ignored = [f"The column “{column}” is not in the template, and is ignored." for column in unknown]
+    return Preview(lines, [*sheet.warnings, *ignored])
+
+
+def _cells(row: Row, columns: Mapping[str, Input], faults: list[str]) -> dict[str, Any]:
+    cells = {}
+    for column, spec in columns.items():
+        if row.text(column):
+            try:
+                cells[spec.name] = _cell(row, column, spec)
+            except BadFile as fault:
+                faults.append(f"{fault.cause}.")
+    return cells
+
+
+def _cell(row: Row, column: str, spec: Input) -> Any:
+    readers = {"yes-no": row.yes_no, "number": row.decimal, "whole": row.decimal, "date": row.date}
+    if spec.kind in readers:
+        return readers[spec.kind](column)
+    text = row.text(column)
+    # People vary the case of a choice.
+    known = {str(value).casefold(): value for value, _ in spec.choices}
+    if spec.kind in ("words", "choices"):
+        return [known.get(word.casefold(), word) for word in text.replace(",", " ").replace(";", " ").split()]
+    return known.get(text.casefold(), text)

@@ -1,0 +1,33 @@
+"""Typed values in words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel
+
+from drp.common.display import MISSING
+from drp.common.hours import describe_hours
+from registration.forms.kinds import label_for, shape_of
+
+
+def in_words(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Mapping) and value:
+        return "; ".join(f"{key}: {in_words(each)}" for key, each in value.items())
+    if isinstance(value, list) and value:
+        return (" | " if isinstance(value[0], Mapping) else ", ").join(map(in_words, value))
+    return MISSING if value in (None, "", [], {}) else str(value)
+
+
+def described(model: type[BaseModel], values: Mapping[str, Any]) -> list[tuple[str, str, str]]:
+    """The label, value and help text of each field that `values` has."""
+    lines = []
+    for name, info in model.model_fields.items():
+        if name in values:
+            value, labels = values[name], dict(shape_of(info.annotation).choices)
+            if value and isinstance(value, list) and labels:
+                is_hours = labels.get(1) == "HE1"
+                value = describe_hours(value) if is_hours else [labels.get(each, each) for each in value]
+            lines.append((info.title or label_for(name), in_words(value), info.description or ""))
+    return lines

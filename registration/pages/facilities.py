@@ -1,0 +1,98 @@
+"""Cleared facilities and their periods."""
+
+from datetime import date
+
+from django import forms
+from django.contrib import messages
+from django.contrib.postgres.aggregates import StringAgg
+from django.db.models import OuterRef, Subquery
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_list_or_404, redirect, render
+from django.urls import path
+
+from drp.common.forms import DateInput, refusals_on
+from drp.common.hours import month_end
+from drp.common.listing import Column, Listing
+from registration.access import Menu, page, page_url
+from registration.actors import Actor
+from registration.enrolling.endings import end_enrolment, enders
+from registration.forms.kinds import label_for
+from registration.forms.showing import described, in_words
+from registration.models import EnrolledMeter, Enrolment
+from registration.pages.feedback import posted
+from registration.roles import EVERYONE, Role
+
+_LISTED_FIELDS = 3
+_TONES = {"in force": "good", "to come": "info"}
+
+
+class EndForm(forms.Form):
+    last_date = forms.DateField(label="Last day", widget=DateInput)
+    reason = forms.CharField(max_length=2000, help_text="Such as that the customer has withdrawn its consent.")
+
+
+def _state(enrolment: Enrolment, today: date) -> str:
+    if enrolment.status == Enrolment.Status.WITHDRAWN:
+        return "withdrawn"
+    return "in force" if enrolment.covers(today) else "to come" if today < enrolment.first_date else "ended"
+
+
+def _own_column(name: str) -> Column:
+    return Column(label_for(name), lambda row: in_words(row.details.get(name)), sort=f"details__{name}")
+
+
+@page(EVERYONE, menu=Menu("Facilities", "Registration", 10))
+def facilities(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    program, today = actor.program, actor.program.today()
+    meters = EnrolledMeter.of(program).filter(enrolment=OuterRef("pk")).values("enrolment")
+    codes = meters.annotate(codes=StringAgg("meter__code", " ", order_by="meter__code")).values("codes")
+    rows = Enrolment.visible_to(actor).select_related("facility", "aggregator", "esp").annotate(meters=Subquery(codes))
+    # The page has room for a few of the rulebook's fields, and the download for all.
+    own = list(program.rulebook.facility_fields.model_fields)[: None if "export" in request.GET else _LISTED_FIELDS]
+    columns = [
+        Column("Facility", "facility__name", link=lambda row: page_url(program, "facility", row.facility_id)),
+        Column("Customer", "customer"),
+        *([] if actor.role == Role.AGGREGATOR else [Column("Aggregator", "aggregator__name")]),
+        Column("Zone", "zone"),
+        *map(_own_column, own),
+        Column("ESP", "esp__name"),
+        Column("Meters", "meters"),
+        Column("From", "first_date"),
+        Column("Until", "last_date"),
+        Column("State", lambda row: _state(row, today), tone=lambda row: _TONES.get(_state(row, today), "plain")),
+    ]
+    search = ["facility__name", "customer", "aggregator__name", "zone", "meters"]
+    empty = "No facility is cleared yet. An aggregator starts one under Enrolments."
+    listing = Listing(request, "facilities", rows.order_by("facility__name", "first_date"), columns, search, empty)
+    lead = "A facility is all the meters of one customer in one zone and product. Each row is one of its periods."
+    return listing.respond("registration/facilities.html", {"title": "Facilities", "lead": lead})
+
+
+@page(EVERYONE, writers=[Role.AGGREGATOR, Role.OPERATOR, Role.IOU, Role.ESP, Role.ISO])
+def facility(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    program, today = actor.program, actor.program.today()
+    rows = Enrolment.visible_to(actor).select_related("facility", "aggregator", "esp", "request")
+    periods = get_list_or_404(rows.prefetch_related("enrolled_meters__meter").order_by("-first_date"), facility=pk)
+    standing = [period for period in periods if _state(period, today) in _TONES]
+    form = EndForm(posted(request), initial={"last_date": month_end(today)})
+    if standing and form.is_valid():
+        with refusals_on(form):
+            ending = next((each for each in standing if each.covers(form.cleaned_data["last_date"])), standing[-1])
+            end_enrolment(actor, ending, **form.cleaned_data)
+            messages.success(request, f"The enrolment ends after {form.cleaned_data['last_date']}.")
+            return redirect(request.path)
+    fields = program.rulebook.facility_fields
+    context = {
+        "facility": periods[0].facility,
+        "periods": [(period, _state(period, today), described(fields, period.details)) for period in periods],
+        "latest": standing[0] if standing else None,
+        "form": form if standing and actor.may_write and actor.role in enders(program) else None,
+    }
+    return render(request, "registration/facility.html", context)
+
+
+program_pages = [
+    path("facilities/", facilities, name="facilities"),
+    path("facilities/<int:pk>/", facility, name="facility"),
+]

@@ -1,0 +1,48 @@
+"""The steps from a new program to its first order, and playing its parties in a sandbox."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import path
+from django.views.decorators.http import require_POST
+
+from registration import playing
+from registration.access import page, page_url
+from registration.actors import Actor
+from registration.models import Enrolment, EnrolmentRequest, Participant
+from registration.pages.feedback import row_named
+from registration.roles import EVERYONE, Role
+
+
+@page(EVERYONE)
+def getting_started(request: HttpRequest, actor: Actor) -> HttpResponse:
+    if not (actor.role == Role.OPERATOR or playing.may_play(actor)):
+        return redirect(page_url(actor.program, "home"))
+    program = actor.program
+    present = set(Participant.of(program).values_list("role", flat=True))
+    wanted = [Role.AGGREGATOR, *(Role(role) for role in program.rulebook.workflow.reviewers)]
+    parts = list(playing.playable(actor))
+    context = {
+        "roles": [(role, role in present) for role in wanted],
+        "has_parties": present >= set(wanted),
+        "parts": parts,
+        "aggregator": next((part for part in parts if part.role == Role.AGGREGATOR), None),
+        "has_request": EnrolmentRequest.of(program).exists(),
+        "has_cleared": Enrolment.of(program).exists(),
+    }
+    return render(request, "registration/getting_started.html", context)
+
+
+@page(EVERYONE, writers=EVERYONE)
+@require_POST
+def play(request: HttpRequest, actor: Actor) -> HttpResponse:
+    chosen = request.POST.get("participant")
+    participant = row_named(playing.playable(actor), chosen) if chosen else None
+    playing.play(request, actor, participant)
+    if playing.may_play(actor):
+        messages.info(request, f"You are now playing {participant}." if participant else "You are the operator again.")
+    home, wanted = page_url(actor.program, "home"), request.POST.get("next", "")
+    return redirect(wanted if wanted.startswith(home) and wanted.isprintable() else home)
+
+
+program_pages = [path("getting-started/", getting_started, name="getting-started"), path("play/", play, name="play")]

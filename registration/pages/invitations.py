@@ -1,0 +1,46 @@
+"""The page behind an invitation's link."""
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import path
+from django.views.decorators.cache import never_cache
+
+from drp.common.forms import refusals_on
+from registration import members
+from registration.access import page_url, public
+from registration.accounts.passwords import make_user
+from registration.models import Membership
+from registration.pages.account_forms import NewUserForm
+from registration.pages.feedback import posted, reporting
+from registration.pages.sign_in import sign_in
+
+
+@public("The link holds a random token, which works once and for a week.")
+@never_cache
+def accept_invitation(request: HttpRequest, token: str) -> HttpResponse:
+    invitation = members.open_invitation(token)
+    if not invitation:
+        return render(request, "registration/dead_link.html", status=404)
+    program, user = invitation.program, request.user
+    if "join" in request.POST and user.is_authenticated:
+        with reporting(request, f"You have joined {program.name}."):
+            members.accept_invitation(invitation, user)
+        return redirect(page_url(program, "home"))
+    form = NewUserForm(posted(request))
+    form.fields["email"].disabled, form.initial["email"] = True, invitation.email
+    if form.is_valid():
+        with refusals_on(form):
+            with transaction.atomic():
+                made = make_user(invitation.email, form.cleaned_data["your_name"], form.cleaned_data["password"])
+                members.accept_invitation(invitation, made)
+            sign_in(request, made, "invitation")
+            messages.success(request, f"Welcome. Next time, sign in as {made.email}, or as {made.username}.")
+            return redirect(page_url(program, "home"))
+    is_member = user.is_authenticated and Membership.of(program).filter(user=user).exists()
+    context = {"invitation": invitation, "form": form, "is_member": is_member}
+    return render(request, "registration/invitation.html", context)
+
+
+urlpatterns = [path("invitations/<slug:token>/", accept_invitation, name="accept-invitation")]

@@ -1,0 +1,86 @@
+"""Changing a password, and resetting a forgotten one."""
+
+from typing import cast
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.tokens import default_token_generator
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import path
+from django.views.decorators.cache import never_cache
+
+from drp.common.forms import refusals_on
+from registration.access import public, signed_in
+from registration.accounts import attempts, passwords
+from registration.accounts.mail import has_mail_server
+from registration.accounts.trail import record_for
+from registration.models import User
+from registration.pages.account_forms import NewPasswordForm, password_field
+from registration.pages.feedback import posted
+
+
+class NameForm(forms.Form):
+    username = forms.CharField(label="Username or email", max_length=254)
+
+
+class ChangeForm(NewPasswordForm):
+    field_order = ["current_password"]
+    current_password = password_field("Current password", "current-password")
+
+
+@transaction.atomic
+def _set_password(request: HttpRequest, user: User, password: str, action: str) -> None:
+    """It ends the user's other sessions, and any lockout."""
+    user.set_password(password)
+    user.save(update_fields=["password"])
+    attempts.forgive(passwords.password_subject(user))
+    record_for(user, action, request)
+
+
+@public("It answers alike for every name, and mails only the account's own address.")
+def reset_password(request: HttpRequest) -> HttpResponse:
+    form = NameForm(posted(request))
+    if has_mail_server() and form.is_valid():
+        passwords.mail_reset_links(request, form.cleaned_data["username"])
+        messages.info(request, "If that is an account's name, an email with a link is on its way to it.")
+        return redirect("login")
+    return render(request, "registration/reset.html", {"form": form, "has_mail_server": has_mail_server()})
+
+
+@public("The link holds a signed token, which works once and for an hour.")
+@never_cache
+def choose_password(request: HttpRequest, pk: int, token: str) -> HttpResponse:
+    user = User.objects.filter(pk=pk, is_active=True).first()
+    if not (user and default_token_generator.check_token(user, token)):
+        return render(request, "registration/dead_link.html", status=404)
+    form = NewPasswordForm(posted(request), user)
+    if form.is_valid():
+        _set_password(request, user, form.cleaned_data["password"], "reset-password")
+        messages.success(request, "Your password is changed. Sign in with it.")
+        return redirect("login")
+    context = {"title": "Choose a new password", "lead": f"For {user.username}.", "form": form}
+    return render(request, "common/form_page.html", context)
+
+
+@signed_in
+def change_password(request: HttpRequest) -> HttpResponse:
+    user = cast(User, request.user)
+    form = ChangeForm(posted(request), user)
+    if form.is_valid():
+        with refusals_on(form):
+            passwords.confirm_password(user, form.cleaned_data["current_password"])
+            _set_password(request, user, form.cleaned_data["password"], "change-password")
+            update_session_auth_hash(request, user)
+            messages.success(request, "Your password is changed, and your other sessions have ended.")
+            return redirect("account")
+    return render(request, "common/form_page.html", {"title": "Change your password", "form": form})
+
+
+urlpatterns = [
+    path("accounts/password/", change_password, name="change-password"),
+    path("accounts/reset/", reset_password, name="reset-password"),
+    path("accounts/reset/<int:pk>/<slug:token>/", choose_password, name="choose-password"),
+]

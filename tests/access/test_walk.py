@@ -1,0 +1,57 @@
+"""Every route, for every role, its rival, another sponsor's operator and a stranger, for reads and writes."""
+
+from dataclasses import replace
+
+import pytest
+from django.db import transaction
+from django.urls import get_resolver
+
+from registration.menu import routes
+from registration.models import ALL, Enrolment, Participant
+from registration.roles import EVERYONE
+from tests.access.scene import Scene
+from tests.access.walk import walk
+
+ROUTES = list(routes(get_resolver().url_patterns))
+
+
+@pytest.fixture(scope="module")
+def scene(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock(), transaction.atomic():
+        yield Scene()
+        transaction.set_rollback(True)
+
+
+def route_named(name):
+    return next(route for route in ROUTES if route.name == name)
+
+
+@pytest.mark.parametrize("route", ROUTES, ids=lambda route: route.name or str(route.pattern))
+def test_a_route_keeps_each_party_to_its_own(scene, db, route):
+    assert hasattr(route.callback, "access"), "State who may use it, with @page, @signed_in or @public."
+    faults = walk(scene, route)
+    assert not faults, "\n".join(faults)
+
+
+def test_every_route_has_a_name_of_its_own_and_every_sample_a_route(scene):
+    names = [route.name for route in ROUTES]
+    assert sorted(name for name in names if not name or names.count(name) > 1) == []
+    assert set(scene.samples) <= set(names)
+
+
+def test_the_walk_finds_a_list_and_a_page_that_leak(scene, db, monkeypatch):
+    monkeypatch.setattr(Enrolment, "seen_by", lambda actor: dict.fromkeys(EVERYONE, ALL))
+    assert any("CSV" in fault and "Paper Mill" in fault for fault in walk(scene, route_named("facilities")))
+    assert any("as rival answers 200" in fault for fault in walk(scene, route_named("facility")))
+
+
+def test_the_walk_finds_a_query_that_spans_sponsors(scene, db, monkeypatch):
+    monkeypatch.setattr(Participant, "of", lambda program: Participant.unscoped.all())
+    assert any("Outsider" in fault for fault in walk(scene, route_named("participants")))
+    assert any("another sponsor's, as operator" in fault for fault in walk(scene, route_named("participant")))
+
+
+def test_the_walk_finds_a_write_by_a_role_that_is_not_a_writer(scene, db, monkeypatch):
+    view = route_named("holidays").callback
+    monkeypatch.setattr(view, "access", replace(view.access, writers=()))
+    assert any("as operator writes to" in fault for fault in walk(scene, route_named("holidays")))

@@ -1,0 +1,190 @@
+"""Visits one route as everyone, and lists what is wrong with the answers."""
+
+import re
+import zipfile
+from dataclasses import dataclass
+from io import BytesIO
+
+from django.db import connection, transaction
+from django.urls import reverse
+
+from tests.access.sample import COLD_STORE, MILL, Sample
+from tests.access.scene import FOREIGN
+from tests.fixtures.programs import PARTIES
+
+OVERSEERS = ("operator", "sponsor")
+COLD_STORE_NAMES = ("Alder Demand", "Cold Store", "M1", "aggregator@example.com", "Delta Supply", "South Utility")
+MILL_NAMES = ("Birch Energy", "Paper Mill", "M2", "rival@example.com", "Estuary Power", "North Utility")
+WRITE = re.compile(r'\s*(?:INSERT INTO|UPDATE|DELETE FROM) "?(?!django_session)(\w+)', re.I)
+# The sponsor changes only its own users, how they sign in, and how they are reached.
+SPONSORS_TABLES = re.compile(r"registration_(membership|invitation|sponsor|auditentry|program)$|notifications_|.*token")
+
+
+@dataclass
+class Answer:
+    status: int
+    text: str
+    location: str
+    written: set
+
+
+def ask(client, method, url, query=None, body=None):
+    """Make a request, note the tables that it writes, and undo it."""
+    written = set()
+
+    def watch(execute, sql, parameters, many, context):
+        written.update(WRITE.findall(str(sql)[:200]))
+        return execute(sql, parameters, many, context)
+
+    client.raise_request_exception = False
+    for upload in (body or {}).values():
+        if hasattr(upload, "seek"):
+            upload.seek(0)
+    with transaction.atomic(), connection.execute_wrapper(watch):
+        response = getattr(client, method)(url, body, query_params=query or None)
+        content = b"".join(response.streaming_content) if response.streaming else response.content
+        transaction.set_rollback(True)
+    if content.startswith(b"PK"):
+        with zipfile.ZipFile(BytesIO(content)) as archive:
+            content = b" ".join(archive.read(name) for name in archive.namelist())
+    # A chart's paths are full of the likes of M1.
+    text = re.sub(r' d="[^"]*"', "", content.decode(errors="replace"))
+    notes = " ".join(str(note) for note in getattr(response.wsgi_request, "_messages", []))
+    return Answer(response.status_code, f"{text} {notes} {response.headers}", response.get("Location", ""), written)
+
+
+def names_in(answer, names):
+    return [name for name in names if re.search(rf"(?<![\w-]){re.escape(name)}(?!\w)", answer.text)]
+
+
+def hidden_from(party):
+    if party in (*OVERSEERS, "iso"):
+        return (FOREIGN,)
+    return (FOREIGN, *(MILL_NAMES if party in COLD_STORE else COLD_STORE_NAMES))
+
+
+def _faults_in(answer, hidden, sample):
+    if answer.status >= 500:
+        yield f"answers {answer.status}"
+    if leaked := names_in(answer, set(hidden) - set(sample.may_name)):
+        yield f"shows {leaked}"
+
+
+def _prying(world, party):
+    """A query that names the other side's objects in every way that a page's filter might."""
+    other = world.cold_store if party in MILL else world.mill
+    meter = other.enrolled_meters.first().meter_id
+    keys = {"facility": other.facility_id, "enrolment": other.pk, "meter": meter, "zone": other.zone}
+    return keys | {"participant": other.aggregator_id, "aggregator": other.aggregator_id, "esp": other.esp_id}
+
+
+def walk_page(scene, name, access, sample):
+    """A route within a program."""
+    world, reached = sample.world or scene.world, False
+    url = world.url(name, *sample.arguments)
+    for party, (_, role) in PARTIES.items():
+        client, hidden = scene.client(world, party), hidden_from(party)
+        is_party = sample.seen_by is None or party in (*OVERSEERS, *sample.seen_by)
+        may_read = is_party and role in access.readers
+        answers = {
+            "GET": ask(client, "get", url, sample.query),
+            "POST": ask(client, "post", url, sample.query, sample.post),
+        }
+        if may_read:
+            reached |= answers["GET"].status != 404
+            answers["CSV"] = ask(client, "get", url, sample.query | {"export": "csv"})
+            if party not in OVERSEERS:
+                answers["GET, prying"] = ask(client, "get", url, _prying(world, party) | sample.query)
+            reader = scene.client(world, party, read_only=True)
+            answers["POST, read-only"] = ask(reader, "post", url, sample.query, sample.post)
+        for how, answer in answers.items():
+            faults = list(_faults_in(answer, hidden, sample))
+            is_refused_write = how == "POST" and role not in access.writers and answer.status == 403
+            if not may_read and answer.status != 404 and not is_refused_write:
+                faults.append(f"answers {answer.status}, not 404")
+            if how.startswith("POST") and (
+                wrong := _wrong_writes(answer, role, may_read and how == "POST" and role in access.writers)
+            ):
+                faults.append(f"writes to {wrong}")
+            yield from (f"{how} {url} as {party} {fault}" for fault in faults)
+    if not reached:
+        yield f"{url} answers 404 to everyone, so nothing was tested: give it a sample that works"
+    yield from _keep_out(scene.client(scene.outside, "operator"), url, sample, "another sponsor's operator", 404)
+    yield from _keep_out(scene.stranger(), url, sample, "a stranger", 302)
+
+
+def _wrong_writes(answer, role, may_write):
+    if not may_write:
+        return answer.written
+    if role == "sponsor":
+        return {table for table in answer.written if not SPONSORS_TABLES.match(table)}
+    return answer.written & {"markets_order"} if role == "operator" else set()
+
+
+def _keep_out(client, url, sample, who, status, hidden=(*COLD_STORE_NAMES, *MILL_NAMES)):
+    for method, body in (("get", None), ("post", sample.post)):
+        answer = ask(client, method, url, sample.query, body)
+        is_led_away = status != 302 or answer.location.startswith(reverse("login"))
+        if answer.status != status or not is_led_away or answer.written or names_in(answer, hidden):
+            harm = f"writes {answer.written}, shows {names_in(answer, hidden)}"
+            yield f"{method.upper()} {url} as {who} answers {answer.status}, {harm}"
+
+
+def walk_foreign_object(scene, name, access, sample):
+    """Another sponsor's object, asked for at our program's address."""
+    if sample.seen_by is None or sample.world:
+        return
+    url = scene.world.url(name, *sample.arguments)
+    for party in ("operator", *sample.seen_by):
+        if PARTIES[party][1] in access.readers:
+            client = scene.client(scene.world, party)
+            for method, body in (("get", None), ("post", sample.post)):
+                answer = ask(client, method, url, sample.query, body)
+                if answer.status not in ((404,) if method == "get" else (403, 404)) or answer.written:
+                    yield f"{method.upper()} {url}, another sponsor's, as {party} answers {answer.status}"
+
+
+def walk_signed_in(scene, name, access, sample):
+    url = reverse(name, args=sample.arguments)
+    yield from _keep_out(scene.stranger(), url, sample, "a stranger", 302)
+    for party in PARTIES:
+        for method, body in (("get", None), ("post", sample.post)):
+            answer = ask(scene.client(scene.world, party), method, url, sample.query, body)
+            yield from (
+                f"{method.upper()} {url} as {party} {fault}" for fault in _faults_in(answer, hidden_from(party), sample)
+            )
+
+
+def walk_public(scene, name, access, sample):
+    """With its token, a link may show one side's names. With a wrong one, it must show and change nothing."""
+    url, everyone = reverse(name, args=sample.arguments), (FOREIGN, *COLD_STORE_NAMES, *MILL_NAMES)
+    for method, body in (("get", None), ("post", sample.post)):
+        answer = ask(scene.stranger(), method, url, sample.query, body)
+        side = "rival" if names_in(answer, MILL_NAMES) else "aggregator"
+        hidden = hidden_from(side) if sample.arguments else everyone
+        yield from (f"{method.upper()} {url} as a stranger {fault}" for fault in _faults_in(answer, hidden, sample))
+        if sample.arguments:
+            wrong = reverse(name, args=[*sample.arguments[:-1], _misspelt(sample.arguments[-1])])
+            answer = ask(scene.stranger(), method, wrong, sample.query, body)
+            if not 400 <= answer.status < 500 or answer.written or names_in(answer, everyone):
+                yield f"{method.upper()} {wrong}, a wrong link, answers {answer.status} and writes {answer.written}"
+
+
+def _misspelt(argument):
+    if isinstance(argument, int):
+        return argument + 10**6
+    text = str(argument)
+    return text[:-3] + ("1" if text[-3] == "0" else "0") + text[-2:]
+
+
+def walk(scene, route):
+    """Every fault of one route."""
+    name, access = route.name, route.callback.access
+    samples = scene.samples.get(name)
+    if not samples and route.pattern.regex.groups:
+        return [f"{name} takes arguments, and no file in tests/access/samples/ gives it any"]
+    walker = {"program": walk_page, "signed-in": walk_signed_in, "public": walk_public}[access.kind]
+    faults = [fault for sample in samples or [Sample(name)] for fault in walker(scene, name, access, sample)]
+    for sample in scene.outside_samples.get(name, []) if access.kind == "program" else []:
+        faults += walk_foreign_object(scene, name, access, sample)
+    return faults
