@@ -65,6 +65,10 @@ def _fitting(busy: Counter[Lane], in_hand: Collection[int]) -> list[int]:
 
 def _can_go(delivery: Delivery, setup: NoticeSetup, now: datetime) -> bool:
     """If not, the delivery is put aside with the reason, and no attempt is logged."""
+    if delivery.contact and delivery.contact.removed_at:
+        withdrawn = {"status": Status.WITHDRAWN, "answer": "The contact was removed.", "next_attempt_at": None}
+        Delivery.unscoped.filter(pk=delivery.pk).update(**withdrawn)
+        return False
     missing = transport(delivery.channel).missing(setup)
     if missing:
         expires_at = delivery.notice.expires_at

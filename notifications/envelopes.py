@@ -41,6 +41,7 @@ class Envelope:
     is_repeat: bool
     is_escalation: bool
     page: str
+    token: str = field(repr=False)
     link: str = field(repr=False)
     secret: str = field(repr=False)
     setup: NoticeSetup = field(repr=False)
@@ -77,6 +78,7 @@ def envelope_of(delivery: Delivery, setup: NoticeSetup, at: datetime) -> Envelop
         is_escalation=delivery.is_escalation,
         # A site's people have no account with which to open a page.
         page="" if site else settings.PUBLIC_URL + (notice.content.page or page_url(program, "notice", notice.pk)),
+        token=delivery.token,
         link=public_url("acknowledge-link", delivery.token),
         secret=contact.secret if contact else "",
         setup=setup,

@@ -88,7 +88,7 @@ def _follow(delivery: Delivery, report: Report, expires_at: datetime | None) -> 
         delivery.status, delivery.answer, delivery.next_attempt_at = Status(outcome.value), report.answer.logged, None
         delivery.sent_at = delivery.sent_at or report.at
         delivery.delivered_at = report.at if outcome == Outcome.DELIVERED else None
-    elif report.attempt == delivery.attempt_count and delivery.status != Status.WITHDRAWN:
+    elif report.attempt == delivery.attempt_count:
         delivery.answer = report.answer.logged
         delivery.may_have_arrived |= outcome == Outcome.UNKNOWN
         delivery.next_attempt_at = _retry_time(delivery, report, expires_at)

@@ -4,6 +4,7 @@ from django.db.models import QuerySet
 
 from drp.common.hours import HOUR
 from drp.common.refusals import Refusal
+from notifications.contacts import require_keeper
 from notifications.content import Content, FacilityLine
 from notifications.kinds import Kind
 from notifications.models import Contact, Notice
@@ -19,8 +20,7 @@ MOST_TESTS_AN_HOUR = 10
 
 
 def send_contact_test(actor: Actor, contact: Contact) -> Notice:
-    if not (actor.may_write and (actor.role == Role.OPERATOR or actor.participant == contact.participant)):
-        raise Refusal("not-permitted", "Only a contact's participant or the operator may test it.")
+    require_keeper(actor, contact.participant)
     return _send(actor, contact.participant, f"contact {contact.pk} ", Content(), contact)
 
 
@@ -41,8 +41,6 @@ def enrolment_tests(enrolment: Enrolment) -> QuerySet[Notice]:
 
 def _send(actor: Actor, to: Participant, prefix: str, content: Content, contact: Contact | None = None) -> Notice:
     program = actor.program
-    if to.program_id != program.pk:
-        raise Refusal("not-permitted", "That belongs to another program.")
     with locked(program) as now:
         earlier = Notice.of(program).filter(recipient=to, kind=Kind.TEST, key__startswith=prefix)
         if not program.is_sandbox and earlier.filter(due_at__gt=now - HOUR).count() >= MOST_TESTS_AN_HOUR:

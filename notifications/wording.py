@@ -1,5 +1,6 @@
 """The words that every written channel shares."""
 
+import unicodedata
 from zoneinfo import ZoneInfo
 
 from drp.common.hours import describe_hours
@@ -12,6 +13,7 @@ from registration.roles import Role
 
 MOST_LINES = 200
 _SITE = "site"
+_PLAIN_MARKS = str.maketrans("‘’“”–—−", "''\"\"---")
 _MEANINGS: dict[str, dict[str, str]] = {
     Kind.CURTAILMENT: {
         _SITE: "Please reduce this site's load for the whole of that time.",
@@ -38,6 +40,16 @@ _MEANINGS: dict[str, dict[str, str]] = {
 
 def clipped(text: str, most: int) -> str:
     return text if len(text) <= most else text[: max(most - 3, 0)].rstrip() + "..."[:most]
+
+
+def within(text: str, encoding: str) -> str:
+    """For a device with few letters: one that it lacks loses its accent, or else becomes a question mark."""
+
+    def nearest(letter: str) -> str:
+        bare = unicodedata.normalize("NFKD", letter).encode(encoding, "ignore")
+        return (letter.encode(encoding, "ignore") or bare).decode(encoding) or "?"
+
+    return text if text.isascii() else "".join(map(nearest, text.translate(_PLAIN_MARKS)))
 
 
 def title(kind: str, content: Content) -> str:
@@ -81,6 +93,15 @@ def subject(envelope: Envelope) -> str:
 def marks_of(envelope: Envelope) -> list[str]:
     marks = {"LATE": envelope.is_late, "REPEAT": envelope.is_repeat, "UNANSWERED": envelope.is_escalation}
     return [mark for mark, applies in marks.items() if applies]
+
+
+def brief(envelope: Envelope) -> str:
+    """For a text or a page, with what matters most first, since the end may be cut."""
+    content = envelope.content
+    head = " ".join([*marks_of(envelope), title(envelope.kind, content).upper(), describe_time(content, envelope.zone)])
+    where = scope(content)
+    parts = [f"{head.strip()}:", where and f"{where}.", content.remark, instruction(envelope)]
+    return " ".join(" ".join(parts).split())
 
 
 def letter(envelope: Envelope) -> str:

@@ -1,14 +1,40 @@
 """The services that carry notices."""
 
 import os
+from ipaddress import ip_network
 from urllib.parse import unquote, urlsplit
 
-_MAIL = urlsplit(os.environ.get("DRP_EMAIL_URL", ""))
+from django.core.exceptions import ImproperlyConfigured
+
+try:
+    _MAIL = urlsplit(os.environ.get("DRP_EMAIL_URL", "").strip())
+    _MAIL_PORT = _MAIL.port
+    if _MAIL.geturl() and not (_MAIL.scheme in ("smtp", "smtps", "smtp+starttls") and _MAIL.hostname):
+        raise ValueError
+except ValueError:
+    # The value is not repeated, since it may hold a password.
+    raise ImproperlyConfigured(
+        "DRP_EMAIL_URL must be like smtp+starttls://user:password@host:587, or start with smtps:// or smtp://. "
+        "Percent-encode any / # or ? in the password."
+    ) from None
 EMAIL_HOST = _MAIL.hostname or ""
 EMAIL_USE_SSL = _MAIL.scheme == "smtps"
 EMAIL_USE_TLS = _MAIL.scheme == "smtp+starttls"
-EMAIL_PORT = _MAIL.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
+EMAIL_PORT = _MAIL_PORT or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
 EMAIL_HOST_USER = unquote(_MAIL.username or "")
 EMAIL_HOST_PASSWORD = unquote(_MAIL.password or "")
 EMAIL_TIMEOUT = 10
 DEFAULT_FROM_EMAIL = os.environ.get("DRP_EMAIL_FROM", "drp@localhost")
+
+# Only a test or the drill points Twilio's SDK anywhere else.
+TWILIO_URL = os.environ.get("DRP_TWILIO_URL", "").rstrip("/") or "https://api.twilio.com"
+
+try:
+    ALLOWED_NETWORKS = [
+        ip_network(each) for each in os.environ.get("DRP_ALLOWED_NETWORKS", "").replace(",", " ").split()
+    ]
+except ValueError as error:
+    raise ImproperlyConfigured(f"DRP_ALLOWED_NETWORKS takes networks such as 10.2.0.0/16: {error}.") from None
+
+_HOME = os.environ.get("DRP_HOME")
+SCHEDULE_FOLDER = os.environ.get("DRP_SCHEDULE_FOLDER") or (f"{_HOME}/schedules" if _HOME else "")

@@ -30,7 +30,7 @@ def mail_of(envelope: Envelope, message: Message) -> EmailMessage:
     """Every attempt has the same Message-ID, by which a mailbox can drop a repeat."""
     domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
     headers = {
-        "Message-ID": f"<{salted_hmac('message-id', envelope.link).hexdigest()}@{domain}>",
+        "Message-ID": f"<{salted_hmac('message-id', envelope.token).hexdigest()}@{domain}>",
         "Auto-Submitted": "auto-generated",
     }
     to = envelope.gateway.address_of(envelope.address) if envelope.gateway else envelope.address

@@ -38,7 +38,7 @@ class Contact(ProgramRecord):
     name = models.CharField(max_length=200)
     channel = models.CharField(max_length=10, choices=Channel)
     address = models.CharField(max_length=500)
-    gateway = models.ForeignKey(Gateway, models.PROTECT, null=True, related_name="contacts")
+    gateway = models.ForeignKey(Gateway, models.SET_NULL, null=True, related_name="contacts")
     secret = EncryptedTextField(blank=True, help_text="Signs a webhook.")
     kinds = ArrayField(models.CharField(max_length=30))
     rank = models.PositiveSmallIntegerField(default=1, help_text="A curtailment goes to the lowest rank first.")

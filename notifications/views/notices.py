@@ -5,12 +5,13 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
+from django.core.paginator import Paginator
 from django.db.models import Count, F, Max, Prefetch, Q, QuerySet
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
-from drp.common.listing import Column, Listing
+from drp.common.listing import PAGE_SIZE, Column, Listing
 from notifications import attention, wording
 from notifications.acknowledgements import acknowledge, may_acknowledge
 from notifications.channels import transport
@@ -23,15 +24,14 @@ from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role
 
-MOST_SHOWN = 100
-_Status = Delivery.Status
+_MOVING = (Delivery.Status.WAITING, Delivery.Status.SENDING)
 
 
 def with_counts(notices: QuerySet[Notice]) -> QuerySet[Notice]:
     return notices.annotate(
         delivery_count=Count("deliveries"),
         troubled_count=Count("deliveries", filter=Q(deliveries__status__in=attention.TROUBLED)),
-        waiting_count=Count("deliveries", filter=Q(deliveries__status__in=(_Status.WAITING, _Status.SENDING))),
+        waiting_count=Count("deliveries", filter=Q(deliveries__status__in=_MOVING)),
         last_sent_at=Max("deliveries__sent_at", filter=Q(deliveries__is_escalation=False)),
     )
 
@@ -103,7 +103,8 @@ def notice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     attempts = Prefetch("attempts", Attempt.unscoped.order_by("number"))
     deliveries = found.deliveries.select_related(*RELATED).prefetch_related(attempts)
     setup = NoticeSetup.current(program)
-    shown = deliveries.order_by(F("contact__facility").asc(nulls_first=True), "pk")[:MOST_SHOWN]
+    ordered = deliveries.order_by(F("contact__facility").asc(nulls_first=True), "pk")
+    shown = Paginator(ordered, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {
         "notice": found,
         "content": content,
@@ -113,7 +114,8 @@ def notice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         "may_acknowledge": may_acknowledge(actor, found),
         "is_recipient": actor.participant == found.recipient,
         "deliveries": [_shown(actor, delivery, setup) for delivery in shown],
-        "more_deliveries": max(deliveries.count() - MOST_SHOWN, 0),
+        "messages_page": shown,
+        "is_moving": not found.rank or any(delivery.status in _MOVING for delivery in shown),
     }
     return render(request, "notifications/notice.html", context)
 
@@ -124,17 +126,21 @@ def _shown(actor: Actor, delivery: Delivery, setup: NoticeSetup) -> dict[str, An
         "delivery": delivery,
         "tone": delivery_tone(delivery),
         "message": transport(delivery.channel).compose(envelope),
-        "link": envelope.link if _sees_link(actor, delivery) else "",
+        "has_link": _sees_link(actor, delivery),
+        "may_retry": delivery.status in attention.TROUBLED and actor.may_write and _speaks_for(actor, delivery),
     }
 
 
 def _sees_link(actor: Actor, delivery: Delivery) -> bool:
     """Whoever holds a message's link can acknowledge it. In a live program only the message itself has it."""
-    is_recipient = actor.participant == delivery.notice.recipient
-    return actor.program.is_sandbox and actor.may_write and (is_recipient or actor.role == Role.OPERATOR)
+    return actor.program.is_sandbox and actor.may_write and _speaks_for(actor, delivery)
+
+
+def _speaks_for(actor: Actor, delivery: Delivery) -> bool:
+    return actor.participant == delivery.notice.recipient or actor.role == Role.OPERATOR
 
 
 def envelope_for(actor: Actor, delivery: Delivery, setup: NoticeSetup) -> Envelope:
     """A delivery's message as the actor may read it."""
     envelope = envelope_of(delivery, setup, delivery.sent_at or delivery.due_at)
-    return envelope if _sees_link(actor, delivery) else replace(envelope, link="(link withheld)")
+    return envelope if _sees_link(actor, delivery) else replace(envelope, link="(link withheld)", token="")

@@ -1,0 +1,96 @@
+"""Phone calls, through Twilio, in words that are understood by ear."""
+
+import re
+from datetime import datetime
+from decimal import Decimal
+
+from twilio.twiml.voice_response import VoiceResponse
+
+from drp.common.exact import plain
+from notifications import wording
+from notifications.channels import twilio
+from notifications.channels.answers import Answer, Message
+from notifications.envelopes import Envelope, public_url
+from notifications.periods import day_of, periods_of
+
+ACKNOWLEDGE_KEY = "1"
+MOST_NAMED = 3
+# Keeps the TwiML under Twilio's 4,000 characters, even where every sign has to be escaped.
+_MOST_NAME, _MOST_REMARK, _MOST_PERIODS = 60, 240, 4
+
+missing = twilio.missing
+
+
+def compose(envelope: Envelope) -> Message:
+    content = envelope.content
+    title = wording.title(envelope.kind, content).lower()
+    sentences = [
+        f"This is {_said(envelope.program)}, calling {_said(envelope.site or envelope.recipient)}.",
+        f"This notice is late. It was due at {_clock(envelope.due_at)}." if envelope.is_late else "",
+        "You may have had this call already." if envelope.is_repeat else "",
+        "The first contact has not answered." if envelope.is_escalation else "",
+        f"{title.capitalize()}{_when(envelope)}.",
+        _where(envelope),
+        wording.instruction(envelope),
+        _said(content.remark, _MOST_REMARK),
+        "To acknowledge, press 1." if envelope.wants_answer else "",
+        "To hear this again, press 2.",
+    ]
+    return Message(" ".join(filter(None, sentences)))
+
+
+def twiml(envelope: Envelope) -> str:
+    response = VoiceResponse()
+    keys = response.gather(num_digits=1, action=public_url("twilio-keys", envelope.token), method="POST", timeout=8)
+    keys.pause(length=1)
+    keys.say(compose(envelope).text, loop=2)
+    response.say("This notice has not been acknowledged. Goodbye." if envelope.wants_answer else "Goodbye.")
+    return str(response)
+
+
+def send(envelope: Envelope) -> Answer:
+    return twilio.ask(
+        envelope.setup,
+        lambda client: client.calls.create(
+            to=envelope.address,
+            from_=envelope.setup.twilio_number,
+            twiml=twiml(envelope),
+            status_callback=twilio.status_url(envelope),
+        ),
+    )
+
+
+def _said(text: str, most: int = _MOST_NAME) -> str:
+    spoken = re.sub(r"\bMW\b", "megawatts", re.sub(r"\bHE(\d+)", r"hour ending \1", text.replace("&", " and ")))
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in spoken).split())[:most]
+
+
+def _clock(at: datetime) -> str:
+    if (at.hour % 12, at.minute) == (0, 0):
+        return "noon" if at.hour else "midnight"
+    return f"{at.hour % 12 or 12}{f':{at:%M}' if at.minute else ''} {'P M' if at.hour >= 12 else 'A M'}"
+
+
+def _when(envelope: Envelope) -> str:
+    day, periods = day_of(envelope.content, envelope.zone), periods_of(envelope.content, envelope.zone)
+    if day is None:
+        return ""
+    near = {0: "today, ", 1: "tomorrow, "}.get((day - envelope.sent_at.date()).days, "")
+    spans = [f"from {_clock(start)} to {_clock(end)}" for start, end in periods[:_MOST_PERIODS]]
+    spans += ["in later hours"] if len(periods) > _MOST_PERIODS else []
+    return f" for {near}{day:%A, %B} {day.day}" + (f", {', and '.join(spans)}" if spans else "")
+
+
+def _where(envelope: Envelope) -> str:
+    content = envelope.content
+    names = list({line.facility_id: line.name for line in content.facilities}.values())
+    if not names:
+        zones = list(dict.fromkeys(line.zone for line in content.zones))
+        return f"It is for zone {_said(' and '.join(zones))}." if zones else ""
+    where = ", and ".join(map(_said, names)) if len(names) <= MOST_NAMED else f"{len(names)} facilities"
+    total = None if content.cancelled else content.total_mw
+    return f"It is for {where}." if total is None else f"It is for {_megawatts(total)}, at {where}."
+
+
+def _megawatts(mw: Decimal) -> str:
+    return f"{plain(mw):f} megawatt{'' if mw == 1 else 's'}"

@@ -1,0 +1,32 @@
+"""Text messages, through Twilio."""
+
+from notifications import wording
+from notifications.channels import twilio
+from notifications.channels.answers import Answer, Message
+from notifications.envelopes import Envelope
+
+# Three segments of plain letters, and far below Twilio's 1,600.
+MOST_CHARACTERS = 459
+# Left alone, a text could wait ten hours in Twilio's queue. After this it fails, and is sent again as late.
+VALID_SECONDS = 600
+
+missing = twilio.missing
+
+
+def compose(envelope: Envelope) -> Message:
+    ending = f" Reply OK {envelope.notice_id} or open {envelope.link}" if envelope.wants_answer else ""
+    body = f"{wording.clipped(envelope.program, 40)}: {wording.brief(envelope)}"
+    return Message(wording.clipped(body, MOST_CHARACTERS - len(ending)) + ending)
+
+
+def send(envelope: Envelope) -> Answer:
+    return twilio.ask(
+        envelope.setup,
+        lambda client: client.messages.create(
+            to=envelope.address,
+            from_=envelope.setup.twilio_number,
+            body=compose(envelope).text,
+            validity_period=VALID_SECONDS,
+            status_callback=twilio.status_url(envelope),
+        ),
+    )

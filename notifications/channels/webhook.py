@@ -1,0 +1,54 @@
+"""A signed JSON post, for a machine."""
+
+import json
+from typing import Any
+
+from drp.common.refusals import Refusal
+from notifications import posting
+from notifications.channels.answers import Answer, Message
+from notifications.envelopes import Envelope
+from notifications.models import NoticeSetup, Outcome
+from notifications.periods import periods_of
+
+_WORTH_RETRYING = (408, 425, 429)
+
+
+def missing(setup: NoticeSetup) -> str:
+    return ""
+
+
+def document(envelope: Envelope) -> dict[str, Any]:
+    periods = periods_of(envelope.content, envelope.zone)
+    return {
+        "id": f"{envelope.program_slug}-{envelope.delivery_id}",
+        "notice": envelope.notice_id,
+        "program": envelope.program_slug,
+        "kind": envelope.kind,
+        "recipient": envelope.recipient,
+        "due_at": envelope.due_at.isoformat(),
+        "late": envelope.is_late,
+        "repeat": envelope.is_repeat,
+        "periods": [{"start_at": start.isoformat(), "end_at": end.isoformat()} for start, end in periods],
+        **envelope.content.model_dump(mode="json", exclude={"page", "start_at", "end_at"}, exclude_none=True),
+        "acknowledge_url": envelope.link,
+    }
+
+
+def compose(envelope: Envelope) -> Message:
+    return Message(json.dumps(document(envelope), indent=2, ensure_ascii=False))
+
+
+def send(envelope: Envelope) -> Answer:
+    body = document(envelope)
+    try:
+        reply = posting.post(envelope.address, envelope.secret, body["id"], body)
+    except Refusal as refusal:
+        return Answer(Outcome.PERMANENT, refusal.message)
+    except posting.Unreachable as error:
+        return Answer(Outcome.PASSING, str(error))
+    except posting.NoAnswer as error:
+        return Answer(Outcome.UNKNOWN, str(error))
+    if 200 <= reply.status < 300:
+        return Answer(Outcome.DELIVERED, f"HTTP {reply.status}")
+    is_passing = reply.status >= 500 or reply.status in _WORTH_RETRYING
+    return Answer(Outcome.PASSING if is_passing else Outcome.PERMANENT, f"HTTP {reply.status}", reply.wait_seconds)

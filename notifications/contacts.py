@@ -1,0 +1,143 @@
+"""Adding, changing and removing contacts."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from django.db.models import QuerySet
+from pydantic import Field
+
+from drp.common.refusals import Refusal
+from drp.common.validation import Fields, Name, validated
+from notifications import posting
+from notifications.addresses import checked_address
+from notifications.kinds import CHOSEN_KINDS, MARKET_KINDS, Kind
+from notifications.models import Channel, Contact, Delivery, Gateway
+from notifications.routing import lane_of
+from registration import audit
+from registration.actors import Actor
+from registration.locking import locked
+from registration.models import Enrolment, Facility, Participant
+from registration.roles import Role
+
+KEEPERS = (Role.OPERATOR, Role.AGGREGATOR, Role.IOU, Role.ESP, Role.ISO)
+GATEWAY_CHANNELS = (Channel.PAGER, Channel.FAX)
+MOST_CONTACTS = 50_000
+MOST_RANK = 9
+_Id = Annotated[int, Field(ge=1, lt=2**63)]
+
+
+class ContactFields(Fields):
+    """`facility` and `gateway` are ids. A change that gives no `secret` keeps the old one."""
+
+    name: Name
+    address: Annotated[str, Field(max_length=500)]
+    kinds: list[Kind]
+    rank: Annotated[int, Field(ge=1, le=MOST_RANK)] = 1
+    facility: _Id | None = None
+    gateway: _Id | None = None
+    secret: str = ""
+
+
+def contacts_of(actor: Actor) -> QuerySet[Contact]:
+    return Contact.visible_to(actor).filter(removed_at=None)
+
+
+def sites_of(participant: Participant) -> QuerySet[Facility]:
+    enrolled = Enrolment.unscoped.filter(aggregator=participant).values("facility")
+    return Facility.unscoped.filter(pk__in=enrolled).order_by("name")
+
+
+def require_keeper(actor: Actor, participant: Participant) -> None:
+    actor.require(*KEEPERS, to="manage contacts")
+    if participant.program_id != actor.program.pk or (actor.role != Role.OPERATOR and participant != actor.participant):
+        raise Refusal("not-permitted", "Only a participant itself or the operator may manage its contacts.")
+
+
+def add_contact(actor: Actor, participant: Participant, channel: str, fields: Mapping[str, Any]) -> Contact:
+    require_keeper(actor, participant)
+    if channel not in Channel.values:
+        raise Refusal("bad-field", f"channel must be one of {', '.join(Channel.values)}, not {channel[:40]!r}.")
+    with locked(actor.program):
+        if Contact.unscoped.filter(participant=participant, removed_at=None).count() >= MOST_CONTACTS:
+            raise Refusal("too-many", f"A participant has at most {MOST_CONTACTS:,} contacts. Remove some first.")
+        contact = Contact(program=actor.program, participant=participant, channel=channel)
+        _store(contact, fields)
+        audit.record(actor, "add-contact", contact, after=_logged(contact), concerns=participant)
+    return contact
+
+
+def change_contact(actor: Actor, contact: Contact, fields: Mapping[str, Any]) -> Contact:
+    """Saving clears its flag, and messages that are waiting for it go to the new address."""
+    require_keeper(actor, contact.participant)
+    with locked(actor.program):
+        contact = _current(contact)
+        before = _logged(contact)
+        _store(contact, fields)
+        waiting = Delivery.unscoped.filter(contact=contact, next_attempt_at__isnull=False)
+        waiting.update(address=contact.address, lane=lane_of(contact.channel, contact.address))
+        audit.record(
+            actor, "change-contact", contact, before=before, after=_logged(contact), concerns=contact.participant
+        )
+    return contact
+
+
+def remove_contact(actor: Actor, contact: Contact) -> None:
+    require_keeper(actor, contact.participant)
+    with locked(actor.program) as now:
+        contact = _current(contact)
+        contact.removed_at, contact.secret = now, ""
+        contact.save(update_fields=["removed_at", "secret"])
+        audit.record(actor, "remove-contact", contact, before=_logged(contact), concerns=contact.participant)
+
+
+def _current(contact: Contact) -> Contact:
+    current = Contact.unscoped.filter(pk=contact.pk, removed_at=None).first()
+    if current is None:
+        raise Refusal("not-found", "That contact has been removed.")
+    return current
+
+
+def _store(contact: Contact, given: Mapping[str, Any]) -> None:
+    fields = validated(ContactFields, given, "bad-field")
+    allowed = MARKET_KINDS if fields.facility else CHOSEN_KINDS
+    if not fields.kinds or not set(fields.kinds) <= set(allowed):
+        who = "A site's contact" if fields.facility else "A contact"
+        raise Refusal("bad-field", f"{who} takes one or more of these kinds: {', '.join(allowed)}.")
+    if contact.pk and fields.facility != contact.facility_id:
+        raise Refusal("bad-field", "A contact's site cannot change. Add another contact instead.")
+    if fields.facility and not contact.pk and not sites_of(contact.participant).filter(pk=fields.facility).exists():
+        raise Refusal("bad-field", "Only an aggregator has site contacts, and only at its own facilities.")
+    if fields.facility and fields.rank != 1:
+        raise Refusal("bad-field", "A site's contact is always told at once, so its order is 1.")
+    contact.name, contact.rank, contact.facility_id = fields.name, fields.rank, fields.facility
+    contact.address = checked_address(contact.channel, fields.address)
+    contact.kinds = [kind.value for kind in allowed if kind in fields.kinds]
+    contact.gateway = _gateway(contact, fields.gateway)
+    if contact.channel == Channel.WEBHOOK and (fields.secret or not contact.secret):
+        posting.check_secret(fields.secret)
+        contact.secret = fields.secret
+    same = {name: getattr(contact, name) for name in ("participant", "channel", "address", "facility_id", "gateway")}
+    if Contact.unscoped.filter(**same, removed_at=None).exclude(pk=contact.pk).exists():
+        raise Refusal("duplicate", "There is already such a contact. Change that one instead.")
+    contact.flagged_at, contact.flag = None, ""
+    contact.save()
+
+
+def _gateway(contact: Contact, pk: int | None) -> Gateway | None:
+    if contact.channel not in GATEWAY_CHANNELS:
+        return None
+    gateway = Gateway.of(contact.program).filter(channel=contact.channel, pk=pk or 0).first()
+    if gateway is None:
+        raise Refusal("bad-field", f"Choose a {contact.channel} gateway. The operator adds them on the Channels page.")
+    return gateway
+
+
+def _logged(contact: Contact) -> dict[str, Any]:
+    return {
+        "name": contact.name,
+        "channel": contact.channel,
+        "address": contact.shown_address,
+        "kinds": contact.kinds,
+        "rank": contact.rank,
+        "site": contact.facility.name if contact.facility else None,
+    }

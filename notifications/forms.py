@@ -1,0 +1,96 @@
+"""The forms of contacts and channels. The actions behind them hold the rules."""
+
+from typing import Any
+
+from django import forms
+
+from notifications import posting
+from notifications.contacts import GATEWAY_CHANNELS, MOST_RANK, sites_of
+from notifications.kinds import CHOSEN_KINDS, MARKET_KINDS
+from notifications.models import Channel, Contact, Gateway
+from notifications.setups import MOST_ANSWER_MINUTES, PAGE_LIMITS
+from registration.models import Participant
+
+_PHONE = "With its country code outside North America, like +44 20 7946 0123."
+_ADDRESSES: dict[str, tuple[str, str]] = {
+    Channel.EMAIL: ("Email address", ""),
+    Channel.TEXT: ("Mobile number", _PHONE),
+    Channel.CALL: ("Phone number", _PHONE),
+    Channel.PAGER: ("Pager number", "The digits that the gateway expects."),
+    Channel.FAX: ("Fax number", "The digits that the gateway expects, often with the country code: 14155550123."),
+    Channel.WEBHOOK: ("Address", "Each notice is posted to it as signed JSON, like https://example.com/notices."),
+}
+
+
+class SecretField(forms.CharField):
+    """Never sent back to the browser."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(required=False, widget=forms.PasswordInput({"autocomplete": "new-password"}), **options)
+
+
+class ContactForm(forms.Form):
+    """Has only the fields that the channel needs."""
+
+    name = forms.CharField(max_length=200, help_text="The person, desk or system that is reached.")
+    address = forms.CharField(max_length=500)
+
+    def __init__(
+        self, data: Any, participant: Participant, channel: str, *, for_site: bool, contact: Contact | None = None
+    ) -> None:
+        kinds = MARKET_KINDS if for_site else CHOSEN_KINDS
+        kept = ("name", "address", "gateway", "kinds", "rank")
+        initial = {name: getattr(contact, name) for name in kept} if contact else {"kinds": list(kinds), "rank": 1}
+        super().__init__(data, initial=initial)
+        self.fields["address"].label, self.fields["address"].help_text = _ADDRESSES[channel]
+        self.site_id = contact.facility_id if contact else None
+        if for_site and not contact:
+            self.fields["facility"] = forms.ModelChoiceField(sites_of(participant), label="Site")
+        if channel in GATEWAY_CHANNELS:
+            gateways = Gateway.of(participant.program).filter(channel=channel).order_by("name")
+            hint = "The company that carries it. If yours is not here, ask the operator to add it."
+            self.fields["gateway"] = forms.ModelChoiceField(gateways, help_text=hint)
+        if channel == Channel.WEBHOOK:
+            hint = f"At least {posting.SHORTEST_SECRET} random characters, which your server also keeps."
+            hint += " Leave it empty to keep the one that is stored." if contact else " It is never shown again."
+            self.fields["secret"] = SecretField(label="Signing secret", help_text=hint)
+        self.fields["kinds"] = forms.MultipleChoiceField(
+            label="Kinds of notice", choices=[(kind, kind.label) for kind in kinds], widget=forms.CheckboxSelectMultiple
+        )
+        if not for_site:
+            hint = "A curtailment goes to every contact marked 1. If nobody answers it goes to 2, and so on."
+            self.fields["rank"] = forms.IntegerField(label="Order", min_value=1, max_value=MOST_RANK, help_text=hint)
+
+    def values(self) -> dict[str, Any]:
+        given = {name: getattr(value, "pk", value) for name, value in self.cleaned_data.items()}
+        return {"facility": self.site_id} | given
+
+
+class TwilioForm(forms.Form):
+    account = forms.CharField(
+        label="Account SID", required=False, help_text="It starts with AC. Empty it to switch texts and calls off."
+    )
+    token = SecretField(label="Auth token", help_text="Stored encrypted and never shown. Leave it empty to keep it.")
+    number = forms.CharField(label="Twilio number", required=False, help_text="Texts and calls come from it.")
+
+
+class EscalationForm(forms.Form):
+    minutes = forms.IntegerField(
+        label="Minutes to wait for an answer",
+        min_value=1,
+        max_value=MOST_ANSWER_MINUTES,
+        help_text="After this, an unacknowledged curtailment goes to the next contact, and after the last to you.",
+    )
+
+
+class GatewayForm(forms.Form):
+    name = forms.CharField(max_length=100, help_text="Participants choose it by this name.")
+    channel = forms.ChoiceField(choices=[(channel, channel.label) for channel in GATEWAY_CHANNELS])
+    pattern = forms.CharField(label="Address pattern", max_length=200, help_text="Like {number}@pager.example.com.")
+    most_characters = forms.IntegerField(
+        label="Characters in a page",
+        initial=160,
+        min_value=PAGE_LIMITS[0],
+        max_value=PAGE_LIMITS[1],
+        help_text="The paging company's limit, usually 160 to 240. A fax has none.",
+    )

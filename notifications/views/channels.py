@@ -1,0 +1,82 @@
+"""The operator's page of channels, and the forms behind it."""
+
+from django.conf import settings
+from django.contrib import messages
+from django.db.models import Count
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from drp.common.forms import refusals_on
+from drp.common.listing import Column, Listing
+from notifications.channels import transport
+from notifications.contacts import GATEWAY_CHANNELS, contacts_of
+from notifications.envelopes import public_url
+from notifications.forms import EscalationForm, GatewayForm, TwilioForm
+from notifications.models import Channel, Gateway, NoticeSetup
+from notifications.setups import remove_gateway, save_gateway, set_answer_minutes, set_twilio
+from registration.access import Menu, page, page_url
+from registration.actors import Actor
+from registration.roles import OVERSEERS, Role
+
+_OPERATOR = [Role.OPERATOR]
+
+
+def _state(channel: str, setup: NoticeSetup, gateways: set[str]) -> tuple[bool, str]:
+    if missing := transport(channel).missing(setup):
+        return False, missing
+    if channel in GATEWAY_CHANNELS:
+        return channel in gateways, "Through the gateways below." if channel in gateways else "Add a gateway below."
+    if channel == Channel.WEBHOOK:
+        return True, "To public addresses" + (" and the allowed networks." if settings.ALLOWED_NETWORKS else " only.")
+    return True, f"From {settings.DEFAULT_FROM_EMAIL if channel == Channel.EMAIL else setup.twilio_number}."
+
+
+@page(OVERSEERS, writers=_OPERATOR, menu=Menu("Channels", "Settings", 40))
+def channels(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    program, setup = actor.program, NoticeSetup.current(actor.program)
+    posted = {request.POST.get("act"): request.POST}
+    twilio = TwilioForm(posted.get("twilio"), initial={"account": setup.twilio_account, "number": setup.twilio_number})
+    escalation = EscalationForm(posted.get("escalation"), initial={"minutes": setup.answer_minutes})
+    for form, save in ((twilio, set_twilio), (escalation, set_answer_minutes)):
+        if form.is_valid():
+            with refusals_on(form):
+                save(actor, **form.cleaned_data)
+                messages.success(request, "Saved.")
+                return redirect(request.path)
+    gateways = Gateway.visible_to(actor).order_by("name")
+    may_change = actor.may_write and actor.role == Role.OPERATOR
+    columns = [
+        Column("Name", "name", link=lambda row: page_url(program, "gateway", row.pk) if may_change else None),
+        Column("Channel", "channel"),
+        Column("Address pattern", "pattern"),
+        Column("Characters", lambda row: row.most_characters if row.channel == Channel.PAGER else None, "number"),
+    ]
+    counts = dict(contacts_of(actor).values_list("channel").annotate(Count("pk")))
+    served = set(gateways.values_list("channel", flat=True))
+    context = {
+        "channels": [(each.label, *_state(each, setup, served), counts.get(each, 0)) for each in Channel],
+        "twilio": twilio,
+        "escalation": escalation,
+        "reply_url": public_url("twilio-reply"),
+        "is_public": settings.PUBLIC_URL.startswith("https://"),
+        "may_change": may_change,
+    }
+    empty = "No gateways yet. Add one for each paging company and fax service that participants use."
+    return Listing(request, "gateways", gateways, columns, empty=empty).respond("notifications/channels.html", context)
+
+
+@page(OVERSEERS, writers=_OPERATOR)
+def gateway(request: HttpRequest, actor: Actor, pk: int | None = None) -> HttpResponseBase:
+    found = None if pk is None else get_object_or_404(Gateway.visible_to(actor), pk=pk)
+    form = GatewayForm(request.POST or None, initial=vars(found) if found else None)
+    form.fields["channel"].disabled = found is not None
+    if form.is_valid():
+        with refusals_on(form):
+            if found and request.POST.get("act") == "remove":
+                remove_gateway(actor, found)
+                messages.success(request, f"{found.name} is removed.")
+            else:
+                messages.success(request, f"{save_gateway(actor, form.cleaned_data, found).name} is saved.")
+            return redirect(page_url(actor.program, "channels"))
+    return render(request, "notifications/gateway.html", {"form": form, "gateway": found})

@@ -1,0 +1,112 @@
+"""A participant's contacts."""
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from drp.common.forms import refusals_on
+from drp.common.listing import Column, Listing
+from drp.common.refusals import Refusal
+from notifications.channels import transport
+from notifications.contacts import KEEPERS, add_contact, change_contact, contacts_of, remove_contact
+from notifications.forms import ContactForm
+from notifications.kinds import Kind
+from notifications.models import Channel, Contact, NoticeSetup
+from notifications.test_notices import send_contact_test
+from registration.access import Menu, page, page_url
+from registration.actors import Actor
+from registration.models import Participant
+from registration.roles import EVERYONE, Role
+
+
+@page(EVERYONE, menu=Menu("Contacts", "Notices", 20))
+def contacts(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    program, setup = actor.program, NoticeSetup.current(actor.program)
+
+    def state(contact: Contact) -> tuple[str, str]:
+        if contact.flagged_at:
+            return "Flagged", "bad"
+        is_off = not program.is_sandbox and transport(contact.channel).missing(setup)
+        return ("Channel not set up", "warn") if is_off else ("Ready", "good")
+
+    rows = contacts_of(actor).select_related("participant", "facility").defer("secret")
+    columns = [
+        Column("Name", "name", link=lambda contact: page_url(program, "contact", contact.pk)),
+        *([Column("Participant", "participant__name")] if actor.sees_all else []),
+        Column("Channel", lambda contact: contact.get_channel_display(), sort="channel"),
+        Column("Address", lambda contact: contact.shown_address, sort="address"),
+        *([Column("Site", "facility__name")] if actor.sees_all or actor.role == Role.AGGREGATOR else []),
+        Column("Kinds", lambda contact: ", ".join(contact.kinds)),
+        Column("Order", "rank", "number"),
+        Column("State", lambda contact: state(contact)[0], sort="flagged_at", tone=lambda contact: state(contact)[1]),
+    ]
+    listing = Listing(
+        request,
+        "contacts",
+        rows.order_by("participant__name", "-facility__name", "rank", "name"),
+        columns,
+        search=["name", "participant__name", "facility__name", "address", "channel"],
+        empty="No contacts yet. Add a phone as well as an email, so that a curtailment is never missed.",
+    )
+    own = contacts_of(actor).filter(participant=actor.participant, facility=None)
+    context = {
+        "title": "Contacts",
+        "lead": "Where notices are sent. Open a contact to change it or to send it a test.",
+        "channels": Channel.choices,
+        "may_add": actor.may_write and actor.role in KEEPERS,
+        "parties": Participant.visible_to(actor).exclude(role=Role.SPONSOR).order_by("name"),
+        "has_own": own.exists(),
+        "hears_curtailments": own.filter(kinds__contains=[Kind.CURTAILMENT]).exists(),
+    }
+    return listing.respond("notifications/contacts.html", context)
+
+
+@page(KEEPERS, writers=KEEPERS)
+def new_contact(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    channel, chosen = request.GET.get("channel", Channel.EMAIL), request.GET.get("participant", "")
+    if channel not in Channel.values or (chosen and not (chosen.isdecimal() and len(chosen) < 19)):
+        raise Http404
+    participant = get_object_or_404(Participant.visible_to(actor), pk=chosen) if chosen else actor.participant
+    assert participant is not None
+    for_site = bool(request.GET.get("site")) and participant.role == Role.AGGREGATOR
+    form = ContactForm(request.POST or None, participant, channel, for_site=for_site)
+    if form.is_valid():
+        with refusals_on(form):
+            added = add_contact(actor, participant, channel, form.values())
+            messages.success(request, f"{added.name} is added. Send a test to be sure that notices arrive.")
+            return redirect(page_url(actor.program, "contact", added.pk))
+    lead = "It hears only of its own facility, at once." if for_site else f"For {participant.name}."
+    title = f"Add a {'site ' if for_site else ''}contact: {Channel(channel).label.lower()}"
+    return render(request, "common/form_page.html", {"title": title, "lead": lead, "form": form, "submit": "Add"})
+
+
+@page(EVERYONE, writers=KEEPERS)
+def contact(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
+    program = actor.program
+    found = get_object_or_404(contacts_of(actor), pk=pk)
+    act = request.POST.get("act")
+    if act == "remove":
+        remove_contact(actor, found)
+        messages.success(request, f"{found.name} is removed.")
+        return redirect(page_url(program, "contacts"))
+    if act == "test":
+        try:
+            return redirect(page_url(program, "notice", send_contact_test(actor, found).pk))
+        except Refusal as refusal:
+            messages.error(request, refusal.message)
+            return redirect(request.path)
+    form = ContactForm(
+        request.POST or None, found.participant, found.channel, for_site=bool(found.facility_id), contact=found
+    )
+    if form.is_valid():
+        with refusals_on(form):
+            messages.success(request, f"{change_contact(actor, found, form.values()).name} is saved.")
+            return redirect(page_url(program, "contacts"))
+    context = {
+        "contact": found,
+        "form": form,
+        "may_change": actor.may_write and actor.role in KEEPERS,
+        "missing": not program.is_sandbox and transport(found.channel).missing(NoticeSetup.current(program)),
+    }
+    return render(request, "notifications/contact.html", context)

@@ -1,0 +1,80 @@
+"""The log of deliveries, and one delivery's own routes."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+
+from drp.common.listing import Column, Listing
+from drp.common.refusals import Refusal
+from notifications import attention
+from notifications.contacts import KEEPERS
+from notifications.models import Channel, Delivery, NoticeSetup
+from notifications.retries import retry_delivery
+from notifications.views.notices import envelope_for
+from notifications.views.states import delivery_tone
+from registration.access import page, page_url
+from registration.actors import Actor
+from registration.roles import EVERYONE, Role
+
+
+@page(EVERYONE)
+def deliveries(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    only_failed = request.GET.get("show") == "failed"
+    rows = attention.failed_deliveries(actor) if only_failed else Delivery.visible_to(actor).order_by("-due_at", "-pk")
+    columns = [
+        Column("Due", "due_at", link=lambda row: page_url(actor.program, "notice", row.notice_id)),
+        Column("Kind", lambda row: row.notice.kind.capitalize(), sort="notice__kind"),
+        *([Column("To", "notice__recipient__name")] if actor.sees_all or actor.role == Role.ISO else []),
+        Column("Contact", lambda row: f"{row.get_channel_display()}: {row.shown_address}", sort="address"),
+        Column("State", _state, sort="status", tone=lambda row: "warn" if row.was_late else delivery_tone(row)),
+        Column("Attempts", "attempt_count", "number"),
+        Column("Delay (s)", _delay, "number"),
+        Column("Carrier's answer", "answer"),
+        Column("Delivered", "delivered_at"),
+        Column("Acknowledged", "acknowledged_at"),
+    ]
+    listing = Listing(
+        request,
+        "deliveries",
+        rows.select_related("notice__recipient").defer("notice__facts"),
+        columns,
+        search=["notice__recipient__name", "notice__kind", "contact__name", "channel", "status", "answer"],
+        empty="Every message of the last week got through." if only_failed else "No message has been sent yet.",
+    )
+    lead = (
+        "Each message to each contact. Handed off means that a carrier took it; delivered, that it is known to have "
+        "arrived. The delay runs from due to handed off. Open one to see every attempt."
+    )
+    context = {"title": "Delivery log", "lead": lead, "tab": "deliveries", "only_failed": only_failed}
+    return listing.respond("notifications/deliveries.html", context)
+
+
+def _state(delivery: Delivery) -> str:
+    return delivery.get_status_display() + (", late" if delivery.was_late else "")
+
+
+def _delay(delivery: Delivery) -> int | None:
+    return round((delivery.sent_at - delivery.due_at).total_seconds()) if delivery.sent_at else None
+
+
+@page(EVERYONE, writers=KEEPERS)
+def retry(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
+    delivery = get_object_or_404(Delivery.visible_to(actor), pk=pk)
+    if request.method == "POST":
+        try:
+            retry_delivery(actor, delivery)
+            messages.success(request, "The message is on its way again.")
+        except Refusal as refusal:
+            messages.error(request, refusal.message)
+    return redirect(page_url(actor.program, "notice", delivery.notice_id))
+
+
+@page(EVERYONE)
+def fax(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
+    from notifications.channels.fax import pdf
+
+    delivery = get_object_or_404(Delivery.visible_to(actor), pk=pk, channel=Channel.FAX)
+    document = pdf(envelope_for(actor, delivery, NoticeSetup.current(actor.program)))
+    headers = {"Content-Disposition": f'inline; filename="notice-{delivery.notice_id}.pdf"'}
+    return HttpResponse(document, content_type="application/pdf", headers=headers)

@@ -1,0 +1,80 @@
+"""The routes that Twilio calls. Each checks its signature over the public address, not the one behind a proxy."""
+
+from collections.abc import Callable
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse, HttpResponseForbidden
+from django.shortcuts import get_object_or_404
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_POST
+from twilio.request_validator import RequestValidator
+from twilio.twiml.messaging_response import MessagingResponse
+from twilio.twiml.voice_response import VoiceResponse
+
+from drp.common.clock import wall_now
+from notifications import outcomes
+from notifications.acknowledgements import acknowledge_delivery
+from notifications.channels import call, twilio
+from notifications.envelopes import envelope_of
+from notifications.models import Channel, Delivery, NoticeSetup
+from notifications.replies import take_reply
+from registration.access import View, public
+
+_UNSIGNED = "The request does not carry Twilio's signature."
+
+
+def _from_twilio(view: Callable[..., HttpResponse]) -> View:
+    return public("Twilio signs each request with the program's auth token.")(csrf_exempt(require_POST(view)))
+
+
+def _is_signed(request: HttpRequest, setup: NoticeSetup) -> bool:
+    signature = request.headers.get("X-Twilio-Signature", "")
+    if not (signature and signature.isascii() and setup.twilio_token):
+        return False
+    url = settings.PUBLIC_URL + request.get_full_path()
+    return bool(RequestValidator(setup.twilio_token).validate(url, request.POST, signature))
+
+
+def _xml(document: object) -> HttpResponse:
+    return HttpResponse(str(document), content_type="text/xml; charset=utf-8")
+
+
+@_from_twilio
+def status(request: HttpRequest, attempt: int, token: str) -> HttpResponse:
+    sent = Delivery.unscoped.filter(channel__in=(Channel.TEXT, Channel.CALL)).select_related("program")
+    delivery = get_object_or_404(sent, token=token)
+    if not (_is_signed(request, NoticeSetup.current(delivery.program)) and 1 <= attempt <= delivery.attempt_count):
+        return HttpResponseForbidden(_UNSIGNED)
+    said = request.POST
+    state = said.get("MessageStatus") or said.get("CallStatus", "")
+    if answer := twilio.reported(state, said.get("ErrorCode", ""), said.get("MessageSid") or said.get("CallSid", "")):
+        outcomes.record([outcomes.Report(delivery.pk, attempt, answer, wall_now(), is_callback=True)])
+    return HttpResponse(status=204)
+
+
+@_from_twilio
+def keys(request: HttpRequest, token: str) -> HttpResponse:
+    delivery = get_object_or_404(Delivery.unscoped, channel=Channel.CALL, token=token)
+    setup = NoticeSetup.current(delivery.program)
+    if not _is_signed(request, setup):
+        return HttpResponseForbidden(_UNSIGNED)
+    if request.POST.get("Digits") != call.ACKNOWLEDGE_KEY:
+        return _xml(call.twiml(envelope_of(delivery, setup, delivery.sent_at or wall_now())))
+    acknowledge_delivery(delivery, "key press")
+    response = VoiceResponse()
+    response.say("Thank you. The notice is acknowledged. Goodbye.")
+    return _xml(response)
+
+
+@_from_twilio
+def reply(request: HttpRequest) -> HttpResponse:
+    """Several programs may share a number, which has only one address for its incoming texts."""
+    said = {name: request.POST.get(name, "").replace("\0", "") for name in ("AccountSid", "To", "From", "Body")}
+    setups = NoticeSetup.unscoped.filter(twilio_account=said["AccountSid"], twilio_number=said["To"])
+    programs = [setup.program_id for setup in setups.exclude(twilio_account="") if _is_signed(request, setup)]
+    if not programs:
+        return HttpResponseForbidden(_UNSIGNED)
+    response = MessagingResponse()
+    if answer := take_reply(programs, said["From"], said["Body"]):
+        response.message(answer)
+    return _xml(response)
