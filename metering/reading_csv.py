@@ -8,16 +8,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from drp.common.spreadsheets import csv_lines
-from metering.formats.readings import REJECTED
+from metering.formats.readings import QUALITY_NAMES, REJECTED
 from metering.overlay import Intervals
 from metering.zones import local_time
 
 HEADER = b"meter,start,end,kwh,quality\r\n"
-QUALITY_NAMES = ("missing", "actual", "adjusted", "estimated", "missing")
 
 
 def csv_rows(found: Intervals, codes: Mapping[int, str], zone: ZoneInfo) -> bytes:
-    """The rows that go under HEADER. A rejected reading is written as missing."""
+    """The rows that go under HEADER. A rejected reading has no value."""
     if not len(found):
         return b""
     ids, meter = np.unique(found.meter_id, return_inverse=True)

@@ -90,7 +90,7 @@ def _pieces(file: DailyFile, keys: np.ndarray, withdrawn: list[int]) -> Iterator
 def _readings(
     program: Program, meter_ids: np.ndarray, first_date: date, last_date: date, withdrawn: list[int]
 ) -> Intervals:
-    """Those in force, and as missing the withdrawn ones that nothing has replaced."""
+    """Those in force, and as rejected the withdrawn ones that nothing has replaced."""
     start, end = span_minutes(first_date, last_date, program.zone)
     found = intervals(program, meter_ids.tolist(), start, end, withdrawn + accepted_sources(program, start, end))
     return replace(found, quality=np.where(np.isin(found.source_id, withdrawn), REJECTED, found.quality))

@@ -13,6 +13,7 @@ from metering.formats.options import INTERVAL_MINUTES
 from metering.formats.units import LARGEST_WH
 
 MISSING, ACTUAL, ADJUSTED, ESTIMATED, REJECTED = range(5)
+QUALITY_NAMES = ("missing", "actual", "adjusted", "estimated", "rejected")
 ARRAYS = ("meter", "start", "minutes", "wh", "quality", "line")
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 LAST_MINUTE = 230 * 365 * 1440

@@ -12,7 +12,7 @@ from metering.formats.units import UNITS, other_than_delivered, unit_in, words_o
 
 ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d+")
 QUALITY_WORDS = (
-    (MISSING, re.compile(r"n|m|missing|no data|no read|no reading|invalid")),
+    (MISSING, re.compile(r"n|m|missing|no data|no read|no reading|invalid|rejected")),
     (ESTIMATED, re.compile(r"e\d*|est|(?!.*\bnot\b).*\b(?:estimat\w+|interpolated|substituted?|projected)\b.*")),
     (ADJUSTED, re.compile(r"adj|adjusted|edited|manual|manually edited")),
 )

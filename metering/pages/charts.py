@@ -1,0 +1,93 @@
+"""Charts of readings."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.utils.safestring import SafeString
+
+from drp.common.charts import PALETTE, chart
+from metering.facility_readings import FacilityReadings, Hour
+from metering.formats.readings import ESTIMATED, minute_of
+from metering.overlay import Intervals
+from metering.zones import offset_at, span_minutes
+
+MOST_HOURLY_DAYS = 62
+MOST_INTERVAL_DAYS = 2
+LOAD, ESTIMATE, EVENT = "Metered", "Estimated", "Event or test"
+STEP_NAMES = {60: "hour", 1440: "day", 7 * 1440: "week"}
+
+# A stretch of steady load: its start and end in minutes since 1970, kW (None if missing) and whether it is estimated.
+Step = tuple[int, int, float | None, bool]
+
+
+def preview_chart(shape: dict[str, Any], zone: ZoneInfo) -> SafeString:
+    first, step = shape["first"], shape["step_minutes"]
+    steps = [(first + step * at, first + step * (at + 1), kwh, False) for at, kwh in enumerate(shape["kwh"])]
+    per = STEP_NAMES.get(step) or (f"{step // 60} hours" if step < 1440 else f"{step // 1440} days")
+    spec = _spec(steps, [], (first, steps[-1][1]), zone, f"kWh each {per}") | {"height": 150}
+    return chart(spec, f"The energy of all the file's meters together, each {per}")
+
+
+def load_chart(readings: FacilityReadings, hours: Sequence[Hour]) -> SafeString:
+    """A lone meter's intervals over a day or two, hours over two months, and daily means beyond."""
+    zone, days = readings.actor.program.zone, (readings.last_date - readings.first_date).days + 1
+    if days <= MOST_INTERVAL_DAYS and len(readings.meters) == 1:
+        steps, title = _interval_steps(readings.intervals().usable()), "Load (kW)"
+    elif days <= MOST_HOURLY_DAYS:
+        steps, title = [_mean_step([hour]) for hour in hours], "Hourly load (kW)"
+    else:
+        steps = [_mean_step(list(day)) for _, day in groupby(hours, lambda hour: hour.day)]
+        title = "Mean load of each day (kW)"
+    events = [minute_of(hour.start_at) for hour in hours if hour.in_event]
+    spec = _spec(steps, events, span_minutes(readings.first_date, readings.last_date, zone), zone, title)
+    return chart(spec, f"{title} of {readings.facility.name}. The table below has the figures.")
+
+
+def _interval_steps(found: Intervals) -> list[Step]:
+    columns = (found.start, found.end, found.wh * 0.06 / found.minutes, found.quality == ESTIMATED)
+    return list(zip(*(column.tolist() for column in columns), strict=True))
+
+
+def _mean_step(hours: list[Hour]) -> Step:
+    present = [hour.wh for hour in hours if hour.wh is not None]
+    kw = sum(present) / len(present) / 1000 if present else None
+    return minute_of(hours[0].start_at), minute_of(hours[-1].start_at) + 60, kw, any(hour.is_estimated for hour in hours)
+
+
+def _spec(steps: Sequence[Step], events: list[int], span: tuple[int, int], zone: ZoneInfo, title: str) -> dict[str, Any]:
+    def on_clock(minute: int) -> int:
+        """Local time, passed off as UTC so that the server's own zone plays no part."""
+        return (minute + offset_at(zone, minute)) * 60_000
+
+    points: list[dict[str, Any]] = []
+    run, previous = 0, None
+    for start, end, value, is_estimated in steps:
+        if value is not None:
+            run += previous != (start, is_estimated)  # A line breaks at a gap.
+            point = {"value": value, "run": run, "kind": ESTIMATE if is_estimated else LOAD}
+            points += [point | {"at": on_clock(start)}, point | {"at": on_clock(start) + (end - start) * 60_000}]
+            previous = (end, is_estimated)
+    bands = [{"at": on_clock(start), "until": on_clock(start) + 3_600_000, "kind": EVENT} for start in events]
+    kinds = {LOAD: PALETTE[0], ESTIMATE: PALETTE[1], EVENT: PALETTE[2]}
+    shown = [kind for kind in kinds if kind in {each["kind"] for each in points + bands}]
+    colour = {
+        "field": "kind",
+        "scale": {"domain": shown, "range": [kinds[kind] for kind in shown]},
+        "legend": {"symbolOpacity": 1} if shown != [LOAD] else None,
+    }
+    labels = "utchours(datum.value) ? utcFormat(datum.value, '%H:%M') : utcFormat(datum.value, '%-d %b')"
+    x = {
+        "field": "at",
+        "type": "temporal",
+        "scale": {"type": "utc", "domain": [on_clock(minute) for minute in span]},
+        "axis": {"title": f"Time in {zone}", "labelExpr": labels, "tickCount": 8},
+    }
+    y = {"field": "value", "type": "quantitative", "title": title}
+    band = {"mark": {"type": "rect", "opacity": 0.25}, "encoding": {"x": x, "x2": {"field": "until"}, "color": colour}}
+    line = {
+        "mark": {"type": "line", "strokeWidth": 1.5},
+        "encoding": {"x": x, "y": y, "color": colour, "detail": {"field": "run"}, "order": {"value": None}},
+    }
+    return {"width": 880, "layer": [band | {"data": {"values": bands}}, line | {"data": {"values": points}}]}

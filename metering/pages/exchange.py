@@ -1,0 +1,134 @@
+"""Daily files, and the settings for files that come and go by themselves."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from drp.common.forms import refusals_on
+from drp.common.listing import Column, Listing
+from drp.common.refusals import Refusal
+from metering.approvals import require_approval
+from metering.exchange import endpoints
+from metering.exchange.daily_files import post_again
+from metering.exchange.folders import folder_of
+from metering.imports import LOADERS
+from metering.models import DailyFile, Endpoint, Policy
+from metering.pages.files import FILE_READERS
+from metering.pages.forms import FolderForm, ServerForm
+from metering.senders import own_senders, remember_answers
+from metering.stored_files import download
+from registration.access import page, page_url
+from registration.actors import Actor
+from registration.models import Participant
+from registration.roles import Role
+
+PURPOSES = {
+    "folder": "Collect from a folder",
+    "inbox": "Collect from an SFTP server",
+    "outbox": "Post an aggregator's daily files by SFTP",
+}
+
+
+@page(FILE_READERS)
+def daily_files(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    def posting(file: DailyFile) -> str:
+        return "Waiting" if file.is_due else "Posted" if file.posted_at else "Download only"
+
+    columns = [
+        Column("File", str, sort="day", link=lambda file: page_url(actor.program, "daily-file", file.pk)),
+        Column("Aggregator", "aggregator__name"),
+        Column("Readings", lambda file: file.readings, "number", sort="readings"),
+        Column("SFTP", posting, tone=lambda file: "warn" if file.is_due else "good" if file.posted_at else ""),
+        Column("Posted", "posted_at"),
+    ]
+    rows = DailyFile.visible_to(actor).select_related("aggregator").order_by("-day", "aggregator__name")
+    empty = "No daily files yet. The first is written on the morning after readings arrive."
+    return Listing(request, "daily-files", rows, columns, ["aggregator__name"], empty).respond("metering/daily_files.html")
+
+
+@page(FILE_READERS, writers=LOADERS)
+def daily_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
+    file = get_object_or_404(DailyFile.visible_to(actor).select_related("aggregator", "content"), pk=pk)
+    if request.GET.get("export") == "csv":
+        return download(file.content, str(file), "text/csv; charset=utf-8")
+    if request.method == "POST":
+        try:
+            post_again(actor, file)
+        except Refusal as refusal:
+            messages.error(request, refusal.message)
+        return redirect(request.path)
+    endpoint = Endpoint.visible_to(actor).filter(aggregator=file.aggregator).first()
+    may_post = endpoint and actor.role in LOADERS and actor.may_write and not (file.is_due or actor.program.is_sandbox)
+    return render(request, "metering/daily_file.html", {"file": file, "endpoint": endpoint, "may_post": may_post})
+
+
+@page(FILE_READERS, writers=LOADERS)
+def file_settings(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    if request.method == "POST":
+        try:
+            if "forget" in request.POST:
+                sender = get_object_or_404(own_senders(actor), name=request.POST["forget"].replace("\0", ""))
+                remember_answers(actor, sender.name, {})
+            elif "approval" in request.POST:
+                require_approval(actor, request.POST["approval"] == "needed")
+        except Refusal as refusal:
+            messages.error(request, refusal.message)
+        return redirect(request.path)
+    places = Endpoint.visible_to(actor).select_related("aggregator", "program").defer("password", "private_key")
+    context = {
+        "policy": Policy.in_force(actor.program),
+        "endpoints": [(each, _address(each)) for each in places.order_by("name")],
+        "senders": own_senders(actor).exclude(answers={}).order_by("name"),
+        "purposes": PURPOSES,
+        "is_operator": actor.role == Role.OPERATOR and actor.may_write,
+    }
+    return render(request, "metering/settings.html", context)
+
+
+def _address(endpoint: Endpoint) -> str:
+    if endpoint.kind == Endpoint.Kind.FOLDER:
+        return str(folder_of(endpoint))
+    return f"{endpoint.username}@{endpoint.host}:{endpoint.port} {endpoint.path}"
+
+
+@page([Role.OPERATOR], writers=[Role.OPERATOR])
+def new_endpoint(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    purpose = request.GET.get("purpose", "inbox")
+    if purpose not in PURPOSES:
+        raise Http404
+    return _endpoint_form(request, actor, purpose, None)
+
+
+@page([Role.OPERATOR], writers=[Role.OPERATOR])
+def endpoint(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
+    found = get_object_or_404(Endpoint.visible_to(actor), pk=pk)
+    act = {"remove": endpoints.remove_endpoint, "try": endpoints.try_now}.get(request.POST.get("action", ""))
+    if act:
+        act(actor, found)
+        messages.success(request, "Removed." if act is endpoints.remove_endpoint else "It will be tried within a minute.")
+        return redirect(page_url(actor.program, "meter-file-settings"))
+    purpose = "outbox" if found.aggregator_id else "folder" if found.kind == Endpoint.Kind.FOLDER else "inbox"
+    return _endpoint_form(request, actor, purpose, found)
+
+
+def _endpoint_form(request: HttpRequest, actor: Actor, purpose: str, found: Endpoint | None) -> HttpResponseBase:
+    initial: dict[str, Any] = {name: getattr(found, name) for name in endpoints.Settings.model_fields} if found else {}
+    form = (FolderForm if purpose == "folder" else ServerForm)(request.POST or None, initial=initial)
+    aggregators = Participant.visible_to(actor).filter(role=Role.AGGREGATOR).order_by("name")
+    if purpose == "outbox":
+        del form.fields["every_minutes"]
+        form.fields["name"].help_text = ""
+    if purpose == "outbox" and not found:
+        form.fields["aggregator"].choices = list(aggregators.values_list("pk", "name"))  # type: ignore[attr-defined]
+    else:
+        form.fields.pop("aggregator", None)
+    if form.is_valid():
+        values = form.cleaned_data | {"kind": "folder" if purpose == "folder" else "sftp"}
+        aggregator = aggregators.get(pk=values.pop("aggregator")) if "aggregator" in values else None
+        with refusals_on(form):
+            endpoints.save_endpoint(actor, values, aggregator=aggregator, endpoint=found)
+            return redirect(page_url(actor.program, "meter-file-settings"))
+    return render(request, "metering/endpoint.html", {"title": PURPOSES[purpose], "form": form, "endpoint": found})

@@ -1,0 +1,118 @@
+"""One facility's readings over a span, and the operator's edits to them."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, time
+from decimal import Decimal
+from itertools import groupby
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, StreamingHttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header
+
+from drp.common.forms import refusals_on
+from drp.common.hours import DAY
+from metering import edits, reading_csv
+from metering.facility_readings import FacilityReadings, Hour
+from metering.formats.readings import QUALITY_NAMES, instant_of
+from metering.pages.charts import load_chart
+from metering.pages.forms import EditForm, SpanForm
+from registration.access import page, page_url
+from registration.actors import Actor
+from registration.models import Facility
+from registration.roles import EVERYONE, Role
+
+USUAL_DAYS = 14
+MOST_VERSIONS_SHOWN = 40
+
+
+@page(EVERYONE, writers=[Role.OPERATOR])
+def facility_readings(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
+    facility = get_object_or_404(Facility.visible_to(actor), pk=pk)
+    last = min(actor.program.today() - DAY, actor.program.last_date)
+    usual = {"first": last - (USUAL_DAYS - 1) * DAY, "last": last}
+    span = SpanForm(request.GET if "first" in request.GET else usual)
+    readings = None
+    if span.is_valid():
+        with refusals_on(span):
+            readings = FacilityReadings(actor, facility, span.cleaned_data["first"], span.cleaned_data["last"])
+    context: dict[str, Any] = {"facility": facility, "span": span}
+    if not readings:
+        return render(request, "metering/facility.html", context)
+    codes = {pk: meter.code for pk, meter in readings.meters.items()}
+    if request.GET.get("export") == "csv":
+        return _download(readings, codes)
+    if actor.role == Role.OPERATOR and actor.may_write:
+        start_at = datetime.combine(readings.first_date, time())
+        initial = {"start_at": start_at, "end_at": start_at + DAY}
+        form = context["form"] = EditForm(request.POST or None, meters=codes, initial=initial)
+        if form.is_valid() and _edit(request, readings, form):
+            return redirect(page_url(actor.program, "facility-readings", pk, **span.cleaned_data))
+    return render(request, "metering/facility.html", context | _figures(request, readings, codes))
+
+
+def _edit(request: HttpRequest, readings: FacilityReadings, form: EditForm) -> bool:
+    given = form.cleaned_data
+    arguments = (readings.actor, readings.meters[given["meter"]], given["start_at"], given["end_at"], given["reason"])
+    with refusals_on(form):
+        if request.POST.get("action") == "reject":
+            edits.reject_readings(*arguments)
+            messages.success(request, "Rejected. Those intervals now count as missing.")
+        else:
+            source = edits.estimate_readings(*arguments, in_event=given["in_event"])
+            messages.success(request, f"Estimated by {source.summary['understood']['Method']}.")
+    return not form.errors
+
+
+def _figures(request: HttpRequest, readings: FacilityReadings, codes: dict[int, str]) -> dict[str, Any]:
+    hours, versions = list(readings.hours()), readings.versions()
+    now, days = readings.actor.program.now(), readings.last_date - readings.first_date + DAY
+    present = [hour.wh for hour in hours if hour.wh is not None]
+    figures = {
+        "readings": readings,
+        "chart": load_chart(readings, hours) if present else None,
+        "totals": _totals([hour for hour in hours if hour.start_at < now or hour.wh is not None]),
+        "versions": versions[:MOST_VERSIONS_SHOWN],
+        "earlier_versions": max(0, len(versions) - MOST_VERSIONS_SHOWN),
+        "earlier": {"first": str(readings.first_date - days), "last": str(readings.first_date - DAY)},
+        "later": {"first": str(readings.last_date + DAY), "last": str(readings.last_date + days)},
+    }
+    if days > DAY:
+        by_day = groupby((hour for hour in hours if hour.start_at < now or hour.wh is not None), lambda hour: hour.day)
+        return figures | {"days": [_totals(list(group)) | {"day": day} for day, group in by_day]}
+    chosen = next((each for each in versions if str(each.source_id) == request.GET.get("version")), None)
+    found = readings.intervals(chosen.source_id if chosen else None)
+    names = {version.source_id: version.name for version in versions}
+    columns = (found.meter_id, found.start, found.minutes, found.wh, found.quality, found.source_id)
+    rows = [
+        (codes[meter], instant_of(start), minutes, _kilo(wh), QUALITY_NAMES[quality], names.get(source, ""))
+        for meter, start, minutes, wh, quality, source in zip(*(column.tolist() for column in columns), strict=True)
+    ]
+    return figures | {"intervals": rows, "version": chosen}
+
+
+def _totals(hours: list[Hour]) -> dict[str, Any]:
+    present = [hour.wh for hour in hours if hour.wh is not None]
+    return {
+        "kwh": _kilo(sum(present)) if present else "–",
+        "peak_kw": _kilo(max(present)) if present else "–",
+        "missing": len(hours) - len(present),
+        "estimated": sum(hour.is_estimated for hour in hours),
+        "in_event": sum(hour.in_event for hour in hours),
+    }
+
+
+def _kilo(units: int) -> str:
+    return f"{Decimal(units).scaleb(-3):,.3f}"
+
+
+def _download(readings: FacilityReadings, codes: dict[int, str]) -> StreamingHttpResponse:
+    def pieces() -> Iterator[bytes]:
+        yield reading_csv.HEADER
+        yield reading_csv.csv_rows(readings.intervals(), codes, readings.actor.program.zone)
+
+    name = f"readings-{readings.first_date}-to-{readings.last_date}.csv"
+    headers = {"Content-Disposition": content_disposition_header(True, name)}
+    return StreamingHttpResponse(pieces(), content_type="text/csv; charset=utf-8", headers=headers)
