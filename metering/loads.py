@@ -41,13 +41,16 @@ def hourly_loads(
     last_date: date,
     *,
     arrived_by: datetime | None = None,
+    source_ids: Sequence[int] | None = None,
 ) -> Loads:
     """`meters` has each facility's meter ids. An hour is present only if every interval of every meter is.
 
-    With `arrived_by`, the loads are as they stood at that instant.
+    With `arrived_by`, the loads are as they stood at that instant. With `source_ids`, an earlier result of
+    `accepted_sources`, they are as those sources give them, withdrawn since or not.
     """
     start, end = span_minutes(first_date, last_date, program.zone)
-    source_ids = accepted_sources(program, start, end, arrived_by)
+    if source_ids is None:
+        source_ids = accepted_sources(program, start, end, arrived_by)
     shape = (len(meters), (last_date - first_date).days + 1, HOURS_A_DAY)
     loads = Loads(first_date, np.zeros(shape, np.int64), np.zeros(shape, bool), np.zeros(shape, bool))
     day, hour = _positions(first_date, last_date, program.zone)
@@ -75,7 +78,7 @@ def _positions(first_date: date, last_date: date, zone: ZoneInfo) -> tuple[np.nd
     return day, hour
 
 
-def _meter_hours(ids: np.ndarray, start: int, hours: int, source_ids: list[int]) -> np.ndarray:
+def _meter_hours(ids: np.ndarray, start: int, hours: int, source_ids: Sequence[int]) -> np.ndarray:
     """Watt-hours, minutes covered and estimated intervals, each as [meter, hour since `start`]."""
     # A meter's day may start before the span and end after it.
     margin = HOURS_A_DAY + 1
@@ -101,11 +104,19 @@ def readings_version(program: Program, first_date: date, last_date: date) -> str
     return hashlib.sha256(repr(list(ids)).encode()).hexdigest()[:32]
 
 
-def sources(program: Program, meter_ids: Collection[int], first_date: date, last_date: date) -> list[ReadingSource]:
+def sources(
+    program: Program,
+    meter_ids: Collection[int],
+    first_date: date,
+    last_date: date,
+    *,
+    source_ids: Sequence[int] | None = None,
+) -> list[ReadingSource]:
     """The rows in use, by meter, day and arrival. A row that later ones wholly cover is left out."""
     zone = program.zone
     start, end = span_minutes(first_date, last_date, zone)
-    source_ids = accepted_sources(program, start, end)
+    if source_ids is None:
+        source_ids = accepted_sources(program, start, end)
     known = Source.unscoped.only("kind", "name", "arrived_at").in_bulk(source_ids)
     names = {hour: hour_ending(instant_of(hour), zone) for hour in range(start - 1560, end + 1560, 60)}
     found = []

@@ -15,7 +15,6 @@ from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from drp.seasons import price_files
 from markets.models import Price
-from markets.prices import price_zones
 from metering.formats import PriceFile
 from metering.formats.readings import counted
 from metering.models import PriceLocation, PriceUpload
@@ -54,7 +53,9 @@ def prices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     form = PriceFileForm(request.POST, request.FILES) if request.method == "POST" else PriceFileForm()
     if form.is_valid():
         with refusals_on(form):
-            upload, _ = price_files.upload_price_file(actor, form.cleaned_data["file"].name, form.cleaned_data["file"].file)
+            upload, _ = price_files.upload_price_file(
+                actor, form.cleaned_data["file"].name, form.cleaned_data["file"].file
+            )
             return redirect(page_url(actor.program, "price-file", upload.pk))
     columns = [
         Column("Hour starting", "start_at"),
@@ -64,7 +65,9 @@ def prices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("Loaded", "arrived_at"),
     ]
     rows = Price.visible_to(actor).filter(is_current=True).order_by("-start_at", "location", "market")
-    listing = Listing(request, "prices", rows, columns, ["location", "market"], "No prices yet. The operator uploads them.")
+    listing = Listing(
+        request, "prices", rows, columns, ["location", "market"], "No prices yet. The operator uploads them."
+    )
     context = {
         "form": form if actor.role == Role.OPERATOR and actor.may_write else None,
         "uploads": PriceUpload.visible_to(actor).order_by("-pk")[:MOST_UPLOADS_SHOWN],
@@ -84,7 +87,7 @@ def price_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     upload = get_object_or_404(PriceUpload.visible_to(actor), pk=pk)
     if request.GET.get("export") == "original":
         return download(upload.original, upload.name)
-    file, zones = price_files.read_upload(upload), price_zones(program)
+    file, zones = price_files.read_upload(upload), price_files.price_zones(program)
     mapped = price_files.zone_locations(program, file.locations)
     form = MappingForm(request.POST if request.method == "POST" else None, zones, file.locations, mapped)
     if form.is_valid():
@@ -114,7 +117,9 @@ def _series(file: PriceFile) -> list[dict[str, Any]]:
     series = []
     for (location, market), rows in sorted(grouped.items()):
         values, starts = [row.price for row in rows], [row.start_at for row in rows]
-        figures = [figure.quantize(CENT) for figure in (min(values), sum(values, Decimal(0)) / len(values), max(values))]
+        figures = [
+            figure.quantize(CENT) for figure in (min(values), sum(values, Decimal(0)) / len(values), max(values))
+        ]
         span = {"hours": len(rows), "first": min(starts), "last": max(starts)}
         series.append({"location": location, "market": market, "figures": figures} | span)
     return series

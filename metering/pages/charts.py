@@ -53,10 +53,17 @@ def _interval_steps(found: Intervals) -> list[Step]:
 def _mean_step(hours: list[Hour]) -> Step:
     present = [hour.wh for hour in hours if hour.wh is not None]
     kw = sum(present) / len(present) / 1000 if present else None
-    return minute_of(hours[0].start_at), minute_of(hours[-1].start_at) + 60, kw, any(hour.is_estimated for hour in hours)
+    return (
+        minute_of(hours[0].start_at),
+        minute_of(hours[-1].start_at) + 60,
+        kw,
+        any(hour.is_estimated for hour in hours),
+    )
 
 
-def _spec(steps: Sequence[Step], events: list[int], span: tuple[int, int], zone: ZoneInfo, title: str) -> dict[str, Any]:
+def _spec(
+    steps: Sequence[Step], events: list[int], span: tuple[int, int], zone: ZoneInfo, title: str
+) -> dict[str, Any]:
     def on_clock(minute: int) -> int:
         """Local time, passed off as UTC so that the server's own zone plays no part."""
         return (minute + offset_at(zone, minute)) * 60_000

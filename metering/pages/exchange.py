@@ -46,7 +46,9 @@ def daily_files(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     ]
     rows = DailyFile.visible_to(actor).select_related("aggregator").order_by("-day", "aggregator__name")
     empty = "No daily files yet. The first is written on the morning after readings arrive."
-    return Listing(request, "daily-files", rows, columns, ["aggregator__name"], empty).respond("metering/daily_files.html")
+    return Listing(request, "daily-files", rows, columns, ["aggregator__name"], empty).respond(
+        "metering/daily_files.html"
+    )
 
 
 @page(FILE_READERS, writers=LOADERS)
@@ -108,7 +110,9 @@ def endpoint(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     act = {"remove": endpoints.remove_endpoint, "try": endpoints.try_now}.get(request.POST.get("action", ""))
     if act:
         act(actor, found)
-        messages.success(request, "Removed." if act is endpoints.remove_endpoint else "It will be tried within a minute.")
+        messages.success(
+            request, "Removed." if act is endpoints.remove_endpoint else "It will be tried within a minute."
+        )
         return redirect(page_url(actor.program, "meter-file-settings"))
     purpose = "outbox" if found.aggregator_id else "folder" if found.kind == Endpoint.Kind.FOLDER else "inbox"
     return _endpoint_form(request, actor, purpose, found)

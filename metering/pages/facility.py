@@ -1,7 +1,7 @@
 """One facility's readings over a span, and the operator's edits to them."""
 
 from collections.abc import Iterator
-from datetime import date, datetime, time
+from datetime import datetime, time
 from decimal import Decimal
 from itertools import groupby
 from typing import Any

@@ -26,7 +26,9 @@ from registration.roles import Role
 Status = Source.Status
 FILE_READERS = (Role.SPONSOR, *LOADERS)
 TONES: dict[str, str] = {Status.ACCEPTED: "good", Status.FAILED: "bad", Status.DECLINED: "bad"}
-TONES |= dict.fromkeys((Status.QUESTION, Status.PREVIEW, Status.PENDING), "warn") | dict.fromkeys(Source.WORKING, "info")
+TONES |= dict.fromkeys((Status.QUESTION, Status.PREVIEW, Status.PENDING), "warn") | dict.fromkeys(
+    Source.WORKING, "info"
+)
 DECISIONS = {"approve": approvals.approve, "decline": approvals.decline, "withdraw": approvals.withdraw}
 
 
@@ -60,7 +62,9 @@ def meter_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     source = get_object_or_404(Source.visible_to(actor).select_related("participant", "original"), pk=pk)
     if request.headers.get("HX-Request"):
         is_working = source.status in Source.WORKING
-        return render(request, "metering/progress.html", {"source": source}) if is_working else HttpResponseClientRefresh()
+        return (
+            render(request, "metering/progress.html", {"source": source}) if is_working else HttpResponseClientRefresh()
+        )
     action = request.POST.get("action")
     answers = AnswersForm(request.POST if action == "answer" else None, initial=source.answers)
     decision = ReasonForm(request.POST if action and action != "answer" else None)
@@ -84,7 +88,9 @@ def meter_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     return render(request, "metering/file.html", context | _summary(source))
 
 
-def _act(request: HttpRequest, actor: Actor, source: Source, action: str, form: AnswersForm | ReasonForm) -> HttpResponse:
+def _act(
+    request: HttpRequest, actor: Actor, source: Source, action: str, form: AnswersForm | ReasonForm
+) -> HttpResponse:
     if isinstance(form, AnswersForm):
         uploads.answer(actor, source, form.answers(), remember=form.cleaned_data["remember"])
     elif action == "load":

@@ -43,7 +43,12 @@ def findings(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     rows = Finding.visible_to(actor).select_related("meter", "source").defer("source__summary", "source__warnings")
     still_open = rows.filter(status=Finding.Status.OPEN, source__status=Source.Status.ACCEPTED)
     columns = [
-        Column("Finding", Finding.get_kind_display, sort="kind", link=lambda row: page_url(actor.program, "finding", row.pk)),
+        Column(
+            "Finding",
+            Finding.get_kind_display,
+            sort="kind",
+            link=lambda row: page_url(actor.program, "finding", row.pk),
+        ),
         Column("Meter", "meter__code"),
         Column("From", "start_at"),
         Column("Until", "end_at"),
@@ -68,7 +73,9 @@ def _report(request: HttpRequest, done: edits.GapsEstimated) -> None:
     if left[True]:
         messages.warning(request, f"Left {counted(left[True], 'gap')} in event or test hours for you to decide.")
     if left[False]:
-        messages.warning(request, f"Left {counted(left[False], 'gap')} that cannot be estimated whole. Open each to see why.")
+        messages.warning(
+            request, f"Left {counted(left[False], 'gap')} that cannot be estimated whole. Open each to see why."
+        )
 
 
 @page(FILE_READERS, writers=[Role.OPERATOR])

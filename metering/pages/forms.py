@@ -85,7 +85,9 @@ class MonthForm(forms.Form):
     month = forms.DateField(input_formats=["%Y-%m"])
 
     def chosen(self, default: date) -> date:
-        return self.cleaned_data["month"] if self.is_valid() and 1972 < self.cleaned_data["month"].year < 2190 else default
+        return (
+            self.cleaned_data["month"] if self.is_valid() and 1972 < self.cleaned_data["month"].year < 2190 else default
+        )
 
 
 class DecisionForm(forms.Form):
@@ -99,8 +101,12 @@ class EditForm(DecisionForm):
     field_order = ["meter", "start_at", "end_at"]
 
     meter = forms.TypedChoiceField(coerce=int)
-    start_at = forms.DateTimeField(label="From", widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"))
-    end_at = forms.DateTimeField(label="Until", widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"))
+    start_at = forms.DateTimeField(
+        label="From", widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
+    )
+    end_at = forms.DateTimeField(
+        label="Until", widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
+    )
 
     def __init__(self, *arguments: Any, meters: dict[int, str], **options: Any) -> None:
         super().__init__(*arguments, **options)

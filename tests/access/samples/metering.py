@@ -23,7 +23,13 @@ def samples(world):
         yield Sample("meter-file-original", (source.pk,), (party,))
         gap = Finding.of(world.program).get(source=source)
         yield Sample("finding", (gap.pk,), (party,), post={"action": "accept", "reason": "Test"})
-        server = {"name": name, "host": "127.0.0.1", "username": party, "password": "x", "host_key": "SHA256:" + "A" * 43}
+        server = {
+            "name": name,
+            "host": "127.0.0.1",
+            "username": party,
+            "password": "x",
+            "host_key": "SHA256:" + "A" * 43,
+        }
         endpoint = save_endpoint(world.operator, server, aggregator=enrolment.aggregator)
         yield Sample("meter-endpoint", (endpoint.pk,), (), post={"action": "try"})
     DailyFile.of(world.program).filter(day=world.program.today()).delete()
@@ -32,5 +38,7 @@ def samples(world):
     for party, enrolment, _, _ in parties:
         file = DailyFile.of(world.program).filter(aggregator=enrolment.aggregator).latest("day")
         yield Sample("daily-file", (file.pk,), (party,))
-    upload, _ = upload_price_file(world.operator, "p.csv", b"location,market,start,price\nSP15,real-time,2026-06-15 12:00,31\n")
+    upload, _ = upload_price_file(
+        world.operator, "p.csv", b"location,market,start,price\nSP15,real-time,2026-06-15 12:00,31\n"
+    )
     yield Sample("price-file", (upload.pk,), (), post={"zone_0": "SP15"})
