@@ -10,6 +10,7 @@ from django.db.models import Exists, F, OuterRef
 
 from notifications.channels.answers import Answer
 from notifications.models import Attempt, Contact, Delivery, Notice, Outcome
+from notifications.wording import one_line
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
@@ -76,7 +77,7 @@ def _note(attempt: Attempt, report: Report) -> bool:
     attempt.finished_at = attempt.finished_at or report.at
     if attempt.outcome in _FINAL or (attempt.outcome == Outcome.SENT and outcome not in _FINAL):
         return False
-    attempt.outcome, attempt.answer = outcome, report.answer.logged
+    attempt.outcome, attempt.answer = outcome, one_line(report.answer.text)
     return True
 
 
@@ -85,11 +86,15 @@ def _follow(delivery: Delivery, report: Report, expires_at: datetime | None) -> 
     if delivery.status == Status.DELIVERED:
         return
     if outcome in (Outcome.SENT, Outcome.DELIVERED):
-        delivery.status, delivery.answer, delivery.next_attempt_at = Status(outcome.value), report.answer.logged, None
+        delivery.status, delivery.answer, delivery.next_attempt_at = (
+            Status(outcome.value),
+            one_line(report.answer.text),
+            None,
+        )
         delivery.sent_at = delivery.sent_at or report.at
         delivery.delivered_at = report.at if outcome == Outcome.DELIVERED else None
     elif report.attempt == delivery.attempt_count:
-        delivery.answer = report.answer.logged
+        delivery.answer = one_line(report.answer.text)
         delivery.may_have_arrived |= outcome == Outcome.UNKNOWN
         delivery.next_attempt_at = _retry_time(delivery, report, expires_at)
         delivery.status = Status.RETRYING if delivery.next_attempt_at else Status.FAILED

@@ -42,6 +42,11 @@ def clipped(text: str, most: int) -> str:
     return text if len(text) <= most else text[: max(most - 3, 0)].rstrip() + "..."[:most]
 
 
+def one_line(text: str, most: int = 300) -> str:
+    """Text from outside, such as a carrier's answer, with nothing unprintable in it."""
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text[: 4 * most]).split())[:most]
+
+
 def within(text: str, encoding: str) -> str:
     """For a device with few letters: one that it lacks loses its accent, or else becomes a question mark."""
 

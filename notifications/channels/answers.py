@@ -22,8 +22,3 @@ class Answer:
     outcome: Outcome
     text: str
     wait_seconds: int = 0
-
-    @property
-    def logged(self) -> str:
-        """The text as the log can hold it. A carrier may say anything."""
-        return " ".join("".join(letter if letter.isprintable() else " " for letter in self.text[:600]).split())[:300]

@@ -62,7 +62,7 @@ def send(envelope: Envelope) -> Answer:
 
 def _said(text: str, most: int = _MOST_NAME) -> str:
     spoken = re.sub(r"\bMW\b", "megawatts", re.sub(r"\bHE(\d+)", r"hour ending \1", text.replace("&", " and ")))
-    return " ".join("".join(letter if letter.isprintable() else " " for letter in spoken).split())[:most]
+    return wording.one_line(spoken, most)
 
 
 def _clock(at: datetime) -> str:

@@ -1,0 +1,65 @@
+"""Reminding aggregators before a market for their nominations or bids closes."""
+
+from collections import defaultdict
+from datetime import timedelta
+
+from drp.common.hours import month_end
+from markets.models import MonthNomination
+from markets.rulebook import Window
+from markets.windows import upcoming_windows
+from notifications.content import Content
+from notifications.kinds import Kind
+from notifications.models import Notice
+from notifications.notices import issue_notices
+from registration.access import page_url
+from registration.clock_jobs import Job
+from registration.locking import locked
+from registration.models import Enrolment, Participant, Program
+from registration.roles import Role
+
+BEFORE_A_MONTH_CLOSES = timedelta(hours=24)
+BEFORE_A_DAY_CLOSES = timedelta(hours=1)
+
+
+def send_reminders(program: Program) -> None:
+    """Markets that close at one instant share a reminder."""
+    now = program.now()
+    closing: dict[str, list[Window]] = defaultdict(list)
+    for window in upcoming_windows(program):
+        lead = BEFORE_A_MONTH_CLOSES if window.monthly else BEFORE_A_DAY_CLOSES
+        # An hour-ahead market closes hour by hour, so its last close is no deadline.
+        has_deadline = Role.AGGREGATOR in window.roles and not window.market.startswith("hour-ahead")
+        if has_deadline and max(window.opens_at, window.closes_at - lead) <= now:
+            closing[f"{window.market} {window.closes_at.isoformat()}"].append(window)
+    for key, windows in closing.items():
+        if Notice.of(program).filter(kind=Kind.REMINDER, key=key, due_at__gte=now - BEFORE_A_MONTH_CLOSES).exists():
+            continue
+        if contents := _contents(program, windows):
+            with locked(program) as now:
+                issue_notices(program, Kind.REMINDER, key, now, contents)
+
+
+def _contents(program: Program, windows: list[Window]) -> dict[Participant, Content]:
+    first, last = windows[0], windows[-1]
+    enrolments = Enrolment.in_force(program, first.day, month_end(last.day) if last.monthly else last.day)
+    facilities: dict[int, set[int]] = defaultdict(set)
+    for aggregator, facility, zone in enrolments.values_list("aggregator", "facility", "zone"):
+        if not first.zones or zone in first.zones:
+            facilities[aggregator].add(facility)
+    period = first.period if first is last else f"{first.period} to {last.period}"
+    remark = f"The {first.title.lower()} market for {period} closes at {program.calendar.describe(first.closes_at)}."
+    contents = {}
+    for aggregator in Participant.of(program).filter(pk__in=facilities).order_by("pk"):
+        progress = _progress(program, first, aggregator, facilities[aggregator.pk])
+        contents[aggregator] = Content(remark=remark + progress, page=page_url(program, "home"))
+    return contents
+
+
+def _progress(program: Program, window: Window, aggregator: Participant, facilities: set[int]) -> str:
+    if not (window.monthly and window.market.endswith("nomination")):
+        return ""
+    given = MonthNomination.of(program).filter(month=window.day, aggregator=aggregator, facility__in=facilities)
+    return f" Facilities nominated so far: {given.count()} of {len(facilities)}."
+
+
+JOBS = [Job("send-reminders", send_reminders, every_seconds=30, queue="notices", rank=20)]

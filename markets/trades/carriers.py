@@ -1,0 +1,91 @@
+"""The two ways to the scheduling system. Asking again is harmless, and is also how a late answer is learned."""
+
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from django.conf import settings
+
+from drp.common.refusals import Refusal
+from drp.common.spreadsheets import csv_lines
+from markets.models import Trade
+from markets.models.trades import TradeSetup
+from markets.trades import schedules
+from notifications import posting
+from registration.models import Program
+
+Status = Trade.Status
+_VERDICTS = (Status.REJECTED, Status.ACCEPTED)
+
+
+@dataclass(frozen=True)
+class Result:
+    """`pending` means that the trade did not get there, or that we cannot tell."""
+
+    status: str
+    answer: str
+
+
+def over_http(setup: TradeSetup, trade: Trade) -> Result:
+    body = schedules.document(setup.program, trade)
+    try:
+        reply = posting.post(setup.url, setup.secret, body["id"], body)
+    except (Refusal, posting.Unreachable, posting.NoAnswer) as error:
+        return Result(Status.PENDING, str(error))
+    status, reason = _verdict(reply.body)
+    answer = reason or f"HTTP {reply.status}"
+    if reply.status in (400, 422):
+        return Result(Status.REJECTED, answer)
+    # 409 is how many systems say that they have this id already.
+    if 200 <= reply.status < 300 or reply.status == 409:
+        return Result(status if status in _VERDICTS else Status.SENT, answer)
+    return Result(Status.PENDING, f"HTTP {reply.status}")
+
+
+def _verdict(body: bytes) -> tuple[str, str]:
+    try:
+        said = json.loads(body)
+        return str(said.get("status")).strip().lower(), str(said.get("reason") or "")
+    except (ValueError, AttributeError, RecursionError):
+        return "", ""
+
+
+def folder_of(program: Program) -> Path:
+    """The installation chooses the folder, so that no tenant can write elsewhere on the machine."""
+    if not settings.SCHEDULE_FOLDER:
+        raise Refusal("bad-setting", "Files need a folder. Set DRP_SCHEDULE_FOLDER and start drp again.")
+    return Path(settings.SCHEDULE_FOLDER) / program.slug
+
+
+def as_file(setup: TradeSetup, trade: Trade) -> Result:
+    """Writes outbox/ID.csv once, and looks for answers/ID.accepted or answers/ID.rejected."""
+    try:
+        folder = folder_of(setup.program)
+        for verdict in _VERDICTS:
+            if (path := folder / "answers" / f"{trade.reference}.{verdict}").is_file():
+                with path.open("rb") as file:
+                    return Result(verdict, _text(file.read(posting.MOST_ANSWER_BYTES)))
+        if trade.status == Status.PENDING:
+            _write(folder, setup.program, trade)
+    except (Refusal, OSError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error.message
+        return Result(Status.PENDING, f"The folder cannot be used: {cause}")
+    return Result(Status.SENT, "Written to the outbox.")
+
+
+def _text(data: bytes) -> str:
+    # PowerShell writes UTF-16.
+    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
+
+
+def _write(folder: Path, program: Program, trade: Trade) -> None:
+    """The file appears whole or not at all."""
+    for name in ("outbox", "answers"):
+        (folder / name).mkdir(parents=True, exist_ok=True)
+    draft = folder / f"{trade.reference}.{os.getpid()}.part"
+    with draft.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(csv_lines(schedules.LEG_COLUMNS, schedules.leg_rows(program, trade)))
+        file.flush()
+        os.fsync(file)
+    draft.replace(folder / "outbox" / f"{trade.reference}.csv")

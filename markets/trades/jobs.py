@@ -1,0 +1,20 @@
+from django.db.models import Min
+
+from markets.models.trades import UNANSWERED, Trade
+from markets.trades.answers import end_silences
+from markets.trades.sending import send_due_trades
+from notifications.background import keep_running
+from registration.clock_jobs import Job
+from registration.models import Program
+
+
+def send_trades(program: Program) -> None:
+    now, unanswered = program.now(), Trade.of(program).filter(status__in=UNANSWERED)
+    due = unanswered.aggregate(attempt=Min("next_attempt_at"), answer=Min("answer_due_at"))
+    if due["answer"] and due["answer"] <= now:
+        end_silences(program)
+    if due["attempt"] and due["attempt"] <= now:
+        keep_running(f"Sending the trades of {program.slug}", lambda: send_due_trades(program))
+
+
+JOBS = [Job("send-trades", send_trades, every_seconds=2, queue="notices", rank=30)]

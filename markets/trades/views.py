@@ -1,0 +1,116 @@
+"""The pages of trades."""
+
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path
+
+from drp.common.exact import plain
+from drp.common.forms import refusals_on
+from drp.common.listing import Column, Listing
+from drp.common.refusals import Refusal
+from drp.common.spreadsheets import csv_download
+from markets.models.trades import UNANSWERED, Trade, TradeSetup
+from markets.rulebook import takes
+from markets.trades import schedules
+from markets.trades.answers import ANSWERERS, answer_trade, resend_trade, troubled_trades
+from markets.trades.carriers import folder_of
+from markets.trades.forms import AnswerForm, SetupForm
+from markets.trades.setups import set_up_trades
+from registration.access import Menu, page, page_url
+from registration.actors import Actor
+from registration.roles import OVERSEERS, Role
+
+READERS = (*OVERSEERS, Role.IOU, Role.ESP, Role.ISO)
+_TONES = {"pending": "info", "sent": "info", "accepted": "good", "rejected": "bad"}
+# Trades come of curtailing reserved hours.
+has_trades = takes("reserve")
+
+
+def _state(trade: Trade) -> tuple[str, str]:
+    if trade.alerted_at and trade.status in UNANSWERED:
+        return f"{trade.get_status_display()}, no answer", "bad"
+    return trade.get_status_display(), _TONES[trade.status]
+
+
+@page(READERS, menu=Menu("Trades", "Markets", 70), offered=has_trades)
+def trades(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    program, only_troubled = actor.program, request.GET.get("show") == "troubled"
+    rows = troubled_trades(actor) if only_troubled else Trade.visible_to(actor).order_by("-start_at", "zone", "pk")
+    columns = [
+        Column("Day", "day", sort="start_at", link=lambda row: page_url(program, "trade", row.pk)),
+        Column("Hour ending", "hour", "number"),
+        Column("Congestion zone", "zone"),
+        Column("From (ESP)", "source__name"),
+        Column("To (IOU)", "sink__name"),
+        Column("MW", lambda row: plain(row.mw), "mw", sort="mw"),
+        Column("State", lambda row: _state(row)[0], sort="status", tone=lambda row: _state(row)[1]),
+    ]
+    listing = Listing(
+        request,
+        "trades",
+        rows.select_related("source", "sink"),
+        columns,
+        search=["zone", "source__name", "sink__name", "status", "reference"],
+        empty="No trade needs attention."
+        if only_troubled
+        else "No trades yet. One is built when a curtailed hour closes, if direct-access load takes part.",
+    )
+    if request.GET.get("export") == "legs":
+        found = listing.selected.iterator(chunk_size=2000)
+        legs = ([*leg, trade.status] for trade in found for leg in schedules.leg_rows(program, trade))
+        return csv_download("trade-legs.csv", [*schedules.LEG_COLUMNS, "status"], legs)
+    context = {
+        "title": "Trades",
+        "lead": "Curtailed direct-access load is scheduled with the ISO in two legs: from the ESP to the sleeve, "
+        "which is the program's own scheduling coordinator, and from the sleeve to the IOU.",
+        "only_troubled": only_troubled,
+        "is_collected": not program.is_sandbox and TradeSetup.current(program).method == TradeSetup.Method.COLLECTED,
+    }
+    return listing.respond("markets/trades.html", context)
+
+
+@page(READERS, writers=ANSWERERS, offered=has_trades)
+def trade(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
+    found = get_object_or_404(Trade.visible_to(actor), pk=pk)
+    if request.POST.get("act") == "resend":
+        try:
+            resend_trade(actor, found)
+            messages.success(request, "The trade is pending again, under a new id.")
+        except Refusal as refusal:
+            messages.error(request, refusal.message)
+        return redirect(request.path)
+    form = AnswerForm(request.POST or None)
+    if form.is_valid():
+        with refusals_on(form):
+            answer_trade(actor, found, **form.cleaned_data)
+            messages.success(request, "The answer is recorded.")
+            return redirect(request.path)
+    may_answer = actor.may_write and actor.role in ANSWERERS
+    context = {"trade": found, "state": _state(found), "form": form, "may_answer": may_answer}
+    return render(request, "markets/trade.html", context)
+
+
+@page(OVERSEERS, writers=[Role.OPERATOR], offered=has_trades)
+def trade_setup(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    form = SetupForm(request.POST or None, initial=vars(TradeSetup.current(actor.program)) | {"secret": ""})
+    if form.is_valid():
+        with refusals_on(form):
+            set_up_trades(actor, form.cleaned_data)
+            messages.success(request, "Scheduling is set up.")
+            return redirect(page_url(actor.program, "trades"))
+    context = {
+        "form": form,
+        "folder": settings.SCHEDULE_FOLDER and folder_of(actor.program),
+        "may_change": actor.may_write and actor.role == Role.OPERATOR,
+    }
+    return render(request, "markets/trade_setup.html", context)
+
+
+program_pages = [
+    path("trades/", trades, name="trades"),
+    path("trades/setup/", trade_setup, name="trade-setup"),
+    path("trades/<int:pk>/", trade, name="trade"),
+]
