@@ -1,3 +1,7 @@
-from django.urls import URLPattern
+from markets.pages import orders
+from markets.rulebooks.california import pages as california
 
-program_pages: list[URLPattern] = []
+program_pages = [
+    *orders.program_pages,
+    *california.program_pages,
+]

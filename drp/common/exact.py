@@ -118,14 +118,17 @@ class Exact:
     def at_most(self, ceiling: Operand) -> "Exact":
         return where(self < ceiling, self, ceiling)
 
+    def _units(self, places: int) -> Integers:
+        halves = _integers(_times(abs(self.top), 2 * 10**places) + _times(self.bottom, 1))
+        return _times(halves // _times(self.bottom, 2), np.where(self.top < 0, -1, 1))
+
     def rounded(self, places: int = 0) -> NDArray[np.int64]:
         """Whole units of the last place, half away from zero. Raises OverflowError past 64 bits."""
-        size = (_times(abs(self.top), 2 * 10**places) + _times(self.bottom, 1)) // _times(self.bottom, 2)
-        return np.asarray(size, dtype=np.int64) * np.where(self.top < 0, -1, 1)
+        return self._units(places).astype(np.int64)
 
     def decimals(self, places: int = 9) -> list[Decimal]:
         """The numbers for showing and storing, exact if they have no more than `places` decimals."""
-        return [plain(Decimal(units).scaleb(-places)) for units in np.atleast_1d(self.rounded(places)).tolist()]
+        return [plain(Decimal(units).scaleb(-places)) for units in np.atleast_1d(self._units(places)).tolist()]
 
 
 def exact(value: Operand) -> Exact:

@@ -21,7 +21,10 @@ DEMO = os.environ.get("DRP_DEMO") == "1"
 PUBLIC_URL = os.environ.get("DRP_PUBLIC_URL", "http://127.0.0.1:8000").rstrip("/")
 DEBUG = False
 
-CLOCK_SHIFT_SECONDS = float(os.environ.get("DRP_CLOCK_SHIFT_SECONDS", "0"))
+try:
+    CLOCK_SHIFT_SECONDS = float(os.environ.get("DRP_CLOCK_SHIFT_SECONDS") or 0)
+except ValueError:
+    raise ImproperlyConfigured("DRP_CLOCK_SHIFT_SECONDS must be a number of seconds.") from None
 if PRODUCTION and CLOCK_SHIFT_SECONDS:
     raise ImproperlyConfigured("DRP_CLOCK_SHIFT_SECONDS is for tests and drills. Unset it in production.")
 

@@ -41,3 +41,9 @@ def test_rounding_is_half_away_from_zero(top, bottom):
 def test_a_float_is_not_taken():
     with pytest.raises(TypeError):
         Exact([1]) * np.array([0.1])
+
+
+@given(st.integers(10**9, 10**17), st.integers(10**9, 10**17))
+def test_one_element_of_a_wide_array_can_be_shown(top, bottom):
+    expected = floor(Fraction(top, bottom) * 10**9 + Fraction(1, 2))
+    assert Exact([top], [bottom])[0].decimals() == [Decimal(expected).scaleb(-9)]

@@ -80,7 +80,9 @@ def board_of(program: Program, kind: windows.Kind, zone: str, day: date) -> Boar
     closed, used = windows.closed_hours(calendar, now, kind, zone, day), hours_used(program, zone, day, with_day=True)
 
     def cell(block: str, hour: int) -> Cell:
-        found = Cell(hour, nominated.get((zone, block, hour), ZERO), (block, hour) in reserved, (block, hour) in curtailed)
+        found = Cell(
+            hour, nominated.get((zone, block, hour), ZERO), (block, hour) in reserved, (block, hour) in curtailed
+        )
         if kind == "reservation":
             found.picked, held = found.reserved, "It is curtailed, so it stays reserved." if found.curtailed else ""
         else:

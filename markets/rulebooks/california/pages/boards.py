@@ -15,8 +15,8 @@ from markets.batches import BatchRefusal, Orders, give_orders
 from markets.pages.orders import to_receipt
 from markets.rulebook import takes
 from markets.rulebooks.california import windows
-from markets.rulebooks.california.pages.board import Board, board_of
 from markets.rulebooks.california.days import operating_days
+from markets.rulebooks.california.pages.board import Board, board_of
 from markets.rulebooks.california.pages.choosing import choose_day
 from registration.access import Menu, page
 from registration.actors import Actor
@@ -38,7 +38,9 @@ def curtailments(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 def _respond(request: HttpRequest, actor: Actor, kind: windows.Kind) -> HttpResponse:
     program = actor.program
-    choice = choose_day(request, program, lambda day: windows.markets_for(program.calendar, kind, "", day)[-1].closes_at)
+    choice = choose_day(
+        request, program, lambda day: windows.markets_for(program.calendar, kind, "", day)[-1].closes_at
+    )
     day, rules = choice.day, program.rules(choice.day)
     zones = [zone for zone in rules.zones if actor.role != Role.IOU or zone in actor.zones]
     boards = {zone: board_of(program, kind, zone, day) for zone in zones}
@@ -48,7 +50,9 @@ def _respond(request: HttpRequest, actor: Actor, kind: windows.Kind) -> HttpResp
         board = boards.get(request.POST.get("zone", ""))
         if board is None:
             raise Http404
-        also = [each for each in _other_days(program, kind, board.zone, day) if str(each) in request.POST.getlist("also")]
+        also = [
+            each for each in _other_days(program, kind, board.zone, day) if str(each) in request.POST.getlist("also")
+        ]
         orders = _orders(kind, board, [day, *also], request.POST.getlist("hour"))
         confirmed = "confirm" in request.POST
         try:

@@ -52,7 +52,11 @@ def _choose(request: HttpRequest, days: Sequence[date], asked: date | None, to_c
     # An order must never land on another day than the one that its form showed.
     if request.method == "POST" and day != asked:
         raise Http404
-    moved = f"The program has no market for {asked}, so this is the nearest that it has." if asked not in (None, day) else ""
+    moved = (
+        f"The program has no market for {asked}, so this is the nearest that it has."
+        if asked not in (None, day)
+        else ""
+    )
     return Choice(day, days[index - 1] if index else None, days[index + 1] if day != days[-1] else None, moved)
 
 

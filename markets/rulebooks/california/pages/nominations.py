@@ -29,7 +29,9 @@ READERS = (Role.AGGREGATOR, Role.ISO, *OVERSEERS)
 @page(READERS, writers=[Role.AGGREGATOR], menu=Menu("Nominations", "Markets", 10), offered=takes("nominate-day"))
 def day_nominations(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     calendar = actor.program.calendar
-    choice = choose_day(request, actor.program, lambda day: windows.on_the_eve(calendar, day, windows.NOMINATIONS_CLOSE))
+    choice = choose_day(
+        request, actor.program, lambda day: windows.on_the_eve(calendar, day, windows.NOMINATIONS_CLOSE)
+    )
     return _respond(request, DayGrid(actor, choice), "markets/california/day_nominations.html")
 
 
@@ -122,6 +124,10 @@ def _shape(grid: Grid, rows: Sequence[Row]) -> dict[str, Any]:
         },
     }
     return {
-        "shape": [("Monthly (MNC)", mnc), ("Additional (AHC)", ahc), ("Total", list(map(sum, zip(mnc, ahc, strict=True))))],
+        "shape": [
+            ("Monthly (MNC)", mnc),
+            ("Additional (AHC)", ahc),
+            ("Total", list(map(sum, zip(mnc, ahc, strict=True)))),
+        ],
         "shape_chart": chart(spec, "Nominated MW by hour, as in the table below") if values else "",
     }
