@@ -1,6 +1,7 @@
 """Charges: each is a formula over a table of rows, and gives one rounded entry for each row."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from string import Formatter
@@ -14,7 +15,11 @@ Group = Literal["capacity", "energy", "penalty", "fee", "cost", "adjustment"]
 
 
 class Subject(NamedTuple):
-    """What an entry is for. `payer_id` is the participant whose statement shows it with the sign reversed."""
+    """What an entry is for.
+
+    The payer's statement shows it with the sign reversed. The money passes through the agent, who sees the entry
+    and may dispute it.
+    """
 
     participant_id: int
     enrolment_id: int | None = None
@@ -22,6 +27,7 @@ class Subject(NamedTuple):
     payer_id: int | None = None
     day: date | None = None
     hour: int | None = None
+    agent_id: int | None = None
 
 
 class Line(NamedTuple):
@@ -43,6 +49,10 @@ class Charge:
     formula: str
     amount: Callable[[Any], Exact]
 
+    def explained(self, terms: Mapping[str, str]) -> str:
+        """The formula with an entry's numbers in it."""
+        return self.formula.format_map(defaultdict(lambda: "?", terms))
+
     def rounded(self, rows: Any) -> Exact:
         """The entries in dollars, for a formula that names this charge."""
         return Exact(self.amount(rows).rounded(2), 100)
@@ -62,3 +72,6 @@ class Charge:
 
 def charge(name: str, title: str, group: Group, formula: str) -> Callable[[Callable[[Any], Exact]], Charge]:
     return lambda amount: Charge(name, title, group, formula, amount)
+
+
+ADJUSTMENT = Charge("adjustment", "Adjustment", "adjustment", "{reason}", lambda posted: Exact(posted.cents, 100))

@@ -2,16 +2,21 @@
 
 from drp.common.hours import days_from
 from registration.models import Program
+from settlement.inputs import if_changed
 from settlement.ledger import settling
 from settlement.models import Baseline
 from settlement.rulebook import settlement_rules
+from settlement.storing import baseline_rows
 
 
 def run_baselines(program: Program) -> None:
     """The clock job: bring the initial baselines up to date, from today to the next business day."""
-    today = program.today()
-    for day in filter(program.calendar.runs_on, days_from(today, program.calendar.business_day_after(today))):
-        with settling(program):
-            baselines = settlement_rules(program).initial_baselines(program, day)
-            Baseline.of(program).filter(settlement=None, day=day).delete()
-            Baseline.unscoped.bulk_create(Baseline(program=program, **each._asdict()) for each in baselines)
+    with if_changed(program, "baselines") as changed:
+        if not changed:
+            return
+        today, calendar = program.today(), program.calendar
+        for day in filter(calendar.runs_on, days_from(today, calendar.business_day_after(today))):
+            with settling(program):
+                baselines = settlement_rules(program).initial_baselines(program, day)
+                Baseline.of(program).filter(settlement=None, day=day).delete()
+                baseline_rows(baselines).copy_in(program, None)

@@ -1,90 +1,162 @@
 """Settling a program's months."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
 from django.db import connection, transaction
-from django.db.models import Max
 
 from drp.common.hours import DAY, month_end, month_of, next_month
-from markets.models import Order
-from markets.prices import prices_version
-from metering.loads import readings_version
+from metering.overlay import accepted_sources
+from metering.zones import span_minutes
 from registration import audit
 from registration.actors import Actor
 from registration.models import Program
-from settlement.models import Baseline, Entry, Performance, Settlement, Statement
-from settlement.rulebook import Outcome, settlement_rules
+from settlement import inputs, storing
+from settlement.charges import ADJUSTMENT, Line, Subject
+from settlement.models import Adjustment, Settlement, Statement, Status
+from settlement.rulebook import MonthRun, Outcome, settlement_rules
 
-_BATCH = 5000
 _LOCK_SPACE = 1
 
 
 @contextmanager
 def settling(program: Program) -> Iterator[None]:
-    """A transaction in which no one else settles the program. Orders are not held up by it."""
+    """A transaction in which no one else settles the program. Take it before the program's own lock, never after."""
     with transaction.atomic(), connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(%s, %s)", [_LOCK_SPACE, program.pk])
+        cursor.execute("SELECT pg_advisory_xact_lock(%s, %s)", [-_LOCK_SPACE, program.pk])
         yield
 
 
+def months_so_far(program: Program) -> list[date]:
+    """The months that can have money: those begun, and the next."""
+    return [month for month in program.calendar.months() if month <= next_month(month_of(program.today()))]
+
+
 def settle_due_months(program: Program) -> None:
-    """The clock job: settle each month so far, and the next, whose inputs have changed."""
-    for month in program.calendar.months():
-        if month <= next_month(month_of(program.today())):
-            settle_month(program, month)
+    """The clock job: settle each month whose inputs have changed."""
+    with inputs.if_changed(program, "settle") as changed:
+        if changed:
+            for month in months_so_far(program):
+                _settle(program, month)
 
 
 def settle_month(program: Program, month: date) -> Settlement:
-    """The month's current settlement, worked out again if any input has changed."""
-    # A day is judged once it is over, when its meter data can have come.
-    through = max(min(program.today() - DAY, month_end(month)), month - DAY)
+    """The month's current settlement, worked out again if any input has changed, after the months before it."""
+    for earlier in program.calendar.months():
+        if earlier < month:
+            _settle(program, earlier)
+    return _settle(program, month)
+
+
+def carried_into(program: Program, month: date) -> Mapping[str, Any]:
+    earlier = Settlement.of(program).filter(is_current=True, month__lt=month).order_by("month")
+    return earlier.values_list("carried", flat=True).last() or {}
+
+
+def judged_through(program: Program, month: date) -> date:
+    """A day is judged once it is over, when its meter data can have come."""
+    return max(min(program.today() - DAY, month_end(month)), month - DAY)
+
+
+def work_out(run: MonthRun) -> Outcome:
+    """The rulebook's result with the operator's adjustments. Nothing is stored."""
+    rules = settlement_rules(run.program)
+    outcome = rules.work_out(run)
+    for each in Adjustment.of(run.program).filter(month=run.month).select_related("enrolment").order_by("pk"):
+        subject = rules.subject_of(run.program, each.enrolment) if each.enrolment else Subject(each.participant_id)
+        outcome.lines.append(Line(subject, ADJUSTMENT.name, each.cents, {"reason": each.reason}))
+    return outcome
+
+
+def _settle(program: Program, month: date) -> Settlement:
     with settling(program):
+        _catch_up(program)
+        through, carried = judged_through(program, month), carried_into(program, month)
         # Read before the data: a change in between makes this settlement stale, never wrongly current.
-        inputs = _inputs(program, month, through)
-        current = Settlement.of(program).filter(month=month, is_current=True).first()
-        if current and current.inputs == inputs:
+        versions = inputs.versions(program, month, through, carried)
+        settlements = Settlement.of(program).filter(month=month)
+        current = settlements.filter(is_current=True).first()
+        if current and current.inputs == versions:
             return current
-        outcome = settlement_rules(program).work_out(program, month, through)
-        if current:
-            current.delete()
-        settlement = Settlement.unscoped.create(
-            program=program, month=month, settled_at=program.now(), inputs=inputs, missing=outcome.missing
-        )
-        _store(settlement, outcome)
-        audit.record(Actor.system(program), "settle", settlement, after={"month": f"{month:%Y-%m}"})
+        source_ids = accepted_sources(program, *span_minutes(inputs.first_day_read(program, month), through, program.zone))
+        outcome = work_out(MonthRun(program, month, through, settlement_rules(program).method, carried))
+        tables = storing.outcome_rows(outcome)
+        digest = storing.digest_of(outcome, tables)
+        issued = settlements.exclude(issued_at=None).order_by("pk").last()
+        causes = [name for name in versions if issued and issued.inputs.get(name) != versions[name]]
+        if current and current.digest == digest and current != issued:
+            current.inputs, current.through, current.source_ids = versions, through, source_ids
+            current.save()
+            return current
+        settlements.update(is_current=False)
+        if issued and issued.digest == digest:
+            settlement = issued
+            settlement.inputs, settlement.is_current = versions, True
+            settlement.save(update_fields=["inputs", "is_current"])
+        else:
+            settlement = Settlement.unscoped.create(
+                program=program,
+                month=month,
+                through=through,
+                settled_at=program.now(),
+                inputs=versions,
+                causes=causes,
+                source_ids=source_ids,
+                missing=outcome.missing,
+                carried=outcome.carried,
+                digest=digest,
+            )
+            for table in tables:
+                table.copy_in(program, settlement)
+        if settlement != current:
+            changed = _redraft(settlement, storing.shares_of(outcome))
+            if current and not current.issued_at:
+                storing.discard(current)
+            _record(program, settlement, changed)
     return settlement
 
 
-def _inputs(program: Program, month: date, through: date) -> dict[str, Any]:
-    earliest = month - program.rules(month).look_back_days * DAY
-    return {
-        "through": str(through),
-        "rules": program.calendar_version,
-        "orders": Order.of(program).filter(month__lte=month).aggregate(latest=Max("pk"))["latest"],
-        "readings": readings_version(program, earliest, through),
-        "prices": prices_version(program, month, through),
-    }
+def _catch_up(program: Program) -> None:
+    """A job may have waited for the lock while the clock or the rules moved on."""
+    version = program.calendar_version
+    program.refresh_from_db(fields=["sandbox_at", "calendar_version", "last_date"])
+    if program.calendar_version != version:
+        program.forget_calendar()
 
 
-def _store(settlement: Settlement, outcome: Outcome) -> None:
-    owner = {"program_id": settlement.program_id, "settlement": settlement}
-    entries = (
-        Entry(**owner, **line.subject._asdict(), charge=line.charge, cents=line.cents, terms=line.terms)
-        for line in outcome.lines
-    )
-    Entry.unscoped.bulk_create(entries, _BATCH)
-    Performance.unscoped.bulk_create((Performance(**owner, **hour._asdict()) for hour in outcome.hours), _BATCH)
-    Baseline.unscoped.bulk_create((Baseline(**owner, **each._asdict()) for each in outcome.baselines), _BATCH)
-    totals: Counter[int] = Counter()
-    for line in outcome.lines:
-        totals[line.subject.participant_id] += line.cents
-        if line.subject.payer_id:
-            totals[line.subject.payer_id] -= line.cents
-    Statement.unscoped.bulk_create(
-        Statement(**owner, participant_id=participant, month=settlement.month, cents=cents)
-        for participant, cents in totals.items()
-    )
+def _redraft(settlement: Settlement, shares: Mapping[int, storing.Share]) -> list[Statement]:
+    """Give a draft to each participant whose entries differ from those last issued. Returns the changed drafts."""
+    statements = Statement.unscoped.filter(program=settlement.program_id, month=settlement.month).order_by("version")
+    statements = statements.select_related("participant")
+    issued = {each.participant_id: each for each in statements if each.issued_at}
+    drafts = {each.participant_id: each for each in statements if not each.issued_at}
+    changed = []
+    for participant in sorted({*shares, *issued, *drafts}):
+        share, last, draft = shares.get(participant, storing.Share()), issued.get(participant), drafts.get(participant)
+        if share.digest == (last or storing.Share()).digest:
+            if draft:
+                draft.delete()
+            continue
+        draft = draft or Statement(
+            program_id=settlement.program_id,
+            participant_id=participant,
+            month=settlement.month,
+            status=Status.DRAFT,
+            version=last.version + 1 if last else 1,
+            previous=last,
+        )
+        if draft.digest != share.digest:
+            changed.append(draft)
+        draft.settlement, draft.digest = settlement, share.digest
+        draft.cents, draft.passed_cents = share.cents, share.passed_cents
+        draft.save()
+    return changed
+
+
+def _record(program: Program, settlement: Settlement, drafts: list[Statement]) -> None:
+    clock, month = Actor.system(program), {"month": f"{settlement.month:%Y-%m}"}
+    audit.record(clock, "settle", settlement, after=month)
+    for draft in drafts:
+        audit.record(clock, "draft-statement", draft, after=month, concerns=draft.participant)

@@ -1,14 +1,31 @@
 """What a rulebook declares for settlement, and what it gives back for a month."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, NamedTuple
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
-from registration.models import Program
+from registration.actors import Actor
+from registration.models import Enrolment, Program
 from registration.rulebooks import part_of
-from settlement.charges import Charge, Line
+from settlement.baselines.method import Method
+from settlement.charges import ADJUSTMENT, Charge, Line, Subject
+from settlement.documents import Document
 from settlement.facility_days import DayBaseline
+from settlement.models import Performance, Settlement
+
+
+@dataclass(frozen=True)
+class MonthRun:
+    """A month to price. Performance is judged up to and including `through`. `carried` is the month before's."""
+
+    program: Program
+    month: date
+    through: date
+    method: Method
+    carried: Mapping[str, Any]
 
 
 class HourResult(NamedTuple):
@@ -23,29 +40,110 @@ class HourResult(NamedTuple):
     metered_wh: int | None
     estimated: bool
     details: dict[str, Any]
+    called_wh: int | None = None
+    delivered_wh: int | None = None
 
 
 @dataclass
 class Outcome:
-    """`missing` has a sentence for each price or load that the month waits for."""
+    """`missing` has a sentence for each price or load that the month waits for.
+
+    `carried` is what later months depend on, as JSON. When it changes, they are settled again.
+    """
 
     lines: list[Line] = field(default_factory=list)
     hours: list[HourResult] = field(default_factory=list)
     baselines: list[DayBaseline] = field(default_factory=list)
     missing: list[str] = field(default_factory=list)
+    carried: dict[str, Any] = field(default_factory=dict)
+
+
+class Figure(NamedTuple):
+    """A key of an hour's details. A `private` one tells a nomination or a bid, which an ESP may not see."""
+
+    key: str
+    title: str
+    private: bool = False
+
+
+class Report(NamedTuple):
+    """`build(actor, first, last)` covers a calendar year or month, and holds only what the actor may see."""
+
+    name: str
+    title: str
+    roles: Collection[str]
+    period: Literal["year", "month"]
+    build: Callable[[Actor, date, date], Document]
+
+
+class Risk(NamedTuple):
+    """Money that a facility has earned so far this month, and may yet lose."""
+
+    facility_id: int
+    facility: str
+    cents: int
+    sentence: str
+
+
+class Flag(NamedTuple):
+    """Pay that may not have been earned. It changes no charge."""
+
+    kind: str
+    enrolment: Enrolment
+    day: date | None
+    cents: int
+    sentence: str
+
+
+class Advice(NamedTuple):
+    """`mw` is None until the facility has been in `events` enough. `usual_mw` is None without meter data."""
+
+    mw: Decimal | None
+    events: int
+    usual_mw: Decimal | None
+
+
+def _aggregators_own(program: Program, enrolment: Enrolment) -> Subject:
+    return Subject(enrolment.aggregator_id, enrolment.pk, enrolment.facility_id)
 
 
 @dataclass(frozen=True)
 class SettlementRules:
-    """These functions read and never write.
-
-    `work_out(program, month, through)` prices a month, judging performance up to and including a day.
-    `initial_baselines(program, day)` gives the baselines of the facilities that may be called on a day.
-    """
+    """These functions read and never write."""
 
     charges: Sequence[Charge]
-    work_out: Callable[[Program, date, date], Outcome]
+    work_out: Callable[[MonthRun], Outcome]
+    # The baselines of the facilities that may be called on a day.
     initial_baselines: Callable[[Program, date], list[DayBaseline]]
+    method: Method
+
+    # The version of each further input of a month, under the name that a restatement gives as its cause.
+    inputs: Callable[[Program, date], Mapping[str, Any]] = lambda program, month: {}
+    # From the parameters: how many days before a month readings bear on it, and how late they may arrive.
+    history_days: Callable[[Any], int] = lambda rules: rules.look_back_days
+    data_deadline_days: Callable[[Any], int | None] = lambda rules: None
+    # Whose entry a facility's adjustment is, and who pays it.
+    subject_of: Callable[[Program, Enrolment], Subject] = _aggregators_own
+
+    figures: Sequence[Figure] = ()
+    # Levels of load, in MW, to draw on an event's chart for an hour.
+    chart_lines: Callable[[Performance], Mapping[str, Decimal]] = lambda hour: {}
+    reports: Sequence[Report] = ()
+    # Other parameters under which every party may see its month, by title.
+    comparisons: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    risks: Callable[[Actor, date], list[Risk]] = lambda actor, month: []
+    flags: Callable[[Settlement], Iterable[Flag]] | None = None
+    advice: Callable[[Program, Sequence[Enrolment]], Mapping[int, Advice]] | None = None
+
+    # For an aggregator's own season folder: parameters that stand in for the rest of the program, and the other
+    # parties' orders (`at`, `by`, `action` and fields) where cutting each down to its facilities would tell too much.
+    slice_rules: Callable[[Program], Mapping[str, Any]] = lambda program: {}
+    slice_orders: Callable[[Actor], list[dict[str, Any]]] | None = None
+
+    @cached_property
+    def charge_named(self) -> dict[str, Charge]:
+        """Every charge that a statement can have, in its order."""
+        return {charge.name: charge for charge in (*self.charges, ADJUSTMENT)}
 
 
 def settlement_rules(program: Program) -> SettlementRules:

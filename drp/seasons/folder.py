@@ -1,14 +1,17 @@
 """Finding and opening the files of a season folder."""
 
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from drp.common.refusals import BadFile, Refusal
+from drp.common.spreadsheets import csv_lines
 from drp.common.tables import Sheet, decode_text, read_sheet
 from drp.common.tables.archives import check_size
+from registration.actors import Actor
+from registration.models import Participant
 
 _SHEET_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".csv.gz", ".zip")
 _LITTER = ("thumbs.db", "desktop.ini", "__macosx")
@@ -70,6 +73,22 @@ class Folder:
 
     def lacks(self, name: str) -> BadFile:
         return BadFile(name, f"there is no such file in {self.path}, and a season folder needs one")
+
+
+@dataclass(frozen=True)
+class OptionalFile:
+    """A file that not every season has. A module of `files` that names one `OPTIONAL` is found by itself.
+
+    `load(operator, folder, participants)` runs before the orders. `write(actor)` gives the contents by file name.
+    """
+
+    load: Callable[[Actor, Folder, Mapping[str, Participant]], object]
+    write: Callable[[Actor], Mapping[str, bytes]]
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """Text that a spreadsheet would run as a formula gets an apostrophe, which reading the folder takes off again."""
+    return "".join(csv_lines(header, rows)).encode()
 
 
 def _is_litter(name: str) -> bool:

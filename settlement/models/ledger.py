@@ -1,56 +1,135 @@
-"""Settlements, their entries, and the statements made from them."""
+"""Settlements and their entries."""
 
+from typing import Any
+
+import pgtrigger
 from django.db import models
 from django.db.models import Q
 
 from registration.actors import Actor
-from registration.models import ALL, Enrolment, Facility, Participant, ProgramRecord
+from registration.models import ALL, Enrolment, Facility, Participant, Program, ProgramRecord
 from registration.roles import EVERYONE, Role
 
 
+class Status(models.TextChoices):
+    DRAFT = "draft"
+    PRELIMINARY = "preliminary"
+    FINAL = "final"
+
+
 class Settlement(ProgramRecord):
-    """One working-out of a program's month."""
+    """One working-out of a program's month. Until statements are issued from it, the next one replaces it."""
 
     month = models.DateField()
+    through = models.DateField(help_text="The last day whose performance is judged.")
     settled_at = models.DateTimeField()
-    inputs = models.JSONField(help_text="The version of each input, by which a stale settlement is found.")
-    missing = models.JSONField(default=list, help_text="A sentence for each price or load that it waits for.")
+    issued_at = models.DateTimeField(null=True)
     is_current = models.BooleanField(default=True)
+    inputs = models.JSONField(help_text="The version of each input, by which a stale settlement is found.")
+    causes = models.JSONField(default=list, help_text="The inputs that changed since the month was last issued.")
+    source_ids = models.JSONField(default=list, help_text="The meter files and estimates that it read, in order.")
+    missing = models.JSONField(default=list, help_text="A sentence for each price or load that it waits for.")
+    carried = models.JSONField(default=dict, help_text="What the rulebook hands to the next month.")
+    digest = models.CharField(max_length=64, help_text="Of everything that it worked out.")
 
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["program", "month"], condition=Q(is_current=True), name="one_settlement")
         ]
+        triggers = [
+            pgtrigger.Protect(
+                name="issued_stays", operation=pgtrigger.Delete, condition=pgtrigger.Q(old__issued_at__isnull=False)
+            ),
+            pgtrigger.Protect(
+                name="issued_is_fixed",
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Condition(
+                    "OLD.issued_at IS NOT NULL AND "
+                    "to_jsonb(OLD) - 'is_current' - 'inputs' <> to_jsonb(NEW) - 'is_current' - 'inputs'"
+                ),
+            ),
+        ]
 
 
-class Entry(ProgramRecord):
-    """One charge for an hour, a day or the month, rounded once. A positive amount is paid to the participant."""
+class SettlementMark(ProgramRecord):
+    """How far the program's changes had got when a clock job last looked."""
 
-    settlement = models.ForeignKey(Settlement, models.CASCADE, related_name="entries")
-    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
-    payer = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
-    enrolment = models.ForeignKey(Enrolment, models.PROTECT, null=True, related_name="+")
-    facility = models.ForeignKey(Facility, models.PROTECT, null=True, related_name="+")
-    day = models.DateField(null=True)
-    hour = models.SmallIntegerField(null=True)
+    job = models.CharField(max_length=40)
+    mark = models.CharField(max_length=100)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["program", "job"], name="one_mark_a_job")]
+
+
+def bare_key(to: type[models.Model], **options: Any) -> Any:
+    """A key with no index or constraint. Either would cost more than writing the row, a million times a month."""
+    return models.ForeignKey(to, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False, **options)
+
+
+def fixed_once_issued() -> list[pgtrigger.Trigger]:
+    """Checked once for each SQL statement, so that COPY stays fast."""
+    refuse = """
+        IF EXISTS (
+            SELECT FROM settlement_settlement
+            WHERE issued_at IS NOT NULL AND id IN (SELECT DISTINCT settlement_id FROM changed)
+        ) THEN RAISE EXCEPTION 'pgtrigger: the rows of an issued settlement never change'; END IF;
+        RETURN NULL;
+    """
+    operations = {
+        "no_insert": (pgtrigger.Insert, pgtrigger.Referencing(new="changed")),
+        "no_update": (pgtrigger.Update, pgtrigger.Referencing(old="changed")),
+        "no_move": (pgtrigger.Update, pgtrigger.Referencing(new="changed")),
+        "no_delete": (pgtrigger.Delete, pgtrigger.Referencing(old="changed")),
+    }
+    return [
+        pgtrigger.Trigger(
+            name=name, level=pgtrigger.Statement, when=pgtrigger.After, operation=kind, referencing=rows, func=refuse
+        )
+        for name, (kind, rows) in operations.items()
+    ]
+
+
+class Amount(ProgramRecord):
+    """A positive amount is paid to the participant."""
+
+    program = bare_key(Program)
+    settlement = bare_key(Settlement)
+    participant = bare_key(Participant)
+    payer = bare_key(Participant, null=True)
+    agent = bare_key(Participant, null=True)
+    enrolment = bare_key(Enrolment, null=True)
+    facility = bare_key(Facility, null=True)
     charge = models.CharField(max_length=40)
     cents = models.BigIntegerField()
+
+    class Meta:
+        abstract = True
+
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        # A facility's amounts tell its nomination, which its payer learns only once they are issued.
+        paid = Q(payer=actor.participant, settlement__issued_at__isnull=False)
+        own = Q(participant=actor.participant) | Q(agent=actor.participant)
+        return dict.fromkeys(EVERYONE, own | paid) | {Role.ISO: ALL}
+
+
+class Entry(Amount):
+    """One charge for an hour, a day or the month, rounded once."""
+
+    day = models.DateField(null=True)
+    hour = models.SmallIntegerField(null=True)
     terms = models.JSONField(help_text="The numbers in the charge's formula.")
 
-    @classmethod
-    def seen_by(cls, actor: Actor) -> dict[str, Q]:
-        own = Q(participant=actor.participant) | Q(payer=actor.participant)
-        return dict.fromkeys(EVERYONE, own) | {Role.ISO: ALL}
+    class Meta:
+        indexes = [models.Index(fields=["settlement", "facility"], name="entries_of_a_facility")]
+        triggers = fixed_once_issued()
 
 
-class Statement(ProgramRecord):
-    """A participant's month: its own entries, and with their signs reversed those that it pays."""
+class Subtotal(Amount):
+    """The sum of a facility's entries of one charge. Pages add these up, and read entries only to explain one."""
 
-    settlement = models.ForeignKey(Settlement, models.CASCADE, related_name="statements")
-    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
-    month = models.DateField()
-    cents = models.BigIntegerField()
+    entries = models.IntegerField()
 
-    @classmethod
-    def seen_by(cls, actor: Actor) -> dict[str, Q]:
-        return dict.fromkeys(EVERYONE, Q(participant=actor.participant)) | {Role.ISO: ALL}
+    class Meta:
+        indexes = [models.Index(fields=["settlement", "participant"], name="subtotals_of_a_participant")]
+        triggers = fixed_once_issued()

@@ -4,13 +4,17 @@ from django.db import models
 from django.db.models import Q
 
 from registration.actors import Actor
-from registration.models import Enrolment, Facility, ProgramRecord
-from settlement.models.ledger import Settlement
+from registration.models import Enrolment, Facility, Program, ProgramRecord
+from settlement.models.ledger import Settlement, bare_key, fixed_once_issued
+
+# An hour that counts as no performance until its data arrives.
+UNMEASURED = Q(metered_wh=None) | Q(is_event=True, baseline_wh=None)
 
 
 class FacilityDay(ProgramRecord):
-    enrolment = models.ForeignKey(Enrolment, models.PROTECT, related_name="+")
-    facility = models.ForeignKey(Facility, models.PROTECT, related_name="+")
+    program = bare_key(Program)
+    enrolment = bare_key(Enrolment)
+    facility = bare_key(Facility)
     day = models.DateField()
 
     class Meta:
@@ -24,16 +28,28 @@ class FacilityDay(ProgramRecord):
 class Baseline(FacilityDay):
     """With no settlement, it is the initial baseline, worked out before the day."""
 
-    settlement = models.ForeignKey(Settlement, models.CASCADE, null=True, related_name="baselines")
+    settlement = bare_key(Settlement, null=True)
     wh = models.JSONField(help_text="Watt-hours by hour ending; empty if there is no baseline.")
     workings = models.JSONField()
 
+    class Meta:
+        indexes = [models.Index(fields=["settlement", "day", "facility"], name="baselines_of_a_day")]
+        triggers = fixed_once_issued()
+
 
 class Performance(FacilityDay):
-    settlement = models.ForeignKey(Settlement, models.CASCADE, related_name="performances")
+    """`details` and `called_wh` tell the nomination: show them through `settlement.events`."""
+
+    settlement = bare_key(Settlement)
     hour = models.SmallIntegerField()
     is_event = models.BooleanField(help_text="False for a meter test.")
     baseline_wh = models.BigIntegerField(null=True)
     metered_wh = models.BigIntegerField(null=True)
     estimated = models.BooleanField()
     details = models.JSONField(help_text="The rulebook's own figures.")
+    called_wh = models.BigIntegerField(null=True)
+    delivered_wh = models.BigIntegerField(null=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["settlement", "day", "facility"], name="performance_of_a_day")]
+        triggers = fixed_once_issued()

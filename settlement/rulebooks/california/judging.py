@@ -14,7 +14,7 @@ from markets.models import EventHour, MeterTest, Price
 from markets.prices import prices_by_hour
 from markets.rulebooks.california.positions import Position
 from registration.models import Program
-from settlement.baselines.california import METHOD
+from settlement.baselines.method import Method
 from settlement.facility_days import DayBaseline, FacilityDays
 from settlement.rulebook import HourResult
 from settlement.rulebooks.california.performance import JudgedHours
@@ -50,13 +50,13 @@ def judged_hours(program: Program, held: Mapping[date, Sequence[Position]], thro
     ]
 
 
-def measure(program: Program, hours: Sequence[Judged]) -> tuple[list[Judged], list[DayBaseline]]:
+def measure(program: Program, method: Method, hours: Sequence[Judged]) -> tuple[list[Judged], list[DayBaseline]]:
     """The same hours with their energy and prices filled in, and the baselines that they used."""
     if not hours:
         return [], []
     days = sorted({each.day for each in hours})
     enrolments = {each.position.enrolment.pk: each.position.enrolment for each in hours}
-    facility_days = FacilityDays(program, METHOD, list(enrolments.values()), days)
+    facility_days = FacilityDays(program, method, list(enrolments.values()), days)
     called: dict[date, set[int]] = defaultdict(set)
     for each in hours:
         if each.is_curtailed:
@@ -103,6 +103,7 @@ def as_table(hours: Sequence[Judged]) -> JudgedHours:
 
 def results(hours: Sequence[Judged], table: JudgedHours) -> list[HourResult]:
     figures = {name: getattr(table, name).decimals() for name in ("mnc", "ahc", "curtailed", "pass_share")}
+    called, delivered = ((each * WH_PER_MWH).rounded().tolist() for each in (table.mnc + table.ahc, table.curtailed))
     return [
         HourResult(
             each.position.enrolment.pk,
@@ -114,7 +115,12 @@ def results(hours: Sequence[Judged], table: JudgedHours) -> list[HourResult]:
             each.metered_wh,
             each.estimated,
             {name: f"{values[row]:f}" for name, values in figures.items()}
-            | {"mnc_passes": bool(table.mnc_passes[row]), "ahc_passes": bool(table.ahc_passes[row])},
+            | {
+                "mnc_passes": bool(table.mnc_passes[row]) if each.position.month_mw else None,
+                "ahc_passes": bool(table.ahc_passes[row]) if each.position.ahc(each.hour) else None,
+            },
+            called[row] if each.is_curtailed else None,
+            delivered[row] if each.is_curtailed else None,
         )
         for row, each in enumerate(hours)
     ]

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Self
 
 import numpy as np
 
@@ -14,12 +15,12 @@ from markets.rulebooks.california.days import operating_days
 from markets.rulebooks.california.notices import Called
 from markets.rulebooks.california.positions import Position, positions
 from markets.rulebooks.california.windows import RESERVATION_NOTICE, on_the_eve
-from registration.models import Participant, Program
+from registration.models import Enrolment, Participant, Program
 from registration.roles import Role
 from settlement.baselines.california import METHOD
 from settlement.charges import Line, Subject
 from settlement.facility_days import DayBaseline, FacilityDays
-from settlement.rulebook import Outcome
+from settlement.rulebook import MonthRun, Outcome
 from settlement.rulebooks.california import charges, judging
 from settlement.rulebooks.california.judging import Judged
 from settlement.rulebooks.california.performance import JudgedHours
@@ -31,15 +32,23 @@ class Payers:
 
     of_zone: dict[str, int]
 
-    def subject(self, position: Position, day: date | None = None, hour: int | None = None) -> Subject:
-        each = position.enrolment
+    @classmethod
+    def of(cls, program: Program) -> Self:
+        return cls({zone: iou.pk for iou in Participant.of(program).filter(role=Role.IOU) for zone in iou.zones})
+
+    def subject(self, each: Enrolment, day: date | None = None, hour: int | None = None) -> Subject:
         return Subject(each.aggregator_id, each.pk, each.facility_id, self.of_zone.get(each.zone), day, hour)
 
 
-def work_out(program: Program, month: date, through: date) -> Outcome:
+def subject_of(program: Program, enrolment: Enrolment) -> Subject:
+    return Payers.of(program).subject(enrolment)
+
+
+def work_out(run: MonthRun) -> Outcome:
+    program, month = run.program, run.month
     held = {day: positions(program, day) for day in operating_days(program.calendar, month, month_end(month))}
-    payers = Payers({zone: iou.pk for iou in Participant.of(program).filter(role=Role.IOU) for zone in iou.zones})
-    hours, baselines = judging.measure(program, judging.judged_hours(program, held, through))
+    payers = Payers.of(program)
+    hours, baselines = judging.measure(program, run.method, judging.judged_hours(program, held, run.through))
     table = judging.as_table(hours)
     unpriced = {(h.day, h.hour, h.congestion_zone) for h in hours if h.is_curtailed and h.real_time_price is None}
     return Outcome(
@@ -81,7 +90,7 @@ def _monthly_lines(
         failed_hours=np.array([failed[facility] for facility in first]),
         failed_events=np.array([len(failed_days[facility]) for facility in first]),
     )
-    subjects = [payers.subject(position) for position in first.values()]
+    subjects = [payers.subject(position.enrolment) for position in first.values()]
     for charge in (charges.mnc_payment, charges.mnc_penalty, charges.repeat_penalty):
         yield from charge.lines(subjects, months)
 
@@ -92,11 +101,11 @@ def _nominated_lines(payers: Payers, held: Mapping[date, Sequence[Position]]) ->
         ahc=Exact.of(each.ahc(hour) for each, _, hour in nominated),
         hourly_capacity_price=Exact.of(each.rules.hourly_capacity_price[each.block] for each, _, _ in nominated),
     )
-    return charges.ahc_payment.lines([payers.subject(*row) for row in nominated], rows)
+    return charges.ahc_payment.lines([payers.subject(each.enrolment, day, hour) for each, day, hour in nominated], rows)
 
 
 def _judged_lines(payers: Payers, hours: Sequence[Judged], table: JudgedHours) -> Iterator[Line]:
-    subjects = [payers.subject(each.position, each.day, each.hour) for each in hours]
+    subjects = [payers.subject(each.position.enrolment, each.day, each.hour) for each in hours]
     priced = np.array([each.real_time_price is not None for each in hours], dtype=bool)
     direct_access = np.array([each.position.enrolment.esp_id is not None for each in hours], dtype=bool)
     yield from charges.energy_payment.lines(subjects, table, table.is_curtailed)

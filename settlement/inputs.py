@@ -1,0 +1,98 @@
+"""The version of everything that a month's money rests on. A settlement whose versions differ is stale."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+
+from django.db import connection
+from django.db.models import Count, Max, QuerySet, Subquery, Sum
+
+from drp.common.hours import DAY, month_end
+from markets.models import EventHour, Order
+from markets.prices import prices_version
+from metering.loads import readings_version
+from registration.models import Participant, Program
+from settlement.models import Adjustment, SettlementMark
+from settlement.rulebook import settlement_rules
+
+# Dates are cut to the month, so that ending an enrolment later on leaves it alone.
+_ENROLMENTS = """
+    SELECT count(*), sum(hashtextextended(concat_ws(
+        '|', id, aggregator_id, esp_id, zone, details, greatest(first_date, %(first)s), least(last_date, %(last)s)
+    ), 0))::text
+    FROM registration_enrolment
+    WHERE program_id = %(program)s AND status = 'cleared'
+        AND first_date <= %(last)s AND (last_date IS NULL OR last_date >= %(first)s)
+"""
+DAYS_JUDGED = "Days judged"
+
+
+def first_day_read(program: Program, month: date) -> date:
+    """The earliest day whose readings can bear on a month."""
+    rules, last = settlement_rules(program), month_end(month)
+    calendar = program.calendar
+    in_force = [calendar.rules(month), *(each for day, each in calendar.rule_periods if month < day <= last)]
+    method = rules.method
+    return min(
+        *(month - rules.history_days(each) * DAY for each in in_force),
+        *(method.first_date(month, method.settings_from(each), calendar.is_business_day) for each in in_force),
+    )
+
+
+def versions(program: Program, month: date, through: date, carried: Mapping[str, Any]) -> dict[str, str]:
+    """Each key is what a restatement gives as its cause."""
+    first, last = first_day_read(program, month), month_end(month)
+    calendar = program.calendar
+    with connection.cursor() as cursor:
+        cursor.execute(_ENROLMENTS, {"program": program.pk, "first": month, "last": last})
+        enrolments = cursor.fetchone()
+    found = {
+        DAYS_JUDGED: through,
+        "Rules": [
+            [(day, rules.model_dump(mode="json")) for day, rules in calendar.rule_periods if day <= last],
+            sorted(day for day in calendar.holidays if day <= last),
+            min(calendar.last_date, last),
+        ],
+        "Registration": [enrolments, list(Participant.of(program).order_by("pk").values_list("pk", "zones", "details"))],
+        "Orders": [
+            Order.of(program).filter(month__lte=month).aggregate(Max("pk")),
+            _rows(EventHour.of(program).filter(day__range=(first, last))),
+        ],
+        "Meter data": through >= month and readings_version(program, first, through),
+        "Prices": prices_version(program, month, last),
+        "Adjustments": _rows(Adjustment.of(program).filter(month=month)),
+        "An earlier month": carried,
+        **settlement_rules(program).inputs(program, month),
+    }
+    return {name: _short(value) for name, value in found.items()}
+
+
+def _rows(rows: QuerySet[Any]) -> dict[str, Any]:
+    return rows.aggregate(Count("pk"), Max("pk"))
+
+
+def _short(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:16]
+
+
+@contextmanager
+def if_changed(program: Program, job: str) -> Iterator[bool]:
+    """Whether anything has happened since a job last finished, in one query.
+
+    Every change takes a sequence number. Readings are the sponsor's, so its other programs' numbers count too.
+    """
+    marks = SettlementMark.of(program).filter(job=job)
+    siblings = Program.unscoped.filter(sponsor=program.sponsor_id).values("sponsor")
+    found = siblings.annotate(changes=Sum("sequence"), mark=Subquery(marks.values("mark"))).get()
+    mark = f"{found['changes']} {program.today()}"
+    yield mark != found["mark"]
+    if mark != found["mark"]:
+        SettlementMark.unscoped.bulk_create(
+            [SettlementMark(program=program, job=job, mark=mark)],
+            update_conflicts=True,
+            unique_fields=["program", "job"],
+            update_fields=["mark"],
+        )

@@ -1,0 +1,168 @@
+"""Issuing a month's statements, on the program's calendar."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from django.db.models import Count, Q, QuerySet
+
+from drp.common.hours import DAY, month_end
+from drp.common.refusals import Refusal
+from metering.models import Source
+from registration import audit
+from registration.actors import Actor
+from registration.locking import locked
+from registration.models import Program
+from registration.roles import Role
+from settlement.invoices import make_invoice
+from settlement.ledger import settle_month, settling
+from settlement.models import Dispute, Performance, Settlement, Statement, Status
+from settlement.models.performance import UNMEASURED
+from settlement.models.statements import LATEST
+
+
+def due_date(program: Program, month: date, status: str) -> date:
+    rules = program.rules(month)
+    days = rules.preliminary_days if status == Status.PRELIMINARY else rules.final_days
+    return month_end(month) + days * DAY
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where a month is on its way to final. `reached` is the furthest status that was issued."""
+
+    settlement: Settlement
+    reached: str
+    drafts: int
+
+    @property
+    def month(self) -> date:
+        return self.settlement.month
+
+    @cached_property
+    def next_status(self) -> str | None:
+        """What the next issue would be, or None if there is nothing to issue."""
+        if self.reached == Status.DRAFT:
+            return Status.PRELIMINARY if self.drafts or self.settlement.missing else None
+        if self.reached == Status.FINAL:
+            return Status.FINAL if self.drafts else None
+        program = self.settlement.program
+        is_early = program.today() < due_date(program, self.month, Status.FINAL)
+        return Status.PRELIMINARY if self.drafts and is_early else Status.FINAL
+
+    @property
+    def next_date(self) -> date | None:
+        return due_date(self.settlement.program, self.month, self.next_status) if self.next_status else None
+
+    @property
+    def is_due(self) -> bool:
+        return self.next_date is not None and self.next_date <= self.settlement.program.today()
+
+    @property
+    def is_restatement(self) -> bool:
+        return bool(self.drafts) and self.reached != Status.DRAFT
+
+
+def standings(program: Program) -> list[Standing]:
+    """Of each month that has been settled, in order."""
+    counts = {status: Count("pk", filter=Q(status=status)) for status in Status.values}
+    by_month = {row["month"]: row for row in Statement.of(program).values("month").annotate(**counts)}
+    found = []
+    for settlement in Settlement.of(program).filter(is_current=True).order_by("month"):
+        settlement.program = program
+        row = by_month.get(settlement.month, dict.fromkeys(counts, 0))
+        reached = next((status for status in (Status.FINAL, Status.PRELIMINARY) if row[status]), Status.DRAFT)
+        found.append(Standing(settlement, reached, row[Status.DRAFT]))
+    return found
+
+
+def standing_of(program: Program, month: date) -> Standing | None:
+    return next((each for each in standings(program) if each.month == month), None)
+
+
+@dataclass(frozen=True)
+class Checklist:
+    """What a month still lacks. Only `missing` stops it from being issued."""
+
+    missing: list[str]
+    unmeasured: QuerySet[Performance]
+    estimated: QuerySet[Performance]
+    waiting_files: QuerySet[Source]
+    open_disputes: QuerySet[Dispute]
+
+
+def checklist(settlement: Settlement) -> Checklist:
+    program, month = settlement.program, settlement.month
+    hours = Performance.of(program).filter(settlement=settlement)
+    return Checklist(
+        settlement.missing,
+        hours.filter(UNMEASURED),
+        hours.filter(estimated=True),
+        Source.of(program).filter(status=Source.Status.PENDING, first_date__lte=month_end(month)),
+        Dispute.of(program).filter(statement__month=month, status=Dispute.Status.OPEN),
+    )
+
+
+def issue_month(actor: Actor, month: date, *, reviewed: str | None = None) -> list[Statement]:
+    """Issue what is next for a month: preliminary statements, final ones with their invoices, or new versions.
+
+    With `reviewed`, the digest of the settlement that the operator looked at, it is refused if the figures have moved.
+    """
+    actor.require(Role.OPERATOR, to="issue statements")
+    program = actor.program
+    if month not in program.calendar.months():
+        raise Refusal("not-a-program-hour", f"The program does not run in {month:%B %Y}.")
+    if program.today() <= month_end(month):
+        raise Refusal("too-early", f"{month:%B %Y} is not over yet.")
+    # Settled apart first, so that a refusal below does not undo it.
+    settle_month(program, month)
+    with settling(program):
+        settlement = settle_month(program, month)
+        status = _status_to_issue(program, settlement, reviewed)
+        with locked(program) as now:
+            if not settlement.issued_at:
+                settlement.issued_at = now
+                settlement.save(update_fields=["issued_at"])
+            latest = Statement.of(program).filter(LATEST, month=month).exclude(status=status)
+            statements = list(latest.select_related("participant").order_by("participant__name"))
+            for statement in statements:
+                if statement.issued_at:
+                    _follow(statement, settlement)
+                statement.status, statement.issued_at = status, now
+                statement.save()
+                after = {"month": f"{month:%Y-%m}", "status": status, "version": statement.version}
+                audit.record(actor, "issue-statement", statement, after=after, concerns=statement.participant)
+                if status == Status.FINAL:
+                    make_invoice(actor, statement)
+    return statements
+
+
+def _status_to_issue(program: Program, settlement: Settlement, reviewed: str | None) -> str:
+    standing, name = standing_of(program, settlement.month), f"{settlement.month:%B %Y}"
+    if settlement.missing:
+        raise Refusal("missing-data", f"{name} stays a draft. {' '.join(settlement.missing[:3])}")
+    if not (standing and standing.next_status):
+        raise Refusal("nothing-to-issue", f"{name} has nothing new to issue.")
+    if not standing.is_due:
+        raise Refusal("too-early", f"{name} can be issued as {standing.next_status} from {standing.next_date}.")
+    if reviewed is not None and reviewed != settlement.digest:
+        raise Refusal("changed", f"The figures of {name} have changed since you looked. Review them, then issue.")
+    return standing.next_status
+
+
+def _follow(statement: Statement, settlement: Settlement) -> None:
+    """Turn an issued statement, in memory, into its unsaved next version."""
+    statement.previous_id, statement.pk, statement._state.adding = statement.pk, None, True
+    statement.settlement = settlement
+    statement.version += 1
+
+
+def issue_due(actor: Actor) -> list[Statement]:
+    """Issue everything that is due and lacks no price or load, as far as final."""
+    program, issued = actor.program, []
+    for month in program.calendar.months():
+        if month_end(month) < program.today():
+            settle_month(program, month)
+            while (standing := standing_of(program, month)) and standing.is_due and not standing.settlement.missing:
+                issued += issue_month(actor, month)
+    return issued

@@ -1,0 +1,57 @@
+"""Disputes, and the operator's adjustments."""
+
+import pgtrigger
+from django.db import models
+from django.db.models import Q
+
+from registration.actors import Actor
+from registration.models import ALL, Enrolment, Facility, Participant, ProgramRecord
+from registration.roles import EVERYONE, Role
+from settlement.models.statements import Statement
+
+
+class Dispute(ProgramRecord):
+    """An objection to one line of an issued statement: a charge, for a facility if it has one."""
+
+    class Status(models.TextChoices):
+        OPEN = "open"
+        UPHELD = "upheld"
+        REJECTED = "rejected"
+        WITHDRAWN = "withdrawn"
+
+    statement = models.ForeignKey(Statement, models.PROTECT, related_name="disputes")
+    facility = models.ForeignKey(Facility, models.PROTECT, null=True, related_name="+")
+    charge = models.CharField(max_length=40)
+    cents = models.BigIntegerField(help_text="The line's amount on the statement.")
+    reason = models.TextField()
+    raised_at = models.DateTimeField()
+    status = models.CharField(max_length=20, choices=Status, default=Status.OPEN)
+    answer = models.TextField(blank=True)
+    closed_at = models.DateTimeField(null=True)
+
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        return dict.fromkeys(EVERYONE, Q(statement__participant=actor.participant)) | {Role.ISO: ALL}
+
+    @property
+    def tone(self) -> str:
+        return {"open": "warn", "upheld": "good"}.get(self.status, "info")
+
+
+class Adjustment(ProgramRecord):
+    """An amount that the operator adds to a participant's month. A wrong one is undone by its opposite."""
+
+    month = models.DateField()
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    enrolment = models.ForeignKey(Enrolment, models.PROTECT, null=True, related_name="+")
+    cents = models.BigIntegerField()
+    reason = models.TextField()
+    posted_at = models.DateTimeField()
+    dispute = models.OneToOneField(Dispute, models.PROTECT, null=True, related_name="adjustment")
+
+    class Meta:
+        triggers = [pgtrigger.Protect(name="adjustments_only_grow", operation=pgtrigger.Update | pgtrigger.Delete)]
+
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        return dict.fromkeys(EVERYONE, Q(participant=actor.participant)) | {Role.ISO: ALL}

@@ -1,0 +1,73 @@
+"""A statement's amounts, from its total down to each entry, with the signs that its holder sees."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple, TypeVar
+
+from django.db.models import Case, F, Q, QuerySet, Sum, When
+
+from registration.actors import Actor
+from registration.models import Program
+from registration.roles import Role
+from settlement.charges import Charge
+from settlement.models import Entry, Statement, Subtotal
+from settlement.rulebook import settlement_rules
+
+A = TypeVar("A", Entry, Subtotal)
+
+
+class ChargeTotal(NamedTuple):
+    charge: Charge
+    cents: int
+    entries: int
+
+
+def _of(model: type[A], statement: Statement) -> QuerySet[A, Any]:
+    holder = statement.participant_id
+    rows = model.unscoped.filter(settlement=statement.settlement_id)
+    rows = rows.filter(Q(participant=holder) | Q(payer=holder) | Q(agent=holder))
+    return rows.annotate(amount=Case(When(payer=holder, then=-F("cents")), default=F("cents")))
+
+
+def subtotals_of(statement: Statement) -> QuerySet[Subtotal, Any]:
+    """Each has `amount`. Show them by facility only if `shows_facilities`."""
+    return _of(Subtotal, statement)
+
+
+def entries_of(statement: Statement) -> QuerySet[Entry, Any]:
+    """Each has `amount`. Show them only if `shows_facilities`."""
+    return _of(Entry, statement)
+
+
+def shows_facilities(actor: Actor, statement: Statement) -> bool:
+    """A facility's amounts tell its nomination, which an IOU learns only once the month is issued."""
+    return actor.role != Role.IOU or statement.issued_at is not None
+
+
+def in_order(program: Program, totals: Iterable[tuple[str, int, int]]) -> list[ChargeTotal]:
+    found = {name: (cents, entries) for name, cents, entries in totals}
+    charges = settlement_rules(program).charge_named
+    return [ChargeTotal(charge, *found[name]) for name, charge in charges.items() if name in found]
+
+
+def by_charge(statement: Statement, **among: Any) -> list[ChargeTotal]:
+    totals = subtotals_of(statement).filter(**among).values_list("charge").annotate(Sum("amount"), Sum("entries"))
+    return in_order(statement.program, totals)
+
+
+def by_zone(statement: Statement) -> QuerySet[Any, Any]:
+    """Rows of `zone`, `charge` and `total`."""
+    rows = subtotals_of(statement).values("charge", zone=F("enrolment__zone"))
+    return rows.annotate(total=Sum("amount")).order_by("zone", "charge")
+
+
+def by_customer(statement: Statement) -> QuerySet[Any, Any]:
+    """Rows of `customer` and `total`."""
+    rows = subtotals_of(statement).values(customer=F("enrolment__customer"))
+    return rows.annotate(total=Sum("amount")).order_by("customer")
+
+
+def by_facility(statement: Statement, charge: str = "") -> QuerySet[Any, Any]:
+    """Rows of `facility`, `name`, `customer`, `zone` and `total`, of every charge or of one."""
+    rows = subtotals_of(statement).filter(**{"charge": charge} if charge else {})
+    names = {"name": F("facility__name"), "customer": F("enrolment__customer"), "zone": F("enrolment__zone")}
+    return rows.values("facility", **names).annotate(total=Sum("amount")).order_by("name", "customer", "zone")
