@@ -56,7 +56,10 @@ def versions(program: Program, month: date, through: date, carried: Mapping[str,
             sorted(day for day in calendar.holidays if day <= last),
             min(calendar.last_date, last),
         ],
-        "Registration": [enrolments, list(Participant.of(program).order_by("pk").values_list("pk", "zones", "details"))],
+        "Registration": [
+            enrolments,
+            list(Participant.of(program).order_by("pk").values_list("pk", "zones", "details")),
+        ],
         "Orders": [
             Order.of(program).filter(month__lte=month).aggregate(Max("pk")),
             _rows(EventHour.of(program).filter(day__range=(first, last))),

@@ -80,7 +80,9 @@ def _settle(program: Program, month: date) -> Settlement:
         current = settlements.filter(is_current=True).first()
         if current and current.inputs == versions:
             return current
-        source_ids = accepted_sources(program, *span_minutes(inputs.first_day_read(program, month), through, program.zone))
+        source_ids = accepted_sources(
+            program, *span_minutes(inputs.first_day_read(program, month), through, program.zone)
+        )
         outcome = work_out(MonthRun(program, month, through, settlement_rules(program).method, carried))
         tables = storing.outcome_rows(outcome)
         digest = storing.digest_of(outcome, tables)

@@ -19,7 +19,7 @@ from settlement.statement_lines import ChargeTotal, by_charge, in_order
 
 @dataclass(frozen=True)
 class MonthSoFar:
-    """A participant's month. For the operator, the sponsor and the ISO it is all the aggregators', with no statement."""
+    """A participant's month. The operator, the sponsor and the ISO get all the aggregators', with no statement."""
 
     month: date
     through: date | None

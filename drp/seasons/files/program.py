@@ -92,7 +92,7 @@ def parse_overrides(assignments: Sequence[str]) -> dict[str, Any]:
 def make_program(
     folder: Folder, settings: Settings, overrides: Mapping[str, Any], first_order_at: datetime | None
 ) -> Program:
-    """A sandbox under a sponsor of its own, with its clock before the first market opens. `overrides` hold throughout."""
+    """A sandbox under its own sponsor, with its clock before the first market opens. `overrides` hold throughout."""
     parameters = rulebook_named(settings.rulebook).parameters
     rules = parameters.overridden(settings.rules, overrides)
     if overrides and _are_valid(parameters, settings.rules):
