@@ -1,0 +1,112 @@
+"""OpenID Connect against a stand-in provider on loopback."""
+
+import base64
+import hashlib
+import json
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from urllib.parse import parse_qsl, urlsplit
+
+import jwt
+import pytest
+from cryptography.hazmat.primitives.asymmetric import rsa
+from django.test import Client
+
+from tests.registration.accounts import is_in, pair, sign_in, with_password
+
+KEY, OTHER_KEY = (rsa.generate_private_key(65537, 2048) for _ in range(2))
+
+
+class Provider(BaseHTTPRequestHandler):
+    def reply(self, body, status=200):
+        self.send_response(status)
+        self.end_headers()
+        self.wfile.write(json.dumps(body).encode())
+
+    def do_GET(self):
+        issuer = self.server.issuer
+        if self.path == "/keys":
+            key = jwt.algorithms.RSAAlgorithm.to_jwk(KEY.public_key(), as_dict=True)
+            return self.reply({"keys": [key | {"kid": "one", "use": "sig"}]})
+        paths = {"authorization_endpoint": "/authorize", "token_endpoint": "/token", "jwks_uri": "/keys"}
+        return self.reply({"issuer": issuer} | {name: issuer + path for name, path in paths.items()})
+
+    def do_POST(self):
+        form = dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode()))
+        challenge = base64.urlsafe_b64encode(hashlib.sha256(form["code_verifier"].encode()).digest()).rstrip(b"=")
+        is_client = self.headers["Authorization"] == f"Basic {base64.b64encode(b'drp:hush').decode()}"
+        if not is_client or challenge.decode() != self.server.asked["code_challenge"]:
+            return self.reply({"error": "invalid_grant"}, 400)
+        return self.reply({"id_token": self.server.token})
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def provider(settings, world):
+    server = HTTPServer(("127.0.0.1", 0), Provider)
+    server.issuer = settings.OIDC_ISSUER = f"http://127.0.0.1:{server.server_port}"
+    settings.OIDC_CLIENT_ID, settings.OIDC_CLIENT_SECRET = "drp", "hush"
+    threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+    yield server
+    server.shutdown()
+    server.server_close()
+
+
+def visit(provider, client=None, *, start="", key=KEY, algorithm="RS256", state=None, **claims):
+    client = client or Client()
+    asked = provider.asked = dict(parse_qsl(urlsplit(client.get(f"/accounts/openid/{start}").url).query))
+    usual = {"iss": provider.issuer, "aud": "drp", "sub": "p1", "nonce": asked["nonce"], "email_verified": True}
+    usual |= {"iat": int(time.time()), "exp": int(time.time()) + 60, "email": "aggregator@example.com"}
+    provider.token = jwt.encode(usual | claims, key, algorithm, {"kid": "one"})
+    client.get("/accounts/openid/return/", {"code": "c", "state": state or asked["state"]})
+    return client
+
+
+def name_of(client):
+    return client.get("/accounts/").context["user"].username
+
+
+def test_a_verified_address_links_once_and_then_the_identity_decides(provider):
+    assert name_of(visit(provider)) == "aggregator"
+    assert name_of(visit(provider, email="rival@example.com")) == "aggregator"
+    assert not is_in(visit(provider, sub="someone else"))
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"key": OTHER_KEY},
+        {"key": None, "algorithm": "none"},
+        {"aud": "another client"},
+        {"iss": "another provider"},
+        {"exp": 1},
+        {"nonce": "replayed"},
+        {"state": "forged"},
+        {"email_verified": False},
+        {"email": "stranger@example.com"},
+    ],
+    ids=lambda fault: "-".join(fault),
+)
+def test_a_token_that_is_wrong_in_any_way_signs_no_one_in(provider, fault):
+    assert not is_in(visit(provider, **fault))
+
+
+def test_a_signed_in_user_can_link_an_identity_with_another_address(provider, world):
+    client, _ = sign_in(with_password(world.rival).username)
+    visit(provider, client, start="?link", email="elsewhere@example.com")
+    assert name_of(visit(provider)) == "rival"
+
+
+def test_single_sign_on_does_not_skip_the_second_factor(provider, world):
+    pair(sign_in(with_password(world.aggregator).username)[0])
+    client = visit(provider)
+    assert not is_in(client)
+    assert client.get("/accounts/login/code/").status_code == 200
+
+
+def test_a_provider_that_refuses_the_client_leaves_the_password_form(provider, settings):
+    settings.OIDC_CLIENT_SECRET = "wrong"
+    assert "did not work" in visit(provider).get("/accounts/login/").text
