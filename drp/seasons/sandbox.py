@@ -9,7 +9,6 @@ from markets.clock import steps_due
 from registration import audit
 from registration.actors import Actor
 from registration.clock_jobs import Job, all_jobs
-from registration.locking import locked
 from registration.models import Program
 from registration.roles import Role
 
@@ -34,16 +33,24 @@ def move_clock(actor: Actor, to: datetime) -> None:
 
 
 def pass_time(program: Program, to: datetime) -> None:
-    """Go forward, stopping at each market step and each morning. Baselines and money are left to `run_all_jobs`."""
+    """Go forward, stopping at each piece of market work and each morning. Money is left to `run_all_jobs`."""
     while program.now() < to:
         morning = _next_morning(program)
         until = min(to, morning)
-        for due_at in sorted({step.due_at for step in steps_due(program, until)}):
-            _set_clock(program, due_at)
+        for due_at in sorted({step.due_at for step in steps_due(program, until) if step.run}):
+            skip_to(program, due_at)
             _run(program, (job for job in all_jobs() if job.queue == "notices"))
-        _set_clock(program, until)
+        skip_to(program, until)
         if until == morning:
             _run(program, (job for job in all_jobs() if not job.redone))
+
+
+def skip_to(program: Program, at: datetime) -> None:
+    """Go forward and run nothing, as if the workers were down. The next order or job does the market work."""
+    if Program.unscoped.filter(pk=program.pk, sandbox_at__lt=at).update(sandbox_at=at):
+        program.sandbox_at = at
+    else:
+        program.refresh_from_db(fields=["sandbox_at"])
 
 
 def run_all_jobs(program: Program) -> None:
@@ -55,13 +62,6 @@ def run_all_jobs(program: Program) -> None:
 def _run(program: Program, jobs: Iterable[Job]) -> None:
     for job in jobs:
         job.run(program)
-
-
-def _set_clock(program: Program, at: datetime) -> None:
-    with locked(program) as now:
-        if now < at:
-            program.sandbox_at = at
-            program.save(update_fields=["sandbox_at"])
 
 
 def _next_morning(program: Program) -> datetime:
