@@ -1,13 +1,25 @@
-"""A worker that is asked to stop first writes down the answers to the sends that it has in hand."""
+"""What a Celery worker does for notices as it starts and stops."""
 
+from importlib import import_module
 from typing import Any
 
-from celery.signals import worker_process_shutdown
+from celery.signals import worker_init, worker_process_shutdown
 
 from notifications import background, dispatcher
+from notifications.channels import transport
+from notifications.models import Channel
+
+
+@worker_init.connect
+def load_channels(**_: Any) -> None:
+    """Importing takes seconds, which the first notice should not wait for."""
+    for channel in Channel:
+        transport(channel)
+    import_module("twilio.rest.api.v2010.account")
 
 
 @worker_process_shutdown.connect
 def finish_sends(**_: Any) -> None:
+    """Answers to the sends in hand are written down first, so that a planned stop repeats nothing."""
     dispatcher.stopping.set()
     background.wait_for_all(3)

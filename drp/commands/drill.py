@@ -1,0 +1,55 @@
+"""`drp drill`: an operator's check that notices survive each fault."""
+
+import math
+import os
+import signal
+from collections.abc import Sequence
+
+import click
+from rich.console import Console
+from rich.table import Column, Table
+
+from drp.drill.results import PROMPT_SHARE, Result
+
+NAMES = ("calm", "worker", "redis", "postgres", "two-beats", "beat-down", "hang", "errors", "settlement")
+
+
+@click.command()
+@click.option("--messages", type=click.IntRange(20, 10_000), default=1000, show_default=True, help="In each round.")
+@click.option("--only", type=click.Choice(NAMES), multiple=True, help="Run only this round. May be repeated.")
+def command(messages: int, only: Sequence[str]) -> None:
+    """Send many notices at one instant, calmly and under each fault, and fail if any is lost.
+
+    It runs on a throwaway stack with carriers on loopback. Your own data and carriers are not touched.
+    """
+    from drp.drill.stack import throwaway_stack
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    click.echo(f"Making a throwaway stack with {messages:,} contacts", err=True)
+    with throwaway_stack() as stack:
+        from drp.drill.rounds import Rounds
+        from drp.drill.scenarios import SCENARIOS
+
+        rounds, results = Rounds(stack, messages), []
+        names = [name for name in NAMES if not only or name in only]
+        for number, name in enumerate(names, 1):
+            click.echo(f"Round {number} of {len(names)}: {SCENARIOS[name].title}", err=True)
+            results.append(SCENARIOS[name].run(rounds))
+            click.echo(f"  {results[-1].lost} lost, the last after {results[-1].within(1):.1f} s", err=True)
+        _print(results, messages)
+        if failures := [f"{result.title}: {failure}." for result in results for failure in result.failures]:
+            raise click.ClickException("\n".join(["The drill failed.", *failures, f"Logs: {stack.keep_logs()}"]))
+    click.echo("The drill passed: nothing was lost, and nothing was repeated unless its outcome was unknown.")
+
+
+def _print(results: Sequence[Result], messages: int) -> None:
+    headings = ("Lost", "Repeated", "Median", f"{PROMPT_SHARE:.0%}", "Longest")
+    table = Table("Round", *(Column(heading, justify="right") for heading in headings), box=None, pad_edge=False)
+    for result in results:
+        delays = (result.within(share) for share in (0.5, PROMPT_SHARE, 1))
+        shown = ("never" if math.isinf(delay) else f"{delay:.1f} s" for delay in delays)
+        table.add_row(result.title, str(result.lost), str(result.repeated), *shown)
+    click.echo(f"\n{messages:,} messages due at one instant. Delays run from then until a carrier had the message.\n")
+    Console(markup=False, highlight=False).print(table)
+    remarks = [f"{result.title}: {result.remark}" for result in results if result.remark]
+    click.echo("\n".join(["", *remarks, f"Cores: {os.cpu_count()}. Load average: {os.getloadavg()[1]:.1f}."]))

@@ -1,0 +1,1 @@
+"""The drill: many notices due at one instant, on a throwaway stack, under each fault."""

@@ -1,0 +1,109 @@
+"""One round of the drill: fresh workers, and a curtailed hour that closes a moment after they are ready."""
+
+import os
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from django.conf import settings
+
+from drp.common.refusals import Refusal
+from drp.drill.programs import DrillProgram, set_clock
+from drp.drill.results import Result, tally
+from drp.drill.stack import DrillStack
+from drp.embedded.home import Home
+from drp.embedded.locks import wait_until
+from drp.embedded.parts import celery_parts
+from drp.embedded.supervisor import Supervisor
+from notifications.models import Attempt, Contact, Delivery, Outcome
+from registration.models import JobRun
+
+HOUR_ENDING = 16
+# A message that has not arrived this long after the fault is over counts as lost.
+PATIENCE_SECONDS = 180
+# What a fault needs between the workers being ready and the due time.
+_MARGIN_SECONDS = 3
+
+
+def _address(contact: Contact) -> str:
+    return contact.gateway.address_of(contact.address) if contact.gateway else contact.address
+
+
+@dataclass
+class Round:
+    stack: DrillStack
+    workers: Supervisor
+    contacts: list[Contact]
+    closes_at: datetime
+    # By the machine's own clock.
+    due_at: float
+
+    def sleep_until(self, seconds_after_due: float) -> None:
+        time.sleep(max(self.due_at + seconds_after_due - time.time(), 0))
+
+    def is_over(self) -> bool:
+        """Every message has arrived, and none is still to be sent again."""
+        unfinished = Delivery.unscoped.filter(notice__due_at=self.closes_at, next_attempt_at__isnull=False)
+        return len(self.stack.carriers.arrivals) >= len(self.contacts) and not unfinished.exists()
+
+    def wait_until_over(self) -> None:
+        wait_until(self.is_over, max(self.due_at - time.time(), 0) + PATIENCE_SECONDS, pause=0.25)
+
+    def result(self, title: str, *, has_fault: bool, channels: tuple[str, ...] = ()) -> Result:
+        attempts = Attempt.unscoped.filter(delivery__notice__due_at=self.closes_at, outcome=Outcome.UNKNOWN)
+        counts = Counter(attempts.values_list("delivery__contact", flat=True))
+        unknown = {
+            _address(each): counts[each.pk] for each in self.contacts if not channels or each.channel in channels
+        }
+        return tally(title, self.due_at, unknown, self.stack.carriers.taken(), has_fault=has_fault)
+
+
+class Rounds:
+    """Each round takes the program's next business day."""
+
+    def __init__(self, stack: DrillStack, messages: int) -> None:
+        self.stack = stack
+        self.drilled = DrillProgram("Drill", facilities=max(messages // 10, 1))
+        self.contacts = self.drilled.add_contacts(messages, stack.carriers.http_url)
+        self._days = iter(self.drilled.days[-12:])
+        self._start_seconds = 8.0
+
+    @contextmanager
+    def next(self, beats: int) -> Iterator[Round]:
+        day = next(self._days)
+        self.drilled.reserve(day, [HOUR_ENDING])
+        self.stack.carriers.reset()
+        for _ in range(4):
+            with self._started(day, beats) as started:
+                if started.due_at - time.time() > _MARGIN_SECONDS:
+                    self.drilled.curtail(day, [HOUR_ENDING])
+                    yield started
+                    return
+        raise Refusal("too-slow", "The workers never started in the time allowed. Try again on a less busy machine.")
+
+    @contextmanager
+    def _started(self, day: date, beats: int) -> Iterator[Round]:
+        """A clock's shift is fixed when a process starts, so the time that starting takes is judged from the last."""
+        lead, launched_at = 1.25 * self._start_seconds + _MARGIN_SECONDS, time.time()
+        closes_at = self.drilled.closes_at(day, HOUR_ENDING)
+        set_clock(closes_at - timedelta(seconds=lead))
+        environment = {**os.environ, "DRP_CLOCK_SHIFT_SECONDS": str(settings.CLOCK_SHIFT_SECONDS)}
+        JobRun.objects.all().delete()
+        parts = celery_parts(self.stack.home, environment)
+        for number in range(2, beats + 1):
+            elsewhere = Home(self.stack.home.path / f"beat-{number}")
+            parts += [part for part in celery_parts(elsewhere, environment) if part.name == "beat"]
+        workers = Supervisor(parts)
+        try:
+            workers.start()
+            if not wait_until(JobRun.objects.filter(name="send-notices").exists, 120, pause=0.2):
+                raise Refusal("process-failed", "The workers started, but the job that sends notices never ran.")
+            self._start_seconds = time.time() - launched_at
+            due_at = closes_at.timestamp() - settings.CLOCK_SHIFT_SECONDS
+            yield Round(self.stack, workers, self.contacts, closes_at, due_at)
+        finally:
+            for part in parts:
+                part.kill()
