@@ -1,6 +1,7 @@
 """Decides which of a file's readings an actor's import would store."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,19 +62,24 @@ def _match(
         meters = meters.filter(pk__in=list(periods))
     matched = {meter.code: meter for meter in meters.filter(code__in=names)}
     if unmatched := [name for name in names if name not in matched]:
-        # A spreadsheet drops the zeros in front of a number.
-        padded = defaultdict(list)
-        for meter in meters.filter(code__regex=r"^0[0-9]+$").exclude(code__in=names):
-            padded[meter.code.lstrip("0")].append(meter)
-        restored = {name: padded[name][0] for name in unmatched if len(padded[name]) == 1}
+        alike = defaultdict(list)
+        for meter in meters.exclude(code__in=names):
+            alike[_plain(meter.code)].append(meter)
+        spellings = Counter(map(_plain, unmatched))
+        restored = {name: alike[key][0] for name in unmatched if len(alike[key := _plain(name)]) == spellings[key] == 1}
         if restored:
             pairs = [f"{name} as {meter.code}" for name, meter in restored.items()]
-            warnings.append(f"{file}: took ids to have lost their leading zeros: {_some(pairs)}.")
+            warnings.append(f"{file}: took ids that differ only in case or zeros to be the same: {_some(pairs)}.")
         matched |= restored
     if unknown := [name for name in names if name not in matched]:
         whose = "that no facility lists" if periods is None else "that none of your facilities lists"
         warnings.append(f"{file}: skipped {counted(len(unknown), 'meter')} {whose}: {_some(unknown)}.")
     return matched
+
+
+def _plain(code: str) -> str:
+    """An id as a spreadsheet may leave it."""
+    return re.sub(r"^0*([0-9]+)(?:\.0)?$", r"\1", code).casefold()
 
 
 def _already_loaded(source: Source) -> np.ndarray:

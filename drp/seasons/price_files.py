@@ -101,8 +101,6 @@ def zone_locations(program: Program, locations: Collection[str]) -> dict[str, st
 def _load(actor: Actor, upload: PriceUpload, file: PriceFile) -> PricesLoaded:
     zones: dict[str, list[str]] = {}
     for zone, location in zone_locations(actor.program, file.locations).items():
-        if len(zone) > 200:
-            raise Refusal("bad-field", f"{upload.name}: a location's name is longer than 200 characters.")
         zones.setdefault(location, []).append(zone)
     rows: list[Price] = [
         price._replace(location=zone) for price in file.prices for zone in zones.get(price.location, ())

@@ -40,6 +40,8 @@ def distinct(name: str, published: Iterable[Published], warnings: list[str]) -> 
     for row in published:
         if abs(row.price.price) >= LARGEST_PRICE:
             raise BadFile(row.file, f"the price is not below the limit of {LARGEST_PRICE:,} dollars a MWh", row.line)
+        if len(row.price.location) > 200 or not row.price.location.isprintable():
+            raise BadFile(row.file, "a location's name must be one line of at most 200 characters", row.line)
         first = series[row.price.location, row.price.market].setdefault(row.price.start_at, row)
         if first.price != row.price:
             where = f"line {first.line}" + (f" of {first.file}" if first.file != row.file else "")

@@ -29,12 +29,12 @@ UNITS = {
     "MW": Unit(6, is_power=True),
 }
 SPELLINGS = {
-    "kWh": r"kw ?h(?:rs?)?|kilo ?watt ?hours?",
-    "MWh": r"mw ?h(?:rs?)?|mega ?watt ?hours?",
-    "Wh": r"wh|watt ?hours?",
-    "kW": r"kw|kilo ?watts?",
-    "MW": r"mw|mega ?watts?",
-    "W": r"w|watts?",
+    "kWh": r"k ?w ?h(?:rs?|ours?)?|kilo ?watts? ?h(?:ou)?rs?",
+    "MWh": r"m ?w ?h(?:rs?|ours?)?|mega ?watts? ?h(?:ou)?rs?",
+    "Wh": r"w ?h(?:rs?)?|watts? ?h(?:ou)?rs?",
+    "kW": r"k ?w|kilo ?watts?",
+    "MW": r"m ?w|mega ?watts?",
+    "W": r"w$|watts?",
 }
 UNIT_WORD = re.compile("|".join(rf"\b(?P<{name}>{spelling})\b" for name, spelling in SPELLINGS.items()))
 NOT_DELIVERED = {
@@ -43,6 +43,7 @@ NOT_DELIVERED = {
     "reactive or apparent power": r"[km]?varh?|[km]?vah?|reactive|apparent",
     "energy received from the customer": r"received|rec|rcvd|rcv|export(?:ed|s)?|generat(?:ion|ed)|gen|reverse|rev"
     r"|production|produced|returned",
+    "values in a scaled unit": r"g ?wh?|giga ?watt\w*|x ?10+|000s?|thousands?",
     "register totals": r"register|reg|cumulative|[km]?whreg",
 }
 OTHER_WORDS = {what: re.compile(rf"\b(?:{words})\b") for what, words in NOT_DELIVERED.items()}

@@ -1,6 +1,7 @@
 """Turns the bytes of a text file into UTF-8 with plain line ends."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from typing import IO
 
@@ -14,6 +15,7 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 FIRST_CHUNK_BYTES = 2**16
 CHUNK_BYTES = 8 * limits.MIB
 
@@ -101,13 +103,19 @@ def _clean(name: str, chunk: bytes, line: int, warnings: list[str]) -> bytes:
     chunk = chunk.replace(codecs.BOM_UTF8, b"")
     try:
         chunk.decode()
-    except UnicodeDecodeError as error:
-        at = line + chunk.count(b"\n", 0, error.start)
-        try:
-            chunk = chunk.decode("cp1252").encode()
-        except UnicodeDecodeError:
-            raise BadFile(name, "its encoding is neither Unicode nor Windows-1252; save it as UTF-8", at) from error
+    except UnicodeDecodeError:
+        text = NOT_UTF8.sub(lambda run: _western(name, run, line), chunk.decode(errors="surrogateescape"))
         warning = f"{name} is not UTF-8 and was read as Windows-1252. If accents look wrong, save it as UTF-8."
         if warning not in warnings:
             warnings.append(warning)
+        return text.encode()
     return chunk
+
+
+def _western(name: str, run: re.Match[str], first_line: int) -> str:
+    """Bytes that are not UTF-8. Western text has few accents in a row, and other code pages are not guessed at."""
+    letters = run[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+    if "\ufffd" in letters or (len(letters) > 3 and len(set(letters)) > 1):
+        line = first_line + run.string.count("\n", 0, run.start())
+        raise BadFile(name, "its encoding is neither Unicode nor Windows-1252; save it as UTF-8", line)
+    return letters

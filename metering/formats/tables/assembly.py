@@ -1,5 +1,7 @@
 """Puts a scanned table's meters, times and values together as readings."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from drp.common.refusals import BadFile
@@ -34,7 +36,7 @@ def read_table(part: Part, options: ReadOptions, account: Account) -> Readings:
     filled[moment[written != 0]] = True
     timeline = timeline_of(file, scan.moments, filled, options, account)
 
-    channels = list(scan.channels)
+    channels = [_with_unit(file, each, scan.values.unit) for each in scan.channels]
     names = {name: index for index, name in enumerate(dict.fromkeys(each.meter for each in channels))}
     wanted = _wanted(file, channels, account)[channel]
     unit = np.array([UNIT_CODES.index(each.unit) for each in channels], np.uint8)[channel]
@@ -67,6 +69,12 @@ def _joined(pieces: list[np.ndarray]) -> np.ndarray:
     whole = np.concatenate(pieces)
     pieces.clear()
     return whole
+
+
+def _with_unit(file: str, channel: Channel, written: str | None) -> Channel:
+    if written and not channel.other and channel.unit not in {None, written}:
+        raise BadFile(file, f"its header says {channel.unit}, but its readings are written in {written}")
+    return replace(channel, unit=channel.unit or written)
 
 
 def _wanted(file: str, channels: list[Channel], account: Account) -> np.ndarray:

@@ -70,7 +70,7 @@ OTHER_ROLES = {
 TIME_ROLES = _set(
     "date end_date start end stamp hour hour_start hour_end number duration zone repeat year month minute"
 )
-UNIT_SUFFIX = re.compile(r"[\s_\-:,]*[(\[]?(?<![a-z0-9])(?:[km]?wh|[km]w)[)\]]?$|\s*[(\[]w[)\]]$", re.IGNORECASE)
+UNIT_SUFFIX = re.compile(r"[\s_\-:,]*[(\[]?(?<![a-z0-9])(?:[km] ?wh?|wh)[)\]]?$|\s*[(\[]w[)\]]$", re.IGNORECASE)
 NUMBERED_SLOT = re.compile(
     r"(?P<word>he|hb|hour ending|hour beginning|hour|hr|h|interval|int|period|i|p)? ?(?P<number>\d{1,3})"
 )

@@ -49,7 +49,8 @@ def is_header(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     if len(filled) < 2 or any(parse_stamp(cell) for cell in filled[:8] if not cell.isdecimal()):
         return False
-    return any(headings.role_of(cell) in DATED for cell in filled[:30] + filled[-5:] if len(cell) < 80)
+    roles = {headings.role_of(cell[:200]) for cell in filled[:30] + filled[-5:]}
+    return bool(roles & set(DATED)) and None in roles
 
 
 def layout_of(file: str, line: int, header: list[str], titles: list[list[str]], samples: list[list[str]]) -> Layout:
@@ -63,9 +64,6 @@ def layout_of(file: str, line: int, header: list[str], titles: list[list[str]], 
             roles.setdefault(role, []).append(index)
         elif not headings.is_ignored(heading) or headings.is_quantity(heading):
             rest.append(index)
-    if not any(role in roles for role in DATED):
-        roles["stamp"] = [0]
-        rest = [index for index in rest if index]
     times = _time_columns(header, roles, samples)
     described = {role: columns for role, columns in roles.items() if role not in headings.TIME_ROLES | {"start_date"}}
     if "meter" in described:
@@ -170,7 +168,7 @@ def _slot_columns(header: list[str], slots: dict[int, Slot]) -> list[ValueColumn
     seen = set()
     for (_, before), (index, slot) in pairwise([(0, Slot("", "", False, None)), *slots.items()]):
         clock = parse_clock(slot.text)
-        if index == max(slots) and clock and not clock.seconds:
+        if clock and not clock.seconds and (earlier := parse_clock(before.text)) and earlier.seconds >= 23 * 3600:
             slot = replace(slot, text="24:00")
         elif slot.text in seen:
             slot = replace(slot, repeated=True)

@@ -36,6 +36,7 @@ class Moment:
     seconds: int | None = None
     number: int | None = None
     counts_hours: bool = False
+    part: int = 0  # The interval's number within a numbered hour.
     offset: int | None = None
     zone: ZoneInfo | None = None
     minutes: int = 0  # The interval's length, if the row gives it.
@@ -57,6 +58,10 @@ def read_moment(cells: dict[str, str], offset: int | None, line: int) -> Moment:
         cells["date"] = "-".join(cells[role] for role in ("year", "month", "date"))
     if "minute" in cells and "hour" in cells:
         cells["stamp"] = f"{cells.pop('hour')}:{cells['minute'].zfill(2)}"
+    part = 0
+    if cells.keys() & {"hour", "hour_start", "hour_end"}:
+        within = next((name for name in ("number", "stamp") if re.fullmatch(r"[0-9]{1,2}", cells.get(name, ""))), None)
+        part = int(cells.pop(within)) if within else 0
     role = next((role for role in CLOCK_ROLES if role in cells and _has_time(role, cells[role])), None)
     texts = [cells[name] for name in (role, "start_date", "date", "stamp", "start", "end_date", "end") if name in cells]
     text = next(filter(dated, texts), texts[0])
@@ -65,7 +70,7 @@ def read_moment(cells: dict[str, str], offset: int | None, line: int) -> Moment:
         raise Unreadable(f"{quoted(text)} is not a date")
     if role is None and (blank := next((name for name in CLOCK_ROLES if cells.get(name) == ""), None)):
         raise Unreadable(f"the row has a date, but its {blank.replace('_', ' ')} is blank")
-    moment = Moment(line, text, stamp, offset=offset)
+    moment = Moment(line, text, stamp, offset=offset, part=part)
     if role:
         _read_time(moment, role, cells)
     else:  # A spreadsheet shows midnight as a bare date.

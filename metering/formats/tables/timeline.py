@@ -1,6 +1,5 @@
 """Decides what a table's moments mean as a whole: the order of dates, the side of stamps, the numbering of hours."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
@@ -15,7 +14,8 @@ from drp.common.tables.stamps import DATE_ORDERS, UNIX_EPOCH, order_question, pr
 from metering.formats.options import INTERVAL_MINUTES, ReadOptions
 from metering.formats.readings import Account, check_interval
 from metering.formats.tables.moments import DAY_SECONDS, Moment
-from metering.zones import day_minutes, midnight
+from metering.formats.tables.numbering import fit_numbers_to_days, number_to_clock
+from metering.zones import day_minutes
 
 UTC_CLOCK = -1
 
@@ -46,13 +46,15 @@ def timeline_of(
                 cause = f"{quoted(moment.text)} has no offset from UTC; give the time zone"
                 raise Question(file, cause, moment.line, option="time_zone")
     void = np.zeros(len(moments), bool)
-    _number_to_clock(file, moments, options, account)
-    _fit_numbers_to_days(file, moments, days, filled, void, options, account)
+    number_to_clock(file, moments, options, account)
+    fit_numbers_to_days(file, moments, days, filled, void, options, account)
     _decide_side(file, moments, days, options, account)
     zones = list(dict.fromkeys(moment.zone for moment in moments if moment.zone and moment.offset is None))
     for clock in {"the offset that the file gives" if m.offset is not None else str(m.zone) for m in moments}:
         account.note("Time zone", clock)
     minutes = [moment.minutes or _length(moment, day, order) for moment, day in zip(moments, days, strict=True)]
+    if set(minutes) == {5} and all(moment.until for moment in moments) and any((m.seconds or 0) % 300 for m in moments):
+        minutes = [6] * len(minutes)  # 12:06 to 12:11 ends on its last minute.
     for moment, length in zip(moments, minutes, strict=True):
         if length or moment.until:
             check_interval(file, length, moment.line)
@@ -94,74 +96,6 @@ def _day(file: str, moment: Moment, order: str) -> date:
     return day
 
 
-def _number_to_clock(file: str, moments: list[Moment], options: ReadOptions, account: Account) -> None:
-    """Numbers are hours, intervals of the day, or times such as 1615. Hours and intervals become starts."""
-    numbered = [moment for moment in moments if moment.number is not None]
-    numbers = {moment.number or 0 for moment in numbered}
-    if not numbers:
-        return
-    most, first = max(numbers), numbered[0]
-    has_clocks = len(numbered) < len(moments)
-    if (most >= 100 or has_clocks) and all(
-        number % 5 == 0 and number % 100 < 60 and number <= 2400 for number in numbers
-    ):
-        for moment in numbered:
-            hours, minutes = divmod(moment.number or 0, 100)
-            moment.seconds, moment.number = hours * 3600 + minutes * 60, None
-        return
-    lengths = [length for length in INTERVAL_MINUTES if 1380 // length <= most <= 1500 // length]
-    length = 60 if first.counts_hours else next(iter(lengths[::-1]), options.interval_minutes)
-    if not length:
-        cause = "the intervals are numbered, but no day is complete; give the interval's length"
-        raise Question(file, cause, first.line, option="interval_minutes", choices=list(map(str, INTERVAL_MINUTES)))
-    side = first.side or (
-        "start" if 0 in numbers else "end" if most >= 24 or not first.counts_hours else options.stamps
-    )
-    if not side:
-        cause = "an hour's number may be that of its start or its end; say which the stamps are"
-        raise Question(file, cause, first.line, option="stamps", choices=("start", "end"))
-    account.note("Times", f"{'hours' if length == 60 else 'intervals'} numbered by their {side}")
-    for moment in numbered:
-        moment.seconds = ((moment.number or 0) - (side == "end")) * length * 60
-        if not 0 <= moment.seconds < DAY_SECONDS + 3600:
-            raise BadFile(file, f"a day has no hour or interval {moment.number}, counting by their {side}", moment.line)
-        moment.side, moment.minutes = "start", length
-
-
-def _fit_numbers_to_days(
-    file: str,
-    moments: list[Moment],
-    days: list[date],
-    filled: np.ndarray,
-    void: np.ndarray,
-    options: ReadOptions,
-    account: Account,
-) -> None:
-    """On the day of a clock change, numbers either follow the clock or simply count on from midnight."""
-    by_day: dict[tuple[date, ZoneInfo | None], list[int]] = defaultdict(list)
-    for index, (moment, day) in enumerate(zip(moments, days, strict=True)):
-        if moment.number is not None:
-            by_day[day, moment.zone if moment.offset is None else None].append(index)
-    for (day, zone), indexes in by_day.items():
-        length = day_minutes(day, zone) * 60 if zone else DAY_SECONDS
-        seconds = {index: moments[index].seconds or 0 for index in indexes}
-        used_hours = {second // 3600 for index, second in seconds.items() if filled[index]}
-        extra = [moments[index] for index, second in seconds.items() if second >= DAY_SECONDS]
-        counts_on = length < DAY_SECONDS and 2 in used_hours and 23 not in used_hours and 3 in used_hours
-        if length > DAY_SECONDS and extra and 24 in used_hours:
-            meaning = options.hour_25 or ("last" if extra[0].in_columns or extra[0].minutes < 60 else "repeated")
-            counts_on = meaning == "last"
-            if not options.hour_25 and extra[0].minutes == 60:
-                account.warn(f"{file}: hour 25 of {day} was read as the day's {meaning} hour.")
-            for moment in [] if counts_on else extra:
-                moment.seconds, moment.repeated = (moment.seconds or 0) - DAY_SECONDS + 3600, True
-        for index in indexes:
-            moment = moments[index]
-            void[index] = (moment.seconds or 0) >= (length if counts_on else DAY_SECONDS)
-            if counts_on and zone:
-                moment.offset = (day - UNIX_EPOCH).days * 1440 - midnight(day, zone)
-
-
 def _decide_side(file: str, moments: list[Moment], days: list[date], options: ReadOptions, account: Account) -> None:
     clocked = [(moment, day) for moment, day in zip(moments, days, strict=True) if moment.number is None]
     for (before, _), (last, last_day), (moment, day) in zip(clocked, clocked[1:], clocked[2:], strict=False):
@@ -172,7 +106,7 @@ def _decide_side(file: str, moments: list[Moment], days: list[date], options: Re
     side = options.stamps
     if unsaid and not side:
         first, last = min(unsaid), max(unsaid)
-        if any(seconds == DAY_SECONDS or seconds // 60 % 5 == 4 for _, seconds in unsaid):
+        if any(seconds == DAY_SECONDS or _is_last_minute(seconds // 60) for _, seconds in unsaid):
             side = "end"
         elif 0 < first[1] <= 3600 and last[1] == 0 and sorted(set(unsaid))[1] == (first[0], 2 * first[1]):
             side = "end"
@@ -185,11 +119,16 @@ def _decide_side(file: str, moments: list[Moment], days: list[date], options: Re
             account.warn(f"{file}: its header says that times are {said}s, which was followed.")
 
 
+def _is_last_minute(minute: int) -> bool:
+    """Whether a time can only be an interval's last minute, as 12:14 is."""
+    return minute % 5 == 4 and minute % 6 != 0
+
+
 def _minute(file: str, moment: Moment, day: date) -> int:
     minute, second = divmod((moment.seconds or 0) + 2, 60)
     if second > 4:
         raise BadFile(file, f"{quoted(moment.text)} is not on a whole minute", moment.line)
-    if moment.side == "end" and minute % 5 == 4 and minute % 6:  # An end may be the interval's last minute.
+    if moment.side == "end" and _is_last_minute(minute):
         minute += 1
     return (day - UNIX_EPOCH).days * 1440 + minute - (moment.offset or 0)
 

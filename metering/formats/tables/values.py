@@ -10,7 +10,7 @@ from drp.common.refusals import BadFile
 from drp.common.tables.grids import tidy
 from drp.common.tables.numbers import DecimalMark, parse_number
 from drp.common.tables.questions import quoted
-from metering.formats.units import DECIMALS, LARGEST_WRITTEN
+from metering.formats.units import DECIMALS, LARGEST_WRITTEN, unit_in
 
 BLANKS = {
     "",
@@ -36,6 +36,7 @@ BLANK = np.iinfo(np.int64).min
 LONGEST_PLAIN = 26
 PLAIN = r"^-?[0-9]{1,11}(\.[0-9]{0,14})?$"
 SHOWS_THE_MARK = r"[.,]([0-9]{0,2}|[0-9]{4,})([^0-9]|$)|(^|[^0-9])(0|[0-9]{4,})?[.,]|[.,].*[.,]"
+UNIT_SUFFIX = r"(?P<digit>[0-9])[ \xa0]?(?P<unit>[kKM]?[wW][hH]?) *$"
 TO_DECIMAL = pc.CastOptions(pa.decimal128(38, DECIMALS), allow_decimal_truncate=True)
 
 
@@ -55,9 +56,12 @@ class Values:
     def __init__(self, evidence: DecimalMark) -> None:
         self._evidence = evidence
         self._pending: list[Pending] = []
+        self.unit: str | None = None  # The one that is written after the numbers, if any.
         self.pieces: list[np.ndarray] = []
 
     def add(self, cells: pa.Array, lines: np.ndarray) -> None:
+        if (_bytes(cells) | 0x20 == ord("w")).any():
+            cells = self._without_unit(cells, lines)
         self._pending.append(Pending(cells, lines))
         if not self._evidence.proven:
             self._look(cells, lines)
@@ -67,6 +71,16 @@ class Values:
     def finish(self, warnings: list[str]) -> list[np.ndarray]:
         self._convert(self._evidence.decide(warnings))
         return self.pieces
+
+    def _without_unit(self, cells: pa.Array, lines: np.ndarray) -> pa.Array:
+        suffixes = pc.extract_regex(cells, UNIT_SUFFIX)
+        for suffix in pc.unique(suffixes.field("unit")).to_pylist():
+            unit = unit_in(suffix.lower()) if suffix else None
+            if unit and self.unit not in {None, unit}:
+                line = int(lines[pc.index(suffixes.field("unit"), suffix).as_py()])
+                raise BadFile(self._evidence.file, f"this reading is in {unit}, but others are in {self.unit}", line)
+            self.unit = self.unit or unit
+        return pc.replace_substring_regex(cells, UNIT_SUFFIX, r"\1")
 
     def _look(self, cells: pa.Array, lines: np.ndarray) -> None:
         text = _bytes(cells)

@@ -1,0 +1,168 @@
+"""Tells a table's rows of data from its titles, headers and totals. Each new header starts a section."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from drp.common.refusals import BadFile
+from drp.common.tables import limits
+from drp.common.tables.grids import Block, Grid
+from drp.common.tables.numbers import is_number
+from drp.common.tables.questions import quoted
+from drp.common.tables.sheets import TOTAL
+from metering.formats.readings import Account, NotRecognised
+from metering.formats.tables import headings
+from metering.formats.tables.distinct import Distinct
+from metering.formats.tables.layouts import DATED, Layout, is_header, layout_of
+from metering.formats.tables.moments import dated
+
+SAMPLE_ROWS = 30
+SAMPLE_CELLS = 30_000
+MOST_ODD_ROWS = 200_000
+
+
+class Sections:
+    """Iterates over runs of data rows, each with its layout. Rows with a date are data; any other is looked at."""
+
+    def __init__(self, grid: Grid, account: Account) -> None:
+        self._grid, self._file, self._account = grid, grid.name, account
+        self._layout: Layout | None = None
+        self._header: tuple[int, list[str]] | None = None  # One that no data has followed yet.
+        self._titles: list[list[str]] = []
+        self._is_dated: dict[bool, dict[str, bool]] = {False: {}, True: {}}
+        self._odd_rows = 0
+
+    def __iter__(self) -> Iterator[tuple[Block, Layout]]:
+        for block in self._grid.blocks():
+            yield from self._split(block)
+        if not self._layout:
+            raise self._no_table()
+
+    def _no_table(self) -> BadFile:
+        if self._header:
+            return NotRecognised(self._file, "no row under the header has a date that can be read", self._header[0])
+        return NotRecognised(
+            self._file,
+            "no table of readings was found. It needs a header such as meter,start,kwh, "
+            "or the file must be Green Button XML or CMEP",
+        )
+
+    def _split(self, block: Block) -> Iterator[tuple[Block, Layout]]:
+        undated: dict[int, np.ndarray] = {}
+        at = 0
+        while at < len(block):
+            if self._header or not self._layout:
+                self._look_for_data(block, at)
+            if self._header or not (layout := self._layout):
+                at += 1
+                continue
+            if layout.dated_column not in undated:
+                undated[layout.dated_column] = self._undated_rows(block, layout)
+            rows = undated[layout.dated_column]
+            odd, end = [], len(block)
+            for row in map(int, rows[np.searchsorted(rows, at) :]):
+                odd.append(row - at)
+                self._pass_over(block.row(row), int(block.lines[row]), layout)
+                if self._header:
+                    end = row + 1
+                    break
+            keep = np.ones(end - at, bool)
+            keep[odd] = False
+            if keep.any():
+                yield block.between(at, end).where(keep), layout
+            at = end
+
+    def _look_for_data(self, block: Block, at: int) -> None:
+        """Above the first row of data, the last row that looks like a header is the header."""
+        cells, line = block.row(at), int(block.lines[at])
+        if not self._header and self._titles and not self._titles[-1][0] and cells and dated(cells[0]):
+            self._header = (line - 1, ["time", *self._titles.pop()[1:]])  # A data frame's index has no heading.
+        if self._header and (_is_data(self._header[1], cells) or _is_damaged_data(self._header[1], cells)):
+            count = min(SAMPLE_ROWS, max(3, SAMPLE_CELLS // len(cells)), len(block) - at)
+            samples = [row for row in map(block.row, range(at, at + count)) if _is_data(self._header[1], row)]
+            self._start_section(*self._header, samples)
+            return
+        self._count_odd_row(line)
+        if is_header(cells):
+            self._titles += [self._header[1]] if self._header else []
+            self._header = (line, cells)
+        elif any(cells):
+            self._titles.append(cells)
+        if len(self._titles) > limits.TITLE_ROWS or (not self._layout and line > 10 * limits.TITLE_ROWS):
+            if self._layout:
+                raise BadFile(self._file, "no row under this header has a date that can be read", line)
+            raise self._no_table()
+
+    def _start_section(self, line: int, header: list[str], samples: list[list[str]]) -> None:
+        while not header[-1]:
+            header = header[:-1]
+        layout = self._layout = layout_of(self._file, line, header, self._titles, samples)
+        self._header = None
+        self._titles = self._titles[-limits.TITLE_ROWS // 2 :]
+        self._account.note("Format", f"Table with {layout.shape}")
+        if layout.unused:
+            self._account.note("Columns not used", ", ".join(layout.unused[:10]))
+        if len(layout.values) == 1 and not layout.values[0].other:
+            self._account.note("Column of readings", layout.values[0].heading)
+
+    def _undated_rows(self, block: Block, layout: Layout) -> np.ndarray:
+        is_year = "year" in layout.times
+        is_dated = Distinct.of(block, [layout.dated_column]).read(
+            block, self._is_dated[is_year], lambda cells, _: cells[0].isdecimal() if is_year else bool(dated(cells[0]))
+        )
+        return np.flatnonzero(is_dated == 0)
+
+    def _pass_over(self, cells: list[str], line: int, layout: Layout) -> None:
+        """Skip a blank, title, total or header row. One that may be a reading with a damaged date is refused."""
+        self._count_odd_row(line)
+        if not any(cells):
+            return
+        cells += [""] * (len(layout.header) - len(cells))
+        if cells[1 : len(layout.header)] == layout.header[1:] and not is_number(cells[1]):
+            self._header = (line, layout.header)
+            return
+        text = cells[layout.dated_column]
+        has_value = any(is_number(cells[value.index]) for value in layout.values)
+        if is_header(cells):
+            self._header = (line, cells)
+        elif _is_total(cells) and not text[:1].isdigit():
+            self._account.note("Rows not used", "totals")
+        elif has_value or (re.match(r"\d+[-/.]\d", text) and not is_number(text)):
+            cause = f"{quoted(text)} is not a date that can be read" if text else "the row has a reading but no date"
+            raise BadFile(self._file, cause, line)
+        else:
+            self._titles = [*self._titles[-limits.TITLE_ROWS // 2 :], cells]
+
+    def _count_odd_row(self, line: int) -> None:
+        self._odd_rows += 1
+        if self._odd_rows > MOST_ODD_ROWS:
+            raise BadFile(self._file, f"more than the limit of {MOST_ODD_ROWS:,} rows have no date", line)
+
+
+@lru_cache(maxsize=1024)
+def _role(heading: str) -> str | None:
+    return headings.role_of(heading)
+
+
+def _is_total(cells: list[str]) -> bool:
+    return any(TOTAL.fullmatch(cell) for cell in cells)
+
+
+def _is_data(header: list[str], cells: list[str]) -> bool:
+    """Whether a row has a date under a heading for one."""
+    if any(TOTAL.fullmatch(cell) for cell in cells[:1]):
+        return False
+    return any(
+        (_role(heading) in DATED and dated(cell)) or (_role(heading) == "year" and re.fullmatch(r"\d{4}", cell))
+        for heading, cell in zip(header, cells, strict=False)
+    )
+
+
+def _is_damaged_data(header: list[str], cells: list[str]) -> bool:
+    """Whether a row fills a header's columns with numbers but has no date. It must not pass for a title."""
+    width = sum(map(bool, header))
+    is_table = width > 2 or any(map(headings.is_quantity, header))
+    is_filled = sum(map(bool, cells)) >= width - 1 and any(map(is_number, cells))
+    return is_table and is_filled and not (_is_total(cells) or is_header(cells))
