@@ -35,3 +35,25 @@ def day_kwh(world, day, *codes, **options):
     day = pacific(day).date()
     loads = hourly_loads(world.program, [[meter_of(world, code).pk for code in codes]], day, day, **options)
     return {hour + 1: loads.wh[0, 0, hour] / 1000 for hour in range(25) if loads.present[0, 0, hour]}
+
+
+def add_event(world, enrolment, day, *hours):
+    from markets.models import EventHour
+
+    day = pacific(day).date()
+    for hour in hours:
+        EventHour.unscoped.create(
+            program=world.program,
+            enrolment=enrolment,
+            facility=enrolment.facility,
+            day=day,
+            hour=hour,
+            start_at=world.program.calendar.hour_start(day, hour),
+            mw=1,
+        )
+
+
+def moved_meter(world):
+    """Meter M3 is the rival's until 10 June, and the aggregator's from the next day."""
+    before = world.enrol("Foundry", world.rival, "SCE1", ["M3"], last_date=pacific("2026-06-10").date())
+    return before, world.enrol("Foundry", world.aggregator, "SCE1", ["M3"], first_date=pacific("2026-06-11").date())
