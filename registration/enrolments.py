@@ -68,31 +68,30 @@ def enrol_cleared(
                 )
         except IntegrityError:
             raise Refusal("duplicate", f"{facility} is already enrolled for part of that period.") from None
+        known = meters_named(program, [*names.meters, *fields.named_meters()])
         for code in names.meters:
-            _count_meter(enrolment, code)
-        for code in fields.named_meters():
-            meter_named(program, code)
+            _count_meter(enrolment, known[code])
         after = names.model_dump() | {"esp": esp and esp.name, "from": first_date, "until": last_date}
         audit.record(actor, "enrol", enrolment, after=after | enrolment.details, concerns=aggregator)
     return enrolment
 
 
-def meter_named(program: Program, code: str) -> Meter:
-    defaults = {"time_zone": program.time_zone}
-    return Meter.unscoped.get_or_create(sponsor_id=program.sponsor_id, code=code, defaults=defaults)[0]
+def meters_named(program: Program, codes: Sequence[str]) -> dict[str, Meter]:
+    """The sponsor's meters with those codes, made where they are new."""
+    made = [Meter(sponsor_id=program.sponsor_id, code=code, time_zone=program.time_zone) for code in codes]
+    Meter.unscoped.bulk_create(made, ignore_conflicts=True)
+    return {meter.code: meter for meter in Meter.unscoped.filter(sponsor=program.sponsor_id, code__in=codes)}
 
 
-def _count_meter(enrolment: Enrolment, code: str) -> None:
-    program = enrolment.program
-    meter = meter_named(program, code)
+def _count_meter(enrolment: Enrolment, meter: Meter) -> None:
     try:
         with transaction.atomic():
             EnrolledMeter.unscoped.create(
-                program=program,
+                program=enrolment.program,
                 enrolment=enrolment,
                 meter=meter,
                 first_date=enrolment.first_date,
                 last_date=enrolment.last_date,
             )
     except IntegrityError:
-        raise Refusal("duplicate", f"The meter {code} already counts for a facility in that period.") from None
+        raise Refusal("duplicate", f"The meter {meter} already counts for a facility in that period.") from None

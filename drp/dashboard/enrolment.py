@@ -58,6 +58,11 @@ def _take(actor: Actor, row: EnrolmentRequest, step: str, reason: str, **terms: 
     return outcome
 
 
+def _submission(row: EnrolmentRequest) -> str:
+    """Differs for each time that it is submitted, since each has reviews of its own."""
+    return str(row.reviews.order_by("pk").values_list("pk", flat=True).first())
+
+
 def _allowed(actor: Actor, row: EnrolmentRequest, results: list[Check]) -> dict[str, bool]:
     """The buttons to show. The actions check again."""
     program, is_own, is_operator = actor.program, actor.role == Role.AGGREGATOR, actor.role == Role.OPERATOR
@@ -70,7 +75,7 @@ def _allowed(actor: Actor, row: EnrolmentRequest, results: list[Check]) -> dict[
         "return": is_under_way and actor.role in reviews.returners(program),
         "test": row.status == Status.REVIEWED and actor.role in testers(program) and reviews.needs_notice_test(row),
         "waive": is_operator and any(check.waivable for check in results),
-        "clear": row.status == Status.TESTED and is_operator,
+        "finish": row.status == Status.TESTED and is_operator,
     }
     return {name: True for name, is_allowed in allowed.items() if is_allowed and actor.may_write}
 
@@ -92,11 +97,14 @@ def enrolment(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     rows = EnrolmentRequest.visible_to(actor).select_related("aggregator", "esp", "enrolment")
     get_object_or_404(rows, pk=pk)
     reviews.accept_silences(program)
-    pass_tested(program, pk)
+    pass_tested(program, rows.filter(pk=pk))
     form = StepForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
-            messages.success(request, _take(actor, get_object_or_404(rows, pk=pk), **form.cleaned_data))
+            row = get_object_or_404(rows, pk=pk)
+            if request.POST.get("submission", _submission(row)) != _submission(row):
+                raise Refusal("wrong-step", "It was withdrawn or submitted again after you opened it. Read it afresh.")
+            messages.success(request, _take(actor, row, **form.cleaned_data))
             return redirect(request.path if rows.filter(pk=pk).exists() else page_url(program, "enrolments"))
     row = get_object_or_404(rows, pk=pk)
     row.program = program
@@ -112,6 +120,7 @@ def enrolment(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
         "history": entries_for(actor).filter(subject_type=row._meta.label_lower, subject_id=pk),
         "may": _allowed(actor, row, results),
         "parts": _parts(actor, row),
+        "submission": _submission(row),
         "form": form,
     }
     if actor.sees_all and row.status in row.UNDER_WAY:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby
 
+from django.db.models import QuerySet
+
 from drp.common.hours import DAY, days_from, hour_ending
 from drp.common.loads import Loads
 from drp.common.refusals import Refusal
@@ -145,10 +147,10 @@ def _history_check(request: EnrolmentRequest, loads: Loads, index: int, wanted: 
     return _data_check(request, "Meter history", bool(whole_days >= wanted), need)
 
 
-def pass_tested(program: Program, only: int | None = None) -> None:
+def pass_tested(program: Program, among: QuerySet[EnrolmentRequest] | None = None) -> None:
     """Mark as tested each reviewed request whose checks have all passed."""
     reviewed = EnrolmentRequest.of(program).filter(status=Status.REVIEWED).select_related("aggregator", "changes")
-    requests = list(reviewed.filter(pk=only) if only else reviewed)
+    requests = list(reviewed if among is None else reviewed.filter(pk__in=among.values("pk")))
     for request, results in zip(requests, checks(program, requests) if requests else [], strict=True):
         if all(check.passed for check in results):
             # The checks are slow, so they ran outside the lock, and the request may have moved on.

@@ -80,8 +80,9 @@ def _take(request: HttpRequest, actor: Actor, step: _Step) -> None:
 def enrolments(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     program = actor.program
     reviews.accept_silences(program)
-    pass_tested(program)
     visible, status = EnrolmentRequest.visible_to(actor), request.GET.get("status")
+    # The clock job sees to any beyond these.
+    pass_tested(program, visible.filter(status=Status.REVIEWED)[:MOST_AT_ONCE])
     rows = visible.filter(status=status) if status in Status.values else visible.exclude(status=Status.CLEARED)
     columns = [
         Column("Facility", "facility", link=lambda row: page_url(program, "enrolment", row.pk)),

@@ -2,6 +2,7 @@
 
 import secrets
 from functools import partial
+from threading import Thread
 
 from django.conf import settings
 from django.contrib.auth.hashers import make_password
@@ -72,5 +73,8 @@ def mail_reset_links(request: HttpRequest, name: str) -> None:
     for user in accounts_named(name).exclude(email="")[:_MOST_ACCOUNTS_TRIED]:
         if attempts.within_allowance(f"reset {user.pk}"):
             context = {"user": user, "link": reset_link(user), "minutes": settings.PASSWORD_RESET_TIMEOUT // 60}
-            send(user.email, "Choose a new password", "registration/mail/reset.txt", context)
+            # Waiting for the mail server would show, by the delay, that the account exists.
+            Thread(
+                target=send, args=(user.email, "Choose a new password", "registration/mail/reset.txt", context)
+            ).start()
             record_for(user, "ask-for-password-reset", request)

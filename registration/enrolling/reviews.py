@@ -9,7 +9,7 @@ from drp.common.refusals import Refusal
 from registration import audit
 from registration.actors import Actor
 from registration.enrolling.drafts import Status, at_step
-from registration.enrolments import meter_named
+from registration.enrolments import meters_named
 from registration.locking import locked
 from registration.models import EnrolmentRequest, Participant, Program, Review
 from registration.roles import Role
@@ -50,8 +50,7 @@ def submit(actor: Actor, request: EnrolmentRequest) -> None:
             if role != Role.ESP or request.esp_id
         )
         # From now on the meters' history can be loaded. That gives the aggregator no sight of it.
-        for code in request.meters:
-            meter_named(program, code)
+        meters_named(program, request.meters)
         request.reason = request.waiver = request.test_key = ""
         request.test_sent_at = None
         move_to(actor, request, Status.SUBMITTED, "submit-enrolment")

@@ -40,16 +40,24 @@ def audit_log(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         first, last = (day if day and 1970 < day.year < 2200 else None for day in span.cleaned_data.values())
         rows = rows.filter(at__gte=calendar.instant(first)) if first else rows
         rows = rows.filter(at__lt=calendar.instant(last + DAY)) if last else rows
-    columns = [
+    if "export" in request.GET:
         # Gaps in the numbers would tell a participant how busy its rivals are.
-        *([Column("No.", "sequence", "number")] if actor.sees_all else []),
-        Column("When", "at"),
-        *([Column("Real time", "recorded_at")] if actor.program.is_sandbox else []),
-        Column("Party", "party"),
-        Column("User", "user"),
-        Column("Through", "via"),
-        Column("Action", "action"),
-        Column("Subject", lambda row: row.subject.partition(".")[2]),
+        leading = [Column("No.", "sequence", "number")] if actor.sees_all else []
+        leading += [Column("When", "at"), Column("Real time", "recorded_at"), Column("Party", "party")]
+        leading += [
+            Column("User", "user"),
+            Column("Through", "via"),
+            Column("Action", "action"),
+            Column("Subject", "subject"),
+        ]
+    else:
+        leading = [
+            Column("When", "at"),
+            Column("Who", lambda row: f"{row.party}{f', {row.user}' if row.user else ''} ({row.via})", sort="party"),
+            Column("What", lambda row: f"{row.action} (no. {row.subject_id})", sort="action"),
+        ]
+    columns = [
+        *leading,
         Column("Before", lambda row: row.before and in_words(row.before)),
         Column("After", lambda row: row.after and in_words(row.after)),
     ]

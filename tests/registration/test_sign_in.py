@@ -122,10 +122,11 @@ def test_a_mailed_link_resets_the_password_once_and_ends_sessions_and_lockout(us
     assert is_in(sign_in("aggregator", NEW["password"])[0])
 
 
-def test_reset_emails_cannot_flood_an_inbox(user, smtp_server, client):
+def test_reset_emails_cannot_flood_an_inbox(world, user, smtp_server, client):
     for _ in range(8):
         client.post("/accounts/reset/", {"username": "aggregator"})
-    assert len(smtp_server.messages) == 5
+    assert AuditEntry.of(world.program).filter(action="ask-for-password-reset").count() == 5
+    assert len(smtp_server.wait_for(5)) == 5
 
 
 def test_changing_a_password_needs_the_present_one(user):

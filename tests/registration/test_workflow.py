@@ -13,6 +13,7 @@ from registration.models import AuditEntry, Enrolment, EnrolmentRequest, Facilit
 from registration.workflow import NoticeTest, Workflow
 from tests.fixtures.enrolments import particulars, requested
 from tests.fixtures.programs import pacific
+from tests.registration.pages import fields_in
 from tests.registration.refusing import refused
 
 BY_SILENCE = Workflow(
@@ -224,3 +225,12 @@ def test_a_list_takes_each_step_for_many_at_once(world, client_of):
         load_days(world, f"B{number}", "2026-06-15", 5)
     client_of(world.operator).post(url, {"step": "clear"})
     assert Enrolment.visible_to(world.aggregator).count() == 4
+
+
+def test_a_reviewer_cannot_confirm_what_changed_after_it_opened_the_page(world, client_of):
+    request, client = requested(world, "submitted"), client_of(world.iou)
+    opened = fields_in(client.get(world.url("enrolment", request.pk)).text) | {"step": "confirm"}
+    reviews.withdraw(world.aggregator, request)
+    reviews.submit(world.aggregator, drafts.edit_draft(world.aggregator, request, particulars(world, meters=["M2"])))
+    assert "Read it afresh" in client.post(world.url("enrolment", request.pk), opened).text
+    assert status_of(world, request) == "submitted"
