@@ -22,7 +22,9 @@ def move_to(actor: Actor, request: EnrolmentRequest, status: str, action: str, *
     """Save the request in its next status. The caller holds the lock."""
     before, request.status = request.status, status
     request.save()
-    after = {"facility": request.facility, "status": status, **facts}
+    # With the zone and ESP, the change feed can tell reviewers of a request that they no longer see.
+    after = {"facility": request.facility, "zone": request.zone, "esp": request.esp and request.esp.name}
+    after |= {"status": status, **facts}
     audit.record(actor, action, request, before={"status": before}, after=after, concerns=request.aggregator)
 
 

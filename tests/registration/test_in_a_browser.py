@@ -71,8 +71,9 @@ def test_a_first_user_goes_from_an_empty_installation_to_an_accepted_nomination(
 
     press(page, "Play Alder Demand")
     press(page, "Nominations")
+    press(page, "Month-ahead")
     page.get_by_label("Cold Store").first.fill("1.5")
-    page.locator("main button.primary").last.click()
+    press(page, "Submit nominations")
     assert "1 order was accepted" in page.inner_text("main")
 
 
