@@ -27,7 +27,7 @@ _ENROLMENTS = """
     WHERE program_id = %(program)s AND status = 'cleared'
         AND first_date <= %(last)s AND (last_date IS NULL OR last_date >= %(first)s)
 """
-DAYS_JUDGED = "Days judged"
+METER_DATA, PRICES, ADJUSTMENTS = "Meter data", "Prices", "Adjustments"
 
 
 def first_day_read(program: Program, month: date) -> date:
@@ -50,7 +50,7 @@ def versions(program: Program, month: date, through: date, carried: Mapping[str,
         cursor.execute(_ENROLMENTS, {"program": program.pk, "first": month, "last": last})
         enrolments = cursor.fetchone()
     found = {
-        DAYS_JUDGED: through,
+        "Days judged": through,
         "Rules": [
             [(day, rules.model_dump(mode="json")) for day, rules in calendar.rule_periods if day <= last],
             sorted(day for day in calendar.holidays if day <= last),
@@ -64,9 +64,9 @@ def versions(program: Program, month: date, through: date, carried: Mapping[str,
             Order.of(program).filter(month__lte=month).aggregate(Max("pk")),
             _rows(EventHour.of(program).filter(day__range=(first, last))),
         ],
-        "Meter data": through >= month and readings_version(program, first, through),
-        "Prices": prices_version(program, month, last),
-        "Adjustments": _rows(Adjustment.of(program).filter(month=month)),
+        METER_DATA: through >= month and readings_version(program, first, through),
+        PRICES: prices_version(program, month, last),
+        ADJUSTMENTS: _rows(Adjustment.of(program).filter(month=month)),
         "An earlier month": carried,
         **settlement_rules(program).inputs(program, month),
     }

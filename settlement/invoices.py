@@ -70,3 +70,16 @@ def record_payment(actor: Actor, invoice: Invoice, paid_date: date | None, refer
         after = {"paid": invoice.paid_date, "reference": invoice.reference}
         audit.record(actor, "record-payment", invoice, before=before, after=after, concerns=invoice.participant)
     return invoice
+
+
+def invoice_lines(invoice: Invoice) -> list[tuple[str, int]]:
+    """What it is made of, in cents, and last its balance."""
+    statement = invoice.statement
+    lines = [(f"Statement for {statement.month:%B %Y}, version {statement.version}", statement.cents)]
+    if invoice.invoiced_cents:
+        lines.append(("Less what was invoiced for its earlier version", -invoice.invoiced_cents))
+    if invoice.brought_from:
+        lines.append((f"Brought forward from {invoice.brought_from}", invoice.brought_from.cents))
+    if invoice.is_carried:
+        return [*lines, ("Balance carried forward", invoice.cents)]
+    return [*lines, (f"Payable {'by' if invoice.cents < 0 else 'to'} {invoice.participant.name}", invoice.cents)]

@@ -21,21 +21,20 @@ class ChargeTotal(NamedTuple):
     entries: int
 
 
-def _of(model: type[A], statement: Statement) -> QuerySet[A, Any]:
-    holder = statement.participant_id
-    rows = model.unscoped.filter(settlement=statement.settlement_id)
+def held_by(holder: int, rows: QuerySet[A]) -> QuerySet[A, Any]:
+    """Those that are on a participant's statement, each with its `amount` there."""
     rows = rows.filter(Q(participant=holder) | Q(payer=holder) | Q(agent=holder))
     return rows.annotate(amount=Case(When(payer=holder, then=-F("cents")), default=F("cents")))
 
 
 def subtotals_of(statement: Statement) -> QuerySet[Subtotal, Any]:
     """Each has `amount`. Show them by facility only if `shows_facilities`."""
-    return _of(Subtotal, statement)
+    return held_by(statement.participant_id, Subtotal.unscoped.filter(settlement=statement.settlement_id))
 
 
 def entries_of(statement: Statement) -> QuerySet[Entry, Any]:
     """Each has `amount`. Show them only if `shows_facilities`."""
-    return _of(Entry, statement)
+    return held_by(statement.participant_id, Entry.unscoped.filter(settlement=statement.settlement_id))
 
 
 def shows_facilities(actor: Actor, statement: Statement) -> bool:

@@ -43,7 +43,10 @@ class Adjustment(ProgramRecord):
 
     month = models.DateField()
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
-    enrolment = models.ForeignKey(Enrolment, models.PROTECT, null=True, related_name="+")
+    facility = models.ForeignKey(Facility, models.PROTECT, null=True, related_name="+")
+    enrolment = models.ForeignKey(
+        Enrolment, models.PROTECT, null=True, related_name="+", help_text="If the participant is its aggregator."
+    )
     cents = models.BigIntegerField()
     reason = models.TextField()
     posted_at = models.DateTimeField()

@@ -16,6 +16,10 @@ class Status(models.TextChoices):
     PRELIMINARY = "preliminary"
     FINAL = "final"
 
+    @property
+    def tone(self) -> str:
+        return {"draft": "warn", "preliminary": "info", "final": "good"}[self]
+
 
 class Settlement(ProgramRecord):
     """One working-out of a program's month. Until statements are issued from it, the next one replaces it."""

@@ -61,7 +61,7 @@ class Statement(ProgramRecord):
 
     @property
     def tone(self) -> str:
-        return {"preliminary": "info", "final": "good"}.get(self.status, "warn")
+        return Status(self.status).tone
 
 
 class Invoice(ProgramRecord):

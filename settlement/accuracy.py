@@ -1,0 +1,74 @@
+"""How well each baseline method predicts a facility's load on days with no event."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from drp.common.hours import DAY, days_from
+from metering.periods import Sight
+from registration.actors import Actor
+from registration.models import EnrolledMeter, Enrolment
+from settlement.baselines.method import History, Method
+from settlement.facility_days import event_hours_of, loads_of
+from settlement.methods import all_methods
+
+DAYS_TRIED = 30
+# Each day is tried as if it had an event in these hours.
+HOURS_TRIED = (15, 16, 17, 18)
+MOST_ERROR = 0.2
+
+
+class Accuracy(NamedTuple):
+    """Shares of the mean metered load. A positive `bias` is a baseline that runs high."""
+
+    bias: float
+    error: float
+    hours: int
+
+    @property
+    def is_flagged(self) -> bool:
+        return self.error > MOST_ERROR
+
+
+def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> dict[int, dict[str, Accuracy]]:
+    """By enrolment and method, over the business days among the 30 up to `last`. Without data there is no entry."""
+    program, found = actor.program, {each.pk: dict[str, Accuracy]() for each in enrolments}
+    is_business_day = program.calendar.is_business_day
+    days = list(filter(is_business_day, days_from(last - (DAYS_TRIED - 1) * DAY, last)))
+    if not (enrolments and days):
+        return found
+    settings = {name: method.settings_from(program.rules(last)) for name, method in all_methods().items()}
+    first = min(method.first_date(days[0], settings[name], is_business_day) for name, method in all_methods().items())
+    loads = loads_of(program, enrolments, first, last)
+    event_days = event_hours_of(program, enrolments, loads).any(axis=2)
+    tried = np.zeros((len(enrolments), loads.wh.shape[2]), dtype=bool)
+    tried[:, [hour - 1 for hour in HOURS_TRIED]] = True
+    at = [loads.index(day) for day in days]
+    metered = loads.wh[:, at]
+    counts = loads.present[:, at] & tried[:, None] & (_seen(actor, enrolments, days) & ~event_days[:, at])[:, :, None]
+
+    def score(method: Method) -> None:
+        histories = (History(day, loads, event_days, tried, is_business_day) for day in days)
+        results = [method.work_out(history, settings[method.name]) for history in histories]
+        counted = counts & np.stack([each.known for each in results], axis=1)
+        errors = (np.stack([each.wh for each in results], axis=1) - metered).astype(float) * counted
+        hours, load = counted.sum(axis=(1, 2)), (metered * counted).sum(axis=(1, 2))
+        for row in np.flatnonzero(load > 0):
+            mean = load[row] / hours[row]
+            bias, error = errors[row].sum() / hours[row], np.sqrt((errors[row] ** 2).sum() / hours[row])
+            found[enrolments[row].pk][method.name] = Accuracy(float(bias / mean), float(error / mean), int(hours[row]))
+
+    for method in all_methods().values():
+        score(method)
+    return found
+
+
+def _seen(actor: Actor, enrolments: Sequence[Enrolment], days: Sequence[date]) -> np.ndarray:
+    """[facility, day]: whether the actor may see that day's load."""
+    meters: dict[int, list[int]] = {each.pk: [] for each in enrolments}
+    for enrolment, meter in EnrolledMeter.of(actor.program).filter(enrolment__in=meters).values_list("enrolment", "meter"):
+        meters[enrolment].append(meter)
+    sight = Sight.of(actor, [meter for group in meters.values() for meter in group])
+    return np.array([[sight.sees(meters[each.pk], day) for day in days] for each in enrolments])

@@ -1,0 +1,131 @@
+"""A stored baseline, laid out day by day with the readings that it was made from."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from django.utils import timezone
+
+from drp.common.hours import describe_hours
+from metering.loads import sources
+from metering.models import Source
+from metering.periods import Sight
+from registration.actors import Actor
+from settlement.baselines.method import Method, Verdict
+from settlement.events import loads_as_settled
+from settlement.methods import method_named
+from settlement.models import Baseline
+
+_REASONS = {
+    "used": "Used",
+    "event-day-used": "Used, though an event day",
+    "event-day": "Left out: an event day",
+    "missing-data": "Left out: an hour is missing",
+    "outage-day": "Left out: an outage day",
+    "low-usage": "Left out: too little load",
+    "not-kept": "Left out: not among the highest",
+}
+
+
+def reason_for(verdict: Verdict) -> str:
+    name = verdict.name.lower().replace("_", "-")
+    return _REASONS.get(name, name.replace("-", " ").capitalize())
+
+
+class Value(NamedTuple):
+    """`dropped` is `highest`, `lowest` or empty."""
+
+    wh: int | None
+    estimated: bool = False
+    dropped: str = ""
+
+
+class Origin(NamedTuple):
+    """`source_id` is given only to those who may open the file."""
+
+    text: str
+    source_id: int | None
+
+
+@dataclass
+class WorkedDay:
+    """`values` is empty for a day that the viewer may not see."""
+
+    day: date
+    reason: str
+    is_used: bool
+    values: list[Value]
+    origins: list[Origin]
+
+
+@dataclass(frozen=True)
+class Workings:
+    """`days` are latest first. `raw` is the average before the factor."""
+
+    method: Method
+    hours: list[int]
+    days: list[WorkedDay]
+    event_day: WorkedDay
+    raw: list[int | None]
+    wh: list[int | None]
+
+
+def workings_of(actor: Actor, baseline: Baseline) -> Workings:
+    method = method_named(baseline.workings["method"])
+    verdicts = {
+        date.fromisoformat(day): Verdict[name.upper().replace("-", "_")]
+        for day, name in baseline.workings["days"].items()
+    }
+    hours = sorted(map(int, baseline.wh)) or list(range(1, 25))
+    first, enrolment = min([*verdicts, baseline.day]), baseline.enrolment
+    loads = loads_as_settled(enrolment, baseline.settlement, first, baseline.day)
+    meters = dict(enrolment.enrolled_meters.values_list("meter", "meter__code"))
+    sight, origins = Sight.of(actor, meters), _origins(actor, baseline, meters, first, hours)
+
+    def worked(day: date, reason: str, is_used: bool) -> WorkedDay:
+        cells = [(0, loads.index(day), hour - 1) for hour in hours]
+        values = [Value(int(loads.wh[at]) if loads.present[at] else None, bool(loads.estimated[at])) for at in cells]
+        return WorkedDay(day, reason, is_used, values, origins[day])
+
+    days = [worked(day, reason_for(verdicts[day]), verdicts[day].is_averaged) for day in sorted(verdicts, reverse=True)]
+    if method.drops_extremes and baseline.wh:
+        mark_extremes([each.values for each in days if each.is_used])
+    event_day = worked(baseline.day, "The day itself", False)
+    for each in (*days, event_day):
+        if not sight.sees(meters, each.day):
+            each.values, each.origins = [], []
+    raw = baseline.workings.get("raw", {})
+    return Workings(
+        method, hours, days, event_day, [raw.get(str(h)) for h in hours], [baseline.wh.get(str(h)) for h in hours]
+    )
+
+
+def mark_extremes(days: list[list[Value]]) -> None:
+    """Mark one lowest and one highest value of each hour."""
+    for at in range(len(days[0])):
+        ranked = sorted(days, key=lambda values: values[at].wh or 0)
+        for values, name in ((ranked[0], "lowest"), (ranked[-1], "highest")):
+            values[at] = values[at]._replace(dropped=name)
+
+
+def _origins(
+    actor: Actor, baseline: Baseline, meters: dict[int, str], first: date, hours: list[int]
+) -> dict[date, list[Origin]]:
+    """A file's name may name a rival, so only its sender and the operator read it."""
+    source_ids = baseline.settlement.source_ids if baseline.settlement else None
+    rows = sources(actor.program, meters, first, baseline.day, source_ids=source_ids)
+    named = set(Source.visible_to(actor).filter(pk__in={row.source_id for row in rows}).values_list("pk", flat=True))
+    found = defaultdict(list)
+    for row in rows:
+        if supplied := set(row.hours) & set(hours):
+            is_named = row.source_id in named
+            what = row.file if is_named and row.kind == Source.Kind.FILE else f"{row.kind.capitalize()} {row.source_id}"
+            parts = [
+                what,
+                f"of {timezone.localtime(row.arrived_at, actor.program.zone):%-d %b %Y}",
+                f"for {meters[row.meter_id]}" if len(meters) > 1 else "",
+                f"({describe_hours(supplied)})" if len(supplied) < len(hours) else "",
+            ]
+            found[row.day].append(Origin(" ".join(filter(None, parts)), row.source_id if is_named else None))
+    return found

@@ -1,0 +1,69 @@
+"""What a new version of a statement changes, and why."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from django.db import connection
+from django.db.models import F, Max, Q, QuerySet, Sum, TextField
+from django.db.models.functions import Cast
+
+from settlement.charges import ADJUSTMENT
+from settlement.inputs import ADJUSTMENTS, METER_DATA, PRICES
+from settlement.models import Entry, Statement
+from settlement.statement_lines import held_by
+
+_REMEASURED = """
+    SELECT DISTINCT facility_id FROM settlement_performance WHERE settlement_id IN (%s, %s)
+    GROUP BY facility_id, day, hour, baseline_wh, metered_wh HAVING count(*) = 1
+"""
+
+
+def is_restated(statement: Statement) -> bool:
+    return statement.previous is not None and statement.previous.digest != statement.digest
+
+
+def differences(statement: Statement) -> QuerySet[Any, Any]:
+    """Rows of `facility`, `name`, `charge`, `day`, `hour`, `before`, `after` and `change`, which add up exactly."""
+    previous = statement.previous or statement
+    old, new = Q(settlement=previous.settlement_id), Q(settlement=statement.settlement_id)
+    terms = Cast("terms", TextField())
+    entries = held_by(statement.participant_id, Entry.unscoped.filter(old | new))
+    return (
+        entries.values("facility", "charge", "day", "hour", name=F("facility__name"))
+        .annotate(before=Sum("amount", filter=old, default=0), after=Sum("amount", filter=new, default=0))
+        .annotate(
+            change=F("after") - F("before"), old_terms=Max(terms, filter=old), new_terms=Max(terms, filter=new)
+        )
+        .exclude(change=0)
+        .order_by("name", "day", "hour", "charge")
+    )
+
+
+@dataclass
+class Causes:
+    """Narrows the inputs that changed for the month to those that can have moved one row of `differences`."""
+
+    statement: Statement
+
+    @cached_property
+    def _remeasured(self) -> set[int]:
+        previous = self.statement.previous or self.statement
+        with connection.cursor() as cursor:
+            cursor.execute(_REMEASURED, [previous.settlement_id, self.statement.settlement_id])
+            return {facility for (facility,) in cursor}
+
+    def of(self, row: dict[str, Any]) -> str:
+        if row["charge"] == ADJUSTMENT.name:
+            return "An adjustment by the operator"
+        old, new = (json.loads(row[side] or "{}") for side in ("old_terms", "new_terms"))
+        moved = [name for name in new if name in old and old[name] != new[name]]
+        changed = [name for name in self.statement.settlement.causes if name != ADJUSTMENTS]
+        ruled_out = {
+            METER_DATA: row["facility"] is not None and row["facility"] not in self._remeasured,
+            PRICES: bool(moved) and not any(word in name for name in moved for word in ("price", "lmp", "rate")),
+        }
+        causes = " or ".join([name for name in changed if not ruled_out.get(name)] or changed).capitalize()
+        figures = "; ".join(f"{name.replace('_', ' ')} {old[name]} to {new[name]}" for name in moved)
+        return f"{causes}: {figures or ('a new entry' if not old else 'no longer arises' if not new else 'its share')}"

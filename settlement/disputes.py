@@ -1,0 +1,91 @@
+"""Disputing a line of a statement, and answering."""
+
+from django.db.models import Sum
+
+from drp.common.refusals import Refusal
+from notifications.notices import alert_operator
+from registration import audit
+from registration.access import page_url
+from registration.actors import Actor
+from registration.locking import locked
+from registration.roles import Role
+from settlement.adjustments import checked_text, post_adjustment
+from settlement.models import Dispute, Statement, Subtotal
+from settlement.rulebook import settlement_rules
+from settlement.statement_lines import subtotals_of
+
+HOLDERS = (Role.AGGREGATOR, Role.IOU, Role.ESP, Role.ISO)
+
+
+def raise_dispute(actor: Actor, statement: Statement, charge: str, facility_id: int | None, reason: str) -> Dispute:
+    """Dispute a charge on one's own issued statement, also one that came to nothing for a facility that is on it."""
+    actor.require(*HOLDERS, to="dispute a statement")
+    program = actor.program
+    if statement.participant != actor.participant:
+        raise Refusal("not-permitted", "Only its holder may dispute a statement.")
+    if not statement.issued_at:
+        raise Refusal("not-issued", "A draft still changes by itself. Dispute the statement once it is issued.")
+    reason = checked_text(reason, "what is wrong")
+    lines = subtotals_of(statement).filter(facility=facility_id)
+    if charge not in settlement_rules(program).charge_named or not lines.exists():
+        raise Refusal("bad-field", "The statement has no such line. Name one of its facilities, and a charge.")
+    with locked(program) as now:
+        same = {"statement__participant": statement.participant, "statement__month": statement.month}
+        if Dispute.of(program).filter(**same, facility=facility_id, charge=charge, status=Dispute.Status.OPEN).exists():
+            raise Refusal("duplicate", "That line is already in dispute. Wait for the answer, or withdraw it first.")
+        dispute = Dispute.unscoped.create(
+            program=program,
+            statement=statement,
+            facility_id=facility_id,
+            charge=charge,
+            cents=lines.filter(charge=charge).aggregate(total=Sum("amount"))["total"] or 0,
+            reason=reason,
+            raised_at=now,
+        )
+        audit.record(actor, "raise-dispute", dispute, after={"charge": charge, "reason": reason})
+        remark = f"{statement.participant} disputes a line of its statement for {statement.month:%B %Y}."
+        alert_operator(program, f"dispute {dispute.pk}", now, remark, page_url(program, "dispute", dispute.pk))
+    return dispute
+
+
+def withdraw_dispute(actor: Actor, dispute: Dispute) -> Dispute:
+    actor.require(*HOLDERS, to="withdraw a dispute")
+    if dispute.statement.participant != actor.participant:
+        raise Refusal("not-permitted", "Only the participant that raised a dispute may withdraw it.")
+    with locked(actor.program):
+        return _close(actor, dispute, "withdraw-dispute", Dispute.Status.WITHDRAWN, "")
+
+
+def answer_dispute(actor: Actor, dispute: Dispute, *, upheld: bool, answer: str, cents: int = 0) -> Dispute:
+    """`cents`, if any, is posted as an adjustment, and is what the disputing party's statement gains."""
+    actor.require(Role.OPERATOR, to="answer disputes")
+    answer = checked_text(answer, "an answer")
+    if cents and not upheld:
+        raise Refusal("bad-field", "A rejected dispute has no adjustment. Uphold it, or leave the amount out.")
+    with locked(actor.program):
+        _close(actor, dispute, "answer-dispute", Dispute.Status.UPHELD if upheld else Dispute.Status.REJECTED, answer)
+        if cents:
+            statement = dispute.statement
+            line = _line_of(dispute)
+            # What a payer gains, the participant that it pays loses.
+            cents = -cents if line.payer_id == statement.participant_id else cents
+            post_adjustment(actor, statement.month, line.participant, dispute.facility, cents, answer, dispute=dispute)
+    return dispute
+
+
+def _line_of(dispute: Dispute) -> Subtotal:
+    lines = subtotals_of(dispute.statement).filter(facility=dispute.facility_id).order_by("pk")
+    return lines.filter(charge=dispute.charge).first() or lines[0]
+
+
+def _close(actor: Actor, dispute: Dispute, action: str, status: str, answer: str) -> Dispute:
+    if dispute.program_id != actor.program.pk:
+        raise Refusal("not-permitted", "The dispute is not one of this program's.")
+    dispute.refresh_from_db(from_queryset=Dispute.of(actor.program))
+    if dispute.status != Dispute.Status.OPEN:
+        raise Refusal("closed", f"The dispute is already {dispute.status}.")
+    dispute.status, dispute.answer, dispute.closed_at = status, answer, actor.program.now()
+    dispute.save()
+    after = {"status": status, "answer": answer}
+    audit.record(actor, action, dispute, after=after, concerns=dispute.statement.participant)
+    return dispute

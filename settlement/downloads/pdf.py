@@ -1,0 +1,97 @@
+"""A document as a PDF on US Letter paper."""
+
+import io
+from importlib.resources import files
+
+from fpdf import FPDF, FontFace
+
+from drp.common.charts import svg
+from settlement.documents import Chart, Document, Table, shown
+
+INK, MUTED, RULE, SHADE = (23, 34, 45), (85, 98, 111), (200, 207, 214), (238, 241, 244)
+MOST_UPRIGHT_COLUMNS = 7
+
+
+class _Paper(FPDF):
+    def __init__(self, document: Document) -> None:
+        is_wide = any(len(table.headings) > MOST_UPRIGHT_COLUMNS for table in document.tables)
+        super().__init__("landscape" if is_wide else "portrait", format="letter")
+        # The built-in fonts have no minus sign, and no letters beyond Latin-1.
+        for style, name in (("", "Regular"), ("B", "Bold")):
+            self.add_font("roboto", style, str(files("font_roboto") / "files" / f"Roboto-{name}.ttf"))
+        self.running_title = document.title
+        self.set_title(document.title)
+        self.set_lang("en")
+        self.set_margins(18, 18)
+        self.set_auto_page_break(True, 20)
+        self.set_draw_color(*RULE)
+
+    def footer(self) -> None:
+        self.set_y(-14)
+        self.say(f"{self.running_title[:120]} · page {self.page_no()}", 8, colour=MUTED)
+
+    def say(self, text: str, size: float, style: str = "", colour: tuple[int, int, int] = INK) -> None:
+        self.set_font("roboto", style, size)
+        self.set_text_color(*colour)
+        self.multi_cell(0, size / 2, text, align="L", new_x="LMARGIN", new_y="NEXT")
+
+    def heading(self, text: str, room: float) -> None:
+        self.ln(6)
+        if self.will_page_break(room):
+            self.add_page()
+        self.say(text, 12, "B")
+        self.ln(1)
+
+
+def as_pdf(document: Document) -> bytes:
+    paper = _Paper(document)
+    paper.add_page()
+    paper.say(document.title, 17, "B")
+    paper.say(document.lead, 9.5, colour=MUTED)
+    paper.ln(4)
+    paper.set_text_color(*INK)
+    if document.facts:
+        options = {"borders_layout": "NONE", "first_row_as_headings": False, "line_height": 5.5, "text_align": "L"}
+        with paper.table(col_widths=(1, 3), **options) as facts:
+            for name, value in document.facts:
+                row = facts.row()
+                row.cell(name, style=FontFace(color=MUTED))
+                row.cell(shown(value))
+    for chart in document.charts:
+        _chart(paper, chart)
+    for table in document.tables:
+        _table(paper, table)
+    return bytes(paper.output())
+
+
+def _chart(paper: _Paper, chart: Chart) -> None:
+    import vl_convert
+
+    paper.heading(chart.title, 80)
+    paper.image(io.BytesIO(vl_convert.svg_to_png(svg(chart.spec), scale=2)), w=165, alt_text=chart.title)
+
+
+def _table(paper: _Paper, table: Table) -> None:
+    paper.heading(table.title, 35)
+    if table.note:
+        paper.say(table.note, 8.5, colour=MUTED)
+        paper.ln(1)
+    paper.set_font("roboto", "", 9 if len(table.headings) <= MOST_UPRIGHT_COLUMNS else 7.5)
+    paper.set_text_color(*INK)
+    # A table's row must fit on one page.
+    rows = [[shown(cell)[:600] for cell in row] for row in table.all_rows]
+    widths = [
+        min(max(*map(len, heading.split() or [""]), *(len(row[at]) for row in rows), 4), 45) + 3
+        for at, heading in enumerate(table.headings)
+    ]
+    with paper.table(
+        col_widths=widths,
+        text_align=["R" if numeric else "L" for numeric in table.numeric],
+        borders_layout="HORIZONTAL_LINES",
+        headings_style=FontFace(emphasis="BOLD", fill_color=SHADE),
+        line_height=4.5,
+        padding=(0.9, 1),
+    ) as drawn:
+        drawn.row(table.headings)
+        for number, row in enumerate(rows, 1):
+            drawn.row(row, style=FontFace(emphasis="BOLD") if number > len(table.rows) else None)

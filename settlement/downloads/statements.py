@@ -1,0 +1,163 @@
+"""A statement as a document: the PDF has its sums and invoice, the CSV its entries, and the workbook everything."""
+
+from decimal import Decimal
+
+from django.db.models import Sum
+from django.utils.text import slugify
+
+from drp.common.units import mwh
+from registration.actors import Actor
+from registration.models import Participant
+from registration.roles import Role
+from settlement import statement_lines as lines
+from settlement.differences import Causes, differences, is_restated
+from settlement.documents import Cell, Cents, Document, Table
+from settlement.events import figures_seen, hours_seen
+from settlement.invoices import invoice_lines
+from settlement.models import Invoice, Statement
+from settlement.rulebook import settlement_rules
+
+
+def file_stem(statement: Statement) -> str:
+    name = slugify(statement.participant.name)[:60] or "statement"
+    return f"{name}-{statement.month:%Y-%m}-v{statement.version}-{statement.status}"
+
+
+def statement_document(actor: Actor, statement: Statement, ending: str) -> Document:
+    """`ending` is pdf, csv or xlsx."""
+    invoice = Invoice.of(actor.program).filter(statement=statement).first()
+    detailed = lines.shows_facilities(actor, statement)
+    if ending == "csv":
+        tables = [_entries(statement) if detailed else _zones(statement)]
+    else:
+        tables = [*([_invoice(invoice)] if invoice else []), _charges(statement)]
+        tables += [_customers(statement), _facilities(statement)] if detailed else [_zones(statement)]
+        if detailed and is_restated(statement):
+            tables.append(_differences(statement, each_entry=ending == "xlsx"))
+        if detailed and ending == "xlsx":
+            tables += [_entries(statement), _hours(actor, statement)]
+    title = f"{statement.get_status_display()} statement{f' and invoice {invoice}' if invoice else ''}"
+    lead = "Amounts are in US dollars. A positive amount is paid to the participant, and a negative one by it."
+    return Document(f"{title}: {statement.month:%B %Y}", lead, tables, facts=_facts(statement, invoice))
+
+
+def _facts(statement: Statement, invoice: Invoice | None) -> list[tuple[str, Cell]]:
+    program = statement.program
+    operator = Participant.of(program).filter(role=Role.OPERATOR).order_by("pk").first()
+    issued = statement.issued_at and statement.issued_at.astimezone(program.zone)
+    facts: list[tuple[str, Cell]] = [
+        ("Participant", f"{statement.participant.name} ({statement.participant.get_role_display()})"),
+        ("Program", f"{program.name}{' (a sandbox: no money moves)' if program.is_sandbox else ''}"),
+        ("Sponsor", program.sponsor.name),
+        *([("Operator", f"{operator.name} {operator.email}".strip())] if operator else []),
+        ("Version", f"{statement.version}, {statement.status}"),
+        ("Issued", issued or "Not yet: the figures may change"),
+        ("Total for the month", Cents(statement.total_cents)),
+    ]
+    if statement.passed_cents is not None:
+        facts.append(("Of which passed through", Cents(statement.passed_cents)))
+    if invoice:
+        facts += [("Invoice", str(invoice)), ("Invoice date", invoice.issued_date), ("Due date", invoice.due_date)]
+    return facts
+
+
+def _invoice(invoice: Invoice) -> Table:
+    *rows, total = ([text, Cents(cents)] for text, cents in invoice_lines(invoice))
+    return Table(f"Invoice {invoice}", ["Item", "Amount"], rows, total)
+
+
+def _summed(title: str, headings: list[str], rows: list[list[Cell]], cents: int) -> Table:
+    return Table(title, [*headings, "Amount"], rows, ["Total", *[""] * (len(headings) - 1), Cents(cents)])
+
+
+def _title(statement: Statement, charge: str) -> str:
+    return settlement_rules(statement.program).charge_named[charge].title
+
+
+def _charges(statement: Statement) -> Table:
+    rows: list[list[Cell]] = [
+        [each.charge.title, each.charge.name, each.entries, Cents(each.cents)] for each in lines.by_charge(statement)
+    ]
+    return _summed("By charge", ["Charge", "Code", "Entries"], rows, statement.total_cents)
+
+
+def _zones(statement: Statement) -> Table:
+    rows = [[row["zone"], _title(statement, row["charge"]), Cents(row["total"])] for row in lines.by_zone(statement)]
+    return _summed("By zone", ["Zone", "Charge"], rows, statement.total_cents)
+
+
+def _customers(statement: Statement) -> Table:
+    rows = [[row["customer"] or "No customer", Cents(row["total"])] for row in lines.by_customer(statement)]
+    return _summed("By customer", ["Customer"], rows, statement.total_cents)
+
+
+def _facilities(statement: Statement) -> Table:
+    rows = [
+        [row["name"] or "No facility", row["customer"], row["zone"], Cents(row["total"])]
+        for row in lines.by_facility(statement)
+    ]
+    return _summed("By facility", ["Facility", "Customer", "Zone"], rows, statement.total_cents)
+
+
+def _differences(statement: Statement, *, each_entry: bool) -> Table:
+    assert statement.previous
+    title, change = f"Changes from version {statement.version - 1}", statement.total_cents - statement.previous.total_cents
+    if each_entry:
+        causes = Causes(statement)
+        rows = [
+            [
+                *(row["name"], _title(statement, row["charge"]), row["day"], row["hour"], causes.of(row)),
+                *(Cents(row[side]) for side in ("before", "after", "change")),
+            ]
+            for row in differences(statement)
+        ]
+        return _summed(title, ["Facility", "Charge", "Day", "Hour ending", "Cause", "Before", "After"], rows, change)
+    before, after = (
+        dict(lines.subtotals_of(each).values_list("charge").annotate(Sum("amount")))
+        for each in (statement.previous, statement)
+    )
+    sums = ((name, before.get(name, 0), after.get(name, 0)) for name in settlement_rules(statement.program).charge_named)
+    rows = [[_title(statement, name), *map(Cents, (old, new, new - old))] for name, old, new in sums if old != new]
+    note = f"What changed: {', '.join(statement.settlement.causes).lower()}."
+    return Table(title, ["Charge", "Before", "After", "Change"], rows, ["Total", "", "", Cents(change)], note)
+
+
+def _entries(statement: Statement) -> Table:
+    charges = settlement_rules(statement.program).charge_named
+    columns = ("facility__name", "enrolment__customer", "enrolment__zone", "day", "hour", "charge", "terms", "amount")
+    entries = lines.entries_of(statement).order_by("facility__name", "day", "hour", "pk").values_list(*columns)
+    rows = [
+        [f"{statement.month:%Y-%m}", *what, charge, charges[charge].explained(terms), Cents(amount)]
+        for *what, charge, terms, amount in entries.iterator(5000)
+    ]
+    headings = ["Month", "Facility", "Customer", "Zone", "Day", "Hour ending", "Charge", "Working", "Amount"]
+    return Table("Entries", headings, rows)
+
+
+def _hours(actor: Actor, statement: Statement) -> Table:
+    figures = figures_seen(actor)
+    hours = hours_seen(Actor(actor.program, statement.participant, actor.via), statement.settlement)
+    columns = ("facility__name", "day", "hour", "is_event", "baseline_wh", "metered_wh", "estimated", "details")
+    rows = [
+        [
+            *(name, day, hour, "event" if is_event else "test"),
+            *(None if wh is None else mwh(wh) for wh in (baseline, metered)),
+            as_cell(estimated),
+            *(as_cell(details.get(figure.key)) for figure in figures),
+        ]
+        for name, day, hour, is_event, baseline, metered, estimated, details in hours.order_by(*columns[:3])
+        .values_list(*columns)
+        .iterator(5000)
+    ]
+    headings = ["Facility", "Day", "Hour ending", "Kind", "Baseline (MWh)", "Metered (MWh)", "Estimated"]
+    return Table("Hours", [*headings, *(figure.title for figure in figures)], rows)
+
+
+def as_cell(figure: object) -> Cell:
+    """One of an hour's details: a choice, a number kept as text, or words."""
+    if figure is None or isinstance(figure, bool):
+        return {None: None, True: "yes", False: "no"}[figure]
+    try:
+        return Decimal(str(figure))
+    except ArithmeticError:
+        return str(figure)

@@ -1,0 +1,73 @@
+"""The operator's adjustments."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+
+from drp.common.forms import refusals_on
+from drp.common.listing import Column, Listing
+from drp.common.refusals import Refusal
+from registration.access import page, page_url
+from registration.actors import Actor
+from registration.models import Facility, Participant, Program
+from registration.roles import OVERSEERS, Role
+from settlement.adjustments import cents_of, post_adjustment
+from settlement.ledger import months_so_far
+from settlement.models import Adjustment
+from settlement.pages.disputes import TEXT
+from settlement.pages.parts import MONEY_TABS, tabbed
+
+
+class AdjustmentForm(forms.Form):
+    month = forms.TypedChoiceField(coerce=date.fromisoformat)
+    participant = forms.ModelChoiceField(Participant.unscoped.none())
+    facility = forms.CharField(required=False, help_text="Its name. Without one, the sponsor bears the amount.")
+    amount = forms.DecimalField(label="Amount ($)", decimal_places=2, help_text="Positive is paid to the participant.")
+    reason = forms.CharField(help_text="It is shown on the statement.", **TEXT)
+
+    def __init__(self, program: Program, data: Any) -> None:
+        super().__init__(data)
+        fields: Any = self.fields
+        fields["month"].choices = [(str(month), f"{month:%B %Y}") for month in reversed(months_so_far(program))]
+        fields["participant"].queryset = Participant.of(program).exclude(role__in=OVERSEERS).order_by("role", "name")
+
+
+@page(OVERSEERS)
+def adjustments(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    rows = Adjustment.visible_to(actor).select_related("participant", "facility").order_by("-pk")
+    columns = [
+        Column("Posted", "posted_at"),
+        Column("Month", lambda row: f"{row.month:%B %Y}", sort="month"),
+        Column("Participant", "participant__name"),
+        Column("Facility", "facility__name"),
+        Column("Reason", "reason"),
+        Column("Amount", "cents", "money"),
+    ]
+    search = ["participant__name", "facility__name", "reason"]
+    listing = Listing(request, "adjustments", rows, columns, search, "No adjustment has been posted.")
+    lead = "Each is an entry of its month. None is ever removed: undo a wrong one by posting its opposite."
+    context = tabbed(actor, MONEY_TABS, "adjustments", lead)
+    if actor.role == Role.OPERATOR and actor.may_write:
+        context["action"] = ("Post an adjustment", page_url(actor.program, "new-adjustment"))
+    return listing.respond("settlement/list.html", context)
+
+
+@page([Role.OPERATOR], writers=[Role.OPERATOR])
+def new_adjustment(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    form = AdjustmentForm(actor.program, request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals_on(form):
+            given = form.cleaned_data
+            facility = Facility.of(actor.program).filter(name=given["facility"]).first()
+            if given["facility"] and facility is None:
+                raise Refusal("bad-field", f"The program has no facility named {given['facility']}.")
+            cents = cents_of(given["amount"])
+            post_adjustment(actor, given["month"], given["participant"], facility, cents, given["reason"])
+            messages.success(request, "Posted. The month's draft will show it within a few seconds.")
+            return redirect(page_url(actor.program, "adjustments"))
+    return render(request, "common/form_page.html", {"title": "Post an adjustment", "form": form, "submit": "Post"})

@@ -1,0 +1,89 @@
+"""Baselines: the initial ones, one's workings, and how accurate each method is."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from django.http import Http404, HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+
+from drp.common.hours import DAY
+from drp.common.listing import Column, Listing
+from registration.access import page, page_url
+from registration.actors import Actor
+from registration.models import Enrolment
+from registration.roles import EVERYONE
+from settlement.accuracy import DAYS_TRIED, HOURS_TRIED, MOST_ERROR, Accuracy, accuracy_of
+from settlement.baseline_workings import workings_of
+from settlement.methods import all_methods
+from settlement.models import Baseline
+from settlement.pages.events import settlement_shown
+from settlement.pages.parts import PERFORMANCE_TABS, day_in, tabbed
+from settlement.rulebook import settlement_rules
+
+BATCH = 500
+
+
+@page(EVERYONE)
+def initial_baselines(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    program = actor.program
+    rows = Baseline.visible_to(actor).filter(settlement=None, day__gte=program.today()).select_related("facility")
+    columns = [
+        Column("Facility", "facility__name", link=lambda row: page_url(program, "baseline", row.day, row.facility_id)),
+        Column("Day", "day"),
+        Column("Factor", lambda row: row.workings["factor"][:6] if row.wh else None, "number"),
+        Column("Lowest hour (MWh)", lambda row: min(row.wh.values(), default=None), "mwh"),
+        Column("Highest hour (MWh)", lambda row: max(row.wh.values(), default=None), "mwh"),
+    ]
+    empty = "None for today or the next business day. One appears as soon as a facility may be called."
+    rows = rows.order_by("day", "facility__name")
+    listing = Listing(request, "initial-baselines", rows, columns, ["facility__name"], empty)
+    lead = "The load that each facility will be measured against, from the meter data so far. Later data can move it."
+    return listing.respond("settlement/list.html", tabbed(actor, PERFORMANCE_TABS, "initial-baselines", lead))
+
+
+@page(EVERYONE)
+def baseline(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpResponseBase:
+    on = day_in(day)
+    candidates = Baseline.visible_to(actor).filter(day=on, facility=facility).select_related("enrolment__facility")
+    found = candidates.filter(settlement=settlement_shown(request, actor, on)).first()
+    found = found or candidates.filter(settlement=None).first()
+    if found is None:
+        raise Http404
+    return render(request, "settlement/baseline.html", {"baseline": found, "workings": workings_of(actor, found)})
+
+
+@page(EVERYONE)
+def accuracy(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    program = actor.program
+    last = min(program.today() - DAY, program.last_date)
+    in_force = Enrolment.in_force(program, max(last, program.first_date))
+    rows = Enrolment.visible_to(actor).filter(pk__in=in_force).select_related("facility").order_by("facility__name")
+
+    @cache
+    def scores() -> dict[int, dict[str, Accuracy]]:
+        """Only for the rows that are shown or exported."""
+        shown = list(listing.selected if request.GET.get("export") else listing.page)
+        batches = (accuracy_of(actor, shown[at : at + BATCH], last) for at in range(0, len(shown), BATCH))
+        return {pk: found for batch in batches for pk, found in batch.items()}
+
+    def of(method: str, show: Callable[[Accuracy], str], otherwise: str = "") -> Callable[[Any], str]:
+        return lambda row: show(found) if (found := scores()[row.pk].get(method)) else otherwise
+
+    own = settlement_rules(program).method.name
+    columns = [Column("Facility", "facility__name")]
+    for name in sorted(all_methods(), key=lambda name: name != own):
+        error = of(name, lambda found: f"{found.error:.1%}{' poor' * found.is_flagged}")
+        columns += [
+            Column(f"{name}: error", error, "number", tone=of(name, lambda found: "bad" * found.is_flagged)),
+            Column(f"{name}: bias", of(name, lambda found: f"{found.bias:.1%}"), "number"),
+        ]
+    listing = Listing(request, "baseline-accuracy", rows, columns, ["facility__name"], "No facility is enrolled.")
+    lead = (
+        f"Each method predicts HE{HOURS_TRIED[0]} to HE{HOURS_TRIED[-1]} of the business days with no event among the "
+        f"{DAYS_TRIED} days to {last:%-d %b %Y}. Error is the root mean square miss and bias the mean miss, both as a "
+        f"share of the load; a positive bias overpays. An error above {MOST_ERROR:.0%} is poor. "
+        f"This program settles by {own}."
+    )
+    return listing.respond("settlement/list.html", tabbed(actor, PERFORMANCE_TABS, "baseline-accuracy", lead))

@@ -1,0 +1,109 @@
+"""Raising and answering disputes."""
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Q
+from django.http import Http404, HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from drp.common.forms import refusals_on
+from drp.common.listing import Column, Listing
+from drp.common.refusals import Refusal
+from registration.access import page, page_url
+from registration.actors import Actor
+from registration.roles import EVERYONE, Role
+from settlement.adjustments import MOST_CHARACTERS, cents_of
+from settlement.disputes import HOLDERS, answer_dispute, raise_dispute, withdraw_dispute
+from settlement.models import Adjustment, Dispute
+from settlement.pages.parts import MONEY_TABS, charge_title, number_in, tabbed
+from settlement.pages.statements import statement_seen
+from settlement.rulebook import settlement_rules
+from settlement.statement_lines import shows_facilities, subtotals_of
+
+TEXT = {"max_length": MOST_CHARACTERS, "widget": forms.Textarea({"rows": 4})}
+
+
+class DisputeForm(forms.Form):
+    charge = forms.ChoiceField()
+    reason = forms.CharField(label="What is wrong", help_text="Name the day and hours, and what you expected.", **TEXT)
+
+
+class AnswerForm(forms.Form):
+    outcome = forms.ChoiceField(choices=[("upheld", "Uphold"), ("rejected", "Reject")], widget=forms.RadioSelect)
+    answer = forms.CharField(help_text="It is also the reason shown on any adjustment.", **TEXT)
+    amount = forms.DecimalField(
+        label="Adjustment ($)",
+        required=False,
+        decimal_places=2,
+        help_text="What the disputing party's statement gains. Leave it blank if corrected data will mend the line.",
+    )
+
+
+@page(EVERYONE)
+def disputes(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    program = actor.program
+    rows = Dispute.visible_to(actor).select_related("statement__participant", "facility")
+    columns = [
+        Column("Raised", "raised_at", link=lambda row: page_url(program, "dispute", row.pk)),
+        Column("Participant", "statement__participant__name"),
+        Column("Month", lambda row: f"{row.statement.month:%B %Y}", sort="statement__month"),
+        Column("Facility", "facility__name"),
+        Column("Charge", lambda row: charge_title(program, row.charge), sort="charge"),
+        Column("Status", lambda row: row.get_status_display(), sort="status", tone=lambda row: row.tone),
+        Column("Amount of the line", "cents", "money"),
+    ]
+    rows = rows.annotate(is_open=Q(status=Dispute.Status.OPEN)).order_by("-is_open", "-raised_at", "-pk")
+    empty = "No disputes. To raise one, open a facility on an issued statement and choose Dispute beside a charge."
+    listing = Listing(request, "disputes", rows, columns, ["statement__participant__name", "facility__name"], empty)
+    lead = "A participant disputes a line of an issued statement. The operator answers, and may post an adjustment."
+    return listing.respond("settlement/list.html", tabbed(actor, MONEY_TABS, "disputes", lead))
+
+
+@page(HOLDERS, writers=HOLDERS)
+def new_dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
+    statement, facility = statement_seen(actor, pk), number_in(request, "facility")
+    if not shows_facilities(actor, statement):
+        raise Http404
+    line = subtotals_of(statement).filter(facility=facility).first()
+    form = DisputeForm(request.POST if request.method == "POST" else None, initial={"charge": request.GET.get("charge")})
+    charges = settlement_rules(actor.program).charge_named
+    form.fields["charge"] = forms.ChoiceField(choices=[(name, charge.title) for name, charge in charges.items()])
+    if form.is_valid():
+        with refusals_on(form):
+            raised = raise_dispute(actor, statement, facility_id=facility, **form.cleaned_data)
+            messages.success(request, "The operator has been told of your dispute.")
+            return redirect(page_url(actor.program, "dispute", raised.pk))
+    lead = f"{statement}, version {statement.version}{f': {line.facility}' if line and line.facility else ''}."
+    context = {"title": "Dispute a line", "lead": lead, "form": form, "submit": "Raise the dispute"}
+    return render(request, "common/form_page.html", context)
+
+
+@page(EVERYONE, writers=[Role.OPERATOR, *HOLDERS])
+def dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
+    found = get_object_or_404(Dispute.visible_to(actor).select_related("statement__participant", "facility"), pk=pk)
+    is_operator = actor.role == Role.OPERATOR
+    form = AnswerForm(request.POST if request.method == "POST" and is_operator else None)
+    if form.is_valid():
+        with refusals_on(form):
+            given = form.cleaned_data
+            cents = cents_of(given["amount"]) if given["amount"] else 0
+            answer_dispute(actor, found, upheld=given["outcome"] == "upheld", answer=given["answer"], cents=cents)
+            return redirect(request.path)
+    elif request.method == "POST" and not is_operator:
+        try:
+            withdraw_dispute(actor, found)
+        except Refusal as refusal:
+            messages.error(request, refusal.message)
+        return redirect(request.path)
+    may_act = found.status == Dispute.Status.OPEN and actor.may_write
+    adjustment = Adjustment.of(actor.program).filter(dispute=found).first()
+    is_payer = found.statement.participant.role == Role.IOU and adjustment and adjustment.enrolment_id
+    context = {
+        "dispute": found,
+        "charge": charge_title(actor.program, found.charge),
+        "adjusted": adjustment and adjustment.cents * (-1 if is_payer else 1),
+        "form": form if is_operator and (may_act or form.errors) else None,
+        "may_withdraw": may_act and found.statement.participant == actor.participant,
+    }
+    return render(request, "settlement/dispute.html", context)

@@ -1,0 +1,152 @@
+"""Events and tests: by day, by facility, and hour by hour."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import Count, Max, Min, Q, QuerySet, Sum
+from django.http import Http404, HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+
+from drp.common.charts import chart
+from drp.common.hours import describe_hours
+from drp.common.listing import Column, Listing
+from drp.common.units import mwh
+from registration.access import Menu, page, page_url
+from registration.actors import Actor
+from registration.roles import EVERYONE
+from settlement.documents import Cell, Cents, Table
+from settlement.downloads.statements import as_cell
+from settlement.events import current_settlement, event_chart, figures_seen, hours_seen, sees_nominations
+from settlement.models import Baseline, Entry, Performance, Settlement
+from settlement.models.performance import UNMEASURED
+from settlement.pages.parts import PERFORMANCE_TABS, day_in, number_in, tabbed
+from settlement.pages.statements import statement_seen
+from settlement.rulebook import settlement_rules
+
+
+def settlement_shown(request: HttpRequest, actor: Actor, day: date) -> Settlement | None:
+    """That of the statement from which the viewer came, or the current one."""
+    statement = number_in(request, "statement")
+    return statement_seen(actor, statement).settlement if statement else current_settlement(actor.program, day)
+
+
+def _summed(hours: QuerySet[Any, Any]) -> QuerySet[Any, Any]:
+    return hours.annotate(
+        first=Min("hour"),
+        last=Max("hour"),
+        events=Count("pk", filter=Q(is_event=True)),
+        tests=Count("pk", filter=Q(is_event=False)),
+        unmeasured=Count("pk", filter=UNMEASURED),
+        called=Sum("called_wh"),
+        delivered=Sum("delivered_wh"),
+    )
+
+
+def _result_columns(actor: Actor) -> list[Column]:
+    def kind(row: dict[str, Any]) -> str:
+        return "Event and test" if row["events"] and row["tests"] else "Event" if row["events"] else "Meter test"
+
+    def share(row: dict[str, Any]) -> str:
+        return f"{100 * (row['delivered'] or 0) / row['called']:.0f}%" if row["called"] else ""
+
+    called = [Column("Called (MWh)", "called", "mwh"), Column("Share delivered", share, "number")]
+    return [
+        Column("Kind", kind),
+        Column("Between", lambda row: describe_hours(range(row["first"], row["last"] + 1))),
+        Column(
+            "Data",
+            lambda row: f"{row['unmeasured']:,} h missing" if row["unmeasured"] else "Complete",
+            sort="unmeasured",
+            tone=lambda row: "warn" if row["unmeasured"] else "good",
+        ),
+        Column("Delivered (MWh)", "delivered", "mwh"),
+        *(called if sees_nominations(actor) else []),
+    ]
+
+
+@page(EVERYONE, menu=Menu("Performance", "Money", 20))
+def events(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    rows = _summed(hours_seen(actor).values("day")).annotate(facilities=Count("facility", distinct=True))
+    columns = [
+        Column("Day", "day", link=lambda row: page_url(actor.program, "event-day", row["day"])),
+        Column("Facilities", "facilities", "number"),
+        *_result_columns(actor),
+    ]
+    empty = "No event or meter test has been judged yet. Each appears here on the day after it."
+    listing = Listing(request, "events", rows.order_by("-day"), columns, empty=empty)
+    lead = "How facilities did in each event and meter test. Delivered is the baseline less the metered load."
+    return listing.respond("settlement/list.html", tabbed(actor, PERFORMANCE_TABS, "events", lead, "Performance"))
+
+
+@page(EVERYONE)
+def event_day(request: HttpRequest, actor: Actor, day: str) -> HttpResponseBase:
+    on = day_in(day)
+    rows = _summed(hours_seen(actor).filter(day=on).values("facility", "facility__name", "enrolment__zone"))
+    columns = [
+        Column("Facility", "facility__name", link=lambda row: page_url(actor.program, "event", on, row["facility"])),
+        Column("Zone", "enrolment__zone"),
+        *_result_columns(actor),
+    ]
+    empty = "Nothing of yours was judged on this day. Performance appears on the day after an event."
+    search = ["facility__name", "enrolment__zone"]
+    listing = Listing(request, f"performance-{on}", rows.order_by("facility__name"), columns, search, empty)
+    lead = "Open a facility for its chart, its baseline and each hour's charges."
+    context = tabbed(actor, PERFORMANCE_TABS, "events", lead, f"Performance on {on:%a %-d %b %Y}")
+    return listing.respond("settlement/list.html", context)
+
+
+@page(EVERYONE)
+def event(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpResponseBase:
+    on = day_in(day)
+    settlement = settlement_shown(request, actor, on)
+    among = {"settlement": settlement, "day": on, "facility": facility}
+    hours = list(hours_seen(actor, settlement).filter(**among).order_by("hour")) if settlement else []
+    if not hours:
+        raise Http404
+    baseline = Baseline.visible_to(actor).filter(**among).first()
+    description = "Metered load against the baseline, hour by hour. The table below has the figures."
+    context = {
+        "day": on,
+        "enrolment": hours[0].enrolment,
+        "settlement": settlement,
+        "baseline": baseline,
+        "chart": chart(event_chart(actor, hours, baseline.wh if baseline else {}), description),
+        "hours": _hours_table(actor, hours),
+        "entries": _entries_table(actor, Entry.visible_to(actor).filter(**among)),
+        "is_unmeasured": any(each.metered_wh is None or (each.is_event and each.baseline_wh is None) for each in hours),
+        "sees_nominations": sees_nominations(actor),
+    }
+    return render(request, "settlement/event.html", context)
+
+
+def _hours_table(actor: Actor, hours: list[Performance]) -> Table:
+    figures = figures_seen(actor)
+    rows: list[list[Cell]] = [
+        [
+            f"HE{each.hour}",
+            ("Event" if each.is_event else "Test") + (", estimated" if each.estimated else ""),
+            *(None if wh is None else mwh(wh) for wh in (each.baseline_wh, each.metered_wh)),
+            *(as_cell(each.details.get(figure.key)) for figure in figures),
+        ]
+        for each in hours
+    ]
+    headings = ["Hour", "Kind", "Baseline (MWh)", "Metered (MWh)", *(figure.title for figure in figures)]
+    return Table("Hour by hour", headings, rows)
+
+
+def _entries_table(actor: Actor, entries: QuerySet[Entry]) -> Table | None:
+    charges = settlement_rules(actor.program).charge_named
+    own = entries.exclude(enrolment=None).order_by("hour", "pk")
+    rows: list[list[Cell]] = [
+        [
+            f"HE{each.hour}" if each.hour else "The day",
+            charges[each.charge].title,
+            charges[each.charge].explained(each.terms),
+            Cents(each.cents),
+        ]
+        for each in own
+    ]
+    total = ["Total", "", "", Cents(sum(each.cents for each in own))]
+    note = "A positive amount is paid to the aggregator."
+    return Table("The day's charges", ["Hour", "Charge", "Working", "Amount"], rows, total, note) if rows else None

@@ -1,0 +1,71 @@
+"""What settlement's pages share: their tabs, their arguments, and downloads."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.urls import resolve
+from django.utils.http import content_disposition_header
+
+from registration.access import page_url
+from registration.actors import Actor
+from registration.models import Program
+from settlement.documents import Document
+from settlement.downloads import FORMATS
+from settlement.rulebook import settlement_rules
+
+MONEY_TABS = {
+    "statements": "Statements",
+    "settlement-months": "Months",
+    "invoices": "Invoices",
+    "disputes": "Disputes",
+    "adjustments": "Adjustments",
+    "what-if": "What if",
+}
+PERFORMANCE_TABS = {
+    "events": "Events",
+    "initial-baselines": "Initial baselines",
+    "baseline-accuracy": "Baseline accuracy",
+    "monitor": "Monitor",
+}
+
+
+def tabbed(actor: Actor, tabs: dict[str, str], current: str, lead: str, title: str = "") -> dict[str, Any]:
+    """The context of a page with the tabs that the actor may open."""
+    urls = {name: page_url(actor.program, name) for name in tabs}
+    offered = [name for name in tabs if resolve(urls[name]).func.access.shows(actor)]  # type: ignore[attr-defined]
+    shown = [{"label": tabs[name], "url": urls[name], "current": name == current} for name in offered]
+    return {"title": title or tabs[current], "lead": lead, "tabs": shown}
+
+
+def day_in(text: str) -> date:
+    """A day or a month of an address."""
+    try:
+        day = date.fromisoformat(f"{text}-01" if len(text) == len("2026-07") else text)
+    except ValueError:
+        raise Http404 from None
+    if not 1971 <= day.year <= 2200:
+        raise Http404
+    return day
+
+
+def number_in(request: HttpRequest, name: str) -> int | None:
+    text = request.GET.get(name, "")
+    if text and not (text.isascii() and text.isdigit() and len(text) < 19):
+        raise Http404
+    return int(text) if text else None
+
+
+def chosen_month(request: HttpRequest, months: Sequence[date], usual: date | None) -> date | None:
+    return next((month for month in months if f"{month:%Y-%m}" == request.GET.get("month")), usual)
+
+
+def charge_title(program: Program, name: str) -> str:
+    return settlement_rules(program).charge_named[name].title
+
+
+def download(document: Document, stem: str, ending: str) -> HttpResponse:
+    response = HttpResponse(FORMATS[ending].write(document), content_type=FORMATS[ending].content_type)
+    response["Content-Disposition"] = content_disposition_header(True, f"{stem}.{ending}") or "attachment"
+    return response

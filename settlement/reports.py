@@ -1,0 +1,38 @@
+"""The reports that a program's rulebook supplies."""
+
+import re
+from datetime import date
+
+from drp.common.hours import month_end
+from drp.common.refusals import Refusal
+from registration.actors import Actor
+from registration.models import Program
+from settlement.documents import Document
+from settlement.rulebook import Report, settlement_rules
+
+
+def reports_for(actor: Actor) -> list[Report]:
+    return [report for report in settlement_rules(actor.program).reports if actor.role in report.roles]
+
+
+def periods_of(program: Program, report: Report) -> list[str]:
+    """Those that have begun, latest first, as `2026` or `2026-07`."""
+    months = program.calendar.months()
+    begun = [month for month in months if month <= program.today()] or months[:1]
+    return sorted({f"{month:%Y}" if report.period == "year" else f"{month:%Y-%m}" for month in begun}, reverse=True)
+
+
+def report_for(actor: Actor, name: str | None = None, period: str | None = None) -> Document:
+    """With no name, the rulebook's first report. With no period, the latest."""
+    offered = reports_for(actor)
+    report = next((each for each in offered if name in (None, each.name)), None)
+    if report is None:
+        names = ", ".join(each.name for each in offered)
+        raise Refusal("bad-option", f"The reports are {names}, not {name!r}." if names else "There is no report.")
+    periods = periods_of(actor.program, report)
+    period = period or periods[0]
+    if period not in periods:
+        raise Refusal("bad-option", f"The {report.period} is one of {', '.join(periods)}, not {period[:20]!r}.")
+    year, month = re.findall(r"\d+", f"{period}-01")[:2]
+    first = date(int(year), int(month), 1)
+    return report.build(actor, first, date(first.year, 12, 31) if report.period == "year" else month_end(first))
