@@ -68,7 +68,9 @@ def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> di
 def _seen(actor: Actor, enrolments: Sequence[Enrolment], days: Sequence[date]) -> np.ndarray:
     """[facility, day]: whether the actor may see that day's load."""
     meters: dict[int, list[int]] = {each.pk: [] for each in enrolments}
-    for enrolment, meter in EnrolledMeter.of(actor.program).filter(enrolment__in=meters).values_list("enrolment", "meter"):
+    for enrolment, meter in (
+        EnrolledMeter.of(actor.program).filter(enrolment__in=meters).values_list("enrolment", "meter")
+    ):
         meters[enrolment].append(meter)
     sight = Sight.of(actor, [meter for group in meters.values() for meter in group])
     return np.array([[sight.sees(meters[each.pk], day) for day in days] for each in enrolments])

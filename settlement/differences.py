@@ -33,9 +33,7 @@ def differences(statement: Statement) -> QuerySet[Any, Any]:
     return (
         entries.values("facility", "charge", "day", "hour", name=F("facility__name"))
         .annotate(before=Sum("amount", filter=old, default=0), after=Sum("amount", filter=new, default=0))
-        .annotate(
-            change=F("after") - F("before"), old_terms=Max(terms, filter=old), new_terms=Max(terms, filter=new)
-        )
+        .annotate(change=F("after") - F("before"), old_terms=Max(terms, filter=old), new_terms=Max(terms, filter=new))
         .exclude(change=0)
         .order_by("name", "day", "hour", "charge")
     )

@@ -1,7 +1,13 @@
 """The baseline batch, which tells an aggregator before an event what it will be measured against."""
 
+import json
+from typing import Any
+
 from drp.common.hours import days_from
+from registration import audit
+from registration.actors import Actor
 from registration.models import Program
+from settlement.facility_days import DayBaseline
 from settlement.inputs import if_changed
 from settlement.ledger import settling
 from settlement.models import Baseline
@@ -18,5 +24,16 @@ def run_baselines(program: Program) -> None:
         for day in filter(calendar.runs_on, days_from(today, calendar.business_day_after(today))):
             with settling(program):
                 baselines = settlement_rules(program).initial_baselines(program, day)
-                Baseline.of(program).filter(settlement=None, day=day).delete()
-                baseline_rows(baselines).copy_in(program, None)
+                stored = Baseline.of(program).filter(settlement=None, day=day)
+                if _as_stored(baselines) != {
+                    row[0]: row[1:] for row in stored.values_list("enrolment", "wh", "workings")
+                }:
+                    stored.delete()
+                    baseline_rows(baselines).copy_in(program, None)
+                    audit.record(Actor.system(program), "store-baselines", program, after={"day": day})
+
+
+def _as_stored(baselines: list[DayBaseline]) -> dict[int, tuple[Any, ...]]:
+    return {
+        each.enrolment_id: tuple(json.loads(json.dumps([each.wh, each.workings], default=str))) for each in baselines
+    }

@@ -65,7 +65,9 @@ def work_out(run: MonthRun) -> Outcome:
     rules = settlement_rules(run.program)
     outcome = rules.work_out(run)
     for each in Adjustment.of(run.program).filter(month=run.month).select_related("enrolment").order_by("pk"):
-        subject = rules.subject_of(run.program, each.enrolment) if each.enrolment else Subject(each.participant_id)
+        subject = Subject(each.participant_id, facility_id=each.facility_id)
+        if each.enrolment:
+            subject = rules.subject_of(run.program, each.enrolment)
         outcome.lines.append(Line(subject, ADJUSTMENT.name, each.cents, {"reason": each.reason}))
     return outcome
 
@@ -159,6 +161,6 @@ def _redraft(settlement: Settlement, shares: Mapping[int, storing.Share]) -> lis
 
 def _record(program: Program, settlement: Settlement, drafts: list[Statement]) -> None:
     clock, month = Actor.system(program), {"month": f"{settlement.month:%Y-%m}"}
-    audit.record(clock, "settle", settlement, after=month)
+    audit.record(clock, "settle-month", settlement, after=month)
     for draft in drafts:
         audit.record(clock, "draft-statement", draft, after=month, concerns=draft.participant)

@@ -1,6 +1,17 @@
 from django.urls import path
 
-from settlement.pages import adjustments, baselines, disputes, events, invoices, monitor, months, reports, statements, what_if
+from settlement.pages import (
+    adjustments,
+    baselines,
+    disputes,
+    events,
+    invoices,
+    monitor,
+    months,
+    reports,
+    statements,
+    what_if,
+)
 
 program_pages = [
     path("statements/", statements.statements, name="statements"),

@@ -101,7 +101,10 @@ def _facilities(statement: Statement) -> Table:
 
 def _differences(statement: Statement, *, each_entry: bool) -> Table:
     assert statement.previous
-    title, change = f"Changes from version {statement.version - 1}", statement.total_cents - statement.previous.total_cents
+    title, change = (
+        f"Changes from version {statement.version - 1}",
+        statement.total_cents - statement.previous.total_cents,
+    )
     if each_entry:
         causes = Causes(statement)
         rows = [
@@ -116,7 +119,9 @@ def _differences(statement: Statement, *, each_entry: bool) -> Table:
         dict(lines.subtotals_of(each).values_list("charge").annotate(Sum("amount")))
         for each in (statement.previous, statement)
     )
-    sums = ((name, before.get(name, 0), after.get(name, 0)) for name in settlement_rules(statement.program).charge_named)
+    sums = (
+        (name, before.get(name, 0), after.get(name, 0)) for name in settlement_rules(statement.program).charge_named
+    )
     rows = [[_title(statement, name), *map(Cents, (old, new, new - old))] for name, old, new in sums if old != new]
     note = f"What changed: {', '.join(statement.settlement.causes).lower()}."
     return Table(title, ["Charge", "Before", "After", "Change"], rows, ["Total", "", "", Cents(change)], note)

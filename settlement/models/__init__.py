@@ -2,6 +2,7 @@ from settlement.models.disputes import Adjustment, Dispute
 from settlement.models.ledger import Entry, Settlement, SettlementMark, Status, Subtotal
 from settlement.models.performance import Baseline, Performance
 from settlement.models.statements import Invoice, Statement
+from settlement.models.telemetry import Telemetry
 
 __all__ = [
     "Adjustment",
@@ -15,4 +16,5 @@ __all__ = [
     "Statement",
     "Status",
     "Subtotal",
+    "Telemetry",
 ]

@@ -66,7 +66,9 @@ def new_dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase
     if not shows_facilities(actor, statement):
         raise Http404
     line = subtotals_of(statement).filter(facility=facility).first()
-    form = DisputeForm(request.POST if request.method == "POST" else None, initial={"charge": request.GET.get("charge")})
+    form = DisputeForm(
+        request.POST if request.method == "POST" else None, initial={"charge": request.GET.get("charge")}
+    )
     charges = settlement_rules(actor.program).charge_named
     form.fields["charge"] = forms.ChoiceField(choices=[(name, charge.title) for name, charge in charges.items()])
     if form.is_valid():

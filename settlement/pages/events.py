@@ -12,12 +12,14 @@ from drp.common.charts import chart
 from drp.common.hours import describe_hours
 from drp.common.listing import Column, Listing
 from drp.common.units import mwh
+from markets.models import EventHour
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE
 from settlement.documents import Cell, Cents, Table
 from settlement.downloads.statements import as_cell
-from settlement.events import current_settlement, event_chart, figures_seen, hours_seen, sees_nominations
+from settlement.event_charts import event_chart
+from settlement.events import current_settlement, figures_seen, hours_seen, sees_nominations
 from settlement.models import Baseline, Entry, Performance, Settlement
 from settlement.models.performance import UNMEASURED
 from settlement.pages.parts import PERFORMANCE_TABS, day_in, number_in, tabbed
@@ -43,6 +45,10 @@ def _summed(hours: QuerySet[Any, Any]) -> QuerySet[Any, Any]:
     )
 
 
+def _between(row: dict[str, Any]) -> str:
+    return describe_hours(range(row["first"], row["last"] + 1))
+
+
 def _result_columns(actor: Actor) -> list[Column]:
     def kind(row: dict[str, Any]) -> str:
         return "Event and test" if row["events"] and row["tests"] else "Event" if row["events"] else "Meter test"
@@ -53,7 +59,7 @@ def _result_columns(actor: Actor) -> list[Column]:
     called = [Column("Called (MWh)", "called", "mwh"), Column("Share delivered", share, "number")]
     return [
         Column("Kind", kind),
-        Column("Between", lambda row: describe_hours(range(row["first"], row["last"] + 1))),
+        Column("Between", _between),
         Column(
             "Data",
             lambda row: f"{row['unmeasured']:,} h missing" if row["unmeasured"] else "Complete",
@@ -76,18 +82,25 @@ def events(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     empty = "No event or meter test has been judged yet. Each appears here on the day after it."
     listing = Listing(request, "events", rows.order_by("-day"), columns, empty=empty)
     lead = "How facilities did in each event and meter test. Delivered is the baseline less the metered load."
-    return listing.respond("settlement/list.html", tabbed(actor, PERFORMANCE_TABS, "events", lead, "Performance"))
+    context, today = tabbed(actor, PERFORMANCE_TABS, "events", lead, "Performance"), actor.program.today()
+    if EventHour.visible_to(actor).filter(day=today).exists():
+        context["action"] = ("Today's event", page_url(actor.program, "event-day", today))
+    return listing.respond("settlement/list.html", context)
 
 
 @page(EVERYONE)
 def event_day(request: HttpRequest, actor: Actor, day: str) -> HttpResponseBase:
     on = day_in(day)
-    rows = _summed(hours_seen(actor).filter(day=on).values("facility", "facility__name", "enrolment__zone"))
+    keys = ("facility", "facility__name", "enrolment__zone")
     columns = [
         Column("Facility", "facility__name", link=lambda row: page_url(actor.program, "event", on, row["facility"])),
         Column("Zone", "enrolment__zone"),
-        *_result_columns(actor),
     ]
+    if on < actor.program.today():
+        rows, columns = _summed(hours_seen(actor).filter(day=on).values(*keys)), [*columns, *_result_columns(actor)]
+    else:
+        rows = EventHour.visible_to(actor).filter(day=on).values(*keys).annotate(first=Min("hour"), last=Max("hour"))
+        columns.append(Column("Called between", _between))
     empty = "Nothing of yours was judged on this day. Performance appears on the day after an event."
     search = ["facility__name", "enrolment__zone"]
     listing = Listing(request, f"performance-{on}", rows.order_by("facility__name"), columns, search, empty)
@@ -102,17 +115,21 @@ def event(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpRe
     settlement = settlement_shown(request, actor, on)
     among = {"settlement": settlement, "day": on, "facility": facility}
     hours = list(hours_seen(actor, settlement).filter(**among).order_by("hour")) if settlement else []
-    if not hours:
+    # Until the day is judged, there are only the hours called and the initial baseline.
+    called = hours or list(EventHour.visible_to(actor).filter(day=on, facility=facility))
+    if not called:
         raise Http404
-    baseline = Baseline.visible_to(actor).filter(**among).first()
+    enrolment = called[0].enrolment
+    baseline = Baseline.visible_to(actor).filter(**among | ({} if hours else {"settlement": None})).first()
+    spec = event_chart(actor, enrolment, on, [each.hour for each in called], hours, baseline.wh if baseline else {})
     description = "Metered load against the baseline, hour by hour. The table below has the figures."
     context = {
         "day": on,
-        "enrolment": hours[0].enrolment,
+        "enrolment": enrolment,
         "settlement": settlement,
         "baseline": baseline,
-        "chart": chart(event_chart(actor, hours, baseline.wh if baseline else {}), description),
-        "hours": _hours_table(actor, hours),
+        "chart": chart(spec, description),
+        "hours": hours and _hours_table(actor, hours),
         "entries": _entries_table(actor, Entry.visible_to(actor).filter(**among)),
         "is_unmeasured": any(each.metered_wh is None or (each.is_event and each.baseline_wh is None) for each in hours),
         "sees_nominations": sees_nominations(actor),

@@ -24,10 +24,21 @@ def monitor(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     flags = flags_of(actor, month) if month else []
     if request.GET.get("export") == "csv":
         rows = [
-            [flag.kind, str(flag.enrolment), flag.enrolment.aggregator.name, flag.day, flag.sentence, dollars(flag.cents)]
+            [
+                flag.kind,
+                str(flag.enrolment),
+                flag.enrolment.aggregator.name,
+                flag.day,
+                flag.sentence,
+                dollars(flag.cents),
+            ]
             for flag in flags
         ]
         return csv_download("monitor.csv", ["Flag", "Facility", "Aggregator", "Day", "Finding", "At stake"], rows)
     lead = "Pay that may not have been earned. A flag is a reason to ask, and changes no charge."
-    context = {"months": months[::-1], "month": month, "flags": Paginator(flags, PAGE_SIZE).get_page(request.GET.get("page"))}
+    context = {
+        "months": months[::-1],
+        "month": month,
+        "flags": Paginator(flags, PAGE_SIZE).get_page(request.GET.get("page")),
+    }
     return render(request, "settlement/monitor.html", tabbed(actor, PERFORMANCE_TABS, "monitor", lead) | context)

@@ -21,8 +21,6 @@ from settlement.models.statements import LATEST
 from settlement.pages.parts import MONEY_TABS, day_in, tabbed
 
 
-
-
 def _next_step(standing: Standing) -> str:
     if not standing.next_date:
         return ""
@@ -46,7 +44,11 @@ def months(request: HttpRequest, actor: Actor) -> HttpResponseBase:
             sort="month",
             link=lambda row: page_url(program, "settlement-month", f"{row.month:%Y-%m}"),
         ),
-        Column("Status", lambda row: of[row.month].reached.capitalize(), tone=lambda row: Status(of[row.month].reached).tone),
+        Column(
+            "Status",
+            lambda row: of[row.month].reached.capitalize(),
+            tone=lambda row: Status(of[row.month].reached).tone,
+        ),
         Column("Next", lambda row: _next_step(of[row.month])),
         Column("Last worked out", "settled_at"),
         Column("To aggregators", "total", "money"),

@@ -28,7 +28,9 @@ from settlement.summaries import at_risk
 
 
 def statement_seen(actor: Actor, pk: int) -> Statement:
-    found = get_object_or_404(Statement.visible_to(actor).select_related("participant", "settlement", "previous"), pk=pk)
+    found = get_object_or_404(
+        Statement.visible_to(actor).select_related("participant", "settlement", "previous"), pk=pk
+    )
     found.program = actor.program
     return found
 
