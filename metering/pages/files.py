@@ -77,6 +77,7 @@ def meter_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     may_continue = actor.may_write and uploads.may_continue(actor, source) and source.status in Source.WITHOUT_READINGS
     context = {
         "source": source,
+        "problem": source.problem.removesuffix("."),
         "tone": TONES.get(source.status, ""),
         "answers": answers if may_continue and source.original else None,
         "decision": decision,

@@ -49,6 +49,10 @@ def warns(file, words):
         "0042,kVARh,2025-07-14 12:15,5\n0042,kWh,2025-07-14 12:30,2\n0042,kWh Received,2025-07-14 12:30,7\n",
         "meter,start,Usage (K Wh)\n0042,2025-07-14 12:00,1\n0042,2025-07-14 12:15,2\n",
         "meter,start,value\n0042,2025-07-14 12:00,4 kW\n0042,2025-07-14 12:15,8.0 kW\n",
+        "Timestamp,0042\n,Wh\n2025-07-14 12:00,1000\n2025-07-14 12:15,2000\n",
+        ",0042,0043\nTime,kW,kW\n2025-07-14 12:00,4,\n2025-07-14 12:15,8,\n",
+        "meter,date,start,end,usage,unit\n0042,7/14/25,12:00,12:15,1,kWh\n0042,7/14/25,12:15,12:30,2,kWh\n"
+        "0042,7/14/25,Total,,3,kWh\nTotal,7/14/25,12:00,12:15,1,kWh\n0042,7/14/25,0:00,23:59,5,therms\n",
         "MeterID,ReadDate,EndTime,DemandKW\n0042,20250714,1215,4\n0042,20250714,1230,8\n",
         "meter,year,month,day,hour,minute,Wh\n0042,2025,7,14,12,0,1000\n0042,2025,7,14,12,15,2000\n",
         "meter,day,date,time,MWh\n0042,Mon,14 July 2025,12:00-12:15,0.001\n0042,Mon,14 July 2025,12:15-12:30,2e-3\n",
@@ -121,6 +125,17 @@ def test_hourly_values_need_no_unit_since_kw_and_kwh_agree():
     file = read("timestamp,A,B\n2025-07-14 00:00,1,2\n2025-07-14 01:00,3,4\n")
     assert file.readings.total_wh() == 10_000
     assert warns(file, "does not say its unit")
+
+
+def test_among_columns_for_meters_any_name_is_a_meters():
+    file = read("timestamp,Mill,Gen 5,Water,Temp,Total\n2025-07-14 00:00,1,2,3,70,6\n2025-07-14 01:00,1,2,3,70,6\n")
+    assert (file.readings.names, file.understood["Columns not used"]) == (["Mill", "Gen 5", "Water"], "Temp, Total")
+
+
+def test_a_header_that_says_standard_time_is_followed_with_a_warning_unless_told_otherwise():
+    text = "Start (PST),kwh\n2025-07-14 12:00,1\n2025-07-14 13:00,2\n"
+    assert (local(read(text))["13:00 PDT"], warns(read(text), "UTC-8")) == (1000, True)
+    assert local(read(text, stamp_zone="America/Los_Angeles"))["13:00 PDT"] == 2000
 
 
 def test_a_file_that_names_its_unit_and_stamps_is_followed():

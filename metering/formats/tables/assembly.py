@@ -1,6 +1,7 @@
 """Puts a scanned table's meters, times and values together as readings."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -32,9 +33,13 @@ def read_table(part: Part, options: ReadOptions, account: Account) -> Readings:
     channel, moment, quality, line = (_joined(scan.pieces[name]) for name in ("channel", "moment", "quality", "line"))
     blank = written == BLANK
     quality[blank], written[blank] = MISSING, 0
-    filled = np.zeros(len(scan.moments), bool)
+    used = np.zeros(len(scan.moments), bool)
+    used[moment] = True
+    if not used.all():  # The rest are the times of what was left out, such as a day's gas.
+        moment = (np.cumsum(used, dtype=np.int32) - 1)[moment]
+    filled = np.zeros(used.sum(), bool)
     filled[moment[written != 0]] = True
-    timeline = timeline_of(file, scan.moments, filled, options, account)
+    timeline = timeline_of(file, list(compress(scan.moments, used)), filled, options, account)
 
     channels = [_with_unit(file, each, scan.values.unit) for each in scan.channels]
     names = {name: index for index, name in enumerate(dict.fromkeys(each.meter for each in channels))}

@@ -11,6 +11,7 @@ from metering.formats.tables.layouts import ValueColumn
 from metering.formats.units import UNITS, other_than_delivered, unit_in, words_of
 
 ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d+")
+TOTAL_METER = re.compile(r"(?:grand |sub-? ?)?totals?:?|sum|all meters", re.IGNORECASE)
 QUALITY_WORDS = (
     (MISSING, re.compile(r"n|m|missing|no data|no read|no reading|invalid|rejected")),
     (ESTIMATED, re.compile(r"e\d*|est|(?!.*\bnot\b).*\b(?:estimat\w+|interpolated|substituted?|projected)\b.*")),
@@ -45,6 +46,7 @@ def channel_of(file: str, line: int, value: ValueColumn, cells: list[tuple[str, 
             if ROUNDED_ID.fullmatch(text):
                 raise BadFile(file, f"a spreadsheet has rounded the meter id to {text}; save the column as text", line)
             meter = text
+            other = other or ("totals" if TOTAL_METER.fullmatch(text) else None)
         elif role == "multiplier":
             multiplier = not re.fullmatch(r"(?:1(?:[.,]0*)?)?", text)
         else:

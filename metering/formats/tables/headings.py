@@ -132,6 +132,12 @@ def is_quantity(heading: str) -> bool:
     return rest <= VALUE | VALUE_FILLER and bool(rest & VALUE or unit_in(words) or other_than_delivered(words))
 
 
+def may_name_a_meter(heading: str) -> bool:
+    """Among columns for meters, `Gen 5` and `Water` are likelier two more than two quantities."""
+    words = words_of(heading)
+    return not (unit_in(words) or set(words.split()) & VALUE)
+
+
 def quantity_rank(heading: str) -> tuple[bool, ...]:
     """Of several columns of values the lowest is used: delivered before net, and energy before demand."""
     words = words_of(heading)

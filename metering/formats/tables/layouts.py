@@ -75,8 +75,6 @@ def layout_of(file: str, line: int, header: list[str], titles: list[list[str]], 
     if shape == BY_READING and len(values) > 1:
         names = " and ".join(value.heading for value in values[:2])
         raise BadFile(file, f"the readings could be in either of {names}; remove or rename one", line)
-    if shape != BY_READING and "meter" not in described:
-        described.pop("multiplier", None)
     meter, unit, other = _from_titles(titles)
     values = [
         replace(value, meter=value.meter or meter, unit=value.unit or unit, other=value.other or other)
@@ -140,9 +138,13 @@ def _value_columns(
         return bool(filled) and not any(map(is_number, filled))
 
     quantities = [index for index in rest if headings.is_quantity(header[index])]
-    others = [index for index in rest if index not in quantities and not is_text(index)]
-    if not has_meter and others and all(headings.is_total(header[index]) for index in quantities):
-        return BY_METER, [_meter_column(index, header[index]) for index in others], []
+    others = [index for index in sorted({*rest} - {*quantities}) if not is_text(index)]
+    named = [index for index in quantities if headings.may_name_a_meter(header[index])]
+    if not has_meter and others and all(headings.is_total(header[index]) for index in {*quantities} - {*named}):
+        meters = {*others, *named}
+        used = {*meters, *times.values()}
+        unused = [heading for index, heading in enumerate(header) if heading and index not in used]
+        return BY_METER, [_meter_column(index, header[index]) for index in sorted(meters)], unused
     candidates = quantities or [index for index in others if unit_in(words_of(header[index]))] or others
     best = min((headings.quantity_rank(header[index]) for index in candidates), default=None)
     values = [_quantity_column(i, header[i]) for i in candidates if headings.quantity_rank(header[i]) == best]

@@ -55,7 +55,7 @@ def dated(text: str) -> Stamp | None:
 def read_moment(cells: dict[str, str], offset: int | None, line: int) -> Moment:
     """`cells` are by role; `offset` is the one that the header gives."""
     if "year" in cells:
-        cells["date"] = "-".join(cells[role] for role in ("year", "month", "date"))
+        cells["date"] = "-".join(cells.get(role, "") for role in ("year", "month", "date"))
     if "minute" in cells and "hour" in cells:
         cells["stamp"] = f"{cells.pop('hour')}:{cells['minute'].zfill(2)}"
     part = 0

@@ -25,6 +25,7 @@ class Scan:
     def __init__(self, grid: Grid, options: ReadOptions, account: Account) -> None:
         self.file = grid.name
         self.account = account
+        self._stamp_zone = options.stamp_zone
         self.channels: dict[Channel, int] = {}
         self.moments: list[Moment] = []
         self.values = Values(DecimalMark(grid.name, grid.separator, options.decimal_mark))
@@ -94,6 +95,14 @@ class Scan:
         """[slot, row], or [1, row] where each row is of one moment."""
         slots = [value.slot for value in layout.values] if layout.shape == BY_DAY else [None]
 
+        # A header often says PST of times that follow the clock, so it is not the last word.
+        offset = None if self._stamp_zone and layout.offset else layout.offset
+        if offset:
+            self.account.warn(
+                f"{self.file}: as its header says, times were read as UTC{offset / 60:+g} in every season. "
+                "If they follow the clock changes, give the zone of its stamps."
+            )
+
         def codes(cells: list[str], line: int) -> list[int]:
             first = len(self.moments)
             for slot in slots:
@@ -103,7 +112,7 @@ class Scan:
                     kept = {role: cell for role, cell in by_role.items() if role in {"zone", "year", "month"}}
                     by_role = kept | {"date": by_role.get("date", text), slot.role: slot.text}
                 try:
-                    moment = read_moment(by_role, layout.offset, line)
+                    moment = read_moment(by_role, offset, line)
                 except Unreadable as error:
                     raise BadFile(self.file, str(error), line) from error
                 if slot:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import zip_longest
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from metering.formats.tables import headings
 from metering.formats.tables.distinct import Distinct
 from metering.formats.tables.layouts import DATED, Layout, is_header, layout_of
 from metering.formats.tables.moments import dated
+from metering.formats.units import UNIT_WORD, other_than_delivered, unit_in, words_of
 
 SAMPLE_ROWS = 30
 SAMPLE_CELLS = 30_000
@@ -50,7 +52,7 @@ class Sections:
         )
 
     def _split(self, block: Block) -> Iterator[tuple[Block, Layout]]:
-        undated: dict[int, np.ndarray] = {}
+        undated: dict[tuple, np.ndarray] = {}
         at = 0
         while at < len(block):
             if self._header or not self._layout:
@@ -58,9 +60,9 @@ class Sections:
             if self._header or not (layout := self._layout):
                 at += 1
                 continue
-            if layout.dated_column not in undated:
-                undated[layout.dated_column] = self._undated_rows(block, layout)
-            rows = undated[layout.dated_column]
+            if (times := tuple(layout.times.items())) not in undated:
+                undated[times] = self._undated_rows(block, layout)
+            rows = undated[times]
             odd, end = [], len(block)
             for row in map(int, rows[np.searchsorted(rows, at) :]):
                 odd.append(row - at)
@@ -85,8 +87,15 @@ class Sections:
             self._start_section(*self._header, samples)
             return
         self._count_odd_row(line)
-        if is_header(cells):
+        if self._header and _is_units(cells) and not is_header(cells):
+            self._header = (self._header[0], _with_units(self._header[1], cells))
+        elif is_header(cells):
             self._titles += [self._header[1]] if self._header else []
+            above = self._titles[-1] if self._titles else []
+            units = [index for index, cell in enumerate(cells) if headings.is_quantity(cell)]
+            # Meters' names may stand above a header that has only their unit.
+            if len({cells[index] for index in units}) < len(units) == len({*above[units[0] :]} - {""}):
+                cells = cells[: units[0]] + _with_units(self._titles.pop()[units[0] :], cells[units[0] :])
             self._header = (line, cells)
         elif any(cells):
             self._titles.append(cells)
@@ -109,10 +118,12 @@ class Sections:
 
     def _undated_rows(self, block: Block, layout: Layout) -> np.ndarray:
         is_year = "year" in layout.times
-        is_dated = Distinct.of(block, [layout.dated_column]).read(
-            block, self._is_dated[is_year], lambda cells, _: cells[0].isdecimal() if is_year else bool(dated(cells[0]))
-        )
-        return np.flatnonzero(is_dated == 0)
+
+        def is_dated(cells: list[str], _line: int) -> bool:
+            return (cells[0].isdecimal() if is_year else bool(dated(cells[0]))) and not _is_total(cells[1:])
+
+        distinct = Distinct.of(block, list(dict.fromkeys([layout.dated_column, *layout.times.values()])))
+        return np.flatnonzero(distinct.read(block, self._is_dated[is_year], is_dated) == 0)
 
     def _pass_over(self, cells: list[str], line: int, layout: Layout) -> None:
         """Skip a blank, title, total or header row. One that may be a reading with a damaged date is refused."""
@@ -127,7 +138,7 @@ class Sections:
         has_value = any(is_number(cells[value.index]) for value in layout.values)
         if is_header(cells):
             self._header = (line, cells)
-        elif _is_total(cells) and not text[:1].isdigit():
+        elif _is_total([cells[index] for index in layout.times.values()] if text[:1].isdigit() else cells):
             self._account.note("Rows not used", "totals")
         elif has_value or (re.match(r"\d+[-/.]\d", text) and not is_number(text)):
             cause = f"{quoted(text)} is not a date that can be read" if text else "the row has a reading but no date"
@@ -148,6 +159,16 @@ def _role(heading: str) -> str | None:
 
 def _is_total(cells: list[str]) -> bool:
     return any(TOTAL.fullmatch(cell) for cell in cells)
+
+
+def _is_units(cells: list[str]) -> bool:
+    return any(UNIT_WORD.fullmatch(words_of(cell)) for cell in cells) and not any(map(is_number, cells))
+
+
+def _with_units(names: list[str], units: list[str]) -> list[str]:
+    """One header from two rows."""
+    found = (unit_in(words) or (other_than_delivered(words) and words) for words in map(words_of, units))
+    return [f"{name} ({unit})" if name and unit else name for name, unit in zip_longest(names, found, fillvalue="")]
 
 
 def _is_data(header: list[str], cells: list[str]) -> bool:
