@@ -30,7 +30,7 @@ class Unreadable(str):
         return blank
 
 
-class EncryptedTextField(models.TextField):  # type: ignore[type-arg]
+class EncryptedTextField(models.TextField):
     """Plain text in Python, and ciphertext under the secret key in Postgres. Only blank can be searched for."""
 
     def get_prep_value(self, value: Any) -> Any:

@@ -42,7 +42,7 @@ def password_subject(user: User) -> str:
 
 def password_holder(request: HttpRequest, name: str, password: str) -> User:
     """The user with that name and password. A name that no one has fails and locks just as a real one does."""
-    outcomes = set()
+    outcomes: set[Outcome] = set()
     for user in accounts_named(name)[:_MOST_ACCOUNTS_TRIED]:
         outcome = attempts.attempt(password_subject(user), partial(user.check_password, password))
         if outcome == Outcome.PASSED:

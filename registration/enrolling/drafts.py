@@ -58,10 +58,10 @@ class Drafting:
         enrolled = EnrolledMeter.visible_to(actor)
         if changes:
             enrolled = enrolled.exclude(enrolment__facility=changes.facility)
-        for name, code, *period in enrolled.values_list(
+        for name, code, first, last in enrolled.values_list(
             "enrolment__facility__name", "meter__code", "first_date", "last_date"
         ):
-            self._hold(name, [code], *period)
+            self._hold(name, [code], first, last)
 
     def _hold(self, name: str, meters: Sequence[str], first: date, last: date | None) -> None:
         for key in (("facility", name), *(("meter", code) for code in meters)):

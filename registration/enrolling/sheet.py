@@ -112,7 +112,8 @@ def _cell(row: Row, column: str, spec: Input) -> Any:
     readers = {"yes-no": row.yes_no, "number": row.decimal, "whole": row.decimal, "date": row.date}
     if spec.kind in readers:
         return readers[spec.kind](column)
-    text = row.text(column)
+    # A cell may be wrapped over several lines.
+    text = " ".join(row.words(column))
     # People vary the case of a choice.
     known = {str(value).casefold(): value for value, _ in spec.choices}
     if spec.kind in ("words", "choices"):

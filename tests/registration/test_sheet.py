@@ -61,6 +61,7 @@ def test_a_preview_shows_every_error_of_every_row(world, client_of):
     "data",
     [
         (HEADER + BAKERY).replace(",", ";").replace("\n", "\r\n").encode("cp1252"),
+        (HEADER + BAKERY.replace("Peña Bread", '"Peña\nBread"')).encode(),
         (HEADER + BAKERY).replace(",", "\t").encode("utf-16"),
         ("\ufeffSites\n\n" + HEADER.upper() + BAKERY.replace("SCE1", "sce1").replace("yes", "TRUE") + ",,,\n").encode(),
         (HEADER + BAKERY.replace("2026-07-15", "7/15/2026").replace("007 B2", '"007, B2"')).encode(),
