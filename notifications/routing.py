@@ -45,10 +45,7 @@ def _to_contacts(program: Program) -> int:
     # The program's lock is not needed, so an order or a settlement that holds it delays no notice.
     claimed = _due(program).exclude(rank=LAST_RANK).select_for_update(skip_locked=True, of=["self"], no_key=True)
     notices = list(claimed.select_related("recipient").order_by("pk")[:500])
-    contacts: dict[int, list[Contact]] = defaultdict(list)
-    listed = Contact.of(program).filter(participant__in={notice.recipient_id for notice in notices}, removed_at=None)
-    for contact in listed.defer("secret").order_by("pk"):
-        contacts[contact.participant_id].append(contact)
+    contacts = contacts_by_recipient(program, notices)
     wait = timedelta(minutes=NoticeSetup.current(program).answer_minutes)
     deliveries: list[Delivery] = []
     steps: dict[tuple[int, datetime | None], list[int]] = defaultdict(list)
@@ -58,8 +55,8 @@ def _to_contacts(program: Program) -> int:
         if notice.rank and _is_settled(notice, at):
             steps[notice.rank, None].append(notice.pk)
             continue
-        reached, rank = _next_contacts(notice, contacts[notice.recipient_id])
-        deliveries += [_delivery(program, notice, contact, at) for contact in reached]
+        reached, rank = next_contacts(notice, contacts[notice.recipient_id])
+        deliveries += [new_delivery(program, notice, contact, at) for contact in reached]
         ends = notice.kind != Kind.CURTAILMENT or (rank == LAST_RANK and notice.recipient.role == Role.OPERATOR)
         steps[rank, None if ends else at + wait].append(notice.pk)
     Delivery.unscoped.bulk_create(deliveries, batch_size=1000, ignore_conflicts=True)
@@ -68,11 +65,19 @@ def _to_contacts(program: Program) -> int:
     return len(notices)
 
 
+def contacts_by_recipient(program: Program, notices: Sequence[Notice]) -> dict[int, list[Contact]]:
+    contacts: dict[int, list[Contact]] = defaultdict(list)
+    listed = Contact.of(program).filter(participant__in={notice.recipient_id for notice in notices}, removed_at=None)
+    for contact in listed.defer("secret").order_by("pk"):
+        contacts[contact.participant_id].append(contact)
+    return contacts
+
+
 def _is_settled(notice: Notice, at: datetime) -> bool:
     return notice.acknowledged_at is not None or (notice.expires_at is not None and notice.expires_at <= at)
 
 
-def _next_contacts(notice: Notice, contacts: Sequence[Contact]) -> tuple[list[Contact | None], int]:
+def next_contacts(notice: Notice, contacts: Sequence[Contact]) -> tuple[list[Contact | None], int]:
     """Who hears at this step, and the rank that the notice has then reached. None is the participant's own email."""
     if notice.only_contact_id:
         return [contact for contact in contacts if contact.pk == notice.only_contact_id], LAST_RANK
@@ -89,7 +94,7 @@ def _next_contacts(notice: Notice, contacts: Sequence[Contact]) -> tuple[list[Co
     return reached, ranks[0] if len(ranks) > 1 else LAST_RANK
 
 
-def _delivery(program: Program, notice: Notice, contact: Contact | None, at: datetime) -> Delivery:
+def new_delivery(program: Program, notice: Notice, contact: Contact | None, at: datetime) -> Delivery:
     channel, address = (contact.channel, contact.address) if contact else (Channel.EMAIL, notice.recipient.email)
     due_at = at if notice.rank else notice.due_at
     return Delivery(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from uuid import uuid4
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import Q, QuerySet
 
 from drp.common.hours import HOUR
 from drp.common.refusals import Refusal
@@ -68,14 +68,11 @@ def resend_trade(actor: Actor, trade: Trade) -> Trade:
     return trade
 
 
-def end_silences(program: Program) -> None:
-    """Alert the operator to each trade whose answer is overdue. A sandbox stands in for the answer instead."""
+def report_silences(program: Program) -> None:
+    """Alert the operator to each trade whose answer is overdue."""
     with locked(program) as now:
         overdue = Trade.of(program).filter(status__in=UNANSWERED, answer_due_at__lte=now)
         if not (trades := list(overdue.select_related("source", "sink").order_by("start_at", "pk"))):
-            return
-        if program.is_sandbox:
-            _accept_in_sandbox(program, trades)
             return
         Trade.unscoped.filter(pk__in=[trade.pk for trade in trades]).update(answer_due_at=None, alerted_at=now)
         entries = audit.record_each(Actor.system(program), "trade-silent", [(trade, None, None) for trade in trades])
@@ -86,17 +83,6 @@ def _alert_of_silence(program: Program, trades: Sequence[Trade], key: str, now: 
     others = f", nor {len(trades) - 1} more" if len(trades) > 1 else ""
     remark = f"The scheduling system has not answered the trade of {_describe(trades[0])}{others}. {trades[0].answer}"
     alert_operator(program, key, now, remark, page_url(program, "trades", show="troubled"))
-
-
-def _accept_in_sandbox(program: Program, trades: Sequence[Trade]) -> None:
-    Trade.unscoped.filter(pk__in=[trade.pk for trade in trades]).update(
-        status=Status.ACCEPTED,
-        answer="Accepted by the sandbox. Nothing was sent.",
-        answered_at=F("answer_due_at"),
-        answer_due_at=None,
-    )
-    changes = [(trade, {"status": trade.status}, {"status": Status.ACCEPTED}) for trade in trades]
-    audit.record_each(Actor.system(program), "answer-trade", changes)
 
 
 def _current(actor: Actor, trade: Trade) -> Trade:

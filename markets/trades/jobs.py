@@ -1,7 +1,8 @@
 from django.db.models import Min
 
 from markets.models.trades import UNANSWERED, Trade
-from markets.trades.answers import end_silences
+from markets.trades.answers import report_silences
+from markets.trades.history import close_history
 from markets.trades.sending import send_due_trades
 from notifications.background import keep_running
 from registration.clock_jobs import Job
@@ -12,7 +13,7 @@ def send_trades(program: Program) -> None:
     now, unanswered = program.now(), Trade.of(program).filter(status__in=UNANSWERED)
     due = unanswered.aggregate(attempt=Min("next_attempt_at"), answer=Min("answer_due_at"))
     if due["answer"] and due["answer"] <= now:
-        end_silences(program)
+        (close_history if program.is_sandbox else report_silences)(program)
     if due["attempt"] and due["attempt"] <= now:
         keep_running(f"Sending the trades of {program.slug}", lambda: send_due_trades(program))
 
