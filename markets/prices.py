@@ -10,6 +10,7 @@ from django.db.models import Max, QuerySet
 from drp.common.hours import DAY
 from drp.common.refusals import Refusal
 from markets.models import Price
+from markets.rulebook import market_rules
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
@@ -54,6 +55,7 @@ def store_prices(actor: Actor, rows: Iterable[HourlyPrice]) -> int:
             )
             after = {"prices": len(changed), "first": min(starts), "last": max(starts)}
             audit.record(actor, "load-prices", program, after=after)
+            market_rules(program).after_prices(program, now)
     return len(changed)
 
 
@@ -71,3 +73,12 @@ def prices_by_hour(program: Program, market: str, first: date, last: date) -> di
 def prices_version(program: Program, first: date, last: date) -> int:
     """Changes whenever a price of those days does."""
     return _current(program, first, last).aggregate(latest=Max("pk"))["latest"] or 0
+
+
+def missing_price(market: str, location: str, day: date, hour: int) -> str:
+    return f"The {market} price of {location} for HE{hour} on {day} is missing."
+
+
+def price_zones(program: Program) -> list[str]:
+    """The names under which the program's rulebook looks prices up."""
+    return sorted(set(market_rules(program).price_zones(program)))

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
-from typing import Any
+from datetime import UTC, date, datetime
+from typing import Any, Self
 
 from drp.common.validation import Fields
 from markets.models import Order
 from registration.actors import Actor
-from registration.models import Program
+from registration.models import Enrolment, Program, ProgramRecord
 from registration.rulebooks import part_of
+
+# The opening of a market that takes orders however early they come.
+EVER = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 class OrderFields(Fields):
@@ -23,16 +26,28 @@ class OrderFields(Fields):
         """The order in a few words, for its receipt."""
         raise NotImplementedError
 
+    def within(self, facilities: Collection[str], zones: Collection[str]) -> Self | None:
+        """The order as far as it bears on some facilities and zones, or None if it does not."""
+        for name, kept in (("facility", facilities), ("zone", zones)):
+            if name in type(self).model_fields and getattr(self, name) not in kept:
+                return None
+        return self
+
 
 @dataclass(frozen=True)
 class Action:
-    """`take(actor, fields, order)` checks the rules and stores the effect, under the program's lock."""
+    """`take(actor, fields, order)` checks the rules and stores the effect, under the program's lock.
+
+    `guide` tells the giver, on the order's page, what the order does and when it is taken. `{name}` in it is one of
+    the program's parameters. An order that has a page made for it by hand needs none.
+    """
 
     name: str
     title: str
     roles: Collection[str]
     fields: type[OrderFields]
     take: Callable[[Actor, Any, Order], None]
+    guide: str = ""
 
 
 @dataclass(frozen=True)
@@ -75,17 +90,27 @@ class Step:
     run: Callable[[], object] | None = None
 
 
+def facility_zones(program: Program) -> Iterable[str]:
+    return Enrolment.of(program).values_list("zone", flat=True).distinct()
+
+
 @dataclass(frozen=True)
 class MarketRules:
     """`windows` and `steps` are given (program, first, last) and cover the operating days between, both included.
 
     `horizon(program, today)` is the last operating day for which a window can have opened or work be due.
+    `after_prices(program, now)` runs under the program's lock whenever prices have been stored.
+    `price_zones(program)` are the names under which prices are looked up.
+    `records` are the models, of those that the shared pages list, that the rulebook fills.
     """
 
     actions: Sequence[Action]
     windows: Callable[[Program, date, date], Iterable[Window]]
     steps: Callable[[Program, date, date], Iterable[Step]]
     horizon: Callable[[Program, date], date]
+    after_prices: Callable[[Program, datetime], None] = lambda program, now: None
+    price_zones: Callable[[Program], Iterable[str]] = facility_zones
+    records: Collection[type[ProgramRecord]] = ()
 
     def action(self, name: str) -> Action | None:
         return next((action for action in self.actions if action.name == name), None)
@@ -98,3 +123,8 @@ def market_rules(program: Program) -> MarketRules:
 def takes(action: str) -> Callable[[Program], bool]:
     """For `page(offered=...)`: whether a program's rulebook has an order."""
     return lambda program: market_rules(program).action(action) is not None
+
+
+def keeps(*records: type[ProgramRecord]) -> Callable[[Program], bool]:
+    """For `page(offered=...)`: whether a program's rulebook fills any of some models."""
+    return lambda program: any(record in market_rules(program).records for record in records)

@@ -29,6 +29,31 @@ def california(first: date, last: date) -> dict[date, str]:
     return days | {day + DAY: "Day after Thanksgiving" for day in _dates(first, last, [rules.USThanksgivingDay])}
 
 
+def federal(first: date, last: date) -> dict[date, str]:
+    """The days on which federal offices close. A Saturday moves to Friday and a Sunday to Monday."""
+    from pandas.tseries.holiday import USFederalHolidayCalendar
+
+    return _dates(first, last, list(USFederalHolidayCalendar.rules))
+
+
+def nerc(first: date, last: date) -> dict[date, str]:
+    """The six off-peak days of North America's grids. A Sunday moves to Monday; a Saturday does not move."""
+    from pandas.tseries import holiday as rules
+
+    return _dates(
+        first,
+        last,
+        [
+            _fixed("New Year's Day", 1, 1),
+            rules.USMemorialDay,
+            _fixed("Independence Day", 7, 4),
+            rules.USLaborDay,
+            rules.USThanksgivingDay,
+            _fixed("Christmas Day", 12, 25),
+        ],
+    )
+
+
 def _fixed(name: str, month: int, day: int) -> Any:
     from pandas.tseries.holiday import Holiday, sunday_to_monday
 

@@ -8,12 +8,15 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
+from drp.common.refusals import Refusal
 from drp.common.validation import Fields
 from registration.workflow import Workflow
 
 Price = Annotated[Decimal, Field(ge=0, le=10**7, decimal_places=6)]
 Share = Annotated[Decimal, Field(ge=0, le=1, decimal_places=6)]
 Days = Annotated[int, Field(ge=1, le=366)]
+Hours = Annotated[list[Annotated[int, Field(ge=1, le=24)]], Field(min_length=1)]
+Remark = Annotated[str, Field(max_length=2000, pattern=r"^[^\x00]*$")]
 Months = Annotated[list[Annotated[int, Field(ge=1, le=12)]], Field(min_length=1)]
 
 
@@ -26,6 +29,7 @@ class Parameters(Fields):
     months: Months = Field(list(range(1, 13)), description="The months of each year in which the program runs.")
     preliminary_days: Days = Field(15, description="Days after its month at which a statement is preliminary.")
     final_days: Days = Field(75, description="Days after its month at which a statement is final.")
+    payment_days: Days = Field(30, description="Days after its date at which an invoice is due.")
 
     def zone_names(self) -> list[str] | None:
         """The zones that a facility may be in, or None if any name will do."""
@@ -47,9 +51,18 @@ class FacilityFields(Fields):
     def check(self, rules: Any, *, has_esp: bool) -> None:
         """Raise a refusal if the fields do not suit the program's parameters."""
 
+    def check_complete(self, *, has_esp: bool) -> None:
+        """Raise a refusal if something that reviewers need is left out. A season folder need not give it."""
+
     def named_meters(self) -> list[str]:
         """The meters that these fields name, such as a generator's. They are no part of the facility's load."""
         return []
+
+
+def require_given(given: Mapping[str, object]) -> None:
+    """Refuse a registration in which any of the named things is blank."""
+    if blank := [name for name, value in given.items() if not value]:
+        raise Refusal("bad-field", f"Before it goes for review, the registration needs {', '.join(blank)}.")
 
 
 @dataclass(frozen=True)

@@ -140,6 +140,9 @@ class SettlementRules:
     slice_rules: Callable[[Program], Mapping[str, Any]] = lambda program: {}
     slice_orders: Callable[[Actor], list[dict[str, Any]]] | None = None
 
+    # The one that writes: work that follows from the months as settled. It runs when anything has changed.
+    follow_up: Callable[[Program], None] | None = None
+
     @cached_property
     def charge_named(self) -> dict[str, Charge]:
         """Every charge that a statement can have, in its order."""

@@ -8,10 +8,9 @@ from pydantic import Field, field_validator, model_validator
 from drp.common.refusals import Refusal
 from drp.common.validation import Name
 from registration import holidays
-from registration.rulebook import Days, FacilityFields, Months, Parameters, Price, Rulebook, Share
+from registration.rulebook import Days, FacilityFields, Hours, Months, Parameters, Price, Rulebook, Share
 from registration.workflow import Workflow
 
-Hours = Annotated[list[Annotated[int, Field(ge=1, le=24)]], Field(min_length=1)]
 BlockPrices = Annotated[
     dict[Name, Price], Field(json_schema_extra={"keys_of": "blocks", "columns": ["Block", "Price"]})
 ]

@@ -55,11 +55,13 @@ def work_out(history: History, settings: Settings) -> Baselines:
     count = used.sum(axis=1)
     enough = count >= settings.baseline_minimum_days
 
-    wh, counted = loads.wh[:, days][:, :, hours], used[:, :, None]
+    wh, counted = loads.wh[:, days], used[:, :, None]
+    # Another program's events may lie outside the program hours.
+    wanted = history.event_hours | np.isin(np.arange(HOURS_A_DAY), hours)
+    known = wanted & enough[:, None] & (loads.present[:, days] | ~counted).all(axis=1)
     highest = wh.max(axis=1, where=counted, initial=np.iinfo(np.int64).min)
     lowest = wh.min(axis=1, where=counted, initial=np.iinfo(np.int64).max)
-    trimmed = np.zeros((len(wh), HOURS_A_DAY), dtype=np.int64)
-    trimmed[:, hours] = (wh.sum(axis=1, where=counted) - highest - lowest) * enough[:, None]
+    trimmed = (wh.sum(axis=1, where=counted) - highest - lowest) * known
     kept = np.maximum(count - 2, 1)
 
     calibration = [hour - 1 for hour in settings.calibration_hours]
@@ -71,8 +73,6 @@ def work_out(history: History, settings: Settings) -> Baselines:
         factor = factor.at_least(1 - settings.adjustment_cap).at_most(1 + settings.adjustment_cap)
 
     raw = Exact(trimmed, kept[:, None])
-    known = np.zeros(trimmed.shape, dtype=bool)
-    known[:, hours] = enough[:, None]
     return Baselines((raw * factor[:, None]).rounded(), known, raw, factor, verdicts)
 
 
@@ -82,4 +82,8 @@ METHOD = Method(
     settings=Settings,
     first_date=lambda day, settings, is_business_day: _candidates(day, settings, is_business_day)[-1],
     work_out=work_out,
+    steps="Of the business days just before, event days and days with a missing hour are left out. Each hour then "
+    "drops its highest and lowest value and averages the rest. The factor scales that to the latest day's early "
+    "afternoon.",
+    drops_extremes=True,
 )

@@ -1,7 +1,7 @@
 """What a baseline method is given, and what it gives back."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from enum import IntEnum
 from typing import Any
@@ -21,17 +21,33 @@ class Verdict(IntEnum):
     USED = 1
     EVENT_DAY = 2
     MISSING_DATA = 3
+    OUTAGE_DAY = 4
+    LOW_USAGE = 5
+    # Collected, but others ranked higher.
+    NOT_KEPT = 6
+    # An event day, taken for want of others.
+    EVENT_DAY_USED = 7
+
+    @property
+    def is_averaged(self) -> bool:
+        return self in (Verdict.USED, Verdict.EVENT_DAY_USED)
 
 
 @dataclass(frozen=True)
 class History:
-    """`event_days` is [facility, day] like the loads. `event_hours` is [facility, hour ending - 1] on `day`."""
+    """`event_days` is [facility, day] like the loads. `event_hours` is [facility, hour ending - 1] on `day`.
+
+    `hours` are that day's hours ending in the order in which they pass, which differs when the clocks change.
+    """
 
     day: date
     loads: Loads
     event_days: Mask
     event_hours: Mask
     is_business_day: Callable[[date], bool]
+    holidays: Collection[date] = ()
+    outage_days: Collection[date] = ()
+    hours: Sequence[int] = range(1, 25)
 
 
 @dataclass(frozen=True)
@@ -43,6 +59,8 @@ class Baselines:
     raw: Exact
     factor: Exact
     verdicts: NDArray[np.int8]
+    # By row, sentences on anything that the days and the factor do not explain.
+    notes: Mapping[int, Sequence[str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -54,7 +72,15 @@ class Method:
     settings: type[Fields]
     first_date: Callable[[date, Any, Callable[[date], bool]], date]
     work_out: Callable[[History, Any], Baselines]
+    # The method in a few sentences, for a baseline's page, which marks each hour's extremes if it `drops_extremes`.
+    steps: str = ""
+    drops_extremes: bool = False
 
     def settings_from(self, rules: Fields) -> Fields:
-        """The method's defaults, overridden by the program's parameters of the same names."""
-        return self.settings(**{name: value for name, value in rules if name in self.settings.model_fields})
+        """The parameters of a program that has all the method's settings. Any other lends only its hours.
+
+        In another method's program `baseline_days` means something else, and would turn this into a third method.
+        """
+        names = self.settings.model_fields.keys()
+        taken = names if names <= type(rules).model_fields.keys() else names & {"program_hours"}
+        return self.settings(**{name: value for name, value in rules if name in taken})

@@ -17,4 +17,5 @@ RULEBOOK = MarketRules(
     windows=windows.windows,
     steps=steps.steps,
     horizon=windows.horizon,
+    price_zones=lambda program: program.rules(program.last_date).zones.values(),
 )

@@ -1,0 +1,38 @@
+"""loads.csv: each ESP's day-ahead and real-time load, by zone and hour."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from drp.common.tables import Sheet
+from drp.seasons.files.series import SeriesFile, figure_in, name_in
+from drp.seasons.folder import OptionalFile
+from markets.models import EspLoad
+from registration.models import Participant, Program
+from registration.roles import Role
+
+FIGURES = ("day_ahead_mwh", "real_time_mwh")
+MOST_MWH = Decimal(10**7)
+
+
+def _rows(program: Program, sheet: Sheet) -> list[tuple[tuple[Any, ...], Mapping[str, Decimal]]]:
+    esps = dict(Participant.of(program).filter(role=Role.ESP).values_list("name", "pk"))
+    rows = []
+    for row in sheet:
+        if (name := row.text("participant")) not in esps:
+            raise row.fault(f"participant is {name!r}, which is not one of the program's ESPs")
+        figures = {column: figure_in(row, column, Decimal(0), MOST_MWH, 6) for column in FIGURES if row.text(column)}
+        rows.append(((esps[name], name_in(row, "zone")), figures))
+    return rows
+
+
+LOADS = SeriesFile(
+    stem="loads",
+    what="ESP loads",
+    model=EspLoad,
+    columns={"participant": "participant__name", "zone": "zone", "start": "start_at"}
+    | {name: name for name in FIGURES},
+    keys=("participant_id", "zone"),
+    read=_rows,
+)
+OPTIONAL = OptionalFile(LOADS.load, LOADS.write)

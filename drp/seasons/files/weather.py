@@ -1,0 +1,35 @@
+"""weather.csv: each station's hourly temperature."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from drp.common.tables import Sheet
+from drp.seasons.files.series import SeriesFile, figure_in, name_in
+from drp.seasons.folder import OptionalFile
+from markets.models import Temperature
+from registration.models import Program
+
+# Wide enough for any weather, and narrow enough to catch a logger's 999 or -9999 for a gap.
+COLDEST, HOTTEST = Decimal(-90), Decimal(140)
+
+
+def _rows(program: Program, sheet: Sheet) -> list[tuple[tuple[Any, ...], Mapping[str, Decimal]]]:
+    return [
+        (
+            (name_in(row, "station"),),
+            {"fahrenheit": figure_in(row, "fahrenheit", COLDEST, HOTTEST, 3)} if row.text("fahrenheit") else {},
+        )
+        for row in sheet
+    ]
+
+
+WEATHER = SeriesFile(
+    stem="weather",
+    what="temperatures",
+    model=Temperature,
+    columns={"station": "station", "start": "start_at", "fahrenheit": "fahrenheit"},
+    keys=("station",),
+    read=_rows,
+)
+OPTIONAL = OptionalFile(WEATHER.load, WEATHER.write)

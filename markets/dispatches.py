@@ -1,0 +1,77 @@
+"""Storing dispatches with their event hours, and telling the parties."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+
+from drp.common.exact import plain
+from markets.days import clock_hours
+from markets.models import Dispatch, EventHour
+from notifications.content import Content, FacilityLine
+from registration import audit
+from registration.actors import Actor
+from registration.models import Enrolment, Participant, Program
+from registration.roles import Role
+
+# A facility, its hours, and the MW asked of it, if any is.
+Call = tuple[Enrolment, list[int], Decimal | None]
+
+
+def store_event_hours(program: Program, day: date, calls: Iterable[Call]) -> None:
+    EventHour.unscoped.bulk_create(
+        (
+            EventHour(
+                program=program,
+                enrolment=enrolment,
+                facility_id=enrolment.facility_id,
+                day=day,
+                hour=hour,
+                start_at=program.calendar.hour_start(day, hour),
+                mw=mw or 0,
+            )
+            for enrolment, hours, mw in calls
+            for hour in hours
+        ),
+        5000,
+    )
+
+
+def store_dispatches(actor: Actor, dispatches: Sequence[Dispatch], *, replacing: Sequence[Dispatch] = ()) -> None:
+    """Store one day's new dispatches in place of some that stood."""
+    program = actor.program
+    dropped = defaultdict(list)
+    for each in replacing:
+        dropped[each.day, each.start_at, each.end_at].append(each.facility_id)
+    for (day, start_at, end_at), facilities in dropped.items():
+        hours = clock_hours(program, start_at, end_at)
+        EventHour.of(program).filter(day=day, hour__in=hours, facility__in=facilities).delete()
+    Dispatch.of(program).filter(pk__in=[each.pk for each in replacing]).delete()
+    if dispatches:
+        Dispatch.unscoped.bulk_create(dispatches, 5000)
+        store_event_hours(program, dispatches[0].day, calls_of(program, dispatches))
+        changes = [(each, None, {"start": each.start_at, "end": each.end_at}) for each in dispatches]
+        audit.record_each(actor, "store-dispatch", changes)
+
+
+def calls_of(program: Program, dispatches: Iterable[Dispatch]) -> list[Call]:
+    return [(each.enrolment, clock_hours(program, each.start_at, each.end_at), each.mw or None) for each in dispatches]
+
+
+def contents_for(
+    program: Program, calls: Iterable[Call], roles: Collection[str], shared: Content
+) -> dict[Participant, Content]:
+    """What each party in those roles is told: `shared`, and its own facilities. The operator reads of them all."""
+    lines = []
+    own: dict[int | None, list[FacilityLine]] = defaultdict(list)
+    for enrolment, hours, mw in calls:
+        name, zone = enrolment.facility.name, enrolment.zone
+        line = FacilityLine(facility_id=enrolment.facility_id, name=name, zone=zone, hours=hours, mw=mw and plain(mw))
+        lines.append(line)
+        own[enrolment.aggregator_id].append(line)
+        own[enrolment.esp_id].append(line)
+    return {
+        party: shared.model_copy(update={"facilities": lines if party.role == Role.OPERATOR else own[party.pk]})
+        for party in Participant.of(program).filter(role__in=roles).order_by("pk")
+        if party.role == Role.OPERATOR or own[party.pk]
+    }

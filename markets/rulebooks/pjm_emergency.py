@@ -1,0 +1,108 @@
+"""The orders of PJM's emergency program, in which the ISO calls a whole zone and response is voluntary."""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import partial
+
+from pydantic import Field
+
+from drp.common.hours import describe_hours
+from drp.common.refusals import Refusal
+from drp.common.validation import Name
+from markets.days import Hours, OrderForDay, bounds, run_on
+from markets.dispatches import Call, contents_for, store_dispatches
+from markets.models import CurtailedHour, Dispatch, EspLoad, Filing, Order
+from markets.rulebook import Action, MarketRules, Step
+from markets.rulebooks import _pjm
+from notifications.content import Content, ZoneLine
+from notifications.kinds import Kind
+from notifications.notices import issue_notices
+from registration.actors import Actor
+from registration.models import Enrolment, Program
+from registration.roles import Role
+
+FEWEST_HOURS = 2
+
+
+class Curtailment(OrderForDay):
+    zone: Name
+    hours: Hours = Field([], description="All of the day's hours ending. None cancels the order.")
+
+    def summary(self) -> str:
+        return f"{self.zone}, {self.day}: {describe_hours(self.hours) if self.hours else 'cancelled'}"
+
+
+def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
+    program, calendar, day, zone = actor.program, actor.program.calendar, fields.day, fields.zone
+    hours = run_on(program, day, fields.hours)
+    if 0 < len(hours) < FEWEST_HOURS:
+        raise Refusal("bad-duration", "An emergency order is for at least two hours, or for none to cancel it.")
+    standing = CurtailedHour.of(program).filter(day=day, zone=zone)
+    before = list(standing.order_by("start_at").values_list("hour", flat=True))
+    if started := [hour for hour in {*hours} ^ {*before} if calendar.hour_start(day, hour) <= order.given_at]:
+        raise Refusal("market-closed", f"{describe_hours(started)} has started, and cannot be added or dropped.")
+    standing.exclude(hour__in=hours).delete()
+    CurtailedHour.unscoped.bulk_create(
+        CurtailedHour(program=program, day=day, zone=zone, hour=hour, start_at=calendar.hour_start(day, hour))
+        for hour in hours
+        if hour not in before
+    )
+    enrolments = _dispatch_zone(actor, order, zone, day, hours)
+    shown = hours or before
+    remark = "Response is voluntary." + (" These hours replace the earlier order's." if before else "") if hours else ""
+    shared = Content(day=day, zones=[ZoneLine(zone=zone, hours=shown)], cancelled=not hours, remark=remark)
+    calls: list[Call] = [(enrolment, shown, None) for enrolment in enrolments]
+    contents = contents_for(program, calls, [Role.AGGREGATOR, Role.OPERATOR], shared)
+    issue_notices(program, Kind.CURTAILMENT, f"order {order.pk}", order.given_at, contents)
+
+
+def _dispatch_zone(actor: Actor, order: Order, zone: str, day: date, hours: list[int]) -> list[Enrolment]:
+    """Make the hours those of every facility in the zone."""
+    program = actor.program
+    enrolments = list(Enrolment.in_force(program, day).filter(zone=zone).select_related("facility").order_by("pk"))
+    standing = list(Dispatch.of(program).filter(day=day, enrolment__zone=zone))
+    dispatches = []
+    if hours:
+        start_at, end_at = bounds(program, day, hours)
+        span = {"program": program, "order": order, "day": day, "start_at": start_at, "end_at": end_at, "mw": 0}
+        dispatches = [Dispatch(**span, enrolment=each, facility=each.facility) for each in enrolments]
+    if {(d.enrolment_id, d.start_at, d.end_at) for d in standing} != {
+        (d.enrolment_id, d.start_at, d.end_at) for d in dispatches
+    }:
+        store_dispatches(actor, dispatches, replacing=standing)
+    return enrolments
+
+
+def _take_in_newcomers(program: Program, day: date, hour: int) -> None:
+    """A facility that was cleared after the order is called with its zone."""
+    curtailed = CurtailedHour.of(program).filter(day=day).order_by("start_at")
+    for zone in curtailed.filter(hour=hour).values_list("zone", flat=True):
+        order = Order.of(program).filter(action="curtail", fields__zone=zone, fields__day=str(day)).latest("pk")
+        hours = list(curtailed.filter(zone=zone).values_list("hour", flat=True))
+        _dispatch_zone(Actor.system(program), order, zone, day, hours)
+
+
+def steps(program: Program, first: date, last: date) -> Iterator[Step]:
+    curtailed = CurtailedHour.of(program).filter(day__range=(first, last))
+    for day, hour, start_at in curtailed.values_list("day", "hour", "start_at").distinct():
+        yield Step(day, f"Emergency hour HE{hour} starts", start_at, partial(_take_in_newcomers, program, day, hour))
+
+
+RULEBOOK = MarketRules(
+    actions=[
+        Action(
+            "curtail",
+            "Curtail",
+            [Role.ISO],
+            Curtailment,
+            curtail,
+            "Call a zone for two or more hours in a row. To extend or shorten an order, list all its hours again; "
+            "to cancel it, list none. An hour that has started cannot change. Notices go at once.",
+        ),
+        *_pjm.ACTIONS,
+    ],
+    windows=lambda program, first, last: (),
+    steps=steps,
+    horizon=lambda program, today: today,
+    records=[Dispatch, Filing, EspLoad],
+)

@@ -1,0 +1,117 @@
+"""Monthly bids, permits, and the awards that make a bid reserved demand."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from decimal import Decimal
+
+from pydantic import Field
+
+from drp.common.hours import month_of, next_month
+from drp.common.refusals import Refusal
+from drp.common.units import checked_mw, describe_mw
+from drp.common.validation import Month, Name
+from markets.days import days_in
+from markets.filings import file_order
+from markets.models import Award, Bid, Filing, Order
+from markets.permissions import own_enrolment
+from markets.rulebook import EVER, OrderFields, Window
+from registration import audit
+from registration.actors import Actor
+from registration.models import Program
+from registration.roles import Role
+
+
+class OrderForMonth(OrderFields):
+    facility: Name
+    month: Month
+
+    def operating_day(self, program: Program) -> date:
+        return self.month
+
+
+class MonthBid(OrderForMonth):
+    mw: Decimal = Field(title="MW", description="The load that the facility can take off the grid.")
+
+    def summary(self) -> str:
+        return f"{self.facility}, {self.month:%B %Y}: {self.mw} MW"
+
+
+class MonthAward(OrderForMonth):
+    mw: Decimal | None = Field(None, title="MW", description="The reserved demand. Blank awards the whole bid.")
+
+    def summary(self) -> str:
+        return f"{self.facility}, {self.month:%B %Y}: {'the whole bid' if self.mw is None else f'{self.mw} MW'}"
+
+
+class Permit(OrderFields):
+    facility: Name
+
+    def operating_day(self, program: Program) -> date:
+        return program.today()
+
+    def summary(self) -> str:
+        return f"{self.facility}: air permit confirmed"
+
+
+def bids_close_at(program: Program, month: date) -> datetime:
+    rules = program.rules(month)
+    return program.calendar.instant(rules.bids_close_on or program.first_date, rules.bids_close)
+
+
+def windows(program: Program, first: date, last: date) -> Iterator[Window]:
+    month = first if first.day == 1 else next_month(first)
+    while month <= min(last, month_of(program.last_date)):
+        if program.calendar.days_of(month):
+            yield Window("monthly-bid", month, EVER, bids_close_at(program, month), [Role.AGGREGATOR], monthly=True)
+            yield Window("monthly-award", month, EVER, program.calendar.instant(month), [Role.ISO], monthly=True)
+        month = next_month(month)
+
+
+def bid(actor: Actor, fields: MonthBid, order: Order) -> None:
+    program, month = actor.program, fields.month
+    days = days_in(program, month)
+    enrolment = own_enrolment(actor, fields.facility, days[0], days[-1])
+    _require_minimum(program, days[0], checked_mw(fields.mw))
+    if (closes_at := bids_close_at(program, month)) <= order.given_at:
+        raise Refusal("market-closed", f"Bidding closed at {program.calendar.describe(closes_at)}.")
+    Bid.unscoped.update_or_create(
+        program=program,
+        day=month,
+        monthly=True,
+        facility_id=enrolment.facility_id,
+        defaults={"order": order, "enrolment": enrolment, "mw": fields.mw},
+    )
+
+
+def confirm_permit(actor: Actor, fields: Permit, order: Order) -> None:
+    program = actor.program
+    enrolment = own_enrolment(actor, fields.facility, program.first_date, date.max)
+    file_order(actor, order, enrolment, program.today())
+
+
+def award(actor: Actor, fields: MonthAward, order: Order) -> None:
+    program, month = actor.program, fields.month
+    days = days_in(program, month)
+    enrolment = own_enrolment(actor, fields.facility, days[0], days[-1])
+    if program.calendar.instant(month) <= order.given_at:
+        raise Refusal("market-closed", f"Awards for {month:%B %Y} closed when the month started.")
+    place = {"program": program, "day": month, "monthly": True, "facility_id": enrolment.facility_id}
+    standing = Bid.unscoped.filter(**place).first()
+    if standing is None:
+        raise Refusal("not-eligible", f"{fields.facility} has no bid for {month:%B %Y}.")
+    if not Filing.of(program).filter(facility=enrolment.facility_id, kind="confirm-permit").exists():
+        raise Refusal("not-eligible", f"Confirm the air permit of {fields.facility} before awarding its bid.")
+    mw = standing.mw if fields.mw is None else checked_mw(fields.mw)
+    if mw > standing.mw:
+        raise Refusal("bad-quantity", f"Award at most the bid of {describe_mw(standing.mw)} MW, not {mw}.")
+    _require_minimum(program, days[0], mw)
+    standing.status = Bid.Status.AWARDED
+    standing.save(update_fields=["status"])
+    defaults = {"enrolment": enrolment, "mw": mw, "awarded_at": order.given_at}
+    awarded, _ = Award.unscoped.update_or_create(**place, defaults=defaults)
+    audit.record(actor, "award-bid", awarded, after={"mw": mw}, concerns=enrolment.aggregator)
+
+
+def _require_minimum(program: Program, day: date, mw: Decimal) -> None:
+    if mw < (minimum := program.rules(day).minimum_mw):
+        raise Refusal("below-minimum", f"Bids and awards are at least {describe_mw(minimum)} MW, not {mw}.")

@@ -1,0 +1,74 @@
+"""Choosing days and averaging them, for many facilities at once. Masks are [facility, candidate day]."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drp.common.exact import Exact, Integers, Mask
+from drp.common.hours import DAY
+from settlement.baselines.method import Baselines, History, Verdict
+
+
+def looking_back(day: date, settings: Any, is_business_day: Callable[[date], bool]) -> date:
+    """`first_date` for a method that goes back `look_back_days`."""
+    return day - settings.look_back_days * DAY
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """The days from which a baseline may be made, most recent first."""
+
+    history: History
+    days: list[date]
+
+    @classmethod
+    def within(cls, history: History, nearest: int, furthest: int, suits: Callable[[date], bool]) -> "Candidates":
+        return cls(history, list(filter(suits, (history.day - back * DAY for back in range(nearest, furthest + 1)))))
+
+    @property
+    def columns(self) -> list[int]:
+        return [self.history.loads.index(day) for day in self.days]
+
+    @property
+    def events(self) -> Mask:
+        return self.history.event_days[:, self.columns]
+
+    def complete(self, hours: Mask) -> Mask:
+        """Whether a day has each of a facility's `hours`, which are [facility, hour ending - 1]."""
+        return np.asarray((self.history.loads.present[:, self.columns] | ~hours[:, None]).all(axis=2))
+
+    def energy(self, hours: Mask) -> Integers:
+        return (self.history.loads.wh[:, self.columns] * hours[:, None]).sum(axis=2)
+
+    def average(self, kept: Mask) -> tuple[Exact, Mask]:
+        """Each hour's mean over the kept days, and whether all of them have that hour."""
+        loads, counted, count = self.history.loads, kept[:, :, None], kept.sum(axis=1)
+        known = (loads.present[:, self.columns] | ~counted).all(axis=1) & (count > 0)[:, None]
+        total = (loads.wh[:, self.columns] * counted).sum(axis=1) * known
+        return Exact(total, np.maximum(count, 1)[:, None]), known
+
+    def verdicts(self, collected: Mask, wanted: int, cases: list[tuple[Mask, Verdict]]) -> NDArray[np.int8]:
+        """The first case that holds, or missing data, for each day looked at until `wanted` were collected."""
+        looked_at = collected.cumsum(axis=1) - collected < wanted
+        found = np.select([mask for mask, _ in cases], [verdict for _, verdict in cases], Verdict.MISSING_DATA)
+        verdicts = np.zeros(self.history.event_days.shape, dtype=np.int8)
+        verdicts[:, self.columns] = found * looked_at
+        return verdicts
+
+    def plain_average(self, kept: Mask, verdicts: NDArray[np.int8]) -> Baselines:
+        raw, known = self.average(kept)
+        return Baselines(raw.rounded(), known, raw, Exact(np.ones(len(kept), dtype=np.int64)), verdicts)
+
+
+def most_recent(usable: Mask, count: int) -> Mask:
+    return usable & (usable.cumsum(axis=1) <= count)
+
+
+def highest(among: Mask, energy: Integers, count: int | Integers) -> Mask:
+    """The days with the most energy; on a tie, the more recent. `count` may be one for each facility."""
+    order = np.argsort(np.where(among, -energy, np.iinfo(np.int64).max), axis=1, kind="stable")
+    return among & (np.argsort(order, axis=1) < np.reshape(count, (-1, 1)))

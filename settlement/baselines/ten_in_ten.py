@@ -1,0 +1,75 @@
+"""The 10-in-10 baseline: the mean of ten like days, scaled to the morning of the event."""
+
+from decimal import Decimal
+from typing import Literal
+
+import numpy as np
+
+from drp.common.exact import Exact, Mask, where
+from drp.common.hours import REPEATED_HOUR
+from drp.common.loads import HOURS_A_DAY
+from drp.common.validation import Fields
+from registration.rulebook import Days, Price
+from settlement.baselines.method import Baselines, History, Method, Verdict
+from settlement.baselines.selection import Candidates, highest, looking_back, most_recent
+
+NEAREST_HOUR, FURTHEST_HOUR = 2, 4
+
+
+class Settings(Fields):
+    baseline_days: Days = 10
+    baseline_minimum_days: Days = 5
+    weekend_baseline_days: Days = 4
+    look_back_days: Days = 45
+    adjustment_cap: Price | Literal["none"] = Decimal("0.2")
+
+
+def _morning(event_hours: Mask) -> Mask:
+    """The hours that set the factor. There are none if they would reach into the day before."""
+    first = np.where(event_hours[:, REPEATED_HOUR - 1], 0, event_hours.argmax(axis=1))[:, None]
+    before = first - np.arange(HOURS_A_DAY)
+    return (before >= NEAREST_HOUR) & (before <= FURTHEST_HOUR) & (first >= FURTHEST_HOUR)
+
+
+def work_out(history: History, settings: Settings) -> Baselines:
+    is_business = history.is_business_day(history.day)
+    wanted = settings.baseline_days if is_business else settings.weekend_baseline_days
+    fewest = settings.baseline_minimum_days if is_business else settings.weekend_baseline_days
+    candidates = Candidates.within(
+        history, 1, settings.look_back_days, lambda day: history.is_business_day(day) == is_business
+    )
+    morning, events = _morning(history.event_hours), candidates.events
+    complete = candidates.complete(history.event_hours | morning)
+    collected = most_recent(complete & ~events, wanted)
+    added = highest(complete & events, candidates.energy(history.event_hours), fewest - collected.sum(axis=1))
+    kept = (collected | added) & ((collected | added).sum(axis=1) >= fewest)[:, None]
+    raw, known = candidates.average(kept)
+
+    today = history.loads.index(history.day)
+    usual = (raw.top * morning).sum(axis=1)
+    scalable = (history.loads.present[:, today] | ~morning).all(axis=1) & (usual != 0)
+    actual = Exact((history.loads.wh[:, today] * morning).sum(axis=1))
+    factor = where(scalable, actual * kept.sum(axis=1) / np.where(scalable, usual, 1), 1)
+    if settings.adjustment_cap != "none":
+        factor = factor.at_least(1 - settings.adjustment_cap).at_most(1 + settings.adjustment_cap)
+
+    cases = [
+        (kept & events, Verdict.EVENT_DAY_USED),
+        (kept, Verdict.USED),
+        (collected, Verdict.NOT_KEPT),
+        (events, Verdict.EVENT_DAY),
+    ]
+    verdicts = candidates.verdicts(collected, max(wanted, fewest), cases)
+    return Baselines((raw * factor[:, None]).rounded(), known, raw, factor, verdicts)
+
+
+METHOD = Method(
+    "10-in-10",
+    "Ten like days, scaled to the morning of the event",
+    Settings,
+    looking_back,
+    work_out,
+    steps="Going back, days of the same kind are collected, past event days and days with a missing hour. If there are "
+    "too few, the highest event days make up the number. The factor scales their average to the event day's load "
+    "two to four hours before the event, within any cap.",
+)

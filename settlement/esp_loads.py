@@ -1,0 +1,81 @@
+"""The ESPs' loads, by which costs are shared and their own energy is settled."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Literal
+
+from drp.common.exact import Exact
+from drp.common.hours import month_end
+from markets.models import EspLoad
+from markets.series import current_figures, figures_version
+from registration.models import Participant, Program
+from registration.roles import Role
+from settlement.charges import Charge, Line, Subject
+from settlement.measuring import MeasuredHour
+from settlement.rulebook import MonthRun
+from settlement.sums import share_out
+
+Market = Literal["day-ahead", "real-time"]
+
+
+def loads_version(program: Program, month: date) -> dict[str, int]:
+    return {"ESP loads": figures_version(EspLoad, program, month, month_end(month))}
+
+
+@dataclass(frozen=True)
+class Shares:
+    """A row for each ESP's part of an amount, in dollars. `weight` is the ESP's MWh and `weights` all of theirs."""
+
+    amount: Exact
+    weight: Exact
+    weights: Exact
+    part: Exact
+
+
+class LoadBook:
+    """A month's loads. It notes each that is asked for and missing.
+
+    An ESP serves the zones in which it has a load at any hour of the month.
+    """
+
+    MARKETS: tuple[Market, Market] = ("real-time", "day-ahead")
+
+    def __init__(self, run: MonthRun, missing: set[str]) -> None:
+        self._missing = missing
+        self.names = dict(Participant.of(run.program).filter(role=Role.ESP).values_list("pk", "name"))
+        self.zones: dict[int, set[str]] = defaultdict(set)
+        self._mwh: dict[tuple[int, str, datetime, Market], Decimal | None] = {}
+        rows = current_figures(EspLoad, run.program, run.month, month_end(run.month))
+        for esp, zone, start_at, day_ahead, real_time in rows.values_list(
+            "participant", "zone", "start_at", "day_ahead_mwh", "real_time_mwh"
+        ):
+            self.zones[esp].add(zone)
+            self._mwh[esp, zone, start_at, "day-ahead"] = day_ahead
+            self._mwh[esp, zone, start_at, "real-time"] = real_time
+
+    def at(self, hour: MeasuredHour, market: Market, esp: int, zone: str) -> Decimal | None:
+        mwh = self._mwh.get((esp, zone, hour.start_at, market))
+        if mwh is None:
+            self._missing.add(
+                f"The {market} load of {self.names[esp]} in {zone} for HE{hour.hour} on {hour.day} is missing."
+            )
+        return mwh
+
+    def shared(
+        self, charge: Charge, amounts: Sequence[tuple[MeasuredHour, int, Mapping[int, Decimal]]]
+    ) -> Iterator[Line]:
+        """Entries that split each (hour, cents, MWh by ESP). They name the facility, and lead to none of its data."""
+        ids = {name: esp for esp, name in self.names.items()}
+        subjects, rows = [], []
+        for hour, cents, weights in amounts:
+            if not (whole := sum(weights.values())):
+                self._missing.add(f"No ESP has a load by which to share the cost of HE{hour.hour} on {hour.day}.")
+                continue
+            for name, part in share_out(cents, {self.names[esp]: mwh for esp, mwh in weights.items()}).items():
+                subjects.append(Subject(ids[name], None, hour.enrolment.facility_id, day=hour.day, hour=hour.hour))
+                rows.append((cents, weights[ids[name]], whole, part))
+        amount, weight, all_weights, parts = (Exact.of(row[column] for row in rows) for column in range(4))
+        return charge.lines(subjects, Shares(amount / 100, weight, all_weights, parts / 100))

@@ -1,0 +1,168 @@
+"""A month's event hours with their baselines and readings, from which a rulebook prices it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from drp.common.exact import Exact, Mask, where
+from drp.common.hours import DAY
+from drp.common.units import WH_PER_MWH
+from markets.models import EventHour
+from markets.prices import missing_price, prices_by_hour
+from metering.overlay import accepted_sources
+from metering.zones import span_minutes
+from registration.models import Enrolment, Program
+from settlement.charges import Subject
+from settlement.facility_days import Adjust, DayBaseline, FacilityDays
+from settlement.rulebook import HourResult, MonthRun, settlement_rules
+
+
+@dataclass(frozen=True)
+class MeasuredHour:
+    """`mw` is what was asked of the facility, or zero. Missing energy is None."""
+
+    enrolment: Enrolment
+    day: date
+    hour: int
+    start_at: datetime
+    mw: Decimal
+    baseline_wh: int | None
+    metered_wh: int | None
+    estimated: bool
+
+    @property
+    def is_measured(self) -> bool:
+        return self.baseline_wh is not None and self.metered_wh is not None
+
+    @property
+    def subject(self) -> Subject:
+        each = self.enrolment
+        return Subject(each.aggregator_id, each.pk, each.facility_id, day=self.day, hour=self.hour)
+
+
+@dataclass
+class Measured:
+    """The hours are in order of day, facility and time. `readings` has each day's loads, for any other hour."""
+
+    hours: list[MeasuredHour] = field(default_factory=list)
+    baselines: list[DayBaseline] = field(default_factory=list)
+    readings: dict[date, FacilityDays] = field(default_factory=dict)
+
+
+def measure(run: MonthRun, adjust: Adjust | None = None) -> Measured:
+    """The hours judged so far. One that no enrolment covers any longer has lapsed."""
+    program = run.program
+    periods = defaultdict(list)
+    for each in Enrolment.in_force(program, run.month, run.through).select_related("facility"):
+        periods[each.facility_id].append(each)
+    events = EventHour.of(program).filter(day__range=(run.month, run.through)).order_by("day", "facility", "start_at")
+    called: dict[date, dict[Enrolment, list[tuple[int, datetime, Decimal]]]] = {}
+    for facility, day, hour, start_at, mw in events.values_list("facility", "day", "hour", "start_at", "mw"):
+        if enrolment := next((each for each in periods[facility] if each.covers(day)), None):
+            called.setdefault(day, {}).setdefault(enrolment, []).append((hour, start_at, mw))
+    measured = Measured()
+    for arrived_by, days in _by_deadline(program, list(called)):
+        enrolments = list(dict.fromkeys(enrolment for day in days for enrolment in called[day]))
+        measured.readings |= dict.fromkeys(days, FacilityDays(program, run.method, enrolments, days, arrived_by))
+    for day, facilities in called.items():
+        readings = measured.readings[day]
+        baselines = readings.baselines(day, list(facilities), adjust)
+        measured.baselines += baselines
+        measured.hours += [
+            MeasuredHour(
+                enrolment, day, hour, start_at, mw, baseline.wh.get(hour), *readings.metered(enrolment, day, hour)
+            )
+            for (enrolment, hours), baseline in zip(facilities.items(), baselines, strict=True)
+            for hour, start_at, mw in hours
+        ]
+    return measured
+
+
+def _by_deadline(program: Program, days: Sequence[date]) -> Iterable[tuple[datetime | None, list[date]]]:
+    """Days for which the same files came in time, so that they share one reading, with a deadline of theirs."""
+    groups: dict[tuple[int, ...], tuple[datetime | None, list[date]]] = {}
+    rules = settlement_rules(program)
+    for day in days:
+        allowed = rules.data_deadline_days(program.rules(day))
+        deadline = None if allowed is None else program.calendar.instant(day + (allowed + 1) * DAY) - DAY.resolution
+        span = span_minutes(days[0] - program.rules(day).look_back_days * DAY, days[-1], program.zone)
+        in_time = () if deadline is None else tuple(accepted_sources(program, *span, deadline))
+        groups.setdefault(in_time, (deadline, []))[1].append(day)
+    return groups.values()
+
+
+def differences(hours: Sequence[MeasuredHour]) -> Exact:
+    """Baseline less metered, in MWh. An hour that misses either shows no performance."""
+    wh = Exact.of((each.baseline_wh or 0) - (each.metered_wh or 0) for each in hours)
+    return where(mask(each.is_measured for each in hours), wh / WH_PER_MWH, 0)
+
+
+def mask(values: Iterable[object]) -> Mask:
+    return np.array([bool(value) for value in values], dtype=bool)
+
+
+def results(hours: Sequence[MeasuredHour], delivered: Exact, **figures: Exact | Sequence[Any]) -> list[HourResult]:
+    """`delivered` is in MWh. Each of `figures` has a value for every hour, and None leaves it out of that hour."""
+    columns = {
+        name: [f"{each:f}" for each in values.decimals()] if isinstance(values, Exact) else values
+        for name, values in figures.items()
+    }
+    delivered_wh = (delivered * WH_PER_MWH).rounded().tolist()
+    return [
+        HourResult(
+            each.enrolment.pk,
+            each.enrolment.facility_id,
+            each.day,
+            each.hour,
+            True,
+            each.baseline_wh,
+            each.metered_wh,
+            each.estimated,
+            {name: values[row] for name, values in columns.items() if values[row] is not None},
+            int(each.mw * WH_PER_MWH) or None,
+            delivered_wh[row],
+        )
+        for row, each in enumerate(hours)
+    ]
+
+
+class PriceBook:
+    """A month's prices in one market. It notes each that is asked for and missing."""
+
+    def __init__(self, run: MonthRun, market: str, missing: set[str]) -> None:
+        self._market, self._missing = market, missing
+        self._prices: Mapping[tuple[str, datetime], Decimal] = prices_by_hour(
+            run.program, market, run.month, run.through
+        )
+
+    def at(self, hour: MeasuredHour, zone: str = "") -> Decimal | None:
+        """The price in a zone, which is the facility's unless given."""
+        zone = zone or hour.enrolment.zone
+        price = self._prices.get((zone, hour.start_at))
+        if price is None:
+            self._missing.add(missing_price(self._market, zone, hour.day, hour.hour))
+        return price
+
+
+def known(values: Sequence[Decimal | None]) -> tuple[Exact, Mask]:
+    """The figures with zero for a missing one, and which of them are there."""
+    return Exact.of(value or 0 for value in values), mask(value is not None for value in values)
+
+
+def baselines_of_the_called(program: Program, day: date, adjust: Adjust | None = None) -> list[DayBaseline]:
+    """Initial baselines for the facilities that have an event hour on a day."""
+    called = EventHour.of(program).filter(day=day).values("facility")
+    return baselines_of(program, day, Enrolment.in_force(program, day).filter(facility__in=called), adjust)
+
+
+def baselines_of(
+    program: Program, day: date, enrolments: Iterable[Enrolment], adjust: Adjust | None = None
+) -> list[DayBaseline]:
+    if not (listed := list(enrolments)):
+        return []
+    return FacilityDays(program, settlement_rules(program).method, listed, [day]).baselines(day, listed, adjust)

@@ -1,0 +1,1 @@
+"""What the settlement of PJM's two programs shares."""

@@ -1,0 +1,71 @@
+"""The year's report, by zone and month."""
+
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+from functools import partial
+
+from django.db.models import Count, F, Q, Sum
+
+from drp.common.hours import month_end
+from drp.common.units import mwh
+from registration.actors import Actor
+from registration.models import Enrolment
+from registration.roles import Role
+from settlement.documents import Cell, Cents, Document, Table
+from settlement.models import Entry, Performance
+from settlement.rulebook import Report
+
+
+def year_report(*, adds_back: bool) -> Report:
+    roles = [Role.SPONSOR, Role.OPERATOR, Role.ISO, Role.AGGREGATOR]
+    return Report("year", "The year by zone and month", roles, "year", partial(_build, adds_back=adds_back))
+
+
+def _build(actor: Actor, first: date, last: date, *, adds_back: bool) -> Document:
+    current = {"settlement__is_current": True, "settlement__month__range": (first, last)}
+    place = ("enrolment__zone", "settlement__month")
+    hours = Performance.visible_to(actor).filter(**current)
+    reduced = {
+        (zone, month): (sites, wh)
+        for zone, month, sites, wh in hours.values_list(*place).annotate(
+            sites=Count("facility", distinct=True, filter=Q(delivered_wh__gt=0)), wh=Sum("delivered_wh", default=0)
+        )
+    }
+    payments = Entry.visible_to(actor).filter(**current, participant=F("enrolment__aggregator"))
+    paid = {(zone, month): cents for zone, month, cents in payments.values_list(*place).annotate(Sum("cents"))}
+    rows: list[list[Cell]] = []
+    for (zone, month), registered in sorted(_registered(actor, first, last).items()):
+        sites, wh = reduced.get((zone, month), (0, 0))
+        figures: list[Cell] = [len(registered), sum(registered.values()), sites, round(mwh(wh), 3)]
+        rows.append([zone, f"{month:%Y-%m}", *figures, Cents(paid.get((zone, month), 0))])
+    headings = ["Zone", "Month", "Sites registered", "MW registered", "Sites that reduced", "MWh reduced", "Payments"]
+    total: list[Cell] = [
+        "Total",
+        *[""] * 4,
+        round(mwh(sum(wh for _, wh in reduced.values())), 3),
+        Cents(sum(paid.values())),
+    ]
+    tables = [Table("By zone and month", headings, rows, total if rows else ())]
+    lead = "Reductions include the loss factor. Economic reductions are not added back to peak load."
+    if adds_back:
+        lead = "Reductions include the loss factor. Add each emergency hour's back to its zone's load to find the peak."
+        by_hour = hours.values_list("enrolment__zone", "day", "hour").annotate(wh=Sum("delivered_wh", default=0))
+        added: list[list[Cell]] = [
+            [zone, f"{day:%Y-%m}", day, f"HE{hour}", round(mwh(wh), 3)] for zone, day, hour, wh in sorted(by_hour)
+        ]
+        tables.append(Table("To add back to peak load", ["Zone", "Month", "Day", "Hour", "MW"], added))
+    return Document(f"Load response in {first.year}", lead, tables)
+
+
+def _registered(actor: Actor, first: date, last: date) -> dict[tuple[str, date], dict[int, Decimal]]:
+    """Each facility's MW, by zone and by each month in which it was enrolled."""
+    program = actor.program
+    months = [month for month in program.calendar.months() if first <= month <= min(last, program.today())]
+    seen = Enrolment.in_force(program, first, last).filter(pk__in=Enrolment.visible_to(actor)).order_by("first_date")
+    found: dict[tuple[str, date], dict[int, Decimal]] = defaultdict(dict)
+    for each in seen:
+        for month in months:
+            if each.first_date <= month_end(month) and month <= (each.last_date or date.max):
+                found[each.zone, month][each.facility_id] = Decimal(each.details["reduction_mw"])
+    return found

@@ -1,0 +1,17 @@
+"""Settling the proxy demand resource. `charges` is the table of charges."""
+
+from settlement.baselines.ten_in_ten import METHOD
+from settlement.esp_loads import loads_version
+from settlement.measuring import baselines_of_the_called
+from settlement.rulebook import Figure, SettlementRules
+from settlement.rulebooks.pdr import charges, month
+
+RULEBOOK = SettlementRules(
+    charges=charges.ALL,
+    work_out=month.work_out,
+    initial_baselines=baselines_of_the_called,
+    method=METHOD,
+    inputs=loads_version,
+    figures=[Figure("cleared", "Cleared (MW)", private=True), Figure("performance", "Performance (MWh)")],
+    comparisons={"Without the cap": {"adjustment_cap": "none"}, "With a 20% cap": {"adjustment_cap": "0.2"}},
+)

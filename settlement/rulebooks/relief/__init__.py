@@ -1,0 +1,26 @@
+"""Settling the demand relief program. `charges` is the table of charges."""
+
+from registration.roles import Role
+from settlement.baselines.relief import METHOD
+from settlement.rulebook import Figure, Report, SettlementRules
+from settlement.rulebooks.relief import charges, month, reports
+
+READERS = [Role.SPONSOR, Role.OPERATOR, Role.ISO, Role.AGGREGATOR, Role.ESP]
+
+RULEBOOK = SettlementRules(
+    charges=charges.ALL,
+    work_out=month.work_out,
+    initial_baselines=month.initial_baselines,
+    method=METHOD,
+    subject_of=lambda program, enrolment: month.subject_of(enrolment),
+    figures=[
+        Figure("minutes", "Minutes ordered"),
+        Figure("reserved", "Reserved demand (MW)"),
+        Figure("reduction", "Reduction (MW)"),
+        Figure("performance", "Performance (0 to 1)"),
+    ],
+    reports=[
+        Report("performance", "Performance of each order", READERS, "month", reports.performance_report),
+        Report("month", "Average performance and net payment", READERS, "month", reports.month_report),
+    ],
+)

@@ -1,0 +1,134 @@
+"""The performance report of each order, and the month's report."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from django.db.models import Sum
+
+from drp.common.exact import exact
+from drp.common.units import mwh
+from registration.actors import Actor
+from registration.models import Enrolment
+from settlement.documents import Cell, Cents, Document, Table
+from settlement.models import Baseline, Entry, Performance, Settlement
+from settlement.rulebooks.relief import charges
+from settlement.rulebooks.relief.month import average_of, awarded, reported_hours
+
+
+def _mw(wh: int | None) -> Decimal | None:
+    return None if wh is None else _places(mwh(wh), 3)
+
+
+def _places(number: Decimal | Fraction, places: int) -> Decimal:
+    return Decimal(int(exact(number).rounded(places))).scaleb(-places)
+
+
+def performance_report(actor: Actor, first: date, last: date) -> Document:
+    current = {"settlement__is_current": True, "settlement__month": first}
+    energy = Entry.visible_to(actor).filter(**current, charge=charges.energy_payment.name)
+    paid = {
+        (facility, day, hour): cents
+        for facility, day, hour, cents in energy.values_list("facility", "day", "hour", "cents")
+    }
+    baselines = {(each.facility_id, each.day): each for each in Baseline.visible_to(actor).filter(**current)}
+    orders = defaultdict(list)
+    for hour in (
+        Performance.visible_to(actor).filter(**current).select_related("facility").order_by("facility__name", "hour")
+    ):
+        orders[hour.details["start"], hour.details["end"]].append(hour)
+    tables = []
+    for times, hours in sorted(orders.items()):
+        start, end = (datetime.fromisoformat(each).astimezone(actor.program.zone) for each in times)
+        name = f"{start.day} {start:%b}, {start:%H:%M} to {end:%H:%M %Z}"
+        payments = [Cents(paid.get((hour.facility_id, hour.day, hour.hour), 0)) for hour in hours]
+        facilities = {hour.facility.name: baselines[hour.facility_id, hour.day] for hour in hours}
+        tables += [
+            _hours_table(name, hours, payments),
+            _loads_table(name, facilities, reported_hours(actor.program, start.date())),
+        ]
+    lead = "Each order's hours, then the loads behind them. Performance is reduction ÷ reserved demand, from 0 to 1."
+    return Document(
+        f"Performance of each order, {first:%B %Y}",
+        lead if tables else "No order has been judged in this month.",
+        tables,
+    )
+
+
+def _hours_table(order: str, hours: Sequence[Performance], payments: Sequence[Cents]) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            hour.facility.name,
+            f"HE{hour.hour}",
+            hour.details["minutes"],
+            _places(Decimal(hour.details["reserved"]), 3),
+            _mw(hour.baseline_wh),
+            _mw(hour.metered_wh),
+            _places(Decimal(hour.details["reduction"]), 3),
+            _places(Decimal(hour.details["performance"]), 4),
+            payment,
+        ]
+        for hour, payment in zip(hours, payments, strict=True)
+    ]
+    figures = ["Reserved (MW)", "Baseline (MW)", "Metered (MW)", "Reduction (MW)", "Performance", "Payment"]
+    total: list[Cell] = ["Total", *[""] * 7, Cents(sum(payments))]
+    return Table(f"Order of {order}", ["Facility", "Hour", "Minutes", *figures], rows, total)
+
+
+def _loads_table(order: str, facilities: dict[str, Baseline], hours: range) -> Table:
+    def rows() -> Iterator[list[Cell]]:
+        for name, baseline in facilities.items():
+            loads = dict(baseline.workings["loads"])
+            yield [name, "Metered", *map(_mw, loads.pop(str(baseline.day)))]
+            yield [name, "Baseline", *(_mw(baseline.wh.get(str(hour))) for hour in hours)]
+            for day in sorted(loads, reverse=True):
+                yield [name, f"Baseline day {day}", *map(_mw, loads[day])]
+
+    return Table(f"Loads in MW, {order}", ["Facility", "Load", *(f"HE{hour}" for hour in hours)], list(rows()))
+
+
+class _Month(NamedTuple):
+    enrolment: Enrolment
+    reserved: Decimal
+    average: Fraction
+    cents: int
+
+
+def month_report(actor: Actor, first: date, last: date) -> Document:
+    settlement = Settlement.of(actor.program).filter(is_current=True, month=first).first()
+    entries = Entry.visible_to(actor).filter(settlement=settlement)
+    net = dict(entries.values_list("enrolment").annotate(Sum("cents")))
+    seen = Enrolment.visible_to(actor).select_related("facility", "aggregator", "esp").in_bulk()
+    reserved = {each.pk: mw for each, mw in awarded(actor.program, first).items()}
+    months = [
+        _Month(each, reserved.get(pk, Decimal(0)), average_of(settlement.carried, each.facility_id), net.get(pk, 0))
+        for pk, each in seen.items()
+        if settlement and (pk in reserved or pk in net)
+    ]
+    return Document(
+        f"Average performance and net payment, {first:%B %Y}",
+        "MAP is the month's average performance. For several facilities it is weighted by their reserved demand.",
+        [
+            _grouped("Aggregator", months, lambda each: each.aggregator.name),
+            _grouped("Scheduling coordinator", months, lambda each: each.esp.name if each.esp else "None"),
+            _grouped("Facility", months, lambda each: each.facility.name),
+        ],
+    )
+
+
+def _grouped(heading: str, months: Sequence[_Month], name_of: Callable[[Enrolment], str]) -> Table:
+    def row(name: str, group: Sequence[_Month]) -> list[Cell]:
+        reserved = sum((month.reserved for month in group), Decimal(0))
+        weighted = sum(Fraction(month.reserved) * month.average for month in group)
+        average = _places(weighted / Fraction(reserved), 4) if reserved else None
+        return [name, reserved, average, Cents(sum(month.cents for month in group))]
+
+    groups = defaultdict(list)
+    for month in months:
+        groups[name_of(month.enrolment)].append(month)
+    rows = [row(name, groups[name]) for name in sorted(groups)]
+    headings = [heading, "Reserved (MW)", "MAP", "Net payment"]
+    return Table(f"By {heading.lower()}", headings, rows, row("Total", months) if rows else ())
