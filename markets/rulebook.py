@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from drp.common.validation import Fields
 from markets.models import Order
@@ -90,6 +90,15 @@ class Step:
     run: Callable[[], object] | None = None
 
 
+class Tile(NamedTuple):
+    """A figure on a home page: what a party has offered, or what it can call."""
+
+    label: str
+    value: str
+    note: str = ""
+    url: str = ""
+
+
 def facility_zones(program: Program) -> Iterable[str]:
     return Enrolment.of(program).values_list("zone", flat=True).distinct()
 
@@ -110,6 +119,7 @@ class MarketRules:
     horizon: Callable[[Program, date], date]
     after_prices: Callable[[Program, datetime], None] = lambda program, now: None
     price_zones: Callable[[Program], Iterable[str]] = facility_zones
+    tiles: Callable[[Actor], Sequence[Tile]] = lambda actor: ()
     records: Collection[type[ProgramRecord]] = ()
 
     def action(self, name: str) -> Action | None:

@@ -15,6 +15,7 @@ from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from drp.seasons import price_files
 from markets.models import Price
+from markets.prices import price_zones
 from metering.formats import PriceFile
 from metering.formats.readings import counted
 from metering.models import PriceLocation, PriceUpload
@@ -87,7 +88,7 @@ def price_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     upload = get_object_or_404(PriceUpload.visible_to(actor), pk=pk)
     if request.GET.get("export") == "original":
         return download(upload.original, upload.name)
-    file, zones = price_files.read_upload(upload), price_files.price_zones(program)
+    file, zones = price_files.read_upload(upload), price_zones(program)
     mapped = price_files.zone_locations(program, file.locations)
     form = MappingForm(request.POST if request.method == "POST" else None, zones, file.locations, mapped)
     if form.is_valid():

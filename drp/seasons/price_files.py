@@ -14,7 +14,7 @@ from metering.models import PriceLocation, PriceUpload
 from metering.stored_files import pieces_of, spooled, store_file, stored_pieces
 from registration import audit
 from registration.actors import Actor
-from registration.models import Enrolment, Program
+from registration.models import Program
 from registration.roles import Role
 
 # The California ISO's trading hub for a congestion zone, such as TH_NP15_GEN-APND.
@@ -78,15 +78,6 @@ def map_zones(actor: Actor, locations: Mapping[str, str]) -> None:
             if location
         )
         audit.record(actor, "map-price-locations", program, before=current, after=changed)
-
-
-def price_zones(program: Program) -> list[str]:
-    """The names under which prices are looked up: those that the rules map zones to, or else the facilities' own."""
-    zones = getattr(program.rules(program.last_date), "zones", None)
-    if isinstance(zones, Mapping):
-        return sorted(set(zones.values()))
-    pairs = Enrolment.of(program).values_list("zone", "details__esp_zone").distinct()
-    return sorted({zone for pair in pairs for zone in pair if zone})
 
 
 def zone_locations(program: Program, locations: Collection[str]) -> dict[str, str]:

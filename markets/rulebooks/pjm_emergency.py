@@ -53,7 +53,7 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
     shared = Content(day=day, zones=[ZoneLine(zone=zone, hours=shown)], cancelled=not hours, remark=remark)
     calls: list[Call] = [(enrolment, shown, None) for enrolment in enrolments]
     contents = contents_for(program, calls, [Role.AGGREGATOR, Role.OPERATOR], shared)
-    issue_notices(program, Kind.CURTAILMENT, f"order {order.pk}", order.given_at, contents)
+    issue_notices(program, Kind.CURTAILMENT, f"{zone} {day} order {order.pk}", order.given_at, contents)
 
 
 def _dispatch_zone(actor: Actor, order: Order, zone: str, day: date, hours: list[int]) -> list[Enrolment]:

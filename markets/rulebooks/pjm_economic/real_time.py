@@ -52,7 +52,7 @@ def dispatch(actor: Actor, fields: FacilityHours, order: Order) -> None:
     contents = contents_for(
         program, calls_of(program, [wanted]), [Role.AGGREGATOR, Role.OPERATOR], Content(day=fields.day)
     )
-    issue_notices(program, Kind.CURTAILMENT, f"order {order.pk}", order.given_at, contents)
+    issue_notices(program, Kind.CURTAILMENT, f"dispatch {order.pk} order {order.pk}", order.given_at, contents)
 
 
 def _drafted(actor: Actor, fields: FacilityHours, order: Order, *, self_scheduled: bool) -> tuple[Dispatch, list[int]]:

@@ -170,8 +170,11 @@ def _issue(
     store_dispatches(actor, dispatches, replacing=replacing)
     remark = f"{'The end of this order has changed. ' if replacing else ''}{STOP_GENERATORS}"
     shared = Content(day=day, start_at=start_at, end_at=end_at, remark=remark)
-    contents = contents_for(program, calls_of(program, dispatches), [Role.AGGREGATOR, Role.ESP, Role.OPERATOR], shared)
-    issue_notices(program, Kind.CURTAILMENT, f"order {order.pk}", order.given_at, contents)
+    # A changed end follows each order that began at that start, so that its readers can tell what it replaces.
+    for first in sorted({each.order_id for each in dispatches}) or [order.pk]:
+        calls = calls_of(program, (each for each in dispatches if each.order_id == first))
+        contents = contents_for(program, calls, [Role.AGGREGATOR, Role.ESP, Role.OPERATOR], shared)
+        issue_notices(program, Kind.CURTAILMENT, f"dispatch {first} order {order.pk}", order.given_at, contents)
 
 
 def _check_others(program: Program, day: date, dispatches: Sequence[Dispatch], replacing: Sequence[Dispatch]) -> None:

@@ -8,6 +8,7 @@ from markets.days import OrderForDay, rules_on
 from markets.filings import alert_of, file_order
 from markets.models import Order, Outage
 from markets.permissions import own_enrolment
+from registration import audit
 from registration.actors import Actor
 from registration.roles import Role
 from registration.rulebook import Remark
@@ -31,7 +32,8 @@ class Inability(OrderForDay):
 
 def record_outage(actor: Actor, fields: OutageDay, order: Order) -> None:
     rules_on(actor.program, fields.day)
-    Outage.unscoped.get_or_create(program=actor.program, day=fields.day)
+    outage, _ = Outage.unscoped.get_or_create(program=actor.program, day=fields.day)
+    audit.record(actor, "record-outage", outage, after={"day": fields.day})
 
 
 def report_unable(actor: Actor, fields: Inability, order: Order) -> None:
