@@ -1,4 +1,8 @@
+from drp.dashboard.enrolment_reminders import remind_parties
 from drp.dashboard.enrolment_tests import pass_tested
 from registration.clock_jobs import Job
 
-JOBS = [Job("pass-enrolment-tests", pass_tested, 60, "batch", 49)]
+JOBS = [
+    Job("pass-enrolment-tests", pass_tested, 60, "batch", 48),
+    Job("remind-of-enrolments", remind_parties, 300, "batch", 49),
+]

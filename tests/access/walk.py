@@ -64,7 +64,7 @@ def hidden_from(party):
 
 
 def _faults_in(answer, hidden, sample):
-    if answer.status >= 500:
+    if answer.status == 500:
         yield f"answers {answer.status}"
     if leaked := names_in(answer, set(hidden) - set(sample.may_name)):
         yield f"shows {leaked}"

@@ -3,6 +3,7 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
+from drp.dashboard.enrolment_reminders import remind_parties
 from drp.dashboard.enrolment_tests import checks, pass_tested, send_test
 from markets.orders import give_order
 from metering.uploads import upload_meter_file
@@ -234,3 +235,16 @@ def test_a_reviewer_cannot_confirm_what_changed_after_it_opened_the_page(world, 
     reviews.submit(world.aggregator, drafts.edit_draft(world.aggregator, request, particulars(world, meters=["M2"])))
     assert "Read it afresh" in client.post(world.url("enrolment", request.pk), opened).text
     assert status_of(world, request) == "submitted"
+
+
+def test_a_party_is_reminded_once_when_enrolments_come_to_it(world):
+    def reminded():
+        remind_parties(world.program)
+        notices = Notice.of(world.program).filter(kind="reminder").order_by("pk")
+        return list(notices.values_list("recipient__name", flat=True))
+
+    requested(world, "submitted")
+    second = requested(world, "submitted", facility="Dairy", meters=["D"])
+    assert reminded() == reminded() == ["South Utility"]
+    reviews.send_back(world.iou, second, "Wrong zone.")
+    assert reminded() == ["South Utility", "Alder Demand"]
