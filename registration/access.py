@@ -33,7 +33,7 @@ class Menu:
 
 @dataclass(frozen=True)
 class Access:
-    kind: Literal["public", "signed-in", "program"]
+    kind: Literal["public", "signed-in", "program", "token"]
     readers: Collection[str] = ()
     writers: Collection[str] = ()
     offered: Callable[[Program], bool] | None = None
@@ -63,12 +63,14 @@ def page(
     readers: Collection[str],
     *,
     writers: Collection[str] = (),
+    personal: bool = False,
     menu: Menu | None = None,
     offered: Callable[[Program], bool] | None = None,
 ) -> Callable[[View], View]:
     """A route within a program, whose view is called as `view(request, actor, ...)` in the program's time zone.
 
-    It answers 404 to anyone but `readers`, and in a program where it is not `offered`. Only `writers` may post.
+    It answers 404 to anyone but `readers`, and in a program where it is not `offered`. Only `writers` may post,
+    and their read-only users only to a `personal` page, which changes nothing but the user's own things.
     """
     access = Access("program", readers, writers, offered, menu)
 
@@ -86,7 +88,7 @@ def page(
                 raise Http404
             if request.method not in ("GET", "HEAD", "POST"):
                 return HttpResponseNotAllowed(["GET", "HEAD", "POST"])
-            if request.method == "POST" and not (actor.role in writers and actor.may_write):
+            if request.method == "POST" and not (actor.role in writers and (actor.may_write or personal)):
                 raise PermissionDenied("Your role can read this page, but not change what is on it.")
             with timezone.override(actor.program.zone):
                 response = view(request, actor, **arguments)
