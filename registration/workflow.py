@@ -25,6 +25,8 @@ class Switching:
     family: str
     minimum_stay_days: int
     notice_days: int
+    # The facility fields that together name an account, which is in one program at a time whatever its meters.
+    identity: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

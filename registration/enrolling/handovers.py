@@ -5,12 +5,14 @@ Only the operator learns any of this. To the aggregator that asks, a meter in us
 
 from dataclasses import dataclass
 from datetime import date
+from functools import reduce
+from operator import or_
 
 from django.db.models import Q
 
 from drp.common.hours import DAY, month_of, next_month
 from drp.common.refusals import Refusal
-from registration.models import EnrolledMeter, Enrolment, EnrolmentRequest, Facility, Program
+from registration.models import NONE, EnrolledMeter, Enrolment, EnrolmentRequest, Facility, Program
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ def plan_handover(request: EnrolmentRequest, first_date: date | None = None) -> 
     if not earliest <= first <= last:
         raise Refusal("bad-field", f"It can start from {earliest}, and no later than any last day that it has.")
     meters = EnrolledMeter.unscoped.filter(meter__sponsor=program.sponsor_id, meter__code__in=request.meters)
-    related = Q(pk__in=meters.values("enrolment"))
+    related = Q(pk__in=meters.values("enrolment")) | _same_account(request)
     if request.changes:
         related |= Q(facility=request.changes.facility_id)
     known = Enrolment.unscoped.filter(related, status=Enrolment.Status.CLEARED, first_date__lte=last)
@@ -44,7 +46,7 @@ def plan_handover(request: EnrolmentRequest, first_date: date | None = None) -> 
     ends = [period for period in periods if (period.last_date or date.max) >= first]
     if len({period.facility_id for period in ends}) > 1:
         raise Refusal("duplicate", "Its meters count for several facilities then. End all but one of those first.")
-    _check_named_meters(request, first)
+    _check_named_meters(request, first, ends)
     for period in ends:
         _check_takeover(request, period, first)
     for period in periods:
@@ -53,11 +55,34 @@ def plan_handover(request: EnrolmentRequest, first_date: date | None = None) -> 
     return Handover(first, _continued(request, periods, ends, first), ends)
 
 
-def _check_named_meters(request: EnrolmentRequest, first: date) -> None:
-    named = request.program.rulebook.facility_fields(**request.details).named_meters()
-    held = EnrolledMeter.unscoped.filter(meter__sponsor=request.program.sponsor_id, meter__code__in=named)
-    if held.exclude(meter__code__in=request.meters).exclude(last_date__lt=first).exists():
-        raise Refusal("duplicate", f"One of the meters {', '.join(named)} counts for another facility.")
+def _same_account(request: EnrolmentRequest) -> Q:
+    program, switching = request.program, request.program.rulebook.workflow.switching
+    account = {f"details__{name}__iexact": request.details[name] for name in (switching.identity if switching else ())}
+    if not (account and all(account.values())):
+        return NONE
+    programs = Program.unscoped.filter(sponsor=program.sponsor_id)
+    return Q(program__in=[each for each in programs if each == program or is_sibling(program, each)], **account)
+
+
+def _check_named_meters(request: EnrolmentRequest, first: date, ends: list[Enrolment]) -> None:
+    """A meter that a facility only names, such as its generator's, is no less its own."""
+    sponsor, named = request.program.sponsor_id, _named(request)
+    codes = {*named, *request.meters}
+    cleared = Enrolment.unscoped.filter(program__sponsor=sponsor, status=Enrolment.Status.CLEARED)
+    others = cleared.exclude(last_date__lt=first).exclude(pk__in=[period.pk for period in ends])
+    taken = set(
+        others.filter(enrolled_meters__meter__code__in=named).values_list("enrolled_meters__meter__code", flat=True)
+    )
+    for other in others.filter(reduce(or_, (Q(details__icontains=f'"{code}"') for code in codes))).select_related(
+        "program"
+    ):
+        taken |= codes & set(_named(other))
+    if taken:
+        raise Refusal("duplicate", f"The meter {min(taken)} belongs to another facility then.")
+
+
+def _named(holder: EnrolmentRequest | Enrolment) -> list[str]:
+    return holder.program.rulebook.facility_fields(**holder.details).named_meters()
 
 
 def _check_takeover(request: EnrolmentRequest, period: Enrolment, first: date) -> None:

@@ -34,13 +34,19 @@ def checked_reason(reason: str) -> str:
     return reason.strip()
 
 
+def check_complete(request: EnrolmentRequest) -> None:
+    """Refuse a draft that lacks something which its reviewers need."""
+    if not (request.consent_date and request.consent_by):
+        raise Refusal("no-consent", f"{request} needs the date of the customer's consent, and who gave it.")
+    request.program.rulebook.facility_fields(**request.details).check_complete(has_esp=request.esp_id is not None)
+
+
 def submit(actor: Actor, request: EnrolmentRequest) -> None:
     actor.require(Role.AGGREGATOR, to="submit an enrolment")
     program = actor.program
     workflow, today = program.rulebook.workflow, program.today()
     with at_step(actor, request, EnrolmentRequest.EDITABLE, "submitted"):
-        if not (request.consent_date and request.consent_by):
-            raise Refusal("no-consent", f"{request} needs the date of the customer's consent, and who gave it.")
+        check_complete(request)
         silence_at = None
         if workflow.silence_business_days:
             last_day = program.calendar.business_day_after(today, workflow.silence_business_days(program.rules(today)))

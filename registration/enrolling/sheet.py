@@ -6,10 +6,11 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from drp.common.refusals import BadFile
+from drp.common.refusals import BadFile, Refusal
 from drp.common.tables import Row, read_sheet
 from registration.actors import Actor
 from registration.enrolling.drafts import Drafting, Particulars, esp_names
+from registration.enrolling.reviews import check_complete
 from registration.forms.inputs import Input, Layout, Record
 from registration.forms.showing import in_words
 from registration.models import Program
@@ -30,6 +31,8 @@ class Line:
     facility: str
     values: dict[str, Any] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
+    # What keeps a sound draft from being submitted.
+    lacks: str = ""
 
     @property
     def summary(self) -> str:
@@ -90,11 +93,21 @@ def preview(actor: Actor, name: str, data: bytes) -> Preview:
                 line.faults.append(str(error))
         if row.text("aggregator") not in ("", str(actor.participant)):
             line.faults.append("aggregator must be your own name, or blank.")
-        line.faults += drafting.checked(line.values)[1]
+        request, faults = drafting.checked(line.values)
+        line.faults += faults
+        try:
+            if request:
+                check_complete(request)
+        except Refusal as refusal:
+            line.lacks = refusal.message
         lines.append(line)
     unknown = [column for column in sheet.columns if column not in columns and column != "aggregator"]
     ignored = [f"The column “{column}” is not in the template, and is ignored." for column in unknown]
-    return Preview(lines, [*sheet.warnings, *ignored])
+    warnings = [*sheet.warnings, *ignored]
+    if lacking := [line for line in lines if line.lacks]:
+        first = f"Line {lacking[0].number}: {lacking[0].lacks}"
+        warnings.append(f"Rows that can be saved, but not yet submitted: {len(lacking):,}. {first}")
+    return Preview(lines, warnings)
 
 
 def _cells(row: Row, columns: Mapping[str, Input], faults: list[str]) -> dict[str, Any]:

@@ -88,5 +88,7 @@ WORKFLOW = Workflow(
     holds_and_disputes=True,
     silence_business_days=lambda rules: rules.review_business_days,
     notice_test=None,
-    switching=Switching("pjm", minimum_stay_days=15, notice_days=1),
+    switching=Switching(
+        "pjm", minimum_stay_days=15, notice_days=1, identity=("distribution_company", "account_number")
+    ),
 )
