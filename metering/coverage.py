@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from django.db import connection
 from django.db.models import QuerySet
@@ -49,7 +50,7 @@ def incomplete_enrolments(actor: Actor, first_date: date, last_date: date) -> Qu
     program = actor.program
     last_date = min(last_date, program.today() - DAY)
     sources = accepted_sources(program, *span_minutes(first_date, last_date, program.zone))
-    span = {"first": first_date, "last": last_date, "all_hours": ReadingDay.ALL_HOURS}
+    span: dict[str, Any] = {"first": first_date, "last": last_date, "all_hours": ReadingDay.ALL_HOURS}
     with connection.cursor() as cursor:
         cursor.execute(INCOMPLETE, span | {"sources": sources, "program": program.pk})
         return Enrolment.visible_to(actor).filter(pk__in={pk for (pk,) in cursor})
@@ -73,7 +74,7 @@ def coverage(
     days = {day: list(hour_starts(day, program.zone)) for day in days_from(first_date, last_date)}
     rows = []
     for enrolment, group, present, estimated in zip(
-        enrolments, groups, loads.present.tolist(), loads.estimated.any(axis=2).tolist(), strict=True
+        enrolments, groups, loads.present.tolist(), loads.estimated.sum(axis=2).tolist(), strict=True
     ):
         event_hours = defaultdict(set)
         for day, hour in (
@@ -87,7 +88,7 @@ def coverage(
                 continue
             missing = tuple(hour for hour in hours if not present[index][hour - 1])
             in_event = tuple(hour for hour in missing if hour in event_hours[day])
-            state = _state(len(missing), len(hours), bool(in_event), estimated[index])
+            state = _state(len(missing), len(hours), bool(in_event), estimated[index] > 0)
             row.append(DayCoverage(day, state, missing, in_event, bool(event_hours[day])))
         rows.append(row)
     return rows

@@ -64,7 +64,8 @@ def estimate(
         ]
         return Estimate(start, minutes, wh, "a line between the readings on either side")
     event_days = {local_time(hour, zone).date() for hour in event_starts}
-    wh, used = [], set()
+    wh = []
+    used: set[date] = set()
     for day, group in groupby(starts, lambda at: local_time(at, zone).date()):
         like = _like_days(known, day, list(group), zone, event_days, is_business_day)
         wh += [_rounded(Fraction(sum(values), len(values))) for values in zip(*like.values(), strict=True)]

@@ -40,7 +40,7 @@ def of_meters(program: Program, first_date: date, last_date: date, meter_id: int
     )
     by_facility = of_facilities(program, first_date, last_date, [row[1] for row in rows] if meter_id else None)
     days = {start: local_time(start, program.zone).date() for start in set().union(*by_facility.values())}
-    hours = defaultdict(set)
+    hours: dict[int, set[int]] = defaultdict(set)
     for meter, facility, first, last in rows if by_facility else ():
         hours[meter] |= {start for start in by_facility.get(facility, ()) if first <= days[start] <= (last or date.max)}
     return {meter: starts for meter, starts in hours.items() if starts}

@@ -136,7 +136,10 @@ def _layer(rows: list[Row]) -> Layer:
     width = len(wh[0]) // len(quality[0])
     return Layer(
         minutes[0],
-        *(np.array(column, np.int64) for column in (row_ids, source_ids, meter_ids, midnights)),
+        np.array(row_ids),
+        np.array(source_ids),
+        np.array(meter_ids),
+        np.array(midnights),
         np.frombuffer(b"".join(wh), f"<i{width}").reshape(len(rows), -1),
         np.frombuffer(b"".join(quality), np.uint8).reshape(len(rows), -1),
     )

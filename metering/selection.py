@@ -30,7 +30,8 @@ class Selection:
 
 def select(actor: Actor, source: Source, file: MeterFile) -> Selection:
     """Takes the file's arrays over. `source` has its original and its summary."""
-    readings, warnings = file.readings, []
+    readings = file.readings
+    warnings: list[str] = []
     periods = loadable_periods(actor) if actor.role == Role.AGGREGATOR else None
     matched = _match(actor, source.name, readings.names, periods, warnings)
     readings.keep(np.array([name in matched for name in readings.names])[readings.meter])

@@ -16,6 +16,7 @@ import paramiko
 from drp.common.refusals import Refusal
 from metering.exchange.places import Listed, Unreachable
 from metering.models import Endpoint
+from notifications import posting
 
 TIMEOUT_SECONDS = 20
 # A server shows one key at a time, and a fingerprint does not say of which kind it is.
@@ -97,11 +98,20 @@ def open_server(endpoint: Endpoint) -> Iterator[Server]:
         raise Unreachable("The server did not answer as an SFTP server, or broke off.") from error
 
 
+def _checked_address(host: str) -> str:
+    """As for a webhook, a private address must be in a network that the installation allows."""
+    try:
+        addresses = posting.checked_addresses(f"https://[{host}]" if ":" in host else f"https://{host}")
+    except (posting.Unreachable, ValueError) as error:
+        raise Unreachable(f"The name {host} was not found.") from error
+    return str(min(addresses, key=lambda address: address.version))
+
+
 def _pinned_transport(endpoint: Endpoint) -> paramiko.Transport:
     """No name or password is sent before the key has matched."""
-    shown = []
+    address, shown = _checked_address(endpoint.host), []
     for kind in KEY_KINDS:
-        transport = paramiko.Transport(socket.create_connection((endpoint.host, endpoint.port), TIMEOUT_SECONDS))
+        transport = paramiko.Transport(socket.create_connection((address, endpoint.port), TIMEOUT_SECONDS))
         try:
             options = transport.get_security_options()
             options.key_types = sorted(options.key_types, key=lambda name: not name.startswith(kind))

@@ -22,8 +22,12 @@ CHOICE_LABELS = {
 }
 
 
+def _labelled(option: str) -> list[tuple[str, str]]:
+    return [(choice, CHOICE_LABELS.get(choice, choice)) for choice in CHOICES[option]]
+
+
 def _choice(option: str, label: str) -> forms.ChoiceField:
-    choices = [FROM_THE_FILE, *((choice, CHOICE_LABELS.get(choice, choice)) for choice in CHOICES[option])]
+    choices = [FROM_THE_FILE, *_labelled(option)]
     return forms.ChoiceField(label=label, choices=choices, required=False)
 
 
@@ -64,7 +68,7 @@ class AnswersForm(forms.Form):
             if name == option:
                 field.required = True
                 if isinstance(field, forms.ChoiceField):
-                    field.choices = [("", "Choose"), *field.choices[1:]]  # type: ignore[index]
+                    field.choices = [("", "Choose"), *_labelled(option)]
             elif name != "remember" or option == "meter":
                 field.widget = forms.HiddenInput()
 

@@ -1,5 +1,6 @@
 import os
 from datetime import timedelta
+from ipaddress import ip_network
 
 import pytest
 
@@ -38,7 +39,8 @@ def live(db, set_clock):
 
 
 @pytest.fixture
-def server(tmp_path):
+def server(tmp_path, settings):
+    settings.ALLOWED_NETWORKS = [ip_network("127.0.0.1/32")]
     server = SftpServer(tmp_path)
     yield server
     server.stop()
@@ -135,6 +137,14 @@ def test_a_stored_password_is_kept_for_the_same_server_only_and_never_logged(liv
     with pytest.raises(Refusal, match="password"):
         save_endpoint(live.operator, server.settings(password="", host="localhost"), endpoint=endpoint)
     assert PASSWORD not in str(list(AuditEntry.unscoped.values()))
+
+
+def test_a_private_address_is_refused_unless_its_network_is_allowed(live, server, settings):
+    settings.ALLOWED_NETWORKS = []
+    endpoint = save_endpoint(live.operator, server.settings())
+    collect(live)
+    endpoint.refresh_from_db()
+    assert ("DRP_ALLOWED_NETWORKS" in endpoint.problem, server.logins) == (True, [])
 
 
 def test_a_sandbox_never_connects(world, server):

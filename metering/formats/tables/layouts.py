@@ -118,7 +118,7 @@ def _time_columns(header: list[str], roles: dict[str, list[int]], samples: list[
             if role == "stamp" and dated and clocked:
                 times["date"], times[role] = times.get("date", dated[0]), clocked[0]
     if not any(role in times for role in DATED):
-        times["stamp"] = next((columns[0] for role in DATED if (columns := roles.get(role))), 0)
+        times["stamp"] = next((roles[role][0] for role in DATED if roles.get(role)), 0)
     return times
 
 

@@ -105,10 +105,10 @@ def _decide_side(file: str, moments: list[Moment], days: list[date], options: Re
     unsaid = [(day, moment.seconds or 0) for moment, day in clocked if not moment.side]
     side = options.stamps
     if unsaid and not side:
-        first, last = min(unsaid), max(unsaid)
+        earliest, latest = min(unsaid), max(unsaid)
         if any(seconds == DAY_SECONDS or _is_last_minute(seconds // 60) for _, seconds in unsaid):
             side = "end"
-        elif 0 < first[1] <= 3600 and last[1] == 0 and sorted(set(unsaid))[1] == (first[0], 2 * first[1]):
+        elif 0 < earliest[1] <= 3600 and latest[1] == 0 and (earliest[0], 2 * earliest[1]) in unsaid:
             side = "end"
             account.warn(f"{file}: the times run from just after midnight to midnight, so they were read as ends.")
     for moment, _ in clocked:
