@@ -10,6 +10,7 @@ import click
 from rich.console import Console
 from rich.progress import track as progress_bar
 
+from drp.common.overrides import parse_overrides
 from drp.embedded import database
 
 T = TypeVar("T")
@@ -25,19 +26,22 @@ def command(folder: Path, as_json: bool, keep: bool, assignments: Sequence[str])
     with database():
         from django.db import transaction
 
-        from drp.seasons.files.program import parse_overrides
         from drp.seasons.folder import Folder
+        from drp.seasons.keeping import keep_for_browsing
         from drp.seasons.printing import print_statements
         from drp.seasons.replay import replay
         from drp.seasons.results import result_of
 
         with transaction.atomic():
             replayed = replay(Folder(folder, warn), parse_overrides(assignments), track)
+            how_to_browse = keep_for_browsing(replayed.program) if keep else ""
             if as_json:
                 click.echo(json.dumps(result_of(replayed), indent=1))
             else:
                 print_statements(Console(markup=False, highlight=False, emoji=False), replayed)
             transaction.set_rollback(not keep)
+        if keep:
+            click.echo(how_to_browse, err=True)
 
 
 def warn(sentence: str) -> None:

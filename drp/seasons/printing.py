@@ -1,9 +1,9 @@
-"""A replay's statements, for a terminal."""
+"""A replay's statements, and reports, for a terminal."""
 
 from collections import defaultdict
 from datetime import date
 
-from django.db.models import Q, Sum
+from django.db.models import Sum
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -11,8 +11,12 @@ from rich.table import Table
 from drp.common.money import describe_money
 from drp.seasons.replay import Replayed
 from registration.models import Program
-from settlement.models import Entry, Performance, Settlement, Statement
+from settlement.documents import Document, shown
+from settlement.models import Performance, Settlement, Statement
+from settlement.models.performance import UNMEASURED
+from settlement.models.statements import LATEST
 from settlement.rulebook import settlement_rules
+from settlement.statement_lines import subtotals_of
 
 
 def print_statements(console: Console, replayed: Replayed) -> None:
@@ -27,10 +31,10 @@ def print_statements(console: Console, replayed: Replayed) -> None:
     for settlement in Settlement.of(program).filter(is_current=True).order_by("month"):
         console.print()
         console.rule(f"{settlement.month:%B %Y}")
-        statements = Statement.of(program).filter(settlement=settlement).select_related("participant")
+        statements = Statement.of(program).filter(LATEST, month=settlement.month).select_related("participant")
         for statement in statements.order_by("participant__role", "participant__name"):
             console.print(_statement(program, statement))
-            totals[statement.participant.name] += statement.cents
+            totals[statement.participant.name] += statement.total_cents
         if not statements:
             console.print("No charges.")
         for sentence in [*_gaps(settlement), *(f"Still a draft: {each}" for each in settlement.missing)]:
@@ -50,31 +54,45 @@ def _table(title: str, *headings: str) -> Table:
 
 
 def _statement(program: Program, statement: Statement) -> Table:
-    """Its own entries by facility and charge, then by charge those that it pays."""
+    """Its own entries by facility and charge, then by zone those that it pays."""
     participant = statement.participant
-    titles = {charge.name: charge.title for charge in settlement_rules(program).charges}
+    titles = {name: charge.title for name, charge in settlement_rules(program).charge_named.items()}
     place = list(titles).index
-    entries = Entry.of(program).filter(settlement=statement.settlement_id)
-    own = entries.filter(participant=participant).values_list("facility__name", "charge").annotate(Sum("cents"))
-    paid = entries.filter(payer=participant).values_list("enrolment__zone", "charge").annotate(Sum("cents"))
-    rows = [*own, *((f"Zone {zone}", charge, -cents) for zone, charge, cents in paid)]
-    table = _table(f"{participant.name} ({participant.get_role_display()})", "For", "Charge")
+    amounts = subtotals_of(statement)
+    own = amounts.exclude(payer=participant).values_list("facility__name", "charge").annotate(Sum("amount"))
+    paid = amounts.filter(payer=participant).values_list("enrolment__zone", "charge").annotate(Sum("amount"))
+    rows = [*own, *((zone and f"Zone {zone}", charge, cents) for zone, charge, cents in paid)]
+    table = _table(f"{participant.name} ({participant.get_role_display()}), {statement.status}", "For", "Charge")
     previous = None
     for subject, charge, cents in sorted(rows, key=lambda row: (row[0] or "", place(row[1]))):
         table.add_row("" if subject == previous else subject, titles[charge], describe_money(cents))
         previous = subject
     table.show_footer = True
-    table.columns[0].footer, table.columns[2].footer = "Total", describe_money(statement.cents)
+    table.columns[0].footer, table.columns[2].footer = "Total", describe_money(statement.total_cents)
     return table
 
 
 def _gaps(settlement: Settlement) -> list[str]:
-    unmeasured = Q(metered_wh=None) | Q(is_event=True, baseline_wh=None)
     days: dict[str, list[date]] = defaultdict(list)
-    hours = Performance.of(settlement.program).filter(unmeasured, settlement=settlement)
+    hours = Performance.of(settlement.program).filter(UNMEASURED, settlement=settlement)
     for facility, day in hours.values_list("facility__name", "day").order_by("facility__name", "day").distinct():
         days[facility].append(day)
     return [
         f"{facility} lacks a reading or a baseline on {', '.join(map(str, each))}: counted as no performance."
         for facility, each in days.items()
     ]
+
+
+def print_document(console: Console, document: Document) -> None:
+    """Its tables, as wide as their figures need. Charts are left out."""
+    console.print(document.title, style="bold")
+    console.print(document.lead)
+    for each in document.tables:
+        table = Table(title=each.title, caption=each.note, box=box.SIMPLE, title_justify="left", caption_justify="left")
+        for heading, numeric in zip(each.headings, each.numeric, strict=True):
+            table.add_column(heading, justify="right" if numeric else "left", no_wrap=True)
+        for row in each.all_rows:
+            table.add_row(*map(shown, row))
+        console.width = max(console.width, console.measure(table, options=console.options.update_width(10_000)).maximum)
+        console.print()
+        console.print(table)

@@ -1,25 +1,31 @@
 """Running a season folder through the real application, in a sandbox."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
 from zoneinfo import ZoneInfo
 
-from drp.common.hours import next_month
 from drp.common.refusals import BadFile, Refusal
 from drp.seasons import sandbox
 from drp.seasons.files import program as program_file
+from drp.seasons.files import optional_files
+from drp.seasons.files.meters import read_arrivals
 from drp.seasons.files.orders import WrittenOrder, check_orders, read_orders
 from drp.seasons.files.parties import load_facilities, load_participants
 from drp.seasons.folder import Folder, blamed_on
 from drp.seasons.price_files import import_price_file
+from markets.clock import run_markets
 from markets.orders import give_order
 from metering.formats.options import zone_named
 from metering.imports import import_meter_file
 from registration.actors import Actor
 from registration.models import Participant, Program
 from registration.rulebooks import rulebook_named
-from settlement.ledger import settle_month
+from settlement.issuing import due_date, issue_due
+from settlement.models import Status
 
 T = TypeVar("T")
 
@@ -52,12 +58,21 @@ def replay(folder: Folder, overrides: Mapping[str, Any], track: Track) -> Replay
     participants = load_participants(operator, folder)
     load_facilities(operator, folder, participants)
     check_orders(program, orders, participants)
-    _load_data(operator, folder, track)
-    refused = [*filter(None, (_give(program, participants, order) for order in track(orders, "Giving orders")))]
-    for month in track(program.calendar.months(), "Settling"):
-        sandbox.pass_time(program, program.calendar.instant(next_month(month), sandbox.MORNING))
-        settle_month(program, month)
-    sandbox.run_all_jobs(program)
+    arrivals = read_arrivals(folder, program.zone)
+    _load_data(operator, folder, arrivals, track)
+    for optional in optional_files():
+        optional.load(operator, folder, participants)
+    refused: list[Refused] = []
+    timeline: list[tuple[datetime, Callable[[], object]]] = [
+        *((at, partial(_load, import_meter_file, operator, folder, path)) for path, at in arrivals.items()),
+        *((order.at, partial(_give, program, participants, order, refused)) for order in orders),
+        *((at, partial(_issue, operator)) for at in _issue_times(program)),
+    ]
+    for at, act in track(sorted(timeline, key=lambda each: each[0]), "Running the season"):
+        sandbox.skip_to(program, at)
+        act()
+    # A file or an order may have come after the last final statement.
+    _issue(operator)
     return Replayed(program, len(orders), refused)
 
 
@@ -69,26 +84,39 @@ def _zone(settings: program_file.Settings) -> ZoneInfo:
     return zone
 
 
-def _load_data(operator: Actor, folder: Folder, track: Track) -> None:
+def _load_data(operator: Actor, folder: Folder, late: Collection[Path], track: Track) -> None:
     meter_files = folder.files_in("meters")
     if not meter_files:
         folder.warn(f"{folder.path} has no files under meters/, so every hour is missing.")
-    price_files = [*filter(None, [folder.sheet_path("prices")]), *folder.files_in("prices")]
-    readers: list[tuple[Callable[[Actor, str, bytes], Any], list[Any], str]] = [
-        (import_meter_file, meter_files, "Reading meter data"),
-        (import_price_file, price_files, "Reading prices"),
-    ]
-    for read, paths, description in readers:
-        for path in track(paths, description):
-            with blamed_on(folder.name_of(path)):
-                for warning in read(operator, folder.name_of(path), folder.read(path)).warnings:
-                    folder.warn(warning)
+    for path in track([path for path in meter_files if path not in late], "Reading meter data"):
+        _load(import_meter_file, operator, folder, path)
+    for path in track([*filter(None, [folder.sheet_path("prices")]), *folder.files_in("prices")], "Reading prices"):
+        _load(import_price_file, operator, folder, path)
 
 
-def _give(program: Program, participants: Mapping[str, Participant], order: WrittenOrder) -> Refused | None:
-    sandbox.pass_time(program, order.at)
+def _load(read: Callable[[Actor, str, bytes], Any], operator: Actor, folder: Folder, path: Path) -> None:
+    with blamed_on(folder.name_of(path)):
+        for warning in read(operator, folder.name_of(path), folder.read(path)).warnings:
+            folder.warn(warning)
+
+
+def _give(
+    program: Program, participants: Mapping[str, Participant], order: WrittenOrder, refused: list[Refused]
+) -> None:
     try:
         give_order(Actor(program, participants[order.by], "replay"), order.action, order.fields)
     except Refusal as refusal:
-        return Refused(order.line, refusal.code, refusal.message)
-    return None
+        refused.append(Refused(order.line, refusal.code, refusal.message))
+        # The refusal also undid the market work that was due, which the next order would only do again.
+        run_markets(program)
+
+
+def _issue_times(program: Program) -> set[datetime]:
+    calendar, statuses = program.calendar, (Status.PRELIMINARY, Status.FINAL)
+    days = (due_date(program, month, status) for month in calendar.months() for status in statuses)
+    return {calendar.instant(day, sandbox.MORNING) for day in days}
+
+
+def _issue(operator: Actor) -> None:
+    run_markets(operator.program)
+    issue_due(operator)

@@ -11,7 +11,7 @@ from markets.models import Trade
 from notifications.models import Notice
 from notifications.models.notices import MARKET_KINDS
 from registration.models import Program
-from settlement.models import Entry, Performance, Settlement
+from settlement.models import Subtotal, Performance, Settlement
 
 Rows = list[dict[str, Any]]
 
@@ -56,7 +56,7 @@ def _trades(program: Program) -> Rows:
 
 def _charges(program: Program) -> Rows:
     keys = ("settlement__month", "participant__name", "facility__name", "charge")
-    sums = Entry.of(program).filter(settlement__is_current=True).values_list(*keys).annotate(Sum("cents"))
+    sums = Subtotal.of(program).filter(settlement__is_current=True).values_list(*keys).annotate(Sum("cents"))
     return [
         {
             "month": f"{month:%Y-%m}",

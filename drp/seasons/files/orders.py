@@ -3,15 +3,23 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from django.db.models import Q
+
+from drp.common.hours import month_end
 from drp.common.refusals import BadFile
 from drp.seasons.folder import Folder, blamed_on
+from markets.models import Order
 from markets.orders import read_order
-from registration.models import Participant, Program
+from markets.rulebook import OrderFields
+from registration.actors import Actor
+from registration.models import Enrolment, Participant, Program
+from registration.roles import Role
+from settlement.rulebook import settlement_rules
 
 FILE = "orders.jsonl"
 MOST_LINE_CHARACTERS = 1_000_000
@@ -88,3 +96,36 @@ def _instant(line: int, text: str, zone: ZoneInfo) -> datetime:
     if first != second:
         raise BadFile(FILE, f"the clocks change at {text} in {zone}. Add its offset from UTC", line)
     return first
+
+
+def orders_of(actor: Actor) -> list[dict[str, Any]]:
+    """In time order, each with `at`, `by`, `action` and its fields. A slice has what bears on its facilities."""
+    program = actor.program
+    given = Order.of(program).select_related("participant").order_by("given_at", "pk")
+    if actor.sees_all:
+        return [_written(order, order.fields) for order in given]
+    if cut_down := settlement_rules(program).slice_orders:
+        own = [_written(order, order.fields) for order in given.filter(participant=actor.participant)]
+        return sorted([*own, *cut_down(actor)], key=lambda order: order["at"])
+    held = list(Enrolment.visible_to(actor).values_list("facility__name", "zone", "first_date", "last_date"))
+    orders = []
+    for order in given.exclude(Q(participant__role=Role.AGGREGATOR) & ~Q(participant=actor.participant)):
+        fields: OrderFields | None = read_order(program, order.action, order.fields)[1]
+        if fields and order.participant != actor.participant:
+            day = fields.operating_day(program)
+            # An order for a month, or for no day, bears on a facility that joins later in it.
+            until = day if "day" in order.fields else month_end(day) if "month" in order.fields else date.max
+            then = [row for row in held if row[2] <= until and day <= (row[3] or day)]
+            fields = fields.within({row[0] for row in then}, {row[1] for row in then})
+        if fields:
+            orders.append(_written(order, fields.model_dump(mode="json", exclude_none=True)))
+    return orders
+
+
+def _written(order: Order, fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {"at": order.given_at, "by": order.participant, "action": order.action, **fields}
+
+
+def write_orders(orders: Sequence[dict[str, Any]], zone: ZoneInfo) -> bytes:
+    lines = (order | {"at": order["at"].astimezone(zone).isoformat(), "by": order["by"].name} for order in orders)
+    return "".join(f"{json.dumps(line, ensure_ascii=False, default=str)}\n" for line in lines).encode()

@@ -8,6 +8,7 @@ from datetime import UTC, datetime, time
 from decimal import Decimal
 from typing import Any
 
+import tomli_w
 from pydantic import ConfigDict, Field
 
 from drp.common.hours import DAY
@@ -19,8 +20,11 @@ from registration.models import Program, Sponsor
 from registration.programs import change_rules, create_program
 from registration.rulebook import Parameters
 from registration.rulebooks import rulebook_named
+from settlement.rulebook import settlement_rules
 
 FILE = "program.toml"
+# TOML has no null, so this stands for an entry that a change takes out of a table.
+REMOVED = "none"
 
 
 class Change(Fields):
@@ -73,22 +77,6 @@ def _line_of(text: str, message: str) -> int | None:
     return lines[0] if len(lines) == 1 else None
 
 
-def parse_overrides(assignments: Sequence[str]) -> dict[str, Any]:
-    """`NAME=VALUE` or `NAME.KEY=VALUE`, where the value is TOML or plain text."""
-    overrides: dict[str, Any] = {}
-    for assignment in assignments:
-        path, equals, text = assignment.partition("=")
-        name, _, key = path.strip().partition(".")
-        if not (name and equals):
-            raise Refusal("bad-option", f"--set takes NAME=VALUE, such as pass_share=0.9, not {assignment!r}.")
-        try:
-            value = tomllib.loads(f"value = {text}", parse_float=Decimal)["value"]
-        except tomllib.TOMLDecodeError:
-            value = text.strip()
-        overrides[name] = {**overrides.get(name, {}), key.strip("\"'"): value} if key else value
-    return overrides
-
-
 def make_program(
     folder: Folder, settings: Settings, overrides: Mapping[str, Any], first_order_at: datetime | None
 ) -> Program:
@@ -116,7 +104,10 @@ def make_program(
         kept = {name: value for name, value in overrides.items() if name in change.overrides}
         with blamed_on(f"{FILE}, the change from {change.from_date}"):
             from_date = max(change.from_date, settings.start)
-            change_rules(Actor.system(program, "replay"), from_date, parameters.overridden(change.overrides, kept))
+            changed = parameters.overridden(change.overrides, kept)
+            for name in set(parameters.partial_tables) & {name for name in changed if isinstance(changed[name], dict)}:
+                changed[name] = {key: None if entry == REMOVED else entry for key, entry in changed[name].items()}
+            change_rules(Actor.system(program, "replay"), from_date, changed)
     return program
 
 
@@ -126,3 +117,27 @@ def _are_valid(parameters: type[Parameters], rules: Mapping[str, Any]) -> bool:
     except Refusal:
         return False
     return True
+
+
+def write_settings(actor: Actor) -> bytes:
+    """Every parameter is written out, so that a later release's defaults cannot change the money."""
+    program, calendar = actor.program, actor.program.calendar
+    standing_in = {} if actor.sees_all else settlement_rules(program).slice_rules(program)
+    days = sorted({program.first_date, *(day for day, _ in calendar.rule_periods if day > program.first_date)})
+    periods = [calendar.rules(day).model_dump(mode="json", exclude_none=True) | standing_in for day in days]
+    changes = []
+    for day, before, after in zip(days[1:], periods, periods[1:], strict=False):
+        changed = {name: value for name, value in after.items() if before.get(name) != value}
+        for name in set(program.rulebook.parameters.partial_tables) & changed.keys():
+            changed[name] = dict.fromkeys(before[name], REMOVED) | changed[name]
+        changes += [{"from": day, **changed}] if changed else []
+    settings = {
+        "name": program.name,
+        "rulebook": program.rulebook_name,
+        "start": program.first_date,
+        "end": program.last_date,
+        "time_zone": program.time_zone,
+        "holidays": sorted(calendar.holidays),
+        "rules": periods[0],
+    }
+    return tomli_w.dumps(settings | ({"changes": changes} if changes else {})).encode()

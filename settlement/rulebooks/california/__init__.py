@@ -2,7 +2,7 @@
 
 from settlement.baselines.california import METHOD
 from settlement.rulebook import SettlementRules
-from settlement.rulebooks.california import charges, month
+from settlement.rulebooks.california import charges, flags, guidance, month, report, slices
 
 RULEBOOK = SettlementRules(
     charges=charges.ALL,
@@ -10,4 +10,11 @@ RULEBOOK = SettlementRules(
     initial_baselines=month.initial_baselines,
     method=METHOD,
     subject_of=month.subject_of,
+    figures=guidance.FIGURES,
+    chart_lines=guidance.chart_lines,
+    reports=[report.SEASON],
+    risks=guidance.risks,
+    flags=flags.flags,
+    advice=guidance.advice,
+    slice_orders=slices.slice_orders,
 )

@@ -1,0 +1,74 @@
+"""`drp report`: a rulebook's report on a stored program, or on a season folder."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+from rich.console import Console
+
+from drp.commands.replay import track, warn
+from drp.common.refusals import Refusal
+from drp.embedded import database
+
+if TYPE_CHECKING:
+    from registration.models import Program
+
+
+@click.command()
+@click.argument("program")
+@click.option("--name", help="Which of the rulebook's reports.  [default: its first]")
+@click.option("--period", metavar="YEAR|MONTH", help="Such as 2026 or 2026-07.  [default: the latest]")
+@click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="A new .pdf, .xlsx or .csv file.")
+@click.option("--demo", is_flag=True, help="Read the demo's database.")
+def command(program: str, name: str | None, period: str | None, output: Path | None, demo: bool) -> None:
+    """Print a program's report, such as California's season report.
+
+    PROGRAM is a stored program's name or short name, or a season folder to replay first.
+    """
+    with database(demo=demo):
+        from drp.seasons.printing import print_document
+        from registration.actors import Actor
+        from settlement.downloads import FORMATS
+        from settlement.reports import report_for
+
+        form = FORMATS.get(output.suffix.lower().removeprefix(".")) if output else None
+        if output and not form:
+            raise click.BadParameter(f"it must end in .{', .'.join(FORMATS)}.", param_hint="--output")
+        with _settled(program) as found:
+            document = report_for(Actor.system(found, "command"), name, period)
+        if output and form:
+            _write_new(output, form.write(document))
+        else:
+            print_document(Console(markup=False, highlight=False, emoji=False), document)
+
+
+@contextmanager
+def _settled(name: str) -> Iterator["Program"]:
+    from django.db import transaction
+
+    from drp.seasons.folder import Folder
+    from drp.seasons.naming import program_named
+    from drp.seasons.replay import replay
+    from settlement.ledger import settle_due_months
+
+    if Path(name, "program.toml").is_file():
+        with transaction.atomic():
+            yield replay(Folder(Path(name), warn), {}, track).program
+            transaction.set_rollback(True)
+    else:
+        program = program_named(name)
+        settle_due_months(program)
+        yield program
+
+
+def _write_new(path: Path, data: bytes) -> None:
+    try:
+        with path.open("xb") as file:
+            file.write(data)
+    except OSError as error:
+        if not isinstance(error, FileExistsError):
+            path.unlink(missing_ok=True)
+        raise Refusal("cannot-write", f"{path} was not written: {error.strerror}.") from None
+    click.echo(f"Wrote {path}")

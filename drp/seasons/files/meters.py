@@ -1,0 +1,107 @@
+"""meters/, and arrivals.csv, which says when any of those files came late."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from drp.common.hours import DAY, month_end, month_of, next_month
+from drp.seasons.folder import Folder, csv_bytes
+from metering import reading_csv
+from metering.models import Source
+from metering.overlay import Intervals, accepted_sources, intervals
+from metering.periods import Period, visible_periods
+from metering.zones import span_minutes
+from registration.actors import Actor
+from registration.models import Enrolment, Meter, Program
+from settlement.inputs import first_day_read
+from settlement.rulebook import settlement_rules
+
+METERS_A_FILE = 500
+
+
+def read_arrivals(folder: Folder, zone: ZoneInfo) -> dict[Path, datetime]:
+    paths = {folder.name_of(path).partition("/")[2]: path for path in folder.files_in("meters")}
+    arrivals: dict[Path, datetime] = {}
+    for row in folder.sheet("arrivals", required=["file", "arrived"]) or ():
+        path = paths.get(row.text("file").replace("\\", "/").removeprefix("meters/"))
+        if path is None:
+            raise row.fault(f"file is {row.text('file')!r}, which is not under meters/")
+        if arrivals.setdefault(path, row.instant("arrived", zone)) != row.instant("arrived", zone):
+            raise row.fault(f"{row.text('file')} is listed twice")
+    return arrivals
+
+
+def write_meters(actor: Actor) -> Iterator[tuple[str, bytes]]:
+    """The readings in force, a file for each month. Where lateness bears on money, a late file stays apart."""
+    program, zone = actor.program, actor.program.zone
+    first, last = first_day_read(program, month_of(program.first_date)), program.last_date
+    codes, periods = _meters(actor)
+    source_ids = accepted_sources(program, *span_minutes(first, last, zone))
+    late = _late(program, source_ids)
+    on_time = [pk for pk in source_ids if pk not in late]
+
+    def files(stem: str, first: date, last: date, sources: list[int]) -> Iterator[tuple[str, bytes]]:
+        meters = sorted(codes)
+        for number, at in enumerate(range(0, len(meters), METERS_A_FILE), 1):
+            start, end = span_minutes(first, last, zone)
+            found = intervals(program, meters[at : at + METERS_A_FILE], start, end, sources)
+            if len(found := _within(found.where(found.start >= start), periods, zone)):
+                rows = reading_csv.csv_rows(found, codes, zone)
+                yield f"meters/{stem}{f'-{number}' if at else ''}.csv", reading_csv.HEADER + rows
+
+    month = month_of(first)
+    while month <= last:
+        yield from files(f"{month:%Y-%m}", max(month, first), month_end(month), on_time)
+        month = next_month(month)
+    arrivals = []
+    for number, source in enumerate(late.values(), 1):
+        for name, data in files(f"late-{number:04}", source.first_date or first, source.last_date or last, [source.pk]):
+            arrivals.append((name, source.arrived_at.astimezone(zone).isoformat(timespec="seconds")))
+            yield name, data
+    if arrivals:
+        yield "arrivals.csv", csv_bytes(["file", "arrived"], arrivals)
+
+
+def _meters(actor: Actor) -> tuple[dict[int, str], dict[int, list[Period]] | None]:
+    """The codes of the actor's meters by id, and unless it sees all the days that it may see of each."""
+    program, enrolments = actor.program, Enrolment.visible_to(actor).filter(status=Enrolment.Status.CLEARED)
+    meters = Meter.unscoped.filter(sponsor=program.sponsor_id)
+    codes = dict(meters.filter(enrolled__enrolment__in=enrolments).values_list("pk", "code"))
+    named = {
+        code: (first_date, last_date or date.max)
+        for details, first_date, last_date in enrolments.values_list("details", "first_date", "last_date")
+        for code in program.rulebook.facility_fields(**details).named_meters()
+    }
+    others = dict(meters.filter(code__in=named).values_list("pk", "code"))
+    periods = None if actor.sees_all else {pk: [named[code]] for pk, code in others.items()} | visible_periods(actor)
+    return codes | others, periods
+
+
+def _within(found: Intervals, periods: Mapping[int, list[Period]] | None, zone: ZoneInfo) -> Intervals:
+    if periods is None:
+        return found
+    seen = np.zeros(len(found), dtype=bool)
+    for meter in np.unique(found.meter_id).tolist():
+        rows = slice(*np.searchsorted(found.meter_id, [meter, meter + 1]))
+        for first, last in periods.get(meter, ()):
+            start, end = span_minutes(first, min(last, date(2200, 1, 1)), zone)
+            seen[rows] |= (start <= found.start[rows]) & (found.start[rows] < end)
+    return found.where(seen)
+
+
+def _late(program: Program, source_ids: list[int]) -> dict[int, Source]:
+    """Those that came after a deadline for any of their days, and those that were then laid over them."""
+    deadline_of, sources = settlement_rules(program).data_deadline_days, Source.unscoped.in_bulk(source_ids)
+    late: dict[int, Source] = {}
+    for source in (sources[pk] for pk in source_ids):
+        first, last = source.first_date or date.min, source.last_date or date.max
+        deadline = deadline_of(program.rules(first))
+        if deadline is None or source.kind == Source.Kind.REJECTION:
+            continue
+        is_over = any((each.first_date or last) <= last and first <= (each.last_date or first) for each in late.values())
+        if is_over or program.calendar.day_of(source.arrived_at) >= first + deadline * DAY:
+            late[source.pk] = source
+    return late

@@ -1,0 +1,161 @@
+"""The season report: by month and season, and one season against the one before."""
+
+from collections.abc import Callable, Mapping
+from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
+from typing import Any
+
+from registration.actors import Actor
+from registration.roles import EVERYONE, Role
+from settlement.documents import Cell, Cents, Chart, Document, Table
+from settlement.models import Settlement
+from settlement.rulebook import Report
+from settlement.rulebooks.california.season import ByHour, Totals, totals_of
+
+Measure = Callable[[Totals], Decimal | int | None]
+
+
+def _to(number: Decimal | int, places: str) -> Decimal:
+    return Decimal(number).quantize(Decimal(places), ROUND_HALF_UP)
+
+
+def _mwh(hours: ByHour) -> Decimal:
+    return _to(sum(hours.values(), Decimal()), "0.001")
+
+
+def _highest(hours: ByHour) -> Decimal:
+    return _to(max(hours.values(), default=0), "0.001")
+
+
+def _percent(part: Decimal | int, whole: Decimal | int) -> Decimal | None:
+    return _to(100 * Decimal(part) / abs(whole), "0.1") if whole else None
+
+
+def _paid(*names: str) -> Measure:
+    return lambda totals: Cents(sum(totals.cents[name] for name in names))
+
+
+def _cost(totals: Totals) -> Cents | None:
+    return None if totals.cost_per_mwh is None else Cents(totals.cost_per_mwh)
+
+
+SECTIONS: dict[str, dict[str, Measure]] = {
+    "Energy": {
+        "MNC nominated (MWh)": lambda t: _mwh(t.mnc),
+        "AHC nominated (MWh)": lambda t: _mwh(t.nominated) - _mwh(t.mnc),
+        "Nominated (MWh)": lambda t: _mwh(t.nominated),
+        "AHC's share of nominated (%)": lambda t: _percent(_mwh(t.nominated) - _mwh(t.mnc), _mwh(t.nominated)),
+        "Reserved (MWh)": lambda t: _mwh(t.reserved),
+        "Called (MWh)": lambda t: _mwh(t.called),
+        "Curtailed (MWh)": lambda t: _mwh(t.curtailed),
+        "MWh reserved of nominated (%)": lambda t: _percent(_mwh(t.reserved), _mwh(t.nominated)),
+        "MWh curtailed of nominated (%)": lambda t: _percent(_mwh(t.curtailed), _mwh(t.nominated)),
+        "MWh curtailed of reserved (%)": lambda t: _percent(_mwh(t.curtailed), _mwh(t.reserved)),
+    },
+    "Highest hour": {
+        "Highest MNC (MW)": lambda t: _highest(t.mnc),
+        "Highest MNC + AHC (MW)": lambda t: _highest(t.nominated),
+        "Highest reserved (MW)": lambda t: _highest(t.reserved),
+        "Highest curtailed (MW)": lambda t: _highest(t.curtailed),
+    },
+    "Clock hours": {
+        "Hours nominated": lambda t: len(t.nominated),
+        "Hours reserved": lambda t: len(t.reserved),
+        "Hours curtailed": lambda t: len(t.called),
+        "Hours reserved of nominated (%)": lambda t: _percent(len(t.reserved), len(t.nominated)),
+        "Hours curtailed of nominated (%)": lambda t: _percent(len(t.called), len(t.nominated)),
+        "Hours curtailed of reserved (%)": lambda t: _percent(len(t.called), len(t.reserved)),
+    },
+    "Money": {
+        "MNC payments": _paid("mnc-payment"),
+        "AHC payments": _paid("ahc-payment"),
+        "Over-performance payments": _paid("over-performance-payment"),
+        "Energy payments": _paid("energy-payment"),
+        "Penalties": lambda t: Cents(t.group("penalty")),
+        "Schedule fees": _paid("schedule-fee"),
+        "Adjustments": _paid("adjustment"),
+        "Net to aggregators": lambda t: Cents(t.cents.total()),
+        "Cost per curtailed MWh": _cost,
+    },
+}
+NOTES = {
+    "Energy": "Called is what was nominated in the curtailed hours. Curtailed is what the meters then showed.",
+    "Clock hours": "An hour counts once, however many zones share it.",
+    "Money": "The cost is capacity and energy payments less penalties, over the MWh curtailed.",
+}
+
+
+def _months(actor: Actor, year: int) -> dict[date, Totals]:
+    settlements = Settlement.of(actor.program).filter(is_current=True, month__year=year).order_by("month")
+    return {each.month: totals_of(actor, each) for each in settlements if each.month <= actor.program.today()}
+
+
+def season_report(actor: Actor, first: date, last: date) -> Document:
+    months, earlier = _months(actor, first.year), _months(actor, first.year - 1)
+    season = Totals.of_all(months.values())
+    headings = ["Figure", *(f"{month:%b}" for month in months), "Season"]
+    tables = [
+        Table(
+            title,
+            headings,
+            [[name, *map(measure, (*months.values(), season))] for name, measure in measures.items()],
+            note=NOTES.get(title, ""),
+        )
+        for title, measures in SECTIONS.items()
+    ]
+    if earlier:
+        tables.append(_against(Totals.of_all(earlier.values()), season, first.year))
+    facts: list[tuple[str, Cell]] = [
+        ("Net to aggregators", Cents(season.cents.total())),
+        ("Curtailed (MWh)", _mwh(season.curtailed)),
+        ("Cost per curtailed MWh", _cost(season)),
+        ("Highest MNC + AHC (MW)", _highest(season.nominated)),
+    ]
+    whose = "the whole program" if actor.sees_all or actor.role == Role.ISO else "your facilities"
+    lead = f"{actor.program.name}: {whose}. MNC is capacity nominated for a month, and AHC is added by the hour."
+    if max(actor.program.calendar.months(), key=lambda month: (month.year == first.year, month)) not in months:
+        lead += " The season is not over."
+    return Document(f"Season report, {first.year}", lead, tables, _charts(months), facts)
+
+
+def _against(before: Totals, after: Totals, year: int) -> Table:
+    rows: list[list[Cell]] = [
+        [name, old, new, None if old is None or new is None else _percent(abs(new) - abs(old), old)]
+        for measures in SECTIONS.values()
+        for name, measure in measures.items()
+        for old, new in [(measure(before), measure(after))]
+    ]
+    return Table(f"{year} against {year - 1}", ["Figure", str(year - 1), str(year), "Change (%)"], rows)
+
+
+def _charts(months: Mapping[date, Totals]) -> list[Chart]:
+    def bars(unit: str, measures: dict[str, Measure], **encoding: Any) -> dict[str, Any]:
+        values = [
+            {"month": f"{month:%B}", "kind": kind, "order": order, "value": float(measure(totals) or 0)}
+            for month, totals in months.items()
+            for order, (kind, measure) in enumerate(measures.items())
+        ]
+        return {
+            "width": 420,
+            "data": {"values": values},
+            "mark": {"type": "bar", "stroke": "white", "strokeWidth": 0.5},
+            "encoding": {
+                "x": {"field": "month", "type": "nominal", "sort": None, "title": None, "axis": {"labelAngle": 0}},
+                "y": {"field": "value", "type": "quantitative", "title": unit},
+                "color": {"field": "kind", "type": "nominal", "sort": None},
+                **encoding,
+            },
+        }
+
+    energy, hours = SECTIONS["Energy"], SECTIONS["Clock hours"]
+    nominated = {"MNC": energy["MNC nominated (MWh)"], "AHC, on top": energy["AHC nominated (MWh)"]}
+    called = {"Reserved, left": hours["Hours reserved"], "Curtailed, right": hours["Hours curtailed"]}
+    charts = [
+        Chart("Nominated MWh by month", bars("MWh", nominated, order={"field": "order"})),
+        Chart("Reserved against curtailed hours", bars("Hours", called, xOffset={"field": "kind", "sort": None})),
+    ]
+    return charts if months else []
+
+
+# An ESP may not see nominations.
+SEASON = Report("season", "Season report", set(EVERYONE) - {Role.ESP}, "year", season_report)
