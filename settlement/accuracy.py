@@ -35,7 +35,7 @@ class Accuracy(NamedTuple):
 def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> dict[int, dict[str, Accuracy]]:
     """By enrolment and method, over the business days among the 30 up to `last`. Without data there is no entry."""
     program, found = actor.program, {each.pk: dict[str, Accuracy]() for each in enrolments}
-    is_business_day = program.calendar.is_business_day
+    is_business_day, holidays = program.calendar.is_business_day, program.calendar.holidays
     days = list(filter(is_business_day, days_from(last - (DAYS_TRIED - 1) * DAY, last)))
     if not (enrolments and days):
         return found
@@ -50,7 +50,7 @@ def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> di
     counts = loads.present[:, at] & tried[:, None] & (_seen(actor, enrolments, days) & ~event_days[:, at])[:, :, None]
 
     def score(method: Method) -> None:
-        histories = (History(day, loads, event_days, tried, is_business_day) for day in days)
+        histories = (History(day, loads, event_days, tried, is_business_day, holidays) for day in days)
         results = [method.work_out(history, settings[method.name]) for history in histories]
         counted = counts & np.stack([each.known for each in results], axis=1)
         errors = (np.stack([each.wh for each in results], axis=1) - metered).astype(float) * counted

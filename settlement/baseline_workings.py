@@ -16,21 +16,7 @@ from settlement.baselines.method import Method, Verdict
 from settlement.events import loads_as_settled
 from settlement.methods import method_named
 from settlement.models import Baseline
-
-_REASONS = {
-    "used": "Used",
-    "event-day-used": "Used, though an event day",
-    "event-day": "Left out: an event day",
-    "missing-data": "Left out: an hour is missing",
-    "outage-day": "Left out: an outage day",
-    "low-usage": "Left out: too little load",
-    "not-kept": "Left out: not among the highest",
-}
-
-
-def reason_for(verdict: Verdict) -> str:
-    name = verdict.name.lower().replace("_", "-")
-    return _REASONS.get(name, name.replace("-", " ").capitalize())
+from settlement.verdicts import reason_for
 
 
 class Value(NamedTuple):
@@ -69,6 +55,7 @@ class Workings:
     event_day: WorkedDay
     raw: list[int | None]
     wh: list[int | None]
+    factor: str
 
 
 def workings_of(actor: Actor, baseline: Baseline) -> Workings:
@@ -95,10 +82,13 @@ def workings_of(actor: Actor, baseline: Baseline) -> Workings:
     for each in (*days, event_day):
         if not sight.sees(meters, each.day):
             each.values, each.origins = [], []
-    raw = baseline.workings.get("raw", {})
-    return Workings(
-        method, hours, days, event_day, [raw.get(str(h)) for h in hours], [baseline.wh.get(str(h)) for h in hours]
-    )
+    raw, wh = ([values.get(str(hour)) for hour in hours] for values in (baseline.workings["raw"], baseline.wh))
+    latest, factor = next((each for each in days if each.is_used), None), ""
+    if method.explain_factor and baseline.wh and latest and latest.values:
+        settings = method.settings_from(actor.program.rules(baseline.day))
+        load = {hour: value.wh or 0 for hour, value in zip(hours, latest.values, strict=True)}
+        factor = method.explain_factor(settings, latest.day, load, dict(zip(hours, raw, strict=True)))
+    return Workings(method, hours, days, event_day, raw, wh, factor)
 
 
 def mark_extremes(days: list[list[Value]]) -> None:

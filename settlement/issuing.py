@@ -32,7 +32,7 @@ class Standing:
     """Where a month is on its way to final. `reached` is the furthest status that was issued."""
 
     settlement: Settlement
-    reached: str
+    reached: Status
     drafts: int
 
     @property

@@ -16,6 +16,8 @@ def all_methods() -> dict[str, Method]:
 
 
 def method_named(name: str) -> Method:
+    """A rulebook's name stands for its method."""
+    name = next((method.name for method in all_methods().values() if method.rulebook == name), name)
     if name not in all_methods():
         raise Refusal("bad-setting", f"There is no baseline method {name!r}. Choose from {', '.join(all_methods())}.")
     return all_methods()[name]

@@ -11,13 +11,12 @@ from drp.embedded import database
 @click.argument("program")
 @click.argument("folder", type=click.Path(path_type=Path))
 @click.option("--aggregator", metavar="NAME", help="Write only this aggregator's slice.")
-@click.option("--demo", is_flag=True, help="Read the demo's database.")
-def command(program: str, folder: Path, aggregator: str | None, demo: bool) -> None:
+def command(program: str, folder: Path, aggregator: str | None) -> None:
     """Write a program as a season folder, which replays to the same charges.
 
     PROGRAM is its name, or the short name in its pages' addresses. FOLDER must be new or empty.
     """
-    with database(demo=demo):
+    with database():
         from drp.seasons.export import export_folder
         from drp.seasons.naming import aggregator_named, program_named
         from registration.actors import Actor

@@ -21,16 +21,15 @@ if TYPE_CHECKING:
 @click.option("--name", help="Which of the rulebook's reports.  [default: its first]")
 @click.option("--period", metavar="YEAR|MONTH", help="Such as 2026 or 2026-07.  [default: the latest]")
 @click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="A new .pdf, .xlsx or .csv file.")
-@click.option("--demo", is_flag=True, help="Read the demo's database.")
-def command(program: str, name: str | None, period: str | None, output: Path | None, demo: bool) -> None:
+def command(program: str, name: str | None, period: str | None, output: Path | None) -> None:
     """Print a program's report, such as California's season report.
 
     PROGRAM is a stored program's name or short name, or a season folder to replay first.
     """
-    with database(demo=demo):
-        from drp.seasons.printing import print_document
+    with database():
         from registration.actors import Actor
         from settlement.downloads import FORMATS
+        from settlement.downloads.terminal import print_document
         from settlement.reports import report_for
 
         form = FORMATS.get(output.suffix.lower().removeprefix(".")) if output else None

@@ -2,8 +2,11 @@
 
 import secrets
 
+from django.conf import settings
+
 from drp.seasons import sandbox
-from notifications.history import close_history
+from markets.trades import history as trades
+from notifications import history as notices
 from registration.access import page_url
 from registration.actors import Actor
 from registration.models import Participant, Program, User
@@ -21,12 +24,14 @@ def keep_for_browsing(program: Program) -> str:
     password = "-".join(secrets.token_hex(2) for _ in range(4))
     user = User.objects.create_user(f"replay-{secrets.token_hex(3)}", password=password)
     add_member(system, operator, user)
-    close_history(program)
+    notices.close_history(program)
+    trades.close_history(program)
     sandbox.run_all_jobs(program)
     return "\n".join(
         [
-            f"\nKept as the sandbox {program.slug}. Start `drp serve`, open {page_url(program, 'statements')}",
-            "at the address that it prints, and sign in as the operator, who can also play each participant:",
+            f"\nKept as {program.slug}. Start `drp {'demo' if settings.DEMO else 'serve'}`, and open the address that it prints.",
+            "Sign in as the sandbox's operator, who can also play each participant:",
+            f"  Page      {page_url(program, 'statements')}",
             f"  User      {user.username}",
             f"  Password  {password}",
         ]

@@ -1,4 +1,4 @@
-"""A replay's statements, and reports, for a terminal."""
+"""A replay's statements, for a terminal."""
 
 from collections import defaultdict
 from datetime import date
@@ -11,7 +11,6 @@ from rich.table import Table
 from drp.common.money import describe_money
 from drp.seasons.replay import Replayed
 from registration.models import Program
-from settlement.documents import Document, shown
 from settlement.models import Performance, Settlement, Statement
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
@@ -81,18 +80,3 @@ def _gaps(settlement: Settlement) -> list[str]:
         f"{facility} lacks a reading or a baseline on {', '.join(map(str, each))}: counted as no performance."
         for facility, each in days.items()
     ]
-
-
-def print_document(console: Console, document: Document) -> None:
-    """Its tables, as wide as their figures need. Charts are left out."""
-    console.print(document.title, style="bold")
-    console.print(document.lead)
-    for each in document.tables:
-        table = Table(title=each.title, caption=each.note, box=box.SIMPLE, title_justify="left", caption_justify="left")
-        for heading, numeric in zip(each.headings, each.numeric, strict=True):
-            table.add_column(heading, justify="right" if numeric else "left", no_wrap=True)
-        for row in each.all_rows:
-            table.add_row(*map(shown, row))
-        console.width = max(console.width, console.measure(table, options=console.options.update_width(10_000)).maximum)
-        console.print()
-        console.print(table)

@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo
 
 from drp.common.refusals import BadFile, Refusal
 from drp.seasons import sandbox
-from drp.seasons.files import program as program_file
 from drp.seasons.files import optional_files
+from drp.seasons.files import program as program_file
 from drp.seasons.files.meters import read_arrivals
 from drp.seasons.files.orders import WrittenOrder, check_orders, read_orders
 from drp.seasons.files.parties import load_facilities, load_participants

@@ -33,7 +33,9 @@ def write(actor: Actor) -> dict[str, bytes]:
         (f"{month:%Y-%m}", participant, facility, dollars(cents), reason)
         for month, participant, facility, cents, reason in posted.values_list(*columns)
     ]
-    return {"adjustments.csv": csv_bytes(["month", "participant", "facility", "amount", "reason"], rows)} if rows else {}
+    return (
+        {"adjustments.csv": csv_bytes(["month", "participant", "facility", "amount", "reason"], rows)} if rows else {}
+    )
 
 
 OPTIONAL = OptionalFile(load, write)

@@ -101,7 +101,9 @@ def _late(program: Program, source_ids: list[int]) -> dict[int, Source]:
         deadline = deadline_of(program.rules(first))
         if deadline is None or source.kind == Source.Kind.REJECTION:
             continue
-        is_over = any((each.first_date or last) <= last and first <= (each.last_date or first) for each in late.values())
+        is_over = any(
+            (each.first_date or last) <= last and first <= (each.last_date or first) for each in late.values()
+        )
         if is_over or program.calendar.day_of(source.arrived_at) >= first + deadline * DAY:
             late[source.pk] = source
     return late

@@ -118,7 +118,9 @@ def _kinds(annotation: Any) -> set[Any]:
     """The types within an annotation, however it is wrapped."""
     if get_origin(annotation) is Literal:
         return {Literal}
-    if get_origin(annotation) in (list, tuple, dict) or (isinstance(annotation, type) and issubclass(annotation, Fields)):
+    if get_origin(annotation) in (list, tuple, dict) or (
+        isinstance(annotation, type) and issubclass(annotation, Fields)
+    ):
         return {list}
     inner = [_kinds(part) for part in get_args(annotation)]
     return set().union(*inner) if inner else {annotation} if isinstance(annotation, type) else set()
@@ -145,13 +147,16 @@ def write_participants(actor: Actor, order_givers: Collection[int]) -> bytes:
 def write_facilities(actor: Actor) -> bytes:
     own_columns = list(actor.program.rulebook.facility_fields.model_fields)
     enrolments = Enrolment.visible_to(actor).filter(status=Enrolment.Status.CLEARED).order_by("facility", "first_date")
+    enrolments = enrolments.select_related("facility", "aggregator", "esp").prefetch_related("enrolled_meters__meter")
     rows = (
         [
             *(each.facility.name, each.customer, each.aggregator.name, each.zone, _joined(each.meter_codes)),
             *(each.esp and each.esp.name, each.first_date, each.last_date),
             *(_written(each.details.get(name)) for name in own_columns),
         ]
-        for each in enrolments.select_related("facility", "aggregator", "esp").prefetch_related("enrolled_meters__meter")
+        for each in enrolments.select_related("facility", "aggregator", "esp").prefetch_related(
+            "enrolled_meters__meter"
+        )
     )
     return csv_bytes([*FACILITY_COLUMNS, *OPTIONAL_COLUMNS, *own_columns], rows)
 

@@ -44,7 +44,9 @@ class Site:
         present = self.loads.present[self.row][at]
         return Fraction(int(self.loads.wh[self.row][at][present].sum()), max(int(present.sum()), 1))
 
-    def rise(self, days: Sequence[date], usual: Sequence[date], hours: Sequence[int], beside: Sequence[int]) -> Fraction:
+    def rise(
+        self, days: list[date], usual: list[date], hours: list[int], beside: list[int]
+    ) -> Fraction:
         """How far the load of some hours is above the usual, beyond any rise in the hours beside them."""
         before, around = self.mean(usual, hours), self.mean(usual, beside)
         if before <= 0 or around <= 0:
@@ -119,7 +121,10 @@ def _raised_load(site: Site, day: date, hours: list[Performance], used: list[dat
     earlier = [d for d in before if calendar.is_business_day(d) and not site.event_days[site.loads.index(d)]]
     first, last = rules.program_hours[0], rules.program_hours[-1]
     beside = [first - 2, first - 1, last + 1, last + 2]
-    if len(earlier) >= FEWEST_EARLIER_DAYS and (rise := site.rise(used, earlier[-EARLIER_DAYS:], called, beside)) > RAISED:
+    if (
+        len(earlier) >= FEWEST_EARLIER_DAYS
+        and (rise := site.rise(used, earlier[-EARLIER_DAYS:], called, beside)) > RAISED
+    ):
         sentence = f"On its baseline days {describe_hours(called)} ran {{}} above the weeks before"
         yield flag("Baseline raised", rise, f"{sentence}, beyond any rise outside the program hours.")
 
