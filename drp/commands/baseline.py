@@ -15,8 +15,8 @@ from metering.formats import ReadOptions, read_meter_file
 from metering.formats.command_options import asking_by_flag, read_options
 from metering.formats.options import zone_named
 from registration.rulebooks import rulebook_named
-from settlement.file_baselines import parse_hours, work_out_from
 from settlement.downloads.terminal import print_document
+from settlement.file_baselines import parse_hours, work_out_from
 from settlement.methods import all_methods, method_named
 
 DATE = click.DateTime(["%Y-%m-%d"])
@@ -30,7 +30,9 @@ DATE = click.DateTime(["%Y-%m-%d"])
 @click.option("--of", "meters", multiple=True, metavar="METER", help="Sum only these meters.  [default: all]")
 @click.option("--event-day", "event_days", multiple=True, type=DATE, help="An earlier event's day. May be repeated.")
 @click.option("--holiday", "holidays", multiple=True, type=DATE, help="A holiday besides the rulebook's.")
-@click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Override one of the method's settings.")
+@click.option(
+    "--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Override one of the method's settings."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @read_options
 def command(

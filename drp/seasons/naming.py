@@ -17,7 +17,9 @@ def program_named(text: str) -> Program:
     if named:
         raise Refusal("ambiguous", f"Several programs are named {text!r}. Give one's short name:{listed}")
     known = f"There are:{listed}" if listed else "There is none yet; `drp replay --keep` leaves one."
-    raise Refusal("not-found", f"No program is named {text!r}. DRP_DEMO=1 reads the demo's data, and 0 your own. {known}")
+    raise Refusal(
+        "not-found", f"No program is named {text!r}. DRP_DEMO=1 reads the demo's data, and 0 your own. {known}"
+    )
 
 
 def aggregator_named(program: Program, name: str) -> Participant:

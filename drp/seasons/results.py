@@ -11,7 +11,7 @@ from markets.models import Trade
 from notifications.models import Notice
 from notifications.models.notices import MARKET_KINDS
 from registration.models import Program
-from settlement.models import Subtotal, Performance, Settlement
+from settlement.models import Performance, Settlement, Subtotal
 
 Rows = list[dict[str, Any]]
 

@@ -44,9 +44,7 @@ class Site:
         present = self.loads.present[self.row][at]
         return Fraction(int(self.loads.wh[self.row][at][present].sum()), max(int(present.sum()), 1))
 
-    def rise(
-        self, days: list[date], usual: list[date], hours: list[int], beside: list[int]
-    ) -> Fraction:
+    def rise(self, days: list[date], usual: list[date], hours: list[int], beside: list[int]) -> Fraction:
         """How far the load of some hours is above the usual, beyond any rise in the hours beside them."""
         before, around = self.mean(usual, hours), self.mean(usual, beside)
         if before <= 0 or around <= 0:
