@@ -42,8 +42,9 @@ def new_sponsor_path() -> str:
 
 
 def setup_path() -> str | None:
-    """That page for an installation's first user. None once there is a user."""
-    return None if User.objects.exists() else new_sponsor_path()
+    """That page for an installation's first user. None once there is a user, other than a kept replay's."""
+    users = User.objects.exclude(username__startswith="replay-", founds_sponsors=False)
+    return None if users.exists() else new_sponsor_path()
 
 
 def is_setup_token(token: str) -> bool:

@@ -114,7 +114,7 @@ class Layout:
             head = Input(
                 prefix + name,
                 info.title or label_for(name),
-                "text",
+                "prose" if any((getattr(rule, "max_length", 0) or 0) > 200 for rule in info.metadata) else "text",
                 info.description or "",
                 initial=values.get(name, default),
                 required=info.is_required() and not optional,
@@ -133,7 +133,9 @@ class Layout:
         if names is not None:
             kind = "choices" if shape.kind == "words" else "choice"
             return replace(head, kind=kind, choices=[(name, name) for name in names], nullable=shape.nullable)
-        return replace(head, kind=shape.kind, choices=shape.choices, nullable=shape.nullable)
+        return replace(
+            head, kind=head.kind if shape.kind == "text" else shape.kind, choices=shape.choices, nullable=shape.nullable
+        )
 
     def _rows(self, head: Input, item: Shape, keyed: bool, hints: Mapping[str, Any]) -> Rows:
         given = head.initial or {}

@@ -36,6 +36,8 @@ def _field(spec: Input) -> forms.Field:
         return forms.DateField(widget=DateInput, **common)
     if spec.kind == "time":
         return forms.TimeField(widget=forms.TimeInput(attrs={"type": "time"}), **common)
+    if spec.kind == "prose":
+        return forms.CharField(widget=forms.Textarea(attrs={"rows": 4}), **common)
     kinds = {"whole": forms.IntegerField, "number": forms.DecimalField, "words": WordsField}
     return kinds.get(spec.kind, forms.CharField)(**common)
 

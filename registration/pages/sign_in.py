@@ -66,7 +66,7 @@ def _admit(request: HttpRequest, user: User, method: str, destination: str) -> H
 def login(request: HttpRequest) -> HttpResponse:
     setup = None if settings.DEMO else setup_path()
     setup_link = setup if is_at_the_machine(request) else None
-    if setup_link and request.GET.get("next") == reverse("start"):
+    if setup_link and request.GET.get("next") == reverse("start") and not User.objects.exists():
         return redirect(setup_link)
     form = PasswordForm(posted(request))
     if form.is_valid():

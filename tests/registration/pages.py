@@ -6,16 +6,22 @@ from html.parser import HTMLParser
 class _Fields(HTMLParser):
     def __init__(self):
         super().__init__()
-        self.values, self.select = {}, None
+        self.values, self.select, self.area = {}, None, None
 
     def handle_starttag(self, tag, attributes):
         given = dict(attributes)
         if tag == "select":
             self.select = given["name"]
+        elif tag == "textarea":
+            self.area = given["name"]
         elif tag == "option" and ("selected" in given or self.select not in self.values):
             self.values[self.select] = [given["value"]]
         elif tag == "input" and (given.get("type") not in ("checkbox", "radio") or "checked" in given):
             self.values.setdefault(given["name"], []).append(given.get("value", "on" if "checked" in given else ""))
+
+    def handle_data(self, data):
+        if self.area:
+            self.values[self.area], self.area = [data.strip()], None
 
 
 def fields_in(html):

@@ -71,3 +71,10 @@ def test_an_operator_adds_a_program_to_its_sponsor_but_founds_no_live_one(world,
     assert submit(client, url, {"kind": "live", "sponsor": "Mine"}).context["form"].errors["kind"]
     assert "/programs/a-name-no-one-has-" in submit(client, url, {"name": "A name no one has"}).url
     assert world.program.sponsor.programs.count() == 2
+
+
+def test_a_kept_replay_leaves_both_the_set_up_link_and_the_sign_in_page(db, client):
+    User.objects.create(username="replay-season")
+    page = client.get("/", follow=True).text
+    assert setup_path() in page
+    assert 'name="username"' in page
