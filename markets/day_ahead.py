@@ -52,7 +52,7 @@ class DayAheadMarket:
 
     def window(self, program: Program, day: date) -> Window:
         closes_at = program.calendar.instant(day - DAY, self.times(program.rules(day))[0])
-        return Window("day-ahead-bid", day, EVER, closes_at, [Role.AGGREGATOR])
+        return Window("day-ahead-bid", day, EVER, closes_at, [Role.AGGREGATOR], page="market", action="bid")
 
     def clears_at(self, program: Program, day: date) -> datetime:
         return program.calendar.instant(day - DAY, self.times(program.rules(day))[1])

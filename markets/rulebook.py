@@ -39,7 +39,8 @@ class Action:
     """`take(actor, fields, order)` checks the rules and stores the effect, under the program's lock.
 
     `guide` tells the giver, on the order's page, what the order does and when it is taken. `{name}` in it is one of
-    the program's parameters. An order that has a page made for it by hand needs none.
+    the program's parameters. The page lists the `beside` model's rows under the form, and asks `question` before
+    it sends. A rulebook with a `pages` module of its own needs none of the three.
     """
 
     name: str
@@ -48,6 +49,8 @@ class Action:
     fields: type[OrderFields]
     take: Callable[[Actor, Any, Order], None]
     guide: str = ""
+    beside: type[ProgramRecord] | None = None
+    question: str = ""
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,8 @@ class Window:
     """When a market takes orders for an operating day, or for the month that starts on `day`.
 
     It includes its opening instant and not its closing one. With no `zones` it is for all of them.
-    `page` names the page that takes its orders, which is given the day as `?day=`.
+    `page` names the page that takes its orders, which is given the day as `?day=`. The shared page, `market`,
+    leads on to the form of the window's `action`.
     """
 
     market: str
@@ -66,6 +70,7 @@ class Window:
     monthly: bool = False
     zones: Collection[str] = ()
     page: str = ""
+    action: str = ""
 
     @property
     def title(self) -> str:

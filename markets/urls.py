@@ -1,9 +1,12 @@
-from markets.pages import orders
-from markets.rulebooks.california import pages as california
+from markets.pages import giving, orders, records
+from markets.pages.own import own_pages
 from markets.trades import views as trades
+from registration.rulebooks import all_rulebooks
 
 program_pages = [
     *orders.program_pages,
+    *records.program_pages,
+    *giving.program_pages,
     *trades.program_pages,
-    *california.program_pages,
+    *(route for rulebook in all_rulebooks() for route in own_pages(rulebook.name)),
 ]

@@ -133,6 +133,7 @@ ACTIONS = [
         call_load_management,
         "Record hours in which a facility's load management contract is called. In them, only reduction beyond "
         "the contract's MW is paid here. Calls add up.",
+        beside=Filing,
     ),
     Action(
         "review-event",
@@ -142,6 +143,7 @@ ACTIONS = [
         review_event,
         "Answer within {review_business_days} business days of an event's meter data arriving; silence is acceptance. "
         "A hold or a dispute keeps the month's statements drafts until you confirm or the aggregator withdraws.",
+        beside=Filing,
     ),
     Action(
         "withdraw-event",
@@ -151,5 +153,7 @@ ACTIONS = [
         withdraw_event,
         "Give up a facility's claim for a past day. Its hours then count as no performance, so a cleared bid is "
         "still charged its shortfall. This cannot be undone.",
+        beside=Filing,
+        question="Give up this day's claim, for good?",
     ),
 ]

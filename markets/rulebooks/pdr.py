@@ -8,6 +8,7 @@ from markets.days import hours_on
 from markets.models import Award, Bid, EspLoad, Order
 from markets.permissions import own_enrolment
 from markets.rulebook import Action, MarketRules
+from markets.tiles import day_ahead_tiles
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.roles import Role
@@ -40,6 +41,7 @@ RULEBOOK = MarketRules(
             "Offer a reduction in any hours of a day, until {bids_close:%H:%M} on the day before. At "
             "{awards_at:%H:%M} each hour clears in full if its day-ahead price is at least yours. "
             "A later bid replaces the day's.",
+            beside=Bid,
         )
     ],
     windows=MARKET.windows,
@@ -47,5 +49,6 @@ RULEBOOK = MarketRules(
     horizon=MARKET.horizon,
     after_prices=MARKET.clear_waiting,
     price_zones=price_zones,
+    tiles=day_ahead_tiles,
     records=[Bid, Award, EspLoad],
 )

@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from functools import partial
 
 from pydantic import Field
 
 from drp.common.hours import describe_hours
 from drp.common.refusals import Refusal
+from drp.common.units import describe_mw
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay, bounds, run_on
 from markets.dispatches import Call, contents_for, store_dispatches
 from markets.models import CurtailedHour, Dispatch, EspLoad, Filing, Order
-from markets.rulebook import Action, MarketRules, Step
+from markets.rulebook import Action, MarketRules, Step, Tile
 from markets.rulebooks import _pjm
+from markets.tiles import enrolled_today, order_url, reducing_now
 from notifications.content import Content, ZoneLine
 from notifications.kinds import Kind
 from notifications.notices import issue_notices
@@ -88,6 +91,13 @@ def steps(program: Program, first: date, last: date) -> Iterator[Step]:
         yield Step(day, f"Emergency hour HE{hour} starts", start_at, partial(_take_in_newcomers, program, day, hour))
 
 
+def tiles(actor: Actor) -> list[Tile]:
+    mw = sum(map(Decimal, enrolled_today(actor).values_list("details__reduction_mw", flat=True)), Decimal(0))
+    cost = mw * actor.program.rules(actor.program.today()).emergency_floor_price
+    note = f"At least ${cost:,.0f} an hour if all of it responds"
+    return [Tile("Registered", f"{describe_mw(mw)} MW", note, order_url(actor, "curtail")), reducing_now(actor)]
+
+
 RULEBOOK = MarketRules(
     actions=[
         Action(
@@ -98,11 +108,14 @@ RULEBOOK = MarketRules(
             curtail,
             "Call a zone for two or more hours in a row. To extend or shorten an order, list all its hours again; "
             "to cancel it, list none. An hour that has started cannot change. Notices go at once.",
+            beside=Dispatch,
+            question="Send this order and its notices now?",
         ),
         *_pjm.ACTIONS,
     ],
     windows=lambda program, first, last: (),
     steps=steps,
     horizon=lambda program, today: today,
+    tiles=tiles,
     records=[Dispatch, Filing, EspLoad],
 )

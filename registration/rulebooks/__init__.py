@@ -7,6 +7,7 @@ what several rulebooks share.
 import pkgutil
 from functools import cache
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from drp.common.refusals import Refusal
@@ -29,6 +30,10 @@ def rulebook_named(name: str) -> Rulebook:
     return _modules()[name].RULEBOOK
 
 
+def module_of(name: str, package: str) -> ModuleType:
+    """The module that another app's package holds for the same rulebook."""
+    return import_module(f"{package}.{_modules()[name].__name__.rpartition('.')[2]}")
+
+
 def part_of(name: str, package: str) -> Any:
-    """The `RULEBOOK` that another app's package holds for the same rulebook."""
-    return import_module(f"{package}.{_modules()[name].__name__.rpartition('.')[2]}").RULEBOOK
+    return module_of(name, package).RULEBOOK

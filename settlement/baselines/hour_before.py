@@ -29,5 +29,6 @@ METHOD = Method(
     Fields,
     lambda day, settings, _: day - DAY,
     work_out,
+    rulebook="pjm-emergency",
     steps="Every hour of the event is measured against the load in the hour before the first of them.",
 )

@@ -75,6 +75,10 @@ class Method:
     # The method in a few sentences, for a baseline's page, which marks each hour's extremes if it `drops_extremes`.
     steps: str = ""
     drops_extremes: bool = False
+    # The rulebook whose time zone and holidays it takes where there is no program.
+    rulebook: str = ""
+    # For that page too: given the settings, the latest day used, its Wh by hour, and the raw baseline's.
+    explain_factor: Callable[[Any, date, Mapping[int, int], Mapping[int, int]], str] | None = None
 
     def settings_from(self, rules: Fields) -> Fields:
         """The parameters of a program that has all the method's settings. Any other lends only its hours.

@@ -74,6 +74,7 @@ METHOD = Method(
     Settings,
     looking_back,
     work_out,
+    rulebook="pjm-economic",
     steps="Going back, days of the same kind are collected, past event days and days that miss an event hour. For a "
     "business day the search starts two days back and drops days of very low usage. Those with the most energy in "
     "the event hours are averaged hour by hour.",

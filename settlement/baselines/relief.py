@@ -38,6 +38,7 @@ METHOD = Method(
     Settings,
     looking_back,
     work_out,
+    rulebook="caiso-relief",
     steps="Going back, usable business days are collected, past order days, outage days and days with a missing "
     "program hour. Those with the most energy in the program hours are averaged hour by hour.",
 )

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from drp.common.exact import Exact, Mask, where
-from drp.common.hours import REPEATED_HOUR
+from drp.common.hours import REPEATED_HOUR, describe_hours
 from drp.common.loads import HOURS_A_DAY
 from drp.common.validation import Fields
 from registration.rulebook import Days, Price
@@ -14,6 +14,7 @@ from settlement.baselines.method import Baselines, History, Method, Verdict
 from settlement.baselines.selection import Candidates, highest, looking_back, most_recent
 
 NEAREST_HOUR, FURTHEST_HOUR = 2, 4
+UNSCALED = "The factor is 1: the hours that set it are missing, average zero, or lie in the day before."
 
 
 class Settings(Fields):
@@ -50,6 +51,7 @@ def work_out(history: History, settings: Settings) -> Baselines:
     scalable = (history.loads.present[:, today] | ~morning).all(axis=1) & (usual != 0)
     actual = Exact((history.loads.wh[:, today] * morning).sum(axis=1))
     factor = where(scalable, actual * kept.sum(axis=1) / np.where(scalable, usual, 1), 1)
+    free = factor.decimals(4)
     if settings.adjustment_cap != "none":
         factor = factor.at_least(1 - settings.adjustment_cap).at_most(1 + settings.adjustment_cap)
 
@@ -60,7 +62,16 @@ def work_out(history: History, settings: Settings) -> Baselines:
         (events, Verdict.EVENT_DAY),
     ]
     verdicts = candidates.verdicts(collected, max(wanted, fewest), cases)
-    return Baselines((raw * factor[:, None]).rounded(), known, raw, factor, verdicts)
+    notes = {
+        row: [_explained(morning[row], free[row], settings) if scalable[row] else UNSCALED] for row in range(len(kept))
+    }
+    return Baselines((raw * factor[:, None]).rounded(), known, raw, factor, verdicts, notes)
+
+
+def _explained(morning: Mask, free: Decimal, settings: Settings) -> str:
+    hours = describe_hours(np.flatnonzero(morning) + 1)
+    cap = "" if settings.adjustment_cap == "none" else f" The factor is held within 1 ± {settings.adjustment_cap}."
+    return f"The day's load in {hours} was {free} times the average for those hours.{cap}"
 
 
 METHOD = Method(
@@ -69,6 +80,7 @@ METHOD = Method(
     Settings,
     looking_back,
     work_out,
+    rulebook="caiso-pdr",
     steps="Going back, days of the same kind are collected, past event days and days with a missing hour. If there are "
     "too few, the highest event days make up the number. The factor scales their average to the event day's load "
     "two to four hours before the event, within any cap.",

@@ -6,6 +6,7 @@ from markets.models import Award, Bid, Dispatch, EspLoad, Filing, Temperature
 from markets.rulebook import Action, MarketRules
 from markets.rulebooks import _pjm
 from markets.rulebooks.pjm_economic import bids, real_time, site_changes
+from markets.tiles import day_ahead_tiles
 from registration.roles import Role
 
 RULEBOOK = MarketRules(
@@ -19,6 +20,7 @@ RULEBOOK = MarketRules(
             "Offer a reduction for hours in a row, in steps of 0.1 MW, until 12:00 on the day before. At 16:00 the "
             "run of them that gains most at the day-ahead LMP clears, if it covers the shutdown cost. "
             "A later bid replaces the day's.",
+            beside=Bid,
         ),
         Action(
             "reduce",
@@ -28,6 +30,7 @@ RULEBOOK = MarketRules(
             real_time.reduce,
             "Announce a reduction of your own choice, in the 60 minutes up to the start of its first hour. To end it "
             "sooner or later, send it again with the same first hour, by the start of the first hour that changes.",
+            beside=Dispatch,
         ),
         Action(
             "dispatch",
@@ -37,6 +40,8 @@ RULEBOOK = MarketRules(
             real_time.dispatch,
             "Call a dispatchable facility for at least its minimum hours, from 16:00 on the day before until the "
             "first hour starts. The notices go at once.",
+            beside=Dispatch,
+            question="Dispatch this facility now? A dispatch cannot be cancelled.",
         ),
         *_pjm.ACTIONS,
         Action(
@@ -47,6 +52,7 @@ RULEBOOK = MarketRules(
             site_changes.report_change,
             "Tell the operator that a site's load has changed by 20% or more, in over half of the hours, "
             "for over 20 days.",
+            beside=Filing,
         ),
         Action(
             "adjust-baseline",
@@ -56,11 +62,13 @@ RULEBOOK = MarketRules(
             site_changes.adjust_baseline,
             "After the aggregator has reported a lasting change, scale the facility's baselines between two days. "
             "Where adjustments share a day the later holds, so 0% undoes one.",
+            beside=Filing,
         ),
     ],
     windows=bids.MARKET.windows,
     steps=bids.MARKET.steps,
     horizon=bids.MARKET.horizon,
     after_prices=bids.MARKET.clear_waiting,
+    tiles=lambda actor: [*day_ahead_tiles(actor), *real_time.tiles(actor)],
     records=[Bid, Award, Dispatch, Filing, EspLoad, Temperature],
 )

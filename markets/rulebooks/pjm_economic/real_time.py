@@ -1,14 +1,18 @@
 """Reduction in real time: by the aggregator's own choice, or dispatched by the ISO."""
 
 from collections.abc import Collection
+from decimal import Decimal
 
 from drp.common.hours import HOUR, describe_hours
 from drp.common.refusals import Refusal
+from drp.common.units import describe_mw
 from markets.days import FacilityHours, bounds, clock_hours, run_on
 from markets.dispatches import calls_of, contents_for, store_dispatches
 from markets.models import Dispatch, EventHour, Order
 from markets.permissions import own_enrolment
+from markets.rulebook import Tile
 from markets.rulebooks.pjm_economic.bids import MARKET, require_no_lmp_contract
+from markets.tiles import enrolled_today, order_url, reducing_now
 from notifications.content import Content
 from notifications.kinds import Kind
 from notifications.notices import issue_notices
@@ -72,3 +76,11 @@ def _require_free(wanted: Dispatch, hours: Collection[int]) -> None:
         raise Refusal(
             "overlap", f"{wanted.enrolment} already has a cleared bid or a reduction in {describe_hours(shared)}."
         )
+
+
+def tiles(actor: Actor) -> list[Tile]:
+    dispatchable = [Facility(**each.details) for each in enrolled_today(actor).filter(details__dispatchable=True)]
+    mw = sum((each.reduction_mw for each in dispatchable), Decimal(0))
+    cost = sum(each.reduction_mw * each.strike_price for each in dispatchable)
+    note = f"${cost:,.0f} an hour at their strike prices"
+    return [Tile("Dispatchable", f"{describe_mw(mw)} MW", note, order_url(actor, "dispatch")), reducing_now(actor)]

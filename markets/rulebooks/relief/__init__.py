@@ -2,7 +2,7 @@
 
 from markets.models import Award, Bid, Dispatch, Filing, Outage
 from markets.rulebook import Action, MarketRules
-from markets.rulebooks.relief import awards, curtailments, reports
+from markets.rulebooks.relief import awards, curtailments, reports, tiles
 from registration.roles import Role
 
 RULEBOOK = MarketRules(
@@ -14,6 +14,7 @@ RULEBOOK = MarketRules(
             awards.MonthBid,
             awards.bid,
             "Offer at least {minimum_mw} MW for a month, until bidding closes. A later bid replaces the month's.",
+            beside=Bid,
         ),
         Action(
             "curtail",
@@ -24,6 +25,8 @@ RULEBOOK = MarketRules(
             "For when operating reserves are down to 3%. An order starts on a business day, at least "
             "{notice_minutes} minutes from now, and lasts one to four hours within the program hours. "
             "Its notices go at once. A facility can be called for {hours_per_month} hours a month.",
+            beside=Award,
+            question="Call these facilities now? An order cannot be cancelled.",
         ),
         Action(
             "change-end",
@@ -33,6 +36,7 @@ RULEBOOK = MarketRules(
             curtailments.change_end,
             "Extend or shorten every order that has this start, before both its old end and its new. "
             "The notices go again.",
+            beside=Dispatch,
         ),
         Action(
             "award",
@@ -42,6 +46,7 @@ RULEBOOK = MarketRules(
             awards.award,
             "Reserve a facility's bid, or less of it, before the month starts. Confirm its permit first. "
             "A later award replaces the month's.",
+            beside=Bid,
         ),
         Action(
             "confirm-permit",
@@ -50,6 +55,7 @@ RULEBOOK = MarketRules(
             awards.Permit,
             awards.confirm_permit,
             "Record that you hold the air district's release letter for a facility's generators.",
+            beside=Filing,
         ),
         Action(
             "outage",
@@ -58,6 +64,8 @@ RULEBOOK = MarketRules(
             reports.OutageDay,
             reports.record_outage,
             "Record a day on which firm load was interrupted. Every baseline leaves it out, and this cannot be undone.",
+            beside=Outage,
+            question="Leave this day out of every baseline, for good?",
         ),
         Action(
             "report-unable",
@@ -67,11 +75,13 @@ RULEBOOK = MarketRules(
             reports.report_unable,
             "The ISO and the operator are told at once. It excuses nothing: the facility can still be called and "
             "is still measured. The operator settles a force majeure by an adjustment.",
+            beside=Filing,
         ),
     ],
     windows=awards.windows,
     steps=lambda program, first, last: (),
     horizon=lambda program, today: program.last_date,
     price_zones=lambda program: (),
+    tiles=tiles.tiles,
     records=[Bid, Award, Dispatch, Filing, Outage],
 )

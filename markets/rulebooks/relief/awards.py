@@ -62,8 +62,11 @@ def windows(program: Program, first: date, last: date) -> Iterator[Window]:
     month = first if first.day == 1 else next_month(first)
     while month <= min(last, month_of(program.last_date)):
         if program.calendar.days_of(month):
-            yield Window("monthly-bid", month, EVER, bids_close_at(program, month), [Role.AGGREGATOR], monthly=True)
-            yield Window("monthly-award", month, EVER, program.calendar.instant(month), [Role.ISO], monthly=True)
+            for action, role, closes_at in (
+                ("bid", Role.AGGREGATOR, bids_close_at(program, month)),
+                ("award", Role.ISO, program.calendar.instant(month)),
+            ):
+                yield Window(f"monthly-{action}", month, EVER, closes_at, [role], True, page="market", action=action)
         month = next_month(month)
 
 
