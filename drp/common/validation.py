@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationError, WithJsonSchema
 
 from drp.common.refusals import Refusal
 
@@ -26,7 +26,12 @@ def _first_of_month(value: Any) -> Any:
 
 # Far enough inside the calendar that date arithmetic on them cannot overflow.
 Day = Annotated[date, Field(ge=date(1970, 1, 1), le=date(2200, 1, 1))]
-Month = Annotated[Day, BeforeValidator(_first_of_month), PlainSerializer(lambda day: f"{day:%Y-%m}", when_used="json")]
+Month = Annotated[
+    Day,
+    BeforeValidator(_first_of_month),
+    PlainSerializer(lambda day: f"{day:%Y-%m}", when_used="json"),
+    WithJsonSchema({"type": "string", "pattern": r"^[0-9]{4}-[0-9]{2}$", "examples": ["2026-07"]}),
+]
 HourEnding = Annotated[int, Field(ge=1, le=25)]
 Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")]
 

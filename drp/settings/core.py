@@ -28,7 +28,7 @@ except ValueError:
 if PRODUCTION and CLOCK_SHIFT_SECONDS:
     raise ImproperlyConfigured("DRP_CLOCK_SHIFT_SECONDS is for tests and drills. Unset it in production.")
 
-OWN_APPS = ["registration", "notifications", "metering", "markets", "settlement", "drp.dashboard"]
+OWN_APPS = ["registration", "notifications", "metering", "markets", "settlement", "drp.seasons", "drp.dashboard"]
 INSTALLED_APPS = [
     *OWN_APPS,
     "django.contrib.auth",

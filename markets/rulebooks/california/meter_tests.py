@@ -8,6 +8,7 @@ from drp.common.validation import Name
 from markets.models import MeterTest, Order
 from markets.permissions import own_enrolment
 from markets.rulebooks.california.days import Hours, OrderForDay, rules_for_hours
+from registration import audit
 from registration.actors import Actor
 
 
@@ -40,3 +41,5 @@ def order_test(actor: Actor, fields: TestOrder, order: Order) -> None:
         for hour in sorted(set(fields.hours))
     )
     MeterTest.unscoped.bulk_create(tests, ignore_conflicts=True)
+    # The aggregator and the ESP may see the test, but not the IOU's order.
+    audit.record(actor, "order-meter-test", enrolment, after={"day": day, "hours": sorted(set(fields.hours))})

@@ -10,7 +10,9 @@ from django.db.models import QuerySet
 
 from drp.common.hours import month_of
 from markets.models import HourNomination, MonthNomination, Offer
-from registration.models import Enrolment, Program
+from registration import audit
+from registration.actors import Actor
+from registration.models import Enrolment, Participant, Program
 from registration.rulebooks.california import Rules
 
 ZERO = Decimal(0)
@@ -71,9 +73,16 @@ def summed(held: Iterable[Position]) -> dict[tuple[str, str, int], Decimal]:
 
 def move_to_reservation(program: Program, day: date) -> None:
     """Put the day's sums in the reservation market, in place of any that were there."""
-    Offer.of(program).filter(day=day).delete()
+    offers, sums = Offer.of(program).filter(day=day), summed(positions(program, day))
+    before = {(zone, block, hour): mw for zone, block, hour, mw in offers.values_list("zone", "block", "hour", "mw")}
+    if before:
+        offers.delete()
     start_of = program.calendar.hour_start
     Offer.unscoped.bulk_create(
         Offer(program=program, day=day, hour=hour, start_at=start_of(day, hour), zone=zone, block=block, mw=mw)
-        for (zone, block, hour), mw in summed(positions(program, day)).items()
+        for (zone, block, hour), mw in sums.items()
     )
+    # An IOU cannot see the nominations, so its feed is told of the sums.
+    changed = sorted({zone for (zone, _, _), _ in before.items() ^ sums.items()})
+    for iou in Participant.of(program).filter(zones__overlap=changed):
+        audit.record(Actor.system(program), "change-offers", program, after={"day": day}, concerns=iou)

@@ -1,0 +1,89 @@
+"""Made-up loads that follow the working week and the weather, and answer curtailments."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from zlib import crc32
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drp.common.hours import days_from, hour_starts
+from drp.seasons.demo.weather import hourly_fahrenheit
+from registration.models import Program
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Shares of the working-day load: what stays on when closed, and what each degree above 75 °F adds."""
+
+    name: str
+    idle: float
+    cooling: float
+
+
+KINDS = [
+    Kind("Pumping Plant", 0.97, 0.0),
+    Kind("Cold Storage", 0.8, 0.004),
+    Kind("Cement Works", 0.7, 0.0),
+    Kind("Cannery", 0.45, 0.002),
+    Kind("Office Park", 0.35, 0.008),
+    Kind("Data Center", 0.93, 0.003),
+    Kind("Steel Mill", 0.55, 0.0),
+    Kind("Shopping Center", 0.4, 0.009),
+    Kind("Campus", 0.55, 0.006),
+]
+
+
+@dataclass(frozen=True)
+class Site:
+    """`response` is the share of a call that it delivers, and `misses` the chance that it ignores one."""
+
+    name: str
+    meter: str
+    kind: Kind
+    mw: float
+    response: float = 1.15
+    misses: float = 0.0
+
+
+def day_load(site: Site, day: date, *, is_business_day: bool, called: Mapping[int, Decimal]) -> NDArray[np.float64]:
+    """MW by hour of the day from midnight. `called` is MW by hour ending."""
+    random = np.random.default_rng([day.toordinal(), crc32(site.meter.encode())])
+    hours = np.arange(24)
+    working = np.clip((hours - 4.5) / 3, 0, 1) * np.clip((22.5 - hours) / 3, 0, 1) * (1 if is_business_day else 0.3)
+    share = site.kind.idle + (1 - site.kind.idle) * working
+    share += site.kind.cooling * np.maximum(hourly_fahrenheit(day) - 75, 0)
+    load = site.mw * share * random.normal(1, 0.012) * random.normal(1, 0.01, 24)
+    response = random.normal(site.response, 0.04) * (0.1 if random.random() < site.misses else 1)
+    for hour, mw in called.items():
+        load[hour - 1] = max(load[hour - 1] - float(mw) * response, load[hour - 1] * 0.08)
+    return load
+
+
+def meter_file(
+    program: Program,
+    sites: Sequence[Site],
+    first: date,
+    last: date,
+    called: Mapping[tuple[str, date], Mapping[int, Decimal]],
+    lost: Sequence[tuple[str, date]] = (),
+) -> bytes:
+    """Hourly kWh with a column for each meter. `called` and `lost` are keyed by a site's name and a day."""
+    lines = [",".join(["start", *(f"{site.meter} (kWh)" for site in sites)])]
+    for day in days_from(first, last):
+        is_business_day = program.calendar.is_business_day(day)
+        columns = [
+            [""] * 24
+            if (site.name, day) in lost
+            else [
+                f"{mw * 1000:.1f}"
+                for mw in day_load(site, day, is_business_day=is_business_day, called=called.get((site.name, day), {}))
+            ]
+            for site in sites
+        ]
+        for start_at in hour_starts(day, program.zone).values():
+            local = start_at.astimezone(program.zone)
+            lines.append(",".join([local.isoformat(), *(column[local.hour] for column in columns)]))
+    return "\n".join(lines).encode()

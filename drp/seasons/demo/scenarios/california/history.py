@@ -1,0 +1,185 @@
+"""The program's past, given as real orders and settled by the real jobs."""
+
+from collections.abc import Callable
+from datetime import date, datetime, time
+from decimal import Decimal
+from random import Random
+from zoneinfo import ZoneInfo
+
+from drp.common.hours import DAY, days_from, next_month
+from drp.seasons import sandbox
+from drp.seasons.demo.feeding import feed
+from drp.seasons.demo.scenario import VIA, cast, order_at
+from drp.seasons.demo.scenarios.california.parties import AGGREGATORS, ESPS, IOUS, customers
+from drp.seasons.demo.weather import high_fahrenheit
+from drp.seasons.models import Simulation
+from markets.clock import run_markets
+from markets.rulebooks.california.days import is_operating_day
+from markets.rulebooks.california.windows import month_nomination
+from markets.trades import history as trade_history
+from notifications import history as notice_history
+from notifications.acknowledgements import acknowledge
+from notifications.attention import unanswered_notices
+from registration.actors import Actor
+from registration.enrolments import enrol_cleared
+from registration.models import Program, Sponsor
+from registration.programs import create_program
+from registration.roles import Role
+from registration.rulebooks.california import RULEBOOK
+from settlement.invoices import record_payment
+from settlement.issuing import issue_due
+from settlement.ledger import settle_due_months
+from settlement.summaries import unpaid_invoices
+
+NAME = "california"
+ZONE = ZoneInfo(RULEBOOK.time_zone)
+# A Thursday on which both nomination markets are open: Friday's, and August's.
+TODAY = date(2026, 7, 23)
+STARTS_AT = datetime.combine(TODAY, sandbox.MORNING, ZONE)
+FIRST_READING = date(2025, 5, 1)
+RESERVED = {"1-3": [16, 17, 18], "1-5": [14, 15, 16, 17, 18], "1-8": list(range(12, 20))}
+WARM, HOT, VERY_HOT = 93, 96, 100
+STATEMENT_DAY = 17
+
+
+class Past:
+    def __init__(self) -> None:
+        self.random = Random(2002)
+        self.program = program = _make_program()
+        self.operator = cast(program, "operator", "Program Operations", Role.OPERATOR)
+        self.parties = {
+            name: cast(program, f"aggregator{number}", name, Role.AGGREGATOR)
+            for number, name in enumerate(AGGREGATORS, 1)
+        }
+        for number, (name, zones) in enumerate(IOUS.items(), 1):
+            self.parties[name] = cast(program, f"iou{number}", name, Role.IOU, zones)
+        for username, name in zip(["esp1", None], ESPS, strict=True):
+            self.parties[name] = cast(program, username, name, Role.ESP)
+        self.iou_of = {zone: self.parties[name] for name, zones in IOUS.items() for zone in zones}
+        self._enrol()
+
+    def _enrol(self) -> None:
+        for customer in customers():
+            aggregator, kind = self.parties[customer.aggregator].participant, customer.site.kind
+            assert aggregator
+            enrol_cleared(
+                self.operator,
+                facility=customer.site.name,
+                customer=f"{customer.site.name} Company",
+                aggregator=aggregator,
+                esp=self.parties[customer.esp].participant if customer.esp else None,
+                zone=customer.zone,
+                meters=[customer.site.meter],
+                details={
+                    "block": customer.block,
+                    "service": "direct-access" if customer.esp else "bundled",
+                    "flat": not kind.cooling,
+                },
+            )
+
+    def live(self, today: date) -> None:
+        """One day's orders, in the order of their times."""
+        calendar = self.program.calendar
+        month, tomorrow = next_month(today), calendar.business_day_after(today)
+        if today.day == STATEMENT_DAY and not 1 < today.month < 7:
+            self.send_statements(today)
+        if is_operating_day(calendar, today) and high_fahrenheit(today) > VERY_HOT:
+            self.curtail(today)
+        if calendar.runs_on(month) and today == calendar.day_of(month_nomination(calendar, month).opens_at):
+            self.nominate_month(today, month)
+        if calendar.is_business_day(today) and is_operating_day(calendar, tomorrow):
+            if high_fahrenheit(tomorrow) > WARM:
+                self.nominate_day(today, tomorrow)
+            if high_fahrenheit(tomorrow) > HOT:
+                self.reserve(today, tomorrow)
+            elif tomorrow.day == 11:
+                self.test_meters(today, tomorrow)
+
+    def nominate_month(self, today: date, month: date) -> None:
+        growth = 0.88 if month.year < TODAY.year else 1
+        for each in customers():
+            mw = round(each.mnc * Decimal(growth * self.random.uniform(0.95, 1.04)), 2)
+            fields = {"facility": each.site.name, "month": month, "mw": mw}
+            order_at(self.parties[each.aggregator], today, time(8, 30), "nominate-month", **fields)
+
+    def nominate_day(self, today: date, day: date) -> None:
+        for each in self.random.sample(customers(), 4):
+            mw = dict.fromkeys(RESERVED["1-3"], round(each.mnc * Decimal(self.random.uniform(0.1, 0.3)), 2))
+            order_at(
+                self.parties[each.aggregator],
+                today,
+                time(9, 20),
+                "nominate-day",
+                facility=each.site.name,
+                day=day,
+                mw=mw,
+            )
+
+    def reserve(self, today: date, day: date) -> None:
+        for zone, iou in self.iou_of.items():
+            order_at(iou, today, time(13, 10), "reserve", zone=zone, day=day, hours=RESERVED)
+
+    def curtail(self, day: date) -> None:
+        hours = [16, 17, 18] if high_fahrenheit(day) > VERY_HOT + 3 else [16, 17]
+        for zone in self.random.sample(sorted(self.iou_of), 3):
+            for block in RESERVED:
+                order_at(self.iou_of[zone], day, time(8, 5), "curtail", zone=zone, block=block, day=day, hours=hours)
+
+    def test_meters(self, today: date, day: date) -> None:
+        for each in self.random.sample(customers(), 3):
+            order_at(
+                self.iou_of[each.zone], today, time(14), "meter-test", facility=each.site.name, day=day, hours=[17]
+            )
+
+    def send_statements(self, today: date) -> None:
+        self.catch_up(datetime.combine(today, time(8), ZONE))
+        feed(self.program)
+        settle_due_months(self.program)
+        for invoice in unpaid_invoices(self.operator):
+            record_payment(self.operator, invoice, min(invoice.due_date, today))
+        issue_due(self.operator)
+
+    def catch_up(self, at: datetime) -> None:
+        sandbox.skip_to(self.program, at)
+        run_markets(self.program)
+        notice_history.close_history(self.program)
+        trade_history.close_history(self.program)
+
+    def this_morning(self) -> None:
+        """One zone is already called, and one aggregator has not answered."""
+        self.catch_up(datetime.combine(TODAY, time(7), ZONE))
+        call = {"zone": "PGE4", "block": "1-8", "day": TODAY, "hours": [13, 14, 15, 16, 17]}
+        order_at(self.iou_of["PGE4"], TODAY, time(7, 40), "curtail", **call)
+        sandbox.pass_time(self.program, datetime.combine(TODAY, time(8, 19), ZONE))
+        waiting = list(unanswered_notices(self.operator))
+        silent = next(notice for notice in waiting if notice.recipient.role == Role.AGGREGATOR)
+        for notice in waiting:
+            if notice != silent:
+                acknowledge(self.parties[notice.recipient.name], notice)
+        sandbox.pass_time(self.program, STARTS_AT)
+        sandbox.run_all_jobs(self.program)
+
+
+def _make_program() -> Program:
+    program = create_program(
+        Sponsor.unscoped.create(name="Demo Water Authority", is_sandbox=True),
+        name="California Demand Reserves",
+        rulebook=RULEBOOK.name,
+        first_date=date(2025, 6, 1),
+        last_date=date(2026, 9, 30),
+        rules=RULEBOOK.suggested_rules,
+        sandbox_at=datetime.combine(FIRST_READING, time(), ZONE),
+        via=VIA,
+    )
+    Simulation.unscoped.create(program=program, scenario=NAME, fed_through=FIRST_READING - DAY)
+    return program
+
+
+def build(progress: Callable[[str], None]) -> None:
+    progress("Building the demo. This happens once.")
+    past = Past()
+    for day in days_from(FIRST_READING, TODAY - DAY):
+        if day.day == 1 and past.program.calendar.runs_on(day):
+            progress(f"  California, {day:%B %Y}")
+        past.live(day)
+    past.this_morning()

@@ -1,0 +1,4 @@
+from drp.seasons.demo.feeding import feed
+from registration.clock_jobs import Job
+
+JOBS = [Job("feed-the-demo", feed, every_seconds=60, queue="batch", rank=39)]
