@@ -20,7 +20,6 @@ from markets.trades import history as trade_history
 from notifications import history as notice_history
 from notifications.acknowledgements import acknowledge
 from notifications.attention import unanswered_notices
-from registration.actors import Actor
 from registration.enrolments import enrol_cleared
 from registration.models import Program, Sponsor
 from registration.programs import create_program
