@@ -39,4 +39,13 @@ def when(instant: datetime | None) -> str:
     return f"{local:%a} {local.day} {local:%b %Y, %H:%M %Z}"
 
 
+@register.filter
+def countdown(instant: datetime, now: datetime) -> str:
+    """`2 h 5 min`, rounded down so that it never promises time that is not there."""
+    hours, minutes = divmod(int((instant - now).total_seconds()) // 60, 60)
+    days, hours = divmod(hours, 24)
+    parts = [(days, "day" if days == 1 else "days"), (hours, "h")] if days else [(hours, "h"), (minutes, "min")]
+    return " ".join(f"{number} {unit}" for number, unit in parts if number) or "under a minute"
+
+
 register.filter("hours", describe_hours)

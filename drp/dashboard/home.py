@@ -1,27 +1,51 @@
-"""Where a user lands."""
+"""Where a user lands: each role's questions, answered at a glance."""
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path
 
+from drp.dashboard import today
+from drp.dashboard.needs import needs_of
+from drp.dashboard.timeline import timeline, version_of
+from markets.rulebook import market_rules
+from markets.trades.views import has_trades
 from registration.access import Menu, page, page_url, signed_in
 from registration.actors import Actor
 from registration.models import Membership
-from registration.roles import EVERYONE
+from registration.roles import EVERYONE, Role
+from settlement.summaries import at_risk, month_so_far
+
+MOST_ROWS = 6
 
 
 @signed_in
 def start(request: HttpRequest) -> HttpResponse:
-    """Goes straight to a user's only program, and lists several."""
-    memberships = Membership.unscoped.filter(user=request.user).select_related("program__sponsor", "participant")
-    if len(memberships) == 1:
-        return redirect(page_url(memberships[0].program, "home"))
-    return render(request, "dashboard/programs.html", {"memberships": memberships})
+    """Goes to the first program that the user joined. The account page lists them all."""
+    first = Membership.unscoped.filter(user=request.user.pk).select_related("program").order_by("pk").first()
+    return redirect(page_url(first.program, "home") if first else "account")
 
 
 @page(EVERYONE, menu=Menu("Home", ""))
 def home(request: HttpRequest, actor: Actor) -> HttpResponse:
-    return render(request, "dashboard/home.html")
+    """The page asks again with `seen`, and is left alone while nothing has changed."""
+    program = actor.program
+    if request.GET.get("seen") == version_of(program):
+        return HttpResponse(status=204)
+    risks = at_risk(actor)
+    context = {
+        "version": version_of(program),
+        "needs": needs_of(actor),
+        "tiles": market_rules(program).tiles(actor),
+        "windows": timeline(actor)[:MOST_ROWS],
+        "calls": today.calls(actor),
+        "last_event": today.last_event(actor),
+        "money": month_so_far(actor),
+        "risks": risks[:MOST_ROWS],
+        "risk_count": len(risks),
+        "risk_cents": sum(risk.cents for risk in risks),
+        "trades": today.trades(actor) if actor.role == Role.ESP and has_trades(program) else None,
+    }
+    return render(request, "dashboard/home.html", context)
 
 
 urlpatterns = [path("", start, name="start")]

@@ -10,6 +10,7 @@ from registration import audit
 from registration.actors import Actor
 from registration.clock_jobs import Job, all_jobs
 from registration.models import Program
+from registration.playing import may_play
 from registration.roles import Role
 
 # Early enough to nominate for tomorrow and to curtail this afternoon.
@@ -17,9 +18,15 @@ MORNING = time(9)
 MOST_DAYS = 400
 
 
+def may_move_clock(actor: Actor) -> bool:
+    """The operator may, also while it plays another party."""
+    return actor.program.is_sandbox and ((actor.role == Role.OPERATOR and actor.may_write) or may_play(actor))
+
+
 def move_clock(actor: Actor, to: datetime) -> None:
     """Move a sandbox forward to an instant, and bring its baselines and money up to date."""
-    actor.require(Role.OPERATOR, to="move a sandbox's clock")
+    if not may_move_clock(actor):
+        actor.require(Role.OPERATOR, to="move a sandbox's clock")
     program = actor.program
     if not program.is_sandbox:
         raise Refusal("not-permitted", "A live program follows the wall clock. Only a sandbox's clock can be moved.")

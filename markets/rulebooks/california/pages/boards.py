@@ -15,8 +15,8 @@ from markets.batches import BatchRefusal, Orders, give_orders
 from markets.pages.orders import to_receipt
 from markets.rulebook import takes
 from markets.rulebooks.california import windows
+from markets.rulebooks.california.board import Board, board_of
 from markets.rulebooks.california.days import operating_days
-from markets.rulebooks.california.pages.board import Board, board_of
 from markets.rulebooks.california.pages.choosing import choose_day
 from registration.access import Menu, page
 from registration.actors import Actor

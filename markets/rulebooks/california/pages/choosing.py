@@ -7,9 +7,7 @@ from datetime import date, datetime
 from django.http import Http404, HttpRequest
 
 from drp.common.hours import DAY, month_of
-from markets.rulebook import Window
 from markets.rulebooks.california.days import operating_days
-from registration.calendars import Calendar
 from registration.models import Program
 
 
@@ -58,20 +56,3 @@ def _choose(request: HttpRequest, days: Sequence[date], asked: date | None, to_c
         else ""
     )
     return Choice(day, days[index - 1] if index else None, days[index + 1] if day != days[-1] else None, moved)
-
-
-@dataclass(frozen=True)
-class Status:
-    is_open: bool
-    sentence: str
-
-
-def status_of(calendar: Calendar, now: datetime, markets: Sequence[Window]) -> Status:
-    """Of the market that is open, or else the next to open, or else the last to close."""
-    window = next((window for window in markets if now < window.closes_at), markets[-1])
-    name = f"The {window.title.lower()} market"
-    if now < window.opens_at:
-        return Status(False, f"{name} opens at {calendar.describe(window.opens_at)}.")
-    if window.is_open(now):
-        return Status(True, f"{name} is open until {calendar.describe(window.closes_at)}.")
-    return Status(False, f"{name} closed at {calendar.describe(window.closes_at)}.")

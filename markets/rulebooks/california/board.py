@@ -7,8 +7,8 @@ from decimal import Decimal
 from markets.models import CurtailedHour, MarketStep, Offer, ReservedHour
 from markets.rulebooks.california import windows
 from markets.rulebooks.california.curtailments import hours_used
-from markets.rulebooks.california.pages.choosing import Status, status_of
 from markets.rulebooks.california.positions import ZERO, positions, summed
+from markets.rulebooks.california.status import Status, status_of
 from markets.rulebooks.california.steps import MOVE
 from registration.models import Enrolment, Program
 from registration.rulebooks.california import Rules

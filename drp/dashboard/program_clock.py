@@ -1,0 +1,65 @@
+"""The bar that shows the program's time, and the controls that move a sandbox's."""
+
+from datetime import datetime
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import path
+from django.utils.http import url_has_allowed_host_and_scheme
+
+from drp.common.forms import refusals_on
+from drp.dashboard.timeline import version_of
+from drp.seasons.sandbox import MOVES, may_move_clock, move_clock
+from registration.access import page, page_url
+from registration.actors import Actor
+from registration.roles import EVERYONE
+
+
+class MoveForm(forms.Form):
+    to = forms.DateTimeField(
+        label="Move the clock to",
+        widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"),
+        help_text="In the program's time zone. It cannot be moved back.",
+    )
+
+
+@page(EVERYONE)
+def clock_time(request: HttpRequest, actor: Actor) -> HttpResponse:
+    """The part of the bar that keeps itself up to date."""
+    if request.GET.get("seen") == version_of(actor.program):
+        return HttpResponse(status=204)
+    return render(request, "dashboard/clock_time.html")
+
+
+# Whoever the operator is playing may move it too.
+@page(EVERYONE, writers=EVERYONE, offered=lambda program: program.is_sandbox)
+def sandbox_clock(request: HttpRequest, actor: Actor) -> HttpResponse:
+    program = actor.program
+    if request.method != "POST":
+        form = MoveForm(initial={"to": program.now()})
+    elif not may_move_clock(actor):
+        raise PermissionDenied("Only the operator moves a sandbox's clock.")
+    else:
+        move = MOVES.get(request.POST.get("move", ""))
+        form = MoveForm({"to": move[1](program)} if move else request.POST)
+        if form.is_valid():
+            with refusals_on(form):
+                return _move(request, actor, form.cleaned_data["to"])
+    return render(request, "dashboard/sandbox_clock.html", {"form": form if may_move_clock(actor) else None})
+
+
+def _move(request: HttpRequest, actor: Actor, to: datetime) -> HttpResponse:
+    move_clock(actor, to)
+    messages.success(request, f"It is now {actor.program.calendar.describe(to)}.")
+    back = request.POST.get("next", "")
+    is_ours = back.isprintable() and url_has_allowed_host_and_scheme(back, allowed_hosts=None)
+    return redirect(back if is_ours and back.startswith("/") else page_url(actor.program, "home"))
+
+
+program_pages = [
+    path("clock/", sandbox_clock, name="sandbox-clock"),
+    path("clock/time/", clock_time, name="clock-time"),
+]

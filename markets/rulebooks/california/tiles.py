@@ -1,0 +1,85 @@
+"""The home page's figures: what an aggregator has nominated, and what an IOU can still call."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.db.models import Count, Sum
+
+from drp.common.exact import Exact
+from drp.common.hours import describe_hours, month_of, next_month
+from drp.common.money import describe_money
+from drp.common.units import describe_mw
+from markets.models import HourNomination, MonthNomination
+from markets.rulebook import Tile
+from markets.rulebooks.california.board import Board, board_of
+from markets.rulebooks.california.days import is_operating_day
+from markets.rulebooks.california.windows import month_nomination
+from registration.access import page_url
+from registration.actors import Actor
+from registration.models import Enrolment
+from registration.roles import Role
+
+
+def tiles(actor: Actor) -> list[Tile]:
+    if actor.role == Role.ESP:
+        return []
+    return list(_callable(actor) if actor.role == Role.IOU else _nominated(actor))
+
+
+def _nominated(actor: Actor) -> Iterator[Tile]:
+    program, calendar, today = actor.program, actor.program.calendar, actor.program.today()
+    for month in (month_of(today), next_month(today)):
+        days = calendar.days_of(month)
+        if days and month_nomination(calendar, month).opens_at <= program.now():
+            given = MonthNomination.visible_to(actor).filter(month=month).aggregate(mw=Sum("mw"), count=Count("pk"))
+            enrolled = Enrolment.visible_to(actor) & Enrolment.in_force(program, days[0], days[-1])
+            yield Tile(
+                f"Nominated for {month:%B}",
+                f"{describe_mw(given['mw'] or 0)} MW",
+                f"{given['count']} of {enrolled.values('facility').distinct().count()} facilities",
+                page_url(program, "month-nominations", day=month),
+            )
+    day = calendar.business_day_after(today)
+    if is_operating_day(calendar, day):
+        hours = dict(HourNomination.visible_to(actor).filter(day=day).values_list("hour").annotate(Sum("mw")))
+        yield Tile(
+            f"Added for {day:%A}",
+            f"{describe_mw(max(hours.values(), default=0))} MW",
+            f"at most, in {describe_hours(hours)}" if hours else "no additional capacity",
+            page_url(program, "day-nominations", day=day),
+        )
+
+
+def _callable(actor: Actor) -> Iterator[Tile]:
+    program, today = actor.program, actor.program.today()
+    for zone in actor.zones:
+        if is_operating_day(program.calendar, today) and zone in program.rules(today).zones:
+            yield _to_curtail(
+                board_of(program, "curtailment", zone, today), page_url(program, "curtailments", day=today)
+            )
+        day = program.calendar.business_day_after(today)
+        if is_operating_day(program.calendar, day) and zone in program.rules(day).zones:
+            yield _to_reserve(
+                board_of(program, "reservation", zone, day), day, page_url(program, "reservations", day=day)
+            )
+
+
+def _to_curtail(board: Board, url: str) -> Tile:
+    label = f"{board.zone}: can still call today"
+    free = [(block, cell) for block in board.blocks for cell in block.cells if not cell.locked and not cell.curtailed]
+    if not free:
+        return Tile(label, "0.000 MW", "no reserved hour is open", url)
+    hours = {cell.hour for _, cell in free}
+    best = max(hours, key=lambda hour: sum(cell.mw for _, cell in free if cell.hour == hour))
+    called = [(cell.mw, block.energy_price) for block, cell in free if cell.hour == best]
+    cost = describe_money(int(Exact.of(mw * price for mw, price in called).rounded(2).sum()))
+    peak = describe_mw(sum(mw for mw, _ in called))
+    return Tile(label, f"{peak} MW", f"at most, for about {cost} an hour; open in {describe_hours(hours)}", url)
+
+
+def _to_reserve(board: Board, day: date, url: str) -> Tile:
+    peak = describe_mw(max(dict(board.totals())["Nominated"]))
+    hours = {cell.hour for block in board.blocks for cell in block.cells if cell.reserved}
+    return Tile(
+        f"{board.zone}: nominated for {day:%A}", f"{peak} MW", f"at most; {describe_hours(hours)} reserved", url
+    )
