@@ -78,7 +78,7 @@ def _step_after(program: Program, nomination: HourNomination) -> Step | None:
     if program.today() <= day:
         text = "Go to the next morning. Curtailment notices go, and meter data and prices arrive."
         return Step(6, text, "operator", page_url(program, "notices"), calendar.instant(day + DAY, sandbox.MORNING))
-    text = f"See what {nomination.facility.name} earned on {_named(day)}, down to each hour's formula. That is the whole path."
+    text = f"See what {nomination.facility.name} earned on {_named(day)}, hour by hour. That ends the guide."
     return Step(7, text, aggregator, page_url(program, "statements"))
 
 

@@ -22,7 +22,7 @@ MOST_NOTICES = 5
 
 @dataclass(frozen=True)
 class Calls:
-    """`hours` are today's firm (hour, facilities, MW). `answers` counts the notices that want one, and those with it."""
+    """`hours` are today's firm (hour, facilities, MW). `answers` counts the notices sent and acknowledged."""
 
     hours: list[tuple[int, int, Decimal | None]]
     notices: list[Notice]

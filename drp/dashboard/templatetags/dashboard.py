@@ -1,5 +1,6 @@
-"""What the frame of every page shows of the clock and the demo."""
+"""What pages show from apps above their own: the clock, the demo, and advice beside a nomination."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import template
@@ -7,6 +8,7 @@ from django import template
 from drp.dashboard import demo_guide, timeline
 from drp.seasons import demo, sandbox
 from registration.actors import Actor
+from settlement.advice import advice_for
 
 register = template.Library()
 
@@ -18,6 +20,13 @@ register.simple_tag(demo_guide.current_step, name="demo_step")
 @register.simple_tag
 def clock_moves(actor: Actor) -> list[tuple[str, str]]:
     return [(name, label) for name, (label, _) in sandbox.MOVES.items()] if sandbox.may_move_clock(actor) else []
+
+
+@register.simple_tag
+def with_advice(actor: Actor, rows: Sequence[Any]) -> list[tuple[Any, Any]]:
+    """Each row that has an `enrolment`, with the advice for it or None."""
+    advice = advice_for(actor, [row.enrolment for row in rows])
+    return [(row, advice.get(row.enrolment.pk)) for row in rows]
 
 
 @register.simple_tag

@@ -1,7 +1,7 @@
 """The markets of the California Demand Reserves Partnership."""
 
 from markets.rulebook import Action, MarketRules
-from markets.rulebooks.california import curtailments, meter_tests, nominations, reservations, steps, windows
+from markets.rulebooks.california import curtailments, meter_tests, nominations, reservations, steps, tiles, windows
 from registration.roles import Role
 
 RULEBOOK = MarketRules(
@@ -18,4 +18,5 @@ RULEBOOK = MarketRules(
     steps=steps.steps,
     horizon=windows.horizon,
     price_zones=lambda program: program.rules(program.last_date).zones.values(),
+    tiles=tiles.tiles,
 )

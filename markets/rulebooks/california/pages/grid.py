@@ -39,6 +39,7 @@ class Row:
     locked: Mapping[str, str] = field(default_factory=dict)
     note: Any = None
     error: str = ""
+    peak_mw: Decimal = Decimal(0)
 
     @classmethod
     def showing(cls, enrolment: Enrolment, columns: Sequence[str], standing: Values, **more: Any) -> "Row":

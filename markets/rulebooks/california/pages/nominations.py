@@ -102,8 +102,10 @@ def _uploaded(request: HttpRequest, grid: Grid) -> list[Row]:
 
 
 def _shape(grid: Grid, rows: Sequence[Row]) -> dict[str, Any]:
-    """What the rows come to in each hour."""
+    """What the rows come to in each hour. Each row is given its own highest hour."""
     held, hours = [grid.position_of(row) for row in rows], grid.rules.program_hours
+    for row, position in zip(rows, held, strict=True):
+        row.peak_mw = max(map(position.mw, hours))
     mnc = [sum(position.mnc(hour) for position in held) for hour in hours]
     ahc = [sum(position.ahc(hour) for position in held) for hour in hours]
     values = [
