@@ -7,10 +7,11 @@ from django.db.models import Count, Q
 from drp.common.hours import describe_hours, is_contiguous
 from drp.common.refusals import Refusal
 from drp.common.validation import Name
+from markets.days import Hours, OrderForDay
 from markets.models import CurtailedHour, EventHour, MarketStep, Order, ReservedHour
 from markets.permissions import require_own_zone
 from markets.rulebooks.california import notices, windows
-from markets.rulebooks.california.days import Hours, OrderForDay, require_block, rules_for_hours
+from markets.rulebooks.california.days import require_block, rules_for_hours
 from markets.trades.building import Route, build_trades
 from registration.actors import Actor
 from registration.models import Participant, Program

@@ -2,22 +2,17 @@
 
 from pydantic import Field
 
-from drp.common.hours import describe_hours
 from drp.common.refusals import Refusal
-from drp.common.validation import Name
+from markets.days import FacilityHours, Hours
 from markets.models import MeterTest, Order
 from markets.permissions import own_enrolment
-from markets.rulebooks.california.days import Hours, OrderForDay, rules_for_hours
+from markets.rulebooks.california.days import rules_for_hours
 from registration import audit
 from registration.actors import Actor
 
 
-class TestOrder(OrderForDay):
-    facility: Name
+class TestOrder(FacilityHours):
     hours: Hours = Field(min_length=1)
-
-    def summary(self) -> str:
-        return f"{self.facility}, {self.day}: {describe_hours(self.hours)}"
 
 
 def order_test(actor: Actor, fields: TestOrder, order: Order) -> None:

@@ -11,11 +11,12 @@ from drp.common.hours import describe_hours, is_contiguous
 from drp.common.refusals import Refusal
 from drp.common.units import checked_mw, describe_mw
 from drp.common.validation import Month, Name
+from markets.days import OrderForDay, days_in
 from markets.models import HourNomination, MonthNomination, Order
 from markets.permissions import own_enrolment
 from markets.rulebook import OrderFields
 from markets.rulebooks.california import windows
-from markets.rulebooks.california.days import OrderForDay, describe_dates, rules_for_hours
+from markets.rulebooks.california.days import rules_for_hours
 from markets.rulebooks.california.positions import move_to_reservation
 from registration.actors import Actor
 from registration.models import Enrolment, Program
@@ -45,11 +46,7 @@ class DayOrder(OrderForDay):
 
 def nominate_month(actor: Actor, fields: MonthOrder, order: Order) -> None:
     program, calendar = actor.program, actor.program.calendar
-    days = calendar.days_of(fields.month)
-    if not days:
-        raise Refusal(
-            "not-a-program-hour", f"The program does not run in {fields.month:%B %Y}. {describe_dates(program)}"
-        )
+    days = days_in(program, fields.month)
     enrolment = own_enrolment(actor, fields.facility, days[0], days[-1])
     mw = checked_mw(fields.mw)
     window = windows.month_nomination(calendar, fields.month)
