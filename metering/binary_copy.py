@@ -1,6 +1,8 @@
 """Postgres's binary COPY, which is several times as fast as INSERT for arrays and large values."""
 
-from collections.abc import Iterable, Sequence
+import io
+import struct
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 from django.db import connection
@@ -24,3 +26,18 @@ def copy_in(model: type[Model], columns: Sequence[str], rows: Iterable[bytes]) -
     """`rows` are runs of encoded rows. Making them must not use the database."""
     with connection.cursor() as cursor, connection.wrap_database_errors:
         cursor.copy_expert(f"COPY {model._meta.db_table} ({', '.join(columns)}) FROM STDIN BINARY", _Pieces(rows))
+
+
+def copy_out(query: str, parameters: Sequence[object]) -> Iterator[list[memoryview]]:
+    """The rows of a query whose columns are all bytea, and never null."""
+    answer = io.BytesIO()
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        cursor.copy_expert(cursor.mogrify(f"COPY ({query}) TO STDOUT BINARY", parameters), answer)
+    rest = answer.getbuffer()[len(HEADER) : -len(TRAILER)]
+    while rest:
+        (count,), rest, row = struct.unpack_from(">h", rest), rest[2:], []
+        for _ in range(count):
+            (size,) = struct.unpack_from(">i", rest)
+            row.append(rest[4 : 4 + size])
+            rest = rest[4 + size :]
+        yield row

@@ -1,36 +1,36 @@
 """The readings in force: each meter's accepted rows laid over each other, the latest on top."""
 
-from collections import defaultdict
+import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
-from itertools import groupby
-from operator import attrgetter
-from typing import NamedTuple
+from operator import itemgetter
 
 import numpy as np
-from django.db import connection
 
+from metering.binary_copy import copy_out
 from metering.formats.readings import MISSING, REJECTED, instant_of
 from metering.models import Source
 from registration.models import Program
 
 BATCH_METER_DAYS = 20_000
+LONGEST_DAY_MINUTES = 26 * 60
+# One answer row for each shape of day, so that no Python runs for each stored row.
 ROWS = """
-    SELECT id, source_id, meter_id, (date_part('epoch', start_at) / 60)::int, interval_minutes, wh, quality
+    SELECT
+        int2send(interval_minutes),
+        string_agg(
+            int8send(id) || int8send(source_id) || int8send(meter_id)
+            || int8send((date_part('epoch', start_at) / 60)::bigint),
+            ''
+        ),
+        string_agg(wh, ''),
+        string_agg(quality, '')
     FROM metering_readingday
     WHERE meter_id = ANY(%s) AND start_at > %s AND start_at < %s AND source_id = ANY(%s)
+        AND start_at + interval '1 minute' * interval_minutes * length(quality) > %s
+    GROUP BY interval_minutes, length(wh), length(quality)
 """
-
-
-class Row(NamedTuple):
-    id: int
-    source_id: int
-    meter_id: int
-    midnight: int
-    minutes: int
-    wh: bytes
-    quality: bytes
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,11 @@ class Layer:
 
     def by_hour(self, values: np.ndarray) -> np.ndarray:
         """[row, hour of the day], summing the intervals."""
-        return np.add.reduceat(values, np.arange(0, values.shape[1], 60 // self.minutes), axis=1, dtype=np.int64)
+        count = 60 // self.minutes
+        totals = values[:, ::count].astype(np.int64)
+        for part in (values[:, first::count] for first in range(1, count)):
+            totals[:, : part.shape[1]] += part
+        return totals
 
 
 @dataclass(frozen=True)
@@ -101,48 +105,40 @@ def layers(meter_ids: Collection[int], start: int, end: int, source_ids: Sequenc
     """The days that touch a span, in batches of meters. Of `source_ids`, later ones lie on top."""
     rank = {source_id: position for position, source_id in enumerate(source_ids)}
     for meters in _batches(meter_ids, start, end) if rank else ():
-        with connection.cursor() as cursor:
-            cursor.execute(ROWS, [meters, instant_of(start - 1500), instant_of(end), list(rank)])
-            rows = [row for row in map(Row._make, cursor) if row.midnight + row.minutes * len(row.quality) > start]
-        day_of = attrgetter("meter_id", "midnight")
-        shapes: dict[tuple[int, int, int], list[Row]] = defaultdict(list)
-        for _, group in groupby(sorted(rows, key=day_of), day_of):
-            day = list(group)
-            if len(day) > 1:
-                day = _uncovered(sorted(day, key=lambda row: rank[row.source_id], reverse=True))
-            for row in day:
-                shapes[row.minutes, len(row.quality), len(row.wh)].append(row)
-        yield from map(_layer, shapes.values())
+        span = [instant_of(start - LONGEST_DAY_MINUTES), instant_of(end)]
+        found = [_layer(*row) for row in copy_out(ROWS, [meters, *span, list(rank), instant_of(start)])]
+        if found:
+            _hide_covered(found, rank)
+        yield from found
 
 
-def _uncovered(latest_first: list[Row]) -> list[Row]:
+def _layer(minutes: memoryview, heads: memoryview, wh: memoryview, quality: memoryview) -> Layer:
+    row_id, source_id, meter_id, midnight = np.frombuffer(heads, ">i8").astype(np.int64).reshape(-1, 4).T
+    values = np.frombuffer(wh, f"<i{len(wh) // len(quality)}").reshape(len(row_id), -1)
+    qualities = np.frombuffer(quality, np.uint8).reshape(values.shape).copy()
+    return Layer(int.from_bytes(minutes), row_id, source_id, meter_id, midnight, values, qualities)
+
+
+def _hide_covered(found: list[Layer], rank: dict[int, int]) -> None:
     """A reading that a later one covers even in part no longer counts, since it cannot be split."""
-    covered = np.zeros(max(row.minutes * len(row.quality) for row in latest_first), bool)
-    rows = []
-    for row in latest_first:
-        quality = np.frombuffer(row.quality, np.uint8)
-        minutes = covered[: row.minutes * len(quality)].reshape(-1, row.minutes)
-        counts = (quality != MISSING) & ~minutes.any(axis=1)
-        minutes[counts] = True
-        if counts.any():
-            rows.append(row._replace(quality=(quality * counts).tobytes()))
-        if covered.all():
-            break
-    return rows
-
-
-def _layer(rows: list[Row]) -> Layer:
-    row_ids, source_ids, meter_ids, midnights, minutes, wh, quality = zip(*rows, strict=True)
-    width = len(wh[0]) // len(quality[0])
-    return Layer(
-        minutes[0],
-        np.array(row_ids),
-        np.array(source_ids),
-        np.array(meter_ids),
-        np.array(midnights),
-        np.frombuffer(b"".join(wh), f"<i{width}").reshape(len(rows), -1),
-        np.frombuffer(b"".join(quality), np.uint8).reshape(len(rows), -1),
-    )
+    keys = [layer.meter_id << 32 | layer.midnight for layer in found]
+    days, counts = np.unique(np.concatenate(keys), return_counts=True)
+    shared = days[counts > 1]
+    passes = []
+    for layer, own in zip(found, keys, strict=True):
+        rows = np.flatnonzero(np.isin(own, shared))
+        for source_id in np.unique(layer.source_id[rows]).tolist():
+            of_source = rows[layer.source_id[rows] == source_id]
+            passes.append((rank[source_id], layer, of_source, np.searchsorted(shared, own[of_source])))
+    step = math.gcd(*(layer.minutes for layer in found))
+    covered = np.zeros((len(shared), LONGEST_DAY_MINUTES // step), bool)
+    for _, layer, rows, day in sorted(passes, key=itemgetter(0), reverse=True):
+        width, steps = layer.quality.shape[1], layer.minutes // step
+        is_hidden = covered[day, : width * steps].reshape(len(rows), width, steps).any(axis=2)
+        layer.quality[rows] *= ~is_hidden
+        # One source can have two rows for a day, so the day's cells are set one by one.
+        row, cell = np.nonzero(np.repeat(layer.quality[rows] != MISSING, steps, axis=1))
+        covered[day[row], cell] = True
 
 
 def intervals(

@@ -2,6 +2,8 @@ from datetime import date
 
 import pytest
 from django.db import DatabaseError, transaction
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from metering.loads import hourly_loads, readings_version, sources
 from metering.models import ReadingDay
@@ -87,3 +89,31 @@ def test_stored_readings_cannot_be_changed(world):
     load(world.operator, "M1", "2026-06-10 15:00", [1])
     with pytest.raises(DatabaseError), transaction.atomic():
         ReadingDay.unscoped.update(interval_minutes=5)
+
+
+FILES = st.lists(
+    st.tuples(
+        st.sampled_from([10, 15, 30, 60]), st.integers(0, 2), st.lists(st.none() | st.integers(0, 99), max_size=9)
+    ),
+    min_size=1,
+    max_size=4,
+)
+
+
+@settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(FILES)
+def test_the_readings_in_force_are_the_latest_that_no_later_one_overlaps(world, files):
+    standing, covered = [], set()
+    with transaction.atomic():
+        for index, (minutes, hour, values) in enumerate(files):
+            load(world.operator, "M1", f"2026-06-10 0{hour}:00", [index, *values], minutes)
+        found = day_kwh(world, "2026-06-10", "M1")
+        transaction.set_rollback(True)
+    for index, (minutes, hour, values) in reversed(list(enumerate(files))):
+        for step, kwh in enumerate([index, *values]):
+            start = hour * 60 + step * minutes
+            if kwh is not None and covered.isdisjoint(range(start, start + minutes)):
+                covered.update(range(start, start + minutes))
+                standing.append((start // 60 + 1, kwh))
+    whole = [hour for hour in range(1, 25) if covered.issuperset(range(hour * 60 - 60, hour * 60))]
+    assert found == {hour: sum(kwh for at, kwh in standing if at == hour) for hour in whole}
