@@ -13,7 +13,7 @@ from metering.formats.readings import MISSING, REJECTED, instant_of
 from metering.models import Source
 from registration.models import Program
 
-BATCH_METER_DAYS = 20_000
+BATCH_METER_DAYS = 4000  # More would spill out of Postgres's usual memory for a sort.
 LONGEST_DAY_MINUTES = 26 * 60
 # One answer row for each shape of day, so that no Python runs for each stored row.
 ROWS = """
