@@ -48,10 +48,11 @@ def _contents(program: Program, windows: list[Window]) -> dict[Participant, Cont
             facilities[aggregator].add(facility)
     period = first.period if first is last else f"{first.period} to {last.period}"
     remark = f"The {first.title.lower()} market for {period} closes at {program.calendar.describe(first.closes_at)}."
+    page = page_url(program, first.page, day=first.day) if first.page else ""
     contents = {}
     for aggregator in Participant.of(program).filter(pk__in=facilities).order_by("pk"):
         progress = _progress(program, first, aggregator, facilities[aggregator.pk])
-        contents[aggregator] = Content(remark=remark + progress, page=page_url(program, "home"))
+        contents[aggregator] = Content(remark=remark + progress, page=page)
     return contents
 
 

@@ -16,7 +16,9 @@ TROUBLED = (Delivery.Status.FAILED, Delivery.Status.RETRYING, Delivery.Status.NO
 def current_curtailments(actor: Actor) -> QuerySet[Notice]:
     """Curtailment notices that have gone out, for reductions that are not over."""
     now = actor.program.now()
-    notices = Notice.visible_to(actor).filter(kind=Kind.CURTAILMENT, due_at__lte=now, expires_at__gt=now)
+    notices = Notice.visible_to(actor).filter(
+        kind=Kind.CURTAILMENT, due_at__lte=now, expires_at__gt=now, replaced_at=None
+    )
     return notices.select_related("recipient").defer("facts").order_by("due_at", "recipient__name")
 
 

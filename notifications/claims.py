@@ -65,9 +65,8 @@ def _fitting(busy: Counter[Lane], in_hand: Collection[int]) -> list[int]:
 
 def _can_go(delivery: Delivery, setup: NoticeSetup, now: datetime) -> bool:
     """If not, the delivery is put aside with the reason, and no attempt is logged."""
-    if delivery.contact and delivery.contact.removed_at:
-        withdrawn = {"status": Status.WITHDRAWN, "answer": "The contact was removed.", "next_attempt_at": None}
-        Delivery.unscoped.filter(pk=delivery.pk).update(**withdrawn)
+    if reason := _why_withdrawn(delivery):
+        Delivery.unscoped.filter(pk=delivery.pk).update(status=Status.WITHDRAWN, answer=reason, next_attempt_at=None)
         return False
     missing = transport(delivery.channel).missing(setup)
     if missing:
@@ -75,6 +74,17 @@ def _can_go(delivery: Delivery, setup: NoticeSetup, now: datetime) -> bool:
         again = now + _SET_UP_PAUSE if expires_at and now < expires_at else None
         Delivery.unscoped.filter(pk=delivery.pk).update(status=Status.NOT_SET_UP, answer=missing, next_attempt_at=again)
     return not missing
+
+
+def _why_withdrawn(delivery: Delivery) -> str:
+    if delivery.contact and delivery.contact.removed_at:
+        return "The contact was removed."
+    if delivery.notice.replaced_at:
+        return "A later notice replaced it."
+    is_redial = delivery.channel == Channel.CALL and delivery.status == Status.RETRYING
+    if is_redial and delivery.notice.acknowledged_at and not delivery.site_id:
+        return "Not called again, since the notice is acknowledged."
+    return ""
 
 
 def _begin_attempts(deliveries: Sequence[Delivery], now: datetime) -> None:

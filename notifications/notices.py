@@ -22,9 +22,14 @@ def issue_notices(
     due_at: datetime,
     contents: Mapping[Participant, Content],
     *,
+    replaces: str = "",
     only_contact: Contact | None = None,
 ) -> list[Notice]:
-    """Store each recipient's notice, in the caller's transaction and under the program's lock. No carrier is called."""
+    """Store each recipient's notice, in the caller's transaction and under the program's lock. No carrier is called.
+
+    The recipients' earlier notices whose keys start with `replaces` are no longer sent or escalated, so that a retry
+    of an old order cannot arrive after its change.
+    """
     told = set(Notice.of(program).filter(kind=kind, key=key).values_list("recipient", flat=True))
 
     def notice(to: Participant, content: Content) -> Notice:
@@ -45,6 +50,9 @@ def issue_notices(
         )
 
     notices = Notice.unscoped.bulk_create(notice(to, content) for to, content in contents.items() if to.pk not in told)
+    if replaces and notices:
+        earlier = Notice.of(program).filter(kind=kind, key__startswith=replaces, replaced_at=None).exclude(key=key)
+        earlier.filter(recipient__in=[notice.recipient for notice in notices]).update(replaced_at=due_at)
     changes = [(notice, None, {"kind": kind, "to": notice.recipient.name}) for notice in notices]
     audit.record_each(Actor.system(program), "issue-notice", changes)
     return notices

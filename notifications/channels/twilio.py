@@ -60,7 +60,10 @@ def ask(setup: NoticeSetup, create: Callable[[Client], Any]) -> Answer:
         said = error.msg if isinstance(error, TwilioRestException) else error.title
         failure = Outcome.UNKNOWN if error.status >= 500 else Outcome.PASSING
         outcome = Outcome.PERMANENT if error.code in PERMANENT_CODES else failure
-        return Answer(outcome, f"Twilio answered HTTP {error.status}, code {error.code}: {said}")
+        return Answer(
+            outcome,
+            f"Twilio answered HTTP {error.status}, code {error.code}: {PERMANENT_CODES.get(error.code or 0, said)}",
+        )
     except requests.RequestException as error:
         if error.args and isinstance(getattr(error.args[0], "reason", None), ConnectTimeoutError):
             return Answer(Outcome.PASSING, "Twilio could not be reached.")

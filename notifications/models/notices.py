@@ -18,7 +18,7 @@ __all__ = ["MARKET_KINDS", "Notice"]
 class Notice(ProgramRecord):
     recipient = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     kind = models.CharField(max_length=30)
-    key = models.CharField(max_length=200, help_text="Names the occasion, so that it is not announced twice.")
+    key = models.CharField(max_length=300, help_text="Names the occasion, so that it is not announced twice.")
     due_at = models.DateTimeField()
     facts = models.JSONField()
     summary = models.CharField(max_length=300, default="", help_text="For lists, which need not load the facts.")
@@ -27,6 +27,7 @@ class Notice(ProgramRecord):
     next_step_at = models.DateTimeField(null=True, help_text="When it goes to the next rank of contacts.")
     rank = models.SmallIntegerField(default=0, help_text="The last rank that it went to.")
     escalated_at = models.DateTimeField(null=True, help_text="When the operator was told that nobody answered.")
+    replaced_at = models.DateTimeField(null=True, help_text="When a later notice changed or cancelled its order.")
     acknowledged_at = models.DateTimeField(null=True)
     acknowledged_by = models.CharField(max_length=200, blank=True)
     acknowledged_via = models.CharField(max_length=40, blank=True)

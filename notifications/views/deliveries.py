@@ -31,9 +31,11 @@ def deliveries(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("Attempts", "attempt_count", "number"),
         Column("Delay (s)", _delay, "number"),
         Column("Carrier's answer", "answer"),
-        Column("Delivered", "delivered_at"),
-        Column("Acknowledged", "acknowledged_at"),
     ]
+    if request.GET.get("export") == "csv":
+        # The page leaves these to each notice's own, for want of room.
+        times = {"Handed off": "sent_at", "Delivered": "delivered_at", "Acknowledged": "acknowledged_at"}
+        columns += [Column("Notice", "notice_id"), *(Column(title, field) for title, field in times.items())]
     listing = Listing(
         request,
         "deliveries",
@@ -51,7 +53,8 @@ def deliveries(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 
 def _state(delivery: Delivery) -> str:
-    return delivery.get_status_display() + (", late" if delivery.was_late else "")
+    state = "Acknowledged" if delivery.acknowledged_at else delivery.get_status_display()
+    return f"{state}, late" if delivery.was_late else state
 
 
 def _delay(delivery: Delivery) -> int | None:

@@ -35,6 +35,7 @@ def acknowledge_link(request: HttpRequest, token: str) -> HttpResponse:
     envelope = envelope_of(delivery, NoticeSetup.current(program), delivery.due_at)
     context = {
         "delivery": delivery,
+        "notice": delivery.notice,
         "envelope": envelope,
         "content": envelope.content,
         "title": wording.title(envelope.kind, envelope.content),

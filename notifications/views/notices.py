@@ -76,12 +76,14 @@ def notices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 def board(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     current = attention.current_curtailments(actor).exclude(recipient__role=Role.OPERATOR)
     rows = with_counts(current).order_by(F("acknowledged_at").asc(nulls_first=True), "due_at", "recipient__name")
-    columns = [column for column in _columns(actor) if column.title != "Kind"]
+    columns = {column.title: column for column in _columns(actor)}
+    to = Column("To", "recipient__name", link=columns["Due"].link)
+    shown = [to, columns["Answer"], columns["Says"], columns["Delivery"], Column("Due", "due_at")]
     listing = Listing(
         request,
         "answers",
         rows,
-        [*columns, Column("Escalates at", "next_step_at")],
+        [*shown, Column("Escalates at", lambda row: row.next_step_at if row.rank else None, sort="next_step_at")],
         empty="No curtailment is under way or announced. When one is, its recipients appear here until it ends.",
     )
     counts = current.aggregate(sent=Count("pk"), answered=Count("acknowledged_at"))

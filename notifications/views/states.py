@@ -37,6 +37,8 @@ def delivery_state(notice: Any, program: Program) -> tuple[str, str]:
 def answer_state(notice: Notice) -> tuple[str, str]:
     if notice.acknowledged_at:
         return "Acknowledged", "good"
+    if notice.replaced_at:
+        return "Replaced", "info"
     if notice.escalated_at:
         return "Escalated", "bad"
     return ("No answer", "warn") if notice.wants_answer else ("", "")

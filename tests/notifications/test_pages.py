@@ -45,7 +45,7 @@ def test_an_aggregator_adds_a_phone_tests_it_and_follows_the_link(page, client_o
     page.get_by_role("button", name="Add", exact=True).click()
     page.get_by_role("button", name="Send a test").click()
     expect(page.locator(".message")).to_contain_text("This is only a test")
-    page.get_by_role("link", name="Follow its link").click()
+    page.get_by_role("link", name="Answer it").click()
     page.get_by_role("button", name="Acknowledge").click()
     expect(page.get_by_role("status")).to_contain_text("You acknowledged")
 

@@ -4,6 +4,7 @@ from notifications import attention
 from notifications.acknowledgements import acknowledge
 from notifications.jobs import send_notices
 from notifications.models import Notice
+from notifications.notices import issue_notices
 from notifications.setups import set_answer_minutes
 from tests.fixtures.notices import contact, curtailment_content, issue, send
 
@@ -98,6 +99,25 @@ def test_nothing_escalates_once_the_reduction_is_over(live, smtp_server):
     live.wait(hours=5)
     send(live)
     assert heard(smtp_server) == ["first"]
+
+
+def test_a_replaced_order_is_neither_retried_nor_escalated(live, smtp_server):
+    def order(key, **fields):
+        contents = {live.aggregator.participant: curtailment_content(live.cold_store, **fields)}
+        return issue_notices(live.program, "curtailment", key, live.program.now(), contents, replaces="SCE1 order ")[0]
+
+    smtp_server.reply = "451 Try later"
+    first, unrelated = order("SCE1 order 1"), issue(live, to=live.esp)
+    send(live)
+    smtp_server.reply = "250 OK"
+    cancellation = order("SCE1 order 2", cancelled=True)
+    live.wait(minutes=5)
+    send(live)
+    to_aggregator = [each["Subject"] for each in smtp_server.messages if "live-aggregator" in each["To"]]
+    assert ["Cancelled" in subject for subject in to_aggregator] == [True]
+    assert first.deliveries.get().status == "withdrawn"
+    assert set(attention.unanswered_notices(live.operator)) == {unrelated, cancellation}
+    assert "Alder" not in Notice.of(live.program).get(kind="alert").content.remark
 
 
 def test_a_sandbox_dates_each_escalation_as_it_would_have_come(world):

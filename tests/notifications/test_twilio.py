@@ -5,6 +5,7 @@ import pytest
 from django.db import connection
 
 from drp.common.refusals import Refusal
+from notifications.acknowledgements import acknowledge
 from notifications.envelopes import public_url
 from notifications.models import NoticeSetup
 from notifications.setups import set_twilio
@@ -101,6 +102,15 @@ def test_an_unanswered_call_is_tried_three_times(live, twilio):
         live.wait(seconds=60)
         send(live)
     assert (len(twilio.posts), notice.deliveries.get().status) == (3, "failed")
+
+
+def test_nobody_is_called_again_about_an_acknowledged_notice(live, twilio):
+    notice = sent(live, "call")
+    twilio.call_back(twilio.posts[0].form["StatusCallback"], CallStatus="busy")
+    acknowledge(live.aggregator, notice)
+    live.wait(seconds=60)
+    send(live)
+    assert (len(twilio.posts), notice.deliveries.get().status) == (1, "withdrawn")
 
 
 @pytest.mark.parametrize("token", [None, "another-accounts-token"])
