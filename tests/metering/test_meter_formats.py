@@ -53,6 +53,15 @@ def warns(file, words):
         ",0042,0043\nTime,kW,kW\n2025-07-14 12:00,4,\n2025-07-14 12:15,8,\n",
         "meter,date,start,end,usage,unit\n0042,7/14/25,12:00,12:15,1,kWh\n0042,7/14/25,12:15,12:30,2,kWh\n"
         "0042,7/14/25,Total,,3,kWh\nTotal,7/14/25,12:00,12:15,1,kWh\n0042,7/14/25,0:00,23:59,5,therms\n",
+        # SCE, newer.
+        "Meter,0042\nDate,Energy Consumption time Period Start,Energy Consumption time Period End,Delivered,Received\n"
+        "07/14/2025 ,07/14/2025 12:00PM ,07/14/2025 12:15PM ,1,9\n07/14/2025,07/14/2025 12:15PM,07/14/2025 12:30PM,2,9",
+        "ESIID,USAGE_DATE,USAGE_START_TIME,USAGE_KWH,ESTIMATED_ACTUAL,CONSUMPTION_SURPLUSGENERATION\n"
+        "'0042,7/14/25,12:00,1,A,Consumption\n'0042,7/14/25,12:15,2,A,Consumption\n"
+        "'0042,7/14/25,12:15,9,A,Surplus Generation\n",
+        "Report,Interval data\nFrom,7/14/2025\nTime zone,UTC\nmeter,start,kwh\n"
+        "0042,2025-07-14 19:00,1\n0042,2025-07-14 19:15,2\n",
+        "Time zone: Eastern Time\nDatum;Uhrzeit;0042 (kWh)\n14.07.2025;15:00;1,0\n14.07.2025;15:15;2,0\n",
         "MeterID,ReadDate,EndTime,DemandKW\n0042,20250714,1215,4\n0042,20250714,1230,8\n",
         "meter,year,month,day,hour,minute,Wh\n0042,2025,7,14,12,0,1000\n0042,2025,7,14,12,15,2000\n",
         "meter,day,date,time,MWh\n0042,Mon,14 July 2025,12:00-12:15,0.001\n0042,Mon,14 July 2025,12:15-12:30,2e-3\n",
@@ -198,6 +207,11 @@ HOURS = "".join(f"M,2025-07-14 {hour:02}:00,1\n" for hour in range(14))
 def test_a_row_that_could_be_misread_refuses_the_file(rows, message):
     with pytest.raises(BadFile, match=message):
         read(f"meter,start,kwh\n{HOURS}{rows}")
+
+
+def test_a_table_with_no_header_is_refused():
+    with pytest.raises(BadFile, match="needs a header"):
+        read(HOURS.replace("M,", ""))
 
 
 def test_a_damaged_first_row_is_not_taken_for_a_title():

@@ -65,7 +65,7 @@ def read_table(part: Part, options: ReadOptions, account: Account) -> Readings:
             rows.to_utc(zone, in_zone)
     if (lost := rows.void & (readings.wh != 0)).any():
         raise BadFile(file, "there is a reading for an hour that the day does not have", int(readings.line[lost][0]))
-    _round(file, readings, unit, options, account)
+    _round(file, readings, unit, options, account, scan.says_energy)
     readings.keep(~rows.void)
     return readings
 
@@ -95,10 +95,12 @@ def _wanted(file: str, channels: list[Channel], account: Account) -> np.ndarray:
     return np.array([channel.rank == best.get(channel.meter) for channel in channels])
 
 
-def _round(file: str, readings: Readings, unit: np.ndarray, options: ReadOptions, account: Account) -> None:
+def _round(
+    file: str, readings: Readings, unit: np.ndarray, options: ReadOptions, account: Account, says_energy: bool
+) -> None:
     codes = [code for code in range(len(UNIT_CODES)) if (unit == code).any()]
     for code in codes:
-        name = UNIT_CODES[code] or options.unit or _unsaid_unit(file, readings, unit == code, account)
+        name = UNIT_CODES[code] or options.unit or _unsaid_unit(file, readings, unit == code, account, says_energy)
         account.note("Unit", name)
         if options.unit and options.unit != name:
             account.warn(f"{file}: it says that its unit is {name}, which was followed.")
@@ -115,7 +117,10 @@ def _round(file: str, readings: Readings, unit: np.ndarray, options: ReadOptions
         raise BadFile(file, "a reading is too large to be energy", int(readings.line[np.abs(readings.wh).argmax()]))
 
 
-def _unsaid_unit(file: str, readings: Readings, rows: np.ndarray, account: Account) -> str:
+def _unsaid_unit(file: str, readings: Readings, rows: np.ndarray, account: Account, says_energy: bool) -> str:
+    if says_energy:
+        account.warn(f"{file}: its header speaks of energy but names no unit. It was read as kWh.")
+        return "kWh"
     if (shorter := rows & (readings.minutes != 60)).any():
         minutes = readings.minutes[shorter.argmax()]
         cause = (

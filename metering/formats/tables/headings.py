@@ -61,7 +61,7 @@ OTHER_ROLES = {
         "unit": r"(?:usage |reading |value )?(?:units?|uom|units? of measure(?:ment)?)",
         "kind": r"(?:reading |read |data |service |usage |energy |flow |measurement )?"
         r"(?:type|kind|channel|direction|flow|commodity|fuel)(?: id| number| name| type)?",
-        "estimated": r"(?:is )?estimated?(?: flag| indicator| read| reading)?",
+        "estimated": r"(?:is )?estimated?(?: flag| indicator| read| reading| usage| actual)?",
         "quality": r"(?:reading |read |data |interval )?"
         r"(?:quality|status|flags?|notes?|comments?|remarks?)(?: flag| code)?",
         "multiplier": r"(?:meter )?(?:multiplier|constant)",
@@ -116,6 +116,12 @@ def meter_rank(heading: str) -> int | None:
     return next((rank for rank, pattern in enumerate(METER_HEADINGS) if pattern.fullmatch(words)), None)
 
 
+def role_of_text(heading: str) -> str | None:
+    """The role of a column that holds words and not numbers, where `role_of` finds none."""
+    words = words_of(heading)
+    return "meter" if words.endswith("id") else "kind" if re.search("generation|export|received", words) else None
+
+
 def is_ignored(heading: str) -> bool:
     words = words_of(heading)
     return not words or bool(IGNORED.fullmatch(words))
@@ -139,14 +145,14 @@ def may_name_a_meter(heading: str) -> bool:
 
 
 def quantity_rank(heading: str) -> tuple[bool, ...]:
-    """Of several columns of values the lowest is used: delivered before net, and energy before demand."""
+    """Of several columns of values the lowest is used: energy before demand, and delivered before net."""
     words = words_of(heading)
     tokens, unit = set(words.split()), unit_in(words) or ""
     return (
         bool(other_than_delivered(words)),
-        "net" in tokens,
         bool(tokens & {"peak", "max", "maximum"}),
         unit.endswith("W") or (not unit and bool(tokens & {"demand", "power"})),
+        "net" in tokens,
         not tokens & {"delivered", "del", "fwd", "forward", "import", "imported", "imports"},
         not unit and bool(tokens & {"reading", "read", "amount"}),
         not unit,
@@ -156,7 +162,10 @@ def quantity_rank(heading: str) -> tuple[bool, ...]:
 def meter_and_unit(heading: str) -> tuple[str, str | None]:
     """A heading such as `M-17 (kWh)`, over one meter's column."""
     suffix = UNIT_SUFFIX.search(heading)
-    return (heading[: suffix.start()], unit_in(words_of(suffix[0]))) if suffix else (heading, None)
+    if suffix:
+        return heading[: suffix.start()], unit_in(words_of(suffix[0]))
+    unit = unit_in(words_of(heading))
+    return heading, unit if unit in {"kWh", "MWh", "kW"} else None  # The others could be a building's initials.
 
 
 @dataclass(frozen=True)

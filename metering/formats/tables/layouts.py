@@ -3,19 +3,21 @@
 import re
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 from drp.common.refusals import BadFile
 from drp.common.tables.numbers import is_number
 from drp.common.tables.stamps import parse_clock, parse_stamp
+from metering.formats.readings import NotRecognised
 from metering.formats.tables import headings
 from metering.formats.tables.headings import Slot
+from metering.formats.tables.titles import read_titles
 from metering.formats.tables.values import is_blank
 from metering.formats.units import other_than_delivered, unit_in, words_of
 
 BY_READING, BY_METER, BY_DAY = "a row for each reading", "a column for each meter", "a row for each day"
 SLOTS_IN_A_DAY = 23
 DATED = ("date", "start_date", "start", "stamp", "end", "end_date")
-TITLE_UNIT = re.compile(r"\b(?:units?|uom|in|usage|energy|demand|load|consumption|values?|readings?|data)\b|^\w+$")
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,16 @@ class Layout:
     shape: str
     times: dict[str, int]
     offset: int | None
+    zone: ZoneInfo | None
     values: list[ValueColumn]
     described: dict[str, list[int]] = field(default_factory=dict)  # The columns of each other role.
     unused: list[str] = field(default_factory=list)
+
+    @property
+    def says_energy(self) -> bool:
+        """Whether the header speaks of energy, outside the names of meters."""
+        columns = [*self.times.values(), *([self.values[0].index] if self.shape == BY_READING else [])]
+        return any("energy" in words_of(self.header[index]).split() for index in columns)
 
     @property
     def dated_column(self) -> int:
@@ -60,6 +69,8 @@ def layout_of(file: str, line: int, header: list[str], titles: list[list[str]], 
     rest = []
     for index, heading in enumerate(header):
         role = headings.role_of(heading) or ("meter" if headings.meter_rank(heading) is not None else None)
+        if not role and _is_text(samples, index):
+            role = headings.role_of_text(heading)
         if role:
             roles.setdefault(role, []).append(index)
         elif not headings.is_ignored(heading) or headings.is_quantity(heading):
@@ -68,21 +79,31 @@ def layout_of(file: str, line: int, header: list[str], titles: list[list[str]], 
     described = {role: columns for role, columns in roles.items() if role not in headings.TIME_ROLES | {"start_date"}}
     if "meter" in described:
         filled = [index for index in described["meter"] if any(row[index] for row in samples)] or described["meter"]
-        described["meter"] = [min(filled, key=lambda index: headings.meter_rank(header[index]) or 0)]
+        described["meter"] = [min(filled, key=lambda index: _meter_rank(header[index]))]
     shape, values, unused = _value_columns(header, rest, times, "meter" in described, samples)
     if not values:
-        raise BadFile(file, "no column of readings was found; head it with its unit, such as kWh", line)
+        raise NotRecognised(file, "no column of readings was found; head it with its unit, such as kWh", line)
     if shape == BY_READING and len(values) > 1:
         names = " and ".join(value.heading for value in values[:2])
         raise BadFile(file, f"the readings could be in either of {names}; remove or rename one", line)
-    meter, unit, other = _from_titles(titles)
+    said = read_titles(titles)
     values = [
-        replace(value, meter=value.meter or meter, unit=value.unit or unit, other=value.other or other)
+        replace(value, meter=value.meter or said.meter, unit=value.unit or said.unit, other=value.other or said.other)
         for value in values
     ]
     offsets = (headings.offset_in(header[times[role]]) for role in (*DATED[2:], *DATED[:2]) if role in times)
-    offset = next((offset for offset in offsets if offset is not None), None)
-    return Layout(header, shape, times, offset, values, described, unused)
+    offset = next((offset for offset in offsets if offset is not None), said.offset)
+    return Layout(header, shape, times, offset, said.zone, values, described, unused)
+
+
+def _is_text(samples: list[list[str]], index: int) -> bool:
+    filled = [row[index] for row in samples if not is_blank(row[index])]
+    return bool(filled) and not any(map(is_number, filled))
+
+
+def _meter_rank(heading: str) -> int:
+    rank = headings.meter_rank(heading)
+    return len(headings.METER_HEADINGS) if rank is None else rank
 
 
 def _time_columns(header: list[str], roles: dict[str, list[int]], samples: list[list[str]]) -> dict[str, int]:
@@ -133,12 +154,8 @@ def _value_columns(
     if len(slots) >= SLOTS_IN_A_DAY and not has_time:
         return BY_DAY, _slot_columns(header, slots), []
 
-    def is_text(index: int) -> bool:
-        filled = [row[index] for row in samples if not is_blank(row[index])]
-        return bool(filled) and not any(map(is_number, filled))
-
     quantities = [index for index in rest if headings.is_quantity(header[index])]
-    others = [index for index in sorted({*rest} - {*quantities}) if not is_text(index)]
+    others = [index for index in sorted({*rest} - {*quantities}) if not _is_text(samples, index)]
     named = [index for index in quantities if headings.may_name_a_meter(header[index])]
     if not has_meter and others and all(headings.is_total(header[index]) for index in {*quantities} - {*named}):
         meters = {*others, *named}
@@ -179,26 +196,6 @@ def _slot_columns(header: list[str], slots: dict[int, Slot]) -> list[ValueColumn
         seen.add(slot.text)
         slots[index] = slot
     return [ValueColumn(index, header[index], unit=slot.unit, slot=slot) for index, slot in slots.items()]
-
-
-def _from_titles(titles: list[list[str]]) -> tuple[str, str | None, str | None]:
-    """The meter, the unit and any other commodity that the rows above a header name."""
-    meters: dict[int, str] = {}
-    units, other = set(), None
-    for cells in titles:
-        filled = [cell for cell in cells if cell]
-        label, _, value = (filled[0].rstrip(":") + ":" + filled[1] if len(filled) > 1 else "".join(filled)).partition(
-            ":"
-        )
-        rank, words = headings.meter_rank(label), words_of(" ".join(filled))
-        if rank is not None and rank < 3 and value.strip() and words_of(label) != "service":
-            meters[rank] = value.strip()
-        elif re.fullmatch(r"resource|commodity|type of readings|service type|fuel", words_of(label)):
-            other = other_than_delivered(words_of(value))
-        elif rank is None and not headings.is_ignored(label) and TITLE_UNIT.search(words) and len(words) < 120:
-            units.add(unit_in(words))
-    units -= {None, "W"}
-    return meters[min(meters)] if meters else "", units.pop() if len(units) == 1 else None, other
 
 
 def header_score(cells: list[str]) -> int:

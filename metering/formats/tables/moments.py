@@ -147,10 +147,16 @@ def _duration(text: str) -> int:
     raise Unreadable(f"{quoted(text)} is not the length of an interval")
 
 
+def zone_in(text: str) -> ZoneInfo | None:
+    """A zone by its name, such as US/Eastern, EPT or Eastern Time."""
+    name = re.sub(r"(?: prevailing)? time\b.*", "", text.lower())
+    return zone_named(ZONE_NAMES.get(name, text)) if name in ZONE_NAMES or "/" in text else None
+
+
 @lru_cache(maxsize=64)
 def _zone(text: str) -> tuple[int | None, ZoneInfo | None]:
     if (offset := parse_offset(text)) is not None:
         return offset, None
-    if zone := zone_named(ZONE_NAMES.get(text.lower(), text)):
+    if zone := zone_in(text):
         return None, zone
     raise Unreadable(f"{quoted(text)} is not a time zone")

@@ -32,8 +32,10 @@ class Scan:
         self.pieces: dict[str, list[np.ndarray]] = {"channel": [], "moment": [], "quality": [], "line": []}
         self._known: dict[object, dict[str, Any]] = {}
         self._count = 0
+        self.says_energy = False
         for block, layout in Sections(grid, account):
             self._gather(block, layout)
+            self.says_energy |= layout.says_energy
 
     def _gather(self, block: Block, layout: Layout) -> None:
         self._check_width(block, layout)
@@ -115,10 +117,11 @@ class Scan:
                     moment = read_moment(by_role, offset, line)
                 except Unreadable as error:
                     raise BadFile(self.file, str(error), line) from error
+                moment.zone = moment.zone or self._stamp_zone or layout.zone
                 if slot:
                     moment.repeated, moment.in_columns = slot.repeated, True
                 self.moments.append(moment)
             return list(range(first, len(self.moments)))
 
-        known = self._known.setdefault(("moments", tuple(layout.times), layout.offset, tuple(slots)), {})
+        known = self._known.setdefault(("moments", tuple(layout.times), offset, layout.zone, tuple(slots)), {})
         return Distinct.of(block, list(layout.times.values())).read(block, known, codes).T

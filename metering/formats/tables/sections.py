@@ -13,6 +13,7 @@ from drp.common.tables.grids import Block, Grid
 from drp.common.tables.numbers import is_number
 from drp.common.tables.questions import quoted
 from drp.common.tables.sheets import TOTAL
+from drp.common.tables.stamps import parse_clock
 from metering.formats.readings import Account, NotRecognised
 from metering.formats.tables import headings
 from metering.formats.tables.distinct import Distinct
@@ -35,6 +36,7 @@ class Sections:
         self._titles: list[list[str]] = []
         self._is_dated: dict[bool, dict[str, bool]] = {False: {}, True: {}}
         self._odd_rows = 0
+        self._fault: BadFile | None = None
 
     def __iter__(self) -> Iterator[tuple[Block, Layout]]:
         for block in self._grid.blocks():
@@ -43,6 +45,8 @@ class Sections:
             raise self._no_table()
 
     def _no_table(self) -> BadFile:
+        if self._fault:
+            return self._fault
         if self._header:
             return NotRecognised(self._file, "no row under the header has a date that can be read", self._header[0])
         return NotRecognised(
@@ -79,13 +83,19 @@ class Sections:
     def _look_for_data(self, block: Block, at: int) -> None:
         """Above the first row of data, the last row that looks like a header is the header."""
         cells, line = block.row(at), int(block.lines[at])
-        if not self._header and self._titles and not self._titles[-1][0] and cells and dated(cells[0]):
-            self._header = (line - 1, ["time", *self._titles.pop()[1:]])  # A data frame's index has no heading.
+        if not (self._header or self._layout) and self._titles and _is_under(self._titles[-1], cells):
+            times = ["date", "time"] if ":" in cells[1] and parse_clock(cells[1]) else ["time"]
+            self._header = (line - 1, [*times, *self._titles.pop()[len(times) :]])
         if self._header and (_is_data(self._header[1], cells) or _is_damaged_data(self._header[1], cells)):
             count = min(SAMPLE_ROWS, max(3, SAMPLE_CELLS // len(cells)), len(block) - at)
             samples = [row for row in map(block.row, range(at, at + count)) if _is_data(self._header[1], row)]
-            self._start_section(*self._header, samples)
-            return
+            try:
+                self._start_section(*self._header, samples)
+                return
+            except NotRecognised as fault:  # Titles can look like a header and a row.
+                if self._layout:
+                    raise
+                self._fault, self._header = self._fault or fault, None
         self._count_odd_row(line)
         if self._header and _is_units(cells) and not is_header(cells):
             self._header = (self._header[0], _with_units(self._header[1], cells))
@@ -161,6 +171,12 @@ def _is_total(cells: list[str]) -> bool:
     return any(TOTAL.fullmatch(cell) for cell in cells)
 
 
+def _is_under(above: list[str], cells: list[str]) -> bool:
+    """Whether a row of data starts with a date, under a header that has no known word for it, or no word at all."""
+    is_data = len(cells) > 1 and bool(dated(cells[0])) and any(map(is_number, cells[1:]))
+    return is_data and sum(map(bool, above[1:])) >= sum(map(bool, cells[1:])) and not any(map(dated, above[:1]))
+
+
 def _is_units(cells: list[str]) -> bool:
     return any(UNIT_WORD.fullmatch(words_of(cell)) for cell in cells) and not any(map(is_number, cells))
 
@@ -174,6 +190,8 @@ def _with_units(names: list[str], units: list[str]) -> list[str]:
 def _is_data(header: list[str], cells: list[str]) -> bool:
     """Whether a row has a date under a heading for one."""
     if any(TOTAL.fullmatch(cell) for cell in cells[:1]):
+        return False
+    if cells and _role(cells[0]) and not any(map(is_number, cells)):  # A title such as `From,7/14/2025`.
         return False
     return any(
         (_role(heading) in DATED and dated(cell)) or (_role(heading) == "year" and re.fullmatch(r"\d{4}", cell))

@@ -147,6 +147,6 @@ def _length(moment: Moment, day: date, order: str) -> int:
     for change in changes:
         for last_minute in (0, 1):
             length = minutes + change + last_minute
-            if (length := length if until_day else length % 1440) in INTERVAL_MINUTES:
+            if (length := length % 1440 if length < 0 or not until_day else length) in INTERVAL_MINUTES:
                 return length
     return minutes + (minutes % 5 == 4)
