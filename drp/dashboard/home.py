@@ -15,7 +15,7 @@ from registration.models import Membership
 from registration.roles import EVERYONE, Role
 from settlement.summaries import at_risk, month_so_far
 
-MOST_ROWS = 6
+MOST_RISKS = 3
 
 
 @signed_in
@@ -36,11 +36,11 @@ def home(request: HttpRequest, actor: Actor) -> HttpResponse:
         "version": version_of(program),
         "needs": needs_of(actor),
         "tiles": market_rules(program).tiles(actor),
-        "windows": timeline(actor)[:MOST_ROWS],
+        "windows": timeline(actor),
         "calls": today.calls(actor),
         "last_event": today.last_event(actor),
         "money": month_so_far(actor),
-        "risks": risks[:MOST_ROWS],
+        "risks": sorted(risks, key=lambda risk: -risk.cents)[:MOST_RISKS],
         "risk_count": len(risks),
         "risk_cents": sum(risk.cents for risk in risks),
         "trades": today.trades(actor) if actor.role == Role.ESP and has_trades(program) else None,

@@ -6,7 +6,7 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 
 from drp.common.charts import chart
 from drp.common.forms import with_rule
@@ -19,14 +19,24 @@ from markets.rulebooks.california.pages import grid_sheets
 from markets.rulebooks.california.pages.choosing import choose_day, choose_month
 from markets.rulebooks.california.pages.grid import Row, submit
 from markets.rulebooks.california.pages.grid_kinds import DayGrid, Grid, MonthGrid
-from registration.access import Menu, page
+from markets.windows import upcoming_windows
+from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS, Role
 
 READERS = (Role.AGGREGATOR, Role.ISO, *OVERSEERS)
 
 
-@page(READERS, writers=[Role.AGGREGATOR], menu=Menu("Nominations", "Markets", 10), offered=takes("nominate-day"))
+@page(READERS, menu=Menu("Nominations", "Markets", 10), offered=takes("nominate-day"))
+def nominations(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    """Goes to the nomination market that is open, or is the next to open."""
+    now = actor.program.now()
+    theirs = [window for window in upcoming_windows(actor.program) if Role.AGGREGATOR in window.roles]
+    first = min(theirs, key=lambda window: max(window.opens_at, now), default=None)
+    return redirect(page_url(actor.program, first.page if first else "month-nominations"))
+
+
+@page(READERS, writers=[Role.AGGREGATOR], offered=takes("nominate-day"))
 def day_nominations(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     calendar = actor.program.calendar
     choice = choose_day(
