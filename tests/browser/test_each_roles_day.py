@@ -77,6 +77,7 @@ def test_from_a_nomination_to_a_statement(world, sign_in, screen):
 
     look(aggregator)
     follow_menu(aggregator, "Nominations")
+    aggregator.get_by_role("link", name="Month-ahead", exact=True).click()
     aggregator.get_by_label("Cold Store, MW").fill("1")
     look(aggregator)
     press(aggregator, "Submit nominations")
