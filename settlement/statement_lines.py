@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple, TypeVar
 
-from django.db.models import Case, F, Q, QuerySet, Sum, When
+from django.db.models import BigIntegerField, Case, F, Q, QuerySet, Sum, When
 
 from registration.actors import Actor
 from registration.models import Program
@@ -24,7 +24,9 @@ class ChargeTotal(NamedTuple):
 def held_by(holder: int, rows: QuerySet[A]) -> QuerySet[A, Any]:
     """Those that are on a participant's statement, each with its `amount` there."""
     rows = rows.filter(Q(participant=holder) | Q(payer=holder) | Q(agent=holder))
-    return rows.annotate(amount=Case(When(payer=holder, then=-F("cents")), default=F("cents")))
+    return rows.annotate(
+        amount=Case(When(payer=holder, then=-F("cents")), default=F("cents"), output_field=BigIntegerField())
+    )
 
 
 def subtotals_of(statement: Statement) -> QuerySet[Subtotal, Any]:
