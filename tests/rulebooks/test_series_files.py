@@ -1,0 +1,66 @@
+from decimal import Decimal
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from drp.common.refusals import Refusal
+from drp.seasons.files.loads import LOADS
+from drp.seasons.files.weather import WEATHER
+from markets.models import EspLoad, Temperature
+from tests.rulebooks.seasons import Season
+
+HEADER = "participant,zone,start,day_ahead_mwh,real_time_mwh\n"
+ROW = "Delta Supply,BGE,2026-07-15 15:00,10,11\n"
+
+
+@pytest.fixture
+def season(db):
+    return Season("pjm-economic")
+
+
+def current(season):
+    return list(EspLoad.of(season.program).filter(is_current=True).values_list("day_ahead_mwh", "real_time_mwh"))
+
+
+def test_a_load_can_come_in_two_halves_and_a_correction_keeps_what_it_replaced(season):
+    for cells, stored in (("10,", 1), (",11", 1), ("10,11", 0), (",12.5", 1)):
+        data = f"{HEADER}Delta Supply,BGE,2026-07-15 15:00,{cells}\n".encode()
+        assert LOADS.import_file(season.operator, "loads.csv", data).stored == stored
+    assert (current(season), EspLoad.of(season.program).count()) == ([(10, Decimal("12.5"))], 3)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("Alder Demand,BGE,2026-07-15 16:00,1,1", "not one of the program's ESPs"),
+        ("Delta Supply,,2026-07-15 16:00,1,1", "zone needs a name"),
+        ("Delta Supply,BGE,2026-07-15 16:15,1,1", "must start an hour"),
+        ("Delta Supply,BGE,2026-07-15 16:00,-1,1", "must be from 0"),
+        ("Delta Supply,BGE,2026-07-15 16:00,ten,1", "must be a number"),
+        ("Delta Supply,BGE,2026-07-15T19:00Z,10,12", "another figure for the same hour"),
+    ],
+)
+def test_a_bad_row_is_named_and_nothing_is_stored(season, row, cause):
+    with pytest.raises(Refusal, match=f"loads.csv, line 3: .*{cause}"):
+        LOADS.import_file(season.operator, "loads.csv", (HEADER + ROW + row).encode())
+    assert current(season) == []
+
+
+def test_a_file_as_a_european_spreadsheet_saves_it_reads_the_same(season):
+    data = "Station;Start;Fahrenheit\r\nAirport;15.07.2026 15:00;88,5\r\n".encode("utf-16")
+    WEATHER.import_file(season.operator, "weather.csv", data)
+    assert list(Temperature.of(season.program).values_list("start_at", "fahrenheit")) == [
+        (season.start("07-15", 16), 88.5)
+    ]
+
+
+def test_a_loggers_mark_for_a_gap_is_not_a_temperature(season):
+    with pytest.raises(Refusal, match="or blank"):
+        WEATHER.import_file(season.operator, "weather.csv", b"station,start,fahrenheit\nAirport,2026-07-15 15:00,999")
+
+
+def test_the_operator_uploads_loads_and_an_esp_sees_only_its_own(season, client_of):
+    url, file = season.url("esp-loads"), SimpleUploadedFile("loads.csv", (HEADER + ROW).encode())
+    assert "New or corrected: 1." in client_of(season.operator).post(url, {"file": file}, follow=True).text
+    assert ["11.000" in client_of(actor).get(url).text for actor in (season.esp, season.other_esp)] == [True, False]
+    assert client_of(season.aggregator).get(url).status_code == 404
