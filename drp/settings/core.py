@@ -28,7 +28,17 @@ except ValueError:
 if PRODUCTION and CLOCK_SHIFT_SECONDS:
     raise ImproperlyConfigured("DRP_CLOCK_SHIFT_SECONDS is for tests and drills. Unset it in production.")
 
-OWN_APPS = ["registration", "notifications", "metering", "markets", "settlement", "drp.seasons", "drp.dashboard"]
+OWN_APPS = [
+    "registration",
+    "notifications",
+    "metering",
+    "markets",
+    "settlement",
+    "drp.seasons",
+    "drp.dashboard",
+    "drp.openadr",
+    "drp.api",
+]
 INSTALLED_APPS = [
     *OWN_APPS,
     "django.contrib.auth",
@@ -40,6 +50,8 @@ INSTALLED_APPS = [
     "django.forms",
     "django_htmx",
     "pgtrigger",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
 ]
 
 DATABASES = {

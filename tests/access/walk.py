@@ -3,6 +3,7 @@
 import re
 import zipfile
 from dataclasses import dataclass
+from importlib import import_module
 from io import BytesIO
 
 from django.db import connection, transaction
@@ -180,6 +181,8 @@ def _misspelt(argument):
 def walk(scene, route):
     """Every fault of one route."""
     name, access = route.name, route.callback.access
+    if access.kind == "token":
+        return import_module("tests.access.token_walk").walk_token_route(scene, route)
     samples = scene.samples.get(name)
     if not samples and route.pattern.regex.groups:
         return [f"{name} takes arguments, and no file in tests/access/samples/ gives it any"]

@@ -1,0 +1,17865 @@
+openapi: 3.1.0
+info:
+  title: drp
+  version: '1'
+  description: |-
+    Whatever a party can do or see in the browser, its systems can too. Make a token on a program's API tokens page or with `drp token USERNAME`, and send it as `Authorization: Bearer TOKEN`.
+
+    Quantities and money are decimal strings, and instants carry the offset of the program's time zone. A positive amount is paid to the participant. Errors are RFC 9457 problem documents with a stable `code`.
+paths:
+  /api/v1/:
+    get:
+      operationId: get_index
+      summary: Check a token, and find the way in
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters: []
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Index'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/:
+    get:
+      operationId: list_programs
+      summary: List the programs in which the token works
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters: []
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Program_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/:
+    get:
+      operationId: get_program
+      summary: Read a program and its clock
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Program'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    put:
+      operationId: change_program
+      summary: Rename a program or move its end, as its operator
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ProgramChange'
+            examples:
+              example:
+                value:
+                  name: Summer Reserves
+                  last_date: '2027-09-30'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Program'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/actions/:
+    get:
+      operationId: list_actions
+      summary: List the kinds of order that the program takes
+      tags:
+      - Orders
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Action_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/adjustments/:
+    get:
+      operationId: list_adjustments
+      summary: List the adjustments
+      description: An amount that the operator adds to a participant's month. A wrong
+        one is undone by its opposite.
+      tags:
+      - Invoices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: month
+        in: query
+        required: false
+        schema:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+      - name: participant
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The participant's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Adjustment_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: post_adjustment
+      summary: Add an amount to a participant's month, as the operator
+      tags:
+      - Invoices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewAdjustment'
+            examples:
+              example:
+                value:
+                  month: 2026-07
+                  participant: 3
+                  amount: '250.00'
+                  reason: Force majeure.
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Adjustment'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/adjustments/{id}/:
+    get:
+      operationId: get_adjustment
+      summary: Read one adjustment
+      tags:
+      - Invoices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Adjustment'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/advice/:
+    get:
+      operationId: list_advice
+      summary: List how much each of your facilities could safely nominate, where
+        the rulebook advises
+      tags:
+      - Performance
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Advice_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/audit-log/:
+    get:
+      operationId: list_audit_entries
+      summary: List who did what, as the audit log's page shows it
+      tags:
+      - Changes
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: action
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: via
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: subject_type
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_AuditEntry_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/awards/:
+    get:
+      operationId: list_awards
+      summary: List the awards
+      description: What a bid was awarded, or the hours in which it cleared.
+      tags:
+      - Markets
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The facility's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Award_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/baseline-accuracy/:
+    get:
+      operationId: list_baseline_accuracy
+      summary: List how well each baseline method predicts each facility's recent
+        days with no event
+      tags:
+      - Performance
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Accuracy_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/baselines/:
+    get:
+      operationId: list_baselines
+      summary: List the baselines
+      description: The load that a facility's day is measured against.
+      tags:
+      - Performance
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The facility's id.
+      - name: is_initial
+        in: query
+        required: false
+        schema:
+          type: boolean
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Baseline_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/bids/:
+    get:
+      operationId: list_bids
+      summary: List the bids
+      description: The bid that stands. Those that it replaced stay on record as orders.
+      tags:
+      - Markets
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The facility's id.
+      - name: status
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Bid_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/changes/:
+    get:
+      operationId: list_changes
+      summary: Ask for every change since the last call
+      description: Changes come in the order in which they were made, and none is
+        missed.
+      tags:
+      - Changes
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: From the last answer. Leave it out for all, or give `now`.
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: resources
+        in: query
+        required: false
+        schema:
+          maxLength: 2000
+          type: string
+          default: ''
+        description: Only these, with commas between, such as `trades,notices`.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Changes'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/channels/:
+    get:
+      operationId: get_channels
+      summary: Read how the program's notices and trades leave
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Channels
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Channels'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/channels/escalation/:
+    put:
+      operationId: set_escalation
+      summary: Set how long a curtailment notice waits for an answer, as the operator
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Channels
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Escalation'
+            examples:
+              example:
+                value:
+                  answer_minutes: 10
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Channels'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/clock/:
+    post:
+      operationId: move_clock
+      summary: Move a sandbox's clock forward, as its operator
+      description: Whatever falls due on the way is done.
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ClockMove'
+            examples:
+              example:
+                value:
+                  to: next-market-event
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Program'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/contacts/:
+    get:
+      operationId: list_contacts
+      summary: List the contacts
+      description: Where a participant is reached. With a `facility`, it is that site's
+        own and hears of nothing else.
+      tags:
+      - Notices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: participant
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The participant's id.
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The facility's id.
+      - name: channel
+        in: query
+        required: false
+        schema:
+          $ref: '#/components/schemas/Channel'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Contact_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: add_contact
+      summary: Add a contact
+      tags:
+      - Notices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewContact'
+            examples:
+              example:
+                value:
+                  name: Night desk
+                  address: night@example.com
+                  kinds:
+                  - curtailment
+                  channel: email
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Contact'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/contacts/{id}/:
+    get:
+      operationId: get_contact
+      summary: Read one contact
+      tags:
+      - Notices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Contact'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    put:
+      operationId: change_contact
+      summary: Replace a contact's fields, which clears its flag
+      tags:
+      - Notices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ContactFields'
+            examples:
+              example:
+                value:
+                  name: Night desk
+                  address: night@example.com
+                  kinds:
+                  - curtailment
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Contact'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+    delete:
+      operationId: remove_contact
+      summary: Remove a contact
+      tags:
+      - Notices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '204':
+          description: It is done.
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/contacts/{id}/test/:
+    post:
+      operationId: test_contact
+      summary: Send a contact a test notice
+      tags:
+      - Notices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Notice'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/coverage/:
+    get:
+      operationId: list_coverage
+      summary: List which hours of a month each facility lacks
+      tags:
+      - Readings
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: month
+        in: query
+        required: true
+        schema:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+      - name: only_incomplete
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Coverage_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/curtailed-hours/:
+    get:
+      operationId: list_curtailed_hours
+      summary: List the curtailed hours
+      description: An hour of one block in one zone.
+      tags:
+      - Markets
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: zone
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: block
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_BlockHour_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/daily-files/:
+    get:
+      operationId: list_daily_files
+      summary: List the daily files
+      description: |-
+        An aggregator's readings that changed since its previous file.
+
+        Only for these roles: sponsor, operator, aggregator.
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: aggregator
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The aggregator's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_DailyFile_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/daily-files/{id}/:
+    get:
+      operationId: get_daily_file
+      summary: Read one daily file
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/DailyFile'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/daily-files/{id}/download/:
+    get:
+      operationId: download_daily_file
+      summary: Download a daily file
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            text/csv:
+              schema:
+                type: string
+                format: binary
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/daily-files/{id}/resend/:
+    post:
+      operationId: resend_daily_file
+      summary: Post a daily file by SFTP again
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/DailyFile'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/deliveries/:
+    get:
+      operationId: list_deliveries
+      summary: List the deliveries
+      description: A notice on its way to one contact, or with none to the participant's
+        own email.
+      tags:
+      - Notices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: notice
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The notice's id.
+      - name: contact
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The contact's id.
+      - name: status
+        in: query
+        required: false
+        schema:
+          enum:
+          - waiting
+          - sending
+          - retrying
+          - sent
+          - delivered
+          - failed
+          - not-set-up
+          - withdrawn
+          - simulated
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Delivery_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/deliveries/{id}/:
+    get:
+      operationId: get_delivery
+      summary: Read one delivery
+      tags:
+      - Notices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/DeliveryInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/deliveries/{id}/fax/:
+    get:
+      operationId: download_fax
+      summary: Download a fax as it was sent
+      tags:
+      - Notices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/pdf:
+              schema:
+                type: string
+                format: binary
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/deliveries/{id}/retry/:
+    post:
+      operationId: retry_delivery
+      summary: Send a message that has not got through again
+      tags:
+      - Notices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/DeliveryInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/dispatches/:
+    get:
+      operationId: list_dispatches
+      summary: List the dispatches
+      description: One unbroken reduction by a facility, from any minute to any other,
+        as it now stands.
+      tags:
+      - Markets
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The facility's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Dispatch_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/disputes/:
+    get:
+      operationId: list_disputes
+      summary: List the disputes
+      description: 'An objection to one line of an issued statement: a charge, for
+        a facility if it has one.'
+      tags:
+      - Invoices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: month
+        in: query
+        required: false
+        schema:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+      - name: statement
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The statement's id.
+      - name: status
+        in: query
+        required: false
+        schema:
+          enum:
+          - open
+          - upheld
+          - rejected
+          - withdrawn
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Dispute_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: raise_dispute
+      summary: Dispute a line of your own issued statement
+      tags:
+      - Invoices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewDispute'
+            examples:
+              example:
+                value:
+                  statement: 1
+                  facility: 1
+                  charge: energy-penalty
+                  reason: HE16 is misread.
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Dispute'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/disputes/{id}/:
+    get:
+      operationId: get_dispute
+      summary: Read one dispute
+      tags:
+      - Invoices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Dispute'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/disputes/{id}/answer/:
+    post:
+      operationId: answer_dispute
+      summary: Uphold or reject a dispute, as the operator
+      tags:
+      - Invoices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/DisputeAnswer'
+            examples:
+              example:
+                value:
+                  status: upheld
+                  answer: The meter was wrong.
+                  amount: '120.00'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Dispute'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/disputes/{id}/withdraw/:
+    post:
+      operationId: withdraw_dispute
+      summary: Withdraw your dispute
+      tags:
+      - Invoices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Dispute'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/endpoints/:
+    get:
+      operationId: list_endpoints
+      summary: List the endpoints
+      description: |-
+        With an aggregator, where its daily files go. Without one, where an agent's files come from.
+
+        Only for these roles: sponsor, operator, aggregator.
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Endpoint_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/endpoints/{id}/:
+    get:
+      operationId: get_endpoint
+      summary: Read one endpoint
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Endpoint'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/endpoints/{id}/try/:
+    post:
+      operationId: try_endpoint
+      summary: Have an endpoint visited within a minute, as the operator
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Endpoint'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/enrolment-requests/:
+    get:
+      operationId: list_enrolment_requests
+      summary: List the enrolment requests
+      description: An enrolment that is drafted, submitted, reviewed, tested and then
+        cleared. Only then does its facility count.
+      tags:
+      - Enrolment requests
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: status
+        in: query
+        required: false
+        schema:
+          enum:
+          - draft
+          - submitted
+          - reviewed
+          - tested
+          - cleared
+          - returned
+          type: string
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: zone
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: aggregator
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The aggregator's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_EnrolmentRequest_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: draft_enrolment
+      summary: Draft an enrolment, or a change to one, as an aggregator
+      tags:
+      - Enrolment requests
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewDraft'
+            examples:
+              example:
+                value:
+                  facility: Bottling Plant
+                  customer: Bottling Company
+                  zone: SCE1
+                  meters:
+                  - BP-1
+                  consent_date: '2026-06-01'
+                  consent_by: Plant manager
+                  details:
+                    block: 1-3
+                    service: bundled
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EnrolmentRequestInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/enrolment-requests/{id}/:
+    get:
+      operationId: get_enrolment_request
+      summary: Read one enrolment request
+      tags:
+      - Enrolment requests
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EnrolmentRequestInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    put:
+      operationId: edit_enrolment_request
+      summary: Replace what a draft or returned request asks for
+      tags:
+      - Enrolment requests
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Draft'
+            examples:
+              example:
+                value:
+                  facility: Bottling Plant
+                  customer: Bottling Company
+                  zone: SCE1
+                  meters:
+                  - BP-1
+                  consent_date: '2026-06-01'
+                  consent_by: Plant manager
+                  details:
+                    block: 1-3
+                    service: bundled
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EnrolmentRequestInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+    delete:
+      operationId: discard_enrolment_request
+      summary: Discard a draft or returned request
+      tags:
+      - Enrolment requests
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '204':
+          description: It is done.
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/enrolment-requests/{id}/clear/:
+    post:
+      operationId: clear_enrolment_request
+      summary: Clear a request whose tests have passed, as the operator
+      tags:
+      - Enrolment requests
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Clearing'
+            examples:
+              example:
+                value:
+                  take_over: false
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EnrolmentRequestInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/enrolment-requests/{id}/return/:
+    post:
+      operationId: return_enrolment_request
+      summary: Return a request to its aggregator
+      tags:
+      - Enrolment requests
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Reason'
+            examples:
+              example:
+                value:
+                  reason: The meter is in another zone.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EnrolmentRequestInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/enrolment-requests/{id}/review/:
+    post:
+      operationId: review_enrolment_request
+      summary: Confirm a request or, where the rulebook allows, hold or dispute it
+      tags:
+      - Enrolment requests
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Decision'
+            examples:
+              example:
+                value:
+                  decision: confirmed
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EnrolmentRequestInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/enrolment-requests/{id}/submit/:
+    post:
+      operationId: submit_enrolment_request
+      summary: Submit a request for review
+      tags:
+      - Enrolment requests
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EnrolmentRequestInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/enrolment-requests/{id}/test/:
+    post:
+      operationId: test_enrolment_request
+      summary: Send a reviewed request's test notice
+      tags:
+      - Enrolment requests
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EnrolmentRequestInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/enrolment-requests/{id}/waive/:
+    post:
+      operationId: waive_meter_data
+      summary: Let a request pass without its meter data, as the operator
+      tags:
+      - Enrolment requests
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Reason'
+            examples:
+              example:
+                value:
+                  reason: The meter is new.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EnrolmentRequestInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/enrolment-requests/{id}/withdraw/:
+    post:
+      operationId: withdraw_enrolment_request
+      summary: Take a request back, to be a draft again
+      tags:
+      - Enrolment requests
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EnrolmentRequestInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/enrolment-requests/sheet/:
+    get:
+      operationId: download_enrolment_template
+      summary: Download the header of a sheet of enrolments
+      description: 'Only for these roles: aggregator.'
+      tags:
+      - Enrolment requests
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            text/csv:
+              schema:
+                type: string
+                format: binary
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: import_enrolments
+      summary: Draft an enrolment for each row of a CSV or Excel sheet, all or none,
+        as an aggregator
+      tags:
+      - Enrolment requests
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: dry_run
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Check every rule, and keep nothing.
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/FileBody'
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Imported'
+        '200':
+          description: 'A dry run: it would be taken.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Imported'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/enrolments/:
+    get:
+      operationId: list_enrolments
+      summary: List the enrolments
+      description: A facility in one aggregator's hands for a period. Clearing an
+        enrolment request makes one.
+      tags:
+      - Facilities
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The facility's id.
+      - name: aggregator
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The aggregator's id.
+      - name: zone
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: customer
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: name
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: meter
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Only those in force on this day.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Enrolment_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/enrolments/{id}/:
+    get:
+      operationId: get_enrolment
+      summary: Read one enrolment
+      tags:
+      - Facilities
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Enrolment'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/enrolments/{id}/end/:
+    post:
+      operationId: end_enrolment
+      summary: End a facility's agreement with its aggregator after a day
+      tags:
+      - Facilities
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Ending'
+            examples:
+              example:
+                value:
+                  last_date: '2026-08-31'
+                  reason: The customer has moved.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Enrolment'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/esp-loads/:
+    get:
+      operationId: list_esp_loads
+      summary: List the esp loads
+      description: An ESP's whole load in a zone. A figure that has not come yet is
+        null.
+      tags:
+      - Prices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: zone
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: participant
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The participant's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_EspLoad_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: upload_esp_loads
+      summary: Load a file like a season folder's loads.csv, as the operator
+      tags:
+      - Prices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/FileBody'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Stored'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/estimates/:
+    post:
+      operationId: estimate_readings
+      summary: Fill or replace a span of a meter's readings by an estimate, as the
+        operator
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Readings
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Estimate'
+            examples:
+              example:
+                value:
+                  meter: M1
+                  start_at: '2026-06-10T15:00:00-07:00'
+                  end_at: '2026-06-10T16:00:00-07:00'
+                  reason: The meter was being replaced.
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MeterFile'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/event-hours/:
+    get:
+      operationId: list_event_hours
+      summary: List the event hours
+      description: An hour in which a facility is to reduce its load, once that is
+        firm.
+      tags:
+      - Markets
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The facility's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_EventHour_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/facilities/:
+    get:
+      operationId: list_facilities
+      summary: List the facilities
+      description: The unit that is nominated, measured and paid. What is true of
+        it for a period is in an enrolment.
+      tags:
+      - Facilities
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: name
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Facility_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/facilities/{id}/:
+    get:
+      operationId: get_facility
+      summary: Read one facility
+      tags:
+      - Facilities
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Facility'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/facilities/{id}/baselines/{day}/:
+    get:
+      operationId: get_baseline_workings
+      summary: Read a baseline day by day, with the readings that it was made from
+      tags:
+      - Performance
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: day
+        in: path
+        required: true
+        schema:
+          format: date
+          type: string
+        example: '2026-07-15'
+      - name: statement
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: As this statement had it. Otherwise, as it now stands.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BaselineWorkings'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/facilities/{id}/loads/:
+    get:
+      operationId: list_loads
+      summary: List a facility's hours, summed over its meters, as settlement reads
+        them
+      tags:
+      - Readings
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: first_date
+        in: query
+        required: true
+        schema:
+          format: date
+          type: string
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: The same day, unless it is given.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_HourlyLoad_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/facilities/{id}/readings/:
+    get:
+      operationId: list_readings
+      summary: List each interval of each of a facility's meters
+      description: A missing interval is left out, and so are the days that you may
+        not see.
+      tags:
+      - Readings
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: first_date
+        in: query
+        required: true
+        schema:
+          format: date
+          type: string
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: The same day, unless it is given.
+      - name: source
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: One version's readings, whether or not they are in force.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Reading_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/facilities/{id}/readings/download/:
+    get:
+      operationId: download_readings
+      summary: Download a facility's readings as CSV
+      tags:
+      - Readings
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: first_date
+        in: query
+        required: true
+        schema:
+          format: date
+          type: string
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: The same day, unless it is given.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            text/csv:
+              schema:
+                type: string
+                format: binary
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/facilities/{id}/readings/versions/:
+    get:
+      operationId: list_reading_versions
+      summary: List the files and edits that a facility's readings came from, the
+        latest first
+      tags:
+      - Readings
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: first_date
+        in: query
+        required: true
+        schema:
+          format: date
+          type: string
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: The same day, unless it is given.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_ReadingVersion_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/filings/:
+    get:
+      operationId: list_filings
+      summary: List the filings
+      description: A fact about a facility that a party put on record, such as a permit
+        or a review.
+      tags:
+      - Markets
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The facility's id.
+      - name: kind
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Filing_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/findings/:
+    get:
+      operationId: list_findings
+      summary: List the findings
+      description: |-
+        Readings that look wrong. Accepting, rejecting or estimating them closes it.
+
+        Only for these roles: sponsor, operator, aggregator.
+      tags:
+      - Readings
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: kind
+        in: query
+        required: false
+        schema:
+          enum:
+          - gap
+          - spike
+          - stuck
+          - negative
+          - event-zero
+          type: string
+      - name: status
+        in: query
+        required: false
+        schema:
+          enum:
+          - open
+          - accepted
+          - rejected
+          - estimated
+          - replaced
+          type: string
+      - name: meter
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: meter_file
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The meter file's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Finding_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/findings/{id}/:
+    get:
+      operationId: get_finding
+      summary: Read one finding
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Readings
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Finding'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/findings/{id}/accept/:
+    post:
+      operationId: accept_finding
+      summary: Let the readings stand as they are, as the operator
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Readings
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Reason'
+            examples:
+              example:
+                value:
+                  reason: The plant was shut that day.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Finding'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/findings/estimate-gaps/:
+    post:
+      operationId: estimate_gaps
+      summary: Estimate a batch of the open gaps, as the operator
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Readings
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Reason'
+            examples:
+              example:
+                value:
+                  reason: Routine.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/GapsEstimated'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/gateways/:
+    get:
+      operationId: list_gateways
+      summary: List the gateways
+      description: A service that turns an email into a page or a fax.
+      tags:
+      - Channels
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Gateway_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: add_gateway
+      summary: Add a gateway, as the operator
+      tags:
+      - Channels
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/GatewayFields'
+            examples:
+              example:
+                value:
+                  name: Metro Paging
+                  channel: pager
+                  pattern: '{number}@pager.example.com'
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Gateway'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/gateways/{id}/:
+    get:
+      operationId: get_gateway
+      summary: Read one gateway
+      tags:
+      - Channels
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Gateway'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    put:
+      operationId: change_gateway
+      summary: Replace a gateway's fields, as the operator
+      tags:
+      - Channels
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/GatewayFields'
+            examples:
+              example:
+                value:
+                  name: Metro Paging
+                  channel: pager
+                  pattern: '{number}@pager.example.com'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Gateway'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+    delete:
+      operationId: remove_gateway
+      summary: Remove a gateway that no contact uses, as the operator
+      tags:
+      - Channels
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '204':
+          description: It is done.
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/holidays/:
+    get:
+      operationId: list_holidays
+      summary: List the holidays
+      description: A weekday that is not a business day.
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Holiday_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: add_holiday
+      summary: Add a holiday, as the operator
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewHoliday'
+            examples:
+              example:
+                value:
+                  day: '2026-09-25'
+                  name: Native American Day
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Holiday'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/holidays/{id}/:
+    get:
+      operationId: get_holiday
+      summary: Read one holiday
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Holiday'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    delete:
+      operationId: remove_holiday
+      summary: Remove a holiday that is still to come, as the operator
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '204':
+          description: It is done.
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/hour-nominations/:
+    get:
+      operationId: list_hour_nominations
+      summary: List the hour nominations
+      description: Additional hourly capacity (AHC).
+      tags:
+      - Markets
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The facility's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_HourNomination_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/invitations/:
+    get:
+      operationId: list_invitations
+      summary: List the invitations
+      description: An unused link that makes whoever opens it a member.
+      tags:
+      - Participants
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Invitation_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: invite
+      summary: Invite a user, as an administrator
+      description: It replaces an earlier invitation to the same address.
+      tags:
+      - Participants
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewInvitation'
+            examples:
+              example:
+                value:
+                  email: desk@example.com
+                  level: trader
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SentInvitation'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/invitations/{id}/:
+    get:
+      operationId: get_invitation
+      summary: Read one invitation
+      tags:
+      - Participants
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Invitation'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    delete:
+      operationId: cancel_invitation
+      summary: Cancel an invitation, as an administrator
+      tags:
+      - Participants
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '204':
+          description: It is done.
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/invoices/:
+    get:
+      operationId: list_invoices
+      summary: List the invoices
+      description: What a final statement adds to earlier versions of its month, with
+        any balance brought forward.
+      tags:
+      - Invoices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: month
+        in: query
+        required: false
+        schema:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+      - name: participant
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The participant's id.
+      - name: statement
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The statement's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Invoice_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/invoices/{id}/:
+    get:
+      operationId: get_invoice
+      summary: Read one invoice
+      tags:
+      - Invoices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Invoice'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/invoices/{id}/payment/:
+    put:
+      operationId: record_payment
+      summary: Record an invoice's payment, as the operator
+      tags:
+      - Invoices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Payment'
+            examples:
+              example:
+                value:
+                  paid_date: '2026-10-20'
+                  reference: ACH 5512
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Invoice'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/members/:
+    get:
+      operationId: list_members
+      summary: List the members
+      description: A user who acts for a participant.
+      tags:
+      - Participants
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: participant
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The participant's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Member_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/members/{id}/:
+    get:
+      operationId: get_member
+      summary: Read one member
+      tags:
+      - Participants
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Member'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    put:
+      operationId: set_level
+      summary: Change what a user may do, as an administrator
+      tags:
+      - Participants
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MemberChange'
+            examples:
+              example:
+                value:
+                  level: administrator
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Member'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+    delete:
+      operationId: remove_member
+      summary: Remove a user, and so its tokens, as an administrator
+      tags:
+      - Participants
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '204':
+          description: It is done.
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/meter-files/:
+    get:
+      operationId: list_meter_files
+      summary: List the meter files
+      description: |-
+        A meter file, or an operator's estimate or rejection. Its readings count while it is `accepted`.
+
+        Only for these roles: sponsor, operator, aggregator.
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: status
+        in: query
+        required: false
+        schema:
+          enum:
+          - reading
+          - question
+          - preview
+          - loading
+          - pending
+          - accepted
+          - unchanged
+          - failed
+          - declined
+          - withdrawn
+          type: string
+      - name: name
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: sender
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_MeterFile_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: upload_meter_file
+      summary: Upload a meter file in any format that the product reads, as the operator
+        or an aggregator
+      description: |-
+        The file is kept whatever comes of it, so read its `status`. Sent again, it is `unchanged`.
+
+        Only for these roles: sponsor, operator, aggregator.
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/NewMeterFile'
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MeterFile'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/meter-files/{id}/:
+    get:
+      operationId: get_meter_file
+      summary: Read one meter file
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MeterFile'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    delete:
+      operationId: discard_meter_file
+      summary: Discard a file of which no reading was stored
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '204':
+          description: It is done.
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/meter-files/{id}/answer/:
+    post:
+      operationId: answer_meter_file
+      summary: Read a file again under these options, for a new preview
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Answers'
+            examples:
+              example:
+                value:
+                  unit: kWh
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MeterFile'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/meter-files/{id}/approve/:
+    post:
+      operationId: approve_meter_file
+      summary: Let an aggregator's readings count, as the operator
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Approval'
+            examples:
+              example:
+                value:
+                  reason: It matches the utility's read.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MeterFile'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/meter-files/{id}/decline/:
+    post:
+      operationId: decline_meter_file
+      summary: Decline an aggregator's readings, as the operator
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Reason'
+            examples:
+              example:
+                value:
+                  reason: The unit is wrong.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MeterFile'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/meter-files/{id}/download/:
+    get:
+      operationId: download_meter_file
+      summary: Download a file as it arrived
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/meter-files/{id}/load/:
+    post:
+      operationId: load_meter_file
+      summary: Load a file as its preview showed it
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MeterFile'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/meter-files/{id}/withdraw/:
+    post:
+      operationId: withdraw_meter_file
+      summary: Stop counting a file, estimate or rejection, as the operator
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Reason'
+            examples:
+              example:
+                value:
+                  reason: It was for another meter.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MeterFile'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/meter-policy/:
+    get:
+      operationId: get_meter_policy
+      summary: Read whether readings need approval
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MeterPolicy'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    put:
+      operationId: set_meter_policy
+      summary: Set whether readings need approval, as the operator
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MeterPolicy'
+            examples:
+              example:
+                value:
+                  needs_approval: true
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MeterPolicy'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/meter-tests/:
+    get:
+      operationId: list_meter_tests
+      summary: List the meter tests
+      description: An hour in which a facility must show that its nominated load is
+        there.
+      tags:
+      - Markets
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The facility's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_MeterTest_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/month-nominations/:
+    get:
+      operationId: list_month_nominations
+      summary: List the month nominations
+      description: Monthly nominated capacity (MNC).
+      tags:
+      - Markets
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: month
+        in: query
+        required: false
+        schema:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The facility's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_MonthNomination_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/months/:
+    get:
+      operationId: list_months
+      summary: List the months that have been worked out, and what is next for each
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Months
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_SettledMonth_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/months/{month}/:
+    get:
+      operationId: get_month
+      summary: Read a month's money in and out, and what it still lacks
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Months
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: month
+        in: path
+        required: true
+        schema:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        example: 2026-07
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MonthInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/months/{month}/comparisons/:
+    get:
+      operationId: list_comparisons
+      summary: List your month under the other rules that the rulebook lets every
+        party try
+      tags:
+      - Months
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: month
+        in: path
+        required: true
+        schema:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        example: 2026-07
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Comparison_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/months/{month}/flags/:
+    get:
+      operationId: list_flags
+      summary: List the pay that may not have been earned, the largest first
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Months
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: month
+        in: path
+        required: true
+        schema:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        example: 2026-07
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Flag_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/months/{month}/issue/:
+    post:
+      operationId: issue_month
+      summary: Issue what is next and due for a month, as the operator
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Months
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: month
+        in: path
+        required: true
+        schema:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        example: 2026-07
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Issue'
+            examples:
+              example:
+                value:
+                  digest: null
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Statement_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/months/{month}/what-if/:
+    post:
+      operationId: try_rules
+      summary: Settle a month again under other rules, beside the real one
+      description: |-
+        Nothing is stored, so a read-only token may ask.
+
+        Only for these roles: sponsor, operator.
+      tags:
+      - Months
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: month
+        in: path
+        required: true
+        schema:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        example: 2026-07
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/OtherRules'
+            examples:
+              example:
+                value:
+                  overrides:
+                    pass_share: '0.9'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Comparison'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/notices/:
+    get:
+      operationId: list_notices
+      summary: List the notices
+      description: What a participant is told. It is listed from the instant that
+        it is due.
+      tags:
+      - Notices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: recipient
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The recipient's id.
+      - name: kind
+        in: query
+        required: false
+        schema:
+          $ref: '#/components/schemas/Kind'
+      - name: is_acknowledged
+        in: query
+        required: false
+        schema:
+          type: boolean
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Notice_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/notices/{id}/:
+    get:
+      operationId: get_notice
+      summary: Read one notice
+      tags:
+      - Notices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NoticeInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/notices/{id}/acknowledge/:
+    post:
+      operationId: acknowledge_notice
+      summary: Acknowledge a notice, which stops its escalation
+      description: The first acknowledgement stands, and another changes nothing.
+      tags:
+      - Notices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NoticeInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/offers/:
+    get:
+      operationId: list_offers
+      summary: List the offers
+      description: The sum of the nominations that have moved to the reservation market.
+      tags:
+      - Markets
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: zone
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: block
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Offer_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/openadr-clients/:
+    get:
+      operationId: list_openadr_clients
+      summary: List the openadr clients
+      description: Credentials for all of an aggregator's facilities, or for one.
+      tags:
+      - Controllers
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The facility's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_OpenadrClient_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: add_openadr_client
+      summary: Make credentials for a controller, as an aggregator
+      tags:
+      - Controllers
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ClientFields'
+            examples:
+              example:
+                value:
+                  name: Fleet controller
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/OpenadrCredentials'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/openadr-clients/{id}/:
+    get:
+      operationId: get_openadr_client
+      summary: Read one openadr client
+      tags:
+      - Controllers
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/OpenadrClient'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/openadr-clients/{id}/revoke/:
+    post:
+      operationId: revoke_openadr_client
+      summary: Shut a controller out, as its aggregator or the operator
+      tags:
+      - Controllers
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/OpenadrClient'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/orders/:
+    get:
+      operationId: list_orders
+      summary: List the orders
+      description: An order that was taken. It stays on record when a later one replaces
+        it.
+      tags:
+      - Orders
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: month
+        in: query
+        required: false
+        schema:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+      - name: participant
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The participant's id.
+      - name: action
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: day
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: zone
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Order_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: give_order
+      summary: Give an order
+      description: The body is its `action` and that action's fields, as in a season
+        folder. They depend on the program's rulebook.
+      tags:
+      - Orders
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: dry_run
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Check every rule, and keep nothing.
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              anyOf:
+              - $ref: '#/components/schemas/CaliforniaDrpNominateMonth'
+              - $ref: '#/components/schemas/CaliforniaDrpNominateDay'
+              - $ref: '#/components/schemas/CaliforniaDrpReserve'
+              - $ref: '#/components/schemas/CaliforniaDrpCurtail'
+              - $ref: '#/components/schemas/CaliforniaDrpMeterTest'
+              - $ref: '#/components/schemas/CaisoPdrBid'
+              - $ref: '#/components/schemas/PjmEconomicBid'
+              - $ref: '#/components/schemas/PjmEconomicReduce'
+              - $ref: '#/components/schemas/PjmEconomicDispatch'
+              - $ref: '#/components/schemas/PjmEconomicLoadManagement'
+              - $ref: '#/components/schemas/PjmEconomicReviewEvent'
+              - $ref: '#/components/schemas/PjmEconomicWithdrawEvent'
+              - $ref: '#/components/schemas/PjmEconomicReportChange'
+              - $ref: '#/components/schemas/PjmEconomicAdjustBaseline'
+              - $ref: '#/components/schemas/PjmEmergencyCurtail'
+              - $ref: '#/components/schemas/PjmEmergencyLoadManagement'
+              - $ref: '#/components/schemas/PjmEmergencyReviewEvent'
+              - $ref: '#/components/schemas/PjmEmergencyWithdrawEvent'
+              - $ref: '#/components/schemas/CaisoReliefBid'
+              - $ref: '#/components/schemas/CaisoReliefCurtail'
+              - $ref: '#/components/schemas/CaisoReliefChangeEnd'
+              - $ref: '#/components/schemas/CaisoReliefAward'
+              - $ref: '#/components/schemas/CaisoReliefConfirmPermit'
+              - $ref: '#/components/schemas/CaisoReliefOutage'
+              - $ref: '#/components/schemas/CaisoReliefReportUnable'
+            examples:
+              california-drp nominate-month:
+                value:
+                  action: nominate-month
+                  facility: Cold Store
+                  month: 2026-07
+                  mw: '1.200'
+              california-drp nominate-day:
+                value:
+                  action: nominate-day
+                  day: '2026-07-15'
+                  facility: Cold Store
+                  mw:
+                    '16': '0.250'
+                    '17': '0.250'
+              california-drp reserve:
+                value:
+                  action: reserve
+                  day: '2026-07-15'
+                  zone: SCE1
+                  hours:
+                    1-3:
+                    - 16
+                    - 17
+              california-drp curtail:
+                value:
+                  action: curtail
+                  day: '2026-07-15'
+                  zone: SCE1
+                  block: 1-3
+                  hours:
+                  - 16
+                  - 17
+              california-drp meter-test:
+                value:
+                  action: meter-test
+                  day: '2026-07-15'
+                  facility: Cold Store
+                  hours:
+                  - 16
+                  - 17
+              caiso-pdr bid:
+                value:
+                  action: bid
+                  day: '2026-07-15'
+                  facility: Cold Store
+                  mw: '1.200'
+              pjm-economic bid:
+                value:
+                  action: bid
+                  day: '2026-07-15'
+                  facility: Cold Store
+                  mw: '1.200'
+              pjm-economic reduce:
+                value:
+                  action: reduce
+                  day: '2026-07-15'
+                  facility: Cold Store
+                  hours:
+                  - 16
+                  - 17
+              pjm-economic dispatch:
+                value:
+                  action: dispatch
+                  day: '2026-07-15'
+                  facility: Cold Store
+                  hours:
+                  - 16
+                  - 17
+              pjm-economic load-management:
+                value:
+                  action: load-management
+                  day: '2026-07-15'
+                  facility: Cold Store
+                  hours:
+                  - 16
+                  - 17
+              pjm-economic review-event:
+                value:
+                  action: review-event
+                  day: '2026-07-15'
+                  facility: Cold Store
+                  decision: confirm
+              pjm-economic withdraw-event:
+                value:
+                  action: withdraw-event
+                  day: '2026-07-15'
+                  facility: Cold Store
+              pjm-economic report-change:
+                value:
+                  action: report-change
+                  day: '2026-07-15'
+                  facility: Cold Store
+                  percent: '1'
+                  hours_a_day: '1'
+                  days: '1'
+                  reason: '2026-07-15T15:00:00-07:00'
+              pjm-economic adjust-baseline:
+                value:
+                  action: adjust-baseline
+                  day: '2026-07-15'
+                  facility: Cold Store
+                  until: '2026-07-15'
+                  percent: '1'
+              pjm-emergency curtail:
+                value:
+                  action: curtail
+                  day: '2026-07-15'
+                  zone: SCE1
+              pjm-emergency load-management:
+                value:
+                  action: load-management
+                  day: '2026-07-15'
+                  facility: Cold Store
+                  hours:
+                  - 16
+                  - 17
+              pjm-emergency review-event:
+                value:
+                  action: review-event
+                  day: '2026-07-15'
+                  facility: Cold Store
+                  decision: confirm
+              pjm-emergency withdraw-event:
+                value:
+                  action: withdraw-event
+                  day: '2026-07-15'
+                  facility: Cold Store
+              caiso-relief bid:
+                value:
+                  action: bid
+                  facility: Cold Store
+                  month: 2026-07
+                  mw: '1.200'
+              caiso-relief curtail:
+                value:
+                  action: curtail
+              caiso-relief change-end:
+                value:
+                  action: change-end
+                  start: '2026-07-15T14:20:00-07:00'
+                  end: '2026-07-15T17:00:00-07:00'
+              caiso-relief award:
+                value:
+                  action: award
+                  facility: Cold Store
+                  month: 2026-07
+              caiso-relief confirm-permit:
+                value:
+                  action: confirm-permit
+                  facility: Cold Store
+              caiso-relief outage:
+                value:
+                  action: outage
+                  day: '2026-07-15'
+              caiso-relief report-unable:
+                value:
+                  action: report-unable
+                  day: '2026-07-15'
+                  facility: Cold Store
+                  reason: '2026-07-15T15:00:00-07:00'
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Order'
+        '200':
+          description: 'A dry run: it would be taken.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Order'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/orders/{id}/:
+    get:
+      operationId: get_order
+      summary: Read one order
+      tags:
+      - Orders
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Order'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/orders/batch/:
+    post:
+      operationId: give_batch
+      summary: Give several orders, all or none
+      description: They are taken in turn, so one may rest on an earlier one. A problem's
+        `errors` lists each that was refused.
+      tags:
+      - Orders
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: dry_run
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Check every rule, and keep nothing.
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewBatch'
+            examples:
+              california-drp nominate-month:
+                value:
+                  orders:
+                  - action: nominate-month
+                    facility: Cold Store
+                    month: 2026-07
+                    mw: '1.200'
+              california-drp nominate-day:
+                value:
+                  orders:
+                  - action: nominate-day
+                    day: '2026-07-15'
+                    facility: Cold Store
+                    mw:
+                      '16': '0.250'
+                      '17': '0.250'
+              california-drp reserve:
+                value:
+                  orders:
+                  - action: reserve
+                    day: '2026-07-15'
+                    zone: SCE1
+                    hours:
+                      1-3:
+                      - 16
+                      - 17
+              california-drp curtail:
+                value:
+                  orders:
+                  - action: curtail
+                    day: '2026-07-15'
+                    zone: SCE1
+                    block: 1-3
+                    hours:
+                    - 16
+                    - 17
+              california-drp meter-test:
+                value:
+                  orders:
+                  - action: meter-test
+                    day: '2026-07-15'
+                    facility: Cold Store
+                    hours:
+                    - 16
+                    - 17
+              caiso-pdr bid:
+                value:
+                  orders:
+                  - action: bid
+                    day: '2026-07-15'
+                    facility: Cold Store
+                    mw: '1.200'
+              pjm-economic bid:
+                value:
+                  orders:
+                  - action: bid
+                    day: '2026-07-15'
+                    facility: Cold Store
+                    mw: '1.200'
+              pjm-economic reduce:
+                value:
+                  orders:
+                  - action: reduce
+                    day: '2026-07-15'
+                    facility: Cold Store
+                    hours:
+                    - 16
+                    - 17
+              pjm-economic dispatch:
+                value:
+                  orders:
+                  - action: dispatch
+                    day: '2026-07-15'
+                    facility: Cold Store
+                    hours:
+                    - 16
+                    - 17
+              pjm-economic load-management:
+                value:
+                  orders:
+                  - action: load-management
+                    day: '2026-07-15'
+                    facility: Cold Store
+                    hours:
+                    - 16
+                    - 17
+              pjm-economic review-event:
+                value:
+                  orders:
+                  - action: review-event
+                    day: '2026-07-15'
+                    facility: Cold Store
+                    decision: confirm
+              pjm-economic withdraw-event:
+                value:
+                  orders:
+                  - action: withdraw-event
+                    day: '2026-07-15'
+                    facility: Cold Store
+              pjm-economic report-change:
+                value:
+                  orders:
+                  - action: report-change
+                    day: '2026-07-15'
+                    facility: Cold Store
+                    percent: '1'
+                    hours_a_day: '1'
+                    days: '1'
+                    reason: '2026-07-15T15:00:00-07:00'
+              pjm-economic adjust-baseline:
+                value:
+                  orders:
+                  - action: adjust-baseline
+                    day: '2026-07-15'
+                    facility: Cold Store
+                    until: '2026-07-15'
+                    percent: '1'
+              pjm-emergency curtail:
+                value:
+                  orders:
+                  - action: curtail
+                    day: '2026-07-15'
+                    zone: SCE1
+              pjm-emergency load-management:
+                value:
+                  orders:
+                  - action: load-management
+                    day: '2026-07-15'
+                    facility: Cold Store
+                    hours:
+                    - 16
+                    - 17
+              pjm-emergency review-event:
+                value:
+                  orders:
+                  - action: review-event
+                    day: '2026-07-15'
+                    facility: Cold Store
+                    decision: confirm
+              pjm-emergency withdraw-event:
+                value:
+                  orders:
+                  - action: withdraw-event
+                    day: '2026-07-15'
+                    facility: Cold Store
+              caiso-relief bid:
+                value:
+                  orders:
+                  - action: bid
+                    facility: Cold Store
+                    month: 2026-07
+                    mw: '1.200'
+              caiso-relief curtail:
+                value:
+                  orders:
+                  - action: curtail
+              caiso-relief change-end:
+                value:
+                  orders:
+                  - action: change-end
+                    start: '2026-07-15T14:20:00-07:00'
+                    end: '2026-07-15T17:00:00-07:00'
+              caiso-relief award:
+                value:
+                  orders:
+                  - action: award
+                    facility: Cold Store
+                    month: 2026-07
+              caiso-relief confirm-permit:
+                value:
+                  orders:
+                  - action: confirm-permit
+                    facility: Cold Store
+              caiso-relief outage:
+                value:
+                  orders:
+                  - action: outage
+                    day: '2026-07-15'
+              caiso-relief report-unable:
+                value:
+                  orders:
+                  - action: report-unable
+                    day: '2026-07-15'
+                    facility: Cold Store
+                    reason: '2026-07-15T15:00:00-07:00'
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Batch'
+        '200':
+          description: 'A dry run: it would be taken.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Batch'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/outages/:
+    get:
+      operationId: list_outages
+      summary: List the outages
+      description: A day on which the ISO interrupted firm load.
+      tags:
+      - Markets
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Outage_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/participants/:
+    get:
+      operationId: list_participants
+      summary: List the participants
+      description: A party to the program. Each sees itself, and the operator and
+        the sponsor see all.
+      tags:
+      - Participants
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: role
+        in: query
+        required: false
+        schema:
+          $ref: '#/components/schemas/Role'
+      - name: name
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Participant_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: add_participant
+      summary: Register a participant, as the operator
+      tags:
+      - Participants
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewParticipant'
+            examples:
+              example:
+                value:
+                  name: Cedar Flex
+                  role: aggregator
+                  email: desk@example.com
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Participant'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/participants/{id}/:
+    get:
+      operationId: get_participant
+      summary: Read one participant
+      tags:
+      - Participants
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Participant'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    put:
+      operationId: change_participant
+      summary: Replace what is recorded of a participant, as the operator
+      tags:
+      - Participants
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ParticipantChange'
+            examples:
+              example:
+                value:
+                  name: Cedar Flexibility
+                  email: desk@example.com
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Participant'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/performance/:
+    get:
+      operationId: list_performance
+      summary: List the performance
+      description: A facility's hour in an event or a meter test, as its month now
+        stands. It appears on the day after.
+      tags:
+      - Performance
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The facility's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Performance_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/price-locations/:
+    get:
+      operationId: list_price_locations
+      summary: List the price locations
+      description: |-
+        The ISO's location at which one of the program's zones is priced.
+
+        Only for these roles: sponsor, operator.
+      tags:
+      - Prices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_ZoneLocation_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    put:
+      operationId: set_price_location
+      summary: Set where a zone is priced from the next file on, as the operator
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Prices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewLocation'
+            examples:
+              example:
+                value:
+                  zone: SP15
+                  location: TH_SP15_GEN-APND
+      responses:
+        '204':
+          description: It is done.
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/prices/:
+    get:
+      operationId: list_prices
+      summary: List the prices
+      description: The price in force for an hour.
+      tags:
+      - Prices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: location
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: market
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_HourlyPrice_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: upload_prices
+      summary: Load a price file as the ISO publishes it, whole or not at all, as
+        the operator
+      tags:
+      - Prices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/FileBody'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Stored'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/rejections/:
+    post:
+      operationId: reject_readings
+      summary: Make a span of a meter's readings missing, as the operator
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Readings
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Rejection'
+            examples:
+              example:
+                value:
+                  meter: M1
+                  start_at: '2026-06-10T15:00:00-07:00'
+                  end_at: '2026-06-10T16:00:00-07:00'
+                  reason: The meter was being replaced.
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MeterFile'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/reports/:
+    get:
+      operationId: list_reports
+      summary: List the reports that you may read, and the periods of each
+      tags:
+      - Reports
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_OfferedReport_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/reports/{name}/:
+    get:
+      operationId: get_report
+      summary: Read a report's tables
+      tags:
+      - Reports
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: name
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: season
+      - name: period
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        description: Such as `2026` or `2026-07`. The latest, unless it is given.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Report'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/reports/{name}/download/:
+    get:
+      operationId: download_report
+      summary: Download a report
+      tags:
+      - Reports
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: name
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: season
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - pdf
+          - csv
+          - xlsx
+          type: string
+          default: pdf
+      - name: period
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        description: Such as `2026` or `2026-07`. The latest, unless it is given.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/pdf:
+              schema:
+                type: string
+                format: binary
+            text/csv:
+              schema:
+                type: string
+                format: binary
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/reserved-hours/:
+    get:
+      operationId: list_reserved_hours
+      summary: List the reserved hours
+      description: An hour of one block in one zone.
+      tags:
+      - Markets
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: zone
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: block
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_BlockHour_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/rule-changes/:
+    get:
+      operationId: list_rule_changes
+      summary: List the rule changes
+      description: Parameters that apply from a day on. The first holds all that the
+        program was made with.
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_RuleChange_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: change_rules
+      summary: Override some parameters from a day on, as the operator
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewRuleChange'
+            examples:
+              example:
+                value:
+                  from_date: '2026-09-01'
+                  overrides:
+                    final_days: 80
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RuleChange'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/rule-changes/{id}/:
+    get:
+      operationId: get_rule_change
+      summary: Read one rule change
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RuleChange'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    delete:
+      operationId: cancel_rule_change
+      summary: Drop a change that has not taken effect, as the operator
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '204':
+          description: It is done.
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/rulebook/:
+    get:
+      operationId: get_rulebook
+      summary: Read which parameters and details the program's rulebook has
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Rulebook'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/rules/:
+    get:
+      operationId: get_rules
+      summary: Read the parameters in force on a day
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Today, unless it is given.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Rules'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/senders/:
+    get:
+      operationId: list_senders
+      summary: List the senders
+      description: |-
+        The options that are remembered for a sender's files.
+
+        Only for these roles: sponsor, operator, aggregator.
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Sender_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/senders/{id}/:
+    get:
+      operationId: get_sender
+      summary: Read one sender
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Sender'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    delete:
+      operationId: forget_sender
+      summary: Forget the options of a sender's files
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '204':
+          description: It is done.
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/statements/:
+    get:
+      operationId: list_statements
+      summary: List the statements
+      description: A participant's month. A draft follows the data; an issued one
+        never changes, and is followed by a version.
+      tags:
+      - Statements
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: month
+        in: query
+        required: false
+        schema:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+      - name: participant
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The participant's id.
+      - name: status
+        in: query
+        required: false
+        schema:
+          enum:
+          - draft
+          - preliminary
+          - final
+          type: string
+      - name: is_latest
+        in: query
+        required: false
+        schema:
+          type: boolean
+        description: Whether no later version follows it.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Statement_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/statements/{id}/:
+    get:
+      operationId: get_statement
+      summary: Read one statement
+      tags:
+      - Statements
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/StatementInFull'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/statements/{id}/differences/:
+    get:
+      operationId: list_differences
+      summary: List what a version changes from the one before it, and why
+      tags:
+      - Statements
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Difference_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/statements/{id}/download/:
+    get:
+      operationId: download_statement
+      summary: Download a statement, with its invoice if it has one
+      tags:
+      - Statements
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - pdf
+          - csv
+          - xlsx
+          type: string
+          default: pdf
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/pdf:
+              schema:
+                type: string
+                format: binary
+            text/csv:
+              schema:
+                type: string
+                format: binary
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/statements/{id}/entries/:
+    get:
+      operationId: list_entries
+      summary: List a statement's entries, which add up to its total
+      tags:
+      - Statements
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The facility's id.
+      - name: charge
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Entry_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/statements/{id}/risks/:
+    get:
+      operationId: list_risks
+      summary: List what a running month's facilities have earned and one more event
+        could take away
+      tags:
+      - Statements
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Risk_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/statements/{id}/subtotals/:
+    get:
+      operationId: list_subtotals
+      summary: List a statement's sums by facility, customer or zone
+      tags:
+      - Statements
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: by
+        in: query
+        required: false
+        schema:
+          enum:
+          - facility
+          - customer
+          - zone
+          type: string
+          default: facility
+        description: A zone's are also split by charge.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Subtotal_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/telemetry/:
+    get:
+      operationId: list_telemetry
+      summary: List the telemetry
+      description: A load that a controller reported. It is drawn on the event's chart,
+        and never settled.
+      tags:
+      - Controllers
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: facility
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: The facility's id.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_ReportedLoad_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/temperatures/:
+    get:
+      operationId: list_temperatures
+      summary: List the temperatures
+      description: A weather station's hour.
+      tags:
+      - Prices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: station
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Temperature_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: upload_temperatures
+      summary: Load a file like a season folder's weather.csv, as the operator
+      tags:
+      - Prices
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/FileBody'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Stored'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/tokens/:
+    get:
+      operationId: list_tokens
+      summary: List the tokens
+      description: A user sees its own, and an administrator its organisation's. No
+        token can make another.
+      tags:
+      - Participants
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Token_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/tokens/{id}/:
+    get:
+      operationId: get_token
+      summary: Read one token
+      tags:
+      - Participants
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Token'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/tokens/{id}/revoke/:
+    post:
+      operationId: revoke_token
+      summary: Revoke a token
+      tags:
+      - Participants
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Token'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/trades/:
+    get:
+      operationId: list_trades
+      summary: List the trades
+      description: 'One curtailed hour''s energy, in two legs: from the ESP to the
+        program''s sleeve, and from there to the IOU.'
+      tags:
+      - Trades
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: limit
+        in: query
+        required: false
+        schema:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          default: 100
+        description: The most results on a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          maxLength: 100
+          type: string
+        description: As the previous page's `next` has it.
+      - name: newest_first
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Otherwise the oldest record comes first.
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+      - name: first_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: From this day on.
+      - name: last_date
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Up to and including this day.
+      - name: zone
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: status
+        in: query
+        required: false
+        schema:
+          enum:
+          - pending
+          - sent
+          - accepted
+          - rejected
+          type: string
+      - name: reference
+        in: query
+        required: false
+        schema:
+          format: uuid
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Trade_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/trades/{id}/:
+    get:
+      operationId: get_trade
+      summary: Read one trade
+      tags:
+      - Trades
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Trade'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/trades/{id}/answer/:
+    post:
+      operationId: answer_trade
+      summary: Confirm or reject a trade, as the operator or the ISO
+      description: The same answer again changes nothing.
+      tags:
+      - Trades
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TradeAnswer'
+            examples:
+              example:
+                value:
+                  status: accepted
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Trade'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/trades/{id}/resend/:
+    post:
+      operationId: resend_trade
+      summary: Send a rejected trade again, as the operator
+      tags:
+      - Trades
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: id
+        in: path
+        required: true
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        example: 1
+      - name: Idempotency-Key
+        in: header
+        description: Sent again within 7 days, the request only gets its first answer.
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 255
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Trade'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/windows/:
+    get:
+      operationId: list_windows
+      summary: List the markets that are open or still to open, the soonest to close
+        first
+      tags:
+      - Orders
+      security:
+      - token: []
+      parameters:
+      - name: program
+        in: path
+        required: true
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        example: summer-reserves
+      - name: days
+        in: query
+        required: false
+        schema:
+          maximum: 366
+          minimum: 0
+          type: integer
+          default: 45
+        description: For operating days up to this many days ahead.
+      - name: market
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      - name: is_open
+        in: query
+        required: false
+        schema:
+          type: boolean
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Window_'
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+components:
+  responses:
+    Problem400:
+      description: The request is malformed.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Problem401:
+      description: There is no token that works.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Problem403:
+      description: The token's role or level does not allow it.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Problem404:
+      description: It does not exist, or is not yours to see.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Problem409:
+      description: It conflicts with how things stand.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Problem413:
+      description: The body or the batch is too large.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Problem415:
+      description: The body has another media type.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Problem422:
+      description: A rule refuses it. `code` names the rule.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Problem429:
+      description: Too many requests. Wait for `Retry-After` seconds.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+  schemas:
+    Accuracy:
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        methods:
+          additionalProperties:
+            $ref: '#/components/schemas/Score'
+          type: object
+      required:
+      - facility
+      - methods
+      title: Accuracy
+      type: object
+    Action:
+      properties:
+        name:
+          examples:
+          - curtail
+          type: string
+        title:
+          type: string
+        roles:
+          items:
+            $ref: '#/components/schemas/Role'
+          type: array
+        fields:
+          additionalProperties: true
+          description: A JSON Schema of its fields.
+          type: object
+        example:
+          additionalProperties: true
+          type: object
+      required:
+      - name
+      - title
+      - roles
+      - fields
+      - example
+      title: Action
+      type: object
+    Adjustment:
+      description: An amount that the operator adds to a participant's month. A wrong
+        one is undone by its opposite.
+      properties:
+        id:
+          type: integer
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        participant:
+          $ref: '#/components/schemas/Named'
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        amount:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        reason:
+          type: string
+        posted_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+      required:
+      - id
+      - month
+      - participant
+      - facility
+      - amount
+      - reason
+      - posted_at
+      title: Adjustment
+      type: object
+    Advice:
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        mw:
+          anyOf:
+          - examples:
+            - '1.250'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Null until it has been in enough events.
+        events:
+          type: integer
+        usual_mw:
+          anyOf:
+          - examples:
+            - '1.250'
+            format: decimal
+            type: string
+          - type: 'null'
+      required:
+      - facility
+      - mw
+      - events
+      - usual_mw
+      title: Advice
+      type: object
+    Answers:
+      additionalProperties: false
+      properties:
+        unit:
+          anyOf:
+          - enum:
+            - Wh
+            - kWh
+            - MWh
+            - W
+            - kW
+            - MW
+            type: string
+          - type: 'null'
+          default: null
+        stamps:
+          anyOf:
+          - enum:
+            - start
+            - end
+            type: string
+          - type: 'null'
+          default: null
+        date_order:
+          anyOf:
+          - enum:
+            - month-first
+            - day-first
+            type: string
+          - type: 'null'
+          default: null
+        decimal_mark:
+          anyOf:
+          - enum:
+            - point
+            - comma
+            type: string
+          - type: 'null'
+          default: null
+        interval_minutes:
+          anyOf:
+          - enum:
+            - '5'
+            - '6'
+            - '10'
+            - '12'
+            - '15'
+            - '20'
+            - '30'
+            - '60'
+            type: string
+          - type: 'null'
+          default: null
+        hour_25:
+          anyOf:
+          - enum:
+            - repeated
+            - last
+            type: string
+          - type: 'null'
+          default: null
+        stamp_zone:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: The file's time zone, if not the program's.
+        meter:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: The meter that a file of one meter is for.
+        remember:
+          default: false
+          description: Keep these for the sender's next files.
+          type: boolean
+      title: Answers
+      type: object
+    Approval:
+      additionalProperties: false
+      properties:
+        reason:
+          default: ''
+          maxLength: 2000
+          type: string
+      title: Approval
+      type: object
+    Attempt:
+      properties:
+        number:
+          type: integer
+        started_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        finished_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        is_repeat:
+          type: boolean
+        outcome:
+          $ref: '#/components/schemas/Outcome'
+        answer:
+          type: string
+      required:
+      - number
+      - started_at
+      - finished_at
+      - is_repeat
+      - outcome
+      - answer
+      title: Attempt
+      type: object
+    AuditEntry:
+      properties:
+        at:
+          description: By the program's clock.
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        recorded_at:
+          description: By the wall clock.
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        party:
+          description: Another party is named only by its role.
+          type: string
+        user:
+          anyOf:
+          - type: string
+          - type: 'null'
+        via:
+          type: string
+        action:
+          type: string
+        subject_type:
+          type: string
+        subject_id:
+          type: integer
+        before: {}
+        after: {}
+      required:
+      - at
+      - recorded_at
+      - party
+      - user
+      - via
+      - action
+      - subject_type
+      - subject_id
+      - before
+      - after
+      title: AuditEntry
+      type: object
+    Award:
+      description: What a bid was awarded, or the hours in which it cleared.
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        day:
+          format: date
+          type: string
+        is_monthly:
+          description: It is for the whole month that starts on `day`.
+          type: boolean
+        hours:
+          items:
+            type: integer
+          type: array
+        mw:
+          examples:
+          - '1.250'
+          format: decimal
+          type: string
+        price:
+          anyOf:
+          - examples:
+            - '114.50'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: The bid's, in $/MWh.
+        awarded_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+      required:
+      - facility
+      - day
+      - is_monthly
+      - hours
+      - mw
+      - price
+      - awarded_at
+      title: Award
+      type: object
+    Baseline:
+      description: The load that a facility's day is measured against.
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        day:
+          format: date
+          type: string
+        is_initial:
+          description: Worked out before the day, from the data so far.
+          type: boolean
+        method:
+          type: string
+        factor:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+        kwh:
+          additionalProperties:
+            examples:
+            - '312.500'
+            format: decimal
+            type: string
+          description: By hour ending. Empty if there is no baseline.
+          type: object
+      required:
+      - facility
+      - day
+      - is_initial
+      - method
+      - factor
+      - kwh
+      title: Baseline
+      type: object
+    BaselineWorkings:
+      description: Each list of figures follows `hours`.
+      properties:
+        method:
+          type: string
+        steps:
+          type: string
+        hours:
+          items:
+            type: integer
+          type: array
+        days:
+          items:
+            $ref: '#/components/schemas/WorkedDay'
+          type: array
+        event_day:
+          $ref: '#/components/schemas/WorkedDay'
+        raw_kwh:
+          description: The average, before the factor.
+          items:
+            anyOf:
+            - examples:
+              - '312.500'
+              format: decimal
+              type: string
+            - type: 'null'
+          type: array
+        kwh:
+          items:
+            anyOf:
+            - examples:
+              - '312.500'
+              format: decimal
+              type: string
+            - type: 'null'
+          type: array
+      required:
+      - method
+      - steps
+      - hours
+      - days
+      - event_day
+      - raw_kwh
+      - kwh
+      title: BaselineWorkings
+      type: object
+    Batch:
+      properties:
+        orders:
+          items:
+            $ref: '#/components/schemas/Order'
+          type: array
+      required:
+      - orders
+      title: Batch
+      type: object
+    Bid:
+      description: The bid that stands. Those that it replaced stay on record as orders.
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        day:
+          format: date
+          type: string
+        is_monthly:
+          description: It is for the whole month that starts on `day`.
+          type: boolean
+        hours:
+          items:
+            type: integer
+          type: array
+        mw:
+          examples:
+          - '1.250'
+          format: decimal
+          type: string
+        price:
+          anyOf:
+          - examples:
+            - '114.50'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: The bid's, in $/MWh.
+        status:
+          enum:
+          - standing
+          - waiting
+          - awarded
+          - not-cleared
+          type: string
+      required:
+      - facility
+      - day
+      - is_monthly
+      - hours
+      - mw
+      - price
+      - status
+      title: Bid
+      type: object
+    BlockHour:
+      description: An hour of one block in one zone.
+      properties:
+        day:
+          format: date
+          type: string
+        hour:
+          description: Hour ending.
+          examples:
+          - 16
+          type: integer
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        zone:
+          examples:
+          - SCE1
+          type: string
+        block:
+          examples:
+          - 1-3
+          type: string
+      required:
+      - day
+      - hour
+      - start_at
+      - zone
+      - block
+      title: BlockHour
+      type: object
+    CaisoPdrBid:
+      additionalProperties: false
+      description: 'Bid, under caiso-pdr. Given by: aggregator.'
+      properties:
+        day:
+          format: date
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        hours:
+          default: []
+          description: Hours ending.
+          items:
+            type: integer
+          maxItems: 50
+          type: array
+        mw:
+          description: The reduction offered in each hour. Zero withdraws the day's
+            bid.
+          format: decimal
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          title: MW
+          type: string
+        price:
+          anyOf:
+          - format: decimal
+            pattern: ^-?[0-9]+(\.[0-9]+)?$
+            type: string
+          - type: 'null'
+          default: null
+          description: $/MWh, the least that you will take.
+        action:
+          const: bid
+          type: string
+      required:
+      - day
+      - facility
+      - mw
+      - action
+      title: CaisoPdrBid
+      type: object
+    CaisoReliefAward:
+      additionalProperties: false
+      description: 'Award a bid, under caiso-relief. Given by: iso.'
+      properties:
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        mw:
+          anyOf:
+          - format: decimal
+            pattern: ^-?[0-9]+(\.[0-9]+)?$
+            type: string
+          - type: 'null'
+          default: null
+          description: The reserved demand. Blank awards the whole bid.
+          title: MW
+        action:
+          const: award
+          type: string
+      required:
+      - facility
+      - month
+      - action
+      title: CaisoReliefAward
+      type: object
+    CaisoReliefBid:
+      additionalProperties: false
+      description: 'Bid, under caiso-relief. Given by: aggregator.'
+      properties:
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        mw:
+          description: The load that the facility can take off the grid.
+          format: decimal
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          title: MW
+          type: string
+        action:
+          const: bid
+          type: string
+      required:
+      - facility
+      - month
+      - mw
+      - action
+      title: CaisoReliefBid
+      type: object
+    CaisoReliefChangeEnd:
+      additionalProperties: false
+      description: 'Change an order''s end, under caiso-relief. Given by: iso.'
+      properties:
+        start:
+          description: When the order starts or started.
+          format: date-time
+          type: string
+        end:
+          format: date-time
+          title: New end
+          type: string
+        action:
+          const: change-end
+          type: string
+      required:
+      - start
+      - end
+      - action
+      title: CaisoReliefChangeEnd
+      type: object
+    CaisoReliefConfirmPermit:
+      additionalProperties: false
+      description: 'Confirm a permit, under caiso-relief. Given by: iso.'
+      properties:
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        action:
+          const: confirm-permit
+          type: string
+      required:
+      - facility
+      - action
+      title: CaisoReliefConfirmPermit
+      type: object
+    CaisoReliefCurtail:
+      additionalProperties: false
+      description: 'Curtail, under caiso-relief. Given by: iso.'
+      properties:
+        start:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+          description: Blank is as soon as the notice allows.
+        end:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+          description: Blank is after four hours, or when the program hours end.
+        facilities:
+          anyOf:
+          - items:
+              maxLength: 200
+              minLength: 1
+              pattern: ^[^\x00-\x1f]*$
+              type: string
+            maxItems: 20000
+            type: array
+          - type: 'null'
+          default: null
+          description: With none chosen, every facility that has an award for the
+            month.
+        reserves_percent:
+          anyOf:
+          - format: decimal
+            pattern: ^-?[0-9]+(\.[0-9]+)?$
+            type: string
+          - type: 'null'
+          default: null
+          description: As they stand now.
+          title: Operating reserves (%)
+        action:
+          const: curtail
+          type: string
+      required:
+      - action
+      title: CaisoReliefCurtail
+      type: object
+    CaisoReliefOutage:
+      additionalProperties: false
+      description: 'Record an outage, under caiso-relief. Given by: iso.'
+      properties:
+        day:
+          format: date
+          type: string
+        action:
+          const: outage
+          type: string
+      required:
+      - day
+      - action
+      title: CaisoReliefOutage
+      type: object
+    CaisoReliefReportUnable:
+      additionalProperties: false
+      description: 'Report that a facility cannot curtail, under caiso-relief. Given
+        by: aggregator.'
+      properties:
+        day:
+          format: date
+          title: From
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        until:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: The last day, if you know it.
+        reason:
+          maxLength: 2000
+          minLength: 1
+          pattern: ^[^\x00]*$
+          type: string
+        action:
+          const: report-unable
+          type: string
+      required:
+      - day
+      - facility
+      - reason
+      - action
+      title: CaisoReliefReportUnable
+      type: object
+    CaliforniaDrpCurtail:
+      additionalProperties: false
+      description: 'Curtail, under california-drp. Given by: iou.'
+      properties:
+        day:
+          format: date
+          type: string
+        zone:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        block:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        hours:
+          description: Hours ending.
+          items:
+            type: integer
+          maxItems: 50
+          type: array
+        action:
+          const: curtail
+          type: string
+      required:
+      - day
+      - zone
+      - block
+      - hours
+      - action
+      title: CaliforniaDrpCurtail
+      type: object
+    CaliforniaDrpMeterTest:
+      additionalProperties: false
+      description: 'Order a meter test, under california-drp. Given by: iou.'
+      properties:
+        day:
+          format: date
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        hours:
+          description: Hours ending.
+          items:
+            type: integer
+          maxItems: 50
+          minItems: 1
+          type: array
+        action:
+          const: meter-test
+          type: string
+      required:
+      - day
+      - facility
+      - hours
+      - action
+      title: CaliforniaDrpMeterTest
+      type: object
+    CaliforniaDrpNominateDay:
+      additionalProperties: false
+      description: 'Nominate a day, under california-drp. Given by: aggregator.'
+      properties:
+        day:
+          format: date
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        mw:
+          additionalProperties:
+            format: decimal
+            pattern: ^-?[0-9]+(\.[0-9]+)?$
+            type: string
+          description: Additional hourly capacity (AHC) by hour ending.
+          maxProperties: 50
+          type: object
+        action:
+          const: nominate-day
+          type: string
+      required:
+      - day
+      - facility
+      - mw
+      - action
+      title: CaliforniaDrpNominateDay
+      type: object
+    CaliforniaDrpNominateMonth:
+      additionalProperties: false
+      description: 'Nominate a month, under california-drp. Given by: aggregator.'
+      properties:
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        mw:
+          description: Monthly nominated capacity (MNC). Zero withdraws it.
+          format: decimal
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        action:
+          const: nominate-month
+          type: string
+      required:
+      - facility
+      - month
+      - mw
+      - action
+      title: CaliforniaDrpNominateMonth
+      type: object
+    CaliforniaDrpReserve:
+      additionalProperties: false
+      description: 'Reserve, under california-drp. Given by: iou.'
+      properties:
+        day:
+          format: date
+          type: string
+        zone:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        hours:
+          description: Hours ending by block. It replaces every block's.
+          maxProperties: 50
+          patternProperties:
+            ^[^\x00-\x1f]*$:
+              description: Hours ending.
+              items:
+                type: integer
+              maxItems: 50
+              type: array
+          propertyNames:
+            maxLength: 200
+            minLength: 1
+          type: object
+        action:
+          const: reserve
+          type: string
+      required:
+      - day
+      - zone
+      - hours
+      - action
+      title: CaliforniaDrpReserve
+      type: object
+    Change:
+      properties:
+        at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        action:
+          description: As the audit log names it.
+          examples:
+          - build-trade
+          type: string
+        resource:
+          examples:
+          - trades
+          type: string
+        id:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Null if the change is to a list as a whole.
+        url:
+          description: Where to read it as it now stands. A 404 means that it is gone.
+          type: string
+        first_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          description: With `last_date`, the days that it bears on, where they are
+            known.
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+      required:
+      - at
+      - action
+      - resource
+      - id
+      - url
+      - first_date
+      - last_date
+      title: Change
+      type: object
+    Changes:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Change'
+          type: array
+        cursor:
+          description: Keep it once the results are dealt with, and give it next time.
+          type: string
+        has_more:
+          description: Whether to ask again at once.
+          type: boolean
+      required:
+      - results
+      - cursor
+      - has_more
+      title: Changes
+      type: object
+    Channel:
+      enum:
+      - email
+      - text
+      - call
+      - pager
+      - fax
+      - webhook
+      title: Channel
+      type: string
+    Channels:
+      properties:
+        answer_minutes:
+          description: The wait before each escalation.
+          type: integer
+        twilio_account:
+          type: string
+        twilio_number:
+          type: string
+        not_set_up:
+          additionalProperties:
+            type: string
+          description: What is missing, for each channel in use that cannot send.
+          type: object
+        trade_method:
+          enum:
+          - collected
+          - http
+          - file
+          type: string
+        sleeve:
+          description: The program's own scheduling coordinator.
+          type: string
+      required:
+      - answer_minutes
+      - twilio_account
+      - twilio_number
+      - not_set_up
+      - trade_method
+      - sleeve
+      title: Channels
+      type: object
+    ChargeTotal:
+      properties:
+        charge:
+          examples:
+          - energy-payment
+          type: string
+        title:
+          type: string
+        group:
+          type: string
+        amount:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+      required:
+      - charge
+      - title
+      - group
+      - amount
+      title: ChargeTotal
+      type: object
+    Check:
+      properties:
+        name:
+          type: string
+        passed:
+          type: boolean
+        state:
+          type: string
+        notice:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+      required:
+      - name
+      - passed
+      - state
+      - notice
+      title: Check
+      type: object
+    Clearing:
+      additionalProperties: false
+      properties:
+        first_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: If the day asked for will not do.
+        name:
+          default: ''
+          description: If the name asked for is taken.
+          maxLength: 200
+          type: string
+        take_over:
+          default: false
+          description: End another aggregator's enrolment of it on the day before.
+          type: boolean
+      title: Clearing
+      type: object
+    ClientFields:
+      additionalProperties: false
+      description: With a `facility`, which is its name, the client hears of no other.
+      properties:
+        name:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        facility:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+      required:
+      - name
+      title: ClientFields
+      type: object
+    ClockMove:
+      additionalProperties: false
+      properties:
+        to:
+          anyOf:
+          - enum:
+            - next-market-event
+            - next-day
+            - end-of-month
+            type: string
+          - format: date-time
+            type: string
+      required:
+      - to
+      title: ClockMove
+      type: object
+    ComparedCharge:
+      properties:
+        participant:
+          $ref: '#/components/schemas/Named'
+        charge:
+          type: string
+        as_settled:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        otherwise:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        change:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+      required:
+      - participant
+      - charge
+      - as_settled
+      - otherwise
+      - change
+      title: ComparedCharge
+      type: object
+    Comparison:
+      properties:
+        title:
+          default: What if
+          type: string
+        charges:
+          items:
+            $ref: '#/components/schemas/ComparedCharge'
+          type: array
+        missing:
+          items:
+            type: string
+          type: array
+      required:
+      - title
+      - charges
+      - missing
+      title: Comparison
+      type: object
+    Contact:
+      description: Where a participant is reached. With a `facility`, it is that site's
+        own and hears of nothing else.
+      properties:
+        id:
+          type: integer
+        participant:
+          $ref: '#/components/schemas/Named'
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        name:
+          type: string
+        channel:
+          $ref: '#/components/schemas/Channel'
+        address:
+          description: 'Of a webhook, only the server: its path may hold a key.'
+          type: string
+        gateway:
+          anyOf:
+          - type: integer
+          - type: 'null'
+        kinds:
+          items:
+            $ref: '#/components/schemas/Kind'
+          type: array
+        rank:
+          description: A curtailment goes to the lowest rank first.
+          type: integer
+        flagged_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        flag:
+          description: Why a carrier refused it for good.
+          type: string
+      required:
+      - id
+      - participant
+      - facility
+      - name
+      - channel
+      - address
+      - gateway
+      - kinds
+      - rank
+      - flagged_at
+      - flag
+      title: Contact
+      type: object
+    ContactFields:
+      additionalProperties: false
+      description: '`facility` and `gateway` are ids. A change that gives no `secret`
+        keeps the old one.'
+      properties:
+        name:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        address:
+          maxLength: 500
+          type: string
+        kinds:
+          items:
+            $ref: '#/components/schemas/Kind'
+          type: array
+        rank:
+          default: 1
+          maximum: 9
+          minimum: 1
+          type: integer
+        facility:
+          anyOf:
+          - exclusiveMaximum: 9223372036854775808
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+        gateway:
+          anyOf:
+          - exclusiveMaximum: 9223372036854775808
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+        secret:
+          default: ''
+          type: string
+      required:
+      - name
+      - address
+      - kinds
+      title: ContactFields
+      type: object
+    Coverage:
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        enrolment:
+          type: integer
+        days:
+          items:
+            $ref: '#/components/schemas/DayCoverage'
+          type: array
+      required:
+      - facility
+      - enrolment
+      - days
+      title: Coverage
+      type: object
+    DailyFile:
+      description: An aggregator's readings that changed since its previous file.
+      properties:
+        id:
+          type: integer
+        aggregator:
+          $ref: '#/components/schemas/Named'
+        day:
+          format: date
+          type: string
+        readings:
+          type: integer
+        is_due:
+          description: Whether it is still to be posted by SFTP.
+          type: boolean
+        posted_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+      required:
+      - id
+      - aggregator
+      - day
+      - readings
+      - is_due
+      - posted_at
+      title: DailyFile
+      type: object
+    DayCoverage:
+      properties:
+        day:
+          format: date
+          type: string
+        state:
+          enum:
+          - complete
+          - estimated
+          - partial
+          - missing
+          - event-missing
+          type: string
+        missing_hours:
+          items:
+            type: integer
+          type: array
+        missing_event_hours:
+          items:
+            type: integer
+          type: array
+      required:
+      - day
+      - state
+      - missing_hours
+      - missing_event_hours
+      title: DayCoverage
+      type: object
+    Decision:
+      additionalProperties: false
+      properties:
+        decision:
+          enum:
+          - confirmed
+          - held
+          - disputed
+          type: string
+        reason:
+          default: ''
+          description: Needed unless it is confirmed.
+          maxLength: 2000
+          type: string
+      required:
+      - decision
+      title: Decision
+      type: object
+    Delivery:
+      description: A notice on its way to one contact, or with none to the participant's
+        own email.
+      properties:
+        id:
+          type: integer
+        notice:
+          type: integer
+        contact:
+          anyOf:
+          - type: integer
+          - type: 'null'
+        channel:
+          $ref: '#/components/schemas/Channel'
+        address:
+          type: string
+        status:
+          enum:
+          - waiting
+          - sending
+          - retrying
+          - sent
+          - delivered
+          - failed
+          - not-set-up
+          - withdrawn
+          - simulated
+          type: string
+        answer:
+          description: The carrier's latest.
+          type: string
+        is_escalation:
+          type: boolean
+        attempt_count:
+          type: integer
+        due_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        sent_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        delivered_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        acknowledged_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+      required:
+      - id
+      - notice
+      - contact
+      - channel
+      - address
+      - status
+      - answer
+      - is_escalation
+      - attempt_count
+      - due_at
+      - sent_at
+      - delivered_at
+      - acknowledged_at
+      title: Delivery
+      type: object
+    DeliveryInFull:
+      properties:
+        id:
+          type: integer
+        notice:
+          type: integer
+        contact:
+          anyOf:
+          - type: integer
+          - type: 'null'
+        channel:
+          $ref: '#/components/schemas/Channel'
+        address:
+          type: string
+        status:
+          enum:
+          - waiting
+          - sending
+          - retrying
+          - sent
+          - delivered
+          - failed
+          - not-set-up
+          - withdrawn
+          - simulated
+          type: string
+        answer:
+          description: The carrier's latest.
+          type: string
+        is_escalation:
+          type: boolean
+        attempt_count:
+          type: integer
+        due_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        sent_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        delivered_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        acknowledged_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        subject:
+          type: string
+        text:
+          type: string
+        attempts:
+          items:
+            $ref: '#/components/schemas/Attempt'
+          type: array
+      required:
+      - id
+      - notice
+      - contact
+      - channel
+      - address
+      - status
+      - answer
+      - is_escalation
+      - attempt_count
+      - due_at
+      - sent_at
+      - delivered_at
+      - acknowledged_at
+      - subject
+      - text
+      - attempts
+      title: DeliveryInFull
+      type: object
+    Difference:
+      properties:
+        facility:
+          anyOf:
+          - type: integer
+          - type: 'null'
+        facility_name:
+          anyOf:
+          - type: string
+          - type: 'null'
+        charge:
+          type: string
+        day:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        hour:
+          anyOf:
+          - type: integer
+          - type: 'null'
+        before:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        after:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        change:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        cause:
+          type: string
+      required:
+      - facility
+      - facility_name
+      - charge
+      - day
+      - hour
+      - before
+      - after
+      - change
+      - cause
+      title: Difference
+      type: object
+    Dispatch:
+      description: One unbroken reduction by a facility, from any minute to any other,
+        as it now stands.
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        day:
+          format: date
+          type: string
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        end_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        mw:
+          anyOf:
+          - examples:
+            - '1.250'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Null for an ESP, which has only what its notices state.
+        is_self_scheduled:
+          type: boolean
+      required:
+      - facility
+      - day
+      - start_at
+      - end_at
+      - mw
+      - is_self_scheduled
+      title: Dispatch
+      type: object
+    Dispute:
+      description: 'An objection to one line of an issued statement: a charge, for
+        a facility if it has one.'
+      properties:
+        id:
+          type: integer
+        statement:
+          type: integer
+        participant:
+          $ref: '#/components/schemas/Named'
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        charge:
+          type: string
+        amount:
+          description: The line's.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        reason:
+          type: string
+        raised_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        status:
+          enum:
+          - open
+          - upheld
+          - rejected
+          - withdrawn
+          type: string
+        answer:
+          type: string
+        closed_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+      required:
+      - id
+      - statement
+      - participant
+      - month
+      - facility
+      - charge
+      - amount
+      - reason
+      - raised_at
+      - status
+      - answer
+      - closed_at
+      title: Dispute
+      type: object
+    DisputeAnswer:
+      additionalProperties: false
+      properties:
+        status:
+          enum:
+          - upheld
+          - rejected
+          type: string
+        answer:
+          maxLength: 2000
+          type: string
+        amount:
+          default: '0'
+          description: What the disputing party's statement gains, as an adjustment.
+          format: decimal
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+      required:
+      - status
+      - answer
+      title: DisputeAnswer
+      type: object
+    Draft:
+      additionalProperties: false
+      description: What an aggregator asks for.
+      properties:
+        facility:
+          description: Your name for it. A facility is what is nominated, measured
+            and paid.
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        customer:
+          description: The end-use customer.
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        zone:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        meters:
+          description: As the meter files name them, with spaces between.
+          items:
+            maxLength: 200
+            minLength: 1
+            pattern: ^[^\s\x00-\x1f]*$
+            type: string
+          maxItems: 1000
+          minItems: 1
+          type: array
+        esp:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: The customer's energy supplier, where it has one.
+          title: ESP
+        first_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: Blank for as soon as it is cleared.
+          title: From
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: Its last day. Blank for no end.
+          title: Until
+        consent_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: When the customer agreed to share its meter data. It is needed
+            before you submit.
+        consent_by:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Who agreed for the customer.
+          title: Consent given by
+        details:
+          additionalProperties: true
+          default: {}
+          description: The rulebook's own fields, which `rulebook/` lists.
+          type: object
+      required:
+      - facility
+      - customer
+      - zone
+      - meters
+      title: Draft
+      type: object
+    Ending:
+      additionalProperties: false
+      properties:
+        reason:
+          maxLength: 2000
+          type: string
+        last_date:
+          format: date
+          type: string
+      required:
+      - reason
+      - last_date
+      title: Ending
+      type: object
+    Endpoint:
+      description: With an aggregator, where its daily files go. Without one, where
+        an agent's files come from.
+      properties:
+        id:
+          type: integer
+        name:
+          type: string
+        kind:
+          enum:
+          - folder
+          - sftp
+          type: string
+        aggregator:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        host:
+          type: string
+        port:
+          type: integer
+        path:
+          type: string
+        next_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        succeeded_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        failures:
+          type: integer
+        problem:
+          type: string
+      required:
+      - id
+      - name
+      - kind
+      - aggregator
+      - host
+      - port
+      - path
+      - next_at
+      - succeeded_at
+      - failures
+      - problem
+      title: Endpoint
+      type: object
+    Enrolment:
+      description: A facility in one aggregator's hands for a period. Clearing an
+        enrolment request makes one.
+      properties:
+        id:
+          type: integer
+        facility:
+          $ref: '#/components/schemas/Named'
+        customer:
+          type: string
+        aggregator:
+          $ref: '#/components/schemas/Named'
+        esp:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        zone:
+          examples:
+          - SCE1
+          type: string
+        meters:
+          items:
+            type: string
+          type: array
+        details:
+          additionalProperties: true
+          description: The rulebook's own fields.
+          examples:
+          - block: 1-3
+          type: object
+        status:
+          enum:
+          - cleared
+          - withdrawn
+          type: string
+        first_date:
+          format: date
+          type: string
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+      required:
+      - id
+      - facility
+      - customer
+      - aggregator
+      - esp
+      - zone
+      - meters
+      - details
+      - status
+      - first_date
+      - last_date
+      title: Enrolment
+      type: object
+    EnrolmentRequest:
+      description: An enrolment that is drafted, submitted, reviewed, tested and then
+        cleared. Only then does its facility count.
+      properties:
+        id:
+          type: integer
+        status:
+          enum:
+          - draft
+          - submitted
+          - reviewed
+          - tested
+          - cleared
+          - returned
+          type: string
+        aggregator:
+          $ref: '#/components/schemas/Named'
+        facility:
+          type: string
+        customer:
+          type: string
+        zone:
+          type: string
+        meters:
+          items:
+            type: string
+          type: array
+        esp:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+        details:
+          additionalProperties: true
+          type: object
+        first_date:
+          format: date
+          type: string
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        consent_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        consent_by:
+          type: string
+        reason:
+          description: Why it was returned.
+          type: string
+        changes:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: The enrolment that it is to follow.
+        enrolment:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: The enrolment that clearing made.
+      required:
+      - id
+      - status
+      - aggregator
+      - facility
+      - customer
+      - zone
+      - meters
+      - esp
+      - details
+      - first_date
+      - last_date
+      - consent_date
+      - consent_by
+      - reason
+      - changes
+      - enrolment
+      title: EnrolmentRequest
+      type: object
+    EnrolmentRequestInFull:
+      properties:
+        id:
+          type: integer
+        status:
+          enum:
+          - draft
+          - submitted
+          - reviewed
+          - tested
+          - cleared
+          - returned
+          type: string
+        aggregator:
+          $ref: '#/components/schemas/Named'
+        facility:
+          type: string
+        customer:
+          type: string
+        zone:
+          type: string
+        meters:
+          items:
+            type: string
+          type: array
+        esp:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+        details:
+          additionalProperties: true
+          type: object
+        first_date:
+          format: date
+          type: string
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        consent_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        consent_by:
+          type: string
+        reason:
+          description: Why it was returned.
+          type: string
+        changes:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: The enrolment that it is to follow.
+        enrolment:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: The enrolment that clearing made.
+        reviews:
+          items:
+            $ref: '#/components/schemas/Review'
+          type: array
+        checks:
+          description: Its tests, while it is reviewed.
+          items:
+            $ref: '#/components/schemas/Check'
+          type: array
+      required:
+      - id
+      - status
+      - aggregator
+      - facility
+      - customer
+      - zone
+      - meters
+      - esp
+      - details
+      - first_date
+      - last_date
+      - consent_date
+      - consent_by
+      - reason
+      - changes
+      - enrolment
+      - reviews
+      - checks
+      title: EnrolmentRequestInFull
+      type: object
+    Entry:
+      description: One charge for an hour, a day or the month, with the sign that
+        the statement's holder sees.
+      properties:
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        charge:
+          examples:
+          - energy-payment
+          type: string
+        day:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        hour:
+          anyOf:
+          - type: integer
+          - type: 'null'
+        amount:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        terms:
+          additionalProperties:
+            type: string
+          description: The numbers in the charge's formula.
+          type: object
+        working:
+          description: The formula with those numbers in it.
+          type: string
+      required:
+      - facility
+      - charge
+      - day
+      - hour
+      - amount
+      - terms
+      - working
+      title: Entry
+      type: object
+    Escalation:
+      additionalProperties: false
+      properties:
+        answer_minutes:
+          maximum: 120
+          minimum: 1
+          type: integer
+      required:
+      - answer_minutes
+      title: Escalation
+      type: object
+    EspLoad:
+      description: An ESP's whole load in a zone. A figure that has not come yet is
+        null.
+      properties:
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        arrived_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        participant:
+          $ref: '#/components/schemas/Named'
+        zone:
+          type: string
+        day_ahead_mwh:
+          anyOf:
+          - examples:
+            - '98.6'
+            format: decimal
+            type: string
+          - type: 'null'
+        real_time_mwh:
+          anyOf:
+          - examples:
+            - '98.6'
+            format: decimal
+            type: string
+          - type: 'null'
+      required:
+      - start_at
+      - arrived_at
+      - participant
+      - zone
+      - day_ahead_mwh
+      - real_time_mwh
+      title: EspLoad
+      type: object
+    Estimate:
+      additionalProperties: false
+      properties:
+        reason:
+          maxLength: 2000
+          type: string
+        meter:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        start_at:
+          format: date-time
+          type: string
+        end_at:
+          format: date-time
+          type: string
+        in_event:
+          default: false
+          description: Estimate even in an event or test hour, where it decides a
+            payment.
+          type: boolean
+      required:
+      - reason
+      - meter
+      - start_at
+      - end_at
+      title: Estimate
+      type: object
+    EventHour:
+      description: An hour in which a facility is to reduce its load, once that is
+        firm.
+      properties:
+        day:
+          format: date
+          type: string
+        hour:
+          description: Hour ending.
+          examples:
+          - 16
+          type: integer
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        facility:
+          $ref: '#/components/schemas/Named'
+        mw:
+          anyOf:
+          - examples:
+            - '1.250'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Null for an ESP, which has only what its notices state.
+      required:
+      - day
+      - hour
+      - start_at
+      - facility
+      - mw
+      title: EventHour
+      type: object
+    Facility:
+      description: The unit that is nominated, measured and paid. What is true of
+        it for a period is in an enrolment.
+      properties:
+        id:
+          type: integer
+        name:
+          examples:
+          - Cold Store
+          type: string
+      required:
+      - id
+      - name
+      title: Facility
+      type: object
+    Fault:
+      properties:
+        index:
+          description: The order's position in its batch, from 0.
+          type: integer
+        code:
+          type: string
+        detail:
+          type: string
+      required:
+      - index
+      - code
+      - detail
+      title: Fault
+      type: object
+    FileBody:
+      additionalProperties: false
+      description: A body that is sent as multipart/form-data.
+      properties:
+        file:
+          format: binary
+          type: string
+      required:
+      - file
+      title: FileBody
+      type: object
+    Filing:
+      description: A fact about a facility that a party put on record, such as a permit
+        or a review.
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        day:
+          format: date
+          type: string
+        kind:
+          type: string
+        filed_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        role:
+          type: string
+        summary:
+          type: string
+      required:
+      - facility
+      - day
+      - kind
+      - filed_at
+      - role
+      - summary
+      title: Filing
+      type: object
+    Finding:
+      description: Readings that look wrong. Accepting, rejecting or estimating them
+        closes it.
+      properties:
+        id:
+          type: integer
+        kind:
+          enum:
+          - gap
+          - spike
+          - stuck
+          - negative
+          - event-zero
+          type: string
+        meter:
+          type: string
+        meter_file:
+          type: integer
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        end_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: The first reading of the run.
+        status:
+          enum:
+          - open
+          - accepted
+          - rejected
+          - estimated
+          - replaced
+          type: string
+        reason:
+          type: string
+      required:
+      - id
+      - kind
+      - meter
+      - meter_file
+      - start_at
+      - end_at
+      - kwh
+      - status
+      - reason
+      title: Finding
+      type: object
+    Flag:
+      properties:
+        kind:
+          type: string
+        facility:
+          $ref: '#/components/schemas/Named'
+        day:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        amount:
+          description: What is at stake.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        sentence:
+          type: string
+      required:
+      - kind
+      - facility
+      - day
+      - amount
+      - sentence
+      title: Flag
+      type: object
+    Flow:
+      properties:
+        participant:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+          description: Null for the sponsor's own money.
+        amount:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+      required:
+      - participant
+      - amount
+      title: Flow
+      type: object
+    GapsEstimated:
+      properties:
+        estimated:
+          type: integer
+        left:
+          description: The code of the refusal for each gap that was left.
+          items:
+            type: string
+          type: array
+      required:
+      - estimated
+      - left
+      title: GapsEstimated
+      type: object
+    Gateway:
+      description: A service that turns an email into a page or a fax.
+      properties:
+        id:
+          type: integer
+        name:
+          type: string
+        channel:
+          enum:
+          - pager
+          - fax
+          type: string
+        pattern:
+          type: string
+        most_characters:
+          type: integer
+      required:
+      - id
+      - name
+      - channel
+      - pattern
+      - most_characters
+      title: Gateway
+      type: object
+    GatewayFields:
+      additionalProperties: false
+      properties:
+        name:
+          maxLength: 100
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        channel:
+          enum:
+          - pager
+          - fax
+          type: string
+        pattern:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        most_characters:
+          default: 160
+          maximum: 1000
+          minimum: 80
+          type: integer
+      required:
+      - name
+      - channel
+      - pattern
+      title: GatewayFields
+      type: object
+    Holiday:
+      description: A weekday that is not a business day.
+      properties:
+        id:
+          type: integer
+        day:
+          format: date
+          type: string
+        name:
+          type: string
+      required:
+      - id
+      - day
+      - name
+      title: Holiday
+      type: object
+    HourNomination:
+      description: Additional hourly capacity (AHC).
+      properties:
+        day:
+          format: date
+          type: string
+        hour:
+          description: Hour ending.
+          examples:
+          - 16
+          type: integer
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        facility:
+          $ref: '#/components/schemas/Named'
+        mw:
+          examples:
+          - '1.250'
+          format: decimal
+          type: string
+        order:
+          type: integer
+      required:
+      - day
+      - hour
+      - start_at
+      - facility
+      - mw
+      - order
+      title: HourNomination
+      type: object
+    HourlyLoad:
+      properties:
+        day:
+          format: date
+          type: string
+        hour:
+          description: Hour ending.
+          examples:
+          - 16
+          type: integer
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Null if any interval of any meter is missing.
+        is_estimated:
+          type: boolean
+        in_event:
+          type: boolean
+      required:
+      - day
+      - hour
+      - start_at
+      - kwh
+      - is_estimated
+      - in_event
+      title: HourlyLoad
+      type: object
+    HourlyPrice:
+      description: The price in force for an hour.
+      properties:
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        arrived_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        location:
+          examples:
+          - SP15
+          type: string
+        market:
+          enum:
+          - day-ahead
+          - real-time
+          type: string
+        price:
+          description: In $/MWh.
+          examples:
+          - '114.50'
+          format: decimal
+          type: string
+      required:
+      - start_at
+      - arrived_at
+      - location
+      - market
+      - price
+      title: HourlyPrice
+      type: object
+    Imported:
+      properties:
+        rows:
+          type: integer
+        ids:
+          description: Of the drafts. Empty in a dry run.
+          items:
+            type: integer
+          type: array
+        warnings:
+          items:
+            type: string
+          type: array
+      required:
+      - rows
+      - ids
+      - warnings
+      title: Imported
+      type: object
+    Index:
+      properties:
+        username:
+          type: string
+        programs:
+          type: string
+        reference:
+          type: string
+      required:
+      - username
+      - programs
+      - reference
+      title: Index
+      type: object
+    Invitation:
+      description: An unused link that makes whoever opens it a member.
+      properties:
+        id:
+          type: integer
+        participant:
+          $ref: '#/components/schemas/Named'
+        email:
+          type: string
+        level:
+          $ref: '#/components/schemas/Level'
+        expires_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+      required:
+      - id
+      - participant
+      - email
+      - level
+      - expires_at
+      title: Invitation
+      type: object
+    Invoice:
+      description: What a final statement adds to earlier versions of its month, with
+        any balance brought forward.
+      properties:
+        id:
+          type: integer
+        number:
+          examples:
+          - INV-00012
+          type: string
+        participant:
+          $ref: '#/components/schemas/Named'
+        statement:
+          type: integer
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        issued_date:
+          format: date
+          type: string
+        due_date:
+          format: date
+          type: string
+        already_invoiced:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        brought_from:
+          anyOf:
+          - type: integer
+          - type: 'null'
+        balance:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        status:
+          enum:
+          - paid
+          - carried-forward
+          - nothing-due
+          - overdue
+          - due
+          type: string
+        paid_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        reference:
+          type: string
+      required:
+      - id
+      - number
+      - participant
+      - statement
+      - month
+      - issued_date
+      - due_date
+      - already_invoiced
+      - brought_from
+      - balance
+      - status
+      - paid_date
+      - reference
+      title: Invoice
+      type: object
+    Issue:
+      additionalProperties: false
+      properties:
+        digest:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: The month's, as you reviewed it. It is refused if that has
+            changed.
+      title: Issue
+      type: object
+    Kind:
+      enum:
+      - reservation
+      - curtailment
+      - award
+      - reminder
+      - alert
+      - test
+      title: Kind
+      type: string
+    Level:
+      enum:
+      - administrator
+      - trader
+      - read-only
+      title: Level
+      type: string
+    Member:
+      description: A user who acts for a participant.
+      properties:
+        id:
+          type: integer
+        participant:
+          $ref: '#/components/schemas/Named'
+        username:
+          type: string
+        email:
+          type: string
+        level:
+          $ref: '#/components/schemas/Level'
+        has_second_factor:
+          type: boolean
+      required:
+      - id
+      - participant
+      - username
+      - email
+      - level
+      - has_second_factor
+      title: Member
+      type: object
+    MemberChange:
+      additionalProperties: false
+      properties:
+        level:
+          $ref: '#/components/schemas/Level'
+      required:
+      - level
+      title: MemberChange
+      type: object
+    MeterFile:
+      description: A meter file, or an operator's estimate or rejection. Its readings
+        count while it is `accepted`.
+      properties:
+        id:
+          type: integer
+        kind:
+          enum:
+          - file
+          - estimate
+          - rejection
+          type: string
+        name:
+          type: string
+        status:
+          description: A large file is `reading` or `loading` until a worker is done
+            with it.
+          enum:
+          - reading
+          - question
+          - preview
+          - loading
+          - pending
+          - accepted
+          - unchanged
+          - failed
+          - declined
+          - withdrawn
+          type: string
+        participant:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        sender:
+          type: string
+        arrived_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        first_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        progress:
+          description: In percent.
+          type: integer
+        problem:
+          description: Why it `failed`, or its `question`.
+          type: string
+        asks:
+          description: The option that would answer the question.
+          type: string
+        answers:
+          additionalProperties:
+            type: string
+          type: object
+        summary:
+          additionalProperties: true
+          examples:
+          - meters: 1
+            readings: 96
+            total_kwh: '24000.000'
+          type: object
+        warnings:
+          items:
+            type: string
+          type: array
+        reason:
+          type: string
+        decision:
+          type: string
+      required:
+      - id
+      - kind
+      - name
+      - status
+      - participant
+      - sender
+      - arrived_at
+      - first_date
+      - last_date
+      - progress
+      - problem
+      - asks
+      - answers
+      - summary
+      - warnings
+      - reason
+      - decision
+      title: MeterFile
+      type: object
+    MeterPolicy:
+      additionalProperties: false
+      properties:
+        needs_approval:
+          description: Whether an aggregator's readings wait for the operator.
+          type: boolean
+      required:
+      - needs_approval
+      title: MeterPolicy
+      type: object
+    MeterTest:
+      description: An hour in which a facility must show that its nominated load is
+        there.
+      properties:
+        day:
+          format: date
+          type: string
+        hour:
+          description: Hour ending.
+          examples:
+          - 16
+          type: integer
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        facility:
+          $ref: '#/components/schemas/Named'
+      required:
+      - day
+      - hour
+      - start_at
+      - facility
+      title: MeterTest
+      type: object
+    MonthInFull:
+      properties:
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        status:
+          description: The furthest that was issued.
+          enum:
+          - draft
+          - preliminary
+          - final
+          type: string
+        next_status:
+          anyOf:
+          - enum:
+            - draft
+            - preliminary
+            - final
+            type: string
+          - type: 'null'
+        next_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        is_due:
+          type: boolean
+        is_restatement:
+          type: boolean
+        settled_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        digest:
+          description: Changes whenever a figure does.
+          type: string
+        missing:
+          description: Each price or load that keeps it a draft.
+          items:
+            type: string
+          type: array
+        money_in:
+          items:
+            $ref: '#/components/schemas/Flow'
+          type: array
+        money_out:
+          items:
+            $ref: '#/components/schemas/Flow'
+          type: array
+        unmeasured_hours:
+          type: integer
+        estimated_hours:
+          type: integer
+        waiting_files:
+          type: integer
+        open_disputes:
+          type: integer
+      required:
+      - month
+      - status
+      - next_status
+      - next_date
+      - is_due
+      - is_restatement
+      - settled_at
+      - digest
+      - missing
+      - money_in
+      - money_out
+      - unmeasured_hours
+      - estimated_hours
+      - waiting_files
+      - open_disputes
+      title: MonthInFull
+      type: object
+    MonthNomination:
+      description: Monthly nominated capacity (MNC).
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        mw:
+          examples:
+          - '1.250'
+          format: decimal
+          type: string
+        order:
+          type: integer
+      required:
+      - facility
+      - month
+      - mw
+      - order
+      title: MonthNomination
+      type: object
+    Named:
+      description: A participant or a facility. Orders name one by its name, and routes
+        and filters by its id.
+      properties:
+        id:
+          type: integer
+        name:
+          examples:
+          - Cold Store
+          type: string
+      required:
+      - id
+      - name
+      title: Named
+      type: object
+    NewAdjustment:
+      additionalProperties: false
+      properties:
+        reason:
+          maxLength: 2000
+          type: string
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        participant:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        facility:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: Without one, the sponsor bears the amount.
+        amount:
+          description: In dollars, to the cent.
+          format: decimal
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+      required:
+      - reason
+      - month
+      - participant
+      - amount
+      title: NewAdjustment
+      type: object
+    NewBatch:
+      additionalProperties: false
+      properties:
+        orders:
+          items:
+            anyOf:
+            - $ref: '#/components/schemas/CaliforniaDrpNominateMonth'
+            - $ref: '#/components/schemas/CaliforniaDrpNominateDay'
+            - $ref: '#/components/schemas/CaliforniaDrpReserve'
+            - $ref: '#/components/schemas/CaliforniaDrpCurtail'
+            - $ref: '#/components/schemas/CaliforniaDrpMeterTest'
+            - $ref: '#/components/schemas/CaisoPdrBid'
+            - $ref: '#/components/schemas/PjmEconomicBid'
+            - $ref: '#/components/schemas/PjmEconomicReduce'
+            - $ref: '#/components/schemas/PjmEconomicDispatch'
+            - $ref: '#/components/schemas/PjmEconomicLoadManagement'
+            - $ref: '#/components/schemas/PjmEconomicReviewEvent'
+            - $ref: '#/components/schemas/PjmEconomicWithdrawEvent'
+            - $ref: '#/components/schemas/PjmEconomicReportChange'
+            - $ref: '#/components/schemas/PjmEconomicAdjustBaseline'
+            - $ref: '#/components/schemas/PjmEmergencyCurtail'
+            - $ref: '#/components/schemas/PjmEmergencyLoadManagement'
+            - $ref: '#/components/schemas/PjmEmergencyReviewEvent'
+            - $ref: '#/components/schemas/PjmEmergencyWithdrawEvent'
+            - $ref: '#/components/schemas/CaisoReliefBid'
+            - $ref: '#/components/schemas/CaisoReliefCurtail'
+            - $ref: '#/components/schemas/CaisoReliefChangeEnd'
+            - $ref: '#/components/schemas/CaisoReliefAward'
+            - $ref: '#/components/schemas/CaisoReliefConfirmPermit'
+            - $ref: '#/components/schemas/CaisoReliefOutage'
+            - $ref: '#/components/schemas/CaisoReliefReportUnable'
+          maxItems: 500
+          minItems: 1
+          type: array
+      required:
+      - orders
+      title: NewBatch
+      type: object
+    NewContact:
+      additionalProperties: false
+      description: '`facility` and `gateway` are ids. A webhook needs a `secret`,
+        which signs its posts and is never shown.'
+      properties:
+        name:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        address:
+          maxLength: 500
+          type: string
+        kinds:
+          items:
+            $ref: '#/components/schemas/Kind'
+          type: array
+        rank:
+          default: 1
+          maximum: 9
+          minimum: 1
+          type: integer
+        facility:
+          anyOf:
+          - exclusiveMaximum: 9223372036854775808
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+        gateway:
+          anyOf:
+          - exclusiveMaximum: 9223372036854775808
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+        secret:
+          default: ''
+          type: string
+        channel:
+          $ref: '#/components/schemas/Channel'
+        participant:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: Your own, unless the operator names another.
+      required:
+      - name
+      - address
+      - kinds
+      - channel
+      title: NewContact
+      type: object
+    NewDispute:
+      additionalProperties: false
+      properties:
+        reason:
+          maxLength: 2000
+          type: string
+        statement:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        facility:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+        charge:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      required:
+      - reason
+      - statement
+      - charge
+      title: NewDispute
+      type: object
+    NewDraft:
+      additionalProperties: false
+      properties:
+        facility:
+          description: Your name for it. A facility is what is nominated, measured
+            and paid.
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        customer:
+          description: The end-use customer.
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        zone:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        meters:
+          description: As the meter files name them, with spaces between.
+          items:
+            maxLength: 200
+            minLength: 1
+            pattern: ^[^\s\x00-\x1f]*$
+            type: string
+          maxItems: 1000
+          minItems: 1
+          type: array
+        esp:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: The customer's energy supplier, where it has one.
+          title: ESP
+        first_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: Blank for as soon as it is cleared.
+          title: From
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: Its last day. Blank for no end.
+          title: Until
+        consent_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: When the customer agreed to share its meter data. It is needed
+            before you submit.
+        consent_by:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Who agreed for the customer.
+          title: Consent given by
+        details:
+          additionalProperties: true
+          default: {}
+          description: The rulebook's own fields, which `rulebook/` lists.
+          type: object
+        changes:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: The id of your cleared enrolment, if this is a change to it.
+      required:
+      - facility
+      - customer
+      - zone
+      - meters
+      title: NewDraft
+      type: object
+    NewHoliday:
+      additionalProperties: false
+      properties:
+        day:
+          format: date
+          type: string
+        name:
+          maxLength: 100
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      required:
+      - day
+      - name
+      title: NewHoliday
+      type: object
+    NewInvitation:
+      additionalProperties: false
+      properties:
+        email:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        level:
+          $ref: '#/components/schemas/Level'
+        participant:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: Your own, unless the operator names another.
+      required:
+      - email
+      - level
+      title: NewInvitation
+      type: object
+    NewLocation:
+      additionalProperties: false
+      properties:
+        zone:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        location:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          description: Null unsets it.
+      required:
+      - zone
+      - location
+      title: NewLocation
+      type: object
+    NewMeterFile:
+      additionalProperties: false
+      description: The options say what the file itself does not.
+      properties:
+        unit:
+          anyOf:
+          - enum:
+            - Wh
+            - kWh
+            - MWh
+            - W
+            - kW
+            - MW
+            type: string
+          - type: 'null'
+          default: null
+        stamps:
+          anyOf:
+          - enum:
+            - start
+            - end
+            type: string
+          - type: 'null'
+          default: null
+        date_order:
+          anyOf:
+          - enum:
+            - month-first
+            - day-first
+            type: string
+          - type: 'null'
+          default: null
+        decimal_mark:
+          anyOf:
+          - enum:
+            - point
+            - comma
+            type: string
+          - type: 'null'
+          default: null
+        interval_minutes:
+          anyOf:
+          - enum:
+            - '5'
+            - '6'
+            - '10'
+            - '12'
+            - '15'
+            - '20'
+            - '30'
+            - '60'
+            type: string
+          - type: 'null'
+          default: null
+        hour_25:
+          anyOf:
+          - enum:
+            - repeated
+            - last
+            type: string
+          - type: 'null'
+          default: null
+        stamp_zone:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: The file's time zone, if not the program's.
+        meter:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: The meter that a file of one meter is for.
+        file:
+          format: binary
+          type: string
+        sender:
+          default: ''
+          description: Whose remembered answers apply.
+          maxLength: 200
+          type: string
+        preview:
+          default: false
+          description: Stop at a preview, and store no reading until it is loaded.
+          type: boolean
+      required:
+      - file
+      title: NewMeterFile
+      type: object
+    NewParticipant:
+      additionalProperties: false
+      properties:
+        name:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        zones:
+          default: []
+          items:
+            maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          type: array
+        email:
+          default: ''
+          maxLength: 2000
+          type: string
+        details:
+          additionalProperties: true
+          default: {}
+          type: object
+        role:
+          $ref: '#/components/schemas/Role'
+      required:
+      - name
+      - role
+      title: NewParticipant
+      type: object
+    NewRuleChange:
+      additionalProperties: false
+      properties:
+        from_date:
+          format: date
+          type: string
+        overrides:
+          additionalProperties: true
+          minProperties: 1
+          type: object
+      required:
+      - from_date
+      - overrides
+      title: NewRuleChange
+      type: object
+    Notice:
+      description: What a participant is told. It is listed from the instant that
+        it is due.
+      properties:
+        id:
+          type: integer
+        kind:
+          $ref: '#/components/schemas/Kind'
+        recipient:
+          $ref: '#/components/schemas/Named'
+        due_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        summary:
+          type: string
+        wants_answer:
+          type: boolean
+        escalated_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        acknowledged_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        acknowledged_by:
+          type: string
+        acknowledged_via:
+          type: string
+      required:
+      - id
+      - kind
+      - recipient
+      - due_at
+      - summary
+      - wants_answer
+      - escalated_at
+      - acknowledged_at
+      - acknowledged_by
+      - acknowledged_via
+      title: Notice
+      type: object
+    NoticeFacility:
+      properties:
+        id:
+          type: integer
+        name:
+          type: string
+        zone:
+          type: string
+        hours:
+          items:
+            type: integer
+          type: array
+        mw:
+          anyOf:
+          - examples:
+            - '1.250'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Null in a notice that states no quantity.
+      required:
+      - id
+      - name
+      - zone
+      - hours
+      - mw
+      title: NoticeFacility
+      type: object
+    NoticeInFull:
+      properties:
+        id:
+          type: integer
+        kind:
+          $ref: '#/components/schemas/Kind'
+        recipient:
+          $ref: '#/components/schemas/Named'
+        due_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        summary:
+          type: string
+        wants_answer:
+          type: boolean
+        escalated_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        acknowledged_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        acknowledged_by:
+          type: string
+        acknowledged_via:
+          type: string
+        day:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        start_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        end_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        is_cancellation:
+          type: boolean
+        remark:
+          type: string
+        zones:
+          items:
+            $ref: '#/components/schemas/NoticeZone'
+          type: array
+        facilities:
+          items:
+            $ref: '#/components/schemas/NoticeFacility'
+          type: array
+      required:
+      - id
+      - kind
+      - recipient
+      - due_at
+      - summary
+      - wants_answer
+      - escalated_at
+      - acknowledged_at
+      - acknowledged_by
+      - acknowledged_via
+      - day
+      - start_at
+      - end_at
+      - is_cancellation
+      - remark
+      - zones
+      - facilities
+      title: NoticeInFull
+      type: object
+    NoticeZone:
+      properties:
+        zone:
+          type: string
+        block:
+          type: string
+        hours:
+          items:
+            type: integer
+          type: array
+      required:
+      - zone
+      - block
+      - hours
+      title: NoticeZone
+      type: object
+    Offer:
+      description: The sum of the nominations that have moved to the reservation market.
+      properties:
+        day:
+          format: date
+          type: string
+        hour:
+          description: Hour ending.
+          examples:
+          - 16
+          type: integer
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        zone:
+          examples:
+          - SCE1
+          type: string
+        block:
+          examples:
+          - 1-3
+          type: string
+        mw:
+          examples:
+          - '1.250'
+          format: decimal
+          type: string
+      required:
+      - day
+      - hour
+      - start_at
+      - zone
+      - block
+      - mw
+      title: Offer
+      type: object
+    OfferedReport:
+      properties:
+        name:
+          examples:
+          - season
+          type: string
+        title:
+          type: string
+        period:
+          enum:
+          - year
+          - month
+          type: string
+        periods:
+          examples:
+          - - '2026'
+            - '2025'
+          items:
+            type: string
+          type: array
+      required:
+      - name
+      - title
+      - period
+      - periods
+      title: OfferedReport
+      type: object
+    OpenadrClient:
+      description: Credentials for all of an aggregator's facilities, or for one.
+      properties:
+        id:
+          type: integer
+        name:
+          type: string
+        aggregator:
+          $ref: '#/components/schemas/Named'
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        client_id:
+          type: string
+        created_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        used_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        revoked_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+      required:
+      - id
+      - name
+      - aggregator
+      - facility
+      - client_id
+      - created_at
+      - used_at
+      - revoked_at
+      title: OpenadrClient
+      type: object
+    OpenadrCredentials:
+      properties:
+        id:
+          type: integer
+        name:
+          type: string
+        aggregator:
+          $ref: '#/components/schemas/Named'
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        client_id:
+          type: string
+        created_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        used_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        revoked_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        client_secret:
+          description: It is not shown again.
+          type: string
+      required:
+      - id
+      - name
+      - aggregator
+      - facility
+      - client_id
+      - created_at
+      - used_at
+      - revoked_at
+      - client_secret
+      title: OpenadrCredentials
+      type: object
+    Order:
+      description: An order that was taken. It stays on record when a later one replaces
+        it.
+      properties:
+        id:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Null in a dry run.
+        given_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        participant:
+          $ref: '#/components/schemas/Named'
+        username:
+          type: string
+        action:
+          examples:
+          - curtail
+          type: string
+        fields:
+          additionalProperties: true
+          examples:
+          - block: 1-3
+            day: '2026-07-15'
+            hours:
+            - 16
+            - 17
+            zone: SCE1
+          type: object
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        summary:
+          examples:
+          - 'SCE1, block 1-3, 2026-07-15: HE16 to HE17'
+          type: string
+      required:
+      - id
+      - given_at
+      - participant
+      - username
+      - action
+      - fields
+      - month
+      - summary
+      title: Order
+      type: object
+    Origin:
+      properties:
+        text:
+          type: string
+        meter_file:
+          anyOf:
+          - type: integer
+          - type: 'null'
+      required:
+      - text
+      - meter_file
+      title: Origin
+      type: object
+    OtherRules:
+      additionalProperties: false
+      properties:
+        overrides:
+          additionalProperties: true
+          default: {}
+          type: object
+        method:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Another baseline method.
+      title: OtherRules
+      type: object
+    Outage:
+      description: A day on which the ISO interrupted firm load.
+      properties:
+        day:
+          format: date
+          type: string
+      required:
+      - day
+      title: Outage
+      type: object
+    Outcome:
+      enum:
+      - unknown
+      - sent
+      - delivered
+      - passing
+      - permanent
+      title: Outcome
+      type: string
+    Page_Accuracy_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Accuracy'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: AccuracyPage
+      type: object
+    Page_Action_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Action'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: ActionPage
+      type: object
+    Page_Adjustment_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Adjustment'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: AdjustmentPage
+      type: object
+    Page_Advice_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Advice'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: AdvicePage
+      type: object
+    Page_AuditEntry_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/AuditEntry'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: AuditEntryPage
+      type: object
+    Page_Award_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Award'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: AwardPage
+      type: object
+    Page_Baseline_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Baseline'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: BaselinePage
+      type: object
+    Page_Bid_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Bid'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: BidPage
+      type: object
+    Page_BlockHour_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/BlockHour'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: BlockHourPage
+      type: object
+    Page_Comparison_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Comparison'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: ComparisonPage
+      type: object
+    Page_Contact_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Contact'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: ContactPage
+      type: object
+    Page_Coverage_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Coverage'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: CoveragePage
+      type: object
+    Page_DailyFile_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/DailyFile'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: DailyFilePage
+      type: object
+    Page_Delivery_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Delivery'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: DeliveryPage
+      type: object
+    Page_Difference_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Difference'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: DifferencePage
+      type: object
+    Page_Dispatch_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Dispatch'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: DispatchPage
+      type: object
+    Page_Dispute_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Dispute'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: DisputePage
+      type: object
+    Page_Endpoint_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Endpoint'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: EndpointPage
+      type: object
+    Page_EnrolmentRequest_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/EnrolmentRequest'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: EnrolmentRequestPage
+      type: object
+    Page_Enrolment_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Enrolment'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: EnrolmentPage
+      type: object
+    Page_Entry_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Entry'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: EntryPage
+      type: object
+    Page_EspLoad_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/EspLoad'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: EspLoadPage
+      type: object
+    Page_EventHour_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/EventHour'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: EventHourPage
+      type: object
+    Page_Facility_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Facility'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: FacilityPage
+      type: object
+    Page_Filing_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Filing'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: FilingPage
+      type: object
+    Page_Finding_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Finding'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: FindingPage
+      type: object
+    Page_Flag_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Flag'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: FlagPage
+      type: object
+    Page_Gateway_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Gateway'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: GatewayPage
+      type: object
+    Page_Holiday_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Holiday'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: HolidayPage
+      type: object
+    Page_HourNomination_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/HourNomination'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: HourNominationPage
+      type: object
+    Page_HourlyLoad_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/HourlyLoad'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: HourlyLoadPage
+      type: object
+    Page_HourlyPrice_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/HourlyPrice'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: HourlyPricePage
+      type: object
+    Page_Invitation_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Invitation'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: InvitationPage
+      type: object
+    Page_Invoice_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Invoice'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: InvoicePage
+      type: object
+    Page_Member_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Member'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: MemberPage
+      type: object
+    Page_MeterFile_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/MeterFile'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: MeterFilePage
+      type: object
+    Page_MeterTest_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/MeterTest'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: MeterTestPage
+      type: object
+    Page_MonthNomination_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/MonthNomination'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: MonthNominationPage
+      type: object
+    Page_Notice_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: NoticePage
+      type: object
+    Page_Offer_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Offer'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: OfferPage
+      type: object
+    Page_OfferedReport_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/OfferedReport'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: OfferedReportPage
+      type: object
+    Page_OpenadrClient_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/OpenadrClient'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: OpenadrClientPage
+      type: object
+    Page_Order_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Order'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: OrderPage
+      type: object
+    Page_Outage_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Outage'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: OutagePage
+      type: object
+    Page_Participant_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Participant'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: ParticipantPage
+      type: object
+    Page_Performance_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Performance'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: PerformancePage
+      type: object
+    Page_Program_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Program'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: ProgramPage
+      type: object
+    Page_ReadingVersion_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/ReadingVersion'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: ReadingVersionPage
+      type: object
+    Page_Reading_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Reading'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: ReadingPage
+      type: object
+    Page_ReportedLoad_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/ReportedLoad'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: ReportedLoadPage
+      type: object
+    Page_Risk_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Risk'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: RiskPage
+      type: object
+    Page_RuleChange_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/RuleChange'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: RuleChangePage
+      type: object
+    Page_Sender_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Sender'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: SenderPage
+      type: object
+    Page_SettledMonth_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/SettledMonth'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: SettledMonthPage
+      type: object
+    Page_Statement_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Statement'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: StatementPage
+      type: object
+    Page_Subtotal_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Subtotal'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: SubtotalPage
+      type: object
+    Page_Temperature_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Temperature'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: TemperaturePage
+      type: object
+    Page_Token_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Token'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: TokenPage
+      type: object
+    Page_Trade_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Trade'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: TradePage
+      type: object
+    Page_Window_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Window'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: WindowPage
+      type: object
+    Page_ZoneLocation_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/ZoneLocation'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: ZoneLocationPage
+      type: object
+    Participant:
+      description: A party to the program. Each sees itself, and the operator and
+        the sponsor see all.
+      properties:
+        id:
+          type: integer
+        name:
+          examples:
+          - South Utility
+          type: string
+        role:
+          $ref: '#/components/schemas/Role'
+        zones:
+          description: An IOU's.
+          examples:
+          - - SCE1
+          items:
+            type: string
+          type: array
+        email:
+          type: string
+        details:
+          additionalProperties: true
+          description: The rulebook's own fields.
+          type: object
+      required:
+      - id
+      - name
+      - role
+      - zones
+      - email
+      - details
+      title: Participant
+      type: object
+    ParticipantChange:
+      additionalProperties: false
+      properties:
+        name:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        zones:
+          default: []
+          items:
+            maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          type: array
+        email:
+          default: ''
+          maxLength: 2000
+          type: string
+        details:
+          additionalProperties: true
+          default: {}
+          type: object
+      required:
+      - name
+      title: ParticipantChange
+      type: object
+    Payment:
+      additionalProperties: false
+      properties:
+        paid_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          description: Null marks it as not paid after all.
+        reference:
+          default: ''
+          maxLength: 200
+          type: string
+      required:
+      - paid_date
+      title: Payment
+      type: object
+    Performance:
+      description: A facility's hour in an event or a meter test, as its month now
+        stands. It appears on the day after.
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        day:
+          format: date
+          type: string
+        hour:
+          description: Hour ending.
+          examples:
+          - 16
+          type: integer
+        is_event:
+          description: False for a meter test.
+          type: boolean
+        baseline_kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+        metered_kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+        is_estimated:
+          type: boolean
+        called_kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Null for an ESP.
+        delivered_kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+        details:
+          additionalProperties: true
+          description: The rulebook's own figures.
+          type: object
+      required:
+      - facility
+      - day
+      - hour
+      - is_event
+      - baseline_kwh
+      - metered_kwh
+      - is_estimated
+      - called_kwh
+      - delivered_kwh
+      - details
+      title: Performance
+      type: object
+    PjmEconomicAdjustBaseline:
+      additionalProperties: false
+      description: 'Adjust a baseline, under pjm-economic. Given by: operator.'
+      properties:
+        day:
+          format: date
+          title: From
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        until:
+          description: The last event day to adjust. Later baselines rest on days
+            after the change.
+          format: date
+          type: string
+        percent:
+          description: Negative lowers the baseline.
+          format: decimal
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          title: Adjustment (%)
+          type: string
+        action:
+          const: adjust-baseline
+          type: string
+      required:
+      - day
+      - facility
+      - until
+      - percent
+      - action
+      title: PjmEconomicAdjustBaseline
+      type: object
+    PjmEconomicBid:
+      additionalProperties: false
+      description: 'Bid, under pjm-economic. Given by: aggregator.'
+      properties:
+        day:
+          format: date
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        hours:
+          default: []
+          description: Hours ending.
+          items:
+            type: integer
+          maxItems: 50
+          type: array
+        mw:
+          description: The reduction offered in each hour. Zero withdraws the day's
+            bid.
+          format: decimal
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          title: MW
+          type: string
+        price:
+          anyOf:
+          - format: decimal
+            pattern: ^-?[0-9]+(\.[0-9]+)?$
+            type: string
+          - type: 'null'
+          default: null
+          description: $/MWh, the least that you will take.
+        action:
+          const: bid
+          type: string
+      required:
+      - day
+      - facility
+      - mw
+      - action
+      title: PjmEconomicBid
+      type: object
+    PjmEconomicDispatch:
+      additionalProperties: false
+      description: 'Dispatch, under pjm-economic. Given by: iso.'
+      properties:
+        day:
+          format: date
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        hours:
+          description: Hours ending.
+          items:
+            type: integer
+          maxItems: 50
+          type: array
+        action:
+          const: dispatch
+          type: string
+      required:
+      - day
+      - facility
+      - hours
+      - action
+      title: PjmEconomicDispatch
+      type: object
+    PjmEconomicLoadManagement:
+      additionalProperties: false
+      description: 'Call load management, under pjm-economic. Given by: iso.'
+      properties:
+        day:
+          format: date
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        hours:
+          description: Hours ending.
+          items:
+            type: integer
+          maxItems: 50
+          type: array
+        action:
+          const: load-management
+          type: string
+      required:
+      - day
+      - facility
+      - hours
+      - action
+      title: PjmEconomicLoadManagement
+      type: object
+    PjmEconomicReduce:
+      additionalProperties: false
+      description: 'Reduce, under pjm-economic. Given by: aggregator.'
+      properties:
+        day:
+          format: date
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        hours:
+          description: Hours ending.
+          items:
+            type: integer
+          maxItems: 50
+          type: array
+        action:
+          const: reduce
+          type: string
+      required:
+      - day
+      - facility
+      - hours
+      - action
+      title: PjmEconomicReduce
+      type: object
+    PjmEconomicReportChange:
+      additionalProperties: false
+      description: 'Report a lasting change, under pjm-economic. Given by: aggregator.'
+      properties:
+        day:
+          format: date
+          title: From
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        percent:
+          description: Negative if the load has fallen.
+          format: decimal
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          title: Change (%)
+          type: string
+        hours_a_day:
+          description: In how many hours of a day it shows.
+          maximum: 24
+          minimum: 1
+          type: integer
+        days:
+          description: How many days it has lasted or will last.
+          maximum: 36600
+          minimum: 1
+          type: integer
+        reason:
+          maxLength: 2000
+          minLength: 1
+          pattern: ^[^\x00]*$
+          type: string
+        action:
+          const: report-change
+          type: string
+      required:
+      - day
+      - facility
+      - percent
+      - hours_a_day
+      - days
+      - reason
+      - action
+      title: PjmEconomicReportChange
+      type: object
+    PjmEconomicReviewEvent:
+      additionalProperties: false
+      description: 'Review an event, under pjm-economic. Given by: iou, esp.'
+      properties:
+        day:
+          format: date
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        decision:
+          enum:
+          - confirm
+          - hold
+          - dispute
+          type: string
+        reason:
+          default: ''
+          description: Needed for a hold or a dispute. The aggregator reads it.
+          maxLength: 2000
+          pattern: ^[^\x00]*$
+          type: string
+        action:
+          const: review-event
+          type: string
+      required:
+      - day
+      - facility
+      - decision
+      - action
+      title: PjmEconomicReviewEvent
+      type: object
+    PjmEconomicWithdrawEvent:
+      additionalProperties: false
+      description: 'Withdraw an event, under pjm-economic. Given by: aggregator.'
+      properties:
+        day:
+          format: date
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        action:
+          const: withdraw-event
+          type: string
+      required:
+      - day
+      - facility
+      - action
+      title: PjmEconomicWithdrawEvent
+      type: object
+    PjmEmergencyCurtail:
+      additionalProperties: false
+      description: 'Curtail, under pjm-emergency. Given by: iso.'
+      properties:
+        day:
+          format: date
+          type: string
+        zone:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        hours:
+          default: []
+          description: All of the day's hours ending. None cancels the order.
+          items:
+            type: integer
+          maxItems: 50
+          type: array
+        action:
+          const: curtail
+          type: string
+      required:
+      - day
+      - zone
+      - action
+      title: PjmEmergencyCurtail
+      type: object
+    PjmEmergencyLoadManagement:
+      additionalProperties: false
+      description: 'Call load management, under pjm-emergency. Given by: iso.'
+      properties:
+        day:
+          format: date
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        hours:
+          description: Hours ending.
+          items:
+            type: integer
+          maxItems: 50
+          type: array
+        action:
+          const: load-management
+          type: string
+      required:
+      - day
+      - facility
+      - hours
+      - action
+      title: PjmEmergencyLoadManagement
+      type: object
+    PjmEmergencyReviewEvent:
+      additionalProperties: false
+      description: 'Review an event, under pjm-emergency. Given by: iou, esp.'
+      properties:
+        day:
+          format: date
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        decision:
+          enum:
+          - confirm
+          - hold
+          - dispute
+          type: string
+        reason:
+          default: ''
+          description: Needed for a hold or a dispute. The aggregator reads it.
+          maxLength: 2000
+          pattern: ^[^\x00]*$
+          type: string
+        action:
+          const: review-event
+          type: string
+      required:
+      - day
+      - facility
+      - decision
+      - action
+      title: PjmEmergencyReviewEvent
+      type: object
+    PjmEmergencyWithdrawEvent:
+      additionalProperties: false
+      description: 'Withdraw an event, under pjm-emergency. Given by: aggregator.'
+      properties:
+        day:
+          format: date
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        action:
+          const: withdraw-event
+          type: string
+      required:
+      - day
+      - facility
+      - action
+      title: PjmEmergencyWithdrawEvent
+      type: object
+    Problem:
+      description: An RFC 9457 problem document.
+      properties:
+        type:
+          examples:
+          - urn:drp:problem:market-closed
+          type: string
+        title:
+          examples:
+          - Market closed
+          type: string
+        status:
+          examples:
+          - 422
+          type: integer
+        detail:
+          examples:
+          - The day-ahead reservation market for Wed 15 Jul closed at 15:00 on 14
+            July.
+          type: string
+        code:
+          description: The rule's code, which never changes.
+          examples:
+          - market-closed
+          type: string
+        errors:
+          default: []
+          description: 'For a batch: each order that was refused.'
+          items:
+            $ref: '#/components/schemas/Fault'
+          type: array
+      required:
+      - type
+      - title
+      - status
+      - detail
+      - code
+      title: Problem
+      type: object
+    Program:
+      description: A program, and who the token is in it.
+      properties:
+        slug:
+          description: Names it in each route.
+          examples:
+          - summer-reserves
+          type: string
+        name:
+          examples:
+          - Summer Reserves
+          type: string
+        sponsor:
+          type: string
+        rulebook:
+          type: string
+        time_zone:
+          examples:
+          - America/Los_Angeles
+          type: string
+        first_date:
+          format: date
+          type: string
+        last_date:
+          format: date
+          type: string
+        is_sandbox:
+          type: boolean
+        now:
+          description: By the program's clock, which in a sandbox stands still until
+            it is moved.
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        participant:
+          $ref: '#/components/schemas/Participant'
+        level:
+          $ref: '#/components/schemas/Level'
+      required:
+      - slug
+      - name
+      - sponsor
+      - rulebook
+      - time_zone
+      - first_date
+      - last_date
+      - is_sandbox
+      - now
+      - participant
+      - level
+      title: Program
+      type: object
+    ProgramChange:
+      additionalProperties: false
+      properties:
+        name:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        last_date:
+          format: date
+          type: string
+      required:
+      - name
+      - last_date
+      title: ProgramChange
+      type: object
+    Reading:
+      properties:
+        meter:
+          type: string
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        minutes:
+          type: integer
+        kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Null if it was rejected.
+        quality:
+          enum:
+          - missing
+          - actual
+          - adjusted
+          - estimated
+          - rejected
+          type: string
+        source:
+          type: integer
+      required:
+      - meter
+      - start_at
+      - minutes
+      - kwh
+      - quality
+      - source
+      title: Reading
+      type: object
+    ReadingVersion:
+      properties:
+        source:
+          type: integer
+        name:
+          description: A file's name is given only to those who may see the file.
+          type: string
+        status:
+          type: string
+        arrived_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+      required:
+      - source
+      - name
+      - status
+      - arrived_at
+      title: ReadingVersion
+      type: object
+    Reason:
+      additionalProperties: false
+      properties:
+        reason:
+          maxLength: 2000
+          type: string
+      required:
+      - reason
+      title: Reason
+      type: object
+    Rejection:
+      additionalProperties: false
+      properties:
+        reason:
+          maxLength: 2000
+          type: string
+        meter:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        start_at:
+          format: date-time
+          type: string
+        end_at:
+          format: date-time
+          type: string
+      required:
+      - reason
+      - meter
+      - start_at
+      - end_at
+      title: Rejection
+      type: object
+    Report:
+      description: Each cell is text or a decimal string. Money is in dollars.
+      properties:
+        title:
+          type: string
+        lead:
+          type: string
+        facts:
+          description: Each a name and its value.
+          items:
+            items:
+              anyOf:
+              - type: string
+              - type: 'null'
+            type: array
+          type: array
+        tables:
+          items:
+            $ref: '#/components/schemas/Table'
+          type: array
+      required:
+      - title
+      - lead
+      - facts
+      - tables
+      title: Report
+      type: object
+    ReportedLoad:
+      description: A load that a controller reported. It is drawn on the event's chart,
+        and never settled.
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        origin:
+          type: string
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        end_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        kw:
+          examples:
+          - '312.500'
+          format: decimal
+          type: string
+      required:
+      - facility
+      - origin
+      - start_at
+      - end_at
+      - kw
+      title: ReportedLoad
+      type: object
+    Review:
+      properties:
+        role:
+          $ref: '#/components/schemas/Role'
+        decision:
+          enum:
+          - waiting
+          - confirmed
+          - silent
+          - held
+          - disputed
+          type: string
+        reason:
+          type: string
+        decided_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        silence_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+          description: When silence becomes acceptance, if it does.
+      required:
+      - role
+      - decision
+      - reason
+      - decided_at
+      - silence_at
+      title: Review
+      type: object
+    Risk:
+      properties:
+        facility:
+          type: integer
+        facility_name:
+          type: string
+        amount:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        sentence:
+          type: string
+      required:
+      - facility
+      - facility_name
+      - amount
+      - sentence
+      title: Risk
+      type: object
+    Role:
+      enum:
+      - sponsor
+      - operator
+      - aggregator
+      - iou
+      - esp
+      - iso
+      title: Role
+      type: string
+    RuleChange:
+      description: Parameters that apply from a day on. The first holds all that the
+        program was made with.
+      properties:
+        id:
+          type: integer
+        from_date:
+          format: date
+          type: string
+        overrides:
+          additionalProperties: true
+          type: object
+      required:
+      - id
+      - from_date
+      - overrides
+      title: RuleChange
+      type: object
+    Rulebook:
+      description: The rulebook's own fields, each set as a JSON Schema.
+      properties:
+        name:
+          type: string
+        title:
+          type: string
+        parameters:
+          additionalProperties: true
+          type: object
+        facility_details:
+          additionalProperties: true
+          type: object
+        participant_details:
+          additionalProperties: true
+          type: object
+      required:
+      - name
+      - title
+      - parameters
+      - facility_details
+      - participant_details
+      title: Rulebook
+      type: object
+    Rules:
+      properties:
+        day:
+          format: date
+          type: string
+        parameters:
+          additionalProperties: true
+          examples:
+          - hours_per_month: 24
+          type: object
+      required:
+      - day
+      - parameters
+      title: Rules
+      type: object
+    Score:
+      properties:
+        error:
+          description: The root mean square miss, as a share of the load.
+          examples:
+          - '98.6'
+          format: decimal
+          type: string
+        bias:
+          description: The mean miss, likewise. A positive one overpays.
+          examples:
+          - '98.6'
+          format: decimal
+          type: string
+        hours:
+          type: integer
+        is_flagged:
+          type: boolean
+      required:
+      - error
+      - bias
+      - hours
+      - is_flagged
+      title: Score
+      type: object
+    Sender:
+      description: The options that are remembered for a sender's files.
+      properties:
+        id:
+          type: integer
+        name:
+          type: string
+        answers:
+          additionalProperties:
+            type: string
+          type: object
+      required:
+      - id
+      - name
+      - answers
+      title: Sender
+      type: object
+    SentInvitation:
+      properties:
+        id:
+          type: integer
+        participant:
+          $ref: '#/components/schemas/Named'
+        email:
+          type: string
+        level:
+          $ref: '#/components/schemas/Level'
+        expires_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        link:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: Given only if no email went, for you to pass on.
+      required:
+      - id
+      - participant
+      - email
+      - level
+      - expires_at
+      - link
+      title: SentInvitation
+      type: object
+    SettledMonth:
+      properties:
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        status:
+          description: The furthest that was issued.
+          enum:
+          - draft
+          - preliminary
+          - final
+          type: string
+        next_status:
+          anyOf:
+          - enum:
+            - draft
+            - preliminary
+            - final
+            type: string
+          - type: 'null'
+        next_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        is_due:
+          type: boolean
+        is_restatement:
+          type: boolean
+        settled_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        digest:
+          description: Changes whenever a figure does.
+          type: string
+        missing:
+          description: Each price or load that keeps it a draft.
+          items:
+            type: string
+          type: array
+      required:
+      - month
+      - status
+      - next_status
+      - next_date
+      - is_due
+      - is_restatement
+      - settled_at
+      - digest
+      - missing
+      title: SettledMonth
+      type: object
+    Statement:
+      description: A participant's month. A draft follows the data; an issued one
+        never changes, and is followed by a version.
+      properties:
+        id:
+          type: integer
+        participant:
+          $ref: '#/components/schemas/Named'
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        version:
+          type: integer
+        status:
+          enum:
+          - draft
+          - preliminary
+          - final
+          type: string
+        issued_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        previous:
+          anyOf:
+          - type: integer
+          - type: 'null'
+        total:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        passed_through:
+          anyOf:
+          - examples:
+            - '1234.50'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: The part that is others', as their agent.
+      required:
+      - id
+      - participant
+      - month
+      - version
+      - status
+      - issued_at
+      - previous
+      - total
+      - passed_through
+      title: Statement
+      type: object
+    StatementInFull:
+      properties:
+        id:
+          type: integer
+        participant:
+          $ref: '#/components/schemas/Named'
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        version:
+          type: integer
+        status:
+          enum:
+          - draft
+          - preliminary
+          - final
+          type: string
+        issued_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        previous:
+          anyOf:
+          - type: integer
+          - type: 'null'
+        total:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        passed_through:
+          anyOf:
+          - examples:
+            - '1234.50'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: The part that is others', as their agent.
+        through:
+          description: The last day whose performance is judged.
+          format: date
+          type: string
+        charges:
+          items:
+            $ref: '#/components/schemas/ChargeTotal'
+          type: array
+        has_entries:
+          description: False for an IOU's draft, whose facilities' amounts tell their
+            nominations.
+          type: boolean
+      required:
+      - id
+      - participant
+      - month
+      - version
+      - status
+      - issued_at
+      - previous
+      - total
+      - passed_through
+      - through
+      - charges
+      - has_entries
+      title: StatementInFull
+      type: object
+    Stored:
+      properties:
+        stored:
+          description: How many figures were new or corrected.
+          type: integer
+        warnings:
+          items:
+            type: string
+          type: array
+      required:
+      - stored
+      - warnings
+      title: Stored
+      type: object
+    Subtotal:
+      description: The fields that the sums are not split by are null.
+      properties:
+        facility:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+        facility_name:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+        customer:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+        zone:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+        charge:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+        amount:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+      required:
+      - facility
+      - facility_name
+      - customer
+      - zone
+      - charge
+      - amount
+      title: Subtotal
+      type: object
+    Table:
+      properties:
+        title:
+          type: string
+        headings:
+          items:
+            type: string
+          type: array
+        rows:
+          items:
+            items:
+              anyOf:
+              - type: string
+              - type: 'null'
+            type: array
+          type: array
+        total:
+          items:
+            anyOf:
+            - type: string
+            - type: 'null'
+          type: array
+        note:
+          type: string
+      required:
+      - title
+      - headings
+      - rows
+      - total
+      - note
+      title: Table
+      type: object
+    Temperature:
+      description: A weather station's hour.
+      properties:
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        arrived_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        station:
+          type: string
+        fahrenheit:
+          examples:
+          - '98.6'
+          format: decimal
+          type: string
+      required:
+      - start_at
+      - arrived_at
+      - station
+      - fahrenheit
+      title: Temperature
+      type: object
+    Token:
+      description: A user sees its own, and an administrator its organisation's. No
+        token can make another.
+      properties:
+        id:
+          type: integer
+        name:
+          type: string
+        username:
+          type: string
+        ending:
+          description: Its last four characters.
+          type: string
+        may_write:
+          type: boolean
+        status:
+          enum:
+          - active
+          - expired
+          - revoked
+          type: string
+        created_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        expires_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        used_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+      required:
+      - id
+      - name
+      - username
+      - ending
+      - may_write
+      - status
+      - created_at
+      - expires_at
+      - used_at
+      title: Token
+      type: object
+    Trade:
+      description: 'One curtailed hour''s energy, in two legs: from the ESP to the
+        program''s sleeve, and from there to the IOU.'
+      properties:
+        id:
+          type: integer
+        reference:
+          description: Names it to the scheduling system. It changes if the trade
+            is sent again.
+          format: uuid
+          type: string
+        day:
+          format: date
+          type: string
+        hour:
+          description: Hour ending.
+          examples:
+          - 16
+          type: integer
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        zone:
+          description: The congestion zone.
+          examples:
+          - SP15
+          type: string
+        source:
+          $ref: '#/components/schemas/Named'
+        sleeve:
+          type: string
+        sink:
+          $ref: '#/components/schemas/Named'
+        mw:
+          examples:
+          - '1.250'
+          format: decimal
+          type: string
+        status:
+          enum:
+          - pending
+          - sent
+          - accepted
+          - rejected
+          type: string
+        answer:
+          type: string
+        sent_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        answered_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        alerted_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+          description: When its silence alerted the operator.
+      required:
+      - id
+      - reference
+      - day
+      - hour
+      - start_at
+      - zone
+      - source
+      - sleeve
+      - sink
+      - mw
+      - status
+      - answer
+      - sent_at
+      - answered_at
+      - alerted_at
+      title: Trade
+      type: object
+    TradeAnswer:
+      additionalProperties: false
+      properties:
+        status:
+          enum:
+          - accepted
+          - rejected
+          type: string
+        reason:
+          default: ''
+          maxLength: 300
+          type: string
+        reference:
+          anyOf:
+          - format: uuid
+            type: string
+          - type: 'null'
+          default: null
+          description: If given, the answer is refused once the trade has another.
+      required:
+      - status
+      title: TradeAnswer
+      type: object
+    Window:
+      description: When a market takes orders for an operating day, or for the month
+        that starts on `day`.
+      properties:
+        market:
+          examples:
+          - day-ahead-reservation
+          type: string
+        day:
+          format: date
+          type: string
+        is_monthly:
+          type: boolean
+        opens_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        closes_at:
+          description: An hour-ahead market closes hour by hour, and this is its last
+            hour's.
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        is_open:
+          type: boolean
+        roles:
+          items:
+            $ref: '#/components/schemas/Role'
+          type: array
+        zones:
+          description: Empty if it is for all zones.
+          items:
+            type: string
+          type: array
+      required:
+      - market
+      - day
+      - is_monthly
+      - opens_at
+      - closes_at
+      - is_open
+      - roles
+      - zones
+      title: Window
+      type: object
+    WorkedDay:
+      properties:
+        day:
+          format: date
+          type: string
+        is_used:
+          type: boolean
+        reason:
+          type: string
+        values:
+          description: Empty for a day that you may not see.
+          items:
+            $ref: '#/components/schemas/WorkedHour'
+          type: array
+        origins:
+          items:
+            $ref: '#/components/schemas/Origin'
+          type: array
+      required:
+      - day
+      - is_used
+      - reason
+      - values
+      - origins
+      title: WorkedDay
+      type: object
+    WorkedHour:
+      properties:
+        kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+        is_estimated:
+          type: boolean
+        dropped:
+          description: '`highest` or `lowest`, if the method leaves it out.'
+          type: string
+      required:
+      - kwh
+      - is_estimated
+      - dropped
+      title: WorkedHour
+      type: object
+    ZoneLocation:
+      description: The ISO's location at which one of the program's zones is priced.
+      properties:
+        zone:
+          type: string
+        location:
+          type: string
+      required:
+      - zone
+      - location
+      title: ZoneLocation
+      type: object
+  securitySchemes:
+    token:
+      type: http
+      scheme: bearer

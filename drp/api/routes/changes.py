@@ -1,0 +1,71 @@
+"""The change feed and the audit log."""
+
+from datetime import date
+from typing import Any
+
+from django.http import HttpRequest
+from pydantic import Field
+
+from drp.api.feed import changes_after
+from drp.api.operations import operation
+from drp.api.paging import USUAL_ROWS, Cursor, Limit, by_day, by_text, filtered, paged, query_with
+from drp.api.shapes import Instant, Page, Shape, Text
+from drp.common.validation import Fields
+from markets.clock import run_markets
+from registration.actors import Actor
+from registration.pages.audit_log import entries_for
+
+
+class FeedQuery(Fields):
+    cursor: Cursor | None = Field(None, description="From the last answer. Leave it out for all, or give `now`.")
+    limit: Limit = USUAL_ROWS
+    resources: Text = Field("", description="Only these, with commas between, such as `trades,notices`.")
+
+
+class Change(Shape):
+    at: Instant
+    action: str = Field(description="As the audit log names it.", examples=["build-trade"])
+    resource: str = Field(examples=["trades"])
+    id: int | None = Field(description="Null if the change is to a list as a whole.")
+    url: str = Field(description="Where to read it as it now stands. A 404 means that it is gone.")
+    first_date: date | None = Field(description="With `last_date`, the days that it bears on, where they are known.")
+    last_date: date | None
+
+
+class Changes(Shape):
+    results: list[Change]
+    cursor: str = Field(description="Keep it once the results are dealt with, and give it next time.")
+    has_more: bool = Field(description="Whether to ask again at once.")
+
+
+@operation("GET", "changes/", Changes)
+def list_changes(actor: Actor, query: FeedQuery) -> dict[str, Any]:
+    """Ask for every change since the last call.
+
+    Changes come in the order in which they were made, and none is missed.
+    """
+    run_markets(actor.program)
+    return changes_after(actor, query.cursor, query.limit, query.resources.replace(",", " ").split())
+
+
+class AuditEntry(Shape):
+    at: Instant = Field(description="By the program's clock.")
+    recorded_at: Instant = Field(description="By the wall clock.")
+    party: str = Field(description="Another party is named only by its role.")
+    user: str | None
+    via: str
+    action: str
+    subject_type: str
+    subject_id: int
+    before: Any
+    after: Any
+
+
+_FILTERS = by_day("at__date") | by_text("action", "via", "subject_type")
+AuditQuery: Any = query_with(_FILTERS)
+
+
+@operation("GET", "audit-log/", Page[AuditEntry])
+def list_audit_entries(request: HttpRequest, actor: Actor, query: AuditQuery) -> dict[str, Any]:
+    """List who did what, as the audit log's page shows it."""
+    return paged(request, filtered(entries_for(actor), _FILTERS, query), query, "sequence")

@@ -1,0 +1,213 @@
+"""Enrolments on their way to being cleared."""
+
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from pydantic import Field
+
+from drp.api.operations import operation
+from drp.api.paging import Filter, by_id, by_text
+from drp.api.resources import Resource, with_more
+from drp.api.routes.facilities import ENROLMENTS
+from drp.api.routes.orders import Trial
+from drp.api.shapes import FileBody, Id, Instant, Named, Reason, Shape, Text, at
+from drp.common.refusals import BadFile, Refusal
+from drp.common.spreadsheets import csv_download
+from drp.common.validation import Day, Fields
+from drp.dashboard import enrolment_tests
+from registration import models
+from registration.actors import Actor
+from registration.enrolling import clearing, drafts, reviews, sheet
+from registration.roles import Role
+
+Request = models.EnrolmentRequest
+Status = Literal[*Request.Status.values]  # type: ignore[valid-type]
+MOST_FAULTS_NAMED = 20
+
+
+class EnrolmentRequest(Shape):
+    """An enrolment that is drafted, submitted, reviewed, tested and then cleared. Only then does its facility count."""
+
+    id: int
+    status: Status
+    aggregator: Named
+    facility: str
+    customer: str
+    zone: str
+    meters: list[str]
+    esp: str | None = at("esp.name", default=None)
+    details: dict[str, Any]
+    first_date: date
+    last_date: date | None
+    consent_date: date | None
+    consent_by: str
+    reason: str = Field(description="Why it was returned.")
+    changes: int | None = at("changes_id", description="The enrolment that it is to follow.")
+    enrolment: int | None = at("enrolment_id", description="The enrolment that clearing made.")
+
+
+class Review(Shape):
+    role: Role
+    decision: Literal[*models.Review.Decision.values]  # type: ignore[valid-type]
+    reason: str
+    decided_at: Instant | None
+    silence_at: Instant | None = Field(description="When silence becomes acceptance, if it does.")
+
+
+class Check(Shape):
+    name: str
+    passed: bool
+    state: str
+    notice: int | None = at("notice.id", default=None)
+
+
+class EnrolmentRequestInFull(EnrolmentRequest):
+    reviews: list[Review] = at("each_review")
+    checks: list[Check] = Field(description="Its tests, while it is reviewed.")
+
+
+def _in_full(actor: Actor, row: Request) -> Any:
+    checks = enrolment_tests.checks(actor.program, [row])[0] if row.status == Request.Status.REVIEWED else []
+    return with_more(row, each_review=list(row.reviews.order_by("pk")), checks=checks)
+
+
+def _requests(actor: Actor) -> QuerySet[Request]:
+    return Request.visible_to(actor).select_related("aggregator", "esp")
+
+
+REQUESTS = Resource(
+    "enrolment-requests",
+    Request,
+    EnrolmentRequest,
+    _requests,
+    {"status": Filter(Status, "status")} | by_text("facility", "zone") | by_id(aggregator="aggregator"),
+    detail=(EnrolmentRequestInFull, _in_full),
+)
+
+
+class Draft(drafts.Particulars):
+    """What an aggregator asks for."""
+
+    details: dict[str, Any] = Field({}, description="The rulebook's own fields, which `rulebook/` lists.")
+
+    def values(self) -> dict[str, Any]:
+        return self.details | self.model_dump(include=set(drafts.Particulars.model_fields))
+
+
+class NewDraft(Draft):
+    changes: Id | None = Field(None, description="The id of your cleared enrolment, if this is a change to it.")
+
+
+_DRAFT = {
+    "facility": "Bottling Plant",
+    "customer": "Bottling Company",
+    "zone": "SCE1",
+    "meters": ["BP-1"],
+    "consent_date": "2026-06-01",
+    "consent_by": "Plant manager",
+    "details": {"block": "1-3", "service": "bundled"},
+}
+
+
+@REQUESTS.create(example=_DRAFT)
+def draft_enrolment(actor: Actor, body: NewDraft) -> Request:
+    """Draft an enrolment, or a change to one, as an aggregator."""
+    return drafts.save_drafts(actor, [body.values()], ENROLMENTS.found(actor, body.changes) if body.changes else None)[
+        0
+    ]
+
+
+@REQUESTS.change("PUT", example=_DRAFT)
+def edit_enrolment_request(actor: Actor, row: Request, body: Draft) -> None:
+    """Replace what a draft or returned request asks for."""
+    drafts.edit_draft(actor, row, body.values())
+
+
+@REQUESTS.on_row("DELETE")
+def discard_enrolment_request(actor: Actor, row: Request) -> None:
+    """Discard a draft or returned request."""
+    drafts.discard(actor, row)
+
+
+@REQUESTS.change("POST", "submit/")
+def submit_enrolment_request(actor: Actor, row: Request) -> None:
+    """Submit a request for review."""
+    reviews.submit(actor, row)
+
+
+@REQUESTS.change("POST", "withdraw/")
+def withdraw_enrolment_request(actor: Actor, row: Request) -> None:
+    """Take a request back, to be a draft again."""
+    reviews.withdraw(actor, row)
+
+
+class Decision(Fields):
+    decision: Literal["confirmed", "held", "disputed"]
+    reason: Text = Field("", description="Needed unless it is confirmed.")
+
+
+@REQUESTS.change("POST", "review/", example={"decision": "confirmed"})
+def review_enrolment_request(actor: Actor, row: Request, body: Decision) -> None:
+    """Confirm a request or, where the rulebook allows, hold or dispute it."""
+    reviews.decide(actor, row, body.decision, body.reason)
+
+
+@REQUESTS.change("POST", "return/", example={"reason": "The meter is in another zone."})
+def return_enrolment_request(actor: Actor, row: Request, body: Reason) -> None:
+    """Return a request to its aggregator."""
+    reviews.send_back(actor, row, body.reason)
+
+
+@REQUESTS.change("POST", "test/")
+def test_enrolment_request(actor: Actor, row: Request) -> None:
+    """Send a reviewed request's test notice."""
+    enrolment_tests.send_test(actor, [row])
+
+
+@REQUESTS.change("POST", "waive/", example={"reason": "The meter is new."})
+def waive_meter_data(actor: Actor, row: Request, body: Reason) -> None:
+    """Let a request pass without its meter data, as the operator."""
+    clearing.waive_meter_data(actor, row, body.reason)
+    enrolment_tests.pass_tested(actor.program, _requests(actor).filter(pk=row.pk))
+
+
+class Clearing(Fields):
+    first_date: Day | None = Field(None, description="If the day asked for will not do.")
+    name: Annotated[str, Field(max_length=200)] = Field("", description="If the name asked for is taken.")
+    take_over: bool = Field(False, description="End another aggregator's enrolment of it on the day before.")
+
+
+@REQUESTS.change("POST", "clear/", example={"take_over": False})
+def clear_enrolment_request(actor: Actor, row: Request, body: Clearing) -> None:
+    """Clear a request whose tests have passed, as the operator."""
+    actor.require(Role.OPERATOR, to="clear an enrolment")
+    enrolment_tests.pass_tested(actor.program, _requests(actor).filter(pk=row.pk))
+    clearing.clear(actor, row, **dict(body))
+
+
+class Imported(Shape):
+    rows: int
+    ids: list[int] = Field(description="Of the drafts. Empty in a dry run.")
+    warnings: list[str]
+
+
+@operation("POST", "enrolment-requests/sheet/", Imported, status=201, is_slow=True)
+def import_enrolments(actor: Actor, query: Trial, body: FileBody) -> dict[str, Any]:
+    """Draft an enrolment for each row of a CSV or Excel sheet, all or none, as an aggregator."""
+    name = body.file.name or "file"
+    if (body.file.size or 0) > sheet.MOST_BYTES:
+        raise Refusal("too-large", f"A sheet can have at most {sheet.MOST_BYTES:,} bytes. Split it.")
+    preview = sheet.preview(actor, name, body.file.read())
+    if preview.faulty:
+        faults = [f"Line {line.number}: {' '.join(line.faults)}" for line in preview.faulty[:MOST_FAULTS_NAMED]]
+        raise BadFile(name, f"{len(preview.faulty):,} of its rows cannot be taken. {' '.join(faults)}")
+    saved = [] if query.dry_run else drafts.save_drafts(actor, [line.values for line in preview.lines])
+    return {"rows": len(preview.lines), "ids": [each.pk for each in saved], "warnings": preview.warnings}
+
+
+@operation("GET", "enrolment-requests/sheet/", downloads=["text/csv"], readers=[Role.AGGREGATOR])
+def download_enrolment_template(actor: Actor) -> HttpResponseBase:
+    """Download the header of a sheet of enrolments."""
+    return csv_download("enrolments.csv", list(sheet.template_columns(actor.program)), [])

@@ -1,0 +1,158 @@
+"""Invoices, disputes and adjustments."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from drp.api.paging import Filter, by_id, by_month
+from drp.api.resources import Resource, visible, with_more
+from drp.api.routes.facilities import FACILITIES
+from drp.api.routes.participants import PARTICIPANTS
+from drp.api.routes.statements import STATEMENTS
+from drp.api.shapes import Amount, Dollars, Id, Instant, Named, Reason, Shape, Text, YearMonth, at
+from drp.common.validation import Day, Fields, Month, Name
+from registration.actors import Actor
+from settlement import adjustments, disputes, invoices, models
+
+
+class Invoice(Shape):
+    """What a final statement adds to earlier versions of its month, with any balance brought forward."""
+
+    id: int
+    number: str = at("name", examples=["INV-00012"])
+    participant: Named
+    statement: int = at("statement_id")
+    month: YearMonth = at("statement.month")
+    issued_date: date
+    due_date: date
+    already_invoiced: Dollars = at("invoiced_cents")
+    brought_from: int | None = at("brought_from_id")
+    balance: Dollars = at("cents")
+    status: Literal["paid", "carried-forward", "nothing-due", "overdue", "due"]
+    paid_date: date | None
+    reference: str
+
+
+def _with_status(actor: Actor, row: models.Invoice) -> Any:
+    return with_more(row, name=str(row), status=row.status_on(actor.program.today()))
+
+
+INVOICES = Resource(
+    "invoices",
+    models.Invoice,
+    Invoice,
+    visible(models.Invoice, "participant", "statement"),
+    by_month("statement__month") | by_id(participant="participant", statement="statement"),
+    each=_with_status,
+)
+
+
+class Payment(Fields):
+    paid_date: Day | None = Field(description="Null marks it as not paid after all.")
+    reference: Annotated[str, Field(max_length=200)] = ""
+
+
+@INVOICES.change("PUT", "payment/", example={"paid_date": "2026-10-20", "reference": "ACH 5512"})
+def record_payment(actor: Actor, row: models.Invoice, body: Payment) -> None:
+    """Record an invoice's payment, as the operator."""
+    invoices.record_payment(actor, row, body.paid_date, body.reference)
+
+
+DisputeStatus = Literal[*models.Dispute.Status.values]  # type: ignore[valid-type]
+
+
+class Dispute(Shape):
+    """An objection to one line of an issued statement: a charge, for a facility if it has one."""
+
+    id: int
+    statement: int = at("statement_id")
+    participant: Named = at("statement.participant")
+    month: YearMonth = at("statement.month")
+    facility: Named | None
+    charge: str
+    amount: Dollars = at("cents", description="The line's.")
+    reason: str
+    raised_at: Instant
+    status: DisputeStatus
+    answer: str
+    closed_at: Instant | None
+
+
+DISPUTES = Resource(
+    "disputes",
+    models.Dispute,
+    Dispute,
+    visible(models.Dispute, "statement__participant", "facility"),
+    by_month("statement__month") | by_id(statement="statement") | {"status": Filter(DisputeStatus, "status")},
+)
+
+
+class NewDispute(Reason):
+    statement: Id
+    facility: Id | None = None
+    charge: Name
+
+
+@DISPUTES.create(example={"statement": 1, "facility": 1, "charge": "energy-penalty", "reason": "HE16 is misread."})
+def raise_dispute(actor: Actor, body: NewDispute) -> models.Dispute:
+    """Dispute a line of your own issued statement."""
+    statement = STATEMENTS.found(actor, body.statement)
+    return disputes.raise_dispute(actor, statement, body.charge, body.facility, body.reason)
+
+
+@DISPUTES.change("POST", "withdraw/")
+def withdraw_dispute(actor: Actor, row: models.Dispute) -> None:
+    """Withdraw your dispute."""
+    disputes.withdraw_dispute(actor, row)
+
+
+class DisputeAnswer(Fields):
+    status: Literal["upheld", "rejected"]
+    answer: Text
+    amount: Amount = Field(Decimal(0), description="What the disputing party's statement gains, as an adjustment.")
+
+
+@DISPUTES.change("POST", "answer/", example={"status": "upheld", "answer": "The meter was wrong.", "amount": "120.00"})
+def answer_dispute(actor: Actor, row: models.Dispute, body: DisputeAnswer) -> None:
+    """Uphold or reject a dispute, as the operator."""
+    cents = adjustments.cents_of(body.amount)
+    disputes.answer_dispute(actor, row, upheld=body.status == "upheld", answer=body.answer, cents=cents)
+
+
+class Adjustment(Shape):
+    """An amount that the operator adds to a participant's month. A wrong one is undone by its opposite."""
+
+    id: int
+    month: YearMonth
+    participant: Named
+    facility: Named | None
+    amount: Dollars = at("cents")
+    reason: str
+    posted_at: Instant
+
+
+ADJUSTMENTS = Resource(
+    "adjustments",
+    models.Adjustment,
+    Adjustment,
+    visible(models.Adjustment, "participant", "facility"),
+    by_month() | by_id(participant="participant"),
+)
+
+
+class NewAdjustment(Reason):
+    month: Month
+    participant: Id
+    facility: Id | None = Field(None, description="Without one, the sponsor bears the amount.")
+    amount: Amount
+
+
+@ADJUSTMENTS.create(example={"month": "2026-07", "participant": 3, "amount": "250.00", "reason": "Force majeure."})
+def post_adjustment(actor: Actor, body: NewAdjustment) -> models.Adjustment:
+    """Add an amount to a participant's month, as the operator."""
+    participant = PARTICIPANTS.found(actor, body.participant)
+    facility = FACILITIES.found(actor, body.facility) if body.facility else None
+    cents = adjustments.cents_of(body.amount)
+    return adjustments.post_adjustment(actor, body.month, participant, facility, cents, body.reason)

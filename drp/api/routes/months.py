@@ -1,0 +1,137 @@
+"""The sponsor's view of each month: issuing it, watching it, and trying it under other rules."""
+
+from datetime import date
+from typing import Any
+
+from django.http import Http404, HttpRequest
+from pydantic import Field
+
+from drp.api.operations import operation
+from drp.api.paging import Slice, sliced
+from drp.api.resources import whole
+from drp.api.routes.statements import Statement, Status
+from drp.api.shapes import Dollars, Instant, Named, Page, Shape, YearMonth, at
+from drp.common.validation import Fields, Name
+from registration.actors import Actor
+from registration.roles import OVERSEERS
+from settlement import issuing
+from settlement.balance import balance_of
+from settlement.monitor import flags_of
+from settlement.rulebook import settlement_rules
+from settlement.what_if import WhatIf, what_if
+
+
+class SettledMonth(Shape):
+    month: YearMonth
+    status: Status = at("reached", description="The furthest that was issued.")
+    next_status: Status | None
+    next_date: date | None
+    is_due: bool
+    is_restatement: bool
+    settled_at: Instant = at("settlement.settled_at")
+    digest: str = at("settlement.digest", description="Changes whenever a figure does.")
+    missing: list[str] = at("settlement.missing", description="Each price or load that keeps it a draft.")
+
+
+@operation("GET", "months/", Page[SettledMonth], readers=OVERSEERS)
+def list_months(actor: Actor) -> dict[str, Any]:
+    """List the months that have been worked out, and what is next for each."""
+    return whole(issuing.standings(actor.program))
+
+
+class Flow(Shape):
+    participant: Named | None = Field(description="Null for the sponsor's own money.")
+    amount: Dollars = at("cents")
+
+
+class MonthInFull(SettledMonth):
+    money_in: list[Flow]
+    money_out: list[Flow]
+    unmeasured_hours: int
+    estimated_hours: int
+    waiting_files: int
+    open_disputes: int
+
+
+@operation("GET", "months/{month}/", MonthInFull, readers=OVERSEERS)
+def get_month(actor: Actor, month: date) -> dict[str, Any]:
+    """Read a month's money in and out, and what it still lacks."""
+    standing = issuing.standing_of(actor.program, month)
+    if not standing:
+        raise Http404
+    lacking = issuing.checklist(standing.settlement)
+    names = ("month", "reached", "next_status", "next_date", "is_due", "is_restatement", "settlement")
+    return {
+        **{name: getattr(standing, name) for name in names},
+        **vars(balance_of(standing.settlement)),
+        "unmeasured_hours": lacking.unmeasured.count(),
+        "estimated_hours": lacking.estimated.count(),
+        "waiting_files": lacking.waiting_files.count(),
+        "open_disputes": lacking.open_disputes.count(),
+    }
+
+
+class Issue(Fields):
+    digest: Name | None = Field(None, description="The month's, as you reviewed it. It is refused if that has changed.")
+
+
+@operation("POST", "months/{month}/issue/", Page[Statement], readers=OVERSEERS, example={"digest": None}, is_slow=True)
+def issue_month(actor: Actor, month: date, body: Issue) -> dict[str, Any]:
+    """Issue what is next and due for a month, as the operator."""
+    return whole(issuing.issue_month(actor, month, reviewed=body.digest))
+
+
+class Flag(Shape):
+    kind: str
+    facility: Named = at("enrolment.facility")
+    day: date | None
+    amount: Dollars = at("cents", description="What is at stake.")
+    sentence: str
+
+
+@operation("GET", "months/{month}/flags/", Page[Flag], readers=OVERSEERS)
+def list_flags(request: HttpRequest, actor: Actor, month: date, query: Slice) -> dict[str, Any]:
+    """List the pay that may not have been earned, the largest first."""
+    return sliced(request, flags_of(actor, month), query)
+
+
+class ComparedCharge(Shape):
+    participant: Named
+    charge: str = at("charge.name")
+    as_settled: Dollars = at("real_cents")
+    otherwise: Dollars = at("other_cents")
+    change: Dollars
+
+
+class Comparison(Shape):
+    title: str = "What if"
+    charges: list[ComparedCharge] = at("rows")
+    missing: list[str]
+
+
+class OtherRules(Fields):
+    overrides: dict[str, Any] = {}
+    method: Name | None = Field(None, description="Another baseline method.")
+
+
+@operation(
+    "POST",
+    "months/{month}/what-if/",
+    Comparison,
+    readers=OVERSEERS,
+    example={"overrides": {"pass_share": "0.9"}},
+    only_reads=True,
+)
+def try_rules(actor: Actor, month: date, body: OtherRules) -> WhatIf:
+    """Settle a month again under other rules, beside the real one.
+
+    Nothing is stored, so a read-only token may ask.
+    """
+    return what_if(actor, month, body.overrides, body.method or "")
+
+
+@operation("GET", "months/{month}/comparisons/", Page[Comparison])
+def list_comparisons(actor: Actor, month: date) -> dict[str, Any]:
+    """List your month under the other rules that the rulebook lets every party try."""
+    offered = settlement_rules(actor.program).comparisons.items()
+    return whole([vars(what_if(actor, month, overrides)) | {"title": title} for title, overrides in offered])

@@ -1,0 +1,215 @@
+"""Notices, their deliveries and the contacts that they go to."""
+
+from datetime import date
+from typing import Any, Literal
+
+from django.db.models import Q, QuerySet
+from django.http import Http404, HttpResponse
+from pydantic import Field
+
+from drp.api.paging import Filter, by_day, by_id
+from drp.api.resources import Resource, with_more
+from drp.api.routes.participants import participant_given
+from drp.api.shapes import Id, Instant, Mw, Named, Shape, at
+from notifications import acknowledgements, contacts, models, retries, test_notices
+from notifications.channels import transport
+from notifications.kinds import Kind
+from notifications.views.notices import envelope_for
+from registration.actors import Actor
+
+
+class Notice(Shape):
+    """What a participant is told. It is listed from the instant that it is due."""
+
+    id: int
+    kind: Kind
+    recipient: Named
+    due_at: Instant
+    summary: str
+    wants_answer: bool
+    escalated_at: Instant | None
+    acknowledged_at: Instant | None
+    acknowledged_by: str
+    acknowledged_via: str
+
+
+class NoticeZone(Shape):
+    zone: str
+    block: str
+    hours: list[int]
+
+
+class NoticeFacility(Shape):
+    id: int = at("facility_id")
+    name: str
+    zone: str
+    hours: list[int]
+    mw: Mw | None = Field(description="Null in a notice that states no quantity.")
+
+
+class NoticeInFull(Notice):
+    day: date | None = at("content.day")
+    start_at: Instant | None = at("content.start_at")
+    end_at: Instant | None = at("content.end_at")
+    is_cancellation: bool = at("content.cancelled")
+    remark: str = at("content.remark")
+    zones: list[NoticeZone] = at("content.zones")
+    facilities: list[NoticeFacility] = at("content.facilities")
+
+
+def _notices(actor: Actor) -> QuerySet[models.Notice]:
+    due = models.Notice.visible_to(actor).filter(due_at__lte=actor.program.now())
+    return due.select_related("recipient").defer("facts")
+
+
+NOTICES = Resource(
+    "notices",
+    models.Notice,
+    Notice,
+    _notices,
+    by_day("due_at__date")
+    | by_id(recipient="recipient")
+    | {
+        "kind": Filter(Kind, "kind"),
+        "is_acknowledged": Filter(bool, lambda wanted: Q(acknowledged_at__isnull=not wanted)),
+    },
+    detail=(NoticeInFull, lambda actor, notice: notice),
+)
+
+
+@NOTICES.change("POST", "acknowledge/")
+def acknowledge_notice(actor: Actor, row: models.Notice) -> None:
+    """Acknowledge a notice, which stops its escalation.
+
+    The first acknowledgement stands, and another changes nothing.
+    """
+    acknowledgements.acknowledge(actor, row)
+
+
+DeliveryStatus = Literal[*models.Delivery.Status.values]  # type: ignore[valid-type]
+
+
+class Delivery(Shape):
+    """A notice on its way to one contact, or with none to the participant's own email."""
+
+    id: int
+    notice: int = at("notice_id")
+    contact: int | None = at("contact_id")
+    channel: models.Channel
+    address: str = at("shown_address")
+    status: DeliveryStatus
+    answer: str = Field(description="The carrier's latest.")
+    is_escalation: bool
+    attempt_count: int
+    due_at: Instant
+    sent_at: Instant | None
+    delivered_at: Instant | None
+    acknowledged_at: Instant | None
+
+
+class Attempt(Shape):
+    number: int
+    started_at: Instant
+    finished_at: Instant | None
+    is_repeat: bool
+    outcome: models.Outcome
+    answer: str
+
+
+class DeliveryInFull(Delivery):
+    subject: str = at("message.subject")
+    text: str = at("message.text")
+    attempts: list[Attempt] = at("each_attempt")
+
+
+def _envelope(actor: Actor, delivery: models.Delivery) -> Any:
+    return envelope_for(actor, delivery, models.NoticeSetup.current(actor.program))
+
+
+def _delivery_in_full(actor: Actor, delivery: models.Delivery) -> Any:
+    message = transport(delivery.channel).compose(_envelope(actor, delivery))
+    return with_more(delivery, message=message, each_attempt=list(delivery.attempts.order_by("number")))
+
+
+DELIVERIES = Resource(
+    "deliveries",
+    models.Delivery,
+    Delivery,
+    models.Delivery.visible_to,
+    by_day("due_at__date") | by_id(notice="notice", contact="contact") | {"status": Filter(DeliveryStatus, "status")},
+    detail=(DeliveryInFull, _delivery_in_full),
+)
+
+
+@DELIVERIES.change("POST", "retry/")
+def retry_delivery(actor: Actor, row: models.Delivery) -> None:
+    """Send a message that has not got through again."""
+    retries.retry_delivery(actor, row)
+
+
+@DELIVERIES.on_row("GET", "fax/", downloads=["application/pdf"])
+def download_fax(actor: Actor, row: models.Delivery) -> HttpResponse:
+    """Download a fax as it was sent."""
+    from notifications.channels.fax import pdf
+
+    if row.channel != models.Channel.FAX:
+        raise Http404
+    return HttpResponse(pdf(_envelope(actor, row)), content_type="application/pdf")
+
+
+class Contact(Shape):
+    """Where a participant is reached. With a `facility`, it is that site's own and hears of nothing else."""
+
+    id: int
+    participant: Named
+    facility: Named | None
+    name: str
+    channel: models.Channel
+    address: str = at("shown_address", description="Of a webhook, only the server: its path may hold a key.")
+    gateway: int | None = at("gateway_id")
+    kinds: list[Kind]
+    rank: int = Field(description="A curtailment goes to the lowest rank first.")
+    flagged_at: Instant | None
+    flag: str = Field(description="Why a carrier refused it for good.")
+
+
+class NewContact(contacts.ContactFields):
+    """`facility` and `gateway` are ids. A webhook needs a `secret`, which signs its posts and is never shown."""
+
+    channel: models.Channel
+    participant: Id | None = Field(None, description="Your own, unless the operator names another.")
+
+
+CONTACTS = Resource(
+    "contacts",
+    models.Contact,
+    Contact,
+    lambda actor: contacts.contacts_of(actor).select_related("participant", "facility").defer("secret"),
+    by_id(participant="participant", facility="facility") | {"channel": Filter(models.Channel, "channel")},
+)
+_CONTACT = {"name": "Night desk", "address": "night@example.com", "kinds": ["curtailment"]}
+
+
+@CONTACTS.create(example=_CONTACT | {"channel": "email"})
+def add_contact(actor: Actor, body: NewContact) -> models.Contact:
+    """Add a contact."""
+    fields = body.model_dump(exclude={"channel", "participant"})
+    return contacts.add_contact(actor, participant_given(actor, body.participant), body.channel, fields)
+
+
+@CONTACTS.change("PUT", example=_CONTACT)
+def change_contact(actor: Actor, row: models.Contact, body: contacts.ContactFields) -> None:
+    """Replace a contact's fields, which clears its flag."""
+    contacts.change_contact(actor, row, dict(body))
+
+
+@CONTACTS.on_row("DELETE")
+def remove_contact(actor: Actor, row: models.Contact) -> None:
+    """Remove a contact."""
+    contacts.remove_contact(actor, row)
+
+
+@CONTACTS.on_row("POST", "test/", Notice, status=201)
+def test_contact(actor: Actor, row: models.Contact) -> models.Notice:
+    """Send a contact a test notice."""
+    return test_notices.send_contact_test(actor, row)

@@ -1,0 +1,129 @@
+"""The hourly figures that the operator loads: prices, ESPs' loads and temperatures."""
+
+from collections.abc import Callable
+from typing import Any, Literal
+
+from django.db.models import QuerySet
+from pydantic import Field
+
+from drp.api import shapes
+from drp.api.operations import operation
+from drp.api.paging import by_day, by_id, by_text
+from drp.api.resources import Resource, visible
+from drp.api.shapes import FileBody, Instant, Named, Number, Shape
+from drp.common.refusals import Refusal
+from drp.common.tables import limits
+from drp.common.validation import Fields, Name
+from drp.seasons import price_files
+from drp.seasons.files.loads import LOADS
+from drp.seasons.files.weather import WEATHER
+from markets import models
+from metering.models import PriceLocation
+from registration.actors import Actor
+from registration.roles import OVERSEERS
+
+
+class HourlyFigure(Shape):
+    start_at: Instant
+    arrived_at: Instant
+
+
+class HourlyPrice(HourlyFigure):
+    """The price in force for an hour."""
+
+    location: str = Field(examples=["SP15"])
+    market: Literal["day-ahead", "real-time"]
+    price: shapes.Price = Field(description="In $/MWh.")
+
+
+class EspLoad(HourlyFigure):
+    """An ESP's whole load in a zone. A figure that has not come yet is null."""
+
+    participant: Named
+    zone: str
+    day_ahead_mwh: Number | None
+    real_time_mwh: Number | None
+
+
+class Temperature(HourlyFigure):
+    """A weather station's hour."""
+
+    station: str
+    fahrenheit: Number
+
+
+def _current(model: Any, *related: str) -> Callable[[Actor], QuerySet[Any]]:
+    return lambda actor: visible(model, *related)(actor).filter(is_current=True)
+
+
+_DAYS = by_day("start_at__date")
+Resource(
+    "prices", models.Price, HourlyPrice, _current(models.Price), _DAYS | by_text("location", "market"), has_ids=False
+)
+Resource(
+    "esp-loads",
+    models.EspLoad,
+    EspLoad,
+    _current(models.EspLoad, "participant"),
+    _DAYS | by_text("zone") | by_id(participant="participant"),
+    has_ids=False,
+)
+Resource(
+    "temperatures",
+    models.Temperature,
+    Temperature,
+    _current(models.Temperature),
+    _DAYS | by_text("station"),
+    has_ids=False,
+)
+
+
+class Stored(Shape):
+    stored: int = Field(description="How many figures were new or corrected.")
+    warnings: list[str]
+
+
+def _read(body: FileBody) -> tuple[str, bytes]:
+    if (body.file.size or 0) > limits.TEXT_BYTES:
+        raise Refusal("too-large", f"The file can have at most {limits.size(limits.TEXT_BYTES)}. Split it.")
+    return body.file.name or "file", body.file.read()
+
+
+@operation("POST", "prices/", Stored, is_slow=True)
+def upload_prices(actor: Actor, body: FileBody) -> Any:
+    """Load a price file as the ISO publishes it, whole or not at all, as the operator."""
+    file: Any = body.file
+    return price_files.import_price_file(actor, file.name, file.file)
+
+
+@operation("POST", "esp-loads/", Stored, is_slow=True)
+def upload_esp_loads(actor: Actor, body: FileBody) -> Any:
+    """Load a file like a season folder's loads.csv, as the operator."""
+    return LOADS.import_file(actor, *_read(body))
+
+
+@operation("POST", "temperatures/", Stored, is_slow=True)
+def upload_temperatures(actor: Actor, body: FileBody) -> Any:
+    """Load a file like a season folder's weather.csv, as the operator."""
+    return WEATHER.import_file(actor, *_read(body))
+
+
+class ZoneLocation(Shape):
+    """The ISO's location at which one of the program's zones is priced."""
+
+    zone: str
+    location: str
+
+
+Resource("price-locations", PriceLocation, ZoneLocation, visible(PriceLocation), readers=OVERSEERS, has_ids=False)
+
+
+class NewLocation(Fields):
+    zone: Name
+    location: Name | None = Field(description="Null unsets it.")
+
+
+@operation("PUT", "price-locations/", readers=OVERSEERS, example={"zone": "SP15", "location": "TH_SP15_GEN-APND"})
+def set_price_location(actor: Actor, body: NewLocation) -> None:
+    """Set where a zone is priced from the next file on, as the operator."""
+    price_files.map_zones(actor, {body.zone: body.location or ""})

@@ -1,0 +1,189 @@
+"""Programs, their rules and their calendars."""
+
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from django.conf import settings
+from django.urls import reverse
+from pydantic import Field
+
+from drp.api import tokens as api_tokens
+from drp.api.models import Token
+from drp.api.operations import operation
+from drp.api.paging import by_day
+from drp.api.resources import Resource, visible, whole
+from drp.api.routes.participants import Participant
+from drp.api.schema import Plain
+from drp.api.shapes import Instant, Moment, Page, Shape, at
+from drp.common.validation import Day, Fields, Name
+from drp.seasons import sandbox
+from registration import models, rule_changes
+from registration.actors import Actor
+from registration.roles import Level
+
+
+class Index(Shape):
+    username: str
+    programs: str
+    reference: str
+
+
+class Program(Shape):
+    """A program, and who the token is in it."""
+
+    slug: str = at("program.slug", description="Names it in each route.", examples=["summer-reserves"])
+    name: str = at("program.name", examples=["Summer Reserves"])
+    sponsor: str = at("program.sponsor.name")
+    rulebook: str = at("program.rulebook.name")
+    time_zone: str = at("program.time_zone", examples=["America/Los_Angeles"])
+    first_date: date = at("program.first_date")
+    last_date: date = at("program.last_date")
+    is_sandbox: bool = at("program.is_sandbox")
+    now: Instant = Field(description="By the program's clock, which in a sandbox stands still until it is moved.")
+    participant: Participant
+    level: Level
+
+
+def _program(actor: Actor) -> dict[str, Any]:
+    return vars(actor) | {"now": actor.program.now().astimezone(actor.program.zone)}
+
+
+@operation("GET", "/", Index)
+def get_index(tokens: list[Token]) -> dict[str, str]:
+    """Check a token, and find the way in."""
+    links = {"programs": "api-list_programs", "reference": "api-reference"}
+    username = tokens[0].membership.user.username
+    return {"username": username} | {name: settings.PUBLIC_URL + reverse(route) for name, route in links.items()}
+
+
+@operation("GET", "/programs/", Page[Program])
+def list_programs(tokens: list[Token]) -> dict[str, Any]:
+    """List the programs in which the token works."""
+    return whole([_program(api_tokens.actor_of(token)) for token in tokens])
+
+
+@operation("GET", "", Program)
+def get_program(actor: Actor) -> dict[str, Any]:
+    """Read a program and its clock."""
+    return _program(actor)
+
+
+class ProgramChange(Fields):
+    name: Name
+    last_date: Day
+
+
+@operation("PUT", "", Program, example={"name": "Summer Reserves", "last_date": "2027-09-30"})
+def change_program(actor: Actor, body: ProgramChange) -> dict[str, Any]:
+    """Rename a program or move its end, as its operator."""
+    rule_changes.change_program(actor, **dict(body))
+    return _program(actor)
+
+
+class ClockMove(Fields):
+    to: Literal["next-market-event", "next-day", "end-of-month"] | Moment
+
+
+@operation("POST", "clock/", Program, example={"to": "next-market-event"}, is_slow=True)
+def move_clock(actor: Actor, body: ClockMove) -> dict[str, Any]:
+    """Move a sandbox's clock forward, as its operator.
+
+    Whatever falls due on the way is done.
+    """
+    sandbox.move_clock(actor, sandbox.MOVES[body.to][1](actor.program) if isinstance(body.to, str) else body.to)
+    return _program(actor)
+
+
+class RulesQuery(Fields):
+    day: Day | None = Field(None, description="Today, unless it is given.")
+
+
+class Rules(Shape):
+    day: date
+    parameters: dict[str, Any] = Field(examples=[{"hours_per_month": 24}])
+
+
+@operation("GET", "rules/", Rules)
+def get_rules(actor: Actor, query: RulesQuery) -> dict[str, Any]:
+    """Read the parameters in force on a day."""
+    day = query.day or max(actor.program.today(), actor.program.first_date)
+    return {"day": day, "parameters": actor.program.rules(day).model_dump(mode="json")}
+
+
+class Rulebook(Shape):
+    """The rulebook's own fields, each set as a JSON Schema."""
+
+    name: str
+    title: str
+    parameters: dict[str, Any]
+    facility_details: dict[str, Any]
+    participant_details: dict[str, Any]
+
+
+@operation("GET", "rulebook/", Rulebook)
+def get_rulebook(actor: Actor) -> dict[str, Any]:
+    """Read which parameters and details the program's rulebook has."""
+    book = actor.program.rulebook
+    kinds = {
+        "parameters": book.parameters,
+        "facility_details": book.facility_fields,
+        "participant_details": book.participant_fields,
+    }
+    schemas = {name: kind.model_json_schema(schema_generator=Plain) for name, kind in kinds.items()}
+    return {"name": book.name, "title": book.title, **schemas}
+
+
+class RuleChange(Shape):
+    """Parameters that apply from a day on. The first holds all that the program was made with."""
+
+    id: int
+    from_date: date
+    overrides: dict[str, Any]
+
+
+class NewRuleChange(Fields):
+    from_date: Day
+    overrides: dict[str, Any] = Field(min_length=1)
+
+
+RULE_CHANGES = Resource("rule-changes", models.RuleChange, RuleChange, visible(models.RuleChange))
+
+
+@RULE_CHANGES.create(example={"from_date": "2026-09-01", "overrides": {"final_days": 80}})
+def change_rules(actor: Actor, body: NewRuleChange) -> models.RuleChange:
+    """Override some parameters from a day on, as the operator."""
+    return rule_changes.change_rules(actor, body.from_date, body.overrides)
+
+
+@RULE_CHANGES.on_row("DELETE")
+def cancel_rule_change(actor: Actor, row: models.RuleChange) -> None:
+    """Drop a change that has not taken effect, as the operator."""
+    rule_changes.cancel_change(actor, row)
+
+
+class Holiday(Shape):
+    """A weekday that is not a business day."""
+
+    id: int
+    day: date = at("date")
+    name: str
+
+
+class NewHoliday(Fields):
+    day: Day
+    name: Annotated[Name, Field(max_length=100)]
+
+
+HOLIDAYS = Resource("holidays", models.Holiday, Holiday, visible(models.Holiday), by_day("date"))
+
+
+@HOLIDAYS.create(example={"day": "2026-09-25", "name": "Native American Day"})
+def add_holiday(actor: Actor, body: NewHoliday) -> models.Holiday:
+    """Add a holiday, as the operator."""
+    return rule_changes.add_holiday(actor, body.day, body.name)
+
+
+@HOLIDAYS.on_row("DELETE")
+def remove_holiday(actor: Actor, row: models.Holiday) -> None:
+    """Remove a holiday that is still to come, as the operator."""
+    rule_changes.remove_holiday(actor, row.date)

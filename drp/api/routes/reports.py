@@ -1,0 +1,78 @@
+"""The rulebook's reports."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Annotated, Any, Literal
+
+from django.http import Http404, HttpResponse
+from pydantic import BeforeValidator, Field
+
+from drp.api.operations import operation
+from drp.api.resources import whole
+from drp.api.routes.statements import MEDIA_TYPES, Format
+from drp.api.shapes import Page, Shape
+from drp.common.validation import Fields, Name
+from registration.actors import Actor
+from settlement.documents import Document, exported
+from settlement.pages.parts import download
+from settlement.reports import periods_of, report_for, reports_for
+
+
+class OfferedReport(Shape):
+    name: str = Field(examples=["season"])
+    title: str
+    period: Literal["year", "month"]
+    periods: list[str] = Field(examples=[["2026", "2025"]])
+
+
+@operation("GET", "reports/", Page[OfferedReport])
+def list_reports(actor: Actor) -> dict[str, Any]:
+    """List the reports that you may read, and the periods of each."""
+    return whole([each._asdict() | {"periods": periods_of(actor.program, each)} for each in reports_for(actor)])
+
+
+def _texts(cells: Sequence[Any]) -> list[str | None]:
+    values = map(exported, cells)
+    return [None if value is None else f"{value:f}" if isinstance(value, Decimal) else str(value) for value in values]
+
+
+Cells = Annotated[list[str | None], BeforeValidator(_texts)]
+
+
+class Table(Shape):
+    title: str
+    headings: list[str]
+    rows: list[Cells]
+    total: Cells
+    note: str
+
+
+class Report(Shape):
+    """Each cell is text or a decimal string. Money is in dollars."""
+
+    title: str
+    lead: str
+    facts: list[Cells] = Field(description="Each a name and its value.")
+    tables: list[Table]
+
+
+class Period(Fields):
+    period: Name | None = Field(None, description="Such as `2026` or `2026-07`. The latest, unless it is given.")
+
+
+class PeriodAndFormat(Period, Format):
+    pass
+
+
+@operation("GET", "reports/{name}/", Report)
+def get_report(actor: Actor, name: str, query: Period) -> Document:
+    """Read a report's tables."""
+    if name not in {each.name for each in reports_for(actor)}:
+        raise Http404
+    return report_for(actor, name, query.period)
+
+
+@operation("GET", "reports/{name}/download/", downloads=MEDIA_TYPES)
+def download_report(actor: Actor, name: str, query: PeriodAndFormat) -> HttpResponse:
+    """Download a report."""
+    return download(get_report(actor, name, query), name, query.format)

@@ -1,0 +1,174 @@
+"""Statements, from the list down to each entry's formula."""
+
+from datetime import date
+from typing import Any, Literal
+
+from django.db.models import Q, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from pydantic import Field
+
+from drp.api.paging import Filter, Slice, by_day, by_id, by_month, by_text, filtered, paged, query_with, sliced
+from drp.api.resources import Resource, whole, with_more
+from drp.api.shapes import Dollars, Instant, Named, Page, Shape, YearMonth, at
+from drp.common.validation import Fields
+from registration.actors import Actor
+from settlement import models
+from settlement import statement_lines as lines
+from settlement.differences import Causes, differences
+from settlement.downloads import FORMATS
+from settlement.downloads.statements import file_stem, statement_document
+from settlement.pages.parts import download
+from settlement.rulebook import settlement_rules
+from settlement.summaries import at_risk
+
+Status = Literal["draft", "preliminary", "final"]
+MEDIA_TYPES = [each.content_type.partition(";")[0] for each in FORMATS.values()]
+
+
+class Statement(Shape):
+    """A participant's month. A draft follows the data; an issued one never changes, and is followed by a version."""
+
+    id: int
+    participant: Named
+    month: YearMonth
+    version: int
+    status: Status
+    issued_at: Instant | None
+    previous: int | None = at("previous_id")
+    total: Dollars = at("total_cents")
+    passed_through: Dollars | None = at("passed_cents", description="The part that is others', as their agent.")
+
+
+class ChargeTotal(Shape):
+    charge: str = at("charge.name", examples=["energy-payment"])
+    title: str = at("charge.title")
+    group: str = at("charge.group")
+    amount: Dollars = at("cents")
+
+
+class StatementInFull(Statement):
+    through: date = at("settlement.through", description="The last day whose performance is judged.")
+    charges: list[ChargeTotal]
+    has_entries: bool = Field(description="False for an IOU's draft, whose facilities' amounts tell their nominations.")
+
+
+def _in_full(actor: Actor, row: models.Statement) -> Any:
+    return with_more(row, charges=lines.by_charge(row), has_entries=lines.shows_facilities(actor, row))
+
+
+def _statements(actor: Actor) -> QuerySet[models.Statement]:
+    return models.Statement.visible_to(actor).select_related("participant")
+
+
+STATEMENTS = Resource(
+    "statements",
+    models.Statement,
+    Statement,
+    _statements,
+    by_month()
+    | by_id(participant="participant")
+    | {
+        "status": Filter(Status, "status"),
+        "is_latest": Filter(bool, lambda wanted: Q(successor__isnull=wanted), "Whether no later version follows it."),
+    },
+    detail=(StatementInFull, _in_full),
+)
+
+
+def _require_entries(actor: Actor, row: models.Statement) -> None:
+    if not lines.shows_facilities(actor, row):
+        raise Http404
+
+
+class Entry(Shape):
+    """One charge for an hour, a day or the month, with the sign that the statement's holder sees."""
+
+    facility: Named | None
+    charge: str = Field(examples=["energy-payment"])
+    day: date | None
+    hour: int | None
+    amount: Dollars
+    terms: dict[str, str] = Field(description="The numbers in the charge's formula.")
+    working: str = Field(description="The formula with those numbers in it.")
+
+
+_ENTRY_FILTERS = by_day() | by_id(facility="facility") | by_text("charge")
+EntryQuery: Any = query_with(_ENTRY_FILTERS)
+
+
+@STATEMENTS.on_row("GET", "entries/", Page[Entry])
+def list_entries(request: HttpRequest, actor: Actor, row: models.Statement, query: EntryQuery) -> dict[str, Any]:
+    """List a statement's entries, which add up to its total."""
+    _require_entries(actor, row)
+    page = paged(request, filtered(lines.entries_of(row), _ENTRY_FILTERS, query).select_related("facility"), query)
+    charges = settlement_rules(actor.program).charge_named
+    for entry in page["results"]:
+        entry.working = charges[entry.charge].explained(entry.terms)
+    return page
+
+
+class Subtotal(Shape):
+    """The fields that the sums are not split by are null."""
+
+    facility: int | None = None
+    facility_name: str | None = at("name", default=None)
+    customer: str | None = None
+    zone: str | None = None
+    charge: str | None = None
+    amount: Dollars = at("total")
+
+
+class Split(Slice):
+    by: Literal["facility", "customer", "zone"] = Field("facility", description="A zone's are also split by charge.")
+
+
+@STATEMENTS.on_row("GET", "subtotals/", Page[Subtotal])
+def list_subtotals(request: HttpRequest, actor: Actor, row: models.Statement, query: Split) -> dict[str, Any]:
+    """List a statement's sums by facility, customer or zone."""
+    if query.by != "zone":
+        _require_entries(actor, row)
+    splits: dict[str, Any] = {"facility": lines.by_facility, "customer": lines.by_customer, "zone": lines.by_zone}
+    return sliced(request, splits[query.by](row), query)
+
+
+class Difference(Shape):
+    facility: int | None
+    facility_name: str | None = at("name")
+    charge: str
+    day: date | None
+    hour: int | None
+    before: Dollars
+    after: Dollars
+    change: Dollars
+    cause: str
+
+
+@STATEMENTS.on_row("GET", "differences/", Page[Difference])
+def list_differences(request: HttpRequest, actor: Actor, row: models.Statement, query: Slice) -> dict[str, Any]:
+    """List what a version changes from the one before it, and why."""
+    _require_entries(actor, row)
+    page, causes = sliced(request, differences(row), query), Causes(row)
+    return page | {"results": [each | {"cause": causes.of(each)} for each in page["results"]]}
+
+
+class Risk(Shape):
+    facility: int = at("facility_id")
+    facility_name: str = at("facility")
+    amount: Dollars = at("cents")
+    sentence: str
+
+
+@STATEMENTS.on_row("GET", "risks/", Page[Risk])
+def list_risks(actor: Actor, row: models.Statement) -> dict[str, Any]:
+    """List what a running month's facilities have earned and one more event could take away."""
+    return whole([] if row.issued_at else at_risk(Actor(actor.program, row.participant, actor.via), row.month))
+
+
+class Format(Fields):
+    format: Literal["pdf", "csv", "xlsx"] = "pdf"
+
+
+@STATEMENTS.on_row("GET", "download/", downloads=MEDIA_TYPES)
+def download_statement(actor: Actor, row: models.Statement, query: Format) -> HttpResponse:
+    """Download a statement, with its invoice if it has one."""
+    return download(statement_document(actor, row, query.format), file_stem(row), query.format)

@@ -1,0 +1,117 @@
+"""The OpenAPI schema, made from the same declarations that serve the requests."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.plumbing import ComponentRegistry, ResolvedComponent
+from pydantic import TypeAdapter
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
+
+from drp.api import idempotency
+from drp.api.operations import PATH_TYPES, Operation
+from drp.api.shapes import FileBody, Problem
+from drp.api.views import PROBLEM
+from registration.roles import EVERYONE
+
+_REFUSALS = {
+    "4XX": "It is refused: as malformed (400), for its token (401) or role (403), as not yours to see (404), as a "
+    "conflict (409), as too large (413), or by the rule that `code` names (422).",
+    "429": "There were too many requests. Wait for `Retry-After` seconds.",
+}
+_EXAMPLES = {"program": "summer-reserves", "id": 1, "month": "2026-07", "day": "2026-07-15", "name": "season"}
+_KEY = {
+    "name": idempotency.HEADER,
+    "in": "header",
+    "description": f"Sent again within {idempotency.KEPT_DAYS} days, the request only gets its first answer.",
+    "schema": {"type": "string", "minLength": 1, "maxLength": idempotency.MOST_CHARACTERS},
+}
+
+
+class Plain(GenerateJsonSchema):
+    """Decimals are strings, and a field's title would only repeat its name."""
+
+    def decimal_schema(self, schema: Any) -> dict[str, Any]:
+        return {"type": "string", "format": "decimal", "pattern": r"^-?[0-9]+(\.[0-9]+)?$"}
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+class OperationSchema(AutoSchema):
+    def get_operation(
+        self, path: str, path_regex: str, path_prefix: str, method: str, registry: ComponentRegistry
+    ) -> dict[str, Any] | None:
+        operation: Operation | None = getattr(self.view, "operations", {}).get(method)
+        if operation is None:
+            return None
+        self.registry = registry
+        summary, _, description = operation.description.strip().partition("\n\n")
+        if operation.readers != EVERYONE:
+            description += f"\n\nOnly for these roles: {', '.join(operation.readers)}."
+        return {
+            "operationId": operation.name,
+            "summary": summary.removesuffix("."),
+            **({"description": description.strip()} if description else {}),
+            "tags": [operation.tag.replace("_", " ").capitalize()],
+            "security": [{"token": []}],
+            "parameters": [
+                self._shared("parameters", f"{each['in']}-{each['name']}", each) for each in self._parameters(operation)
+            ],
+            **({"requestBody": self._body(operation)} if operation.body else {}),
+            "responses": self._responses(operation),
+        }
+
+    def _schema(self, kind: Any, mode: JsonSchemaMode = "validation") -> dict[str, Any]:
+        """A type's schema, with each model in it made a component."""
+        template = "#/components/schemas/{model}"
+        made = TypeAdapter(list[kind]).json_schema(mode=mode, ref_template=template, schema_generator=Plain)
+        for name, schema in made.get("$defs", {}).items():
+            if "$ref" not in self._shared("schemas", name, schema):
+                raise ValueError(f"Two different models are named {name}. Rename one.")
+        return made["items"]
+
+    def _parameters(self, operation: Operation) -> Iterator[dict[str, Any]]:
+        for name in operation.arguments:
+            schema = self._schema(PATH_TYPES[name])
+            yield {"name": name, "in": "path", "required": True, "schema": schema, "example": _EXAMPLES[name]}
+        for name, field in operation.query.model_fields.items():
+            schema = self._schema(field.rebuild_annotation())
+            schema = schema["anyOf"][0] if "anyOf" in schema else schema
+            if not field.is_required() and field.default is not None:
+                schema["default"] = field.default
+            about = {"description": field.description} if field.description else {}
+            yield {"name": name, "in": "query", "required": field.is_required(), "schema": schema, **about}
+        if operation.takes_key:
+            yield _KEY
+
+    def _body(self, operation: Operation) -> dict[str, Any]:
+        # A body whose fields depend on the rulebook is checked by its action, and says here what it may be.
+        kind, examples = operation.body, {"example": operation.example} if operation.example else {}
+        if hasattr(kind, "documented"):
+            kind, examples = kind.documented()
+        media_type = "multipart/form-data" if issubclass(operation.body, FileBody) else "application/json"
+        content: dict[str, Any] = {"schema": self._schema(kind)}
+        if examples:
+            content["examples"] = {name: {"value": value} for name, value in examples.items()}
+        return {"required": True, "content": {media_type: content}}
+
+    def _responses(self, operation: Operation) -> dict[str, Any]:
+        content = {kind: {"schema": {"type": "string", "format": "binary"}} for kind in operation.downloads}
+        if operation.answer:
+            content = {"application/json": {"schema": self._schema(operation.answer, "serialization")}}
+        said = {200: "As it stands.", 201: "It is made.", 204: "It is done."}[operation.status]
+        responses = {str(operation.status): {"description": said, **({"content": content} if content else {})}}
+        if "dry_run" in operation.query.model_fields:
+            responses["200"] = {"description": "A dry run: it would be taken.", "content": content}
+        problem = {PROBLEM: {"schema": self._schema(Problem)}}
+        return responses | {
+            status: self._shared("responses", f"Problem{status}", {"description": about, "content": problem})
+            for status, about in _REFUSALS.items()
+        }
+
+    def _shared(self, kind: str, name: str, content: dict[str, Any]) -> dict[str, Any]:
+        """A reference to the component of that name, or the content itself if another already has the name."""
+        component = ResolvedComponent(name, kind, content, name)
+        self.registry.register_on_missing(component)
+        return component.ref if self.registry[component].schema == content else content

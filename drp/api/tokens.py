@@ -1,0 +1,101 @@
+"""Making, revoking and recognising tokens."""
+
+from dataclasses import replace
+from datetime import timedelta
+from typing import Annotated, Any
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from pydantic import Field
+
+from drp.api.models import Token
+from drp.common.credentials import digest_of, new_secret
+from drp.common.refusals import Refusal
+from drp.common.validation import Fields, Name, validated
+from registration import audit
+from registration.actors import Actor
+from registration.locking import locked
+from registration.models import Membership
+from registration.roles import Level, Role
+
+USUAL_DAYS = 90
+MOST_DAYS = 730
+MOST_TOKENS = 100
+
+
+class _Terms(Fields):
+    name: Name
+    days: Annotated[int, Field(ge=1, le=MOST_DAYS)] = USUAL_DAYS
+    may_write: bool
+
+
+def make_token(actor: Actor, *, same_as: str = "", **given: Any) -> str:
+    """A token for the actor's own user, which is never shown again. `same_as` lets one just made into this program too.
+
+    It can do no more than its user can at the time of each request.
+    """
+    terms, secret = validated(_Terms, given, "bad-field"), same_as or new_secret("drp")
+    with locked(actor.program):
+        membership = Membership.of(actor.program).filter(user=actor.user, participant=actor.participant).first()
+        if not membership:
+            raise Refusal("not-permitted", "A token acts for your own organisation. Stop playing another first.")
+        if _active().filter(membership=membership).count() >= MOST_TOKENS:
+            raise Refusal("too-many", f"A user has at most {MOST_TOKENS} active tokens in a program. Revoke some.")
+        token = Token.unscoped.create(
+            program=actor.program,
+            membership=membership,
+            name=terms.name,
+            digest=digest_of(secret),
+            ending=secret[-4:],
+            may_write=terms.may_write and actor.may_write,
+            expires_at=timezone.now() + timedelta(days=terms.days),
+        )
+        after = {"name": token.name, "may_write": token.may_write, "expires_at": token.expires_at}
+        audit.record(actor, "make-token", token, after=after)
+    return secret
+
+
+def tokens_of(actor: Actor) -> QuerySet[Token]:
+    """A user's own. An administrator has its organisation's, and the operator's administrator the program's."""
+    tokens = Token.visible_to(actor).select_related("membership__user", "membership__participant")
+    if not actor.is_administrator:
+        return tokens.filter(membership__user=actor.user)
+    return tokens if actor.role == Role.OPERATOR else tokens.filter(membership__participant=actor.participant)
+
+
+def revoke_token(actor: Actor, token: Token) -> None:
+    """Its owner ends it in every program, and an administrator in this one."""
+    if not tokens_of(actor).filter(pk=token.pk).exists():
+        raise Refusal("not-permitted", "Only its owner or an administrator may revoke a token.")
+    rows = _active().filter(digest=token.digest).select_related("membership__program", "membership__participant")
+    for row in rows if token.membership.user == actor.user else rows.filter(pk=token.pk):
+        by = actor if row == token else row.membership.actor(actor.via)
+        with locked(by.program):
+            Token.unscoped.filter(pk=row.pk).update(revoked_at=timezone.now())
+            audit.record(by, "revoke-token", row, after={"name": row.name}, concerns=row.membership.participant)
+
+
+def _active() -> QuerySet[Token]:
+    return Token.unscoped.filter(revoked_at=None, expires_at__gt=timezone.now(), membership__user__is_active=True)
+
+
+def recognise(secret: str) -> list[Token]:
+    """A row for each program in which the token works."""
+    related = ("membership__program__sponsor", "membership__participant", "membership__user")
+    rows = list(_active().filter(digest=digest_of(secret)).select_related(*related).order_by("program"))
+    if not rows:
+        cause = "That token is unknown, expired or revoked." if secret else "Send Authorization: Bearer TOKEN."
+        raise Refusal("not-authenticated", f"{cause} Make one on the API tokens page, or with drp token USERNAME.")
+    return rows
+
+
+def actor_of(token: Token) -> Actor:
+    actor = token.membership.actor("api")
+    return actor if token.may_write else replace(actor, level=Level.READ_ONLY)
+
+
+def check_second_factor(token: Token) -> None:
+    """A user who is kept out of the pages is kept out of the API."""
+    membership = token.membership
+    if membership.program.sponsor.requires_second_factor and not membership.user.has_second_factor:
+        raise Refusal("second-factor-required", "The sponsor requires a second factor. Sign in and set yours up.")

@@ -1,0 +1,64 @@
+"""What the secrets of other systems have in common: they are stored hashed, can be revoked, and have a rate limit."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Case, F, Q, When
+from django.http import HttpRequest
+from django.utils import timezone
+
+from drp.common.refusals import Refusal
+
+MINUTE = timedelta(minutes=1)
+
+
+class TooManyRequests(Refusal):
+    def __init__(self, seconds: int) -> None:
+        limit = settings.API_REQUESTS_A_MINUTE
+        super().__init__("rate-limit", f"The limit is {limit:,} requests a minute. Try again in {seconds} seconds.")
+        self.seconds = seconds
+
+
+def new_secret(prefix: str) -> str:
+    """The prefix lets a scanner recognise a secret that has leaked."""
+    return f"{prefix}_{secrets.token_hex(24)}"
+
+
+def digest_of(secret: str) -> str:
+    """192 random bits need no slow hash."""
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def bearer_of(request: HttpRequest) -> str:
+    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+    return secret.strip() if scheme.lower() == "bearer" else ""
+
+
+class Credential(models.Model):
+    """Its times are by the wall clock, in a sandbox too."""
+
+    name = models.CharField(max_length=200)
+    digest = models.CharField(max_length=64, db_index=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    revoked_at = models.DateTimeField(null=True)
+    used_at = models.DateTimeField(null=True)
+    requests = models.IntegerField(default=0, help_text="In the clock minute of its last use.")
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return self.name
+
+    def count_request(self) -> None:
+        """One statement, so that the count is exact across processes."""
+        now = timezone.now()
+        minute = now.replace(second=0, microsecond=0)
+        this_minute = Q(used_at__gte=minute)
+        allowed = ~this_minute | Q(requests__lt=settings.API_REQUESTS_A_MINUTE)
+        row = type(self)._base_manager.filter(allowed, pk=self.pk)
+        if not row.update(used_at=now, requests=Case(When(this_minute, then=F("requests") + 1), default=1)):
+            raise TooManyRequests(MINUTE.seconds - now.second)

@@ -1,0 +1,74 @@
+"""Events are an aggregator's curtailment and award notices, brought up to date whenever a controller asks."""
+
+from collections import defaultdict
+from collections.abc import Collection
+
+from django.db import transaction
+from django.db.models import Exists, Max, OuterRef, Prefetch, Q, QuerySet
+
+from drp.common.hours import DAY
+from drp.openadr.models import Client, Event, Target
+from markets.clock import run_markets
+from notifications.content import FacilityLine
+from notifications.kinds import Kind
+from notifications.models import Notice
+from notifications.periods import periods_of
+from registration.models import Participant, Program
+
+# An aggregator's first client is given no event that ended longer ago.
+LOOK_BACK = 7 * DAY
+
+
+def events_of(client: Client, facilities: Collection[int] | None = None) -> QuerySet[Event]:
+    """Those that stand, each with only the targets that are the client's and among `facilities`."""
+    # The clock decides that a notice is due, not whether a job has run.
+    run_markets(client.program)
+    _follow_notices(client.program, client.aggregator)
+    targets = Target.unscoped.order_by("facility")
+    for allowed in ([client.facility_id] if client.facility_id else None, facilities):
+        targets = targets if allowed is None else targets.filter(facility__in=allowed)
+    events = Event.of(client.program).filter(aggregator=client.aggregator, is_cancelled=False)
+    return events.filter(Exists(targets.filter(event=OuterRef("pk")))).prefetch_related(Prefetch("targets", targets))
+
+
+def _unread(program: Program, aggregator: Participant) -> QuerySet[Notice]:
+    """Notices are stored under the program's lock, so their ids commit in order."""
+    read_until = Event.of(program).filter(aggregator=aggregator).aggregate(last=Max("notice"))["last"] or 0
+    now = program.now()
+    notices = Notice.of(program).filter(recipient=aggregator, pk__gt=read_until, due_at__lte=now)
+    reducing = Q(kind=Kind.CURTAILMENT) | Q(kind=Kind.AWARD, facts__facilities__0__hours__0__isnull=False)
+    return notices.filter(reducing, expires_at__gt=now - LOOK_BACK).order_by("pk")
+
+
+def _follow_notices(program: Program, aggregator: Participant) -> None:
+    if _unread(program, aggregator).exists():
+        with transaction.atomic():
+            Participant.unscoped.select_for_update(no_key=True).get(pk=aggregator.pk)
+            for notice in _unread(program, aggregator):
+                _follow(program, notice)
+
+
+def _follow(program: Program, notice: Notice) -> None:
+    """A notice is the whole truth of its occasion. A key is the occasion, and then any ` order N` that amends it."""
+    content, occasion = notice.content, notice.key.rpartition(" order ")[0] or notice.key
+    same = {"program": program, "aggregator_id": notice.recipient_id, "occasion": occasion}
+    latest = {"notice": notice, "modified_at": notice.due_at}
+    Event.unscoped.filter(**same).update(is_cancelled=True, **latest)
+    by_hours: dict[tuple[int, ...], list[FacilityLine]] = defaultdict(list)
+    for line in [] if content.cancelled else content.facilities:
+        by_hours[tuple(line.hours)].append(line)
+    for hours, lines in by_hours.items():
+        periods = periods_of(content.model_copy(update={"facilities": lines, "zones": []}), program.zone)
+        if not periods:
+            continue
+        texts = [[instant.isoformat() for instant in period] for period in periods]
+        values = latest | {"periods": texts, "end_at": periods[-1][1], "is_cancelled": False}
+        part = " ".join(map(str, hours)) if len(by_hours) > 1 else ""
+        event, _ = Event.unscoped.update_or_create(
+            **same, part=part, defaults=values, create_defaults=values | {"created_at": notice.due_at}
+        )
+        event.targets.all().delete()
+        Target.unscoped.bulk_create(
+            Target(event=event, facility_id=line.facility_id, watts=int(line.mw.scaleb(6)) if line.mw else None)
+            for line in lines
+        )

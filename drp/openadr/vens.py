@@ -1,0 +1,72 @@
+"""Registering VENs and their resources."""
+
+import json
+from typing import Any
+
+from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
+
+from drp.common.refusals import Refusal
+from drp.common.validation import validated
+from drp.openadr.clients import facilities_of
+from drp.openadr.messages import ResourceRequest, VenRequest
+from drp.openadr.models import Client, Resource, Stamped, Ven
+
+MOST_OF_A_KIND = 20_000
+FACILITY_ATTRIBUTE = "FACILITY"
+
+
+def vens_of(client: Client) -> QuerySet[Ven]:
+    return Ven.unscoped.filter(client=client).select_related("client")
+
+
+def resources_of(client: Client) -> QuerySet[Resource]:
+    return Resource.unscoped.filter(ven__client=client).select_related("ven__client")
+
+
+def as_sent(value: Any) -> Any:
+    """The standard's numbers are floats, and none of them is money."""
+    return json.loads(json.dumps(value, default=float))
+
+
+def stamp(client: Client, row: Stamped) -> None:
+    row.program, row.modified_at = client.program, client.program.now()
+    if not row.pk:
+        row.created_at = row.modified_at
+
+
+def save_ven(client: Client, document: dict[str, Any], ven: Ven | None = None) -> Ven:
+    request, ven = validated(VenRequest, document, "bad-field"), ven or Ven(client=client)
+    ven.name, ven.attributes = request.ven_name, as_sent(document.get("attributes") or [])
+    _save(client, ven, vens_of(client))
+    return ven
+
+
+def save_resource(client: Client, document: dict[str, Any], resource: Resource | None = None) -> Resource:
+    """It is in the facility that its attribute names, or its own name does, or that is the client's only one."""
+    request, resource = validated(ResourceRequest, document, "bad-field"), resource or Resource()
+    ven = vens_of(client).filter(pk=request.ven_id).first()
+    if not ven:
+        raise Refusal("bad-field", "venID must be the id of one of your VENs.")
+    named = [
+        str(value) for each in request.attributes or [] if each.type == FACILITY_ATTRIBUTE for value in each.values
+    ]
+    facility = facilities_of(client).filter(name=named[0] if named else request.resource_name).first()
+    if named and not (facility and len(named) == 1):
+        raise Refusal("bad-field", f"The {FACILITY_ATTRIBUTE} attribute must name one of your facilities.")
+    resource.ven, resource.name = ven, request.resource_name
+    resource.facility_id = facility.pk if facility else client.facility_id
+    resource.attributes = as_sent(document.get("attributes") or [])
+    _save(client, resource, resources_of(client))
+    return resource
+
+
+def _save(client: Client, row: Ven | Resource, others: QuerySet[Any]) -> None:
+    if not row.pk and others.count() >= MOST_OF_A_KIND:
+        raise Refusal("too-many", f"A client registers at most {MOST_OF_A_KIND:,} VENs, and as many resources.")
+    stamp(client, row)
+    try:
+        with transaction.atomic():
+            row.save()
+    except IntegrityError:
+        raise Refusal("duplicate", f"You have already registered one named {row.name}.") from None

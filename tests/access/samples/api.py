@@ -1,0 +1,13 @@
+from drp.api.tokens import make_token
+from drp.openadr.clients import add_client
+from metering.senders import remember_answers
+from tests.access.sample import Sample
+
+
+def samples(world):
+    for actor, enrolment in ((world.aggregator, world.cold_store), (world.rival, world.mill)):
+        make_token(actor, name=f"{enrolment} scheduler", may_write=True)
+        add_client(actor, f"{enrolment} controller", str(enrolment))
+        remember_answers(actor, f"{enrolment} agent", {"unit": "kWh"})
+    remember_answers(world.operator, "Agent", {"unit": "kWh"})
+    yield Sample("controllers", post={"name": "Fleet"})

@@ -1,0 +1,207 @@
+"""Calls one route of the REST API or of OpenADR as everyone, and lists what is wrong with the answers."""
+
+import json
+from datetime import timedelta
+from functools import partial
+
+from django.urls import reverse
+from django.utils import timezone
+
+from drp.api.models import Token
+from drp.api.resources import RESOURCES
+from drp.common.credentials import digest_of
+from drp.openadr import clients, events, reports, vens
+from markets.clock import run_markets
+from registration.models import Membership
+from tests.access.sample import COLD_STORE, MILL
+from tests.access.walk import FOREIGN, OVERSEERS, SPONSORS_TABLES, ask, hidden_from, names_in
+from tests.fixtures.programs import PARTIES
+
+# The page whose samples say which parties a resource's rows belong to.
+PAGES = {
+    "contacts": "contact",
+    "daily-files": "daily-file",
+    "deliveries": "retry-delivery",
+    "disputes": "dispute",
+    "enrolment-requests": "enrolment",
+    "facilities": "facility",
+    "findings": "finding",
+    "invoices": "invoice",
+    "meter-files": "meter-file",
+    "notices": "notice",
+    "orders": "order",
+    "statements": "statement",
+    "trades": "trade",
+}
+ARGUMENTS = {"month": "2026-07", "day": "2026-07-15", "name": "season"}
+QUERY = {"first_date": "2026-06-10", "month": "2026-06"}
+BODIES = {
+    "give_order": {"action": "nominate-day", "facility": "Cold Store", "day": "2026-09-30", "mw": {"16": "0.1"}},
+}
+BODIES["give_batch"] = {"orders": [BODIES["give_order"]]}
+# Counting a request, and bringing a controller's events up to date.
+BOOKKEEPING = {"api_token", "openadr_client", "openadr_event", "openadr_target"}
+
+
+class Sender:
+    """What `ask` calls a client."""
+
+    def __init__(self, scene, secret):
+        self.client = scene.stranger()
+        self.client.raise_request_exception = False
+        self.headers = {"Authorization": f"Bearer {secret}"} if secret else {}
+
+    def __getattr__(self, method):
+        return partial(self._send, method.upper())
+
+    def _send(self, method, url, body, query_params):
+        data = json.dumps(body) if body else ""
+        return self.client.generic(
+            method, url, data, "application/json", headers=self.headers, query_params=query_params
+        )
+
+    def ask(self, method, url, query=None, body=None):
+        answer = ask(self, method.lower(), url, query, body)
+        answer.written -= BOOKKEEPING
+        return answer
+
+
+def _sender(scene, world, party, *, may_write=True):
+    secret = f"walk {world.program.pk} {party} {may_write}"
+    membership = Membership.of(world.program).get(user=getattr(world, party).user)
+    terms = {"membership": membership, "may_write": may_write, "expires_at": timezone.now() + timedelta(days=1)}
+    Token.unscoped.get_or_create(program=world.program, digest=digest_of(secret), defaults=terms)
+    return Sender(scene, secret)
+
+
+def _ids(resource, world):
+    ids = list(resource.rows(world.operator).order_by("pk").values_list("pk", flat=True))
+    return sorted({*ids[:1], *ids[-1:]})
+
+
+def _owners(scene, resource):
+    """By id: the parties who see a row on its page."""
+    samples = scene.samples.get(PAGES.get(resource.name), [])
+    return {
+        each.arguments[0]: (*OVERSEERS, *each.seen_by)
+        for each in samples
+        if not each.world and each.seen_by is not None
+    }
+
+
+def _call(sender, name, operation, world, pk=None):
+    given = ARGUMENTS | {"program": world.program.slug, "id": pk}
+    url = reverse(name, kwargs={each: given[each] for each in operation.arguments})
+    query = {each: QUERY[each] for each, field in operation.query.model_fields.items() if field.is_required()}
+    query |= {"limit": 1000} if "limit" in operation.query.model_fields else {}
+    return sender.ask(operation.method, url, query, BODIES.get(operation.name, operation.example))
+
+
+def _faults(answer, party, *, statuses=None, may_write=False):
+    if answer.status >= 500 or (statuses and answer.status not in statuses):
+        yield f"answers {answer.status}"
+    if leaked := names_in(answer, hidden_from(party)):
+        yield f"shows {leaked}"
+    wrong = answer.written
+    if may_write:
+        is_wrong = {"sponsor": lambda table: not SPONSORS_TABLES.match(table), "operator": "markets_order".__eq__}
+        wrong = set(filter(is_wrong.get(party, lambda table: False), wrong))
+    if wrong:
+        yield f"writes to {wrong}"
+
+
+def _walk_operation(scene, name, operation):
+    world = scene.world
+    resource = next((each for each in RESOURCES if operation.path.startswith(each.row_path)), None)
+    owners = _owners(scene, resource) if resource else {}
+    ids = sorted(owners or _ids(resource, world)) if resource else [None]
+    if not ids:
+        yield f"the scene has no {resource.name}, so nothing was tested"
+    reached = False
+    for party, (_, role) in PARTIES.items():
+        sender, reader = _sender(scene, world, party), _sender(scene, world, party, may_write=False)
+        listed = set(resource.rows(getattr(world, party)).values_list("pk", flat=True)) if resource else {None}
+        for pk in ids:
+            sees = role in operation.readers and pk in listed and party in owners.get(pk, PARTIES)
+            answer = _call(sender, name, operation, world, pk)
+            reached |= answer.status not in (403, 404)
+            hidden = None if sees else (404,)
+            # An order may name another's facility, and its refusal repeats the name that was sent.
+            faults = _faults(
+                answer,
+                "iso" if operation.name in BODIES else party,
+                statuses=hidden,
+                may_write=sees and operation.writes,
+            )
+            yield from (f"{pk} as {party} {fault}" for fault in faults)
+        if operation.writes and party in ("operator", "aggregator"):
+            answer = _call(reader, name, operation, world, ids[0] if ids else 1)
+            yield from (f"as {party}, read-only, {fault}" for fault in _faults(answer, party, statuses=(403, 404)))
+    if not reached:
+        yield "is refused to everyone, so nothing was tested"
+    yield from _keep_out(scene, name, operation, resource, ids[0] if ids else 1)
+
+
+def _keep_out(scene, name, operation, resource, pk):
+    tries = [("a stranger", Sender(scene, ""), pk, 401), ("a wrong token", Sender(scene, "drp_0"), pk, 401)]
+    if "program" in operation.arguments:
+        tries.append(("another sponsor's operator", _sender(scene, scene.outside, "operator"), pk, 404))
+    for foreign in _ids(resource, scene.outside)[:1] if resource else []:
+        tries.append(("our operator, on another sponsor's row", _sender(scene, scene.world, "operator"), foreign, 404))
+    for who, sender, row, status in tries:
+        answer = _call(sender, name, operation, scene.world, row)
+        if (
+            answer.status != status
+            or answer.written
+            or names_in(answer, (*hidden_from(MILL[0]), *hidden_from(COLD_STORE[0])))
+        ):
+            yield f"as {who} answers {answer.status} and writes {answer.written}"
+
+
+def _controller(scene, actor, name):
+    """A client with one of each of the standard's objects, by the name of its route."""
+    client, secret = clients.add_client(actor, name)
+    ven = vens.save_ven(client, {"venName": name})
+    resource = vens.save_resource(client, {"venID": str(ven.pk), "resourceName": name})
+    event = events.events_of(client).first()
+    report = reports.save_report(client, {"eventID": str(event.pk), "clientName": name, "resources": []})
+    objects = {"ven": ven.pk, "resource": resource.pk, "event": event.pk, "report": report.pk}
+    return Sender(scene, clients.access_token(client.client_id, secret)), objects | {"program": actor.program.slug}
+
+
+def _walk_openadr(scene, route):
+    kind, world = route.name.removeprefix("openadr-"), scene.world
+    sides = {"aggregator": (world.aggregator, "Cold Store"), "rival": (world.rival, "Paper Mill")}
+    controllers = {party: _controller(scene, *side) for party, side in sides.items()}
+    controllers["outsider"] = _controller(scene, scene.outside.aggregator, FOREIGN)
+    for owner, (_, objects) in controllers.items():
+        url = reverse(route.name, args=[objects[kind]] if kind in objects else [])
+        body = {"venName": "New", "resourceName": "New", "clientName": "New", "resources": []}
+        body |= {"venID": str(objects["ven"]), "eventID": str(objects["event"])}
+        for method in ("GET", "POST", "PUT", "DELETE"):
+            for party in sides:
+                answer = controllers[party][0].ask(method, url, body=body)
+                is_own = party == owner or (kind == "program" and owner != "outsider")
+                statuses = None
+                if method == "GET":
+                    statuses = (200,) if is_own or kind not in objects else (404,)
+                may_write = method != "GET" and (is_own or kind == "vens")
+                yield from (
+                    f"{method} {url} as {party} {fault}"
+                    for fault in _faults(answer, party, statuses=statuses, may_write=may_write)
+                )
+            for sender in (Sender(scene, ""), _sender(scene, world, "operator")):
+                if (answer := sender.ask(method, url, body=body)).status != 401 or answer.written:
+                    yield f"{method} {url} with no access token answers {answer.status}"
+
+
+def walk_token_route(scene, route):
+    run_markets(scene.world.program)
+    if route.name.startswith("openadr-"):
+        return list(_walk_openadr(scene, route))
+    operations = route.callback.view_class.operations.values()
+    return [
+        f"{each.method} {each.path} {fault}"
+        for each in operations
+        for fault in _walk_operation(scene, route.name, each)
+    ]
