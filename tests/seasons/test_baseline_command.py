@@ -1,0 +1,44 @@
+"""None of these tests has a database."""
+
+import json
+
+import pytest
+
+from settlement.methods import all_methods
+from tests.seasons.folders import drp, meter_csv
+
+
+@pytest.fixture
+def baseline(tmp_path):
+    (tmp_path / "july.csv").write_text(meter_csv())
+    return lambda *options: drp("baseline", tmp_path / "july.csv", "--day", "2026-07-14", "--hours", "16-17", *options)
+
+
+@pytest.mark.parametrize("method", all_methods())
+def test_every_method_gives_a_steady_load_as_its_baseline(baseline, method):
+    hours = json.loads(baseline("--method", method, "--of", "M 1", "--json").stdout)["hours"]
+    assert [(hour["baseline_wh"], hour["metered_wh"]) for hour in hours] == [(2 * 10**6, 10**6), (2 * 10**6, 1_200_000)]
+
+
+def test_it_shows_the_days_used_and_left_out_and_says_that_meters_are_summed(baseline):
+    result = baseline("--method", "california-drp", "--event-day", "2026-07-09", "--holiday", "2026-07-08")
+    lines = {line.split()[1]: line for line in result.stdout.splitlines() if " 2026-0" in line}
+    assert "Left out: an event day" in lines["2026-07-09"]
+    assert "5,000.000" in lines["2026-07-10"]
+    assert "2026-07-08" not in lines
+    assert "summed as one facility" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--method", "best"], "There is no baseline method 'best'"),
+        (["--method", "pjm", "--hours", "18-16"], "--hours takes hours ending"),
+        (["--method", "pjm", "--of", "M9"], "no meter 'M9'"),
+        (["--method", "pjm", "--day", "2020-07-14"], "The file has no whole hour"),
+        (["--method", "california", "--set", "baseline_minimum_days=1"], "baseline_minimum_days"),
+    ],
+)
+def test_a_bad_option_is_explained(baseline, options, message):
+    result = baseline(*options)
+    assert (result.exit_code, message in result.stderr) == (1, True)

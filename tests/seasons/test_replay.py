@@ -1,0 +1,95 @@
+import re
+
+import pytest
+
+from registration.models import Program, Sponsor
+from settlement.models import Statement
+from tests.seasons.folders import FILES, charges_of, drp, replayed, write_folder
+
+pytestmark = pytest.mark.django_db
+
+
+def test_a_replay_gives_the_charges_reports_a_refusal_and_leaves_nothing(tmp_path):
+    result = replayed(write_folder(tmp_path))
+    assert charges_of(result, "Alder") == {
+        "mnc-payment": "9000.00",
+        "energy-payment": "216.00",
+        "mnc-penalty": "-3000.00",
+        "energy-penalty": "-30.00",
+        "schedule-fee": "-1.00",
+        "adjustment": "-12.50",
+    }
+    assert [(row["line"], row["code"]) for row in result["refused"]] == [(4, "market-closed")]
+    assert [(row["hour"], row["metered_wh"]) for row in result["event_hours"]] == [(16, 1_000_000), (17, 1_200_000)]
+    assert [(row["source"], row["sink"], row["mw"]) for row in result["trades"]] == [("Delta", "South", "1")] * 2
+    assert {"at": "2026-07-14T11:15:00-07:00", "kind": "curtailment", "to": "Delta"} in result["notices"]
+    assert not Sponsor.unscoped.exists()
+
+
+def test_set_overrides_a_rule_throughout_even_over_a_later_change(tmp_path):
+    result = replayed(write_folder(tmp_path), "--set", "pass_share=0.75", "--set", "energy_price.1-3=10")
+    assert charges_of(result, "Alder")["energy-payment"] == "18.00"
+    assert "mnc-penalty" not in charges_of(result, "Alder")
+
+
+def test_the_clock_runs_on_until_the_statements_are_final(tmp_path):
+    printed = drp("replay", write_folder(tmp_path)).stdout
+    assert "Alder (Aggregator), final" in printed
+    assert "$6,172.50" in printed
+
+
+def test_a_month_that_lacks_a_price_stays_a_draft_and_says_which(tmp_path):
+    printed = drp("replay", write_folder(tmp_path, {"prices.csv": None})).stdout
+    assert "Alder (Aggregator), draft" in printed
+    assert "The real-time price of SP15 for HE17 on 2026-07-14 is missing." in printed
+
+
+def test_a_kept_replay_can_be_signed_in_to_and_browsed(tmp_path, client):
+    told = drp("replay", write_folder(tmp_path), "--keep").stderr
+    page, user, password = (re.search(rf"{label} +(\S+)", told)[1] for label in ("  Page", "User", "Password"))
+    client.post("/accounts/login/", {"username": user, "password": password})
+    assert "$6,172.50" in client.get(page).text
+    assert Statement.of(Program.unscoped.get()).filter(status="final").count() == 3
+
+
+def spoilt(name, old, new):
+    assert old in FILES[name]
+    return {name: FILES[name].replace(old, new, 1)}
+
+
+@pytest.mark.parametrize(
+    ("changed", "message"),
+    [
+        ({"facilities.csv": None}, "facilities.csv: there is no such file"),
+        (spoilt("program.toml", "= 0.5", "= 0,5"), "program.toml, line 11: it is not TOML"),
+        (spoilt("program.toml", "= 0.5", "= -1"), "program.toml, line 11: schedule_fee"),
+        (spoilt("program.toml", "california-drp", "texas"), "There is no rulebook 'texas'"),
+        (spoilt("participants.csv", "Birch,aggregator", "Alder,aggregator"), "participants.csv, line 3: .* already"),
+        (spoilt("facilities.csv", "Birch", "Beech"), "facilities.csv, line 3: aggregator is 'Beech'"),
+        (spoilt("facilities.csv", "1-5", "1-6"), "facilities.csv, line 3: block must be one of"),
+        (spoilt("orders.jsonl", "06-23T09", "07-23T09"), "orders.jsonl, line 2: it is earlier than line 1"),
+        (spoilt("orders.jsonl", '"reserve"', '"reserv"'), "orders.jsonl, line 3: action must be one of"),
+        (spoilt("orders.jsonl", '"mw": "2"}', '"mw": "2"'), "orders.jsonl, line 2: it is not JSON"),
+        (spoilt("orders.jsonl", '"South"', '"North"'), "orders.jsonl, line 3: by is 'North'"),
+        (spoilt("meters/july.csv", "3000", "3k"), "meters/july.csv, line 3: "),
+        (spoilt("prices.csv", "149", "dear"), "prices.csv, line 2: "),
+        (spoilt("adjustments.csv", "-12.50", "-12.5051"), "adjustments.csv, line 2: .*whole cents"),
+        (spoilt("adjustments.csv", "2026-07", "2026-09"), "adjustments.csv, line 2: .*does not run"),
+        ({"arrivals.csv": "file,arrived\nlost.csv,2026-08-01T09:00\n"}, "arrivals.csv, line 2: file is 'lost.csv'"),
+    ],
+)
+def test_a_bad_file_is_named_with_its_line_and_cause_and_nothing_is_kept(tmp_path, changed, message):
+    result = drp("replay", write_folder(tmp_path, changed), "--keep")
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert re.search(message, result.stderr), result.stderr
+    assert not Sponsor.unscoped.exists()
+
+
+def test_a_file_that_arrives_after_the_final_statement_restates_it(tmp_path):
+    late = {
+        "meters/again.csv": "meter,start,minutes,kwh\nM 1,2026-07-14T16:00,60,1000\n",
+        "arrivals.csv": "file,arrived\nmeters/again.csv,2026-11-02T09:00\n",
+    }
+    assert "mnc-penalty" not in charges_of(replayed(write_folder(tmp_path, late), "--keep"), "Alder")
+    versions = Statement.unscoped.filter(participant__name="Alder").order_by("version").values_list("status", "cents")
+    assert list(versions) == [("preliminary", 617_250), ("final", 617_250), ("final", 922_650)]
