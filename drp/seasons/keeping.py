@@ -27,9 +27,10 @@ def keep_for_browsing(program: Program) -> str:
     notices.close_history(program)
     trades.close_history(program)
     sandbox.run_all_jobs(program)
+    command = "demo" if settings.DEMO else "serve"
     return "\n".join(
         [
-            f"\nKept as {program.slug}. Start `drp {'demo' if settings.DEMO else 'serve'}`, and open the address that it prints.",
+            f"\nKept as {program.slug}. Start `drp {command}`, and open the address that it prints.",
             "Sign in as the sandbox's operator, who can also play each participant:",
             f"  Page      {page_url(program, 'statements')}",
             f"  User      {user.username}",

@@ -1,27 +1,29 @@
 """The California baseline: a trimmed mean of ten business days, calibrated to the latest of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import Field
 
 from drp.common.exact import Exact, where
-from drp.common.hours import DAY
+from drp.common.hours import DAY, describe_hours
 from drp.common.loads import HOURS_A_DAY
 from drp.common.validation import Fields
+from registration.rulebook import Days, Hours, Price
 from settlement.baselines.method import Baselines, History, Method, Verdict
 
 
 class Settings(Fields):
-    program_hours: list[int] = list(range(12, 20))
-    calibration_hours: list[int] = [13, 14, 15]
-    baseline_days: int = 10
-    baseline_minimum_days: int = 3
-    look_back_days: int = 45
-    adjustment_cap: Decimal | Literal["none"] = "none"
+    program_hours: Hours = list(range(12, 20))
+    calibration_hours: Hours = [13, 14, 15]
+    baseline_days: Days = 10
+    baseline_minimum_days: Days = Field(3, ge=3)
+    look_back_days: Days = 45
+    adjustment_cap: Price | Literal["none"] = "none"
 
 
 def _candidates(day: date, settings: Settings, is_business_day: Callable[[date], bool]) -> list[date]:
@@ -76,6 +78,17 @@ def work_out(history: History, settings: Settings) -> Baselines:
     return Baselines((raw * factor[:, None]).rounded(), known, raw, factor, verdicts)
 
 
+def explain_factor(settings: Settings, day: date, load: Mapping[int, int], raw: Mapping[int, int]) -> str:
+    hours, cap = settings.calibration_hours, settings.adjustment_cap
+    latest, usual = (Decimal(sum(wh.get(hour, 0) for hour in hours)).scaleb(-3) for wh in (load, raw))
+    if not usual:
+        return f"It is 1, since the average of {describe_hours(hours)} is zero."
+    return (
+        f"{latest:,} kWh in {describe_hours(hours)} of {day:%a %-d %b}, the latest day used, ÷ {usual:,} kWh, "
+        f"the average of the same hours{'' if cap == 'none' else f', held within 1 ± {cap}'}."
+    )
+
+
 METHOD = Method(
     name="california",
     title="Ten business days, trimmed and calibrated",
@@ -86,4 +99,6 @@ METHOD = Method(
     "drops its highest and lowest value and averages the rest. The factor scales that to the latest day's early "
     "afternoon.",
     drops_extremes=True,
+    rulebook="california-drp",
+    explain_factor=explain_factor,
 )

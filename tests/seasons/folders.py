@@ -26,7 +26,12 @@ energy_price = { "1-3" = 120 }
 ORDERS = [
     ("2026-06-23T09:00", "Alder", "nominate-month", {"facility": "Café, Cold", "month": "2026-07", "mw": "1"}),
     ("2026-06-23T09:00", "Birch", "nominate-month", {"facility": "Mill", "month": "2026-07", "mw": "2"}),
-    ("2026-07-13T11:00", "South", "reserve", {"zone": "SCE1", "day": "2026-07-14", "hours": {"1-3": [16, 17], "1-5": [13]}}),
+    (
+        "2026-07-13T11:00",
+        "South",
+        "reserve",
+        {"zone": "SCE1", "day": "2026-07-14", "hours": {"1-3": [16, 17], "1-5": [13]}},
+    ),
     ("2026-07-13T12:00", "South", "curtail", {"zone": "SCE1", "block": "1-3", "day": "2026-07-14", "hours": [16]}),
     ("2026-07-14T09:00", "South", "curtail", {"zone": "SCE1", "block": "1-3", "day": "2026-07-14", "hours": [16, 17]}),
     ("2026-07-14T10:00", "South", "meter-test", {"facility": "Café, Cold", "day": "2026-07-14", "hours": [19]}),

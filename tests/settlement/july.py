@@ -105,4 +105,6 @@ class July:
     def charges(self):
         """The cold store's, in dollars."""
         rows = Subtotal.of(self.program).filter(settlement=self.settle(), facility__name="Cold Store")
-        return {name: f"{Decimal(cents) / 100:.2f}" for name, cents in rows.values_list("charge").annotate(Sum("cents"))}
+        return {
+            name: f"{Decimal(cents) / 100:.2f}" for name, cents in rows.values_list("charge").annotate(Sum("cents"))
+        }

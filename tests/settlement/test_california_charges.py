@@ -56,7 +56,9 @@ def two_events(july, failed):
     july.nominate(1)
     july.curtail(EVENT, [16, 17, 18])
     july.curtail(SECOND, [16, 17, 18])
-    july.read("M1", 2000, {(day, h): 2000 if (day, h) in failed else 1000 for day in (EVENT, SECOND) for h in (16, 17, 18)})
+    july.read(
+        "M1", 2000, {(day, h): 2000 if (day, h) in failed else 1000 for day in (EVENT, SECOND) for h in (16, 17, 18)}
+    )
     return july.charges()
 
 

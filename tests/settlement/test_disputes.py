@@ -37,7 +37,9 @@ def test_an_upheld_dispute_posts_its_adjustment_with_the_answer_as_its_reason(se
 
 def test_what_an_iou_wins_comes_off_the_aggregators_month(settled):
     settled.issue(PRELIMINARY)
-    answer_dispute(settled.world.operator, dispute_of(settled, settled.world.iou), upheld=True, answer="Yes.", cents=900)
+    answer_dispute(
+        settled.world.operator, dispute_of(settled, settled.world.iou), upheld=True, answer="Yes.", cents=900
+    )
     settled.settle(PRELIMINARY)
     assert [settled.statement(actor).cents for actor in (None, settled.world.iou)] == [464_000, -464_000]
 

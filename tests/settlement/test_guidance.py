@@ -146,7 +146,10 @@ def season(actor):
 
 
 def test_the_season_report_counts_a_clock_hour_once_however_many_zones_share_it(settled):
-    figures, days = season(settled.world.operator), len([*filter(settled.program.calendar.is_business_day, days_from(JULY, date(2026, 7, 31)))])
+    figures, days = (
+        season(settled.world.operator),
+        len([*filter(settled.program.calendar.is_business_day, days_from(JULY, date(2026, 7, 31)))]),
+    )
     assert (figures["Hours nominated"], figures["Hours reserved"], figures["Hours curtailed"]) == (8 * days, 2, 2)
     assert (figures["Nominated (MWh)"], figures["Reserved (MWh)"]) == (3 * 6 * days, 6)
     assert (figures["Curtailed (MWh)"], figures["Highest curtailed (MW)"]) == (Decimal("5.8"), 3)

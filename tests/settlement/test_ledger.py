@@ -105,7 +105,10 @@ def test_a_rule_change_within_a_month_settles_it_again(july):
     [
         (lambda july: july.correct(1000), 919_900),
         (lambda july: july.price(EVENT, [17], 199), 463_900),
-        (lambda july: post_adjustment(july.world.operator, JULY, july.world.aggregator.participant, None, 1, "x"), 464_901),
+        (
+            lambda july: post_adjustment(july.world.operator, JULY, july.world.aggregator.participant, None, 1, "x"),
+            464_901,
+        ),
     ],
     ids=["readings", "prices", "adjustments"],
 )

@@ -72,7 +72,13 @@ def test_a_baseline_shows_its_days_dropped_values_factor_and_files(july, get):
     july.settle()
     facility = july.world.cold_store.facility_id
     page = get(july.world.operator, "baseline", EVENT, facility)
-    wanted = ("Left out: an event day", "Left out: an hour is missing", "<del>1,234.000</del>", "× 1.1", "6,600.000 kWh")
+    wanted = (
+        "Left out: an event day",
+        "Left out: an hour is missing",
+        "<del>1,234.000</del>",
+        "× 1.1",
+        "6,600.000 kWh",
+    )
     assert [text for text in (*wanted, "birch-and-others.csv") if text not in page] == []
     assert "birch-and-others" not in get(july.world.aggregator, "baseline", EVENT, facility)
 
@@ -90,7 +96,9 @@ def test_after_a_move_each_aggregator_sees_only_its_own_period(july, get):
     for model, rows in ((Enrolment, {"pk": old.pk}), (EnrolledMeter, {"enrolment": old})):
         model.of(july.program).filter(**rows).update(last_date=date(2026, 6, 30))
     names = {"facility": "Cold Store", "customer": "C", "zone": "SCE1", "meters": ["M1"]}
-    enrol_cleared(world.operator, **names, aggregator=world.rival.participant, details={"block": "1-3"}, first_date=JULY)
+    enrol_cleared(
+        world.operator, **names, aggregator=world.rival.participant, details={"block": "1-3"}, first_date=JULY
+    )
     july.nominate(1, by=world.rival)
     july.curtail(EVENT, [16])
     july.read("M1", 2000, {("2026-06-30", 16): 1234})

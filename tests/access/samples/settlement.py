@@ -31,7 +31,9 @@ def samples(shared):
         yield sample("statement", final.pk, seen_by=seen_by, query={"download": "xlsx"})
         yield sample("statement", july.statement(getattr(world, party)).pk, seen_by=seen_by)
         yield sample("statement-entries", final.pk, seen_by=seen_by, query=line)
-        yield sample("new-dispute", final.pk, seen_by=seen_by, query=line, post={"charge": "mnc-penalty", "reason": "x"})
+        yield sample(
+            "new-dispute", final.pk, seen_by=seen_by, query=line, post={"charge": "mnc-penalty", "reason": "x"}
+        )
         yield sample("dispute", dispute.pk, seen_by=seen_by, post={"outcome": "rejected", "answer": "No."})
         yield sample("invoice", final.invoice.pk, seen_by=seen_by, post={"paid_date": FINAL[:10]})
     yield sample("statement-changes", july.statement().pk, seen_by=("aggregator", "iso"))
