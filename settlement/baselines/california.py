@@ -21,7 +21,7 @@ class Settings(Fields):
     program_hours: Hours = list(range(12, 20))
     calibration_hours: Hours = [13, 14, 15]
     baseline_days: Days = 10
-    baseline_minimum_days: Days = Field(3, ge=3)
+    baseline_minimum_days: int = Field(3, ge=3, le=366)
     look_back_days: Days = 45
     adjustment_cap: Price | Literal["none"] = "none"
 

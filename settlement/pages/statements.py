@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import F, Q
+from django.db.models import BigIntegerField, F, Q
 from django.db.models.functions import Coalesce
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
@@ -46,7 +46,9 @@ def _detailed(actor: Actor, pk: int) -> Statement:
 def statements(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     # While a restatement is a draft, the issued version before it still stands.
     rows = Statement.visible_to(actor).filter(LATEST | Q(successor__status=Status.DRAFT))
-    rows = rows.select_related("participant").annotate(total=Coalesce("passed_cents", 0) + F("cents"))
+    rows = rows.select_related("participant").annotate(
+        total=Coalesce(F("cents") + F("passed_cents"), "cents", output_field=BigIntegerField())
+    )
     columns = [
         Column(
             "Month",

@@ -16,7 +16,10 @@ def kept(tmp_path):
 
 def test_replaying_an_export_gives_the_same_result(kept, tmp_path):
     assert drp("export", "Small Season", tmp_path / "out").exit_code == 0
-    assert replayed(tmp_path / "out") == kept | {"refused": []}
+    again = replayed(tmp_path / "out")
+    # Keeping the season gave it an operator.
+    again["notices"] = [notice for notice in again["notices"] if notice["to"] != "Operator"]
+    assert again == kept | {"refused": []}
 
 
 def test_an_aggregators_slice_gives_its_charges_and_tells_nothing_of_a_rival(kept, tmp_path):

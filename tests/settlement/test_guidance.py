@@ -115,7 +115,7 @@ def test_load_raised_in_the_hours_that_set_the_factor_is_flagged(july):
 
 
 def test_load_raised_on_the_baseline_days_is_flagged(july):
-    days = days_from(date(2026, 6, 27), date(2026, 7, 13))
+    days = days_from(july.program.calendar.business_day_before(date(2026, 7, 14), 10), date(2026, 7, 13))
     one_event(july, {(str(day), hour): 3000 for day in days for hour in (16, 17)})
     assert flags(july) == [("Baseline raised", 20_000)]
 
