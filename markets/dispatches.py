@@ -5,10 +5,17 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import Q
+
 from drp.common.exact import plain
-from markets.days import clock_hours
-from markets.models import Dispatch, EventHour
+from drp.common.hours import describe_hours
+from drp.common.refusals import Refusal
+from markets.days import FacilityHours, bounds, clock_hours, run_on
+from markets.models import Dispatch, EventHour, Order
+from markets.permissions import own_enrolment
 from notifications.content import Content, FacilityLine
+from notifications.kinds import Kind
+from notifications.notices import issue_notices
 from registration import audit
 from registration.actors import Actor
 from registration.models import Enrolment, Participant, Program
@@ -47,11 +54,50 @@ def store_dispatches(actor: Actor, dispatches: Sequence[Dispatch], *, replacing:
         hours = clock_hours(program, start_at, end_at)
         EventHour.of(program).filter(day=day, hour__in=hours, facility__in=facilities).delete()
     Dispatch.of(program).filter(pk__in=[each.pk for each in replacing]).delete()
+    if replacing:
+        _record_loss(actor, replacing)
     if dispatches:
         Dispatch.unscoped.bulk_create(dispatches, 5000)
         store_event_hours(program, dispatches[0].day, calls_of(program, dispatches))
         changes = [(each, None, {"start": each.start_at, "end": each.end_at}) for each in dispatches]
         audit.record_each(actor, "store-dispatch", changes)
+
+
+def _record_loss(actor: Actor, replaced: Sequence[Dispatch]) -> None:
+    """A deleted row cannot be an audit entry's subject, so each party that could see one gets an entry of its own."""
+    enrolments = Enrolment.of(actor.program).filter(pk__in=[each.enrolment_id for each in replaced])
+    concerned = (
+        Q(pk__in=enrolments.values("aggregator"))
+        | Q(pk__in=enrolments.values("esp"))
+        | Q(zones__overlap=list(enrolments.values_list("zone", flat=True).distinct()))
+    )
+    for party in Participant.of(actor.program).filter(concerned).order_by("pk"):
+        audit.record(actor, "change-dispatches", actor.program, after={"day": replaced[0].day}, concerns=party)
+
+
+def drafted_dispatch(actor: Actor, fields: FacilityHours, order: Order) -> tuple[Dispatch, list[int]]:
+    """The dispatch, not yet stored, that an order for one run of whole hours asks for, and those hours in order."""
+    program, day = actor.program, fields.day
+    hours = run_on(program, day, fields.hours)
+    enrolment = own_enrolment(actor, fields.facility, day)
+    if not hours:
+        raise Refusal("bad-duration", "Give at least one hour.")
+    start_at, end_at = bounds(program, day, hours)
+    place = {"program": program, "order": order, "enrolment": enrolment, "facility_id": enrolment.facility_id}
+    return Dispatch(**place, day=day, start_at=start_at, end_at=end_at, mw=0), hours
+
+
+def require_free(wanted: Dispatch, hours: Collection[int]) -> None:
+    events = EventHour.of(wanted.program).filter(facility=wanted.facility_id, day=wanted.day, hour__in=hours)
+    if shared := list(events.values_list("hour", flat=True)):
+        raise Refusal("overlap", f"{wanted.enrolment} is already to reduce in {describe_hours(shared)}.")
+
+
+def announce_dispatch(dispatch: Dispatch, roles: Collection[str]) -> None:
+    """Send the curtailment notice of a dispatch that stands alone."""
+    program, order = dispatch.program, dispatch.order
+    contents = contents_for(program, calls_of(program, [dispatch]), roles, Content(day=dispatch.day))
+    issue_notices(program, Kind.CURTAILMENT, f"dispatch {order.pk} order {order.pk}", order.given_at, contents)
 
 
 def calls_of(program: Program, dispatches: Iterable[Dispatch]) -> list[Call]:

@@ -119,9 +119,9 @@ class MarketRules:
     """
 
     actions: Sequence[Action]
-    windows: Callable[[Program, date, date], Iterable[Window]]
-    steps: Callable[[Program, date, date], Iterable[Step]]
-    horizon: Callable[[Program, date], date]
+    windows: Callable[[Program, date, date], Iterable[Window]] = lambda program, first, last: ()
+    steps: Callable[[Program, date, date], Iterable[Step]] = lambda program, first, last: ()
+    horizon: Callable[[Program, date], date] = lambda program, today: today
     after_prices: Callable[[Program, datetime], None] = lambda program, now: None
     price_zones: Callable[[Program], Iterable[str]] = facility_zones
     tiles: Callable[[Actor], Sequence[Tile]] = lambda actor: ()

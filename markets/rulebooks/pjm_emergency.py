@@ -56,7 +56,8 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
     shared = Content(day=day, zones=[ZoneLine(zone=zone, hours=shown)], cancelled=not hours, remark=remark)
     calls: list[Call] = [(enrolment, shown, None) for enrolment in enrolments]
     contents = contents_for(program, calls, [Role.AGGREGATOR, Role.OPERATOR], shared)
-    issue_notices(program, Kind.CURTAILMENT, f"{zone} {day} order {order.pk}", order.given_at, contents)
+    occasion = f"{zone} {day} order "
+    issue_notices(program, Kind.CURTAILMENT, f"{occasion}{order.pk}", order.given_at, contents, replaces=occasion)
 
 
 def _dispatch_zone(actor: Actor, order: Order, zone: str, day: date, hours: list[int]) -> list[Enrolment]:
@@ -113,9 +114,7 @@ RULEBOOK = MarketRules(
         ),
         *_pjm.ACTIONS,
     ],
-    windows=lambda program, first, last: (),
     steps=steps,
-    horizon=lambda program, today: today,
     tiles=tiles,
     records=[Dispatch, Filing, EspLoad],
 )

@@ -11,6 +11,8 @@ from drp.common.refusals import Refusal
 from drp.seasons import sandbox
 from drp.seasons.files.loads import LOADS
 from drp.seasons.files.weather import WEATHER
+from drp.seasons.folder import Folder
+from drp.seasons.replay import replay
 from markets.orders import give_order
 from markets.prices import store_prices
 from metering.formats import Price
@@ -164,3 +166,15 @@ def played(rulebook, **options):
             season.prices("real-time", "07-15", {20: 90}, zone)
     season.at("08-01 09:00").work()
     return season
+
+
+def stored_charges(program, **filters):
+    entries = Entry.of(program).filter(settlement__is_current=True, **filters)
+    keys = ("settlement__month", "participant__name", "facility__name", "charge")
+    return set(entries.values_list(*keys).annotate(Sum("cents")))
+
+
+def replayed_charges(path, **filters):
+    replayed = replay(Folder(path, lambda warning: None), {}, lambda items, description: items)
+    assert replayed.refused == []
+    return stored_charges(replayed.program, **filters)

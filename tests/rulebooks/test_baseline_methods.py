@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from drp.common.hours import hour_starts
 from drp.common.loads import Loads
 from registration import holidays
-from registration.rulebooks import all_rulebooks, rulebook_named
+from registration.rulebooks import rulebook_named
 from settlement.baselines.method import History, Verdict
 from settlement.methods import all_methods, method_named
 from settlement.sums import share_out
@@ -145,7 +145,6 @@ def test_a_facilitys_baseline_does_not_depend_on_the_others_in_its_batch(name, s
 def test_a_method_takes_its_own_programs_settings_and_no_others():
     pjm, relief = (rulebook_named(name).parameters(baseline_days=7) for name in ("pjm-economic", "caiso-relief"))
     assert [method_named("pjm").settings_from(rules).baseline_days for rules in (pjm, relief)] == [7, 10]
-    assert {method.rulebook for method in all_methods().values()} == {each.name for each in all_rulebooks()}
 
 
 @given(

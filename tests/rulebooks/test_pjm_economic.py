@@ -62,7 +62,7 @@ def test_a_reduction_is_announced_in_the_hour_before_and_changed_until_the_hour_
     season = economic()
     assert order(season.at("07-15 13:59"), "reduce", [16, 17]) == "market-closed"
     assert order(season.at("07-15 15:00"), "reduce", [16, 17]) is None
-    assert order(season.at("07-15 15:30"), "reduce", [17]) == "market-closed"
+    assert order(season.at("07-15 15:30"), "reduce", [17]) == "overlap"
     assert order(season, "dispatch", [17, 18]) == "overlap"
     assert order(season.at("07-15 17:00"), "reduce", [16, 17, 18, 19]) is None
     assert order(season.at("07-15 17:01"), "reduce", [16, 17]) == "market-closed"

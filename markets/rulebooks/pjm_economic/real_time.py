@@ -1,21 +1,16 @@
 """Reduction in real time: by the aggregator's own choice, or dispatched by the ISO."""
 
-from collections.abc import Collection
 from decimal import Decimal
 
-from drp.common.hours import HOUR, describe_hours
+from drp.common.hours import HOUR
 from drp.common.refusals import Refusal
 from drp.common.units import describe_mw
-from markets.days import FacilityHours, bounds, clock_hours, run_on
-from markets.dispatches import calls_of, contents_for, store_dispatches
-from markets.models import Dispatch, EventHour, Order
-from markets.permissions import own_enrolment
+from markets.days import FacilityHours, clock_hours
+from markets.dispatches import announce_dispatch, drafted_dispatch, require_free, store_dispatches
+from markets.models import Dispatch, Order
 from markets.rulebook import Tile
 from markets.rulebooks.pjm_economic.bids import MARKET, require_no_lmp_contract
 from markets.tiles import enrolled_today, order_url, reducing_now
-from notifications.content import Content
-from notifications.kinds import Kind
-from notifications.notices import issue_notices
 from registration.actors import Actor
 from registration.roles import Role
 from registration.rulebooks.pjm_economic import Facility
@@ -23,7 +18,8 @@ from registration.rulebooks.pjm_economic import Facility
 
 def reduce(actor: Actor, fields: FacilityHours, order: Order) -> None:
     program, calendar, now = actor.program, actor.program.calendar, order.given_at
-    wanted, hours = _drafted(actor, fields, order, self_scheduled=True)
+    wanted, hours = drafted_dispatch(actor, fields, order)
+    wanted.self_scheduled = True
     require_no_lmp_contract(wanted.enrolment)
     same_start = {"facility": wanted.facility_id, "start_at": wanted.start_at, "self_scheduled": True}
     earlier = Dispatch.of(program).filter(**same_start).first()
@@ -33,13 +29,13 @@ def reduce(actor: Actor, fields: FacilityHours, order: Order) -> None:
         )
     if earlier and earlier.end_at != wanted.end_at and (limit := min(earlier.end_at, wanted.end_at)) < now:
         raise Refusal("market-closed", f"This change to the reduction was due by {calendar.describe(limit)}.")
-    _require_free(wanted, set(hours) - set(clock_hours(program, earlier.start_at, earlier.end_at) if earlier else ()))
+    require_free(wanted, set(hours) - set(clock_hours(program, earlier.start_at, earlier.end_at) if earlier else ()))
     store_dispatches(actor, [wanted], replacing=[earlier] if earlier else [])
 
 
 def dispatch(actor: Actor, fields: FacilityHours, order: Order) -> None:
     program, calendar = actor.program, actor.program.calendar
-    wanted, hours = _drafted(actor, fields, order, self_scheduled=False)
+    wanted, hours = drafted_dispatch(actor, fields, order)
     facility = Facility(**wanted.enrolment.details)
     if not facility.dispatchable:
         raise Refusal("not-eligible", f"{fields.facility} is not registered as dispatchable.")
@@ -51,31 +47,9 @@ def dispatch(actor: Actor, fields: FacilityHours, order: Order) -> None:
             f"These hours can be dispatched from {calendar.describe(opens_at)} until "
             f"{calendar.describe(wanted.start_at)}.",
         )
-    _require_free(wanted, hours)
+    require_free(wanted, hours)
     store_dispatches(actor, [wanted])
-    contents = contents_for(
-        program, calls_of(program, [wanted]), [Role.AGGREGATOR, Role.OPERATOR], Content(day=fields.day)
-    )
-    issue_notices(program, Kind.CURTAILMENT, f"dispatch {order.pk} order {order.pk}", order.given_at, contents)
-
-
-def _drafted(actor: Actor, fields: FacilityHours, order: Order, *, self_scheduled: bool) -> tuple[Dispatch, list[int]]:
-    program, day = actor.program, fields.day
-    hours = run_on(program, day, fields.hours)
-    enrolment = own_enrolment(actor, fields.facility, day)
-    if not hours:
-        raise Refusal("bad-duration", "Give at least one hour.")
-    start_at, end_at = bounds(program, day, hours)
-    place = {"program": program, "order": order, "enrolment": enrolment, "facility_id": enrolment.facility_id}
-    return Dispatch(**place, day=day, start_at=start_at, end_at=end_at, mw=0, self_scheduled=self_scheduled), hours
-
-
-def _require_free(wanted: Dispatch, hours: Collection[int]) -> None:
-    events = EventHour.of(wanted.program).filter(facility=wanted.facility_id, day=wanted.day, hour__in=hours)
-    if shared := list(events.values_list("hour", flat=True)):
-        raise Refusal(
-            "overlap", f"{wanted.enrolment} already has a cleared bid or a reduction in {describe_hours(shared)}."
-        )
+    announce_dispatch(wanted, [Role.AGGREGATOR, Role.OPERATOR])
 
 
 def tiles(actor: Actor) -> list[Tile]:

@@ -79,7 +79,6 @@ RULEBOOK = MarketRules(
         ),
     ],
     windows=awards.windows,
-    steps=lambda program, first, last: (),
     horizon=lambda program, today: program.last_date,
     price_zones=lambda program: (),
     tiles=tiles.tiles,

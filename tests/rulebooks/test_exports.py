@@ -1,0 +1,37 @@
+import pytest
+
+from drp.seasons.export import export_folder
+from tests.rulebooks.seasons import COLD_STORE, DETAILS, MILL, Season, played, replayed_charges, stored_charges
+
+pytestmark = pytest.mark.django_db
+OWN = {"participant__name": "Alder Demand"}
+
+
+@pytest.mark.parametrize("rulebook", DETAILS)
+def test_an_exported_season_and_an_aggregators_slice_replay_to_the_same_charges(rulebook, tmp_path):
+    generators = {"generators": [{"rating_mw": 2, "fuel": "Diesel, low sulfur", "air_district": "Bay"}]}
+    season = played(rulebook, details=generators if rulebook == "caiso-relief" else {})
+    export_folder(season.operator, tmp_path / "whole")
+    export_folder(season.aggregator, tmp_path / "slice")
+    assert stored_charges(season.program, **OWN)
+    assert replayed_charges(tmp_path / "whole") == stored_charges(season.program)
+    assert replayed_charges(tmp_path / "slice", **OWN) == stored_charges(season.program, **OWN)
+    assert not any(MILL in path.read_text() for path in (tmp_path / "slice").glob("*.*"))
+
+
+def test_a_slice_knows_when_a_rival_passed_the_cap_and_which_data_came_late(tmp_path):
+    season = Season("pjm-economic", {"incentive_cap": 39})
+    season.meter(3, {"07-14": {16: 2}}, last="07-14", code="M2")
+    season.meter(3, {"07-15": {16: 2}}, last="07-15")
+    for actor, facility, zone, day in [
+        (season.rival, MILL, "PGE3", "07-14"),
+        (season.aggregator, COLD_STORE, "SCE1", "07-15"),
+        (season.aggregator, COLD_STORE, "SCE1", "07-16"),
+    ]:
+        season.prices("real-time", day, {16: 100}, zone)
+        season.at(f"{day} 15:00").give(actor, "reduce", facility=facility, day=day, hours=[16])
+    season.at("09-20 09:00").meter(0, first="07-16", last="07-16")
+    season.work()
+    assert season.charges(season.aggregator) == {"real-time-payment": 100 - 40}
+    export_folder(season.aggregator, tmp_path / "slice")
+    assert replayed_charges(tmp_path / "slice", **OWN) == stored_charges(season.program, **OWN)
