@@ -85,7 +85,7 @@ RECORDS: dict[type[ProgramRecord], Record] = {
         "Bids",
         NOT_ESP,
         "The bid that stands for each facility. Those that it replaced are under Orders.",
-        "No bids yet. An aggregator gives them under Market.",
+        "No bids yet. Each is listed here once its aggregator gives it.",
         lambda actor: [
             *_quantity(actor),
             Column("State", Bid.get_status_display, sort="status", tone=lambda row: TONES.get(row.status, "plain")),

@@ -51,7 +51,7 @@ class Rules(Parameters):
         Decimal("0.25"), description="The share of the MNC payment lost by failing two events in a month."
     )
     baseline_days: Days = Field(10, description="How many business days before an event its baseline looks at.")
-    baseline_minimum_days: Days = Field(3, ge=3, description="The fewest usable days that make a baseline.")
+    baseline_minimum_days: int = Field(3, ge=3, le=366, description="The fewest usable days that make a baseline.")
     look_back_days: Days = Field(45, description="How many calendar days back a baseline may go to find them.")
     calibration_hours: Hours = Field([13, 14, 15], description="The hours ending that set the calibration factor.")
     adjustment_cap: Price | Literal["none"] = Field(

@@ -1,7 +1,5 @@
 """Each of the ISO programs, from an order on its page to the statement. The site runs at 3 MW and sheds 1 MW."""
 
-import os
-
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -42,8 +40,6 @@ def check(page):
     result = Axe().run(page)
     assert not result.violations_count, result.generate_report()
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    if os.environ.get("SHOTS"):
-        page.screenshot(path=f"{os.environ['SHOTS']}/{len(os.listdir(os.environ['SHOTS']))}.png", full_page=True)
 
 
 def give(page, title, choices, typed=None, hours=()):

@@ -3,6 +3,7 @@ import pytest
 from markets.models import Order
 from markets.rulebook import market_rules
 from settlement.methods import all_methods
+from settlement.what_if import what_if
 from tests.fixtures.programs import PARTIES
 from tests.rulebooks.seasons import COLD_STORE, DETAILS, MILL, Season, played
 
@@ -23,8 +24,6 @@ def test_every_party_has_a_home_and_a_form_for_each_of_its_orders_and_for_no_oth
 
 @pytest.mark.parametrize("rulebook", DETAILS)
 def test_any_baseline_method_can_be_tried_on_any_program(rulebook, client_of):
-    from settlement.what_if import what_if
-
     season = played(rulebook)
     month = season.settle().month
     for name in all_methods():
@@ -34,8 +33,8 @@ def test_any_baseline_method_can_be_tried_on_any_program(rulebook, client_of):
         assert [row[2] for row in rows] == [row[3] for row in rows]
     client = client_of(season.operator)
     assert client.get(season.url("baseline-accuracy")).status_code == 200
-    for page in ("event", "baseline"):
-        assert "3.000" in client.get(season.url(page, "2026-07-15", season.cold_store.facility_id)).text
+    for page, baseline in (("event", "3.000"), ("baseline", "3,000")):
+        assert baseline in client.get(season.url(page, "2026-07-15", season.cold_store.facility_id)).text
 
 
 def test_a_refusal_gives_its_rule_and_keeps_what_was_typed(client_of):

@@ -47,7 +47,10 @@ def test_three_modules_are_a_whole_program(db, documented_rulebook, client_of, t
     season.at("08-01 09:00").work()
     assert season.charges(season.aggregator) == amounts(saving_reward=(3 - 1) * 250)
     aggregator, statement = client_of(season.aggregator), Statement.visible_to(season.aggregator).get()
-    assert "2 MWh saved × 250 $/MWh" in aggregator.get(season.url("statement-entries", statement.pk)).text
+    assert (
+        "2 MWh saved × 250 $/MWh"
+        in aggregator.get(season.url("statement-entries", statement.pk, facility=season.cold_store.facility_id)).text
+    )
     assert aggregator.get(season.url("home")).status_code == 200
     export_folder(season.operator, tmp_path / "season")
     assert replayed_charges(tmp_path / "season") == stored_charges(season.program)
