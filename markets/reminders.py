@@ -43,9 +43,9 @@ def _contents(program: Program, windows: list[Window]) -> dict[Participant, Cont
     first, last = windows[0], windows[-1]
     enrolments = Enrolment.in_force(program, first.day, month_end(last.day) if last.monthly else last.day)
     facilities: dict[int, set[int]] = defaultdict(set)
-    for aggregator, facility, zone in enrolments.values_list("aggregator", "facility", "zone"):
+    for owner, facility, zone in enrolments.values_list("aggregator", "facility", "zone"):
         if not first.zones or zone in first.zones:
-            facilities[aggregator].add(facility)
+            facilities[owner].add(facility)
     period = first.period if first is last else f"{first.period} to {last.period}"
     remark = f"The {first.title.lower()} market for {period} closes at {program.calendar.describe(first.closes_at)}."
     page = page_url(program, first.page, day=first.day) if first.page else ""

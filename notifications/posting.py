@@ -134,11 +134,11 @@ def _pool(scheme: str, address: str, port: int | None, name: str | None) -> urll
     options: dict[str, Any] = {"timeout": TIMEOUT_SECONDS, "retries": False}
     if scheme == "http":
         return urllib3.HTTPConnectionPool(address, port or 80, **options)
-    return urllib3.HTTPSConnectionPool(address, port or 443, server_hostname=name, ssl_context=_tls(), **options)
+    return urllib3.HTTPSConnectionPool(address, port or 443, server_hostname=name, ssl_context=tls_context(), **options)
 
 
 @cache
-def _tls() -> ssl.SSLContext:
+def tls_context() -> ssl.SSLContext:
     """Trusts the system's authorities, which may include a utility's own, and the usual public ones."""
     context = ssl.create_default_context()
     context.load_verify_locations(certifi.where())

@@ -70,12 +70,12 @@ def save_gateway(actor: Actor, given: Mapping[str, Any], gateway: Gateway | None
     if gateway and gateway.channel != fields.channel:
         raise Refusal("bad-field", "A gateway's channel cannot change. Add another gateway instead.")
     with locked(actor.program):
-        others = Gateway.of(actor.program).exclude(pk=gateway and gateway.pk)
+        others = Gateway.of(actor.program).exclude(pk__in=[gateway.pk] if gateway else [])
         if others.filter(name=fields.name).exists():
             raise Refusal("duplicate", f"There is already a gateway named {fields.name}.")
         if others.count() >= MOST_GATEWAYS:
             raise Refusal("too-many", f"A program has at most {MOST_GATEWAYS} gateways.")
-        saved = Gateway(pk=gateway and gateway.pk, program=actor.program, **fields.model_dump())
+        saved = Gateway(pk=gateway.pk if gateway else None, program=actor.program, **fields.model_dump())
         saved.save()
         audit.record(actor, "change-gateway" if gateway else "add-gateway", saved, after=fields.model_dump())
     return saved

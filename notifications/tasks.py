@@ -8,6 +8,7 @@ from celery.signals import worker_init, worker_process_shutdown
 from notifications import background, dispatcher
 from notifications.channels import transport
 from notifications.models import Channel
+from notifications.posting import tls_context
 
 
 @worker_init.connect
@@ -15,6 +16,7 @@ def load_channels(**_: Any) -> None:
     """Importing takes seconds, which the first notice should not wait for."""
     for channel in Channel:
         transport(channel)
+    tls_context()
     import_module("twilio.rest.api.v2010.account")
 
 

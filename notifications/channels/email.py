@@ -8,7 +8,7 @@ from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 from django.utils.crypto import salted_hmac
 
-from notifications import wording
+from notifications import posting, wording
 from notifications.channels.answers import Answer, Message
 from notifications.envelopes import Envelope
 from notifications.models import NoticeSetup, Outcome
@@ -39,6 +39,9 @@ def mail_of(envelope: Envelope, message: Message) -> EmailMessage:
 
 def hand_over(mail: EmailMessage) -> Answer:
     connection = get_connection()
+    if settings.EMAIL_USE_TLS or settings.EMAIL_USE_SSL:
+        # Django would read the trusted certificates again for each message, which takes longer than sending it.
+        connection.ssl_context = posting.tls_context()
     try:
         try:
             connection.open()

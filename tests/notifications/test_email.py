@@ -1,7 +1,12 @@
 from datetime import timedelta
 
+from aiosmtpd.controller import Controller
+
+from notifications import posting
 from notifications.jobs import send_notices
 from tests.fixtures.notices import issue, send
+from tests.support.certificates import contexts_for
+from tests.support.smtp import free_port
 
 
 def test_a_participants_own_email_is_its_contact(live, smtp_server):
@@ -34,3 +39,20 @@ def test_a_sandbox_shows_the_message_and_sends_nothing(world, smtp_server, clien
     assert "To Alder Demand, from Summer Reserves" in client.get(world.url("notice", notice.pk)).text
     assert "1.500 MW at Cold Store" in client.get(world.url("notices")).text
     assert "No answer" in client.get(world.url("notice-board")).text
+
+
+def test_starttls_sends_only_to_a_server_that_is_trusted(live, smtp_server, settings, tmp_path, monkeypatch):
+    tls, trusting = contexts_for("localhost", tmp_path)
+    settings.EMAIL_HOST, settings.EMAIL_PORT, settings.EMAIL_USE_TLS = "localhost", free_port(), True
+    server = Controller(smtp_server, "127.0.0.1", settings.EMAIL_PORT, tls_context=tls, require_starttls=True)
+    server.start()
+    try:
+        notice = issue(live)
+        send(live)
+        assert "certificate verify failed" in notice.deliveries.get(status="retrying").answer
+        monkeypatch.setattr(posting, "tls_context", lambda: trusting)
+        live.wait(seconds=30)
+        send(live)
+    finally:
+        server.stop()
+    assert len(smtp_server.messages) == 1

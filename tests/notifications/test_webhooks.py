@@ -1,21 +1,17 @@
 import hashlib
 import hmac
 import socket
-import ssl
-from datetime import UTC, datetime, timedelta
 from ipaddress import ip_address, ip_network
 from urllib.parse import urlsplit
 
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
 from hypothesis import given
 from hypothesis import strategies as st
 
 from drp.common.refusals import Refusal
 from notifications import posting
 from tests.fixtures.notices import SECRET, contact, issue, send
+from tests.support.certificates import contexts_for
 from tests.support.http import HttpServer
 
 
@@ -111,21 +107,9 @@ def test_the_installation_allows_only_the_networks_that_it_names(settings, resol
         posting.checked_addresses("http://scheduler.test/")
 
 
-def certificate_for(name, folder):
-    key, subject = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string(f"CN={name}")
-    now, day = datetime.now(UTC), timedelta(days=1)
-    builder = x509.CertificateBuilder(subject, subject, key.public_key(), 1, now - day, now + day)
-    made = builder.add_extension(x509.SubjectAlternativeName([x509.DNSName(name)]), False).sign(key, hashes.SHA256())
-    pem, pkcs8 = serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8
-    path = folder / "server.pem"
-    path.write_bytes(made.public_bytes(pem) + key.private_bytes(pem, pkcs8, serialization.NoEncryption()))
-    return path
-
-
 def test_https_checks_the_certificate_against_the_name(tmp_path, monkeypatch):
-    certificate, tls = certificate_for("hooks.test", tmp_path), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    tls.load_cert_chain(certificate)
-    monkeypatch.setattr(posting, "_tls", lambda: ssl.create_default_context(cafile=certificate))
+    tls, trusting = contexts_for("hooks.test", tmp_path)
+    monkeypatch.setattr(posting, "tls_context", lambda: trusting)
     monkeypatch.setattr(posting, "checked_addresses", lambda url: [ip_address("127.0.0.1")])
     with HttpServer(tls) as server:
         assert posting.post(f"https://hooks.test:{server.port}/", SECRET, "1", {}).status == 200
