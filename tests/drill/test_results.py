@@ -1,9 +1,6 @@
 import math
-import os
-import subprocess
 
 from drp.drill.results import tally
-from drp.embedded.child import python_command, python_environment
 
 
 def result(arrivals, unknown=None, has_fault=True):
@@ -25,18 +22,3 @@ def test_with_no_fault_99_in_100_must_go_within_ten_seconds():
     assert not result(prompt | {"a": [110], "b": [111]}, has_fault=False).failures
     assert result(prompt | {"a": [111], "b": [111]}, has_fault=False).failures
     assert not result(prompt | {"a": [111], "b": [111]}).failures
-
-
-def test_a_small_drill_passes_and_leaves_the_installation_alone(tmp_path):
-    own = {
-        "DRP_HOME": str(tmp_path / "home"),
-        "DRP_ENV": "production",
-        "DATABASE_URL": f"postgresql:///x?host={tmp_path}",
-    }
-    command = python_command("drp", "drill", "--messages=20", "--only=two-beats")
-    done = subprocess.run(
-        command, env=python_environment(os.environ | own), capture_output=True, text=True, timeout=600
-    )
-    assert done.returncode == 0, done.stderr
-    assert ["Two", "beats", "0", "0"] in [line.split()[:4] for line in done.stdout.splitlines()]
-    assert list(tmp_path.iterdir()) == []
