@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def database() -> Iterator[None]:
+def database(*, migrate: bool = True) -> Iterator[None]:
     """Set Django up on a migrated database, starting or joining the bundled Postgres unless DATABASE_URL is set.
 
     Import models only inside the block. Where Django is already set up, as in a test, its database is used.
@@ -15,10 +15,10 @@ def database() -> Iterator[None]:
 
     from drp.embedded.environment import configured
     from drp.embedded.home import Home
-    from drp.embedded.schema import migrated
+    from drp.embedded.schema import connected, migrated
 
     if apps.ready:
         yield
         return
-    with configured(Home.from_environment(), redis=False), migrated():
+    with configured(Home.from_environment(), redis=False), migrated() if migrate else connected():
         yield

@@ -10,6 +10,7 @@ from drp.embedded.locks import wait_until
 
 START_SECONDS = 180
 STOP_SECONDS = 5
+PROCESSES = 2
 
 
 class Process:
@@ -75,17 +76,16 @@ class Process:
         self.finish(0)
 
 
+def celery_command(name: str, processes: int = PROCESSES) -> list[str]:
+    """Beat, or the worker of a queue. Notices have a worker to themselves, so that a batch never delays one."""
+    celery = python_command("celery", "--app=drp.celery", "--quiet")
+    if name == "beat":
+        # The schedule stays in memory: a kill could leave a file corrupt, and every job finds its own due work.
+        return [*celery, "beat", "--scheduler=celery.beat:Scheduler"]
+    options = [f"--queues={name}", f"--hostname={name}@%h", f"--concurrency={processes}"]
+    return [*celery, "worker", *options, "--without-gossip", "--without-mingle"]
+
+
 def celery_parts(home: Home, environment: Mapping[str, str]) -> list[Process]:
-    """Notices have a worker to themselves, so that a batch never delays one."""
-
-    def celery(name: str, ready_line: str, *arguments: str) -> Process:
-        command = python_command("celery", "--app=drp.celery", *arguments, "--loglevel=INFO")
-        return Process(name, command, home, environment, ready_line)
-
-    def worker(queue: str) -> Process:
-        options = [f"--queues={queue}", f"--hostname={queue}@%h", "--concurrency=2"]
-        return celery(queue, " ready.", "worker", *options, "--without-gossip", "--without-mingle")
-
-    # Beat keeps its schedule in memory: a file could be left corrupt by a kill, and every job finds its own due work.
-    beat = celery("beat", "beat: Starting", "beat", "--scheduler=celery.beat:Scheduler")
-    return [worker("notices"), worker("batch"), beat]
+    ready_lines = {"notices": " ready.", "batch": " ready.", "beat": "beat: Starting"}
+    return [Process(name, celery_command(name), home, environment, line) for name, line in ready_lines.items()]

@@ -1,7 +1,7 @@
 """Sets Django up and brings its database up to date."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from io import StringIO
 
@@ -10,7 +10,7 @@ from django.contrib.auth import get_user_model
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import DatabaseError, connection, connections
-from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
 
 from drp.common.refusals import Refusal
 
@@ -19,46 +19,88 @@ MIGRATION_LOCK = int.from_bytes(b"drp-migr")
 DEMO_MARK = "drp demo"
 
 
+def to_terminal(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
 @contextmanager
-def migrated() -> Iterator[None]:
+def connected() -> Iterator[None]:
+    """Set Django up, and leave the database as it is."""
     try:
         django.setup()
     except ImproperlyConfigured as error:
         raise Refusal("bad-setting", str(error)) from error
     try:
-        migrate()
         yield
     finally:
         connections.close_all()
 
 
-def migrate() -> None:
-    """Apply the migrations that are missing. Of several processes that start at once, one does and the rest wait."""
+@contextmanager
+def migrated(report: Callable[[str], None] = to_terminal) -> Iterator[None]:
+    with connected():
+        migrate(report)
+        yield
+
+
+@contextmanager
+def schema_lock(*, shared: bool = False) -> Iterator[None]:
+    """Held alone to change the tables, and shared to keep them as they are."""
     with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
+        cursor.execute(f"SELECT pg_advisory_lock{'_shared' if shared else ''}(%s)", [MIGRATION_LOCK])
     try:
-        executor = MigrationExecutor(connection)
-        if plan := executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            print(f"Bringing the database up to date ({len(plan)} migrations)", file=sys.stderr)
-            call_command("migrate", interactive=False, verbosity=0, stdout=StringIO())
-    except DatabaseError as error:
-        raise Refusal("migration-failed", f"The database could not be brought up to date: {error}".strip()) from error
+        yield
     finally:
         # The lock ends with the session, even one that a failure has left unusable.
         connection.close()
 
 
-def require_purpose(*, demo: bool) -> None:
-    """Keep the demo and real work apart, even where DATABASE_URL offers both the same database."""
+def missing_migrations() -> int:
+    """How many the database lacks. One that a newer release has migrated is refused."""
+    loader = MigrationLoader(connection)
+    if unknown := sorted(set(loader.applied_migrations) - set(loader.disk_migrations)):
+        raise Refusal(
+            "newer-database",
+            f"The database was last used by a newer release of drp: it has the migration {'.'.join(unknown[0])}, "
+            "which this one lacks. Run that release, or restore an earlier backup into an empty database.",
+        )
+    return len(set(loader.graph.nodes) - set(loader.applied_migrations))
+
+
+def migrate(report: Callable[[str], None] = to_terminal) -> None:
+    """Apply the migrations that are missing. Of several processes that start at once, one does and the rest wait."""
+    try:
+        # Shared at first, so that a start with nothing to migrate does not wait for a backup.
+        with schema_lock(shared=True):
+            if not missing_migrations():
+                return
+        with schema_lock():
+            if missing := missing_migrations():
+                report(f"Bringing the database up to date ({missing} migrations)")
+                call_command("migrate", interactive=False, verbosity=0, stdout=StringIO())
+    except DatabaseError as error:
+        raise Refusal("migration-failed", f"The database could not be brought up to date: {error}".strip()) from error
+
+
+def holds_demo() -> bool:
     with connection.cursor() as cursor:
         cursor.execute("SELECT obj_description('django_migrations'::regclass, 'pg_class')")
-        holds_demo = cursor.fetchone()[0] == DEMO_MARK
-        if holds_demo == demo:
-            return
-        if holds_demo or get_user_model()._default_manager.exists():
-            raise Refusal(
-                "wrong-database",
-                f"The database {connection.settings_dict['NAME']} holds {'the demo' if holds_demo else 'real users'}, "
-                "and the demo never shares a database with real work. Name another in DATABASE_URL.",
-            )
+        return cursor.fetchone()[0] == DEMO_MARK
+
+
+def mark_as_demo() -> None:
+    with connection.cursor() as cursor:
         cursor.execute("COMMENT ON TABLE django_migrations IS %s", [DEMO_MARK])
+
+
+def require_purpose(*, demo: bool) -> None:
+    """Keep the demo and real work apart, even where DATABASE_URL offers both the same database."""
+    if holds_demo() == demo:
+        return
+    if not demo or get_user_model()._default_manager.exists():
+        raise Refusal(
+            "wrong-database",
+            f"The database {connection.settings_dict['NAME']} holds {'real users' if demo else 'the demo'}, "
+            "and the demo never shares a database with real work. Name another in DATABASE_URL.",
+        )
+    mark_as_demo()

@@ -7,7 +7,7 @@ from http.client import HTTPConnection, HTTPException
 from drp.common.refusals import Refusal
 from drp.embedded.child import log_ending, python_command
 from drp.embedded.home import Home
-from drp.embedded.parts import Process
+from drp.embedded.parts import PROCESSES, Process
 
 LOOPBACK = "127.0.0.1"
 
@@ -16,9 +16,7 @@ class Web(Process):
     """gunicorn, on a socket that its supervisor holds: requests wait through a restart instead of failing."""
 
     def __init__(self, home: Home, environment: Mapping[str, str], listener: socket.socket) -> None:
-        options = [f"--bind=fd://{listener.fileno()}", "--worker-class=gthread", "--workers=2", "--threads=8"]
-        options += ["--preload", "--timeout=300", "--graceful-timeout=3", "--no-control-socket"]
-        super().__init__("web", python_command("gunicorn", *options, "drp.wsgi"), home, environment)
+        super().__init__("web", web_command(f"fd://{listener.fileno()}"), home, environment)
         self._options["pass_fds"] = [listener.fileno()]
         self._listener = listener
         self._port: int = listener.getsockname()[1]
@@ -31,17 +29,28 @@ class Web(Process):
         super().launch()
 
     def answers(self) -> bool:
-        connection = HTTPConnection(LOOPBACK, self._port, timeout=5)
-        try:
-            connection.request("GET", "/accounts/login/")
-            status = connection.getresponse().status
-        except (OSError, HTTPException):
-            return False
-        finally:
-            connection.close()
-        if status >= 500:
+        status = sign_in_status(LOOPBACK, self._port)
+        if status and status >= 500:
             raise Refusal("process-failed", f"The sign-in page answers with error {status}. {log_ending(self.log)}")
-        return True
+        return status is not None
+
+
+def web_command(bind: str, processes: int = PROCESSES) -> list[str]:
+    options = [f"--bind={bind}", "--worker-class=gthread", f"--workers={processes}", "--threads=8"]
+    options += ["--preload", "--timeout=300", "--graceful-timeout=3", "--no-control-socket"]
+    return python_command("gunicorn", *options, "drp.wsgi")
+
+
+def sign_in_status(host: str, port: int) -> int | None:
+    """The status of the sign-in page, asked for as a proxy would. None if nothing answers."""
+    connection = HTTPConnection(host, port, timeout=5)
+    try:
+        connection.request("GET", "/accounts/login/", headers={"Host": "localhost", "X-Forwarded-Proto": "https"})
+        return connection.getresponse().status
+    except (OSError, HTTPException):
+        return None
+    finally:
+        connection.close()
 
 
 def reserve_port(port: int) -> socket.socket:

@@ -4,4 +4,5 @@ from drp.settings.api import *  # noqa: F403
 from drp.settings.background import *  # noqa: F403
 from drp.settings.carriers import *  # noqa: F403
 from drp.settings.core import *  # noqa: F403
+from drp.settings.monitoring import *  # noqa: F403
 from drp.settings.security import *  # noqa: F403

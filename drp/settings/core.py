@@ -38,6 +38,7 @@ OWN_APPS = [
     "drp.dashboard",
     "drp.openadr",
     "drp.api",
+    "drp.operations",
 ]
 INSTALLED_APPS = [
     *OWN_APPS,
@@ -91,11 +92,3 @@ WHITENOISE_USE_FINDERS = True
 TIME_ZONE = "UTC"
 USE_TZ = True
 USE_I18N = False
-
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": "WARNING"},
-}

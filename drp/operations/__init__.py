@@ -1,0 +1,1 @@
+"""Running an installation: logs, metrics, backups and the doctor."""

@@ -1,0 +1,1 @@
+"""Writing a whole installation to one file, and reading it back."""

@@ -1,0 +1,38 @@
+"""Logs and metrics. docs/monitoring.md explains them."""
+
+import os
+import sys
+
+from django.core.exceptions import ImproperlyConfigured
+
+METRICS_TOKEN = os.environ.get("DRP_METRICS_TOKEN", "").strip()
+if 0 < len(METRICS_TOKEN) < 24:
+    raise ImproperlyConfigured("DRP_METRICS_TOKEN needs at least 24 characters. `openssl rand -hex 32` makes one.")
+
+_FORMAT = os.environ.get("DRP_LOG_FORMAT") or ("text" if sys.stderr and sys.stderr.isatty() else "json")
+if _FORMAT not in ("json", "text"):
+    raise ImproperlyConfigured(f"DRP_LOG_FORMAT must be json or text, not {_FORMAT!r}.")
+
+_LEVELS = {
+    "drp": "INFO",
+    "gunicorn.error": "INFO",
+    "celery": "INFO",
+    # These would write two lines for each clock job, every second.
+    "celery.app.trace": "WARNING",
+    "celery.worker.strategy": "WARNING",
+    # The request log already has each refusal.
+    "django.request": "ERROR",
+}
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "filters": {"no_ticks": {"()": "drp.operations.logs.NoTicks"}},
+    "formatters": {
+        "json": {"()": "drp.operations.logs.JsonFormatter"},
+        "text": {"()": "drp.operations.logs.TextFormatter"},
+    },
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": _FORMAT, "filters": ["no_ticks"]}},
+    # Below this level, carriers' libraries write out whole requests.
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {name: {"level": level, "handlers": [], "propagate": True} for name, level in _LEVELS.items()},
+}
