@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from drp import commands
+from drp import __version__, commands
 from drp.common.refusals import Refusal
 
 
@@ -29,5 +29,6 @@ class Commands(click.Group):
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="drp %(version)s")
 def main() -> None:
     """Run a demand response program, from enrolment to the last cent."""

@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 pytest_plugins = [
     "tests.support.browser",
+    "tests.support.databases",
     "tests.support.processes",
     "tests.support.smtp",
     "tests.support.stack",

@@ -1,5 +1,7 @@
 """Checks that the servers named by DATABASE_URL and REDIS_URL answer, so that a fault is told before work starts."""
 
+from typing import Any
+
 import dj_database_url
 import psycopg2
 
@@ -8,7 +10,7 @@ from drp.common.refusals import Refusal
 TIMEOUT_SECONDS = 10
 
 
-def require_postgres(url: str) -> None:
+def postgres_options(url: str) -> dict[str, Any]:
     try:
         parts = dj_database_url.parse(url)
     except ValueError:
@@ -21,8 +23,12 @@ def require_postgres(url: str) -> None:
         )
     given = {"dbname": parts["NAME"]} | {key.lower(): parts.get(key) for key in ("USER", "PASSWORD", "HOST", "PORT")}
     options = {"connect_timeout": TIMEOUT_SECONDS} | {key: value for key, value in given.items() if value}
+    return options | parts.get("OPTIONS", {})
+
+
+def require_postgres(url: str) -> None:
     try:
-        psycopg2.connect(**(options | parts.get("OPTIONS", {}))).close()
+        psycopg2.connect(**postgres_options(url)).close()
     except psycopg2.Error as error:
         raise _unreachable("Postgres", "DATABASE_URL", error) from error
 

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from drp.common.refusals import Refusal
 from drp.embedded.environment import provided
 from drp.embedded.home import Home, LastStack
-from drp.embedded.locks import Lock
+from drp.embedded.locks import Lock, is_held
 from drp.embedded.parts import celery_parts
 from drp.embedded.supervisor import Supervisor
 from drp.embedded.web import Web, reserve_port
+
+STACK_LOCK = "stack.lock"
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,14 @@ def open_stack(home: Home, given: Mapping[str, str], *, port: int = 0, demo: boo
                 yield Stack(address, variables, supervisor)
 
 
+def is_running(home: Home) -> bool:
+    return is_held(home.run_file(STACK_LOCK))
+
+
 @contextmanager
 def _only_stack(home: Home) -> Iterator[None]:
     """Two stacks on one home would run two beats, and leave other commands unsure whose data is meant."""
-    path = home.run_file("stack.lock")
+    path = home.run_file(STACK_LOCK)
     with Lock(path) as lock:
         if not lock.try_acquire():
             raise Refusal(

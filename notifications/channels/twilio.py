@@ -48,14 +48,18 @@ def _session() -> requests.Session:
     return session
 
 
-def ask(setup: NoticeSetup, create: Callable[[Client], Any]) -> Answer:
-    """Create a text or a call. Twilio takes no idempotency key, so silence or a server error leaves it unknown."""
+def client_of(setup: NoticeSetup) -> Client:
     http = TwilioHttpClient(pool_connections=False, timeout=TIMEOUT_SECONDS)
     http.session = _session()
     client = Client(setup.twilio_account, setup.twilio_token, http_client=http, environment={"TWILIO_EDGE": None})
     client.api.base_url = settings.TWILIO_URL
+    return client
+
+
+def ask(setup: NoticeSetup, create: Callable[[Client], Any]) -> Answer:
+    """Create a text or a call. Twilio takes no idempotency key, so silence or a server error leaves it unknown."""
     try:
-        created = create(client)
+        created = create(client_of(setup))
     except (TwilioRestException, TwilioServiceException) as error:
         said = error.msg if isinstance(error, TwilioRestException) else error.title
         failure = Outcome.UNKNOWN if error.status >= 500 else Outcome.PASSING

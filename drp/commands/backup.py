@@ -1,0 +1,31 @@
+"""`drp backup`: the whole installation, as one file."""
+
+import signal
+from pathlib import Path
+
+import click
+
+from drp.common.refusals import Refusal
+from drp.embedded import database
+
+
+@click.command()
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.option("--replace", is_flag=True, help="Replace FILE if it exists, once the new backup is whole.")
+def command(file: Path, replace: bool) -> None:
+    """Write every table to FILE as it stands at one instant. drp can keep running.
+
+    The secret key is not in the file. Keep a copy of it apart: a restore needs it to read carriers' secrets.
+    """
+    if str(file) == "-" or (file.exists() and not file.is_file()):
+        raise Refusal("cannot-write", f"{file} is not a plain file. A backup is read back before it gets its name.")
+    if file.exists() and not replace:
+        raise Refusal("exists", f"{file} exists. Give another name, or add --replace.")
+    # So that a stopped backup takes its draft away.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with database(migrate=False):
+        from drp.operations.backups.writing import back_up
+
+        manifest = back_up(file.resolve(), lambda sentence: click.echo(f"Warning: {sentence}", err=True))
+    click.echo(f"Backed up {manifest.summary} to {file}, {file.stat().st_size / 1e6:,.1f} MB.")
+    click.echo("The secret key is not in it. Keep a copy of DRP_SECRET_KEY, or of DRP_HOME/secret-key.", err=True)

@@ -1,0 +1,56 @@
+"""`drp doctor`: what is wrong with an installation, and how to mend it."""
+
+import json
+import os
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import click
+
+from drp.common.refusals import Refusal
+from drp.embedded.environment import configured
+from drp.embedded.home import Home
+from drp.embedded.outside import postgres_options
+from drp.embedded.schema import connected
+from drp.operations.doctor.findings import Finding, fault
+
+COLOURS = {"ok": "green", "warning": "yellow", "fault": "red"}
+
+
+@click.command()
+@click.option("--json", "as_json", is_flag=True, help="Print the findings as JSON.")
+def command(as_json: bool) -> None:
+    """Check the settings, servers, clock jobs and carriers, and say how to mend each fault.
+
+    It changes no data and sends no notice. The exit status is 1 if there is a fault.
+    """
+    findings = []
+    for finding in find():
+        findings.append(finding)
+        if not as_json:
+            show(finding)
+    counts = Counter(finding.level for finding in findings)
+    summary = f"\nFaults: {counts['fault']}. Warnings: {counts['warning']}."
+    click.echo(json.dumps([asdict(finding) for finding in findings], indent=1) if as_json else summary)
+    raise SystemExit(1 if counts["fault"] else 0)
+
+
+def find() -> Iterator[Finding]:
+    try:
+        home, url = Home.from_environment(), os.environ.get("DATABASE_URL")
+        if url:
+            postgres_options(url)
+        # An outside server that is down is a finding, and must not stop the other checks.
+        with configured(home, postgres=not url, redis=not os.environ.get("REDIS_URL")), connected():
+            from drp.operations.doctor.examination import examine
+
+            yield from examine(home, is_bundled=not url)
+    except Refusal as refusal:
+        yield fault("Start", refusal.message, "Mend this, and run `drp doctor` again: nothing else could be checked.")
+
+
+def show(finding: Finding) -> None:
+    click.echo(f"{click.style(f'{finding.level:8}', fg=COLOURS[finding.level])}{finding.subject}: {finding.message}")
+    if finding.remedy:
+        click.echo(f"{'':8}To mend: {finding.remedy}")

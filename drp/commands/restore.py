@@ -1,0 +1,49 @@
+"""`drp restore`: a backup, into an empty installation."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+
+import click
+
+from drp.embedded import database
+from drp.embedded.foreground import report
+from drp.operations.backups.archive import Archive
+
+
+@click.command()
+@click.argument("file", type=click.File("rb"))
+@click.option("--check", is_flag=True, help="Only read the file through, and say whether it is whole.")
+@click.option("--without-secrets", is_flag=True, help="Go on although the backup's secret key is lost.")
+def command(file: IO[bytes], check: bool, without_secrets: bool) -> None:
+    """Restore a backup into an installation that has no users or programs, whole or not at all.
+
+    A backup of an earlier release is migrated to this one. FILE may be - for standard input.
+    """
+    with seekable(file) as stream:
+        archive = Archive(getattr(file, "name", "-"), stream)
+        manifest = archive.manifest
+        if check:
+            click.echo(f"The backup is whole. It holds {manifest.summary}.")
+            return
+        # Of the two bundled databases, the backup goes into the kind that it came from.
+        if not os.environ.get("DATABASE_URL"):
+            os.environ["DRP_DEMO"] = "1" if manifest.is_demo else "0"
+        with database(migrate=False):
+            from drp.operations.backups.restoring import restore
+
+            restore(archive, report, without_secrets=without_secrets)
+    click.echo(f"Restored {manifest.summary}. Start {'`drp demo`' if manifest.is_demo else 'drp'} to use it.")
+
+
+@contextmanager
+def seekable(file: IO[bytes]) -> Iterator[IO[bytes]]:
+    if file.seekable():
+        yield file
+        return
+    with tempfile.TemporaryFile() as copy:
+        shutil.copyfileobj(file, copy)
+        yield copy

@@ -1,0 +1,1 @@
+"""Checking an installation. Nothing is changed, and no notice is sent."""

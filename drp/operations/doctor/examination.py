@@ -1,0 +1,53 @@
+"""Every check, in an order in which one fault does not hide behind another."""
+
+import os
+from collections.abc import Iterator
+
+from django.apps import apps
+from django.db import DatabaseError, connection
+
+from drp.embedded.home import Home
+from drp.embedded.stack import is_running
+from drp.operations import stored_secrets
+from drp.operations.doctor import carriers, exchanges, servers, work
+from drp.operations.doctor.findings import Finding, fault, warning
+from drp.operations.doctor.variables import check_variables
+from registration.models import Program
+
+
+def examine(home: Home, *, is_bundled: bool) -> Iterator[Finding]:
+    """With the bundled Postgres, all parts run on this machine, so it is known whether they have been started."""
+    yield from check_variables()
+    yield servers.check_disk(home.path)
+    yield servers.check_redis()
+    live: list[Program] = []
+    try:
+        connection.ensure_connection()
+        yield from servers.check_postgres()
+        yield from (tables := servers.check_tables())
+        if tables[0].level == "ok":
+            live = list(Program.unscoped.filter(sandbox_at=None).order_by("slug"))
+            yield from _check_data(live, is_stopped=is_bundled and not is_running(home))
+    except DatabaseError as error:
+        cause = str(error).strip().partition("\n")[0]
+        remedy = "Start Postgres, or correct DATABASE_URL. Its user must own the database."
+        yield fault("Postgres", f"It cannot be used: {cause}", remedy)
+    yield carriers.check_mail(is_needed=bool(live))
+    yield from exchanges.check_single_sign_on()
+
+
+def _check_data(live: list[Program], *, is_stopped: bool) -> Iterator[Finding]:
+    yield from servers.check_guards()
+    if unreadable := stored_secrets.describe_unreadable(apps):
+        yield fault("Secret key", unreadable, f"{stored_secrets.GIVE_THE_KEY} Or enter them again.")
+    if is_stopped:
+        message = "drp is not running, so no market closes and no notice goes out."
+        yield (fault if live else warning)("Clock jobs", message, "Start it with `drp serve`, or `drp demo`.")
+    else:
+        if os.environ.get("DRP_PUBLIC_URL"):
+            yield work.check_site()
+        yield from work.check_jobs()
+    for program in live:
+        yield from carriers.check_channels(program)
+        yield from exchanges.check_endpoints(program)
+        yield from exchanges.check_trades(program)

@@ -1,0 +1,26 @@
+"""What a check has to say."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A fault keeps work from being done, or is unsafe. A warning may be meant."""
+
+    level: Literal["ok", "warning", "fault"]
+    subject: str
+    message: str
+    remedy: str = ""
+
+
+def ok(subject: str, message: str) -> Finding:
+    return Finding("ok", subject, message)
+
+
+def warning(subject: str, message: str, remedy: str) -> Finding:
+    return Finding("warning", subject, message, remedy)
+
+
+def fault(subject: str, message: str, remedy: str) -> Finding:
+    return Finding("fault", subject, message, remedy)

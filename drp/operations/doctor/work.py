@@ -1,0 +1,63 @@
+"""Whether the site answers and the clock's work gets done."""
+
+from collections.abc import Iterator
+
+import requests
+from django.conf import settings
+from django.urls import reverse
+
+from drp.dashboard.health import LONGEST_WAIT_SECONDS, JobHealth, health_report
+from drp.operations.doctor.findings import Finding, fault, ok
+from drp.operations.queues import QUEUES, is_worked, jobs_by_queue, queue_depths
+
+TIMEOUT_SECONDS = 10
+
+
+def check_site() -> Finding:
+    """By the way that users come: through the proxy, if there is one."""
+    url = settings.PUBLIC_URL + reverse("login")
+    try:
+        answer = requests.get(url, timeout=TIMEOUT_SECONDS, allow_redirects=False)
+    except requests.exceptions.SSLError:
+        remedy = "Renew the proxy's certificate. For your own authority, name its file in REQUESTS_CA_BUNDLE."
+        return fault("Site", f"The certificate of {settings.PUBLIC_URL} is not trusted.", remedy)
+    except requests.RequestException:
+        remedy = "Start the web server and its proxy, or correct DRP_PUBLIC_URL."
+        return fault("Site", f"Nothing answers at {settings.PUBLIC_URL} from here.", remedy)
+    if answer.status_code == 200 and "X-Request-ID" in answer.headers:
+        return ok("Site", f"It answers at {settings.PUBLIC_URL}.")
+    if answer.is_redirect:
+        remedy = "Have the proxy set X-Forwarded-Proto: https, and pass the Host header on unchanged."
+    elif answer.status_code == 400:
+        remedy = "Have the proxy pass the Host header on unchanged, and give web the same DRP_PUBLIC_URL."
+    else:
+        remedy = "Check that the proxy leads to drp's web server, and read that server's log."
+    return fault("Site", f"{url} answers {answer.status_code}, and not with drp's sign-in page.", remedy)
+
+
+def check_jobs() -> Iterator[Finding]:
+    queues, depths = jobs_by_queue(), queue_depths() or dict.fromkeys(QUEUES, 0)
+    for queue, jobs in queues.items():
+        yield from [*_faults_of(queue, jobs, depths[queue])] or [ok("Clock jobs", f"The {queue} worker keeps up.")]
+    if (waited := health_report()["longest_wait_seconds"]) > LONGEST_WAIT_SECONDS:
+        remedy = "Restart the notices worker, and read its log. Nothing is lost: what is due goes out then."
+        yield fault("Notices", f"A notice has been due for {waited // 60} minutes.", remedy)
+
+
+def _faults_of(queue: str, jobs: list[JobHealth], depth: int) -> Iterator[Finding]:
+    failing = [job.name for job in jobs if job.state == "failing"]
+    stale = [job.name for job in jobs if job.state == "stale"]
+    if failing:
+        remedy = f"Look for its name in the {queue} worker's log, which gives the program and the error."
+        yield fault("Clock jobs", f"Failed at its last run: {', '.join(failing)}.", remedy)
+    if not failing and not is_worked(jobs):
+        # Tasks pile up where beat asks and no worker answers.
+        if depth:
+            remedy = f"Start or restart the {queue} worker: `drp part {queue}`."
+            yield fault("Clock jobs", f"No {queue} job has finished lately, and {depth:,} tasks wait.", remedy)
+        else:
+            remedy = "Start or restart beat: `drp part beat`. Check that every part has the same REDIS_URL."
+            yield fault("Clock jobs", f"No {queue} job has finished lately, and none is being asked for.", remedy)
+    elif stale:
+        remedy = f"Read the {queue} worker's log for slow jobs, and add a worker if it cannot keep up."
+        yield fault("Clock jobs", f"Overdue: {', '.join(stale)}.", remedy)
