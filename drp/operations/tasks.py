@@ -6,7 +6,7 @@ from time import monotonic
 from typing import Any
 
 from celery import Task
-from celery.signals import setup_logging, task_postrun, task_prerun
+from celery.signals import celeryd_init, setup_logging, task_postrun, task_prerun
 
 from drp.operations.logs import work_in_hand
 
@@ -18,6 +18,10 @@ NOTABLE_SECONDS = 1
 @setup_logging.connect
 def keep_our_logging(**_: Any) -> None:
     """With a receiver here, Celery leaves Django's handlers in place."""
+
+
+@celeryd_init.connect
+def log_warnings(**_: Any) -> None:
     logging.captureWarnings(True)
 
 

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import socket
 import subprocess
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -25,6 +24,7 @@ from tests.operations.compose_file import (
     services_in,
 )
 from tests.support.processes import bare_environment
+from tests.support.smtp import free_port
 
 PARTS = ("web", "notices", "batch", "beat")
 
@@ -74,11 +74,6 @@ def test_a_part_refuses_to_make_servers_or_a_key_of_its_own():
     result = CliRunner().invoke(main, ["part", "batch"], env={"REDIS_URL": None, "DRP_SECRET_KEY": None})
     assert result.exit_code == 1
     assert "Set REDIS_URL, DRP_SECRET_KEY" in result.stderr
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 def succeeds(command, environment):

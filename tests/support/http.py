@@ -25,7 +25,7 @@ class Post:
 
 
 class HttpServer:
-    """Answers each post with `status`, `headers` and `answer` (JSON). While `answering` is cleared, it hangs."""
+    """Answers each request with `status`, `headers` and `answer` (JSON). While `answering` is cleared, it hangs."""
 
     status = 200
 
@@ -57,6 +57,10 @@ class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         owner = self.server.owner
         owner.posts.append(Post(self.path, self.headers, self.rfile.read(int(self.headers["Content-Length"]))))
+        self.do_GET()
+
+    def do_GET(self):
+        owner = self.server.owner
         owner.answering.wait(120)
         body = json.dumps(owner.answer).encode()
         with suppress(OSError):

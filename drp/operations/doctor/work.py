@@ -19,8 +19,8 @@ def check_site() -> Finding:
     try:
         answer = requests.get(url, timeout=TIMEOUT_SECONDS, allow_redirects=False)
     except requests.exceptions.SSLError:
-        remedy = "Renew the proxy's certificate. For your own authority, name its file in REQUESTS_CA_BUNDLE."
-        return fault("Site", f"The certificate of {settings.PUBLIC_URL} is not trusted.", remedy)
+        remedy = "Give the proxy a valid certificate. For your own authority, name its file in REQUESTS_CA_BUNDLE."
+        return fault("Site", f"{settings.PUBLIC_URL} offers no TLS that this machine trusts.", remedy)
     except requests.RequestException:
         remedy = "Start the web server and its proxy, or correct DRP_PUBLIC_URL."
         return fault("Site", f"Nothing answers at {settings.PUBLIC_URL} from here.", remedy)

@@ -1,0 +1,18 @@
+from contextlib import ExitStack
+
+import pytest
+
+
+@pytest.fixture
+def empty(new_database, django_db_blocker):
+    """`empty()` moves this process to a new database with no tables, and gives its URL."""
+    from tests.operations.switching import using
+
+    with ExitStack() as stack:
+
+        def move():
+            url = new_database()
+            stack.enter_context(using(url, django_db_blocker))
+            return url
+
+        yield move
