@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from string import Formatter
 from typing import Any, Literal, NamedTuple
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from drp.common.exact import Exact, Mask, exact
 
+_PLACES = 9
 Group = Literal["capacity", "energy", "penalty", "fee", "cost", "adjustment"]
 
 
@@ -64,10 +66,16 @@ class Charge:
         cents = self.amount(rows).rounded(2)
         kept = np.flatnonzero(cents if only is None else cents * only)
         names = dict.fromkeys(name for _, name, _, _ in Formatter().parse(self.formula) if name)
-        terms = {name: (exact(getattr(rows, name)) + np.zeros_like(cents))[kept].decimals() for name in names}
-        for position, row in enumerate(kept.tolist()):
-            shown = {name: f"{values[position]:f}" for name, values in terms.items()}
-            yield Line(subjects[row], self.name, int(cents[row]), shown)
+        terms = (as_terms((exact(getattr(rows, name)) + np.zeros_like(cents))[kept]) for name in names)
+        for row, amount, *shown in zip(kept.tolist(), cents[kept].tolist(), *terms, strict=True):
+            yield Line(subjects[row], self.name, amount, dict(zip(names, shown, strict=True)))
+
+
+def as_terms(numbers: Exact) -> list[str]:
+    """As a working shows them. Most columns have few distinct values, so each is written once."""
+    distinct, places = np.unique(numbers.rounded(_PLACES), return_inverse=True)
+    texts = [f"{Decimal(units).scaleb(-_PLACES):f}".rstrip("0").rstrip(".") for units in distinct.tolist()]
+    return [texts[place] for place in places.tolist()]
 
 
 def charge(name: str, title: str, group: Group, formula: str) -> Callable[[Callable[[Any], Exact]], Charge]:

@@ -85,7 +85,7 @@ def test_a_baseline_shows_its_days_dropped_values_factor_and_files(july, get):
 
 def test_an_issued_statement_keeps_the_readings_that_it_used(settled, get):
     final, world = settled.final().statement(), settled.world
-    settled.correct(1777, hour=16, day="2026-07-10")
+    settled.correct(1777, hour=13, day="2026-07-13")
     settled.settle(FINAL)
     assert "1,777" in get(world.aggregator, "baseline", EVENT, world.cold_store.facility_id)
     assert "1,777" not in get(world.aggregator, "baseline", EVENT, world.cold_store.facility_id, statement=final.pk)

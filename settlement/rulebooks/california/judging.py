@@ -1,10 +1,11 @@
 """Gathering a month's tested and curtailed hours, with their baselines, readings and prices."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,13 +16,14 @@ from markets.prices import prices_by_hour
 from markets.rulebooks.california.positions import Position
 from registration.models import Program
 from settlement.baselines.method import Method
+from settlement.charges import as_terms
 from settlement.facility_days import DayBaseline, FacilityDays
 from settlement.rulebook import HourResult
+from settlement.rulebooks.california.holdings import Holdings
 from settlement.rulebooks.california.performance import JudgedHours
 
 
-@dataclass(frozen=True)
-class Judged:
+class Judged(NamedTuple):
     position: Position
     day: date
     hour: int
@@ -36,17 +38,17 @@ class Judged:
         return self.position.rules.zones[self.position.enrolment.zone]
 
 
-def judged_hours(program: Program, held: Mapping[date, Sequence[Position]], through: date) -> list[Judged]:
+def judged_hours(program: Program, held: Holdings, through: date) -> list[Judged]:
     """The hours up to a day in which a facility takes part. One both tested and curtailed counts as curtailed."""
     is_curtailed: dict[tuple[date, int, int], bool] = {}
     for model in (MeterTest, EventHour):
-        rows = model.of(program).filter(day__in=held, day__lte=through).values_list("day", "facility", "hour")
+        rows = model.of(program).filter(day__in=held.rules, day__lte=through).values_list("day", "facility", "hour")
         is_curtailed |= dict.fromkeys(rows, model is EventHour)
-    position_of = {(day, each.enrolment.facility_id): each for day, positions in held.items() for each in positions}
+    position_of = cache(held.position)
     return [
         Judged(position, day, hour, curtailed)
         for (day, facility, hour), curtailed in sorted(is_curtailed.items())
-        if (position := position_of.get((day, facility))) and position.mw(hour)
+        if (position := position_of(day, facility)) and position.mw(hour)
     ]
 
 
@@ -71,13 +73,9 @@ def measure(program: Program, method: Method, hours: Sequence[Judged]) -> tuple[
     def measured(each: Judged) -> Judged:
         enrolment = each.position.enrolment
         metered_wh, estimated = facility_days.metered(enrolment, each.day, each.hour)
-        return replace(
-            each,
-            metered_wh=metered_wh,
-            estimated=estimated,
-            baseline_wh=baselines[enrolment.pk, each.day].wh.get(each.hour) if each.is_curtailed else None,
-            real_time_price=prices.get((each.congestion_zone, program.calendar.hour_start(each.day, each.hour))),
-        )
+        baseline_wh = baselines[enrolment.pk, each.day].wh.get(each.hour) if each.is_curtailed else None
+        price = prices.get((each.congestion_zone, program.calendar.hour_start(each.day, each.hour)))
+        return Judged(*each[:4], baseline_wh, metered_wh, estimated, price)
 
     return [measured(each) for each in hours], list(baselines.values())
 
@@ -90,8 +88,8 @@ def as_table(hours: Sequence[Judged]) -> JudgedHours:
         measured=np.array(measured, dtype=bool),
         mnc=Exact.of(each.position.mnc(each.hour) for each in hours),
         ahc=Exact.of(each.position.ahc(each.hour) for each in hours),
-        baseline=Exact.of(each.baseline_wh or 0 for each in hours) / WH_PER_MWH,
-        metered=Exact.of(each.metered_wh or 0 for each in hours) / WH_PER_MWH,
+        baseline=Exact(np.array([each.baseline_wh or 0 for each in hours], dtype=np.int64), WH_PER_MWH),
+        metered=Exact(np.array([each.metered_wh or 0 for each in hours], dtype=np.int64), WH_PER_MWH),
         pass_share=Exact.of(each.rules.pass_share for each in positions),
         hourly_capacity_price=Exact.of(each.rules.hourly_capacity_price[each.block] for each in positions),
         energy_price=Exact.of(each.rules.energy_price[each.block] for each in positions),
@@ -102,7 +100,7 @@ def as_table(hours: Sequence[Judged]) -> JudgedHours:
 
 
 def results(hours: Sequence[Judged], table: JudgedHours) -> list[HourResult]:
-    figures = {name: getattr(table, name).decimals() for name in ("mnc", "ahc", "curtailed", "pass_share")}
+    figures = {name: as_terms(getattr(table, name)) for name in ("mnc", "ahc", "curtailed", "pass_share")}
     called, delivered = ((each * WH_PER_MWH).rounded().tolist() for each in (table.mnc + table.ahc, table.curtailed))
     return [
         HourResult(
@@ -114,7 +112,7 @@ def results(hours: Sequence[Judged], table: JudgedHours) -> list[HourResult]:
             each.baseline_wh,
             each.metered_wh,
             each.estimated,
-            {name: f"{values[row]:f}" for name, values in figures.items()}
+            {name: values[row] for name, values in figures.items()}
             | {
                 "mnc_passes": bool(table.mnc_passes[row]) if each.position.month_mw else None,
                 "ahc_passes": bool(table.ahc_passes[row]) if each.position.ahc(each.hour) else None,

@@ -1,7 +1,7 @@
 """Pricing a month: which rows each charge applies to."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Self
@@ -9,11 +9,8 @@ from typing import Self
 import numpy as np
 
 from drp.common.exact import Exact
-from drp.common.hours import month_end
 from markets.models import ReservedHour
-from markets.rulebooks.california.days import operating_days
 from markets.rulebooks.california.notices import Called
-from markets.rulebooks.california.positions import Position, positions
 from markets.rulebooks.california.windows import RESERVATION_NOTICE, on_the_eve
 from registration.models import Enrolment, Participant, Program
 from registration.roles import Role
@@ -22,6 +19,7 @@ from settlement.charges import Line, Subject
 from settlement.facility_days import DayBaseline, FacilityDays
 from settlement.rulebook import MonthRun, Outcome
 from settlement.rulebooks.california import charges, judging
+from settlement.rulebooks.california.holdings import Holdings
 from settlement.rulebooks.california.judging import Judged
 from settlement.rulebooks.california.performance import JudgedHours
 
@@ -46,7 +44,7 @@ def subject_of(program: Program, enrolment: Enrolment) -> Subject:
 
 def work_out(run: MonthRun) -> Outcome:
     program, month = run.program, run.month
-    held = {day: positions(program, day) for day in operating_days(program.calendar, month, month_end(month))}
+    held = Holdings(program, month)
     payers = Payers.of(program)
     hours, baselines = judging.measure(program, run.method, judging.judged_hours(program, held, run.through))
     table = judging.as_table(hours)
@@ -65,13 +63,9 @@ def work_out(run: MonthRun) -> Outcome:
     )
 
 
-def _monthly_lines(
-    payers: Payers, held: Mapping[date, Sequence[Position]], hours: Sequence[Judged], table: JudgedHours
-) -> Iterator[Line]:
+def _monthly_lines(payers: Payers, held: Holdings, hours: Sequence[Judged], table: JudgedHours) -> Iterator[Line]:
     """These take the prices and registration of the facility's first operating day in the month."""
-    first: dict[int, Position] = {}
-    for day in sorted(held, reverse=True):
-        first |= {position.enrolment.facility_id: position for position in held[day] if position.month_mw}
+    first = {position.enrolment.facility_id: position for position in held.first_with_mnc()}
     judged: Counter[int] = Counter()
     failed: Counter[int] = Counter()
     failed_days = defaultdict(set)
@@ -95,8 +89,8 @@ def _monthly_lines(
         yield from charge.lines(subjects, months)
 
 
-def _nominated_lines(payers: Payers, held: Mapping[date, Sequence[Position]]) -> Iterator[Line]:
-    nominated = [(each, day, hour) for day in held for each in held[day] for hour in sorted(each.extra_mw)]
+def _nominated_lines(payers: Payers, held: Holdings) -> Iterator[Line]:
+    nominated = list(held.hours_with_ahc())
     rows = charges.NominatedHours(
         ahc=Exact.of(each.ahc(hour) for each, _, hour in nominated),
         hourly_capacity_price=Exact.of(each.rules.hourly_capacity_price[each.block] for each, _, _ in nominated),
