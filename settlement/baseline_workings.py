@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from django.utils import timezone
-
 from drp.common.hours import describe_hours
 from metering.loads import sources
 from metering.models import Source
@@ -32,6 +30,8 @@ class Origin(NamedTuple):
 
     text: str
     source_id: int | None
+    # Enough to find it in a list of the files.
+    label: str
 
 
 @dataclass
@@ -56,6 +56,10 @@ class Workings:
     raw: list[int | None]
     wh: list[int | None]
     factor: str
+
+    @property
+    def origins(self) -> list[Origin]:
+        return list(dict.fromkeys(origin for each in (*self.days, self.event_day) for origin in each.origins))
 
 
 def workings_of(actor: Actor, baseline: Baseline) -> Workings:
@@ -110,12 +114,12 @@ def _origins(
     for row in rows:
         if supplied := set(row.hours) & set(hours):
             is_named = row.source_id in named
-            what = row.file if is_named and row.kind == Source.Kind.FILE else f"{row.kind.capitalize()} {row.source_id}"
             parts = [
-                what,
-                f"of {timezone.localtime(row.arrived_at, actor.program.zone):%-d %b %Y}",
+                f"{row.kind.capitalize()} {row.source_id}",
                 f"for {meters[row.meter_id]}" if len(meters) > 1 else "",
                 f"({describe_hours(supplied)})" if len(supplied) < len(hours) else "",
             ]
-            found[row.day].append(Origin(" ".join(filter(None, parts)), row.source_id if is_named else None))
+            label, arrived = " ".join(filter(None, parts)), actor.program.calendar.day_of(row.arrived_at)
+            text = f"{label}: {f'{row.file}, ' if is_named else ''}received {arrived:%-d %b %Y}"
+            found[row.day].append(Origin(text, row.source_id if is_named else None, label))
     return found

@@ -77,6 +77,8 @@ def _spec(levels: Levels, judged: Sequence[int]) -> dict[str, Any]:
     x = {"field": "at", "type": "quantitative", "title": "Hour ending", "scale": scale, "axis": axis}
     by_line = {"field": "line", "type": "nominal"}
     return {
+        "width": 860,
+        "height": 280,
         "layer": [
             {
                 "data": {"values": [{"at": hour - 0.5, "end": hour + 0.5} for hour in judged]},
@@ -88,10 +90,10 @@ def _spec(levels: Levels, judged: Sequence[int]) -> dict[str, Any]:
                 "mark": {"type": "line", "strokeWidth": 2.2, "invalid": "break-paths-filter-domains"},
                 "encoding": {
                     "x": x,
-                    "y": {"field": "mw", "type": "quantitative", "title": "MW"},
+                    "y": {"field": "mw", "type": "quantitative", "title": "MW", "scale": {"zero": False}},
                     "color": by_line | {"scale": {"domain": names}},
                     "strokeDash": by_line | {"scale": {"domain": names, "range": DASHES}},
                 },
             },
-        ]
+        ],
     }

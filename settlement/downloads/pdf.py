@@ -67,8 +67,8 @@ def as_pdf(document: Document) -> bytes:
 def _chart(paper: _Paper, chart: Chart) -> None:
     import vl_convert
 
-    paper.heading(chart.title, 80)
-    paper.image(io.BytesIO(vl_convert.svg_to_png(svg(chart.spec), scale=2)), w=165, alt_text=chart.title)
+    paper.heading(chart.title, 90)
+    paper.image(io.BytesIO(vl_convert.svg_to_png(svg(chart.spec), scale=2)), w=125, alt_text=chart.title)
 
 
 def _table(paper: _Paper, table: Table) -> None:

@@ -77,7 +77,7 @@ def accuracy(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         error = of(name, lambda found: f"{found.error:.1%}{' poor' * found.is_flagged}")
         columns += [
             Column(f"{name}: error", error, "number", tone=of(name, lambda found: "bad" * found.is_flagged)),
-            Column(f"{name}: bias", of(name, lambda found: f"{found.bias:.1%}"), "number"),
+            Column(f"{name}: bias", of(name, lambda found: f"{found.bias:z.1%}"), "number"),
         ]
     listing = Listing(request, "baseline-accuracy", rows, columns, ["facility__name"], "No facility is enrolled.")
     lead = (

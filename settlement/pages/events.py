@@ -9,6 +9,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
 from drp.common.charts import chart
+from drp.common.exact import plain
 from drp.common.hours import describe_hours
 from drp.common.listing import Column, Listing
 from drp.common.units import mwh
@@ -143,7 +144,7 @@ def _hours_table(actor: Actor, hours: list[Performance]) -> Table:
         [
             f"HE{each.hour}",
             ("Event" if each.is_event else "Test") + (", estimated" if each.estimated else ""),
-            *(None if wh is None else mwh(wh) for wh in (each.baseline_wh, each.metered_wh)),
+            *(None if wh is None else plain(mwh(wh)) for wh in (each.baseline_wh, each.metered_wh)),
             *(as_cell(each.details.get(figure.key)) for figure in figures),
         ]
         for each in hours

@@ -1,3 +1,4 @@
+import json
 import re
 
 import pytest
@@ -93,3 +94,12 @@ def test_a_file_that_arrives_after_the_final_statement_restates_it(tmp_path):
     assert "mnc-penalty" not in charges_of(replayed(write_folder(tmp_path, late), "--keep"), "Alder")
     versions = Statement.unscoped.filter(participant__name="Alder").order_by("version").values_list("status", "cents")
     assert list(versions) == [("preliminary", 617_250), ("final", 617_250), ("final", 922_650)]
+
+
+def test_orders_saved_on_windows_or_pasted_from_a_page_give_the_same_result(tmp_path):
+    clean = replayed(write_folder(tmp_path))
+    text = FILES["orders.jsonl"].replace("\\u00e9, ", "é,\xa0").replace("\n", "\r\n")
+    (tmp_path / "orders.jsonl").write_bytes(text.encode("cp1252"))
+    result = drp("replay", tmp_path, "--json")
+    assert json.loads(result.stdout) == clean
+    assert "orders.jsonl: it is not UTF-8" in result.stderr

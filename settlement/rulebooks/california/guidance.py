@@ -23,8 +23,12 @@ from settlement.rulebook import Advice, Figure, Risk
 FIGURES = [
     Figure("curtailed", "Curtailed (MWh)"),
     Figure("mnc", "MNC (MW)", private=True),
+    Figure("toward_mnc", "Shown for MNC", private=True),
+    Figure("mnc_mark", "MNC needs above", private=True),
     Figure("mnc_passes", "MNC passes", private=True),
     Figure("ahc", "AHC (MW)", private=True),
+    Figure("toward_ahc", "Shown for AHC", private=True),
+    Figure("ahc_mark", "AHC needs above", private=True),
     Figure("ahc_passes", "AHC passes", private=True),
 ]
 FEWEST_EVENTS = 3
@@ -33,13 +37,13 @@ USUAL_DAYS = 30
 
 def chart_lines(hour: Performance) -> dict[str, Decimal]:
     """In an event the load must fall below the pass mark. In a test it must stay above it."""
-    mnc, ahc, share = (Decimal(hour.details[name]) for name in ("mnc", "ahc", "pass_share"))
+    mnc, ahc, mnc_mark, ahc_mark = (Decimal(hour.details[name]) for name in ("mnc", "ahc", "mnc_mark", "ahc_mark"))
     if not hour.is_event:
-        return {"Nomination": mnc + ahc, "Pass mark": mnc + share * ahc if ahc else share * mnc}
+        return {"Nomination": mnc + ahc, "Pass mark": mnc + ahc_mark if ahc else mnc_mark}
     if hour.baseline_wh is None:
         return {}
     baseline = mwh(hour.baseline_wh)
-    return {"Nomination": baseline - mnc - ahc, "Pass mark": baseline - (ahc + share * mnc if mnc else share * ahc)}
+    return {"Nomination": baseline - mnc - ahc, "Pass mark": baseline - (ahc + mnc_mark if mnc else ahc_mark)}
 
 
 def risks(actor: Actor, month: date) -> list[Risk]:

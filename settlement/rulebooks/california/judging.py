@@ -22,6 +22,8 @@ from settlement.rulebook import HourResult
 from settlement.rulebooks.california.holdings import Holdings
 from settlement.rulebooks.california.performance import JudgedHours
 
+_FIGURES = ("mnc", "ahc", "curtailed", "toward_mnc", "mnc_mark", "toward_ahc", "ahc_mark")
+
 
 class Judged(NamedTuple):
     position: Position
@@ -100,7 +102,7 @@ def as_table(hours: Sequence[Judged]) -> JudgedHours:
 
 
 def results(hours: Sequence[Judged], table: JudgedHours) -> list[HourResult]:
-    figures = {name: as_terms(getattr(table, name)) for name in ("mnc", "ahc", "curtailed", "pass_share")}
+    figures = {name: as_terms(getattr(table, name)) for name in _FIGURES}
     called, delivered = ((each * WH_PER_MWH).rounded().tolist() for each in (table.mnc + table.ahc, table.curtailed))
     return [
         HourResult(

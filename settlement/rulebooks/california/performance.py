@@ -42,12 +42,20 @@ class JudgedHours:
         return where(self.is_curtailed, self.curtailed, self.shown - self.mnc)
 
     @cached_property
+    def mnc_mark(self) -> Exact:
+        return self.pass_share * self.mnc
+
+    @cached_property
+    def ahc_mark(self) -> Exact:
+        return self.pass_share * self.ahc
+
+    @cached_property
     def mnc_passes(self) -> Mask:
-        return self.toward_mnc > self.pass_share * self.mnc
+        return self.toward_mnc > self.mnc_mark
 
     @cached_property
     def ahc_passes(self) -> Mask:
-        return self.toward_ahc > self.pass_share * self.ahc
+        return self.toward_ahc > self.ahc_mark
 
     @cached_property
     def ahc_performed(self) -> Exact:
