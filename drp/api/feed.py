@@ -16,12 +16,13 @@ from drp.api.cursors import seal, unseal
 from drp.api.operations import PREFIX
 from drp.api.resources import RESOURCES
 from drp.common.refusals import Refusal
-from markets.models import MarketStep, Order
+from markets.models import Award, Bid, Dispatch, MarketStep, Order
+from markets.rulebook import market_rules
 from metering.models import ReadingDay, Source
 from notifications.kinds import Kind
 from notifications.models import Notice
 from registration.actors import Actor
-from registration.models import AuditEntry, EnrolledMeter, EnrolmentRequest, Holiday, Program, RuleChange
+from registration.models import AuditEntry, EnrolledMeter, Enrolment, EnrolmentRequest, Holiday, Program, RuleChange
 from registration.roles import Role
 
 NOW = "now"
@@ -30,8 +31,7 @@ _ELSEWHERE = {
     "market-step": ["windows"],
     "change-offers": ["offers"],
     "order-meter-test": ["meter-tests"],
-    "clear-bids": ["bids", "awards", "event-hours"],
-    "change-dispatches": ["dispatches", "event-hours", "bids"],
+    "drop-dispatch": ["dispatches", "event-hours"],
     "load-prices": ["prices"],
     "load-esp-loads": ["esp-loads"],
     "load-temperatures": ["temperatures"],
@@ -41,7 +41,7 @@ _ELSEWHERE = {
 }
 # All that these tell is that a list may have changed.
 _FOR_EVERYONE = (
-    *("change-program", "move-clock", "clear-bids", "store-baselines", "settle-month"),
+    *("change-program", "move-clock", "store-baselines", "settle-month"),
     *("load-prices", "load-esp-loads", "load-temperatures"),
 )
 _CHANGING_READINGS = (
@@ -83,13 +83,15 @@ def _sources(actor: Actor) -> Iterator[_Source]:
             yield _Source(resource.name, _about(model) & plain & (own | _among(rows)))
         if any(each.related_model is Order for each in model._meta.fields):
             yield _Source(resource.name, _about(Order) & _among(rows, "order"))
-    told = own | Q(action__in=_FOR_EVERYONE) | Q(action="order-meter-test") & _subject_is_enrolled(actor)
+    told = own | Q(action__in=_FOR_EVERYONE) | _about(Enrolment) & _among(Enrolment.visible_to(actor))
     # The timetable is public, but the other steps tell what the markets hold.
     told |= _about(MarketStep) & Q(after__step__regex=" (opens|closes)$")
     for action, names in _ELSEWHERE.items():
         yield from (_Source(name, Q(action=action) & told) for name in names)
-    called = Q(action="issue-notice", after__kind=Kind.CURTAILMENT) & _among(Notice.visible_to(actor))
-    yield _Source("event-hours", called)
+    yield _Source("event-hours", _calls(actor))
+    if actor.role == Role.IOU and Bid in market_rules(actor.program).records:
+        # It sees a facility's bid once the facility is called or settled.
+        yield _Source("bids", _calls(actor) | Q(action="settle-month"))
     yield _Source("program", _about(Program) & plain & told)
     yield _Source("readings", _about(Source) & Q(action__in=_CHANGING_READINGS) & _bears_on_own_meters(actor))
 
@@ -108,8 +110,12 @@ def _once_seen(actor: Actor, model: type[Model]) -> Q:
     return Q(pk__in=[])
 
 
-def _subject_is_enrolled(actor: Actor) -> Exists:
-    return _among(EnrolledMeter.visible_to(actor), "enrolment")
+def _calls(actor: Actor) -> Q:
+    """The entries by which one of the actor's facilities is called to reduce."""
+    calls = Q(action="issue-notice", after__kind=Kind.CURTAILMENT) & _among(Notice.visible_to(actor))
+    for model in (Award, Dispatch):
+        calls |= _about(model) & _among(model.unscoped.filter(enrolment__in=Enrolment.visible_to(actor)))
+    return calls
 
 
 def _bears_on_own_meters(actor: Actor) -> Q:
@@ -149,7 +155,7 @@ def _marked(entries: QuerySet[AuditEntry], sources: list[_Source]) -> QuerySet[A
 
 def _changes(program: Program, entry: dict[str, Any], sources: list[_Source]) -> Iterator[dict[str, Any]]:
     facts = entry["after"] if isinstance(entry["after"], dict) else {}
-    for source in (source for index, source in enumerate(sources) if entry[f"in_{index}"]):
+    for source in {source.resource: source for index, source in enumerate(sources) if entry[f"in_{index}"]}.values():
         pk = entry["subject_id"] if source.is_subject else None
         path = {"program": "", "readings": "facilities/"}.get(source.resource, f"{source.resource}/")
         yield {

@@ -16,6 +16,10 @@ from registration.actors import Actor
 def season_folder(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     if request.GET.get("download") != "zip":
         return render(request, "settlement/season_folder.html")
+    return zip_download(actor)
+
+
+def zip_download(actor: Actor) -> FileResponse:
     file = TemporaryFile()  # noqa: SIM115 The response closes it.
     export_zip(actor, file)
     file.seek(0)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 from django.db.models import QuerySet
+from django.http.response import HttpResponseBase
 from pydantic import Field
 
 from drp.api import shapes
@@ -18,7 +19,8 @@ from drp.seasons import price_files
 from drp.seasons.files.loads import LOADS
 from drp.seasons.files.weather import WEATHER
 from markets import models
-from metering.models import PriceLocation
+from metering.models import PriceLocation, PriceUpload
+from metering.stored_files import download
 from registration.actors import Actor
 from registration.roles import OVERSEERS
 
@@ -106,6 +108,24 @@ def upload_esp_loads(actor: Actor, body: FileBody) -> Any:
 def upload_temperatures(actor: Actor, body: FileBody) -> Any:
     """Load a file like a season folder's weather.csv, as the operator."""
     return WEATHER.import_file(actor, *_read(body))
+
+
+class PriceFile(Shape):
+    """A price file, as it was kept."""
+
+    id: int
+    name: str
+    arrived_at: Instant
+    prices: int | None = Field(description="How many were stored. Null while it is only previewed on its page.")
+
+
+PRICE_FILES = Resource("price-files", PriceUpload, PriceFile, visible(PriceUpload), readers=OVERSEERS)
+
+
+@PRICE_FILES.on_row("GET", "download/", downloads=["application/octet-stream"])
+def download_price_file(row: PriceUpload) -> HttpResponseBase:
+    """Download a price file as it arrived."""
+    return download(row.original, row.name)
 
 
 class ZoneLocation(Shape):

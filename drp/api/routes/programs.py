@@ -16,6 +16,7 @@ from drp.api.routes.participants import Participant
 from drp.api.schema import Plain
 from drp.api.shapes import Instant, Moment, Page, Shape, at
 from drp.common.validation import Day, Fields, Name
+from drp.dashboard.needs import needs_of
 from drp.seasons import sandbox
 from registration import models, rule_changes
 from registration.actors import Actor
@@ -92,6 +93,18 @@ def move_clock(actor: Actor, body: ClockMove) -> dict[str, Any]:
     """
     sandbox.move_clock(actor, sandbox.MOVES[body.to][1](actor.program) if isinstance(body.to, str) else body.to)
     return _program(actor)
+
+
+class Need(Shape):
+    label: str = Field(description="How urgent it is.")
+    text: str
+    page: str = at("url", description="The path of the page on which to act.")
+
+
+@operation("GET", "needs/", Page[Need])
+def list_needs(actor: Actor) -> dict[str, Any]:
+    """List what needs your attention, as your home page does, the most urgent first."""
+    return whole(needs_of(actor))
 
 
 class RulesQuery(Fields):

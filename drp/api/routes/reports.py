@@ -1,10 +1,10 @@
-"""The rulebook's reports."""
+"""The rulebook's reports, and the season folder."""
 
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Annotated, Any, Literal
 
-from django.http import Http404, HttpResponse
+from django.http import FileResponse, Http404, HttpResponse
 from pydantic import BeforeValidator, Field
 
 from drp.api.operations import operation
@@ -12,6 +12,8 @@ from drp.api.resources import whole
 from drp.api.routes.statements import MEDIA_TYPES, Format
 from drp.api.shapes import Page, Shape
 from drp.common.validation import Fields, Name
+from drp.dashboard.season_export import zip_download
+from drp.seasons.export import EXPORTERS
 from registration.actors import Actor
 from settlement.documents import Document, exported
 from settlement.pages.parts import download
@@ -76,3 +78,9 @@ def get_report(actor: Actor, name: str, query: Period) -> Document:
 def download_report(actor: Actor, name: str, query: PeriodAndFormat) -> HttpResponse:
     """Download a report."""
     return download(get_report(actor, name, query), name, query.format)
+
+
+@operation("GET", "season-folder/", downloads=["application/zip"], readers=EXPORTERS)
+def download_season_folder(actor: Actor) -> FileResponse:
+    """Download the program, or an aggregator's own part of it, as a season folder."""
+    return zip_download(actor)
