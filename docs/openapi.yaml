@@ -23,16 +23,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Index'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/:
@@ -51,16 +43,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Program_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/:
@@ -72,15 +56,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       responses:
         '200':
           description: As it stands.
@@ -88,16 +64,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Program'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     put:
@@ -108,15 +76,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       requestBody:
         required: true
         content:
@@ -135,24 +95,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Program'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/actions/:
     get:
       operationId: list_actions
@@ -162,15 +108,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       responses:
         '200':
           description: As it stands.
@@ -178,16 +116,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Action_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/adjustments/:
@@ -201,54 +131,12 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: month
-        in: query
-        required: false
-        schema:
-          examples:
-          - 2026-07
-          pattern: ^[0-9]{4}-[0-9]{2}$
-          type: string
-      - name: participant
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The participant's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-month'
+      - $ref: '#/components/parameters/query-participant'
       responses:
         '200':
           description: As it stands.
@@ -256,16 +144,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Adjustment_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -276,22 +156,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -312,24 +178,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Adjustment'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/adjustments/{id}/:
     get:
       operationId: get_adjustment
@@ -339,23 +191,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -363,16 +200,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Adjustment'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/advice/:
@@ -385,38 +214,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
       responses:
         '200':
           description: As it stands.
@@ -424,16 +225,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Advice_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/audit-log/:
@@ -445,82 +238,16 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: action
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-      - name: via
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-      - name: subject_type
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-action'
+      - $ref: '#/components/parameters/query-via'
+      - $ref: '#/components/parameters/query-subject_type'
       responses:
         '200':
           description: As it stands.
@@ -528,16 +255,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_AuditEntry_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/awards/:
@@ -550,66 +269,14 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: facility
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The facility's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-facility'
       responses:
         '200':
           description: As it stands.
@@ -617,16 +284,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Award_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/baseline-accuracy/:
@@ -639,38 +298,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
       responses:
         '200':
           description: As it stands.
@@ -678,16 +309,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Accuracy_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/baselines/:
@@ -700,71 +323,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: facility
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The facility's id.
-      - name: is_initial
-        in: query
-        required: false
-        schema:
-          type: boolean
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-facility'
+      - $ref: '#/components/parameters/query-is_initial'
       responses:
         '200':
           description: As it stands.
@@ -772,16 +339,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Baseline_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/bids/:
@@ -794,74 +353,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: facility
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The facility's id.
-      - name: status
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-facility'
+      - $ref: '#/components/parameters/query-status'
       responses:
         '200':
           description: As it stands.
@@ -869,16 +369,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Bid_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/changes/:
@@ -892,15 +384,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       - name: cursor
         in: query
         required: false
@@ -908,23 +392,8 @@ paths:
           maxLength: 100
           type: string
         description: From the last answer. Leave it out for all, or give `now`.
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: resources
-        in: query
-        required: false
-        schema:
-          maxLength: 2000
-          type: string
-          default: ''
-        description: Only these, with commas between, such as `trades,notices`.
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-resources'
       responses:
         '200':
           description: As it stands.
@@ -932,16 +401,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Changes'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/channels/:
@@ -954,15 +415,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       responses:
         '200':
           description: As it stands.
@@ -970,16 +423,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Channels'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/channels/escalation/:
@@ -992,15 +437,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       requestBody:
         required: true
         content:
@@ -1018,24 +455,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Channels'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/clock/:
     post:
       operationId: move_clock
@@ -1046,15 +469,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       requestBody:
         required: true
         content:
@@ -1072,24 +487,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Program'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/contacts/:
     get:
       operationId: list_contacts
@@ -1101,59 +502,13 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: participant
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The participant's id.
-      - name: facility
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The facility's id.
-      - name: channel
-        in: query
-        required: false
-        schema:
-          $ref: '#/components/schemas/Channel'
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-participant'
+      - $ref: '#/components/parameters/query-facility'
+      - $ref: '#/components/parameters/query-channel'
       responses:
         '200':
           description: As it stands.
@@ -1161,16 +516,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Contact_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -1181,22 +528,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -1218,24 +551,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Contact'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/contacts/{id}/:
     get:
       operationId: get_contact
@@ -1245,23 +564,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -1269,16 +573,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Contact'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     put:
@@ -1289,23 +585,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       requestBody:
         required: true
         content:
@@ -1326,24 +607,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Contact'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
     delete:
       operationId: remove_contact
       summary: Remove a contact
@@ -1352,44 +619,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '204':
           description: It is done.
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/contacts/{id}/test/:
     post:
       operationId: test_contact
@@ -1399,30 +637,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       responses:
         '201':
           description: It is made.
@@ -1430,24 +647,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Notice'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/coverage/:
     get:
       operationId: list_coverage
@@ -1457,38 +660,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
       - name: month
         in: query
         required: true
@@ -1497,12 +672,7 @@ paths:
           - 2026-07
           pattern: ^[0-9]{4}-[0-9]{2}$
           type: string
-      - name: only_incomplete
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
+      - $ref: '#/components/parameters/query-only_incomplete'
       responses:
         '200':
           description: As it stands.
@@ -1510,16 +680,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Coverage_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/curtailed-hours/:
@@ -1532,74 +694,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: zone
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-      - name: block
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-zone'
+      - $ref: '#/components/parameters/query-block'
       responses:
         '200':
           description: As it stands.
@@ -1607,16 +710,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_BlockHour_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/daily-files/:
@@ -1632,66 +727,14 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: aggregator
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The aggregator's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-aggregator'
       responses:
         '200':
           description: As it stands.
@@ -1699,16 +742,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_DailyFile_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/daily-files/{id}/:
@@ -1721,23 +756,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -1745,16 +765,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/DailyFile'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/daily-files/{id}/download/:
@@ -1767,23 +779,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -1792,16 +789,8 @@ paths:
               schema:
                 type: string
                 format: binary
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/daily-files/{id}/resend/:
@@ -1814,30 +803,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       responses:
         '200':
           description: As it stands.
@@ -1845,24 +813,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/DailyFile'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/deliveries/:
     get:
       operationId: list_deliveries
@@ -1874,74 +828,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: notice
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The notice's id.
-      - name: contact
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The contact's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-notice'
+      - $ref: '#/components/parameters/query-contact'
       - name: status
         in: query
         required: false
@@ -1964,16 +859,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Delivery_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/deliveries/{id}/:
@@ -1985,23 +872,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -2009,16 +881,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/DeliveryInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/deliveries/{id}/fax/:
@@ -2030,23 +894,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -2055,16 +904,8 @@ paths:
               schema:
                 type: string
                 format: binary
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/deliveries/{id}/retry/:
@@ -2076,30 +917,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       responses:
         '200':
           description: As it stands.
@@ -2107,24 +927,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/DeliveryInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/dispatches/:
     get:
       operationId: list_dispatches
@@ -2136,66 +942,14 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: facility
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The facility's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-facility'
       responses:
         '200':
           description: As it stands.
@@ -2203,16 +957,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Dispatch_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/disputes/:
@@ -2226,54 +972,12 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: month
-        in: query
-        required: false
-        schema:
-          examples:
-          - 2026-07
-          pattern: ^[0-9]{4}-[0-9]{2}$
-          type: string
-      - name: statement
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The statement's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-month'
+      - $ref: '#/components/parameters/query-statement'
       - name: status
         in: query
         required: false
@@ -2291,16 +995,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Dispute_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -2311,22 +1007,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -2347,24 +1029,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Dispute'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/disputes/{id}/:
     get:
       operationId: get_dispute
@@ -2374,23 +1042,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -2398,16 +1051,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Dispute'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/disputes/{id}/answer/:
@@ -2419,30 +1064,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -2462,24 +1086,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Dispute'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/disputes/{id}/withdraw/:
     post:
       operationId: withdraw_dispute
@@ -2489,30 +1099,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       responses:
         '200':
           description: As it stands.
@@ -2520,24 +1109,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Dispute'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/endpoints/:
     get:
       operationId: list_endpoints
@@ -2551,38 +1126,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
       responses:
         '200':
           description: As it stands.
@@ -2590,16 +1137,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Endpoint_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/endpoints/{id}/:
@@ -2612,23 +1151,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -2636,16 +1160,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Endpoint'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/endpoints/{id}/try/:
@@ -2658,30 +1174,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       responses:
         '200':
           description: As it stands.
@@ -2689,24 +1184,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Endpoint'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/enrolment-requests/:
     get:
       operationId: list_enrolment_requests
@@ -2718,38 +1199,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
       - name: status
         in: query
         required: false
@@ -2770,22 +1223,8 @@ paths:
           minLength: 1
           pattern: ^[^\x00-\x1f]*$
           type: string
-      - name: zone
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-      - name: aggregator
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The aggregator's id.
+      - $ref: '#/components/parameters/query-zone'
+      - $ref: '#/components/parameters/query-aggregator'
       responses:
         '200':
           description: As it stands.
@@ -2793,16 +1232,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_EnrolmentRequest_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -2813,22 +1244,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -2855,24 +1272,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/EnrolmentRequestInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/enrolment-requests/{id}/:
     get:
       operationId: get_enrolment_request
@@ -2882,23 +1285,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -2906,16 +1294,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/EnrolmentRequestInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     put:
@@ -2926,23 +1306,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       requestBody:
         required: true
         content:
@@ -2969,24 +1334,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/EnrolmentRequestInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
     delete:
       operationId: discard_enrolment_request
       summary: Discard a draft or returned request
@@ -2995,44 +1346,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '204':
           description: It is done.
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/enrolment-requests/{id}/clear/:
     post:
       operationId: clear_enrolment_request
@@ -3042,30 +1364,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -3083,24 +1384,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/EnrolmentRequestInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/enrolment-requests/{id}/return/:
     post:
       operationId: return_enrolment_request
@@ -3110,30 +1397,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -3151,24 +1417,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/EnrolmentRequestInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/enrolment-requests/{id}/review/:
     post:
       operationId: review_enrolment_request
@@ -3178,30 +1430,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -3219,24 +1450,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/EnrolmentRequestInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/enrolment-requests/{id}/submit/:
     post:
       operationId: submit_enrolment_request
@@ -3246,30 +1463,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       responses:
         '200':
           description: As it stands.
@@ -3277,24 +1473,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/EnrolmentRequestInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/enrolment-requests/{id}/test/:
     post:
       operationId: test_enrolment_request
@@ -3304,30 +1486,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       responses:
         '200':
           description: As it stands.
@@ -3335,24 +1496,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/EnrolmentRequestInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/enrolment-requests/{id}/waive/:
     post:
       operationId: waive_meter_data
@@ -3362,30 +1509,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -3403,24 +1529,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/EnrolmentRequestInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/enrolment-requests/{id}/withdraw/:
     post:
       operationId: withdraw_enrolment_request
@@ -3430,30 +1542,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       responses:
         '200':
           description: As it stands.
@@ -3461,24 +1552,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/EnrolmentRequestInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/enrolment-requests/sheet/:
     get:
       operationId: download_enrolment_template
@@ -3489,15 +1566,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       responses:
         '200':
           description: As it stands.
@@ -3506,16 +1575,8 @@ paths:
               schema:
                 type: string
                 format: binary
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -3527,22 +1588,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: dry_run
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Check every rule, and keep nothing.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
       requestBody:
         required: true
         content:
@@ -3562,24 +1609,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Imported'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/enrolments/:
     get:
       operationId: list_enrolments
@@ -3591,86 +1624,16 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: facility
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The facility's id.
-      - name: aggregator
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The aggregator's id.
-      - name: zone
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-      - name: customer
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-      - name: name
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-      - name: meter
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-facility'
+      - $ref: '#/components/parameters/query-aggregator'
+      - $ref: '#/components/parameters/query-zone'
+      - $ref: '#/components/parameters/query-customer'
+      - $ref: '#/components/parameters/query-name'
+      - $ref: '#/components/parameters/query-meter'
       - name: day
         in: query
         required: false
@@ -3685,16 +1648,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Enrolment_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/enrolments/{id}/:
@@ -3706,23 +1661,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -3730,16 +1670,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Enrolment'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/enrolments/{id}/end/:
@@ -3751,30 +1683,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -3793,24 +1704,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Enrolment'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/esp-loads/:
     get:
       operationId: list_esp_loads
@@ -3822,74 +1719,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: zone
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-      - name: participant
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The participant's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-zone'
+      - $ref: '#/components/parameters/query-participant'
       responses:
         '200':
           description: As it stands.
@@ -3897,16 +1735,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_EspLoad_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -3917,15 +1747,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       requestBody:
         required: true
         content:
@@ -3939,24 +1761,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Stored'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/estimates/:
     post:
       operationId: estimate_readings
@@ -3968,22 +1776,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -4004,24 +1798,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/MeterFile'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/event-hours/:
     get:
       operationId: list_event_hours
@@ -4033,66 +1813,14 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: facility
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The facility's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-facility'
       responses:
         '200':
           description: As it stands.
@@ -4100,16 +1828,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_EventHour_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/facilities/:
@@ -4123,46 +1843,11 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: name
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-name'
       responses:
         '200':
           description: As it stands.
@@ -4170,16 +1855,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Facility_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/facilities/{id}/:
@@ -4191,23 +1868,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -4215,16 +1877,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Facility'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/facilities/{id}/baselines/{day}/:
@@ -4236,30 +1890,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: day
-        in: path
-        required: true
-        schema:
-          format: date
-          type: string
-        example: '2026-07-15'
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/path-day'
       - name: statement
         in: query
         required: false
@@ -4275,16 +1908,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/BaselineWorkings'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/facilities/{id}/loads/:
@@ -4297,23 +1922,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       - name: first_date
         in: query
         required: true
@@ -4334,16 +1944,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_HourlyLoad_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/facilities/{id}/readings/:
@@ -4357,23 +1959,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       - name: first_date
         in: query
         required: true
@@ -4387,14 +1974,7 @@ paths:
           format: date
           type: string
         description: The same day, unless it is given.
-      - name: source
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: One version's readings, whether or not they are in force.
+      - $ref: '#/components/parameters/query-source'
       responses:
         '200':
           description: As it stands.
@@ -4402,16 +1982,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Reading_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/facilities/{id}/readings/download/:
@@ -4423,23 +1995,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       - name: first_date
         in: query
         required: true
@@ -4461,16 +2018,8 @@ paths:
               schema:
                 type: string
                 format: binary
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/facilities/{id}/readings/versions/:
@@ -4483,23 +2032,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       - name: first_date
         in: query
         required: true
@@ -4520,16 +2054,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_ReadingVersion_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/filings/:
@@ -4543,74 +2069,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: facility
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The facility's id.
-      - name: kind
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-facility'
+      - $ref: '#/components/parameters/query-kind'
       responses:
         '200':
           description: As it stands.
@@ -4618,16 +2085,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Filing_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/findings/:
@@ -4643,38 +2102,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
       - name: kind
         in: query
         required: false
@@ -4697,22 +2128,8 @@ paths:
           - estimated
           - replaced
           type: string
-      - name: meter
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-      - name: meter_file
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The meter file's id.
+      - $ref: '#/components/parameters/query-meter'
+      - $ref: '#/components/parameters/query-meter_file'
       responses:
         '200':
           description: As it stands.
@@ -4720,16 +2137,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Finding_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/findings/{id}/:
@@ -4742,23 +2151,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -4766,16 +2160,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Finding'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/findings/{id}/accept/:
@@ -4788,30 +2174,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -4829,24 +2194,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Finding'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/findings/estimate-gaps/:
     post:
       operationId: estimate_gaps
@@ -4857,15 +2208,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       requestBody:
         required: true
         content:
@@ -4883,24 +2226,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/GapsEstimated'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/gateways/:
     get:
       operationId: list_gateways
@@ -4911,38 +2240,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
       responses:
         '200':
           description: As it stands.
@@ -4950,16 +2251,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Gateway_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -4970,22 +2263,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -5005,24 +2284,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Gateway'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/gateways/{id}/:
     get:
       operationId: get_gateway
@@ -5032,23 +2297,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -5056,16 +2306,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Gateway'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     put:
@@ -5076,23 +2318,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       requestBody:
         required: true
         content:
@@ -5112,24 +2339,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Gateway'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
     delete:
       operationId: remove_gateway
       summary: Remove a gateway that no contact uses, as the operator
@@ -5138,44 +2351,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '204':
           description: It is done.
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/holidays/:
     get:
       operationId: list_holidays
@@ -5186,58 +2370,13 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
       responses:
         '200':
           description: As it stands.
@@ -5245,16 +2384,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Holiday_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -5265,22 +2396,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -5299,24 +2416,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Holiday'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/holidays/{id}/:
     get:
       operationId: get_holiday
@@ -5326,23 +2429,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -5350,16 +2438,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Holiday'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     delete:
@@ -5370,44 +2450,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '204':
           description: It is done.
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/hour-nominations/:
     get:
       operationId: list_hour_nominations
@@ -5418,66 +2469,14 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: facility
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The facility's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-facility'
       responses:
         '200':
           description: As it stands.
@@ -5485,16 +2484,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_HourNomination_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/invitations/:
@@ -5507,38 +2498,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
       responses:
         '200':
           description: As it stands.
@@ -5546,16 +2509,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Invitation_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -5567,15 +2522,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       requestBody:
         required: true
         content:
@@ -5594,24 +2541,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/SentInvitation'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/invitations/{id}/:
     get:
       operationId: get_invitation
@@ -5621,23 +2554,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -5645,16 +2563,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Invitation'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     delete:
@@ -5665,44 +2575,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '204':
           description: It is done.
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/invoices/:
     get:
       operationId: list_invoices
@@ -5714,62 +2595,13 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: month
-        in: query
-        required: false
-        schema:
-          examples:
-          - 2026-07
-          pattern: ^[0-9]{4}-[0-9]{2}$
-          type: string
-      - name: participant
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The participant's id.
-      - name: statement
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The statement's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-month'
+      - $ref: '#/components/parameters/query-participant'
+      - $ref: '#/components/parameters/query-statement'
       responses:
         '200':
           description: As it stands.
@@ -5777,16 +2609,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Invoice_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/invoices/{id}/:
@@ -5798,23 +2622,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -5822,16 +2631,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Invoice'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/invoices/{id}/payment/:
@@ -5843,23 +2644,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       requestBody:
         required: true
         content:
@@ -5878,24 +2664,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Invoice'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/members/:
     get:
       operationId: list_members
@@ -5906,46 +2678,11 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: participant
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The participant's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-participant'
       responses:
         '200':
           description: As it stands.
@@ -5953,16 +2690,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Member_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/members/{id}/:
@@ -5974,23 +2703,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -5998,16 +2712,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Member'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     put:
@@ -6018,23 +2724,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       requestBody:
         required: true
         content:
@@ -6052,24 +2743,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Member'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
     delete:
       operationId: remove_member
       summary: Remove a user, and so its tokens, as an administrator
@@ -6078,44 +2755,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '204':
           description: It is done.
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/meter-files/:
     get:
       operationId: list_meter_files
@@ -6129,38 +2777,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
       - name: status
         in: query
         required: false
@@ -6177,42 +2797,11 @@ paths:
           - declined
           - withdrawn
           type: string
-      - name: name
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-      - name: sender
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
+      - $ref: '#/components/parameters/query-name'
+      - $ref: '#/components/parameters/query-sender'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
       responses:
         '200':
           description: As it stands.
@@ -6220,16 +2809,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_MeterFile_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -6245,15 +2826,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       requestBody:
         required: true
         content:
@@ -6267,24 +2840,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/MeterFile'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/meter-files/{id}/:
     get:
       operationId: get_meter_file
@@ -6295,23 +2854,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -6319,16 +2863,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/MeterFile'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     delete:
@@ -6340,44 +2876,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '204':
           description: It is done.
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/meter-files/{id}/answer/:
     post:
       operationId: answer_meter_file
@@ -6388,23 +2895,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       requestBody:
         required: true
         content:
@@ -6422,24 +2914,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/MeterFile'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/meter-files/{id}/approve/:
     post:
       operationId: approve_meter_file
@@ -6450,30 +2928,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -6491,24 +2948,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/MeterFile'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/meter-files/{id}/decline/:
     post:
       operationId: decline_meter_file
@@ -6519,30 +2962,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -6560,24 +2982,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/MeterFile'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/meter-files/{id}/download/:
     get:
       operationId: download_meter_file
@@ -6588,23 +2996,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -6613,16 +3006,8 @@ paths:
               schema:
                 type: string
                 format: binary
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/meter-files/{id}/load/:
@@ -6635,23 +3020,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -6659,24 +3029,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/MeterFile'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/meter-files/{id}/withdraw/:
     post:
       operationId: withdraw_meter_file
@@ -6687,30 +3043,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -6728,24 +3063,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/MeterFile'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/meter-policy/:
     get:
       operationId: get_meter_policy
@@ -6756,15 +3077,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       responses:
         '200':
           description: As it stands.
@@ -6772,16 +3085,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/MeterPolicy'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     put:
@@ -6793,15 +3098,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       requestBody:
         required: true
         content:
@@ -6819,24 +3116,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/MeterPolicy'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/meter-tests/:
     get:
       operationId: list_meter_tests
@@ -6848,66 +3131,14 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: facility
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The facility's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-facility'
       responses:
         '200':
           description: As it stands.
@@ -6915,16 +3146,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_MeterTest_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/month-nominations/:
@@ -6937,54 +3160,12 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: month
-        in: query
-        required: false
-        schema:
-          examples:
-          - 2026-07
-          pattern: ^[0-9]{4}-[0-9]{2}$
-          type: string
-      - name: facility
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The facility's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-month'
+      - $ref: '#/components/parameters/query-facility'
       responses:
         '200':
           description: As it stands.
@@ -6992,16 +3173,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_MonthNomination_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/months/:
@@ -7014,15 +3187,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       responses:
         '200':
           description: As it stands.
@@ -7030,16 +3195,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_SettledMonth_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/months/{month}/:
@@ -7052,24 +3209,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: month
-        in: path
-        required: true
-        schema:
-          examples:
-          - 2026-07
-          pattern: ^[0-9]{4}-[0-9]{2}$
-          type: string
-        example: 2026-07
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-month'
       responses:
         '200':
           description: As it stands.
@@ -7077,16 +3218,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/MonthInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/months/{month}/comparisons/:
@@ -7099,24 +3232,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: month
-        in: path
-        required: true
-        schema:
-          examples:
-          - 2026-07
-          pattern: ^[0-9]{4}-[0-9]{2}$
-          type: string
-        example: 2026-07
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-month'
       responses:
         '200':
           description: As it stands.
@@ -7124,16 +3241,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Comparison_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/months/{month}/flags/:
@@ -7146,40 +3255,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: month
-        in: path
-        required: true
-        schema:
-          examples:
-          - 2026-07
-          pattern: ^[0-9]{4}-[0-9]{2}$
-          type: string
-        example: 2026-07
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-month'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
       responses:
         '200':
           description: As it stands.
@@ -7187,16 +3266,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Flag_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/months/{month}/issue/:
@@ -7209,24 +3280,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: month
-        in: path
-        required: true
-        schema:
-          examples:
-          - 2026-07
-          pattern: ^[0-9]{4}-[0-9]{2}$
-          type: string
-        example: 2026-07
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-month'
       requestBody:
         required: true
         content:
@@ -7244,24 +3299,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Statement_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/months/{month}/what-if/:
     post:
       operationId: try_rules
@@ -7275,24 +3316,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: month
-        in: path
-        required: true
-        schema:
-          examples:
-          - 2026-07
-          pattern: ^[0-9]{4}-[0-9]{2}$
-          type: string
-        example: 2026-07
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-month'
       requestBody:
         required: true
         content:
@@ -7311,24 +3336,32 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Comparison'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
+  /api/v1/programs/{program}/needs/:
+    get:
+      operationId: list_needs
+      summary: List what needs your attention, as your home page does, the most urgent
+        first
+      tags:
+      - Programs
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Need_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/notices/:
     get:
       operationId: list_notices
@@ -7340,76 +3373,20 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: recipient
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The recipient's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-recipient'
       - name: kind
         in: query
         required: false
         schema:
           $ref: '#/components/schemas/Kind'
-      - name: is_acknowledged
-        in: query
-        required: false
-        schema:
-          type: boolean
+      - $ref: '#/components/parameters/query-is_acknowledged'
       responses:
         '200':
           description: As it stands.
@@ -7417,16 +3394,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Notice_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/notices/{id}/:
@@ -7438,23 +3407,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -7462,16 +3416,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/NoticeInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/notices/{id}/acknowledge/:
@@ -7484,30 +3430,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       responses:
         '200':
           description: As it stands.
@@ -7515,24 +3440,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/NoticeInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/offers/:
     get:
       operationId: list_offers
@@ -7543,74 +3454,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: zone
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-      - name: block
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-zone'
+      - $ref: '#/components/parameters/query-block'
       responses:
         '200':
           description: As it stands.
@@ -7618,16 +3470,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Offer_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/openadr-clients/:
@@ -7640,46 +3484,11 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: facility
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The facility's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-facility'
       responses:
         '200':
           description: As it stands.
@@ -7687,16 +3496,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_OpenadrClient_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -7707,22 +3508,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -7740,24 +3527,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/OpenadrCredentials'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/openadr-clients/{id}/:
     get:
       operationId: get_openadr_client
@@ -7767,23 +3540,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -7791,16 +3549,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/OpenadrClient'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/openadr-clients/{id}/revoke/:
@@ -7812,30 +3562,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       responses:
         '200':
           description: As it stands.
@@ -7843,24 +3572,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/OpenadrClient'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/orders/:
     get:
       operationId: list_orders
@@ -7872,62 +3587,13 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: month
-        in: query
-        required: false
-        schema:
-          examples:
-          - 2026-07
-          pattern: ^[0-9]{4}-[0-9]{2}$
-          type: string
-      - name: participant
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The participant's id.
-      - name: action
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-month'
+      - $ref: '#/components/parameters/query-participant'
+      - $ref: '#/components/parameters/query-action'
       - name: day
         in: query
         required: false
@@ -7936,14 +3602,7 @@ paths:
           minLength: 1
           pattern: ^[^\x00-\x1f]*$
           type: string
-      - name: zone
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+      - $ref: '#/components/parameters/query-zone'
       responses:
         '200':
           description: As it stands.
@@ -7951,16 +3610,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Order_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -7973,29 +3624,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: dry_run
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Check every rule, and keep nothing.
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -8031,14 +3662,14 @@ paths:
               california-drp nominate-month:
                 value:
                   action: nominate-month
-                  facility: Cold Store
+                  facility: Bottling Plant
                   month: 2026-07
                   mw: '1.200'
               california-drp nominate-day:
                 value:
                   action: nominate-day
                   day: '2026-07-15'
-                  facility: Cold Store
+                  facility: Bottling Plant
                   mw:
                     '16': '0.250'
                     '17': '0.250'
@@ -8064,7 +3695,7 @@ paths:
                 value:
                   action: meter-test
                   day: '2026-07-15'
-                  facility: Cold Store
+                  facility: Bottling Plant
                   hours:
                   - 16
                   - 17
@@ -8072,19 +3703,19 @@ paths:
                 value:
                   action: bid
                   day: '2026-07-15'
-                  facility: Cold Store
+                  facility: Bottling Plant
                   mw: '1.200'
               pjm-economic bid:
                 value:
                   action: bid
                   day: '2026-07-15'
-                  facility: Cold Store
+                  facility: Bottling Plant
                   mw: '1.200'
               pjm-economic reduce:
                 value:
                   action: reduce
                   day: '2026-07-15'
-                  facility: Cold Store
+                  facility: Bottling Plant
                   hours:
                   - 16
                   - 17
@@ -8092,7 +3723,7 @@ paths:
                 value:
                   action: dispatch
                   day: '2026-07-15'
-                  facility: Cold Store
+                  facility: Bottling Plant
                   hours:
                   - 16
                   - 17
@@ -8100,7 +3731,7 @@ paths:
                 value:
                   action: load-management
                   day: '2026-07-15'
-                  facility: Cold Store
+                  facility: Bottling Plant
                   hours:
                   - 16
                   - 17
@@ -8108,18 +3739,18 @@ paths:
                 value:
                   action: review-event
                   day: '2026-07-15'
-                  facility: Cold Store
+                  facility: Bottling Plant
                   decision: confirm
               pjm-economic withdraw-event:
                 value:
                   action: withdraw-event
                   day: '2026-07-15'
-                  facility: Cold Store
+                  facility: Bottling Plant
               pjm-economic report-change:
                 value:
                   action: report-change
                   day: '2026-07-15'
-                  facility: Cold Store
+                  facility: Bottling Plant
                   percent: '1'
                   hours_a_day: '1'
                   days: '1'
@@ -8128,7 +3759,7 @@ paths:
                 value:
                   action: adjust-baseline
                   day: '2026-07-15'
-                  facility: Cold Store
+                  facility: Bottling Plant
                   until: '2026-07-15'
                   percent: '1'
               pjm-emergency curtail:
@@ -8140,7 +3771,7 @@ paths:
                 value:
                   action: load-management
                   day: '2026-07-15'
-                  facility: Cold Store
+                  facility: Bottling Plant
                   hours:
                   - 16
                   - 17
@@ -8148,17 +3779,17 @@ paths:
                 value:
                   action: review-event
                   day: '2026-07-15'
-                  facility: Cold Store
+                  facility: Bottling Plant
                   decision: confirm
               pjm-emergency withdraw-event:
                 value:
                   action: withdraw-event
                   day: '2026-07-15'
-                  facility: Cold Store
+                  facility: Bottling Plant
               caiso-relief bid:
                 value:
                   action: bid
-                  facility: Cold Store
+                  facility: Bottling Plant
                   month: 2026-07
                   mw: '1.200'
               caiso-relief curtail:
@@ -8172,12 +3803,12 @@ paths:
               caiso-relief award:
                 value:
                   action: award
-                  facility: Cold Store
+                  facility: Bottling Plant
                   month: 2026-07
               caiso-relief confirm-permit:
                 value:
                   action: confirm-permit
-                  facility: Cold Store
+                  facility: Bottling Plant
               caiso-relief outage:
                 value:
                   action: outage
@@ -8186,7 +3817,7 @@ paths:
                 value:
                   action: report-unable
                   day: '2026-07-15'
-                  facility: Cold Store
+                  facility: Bottling Plant
                   reason: '2026-07-15T15:00:00-07:00'
       responses:
         '201':
@@ -8201,24 +3832,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Order'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/orders/{id}/:
     get:
       operationId: get_order
@@ -8228,23 +3845,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -8252,16 +3854,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Order'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/orders/batch/:
@@ -8275,29 +3869,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: dry_run
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Check every rule, and keep nothing.
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -8305,191 +3879,19 @@ paths:
             schema:
               $ref: '#/components/schemas/NewBatch'
             examples:
-              california-drp nominate-month:
+              two orders:
                 value:
                   orders:
                   - action: nominate-month
-                    facility: Cold Store
+                    facility: Bottling Plant
                     month: 2026-07
                     mw: '1.200'
-              california-drp nominate-day:
-                value:
-                  orders:
                   - action: nominate-day
                     day: '2026-07-15'
-                    facility: Cold Store
+                    facility: Bottling Plant
                     mw:
                       '16': '0.250'
                       '17': '0.250'
-              california-drp reserve:
-                value:
-                  orders:
-                  - action: reserve
-                    day: '2026-07-15'
-                    zone: SCE1
-                    hours:
-                      1-3:
-                      - 16
-                      - 17
-              california-drp curtail:
-                value:
-                  orders:
-                  - action: curtail
-                    day: '2026-07-15'
-                    zone: SCE1
-                    block: 1-3
-                    hours:
-                    - 16
-                    - 17
-              california-drp meter-test:
-                value:
-                  orders:
-                  - action: meter-test
-                    day: '2026-07-15'
-                    facility: Cold Store
-                    hours:
-                    - 16
-                    - 17
-              caiso-pdr bid:
-                value:
-                  orders:
-                  - action: bid
-                    day: '2026-07-15'
-                    facility: Cold Store
-                    mw: '1.200'
-              pjm-economic bid:
-                value:
-                  orders:
-                  - action: bid
-                    day: '2026-07-15'
-                    facility: Cold Store
-                    mw: '1.200'
-              pjm-economic reduce:
-                value:
-                  orders:
-                  - action: reduce
-                    day: '2026-07-15'
-                    facility: Cold Store
-                    hours:
-                    - 16
-                    - 17
-              pjm-economic dispatch:
-                value:
-                  orders:
-                  - action: dispatch
-                    day: '2026-07-15'
-                    facility: Cold Store
-                    hours:
-                    - 16
-                    - 17
-              pjm-economic load-management:
-                value:
-                  orders:
-                  - action: load-management
-                    day: '2026-07-15'
-                    facility: Cold Store
-                    hours:
-                    - 16
-                    - 17
-              pjm-economic review-event:
-                value:
-                  orders:
-                  - action: review-event
-                    day: '2026-07-15'
-                    facility: Cold Store
-                    decision: confirm
-              pjm-economic withdraw-event:
-                value:
-                  orders:
-                  - action: withdraw-event
-                    day: '2026-07-15'
-                    facility: Cold Store
-              pjm-economic report-change:
-                value:
-                  orders:
-                  - action: report-change
-                    day: '2026-07-15'
-                    facility: Cold Store
-                    percent: '1'
-                    hours_a_day: '1'
-                    days: '1'
-                    reason: '2026-07-15T15:00:00-07:00'
-              pjm-economic adjust-baseline:
-                value:
-                  orders:
-                  - action: adjust-baseline
-                    day: '2026-07-15'
-                    facility: Cold Store
-                    until: '2026-07-15'
-                    percent: '1'
-              pjm-emergency curtail:
-                value:
-                  orders:
-                  - action: curtail
-                    day: '2026-07-15'
-                    zone: SCE1
-              pjm-emergency load-management:
-                value:
-                  orders:
-                  - action: load-management
-                    day: '2026-07-15'
-                    facility: Cold Store
-                    hours:
-                    - 16
-                    - 17
-              pjm-emergency review-event:
-                value:
-                  orders:
-                  - action: review-event
-                    day: '2026-07-15'
-                    facility: Cold Store
-                    decision: confirm
-              pjm-emergency withdraw-event:
-                value:
-                  orders:
-                  - action: withdraw-event
-                    day: '2026-07-15'
-                    facility: Cold Store
-              caiso-relief bid:
-                value:
-                  orders:
-                  - action: bid
-                    facility: Cold Store
-                    month: 2026-07
-                    mw: '1.200'
-              caiso-relief curtail:
-                value:
-                  orders:
-                  - action: curtail
-              caiso-relief change-end:
-                value:
-                  orders:
-                  - action: change-end
-                    start: '2026-07-15T14:20:00-07:00'
-                    end: '2026-07-15T17:00:00-07:00'
-              caiso-relief award:
-                value:
-                  orders:
-                  - action: award
-                    facility: Cold Store
-                    month: 2026-07
-              caiso-relief confirm-permit:
-                value:
-                  orders:
-                  - action: confirm-permit
-                    facility: Cold Store
-              caiso-relief outage:
-                value:
-                  orders:
-                  - action: outage
-                    day: '2026-07-15'
-              caiso-relief report-unable:
-                value:
-                  orders:
-                  - action: report-unable
-                    day: '2026-07-15'
-                    facility: Cold Store
-                    reason: '2026-07-15T15:00:00-07:00'
       responses:
         '201':
           description: It is made.
@@ -8503,24 +3905,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Batch'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/outages/:
     get:
       operationId: list_outages
@@ -8531,58 +3919,13 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
       responses:
         '200':
           description: As it stands.
@@ -8590,16 +3933,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Outage_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/participants/:
@@ -8613,51 +3948,12 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: role
-        in: query
-        required: false
-        schema:
-          $ref: '#/components/schemas/Role'
-      - name: name
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-role'
+      - $ref: '#/components/parameters/query-name'
       responses:
         '200':
           description: As it stands.
@@ -8665,16 +3961,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Participant_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -8685,22 +3973,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -8720,24 +3994,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Participant'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/participants/{id}/:
     get:
       operationId: get_participant
@@ -8747,23 +4007,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -8771,16 +4016,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Participant'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     put:
@@ -8791,23 +4028,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       requestBody:
         required: true
         content:
@@ -8826,24 +4048,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Participant'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/performance/:
     get:
       operationId: list_performance
@@ -8855,66 +4063,14 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: facility
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The facility's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-facility'
       responses:
         '200':
           description: As it stands.
@@ -8922,16 +4078,83 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Performance_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/price-files/:
+    get:
+      operationId: list_price_files
+      summary: List the price files
+      description: |-
+        A price file, as it was kept.
+
+        Only for these roles: sponsor, operator.
+      tags:
+      - Prices
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_PriceFile_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/price-files/{id}/:
+    get:
+      operationId: get_price_file
+      summary: Read one price file
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Prices
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PriceFile'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/price-files/{id}/download/:
+    get:
+      operationId: download_price_file
+      summary: Download a price file as it arrived
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Prices
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/price-locations/:
@@ -8947,38 +4170,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
       responses:
         '200':
           description: As it stands.
@@ -8986,16 +4181,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_ZoneLocation_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     put:
@@ -9007,15 +4194,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       requestBody:
         required: true
         content:
@@ -9030,24 +4209,10 @@ paths:
       responses:
         '204':
           description: It is done.
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/prices/:
     get:
       operationId: list_prices
@@ -9058,74 +4223,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: location
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-      - name: market
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-location'
+      - $ref: '#/components/parameters/query-market'
       responses:
         '200':
           description: As it stands.
@@ -9133,16 +4239,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_HourlyPrice_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -9154,15 +4252,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       requestBody:
         required: true
         content:
@@ -9176,24 +4266,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Stored'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/rejections/:
     post:
       operationId: reject_readings
@@ -9204,22 +4280,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -9240,24 +4302,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/MeterFile'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/reports/:
     get:
       operationId: list_reports
@@ -9267,15 +4315,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       responses:
         '200':
           description: As it stands.
@@ -9283,16 +4323,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_OfferedReport_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/reports/{name}/:
@@ -9304,33 +4336,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: name
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: season
-      - name: period
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        description: Such as `2026` or `2026-07`. The latest, unless it is given.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-name'
+      - $ref: '#/components/parameters/query-period'
       responses:
         '200':
           description: As it stands.
@@ -9338,16 +4346,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Report'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/reports/{name}/download/:
@@ -9359,43 +4359,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: name
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: season
-      - name: format
-        in: query
-        required: false
-        schema:
-          enum:
-          - pdf
-          - csv
-          - xlsx
-          type: string
-          default: pdf
-      - name: period
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        description: Such as `2026` or `2026-07`. The latest, unless it is given.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-name'
+      - $ref: '#/components/parameters/query-format'
+      - $ref: '#/components/parameters/query-period'
       responses:
         '200':
           description: As it stands.
@@ -9412,16 +4379,8 @@ paths:
               schema:
                 type: string
                 format: binary
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/reserved-hours/:
@@ -9434,74 +4393,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: zone
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-      - name: block
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-zone'
+      - $ref: '#/components/parameters/query-block'
       responses:
         '200':
           description: As it stands.
@@ -9509,16 +4409,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_BlockHour_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/rule-changes/:
@@ -9532,38 +4424,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
       responses:
         '200':
           description: As it stands.
@@ -9571,16 +4435,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_RuleChange_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -9591,22 +4447,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -9626,24 +4468,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/RuleChange'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/rule-changes/{id}/:
     get:
       operationId: get_rule_change
@@ -9653,23 +4481,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -9677,16 +4490,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/RuleChange'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     delete:
@@ -9697,44 +4502,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '204':
           description: It is done.
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/rulebook/:
     get:
       operationId: get_rulebook
@@ -9744,15 +4520,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       responses:
         '200':
           description: As it stands.
@@ -9760,16 +4528,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Rulebook'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/rules/:
@@ -9781,15 +4541,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       - name: day
         in: query
         required: false
@@ -9804,16 +4556,32 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Rules'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/season-folder/:
+    get:
+      operationId: download_season_folder
+      summary: Download the program, or an aggregator's own part of it, as a season
+        folder
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Reports
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/zip:
+              schema:
+                type: string
+                format: binary
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/senders/:
@@ -9829,38 +4597,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
       responses:
         '200':
           description: As it stands.
@@ -9868,16 +4608,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Sender_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/senders/{id}/:
@@ -9890,23 +4622,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -9914,16 +4631,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Sender'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     delete:
@@ -9935,44 +4644,15 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '204':
           description: It is done.
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/statements/:
     get:
       operationId: list_statements
@@ -9984,54 +4664,12 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: month
-        in: query
-        required: false
-        schema:
-          examples:
-          - 2026-07
-          pattern: ^[0-9]{4}-[0-9]{2}$
-          type: string
-      - name: participant
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The participant's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-month'
+      - $ref: '#/components/parameters/query-participant'
       - name: status
         in: query
         required: false
@@ -10041,12 +4679,7 @@ paths:
           - preliminary
           - final
           type: string
-      - name: is_latest
-        in: query
-        required: false
-        schema:
-          type: boolean
-        description: Whether no later version follows it.
+      - $ref: '#/components/parameters/query-is_latest'
       responses:
         '200':
           description: As it stands.
@@ -10054,16 +4687,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Statement_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/statements/{id}/:
@@ -10075,23 +4700,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -10099,16 +4709,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/StatementInFull'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/statements/{id}/differences/:
@@ -10120,39 +4722,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
       responses:
         '200':
           description: As it stands.
@@ -10160,16 +4733,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Difference_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/statements/{id}/download/:
@@ -10181,33 +4746,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: format
-        in: query
-        required: false
-        schema:
-          enum:
-          - pdf
-          - csv
-          - xlsx
-          type: string
-          default: pdf
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/query-format'
       responses:
         '200':
           description: As it stands.
@@ -10224,16 +4765,8 @@ paths:
               schema:
                 type: string
                 format: binary
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/statements/{id}/entries/:
@@ -10245,82 +4778,16 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: facility
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The facility's id.
-      - name: charge
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-facility'
+      - $ref: '#/components/parameters/query-charge'
       responses:
         '200':
           description: As it stands.
@@ -10328,16 +4795,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Entry_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/statements/{id}/risks/:
@@ -10350,23 +4809,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -10374,16 +4818,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Risk_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/statements/{id}/subtotals/:
@@ -10395,50 +4831,11 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: by
-        in: query
-        required: false
-        schema:
-          enum:
-          - facility
-          - customer
-          - zone
-          type: string
-          default: facility
-        description: A zone's are also split by charge.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-by'
       responses:
         '200':
           description: As it stands.
@@ -10446,16 +4843,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Subtotal_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/telemetry/:
@@ -10469,66 +4858,14 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: facility
-        in: query
-        required: false
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        description: The facility's id.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-facility'
       responses:
         '200':
           description: As it stands.
@@ -10536,16 +4873,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_ReportedLoad_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/temperatures/:
@@ -10558,66 +4887,14 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: station
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-station'
       responses:
         '200':
           description: As it stands.
@@ -10625,16 +4902,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Temperature_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
     post:
@@ -10645,15 +4914,7 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
+      - $ref: '#/components/parameters/path-program'
       requestBody:
         required: true
         content:
@@ -10667,24 +4928,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Stored'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/tokens/:
     get:
       operationId: list_tokens
@@ -10696,38 +4943,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
       responses:
         '200':
           description: As it stands.
@@ -10735,16 +4954,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Token_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/tokens/{id}/:
@@ -10756,23 +4967,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -10780,16 +4976,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Token'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/tokens/{id}/revoke/:
@@ -10801,30 +4989,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       responses:
         '200':
           description: As it stands.
@@ -10832,24 +4999,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Token'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/trades/:
     get:
       operationId: list_trades
@@ -10861,66 +5014,14 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: limit
-        in: query
-        required: false
-        schema:
-          maximum: 1000
-          minimum: 1
-          type: integer
-          default: 100
-        description: The most results on a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          maxLength: 100
-          type: string
-        description: As the previous page's `next` has it.
-      - name: newest_first
-        in: query
-        required: false
-        schema:
-          type: boolean
-          default: false
-        description: Otherwise the oldest record comes first.
-      - name: day
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-      - name: first_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: From this day on.
-      - name: last_date
-        in: query
-        required: false
-        schema:
-          format: date
-          type: string
-        description: Up to and including this day.
-      - name: zone
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-zone'
       - name: status
         in: query
         required: false
@@ -10931,12 +5032,7 @@ paths:
           - accepted
           - rejected
           type: string
-      - name: reference
-        in: query
-        required: false
-        schema:
-          format: uuid
-          type: string
+      - $ref: '#/components/parameters/query-reference'
       responses:
         '200':
           description: As it stands.
@@ -10944,16 +5040,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Trade_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/trades/{id}/:
@@ -10965,23 +5053,8 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
       responses:
         '200':
           description: As it stands.
@@ -10989,16 +5062,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Trade'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/trades/{id}/answer/:
@@ -11011,30 +5076,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -11052,24 +5096,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Trade'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/trades/{id}/resend/:
     post:
       operationId: resend_trade
@@ -11079,30 +5109,9 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: id
-        in: path
-        required: true
-        schema:
-          maximum: 9007199254740992
-          minimum: 1
-          type: integer
-        example: 1
-      - name: Idempotency-Key
-        in: header
-        description: Sent again within 7 days, the request only gets its first answer.
-        schema:
-          type: string
-          minLength: 1
-          maxLength: 255
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       responses:
         '200':
           description: As it stands.
@@ -11110,24 +5119,10 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Trade'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
-        '409':
-          $ref: '#/components/responses/Problem409'
-        '413':
-          $ref: '#/components/responses/Problem413'
-        '415':
-          $ref: '#/components/responses/Problem415'
   /api/v1/programs/{program}/windows/:
     get:
       operationId: list_windows
@@ -11138,37 +5133,10 @@ paths:
       security:
       - token: []
       parameters:
-      - name: program
-        in: path
-        required: true
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-        example: summer-reserves
-      - name: days
-        in: query
-        required: false
-        schema:
-          maximum: 366
-          minimum: 0
-          type: integer
-          default: 45
-        description: For operating days up to this many days ahead.
-      - name: market
-        in: query
-        required: false
-        schema:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
-      - name: is_open
-        in: query
-        required: false
-        schema:
-          type: boolean
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-days'
+      - $ref: '#/components/parameters/query-market'
+      - $ref: '#/components/parameters/query-is_open'
       responses:
         '200':
           description: As it stands.
@@ -11176,70 +5144,463 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Window_'
-        '400':
-          $ref: '#/components/responses/Problem400'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
 components:
+  parameters:
+    header-Idempotency-Key:
+      name: Idempotency-Key
+      in: header
+      description: Sent again within 7 days, the request only gets its first answer.
+      schema:
+        type: string
+        minLength: 1
+        maxLength: 255
+    path-day:
+      name: day
+      in: path
+      required: true
+      schema:
+        format: date
+        type: string
+      example: '2026-07-15'
+    path-id:
+      name: id
+      in: path
+      required: true
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      example: 1
+    path-month:
+      name: month
+      in: path
+      required: true
+      schema:
+        examples:
+        - 2026-07
+        pattern: ^[0-9]{4}-[0-9]{2}$
+        type: string
+      example: 2026-07
+    path-name:
+      name: name
+      in: path
+      required: true
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+      example: season
+    path-program:
+      name: program
+      in: path
+      required: true
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+      example: summer-reserves
+    query-action:
+      name: action
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+    query-aggregator:
+      name: aggregator
+      in: query
+      required: false
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      description: The aggregator's id.
+    query-block:
+      name: block
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+    query-by:
+      name: by
+      in: query
+      required: false
+      schema:
+        enum:
+        - facility
+        - customer
+        - zone
+        type: string
+        default: facility
+      description: A zone's are also split by charge.
+    query-channel:
+      name: channel
+      in: query
+      required: false
+      schema:
+        $ref: '#/components/schemas/Channel'
+    query-charge:
+      name: charge
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+    query-contact:
+      name: contact
+      in: query
+      required: false
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      description: The contact's id.
+    query-cursor:
+      name: cursor
+      in: query
+      required: false
+      schema:
+        maxLength: 100
+        type: string
+      description: As the previous page's `next` has it.
+    query-customer:
+      name: customer
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+    query-day:
+      name: day
+      in: query
+      required: false
+      schema:
+        format: date
+        type: string
+    query-days:
+      name: days
+      in: query
+      required: false
+      schema:
+        maximum: 366
+        minimum: 0
+        type: integer
+        default: 45
+      description: For operating days up to this many days ahead.
+    query-dry_run:
+      name: dry_run
+      in: query
+      required: false
+      schema:
+        type: boolean
+        default: false
+      description: Check every rule, and keep nothing.
+    query-facility:
+      name: facility
+      in: query
+      required: false
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      description: The facility's id.
+    query-first_date:
+      name: first_date
+      in: query
+      required: false
+      schema:
+        format: date
+        type: string
+      description: From this day on.
+    query-format:
+      name: format
+      in: query
+      required: false
+      schema:
+        enum:
+        - pdf
+        - csv
+        - xlsx
+        type: string
+        default: pdf
+    query-is_acknowledged:
+      name: is_acknowledged
+      in: query
+      required: false
+      schema:
+        type: boolean
+    query-is_initial:
+      name: is_initial
+      in: query
+      required: false
+      schema:
+        type: boolean
+    query-is_latest:
+      name: is_latest
+      in: query
+      required: false
+      schema:
+        type: boolean
+      description: Whether no later version follows it.
+    query-is_open:
+      name: is_open
+      in: query
+      required: false
+      schema:
+        type: boolean
+    query-kind:
+      name: kind
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+    query-last_date:
+      name: last_date
+      in: query
+      required: false
+      schema:
+        format: date
+        type: string
+      description: Up to and including this day.
+    query-limit:
+      name: limit
+      in: query
+      required: false
+      schema:
+        maximum: 1000
+        minimum: 1
+        type: integer
+        default: 100
+      description: The most results on a page.
+    query-location:
+      name: location
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+    query-market:
+      name: market
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+    query-meter:
+      name: meter
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+    query-meter_file:
+      name: meter_file
+      in: query
+      required: false
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      description: The meter file's id.
+    query-month:
+      name: month
+      in: query
+      required: false
+      schema:
+        examples:
+        - 2026-07
+        pattern: ^[0-9]{4}-[0-9]{2}$
+        type: string
+    query-name:
+      name: name
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+    query-newest_first:
+      name: newest_first
+      in: query
+      required: false
+      schema:
+        type: boolean
+        default: false
+      description: Otherwise the oldest record comes first.
+    query-notice:
+      name: notice
+      in: query
+      required: false
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      description: The notice's id.
+    query-only_incomplete:
+      name: only_incomplete
+      in: query
+      required: false
+      schema:
+        type: boolean
+        default: false
+    query-participant:
+      name: participant
+      in: query
+      required: false
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      description: The participant's id.
+    query-period:
+      name: period
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+      description: Such as `2026` or `2026-07`. The latest, unless it is given.
+    query-recipient:
+      name: recipient
+      in: query
+      required: false
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      description: The recipient's id.
+    query-reference:
+      name: reference
+      in: query
+      required: false
+      schema:
+        format: uuid
+        type: string
+    query-resources:
+      name: resources
+      in: query
+      required: false
+      schema:
+        maxLength: 2000
+        type: string
+        default: ''
+      description: Only these, with commas between, such as `trades,notices`.
+    query-role:
+      name: role
+      in: query
+      required: false
+      schema:
+        $ref: '#/components/schemas/Role'
+    query-sender:
+      name: sender
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+    query-source:
+      name: source
+      in: query
+      required: false
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      description: One version's readings, whether or not they are in force.
+    query-statement:
+      name: statement
+      in: query
+      required: false
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      description: The statement's id.
+    query-station:
+      name: station
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+    query-status:
+      name: status
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+    query-subject_type:
+      name: subject_type
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+    query-via:
+      name: via
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
+    query-zone:
+      name: zone
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
   responses:
-    Problem400:
-      description: The request is malformed.
-      content:
-        application/problem+json:
-          schema:
-            $ref: '#/components/schemas/Problem'
-    Problem401:
-      description: There is no token that works.
-      content:
-        application/problem+json:
-          schema:
-            $ref: '#/components/schemas/Problem'
-    Problem403:
-      description: The token's role or level does not allow it.
-      content:
-        application/problem+json:
-          schema:
-            $ref: '#/components/schemas/Problem'
-    Problem404:
-      description: It does not exist, or is not yours to see.
-      content:
-        application/problem+json:
-          schema:
-            $ref: '#/components/schemas/Problem'
-    Problem409:
-      description: It conflicts with how things stand.
-      content:
-        application/problem+json:
-          schema:
-            $ref: '#/components/schemas/Problem'
-    Problem413:
-      description: The body or the batch is too large.
-      content:
-        application/problem+json:
-          schema:
-            $ref: '#/components/schemas/Problem'
-    Problem415:
-      description: The body has another media type.
-      content:
-        application/problem+json:
-          schema:
-            $ref: '#/components/schemas/Problem'
-    Problem422:
-      description: A rule refuses it. `code` names the rule.
-      content:
-        application/problem+json:
-          schema:
-            $ref: '#/components/schemas/Problem'
     Problem429:
-      description: Too many requests. Wait for `Retry-After` seconds.
+      description: There were too many requests. Wait for `Retry-After` seconds.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Problem4XX:
+      description: 'It is refused: as malformed (400), for its token (401) or role
+        (403), as not yours to see (404), as a conflict (409), as too large (413),
+        or by the rule that `code` names (422).'
       content:
         application/problem+json:
           schema:
@@ -13471,7 +7832,7 @@ components:
           type: integer
         name:
           examples:
-          - Cold Store
+          - Bottling Plant
           type: string
       required:
       - id
@@ -14260,12 +8621,28 @@ components:
           type: integer
         name:
           examples:
-          - Cold Store
+          - Bottling Plant
           type: string
       required:
       - id
       - name
       title: Named
+      type: object
+    Need:
+      properties:
+        label:
+          description: How urgent it is.
+          type: string
+        text:
+          type: string
+        page:
+          description: The path of the page on which to act.
+          type: string
+      required:
+      - label
+      - text
+      - page
+      title: Need
       type: object
     NewAdjustment:
       additionalProperties: false
@@ -15883,6 +10260,25 @@ components:
       - next
       title: MonthNominationPage
       type: object
+    Page_Need_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Need'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: NeedPage
+      type: object
     Page_Notice_:
       properties:
         results:
@@ -16034,6 +10430,25 @@ components:
       - results
       - next
       title: PerformancePage
+      type: object
+    Page_PriceFile_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/PriceFile'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: PriceFilePage
       type: object
     Page_Program_:
       properties:
@@ -16839,6 +11254,31 @@ components:
       - facility
       - action
       title: PjmEmergencyWithdrawEvent
+      type: object
+    PriceFile:
+      description: A price file, as it was kept.
+      properties:
+        id:
+          type: integer
+        name:
+          type: string
+        arrived_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        prices:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: How many were stored. Null while it is only previewed on its
+            page.
+      required:
+      - id
+      - name
+      - arrived_at
+      - prices
+      title: PriceFile
       type: object
     Problem:
       description: An RFC 9457 problem document.

@@ -3,9 +3,9 @@
 A program's sequence numbers are taken under its lock and so commit in order, which is why a cursor misses nothing.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from operator import or_
 from typing import Any
 
@@ -14,30 +14,34 @@ from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 
 from drp.api.cursors import seal, unseal
 from drp.api.operations import PREFIX
-from drp.api.resources import RESOURCES
+from drp.api.resources import RESOURCES, Resource
 from drp.common.refusals import Refusal
-from markets.models import Award, Bid, Dispatch, MarketStep, Order
+from markets.models import Award, Bid, Dispatch, MarketStep
 from markets.rulebook import market_rules
 from metering.models import ReadingDay, Source
 from notifications.kinds import Kind
 from notifications.models import Notice
 from registration.actors import Actor
 from registration.models import AuditEntry, EnrolledMeter, Enrolment, EnrolmentRequest, Holiday, Program, RuleChange
+from registration.models.scoping import ALL, NONE
 from registration.roles import Role
+from settlement.models import Settlement
 
 NOW = "now"
-# These actions change something other than the row that they are recorded on.
-_ELSEWHERE = {
-    "market-step": ["windows"],
-    "change-offers": ["offers"],
-    "order-meter-test": ["meter-tests"],
-    "drop-dispatch": ["dispatches", "event-hours"],
-    "load-prices": ["prices"],
-    "load-esp-loads": ["esp-loads"],
-    "load-temperatures": ["temperatures"],
-    "map-price-locations": ["price-locations"],
-    "store-baselines": ["baselines"],
-    "settle-month": ["performance", "baselines"],
+# A call searches no more of the log than this, so that a quiet party's takes no longer than a busy one's.
+MOST_SEARCHED = 20_000
+# These actions are recorded on one model, and change other lists.
+_ELSEWHERE: dict[str, tuple[Any, ...]] = {
+    "market-step": (MarketStep, "windows"),
+    "change-offers": (Program, "offers"),
+    "order-meter-test": (Enrolment, "meter-tests"),
+    "drop-dispatch": (Enrolment, "dispatches", "event-hours"),
+    "load-prices": (Program, "prices"),
+    "load-esp-loads": (Program, "esp-loads"),
+    "load-temperatures": (Program, "temperatures"),
+    "map-price-locations": (Program, "price-locations"),
+    "store-baselines": (Program, "baselines"),
+    "settle-month": (Settlement, "performance", "baselines"),
 }
 # All that these tell is that a list may have changed.
 _FOR_EVERYONE = (
@@ -55,72 +59,77 @@ _CHANGING_READINGS = (
 
 @dataclass(frozen=True)
 class _Source:
-    """The entries that tell a reader of a change to a resource. With `is_subject`, their subject is its row."""
+    """The entries about a model that tell a reader of a change to a resource. With `is_subject`, it is to that row."""
 
     resource: str
-    entries: Q
+    model: type[Model]
+    # Most calls find few kinds of entry or none, so a condition is made only when it is needed.
+    entries: Callable[[], Q]
     is_subject: bool = False
 
 
-def _about(model: type[Model]) -> Q:
-    return Q(subject_type=model._meta.label_lower)
+def _among(rows: QuerySet[Any], field: str = "pk") -> Q:
+    return Q(Exists(rows.filter(**{field: OuterRef("subject_id")})))
 
 
-def _among(rows: QuerySet[Any], field: str = "pk") -> Exists:
-    return Exists(rows.filter(**{field: OuterRef("subject_id")}))
+def _own(actor: Actor) -> Q:
+    return ALL if actor.sees_all else AuditEntry.seen_by(actor)[actor.role]
 
 
 def _sources(actor: Actor) -> Iterator[_Source]:
-    own = Q(pk__isnull=False) if actor.sees_all else AuditEntry.seen_by(actor)[actor.role]
-    plain = ~Q(action__in=_ELSEWHERE)
     for resource in (each for each in RESOURCES if actor.role in each.readers):
-        model, rows = resource.model, resource.rows(actor)
-        if resource.has_ids:
-            # A row that is gone can be seen by nobody, so its last change goes to those whom it concerned.
-            seen = Q(_among(rows)) | (own & ~_among(model._base_manager.all())) | _once_seen(actor, model)
-            yield _Source(resource.name, _about(model) & plain & seen, is_subject=True)
-        else:
-            yield _Source(resource.name, _about(model) & plain & (own | _among(rows)))
-        if any(each.related_model is Order for each in model._meta.fields):
-            yield _Source(resource.name, _about(Order) & _among(rows, "order"))
-    told = own | Q(action__in=_FOR_EVERYONE) | _about(Enrolment) & _among(Enrolment.visible_to(actor))
-    # The timetable is public, but the other steps tell what the markets hold.
-    told |= _about(MarketStep) & Q(after__step__regex=" (opens|closes)$")
-    for action, names in _ELSEWHERE.items():
-        yield from (_Source(name, Q(action=action) & told) for name in names)
-    yield _Source("event-hours", _calls(actor))
-    if actor.role == Role.IOU and Bid in market_rules(actor.program).records:
-        # It sees a facility's bid once the facility is called or settled.
-        yield _Source("bids", _calls(actor) | Q(action="settle-month"))
-    yield _Source("program", _about(Program) & plain & told)
-    yield _Source("readings", _about(Source) & Q(action__in=_CHANGING_READINGS) & _bears_on_own_meters(actor))
+        yield _Source(resource.name, resource.model, partial(_of_rows, actor, resource), resource.has_ids)
+    for action, (model, *names) in _ELSEWHERE.items():
+        yield from (_Source(name, model, partial(_told, actor, model, Q(action=action))) for name in names)
+    yield _Source("program", Program, partial(_told, actor, Program, ~Q(action__in=_ELSEWHERE)))
+    yield _Source("readings", Source, partial(_of_readings, actor))
+    for model in (Notice, Award, Dispatch):
+        yield _Source("event-hours", model, partial(_calling, actor, model))
+        if actor.role == Role.IOU and Bid in market_rules(actor.program).records:
+            # It sees a facility's bid once the facility is called.
+            yield _Source("bids", model, partial(_calling, actor, model))
+
+
+def _of_rows(actor: Actor, resource: Resource) -> Q:
+    # A row that is gone can be seen by nobody, so its changes go to those whom they concerned.
+    is_gone = _own(actor) & ~_among(resource.model._base_manager.all())
+    seen = _among(resource.rows(actor)) | is_gone | _once_seen(actor, resource.model)
+    return seen & ~Q(action__in=_ELSEWHERE)
+
+
+def _told(actor: Actor, model: type[Model], entries: Q) -> Q:
+    if model is Enrolment:
+        return entries & _among(Enrolment.visible_to(actor))
+    if model is MarketStep:
+        # The timetable is public, but the other steps tell what the markets hold.
+        return entries & Q(after__step__regex=" (opens|closes)$")
+    return entries & (_own(actor) | Q(action__in=_FOR_EVERYONE))
 
 
 def _once_seen(actor: Actor, model: type[Model]) -> Q:
     """The entries of a row that the actor could see then, and perhaps cannot now."""
     if model in (Holiday, RuleChange):
-        return Q(pk__isnull=False)
+        return ALL
     reviewers = {
         Role.IOU: Q(after__zone__in=actor.zones),
         Role.ESP: Q(after__esp=str(actor.participant)),
-        Role.ISO: Q(pk__isnull=False),
+        Role.ISO: ALL,
     }
     if model is EnrolmentRequest and actor.role in reviewers:
         return Q(before__has_key="status") & reviewers[Role(actor.role)]
-    return Q(pk__in=[])
+    return NONE
 
 
-def _calls(actor: Actor) -> Q:
+def _calling(actor: Actor, model: Any) -> Q:
     """The entries by which one of the actor's facilities is called to reduce."""
-    calls = Q(action="issue-notice", after__kind=Kind.CURTAILMENT) & _among(Notice.visible_to(actor))
-    for model in (Award, Dispatch):
-        calls |= _about(model) & _among(model.unscoped.filter(enrolment__in=Enrolment.visible_to(actor)))
-    return calls
+    if model is Notice:
+        return Q(action="issue-notice", after__kind=Kind.CURTAILMENT) & _among(Notice.visible_to(actor))
+    return _among(model.unscoped.filter(enrolment__in=Enrolment.visible_to(actor)))
 
 
-def _bears_on_own_meters(actor: Actor) -> Q:
+def _of_readings(actor: Actor) -> Q:
     """A file may be another party's, and hidden, while its readings are the actor's to see."""
-    counted = ~Q(after__status=Source.Status.PENDING)
+    counted = Q(action__in=_CHANGING_READINGS) & ~Q(after__status=Source.Status.PENDING)
     held = EnrolledMeter.visible_to(actor).filter(meter=OuterRef("meter")).exclude(last_date__lt=OuterRef("day"))
     return counted if actor.sees_all else counted & _among(ReadingDay.unscoped.filter(Exists(held)), "source")
 
@@ -131,26 +140,30 @@ def changes_after(actor: Actor, cursor: str | None, limit: int, resources: list[
     if unknown := set(resources) - {source.resource for source in sources}:
         known = ", ".join(sorted({source.resource for source in sources}))
         raise Refusal("bad-field", f"resources must be among {known}, not {min(unknown)!r}.")
-    sources = [source for source in sources if not resources or source.resource in resources]
     scope, head = f"changes {program.pk}", program.sequence
     after = head if cursor == NOW else unseal(cursor, scope) if cursor else 0
     if after > head:
         raise Refusal("bad-cursor", "That cursor is ahead of the program, which was restored. Start again without one.")
-    entries = AuditEntry.of(program).filter(sequence__gt=after, sequence__lte=head).order_by("sequence")
-    found = list(_marked(entries, sources)[: limit + 1]) if after < head else []
-    has_more = len(found) > limit
-    return {
-        "results": [change for entry in found[:limit] for change in _changes(program, entry, sources)],
-        "cursor": seal(found[limit - 1]["sequence"] if has_more else head, scope),
-        "has_more": has_more,
-    }
+    until = min(head, after + MOST_SEARCHED)
+    entries = AuditEntry.of(program).filter(sequence__gt=after, sequence__lte=until)
+    present = set(entries.values_list("subject_type", flat=True).distinct())
+    wanted = (each for each in sources if not resources or each.resource in resources)
+    sources = [each for each in wanted if each.model._meta.label_lower in present]
+    found = list(_marked(entries, sources)[: limit + 1]) if sources else []
+    if len(found) > limit:
+        until = found[limit - 1]["sequence"]
+    changes = [change for entry in found[:limit] for change in _changes(program, entry, sources)]
+    return {"results": changes, "cursor": seal(until, scope), "has_more": until < head}
 
 
 def _marked(entries: QuerySet[AuditEntry], sources: list[_Source]) -> QuerySet[Any, Any]:
-    """The entries that any source has, each with a flag for each source."""
-    flags = {f"in_{index}": source.entries for index, source in enumerate(sources)}
-    chosen = entries.filter(reduce(or_, flags.values()))
-    return chosen.values("sequence", "at", "action", "subject_id", "after", **flags)
+    """The entries that any source has, in order, each with a flag for each source."""
+    flags = {
+        f"in_{index}": Q(subject_type=source.model._meta.label_lower) & source.entries()
+        for index, source in enumerate(sources)
+    }
+    flagged = entries.values("sequence", "at", "action", "subject_id", "after", **flags)
+    return flagged.filter(reduce(or_, (Q(**{name: True}) for name in flags))).order_by("sequence")
 
 
 def _changes(program: Program, entry: dict[str, Any], sources: list[_Source]) -> Iterator[dict[str, Any]]:

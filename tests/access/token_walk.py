@@ -13,9 +13,11 @@ from drp.common.credentials import digest_of
 from drp.openadr import clients, events, reports, vens
 from markets.clock import run_markets
 from registration.models import Membership
+from settlement.models import Statement
 from tests.access.sample import COLD_STORE, MILL
 from tests.access.walk import FOREIGN, OVERSEERS, SPONSORS_TABLES, ask, hidden_from, names_in
 from tests.fixtures.programs import PARTIES
+from tests.settlement.july import EVENT
 
 # The page whose samples say which parties a resource's rows belong to.
 PAGES = {
@@ -33,12 +35,17 @@ PAGES = {
     "statements": "statement",
     "trades": "trade",
 }
-ARGUMENTS = {"month": "2026-07", "day": "2026-07-15", "name": "season"}
+ARGUMENTS = {"month": "2026-07", "day": EVENT, "name": "season"}
 QUERY = {"first_date": "2026-06-10", "month": "2026-06"}
 BODIES = {
     "give_order": {"action": "nominate-day", "facility": "Cold Store", "day": "2026-09-30", "mw": {"16": "0.1"}},
 }
 BODIES["give_batch"] = {"orders": [BODIES["give_order"]]}
+# The pages whose samples have the worlds in which a heading's lists are filled.
+WORLDS = dict.fromkeys(("statements", "invoices", "months", "performance", "reports"), "statement") | {
+    "markets": "bids",
+    "prices": "esp-loads",
+}
 # Counting a request, and bringing a controller's events up to date.
 BOOKKEEPING = {"api_token", "openadr_client", "openadr_event", "openadr_target"}
 
@@ -79,13 +86,18 @@ def _ids(resource, world):
     return sorted({*ids[:1], *ids[-1:]})
 
 
-def _owners(scene, resource):
+def worlds_for(operation, samples, usual):
+    own = list(dict.fromkeys(each.world for each in samples.get(WORLDS.get(operation.tag), [])))
+    return [*own, samples["statement"][0].world] if operation.tag == "markets" else own or [usual]
+
+
+def _owners(scene, world, resource):
     """By id: the parties who see a row on its page."""
     samples = scene.samples.get(PAGES.get(resource.name), [])
     return {
         each.arguments[0]: (*OVERSEERS, *each.seen_by)
         for each in samples
-        if not each.world and each.seen_by is not None
+        if (each.world or scene.world) is world and each.seen_by is not None
     }
 
 
@@ -94,7 +106,12 @@ def _call(sender, name, operation, world, pk=None):
     url = reverse(name, kwargs={each: given[each] for each in operation.arguments})
     query = {each: QUERY[each] for each, field in operation.query.model_fields.items() if field.is_required()}
     query |= {"limit": 1000} if "limit" in operation.query.model_fields else {}
-    return sender.ask(operation.method, url, query, BODIES.get(operation.name, operation.example))
+    body = BODIES.get(operation.name, operation.example)
+    if operation.name == "post_adjustment":
+        body = body | {"participant": world.aggregator.participant.pk}
+    if operation.name == "raise_dispute":
+        body = body | {"statement": Statement.visible_to(world.aggregator).earliest("pk").pk}
+    return sender.ask(operation.method, url, query, body)
 
 
 def _faults(answer, party, *, statuses=None, may_write=False):
@@ -110,10 +127,10 @@ def _faults(answer, party, *, statuses=None, may_write=False):
         yield f"writes to {wrong}"
 
 
-def _walk_operation(scene, name, operation):
-    world = scene.world
+def _walk_operation(scene, world, name, operation):
+    run_markets(world.program)
     resource = next((each for each in RESOURCES if operation.path.startswith(each.row_path)), None)
-    owners = _owners(scene, resource) if resource else {}
+    owners = _owners(scene, world, resource) if resource else {}
     ids = sorted(owners or _ids(resource, world)) if resource else [None]
     if not ids:
         yield f"the scene has no {resource.name}, so nothing was tested"
@@ -139,17 +156,18 @@ def _walk_operation(scene, name, operation):
             yield from (f"as {party}, read-only, {fault}" for fault in _faults(answer, party, statuses=(403, 404)))
     if not reached:
         yield "is refused to everyone, so nothing was tested"
-    yield from _keep_out(scene, name, operation, resource, ids[0] if ids else 1)
+    yield from _keep_out(scene, world, name, operation, resource, ids[0] if ids else 1)
 
 
-def _keep_out(scene, name, operation, resource, pk):
+def _keep_out(scene, world, name, operation, resource, pk):
     tries = [("a stranger", Sender(scene, ""), pk, 401), ("a wrong token", Sender(scene, "drp_0"), pk, 401)]
     if "program" in operation.arguments:
         tries.append(("another sponsor's operator", _sender(scene, scene.outside, "operator"), pk, 404))
-    for foreign in _ids(resource, scene.outside)[:1] if resource else []:
-        tries.append(("our operator, on another sponsor's row", _sender(scene, scene.world, "operator"), foreign, 404))
+    outside = worlds_for(operation, scene.outside_samples, scene.outside)[0]
+    for foreign in _ids(resource, outside)[:1] if resource else []:
+        tries.append(("our operator, on another sponsor's row", _sender(scene, world, "operator"), foreign, 404))
     for who, sender, row, status in tries:
-        answer = _call(sender, name, operation, scene.world, row)
+        answer = _call(sender, name, operation, world, row)
         if (
             answer.status != status
             or answer.written
@@ -196,12 +214,12 @@ def _walk_openadr(scene, route):
 
 
 def walk_token_route(scene, route):
-    run_markets(scene.world.program)
     if route.name.startswith("openadr-"):
         return list(_walk_openadr(scene, route))
     operations = route.callback.view_class.operations.values()
     return [
         f"{each.method} {each.path} {fault}"
         for each in operations
-        for fault in _walk_operation(scene, route.name, each)
+        for world in worlds_for(each, scene.samples, scene.world)
+        for fault in _walk_operation(scene, world, route.name, each)
     ]

@@ -1,4 +1,5 @@
 import json
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -8,21 +9,19 @@ from django.core.management import call_command
 from django.core.signals import request_finished, request_started
 from django.core.wsgi import get_wsgi_application
 from django.db import close_old_connections, transaction
-from django.urls import get_resolver
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
-from drp.api.operations import OPERATIONS
 from drp.api.reference import schema_text
 from drp.api.resources import RESOURCES
-from registration.menu import routes
+from drp.api.urls import OPERATIONS
 from tests.access.scene import Scene
-from tests.access.token_walk import ARGUMENTS
+from tests.access.token_walk import ARGUMENTS, worlds_for
 from tests.fixtures.api import api_of
 
 COMMITTED = Path(__file__).parents[2] / "docs/openapi.yaml"
-ROUTES = list(routes(get_resolver().url_patterns))
+EXAMPLES = 4
 CHECKS = [
     not_a_server_error,
     checks.status_code_conformance,
@@ -71,36 +70,44 @@ def application():
 
 def test_schemathesis_finds_no_server_error_and_no_mismatch(db, application, request):
     request.getfixturevalue("settings").API_REQUESTS_A_MINUTE = 10**6
-    world = Scene().world
+    scene, named = Scene(), {each.name: each for each in OPERATIONS}
     schema = schemathesis.openapi.from_dict(json.loads(schema_text(as_json=True)))
     schema.app = application
-    secrets = [api_of(actor).secret for actor in (world.operator, world.aggregator, world.iou)]
+    secrets_in = cache(lambda world: [api_of(each).secret for each in (world.operator, world.aggregator, world.iou)])
     faults, answered = {}, set()
-    for operation in (each.ok() for each in schema.get_all_operations()):
+
+    def fuzz(operation):
+        world = worlds_for(named[operation.definition.raw["operationId"]], scene.samples, scene.world)[0]
         # Made-up ids and slugs would only ever be answered 404.
         real = ARGUMENTS | {"program": world.program.slug}
         if resource := next((each for each in RESOURCES if each.row_path in operation.path), None):
             real["id"] = resource.rows(world.operator).earliest("pk").pk
+        cases = operation.as_strategy(
+            path_parameters={each.name: real[each.name] for each in operation.path_parameters}
+        )
 
         @seed(1)
-        @settings(max_examples=4, phases=[Phase.generate], suppress_health_check=list(HealthCheck), deadline=None)
-        @given(
-            operation.as_strategy(path_parameters={each.name: real[each.name] for each in operation.path_parameters})
+        @settings(
+            max_examples=EXAMPLES, phases=[Phase.generate], suppress_health_check=list(HealthCheck), deadline=None
         )
+        @given(cases)
         def attempt(case):
-            for secret in secrets:
+            for secret in secrets_in(world):
                 with transaction.atomic():
                     response = case.call(headers={"Authorization": f"Bearer {secret}"})
                     transaction.set_rollback(True)
                 try:
                     case.validate_response(response, checks=CHECKS)
                 except BaseExceptionGroup as failures:
-                    faults[case.operation.label] = str(failures.exceptions[0])[:600]
+                    faults[operation.label] = str(failures.exceptions[0])[:600]
                 if response.status_code < 300:
-                    answered.add(case.operation.label)
+                    answered.add(operation.label)
                 if response.status_code not in (403, 404):
                     return
 
         attempt()
+
+    for operation in schema.get_all_operations():
+        fuzz(operation.ok())
     assert faults == {}
     assert len(answered) > len(OPERATIONS) / 2

@@ -9,7 +9,7 @@ from tests.fixtures.api import api_of, ok, refusal
 from tests.fixtures.programs import pacific
 from tests.metering.files import load
 
-READINGS = b"meter,start,value\nM1,2026-06-10T15:00-07:00,1.5\nM1,2026-06-10T16:00-07:00,2\n"
+READINGS = b"meter,start,kwh\nM1,06/10/2026 15:00,1.5\nM1,06/10/2026 16:00,2\n"
 
 
 def test_a_facility_goes_from_draft_to_cleared(world):
@@ -40,9 +40,9 @@ def test_a_sheet_of_enrolments_is_all_or_nothing(world):
 def test_a_meter_file_is_questioned_answered_approved_and_read(world):
     aggregator, operator, esp = map(api_of, (world.aggregator, world.operator, world.esp))
     file = ok(aggregator.upload("meter-files/", "private.csv", READINGS), 201)
-    assert (file["status"], file["asks"]) == ("question", "unit")
+    assert (file["status"], file["asks"]) == ("question", "date_order")
     at, readings = f"meter-files/{file['id']}/", f"facilities/{world.cold_store.facility_id}/readings/"
-    assert ok(aggregator.post(f"{at}answer/", {"unit": "kWh"}))["status"] == "preview"
+    assert ok(aggregator.post(f"{at}answer/", {"date_order": "month-first"}))["status"] == "preview"
     assert ok(aggregator.post(f"{at}load/"))["status"] == "pending"
     assert esp.rows(readings, first_date="2026-06-10") == []
     assert esp.get(readings, first_date="2026-06-10", source=file["id"]).status_code == 404
@@ -54,7 +54,10 @@ def test_a_meter_file_is_questioned_answered_approved_and_read(world):
     ]
     assert [each["name"] for each in esp.rows(f"{readings}versions/", first_date="2026-06-10")] == ["File"]
     assert b"".join(operator.get(f"{at}download/").streaming_content) == READINGS
-    assert ok(operator.upload("meter-files/", "again.csv", READINGS, unit="kWh"), 201)["status"] == "unchanged"
+    assert (
+        ok(operator.upload("meter-files/", "again.csv", READINGS, date_order="month-first"), 201)["status"]
+        == "unchanged"
+    )
 
 
 def test_prices_are_loaded_and_listed(world):

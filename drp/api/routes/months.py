@@ -8,7 +8,7 @@ from pydantic import Field
 
 from drp.api.operations import operation
 from drp.api.paging import Slice, sliced
-from drp.api.resources import whole
+from drp.api.resources import whole, with_more
 from drp.api.routes.statements import Statement, Status
 from drp.api.shapes import Dollars, Instant, Named, Page, Shape, YearMonth, at
 from drp.common.validation import Fields, Name
@@ -54,21 +54,20 @@ class MonthInFull(SettledMonth):
 
 
 @operation("GET", "months/{month}/", MonthInFull, readers=OVERSEERS)
-def get_month(actor: Actor, month: date) -> dict[str, Any]:
+def get_month(actor: Actor, month: date) -> Any:
     """Read a month's money in and out, and what it still lacks."""
     standing = issuing.standing_of(actor.program, month)
     if not standing:
         raise Http404
     lacking = issuing.checklist(standing.settlement)
-    names = ("month", "reached", "next_status", "next_date", "is_due", "is_restatement", "settlement")
-    return {
-        **{name: getattr(standing, name) for name in names},
+    return with_more(
+        standing,
         **vars(balance_of(standing.settlement)),
-        "unmeasured_hours": lacking.unmeasured.count(),
-        "estimated_hours": lacking.estimated.count(),
-        "waiting_files": lacking.waiting_files.count(),
-        "open_disputes": lacking.open_disputes.count(),
-    }
+        unmeasured_hours=lacking.unmeasured.count(),
+        estimated_hours=lacking.estimated.count(),
+        waiting_files=lacking.waiting_files.count(),
+        open_disputes=lacking.open_disputes.count(),
+    )
 
 
 class Issue(Fields):

@@ -1,6 +1,7 @@
 """Programs, their rules and their calendars."""
 
 from datetime import date
+from types import SimpleNamespace
 from typing import Annotated, Any, Literal
 
 from django.conf import settings
@@ -14,7 +15,7 @@ from drp.api.paging import by_day
 from drp.api.resources import Resource, visible, whole
 from drp.api.routes.participants import Participant
 from drp.api.schema import Plain
-from drp.api.shapes import Instant, Moment, Page, Shape, at
+from drp.api.shapes import Moment, Page, Shape, at
 from drp.common.validation import Day, Fields, Name
 from drp.dashboard.needs import needs_of
 from drp.seasons import sandbox
@@ -40,13 +41,18 @@ class Program(Shape):
     first_date: date = at("program.first_date")
     last_date: date = at("program.last_date")
     is_sandbox: bool = at("program.is_sandbox")
-    now: Instant = Field(description="By the program's clock, which in a sandbox stands still until it is moved.")
+    now: str = Field(
+        description="By the program's clock, which in a sandbox stands still until it is moved.",
+        examples=["2026-07-15T09:00:00-07:00"],
+        json_schema_extra={"format": "date-time"},
+    )
     participant: Participant
     level: Level
 
 
-def _program(actor: Actor) -> dict[str, Any]:
-    return vars(actor) | {"now": actor.program.now().astimezone(actor.program.zone)}
+def _program(actor: Actor) -> SimpleNamespace:
+    # A list of programs may span time zones.
+    return SimpleNamespace(**vars(actor), now=actor.program.now().astimezone(actor.program.zone).isoformat())
 
 
 @operation("GET", "/", Index)
@@ -64,7 +70,7 @@ def list_programs(tokens: list[Token]) -> dict[str, Any]:
 
 
 @operation("GET", "", Program)
-def get_program(actor: Actor) -> dict[str, Any]:
+def get_program(actor: Actor) -> SimpleNamespace:
     """Read a program and its clock."""
     return _program(actor)
 
@@ -75,7 +81,7 @@ class ProgramChange(Fields):
 
 
 @operation("PUT", "", Program, example={"name": "Summer Reserves", "last_date": "2027-09-30"})
-def change_program(actor: Actor, body: ProgramChange) -> dict[str, Any]:
+def change_program(actor: Actor, body: ProgramChange) -> SimpleNamespace:
     """Rename a program or move its end, as its operator."""
     rule_changes.change_program(actor, **dict(body))
     return _program(actor)
@@ -86,7 +92,7 @@ class ClockMove(Fields):
 
 
 @operation("POST", "clock/", Program, example={"to": "next-market-event"}, is_slow=True)
-def move_clock(actor: Actor, body: ClockMove) -> dict[str, Any]:
+def move_clock(actor: Actor, body: ClockMove) -> SimpleNamespace:
     """Move a sandbox's clock forward, as its operator.
 
     Whatever falls due on the way is done.
