@@ -5,8 +5,6 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Q
-
 from drp.common.exact import plain
 from drp.common.hours import describe_hours
 from drp.common.refusals import Refusal
@@ -54,25 +52,13 @@ def store_dispatches(actor: Actor, dispatches: Sequence[Dispatch], *, replacing:
         hours = clock_hours(program, start_at, end_at)
         EventHour.of(program).filter(day=day, hour__in=hours, facility__in=facilities).delete()
     Dispatch.of(program).filter(pk__in=[each.pk for each in replacing]).delete()
-    if replacing:
-        _record_loss(actor, replacing)
+    # A deleted row cannot be an audit entry's subject.
+    audit.record_each(actor, "drop-dispatch", [(each.enrolment, None, {"day": each.day}) for each in replacing])
     if dispatches:
         Dispatch.unscoped.bulk_create(dispatches, 5000)
         store_event_hours(program, dispatches[0].day, calls_of(program, dispatches))
         changes = [(each, None, {"start": each.start_at, "end": each.end_at}) for each in dispatches]
         audit.record_each(actor, "store-dispatch", changes)
-
-
-def _record_loss(actor: Actor, replaced: Sequence[Dispatch]) -> None:
-    """A deleted row cannot be an audit entry's subject, so each party that could see one gets an entry of its own."""
-    enrolments = Enrolment.of(actor.program).filter(pk__in=[each.enrolment_id for each in replaced])
-    concerned = (
-        Q(pk__in=enrolments.values("aggregator"))
-        | Q(pk__in=enrolments.values("esp"))
-        | Q(zones__overlap=list(enrolments.values_list("zone", flat=True).distinct()))
-    )
-    for party in Participant.of(actor.program).filter(concerned).order_by("pk"):
-        audit.record(actor, "change-dispatches", actor.program, after={"day": replaced[0].day}, concerns=party)
 
 
 def drafted_dispatch(actor: Actor, fields: FacilityHours, order: Order) -> tuple[Dispatch, list[int]]:

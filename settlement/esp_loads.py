@@ -11,7 +11,7 @@ from drp.common.exact import Exact
 from drp.common.hours import month_end
 from markets.models import EspLoad
 from markets.series import current_figures, figures_version
-from registration.models import Participant, Program
+from registration.models import Enrolment, Participant, Program
 from registration.roles import Role
 from settlement.charges import Charge, Line, Subject
 from settlement.measuring import MeasuredHour
@@ -38,7 +38,8 @@ class Shares:
 class LoadBook:
     """A month's loads. It notes each that is asked for and missing.
 
-    An ESP serves the zones in which it has a load at any hour of the month.
+    An ESP serves the zones in which it has a facility, or a load at any hour of the month. One with neither is
+    asked for its load wherever a cost falls, since its file may have been forgotten.
     """
 
     MARKETS: tuple[Market, Market] = ("real-time", "day-ahead")
@@ -46,15 +47,22 @@ class LoadBook:
     def __init__(self, run: MonthRun, missing: set[str]) -> None:
         self._missing = missing
         self.names = dict(Participant.of(run.program).filter(role=Role.ESP).values_list("pk", "name"))
-        self.zones: dict[int, set[str]] = defaultdict(set)
+        self._zones: dict[int | None, set[str]] = defaultdict(set)
+        enrolments = Enrolment.in_force(run.program, run.month, month_end(run.month))
+        for esp, zone in enrolments.values_list("esp", "zone").distinct():
+            self._zones[esp].add(zone)
         self._mwh: dict[tuple[int, str, datetime, Market], Decimal | None] = {}
         rows = current_figures(EspLoad, run.program, run.month, month_end(run.month))
         for esp, zone, start_at, day_ahead, real_time in rows.values_list(
             "participant", "zone", "start_at", "day_ahead_mwh", "real_time_mwh"
         ):
-            self.zones[esp].add(zone)
+            self._zones[esp].add(zone)
             self._mwh[esp, zone, start_at, "day-ahead"] = day_ahead
             self._mwh[esp, zone, start_at, "real-time"] = real_time
+
+    def served(self, hour: MeasuredHour) -> dict[int, set[str]]:
+        """Each ESP's zones."""
+        return {esp: self._zones[esp] or {hour.enrolment.zone} for esp in self.names}
 
     def at(self, hour: MeasuredHour, market: Market, esp: int, zone: str) -> Decimal | None:
         mwh = self._mwh.get((esp, zone, hour.start_at, market))

@@ -64,7 +64,7 @@ def _dispatch_zone(actor: Actor, order: Order, zone: str, day: date, hours: list
     """Make the hours those of every facility in the zone."""
     program = actor.program
     enrolments = list(Enrolment.in_force(program, day).filter(zone=zone).select_related("facility").order_by("pk"))
-    standing = list(Dispatch.of(program).filter(day=day, enrolment__zone=zone))
+    standing = list(Dispatch.of(program).filter(day=day, enrolment__zone=zone).select_related("enrolment"))
     dispatches = []
     if hours:
         start_at, end_at = bounds(program, day, hours)

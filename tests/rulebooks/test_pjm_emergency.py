@@ -5,6 +5,7 @@ import pytest
 
 from markets.models import EventHour
 from notifications.models import Notice
+from registration.participants import add_participant
 from settlement.reports import report_for
 from tests.rulebooks.seasons import COLD_STORE, Season, amounts
 
@@ -23,6 +24,7 @@ def called(metered=None, **details):
         season.meter(3, {"07-15": metered or dict.fromkeys(HOURS, 2)}, first="07-15", last="07-15")
     season.prices("real-time", "07-15", {16: 100, 17: 700})
     season.loads(season.esp, "07-15", HOURS, 10, 11)
+    season.loads(season.other_esp, "07-15", HOURS, 0, 0, "PGE3")
     curtail(season, HOURS)
     return season.at("07-16 09:00")
 
@@ -106,8 +108,15 @@ def test_the_cost_goes_by_excess_over_all_zones_or_by_load_if_no_one_was_over():
 
 def test_a_missing_load_is_named_and_keeps_the_month_a_draft():
     season = called()
-    season.loads(season.other_esp, "07-15", [16], 10, "", "PGE3")
-    assert "The real-time load of Estuary Power in PGE3 for HE16 on 2026-07-15 is missing." in season.settle().missing
+    season.loads(season.other_esp, "07-15", HOURS, 10, "", "PGE4")
+    assert "The real-time load of Estuary Power in PGE4 for HE16 on 2026-07-15 is missing." in season.settle().missing
+
+
+def test_an_esp_whose_file_was_forgotten_does_not_silently_escape_its_share():
+    season = called()
+    add_participant(season.operator, name="Fjord Retail", role="esp")
+    season.loads(season.esp, "07-15", HOURS, 10, 12)
+    assert "The real-time load of Fjord Retail in SCE1 for HE16 on 2026-07-15 is missing." in season.settle().missing
 
 
 def test_a_hold_keeps_the_month_a_draft_until_it_is_lifted():

@@ -91,6 +91,15 @@ def test_an_order_names_only_awarded_facilities_and_shares_no_clock_hour(season)
     assert [curtail(season, "13:50", "15:00"), curtail(season, "14:00", "15:00")] == ["overlap", None]
 
 
+def test_an_order_given_before_a_later_award_is_measured_against_that_award(season):
+    season.meter(5, {"07-15": {15: 4}}, last="07-15")
+    curtail(season, "14:00", "15:00")
+    season.give(season.iso, "award", facility=COLD_STORE, month="2026-07", mw=1)
+    assert season.at("08-01 09:00").charges(season.aggregator) == amounts(
+        energy_payment=500, reservation_payment=20_000
+    )
+
+
 def test_the_monthly_limit_counts_minutes(db):
     season = Season("caiso-relief", {"hours_per_month": 3})
     season.award("2026-07", 2)

@@ -12,7 +12,7 @@ from drp.common.units import checked_mw, describe_mw
 from drp.common.validation import Month, Name
 from markets.days import days_in
 from markets.filings import file_order
-from markets.models import Award, Bid, Filing, Order
+from markets.models import Award, Bid, Dispatch, EventHour, Filing, Order
 from markets.permissions import own_enrolment
 from markets.rulebook import EVER, OrderFields, Window
 from registration import audit
@@ -112,6 +112,9 @@ def award(actor: Actor, fields: MonthAward, order: Order) -> None:
     standing.save(update_fields=["status"])
     defaults = {"enrolment": enrolment, "mw": mw, "awarded_at": order.given_at}
     awarded, _ = Award.unscoped.update_or_create(**place, defaults=defaults)
+    # An order can be given before its month's awards close.
+    for called in (Dispatch, EventHour):
+        called.of(program).filter(facility=enrolment.facility_id, day__in=days).update(mw=mw)
     audit.record(actor, "award-bid", awarded, after={"mw": mw}, concerns=enrolment.aggregator)
 
 

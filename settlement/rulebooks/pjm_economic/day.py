@@ -150,7 +150,7 @@ class PricedDay:
 
 def _zone_loads(loads: LoadBook, hour: MeasuredHour) -> dict[int, Decimal]:
     zone = hour.enrolment.zone
-    serving = [esp for esp in loads.names if zone in loads.zones[esp] or esp == hour.enrolment.esp_id]
+    serving = [esp for esp, zones in loads.served(hour).items() if zone in zones]
     return {esp: loads.at(hour, "real-time", esp, zone) or Decimal(0) for esp in serving}
 
 

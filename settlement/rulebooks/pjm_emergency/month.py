@@ -36,9 +36,6 @@ def work_out(run: MonthRun) -> Outcome:
 
     cents = (charges.emergency_payment.amount(table).rounded(2) * priced).tolist()
     paid = [(hour, amount) for hour, amount in zip(hours, cents, strict=True) if amount]
-    for hour, _ in paid:
-        if hour.enrolment.esp_id:
-            loads.zones[hour.enrolment.esp_id].add(hour.enrolment.zone)
     any_of: dict[datetime, MeasuredHour] = {hour.start_at: hour for hour, _ in paid}
     weights = {start_at: _weights(loads, hour) for start_at, hour in any_of.items()}
     lines = [
@@ -60,7 +57,7 @@ def _weights(loads: LoadBook, hour: MeasuredHour) -> dict[int, Decimal]:
     real_time, day_ahead = (
         {
             esp: sum((loads.at(hour, market, esp, zone) or 0 for zone in zones), Decimal(0))
-            for esp, zones in loads.zones.items()
+            for esp, zones in loads.served(hour).items()
         }
         for market in loads.MARKETS
     )
