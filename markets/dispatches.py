@@ -33,7 +33,7 @@ def store_event_hours(program: Program, day: date, calls: Iterable[Call]) -> Non
                 day=day,
                 hour=hour,
                 start_at=program.calendar.hour_start(day, hour),
-                mw=mw or 0,
+                mw=mw or Decimal(0),
             )
             for enrolment, hours, mw in calls
             for hour in hours
@@ -70,7 +70,7 @@ def drafted_dispatch(actor: Actor, fields: FacilityHours, order: Order) -> tuple
         raise Refusal("bad-duration", "Give at least one hour.")
     start_at, end_at = bounds(program, day, hours)
     place = {"program": program, "order": order, "enrolment": enrolment, "facility_id": enrolment.facility_id}
-    return Dispatch(**place, day=day, start_at=start_at, end_at=end_at, mw=0), hours
+    return Dispatch(**place, day=day, start_at=start_at, end_at=end_at, mw=Decimal(0)), hours
 
 
 def require_free(wanted: Dispatch, hours: Collection[int]) -> None:

@@ -87,7 +87,7 @@ class FacilityDays:
         history = History(
             day,
             Loads(loads.first_date, loads.wh[rows], loads.present[rows], loads.estimated[rows]),
-            events.any(axis=2),
+            np.asarray(events.any(axis=2)),
             events[:, loads.index(day)],
             self.program.calendar.is_business_day,
             self.program.calendar.holidays,

@@ -71,7 +71,7 @@ def give(request: HttpRequest, actor: Actor, action: str) -> HttpResponseBase:
     form = OrderForm(request.POST if request.method == "POST" else None, actor, kind.fields, initial)
     if form.is_valid():
         with refusals_on(form):
-            return to_receipt(request, actor, [give_order(actor, action, form.order_fields)])
+            return to_receipt(request, actor, [give_order(actor, action, form.given)])
     context = {"form": form, "action": _described(actor, kind, window), "question": kind.question}
     if kind.beside is None:
         return render(request, "markets/give.html", context)

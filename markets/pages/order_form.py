@@ -42,12 +42,12 @@ def _bare(annotation: Any) -> Any:
 
 
 class OrderForm(forms.Form):
-    """Once it is valid, `order_fields` holds what `give_order` takes."""
+    """Once it is valid, `given` holds what `give_order` takes."""
 
     def __init__(self, data: Any, actor: Actor, kind: type[OrderFields], initial: Mapping[str, Any]) -> None:
         super().__init__(data, initial=dict(initial))
         self._actor, self._kind = actor, kind
-        self.order_fields: dict[str, Any] = {}
+        self.given: dict[str, Any] = {}
         # What the order is for comes first, whichever class declared it.
         for name in sorted(kind.model_fields, key=lambda name: name not in ("facility", "zone")):
             self.fields[name] = self._field(name, kind.model_fields[name])
@@ -74,7 +74,7 @@ class OrderForm(forms.Form):
                 common["help_text"] = "There is none to choose until a facility is cleared."
             return forms.ChoiceField(choices=choices if only else [("", "Choose"), *choices], **common)
         if kind is bool:
-            return forms.BooleanField(**common | {"required": False})
+            return forms.BooleanField(label=common["label"], help_text=common["help_text"], required=False)
         if kind is datetime:
             common["help_text"] = f"{common['help_text']} In {self._actor.program.time_zone} time.".strip()
             return WallTimeField(widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"), **common)
@@ -111,9 +111,9 @@ class OrderForm(forms.Form):
     def clean(self) -> None:
         if self.errors:
             return
-        self.order_fields = {name: value for name, value in self.cleaned_data.items() if value not in (None, "", [])}
+        self.given = {name: value for name, value in self.cleaned_data.items() if value not in (None, "", [])}
         try:
-            self._kind.model_validate(self.order_fields)
+            self._kind.model_validate(self.given)
         except ValidationError as error:
             for fault in error.errors():
                 name = str(fault["loc"][0]) if fault["loc"] else None

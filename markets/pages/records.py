@@ -1,6 +1,6 @@
 """What stands in the markets: bids, awards, dispatches, filings and outage days."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -29,7 +29,7 @@ class Record(NamedTuple):
 
     name: str
     title: str
-    readers: list[Role]
+    readers: Collection[str]
     lead: str
     empty: str
     columns: Callable[[Actor], list[Column]]
@@ -64,14 +64,15 @@ def _quantity(actor: Actor) -> list[Column]:
 
 
 def _dispatch(actor: Actor) -> list[Column]:
-    now = actor.program.now()
+    now, zone = actor.program.now(), actor.program.zone
 
     def state(row: Dispatch) -> str:
         return "To come" if now < row.start_at else "Under way" if now < row.end_at else "Over"
 
     return [
-        Column("Starts", "start_at"),
-        Column("Ends", "end_at"),
+        Column("Day", "day"),
+        Column("From", lambda row: f"{row.start_at.astimezone(zone):%H:%M}", sort="start_at"),
+        Column("To", lambda row: f"{row.end_at.astimezone(zone):%H:%M %Z}", sort="end_at"),
         *_facility(actor),
         Column("MW", lambda row: row.mw or None, "mw", "mw"),
         Column("Called by", lambda row: "Its aggregator" if row.self_scheduled else "The ISO"),

@@ -110,7 +110,7 @@ RULEBOOK = MarketRules(
             "Call a zone for two or more hours in a row. To extend or shorten an order, list all its hours again; "
             "to cancel it, list none. An hour that has started cannot change. Notices go at once.",
             beside=Dispatch,
-            question="Send this order and its notices now?",
+            question="Send this order and its notices now? With no hour ticked, it cancels the zone's day.",
         ),
         *_pjm.ACTIONS,
     ],

@@ -215,9 +215,20 @@ def test_the_reports_give_each_orders_loads_and_the_months_average_by_party(seas
     assert hours.title == "Order of 15 Jul, 14:00 to 15:00 PDT"
     assert hours.rows == [[COLD_STORE, "HE15", 60, 2, 5, 4, 1, Decimal("0.5"), 500_00]]
     assert loads.headings[2:] == [f"HE{hour}" for hour in range(11, 21)]
-    assert [row[1] for row in loads.rows][:3] == ["Metered", "Baseline", "Baseline day 2026-07-14"]
+    assert [row[1] for row in loads.rows][:3] == ["Metered", "Baseline", "Day of 14 Jul"]
     assert (len(loads.rows), loads.rows[0][2:]) == (2 + 10, [5, 5, 5, 5, 4, 5, 5, 5, 5, 5])
     _, coordinators, _ = report_for(season.operator, "month", "2026-07").tables
     assert coordinators.rows == [["Delta Supply", 2, Decimal("0.5"), 20_500_00], ["Estuary Power", 1, 1, 20_500_00]]
     assert coordinators.total == ["Total", 3, Decimal("0.6667"), 41_000_00]
     assert MILL not in str(report_for(season.aggregator, "month", "2026-07"))
+
+
+def test_the_report_keeps_loads_from_before_a_handover_from_the_new_aggregator(season):
+    season.enrol("Foundry", season.aggregator, "SCE1", ["M3"], last_date=date(2026, 6, 30))
+    season.enrol("Foundry", season.rival, "SCE1", ["M3"], first_date=date(2026, 7, 1))
+    season.award("2026-07", 1, "Foundry")
+    season.meter(5, last="07-02", code="M3")
+    curtail(season, "14:00", "15:00", "07-02", facilities=["Foundry"])
+    season.at("08-01 09:00").settle()
+    loads = {row[1]: row[2] for row in report_for(season.rival, "performance", "2026-07").tables[1].rows}
+    assert (loads["Day of 1 Jul"], loads["Day of 30 Jun"]) == (5, None)

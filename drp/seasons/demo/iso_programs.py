@@ -10,7 +10,7 @@ from typing import Any
 from zlib import crc32
 from zoneinfo import ZoneInfo
 
-from drp.common.hours import DAY, days_from, hour_starts
+from drp.common.hours import DAY, days_from, hour_ending, hour_starts
 from drp.seasons import sandbox
 from drp.seasons.demo.feeding import feed
 from drp.seasons.demo.loads import KINDS, Site, meter_file
@@ -18,7 +18,7 @@ from drp.seasons.demo.scenario import VIA, Scenario, cast, order_at
 from drp.seasons.demo.weather import hourly_fahrenheit, hourly_prices
 from drp.seasons.models import Simulation
 from markets.clock import run_markets
-from markets.models import EspLoad, EventHour, Price, Temperature
+from markets.models import Dispatch, EspLoad, EventHour, Price, Temperature
 from markets.prices import price_zones, store_prices
 from markets.rulebook import market_rules
 from markets.series import store_figures
@@ -156,6 +156,10 @@ class IsoProgram:
         events = EventHour.of(program).filter(day__range=(first, last))
         for name, day, hour, mw in events.values_list("facility__name", "day", "hour", "mw"):
             called[name, day][hour] = mw or usual.get(name, mw)
+        for each in Dispatch.of(program).filter(day__range=(first, last)).select_related("facility"):
+            if late := each.start_at.minute:
+                hours = called[each.facility.name, each.day]
+                hours[hour_ending(each.start_at, program.zone)[1]] *= Decimal(60 - late) / 60
         sites = [each.site for each in self.customers]
         import_meter_file(operator, f"meters-{last}.csv", meter_file(program, sites, first, last, called))
         # Day-ahead prices come early enough for tomorrow's bids to clear.

@@ -1,11 +1,9 @@
 """loads.csv: each ESP's day-ahead and real-time load, by zone and hour."""
 
-from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
 
 from drp.common.tables import Sheet
-from drp.seasons.files.series import SeriesFile, figure_in, name_in
+from drp.seasons.files.series import Figures, SeriesFile, figure_in, name_in
 from drp.seasons.folder import OptionalFile
 from markets.models import EspLoad
 from registration.models import Participant, Program
@@ -15,9 +13,9 @@ FIGURES = ("day_ahead_mwh", "real_time_mwh")
 MOST_MWH = Decimal(10**7)
 
 
-def _rows(program: Program, sheet: Sheet) -> list[tuple[tuple[Any, ...], Mapping[str, Decimal]]]:
+def _rows(program: Program, sheet: Sheet) -> Figures:
     esps = dict(Participant.of(program).filter(role=Role.ESP).values_list("name", "pk"))
-    rows = []
+    rows: Figures = []
     for row in sheet:
         if (name := row.text("participant")) not in esps:
             raise row.fault(f"participant is {name!r}, which is not one of the program's ESPs")

@@ -16,6 +16,8 @@ from registration.actors import Actor
 from registration.models import Participant, Program
 from registration.roles import Role
 
+Figures = list[tuple[tuple[Any, ...], Mapping[str, Decimal]]]
+
 
 class Stored(NamedTuple):
     """How many hours a file gave, and how many of them were new or corrected."""
@@ -34,7 +36,7 @@ class SeriesFile:
     model: type[HourlyFigure]
     columns: Mapping[str, str]
     keys: Sequence[str]
-    read: Callable[[Program, Sheet], list[tuple[tuple[Any, ...], Mapping[str, Decimal]]]]
+    read: Callable[[Program, Sheet], Figures]
 
     def import_file(self, actor: Actor, name: str, data: bytes) -> Stored:
         """Store a file's new and corrected figures, whole or not at all. A blank cell changes nothing."""

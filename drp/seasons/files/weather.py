@@ -1,11 +1,9 @@
 """weather.csv: each station's hourly temperature."""
 
-from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
 
 from drp.common.tables import Sheet
-from drp.seasons.files.series import SeriesFile, figure_in, name_in
+from drp.seasons.files.series import Figures, SeriesFile, figure_in, name_in
 from drp.seasons.folder import OptionalFile
 from markets.models import Temperature
 from registration.models import Program
@@ -14,7 +12,7 @@ from registration.models import Program
 COLDEST, HOTTEST = Decimal(-90), Decimal(140)
 
 
-def _rows(program: Program, sheet: Sheet) -> list[tuple[tuple[Any, ...], Mapping[str, Decimal]]]:
+def _rows(program: Program, sheet: Sheet) -> Figures:
     return [
         (
             (name_in(row, "station"),),

@@ -102,7 +102,7 @@ class Adjuster:
             table[[self._index(each) for each in (day, *used)]][:, hours] for table in self._temperatures(station)
         )
         if not present.all():
-            lacking = [each for each, there in zip((day, *used), present.all(axis=1), strict=True) if not there]
+            lacking = [each for each, there in zip((day, *used), present, strict=True) if not there.all()]
             self._missing.update(f"Temperatures of {station} on {each} are missing." for each in lacking)
             return Fraction(1), "No weather adjustment yet: temperatures are missing."
         event, usual = weather.mean(degrees[0]), weather.mean(degrees[1:])
@@ -154,10 +154,10 @@ class Adjuster:
         for at in range(0, len(enrolments), _FACILITIES_AT_ONCE):
             batch = enrolments[at : at + _FACILITIES_AT_ONCE]
             loads = loads_of(program, batch, self._first, self._last)
-            quiet = ~event_hours_of(program, batch, loads).any(axis=2, keepdims=True)
+            events = event_hours_of(program, batch, loads)
             for row, each in enumerate(batch):
                 degrees, has_degrees = self._temperatures(each.details["weather_station"])
-                usable = on_peak & has_degrees & loads.present[row] & quiet[row]
+                usable = on_peak & has_degrees & loads.present[row] & ~events[row].any(axis=1, keepdims=True)
                 points, from_date = usable & last_season, season.first
                 if points.any(axis=1).sum() < rules.weather_fit_days:
                     start = max(season.first, elected_on[each.facility_id])

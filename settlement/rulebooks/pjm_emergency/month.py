@@ -56,7 +56,7 @@ def _weights(loads: LoadBook, hour: MeasuredHour) -> dict[int, Decimal]:
     """How far each ESP's real-time load in all zones passed its day-ahead load, or else the real-time load itself."""
     real_time, day_ahead = (
         {
-            esp: sum((loads.at(hour, market, esp, zone) or 0 for zone in zones), Decimal(0))
+            esp: sum((loads.at(hour, market, esp, zone) or Decimal(0) for zone in zones), Decimal(0))
             for esp, zones in loads.served(hour).items()
         }
         for market in loads.MARKETS

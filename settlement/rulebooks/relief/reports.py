@@ -1,7 +1,7 @@
 """The performance report of each order, and the month's report."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -11,8 +11,9 @@ from django.db.models import Sum
 
 from drp.common.exact import exact
 from drp.common.units import mwh
+from metering.periods import Sight
 from registration.actors import Actor
-from registration.models import Enrolment
+from registration.models import EnrolledMeter, Enrolment
 from settlement.documents import Cell, Cents, Document, Table
 from settlement.models import Baseline, Entry, Performance, Settlement
 from settlement.rulebooks.relief import charges
@@ -35,6 +36,7 @@ def performance_report(actor: Actor, first: date, last: date) -> Document:
         for facility, day, hour, cents in energy.values_list("facility", "day", "hour", "cents")
     }
     baselines = {(each.facility_id, each.day): each for each in Baseline.visible_to(actor).filter(**current)}
+    sees = _sight(actor, baselines.values())
     orders = defaultdict(list)
     for hour in (
         Performance.visible_to(actor).filter(**current).select_related("facility").order_by("facility__name", "hour")
@@ -48,14 +50,24 @@ def performance_report(actor: Actor, first: date, last: date) -> Document:
         facilities = {hour.facility.name: baselines[hour.facility_id, hour.day] for hour in hours}
         tables += [
             _hours_table(name, hours, payments),
-            _loads_table(name, facilities, reported_hours(actor.program, start.date())),
+            _loads_table(name, facilities, sees, reported_hours(actor.program, start.date())),
         ]
-    lead = "Each order's hours, then the loads behind them. Performance is reduction ÷ reserved demand, from 0 to 1."
+    lead = "Each order's hours, then the loads behind them, with each day of the baseline. Performance is reduction ÷ reserved demand, from 0 to 1."
     return Document(
         f"Performance of each order, {first:%B %Y}",
         lead if tables else "No order has been judged in this month.",
         tables,
     )
+
+
+def _sight(actor: Actor, baselines: Iterable[Baseline]) -> Callable[[Baseline, date], bool]:
+    """Whether the actor may read a baseline day's loads. Those from before a handover are the earlier party's."""
+    meters = defaultdict(list)
+    counted = EnrolledMeter.of(actor.program).filter(enrolment__in={each.enrolment_id for each in baselines})
+    for enrolment, meter in counted.values_list("enrolment", "meter"):
+        meters[enrolment].append(meter)
+    sight = Sight.of(actor, [meter for each in meters.values() for meter in each])
+    return lambda baseline, day: sight.sees(meters[baseline.enrolment_id], day)
 
 
 def _hours_table(order: str, hours: Sequence[Performance], payments: Sequence[Cents]) -> Table:
@@ -78,14 +90,17 @@ def _hours_table(order: str, hours: Sequence[Performance], payments: Sequence[Ce
     return Table(f"Order of {order}", ["Facility", "Hour", "Minutes", *figures], rows, total)
 
 
-def _loads_table(order: str, facilities: dict[str, Baseline], hours: range) -> Table:
+def _loads_table(
+    order: str, facilities: dict[str, Baseline], sees: Callable[[Baseline, date], bool], hours: range
+) -> Table:
     def rows() -> Iterator[list[Cell]]:
         for name, baseline in facilities.items():
             loads = dict(baseline.workings["loads"])
             yield [name, "Metered", *map(_mw, loads.pop(str(baseline.day)))]
             yield [name, "Baseline", *(_mw(baseline.wh.get(str(hour))) for hour in hours)]
-            for day in sorted(loads, reverse=True):
-                yield [name, f"Baseline day {day}", *map(_mw, loads[day])]
+            for day in sorted(map(date.fromisoformat, loads), reverse=True):
+                figures = loads[str(day)] if sees(baseline, day) else [None] * len(hours)
+                yield [name, f"Day of {day.day} {day:%b}", *map(_mw, figures)]
 
     return Table(f"Loads in MW, {order}", ["Facility", "Load", *(f"HE{hour}" for hour in hours)], list(rows()))
 
