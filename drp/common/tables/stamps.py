@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
@@ -83,6 +83,7 @@ def parse_clock(text: str) -> Clock | None:
     return Clock(seconds, offset)
 
 
+@lru_cache(maxsize=2**16)
 def parse_stamp(text: str) -> Stamp | None:
     """A date, with or without a time. Also Excel's day numbers and Unix seconds."""
     text = WEEKDAY.sub("", " ".join(text.lower().split()))
@@ -94,7 +95,7 @@ def parse_stamp(text: str) -> Stamp | None:
     if not stamp or not rest:
         return stamp
     clock = parse_clock(rest)
-    return replace(stamp, clock=clock) if clock else None
+    return Stamp(stamp.month_first, stamp.day_first, clock) if clock else None
 
 
 def month_number(text: str) -> int:

@@ -46,7 +46,6 @@ class Moment:
     in_columns: bool = False
 
 
-@lru_cache(maxsize=2**16)
 def dated(text: str) -> Stamp | None:
     """The date that a cell starts with."""
     return parse_stamp(text) or parse_stamp(_ends(text)[0])
@@ -96,25 +95,32 @@ def _ends(text: str) -> list[str]:
 
 
 def _read_time(moment: Moment, role: str, cells: dict[str, str]) -> None:
-    text, marks = REPEAT_MARK.subn("", cells[role].lower())
-    moment.repeated = bool(marks)
     moment.side = CLOCK_ROLES[role] or (None if role != "stamp" or "end_date" not in cells else "start")
     if role == "stamp" and moment.side is None and ("start_date" in cells or "end" in cells):
         moment.side = "start"
+    if (stamp := parse_stamp(cells[role])) and stamp.clock:
+        _set_clock(moment, stamp.clock)
+        return
+    text, marks = REPEAT_MARK.subn("", cells[role].lower())
+    moment.repeated = bool(marks)
     if numbered := re.fullmatch(r"(he|hb)? ?([0-9]{1,4})(?:\.0+)?", text):
         moment.number = int(numbered[2])
         moment.counts_hours = role.startswith("hour") or bool(numbered[1])
         moment.side = {"he": "end", "hb": "start"}.get(numbered[1], moment.side)
         return
-    ends = [cells[role]] if parse_stamp(cells[role]) else _ends(cells[role] if not marks else text)
+    ends = _ends(text if marks else cells[role])
     clock = _clock(ends[0])
     if not clock:
         raise Unreadable(f"{quoted(cells[role])} is not a time")
-    moment.seconds = clock.seconds
-    moment.offset = moment.offset if clock.offset is None else clock.offset
+    _set_clock(moment, clock)
     if len(ends) > 1:
         moment.side = "start"
         _read_until(moment, ends[1])
+
+
+def _set_clock(moment: Moment, clock: Clock) -> None:
+    moment.seconds = clock.seconds
+    moment.offset = moment.offset if clock.offset is None else clock.offset
 
 
 def _read_until(moment: Moment, text: str) -> None:
