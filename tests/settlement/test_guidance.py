@@ -5,6 +5,7 @@ import pytest
 
 from drp.common.hours import days_from
 from drp.common.refusals import Refusal
+from registration.rule_changes import change_program
 from settlement.accuracy import accuracy_of
 from settlement.advice import advice_for
 from settlement.initial_baselines import run_baselines
@@ -14,7 +15,7 @@ from settlement.reports import report_for
 from settlement.rulebooks.california.season import cost_per_mwh
 from settlement.summaries import at_risk, delivered_against_called, month_so_far
 from settlement.what_if import what_if
-from tests.settlement.july import EVENT, JULY
+from tests.settlement.july import EVENT, JULY, July
 
 DELIVERED = {(EVENT, 16): 1000, (EVENT, 17): 1000}
 
@@ -160,3 +161,15 @@ def test_an_aggregators_season_report_has_only_its_own_facilities(settled):
     assert season(settled.world.aggregator)["Net to aggregators"] == 464_900
     with pytest.raises(Refusal):
         report_for(settled.world.esp)
+
+
+def test_a_season_is_set_against_the_one_before_in_percent(world):
+    change_program(world.operator, name=world.program.name, last_date=date(2027, 9, 30))
+    july = July(world)
+    july.nominate(2)
+    july.at("2027-06-24 09:00")
+    july.nominate(3, month="2027-07")
+    july.settle("2027-07-02 09:00", date(2027, 7, 1))
+    against = report_for(world.sponsor).tables[-1]
+    assert against.title == "2027 against 2026"
+    assert ["MNC payments", 1_800_000, 2_700_000, 50] in against.rows
