@@ -42,7 +42,7 @@ def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> di
     settings = {name: method.settings_from(program.rules(last)) for name, method in all_methods().items()}
     first = min(method.first_date(days[0], settings[name], is_business_day) for name, method in all_methods().items())
     loads = loads_of(program, enrolments, first, last)
-    event_days = event_hours_of(program, enrolments, loads).any(axis=2)
+    event_days = np.asarray(event_hours_of(program, enrolments, loads).any(axis=2))
     tried = np.zeros((len(enrolments), loads.wh.shape[2]), dtype=bool)
     tried[:, [hour - 1 for hour in HOURS_TRIED]] = True
     at = [loads.index(day) for day in days]
@@ -55,7 +55,7 @@ def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> di
         counted = counts & np.stack([each.known for each in results], axis=1)
         errors = (np.stack([each.wh for each in results], axis=1) - metered).astype(float) * counted
         hours, load = counted.sum(axis=(1, 2)), (metered * counted).sum(axis=(1, 2))
-        for row in np.flatnonzero(load > 0):
+        for row in np.flatnonzero(load > 0).tolist():
             mean = load[row] / hours[row]
             bias, error = errors[row].sum() / hours[row], np.sqrt((errors[row] ** 2).sum() / hours[row])
             found[enrolments[row].pk][method.name] = Accuracy(float(bias / mean), float(error / mean), int(hours[row]))

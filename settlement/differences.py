@@ -64,4 +64,5 @@ class Causes:
         }
         causes = " or ".join([name for name in changed if not ruled_out.get(name)] or changed).capitalize()
         figures = "; ".join(f"{name.replace('_', ' ')} {old[name]} to {new[name]}" for name in moved)
-        return f"{causes}: {figures or ('a new entry' if not old else 'the charge no longer arises' if not new else 'its share')}"
+        otherwise = "a new entry" if not old else "the charge no longer arises" if not new else "its share changed"
+        return f"{causes}: {figures or otherwise}"

@@ -1,10 +1,11 @@
 """Issuing a month's statements, on the program's calendar."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, QuerySet
 
 from drp.common.hours import DAY, month_end
 from drp.common.refusals import Refusal
@@ -65,14 +66,13 @@ class Standing:
 
 def standings(program: Program) -> list[Standing]:
     """Of each month that has been settled, in order."""
-    counts = {status: Count("pk", filter=Q(status=status)) for status in Status.values}
-    by_month = {row["month"]: row for row in Statement.of(program).values("month").annotate(**counts)}
+    counted = Statement.of(program).values_list("month", "status").annotate(Count("pk"))
+    counts = Counter({(month, status): count for month, status, count in counted})
     found = []
     for settlement in Settlement.of(program).filter(is_current=True).order_by("month"):
         settlement.program = program
-        row = by_month.get(settlement.month, dict.fromkeys(counts, 0))
-        reached = next((status for status in (Status.FINAL, Status.PRELIMINARY) if row[status]), Status.DRAFT)
-        found.append(Standing(settlement, reached, row[Status.DRAFT]))
+        reached = next((status for status in reversed(Status) if counts[settlement.month, status]), Status.DRAFT)
+        found.append(Standing(settlement, reached, counts[settlement.month, Status.DRAFT]))
     return found
 
 

@@ -70,5 +70,6 @@ def by_customer(statement: Statement) -> QuerySet[Any, Any]:
 def by_facility(statement: Statement, charge: str = "") -> QuerySet[Any, Any]:
     """Rows of `facility`, `name`, `customer`, `zone` and `total`, of every charge or of one."""
     rows = subtotals_of(statement).filter(**{"charge": charge} if charge else {})
-    names = {"name": F("facility__name"), "customer": F("enrolment__customer"), "zone": F("enrolment__zone")}
-    return rows.values("facility", **names).annotate(total=Sum("amount")).order_by("name", "customer", "zone")
+    named = rows.annotate(name=F("facility__name"), customer=F("enrolment__customer"), zone=F("enrolment__zone"))
+    totals = named.values("facility", "name", "customer", "zone").annotate(total=Sum("amount"))
+    return totals.order_by("name", "customer", "zone")

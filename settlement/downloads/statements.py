@@ -62,7 +62,7 @@ def _facts(statement: Statement, invoice: Invoice | None) -> list[tuple[str, Cel
 
 
 def _invoice(invoice: Invoice) -> Table:
-    *rows, total = ([text, Cents(cents)] for text, cents in invoice_lines(invoice))
+    *rows, total = ((text, Cents(cents)) for text, cents in invoice_lines(invoice))
     return Table(f"Invoice {invoice}", ["Item", "Amount"], rows, total)
 
 

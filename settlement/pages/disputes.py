@@ -1,5 +1,7 @@
 """Raising and answering disputes."""
 
+from typing import Any
+
 from django import forms
 from django.contrib import messages
 from django.db.models import Q
@@ -21,7 +23,7 @@ from settlement.pages.statements import statement_seen
 from settlement.rulebook import settlement_rules
 from settlement.statement_lines import shows_facilities, subtotals_of
 
-TEXT = {"max_length": MOST_CHARACTERS, "widget": forms.Textarea({"rows": 4})}
+TEXT: dict[str, Any] = {"max_length": MOST_CHARACTERS, "widget": forms.Textarea({"rows": 4})}
 
 
 class DisputeForm(forms.Form):

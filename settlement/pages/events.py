@@ -1,5 +1,6 @@
 """Events and tests: by day, by facility, and hour by hour."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -117,7 +118,8 @@ def event(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpRe
     among = {"settlement": settlement, "day": on, "facility": facility}
     hours = list(hours_seen(actor, settlement).filter(**among).order_by("hour")) if settlement else []
     # Until the day is judged, there are only the hours called and the initial baseline.
-    called = hours or list(EventHour.visible_to(actor).filter(day=on, facility=facility))
+    called: Sequence[Performance | EventHour] = hours
+    called = called or list(EventHour.visible_to(actor).filter(day=on, facility=facility))
     if not called:
         raise Http404
     enrolment = called[0].enrolment
@@ -165,6 +167,6 @@ def _entries_table(actor: Actor, entries: QuerySet[Entry]) -> Table | None:
         ]
         for each in own
     ]
-    total = ["Total", "", "", Cents(sum(each.cents for each in own))]
+    total = ("Total", "", "", Cents(sum(each.cents for each in own)))
     note = "A positive amount is paid to the aggregator."
     return Table("The day's charges", ["Hour", "Charge", "Working", "Amount"], rows, total, note) if rows else None

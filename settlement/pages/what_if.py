@@ -16,7 +16,7 @@ from registration.access import page
 from registration.actors import Actor
 from registration.models import Program
 from registration.roles import EVERYONE, OVERSEERS
-from settlement.documents import Cents, Document, Table
+from settlement.documents import Cell, Cents, Document, Table
 from settlement.downloads import FORMATS
 from settlement.methods import all_methods
 from settlement.models import Settlement
@@ -47,11 +47,12 @@ class WhatIfForm(forms.Form):
 
 
 def _document(result: WhatIf, other: str, lead: str) -> Document:
-    headings, tables, totals = ["As settled", other, "Change"], [], []
+    headings, tables = ["As settled", other, "Change"], []
+    totals: list[list[Cell]] = []
     for participant, group in groupby(result.rows, lambda row: row.participant):
         rows = [(row.charge.title, row.real_cents, row.other_cents, row.change) for row in group]
         total = [Cents(sum(column)) for column in list(zip(*rows, strict=True))[1:]]
-        cells = [[title, *map(Cents, amounts)] for title, *amounts in rows]
+        cells: list[list[Cell]] = [[title, *map(Cents, amounts)] for title, *amounts in rows]
         tables.append(Table(participant.name, ["Charge", *headings], cells, ["Total", *total]))
         totals.append([participant.name, *total])
     if len(tables) != 1:

@@ -66,7 +66,7 @@ def flags(settlement: Settlement) -> Iterator[Flag]:
     for at in range(0, len(enrolments), BATCH):
         batch = enrolments[at : at + BATCH]
         loads = loads_of(program, batch, month - HISTORY_DAYS * DAY, through)
-        event_days = event_hours_of(program, batch, loads).any(axis=2)
+        event_days = np.asarray(event_hours_of(program, batch, loads).any(axis=2))
         events: dict[int, dict[date, list[Performance]]] = defaultdict(lambda: defaultdict(list))
         for hour in Performance.of(program).filter(settlement=settlement, enrolment__in=batch, is_event=True):
             events[hour.enrolment_id][hour.day].append(hour)
@@ -104,7 +104,7 @@ def _raised_load(site: Site, day: date, hours: list[Performance], used: list[dat
         return
 
     def flag(kind: str, rise: Fraction, sentence: str) -> Flag:
-        wh = sum(min(each.delivered_wh or 0, (each.baseline_wh or 0) * (1 - 1 / rise)) for each in hours)
+        wh = sum(min(Fraction(each.delivered_wh or 0), (each.baseline_wh or 0) * (1 - 1 / rise)) for each in hours)
         at_stake = Fraction(wh) / WH_PER_MWH * site.price(day, "energy_price")
         return Flag(kind, site.enrolment, day, _cents(at_stake), sentence.format(f"{round(100 * (rise - 1))}%"))
 

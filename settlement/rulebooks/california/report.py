@@ -28,7 +28,7 @@ def _highest(hours: ByHour) -> Decimal:
 
 
 def _percent(part: Decimal | int, whole: Decimal | int) -> Decimal | None:
-    return _to(100 * Decimal(part) / abs(whole), "0.1") if whole else None
+    return _to(100 * Decimal(part) / abs(Decimal(whole)), "0.1") if whole else None
 
 
 def _paid(*names: str) -> Measure:
@@ -120,7 +120,7 @@ def season_report(actor: Actor, first: date, last: date) -> Document:
 
 def _against(before: Totals, after: Totals, year: int) -> Table:
     rows: list[list[Cell]] = [
-        [name, old, new, None if old is None or new is None else _percent(abs(new) - abs(old), old)]
+        [name, old, new, None if old is None or new is None else _percent(abs(Decimal(new)) - abs(Decimal(old)), old)]
         for measures in SECTIONS.values()
         for name, measure in measures.items()
         for old, new in [(measure(before), measure(after))]

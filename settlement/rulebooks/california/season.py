@@ -91,7 +91,7 @@ _HELD = ("facility", "aggregator", "zone", "details__block", "details__flat", "f
 def _nominated(actor: Actor, month: date, held: Iterable[tuple]) -> tuple[ByProduct, ByProduct]:
     """MNC(h), and MNC(h) + AHC. Facilities of one kind are summed first, so that their number hardly counts."""
     program, last = actor.program, month_end(month)
-    periods = defaultdict(list)
+    periods: dict[tuple, list[tuple]] = defaultdict(list)
     for facility, aggregator, *kind, last_date in held:
         periods[facility, aggregator].append((*kind, last_date or date.max))
     month_mw: dict[tuple, Decimal] = defaultdict(Decimal)

@@ -20,8 +20,9 @@ def slice_orders(actor: Actor) -> list[dict[str, Any]]:
     for day, zone, block, hour in events.distinct():
         called[day, zone][block].add(hour)
     tested = defaultdict(list)
-    for *key, hour in MeterTest.visible_to(actor).values_list("day", "enrolment__zone", "facility__name", "hour"):
-        tested[tuple(key)].append(hour)
+    tests = MeterTest.visible_to(actor).values_list("day", "enrolment__zone", "facility__name", "hour")
+    for day, zone, facility, hour in tests:
+        tested[day, zone, facility].append(hour)
 
     def order(action: str, day: date, zone: str, **fields: Any) -> dict[str, Any]:
         at = on_the_eve(calendar, day, RESERVATION_NOTICE if action == "curtail" else NOMINATIONS_CLOSE)
