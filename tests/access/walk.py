@@ -99,7 +99,9 @@ def walk_page(scene, name, access, sample):
             reader = scene.client(world, party, read_only=True)
             answers["POST, read-only"] = ask(reader, "post", url, sample.query, sample.post)
         for how, answer in answers.items():
-            faults = list(_faults_in(answer, hidden, sample))
+            # A refused form repeats what was typed into it.
+            typed = sample.post.values() if how.startswith("POST") else ()
+            faults = list(_faults_in(answer, [name for name in hidden if name not in typed], sample))
             is_refused_write = how == "POST" and role not in access.writers and answer.status == 403
             if not may_read and answer.status != 404 and not is_refused_write:
                 faults.append(f"answers {answer.status}, not 404")
@@ -131,14 +133,14 @@ def _keep_out(client, url, sample, who, status, hidden=(*COLD_STORE_NAMES, *MILL
             yield f"{method.upper()} {url} as {who} answers {answer.status}, {harm}"
 
 
-def walk_foreign_object(scene, name, access, sample):
+def walk_foreign_object(scene, name, access, sample, world):
     """Another sponsor's object, asked for at our program's address."""
-    if sample.seen_by is None or sample.world:
+    if sample.seen_by is None:
         return
-    url = scene.world.url(name, *sample.arguments)
+    url = world.url(name, *sample.arguments)
     for party in ("operator", *sample.seen_by):
         if PARTIES[party][1] in access.readers:
-            client = scene.client(scene.world, party)
+            client = scene.client(world, party)
             for method, body in (("get", None), ("post", sample.post)):
                 answer = ask(client, method, url, sample.query, body)
                 if answer.status not in ((404,) if method == "get" else (403, 404)) or answer.written:
@@ -188,6 +190,7 @@ def walk(scene, route):
         return [f"{name} takes arguments, and no file in tests/access/samples/ gives it any"]
     walker = {"program": walk_page, "signed-in": walk_signed_in, "public": walk_public}[access.kind]
     faults = [fault for sample in samples or [Sample(name)] for fault in walker(scene, name, access, sample)]
-    for sample in scene.outside_samples.get(name, []) if access.kind == "program" else []:
-        faults += walk_foreign_object(scene, name, access, sample)
+    if samples and access.kind == "program":
+        for ours, theirs in zip(samples, scene.outside_samples[name], strict=True):
+            faults += walk_foreign_object(scene, name, access, theirs, ours.world or scene.world)
     return faults
