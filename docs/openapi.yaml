@@ -11351,7 +11351,7 @@ components:
           description: By the program's clock, which in a sandbox stands still until
             it is moved.
           examples:
-          - '2026-07-15T15:00:00-07:00'
+          - '2026-07-15T09:00:00-07:00'
           format: date-time
           type: string
         participant:

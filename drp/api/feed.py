@@ -103,7 +103,8 @@ def _told(actor: Actor, model: type[Model], entries: Q) -> Q:
     if model is MarketStep:
         # The timetable is public, but the other steps tell what the markets hold.
         return entries & Q(after__step__regex=" (opens|closes)$")
-    return entries & (_own(actor) | Q(action__in=_FOR_EVERYONE))
+    shown = [*_FOR_EVERYONE, *(["change-offers"] if actor.role == Role.ISO else [])]
+    return entries & (_own(actor) | Q(action__in=shown))
 
 
 def _once_seen(actor: Actor, model: type[Model]) -> Q:

@@ -1,6 +1,7 @@
 """Calls one route of the REST API or of OpenADR as everyone, and lists what is wrong with the answers."""
 
 import json
+import re
 from datetime import timedelta
 from functools import partial
 
@@ -87,7 +88,8 @@ def _ids(resource, world):
 
 
 def worlds_for(operation, samples, usual):
-    own = list(dict.fromkeys(each.world for each in samples.get(WORLDS.get(operation.tag), [])))
+    page = "statement-comparison" if re.search("adjustments|comparisons", operation.path) else WORLDS.get(operation.tag)
+    own = list(dict.fromkeys(each.world for each in samples.get(page, [])))
     return [*own, samples["statement"][0].world] if operation.tag == "markets" else own or [usual]
 
 

@@ -30,7 +30,7 @@ def test_the_curl_walk_curtails_and_the_scheduler_confirms_the_trades(live_serve
         json.loads(line) for line in lines if line.startswith("{")
     )
     assert windows["results"]
-    assert [each["hour"] for each in reserved["results"]] == [16, 17, 18]
+    assert [each["hour"] for each in reserved["results"]] == [14, 15, 16, 17, 18]
     assert (refused["code"], order["action"], clock["now"]) == ("not-reserved", "curtail", "2026-07-23T11:15:00-07:00")
     assert [each["due_at"] for each in notices["results"]] == [clock["now"]]
     assert {each["status"] for each in trades["results"]} == {"pending"}

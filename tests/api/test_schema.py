@@ -16,7 +16,8 @@ from schemathesis.specs.openapi import checks
 from drp.api.reference import schema_text
 from drp.api.resources import RESOURCES
 from drp.api.urls import OPERATIONS
-from tests.access.scene import Scene
+from tests.access.scene import _fill as fill
+from tests.fixtures.programs import World
 from tests.access.token_walk import ARGUMENTS, worlds_for
 from tests.fixtures.api import api_of
 
@@ -70,14 +71,15 @@ def application():
 
 def test_schemathesis_finds_no_server_error_and_no_mismatch(db, application, request):
     request.getfixturevalue("settings").API_REQUESTS_A_MINUTE = 10**6
-    scene, named = Scene(), {each.name: each for each in OPERATIONS}
+    usual, named = World(), {each.name: each for each in OPERATIONS}
+    samples = fill(usual)
     schema = schemathesis.openapi.from_dict(json.loads(schema_text(as_json=True)))
     schema.app = application
     secrets_in = cache(lambda world: [api_of(each).secret for each in (world.operator, world.aggregator, world.iou)])
     faults, answered = {}, set()
 
     def fuzz(operation):
-        world = worlds_for(named[operation.definition.raw["operationId"]], scene.samples, scene.world)[0]
+        world = worlds_for(named[operation.definition.raw["operationId"]], samples, usual)[0]
         # Made-up ids and slugs would only ever be answered 404.
         real = ARGUMENTS | {"program": world.program.slug}
         if resource := next((each for each in RESOURCES if each.row_path in operation.path), None):
