@@ -343,6 +343,33 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/bid-sums/:
+    get:
+      operationId: list_bid_sums
+      summary: List the sums of the bids that stand, the latest day first
+      description: An IOU reads its zones' sums, though not the bids in them.
+      tags:
+      - Markets
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_BidSum_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/bids/:
     get:
       operationId: list_bids
@@ -6061,6 +6088,28 @@ components:
       - status
       title: Bid
       type: object
+    BidSum:
+      properties:
+        day:
+          format: date
+          type: string
+        zone:
+          type: string
+        hour:
+          description: Hour ending, or 0 for the whole month that starts on `day`.
+          type: integer
+        mw:
+          examples:
+          - '1.250'
+          format: decimal
+          type: string
+      required:
+      - day
+      - zone
+      - hour
+      - mw
+      title: BidSum
+      type: object
     BlockHour:
       description: An hour of one block in one zone.
       properties:
@@ -9670,6 +9719,25 @@ components:
       - results
       - next
       title: BaselinePage
+      type: object
+    Page_BidSum_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/BidSum'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: BidSumPage
       type: object
     Page_Bid_:
       properties:

@@ -63,14 +63,14 @@ def by_day(field: str = "day") -> dict[str, Filter]:
     }
 
 
-def query_with(filters: Filters) -> type[Paging]:
+def query_with(filters: Filters, base: type[Slice] = Paging) -> type[Slice]:
     fields: dict[str, Any] = {
         name: (each.kind | None, Field(None, description=each.description)) for name, each in filters.items()
     }
-    return create_model("Query", __base__=Paging, **fields)
+    return create_model("Query", __base__=base, **fields)
 
 
-def filtered(rows: QuerySet[Any, Any], filters: Filters, query: Paging) -> QuerySet[Any, Any]:
+def filtered(rows: QuerySet[Any, Any], filters: Filters, query: Slice) -> QuerySet[Any, Any]:
     given = ((each, getattr(query, name)) for name, each in filters.items())
     return rows.filter(*(each.condition(value) for each, value in given if value is not None))
 

@@ -197,8 +197,7 @@ def _route(model: type[ProgramRecord], record: Record) -> URLPattern:
     return path(f"market/{record.name}/", records, name=record.name)
 
 
-@page(NOT_ESP, offered=keeps(Bid))
-def bid_sums(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+def sums_of_bids(actor: Actor) -> QuerySet[Any, Any]:
     """An IOU reads its zones' sums, though not the bids in them."""
     bids = (
         Bid.of(actor.program).filter(enrolment__zone__in=actor.zones)
@@ -208,11 +207,16 @@ def bid_sums(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     # A month's bid has no hours, and counts once under hour 0.
     template = "unnest(CASE WHEN monthly THEN '{0}' ELSE %(expressions)s END)"
     by_hour = bids.annotate(hour=Func(F("hours"), template=template, output_field=SmallIntegerField()))
-    rows = (
+    return (
         by_hour.values("day", "enrolment__zone", "hour")
         .annotate(total=Sum("mw"))
         .order_by("-day", "enrolment__zone", "hour")
     )
+
+
+@page(NOT_ESP, offered=keeps(Bid))
+def bid_sums(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    rows = sums_of_bids(actor)
     columns = [
         Column("For", lambda row: row["day"] if row["hour"] else f"{row['day']:%B %Y}", sort="day"),
         Column("Zone", "enrolment__zone"),

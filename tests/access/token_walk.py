@@ -38,6 +38,8 @@ PAGES = {
 }
 ARGUMENTS = {"month": "2026-07", "day": EVENT, "name": "season"}
 QUERY = {"first_date": "2026-06-10", "month": "2026-06"}
+# Every row, in a format whose names can be read.
+WIDEST = {"limit": 1000, "format": "csv"}
 BODIES = {
     "give_order": {"action": "nominate-day", "facility": "Cold Store", "day": "2026-09-30", "mw": {"16": "0.1"}},
 }
@@ -107,7 +109,7 @@ def _call(sender, name, operation, world, pk=None):
     given = ARGUMENTS | {"program": world.program.slug, "id": pk}
     url = reverse(name, kwargs={each: given[each] for each in operation.arguments})
     query = {each: QUERY[each] for each, field in operation.query.model_fields.items() if field.is_required()}
-    query |= {"limit": 1000} if "limit" in operation.query.model_fields else {}
+    query |= {each: value for each, value in WIDEST.items() if each in operation.query.model_fields}
     body = BODIES.get(operation.name, operation.example)
     if operation.name == "post_adjustment":
         body = body | {"participant": world.aggregator.participant.pk}

@@ -17,9 +17,9 @@ from drp.api.reference import schema_text
 from drp.api.resources import RESOURCES
 from drp.api.urls import OPERATIONS
 from tests.access.scene import _fill as fill
-from tests.fixtures.programs import World
 from tests.access.token_walk import ARGUMENTS, worlds_for
 from tests.fixtures.api import api_of
+from tests.fixtures.programs import World
 
 COMMITTED = Path(__file__).parents[2] / "docs/openapi.yaml"
 EXAMPLES = 4

@@ -4,12 +4,15 @@ from datetime import date
 from typing import Any, Literal
 
 from django.db.models import Model
+from django.http import HttpRequest
 from pydantic import Field
 
-from drp.api.paging import Filters, by_day, by_id, by_month, by_text
+from drp.api.operations import operation
+from drp.api.paging import Filters, Slice, by_day, by_id, by_month, by_text, filtered, query_with, sliced
 from drp.api.resources import Resource, visible, with_more
-from drp.api.shapes import Hour, Instant, Mw, Named, Price, Shape, YearMonth, at
+from drp.api.shapes import Hour, Instant, Mw, Named, Page, Price, Shape, YearMonth, at
 from markets import models
+from markets.pages.records import sums_of_bids
 from registration.actors import Actor
 from settlement.events import sees_nominations
 
@@ -136,3 +139,22 @@ _standing("awards", models.Award, Award, _BY_FACILITY)
 _standing("dispatches", models.Dispatch, Dispatch, _BY_FACILITY, each=_hiding_mw)
 _standing("filings", models.Filing, Filing, _BY_FACILITY | by_text("kind"))
 _standing("outages", models.Outage, Outage, by_day())
+
+
+class BidSum(Shape):
+    day: date
+    zone: str = at("enrolment__zone")
+    hour: int = Field(description="Hour ending, or 0 for the whole month that starts on `day`.")
+    mw: Mw = at("total")
+
+
+SumQuery: Any = query_with(by_day(), Slice)
+
+
+@operation("GET", "bid-sums/", Page[BidSum])
+def list_bid_sums(request: HttpRequest, actor: Actor, query: SumQuery) -> dict[str, Any]:
+    """List the sums of the bids that stand, the latest day first.
+
+    An IOU reads its zones' sums, though not the bids in them.
+    """
+    return sliced(request, filtered(sums_of_bids(actor), by_day(), query), query)
