@@ -115,7 +115,9 @@ class DayAheadMarket:
                 bid.status = Bid.Status.AWARDED
                 same = {name: getattr(bid, name) for name in ("day", "enrolment", "facility_id", "mw", "price")}
                 awards.append(Award(program=program, hours=hours, awarded_at=at, **same))
-        Bid.unscoped.bulk_update(bids, ["status", "enrolment"], 500)
+        Bid.unscoped.bulk_create(
+            bids, 5000, update_conflicts=True, update_fields=["status", "enrolment"], unique_fields=["pk"]
+        )
         audit.record_each(Actor.system(program), "clear-bid", [(bid, None, {"status": bid.status}) for bid in bids])
         if awards:
             _announce(program, day, at, awards)

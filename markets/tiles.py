@@ -30,7 +30,7 @@ def reducing_now(actor: Actor) -> Tile:
     ahead = Dispatch.visible_to(actor).filter(day__gte=actor.program.today(), end_at__gt=now)
     under_way = ahead.filter(start_at__lte=now).count()
     note = f"{ahead.count() - under_way:,} more to come"
-    return Tile("Facilities reducing now", f"{under_way:,}", note, page_url(actor.program, "dispatches"))
+    return Tile("Dispatches under way", f"{under_way:,}", note, page_url(actor.program, "dispatches"))
 
 
 def day_ahead_tiles(actor: Actor) -> list[Tile]:

@@ -75,7 +75,7 @@ class LoadBook:
     def shared(
         self, charge: Charge, amounts: Sequence[tuple[MeasuredHour, int, Mapping[int, Decimal]]]
     ) -> Iterator[Line]:
-        """Entries that split each (hour, cents, MWh by ESP). They name the facility, and lead to none of its data."""
+        """Entries that split each (hour, cents, MWh by ESP). Only the facility's own ESP's lead to its data."""
         ids = {name: esp for esp, name in self.names.items()}
         subjects, rows = [], []
         for hour, cents, weights in amounts:
@@ -83,7 +83,8 @@ class LoadBook:
                 self._missing.add(f"No ESP has a load by which to share the cost of HE{hour.hour} on {hour.day}.")
                 continue
             for name, part in share_out(cents, {self.names[esp]: mwh for esp, mwh in weights.items()}).items():
-                subjects.append(Subject(ids[name], None, hour.enrolment.facility_id, day=hour.day, hour=hour.hour))
+                served = hour.enrolment.pk if hour.enrolment.esp_id == ids[name] else None
+                subjects.append(Subject(ids[name], served, hour.enrolment.facility_id, day=hour.day, hour=hour.hour))
                 rows.append((cents, weights[ids[name]], whole, part))
         amount, weight, all_weights, parts = (Exact.of(row[column] for row in rows) for column in range(4))
         return charge.lines(subjects, Shares(amount / 100, weight, all_weights, parts / 100))

@@ -72,6 +72,9 @@ def measure(run: MonthRun, adjust: Adjust | None = None) -> Measured:
     for day, facilities in called.items():
         readings = measured.readings[day]
         baselines = readings.baselines(day, list(facilities), adjust)
+        if last_day := _last_day_for_data(program, day):
+            for baseline in baselines:
+                baseline.workings["notes"].append(f"Only meter data that arrives by the end of {last_day} counts.")
         measured.baselines += baselines
         measured.hours += [
             MeasuredHour(
@@ -83,13 +86,17 @@ def measure(run: MonthRun, adjust: Adjust | None = None) -> Measured:
     return measured
 
 
+def _last_day_for_data(program: Program, day: date) -> date | None:
+    allowed = settlement_rules(program).data_deadline_days(program.rules(day))
+    return None if allowed is None else day + allowed * DAY
+
+
 def _by_deadline(program: Program, days: Sequence[date]) -> Iterable[tuple[datetime | None, list[date]]]:
     """Days for which the same files came in time, so that they share one reading, with a deadline of theirs."""
     groups: dict[tuple[int, ...], tuple[datetime | None, list[date]]] = {}
-    rules = settlement_rules(program)
     for day in days:
-        allowed = rules.data_deadline_days(program.rules(day))
-        deadline = None if allowed is None else program.calendar.instant(day + (allowed + 1) * DAY) - DAY.resolution
+        last_day = _last_day_for_data(program, day)
+        deadline = program.calendar.instant(last_day + DAY) - DAY.resolution if last_day else None
         span = span_minutes(days[0] - program.rules(day).look_back_days * DAY, days[-1], program.zone)
         in_time = () if deadline is None else tuple(accepted_sources(program, *span, deadline))
         groups.setdefault(in_time, (deadline, []))[1].append(day)

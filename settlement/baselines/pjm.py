@@ -9,7 +9,7 @@ from drp.common.exact import Exact, Integers, Mask
 from drp.common.validation import Fields
 from registration.rulebook import Days, Share
 from settlement.baselines.method import Baselines, History, Method, Verdict
-from settlement.baselines.selection import Candidates, highest, looking_back, most_recent
+from settlement.baselines.selection import Candidates, around, highest, looking_back, most_recent
 
 SATURDAY = 5
 
@@ -65,7 +65,7 @@ def work_out(history: History, settings: Settings) -> Baselines:
         (low, Verdict.LOW_USAGE),
         (candidates.events, Verdict.EVENT_DAY),
     ]
-    return candidates.plain_average(kept, candidates.verdicts(collected, wanted, cases))
+    return candidates.plain_average(kept, around(history.event_hours), candidates.verdicts(collected, wanted, cases))
 
 
 METHOD = Method(
@@ -75,7 +75,7 @@ METHOD = Method(
     looking_back,
     work_out,
     rulebook="pjm-economic",
-    steps="Going back, days of the same kind are collected, past event days and days that miss an event hour. For a "
+    steps="Earlier days of the same kind are collected, but not event days and days that miss an event hour. For a "
     "business day the search starts two days back and drops days of very low usage. Those with the most energy in "
     "the event hours are averaged hour by hour.",
 )

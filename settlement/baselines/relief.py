@@ -5,7 +5,7 @@ import numpy as np
 from drp.common.validation import Fields
 from registration.rulebook import Days, Hours
 from settlement.baselines.method import Baselines, History, Method, Verdict
-from settlement.baselines.selection import Candidates, highest, looking_back, most_recent
+from settlement.baselines.selection import Candidates, around, highest, looking_back, most_recent
 
 
 class Settings(Fields):
@@ -29,7 +29,8 @@ def work_out(history: History, settings: Settings) -> Baselines:
         (events, Verdict.EVENT_DAY),
         (outages, Verdict.OUTAGE_DAY),
     ]
-    return candidates.plain_average(kept, candidates.verdicts(collected, settings.baseline_days, cases))
+    verdicts = candidates.verdicts(collected, settings.baseline_days, cases)
+    return candidates.plain_average(kept, around(hours | history.event_hours), verdicts)
 
 
 METHOD = Method(
@@ -39,6 +40,6 @@ METHOD = Method(
     looking_back,
     work_out,
     rulebook="caiso-relief",
-    steps="Going back, usable business days are collected, past order days, outage days and days with a missing "
+    steps="Going back, usable business days are collected, leaving out order days, outage days and days with a missing "
     "program hour. Those with the most energy in the program hours are averaged hour by hour.",
 )

@@ -44,10 +44,10 @@ class Candidates:
     def energy(self, hours: Mask) -> Integers:
         return (self.history.loads.wh[:, self.columns] * hours[:, None]).sum(axis=2)
 
-    def average(self, kept: Mask) -> tuple[Exact, Mask]:
-        """Each hour's mean over the kept days, and whether all of them have that hour."""
+    def average(self, kept: Mask, hours: Mask) -> tuple[Exact, Mask]:
+        """The mean of each of `hours` over the kept days, and whether all of them have that hour."""
         loads, counted, count = self.history.loads, kept[:, :, None], kept.sum(axis=1)
-        known = (loads.present[:, self.columns] | ~counted).all(axis=1) & (count > 0)[:, None]
+        known = (loads.present[:, self.columns] | ~counted).all(axis=1) & (count > 0)[:, None] & hours
         total = (loads.wh[:, self.columns] * counted).sum(axis=1) * known
         return Exact(total, np.maximum(count, 1)[:, None]), known
 
@@ -59,9 +59,17 @@ class Candidates:
         verdicts[:, self.columns] = found * looked_at
         return verdicts
 
-    def plain_average(self, kept: Mask, verdicts: NDArray[np.int8]) -> Baselines:
-        raw, known = self.average(kept)
+    def plain_average(self, kept: Mask, hours: Mask, verdicts: NDArray[np.int8]) -> Baselines:
+        raw, known = self.average(kept, hours)
         return Baselines(raw.rounded(), known, raw, Exact(np.ones(len(kept), dtype=np.int64)), verdicts)
+
+
+def around(hours: Mask, before: int = 1) -> Mask:
+    """From some hours before a facility's first hour to one after its last, to show an event in its setting."""
+    begun = np.logical_or.accumulate(hours, axis=1)
+    unfinished = np.logical_or.accumulate(hours[:, ::-1], axis=1)[:, ::-1]
+    columns, last = np.arange(hours.shape[1]), hours.shape[1] - 1
+    return begun[:, np.minimum(columns + before, last)] & unfinished[:, np.maximum(columns - 1, 0)]
 
 
 def most_recent(usable: Mask, count: int) -> Mask:

@@ -11,7 +11,7 @@ from drp.common.loads import HOURS_A_DAY
 from drp.common.validation import Fields
 from registration.rulebook import Days, Price
 from settlement.baselines.method import Baselines, History, Method, Verdict
-from settlement.baselines.selection import Candidates, highest, looking_back, most_recent
+from settlement.baselines.selection import Candidates, around, highest, looking_back, most_recent
 
 NEAREST_HOUR, FURTHEST_HOUR = 2, 4
 UNSCALED = "The factor is 1: the hours that set it are missing, average zero, or lie in the day before."
@@ -44,7 +44,7 @@ def work_out(history: History, settings: Settings) -> Baselines:
     collected = most_recent(complete & ~events, wanted)
     added = highest(complete & events, candidates.energy(history.event_hours), fewest - collected.sum(axis=1))
     kept = (collected | added) & ((collected | added).sum(axis=1) >= fewest)[:, None]
-    raw, known = candidates.average(kept)
+    raw, known = candidates.average(kept, around(history.event_hours, FURTHEST_HOUR))
 
     today = history.loads.index(history.day)
     usual = (raw.top * morning).sum(axis=1)
@@ -81,7 +81,7 @@ METHOD = Method(
     looking_back,
     work_out,
     rulebook="caiso-pdr",
-    steps="Going back, days of the same kind are collected, past event days and days with a missing hour. If there are "
+    steps="Earlier days of the same kind are collected, but not event days and days with a missing hour. If there are "
     "too few, the highest event days make up the number. The factor scales their average to the event day's load "
     "two to four hours before the event, within any cap.",
 )

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from drp.common.refusals import Refusal
 from markets.models import Award, Bid, EventHour
 from markets.rulebooks.pjm_economic.bids import best_run
-from registration.models import Participant
+from registration.models import Participant, Program
 from registration.rulebooks.pjm_economic import Facility, check_change
 from tests.rulebooks.seasons import COLD_STORE, Season, amounts
 
@@ -159,6 +159,33 @@ def test_a_special_member_cannot_bid_and_pays_500_then_a_tenth_up_to_5000_a_year
     season.at("10-01 09:00")
     fees = [season.charges(season.aggregator, month).get("member-fee") for month in ("06", "07", "08", "09")]
     assert fees == [-500, -3000, -(5000 - 500 - 3000), None]
+
+
+def extended(season, last_date):
+    Program.unscoped.filter(pk=season.program.pk).update(last_date=last_date)
+    season.program.refresh_from_db()
+    season.program.forget_calendar()
+    return season
+
+
+def test_the_cap_and_the_member_fee_start_again_in_january(economic):
+    season = extended(economic({"incentive_cap": 0, "months": [1, 12]}), date(2027, 1, 31))
+    Participant.unscoped.filter(pk=season.aggregator.participant.pk).update(details={"special_member": True})
+    season.meter(3, first="12-01", last="2027-01-05")
+    for day in ("12-29", "2027-01-05"):
+        real_time(season, "reduce", day, {16: 100}, {16: 2})
+    season.at("2027-02-01 09:00")
+    for month in ("12", "2027-01"):
+        assert season.charges(season.aggregator, month) == amounts(real_time_payment=100, member_fee=-(500 + 10))
+
+
+def test_hours_run_by_the_clock_on_the_day_it_goes_back_and_winter_has_its_own_shutdown_cost(economic):
+    season = extended(economic(shutdown_cost=999, winter_shutdown_cost=30), date(2026, 11, 30))
+    season.prices("day-ahead", "11-01", {2: 60, 25: 60, 3: 60})
+    assert order(season, "bid", [2, 3], "11-01", mw=1, price=50) == "not-contiguous"
+    assert order(season, "bid", [2, 3, 25], "11-01", mw=1, price=50) is None
+    season.at("10-31 16:00").work()
+    assert Award.of(season.program).get().hours == [2, 25, 3]
 
 
 def test_the_operator_adjusts_a_baseline_only_after_a_lasting_change_is_reported(economic):

@@ -12,6 +12,7 @@ from django.db.models import Min
 from drp.common.exact import Exact, Integers, Mask, exact, where
 from drp.common.hours import DAY, days_from, hour_ending, month_end, next_month
 from drp.common.loads import HOURS_A_DAY
+from drp.common.units import describe_mw, mwh
 from markets.days import clock_hours
 from markets.models import Dispatch, Filing, Temperature
 from markets.rulebooks.pjm_economic.site_changes import adjustments_on
@@ -86,7 +87,7 @@ class Adjuster:
         plain = found.raw * factor[:, None]
         lifted, ceiling = where(scaled, plain * from_fractions(warmth)[:, None], plain), plain.at_least(Exact(peaks))
         for row in np.flatnonzero(((lifted > ceiling) & history.event_hours).any(axis=1)).tolist():
-            notes[row].append(f"It is held to the season's peak of {peaks[row, 0]:,} Wh.")
+            notes[row].append(f"It is held to the season's peak of {describe_mw(mwh(int(peaks[row, 0])))} MW.")
         return replace(found, wh=lifted.at_most(ceiling).rounded(), factor=factor * from_fractions(warmth), notes=notes)
 
     def _factor(self, enrolment: Enrolment, day: date, hours: Mask, used: Sequence[date]) -> tuple[Fraction, str]:

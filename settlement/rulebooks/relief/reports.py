@@ -52,7 +52,7 @@ def performance_report(actor: Actor, first: date, last: date) -> Document:
             _hours_table(name, hours, payments),
             _loads_table(name, facilities, sees, reported_hours(actor.program, start.date())),
         ]
-    lead = "Each order's hours, then the loads behind them, with each day of the baseline. Performance is reduction ÷ reserved demand, from 0 to 1."
+    lead = "Each order's hours, then its load, its baseline and each day in that. Performance runs from 0 to 1."
     return Document(
         f"Performance of each order, {first:%B %Y}",
         lead if tables else "No order has been judged in this month.",
