@@ -72,6 +72,7 @@ class OrderForm(forms.Form):
             only = len(choices) == 1 and common["required"]
             if not choices:
                 common["help_text"] = "There is none to choose until a facility is cleared."
+            common["error_messages"] = {"invalid_choice": "Choose one of those listed."}
             return forms.ChoiceField(choices=choices if only else [("", "Choose"), *choices], **common)
         if kind is bool:
             return forms.BooleanField(label=common["label"], help_text=common["help_text"], required=False)

@@ -35,3 +35,14 @@ def test_a_slice_knows_when_a_rival_passed_the_cap_and_which_data_came_late(tmp_
     assert season.charges(season.aggregator) == {"real-time-payment": 100 - 40}
     export_folder(season.aggregator, tmp_path / "slice")
     assert replayed_charges(tmp_path / "slice", **OWN) == stored_charges(season.program, **OWN)
+
+
+def test_a_slice_has_the_changed_ends_of_its_own_orders_and_not_of_a_rivals(tmp_path):
+    season = Season("caiso-relief")
+    for facility, start, end in ((COLD_STORE, "12:00", "13:30"), (MILL, "14:10", "15:40")):
+        season.award("2026-07", 1, facility)
+        season.give(season.iso, "curtail", start=f"2026-07-15T{start}", facilities=[facility])
+        season.give(season.iso, "change-end", start=f"2026-07-15T{start}", end=f"2026-07-15T{end}")
+    export_folder(season.aggregator, tmp_path / "slice")
+    orders = (tmp_path / "slice/orders.jsonl").read_text()
+    assert ("T13:30" in orders, "T14:10" in orders, MILL in orders) == (True, False, False)

@@ -33,8 +33,9 @@ def test_any_baseline_method_can_be_tried_on_any_program(rulebook, client_of):
         assert [row[2] for row in rows] == [row[3] for row in rows]
     client = client_of(season.operator)
     assert client.get(season.url("baseline-accuracy")).status_code == 200
-    for page, baseline in (("event", "3.000"), ("baseline", "3,000")):
-        assert baseline in client.get(season.url(page, "2026-07-15", season.cold_store.facility_id)).text
+    event = ("2026-07-15", season.cold_store.facility_id)
+    assert client.get(season.url("event", *event)).context["baseline"].wh["16"] == 3_000_000
+    assert "3,000.000" in client.get(season.url("baseline", *event)).text
 
 
 def test_a_refusal_gives_its_rule_and_keeps_what_was_typed(client_of):

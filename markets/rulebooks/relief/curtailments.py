@@ -1,10 +1,10 @@
 """Orders to curtail, which start and end at any minute."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
-from typing import Annotated, Self
+from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
@@ -36,7 +36,7 @@ def _whole_minute(moment: datetime) -> datetime:
 Minute = Annotated[datetime, AfterValidator(_whole_minute)]
 
 
-def _instant(program: Program, moment: datetime) -> datetime:
+def instant_of(program: Program, moment: datetime) -> datetime:
     """A time with no offset is the program's."""
     return (moment if moment.tzinfo else moment.replace(tzinfo=program.zone)).astimezone(UTC)
 
@@ -56,7 +56,7 @@ class Curtailment(OrderFields):
     )
 
     def operating_day(self, program: Program) -> date:
-        return program.calendar.day_of(_instant(program, self.start)) if self.start else program.today()
+        return program.calendar.day_of(instant_of(program, self.start)) if self.start else program.today()
 
     def summary(self) -> str:
         names = self.facilities or []
@@ -66,19 +66,13 @@ class Curtailment(OrderFields):
         reserves = "" if self.reserves_percent is None else f", with reserves at {self.reserves_percent}%"
         return f"{who}, {start} {end}{reserves}"
 
-    def within(self, facilities: Collection[str], zones: Collection[str]) -> Self | None:
-        if not self.facilities:
-            return self
-        kept = [name for name in self.facilities if name in facilities]
-        return self.model_copy(update={"facilities": kept}) if kept else None
-
 
 class NewEnd(OrderFields):
     start: Minute = Field(description="When the order starts or started.")
     end: Minute = Field(title="New end")
 
     def operating_day(self, program: Program) -> date:
-        return program.calendar.day_of(_instant(program, self.start))
+        return program.calendar.day_of(instant_of(program, self.start))
 
     def summary(self) -> str:
         return f"The orders from {_written(self.start)} now end at {_written(self.end)}"
@@ -98,7 +92,7 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
     notice_minutes = program.rules(fields.operating_day(program)).notice_minutes
     earliest = order.given_at + notice_minutes * MINUTE
     next_minute = (earliest + MINUTE - timedelta.resolution).replace(second=0, microsecond=0)
-    start_at = _instant(program, fields.start) if fields.start else next_minute
+    start_at = instant_of(program, fields.start) if fields.start else next_minute
     day = calendar.day_of(start_at)
     rules_on(program, day)
     called = _awarded(program, day, fields.facilities)
@@ -114,7 +108,7 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
             f"An order starts on a business day, from {_clock(program, opens_at)} to "
             f"{_clock(program, closes_at - SHORTEST)}, not at {calendar.describe(start_at)}.",
         )
-    end_at = _instant(program, fields.end) if fields.end else min(start_at + LONGEST, closes_at)
+    end_at = instant_of(program, fields.end) if fields.end else min(start_at + LONGEST, closes_at)
     span = {"program": program, "order": order, "day": day, "start_at": start_at, "end_at": end_at}
     dispatches = [Dispatch(**span, enrolment=each, facility=each.facility, mw=mw) for each, mw in called]
     _issue(actor, order, start_at, end_at, dispatches, replacing=[])
@@ -122,7 +116,7 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
 
 def change_end(actor: Actor, fields: NewEnd, order: Order) -> None:
     program, calendar = actor.program, actor.program.calendar
-    start_at, end_at = _instant(program, fields.start), _instant(program, fields.end)
+    start_at, end_at = instant_of(program, fields.start), instant_of(program, fields.end)
     rules_on(program, calendar.day_of(start_at))
     standing = list(Dispatch.of(program).filter(start_at=start_at).select_related("enrolment__facility").order_by("pk"))
     if not standing:

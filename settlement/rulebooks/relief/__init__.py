@@ -3,7 +3,7 @@
 from registration.roles import Role
 from settlement.baselines.relief import METHOD
 from settlement.rulebook import Figure, Report, SettlementRules
-from settlement.rulebooks.relief import charges, month, reports
+from settlement.rulebooks.relief import charges, month, reports, slices
 
 READERS = [Role.SPONSOR, Role.OPERATOR, Role.ISO, Role.AGGREGATOR, Role.ESP]
 
@@ -13,6 +13,7 @@ RULEBOOK = SettlementRules(
     initial_baselines=month.initial_baselines,
     method=METHOD,
     subject_of=lambda program, enrolment: month.subject_of(enrolment),
+    slice_orders=slices.slice_orders,
     figures=[
         Figure("minutes", "Minutes ordered"),
         Figure("reserved", "Reserved demand (MW)"),
