@@ -48,8 +48,8 @@ def ask(client, method, url, query=None, body=None):
     if content.startswith(b"PK"):
         with zipfile.ZipFile(BytesIO(content)) as archive:
             content = b" ".join(archive.read(name) for name in archive.namelist())
-    # A chart's paths are full of the likes of M1.
-    text = re.sub(r' d="[^"]*"', "", content.decode(errors="replace"))
+    # A chart's paths and a workbook's cell references are full of the likes of M1.
+    text = re.sub(r' (?:d|r|ref|sqref)="[^"]*"', "", content.decode(errors="replace"))
     notes = " ".join(str(note) for note in getattr(response.wsgi_request, "_messages", []))
     return Answer(response.status_code, f"{text} {notes} {response.headers}", response.get("Location", ""), written)
 
