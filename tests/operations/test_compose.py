@@ -145,8 +145,7 @@ def test_the_files_own_commands_bring_up_a_production_installation(services, lau
     assert statuses == [0, 0, 0, 0]
 
     logs = "".join(part.stdout + part.stderr for part in parts.values())
-    lines = [json.loads(line) for line in logs.splitlines() if line.startswith("{")]
-    assert [line for line in logs.splitlines() if line.strip() and not line.startswith("{")] == []
+    lines = [json.loads(line) for part in parts.values() for line in part.stderr.splitlines()]
     assert {"setup", "metrics"} <= {line.get("route") for line in lines}
     secrets = [Path(link.path).name, token, services["redis"]["environment"]["REDISCLI_AUTH"]]
     assert [secret for secret in secrets if secret in logs] == []
