@@ -14,6 +14,8 @@ def samples(shared):
     july = July(world).usual().final()
     finals = {party: july.statement(getattr(world, party)) for party in ("aggregator", "rival", "iou")}
     july.correct(1000)
+    for enrolment in (world.cold_store, world.mill):
+        post_adjustment(world.operator, JULY, enrolment.aggregator, enrolment.facility, 100, "Agreed.")
     july.settle(FINAL)
 
     def sample(route, *arguments, **options):
@@ -28,7 +30,9 @@ def samples(shared):
         seen_by, enrolment = (party, "iso"), world.mill if party == "rival" else world.cold_store
         line = {"facility": enrolment.facility_id}
         dispute = raise_dispute(getattr(world, party), final, "mnc-payment", enrolment.facility_id, "Too low.")
-        yield sample("statement", final.pk, seen_by=seen_by, query={"download": "xlsx"})
+        yield sample("statement", final.pk, seen_by=seen_by, query={"download": "csv"})
+        # A workbook has cells named like the meters.
+        yield sample("statement", final.pk, seen_by=seen_by, query={"download": "xlsx"}, may_name=("M1", "M2"))
         yield sample("statement", july.statement(getattr(world, party)).pk, seen_by=seen_by)
         yield sample("statement-entries", final.pk, seen_by=seen_by, query=line)
         yield sample(
