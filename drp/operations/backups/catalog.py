@@ -25,7 +25,7 @@ _COLUMNS = """
 def query(sql: str, *values: Any) -> list[tuple[Any, ...]]:
     with connection.cursor() as cursor:
         cursor.execute(sql, values or None)
-        return cursor.fetchall() if cursor.description else []
+        return cursor.fetchall() if cursor.description is not None else []
 
 
 def quoted(names: Iterable[str]) -> str:

@@ -17,7 +17,7 @@ from drp.operations.backups.catalog import query, quoted
 # Everything else that people enter hangs from a row of one of these.
 _ROOTS = ("registration_user", "registration_sponsor")
 _OTHER_SESSIONS = """
-    SELECT FROM pg_stat_activity
+    SELECT 1 FROM pg_stat_activity
     WHERE datname = current_database() AND usename = session_user AND backend_type = 'client backend'
         AND pid <> pg_backend_pid()
 """
@@ -54,7 +54,7 @@ def _clear() -> None:
     """Drop the unused tables that a first start has made, since the backup's may be older."""
     missing_migrations()
     names = catalog.own_tables(catalog.stored_models())
-    if any(query(f"SELECT FROM {root} LIMIT 1") for root in _ROOTS if root in names):
+    if any(query(f"SELECT 1 FROM {root} LIMIT 1") for root in _ROOTS if root in names):
         raise Refusal(
             "not-empty",
             f"The database {connection.settings_dict['NAME']} already has users or programs, and a restore never "
