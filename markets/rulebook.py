@@ -3,10 +3,11 @@
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
+from decimal import Decimal
 from typing import Any, NamedTuple, Self
 
 from drp.common.validation import Fields
-from markets.models import Order
+from markets.models import Dispatch, Order
 from registration.actors import Actor
 from registration.models import Enrolment, Program, ProgramRecord
 from registration.rulebooks import part_of
@@ -41,6 +42,9 @@ class Action:
     `guide` tells the giver, on the order's page, what the order does and when it is taken. `{name}` in it is one of
     the program's parameters. The page lists the `beside` model's rows under the form, and asks `question` before
     it sends. A rulebook with a `pages` module of its own needs none of the three.
+
+    An order that makes dispatches has `estimate(dispatch, rules)`, the MW and the $/MWh to expect of each, and its
+    page states them before it is confirmed.
     """
 
     name: str
@@ -51,6 +55,7 @@ class Action:
     guide: str = ""
     beside: type[ProgramRecord] | None = None
     question: str = ""
+    estimate: Callable[[Dispatch, Any], tuple[Decimal, Decimal]] | None = None
 
 
 @dataclass(frozen=True)

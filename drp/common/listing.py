@@ -118,6 +118,7 @@ class Listing:
                 {
                     "text": column.shown(row),
                     "kind": column.kind,
+                    "is_time": isinstance(column.read(row), date),
                     "link": column.link and column.link(row),
                     "tone": column.tone and column.tone(row),
                 }

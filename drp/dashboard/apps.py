@@ -7,7 +7,8 @@ class Dashboard(AppConfig):
     name = "drp.dashboard"
 
     def ready(self) -> None:
-        from drp.dashboard.meter_events import event_hours
-        from metering import events
+        from drp.dashboard.meter_events import baseline_hours, event_hours
+        from metering import baselines, events
 
         events.use_query(event_hours)
+        baselines.use_query(baseline_hours)

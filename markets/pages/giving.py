@@ -13,6 +13,7 @@ from drp.common.forms import refusals_on
 from markets.orders import give_order
 from markets.pages.order_form import OrderForm
 from markets.pages.orders import to_receipt
+from markets.pages.outlook import outlook_of
 from markets.pages.own import has_shared_pages
 from markets.pages.records import listing_of, tabs
 from markets.rulebook import Action, Window, market_rules
@@ -39,6 +40,7 @@ def _described(actor: Actor, action: Action, window: Window | None) -> dict[str,
         "givers": " or ".join(Role(role).label for role in action.roles),
         "url": page_url(program, "give-order", action.name) if actor.role in action.roles else "",
         "window": window,
+        "is_reviewed": action.estimate is not None,
     }
 
 
@@ -69,10 +71,14 @@ def give(request: HttpRequest, actor: Actor, action: str) -> HttpResponseBase:
     initial: dict[str, Any] = {"day": day, "month": f"{day:%Y-%m}"}
     initial |= {name: values if name in ("hours", "facilities") else values[0] for name, values in request.GET.lists()}
     form = OrderForm(request.POST if request.method == "POST" else None, actor, kind.fields, initial)
-    if form.is_valid():
-        with refusals_on(form):
-            return to_receipt(request, actor, [give_order(actor, action, form.given)])
     context = {"form": form, "action": _described(actor, kind, window), "question": kind.question}
+    if form.is_valid() and "change" not in request.POST:
+        with refusals_on(form):
+            if kind.estimate and "review" in request.POST:
+                return render(
+                    request, "markets/confirm.html", context | {"outlook": outlook_of(actor, kind, form.given)}
+                )
+            return to_receipt(request, actor, [give_order(actor, action, form.given)])
     if kind.beside is None:
         return render(request, "markets/give.html", context)
     listing = listing_of(request, actor, kind.beside, filling=kind)

@@ -110,7 +110,8 @@ RULEBOOK = MarketRules(
             "Call a zone for two or more hours in a row. To extend or shorten an order, list all its hours again; "
             "to cancel it, list none. An hour that has started cannot change. Notices go at once.",
             beside=Dispatch,
-            question="Send this order and its notices now? With no hour ticked, it cancels the zone's day.",
+            question="The cost is at the floor price, and is more if the real-time LMP is higher.",
+            estimate=lambda call, rules: (Decimal(call.enrolment.details["reduction_mw"]), rules.emergency_floor_price),
         ),
         *_pjm.ACTIONS,
     ],

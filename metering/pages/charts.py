@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from django.utils.safestring import SafeString
 
 from drp.common.charts import PALETTE, chart
+from metering import baselines
 from metering.facility_readings import FacilityReadings, Hour
 from metering.formats.readings import ESTIMATED, minute_of
 from metering.overlay import Intervals
@@ -15,7 +16,7 @@ from metering.zones import offset_at, span_minutes
 
 MOST_HOURLY_DAYS = 62
 MOST_INTERVAL_DAYS = 2
-LOAD, ESTIMATE, EVENT = "Metered", "Estimated", "Event or test"
+LOAD, ESTIMATE, EVENT, BASELINE = "Metered", "Estimated", "Event or test", "Baseline (dashed)"
 STEP_NAMES = {60: "hour", 1440: "day", 7 * 1440: "week"}
 
 # A stretch of steady load: its start and end in minutes since 1970, kW (None if missing) and whether it is estimated.
@@ -41,7 +42,9 @@ def load_chart(readings: FacilityReadings, hours: Sequence[Hour]) -> SafeString:
         steps = [_mean_step(list(day)) for _, day in groupby(hours, lambda hour: hour.day)]
         title = "Mean load of each day (kW)"
     events = [minute_of(hour.start_at) for hour in hours if hour.in_event]
-    spec = _spec(steps, events, span_minutes(readings.first_date, readings.last_date, zone), zone, title)
+    expected = baselines.of_facility(readings.actor, readings.facility, readings.first_date, readings.last_date)
+    baseline = [(minute_of(at), minute_of(at) + 60, wh / 1000, False) for at, wh in sorted(expected.items())]
+    spec = _spec(steps, events, span_minutes(readings.first_date, readings.last_date, zone), zone, title, baseline)
     return chart(spec, f"{title} of {readings.facility.name}. The table below has the figures.")
 
 
@@ -62,23 +65,32 @@ def _mean_step(hours: list[Hour]) -> Step:
 
 
 def _spec(
-    steps: Sequence[Step], events: list[int], span: tuple[int, int], zone: ZoneInfo, title: str
+    steps: Sequence[Step],
+    events: list[int],
+    span: tuple[int, int],
+    zone: ZoneInfo,
+    title: str,
+    baseline: Sequence[Step] = (),
 ) -> dict[str, Any]:
     def on_clock(minute: int) -> int:
         """Local time, passed off as UTC so that the server's own zone plays no part."""
         return (minute + offset_at(zone, minute)) * 60_000
 
-    points: list[dict[str, Any]] = []
-    run, previous = 0, None
-    for start, end, value, is_estimated in steps:
-        if value is not None:
-            run += previous != (start, is_estimated)  # A line breaks at a gap.
-            point = {"value": value, "run": run, "kind": ESTIMATE if is_estimated else LOAD}
-            points += [point | {"at": on_clock(start)}, point | {"at": on_clock(start) + (end - start) * 60_000}]
-            previous = (end, is_estimated)
+    def line_of(stretches: Sequence[Step], kind: str) -> list[dict[str, Any]]:
+        found: list[dict[str, Any]] = []
+        run, previous = 0, None
+        for start, end, value, is_estimated in stretches:
+            if value is not None:
+                run += previous != (start, is_estimated)  # A line breaks at a gap.
+                point = {"value": value, "run": run, "kind": ESTIMATE if is_estimated else kind}
+                found += [point | {"at": on_clock(start)}, point | {"at": on_clock(start) + (end - start) * 60_000}]
+                previous = (end, is_estimated)
+        return found
+
+    points, dashes = line_of(steps, LOAD), line_of(baseline, BASELINE)
     bands = [{"at": on_clock(start), "until": on_clock(start) + 3_600_000, "kind": EVENT} for start in events]
-    kinds = {LOAD: PALETTE[0], ESTIMATE: PALETTE[1], EVENT: PALETTE[2]}
-    shown = [kind for kind in kinds if kind in {each["kind"] for each in points + bands}]
+    kinds = {LOAD: PALETTE[0], ESTIMATE: PALETTE[1], EVENT: PALETTE[2], BASELINE: PALETTE[3]}
+    shown = [kind for kind in kinds if kind in {each["kind"] for each in points + bands + dashes}]
     colour = {
         "field": "kind",
         "scale": {"domain": shown, "range": [kinds[kind] for kind in shown]},
@@ -97,4 +109,6 @@ def _spec(
         "mark": {"type": "line", "strokeWidth": 1.5},
         "encoding": {"x": x, "y": y, "color": colour, "detail": {"field": "run"}, "order": {"value": None}},
     }
-    return {"width": 880, "layer": [band | {"data": {"values": bands}}, line | {"data": {"values": points}}]}
+    dashed = line | {"mark": {"type": "line", "strokeWidth": 2, "strokeDash": [4, 2]}}
+    layers = ((band, bands), (line, points), (dashed, dashes))
+    return {"width": 880, "layer": [layer | {"data": {"values": values}} for layer, values in layers]}

@@ -111,6 +111,9 @@ def test_from_a_nomination_to_a_statement(world, sign_in, screen):
     aggregator.get_by_role("button", name="Acknowledge").click()
     expect(aggregator.get_by_text("acknowledged", exact=False).first).to_be_visible()
 
+    follow_menu(iou, "Home")
+    expect(iou.get_by_role("row", name="Alder Demand")).to_contain_text("1 of 1")
+
     press(operator, "Next day")
     load_readings(world, operator)
 
@@ -120,6 +123,9 @@ def test_from_a_nomination_to_a_statement(world, sign_in, screen):
     # 9,000 for the month, 12 for the hour, 240 for energy and 12 for more than was nominated, less a fee of 1.10.
     expect(aggregator.get_by_text("$9,262.90").first).to_be_visible()
     look(aggregator)
+
+    operator.goto(world.url("facility-readings", world.cold_store.facility_id))
+    expect(operator.locator(".chart")).to_contain_text("Baseline")
 
     follow_menu(iou, "Home")
     expect(iou.get_by_text("2.400 MWh delivered, against 2.200 MWh called")).to_be_visible()

@@ -54,7 +54,7 @@ def give(page, title, choices, typed=None, hours=()):
 
 
 def send(page, title):
-    page.get_by_role("button", name=title, exact=True).click()
+    page.get_by_role("button", name="Review the order" if title == "Curtail" else title, exact=True).click()
 
 
 def accepted(page, season):
@@ -85,6 +85,12 @@ def test_demand_relief_goes_from_a_bid_through_an_award_and_an_order_to_a_statem
     check(iso)
     iso.get_by_label("End", exact=True).fill("2026-07-15T17:00")
     send(iso, "Curtail")
+    expect(iso.get_by_text("1.000 MW at 1 facility")).to_be_visible()
+    expect(iso.get_by_text("$1,000.00")).to_be_visible()
+    check(iso)
+    send(iso, "Change it")
+    send(iso, "Curtail")
+    send(iso, "Confirm the order")
     expect(iso.get_by_text("with reserves at 2.9%")).to_be_visible()
     statement_shows(aggregator, season, f"${20_000 + 2 * 500:,}.00")
 
@@ -93,6 +99,8 @@ def test_a_pjm_emergency_goes_from_the_isos_call_to_a_statement(season_of, marke
     season = season_of("pjm-emergency").at("07-15 13:00")
     iso = market_of(season, season.iso, viewport={"width": 375, "height": 700}, color_scheme="dark")
     give(iso, "Curtail", {"Zone": "SCE1"}, hours=HOURS)
+    check(iso)
+    send(iso, "Confirm the order")
     iso.get_by_role("link", name="Back to the market").click()
     expect(iso.get_by_text("To come")).to_be_visible()
     check(iso)

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from drp.seasons.sandbox import MOVES, move_clock
+from drp.seasons.sandbox import move_clock
 from notifications.models import Notice
 from settlement.summaries import month_so_far
 from tests.fixtures.programs import World, pacific

@@ -41,7 +41,8 @@ RULEBOOK = MarketRules(
             "Call a dispatchable facility for at least its minimum hours, from 16:00 on the day before until the "
             "first hour starts. The notices go at once.",
             beside=Dispatch,
-            question="Dispatch this facility now? A dispatch cannot be cancelled.",
+            question="The cost is at the strike price, without any shutdown cost. A dispatch cannot be cancelled.",
+            estimate=real_time.estimate,
         ),
         *_pjm.ACTIONS,
         Action(

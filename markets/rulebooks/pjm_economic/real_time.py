@@ -52,6 +52,11 @@ def dispatch(actor: Actor, fields: FacilityHours, order: Order) -> None:
     announce_dispatch(wanted, [Role.AGGREGATOR, Role.OPERATOR])
 
 
+def estimate(dispatch: Dispatch, rules: object) -> tuple[Decimal, Decimal]:
+    facility = Facility(**dispatch.enrolment.details)
+    return facility.reduction_mw, facility.strike_price
+
+
 def tiles(actor: Actor) -> list[Tile]:
     dispatchable = [Facility(**each.details) for each in enrolled_today(actor).filter(details__dispatchable=True)]
     mw = sum((each.reduction_mw for each in dispatchable), Decimal(0))

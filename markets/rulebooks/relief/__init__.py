@@ -26,7 +26,8 @@ RULEBOOK = MarketRules(
             "{notice_minutes} minutes from now, and lasts one to four hours within the program hours. "
             "Its notices go at once. A facility can be called for {hours_per_month} hours a month.",
             beside=Award,
-            question="Call these facilities now? An order cannot be cancelled.",
+            question="An order cannot be cancelled.",
+            estimate=lambda dispatch, rules: (dispatch.mw, rules.energy_price),
         ),
         Action(
             "change-end",

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from drp.common.hours import DAY, days_from, next_month
 from drp.seasons import sandbox
 from drp.seasons.demo.feeding import feed
-from drp.seasons.demo.scenario import VIA, cast, order_at
+from drp.seasons.demo.scenario import DOMAIN, VIA, cast, order_at
 from drp.seasons.demo.scenarios.california.parties import AGGREGATORS, ESPS, IOUS, customers
 from drp.seasons.demo.weather import high_fahrenheit
 from drp.seasons.models import Simulation
@@ -20,6 +20,8 @@ from markets.trades import history as trade_history
 from notifications import history as notice_history
 from notifications.acknowledgements import acknowledge
 from notifications.attention import unanswered_notices
+from notifications.contacts import add_contact
+from registration.actors import Actor
 from registration.enrolments import enrol_cleared
 from registration.models import Program, Sponsor
 from registration.programs import create_program
@@ -144,9 +146,20 @@ class Past:
         notice_history.close_history(self.program)
         trade_history.close_history(self.program)
 
+    def add_contacts(self, actor: Actor) -> None:
+        """So that a curtailment can be read as an email, a text and a call. The numbers are reserved for fiction."""
+        assert actor.participant
+        for name, channel, address, kinds in (
+            ("Trading desk", "email", f"desk@{DOMAIN}", ["reservation", "curtailment", "reminder"]),
+            ("Duty phone", "text", "+14155550142", ["curtailment"]),
+            ("Control room", "call", "+14155550143", ["curtailment"]),
+        ):
+            add_contact(actor, actor.participant, channel, {"name": name, "address": address, "kinds": kinds})
+
     def this_morning(self) -> None:
         """One zone is already called, and one aggregator has not answered."""
         self.catch_up(datetime.combine(TODAY, time(7), ZONE))
+        self.add_contacts(self.parties[AGGREGATORS[0]])
         call = {"zone": "PGE4", "block": "1-8", "day": TODAY, "hours": [13, 14, 15, 16, 17]}
         order_at(self.iou_of["PGE4"], TODAY, time(7, 40), "curtail", **call)
         sandbox.pass_time(self.program, datetime.combine(TODAY, time(8, 19), ZONE))

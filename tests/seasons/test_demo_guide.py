@@ -1,0 +1,45 @@
+from django.db.models import Sum
+
+from drp.dashboard.demo_guide import current_step
+from drp.seasons.demo.scenarios.california import SCENARIO
+from markets.models import MonthNomination
+from registration.models import Enrolment, Participant, Program
+from settlement.models import Invoice, Settlement, Statement
+from settlement.models.statements import LATEST
+
+
+def test_the_demo_has_the_published_size_and_its_guide_leads_from_a_nomination_to_more_money(db, client, settings):
+    settings.DEMO = True
+    SCENARIO.build(lambda progress: None)
+    program = Program.unscoped.get()
+    assert Enrolment.of(program).values("customer").distinct().count() == 53
+    assert Participant.of(program).filter(role="aggregator").count() == 8
+    assert 260 < MonthNomination.of(program).filter(month="2026-07-01").aggregate(mw=Sum("mw"))["mw"] < 280
+    assert set(Statement.of(program).filter(LATEST, month__year=2025).values_list("status", flat=True)) == {"final"}
+    assert not Invoice.of(program).filter(paid_date=None).exists()
+
+    def july():
+        statements = Statement.of(program).filter(LATEST, month="2026-07-01", participant__name="Manzanita Demand")
+        return statements.get().total_cents
+
+    def take_step(number, order=None):
+        program.refresh_from_db()
+        assert current_step(program).number == number
+        page = client.post("/demo/step/", {"program": program.slug, "step": number}, follow=True)
+        assert page.status_code == 200
+        if order:
+            assert "accepted" in client.post(page.redirect_chain[-1][0], order, follow=True).text
+
+    before, plant = july(), Enrolment.of(program).get(facility__name="Arroyo Pumping Plant").pk
+    assert 'value="aggregator8"' in client.get("/accounts/login/").text
+    assert "Manzanita Demand" in client.post("/demo/enter/", {"as": "aggregator1"}, follow=True).text
+    hours = {"zone": "SCE1", "hour": ["1-3 16", "1-3 17", "1-3 18"], "confirm": "1"}
+    take_step(1, {f"was-{plant}": ""} | {f"mw-{plant}-HE{hour}": "1" for hour in (16, 17, 18)})
+    take_step(2)
+    take_step(3, hours)
+    take_step(4)
+    take_step(5, hours)
+    take_step(6)
+    take_step(7)
+    assert july() > before + 3 * 13 * 95_00
+    assert not Settlement.of(program).filter(is_current=True).exclude(missing=[]).exists()
