@@ -41,7 +41,7 @@ def hand_over(mail: EmailMessage) -> Answer:
     connection = get_connection()
     if settings.EMAIL_USE_TLS or settings.EMAIL_USE_SSL:
         # Django would read the trusted certificates again for each message, which takes longer than sending it.
-        connection.ssl_context = posting.tls_context()
+        connection.ssl_context = posting.tls_context()  # type: ignore[attr-defined]
     try:
         try:
             connection.open()

@@ -63,8 +63,8 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
 def hours_used(program: Program, zone: str, day: date, *, with_day: bool) -> dict[str, tuple[int, int]]:
     """Each block's curtailed hours in the day's month and in its year."""
     rows = CurtailedHour.of(program).filter(zone=zone, day__year=day.year)
-    counts = (rows if with_day else rows.exclude(day=day)).values_list("block")
-    counts = counts.annotate(month=Count("pk", filter=Q(day__month=day.month)), year=Count("pk"))
+    blocks = (rows if with_day else rows.exclude(day=day)).values_list("block")
+    counts = blocks.annotate(month=Count("pk", filter=Q(day__month=day.month)), year=Count("pk"))
     return {block: (month, year) for block, month, year in counts}
 
 

@@ -36,10 +36,10 @@ class Grid(ABC):
 
     def month_mw(self, month: date | None, enrolments: Sequence[Enrolment]) -> dict[int, Decimal]:
         rows = MonthNomination.visible_to(self.actor).filter(facility__in=[each.facility_id for each in enrolments])
-        return dict(rows.filter(month=month).values_list("facility", "mw"))
+        return dict(rows.filter(month=month).values_list("facility", "mw")) if month else {}
 
     @abstractmethod
-    def stored(self, day: date | None, enrolments: Sequence[Enrolment]) -> dict[int, Values]:
+    def stored(self, day: date, enrolments: Sequence[Enrolment]) -> dict[int, Values]:
         """What stands for a day or month, by facility."""
 
     @abstractmethod
@@ -62,7 +62,7 @@ class MonthGrid(Grid):
         super().__init__(actor, choice, actor.program.calendar.days_of(choice.day))
         self.columns = ["MW"]
 
-    def stored(self, day: date | None, enrolments: Sequence[Enrolment]) -> dict[int, Values]:
+    def stored(self, day: date, enrolments: Sequence[Enrolment]) -> dict[int, Values]:
         return {facility: {"MW": mw} for facility, mw in self.month_mw(day, enrolments).items()}
 
     def rows(self, enrolments: Sequence[Enrolment]) -> list[Row]:
@@ -94,7 +94,7 @@ class DayGrid(Grid):
         self.hour_of = {f"HE{hour}": hour for hour in self.rules.program_hours}
         self.columns = list(self.hour_of)
 
-    def stored(self, day: date | None, enrolments: Sequence[Enrolment]) -> dict[int, Values]:
+    def stored(self, day: date, enrolments: Sequence[Enrolment]) -> dict[int, Values]:
         rows = HourNomination.visible_to(self.actor).filter(facility__in=[each.facility_id for each in enrolments])
         found: dict[int, Values] = defaultdict(dict)
         for facility, hour, mw in rows.filter(day=day).values_list("facility", "hour", "mw"):

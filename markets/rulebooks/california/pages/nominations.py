@@ -77,7 +77,7 @@ def _respond(request: HttpRequest, grid: Grid, template: str) -> HttpResponseBas
         matching = grid.enrolments.filter(facility__name__icontains=query)
         context["page"] = Paginator(matching, PAGE_SIZE).get_page(request.GET.get("page"))
         rows = grid.rows(list(context["page"]))
-        if "fill" in request.GET and context["editable"]:
+        if "fill" in request.GET and context["editable"] and grid.choice.previous:
             previous = grid.stored(grid.choice.previous, [row.enrolment for row in rows])
             for row in rows:
                 row.fill(previous.get(row.enrolment.facility_id, {}))
