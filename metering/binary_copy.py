@@ -8,24 +8,17 @@ from itertools import chain
 from django.db import connection
 from django.db.models import Model
 
+from drp.common.columns import Pieces
+
 HEADER = b"PGCOPY\n\xff\r\n\x00" + bytes(8)
 TRAILER = b"\xff\xff"
-
-
-class _Pieces:
-    """The driver sends whatever `read` gives it, of any size."""
-
-    def __init__(self, pieces: Iterable[bytes]) -> None:
-        self._pieces = filter(None, chain([HEADER], pieces, [TRAILER]))
-
-    def read(self, _size: int = -1) -> bytes:
-        return next(self._pieces, b"")
 
 
 def copy_in(model: type[Model], columns: Sequence[str], rows: Iterable[bytes]) -> None:
     """`rows` are runs of encoded rows. Making them must not use the database."""
     with connection.cursor() as cursor, connection.wrap_database_errors:
-        cursor.copy_expert(f"COPY {model._meta.db_table} ({', '.join(columns)}) FROM STDIN BINARY", _Pieces(rows))
+        pieces = Pieces(chain([HEADER], rows, [TRAILER]))
+        cursor.copy_expert(f"COPY {model._meta.db_table} ({', '.join(columns)}) FROM STDIN BINARY", pieces)
 
 
 def copy_out(query: str, parameters: Sequence[object]) -> Iterator[list[memoryview]]:

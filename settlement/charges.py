@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 from string import Formatter
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
+import pyarrow as pa
 
+from drp.common.columns import json_objects, table_of
 from drp.common.exact import Exact, Mask, exact
 
-_PLACES = 9
 Group = Literal["capacity", "energy", "penalty", "fee", "cost", "adjustment"]
 
 
@@ -32,13 +32,10 @@ class Subject(NamedTuple):
     agent_id: int | None = None
 
 
-class Line(NamedTuple):
-    """An entry before it is stored. `terms` are the numbers in its charge's formula."""
-
-    subject: Subject
-    charge: str
-    cents: int
-    terms: dict[str, str]
+SUBJECTS = pa.schema((name, pa.date32() if name == "day" else pa.int64()) for name in Subject._fields)
+# Entries before they are stored. `terms` are the numbers in the charge's formula, as JSON.
+LINES = pa.schema([*SUBJECTS, ("charge", pa.string()), ("cents", pa.int64()), ("terms", pa.string())])
+Lines: TypeAlias = pa.Table
 
 
 @dataclass(frozen=True)
@@ -59,23 +56,21 @@ class Charge:
         """The entries in dollars, for a formula that names this charge."""
         return Exact(self.amount(rows).rounded(2), 100)
 
-    def lines(self, subjects: Sequence[Subject], rows: Any, only: Mask | None = None) -> Iterator[Line]:
-        """An entry for each row, or each of `only`, that does not come to zero."""
-        if not subjects:
+    def lines(self, subjects: Sequence[Subject] | pa.Table, rows: Any, only: Mask | None = None) -> Iterator[Lines]:
+        """An entry for each row, or each of `only`, that does not come to zero.
+
+        A table of subjects has those of Subject's fields that apply.
+        """
+        if not len(subjects):
             return
         cents = self.amount(rows).rounded(2)
         kept = np.flatnonzero(cents if only is None else cents * only)
-        names = dict.fromkeys(name for _, name, _, _ in Formatter().parse(self.formula) if name)
-        terms = (as_terms((exact(getattr(rows, name)) + np.zeros_like(cents))[kept]) for name in names)
-        for row, amount, *shown in zip(kept.tolist(), cents[kept].tolist(), *terms, strict=True):
-            yield Line(subjects[row], self.name, amount, dict(zip(names, shown, strict=True)))
-
-
-def as_terms(numbers: Exact) -> list[str]:
-    """As a working shows them. Most columns have few distinct values, so each is written once."""
-    distinct, places = np.unique(numbers.rounded(_PLACES), return_inverse=True)
-    texts = [f"{Decimal(units).scaleb(-_PLACES):f}".rstrip("0").rstrip(".") for units in distinct.tolist()]
-    return [texts[place] for place in places.tolist()]
+        if not len(kept):
+            return
+        names = (name for _, name, _, _ in Formatter().parse(self.formula) if name)
+        terms = {name: (exact(getattr(rows, name)) + np.zeros_like(cents))[kept] for name in names}
+        columns = [pa.repeat(self.name, len(kept)), cents[kept], json_objects(len(kept), terms)]
+        yield pa.table([*table_of(SUBJECTS, subjects).take(kept).columns, *columns], schema=LINES)
 
 
 def charge(name: str, title: str, group: Group, formula: str) -> Callable[[Callable[[Any], Exact]], Charge]:

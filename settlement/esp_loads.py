@@ -13,7 +13,7 @@ from markets.models import EspLoad
 from markets.series import current_figures, figures_version
 from registration.models import Enrolment, Participant, Program
 from registration.roles import Role
-from settlement.charges import Charge, Line, Subject
+from settlement.charges import Charge, Lines, Subject
 from settlement.measuring import MeasuredHour
 from settlement.rulebook import MonthRun
 from settlement.sums import share_out
@@ -74,7 +74,7 @@ class LoadBook:
 
     def shared(
         self, charge: Charge, amounts: Sequence[tuple[MeasuredHour, int, Mapping[int, Decimal]]]
-    ) -> Iterator[Line]:
+    ) -> Iterator[Lines]:
         """Entries that split each (hour, cents, MWh by ESP). Only the facility's own ESP's lead to its data."""
         ids = {name: esp for esp, name in self.names.items()}
         subjects, rows = [], []

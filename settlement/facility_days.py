@@ -3,18 +3,21 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
-from decimal import Decimal
+from functools import cache
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from drp.common.columns import array_of, decimal_texts, read_table
 from drp.common.exact import Mask
 from drp.common.hours import DAY, hour_starts
-from drp.common.loads import HOURS_A_DAY, Loads
+from drp.common.loads import Loads
 from markets.models import EventHour, Outage
 from metering.loads import hourly_loads
 from registration.models import EnrolledMeter, Enrolment, Program
 from settlement.baselines.method import Baselines, History, Method, Verdict
+from settlement.verdicts import verdict_name
 
 
 class DayBaseline(NamedTuple):
@@ -44,15 +47,13 @@ def loads_of(
 
 def event_hours_of(program: Program, enrolments: Sequence[Enrolment], loads: Loads) -> Mask:
     """Each facility's event hours, in the shape of the loads."""
-    rows_of = defaultdict(list)
-    for row, enrolment in enumerate(enrolments):
-        rows_of[enrolment.facility_id].append(row)
-    span = (loads.first_date, loads.first_date + (loads.wh.shape[1] - 1) * DAY)
-    events = EventHour.of(program).filter(facility__in=rows_of, day__range=span)
-    mask = np.zeros(loads.wh.shape, dtype=bool)
-    for facility, day, hour in events.values_list("facility", "day", "hour"):
-        mask[rows_of[facility], loads.index(day), hour - 1] = True
-    return mask
+    last = loads.first_date + (loads.wh.shape[1] - 1) * DAY
+    facilities, rows = np.unique(np.array([each.facility_id for each in enrolments], np.int64), return_inverse=True)
+    events = EventHour.of(program).filter(facility__in=facilities.tolist(), day__range=(loads.first_date, last))
+    facility, day, hour = map(array_of, read_table(events, "facility_id", "day", "hour").columns)
+    mask = np.zeros((len(facilities), *loads.wh.shape[1:]), dtype=bool)
+    mask[np.searchsorted(facilities, facility), (day - np.datetime64(loads.first_date)).astype(int), hour - 1] = True
+    return mask[rows]
 
 
 class FacilityDays:
@@ -82,6 +83,9 @@ class FacilityDays:
         return (int(self.loads.wh[at]), bool(self.loads.estimated[at])) if self.loads.present[at] else (None, False)
 
     def baselines(self, day: date, enrolments: Sequence[Enrolment], adjust: Adjust | None = None) -> list[DayBaseline]:
+        return self.kept(self.work_out(day, enrolments, adjust), day, enrolments)
+
+    def work_out(self, day: date, enrolments: Sequence[Enrolment], adjust: Adjust | None = None) -> Baselines:
         rows, loads = [self.row_of[enrolment.pk] for enrolment in enrolments], self.loads
         events = self.event_hours[rows]
         history = History(
@@ -95,28 +99,26 @@ class FacilityDays:
             list(hour_starts(day, self.program.zone)),
         )
         found = self.method.work_out(history, self._settings(day))
-        if adjust:
-            found = adjust(enrolments, history, found)
-        raw, factors = found.raw.rounded(), found.factor.decimals()
-        return [
-            self._kept(found, raw[row].tolist(), factors[row], row, enrolment, day)
-            for row, enrolment in enumerate(enrolments)
-        ]
+        return adjust(enrolments, history, found) if adjust else found
 
-    def _kept(
-        self, found: Baselines, raw: list[int], factor: Decimal, row: int, enrolment: Enrolment, day: date
-    ) -> DayBaseline:
-        wh = {hour + 1: int(found.wh[row, hour]) for hour in range(HOURS_A_DAY) if found.known[row, hour]}
-        days = {
-            str(self.loads.first_date + index * DAY): Verdict(verdict).name.lower().replace("_", "-")
-            for index, verdict in enumerate(found.verdicts[row].tolist())
-            if verdict
-        }
-        workings = {
-            "method": self.method.name,
-            "days": days,
-            "factor": f"{factor:f}",
-            "raw": {hour: raw[hour - 1] for hour in wh},
-            "notes": list(found.notes.get(row, ())),
-        }
-        return DayBaseline(enrolment.pk, enrolment.facility_id, day, wh, workings)
+    def kept(self, found: Baselines, day: date, enrolments: Sequence[Enrolment]) -> list[DayBaseline]:
+        """With their workings. Most facilities have the same verdicts, so each pattern is read once."""
+
+        @cache
+        def days_of(verdicts: bytes) -> dict[str, str]:
+            first = self.loads.first_date
+            return {str(first + at * DAY): verdict_name(Verdict(each)) for at, each in enumerate(verdicts) if each}
+
+        wh, raw, known = found.wh.tolist(), found.raw.rounded().tolist(), found.known.tolist()
+        factors, baselines = decimal_texts(found.factor).to_pylist(), []
+        for row, enrolment in enumerate(enrolments):
+            workings = {
+                "method": self.method.name,
+                "days": days_of(found.verdicts[row].tobytes()),
+                "factor": factors[row],
+                "raw": dict(compress(enumerate(raw[row], 1), known[row])),
+                "notes": list(found.notes.get(row, ())),
+            }
+            by_hour = dict(compress(enumerate(wh[row], 1), known[row]))
+            baselines.append(DayBaseline(enrolment.pk, enrolment.facility_id, day, by_hour, workings))
+        return baselines

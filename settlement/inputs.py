@@ -81,15 +81,28 @@ def _short(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:16]
 
 
+def catch_up(program: Program) -> None:
+    """A job may have waited for a lock while the clock or the rules moved on."""
+    version = program.calendar_version
+    program.refresh_from_db(fields=["sandbox_at", "calendar_version", "last_date"])
+    if program.calendar_version != version:
+        program.forget_calendar()
+
+
+def _changes(program: Program) -> QuerySet[Any, Any]:
+    """Every change takes a sequence number. Readings are the sponsor's, so its other programs' numbers count too."""
+    return Program.unscoped.filter(sponsor=program.sponsor_id).values("sponsor").annotate(changes=Sum("sequence"))
+
+
+def change_count(program: Program) -> int:
+    return _changes(program).get()["changes"]
+
+
 @contextmanager
 def if_changed(program: Program, job: str) -> Iterator[bool]:
-    """Whether anything has happened since a job last finished, in one query.
-
-    Every change takes a sequence number. Readings are the sponsor's, so its other programs' numbers count too.
-    """
+    """Whether anything has happened since a job last finished, in one query."""
     marks = SettlementMark.of(program).filter(job=job)
-    siblings = Program.unscoped.filter(sponsor=program.sponsor_id).values("sponsor")
-    found = siblings.annotate(changes=Sum("sequence"), mark=Subquery(marks.values("mark"))).get()
+    found = _changes(program).annotate(mark=Subquery(marks.values("mark"))).get()
     mark = f"{found['changes']} {program.today()}"
     yield mark != found["mark"]
     if mark != found["mark"]:

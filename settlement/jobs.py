@@ -3,6 +3,8 @@ from registration.models import Program
 from settlement.initial_baselines import run_baselines
 from settlement.inputs import if_changed
 from settlement.ledger import settle_due_months
+from settlement.monitor import keep_flags
+from settlement.parts import take_parts
 from settlement.rulebook import settlement_rules
 
 
@@ -15,6 +17,8 @@ def follow_up(program: Program) -> None:
 
 JOBS = [
     Job("run-baselines", run_baselines, every_seconds=30, queue="batch", rank=50, redone=True),
+    Job("measure-parts", take_parts, every_seconds=2, queue="batch", rank=55, redone=True),
     Job("settle", settle_due_months, every_seconds=10, queue="batch", rank=60, redone=True),
     Job("follow-up", follow_up, every_seconds=60, queue="batch", rank=65, redone=True),
+    Job("keep-flags", keep_flags, every_seconds=300, queue="batch", rank=66, redone=True),
 ]

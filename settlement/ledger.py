@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db import connection, transaction
 
+from drp.common.columns import table_of
 from drp.common.hours import DAY, month_end, month_of, next_month
 from metering.overlay import accepted_sources
 from metering.zones import span_minutes
@@ -14,9 +15,11 @@ from registration import audit
 from registration.actors import Actor
 from registration.models import Program
 from settlement import inputs, storing
-from settlement.charges import ADJUSTMENT, Line, Subject
-from settlement.models import Adjustment, Settlement, Statement, Status
+from settlement.charges import ADJUSTMENT, LINES, Subject
+from settlement.models import Adjustment, MonthPart, Settlement, Statement, Status
+from settlement.parts import measure_in_parts
 from settlement.rulebook import MonthRun, Outcome, settlement_rules
+from settlement.shares import Share, shares_of
 
 _LOCK_SPACE = 1
 
@@ -27,6 +30,21 @@ def settling(program: Program) -> Iterator[None]:
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(%s, %s)", [-_LOCK_SPACE, program.pk])
         yield
+
+
+@contextmanager
+def _settling_in_steps(program: Program) -> Iterator[None]:
+    """The same lock, kept across transactions so that other workers can see the parts. It ends with the connection."""
+    if connection.in_atomic_block:
+        with settling(program):
+            yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s, %s)", [-_LOCK_SPACE, program.pk])
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(%s, %s)", [-_LOCK_SPACE, program.pk])
 
 
 def months_so_far(program: Program) -> list[date]:
@@ -68,26 +86,35 @@ def work_out(run: MonthRun) -> Outcome:
         subject = Subject(each.participant_id, facility_id=each.facility_id)
         if each.enrolment:
             subject = rules.subject_of(run.program, each.enrolment)
-        outcome.lines.append(Line(subject, ADJUSTMENT.name, each.cents, {"reason": each.reason}))
+        outcome.lines.append(table_of(LINES, [(*subject, ADJUSTMENT.name, each.cents, {"reason": each.reason})]))
     return outcome
 
 
 def _settle(program: Program, month: date) -> Settlement:
-    with settling(program):
-        _catch_up(program)
+    with _settling_in_steps(program):
+        inputs.catch_up(program)
         through, carried = judged_through(program, month), carried_into(program, month)
         # Read before the data: a change in between makes this settlement stale, never wrongly current.
         versions = inputs.versions(program, month, through, carried)
-        settlements = Settlement.of(program).filter(month=month)
-        current = settlements.filter(is_current=True).first()
+        current = Settlement.of(program).filter(month=month, is_current=True).first()
         if current and current.inputs == versions:
             return current
-        source_ids = accepted_sources(
-            program, *span_minutes(inputs.first_day_read(program, month), through, program.zone)
-        )
-        outcome = work_out(MonthRun(program, month, through, settlement_rules(program).method, carried))
-        tables = storing.outcome_rows(outcome)
-        digest = storing.digest_of(outcome, tables)
+        span = span_minutes(inputs.first_day_read(program, month), through, program.zone)
+        source_ids, shared = accepted_sources(program, *span), measure_in_parts(program, month, through)
+        run = MonthRun(program, month, through, settlement_rules(program).method, carried, shared)
+        return _keep(run, work_out(run), current, versions, source_ids)
+
+
+def _keep(
+    run: MonthRun, outcome: Outcome, current: Settlement | None, versions: dict[str, str], source_ids: list[int]
+) -> Settlement:
+    """Make the outcome the month's current settlement, whole or not at all."""
+    program, month, through = run.program, run.month, run.through
+    tables = storing.outcome_rows(outcome)
+    digest = storing.digest_of(outcome, tables)
+    with transaction.atomic():
+        MonthPart.of(program).filter(month=month).delete()
+        settlements = Settlement.of(program).filter(month=month)
         issued = settlements.exclude(issued_at=None).order_by("pk").last()
         causes = [name for name in versions if issued and issued.inputs.get(name) != versions[name]]
         if current and current.digest == digest and current != issued:
@@ -115,22 +142,14 @@ def _settle(program: Program, month: date) -> Settlement:
             for table in tables:
                 table.copy_in(program, settlement)
         if settlement != current:
-            changed = _redraft(settlement, storing.shares_of(outcome))
+            changed = _redraft(settlement, shares_of(outcome.entries()))
             if current and not current.issued_at:
                 storing.discard(current)
             _record(program, settlement, changed)
     return settlement
 
 
-def _catch_up(program: Program) -> None:
-    """A job may have waited for the lock while the clock or the rules moved on."""
-    version = program.calendar_version
-    program.refresh_from_db(fields=["sandbox_at", "calendar_version", "last_date"])
-    if program.calendar_version != version:
-        program.forget_calendar()
-
-
-def _redraft(settlement: Settlement, shares: Mapping[int, storing.Share]) -> list[Statement]:
+def _redraft(settlement: Settlement, shares: Mapping[int, Share]) -> list[Statement]:
     """Give a draft to each participant whose entries differ from those last issued. Returns the changed drafts."""
     statements = Statement.unscoped.filter(program=settlement.program_id, month=settlement.month).order_by("version")
     statements = statements.select_related("participant")
@@ -138,8 +157,8 @@ def _redraft(settlement: Settlement, shares: Mapping[int, storing.Share]) -> lis
     drafts = {each.participant_id: each for each in statements if not each.issued_at}
     changed = []
     for participant in sorted({*shares, *issued, *drafts}):
-        share, last, draft = shares.get(participant, storing.Share()), issued.get(participant), drafts.get(participant)
-        if share.digest == (last or storing.Share()).digest:
+        share, last, draft = shares.get(participant, Share()), issued.get(participant), drafts.get(participant)
+        if share.digest == (last or Share()).digest:
             if draft:
                 draft.delete()
             continue

@@ -7,13 +7,16 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
+import pyarrow as pa
+
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.rulebooks import part_of
 from settlement.baselines.method import Method
-from settlement.charges import ADJUSTMENT, Charge, Line, Subject
+from settlement.charges import ADJUSTMENT, LINES, Charge, Lines, Subject
 from settlement.documents import Document
 from settlement.facility_days import DayBaseline
+from settlement.facility_hours import FacilityHours, facility_ranges, measure_range
 from settlement.models import Performance, Settlement
 
 
@@ -26,6 +29,14 @@ class MonthRun:
     through: date
     method: Method
     carried: Mapping[str, Any]
+    # What the workers have measured, if the month was shared among them.
+    shared: FacilityHours | None = None
+
+    def facility_hours(self) -> FacilityHours:
+        span = self.month, self.through
+        return self.shared or FacilityHours.joined(
+            measure_range(self.program, self.method, *span, each) for each in facility_ranges(self.program, *span)
+        )
 
 
 class HourResult(NamedTuple):
@@ -51,11 +62,14 @@ class Outcome:
     `carried` is what later months depend on, as JSON. When it changes, they are settled again.
     """
 
-    lines: list[Line] = field(default_factory=list)
-    hours: list[HourResult] = field(default_factory=list)
-    baselines: list[DayBaseline] = field(default_factory=list)
+    lines: list[Lines] = field(default_factory=list)
+    hours: list[HourResult] | pa.Table = field(default_factory=list)
+    baselines: list[DayBaseline] | pa.Table = field(default_factory=list)
     missing: list[str] = field(default_factory=list)
     carried: dict[str, Any] = field(default_factory=dict)
+
+    def entries(self) -> Lines:
+        return pa.concat_tables([LINES.empty_table(), *self.lines])
 
 
 class Figure(NamedTuple):
@@ -116,6 +130,8 @@ class SettlementRules:
     # The baselines of the facilities that may be called on a day.
     initial_baselines: Callable[[Program, date], list[DayBaseline]]
     method: Method
+    # Whether `work_out` starts from `MonthRun.facility_hours`, which several workers can measure at once.
+    is_split: bool = False
 
     # The version of each further input of a month, under the name that a restatement gives as its cause.
     inputs: Callable[[Program, date], Mapping[str, Any]] = lambda program, month: {}

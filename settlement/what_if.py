@@ -62,8 +62,9 @@ def what_if(actor: Actor, month: date, overrides: Mapping[str, Any], method: str
     sums = Subtotal.of(program).filter(settlement=real).values_list("participant", "payer", "agent", "charge")
     for row in sums.annotate(Sum("cents")):
         _add(before, *row)
-    for subject, charge, cents, _ in outcome.lines:
-        _add(after, subject.participant_id, subject.payer_id, subject.agent_id, charge, cents)
+    key_columns = ["participant_id", "payer_id", "agent_id", "charge"]
+    for each in outcome.entries().group_by(key_columns).aggregate([("cents", "sum")]).to_pylist():
+        _add(after, each["participant_id"], each["payer_id"], each["agent_id"], each["charge"], each["cents_sum"])
     parties = Participant.of(program) if actor.role == Role.ISO else Participant.visible_to(actor)
     rows = [
         Compared(participant, charge, before[key], after[key])

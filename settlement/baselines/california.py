@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from drp.common.exact import Exact, where
+from drp.common.exact import Exact, Mask, where
 from drp.common.hours import DAY, describe_hours
 from drp.common.loads import HOURS_A_DAY
 from drp.common.validation import Fields
@@ -37,10 +37,12 @@ def _candidates(day: date, settings: Settings, is_business_day: Callable[[date],
     return days
 
 
-def _judge_days(history: History, settings: Settings, days: list[int], hours: list[int]) -> NDArray[np.int8]:
+def _judge_days(
+    history: History, settings: Settings, rows: slice | Mask, days: list[int], hours: list[int]
+) -> NDArray[np.int8]:
     """The verdict on each candidate. Days past the first ten are looked at only until there are enough."""
-    event = history.event_days[:, days]
-    usable = history.loads.present[:, days][:, :, hours].all(axis=2) & ~event
+    event = history.event_days[rows][:, days]
+    usable = history.loads.present[rows].transpose(1, 2, 0)[np.ix_(days, hours)].all(axis=1).T & ~event
     found_before = usable.cumsum(axis=1) - usable
     considered = (np.arange(len(days)) < settings.baseline_days) | (found_before < settings.baseline_minimum_days)
     verdicts = np.select([usable, event], [Verdict.USED, Verdict.EVENT_DAY], Verdict.MISSING_DATA)
@@ -52,30 +54,42 @@ def work_out(history: History, settings: Settings) -> Baselines:
     days = [loads.index(day) for day in _candidates(history.day, settings, history.is_business_day)]
     hours = [hour - 1 for hour in sorted({*settings.program_hours, *settings.calibration_hours})]
     verdicts = np.zeros(history.event_days.shape, dtype=np.int8)
-    verdicts[:, days] = _judge_days(history, settings, days, hours)
+    nearest = days[: settings.baseline_days]
+    verdicts[:, nearest] = _judge_days(history, settings, slice(None), nearest, hours)
+    short = (verdicts == Verdict.USED).sum(axis=1) < settings.baseline_minimum_days
+    verdicts[np.ix_(short, days)] = _judge_days(history, settings, short, days, hours)
+    # Only the days and hours that some facility needs are read.
+    is_used = (verdicts == Verdict.USED).any(axis=0)
+    days = [day for day in days if is_used[day] or day in nearest]
     used = verdicts[:, days] == Verdict.USED
     count = used.sum(axis=1)
-    enough = count >= settings.baseline_minimum_days
-
-    wh, counted = loads.wh[:, days], used[:, :, None]
     # Another program's events may lie outside the program hours.
-    wanted = history.event_hours | np.isin(np.arange(HOURS_A_DAY), hours)
-    known = wanted & enough[:, None] & (loads.present[:, days] | ~counted).all(axis=1)
-    highest = wh.max(axis=1, where=counted, initial=np.iinfo(np.int64).min)
-    lowest = wh.min(axis=1, where=counted, initial=np.iinfo(np.int64).max)
-    trimmed = (wh.sum(axis=1, where=counted) - highest - lowest) * known
+    known = (history.event_hours | np.isin(np.arange(HOURS_A_DAY), hours)) & (count >= settings.baseline_minimum_days)[
+        :, None
+    ]
+    wanted = np.flatnonzero(known.any(axis=0))
+
+    # As [day, hour, facility], so that each step runs along the longest axis.
+    cells, counted = np.ix_(days, wanted), used.T[:, None]
+    wh, present = (values.transpose(1, 2, 0)[cells] for values in (loads.wh, loads.present))
+    known[:, wanted] &= (present | ~counted).all(axis=0).T
+    highest = np.where(counted, wh, np.iinfo(np.int64).min).max(axis=0)
+    lowest = np.where(counted, wh, np.iinfo(np.int64).max).min(axis=0)
+    trimmed = np.zeros(known.shape, np.int64)
+    trimmed[:, wanted] = ((wh * counted).sum(axis=0) - highest - lowest).T * known[:, wanted]
     kept = np.maximum(count - 2, 1)
 
     calibration = [hour - 1 for hour in settings.calibration_hours]
     latest_day = np.array(days)[used.argmax(axis=1)]
-    latest = loads.wh[np.arange(len(wh)), latest_day][:, calibration].sum(axis=1)
+    latest = loads.wh[np.arange(len(used)), latest_day][:, calibration].sum(axis=1)
     usual = trimmed[:, calibration].sum(axis=1)
     factor = where(usual != 0, Exact(latest) * kept / np.where(usual != 0, usual, 1), 1)
     if settings.adjustment_cap != "none":
         factor = factor.at_least(1 - settings.adjustment_cap).at_most(1 + settings.adjustment_cap)
 
-    raw = Exact(trimmed, kept[:, None])
-    return Baselines((raw * factor[:, None]).rounded(), known, raw, factor, verdicts)
+    raw, baseline = Exact(trimmed, kept[:, None]), np.zeros_like(trimmed)
+    baseline[:, wanted] = (raw[:, wanted] * factor[:, None]).rounded()
+    return Baselines(baseline, known, raw, factor, verdicts)
 
 
 def explain_factor(settings: Settings, day: date, load: Mapping[int, int], raw: Mapping[int, int]) -> str:

@@ -37,6 +37,29 @@ class Baseline(FacilityDay):
         triggers = fixed_once_issued()
 
 
+class MonthPart(ProgramRecord):
+    """A range of facilities to measure for a month. It lasts until that month is settled."""
+
+    month = models.DateField()
+    through = models.DateField()
+    changes = models.BigIntegerField(help_text="How many changes the sponsor's programs had had when it was planned.")
+    first_facility = models.BigIntegerField()
+    last_facility = models.BigIntegerField()
+    hours = models.BinaryField(null=True, help_text="An Arrow stream, or null while the part is due.")
+    baselines = models.BinaryField(null=True, help_text="Likewise.")
+
+
+class MonthFlags(ProgramRecord):
+    """The monitor's flags for a month, kept since they read every facility's loads."""
+
+    month = models.DateField()
+    basis = models.JSONField(help_text="What they were found from. They are used only while it is still so.")
+    flags = models.JSONField(help_text="The fields of each flag, in order.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["program", "month"], name="one_list_of_flags")]
+
+
 class Performance(FacilityDay):
     """`details` and `called_wh` tell the nomination: show them through `settlement.events`."""
 

@@ -126,7 +126,7 @@ def test_restating_a_month_restates_a_later_one_that_depends_on_it(settled, monk
 
     def running_total(run):
         outcome = rules.work_out(run)
-        outcome.carried = {"cents": run.carried.get("cents", 0) + sum(line.cents for line in outcome.lines)}
+        outcome.carried = {"cents": run.carried.get("cents", 0) + sum(outcome.entries()["cents"].to_pylist())}
         return outcome
 
     monkeypatch.setattr(ledger, "settlement_rules", lambda program: replace(rules, work_out=running_total))

@@ -9,6 +9,7 @@ RULEBOOK = SettlementRules(
     work_out=month.work_out,
     initial_baselines=month.initial_baselines,
     method=METHOD,
+    is_split=True,
     subject_of=month.subject_of,
     figures=guidance.FIGURES,
     chart_lines=guidance.chart_lines,

@@ -68,7 +68,8 @@ def flags(settlement: Settlement) -> Iterator[Flag]:
         loads = loads_of(program, batch, month - HISTORY_DAYS * DAY, through)
         event_days = np.asarray(event_hours_of(program, batch, loads).any(axis=2))
         events: dict[int, dict[date, list[Performance]]] = defaultdict(lambda: defaultdict(list))
-        for hour in Performance.of(program).filter(settlement=settlement, enrolment__in=batch, is_event=True):
+        called = Performance.of(program).filter(settlement=settlement, enrolment__in=batch, is_event=True)
+        for hour in called.defer("details"):
             events[hour.enrolment_id][hour.day].append(hour)
         stored = Baseline.of(program).filter(settlement=settlement, enrolment__in=batch)
         workings = {(pk, day): days for pk, day, days in stored.values_list("enrolment", "day", "workings__days")}

@@ -12,7 +12,7 @@ from drp.common.exact import Exact, Mask, where
 from markets.models import Dispatch
 from registration.rulebooks._pjm import Rules
 from registration.rulebooks.pjm_economic import Facility
-from settlement.charges import Line, Subject
+from settlement.charges import Lines, Subject
 from settlement.esp_loads import LoadBook
 from settlement.measuring import MeasuredHour, PriceBook, differences, known, mask, results
 from settlement.rulebook import HourResult
@@ -86,7 +86,7 @@ class PricedDay:
     def incentive_cents(self) -> int:
         return sum(int(each.incentive.rounded(2).sum()) for each in self.costs)
 
-    def lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Lines]:
         yield from charges.day_ahead_payment.lines(self.subjects, self.table, self.has_day_ahead)
         yield from charges.shortfall.lines(self.subjects, self.table, self.has_real_time)
         yield from charges.real_time_payment.lines(self.subjects, self.table, self.has_real_time)
@@ -94,7 +94,7 @@ class PricedDay:
         yield from self._dispatch_lines()
         yield from self._esp_lines()
 
-    def _daily_lines(self) -> Iterator[Line]:
+    def _daily_lines(self) -> Iterator[Lines]:
         groups, is_cleared = self.facilities, self.table.cleared > 0
         subjects = [self.subjects[row]._replace(hour=None) for row in groups.first_rows]
         days = Days(
@@ -108,7 +108,7 @@ class PricedDay:
         yield from charges.day_ahead_make_whole.lines(subjects, days, owed)
         yield from charges.real_time_floor.lines(subjects, days)
 
-    def _dispatch_lines(self) -> Iterator[Line]:
+    def _dispatch_lines(self) -> Iterator[Lines]:
         table = self.table
         groups = _Groups([None if each is None or each.self_scheduled else each.pk for each in self.dispatch_of])
         rows = groups.first_rows
@@ -125,7 +125,7 @@ class PricedDay:
         )
         return charges.dispatch_make_whole.lines([self.subjects[row] for row in rows], dispatches, owed)
 
-    def _esp_lines(self) -> Iterator[Line]:
+    def _esp_lines(self) -> Iterator[Lines]:
         loads = self.books.loads
         own_esp: list[Subject] = [
             hour.subject._replace(participant_id=hour.enrolment.esp_id or 0) for hour in self.hours

@@ -1,7 +1,7 @@
 """Pricing a month, day by day, and carrying the year's incentives and member fees into the next."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping
 from datetime import date
 from itertools import groupby
 from typing import Any
@@ -17,7 +17,7 @@ from markets.series import figures_version
 from registration.models import Enrolment, Participant, Program
 from registration.roles import Role
 from registration.rulebooks.pjm_economic import Facility, Member
-from settlement.charges import Line, Subject
+from settlement.charges import Lines, Subject
 from settlement.esp_loads import LoadBook, loads_version
 from settlement.facility_days import DayBaseline
 from settlement.measuring import Measured, PriceBook, baselines_of_the_called, measure
@@ -28,6 +28,7 @@ from settlement.rulebooks.pjm_economic import charges
 from settlement.rulebooks.pjm_economic.adjusting import HISTORY_DAYS, Adjuster
 from settlement.rulebooks.pjm_economic.day import Books, PricedDay
 from settlement.rulebooks.pjm_economic.rows import Members
+from settlement.shares import Share, shares_of
 
 
 class YearSoFar(BaseModel):
@@ -56,7 +57,7 @@ def work_out(run: MonthRun) -> Outcome:
         year.incentive_cents += priced.incentive_cents
         if dollars(year.incentive_cents) > rules.incentive_cap:
             year.cap_passed_on = year.cap_passed_on or day
-    outcome.lines += _member_fees(run, year, outcome.lines)
+    outcome.lines += _member_fees(run, year, shares_of(outcome.entries()))
     outcome.missing, outcome.carried = sorted(missing | books.claims.awaited), year.model_dump(mode="json")
     return outcome
 
@@ -78,17 +79,14 @@ def _books(run: MonthRun, measured: Measured, missing: set[str]) -> Books:
     )
 
 
-def _member_fees(run: MonthRun, year: YearSoFar, lines: Sequence[Line]) -> list[Line]:
+def _member_fees(run: MonthRun, year: YearSoFar, shares: Mapping[int, Share]) -> list[Lines]:
     """A member's first month of the year is the first in which it has a facility."""
     enrolled = Enrolment.in_force(run.program, run.month, month_end(run.month)).values("aggregator")
     aggregators = Participant.of(run.program).filter(role=Role.AGGREGATOR, pk__in=enrolled).order_by("pk")
     members = [each.pk for each in aggregators if Member(**each.details).special_member]
-    net: Counter[int] = Counter()
-    for line in lines:
-        net[line.subject.participant_id] += line.cents
     rows = Members(
         joining_fee=Exact.of(0 if member in year.fee_cents else charges.JOINING_FEE for member in members),
-        net_payment=Exact.of(dollars(max(net[member], 0)) for member in members),
+        net_payment=Exact.of(dollars(max(shares.get(member, Share()).cents, 0)) for member in members),
         room=Exact.of(charges.MOST_FEES - dollars(year.fee_cents.get(member, 0)) for member in members),
     )
     for member, cents in zip(members, charges.member_fee.amount(rows).rounded(2).tolist(), strict=True):

@@ -13,7 +13,7 @@ from drp.common.hours import month_end, month_of
 from drp.common.units import WH_PER_MWH
 from markets.models import Award
 from registration.models import Enrolment, Program
-from settlement.charges import Line, Subject
+from settlement.charges import Lines, Subject
 from settlement.facility_days import DayBaseline
 from settlement.measuring import Measured, baselines_of, measure, results
 from settlement.rulebook import MonthRun, Outcome
@@ -79,7 +79,7 @@ def work_out(run: MonthRun) -> Outcome:
 
 def _monthly_lines(
     run: MonthRun, measured: Measured, hours: charges.ClockHours, carried: Mapping[str, Mapping[str, str]]
-) -> Iterator[Line]:
+) -> Iterator[Lines]:
     reserved = awarded(run.program, run.month)
     row_of = {each.facility_id: row for row, each in enumerate(reserved)}
     rows = np.array([row_of.get(hour.enrolment.facility_id, -1) for hour in measured.hours], int)

@@ -1,0 +1,139 @@
+"""Rows as Arrow columns, to and from Postgres with COPY, so that no Python runs for each row."""
+
+import io
+import json
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from django.db import connection
+from django.db.models import Field, Model, QuerySet
+from numpy.typing import NDArray
+from pyarrow import csv
+
+from drp.common.exact import Exact
+
+as_json = json.JSONEncoder(separators=(",", ":"), default=str).encode
+_TYPES = {"boolean": pa.bool_(), "date": pa.date32()} | dict.fromkeys(("smallint", "integer", "bigint"), pa.int64())
+_PLACES = 9
+
+
+def _type_of(field: "Field[Any, Any]") -> pa.DataType:
+    return _TYPES.get(field.rel_db_type(connection) or "", pa.string())
+
+
+def schema_of(model: type[Model], columns: Sequence[str]) -> pa.Schema:
+    """Whole numbers, dates and truth values keep their types. All else is text."""
+    fields = {field.attname: field for field in model._meta.fields}
+    return pa.schema([(name, _type_of(fields[name])) for name in columns])
+
+
+def table_of(schema: pa.Schema, rows: Iterable[Sequence[Any]] | pa.Table) -> pa.Table:
+    """A table's columns of those names, null where it has none, or tuples as a table. A dict becomes JSON."""
+    if isinstance(rows, pa.Table):
+        absent = {each.name: pa.nulls(len(rows), each.type) for each in schema if each.name not in rows.column_names}
+        return pa.table([absent[name] if name in absent else rows[name] for name in schema.names], schema=schema)
+    columns = list(zip(*rows, strict=True)) or [()] * len(schema)
+    values = [list(map(as_json, each)) if each and isinstance(each[0], dict) else each for each in columns]
+    return pa.table(values, schema=schema)
+
+
+def read_table(rows: QuerySet[Any], *fields: str, **expressions: Any) -> pa.Table:
+    compiler = rows.values_list(*fields, *expressions.values()).query.get_compiler(
+        connection=connection, elide_empty=False
+    )
+    query, parameters = compiler.as_sql()
+    names, text = [*fields, *expressions], io.BytesIO()
+    schema = pa.schema(zip(names, (_type_of(column.output_field) for column, _, _ in compiler.select), strict=True))
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        cursor.copy_expert(cursor.mogrify(f"COPY ({query}) TO STDOUT CSV", parameters), text)
+    if not text.tell():
+        return schema.empty_table()
+    return csv.read_csv(
+        pa.BufferReader(text.getvalue()),
+        csv.ReadOptions(column_names=names, use_threads=False),
+        csv.ParseOptions(newlines_in_values=True),
+        csv.ConvertOptions(column_types=schema, true_values=["t"], false_values=["f"]),
+    )
+
+
+def csv_pieces(table: pa.Table) -> list[bytes]:
+    """The table as COPY reads it, in runs of whole rows."""
+    pieces = []
+    for batch in table.to_batches(max_chunksize=8192):
+        csv.write_csv(batch, piece := io.BytesIO(), csv.WriteOptions(include_header=False))
+        pieces.append(piece.getvalue())
+    return pieces
+
+
+class Pieces:
+    """A file for COPY to read. The driver sends whatever `read` gives it, of any size."""
+
+    def __init__(self, pieces: Iterable[bytes]) -> None:
+        self._pieces = filter(None, pieces)
+
+    def read(self, _size: int = -1) -> bytes:
+        return next(self._pieces, b"")
+
+
+def copy_csv(model: type[Model], columns: Sequence[str], pieces: Iterable[bytes]) -> None:
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        cursor.copy_expert(f"COPY {model._meta.db_table} ({', '.join(columns)}) FROM STDIN CSV", Pieces(pieces))
+
+
+def copy_rows(model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Several times as fast as `bulk_create`. The values are of the types that `schema_of` gives."""
+    if pieces := csv_pieces(table_of(schema_of(model, columns), rows)):
+        copy_csv(model, columns, pieces)
+
+
+def array_of(column: pa.ChunkedArray) -> NDArray[Any]:
+    """A null reads as zero, where NumPy would turn the column into floats."""
+    return (column.fill_null(0) if column.null_count else column).to_numpy()
+
+
+def for_each_distinct(rows: pa.Table, function: Callable[..., Any], *columns: str) -> tuple[list[Any], NDArray[Any]]:
+    """The function's value for each distinct combination of the columns, and which of them each row has."""
+    codes = np.zeros(len(rows), np.int64)
+    for name in columns:
+        encoded = rows[name].combine_chunks().dictionary_encode(null_encoding="encode")
+        codes = codes * len(encoded.dictionary) + encoded.indices.to_numpy()
+    _, first, which = np.unique(codes, return_index=True, return_inverse=True)
+    distinct = rows.select(columns).take(first).to_pydict().values()
+    return [function(*values) for values in zip(*distinct, strict=True)], which
+
+
+def exact_for(rows: pa.Table, function: Callable[..., Any], *columns: str) -> Exact:
+    """A number for each row that depends only on a few columns, such as a price on the day and the block."""
+    values, which = for_each_distinct(rows, function, *columns)
+    return Exact.of(values)[which]
+
+
+def decimal_texts(numbers: Exact) -> pa.Array:
+    """What `Exact.decimals` gives, as text."""
+    try:
+        encoded = pa.array(numbers.rounded(_PLACES)).dictionary_encode()
+    except OverflowError:
+        return pa.array([f"{number:f}" for number in numbers.decimals(_PLACES)], pa.string())
+    units = encoded.dictionary.to_numpy()
+    whole, part = (pa.array(each).cast(pa.string()) for each in np.divmod(np.abs(units), 10**_PLACES))
+    text = _joined(pc.if_else(units < 0, "-", ""), whole, ".", pc.ascii_lpad(part, _PLACES, "0"))
+    return pc.ascii_rtrim(pc.ascii_rtrim(text, "0"), ".").take(encoded.indices)
+
+
+def json_objects(count: int, members: dict[str, Exact | pa.Array]) -> pa.Array:
+    """A JSON object for each row. A member is numbers, which become strings, or truth values, which may be null."""
+    parts: list[Any] = []
+    for name, values in members.items():
+        opening = f"{',' if parts else ''}{as_json(name)}:"
+        if isinstance(values, Exact):
+            parts += [opening + '"', decimal_texts(values), '"']
+        else:
+            parts += [opening, values.cast(pa.string()).fill_null("null")]
+    return _joined(pa.repeat("{", count), *parts, "}")
+
+
+def _joined(*parts: Any) -> pa.Array:
+    return pc.binary_join_element_wise(*parts, "")

@@ -1,0 +1,83 @@
+"""A month's enrolments and nominations, as tables. Quantities are whole kilowatts, as orders give them."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from django.db.models import BigIntegerField, BooleanField, F, Value
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast, Coalesce
+
+from drp.common.columns import array_of, for_each_distinct, read_table
+from drp.common.exact import Exact
+from drp.common.hours import month_end
+from markets.models import HourNomination, MonthNomination
+from markets.rulebooks.california.days import operating_days
+from registration.models import Enrolment, Participant, Program
+from registration.roles import Role
+
+_KW_PER_MW = 1000
+_KW = Cast(F("mw") * _KW_PER_MW, BigIntegerField())
+# A nomination counts only while the facility is still with the aggregator who gave it.
+_HOLDER = ["facility_id", "participant_id"]
+_COVERED = (pc.field("first_date") <= pc.field("day")) & (pc.field("day") <= pc.field("last_date"))
+IN_ORDER = [("day", "ascending"), ("facility_id", "ascending"), ("hour", "ascending")]
+
+
+def payers(program: Program) -> dict[str, int]:
+    """Each zone's IOU, which pays its entries."""
+    return {zone: iou.pk for iou in Participant.of(program).filter(role=Role.IOU) for zone in iou.zones}
+
+
+def mw(kw: pa.ChunkedArray) -> Exact:
+    return Exact(array_of(kw), _KW_PER_MW)
+
+
+@dataclass(frozen=True)
+class Nominated:
+    """`enrolments` have `mnc_kw`. `hours` are day-ahead nominations, with `ahc_kw` and their enrolments' columns."""
+
+    days: pa.Array
+    enrolments: pa.Table
+    hours: pa.Table
+
+    @classmethod
+    def of(cls, program: Program, month: date) -> Self:
+        last = month_end(month)
+        days = operating_days(program.calendar, month, last)
+        enrolments = read_table(
+            Enrolment.in_force(program, month, last),
+            *("facility_id", "esp_id", "zone", "first_date"),
+            last_date=Coalesce("last_date", Value(last)),
+            enrolment_id="pk",
+            participant_id="aggregator_id",
+            block=KT("details__block"),
+            flat=Cast(KT("details__flat"), BooleanField()),
+        )
+        ious, which = for_each_distinct(enrolments, payers(program).get, "zone")
+        enrolments = enrolments.append_column("payer_id", pa.array(ious, pa.int64()).take(which))
+        months = MonthNomination.of(program).filter(month=month)
+        enrolments = enrolments.join(
+            read_table(months, "facility_id", participant_id="aggregator_id", mnc_kw=_KW), _HOLDER
+        )
+        nominations = HourNomination.of(program).filter(day__in=days)
+        hours = read_table(nominations, "facility_id", "day", "hour", participant_id="aggregator_id", ahc_kw=_KW)
+        hours = hours.join(enrolments, _HOLDER, join_type="inner").filter(_COVERED).sort_by(IN_ORDER)
+        return cls(pa.array(days, pa.date32()), enrolments, hours)
+
+    def months(self) -> pa.Table:
+        """In order of facility, each with MNC as it stands on its `first_day`, the first operating day with it."""
+        held = self.enrolments.filter(pc.field("mnc_kw").is_valid())
+        index = np.searchsorted(self.days.to_numpy(zero_copy_only=False), array_of(held["first_date"]))
+        held = held.append_column("first_day", self.days.take(pa.array(index, mask=index == len(self.days))))
+        held = held.filter(pc.field("first_day") <= pc.field("last_date")).sort_by("first_day")
+        return held.take(np.unique(array_of(held["facility_id"]), return_index=True)[1])
+
+    def beside(self, hours: pa.Table) -> pa.Table:
+        """Those of the hours that are on operating days, with their enrolments' columns and `ahc_kw`."""
+        key = ["enrolment_id", "day", "hour"]
+        hours = hours.filter(pc.is_in(hours["day"], self.days)).join(self.hours.select([*key, "ahc_kw"]), key)
+        return hours.join(self.enrolments, ["enrolment_id", "facility_id"], join_type="inner").sort_by(IN_ORDER)
