@@ -7,7 +7,7 @@ from decimal import Decimal
 from markets.models import CurtailedHour, MarketStep, Offer, ReservedHour
 from markets.rulebooks.california import windows
 from markets.rulebooks.california.curtailments import hours_used
-from markets.rulebooks.california.positions import ZERO, positions, summed
+from markets.rulebooks.california.positions import ZERO, summed
 from markets.rulebooks.california.status import Status, status_of
 from markets.rulebooks.california.steps import MOVE
 from registration.models import Enrolment, Program
@@ -72,7 +72,7 @@ def board_of(program: Program, kind: windows.Kind, zone: str, day: date) -> Boar
         offers = Offer.of(program).filter(day=day, zone=zone).values_list("block", "hour", "mw")
         nominated = {(zone, block, hour): mw for block, hour, mw in offers}
     else:
-        nominated = summed(positions(program, day, Enrolment.in_force(program, day).filter(zone=zone)))
+        nominated = summed(program, day, Enrolment.in_force(program, day).filter(zone=zone))
     reserved, curtailed = (
         set(model.of(program).filter(day=day, zone=zone).values_list("block", "hour"))
         for model in (ReservedHour, CurtailedHour)

@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 from django.db.models import Count, Q
 
+from drp.common.columns import copy_rows
 from drp.common.hours import describe_hours, is_contiguous
 from drp.common.refusals import Refusal
 from drp.common.validation import Name
@@ -89,18 +90,14 @@ def closing_name(hour: int) -> str:
 def close_hour(program: Program, day: date, hour: int, due_at: datetime) -> None:
     """The hour is now firm: fix who takes part, tell them, and build the trades."""
     called = notices.Called.of(program, day, CurtailedHour.of(program).filter(day=day, hour=hour))
-    start_at = program.calendar.hour_start(day, hour)
-    EventHour.unscoped.bulk_create(
-        EventHour(
-            program=program,
-            enrolment=position.enrolment,
-            facility_id=position.enrolment.facility_id,
-            day=day,
-            hour=hour,
-            start_at=start_at,
-            mw=position.mw(hour),
-        )
-        for position, _ in called.facilities
+    start_at = program.calendar.hour_start(day, hour).isoformat()
+    copy_rows(
+        EventHour,
+        ["program_id", "enrolment_id", "facility_id", "day", "hour", "start_at", "mw"],
+        (
+            (program.pk, each.enrolment.pk, each.enrolment.facility_id, day, hour, start_at, f"{each.mw(hour):f}")
+            for each, _ in called.facilities
+        ),
     )
     notices.announce_curtailment(program, called, hour, due_at)
     ious = {zone: iou.pk for iou in Participant.of(program).filter(role=Role.IOU) for zone in iou.zones}

@@ -1,12 +1,11 @@
 """What each facility has nominated for each hour of a day."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet, Sum
 
 from drp.common.hours import month_of
 from markets.models import HourNomination, MonthNomination, Offer
@@ -61,19 +60,25 @@ def positions(program: Program, day: date, enrolments: QuerySet[Enrolment] | Non
     ]
 
 
-def summed(held: Iterable[Position]) -> dict[tuple[str, str, int], Decimal]:
-    """MW by zone, block and hour."""
+def summed(program: Program, day: date, enrolments: QuerySet[Enrolment]) -> dict[tuple[str, str, int], Decimal]:
+    """What those enrolments' positions come to, by zone, block and hour. Postgres adds them up."""
+    rules: Rules = program.rules(day)
+    held, product = "facility__enrolments", ("facility__enrolments__zone", "facility__enrolments__details__block")
+    counted = {f"{held}__in": enrolments, f"{held}__aggregator": F("aggregator")}
+    months = MonthNomination.of(program).filter(month=month_of(day), **counted)
+    hours = HourNomination.of(program).filter(day=day, hour__in=rules.program_hours, **counted)
     sums: dict[tuple[str, str, int], Decimal] = defaultdict(Decimal)
-    for position in held:
-        for hour in position.rules.program_hours:
-            if mw := position.mw(hour):
-                sums[position.enrolment.zone, position.block, hour] += mw
-    return dict(sums)
+    for zone, block, flat, mw in months.values_list(*product, f"{held}__details__flat").annotate(Sum("mw")):
+        for hour in rules.program_hours:
+            sums[zone, block, hour] += mw * rules.mnc_share(hour, flat=flat)
+    for zone, block, hour, mw in hours.values_list(*product, "hour").annotate(Sum("mw")):
+        sums[zone, block, hour] += mw
+    return {key: mw for key, mw in sums.items() if mw}
 
 
 def move_to_reservation(program: Program, day: date) -> None:
     """Put the day's sums in the reservation market, in place of any that were there."""
-    offers, sums = Offer.of(program).filter(day=day), summed(positions(program, day))
+    offers, sums = Offer.of(program).filter(day=day), summed(program, day, Enrolment.in_force(program, day))
     before = {(zone, block, hour): mw for zone, block, hour, mw in offers.values_list("zone", "block", "hour", "mw")}
     if before:
         offers.delete()
