@@ -1,0 +1,183 @@
+"""A live California program of any size. Its facilities, nominations and readings are inserted in bulk."""
+
+import secrets
+from datetime import UTC, date, datetime, time
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks.loads import INTERVALS_A_DAY, interval_wh, quarter_hour_wh
+from benchmarks.timing import seconds_of
+from drp.common.hours import DAY, month_end
+from drp.drill.programs import set_clock
+from markets.clock import run_markets
+from markets.models import HourNomination, MonthNomination, Order
+from markets.orders import give_order
+from markets.prices import store_prices
+from metering.formats.readings import ACTUAL, Readings
+from metering.imports import new_source, record_source
+from metering.models import Source
+from metering.reading_days import cut_into_days, store_days
+from metering.zones import midnight
+from registration.actors import Actor
+from registration.models import EnrolledMeter, Enrolment, Facility, Membership, Meter, Program, Sponsor, User
+from registration.participants import add_member, add_participant
+from registration.programs import create_program
+from registration.roles import Role
+from registration.rulebooks import rulebook_named
+
+JUNE, JULY = date(2026, 6, 1), date(2026, 7, 1)
+EVENTS = (date(2026, 7, 7), date(2026, 7, 14), date(2026, 7, 21))
+TODAY = EVENTS[-1] + DAY
+HOURS, BLOCK = list(range(12, 20)), "1-8"
+ZONES = {"North Utility": ["PGE3", "PGE4"], "South Utility": ["SCE1"], "Coast Utility": ["SDG3"]}
+AGGREGATORS, ESPS = 8, 2
+_OPENING = datetime(2026, 6, 22, 16, tzinfo=UTC)
+_BATCH = 1000
+
+
+class _Price(NamedTuple):
+    location: str
+    market: str
+    start_at: datetime
+    price: Decimal
+
+
+def actors_of(program: Program, role: str) -> list[Actor]:
+    members = Membership.of(program).filter(participant__role=role).order_by("pk")
+    return [Actor(program, member.participant, "benchmark", member.user) for member in members]
+
+
+def meter_code(number: int) -> str:
+    return f"M{number:05}"
+
+
+def set_morning(program: Program) -> None:
+    set_clock(program.calendar.instant(TODAY, time(9)))
+
+
+def enrolled_program(facilities: int) -> Program:
+    """One meter each, spread over the aggregators and zones. A third of them are direct access."""
+    set_clock(_OPENING)
+    book, name = rulebook_named("california-drp"), f"Benchmark {secrets.token_hex(4)}"
+    dates = {"first_date": JULY, "last_date": month_end(JULY)}
+    sponsor = Sponsor.unscoped.create(name=name)
+    program = create_program(sponsor, name=name, rulebook=book.name, rules=book.suggested_rules, **dates)  # type: ignore[arg-type]
+
+    def party(name: str, role: str, **more: Any) -> int:
+        participant = add_participant(Actor.system(program), name=name, role=role, **more)
+        add_member(Actor.system(program), participant, User.objects.create_user(f"{program.slug}-{participant.pk}"))
+        return participant.pk
+
+    for role in (Role.OPERATOR, Role.SPONSOR, Role.ISO):
+        party(role.label, role)
+    for iou, zones in ZONES.items():
+        party(iou, Role.IOU, zones=zones)
+    aggregators = [party(f"Aggregator {number + 1}", Role.AGGREGATOR) for number in range(AGGREGATORS)]
+    esps = [party(f"Supplier {number + 1}", Role.ESP) for number in range(ESPS)]
+    zones, numbers = [zone for each in ZONES.values() for zone in each], range(facilities)
+    sites = Facility.unscoped.bulk_create(Facility(program=program, name=f"Site {number:05}") for number in numbers)
+    meters = Meter.unscoped.bulk_create(
+        Meter(sponsor=sponsor, code=meter_code(number), time_zone=program.time_zone) for number in numbers
+    )
+    enrolments = Enrolment.unscoped.bulk_create(
+        Enrolment(
+            program=program,
+            facility=site,
+            customer=f"Customer {number // 5:04}",
+            aggregator_id=aggregators[number % AGGREGATORS],
+            esp_id=None if number % 3 else esps[number % ESPS],
+            zone=zones[number // AGGREGATORS % len(zones)],
+            details={"block": BLOCK, "service": "bundled" if number % 3 else "direct-access", "flat": number % 7 == 0},
+            status=Enrolment.Status.CLEARED,
+            first_date=JUNE,
+        )
+        for number, site in enumerate(sites)
+    )
+    EnrolledMeter.unscoped.bulk_create(
+        EnrolledMeter(program=program, enrolment=enrolment, meter=meter, first_date=JUNE)
+        for enrolment, meter in zip(enrolments, meters, strict=True)
+    )
+    return program
+
+
+def curtailed_program(facilities: int) -> tuple[Program, list[float]]:
+    """On the morning after the third of July's 8-hour events, with the seconds that each hour took to close."""
+    program = enrolled_program(facilities)
+    _nominate(program)
+    closings = [seconds for day in EVENTS for seconds in _curtail(program, day)]
+    set_morning(program)
+    run_markets(program)
+    _store_readings(program)
+    starts = [program.calendar.hour_start(day, hour) for day in EVENTS for hour in HOURS]
+    zones = set(program.rules(JULY).zones.values())
+    prices = [_Price(zone, "real-time", start, Decimal("61.37") + start.hour) for zone in zones for start in starts]
+    store_prices(actors_of(program, Role.OPERATOR)[0], prices)
+    return program, closings
+
+
+def _nominate(program: Program) -> None:
+    """Every facility nominates a third of its load for the month, and every ninth adds capacity on the event days."""
+    enrolments = list(Enrolment.of(program).select_related("facility").order_by("pk"))
+    mws = [Decimal(int(wh) * 4 // 3000).scaleb(-3) for wh in quarter_hour_wh(np.arange(len(enrolments)))]
+    orders = Order.unscoped.bulk_create(
+        Order(
+            program=program,
+            given_at=_OPENING,
+            participant_id=each.aggregator_id,
+            action="nominate-month",
+            fields={"facility": each.facility.name, "month": "2026-07", "mw": str(mw)},
+            month=JULY,
+            summary=f"{each.facility.name}, July 2026: {mw} MW",
+        )
+        for each, mw in zip(enrolments, mws, strict=True)
+    )
+    keys = [
+        {"program": program, "facility_id": each.facility_id, "aggregator_id": each.aggregator_id, "order": order}
+        for each, order in zip(enrolments, orders, strict=True)
+    ]
+    MonthNomination.unscoped.bulk_create(
+        MonthNomination(**key, month=JULY, mw=mw) for key, mw in zip(keys, mws, strict=True)
+    )
+    HourNomination.unscoped.bulk_create(
+        HourNomination(**key, day=day, hour=hour, start_at=program.calendar.hour_start(day, hour), mw=Decimal("0.02"))
+        for key in keys[::9]
+        for day in EVENTS
+        for hour in program.rules(day).peak_hours
+    )
+
+
+def _curtail(program: Program, day: date) -> list[float]:
+    calendar, held = program.calendar, [(iou, zone) for iou in actors_of(program, Role.IOU) for zone in iou.zones]
+    set_clock(calendar.instant(calendar.business_day_before(day), time(12)))
+    for iou, zone in held:
+        give_order(iou, "reserve", {"zone": zone, "day": day, "hours": {BLOCK: HOURS}})
+    set_clock(calendar.instant(day))
+    for iou, zone in held:
+        give_order(iou, "curtail", {"zone": zone, "block": BLOCK, "day": day, "hours": HOURS})
+    closings = []
+    for hour in HOURS:
+        set_clock(calendar.instant(day, time(hour - 5, 16)))  # A minute after the hour closes.
+        closings.append(seconds_of(lambda: run_markets(program)))
+    return closings
+
+
+def _store_readings(program: Program) -> None:
+    operator, days = actors_of(program, Role.OPERATOR)[0], (TODAY - JUNE).days
+    source = new_source(operator, "readings.csv", b"unread", {}, "")
+    source.status, source.first_date, source.last_date = Source.Status.ACCEPTED, JUNE, TODAY - DAY
+    source.is_reviewed = True
+    source.save()
+    meters = list(Meter.unscoped.filter(sponsor=program.sponsor_id).order_by("pk"))
+    starts = midnight(JUNE, program.zone) + 15 * np.arange(days * INTERVALS_A_DAY, dtype=np.int32)
+    for at in range(0, len(meters), _BATCH):
+        batch = meters[at : at + _BATCH]
+        wh = interval_wh(range(at, at + len(batch)), JUNE, days, EVENTS).ravel()
+        meter = np.repeat(np.arange(len(batch), dtype=np.int32), len(starts))
+        minutes, quality = np.full(len(wh), 15, np.uint8), np.full(len(wh), ACTUAL, np.uint8)
+        readings = Readings(
+            [each.code for each in batch], meter, np.tile(starts, len(batch)), minutes, wh, quality, meter
+        )
+        store_days(source, cut_into_days(readings, batch))
+    record_source(operator, "import-meter-file", source)

@@ -1,0 +1,69 @@
+"""Settling a month, beside COPY out of the readings that it needs and in of the rows that it writes."""
+
+import io
+import os
+from pathlib import Path
+
+from django.db import connection
+
+from benchmarks.programs import EVENTS, HOURS, JULY, set_morning
+from benchmarks.timing import Timed, expect, peak_bytes, quieten, seconds_of
+from registration.models import Facility, Program
+from settlement import storing
+from settlement.ledger import settle_due_months
+from settlement.models import Baseline, Entry, Performance, Settlement, SettlementMark, Statement, Subtotal
+
+TABLES = (Entry, Subtotal, Performance, Baseline)
+
+
+def unsettle(program: Program) -> None:
+    Statement.of(program).delete()
+    SettlementMark.of(program).delete()
+    for settlement in Settlement.of(program):
+        storing.discard(settlement)
+
+
+def measure(program: Program) -> Timed:
+    set_morning(program)
+    unsettle(program)
+    quieten()
+    seconds, peak = seconds_of(lambda: settle_due_months(program)), peak_bytes()
+    settlement = Settlement.of(program).get(month=JULY)
+    judged = Performance.of(program).filter(settlement=settlement).exclude(baseline_wh=None).exclude(metered_wh=None)
+    every_hour = Facility.of(program).count() * len(EVENTS) * len(HOURS)
+    expect(judged.count() == every_hour and not settlement.missing, "every hour to be measured and priced")
+    written = sum(model.of(program).filter(settlement=settlement).count() for model in TABLES)
+    return Timed(seconds, _copy_out(program) + _copy_in(settlement), f"{written:,} rows written", peak)
+
+
+def _copy_out(program: Program) -> float:
+    """Only the event days and the ten business days before each."""
+    days = set(EVENTS)
+    for day in EVENTS:
+        for _ in range(program.rules(day).baseline_days):
+            days.add(day := program.calendar.business_day_before(day))
+    query = """
+        COPY (
+            SELECT meter_id, day, wh, quality FROM metering_readingday
+            WHERE source_id IN (SELECT id FROM metering_source WHERE program_id = %s) AND day = ANY(%s)
+        ) TO STDOUT BINARY
+    """
+    with connection.cursor() as cursor, Path(os.devnull).open("wb") as nowhere:
+        return seconds_of(lambda: cursor.copy_expert(cursor.mogrify(query, [program.pk, sorted(days)]), nowhere))
+
+
+def _copy_in(settlement: Settlement) -> float:
+    """In binary, into tables with no key, index or trigger."""
+    quieten()
+    return sum(_copy_table(model._meta.db_table, settlement) for model in TABLES)
+
+
+def _copy_table(table: str, settlement: Settlement) -> float:
+    with connection.cursor() as cursor:
+        rows = io.BytesIO()
+        cursor.copy_expert(f"COPY (SELECT * FROM {table} WHERE settlement_id = {settlement.pk}) TO STDOUT BINARY", rows)
+        rows.seek(0)
+        cursor.execute(f"CREATE TABLE reference (LIKE {table})")
+        seconds = seconds_of(lambda: cursor.copy_expert("COPY reference FROM STDIN BINARY", rows, 2**20))
+        cursor.execute("DROP TABLE reference")
+    return seconds

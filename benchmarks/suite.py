@@ -1,0 +1,151 @@
+"""Running the jobs, and holding each against its target."""
+
+import resource
+from collections.abc import Callable, Collection, Iterator
+from functools import cache
+from statistics import median
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks import baselines, importing, pages, rush, settling, splitting
+from benchmarks.programs import curtailed_program
+from benchmarks.timing import Timed, apart, load_average, peak_bytes, quieten
+from drp.embedded.home import Home
+from registration.models import Program
+
+SMALLEST = 100
+MOST_BYTES, PAGE_SECONDS, MOST_NAMED = 2e9, 0.3, 5
+
+
+class Row(NamedTuple):
+    job: str
+    facilities: int
+    measured: str
+    reference: str
+    target: str
+    holds: bool | None
+    load: float
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.{0 if seconds >= 0.1 else 1}f} ms"
+
+
+def _warm(job: Callable[[Any], Timed], smallest: Any, real: Any) -> Timed:
+    """A small run first, so that loading code does not flatter the ratio of the larger runs."""
+    job(smallest)
+    return job(real)
+
+
+class Suite:
+    def __init__(self, home: Home, sizes: list[int], rush_seconds: int, report: Callable[[str], None]) -> None:
+        self.home, self.sizes, self.rush_seconds, self.report = home, sizes, rush_seconds, report
+        self._made = cache(self._make)
+
+    def _make(self, facilities: int) -> tuple[Program, list[float]]:
+        self.report(f"Making a program of {facilities:,} facilities")
+        made = apart(curtailed_program, facilities)
+        quieten()
+        return made
+
+    def _program(self, facilities: int) -> Program:
+        return self._made(facilities)[0]
+
+    def rows(self, names: Collection[str]) -> Iterator[Row]:
+        for name in names:
+            self.report(f"Measuring: {name}")
+            yield from getattr(self, f"_{name}")()
+        peak = peak_bytes(resource.RUSAGE_CHILDREN)
+        job = "The largest of the jobs, workers and web server"
+        yield Row(job, self.sizes[-1], f"{peak / 1e9:.2f} GB", "", "at most 2 GB", peak <= MOST_BYTES, load_average())
+
+    def _import(self) -> Iterator[Row]:
+        runs = [apart(_warm, importing.measure, SMALLEST, size) for size in self.sizes]
+        return self._timed("Import a month of 15-minute CSV", runs, "COPY", 1.5)
+
+    def _baselines(self) -> Iterator[Row]:
+        runs = [apart(_warm, baselines.measure, SMALLEST, size) for size in self.sizes]
+        return self._timed("Baselines for an event", runs, "pandas loop", 1 / 400)
+
+    def _settle(self) -> Iterator[Row]:
+        runs = [apart(_warm, settling.measure, self._program(SMALLEST), self._program(size)) for size in self.sizes]
+        return self._timed("Settle a month with 24 curtailed hours", runs, "COPY out and in", 3)
+
+    def _timed(self, job: str, runs: list[Timed], reference: str, most: float) -> Iterator[Row]:
+        for size, run in zip(self.sizes, runs, strict=True):
+            ratio = run.seconds / run.reference_seconds
+            times = f"{ratio:.2f} times its time" if most > 1 else f"{1 / ratio:.0f} times as fast"
+            target = f"at most {most} times" if most > 1 else f"at least {1 / most:.0f} times"
+            measured = f"{_duration(run.seconds)}, {times} ({run.about})"
+            yield Row(
+                job, size, measured, f"{reference}: {_duration(run.reference_seconds)}", target, ratio <= most, run.load
+            )
+        if len(runs) > 1:
+            ratio, large = runs[1].seconds / runs[0].seconds, runs[1]
+            measured, holds = (
+                f"{ratio:.1f} times, {large.peak_bytes / 1e9:.2f} GB",
+                ratio <= 12 and large.peak_bytes <= MOST_BYTES,
+            )
+            yield Row(
+                "… ten times the facilities",
+                self.sizes[1],
+                measured,
+                "the smaller run",
+                "at most 12 times and 2 GB",
+                holds,
+                large.load,
+            )
+
+    def _closing(self) -> Iterator[Row]:
+        closings = self._made(self.sizes[-1])[1]
+        measured = f"median {_duration(median(closings))}, longest {_duration(max(closings))}"
+        yield Row(
+            "Close a curtailed hour, under the program's lock", self.sizes[-1], measured, "", "", None, load_average()
+        )
+
+    def _pages(self) -> Iterator[Row]:
+        size = self.sizes[-1]
+        small, large = (apart(pages.measure, self._program(each)) for each in (SMALLEST, size))
+        unequal, load = pages.unequal_queries(small, large), load_average()
+        measured = "; ".join([f"{len(unequal)} of {len(large)} differ", *unequal[:MOST_NAMED]])
+        yield Row("Queries of each page and API list", size, measured, f"at {SMALLEST}", "the same", not unequal, load)
+        usual, reference = (
+            float(np.quantile([visit.seconds for visit in each.values()], 0.95)) for each in (large, small)
+        )
+        slow = sorted(((median(visit.seconds), name) for name, visit in large.items()), reverse=True)
+        for seconds, name in slow:
+            if seconds > PAGE_SECONDS:
+                self.report(f"  {name}: {_duration(seconds)}")
+        measured = f"95% within {_duration(usual)}; slowest {slow[0][1]}, {_duration(slow[0][0])}"
+        yield Row(
+            "Time of each page and API list",
+            size,
+            measured,
+            f"at {SMALLEST}: {_duration(reference)}",
+            "95% within 300 ms",
+            usual <= PAGE_SECONDS,
+            load,
+        )
+
+    def _split(self) -> Iterator[Row]:
+        run = apart(splitting.measure, self._program(self.sizes[-1]), self.home)
+        measured = f"killed with {run.done_at_kill} of {run.parts} parts done; settled after {_duration(run.seconds)}"
+        yield Row(
+            "Settle on two workers, one killed",
+            self.sizes[-1],
+            measured,
+            "one process",
+            "the same ledger",
+            run.is_same,
+            run.load,
+        )
+
+    def _rush(self) -> Iterator[Row]:
+        run = apart(rush.measure, self._program(self.sizes[-1]), self.home, self.rush_seconds)
+        outcomes = ", ".join(f"{count:,} {outcome}" for outcome, count in run.outcomes.most_common())
+        measured = "; ".join(
+            [outcomes, f"95% answered within {_duration(float(np.quantile(run.seconds, 0.95)))}", *run.faults]
+        )
+        job = f"The last {self.rush_seconds} s of a market, {rush.CLIENTS} clients"
+        yield Row(job, self.sizes[-1], measured, "", "no error, none lost or wrongly taken", not run.faults, run.load)
