@@ -11,3 +11,5 @@ def samples(world):
         remember_answers(actor, f"{enrolment} agent", {"unit": "kWh"})
     remember_answers(world.operator, "Agent", {"unit": "kWh"})
     yield Sample("controllers", post={"name": "Fleet"})
+    # The schema's examples are constants.
+    yield Sample("api-schema", query={"format": "json"}, may_name=("South Utility", "M1"))
