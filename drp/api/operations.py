@@ -68,12 +68,12 @@ def call(function: Callable[..., Any], given: Mapping[str, Any]) -> Any:
 
 def declare(method: str, path: str, function: Callable[..., Any], **options: Any) -> None:
     hints = get_type_hints(function, include_extras=True)
-    stated = {
+    stated: dict[str, Any] = {
         "name": function.__name__,
         "description": inspect.getdoc(function),
         "tag": function.__module__.rpartition(".")[2],
         "run": function,
-        **{name: hints[name] for name in ("query", "body") if name in hints},
+        **{name: hint for name, hint in hints.items() if name in ("query", "body")},
     }
     if method != "GET" and not options.get("answer"):
         stated["status"] = 204

@@ -78,7 +78,7 @@ class Page(Shape, Generic[T]):
     next: str | None = Field(None, description="The address of the next page, or null on the last.", examples=[None])
 
     @classmethod
-    def model_parametrized_name(cls, params: tuple[type[Any], ...]) -> str:
+    def model_parametrized_name(cls, params: tuple[Any, ...]) -> str:
         return f"{params[0].__name__}Page"
 
 

@@ -38,7 +38,7 @@ class ResourceRequest(Message):
 
 class Period(Message):
     start: AwareDatetime | None = None
-    duration: timedelta | None = Field(None, gt=timedelta(), le=timedelta(days=1))
+    duration: timedelta | None = Field(default=None, gt=timedelta(), le=timedelta(days=1))
 
 
 class Interval(Message):

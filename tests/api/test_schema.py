@@ -52,6 +52,7 @@ def test_each_bodys_example_is_one_that_it_takes():
 
 
 def test_the_reference_works_under_the_content_security_policy(page):
+    schema_text(as_json=True)  # Made once, and slowly on a busy machine.
     page.goto("/api/v1/docs/")
     page.get_by_role("link", name="Orders", exact=True).click()
     page.get_by_text("Give an order", exact=True).click()
