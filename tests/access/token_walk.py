@@ -91,6 +91,8 @@ def _ids(resource, world):
 
 def worlds_for(operation, samples, usual):
     page = "statement-comparison" if re.search("adjustments|comparisons", operation.path) else WORLDS.get(operation.tag)
+    if "price-files" in operation.path:
+        return [usual]
     own = list(dict.fromkeys(each.world for each in samples.get(page, [])))
     return [*own, samples["statement"][0].world] if operation.tag == "markets" else own or [usual]
 

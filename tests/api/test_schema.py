@@ -57,7 +57,8 @@ def test_the_reference_works_under_the_content_security_policy(page):
     page.get_by_role("link", name="Orders", exact=True).click()
     page.get_by_text("Give an order", exact=True).click()
     page.get_by_text("Idempotency-Key").first.wait_for()
-    assert Axe().run(page, options={"runOnly": ["color-contrast"]}).violations_count == 0
+    results = Axe().run(page, options={"runOnly": ["color-contrast"]})
+    assert results.violations_count == 0, results.generate_report()
 
 
 @pytest.fixture
