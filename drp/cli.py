@@ -1,5 +1,6 @@
 """The `drp` command."""
 
+import gc
 import pkgutil
 from importlib import import_module
 from typing import Any
@@ -32,3 +33,5 @@ class Commands(click.Group):
 @click.version_option(__version__, message="drp %(version)s")
 def main() -> None:
     """Run a demand response program, from enrolment to the last cent."""
+    # Migrations and queries make so many small objects that Python's usual pace of collection costs seconds.
+    gc.set_threshold(50_000)

@@ -20,8 +20,9 @@ def steps_due(program: Program, until: datetime) -> list[Step]:
     last = min(rules.horizon(program, calendar.day_of(until)), program.last_date)
     steps = list(rules.steps(program, first, last))
     for window in rules.windows(program, first, last):
-        steps.append(Step(window.day, f"{window.title} opens", window.opens_at))
-        steps.append(Step(window.day, f"{window.title} closes", window.closes_at))
+        for event, due_at in (("opens", window.opens_at), ("closes", window.closes_at)):
+            if due_at <= until:
+                steps.append(Step(window.day, f"{window.title} {event}", due_at))
     done = set(MarketStep.of(program).filter(day__gte=first).values_list("day", "name"))
     due = (step for step in steps if program.created_at <= step.due_at <= until and (step.day, step.name) not in done)
     return sorted(due, key=lambda step: step.due_at)
