@@ -57,8 +57,9 @@ def fill_installation():
 def _worked_out_again(program, settlement):
     method, month = settlement_rules(program).method, settlement.month
     cents = Counter()
-    for line in work_out(MonthRun(program, month, settlement.through, method, carried_into(program, month))).lines:
-        cents[f"participant {line.subject.participant_id}, {line.charge}"] += line.cents
+    outcome = work_out(MonthRun(program, month, settlement.through, method, carried_into(program, month)))
+    for line in outcome.entries().to_pylist():
+        cents[f"participant {line['participant_id']}, {line['charge']}"] += line["cents"]
     return cents
 
 
