@@ -95,17 +95,16 @@ def close_hour(program: Program, day: date, hour: int, due_at: datetime) -> None
         EventHour,
         ["program_id", "enrolment_id", "facility_id", "day", "hour", "start_at", "mw"],
         (
-            (program.pk, each.enrolment.pk, each.enrolment.facility_id, day, hour, start_at, f"{each.mw(hour):f}")
-            for each, _ in called.facilities
+            (program.pk, each.enrolment_id, each.facility_id, day, hour, start_at, f"{each.mw[hour]:f}")
+            for each in called.facilities
         ),
     )
     notices.announce_curtailment(program, called, hour, due_at)
     ious = {zone: iou.pk for iou in Participant.of(program).filter(role=Role.IOU) for zone in iou.zones}
     congestion_zones = program.rules(day).zones
     loads = [
-        (Route(congestion_zones[enrolment.zone], enrolment.esp_id, ious[enrolment.zone]), position.mw(hour))
-        for position, _ in called.facilities
-        for enrolment in [position.enrolment]
-        if enrolment.esp_id
+        (Route(congestion_zones[each.zone], each.esp_id, ious[each.zone]), each.mw[hour])
+        for each in called.facilities
+        if each.esp_id
     ]
     build_trades(program, day, hour, loads)

@@ -10,10 +10,10 @@ from django.db.models import QuerySet
 from drp.common.exact import plain
 from drp.common.hours import HOUR
 from markets.models import ReservedHour
-from markets.rulebooks.california.positions import Position, positions
+from markets.rulebooks.california.positions import Part, taking_part
 from notifications.content import Content, FacilityLine, ZoneLine
 from notifications.notices import issue_notices
-from registration.models import Enrolment, Participant, Program
+from registration.models import Participant, Program
 from registration.roles import Role
 
 
@@ -23,7 +23,7 @@ class Called:
 
     day: date
     blocks: list[ZoneLine]
-    facilities: list[tuple[Position, list[int]]]
+    facilities: list[Part]
 
     @classmethod
     def of(cls, program: Program, day: date, rows: QuerySet[Any]) -> Self:
@@ -31,13 +31,7 @@ class Called:
         for zone, block, hour in rows.order_by("zone", "block", "hour").values_list("zone", "block", "hour"):
             hours[zone, block].append(hour)
         blocks = [ZoneLine(zone=zone, block=block, hours=each) for (zone, block), each in hours.items()]
-        enrolments = Enrolment.in_force(program, day).filter(zone__in={zone for zone, _ in hours})
-        facilities = [
-            (position, taking_part)
-            for position in (positions(program, day, enrolments) if hours else [])
-            if (taking_part := [h for h in hours.get((position.enrolment.zone, position.block), []) if position.mw(h)])
-        ]
-        return cls(day, blocks, facilities)
+        return cls(day, blocks, taking_part(program, day, hours))
 
 
 def announce_reservations(
@@ -56,15 +50,12 @@ def _contents(program: Program, called: Called, curtailed_hour: int | None) -> d
     """A reservation never states a quantity, and each party reads only of its own zones or facilities."""
     lines = []
     own: dict[int | None, list[FacilityLine]] = defaultdict(list)
-    for position, hours in called.facilities:
-        enrolment = position.enrolment
-        mw = plain(position.mw(curtailed_hour)) if curtailed_hour else None
-        line = FacilityLine(
-            facility_id=enrolment.facility_id, name=enrolment.facility.name, zone=enrolment.zone, hours=hours, mw=mw
-        )
+    for part in called.facilities:
+        mw = plain(part.mw[curtailed_hour]) if curtailed_hour else None
+        line = FacilityLine(facility_id=part.facility_id, name=part.name, zone=part.zone, hours=list(part.mw), mw=mw)
         lines.append(line)
-        own[enrolment.aggregator_id].append(line)
-        own[enrolment.esp_id].append(line)
+        own[part.aggregator_id].append(line)
+        own[part.esp_id].append(line)
     start_at = program.calendar.hour_start(called.day, curtailed_hour) if curtailed_hour else None
     contents = {}
     for party in Participant.of(program).order_by("pk"):

@@ -1,9 +1,12 @@
 """What each facility has nominated for each hour of a day."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import chain
+from typing import NamedTuple
 
 from django.db.models import F, QuerySet, Sum
 
@@ -39,25 +42,45 @@ class Position:
         return self.mnc(hour) + self.ahc(hour)
 
 
-def positions(program: Program, day: date, enrolments: QuerySet[Enrolment] | None = None) -> list[Position]:
-    """One for each facility enrolled on the day, or each of `enrolments`, by name.
+class Part(NamedTuple):
+    """A facility with its MNC(h) + AHC in each of the hours in which it takes part."""
+
+    enrolment_id: int
+    facility_id: int
+    name: str
+    zone: str
+    aggregator_id: int
+    esp_id: int | None
+    mw: dict[int, Decimal]
+
+
+def taking_part(program: Program, day: date, hours: Mapping[tuple[str, str], Sequence[int]]) -> list[Part]:
+    """By name, given the hours of each zone and block. It runs under the program's lock, so it makes no models.
 
     A nomination counts only while the facility is still with the aggregator who gave it.
     """
-    enrolments = Enrolment.in_force(program, day) if enrolments is None else enrolments
-    facilities = enrolments.values("facility")
-    months = MonthNomination.of(program).filter(month=month_of(day), facility__in=facilities)
+    if not hours:
+        return []
+    months = MonthNomination.of(program).filter(month=month_of(day))
     month_mw = {(facility, by): mw for facility, by, mw in months.values_list("facility", "aggregator", "mw")}
-    hours = HourNomination.of(program).filter(day=day, facility__in=facilities)
-    extra_mw: dict[tuple[int, int], dict[int, Decimal]] = defaultdict(dict)
-    for facility, by, hour, mw in hours.values_list("facility", "aggregator", "hour", "mw"):
-        extra_mw[facility, by][hour] = mw
-    rules = program.rules(day)
-    return [
-        Position(enrolment, rules, month_mw.get(key, ZERO), extra_mw.get(key, {}))
-        for enrolment in enrolments.select_related("facility").order_by("facility__name")
-        for key in [(enrolment.facility_id, enrolment.aggregator_id)]
-    ]
+    extra = HourNomination.of(program).filter(day=day, hour__in=set(chain(*hours.values())))
+    extra_mw = {row[:3]: row[3] for row in extra.values_list("facility", "aggregator", "hour", "mw")}
+    enrolments = Enrolment.in_force(program, day).filter(zone__in={zone for zone, _ in hours})
+    rows = enrolments.order_by("facility__name").values_list(
+        "pk", "facility", "facility__name", "zone", "aggregator", "esp", "details"
+    )
+    rules: Rules = program.rules(day)
+    parts = []
+    for pk, facility, name, zone, by, esp, details in rows:
+        mnc, flat = month_mw.get((facility, by), ZERO), details["flat"]
+        mws = {
+            hour: mw
+            for hour in hours.get((zone, details["block"]), ())
+            if (mw := mnc * rules.mnc_share(hour, flat=flat) + extra_mw.get((facility, by, hour), ZERO))
+        }
+        if mws:
+            parts.append(Part(pk, facility, name, zone, by, esp, mws))
+    return parts
 
 
 def summed(program: Program, day: date, enrolments: QuerySet[Enrolment]) -> dict[tuple[str, str, int], Decimal]:

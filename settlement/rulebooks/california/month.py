@@ -86,4 +86,5 @@ def initial_baselines(program: Program, day: date) -> list[DayBaseline]:
     if program.now() < on_the_eve(program.calendar, day, RESERVATION_NOTICE):
         return []
     called = Called.of(program, day, ReservedHour.of(program).filter(day=day))
-    return baselines_of(program, day, (position.enrolment for position, _ in called.facilities))
+    ids = [each.enrolment_id for each in called.facilities]
+    return baselines_of(program, day, Enrolment.of(program).filter(pk__in=ids).order_by("pk"))
