@@ -14,6 +14,7 @@ from metering.models import Source
 from registration.models import Program
 
 BATCH_METER_DAYS = 4000  # More would spill out of Postgres's usual memory for a sort.
+PAGE_METERS = 100  # Read at once all the same, so that a full page takes no more queries than a short one.
 LONGEST_DAY_MINUTES = 26 * 60
 # One answer row for each shape of day, so that no Python runs for each stored row.
 ROWS = """
@@ -169,5 +170,7 @@ def intervals_by_meter(
 
 def _batches(meter_ids: Collection[int], start: int, end: int) -> list[list[int]]:
     meters = sorted(set(meter_ids))
+    if 0 < len(meters) <= PAGE_METERS:
+        return [meters]
     step = max(1, BATCH_METER_DAYS // max(1, (end - start) // 1440 + 1))
     return [meters[at : at + step] for at in range(0, len(meters), step)]

@@ -60,15 +60,16 @@ def risks(actor: Actor, month: date) -> list[Risk]:
         lost=Sum("cents", filter=Q(charge="mnc-penalty"), default=0),
     )
     share = actor.program.rules(month).repeat_penalty_share
+    shares = (exact(share) * np.array([paid for _, _, paid, _ in sums], np.int64)).rounded().tolist()
     found = [
         Risk(
             facility,
             name,
-            min(int((exact(share) * paid).rounded()), paid + lost),
+            min(cents, paid + lost),
             f"{name} failed the event of {failed_on[facility]:%-d %B}. One more failed event this month brings the "
             f"{plain(100 * share)}% penalty on its monthly capacity payment.",
         )
-        for facility, name, paid, lost in sums
+        for (facility, name, paid, lost), cents in zip(sums, shares, strict=True)
     ]
     return sorted((risk for risk in found if share), key=lambda risk: (-risk.cents, risk.facility))
 
