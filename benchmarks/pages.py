@@ -4,6 +4,7 @@ import html
 import re
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 from urllib.parse import urljoin, urlsplit
 
@@ -12,8 +13,9 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import NoReverseMatch, Resolver404, get_resolver, resolve, reverse
 
-from benchmarks.programs import actors_of, set_morning
+from benchmarks.programs import JULY, actors_of, set_morning
 from benchmarks.timing import expect
+from drp.api.operations import OPERATIONS
 from drp.api.tokens import make_token
 from registration.menu import routes
 from registration.models import Program
@@ -22,6 +24,7 @@ from settlement.initial_baselines import run_baselines
 from settlement.ledger import settle_due_months
 from settlement.monitor import keep_flags
 
+_MONTH = f"{JULY:%Y-%m}"
 _LINK = re.compile(r'href="([^"#]+)')
 _DOWNLOAD = re.compile(r"[?&](export|download)=")
 
@@ -31,7 +34,7 @@ class Visit(NamedTuple):
     seconds: list[float]
 
 
-def measure(program: Program, roles: Sequence[str] = EVERYONE, repeats: int = 3) -> dict[str, Visit]:
+def measure(program: Program, roles: Sequence[str] = EVERYONE, repeats: int = 1) -> dict[str, Visit]:
     """By role and route. A first request counts the queries, and the `repeats` after it are timed."""
     set_morning(program)
     run_baselines(program)
@@ -53,6 +56,8 @@ def _visits(program: Program, role: str, repeats: int) -> Iterator[tuple[str, Vi
             response = client.get(url)
         count = len(queries)
         expect(response.status_code < 500, f"{url} to answer")
+        if response.status_code == 400 and "?" not in url:  # It may want a month.
+            waiting.append(f"{url}?month={_MONTH}")
         if response.status_code != 200 or response.has_header("Content-Disposition"):
             continue
         yield str(resolve(urlsplit(url).path).url_name), Visit(count, [_seconds(client, url) for _ in range(repeats)])
@@ -65,12 +70,13 @@ def _visits(program: Program, role: str, repeats: int) -> Iterator[tuple[str, Vi
 
 
 def _starts(program: Program) -> Iterator[str]:
-    """The routes that name a program and nothing else."""
-    for route in routes(get_resolver().url_patterns):
-        try:
-            yield reverse(route.name, kwargs={"program": program.slug})
-        except NoReverseMatch:
-            continue
+    """The routes that name a program and at most a month, less the API's downloads."""
+    patterns = list(routes(get_resolver().url_patterns))
+    downloads = {f"api-{operation.name}" for operation in OPERATIONS if operation.downloads}
+    for name in (route.name for route in patterns if route.name not in downloads):
+        for more in ({}, {"month": _MONTH}):
+            with suppress(NoReverseMatch):
+                yield reverse(name, kwargs={"program": program.slug, **more})
 
 
 def _page_at(link: str, program: Program) -> str | None:

@@ -31,7 +31,7 @@ from markets.models import HourNomination, MonthNomination, Offer, Order
 from registration.models import Enrolment, Program
 from registration.roles import Role
 
-CLIENTS, FACILITIES_EACH, START_SECONDS = 50, 4, 8
+CLIENTS, FACILITIES_EACH, START_SECONDS = 50, 4, 15
 OPERATING_DAY, HOUR = TODAY + DAY, 17
 
 
@@ -64,7 +64,9 @@ def measure(program: Program, home: Home, seconds: int) -> Rush:
         clients.append((make_token(actor, name="rush", may_write=True), list(own[first : first + FACILITIES_EACH])))
     with reserve_port(0) as listener, Supervisor([Web(home, shifted_environment(), listener)]) as web:
         web.start()
-        time.sleep(max((closes_at - program.now()).total_seconds() - seconds, 0))
+        early = (closes_at - program.now()).total_seconds() - seconds
+        expect(early >= 0, f"the web server to start within {START_SECONDS} seconds")
+        time.sleep(early)
         port = listener.getsockname()[1]
         with ThreadPoolExecutor(CLIENTS) as pool:
             runs = pool.map(lambda client: list(_nominate(program, port, closes_at, *client)), clients)

@@ -33,7 +33,9 @@ def measure(program: Program) -> Timed:
     every_hour = Facility.of(program).count() * len(EVENTS) * len(HOURS)
     expect(judged.count() == every_hour and not settlement.missing, "every hour to be measured and priced")
     written = sum(model.of(program).filter(settlement=settlement).count() for model in TABLES)
-    return Timed(seconds, _copy_out(program) + _copy_in(settlement), f"{written:,} rows written", peak)
+    reading, bare, indexed = _copy_out(program), _copy_in(settlement, ""), _copy_in(settlement, "INCLUDING INDEXES")
+    about = f"{written:,} rows; {seconds / (reading + indexed):.1f} times if COPY keeps the ledger's indexes"
+    return Timed(seconds, reading + bare, about, peak)
 
 
 def _copy_out(program: Program) -> float:
@@ -52,18 +54,17 @@ def _copy_out(program: Program) -> float:
         return seconds_of(lambda: cursor.copy_expert(cursor.mogrify(query, [program.pk, sorted(days)]), nowhere))
 
 
-def _copy_in(settlement: Settlement) -> float:
-    """In binary, into tables with no key, index or trigger."""
-    quieten()
-    return sum(_copy_table(model._meta.db_table, settlement) for model in TABLES)
+def _copy_in(settlement: Settlement, including: str) -> float:
+    """In binary, into tables with no trigger, and no key or index unless it is included."""
+    return sum(_copy_table(model._meta.db_table, settlement, including) for model in TABLES)
 
 
-def _copy_table(table: str, settlement: Settlement) -> float:
+def _copy_table(table: str, settlement: Settlement, including: str) -> float:
     with connection.cursor() as cursor:
         rows = io.BytesIO()
         cursor.copy_expert(f"COPY (SELECT * FROM {table} WHERE settlement_id = {settlement.pk}) TO STDOUT BINARY", rows)
         rows.seek(0)
-        cursor.execute(f"CREATE TABLE reference (LIKE {table})")
+        cursor.execute(f"CREATE TABLE reference (LIKE {table} {including})")
         seconds = seconds_of(lambda: cursor.copy_expert("COPY reference FROM STDIN BINARY", rows, 2**20))
         cursor.execute("DROP TABLE reference")
     return seconds

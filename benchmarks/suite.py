@@ -1,5 +1,6 @@
 """Running the jobs, and holding each against its target."""
 
+import logging
 import resource
 from collections.abc import Callable, Collection, Iterator
 from functools import cache
@@ -41,6 +42,8 @@ def _warm(job: Callable[[Any], Timed], smallest: Any, real: Any) -> Timed:
 class Suite:
     def __init__(self, home: Home, sizes: list[int], rush_seconds: int, report: Callable[[str], None]) -> None:
         self.home, self.sizes, self.rush_seconds, self.report = home, sizes, rush_seconds, report
+        # A line for each request and job would bury the table.
+        logging.disable(logging.WARNING)
         self._made = cache(self._make)
 
     def _make(self, facilities: int) -> tuple[Program, list[float]]:
