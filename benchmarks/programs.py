@@ -71,7 +71,7 @@ def enrolled_program(facilities: int) -> Program:
         return participant.pk
 
     for role in (Role.OPERATOR, Role.SPONSOR, Role.ISO):
-        party(role.label, role)
+        party(str(role.label), role)
     for iou, zones in ZONES.items():
         party(iou, Role.IOU, zones=zones)
     aggregators = [party(f"Aggregator {number + 1}", Role.AGGREGATOR) for number in range(AGGREGATORS)]

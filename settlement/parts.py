@@ -69,4 +69,4 @@ def _packed(table: pa.Table) -> bytes:
 
 def _results(parts: QuerySet[MonthPart]) -> Iterator[FacilityHours]:
     for tables in parts.order_by("first_facility").values_list("hours", "baselines"):
-        yield FacilityHours(*(pa.ipc.open_stream(bytes(packed)).read_all() for packed in tables))
+        yield FacilityHours(*(pa.ipc.open_stream(pa.py_buffer(packed)).read_all() for packed in tables))

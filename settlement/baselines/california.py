@@ -70,7 +70,7 @@ def work_out(history: History, settings: Settings) -> Baselines:
     wanted = np.flatnonzero(known.any(axis=0))
 
     # As [day, hour, facility], so that each step runs along the longest axis.
-    cells, counted = np.ix_(days, wanted), used.T[:, None]
+    cells, counted = np.ix_(np.array(days), wanted), used.T[:, None]
     wh, present = (values.transpose(1, 2, 0)[cells] for values in (loads.wh, loads.present))
     known[:, wanted] &= (present | ~counted).all(axis=0).T
     highest = np.where(counted, wh, np.iinfo(np.int64).min).max(axis=0)
