@@ -55,7 +55,7 @@ def order_models() -> tuple[type[BaseModel], ...]:
             f"{book}-{action.name}".title().replace("-", ""),
             __base__=action.fields,
             __doc__=f"{action.title}, under {book}. Given by: {', '.join(action.roles)}.",
-            action=(Literal[action.name], ...),
+            action=(Literal[action.name], ...),  # type: ignore[arg-type]
         )
         for book, action in _each_action()
     )

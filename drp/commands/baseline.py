@@ -30,9 +30,7 @@ DATE = click.DateTime(["%Y-%m-%d"])
 @click.option("--of", "meters", multiple=True, metavar="METER", help="Sum only these meters.  [default: all]")
 @click.option("--event-day", "event_days", multiple=True, type=DATE, help="An earlier event's day. May be repeated.")
 @click.option("--holiday", "holidays", multiple=True, type=DATE, help="A holiday besides the rulebook's.")
-@click.option(
-    "--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Override a setting of the method."
-)
+@click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Override a setting of the method.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @read_options
 def command(

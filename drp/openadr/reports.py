@@ -69,7 +69,7 @@ def _origin(client: Client, resource: ReportedResource) -> str:
 
 def _forget(client: Client, report: Report) -> None:
     for resource in ReportRequest.model_validate(report.document).resources:
-        starts = [start for _, start, _ in resource.spans()]
+        starts = [start for _, start, _ in resource.spans() if start]
         Telemetry.of(client.program).filter(origin=_origin(client, resource), start_at__in=starts).delete()
 
 
@@ -106,7 +106,7 @@ def _enrolments(client: Client, event: Event, day: date, request: ReportRequest)
     registered = dict(resources_of(client).filter(name__in=names).values_list("name", "facility"))
     found = {}
     for name in names:
-        if not (pk := of_facility.get(registered.get(name) or client.facility_id) or of_name.get(name)):
+        if not (pk := of_facility.get(registered.get(name) or client.facility_id or 0) or of_name.get(name)):
             cause = "Name it after one, or register it with a FACILITY attribute."
             raise Refusal("bad-field", f"The resource {name} is in none of the event's facilities. {cause}")
         found[name] = pk

@@ -61,7 +61,7 @@ def change_participant(actor: Actor, row: models.Participant, body: ParticipantC
 
 def participant_given(actor: Actor, pk: int | None) -> models.Participant:
     """The one that a body names, or else the actor's own."""
-    return PARTICIPANTS.found(actor, pk) if pk or not actor.participant else actor.participant
+    return PARTICIPANTS.found(actor, pk or 0) if pk or not actor.participant else actor.participant
 
 
 class Member(Shape):
