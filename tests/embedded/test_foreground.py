@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -53,9 +54,11 @@ def test_a_signal_during_the_first_start_stops_everything(start_stack):
 def test_a_stack_answers_at_once_heals_itself_and_stops_on_ctrl_c(start_stack, environment, launch):
     stack = start_stack().wait_for("Ctrl-C")
     assert sign_in_page(stack).status_code == 200
-    listening = {
-        link.laddr.ip for one in stack.descendants() for link in one.net_connections() if link.status == "LISTEN"
-    }
+    listening = set()
+    for one in stack.descendants():
+        # Postgres starts and ends a process for each connection.
+        with suppress(psutil.NoSuchProcess):
+            listening |= {link.laddr.ip for link in one.net_connections() if link.status == "LISTEN"}
     assert listening == {"127.0.0.1"}
 
     second = launch(python_command("drp", "serve", "--port=0"), environment)

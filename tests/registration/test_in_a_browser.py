@@ -60,7 +60,7 @@ def test_a_first_user_goes_from_an_empty_installation_to_an_accepted_nomination(
     press(page, "Play Alder Demand")
     press(page, "Send the test notice")
     press(page, "Open the notice")
-    press(page, "Follow its link")
+    press(page, "Answer it")
     press(page, "Acknowledge")
     page.goto(enrolment)
     press(page, "Play the operator")

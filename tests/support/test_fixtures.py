@@ -7,6 +7,7 @@ from django.core.mail import send_mail
 
 from drp.celery import app
 from drp.embedded.locks import wait_until
+from registration.models import JobRun
 
 
 def test_the_browser_notes_console_errors_and_blocks_other_hosts(page, browser_faults, smtp_server):
@@ -32,6 +33,8 @@ def test_the_smtp_server_keeps_only_what_it_accepts(smtp_server):
 
 def test_each_worker_takes_the_tasks_of_its_own_queue(start_celery):
     parts = start_celery().parts
-    for queue in ("notices", "batch"):
-        task = app.send_task("celery.accumulate", queue=queue)
-        assert wait_until(lambda queue=queue, task=task: f"{task.id}] succeeded" in parts[queue].log.read_text(), 60)
+    # Beat asks for these two only hourly. The first worker is stopped before the second is tried.
+    for queue, job in (("batch", "discard-old-previews"), ("notices", "forget-idempotency-keys")):
+        app.send_task("drp.run_job", [job], queue=queue)
+        assert wait_until(JobRun.objects.filter(name=job).exists, 60)
+        parts[queue].kill()
