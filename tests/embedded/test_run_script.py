@@ -49,9 +49,9 @@ def test_run_installs_once_for_each_set_of_pins_however_its_first_runs_go(checko
     (checkout / ".venv/half-written").touch()
 
     together = [launch([checkout / "run", "two words"], environment) for _ in range(2)]
-    for one in together:
+    for number, one in enumerate(together, 1):
         assert one.finish() == 0, one.stderr
-        assert one.stdout == f"1 {one.process.pid} {Path.cwd()} ['two words']\n"
+        assert one.stdout == f"1 {one.process.pid} {tmp_path / f'output-{number}'} ['two words']\n"
     assert sum("Installing" in one.stderr for one in together) == 1
     assert not (checkout / ".venv/half-written").exists()
 
