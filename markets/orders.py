@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from django.db import transaction
+
 from drp.common.hours import month_of
 from drp.common.refusals import Refusal
 from drp.common.validation import validated
@@ -32,16 +34,22 @@ def give_order(actor: Actor, action: str, fields: Mapping[str, Any]) -> Order:
     actor.require(*kind.roles, to=kind.title.lower())
     with locked(program) as now:
         catch_up(program, now)
-        order = Order.unscoped.create(
-            program=program,
-            given_at=now,
-            participant=actor.participant,
-            username=actor.user.username if actor.user else "",
-            action=action,
-            fields=typed.model_dump(mode="json", exclude_none=True),
-            month=month_of(typed.operating_day(program)),
-            summary=typed.summary(),
-        )
-        kind.take(actor, typed, order)
-        audit.record(actor, action, order, after=order.fields)
-    return order
+        try:
+            with transaction.atomic():
+                order = Order.unscoped.create(
+                    program=program,
+                    given_at=now,
+                    participant=actor.participant,
+                    username=actor.user.username if actor.user else "",
+                    action=action,
+                    fields=typed.model_dump(mode="json", exclude_none=True),
+                    month=month_of(typed.operating_day(program)),
+                    summary=typed.summary(),
+                )
+                kind.take(actor, typed, order)
+                audit.record(actor, action, order, after=order.fields)
+            return order
+        except Refusal as caught:
+            # Raised outside the lock's transaction, so that the market work just done is kept.
+            refusal = caught
+    raise refusal

@@ -107,8 +107,6 @@ def _give(
         give_order(Actor(program, participants[order.by], "replay"), order.action, order.fields)
     except Refusal as refusal:
         refused.append(Refused(order.line, refusal.code, refusal.message))
-        # The refusal also undid the market work that was due, which the next order would only do again.
-        run_markets(program)
 
 
 def _issue_times(program: Program) -> set[datetime]:

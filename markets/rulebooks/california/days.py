@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
+from functools import lru_cache
 
 from drp.common.hours import days_from, describe_hours, hour_starts
 from drp.common.refusals import Refusal
@@ -11,6 +12,7 @@ from registration.models import Program
 from registration.rulebooks.california import Rules
 
 
+@lru_cache(maxsize=1024)
 def is_operating_day(calendar: Calendar, day: date) -> bool:
     return calendar.runs_on(day) and calendar.is_business_day(day)
 

@@ -27,6 +27,7 @@ _PAGES = {"nomination": "day-nominations", "reservation": "reservations", "curta
 _MINUTES_EARLIER: dict[Kind, int] = {"nomination": 60, "reservation": 30, "curtailment": 0}
 
 
+@lru_cache(maxsize=1024)
 def on_the_eve(calendar: Calendar, day: date, at: time) -> datetime:
     return calendar.instant(calendar.business_day_before(day), at)
 
