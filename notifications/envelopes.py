@@ -5,12 +5,11 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
-from django.urls import reverse
 
 from notifications.content import Content
 from notifications.models import Delivery, Gateway, NoticeSetup
 from notifications.models.deliveries import LATE_AFTER
-from registration.access import page_url
+from registration.access import page_url, public_url
 
 # What a delivery's query must bring along for `envelope_of`.
 RELATED = ("contact__gateway", "contact__facility")
@@ -45,10 +44,6 @@ class Envelope:
     link: str = field(repr=False)
     secret: str = field(repr=False)
     setup: NoticeSetup = field(repr=False)
-
-
-def public_url(name: str, *arguments: object) -> str:
-    return settings.PUBLIC_URL + reverse(name, args=arguments)
 
 
 def envelope_of(delivery: Delivery, setup: NoticeSetup, at: datetime) -> Envelope:

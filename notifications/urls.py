@@ -1,6 +1,6 @@
 from django.urls import path
 
-from notifications.views import channels, contacts, deliveries, links, notices, twilio
+from notifications.pages import channels, contacts, deliveries, links, notices, twilio
 
 urlpatterns = [
     path("ack/<slug:token>", links.acknowledge_link, name="acknowledge-link"),

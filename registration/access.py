@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Any, Literal
 
+from django.conf import settings
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponseNotAllowed
@@ -83,7 +84,6 @@ def page(
                 return redirect("second-factor")
             actor = as_played(request, membership.actor("web"))
             request.actor = actor  # type: ignore[attr-defined]
-            request.is_playing = actor.participant != membership.participant  # type: ignore[attr-defined]
             if not access.shows(actor):
                 raise Http404
             if request.method not in ("GET", "HEAD", "POST"):
@@ -102,3 +102,8 @@ def page(
 
 def page_url(program: Program, name: str, *arguments: object, **query: Any) -> str:
     return reverse(name, args=[program.slug, *arguments], query=query)
+
+
+def public_url(name: str, *arguments: object) -> str:
+    """A route's whole address, for a message or another system."""
+    return settings.PUBLIC_URL + reverse(name, args=arguments)

@@ -9,6 +9,8 @@ from registration.roles import OVERSEERS, Level, Role
 if TYPE_CHECKING:
     from registration.models import Participant, Program, User
 
+PLAYING = "web, playing"
+
 
 @dataclass(frozen=True)
 class Actor:
@@ -38,6 +40,16 @@ class Actor:
         return self.role in OVERSEERS
 
     @property
+    def sees_every_facility(self) -> bool:
+        """The ISO sees all that is traded and measured, though not the program's registration and settings."""
+        return self.sees_all or self.role == Role.ISO
+
+    @property
+    def is_playing(self) -> bool:
+        """Whether it is a sandbox's operator in another participant's part."""
+        return self.via == PLAYING
+
+    @property
     def may_write(self) -> bool:
         return self.level != Level.READ_ONLY
 
@@ -53,7 +65,7 @@ class Actor:
     def require(self, *roles: str, to: str) -> None:
         """Refuse as `not-permitted` unless the actor has one of the roles and may write. `to` names the act."""
         if self.role not in roles:
-            allowed = " or ".join(Role(role).label if len(role) == 3 else role for role in roles)
+            allowed = " or ".join(Role(role).noun for role in roles)
             raise Refusal("not-permitted", f"Only the {allowed} role may {to}.")
         if not self.may_write:
             raise Refusal("not-permitted", f"Read-only access may not {to}. Ask your administrator.")

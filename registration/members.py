@@ -5,12 +5,11 @@ import secrets
 from dataclasses import dataclass
 from datetime import timedelta
 
-from django.conf import settings
-from django.urls import reverse
 from django.utils import timezone
 
 from drp.common.refusals import Refusal
 from registration import audit
+from registration.access import public_url
 from registration.accounts.mail import send
 from registration.actors import Actor
 from registration.locking import locked
@@ -71,7 +70,7 @@ def invite(actor: Actor, participant: Participant, email: str, level: str) -> In
             expires_at=timezone.now() + timedelta(days=INVITATION_DAYS),
         )
         audit.record(actor, "invite", invitation, after={"email": email, "level": level}, concerns=participant)
-    link = settings.PUBLIC_URL + reverse("accept-invitation", args=[token])
+    link = public_url("accept-invitation", token)
     context = {"invitation": invitation, "link": link, "days": INVITATION_DAYS}
     subject = f"You are invited to {program.name}"
     mailed = not program.is_sandbox and send(email, subject, "registration/mail/invitation.txt", context)

@@ -5,16 +5,14 @@ from dataclasses import replace
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from registration.actors import Actor
+from registration.actors import PLAYING, Actor
 from registration.models import Participant
 from registration.roles import Role
-
-VIA = "web, playing"
 
 
 def may_play(actor: Actor) -> bool:
     is_operator = actor.role == Role.OPERATOR and actor.is_administrator
-    return actor.program.is_sandbox and (is_operator or actor.via == VIA)
+    return actor.program.is_sandbox and (is_operator or actor.is_playing)
 
 
 def playable(actor: Actor) -> QuerySet[Participant]:
@@ -34,4 +32,4 @@ def play(request: HttpRequest, actor: Actor, participant: Participant | None) ->
 def as_played(request: HttpRequest, actor: Actor) -> Actor:
     chosen = request.session.get(_key(actor))
     participant = playable(actor).filter(pk=chosen).first() if chosen else None
-    return replace(actor, participant=participant, via=VIA) if participant else actor
+    return replace(actor, participant=participant, via=PLAYING) if participant else actor

@@ -11,6 +11,11 @@ class Role(models.TextChoices):
     ESP = "esp", "ESP"
     ISO = "iso", "ISO"
 
+    @property
+    def noun(self) -> str:
+        """As it is written within a sentence."""
+        return self.label if self.label.isupper() else self.value
+
 
 class Level(models.TextChoices):
     ADMINISTRATOR = "administrator", "Administrator"

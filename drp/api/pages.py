@@ -10,9 +10,9 @@ from django.urls import reverse
 from drp.api import tokens
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
+from drp.common.pages import posted, reporting, row_named
 from registration.access import Menu, page
 from registration.actors import Actor
-from registration.pages.feedback import posted, reporting, row_named
 from registration.roles import EVERYONE
 
 _ACCESS = {True: "Read and write", False: "Read-only"}

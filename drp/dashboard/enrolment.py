@@ -10,8 +10,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 
 from drp.common.forms import DateInput, refusals_on
+from drp.common.pages import posted
 from drp.common.refusals import Refusal
-from drp.dashboard.enrolment_tests import Check, checks, pass_tested, send_test, testers
+from drp.dashboard.enrolment_checks import Check, checks, pass_tested, send_test, testers
 from drp.dashboard.enrolments import PARTIES, TONES
 from registration import playing
 from registration.access import page, page_url
@@ -22,7 +23,6 @@ from registration.enrolling.handovers import plan_handover
 from registration.forms.showing import described
 from registration.models import EnrolmentRequest, Participant, Review
 from registration.pages.audit_log import entries_for
-from registration.pages.feedback import posted
 from registration.roles import EVERYONE, Role
 
 _PATH = [Status.DRAFT, Status.SUBMITTED, Status.REVIEWED, Status.TESTED, Status.CLEARED]

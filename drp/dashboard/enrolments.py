@@ -11,14 +11,14 @@ from django.shortcuts import redirect
 from django.urls import path
 
 from drp.common.listing import Column, Listing
+from drp.common.pages import reporting
 from drp.common.refusals import Refusal
-from drp.dashboard.enrolment_tests import pass_tested, send_test, testers
+from drp.dashboard.enrolment_checks import pass_tested, send_test, testers
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.enrolling import clearing, reviews
 from registration.enrolling.drafts import Status
 from registration.models import EnrolmentRequest, Review
-from registration.pages.feedback import reporting
 from registration.roles import EVERYONE, Role
 
 MOST_AT_ONCE = 500

@@ -1,5 +1,5 @@
+from drp.dashboard.enrolment_checks import pass_tested
 from drp.dashboard.enrolment_reminders import remind_parties
-from drp.dashboard.enrolment_tests import pass_tested
 from registration.clock_jobs import Job
 
 JOBS = [

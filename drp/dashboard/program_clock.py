@@ -8,9 +8,9 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path
-from django.utils.http import url_has_allowed_host_and_scheme
 
 from drp.common.forms import refusals_on
+from drp.common.pages import own_path
 from drp.dashboard.timeline import version_of
 from drp.seasons.sandbox import MOVES, may_move_clock, move_clock
 from registration.access import page, page_url
@@ -54,9 +54,7 @@ def sandbox_clock(request: HttpRequest, actor: Actor) -> HttpResponse:
 def _move(request: HttpRequest, actor: Actor, to: datetime) -> HttpResponse:
     move_clock(actor, to)
     messages.success(request, f"It is now {actor.program.calendar.describe(to)}.")
-    back = request.POST.get("next", "")
-    is_ours = back.isprintable() and url_has_allowed_host_and_scheme(back, allowed_hosts=None)
-    return redirect(back if is_ours and back.startswith("/") else page_url(actor.program, "home"))
+    return redirect(own_path(request.POST.get("next", ""), page_url(actor.program, "home")))
 
 
 program_pages = [

@@ -1,20 +1,18 @@
 """The page on which an aggregator lets its controllers in."""
 
 from django import forms
-from django.conf import settings
 from django.db.models import Count
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
-from django.urls import reverse
 
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
+from drp.common.pages import posted, reporting, row_named
 from drp.openadr.clients import add_client, revoke_client
 from drp.openadr.models import Client
-from registration.access import Menu, page
+from registration.access import Menu, page, public_url
 from registration.actors import Actor
-from registration.pages.feedback import posted, reporting, row_named
 from registration.roles import OVERSEERS, Role
 
 WRITERS = (Role.AGGREGATOR, Role.OPERATOR)
@@ -60,7 +58,7 @@ def controllers(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     context = {
         "form": form if actor.may_write and actor.role == Role.AGGREGATOR else None,
         "made": made,
-        "address": settings.PUBLIC_URL + reverse("openadr-programs").removesuffix("/programs"),
+        "address": public_url("openadr-programs").removesuffix("/programs"),
         "active": [(row.pk, f"{row} ({row.client_id})") for row in listing.page if may_revoke and not row.revoked_at],
     }
     return listing.respond("openadr/controllers.html", context)

@@ -7,11 +7,9 @@ from dataclasses import dataclass
 from http import HTTPStatus
 from typing import Any, cast
 
-from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.http import Http404, JsonResponse
 from django.shortcuts import get_object_or_404
-from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.request import Request
@@ -25,6 +23,7 @@ from drp.common.validation import validated
 from drp.openadr import clients, documents, events, reports, vens
 from drp.openadr.messages import Search
 from drp.openadr.models import Client, Event
+from registration.access import public_url
 
 SCOPE = "read_targets read_ven_objects write_vens write_reports"
 MOST_FORM_BYTES = 4096
@@ -54,7 +53,7 @@ class OpenView(APIView):
 
 class AuthServer(OpenView):
     def get(self, request: Request) -> Response:
-        return Response({"tokenURL": settings.PUBLIC_URL + reverse("openadr-token")})
+        return Response({"tokenURL": public_url("openadr-token")})
 
 
 class AuthToken(OpenView):

@@ -6,9 +6,9 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import path
-from django.utils.http import url_has_allowed_host_and_scheme
 
 from drp.common.listing import Column, Listing
+from drp.common.pages import own_path
 from markets.batches import MOST_ORDERS
 from markets.models import Order
 from markets.rulebook import market_rules
@@ -53,11 +53,11 @@ def receipt(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     given = list(rows[:MOST_ORDERS])
     if not given or given[0].pk != pk:
         raise Http404
-    titles, back = _titles(actor), request.GET.get("back", "")
+    titles = _titles(actor)
     context = {
         "first": given[0],
         "orders": [(order, titles[order.action]) for order in given],
-        "back": back if url_has_allowed_host_and_scheme(back, allowed_hosts=None) else "",
+        "back": own_path(request.GET.get("back", "")),
     }
     return render(request, "markets/receipt.html", context)
 

@@ -4,7 +4,7 @@ from django import forms
 
 from markets.models.trades import Trade, TradeSetup
 from markets.trades.setups import MOST_ANSWER_MINUTES
-from notifications.forms import SecretField
+from notifications.pages.forms import SecretField
 from notifications.posting import SHORTEST_SECRET
 
 

@@ -10,8 +10,9 @@ from drp.common.exact import plain
 from notifications import wording
 from notifications.channels import twilio
 from notifications.channels.answers import Answer, Message
-from notifications.envelopes import Envelope, public_url
+from notifications.envelopes import Envelope
 from notifications.periods import day_of, periods_of
+from registration.access import public_url
 
 ACKNOWLEDGE_KEY = "1"
 MOST_NAMED = 3

@@ -13,8 +13,9 @@ from twilio.rest import Client
 from urllib3.exceptions import ConnectTimeoutError
 
 from notifications.channels.answers import TIMEOUT_SECONDS, Answer
-from notifications.envelopes import Envelope, public_url
+from notifications.envelopes import Envelope
 from notifications.models import NoticeSetup, Outcome
+from registration.access import public_url
 
 # Faults of the number. Any other is Twilio's or the account's, and may pass.
 PERMANENT_CODES = {

@@ -6,13 +6,11 @@ from django.db import models
 from django.db.models import Q
 
 from notifications.content import Content
-from notifications.kinds import MARKET_KINDS, Kind
+from notifications.kinds import Kind
 from notifications.models.contacts import Contact
 from registration.actors import Actor
 from registration.models import ALL, Participant, ProgramRecord
 from registration.roles import EVERYONE, Role
-
-__all__ = ["MARKET_KINDS", "Notice"]
 
 
 class Notice(ProgramRecord):

@@ -11,9 +11,9 @@ from urllib.parse import quote_plus, urlencode
 import jwt
 import requests
 from django.conf import settings
-from django.urls import reverse
 
 from drp.common.refusals import Refusal
+from registration.access import public_url
 from registration.models import User
 
 logger = logging.getLogger(__name__)
@@ -40,10 +40,6 @@ def _provider() -> dict[str, Any]:
     return provider
 
 
-def _return_address() -> str:
-    return settings.PUBLIC_URL + reverse("openid-return")
-
-
 def begin() -> tuple[str, dict[str, str]]:
     """The provider's address to go to, and the secrets to keep in the session until the user returns."""
     kept = {name: secrets.token_urlsafe(48) for name in ("state", "nonce", "verifier")}
@@ -52,7 +48,7 @@ def begin() -> tuple[str, dict[str, str]]:
         "response_type": "code",
         "scope": "openid email",
         "client_id": settings.OIDC_CLIENT_ID,
-        "redirect_uri": _return_address(),
+        "redirect_uri": public_url("openid-return"),
         "state": kept["state"],
         "nonce": kept["nonce"],
         "code_challenge": challenge.decode(),
@@ -71,7 +67,7 @@ def verified_claims(answer: Mapping[str, Any], kept: Mapping[str, str]) -> dict[
         raise _failure("the answer is not to this session's request")
     try:
         provider = _provider()
-        grant = {"code": answer["code"], "redirect_uri": _return_address(), "code_verifier": kept["verifier"]}
+        grant = {"code": answer["code"], "redirect_uri": public_url("openid-return"), "code_verifier": kept["verifier"]}
         token = _fetch(
             "POST",
             provider["token_endpoint"],

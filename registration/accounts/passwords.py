@@ -9,10 +9,10 @@ from django.contrib.auth.hashers import make_password
 from django.contrib.auth.tokens import default_token_generator
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils.text import slugify
 
 from drp.common.refusals import Refusal
+from registration.access import public_url
 from registration.accounts import attempts
 from registration.accounts.attempts import Outcome
 from registration.accounts.mail import send
@@ -65,8 +65,7 @@ def confirm_password(user: User, password: str) -> None:
 
 
 def reset_link(user: User) -> str:
-    arguments = [user.pk, default_token_generator.make_token(user)]
-    return settings.PUBLIC_URL + reverse("choose-password", args=arguments)
+    return public_url("choose-password", user.pk, default_token_generator.make_token(user))
 
 
 def mail_reset_links(request: HttpRequest, name: str) -> None:

@@ -14,11 +14,11 @@ from django.utils.safestring import mark_safe
 from django.views.decorators.cache import never_cache
 
 from drp.common.forms import refusals_on
+from drp.common.pages import posted
 from registration.access import signed_in
 from registration.accounts import passwords, second_factor
 from registration.models import User
 from registration.pages.account_forms import code_field, password_field
-from registration.pages.feedback import posted
 
 
 class SecondFactorForm(forms.Form):

@@ -14,6 +14,7 @@ from django.utils.http import content_disposition_header
 
 from drp.common.forms import refusals_on
 from drp.common.hours import next_month
+from drp.common.pages import posted, reporting
 from drp.common.refusals import BadFile, Refusal
 from drp.common.spreadsheets import csv_download
 from registration.access import page, page_url
@@ -21,7 +22,6 @@ from registration.actors import Actor
 from registration.enrolling import drafts, reviews, sheet, template
 from registration.forms.typed import TypedForm
 from registration.models import Enrolment, EnrolmentRequest
-from registration.pages.feedback import posted, reporting
 from registration.roles import Role
 
 _AGGREGATOR = [Role.AGGREGATOR]

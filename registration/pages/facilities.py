@@ -14,13 +14,13 @@ from django.urls import path
 from drp.common.forms import DateInput, refusals_on
 from drp.common.hours import month_end
 from drp.common.listing import Column, Listing
+from drp.common.pages import posted
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.enrolling.endings import end_enrolment, enders
 from registration.forms.kinds import label_for
 from registration.forms.showing import described, in_words
 from registration.models import EnrolledMeter, Enrolment
-from registration.pages.feedback import posted
 from registration.roles import EVERYONE, Role
 
 _LISTED_FIELDS = 3

@@ -6,11 +6,11 @@ from django.shortcuts import redirect, render
 from django.urls import path
 from django.views.decorators.http import require_POST
 
+from drp.common.pages import own_path, row_named
 from registration import playing
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.models import Enrolment, EnrolmentRequest, Participant
-from registration.pages.feedback import row_named
 from registration.roles import EVERYONE, Role
 
 
@@ -41,8 +41,7 @@ def play(request: HttpRequest, actor: Actor) -> HttpResponse:
     playing.play(request, actor, participant)
     if playing.may_play(actor):
         messages.info(request, f"You are now playing {participant}." if participant else "You are the operator again.")
-    home, wanted = page_url(actor.program, "home"), request.POST.get("next", "")
-    return redirect(wanted if wanted.startswith(home) and wanted.isprintable() else home)
+    return redirect(own_path(request.POST.get("next", ""), page_url(actor.program, "home")))
 
 
 program_pages = [path("getting-started/", getting_started, name="getting-started"), path("play/", play, name="play")]

@@ -8,12 +8,12 @@ from django.urls import path
 from django.views.decorators.cache import never_cache
 
 from drp.common.forms import refusals_on
+from drp.common.pages import posted, reporting
 from registration import members
 from registration.access import page_url, public
 from registration.accounts.passwords import make_user
 from registration.models import Membership
 from registration.pages.account_forms import NewUserForm
-from registration.pages.feedback import posted, reporting
 from registration.pages.sign_in import sign_in
 
 

@@ -13,13 +13,13 @@ from pydantic import Field
 
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
+from drp.common.pages import posted
 from drp.common.validation import Fields, Name
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.forms.inputs import Layout
 from registration.forms.typed import TypedForm
 from registration.models import Participant
-from registration.pages.feedback import posted
 from registration.pages.users import send_invitation
 from registration.participants import add_participant, change_participant, zones_of
 from registration.roles import OVERSEERS, Level, Role

@@ -13,13 +13,13 @@ from django.urls import path
 from django.views.decorators.cache import never_cache
 
 from drp.common.forms import refusals_on
+from drp.common.pages import posted
 from registration.access import public, signed_in
 from registration.accounts import attempts, passwords
 from registration.accounts.mail import has_mail_server
 from registration.accounts.trail import record_for
 from registration.models import User
 from registration.pages.account_forms import NewPasswordForm, password_field
-from registration.pages.feedback import posted
 
 
 class NameForm(forms.Form):

@@ -14,6 +14,7 @@ from django.urls import path
 from drp.common.forms import DateInput, refusals_on
 from drp.common.hours import next_month
 from drp.common.listing import Column, Listing
+from drp.common.pages import posted, reporting, row_named
 from drp.common.refusals import Refusal
 from registration import members, rule_changes
 from registration.access import Menu, page, page_url
@@ -22,7 +23,6 @@ from registration.forms.inputs import Layout
 from registration.forms.showing import described
 from registration.forms.typed import TypedForm
 from registration.models import Holiday, RuleChange
-from registration.pages.feedback import posted, reporting, row_named
 from registration.roles import EVERYONE, OVERSEERS, Role
 from registration.rulebook import Parameters
 

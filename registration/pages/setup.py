@@ -16,6 +16,7 @@ from django.views.decorators.cache import never_cache
 from drp.common.clock import wall_now
 from drp.common.forms import DateInput, refusals_on
 from drp.common.hours import month_end, next_month
+from drp.common.pages import posted
 from drp.common.refusals import Refusal
 from registration import first_run
 from registration.access import page, page_url, public
@@ -24,7 +25,6 @@ from registration.forms.inputs import Layout
 from registration.forms.typed import TypedForm
 from registration.models import Program, Sponsor, User
 from registration.pages.account_forms import NewUserForm
-from registration.pages.feedback import posted
 from registration.pages.sign_in import sign_in
 from registration.roles import Role
 from registration.rule_changes import check_dates, checked_name

@@ -8,10 +8,10 @@ from django.contrib import auth, messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path, reverse
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
+from drp.common.pages import own_path, posted
 from drp.common.refusals import Refusal
 from registration.access import public
 from registration.accounts import attempts, openid, passwords, second_factor
@@ -20,7 +20,6 @@ from registration.accounts.trail import record_for
 from registration.first_run import is_at_the_machine, setup_path
 from registration.models import User
 from registration.pages.account_forms import code_field, password_field
-from registration.pages.feedback import posted
 
 # How long a password, once given, vouches for the next step.
 _FRESH_SECONDS = 10 * 60
@@ -40,9 +39,7 @@ class CodeForm(forms.Form):
 
 
 def _destination(request: HttpRequest) -> str:
-    wanted = request.POST.get("next") or request.GET.get("next", "")
-    is_ours = wanted.startswith("/") and wanted.isprintable() and url_has_allowed_host_and_scheme(wanted, None)
-    return wanted if is_ours else reverse("start")
+    return own_path(request.POST.get("next") or request.GET.get("next", ""), reverse("start"))
 
 
 def sign_in(request: HttpRequest, user: User, method: str) -> None:

@@ -7,12 +7,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 
 from drp.common.forms import refusals_on
+from drp.common.pages import posted, reporting, row_named
 from registration import members
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.forms.showing import described
 from registration.models import Participant
-from registration.pages.feedback import posted, reporting, row_named
 from registration.playing import playable
 from registration.roles import EVERYONE, OVERSEERS, Level, Role
 

@@ -5,7 +5,7 @@ from django.test import Client
 
 from drp.common.refusals import Refusal
 from notifications.acknowledgements import acknowledge
-from notifications.test_notices import enrolment_tests, send_contact_test, send_enrolment_test
+from notifications.contact_checks import send_contact_test
 from tests.fixtures.notices import contact, curtailment_content, issue, send
 
 
@@ -79,11 +79,9 @@ def test_a_contacts_test_goes_to_it_alone_and_ten_times_an_hour(live, smtp_serve
     assert "This is only a test" in smtp_server.messages[0].get_content()
 
 
-def test_an_enrolments_test_is_answered_by_its_sites_link(world, client):
+def test_a_site_answers_its_own_test_for_good(world, client):
     guard = contact(world, "text", facility=world.cold_store.facility_id)
-    with pytest.raises(Refusal, match="only its own"):
-        send_enrolment_test(world.rival, world.cold_store)
-    notice = send_enrolment_test(world.operator, world.cold_store)
+    notice = send_contact_test(world.aggregator, guard)
     client.post(link_of(notice, contact=guard))
-    assert enrolment_tests(world.cold_store).get().acknowledged_by == guard.name
-    assert not enrolment_tests(world.mill)
+    notice.refresh_from_db()
+    assert notice.acknowledged_by == guard.name

@@ -1,6 +1,7 @@
 from markets.orders import give_order
 from markets.reminders import send_reminders
-from notifications.models import MARKET_KINDS, Notice
+from notifications.kinds import MARKET_KINDS
+from notifications.models import Notice
 
 
 def reminded(world, at):

@@ -6,9 +6,9 @@ from django.db import connection
 
 from drp.common.refusals import Refusal
 from notifications.acknowledgements import acknowledge
-from notifications.envelopes import public_url
 from notifications.models import NoticeSetup
 from notifications.setups import set_twilio
+from registration.access import public_url
 from registration.models import AuditEntry
 from tests.fixtures.notices import ADDRESSES, contact, issue, send
 from tests.support.twilio import ACCOUNT, NUMBER, TOKEN

@@ -3,8 +3,8 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
+from drp.dashboard.enrolment_checks import checks, pass_tested, send_test
 from drp.dashboard.enrolment_reminders import remind_parties
-from drp.dashboard.enrolment_tests import checks, pass_tested, send_test
 from markets.orders import give_order
 from metering.uploads import upload_meter_file
 from notifications.acknowledgements import acknowledge

@@ -16,7 +16,7 @@ from drp.api.shapes import FileBody, Id, Instant, Named, Reason, Shape, Text, at
 from drp.common.refusals import BadFile, Refusal
 from drp.common.spreadsheets import csv_download
 from drp.common.validation import Day, Fields
-from drp.dashboard import enrolment_tests
+from drp.dashboard import enrolment_checks
 from registration import models
 from registration.actors import Actor
 from registration.enrolling import clearing, drafts, reviews, sheet
@@ -69,7 +69,7 @@ class EnrolmentRequestInFull(EnrolmentRequest):
 
 
 def _in_full(actor: Actor, row: Request) -> Any:
-    checks = enrolment_tests.checks(actor.program, [row])[0] if row.status == Request.Status.REVIEWED else []
+    checks = enrolment_checks.checks(actor.program, [row])[0] if row.status == Request.Status.REVIEWED else []
     return with_more(row, each_review=list(row.reviews.order_by("pk")), checks=checks)
 
 
@@ -163,14 +163,14 @@ def return_enrolment_request(actor: Actor, row: Request, body: Reason) -> None:
 @REQUESTS.change("POST", "test/")
 def test_enrolment_request(actor: Actor, row: Request) -> None:
     """Send a reviewed request's test notice."""
-    enrolment_tests.send_test(actor, [row])
+    enrolment_checks.send_test(actor, [row])
 
 
 @REQUESTS.change("POST", "waive/", example={"reason": "The meter is new."})
 def waive_meter_data(actor: Actor, row: Request, body: Reason) -> None:
     """Let a request pass without its meter data, as the operator."""
     clearing.waive_meter_data(actor, row, body.reason)
-    enrolment_tests.pass_tested(actor.program, _requests(actor).filter(pk=row.pk))
+    enrolment_checks.pass_tested(actor.program, _requests(actor).filter(pk=row.pk))
 
 
 class Clearing(Fields):
@@ -183,7 +183,7 @@ class Clearing(Fields):
 def clear_enrolment_request(actor: Actor, row: Request, body: Clearing) -> None:
     """Clear a request whose tests have passed, as the operator."""
     actor.require(Role.OPERATOR, to="clear an enrolment")
-    enrolment_tests.pass_tested(actor.program, _requests(actor).filter(pk=row.pk))
+    enrolment_checks.pass_tested(actor.program, _requests(actor).filter(pk=row.pk))
     clearing.clear(actor, row, **dict(body))
 
 

@@ -11,10 +11,10 @@ from drp.api.paging import Filter, by_day, by_id
 from drp.api.resources import Resource, with_more
 from drp.api.routes.participants import participant_given
 from drp.api.shapes import Id, Instant, Mw, Named, Shape, at
-from notifications import acknowledgements, contacts, models, retries, test_notices
+from notifications import acknowledgements, contact_checks, contacts, models, retries
 from notifications.channels import transport
 from notifications.kinds import Kind
-from notifications.views.notices import envelope_for
+from notifications.pages.notices import envelope_for
 from registration.actors import Actor
 
 
@@ -212,4 +212,4 @@ def remove_contact(actor: Actor, row: models.Contact) -> None:
 @CONTACTS.on_row("POST", "test/", Notice, status=201)
 def test_contact(actor: Actor, row: models.Contact) -> models.Notice:
     """Send a contact a test notice."""
-    return test_notices.send_contact_test(actor, row)
+    return contact_checks.send_contact_test(actor, row)

@@ -18,8 +18,8 @@ from notifications.channels import transport
 from notifications.envelopes import RELATED, Envelope, envelope_of
 from notifications.kinds import Kind
 from notifications.models import Attempt, Delivery, Notice, NoticeSetup
+from notifications.pages.states import answer_state, delivery_state, delivery_tone
 from notifications.periods import describe_time
-from notifications.views.states import answer_state, delivery_state, delivery_tone
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role
@@ -38,7 +38,7 @@ def with_counts(notices: QuerySet[Notice]) -> QuerySet[Notice]:
 
 def _columns(actor: Actor) -> list[Column]:
     program = actor.program
-    to = [Column("To", "recipient__name")] if actor.sees_all or actor.role == Role.ISO else []
+    to = [Column("To", "recipient__name")] if actor.sees_every_facility else []
     return [
         Column("Due", "due_at", link=lambda notice: page_url(program, "notice", notice.pk)),
         Column("Kind", lambda notice: notice.kind.capitalize(), sort="kind"),

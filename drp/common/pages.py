@@ -1,4 +1,4 @@
-"""How the pages of registration answer a button."""
+"""What every page does with a request: read what the browser sent, and say how a button fared."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +8,9 @@ from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
+from django.utils.http import url_has_allowed_host_and_scheme
 
+from drp.common.forms import with_rule
 from drp.common.refusals import Refusal
 
 
@@ -18,14 +20,19 @@ def reporting(request: HttpRequest, success: str) -> Iterator[None]:
     try:
         yield
     except Refusal as refusal:
-        messages.error(request, f"{refusal.message} (Rule: {refusal.code})")
+        messages.error(request, with_rule(refusal))
     else:
         messages.success(request, success)
 
 
+def is_id(text: str | None) -> bool:
+    """Whether it can be looked up as a row's id."""
+    return bool(text and text.isascii() and text.isdecimal() and len(text) < 19)
+
+
 def row_named(rows: QuerySet[Any], key: str | None) -> Any:
     """The row whose id a form or a query string gave."""
-    if not (key and key.isascii() and key.isdecimal() and len(key) < 19):
+    if not is_id(key):
         raise Http404
     return get_object_or_404(rows, pk=key)
 
@@ -33,3 +40,9 @@ def row_named(rows: QuerySet[Any], key: str | None) -> Any:
 def posted(request: HttpRequest) -> Any:
     """What to bind a form to."""
     return request.POST if request.method == "POST" else None
+
+
+def own_path(wanted: str, otherwise: str = "") -> str:
+    """An address that the browser asked to go on to, if it is a path of this site."""
+    is_ours = wanted.startswith("/") and wanted.isprintable() and url_has_allowed_host_and_scheme(wanted, None)
+    return wanted if is_ours else otherwise

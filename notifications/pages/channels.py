@@ -11,11 +11,10 @@ from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from notifications.channels import transport
 from notifications.contacts import GATEWAY_CHANNELS, contacts_of
-from notifications.envelopes import public_url
-from notifications.forms import EscalationForm, GatewayForm, TwilioForm
 from notifications.models import Channel, Gateway, NoticeSetup
+from notifications.pages.forms import EscalationForm, GatewayForm, TwilioForm
 from notifications.setups import remove_gateway, save_gateway, set_answer_minutes, set_twilio
-from registration.access import Menu, page, page_url
+from registration.access import Menu, page, page_url, public_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS, Role
 

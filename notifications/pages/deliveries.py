@@ -10,12 +10,12 @@ from drp.common.refusals import Refusal
 from notifications import attention
 from notifications.contacts import KEEPERS
 from notifications.models import Channel, Delivery, NoticeSetup
+from notifications.pages.notices import envelope_for
+from notifications.pages.states import delivery_tone
 from notifications.retries import retry_delivery
-from notifications.views.notices import envelope_for
-from notifications.views.states import delivery_tone
 from registration.access import page, page_url
 from registration.actors import Actor
-from registration.roles import EVERYONE, Role
+from registration.roles import EVERYONE
 
 
 @page(EVERYONE)
@@ -25,7 +25,7 @@ def deliveries(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     columns = [
         Column("Due", "due_at", link=lambda row: page_url(actor.program, "notice", row.notice_id)),
         Column("Kind", lambda row: row.notice.kind.capitalize(), sort="notice__kind"),
-        *([Column("To", "notice__recipient__name")] if actor.sees_all or actor.role == Role.ISO else []),
+        *([Column("To", "notice__recipient__name")] if actor.sees_every_facility else []),
         Column("Contact", lambda row: f"{row.get_channel_display()}: {row.shown_address}", sort="address"),
         Column("State", _state, sort="status", tone=lambda row: "warn" if row.was_late else delivery_tone(row)),
         Column("Attempts", "attempt_count", "number"),

@@ -9,11 +9,11 @@ from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from drp.common.refusals import Refusal
 from notifications.channels import transport
+from notifications.contact_checks import send_contact_test
 from notifications.contacts import KEEPERS, add_contact, change_contact, contacts_of, remove_contact
-from notifications.forms import ContactForm
 from notifications.kinds import Kind
 from notifications.models import Channel, Contact, NoticeSetup
-from notifications.test_notices import send_contact_test
+from notifications.pages.forms import ContactForm
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.models import Participant
