@@ -1,6 +1,5 @@
-from markets.pages import giving, orders, records
+from markets.pages import giving, orders, records, trades
 from markets.pages.own import own_pages
-from markets.trades import views as trades
 from registration.rulebooks import all_rulebooks
 
 program_pages = [

@@ -7,8 +7,8 @@ from django.urls import path
 from drp.dashboard import today
 from drp.dashboard.needs import needs_of
 from drp.dashboard.timeline import timeline, version_of
+from markets.pages.trades import has_trades
 from markets.rulebook import market_rules
-from markets.trades.views import has_trades
 from registration.access import Menu, page, page_url, signed_in
 from registration.actors import Actor
 from registration.models import Membership

@@ -1,5 +1,6 @@
 """The pages of trades."""
 
+from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest
@@ -17,8 +18,9 @@ from markets.rulebook import takes
 from markets.trades import schedules
 from markets.trades.answers import ANSWERERS, answer_trade, resend_trade, troubled_trades
 from markets.trades.carriers import folder_of
-from markets.trades.forms import AnswerForm, SetupForm
-from markets.trades.setups import set_up_trades
+from markets.trades.setups import MOST_ANSWER_MINUTES, set_up_trades
+from notifications.pages.forms import SecretField
+from notifications.posting import SHORTEST_SECRET
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS, Role
@@ -27,6 +29,32 @@ READERS = (*OVERSEERS, Role.IOU, Role.ESP, Role.ISO)
 _TONES = {"pending": "info", "sent": "info", "accepted": "good", "rejected": "bad"}
 # Trades come of curtailing reserved hours.
 has_trades = takes("reserve")
+
+
+class AnswerForm(forms.Form):
+    status = forms.ChoiceField(
+        label="The scheduling system's answer",
+        choices=[(status, status.label) for status in (Trade.Status.ACCEPTED, Trade.Status.REJECTED)],
+    )
+    reason = forms.CharField(max_length=300, required=False, help_text="The ESP and the IOU can read it.")
+
+
+class SetupForm(forms.Form):
+    sleeve = forms.CharField(
+        max_length=200, help_text="The program's own scheduling coordinator, as the scheduling system names it."
+    )
+    method = forms.ChoiceField(label="Trades are", choices=TradeSetup.Method.choices, widget=forms.RadioSelect)
+    url = forms.CharField(label="Address, for HTTP", max_length=500, required=False)
+    secret = SecretField(
+        label="Signing secret, for HTTP",
+        help_text=f"At least {SHORTEST_SECRET} random characters. It is never shown. Leave it empty to keep it.",
+    )
+    answer_minutes = forms.IntegerField(
+        label="Minutes to wait for an answer",
+        min_value=1,
+        max_value=MOST_ANSWER_MINUTES,
+        help_text="Then you are alerted, and in any case 15 minutes before the hour.",
+    )
 
 
 def _state(trade: Trade) -> tuple[str, str]:
