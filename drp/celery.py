@@ -1,6 +1,7 @@
 """The Celery app. Beat asks for each clock job at its own pace, and the job does whatever is due."""
 
 import os
+from datetime import UTC, datetime
 from typing import Any
 
 from celery import Celery
@@ -26,9 +27,15 @@ def schedule_jobs(sender: Celery, **_: Any) -> None:
     django.setup()
     from registration import clock_jobs
 
-    for job in clock_jobs.all_jobs():
-        # A request that waited behind slow work is dropped: the next one does the same.
-        expires = max(60, 2 * job.every_seconds)
-        sender.add_periodic_task(
-            job.every_seconds, run_job.s(job.name), name=job.name, queue=job.queue, expires=expires
-        )
+    sender.conf.beat_schedule = {
+        job.name: {
+            "task": run_job.name,
+            "args": [job.name],
+            "schedule": job.every_seconds,
+            # A request that waited behind slow work is dropped: the next one does the same.
+            "options": {"queue": job.queue, "expires": max(60, 2 * job.every_seconds)},
+            # Due at once, or an hourly job would stay overdue for an hour after each start.
+            "last_run_at": datetime.fromtimestamp(0, UTC),
+        }
+        for job in clock_jobs.all_jobs()
+    }

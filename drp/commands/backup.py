@@ -7,6 +7,7 @@ import click
 
 from drp.common.refusals import Refusal
 from drp.embedded import database
+from drp.terminal import report, warn
 
 
 @click.command()
@@ -26,6 +27,6 @@ def command(file: Path, replace: bool) -> None:
     with database(migrate=False):
         from drp.operations.backups.writing import back_up
 
-        manifest = back_up(file.resolve(), lambda sentence: click.echo(f"Warning: {sentence}", err=True))
+        manifest = back_up(file.resolve(), warn)
     click.echo(f"Backed up {manifest.summary} to {file}, {file.stat().st_size / 1e6:,.1f} MB.")
-    click.echo("The secret key is not in it. Keep a copy of DRP_SECRET_KEY, or of DRP_HOME/secret-key.", err=True)
+    report("The secret key is not in it. Keep a copy of DRP_SECRET_KEY, or of DRP_HOME/secret-key.")

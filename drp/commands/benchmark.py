@@ -1,5 +1,6 @@
 """`drp benchmark`: each heavy job beside its reference, as a Markdown table."""
 
+import multiprocessing
 import os
 import platform
 import signal
@@ -7,6 +8,8 @@ from collections.abc import Sequence
 from importlib.util import find_spec
 
 import click
+
+from drp.terminal import report
 
 NAMES = ("import", "baselines", "settle", "closing", "pages", "split", "rush")
 _HEADINGS = ("Job", "Facilities", "Measured", "Reference", "Target", "Holds", "Load")
@@ -25,13 +28,14 @@ def command(quick: bool, only: Sequence[str]) -> None:
 
     if not find_spec("benchmarks"):
         raise click.ClickException("The benchmarks are not installed with drp. In a checkout, run ./run benchmark.")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _stop)
     with throwaway_stack() as stack:
         from benchmarks.suite import Suite
         from benchmarks.timing import WrongResult
 
         sizes, rush_seconds = ([1000], 15) if quick else ([1000, 10_000], 60)
-        suite, missed = Suite(stack.home, sizes, rush_seconds, lambda text: click.echo(text, err=True)), 0
+        suite, missed = Suite(stack.home, sizes, rush_seconds, report), 0
         _print(_HEADINGS)
         _print(["---"] * len(_HEADINGS))
         try:
@@ -45,6 +49,13 @@ def command(quick: bool, only: Sequence[str]) -> None:
     click.echo(f"\n{machine}, Python {platform.python_version()}. Load is the one-minute load average.")
     if missed:
         raise click.ClickException(f"{missed} of the rows missed the target.")
+
+
+def _stop(number: int, frame: object) -> None:
+    """Each job runs in a process of its own, which would otherwise be waited for."""
+    for child in multiprocessing.active_children():
+        child.kill()
+    raise KeyboardInterrupt
 
 
 def _print(cells: Sequence[str]) -> None:

@@ -5,8 +5,9 @@ from functools import partial
 
 import click
 
-from drp.embedded.foreground import port_option, report, run_stack
+from drp.embedded.foreground import port_option, run_stack
 from drp.embedded.home import Home
+from drp.terminal import report
 
 PASSWORD_FILE = "demo-password"
 

@@ -1,6 +1,5 @@
 """`drp doctor`: what is wrong with an installation, and how to mend it."""
 
-import json
 import os
 from collections import Counter
 from collections.abc import Iterator
@@ -14,12 +13,13 @@ from drp.embedded.home import Home
 from drp.embedded.outside import postgres_options
 from drp.embedded.schema import connected
 from drp.operations.doctor.findings import Finding, fault
+from drp.terminal import print_json
 
 COLOURS = {"ok": "green", "warning": "yellow", "fault": "red"}
 
 
 @click.command()
-@click.option("--json", "as_json", is_flag=True, help="Print the findings as JSON.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(as_json: bool) -> None:
     """Check the settings, servers, clock jobs and carriers, and say how to mend each fault.
 
@@ -31,8 +31,10 @@ def command(as_json: bool) -> None:
         if not as_json:
             show(finding)
     counts = Counter(finding.level for finding in findings)
-    summary = f"\nFaults: {counts['fault']}. Warnings: {counts['warning']}."
-    click.echo(json.dumps([asdict(finding) for finding in findings], indent=1) if as_json else summary)
+    if as_json:
+        print_json({"findings": [asdict(finding) for finding in findings]})
+    else:
+        click.echo(f"\nFaults: {counts['fault']}. Warnings: {counts['warning']}.")
     raise SystemExit(1 if counts["fault"] else 0)
 
 

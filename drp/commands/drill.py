@@ -6,10 +6,10 @@ import signal
 from collections.abc import Sequence
 
 import click
-from rich.console import Console
 from rich.table import Column, Table
 
 from drp.drill.results import PROMPT_SHARE, Result
+from drp.terminal import plain_console, report
 
 NAMES = ("calm", "worker", "redis", "postgres", "two-beats", "beat-down", "hang", "errors", "settlement")
 
@@ -25,7 +25,7 @@ def command(messages: int, only: Sequence[str]) -> None:
     from drp.drill.stack import throwaway_stack
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    click.echo(f"Making a throwaway stack with {messages:,} contacts", err=True)
+    report(f"Making a throwaway stack with {messages:,} contacts")
     with throwaway_stack() as stack:
         from drp.drill.rounds import Rounds
         from drp.drill.scenarios import SCENARIOS
@@ -33,9 +33,9 @@ def command(messages: int, only: Sequence[str]) -> None:
         rounds, results = Rounds(stack, messages), []
         names = [name for name in NAMES if not only or name in only]
         for number, name in enumerate(names, 1):
-            click.echo(f"Round {number} of {len(names)}: {SCENARIOS[name].title}", err=True)
+            report(f"Round {number} of {len(names)}: {SCENARIOS[name].title}")
             results.append(SCENARIOS[name].run(rounds))
-            click.echo(f"  {results[-1].lost} lost, the last after {results[-1].within(1):.1f} s", err=True)
+            report(f"  {results[-1].lost} lost, the last after {results[-1].within(1):.1f} s")
         _print(results, messages)
         if failures := [f"{result.title}: {failure}." for result in results for failure in result.failures]:
             raise click.ClickException("\n".join(["The drill failed.", *failures, f"Logs: {stack.keep_logs()}"]))
@@ -50,6 +50,6 @@ def _print(results: Sequence[Result], messages: int) -> None:
         shown = ("never" if math.isinf(delay) else f"{delay:.1f} s" for delay in delays)
         table.add_row(result.title, str(result.lost), str(result.repeated), *shown)
     click.echo(f"\n{messages:,} messages due at one instant. Delays run from then until a carrier had the message.\n")
-    Console(markup=False, highlight=False).print(table)
+    plain_console().print(table)
     remarks = [f"{result.title}: {result.remark}" for result in results if result.remark]
     click.echo("\n".join(["", *remarks, f"Cores: {os.cpu_count()}. Load average: {os.getloadavg()[1]:.1f}."]))

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from drp.embedded import database
+from drp.terminal import report
 
 
 @click.command()
@@ -23,5 +24,5 @@ def command(program: str, folder: Path, aggregator: str | None) -> None:
 
         found = program_named(program)
         actor = Actor(found, aggregator_named(found, aggregator) if aggregator else None, "command")
-        click.echo(f"Exporting {found.name}", err=True)
+        report(f"Exporting {found.name}")
         click.echo(f"Wrote {export_folder(actor, folder):,} files to {folder}")

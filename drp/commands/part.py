@@ -71,14 +71,14 @@ def check_jobs(name: str) -> None:
     with database(migrate=False):
         from django.db import DatabaseError
 
-        from drp.operations.queues import is_worked, jobs_by_queue
+        from drp.dashboard.health import job_health
 
         try:
             # Beat's work shows soonest in the quick jobs.
-            jobs = jobs_by_queue()["notices" if name == "beat" else name]
+            jobs = [job for job in job_health() if job.queue == ("notices" if name == "beat" else name)]
         except DatabaseError as error:
             raise Refusal("unhealthy", "The database is not ready. `drp doctor` says more.") from error
-        if not is_worked(jobs):
+        if not any(job.is_well for job in jobs):
             raise Refusal("unhealthy", "No clock job has finished lately. `drp doctor` says more.")
         if name != "beat" and (unwell := [f"{job.name} is {job.state}" for job in jobs if not job.is_well]):
             raise Refusal("unhealthy", f"{', '.join(unwell)}. `drp doctor` says more.")

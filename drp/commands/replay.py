@@ -1,19 +1,13 @@
 """`drp replay`: a season folder, run through the real application."""
 
-import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from time import monotonic
-from typing import TypeVar
 
 import click
-from rich.console import Console
-from rich.progress import track as progress_bar
 
 from drp.common.overrides import parse_overrides
 from drp.embedded import database
-
-T = TypeVar("T")
+from drp.terminal import plain_console, print_json, report, track, warn
 
 
 @click.command()
@@ -36,27 +30,9 @@ def command(folder: Path, as_json: bool, keep: bool, assignments: Sequence[str])
             replayed = replay(Folder(folder, warn), parse_overrides(assignments), track)
             how_to_browse = keep_for_browsing(replayed.program) if keep else ""
             if as_json:
-                click.echo(json.dumps(result_of(replayed), indent=1))
+                print_json(result_of(replayed))
             else:
-                print_statements(Console(markup=False, highlight=False, emoji=False), replayed)
+                print_statements(plain_console(), replayed)
             transaction.set_rollback(not keep)
         if keep:
-            click.echo(how_to_browse, err=True)
-
-
-def warn(sentence: str) -> None:
-    click.echo(f"Warning: {sentence}", err=True)
-
-
-def track(items: Sequence[T], description: str) -> Iterator[T]:
-    """A bar on a terminal. Elsewhere a line at the start, and another every few seconds."""
-    console = Console(stderr=True)
-    if console.is_terminal:
-        yield from progress_bar(items, description, console=console, transient=True)
-        return
-    told_at = None
-    for number, item in enumerate(items, 1):
-        if told_at is None or monotonic() - told_at > 5:
-            click.echo(f"{description}: {number:,} of {len(items):,}", err=True)
-            told_at = monotonic()
-        yield item
+            report(how_to_browse)

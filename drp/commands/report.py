@@ -6,11 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
-from rich.console import Console
 
-from drp.commands.replay import track, warn
 from drp.common.refusals import Refusal
 from drp.embedded import database
+from drp.terminal import plain_console, track, warn
 
 if TYPE_CHECKING:
     from registration.models import Program
@@ -40,7 +39,7 @@ def command(program: str, name: str | None, period: str | None, output: Path | N
         if output and form:
             _write_new(output, form.write(document))
         else:
-            print_document(Console(markup=False, highlight=False, emoji=False), document)
+            print_document(plain_console(), document)
 
 
 @contextmanager

@@ -10,8 +10,8 @@ from typing import IO
 import click
 
 from drp.embedded import database
-from drp.embedded.foreground import report
 from drp.operations.backups.archive import Archive
+from drp.terminal import report
 
 
 @click.command()

@@ -1,7 +1,7 @@
 """Whether the installation is doing its work. A live process proves nothing, so it is judged by work done."""
 
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Literal
 
 import redis
 from django.conf import settings
@@ -15,12 +15,14 @@ from django.views.decorators.http import require_safe
 
 from drp.common.clock import wall_now
 from notifications.claims import due_deliveries
+from notifications.models import Notice
 from registration.access import Menu, page, public
 from registration.actors import Actor
 from registration.clock_jobs import Job, all_jobs
 from registration.models import JobRun
 from registration.roles import OVERSEERS
 
+QUEUES = ("notices", "batch")
 # Beyond its own pace, how long a job may go without finishing. A batch may wait behind a large settlement.
 GRACE_SECONDS = {"notices": 60, "batch": 1800}
 LONGEST_WAIT_SECONDS = 300
@@ -28,55 +30,66 @@ LONGEST_WAIT_SECONDS = 300
 
 @dataclass(frozen=True)
 class JobHealth:
+    """`age_seconds` is the time since the job last finished well, if it ever has."""
+
     name: str
+    queue: str
     every_seconds: float
-    seconds_ago: int | None
-    state: str
+    age_seconds: int | None
+    state: Literal["ok", "overdue", "failing"]
 
     @property
     def is_well(self) -> bool:
-        return self.state in ("ok", "waiting")
+        return self.state == "ok"
 
 
 def job_health() -> list[JobHealth]:
-    """Each clock job: `ok`, `failing`, `stale`, or `waiting` for a slow job's first run. The page is `health`."""
     runs = JobRun.objects.in_bulk(field_name="name")
     return [_health_of(job, runs.get(job.name) or JobRun()) for job in all_jobs()]
 
 
 def _health_of(job: Job, run: JobRun) -> JobHealth:
-    seconds = max(round((wall_now() - run.finished_at).total_seconds()), 0) if run.finished_at else None
-    if run.failed_at and (run.finished_at is None or run.failed_at > run.finished_at):
-        state = "failing"
-    elif seconds is None:
-        state = "stale" if job.every_seconds <= 5 else "waiting"
-    else:
-        state = "stale" if seconds > job.every_seconds + GRACE_SECONDS[job.queue] else "ok"
-    return JobHealth(job.name, job.every_seconds, seconds, state)
+    age = max(round((wall_now() - run.finished_at).total_seconds()), 0) if run.finished_at else None
+    has_failed = run.failed_at and (run.finished_at is None or run.failed_at > run.finished_at)
+    is_overdue = age is None or age > job.every_seconds + GRACE_SECONDS[job.queue]
+    return JobHealth(
+        job.name, job.queue, job.every_seconds, age, "failing" if has_failed else "overdue" if is_overdue else "ok"
+    )
 
 
-def _broker_answers() -> bool:
+def notice_wait_seconds() -> int:
+    """The longest that a live program's notice has now been due, whether or not it has its deliveries yet."""
+    now = wall_now()
+    unrouted = Notice.unscoped.filter(program__sandbox_at=None, next_step_at__lte=now).aggregate(at=Min("next_step_at"))
+    unsent = due_deliveries().aggregate(at=Min("next_attempt_at"))
+    return round((now - min(unrouted["at"] or now, unsent["at"] or now)).total_seconds())
+
+
+def redis_client() -> redis.Redis:
+    return redis.Redis.from_url(settings.REDIS_URL, socket_timeout=2, socket_connect_timeout=2)
+
+
+def queue_depths() -> dict[str, int] | None:
+    """How many tasks wait in each queue. None if Redis does not answer."""
     try:
-        with redis.Redis.from_url(settings.REDIS_URL, socket_timeout=2, socket_connect_timeout=2) as broker:
-            return bool(broker.ping())
+        with redis_client() as client:
+            return {queue: client.llen(queue) for queue in QUEUES}
     except (redis.RedisError, ValueError):
-        return False
+        return None
 
 
 def health_report() -> dict[str, Any]:
-    broker = _broker_answers()
+    has_redis = queue_depths() is not None
     try:
-        jobs, database = job_health(), True
-        oldest = due_deliveries().aggregate(at=Min("next_attempt_at"))["at"]
+        jobs, waited, has_postgres = job_health(), notice_wait_seconds(), True
     except (DatabaseError, InterfaceError):
-        jobs, database, oldest = [], False, None
-    waited = round((wall_now() - oldest).total_seconds()) if oldest else 0
-    is_well = database and broker and all(job.is_well for job in jobs) and waited <= LONGEST_WAIT_SECONDS
+        jobs, waited, has_postgres = [], 0, False
+    is_well = has_postgres and has_redis and all(job.is_well for job in jobs) and waited <= LONGEST_WAIT_SECONDS
     return {
         "status": "ok" if is_well else "failing",
-        "database": "ok" if database else "unreachable",
-        "broker": "ok" if broker else "unreachable",
-        "longest_wait_seconds": waited,
+        "postgres": "ok" if has_postgres else "unreachable",
+        "redis": "ok" if has_redis else "unreachable",
+        "notice_wait_seconds": waited,
         "jobs": [asdict(job) for job in jobs],
     }
 
@@ -91,7 +104,7 @@ def healthz(request: HttpRequest) -> HttpResponse:
 
 @page(OVERSEERS, menu=Menu("Health", "Settings", 90))
 def health(request: HttpRequest, actor: Actor) -> HttpResponse:
-    return render(request, "notifications/health.html", health_report())
+    return render(request, "dashboard/health.html", health_report())
 
 
 urlpatterns = [path("healthz", healthz, name="healthz")]

@@ -4,13 +4,13 @@ import os
 import signal
 import time
 from collections.abc import Callable
-from contextlib import suppress
 
 import click
 
 from drp.embedded.home import Home
 from drp.embedded.schema import migrated, require_purpose
 from drp.embedded.stack import open_stack
+from drp.terminal import report
 
 # A second signal this soon after the first would only break off the orderly stop.
 REPEAT_SECONDS = 10
@@ -22,12 +22,6 @@ port_option = click.option(
     show_default=True,
     help="The loopback port to listen on; 0 takes any free one.",
 )
-
-
-def report(message: str) -> None:
-    # Losing the terminal must not take the stack down.
-    with suppress(OSError):
-        click.echo(message, err=True)
 
 
 def run_stack(port: int, *, demo: bool, prepare: Callable[[Home, str], str]) -> None:

@@ -13,7 +13,9 @@ from drp.common.refusals import Refusal
 from drp.embedded.locks import Lock
 
 
-def default_path() -> Path:
+def home_path() -> Path:
+    if given := os.environ.get("DRP_HOME"):
+        return Path(given)
     if os.geteuid() == 0:
         return Path("/var/lib/drp")
     if sys.platform == "darwin":
@@ -46,7 +48,7 @@ class Home:
 
     @classmethod
     def from_environment(cls) -> "Home":
-        return cls(Path(os.environ.get("DRP_HOME") or default_path()))
+        return cls(home_path())
 
     def log(self, name: str) -> Path:
         return self.path / "logs" / f"{name}.log"

@@ -4,7 +4,6 @@ import os
 import pwd
 import shutil
 import subprocess
-import sys
 from contextlib import closing, suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -18,6 +17,7 @@ from drp.common.refusals import Refusal
 from drp.embedded.child import Child, log_ending
 from drp.embedded.home import Home
 from drp.embedded.server import START_SECONDS, Server
+from drp.terminal import report
 
 ROLE = "drp"
 OUR_MARK = "made-by-drp"
@@ -84,7 +84,7 @@ class Postgres(Server):
     def _initialise(self, binaries: Path) -> None:
         """Make the data folder under another name, so that an interrupted attempt is never taken for data."""
         if self.durable:
-            print(f"Making a database in {self.home.path}", file=sys.stderr)
+            report(f"Making a database in {self.home.path}")
         for abandoned in self.home.path.glob("postgres.new-*"):
             shutil.rmtree(abandoned, ignore_errors=True)
         draft = self.home.path / f"postgres.new-{os.getpid()}"

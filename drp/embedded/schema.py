@@ -1,6 +1,5 @@
 """Sets Django up and brings its database up to date."""
 
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from io import StringIO
@@ -12,15 +11,12 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection, connections
 from django.db.migrations.loader import MigrationLoader
 
+from drp import terminal
 from drp.common.refusals import Refusal
 
 # Any number that no other advisory lock uses. These are the bytes of "drp-migr".
 MIGRATION_LOCK = int.from_bytes(b"drp-migr")
 DEMO_MARK = "drp demo"
-
-
-def to_terminal(message: str) -> None:
-    print(message, file=sys.stderr)
 
 
 @contextmanager
@@ -37,7 +33,7 @@ def connected() -> Iterator[None]:
 
 
 @contextmanager
-def migrated(report: Callable[[str], None] = to_terminal) -> Iterator[None]:
+def migrated(report: Callable[[str], None] = terminal.report) -> Iterator[None]:
     with connected():
         migrate(report)
         yield
@@ -67,7 +63,7 @@ def missing_migrations() -> int:
     return len(set(loader.graph.nodes) - set(loader.applied_migrations))
 
 
-def migrate(report: Callable[[str], None] = to_terminal) -> None:
+def migrate(report: Callable[[str], None] = terminal.report) -> None:
     """Apply the migrations that are missing. Of several processes that start at once, one does and the rest wait."""
     try:
         # Shared at first, so that a start with nothing to migrate does not wait for a backup.

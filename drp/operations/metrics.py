@@ -1,17 +1,16 @@
 """Prometheus metrics. They are read from Postgres and Redis at each scrape, so any web process gives the same."""
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from django.db import DatabaseError, InterfaceError
-from django.db.models import Count, F, Min, Q, Sum
+from django.db.models import Count, F, Q, Sum
 from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from drp.common.clock import wall_now
-from drp.operations.queues import jobs_by_queue, queue_depths
+from drp.dashboard.health import job_health, notice_wait_seconds, queue_depths
 from notifications.claims import due_deliveries
-from notifications.models import Channel, Delivery, Notice
+from notifications.models import Channel, Delivery
 
 DELAY_BOUNDS_SECONDS = (1, 2, 5, 10, 30, 60, 300, 900)
 _LIVE = Q(program__sandbox_at=None)
@@ -39,23 +38,18 @@ def _jobs() -> list[Metric]:
     labels = ["name", "queue"]
     age = GaugeMetricFamily("drp_job_age_seconds", "Time since the clock job last finished well.", labels=labels)
     well = GaugeMetricFamily("drp_job_healthy", "0 if the clock job is failing or overdue.", labels=labels)
-    for queue, jobs in jobs_by_queue().items():
-        for job in jobs:
-            age.add_metric([job.name, queue], float("inf") if job.seconds_ago is None else job.seconds_ago)
-            well.add_metric([job.name, queue], job.is_well)
+    for job in job_health():
+        age.add_metric([job.name, job.queue], float("inf") if job.age_seconds is None else job.age_seconds)
+        well.add_metric([job.name, job.queue], job.is_well)
     return [age, well]
 
 
 def _backlog() -> list[Metric]:
-    now = wall_now()
-    due = due_deliveries().aggregate(count=Count("pk"), since=Min("next_attempt_at"))
-    unrouted: datetime | None = Notice.unscoped.filter(_LIVE, next_step_at__lte=now).aggregate(at=Min("next_step_at"))[
-        "at"
-    ]
-    waited = now - min(due["since"] or now, unrouted or now)
     return [
-        GaugeMetricFamily("drp_deliveries_due", "Deliveries that are due and not yet in hand.", due["count"]),
-        GaugeMetricFamily("drp_notice_wait_seconds", "The longest wait of a notice now due.", waited.total_seconds()),
+        GaugeMetricFamily(
+            "drp_deliveries_due", "Deliveries that are due and not yet in hand.", due_deliveries().count()
+        ),
+        GaugeMetricFamily("drp_notice_wait_seconds", "The longest wait of a notice now due.", notice_wait_seconds()),
     ]
 
 

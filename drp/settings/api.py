@@ -1,8 +1,8 @@
 """The REST API and OpenADR. docs/api.md explains them."""
 
-from drp.settings.security import _count
+from drp.settings import variables
 
-API_REQUESTS_A_MINUTE = _count("DRP_API_REQUESTS_A_MINUTE", 600, 1)
+API_REQUESTS_A_MINUTE = variables.count("DRP_API_REQUESTS_A_MINUTE", 600, least=1)
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [],

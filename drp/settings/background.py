@@ -1,8 +1,8 @@
 """Celery. Due work lives in Postgres, so the broker keeps no results and may lose everything."""
 
-import os
+from drp.settings import variables
 
-REDIS_URL = os.environ.get("REDIS_URL", "")
+REDIS_URL = variables.text("REDIS_URL")
 
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_DEFAULT_QUEUE = "batch"

@@ -1,13 +1,16 @@
-"""The services that carry notices."""
+"""The services and folders that carry notices, meter files and trades."""
 
-import os
 from ipaddress import ip_network
+from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
+from drp.embedded.home import home_path
+from drp.settings import variables
+
 try:
-    _MAIL = urlsplit(os.environ.get("DRP_EMAIL_URL", "").strip())
+    _MAIL = urlsplit(variables.text("DRP_EMAIL_URL"))
     _MAIL_PORT = _MAIL.port
     if _MAIL.geturl() and not (_MAIL.scheme in ("smtp", "smtps", "smtp+starttls") and _MAIL.hostname):
         raise ValueError
@@ -24,17 +27,15 @@ EMAIL_PORT = _MAIL_PORT or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 
 EMAIL_HOST_USER = unquote(_MAIL.username or "")
 EMAIL_HOST_PASSWORD = unquote(_MAIL.password or "")
 EMAIL_TIMEOUT = 10
-DEFAULT_FROM_EMAIL = os.environ.get("DRP_EMAIL_FROM", "drp@localhost")
+DEFAULT_FROM_EMAIL = variables.text("DRP_EMAIL_FROM", "drp@localhost")
 
 # Only a test or the drill points Twilio's SDK anywhere else.
-TWILIO_URL = os.environ.get("DRP_TWILIO_URL", "").rstrip("/") or "https://api.twilio.com"
+TWILIO_URL = variables.text("DRP_TWILIO_URL", "https://api.twilio.com").rstrip("/")
 
 try:
-    ALLOWED_NETWORKS = [
-        ip_network(each) for each in os.environ.get("DRP_ALLOWED_NETWORKS", "").replace(",", " ").split()
-    ]
+    ALLOWED_NETWORKS = [ip_network(each) for each in variables.text("DRP_ALLOWED_NETWORKS").replace(",", " ").split()]
 except ValueError as error:
     raise ImproperlyConfigured(f"DRP_ALLOWED_NETWORKS takes networks such as 10.2.0.0/16: {error}.") from None
 
-_HOME = os.environ.get("DRP_HOME")
-SCHEDULE_FOLDER = os.environ.get("DRP_SCHEDULE_FOLDER") or (f"{_HOME}/schedules" if _HOME else "")
+METER_INBOX = Path(variables.text("DRP_METER_INBOX") or home_path() / "inbox").expanduser()
+TRADE_FOLDER = Path(variables.text("DRP_TRADE_FOLDER") or home_path() / "trades").expanduser()

@@ -1,11 +1,13 @@
 """Apps, database, templates and time."""
 
-import os
+import re
 from pathlib import Path
 
 import dj_database_url
 import django_stubs_ext
 from django.core.exceptions import ImproperlyConfigured
+
+from drp.settings import variables
 
 django_stubs_ext.monkeypatch()
 
@@ -13,16 +15,15 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel holds the templates and static files inside the package; a checkout holds them beside it.
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
-_ENVIRONMENT = os.environ.get("DRP_ENV", "local")
-if _ENVIRONMENT not in ("local", "production"):
-    raise ImproperlyConfigured(f"DRP_ENV must be local or production, not {_ENVIRONMENT!r}.")
-PRODUCTION = _ENVIRONMENT == "production"
-DEMO = os.environ.get("DRP_DEMO") == "1"
-PUBLIC_URL = os.environ.get("DRP_PUBLIC_URL", "http://127.0.0.1:8000").rstrip("/")
+PRODUCTION = variables.choice("DRP_ENV", "local", of=("local", "production")) == "production"
+DEMO = variables.text("DRP_DEMO") == "1"
+PUBLIC_URL = variables.text("DRP_PUBLIC_URL", "http://127.0.0.1:8000").rstrip("/")
+if not re.fullmatch(r"https?://([\w.-]+|\[[\da-fA-F:]+\])(:\d{1,5})?", PUBLIC_URL):
+    raise ImproperlyConfigured("DRP_PUBLIC_URL must be a scheme and a host with no path, like https://drp.example.com.")
 DEBUG = False
 
 try:
-    CLOCK_SHIFT_SECONDS = float(os.environ.get("DRP_CLOCK_SHIFT_SECONDS") or 0)
+    CLOCK_SHIFT_SECONDS = float(variables.text("DRP_CLOCK_SHIFT_SECONDS", "0"))
 except ValueError:
     raise ImproperlyConfigured("DRP_CLOCK_SHIFT_SECONDS must be a number of seconds.") from None
 if PRODUCTION and CLOCK_SHIFT_SECONDS:
@@ -57,7 +58,7 @@ INSTALLED_APPS = [
 
 DATABASES = {
     "default": dj_database_url.parse(
-        os.environ.get("DATABASE_URL") or "postgresql:///drp", conn_max_age=60, conn_health_checks=True
+        variables.text("DATABASE_URL", "postgresql:///drp"), conn_max_age=60, conn_health_checks=True
     )
 }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"

@@ -1,17 +1,18 @@
 """Logs and metrics. docs/monitoring.md explains them."""
 
-import os
 import sys
 
 from django.core.exceptions import ImproperlyConfigured
 
-METRICS_TOKEN = os.environ.get("DRP_METRICS_TOKEN", "").strip()
+from drp.settings import variables
+
+METRICS_TOKEN = variables.text("DRP_METRICS_TOKEN")
 if 0 < len(METRICS_TOKEN) < 24:
     raise ImproperlyConfigured("DRP_METRICS_TOKEN needs at least 24 characters. `openssl rand -hex 32` makes one.")
 
-_FORMAT = os.environ.get("DRP_LOG_FORMAT") or ("text" if sys.stderr and sys.stderr.isatty() else "json")
-if _FORMAT not in ("json", "text"):
-    raise ImproperlyConfigured(f"DRP_LOG_FORMAT must be json or text, not {_FORMAT!r}.")
+_FORMAT = variables.choice(
+    "DRP_LOG_FORMAT", "text" if sys.stderr and sys.stderr.isatty() else "json", of=("json", "text")
+)
 
 _LEVELS = {
     "drp": "INFO",

@@ -7,21 +7,14 @@ from urllib.parse import urlsplit
 from csp.constants import NONE, SELF
 from django.core.exceptions import ImproperlyConfigured
 
+from drp.settings import variables
 from drp.settings.core import PRODUCTION, PUBLIC_URL
-
-
-def _count(name: str, default: int, least: int) -> int:
-    text = os.environ.get(name) or str(default)
-    if not text.isdecimal() or int(text) < least:
-        raise ImproperlyConfigured(f"{name} must be a whole number of at least {least}, not {text!r}.")
-    return int(text)
-
 
 if PRODUCTION and not os.environ.get("DRP_SECRET_KEY"):
     raise ImproperlyConfigured("Set DRP_SECRET_KEY, or start through drp or manage.py, which make and keep one.")
 # The stack exports the key that it keeps. Tools that only import the settings get a throwaway one.
 SECRET_KEY = os.environ.get("DRP_SECRET_KEY") or secrets.token_urlsafe(50)
-SECRET_KEY_FALLBACKS = os.environ.get("DRP_OLD_SECRET_KEYS", "").split()
+SECRET_KEY_FALLBACKS = variables.text("DRP_OLD_SECRET_KEYS").split()
 ALLOWED_HOSTS = [urlsplit(PUBLIC_URL).hostname, "127.0.0.1", "localhost"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 
@@ -36,24 +29,24 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
 PASSWORD_RESET_TIMEOUT = 60 * 60
-SESSION_COOKIE_AGE = _count("DRP_SESSION_HOURS", 12, 1) * 60 * 60
-SESSION_IDLE_SECONDS = _count("DRP_SESSION_IDLE_MINUTES", 60, 5) * 60
-# The rules form of a program with many zones has thousands of fields.
-DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
+SESSION_COOKIE_AGE = variables.count("DRP_SESSION_HOURS", 12, least=1) * 60 * 60
+SESSION_IDLE_SECONDS = variables.count("DRP_SESSION_IDLE_MINUTES", 60, least=5) * 60
 
-OIDC_ISSUER = os.environ.get("DRP_OIDC_ISSUER", "")
-OIDC_CLIENT_ID = os.environ.get("DRP_OIDC_CLIENT_ID", "")
-OIDC_CLIENT_SECRET = os.environ.get("DRP_OIDC_CLIENT_SECRET", "")
-OIDC_NAME = os.environ.get("DRP_OIDC_NAME", "your organisation")
+OIDC_ISSUER = variables.text("DRP_OIDC_ISSUER")
+OIDC_CLIENT_ID = variables.text("DRP_OIDC_CLIENT_ID")
+OIDC_CLIENT_SECRET = variables.text("DRP_OIDC_CLIENT_SECRET")
+OIDC_NAME = variables.text("DRP_OIDC_NAME", "your organisation")
 if OIDC_ISSUER and not (OIDC_CLIENT_ID and OIDC_CLIENT_SECRET):
     raise ImproperlyConfigured("DRP_OIDC_ISSUER needs DRP_OIDC_CLIENT_ID and DRP_OIDC_CLIENT_SECRET.")
 if OIDC_ISSUER and PRODUCTION and not OIDC_ISSUER.startswith("https://"):
     raise ImproperlyConfigured("DRP_OIDC_ISSUER must start with https:// in production.")
 
 # Production stands behind a proxy that ends TLS.
-PROXY_COUNT = _count("DRP_PROXY_COUNT", 1 if PRODUCTION else 0, 0)
+PROXY_COUNT = variables.count("DRP_PROXY_COUNT", 1 if PRODUCTION else 0, least=0)
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if PROXY_COUNT else None
 SECURE_SSL_REDIRECT = SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = PRODUCTION
+# A probe that comes past the proxy would take a redirect for good health.
+SECURE_REDIRECT_EXEMPT = ["^healthz$"]
 SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60 if PRODUCTION else 0
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PRODUCTION or PUBLIC_URL.startswith("https://")
 

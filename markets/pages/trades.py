@@ -1,7 +1,6 @@
 """The pages of trades."""
 
 from django import forms
-from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
@@ -131,7 +130,7 @@ def trade_setup(request: HttpRequest, actor: Actor) -> HttpResponseBase:
             return redirect(page_url(actor.program, "trades"))
     context = {
         "form": form,
-        "folder": settings.SCHEDULE_FOLDER and folder_of(actor.program),
+        "folder": folder_of(actor.program),
         "may_change": actor.may_write and actor.role == Role.OPERATOR,
     }
     return render(request, "markets/trade_setup.html", context)

@@ -53,9 +53,7 @@ def _verdict(body: bytes) -> tuple[str, str]:
 
 def folder_of(program: Program) -> Path:
     """The installation chooses the folder, so that no tenant can write elsewhere on the machine."""
-    if not settings.SCHEDULE_FOLDER:
-        raise Refusal("bad-setting", "Files need a folder. Set DRP_SCHEDULE_FOLDER and start drp again.")
-    return Path(settings.SCHEDULE_FOLDER) / program.slug
+    return settings.TRADE_FOLDER / program.slug
 
 
 def as_file(setup: TradeSetup, trade: Trade) -> Result:

@@ -8,7 +8,6 @@ from pydantic import Field
 from drp.common.hours import HOUR
 from drp.common.validation import Fields, Name, validated
 from markets.models.trades import Trade, TradeSetup
-from markets.trades.carriers import folder_of
 from notifications import posting
 from registration import audit
 from registration.actors import Actor
@@ -39,8 +38,6 @@ def set_up_trades(actor: Actor, given: Mapping[str, Any]) -> TradeSetup:
         if is_http:
             posting.check_url(setup.url)
             posting.check_secret(setup.secret)
-        elif fields.method == TradeSetup.Method.FILE:
-            folder_of(program)
         setup.method, setup.sleeve, setup.answer_minutes = fields.method, fields.sleeve, fields.answer_minutes
         setup.save()
         if not program.is_sandbox:

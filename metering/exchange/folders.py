@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from drp.embedded.home import default_path
+from django.conf import settings
+
 from metering.exchange.places import Listed, Unreachable
 from metering.models import Endpoint
 from metering.stored_files import pieces_of
@@ -13,8 +14,7 @@ from metering.stored_files import pieces_of
 
 def folder_of(endpoint: Endpoint) -> Path:
     """The product names it, so that no operator can point at another tenant's files or the machine's own."""
-    inbox = os.environ.get("DRP_METER_INBOX") or Path(os.environ.get("DRP_HOME") or default_path()) / "inbox"
-    return Path(inbox).expanduser() / endpoint.program.slug / endpoint.path
+    return settings.METER_INBOX / endpoint.program.slug / endpoint.path
 
 
 class Folder:

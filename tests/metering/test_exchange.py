@@ -64,11 +64,11 @@ def daily(world, actor):
 
 
 @pytest.fixture(params=["folder", "sftp"])
-def inbox(request, live, tmp_path, monkeypatch):
+def inbox(request, live, tmp_path, settings):
     if request.param == "sftp":
         save_endpoint(live.operator, request.getfixturevalue("server").settings())
         return tmp_path
-    monkeypatch.setenv("DRP_METER_INBOX", str(tmp_path))
+    settings.METER_INBOX = tmp_path
     folder = folder_of(save_endpoint(live.operator, {"name": "Agent", "kind": "folder", "path": "../.."}))
     assert folder == tmp_path / live.program.slug / "agent"
     return folder

@@ -11,6 +11,7 @@ import pytest
 from django.db.migrations.recorder import MigrationRecorder
 
 from drp.common.clock import wall_now
+from drp.dashboard.health import redis_client
 from drp.embedded.child import python_command
 from drp.embedded.home import Home
 from drp.embedded.redis import Redis
@@ -18,7 +19,6 @@ from drp.operations.backups.catalog import query
 from drp.operations.doctor import carriers, exchanges, servers, work
 from drp.operations.doctor.examination import examine
 from drp.operations.doctor.variables import check_variables
-from drp.operations.queues import broker
 from markets.models import Trade
 from metering.exchange.endpoints import save_endpoint
 from metering.models import Endpoint
@@ -46,7 +46,7 @@ def troubles(findings):
 @pytest.fixture
 def jobs_done(db):
     JobRun.objects.bulk_create(JobRun(name=job.name, finished_at=wall_now()) for job in all_jobs())
-    with broker() as redis:
+    with redis_client() as redis:
         redis.delete("notices", "batch")
         yield redis
         redis.delete("notices", "batch")
@@ -74,8 +74,6 @@ def test_a_sound_installation_has_no_trouble_and_nothing_is_sent(live, examined,
 @pytest.mark.parametrize(
     ("changes", "expected"),
     [
-        ({"PUBLIC_URL": "drp.example.com"}, "fault: DRP_PUBLIC_URL is not a scheme and a host"),
-        ({"PUBLIC_URL": "https://example.com/drp"}, "fault: DRP_PUBLIC_URL is not a scheme and a host"),
         ({"PUBLIC_URL": "https://drp.example.com"}, "Set DRP_ENV=production"),
         ({"PRODUCTION": True}, "fault: Production needs HTTPS"),
         ({"PRODUCTION": True, "PUBLIC_URL": "https://localhost"}, "the reader's own machine"),
@@ -132,7 +130,7 @@ def test_tables_that_are_behind_ahead_or_unguarded_are_found(db, examined):
 def test_a_redis_that_is_full_or_down_is_found(settings, tmp_path):
     with Redis(Home(tmp_path)) as server:
         settings.REDIS_URL = server.url
-        with broker() as redis:
+        with redis_client() as redis:
             redis.config_set("maxmemory", 1)
         assert "It takes no tasks" in troubles([servers.check_redis()])
     assert "Start Redis" in troubles([servers.check_redis()])
@@ -270,9 +268,7 @@ def test_the_command_reports_both_dead_servers_or_a_setting_that_does_not_load(t
         assert (done.returncode, done.stderr) == (1, "")
         return done.stdout
 
-    assert [each["subject"] for each in json.loads(doctor("--json")) if each["level"] == "fault"] == [
-        "Redis",
-        "Postgres",
-    ]
+    findings = json.loads(doctor("--json"))["findings"]
+    assert [each["subject"] for each in findings if each["level"] == "fault"] == ["Redis", "Postgres"]
     assert "DRP_METRICS_TOKEN needs at least 24" in doctor(DRP_METRICS_TOKEN="short")
     assert "DATABASE_URL must look like" in doctor(DATABASE_URL="localhost/drp")

@@ -6,7 +6,7 @@ from django.db import OperationalError
 from prometheus_client.parser import text_string_to_metric_families
 
 from drp.common.clock import wall_now
-from drp.operations.queues import broker
+from drp.dashboard.health import redis_client
 from registration.models import JobRun
 from tests.fixtures.notices import contact, issue, send
 
@@ -52,7 +52,7 @@ def test_a_notice_shows_as_waiting_and_then_as_a_delay_and_no_tenant_is_named(sc
 
 def test_a_jobs_age_and_a_queues_depth_are_given(scrape):
     JobRun.objects.create(name="send-notices", finished_at=wall_now() - timedelta(minutes=10))
-    with broker() as redis:
+    with redis_client() as redis:
         redis.delete("batch")
         redis.lpush("batch", "one", "two")
         found = scrape()
@@ -69,5 +69,5 @@ def test_a_server_that_is_down_is_reported_and_does_not_fail_the_scrape(scrape, 
 
     assert scrape()["drp_server_up", "postgres"] == scrape()["drp_server_up", "redis"] == 1
     settings.REDIS_URL = f"unix://{tmp_path}/none"
-    monkeypatch.setattr("drp.operations.metrics.jobs_by_queue", broken)
+    monkeypatch.setattr("drp.operations.metrics.job_health", broken)
     assert scrape() == {("drp_server_up", "postgres"): 0, ("drp_server_up", "redis"): 0}

@@ -20,7 +20,7 @@ def scheduler(live, http_server):
 
 @pytest.fixture
 def folder(live, settings, tmp_path):
-    settings.SCHEDULE_FOLDER = str(tmp_path)
+    settings.TRADE_FOLDER = tmp_path
     set_up_trades(live.operator, {"method": "file", "sleeve": "The Sleeve"})
     return tmp_path / live.program.slug
 

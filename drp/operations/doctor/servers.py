@@ -8,14 +8,13 @@ from pathlib import Path
 import pgtrigger
 import redis
 from django.conf import settings
-from django.db import connection
 
 from drp.common.refusals import Refusal
+from drp.dashboard.health import redis_client
 from drp.embedded.outside import require_redis
 from drp.embedded.schema import missing_migrations
 from drp.operations.backups.catalog import query
 from drp.operations.doctor.findings import Finding, fault, ok, warning
-from drp.operations.queues import broker
 
 OLDEST_POSTGRES = 15
 MOST_DRIFT_SECONDS = 5
@@ -28,7 +27,7 @@ _SETTINGS = ("server_encoding", "fsync", "synchronous_commit", "max_connections"
 def check_postgres() -> list[Finding]:
     stated = dict(query("SELECT name, setting FROM pg_settings WHERE name = ANY(%s)", list(_SETTINGS)))
     drift = (query("SELECT clock_timestamp()")[0][0] - datetime.now(UTC)).total_seconds()
-    major = connection.pg_version // 10_000  # type: ignore[attr-defined]
+    major = int(query("SHOW server_version_num")[0][0]) // 10_000
     return [*judge_postgres(major, stated, drift)] or [ok("Postgres", f"Version {major} answers.")]
 
 
@@ -77,7 +76,7 @@ def check_guards() -> Iterator[Finding]:
 def check_redis() -> Finding:
     try:
         require_redis(settings.REDIS_URL)
-        with broker() as client:
+        with redis_client() as client:
             client.set("drp-doctor", "", px=1)
     except Refusal as refusal:
         return fault("Redis", refusal.message, "Start Redis, or correct REDIS_URL. No due work is lost meanwhile.")

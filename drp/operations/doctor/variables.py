@@ -23,7 +23,7 @@ def check_variables() -> list[Finding]:
     return findings or [ok(SUBJECT, f"They suit {'production' if settings.PRODUCTION else 'local use'}.")]
 
 
-def _known_names() -> set[str]:
+def known_names() -> set[str]:
     """Those that the code names, so that there is no second list to keep."""
     packages = {app.partition(".")[0] for app in settings.OWN_APPS}
     files = (file for package in packages for file in Path(import_module(package).__path__[0]).rglob("*.py"))
@@ -31,7 +31,7 @@ def _known_names() -> set[str]:
 
 
 def _unknown_names() -> Iterator[Finding]:
-    known = _known_names()
+    known = known_names()
     for name in sorted(name for name in os.environ if name.startswith("DRP_") and name not in known):
         like = get_close_matches(name, known, n=1, cutoff=0.8)
         remedy = f"Rename it {like[0]}, if that was meant." if like else "Unset it. docs/running.md lists the names."
@@ -41,9 +41,7 @@ def _unknown_names() -> Iterator[Finding]:
 def _address() -> Iterator[Finding]:
     url = urlsplit(settings.PUBLIC_URL)
     remedy = "Set DRP_PUBLIC_URL to the address that users open, such as https://drp.example.com."
-    if url.scheme not in ("http", "https") or not url.hostname or url.path or url.query:
-        yield fault(SUBJECT, "DRP_PUBLIC_URL is not a scheme and a host alone, so links and forms fail.", remedy)
-    elif settings.PRODUCTION and url.scheme != "https":
+    if settings.PRODUCTION and url.scheme != "https":
         yield fault(SUBJECT, "Production needs HTTPS, and DRP_PUBLIC_URL starts with http://.", remedy)
     elif settings.PRODUCTION and url.hostname in LOCAL_HOSTS:
         yield warning(SUBJECT, "Links in notices lead to the reader's own machine.", remedy)

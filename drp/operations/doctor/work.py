@@ -6,9 +6,8 @@ import requests
 from django.conf import settings
 from django.urls import reverse
 
-from drp.dashboard.health import LONGEST_WAIT_SECONDS, JobHealth, health_report
+from drp.dashboard.health import LONGEST_WAIT_SECONDS, QUEUES, JobHealth, job_health, notice_wait_seconds, queue_depths
 from drp.operations.doctor.findings import Finding, fault, ok
-from drp.operations.queues import QUEUES, is_worked, jobs_by_queue, queue_depths
 
 TIMEOUT_SECONDS = 10
 
@@ -36,21 +35,22 @@ def check_site() -> Finding:
 
 
 def check_jobs() -> Iterator[Finding]:
-    queues, depths = jobs_by_queue(), queue_depths() or dict.fromkeys(QUEUES, 0)
-    for queue, jobs in queues.items():
-        yield from [*_faults_of(queue, jobs, depths[queue])] or [ok("Clock jobs", f"The {queue} worker keeps up.")]
-    if (waited := health_report()["longest_wait_seconds"]) > LONGEST_WAIT_SECONDS:
+    every_job, depths = job_health(), queue_depths() or dict.fromkeys(QUEUES, 0)
+    for queue, depth in depths.items():
+        jobs = [job for job in every_job if job.queue == queue]
+        yield from [*_faults_of(queue, jobs, depth)] or [ok("Clock jobs", f"The {queue} worker keeps up.")]
+    if (waited := notice_wait_seconds()) > LONGEST_WAIT_SECONDS:
         remedy = "Restart the notices worker, and read its log. Nothing is lost: what is due goes out then."
         yield fault("Notices", f"A notice has been due for {waited // 60} minutes.", remedy)
 
 
 def _faults_of(queue: str, jobs: list[JobHealth], depth: int) -> Iterator[Finding]:
     failing = [job.name for job in jobs if job.state == "failing"]
-    stale = [job.name for job in jobs if job.state == "stale"]
+    overdue = [job.name for job in jobs if job.state == "overdue"]
     if failing:
         remedy = f"Look for its name in the {queue} worker's log, which gives the program and the error."
         yield fault("Clock jobs", f"Failed at its last run: {', '.join(failing)}.", remedy)
-    if not failing and not is_worked(jobs):
+    if not failing and not any(job.is_well for job in jobs):
         # Tasks pile up where beat asks and no worker answers.
         if depth:
             remedy = f"Start or restart the {queue} worker: `drp part {queue}`."
@@ -58,6 +58,6 @@ def _faults_of(queue: str, jobs: list[JobHealth], depth: int) -> Iterator[Findin
         else:
             remedy = "Start or restart beat: `drp part beat`. Check that every part has the same REDIS_URL."
             yield fault("Clock jobs", f"No {queue} job has finished lately, and none is being asked for.", remedy)
-    elif stale:
+    elif overdue:
         remedy = f"Read the {queue} worker's log for slow jobs, and add a worker if it cannot keep up."
-        yield fault("Clock jobs", f"Overdue: {', '.join(stale)}.", remedy)
+        yield fault("Clock jobs", f"Overdue: {', '.join(overdue)}.", remedy)
