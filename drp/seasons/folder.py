@@ -10,7 +10,6 @@ from drp.common.refusals import BadFile, Refusal
 from drp.common.spreadsheets import csv_lines
 from drp.common.tables import Sheet, decode_text, read_sheet
 from drp.common.tables.archives import check_size
-from drp.common.tables.encodings import wide_encoding
 from registration.actors import Actor
 from registration.models import Participant
 
@@ -49,10 +48,11 @@ class Folder:
         path = self._one(name)
         if path is None:
             raise self.lacks(name)
-        data = self.read(path)
-        text = decode_text(name, data)
-        if not wide_encoding(data) and "\ufffd" in data.decode(errors="replace"):
-            self.warn(f"{name}: it is not UTF-8, so it was read as Windows-1252. Check any accented names.")
+        warnings: list[str] = []
+        # A season may have no orders.
+        text = decode_text(name, self.read(path) if path.stat().st_size else b"", warnings)
+        for warning in warnings:
+            self.warn(warning)
         # As in a table's cells, so that a name pasted from a web page still matches.
         return unicodedata.normalize("NFC", text.replace("\xa0", " "))
 

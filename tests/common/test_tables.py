@@ -3,6 +3,7 @@ import io
 import zipfile
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -42,7 +43,7 @@ def zipped(**members):
 def test_encodings_and_line_ends_make_no_difference(encoding, line_end):
     data = CLEAN.replace("\n", line_end).encode(encoding)
     assert rows(data) == ROWS
-    assert decode_text("sites.csv", data) == CLEAN
+    assert decode_text("sites.csv", data, []) == CLEAN
 
 
 @pytest.mark.parametrize(
@@ -68,6 +69,33 @@ def test_a_sheet_may_be_packed_or_a_workbook():
             sheet.write_row(index + 2, 1, row)
     for data in (gzip.compress(CLEAN.encode()), zipped(a=CLEAN), book.getvalue(), zipped(b=book.getvalue())):
         assert rows(data) == ROWS
+
+
+def test_a_workbook_of_the_old_kind_is_read():
+    sheet = read_sheet("sites.xls", Path(__file__).with_name("sites.xls").read_bytes(), required=["name", "peak_mw"])
+    assert [(row.text("name"), row.decimal("peak_mw")) for row in sheet] == ROWS
+    assert [row.instant("seen", PACIFIC) for row in sheet] == [datetime(2025, 7, 14, h, tzinfo=UTC) for h in (7, 23)]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Café", "gbk"),
+        ("能", "gbk"),
+        ("工場", "shift_jis"),
+        ("Мир", "cp1251"),
+        ("Café", "mac_roman"),
+        ("Café", "cp850"),
+    ],
+)
+def test_another_code_page_is_refused_and_not_misread(name, encoding):
+    with pytest.raises(BadFile, match=r"line 2.*save it as UTF-8"):
+        rows(f"name,peak_mw\n{name},1\n".encode(encoding))
+
+
+@pytest.mark.parametrize("name", ["Conceição", "ÉCOLE À PARIS", "Joe’s “Café” – 5°", "Größe", "Å"])
+def test_western_names_are_read_from_windows_1252(name):
+    assert rows(f"name,peak_mw\n{name},1\n".encode("cp1252")) == [(name, 1)]
 
 
 def test_a_total_row_is_skipped_with_a_warning():

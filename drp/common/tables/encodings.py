@@ -16,6 +16,8 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+# What the letters of DOS, Mac and East Asian code pages turn into, and Western text does not have.
+UNLIKELY = re.compile("[\ufffd‚ƒ†‡ˆ‰˜¤¦¨¬¯¶¸]")
 FIRST_CHUNK_BYTES = 2**16
 CHUNK_BYTES = 8 * limits.MIB
 
@@ -40,13 +42,13 @@ def opening(stream: IO[bytes]) -> str:
     return head.decode(wide_encoding(head) or "utf-8", errors="replace").lstrip("\ufeff \t\r\n")
 
 
-def decode_text(name: str, data: bytes) -> str:
+def decode_text(name: str, data: bytes, warnings: list[str]) -> str:
     """The text of a small file, with `\\n` line ends. What is not Unicode is read as Windows-1252."""
     if len(data) > limits.TEXT_BYTES:
         raise BadFile(name, f"it is larger than the limit of {limits.size(limits.TEXT_BYTES)}")
     if encoding := wide_encoding(data):
         data = _recoded(name, codecs.getincrementaldecoder(encoding)(), data, final=True)
-    return _clean(name, data, 1, []).decode()
+    return _clean(name, data, 1, warnings).decode()
 
 
 def text_chunks(name: str, stream: IO[bytes], warnings: list[str]) -> Iterator[tuple[int, bytes]]:
@@ -113,9 +115,16 @@ def _clean(name: str, chunk: bytes, line: int, warnings: list[str]) -> bytes:
 
 
 def _western(name: str, run: re.Match[str], first_line: int) -> str:
-    """Bytes that are not UTF-8. Western text has few accents in a row, and other code pages are not guessed at."""
+    """Bytes that are not UTF-8, if they read like Western text. Other code pages are not guessed at."""
     letters = run[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
-    if "\ufffd" in letters or (len(letters) > 3 and len(set(letters)) > 1):
+    before, after = run.string[run.start() - 1 : run.start()] or " ", run.string[run.end() : run.end() + 1] or " "
+    is_in_a_word = before.isalpha() or after.isalpha()
+    if (
+        UNLIKELY.search(letters)
+        or (len(letters) > 3 and len(set(letters)) > 1)
+        or (len(letters) > 1 and any(map(str.isalpha, letters)) and not is_in_a_word)
+        or (before.islower() and letters[0].isupper())
+    ):
         line = first_line + run.string.count("\n", 0, run.start())
         raise BadFile(name, "its encoding is neither Unicode nor Windows-1252; save it as UTF-8", line)
     return letters

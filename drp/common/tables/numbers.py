@@ -7,6 +7,7 @@ from decimal import Decimal
 from drp.common.tables.questions import Question, quoted
 
 MARK_NAMES = {"point": ".", "comma": ","}
+BLANK = re.compile(r"-{0,3}|[–—.?]|#?n/a|na|n\.a\.|nan|null|none|missing|no data", re.IGNORECASE)
 SPACES = re.compile(r"(?<=\d)[ \u202f\u2009'’](?=\d{3}(?!\d))")
 EITHER = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 WHOLE = re.compile(r"-?\d+", re.ASCII)
@@ -33,6 +34,10 @@ def parse_number(text: str, mark: str) -> Decimal | None:
     if len(bare) > 60 or not FORMS[mark].fullmatch(bare):
         return None
     return Decimal(bare.replace("," if mark == "." else ".", "").replace(",", "."))
+
+
+def is_blank(text: str) -> bool:
+    return bool(BLANK.fullmatch(text))
 
 
 def is_number(text: str) -> bool:

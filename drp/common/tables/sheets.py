@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
@@ -20,6 +20,7 @@ TOTAL = re.compile(
 CHOICES = dict.fromkeys(("yes", "y", "true", "t", "1", "x"), True) | dict.fromkeys(
     ("no", "n", "false", "f", "0"), False
 )
+A_TIME = "a date and time such as 2025-07-14 16:00"
 MONTH_FORMS = (
     re.compile(r"(?P<year>\d{4})[-/. ]?(?P<month>\d\d?|[a-z]{3,9})"),
     re.compile(r"(?P<month>\d\d?|[a-z]{3,9})[-/., ]+(?P<year>\d{4})"),
@@ -77,6 +78,7 @@ class Sheet:
         self._separator = grid.separator
         self._marks: dict[str, str] = {}
         self._orders: dict[str, str] = {}
+        self._repeats: dict[Hashable, list[int]] = {}
         self._rows: list[Row] = []
         if len(set(self.columns)) < len(self.columns):
             twice = next(column for column in self.columns if self.columns.count(column) > 1)
@@ -108,15 +110,23 @@ class Sheet:
             self._marks[column] = mark.decide(self.warnings)
         return self._marks[column]
 
-    def date_order(self, row: "Row", column: str) -> str:
+    def date_order(self, row: "Row", column: str, stamp: Stamp) -> str:
         """What the column's dates prove or, failing that, the whole sheet's."""
         if column not in self._orders:
             order = proven_order(self._stamps([column])) or proven_order(self._stamps(self.columns))
-            order = order or self.usual_date_order
+            order = order or ("day-first" if stamp.has_dots else self.usual_date_order)
             if not order:
                 raise order_question(self.name, row.text(column), row.line)
             self._orders[column] = order
         return self._orders[column]
+
+    def is_second(self, row: "Row", column: str, time: Hashable) -> bool:
+        """Whether a row is the later of two that have one time of the repeated hour. Rows are asked about in turn."""
+        if not self._repeats:
+            self.warnings.append(f"{self.name}, line {row.line}: the repeated hour was read in the order of the rows.")
+        lines = self._repeats.setdefault(time, [])
+        lines += [row.line] * (row.line not in lines)
+        return lines.index(row.line) % 2 != (self._rows[0].wall_time(column) > self._rows[-1].wall_time(column))
 
     def _stamps(self, columns: list[str]) -> Iterator[Stamp]:
         return filter(None, (parse_stamp(row.text(column)) for row in self for column in columns))
@@ -173,14 +183,19 @@ class Row:
                     return day
         raise self._not(column, wanted)
 
-    def instant(self, column: str, zone: ZoneInfo) -> dt.datetime:
-        """In UTC. A time with no offset is in `zone`, and must happen exactly once there."""
-        day, clock = self._stamp(column, "a date and time such as 2025-07-14 16:00")
-        clock = clock or Clock(0)
-        wall = dt.datetime.combine(day, dt.time()) + dt.timedelta(seconds=clock.seconds)
-        if clock.offset is not None:
+    def wall_time(self, column: str) -> dt.datetime:
+        """The date and time as they are written, without any offset."""
+        day, clock = self._stamp(column, A_TIME)
+        return dt.datetime.combine(day, dt.time()) + dt.timedelta(seconds=clock.seconds if clock else 0)
+
+    def instant(self, column: str, zone: ZoneInfo, series: Hashable = None) -> dt.datetime:
+        """In UTC. A time with no offset is in `zone`. It may be in the repeated hour only if the row is of a series."""
+        wall, clock = self.wall_time(column), self._stamp(column, A_TIME)[1]
+        if clock and clock.offset is not None:
             return wall.replace(tzinfo=dt.UTC) - dt.timedelta(minutes=clock.offset)
         first, second = (wall.replace(tzinfo=zone, fold=fold).astimezone(dt.UTC) for fold in (0, 1))
+        if first < second and series is not None:
+            return second if self._sheet.is_second(self, column, (series, wall)) else first
         if first != second:
             trouble = "happens twice" if first < second else "does not exist"
             raise self.fault(f"{column} {quoted(self.text(column))} {trouble} in {zone}; add its offset from UTC")
@@ -192,7 +207,7 @@ class Row:
             raise self._not(column, wanted)
         if stamp.month_first and stamp.month_first == stamp.day_first:
             return stamp.month_first, stamp.clock
-        order = self._sheet.date_order(self, column)
+        order = self._sheet.date_order(self, column, stamp)
         day = stamp.day(order)
         if not day:
             raise self._not(column, f"written {order.replace('-', ' ')}, like the other dates")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
@@ -51,6 +51,7 @@ class Stamp:
     month_first: date | None
     day_first: date | None
     clock: Clock | None = None
+    has_dots: bool = False  # Such dates have the day first, unless others prove otherwise.
 
     def day(self, order: str) -> date | None:
         return self.month_first if order == "month-first" else self.day_first
@@ -95,7 +96,7 @@ def parse_stamp(text: str) -> Stamp | None:
     if not stamp or not rest:
         return stamp
     clock = parse_clock(rest)
-    return Stamp(stamp.month_first, stamp.day_first, clock) if clock else None
+    return replace(stamp, clock=clock) if clock else None
 
 
 def month_number(text: str) -> int:
@@ -114,11 +115,9 @@ def _date_stamp(groups: tuple[tuple[str, str], ...]) -> Stamp | None:
     if "first" in parts:
         first, second = int(parts["first"]), int(parts["second"])
         month_first, day_first = _date(year, first, second), _date(year, second, first)
-        if parts["mark"] == "." and day_first:  # Where dates have dots, the day comes first.
-            month_first = day_first if month_first else None
     else:
         month_first = day_first = _date(year, month_number(parts["month"]), int(parts["day"]))
-    return Stamp(month_first, day_first) if month_first or day_first else None
+    return Stamp(month_first, day_first, has_dots=parts.get("mark") == ".") if month_first or day_first else None
 
 
 def _date(year: int, month: int, day: int) -> date | None:
