@@ -15,6 +15,7 @@ from metering.formats.readings import (
     ACTUAL,
     ADJUSTED,
     ESTIMATED,
+    LONGER_THAN_AN_HOUR,
     MISSING,
     Account,
     Collector,
@@ -66,9 +67,18 @@ def _other_than_delivered(cells: list[str], with_energy: set[str]) -> str | None
         return "register totals"
     if unit not in ELECTRIC_UNITS:
         return other_than_delivered(unit.lower()) or f"readings in the unit {quoted(unit)}"
+    if (_minutes(cells[INTERVAL]) or 0) > 60:
+        return LONGER_THAN_AN_HOUR
     if UNITS[ELECTRIC_UNITS[unit]].is_power and cells[METER] in with_energy:
         return "demand"
     return None
+
+
+def _minutes(text: str) -> int | None:
+    if not re.fullmatch(r"[0-9]{1,8}", text):
+        return None
+    months, days, hours, minutes = (int(text.zfill(8)[at : at + 2]) for at in range(0, 8, 2))
+    return ((months * 30 + days) * 24 + hours) * 60 + minutes
 
 
 class _Reader:
@@ -85,7 +95,11 @@ class _Reader:
         if not meter:
             raise BadFile(self.file, "the record names no meter", line)
         constant = self._number(cells[CONSTANT] or "1", "constant", line)
-        minutes = self._minutes(cells[INTERVAL], line)
+        if constant <= 0:
+            raise BadFile(self.file, f"the constant is {constant}, but must be above zero", line)
+        if (minutes := _minutes(cells[INTERVAL])) is None:
+            raise BadFile(self.file, f"the interval {quoted(cells[INTERVAL])} is not written MMDDHHMM", line)
+        check_interval(self.file, minutes, line)
         end = None
         for stamp, flag, value in self._triples(cells, line):
             if stamp:
@@ -111,14 +125,6 @@ class _Reader:
             cause = f"the count is {quoted(cells[COUNT])}, but {(len(cells) - FIRST_TRIPLE) // 3} readings follow"
             raise BadFile(self.file, cause, line)
         return list(zip(data[::3], data[1::3], data[2::3], strict=True))
-
-    def _minutes(self, text: str, line: int) -> int:
-        if not re.fullmatch(r"[0-9]{1,8}", text):
-            raise BadFile(self.file, f"the interval {quoted(text)} is not written MMDDHHMM", line)
-        months, days, hours, minutes = (int(text.zfill(8)[at : at + 2]) for at in range(0, 8, 2))
-        minutes += ((months * 30 + days) * 24 + hours) * 60
-        check_interval(self.file, minutes, line)
-        return minutes
 
     def _end(self, text: str, previous: int | None, line: int) -> int:
         if text not in self._ends:

@@ -2,9 +2,12 @@
 
 import re
 from array import array
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import pairwise
+from operator import itemgetter
 
 from drp.common.refusals import BadFile
 from drp.common.tables.archives import Part
@@ -13,6 +16,7 @@ from metering.formats.readings import (
     ACTUAL,
     ADJUSTED,
     ESTIMATED,
+    LONGER_THAN_AN_HOUR,
     MISSING,
     Account,
     Collector,
@@ -42,7 +46,7 @@ class Entry:
     kinds: set[str] = field(default_factory=set)
     links: dict[str, list[str]] = field(default_factory=dict)
     fields: dict[str, str] = field(default_factory=dict)
-    # Start, seconds, quality and line of each reading in turn; a value is kept as it is written.
+    # Of each reading in turn: a start, how many intervals later it starts, its seconds, its quality and its line.
     numbers: array = field(default_factory=lambda: array("q"))
     values: list[str] = field(default_factory=list)
 
@@ -71,7 +75,8 @@ def read(part: Part, account: Account) -> Readings:
         raise NotRecognised(part.name, "it is XML, but has no Green Button interval readings")
     account.note("Format", "Green Button XML")
     account.note("Times", "starts of intervals, in UTC")
-    usable = [series for block in feed.entries["IntervalBlock"] if (series := _series(feed, block, account))]
+    found = [series for block in feed.entries["IntervalBlock"] if (series := _series(feed, block, account))]
+    usable = list(_without_registers(found, account))
     best: dict[str, tuple[bool, bool]] = {}
     for series in usable:
         best[series.meter] = min(series.rank, best.get(series.meter, series.rank))
@@ -91,6 +96,8 @@ class _Feed:
         self._by_link: dict[tuple[str, str], Entry] = {}
         self._entry = Entry()
         self._reading: dict[str, str] = {}
+        # A reading with no time of its own follows on from the start of its block.
+        self._block_start, self._position = "", 0
 
     def visit(self, path: list[str], text: str, attributes: dict[str, str], line: int) -> None:
         tag, entry = path[-1], self._entry
@@ -101,11 +108,13 @@ class _Feed:
                 self._reading[tag] = text
         elif tag in RESOURCES:
             entry.kinds.add(tag)
-            entry.line = line
+            entry.line, self._block_start, self._position = line, "", 0
         elif tag == "link" and "entry" in path:
             entry.links.setdefault(attributes.get("rel", ""), []).append(attributes.get("href", "").rstrip("/"))
         elif path[-2:-1] == ["ReadingType"] and "IntervalBlock" not in path:
             entry.fields[tag] = text
+        elif path[-3:] == ["IntervalBlock", "interval", "start"]:
+            self._block_start = text
         elif path[-2:] == ["ServiceCategory", "kind"]:
             entry.fields["service"] = text
         if tag == "entry" or len(path) == 1:
@@ -117,12 +126,14 @@ class _Feed:
 
     def _add_reading(self, line: int) -> None:
         reading, self._reading = self._reading, {}
-        start, seconds, value = reading.get("start", ""), reading.get("duration", "0"), reading.get("value", "")
+        start, later = (reading["start"], 0) if "start" in reading else (self._block_start, self._position)
+        seconds, value = reading.get("duration", "0"), reading.get("value", "")
+        self._position += 1
         for tag, text in (("start", start), ("duration", seconds), ("value", value or "0")):
             if not NUMBER.fullmatch(text):
                 raise BadFile(self.file, f"a reading's {tag} is {quoted(text)}, which is not a number", line)
         quality = QUALITIES.get(reading.get("quality", ""), ACTUAL) if value else MISSING
-        self._entry.numbers.extend((int(Decimal(start)), int(Decimal(seconds)), quality, line))
+        self._entry.numbers.extend((int(Decimal(start)), later, int(Decimal(seconds)), quality, line))
         self._entry.values.append(value or "0")
 
     def owner(self, kind: str, entry: Entry) -> Entry | None:
@@ -153,7 +164,7 @@ def _series(feed: _Feed, block: Entry, account: Account) -> Series | None:
     reading_type = feed.reading_type(meter_reading)
     if not reading_type or "uom" not in reading_type.fields:
         raise BadFile(feed.file, "no link leads from these readings to a ReadingType with a unit", block.line)
-    if other := _other_than_delivered(reading_type.fields, block):
+    if other := _other_than_delivered(reading_type.fields):
         account.left_out[other] = None
         return None
     named = re.search(r"UsagePoint/([^/?]+)", f"{point.address if point else ''}?{block.address}")
@@ -163,7 +174,7 @@ def _series(feed: _Feed, block: Entry, account: Account) -> Series | None:
     return Series(block, meter, reading_type.fields, ELECTRIC_UNITS[reading_type.fields["uom"]])
 
 
-def _other_than_delivered(reading_type: dict[str, str], block: Entry) -> str | None:
+def _other_than_delivered(reading_type: dict[str, str]) -> str | None:
     unit, direction = reading_type["uom"], reading_type.get("flowDirection", FORWARD)
     if other := OTHER_COMMODITIES.get(reading_type.get("commodity", "")) or OTHER_UNITS.get(unit):
         return other
@@ -173,12 +184,22 @@ def _other_than_delivered(reading_type: dict[str, str], block: Entry) -> str | N
         return "energy received from the customer"
     if direction not in {"0", FORWARD, NET}:
         return f"energy in the direction coded {quoted(direction)}"
-    # Some senders put these codes on interval energy, so the values must rise as well.
-    if reading_type.get("accumulationBehaviour") in RUNNING_TOTALS:
-        in_order = [Decimal(value) for _, value in sorted(zip(block.numbers[::4], block.values, strict=True))]
-        if all(earlier <= later for earlier, later in pairwise(in_order)):
-            return "register totals"
     return None
+
+
+def _without_registers(found: list[Series], account: Account) -> Iterator[Series]:
+    """Some senders put a register's codes on interval energy, so the values must also rise through all the blocks."""
+    channels = defaultdict(list)
+    for series in found:
+        channels[series.meter, *series.reading_type.items()].append(series)
+    for channel in channels.values():
+        if channel[0].reading_type.get("accumulationBehaviour") in RUNNING_TOTALS:
+            timed = (pair for each in channel for pair in zip(each.block.numbers[::5], each.block.values, strict=True))
+            in_order = [Decimal(value) for _, value in sorted(timed, key=itemgetter(0))]
+            if all(earlier <= later for earlier, later in pairwise(in_order)):
+                account.left_out["register totals"] = None
+                continue
+        yield from channel
 
 
 def _collect(series: Series, collector: Collector, account: Account) -> None:
@@ -191,13 +212,13 @@ def _collect(series: Series, collector: Collector, account: Account) -> None:
     if series.rank[0]:
         account.warn(f"{file}: meter {series.meter} has net energy only, which was taken as delivered.")
     for index, value in enumerate(block.values):
-        start, seconds, quality, line = block.numbers[4 * index : 4 * index + 4]
+        start, later, seconds, quality, line = block.numbers[5 * index : 5 * index + 5]
         minutes = ((seconds or int(length)) + 1) // 60
         if minutes > 60:
-            account.left_out["readings longer than an hour"] = None
+            account.left_out[LONGER_THAN_AN_HOUR] = None
             continue
         check_interval(file, minutes, line)
         if quality == ACTUAL:
             quality = QUALITIES.get(series.reading_type.get("defaultQuality", ""), ACTUAL)
         wh = watt_hours(Decimal(value), unit, minutes)
-        collector.add(series.meter, (start + 30) // 60, minutes, wh, quality, line)
+        collector.add(series.meter, (start + 30) // 60 + later * minutes, minutes, wh, quality, line)

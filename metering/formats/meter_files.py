@@ -1,5 +1,6 @@
 """Reads a meter file of any format into one sorted set of readings."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,6 +20,9 @@ from metering.formats.price_files import is_price_part
 from metering.formats.readings import MISSING, Account, NotRecognised, Readings, counted, instant_of, joined
 from metering.formats.repeats import settle_repeats
 from metering.formats.tables import read_table
+
+# Many portals send one of these under the name .xls.
+WEB_PAGE = re.compile(r"<!doctype html|<html|^<table|office:spreadsheet", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -107,6 +111,8 @@ def _read_part(part: Part, options: ReadOptions, account: Account) -> Readings:
     start = opening(part.stream)
     if start.startswith("%PDF") or "\x00" in start[:1000]:
         raise NotRecognised(part.name, "it is not text, XML, Excel, zip or gzip")
+    if WEB_PAGE.search(start[:2000]):
+        raise NotRecognised(part.name, "it is a web page or an XML spreadsheet; open it and save it as .xlsx or CSV")
     if is_price_part(part):
         raise NotRecognised(part.name, "it holds prices, not meter readings")
     if start.startswith("<"):

@@ -57,10 +57,10 @@ def _parsed(name: str, text: str) -> Any:
     if name in {"time_zone", "stamp_zone"}:
         if zone := zone_named(text):
             return zone
-        raise Refusal("bad-option", f"{quoted(text)} is not a time zone. Name one such as America/Los_Angeles or UTC.")
+        raise Refusal("bad-field", f"{quoted(text)} is not a time zone. Name one such as America/Los_Angeles or UTC.")
     if name not in CHOICES:
-        raise Refusal("bad-option", f"There is no option {quoted(name)}.")
+        raise Refusal("bad-field", f"There is no option {quoted(name)}.")
     for choice in CHOICES[name]:
         if choice.lower() == text.lower():
             return int(choice) if name == "interval_minutes" else choice
-    raise Refusal("bad-option", f"{name} is {quoted(text)}, but must be one of: {', '.join(CHOICES[name])}.")
+    raise Refusal("bad-field", f"{name} is {quoted(text)}, but must be one of: {', '.join(CHOICES[name])}.")

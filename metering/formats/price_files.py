@@ -44,6 +44,8 @@ def read_price_file(name: str, data: bytes | IO[bytes], options: ReadOptions | N
             "it is not a price file. It must have the columns location, market, start and price, "
             "or be as CAISO OASIS or PJM Data Miner publishes it",
         )
+    if not published:
+        warnings.append(f"{name}: it has the header of a price file, but no prices.")
     published = distinct(name, published, warnings)
     return PriceFile("; ".join(formats), hourly(name, published, warnings), published, warnings)
 

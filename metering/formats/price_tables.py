@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 from drp.common.tables import Question, Row, Sheet
 from drp.common.tables.grids import column_name
+from drp.common.tables.numbers import is_blank
 from drp.common.tables.questions import quoted
 from drp.common.tables.stamps import parse_stamp
 from metering.formats.options import ReadOptions
@@ -17,10 +18,9 @@ CAISO_ZONE = ZoneInfo("America/Los_Angeles")
 PJM_ZONE = ZoneInfo("America/New_York")
 MARKETS = dict.fromkeys(("day_ahead", "dayahead", "da", "dam"), DAY_AHEAD)
 MARKETS |= dict.fromkeys(("real_time", "realtime", "rt", "rtm", "rtd", "rtpd", "fmm", "hasp"), REAL_TIME)
-NO_PRICE = {"", "n/a", "na", "-", "null", "nan", "#n/a"}
-CAISO_VALUES = ("mw", "value", "prc")
-CAISO_NODES = ("node", "node_id", "pnode_resmrid")
-PJM_VALUES = {"total_lmp_da": DAY_AHEAD, "total_lmp_rt": REAL_TIME, "total_lmp": REAL_TIME}
+CAISO_VALUES = ("mw", "value", "prc", "lmp_prc")
+CAISO_NODES = ("node", "node_id", "node_id_xml", "pnode_resmrid")
+PJM_VALUES = {"total_lmp_da": DAY_AHEAD, "total_lmp_rt": REAL_TIME}
 
 Reader = Callable[[Sheet, ReadOptions], Iterator[Published]]
 
@@ -43,12 +43,8 @@ def _own(sheet: Sheet, options: ReadOptions) -> Iterator[Published]:
         stamp = None if zone else parse_stamp(row.text("start"))
         if stamp and (not stamp.clock or stamp.clock.offset is None):
             raise Question(sheet.name, "start has no offset from UTC; give the time zone", row.line, option="time_zone")
-        price = Price(
-            _filled(row, "location"),
-            _market(row, "market"),
-            row.instant("start", zone or UTC_ZONE),
-            row.decimal("price"),
-        )
+        series = _filled(row, "location"), _market(row, "market")
+        price = Price(*series, row.instant("start", zone or UTC_ZONE, series), row.decimal("price"))
         yield Published(price, None, sheet.name, row.line)
 
 
@@ -96,15 +92,15 @@ def _pjm(sheet: Sheet, _options: ReadOptions) -> Iterator[Published]:
     for value in (column for column in PJM_VALUES if column in sheet.columns):
         for row in _priced(sheet, rows, value):
             location = _filled(row, node) + (f" ({row.text('pnode_id')})" if len(ids[row.text(node)]) > 1 else "")
-            price = Price(location, PJM_VALUES[value], row.instant(start, zone), row.decimal(value))
+            price = Price(location, PJM_VALUES[value], row.instant(start, zone, location), row.decimal(value))
             yield Published(price, None, sheet.name, row.line)
 
 
 def _priced(sheet: Sheet, rows: list[Row], column: str) -> list[Row]:
-    blank = [row.line for row in rows if row.text(column).lower() in NO_PRICE]
+    blank = [row.line for row in rows if is_blank(row.text(column))]
     if blank:
         sheet.warnings.append(f"{sheet.name}: {counted(len(blank), 'row')} with no price, first at line {blank[0]}.")
-    return [row for row in rows if row.text(column).lower() not in NO_PRICE]
+    return [row for row in rows if not is_blank(row.text(column))]
 
 
 def _filled(row: Row, column: str) -> str:

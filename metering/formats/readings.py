@@ -16,6 +16,7 @@ MISSING, ACTUAL, ADJUSTED, ESTIMATED, REJECTED = range(5)
 QUALITY_NAMES = ("missing", "actual", "adjusted", "estimated", "rejected")
 ARRAYS = ("meter", "start", "minutes", "wh", "quality", "line")
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+LONGER_THAN_AN_HOUR = "readings longer than an hour"
 LAST_MINUTE = 230 * 365 * 1440
 
 

@@ -42,7 +42,7 @@ NOT_DELIVERED = {
     "water": r"water|gal|gallons?|hcf|cf",
     "reactive or apparent power": r"[km]?varh?|[km]?vah?|reactive|apparent",
     "energy received from the customer": r"received|rec|rcvd|rcv|export(?:ed|s)?|generat(?:ion|ed)|gen|reverse|rev"
-    r"|production|produced|returned",
+    r"|production|produced|returned|to grid|surplus|solar|pv",
     "values in a scaled unit": r"g ?wh?|giga ?watt\w*|x ?10+|000s?|thousands?",
     "register totals": r"register|reg|cumulative|[km]?whreg",
 }
@@ -50,10 +50,11 @@ OTHER_WORDS = {what: re.compile(rf"\b(?:{words})\b") for what, words in NOT_DELI
 
 
 def words_of(text: str) -> str:
-    """Lower-case words with single spaces. `fwd_kWh` and `UsageKWH` are two words each, and `kWh` is one."""
+    """Lower-case words with single spaces. `fwd_kWh`, `UsageKWH` and `kWh_d` (delivered) are two words each."""
     text = re.sub(r"(?i)(?<=[a-z])(?=[km]wh\b)|(?<=[km]wh)(?=[a-z]{3})", " ", text)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
-    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
+    words = " ".join(re.findall(r"[^\W_]+", text.casefold()))
+    return re.sub(r"(?<=[km]wh )[dr]$", lambda letter: "delivered" if letter[0] == "d" else "received", words)
 
 
 def unit_in(words: str) -> str | None:

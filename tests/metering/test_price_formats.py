@@ -66,6 +66,14 @@ def test_a_blank_price_is_missing_and_not_zero():
     assert "no price" in file.warnings[0]
 
 
+@pytest.mark.parametrize("direction", [1, -1])
+def test_local_starts_in_the_repeated_hour_follow_the_order_of_the_rows(direction):
+    hours = list(enumerate((0, 1, 1, 2)))[::direction]
+    rows = "".join(f"{zone},day-ahead,2025-11-02 {hour}:00,{price}\n" for price, hour in hours for zone in "YZ")
+    file = prices(f"location,market,start,price\n{rows}", PACIFIC)
+    assert [(each.start_at.hour, each.price) for each in file.prices] == [(7, 0), (8, 1), (9, 2), (10, 3)] * 2
+
+
 def test_a_local_start_needs_the_time_zone():
     with pytest.raises(BadFile, match="time zone"):
         prices("location,market,start,price\nZ,day-ahead,2025-07-14 12:00,5\n")

@@ -1,7 +1,7 @@
 """Puts a scanned table's meters, times and values together as readings."""
 
 from dataclasses import replace
-from itertools import compress
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from metering.formats.units import LARGEST_WH, UNITS, round_in_place
 
 UNIT_CODES = [None, *UNITS]
 ROUNDING_ROWS = 2**20
+# A register rises for at least so many readings, by steps that are at most this share of it.
+REGISTER_READINGS = 24
+REGISTER_STEPS = 100
 
 
 def read_table(part: Part, options: ReadOptions, account: Account) -> Readings:
@@ -56,6 +59,7 @@ def read_table(part: Part, options: ReadOptions, account: Account) -> Readings:
         moment, unit = moment[order], unit[order]
     del order
 
+    _check_not_a_register(file, readings, account, scan.says_reading)
     fill_lengths(file, readings, options)
     is_end = timeline.is_end[moment]
     np.subtract(readings.start, readings.minutes, out=readings.start, where=is_end)
@@ -93,6 +97,19 @@ def _wanted(file: str, channels: list[Channel], account: Account) -> np.ndarray:
     if any(is_net for is_net, _ in best.values()):
         account.warn(f"{file}: net energy was taken as delivered, since the file has nothing else.")
     return np.array([channel.rank == best.get(channel.meter) for channel in channels])
+
+
+def _check_not_a_register(file: str, readings: Readings, account: Account, says_reading: bool) -> None:
+    for first, end in pairwise(readings.meter_bounds().tolist()):
+        values = readings.wh[first:end][readings.quality[first:end] != MISSING]
+        if len(values) < REGISTER_READINGS or (steps := np.diff(values)).min() < 0:
+            continue
+        if 0 < REGISTER_STEPS * np.median(steps) < values[0]:
+            doubt = f"the values from line {readings.line[first]} on only rise, like a running total"
+            if says_reading:
+                raise BadFile(file, f"{doubt}; give the energy of each interval")
+            account.warn(f"{file}: {doubt}, but were read as the energy of each interval.")
+            return
 
 
 def _round(

@@ -7,7 +7,7 @@ from drp.common.refusals import BadFile
 from drp.common.tables.questions import quoted
 from drp.common.tables.sheets import CHOICES
 from metering.formats.readings import ACTUAL, ADJUSTED, ESTIMATED, MISSING
-from metering.formats.tables.layouts import ValueColumn
+from metering.formats.tables.value_columns import ValueColumn
 from metering.formats.units import UNITS, other_than_delivered, unit_in, words_of
 
 ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d+")

@@ -12,26 +12,26 @@ def _set(words: str) -> set[str]:
 
 
 START = _set("start starts started starting begin beginning from hb")
-END = _set("end ends ended ending to until stop he")
-TIME = _set("time timestamp datetime stamp ts dt dttm period interval intervals when epoch unix")
+END = _set("end ends ended ending finish to until stop he")
+TIME = _set("time timestamp datetime stamp ts dt dttm period interval intervals intvl when epoch unix")
 DATE = _set("date day dates")
 ZONE_WORDS = _set(
     "utc gmt local prevailing ept ppt cpt mpt et pt est edt cst cdt mst mdt pst pdt eastern pacific central"
 )
 TIME_FILLER = ZONE_WORDS | _set(
     "of at and the read reading usage meter energy service trade trading operating opr delivery settlement delivered"
-    " received consumption billing data measurement iso yyyy yy mm dd hh ss m d h am pm hour hr"
+    " received consumption billing data measurement elec iso yyyy yy mm dd hh ss m d h am pm hour hr"
 )
 VALUE = _set(
     "usage use used consumption consumed value values reading readings read demand load energy power quantity qty"
     " delivered del fwd forward import imported imports net electric electricity volume amount"
 )
 VALUE_FILLER = _set(
-    "real active in of the total"
-    " interval metered meter measured average avg mean per hour hourly actual gross grid from"
-    " to site channel ch min minute"
-    " peak max maximum 5 15 30 60 unit units solar"
+    "real active in of the total interval metered meter measured average avg mean per hour hourly actual gross grid"
+    " from to site channel ch peak max maximum unit units"
 )
+MINUTES = re.compile(r"\b\d+ ?min(?:ute)?s?\b")
+MONEY = re.compile(r"[$€£¢]|(?:/| per ) ?[km]wh", re.IGNORECASE)
 IGNORED = re.compile(
     r"(?:unnamed|column) ?\d*|index|row|no|(?:grand |daily |day )?(?:total|sum|average|avg|mean|min|max|peak)s?"
     r"|(?:\w+ )*(?:cost|price|charges?|rate|tariff"
@@ -61,9 +61,9 @@ OTHER_ROLES = {
         "unit": r"(?:usage |reading |value )?(?:units?|uom|units? of measure(?:ment)?)",
         "kind": r"(?:reading |read |data |service |usage |energy |flow |measurement )?"
         r"(?:type|kind|channel|direction|flow|commodity|fuel)(?: id| number| name| type)?",
-        "estimated": r"(?:is )?estimated?(?: flag| indicator| read| reading| usage| actual)?",
-        "quality": r"(?:reading |read |data |interval )?"
-        r"(?:quality|status|flags?|notes?|comments?|remarks?)(?: flag| code)?",
+        "estimated": r"(?:is |actual (?:or )?)?est(?:imated?)?(?: flag| indicator| read| reading| usage| actual)?",
+        "quality": r"(?:reading |read |data |interval |validation )?"
+        r"(?:quality|status|flags?|edit|notes?|comments?|remarks?)(?: flag| code)?",
         "multiplier": r"(?:meter )?(?:multiplier|constant)",
     }.items()
 }
@@ -104,6 +104,11 @@ def _pieces(token: str) -> list[str]:
     return [piece for piece in found.groups() if piece] if found else [token]
 
 
+def as_time(heading: str) -> str:
+    """An unknown heading over a column of times, cut down to what it says of their side and zone."""
+    return " ".join(["time", *(word for word in words_of(heading).split() if word in START | END | ZONE_WORDS)])
+
+
 def offset_in(heading: str) -> int | None:
     """The offset from UTC that a heading such as `Start (UTC)` or `Time (UTC-08:00)` gives."""
     found = re.search(r"(?:utc|gmt) ?[+-] ?\d[\d:]*", heading.lower())
@@ -127,6 +132,14 @@ def is_ignored(heading: str) -> bool:
     return not words or bool(IGNORED.fullmatch(words))
 
 
+def is_money(heading: str) -> bool:
+    return bool(MONEY.search(heading)) or is_market_price(heading)
+
+
+def is_market_price(heading: str) -> bool:
+    return bool({"lmp", "lbmp"} & set(words_of(heading).split()))
+
+
 def is_total(heading: str) -> bool:
     return words_of(heading).startswith(("total ", "sum ", "grand total"))
 
@@ -134,17 +147,18 @@ def is_total(heading: str) -> bool:
 def is_quantity(heading: str) -> bool:
     """Whether a heading only says what is measured, as `Usage (kWh)` does, and so names no meter."""
     words = words_of(heading)
-    rest = {word for word in UNIT_WORD.sub("", words).split() if not other_than_delivered(word)}
+    rest = {word for word in UNIT_WORD.sub("", MINUTES.sub("", words)).split() if not other_than_delivered(word)}
     return rest <= VALUE | VALUE_FILLER and bool(rest & VALUE or unit_in(words) or other_than_delivered(words))
 
 
-def may_name_a_meter(heading: str) -> bool:
-    """Among columns for meters, `Gen 5` and `Water` are likelier two more than two quantities."""
+def may_name_a_meter(heading: str, others_have_units: bool) -> bool:
+    """Among columns for meters, `Water` is likelier one more than a quantity, and so is `Site kWh` by `Annex kWh`."""
     words = words_of(heading)
-    return not (unit_in(words) or set(words.split()) & VALUE)
+    tokens = set(words.split())
+    return not tokens & VALUE and (not unit_in(words) or (others_have_units and bool(tokens & {"site", "meter"})))
 
 
-def quantity_rank(heading: str) -> tuple[bool, ...]:
+def quantity_rank(heading: str, *, is_empty: bool = False) -> tuple[bool, ...]:
     """Of several columns of values the lowest is used: energy before demand, and delivered before net."""
     words = words_of(heading)
     tokens, unit = set(words.split()), unit_in(words) or ""
@@ -153,6 +167,7 @@ def quantity_rank(heading: str) -> tuple[bool, ...]:
         bool(tokens & {"peak", "max", "maximum"}),
         unit.endswith("W") or (not unit and bool(tokens & {"demand", "power"})),
         "net" in tokens,
+        is_empty,
         not tokens & {"delivered", "del", "fwd", "forward", "import", "imported", "imports"},
         not unit and bool(tokens & {"reading", "read", "amount"}),
         not unit,

@@ -1,34 +1,20 @@
 """Works out a table's shape from its header, its titles and its first rows."""
 
 import re
-from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
 from drp.common.refusals import BadFile
-from drp.common.tables.numbers import is_number
 from drp.common.tables.stamps import parse_clock, parse_stamp
 from metering.formats.readings import NotRecognised
 from metering.formats.tables import headings
-from metering.formats.tables.headings import Slot
+from metering.formats.tables.moments import zone_of_heading
 from metering.formats.tables.titles import read_titles
-from metering.formats.tables.values import is_blank
-from metering.formats.units import other_than_delivered, unit_in, words_of
+from metering.formats.tables.value_columns import BY_READING, Choice, ValueColumn, by_day, by_meter, by_reading, is_text
+from metering.formats.units import words_of
 
-BY_READING, BY_METER, BY_DAY = "a row for each reading", "a column for each meter", "a row for each day"
-SLOTS_IN_A_DAY = 23
 DATED = ("date", "start_date", "start", "stamp", "end", "end_date")
-
-
-@dataclass(frozen=True)
-class ValueColumn:
-    index: int
-    heading: str
-    meter: str = ""
-    unit: str | None = None
-    other: str | None = None  # What it holds, if not delivered electric energy.
-    is_net: bool = False
-    slot: Slot | None = None
+HOURS = ("hour", "hour_start", "hour_end")
 
 
 @dataclass
@@ -39,14 +25,20 @@ class Layout:
     offset: int | None
     zone: ZoneInfo | None
     values: list[ValueColumn]
-    described: dict[str, list[int]] = field(default_factory=dict)  # The columns of each other role.
-    unused: list[str] = field(default_factory=list)
+    described: dict[str, list[int]]  # The columns of each other role.
+    unused: list[str]
+    doubts: list[str]
 
     @property
     def says_energy(self) -> bool:
         """Whether the header speaks of energy, outside the names of meters."""
         columns = [*self.times.values(), *([self.values[0].index] if self.shape == BY_READING else [])]
         return any("energy" in words_of(self.header[index]).split() for index in columns)
+
+    @property
+    def says_reading(self) -> bool:
+        """Whether the values' heading has the word that is also used of a meter's dial."""
+        return self.shape == BY_READING and bool({"read", "reading"} & set(words_of(self.values[0].heading).split()))
 
     @property
     def dated_column(self) -> int:
@@ -65,40 +57,57 @@ def is_header(cells: list[str]) -> bool:
 def layout_of(file: str, line: int, header: list[str], titles: list[list[str]], samples: list[list[str]]) -> Layout:
     """`samples` are the first rows of data."""
     samples = [row + [""] * (len(header) - len(row)) for row in samples]
-    roles: dict[str, list[int]] = {}
-    rest = []
-    for index, heading in enumerate(header):
-        role = headings.role_of(heading) or ("meter" if headings.meter_rank(heading) is not None else None)
-        if not role and _is_text(samples, index):
-            role = headings.role_of_text(heading)
-        if role:
-            roles.setdefault(role, []).append(index)
-        elif not headings.is_ignored(heading) or headings.is_quantity(heading):
-            rest.append(index)
-    times = _time_columns(header, roles, samples)
+    roles, rest, ignored = _roles(header, samples)
+    times = _one_clock(header, _time_columns(header, roles, samples), samples)
     described = {role: columns for role, columns in roles.items() if role not in headings.TIME_ROLES | {"start_date"}}
     if "meter" in described:
         filled = [index for index in described["meter"] if any(row[index] for row in samples)] or described["meter"]
         described["meter"] = [min(filled, key=lambda index: _meter_rank(header[index]))]
-    shape, values, unused = _value_columns(header, rest, times, "meter" in described, samples)
-    if not values:
-        raise NotRecognised(file, "no column of readings was found; head it with its unit, such as kWh", line)
-    if shape == BY_READING and len(values) > 1:
-        names = " and ".join(value.heading for value in values[:2])
-        raise BadFile(file, f"the readings could be in either of {names}; remove or rename one", line)
+    choice = (
+        (not _has_time_of_day(times, samples) and by_day(header, rest))
+        or ("meter" not in described and by_meter(header, rest, ignored, samples))
+        or by_reading(header, rest, samples)
+    )
+    _check(file, line, header, choice, "unit" in described)
+    if len(units := described.get("unit", [])) > 1:  # Each quantity is followed by its own.
+        described["unit"] = [next((index for index in units if index > choice.values[0].index), units[-1])]
     said = read_titles(titles)
     values = [
         replace(value, meter=value.meter or said.meter, unit=value.unit or said.unit, other=value.other or said.other)
-        for value in values
+        for value in choice.values
     ]
-    offsets = (headings.offset_in(header[times[role]]) for role in (*DATED[2:], *DATED[:2]) if role in times)
-    offset = next((offset for offset in offsets if offset is not None), said.offset)
-    return Layout(header, shape, times, offset, said.zone, values, described, unused)
+    timed = [header[times[role]] for role in (*DATED[2:], *HOURS, *DATED[:2]) if role in times]
+    offset = next((offset for offset in map(headings.offset_in, timed) if offset is not None), said.offset)
+    zone = next(filter(None, map(zone_of_heading, timed)), said.zone)
+    return Layout(header, choice.shape, times, offset, zone, values, described, choice.unused, choice.doubts)
 
 
-def _is_text(samples: list[list[str]], index: int) -> bool:
-    filled = [row[index] for row in samples if not is_blank(row[index])]
-    return bool(filled) and not any(map(is_number, filled))
+def _roles(header: list[str], samples: list[list[str]]) -> tuple[dict[str, list[int]], list[int], list[int]]:
+    """The columns of each role, those that may hold readings, and those that are known not to."""
+    roles: dict[str, list[int]] = {}
+    rest, ignored = [], []
+    for index, heading in enumerate(header):
+        role = headings.role_of(heading) or ("meter" if headings.meter_rank(heading) is not None else None)
+        if not role and is_text(samples, index):
+            role = headings.role_of_text(heading)
+        if role:
+            roles.setdefault(role, []).append(index)
+        elif headings.is_money(heading) or (headings.is_ignored(heading) and not headings.is_quantity(heading)):
+            ignored.append(index)
+        else:
+            rest.append(index)
+    return roles, rest, ignored
+
+
+def _check(file: str, line: int, header: list[str], choice: Choice, has_unit_column: bool) -> None:
+    has_unit = has_unit_column or any(value.unit for value in choice.values)
+    if not has_unit and any(map(headings.is_market_price if choice.values else headings.is_money, header)):
+        raise NotRecognised(file, "it holds prices, which need the columns location, market, start and price", line)
+    if not choice.values:
+        raise NotRecognised(file, "no column of readings was found; head it with its unit, such as kWh", line)
+    if choice.shape == BY_READING and len(choice.values) > 1:
+        names = " and ".join(value.heading for value in choice.values[:2])
+        raise BadFile(file, f"the readings could be in either of {names}; remove or rename one", line)
 
 
 def _meter_rank(heading: str) -> int:
@@ -143,59 +152,20 @@ def _time_columns(header: list[str], roles: dict[str, list[int]], samples: list[
     return times
 
 
-def _value_columns(
-    header: list[str], rest: list[int], times: dict[str, int], has_meter: bool, samples: list[list[str]]
-) -> tuple[str, list[ValueColumn], list[str]]:
-    slots = {index: slot for index in rest if (slot := headings.slot_of(header[index]))}
+def _one_clock(header: list[str], times: dict[str, int], samples: list[list[str]]) -> dict[str, int]:
+    """Where some whole stamps are headed with an offset, the times beside them are on another clock, and go."""
+    offsets = {role: headings.offset_in(header[times[role]]) for role in ("start", "stamp", "end") if role in times}
+    stamps = (parse_stamp(row[times[role]]) for row in samples for role in offsets if offsets[role] is not None)
+    if not any(stamp and stamp.clock for stamp in stamps):
+        return times
+    return {role: index for role, index in times.items() if offsets.get(role, 0) is not None}
+
+
+def _has_time_of_day(times: dict[str, int], samples: list[list[str]]) -> bool:
     stamps = (parse_stamp(row[index]) for row in samples for role, index in times.items() if role in DATED)
-    has_time = any(stamp and stamp.clock and stamp.clock.seconds for stamp in stamps) or (
-        len(times.keys() & {*DATED, "hour", "hour_start", "hour_end", "number"}) > 1
+    return any(stamp and stamp.clock and stamp.clock.seconds for stamp in stamps) or (
+        len(times.keys() & {*DATED, *HOURS, "number"}) > 1
     )
-    if len(slots) >= SLOTS_IN_A_DAY and not has_time:
-        return BY_DAY, _slot_columns(header, slots), []
-
-    quantities = [index for index in rest if headings.is_quantity(header[index])]
-    others = [index for index in sorted({*rest} - {*quantities}) if not _is_text(samples, index)]
-    named = [index for index in quantities if headings.may_name_a_meter(header[index])]
-    if not has_meter and others and all(headings.is_total(header[index]) for index in {*quantities} - {*named}):
-        meters = {*others, *named}
-        used = {*meters, *times.values()}
-        unused = [heading for index, heading in enumerate(header) if heading and index not in used]
-        return BY_METER, [_meter_column(index, header[index]) for index in sorted(meters)], unused
-    candidates = quantities or [index for index in others if unit_in(words_of(header[index]))] or others
-    best = min((headings.quantity_rank(header[index]) for index in candidates), default=None)
-    values = [_quantity_column(i, header[i]) for i in candidates if headings.quantity_rank(header[i]) == best]
-    if values and values[0].other:
-        values = values[:1]
-    used = {value.index for value in values}
-    return BY_READING, values, [header[index] for index in quantities + others if index not in used]
-
-
-def _quantity_column(index: int, heading: str) -> ValueColumn:
-    words = words_of(heading)
-    return ValueColumn(index, heading, "", unit_in(words), other_than_delivered(words), "net" in words.split())
-
-
-def _meter_column(index: int, heading: str) -> ValueColumn:
-    # A meter may well be called Water Plant, so only a last word in brackets says what is measured.
-    bracketed = re.search(r"[(\[]([^()\[\]]*)[)\]]$", heading)
-    meter, unit = headings.meter_and_unit(heading)
-    return ValueColumn(index, heading, meter, unit, other_than_delivered(words_of(bracketed[1])) if bracketed else None)
-
-
-def _slot_columns(header: list[str], slots: dict[int, Slot]) -> list[ValueColumn]:
-    seen = set()
-    for (_, before), (index, slot) in pairwise([(0, Slot("", "", False, None)), *slots.items()]):
-        clock = parse_clock(slot.text)
-        if clock and not clock.seconds and (earlier := parse_clock(before.text)) and earlier.seconds >= 23 * 3600:
-            slot = replace(slot, text="24:00")
-        elif slot.text in seen:
-            slot = replace(slot, repeated=True)
-        elif slot.text == "25" and before.text.lstrip("0") == "2":
-            slot = replace(slot, text=before.text, repeated=True)
-        seen.add(slot.text)
-        slots[index] = slot
-    return [ValueColumn(index, header[index], unit=slot.unit, slot=slot) for index, slot in slots.items()]
 
 
 def header_score(cells: list[str]) -> int:

@@ -10,6 +10,7 @@ from drp.common.tables.questions import quoted
 from drp.common.tables.stamps import Clock, Stamp, parse_clock, parse_offset, parse_stamp
 from metering.formats.options import zone_named
 from metering.formats.tables.headings import RANGE, REPEAT_MARK
+from metering.formats.units import words_of
 
 DAY_SECONDS = 86_400
 # The columns that may hold the time of day, best first, with the side of the interval that each names.
@@ -157,6 +158,10 @@ def zone_in(text: str) -> ZoneInfo | None:
     """A zone by its name, such as US/Eastern, EPT or Eastern Time."""
     name = re.sub(r"(?: prevailing)? time\b.*", "", text.lower())
     return zone_named(ZONE_NAMES.get(name, text)) if name in ZONE_NAMES or "/" in text else None
+
+
+def zone_of_heading(heading: str) -> ZoneInfo | None:
+    return next((ZoneInfo(ZONE_NAMES[word]) for word in words_of(heading).split() if word in ZONE_NAMES), None)
 
 
 @lru_cache(maxsize=64)

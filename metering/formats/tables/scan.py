@@ -15,9 +15,10 @@ from metering.formats.options import ReadOptions
 from metering.formats.readings import ACTUAL, Account
 from metering.formats.tables.channels import Channel, channel_of, quality_of
 from metering.formats.tables.distinct import Distinct
-from metering.formats.tables.layouts import BY_DAY, Layout, ValueColumn
+from metering.formats.tables.layouts import Layout
 from metering.formats.tables.moments import Moment, Unreadable, dated, read_moment
 from metering.formats.tables.sections import Sections
+from metering.formats.tables.value_columns import BY_DAY, ValueColumn
 from metering.formats.tables.values import Values
 
 
@@ -32,10 +33,11 @@ class Scan:
         self.pieces: dict[str, list[np.ndarray]] = {"channel": [], "moment": [], "quality": [], "line": []}
         self._known: dict[object, dict[str, Any]] = {}
         self._count = 0
-        self.says_energy = False
+        self.says_energy = self.says_reading = False
         for block, layout in Sections(grid, account):
             self._gather(block, layout)
             self.says_energy |= layout.says_energy
+            self.says_reading |= layout.says_reading
 
     def _gather(self, block: Block, layout: Layout) -> None:
         self._check_width(block, layout)

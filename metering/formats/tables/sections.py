@@ -84,8 +84,8 @@ class Sections:
         """Above the first row of data, the last row that looks like a header is the header."""
         cells, line = block.row(at), int(block.lines[at])
         if not (self._header or self._layout) and self._titles and _is_under(self._titles[-1], cells):
-            times = ["date", "time"] if ":" in cells[1] and parse_clock(cells[1]) else ["time"]
-            self._header = (line - 1, [*times, *self._titles.pop()[len(times) :]])
+            above, at_time = self._titles.pop(), int(":" in cells[1] and bool(parse_clock(cells[1])))
+            self._header = (line - 1, ["date"] * at_time + [headings.as_time(above[at_time]), *above[at_time + 1 :]])
         if self._header and (_is_data(self._header[1], cells) or _is_damaged_data(self._header[1], cells)):
             count = min(SAMPLE_ROWS, max(3, SAMPLE_CELLS // len(cells)), len(block) - at)
             samples = [row for row in map(block.row, range(at, at + count)) if _is_data(self._header[1], row)]
@@ -121,6 +121,8 @@ class Sections:
         self._header = None
         self._titles = self._titles[-limits.TITLE_ROWS // 2 :]
         self._account.note("Format", f"Table with {layout.shape}")
+        for doubt in layout.doubts:
+            self._account.warn(f"{self._file}: {doubt}.")
         if layout.unused:
             self._account.note("Columns not used", ", ".join(layout.unused[:10]))
         if len(layout.values) == 1 and not layout.values[0].other:

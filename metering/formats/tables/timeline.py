@@ -12,7 +12,7 @@ from drp.common.tables import Question
 from drp.common.tables.questions import quoted
 from drp.common.tables.stamps import DATE_ORDERS, UNIX_EPOCH, order_question, proven_order
 from metering.formats.options import INTERVAL_MINUTES, ReadOptions
-from metering.formats.readings import Account, check_interval
+from metering.formats.readings import Account, NotRecognised, check_interval
 from metering.formats.tables.moments import DAY_SECONDS, Moment
 from metering.formats.tables.numbering import fit_numbers_to_days, number_to_clock
 from metering.zones import day_minutes
@@ -55,6 +55,8 @@ def timeline_of(
     minutes = [moment.minutes or _length(moment, day, order) for moment, day in zip(moments, days, strict=True)]
     if set(minutes) == {5} and all(moment.until for moment in moments) and any((m.seconds or 0) % 300 for m in moments):
         minutes = [6] * len(minutes)  # 12:06 to 12:11 ends on its last minute.
+    if len(set(days)) > 1 and not any(m.seconds for m in moments) and not set(minutes) & set(INTERVAL_MINUTES):
+        raise NotRecognised(file, "its readings are daily or longer, but must be for an hour or less")
     for moment, length in zip(moments, minutes, strict=True):
         if length or moment.until:
             check_interval(file, length, moment.line)
@@ -84,6 +86,8 @@ def _date_order(file: str, moments: list[Moment], options: ReadOptions, account:
     doubtful = next(
         moment for moment in moments if moment.stamp.month_first != moment.stamp.day_first or moment.until_stamp
     )
+    if doubtful.stamp.has_dots:
+        return "day-first"
     raise order_question(file, doubtful.text, doubtful.line)
 
 

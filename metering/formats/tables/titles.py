@@ -6,10 +6,11 @@ from zoneinfo import ZoneInfo
 
 from metering.formats.tables import headings
 from metering.formats.tables.moments import zone_in
-from metering.formats.units import other_than_delivered, unit_in, words_of
+from metering.formats.units import UNITS, other_than_delivered, unit_in, words_of
 
 ABOUT_UNIT = re.compile(r"\b(?:units?|uom|in|usage|energy|demand|load|consumption|values?|readings?|data)\b|^\w+$")
 ABOUT_ZONE = re.compile(r"\btime ?zone\b|\b(?:times?|time ?stamps?) (?:are|in|shown)\b")
+FIGURE = re.compile(r"\d ?[km]w|w\W+\d[\d.,]*$", re.IGNORECASE)
 COMMODITY_LABEL = re.compile(r"resource|commodity|type of readings|service type|fuel")
 # A title's Name or Customer is not a meter's id.
 LEAST_METER_RANK = 2
@@ -38,7 +39,10 @@ def read_titles(rows: list[list[str]]) -> Titles:
         elif COMMODITY_LABEL.fullmatch(words_of(label)):
             said.other = other_than_delivered(words_of(value))
         elif rank is None and not headings.is_ignored(label) and ABOUT_UNIT.search(words) and len(words) < 120:
-            units.add(unit_in(words))
+            unit = unit_in(words)
+            # A title such as `Peak demand: 45 kW` stands over tables of energy too.
+            if not (unit and UNITS[unit].is_power and FIGURE.search(text)):
+                units.add(unit)
         if ABOUT_ZONE.search(words):
             said.zone = zone_in(value)
             said.offset = None if said.zone else headings.offset_in(text[:200])

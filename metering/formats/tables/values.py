@@ -8,29 +8,10 @@ import pyarrow.compute as pc
 
 from drp.common.refusals import BadFile
 from drp.common.tables.grids import tidy
-from drp.common.tables.numbers import DecimalMark, parse_number
+from drp.common.tables.numbers import DecimalMark, is_blank, parse_number
 from drp.common.tables.questions import quoted
 from metering.formats.units import DECIMALS, LARGEST_WRITTEN, unit_in
 
-BLANKS = {
-    "",
-    "-",
-    "--",
-    "---",
-    "–",
-    "—",
-    ".",
-    "?",
-    "n/a",
-    "na",
-    "n.a.",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-    "missing",
-    "no data",
-}
 BLANK = np.iinfo(np.int64).min
 # The library's conversion overflows silently on long numbers and on exponents.
 LONGEST_PLAIN = 26
@@ -38,10 +19,6 @@ PLAIN = r"^-?[0-9]{1,11}(\.[0-9]{0,14})?$"
 SHOWS_THE_MARK = r"[.,]([0-9]{0,2}|[0-9]{4,})([^0-9]|$)|(^|[^0-9])(0|[0-9]{4,})?[.,]|[.,].*[.,]"
 UNIT_SUFFIX = r"(?P<digit>[0-9])[ \xa0]?(?P<unit>[kKM]?[wW][hH]?) *$"
 TO_DECIMAL = pc.CastOptions(pa.decimal128(38, DECIMALS), allow_decimal_truncate=True)
-
-
-def is_blank(text: str) -> bool:
-    return text.lower() in BLANKS
 
 
 @dataclass
