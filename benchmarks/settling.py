@@ -11,9 +11,8 @@ from benchmarks.timing import Timed, expect, peak_bytes, quieten, seconds_of
 from registration.models import Facility, Program
 from settlement import storing
 from settlement.ledger import settle_due_months
-from settlement.models import Baseline, Entry, Performance, Settlement, SettlementMark, Statement, Subtotal
-
-TABLES = (Entry, Subtotal, Performance, Baseline)
+from settlement.models import Performance, Settlement, SettlementMark, Statement
+from settlement.storing import TABLES
 
 
 def unsettle(program: Program) -> None:

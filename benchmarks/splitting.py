@@ -8,7 +8,7 @@ from django.conf import settings
 from django.db import connection
 
 from benchmarks.programs import set_morning
-from benchmarks.settling import TABLES, unsettle
+from benchmarks.settling import unsettle
 from benchmarks.timing import expect, load_average
 from drp.celery import run_job
 from drp.embedded.child import python_command
@@ -19,6 +19,7 @@ from drp.embedded.supervisor import Supervisor
 from registration.models import Program
 from settlement.ledger import settle_due_months
 from settlement.models import MonthPart, Settlement, Statement
+from settlement.storing import TABLES
 
 PATIENCE_SECONDS = 300
 

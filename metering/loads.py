@@ -51,8 +51,7 @@ def hourly_loads(
     start, end = span_minutes(first_date, last_date, program.zone)
     if source_ids is None:
         source_ids = accepted_sources(program, start, end, arrived_by)
-    shape = (len(meters), (last_date - first_date).days + 1, HOURS_A_DAY)
-    loads = Loads(first_date, np.zeros(shape, np.int64), np.zeros(shape, bool), np.zeros(shape, bool))
+    loads = Loads.missing(len(meters), first_date, last_date)
     day, hour = _positions(first_date, last_date, program.zone)
     filled = [index for index, group in enumerate(meters) if len(group)]
     for at in range(0, len(filled), BATCH_FACILITIES):

@@ -8,7 +8,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from metering.binary_copy import copy_out
+from drp.common.binary_copy import copy_out
 from metering.formats.readings import MISSING, REJECTED, instant_of
 from metering.models import Source
 from registration.models import Program

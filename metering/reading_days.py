@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from django.db.models import QuerySet
 
+from drp.common.binary_copy import copy_in
 from drp.common.hours import DAY, days_from
-from metering.binary_copy import copy_in
 from metering.formats.readings import MISSING, REJECTED, Readings
 from metering.models import ReadingDay, Source
 from metering.zones import local_time, midnight

@@ -14,7 +14,7 @@ from django.db import transaction
 from django.http import StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
-from metering.binary_copy import copy_in
+from drp.common.binary_copy import copy_in
 from metering.models import Chunk, StoredFile
 from registration.models import Program
 

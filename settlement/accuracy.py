@@ -9,9 +9,9 @@ import numpy as np
 from drp.common.hours import DAY, days_from
 from metering.periods import Sight
 from registration.actors import Actor
-from registration.models import EnrolledMeter, Enrolment
+from registration.models import Enrolment
 from settlement.baselines.method import History, Method
-from settlement.facility_days import event_hours_of, loads_of
+from settlement.facility_days import event_hours_of, loads_of, meters_of
 from settlement.methods import all_methods
 
 DAYS_TRIED = 30
@@ -67,10 +67,6 @@ def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> di
 
 def _seen(actor: Actor, enrolments: Sequence[Enrolment], days: Sequence[date]) -> np.ndarray:
     """[facility, day]: whether the actor may see that day's load."""
-    meters: dict[int, list[int]] = {each.pk: [] for each in enrolments}
-    for enrolment, meter in (
-        EnrolledMeter.of(actor.program).filter(enrolment__in=meters).values_list("enrolment", "meter")
-    ):
-        meters[enrolment].append(meter)
-    sight = Sight.of(actor, [meter for group in meters.values() for meter in group])
-    return np.array([[sight.sees(meters[each.pk], day) for day in days] for each in enrolments])
+    meters = meters_of(actor.program, enrolments)
+    sight = Sight.of(actor, [meter for group in meters for meter in group])
+    return np.array([[sight.sees(group, day) for day in days] for group in meters])

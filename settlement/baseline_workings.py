@@ -14,7 +14,6 @@ from settlement.baselines.method import Method, Verdict
 from settlement.events import loads_as_settled
 from settlement.methods import method_named
 from settlement.models import Baseline
-from settlement.verdicts import reason_for
 
 
 class Value(NamedTuple):
@@ -64,10 +63,7 @@ class Workings:
 
 def workings_of(actor: Actor, baseline: Baseline) -> Workings:
     method = method_named(baseline.workings["method"])
-    verdicts = {
-        date.fromisoformat(day): Verdict[name.upper().replace("-", "_")]
-        for day, name in baseline.workings["days"].items()
-    }
+    verdicts = {date.fromisoformat(day): Verdict.coded(code) for day, code in baseline.workings["days"].items()}
     hours = sorted(map(int, baseline.wh)) or list(range(1, 25))
     first, enrolment = min([*verdicts, baseline.day]), baseline.enrolment
     loads = loads_as_settled(enrolment, baseline.settlement, first, baseline.day)
@@ -79,7 +75,7 @@ def workings_of(actor: Actor, baseline: Baseline) -> Workings:
         values = [Value(int(loads.wh[at]) if loads.present[at] else None, bool(loads.estimated[at])) for at in cells]
         return WorkedDay(day, reason, is_used, values, origins[day])
 
-    days = [worked(day, reason_for(verdicts[day]), verdicts[day].is_averaged) for day in sorted(verdicts, reverse=True)]
+    days = [worked(day, verdicts[day].reason, verdicts[day].is_averaged) for day in sorted(verdicts, reverse=True)]
     if method.drops_extremes and baseline.wh:
         mark_extremes([each.values for each in days if each.is_used])
     event_day = worked(baseline.day, "The day itself", False)

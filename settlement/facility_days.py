@@ -1,63 +1,70 @@
-"""Reading what a baseline method needs for a day, and keeping its workings."""
+"""Reading what a baseline method needs for some facilities, and running it."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
-from functools import cache
-from itertools import compress
-from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
+from django.contrib.postgres.aggregates import BitOr
+from django.db.models import F, IntegerField, Value
 
-from drp.common.columns import array_of, decimal_texts, read_table
+from drp.common.columns import array_of, read_table
 from drp.common.exact import Mask
 from drp.common.hours import DAY, hour_starts
-from drp.common.loads import Loads
-from markets.models import EventHour, Outage
+from drp.common.loads import HOURS_A_DAY, Loads
+from drp.common.validation import Fields
+from markets.models import EventHour, MeterTest, Outage
 from metering.loads import hourly_loads
 from registration.models import EnrolledMeter, Enrolment, Program
-from settlement.baselines.method import Baselines, History, Method, Verdict
-from settlement.verdicts import verdict_name
-
-
-class DayBaseline(NamedTuple):
-    """One facility's baseline for a day: watt-hours by hour ending, empty if there is none."""
-
-    enrolment_id: int
-    facility_id: int
-    day: date
-    wh: dict[int, int]
-    workings: dict[str, Any]
-
+from settlement.baselines.method import Baselines, History, Method
+from settlement.day_baselines import DayBaseline, baseline_table, day_baselines
 
 # Changes what a method found for some facilities, before it is rounded for good.
 Adjust = Callable[[Sequence[Enrolment], History, Baselines], Baselines]
+
+
+def meters_of(program: Program, enrolments: Sequence[Enrolment]) -> list[list[int]]:
+    """Each enrolment's meter ids."""
+    meters = defaultdict(list)
+    counted = EnrolledMeter.of(program).filter(enrolment__in=[enrolment.pk for enrolment in enrolments])
+    for enrolment, meter in counted.values_list("enrolment", "meter"):
+        meters[enrolment].append(meter)
+    return [meters[enrolment.pk] for enrolment in enrolments]
 
 
 def loads_of(
     program: Program, enrolments: Sequence[Enrolment], first: date, last: date, arrived_by: datetime | None = None
 ) -> Loads:
     """The summed loads of each enrolment's meters, also from before it began."""
-    meters = defaultdict(list)
-    counted = EnrolledMeter.of(program).filter(enrolment__in=[enrolment.pk for enrolment in enrolments])
-    for enrolment, meter in counted.values_list("enrolment", "meter"):
-        meters[enrolment].append(meter)
-    return hourly_loads(program, [meters[enrolment.pk] for enrolment in enrolments], first, last, arrived_by=arrived_by)
+    return hourly_loads(program, meters_of(program, enrolments), first, last, arrived_by=arrived_by)
 
 
 def event_hours_of(program: Program, enrolments: Sequence[Enrolment], loads: Loads) -> Mask:
     """Each facility's event hours, in the shape of the loads."""
-    last = loads.first_date + (loads.wh.shape[1] - 1) * DAY
+    return hours_of(EventHour, program, enrolments, loads.first_date, loads.last_date)
+
+
+def hours_of(
+    model: type[EventHour | MeterTest], program: Program, enrolments: Sequence[Enrolment], first: date, last: date
+) -> Mask:
+    """[enrolment, day, hour ending - 1]: whether its facility has such a row, under whichever enrolment."""
     facilities, rows = np.unique(np.array([each.facility_id for each in enrolments], np.int64), return_inverse=True)
-    events = EventHour.of(program).filter(facility__in=facilities.tolist(), day__range=(loads.first_date, last))
-    facility, day, hour = map(array_of, read_table(events, "facility_id", "day", "hour").columns)
-    mask = np.zeros((len(facilities), *loads.wh.shape[1:]), dtype=bool)
-    mask[np.searchsorted(facilities, facility), (day - np.datetime64(loads.first_date)).astype(int), hour - 1] = True
+    found = model.of(program).filter(facility__in=facilities.tolist(), day__range=(first, last))
+    bits = BitOr(Value(1).bitleftshift(F("hour") - 1), output_field=IntegerField())
+    days = read_table(found.values("facility_id", "day").annotate(bits=bits), "facility_id", "day", "bits")
+    facility, day, hours = map(array_of, days.columns)
+    mask = np.zeros((len(facilities), (last - first).days + 1, HOURS_A_DAY), dtype=bool)
+    where = np.searchsorted(facilities, facility), (day - np.datetime64(first)).astype(int)
+    mask[where] = hours[:, None] >> np.arange(HOURS_A_DAY) & 1
     return mask[rows]
 
 
 class FacilityDays:
-    """Some facilities' loads and events, read once for the baselines of several days."""
+    """Some facilities' loads and events, read once for the baselines of several days.
+
+    Days further back than a method usually looks are read only for the facilities that turn out to need them.
+    """
 
     def __init__(
         self,
@@ -69,12 +76,21 @@ class FacilityDays:
     ) -> None:
         self.program, self.method, self.arrived_by = program, method, arrived_by
         self.row_of = {enrolment.pk: row for row, enrolment in enumerate(enrolments)}
-        first = min(method.first_date(day, self._settings(day), program.calendar.is_business_day) for day in days)
-        self.loads = loads_of(program, enrolments, first, max(days), arrived_by)
+        first, self._usual_first = (
+            min(reach(day, self._settings(day), program.calendar.is_business_day) for day in days)
+            for reach in (method.first_date, method.usual_first_date or method.first_date)
+        )
+        self._meters = meters_of(program, enrolments)
+        self.loads = Loads.missing(len(enrolments), first, max(days))
+        self.loads.put(
+            slice(None), hourly_loads(program, self._meters, self._usual_first, max(days), arrived_by=arrived_by)
+        )
+        self._is_read_whole = np.zeros(len(enrolments), bool)
         self.outage_days = frozenset(Outage.of(program).values_list("day", flat=True))
         self.event_hours = event_hours_of(program, enrolments, self.loads)
+        self._event_days = np.asarray(self.event_hours.any(axis=2))
 
-    def _settings(self, day: date) -> Any:
+    def _settings(self, day: date) -> Fields:
         return self.method.settings_from(self.program.rules(day))
 
     def metered(self, enrolment: Enrolment, day: date, hour: int) -> tuple[int | None, bool]:
@@ -83,42 +99,34 @@ class FacilityDays:
         return (int(self.loads.wh[at]), bool(self.loads.estimated[at])) if self.loads.present[at] else (None, False)
 
     def baselines(self, day: date, enrolments: Sequence[Enrolment], adjust: Adjust | None = None) -> list[DayBaseline]:
-        return self.kept(self.work_out(day, enrolments, adjust), day, enrolments)
+        return day_baselines(self.kept(self.work_out(day, enrolments, adjust), day, enrolments))
+
+    def kept(self, found: Baselines, day: date, enrolments: Sequence[Enrolment]) -> pa.Table:
+        return baseline_table(found, self.method.name, self.loads.first_date, day, enrolments)
 
     def work_out(self, day: date, enrolments: Sequence[Enrolment], adjust: Adjust | None = None) -> Baselines:
-        rows, loads = [self.row_of[enrolment.pk] for enrolment in enrolments], self.loads
-        events = self.event_hours[rows]
-        history = History(
-            day,
-            Loads(loads.first_date, loads.wh[rows], loads.present[rows], loads.estimated[rows]),
-            np.asarray(events.any(axis=2)),
-            events[:, loads.index(day)],
-            self.program.calendar.is_business_day,
-            self.program.calendar.holidays,
-            self.outage_days,
-            list(hour_starts(day, self.program.zone)),
-        )
+        rows = np.array([self.row_of[enrolment.pk] for enrolment in enrolments])
+        history = self._history(day, rows)
         found = self.method.work_out(history, self._settings(day))
+        went_further = found.verdicts[:, : self.loads.index(self._usual_first)].any(axis=1)
+        if len(unread := rows[went_further & ~self._is_read_whole[rows]]):
+            meters, span = [self._meters[row] for row in unread], (self.loads.first_date, self._usual_first - DAY)
+            self.loads.put(unread, hourly_loads(self.program, meters, *span, arrived_by=self.arrived_by))
+            self._is_read_whole[unread] = True
+            return self.work_out(day, enrolments, adjust)
         return adjust(enrolments, history, found) if adjust else found
 
-    def kept(self, found: Baselines, day: date, enrolments: Sequence[Enrolment]) -> list[DayBaseline]:
-        """With their workings. Most facilities have the same verdicts, so each pattern is read once."""
-
-        @cache
-        def days_of(verdicts: bytes) -> dict[str, str]:
-            first = self.loads.first_date
-            return {str(first + at * DAY): verdict_name(Verdict(each)) for at, each in enumerate(verdicts) if each}
-
-        wh, raw, known = found.wh.tolist(), found.raw.rounded().tolist(), found.known.tolist()
-        factors, baselines = decimal_texts(found.factor).to_pylist(), []
-        for row, enrolment in enumerate(enrolments):
-            workings = {
-                "method": self.method.name,
-                "days": days_of(found.verdicts[row].tobytes()),
-                "factor": factors[row],
-                "raw": dict(compress(enumerate(raw[row], 1), known[row])),
-                "notes": list(found.notes.get(row, ())),
-            }
-            by_hour = dict(compress(enumerate(wh[row], 1), known[row]))
-            baselines.append(DayBaseline(enrolment.pk, enrolment.facility_id, day, by_hour, workings))
-        return baselines
+    def _history(self, day: date, rows: np.ndarray) -> History:
+        # A slice copies nothing.
+        chosen = slice(None) if np.array_equal(rows, np.arange(len(self.row_of))) else rows
+        calendar = self.program.calendar
+        return History(
+            day,
+            self.loads[chosen],
+            self._event_days[chosen],
+            self.event_hours[chosen, self.loads.index(day)],
+            calendar.is_business_day,
+            calendar.holidays,
+            self.outage_days,
+            list(hour_starts(day, calendar.zone)),
+        )

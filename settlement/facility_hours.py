@@ -1,25 +1,26 @@
 """A month's event and test hours with their baselines and readings, for a range of facilities at a time."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from drp.common.columns import array_of, read_table, schema_of, table_of
+from drp.common.columns import schema_of
+from drp.common.exact import Mask
+from drp.common.hours import DAY
 from markets.models import EventHour, MeterTest
 from registration.models import Enrolment, Program
 from settlement.baselines.method import Method
-from settlement.facility_days import DayBaseline, FacilityDays
-from settlement.models import Baseline, Performance
+from settlement.day_baselines import BASELINES
+from settlement.facility_days import FacilityDays, hours_of
+from settlement.models import Performance
 
 PART_FACILITIES = 500
 HOURS = schema_of(
     Performance, ["enrolment_id", "facility_id", "day", "hour", "is_event", "baseline_wh", "metered_wh", "estimated"]
 )
-BASELINES = schema_of(Baseline, DayBaseline._fields)
 
 
 class FacilityHours(NamedTuple):
@@ -49,49 +50,43 @@ def measure_range(
     program: Program, method: Method, first: date, last: date, facilities: tuple[int, int]
 ) -> FacilityHours:
     in_range = Enrolment.in_force(program, first, last).filter(facility__id__range=facilities)
-    enrolments = in_range.only("facility", "first_date", "last_date").in_bulk()
-    hours = _hours(program, first, last, facilities, enrolments.values())
-    if not len(hours):
+    enrolments = list(in_range.only("facility", "first_date", "last_date").order_by("pk"))
+    events, tests = (hours_of(model, program, enrolments, first, last) for model in (EventHour, MeterTest))
+    row, day, hour = np.nonzero((events | tests) & _covered(enrolments, first, last)[:, :, None])
+    if not len(row):
         return _NONE
-    ids, rows = np.unique(array_of(hours["enrolment_id"]), return_inverse=True)
-    days, day_rows = np.unique(array_of(hours["day"]), return_inverse=True)
-    listed, hour, is_event = (
-        [enrolments[pk] for pk in ids.tolist()],
-        array_of(hours["hour"]),
-        array_of(hours["is_event"]),
-    )
-    read = FacilityDays(program, method, listed, days.tolist())
+    is_event = events[row, day, hour]
+    taking_part, row = np.unique(row, return_inverse=True)
+    listed = [enrolments[at] for at in taking_part]
+    read = FacilityDays(program, method, listed, [first + at * DAY for at in np.unique(day).tolist()])
 
-    baselines: list[DayBaseline] = []
-    baseline_wh, known = np.zeros(len(hours), np.int64), np.zeros(len(hours), bool)
-    for index in np.unique(day_rows[is_event]):
-        of_day = is_event & (day_rows == index)
-        called, at = np.unique(rows[of_day], return_inverse=True)
-        day, of_called = days[index].item(), [listed[row] for row in called]
-        found = read.work_out(day, of_called)
-        baseline_wh[of_day], known[of_day] = found.wh[at, hour[of_day] - 1], found.known[at, hour[of_day] - 1]
-        baselines += read.kept(found, day, of_called)
+    baselines, baseline_wh, known = [BASELINES.empty_table()], np.zeros(len(row), np.int64), np.zeros(len(row), bool)
+    for index in np.unique(day[is_event]).tolist():
+        of_day = is_event & (day == index)
+        called, at = np.unique(row[of_day], return_inverse=True)
+        of_called = [listed[each] for each in called]
+        found = read.work_out(first + index * DAY, of_called)
+        baseline_wh[of_day], known[of_day] = found.wh[at, hour[of_day]], found.known[at, hour[of_day]]
+        baselines.append(read.kept(found, first + index * DAY, of_called))
 
-    cells = rows, np.array([read.loads.index(day) for day in days.tolist()])[day_rows], hour - 1
+    cells = row, day + (first - read.loads.first_date).days, hour
     present = read.loads.present[cells]
-    hours = hours.append_column("baseline_wh", pa.array(baseline_wh, mask=~known))
-    hours = hours.append_column("metered_wh", pa.array(read.loads.wh[cells], mask=~present))
-    hours = hours.append_column("estimated", pa.array(read.loads.estimated[cells] & present))
-    return FacilityHours(table_of(HOURS, hours), table_of(BASELINES, baselines))
+    hours = {
+        "enrolment_id": np.array([each.pk for each in listed])[row],
+        "facility_id": np.array([each.facility_id for each in listed])[row],
+        "day": np.datetime64(first) + day,
+        "hour": hour + 1,
+        "is_event": is_event,
+        "baseline_wh": pa.array(baseline_wh, mask=~known),
+        "metered_wh": pa.array(read.loads.wh[cells], mask=~present),
+        "estimated": read.loads.estimated[cells] & present,
+    }
+    return FacilityHours(pa.table(hours, schema=HOURS), pa.concat_tables(baselines))
 
 
-def _hours(
-    program: Program, first: date, last: date, facilities: tuple[int, int], enrolments: Iterable[Enrolment]
-) -> pa.Table:
-    """Each goes to the enrolment that now covers its day. One that none covers has lapsed."""
-    key, found = ["facility_id", "day", "hour"], []
-    for model in (EventHour, MeterTest):
-        rows = read_table(model.of(program).filter(day__range=(first, last), facility__id__range=facilities), *key)
-        found.append(rows.append_column("is_event", pa.repeat(model is EventHour, len(rows))))
-    hours = pa.concat_tables(found).group_by(key).aggregate([("is_event", "any")]).rename_columns([*key, "is_event"])
-    periods = table_of(
-        pa.schema({"enrolment_id": pa.int64(), "facility_id": pa.int64(), "first": pa.date32(), "last": pa.date32()}),
-        ((each.pk, each.facility_id, each.first_date, each.last_date or last) for each in enrolments),
-    )
-    covered = (pc.field("first") <= pc.field("day")) & (pc.field("day") <= pc.field("last"))
-    return hours.join(periods, "facility_id", join_type="inner").filter(covered)
+def _covered(enrolments: Sequence[Enrolment], first: date, last: date) -> Mask:
+    """[enrolment, day]. An hour goes to the enrolment that now covers its day, and has lapsed if none does."""
+    days = np.arange(first.toordinal(), last.toordinal() + 1)
+    periods = np.array([(each.first_date.toordinal(), (each.last_date or last).toordinal()) for each in enrolments])
+    begins, ends = periods.reshape(-1, 2, 1).transpose(1, 0, 2)
+    return np.asarray((begins <= days) & (days <= ends))

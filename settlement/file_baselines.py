@@ -17,7 +17,6 @@ from drp.common.validation import Fields
 from metering.formats.readings import ESTIMATED, MISSING, REJECTED, Readings, minute_of
 from settlement.baselines.method import Baselines, History, Method, Verdict
 from settlement.documents import Cell, Document, Table
-from settlement.verdicts import reason_for, verdict_name
 
 
 def parse_hours(text: str) -> list[int]:
@@ -72,7 +71,7 @@ class Worked:
                 {"hour": hour, "baseline_wh": self.baseline(hour), "metered_wh": self.metered(day, hour)}
                 for hour in self.hours
             ],
-            "days": [{"day": str(each), "verdict": verdict_name(verdict)} for each, verdict in self.days.items()],
+            "days": [{"day": str(each), "verdict": verdict.code} for each, verdict in self.days.items()],
         }
 
     def as_document(self) -> Document:
@@ -84,7 +83,7 @@ class Worked:
             average = None if baseline is None else int(raw[hour - 1])
             result.append([f"HE{hour}", _kwh(average), self.factor, _kwh(baseline), _kwh(metered), _kwh(below)])
         days: list[list[Cell]] = [
-            [f"{each:%a} {each}", reason_for(verdict), *(_kwh(self.metered(each, hour)) for hour in self.hours)]
+            [f"{each:%a} {each}", verdict.reason, *(_kwh(self.metered(each, hour)) for hour in self.hours)]
             for each, verdict in self.days.items()
         ]
         tables = [

@@ -1,18 +1,19 @@
 """The baseline batch, which tells an aggregator before an event what it will be measured against."""
 
 import json
-from typing import Any
+from datetime import date
 
+from drp.common.binary_copy import copy_table
+from drp.common.columns import table_of
 from drp.common.hours import days_from
 from registration import audit
 from registration.actors import Actor
 from registration.models import Program
-from settlement.facility_days import DayBaseline
+from settlement.day_baselines import BASELINES
 from settlement.inputs import if_changed
 from settlement.ledger import settling
 from settlement.models import Baseline
 from settlement.rulebook import settlement_rules
-from settlement.storing import baseline_rows
 
 
 def run_baselines(program: Program) -> None:
@@ -23,17 +24,15 @@ def run_baselines(program: Program) -> None:
         today, calendar = program.today(), program.calendar
         for day in filter(calendar.runs_on, days_from(today, calendar.business_day_after(today))):
             with settling(program):
-                baselines = settlement_rules(program).initial_baselines(program, day)
-                stored = Baseline.of(program).filter(settlement=None, day=day)
-                if _as_stored(baselines) != {
-                    row[0]: row[1:] for row in stored.values_list("enrolment", "wh", "workings")
-                }:
-                    stored.delete()
-                    baseline_rows(baselines).copy_in(program, None)
-                    audit.record(Actor.system(program), "store-baselines", program, after={"day": day})
+                _keep(program, day)
 
 
-def _as_stored(baselines: list[DayBaseline]) -> dict[int, tuple[Any, ...]]:
-    return {
-        each.enrolment_id: tuple(json.loads(json.dumps([each.wh, each.workings], default=str))) for each in baselines
-    }
+def _keep(program: Program, day: date) -> None:
+    found = table_of(BASELINES, settlement_rules(program).initial_baselines(program, day))
+    rows = zip(*found.select(["enrolment_id", "wh", "workings"]).to_pydict().values(), strict=True)
+    fresh = {pk: [json.loads(wh), json.loads(workings)] for pk, wh, workings in rows}
+    stored = Baseline.of(program).filter(settlement=None, day=day)
+    if fresh != {pk: rest for pk, *rest in stored.values_list("enrolment", "wh", "workings")}:
+        stored.delete()
+        copy_table(Baseline, found, program_id=program.pk)
+        audit.record(Actor.system(program), "store-baselines", program, after={"day": day})

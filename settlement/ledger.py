@@ -110,7 +110,7 @@ def _keep(
 ) -> Settlement:
     """Make the outcome the month's current settlement, whole or not at all."""
     program, month, through = run.program, run.month, run.through
-    tables = storing.outcome_rows(outcome)
+    tables = storing.tables_of(outcome)
     digest = storing.digest_of(outcome, tables)
     with transaction.atomic():
         MonthPart.of(program).filter(month=month).delete()
@@ -139,8 +139,7 @@ def _keep(
                 carried=outcome.carried,
                 digest=digest,
             )
-            for table in tables:
-                table.copy_in(program, settlement)
+            storing.write(tables, settlement)
         if settlement != current:
             changed = _redraft(settlement, shares_of(outcome.entries()))
             if current and not current.issued_at:

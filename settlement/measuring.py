@@ -18,7 +18,8 @@ from metering.overlay import accepted_sources
 from metering.zones import span_minutes
 from registration.models import Enrolment, Program
 from settlement.charges import Subject
-from settlement.facility_days import Adjust, DayBaseline, FacilityDays
+from settlement.day_baselines import DayBaseline
+from settlement.facility_days import Adjust, FacilityDays
 from settlement.rulebook import HourResult, MonthRun, settlement_rules
 
 

@@ -14,8 +14,8 @@ from registration.models import Enrolment, Program
 from registration.rulebooks import part_of
 from settlement.baselines.method import Method
 from settlement.charges import ADJUSTMENT, LINES, Charge, Lines, Subject
+from settlement.day_baselines import DayBaseline
 from settlement.documents import Document
-from settlement.facility_days import DayBaseline
 from settlement.facility_hours import FacilityHours, facility_ranges, measure_range
 from settlement.models import Performance, Settlement
 

@@ -1,68 +1,64 @@
-"""Writing what a rulebook worked out, with COPY."""
+"""Writing what a rulebook worked out."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 
 import pyarrow as pa
+import pyarrow.compute as pc
 from django.db.models import Model
 
-from drp.common.columns import as_json, copy_csv, csv_pieces, schema_of, table_of
-from registration.models import Program
-from settlement.facility_days import DayBaseline
-from settlement.facility_hours import BASELINES
+from drp.common.binary_copy import copy_table
+from drp.common.columns import as_json, bytes_of, schema_of, table_of
+from settlement.day_baselines import BASELINES
 from settlement.models import Baseline, Entry, Performance, Settlement, Subtotal
 from settlement.rulebook import HourResult, Outcome
 
-_SUBTOTAL = ["participant_id", "enrolment_id", "facility_id", "payer_id", "agent_id", "charge"]
+TABLES = (Entry, Subtotal, Performance, Baseline)
+_SUBTOTAL = ["facility_id", "participant_id", "enrolment_id", "payer_id", "agent_id", "charge"]
+Tables = Mapping[type[Model], pa.Table]
 
 
-@dataclass(frozen=True)
-class Rows:
-    """A table's rows as CSV, less the program and the settlement, so that equal results are equal text."""
-
-    model: type[Model]
-    columns: Sequence[str]
-    pieces: list[bytes]
-
-    @classmethod
-    def of(cls, model: type[Model], table: pa.Table) -> "Rows":
-        return cls(model, table.column_names, csv_pieces(table))
-
-    def copy_in(self, program: Program, settlement: Settlement | None) -> None:
-        if self.pieces:
-            # JSON escapes line ends, so each one here ends a row.
-            ending = f",{program.pk},{settlement.pk if settlement else ''}\n".encode()
-            pieces = (piece.replace(b"\n", ending) for piece in self.pieces)
-            copy_csv(self.model, [*self.columns, "program_id", "settlement_id"], pieces)
-
-
-def baseline_rows(baselines: Iterable[DayBaseline] | pa.Table) -> Rows:
-    return Rows.of(Baseline, table_of(BASELINES, baselines))
-
-
-def outcome_rows(outcome: Outcome) -> list[Rows]:
-    entries = outcome.entries()
+def tables_of(outcome: Outcome) -> Tables:
+    """The rows to write, less the program and the settlement."""
+    # In the order of their index, which is then cheap to fill, and finds a facility's entries side by side.
+    entries = outcome.entries().sort_by("facility_id")
     sums = entries.group_by(_SUBTOTAL).aggregate([("cents", "sum"), ("cents", "count")])
-    sums = sums.rename_columns({"cents_sum": "cents", "cents_count": "entries"})
-    return [
-        Rows.of(Entry, entries),
-        Rows.of(Subtotal, sums.sort_by([(name, "ascending") for name in _SUBTOTAL])),
-        Rows.of(Performance, table_of(schema_of(Performance, HourResult._fields), outcome.hours)),
-        baseline_rows(outcome.baselines),
-    ]
+    sums = sums.sort_by([(name, "ascending") for name in _SUBTOTAL])
+    return {
+        Entry: entries,
+        Subtotal: sums.rename_columns({"cents_sum": "cents", "cents_count": "entries"}),
+        Performance: table_of(schema_of(Performance, HourResult._fields), outcome.hours),
+        Baseline: table_of(BASELINES, outcome.baselines),
+    }
 
 
-def digest_of(outcome: Outcome, tables: Sequence[Rows]) -> str:
+def write(tables: Tables, settlement: Settlement) -> None:
+    for model, table in tables.items():
+        copy_table(model, table, program_id=settlement.program_id, settlement_id=settlement.pk)
+
+
+def digest_of(outcome: Outcome, tables: Tables) -> str:
     digest = hashlib.sha256(as_json([outcome.missing, outcome.carried]).encode())
-    for table in tables:
-        for piece in table.pieces:
+    for column in (column for table in tables.values() for column in table.columns):
+        for piece in _contents(column):
             digest.update(piece)
     return digest.hexdigest()
 
 
+def _contents(column: pa.ChunkedArray) -> Iterator[bytes]:
+    """The same bytes for the same values, however Arrow holds them."""
+    yield str(len(column)).encode()
+    if column.null_count:
+        yield column.is_null().to_numpy().data
+        column = column.drop_null()
+    if pa.types.is_string(column.type):
+        yield from (bytes_of(chunk) for chunk in column.chunks if len(chunk))
+        column = pc.binary_length(column)
+    yield (column.cast(pa.int32()) if pa.types.is_date(column.type) else column).to_numpy().data
+
+
 def discard(settlement: Settlement) -> None:
     """Remove a settlement from which nothing was issued."""
-    for model in (Entry, Subtotal, Performance, Baseline):
+    for model in TABLES:
         model.unscoped.filter(settlement=settlement).delete()
     settlement.delete()

@@ -1,4 +1,4 @@
-"""Rows as Arrow columns, to and from Postgres with COPY, so that no Python runs for each row."""
+"""Rows as Arrow columns, so that no Python runs for each row."""
 
 import io
 import json
@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from django.db import connection
-from django.db.models import Field, Model, QuerySet
+from django.db.models import Model, QuerySet
 from numpy.typing import NDArray
 from pyarrow import csv
 
@@ -20,14 +20,19 @@ _TYPES = {"boolean": pa.bool_(), "date": pa.date32()} | dict.fromkeys(("smallint
 _PLACES = 9
 
 
-def _type_of(field: "Field[Any, Any]") -> pa.DataType:
-    return _TYPES.get(field.rel_db_type(connection) or "", pa.string())
+def _type_of(kind: str | None) -> pa.DataType:
+    return _TYPES.get(kind or "", pa.string())
+
+
+def column_types(model: type[Model]) -> dict[str, str]:
+    """Each column's type in Postgres."""
+    return {field.attname: field.rel_db_type(connection) or "" for field in model._meta.fields}
 
 
 def schema_of(model: type[Model], columns: Sequence[str]) -> pa.Schema:
     """Whole numbers, dates and truth values keep their types. All else is text."""
-    fields = {field.attname: field for field in model._meta.fields}
-    return pa.schema([(name, _type_of(fields[name])) for name in columns])
+    types = column_types(model)
+    return pa.schema([(name, _type_of(types[name])) for name in columns])
 
 
 def table_of(schema: pa.Schema, rows: Iterable[Sequence[Any]] | pa.Table) -> pa.Table:
@@ -46,7 +51,8 @@ def read_table(rows: QuerySet[Any], *fields: str, **expressions: Any) -> pa.Tabl
     )
     query, parameters = compiler.as_sql()
     names, text = [*fields, *expressions], io.BytesIO()
-    schema = pa.schema(zip(names, (_type_of(column.output_field) for column, _, _ in compiler.select), strict=True))
+    kinds = (column.output_field.rel_db_type(connection) for column, _, _ in compiler.select)
+    schema = pa.schema(zip(names, map(_type_of, kinds), strict=True))
     with connection.cursor() as cursor, connection.wrap_database_errors:
         cursor.copy_expert(cursor.mogrify(f"COPY ({query}) TO STDOUT CSV", parameters), text)
     if not text.tell():
@@ -59,34 +65,11 @@ def read_table(rows: QuerySet[Any], *fields: str, **expressions: Any) -> pa.Tabl
     )
 
 
-def csv_pieces(table: pa.Table) -> list[bytes]:
-    """The table as COPY reads it, in runs of whole rows."""
-    pieces = []
-    for batch in table.to_batches(max_chunksize=8192):
-        csv.write_csv(batch, piece := io.BytesIO(), csv.WriteOptions(include_header=False))
-        pieces.append(piece.getvalue())
-    return pieces
-
-
-class Pieces:
-    """A file for COPY to read. The driver sends whatever `read` gives it, of any size."""
-
-    def __init__(self, pieces: Iterable[bytes]) -> None:
-        self._pieces = filter(None, pieces)
-
-    def read(self, _size: int = -1) -> bytes:
-        return next(self._pieces, b"")
-
-
-def copy_csv(model: type[Model], columns: Sequence[str], pieces: Iterable[bytes]) -> None:
-    with connection.cursor() as cursor, connection.wrap_database_errors:
-        cursor.copy_expert(f"COPY {model._meta.db_table} ({', '.join(columns)}) FROM STDIN CSV", Pieces(pieces))
-
-
-def copy_rows(model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Several times as fast as `bulk_create`. The values are of the types that `schema_of` gives."""
-    if pieces := csv_pieces(table_of(schema_of(model, columns), rows)):
-        copy_csv(model, columns, pieces)
+def bytes_of(texts: pa.Array) -> pa.Buffer:
+    """The values end to end, with no copy made."""
+    _, offsets, data = texts.buffers()
+    start, end = np.frombuffer(offsets, np.int32)[[texts.offset, texts.offset + len(texts)]]
+    return data[start:end]
 
 
 def array_of(column: pa.ChunkedArray) -> NDArray[Any]:
@@ -113,27 +96,34 @@ def exact_for(rows: pa.Table, function: Callable[..., Any], *columns: str) -> Ex
 
 def decimal_texts(numbers: Exact) -> pa.Array:
     """What `Exact.decimals` gives, as text."""
+    return _texts(numbers).dictionary_decode()
+
+
+def _texts(numbers: Exact) -> pa.DictionaryArray:
+    """Each distinct number is written once."""
     try:
         encoded = pa.array(numbers.rounded(_PLACES)).dictionary_encode()
     except OverflowError:
-        return pa.array([f"{number:f}" for number in numbers.decimals(_PLACES)], pa.string())
+        return pa.array([f"{number:f}" for number in numbers.decimals(_PLACES)], pa.string()).dictionary_encode()
     units = encoded.dictionary.to_numpy()
     whole, part = (pa.array(each).cast(pa.string()) for each in np.divmod(np.abs(units), 10**_PLACES))
-    text = _joined(pc.if_else(units < 0, "-", ""), whole, ".", pc.ascii_lpad(part, _PLACES, "0"))
-    return pc.ascii_rtrim(pc.ascii_rtrim(text, "0"), ".").take(encoded.indices)
+    text = joined(pc.if_else(units < 0, "-", ""), whole, ".", pc.ascii_lpad(part, _PLACES, "0"))
+    return pa.DictionaryArray.from_arrays(encoded.indices, pc.ascii_rtrim(pc.ascii_rtrim(text, "0"), "."))
 
 
 def json_objects(count: int, members: dict[str, Exact | pa.Array]) -> pa.Array:
-    """A JSON object for each row. A member is numbers, which become strings, or truth values, which may be null."""
+    """A JSON object for each row. A member is exact numbers, which become strings, truth values, or JSON."""
     parts: list[Any] = []
     for name, values in members.items():
         opening = f"{',' if parts else ''}{as_json(name)}:"
         if isinstance(values, Exact):
-            parts += [opening + '"', decimal_texts(values), '"']
+            texts = _texts(values)
+            parts.append(joined(f'{opening}"', texts.dictionary, '"').take(texts.indices))
         else:
             parts += [opening, values.cast(pa.string()).fill_null("null")]
-    return _joined(pa.repeat("{", count), *parts, "}")
+    return joined(pa.repeat("{", count), *parts, "}")
 
 
-def _joined(*parts: Any) -> pa.Array:
+def joined(*parts: pa.Array | str) -> pa.Array:
+    """For each row, the parts end to end."""
     return pc.binary_join_element_wise(*parts, "")

@@ -35,6 +35,8 @@ def _times(left: Any, right: Any) -> Integers:
     """The product, in Python's unbounded integers where 64 bits might overflow."""
     left, right = _integers(left), _integers(right)
     kind = object if _size(left) * _size(right) >= _SAFE else np.int64
+    if not right.ndim and right == 1:
+        return left.astype(kind, copy=False)
     return np.asarray(left.astype(kind, copy=False) * right.astype(kind, copy=False), dtype=kind)
 
 
@@ -119,6 +121,8 @@ class Exact:
         return where(self < ceiling, self, ceiling)
 
     def _units(self, places: int) -> Integers:
+        if not self.bottom.ndim and not 10**places % int(self.bottom):
+            return _times(self.top, 10**places // int(self.bottom))
         halves = _integers(_times(abs(self.top), 2 * 10**places) + _times(self.bottom, 1))
         return _times(halves // _times(self.bottom, 2), np.where(self.top < 0, -1, 1))
 

@@ -32,6 +32,33 @@ class Verdict(IntEnum):
     def is_averaged(self) -> bool:
         return self in (Verdict.USED, Verdict.EVENT_DAY_USED)
 
+    @property
+    def code(self) -> str:
+        """As it is stored, and as the API gives it."""
+        return self.name.lower().replace("_", "-")
+
+    @classmethod
+    def coded(cls, code: str) -> "Verdict":
+        return cls[code.upper().replace("-", "_")]
+
+    @property
+    def reason(self) -> str:
+        return _REASONS[self]
+
+
+_REASONS = {
+    Verdict.NOT_CONSIDERED: "Not considered",
+    Verdict.USED: "Used",
+    Verdict.EVENT_DAY_USED: "Used, though an event day",
+    Verdict.EVENT_DAY: "Left out: an event day",
+    Verdict.MISSING_DATA: "Left out: an hour is missing",
+    Verdict.OUTAGE_DAY: "Left out: an outage day",
+    Verdict.LOW_USAGE: "Left out: too little load",
+    Verdict.NOT_KEPT: "Left out: not among the highest",
+}
+# Given the day, the settings and what a business day is: a day before it.
+Reach = Callable[[date, Any, Callable[[date], bool]], date]
+
 
 @dataclass(frozen=True)
 class History:
@@ -65,13 +92,15 @@ class Baselines:
 
 @dataclass(frozen=True)
 class Method:
-    """`first_date(day, settings, is_business_day)` is the earliest day whose loads it can need."""
+    """`first_date` gives the earliest day whose loads it can need."""
 
     name: str
     title: str
     settings: type[Fields]
-    first_date: Callable[[date, Any, Callable[[date], bool]], date]
+    first_date: Reach
     work_out: Callable[[History, Any], Baselines]
+    # The earliest that it needs for most facilities. It gives a verdict on any earlier day that it looks at.
+    usual_first_date: Reach | None = None
     # The method in a few sentences, for a baseline's page, which marks each hour's extremes if it `drops_extremes`.
     steps: str = ""
     drops_extremes: bool = False

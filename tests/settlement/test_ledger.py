@@ -36,16 +36,16 @@ def test_settling_twice_gives_the_same_ledger(settled):
 
 
 def test_a_crash_part_way_leaves_the_old_ledger_and_the_next_run_makes_the_new(settled, monkeypatch):
-    before, copy_in = entries(settled.program), storing.Rows.copy_in
+    before, copy_in = entries(settled.program), storing.copy_table
     settled.correct(1000)
 
-    def crash(rows, *where):
-        if rows.model is Performance:
+    def crash(model, table, **keys):
+        if model is Performance:
             raise MemoryError
-        copy_in(rows, *where)
+        copy_in(model, table, **keys)
 
     with monkeypatch.context() as patch:
-        patch.setattr(storing.Rows, "copy_in", crash)
+        patch.setattr(storing, "copy_table", crash)
         with pytest.raises(MemoryError):
             settle_due_months(settled.program)
     assert entries(settled.program) == before
@@ -153,3 +153,23 @@ def test_postgres_refuses_every_change_to_what_was_issued(settled):
     for attempt in attempts:
         with pytest.raises(DatabaseError, match="pgtrigger"), transaction.atomic():
             attempt()
+
+
+def test_a_facility_short_of_recent_days_gets_its_baseline_from_older_ones(world):
+    july = July(world)
+    july.nominate(1)
+    july.nominate(2, "Paper Mill", world.rival)
+    july.curtail(EVENT, [16])
+    july.read("M1", 2000, first="2026-06-01", last="2026-06-10", name="june.csv")
+    july.read("M1", 500, first=EVENT, last=EVENT)
+    july.read("M2", 3000, name="other.csv")
+    baselines = {each.facility.name: each for each in Baseline.of(world.program).filter(settlement=july.settle())}
+    used = {
+        name: [day for day, was in each.workings["days"].items() if was == "used"] for name, each in baselines.items()
+    }
+    assert sorted(used["Cold Store"]) == ["2026-06-08", "2026-06-09", "2026-06-10"]
+    assert len(used["Paper Mill"]) == 10
+    assert {name: each.wh["16"] for name, each in baselines.items()} == {
+        "Cold Store": 2_000_000,
+        "Paper Mill": 3_000_000,
+    }

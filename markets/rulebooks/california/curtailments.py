@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 from django.db.models import Count, Q
 
-from drp.common.columns import copy_rows
+from drp.common.binary_copy import copy_rows
 from drp.common.hours import describe_hours, is_contiguous
 from drp.common.refusals import Refusal
 from drp.common.validation import Name

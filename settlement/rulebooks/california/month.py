@@ -14,7 +14,7 @@ from markets.rulebooks.california.notices import Called
 from markets.rulebooks.california.windows import RESERVATION_NOTICE, on_the_eve
 from registration.models import Enrolment, Program
 from settlement.charges import Lines, Subject
-from settlement.facility_days import DayBaseline
+from settlement.day_baselines import DayBaseline
 from settlement.measuring import baselines_of
 from settlement.rulebook import MonthRun, Outcome
 from settlement.rulebooks.california import charges

@@ -18,8 +18,8 @@ from registration.models import Enrolment, Participant, Program
 from registration.roles import Role
 from registration.rulebooks.pjm_economic import Facility, Member
 from settlement.charges import Lines, Subject
+from settlement.day_baselines import DayBaseline
 from settlement.esp_loads import LoadBook, loads_version
-from settlement.facility_days import DayBaseline
 from settlement.measuring import Measured, PriceBook, baselines_of_the_called, measure
 from settlement.models import Settlement
 from settlement.rulebook import MonthRun, Outcome
