@@ -1,6 +1,6 @@
 """Lockout after repeated failures."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import timedelta
 from enum import Enum, auto
 
@@ -26,30 +26,36 @@ def _key(subject: str) -> str:
     return salted_hmac("drp.attempts", subject, algorithm="sha256").hexdigest()
 
 
-def attempt(subject: str, check: Callable[[], bool]) -> Outcome:
-    """Run `check` unless the subject is locked out. Tries at one subject take turns, so none escapes the count."""
+@transaction.atomic
+def attempt(subject: str, check: Callable[[], bool], wider: Mapping[str, int] | None = None) -> Outcome:
+    """Run `check` unless the subject is locked out. Tries at one subject take turns, so none escapes the count.
+
+    A failure also counts against each `wider` subject, which has a limit of its own and which no success clears.
+    """
     now = timezone.now()
     forget_at = now + timedelta(minutes=LOCKOUT_MINUTES)
-    with transaction.atomic():
-        tries, _ = Attempts.objects.select_for_update().get_or_create(
-            key=_key(subject), defaults={"forget_at": forget_at}
-        )
-        failures = tries.count if tries.forget_at > now else 0
-        if failures >= MOST_FAILURES:
-            return Outcome.LOCKED
-        passed = check()
-        tries.count, tries.forget_at = 0 if passed else failures + 1, forget_at
+    limits = {_key(each): most for each, most in {subject: MOST_FAILURES, **(wider or {})}.items()}
+    # In one order, so that two tries cannot deadlock.
+    counts = [
+        Attempts.objects.select_for_update().get_or_create(key=key, defaults={"forget_at": now})[0]
+        for key in sorted(limits)
+    ]
+    if any(tries.forget_at > now and tries.count >= limits[tries.key] for tries in counts):
+        # Or a caller who is locked out could fill the table.
+        transaction.set_rollback(True)
+        return Outcome.LOCKED
+    if check():
+        Attempts.objects.filter(key=_key(subject)).update(count=0)
+        return Outcome.PASSED
+    for tries in counts:
+        tries.count, tries.forget_at = tries.count + 1 if tries.forget_at > now else 1, forget_at
         tries.save()
-    return Outcome.PASSED if passed else Outcome.FAILED
+    return Outcome.FAILED
 
 
 def within_allowance(subject: str) -> bool:
     """Count one use of something that must not be repeated without end, such as sending an email."""
     return attempt(subject, lambda: False) != Outcome.LOCKED
-
-
-def forgive(subject: str) -> None:
-    Attempts.objects.filter(key=_key(subject)).delete()
 
 
 def forget_old() -> None:

@@ -1,7 +1,6 @@
 """Making accounts, checking passwords, and links that reset them."""
 
 import secrets
-from functools import partial
 from threading import Thread
 
 from django.conf import settings
@@ -13,7 +12,7 @@ from django.utils.text import slugify
 
 from drp.common.refusals import Refusal
 from registration.access import public_url
-from registration.accounts import attempts
+from registration.accounts import attempts, guessing
 from registration.accounts.attempts import Outcome
 from registration.accounts.mail import send
 from registration.accounts.trail import record_for
@@ -36,30 +35,26 @@ def accounts_named(name: str) -> QuerySet[User]:
     return User.objects.filter(Q(username__iexact=name) | Q(email__iexact=name), is_active=True).order_by("pk")
 
 
-def password_subject(user: User) -> str:
-    return f"password {user.pk}"
-
-
 def password_holder(request: HttpRequest, name: str, password: str) -> User:
     """The user with that name and password. A name that no one has fails and locks just as a real one does."""
     outcomes: set[Outcome] = set()
     for user in accounts_named(name)[:_MOST_ACCOUNTS_TRIED]:
-        outcome = attempts.attempt(password_subject(user), partial(user.check_password, password))
+        outcome = guessing.try_password(request, user, password)
         if outcome == Outcome.PASSED:
             return user
         if outcome == Outcome.FAILED:
             record_for(user, "sign-in-failed", request, wrong="password")
         outcomes.add(outcome)
     if not outcomes:
-        outcomes.add(attempts.attempt(f"name {name.upper()}", lambda: not make_password(password)))
+        outcomes.add(guessing.try_as_stranger(request, f"name {name.upper()}", lambda: not make_password(password)))
     if Outcome.LOCKED in outcomes:
         raise Refusal("locked-out", attempts.LOCKED)
     raise Refusal("bad-sign-in", "That name and password do not match an account.")
 
 
-def confirm_password(user: User, password: str) -> None:
+def confirm_password(request: HttpRequest, user: User, password: str) -> None:
     """For a signed-in user who changes how the account is guarded."""
-    outcome = attempts.attempt(password_subject(user), partial(user.check_password, password))
+    outcome = guessing.try_password(request, user, password)
     if outcome != Outcome.PASSED:
         raise Refusal("bad-sign-in", attempts.LOCKED if outcome == Outcome.LOCKED else "That is not your password.")
 

@@ -47,7 +47,7 @@ def second_factor_page(request: HttpRequest) -> HttpResponse:
         user.save(update_fields=["authenticator_secret"])
     if form.is_valid():
         with refusals_on(form):
-            passwords.confirm_password(user, form.cleaned_data["password"])
+            passwords.confirm_password(request, user, form.cleaned_data["password"])
             return _switch(request, user, form.cleaned_data["code"])
     context = {"form": form, "is_required": second_factor.is_required_of(user)}
     if not user.has_second_factor:

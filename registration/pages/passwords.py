@@ -15,7 +15,7 @@ from django.views.decorators.cache import never_cache
 from drp.common.forms import refusals_on
 from drp.common.pages import posted
 from registration.access import public, signed_in
-from registration.accounts import attempts, passwords
+from registration.accounts import passwords
 from registration.accounts.mail import has_mail_server
 from registration.accounts.trail import record_for
 from registration.models import User
@@ -36,7 +36,6 @@ def _set_password(request: HttpRequest, user: User, password: str, action: str) 
     """It ends the user's other sessions, and any lockout."""
     user.set_password(password)
     user.save(update_fields=["password"])
-    attempts.forgive(passwords.password_subject(user))
     record_for(user, action, request)
 
 
@@ -71,7 +70,7 @@ def change_password(request: HttpRequest) -> HttpResponse:
     form = ChangeForm(posted(request), user)
     if form.is_valid():
         with refusals_on(form):
-            passwords.confirm_password(user, form.cleaned_data["current_password"])
+            passwords.confirm_password(request, user, form.cleaned_data["current_password"])
             _set_password(request, user, form.cleaned_data["password"], "change-password")
             update_session_auth_hash(request, user)
             messages.success(request, "Your password is changed, and your other sessions have ended.")

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 from drp.common.pages import own_path, posted
 from drp.common.refusals import Refusal
 from registration.access import public
-from registration.accounts import attempts, openid, passwords, second_factor
+from registration.accounts import attempts, guessing, openid, passwords, second_factor
 from registration.accounts.sessions import seconds_signed_in
 from registration.accounts.trail import record_for
 from registration.first_run import is_at_the_machine, setup_path
@@ -69,7 +69,9 @@ def login(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         try:
             user = passwords.password_holder(request, form.cleaned_data["username"], form.cleaned_data["password"])
-            return _admit(request, user, "password", _destination(request))
+            response = _admit(request, user, "password", _destination(request))
+            guessing.remember_browser(response, user)
+            return response
         except Refusal as refusal:
             form.add_error(None, refusal.message)
     context = {"form": form, "next": _destination(request), "has_no_user": bool(setup), "setup_link": setup_link}

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from drp.cli import main
 from registration import members
+from registration.accounts import guessing
 from registration.models import Attempts, AuditEntry
 from tests.registration.accounts import PASSWORD, app_code, is_in, pair, sign_in, with_password
 from tests.registration.pages import submit
@@ -41,7 +42,7 @@ def test_signing_in_leads_only_within_the_site(user, wanted):
     assert sign_in("aggregator", next=wanted)[1].url == "/"
 
 
-def test_five_failures_lock_an_account_for_a_while_under_any_of_its_names(user):
+def test_five_failures_lock_an_address_out_for_a_while_under_any_of_the_accounts_names(user):
     for name in ("aggregator", "AGGREGATOR", user.email, "aggregator", "aggregator"):
         sign_in(name, "wrong")
     client, response = sign_in("aggregator")
@@ -49,6 +50,52 @@ def test_five_failures_lock_an_account_for_a_while_under_any_of_its_names(user):
     assert not is_in(client)
     Attempts.objects.update(forget_at=timezone.now() - timedelta(seconds=1))
     assert is_in(sign_in("aggregator")[0])
+
+
+def at(address, client=None):
+    client = client or Client()
+    client.defaults["REMOTE_ADDR"] = address
+    return client
+
+
+@pytest.mark.parametrize("neighbours", [("192.0.2.1", "::ffff:192.0.2.1"), ("2001:db8::1", "2001:db8::2")])
+def test_a_strangers_failures_lock_out_only_its_own_address(user, neighbours):
+    for _ in range(5):
+        sign_in("aggregator", "wrong", at(neighbours[0]))
+    assert not is_in(sign_in("aggregator", client=at(neighbours[1]))[0])
+    assert is_in(sign_in("aggregator", client=at("198.51.100.7"))[0])
+
+
+def test_guesses_from_many_addresses_lock_out_all_but_the_users_own_browser(user, monkeypatch):
+    monkeypatch.setattr(guessing, "MOST_FOR_AN_ACCOUNT", 3)
+    own, _ = sign_in("aggregator")
+    own.post("/accounts/logout/")
+    for number in range(3):
+        sign_in("aggregator", "wrong", at(f"192.0.2.{number}"))
+    assert not is_in(sign_in("aggregator")[0])
+    assert is_in(sign_in("aggregator", client=own)[0])
+
+
+def test_a_known_browser_is_locked_out_by_its_own_failures_and_is_known_for_no_other_account(world, user):
+    with_password(world.rival)
+    own, _ = sign_in("aggregator")
+    own.post("/accounts/logout/")
+    for _ in range(5):
+        sign_in("aggregator", "wrong", own)
+        sign_in("rival", "wrong")
+    for name in ("aggregator", "rival"):
+        assert not is_in(sign_in(name, client=own)[0])
+
+
+def test_an_address_that_tries_many_names_is_locked_out_whatever_it_gets_right(user, monkeypatch):
+    monkeypatch.setattr(guessing, "MOST_FROM_AN_ADDRESS", 3)
+    for name in ("one", "two", "three"):
+        assert is_in(sign_in("aggregator")[0])
+        sign_in(name, "wrong")
+    rows = Attempts.objects.count()
+    for name in ("aggregator", "four"):
+        assert "too many" in errors(sign_in(name)[1])[0]
+    assert Attempts.objects.count() == rows
 
 
 def test_a_name_that_no_one_has_gets_the_same_answers(user):
