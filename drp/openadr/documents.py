@@ -68,8 +68,9 @@ def of_event(event: Event) -> dict[str, Any]:
     periods = [_period(*map(datetime.fromisoformat, period)) for period in event.periods]
     payloads: list[dict[str, Any]] = [{"type": "SIMPLE", "values": [SHED_LEVEL]}]
     descriptors = [{"objectType": "EVENT_PAYLOAD_DESCRIPTOR", "payloadType": "SIMPLE"}]
-    if all(target.watts for target in targets):
-        payloads.append({"type": _REDUCTION, "values": [sum(target.watts or 0 for target in targets) / 1000]})
+    stated = [target.watts for target in targets if target.watts is not None]
+    if len(stated) == len(targets):
+        payloads.append({"type": _REDUCTION, "values": [sum(stated) / 1000]})
         descriptors.append(descriptors[0] | {"payloadType": _REDUCTION, "units": "KW"})
     return _row("EVENT", event) | {
         "programID": event.program.slug,

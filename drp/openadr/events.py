@@ -69,6 +69,9 @@ def _follow(program: Program, notice: Notice) -> None:
         )
         event.targets.all().delete()
         Target.unscoped.bulk_create(
-            Target(event=event, facility_id=line.facility_id, watts=int(line.mw.scaleb(6)) if line.mw else None)
-            for line in lines
+            Target(event=event, facility_id=line.facility_id, watts=_watts(line)) for line in lines
         )
+
+
+def _watts(line: FacilityLine) -> int | None:
+    return None if line.mw is None else int(line.mw.scaleb(6))

@@ -101,12 +101,13 @@ def _enrolments(client: Client, event: Event, day: date, request: ReportRequest)
     called = [target.facility_id for target in event.targets.all()]
     own = Enrolment.in_force(client.program, day).filter(aggregator=client.aggregator, facility__in=called)
     rows = list(own.values_list("facility", "facility__name", "pk"))
-    of_facility, of_name = {facility: pk for facility, _, pk in rows}, {name: pk for _, name, pk in rows}
+    of_facility: dict[int | None, int] = {facility: pk for facility, _, pk in rows}
+    of_name = {name: pk for _, name, pk in rows}
     names = {resource.resource_name for resource in request.resources}
     registered = dict(resources_of(client).filter(name__in=names).values_list("name", "facility"))
     found = {}
     for name in names:
-        if not (pk := of_facility.get(registered.get(name) or client.facility_id or 0) or of_name.get(name)):
+        if not (pk := of_facility.get(registered.get(name) or client.facility_id) or of_name.get(name)):
             cause = "Name it after one, or register it with a FACILITY attribute."
             raise Refusal("bad-field", f"The resource {name} is in none of the event's facilities. {cause}")
         found[name] = pk

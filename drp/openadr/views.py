@@ -18,6 +18,7 @@ from rest_framework.views import APIView
 
 from drp.common.credentials import bearer_of
 from drp.common.json_requests import as_refusal, check_length, check_storable, headers_of, read_json, status_of
+from drp.common.pages import is_id
 from drp.common.refusals import Refusal
 from drp.common.validation import validated
 from drp.openadr import clients, documents, events, reports, vens
@@ -27,6 +28,7 @@ from registration.access import public_url
 
 SCOPE = "read_targets read_ven_objects write_vens write_reports"
 MOST_FORM_BYTES = 4096
+_BASIC = {"WWW-Authenticate": "Basic"}
 
 
 class ClientAuthentication(BaseAuthentication):
@@ -78,9 +80,6 @@ class AuthToken(OpenView):
         return Response({"access_token": token, "token_type": "Bearer", "expires_in": lifetime, "scope": SCOPE})
 
 
-_BASIC = {"WWW-Authenticate": "Basic"}
-
-
 class NotServed(OpenView):
     def initial(self, request: Request, *arguments: Any, **named: Any) -> None:
         raise Refusal("not-found", "Served here: programs, events, vens, resources and reports. Poll for events.")
@@ -126,7 +125,7 @@ class Kind:
 
 def _facilities(search: Search) -> list[int]:
     numbers = (target.removeprefix(documents.TARGET_PREFIX) for target in search.targets)
-    return [int(number) for number in numbers if number.isdecimal() and len(number) < 19]
+    return [int(number) for number in numbers if is_id(number)]
 
 
 def _targeted(search: Search, lookup: str) -> Q:

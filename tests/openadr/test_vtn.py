@@ -5,6 +5,8 @@ from django.test import Client
 from openadr3_client import VenClient
 
 from drp.openadr import clients
+from drp.openadr.documents import of_event
+from drp.openadr.events import events_of
 from drp.openadr.models import Client as Credentials
 from markets.orders import give_order
 from metering.models import ReadingDay
@@ -178,3 +180,11 @@ def test_a_resource_is_registered_only_in_the_clients_own_facilities(world):
 
     assert refusal(register("Paper Mill")) == (400, "bad-field")
     assert ok(register("Cold Store"), 201)["targets"] == [f"facility-{world.cold_store.facility_id}"]
+
+
+def test_a_facility_called_for_nothing_does_not_take_the_others_quantity_away(world):
+    idle = curtailment_content(world.enrol("Pumps", world.aggregator, "SCE1", ["M3"]), mw="0").facilities
+    content = curtailment_content(world.cold_store)
+    issue(world, content=content.model_copy(update={"facilities": [*content.facilities, *idle]}))
+    (event,) = events_of(clients.add_client(world.aggregator, "Fleet")[0])
+    assert of_event(event)["intervals"][0]["payloads"][1]["values"] == [1500]
