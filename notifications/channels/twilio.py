@@ -26,6 +26,7 @@ PERMANENT_CODES = {
     21217: "not a valid number",
     21610: "has opted out",
     21614: "not a mobile number",
+    21635: "a landline",
     30004: "blocks our messages",
     30005: "not in service",
     30006: "a landline, or on a carrier that cannot be reached",

@@ -48,6 +48,8 @@ def test_a_text_goes_through_the_sdk_and_is_only_handed_off(live, twilio):
         (401, 20003, "passing", "retrying"),
         (500, 20500, "unknown", "retrying"),
         (400, 21211, "permanent", "failed"),
+        (400, 21214, "permanent", "failed"),
+        (400, 21217, "permanent", "failed"),
         (400, 21610, "permanent", "failed"),
         (400, 21614, "permanent", "failed"),
     ],
