@@ -11,17 +11,22 @@ from registration.locking import locked
 from registration.roles import Role
 
 
-def may_acknowledge(actor: Actor, notice: Notice) -> bool:
-    """Its recipient may. So may the operator, for a curtailment that it has passed on by other means."""
-    if notice.program_id != actor.program.pk or not actor.may_write:
-        return False
-    return actor.participant == notice.recipient or (actor.role == Role.OPERATOR and notice.kind == Kind.CURTAILMENT)
+def obstacle(actor: Actor, notice: Notice) -> str:
+    """Why the actor may not acknowledge the notice on its page or through the API, if it may not."""
+    # The operator may have passed a curtailment on by other means.
+    stands_in = actor.role == Role.OPERATOR and notice.kind == Kind.CURTAILMENT
+    may_answer = actor.may_write and (actor.participant == notice.recipient or stands_in)
+    if notice.program_id != actor.program.pk or not may_answer:
+        return "Only a notice's recipient may acknowledge it, and not with read-only access."
+    if notice.kind == Kind.TEST and notice.deliveries.exclude(status=Delivery.Status.NOT_SET_UP).exists():
+        return "A test shows that messages arrive, so answer it from one: by its link, a key press or a reply."
+    return ""
 
 
 def acknowledge(actor: Actor, notice: Notice) -> Notice:
     """From a page or the API. The first acknowledgement stands, and another changes nothing."""
-    if not may_acknowledge(actor, notice):
-        raise Refusal("not-permitted", "Only a notice's recipient may acknowledge it, and not with read-only access.")
+    if reason := obstacle(actor, notice):
+        raise Refusal("not-permitted", reason)
     name = actor.user.username if actor.user else str(actor.participant or notice.recipient)
     if actor.participant and actor.participant != notice.recipient:
         name += ", for the recipient"

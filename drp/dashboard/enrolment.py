@@ -66,7 +66,8 @@ def _submission(row: EnrolmentRequest) -> str:
 def _allowed(actor: Actor, row: EnrolmentRequest, results: list[Check]) -> dict[str, bool]:
     """The buttons to show. The actions check again."""
     program, is_own, is_operator = actor.program, actor.role == Role.AGGREGATOR, actor.role == Role.OPERATOR
-    may_review, is_under_way = bool(reviews.open_reviews(actor, row)), row.status in row.UNDER_WAY
+    may_review = reviews.open_reviews(actor).filter(request=row).exists()
+    is_under_way = row.status in row.UNDER_WAY
     allowed = {
         "edit": is_own and row.status in row.EDITABLE,
         "withdraw": is_own and is_under_way,

@@ -40,12 +40,11 @@ def _steps(actor: Actor, rows: QuerySet[EnrolmentRequest]) -> dict[str, _Step]:
         steps["submit"] = _Step(
             "Submit the drafts", rows.filter(status=Status.DRAFT), lambda row: reviews.submit(actor, row)
         )
-    if actor.role in workflow.reviewers:
-        unanswered = rows.filter(
-            status=Status.SUBMITTED, reviews__role=actor.role, reviews__decision=Review.Decision.WAITING
-        )
+    if actor.role in (*workflow.reviewers, Role.OPERATOR):
+        waiting = reviews.open_reviews(actor).filter(decision=Review.Decision.WAITING)
+        unanswered = rows.filter(pk__in=waiting.values("request"))
         steps["confirm"] = _Step(
-            "Confirm those waiting", unanswered, lambda row: reviews.decide(actor, row, "confirmed")
+            "Confirm those waiting", unanswered, lambda row: reviews.decide(actor, row, Review.Decision.CONFIRMED)
         )
     if workflow.notice_test and actor.role in testers(actor.program):
         steps["test"] = _Step(

@@ -13,7 +13,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from drp.common.listing import PAGE_SIZE, Column, Listing
 from notifications import attention, wording
-from notifications.acknowledgements import acknowledge, may_acknowledge
+from notifications.acknowledgements import acknowledge, obstacle
 from notifications.channels import transport
 from notifications.envelopes import RELATED, Envelope, envelope_of
 from notifications.kinds import Kind
@@ -96,8 +96,8 @@ def notice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     program = actor.program
     found = get_object_or_404(Notice.visible_to(actor).select_related("recipient"), pk=pk, due_at__lte=program.now())
     if request.method == "POST":
-        if not may_acknowledge(actor, found):
-            raise PermissionDenied("Only a notice's recipient may acknowledge it.")
+        if reason := obstacle(actor, found):
+            raise PermissionDenied(reason)
         acknowledge(actor, found)
         messages.success(request, "The notice is acknowledged.")
         return redirect(page_url(program, "notice", pk))
@@ -113,7 +113,7 @@ def notice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         "time": describe_time(content, program.zone),
         "meaning": wording.meaning(found.kind, content, found.recipient.role),
         "answer": answer_state(found),
-        "may_acknowledge": may_acknowledge(actor, found),
+        "obstacle": obstacle(actor, found),
         "is_recipient": actor.participant == found.recipient,
         "deliveries": [_shown(actor, delivery, setup) for delivery in shown],
         "messages_page": shown,

@@ -78,12 +78,14 @@ def reviewers_in(request: EnrolmentRequest, role: str) -> QuerySet[Participant]:
     return Participant.of(request.program).filter(parties.get(role, Q()), role=role)
 
 
-def open_reviews(actor: Actor, request: EnrolmentRequest) -> list[Review]:
+def open_reviews(actor: Actor) -> QuerySet[Review]:
     """The reviews that the actor has yet to accept. The operator stands in for a role that no participant fills."""
-    reviews = request.reviews.exclude(decision__in=Review.ACCEPTING) if request.status == Status.SUBMITTED else []
-    if actor.role == Role.OPERATOR:
-        return [review for review in reviews if not reviewers_in(request, review.role).exists()]
-    return [review for review in reviews if review.role == actor.role]
+    reviews = Review.visible_to(actor).filter(request__status=Status.SUBMITTED).exclude(decision__in=Review.ACCEPTING)
+    if actor.role != Role.OPERATOR:
+        return reviews.filter(role=actor.role)
+    parties = Participant.of(actor.program)
+    served = [zone for zones in parties.filter(role=Role.IOU).values_list("zones", flat=True) for zone in zones]
+    return reviews.filter(~Q(role__in=parties.values("role")) | Q(role=Role.IOU) & ~Q(request__zone__in=served))
 
 
 def decide(actor: Actor, request: EnrolmentRequest, decision: str, reason: str = "") -> None:
@@ -96,7 +98,7 @@ def decide(actor: Actor, request: EnrolmentRequest, decision: str, reason: str =
     reason = "" if decision == Decision.CONFIRMED else checked_reason(reason)
     accept_silences(actor.program)
     with at_step(actor, request, [Status.SUBMITTED], "reviewed"):
-        if not (reviews := open_reviews(actor, request)):
+        if not (reviews := list(open_reviews(actor).filter(request=request))):
             raise Refusal("not-permitted", f"{request} is not waiting for your review.")
         for review in reviews:
             _answer(actor, request, review, decision, reason)
@@ -162,10 +164,9 @@ def send_back(actor: Actor, request: EnrolmentRequest, reason: str) -> None:
 
 def waiting_for(actor: Actor) -> QuerySet[EnrolmentRequest]:
     """The requests on which the next move is the actor's."""
-    unanswered = Review.of(actor.program).filter(role=actor.role).exclude(decision__in=Review.ACCEPTING)
-    turns: dict[str, Q] = {
-        Role.AGGREGATOR: Q(status__in=[*EnrolmentRequest.EDITABLE, Status.REVIEWED]),
-        Role.OPERATOR: Q(status=Status.TESTED),
+    turns: dict[str, list[str]] = {
+        Role.AGGREGATOR: [*EnrolmentRequest.EDITABLE, Status.REVIEWED],
+        Role.OPERATOR: [Status.TESTED],
     }
-    reviewing = Q(status=Status.SUBMITTED, pk__in=unanswered.values("request"))
-    return EnrolmentRequest.visible_to(actor).filter(turns.get(actor.role, reviewing))
+    reviewing = Q(pk__in=open_reviews(actor).values("request"))
+    return EnrolmentRequest.visible_to(actor).filter(reviewing | Q(status__in=turns.get(actor.role, [])))

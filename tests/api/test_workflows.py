@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 
 from drp.seasons.sandbox import move_clock
+from notifications.models import Delivery
 from tests.fixtures.api import api_of, ok, refusal
 from tests.fixtures.programs import pacific
 from tests.metering.files import load
@@ -12,7 +13,7 @@ from tests.metering.files import load
 READINGS = b"meter,start,kwh\nM1,06/10/2026 15:00,1.5\nM1,06/10/2026 16:00,2\n"
 
 
-def test_a_facility_goes_from_draft_to_cleared(world):
+def test_a_facility_goes_from_draft_to_cleared(world, client):
     aggregator, iou, operator = map(api_of, (world.aggregator, world.iou, world.operator))
     draft = {"facility": "Bakery", "customer": "Bakers", "zone": "SCE1", "meters": ["B1"], "details": world.fields()}
     at = f"enrolment-requests/{ok(aggregator.post('enrolment-requests/', draft), 201)['id']}/"
@@ -22,7 +23,8 @@ def test_a_facility_goes_from_draft_to_cleared(world):
     assert ok(iou.post(f"{at}review/", {"decision": "confirmed"}))["status"] == "reviewed"
     assert refusal(operator.post(f"{at}clear/")) == (409, "wrong-step")
     notice = ok(aggregator.post(f"{at}test/"))["checks"][0]["notice"]
-    assert ok(aggregator.post(f"notices/{notice}/acknowledge/"))["acknowledged_via"] == "api"
+    assert refusal(aggregator.post(f"notices/{notice}/acknowledge/")) == (403, "not-permitted")
+    client.post(f"/ack/{Delivery.of(world.program).get(notice=notice).token}")
     assert ok(operator.post(f"{at}waive/", {"reason": "New meter."}))["status"] == "tested"
     enrolment = ok(operator.post(f"{at}clear/"))["enrolment"]
     assert [each["id"] for each in iou.rows("enrolments/", meter="B1", day="2026-07-01")] == [enrolment]

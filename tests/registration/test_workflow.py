@@ -12,7 +12,8 @@ from notifications.models import Delivery, Notice
 from registration.enrolling import clearing, drafts, reviews
 from registration.models import AuditEntry, Enrolment, EnrolmentRequest, Facility
 from registration.workflow import NoticeTest, Workflow
-from tests.fixtures.enrolments import particulars, requested
+from tests.fixtures.enrolments import answer_test, particulars, requested
+from tests.fixtures.notices import send
 from tests.fixtures.programs import pacific
 from tests.registration.pages import fields_in
 from tests.registration.refusing import refused
@@ -35,11 +36,6 @@ def status_of(world, request):
     pass_tested(world.program)
     request.refresh_from_db()
     return request.status
-
-
-def answer_test(world, request):
-    request.refresh_from_db()
-    acknowledge(world.aggregator, Notice.of(world.program).get(key=request.test_key))
 
 
 @pytest.mark.parametrize("status", ["draft", "submitted", "reviewed", "tested"])
@@ -69,6 +65,24 @@ def test_history_or_its_waiver_does_not_stand_in_for_the_test_notice(world):
     assert status_of(world, request) == "reviewed"
     with refused("wrong-step"):
         clearing.clear(world.operator, request)
+
+
+def test_a_test_notice_is_not_answered_on_its_page_unless_no_channel_could_carry_it(live):
+    send_test(live.aggregator, [requested(live, "reviewed")])
+    notice = Notice.of(live.program).get(kind="test")
+    with refused("not-permitted", "by its link"):
+        acknowledge(live.aggregator, notice)
+    send(live)
+    assert notice.deliveries.get().status == "not-set-up"
+    assert acknowledge(live.aggregator, notice).acknowledged_at
+
+
+def test_an_enrolment_with_no_reviewer_waits_for_the_operator(world, client_of):
+    reviewed_by_iou = requested(world, "submitted")
+    alone = requested(world, "submitted", facility="Dairy", meters=["D"], zone="SDG3")
+    assert list(reviews.waiting_for(world.operator)) == [alone]
+    client_of(world.operator).post(world.url("enrolments"), {"step": "confirm"})
+    assert [status_of(world, each) for each in (reviewed_by_iou, alone)] == ["submitted", "reviewed"]
 
 
 def test_nothing_is_submitted_without_dated_consent(world):
@@ -194,11 +208,11 @@ def test_a_timed_test_needs_a_prompt_answer_and_then_meter_data(world, reshape):
         send_test(world.aggregator, [request])
     send_test(world.iso, [request])
     world.set_clock("2026-06-22 09:16")
-    answer_test(world, request)
+    answer_test(request)
     assert checks(world.program, [request])[0][0].state == "Not acknowledged within 15 minutes."
     send_test(world.iso, [request])
     world.set_clock("2026-06-22 09:31")
-    answer_test(world, request)
+    answer_test(request)
     world.set_clock("2026-06-23 09:00")
     assert status_of(world, request) == "reviewed"
     load_days(world, "B1", "2026-06-22", 1)
@@ -221,7 +235,7 @@ def test_a_list_takes_each_step_for_many_at_once(world, client_of):
     assert "Not done for 1" in client_of(world.aggregator).post(url, {"step": "submit"}, follow=True).text
     client_of(world.iou).post(url, {"step": "confirm"})
     client_of(world.aggregator).post(url, {"step": "test"})
-    acknowledge(world.aggregator, Notice.of(world.program).get(kind="test"))
+    answer_test(EnrolmentRequest.of(world.program).get(facility="F0"))
     for number in range(3):
         load_days(world, f"B{number}", "2026-06-15", 5)
     client_of(world.operator).post(url, {"step": "clear"})
