@@ -3,19 +3,19 @@
 import re
 
 import phonenumbers
-from django.core.exceptions import ValidationError
-from django.core.validators import validate_email
 
 from drp.common.refusals import Refusal
 from notifications import posting
 from notifications.models import Channel
+from registration.participants import check_email
 
 
 def checked_address(channel: str, address: str) -> str:
     """The address as it is stored, or a refusal."""
     address = address.strip()
     if channel == Channel.EMAIL:
-        return checked_email(address)
+        check_email(address)
+        return address
     if channel == Channel.WEBHOOK:
         posting.check_url(address)
         return address
@@ -25,14 +25,6 @@ def checked_address(channel: str, address: str) -> str:
     if not re.fullmatch(r"[0-9]{3,20}", digits):
         raise Refusal("bad-field", f"Give the 3 to 20 digits that the gateway expects, not {address[:40]!r}.")
     return digits
-
-
-def checked_email(address: str) -> str:
-    try:
-        validate_email(address)
-    except ValidationError:
-        raise Refusal("bad-field", f"{address[:80]!r} is not an email address.") from None
-    return address
 
 
 def checked_phone(number: str) -> str:

@@ -126,7 +126,7 @@ def _store(contact: Contact, given: Mapping[str, Any]) -> None:
 def _gateway(contact: Contact, pk: int | None) -> Gateway | None:
     if contact.channel not in GATEWAY_CHANNELS:
         return None
-    gateway = Gateway.of(contact.program).filter(channel=contact.channel, pk=pk or 0).first()
+    gateway = Gateway.of(contact.program).filter(channel=contact.channel, pk=pk).first() if pk else None
     if gateway is None:
         raise Refusal("bad-field", f"Choose a {contact.channel} gateway. The operator adds them on the Channels page.")
     return gateway

@@ -86,11 +86,8 @@ def _follow(delivery: Delivery, report: Report, expires_at: datetime | None) -> 
     if delivery.status == Status.DELIVERED:
         return
     if outcome in (Outcome.SENT, Outcome.DELIVERED):
-        delivery.status, delivery.answer, delivery.next_attempt_at = (
-            Status(outcome.value),
-            one_line(report.answer.text),
-            None,
-        )
+        delivery.status, delivery.next_attempt_at = Status(outcome.value), None
+        delivery.answer = one_line(report.answer.text)
         delivery.sent_at = delivery.sent_at or report.at
         delivery.delivered_at = report.at if outcome == Outcome.DELIVERED else None
     elif report.attempt == delivery.attempt_count:

@@ -8,11 +8,12 @@ from pydantic import Field
 
 from drp.common.refusals import Refusal
 from drp.common.validation import Fields, Name, validated
-from notifications.addresses import checked_email, checked_phone
+from notifications.addresses import checked_phone
 from notifications.models import Delivery, Gateway, NoticeSetup
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
+from registration.participants import check_email
 from registration.roles import Role
 
 MOST_ANSWER_MINUTES = 120
@@ -66,7 +67,7 @@ def save_gateway(actor: Actor, given: Mapping[str, Any], gateway: Gateway | None
     fields = validated(GatewayFields, given, "bad-field")
     if "{number}" not in fields.pattern.rpartition("@")[0] or "{" in fields.pattern.replace("{number}", ""):
         raise Refusal("bad-field", "The pattern needs {number} before its @, like {number}@pager.example.com.")
-    checked_email(fields.pattern.replace("{number}", "4155550123"))
+    check_email(fields.pattern.replace("{number}", "4155550123"))
     if gateway and gateway.channel != fields.channel:
         raise Refusal("bad-field", "A gateway's channel cannot change. Add another gateway instead.")
     with locked(actor.program):
@@ -77,7 +78,10 @@ def save_gateway(actor: Actor, given: Mapping[str, Any], gateway: Gateway | None
             raise Refusal("too-many", f"A program has at most {MOST_GATEWAYS} gateways.")
         saved = Gateway(pk=gateway.pk if gateway else None, program=actor.program, **fields.model_dump())
         saved.save()
-        audit.record(actor, "change-gateway" if gateway else "add-gateway", saved, after=fields.model_dump())
+        before = gateway and {name: getattr(gateway, name) for name in GatewayFields.model_fields}
+        audit.record(
+            actor, "change-gateway" if gateway else "add-gateway", saved, before=before, after=fields.model_dump()
+        )
     return saved
 
 

@@ -28,6 +28,13 @@ class Actor:
         return cls(program, None, via)
 
     @property
+    def party(self) -> "Participant":
+        """The participant, where the actor cannot be the clock."""
+        if self.participant is None:
+            raise Refusal("not-permitted", "Only a participant may do that.")
+        return self.participant
+
+    @property
     def role(self) -> str:
         return self.participant.role if self.participant else Role.OPERATOR
 

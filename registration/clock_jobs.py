@@ -8,13 +8,10 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from importlib import import_module
 from typing import Literal
 
-from django.apps import apps
-from django.utils.module_loading import module_has_submodule
-
 from drp.common.clock import wall_now
+from registration.hooks import app_modules
 from registration.models import JobRun, Program
 
 logger = logging.getLogger(__name__)
@@ -38,9 +35,7 @@ class Job:
 
 @cache
 def all_jobs() -> list[Job]:
-    configs = [config for config in apps.get_app_configs() if config.module]
-    modules = [import_module(f"{each.name}.jobs") for each in configs if module_has_submodule(each.module, "jobs")]
-    return sorted((job for module in modules for job in module.JOBS), key=lambda job: job.rank)
+    return sorted((job for module in app_modules("jobs") for job in module.JOBS), key=lambda job: job.rank)
 
 
 def run_everywhere(name: str) -> None:

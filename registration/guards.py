@@ -8,11 +8,8 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
-from importlib import import_module
 
-from django.apps import apps
-from django.utils.module_loading import module_has_submodule
-
+from registration.hooks import app_modules
 from registration.models import Enrolment, Program
 
 
@@ -26,7 +23,4 @@ class Safeguards:
 
 @cache
 def all_safeguards() -> list[Safeguards]:
-    names = [
-        app.name for app in apps.get_app_configs() if app.module and module_has_submodule(app.module, "safeguards")
-    ]
-    return [import_module(f"{name}.safeguards").SAFEGUARDS for name in names]
+    return [module.SAFEGUARDS for module in app_modules("safeguards")]

@@ -1,12 +1,12 @@
 """A participant's users, and invitations to become one."""
 
-import hashlib
 import secrets
 from dataclasses import dataclass
 from datetime import timedelta
 
 from django.utils import timezone
 
+from drp.common.credentials import digest_of
 from drp.common.refusals import Refusal
 from registration import audit
 from registration.access import public_url
@@ -46,10 +46,6 @@ def _check_level(level: str) -> None:
         raise Refusal("bad-field", f"level must be one of {', '.join(Level.values)}, not {level!r}.")
 
 
-def _hash(token: str) -> str:
-    return hashlib.sha256(token.encode()).hexdigest()
-
-
 def invite(actor: Actor, participant: Participant, email: str, level: str) -> Invited:
     """Replaces any earlier invitation of the participant to that address. Whether it has an account is not asked."""
     _require_manager(actor, participant)
@@ -65,7 +61,7 @@ def invite(actor: Actor, participant: Participant, email: str, level: str) -> In
             participant=participant,
             email=email,
             level=level,
-            token_hash=_hash(token),
+            token_hash=digest_of(token),
             invited_by=actor.user,
             expires_at=timezone.now() + timedelta(days=INVITATION_DAYS),
         )
@@ -87,7 +83,7 @@ def cancel_invitation(actor: Actor, invitation: Invitation) -> None:
 
 def open_invitation(token: str) -> Invitation | None:
     invitations = Invitation.unscoped.select_related("program", "participant")
-    return invitations.filter(token_hash=_hash(token), expires_at__gt=timezone.now()).first()
+    return invitations.filter(token_hash=digest_of(token), expires_at__gt=timezone.now()).first()
 
 
 def accept_invitation(invitation: Invitation, user: User) -> Membership:

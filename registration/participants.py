@@ -43,9 +43,7 @@ def add_participant(
             raise Refusal("duplicate", f"The program already has a participant named {name}.")
         _check_zones(program, role, zones)
         participant = Participant.unscoped.create(program=program, email=email, details=fields, **basics)
-        audit.record(
-            actor, "add-participant", participant, after={**basics, "email": email, **fields}, concerns=participant
-        )
+        audit.record(actor, "add-participant", participant, after=_logged(participant), concerns=participant)
     return participant
 
 
@@ -70,21 +68,16 @@ def change_participant(
             raise Refusal("in-use", "A zone that had facilities in a past month stays with its IOU.")
         if past is not None and fields != participant.details and past.filter(aggregator=participant).exists():
             raise Refusal("in-use", "It had facilities in a past month, which changing its terms would alter.")
-        before = {
-            "name": participant.name,
-            "zones": participant.zones,
-            "email": participant.email,
-            **participant.details,
-        }
-        participant.name, participant.zones, participant.email, participant.details = (
-            basics.name,
-            basics.zones,
-            email,
-            fields,
-        )
+        before = _logged(participant)
+        participant.name, participant.zones = basics.name, basics.zones
+        participant.email, participant.details = email, fields
         participant.save()
-        changed = audit.differences(before, {"name": basics.name, "zones": basics.zones, "email": email, **fields})
+        changed = audit.differences(before, _logged(participant))
         audit.record(actor, "change-participant", participant, concerns=participant, **changed)
+
+
+def _logged(participant: Participant) -> dict[str, Any]:
+    return {name: getattr(participant, name) for name in ("name", "role", "zones", "email")} | participant.details
 
 
 def add_member(actor: Actor, participant: Participant, user: User, level: str = Level.ADMINISTRATOR) -> Membership:
@@ -101,7 +94,7 @@ def check_email(email: str) -> None:
     try:
         validate_email(email if len(email) <= 254 else "")
     except ValidationError:
-        raise Refusal("bad-field", f"email {email[:254]!r} is not an email address.") from None
+        raise Refusal("bad-field", f"{email[:254]!r} is not an email address.") from None
 
 
 def zones_of(program: Program) -> list[str] | None:

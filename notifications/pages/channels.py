@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
+from drp.common.pages import posted
 from notifications.channels import transport
 from notifications.contacts import GATEWAY_CHANNELS, contacts_of
 from notifications.models import Channel, Gateway, NoticeSetup
@@ -34,9 +35,9 @@ def _state(channel: str, setup: NoticeSetup, gateways: set[str]) -> tuple[bool, 
 @page(OVERSEERS, writers=_OPERATOR, menu=Menu("Channels", "Settings", 40))
 def channels(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     program, setup = actor.program, NoticeSetup.current(actor.program)
-    posted = {request.POST.get("act"): request.POST}
-    twilio = TwilioForm(posted.get("twilio"), initial={"account": setup.twilio_account, "number": setup.twilio_number})
-    escalation = EscalationForm(posted.get("escalation"), initial={"minutes": setup.answer_minutes})
+    pressed = {request.POST.get("act"): request.POST}
+    twilio = TwilioForm(pressed.get("twilio"), initial={"account": setup.twilio_account, "number": setup.twilio_number})
+    escalation = EscalationForm(pressed.get("escalation"), initial={"minutes": setup.answer_minutes})
     for form, save in ((twilio, set_twilio), (escalation, set_answer_minutes)):
         if form.is_valid():
             with refusals_on(form):
@@ -68,7 +69,7 @@ def channels(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 @page(OVERSEERS, writers=_OPERATOR)
 def gateway(request: HttpRequest, actor: Actor, pk: int | None = None) -> HttpResponseBase:
     found = None if pk is None else get_object_or_404(Gateway.visible_to(actor), pk=pk)
-    form = GatewayForm(request.POST or None, initial=vars(found) if found else None)
+    form = GatewayForm(posted(request), initial=vars(found) if found else None)
     form.fields["channel"].disabled = found is not None
     if form.is_valid():
         with refusals_on(form):

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
-from drp.common.refusals import Refusal
+from drp.common.pages import posted, reporting, row_named
 from notifications.channels import transport
 from notifications.contact_checks import send_contact_test
 from notifications.contacts import KEEPERS, add_contact, change_contact, contacts_of, remove_contact
@@ -64,13 +64,13 @@ def contacts(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 @page(KEEPERS, writers=KEEPERS)
 def new_contact(request: HttpRequest, actor: Actor) -> HttpResponseBase:
-    channel, chosen = request.GET.get("channel", Channel.EMAIL), request.GET.get("participant", "")
-    if channel not in Channel.values or (chosen and not (chosen.isdecimal() and len(chosen) < 19)):
+    channel = request.GET.get("channel", Channel.EMAIL)
+    if channel not in Channel.values:
         raise Http404
-    participant = get_object_or_404(Participant.visible_to(actor), pk=chosen) if chosen else actor.participant
-    assert participant is not None
+    chosen = request.GET.get("participant")
+    participant = row_named(Participant.visible_to(actor), chosen) if chosen else actor.party
     for_site = bool(request.GET.get("site")) and participant.role == Role.AGGREGATOR
-    form = ContactForm(request.POST or None, participant, channel, for_site=for_site)
+    form = ContactForm(posted(request), participant, channel, for_site=for_site)
     if form.is_valid():
         with refusals_on(form):
             added = add_contact(actor, participant, channel, form.values())
@@ -91,13 +91,11 @@ def contact(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         messages.success(request, f"{found.name} is removed.")
         return redirect(page_url(program, "contacts"))
     if act == "test":
-        try:
+        with reporting(request, "The test is on its way."):
             return redirect(page_url(program, "notice", send_contact_test(actor, found).pk))
-        except Refusal as refusal:
-            messages.error(request, refusal.message)
-            return redirect(request.path)
+        return redirect(request.path)
     form = ContactForm(
-        request.POST or None, found.participant, found.channel, for_site=bool(found.facility_id), contact=found
+        posted(request), found.participant, found.channel, for_site=bool(found.facility_id), contact=found
     )
     if form.is_valid():
         with refusals_on(form):

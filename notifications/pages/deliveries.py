@@ -1,12 +1,11 @@
 """The log of deliveries, and one delivery's own routes."""
 
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 
 from drp.common.listing import Column, Listing
-from drp.common.refusals import Refusal
+from drp.common.pages import reporting
 from notifications import attention
 from notifications.contacts import KEEPERS
 from notifications.models import Channel, Delivery, NoticeSetup
@@ -65,11 +64,8 @@ def _delay(delivery: Delivery) -> int | None:
 def retry(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     delivery = get_object_or_404(Delivery.visible_to(actor), pk=pk)
     if request.method == "POST":
-        try:
+        with reporting(request, "The message is on its way again."):
             retry_delivery(actor, delivery)
-            messages.success(request, "The message is on its way again.")
-        except Refusal as refusal:
-            messages.error(request, refusal.message)
     return redirect(page_url(actor.program, "notice", delivery.notice_id))
 
 

@@ -18,16 +18,6 @@ _PERIOD = Func(
 )
 
 
-def parties_to(path: str, actor: Actor) -> dict[str, Q]:
-    """For each role, the rows whose aggregator, zone or ESP at `path` make the actor a party to them."""
-    return {
-        Role.AGGREGATOR: Q(**{f"{path}aggregator": actor.participant}),
-        Role.IOU: Q(**{f"{path}zone__in": actor.zones}),
-        Role.ESP: Q(**{f"{path}esp": actor.participant}),
-        Role.ISO: ALL,
-    }
-
-
 class Meter(models.Model):
     """Belongs to the sponsor, so that its readings outlive a move between programs."""
 
@@ -98,7 +88,12 @@ class Enrolment(ProgramRecord):
     @staticmethod
     def seen_through(path: str, actor: Actor) -> dict[str, Q]:
         """`seen_by` for a model whose rows are seen by whoever sees their enrolment. `path` is like `enrolment__`."""
-        return parties_to(path, actor)
+        return {
+            Role.AGGREGATOR: Q(**{f"{path}aggregator": actor.participant}),
+            Role.IOU: Q(**{f"{path}zone__in": actor.zones}),
+            Role.ESP: Q(**{f"{path}esp": actor.participant}),
+            Role.ISO: ALL,
+        }
 
     @classmethod
     def in_force(cls, program: Program, first: date, last: date | None = None) -> QuerySet["Enrolment"]:

@@ -10,7 +10,7 @@ from django.db import models
 from django.db.models import Q
 
 from registration.actors import Actor
-from registration.models.facilities import Enrolment, parties_to
+from registration.models.facilities import Enrolment
 from registration.models.participants import Participant
 from registration.models.scoping import ProgramRecord
 from registration.roles import EVERYONE, Role
@@ -68,8 +68,8 @@ class EnrolmentRequest(ProgramRecord):
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
-        shown = ~Q(status=cls.Status.DRAFT)
-        return {role: rows if role == Role.AGGREGATOR else rows & shown for role, rows in parties_to("", actor).items()}
+        parties, shown = Enrolment.seen_by(actor), ~Q(status=cls.Status.DRAFT)
+        return {role: rows if role == Role.AGGREGATOR else rows & shown for role, rows in parties.items()}
 
     def facts(self) -> dict[str, Any]:
         """What was asked for, under the names of the form and the sheet."""

@@ -111,7 +111,7 @@ def enrolment_template(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 
 def _salt(actor: Actor) -> str:
-    return f"enrolment sheet {actor.participant and actor.participant.pk}"
+    return f"enrolment sheet {actor.party.pk}"
 
 
 def _save_previewed(actor: Actor, signed: str) -> int:

@@ -85,8 +85,7 @@ def _users_of(request: HttpRequest, actor: Actor, participant: Participant) -> H
 
 @page(EVERYONE, writers=EVERYONE, menu=Menu("Users", "Settings", 20))
 def users(request: HttpRequest, actor: Actor) -> HttpResponse:
-    assert actor.participant
-    return _users_of(request, actor, actor.participant)
+    return _users_of(request, actor, actor.party)
 
 
 @page(OVERSEERS, writers=[Role.OPERATOR])
