@@ -1,24 +1,13 @@
-"""The hours in which facilities were to reduce, or were tested.
-
-Metering may not import the markets, so the dashboard app hands it this one query when Django starts.
-"""
+"""The hours in which facilities were to reduce, or were tested."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
-from datetime import date, datetime
+from collections.abc import Collection
+from datetime import date
 
+from metering import hooks
 from metering.formats.readings import minute_of
 from metering.zones import local_time
 from registration.models import EnrolledMeter, Program
-
-# The facility's id and the hour's start, for the days from first to last, of the facilities given or of all.
-Query = Callable[[Program, date, date, Collection[int] | None], Iterable[tuple[int, datetime]]]
-_query: Query
-
-
-def use_query(query: Query) -> None:
-    global _query
-    _query = query
 
 
 def of_facilities(
@@ -26,7 +15,7 @@ def of_facilities(
 ) -> dict[int, set[int]]:
     """By facility, the starts of the event hours that have begun, in minutes since 1970."""
     now, hours = program.now(), defaultdict(set)
-    for facility_id, start_at in _query(program, first_date, last_date, facility_ids):
+    for facility_id, start_at in hooks.event_hours(program, first_date, last_date, facility_ids):
         if start_at <= now:
             hours[facility_id].add(minute_of(start_at))
     return dict(hours)

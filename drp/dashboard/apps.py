@@ -8,7 +8,6 @@ class Dashboard(AppConfig):
 
     def ready(self) -> None:
         from drp.dashboard.meter_events import baseline_hours, event_hours
-        from metering import baselines, events
+        from metering import hooks
 
-        events.use_query(event_hours)
-        baselines.use_query(baseline_hours)
+        hooks.event_hours, hooks.baseline_hours = event_hours, baseline_hours

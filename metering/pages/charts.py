@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from django.utils.safestring import SafeString
 
 from drp.common.charts import PALETTE, chart
-from metering import baselines
+from metering import hooks
 from metering.facility_readings import FacilityReadings, Hour
 from metering.formats.readings import ESTIMATED, minute_of
 from metering.overlay import Intervals
@@ -42,7 +42,7 @@ def load_chart(readings: FacilityReadings, hours: Sequence[Hour]) -> SafeString:
         steps = [_mean_step(list(day)) for _, day in groupby(hours, lambda hour: hour.day)]
         title = "Mean load of each day (kW)"
     events = [minute_of(hour.start_at) for hour in hours if hour.in_event]
-    expected = baselines.of_facility(readings.actor, readings.facility, readings.first_date, readings.last_date)
+    expected = hooks.baseline_hours(readings.actor, readings.facility, readings.first_date, readings.last_date)
     baseline = [(minute_of(at), minute_of(at) + 60, wh / 1000, False) for at, wh in sorted(expected.items())]
     spec = _spec(steps, events, span_minutes(readings.first_date, readings.last_date, zone), zone, title, baseline)
     return chart(spec, f"{title} of {readings.facility.name}. The table below has the figures.")
