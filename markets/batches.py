@@ -29,7 +29,7 @@ class BatchRefusal(Refusal):
 def give_orders(actor: Actor, orders: Orders, *, dry_run: bool = False) -> list[Order]:
     """Take (action, fields) pairs in turn, or raise BatchRefusal. A dry run checks the same rules and keeps nothing."""
     if len(orders) > MOST_ORDERS:
-        raise Refusal("too-many-orders", f"Give at most {MOST_ORDERS} orders at once, not {len(orders):,}.")
+        raise Refusal("too-large", f"Give at most {MOST_ORDERS} orders at once, not {len(orders):,}.")
     taken, refusals = [], {}
     with locked(actor.program):
         for position, (action, fields) in enumerate(orders):

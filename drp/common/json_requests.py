@@ -26,14 +26,14 @@ MOST_DIGITS = 40
 # Any other code is a rule of the program.
 _RULE = 422
 _STATUSES = {
-    400: ("bad-json", "bad-request", "bad-field", "bad-order", "bad-option", "bad-cursor"),
+    400: ("bad-json", "bad-request", "bad-field", "bad-order", "bad-option", "bad-setting", "bad-cursor"),
     401: ("not-authenticated",),
     403: ("not-permitted", "second-factor-required"),
     404: ("not-found",),
     405: ("bad-method",),
-    409: ("duplicate", "in-use", "wrong-step", "wrong-status", "changed"),
+    409: ("duplicate", "in-use", "wrong-status", "changed"),
     411: ("length-required",),
-    413: ("too-large", "too-many-orders"),
+    413: ("too-large",),
     415: ("bad-media-type",),
     429: ("rate-limit",),
     500: ("server-error",),

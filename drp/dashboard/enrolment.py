@@ -104,7 +104,7 @@ def enrolment(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
         with refusals_on(form):
             row = get_object_or_404(rows, pk=pk)
             if request.POST.get("submission", _submission(row)) != _submission(row):
-                raise Refusal("wrong-step", "It was withdrawn or submitted again after you opened it. Read it afresh.")
+                raise Refusal("changed", "It was withdrawn or submitted again after you opened it. Read it afresh.")
             messages.success(request, _take(actor, row, **form.cleaned_data))
             return redirect(request.path if rows.filter(pk=pk).exists() else page_url(program, "enrolments"))
     row = get_object_or_404(rows, pk=pk)

@@ -73,7 +73,7 @@ def _check_testable(request: EnrolmentRequest) -> None:
     program = request.program
     test = program.rulebook.workflow.notice_test
     if request.status != Status.REVIEWED or not (test and needs_notice_test(request)):
-        raise Refusal("wrong-step", f"{request} is not waiting for a test notice.")
+        raise Refusal("wrong-status", f"{request} is not waiting for a test notice.")
     if test.most_attempts and request.test_attempts >= test.most_attempts:
         raise Refusal("not-eligible", f"{request} has had all {test.most_attempts} of its tests.")
     sent_at = None if program.is_sandbox else request.test_sent_at

@@ -33,7 +33,7 @@ def move_clock(actor: Actor, to: datetime) -> None:
     started_at = program.now()
     if not started_at < to <= started_at + MOST_DAYS * DAY:
         now = program.calendar.describe(started_at)
-        raise Refusal("bad-time", f"The clock only moves forward from {now}, by up to {MOST_DAYS} days at a time.")
+        raise Refusal("bad-field", f"The clock only moves forward from {now}, by up to {MOST_DAYS} days at a time.")
     pass_time(program, to)
     run_all_jobs(program)
     audit.record(actor, "move-clock", program, before={"at": started_at}, after={"at": to})

@@ -169,7 +169,7 @@ def at_step(actor: Actor, request: EnrolmentRequest, statuses: Sequence[str], ac
         request.program = actor.program
         if request.status not in statuses:
             wanted = " or ".join(statuses)
-            raise Refusal("wrong-step", f"{request} can be {act} only while {wanted}, and it is {request.status}.")
+            raise Refusal("wrong-status", f"{request} can be {act} only while {wanted}, and it is {request.status}.")
         yield
 
 

@@ -31,7 +31,7 @@ def end_enrolment(actor: Actor, enrolment: Enrolment, last_date: date, reason: s
         periods = Enrolment.in_force(program, last_date + DAY, date.max) & Enrolment.visible_to(actor)
         ending = list(periods.filter(facility=enrolment.facility_id, aggregator=enrolment.aggregator_id))
         if not ending:
-            raise Refusal("wrong-step", f"The enrolment already ends on or before {last_date}.")
+            raise Refusal("wrong-status", f"The enrolment already ends on or before {last_date}.")
         for period in ending:
             cut(actor, period, last_date + DAY, reason, despite_orders=actor.role != Role.AGGREGATOR)
 

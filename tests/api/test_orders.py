@@ -60,10 +60,7 @@ def test_a_batch_is_all_or_nothing_and_names_each_refusal(world):
 
 
 def test_a_batch_that_is_too_long_is_413(world):
-    assert refusal(api_of(world.aggregator).post("orders/batch/", {"orders": [ORDER] * 501})) == (
-        413,
-        "too-many-orders",
-    )
+    assert refusal(api_of(world.aggregator).post("orders/batch/", {"orders": [ORDER] * 501})) == (413, "too-large")
 
 
 def test_a_dry_run_checks_and_keeps_nothing_not_even_its_key(world):

@@ -88,7 +88,7 @@ def test_a_standing_nomination_stops_a_move_and_the_aggregators_own_ending(world
 
 
 def test_only_the_parties_that_the_rulebook_names_may_end_an_agreement(world, reshape):
-    for actor, code in ((world.iso, "not-permitted"), (world.rival, "wrong-step")):
+    for actor, code in ((world.iso, "not-permitted"), (world.rival, "wrong-status")):
         with refused(code):
             end_enrolment(actor, world.cold_store, JULY, "Default.")
     reshape(workflow=Workflow(ended_by=("iso",)))

@@ -63,7 +63,7 @@ def test_history_or_its_waiver_does_not_stand_in_for_the_test_notice(world):
     clearing.waive_meter_data(world.operator, request, "New meter.")
     send_test(world.aggregator, [request])
     assert status_of(world, request) == "reviewed"
-    with refused("wrong-step"):
+    with refused("wrong-status"):
         clearing.clear(world.operator, request)
 
 
@@ -128,7 +128,7 @@ def test_a_returned_enrolment_has_a_reason_and_starts_over(world):
 
 def test_what_was_reviewed_cannot_be_edited(world):
     request = requested(world, "reviewed")
-    with refused("wrong-step"):
+    with refused("wrong-status"):
         drafts.edit_draft(world.aggregator, request, particulars(world, meters=["M2"]))
 
 
@@ -176,7 +176,7 @@ def test_silence_for_the_business_days_is_acceptance(world, reshape):
     world.set_clock("2026-07-06 23:59")
     assert status_of(world, request) == "submitted"
     world.set_clock("2026-07-07 00:00")
-    with refused("wrong-step"):
+    with refused("wrong-status"):
         reviews.decide(world.esp, request, "disputed", "Too late, though no job has run.")
     assert status_of(world, request) == "tested"
     assert request.reviews.get(role="esp").decided_at == pacific("2026-07-07 00:00")

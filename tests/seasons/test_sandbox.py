@@ -34,7 +34,7 @@ def test_only_a_sandboxs_operator_moves_its_clock_and_only_forward(world):
     assert code_of(move_clock, world.aggregator, later) == "not-permitted"
     assert code_of(move_clock, replace(world.operator, level="read-only"), later) == "not-permitted"
     assert code_of(move_clock, World("Live", sandbox=False, prefix="live-").operator, later) == "not-permitted"
-    assert code_of(move_clock, world.operator, pacific("2026-06-22 08:00")) == "bad-time"
+    assert code_of(move_clock, world.operator, pacific("2026-06-22 08:00")) == "bad-field"
 
 
 def test_no_one_enters_in_one_click_outside_the_demo(world, client):
