@@ -6,10 +6,12 @@ from datetime import date, datetime
 from functools import cached_property
 
 import numpy as np
+from django.http.response import HttpResponseBase
 
+from drp.common.downloads import CSV, attachment
 from drp.common.hours import days_from, hour_starts
 from drp.common.refusals import Refusal
-from metering import events
+from metering import events, reading_csv
 from metering.coverage import meters_of
 from metering.loads import hourly_loads
 from metering.models import ReadingDay, Source
@@ -67,6 +69,10 @@ class FacilityReadings:
         ids = {meter for index in set(self._group_on.values()) for meter in self._groups[index]}
         return {meter.pk: meter for meter in Meter.unscoped.filter(pk__in=ids).order_by("code")}
 
+    @cached_property
+    def codes(self) -> dict[int, str]:
+        return {pk: meter.code for pk, meter in self.meters.items()}
+
     def hours(self) -> Iterator[Hour]:
         """Each hour of the days that the viewer may see."""
         program = self.actor.program
@@ -91,6 +97,10 @@ class FacilityReadings:
             for meter in self._groups[group]:
                 periods[meter].append((day, day))
         return found.where(covers(periods, found.meter_id, day_ordinals(found.start, program.zone).astype(np.int64)))
+
+    def download(self) -> HttpResponseBase:
+        rows = reading_csv.csv_rows(self.intervals(), self.codes, self.actor.program.zone)
+        return attachment(f"readings-{self.first_date}-to-{self.last_date}.csv", reading_csv.HEADER + rows, CSV)
 
     def versions(self) -> list[Version]:
         """Each source that has or had readings in the span, latest first. Others' unapproved files are left out."""

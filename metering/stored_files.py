@@ -11,10 +11,10 @@ from typing import IO
 
 import zstandard
 from django.db import transaction
-from django.http import StreamingHttpResponse
-from django.utils.http import content_disposition_header
+from django.http.response import HttpResponseBase
 
 from drp.common.binary_copy import copy_in
+from drp.common.downloads import attachment
 from metering.models import Chunk, StoredFile
 from registration.models import Program
 
@@ -67,8 +67,7 @@ def spooled(pieces: Iterable[bytes], most: int | None = None) -> Iterator[IO[byt
         yield stream
 
 
-def download(file: StoredFile, name: str, content_type: str = "application/octet-stream") -> StreamingHttpResponse:
-    response = StreamingHttpResponse(stored_pieces(file), content_type=content_type)
-    response["Content-Disposition"] = content_disposition_header(True, name) or "attachment"
+def download(file: StoredFile, name: str, content_type: str = "application/octet-stream") -> HttpResponseBase:
+    response = attachment(name, stored_pieces(file), content_type)
     response["Content-Length"] = file.size
     return response

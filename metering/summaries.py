@@ -5,6 +5,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
 from drp.common.refusals import BadFile
+from drp.common.units import kwh
 from metering.formats import MeterFile, PriceFile
 
 
@@ -15,7 +16,7 @@ def meter_summary(file: MeterFile) -> dict[str, Any]:
         "interval_minutes": file.interval_minutes,
         "first_start_utc": _utc(file.first_start_at),
         "last_end_utc": _utc(file.last_end_at),
-        "total_kwh": str(Decimal(file.readings.total_wh()).scaleb(-3)),
+        "total_kwh": str(kwh(file.readings.total_wh())),
         "meter_ids": file.readings.names,
         "understood": file.understood,
     }

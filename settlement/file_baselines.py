@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from drp.common import units
 from drp.common.hours import DAY, days_from, describe_hours, hour_starts
 from drp.common.loads import HOURS_A_DAY, Loads
 from drp.common.refusals import Refusal
@@ -32,7 +33,7 @@ def parse_hours(text: str) -> list[int]:
 
 
 def _kwh(wh: int | None) -> Decimal | None:
-    return None if wh is None else Decimal(wh).scaleb(-3)
+    return None if wh is None else units.kwh(wh)
 
 
 @dataclass(frozen=True)

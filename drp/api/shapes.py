@@ -10,6 +10,7 @@ from pydantic import AliasPath, AwareDatetime, BaseModel, ConfigDict, Field, Ins
 from pydantic.functional_validators import AfterValidator
 
 from drp.common.money import dollars
+from drp.common.units import kwh
 from drp.common.validation import Fields
 
 T = TypeVar("T")
@@ -49,7 +50,7 @@ Price = Annotated[Decimal, *_written(lambda price: decimal_text(price, 2), "114.
 Number = Annotated[Decimal, *_written(decimal_text, "98.6")]
 # These are read from whole cents and whole watt-hours.
 Dollars = Annotated[int, *_written(lambda cents: f"{dollars(cents):f}", "1234.50")]
-Kwh = Annotated[int, *_written(lambda wh: f"{Decimal(wh).scaleb(-3):f}", "312.500")]
+Kwh = Annotated[int, *_written(lambda wh: f"{kwh(wh):f}", "312.500")]
 Hour = Annotated[int, Field(description="Hour ending.", examples=[16])]
 
 
@@ -97,6 +98,10 @@ class Problem(BaseModel):
     detail: str = Field(examples=["The day-ahead reservation market for Wed 15 Jul closed at 15:00 on 14 July."])
     code: str = Field(description="The rule's code, which never changes.", examples=["market-closed"])
     errors: list[Fault] = Field([], description="For a batch: each order that was refused.")
+
+
+class Trial(Fields):
+    dry_run: bool = Field(False, description="Check every rule, and keep nothing.")
 
 
 class Reason(Fields):

@@ -4,8 +4,9 @@ import csv
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
-from django.http import StreamingHttpResponse
-from django.utils.http import content_disposition_header
+from django.http.response import HttpResponseBase
+
+from drp.common.downloads import CSV, attachment
 
 
 def safe_cell(value: object) -> object:
@@ -25,9 +26,6 @@ def csv_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterat
     return (writer.writerow([safe_cell(cell) for cell in row]) for row in chain([header], rows))
 
 
-def csv_download(filename: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> StreamingHttpResponse:
+def csv_download(filename: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> HttpResponseBase:
     # Without the byte-order mark, Excel misreads accented names.
-    lines = chain(["\ufeff"], csv_lines(header, rows))
-    response = StreamingHttpResponse(lines, content_type="text/csv; charset=utf-8")
-    response["Content-Disposition"] = content_disposition_header(True, filename) or "attachment"
-    return response
+    return attachment(filename, chain(["\ufeff"], csv_lines(header, rows)), CSV)

@@ -16,6 +16,10 @@ def checked_mw(mw: Decimal) -> Decimal:
     return mw
 
 
+def kwh(wh: int) -> Decimal:
+    return Decimal(wh).scaleb(-3)
+
+
 def mwh(wh: int) -> Decimal:
     return Decimal(wh).scaleb(-6)
 

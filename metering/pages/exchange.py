@@ -7,6 +7,7 @@ from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
+from drp.common.downloads import CSV
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from drp.common.refusals import Refusal
@@ -55,7 +56,7 @@ def daily_files(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 def daily_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     file = get_object_or_404(DailyFile.visible_to(actor).select_related("aggregator", "content"), pk=pk)
     if request.GET.get("export") == "csv":
-        return download(file.content, str(file), "text/csv; charset=utf-8")
+        return download(file.content, str(file), CSV)
     if request.method == "POST":
         try:
             post_again(actor, file)

@@ -1,20 +1,18 @@
 """One facility's readings over a span, and the operator's edits to them."""
 
-from collections.abc import Iterator
 from datetime import datetime, time
-from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
 from django.contrib import messages
-from django.http import HttpRequest, StreamingHttpResponse
+from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
 
 from drp.common.forms import refusals_on
-from drp.common.hours import DAY
-from metering import edits, reading_csv
+from drp.common.hours import DAY, HOUR
+from drp.common.units import kwh
+from metering import edits
 from metering.facility_readings import FacilityReadings, Hour
 from metering.formats.readings import QUALITY_NAMES, instant_of
 from metering.pages.charts import load_chart
@@ -41,16 +39,15 @@ def facility_readings(request: HttpRequest, actor: Actor, pk: int) -> HttpRespon
     context: dict[str, Any] = {"facility": facility, "span": span}
     if not readings:
         return render(request, "metering/facility.html", context)
-    codes = {pk: meter.code for pk, meter in readings.meters.items()}
     if request.GET.get("export") == "csv":
-        return _download(readings, codes)
+        return readings.download()
     if actor.role == Role.OPERATOR and actor.may_write:
         start_at = datetime.combine(readings.first_date, time())
         initial = {"start_at": start_at, "end_at": start_at + DAY}
-        form = context["form"] = EditForm(request.POST or None, meters=codes, initial=initial)
+        form = context["form"] = EditForm(request.POST or None, meters=readings.codes, initial=initial)
         if form.is_valid() and _edit(request, readings, form):
             return redirect(page_url(actor.program, "facility-readings", pk, **span.cleaned_data))
-    return render(request, "metering/facility.html", context | _figures(request, readings, codes))
+    return render(request, "metering/facility.html", context | _figures(request, readings))
 
 
 def _edit(request: HttpRequest, readings: FacilityReadings, form: EditForm) -> bool:
@@ -66,28 +63,29 @@ def _edit(request: HttpRequest, readings: FacilityReadings, form: EditForm) -> b
     return not form.errors
 
 
-def _figures(request: HttpRequest, readings: FacilityReadings, codes: dict[int, str]) -> dict[str, Any]:
+def _figures(request: HttpRequest, readings: FacilityReadings) -> dict[str, Any]:
     hours, versions = list(readings.hours()), readings.versions()
     now, days = readings.actor.program.now(), readings.last_date - readings.first_date + DAY
-    present = [hour.wh for hour in hours if hour.wh is not None]
+    # An hour that is not over cannot be missing.
+    past = [hour for hour in hours if hour.start_at + HOUR <= now or hour.wh is not None]
     figures = {
         "readings": readings,
-        "chart": load_chart(readings, hours) if present else None,
-        "totals": _totals([hour for hour in hours if hour.start_at < now or hour.wh is not None]),
+        "chart": load_chart(readings, hours) if any(hour.wh is not None for hour in hours) else None,
+        "totals": _totals(past),
         "versions": versions[:MOST_VERSIONS_SHOWN],
         "earlier_versions": max(0, len(versions) - MOST_VERSIONS_SHOWN),
         "earlier": {"first": str(readings.first_date - days), "last": str(readings.first_date - DAY)},
         "later": {"first": str(readings.last_date + DAY), "last": str(readings.last_date + days)},
     }
     if days > DAY:
-        by_day = groupby((hour for hour in hours if hour.start_at < now or hour.wh is not None), lambda hour: hour.day)
+        by_day = groupby(past, lambda hour: hour.day)
         return figures | {"days": [_totals(list(group)) | {"day": day} for day, group in by_day]}
     chosen = next((each for each in versions if str(each.source_id) == request.GET.get("version")), None)
     found = readings.intervals(chosen.source_id if chosen else None)
     names = {version.source_id: version.name for version in versions}
     columns = (found.meter_id, found.start, found.minutes, found.wh, found.quality, found.source_id)
     rows = [
-        (codes[meter], instant_of(start), minutes, _kilo(wh), QUALITY_NAMES[quality], names.get(source, ""))
+        (readings.codes[meter], instant_of(start), minutes, _kilo(wh), QUALITY_NAMES[quality], names.get(source, ""))
         for meter, start, minutes, wh, quality, source in zip(*(column.tolist() for column in columns), strict=True)
     ]
     return figures | {"intervals": rows, "version": chosen}
@@ -104,15 +102,5 @@ def _totals(hours: list[Hour]) -> dict[str, Any]:
     }
 
 
-def _kilo(units: int) -> str:
-    return f"{Decimal(units).scaleb(-3):,.3f}"
-
-
-def _download(readings: FacilityReadings, codes: dict[int, str]) -> StreamingHttpResponse:
-    def pieces() -> Iterator[bytes]:
-        yield reading_csv.HEADER
-        yield reading_csv.csv_rows(readings.intervals(), codes, readings.actor.program.zone)
-
-    name = f"readings-{readings.first_date}-to-{readings.last_date}.csv"
-    headers = {"Content-Disposition": content_disposition_header(True, name)}
-    return StreamingHttpResponse(pieces(), content_type="text/csv; charset=utf-8", headers=headers)
+def _kilo(wh: int) -> str:
+    return f"{kwh(wh):,.3f}"

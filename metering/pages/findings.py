@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from drp.common.forms import refusals_on
 from drp.common.hours import DAY
 from drp.common.listing import Column, Listing
+from drp.common.units import kwh
 from metering import edits
 from metering.facility_readings import FacilityReadings
 from metering.formats.readings import counted
@@ -64,7 +65,7 @@ def findings(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 
 def _first_kwh(finding: Finding) -> Decimal | None:
-    return None if finding.wh is None else Decimal(finding.wh).scaleb(-3)
+    return None if finding.wh is None else kwh(finding.wh)
 
 
 def _report(request: HttpRequest, done: edits.GapsEstimated) -> None:

@@ -1,9 +1,12 @@
-"""The Excel template for enrolments."""
+"""The template for a sheet of enrolments."""
 
 from io import BytesIO
 
 import xlsxwriter
+from django.http.response import HttpResponseBase
 
+from drp.common.downloads import XLSX, attachment
+from drp.common.spreadsheets import csv_download
 from registration.enrolling.sheet import MOST_ROWS, template_columns
 from registration.forms.inputs import Input
 from registration.models import Program
@@ -22,6 +25,12 @@ def how_to_write(spec: Input) -> str:
     if spec.choices:
         return f"{'any' if spec.kind == 'choices' else 'one'} of {', '.join(str(value) for value, _ in spec.choices)}"
     return _WRITTEN.get(spec.kind, "text")
+
+
+def download(program: Program, *, as_csv: bool) -> HttpResponseBase:
+    if as_csv:
+        return csv_download("enrolments.csv", list(template_columns(program)), [])
+    return attachment("enrolments.xlsx", workbook(program), XLSX)
 
 
 def workbook(program: Program) -> bytes:

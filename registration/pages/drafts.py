@@ -10,13 +10,11 @@ from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
-from django.utils.http import content_disposition_header
 
 from drp.common.forms import refusals_on
 from drp.common.hours import next_month
 from drp.common.pages import posted, reporting
 from drp.common.refusals import BadFile, Refusal
-from drp.common.spreadsheets import csv_download
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.enrolling import drafts, reviews, sheet, template
@@ -101,13 +99,7 @@ def change_enrolment(request: HttpRequest, actor: Actor, pk: int) -> HttpRespons
 
 @page(_AGGREGATOR)
 def enrolment_template(request: HttpRequest, actor: Actor) -> HttpResponseBase:
-    if request.GET.get("format") == "csv":
-        return csv_download("enrolments.csv", list(sheet.template_columns(actor.program)), [])
-    return HttpResponse(
-        template.workbook(actor.program),
-        content_type="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-        headers={"Content-Disposition": content_disposition_header(True, "enrolments.xlsx")},
-    )
+    return template.download(actor.program, as_csv=request.GET.get("format") == "csv")
 
 
 def _salt(actor: Actor) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from datetime import date
-from decimal import Decimal
 from typing import Literal
 
 import numpy as np
@@ -12,6 +11,7 @@ from pydantic import Field
 from drp.common.exact import Exact, Integers, Mask, where
 from drp.common.hours import DAY, describe_hours
 from drp.common.loads import HOURS_A_DAY, Loads
+from drp.common.units import kwh
 from drp.common.validation import Fields
 from registration.rulebook import Days, Hours, Price
 from settlement.baselines.method import Baselines, History, Method, Verdict
@@ -109,7 +109,7 @@ def work_out(history: History, settings: Settings) -> Baselines:
 
 def explain_factor(settings: Settings, day: date, load: Mapping[int, int], raw: Mapping[int, int]) -> str:
     hours, cap = settings.calibration_hours, settings.adjustment_cap
-    latest, usual = (Decimal(sum(wh.get(hour, 0) for hour in hours)).scaleb(-3) for wh in (load, raw))
+    latest, usual = (kwh(sum(wh.get(hour, 0) for hour in hours)) for wh in (load, raw))
     if not usual:
         return f"It is 1, since the average of {describe_hours(hours)} is zero."
     return (

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from drp.common.downloads import CSV, XLSX
 from settlement.documents import Document
 from settlement.downloads.pdf import as_pdf
 from settlement.downloads.sheets import as_csv, as_workbook
@@ -15,6 +16,6 @@ class Format(NamedTuple):
 
 FORMATS = {
     "pdf": Format("application/pdf", as_pdf),
-    "csv": Format("text/csv; charset=utf-8", as_csv),
-    "xlsx": Format("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", as_workbook),
+    "csv": Format(CSV, as_csv),
+    "xlsx": Format(XLSX, as_workbook),
 }

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest
+from django.http.response import HttpResponseBase
 from django.urls import resolve
-from django.utils.http import content_disposition_header
 
+from drp.common.downloads import attachment
 from registration.access import page_url
 from registration.actors import Actor
 from registration.models import Program
@@ -65,7 +66,5 @@ def charge_title(program: Program, name: str) -> str:
     return settlement_rules(program).charge_named[name].title
 
 
-def download(document: Document, stem: str, ending: str) -> HttpResponse:
-    response = HttpResponse(FORMATS[ending].write(document), content_type=FORMATS[ending].content_type)
-    response["Content-Disposition"] = content_disposition_header(True, f"{stem}.{ending}") or "attachment"
-    return response
+def download(document: Document, stem: str, ending: str) -> HttpResponseBase:
+    return attachment(f"{stem}.{ending}", FORMATS[ending].write(document), FORMATS[ending].content_type)

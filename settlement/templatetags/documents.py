@@ -1,11 +1,11 @@
 """Showing a document's cells and charts on a page."""
 
 from collections.abc import Sequence
-from decimal import Decimal
 
 from django import template
 from django.utils.safestring import SafeString
 
+from drp.common import units
 from drp.common.charts import chart
 from settlement.documents import Cell, Chart, Table, shown
 
@@ -31,4 +31,4 @@ def document_table(table: Table) -> dict[str, object]:
 
 @register.filter
 def kwh(wh: int | None) -> str:
-    return shown(None if wh is None else Decimal(wh).scaleb(-3))
+    return shown(None if wh is None else units.kwh(wh))

@@ -195,3 +195,10 @@ def test_a_preview_left_for_a_week_is_discarded(world):
         world.set_clock(now)
         uploads.discard_old_previews(world.program)
         assert Source.unscoped.count() == left
+
+
+def test_an_hour_that_is_not_over_is_not_counted_as_missing(world, client_of):
+    world.set_clock("2026-06-23 09:30")
+    url = world.url("facility-readings", world.cold_store.facility_id)
+    page = client_of(world.operator).get(url, {"first": "2026-06-23", "last": "2026-06-24"})
+    assert page.context["totals"]["missing"] == 9

@@ -11,6 +11,7 @@ from drp.api.operations import operation
 from drp.api.paging import Filter, by_day, by_id, by_text
 from drp.api.resources import Resource, visible
 from drp.api.shapes import FileBody, Instant, Named, Reason, Shape, Text
+from drp.common.downloads import CSV
 from drp.common.validation import Fields, Name
 from metering import approvals, imports, models, senders, uploads
 from metering.exchange import daily_files, endpoints
@@ -200,7 +201,7 @@ DAILY_FILES = Resource(
 @DAILY_FILES.on_row("GET", "download/", downloads=["text/csv"])
 def download_daily_file(row: models.DailyFile) -> HttpResponseBase:
     """Download a daily file."""
-    return download(row.content, str(row), "text/csv; charset=utf-8")
+    return download(row.content, str(row), CSV)
 
 
 @DAILY_FILES.change("POST", "resend/")

@@ -61,7 +61,10 @@ def change_participant(actor: Actor, row: models.Participant, body: ParticipantC
 
 def participant_given(actor: Actor, pk: int | None) -> models.Participant:
     """The one that a body names, or else the actor's own."""
-    return PARTICIPANTS.found(actor, pk or 0) if pk or not actor.participant else actor.participant
+    if pk:
+        return PARTICIPANTS.found(actor, pk)
+    assert actor.participant  # A token is always a member's.
+    return actor.participant
 
 
 class Member(Shape):

@@ -3,7 +3,8 @@
 from datetime import date
 from typing import Any, Literal
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from pydantic import Field
 
@@ -16,7 +17,7 @@ from drp.api.shapes import Hour, Id, Instant, Kwh, Moment, Named, Page, Reason, 
 from drp.common.hours import month_end
 from drp.common.refusals import Refusal
 from drp.common.validation import Day, Fields, Month, Name
-from metering import coverage, edits, models, reading_csv
+from metering import coverage, edits, models
 from metering.facility_readings import FacilityReadings
 from metering.formats.readings import QUALITY_NAMES, instant_of
 from registration.actors import Actor
@@ -76,12 +77,9 @@ def list_readings(actor: Actor, row: Facility, query: VersionedSpan) -> dict[str
 
 
 @FACILITIES.on_row("GET", "readings/download/", downloads=["text/csv"])
-def download_readings(actor: Actor, row: Facility, query: Span) -> HttpResponse:
+def download_readings(actor: Actor, row: Facility, query: Span) -> HttpResponseBase:
     """Download a facility's readings as CSV."""
-    readings = query.readings(actor, row)
-    codes = {pk: meter.code for pk, meter in readings.meters.items()}
-    rows = reading_csv.csv_rows(readings.intervals(), codes, actor.program.zone)
-    return HttpResponse(reading_csv.HEADER + rows, content_type="text/csv; charset=utf-8")
+    return query.readings(actor, row).download()
 
 
 class ReadingVersion(Shape):
