@@ -1586,7 +1586,8 @@ paths:
   /api/v1/programs/{program}/enrolment-requests/sheet/:
     get:
       operationId: download_enrolment_template
-      summary: Download the header of a sheet of enrolments
+      summary: Download an empty sheet of enrolments. The workbook also has a guide
+        to the columns
       description: 'Only for these roles: aggregator.'
       tags:
       - Enrolment requests
@@ -1594,11 +1595,16 @@ paths:
       - token: []
       parameters:
       - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-format'
       responses:
         '200':
           description: As it stands.
           content:
             text/csv:
+              schema:
+                type: string
+                format: binary
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
               schema:
                 type: string
                 format: binary
@@ -1775,6 +1781,7 @@ paths:
       - token: []
       parameters:
       - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
       requestBody:
         required: true
         content:
@@ -4280,6 +4287,7 @@ paths:
       - token: []
       parameters:
       - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
       requestBody:
         required: true
         content:
@@ -4388,7 +4396,16 @@ paths:
       parameters:
       - $ref: '#/components/parameters/path-program'
       - $ref: '#/components/parameters/path-name'
-      - $ref: '#/components/parameters/query-format'
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - pdf
+          - csv
+          - xlsx
+          type: string
+          default: pdf
       - $ref: '#/components/parameters/query-period'
       responses:
         '200':
@@ -4775,7 +4792,16 @@ paths:
       parameters:
       - $ref: '#/components/parameters/path-program'
       - $ref: '#/components/parameters/path-id'
-      - $ref: '#/components/parameters/query-format'
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - pdf
+          - csv
+          - xlsx
+          type: string
+          default: pdf
       responses:
         '200':
           description: As it stands.
@@ -4942,6 +4968,7 @@ paths:
       - token: []
       parameters:
       - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
       requestBody:
         required: true
         content:
@@ -5360,11 +5387,10 @@ components:
       required: false
       schema:
         enum:
-        - pdf
         - csv
         - xlsx
         type: string
-        default: pdf
+        default: csv
     query-is_acknowledged:
       name: is_acknowledged
       in: query
@@ -7692,6 +7718,18 @@ components:
           items:
             $ref: '#/components/schemas/Check'
           type: array
+        handover:
+          anyOf:
+          - $ref: '#/components/schemas/Handover'
+          - type: 'null'
+          default: null
+          description: For the operator and the sponsor, while it is under way.
+        obstacle:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: 'In place of `handover`: why it cannot be cleared as asked.'
       required:
       - id
       - status
@@ -7711,6 +7749,8 @@ components:
       - enrolment
       - reviews
       - checks
+      - handover
+      - obstacle
       title: EnrolmentRequestInFull
       type: object
     Entry:
@@ -8111,6 +8151,30 @@ components:
       - channel
       - pattern
       title: GatewayFields
+      type: object
+    Handover:
+      description: What clearing a request as it stands would do.
+      properties:
+        first_date:
+          format: date
+          type: string
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+          description: The one that goes on, or null if it makes a new one.
+        ends:
+          description: The ids of the enrolments that it ends; null for another program's.
+          items:
+            anyOf:
+            - type: integer
+            - type: 'null'
+          type: array
+      required:
+      - first_date
+      - facility
+      - ends
+      title: Handover
       type: object
     Holiday:
       description: A weekday that is not a business day.
@@ -11988,7 +12052,7 @@ components:
     Stored:
       properties:
         stored:
-          description: How many figures were new or corrected.
+          description: How many figures were, or in a dry run would be, new or corrected.
           type: integer
         warnings:
           items:

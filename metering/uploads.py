@@ -12,7 +12,7 @@ from django.db import connection, transaction
 from drp.common.refusals import Refusal
 from drp.common.tables import Question
 from metering import imports
-from metering.models import Source
+from metering.models import PriceUpload, Source
 from metering.previews import preview
 from metering.senders import remember_answers
 from metering.stored_files import pieces_of, spooled, store_file, stored_pieces
@@ -136,9 +136,15 @@ def work_on_waiting_files(program: Program) -> None:
 
 
 def discard_old_previews(program: Program) -> None:
-    old = Source.of(program).filter(status=Status.PREVIEW, arrived_at__lt=program.now() - PREVIEWS_KEPT)
+    before = program.now() - PREVIEWS_KEPT
+    old = Source.of(program).filter(status=Status.PREVIEW, arrived_at__lt=before)
     for source in old.exclude(participant=None):
         discard(Actor.system(program), source)
+    with transaction.atomic():
+        prices = PriceUpload.of(program).filter(prices=None, arrived_at__lt=before)
+        for upload in prices.select_for_update():
+            upload.delete()
+            upload.original.delete()
 
 
 def work_on(pk: int) -> None:

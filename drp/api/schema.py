@@ -102,7 +102,7 @@ class OperationSchema(AutoSchema):
             content = {"application/json": {"schema": self._schema(operation.answer, "serialization")}}
         said = {200: "As it stands.", 201: "It is made.", 204: "It is done."}[operation.status]
         responses = {str(operation.status): {"description": said, **({"content": content} if content else {})}}
-        if "dry_run" in operation.query.model_fields:
+        if "dry_run" in operation.query.model_fields and operation.status != 200:
             responses["200"] = {"description": "A dry run: it would be taken.", "content": content}
         problem = {PROBLEM: {"schema": self._schema(Problem)}}
         return responses | {

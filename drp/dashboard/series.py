@@ -6,7 +6,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from django.shortcuts import redirect
+from django.shortcuts import redirect, render
 from django.urls import URLPattern, path
 
 from drp.common.exact import plain
@@ -14,7 +14,7 @@ from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from drp.common.tables.archives import check_size
 from drp.seasons.files.loads import LOADS
-from drp.seasons.files.series import SeriesFile
+from drp.seasons.files.series import SeriesFile, Stored
 from drp.seasons.files.weather import WEATHER
 from markets.rulebook import keeps
 from registration.access import Menu, page
@@ -27,6 +27,19 @@ MOST_WARNINGS = 10
 class UploadForm(forms.Form):
     file = forms.FileField()
 
+    def load(self, actor: Actor, series: SeriesFile, *, dry_run: bool) -> Stored:
+        file = self.cleaned_data["file"]
+        check_size(file.name, file.size)
+        return series.import_file(actor, file.name, file.read(), dry_run=dry_run)
+
+
+def _preview(actor: Actor, series: SeriesFile, form: UploadForm) -> dict[str, object]:
+    if form.is_valid():
+        with refusals_on(form):
+            stored = form.load(actor, series, dry_run=True)
+            return {"stored": stored, "warnings": stored.warnings[:MOST_WARNINGS]}
+    return {"faults": [fault for faults in form.errors.values() for fault in faults]}
+
 
 def _route(
     name: str, title: str, series: SeriesFile, readers: Collection[str], lead: str, columns: list[Column]
@@ -38,11 +51,11 @@ def _route(
             f"CSV or Excel, a row an hour, with the columns {', '.join(series.columns)}. A start with no offset is "
             f"{actor.program.time_zone} time. A figure that differs from the stored one corrects it."
         )
+        if "preview" in request.POST:
+            return render(request, "markets/series_preview.html", _preview(actor, series, form))
         if form.is_valid():
             with refusals_on(form):
-                file = form.cleaned_data["file"]
-                check_size(file.name, file.size)
-                stored = series.import_file(actor, file.name, file.read())
+                stored = form.load(actor, series, dry_run=False)
                 messages.success(request, f"Rows read: {stored.rows:,}. New or corrected: {stored.stored:,}.")
                 for warning in stored.warnings[:MOST_WARNINGS]:
                     messages.warning(request, warning)

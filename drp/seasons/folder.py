@@ -67,6 +67,7 @@ class Folder:
         sheet = read_sheet(path.name, self.read(path), required=required, optional=optional)
         for warning in sheet.warnings:
             self.warn(warning)
+        sheet.on_warning = self.warn
         if unknown := [column for column in sheet.columns if column not in (*required, *optional)]:
             known = ", ".join([*required, *optional])
             self.warn(f"{path.name}: the column {', '.join(unknown)} was not read. The columns are {known}.")

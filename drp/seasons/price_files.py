@@ -29,11 +29,13 @@ class PricesLoaded:
     warnings: list[str]
 
 
-def import_price_file(actor: Actor, name: str, data: bytes | IO[bytes]) -> PricesLoaded:
+def import_price_file(actor: Actor, name: str, data: bytes | IO[bytes], *, dry_run: bool = False) -> PricesLoaded:
     """Read a file, keep it, and store its new and corrected prices, whole or not at all."""
     with transaction.atomic():
         upload, file = upload_price_file(actor, name, data)
-        return _load(actor, upload, file)
+        loaded = _load(actor, upload, file)
+        transaction.set_rollback(dry_run)
+    return loaded
 
 
 def upload_price_file(actor: Actor, name: str, data: bytes | IO[bytes]) -> tuple[PriceUpload, PriceFile]:

@@ -1,12 +1,15 @@
 """Each party's work, from start to end, by the API alone."""
 
+from datetime import date
 from decimal import Decimal
 
 import pytest
 
+from drp.common.tables import read_sheet
 from drp.seasons.sandbox import move_clock
 from notifications.models import Delivery
 from tests.fixtures.api import api_of, ok, refusal
+from tests.fixtures.enrolments import requested
 from tests.fixtures.programs import pacific
 from tests.metering.files import load
 
@@ -21,13 +24,33 @@ def test_a_facility_goes_from_draft_to_cleared(world, client):
     ok(aggregator.send("PUT", at, draft | {"consent_date": "2026-06-01", "consent_by": "The owner"}))
     ok(aggregator.post(f"{at}submit/"))
     assert ok(iou.post(f"{at}review/", {"decision": "confirmed"}))["status"] == "reviewed"
-    assert refusal(operator.post(f"{at}clear/")) == (409, "wrong-step")
+    assert refusal(operator.post(f"{at}clear/")) == (409, "wrong-status")
     notice = ok(aggregator.post(f"{at}test/"))["checks"][0]["notice"]
     assert refusal(aggregator.post(f"notices/{notice}/acknowledge/")) == (403, "not-permitted")
     client.post(f"/ack/{Delivery.of(world.program).get(notice=notice).token}")
     assert ok(operator.post(f"{at}waive/", {"reason": "New meter."}))["status"] == "tested"
     enrolment = ok(operator.post(f"{at}clear/"))["enrolment"]
     assert [each["id"] for each in iou.rows("enrolments/", meter="B1", day="2026-07-01")] == [enrolment]
+
+
+def test_only_the_operator_is_shown_what_clearing_would_take_over(world):
+    def clearing(actor, request):
+        row = api_of(actor).read(f"enrolment-requests/{request.pk}/")
+        return row["handover"], row["obstacle"]
+
+    move = requested(world, "tested", by=world.rival, facility="New Site", meters=["M1"], first_date=date(2026, 7, 1))
+    facility = {"id": world.cold_store.facility_id, "name": "Cold Store"}
+    handover = {"first_date": "2026-07-01", "facility": facility, "ends": [world.cold_store.pk]}
+    assert (clearing(world.operator, move), clearing(world.rival, move)) == ((handover, None), (None, None))
+    late = requested(world, "tested", facility="Other Site", meters=["M2"], first_date=date(2026, 7, 2))
+    assert "first of a month" in clearing(world.operator, late)[1]
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_the_template_has_the_columns_that_an_import_needs(world, ending):
+    data = api_of(world.aggregator).get("enrolment-requests/sheet/", format=ending).getvalue()
+    assert data.startswith(b"PK") == (ending == "xlsx")
+    assert "block" in read_sheet("template", data, required=["facility", "meters"]).columns
 
 
 def test_a_sheet_of_enrolments_is_all_or_nothing(world):
@@ -64,6 +87,8 @@ def test_a_meter_file_is_questioned_answered_approved_and_read(world):
 
 def test_prices_are_loaded_and_listed(world):
     text = b"location,market,start,price\nSP15,real-time,2026-06-10T15:00-07:00,41.125\n"
+    assert ok(api_of(world.operator).upload("prices/?dry_run=true", "prices.csv", text))["stored"] == 1
+    assert api_of(world.operator).rows("prices/") == api_of(world.operator).rows("price-files/") == []
     assert ok(api_of(world.operator).upload("prices/", "prices.csv", text))["stored"] == 1
     assert [each["price"] for each in api_of(world.esp).rows("prices/", day="2026-06-10")] == ["41.125"]
     assert refusal(api_of(world.operator).upload("prices/", "prices.csv", b"nonsense\n1\n")) == (422, "bad-file")

@@ -3,8 +3,10 @@ from decimal import Decimal
 import pytest
 
 from drp.common.refusals import Refusal
-from drp.seasons.price_files import import_price_file, map_zones
+from drp.seasons.price_files import import_price_file, map_zones, upload_price_file
 from markets.models import Price
+from metering.models import PriceUpload, StoredFile
+from metering.uploads import discard_old_previews
 
 
 def oasis(*nodes):
@@ -43,3 +45,12 @@ def test_the_same_price_file_twice_changes_nothing(world):
 def test_only_the_operator_loads_prices(world):
     with pytest.raises(Refusal, match="operator"):
         import_price_file(world.aggregator, "p.csv", oasis(("SP15", 41)))
+
+
+def test_a_preview_left_for_a_week_is_discarded_and_a_loaded_file_is_not(world):
+    import_price_file(world.operator, "loaded.csv", oasis(("SP15", 41)))
+    upload_price_file(world.operator, "left.csv", oasis(("SP15", 42)))
+    for now, kept in (("2026-06-28 09:00", {"loaded.csv", "left.csv"}), ("2026-06-30 09:00", {"loaded.csv"})):
+        world.set_clock(now)
+        discard_old_previews(world.program)
+        assert ({each.name for each in PriceUpload.unscoped.all()}, StoredFile.unscoped.count()) == (kept, len(kept))

@@ -6,6 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from drp.common.refusals import Refusal
 from drp.seasons.files.loads import LOADS
 from drp.seasons.files.weather import WEATHER
+from drp.seasons.folder import Folder
 from markets.models import EspLoad, Temperature
 from tests.rulebooks.seasons import Season
 
@@ -64,3 +65,28 @@ def test_the_operator_uploads_loads_and_an_esp_sees_only_its_own(season, client_
     assert "New or corrected: 1." in client_of(season.operator).post(url, {"file": file}, follow=True).text
     assert ["11.000" in client_of(actor).get(url).text for actor in (season.esp, season.other_esp)] == [True, False]
     assert client_of(season.aggregator).get(url).status_code == 404
+
+
+def test_a_preview_says_what_a_file_would_do_and_stores_nothing(season, client_of):
+    def preview(text):
+        form = {"file": SimpleUploadedFile("loads.csv", text.encode()), "preview": "1"}
+        return client_of(season.operator).post(season.url("esp-loads"), form).text
+
+    assert "Wed 15 Jul 2026, 15:00 EDT" in (said := preview(HEADER + ROW))
+    assert "New or corrected: 1." in said
+    assert "line 2" in preview(HEADER + ROW.replace("10", "ten"))
+    assert current(season) == []
+
+
+def test_local_starts_may_run_through_the_repeated_hour(season):
+    rows = "".join(f"Airport,2026-11-01 {hour}:00,{degrees}\n" for degrees, hour in enumerate((0, 1, 1, 2)))
+    WEATHER.import_file(season.operator, "weather.csv", f"station,start,fahrenheit\n{rows}".encode())
+    found = Temperature.of(season.program).order_by("start_at").values_list("fahrenheit", flat=True)
+    assert list(found) == [0, 1, 2, 3]
+
+
+def test_a_season_folder_passes_on_a_doubt_about_a_number(season, tmp_path):
+    (tmp_path / "loads.csv").write_text((HEADER + ROW).replace(",", ";").replace("10;11", "1.250;"))
+    warnings = []
+    LOADS.load(season.operator, Folder(tmp_path, warnings.append), {})
+    assert ["three decimals" in warning for warning in warnings] == [True]

@@ -11,15 +11,15 @@ from drp.api.operations import operation
 from drp.api.paging import Filter, by_id, by_text
 from drp.api.resources import Resource, with_more
 from drp.api.routes.facilities import ENROLMENTS
-from drp.api.routes.orders import Trial
-from drp.api.shapes import FileBody, Id, Instant, Named, Reason, Shape, Text, at
+from drp.api.shapes import FileBody, Id, Instant, Named, Reason, Shape, Text, Trial, at
+from drp.common.downloads import XLSX
 from drp.common.refusals import BadFile, Refusal
-from drp.common.spreadsheets import csv_download
 from drp.common.validation import Day, Fields
 from drp.dashboard import enrolment_checks
 from registration import models
 from registration.actors import Actor
-from registration.enrolling import clearing, drafts, reviews, sheet
+from registration.enrolling import clearing, drafts, reviews, sheet, template
+from registration.enrolling.handovers import plan_handover
 from registration.roles import Role
 
 Request = models.EnrolmentRequest
@@ -63,14 +63,35 @@ class Check(Shape):
     notice: int | None = at("notice.id", default=None)
 
 
+class Handover(Shape):
+    """What clearing a request as it stands would do."""
+
+    first_date: date
+    facility: Named | None = Field(description="The one that goes on, or null if it makes a new one.")
+    ends: list[int | None] = Field(description="The ids of the enrolments that it ends; null for another program's.")
+
+
 class EnrolmentRequestInFull(EnrolmentRequest):
     reviews: list[Review] = at("each_review")
     checks: list[Check] = Field(description="Its tests, while it is reviewed.")
+    handover: Handover | None = Field(None, description="For the operator and the sponsor, while it is under way.")
+    obstacle: str | None = Field(None, description="In place of `handover`: why it cannot be cleared as asked.")
 
 
 def _in_full(actor: Actor, row: Request) -> Any:
     checks = enrolment_checks.checks(actor.program, [row])[0] if row.status == Request.Status.REVIEWED else []
-    return with_more(row, each_review=list(row.reviews.order_by("pk")), checks=checks)
+    return with_more(row, each_review=list(row.reviews.order_by("pk")), checks=checks, **_clearing(actor, row))
+
+
+def _clearing(actor: Actor, row: Request) -> dict[str, Any]:
+    if not (actor.sees_all and row.status in row.UNDER_WAY):
+        return {}
+    try:
+        plan = plan_handover(row)
+    except Refusal as refusal:
+        return {"obstacle": refusal.message}
+    ends = [period.pk if period.program_id == row.program_id else None for period in plan.ends]
+    return {"handover": vars(plan) | {"ends": ends}}
 
 
 def _requests(actor: Actor) -> QuerySet[Request]:
@@ -114,9 +135,8 @@ _DRAFT = {
 @REQUESTS.create(example=_DRAFT)
 def draft_enrolment(actor: Actor, body: NewDraft) -> Request:
     """Draft an enrolment, or a change to one, as an aggregator."""
-    return drafts.save_drafts(actor, [body.values()], ENROLMENTS.found(actor, body.changes) if body.changes else None)[
-        0
-    ]
+    changed = ENROLMENTS.found(actor, body.changes) if body.changes else None
+    return drafts.save_drafts(actor, [body.values()], changed)[0]
 
 
 @REQUESTS.change("PUT", example=_DRAFT)
@@ -207,7 +227,11 @@ def import_enrolments(actor: Actor, query: Trial, body: FileBody) -> dict[str, A
     return {"rows": len(preview.lines), "ids": [each.pk for each in saved], "warnings": preview.warnings}
 
 
-@operation("GET", "enrolment-requests/sheet/", downloads=["text/csv"], readers=[Role.AGGREGATOR])
-def download_enrolment_template(actor: Actor) -> HttpResponseBase:
-    """Download the header of a sheet of enrolments."""
-    return csv_download("enrolments.csv", list(sheet.template_columns(actor.program)), [])
+class TemplateQuery(Fields):
+    format: Literal["csv", "xlsx"] = "csv"
+
+
+@operation("GET", "enrolment-requests/sheet/", downloads=["text/csv", XLSX], readers=[Role.AGGREGATOR])
+def download_enrolment_template(actor: Actor, query: TemplateQuery) -> HttpResponseBase:
+    """Download an empty sheet of enrolments. The workbook also has a guide to the columns."""
+    return template.download(actor.program, as_csv=query.format == "csv")

@@ -12,7 +12,7 @@ from drp.api.order_kinds import example_of, order_examples, order_models
 from drp.api.paging import by_id, by_month, by_text
 from drp.api.resources import Resource, visible, whole, with_more
 from drp.api.schema import Plain
-from drp.api.shapes import Instant, Named, Page, Shape, YearMonth, at
+from drp.api.shapes import Instant, Named, Page, Shape, Trial, YearMonth, at
 from drp.common.validation import Fields, Name
 from markets import models
 from markets.batches import MOST_ORDERS, BatchRefusal, give_orders
@@ -116,10 +116,6 @@ class NewBatch(Fields):
         orders: Any = (list[kinds], Field(min_length=1, max_length=MOST_ORDERS))  # type: ignore[valid-type]
         batches = {"two orders": {"orders": list(examples.values())[:2]}}
         return create_model("NewBatch", __base__=Fields, orders=orders), batches
-
-
-class Trial(Fields):
-    dry_run: bool = Field(False, description="Check every rule, and keep nothing.")
 
 
 class Batch(Shape):

@@ -11,7 +11,7 @@ from drp.api import shapes
 from drp.api.operations import operation
 from drp.api.paging import by_day, by_id, by_text
 from drp.api.resources import Resource, visible
-from drp.api.shapes import FileBody, Instant, Named, Number, Shape
+from drp.api.shapes import FileBody, Instant, Named, Number, Shape, Trial
 from drp.common.refusals import Refusal
 from drp.common.tables import limits
 from drp.common.validation import Fields, Name
@@ -81,7 +81,7 @@ Resource(
 
 
 class Stored(Shape):
-    stored: int = Field(description="How many figures were new or corrected.")
+    stored: int = Field(description="How many figures were, or in a dry run would be, new or corrected.")
     warnings: list[str]
 
 
@@ -92,22 +92,22 @@ def _read(body: FileBody) -> tuple[str, bytes]:
 
 
 @operation("POST", "prices/", Stored, is_slow=True)
-def upload_prices(actor: Actor, body: FileBody) -> Any:
+def upload_prices(actor: Actor, query: Trial, body: FileBody) -> Any:
     """Load a price file as the ISO publishes it, whole or not at all, as the operator."""
     file: Any = body.file
-    return price_files.import_price_file(actor, file.name, file.file)
+    return price_files.import_price_file(actor, file.name, file.file, dry_run=query.dry_run)
 
 
 @operation("POST", "esp-loads/", Stored, is_slow=True)
-def upload_esp_loads(actor: Actor, body: FileBody) -> Any:
+def upload_esp_loads(actor: Actor, query: Trial, body: FileBody) -> Any:
     """Load a file like a season folder's loads.csv, as the operator."""
-    return LOADS.import_file(actor, *_read(body))
+    return LOADS.import_file(actor, *_read(body), dry_run=query.dry_run)
 
 
 @operation("POST", "temperatures/", Stored, is_slow=True)
-def upload_temperatures(actor: Actor, body: FileBody) -> Any:
+def upload_temperatures(actor: Actor, query: Trial, body: FileBody) -> Any:
     """Load a file like a season folder's weather.csv, as the operator."""
-    return WEATHER.import_file(actor, *_read(body))
+    return WEATHER.import_file(actor, *_read(body), dry_run=query.dry_run)
 
 
 class PriceFile(Shape):

@@ -1,7 +1,7 @@
 """Reads numbers exactly, whichever marks they use for decimals and thousands."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 
 from drp.common.tables.questions import Question, quoted
@@ -68,7 +68,7 @@ class DecimalMark:
             else:
                 self.proven = next((mark for mark, form in FORMS.items() if form.fullmatch(bare)), None)
 
-    def decide(self, warnings: list[str]) -> str:
+    def decide(self, warn: Callable[[str], None]) -> str:
         if mark := self.proven or self.given:
             return mark
         if not self._doubtful or (self.separator == "," and "," not in self._doubtful):
@@ -84,7 +84,5 @@ class DecimalMark:
                 option="decimal_mark",
                 choices=list(MARK_NAMES),
             )
-        warning = f"{self.file}: numbers such as {quoted(text)} were read as having three decimals, not thousands."
-        if warning not in warnings:
-            warnings.append(warning)
+        warn(f"{self.file}: numbers such as {quoted(text)} were read as having three decimals, not thousands.")
         return mark

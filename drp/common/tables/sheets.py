@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
@@ -72,6 +72,8 @@ class Sheet:
         self.name = grid.name
         self.columns = [column for column in columns if column]
         self.warnings = warnings
+        # Some doubts arise only as cells are read.
+        self.on_warning: Callable[[str], None] | None = None
         # For where the sheet itself proves neither.
         self.usual_date_order: str | None = None
         self.usual_decimal_mark: str | None = None
@@ -103,11 +105,17 @@ class Sheet:
     def __len__(self) -> int:
         return len(self._rows)
 
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+            if self.on_warning:
+                self.on_warning(warning)
+
     def decimal_mark(self, column: str) -> str:
         if column not in self._marks:
             mark = DecimalMark(self.name, self._separator, self.usual_decimal_mark)
             mark.see((row.line, row.text(column)) for row in self)
-            self._marks[column] = mark.decide(self.warnings)
+            self._marks[column] = mark.decide(self.warn)
         return self._marks[column]
 
     def date_order(self, row: "Row", column: str, stamp: Stamp) -> str:
@@ -123,7 +131,7 @@ class Sheet:
     def is_second(self, row: "Row", column: str, time: Hashable) -> bool:
         """Whether a row is the later of two that have one time of the repeated hour. Rows are asked about in turn."""
         if not self._repeats:
-            self.warnings.append(f"{self.name}, line {row.line}: the repeated hour was read in the order of the rows.")
+            self.warn(f"{self.name}, line {row.line}: the repeated hour was read in the order of the rows.")
         lines = self._repeats.setdefault(time, [])
         lines += [row.line] * (row.line not in lines)
         return lines.index(row.line) % 2 != (self._rows[0].wall_time(column) > self._rows[-1].wall_time(column))

@@ -6,6 +6,8 @@ from datetime import datetime
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any, NamedTuple
 
+from django.db import transaction
+
 from drp.common.exact import plain
 from drp.common.refusals import BadFile
 from drp.common.tables import Row, Sheet, read_sheet
@@ -24,6 +26,7 @@ class Stored(NamedTuple):
 
     rows: int
     stored: int
+    span: tuple[datetime, datetime] | None  # The first and last hour's starts.
     warnings: list[str]
 
 
@@ -38,13 +41,16 @@ class SeriesFile:
     keys: Sequence[str]
     read: Callable[[Program, Sheet], Figures]
 
-    def import_file(self, actor: Actor, name: str, data: bytes) -> Stored:
+    def import_file(self, actor: Actor, name: str, data: bytes, *, dry_run: bool = False) -> Stored:
         """Store a file's new and corrected figures, whole or not at all. A blank cell changes nothing."""
         actor.require(Role.OPERATOR, to=f"load {self.what}")
         sheet = read_sheet(name, data, required=list(self.columns))
         if not len(sheet):
             raise BadFile(name, "it has no rows under its header")
-        return self._store(actor, sheet)
+        with transaction.atomic():
+            stored = self._store(actor, sheet)
+            transaction.set_rollback(dry_run)
+        return stored
 
     def load(self, operator: Actor, folder: Folder, participants: Mapping[str, Participant]) -> None:
         if sheet := folder.sheet(self.stem, required=list(self.columns)):
@@ -54,14 +60,15 @@ class SeriesFile:
         zone = actor.program.zone
         rows: dict[tuple[Any, ...], dict[str, Decimal]] = {}
         for row, (key, figures) in zip(sheet, self.read(actor.program, sheet), strict=True):
-            start_at = row.instant("start", zone)
+            start_at = row.instant("start", zone, key)
             if (local := start_at.astimezone(zone)).minute or local.second:
                 raise row.fault(f"start is {row.text('start')!r}, but each row must start an hour")
             given = rows.setdefault((start_at, *key), {})
             if any(given.setdefault(name, figure) != figure for name, figure in figures.items()):
                 raise row.fault("an earlier row gives another figure for the same hour")
         rows = {key: figures for key, figures in rows.items() if figures}
-        return Stored(len(rows), store_figures(actor, self.model, self.keys, rows, self.what), sheet.warnings)
+        span = (min(rows)[0], max(rows)[0]) if rows else None
+        return Stored(len(rows), store_figures(actor, self.model, self.keys, rows, self.what), span, sheet.warnings)
 
     def write(self, actor: Actor) -> dict[str, bytes]:
         current = self.model.visible_to(actor).filter(is_current=True).order_by("start_at", *self.keys)

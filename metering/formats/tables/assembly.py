@@ -32,7 +32,7 @@ def read_table(part: Part, options: ReadOptions, account: Account) -> Readings:
     scan = Scan(Grid(part, header_score, account.warnings), options, account)
     if not scan.pieces["line"]:
         return Collector(file).readings()
-    written = _joined(scan.values.finish(account.warnings))
+    written = _joined(scan.values.finish(account.warn))
     channel, moment, quality, line = (_joined(scan.pieces[name]) for name in ("channel", "moment", "quality", "line"))
     blank = written == BLANK
     quality[blank], written[blank] = MISSING, 0

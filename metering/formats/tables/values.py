@@ -1,5 +1,6 @@
 """Reads columns of numbers into whole ten-millionths, without a float."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,8 +46,8 @@ class Values:
         if self._evidence.proven:
             self._convert(self._evidence.proven)
 
-    def finish(self, warnings: list[str]) -> list[np.ndarray]:
-        self._convert(self._evidence.decide(warnings))
+    def finish(self, warn: Callable[[str], None]) -> list[np.ndarray]:
+        self._convert(self._evidence.decide(warn))
         return self.pieces
 
     def _without_unit(self, cells: pa.Array, lines: np.ndarray) -> pa.Array:
