@@ -52,7 +52,7 @@ def hourly_loads(
     if source_ids is None:
         source_ids = accepted_sources(program, start, end, arrived_by)
     loads = Loads.missing(len(meters), first_date, last_date)
-    day, hour = _positions(first_date, last_date, program.zone)
+    hour_at = _hour_at(first_date, last_date, program.zone)
     filled = [index for index, group in enumerate(meters) if len(group)]
     for at in range(0, len(filled), BATCH_FACILITIES):
         batch = filled[at : at + BATCH_FACILITIES]
@@ -61,20 +61,21 @@ def hourly_loads(
         sizes = np.array([len(meters[index]) for index in batch])
         wh, minutes, estimates = (
             np.add.reduceat(values[rows], np.cumsum(sizes) - sizes) if len(members) > len(batch) else values[rows]
-            for values in _meter_hours(ids, start, len(day), source_ids)
+            for values in _meter_hours(ids, start, (end - start) // 60, source_ids)
         )
-        present, where = minutes == 60 * sizes[:, None], (np.array(batch)[:, None], day, hour)
-        loads.wh[where], loads.present[where], loads.estimated[where] = wh * present, present, (estimates > 0) & present
+        loads.present[batch] = present = (minutes == 60 * sizes[:, None]).take(hour_at, axis=1) & (hour_at >= 0)
+        loads.wh[batch] = wh.take(hour_at, axis=1) * present
+        loads.estimated[batch] = (estimates > 0).take(hour_at, axis=1) & present
     return loads
 
 
-def _positions(first_date: date, last_date: date, zone: ZoneInfo) -> tuple[np.ndarray, np.ndarray]:
-    """Where each hour of a span, in turn, is on the day and hour axes."""
-    days = enumerate(days_from(first_date, last_date))
-    day, hour = (
-        np.array([(index, hour - 1) for index, each in days for hour in hour_starts(each, zone)]).reshape(-1, 2).T
-    )
-    return day, hour
+def _hour_at(first_date: date, last_date: date, zone: ZoneInfo) -> np.ndarray:
+    """[day, hour ending - 1]: which hour of the span that is, or -1 if the day has no such hour."""
+    days = list(days_from(first_date, last_date))
+    cells = [index * HOURS_A_DAY + hour - 1 for index, day in enumerate(days) for hour in hour_starts(day, zone)]
+    hour_at = np.full((len(days), HOURS_A_DAY), -1)
+    hour_at.flat[cells] = np.arange(len(cells))
+    return hour_at
 
 
 def _meter_hours(ids: np.ndarray, start: int, hours: int, source_ids: Sequence[int]) -> np.ndarray:

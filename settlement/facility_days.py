@@ -9,7 +9,7 @@ import pyarrow as pa
 from django.contrib.postgres.aggregates import BitOr
 from django.db.models import F, IntegerField, Value
 
-from drp.common.columns import array_of, read_table
+from drp.common.columns import array_of, is_among, read_table
 from drp.common.exact import Mask
 from drp.common.hours import DAY, hour_starts
 from drp.common.loads import HOURS_A_DAY, Loads
@@ -27,7 +27,7 @@ Adjust = Callable[[Sequence[Enrolment], History, Baselines], Baselines]
 def meters_of(program: Program, enrolments: Sequence[Enrolment]) -> list[list[int]]:
     """Each enrolment's meter ids."""
     meters = defaultdict(list)
-    counted = EnrolledMeter.of(program).filter(enrolment__in=[enrolment.pk for enrolment in enrolments])
+    counted = EnrolledMeter.of(program).filter(is_among("enrolment", (each.pk for each in enrolments)))
     for enrolment, meter in counted.values_list("enrolment", "meter"):
         meters[enrolment].append(meter)
     return [meters[enrolment.pk] for enrolment in enrolments]
@@ -50,7 +50,7 @@ def hours_of(
 ) -> Mask:
     """[enrolment, day, hour ending - 1]: whether its facility has such a row, under whichever enrolment."""
     facilities, rows = np.unique(np.array([each.facility_id for each in enrolments], np.int64), return_inverse=True)
-    found = model.of(program).filter(facility__in=facilities.tolist(), day__range=(first, last))
+    found = model.of(program).filter(is_among("facility", facilities.tolist()), day__range=(first, last))
     bits = BitOr(Value(1).bitleftshift(F("hour") - 1), output_field=IntegerField())
     days = read_table(found.values("facility_id", "day").annotate(bits=bits), "facility_id", "day", "bits")
     facility, day, hours = map(array_of, days.columns)

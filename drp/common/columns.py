@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from django.db import connection
-from django.db.models import Model, QuerySet
+from django.db.models import BooleanField, Func, Model, QuerySet, Value
 from numpy.typing import NDArray
 from pyarrow import csv
 
@@ -43,6 +43,13 @@ def table_of(schema: pa.Schema, rows: Iterable[Sequence[Any]] | pa.Table) -> pa.
     columns = list(zip(*rows, strict=True)) or [()] * len(schema)
     values = [list(map(as_json, each)) if each and isinstance(each[0], dict) else each for each in columns]
     return pa.table(values, schema=schema)
+
+
+def is_among(field: str, ids: Iterable[int]) -> Func:
+    """A filter like `field__in`, whose every value Django would prepare in turn."""
+    array = Value(f"{{{','.join(map(str, ids))}}}")
+    template = "%(expressions)s::bigint[])"
+    return Func(field, array, arg_joiner=" = ANY(", template=template, output_field=BooleanField())
 
 
 def read_table(rows: QuerySet[Any], *fields: str, **expressions: Any) -> pa.Table:
@@ -83,8 +90,10 @@ def for_each_distinct(rows: pa.Table, function: Callable[..., Any], *columns: st
     for name in columns:
         encoded = rows[name].combine_chunks().dictionary_encode(null_encoding="encode")
         codes = codes * len(encoded.dictionary) + encoded.indices.to_numpy()
-    _, first, which = np.unique(codes, return_index=True, return_inverse=True)
-    distinct = rows.select(columns).take(first).to_pydict().values()
+    encoded = pa.array(codes).dictionary_encode()
+    which, example = encoded.indices.to_numpy(), np.empty(len(encoded.dictionary), np.int64)
+    example[which] = np.arange(len(rows))
+    distinct = rows.select(columns).take(example).to_pydict().values()
     return [function(*values) for values in zip(*distinct, strict=True)], which
 
 
