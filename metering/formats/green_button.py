@@ -24,7 +24,7 @@ from metering.formats.readings import (
     Readings,
     check_interval,
 )
-from metering.formats.units import UNITS, Unit, watt_hours
+from metering.formats.units import UNITS, Unit, other_than_delivered, unit_in, watt_hours, words_of
 from metering.formats.xml_walk import walk
 
 # The codes of the ESPI schema.
@@ -34,7 +34,7 @@ OTHER_SERVICES = {"1": "gas", "2": "water"}
 OTHER_COMMODITIES = {"7": "gas", "8": "gas", "9": "water"}
 FORWARD, NET, REVERSE = "1", "4", "19"
 RUNNING_TOTALS = {"1", "2", "3", "9"}
-QUALITIES = {"7": ADJUSTED, "8": ESTIMATED, "9": ESTIMATED, "12": ESTIMATED}
+QUALITIES = {"7": ADJUSTED, "8": ESTIMATED, "9": ESTIMATED, "12": ESTIMATED, "ESTIMATED": ESTIMATED}
 
 RESOURCES = {"UsagePoint", "MeterReading", "ReadingType", "IntervalBlock"}
 NUMBER = re.compile(r"[+-]?\d{1,18}(?:\.\d{0,18})?", re.ASCII)
@@ -104,8 +104,10 @@ class _Feed:
         if tag == "IntervalReading":
             self._add_reading(line)
         elif "IntervalReading" in path:
-            if tag != "quality" or text in QUALITIES:
+            if tag not in {"quality", "readingQuality"}:
                 self._reading[tag] = text
+            elif text in QUALITIES:
+                self._reading["quality"] = text
         elif tag in RESOURCES:
             entry.kinds.add(tag)
             entry.line, self._block_start, self._position = line, "", 0
@@ -115,6 +117,8 @@ class _Feed:
             entry.fields[tag] = text
         elif path[-3:] == ["IntervalBlock", "interval", "start"]:
             self._block_start = text
+        elif path[-3:-1] == ["IntervalBlock", "interval"]:
+            entry.fields[tag] = text
         elif path[-2:] == ["ServiceCategory", "kind"]:
             entry.fields["service"] = text
         if tag == "entry" or len(path) == 1:
@@ -156,6 +160,8 @@ class _Feed:
 
 
 def _series(feed: _Feed, block: Entry, account: Account) -> Series | None:
+    if "unitOfMeasure" in block.fields:
+        return _self_described(block, account)
     meter_reading = feed.owner("MeterReading", block)
     point = feed.owner("UsagePoint", meter_reading or block)
     if point and (service := OTHER_SERVICES.get(point.fields.get("service", ""))):
@@ -172,6 +178,17 @@ def _series(feed: _Feed, block: Entry, account: Account) -> Series | None:
         raise BadFile(feed.file, "no link says which usage point these readings belong to", block.line)
     meter = named[1] if named else point.address.rpartition("/")[2] if point else ""
     return Series(block, meter, reading_type.fields, ELECTRIC_UNITS[reading_type.fields["uom"]])
+
+
+def _self_described(block: Entry, account: Account) -> Series | None:
+    """Some senders leave out the other resources, and name the meter and the unit in the block itself."""
+    said = block.fields
+    unit = unit_in(words_of(said["unitOfMeasure"]))
+    other = other_than_delivered(words_of(f"{said.get('serviceType', '')} {said['unitOfMeasure']}"))
+    if other or not unit:
+        account.left_out[other or f"readings in the unit {quoted(said['unitOfMeasure'])}"] = None
+        return None
+    return Series(block, said.get("servicePointId", ""), {"intervalLength": said.get("secondsPerInterval", "")}, unit)
 
 
 def _other_than_delivered(reading_type: dict[str, str]) -> str | None:
@@ -207,8 +224,8 @@ def _collect(series: Series, collector: Collector, account: Account) -> None:
     multiplier, length = (series.reading_type.get(tag) or "0" for tag in ("powerOfTenMultiplier", "intervalLength"))
     if not re.fullmatch(r"[+-]?[01]?[0-9]", multiplier) or not re.fullmatch(r"[0-9]{1,12}", length):
         raise BadFile(file, "the multiplier or interval length of these readings' type is damaged", block.line)
-    unit = Unit(int(multiplier), UNITS[series.unit].is_power)
-    account.note("Unit", series.unit + (f" × 10^{unit.power_of_ten}" if unit.power_of_ten else ""))
+    unit = Unit(UNITS[series.unit].power_of_ten + int(multiplier), UNITS[series.unit].is_power)
+    account.note("Unit", series.unit + (f" × 10^{int(multiplier)}" if int(multiplier) else ""))
     if series.rank[0]:
         account.warn(f"{file}: meter {series.meter} has net energy only, which was taken as delivered.")
     for index, value in enumerate(block.values):

@@ -23,6 +23,7 @@ from metering.formats.tables import read_table
 
 # Many portals send one of these under the name .xls.
 WEB_PAGE = re.compile(r"<!doctype html|<html|^<table|office:spreadsheet", re.IGNORECASE)
+JSON = re.compile(r'(?:\[\s*)?\{\s*"')
 
 
 @dataclass(frozen=True)
@@ -113,6 +114,8 @@ def _read_part(part: Part, options: ReadOptions, account: Account) -> Readings:
         raise NotRecognised(part.name, "it is not text, XML, Excel, zip or gzip")
     if WEB_PAGE.search(start[:2000]):
         raise NotRecognised(part.name, "it is a web page or an XML spreadsheet; open it and save it as .xlsx or CSV")
+    if JSON.match(start):
+        raise NotRecognised(part.name, "it is JSON; download it as CSV")
     if is_price_part(part):
         raise NotRecognised(part.name, "it holds prices, not meter readings")
     if start.startswith("<"):

@@ -42,7 +42,7 @@ def read_price_file(name: str, data: bytes | IO[bytes], options: ReadOptions | N
         raise BadFile(
             name,
             "it is not a price file. It must have the columns location, market, start and price, "
-            "or be as CAISO OASIS or PJM Data Miner publishes it",
+            "or be CAISO OASIS's CSV or XML, or PJM Data Miner's CSV",
         )
     if not published:
         warnings.append(f"{name}: it has the header of a price file, but no prices.")

@@ -54,6 +54,7 @@ def words_of(text: str) -> str:
     text = re.sub(r"(?i)(?<=[a-z])(?=[km]wh\b)|(?<=[km]wh)(?=[a-z]{3})", " ", text)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
     words = " ".join(re.findall(r"[^\W_]+", text.casefold()))
+    words = re.sub(r"\b([ecmp])st (?:or )?\1dt\b", r"\1pt", words)  # PST/PDT is prevailing time.
     return re.sub(r"(?<=[km]wh )[dr]$", lambda letter: "delivered" if letter[0] == "d" else "received", words)
 
 

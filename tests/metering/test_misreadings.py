@@ -31,6 +31,14 @@ def table(header, row, times=("12:00", "12:15")):
         table("sp_id,elec_intvl_end_dttm,kwh", "7,2025-07-14 {t},{n}", ("12:15", "12:30")),
         table("obs_end_utc,kwh", "2025-07-14 {t},{n}", ("19:15", "19:30")),
         table("Time (Eastern),kwh", "2025-07-14 {t},{n}", ("15:00", "15:15")),
+        table("Meter read date,Usage date,Time,kWh", "2025-07-20,2025-07-14,{t},{n}"),
+        table("Start Time (PST/PDT),kWh", "2025-07-14 {t},{n}"),
+        table("Time zone,EST/EDT\nstart,kWh", "2025-07-14 {t},{n}", ("15:00", "15:15")),
+        table("RdgDate,EndTime,kWh", "2025-07-14,{t},{n}", ("1214", "1229")),
+        table("time,kWh", "Mon Jul 14 2025 {t}:00 GMT-0400 (Eastern Daylight Time),{n}", ("15:00", "15:15")),
+        table("time,kWh", "Mon Jul 14 {t}:00 EDT 2025,{n}", ("15:00", "15:15")),
+        table("time,kWh", "{t} PM 07/14/2025,{n}"),
+        table("time,kWh", "2025-07-14-{t}.00,{n}", ("12.00", "12.15")),
         "start,timestamp_utc,kwh\n2025-07-14 12:00,2025-07-14 19:00,1\n2025-07-14 12:15,2025-07-14 19:15,2\n",
     ],
 )
@@ -97,6 +105,48 @@ def test_a_cmep_constant_of_zero_does_not_make_every_reading_zero():
     record = "MEPMD01,19970819,A,1,B,1,202507170800,M,OK,E,KWH,0,00000100,1,202507150700,,5"
     with pytest.raises(BadFile, match="constant"):
         read(record)
+
+
+@pytest.mark.parametrize(
+    ("heading", "wh"),
+    [
+        ("KW_INTERVAL_{n}", 500),
+        ("kwh{n}", 1000),
+        ("Interval {n} Usage (kWh)", 1000),
+        ("Interval Ending {end} kW", 500),
+        ("{last} kWh Usage", 1000),
+    ],
+)
+def test_a_column_for_each_interval_may_also_name_its_quantity(heading, wh):
+    ends = {n: f"{n // 2:02}{n % 2 * 30:02}" for n in range(1, 49)}
+    header = ",".join(heading.format(n=n, end=end, last=min(end, "2359")) for n, end in ends.items())
+    file = read(f"METER_NBR,RECORDING_DT,{header}\n7,07/14/2025," + ",".join(map(str, ends)))
+    starts = Series(date(2025, 7, 14), 1, 30, {}).starts
+    assert found(file) == {("7", start): n * wh for n, start in enumerate(starts, 1)}
+
+
+def test_a_service_that_is_a_commodity_is_not_a_meter():
+    text = table("Account,Service,start,usage,unit", "7,Electric,2025-07-14 {t},{n},kWh")
+    assert read(text).readings.names == ["7"]
+
+
+def test_a_green_button_block_may_name_its_own_meter_and_unit():
+    def block(service, unit):
+        said = f"<serviceType>{service}</serviceType><unitOfMeasure>{unit}</unitOfMeasure>"
+        said += "<servicePointId>7</servicePointId><secondsPerInterval>1800</secondsPerInterval>"
+        reading = f"<timePeriod><start>{NOON.timestamp():.0f}</start></timePeriod><value>0.12</value>"
+        reading = f"<IntervalReading>{reading}<readingQuality>ESTIMATED</readingQuality></IntervalReading>"
+        return f"<entry><content><IntervalBlock><interval>{said}</interval>{reading}</IntervalBlock></content></entry>"
+
+    file = read(block("ELECTRIC", "kWH"))
+    assert (found(file), file.interval_minutes, set(file.readings.quality)) == ({("7", NOON): 120}, 30, {ESTIMATED})
+    with pytest.raises(BadFile, match="gas"):
+        read(block("GAS", "CCF"))
+
+
+def test_json_is_refused_by_name():
+    with pytest.raises(BadFile, match="JSON"):
+        read('{"items": [{"start": "2025-07-14T04:00:00", "kwh": 30.5}]}')
 
 
 def test_a_web_page_saved_as_a_spreadsheet_is_refused_by_name():

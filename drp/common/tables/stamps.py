@@ -19,6 +19,12 @@ UNIX_EPOCH = date(1970, 1, 1)
 YEARS = range(1970, 2200)
 
 WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+# Spellings that are first rewritten with the date before the time.
+REORDERED = (
+    (re.compile(r"^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (\S*[-/.]\S+)$"), r"\2 \1"),
+    (re.compile(r"^([a-z]{3} \d\d?) (\d\d:\d\d:\d\d(?: [a-z]{3})?) (\d{4})$"), r"\1 \3 \2"),
+    (re.compile(r"^([\d-]{10})-(\d\d\.\d\d\.\d\d)"), r"\1 \2"),
+)
 ORDINAL = r"(?:st|nd|rd|th)?"
 DATES = [
     re.compile(pattern + r"(?!\d)", re.ASCII)
@@ -35,7 +41,7 @@ CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>.*)",
     re.ASCII,
 )
-OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?(\d\d))?(?: ?\[.*\]| [a-z]{3,4})?", re.ASCII)
+OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?(\d\d))?(?: ?\[.*\]| [a-z]{3,4}| \([a-z ]+)?", re.ASCII)
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,6 +94,8 @@ def parse_clock(text: str) -> Clock | None:
 def parse_stamp(text: str) -> Stamp | None:
     """A date, with or without a time. Also Excel's day numbers and Unix seconds."""
     text = WEEKDAY.sub("", " ".join(text.lower().split()))
+    for pattern, reordered in REORDERED:
+        text = pattern.sub(reordered, text)
     found = next(filter(None, (pattern.match(text) for pattern in (*DATES, PACKED_DATE))), None)
     if not found:
         return _counted(text)

@@ -20,7 +20,7 @@ ZONE_WORDS = _set(
 )
 TIME_FILLER = ZONE_WORDS | _set(
     "of at and the read reading usage meter energy service trade trading operating opr delivery settlement delivered"
-    " received consumption billing data measurement elec iso yyyy yy mm dd hh ss m d h am pm hour hr"
+    " recording rdg received consumption billing data measurement elec iso yyyy yy mm dd hh ss m d h am pm hour hr"
 )
 VALUE = _set(
     "usage use used consumption consumed value values reading readings read demand load energy power quantity qty"
@@ -72,8 +72,9 @@ TIME_ROLES = _set(
 )
 UNIT_SUFFIX = re.compile(r"[\s_\-:,]*[(\[]?(?<![a-z0-9])(?:[km] ?wh?|wh)[)\]]?$|\s*[(\[]w[)\]]$", re.IGNORECASE)
 NUMBERED_SLOT = re.compile(
-    r"(?P<word>he|hb|hour ending|hour beginning|hour|hr|h|interval|int|period|i|p)? ?(?P<number>\d{1,3})"
+    r"(?P<word>he|hb|hour ending|hour beginning|hour|hr|h|interval|int|period|i|p|q)? ?(?P<number>\d{1,3})"
 )
+SLOT_FILLER = re.compile(r"[(\[]?\b(?:usage|consumption|energy|demand|value|[km]wh?|wh?)\b[)\]]?")
 REPEAT_MARK = re.compile(r"(?<=[\dm]) ?(?:\*|x|\(?dst\)?|\(?repeat(?:ed)?\)?|\(2\))$")
 RANGE = re.compile(r"\s+(?:to|through|-)\s+|\s*[–—]\s*|(?<=\d:\d\d)-(?=\d\d?:\d\d$)|(?<=[ap]m)-(?=\d)", re.IGNORECASE)
 
@@ -114,6 +115,12 @@ def offset_in(heading: str) -> int | None:
     found = re.search(r"(?:utc|gmt) ?[+-] ?\d[\d:]*", heading.lower())
     offsets = (parse_offset(word) for word in ([found[0]] if found else words_of(heading).split()) if word != "z")
     return next((offset for offset in offsets if offset is not None), None)
+
+
+def time_rank(heading: str) -> tuple[bool, ...]:
+    """Of several columns for one role the lowest is used. UTC is never in doubt, and a bill's dates are not a row's."""
+    tokens = words_of(heading).split()
+    return offset_in(heading) is None, "billing" in tokens, "read" in tokens
 
 
 def meter_rank(heading: str) -> int | None:
@@ -195,14 +202,14 @@ class Slot:
 
 def slot_of(heading: str) -> Slot | None:
     text, unit = meter_and_unit(heading)
-    text = text.lower().replace("_", " ").strip()
-    if prefix := re.match(r"([km]?wh?)\b ?", text):
-        text, unit = text[prefix.end() :], unit_in(prefix[1])
+    text = re.sub(r"_|(?<=[a-z])(?=\d)", " ", text.lower())
+    unit = unit or next(filter(None, (unit_in(words_of(word)) for word in SLOT_FILLER.findall(text))), None)
+    text = " ".join(SLOT_FILLER.sub("", text).split())
     text, repeated = REPEAT_MARK.subn("", text)
     if found := NUMBERED_SLOT.fullmatch(text):
         role = role_of(found["word"] or "") or "stamp"
         return Slot(role, found["number"], bool(repeated), unit)
-    side = re.match(r"(?:he|hour ending|ending) ?", text)
+    side = re.match(r"(?:he|(?:hour |interval )?end(?:ing)?) ?", text)
     text = text[side.end() :] if side else text
     if all(map(parse_clock, RANGE.split(text))):
         return Slot("end" if side else "stamp", text, bool(repeated), unit)

@@ -14,6 +14,8 @@ from metering.formats.tables.value_columns import BY_READING, Choice, ValueColum
 from metering.formats.units import words_of
 
 DATED = ("date", "start_date", "start", "stamp", "end", "end_date")
+# What a column headed Service may hold in place of an id.
+COMMODITY = re.compile(r"electric(?:ity)?|(?:natural )?gas", re.IGNORECASE)
 HOURS = ("hour", "hour_start", "hour_end")
 
 
@@ -90,6 +92,8 @@ def _roles(header: list[str], samples: list[list[str]]) -> tuple[dict[str, list[
         role = headings.role_of(heading) or ("meter" if headings.meter_rank(heading) is not None else None)
         if not role and is_text(samples, index):
             role = headings.role_of_text(heading)
+        if words_of(heading) == "service" and any(COMMODITY.fullmatch(row[index]) for row in samples):
+            role = "kind"
         if role:
             roles.setdefault(role, []).append(index)
         elif headings.is_money(heading) or (headings.is_ignored(heading) and not headings.is_quantity(heading)):
@@ -141,8 +145,7 @@ def _time_columns(header: list[str], roles: dict[str, list[int]], samples: list[
     for role, columns in roles.items():
         columns = [index for index in columns if cells(index) or not samples or role == "repeat"]
         if columns and (role in headings.TIME_ROLES or role == "start_date"):
-            # Of a local and a UTC column, the second is never in doubt.
-            times[role] = min(columns, key=lambda index: headings.offset_in(header[index]) is None)
+            times[role] = min(columns, key=lambda index: headings.time_rank(header[index]))
             dated = [index for index in columns if any(map(parse_stamp, cells(index)))]
             clocked = [index for index in columns if index not in dated and any(map(parse_clock, cells(index)))]
             if role == "stamp" and dated and clocked:

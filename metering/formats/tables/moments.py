@@ -19,6 +19,7 @@ CLOCK_ROLES |= {"hour": None, "number": None, "start_date": "start", "date": Non
 DURATION = re.compile(r"(?:pt)?(\d{1,6})(?:\.0*)? ?-?(h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?)?", re.ASCII)
 ZONE_NAMES = dict.fromkeys(("et", "ept", "eastern"), "America/New_York")
 ZONE_NAMES |= dict.fromkeys(("ct", "cpt", "central"), "America/Chicago")
+ZONE_NAMES |= {"mpt": "America/Denver"}
 ZONE_NAMES |= dict.fromkeys(("pt", "ppt", "pacific"), "America/Los_Angeles")
 
 
@@ -156,7 +157,7 @@ def _duration(text: str) -> int:
 
 def zone_in(text: str) -> ZoneInfo | None:
     """A zone by its name, such as US/Eastern, EPT or Eastern Time."""
-    name = re.sub(r"(?: prevailing)? time\b.*", "", text.lower())
+    name = re.sub(r"(?: prevailing)? time\b.*", "", words_of(text))
     return zone_named(ZONE_NAMES.get(name, text)) if name in ZONE_NAMES or "/" in text else None
 
 

@@ -16,7 +16,7 @@ from metering.zones import day_minutes, midnight
 
 
 def number_to_clock(file: str, moments: list[Moment], options: ReadOptions, account: Account) -> None:
-    """Numbers are hours, intervals of the day, or times such as 1615. Hours and intervals become starts."""
+    """Numbers are hours, intervals of the day, or times such as 1615 or 2359. The first two become starts."""
     numbered = [moment for moment in moments if moment.number is not None]
     numbers = {moment.number or 0 for moment in numbered}
     if not numbers:
@@ -24,7 +24,7 @@ def number_to_clock(file: str, moments: list[Moment], options: ReadOptions, acco
     most, first = max(numbers), numbered[0]
     has_clocks = len(numbered) < len(moments)
     if (most >= 100 or has_clocks) and all(
-        number % 5 == 0 and number % 100 < 60 and number <= 2400 for number in numbers
+        number % 5 in {0, 4} and number % 100 < 60 and number <= 2400 for number in numbers
     ):
         for moment in numbered:
             hours, minutes = divmod(moment.number or 0, 100)
