@@ -27,7 +27,8 @@ from drp.operations.backups.archive import Archive
 from drp.operations.backups.catalog import all_tables, query
 from notifications.models import NoticeSetup
 from registration.models import Sponsor, User
-from tests.operations.installation import figures, fill_installation
+from tests.operations.figures import figures
+from tests.operations.installation import fill_installation
 from tests.operations.switching import contents, using
 from tests.support.databases import run_sql, temporary_database
 from tests.support.processes import bare_environment
@@ -90,7 +91,7 @@ def test_a_restore_into_a_started_but_unused_installation_gives_back_everything(
     assert "Restored an installation as of" in drp("restore", original.file)
     assert contents() == original.contents
     assert figures() == original.figures
-    assert original.figures["secret"] == TOKEN
+    assert TOKEN in original.figures["secrets"]
     assert not holds_demo()
     with pytest.raises(DatabaseError, match="pgtrigger"):
         query("DELETE FROM settlement_entry")

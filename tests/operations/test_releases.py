@@ -1,37 +1,54 @@
-"""The backup kept from each release must restore into this one, and settle the same."""
+"""What each release stored must open in this one, and what was written against it must keep working."""
 
 import json
 
 import pytest
 from click.testing import CliRunner
+from django.contrib.auth import authenticate
 
 from drp import __version__
 from drp.cli import main
+from drp.operations.backups.archive import Archive
+from drp.operations.backups.catalog import query
 from registration.models import Program
-from settlement.ledger import settle_month
+from settlement.ledger import months_so_far, settle_month
 from settlement.models import Settlement
-from tests.operations.installation import figures
+from tests.operations.figures import api_lists, figures
+from tests.operations.installation import PASSWORD
+from tests.operations.interface import interface
 from tests.operations.keep_release import RELEASES, SECRET_KEY
 
-KEPT = sorted(RELEASES.glob("*.zip"))
+each_release = pytest.mark.parametrize("backup", sorted(RELEASES.glob("*.zip")), ids=lambda path: path.stem)
 
 
-def test_this_release_has_a_kept_backup():
-    assert __version__ in [path.stem for path in KEPT], "Run: .venv/bin/python -m tests.operations.keep_release"
+def test_this_release_is_kept():
+    assert (RELEASES / f"{__version__}.zip").exists(), "Run: .venv/bin/python -m tests.operations.keep_release"
 
 
-@pytest.mark.parametrize("backup", KEPT, ids=lambda path: path.stem)
-def test_a_kept_backup_restores_migrates_and_settles_the_same(backup, empty, settings):
+@each_release
+def test_a_kept_backup_restores_whole_and_settles_the_same(backup, empty, settings):
     settings.SECRET_KEY = SECRET_KEY
     empty()
     restored = CliRunner().invoke(main, ["restore", str(backup)])
     assert restored.exit_code == 0, restored.output
-    expected = json.loads(backup.with_suffix(".json").read_text())
-    assert expected["invoices"]
-    assert figures() == expected
+    with backup.open("rb") as stream:
+        tables = Archive(backup.name, stream).manifest.tables
+    # A migration that moves a table's rows must say here where they have gone.
+    assert [
+        each.name for each in tables if each.rows and query(f"SELECT count(*) FROM {each.name}")[0][0] < each.rows
+    ] == []
+    kept = json.loads(backup.with_suffix(".json").read_text())
+    assert figures() == kept["figures"]
+    assert kept["api_lists"].items() - api_lists().items() == set()
+    assert authenticate(username="sponsor", password=PASSWORD)
 
     # With every month stale, a difference of a cent would draft a new version of a statement.
-    program = Program.unscoped.get()
-    Settlement.of(program).update(inputs={})
-    settle_month(program, program.calendar.months()[-1])
-    assert figures() == expected
+    Settlement.unscoped.update(inputs={})
+    for program in Program.unscoped.exclude(sandbox_at=None):
+        settle_month(program, months_so_far(program)[-1])
+    assert figures() == kept["figures"]
+
+
+@each_release
+def test_no_released_command_flag_variable_metric_or_api_name_has_gone(backup, db):
+    assert sorted(set(backup.with_suffix(".txt").read_text().splitlines()) - set(interface())) == []
