@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Django's management commands, with the bundled servers started or joined as needed."""
+"""Django's management commands, with drp's own servers started or joined as needed."""
 
 import os
 import sys
@@ -30,12 +30,13 @@ def main() -> None:
     from django.core.management import execute_from_command_line
 
     from drp.common.refusals import Refusal
-    from drp.embedded import postgres
+    from drp.embedded.builds import bundled_postgres
     from drp.embedded.environment import configured
     from drp.embedded.home import Home
 
     # dbshell looks for psql on PATH.
-    os.environ["PATH"] = f"{os.environ.get('PATH', os.defpath)}{os.pathsep}{postgres.programs()}"
+    folders = (os.environ.get("PATH", os.defpath), os.environ.get("DRP_SERVER_PATH"), str(bundled_postgres()))
+    os.environ["PATH"] = os.pathsep.join(filter(None, folders))
     servers = command not in NEED_NO_SERVER
     try:
         with configured(Home.from_environment(), postgres=servers, redis=servers):

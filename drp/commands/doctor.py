@@ -44,10 +44,10 @@ def find() -> Iterator[Finding]:
         if url:
             postgres_options(url)
         # An outside server that is down is a finding, and must not stop the other checks.
-        with configured(home, postgres=not url, redis=not os.environ.get("REDIS_URL")), connected():
+        with configured(home, postgres=not url, redis=not os.environ.get("REDIS_URL")) as environment, connected():
             from drp.operations.doctor.examination import examine
 
-            yield from examine(home, is_bundled=not url)
+            yield from examine(home, environment.servers)
     except Refusal as refusal:
         yield fault("Start", refusal.message, "Mend this, and run `drp doctor` again: nothing else could be checked.")
 

@@ -29,7 +29,7 @@ def command(file: IO[bytes], check: bool, without_secrets: bool) -> None:
         if check:
             click.echo(f"The backup is whole. It holds {manifest.summary}.")
             return
-        # Of the two bundled databases, the backup goes into the kind that it came from.
+        # Of drp's own two databases, the backup goes into the kind that it came from.
         if not os.environ.get("DATABASE_URL"):
             os.environ["DRP_DEMO"] = "1" if manifest.is_demo else "0"
         with database(migrate=False):

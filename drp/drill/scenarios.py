@@ -46,7 +46,7 @@ def kill_the_worker(current: Round) -> None:
 
 
 def wipe_redis(current: Round) -> None:
-    """The bundled Redis saves nothing, so it comes back empty."""
+    """drp's own Redis saves nothing, so it comes back empty."""
     redis = current.stack.servers["redis"]
     current.sleep_until(-1)
     redis.kill()

@@ -1,4 +1,4 @@
-"""A stack that shares nothing with the installation: not its data, its carriers or its settings."""
+"""A stack that shares nothing with the installation: not its data, its carriers or its settings. Only its builds."""
 
 import os
 import shutil
@@ -10,7 +10,7 @@ from pathlib import Path
 
 from drp.drill.carriers import LOOPBACK, Carriers, running_carriers
 from drp.embedded.environment import provided
-from drp.embedded.home import Home
+from drp.embedded.home import Home, temporary_home
 from drp.embedded.schema import migrated
 from drp.embedded.server import Server
 
@@ -30,10 +30,8 @@ class DrillStack:
 @contextmanager
 def throwaway_stack() -> Iterator[DrillStack]:
     """Sets Django up on it, and this process's environment for it. Import models only inside the block."""
-    with tempfile.TemporaryDirectory(prefix="drp-drill-") as folder, running_carriers() as carriers:
-        # As root, Postgres runs as another user, who must be able to pass through.
-        Path(folder).chmod(0o711)
-        for name in [name for name in os.environ if name.startswith(_NOT_INHERITED)]:
+    with temporary_home("drp-drill-") as home, running_carriers() as carriers:
+        for name in [name for name in os.environ if name.startswith(_NOT_INHERITED) and name != "DRP_SERVER_PATH"]:
             del os.environ[name]
         os.environ.update(
             DRP_EMAIL_URL=carriers.smtp_url,
@@ -41,7 +39,6 @@ def throwaway_stack() -> Iterator[DrillStack]:
             DRP_ALLOWED_NETWORKS=LOOPBACK,
             no_proxy=LOOPBACK,
         )
-        home = Home(Path(folder) / "home")
         with provided(home, os.environ) as environment:
             os.environ.update(environment.variables)
             with migrated():

@@ -1,4 +1,4 @@
-"""Starting and stopping the bundled Postgres and Redis, and the processes that use them."""
+"""Starting and stopping drp's own Postgres and Redis, and the processes that use them."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def database(*, migrate: bool = True) -> Iterator[None]:
-    """Set Django up on a migrated database, starting or joining the bundled Postgres unless DATABASE_URL is set.
+    """Set Django up on a migrated database, starting or joining drp's own Postgres unless DATABASE_URL is set.
 
     Import models only inside the block. Where Django is already set up, as in a test, its database is used.
     """

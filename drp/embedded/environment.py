@@ -16,7 +16,7 @@ from drp.embedded.server import Server
 @dataclass
 class Environment:
     variables: dict[str, str]
-    # Only the bundled ones: an outside server is not ours to restart.
+    # Only drp's own: an outside server is not ours to restart.
     servers: list[Server] = field(default_factory=list)
 
 
@@ -27,7 +27,7 @@ def provided(
     """Start or join each wanted server that `given` does not name, and fill in the variables that it lacks."""
     if given.get("DRP_DEMO", "") not in ("", "0", "1"):
         raise Refusal("bad-setting", "DRP_DEMO must be 1 or 0: the demo's data, or your own.")
-    last = home.last_stack()
+    last, server_path = home.last_stack(), given.get("DRP_SERVER_PATH", "").strip()
     variables = dict(given) | {
         "DRP_HOME": str(home.path),
         "DJANGO_SETTINGS_MODULE": given.get("DJANGO_SETTINGS_MODULE") or "drp.settings",
@@ -43,21 +43,21 @@ def provided(
             require_redis(given["REDIS_URL"])
             variables |= redis_environment(given["REDIS_URL"])
         if postgres and not given.get("DATABASE_URL"):
-            database = stack.enter_context(Postgres(home, durable=durable))
+            database = stack.enter_context(Postgres(home, server_path, durable=durable))
             demo = given["DRP_DEMO"] == "1" if given.get("DRP_DEMO") else last.demo
             variables["DATABASE_URL"] = database.create_database("drp_demo" if demo else "drp")
             variables["DRP_DEMO"] = "1" if demo else "0"
             environment.servers.append(database)
         if redis and not given.get("REDIS_URL"):
-            broker = stack.enter_context(Redis(home))
+            broker = stack.enter_context(Redis(home, server_path))
             variables |= redis_environment(broker.url)
             environment.servers.append(broker)
         yield environment
 
 
 @contextmanager
-def configured(home: Home, *, postgres: bool = True, redis: bool = True) -> Iterator[None]:
+def configured(home: Home, *, postgres: bool = True, redis: bool = True) -> Iterator[Environment]:
     """Provide the servers for this process, whose settings must not have been read yet."""
     with provided(home, os.environ, postgres=postgres, redis=redis) as environment:
         os.environ.update(environment.variables)
-        yield
+        yield environment

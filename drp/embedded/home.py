@@ -5,7 +5,8 @@ import os
 import secrets
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -98,3 +99,11 @@ class Home:
                 f"{self.path} holds the data of another user (uid {used.stat().st_uid}). "
                 "Run drp as that user, or set DRP_HOME to a folder of your own.",
             )
+
+
+@contextmanager
+def temporary_home(prefix: str) -> Iterator[Home]:
+    with tempfile.TemporaryDirectory(prefix=prefix) as folder:
+        # Root's Postgres runs as another user, who must be able to pass through.
+        Path(folder).chmod(0o711)
+        yield Home(Path(folder) / "home")

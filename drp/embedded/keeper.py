@@ -1,4 +1,4 @@
-"""The small process that runs one bundled server for as long as anything uses it. See `server.py` for the locks."""
+"""The small process that runs one of drp's own servers while anything uses it. See `server.py` for the locks."""
 
 import json
 import os

@@ -8,6 +8,8 @@ import psycopg2
 from drp.common.refusals import Refusal
 
 TIMEOUT_SECONDS = 10
+HAS_EXTENSION = "SELECT 1 FROM pg_available_extensions WHERE name = 'btree_gist'"
+GET_EXTENSION = "Install that Postgres's contrib package, such as postgresql-contrib."
 
 
 def postgres_options(url: str) -> dict[str, Any]:
@@ -19,7 +21,7 @@ def postgres_options(url: str) -> dict[str, Any]:
         raise Refusal(
             "bad-setting",
             "DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:5432/DATABASE, with any special character "
-            "in the password percent-encoded. Unset it to use the bundled Postgres.",
+            "in the password percent-encoded. Unset it to have drp start its own.",
         )
     given = {"dbname": parts["NAME"]} | {key.lower(): parts.get(key) for key in ("USER", "PASSWORD", "HOST", "PORT")}
     options = {"connect_timeout": TIMEOUT_SECONDS} | {key: value for key, value in given.items() if value}
@@ -46,7 +48,7 @@ def require_redis(url: str) -> None:
         raise Refusal(
             "bad-setting",
             "REDIS_URL must look like redis://:PASSWORD@HOST:6379/0, rediss://… or unix:///PATH. "
-            "Unset it to use the bundled Redis.",
+            "Unset it to have drp start its own.",
         ) from error
     except redis.RedisError as error:
         raise _unreachable("Redis", "REDIS_URL", error) from error
@@ -56,5 +58,5 @@ def _unreachable(server: str, variable: str, error: Exception) -> Refusal:
     cause = str(error).strip().partition("\n")[0].rstrip(".")
     return Refusal(
         "server-unreachable",
-        f"Cannot use the {server} that {variable} names: {cause}. Correct it, or unset it to use the bundled {server}.",
+        f"Cannot use the {server} that {variable} names: {cause}. Correct it, or unset it to have drp start its own.",
     )

@@ -1,4 +1,4 @@
-"""A bundled server that every drp process on one DRP_HOME shares. The first one in starts it; the last out stops it.
+"""A server of drp's own, which every process on one DRP_HOME shares. The first one in starts it; the last out stops it.
 
 Four locks in DRP_HOME/run hold the state:
 
@@ -22,6 +22,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from drp.common.refusals import Refusal
+from drp.embedded.builds import Build
 from drp.embedded.child import log_ending, python_command, python_environment, trim_log
 from drp.embedded.home import Home
 from drp.embedded.keeper import STOP_SECONDS
@@ -38,13 +39,18 @@ class Server(ABC):
     # Holds the socket. It lies outside DRP_HOME because a socket's path is limited to about 100 bytes.
     folder: Path
 
-    def __init__(self, home: Home) -> None:
+    def __init__(self, home: Home, server_path: str = "") -> None:
         self.home = home
+        self.server_path = server_path
         self.log = home.log(self.name)
         self._keeper: subprocess.Popen[bytes] | None = None
 
     @abstractmethod
-    def prepare(self) -> tuple[list[str], dict[str, Any]]:
+    def build(self) -> Build:
+        """What this process would start."""
+
+    @abstractmethod
+    def prepare(self, build: Build) -> tuple[list[str], dict[str, Any]]:
         """Make what the server needs. Returns its command, and options for `subprocess.Popen`."""
 
     @abstractmethod
@@ -76,6 +82,11 @@ class Server(ABC):
     def pid(self) -> int:
         return int(self._file("pid").read_text())
 
+    @property
+    def running_build(self) -> str:
+        """Another process may have started the server, under another DRP_SERVER_PATH."""
+        return self._file("build").read_text()
+
     def start(self) -> None:
         """Start the server unless it is running, and wait until it answers."""
         with self._gate():
@@ -86,7 +97,7 @@ class Server(ABC):
                 self._launch()
                 wait_until(lambda: self.answers() or not self._kept(), START_SECONDS)
             if not self.answers():
-                raise Refusal("server-failed", f"The bundled {self.name} did not start. {log_ending(self.log)}")
+                raise Refusal("server-failed", f"The {self.name} server did not start. {log_ending(self.log)}")
 
     def stop(self) -> None:
         """Shut the server down cleanly, whoever is using it."""
@@ -106,11 +117,13 @@ class Server(ABC):
                 "server-failed",
                 f"Processes of an earlier {self.name} (pid {self.pid}) still use {self.home.path}. End them first.",
             )
+        build = self.build()
+        self._file("build").write_text(str(build))
         self.folder = self._make_folder()
         self._file("folder").write_text(str(self.folder))
         trim_log(self.log)
         try:
-            command, options = self.prepare()
+            command, options = self.prepare(build)
         except BaseException:
             shutil.rmtree(self.folder)
             raise

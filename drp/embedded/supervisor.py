@@ -15,7 +15,7 @@ LONGEST_PAUSE_SECONDS = 30
 class Supervisor:
     """`parts` maps a name to something with `running`, `pid`, `log`, `start()`, `stop()` and `kill()`.
 
-    The names are postgres and redis (where bundled), web, notices, batch and beat. A dead part comes back only
+    The names are postgres and redis (unless outside), web, notices, batch and beat. A dead part comes back only
     through `revive` or `watch`, so a caller can keep one down for as long as it likes.
     """
 

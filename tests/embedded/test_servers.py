@@ -15,9 +15,10 @@ import pytest
 import redis
 
 from drp.common.refusals import Refusal
+from drp.embedded.builds import bundled_postgres
 from drp.embedded.home import Home
 from drp.embedded.locks import wait_until
-from drp.embedded.postgres import OUR_MARK, Postgres, programs
+from drp.embedded.postgres import OUR_MARK, Postgres
 from drp.embedded.redis import Redis
 from tests.support.processes import bare_environment, is_alive
 
@@ -180,9 +181,9 @@ def test_an_ordinary_user_can_run_the_servers():
 @as_root
 def test_root_runs_postgres_from_a_copy_when_it_is_installed_in_a_private_folder(home, monkeypatch):
     packages = home.path.parent / "site-packages"
-    packages.symlink_to(programs().parents[2])
-    installed = packages / programs().relative_to(programs().parents[2])
-    monkeypatch.setattr("drp.embedded.postgres.programs", lambda: installed)
+    packages.symlink_to(bundled_postgres().parents[2])
+    installed = packages / bundled_postgres().relative_to(bundled_postgres().parents[2])
+    monkeypatch.setattr("drp.embedded.builds.bundled_postgres", lambda: installed)
     with Postgres(Home(home.path.parent / "copied"), durable=False) as postgres:
         assert Path(psutil.Process(postgres.pid).cmdline()[0]).is_relative_to(postgres.folder)
         query(postgres.url("postgres"), "CREATE EXTENSION btree_gist; SET timezone = 'America/Los_Angeles'")

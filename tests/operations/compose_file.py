@@ -6,15 +6,11 @@ import shutil
 import subprocess
 from pathlib import Path
 
-import pytest
 import yaml
 
+from tests.support.builds import require_program
+
 ROOT = Path(__file__).resolve().parents[2]
-
-
-def require_program(name):
-    if not shutil.which(name):
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{name} is not on PATH")
 
 
 def checkout_with_env(folder):

@@ -1,28 +1,20 @@
 """docker-compose.yml, as far as it can be tried with no Docker engine."""
 
 import json
-import os
 import re
 import subprocess
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import urlsplit
 
 import pytest
 import requests
 from click.testing import CliRunner
 
 from drp.cli import main
-from drp.embedded import postgres
 from drp.embedded.child import python_command
 from drp.embedded.locks import wait_until
-from tests.operations.compose_file import (
-    ROOT,
-    checkout_with_env,
-    compose_config,
-    image_variables,
-    require_program,
-    services_in,
-)
+from tests.operations.compose_file import ROOT, checkout_with_env, compose_config, image_variables, services_in
+from tests.operations.compose_servers import postgres_service, redis_service, succeeds
 from tests.support.processes import bare_environment
 from tests.support.smtp import free_port
 
@@ -39,6 +31,12 @@ def checkout(tmp_path_factory):
 @pytest.fixture(scope="module")
 def services(checkout):
     return services_in(checkout)
+
+
+@pytest.fixture
+def servers(services):
+    with postgres_service(services["postgres"]) as postgres, redis_service(services["redis"]) as redis:
+        yield {"postgres": postgres, "redis": redis}
 
 
 @pytest.mark.parametrize("secret", ["DRP_SECRET_KEY", "POSTGRES_PASSWORD", "REDIS_PASSWORD"])
@@ -62,47 +60,21 @@ def test_every_service_is_checked_restarted_and_not_root_and_only_web_has_a_port
     assert "127.0.0.1" in str(ports)
 
 
-def test_the_parts_are_given_the_login_that_postgres_is_made_with(services):
-    made = services["postgres"]["environment"]
-    for name in PARTS:
-        url = urlsplit(services[name]["environment"]["DATABASE_URL"])
-        login = (url.hostname, url.username, url.password, url.path[1:])
-        assert login == ("postgres", made["POSTGRES_USER"], made["POSTGRES_PASSWORD"], made["POSTGRES_DB"])
-
-
 def test_a_part_refuses_to_make_servers_or_a_key_of_its_own():
     result = CliRunner().invoke(main, ["part", "batch"], env={"REDIS_URL": None, "DRP_SECRET_KEY": None})
     assert result.exit_code == 1
     assert "Set REDIS_URL, DRP_SECRET_KEY" in result.stderr
 
 
-def succeeds(command, environment):
-    return subprocess.run(command, env=environment, capture_output=True).returncode == 0
-
-
-def start_redis(service, launch):
-    require_program("redis-server")
-    port, environment = str(free_port()), {"PATH": os.environ["PATH"], **service["environment"]}
-    launch([*service["command"], "--bind", "127.0.0.1", "--port", port], environment)
-    program, *options = service["healthcheck"]["test"][1:]
-    check = [program, "-p", port, *options]
-    assert wait_until(lambda: succeeds(check, environment), 30, pause=0.1)
-    assert not succeeds(check, environment | {"REDISCLI_AUTH": "wrong"})
-    return port
-
-
-def test_the_files_own_commands_bring_up_a_production_installation(services, launch, new_database, tmp_path):
-    database, web_port = new_database(), free_port()
-    program, *options = services["postgres"]["healthcheck"]["test"][1:]
-    place = [f"--host={unquote(urlsplit(database).netloc.rpartition('@')[2].partition(':')[0])}"]
-    assert succeeds([postgres.programs() / program, *options, *place, f"--port={urlsplit(database).port or 5432}"], {})
-    redis_port = start_redis(services["redis"], launch)
+def test_the_files_own_commands_bring_up_a_production_installation(services, launch, servers, tmp_path):
+    web_port = free_port()
 
     def environment(name):
         """Only addresses differ from a container's."""
         given = image_variables() | services[name]["environment"]
-        given["REDIS_URL"] = given["REDIS_URL"].replace("@redis:6379", f"@127.0.0.1:{redis_port}")
-        given |= {"DATABASE_URL": database, "DRP_LISTEN": f"127.0.0.1:{web_port}", "DRP_HOME": str(tmp_path / "home")}
+        given["REDIS_URL"] = given["REDIS_URL"].replace("@redis:6379", f"@{servers['redis']}")
+        given["DATABASE_URL"] = given["DATABASE_URL"].replace("@postgres:5432", f"@{servers['postgres']}")
+        given |= {"DRP_LISTEN": f"127.0.0.1:{web_port}", "DRP_HOME": str(tmp_path / "home")}
         return bare_environment(tmp_path / "home", **given)
 
     def is_healthy(name):

@@ -1,6 +1,7 @@
 """Each fault that `drp doctor` knows, provoked on servers of the test's own."""
 
 import json
+import re
 import shutil
 import subprocess
 from datetime import timedelta
@@ -14,6 +15,7 @@ from drp.common.clock import wall_now
 from drp.dashboard.health import redis_client
 from drp.embedded.child import python_command
 from drp.embedded.home import Home
+from drp.embedded.postgres import Postgres
 from drp.embedded.redis import Redis
 from drp.operations.backups.catalog import query
 from drp.operations.doctor import carriers, exchanges, servers, work
@@ -58,8 +60,8 @@ def examined(settings, smtp_server, tmp_path, monkeypatch):
     settings.DEFAULT_FROM_EMAIL, settings.CLOCK_SHIFT_SECONDS = "drp@example.com", 0
     monkeypatch.delenv("DRP_PUBLIC_URL", raising=False)
 
-    def run(is_bundled=False):
-        findings = examine(Home(tmp_path / "home"), is_bundled=is_bundled)
+    def run(*own_servers):
+        findings = examine(Home(tmp_path / "home"), own_servers)
         return troubles(each for each in findings if each.subject != "Disk" and "a crash" not in each.message)
 
     return run
@@ -141,10 +143,24 @@ def test_a_full_disk_is_found(tmp_path, monkeypatch):
     assert "0.1 GB is free" in troubles([servers.check_disk(tmp_path)])
 
 
-def test_a_stack_that_is_stopped_is_a_fault_only_with_a_live_program(db, examined, request):
-    assert "warning: drp is not running" in examined(is_bundled=True)
-    request.getfixturevalue("live")
-    assert "fault: drp is not running" in examined(is_bundled=True)
+def test_a_stack_that_is_stopped_is_a_fault_only_with_a_live_program(db, examined, request, tmp_path):
+    with Postgres(Home(tmp_path / "home"), durable=False) as own:
+        assert "warning: drp is not running" in examined(own)
+        request.getfixturevalue("live")
+        assert "fault: drp is not running" in examined(own)
+
+
+def test_the_running_build_is_named_and_compared_with_the_one_that_would_start(tmp_path, settings):
+    home = Home(tmp_path / "home")
+    with Redis(home) as server:
+        finding = servers.check_build(server)
+        assert (finding.level, finding.subject) == ("ok", "Redis build")
+        assert re.fullmatch(r"drp runs valkey-server 9\.[\d.]+ bundled with drp\.", finding.message)
+        assert "next start will fail" in troubles([servers.check_build(Redis(home, str(tmp_path)))])
+        (tmp_path / "redis-server").symlink_to(server.build().program)
+        assert "from here would run redis-server 9" in troubles([servers.check_build(Redis(home, str(tmp_path)))])
+        settings.PRODUCTION = True
+        assert "name its folder in DRP_SERVER_PATH" in troubles([servers.check_build(server)])
 
 
 def test_a_stopped_beat_is_told_from_a_stopped_worker(jobs_done):

@@ -1,16 +1,14 @@
 """Gives a test run its Postgres and Redis. pyproject.toml loads this plugin before Django reads its settings."""
 
 import os
-import tempfile
 from contextlib import ExitStack
-from pathlib import Path
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import pytest
 
 from drp.common.refusals import Refusal
 from drp.embedded.environment import provided
-from drp.embedded.home import Home
+from drp.embedded.home import temporary_home
 from drp.embedded.redis import redis_environment
 
 REDIS_DATABASES = 16
@@ -20,9 +18,9 @@ REDIS_DATABASES = 16
 def pytest_load_initial_conftests(early_config):
     cleanup = ExitStack()
     early_config.add_cleanup(cleanup.close)
-    home = Home(Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="drp-test-"))))
+    home = cleanup.enter_context(temporary_home("drp-test-"))
     # A developer's own settings must not send a test's notices anywhere.
-    for name in [name for name in os.environ if name.startswith(("DRP_", "TWILIO_"))]:
+    for name in [name for name in os.environ if name.startswith(("DRP_", "TWILIO_")) and name != "DRP_SERVER_PATH"]:
         del os.environ[name]
     try:
         # An xdist worker inherits the URLs, and so uses the servers of the process that started it.

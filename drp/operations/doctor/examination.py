@@ -1,12 +1,13 @@
 """Every check, in an order in which one fault does not hide behind another."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from django.apps import apps
 from django.db import DatabaseError, connection
 
 from drp.embedded.home import Home
+from drp.embedded.server import Server
 from drp.embedded.stack import is_running
 from drp.operations import stored_secrets
 from drp.operations.doctor import carriers, exchanges, servers, work
@@ -15,9 +16,11 @@ from drp.operations.doctor.variables import check_variables
 from registration.models import Program
 
 
-def examine(home: Home, *, is_bundled: bool) -> Iterator[Finding]:
-    """With the bundled Postgres, all parts run on this machine, so it is known whether they have been started."""
+def examine(home: Home, own_servers: Sequence[Server]) -> Iterator[Finding]:
+    # With drp's own Postgres, all parts run on this machine, so it is known whether they have been started.
+    is_stopped = any(server.name == "postgres" for server in own_servers) and not is_running(home)
     yield from check_variables()
+    yield from map(servers.check_build, own_servers)
     yield servers.check_disk(home.path)
     yield servers.check_redis()
     live: list[Program] = []
@@ -27,7 +30,7 @@ def examine(home: Home, *, is_bundled: bool) -> Iterator[Finding]:
         yield from (tables := servers.check_tables())
         if tables[0].level == "ok":
             live = list(Program.unscoped.filter(sandbox_at=None).order_by("slug"))
-            yield from _check_data(live, is_stopped=is_bundled and not is_running(home))
+            yield from _check_data(live, is_stopped=is_stopped)
     except DatabaseError as error:
         cause = str(error).strip().partition("\n")[0]
         remedy = "Start Postgres, or correct DATABASE_URL. Its user must own the database."

@@ -11,12 +11,13 @@ from django.conf import settings
 
 from drp.common.refusals import Refusal
 from drp.dashboard.health import redis_client
-from drp.embedded.outside import require_redis
+from drp.embedded.builds import OLDEST_POSTGRES
+from drp.embedded.outside import GET_EXTENSION, HAS_EXTENSION, require_redis
 from drp.embedded.schema import missing_migrations
+from drp.embedded.server import Server
 from drp.operations.backups.catalog import query
 from drp.operations.doctor.findings import Finding, fault, ok, warning
 
-OLDEST_POSTGRES = 15
 MOST_DRIFT_SECONDS = 5
 LEAST_FREE_BYTES = 2 * 10**9
 # The web server's threads and the workers, with room for commands.
@@ -24,11 +25,29 @@ LEAST_CONNECTIONS = 40
 _SETTINGS = ("server_encoding", "fsync", "synchronous_commit", "max_connections", "transaction_read_only")
 
 
+def check_build(server: Server) -> Finding:
+    subject, message = f"{server.name.title()} build", f"drp runs {server.running_build}."
+    try:
+        wanted = server.build()
+    except Refusal as refusal:
+        return fault(subject, f"{message} The next start will fail.", refusal.message)
+    if str(wanted) != server.running_build:
+        remedy = "Give every command the same DRP_SERVER_PATH. After a change or an update, stop drp and start it."
+        return warning(subject, f"{message} A start from here would run {wanted}.", remedy)
+    if wanted.is_bundled and settings.PRODUCTION:
+        remedy = "Install a distribution's build, which gets security updates, and name its folder in DRP_SERVER_PATH."
+        return warning(subject, message, remedy)
+    return ok(subject, message)
+
+
 def check_postgres() -> list[Finding]:
     stated = dict(query("SELECT name, setting FROM pg_settings WHERE name = ANY(%s)", list(_SETTINGS)))
     drift = (query("SELECT clock_timestamp()")[0][0] - datetime.now(UTC)).total_seconds()
     major = int(query("SHOW server_version_num")[0][0]) // 10_000
-    return [*judge_postgres(major, stated, drift)] or [ok("Postgres", f"Version {major} answers.")]
+    findings = [*judge_postgres(major, stated, drift)]
+    if not query(HAS_EXTENSION):
+        findings.append(fault("Postgres", "It has no btree_gist extension.", GET_EXTENSION))
+    return findings or [ok("Postgres", f"Version {major} answers.")]
 
 
 def judge_postgres(major: int, stated: dict[str, str], drift_seconds: float) -> Iterator[Finding]:
