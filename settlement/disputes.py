@@ -24,7 +24,7 @@ def raise_dispute(actor: Actor, statement: Statement, charge: str, facility_id: 
     if statement.participant != actor.participant:
         raise Refusal("not-permitted", "Only its holder may dispute a statement.")
     if not statement.issued_at:
-        raise Refusal("not-issued", "A draft still changes by itself. Dispute the statement once it is issued.")
+        raise Refusal("wrong-status", "A draft still changes by itself. Dispute the statement once it is issued.")
     reason = checked_text(reason, "what is wrong")
     lines = subtotals_of(statement).filter(facility=facility_id)
     if charge not in settlement_rules(program).charge_named or not lines.exists():
@@ -83,7 +83,7 @@ def _close(actor: Actor, dispute: Dispute, action: str, status: str, answer: str
         raise Refusal("not-permitted", "The dispute is not one of this program's.")
     dispute.refresh_from_db(from_queryset=Dispute.of(actor.program))
     if dispute.status != Dispute.Status.OPEN:
-        raise Refusal("closed", f"The dispute is already {dispute.status}.")
+        raise Refusal("wrong-status", f"The dispute is already {dispute.status}.")
     dispute.status, dispute.answer, dispute.closed_at = status, answer, actor.program.now()
     dispute.save()
     after = {"status": status, "answer": answer}

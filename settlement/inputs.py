@@ -70,14 +70,14 @@ def versions(program: Program, month: date, through: date, carried: Mapping[str,
         "An earlier month": carried,
         **settlement_rules(program).inputs(program, month),
     }
-    return {name: _short(value) for name, value in found.items()}
+    return {name: version_of(value) for name, value in found.items()}
 
 
 def _rows(rows: QuerySet[Any]) -> dict[str, Any]:
     return rows.aggregate(Count("pk"), Max("pk"))
 
 
-def _short(value: Any) -> str:
+def version_of(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:16]
 
 

@@ -59,9 +59,9 @@ def record_payment(actor: Actor, invoice: Invoice, paid_date: date | None, refer
             raise Refusal("not-permitted", "The invoice is not one of this program's.")
         invoice.refresh_from_db(from_queryset=Invoice.of(program))
         if later := Invoice.of(program).filter(brought_from=invoice).first():
-            raise Refusal("carried-forward", f"Its balance was carried to {later}. Record the payment there.")
+            raise Refusal("wrong-status", f"Its balance was carried to {later}. Record the payment there.")
         if not invoice.cents:
-            raise Refusal("nothing-due", f"Nothing is due on {invoice}.")
+            raise Refusal("wrong-status", f"Nothing is due on {invoice}.")
         if paid_date and not invoice.issued_date <= paid_date <= program.today():
             raise Refusal("bad-field", f"It can have been paid from {invoice.issued_date} to {program.today()}.")
         before = {"paid": invoice.paid_date, "reference": invoice.reference}

@@ -1,50 +1,47 @@
 """The operator's monitor of pay that may not have been earned."""
 
 from datetime import date
-from typing import Any
 
+from django.db import transaction
+from django.db.models import QuerySet
+
+from drp.common.hours import month_of
 from drp.common.refusals import Refusal
 from metering.loads import readings_version
 from registration.actors import Actor
-from registration.models import Enrolment, Program
+from registration.models import Program
 from settlement.events import current_settlement
-from settlement.models import MonthFlags, Settlement
-from settlement.rulebook import Flag, settlement_rules
+from settlement.inputs import version_of
+from settlement.models import MonitorFlag, Settlement, SettlementMark
+from settlement.rulebook import settlement_rules
 
 
-def flags_of(actor: Actor, month: date) -> list[Flag]:
-    """The largest sum at stake first. They change no charge, and are found afresh unless those kept still hold."""
+def flags_of(actor: Actor, month: date) -> QuerySet[MonitorFlag]:
+    """The largest sum at stake first. They change no charge."""
     if not actor.sees_all:
         raise Refusal("not-permitted", "Only the operator and the sponsor may read the monitor.")
-    program, settlement = actor.program, current_settlement(actor.program, month)
-    if not settlement:
-        return []
-    kept = MonthFlags.of(program).filter(month=settlement.month, basis=_basis(program, settlement)).first()
-    if not kept:
-        return _found(program, settlement)
-    named = Enrolment.of(program).filter(pk__in={pk for _, pk, *_ in kept.flags})
-    enrolments = {each.pk: each for each in named.select_related("facility", "aggregator")}
-    return [Flag(kind, enrolments[pk], day and date.fromisoformat(day), *rest) for kind, pk, day, *rest in kept.flags]
+    if settlement := current_settlement(actor.program, month):
+        _renew(actor.program, settlement)
+    return MonitorFlag.of(actor.program).filter(month=month_of(month)).order_by("-cents", "enrolment", "pk")
 
 
 def keep_flags(program: Program) -> None:
-    """The clock job. A sandbox is small, and its page can wait."""
-    if program.is_sandbox or not settlement_rules(program).flags:
-        return
-    for settlement in Settlement.of(program).filter(is_current=True):
-        basis = _basis(program, settlement)
-        if not MonthFlags.of(program).filter(month=settlement.month, basis=basis).exists():
-            found = _found(program, settlement)
-            flags = [(kind, each.pk, day and str(day), *rest) for kind, each, day, *rest in found]
-            MonthFlags.unscoped.update_or_create(
-                program=program, month=settlement.month, defaults={"basis": basis, "flags": flags}
+    """The clock job, which spares the page the wait. A sandbox is small, and its page can wait."""
+    if not program.is_sandbox and settlement_rules(program).flags:
+        for settlement in Settlement.of(program).filter(is_current=True):
+            _renew(program, settlement)
+
+
+def _renew(program: Program, settlement: Settlement) -> None:
+    """Find a month's flags afresh, unless they were found from this very settlement and these readings."""
+    find, month, settlement.program = settlement_rules(program).flags, settlement.month, program
+    basis = version_of([settlement.pk, settlement.inputs, readings_version(program, date.min, settlement.through)])
+    with transaction.atomic():
+        mark, _ = SettlementMark.unscoped.select_for_update().get_or_create(program=program, job=f"flags {month}")
+        if find and mark.mark != basis:
+            MonitorFlag.of(program).filter(month=month).delete()
+            MonitorFlag.unscoped.bulk_create(
+                (MonitorFlag(program=program, month=month, **flag._asdict()) for flag in find(settlement)), 5000
             )
-
-
-def _basis(program: Program, settlement: Settlement) -> list[Any]:
-    return [settlement.pk, settlement.inputs, readings_version(program, date.min, settlement.through)]
-
-
-def _found(program: Program, settlement: Settlement) -> list[Flag]:
-    find, settlement.program = settlement_rules(program).flags, program
-    return sorted(find(settlement) if find else (), key=lambda flag: (-flag.cents, flag.enrolment.pk))
+            mark.mark = basis
+            mark.save()

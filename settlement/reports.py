@@ -28,11 +28,11 @@ def report_for(actor: Actor, name: str | None = None, period: str | None = None)
     report = next((each for each in offered if name in (None, each.name)), None)
     if report is None:
         names = ", ".join(each.name for each in offered)
-        raise Refusal("bad-option", f"The reports are {names}, not {name!r}." if names else "There is no report.")
+        raise Refusal("bad-field", f"The reports are {names}, not {name!r}." if names else "There is no report.")
     periods = periods_of(actor.program, report)
     period = period or periods[0]
     if period not in periods:
-        raise Refusal("bad-option", f"The {report.period} is one of {', '.join(periods)}, not {period[:20]!r}.")
+        raise Refusal("bad-field", f"The {report.period} is one of {', '.join(periods)}, not {period[:20]!r}.")
     year, month = re.findall(r"\d+", f"{period}-01")[:2]
     first = date(int(year), int(month), 1)
     return report.build(actor, first, date(first.year, 12, 31) if report.period == "year" else month_end(first))

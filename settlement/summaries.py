@@ -36,7 +36,7 @@ def month_so_far(actor: Actor, month: date | None = None) -> MonthSoFar:
     month = month or month_of(program.today())
     settlement = Settlement.of(program).filter(month=month, is_current=True).first()
     through = settlement.through if settlement and settlement.through >= month else None
-    if actor.sees_all or actor.role == Role.ISO:
+    if actor.sees_every_facility:
         earned = Subtotal.of(program).filter(settlement=settlement, participant__role=Role.AGGREGATOR)
         totals = earned.values_list("charge").annotate(Sum("cents"), Sum("entries"))
         return MonthSoFar(month, through, None, in_order(program, totals))
@@ -45,7 +45,10 @@ def month_so_far(actor: Actor, month: date | None = None) -> MonthSoFar:
 
 
 def at_risk(actor: Actor, month: date | None = None) -> list[Risk]:
-    """What the actor's facilities have earned in a month that is not over, and one more event could take away."""
+    """What the actor's facilities have earned in a month that is not over, and one more event could take away.
+
+    The largest first.
+    """
     this_month = month_of(actor.program.today())
     if (month or this_month) != this_month or not (actor.sees_all or actor.role == Role.AGGREGATOR):
         return []

@@ -31,16 +31,16 @@ def home(request: HttpRequest, actor: Actor) -> HttpResponse:
     program = actor.program
     if request.GET.get("seen") == version_of(program):
         return HttpResponse(status=204)
-    risks = at_risk(actor)
+    risks, windows = at_risk(actor), timeline(actor)
     context = {
         "version": version_of(program),
-        "needs": needs_of(actor),
+        "needs": needs_of(actor, windows),
         "tiles": market_rules(program).tiles(actor),
-        "windows": timeline(actor),
+        "timeline": windows,
         "calls": today.calls(actor),
         "last_event": today.last_event(actor),
         "money": month_so_far(actor),
-        "risks": sorted(risks, key=lambda risk: -risk.cents)[:MOST_RISKS],
+        "risks": risks[:MOST_RISKS],
         "risk_count": len(risks),
         "risk_cents": sum(risk.cents for risk in risks),
         "trades": today.trades(actor) if actor.role == Role.ESP and has_trades(program) else None,

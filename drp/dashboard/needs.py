@@ -10,7 +10,7 @@ from django.template.defaultfilters import pluralize
 from drp.common.display import countdown, money
 from drp.common.hours import DAY
 from drp.dashboard.health import job_health
-from drp.dashboard.timeline import timeline
+from markets.rulebook import Window
 from markets.trades.answers import troubled_trades
 from metering.coverage import incomplete_enrolments
 from metering.models import Endpoint, Finding, Source
@@ -39,9 +39,9 @@ class Need:
         return _LABELS[self.tone]
 
 
-def needs_of(actor: Actor) -> list[Need]:
+def needs_of(actor: Actor, timeline: list[Window]) -> list[Need]:
     """The most urgent first."""
-    needs = [*_notices(actor), *_markets(actor), *_registration(actor), *_meter_data(actor), *_money(actor)]
+    needs = [*_notices(actor), *_markets(actor, timeline), *_registration(actor), *_meter_data(actor), *_money(actor)]
     if actor.sees_all:
         needs += _operations(actor)
     return sorted(needs, key=lambda need: list(_LABELS).index(need.tone))
@@ -56,7 +56,7 @@ def _counted(tone: Tone, count: int, text: str, url: str) -> Iterator[Need]:
 
 def _notices(actor: Actor) -> Iterator[Need]:
     program, unanswered = actor.program, attention.unanswered_notices(actor)
-    if actor.sees_all or actor.role == Role.ISO:
+    if actor.sees_every_facility:
         text = "curtailment {notice is,notices are} not acknowledged"
         yield from _counted("bad", unanswered.count(), text, page_url(program, "notice-board"))
     else:
@@ -69,9 +69,9 @@ def _notices(actor: Actor) -> Iterator[Need]:
     yield from _counted("warn", flagged, "{contact,contacts} cannot be reached", page_url(program, "contacts"))
 
 
-def _markets(actor: Actor) -> Iterator[Need]:
+def _markets(actor: Actor, timeline: list[Window]) -> Iterator[Need]:
     now = actor.program.now()
-    for window in timeline(actor):
+    for window in timeline:
         if actor.role in window.roles and window.is_open(now) and window.page:
             text = f"{window.title} for {window.period} closes in {countdown(window.closes_at, now)}"
             yield Need("info", text, page_url(actor.program, window.page, day=window.day))
@@ -110,7 +110,7 @@ def _money(actor: Actor) -> Iterator[Need]:
     yield from _counted(
         "warn" if actor.sees_all else "info", disputes, "{dispute awaits,disputes await} an answer", url
     )
-    if not actor.sees_all and actor.role != Role.ISO:
+    if not actor.sees_every_facility:
         for invoice in summaries.unpaid_invoices(actor).filter(cents__lt=0)[:3]:
             text = f"Pay {money(-invoice.cents)} by {invoice.due_date}"
             yield Need("warn", text, page_url(program, "invoice", invoice.pk))

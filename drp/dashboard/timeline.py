@@ -20,10 +20,10 @@ def timeline(actor: Actor) -> list[Window]:
     return list(first_of.values())
 
 
-def next_close(actor: Actor) -> Window | None:
-    """The actor's own open market that closes first, or else anyone's."""
+def next_close(actor: Actor, windows: list[Window] | None = None) -> Window | None:
+    """The actor's own open market that closes first, or else anyone's. A page that has the timeline passes it."""
     now = actor.program.now()
-    open_now = [window for window in timeline(actor) if window.is_open(now)]
+    open_now = [window for window in windows or timeline(actor) if window.is_open(now)]
     return min(open_now, key=lambda window: actor.role not in window.roles, default=None)
 
 

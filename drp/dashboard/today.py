@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Count, Max, Q, Sum
+from django.db.models import Count, Q, Sum
 
 from drp.common.charts import chart
 from drp.common.units import mwh
@@ -14,7 +14,8 @@ from notifications.kinds import MARKET_KINDS
 from notifications.models import Notice
 from registration.actors import Actor
 from registration.roles import Role
-from settlement.models import Performance
+from settlement.events import hours_seen
+from settlement.models import Settlement
 from settlement.summaries import Delivered, delivered_against_called
 
 MOST_NOTICES = 5
@@ -38,7 +39,7 @@ def calls(actor: Actor) -> Calls:
     own = Notice.visible_to(actor).filter(recipient=actor.participant, kind__in=MARKET_KINDS)
     standing = own.filter(due_at__lte=program.now(), expires_at__gt=program.now()).defer("facts")
     answers = None
-    if actor.sees_all or actor.role == Role.ISO:
+    if actor.sees_every_facility:
         others = current_curtailments(actor).exclude(recipient__role=Role.OPERATOR)
         answers = others.aggregate(sent=Count("pk"), acknowledged=Count("pk", filter=Q(acknowledged_at__isnull=False)))
     return Calls(hours, list(standing.order_by("-due_at")[:MOST_NOTICES]), answers)
@@ -85,9 +86,12 @@ class LastEvent:
 
 
 def last_event(actor: Actor) -> LastEvent | None:
-    judged = Performance.visible_to(actor).filter(settlement__is_current=True, is_event=True)
-    day = judged.aggregate(last=Max("day"))["last"]
-    return LastEvent(day, delivered_against_called(actor, day)) if day else None
+    # Asked a month at a time, the index gives the last day at once.
+    for settlement in Settlement.of(actor.program).filter(is_current=True).order_by("-month").only("pk"):
+        days = hours_seen(actor, settlement).filter(is_event=True).order_by("day").values_list("day", flat=True)
+        if day := days.last():
+            return LastEvent(day, delivered_against_called(actor, day))
+    return None
 
 
 def trades(actor: Actor) -> list[Trade]:

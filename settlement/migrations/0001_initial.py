@@ -56,14 +56,20 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
-            name='MonthFlags',
+            name='MonitorFlag',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('month', models.DateField()),
-                ('basis', models.JSONField(help_text='What they were found from. They are used only while it is still so.')),
-                ('flags', models.JSONField(help_text='The fields of each flag, in order.')),
+                ('kind', models.CharField(max_length=40)),
+                ('day', models.DateField(help_text='Null if it concerns the whole month.', null=True)),
+                ('cents', models.BigIntegerField(help_text='The pay at stake.')),
+                ('sentence', models.TextField()),
+                ('enrolment', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='registration.enrolment')),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'abstract': False,
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -263,10 +269,6 @@ class Migration(migrations.Migration):
         pgtrigger.migrations.AddTrigger(
             model_name='adjustment',
             trigger=pgtrigger.compiler.Trigger(name='adjustments_only_grow', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='248f863a1641f60bba9f555129196cbf626d15c6', operation='UPDATE OR DELETE', pgid='pgtrigger_adjustments_only_grow_f270e', table='settlement_adjustment', when='BEFORE')),
-        ),
-        migrations.AddConstraint(
-            model_name='monthflags',
-            constraint=models.UniqueConstraint(fields=('program', 'month'), name='one_list_of_flags'),
         ),
         migrations.AddConstraint(
             model_name='settlement',

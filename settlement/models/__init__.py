@@ -1,6 +1,6 @@
 from settlement.models.disputes import Adjustment, Dispute
 from settlement.models.ledger import Entry, Settlement, SettlementMark, Status, Subtotal
-from settlement.models.performance import Baseline, MonthFlags, MonthPart, Performance
+from settlement.models.performance import Baseline, MonitorFlag, MonthPart, Performance
 from settlement.models.statements import Invoice, Statement
 from settlement.models.telemetry import Telemetry
 
@@ -10,7 +10,7 @@ __all__ = [
     "Dispute",
     "Entry",
     "Invoice",
-    "MonthFlags",
+    "MonitorFlag",
     "MonthPart",
     "Performance",
     "Settlement",

@@ -56,7 +56,7 @@ class Settlement(ProgramRecord):
 
 
 class SettlementMark(ProgramRecord):
-    """How far the program's changes had got when a clock job last looked."""
+    """How far the program's changes had got when a job last looked."""
 
     job = models.CharField(max_length=40)
     mark = models.CharField(max_length=100)

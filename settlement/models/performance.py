@@ -49,15 +49,15 @@ class MonthPart(ProgramRecord):
     baselines = models.BinaryField(null=True, help_text="Likewise.")
 
 
-class MonthFlags(ProgramRecord):
-    """The monitor's flags for a month, kept since they read every facility's loads."""
+class MonitorFlag(ProgramRecord):
+    """A finding of the monitor, kept since finding them reads every facility's loads."""
 
     month = models.DateField()
-    basis = models.JSONField(help_text="What they were found from. They are used only while it is still so.")
-    flags = models.JSONField(help_text="The fields of each flag, in order.")
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["program", "month"], name="one_list_of_flags")]
+    kind = models.CharField(max_length=40)
+    enrolment = bare_key(Enrolment)
+    day = models.DateField(null=True, help_text="Null if it concerns the whole month.")
+    cents = models.BigIntegerField(help_text="The pay at stake.")
+    sentence = models.TextField()
 
 
 class Performance(FacilityDay):

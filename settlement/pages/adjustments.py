@@ -11,6 +11,7 @@ from django.shortcuts import redirect, render
 
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
+from drp.common.pages import posted
 from drp.common.refusals import Refusal
 from registration.access import page, page_url
 from registration.actors import Actor
@@ -59,7 +60,7 @@ def adjustments(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 @page([Role.OPERATOR], writers=[Role.OPERATOR])
 def new_adjustment(request: HttpRequest, actor: Actor) -> HttpResponseBase:
-    form = AdjustmentForm(actor.program, request.POST if request.method == "POST" else None)
+    form = AdjustmentForm(actor.program, posted(request))
     if form.is_valid():
         with refusals_on(form):
             given = form.cleaned_data

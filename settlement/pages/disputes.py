@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
-from drp.common.refusals import Refusal
+from drp.common.pages import posted, reporting
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role
@@ -68,9 +68,7 @@ def new_dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase
     if not shows_facilities(actor, statement):
         raise Http404
     line = subtotals_of(statement).filter(facility=facility).first()
-    form = DisputeForm(
-        request.POST if request.method == "POST" else None, initial={"charge": request.GET.get("charge")}
-    )
+    form = DisputeForm(posted(request), initial={"charge": request.GET.get("charge")})
     charges = settlement_rules(actor.program).charge_named
     form.fields["charge"] = forms.ChoiceField(choices=[(name, charge.title) for name, charge in charges.items()])
     if form.is_valid():
@@ -87,7 +85,7 @@ def new_dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase
 def dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     found = get_object_or_404(Dispute.visible_to(actor).select_related("statement__participant", "facility"), pk=pk)
     is_operator = actor.role == Role.OPERATOR
-    form = AnswerForm(request.POST if request.method == "POST" and is_operator else None)
+    form = AnswerForm(posted(request) if is_operator else None)
     if form.is_valid():
         with refusals_on(form):
             given = form.cleaned_data
@@ -95,10 +93,8 @@ def dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
             answer_dispute(actor, found, upheld=given["outcome"] == "upheld", answer=given["answer"], cents=cents)
             return redirect(request.path)
     elif request.method == "POST" and not is_operator:
-        try:
+        with reporting(request, "The dispute is withdrawn."):
             withdraw_dispute(actor, found)
-        except Refusal as refusal:
-            messages.error(request, refusal.message)
         return redirect(request.path)
     may_act = found.status == Dispute.Status.OPEN and actor.may_write
     adjustment = Adjustment.of(actor.program).filter(dispute=found).first()

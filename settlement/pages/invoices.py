@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from drp.common.forms import DateInput, refusals_on
 from drp.common.listing import Column, Listing
+from drp.common.pages import posted
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role
@@ -52,7 +53,7 @@ def invoices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 def invoice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     found = get_object_or_404(Invoice.visible_to(actor).select_related("participant", "statement"), pk=pk)
     initial = {"paid_date": found.paid_date or actor.program.today(), "reference": found.reference}
-    form = PaymentForm(request.POST if request.method == "POST" else None, initial=initial)
+    form = PaymentForm(posted(request), initial=initial)
     if form.is_valid():
         with refusals_on(form):
             record_payment(actor, found, **form.cleaned_data)

@@ -1,44 +1,38 @@
 """The operator's monitor."""
 
-from django.core.paginator import Paginator
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from django.shortcuts import render
 
-from drp.common.listing import PAGE_SIZE
-from drp.common.money import dollars
-from drp.common.spreadsheets import csv_download
-from registration.access import page
+from drp.common.listing import Column, Listing
+from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS
 from settlement.ledger import months_so_far
 from settlement.monitor import flags_of
-from settlement.pages.parts import PERFORMANCE_TABS, chosen_month, tabbed
+from settlement.pages.parts import PERFORMANCE_TABS, tabbed
 from settlement.rulebook import settlement_rules
 
 
 @page(OVERSEERS, offered=lambda program: settlement_rules(program).flags is not None)
 def monitor(request: HttpRequest, actor: Actor) -> HttpResponseBase:
-    months = months_so_far(actor.program)
-    month = chosen_month(request, months, max((each for each in months if each < actor.program.today()), default=None))
-    flags = flags_of(actor, month) if month else []
-    if request.GET.get("export") == "csv":
-        rows = [
-            [
-                flag.kind,
-                str(flag.enrolment),
-                flag.enrolment.aggregator.name,
-                flag.day,
-                flag.sentence,
-                dollars(flag.cents),
-            ]
-            for flag in flags
-        ]
-        return csv_download("monitor.csv", ["Flag", "Facility", "Aggregator", "Day", "Finding", "At stake"], rows)
+    program, months = actor.program, months_so_far(actor.program)[::-1]
+    latest = next((each for each in months if each < program.today()), program.first_date)
+    month = next((each for each in months if f"{each:%Y-%m}" == request.GET.get("month")), latest)
+    names = ["enrolment__facility__name", "enrolment__aggregator__name"]
+    columns = [
+        Column("Flag", "kind", tone=lambda flag: "warn"),
+        Column("Facility", names[0]),
+        Column("Aggregator", names[1]),
+        Column(
+            "Day",
+            "day",
+            link=lambda flag: flag.day and page_url(program, "event", flag.day, flag.enrolment.facility_id),
+        ),
+        Column("Finding", "sentence"),
+        Column("At stake", "cents", "money"),
+    ]
+    flags = flags_of(actor, month).select_related("enrolment__facility", "enrolment__aggregator")
+    listing = Listing(request, "flags", flags, columns, ["kind", *names], f"Nothing stands out in {month:%B %Y}.")
     lead = "Pay that may not have been earned. A flag is a reason to ask, and changes no charge."
-    context = {
-        "months": months[::-1],
-        "month": month,
-        "flags": Paginator(flags, PAGE_SIZE).get_page(request.GET.get("page")),
-    }
-    return render(request, "settlement/monitor.html", tabbed(actor, PERFORMANCE_TABS, "monitor", lead) | context)
+    context = tabbed(actor, PERFORMANCE_TABS, "monitor", lead) | {"months": months, "month": month}
+    return listing.respond("settlement/monitor.html", context)

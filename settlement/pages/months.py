@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from django.contrib import messages
 from django.db.models import Count, OuterRef, Q, Subquery, Sum
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 
 from drp.common.listing import Column, Listing
-from drp.common.refusals import Refusal
+from drp.common.pages import reporting
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS, Role
@@ -65,11 +64,8 @@ def month(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
     if standing is None:
         raise Http404
     if request.method == "POST":
-        try:
-            issued = issue_month(actor, standing.month, reviewed=request.POST.get("reviewed", ""))
-            messages.success(request, f"Issued {len(issued)} statement{'s' * (len(issued) != 1)}.")
-        except Refusal as refusal:
-            messages.error(request, f"{refusal.message} (Rule: {refusal.code})")
+        with reporting(request, f"Issued the {standing.next_status} statements."):
+            issue_month(actor, standing.month, reviewed=request.POST.get("reviewed", ""))
         return redirect(request.path)
     lacking, balance = checklist(standing.settlement), balance_of(standing.settlement)
     gaps = lacking.unmeasured.values("day", "facility", "facility__name").annotate(

@@ -1,6 +1,5 @@
 """What settlement's pages share: their tabs, their arguments, and downloads."""
 
-from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -9,6 +8,7 @@ from django.http.response import HttpResponseBase
 from django.urls import resolve
 
 from drp.common.downloads import attachment
+from drp.common.pages import is_id
 from registration.access import page_url
 from registration.actors import Actor
 from registration.models import Program
@@ -53,13 +53,9 @@ def day_in(text: str) -> date:
 
 def number_in(request: HttpRequest, name: str) -> int | None:
     text = request.GET.get(name, "")
-    if text and not (text.isascii() and text.isdigit() and len(text) < 19):
+    if text and not is_id(text):
         raise Http404
     return int(text) if text else None
-
-
-def chosen_month(request: HttpRequest, months: Sequence[date], usual: date | None) -> date | None:
-    return next((month for month in months if f"{month:%Y-%m}" == request.GET.get("month")), usual)
 
 
 def charge_title(program: Program, name: str) -> str:

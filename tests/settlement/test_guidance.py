@@ -115,6 +115,16 @@ def test_load_raised_in_the_hours_that_set_the_factor_is_flagged(july):
     assert flags(july) == [("Factor raised", 20_000)]
 
 
+def test_a_kept_flag_goes_once_the_readings_are_corrected(july):
+    one_event(july, {("2026-07-13", hour): 3000 for hour in (13, 14, 15)})
+    july.settle()
+    kept = list(flags_of(july.world.operator, JULY))
+    assert len(kept) == 1
+    assert list(flags_of(july.world.operator, JULY)) == kept
+    july.read("M1", 2000, first="2026-07-13", last="2026-07-13", name="corrected.csv")
+    assert flags(july) == []
+
+
 def test_load_raised_on_the_baseline_days_is_flagged(july):
     days = days_from(july.program.calendar.business_day_before(date(2026, 7, 14), 10), date(2026, 7, 13))
     one_event(july, {(str(day), hour): 3000 for day in days for hour in (16, 17)})

@@ -53,7 +53,7 @@ def test_the_operator_issues_a_restatement(open_as, world):
     check(page)
     page.once("dialog", lambda dialog: dialog.accept())
     page.get_by_role("button", name="Issue restated final statements").click()
-    expect(page.get_by_text("Issued 2 statements.")).to_be_visible()
+    expect(page.get_by_text("Issued the final statements.")).to_be_visible()
     page.get_by_role("link", name="Alder Demand").click()
     page.get_by_role("link", name="Each difference").click()
     expect(page.locator("main")).to_contain_text("These differences add up to $4,550.00")

@@ -152,7 +152,7 @@ def test_an_aggregators_negative_balance_is_carried_forward_once(settled):
     carried = negative_july(settled)
     assert (carried.cents, carried.status_on(date.max)) == (-35_100, "carried-forward")
     assert [cents for _, cents in invoice_lines(august_invoice(settled))] == [100_000, -35_100, 64_900]
-    assert code_of(lambda: record_payment(settled.world.operator, carried, date(2026, 11, 1))) == "carried-forward"
+    assert code_of(lambda: record_payment(settled.world.operator, carried, date(2026, 11, 1))) == "wrong-status"
     adjust(settled, 7, AUGUST)
     assert august_invoice(settled).cents == 7
 

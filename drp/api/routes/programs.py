@@ -18,6 +18,7 @@ from drp.api.schema import Plain
 from drp.api.shapes import Moment, Page, Shape, at
 from drp.common.validation import Day, Fields, Name
 from drp.dashboard.needs import needs_of
+from drp.dashboard.timeline import timeline
 from drp.seasons import sandbox
 from registration import models, rule_changes
 from registration.actors import Actor
@@ -110,7 +111,7 @@ class Need(Shape):
 @operation("GET", "needs/", Page[Need])
 def list_needs(actor: Actor) -> dict[str, Any]:
     """List what needs your attention, as your home page does, the most urgent first."""
-    return whole(needs_of(actor))
+    return whole(needs_of(actor, timeline(actor)))
 
 
 class RulesQuery(Fields):

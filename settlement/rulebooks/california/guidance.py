@@ -8,6 +8,7 @@ from decimal import ROUND_DOWN, Decimal
 import numpy as np
 from django.db.models import Count, Min, Q, Sum
 
+from drp.common.columns import is_among
 from drp.common.exact import exact, plain
 from drp.common.hours import DAY, days_from
 from drp.common.units import mwh
@@ -54,7 +55,7 @@ def risks(actor: Actor, month: date) -> list[Risk]:
     failed = hours_seen(actor, settlement).filter(is_event=True, details__mnc_passes=False).values_list("facility")
     once = failed.annotate(days=Count("day", distinct=True), on=Min("day")).filter(days=1)
     failed_on = dict(once.values_list("facility", "on"))
-    amounts = Subtotal.visible_to(actor).filter(settlement=settlement, facility__in=failed_on)
+    amounts = Subtotal.visible_to(actor).filter(is_among("facility", failed_on), settlement=settlement)
     sums = amounts.values_list("facility", "facility__name").annotate(
         paid=Sum("cents", filter=Q(charge="mnc-payment"), default=0),
         lost=Sum("cents", filter=Q(charge="mnc-penalty"), default=0),

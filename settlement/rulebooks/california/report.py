@@ -111,7 +111,7 @@ def season_report(actor: Actor, first: date, last: date) -> Document:
         ("Cost per curtailed MWh", _cost(season)),
         ("Highest MNC + AHC (MW)", _highest(season.nominated)),
     ]
-    whose = "the whole program" if actor.sees_all or actor.role == Role.ISO else "your facilities"
+    whose = "the whole program" if actor.sees_every_facility else "your facilities"
     lead = f"{actor.program.name}: {whose}. MNC is capacity nominated for a month, and AHC is added by the hour."
     if max(actor.program.calendar.months(), key=lambda month: (month.year == first.year, month)) not in months:
         lead += " The season is not over."
