@@ -112,5 +112,5 @@ def record_source(actor: Actor, action: str, source: Source) -> None:
         "first_date": source.first_date,
         "last_date": source.last_date,
     }
-    source.sequence = audit.record(actor, action, source, after=facts | {"reason": source.reason}).sequence
+    source.sequence = audit.record(actor, action, source, after=facts | {"reason": source.reason})
     source.save(update_fields=["sequence"])

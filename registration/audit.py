@@ -1,13 +1,31 @@
 """Writing the audit log."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from django.db import connection, transaction
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import connection
 from django.db.models import Model
 
 from registration.actors import Actor
-from registration.models import AuditEntry, Participant
+from registration.models import Participant
+
+# One statement, since every change writes here while it holds the program's lock.
+_APPEND = """
+    WITH numbered AS (
+        UPDATE registration_program SET sequence = sequence + %(count)s WHERE id = %(program)s RETURNING sequence
+    ), written AS (
+        INSERT INTO registration_auditentry (
+            program_id, sequence, at, participant_id, concerns_id, username, via, action,
+            subject_type, subject_id, before, after
+        )
+        SELECT %(program)s, sequence - %(count)s + place, %(at)s, %(participant)s, %(concerns)s, %(username)s, %(via)s,
+            %(action)s, change ->> 0, (change ->> 1)::bigint, nullif(change -> 2, 'null'), nullif(change -> 3, 'null')
+        FROM numbered, jsonb_array_elements(%(rows)s) WITH ORDINALITY AS changes (change, place)
+    )
+    SELECT sequence FROM numbered
+"""
 
 
 def record(
@@ -18,8 +36,8 @@ def record(
     before: Any = None,
     after: Any = None,
     concerns: Participant | None = None,
-) -> AuditEntry:
-    """Log a change in the transaction that makes it.
+) -> int:
+    """Log a change in the transaction that makes it, and give its sequence number.
 
     This takes the program's lock until that transaction ends, so slow work records last. The actor's participant
     can read the entry, and so can the one that it `concerns`.
@@ -29,34 +47,27 @@ def record(
 
 def record_each(
     actor: Actor, action: str, changes: Sequence[tuple[Model, Any, Any]], *, concerns: Participant | None = None
-) -> list[AuditEntry]:
-    """Log many (subject, before, after) changes of one kind."""
+) -> range:
+    """Log many (subject, before, after) changes of one kind, and give their sequence numbers."""
     if not changes:
-        return []
+        return range(0)
     program = actor.program
-    with transaction.atomic(savepoint=False), connection.cursor() as cursor:
-        cursor.execute(
-            "UPDATE registration_program SET sequence = sequence + %s WHERE id = %s RETURNING sequence",
-            [len(changes), program.pk],
-        )
+    rows = [(subject._meta.label_lower, subject.pk, before, after) for subject, before, after in changes]
+    values = {
+        "program": program.pk,
+        "count": len(changes),
+        "at": program.now(),
+        "participant": actor.participant and actor.participant.pk,
+        "concerns": concerns and concerns.pk,
+        "username": actor.user.username if actor.user else "",
+        "via": actor.via,
+        "action": action,
+        "rows": json.dumps(rows, cls=DjangoJSONEncoder),
+    }
+    with connection.cursor() as cursor:
+        cursor.execute(_APPEND, values)
         (program.sequence,) = cursor.fetchone()
-        return AuditEntry.unscoped.bulk_create(
-            AuditEntry(
-                program=program,
-                sequence=sequence,
-                at=program.now(),
-                participant=actor.participant,
-                concerns=concerns,
-                username=actor.user.username if actor.user else "",
-                via=actor.via,
-                action=action,
-                subject_type=subject._meta.label_lower,
-                subject_id=subject.pk,
-                before=before,
-                after=after,
-            )
-            for sequence, (subject, before, after) in enumerate(changes, program.sequence - len(changes) + 1)
-        )
+    return range(program.sequence - len(changes) + 1, program.sequence + 1)
 
 
 def differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, Any]:

@@ -42,13 +42,13 @@ def answer_trade(actor: Actor, trade: Trade, status: str, reason: str = "") -> T
         before, trade.status, trade.answer = trade.status, status, one_line(reason)
         trade.answered_at, trade.next_attempt_at, trade.answer_due_at = now, None, None
         trade.save()
-        entry = audit.record(
+        sequence = audit.record(
             actor, "answer-trade", trade, before={"status": before}, after={"status": status, "reason": trade.answer}
         )
         if status == Status.REJECTED:
             remark = f"The trade of {_describe(trade)} was rejected. {trade.answer}"
             page = page_url(actor.program, "trade", trade.pk)
-            alert_operator(actor.program, f"trade rejected {entry.sequence}", now, remark, page)
+            alert_operator(actor.program, f"trade rejected {sequence}", now, remark, page)
     return trade
 
 
@@ -75,8 +75,8 @@ def report_silences(program: Program) -> None:
         if not (trades := list(overdue.select_related("source", "sink").order_by("start_at", "pk"))):
             return
         Trade.unscoped.filter(pk__in=[trade.pk for trade in trades]).update(answer_due_at=None, alerted_at=now)
-        entries = audit.record_each(Actor.system(program), "trade-silent", [(trade, None, None) for trade in trades])
-        _alert_of_silence(program, trades, f"trades silent {entries[0].sequence}", now)
+        numbers = audit.record_each(Actor.system(program), "trade-silent", [(trade, None, None) for trade in trades])
+        _alert_of_silence(program, trades, f"trades silent {numbers[0]}", now)
 
 
 def _alert_of_silence(program: Program, trades: Sequence[Trade], key: str, now: datetime) -> None:
