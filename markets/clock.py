@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from django.db.models import Max
+from django.db import connection
 
 from markets.models import MarketStep
 from markets.rulebook import Step, market_rules
@@ -11,19 +11,27 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Program
 
+# A step is due by the end of its day, so every day before that of the latest step done is finished.
+_LATELY_DONE = """
+    SELECT day, name, due_at FROM markets_marketstep
+    WHERE program_id = %(program)s AND day >= (
+        SELECT (max(due_at) AT TIME ZONE %(zone)s)::date FROM markets_marketstep WHERE program_id = %(program)s
+    )
+"""
+
 
 def steps_due(program: Program, until: datetime) -> list[Step]:
     """The steps not yet done that fall due up to and including an instant, in order."""
     calendar, rules = program.calendar, market_rules(program)
-    worked_until = MarketStep.of(program).aggregate(at=Max("due_at"))["at"] or program.created_at
+    with connection.cursor() as cursor:
+        cursor.execute(_LATELY_DONE, {"program": program.pk, "zone": program.time_zone})
+        done = {(day, name): due_at for day, name, due_at in cursor}
+    worked_until = max(done.values(), default=program.created_at)
     first = max(calendar.day_of(worked_until), program.first_date.replace(day=1))
     last = min(rules.horizon(program, calendar.day_of(until)), program.last_date)
     steps = list(rules.steps(program, first, last))
     for window in rules.windows(program, first, last):
-        for event, due_at in (("opens", window.opens_at), ("closes", window.closes_at)):
-            if due_at <= until:
-                steps.append(Step(window.day, f"{window.title} {event}", due_at))
-    done = set(MarketStep.of(program).filter(day__gte=first).values_list("day", "name"))
+        steps += window.steps
     due = (step for step in steps if program.created_at <= step.due_at <= until and (step.day, step.name) not in done)
     return sorted(due, key=lambda step: step.due_at)
 

@@ -9,6 +9,7 @@ from django.db.models import Max, QuerySet
 
 from drp.common.hours import DAY
 from drp.common.refusals import Refusal
+from markets.clock import catch_up
 from markets.models import Price
 from markets.rulebook import market_rules
 from registration import audit
@@ -42,6 +43,8 @@ def store_prices(actor: Actor, rows: Iterable[HourlyPrice]) -> int:
         raise Refusal("bad-quantity", f"A price is at most ${MOST_PRICE:,} a MWh either way, not {wild[0]}.")
     starts = [start_at for _, _, start_at in given]
     with locked(program) as now:
+        # Bids that were due to clear do so on the prices of that instant, whether or not the job has run.
+        catch_up(program, now)
         stored = Price.of(program).filter(is_current=True, start_at__range=(min(starts), max(starts)))
         current = {row[:3]: row[3:] for row in stored.values_list("location", "market", "start_at", "price", "pk")}
         changed = {

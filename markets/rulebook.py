@@ -4,11 +4,13 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from drp.common.validation import Fields
 from markets.models import Dispatch, Order
 from registration.actors import Actor
+from registration.calendars import Calendar
 from registration.models import Enrolment, Program, ProgramRecord
 from registration.rulebooks import part_of
 
@@ -59,6 +61,16 @@ class Action:
 
 
 @dataclass(frozen=True)
+class Step:
+    """Work that falls due at an instant, by the end of its day. Its day and name identify it, and it is done once."""
+
+    day: date
+    name: str
+    due_at: datetime
+    run: Callable[[], object] | None = None
+
+
+@dataclass(frozen=True)
 class Window:
     """When a market takes orders for an operating day, or for the month that starts on `day`.
 
@@ -86,18 +98,15 @@ class Window:
     def period(self) -> str:
         return f"{self.day:%B %Y}" if self.monthly else f"{self.day:%a} {self.day.day} {self.day:%b}"
 
+    @cached_property
+    def steps(self) -> tuple[Step, Step]:
+        """Its opening and its closing, which are put on record and do no work."""
+        return Step(self.day, f"{self.title} opens", self.opens_at), Step(
+            self.day, f"{self.title} closes", self.closes_at
+        )
+
     def is_open(self, now: datetime) -> bool:
         return self.opens_at <= now < self.closes_at
-
-
-@dataclass(frozen=True)
-class Step:
-    """Work that falls due at an instant. Its day and name identify it, and it is done once."""
-
-    day: date
-    name: str
-    due_at: datetime
-    run: Callable[[], object] | None = None
 
 
 class Tile(NamedTuple):
@@ -119,6 +128,7 @@ class MarketRules:
 
     `horizon(program, today)` is the last operating day for which a window can have opened or work be due.
     `after_prices(program, now)` runs under the program's lock whenever prices have been stored.
+    `check_change(program, old)` refuses a change of rules or holidays that breaks terms already agreed.
     `price_zones(program)` are the names under which prices are looked up.
     `records` are the models, of those that the shared pages list, that the rulebook fills.
     """
@@ -128,6 +138,7 @@ class MarketRules:
     steps: Callable[[Program, date, date], Iterable[Step]] = lambda program, first, last: ()
     horizon: Callable[[Program, date], date] = lambda program, today: today
     after_prices: Callable[[Program, datetime], None] = lambda program, now: None
+    check_change: Callable[[Program, Calendar], None] = lambda program, old: None
     price_zones: Callable[[Program], Iterable[str]] = facility_zones
     tiles: Callable[[Actor], Sequence[Tile]] = lambda actor: ()
     records: Collection[type[ProgramRecord]] = ()

@@ -31,8 +31,8 @@ class _Timetable:
 def _timetable(program: Program, last: date) -> _Timetable:
     rules, first, table = market_rules(program), month_of(program.today()), _Timetable()
     for window in rules.windows(program, first, last):
-        table.openings[window.day, f"{window.title} opens"] = window.opens_at
-        table.deadlines[window.day, f"{window.title} closes"] = window.closes_at
+        for times, step in zip((table.openings, table.deadlines), window.steps, strict=True):
+            times[step.day, step.name] = step.due_at
         if not window.monthly and program.created_at <= window.closes_at <= program.now():
             table.begun.add(window.day)
     table.deadlines |= {(step.day, step.name): step.due_at for step in rules.steps(program, first, last)}
@@ -65,6 +65,7 @@ def changing_calendar(program: Program) -> Iterator[None]:
         if old.rules(day) != program.rules(day):
             raise Refusal("market-closed", f"A market has already closed for {day}. Start the change after that day.")
     _check_orders(program, old)
+    market_rules(program).check_change(program, old)
 
 
 def _too_late(day: date, name: str) -> Refusal:

@@ -6,6 +6,7 @@ import pytest
 from markets.clock import run_markets
 from markets.models import CurtailedHour, EventHour, MeterTest, ReservedHour, Trade
 from notifications.models import Notice
+from registration.participants import change_participant
 from tests.fixtures.programs import World, pacific
 from tests.markets.orders import DAY, EVE, code_of, curtail, nominate_month, order_test, reserve, reserved_world
 
@@ -147,3 +148,17 @@ def test_tests_are_ordered_before_their_first_hour_and_add_up(world):
     assert code_of(order_test, world.iou, [16, 17]) == "market-closed"
     order_test(world.iou, [18])
     assert sorted(MeterTest.visible_to(world.aggregator).values_list("hour", flat=True)) == [16, 18]
+
+
+def test_a_zone_that_has_lost_its_iou_alerts_the_operator_and_holds_up_no_notice(world):
+    world.enrol("Pumps", world.rival, "PGE4", ["M3"], esp=world.esp, first_date=date(2026, 7, 1))
+    nominate_month(world.rival, 1, "Pumps")
+    world.set_clock(f"{EVE} 11:00")
+    reserve(world.other_iou, {"1-3": [16]}, "PGE4")
+    world.set_clock(f"{DAY} 09:00")
+    curtail(world.other_iou, [16], zone="PGE4")
+    iou = world.other_iou.participant
+    change_participant(world.operator, iou, name=iou.name, zones=["PGE3"], email="", details={})
+    assert "Birch Energy" in told(world, "curtailment", f"{DAY} 11:15")
+    assert "no IOU for PGE4" in Notice.of(world.program).get(kind="alert").summary
+    assert not Trade.of(world.program).exists()

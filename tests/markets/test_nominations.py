@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from drp.common.refusals import Refusal
 from markets.batches import BatchRefusal, give_orders
 from markets.clock import run_markets
-from markets.models import HourNomination, MonthNomination, Offer, Order
+from markets.models import HourNomination, MarketStep, MonthNomination, Offer, Order
 from markets.rulebooks.california.nominations import check_shape
+from registration.rule_changes import cancel_change, change_rules
 from registration.rulebooks.california import Rules
 from tests.fixtures.programs import PRICES, World
 from tests.markets.orders import DAY, EVE, code_of, nominate_day, nominate_month, refusal_of
@@ -159,3 +160,27 @@ def test_a_batch_is_taken_whole_or_not_at_all_and_a_dry_run_keeps_nothing(world)
     give_orders(world.aggregator, [good], dry_run=True)
     assert not Order.of(world.program).exists()
     assert give_orders(world.aggregator, [good]) == list(Order.of(world.program))
+
+
+def test_a_months_capacity_price_cannot_fall_once_its_nominations_have_closed(world):
+    def price_from(day, price):
+        return change_rules(world.operator, date(2026, 7, day), {"monthly_capacity_price": {"1-3": price}})
+
+    nominate_month(world.aggregator, 1)
+    world.set_clock("2026-06-26 16:59")
+    raised = price_from(1, 9500)
+    price_from(1, 9400)
+    world.set_clock("2026-06-26 17:00")
+    assert code_of(price_from, 1, 9399) == "market-closed"
+    cancel_change(world.operator, raised)
+    assert code_of(cancel_change, world.operator, price_from(1, 9600)) == "market-closed"
+    price_from(2, 100)
+    assert world.program.rules(date(2026, 7, 1)).monthly_capacity_price["1-3"] == 9600
+
+
+def test_every_days_market_is_on_record_as_open_from_the_minute_that_it_opens(world):
+    opened = MarketStep.of(world.program).filter(name="Day-ahead nomination opens", day__month=7)
+    for at, days in (("17:00", 0), ("17:01", 23)):
+        world.set_clock(f"2026-06-26 {at}")
+        run_markets(world.program)
+        assert opened.count() == days

@@ -67,3 +67,12 @@ def test_an_esp_is_charged_once_an_hour_for_all_of_its_facilities():
     assert season.charges(season.esp) == amounts(esp_day_ahead=-20 * 50, esp_deviation=(20 - 1.5 - 19) * 75)
     assert season.charges(season.aggregator) == amounts(day_ahead_payment=90)
     assert season.settle().missing == ["The real-time price of SCE1 for HE16 on 2026-07-15 is missing."]
+
+
+def test_a_price_corrected_after_one_oclock_does_not_change_what_cleared_though_the_job_was_late(db):
+    season = Season("caiso-pdr")
+    season.prices("day-ahead", "07-15", {16: 100, 17: 50})
+    season.give(season.aggregator, "bid", facility=COLD_STORE, day="07-15", hours=[16, 17], mw=1, price=80)
+    season.at("07-14 13:00").prices("day-ahead", "07-15", {16: 50, 17: 100})
+    season.work()
+    assert Award.of(season.program).get().hours == [16]

@@ -14,9 +14,9 @@ from markets.permissions import require_own_zone
 from markets.rulebooks.california import notices, windows
 from markets.rulebooks.california.days import require_block, rules_for_hours
 from markets.trades.building import Route, build_trades
+from notifications.notices import alert_operator
 from registration.actors import Actor
-from registration.models import Participant, Program
-from registration.roles import Role
+from registration.models import Program
 from registration.rulebooks.california import Rules
 
 
@@ -100,11 +100,22 @@ def close_hour(program: Program, day: date, hour: int, due_at: datetime) -> None
         ),
     )
     notices.announce_curtailment(program, called, hour, due_at)
-    ious = {zone: iou.pk for iou in Participant.of(program).filter(role=Role.IOU) for zone in iou.zones}
-    congestion_zones = program.rules(day).zones
-    loads = [
-        (Route(congestion_zones[each.zone], each.esp_id, ious[each.zone]), each.mw[hour])
-        for each in called.facilities
-        if each.esp_id
-    ]
+    _schedule(program, called, hour, due_at)
+
+
+def _schedule(program: Program, called: notices.Called, hour: int, due_at: datetime) -> None:
+    day, congestion_zones = called.day, program.rules(called.day).zones
+    ious = {zone: party.pk for party in called.parties for zone in party.zones}
+    loads, unserved = [], set()
+    for each in called.facilities:
+        if each.esp_id and each.zone in ious:
+            loads.append((Route(congestion_zones[each.zone], each.esp_id, ious[each.zone]), each.mw[hour]))
+        elif each.esp_id:
+            unserved.add(each.zone)
     build_trades(program, day, hour, loads)
+    if unserved:
+        remark = (
+            f"HE{hour} on {day} closed with no IOU for {', '.join(sorted(unserved))}, so no trade was built for the "
+            "direct-access load there. Give the zone to an IOU, and schedule this hour outside drp."
+        )
+        alert_operator(program, f"no IOU {day} HE{hour}", due_at, remark)

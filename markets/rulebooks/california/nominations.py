@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.db.models import Sum
 from pydantic import Field
 
-from drp.common.hours import describe_hours, is_contiguous
+from drp.common.hours import describe_hours, is_contiguous, month_end, month_of
 from drp.common.refusals import Refusal
 from drp.common.units import checked_mw, describe_mw
 from drp.common.validation import Month, Name
@@ -16,9 +16,10 @@ from markets.models import HourNomination, MonthNomination, Order
 from markets.permissions import own_enrolment
 from markets.rulebook import OrderFields
 from markets.rulebooks.california import windows
-from markets.rulebooks.california.days import rules_for_hours
+from markets.rulebooks.california.days import operating_days, rules_for_hours
 from markets.rulebooks.california.positions import move_to_reservation
 from registration.actors import Actor
+from registration.calendars import Calendar
 from registration.models import Enrolment, Program
 from registration.rulebooks.california import Rules
 
@@ -56,6 +57,23 @@ def nominate_month(actor: Actor, fields: MonthOrder, order: Order) -> None:
     MonthNomination.unscoped.filter(**nomination).delete()
     if mw:
         MonthNomination.unscoped.create(**nomination, aggregator=order.participant, order=order, mw=mw)
+
+
+def keep_agreed_prices(program: Program, old: Calendar) -> None:
+    """Once MNC can no longer be withdrawn, its price cannot fall. A month takes that of its first operating day."""
+    new = program.calendar
+    standing = MonthNomination.of(program).filter(month__gte=month_of(program.today()))
+    for month in standing.values_list("month", flat=True).distinct().order_by("month"):
+        days = operating_days(new, month, month_end(month))
+        if not days or program.now() < windows.month_nomination(old, month).closes_at:
+            continue
+        agreed, changed = (calendar.rules(days[0]).monthly_capacity_price for calendar in (old, new))
+        if any(changed.get(block, price) < price for block, price in agreed.items()):
+            raise Refusal(
+                "market-closed",
+                f"Nominations for {month:%B %Y} have closed, so its monthly capacity price can no longer fall. "
+                f"Start the change after {days[0]}.",
+            )
 
 
 def nominate_day(actor: Actor, fields: DayOrder, order: Order) -> None:

@@ -12,6 +12,7 @@ from drp.common.hours import HOUR
 from markets.models import ReservedHour
 from markets.rulebooks.california.positions import Part, taking_part
 from notifications.content import Content, FacilityLine, ZoneLine
+from notifications.kinds import Kind
 from notifications.notices import issue_notices
 from registration.models import Participant, Program
 from registration.roles import Role
@@ -24,6 +25,7 @@ class Called:
     day: date
     blocks: list[ZoneLine]
     facilities: list[Part]
+    parties: list[Participant]
 
     @classmethod
     def of(cls, program: Program, day: date, rows: QuerySet[Any]) -> Self:
@@ -31,7 +33,8 @@ class Called:
         for zone, block, hour in rows.order_by("zone", "block", "hour").values_list("zone", "block", "hour"):
             hours[zone, block].append(hour)
         blocks = [ZoneLine(zone=zone, block=block, hours=each) for (zone, block), each in hours.items()]
-        return cls(day, blocks, taking_part(program, day, hours))
+        parties = list(Participant.of(program).order_by("pk")) if hours else []
+        return cls(day, blocks, taking_part(program, day, hours), parties)
 
 
 def announce_reservations(
@@ -39,11 +42,11 @@ def announce_reservations(
 ) -> None:
     called = Called.of(program, day, rows)
     if called.blocks:
-        issue_notices(program, "reservation", key, due_at, _contents(program, called, curtailed_hour=None))
+        issue_notices(program, Kind.RESERVATION, key, due_at, _contents(program, called, curtailed_hour=None))
 
 
 def announce_curtailment(program: Program, called: Called, hour: int, due_at: datetime) -> None:
-    issue_notices(program, "curtailment", f"{called.day} HE{hour}", due_at, _contents(program, called, hour))
+    issue_notices(program, Kind.CURTAILMENT, f"{called.day} HE{hour}", due_at, _contents(program, called, hour))
 
 
 def _contents(program: Program, called: Called, curtailed_hour: int | None) -> dict[Participant, Content]:
@@ -58,7 +61,7 @@ def _contents(program: Program, called: Called, curtailed_hour: int | None) -> d
         own[part.esp_id].append(line)
     start_at = program.calendar.hour_start(called.day, curtailed_hour) if curtailed_hour else None
     contents = {}
-    for party in Participant.of(program).order_by("pk"):
+    for party in called.parties:
         if party.role == Role.OPERATOR:
             blocks, facilities = called.blocks, lines
         elif party.role == Role.IOU:

@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Literal
 
-from drp.common.hours import days_from, describe_hours, hour_starts, month_of, next_month
+from drp.common.hours import days_from, describe_hours, hour_starts, month_end, month_of, next_month
 from drp.common.refusals import Refusal
 from markets.rulebook import Window
 from markets.rulebooks.california.days import is_operating_day
@@ -37,6 +37,7 @@ def hour_closes_at(calendar: Calendar, kind: Kind, day: date, hour: int) -> date
     return calendar.hour_start(day, hour) - timedelta(minutes=minutes)
 
 
+@lru_cache(maxsize=256)
 def month_nomination(calendar: Calendar, month: date) -> Window:
     opens_at = calendar.instant(calendar.business_day_before(month, 7))
     closes_at = calendar.instant(calendar.business_day_before(month, 3), _MONTH_CLOSES)
@@ -114,8 +115,10 @@ def closed_market(calendar: Calendar, now: datetime, window: Window) -> Refusal:
 
 
 def horizon(program: Program, today: date) -> date:
-    """The next business day, or the next month's first day, whose markets open days ahead."""
-    return max(program.calendar.business_day_after(today), next_month(today))
+    """Next month's first day, whose markets open days ahead, or its last once its day-ahead market opens."""
+    calendar, month = program.calendar, next_month(today)
+    has_opened = calendar.day_of(month_nomination(calendar, month).closes_at) <= today
+    return month_end(month) if has_opened else month
 
 
 def windows(program: Program, first: date, last: date) -> Iterator[Window]:
