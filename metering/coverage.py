@@ -20,18 +20,26 @@ from metering.zones import span_minutes
 from registration.actors import Actor
 from registration.models import EnrolledMeter, Enrolment
 
+# Days are bits, counted from the first. A meter's whole rows make one group, and only its other rows one for each day.
 # A day with a rejection is never counted as whole here, even if it has been filled since.
 INCOMPLETE = """
-    WITH whole AS (
-        SELECT meter_id, day FROM metering_readingday
-        WHERE source_id = ANY(%(sources)s) AND day BETWEEN %(first)s AND %(last)s
-        GROUP BY meter_id, day HAVING bit_or(whole_hours) = %(all_hours)s
+    WITH grouped AS (
+        SELECT meter_id, bit_or(1::bigint << day - %(first)s) AS days, bit_or(whole_hours) AS hours
+        FROM metering_readingday WHERE source_id = ANY(%(sources)s) AND day BETWEEN %(first)s AND %(last)s
+        GROUP BY meter_id, CASE WHEN whole_hours <> %(all_hours)s THEN day END
+    ), whole AS (
+        SELECT meter_id, bit_or(days) FILTER (WHERE hours = %(all_hours)s)
+            & ~coalesce(bit_or(days) FILTER (WHERE hours > %(all_hours)s), 0) AS days
+        FROM grouped GROUP BY meter_id
+    ), enrolled AS (
+        SELECT enrolment_id, meter_id,
+            GREATEST(first_date, %(first)s) - %(first)s AS first, LEAST(last_date, %(last)s) - %(first)s AS last
+        FROM registration_enrolledmeter WHERE program_id = %(program)s
     )
-    SELECT e.enrolment_id FROM registration_enrolledmeter e
-    LEFT JOIN whole ON whole.meter_id = e.meter_id AND day >= e.first_date AND day <= LEAST(e.last_date, %(last)s)
-    WHERE e.program_id = %(program)s
-    GROUP BY e.id HAVING count(day) <= LEAST(e.last_date, %(last)s) - GREATEST(e.first_date, %(first)s)
+    SELECT enrolment_id FROM enrolled LEFT JOIN whole USING (meter_id)
+    WHERE first <= last AND ((-1)::bigint << first) & ~((-1)::bigint << last + 1) & ~coalesce(days, 0) <> 0
 """
+LONGEST_SPAN = 62 * DAY
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,7 @@ class DayCoverage:
 
 def incomplete_enrolments(actor: Actor, first_date: date, last_date: date) -> QuerySet[Enrolment]:
     """Those that lack an hour on some finished day of a span."""
+    assert last_date - first_date < LONGEST_SPAN
     program = actor.program
     last_date = min(last_date, program.today() - DAY)
     sources = accepted_sources(program, *span_minutes(first_date, last_date, program.zone))

@@ -9,6 +9,7 @@ from django.shortcuts import render
 from django.utils.html import format_html, format_html_join
 
 from drp.common.hours import DAY, days_from, describe_hours, month_end, month_of, next_month
+from drp.common.listing import search_text
 from drp.common.spreadsheets import csv_download
 from metering.coverage import DayCoverage, coverage, incomplete_enrolments
 from metering.pages.forms import MonthForm
@@ -34,7 +35,7 @@ STATES = {
 def calendar(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     program = actor.program
     first = MonthForm(request.GET).chosen(month_of(min(program.today() - DAY, program.last_date)))
-    last, query = month_end(first), request.GET.get("q", "").replace("\0", "").strip()[:200]
+    last, query = month_end(first), search_text(request)
     only_incomplete = request.GET.get("show") == "incomplete"
     enrolments = incomplete_enrolments(actor, first, last) if only_incomplete else Enrolment.visible_to(actor)
     enrolments = enrolments.filter(first_date__lte=last + HISTORY_SHOWN).exclude(last_date__lt=first)

@@ -166,3 +166,13 @@ def test_each_aggregator_sees_only_its_own_period_and_the_history_that_no_rival_
     assert (seen(world.rival), seen(world.aggregator)) == (["05-31", "06-10"], ["06-11", "06-12"])
     assert seen(world.iou) == seen(world.operator) == ["05-31", "06-12"]
     assert seen(world.other_iou) == seen(world.esp) == []
+
+
+def test_only_the_days_of_an_enrolment_can_make_it_incomplete(world):
+    def is_incomplete(first, last):
+        return world.cold_store in incomplete_enrolments(world.operator, first, last)
+
+    load(world.operator, "M1", "2026-06-01 00:00", range(48))
+    spans = [(date(2026, 5, 3), date(2026, 6, last)) for last in (2, 3)]
+    spans += [(date(2026, 5, 1), date(2026, 5, 31)), (date(2026, 7, 1), date(2026, 7, 31))]
+    assert [is_incomplete(*span) for span in spans] == [False, True, False, False]
