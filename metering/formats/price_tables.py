@@ -6,7 +6,6 @@ from zoneinfo import ZoneInfo
 
 from drp.common.tables import Question, Row, Sheet
 from drp.common.tables.grids import column_name
-from drp.common.tables.numbers import is_blank
 from drp.common.tables.questions import quoted
 from drp.common.tables.stamps import parse_stamp
 from metering.formats.options import ReadOptions
@@ -39,6 +38,7 @@ def recognise(columns: set[str]) -> tuple[str, Reader, list[str]] | None:
 
 def _own(sheet: Sheet, options: ReadOptions) -> Iterator[Published]:
     zone = options.stamp_zone or options.time_zone
+    sheet.warn_of_twins("location")
     for row in _priced(sheet, list(sheet), "price"):
         stamp = None if zone else parse_stamp(row.text("start"))
         if stamp and (not stamp.clock or stamp.clock.offset is None):
@@ -97,10 +97,10 @@ def _pjm(sheet: Sheet, _options: ReadOptions) -> Iterator[Published]:
 
 
 def _priced(sheet: Sheet, rows: list[Row], column: str) -> list[Row]:
-    blank = [row.line for row in rows if is_blank(row.text(column))]
+    blank = [row.line for row in rows if row.is_blank(column)]
     if blank:
         sheet.warnings.append(f"{sheet.name}: {counted(len(blank), 'row')} with no price, first at line {blank[0]}.")
-    return [row for row in rows if not is_blank(row.text(column))]
+    return [row for row in rows if not row.is_blank(column)]
 
 
 def _filled(row: Row, column: str) -> str:

@@ -90,3 +90,9 @@ def test_a_season_folder_passes_on_a_doubt_about_a_number(season, tmp_path):
     warnings = []
     LOADS.load(season.operator, Folder(tmp_path, warnings.append), {})
     assert ["three decimals" in warning for warning in warnings] == [True]
+
+
+def test_a_mark_for_no_figure_is_a_blank_and_a_zone_spelt_two_ways_is_warned_of(season):
+    rows = ROW.replace("11", "N/A") + "Delta Supply,bge.,2026-07-15 16:00,#N/A,\n"
+    (warning,) = LOADS.import_file(season.operator, "loads.csv", (HEADER + rows).encode()).warnings
+    assert (current(season), warning) == ([(10, None)], 'loads.csv, line 3: the zone "bge." was not taken to be "BGE".')

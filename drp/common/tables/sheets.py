@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+import unicodedata
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from decimal import Decimal
 from zoneinfo import ZoneInfo
@@ -10,7 +11,7 @@ from drp.common.refusals import BadFile
 from drp.common.tables import limits
 from drp.common.tables.archives import parts
 from drp.common.tables.grids import Grid, column_name
-from drp.common.tables.numbers import DecimalMark, parse_number
+from drp.common.tables.numbers import DecimalMark, is_blank, parse_number
 from drp.common.tables.questions import quoted
 from drp.common.tables.stamps import YEARS, Clock, Stamp, month_number, order_question, parse_stamp, proven_order
 
@@ -111,6 +112,17 @@ class Sheet:
             if self.on_warning:
                 self.on_warning(warning)
 
+    def warn_of_twins(self, column: str) -> None:
+        """Names are kept as written, so one that differs from another only in case or punctuation is likely a slip."""
+        first_rows: dict[str, Row] = {}
+        for row in self:
+            first_rows.setdefault(row.text(column), row)
+        spellings: dict[str, str] = {}
+        for name, row in first_rows.items():
+            if (twin := spellings.setdefault(column_name(unicodedata.normalize("NFKC", name)), name)) != name:
+                doubt = f"the {column} {quoted(name)} was not taken to be {quoted(twin)}"
+                self.warn(f"{self.name}, line {row.line}: {doubt}.")
+
     def decimal_mark(self, column: str) -> str:
         if column not in self._marks:
             mark = DecimalMark(self.name, self._separator, self.usual_decimal_mark)
@@ -153,6 +165,10 @@ class Row:
 
     def text(self, column: str) -> str:
         return self._cells.get(column, "")
+
+    def is_blank(self, column: str) -> bool:
+        """Whether a cell that is for a number has none: it is empty, or has a mark such as N/A."""
+        return is_blank(self.text(column))
 
     def words(self, column: str) -> list[str]:
         return self.text(column).split()

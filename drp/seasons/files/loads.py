@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from drp.common.tables import Sheet
-from drp.seasons.files.series import Figures, SeriesFile, figure_in, name_in
+from drp.seasons.files.series import Figures, SeriesFile, figures_in, name_in
 from drp.seasons.folder import OptionalFile
 from markets.models import EspLoad
 from registration.models import Participant, Program
@@ -15,11 +15,12 @@ MOST_MWH = Decimal(10**7)
 
 def _rows(program: Program, sheet: Sheet) -> Figures:
     esps = dict(Participant.of(program).filter(role=Role.ESP).values_list("name", "pk"))
+    sheet.warn_of_twins("zone")
     rows: Figures = []
     for row in sheet:
         if (name := row.text("participant")) not in esps:
             raise row.fault(f"participant is {name!r}, which is not one of the program's ESPs")
-        figures = {column: figure_in(row, column, Decimal(0), MOST_MWH, 6) for column in FIGURES if row.text(column)}
+        figures = figures_in(row, FIGURES, Decimal(0), MOST_MWH, 6)
         rows.append(((esps[name], name_in(row, "zone")), figures))
     return rows
 

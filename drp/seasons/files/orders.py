@@ -36,8 +36,7 @@ class WrittenOrder:
 
 def read_orders(folder: Folder, zone: ZoneInfo) -> list[WrittenOrder]:
     orders: list[WrittenOrder] = []
-    lines = folder.text(FILE).replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    for number, text in enumerate(lines, 1):
+    for number, text in enumerate(folder.text(FILE).split("\n"), 1):
         if text.strip():
             order = _order(number, text, zone)
             if orders and order.at < orders[-1].at:

@@ -48,6 +48,7 @@ def load_facilities(actor: Actor, folder: Folder, participants: Mapping[str, Par
     sheet = folder.sheet("facilities", required=FACILITY_COLUMNS, optional=[*OPTIONAL_COLUMNS, *fields.model_fields])
     if sheet is None:
         raise folder.lacks("facilities.csv")
+    sheet.warn_of_twins("zone")
     starts = {(row.text("facility"), _date(row, "from")) for row in sheet}
     for row in sheet:
         first_date, last_date = _date(row, "from"), _date(row, "until")
@@ -154,9 +155,7 @@ def write_facilities(actor: Actor) -> bytes:
             *(each.esp and each.esp.name, each.first_date, each.last_date),
             *(_written(each.details.get(name)) for name in own_columns),
         ]
-        for each in enrolments.select_related("facility", "aggregator", "esp").prefetch_related(
-            "enrolled_meters__meter"
-        )
+        for each in enrolments
     )
     return csv_bytes([*FACILITY_COLUMNS, *OPTIONAL_COLUMNS, *own_columns], rows)
 

@@ -54,7 +54,7 @@ class Settings(Fields):
 def read_settings(folder: Folder) -> Settings:
     text = folder.text(FILE)
     try:
-        values = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"), parse_float=Decimal)
+        values = tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
         cause, line = (found[1], int(found[2])) if found else (str(error), None)

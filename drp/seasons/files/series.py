@@ -84,11 +84,13 @@ class SeriesFile:
         return {f"{self.stem}.csv": csv_bytes(list(self.columns), rows)} if rows else {}
 
 
-def figure_in(row: Row, column: str, least: Decimal, most: Decimal, places: int) -> Decimal:
-    figure = row.decimal(column)
-    if not least <= figure <= most:
-        raise row.fault(f"{column} is {row.text(column)}, but must be from {least:,} to {most:,}, or blank")
-    return figure.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
+def figures_in(row: Row, columns: Sequence[str], least: Decimal, most: Decimal, places: int) -> dict[str, Decimal]:
+    """Those that are not blank."""
+    figures = {column: row.decimal(column) for column in columns if not row.is_blank(column)}
+    for column, figure in figures.items():
+        if not least <= figure <= most:
+            raise row.fault(f"{column} is {row.text(column)}, but must be from {least:,} to {most:,}, or blank")
+    return {column: figure.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP) for column, figure in figures.items()}
 
 
 def name_in(row: Row, column: str) -> str:

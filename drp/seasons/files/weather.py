@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from drp.common.tables import Sheet
-from drp.seasons.files.series import Figures, SeriesFile, figure_in, name_in
+from drp.seasons.files.series import Figures, SeriesFile, figures_in, name_in
 from drp.seasons.folder import OptionalFile
 from markets.models import Temperature
 from registration.models import Program
@@ -13,13 +13,8 @@ COLDEST, HOTTEST = Decimal(-90), Decimal(140)
 
 
 def _rows(program: Program, sheet: Sheet) -> Figures:
-    return [
-        (
-            (name_in(row, "station"),),
-            {"fahrenheit": figure_in(row, "fahrenheit", COLDEST, HOTTEST, 3)} if row.text("fahrenheit") else {},
-        )
-        for row in sheet
-    ]
+    sheet.warn_of_twins("station")
+    return [((name_in(row, "station"),), figures_in(row, ["fahrenheit"], COLDEST, HOTTEST, 3)) for row in sheet]
 
 
 WEATHER = SeriesFile(
