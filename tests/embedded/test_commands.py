@@ -1,6 +1,5 @@
-"""`drp serve`, `drp demo` and manage.py as a user runs them."""
+"""What `drp demo` and manage.py do before they start a server."""
 
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,29 +8,9 @@ import pytest
 from click.testing import CliRunner
 
 from drp.cli import main
-from drp.embedded.child import python_command
 from tests.support.processes import bare_environment
 
 MANAGE = Path(__file__).resolve().parents[2] / "manage.py"
-MAKE_USER = "from registration.models import User; User.objects.create(username='first')"
-
-
-def test_serve_prints_the_setup_link_until_there_is_a_user(launch, tmp_path):
-    environment = bare_environment(tmp_path / "home")
-    first = launch(python_command("drp", "serve", "--port=0"), environment).wait_for("Ctrl-C")
-    link = re.search(r"http://127.0.0.1:(\d+)/setup/\S+", first.stdout)
-    assert link
-    first.process.terminate()
-    assert first.finish() == 0
-
-    subprocess.run([sys.executable, MANAGE, "shell", "-c", MAKE_USER], env=environment, check=True)
-
-    second = launch(python_command("drp", "serve", f"--port={link[1]}"), environment).wait_for("Ctrl-C")
-    assert f"http://127.0.0.1:{link[1]}/" in second.stdout
-    assert "/setup/" not in second.stdout
-    assert "up to date" not in second.stderr
-    second.process.terminate()
-    assert second.finish() == 0
 
 
 @pytest.mark.parametrize("password", ["", "  ", "two\nlines"])

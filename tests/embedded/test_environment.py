@@ -1,6 +1,5 @@
 import os
 import stat
-import sys
 
 import pytest
 
@@ -8,14 +7,6 @@ from drp.common.refusals import Refusal
 from drp.embedded.environment import provided
 from drp.embedded.home import Home, LastStack
 from drp.embedded.redis import redis_environment
-from tests.support.processes import bare_environment
-
-COUNT_USERS = """
-from drp.embedded import database
-with database():
-    from django.contrib.auth import get_user_model
-    print(get_user_model().objects.count())
-"""
 
 
 @pytest.fixture
@@ -88,10 +79,3 @@ def test_a_home_that_cannot_be_a_folder_is_refused(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(Refusal, match=r"not a folder.*DRP_HOME"):
         Home(tmp_path / "file")
-
-
-def test_of_two_first_commands_one_migrates_and_neither_says_so_on_standard_output(home, launch):
-    commands = [launch([sys.executable, "-c", COUNT_USERS], bare_environment(home.path)) for _ in range(2)]
-    assert [(command.finish(), command.stdout) for command in commands] == [(0, "0\n")] * 2
-    assert sum("up to date" in command.stderr for command in commands) == 1
-    assert not home.log("redis").exists()

@@ -18,7 +18,6 @@ from drp.embedded.locks import wait_until
 from tests.support.processes import bare_environment, is_alive
 
 MANAGE = Path(__file__).resolve().parents[2] / "manage.py"
-STACK = "from drp.embedded.foreground import run_stack; run_stack(0, demo=False, prepare=lambda home, address: address)"
 
 
 @pytest.fixture(scope="module")
@@ -28,11 +27,11 @@ def environment(tmp_path_factory):
 
 @pytest.fixture
 def start_stack(launch, environment):
-    return lambda **variables: launch([sys.executable, "-c", STACK], environment | variables)
+    return lambda **variables: launch(python_command("drp", "serve", "--port=0"), environment | variables)
 
 
 def sign_in_page(stack):
-    address = re.search(r"http://\S+", stack.stdout)[0]
+    address = re.search(r"http://127.0.0.1:\d+", stack.stdout)[0]
     with requests.Session() as session:
         session.trust_env = False
         return session.get(f"{address}/accounts/login/", timeout=60)
@@ -51,9 +50,10 @@ def test_a_signal_during_the_first_start_stops_everything(start_stack):
     assert not any(map(is_alive, started))
 
 
-def test_a_stack_answers_at_once_heals_itself_and_stops_on_ctrl_c(start_stack, environment, launch):
+def test_a_stack_answers_at_once_heals_itself_and_stops_on_ctrl_c(start_stack, environment):
     stack = start_stack().wait_for("Ctrl-C")
     assert sign_in_page(stack).status_code == 200
+    assert re.search(r"http://127.0.0.1:\d+/setup/\S+", stack.stdout)
     listening = set()
     for one in stack.descendants():
         # Postgres starts and ends a process for each connection.
@@ -61,7 +61,7 @@ def test_a_stack_answers_at_once_heals_itself_and_stops_on_ctrl_c(start_stack, e
             listening |= {link.laddr.ip for link in one.net_connections() if link.status == "LISTEN"}
     assert listening == {"127.0.0.1"}
 
-    second = launch(python_command("drp", "serve", "--port=0"), environment)
+    second = start_stack()
     assert second.finish() == 1
     assert f"already running on {environment['DRP_HOME']} (pid {stack.process.pid})" in second.stderr
 
@@ -82,11 +82,14 @@ def test_a_stack_answers_at_once_heals_itself_and_stops_on_ctrl_c(start_stack, e
 
 
 def test_a_stack_on_outside_servers_starts_none_and_leaves_no_orphan_when_killed(
-    start_stack, process_environment, tmp_path
+    start_stack, process_environment, django_user_model, tmp_path
 ):
+    django_user_model.objects.create(username="first")
     outside = {name: process_environment[name] for name in ("DATABASE_URL", "REDIS_URL")}
     stack = start_stack(DRP_HOME=str(tmp_path / "home"), **outside).wait_for("Ctrl-C")
     assert sign_in_page(stack).status_code == 200
+    assert "/setup/" not in stack.stdout
+    assert "up to date" not in stack.stderr
     assert {log.stem for log in (tmp_path / "home/logs").iterdir()} == {"web", "notices", "batch", "beat"}
     started = stack.descendants()
     stack.process.kill()

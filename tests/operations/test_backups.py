@@ -57,11 +57,19 @@ def drp(*arguments, status=0, **options):
 
 
 @pytest.fixture(scope="module")
-def original(django_db_blocker, tmp_path_factory):
-    file = tmp_path_factory.mktemp("backups") / "whole.zip"
+def started(django_db_blocker):
+    """A database to copy: migrated, and never used."""
     with temporary_database() as url:
         with using(url, django_db_blocker):
             migrate()
+        yield url
+
+
+@pytest.fixture(scope="module")
+def original(started, django_db_blocker, tmp_path_factory):
+    file = tmp_path_factory.mktemp("backups") / "whole.zip"
+    with temporary_database(started) as url:
+        with using(url, django_db_blocker):
             fill_installation()
             writing.back_up(file, pytest.fail)
             made = SimpleNamespace(url=url, file=file, contents=contents(), figures=figures())
@@ -85,9 +93,8 @@ def altered(original, folder, members=None, **manifest):
     return folder / "altered.zip"
 
 
-def test_a_restore_into_a_started_but_unused_installation_gives_back_everything(original, empty):
-    empty()
-    migrate()
+def test_a_restore_into_a_started_but_unused_installation_gives_back_everything(original, started, empty):
+    empty(started)
     assert "Restored an installation as of" in drp("restore", original.file)
     assert contents() == original.contents
     assert figures() == original.figures

@@ -91,8 +91,6 @@ def test_the_files_own_commands_bring_up_a_production_installation(services, lau
         assert sum("up to date" in part.stderr for part in parts.values()) == 1
         assert not is_healthy("batch")
         parts["batch"] = start("batch").wait_for(" ready.")
-        for name in PARTS:
-            assert wait_until(lambda name=name: is_healthy(name), 120, pause=1), parts[name].stderr
 
         asking = python_command("drp", "account", "setup-link")
         link = urlsplit(subprocess.check_output(asking, env=environment("web"), text=True).strip())
@@ -107,7 +105,8 @@ def test_the_files_own_commands_bring_up_a_production_installation(services, lau
             secure = {"X-Forwarded-Proto": "https"}
             assert get(link.path).headers["Location"] == link.geturl()
             assert [get(path, **secure).status_code for path in (link.path, "/static/common/parts.css")] == [200, 200]
-            assert get("/healthz", **secure).json()["status"] == "ok"
+            assert wait_until(lambda: get("/healthz").ok, 120, pause=0.5), get("/healthz").text
+            assert [name for name in PARTS if not is_healthy(name)] == []
             token = environment("web")["DRP_METRICS_TOKEN"]
             assert 'drp_server_up{server="redis"} 1' in get("/metrics", Authorization=f"Bearer {token}", **secure).text
     finally:

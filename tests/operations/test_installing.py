@@ -83,13 +83,14 @@ def test_a_git_url_gives_the_very_same_package_with_every_template_and_static_fi
         assert assets <= set(ours.namelist())
 
 
-def test_every_command_loads_and_replay_settles(installed, environment, tmp_path):
+def test_every_command_loads_and_a_first_replay_settles_with_only_json_on_its_output(installed, environment, tmp_path):
     def drp(*arguments):
         return subprocess.check_output([installed, *arguments], env=environment, cwd=tmp_path, text=True)
 
     assert "drill" in drp("--help")
     result = json.loads(drp("replay", write_folder(tmp_path), "--json"))
     assert charges_of(result, "Alder")["mnc-payment"] == "9000.00"
+    assert not Path(environment["DRP_HOME"], "logs/redis.log").exists()
 
 
 def home_page(stack, password):

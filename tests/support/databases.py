@@ -17,9 +17,10 @@ def run_sql(url, sql):
 
 
 @contextmanager
-def temporary_database():
+def temporary_database(copy_of="template1"):
+    """`copy_of` is the name or the URL of a database that nothing is using."""
     server, name = os.environ["DATABASE_URL"], f"test_drp_{os.urandom(4).hex()}"
-    run_sql(server, f"CREATE DATABASE {name}")
+    run_sql(server, f"CREATE DATABASE {name} TEMPLATE {urlsplit(copy_of).path.lstrip('/')}")
     try:
         yield urlsplit(server)._replace(path=f"/{name}").geturl()
     finally:
@@ -30,4 +31,4 @@ def temporary_database():
 def new_database():
     """`new_database()` gives the URL of a database with no tables, which is dropped after the test."""
     with ExitStack() as stack:
-        yield lambda: stack.enter_context(temporary_database())
+        yield lambda *copy_of: stack.enter_context(temporary_database(*copy_of))
