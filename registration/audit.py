@@ -53,7 +53,7 @@ def record_each(
         return range(0)
     program = actor.program
     rows = [(subject._meta.label_lower, subject.pk, before, after) for subject, before, after in changes]
-    values = {
+    values: dict[str, Any] = {
         "program": program.pk,
         "count": len(changes),
         "at": program.now(),

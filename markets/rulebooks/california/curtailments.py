@@ -52,12 +52,12 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
         )
     if not is_contiguous(wanted):
         raise Refusal("not-contiguous", f"Curtail one run of hours with no gap, not {describe_hours(wanted)}.")
-    if changed & wanted:
+    if added := changed & wanted:
         _check_limits(program, rules, fields)
-    standing.exclude(hour__in=wanted).delete()
+    if dropped := changed - wanted:
+        standing.filter(hour__in=dropped).delete()
     CurtailedHour.unscoped.bulk_create(
-        CurtailedHour(**product, hour=hour, start_at=calendar.hour_start(day, hour))
-        for hour in sorted(changed & wanted)
+        CurtailedHour(**product, hour=hour, start_at=calendar.hour_start(day, hour)) for hour in sorted(added)
     )
 
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from itertools import chain
@@ -10,6 +9,7 @@ from typing import NamedTuple
 
 from django.db.models import F, QuerySet, Sum
 
+from drp.common.binary_copy import copy_rows
 from drp.common.hours import month_of
 from markets.models import HourNomination, MonthNomination, Offer
 from registration import audit
@@ -18,28 +18,6 @@ from registration.models import Enrolment, Participant, Program
 from registration.rulebooks.california import Rules
 
 ZERO = Decimal(0)
-
-
-@dataclass(frozen=True)
-class Position:
-    enrolment: Enrolment
-    rules: Rules
-    month_mw: Decimal
-    extra_mw: dict[int, Decimal]
-
-    @property
-    def block(self) -> str:
-        return self.enrolment.details["block"]
-
-    def mnc(self, hour: int) -> Decimal:
-        return self.month_mw * self.rules.mnc_share(hour, flat=self.enrolment.details["flat"])
-
-    def ahc(self, hour: int) -> Decimal:
-        return self.extra_mw.get(hour, ZERO)
-
-    def mw(self, hour: int) -> Decimal:
-        """MNC(h) + AHC. The facility takes part in an hour if this is above zero."""
-        return self.mnc(hour) + self.ahc(hour)
 
 
 class Part(NamedTuple):
@@ -106,9 +84,13 @@ def move_to_reservation(program: Program, day: date) -> None:
     if before:
         offers.delete()
     start_of = program.calendar.hour_start
-    Offer.unscoped.bulk_create(
-        Offer(program=program, day=day, hour=hour, start_at=start_of(day, hour), zone=zone, block=block, mw=mw)
-        for (zone, block, hour), mw in sums.items()
+    copy_rows(
+        Offer,
+        ["program_id", "day", "hour", "start_at", "zone", "block", "mw"],
+        (
+            (program.pk, day, hour, start_of(day, hour).isoformat(), zone, block, f"{mw:f}")
+            for (zone, block, hour), mw in sums.items()
+        ),
     )
     # An IOU cannot see the nominations, so its feed is told of the sums.
     changed = sorted({zone for (zone, _, _), _ in before.items() ^ sums.items()})

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -14,11 +15,30 @@ from markets.rulebook import Window
 from markets.rulebooks.california import windows
 from markets.rulebooks.california.pages.choosing import Choice
 from markets.rulebooks.california.pages.grid import Row, Values
-from markets.rulebooks.california.positions import ZERO, Position
+from markets.rulebooks.california.positions import ZERO
 from markets.rulebooks.california.status import Status, status_of
 from registration.actors import Actor
 from registration.models import Enrolment
 from registration.rulebooks.california import Rules
+
+
+@dataclass(frozen=True)
+class Position:
+    """A row's capacity in each hour, as it was typed."""
+
+    enrolment: Enrolment
+    rules: Rules
+    month_mw: Decimal
+    extra_mw: dict[int, Decimal]
+
+    def mnc(self, hour: int) -> Decimal:
+        return self.month_mw * self.rules.mnc_share(hour, flat=self.enrolment.details["flat"])
+
+    def ahc(self, hour: int) -> Decimal:
+        return self.extra_mw.get(hour, ZERO)
+
+    def mw(self, hour: int) -> Decimal:
+        return self.mnc(hour) + self.ahc(hour)
 
 
 class Grid(ABC):
