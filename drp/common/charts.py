@@ -15,7 +15,7 @@ _CONFIG = {
     "range": {"category": PALETTE},
     "mark": {"color": PALETTE[0], "aria": False},
     "axis": {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal", "gridOpacity": 0.6},
-    "legend": {"orient": "top", "title": None, "labelFontSize": 12, "labelLimit": 260},
+    "legend": {"orient": "top", "title": None, "labelFontSize": 12, "labelLimit": 260, "columnPadding": 24},
 }
 
 

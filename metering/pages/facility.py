@@ -10,7 +10,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from drp.common.forms import refusals_on
-from drp.common.hours import DAY, HOUR
+from drp.common.hours import DAY
 from drp.common.units import kwh
 from metering import edits
 from metering.facility_readings import FacilityReadings, Hour
@@ -65,9 +65,9 @@ def _edit(request: HttpRequest, readings: FacilityReadings, form: EditForm) -> b
 
 def _figures(request: HttpRequest, readings: FacilityReadings) -> dict[str, Any]:
     hours, versions = list(readings.hours()), readings.versions()
-    now, days = readings.actor.program.now(), readings.last_date - readings.first_date + DAY
-    # An hour that is not over cannot be missing.
-    past = [hour for hour in hours if hour.start_at + HOUR <= now or hour.wh is not None]
+    today, days = readings.actor.program.today(), readings.last_date - readings.first_date + DAY
+    # As in the coverage calendar, nothing is missing until its day is over.
+    past = [hour for hour in hours if hour.day < today or hour.wh is not None]
     figures = {
         "readings": readings,
         "chart": load_chart(readings, hours) if any(hour.wh is not None for hour in hours) else None,

@@ -197,8 +197,8 @@ def test_a_preview_left_for_a_week_is_discarded(world):
         assert Source.unscoped.count() == left
 
 
-def test_an_hour_that_is_not_over_is_not_counted_as_missing(world, client_of):
+def test_an_hour_is_not_counted_as_missing_until_its_day_is_over(world, client_of):
     world.set_clock("2026-06-23 09:30")
     url = world.url("facility-readings", world.cold_store.facility_id)
-    page = client_of(world.operator).get(url, {"first": "2026-06-23", "last": "2026-06-24"})
-    assert page.context["totals"]["missing"] == 9
+    page = client_of(world.operator).get(url, {"first": "2026-06-22", "last": "2026-06-24"})
+    assert page.context["totals"]["missing"] == 24

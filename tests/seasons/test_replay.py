@@ -102,4 +102,4 @@ def test_orders_saved_on_windows_or_pasted_from_a_page_give_the_same_result(tmp_
     (tmp_path / "orders.jsonl").write_bytes(text.encode("cp1252"))
     result = drp("replay", tmp_path, "--json")
     assert json.loads(result.stdout) == clean
-    assert "orders.jsonl: it is not UTF-8" in result.stderr
+    assert "orders.jsonl is not UTF-8" in result.stderr
