@@ -5650,6 +5650,12 @@ components:
         application/problem+json:
           schema:
             $ref: '#/components/schemas/Problem'
+          example:
+            type: urn:drp:problem:rate-limit
+            title: Rate limit
+            status: 429
+            detail: The limit is 600 requests a minute. Try again in 12 seconds.
+            code: rate-limit
     Problem4XX:
       description: 'It is refused: as malformed (400), for its token (401) or role
         (403), as not yours to see (404), as a conflict (409), as too large (413),
@@ -5658,6 +5664,13 @@ components:
         application/problem+json:
           schema:
             $ref: '#/components/schemas/Problem'
+          example:
+            type: urn:drp:problem:market-closed
+            title: Market closed
+            status: 422
+            detail: The day-ahead reservation market for Wed 15 Jul closed at 15:00
+              on 14 July.
+            code: market-closed
   schemas:
     Accuracy:
       properties:
@@ -11416,26 +11429,15 @@ components:
       description: An RFC 9457 problem document.
       properties:
         type:
-          examples:
-          - urn:drp:problem:market-closed
           type: string
         title:
-          examples:
-          - Market closed
           type: string
         status:
-          examples:
-          - 422
           type: integer
         detail:
-          examples:
-          - The day-ahead reservation market for Wed 15 Jul closed at 15:00 on 14
-            July.
           type: string
         code:
           description: The rule's code, which never changes.
-          examples:
-          - market-closed
           type: string
         errors:
           default: []
@@ -11548,6 +11550,7 @@ components:
           - rejected
           type: string
         source:
+          description: The id of its meter file, estimate or rejection.
           type: integer
       required:
       - meter
@@ -12435,3 +12438,46 @@ components:
     token:
       type: http
       scheme: bearer
+tags:
+- name: Changes
+  description: The change feed and the audit log.
+- name: Channels
+  description: How notices and trades leave. Carriers' secrets are set only on a page.
+- name: Controllers
+  description: The credentials of OpenADR controllers, and what they report.
+- name: Enrolment requests
+  description: Enrolments on their way to being cleared.
+- name: Facilities
+  description: Facilities, and their cleared enrolments.
+- name: Invoices
+  description: Invoices, disputes and adjustments.
+- name: Markets
+  description: What stands in the markets once the orders are taken. A list that the
+    program's rulebook does not fill is empty.
+- name: Meter files
+  description: Meter files, from upload to approval, and the daily files that go out.
+- name: Months
+  description: 'The sponsor''s view of each month: issuing it, watching it, and trying
+    it under other rules.'
+- name: Notices
+  description: Notices, their deliveries and the contacts that they go to.
+- name: Orders
+  description: Orders, singly and in batches, and the markets that take them.
+- name: Participants
+  description: Participants, their users and their tokens.
+- name: Performance
+  description: Baselines, and how facilities did against them.
+- name: Prices
+  description: 'The hourly figures that the operator loads: prices, ESPs'' loads and
+    temperatures.'
+- name: Programs
+  description: Programs, their rules and their calendars.
+- name: Readings
+  description: A facility's readings, what looks wrong in them, and the operator's
+    edits.
+- name: Reports
+  description: The rulebook's reports, and the season folder.
+- name: Statements
+  description: Statements, from the list down to each entry's formula.
+- name: Trades
+  description: Trades, and the scheduling system's answers.

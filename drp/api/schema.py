@@ -1,6 +1,7 @@
 """The OpenAPI schema, made from the same declarations that serve the requests."""
 
 from collections.abc import Iterator
+from importlib import import_module
 from typing import Any
 
 from drf_spectacular.openapi import AutoSchema
@@ -9,15 +10,22 @@ from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
 
 from drp.api import idempotency
-from drp.api.operations import PATH_TYPES, Operation
+from drp.api.operations import OPERATIONS, PATH_TYPES, Operation
 from drp.api.shapes import FileBody, Problem
-from drp.api.views import PROBLEM
+from drp.api.views import PROBLEM, problem_document
+from drp.common.refusals import Refusal
 from registration.roles import EVERYONE
 
 _REFUSALS = {
-    "4XX": "It is refused: as malformed (400), for its token (401) or role (403), as not yours to see (404), as a "
-    "conflict (409), as too large (413), or by the rule that `code` names (422).",
-    "429": "There were too many requests. Wait for `Retry-After` seconds.",
+    "4XX": (
+        "It is refused: as malformed (400), for its token (401) or role (403), as not yours to see (404), as a "
+        "conflict (409), as too large (413), or by the rule that `code` names (422).",
+        Refusal("market-closed", "The day-ahead reservation market for Wed 15 Jul closed at 15:00 on 14 July."),
+    ),
+    "429": (
+        "There were too many requests. Wait for `Retry-After` seconds.",
+        Refusal("rate-limit", "The limit is 600 requests a minute. Try again in 12 seconds."),
+    ),
 }
 _EXAMPLES = {"program": "summer-reserves", "id": 1, "month": "2026-07", "day": "2026-07-15", "name": "season"}
 _KEY = {
@@ -26,6 +34,17 @@ _KEY = {
     "description": f"Sent again within {idempotency.KEPT_DAYS} days, the request only gets its first answer.",
     "schema": {"type": "string", "minLength": 1, "maxLength": idempotency.MOST_CHARACTERS},
 }
+
+
+def _tag(module: str) -> str:
+    return module.replace("_", " ").capitalize()
+
+
+def describe_tags(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+    """Each module of routes is a tag, which its docstring describes."""
+    modules = sorted({operation.tag for operation in OPERATIONS})
+    about = {module: import_module(f"drp.api.routes.{module}").__doc__ for module in modules}
+    return result | {"tags": [{"name": _tag(module), "description": text} for module, text in about.items()]}
 
 
 class Plain(GenerateJsonSchema):
@@ -53,7 +72,7 @@ class OperationSchema(AutoSchema):
             "operationId": operation.name,
             "summary": summary.removesuffix("."),
             **({"description": description.strip()} if description else {}),
-            "tags": [operation.tag.replace("_", " ").capitalize()],
+            "tags": [_tag(operation.tag)],
             "security": [{"token": []}],
             "parameters": [
                 self._shared("parameters", f"{each['in']}-{each['name']}", each) for each in self._parameters(operation)
@@ -104,11 +123,11 @@ class OperationSchema(AutoSchema):
         responses = {str(operation.status): {"description": said, **({"content": content} if content else {})}}
         if "dry_run" in operation.query.model_fields and operation.status != 200:
             responses["200"] = {"description": "A dry run: it would be taken.", "content": content}
-        problem = {PROBLEM: {"schema": self._schema(Problem)}}
-        return responses | {
-            status: self._shared("responses", f"Problem{status}", {"description": about, "content": problem})
-            for status, about in _REFUSALS.items()
-        }
+        for status, (about, example) in _REFUSALS.items():
+            content = {PROBLEM: {"schema": self._schema(Problem), "example": problem_document(example)}}
+            refused = {"description": about, "content": content}
+            responses[status] = self._shared("responses", f"Problem{status}", refused)
+        return responses
 
     def _shared(self, kind: str, name: str, content: dict[str, Any]) -> dict[str, Any]:
         """A reference to the component of that name, or the content itself if another already has the name."""

@@ -92,11 +92,11 @@ class Fault(Shape):
 class Problem(BaseModel):
     """An RFC 9457 problem document."""
 
-    type: str = Field(examples=["urn:drp:problem:market-closed"])
-    title: str = Field(examples=["Market closed"])
-    status: int = Field(examples=[422])
-    detail: str = Field(examples=["The day-ahead reservation market for Wed 15 Jul closed at 15:00 on 14 July."])
-    code: str = Field(description="The rule's code, which never changes.", examples=["market-closed"])
+    type: str
+    title: str
+    status: int
+    detail: str
+    code: str = Field(description="The rule's code, which never changes.")
     errors: list[Fault] = Field([], description="For a batch: each order that was refused.")
 
 

@@ -125,7 +125,7 @@ def _document(request: HttpRequest, operation: Operation) -> dict[str, Any]:
     return _single(request.POST) | _single(request.FILES)
 
 
-def problem(refusal: Refusal) -> JsonResponse:
+def problem_document(refusal: Refusal) -> dict[str, Any]:
     refused = refusal.refusals if isinstance(refusal, BatchRefusal) else {}
     document = Problem.model_validate(
         {
@@ -137,8 +137,12 @@ def problem(refusal: Refusal) -> JsonResponse:
             "errors": [{"index": index, "code": each.code, "detail": each.message} for index, each in refused.items()],
         }
     )
-    body = document.model_dump(exclude_defaults=True)
-    return JsonResponse(body, status=document.status, content_type=PROBLEM, headers=headers_of(refusal))
+    return document.model_dump(exclude_defaults=True)
+
+
+def problem(refusal: Refusal) -> JsonResponse:
+    body = problem_document(refusal)
+    return JsonResponse(body, status=body["status"], content_type=PROBLEM, headers=headers_of(refusal))
 
 
 @public("It only says that there is no such route.")

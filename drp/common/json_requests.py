@@ -26,7 +26,7 @@ MOST_DIGITS = 40
 # Any other code is a rule of the program.
 _RULE = 422
 _STATUSES = {
-    400: ("bad-json", "bad-request", "bad-field", "bad-order", "bad-option", "bad-setting", "bad-cursor"),
+    400: ("bad-json", "bad-request", "bad-field", "bad-order", "bad-setting", "bad-cursor"),
     401: ("not-authenticated",),
     403: ("not-permitted", "second-factor-required"),
     404: ("not-found",),

@@ -45,7 +45,7 @@ class Reading(Shape):
     minutes: int
     kwh: Kwh | None = Field(description="Null if it was rejected.")
     quality: Literal[*QUALITY_NAMES]  # type: ignore[valid-type]
-    source: int
+    source: int = Field(description="The id of its meter file, estimate or rejection.")
 
 
 @FACILITIES.on_row("GET", "readings/", Page[Reading])

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Annotated, Any, Literal
 
-from django.http import FileResponse, Http404, HttpResponse
+from django.http import FileResponse, Http404
+from django.http.response import HttpResponseBase
 from pydantic import BeforeValidator, Field
 
 from drp.api.operations import operation
@@ -75,7 +76,7 @@ def get_report(actor: Actor, name: str, query: Period) -> Document:
 
 
 @operation("GET", "reports/{name}/download/", downloads=MEDIA_TYPES)
-def download_report(actor: Actor, name: str, query: PeriodAndFormat) -> HttpResponse:
+def download_report(actor: Actor, name: str, query: PeriodAndFormat) -> HttpResponseBase:
     """Download a report."""
     return download(get_report(actor, name, query), name, query.format)
 

@@ -4,7 +4,8 @@ from datetime import date
 from typing import Any, Literal
 
 from django.db.models import Q, QuerySet
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest
+from django.http.response import HttpResponseBase
 from pydantic import Field
 
 from drp.api.paging import Filter, Slice, by_day, by_id, by_month, by_text, filtered, paged, query_with, sliced
@@ -169,6 +170,6 @@ class Format(Fields):
 
 
 @STATEMENTS.on_row("GET", "download/", downloads=MEDIA_TYPES)
-def download_statement(actor: Actor, row: models.Statement, query: Format) -> HttpResponse:
+def download_statement(actor: Actor, row: models.Statement, query: Format) -> HttpResponseBase:
     """Download a statement, with its invoice if it has one."""
     return download(statement_document(actor, row, query.format), file_stem(row), query.format)
