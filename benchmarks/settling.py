@@ -3,6 +3,7 @@
 import io
 import os
 from pathlib import Path
+from statistics import median
 
 from django.db import connection
 
@@ -14,6 +15,8 @@ from settlement.ledger import settle_due_months
 from settlement.models import Performance, Settlement, SettlementMark, Statement
 from settlement.storing import TABLES
 
+RUNS = 3
+
 
 def unsettle(program: Program) -> None:
     Statement.of(program).delete()
@@ -23,18 +26,24 @@ def unsettle(program: Program) -> None:
 
 
 def measure(program: Program) -> Timed:
+    """The job and its reference take turns, so that a slow spell of the machine falls on both."""
     set_morning(program)
-    unsettle(program)
-    quieten()
-    seconds, peak = seconds_of(lambda: settle_due_months(program)), peak_bytes()
-    settlement = Settlement.of(program).get(month=JULY)
+    ours, reading, bare, peak = [], [], [], 0
+    for _ in range(RUNS):
+        unsettle(program)
+        quieten()
+        ours.append(seconds_of(lambda: settle_due_months(program)))
+        settlement, peak = Settlement.of(program).get(month=JULY), peak or peak_bytes()
+        quieten()
+        reading.append(_copy_out(program))
+        bare.append(_copy_in(settlement, ""))
     judged = Performance.of(program).filter(settlement=settlement).exclude(baseline_wh=None).exclude(metered_wh=None)
     every_hour = Facility.of(program).count() * len(EVENTS) * len(HOURS)
     expect(judged.count() == every_hour and not settlement.missing, "every hour to be measured and priced")
     written = sum(model.of(program).filter(settlement=settlement).count() for model in TABLES)
-    reading, bare, indexed = _copy_out(program), _copy_in(settlement, ""), _copy_in(settlement, "INCLUDING INDEXES")
-    about = f"{written:,} rows; {seconds / (reading + indexed):.1f} times if COPY keeps the ledger's indexes"
-    return Timed(seconds, reading + bare, about, peak)
+    indexed = median(reading) + _copy_in(settlement, "INCLUDING INDEXES")
+    about = f"{written:,} rows; {median(ours) / indexed:.1f} times if COPY keeps the ledger's indexes"
+    return Timed(median(ours), median(reading) + median(bare), about, peak)
 
 
 def _copy_out(program: Program) -> float:

@@ -14,6 +14,7 @@ from benchmarks.programs import curtailed_program
 from benchmarks.timing import Timed, apart, load_average, peak_bytes, quieten
 from drp.embedded.home import Home
 from registration.models import Program
+from settlement.facility_hours import PART_FACILITIES
 
 SMALLEST = 100
 MOST_BYTES, PAGE_SECONDS, MOST_NAMED = 2e9, 0.3, 5
@@ -132,11 +133,12 @@ class Suite:
         )
 
     def _split(self) -> Iterator[Row]:
-        run = apart(splitting.measure, self._program(self.sizes[-1]), self.home)
+        size = max(self.sizes[-1], 3 * PART_FACILITIES)
+        run = apart(splitting.measure, self._program(size), self.home)
         measured = f"killed with {run.done_at_kill} of {run.parts} parts done; settled after {_duration(run.seconds)}"
         yield Row(
             "Settle on two workers, one killed",
-            self.sizes[-1],
+            size,
             measured,
             "one process",
             "the same ledger",

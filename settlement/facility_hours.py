@@ -17,7 +17,7 @@ from settlement.day_baselines import BASELINES
 from settlement.facility_days import FacilityDays, hours_of
 from settlement.models import Performance
 
-PART_FACILITIES = 500
+PART_FACILITIES = 1000
 HOURS = schema_of(
     Performance, ["enrolment_id", "facility_id", "day", "hour", "is_event", "baseline_wh", "metered_wh", "estimated"]
 )

@@ -1,6 +1,7 @@
 """Pricing a month: which rows each charge applies to."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 
 import numpy as np
@@ -29,18 +30,18 @@ def subject_of(program: Program, each: Enrolment) -> Subject:
 def work_out(run: MonthRun) -> Outcome:
     measured, nominated = run.facility_hours(), Nominated.of(run.program, run.month)
     judged = Judged.of(run, nominated, measured.hours)
-    return Outcome(
-        lines=[
+    missing = [
+        f"The real-time price of {zone} for HE{hour} on {day} is missing." for day, hour, zone in judged.unpriced
+    ]
+    # Arrow works without Python's lock, so a second core can write out the hours meanwhile.
+    with ThreadPoolExecutor(1) as other:
+        hours, baselines = other.submit(judged.results), other.submit(judged.used, measured.baselines)
+        lines = [
             *_monthly_lines(run.program, nominated.months(), judged),
             *_nominated_lines(run.program, nominated.hours),
             *_judged_lines(judged),
-        ],
-        hours=judged.results(),
-        baselines=judged.used(measured.baselines),
-        missing=[
-            f"The real-time price of {zone} for HE{hour} on {day} is missing." for day, hour, zone in judged.unpriced
-        ],
-    )
+        ]
+    return Outcome(lines, hours.result(), baselines.result(), missing)
 
 
 def _monthly_lines(program: Program, rows: pa.Table, judged: Judged) -> Iterator[Lines]:
