@@ -20,5 +20,5 @@ JOBS = [
     Job("measure-parts", take_parts, every_seconds=2, queue="batch", rank=55, redone=True),
     Job("settle", settle_due_months, every_seconds=10, queue="batch", rank=60, redone=True),
     Job("follow-up", follow_up, every_seconds=60, queue="batch", rank=65, redone=True),
-    Job("keep-flags", keep_flags, every_seconds=300, queue="batch", rank=66, redone=True),
+    Job("keep-flags", keep_flags, every_seconds=60, queue="batch", rank=66, redone=True),
 ]

@@ -8,7 +8,7 @@ from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS
 from settlement.ledger import months_so_far
-from settlement.monitor import flags_of
+from settlement.monitor import flags_of, is_behind
 from settlement.pages.parts import PERFORMANCE_TABS, tabbed
 from settlement.rulebook import settlement_rules
 
@@ -32,7 +32,9 @@ def monitor(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("At stake", "cents", "money"),
     ]
     flags = flags_of(actor, month).select_related("enrolment__facility", "enrolment__aggregator")
-    listing = Listing(request, "flags", flags, columns, ["kind", *names], f"Nothing stands out in {month:%B %Y}.")
+    behind = is_behind(program, month)
+    empty = f"Nothing stands out in {month:%B %Y}{' so far' * behind}."
+    listing = Listing(request, "flags", flags, columns, ["kind", *names], empty)
     lead = "Pay that may not have been earned. A flag is a reason to ask, and changes no charge."
-    context = tabbed(actor, PERFORMANCE_TABS, "monitor", lead) | {"months": months, "month": month}
+    context = tabbed(actor, PERFORMANCE_TABS, "monitor", lead) | {"months": months, "month": month, "is_behind": behind}
     return listing.respond("settlement/monitor.html", context)

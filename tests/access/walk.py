@@ -34,7 +34,7 @@ def ask(client, method, url, query=None, body=None):
     written = set()
 
     def watch(execute, sql, parameters, many, context):
-        written.update(WRITE.findall(str(sql)[:200]))
+        written.update(WRITE.findall(str(sql)))
         return execute(sql, parameters, many, context)
 
     client.raise_request_exception = False

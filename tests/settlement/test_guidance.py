@@ -10,7 +10,7 @@ from settlement.accuracy import accuracy_of
 from settlement.advice import advice_for
 from settlement.initial_baselines import run_baselines
 from settlement.models import Baseline, Entry, Settlement
-from settlement.monitor import flags_of
+from settlement.monitor import flags_of, is_behind, keep_flags
 from settlement.reports import report_for
 from settlement.rulebooks.california.season import cost_per_mwh
 from settlement.summaries import at_risk, delivered_against_called, month_so_far
@@ -98,6 +98,7 @@ def test_what_if_is_not_for_participants_nor_for_rules_that_no_facility_fits(set
 
 def flags(july):
     july.settle()
+    keep_flags(july.program)
     return [(flag.kind, flag.cents) for flag in flags_of(july.world.operator, JULY)]
 
 
@@ -117,11 +118,10 @@ def test_load_raised_in_the_hours_that_set_the_factor_is_flagged(july):
 
 def test_a_kept_flag_goes_once_the_readings_are_corrected(july):
     one_event(july, {("2026-07-13", hour): 3000 for hour in (13, 14, 15)})
-    july.settle()
-    kept = list(flags_of(july.world.operator, JULY))
-    assert len(kept) == 1
-    assert list(flags_of(july.world.operator, JULY)) == kept
+    assert len(flags(july)) == 1
+    assert not is_behind(july.program, JULY)
     july.read("M1", 2000, first="2026-07-13", last="2026-07-13", name="corrected.csv")
+    assert is_behind(july.program, JULY)
     assert flags(july) == []
 
 
