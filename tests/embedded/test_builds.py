@@ -14,8 +14,8 @@ from drp.embedded.environment import provided
 from drp.embedded.home import Home
 from drp.embedded.postgres import OUR_MARK
 from drp.embedded.redis import Redis
-from tests.support.builds import installed_path
 from tests.support.databases import run_sql
+from tests.support.installed import installed_path
 
 
 @pytest.fixture

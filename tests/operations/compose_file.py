@@ -8,7 +8,7 @@ from pathlib import Path
 
 import yaml
 
-from tests.support.builds import require_program
+from tests.support.installed import require_program
 
 ROOT = Path(__file__).resolve().parents[2]
 

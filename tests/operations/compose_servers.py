@@ -10,7 +10,7 @@ from pathlib import Path
 
 from drp.embedded.child import Child, log_ending
 from drp.embedded.locks import wait_until
-from tests.support.builds import installed_path
+from tests.support.installed import installed_path
 from tests.support.smtp import free_port
 
 

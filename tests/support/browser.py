@@ -1,11 +1,11 @@
 """Chromium, driven by Playwright against `live_server`."""
 
-import os
-import shutil
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import sync_playwright
+
+from tests.support.installed import require_program
 
 QUIET_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 
@@ -13,10 +13,7 @@ QUIET_FLAGS = ["--disable-background-networking", "--disable-component-update", 
 @pytest.fixture(scope="module")
 def browser():
     """One Chromium for each test module: Playwright's event loop must be gone before other modules' tests run."""
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not program:
-        give_up = pytest.fail if os.environ.get("CI", "").lower() in {"true", "1"} else pytest.skip
-        give_up("Browser tests need chromium on PATH.")
+    program = require_program("chromium", "chromium-browser", "google-chrome")
     with pytest.MonkeyPatch.context() as patch:
         # Playwright leaves a loop running in this thread, which Django takes for async code.
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")

@@ -1,4 +1,4 @@
-"""A distribution's builds of the servers, for the tests that need them."""
+"""Programs that some tests need, and that do not come with the Python packages."""
 
 import os
 import shutil
@@ -12,11 +12,12 @@ from drp.embedded.builds import postgres_build, redis_build
 
 def missing(reason):
     """Skip the test, except in CI, which has everything."""
-    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+    (pytest.fail if os.environ.get("CI", "").lower() in {"true", "1"} else pytest.skip)(reason)
 
 
-def require_program(name, path=None):
-    return shutil.which(name, path=path) or missing(f"{name} is not installed")
+def require_program(*names):
+    """The first of these that is on PATH."""
+    return next(filter(None, map(shutil.which, names)), None) or missing(f"{names[0]} is not on PATH")
 
 
 def installed_path():
