@@ -116,6 +116,7 @@ class Listing:
         for row in self.page:
             yield [
                 {
+                    "title": column.title,
                     "text": column.shown(row),
                     "kind": column.kind,
                     "is_time": isinstance(column.read(row), date),
