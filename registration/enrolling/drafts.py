@@ -1,10 +1,12 @@
 """Drafting enrolments. A draft is checked only against what its own aggregator has."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from typing import Annotated, Any
+from unicodedata import normalize
 
 from pydantic import Field, StringConstraints
 
@@ -51,6 +53,8 @@ class Drafting:
         actor.require(Role.AGGREGATOR, to="enrol facilities")
         self.actor, self.program, self.changes = actor, actor.program, changes
         self._esps = {esp.name: esp for esp in Participant.of(self.program).filter(role=Role.ESP)}
+        served = Participant.of(self.program).values_list("zones", flat=True)
+        self._zones = {_bare(zone): zone for zones in served for zone in zones}
         self._taken: dict[tuple[str, str], list[tuple[date, date, str]]] = defaultdict(list)
         requests = EnrolmentRequest.visible_to(actor).exclude(status=Status.CLEARED)
         for request in requests.exclude(pk=editing.pk) if editing else requests:
@@ -106,6 +110,9 @@ class Drafting:
         last = given.last_date or date.max
         if given.esp and given.esp not in self._esps:
             yield "esp is not the name of an ESP of this program. Write it as the enrolment form lists it."
+        # Where any name will do for a zone, a near miss would be a zone that no one reviews or calls.
+        if given.zone not in self._zones.values() and (known := self._zones.get(_bare(given.zone))):
+            yield f"zone is {given.zone!r}, which this program writes as {known}."
         if last < first:
             yield f"The period ends on {last}, before it starts on {first}."
         if given.consent_date and given.consent_date > self.program.today():
@@ -120,6 +127,10 @@ class Drafting:
                 yield f"You already have a facility named {name} in that period."
             elif holders:
                 yield f"The meter {name} is already in your facility {holders[0]} in that period."
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"\W", "", normalize("NFKC", name).casefold())
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from registration.enrolling import sheet
 from registration.enrolling.drafts import save_drafts
 from registration.models import EnrolmentRequest
 from tests.fixtures.enrolments import particulars, requested
+from tests.fixtures.programs import World
 from tests.registration.pages import fields_in
 from tests.registration.refusing import refused
 
@@ -111,3 +112,11 @@ def test_a_long_sheet_and_its_lists_take_no_query_for_each_row(world, client_of,
     for name in ("enrolments", "facilities", "audit-log"):
         with django_assert_max_num_queries(25):
             client.get(world.url(name))
+
+
+@pytest.mark.parametrize(("zone", "is_sound"), [("SCE1", True), ("BGE", True), ("sce1", False), ("SCE1.", False)])
+def test_a_near_miss_of_a_zone_is_not_taken_for_a_new_one(db, zone, is_sound):
+    world = World(rulebook="pjm-emergency", details={"reduction_mw": 1})
+    data = f"facility,customer,zone,meters,esp,reduction_mw\nDairy,Milk,{zone},D1,Delta Supply,1\n".encode()
+    (line,) = sheet.preview(world.aggregator, "a.csv", data).lines
+    assert line.faults == ([] if is_sound else [f"zone is {zone!r}, which this program writes as SCE1."])
