@@ -6,9 +6,22 @@ each route that takes arguments. It is called for two sponsors' worlds.
 
 from dataclasses import dataclass, field
 
+from registration.actors import Actor
+from registration.participants import add_participant
+
 # Besides the operator and the sponsor, the parties to `world.cold_store` and to `world.mill`.
 COLD_STORE = ("aggregator", "iou", "esp", "iso")
 MILL = ("rival", "other_iou", "other_esp", "iso")
+# A third aggregator, in the cold store's zone and with its ESP: its name, its facility and its meter.
+NEIGHBOUR_NAMES = ("Fir Power", "Ice Rink", "R7")
+
+
+def add_neighbour(world):
+    """Its actor. A query that goes by zone or by ESP where it should go by aggregator shows it to the wrong party."""
+    name, facility, meter = NEIGHBOUR_NAMES
+    actor = Actor(world.program, add_participant(world.operator, name=name, role="aggregator"), "web")
+    world.enrol(facility, actor, world.cold_store.zone, [meter], esp=world.esp)
+    return actor
 
 
 @dataclass

@@ -18,11 +18,11 @@ FOREIGN = "Outsider"
 class Scene:
     def __init__(self):
         self.world, self.outside = World(), World(f"{FOREIGN} Reserves", prefix=f"{FOREIGN}-")
-        self.samples, self.outside_samples = _fill(self.world), _fill(self.outside)
+        self.samples, self.outside_samples = fill(self.world), fill(self.outside)
         _mark(self.outside.program)
         self._clients, self._handler = {}, Client().handler
-        worlds = {self.world, self.outside, *(each.world for found in self.samples.values() for each in found)} - {None}
-        for world in worlds:
+        self.worlds = {self.world, *(each.world for found in self.samples.values() for each in found)} - {None}
+        for world in (*self.worlds, self.outside):
             for key in PARTIES:
                 actor = getattr(world, key)
                 reader = User.objects.create(username=f"{actor.user.username}-reads")
@@ -48,7 +48,8 @@ def _client(user):
     return client.cookies["sessionid"].value
 
 
-def _fill(world):
+def fill(world):
+    """The samples of each route, by its name."""
     program, samples = world.program, defaultdict(list)
     start = latest = program.sandbox_at
     for path in sorted(Path(__file__).parent.glob("samples/[!_]*.py")):

@@ -1,16 +1,20 @@
 """Every route, for every role, its rival, another sponsor's operator and a stranger, for reads and writes."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from django.db import transaction
+from django.db.models import Q
 from django.urls import get_resolver
 
+from notifications.models import Notice
 from registration.menu import routes
-from registration.models import ALL, Enrolment, Participant
+from registration.models import ALL, AuditEntry, Enrolment, Participant
 from registration.roles import EVERYONE
 from tests.access.scene import Scene
-from tests.access.walk import walk
+from tests.access.walk import hidden_from, names_in, walk
+from tests.fixtures.programs import PARTIES
 
 ROUTES = list(routes(get_resolver().url_patterns))
 
@@ -37,6 +41,21 @@ def test_every_route_has_a_name_of_its_own_and_every_sample_a_route(scene):
     names = [route.name for route in ROUTES]
     assert sorted(name for name in names if not name or names.count(name) > 1) == []
     assert set(scene.samples) <= set(names)
+
+
+def test_no_notice_or_audit_entry_names_what_its_reader_may_not_see(scene, db):
+    for party in PARTIES:
+        actors = [getattr(world, party) for world in scene.worlds]
+        notices = [facts for actor in actors for facts in Notice.visible_to(actor).values_list("facts", "summary")]
+        entries = [each for actor in actors for each in AuditEntry.visible_to(actor).values_list("before", "after")]
+        assert notices
+        assert entries
+        assert names_in(SimpleNamespace(text=str([notices, entries])), hidden_from(party)) == [], party
+
+
+def test_the_walk_finds_a_list_that_goes_by_zone_and_not_by_aggregator(scene, db, monkeypatch):
+    monkeypatch.setattr(Enrolment, "seen_by", lambda actor: {"aggregator": Q(zone="SCE1")})
+    assert any("as aggregator" in fault and "Ice Rink" in fault for fault in walk(scene, route_named("facilities")))
 
 
 def test_the_walk_finds_a_list_and_a_page_that_leak(scene, db, monkeypatch):

@@ -9,7 +9,7 @@ from io import BytesIO
 from django.db import connection, transaction
 from django.urls import reverse
 
-from tests.access.sample import COLD_STORE, MILL, Sample
+from tests.access.sample import COLD_STORE, MILL, NEIGHBOUR_NAMES, Sample
 from tests.access.scene import FOREIGN
 from tests.fixtures.programs import PARTIES
 
@@ -55,13 +55,15 @@ def ask(client, method, url, query=None, body=None):
 
 
 def names_in(answer, names):
-    return [name for name in names if re.search(rf"(?<![\w-]){re.escape(name)}(?!\w)", answer.text)]
+    found = [name for name in names if name in answer.text]
+    return [name for name in found if re.search(rf"(?<![\w-]){re.escape(name)}(?!\w)", answer.text)]
 
 
 def hidden_from(party):
     if party in (*OVERSEERS, "iso"):
         return (FOREIGN,)
-    return (FOREIGN, *(MILL_NAMES if party in COLD_STORE else COLD_STORE_NAMES))
+    neighbour = () if party in ("iou", "esp") else NEIGHBOUR_NAMES
+    return (FOREIGN, *neighbour, *(MILL_NAMES if party in COLD_STORE else COLD_STORE_NAMES))
 
 
 def _faults_in(answer, hidden, sample):

@@ -2,7 +2,7 @@
 
 from settlement.adjustments import post_adjustment
 from settlement.disputes import raise_dispute
-from tests.access.sample import COLD_STORE, MILL, Sample
+from tests.access.sample import COLD_STORE, MILL, NEIGHBOUR_NAMES, Sample, add_neighbour
 from tests.fixtures.programs import World
 from tests.settlement.july import EVENT, FINAL, JULY, July
 
@@ -11,7 +11,10 @@ LISTS = ("statements", "settlement-months", "invoices", "disputes", "adjustments
 
 def samples(shared):
     world = World(f"Settled {shared.program.pk}", prefix=f"settled-{shared.program.pk}-")
-    july = July(world).usual().final()
+    july, (_, facility, meter) = July(world), NEIGHBOUR_NAMES
+    july.nominate(1, facility, add_neighbour(world))
+    july.read(meter, 2000, {(EVENT, 16): 1000, (EVENT, 17): 1000}, name=f"{facility}.csv")
+    july.usual().final()
     finals = {party: july.statement(getattr(world, party)) for party in ("aggregator", "rival", "iou")}
     july.correct(1000)
     for enrolment in (world.cold_store, world.mill):
@@ -21,7 +24,8 @@ def samples(shared):
     def sample(route, *arguments, **options):
         return Sample(route, arguments, world=world, **options)
 
-    yield from map(sample, (*LISTS, "monitor", "reports"))
+    yield from map(sample, (*LISTS, "monitor", "reports", "home", "notices"))
+    yield from map(Sample, ("home", "notices"))
     yield sample("what-if", query={"month": "2026-07-01", "rules": "pass_share=0.5"})
     yield sample("season-folder", query={"download": "zip"})
     yield sample("settlement-month", "2026-07", post={"reviewed": july.settle(FINAL).digest})
@@ -48,7 +52,6 @@ def samples(shared):
 
 
 def _comparison(shared):
-
     prefix = f"compared-{shared.program.pk}-"
     world = World(prefix, prefix=prefix, rulebook="caiso-pdr", details={"esp_zone": "SCE1"})
     post_adjustment(world.operator, JULY, world.aggregator.participant, world.cold_store.facility, 100, "Goodwill.")
