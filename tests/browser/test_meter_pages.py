@@ -1,10 +1,10 @@
 import math
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from metering import uploads
+from tests.browser.looking import PHONE, look
 from tests.fixtures.programs import World
 from tests.metering.files import add_event, day_kwh, load
 
@@ -12,23 +12,6 @@ from tests.metering.files import add_event, day_kwh, load
 @pytest.fixture
 def world(transactional_db):
     return World()
-
-
-@pytest.fixture
-def page_of(new_page, client_of, live_server):
-    def signed_in(actor, **options):
-        page = new_page(**options)
-        session = client_of(actor).cookies["sessionid"].value
-        page.context.add_cookies([{"name": "sessionid", "value": session, "url": live_server.url}])
-        return page
-
-    return signed_in
-
-
-def check(page):
-    result = Axe().run(page)
-    assert not result.violations_count, result.generate_report()
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
 def upload(page, url, text):
@@ -47,12 +30,12 @@ def test_an_aggregators_file_goes_from_question_to_approval_and_its_gap_is_estim
     add_event(world, world.cold_store, "2026-06-17", 16, 17)
     page = page_of(world.aggregator)
     upload(page, world.url("meter-files"), f"meter,start,value\n{rows}")
-    check(page)
+    look(page)
     page.get_by_label("Unit").select_option("kW")
     page.get_by_label("Remember").check()
     press(page, "Read it so")
     expect(page.get_by_text("191, of 15 minutes")).to_be_visible()
-    check(page)
+    look(page)
     monkeypatch.setattr(uploads, "AT_ONCE_BYTES", 0)
     press(page, "Load the readings")
     expect(page.get_by_role("progressbar")).to_be_visible()
@@ -63,15 +46,15 @@ def test_an_aggregators_file_goes_from_question_to_approval_and_its_gap_is_estim
     page.goto(address)
     press(page, "Approve")
     page.goto(world.url("meter-data"))
-    check(page)
+    look(page)
     page.get_by_role("link", name="17 June. An event or test hour is missing: HE16.").click()
-    check(page)
+    look(page)
     page.goto(world.url("findings"))
     page.get_by_role("link", name="Gap").click()
     page.get_by_label("Reason").fill("The modem was down")
     press(page, "Estimate")
     expect(page.get_by_role("alert")).to_contain_text("event hour")
-    check(page)
+    look(page)
     page.get_by_label("Estimate even in an event").check()
     press(page, "Estimate")
     expect(page.get_by_text("Nothing awaits a decision")).to_be_visible()
@@ -79,10 +62,10 @@ def test_an_aggregators_file_goes_from_question_to_approval_and_its_gap_is_estim
 
 
 def test_on_a_phone_the_operator_maps_prices_rejects_readings_and_adds_a_folder(world, page_of):
-    page = page_of(world.operator, viewport={"width": 375, "height": 800}, color_scheme="dark")
+    page = page_of(world.operator, **PHONE)
     header = "INTERVALSTARTTIME_GMT,NODE,MARKET_RUN_ID,LMP_TYPE,MW\n"
     upload(page, world.url("prices"), f"{header}2026-06-10T22:00:00-00:00,DLAP_SCE-APND,RTM,LMP,41.5\n")
-    check(page)
+    look(page)
     page.get_by_label("SP15").select_option("DLAP_SCE-APND")
     press(page, "Load the prices")
     expect(page.get_by_role("row", name="SP15 real-time 41.50")).to_be_visible()
@@ -94,7 +77,7 @@ def test_on_a_phone_the_operator_maps_prices_rejects_readings_and_adds_a_folder(
     page.get_by_label("Until").fill("2026-06-17T23:00")
     page.get_by_label("Reason").fill("A faulty transformer")
     press(page, "Reject")
-    check(page)
+    look(page)
     assert day_kwh(world, "2026-06-17", "M1") == {1: 0, 24: 23}
 
     page.goto(world.url("meter-file-settings"))
@@ -102,4 +85,4 @@ def test_on_a_phone_the_operator_maps_prices_rejects_readings_and_adds_a_folder(
     page.get_by_label("Name").fill("Night Agent")
     press(page, "Save")
     expect(page.get_by_text("/night-agent")).to_be_visible()
-    check(page)
+    look(page)

@@ -1,9 +1,9 @@
 """Each of the ISO programs, from an order on its page to the statement. The site runs at 3 MW and sheds 1 MW."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.browser.looking import PHONE, look
 from tests.rulebooks.seasons import COLD_STORE, Season
 
 HOURS = [16, 17]
@@ -24,22 +24,14 @@ def season_of(transactional_db):
 
 
 @pytest.fixture
-def market_of(new_page, client_of, live_server):
+def market_of(page_of):
     def opened(season, actor, **options):
-        page = new_page(**options)
-        session = client_of(actor).cookies["sessionid"].value
-        page.context.add_cookies([{"name": "sessionid", "value": session, "url": live_server.url}])
+        page = page_of(actor, **options)
         page.on("dialog", lambda dialog: dialog.accept())
         page.goto(season.url("market"))
         return page
 
     return opened
-
-
-def check(page):
-    result = Axe().run(page)
-    assert not result.violations_count, result.generate_report()
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
 def give(page, title, choices, typed=None, hours=()):
@@ -74,7 +66,7 @@ def test_demand_relief_goes_from_a_bid_through_an_award_and_an_order_to_a_statem
     aggregator, iso = market_of(season, season.aggregator), market_of(season, season.iso)
     give(aggregator, "Bid", {"Month": "July 2026"}, {"MW": "1"})
     accepted(aggregator, season)
-    check(iso)
+    look(iso)
     give(iso, "Confirm a permit", {"Facility": COLD_STORE})
     accepted(iso, season)
     give(iso, "Award a bid", {"Facility": COLD_STORE, "Month": "July 2026"})
@@ -82,12 +74,12 @@ def test_demand_relief_goes_from_a_bid_through_an_award_and_an_order_to_a_statem
     season.at("07-15 14:45")
     give(iso, "Curtail", {}, {"End": "2026-07-15T15:30", "Operating reserves (%)": "2.9"})
     expect(iso.get_by_role("alert")).to_contain_text("bad-duration")
-    check(iso)
+    look(iso)
     iso.get_by_label("End", exact=True).fill("2026-07-15T17:00")
     send(iso, "Curtail")
     expect(iso.get_by_text("1.000 MW at 1 facility")).to_be_visible()
     expect(iso.get_by_text("$1,000.00")).to_be_visible()
-    check(iso)
+    look(iso)
     send(iso, "Change it")
     send(iso, "Curtail")
     send(iso, "Confirm the order")
@@ -97,13 +89,13 @@ def test_demand_relief_goes_from_a_bid_through_an_award_and_an_order_to_a_statem
 
 def test_a_pjm_emergency_goes_from_the_isos_call_to_a_statement(season_of, market_of):
     season = season_of("pjm-emergency").at("07-15 13:00")
-    iso = market_of(season, season.iso, viewport={"width": 375, "height": 700}, color_scheme="dark")
+    iso = market_of(season, season.iso, **PHONE)
     give(iso, "Curtail", {"Zone": "SCE1"}, hours=HOURS)
-    check(iso)
+    look(iso)
     send(iso, "Confirm the order")
     iso.get_by_role("link", name="Back to the market").click()
     expect(iso.get_by_text("To come")).to_be_visible()
-    check(iso)
+    look(iso)
     statement_shows(market_of(season, season.aggregator), season, f"${2 * 600:,}.00")
 
 
@@ -112,14 +104,14 @@ def test_a_pjm_economic_bid_is_refused_mended_cleared_and_paid(season_of, market
     page = market_of(season, season.aggregator)
     give(page, "Bid", {}, {"MW": "0.95", "Price": "80"}, HOURS)
     expect(page.get_by_role("alert")).to_contain_text("steps of 0.1 MW")
-    check(page)
+    look(page)
     page.get_by_label("MW", exact=True).fill("0.9")
     send(page, "Bid")
     accepted(page, season)
     season.at("07-14 16:00").work()
     page.get_by_role("link", name="Awards").click()
     expect(page.get_by_text("HE16 to HE17")).to_be_visible()
-    check(page)
+    look(page)
     statement_shows(page, season, f"${2 * (90 + 60)}.00")
 
 
@@ -132,4 +124,4 @@ def test_a_proxy_demand_bid_is_paid_and_its_month_shown_without_the_cap(season_o
     statement_shows(page, season, f"${2 * (100 + 360)}.00")
     page.get_by_role("link", name="Without the cap").click()
     expect(page.get_by_role("row").filter(has_text=f"${2 * (100 + 900):,}.00").first).to_contain_text("$920.00")
-    check(page)
+    look(page)

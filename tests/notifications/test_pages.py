@@ -8,11 +8,6 @@ from tests.fixtures.notices import contact, issue, trade
 from tests.fixtures.programs import World
 
 
-def sign_in(page, client, live_server):
-    cookie = {"name": "sessionid", "value": client.cookies["sessionid"].value, "url": live_server.url}
-    page.context.add_cookies([cookie])
-
-
 def test_no_list_does_a_query_for_each_row(world, client_of):
     client = client_of(world.operator)
 
@@ -31,9 +26,9 @@ def test_no_list_does_a_query_for_each_row(world, client_of):
     assert queries([12]) >= queries([13, 14, 15, 16])
 
 
-def test_an_aggregator_adds_a_phone_tests_it_and_follows_the_link(page, client_of, live_server):
+def test_an_aggregator_adds_a_phone_tests_it_and_follows_the_link(page_of):
     world = World()
-    sign_in(page, client_of(world.aggregator), live_server)
+    page = page_of(world.aggregator)
     page.goto(world.url("contacts"))
     page.get_by_label("Channel", exact=True).select_option("text")
     page.get_by_role("button", name="Add a contact").click()
@@ -50,10 +45,10 @@ def test_an_aggregator_adds_a_phone_tests_it_and_follows_the_link(page, client_o
     expect(page.get_by_role("status")).to_contain_text("You acknowledged")
 
 
-def test_the_board_shows_an_answer_without_being_loaded_again(page, client_of, live_server):
+def test_the_board_shows_an_answer_without_being_loaded_again(page_of):
     world = World()
     notice = issue(world)
-    sign_in(page, client_of(world.operator), live_server)
+    page = page_of(world.operator)
     page.goto(world.url("notice-board"))
     row = page.get_by_role("row", name="Alder Demand")
     expect(row).to_contain_text("No answer")

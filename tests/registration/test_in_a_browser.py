@@ -1,23 +1,14 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 
+from tests.browser.looking import PHONE, look
 from tests.fixtures.enrolments import requested
 from tests.fixtures.programs import World
 from tests.registration.accounts import PASSWORD, app_code, with_password
-
-WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]}
 
 
 @pytest.fixture(autouse=True)
 def links_lead_here(settings, live_server):
     settings.PUBLIC_URL = live_server.url
-
-
-def look(page):
-    """The page passes axe, and does not scroll sideways."""
-    results = Axe().run(page, options=WCAG)
-    assert not results.violations_count, f"{page.url}\n{results.generate_report()}"
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
 
 
 def fill(page, values):
@@ -80,8 +71,7 @@ def test_a_first_user_goes_from_an_empty_installation_to_an_accepted_nomination(
 def test_an_invited_user_joins_and_imports_a_sheet_on_a_phone_in_the_dark(new_page):
     world = World()
     requested(world, "submitted")
-    phone = {"viewport": {"width": 390, "height": 800}, "color_scheme": "dark"}
-    operator, newcomer = new_page(**phone), new_page(**phone)
+    operator, newcomer = new_page(**PHONE), new_page(**PHONE)
     operator.goto("/accounts/login/")
     fill(operator, {"Username or email": with_password(world.operator).username, "Password": PASSWORD})
     look(operator)

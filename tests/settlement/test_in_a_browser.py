@@ -1,31 +1,12 @@
-import pytest
-from axe_playwright_python.sync_playwright import Axe
-from django.conf import settings
 from playwright.sync_api import expect
 
+from tests.browser.looking import PHONE, look
 from tests.settlement.july import FINAL, July
 
 
-@pytest.fixture
-def open_as(new_page, live_server, client_of):
-    def page_of(actor, **options):
-        page, name = new_page(**options), settings.SESSION_COOKIE_NAME
-        page.context.add_cookies(
-            [{"name": name, "value": client_of(actor).cookies[name].value, "url": live_server.url}]
-        )
-        return page
-
-    return page_of
-
-
-def check(page):
-    assert [fault["id"] for fault in Axe().run(page).response["violations"]] == [], page.url
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
-
-
-def test_an_aggregator_on_a_phone_follows_a_total_down_to_its_baseline_and_disputes_it(open_as, world):
+def test_an_aggregator_on_a_phone_follows_a_total_down_to_its_baseline_and_disputes_it(page_of, world):
     July(world).usual().final()
-    page = open_as(world.aggregator, viewport={"width": 390, "height": 800}, color_scheme="dark")
+    page = page_of(world.aggregator, **PHONE)
     page.goto(world.url("statements"))
     for link, text in [
         ("July 2026", "$4,649.00"),
@@ -35,7 +16,7 @@ def test_an_aggregator_on_a_phone_follows_a_total_down_to_its_baseline_and_dispu
     ]:
         page.locator("main").get_by_role("link", name=link).first.click()
         expect(page.locator("main")).to_contain_text(text)
-        check(page)
+        look(page)
     page.go_back()
     page.go_back()
     page.get_by_role("link", name="Dispute Monthly capacity penalty").click()
@@ -44,17 +25,17 @@ def test_an_aggregator_on_a_phone_follows_a_total_down_to_its_baseline_and_dispu
     expect(page.locator("main")).to_contain_text("Cold Store: Monthly capacity penalty, −$4,500.00")
 
 
-def test_the_operator_issues_a_restatement(open_as, world):
+def test_the_operator_issues_a_restatement(page_of, world):
     july = July(world).usual().final()
     july.correct(1000)
     july.settle(FINAL)
-    page = open_as(world.operator)
+    page = page_of(world.operator)
     page.goto(world.url("settlement-month", "2026-07"))
-    check(page)
+    look(page)
     page.once("dialog", lambda dialog: dialog.accept())
     page.get_by_role("button", name="Issue restated final statements").click()
     expect(page.get_by_text("Issued the final statements.")).to_be_visible()
     page.get_by_role("link", name="Alder Demand").click()
     page.get_by_role("link", name="Each difference").click()
     expect(page.locator("main")).to_contain_text("These differences add up to $4,550.00")
-    check(page)
+    look(page)

@@ -71,6 +71,18 @@ def page(new_page):
     return new_page()
 
 
+@pytest.fixture
+def page_of(new_page, client_of, live_server):
+    """`page_of(world.iou)` is a new page, signed in as that actor's user."""
+
+    def signed_in(actor, **options):
+        page, session = new_page(**options), client_of(actor).cookies["sessionid"].value
+        page.context.add_cookies([{"name": "sessionid", "value": session, "url": live_server.url}])
+        return page
+
+    return signed_in
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item):
     result = yield
