@@ -33,7 +33,7 @@ def events_of(client: Client, facilities: Collection[int] | None = None) -> Quer
 
 def _unread(program: Program, aggregator: Participant) -> QuerySet[Notice]:
     """Notices are stored under the program's lock, so their ids commit in order."""
-    read_until = Event.of(program).filter(aggregator=aggregator).aggregate(last=Max("notice"))["last"] or 0
+    read_until = Event.of(program).filter(aggregator=aggregator).aggregate(last=Max("notice", default=0))["last"]
     now = program.now()
     notices = Notice.of(program).filter(recipient=aggregator, pk__gt=read_until, due_at__lte=now)
     reducing = Q(kind=Kind.CURTAILMENT) | Q(kind=Kind.AWARD, facts__facilities__0__hours__0__isnull=False)

@@ -19,17 +19,17 @@ from registration.access import public_url
 
 # Faults of the number. Any other is Twilio's or the account's, and may pass.
 PERMANENT_CODES = {
-    13223: "not a valid number",
-    13224: "not a valid number",
-    21211: "not a valid number",
-    21214: "cannot be reached",
-    21217: "not a valid number",
-    21610: "has opted out",
-    21614: "not a mobile number",
-    21635: "a landline",
-    30004: "blocks our messages",
-    30005: "not in service",
-    30006: "a landline, or on a carrier that cannot be reached",
+    "13223": "not a valid number",
+    "13224": "not a valid number",
+    "21211": "not a valid number",
+    "21214": "cannot be reached",
+    "21217": "not a valid number",
+    "21610": "has opted out",
+    "21614": "not a mobile number",
+    "21635": "a landline",
+    "30004": "blocks our messages",
+    "30005": "not in service",
+    "30006": "a landline, or on a carrier that cannot be reached",
 }
 
 
@@ -65,11 +65,9 @@ def ask(setup: NoticeSetup, create: Callable[[Client], Any]) -> Answer:
     except (TwilioRestException, TwilioServiceException) as error:
         said = error.msg if isinstance(error, TwilioRestException) else error.title
         failure = Outcome.UNKNOWN if error.status >= 500 else Outcome.PASSING
-        outcome = Outcome.PERMANENT if error.code in PERMANENT_CODES else failure
-        return Answer(
-            outcome,
-            f"Twilio answered HTTP {error.status}, code {error.code}: {PERMANENT_CODES.get(error.code or 0, said)}",
-        )
+        fault = PERMANENT_CODES.get(str(error.code))
+        outcome = Outcome.PERMANENT if fault else failure
+        return Answer(outcome, f"Twilio answered HTTP {error.status}, code {error.code}: {fault or said}")
     except requests.RequestException as error:
         if error.args and isinstance(getattr(error.args[0], "reason", None), ConnectTimeoutError):
             return Answer(Outcome.PASSING, "Twilio could not be reached.")
@@ -85,6 +83,6 @@ def reported(status: str, code: str, sid: str) -> Answer | None:
         return Answer(Outcome.DELIVERED, f"The call was picked up, perhaps by a machine ({sid}).")
     if status not in ("undelivered", "failed", "busy", "no-answer", "canceled"):
         return None
-    if fault := PERMANENT_CODES.get(int(code[:9]) if code.isdecimal() else 0):
+    if fault := PERMANENT_CODES.get(code):
         return Answer(Outcome.PERMANENT, f"Twilio reports {status}, code {code}: {fault} ({sid}).")
     return Answer(Outcome.PASSING, f"Twilio reports {status}{code and f', code {code}'} ({sid}).")
