@@ -16,7 +16,7 @@ from schemathesis.specs.openapi import checks
 from drp.api.reference import schema_text
 from drp.api.resources import RESOURCES
 from drp.api.urls import OPERATIONS
-from tests.access.scene import _fill as fill
+from tests.access.scene import fill
 from tests.access.token_walk import ARGUMENTS, worlds_for
 from tests.fixtures.api import api_of
 from tests.fixtures.programs import World
