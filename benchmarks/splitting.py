@@ -62,7 +62,7 @@ def measure(program: Program, home: Home) -> Split:
     undisturbed = ledger_of(program)
     unsettle(program)
     first, second = (_worker(name, home) for name in ("first", "second"))
-    parts = MonthPart.of(program)
+    parts, settled = MonthPart.of(program), Settlement.of(program).filter(is_current=True)
     with Supervisor([first, second]) as workers:
         workers.start()
         started = time.perf_counter()
@@ -73,9 +73,9 @@ def measure(program: Program, home: Home) -> Split:
         wait_until(lambda: 2 * done.count() >= count, PATIENCE_SECONDS, pause=0.01)
         first.kill()
         done_at_kill = done.count()
-        expect(not Settlement.of(program).exists(), "the kill to come before the end")
+        expect(not settled.exists(), "the kill to come before the end")
         run_job.apply_async(["settle"], queue="second")
-        expect(wait_until(Settlement.of(program).exists, PATIENCE_SECONDS, pause=0.1), "the other worker to finish")
+        expect(wait_until(settled.exists, PATIENCE_SECONDS, pause=0.1), "the other worker to finish")
         seconds = time.perf_counter() - started
     return Split(count, done_at_kill, seconds, ledger_of(program) == undisturbed)
 

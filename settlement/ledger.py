@@ -34,8 +34,11 @@ def settling(program: Program) -> Iterator[None]:
 
 @contextmanager
 def _settling_in_steps(program: Program) -> Iterator[None]:
-    """The same lock, kept across transactions so that other workers can see the parts. It ends with the connection."""
-    if connection.in_atomic_block:
+    """The same lock, kept across transactions so that the work can be shared. It ends with the connection.
+
+    A sandbox is small and can be deleted at any time, so it takes one transaction.
+    """
+    if connection.in_atomic_block or program.is_sandbox:
         with settling(program):
             yield
         return
@@ -108,38 +111,38 @@ def _settle(program: Program, month: date) -> Settlement:
 def _keep(
     run: MonthRun, outcome: Outcome, current: Settlement | None, versions: dict[str, str], source_ids: list[int]
 ) -> Settlement:
-    """Make the outcome the month's current settlement, whole or not at all."""
+    """Make the outcome the month's current settlement. Its rows are unseen until the last transaction commits."""
     program, month, through = run.program, run.month, run.through
+    settlements = Settlement.of(program).filter(month=month)
+    for unfinished in settlements.filter(is_current=False, issued_at=None):
+        storing.discard(unfinished)
     tables = storing.tables_of(outcome)
-    digest = storing.digest_of(outcome, tables)
+    digest, issued = storing.digest_of(outcome, tables), settlements.exclude(issued_at=None).order_by("pk").last()
+    if current and current.digest == digest and current != issued:
+        settlement = current
+        settlement.through, settlement.source_ids = through, source_ids
+    elif issued and issued.digest == digest:
+        settlement = issued
+    else:
+        settlement = Settlement.unscoped.create(
+            program=program,
+            month=month,
+            through=through,
+            settled_at=program.now(),
+            is_current=False,
+            inputs=versions,
+            causes=[name for name in versions if issued and issued.inputs.get(name) != versions[name]],
+            source_ids=source_ids,
+            missing=outcome.missing,
+            carried=outcome.carried,
+            digest=digest,
+        )
+        storing.write(tables, settlement)
     with transaction.atomic():
         MonthPart.of(program).filter(month=month).delete()
-        settlements = Settlement.of(program).filter(month=month)
-        issued = settlements.exclude(issued_at=None).order_by("pk").last()
-        causes = [name for name in versions if issued and issued.inputs.get(name) != versions[name]]
-        if current and current.digest == digest and current != issued:
-            current.inputs, current.through, current.source_ids = versions, through, source_ids
-            current.save()
-            return current
-        settlements.update(is_current=False)
-        if issued and issued.digest == digest:
-            settlement = issued
-            settlement.inputs, settlement.is_current = versions, True
-            settlement.save(update_fields=["inputs", "is_current"])
-        else:
-            settlement = Settlement.unscoped.create(
-                program=program,
-                month=month,
-                through=through,
-                settled_at=program.now(),
-                inputs=versions,
-                causes=causes,
-                source_ids=source_ids,
-                missing=outcome.missing,
-                carried=outcome.carried,
-                digest=digest,
-            )
-            storing.write(tables, settlement)
+        settlements.exclude(pk=settlement.pk).update(is_current=False)
+        settlement.inputs, settlement.is_current = versions, True
+        settlement.save()
         if settlement != current:
             changed = _redraft(settlement, shares_of(outcome.entries()))
             if current and not current.issued_at:

@@ -19,7 +19,7 @@ from settlement.rulebook import settlement_rules
 
 def measure_in_parts(program: Program, month: date, through: date) -> FacilityHours | None:
     """None where the month is not worth sharing, or cannot be shared. The caller is the only one settling."""
-    if connection.in_atomic_block or program.sponsor.is_sandbox or not settlement_rules(program).is_split:
+    if connection.in_atomic_block or not settlement_rules(program).is_split:
         return None
     ranges = facility_ranges(program, month, through)
     if len(ranges) < 2:

@@ -1,10 +1,12 @@
 """Writing what a rulebook worked out."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 import pyarrow as pa
 import pyarrow.compute as pc
+from django.db import connection, connections, transaction
 from django.db.models import Model
 
 from drp.common.binary_copy import copy_table
@@ -33,8 +35,21 @@ def tables_of(outcome: Outcome) -> Tables:
 
 
 def write(tables: Tables, settlement: Settlement) -> None:
-    for model, table in tables.items():
-        copy_table(model, table, program_id=settlement.program_id, settlement_id=settlement.pk)
+    """Outside a transaction, the entries and the rest go in side by side. A crash can then leave either."""
+
+    def copy(models: Iterable[type[Model]]) -> None:
+        with transaction.atomic():
+            for model in models:
+                copy_table(model, tables[model], program_id=settlement.program_id, settlement_id=settlement.pk)
+
+    if connection.in_atomic_block:
+        copy(TABLES)
+        return
+    with ThreadPoolExecutor(1) as other:
+        rest = other.submit(copy, TABLES[1:])
+        other.submit(connections.close_all)
+        copy(TABLES[:1])
+        rest.result()
 
 
 def digest_of(outcome: Outcome, tables: Tables) -> str:
@@ -57,6 +72,7 @@ def _contents(column: pa.ChunkedArray) -> Iterator[bytes]:
     yield (column.cast(pa.int32()) if pa.types.is_date(column.type) else column).to_numpy().data
 
 
+@transaction.atomic
 def discard(settlement: Settlement) -> None:
     """Remove a settlement from which nothing was issued."""
     for model in TABLES:

@@ -22,7 +22,10 @@ class Status(models.TextChoices):
 
 
 class Settlement(ProgramRecord):
-    """One working-out of a program's month. Until statements are issued from it, the next one replaces it."""
+    """One working-out of a program's month. Until statements are issued from it, the next one replaces it.
+
+    One that is neither current nor issued is still being written, or was left by a crash.
+    """
 
     month = models.DateField()
     through = models.DateField(help_text="The last day whose performance is judged.")
