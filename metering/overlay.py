@@ -17,6 +17,7 @@ BATCH_METER_DAYS = 4000  # More would spill out of Postgres's usual memory for a
 PAGE_METERS = 100  # Read at once all the same, so that a full page takes no more queries than a short one.
 LONGEST_DAY_MINUTES = 26 * 60
 # One answer row for each shape of day, so that no Python runs for each stored row.
+# IS TRUE keeps Postgres off the index of sources, where each batch would read all of a large file.
 ROWS = """
     SELECT
         int2send(interval_minutes),
@@ -28,7 +29,7 @@ ROWS = """
         string_agg(wh, ''),
         string_agg(quality, '')
     FROM metering_readingday
-    WHERE meter_id = ANY(%s) AND start_at > %s AND start_at < %s AND source_id = ANY(%s)
+    WHERE meter_id = ANY(%s) AND start_at > %s AND start_at < %s AND (source_id = ANY(%s)) IS TRUE
         AND start_at + interval '1 minute' * interval_minutes * length(quality) > %s
     GROUP BY interval_minutes, length(wh), length(quality)
 """
