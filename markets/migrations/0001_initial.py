@@ -32,6 +32,11 @@ class Migration(migrations.Migration):
                 ('participant', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.participant')),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'indexes': [
+                    models.Index(fields=['program', 'month', 'id'], name='orders_of_a_month'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -47,6 +52,12 @@ class Migration(migrations.Migration):
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
                 ('order', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='markets.order')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program', 'month', 'facility'), name='one_month_nomination'),
+                    models.CheckConstraint(condition=models.Q(('mw__gt', 0)), name='month_nomination_mw'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -64,6 +75,12 @@ class Migration(migrations.Migration):
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
                 ('order', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='markets.order')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program', 'day', 'facility', 'hour'), name='one_hour_nomination'),
+                    models.CheckConstraint(condition=models.Q(('mw__gt', 0)), name='hour_nomination_mw'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -83,6 +100,12 @@ class Migration(migrations.Migration):
                 ('order', models.ForeignKey(help_text='The order that began it.', on_delete=django.db.models.deletion.PROTECT, related_name='+', to='markets.order')),
             ],
             options={
+                'indexes': [
+                    models.Index(fields=['program', 'day', 'facility'], name='dispatch_by_day'),
+                ],
+                'constraints': [
+                    models.CheckConstraint(condition=models.Q(('start_at__lt', models.F('end_at'))), name='dispatch_times'),
+                ],
                 'abstract': False,
             },
             managers=[
@@ -105,6 +128,10 @@ class Migration(migrations.Migration):
                 ('order', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='markets.order')),
             ],
             options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program', 'day', 'facility', 'monthly'), name='one_bid'),
+                    models.CheckConstraint(condition=models.Q(('mw__gt', 0)), name='bid_mw'),
+                ],
                 'abstract': False,
             },
             managers=[
@@ -118,6 +145,11 @@ class Migration(migrations.Migration):
                 ('day', models.DateField()),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program', 'day'), name='one_outage'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -134,6 +166,11 @@ class Migration(migrations.Migration):
                 ('is_current', models.BooleanField(default=True)),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(condition=models.Q(('is_current', True)), fields=('program', 'start_at', 'market', 'location'), name='one_current_price'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -150,6 +187,9 @@ class Migration(migrations.Migration):
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
             options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program', 'day', 'zone', 'block', 'hour'), name='one_reservedhour'),
+                ],
                 'abstract': False,
             },
             managers=[
@@ -167,6 +207,11 @@ class Migration(migrations.Migration):
                 ('fahrenheit', models.DecimalField(decimal_places=3, max_digits=6)),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(condition=models.Q(('is_current', True)), fields=('program', 'start_at', 'station'), name='one_temperature'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -194,6 +239,14 @@ class Migration(migrations.Migration):
                 ('sink', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.participant')),
                 ('source', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.participant')),
             ],
+            options={
+                'indexes': [
+                    models.Index(condition=models.Q(('status__in', ['pending', 'sent'])), fields=['program'], name='unanswered_trades'),
+                ],
+                'constraints': [
+                    models.UniqueConstraint(fields=('program', 'start_at', 'zone', 'source', 'sink'), name='one_trade'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -209,6 +262,11 @@ class Migration(migrations.Migration):
                 ('answer_minutes', models.PositiveSmallIntegerField(default=15)),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program',), name='one_trade_setup'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -373,72 +431,8 @@ class Migration(migrations.Migration):
                 ('unscoped', django.db.models.manager.Manager()),
             ],
         ),
-        migrations.AddIndex(
-            model_name='order',
-            index=models.Index(fields=['program', 'month', 'id'], name='orders_of_a_month'),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name='order',
             trigger=pgtrigger.compiler.Trigger(name='orders_only_grow', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='a92b07818e924bce06dd14a111ebc377a718e66a', operation='UPDATE OR DELETE', pgid='pgtrigger_orders_only_grow_27072', table='markets_order', when='BEFORE')),
-        ),
-        migrations.AddConstraint(
-            model_name='monthnomination',
-            constraint=models.UniqueConstraint(fields=('program', 'month', 'facility'), name='one_month_nomination'),
-        ),
-        migrations.AddConstraint(
-            model_name='monthnomination',
-            constraint=models.CheckConstraint(condition=models.Q(('mw__gt', 0)), name='month_nomination_mw'),
-        ),
-        migrations.AddConstraint(
-            model_name='hournomination',
-            constraint=models.UniqueConstraint(fields=('program', 'day', 'facility', 'hour'), name='one_hour_nomination'),
-        ),
-        migrations.AddConstraint(
-            model_name='hournomination',
-            constraint=models.CheckConstraint(condition=models.Q(('mw__gt', 0)), name='hour_nomination_mw'),
-        ),
-        migrations.AddIndex(
-            model_name='dispatch',
-            index=models.Index(fields=['program', 'day', 'facility'], name='dispatch_by_day'),
-        ),
-        migrations.AddConstraint(
-            model_name='dispatch',
-            constraint=models.CheckConstraint(condition=models.Q(('start_at__lt', models.F('end_at'))), name='dispatch_times'),
-        ),
-        migrations.AddConstraint(
-            model_name='bid',
-            constraint=models.UniqueConstraint(fields=('program', 'day', 'facility', 'monthly'), name='one_bid'),
-        ),
-        migrations.AddConstraint(
-            model_name='bid',
-            constraint=models.CheckConstraint(condition=models.Q(('mw__gt', 0)), name='bid_mw'),
-        ),
-        migrations.AddConstraint(
-            model_name='outage',
-            constraint=models.UniqueConstraint(fields=('program', 'day'), name='one_outage'),
-        ),
-        migrations.AddConstraint(
-            model_name='price',
-            constraint=models.UniqueConstraint(condition=models.Q(('is_current', True)), fields=('program', 'start_at', 'market', 'location'), name='one_current_price'),
-        ),
-        migrations.AddConstraint(
-            model_name='reservedhour',
-            constraint=models.UniqueConstraint(fields=('program', 'day', 'zone', 'block', 'hour'), name='one_reservedhour'),
-        ),
-        migrations.AddConstraint(
-            model_name='temperature',
-            constraint=models.UniqueConstraint(condition=models.Q(('is_current', True)), fields=('program', 'start_at', 'station'), name='one_temperature'),
-        ),
-        migrations.AddIndex(
-            model_name='trade',
-            index=models.Index(condition=models.Q(('status__in', ['pending', 'sent'])), fields=['program'], name='unanswered_trades'),
-        ),
-        migrations.AddConstraint(
-            model_name='trade',
-            constraint=models.UniqueConstraint(fields=('program', 'start_at', 'zone', 'source', 'sink'), name='one_trade'),
-        ),
-        migrations.AddConstraint(
-            model_name='tradesetup',
-            constraint=models.UniqueConstraint(fields=('program',), name='one_trade_setup'),
         ),
     ]

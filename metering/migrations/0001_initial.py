@@ -41,6 +41,13 @@ class Migration(migrations.Migration):
                 ('aggregator', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.participant')),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program', 'name'), name='endpoint_name'),
+                    models.UniqueConstraint(fields=('aggregator',), name='one_endpoint_for_an_aggregator'),
+                    models.CheckConstraint(condition=models.Q(models.Q(('aggregator', None), ('kind', 'folder')), models.Q(('kind', 'sftp'), models.Q(('host_key', ''), _negated=True)), _connector='OR'), name='sftp_is_pinned'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -73,6 +80,11 @@ class Migration(migrations.Migration):
                 ('published_sources', django.contrib.postgres.fields.ArrayField(base_field=models.BigIntegerField(), default=list, help_text='Those accepted by then.', size=None)),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program',), name='one_metering_policy'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -85,6 +97,11 @@ class Migration(migrations.Migration):
                 ('zone', models.CharField(max_length=200)),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program', 'zone'), name='one_location_for_a_zone'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -98,6 +115,11 @@ class Migration(migrations.Migration):
                 ('participant', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.participant')),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program', 'participant', 'name'), name='sender_name', nulls_distinct=False),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -146,6 +168,11 @@ class Migration(migrations.Migration):
                 ('meter', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.meter')),
                 ('source', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='metering.source')),
             ],
+            options={
+                'indexes': [
+                    models.Index(fields=['meter', 'start_at'], name='metering_re_meter_i_b4bfab_idx'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -165,6 +192,15 @@ class Migration(migrations.Migration):
                 ('closed_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='metering.source')),
                 ('source', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='metering.source')),
             ],
+            options={
+                'indexes': [
+                    models.Index(fields=['program', 'status'], name='metering_fi_program_2d1644_idx'),
+                ],
+                'constraints': [
+                    models.CheckConstraint(condition=models.Q(('start_at__lt', models.F('end_at'))), name='finding_span'),
+                    models.UniqueConstraint(fields=('source', 'meter', 'kind', 'start_at'), name='found_once'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -218,6 +254,11 @@ class Migration(migrations.Migration):
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
                 ('content', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='metering.storedfile')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('aggregator', 'day'), name='one_file_a_day'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -230,64 +271,21 @@ class Migration(migrations.Migration):
                 ('data', models.BinaryField()),
                 ('file', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='+', to='metering.storedfile')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('file', 'position'), name='chunk_position'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
-        ),
-        migrations.AddConstraint(
-            model_name='endpoint',
-            constraint=models.UniqueConstraint(fields=('program', 'name'), name='endpoint_name'),
-        ),
-        migrations.AddConstraint(
-            model_name='endpoint',
-            constraint=models.UniqueConstraint(fields=('aggregator',), name='one_endpoint_for_an_aggregator'),
-        ),
-        migrations.AddConstraint(
-            model_name='endpoint',
-            constraint=models.CheckConstraint(condition=models.Q(models.Q(('aggregator', None), ('kind', 'folder')), models.Q(('kind', 'sftp'), models.Q(('host_key', ''), _negated=True)), _connector='OR'), name='sftp_is_pinned'),
-        ),
-        migrations.AddConstraint(
-            model_name='policy',
-            constraint=models.UniqueConstraint(fields=('program',), name='one_metering_policy'),
-        ),
-        migrations.AddConstraint(
-            model_name='pricelocation',
-            constraint=models.UniqueConstraint(fields=('program', 'zone'), name='one_location_for_a_zone'),
-        ),
-        migrations.AddConstraint(
-            model_name='sender',
-            constraint=models.UniqueConstraint(fields=('program', 'participant', 'name'), name='sender_name', nulls_distinct=False),
-        ),
-        migrations.AddIndex(
-            model_name='readingday',
-            index=models.Index(fields=['meter', 'start_at'], name='metering_re_meter_i_b4bfab_idx'),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='readingday',
             trigger=pgtrigger.compiler.Trigger(name='readings_only_grow', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='b67700b254b2141163f812a42e7a031133f7b002', operation='UPDATE OR DELETE', pgid='pgtrigger_readings_only_grow_4bf79', table='metering_readingday', when='BEFORE')),
         ),
         migrations.AddIndex(
-            model_name='finding',
-            index=models.Index(fields=['program', 'status'], name='metering_fi_program_2d1644_idx'),
-        ),
-        migrations.AddConstraint(
-            model_name='finding',
-            constraint=models.CheckConstraint(condition=models.Q(('start_at__lt', models.F('end_at'))), name='finding_span'),
-        ),
-        migrations.AddConstraint(
-            model_name='finding',
-            constraint=models.UniqueConstraint(fields=('source', 'meter', 'kind', 'start_at'), name='found_once'),
-        ),
-        migrations.AddIndex(
             model_name='source',
             index=models.Index(fields=['program', 'status'], name='metering_so_program_e8b1bb_idx'),
-        ),
-        migrations.AddConstraint(
-            model_name='dailyfile',
-            constraint=models.UniqueConstraint(fields=('aggregator', 'day'), name='one_file_a_day'),
-        ),
-        migrations.AddConstraint(
-            model_name='chunk',
-            constraint=models.UniqueConstraint(fields=('file', 'position'), name='chunk_position'),
         ),
     ]

@@ -27,6 +27,11 @@ class Migration(migrations.Migration):
                 ('most_characters', models.PositiveSmallIntegerField(default=160, help_text='What one page can hold.')),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program', 'name'), name='gateway_name'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -77,6 +82,15 @@ class Migration(migrations.Migration):
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
                 ('recipient', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.participant')),
             ],
+            options={
+                'indexes': [
+                    models.Index(condition=models.Q(('next_step_at__isnull', False)), fields=['program', 'next_step_at'], name='notices_due'),
+                    models.Index(fields=['program', 'due_at'], name='notices_in_order'),
+                ],
+                'constraints': [
+                    models.UniqueConstraint(fields=('recipient', 'kind', 'key'), name='one_notice_an_occasion'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -104,6 +118,14 @@ class Migration(migrations.Migration):
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
                 ('notice', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='deliveries', to='notifications.notice')),
             ],
+            options={
+                'indexes': [
+                    models.Index(condition=models.Q(('next_attempt_at__isnull', False)), fields=['next_attempt_at'], name='deliveries_due'),
+                ],
+                'constraints': [
+                    models.UniqueConstraint(fields=('notice', 'contact'), name='one_delivery_a_contact', nulls_distinct=False),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -118,6 +140,11 @@ class Migration(migrations.Migration):
                 ('twilio_number', models.CharField(blank=True, max_length=16)),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program',), name='one_notice_setup'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -141,33 +168,5 @@ class Migration(migrations.Migration):
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
-        ),
-        migrations.AddConstraint(
-            model_name='gateway',
-            constraint=models.UniqueConstraint(fields=('program', 'name'), name='gateway_name'),
-        ),
-        migrations.AddIndex(
-            model_name='notice',
-            index=models.Index(condition=models.Q(('next_step_at__isnull', False)), fields=['program', 'next_step_at'], name='notices_due'),
-        ),
-        migrations.AddIndex(
-            model_name='notice',
-            index=models.Index(fields=['program', 'due_at'], name='notices_in_order'),
-        ),
-        migrations.AddConstraint(
-            model_name='notice',
-            constraint=models.UniqueConstraint(fields=('recipient', 'kind', 'key'), name='one_notice_an_occasion'),
-        ),
-        migrations.AddIndex(
-            model_name='delivery',
-            index=models.Index(condition=models.Q(('next_attempt_at__isnull', False)), fields=['next_attempt_at'], name='deliveries_due'),
-        ),
-        migrations.AddConstraint(
-            model_name='delivery',
-            constraint=models.UniqueConstraint(fields=('notice', 'contact'), name='one_delivery_a_contact', nulls_distinct=False),
-        ),
-        migrations.AddConstraint(
-            model_name='noticesetup',
-            constraint=models.UniqueConstraint(fields=('program',), name='one_notice_setup'),
         ),
     ]

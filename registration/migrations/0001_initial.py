@@ -158,6 +158,12 @@ class Migration(migrations.Migration):
                 ('esp', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.participant')),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.CheckConstraint(condition=models.Q(('last_date__gte', models.F('first_date'))), name='enrolment_dates'),
+                    django.contrib.postgres.constraints.ExclusionConstraint(condition=models.Q(('status', 'cleared')), expressions=[('facility', '='), (models.Func('first_date', 'last_date', django.contrib.postgres.fields.ranges.RangeBoundary(inclusive_upper=True), function='daterange', output_field=django.contrib.postgres.fields.ranges.DateRangeField()), '&&')], name='one_enrolment_at_a_time'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -176,6 +182,11 @@ class Migration(migrations.Migration):
                 ('participant', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='memberships', to='registration.participant')),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program', 'user'), name='one_side_in_a_program'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -207,6 +218,11 @@ class Migration(migrations.Migration):
                 ('name', models.CharField(max_length=100)),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program', 'date'), name='one_holiday_a_day'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -241,6 +257,15 @@ class Migration(migrations.Migration):
                 ('esp', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.participant')),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'indexes': [
+                    models.Index(fields=['program', 'status'], name='request_status'),
+                ],
+                'constraints': [
+                    models.CheckConstraint(condition=models.Q(('status', 'draft'), ('consent_date__isnull', False), _connector='OR'), name='no_review_without_consent'),
+                    models.CheckConstraint(condition=models.Q(models.Q(('enrolment__isnull', False), ('status', 'cleared')), models.Q(models.Q(('status', 'cleared'), _negated=True), ('enrolment', None)), _connector='OR'), name='only_cleared_has_enrolment'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -255,6 +280,11 @@ class Migration(migrations.Migration):
                 ('meter', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='enrolled', to='registration.meter')),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    django.contrib.postgres.constraints.ExclusionConstraint(expressions=[('meter', '='), (models.Func('first_date', 'last_date', django.contrib.postgres.fields.ranges.RangeBoundary(inclusive_upper=True), function='daterange', output_field=django.contrib.postgres.fields.ranges.DateRangeField()), '&&')], name='a_meter_counts_once'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -277,6 +307,14 @@ class Migration(migrations.Migration):
                 ('participant', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.participant')),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'indexes': [
+                    models.Index(fields=['subject_type', 'subject_id'], name='audit_subject'),
+                ],
+                'constraints': [
+                    models.UniqueConstraint(fields=('program', 'sequence'), name='audit_sequence'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -293,6 +331,11 @@ class Migration(migrations.Migration):
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
                 ('request', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='reviews', to='registration.enrolmentrequest')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('request', 'role'), name='one_review_a_role'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -327,56 +370,12 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(fields=('program', 'name'), name='participant_name'),
         ),
         migrations.AddConstraint(
-            model_name='membership',
-            constraint=models.UniqueConstraint(fields=('program', 'user'), name='one_side_in_a_program'),
-        ),
-        migrations.AddConstraint(
-            model_name='holiday',
-            constraint=models.UniqueConstraint(fields=('program', 'date'), name='one_holiday_a_day'),
-        ),
-        migrations.AddConstraint(
             model_name='facility',
             constraint=models.UniqueConstraint(fields=('program', 'name'), name='facility_name'),
-        ),
-        migrations.AddIndex(
-            model_name='enrolmentrequest',
-            index=models.Index(fields=['program', 'status'], name='request_status'),
-        ),
-        migrations.AddConstraint(
-            model_name='enrolmentrequest',
-            constraint=models.CheckConstraint(condition=models.Q(('status', 'draft'), ('consent_date__isnull', False), _connector='OR'), name='no_review_without_consent'),
-        ),
-        migrations.AddConstraint(
-            model_name='enrolmentrequest',
-            constraint=models.CheckConstraint(condition=models.Q(models.Q(('enrolment__isnull', False), ('status', 'cleared')), models.Q(models.Q(('status', 'cleared'), _negated=True), ('enrolment', None)), _connector='OR'), name='only_cleared_has_enrolment'),
-        ),
-        migrations.AddConstraint(
-            model_name='enrolment',
-            constraint=models.CheckConstraint(condition=models.Q(('last_date__gte', models.F('first_date'))), name='enrolment_dates'),
-        ),
-        migrations.AddConstraint(
-            model_name='enrolment',
-            constraint=django.contrib.postgres.constraints.ExclusionConstraint(condition=models.Q(('status', 'cleared')), expressions=[('facility', '='), (models.Func('first_date', 'last_date', django.contrib.postgres.fields.ranges.RangeBoundary(inclusive_upper=True), function='daterange', output_field=django.contrib.postgres.fields.ranges.DateRangeField()), '&&')], name='one_enrolment_at_a_time'),
-        ),
-        migrations.AddConstraint(
-            model_name='enrolledmeter',
-            constraint=django.contrib.postgres.constraints.ExclusionConstraint(expressions=[('meter', '='), (models.Func('first_date', 'last_date', django.contrib.postgres.fields.ranges.RangeBoundary(inclusive_upper=True), function='daterange', output_field=django.contrib.postgres.fields.ranges.DateRangeField()), '&&')], name='a_meter_counts_once'),
-        ),
-        migrations.AddIndex(
-            model_name='auditentry',
-            index=models.Index(fields=['subject_type', 'subject_id'], name='audit_subject'),
-        ),
-        migrations.AddConstraint(
-            model_name='auditentry',
-            constraint=models.UniqueConstraint(fields=('program', 'sequence'), name='audit_sequence'),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='auditentry',
             trigger=pgtrigger.compiler.Trigger(name='audit_only_grows', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='fe6f2a641a1c7eb5b9ed8bca332baec5b5b720de', operation='UPDATE OR DELETE', pgid='pgtrigger_audit_only_grows_76438', table='registration_auditentry', when='BEFORE')),
-        ),
-        migrations.AddConstraint(
-            model_name='review',
-            constraint=models.UniqueConstraint(fields=('request', 'role'), name='one_review_a_role'),
         ),
         migrations.AddConstraint(
             model_name='program',

@@ -111,6 +111,11 @@ class Migration(migrations.Migration):
                 ('digest', models.CharField(help_text='Of everything that it worked out.', max_length=64)),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(condition=models.Q(('is_current', True)), fields=('program', 'month'), name='one_settlement'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -133,6 +138,11 @@ class Migration(migrations.Migration):
                 ('program', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='registration.program')),
                 ('settlement', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='settlement.settlement')),
             ],
+            options={
+                'indexes': [
+                    models.Index(fields=['settlement', 'day', 'facility'], name='performance_of_a_day'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -154,6 +164,11 @@ class Migration(migrations.Migration):
                 ('program', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='registration.program')),
                 ('settlement', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='settlement.settlement')),
             ],
+            options={
+                'indexes': [
+                    models.Index(fields=['settlement', 'facility'], name='entries_of_a_facility'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -170,6 +185,11 @@ class Migration(migrations.Migration):
                 ('program', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='registration.program')),
                 ('settlement', models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='settlement.settlement')),
             ],
+            options={
+                'indexes': [
+                    models.Index(fields=['settlement', 'day', 'facility'], name='baselines_of_a_day'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -182,6 +202,11 @@ class Migration(migrations.Migration):
                 ('mark', models.CharField(max_length=100)),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program', 'job'), name='one_mark_a_job'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -202,6 +227,12 @@ class Migration(migrations.Migration):
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
                 ('settlement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='statements', to='settlement.settlement')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('participant', 'month', 'version'), name='one_statement_a_version'),
+                    models.CheckConstraint(condition=models.Q(models.Q(('issued_at', None), ('status', 'draft')), models.Q(models.Q(('status', 'draft'), _negated=True), ('issued_at__isnull', False)), _connector='OR'), name='issued_at_an_instant'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -223,6 +254,11 @@ class Migration(migrations.Migration):
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
                 ('statement', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='invoice', to='settlement.statement')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('program', 'number'), name='invoice_number'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -247,6 +283,11 @@ class Migration(migrations.Migration):
                 ('program', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='registration.program')),
                 ('settlement', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='settlement.settlement')),
             ],
+            options={
+                'indexes': [
+                    models.Index(fields=['settlement', 'participant'], name='subtotals_of_a_participant'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -262,6 +303,11 @@ class Migration(migrations.Migration):
                 ('enrolment', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.enrolment')),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('enrolment', 'origin', 'start_at'), name='one_report_a_time'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -270,10 +316,6 @@ class Migration(migrations.Migration):
             model_name='adjustment',
             trigger=pgtrigger.compiler.Trigger(name='adjustments_only_grow', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='248f863a1641f60bba9f555129196cbf626d15c6', operation='UPDATE OR DELETE', pgid='pgtrigger_adjustments_only_grow_f270e', table='settlement_adjustment', when='BEFORE')),
         ),
-        migrations.AddConstraint(
-            model_name='settlement',
-            constraint=models.UniqueConstraint(condition=models.Q(('is_current', True)), fields=('program', 'month'), name='one_settlement'),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name='settlement',
             trigger=pgtrigger.compiler.Trigger(name='issued_stays', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD."issued_at" IS NOT NULL)', func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;", hash='4b2c7e6fcb40ba641d533e3f83785a235c4013df', operation='DELETE', pgid='pgtrigger_issued_stays_c8c9d', table='settlement_settlement', when='BEFORE')),
@@ -281,10 +323,6 @@ class Migration(migrations.Migration):
         pgtrigger.migrations.AddTrigger(
             model_name='settlement',
             trigger=pgtrigger.compiler.Trigger(name='issued_is_fixed', sql=pgtrigger.compiler.UpsertTriggerSql(condition="WHEN (OLD.issued_at IS NOT NULL AND to_jsonb(OLD) - 'is_current' - 'inputs' <> to_jsonb(NEW) - 'is_current' - 'inputs')", func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;", hash='cc90b128758849536243033c12cfca3eb137eda7', operation='UPDATE', pgid='pgtrigger_issued_is_fixed_b12bf', table='settlement_settlement', when='BEFORE')),
-        ),
-        migrations.AddIndex(
-            model_name='performance',
-            index=models.Index(fields=['settlement', 'day', 'facility'], name='performance_of_a_day'),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='performance',
@@ -302,10 +340,6 @@ class Migration(migrations.Migration):
             model_name='performance',
             trigger=pgtrigger.compiler.Trigger(name='no_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func="\n        IF EXISTS (\n            SELECT FROM settlement_settlement\n            WHERE issued_at IS NOT NULL AND id IN (SELECT DISTINCT settlement_id FROM changed)\n        ) THEN RAISE EXCEPTION 'pgtrigger: the rows of an issued settlement never change'; END IF;\n        RETURN NULL;\n    ", hash='a5b41e20349604c66cff3135da09bbce93ed1ef6', level='STATEMENT', operation='DELETE', pgid='pgtrigger_no_delete_83ef0', referencing='REFERENCING OLD TABLE AS changed ', table='settlement_performance', when='AFTER')),
         ),
-        migrations.AddIndex(
-            model_name='entry',
-            index=models.Index(fields=['settlement', 'facility'], name='entries_of_a_facility'),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name='entry',
             trigger=pgtrigger.compiler.Trigger(name='no_insert', sql=pgtrigger.compiler.UpsertTriggerSql(func="\n        IF EXISTS (\n            SELECT FROM settlement_settlement\n            WHERE issued_at IS NOT NULL AND id IN (SELECT DISTINCT settlement_id FROM changed)\n        ) THEN RAISE EXCEPTION 'pgtrigger: the rows of an issued settlement never change'; END IF;\n        RETURN NULL;\n    ", hash='7519583789fb560be7e442bfdf078d44fc1e37c5', level='STATEMENT', operation='INSERT', pgid='pgtrigger_no_insert_f05d0', referencing='REFERENCING NEW TABLE AS changed ', table='settlement_entry', when='AFTER')),
@@ -321,10 +355,6 @@ class Migration(migrations.Migration):
         pgtrigger.migrations.AddTrigger(
             model_name='entry',
             trigger=pgtrigger.compiler.Trigger(name='no_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func="\n        IF EXISTS (\n            SELECT FROM settlement_settlement\n            WHERE issued_at IS NOT NULL AND id IN (SELECT DISTINCT settlement_id FROM changed)\n        ) THEN RAISE EXCEPTION 'pgtrigger: the rows of an issued settlement never change'; END IF;\n        RETURN NULL;\n    ", hash='10dd320ba966324c44911baf70cfb7a6cef77db4', level='STATEMENT', operation='DELETE', pgid='pgtrigger_no_delete_25ad9', referencing='REFERENCING OLD TABLE AS changed ', table='settlement_entry', when='AFTER')),
-        ),
-        migrations.AddIndex(
-            model_name='baseline',
-            index=models.Index(fields=['settlement', 'day', 'facility'], name='baselines_of_a_day'),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='baseline',
@@ -342,25 +372,9 @@ class Migration(migrations.Migration):
             model_name='baseline',
             trigger=pgtrigger.compiler.Trigger(name='no_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func="\n        IF EXISTS (\n            SELECT FROM settlement_settlement\n            WHERE issued_at IS NOT NULL AND id IN (SELECT DISTINCT settlement_id FROM changed)\n        ) THEN RAISE EXCEPTION 'pgtrigger: the rows of an issued settlement never change'; END IF;\n        RETURN NULL;\n    ", hash='8692612dbd92cf5d23d7a34913ec84c354e61f80', level='STATEMENT', operation='DELETE', pgid='pgtrigger_no_delete_8c821', referencing='REFERENCING OLD TABLE AS changed ', table='settlement_baseline', when='AFTER')),
         ),
-        migrations.AddConstraint(
-            model_name='settlementmark',
-            constraint=models.UniqueConstraint(fields=('program', 'job'), name='one_mark_a_job'),
-        ),
-        migrations.AddConstraint(
-            model_name='statement',
-            constraint=models.UniqueConstraint(fields=('participant', 'month', 'version'), name='one_statement_a_version'),
-        ),
-        migrations.AddConstraint(
-            model_name='statement',
-            constraint=models.CheckConstraint(condition=models.Q(models.Q(('issued_at', None), ('status', 'draft')), models.Q(models.Q(('status', 'draft'), _negated=True), ('issued_at__isnull', False)), _connector='OR'), name='issued_at_an_instant'),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name='statement',
             trigger=pgtrigger.compiler.Trigger(name='issued_is_fixed', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD."issued_at" IS NOT NULL)', func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;", hash='4479b17328a7fc3e13d86cf86dd11d37283c5482', operation='UPDATE OR DELETE', pgid='pgtrigger_issued_is_fixed_b5e3f', table='settlement_statement', when='BEFORE')),
-        ),
-        migrations.AddConstraint(
-            model_name='invoice',
-            constraint=models.UniqueConstraint(fields=('program', 'number'), name='invoice_number'),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='invoice',
@@ -369,10 +383,6 @@ class Migration(migrations.Migration):
         pgtrigger.migrations.AddTrigger(
             model_name='invoice',
             trigger=pgtrigger.compiler.Trigger(name='only_payment_changes', sql=pgtrigger.compiler.UpsertTriggerSql(condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."program_id" IS DISTINCT FROM (NEW."program_id") OR OLD."number" IS DISTINCT FROM (NEW."number") OR OLD."statement_id" IS DISTINCT FROM (NEW."statement_id") OR OLD."participant_id" IS DISTINCT FROM (NEW."participant_id") OR OLD."issued_date" IS DISTINCT FROM (NEW."issued_date") OR OLD."due_date" IS DISTINCT FROM (NEW."due_date") OR OLD."invoiced_cents" IS DISTINCT FROM (NEW."invoiced_cents") OR OLD."brought_from_id" IS DISTINCT FROM (NEW."brought_from_id") OR OLD."cents" IS DISTINCT FROM (NEW."cents") OR OLD."is_carried" IS DISTINCT FROM (NEW."is_carried"))', func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;", hash='b9790c0b13d09565c2fc26f32e9dc391a2e6b13b', operation='UPDATE', pgid='pgtrigger_only_payment_changes_253cd', table='settlement_invoice', when='BEFORE')),
-        ),
-        migrations.AddIndex(
-            model_name='subtotal',
-            index=models.Index(fields=['settlement', 'participant'], name='subtotals_of_a_participant'),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name='subtotal',
@@ -389,9 +399,5 @@ class Migration(migrations.Migration):
         pgtrigger.migrations.AddTrigger(
             model_name='subtotal',
             trigger=pgtrigger.compiler.Trigger(name='no_delete', sql=pgtrigger.compiler.UpsertTriggerSql(func="\n        IF EXISTS (\n            SELECT FROM settlement_settlement\n            WHERE issued_at IS NOT NULL AND id IN (SELECT DISTINCT settlement_id FROM changed)\n        ) THEN RAISE EXCEPTION 'pgtrigger: the rows of an issued settlement never change'; END IF;\n        RETURN NULL;\n    ", hash='ca0916d1fd8c9eaf379480f5b17689dbe8da74a3', level='STATEMENT', operation='DELETE', pgid='pgtrigger_no_delete_c0634', referencing='REFERENCING OLD TABLE AS changed ', table='settlement_subtotal', when='AFTER')),
-        ),
-        migrations.AddConstraint(
-            model_name='telemetry',
-            constraint=models.UniqueConstraint(fields=('enrolment', 'origin', 'start_at'), name='one_report_a_time'),
         ),
     ]

@@ -53,6 +53,11 @@ class Migration(migrations.Migration):
                 ('notice', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='notifications.notice')),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('aggregator', 'occasion', 'part'), name='one_event'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -83,6 +88,11 @@ class Migration(migrations.Migration):
                 ('event', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='targets', to='openadr.event')),
                 ('facility', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.facility')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('event', 'facility'), name='one_target'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -98,6 +108,11 @@ class Migration(migrations.Migration):
                 ('client', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='vens', to='openadr.client')),
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('client', 'name'), name='ven_name'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
@@ -114,24 +129,13 @@ class Migration(migrations.Migration):
                 ('program', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registration.program')),
                 ('ven', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='resources', to='openadr.ven')),
             ],
+            options={
+                'constraints': [
+                    models.UniqueConstraint(fields=('ven', 'name'), name='resource_name'),
+                ],
+            },
             managers=[
                 ('unscoped', django.db.models.manager.Manager()),
             ],
-        ),
-        migrations.AddConstraint(
-            model_name='event',
-            constraint=models.UniqueConstraint(fields=('aggregator', 'occasion', 'part'), name='one_event'),
-        ),
-        migrations.AddConstraint(
-            model_name='target',
-            constraint=models.UniqueConstraint(fields=('event', 'facility'), name='one_target'),
-        ),
-        migrations.AddConstraint(
-            model_name='ven',
-            constraint=models.UniqueConstraint(fields=('client', 'name'), name='ven_name'),
-        ),
-        migrations.AddConstraint(
-            model_name='resource',
-            constraint=models.UniqueConstraint(fields=('ven', 'name'), name='resource_name'),
         ),
     ]
