@@ -33,7 +33,8 @@ Month = Annotated[
     WithJsonSchema({"type": "string", "pattern": r"^[0-9]{4}-[0-9]{2}$", "examples": ["2026-07"]}),
 ]
 HourEnding = Annotated[int, Field(ge=1, le=25)]
-Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")]
+_ONE_LINE = r"^[^\x00-\x1f]*$"
+Name = Annotated[str, Field(min_length=1, max_length=200, pattern=_ONE_LINE)]
 
 F = TypeVar("F", bound=BaseModel)
 
@@ -53,4 +54,6 @@ def _sentence(fault: Mapping[str, Any], kind: type[BaseModel]) -> str:
     if fault["type"] == "extra_forbidden":
         return f"{field} is not known; the names are {', '.join(kind.model_fields) or 'none'}."
     cause = fault["msg"].removeprefix("Value error, ").rstrip(".")
+    if fault.get("ctx", {}).get("pattern") == _ONE_LINE:
+        cause = "Write it on one line, with no tab or other control character"
     return f"{field}: {cause} (given {str(fault['input'])[:60]!r})." if field else f"{cause}."
