@@ -33,8 +33,7 @@ Month = Annotated[
     WithJsonSchema({"type": "string", "pattern": r"^[0-9]{4}-[0-9]{2}$", "examples": ["2026-07"]}),
 ]
 HourEnding = Annotated[int, Field(ge=1, le=25)]
-_ONE_LINE = r"^[^\x00-\x1f]*$"
-Name = Annotated[str, Field(min_length=1, max_length=200, pattern=_ONE_LINE)]
+Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")]
 
 F = TypeVar("F", bound=BaseModel)
 
@@ -54,6 +53,8 @@ def _sentence(fault: Mapping[str, Any], kind: type[BaseModel]) -> str:
     if fault["type"] == "extra_forbidden":
         return f"{field} is not known; the names are {', '.join(kind.model_fields) or 'none'}."
     cause = fault["msg"].removeprefix("Value error, ").rstrip(".")
-    if fault.get("ctx", {}).get("pattern") == _ONE_LINE:
-        cause = "Write it on one line, with no tab or other control character"
+    if fault["type"] == "string_pattern_mismatch":
+        # Each pattern is a set of characters, and means nothing to a user.
+        unfit = (each for each in fault["input"].strip() if not re.fullmatch(fault["ctx"]["pattern"], each))
+        cause = next((f"It may not contain {each!r}" for each in unfit), cause)
     return f"{field}: {cause} (given {str(fault['input'])[:60]!r})." if field else f"{cause}."

@@ -9,5 +9,5 @@ class Site(Fields):
 
 
 def test_a_name_on_two_lines_is_refused_in_words():
-    with pytest.raises(Refusal, match="name: Write it on one line"):
+    with pytest.raises(Refusal, match=r"name: It may not contain '\\n'"):
         validated(Site, {"name": "Cold\nStore"}, "bad-field")
