@@ -12,13 +12,13 @@ from django.db.models import QuerySet
 from drp.common.hours import DAY, days_from, hour_ending, hour_starts
 from metering import events
 from metering.formats.readings import instant_of
-from metering.loads import hourly_loads
+from metering.loads import hourly_loads, meters_of
 from metering.models import ReadingDay
 from metering.overlay import accepted_sources
 from metering.periods import Sight
 from metering.zones import span_minutes
 from registration.actors import Actor
-from registration.models import EnrolledMeter, Enrolment
+from registration.models import Enrolment
 
 # Days are bits, counted from the first. A meter's whole rows make one group, and only its other rows one for each day.
 # A day with a rejection is never counted as whole here, even if it has been filled since.
@@ -63,13 +63,6 @@ def incomplete_enrolments(actor: Actor, first_date: date, last_date: date) -> Qu
     with connection.cursor() as cursor:
         cursor.execute(INCOMPLETE, span | {"sources": sources, "program": program.pk})
         return Enrolment.visible_to(actor).filter(pk__in={pk for (pk,) in cursor})
-
-
-def meters_of(enrolments: Sequence[Enrolment]) -> list[list[int]]:
-    meters = defaultdict(list)
-    for enrolment, meter in EnrolledMeter.unscoped.filter(enrolment__in=enrolments).values_list("enrolment", "meter"):
-        meters[enrolment].append(meter)
-    return [meters[enrolment.pk] for enrolment in enrolments]
 
 
 def coverage(

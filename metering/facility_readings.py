@@ -12,8 +12,7 @@ from drp.common.downloads import CSV, attachment
 from drp.common.hours import days_from, hour_starts
 from drp.common.refusals import Refusal
 from metering import events, reading_csv
-from metering.coverage import meters_of
-from metering.loads import hourly_loads
+from metering.loads import hourly_loads, meters_of
 from metering.models import ReadingDay, Source
 from metering.overlay import Intervals, intervals
 from metering.periods import Sight, covers

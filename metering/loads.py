@@ -1,6 +1,7 @@
 """What settlement asks of metering: hourly loads, where they came from, and whether they have changed."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -9,13 +10,14 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from drp.common.columns import is_among
 from drp.common.hours import DAY, days_from, hour_ending, hour_starts
 from drp.common.loads import HOURS_A_DAY, Loads
 from metering.formats.readings import ESTIMATED, MISSING, instant_of
 from metering.models import Source
 from metering.overlay import accepted_sources, layers
 from metering.zones import span_minutes
-from registration.models import Program
+from registration.models import EnrolledMeter, Enrolment, Program
 
 BATCH_FACILITIES = 500
 
@@ -32,6 +34,15 @@ class ReadingSource:
     meter_id: int
     day: date
     hours: tuple[int, ...]
+
+
+def meters_of(enrolments: Sequence[Enrolment]) -> list[list[int]]:
+    """Each enrolment's meter ids."""
+    meters = defaultdict(list)
+    counted = EnrolledMeter.unscoped.filter(is_among("enrolment", (each.pk for each in enrolments)))
+    for enrolment, meter in counted.values_list("enrolment", "meter"):
+        meters[enrolment].append(meter)
+    return [meters[enrolment.pk] for enrolment in enrolments]
 
 
 def hourly_loads(

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from drp.common.hours import DAY, days_from
+from metering.loads import meters_of
 from metering.periods import Sight
 from registration.actors import Actor
 from registration.models import Enrolment
 from settlement.baselines.method import History, Method
-from settlement.facility_days import event_hours_of, loads_of, meters_of
+from settlement.facility_days import event_hours_of, loads_of
 from settlement.methods import all_methods
 
 DAYS_TRIED = 30
@@ -67,6 +68,6 @@ def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> di
 
 def _seen(actor: Actor, enrolments: Sequence[Enrolment], days: Sequence[date]) -> np.ndarray:
     """[facility, day]: whether the actor may see that day's load."""
-    meters = meters_of(actor.program, enrolments)
+    meters = meters_of(enrolments)
     sight = Sight.of(actor, [meter for group in meters for meter in group])
     return np.array([[sight.sees(group, day) for day in days] for group in meters])

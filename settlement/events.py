@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from drp.common.hours import month_of
 from drp.common.loads import Loads
-from metering.loads import hourly_loads
+from metering.loads import hourly_loads, meters_of
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.roles import Role
@@ -35,6 +35,5 @@ def figures_seen(actor: Actor) -> list[Figure]:
 
 def loads_as_settled(enrolment: Enrolment, settlement: Settlement | None, first: date, last: date) -> Loads:
     """A facility's loads from the files that a settlement read, or with none as they are now."""
-    meters = list(enrolment.enrolled_meters.values_list("meter", flat=True))
     source_ids = settlement.source_ids if settlement else None
-    return hourly_loads(enrolment.program, [meters], first, last, source_ids=source_ids)
+    return hourly_loads(enrolment.program, meters_of([enrolment]), first, last, source_ids=source_ids)

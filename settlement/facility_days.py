@@ -1,6 +1,5 @@
 """Reading what a baseline method needs for some facilities, and running it."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
 
@@ -15,8 +14,8 @@ from drp.common.hours import DAY, hour_starts
 from drp.common.loads import HOURS_A_DAY, Loads
 from drp.common.validation import Fields
 from markets.models import EventHour, MeterTest, Outage
-from metering.loads import hourly_loads
-from registration.models import EnrolledMeter, Enrolment, Program
+from metering.loads import hourly_loads, meters_of
+from registration.models import Enrolment, Program
 from settlement.baselines.method import Baselines, History, Method
 from settlement.day_baselines import DayBaseline, baseline_table, day_baselines
 
@@ -24,20 +23,11 @@ from settlement.day_baselines import DayBaseline, baseline_table, day_baselines
 Adjust = Callable[[Sequence[Enrolment], History, Baselines], Baselines]
 
 
-def meters_of(program: Program, enrolments: Sequence[Enrolment]) -> list[list[int]]:
-    """Each enrolment's meter ids."""
-    meters = defaultdict(list)
-    counted = EnrolledMeter.of(program).filter(is_among("enrolment", (each.pk for each in enrolments)))
-    for enrolment, meter in counted.values_list("enrolment", "meter"):
-        meters[enrolment].append(meter)
-    return [meters[enrolment.pk] for enrolment in enrolments]
-
-
 def loads_of(
     program: Program, enrolments: Sequence[Enrolment], first: date, last: date, arrived_by: datetime | None = None
 ) -> Loads:
     """The summed loads of each enrolment's meters, also from before it began."""
-    return hourly_loads(program, meters_of(program, enrolments), first, last, arrived_by=arrived_by)
+    return hourly_loads(program, meters_of(enrolments), first, last, arrived_by=arrived_by)
 
 
 def event_hours_of(program: Program, enrolments: Sequence[Enrolment], loads: Loads) -> Mask:
@@ -80,7 +70,7 @@ class FacilityDays:
             min(reach(day, self._settings(day), program.calendar.is_business_day) for day in days)
             for reach in (method.first_date, method.usual_first_date or method.first_date)
         )
-        self._meters = meters_of(program, enrolments)
+        self._meters = meters_of(enrolments)
         self.loads = Loads.missing(len(enrolments), first, max(days))
         self.loads.put(
             slice(None), hourly_loads(program, self._meters, self._usual_first, max(days), arrived_by=arrived_by)

@@ -81,7 +81,7 @@ def version_of(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:16]
 
 
-def catch_up(program: Program) -> None:
+def refresh(program: Program) -> None:
     """A job may have waited for a lock while the clock or the rules moved on."""
     version = program.calendar_version
     program.refresh_from_db(fields=["sandbox_at", "calendar_version", "last_date"])

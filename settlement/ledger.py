@@ -95,7 +95,7 @@ def work_out(run: MonthRun) -> Outcome:
 
 def _settle(program: Program, month: date) -> Settlement:
     with _settling_in_steps(program):
-        inputs.catch_up(program)
+        inputs.refresh(program)
         through, carried = judged_through(program, month), carried_into(program, month)
         # Read before the data: a change in between makes this settlement stale, never wrongly current.
         versions = inputs.versions(program, month, through, carried)

@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 
 from registration.models import Program
 from settlement.facility_hours import FacilityHours, facility_ranges, measure_range
-from settlement.inputs import catch_up, change_count
+from settlement.inputs import change_count, refresh
 from settlement.models import MonthPart
 from settlement.rulebook import settlement_rules
 
@@ -52,7 +52,7 @@ def _take(program: Program, parts: QuerySet[MonthPart], *, wait: bool) -> None:
             part = waiting.first()
             if part is None:
                 return
-            catch_up(program)
+            refresh(program)
             method, facilities = settlement_rules(program).method, (part.first_facility, part.last_facility)
             part.hours, part.baselines = map(
                 _packed, measure_range(program, method, part.month, part.through, facilities)
