@@ -125,6 +125,19 @@ def test_a_kept_flag_goes_once_the_readings_are_corrected(july):
     assert flags(july) == []
 
 
+def test_the_monitors_page_says_when_it_is_behind_and_finds_a_facility(july, client_of):
+    one_event(july, {("2026-07-13", hour): 3000 for hour in (13, 14, 15)})
+    july.settle()
+
+    def page(**query):
+        return client_of(july.world.operator).get(july.world.url("monitor", month="2026-07", **query)).text
+
+    assert "Look again" in page()
+    keep_flags(july.program)
+    assert "Look again" not in page()
+    assert ["Factor raised" in page(q=name) for name in ("cold", "mill")] == [True, False]
+
+
 def test_load_raised_on_the_baseline_days_is_flagged(july):
     days = days_from(july.program.calendar.business_day_before(date(2026, 7, 14), 10), date(2026, 7, 13))
     one_event(july, {(str(day), hour): 3000 for day in days for hour in (16, 17)})
