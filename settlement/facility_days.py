@@ -23,11 +23,9 @@ from settlement.day_baselines import DayBaseline, baseline_table, day_baselines
 Adjust = Callable[[Sequence[Enrolment], History, Baselines], Baselines]
 
 
-def loads_of(
-    program: Program, enrolments: Sequence[Enrolment], first: date, last: date, arrived_by: datetime | None = None
-) -> Loads:
+def loads_of(program: Program, enrolments: Sequence[Enrolment], first: date, last: date) -> Loads:
     """The summed loads of each enrolment's meters, also from before it began."""
-    return hourly_loads(program, meters_of(enrolments), first, last, arrived_by=arrived_by)
+    return hourly_loads(program, meters_of(enrolments), first, last)
 
 
 def event_hours_of(program: Program, enrolments: Sequence[Enrolment], loads: Loads) -> Mask:

@@ -7,11 +7,12 @@ from django.db import DatabaseError, connection, transaction
 
 from registration.models import Program
 from registration.rule_changes import change_rules
-from settlement import ledger, storing
+from settlement import ledger
 from settlement.adjustments import post_adjustment
 from settlement.ledger import settle_due_months, settle_month
 from settlement.models import Baseline, Entry, Invoice, Performance, Settlement, Statement, Subtotal
 from settlement.rulebook import settlement_rules
+from tests.settlement.crashes import crash_in_writing
 from tests.settlement.july import AUGUST, EVENT, FINAL, JULY, July
 
 
@@ -35,19 +36,11 @@ def test_settling_twice_gives_the_same_ledger(settled):
     assert entries(settled.program) == before
 
 
-def test_a_crash_part_way_leaves_the_old_ledger_and_the_next_run_makes_the_new(settled, monkeypatch):
-    before, copy_in = entries(settled.program), storing.copy_table
+def test_a_crash_part_way_leaves_the_old_ledger_and_the_next_run_makes_the_new(settled):
+    before = entries(settled.program)
     settled.correct(1000)
-
-    def crash(model, table, **keys):
-        if model is Performance:
-            raise MemoryError
-        copy_in(model, table, **keys)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(storing, "copy_table", crash)
-        with pytest.raises(MemoryError):
-            settle_due_months(settled.program)
+    with crash_in_writing(Performance):
+        settle_due_months(settled.program)
     assert entries(settled.program) == before
     settle_due_months(settled.program)
     assert settled.statement().cents == 919_900

@@ -10,10 +10,11 @@ from benchmarks.settling import unsettle
 from benchmarks.splitting import ledger_of
 from metering.imports import import_meter_file
 from registration.models import Program
-from settlement import facility_hours, parts, storing
+from settlement import facility_hours, parts
 from settlement.events import hours_seen
 from settlement.ledger import settle_month
 from settlement.models import Baseline, Entry, MonthPart, Performance, Settlement, Statement
+from tests.settlement.crashes import crash_in_writing
 
 
 @pytest.fixture
@@ -74,18 +75,9 @@ def test_parts_measured_before_a_correction_are_not_used(program, whole, monkeyp
 
 
 @pytest.mark.parametrize("failing", [Entry, Baseline])
-def test_rows_left_by_a_crash_in_writing_are_never_shown_and_go_with_the_next_run(program, whole, monkeypatch, failing):
-    copy_table = storing.copy_table
-
-    def crash(model, table, **keys):
-        if model is failing:
-            raise MemoryError
-        copy_table(model, table, **keys)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(storing, "copy_table", crash)
-        with pytest.raises(MemoryError):
-            settle_month(program, JULY)
+def test_rows_left_by_a_crash_in_writing_are_never_shown_and_go_with_the_next_run(program, whole, failing):
+    with crash_in_writing(failing):
+        settle_month(program, JULY)
     assert Entry.of(program).exists() != Performance.of(program).exists()
     assert not hours_seen(actors_of(program, "operator")[0]).exists()
     assert not Statement.of(program).exists()

@@ -61,10 +61,7 @@ def change_participant(actor: Actor, row: models.Participant, body: ParticipantC
 
 def participant_given(actor: Actor, pk: int | None) -> models.Participant:
     """The one that a body names, or else the actor's own."""
-    if pk:
-        return PARTICIPANTS.found(actor, pk)
-    assert actor.participant  # A token is always a member's.
-    return actor.participant
+    return PARTICIPANTS.found(actor, pk) if pk else actor.party
 
 
 class Member(Shape):
