@@ -1,5 +1,6 @@
 """Taking due deliveries in hand. A claim is a lease: if its sender dies, the delivery falls due again."""
 
+import logging
 from collections import Counter
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
@@ -9,11 +10,14 @@ from django.db.models import F, Prefetch, QuerySet, Window
 from django.db.models.functions import RowNumber
 
 from drp.common.clock import wall_now
+from notifications import outcomes
 from notifications.channels import transport
+from notifications.channels.answers import Answer
 from notifications.envelopes import RELATED, Envelope, envelope_of
-from notifications.models import Attempt, Channel, Delivery, Notice, NoticeSetup
+from notifications.models import Attempt, Channel, Delivery, Notice, NoticeSetup, Outcome
 from registration.models import Program
 
+logger = logging.getLogger(__name__)
 LEASE = timedelta(seconds=15)
 LANE_WIDTH = 16
 MOST_WEBHOOKS = 200
@@ -41,7 +45,8 @@ def claim(busy: Counter[Lane], in_hand: Collection[int]) -> list[tuple[Lane, Env
         setups = {program.pk: NoticeSetup.current(program) for program in programs}
         ready = [delivery for delivery in deliveries if _can_go(delivery, setups[delivery.program_id], now)]
         _begin_attempts(ready, now)
-        return [((each.program_id, each.lane), envelope_of(each, setups[each.program_id], now)) for each in ready]
+        built = [(each, _built(each, setups[each.program_id], now)) for each in ready]
+        return [((each.program_id, each.lane), envelope) for each, envelope in built if envelope]
 
 
 def renew(ids: Collection[int]) -> None:
@@ -61,6 +66,17 @@ def _fitting(busy: Counter[Lane], in_hand: Collection[int]) -> list[int]:
             webhooks += channel == Channel.WEBHOOK
             ids.append(pk)
     return ids
+
+
+def _built(delivery: Delivery, setup: NoticeSetup, now: datetime) -> Envelope | None:
+    """A message that cannot be built fails alone. It is tried again, since a newer worker may be able to read it."""
+    try:
+        return envelope_of(delivery, setup, now)
+    except Exception as error:
+        logger.exception("Delivery %s could not be built", delivery.pk)
+        cause = f"The message could not be built ({type(error).__name__}); the worker's log has more."
+        outcomes.record([outcomes.Report(delivery.pk, delivery.attempt_count, Answer(Outcome.PASSING, cause), now)])
+        return None
 
 
 def _can_go(delivery: Delivery, setup: NoticeSetup, now: datetime) -> bool:

@@ -1,7 +1,8 @@
 """Handing due deliveries to their carriers.
 
 One thread talks to the database, and each send has a thread of its own. A lane (one program's use of one carrier) has
-a fixed number of sends in flight, so a carrier that hangs fills its own lane and no other.
+a fixed number of sends in flight, so a carrier that hangs fills its own lane and no other. It waits for no lock,
+since meanwhile its leases would run out and another dispatcher would send the same messages.
 """
 
 import logging
@@ -18,6 +19,7 @@ from notifications import claims, outcomes
 from notifications.channels import transport
 from notifications.channels.answers import Answer
 from notifications.envelopes import Envelope
+from notifications.flags import Flag, write_flags
 from notifications.models import Outcome
 from notifications.outcomes import Report
 
@@ -57,33 +59,42 @@ class _Send:
 def dispatch() -> None:
     """Send until nothing is due or in flight. Any number of processes may do so at once."""
     sends: dict[int, _Send] = {}
+    flags: dict[int, Flag] = {}
     renewed = time.monotonic()
     while True:
         try:
-            _collect(sends)
+            flags |= _collect(sends)
             if sends and time.monotonic() - renewed > _RENEW_SECONDS:
                 claims.renew(sends)
                 renewed = time.monotonic()
             if not stopping.is_set():
                 _launch(sends)
+            flags = write_flags(flags, waits=False)
         except (OperationalError, InterfaceError) as error:
             # Answers are kept until the database is back, since one that is dropped means a repeat.
             logger.warning("The database is out of reach, with %s sends in hand: %s", len(sends), error)
             connection.close()
             time.sleep(0.5)
-        if not sends:
+        if not sends and (not flags or stopping.is_set()):
             return
-        results = [send.result for send in sends.values()]
-        wait(results, timeout=0.5, return_when=FIRST_COMPLETED)
-        # A moment more, so that answers are written many at a time.
-        wait(results, timeout=0.05)
+        _pause([send.result for send in sends.values()])
 
 
-def _collect(sends: dict[int, _Send]) -> None:
-    reports = [report for send in sends.values() if (report := send.report())]
-    outcomes.record(reports)
-    for report in reports:
-        del sends[report.delivery_id]
+def _pause(results: list[Future[Report]]) -> None:
+    if all(result.done() for result in results):
+        # What is left may be waiting for a lock.
+        time.sleep(0.05)
+        return
+    wait(results, timeout=0.5, return_when=FIRST_COMPLETED)
+    # A moment more, so that answers are written many at a time.
+    wait(results, timeout=0.05)
+
+
+def _collect(sends: dict[int, _Send]) -> dict[int, Flag]:
+    recorded = outcomes.record([report for send in sends.values() if (report := send.report())], waits=False)
+    for delivery_id in recorded.delivery_ids:
+        del sends[delivery_id]
+    return recorded.flags
 
 
 def _launch(sends: dict[int, _Send]) -> None:

@@ -9,11 +9,9 @@ from django.db import transaction
 from django.db.models import Exists, F, OuterRef
 
 from notifications.channels.answers import Answer
-from notifications.models import Attempt, Contact, Delivery, Notice, Outcome
+from notifications.flags import Flag
+from notifications.models import Attempt, Delivery, Notice, Outcome
 from notifications.wording import one_line
-from registration import audit
-from registration.actors import Actor
-from registration.locking import locked
 
 LONGEST_PAUSE_SECONDS = 300
 # A carrier that took a message and then failed may have rung the phone each time, so it is tried less.
@@ -33,19 +31,32 @@ class Report:
     is_callback: bool = False
 
 
+@dataclass(frozen=True)
+class Recorded:
+    """The deliveries that were written, and the flags that follow for their contacts, which the caller stores."""
+
+    delivery_ids: list[int]
+    flags: dict[int, Flag]
+
+
 def backoff(attempts: int) -> timedelta:
     """2, 4, 8 seconds and so on, spread a little so that a crowd does not come back at once."""
     return timedelta(seconds=min(2 ** min(attempts, 16), LONGEST_PAUSE_SECONDS) * random.uniform(0.8, 1))
 
 
-def record(reports: Sequence[Report]) -> None:
-    """Reports may come twice or out of order: an attempt never goes back from a final outcome."""
+def record(reports: Sequence[Report], *, waits: bool = True) -> Recorded:
+    """Reports may come twice or out of order: an attempt never goes back from a final outcome.
+
+    Unless it `waits`, it leaves out a delivery that another transaction holds.
+    """
     if not reports:
-        return
+        return Recorded([], {})
     with transaction.atomic():
         rows = Delivery.unscoped.filter(pk__in=[report.delivery_id for report in reports]).order_by("pk")
-        rows = rows.annotate(expires_at=F("notice__expires_at"), flagged_at=F("contact__flagged_at"))
-        deliveries = {delivery.pk: delivery for delivery in rows.select_for_update(of=["self"], no_key=True)}
+        rows = rows.annotate(expires_at=F("notice__expires_at"))
+        rows = rows.select_for_update(of=["self"], no_key=True, skip_locked=not waits)
+        deliveries = {delivery.pk: delivery for delivery in rows}
+        reports = [report for report in reports if report.delivery_id in deliveries]
         attempts = {(each.delivery_id, each.number): each for each in Attempt.unscoped.filter(delivery__in=deliveries)}
         for report in reports:
             delivery, attempt = deliveries[report.delivery_id], attempts[report.delivery_id, report.attempt]
@@ -61,14 +72,16 @@ def record(reports: Sequence[Report]) -> None:
         Delivery.unscoped.bulk_create(
             deliveries.values(), update_conflicts=True, unique_fields=["id"], update_fields=_CHANGING
         )
+    flags = {}
     for report in reports:
         delivery = deliveries[report.delivery_id]
         if delivery.status == Status.FAILED:
             _hurry_escalation(delivery, report.at)
-            if report.answer.outcome == Outcome.PERMANENT:
-                _set_flag(delivery, report.at, delivery.answer)
-        elif delivery.flagged_at and delivery.status in (Status.SENT, Status.DELIVERED):
-            _set_flag(delivery, None, "")
+            if delivery.contact_id and report.answer.outcome == Outcome.PERMANENT:
+                flags[delivery.contact_id] = Flag(delivery.address, report.at, delivery.answer)
+        elif delivery.contact_id and delivery.status in (Status.SENT, Status.DELIVERED):
+            flags[delivery.contact_id] = Flag(delivery.address)
+    return Recorded(list(deliveries), flags)
 
 
 def _note(attempt: Attempt, report: Report) -> bool:
@@ -106,17 +119,12 @@ def _retry_time(delivery: Delivery, report: Report, expires_at: datetime | None)
     return report.at + max(backoff(delivery.attempt_count), asked)
 
 
+@transaction.atomic
 def _hurry_escalation(delivery: Delivery, now: datetime) -> None:
     """Nobody will answer a notice that reached nobody, so the next contact need not wait."""
-    hopeful = Delivery.unscoped.filter(notice=OuterRef("pk"), contact__facility=None).exclude(status=Status.FAILED)
-    Notice.unscoped.filter(~Exists(hopeful), pk=delivery.notice_id, next_step_at__gt=now).update(next_step_at=now)
-
-
-def _set_flag(delivery: Delivery, at: datetime | None, reason: str) -> None:
-    # The address may have been mended since the delivery was made.
-    contact = Contact.unscoped.filter(pk=delivery.contact_id, address=delivery.address).exclude(flag=reason).first()
-    if contact:
-        with locked(contact.program):
-            contact.flagged_at, contact.flag = at, reason
-            contact.save(update_fields=["flagged_at", "flag"])
-            audit.record(Actor.system(contact.program), "flag-contact", contact, after={"flag": reason})
+    own = Delivery.unscoped.filter(notice=OuterRef("pk"), contact__facility=None)
+    hopeful = own.exclude(status__in=(Status.FAILED, Status.WITHDRAWN))
+    unheard = Notice.unscoped.filter(~Exists(hopeful), pk=delivery.notice_id, next_step_at__gt=now)
+    # One that another transaction holds is being answered or replaced, or else escalates at its usual time.
+    free = unheard.select_for_update(skip_locked=True, no_key=True)
+    Notice.unscoped.filter(pk__in=free.values("pk")).update(next_step_at=now)

@@ -15,7 +15,7 @@ from notifications.wording import clipped
 from registration import audit
 from registration.access import page_url
 from registration.actors import Actor
-from registration.locking import locked
+from registration.locking import locked, try_lock
 from registration.models import Program
 from registration.roles import Role
 
@@ -89,7 +89,7 @@ def next_contacts(notice: Notice, contacts: Sequence[Contact]) -> tuple[list[Con
         has_others = any(not contact.facility_id for contact in contacts)
         if not own and notice.recipient.email and (notice.kind in URGENT_KINDS or not has_others):
             reached.append(None)
-        named = {line["facility_id"] for line in notice.facts.get("facilities", ())}
+        named = {line.get("facility_id") for line in notice.facts.get("facilities", ())}
         reached += [contact for contact in willing if contact.facility_id in named]
     return reached, ranks[0] if len(ranks) > 1 else LAST_RANK
 
@@ -117,8 +117,12 @@ def lane_of(channel: str, address: str) -> str:
     return f"{channel} {urlsplit(address).netloc}"[:300] if channel == Channel.WEBHOOK else channel
 
 
+@transaction.atomic(savepoint=False)
 def _to_operator(program: Program) -> int:
     """One alert for each occasion, which names all who have not answered."""
+    # The job serves every program in turn, so it comes back in a second rather than wait for this one.
+    if not try_lock(program):
+        return 0
     with locked(program):
         notices = list(_due(program).filter(rank=LAST_RANK).select_related("recipient").defer("facts").order_by("pk"))
         occasions: dict[str, list[Notice]] = defaultdict(list)

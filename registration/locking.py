@@ -22,3 +22,8 @@ def locked(program: Program) -> Iterator[datetime]:
         for name, value in current.items():
             setattr(program, name, value)
         yield program.now()
+
+
+def try_lock(program: Program) -> bool:
+    """Take the program's lock for the caller's transaction unless another holds it. For work shared by tenants."""
+    return Program.unscoped.select_for_update(no_key=True, skip_locked=True).filter(pk=program.pk).exists()

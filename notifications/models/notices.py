@@ -4,6 +4,7 @@ from functools import cached_property
 
 from django.db import models
 from django.db.models import Q
+from pydantic import ValidationError
 
 from notifications.content import Content
 from notifications.kinds import Kind
@@ -49,6 +50,13 @@ class Notice(ProgramRecord):
     @cached_property
     def content(self) -> Content:
         return Content.model_validate(self.facts)
+
+    @property
+    def is_readable(self) -> bool:
+        try:
+            return self.content is not None
+        except ValidationError:
+            return False
 
     @property
     def wants_answer(self) -> bool:

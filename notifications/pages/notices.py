@@ -15,6 +15,7 @@ from drp.common.listing import PAGE_SIZE, Column, Listing
 from notifications import attention, wording
 from notifications.acknowledgements import acknowledge, obstacle
 from notifications.channels import transport
+from notifications.content import Content
 from notifications.envelopes import RELATED, Envelope, envelope_of
 from notifications.kinds import Kind
 from notifications.models import Attempt, Delivery, Notice, NoticeSetup
@@ -101,7 +102,7 @@ def notice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         acknowledge(actor, found)
         messages.success(request, "The notice is acknowledged.")
         return redirect(page_url(program, "notice", pk))
-    content = found.content
+    content = found.content if found.is_readable else Content(remark=found.summary)
     attempts = Prefetch("attempts", Attempt.unscoped.order_by("number"))
     deliveries = found.deliveries.select_related(*RELATED).prefetch_related(attempts)
     setup = NoticeSetup.current(program)
@@ -123,11 +124,11 @@ def notice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
 
 
 def _shown(actor: Actor, delivery: Delivery, setup: NoticeSetup) -> dict[str, Any]:
-    envelope = envelope_for(actor, delivery, setup)
+    envelope = envelope_for(actor, delivery, setup) if delivery.notice.is_readable else None
     return {
         "delivery": delivery,
         "tone": delivery_tone(delivery),
-        "message": transport(delivery.channel).compose(envelope),
+        "message": envelope and transport(delivery.channel).compose(envelope),
         "has_link": _sees_link(actor, delivery),
         "may_retry": delivery.status in attention.TROUBLED and actor.may_write and _speaks_for(actor, delivery),
     }

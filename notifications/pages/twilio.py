@@ -16,6 +16,7 @@ from notifications import outcomes
 from notifications.acknowledgements import acknowledge_delivery
 from notifications.channels import call, twilio
 from notifications.envelopes import envelope_of
+from notifications.flags import write_flags
 from notifications.models import Channel, Delivery, NoticeSetup
 from notifications.replies import take_reply
 from registration.access import View, public
@@ -48,7 +49,8 @@ def status(request: HttpRequest, attempt: int, token: str) -> HttpResponse:
     said = request.POST
     state = said.get("MessageStatus") or said.get("CallStatus", "")
     if answer := twilio.reported(state, said.get("ErrorCode", ""), said.get("MessageSid") or said.get("CallSid", "")):
-        outcomes.record([outcomes.Report(delivery.pk, attempt, answer, wall_now(), is_callback=True)])
+        report = outcomes.Report(delivery.pk, attempt, answer, wall_now(), is_callback=True)
+        write_flags(outcomes.record([report]).flags)
     return HttpResponse(status=204)
 
 
