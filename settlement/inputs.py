@@ -15,6 +15,7 @@ from markets.models import EventHour, Order
 from markets.prices import prices_version
 from metering.loads import readings_version
 from registration.models import Participant, Program
+from settlement.corrections import code_versions, made_since
 from settlement.models import Adjustment, SettlementMark
 from settlement.rulebook import settlement_rules
 
@@ -43,7 +44,7 @@ def first_day_read(program: Program, month: date) -> date:
 
 
 def versions(program: Program, month: date, through: date, carried: Mapping[str, Any]) -> dict[str, str]:
-    """Each key is what a restatement gives as its cause."""
+    """Each key but the code's own is what a restatement gives as its cause."""
     first, last = first_day_read(program, month), month_end(month)
     calendar = program.calendar
     with connection.cursor() as cursor:
@@ -70,7 +71,19 @@ def versions(program: Program, month: date, through: date, carried: Mapping[str,
         "An earlier month": carried,
         **settlement_rules(program).inputs(program, month),
     }
-    return {name: version_of(value) for name, value in found.items()}
+    return {name: version_of(value) for name, value in found.items()} | _code_versions(program)
+
+
+def _code_versions(program: Program) -> dict[str, str]:
+    return code_versions(settlement_rules(program).corrections)
+
+
+def causes(program: Program, month: date, old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
+    """The corrections made, and the inputs that have changed, since a settlement with the `old` versions."""
+    made, code = made_since(old, settlement_rules(program).corrections), _code_versions(program)
+    # An input that an earlier release did not keep is not known to have changed.
+    changed = [name for name in new if name not in code and old.get(name, new[name]) != new[name]]
+    return [*(each.cause for each in made if each.bears_on(program, month)), *changed]
 
 
 def _rows(rows: QuerySet[Any]) -> dict[str, Any]:
@@ -95,15 +108,16 @@ def _changes(program: Program) -> QuerySet[Any, Any]:
 
 
 def change_count(program: Program) -> int:
-    return _changes(program).get()["changes"]
+    """It goes up with every change, and with every correction."""
+    return _changes(program).get()["changes"] + sum(map(int, _code_versions(program).values()))
 
 
 @contextmanager
 def if_changed(program: Program, job: str) -> Iterator[bool]:
-    """Whether anything has happened since a job last finished, in one query."""
+    """Whether anything has happened, or been corrected, since a job last finished, in one query."""
     marks = SettlementMark.of(program).filter(job=job)
     found = _changes(program).annotate(mark=Subquery(marks.values("mark"))).get()
-    mark = f"{found['changes']} {program.today()}"
+    mark = f"{found['changes']} {program.today()} {'.'.join(_code_versions(program).values())}"
     yield mark != found["mark"]
     if mark != found["mark"]:
         SettlementMark.unscoped.bulk_create(

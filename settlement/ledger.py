@@ -131,7 +131,7 @@ def _keep(
             settled_at=program.now(),
             is_current=False,
             inputs=versions,
-            causes=[name for name in versions if issued and issued.inputs.get(name) != versions[name]],
+            causes=_causes(run, issued, current or issued, versions) if issued else [],
             source_ids=source_ids,
             missing=outcome.missing,
             carried=outcome.carried,
@@ -149,6 +149,14 @@ def _keep(
                 storing.discard(current)
             _record(program, settlement, changed)
     return settlement
+
+
+def _causes(run: MonthRun, issued: Settlement, last: Settlement, versions: Mapping[str, str]) -> list[str]:
+    """What has changed since the month was issued, less what is known to have moved no amount."""
+    since_issued, since_last = (inputs.causes(run.program, run.month, each.inputs, versions) for each in (issued, last))
+    had_moved = Statement.of(run.program).filter(month=run.month, issued_at=None).exists()
+    suspects = {*since_last, *(last.causes if had_moved else ())}
+    return [cause for cause in since_issued if cause in suspects] or since_issued
 
 
 def _redraft(settlement: Settlement, shares: Mapping[int, Share]) -> list[Statement]:

@@ -14,6 +14,7 @@ from registration.models import Enrolment, Program
 from registration.rulebooks import part_of
 from settlement.baselines.method import Method
 from settlement.charges import ADJUSTMENT, LINES, Charge, Lines, Subject
+from settlement.corrections import Correction
 from settlement.day_baselines import DayBaseline
 from settlement.documents import Document
 from settlement.facility_hours import FacilityHours, facility_ranges, measure_range
@@ -133,6 +134,8 @@ class SettlementRules:
     # Whether `work_out` starts from `MonthRun.facility_hours`, which several workers can measure at once.
     is_split: bool = False
 
+    # Each change to this rulebook that can change money, oldest first. They make its version.
+    corrections: Sequence[Correction] = ()
     # The version of each further input of a month, under the name that a restatement gives as its cause.
     inputs: Callable[[Program, date], Mapping[str, Any]] = lambda program, month: {}
     # From the parameters: how many days before a month readings bear on it, and how late they may arrive.

@@ -1,0 +1,34 @@
+"""Corrections: changes of code that can change money. Each raises a version, which is an input of every settlement."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from registration.models import Program
+
+RULEBOOK, ENGINE = "Rulebook version", "Engine version"
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A list of them only grows, at its end: its first makes version 2.
+
+    `cause` is what a restatement names, in any letter case and among others, so it has no comma and no acronym.
+    `bears_on` may rule out the months that it cannot have changed, so that they do not name it.
+    """
+
+    cause: str
+    bears_on: Callable[[Program, date], bool] = lambda program, month: True
+
+
+# To the code that rulebooks share. A rulebook lists its own in `SettlementRules.corrections`.
+SHARED: Sequence[Correction] = ()
+
+
+def code_versions(own: Sequence[Correction]) -> dict[str, str]:
+    return {RULEBOOK: str(1 + len(own)), ENGINE: str(1 + len(SHARED))}
+
+
+def made_since(inputs: Mapping[str, str], own: Sequence[Correction] = ()) -> list[Correction]:
+    """Those that a settlement with these inputs did not have. One that states no version has version 1."""
+    return [*SHARED[int(inputs.get(ENGINE, 1)) - 1 :], *own[int(inputs.get(RULEBOOK, 1)) - 1 :]]
