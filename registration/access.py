@@ -16,10 +16,12 @@ from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
 
 from registration.actors import Actor
+from registration.forms import unsent
+from registration.forms.once import View, once
+from registration.locking import locked
 from registration.models import Membership, Program
 from registration.playing import as_played
 
-View = Callable[..., HttpResponseBase]
 Group = Literal["", "Markets", "Notices", "Meter data", "Money", "Registration", "Settings"]
 
 
@@ -55,9 +57,23 @@ def public(reason: str) -> Callable[[View], View]:
     return lambda view: _stating(view, Access("public", reason=reason))
 
 
+def _behind_sign_in(view: View) -> View:
+    @wraps(view)
+    def guarded(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+        kept = None if request.user.is_authenticated else unsent.keep(request)
+        return kept or login_required(view)(request, **arguments)
+
+    return guarded
+
+
 def signed_in(view: View) -> View:
     """A route for any user, outside every program."""
-    return _stating(login_required(view), Access("signed-in"))
+
+    @wraps(view)
+    def guarded(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+        return once(request, lambda: view(request, **arguments))
+
+    return _stating(_behind_sign_in(guarded), Access("signed-in"))
 
 
 def page(
@@ -65,6 +81,7 @@ def page(
     *,
     writers: Collection[str] = (),
     personal: bool = False,
+    holds_lock: bool = False,
     menu: Menu | None = None,
     offered: Callable[[Program], bool] | None = None,
 ) -> Callable[[View], View]:
@@ -72,10 +89,20 @@ def page(
 
     It answers 404 to anyone but `readers`, and in a program where it is not `offered`. Only `writers` may post,
     and their read-only users only to a `personal` page, which changes nothing but the user's own things.
+
+    A form is acted on once. Where the page `holds_lock`, that is done under the program's lock, so that what it checks
+    cannot move before it acts. Nothing slow belongs in such a page.
     """
     access = Access("program", readers, writers, offered, menu)
 
     def decorate(view: View) -> View:
+        def respond(request: HttpRequest, actor: Actor, arguments: dict[str, Any]) -> HttpResponseBase:
+            if not (holds_lock and request.method == "POST"):
+                return view(request, actor, **arguments)
+            with locked(actor.program):
+                actor.program.refresh_from_db()
+                return view(request, actor, **arguments)
+
         @wraps(view)
         def guarded(request: HttpRequest, program: str, **arguments: Any) -> HttpResponseBase:
             members = Membership.unscoped.select_related("program__sponsor", "participant", "user")
@@ -91,11 +118,11 @@ def page(
             if request.method == "POST" and not (actor.role in writers and (actor.may_write or personal)):
                 raise PermissionDenied("Your role can read this page, but not change what is on it.")
             with timezone.override(actor.program.zone):
-                response = view(request, actor, **arguments)
+                response = once(request, lambda: respond(request, actor, arguments))
             add_never_cache_headers(response)
             return response
 
-        return _stating(login_required(guarded), access)
+        return _stating(_behind_sign_in(guarded), access)
 
     return decorate
 

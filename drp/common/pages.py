@@ -13,6 +13,9 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from drp.common.forms import with_rule
 from drp.common.refusals import Refusal
 
+KEY_FIELD = "form_key"
+AGREED_FIELD = "agreed"
+
 
 @contextmanager
 def reporting(request: HttpRequest, success: str) -> Iterator[None]:
@@ -40,6 +43,12 @@ def row_named(rows: QuerySet[Any], key: str | None) -> Any:
 def posted(request: HttpRequest) -> Any:
     """What to bind a form to."""
     return request.POST if request.method == "POST" else None
+
+
+def sent_fields(request: HttpRequest) -> list[tuple[str, str]]:
+    """What a form asked for, without the fields that only carry it."""
+    carriers = ("csrfmiddlewaretoken", KEY_FIELD, AGREED_FIELD)
+    return [(name, value) for name, values in request.POST.lists() if name not in carriers for value in values]
 
 
 def own_path(wanted: str, otherwise: str = "") -> str:

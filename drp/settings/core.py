@@ -72,7 +72,11 @@ TEMPLATES = [
         "DIRS": [_ASSETS / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["drp.common.display", "registration.templatetags.program"],
+            "builtins": [
+                "drp.common.display",
+                "registration.templatetags.form_parts",
+                "registration.templatetags.program",
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

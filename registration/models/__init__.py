@@ -1,5 +1,6 @@
 from registration.models.audit import AuditEntry
 from registration.models.facilities import EnrolledMeter, Enrolment, Facility, Meter
+from registration.models.forms import SentForm
 from registration.models.jobs import JobRun
 from registration.models.participants import Attempts, Invitation, Membership, Participant, User
 from registration.models.programs import Holiday, Program, RuleChange, Sponsor
@@ -25,6 +26,7 @@ __all__ = [
     "ProgramRecord",
     "Review",
     "RuleChange",
+    "SentForm",
     "Sponsor",
     "User",
 ]

@@ -17,6 +17,7 @@ from drp.common.forms import refusals_on
 from drp.common.pages import posted
 from registration.access import signed_in
 from registration.accounts import passwords, second_factor
+from registration.forms import unsent
 from registration.models import User
 from registration.pages.account_forms import code_field, password_field
 
@@ -72,4 +73,5 @@ def _switch(request: HttpRequest, user: User, code: str) -> HttpResponse:
 urlpatterns = [
     path("accounts/", account, name="account"),
     path("accounts/second-factor/", second_factor_page, name="second-factor"),
+    path("accounts/unsent/", signed_in(never_cache(unsent.offer)), name="unsent-form"),
 ]

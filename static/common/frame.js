@@ -25,3 +25,12 @@ document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   if (signedOut) detail.shouldSwap = false;
   lost(signedOut || detail.xhr.status >= 500);
 });
+
+// The end of a sign-in reloads the page, but not over what is half typed: that can still be sent, and is then kept.
+let hasTyped = false;
+document.addEventListener("input", ({ target }) => (hasTyped ||= target.form?.method === "post"));
+document.addEventListener("htmx:beforeOnLoad", (event) => {
+  if (!hasTyped || !event.detail.xhr.getResponseHeader("HX-Refresh")) return;
+  event.preventDefault();
+  lost(true);
+});

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from django.db.models import F, Value
 from django.db.models.functions import Concat
-from django.test import Client
 
 from registration.models import Enrolment, EnrolmentRequest, Facility, Meter, Participant, User
 from registration.participants import add_member
 from tests.fixtures.programs import PARTIES, World
+from tests.support.browsing import Client
 
 FOREIGN = "Outsider"
 

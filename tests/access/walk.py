@@ -11,12 +11,14 @@ from django.urls import reverse
 
 from tests.access.sample import COLD_STORE, MILL, NEIGHBOUR_NAMES, Sample
 from tests.access.scene import FOREIGN
+from tests.access.surprises import seen_on, surprises_in
 from tests.fixtures.programs import PARTIES
+from tests.support.browsing import forms_in
 
 OVERSEERS = ("operator", "sponsor")
 COLD_STORE_NAMES = ("Alder Demand", "Cold Store", "M1", "aggregator@example.com", "Delta Supply", "South Utility")
 MILL_NAMES = ("Birch Energy", "Paper Mill", "M2", "rival@example.com", "Estuary Power", "North Utility")
-WRITE = re.compile(r'\s*(?:INSERT INTO|UPDATE|DELETE FROM) "?(?!django_session)(\w+)', re.I)
+WRITE = re.compile(r'\s*(?:INSERT INTO|UPDATE|DELETE FROM) "?(?!django_session|registration_sentform)(\w+)', re.I)
 # The sponsor changes only its own users, how they sign in, and how they are reached.
 SPONSORS_TABLES = re.compile(r"registration_(membership|invitation|sponsor|auditentry|program)$|notifications_|.*token")
 
@@ -27,6 +29,7 @@ class Answer:
     text: str
     location: str
     written: set
+    forms: list
 
 
 def ask(client, method, url, query=None, body=None):
@@ -51,7 +54,8 @@ def ask(client, method, url, query=None, body=None):
     # A chart's paths and a workbook's cell references are full of the likes of M1.
     text = re.sub(r' (?:d|r|ref|sqref)="[^"]*"', "", content.decode(errors="replace"))
     notes = " ".join(str(note) for note in getattr(response.wsgi_request, "_messages", []))
-    return Answer(response.status_code, f"{text} {notes} {response.headers}", response.get("Location", ""), written)
+    text, forms = f"{text} {notes} {response.headers}", forms_in(text) if "<form" in text else []
+    return Answer(response.status_code, text, response.get("Location", ""), written, forms)
 
 
 def names_in(answer, names):
@@ -71,6 +75,7 @@ def _faults_in(answer, hidden, sample):
         yield f"answers {answer.status}"
     if leaked := names_in(answer, set(hidden) - set(sample.may_name)):
         yield f"shows {leaked}"
+    yield from surprises_in(answer)
 
 
 def _prying(world, party):
@@ -89,10 +94,14 @@ def walk_page(scene, name, access, sample):
         client, hidden = scene.client(world, party), hidden_from(party)
         is_party = sample.seen_by is None or party in (*OVERSEERS, *sample.seen_by)
         may_read = is_party and role in access.readers
-        answers = {
-            "GET": ask(client, "get", url, sample.query),
-            "POST": ask(client, "post", url, sample.query, sample.post),
-        }
+        shown = ask(client, "get", url, sample.query)
+        body = seen_on(shown) | sample.post
+        answers = {"GET": shown, "POST": ask(client, "post", url, sample.query, body)}
+        if agreed := seen_on(answers["POST"], "agreed"):
+            body |= agreed
+            answers |= {"POST, unconfirmed": answers["POST"], "POST": ask(client, "post", url, sample.query, body)}
+        if answers["POST"].written:
+            answers["POST, with no key"] = ask(client, "post", url, sample.query, body | {"form_key": ""})
         if may_read:
             reached |= answers["GET"].status != 404
             answers["CSV"] = ask(client, "get", url, sample.query | {"export": "csv"})

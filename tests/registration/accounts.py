@@ -4,7 +4,7 @@ import base64
 import hmac
 import time
 
-from django.test import Client
+from tests.support.browsing import Client
 
 PASSWORD = "plum kettle orbit"
 

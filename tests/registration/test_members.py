@@ -3,7 +3,6 @@ from dataclasses import replace
 from urllib.parse import urlsplit
 
 import pytest
-from django.test import Client
 from django.utils import timezone
 
 from registration import members
@@ -12,6 +11,7 @@ from registration.participants import add_participant
 from tests.fixtures.programs import World
 from tests.registration.accounts import PASSWORD, sign_in
 from tests.registration.refusing import refused
+from tests.support.browsing import Client
 
 ACCOUNT = {"your_name": "New colleague", "password": PASSWORD, "password_again": PASSWORD}
 

@@ -11,9 +11,9 @@ from urllib.parse import parse_qsl, urlsplit
 import jwt
 import pytest
 from cryptography.hazmat.primitives.asymmetric import rsa
-from django.test import Client
 
 from tests.registration.accounts import is_in, pair, sign_in, with_password
+from tests.support.browsing import Client
 
 KEY, OTHER_KEY = (rsa.generate_private_key(65537, 2048) for _ in range(2))
 

@@ -6,7 +6,6 @@ from urllib.parse import urlsplit
 import pytest
 from click.testing import CliRunner
 from django.db import connection
-from django.test import Client
 from django.utils import timezone
 
 from drp.cli import main
@@ -16,6 +15,7 @@ from registration.models import Attempts, AuditEntry
 from tests.registration.accounts import PASSWORD, app_code, is_in, pair, sign_in, with_password
 from tests.registration.pages import submit
 from tests.registration.refusing import refused
+from tests.support.browsing import Client
 
 NEW = {"password": "a wholly new phrase", "password_again": "a wholly new phrase"}
 

@@ -1,0 +1,33 @@
+"""Whatever cancels, replaces or moves money first says exactly what it will do."""
+
+from collections.abc import Sequence
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from drp.common.pages import AGREED_FIELD, sent_fields
+from drp.common.seen import Seen, seen_in
+
+
+def ask_first(
+    request: HttpRequest, title: str, effects: Sequence[str], *, button: str, back: str = ""
+) -> HttpResponse | None:
+    """The page that asks, or None once the user has agreed to these same `effects`, or if there are none.
+
+    Call it under the lock that the change is made under. The page sends the form's fields again, but not its files.
+    """
+    agreed = seen_in(request, AGREED_FIELD)
+    asked = dict.fromkeys(effects, "")
+    if asked == (agreed or {}):
+        return None
+    context = {
+        "title": title,
+        "effects": [(effect, agreed is not None and effect not in agreed) for effect in effects],
+        "gone": [effect for effect in agreed or () if effect not in asked],
+        "has_moved": agreed is not None,
+        "agreed": Seen(asked, AGREED_FIELD),
+        "fields": sent_fields(request),
+        "button": button,
+        "back": back or request.get_full_path(),
+    }
+    return render(request, "common/question.html", context)

@@ -1,0 +1,83 @@
+"""A form that was not acted on: its user is told why, and what was typed is not lost."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+
+from drp.common.pages import sent_fields
+from registration.forms.keys import key_of
+from registration.models import SentForm, User
+
+
+def _resendable(request: HttpRequest) -> list[tuple[str, str]] | None:
+    """The fields, unless a file or a password is among them: neither is written back into a page."""
+    return None if request.FILES or any("password" in name for name in request.POST) else sent_fields(request)
+
+
+def _refuse(request: HttpRequest, status: int, title: str, cause: str, **more: Any) -> HttpResponse:
+    context = {"title": title, "cause": cause, "back": request.get_full_path(), **more}
+    return render(request, "registration/unsent.html", context, status=status)
+
+
+def expired(request: HttpRequest) -> HttpResponse:
+    cause = "Nothing was changed. Go back, reload the page and send it again."
+    return _refuse(request, 403, "That form has expired", cause, back=reverse("start"))
+
+
+def for_someone_else(request: HttpRequest) -> HttpResponse:
+    actor = getattr(request, "actor", None)
+    who = actor.party.name if actor else request.user.get_username()
+    cause = f"Nothing was changed. You now act as {who}, and did not when you opened that page."
+    return _refuse(request, 409, "That form was for someone else", cause, back=reverse("start"))
+
+
+def already_sent(request: HttpRequest, led_to: str, said: Sequence[str]) -> HttpResponse:
+    cause = "It was sent before with other values, or by another button. This time nothing was changed."
+    more = {"said": said, "back": led_to, "fields": _resendable(request), "button": "Send this one as well"}
+    return _refuse(request, 409, "That form was already sent", cause, **more)
+
+
+def interrupted(request: HttpRequest) -> HttpResponse:
+    cause = "The server failed while it worked on that form. See whether it was done before you send it again."
+    more = {"fields": _resendable(request), "button": "Send it again"}
+    return _refuse(request, 409, "That form may have been acted on", cause, **more)
+
+
+def keep(request: HttpRequest) -> HttpResponse | None:
+    """Keep a form whose sign-in has ended, and lead to the page that offers it again."""
+    key = key_of(request) if request.method == "POST" and "HX-Request" not in request.headers else None
+    if key is None or not User.objects.filter(pk=key.user, is_active=True).exists():
+        return None
+    fields = _resendable(request)
+    if fields is None:
+        messages.warning(request, "Your sign-in had ended, so that form changed nothing. Fill it in again.")
+        return redirect(request.get_full_path())
+    form, _ = SentForm.objects.get_or_create(key=key.name, defaults={"user_id": key.user, "sent_at": timezone.now()})
+    form.unsent = json.dumps([request.get_full_path(), key.signed(), fields])
+    form.save(update_fields=["unsent"])
+    if not request.user.is_authenticated:
+        messages.warning(request, "What you sent has not been acted on yet. It is kept while you sign in.")
+    return redirect(reverse("unsent-form", query={"form": key.name}))
+
+
+def offer(request: HttpRequest) -> HttpResponse:
+    name = request.GET.get("form", "")
+    form = SentForm.objects.filter(key=name, user=request.user.pk).first() if name.isalnum() else None
+    if form is None or not form.unsent:
+        cause = "It has been sent, or it was another user's."
+        return _refuse(request, 200, "No form is waiting", cause, back=reverse("start"))
+    address, key, fields = json.loads(form.unsent)
+    cause = "Your sign-in had ended when you sent it, so nothing has been changed. What you typed is kept."
+    more = {"back": address, "action": address, "key": key, "fields": fields, "button": "Send it now"}
+    return _refuse(request, 200, "Your form is waiting", cause, **more)
+
+
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """A sign-in in another tab voids a page's CSRF token. Its key, which no other site has, still names its user."""
+    return keep(request) or expired(request)

@@ -1,0 +1,23 @@
+"""What the walk asks of every form: a one-time key, a redirect after a change, and no decision by Enter."""
+
+# Acknowledging twice is acknowledging once, and a mail reader's browser may keep no cookie for the key's CSRF token.
+WITH_NO_KEY = "data-repeatable"
+# A wrong password is counted and logged, and its form is shown again.
+WRITTEN_BY_A_REFUSAL = {"registration_attempts"}
+
+
+def surprises_in(answer):
+    for form in answer.forms:
+        buttons = [button["text"] for button in form.buttons]
+        if form.is_posted and buttons and not form.values.get("form_key") and WITH_NO_KEY not in form.attributes:
+            yield f"has a form with no one-time key: {buttons}"
+        is_a_choice = form.is_posted and form.is_typed_into and len(buttons) > 1
+        if is_a_choice and not form.buttons[0].keys() & {"disabled", "data-on-enter"}:
+            yield f"has a form where Enter chooses among {buttons}"
+    if answer.written and not answer.written & WRITTEN_BY_A_REFUSAL and answer.status == 200:
+        yield f"writes to {sorted(answer.written)} and does not redirect"
+
+
+def seen_on(answer, name="seen"):
+    """The hidden fields in which a page's forms carry what it showed. Of two with one name, the first."""
+    return {field: form.values[field] for form in reversed(answer.forms) for field in form.hidden if name in field}
