@@ -39,18 +39,24 @@ Lines: TypeAlias = pa.Table
 
 
 @dataclass(frozen=True)
-class Charge:
-    """`formula` is for people. Each `{name}` in it is an attribute of the rows that `amount` is given."""
+class ChargeWords:
+    """All that a statement says of a charge."""
 
     name: str
     title: str
     group: Group
     formula: str
-    amount: Callable[[Any], Exact]
 
     def explained(self, terms: Mapping[str, str]) -> str:
         """The formula with an entry's numbers in it."""
         return self.formula.format_map(defaultdict(lambda: "?", terms))
+
+
+@dataclass(frozen=True)
+class Charge(ChargeWords):
+    """`formula` is for people. Each `{name}` in it is an attribute of the rows that `amount` is given."""
+
+    amount: Callable[[Any], Exact]
 
     def rounded(self, rows: Any) -> Exact:
         """The entries in dollars, for a formula that names this charge."""

@@ -9,10 +9,11 @@ from django.db import connection
 from django.db.models import F, Max, Q, QuerySet, Sum, TextField
 from django.db.models.functions import Cast
 
-from settlement.charges import ADJUSTMENT
+from settlement.charges import ADJUSTMENT, ChargeWords
 from settlement.inputs import ADJUSTMENTS, METER_DATA, PRICES
 from settlement.models import Entry, Statement
 from settlement.statement_lines import held_by
+from settlement.words import charges_of, with_facility_names
 
 _REMEASURED = """
     SELECT DISTINCT facility_id FROM settlement_performance WHERE settlement_id IN (%s, %s)
@@ -24,6 +25,12 @@ def is_restated(statement: Statement) -> bool:
     return statement.previous is not None and statement.previous.digest != statement.digest
 
 
+def charges_compared(statement: Statement) -> dict[str, ChargeWords]:
+    """Its own charges, then any that only the version before it had."""
+    own = charges_of(statement)
+    return own | {name: each for name, each in charges_of(statement.previous or statement).items() if name not in own}
+
+
 def differences(statement: Statement) -> QuerySet[Any, Any]:
     """Rows of `facility`, `name`, `charge`, `day`, `hour`, `before`, `after` and `change`, which add up exactly."""
     previous = statement.previous or statement
@@ -31,7 +38,8 @@ def differences(statement: Statement) -> QuerySet[Any, Any]:
     terms = Cast("terms", TextField())
     entries = held_by(statement.participant_id, Entry.unscoped.filter(old | new))
     return (
-        entries.values("facility", "charge", "day", "hour", name=F("facility__name"))
+        with_facility_names(statement, entries)
+        .values("facility", "charge", "day", "hour", "name")
         .annotate(before=Sum("amount", filter=old, default=0), after=Sum("amount", filter=new, default=0))
         .annotate(change=F("after") - F("before"), old_terms=Max(terms, filter=old), new_terms=Max(terms, filter=new))
         .exclude(change=0)

@@ -1,6 +1,8 @@
 """Disputing a line of a statement, and answering."""
 
-from django.db.models import Sum
+from typing import Any
+
+from django.db.models import OuterRef, QuerySet, Subquery, Sum
 
 from drp.common.refusals import Refusal
 from notifications.notices import alert_operator
@@ -10,11 +12,19 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.roles import Role
 from settlement.adjustments import checked_text, post_adjustment
-from settlement.models import Dispute, Statement, Subtotal
-from settlement.rulebook import settlement_rules
+from settlement.models import Dispute, FacilityName, Statement, Subtotal
 from settlement.statement_lines import subtotals_of
+from settlement.words import charges_of
 
 HOLDERS = (Role.AGGREGATOR, Role.IOU, Role.ESP, Role.ISO)
+
+
+def disputes_seen(actor: Actor) -> QuerySet[Dispute, Any]:
+    """Each with its statement's words, and the `facility_name` that is on that."""
+    issue = {"settlement": OuterRef("statement__settlement"), "status": OuterRef("statement__status")}
+    name = FacilityName.unscoped.filter(**issue, facility=OuterRef("facility")).values("name")
+    rows = Dispute.visible_to(actor).select_related("statement__participant", "statement__words")
+    return rows.annotate(facility_name=Subquery(name))
 
 
 def raise_dispute(actor: Actor, statement: Statement, charge: str, facility_id: int | None, reason: str) -> Dispute:
@@ -27,7 +37,7 @@ def raise_dispute(actor: Actor, statement: Statement, charge: str, facility_id: 
         raise Refusal("wrong-status", "A draft still changes by itself. Dispute the statement once it is issued.")
     reason = checked_text(reason, "what is wrong")
     lines = subtotals_of(statement).filter(facility=facility_id)
-    if charge not in settlement_rules(program).charge_named or not lines.exists():
+    if charge not in charges_of(statement) or not lines.exists():
         raise Refusal("bad-field", "The statement has no such line. Name one of its facilities, and a charge.")
     with locked(program) as now:
         same = {"statement__participant": statement.participant, "statement__month": statement.month}

@@ -80,6 +80,9 @@ def invoice_lines(invoice: Invoice) -> list[tuple[str, int]]:
         lines.append(("Less what was invoiced for its earlier version", -invoice.invoiced_cents))
     if invoice.brought_from:
         lines.append((f"Brought forward from {invoice.brought_from}", invoice.brought_from.cents))
-    if invoice.is_carried:
+    if invoice.is_carried and not invoice.paid_date:
         return [*lines, ("Balance carried forward", invoice.cents)]
-    return [*lines, (f"Payable {'by' if invoice.cents < 0 else 'to'} {invoice.participant.name}", invoice.cents)]
+    lines.append((f"Payable {'by' if invoice.cents < 0 else 'to'} {statement.participant_name}", invoice.cents))
+    if invoice.paid_date:
+        lines += [(f"Less what was paid on {invoice.paid_date:%-d %b %Y}", -invoice.cents), ("Left to pay", 0)]
+    return lines

@@ -20,6 +20,7 @@ from settlement.ledger import settle_month, settling
 from settlement.models import Dispute, Performance, Settlement, Statement, Status
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
+from settlement.words import keep_facility_names, keep_words
 
 
 def due_date(program: Program, month: date, status: str) -> date:
@@ -119,6 +120,7 @@ def issue_month(actor: Actor, month: date, *, reviewed: str | None = None) -> li
     with settling(program):
         settlement = settle_month(program, month)
         status = _status_to_issue(program, settlement, reviewed)
+        keep_facility_names(settlement, status)
         with locked(program) as now:
             if not settlement.issued_at:
                 settlement.issued_at = now
@@ -134,6 +136,7 @@ def issue_month(actor: Actor, month: date, *, reviewed: str | None = None) -> li
                 audit.record(actor, "issue-statement", statement, after=after, concerns=statement.participant)
                 if status == Status.FINAL:
                     make_invoice(actor, statement)
+            keep_words(program, statements)
     return statements
 
 

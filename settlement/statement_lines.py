@@ -1,22 +1,21 @@
 """A statement's amounts, from its total down to each entry, with the signs that its holder sees."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import BigIntegerField, Case, F, Q, QuerySet, Sum, When
 
 from registration.actors import Actor
-from registration.models import Program
 from registration.roles import Role
-from settlement.charges import Charge
+from settlement.charges import ChargeWords
 from settlement.models import Entry, Statement, Subtotal
-from settlement.rulebook import settlement_rules
+from settlement.words import charges_of, with_facility_names
 
 A = TypeVar("A", Entry, Subtotal)
 
 
 class ChargeTotal(NamedTuple):
-    charge: Charge
+    charge: ChargeWords
     cents: int
     entries: int
 
@@ -44,15 +43,14 @@ def shows_facilities(actor: Actor, statement: Statement) -> bool:
     return actor.role != Role.IOU or statement.issued_at is not None
 
 
-def in_order(program: Program, totals: Iterable[tuple[str, int, int]]) -> list[ChargeTotal]:
+def in_order(charges: Mapping[str, ChargeWords], totals: Iterable[tuple[str, int, int]]) -> list[ChargeTotal]:
     found = {name: (cents, entries) for name, cents, entries in totals}
-    charges = settlement_rules(program).charge_named
     return [ChargeTotal(charge, *found[name]) for name, charge in charges.items() if name in found]
 
 
 def by_charge(statement: Statement, **among: Any) -> list[ChargeTotal]:
     totals = subtotals_of(statement).filter(**among).values_list("charge").annotate(Sum("amount"), Sum("entries"))
-    return in_order(statement.program, totals)
+    return in_order(charges_of(statement), totals)
 
 
 def by_zone(statement: Statement) -> QuerySet[Any, Any]:
@@ -70,6 +68,6 @@ def by_customer(statement: Statement) -> QuerySet[Any, Any]:
 def by_facility(statement: Statement, charge: str = "") -> QuerySet[Any, Any]:
     """Rows of `facility`, `name`, `customer`, `zone` and `total`, of every charge or of one."""
     rows = subtotals_of(statement).filter(**{"charge": charge} if charge else {})
-    named = rows.annotate(name=F("facility__name"), customer=F("enrolment__customer"), zone=F("enrolment__zone"))
+    named = with_facility_names(statement, rows).annotate(customer=F("enrolment__customer"), zone=F("enrolment__zone"))
     totals = named.values("facility", "name", "customer", "zone").annotate(total=Sum("amount"))
-    return totals.order_by("name", "customer", "zone")
+    return totals.order_by("name", "customer", "zone", "facility")

@@ -7,19 +7,17 @@ from django.utils.text import slugify
 
 from drp.common.units import mwh
 from registration.actors import Actor
-from registration.models import Participant
-from registration.roles import Role
 from settlement import statement_lines as lines
-from settlement.differences import Causes, differences, is_restated
+from settlement.differences import Causes, charges_compared, differences, is_restated
 from settlement.documents import Cell, Cents, Document, Table
 from settlement.events import figures_seen, hours_seen
 from settlement.invoices import invoice_lines
 from settlement.models import Invoice, Statement
-from settlement.rulebook import settlement_rules
+from settlement.words import charges_of, with_facility_names, words_of
 
 
 def file_stem(statement: Statement) -> str:
-    name = slugify(statement.participant.name)[:60] or "statement"
+    name = slugify(statement.participant_name)[:60] or "statement"
     return f"{name}-{statement.month:%Y-%m}-v{statement.version}-{statement.status}"
 
 
@@ -38,18 +36,18 @@ def statement_document(actor: Actor, statement: Statement, ending: str) -> Docum
             tables += [_entries(statement), _hours(actor, statement)]
     title = f"{statement.get_status_display()} statement{f' and invoice {invoice}' if invoice else ''}"
     lead = "Amounts are in US dollars. A positive amount is paid to the participant, and a negative one by it."
-    return Document(f"{title}: {statement.month:%B %Y}", lead, tables, facts=_facts(statement, invoice))
+    paid = " (paid)" if invoice and invoice.paid_date else ""
+    return Document(f"{title}{paid}: {statement.month:%B %Y}", lead, tables, facts=_facts(statement, invoice))
 
 
 def _facts(statement: Statement, invoice: Invoice | None) -> list[tuple[str, Cell]]:
-    program = statement.program
-    operator = Participant.of(program).filter(role=Role.OPERATOR).order_by("pk").first()
+    program, words = statement.program, words_of(statement)
     issued = statement.issued_at and statement.issued_at.astimezone(program.zone)
     facts: list[tuple[str, Cell]] = [
-        ("Participant", f"{statement.participant.name} ({statement.participant.get_role_display()})"),
-        ("Program", f"{program.name}{' (a sandbox: no money moves)' if program.is_sandbox else ''}"),
-        ("Sponsor", program.sponsor.name),
-        *([("Operator", f"{operator.name} {operator.email}".strip())] if operator else []),
+        ("Participant", f"{words.participant_name} ({statement.participant.get_role_display()})"),
+        ("Program", f"{words.program_name}{' (a sandbox: no money moves)' if program.is_sandbox else ''}"),
+        ("Sponsor", words.sponsor_name),
+        *([("Operator", words.operator)] if words.operator else []),
         ("Version", f"{statement.version}, {statement.status}"),
         ("Issued", issued or "Not yet: the figures may change"),
         ("Total for the month", Cents(statement.total_cents)),
@@ -58,7 +56,18 @@ def _facts(statement: Statement, invoice: Invoice | None) -> list[tuple[str, Cel
         facts.append(("Of which passed through", Cents(statement.passed_cents)))
     if invoice:
         facts += [("Invoice", str(invoice)), ("Invoice date", invoice.issued_date), ("Due date", invoice.due_date)]
+        facts += _payment(invoice)
     return facts
+
+
+def _payment(invoice: Invoice) -> list[tuple[str, Cell]]:
+    if invoice.paid_date:
+        return [
+            ("Paid on", invoice.paid_date),
+            *([("Payment reference", invoice.reference)] if invoice.reference else []),
+        ]
+    later = Invoice.unscoped.filter(brought_from=invoice).first()
+    return [("Carried to", str(later))] if later else []
 
 
 def _invoice(invoice: Invoice) -> Table:
@@ -70,10 +79,6 @@ def _summed(title: str, headings: list[str], rows: list[list[Cell]], cents: int)
     return Table(title, [*headings, "Amount"], rows, ["Total", *[""] * (len(headings) - 1), Cents(cents)])
 
 
-def _title(statement: Statement, charge: str) -> str:
-    return settlement_rules(statement.program).charge_named[charge].title
-
-
 def _charges(statement: Statement) -> Table:
     rows: list[list[Cell]] = [
         [each.charge.title, each.charge.name, each.entries, Cents(each.cents)] for each in lines.by_charge(statement)
@@ -82,7 +87,8 @@ def _charges(statement: Statement) -> Table:
 
 
 def _zones(statement: Statement) -> Table:
-    rows = [[row["zone"], _title(statement, row["charge"]), Cents(row["total"])] for row in lines.by_zone(statement)]
+    charges = charges_of(statement)
+    rows = [[row["zone"], charges[row["charge"]].title, Cents(row["total"])] for row in lines.by_zone(statement)]
     return _summed("By zone", ["Zone", "Charge"], rows, statement.total_cents)
 
 
@@ -101,6 +107,7 @@ def _facilities(statement: Statement) -> Table:
 
 def _differences(statement: Statement, *, each_entry: bool) -> Table:
     assert statement.previous
+    charges = charges_compared(statement)
     title, change = (
         f"Changes from version {statement.version - 1}",
         statement.total_cents - statement.previous.total_cents,
@@ -109,7 +116,7 @@ def _differences(statement: Statement, *, each_entry: bool) -> Table:
         causes = Causes(statement)
         rows = [
             [
-                *(row["name"], _title(statement, row["charge"]), row["day"], row["hour"], causes.of(row)),
+                *(row["name"], charges[row["charge"]].title, row["day"], row["hour"], causes.of(row)),
                 *(Cents(row[side]) for side in ("before", "after", "change")),
             ]
             for row in differences(statement)
@@ -119,21 +126,19 @@ def _differences(statement: Statement, *, each_entry: bool) -> Table:
         dict(lines.subtotals_of(each).values_list("charge").annotate(Sum("amount")))
         for each in (statement.previous, statement)
     )
-    sums = (
-        (name, before.get(name, 0), after.get(name, 0)) for name in settlement_rules(statement.program).charge_named
-    )
-    rows = [[_title(statement, name), *map(Cents, (old, new, new - old))] for name, old, new in sums if old != new]
+    sums = ((charge.title, before.get(name, 0), after.get(name, 0)) for name, charge in charges.items())
+    rows = [[charge, *map(Cents, (old, new, new - old))] for charge, old, new in sums if old != new]
     note = f"What changed: {', '.join(statement.settlement.causes).lower()}."
     return Table(title, ["Charge", "Before", "After", "Change"], rows, ["Total", "", "", Cents(change)], note)
 
 
 def _entries(statement: Statement) -> Table:
-    charges = settlement_rules(statement.program).charge_named
-    columns = ("facility__name", "enrolment__customer", "enrolment__zone", "day", "hour", "charge", "terms", "amount")
-    entries = lines.entries_of(statement).order_by("facility__name", "day", "hour", "pk").values_list(*columns)
+    charges = charges_of(statement)
+    columns = ("name", "enrolment__customer", "enrolment__zone", "day", "hour", "charge", "terms", "amount")
+    entries = with_facility_names(statement, lines.entries_of(statement)).order_by("name", "day", "hour", "pk")
     rows = [
         [f"{statement.month:%Y-%m}", *what, charge, charges[charge].explained(terms), Cents(amount)]
-        for *what, charge, terms, amount in entries.iterator(5000)
+        for *what, charge, terms, amount in entries.values_list(*columns).iterator(5000)
     ]
     headings = ["Month", "Facility", "Customer", "Zone", "Day", "Hour ending", "Charge", "Working", "Amount"]
     return Table("Entries", headings, rows)
@@ -142,7 +147,8 @@ def _entries(statement: Statement) -> Table:
 def _hours(actor: Actor, statement: Statement) -> Table:
     figures = figures_seen(actor)
     hours = hours_seen(Actor(actor.program, statement.participant, actor.via), statement.settlement)
-    columns = ("facility__name", "day", "hour", "is_event", "baseline_wh", "metered_wh", "estimated", "details")
+    hours = with_facility_names(statement, hours)
+    columns = ("name", "day", "hour", "is_event", "baseline_wh", "metered_wh", "estimated", "details")
     rows = [
         [
             *(name, day, hour, "event" if is_event else "test"),

@@ -3,12 +3,14 @@ from settlement.models.ledger import Entry, Settlement, SettlementMark, Status, 
 from settlement.models.performance import Baseline, MonitorFlag, MonthPart, Performance
 from settlement.models.statements import Invoice, Statement
 from settlement.models.telemetry import Telemetry
+from settlement.models.words import FacilityName, StatementWords
 
 __all__ = [
     "Adjustment",
     "Baseline",
     "Dispute",
     "Entry",
+    "FacilityName",
     "Invoice",
     "MonitorFlag",
     "MonthPart",
@@ -16,6 +18,7 @@ __all__ = [
     "Settlement",
     "SettlementMark",
     "Statement",
+    "StatementWords",
     "Status",
     "Subtotal",
     "Telemetry",

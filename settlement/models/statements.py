@@ -49,11 +49,16 @@ class Statement(ProgramRecord):
         ]
 
     def __str__(self) -> str:
-        return f"{self.participant.name}, {self.month:%B %Y}"
+        return f"{self.participant_name}, {self.month:%B %Y}"
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         return dict.fromkeys(EVERYONE, Q(participant=actor.participant)) | {Role.ISO: ALL}
+
+    @property
+    def participant_name(self) -> str:
+        """As it was when the statement was issued. For a list, select `participant` and `words`."""
+        return self.words.participant_name if self.issued_at else self.participant.name
 
     @property
     def total_cents(self) -> int:

@@ -18,9 +18,10 @@ from settlement.accuracy import DAYS_TRIED, HOURS_TRIED, MOST_ERROR, Accuracy, a
 from settlement.baseline_workings import workings_of
 from settlement.methods import all_methods
 from settlement.models import Baseline
-from settlement.pages.events import settlement_shown
+from settlement.pages.events import settlement_shown, statement_shown
 from settlement.pages.parts import PERFORMANCE_TABS, day_in, tabbed
 from settlement.rulebook import settlement_rules
+from settlement.words import facility_name
 
 BATCH = 500
 
@@ -45,13 +46,15 @@ def initial_baselines(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 @page(EVERYONE)
 def baseline(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpResponseBase:
-    on = day_in(day)
+    on, statement = day_in(day), statement_shown(request, actor)
     candidates = Baseline.visible_to(actor).filter(day=on, facility=facility).select_related("enrolment__facility")
-    found = candidates.filter(settlement=settlement_shown(request, actor, on)).first()
+    found = candidates.filter(settlement=settlement_shown(actor, statement, on)).first()
     found = found or candidates.filter(settlement=None).first()
     if found is None:
         raise Http404
-    return render(request, "settlement/baseline.html", {"baseline": found, "workings": workings_of(actor, found)})
+    name = (statement and facility_name(statement, facility)) or found.enrolment.facility.name
+    context = {"baseline": found, "name": name, "workings": workings_of(actor, found)}
+    return render(request, "settlement/baseline.html", context)
 
 
 @page(EVERYONE)

@@ -16,12 +16,12 @@ from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role
 from settlement.adjustments import MOST_CHARACTERS, cents_of
-from settlement.disputes import HOLDERS, answer_dispute, raise_dispute, withdraw_dispute
+from settlement.disputes import HOLDERS, answer_dispute, disputes_seen, raise_dispute, withdraw_dispute
 from settlement.models import Adjustment, Dispute
-from settlement.pages.parts import MONEY_TABS, charge_title, number_in, tabbed
+from settlement.pages.parts import MONEY_TABS, number_in, tabbed
 from settlement.pages.statements import statement_seen
-from settlement.rulebook import settlement_rules
 from settlement.statement_lines import shows_facilities, subtotals_of
+from settlement.words import charges_of, facility_name, line_name
 
 TEXT: dict[str, Any] = {"max_length": MOST_CHARACTERS, "widget": forms.Textarea({"rows": 4})}
 
@@ -45,19 +45,20 @@ class AnswerForm(forms.Form):
 @page(EVERYONE)
 def disputes(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     program = actor.program
-    rows = Dispute.visible_to(actor).select_related("statement__participant", "facility")
+    rows = disputes_seen(actor)
     columns = [
         Column("Raised", "raised_at", link=lambda row: page_url(program, "dispute", row.pk)),
-        Column("Participant", "statement__participant__name"),
+        Column("Participant", "statement__words__participant_name"),
         Column("Month", lambda row: f"{row.statement.month:%B %Y}", sort="statement__month"),
-        Column("Facility", "facility__name"),
-        Column("Charge", lambda row: charge_title(program, row.charge), sort="charge"),
+        Column("Facility", "facility_name"),
+        Column("Charge", lambda row: charges_of(row.statement)[row.charge].title, sort="charge"),
         Column("Status", lambda row: row.get_status_display(), sort="status", tone=lambda row: row.tone),
         Column("Amount of the line", "cents", "money"),
     ]
     rows = rows.annotate(is_open=Q(status=Dispute.Status.OPEN)).order_by("-is_open", "-raised_at", "-pk")
     empty = "No disputes. To raise one, open a facility on an issued statement and choose Dispute beside a charge."
-    listing = Listing(request, "disputes", rows, columns, ["statement__participant__name", "facility__name"], empty)
+    search = ["statement__words__participant_name", "statement__participant__name", "facility_name"]
+    listing = Listing(request, "disputes", rows, columns, search, empty)
     lead = "A participant disputes a line of an issued statement. The operator answers, and may post an adjustment."
     return listing.respond("settlement/list.html", tabbed(actor, MONEY_TABS, "disputes", lead))
 
@@ -67,23 +68,23 @@ def new_dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase
     statement, facility = statement_seen(actor, pk), number_in(request, "facility")
     if not shows_facilities(actor, statement):
         raise Http404
-    line = subtotals_of(statement).filter(facility=facility).first()
+    name = subtotals_of(statement).filter(facility=facility).exists() and facility_name(statement, facility)
     form = DisputeForm(posted(request), initial={"charge": request.GET.get("charge")})
-    charges = settlement_rules(actor.program).charge_named
-    form.fields["charge"] = forms.ChoiceField(choices=[(name, charge.title) for name, charge in charges.items()])
+    charges = charges_of(statement)
+    form.fields["charge"] = forms.ChoiceField(choices=[(charge.name, charge.title) for charge in charges.values()])
     if form.is_valid():
         with refusals_on(form):
             raised = raise_dispute(actor, statement, facility_id=facility, **form.cleaned_data)
             messages.success(request, "The operator has been told of your dispute.")
             return redirect(page_url(actor.program, "dispute", raised.pk))
-    lead = f"{statement}, version {statement.version}{f': {line.facility}' if line and line.facility else ''}."
+    lead = f"{statement}, version {statement.version}{f': {name}' if name else ''}."
     context = {"title": "Dispute a line", "lead": lead, "form": form, "submit": "Raise the dispute"}
     return render(request, "common/form_page.html", context)
 
 
 @page(EVERYONE, writers=[Role.OPERATOR, *HOLDERS])
 def dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
-    found = get_object_or_404(Dispute.visible_to(actor).select_related("statement__participant", "facility"), pk=pk)
+    found = get_object_or_404(disputes_seen(actor), pk=pk)
     is_operator = actor.role == Role.OPERATOR
     form = AnswerForm(posted(request) if is_operator else None)
     if form.is_valid():
@@ -101,7 +102,7 @@ def dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     is_payer = found.statement.participant.role == Role.IOU and adjustment and adjustment.enrolment_id
     context = {
         "dispute": found,
-        "charge": charge_title(actor.program, found.charge),
+        "line": line_name(found.statement, found.facility_id, found.charge),
         "adjusted": adjustment and adjustment.cents * (-1 if is_payer else 1),
         "form": form if is_operator and (may_act or form.errors) else None,
         "may_withdraw": may_act and found.statement.participant == actor.participant,

@@ -1,6 +1,6 @@
 """Events and tests: by day, by facility, and hour by hour."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -18,21 +18,27 @@ from markets.models import EventHour
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE
+from settlement.charges import ChargeWords
 from settlement.documents import Cell, Cents, Table
 from settlement.downloads.statements import as_cell
 from settlement.event_charts import event_chart
 from settlement.events import current_settlement, figures_seen, hours_seen, sees_nominations
-from settlement.models import Baseline, Entry, Performance, Settlement
+from settlement.models import Baseline, Entry, Performance, Settlement, Statement
 from settlement.models.performance import UNMEASURED
 from settlement.pages.parts import PERFORMANCE_TABS, day_in, number_in, tabbed
 from settlement.pages.statements import statement_seen
 from settlement.rulebook import settlement_rules
+from settlement.words import charges_of, facility_name
 
 
-def settlement_shown(request: HttpRequest, actor: Actor, day: date) -> Settlement | None:
-    """That of the statement from which the viewer came, or the current one."""
-    statement = number_in(request, "statement")
-    return statement_seen(actor, statement).settlement if statement else current_settlement(actor.program, day)
+def statement_shown(request: HttpRequest, actor: Actor) -> Statement | None:
+    """The one from which the viewer came."""
+    pk = number_in(request, "statement")
+    return statement_seen(actor, pk) if pk else None
+
+
+def settlement_shown(actor: Actor, statement: Statement | None, day: date) -> Settlement | None:
+    return statement.settlement if statement else current_settlement(actor.program, day)
 
 
 def _summed(hours: QuerySet[Any, Any]) -> QuerySet[Any, Any]:
@@ -113,8 +119,8 @@ def event_day(request: HttpRequest, actor: Actor, day: str) -> HttpResponseBase:
 
 @page(EVERYONE)
 def event(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpResponseBase:
-    on = day_in(day)
-    settlement = settlement_shown(request, actor, on)
+    on, statement = day_in(day), statement_shown(request, actor)
+    settlement = settlement_shown(actor, statement, on)
     among = {"settlement": settlement, "day": on, "facility": facility}
     hours = list(hours_seen(actor, settlement).filter(**among).order_by("hour")) if settlement else []
     # Until the day is judged, there are only the hours called and the initial baseline.
@@ -126,14 +132,16 @@ def event(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpRe
     baseline = Baseline.visible_to(actor).filter(**among | ({} if hours else {"settlement": None})).first()
     spec = event_chart(actor, enrolment, on, [each.hour for each in called], hours, baseline.wh if baseline else {})
     description = "Metered load against the baseline, hour by hour. The table below has the figures."
+    charges = charges_of(statement) if statement else settlement_rules(actor.program).charge_named
     context = {
         "day": on,
         "enrolment": enrolment,
+        "name": (statement and facility_name(statement, facility)) or enrolment.facility.name,
         "settlement": settlement,
         "baseline": baseline,
         "chart": chart(spec, description),
         "hours": hours and _hours_table(actor, hours),
-        "entries": _entries_table(actor, Entry.visible_to(actor).filter(**among)),
+        "entries": _entries_table(charges, Entry.visible_to(actor).filter(**among)),
         "is_unmeasured": any(each.metered_wh is None or (each.is_event and each.baseline_wh is None) for each in hours),
         "sees_nominations": sees_nominations(actor),
     }
@@ -155,8 +163,7 @@ def _hours_table(actor: Actor, hours: list[Performance]) -> Table:
     return Table("Hour by hour", headings, rows)
 
 
-def _entries_table(actor: Actor, entries: QuerySet[Entry]) -> Table | None:
-    charges = settlement_rules(actor.program).charge_named
+def _entries_table(charges: Mapping[str, ChargeWords], entries: QuerySet[Entry]) -> Table | None:
     own = entries.exclude(enrolment=None).order_by("hour", "pk")
     rows: list[list[Cell]] = [
         [

@@ -33,10 +33,10 @@ def _status(actor: Actor, invoice: Invoice) -> tuple[str, str]:
 
 @page(EVERYONE)
 def invoices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
-    rows = Invoice.visible_to(actor).select_related("participant", "statement").order_by("-number")
+    rows = Invoice.visible_to(actor).select_related("statement__words").order_by("-number")
     columns = [
         Column("Invoice", str, sort="number", link=lambda row: page_url(actor.program, "invoice", row.pk)),
-        Column("Participant", "participant__name"),
+        Column("Participant", "statement__words__participant_name"),
         Column("Month", lambda row: f"{row.statement.month:%B %Y}", sort="statement__month"),
         Column("Date", "issued_date"),
         Column("Due", "due_date"),
@@ -44,14 +44,15 @@ def invoices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("Balance", "cents", "money"),
     ]
     empty = "No invoice yet. One comes with each final statement."
-    listing = Listing(request, "invoices", rows, columns, ["participant__name", "reference", "number"], empty)
+    search = ["statement__words__participant_name", "participant__name", "reference", "number"]
+    listing = Listing(request, "invoices", rows, columns, search, empty)
     lead = "A positive balance is paid to the participant. An aggregator's negative one goes onto its next invoice."
     return listing.respond("settlement/list.html", tabbed(actor, MONEY_TABS, "invoices", lead))
 
 
 @page(EVERYONE, writers=[Role.OPERATOR])
 def invoice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
-    found = get_object_or_404(Invoice.visible_to(actor).select_related("participant", "statement"), pk=pk)
+    found = get_object_or_404(Invoice.visible_to(actor).select_related("statement__words"), pk=pk)
     initial = {"paid_date": found.paid_date or actor.program.today(), "reference": found.reference}
     form = PaymentForm(posted(request), initial=initial)
     if form.is_valid():

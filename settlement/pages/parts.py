@@ -11,10 +11,8 @@ from drp.common.downloads import attachment
 from drp.common.pages import is_id
 from registration.access import page_url
 from registration.actors import Actor
-from registration.models import Program
 from settlement.documents import Document
 from settlement.downloads import FORMATS
-from settlement.rulebook import settlement_rules
 
 MONEY_TABS = {
     "statements": "Statements",
@@ -56,10 +54,6 @@ def number_in(request: HttpRequest, name: str) -> int | None:
     if text and not is_id(text):
         raise Http404
     return int(text) if text else None
-
-
-def charge_title(program: Program, name: str) -> str:
-    return settlement_rules(program).charge_named[name].title
 
 
 def download(document: Document, stem: str, ending: str) -> HttpResponseBase:

@@ -14,7 +14,7 @@ from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE
 from settlement import statement_lines as lines
-from settlement.differences import Causes, differences, is_restated
+from settlement.differences import Causes, charges_compared, differences, is_restated
 from settlement.downloads import FORMATS
 from settlement.downloads.statements import file_stem, statement_document
 from settlement.events import hours_seen
@@ -22,14 +22,15 @@ from settlement.issuing import due_date
 from settlement.models import Dispute, Entry, Invoice, Statement, Status
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
-from settlement.pages.parts import MONEY_TABS, charge_title, download, number_in, tabbed
+from settlement.pages.parts import MONEY_TABS, download, number_in, tabbed
 from settlement.rulebook import settlement_rules
 from settlement.summaries import at_risk
+from settlement.words import charges_of, facility_name, participant_name
 
 
 def statement_seen(actor: Actor, pk: int) -> Statement:
     found = get_object_or_404(
-        Statement.visible_to(actor).select_related("participant", "settlement", "previous"), pk=pk
+        Statement.visible_to(actor).select_related("participant", "words", "settlement", "previous"), pk=pk
     )
     found.program = actor.program
     return found
@@ -47,7 +48,7 @@ def statements(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     # While a restatement is a draft, the issued version before it still stands.
     rows = Statement.visible_to(actor).filter(LATEST | Q(successor__status=Status.DRAFT))
     rows = rows.select_related("participant").annotate(
-        total=Coalesce(F("cents") + F("passed_cents"), "cents", output_field=BigIntegerField())
+        name=participant_name(), total=Coalesce(F("cents") + F("passed_cents"), "cents", output_field=BigIntegerField())
     )
     columns = [
         Column(
@@ -56,16 +57,16 @@ def statements(request: HttpRequest, actor: Actor) -> HttpResponseBase:
             sort="month",
             link=lambda row: page_url(actor.program, "statement", row.pk),
         ),
-        Column("Participant", "participant__name"),
+        Column("Participant", "name"),
         Column("Role", lambda row: row.participant.get_role_display(), sort="participant__role"),
         Column("Status", lambda row: row.get_status_display(), sort="status", tone=lambda row: row.tone),
         Column("Version", "version", "number"),
         Column("Issued", "issued_at"),
         Column("Total", "total", "money"),
     ]
-    rows = rows.order_by("-month", "participant__role", "participant__name", "-version")
+    rows = rows.order_by("-month", "participant__role", "name", "-version")
     empty = "No statement yet. A draft appears as soon as a month has a charge."
-    listing = Listing(request, "statements", rows, columns, ["participant__name", "status"], empty)
+    listing = Listing(request, "statements", rows, columns, ["name", "participant__name", "status"], empty)
     lead = (
         "A draft follows the data as it arrives. Once issued, as preliminary and then final, a statement never "
         "changes. A positive amount is paid to the participant."
@@ -80,7 +81,7 @@ def statement(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         return download(statement_document(actor, found, ending), file_stem(found), ending)
     rules, detailed = settlement_rules(program), lines.shows_facilities(actor, found)
     by = request.GET.get("by", "facility") if detailed else "zone"
-    charge = rules.charge_named.get(request.GET.get("charge", "")) if detailed else None
+    charge = charges_of(found).get(request.GET.get("charge", "")) if detailed else None
     is_own = found.participant == actor.participant
     holder = actor if is_own else Actor(program, found.participant, actor.via)
     hours = hours_seen(holder, found.settlement)
@@ -109,7 +110,8 @@ def statement(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
 def _split(request: HttpRequest, found: Statement, by: str, charge: str) -> Listing:
     program, total = found.program, Column("Amount", "total", "money")
     if by == "zone":
-        columns = [Column("Zone", "zone"), Column("Charge", lambda row: charge_title(program, row["charge"])), total]
+        charges = charges_of(found)
+        columns = [Column("Zone", "zone"), Column("Charge", lambda row: charges[row["charge"]].title), total]
         return Listing(request, "zones", lines.by_zone(found), columns)
     if by == "customer":
         columns = [Column("Customer", "customer"), total]
@@ -128,8 +130,8 @@ def _split(request: HttpRequest, found: Statement, by: str, charge: str) -> List
 def entries(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     """One facility's entries, or those that have none."""
     found, facility, program = _detailed(actor, pk), number_in(request, "facility"), actor.program
-    line = lines.subtotals_of(found).filter(facility=facility).select_related("facility", "enrolment").first()
-    charges = settlement_rules(program).charge_named
+    line = lines.subtotals_of(found).filter(facility=facility).select_related("enrolment").first()
+    charges = charges_of(found)
     charge = charges.get(request.GET.get("charge", ""))
     rows = lines.entries_of(found).filter(facility=facility, **{"charge": charge.name} if charge else {})
     judged = set(hours_seen(actor, found.settlement).filter(facility=facility).values_list("day", flat=True))
@@ -150,6 +152,7 @@ def entries(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     context = {
         "statement": found,
         "line": line,
+        "facility_name": line and facility_name(found, facility),
         "facility": facility or "",
         "charge": charge,
         "charges": totals,
@@ -165,9 +168,10 @@ def entries(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
 @page(EVERYONE)
 def changes(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     found = _detailed(actor, pk)
+    charges = charges_compared(found)
     columns = [
         Column("Facility", "name"),
-        Column("Charge", lambda row: charge_title(actor.program, row["charge"]), sort="charge"),
+        Column("Charge", lambda row: charges[row["charge"]].title, sort="charge"),
         Column("Day", "day"),
         Column("Hour", lambda row: row["hour"] and f"HE{row['hour']}", sort="hour"),
         Column("Cause", Causes(found).of),

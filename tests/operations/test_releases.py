@@ -12,7 +12,8 @@ from drp.operations.backups.archive import Archive
 from drp.operations.backups.catalog import query
 from registration.models import Program
 from settlement.ledger import months_so_far, settle_month
-from settlement.models import Settlement
+from settlement.models import Settlement, Statement
+from settlement.statement_lines import by_charge, by_facility
 from tests.operations.figures import api_lists, figures
 from tests.operations.installation import PASSWORD
 from tests.operations.interface import interface
@@ -40,6 +41,10 @@ def test_a_kept_backup_restores_whole_and_settles_the_same(backup, empty, settin
     kept = json.loads(backup.with_suffix(".json").read_text())
     assert figures() == kept["figures"]
     assert kept["api_lists"].items() - api_lists().items() == set()
+    for statement in Statement.unscoped.exclude(issued_at=None):
+        assert statement.words.participant_name == statement.participant.name
+        assert sum(each.cents for each in by_charge(statement)) == statement.total_cents
+        assert all(row["name"] for row in by_facility(statement) if row["facility"])
     assert authenticate(username="sponsor", password=PASSWORD)
 
     # With every month stale, a difference of a cent would draft a new version of a statement.

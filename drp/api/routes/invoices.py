@@ -10,7 +10,7 @@ from drp.api.paging import Filter, by_id, by_month
 from drp.api.resources import Resource, visible, with_more
 from drp.api.routes.facilities import FACILITIES
 from drp.api.routes.participants import PARTICIPANTS
-from drp.api.routes.statements import STATEMENTS
+from drp.api.routes.statements import STATEMENTS, facility_of, holder_of
 from drp.api.shapes import Amount, Dollars, Id, Instant, Named, Reason, Shape, Text, YearMonth, at
 from drp.common.validation import Day, Fields, Month, Name
 from registration.actors import Actor
@@ -22,7 +22,7 @@ class Invoice(Shape):
 
     id: int
     number: str = at("name", examples=["INV-00012"])
-    participant: Named
+    participant: Named = at("holder", description="With the name that it had when this was issued.")
     statement: int = at("statement_id")
     month: YearMonth = at("statement.month")
     issued_date: date
@@ -36,14 +36,14 @@ class Invoice(Shape):
 
 
 def _with_status(actor: Actor, row: models.Invoice) -> Any:
-    return with_more(row, name=str(row), status=row.status_on(actor.program.today()))
+    return with_more(row, name=str(row), holder=holder_of(row.statement), status=row.status_on(actor.program.today()))
 
 
 INVOICES = Resource(
     "invoices",
     models.Invoice,
     Invoice,
-    visible(models.Invoice, "participant", "statement"),
+    visible(models.Invoice, "statement__words"),
     by_month("statement__month") | by_id(participant="participant", statement="statement"),
     each=_with_status,
 )
@@ -68,9 +68,9 @@ class Dispute(Shape):
 
     id: int
     statement: int = at("statement_id")
-    participant: Named = at("statement.participant")
+    participant: Named = at("holder")
     month: YearMonth = at("statement.month")
-    facility: Named | None
+    facility: Named | None = at("named_facility")
     charge: str
     amount: Dollars = at("cents", description="The line's.")
     reason: str
@@ -80,12 +80,19 @@ class Dispute(Shape):
     closed_at: Instant | None
 
 
+def _as_on_the_statement(actor: Actor, row: Any) -> Any:
+    return with_more(
+        row, holder=holder_of(row.statement), named_facility=facility_of(row.facility_id, row.facility_name)
+    )
+
+
 DISPUTES = Resource(
     "disputes",
     models.Dispute,
     Dispute,
-    visible(models.Dispute, "statement__participant", "facility"),
+    disputes.disputes_seen,
     by_month("statement__month") | by_id(statement="statement") | {"status": Filter(DisputeStatus, "status")},
+    each=_as_on_the_statement,
 )
 
 

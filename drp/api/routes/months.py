@@ -9,7 +9,7 @@ from pydantic import Field
 from drp.api.operations import operation
 from drp.api.paging import Slice, sliced
 from drp.api.resources import whole, with_more
-from drp.api.routes.statements import Statement, Status
+from drp.api.routes.statements import Statement, Status, with_holder
 from drp.api.shapes import Dollars, Instant, Named, Page, Shape, YearMonth, at
 from drp.common.validation import Fields, Name
 from registration.actors import Actor
@@ -77,7 +77,7 @@ class Issue(Fields):
 @operation("POST", "months/{month}/issue/", Page[Statement], readers=OVERSEERS, example={"digest": None}, is_slow=True)
 def issue_month(actor: Actor, month: date, body: Issue) -> dict[str, Any]:
     """Issue what is next and due for a month, as the operator."""
-    return whole(issuing.issue_month(actor, month, reviewed=body.digest))
+    return whole([with_holder(actor, each) for each in issuing.issue_month(actor, month, reviewed=body.digest)])
 
 
 class Flag(Shape):

@@ -19,8 +19,8 @@ from settlement.differences import Causes, differences
 from settlement.downloads import FORMATS
 from settlement.downloads.statements import file_stem, statement_document
 from settlement.pages.parts import download
-from settlement.rulebook import settlement_rules
 from settlement.summaries import at_risk
+from settlement.words import charges_of, with_facility_names
 
 Status = Literal["draft", "preliminary", "final"]
 MEDIA_TYPES = [each.content_type.partition(";")[0] for each in FORMATS.values()]
@@ -30,7 +30,7 @@ class Statement(Shape):
     """A participant's month. A draft follows the data; an issued one never changes, and is followed by a version."""
 
     id: int
-    participant: Named
+    participant: Named = at("holder", description="On an issued statement, with the name that it had then.")
     month: YearMonth
     version: int
     status: Status
@@ -58,7 +58,19 @@ def _in_full(actor: Actor, row: models.Statement) -> Any:
 
 
 def _statements(actor: Actor) -> QuerySet[models.Statement]:
-    return models.Statement.visible_to(actor).select_related("participant")
+    return models.Statement.visible_to(actor).select_related("participant", "words")
+
+
+def holder_of(statement: models.Statement) -> dict[str, Any]:
+    return {"id": statement.participant_id, "name": statement.participant_name}
+
+
+def facility_of(facility_id: int | None, name: str | None) -> dict[str, Any] | None:
+    return {"id": facility_id, "name": name} if facility_id else None
+
+
+def with_holder(actor: Actor, row: models.Statement) -> Any:
+    return with_more(row, holder=holder_of(row))
 
 
 STATEMENTS = Resource(
@@ -73,6 +85,7 @@ STATEMENTS = Resource(
         "is_latest": Filter(bool, lambda wanted: Q(successor__isnull=wanted), "Whether no later version follows it."),
     },
     detail=(StatementInFull, _in_full),
+    each=with_holder,
 )
 
 
@@ -84,7 +97,7 @@ def _require_entries(actor: Actor, row: models.Statement) -> None:
 class Entry(Shape):
     """One charge for an hour, a day or the month, with the sign that the statement's holder sees."""
 
-    facility: Named | None
+    facility: Named | None = at("named_facility")
     charge: str = Field(examples=["energy-payment"])
     day: date | None
     hour: int | None
@@ -101,10 +114,11 @@ EntryQuery: Any = query_with(_ENTRY_FILTERS)
 def list_entries(request: HttpRequest, actor: Actor, row: models.Statement, query: EntryQuery) -> dict[str, Any]:
     """List a statement's entries, which add up to its total."""
     _require_entries(actor, row)
-    page = paged(request, filtered(lines.entries_of(row), _ENTRY_FILTERS, query).select_related("facility"), query)
-    charges = settlement_rules(actor.program).charge_named
+    page = paged(request, with_facility_names(row, filtered(lines.entries_of(row), _ENTRY_FILTERS, query)), query)
+    charges = charges_of(row)
     for entry in page["results"]:
         entry.working = charges[entry.charge].explained(entry.terms)
+        entry.named_facility = facility_of(entry.facility_id, entry.name)
     return page
 
 
