@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from drp.common.hours import DAY, days_from
-from metering.loads import meters_of
 from metering.periods import Sight
 from registration.actors import Actor
 from registration.models import Enrolment
 from settlement.baselines.method import History, Method
-from settlement.facility_days import event_hours_of, loads_of
+from settlement.facility_days import event_hours_of
+from settlement.meter_history import MeterHistory
 from settlement.methods import all_methods
 
 DAYS_TRIED = 30
@@ -42,13 +42,14 @@ def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> di
         return found
     settings = {name: method.settings_from(program.rules(last)) for name, method in all_methods().items()}
     first = min(method.first_date(days[0], settings[name], is_business_day) for name, method in all_methods().items())
-    loads = loads_of(program, enrolments, first, last)
+    meters = MeterHistory.of(program, enrolments)
+    loads = meters.loads(first, last)
     event_days = np.asarray(event_hours_of(program, enrolments, loads).any(axis=2))
     tried = np.zeros((len(enrolments), loads.wh.shape[2]), dtype=bool)
     tried[:, [hour - 1 for hour in HOURS_TRIED]] = True
     at = [loads.index(day) for day in days]
     metered = loads.wh[:, at]
-    counts = loads.present[:, at] & tried[:, None] & (_seen(actor, enrolments, days) & ~event_days[:, at])[:, :, None]
+    counts = loads.present[:, at] & tried[:, None] & (_seen(actor, meters, days) & ~event_days[:, at])[:, :, None]
 
     def score(method: Method) -> None:
         histories = (History(day, loads, event_days, tried, is_business_day, holidays) for day in days)
@@ -66,8 +67,8 @@ def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> di
     return found
 
 
-def _seen(actor: Actor, enrolments: Sequence[Enrolment], days: Sequence[date]) -> np.ndarray:
+def _seen(actor: Actor, meters: MeterHistory, days: Sequence[date]) -> np.ndarray:
     """[facility, day]: whether the actor may see that day's load."""
-    meters = meters_of(enrolments)
-    sight = Sight.of(actor, [meter for group in meters for meter in group])
-    return np.array([[sight.sees(group, day) for day in days] for group in meters])
+    rows = range(len(meters.own))
+    sight = Sight.of(actor, [meter for row in rows for meter in meters.meters(row)])
+    return np.array([[sight.sees(meters.meters_on(row, day), day) for day in days] for row in rows])

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from drp.common.hours import describe_hours
+from drp.common.hours import DAY, describe_hours
 from metering.loads import sources
 from metering.models import Source
 from metering.periods import Sight
 from registration.actors import Actor
+from registration.models import Meter
 from settlement.baselines.method import Method, Verdict
-from settlement.events import loads_as_settled
+from settlement.events import loads_as_settled, meters_as_settled
+from settlement.meter_history import MeterHistory
 from settlement.methods import method_named
 from settlement.models import Baseline
 
@@ -55,6 +57,8 @@ class Workings:
     raw: list[int | None]
     wh: list[int | None]
     factor: str
+    # The day since which the facility has had the same meters, if the baseline reaches back past it.
+    meters_changed_date: date | None
 
     @property
     def origins(self) -> list[Origin]:
@@ -67,8 +71,8 @@ def workings_of(actor: Actor, baseline: Baseline) -> Workings:
     hours = sorted(map(int, baseline.wh)) or list(range(1, 25))
     first, enrolment = min([*verdicts, baseline.day]), baseline.enrolment
     loads = loads_as_settled(enrolment, baseline.settlement, first, baseline.day)
-    meters = dict(enrolment.enrolled_meters.values_list("meter", "meter__code"))
-    sight, origins = Sight.of(actor, meters), _origins(actor, baseline, meters, first, hours)
+    meters = meters_as_settled(actor.program, [enrolment], baseline.settlement)
+    sight, origins = Sight.of(actor, meters.meters(0)), _origins(actor, baseline, meters, first, hours)
 
     def worked(day: date, reason: str, is_used: bool) -> WorkedDay:
         cells = [(0, loads.index(day), hour - 1) for hour in hours]
@@ -80,7 +84,7 @@ def workings_of(actor: Actor, baseline: Baseline) -> Workings:
         mark_extremes([each.values for each in days if each.is_used])
     event_day = worked(baseline.day, "The day itself", False)
     for each in (*days, event_day):
-        if not sight.sees(meters, each.day):
+        if not sight.sees(meters.meters_on(0, each.day), each.day):
             each.values, each.origins = [], []
     raw, wh = ([values.get(str(hour)) for hour in hours] for values in (baseline.workings["raw"], baseline.wh))
     latest, factor = next((each for each in days if each.is_used), None), ""
@@ -88,7 +92,8 @@ def workings_of(actor: Actor, baseline: Baseline) -> Workings:
         settings = method.settings_from(actor.program.rules(baseline.day))
         load = {hour: value.wh or 0 for hour, value in zip(hours, latest.values, strict=True)}
         factor = method.explain_factor(settings, latest.day, load, dict(zip(hours, raw, strict=True)))
-    return Workings(method, hours, days, event_day, raw, wh, factor)
+    changes = [span.last_date + DAY for span in meters.spans.get(0, ()) if span.last_date >= first]
+    return Workings(method, hours, days, event_day, raw, wh, factor, max(changes, default=None))
 
 
 def mark_extremes(days: list[list[Value]]) -> None:
@@ -100,11 +105,13 @@ def mark_extremes(days: list[list[Value]]) -> None:
 
 
 def _origins(
-    actor: Actor, baseline: Baseline, meters: dict[int, str], first: date, hours: list[int]
+    actor: Actor, baseline: Baseline, meters: MeterHistory, first: date, hours: list[int]
 ) -> dict[date, list[Origin]]:
     """A file's name may name a rival, so only its sender and the operator read it."""
     source_ids = baseline.settlement.source_ids if baseline.settlement else None
-    rows = sources(actor.program, meters, first, baseline.day, source_ids=source_ids)
+    rows = sources(actor.program, meters.meters(0), first, baseline.day, source_ids=source_ids)
+    rows = [row for row in rows if row.meter_id in meters.meters_on(0, row.day)]
+    codes = dict(Meter.unscoped.filter(pk__in={row.meter_id for row in rows}).values_list("pk", "code"))
     named = set(Source.visible_to(actor).filter(pk__in={row.source_id for row in rows}).values_list("pk", flat=True))
     found = defaultdict(list)
     for row in rows:
@@ -112,7 +119,7 @@ def _origins(
             is_named = row.source_id in named
             parts = [
                 f"{row.kind.capitalize()} {row.source_id}",
-                f"for {meters[row.meter_id]}" if len(meters) > 1 else "",
+                f"for {codes[row.meter_id]}" if len(codes) > 1 else "",
                 f"({describe_hours(supplied)})" if len(supplied) < len(hours) else "",
             ]
             label, arrived = " ".join(filter(None, parts)), actor.program.calendar.day_of(row.arrived_at)

@@ -4,7 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from registration.models import Program
+from drp.common.hours import month_end
+from registration.models import Enrolment, Program
+from settlement.meter_history import MeterHistory
 
 RULEBOOK, ENGINE = "Rulebook version", "Engine version"
 
@@ -21,8 +23,14 @@ class Correction:
     bears_on: Callable[[Program, date], bool] = lambda program, month: True
 
 
+def _meters_changed(program: Program, month: date) -> bool:
+    enrolments = Enrolment.in_force(program, month, month_end(month)).only("facility", "first_date")
+    return any(MeterHistory.of(program, list(enrolments)).spans.values())
+
+
+CHANGED_METERS = Correction("A correction to baselines after a change of meters", _meters_changed)
 # To the code that rulebooks share. A rulebook lists its own in `SettlementRules.corrections`.
-SHARED: Sequence[Correction] = ()
+SHARED: Sequence[Correction] = (CHANGED_METERS,)
 
 
 def code_versions(own: Sequence[Correction]) -> dict[str, str]:

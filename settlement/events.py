@@ -1,15 +1,18 @@
 """Facilities' performance in events and tests, as each party may see it."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from django.db.models import QuerySet
 
 from drp.common.hours import month_of
 from drp.common.loads import Loads
-from metering.loads import hourly_loads, meters_of
+from metering.loads import meters_of
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.roles import Role
+from settlement.corrections import CHANGED_METERS, made_since
+from settlement.meter_history import MeterHistory
 from settlement.models import Performance, Settlement
 from settlement.rulebook import Figure, settlement_rules
 
@@ -33,7 +36,14 @@ def figures_seen(actor: Actor) -> list[Figure]:
     return [each for each in settlement_rules(actor.program).figures if sees_nominations(actor) or not each.private]
 
 
+def meters_as_settled(program: Program, enrolments: Sequence[Enrolment], settlement: Settlement | None) -> MeterHistory:
+    """The meters that a settlement read, which for one issued before the correction are the enrolments' own."""
+    if settlement and CHANGED_METERS in made_since(settlement.inputs):
+        return MeterHistory(program, meters_of(enrolments))
+    return MeterHistory.of(program, enrolments)
+
+
 def loads_as_settled(enrolment: Enrolment, settlement: Settlement | None, first: date, last: date) -> Loads:
     """A facility's loads from the files that a settlement read, or with none as they are now."""
     source_ids = settlement.source_ids if settlement else None
-    return hourly_loads(enrolment.program, meters_of([enrolment]), first, last, source_ids=source_ids)
+    return meters_as_settled(enrolment.program, [enrolment], settlement).loads(first, last, source_ids=source_ids)

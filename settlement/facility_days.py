@@ -14,18 +14,18 @@ from drp.common.hours import DAY, hour_starts
 from drp.common.loads import HOURS_A_DAY, Loads
 from drp.common.validation import Fields
 from markets.models import EventHour, MeterTest, Outage
-from metering.loads import hourly_loads, meters_of
 from registration.models import Enrolment, Program
 from settlement.baselines.method import Baselines, History, Method
 from settlement.day_baselines import DayBaseline, baseline_table, day_baselines
+from settlement.meter_history import MeterHistory
 
 # Changes what a method found for some facilities, before it is rounded for good.
 Adjust = Callable[[Sequence[Enrolment], History, Baselines], Baselines]
 
 
 def loads_of(program: Program, enrolments: Sequence[Enrolment], first: date, last: date) -> Loads:
-    """The summed loads of each enrolment's meters, also from before it began."""
-    return hourly_loads(program, meters_of(enrolments), first, last)
+    """The load of each enrolment's facility, also from before it began."""
+    return MeterHistory.of(program, enrolments).loads(first, last)
 
 
 def event_hours_of(program: Program, enrolments: Sequence[Enrolment], loads: Loads) -> Mask:
@@ -68,11 +68,9 @@ class FacilityDays:
             min(reach(day, self._settings(day), program.calendar.is_business_day) for day in days)
             for reach in (method.first_date, method.usual_first_date or method.first_date)
         )
-        self._meters = meters_of(enrolments)
+        self._meters = MeterHistory.of(program, enrolments)
         self.loads = Loads.missing(len(enrolments), first, max(days))
-        self.loads.put(
-            slice(None), hourly_loads(program, self._meters, self._usual_first, max(days), arrived_by=arrived_by)
-        )
+        self.loads.put(slice(None), self._meters.loads(self._usual_first, max(days), arrived_by=arrived_by))
         self._is_read_whole = np.zeros(len(enrolments), bool)
         self.outage_days = frozenset(Outage.of(program).values_list("day", flat=True))
         self.event_hours = event_hours_of(program, enrolments, self.loads)
@@ -98,8 +96,8 @@ class FacilityDays:
         found = self.method.work_out(history, self._settings(day))
         went_further = found.verdicts[:, : self.loads.index(self._usual_first)].any(axis=1)
         if len(unread := rows[went_further & ~self._is_read_whole[rows]]):
-            meters, span = [self._meters[row] for row in unread], (self.loads.first_date, self._usual_first - DAY)
-            self.loads.put(unread, hourly_loads(self.program, meters, *span, arrived_by=self.arrived_by))
+            meters, span = self._meters[unread.tolist()], (self.loads.first_date, self._usual_first - DAY)
+            self.loads.put(unread, meters.loads(*span, arrived_by=self.arrived_by))
             self._is_read_whole[unread] = True
             return self.work_out(day, enrolments, adjust)
         return adjust(enrolments, history, found) if adjust else found

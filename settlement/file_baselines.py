@@ -1,11 +1,11 @@
 """One baseline, straight from a meter file's readings. Nothing here needs a database."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -30,6 +30,14 @@ def parse_hours(text: str) -> list[int]:
             raise Refusal("bad-option", f"--hours takes hours ending from 1 to 25, such as 16-18, not {text[:40]!r}.")
         hours.update(range(first, last + 1))
     return sorted(hours)
+
+
+class Exchange(NamedTuple):
+    """The `new` meter counts in place of the `old` from a day on."""
+
+    old: str
+    new: str
+    day: date
 
 
 def _kwh(wh: int | None) -> Decimal | None:
@@ -106,9 +114,11 @@ def work_out_from(
     meters: Sequence[str],
     holidays: Collection[date],
     event_days: Collection[date],
+    exchanges: Sequence[Exchange] = (),
 ) -> Worked:
     """The meters, or all that the file has, count as one facility."""
-    if unknown := [name for name in meters if name not in readings.names]:
+    exchanged = [name for each in exchanges for name in (each.old, each.new)]
+    if unknown := [name for name in (*meters, *exchanged) if name not in readings.names]:
         raise Refusal("bad-option", f"The file has no meter {unknown[0]!r}. It has {', '.join(readings.names[:20])}.")
     if absent := set(hours) - hour_starts(day, zone).keys():
         raise Refusal("bad-option", f"{day} has no {describe_hours(absent)} in {zone}.")
@@ -117,15 +127,19 @@ def work_out_from(
         return each.weekday() < 5 and each not in holidays
 
     first = method.first_date(day, settings, is_business_day)
-    loads = _summed(readings, set(meters or readings.names), first, day, zone)
+    periods = _periods({*(meters or readings.names), *exchanged}, exchanges)
+    loads = _summed(readings, periods, first, day, zone)
     event_hours = np.zeros((1, HOURS_A_DAY), dtype=bool)
     event_hours[0, [hour - 1 for hour in hours]] = True
     events = np.array([[each in event_days or each == day for each in days_from(first, day)]])
     history = History(day, loads, events, event_hours, is_business_day, holidays, hours=list(hour_starts(day, zone)))
     found = method.work_out(history, settings)
     warnings = []
-    if len(readings.names) > 1 and not meters:
-        warnings.append(f"The file's {len(readings.names):,} meters are summed as one facility. Choose some with --of.")
+    if len(readings.names) - len(exchanges) > 1 and not meters:
+        warnings.append(
+            f"The file's {len(readings.names):,} meters are summed as one facility. Choose some with --of, "
+            "or say with --exchange that one replaced another."
+        )
     if not loads.present.any():
         raise Refusal("no-data", f"The file has no whole hour from {first} to {day}, which the baseline needs.")
     if unknown_hours := [hour for hour in hours if not found.known[0, hour - 1]]:
@@ -134,17 +148,30 @@ def work_out_from(
     return Worked(method, history, hours, found, warnings)
 
 
-def _summed(readings: Readings, meters: set[str], first: date, last: date, zone: ZoneInfo) -> Loads:
-    """An hour is present if the readings that lie within it cover it for every meter."""
+def _periods(meters: Collection[str], exchanges: Sequence[Exchange]) -> dict[str, tuple[date, date]]:
+    """Each meter's first day, and the day on which it stops counting."""
+    starts, stops = {each.new: each.day for each in exchanges}, {each.old: each.day for each in exchanges}
+    periods = {name: (starts.get(name, date.min), stops.get(name, date.max)) for name in meters}
+    if min(len(starts), len(stops)) < len(exchanges) or any(start >= stop for start, stop in periods.values()):
+        raise Refusal("bad-option", "With --exchange, a meter is put in once, and taken out once on a later day.")
+    return periods
+
+
+def _summed(
+    readings: Readings, periods: Mapping[str, tuple[date, date]], first: date, last: date, zone: ZoneInfo
+) -> Loads:
+    """An hour is present if the readings that lie within it cover it for every meter of its day."""
     places = [(at, hour - 1) for at, day in enumerate(days_from(first, last)) for hour in hour_starts(day, zone)]
     since = readings.start.astype(np.int64) - minute_of(hour_starts(first, zone)[1])
-    is_chosen = np.array([name in meters for name in readings.names], dtype=bool)[readings.meter]
+    spans = (periods.get(name, (first, first)) for name in readings.names)
+    counts = np.array([[start <= day < stop for day in days_from(first, last)] for start, stop in spans], dtype=bool)
     is_within = (since >= 0) & (since < 60 * len(places)) & (since % 60 + readings.minutes <= 60)
-    kept = is_chosen & is_within & ~np.isin(readings.quality, (MISSING, REJECTED))
+    kept = is_within & ~np.isin(readings.quality, (MISSING, REJECTED))
+    kept[kept] = counts[readings.meter[kept], np.array(places)[since[kept] // 60, 0]]
     totals = np.zeros((3, (last - first).days + 1, HOURS_A_DAY), dtype=np.int64)
     where = tuple(np.array(places)[since[kept] // 60].T)
     for total, values in zip(totals, (readings.wh, readings.minutes, readings.quality == ESTIMATED), strict=True):
         np.add.at(total, where, values[kept])
     wh, minutes, estimates = totals[:, None]
-    present = minutes == 60 * len(meters)
+    present = minutes == 60 * counts.sum(axis=0)[:, None]
     return Loads(first, wh * present, present, (estimates > 0) & present)

@@ -16,7 +16,7 @@ from metering.formats.command_options import asking_by_flag, read_options
 from metering.formats.options import zone_named
 from registration.rulebooks import rulebook_named
 from settlement.downloads.terminal import print_document
-from settlement.file_baselines import parse_hours, work_out_from
+from settlement.file_baselines import Exchange, parse_hours, work_out_from
 from settlement.methods import all_methods, method_named
 
 DATE = click.DateTime(["%Y-%m-%d"])
@@ -28,6 +28,14 @@ DATE = click.DateTime(["%Y-%m-%d"])
 @click.option("--day", required=True, type=DATE, help="The day of the event.")
 @click.option("--hours", required=True, metavar="16-18", help="The event's hours ending.")
 @click.option("--of", "meters", multiple=True, metavar="METER", help="Sum only these meters.  [default: all]")
+@click.option(
+    "--exchange",
+    "exchanges",
+    multiple=True,
+    type=(str, str, DATE),
+    metavar="OLD NEW DAY",
+    help="The new meter replaces the old from that day. May be repeated.",
+)
 @click.option("--event-day", "event_days", multiple=True, type=DATE, help="An earlier event's day. May be repeated.")
 @click.option("--holiday", "holidays", multiple=True, type=DATE, help="A holiday besides the rulebook's.")
 @click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Override a setting of the method.")
@@ -39,6 +47,7 @@ def command(
     day: datetime,
     hours: str,
     meters: tuple[str, ...],
+    exchanges: tuple[tuple[str, str, datetime], ...],
     event_days: tuple[datetime, ...],
     holidays: tuple[datetime, ...],
     assignments: tuple[str, ...],
@@ -69,6 +78,7 @@ def command(
         meters=meters,
         holidays={*known, *(each.date() for each in holidays)},
         event_days={each.date() for each in event_days},
+        exchanges=[Exchange(old, new, since.date()) for old, new, since in exchanges],
     )
     for warning in [*read.warnings, *worked.warnings]:
         click.echo(f"Warning: {warning}", err=True)

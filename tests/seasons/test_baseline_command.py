@@ -29,12 +29,20 @@ def test_it_shows_the_days_used_and_left_out_and_says_that_meters_are_summed(bas
     assert "summed as one facility" in result.stderr
 
 
+def test_days_before_an_exchange_are_read_on_the_old_meter(baseline):
+    result = baseline("--method", "relief", "--exchange", "M2", "M 1", "2026-07-14", "--json")
+    assert json.loads(result.stdout)["hours"][0] == {"hour": 16, "baseline_wh": 3 * 10**6, "metered_wh": 10**6}
+    assert "summed" not in result.stderr
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         (["--method", "best"], "There is no baseline method 'best'"),
         (["--method", "pjm", "--hours", "18-16"], "--hours takes hours ending"),
         (["--method", "pjm", "--of", "M9"], "no meter 'M9'"),
+        (["--method", "pjm", "--exchange", "M9", "M2", "2026-07-01"], "no meter 'M9'"),
+        (["--method", "pjm", "--exchange", "M2", "M2", "2026-07-01"], "taken out once on a later day"),
         (["--method", "pjm", "--day", "2020-07-14"], "The file has no whole hour"),
         (["--method", "california", "--set", "baseline_minimum_days=1"], "baseline_minimum_days"),
     ],

@@ -13,8 +13,9 @@ from drp.common.exact import exact
 from drp.common.units import mwh
 from metering.periods import Sight
 from registration.actors import Actor
-from registration.models import EnrolledMeter, Enrolment
+from registration.models import Enrolment
 from settlement.documents import Cell, Cents, Document, Table
+from settlement.events import current_settlement, meters_as_settled
 from settlement.models import Baseline, Entry, Performance, Settlement
 from settlement.rulebooks.relief import charges
 from settlement.rulebooks.relief.month import average_of, awarded, reported_hours
@@ -36,7 +37,7 @@ def performance_report(actor: Actor, first: date, last: date) -> Document:
         for facility, day, hour, cents in energy.values_list("facility", "day", "hour", "cents")
     }
     baselines = {(each.facility_id, each.day): each for each in Baseline.visible_to(actor).filter(**current)}
-    sees = _sight(actor, baselines.values())
+    sees = _sight(actor, first, baselines.values())
     orders = defaultdict(list)
     for hour in (
         Performance.visible_to(actor).filter(**current).select_related("facility").order_by("facility__name", "hour")
@@ -60,14 +61,13 @@ def performance_report(actor: Actor, first: date, last: date) -> Document:
     )
 
 
-def _sight(actor: Actor, baselines: Iterable[Baseline]) -> Callable[[Baseline, date], bool]:
+def _sight(actor: Actor, month: date, baselines: Iterable[Baseline]) -> Callable[[Baseline, date], bool]:
     """Whether the actor may read a baseline day's loads. Those from before a handover are the earlier party's."""
-    meters = defaultdict(list)
-    counted = EnrolledMeter.of(actor.program).filter(enrolment__in={each.enrolment_id for each in baselines})
-    for enrolment, meter in counted.values_list("enrolment", "meter"):
-        meters[enrolment].append(meter)
-    sight = Sight.of(actor, [meter for each in meters.values() for meter in each])
-    return lambda baseline, day: sight.sees(meters[baseline.enrolment_id], day)
+    enrolments = list(Enrolment.of(actor.program).filter(pk__in={each.enrolment_id for each in baselines}))
+    meters = meters_as_settled(actor.program, enrolments, current_settlement(actor.program, month))
+    row_of = {each.pk: row for row, each in enumerate(enrolments)}
+    sight = Sight.of(actor, [meter for row in row_of.values() for meter in meters.meters(row)])
+    return lambda baseline, day: sight.sees(meters.meters_on(row_of[baseline.enrolment_id], day), day)
 
 
 def _hours_table(order: str, hours: Sequence[Performance], payments: Sequence[Cents]) -> Table:
