@@ -9,6 +9,10 @@ from drp.common.pages import AGREED_FIELD, sent_fields
 from drp.common.seen import Seen, seen_in
 
 
+def is_agreed(request: HttpRequest, effects: Sequence[str]) -> bool:
+    return set(effects) == set(seen_in(request, AGREED_FIELD) or ())
+
+
 def ask_first(
     request: HttpRequest, title: str, effects: Sequence[str], *, button: str, back: str = ""
 ) -> HttpResponse | None:
@@ -16,10 +20,9 @@ def ask_first(
 
     Call it under the lock that the change is made under. The page sends the form's fields again, but not its files.
     """
-    agreed = seen_in(request, AGREED_FIELD)
-    asked = dict.fromkeys(effects, "")
-    if asked == (agreed or {}):
+    if is_agreed(request, effects):
         return None
+    agreed, asked = seen_in(request, AGREED_FIELD), dict.fromkeys(effects, "")
     context = {
         "title": title,
         "effects": [(effect, agreed is not None and effect not in agreed) for effect in effects],

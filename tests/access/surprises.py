@@ -14,8 +14,8 @@ def surprises_in(answer):
         is_a_choice = form.is_posted and form.is_typed_into and len(buttons) > 1
         if is_a_choice and not form.buttons[0].keys() & {"disabled", "data-on-enter"}:
             yield f"has a form where Enter chooses among {buttons}"
-    if answer.written and not answer.written & WRITTEN_BY_A_REFUSAL and answer.status == 200:
-        yield f"writes to {sorted(answer.written)} and does not redirect"
+    if answer.kept and not answer.kept & WRITTEN_BY_A_REFUSAL and answer.status == 200:
+        yield f"writes to {sorted(answer.kept)} and does not redirect"
 
 
 def seen_on(answer, name="seen"):

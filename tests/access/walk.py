@@ -30,14 +30,23 @@ class Answer:
     location: str
     written: set
     forms: list
+    # Those of the written tables whose writes were not undone, as a trial of a change is.
+    kept: set
 
 
 def ask(client, method, url, query=None, body=None):
     """Make a request, note the tables that it writes, and undo it."""
-    written = set()
+    written, kept, savepoints = set(), [], {}
 
     def watch(execute, sql, parameters, many, context):
-        written.update(WRITE.findall(str(sql)))
+        tables = WRITE.findall(str(sql))
+        written.update(tables)
+        kept.extend(tables)
+        verb, _, name = str(sql).partition("SAVEPOINT ")
+        if verb == "":
+            savepoints[name] = len(kept)
+        elif verb == "ROLLBACK TO ":
+            del kept[savepoints[name] :]
         return execute(sql, parameters, many, context)
 
     client.raise_request_exception = False
@@ -55,7 +64,7 @@ def ask(client, method, url, query=None, body=None):
     text = re.sub(r' (?:d|r|ref|sqref)="[^"]*"', "", content.decode(errors="replace"))
     notes = " ".join(str(note) for note in getattr(response.wsgi_request, "_messages", []))
     text, forms = f"{text} {notes} {response.headers}", forms_in(text) if "<form" in text else []
-    return Answer(response.status_code, text, response.get("Location", ""), written, forms)
+    return Answer(response.status_code, text, response.get("Location", ""), written, forms, set(kept))
 
 
 def names_in(answer, names):
