@@ -497,6 +497,7 @@ paths:
       - token: []
       parameters:
       - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -1623,6 +1624,7 @@ paths:
       parameters:
       - $ref: '#/components/parameters/path-program'
       - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -1782,6 +1784,7 @@ paths:
       parameters:
       - $ref: '#/components/parameters/path-program'
       - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -2243,6 +2246,7 @@ paths:
       - token: []
       parameters:
       - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -2557,6 +2561,7 @@ paths:
       - token: []
       parameters:
       - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -2861,6 +2866,7 @@ paths:
       - token: []
       parameters:
       - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -2931,6 +2937,7 @@ paths:
       parameters:
       - $ref: '#/components/parameters/path-program'
       - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -3056,6 +3063,7 @@ paths:
       parameters:
       - $ref: '#/components/parameters/path-program'
       - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       responses:
         '200':
           description: As it stands.
@@ -3316,6 +3324,7 @@ paths:
       parameters:
       - $ref: '#/components/parameters/path-program'
       - $ref: '#/components/parameters/path-month'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -4288,6 +4297,7 @@ paths:
       parameters:
       - $ref: '#/components/parameters/path-program'
       - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -4969,6 +4979,7 @@ paths:
       parameters:
       - $ref: '#/components/parameters/path-program'
       - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
       requestBody:
         required: true
         content:
@@ -8380,6 +8391,7 @@ components:
           type: string
         participant:
           $ref: '#/components/schemas/Named'
+          description: With the name that it had when this was issued.
         statement:
           type: integer
         month:
@@ -11933,6 +11945,7 @@ components:
           type: integer
         participant:
           $ref: '#/components/schemas/Named'
+          description: On an issued statement, with the name that it had then.
         month:
           examples:
           - 2026-07
@@ -11988,6 +12001,7 @@ components:
           type: integer
         participant:
           $ref: '#/components/schemas/Named'
+          description: On an issued statement, with the name that it had then.
         month:
           examples:
           - 2026-07

@@ -32,7 +32,7 @@ class Token(ProgramRecord, Credential):
 
 
 class KeptAnswer(ProgramRecord):
-    """What a request with an Idempotency-Key was answered. It is committed with the change that it reports."""
+    """What a request with an Idempotency-Key was answered."""
 
     membership = models.ForeignKey(Membership, models.CASCADE, related_name="+")
     key = models.CharField(max_length=255)

@@ -39,7 +39,7 @@ class Operation:
     # Rows keep themselves from other parties. This is for what a whole role may not read.
     readers: Collection[str] = EVERYONE
     example: Mapping[str, Any] = field(default_factory=dict)
-    # An Idempotency-Key holds a transaction open, and with it the program's lock, so slow work takes none.
+    # Under an Idempotency-Key it runs in no transaction, which would hold the program's lock throughout.
     is_slow: bool = False
     # A POST only because its question needs a body.
     only_reads: bool = False
@@ -50,7 +50,7 @@ class Operation:
 
     @property
     def takes_key(self) -> bool:
-        return self.method == "POST" and self.writes and not self.is_slow
+        return self.method == "POST" and self.writes
 
     @property
     def writes(self) -> bool:

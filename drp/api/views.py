@@ -65,7 +65,7 @@ class OperationView(APIView):
         is_trial = getattr(query, "dry_run", False)
         with timezone.override(actor.program.zone):
             if operation.takes_key and idempotency.HEADER in request.headers and not is_trial:
-                answer, is_repeat = idempotency.once(plain, token, document, perform)
+                answer, is_repeat = idempotency.once(plain, token, document, perform, is_slow=operation.is_slow)
             else:
                 answer, is_repeat = perform(), False
         if operation.downloads:

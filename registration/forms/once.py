@@ -5,8 +5,7 @@ leaves the key unused.
 """
 
 import json
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from datetime import timedelta
 from functools import wraps
 from typing import Any
@@ -14,15 +13,15 @@ from urllib.parse import urlsplit
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.db import connection
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.http.response import HttpResponseBase
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from drp.common.pages import sent_fields
+from drp.common.turns import turn_at
 from registration.forms import unsent
-from registration.forms.keys import FormKey, key_of
+from registration.forms.keys import key_of
 from registration.models import Program, SentForm
 
 KEPT_DAYS = 7
@@ -49,7 +48,8 @@ def once(request: HttpRequest, respond: Callable[[], HttpResponseBase], *, is_pu
     if not (is_public or key.fits(request)):
         return unsent.for_someone_else(request)
     fingerprint = _fingerprint(request)
-    with _alone(key):
+    # The second of two clicks waits here for the first one's outcome.
+    with turn_at("sent-form", key.name):
         row = SentForm.objects.filter(key=key.name)
         if first := row.exclude(fingerprint="").first():
             return _again(request, first, fingerprint)
@@ -66,18 +66,6 @@ def once(request: HttpRequest, respond: Callable[[], HttpResponseBase], *, is_pu
         else:
             row.delete()
         return response
-
-
-@contextmanager
-def _alone(key: FormKey) -> Iterator[None]:
-    """The second of two clicks waits here for the first one's outcome."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(hashtext('sent-form'), hashtext(%s))", [key.name])
-    try:
-        yield
-    finally:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_unlock(hashtext('sent-form'), hashtext(%s))", [key.name])
 
 
 def _fingerprint(request: HttpRequest) -> str:

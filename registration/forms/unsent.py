@@ -52,7 +52,7 @@ def interrupted(request: HttpRequest) -> HttpResponse:
 def keep(request: HttpRequest) -> HttpResponse | None:
     """Keep a form whose sign-in has ended, and lead to the page that offers it again."""
     key = key_of(request) if request.method == "POST" and "HX-Request" not in request.headers else None
-    if key is None or not User.objects.filter(pk=key.user, is_active=True).exists():
+    if not (key and key.user and User.objects.filter(pk=key.user, is_active=True).exists()):
         return None
     fields = _resendable(request)
     if fields is None:

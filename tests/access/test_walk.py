@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 from django.db import transaction
 from django.db.models import Q
+from django.http import HttpResponse
 from django.urls import get_resolver
 
 from notifications.models import Notice
@@ -14,8 +15,10 @@ from registration.menu import routes
 from registration.models import ALL, AuditEntry, Enrolment, Participant
 from registration.roles import EVERYONE
 from tests.access.scene import Scene
-from tests.access.walk import hidden_from, names_in, walk
+from tests.access.surprises import surprises_in
+from tests.access.walk import Answer, hidden_from, names_in, walk
 from tests.fixtures.programs import PARTIES
+from tests.support.browsing import forms_in
 
 ROUTES = list(routes(get_resolver().url_patterns))
 
@@ -71,6 +74,27 @@ def test_the_walk_finds_a_query_that_spans_sponsors(scene, db, monkeypatch):
     monkeypatch.setattr(Participant, "of", lambda program: Participant.unscoped.all())
     assert any("Outsider" in fault for fault in walk(scene, route_named("participants")))
     assert any("another sponsor's, as operator" in fault for fault in walk(scene, route_named("participant")))
+
+
+def test_the_walk_finds_a_form_with_no_one_time_key(scene, db, monkeypatch):
+    monkeypatch.setattr("registration.templatetags.form_parts.KEY_FIELD", "another")
+    assert any("no one-time key: ['Add']" in fault for fault in walk(scene, route_named("holidays")))
+
+
+def test_the_walk_finds_a_page_that_acts_on_a_form_with_no_key(scene, db, monkeypatch):
+    monkeypatch.setattr("registration.access.once", lambda request, respond: respond())
+    assert any("POST, with no key" in fault for fault in walk(scene, route_named("holidays")))
+
+
+def test_the_walk_finds_a_change_that_does_not_end_in_a_redirect(scene, db, monkeypatch):
+    monkeypatch.setattr("django.shortcuts.HttpResponseRedirect", lambda *_, **__: HttpResponse())
+    assert any("does not redirect" in fault for fault in walk(scene, route_named("holidays")))
+
+
+@pytest.mark.parametrize(("first", "faults"), [("", 1), ("<button disabled></button>", 0)])
+def test_the_walk_finds_a_form_where_enter_decides(first, faults):
+    html = f'<form method="post"><input name="form_key" value="k">{first}<button>Yes</button><button>No</button></form>'
+    assert len(list(surprises_in(Answer(200, html, "", set(), forms_in(html))))) == faults
 
 
 def test_the_walk_finds_a_write_by_a_role_that_is_not_a_writer(scene, db, monkeypatch):

@@ -105,6 +105,31 @@ def test_twins_that_race_give_one_order(transactional_db):
         assert set(pool.map(send, range(6))) == {Order.unscoped.get().pk}
 
 
+def test_slow_work_is_done_once_under_a_key(world):
+    api = api_of(world.operator)
+    assert refusal(api.post("clock/", {"to": "2026-06-01T00:00:00Z"}, headers=KEY))[0] == 400
+    first, again = (api.post("clock/", {"to": "next-day"}, headers=KEY) for _ in range(2))
+    assert (ok(again), again["Idempotent-Replayed"]) == (ok(first), "true")
+    world.program.refresh_from_db()
+    assert str(world.program.today()) == "2026-06-23"
+
+
+def test_a_key_tells_two_files_of_one_name_apart(world):
+    api = api_of(world.operator)
+    api.client.defaults["HTTP_IDEMPOTENCY_KEY"] = "first"
+    text = b"location,market,start,price\nSP15,real-time,2026-06-10T15:00-07:00,41\n"
+    assert [ok(api.upload("prices/", "prices.csv", text))["stored"] for _ in range(2)] == [1, 1]
+    assert refusal(api.upload("prices/", "prices.csv", text.replace(b"41", b"52"))) == (422, "idempotency-key-reused")
+
+
+def test_slow_work_that_failed_is_not_begun_again_under_its_key(world, monkeypatch):
+    api = api_of(world.operator)
+    with monkeypatch.context() as patch:
+        patch.setattr("drp.seasons.sandbox.move_clock", lambda *_: 1 / 0)
+        assert api.post("clock/", {"to": "next-day"}, headers=KEY).status_code == 500
+    assert refusal(api.post("clock/", {"to": "next-day"}, headers=KEY)) == (409, "duplicate")
+
+
 def test_the_open_markets_are_listed(world):
     windows = api_of(world.aggregator).rows("windows/", is_open="true", market="month-ahead-nomination")
     assert [(each["day"], each["closes_at"]) for each in windows] == [("2026-07-01", "2026-06-26T17:00:00-07:00")]
