@@ -642,6 +642,8 @@ paths:
     delete:
       operationId: remove_contact
       summary: Remove a contact
+      description: It can no longer acknowledge, and a notice that only it had goes
+        to the contacts that are left.
       tags:
       - Notices
       security:
@@ -2788,7 +2790,7 @@ paths:
           $ref: '#/components/responses/Problem429'
     delete:
       operationId: remove_member
-      summary: Remove a user, and so its tokens, as an administrator
+      summary: Remove a user, and so its tokens and contacts, as an administrator
       tags:
       - Participants
       security:
@@ -6869,6 +6871,11 @@ components:
           anyOf:
           - type: integer
           - type: 'null'
+        member:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: The user whose contact it is. Removing the user removes it.
         kinds:
           items:
             $ref: '#/components/schemas/Kind'
@@ -6894,6 +6901,7 @@ components:
       - channel
       - address
       - gateway
+      - member
       - kinds
       - rank
       - flagged_at
@@ -6902,8 +6910,8 @@ components:
       type: object
     ContactFields:
       additionalProperties: false
-      description: '`facility` and `gateway` are ids. A change that gives no `secret`
-        keeps the old one.'
+      description: '`facility`, `gateway` and `member` are ids. A change that gives
+        no `secret` or `member` keeps the old one.'
       properties:
         name:
           maxLength: 200
@@ -6936,6 +6944,14 @@ components:
             type: integer
           - type: 'null'
           default: null
+        member:
+          anyOf:
+          - exclusiveMaximum: 9223372036854775808
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: The user whose contact it is. Removing the user removes it.
         secret:
           default: ''
           type: string
@@ -8857,8 +8873,8 @@ components:
       type: object
     NewContact:
       additionalProperties: false
-      description: '`facility` and `gateway` are ids. A webhook needs a `secret`,
-        which signs its posts and is never shown.'
+      description: '`facility`, `gateway` and `member` are ids. A webhook needs a
+        `secret` to sign its posts. It is never shown.'
       properties:
         name:
           maxLength: 200
@@ -8891,6 +8907,14 @@ components:
             type: integer
           - type: 'null'
           default: null
+        member:
+          anyOf:
+          - exclusiveMaximum: 9223372036854775808
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: The user whose contact it is. Removing the user removes it.
         secret:
           default: ''
           type: string

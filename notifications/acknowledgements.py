@@ -10,6 +10,9 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.roles import Role
 
+REPLACED = "A later notice has replaced it, and needs an answer of its own."
+NO_LONGER_A_CONTACT = "Nothing was acknowledged: this number is no longer a contact for these notices."
+
 
 def obstacle(actor: Actor, notice: Notice) -> str:
     """Why the actor may not acknowledge the notice on its page or through the API, if it may not."""
@@ -36,16 +39,20 @@ def acknowledge(actor: Actor, notice: Notice) -> Notice:
     return notice
 
 
-def acknowledge_delivery(delivery: Delivery, via: str) -> None:
-    """By whoever holds the message: its link, a key press or a reply.
+def acknowledge_delivery(delivery: Delivery, via: str) -> bool:
+    """By whoever holds the message: its link, a key press or a reply. False if that is no longer a contact.
 
     A site answers only for itself, so its aggregator still owes an answer, unless the notice is the site's own test.
     """
     notice = delivery.notice
     actor = Actor(delivery.program, notice.recipient, via)
     with locked(actor.program) as now:
+        stored = Delivery.unscoped.select_related("contact", "notice__recipient").defer("notice__facts")
+        current = stored.filter(token=delivery.token).first()
+        if current is None or current.is_revoked:
+            return False
         if not Delivery.unscoped.filter(pk=delivery.pk, acknowledged_at=None).update(acknowledged_at=now):
-            return
+            return True
         delivery.acknowledged_at = now
         unsent = Delivery.unscoped.filter(pk=delivery.pk, next_attempt_at__isnull=False)
         unsent.update(status=Delivery.Status.DELIVERED, delivered_at=now, next_attempt_at=None)
@@ -53,6 +60,7 @@ def acknowledge_delivery(delivery: Delivery, via: str) -> None:
             _mark(actor, notice, delivery.name, now)
         else:
             audit.record(actor, "acknowledge-for-site", notice, after={"by": delivery.name})
+    return True
 
 
 def _mark(actor: Actor, notice: Notice, name: str, now: datetime) -> None:

@@ -1,13 +1,13 @@
 """What needs a person, for the home pages. Each answer holds only what the actor may see."""
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from drp.common.hours import DAY
 from notifications.channels import transport
 from notifications.kinds import Kind
 from notifications.models import Channel, Contact, Delivery, Notice, NoticeSetup
 from registration.actors import Actor
-from registration.models import Program
+from registration.models import Participant, Program
 from registration.roles import Role
 
 TROUBLED = (Delivery.Status.FAILED, Delivery.Status.RETRYING, Delivery.Status.NOT_SET_UP)
@@ -36,6 +36,13 @@ def failed_deliveries(actor: Actor) -> QuerySet[Delivery]:
 def flagged_contacts(actor: Actor) -> QuerySet[Contact]:
     """The page is `contacts`."""
     return Contact.visible_to(actor).filter(removed_at=None, flagged_at__isnull=False).defer("secret")
+
+
+def unreachable_participants(actor: Actor) -> QuerySet[Participant]:
+    """Those with neither an email nor a contact for curtailments. The page is `contacts`."""
+    takers = Contact.unscoped.filter(facility=None, removed_at=None, kinds__contains=[Kind.CURTAILMENT])
+    parties = Participant.visible_to(actor).filter(~Exists(takers.filter(participant=OuterRef("pk"))), email="")
+    return parties.exclude(role=Role.SPONSOR).order_by("name")
 
 
 def channels_not_set_up(program: Program) -> dict[str, str]:

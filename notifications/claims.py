@@ -15,6 +15,7 @@ from notifications.channels import transport
 from notifications.channels.answers import Answer
 from notifications.envelopes import RELATED, Envelope, envelope_of
 from notifications.models import Attempt, Channel, Delivery, Notice, NoticeSetup, Outcome
+from notifications.routing import readdress
 from registration.models import Program
 
 logger = logging.getLogger(__name__)
@@ -84,6 +85,7 @@ def _can_go(delivery: Delivery, setup: NoticeSetup, now: datetime) -> bool:
     if reason := _why_withdrawn(delivery):
         Delivery.unscoped.filter(pk=delivery.pk).update(status=Status.WITHDRAWN, answer=reason, next_attempt_at=None)
         return False
+    readdress(delivery)
     missing = transport(delivery.channel).missing(setup)
     if missing:
         expires_at = delivery.notice.expires_at
@@ -93,8 +95,8 @@ def _can_go(delivery: Delivery, setup: NoticeSetup, now: datetime) -> bool:
 
 
 def _why_withdrawn(delivery: Delivery) -> str:
-    if delivery.contact and delivery.contact.removed_at:
-        return "The contact was removed."
+    if not delivery.current_address:
+        return "The contact was removed." if delivery.contact else "The participant's email was removed."
     if delivery.notice.replaced_at:
         return "A later notice replaced it."
     is_redial = delivery.channel == Channel.CALL and delivery.status == Status.RETRYING

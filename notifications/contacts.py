@@ -1,6 +1,6 @@
 """Adding, changing and removing contacts."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
 from django.db.models import QuerySet
@@ -12,11 +12,12 @@ from notifications import posting
 from notifications.addresses import checked_address
 from notifications.kinds import CHOSEN_KINDS, MARKET_KINDS, Kind
 from notifications.models import Channel, Contact, Delivery, Gateway
-from notifications.routing import lane_of
+from notifications.reach import alert_of_loss, describe_change, own_contacts, pass_on, reach_of
+from notifications.routing import readdress
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
-from registration.models import Enrolment, Facility, Participant
+from registration.models import Enrolment, Facility, Membership, Participant
 from registration.roles import Role
 
 KEEPERS = (Role.OPERATOR, Role.AGGREGATOR, Role.IOU, Role.ESP, Role.ISO)
@@ -27,7 +28,7 @@ _Id = Annotated[int, Field(ge=1, lt=2**63)]
 
 
 class ContactFields(Fields):
-    """`facility` and `gateway` are ids. A change that gives no `secret` keeps the old one."""
+    """`facility`, `gateway` and `member` are ids. A change that gives no `secret` or `member` keeps the old one."""
 
     name: Name
     address: Annotated[str, Field(max_length=500)]
@@ -35,6 +36,7 @@ class ContactFields(Fields):
     rank: Annotated[int, Field(ge=1, le=MOST_RANK)] = 1
     facility: _Id | None = None
     gateway: _Id | None = None
+    member: _Id | None = Field(None, description="The user whose contact it is. Removing the user removes it.")
     secret: str = ""
 
 
@@ -74,20 +76,37 @@ def change_contact(actor: Actor, contact: Contact, fields: Mapping[str, Any]) ->
         before = _logged(contact)
         _store(contact, fields)
         waiting = Delivery.unscoped.filter(contact=contact, next_attempt_at__isnull=False)
-        waiting.update(address=contact.address, lane=lane_of(contact.channel, contact.address))
+        for delivery in waiting.exclude(status=Delivery.Status.SENDING).select_related("contact"):
+            readdress(delivery)
         audit.record(
             actor, "change-contact", contact, before=before, after=_logged(contact), concerns=contact.participant
         )
     return contact
 
 
+def effects_of_removal(contact: Contact) -> list[str]:
+    effects = [f"{contact.label} gets no more notices, and can no longer acknowledge those that it has."]
+    party, own = contact.participant, own_contacts(contact.participant)
+    staying = [each for each in own if each != contact]
+    return effects + describe_change(party, reach_of(own, party.email), reach_of(staying, party.email))
+
+
 def remove_contact(actor: Actor, contact: Contact) -> None:
     require_keeper(actor, contact.participant)
-    with locked(actor.program) as now:
+    with locked(actor.program):
         contact = _current(contact)
-        contact.removed_at, contact.secret = now, ""
-        contact.save(update_fields=["removed_at", "secret"])
-        audit.record(actor, "remove-contact", contact, before=_logged(contact), concerns=contact.participant)
+        remove_contacts(actor, contact.participant, [contact], contact.participant.email)
+
+
+def remove_contacts(actor: Actor, participant: Participant, contacts: Sequence[Contact], former_email: str) -> None:
+    """For a caller that has checked the actor's right. `former_email` is the participant's own before this change."""
+    with locked(actor.program) as now:
+        before = reach_of(own_contacts(participant), former_email)
+        Contact.unscoped.filter(pk__in=[contact.pk for contact in contacts]).update(removed_at=now, secret="")
+        changes = [(contact, _logged(contact), None) for contact in contacts]
+        audit.record_each(actor, "remove-contact", changes, concerns=participant)
+        pass_on(participant, now)
+        alert_of_loss(participant, before, now)
 
 
 def _current(contact: Contact) -> Contact:
@@ -113,6 +132,8 @@ def _store(contact: Contact, given: Mapping[str, Any]) -> None:
     contact.address = checked_address(contact.channel, fields.address)
     contact.kinds = [kind.value for kind in allowed if kind in fields.kinds]
     contact.gateway = _gateway(contact, fields.gateway)
+    if "member" in fields.model_fields_set:
+        contact.member = _member(contact, fields.member)
     if contact.channel == Channel.WEBHOOK and (fields.secret or not contact.secret):
         posting.check_secret(fields.secret)
         contact.secret = fields.secret
@@ -132,6 +153,13 @@ def _gateway(contact: Contact, pk: int | None) -> Gateway | None:
     return gateway
 
 
+def _member(contact: Contact, pk: int | None) -> Membership | None:
+    member = contact.participant.memberships.filter(pk=pk).first() if pk else None
+    if pk and member is None:
+        raise Refusal("bad-field", f"member must be one of the users of {contact.participant}.")
+    return member
+
+
 def _logged(contact: Contact) -> dict[str, Any]:
     return {
         "name": contact.name,
@@ -140,4 +168,5 @@ def _logged(contact: Contact) -> dict[str, Any]:
         "kinds": contact.kinds,
         "rank": contact.rank,
         "site": contact.facility.name if contact.facility else None,
+        "user": contact.member.user.username if contact.member else None,
     }

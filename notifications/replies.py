@@ -5,12 +5,13 @@ from collections.abc import Collection
 
 from drp.common.clock import wall_now
 from drp.common.hours import DAY
-from notifications.acknowledgements import acknowledge_delivery
+from notifications.acknowledgements import NO_LONGER_A_CONTACT, REPLACED, acknowledge_delivery
 from notifications.kinds import Kind
 from notifications.models import Channel, Delivery
 
 REPLY_WITHIN = 2 * DAY
 _AGREES = re.compile(r"\W*(?:ok|okay|yes|y|ack|acknowledged?|confirm(?:ed)?|1(?!\d))\W*(\d{1,15})?\W*", re.IGNORECASE)
+_HANDED_OFF = (Delivery.Status.SENT, Delivery.Status.DELIVERED)
 # Twilio answers these by itself.
 _CARRIER_WORDS = {"stop", "stopall", "unsubscribe", "cancel", "end", "quit", "start", "unstop", "help", "info"}
 
@@ -25,13 +26,24 @@ def take_reply(program_ids: Collection[int], number: str, body: str) -> str:
         due_at__gt=wall_now() - REPLY_WITHIN,
         notice__kind__in=(Kind.CURTAILMENT, Kind.TEST),
     ).order_by("-pk")
+    texted = texted.select_related("contact", "notice").defer("notice__facts")
     latest = texted.first()
     if latest is None or body.strip().lower() in _CARRIER_WORDS:
         return ""
+    if latest.is_revoked and all(delivery.is_revoked for delivery in texted):
+        return NO_LONGER_A_CONTACT
     agrees = _AGREES.fullmatch(body[:100])
     deliveries = list(texted.filter(notice=int(agrees[1] or latest.notice_id))) if agrees else []
     if not deliveries:
         return f"Nothing was acknowledged. To acknowledge the latest notice, reply OK {latest.notice_id}"
-    for delivery in deliveries:
-        acknowledge_delivery(delivery, "reply")
-    return f"Thank you. Notice {deliveries[0].notice_id} is acknowledged."
+    notice = deliveries[0].notice
+    if agrees and not agrees[1] and not any(delivery.status in _HANDED_OFF for delivery in deliveries):
+        # The reply may be to an earlier text, and would stop the escalation of one that nobody has read.
+        return (
+            f"Nothing was acknowledged, since the text of notice {notice.pk} may not have reached you. "
+            "Reply OK and the number in the text that you have."
+        )
+    acknowledged = [acknowledge_delivery(delivery, "reply") for delivery in deliveries]
+    if not any(acknowledged):
+        return NO_LONGER_A_CONTACT
+    return f"Thank you. Notice {notice.pk} is acknowledged." + (f" {REPLACED}" if notice.replaced_at else "")

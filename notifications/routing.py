@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from notifications.kinds import URGENT_KINDS, Kind
 from notifications.models import Channel, Contact, Delivery, Notice, NoticeSetup
+from notifications.models.deliveries import new_token
 from notifications.notices import alert_operator
 from notifications.wording import clipped
 from registration import audit
@@ -87,11 +88,16 @@ def next_contacts(notice: Notice, contacts: Sequence[Contact]) -> tuple[list[Con
     reached: list[Contact | None] = [contact for contact in own if not ranks or contact.rank == ranks[0]]
     if not notice.rank:
         has_others = any(not contact.facility_id for contact in contacts)
-        if not own and notice.recipient.email and (notice.kind in URGENT_KINDS or not has_others):
+        if not own and notice.recipient.email and falls_back(notice.kind, has_others):
             reached.append(None)
         named = {line.get("facility_id") for line in notice.facts.get("facilities", ())}
         reached += [contact for contact in willing if contact.facility_id in named]
     return reached, ranks[0] if len(ranks) > 1 else LAST_RANK
+
+
+def falls_back(kind: str, has_own_contacts: bool) -> bool:
+    """Whether a kind that no contact takes goes to the participant's own email."""
+    return kind in URGENT_KINDS or not has_own_contacts
 
 
 def new_delivery(program: Program, notice: Notice, contact: Contact | None, at: datetime) -> Delivery:
@@ -110,6 +116,15 @@ def new_delivery(program: Program, notice: Notice, contact: Contact | None, at: 
         status=Delivery.Status.SIMULATED if program.is_sandbox else Delivery.Status.WAITING,
         next_attempt_at=None if program.is_sandbox else due_at,
     )
+
+
+def readdress(delivery: Delivery) -> None:
+    """Point it at the address that its contact has today, with a link that the former address never had."""
+    address = delivery.current_address
+    if address and address != delivery.address:
+        delivery.token = new_token() if delivery.is_revoked else delivery.token
+        delivery.address, delivery.lane = address, lane_of(delivery.channel, address)
+        delivery.save(update_fields=["token", "address", "lane"])
 
 
 def lane_of(channel: str, address: str) -> str:

@@ -9,10 +9,11 @@ from pydantic import Field
 from drp.common.refusals import Refusal
 from drp.common.validation import Fields, Name, validated
 from notifications.addresses import checked_phone
-from notifications.models import Delivery, Gateway, NoticeSetup
+from notifications.models import Channel, Contact, Delivery, Gateway, NoticeSetup
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
+from registration.models import Program
 from registration.participants import check_email
 from registration.roles import Role
 
@@ -37,6 +38,16 @@ def set_answer_minutes(actor: Actor, minutes: int) -> None:
         before, setup.answer_minutes = setup.answer_minutes, minutes
         setup.save()
         audit.record(actor, "set-answer-minutes", setup, before={"minutes": before}, after={"minutes": minutes})
+
+
+def effects_of_dropping_twilio(program: Program) -> list[str]:
+    if not NoticeSetup.current(program).twilio_account:
+        return []
+    phones = Contact.of(program).filter(removed_at=None, channel__in=(Channel.TEXT, Channel.CALL)).count()
+    return [
+        "The account and its auth token are forgotten.",
+        f"No text or call goes out until an account is set again. Contacts that rely on them: {phones:,}.",
+    ]
 
 
 def set_twilio(actor: Actor, account: str, token: str, number: str) -> None:
@@ -71,6 +82,8 @@ def save_gateway(actor: Actor, given: Mapping[str, Any], gateway: Gateway | None
     if gateway and gateway.channel != fields.channel:
         raise Refusal("bad-field", "A gateway's channel cannot change. Add another gateway instead.")
     with locked(actor.program):
+        if gateway and not Gateway.of(actor.program).filter(pk=gateway.pk).exists():
+            raise Refusal("not-found", "That gateway has been removed.")
         others = Gateway.of(actor.program).exclude(pk__in=[gateway.pk] if gateway else [])
         if others.filter(name=fields.name).exists():
             raise Refusal("duplicate", f"There is already a gateway named {fields.name}.")

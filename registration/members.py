@@ -4,12 +4,15 @@ import secrets
 from dataclasses import dataclass
 from datetime import timedelta
 
+from django.db.models import QuerySet
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from drp.common.credentials import digest_of
 from drp.common.refusals import Refusal
 from registration import audit
 from registration.access import public_url
+from registration.accounts.departures import depart
 from registration.accounts.mail import send
 from registration.actors import Actor
 from registration.locking import locked
@@ -46,6 +49,16 @@ def _check_level(level: str) -> None:
         raise Refusal("bad-field", f"level must be one of {', '.join(Level.values)}, not {level!r}.")
 
 
+def effects_of_inviting(actor: Actor, participant: Participant, email: str) -> list[str]:
+    _require_manager(actor, participant)
+    effects = []
+    if participant.invitations.filter(email__iexact=email, expires_at__gt=timezone.now()).exists():
+        effects.append(f"{email} is already invited. That link stops working, and a new one is made.")
+    for membership in participant.memberships.filter(user__email__iexact=email).select_related("user").order_by("pk"):
+        effects.append(f"{membership.user.username} already has that address. Accepting makes a second account.")
+    return effects
+
+
 def invite(actor: Actor, participant: Participant, email: str, level: str) -> Invited:
     """Replaces any earlier invitation of the participant to that address. Whether it has an account is not asked."""
     _require_manager(actor, participant)
@@ -70,6 +83,8 @@ def invite(actor: Actor, participant: Participant, email: str, level: str) -> In
     context = {"invitation": invitation, "link": link, "days": INVITATION_DAYS}
     subject = f"You are invited to {program.name}"
     mailed = not program.is_sandbox and send(email, subject, "registration/mail/invitation.txt", context)
+    if mailed:
+        Invitation.of(program).filter(pk=invitation.pk).update(was_mailed=True)
     return Invited(invitation, None if mailed else link)
 
 
@@ -77,6 +92,8 @@ def cancel_invitation(actor: Actor, invitation: Invitation) -> None:
     participant = invitation.participant
     _require_manager(actor, participant)
     with locked(actor.program):
+        if not participant.invitations.filter(pk=invitation.pk).exists():
+            raise Refusal("not-found", "That invitation has been accepted, replaced or cancelled.")
         audit.record(actor, "cancel-invitation", invitation, before={"email": invitation.email}, concerns=participant)
         invitation.delete()
 
@@ -96,51 +113,97 @@ def accept_invitation(invitation: Invitation, user: User) -> Membership:
         membership = Membership.unscoped.create(
             program=program, participant=invitation.participant, user=user, level=invitation.level
         )
+        if invitation.was_mailed and invitation.email.lower() == user.email.lower():
+            user.has_verified_email = True
+            user.save(update_fields=["has_verified_email"])
         after = {"user": user.username, "invited": invitation.email, "level": invitation.level}
         audit.record(membership.actor("web"), "accept-invitation", membership, after=after)
     return membership
 
 
-def _step_down(membership: Membership) -> None:
-    """Someone must be left to manage the users, and a former administrator's links must let no one in."""
-    participant = membership.participant
-    administrators = participant.memberships.filter(level=Level.ADMINISTRATOR)
-    if list(administrators) == [membership]:
+def _current(membership: Membership) -> Membership:
+    current = Membership.of(membership.program).select_related("user", "participant").filter(pk=membership.pk).first()
+    if current is None:
+        raise Refusal("not-found", "That user has been removed.")
+    return current
+
+
+def _keep_an_administrator(membership: Membership) -> None:
+    if list(membership.participant.memberships.filter(level=Level.ADMINISTRATOR)) == [membership]:
         raise Refusal("last-administrator", "This is the only administrator. Make another user one first.")
-    Invitation.of(participant.program).filter(invited_by=membership.user).delete()
+
+
+def check_level_change(actor: Actor, membership: Membership, level: str) -> None:
+    _require_manager(actor, membership.participant)
+    _check_level(level)
+    if level != Level.ADMINISTRATOR:
+        _keep_an_administrator(membership)
+
+
+def _invitations_lost(membership: Membership, level: str) -> QuerySet[Invitation]:
+    """A former administrator's links must let no one in."""
+    sent = Invitation.of(membership.program).filter(invited_by=membership.user).order_by("email")
+    return sent.none() if level == Level.ADMINISTRATOR else sent
+
+
+def effects_of_level(actor: Actor, membership: Membership, level: str) -> list[str]:
+    effects = []
+    if emails := list(_invitations_lost(membership, level).values_list("email", flat=True)):
+        effects.append(f"These invitations are cancelled: {', '.join(emails)}.")
+    if level == Level.READ_ONLY != membership.level:
+        effects.append(f"{membership.user.username} can change nothing more, and neither can that user's API tokens.")
+    if membership.user == actor.user and level != Level.ADMINISTRATOR:
+        effects.append("You can no longer manage users, so only another administrator can undo this.")
+    return effects
 
 
 def set_level(actor: Actor, membership: Membership, level: str) -> None:
-    _require_manager(actor, membership.participant)
-    _check_level(level)
     with locked(actor.program):
-        if level != Level.ADMINISTRATOR:
-            _step_down(membership)
+        check_level_change(actor, membership, level)
+        _invitations_lost(membership, level).delete()
         name = membership.user.username
-        before, membership.level = {"user": name, "level": membership.level}, level
+        before, membership.level = {"user": name, "level": _current(membership).level}, level
         membership.save(update_fields=["level"])
         after = {"user": name, "level": level}
         audit.record(actor, "set-level", membership, before=before, after=after, concerns=membership.participant)
 
 
-def remove_member(actor: Actor, membership: Membership) -> None:
+def check_removal(actor: Actor, membership: Membership) -> None:
     _require_manager(actor, membership.participant)
+    # The operator may shut out even another's last administrator, since it can invite a new one.
+    if membership.participant == actor.participant:
+        _keep_an_administrator(membership)
+
+
+def remove_member(actor: Actor, membership: Membership) -> None:
     with locked(actor.program):
-        if membership.participant == actor.participant:
-            _step_down(membership)
-        else:
-            # The operator may shut out even a last administrator, since it can invite another.
-            Invitation.of(actor.program).filter(invited_by=membership.user).delete()
+        check_removal(actor, membership)
+        membership = _current(membership)
+        depart(actor, membership)
         before = {"user": membership.user.username, "level": membership.level}
         audit.record(actor, "remove-member", membership, before=before, concerns=membership.participant)
         membership.delete()
 
 
-def require_second_factor(actor: Actor, required: bool) -> None:
-    """Set whether every user of the sponsor's programs must sign in with a second factor."""
+def effects_of_requiring_second_factor(actor: Actor) -> list[str]:
+    sponsor = actor.program.sponsor
+    _check_second_factor_policy(actor, required=True)
+    lacking = User.objects.filter(memberships__program__sponsor=sponsor, has_second_factor=False).distinct().count()
+    if sponsor.requires_second_factor or not lacking:
+        return []
+    who = f"{lacking:,} {pluralize(lacking, 'user has,users have')}"
+    return [f"{who} no second factor. Until they set one up, they and their API tokens are shut out."]
+
+
+def _check_second_factor_policy(actor: Actor, *, required: bool) -> None:
     actor.require_administrator(*OVERSEERS, to="set how users sign in")
     if required and actor.user and not actor.user.has_second_factor:
         raise Refusal("bad-setting", "Set up your own second factor first, under Your account.")
+
+
+def require_second_factor(actor: Actor, required: bool) -> None:
+    """Set whether every user of the sponsor's programs must sign in with a second factor."""
+    _check_second_factor_policy(actor, required=required)
     sponsor = actor.program.sponsor
     with locked(actor.program):
         before, sponsor.requires_second_factor = sponsor.requires_second_factor, required

@@ -8,11 +8,14 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from drp.api import tokens
+from drp.common.asking import ask_first
+from drp.common.credentials import digest_of
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from drp.common.pages import posted, reporting, row_named
 from registration.access import Menu, page
 from registration.actors import Actor
+from registration.forms.once import SECRET_MINUTES, redirect_with_secret, secret_of
 from registration.roles import EVERYONE
 
 _ACCESS = {True: "Read and write", False: "Read-only"}
@@ -33,13 +36,19 @@ class TokenForm(forms.Form):
 def tokens_page(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     rows = tokens.tokens_of(actor).order_by("-pk")
     if "revoke" in request.POST:
+        token = row_named(rows, request.POST["revoke"])
+        effects = tokens.effects_of_revoking(actor, token)
+        if question := ask_first(request, f"Revoke {token}?", effects, button="Revoke", back=request.path):
+            return question
         with reporting(request, "The token is revoked."):
-            tokens.revoke_token(actor, row_named(rows, request.POST["revoke"]))
+            tokens.revoke_token(actor, token)
         return redirect(request.path)
-    form, secret = _form(actor, posted(request)), ""
+    form = TokenForm(posted(request), initial={"days": tokens.USUAL_DAYS, "may_write": False})
+    form.fields["may_write"].disabled = not actor.may_write
     if form.is_valid():
         with refusals_on(form):
-            secret, form = tokens.make_token(actor, **form.cleaned_data), _form(actor, None)
+            return redirect_with_secret(request, request.path, token=tokens.make_token(actor, **form.cleaned_data))
+    secret = secret_of(request).get("token", "")
     columns = [
         Column("Name", "name"),
         Column("Ends in", lambda token: f"…{token.ending}"),
@@ -52,14 +61,9 @@ def tokens_page(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     listing = Listing(request, "tokens", rows, columns, ["name", "membership__user__username"], "No tokens yet.")
     context = {
         "form": form,
-        "secret": secret,
+        "secret": secret if secret and tokens.active_tokens().filter(digest=digest_of(secret)).exists() else "",
+        "minutes": SECRET_MINUTES,
         "address": settings.PUBLIC_URL + reverse("api-get_program", args=[actor.program.slug]),
         "active": [(each.pk, f"{each} (…{each.ending})") for each in listing.page if each.status == "active"],
     }
     return listing.respond("api/tokens.html", context)
-
-
-def _form(actor: Actor, data: dict[str, str] | None) -> TokenForm:
-    form = TokenForm(data, initial={"days": tokens.USUAL_DAYS, "may_write": False})
-    form.fields["may_write"].disabled = not actor.may_write
-    return form

@@ -39,7 +39,7 @@ def make_token(actor: Actor, *, same_as: str = "", **given: Any) -> str:
         membership = Membership.of(actor.program).filter(user=actor.user, participant=actor.participant).first()
         if not membership:
             raise Refusal("not-permitted", "A token acts for your own organisation. Stop playing another first.")
-        if _active().filter(membership=membership).count() >= MOST_TOKENS:
+        if active_tokens().filter(membership=membership).count() >= MOST_TOKENS:
             raise Refusal("too-many", f"A user has at most {MOST_TOKENS} active tokens in a program. Revoke some.")
         token = Token.unscoped.create(
             program=actor.program,
@@ -63,11 +63,18 @@ def tokens_of(actor: Actor) -> QuerySet[Token]:
     return tokens if actor.role == Role.OPERATOR else tokens.filter(membership__participant=actor.participant)
 
 
+def effects_of_revoking(actor: Actor, token: Token) -> list[str]:
+    """What revoking it does beyond this program."""
+    elsewhere = active_tokens().filter(digest=token.digest, membership__user=actor.user).exclude(pk=token.pk)
+    names = elsewhere.order_by("program__name").values_list("program__name", flat=True)
+    return [f"It stops working here, and also in {', '.join(names)}."] if names else []
+
+
 def revoke_token(actor: Actor, token: Token) -> None:
     """Its owner ends it in every program, and an administrator in this one."""
     if not tokens_of(actor).filter(pk=token.pk).exists():
         raise Refusal("not-permitted", "Only its owner or an administrator may revoke a token.")
-    rows = _active().filter(digest=token.digest).select_related("membership__program", "membership__participant")
+    rows = active_tokens().filter(digest=token.digest).select_related("membership__program", "membership__participant")
     for row in rows if token.membership.user == actor.user else rows.filter(pk=token.pk):
         by = actor if row == token else row.membership.actor(actor.via)
         with locked(by.program):
@@ -75,14 +82,14 @@ def revoke_token(actor: Actor, token: Token) -> None:
             audit.record(by, "revoke-token", row, after={"name": row.name}, concerns=row.membership.participant)
 
 
-def _active() -> QuerySet[Token]:
+def active_tokens() -> QuerySet[Token]:
     return Token.unscoped.filter(revoked_at=None, expires_at__gt=timezone.now(), membership__user__is_active=True)
 
 
 def recognise(secret: str) -> list[Token]:
     """A row for each program in which the token works."""
     related = ("membership__program__sponsor", "membership__participant", "membership__user")
-    rows = list(_active().filter(digest=digest_of(secret)).select_related(*related).order_by("program"))
+    rows = list(active_tokens().filter(digest=digest_of(secret)).select_related(*related).order_by("program"))
     if not rows:
         cause = "That token is unknown, expired or revoked." if secret else "Send Authorization: Bearer TOKEN."
         raise Refusal("not-authenticated", f"{cause} Make one on the API tokens page, or with drp token USERNAME.")

@@ -29,6 +29,7 @@ def reset_link(name: str, drop_second_factor: bool) -> None:
     """Print a link with which the user of that username or email address chooses a new password."""
     with database():
         from registration.accounts import passwords, second_factor
+        from registration.accounts.reset_links import new_reset_link
         from registration.accounts.trail import record_for
 
         users = list(passwords.accounts_named(name))
@@ -38,4 +39,4 @@ def reset_link(name: str, drop_second_factor: bool) -> None:
         if drop_second_factor:
             second_factor.turn_off(None, users[0])
         record_for(users[0], "ask-for-password-reset", None)
-        click.echo(passwords.reset_link(users[0]))
+        click.echo(new_reset_link(users[0]))

@@ -63,19 +63,24 @@ def _stale(differences: Sequence[str]) -> str:
 
 
 def editing(
-    request: HttpRequest, make: Callable[[QueryDict | None], AnyForm], *, ignoring: Collection[str] = ()
+    request: HttpRequest,
+    make: Callable[[QueryDict | None], AnyForm],
+    *,
+    ignoring: Collection[str] = (),
+    is_sent: bool = True,
 ) -> AnyForm:
     """The form that `make(data)` builds, whose initial values are the stored ones, but for the fields in `ignoring`.
 
     If those have moved since it was shown, it is invalid and says how. It then keeps what the user typed, and has the
-    stored value in each field that the user left alone, so that sending it again undoes nobody's work.
+    stored value in each field that the user left alone, so that sending it again undoes nobody's work. On a page with
+    several forms, `is_sent` says whether the POST is this one's.
     """
     blank = make(None)
     fields = {each.html_name: each for each in blank if each.name not in ignoring and _shows_its_value(each)}
     now = {name: _as_posted(field) for name, field in fields.items()}
     seen = Seen(now, blank.add_prefix("seen-values"))
     was = seen_in(request, seen.field)
-    if request.method != "POST":
+    if request.method != "POST" or not is_sent:
         form = blank
     elif was == now:
         form = make(request.POST)

@@ -67,6 +67,11 @@ def _notices(actor: Actor) -> Iterator[Need]:
         yield from _counted("bad", failed, "{message has,messages have} not got through", url)
     flagged = attention.flagged_contacts(actor).count()
     yield from _counted("warn", flagged, "{contact,contacts} cannot be reached", page_url(program, "contacts"))
+    if not program.is_sandbox:
+        text = "{participant has,participants have} no contact for curtailments"
+        yield from _counted(
+            "bad", attention.unreachable_participants(actor).count(), text, page_url(program, "contacts")
+        )
 
 
 def _markets(actor: Actor, timeline: list[Window]) -> Iterator[Need]:

@@ -17,7 +17,7 @@ SECRET_KEY = os.environ.get("DRP_SECRET_KEY") or secrets.token_urlsafe(50)
 SECRET_KEY_FALLBACKS = variables.text("DRP_OLD_SECRET_KEYS").split()
 ALLOWED_HOSTS = [urlsplit(PUBLIC_URL).hostname, "127.0.0.1", "localhost"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
-CSRF_FAILURE_VIEW = "registration.forms.unsent.csrf_failure"
+CSRF_FAILURE_VIEW = "registration.forms.once.csrf_failure"
 
 AUTH_USER_MODEL = "registration.User"
 LOGIN_URL = "login"

@@ -9,7 +9,7 @@ from django.db.models import Q
 from drp.common.encryption import EncryptedTextField
 from notifications.models.carriers import Gateway
 from registration.actors import Actor
-from registration.models import Facility, Participant, ProgramRecord
+from registration.models import Facility, Membership, Participant, ProgramRecord
 from registration.roles import EVERYONE
 
 
@@ -35,6 +35,9 @@ class Contact(ProgramRecord):
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     facility = models.ForeignKey(Facility, models.CASCADE, null=True, related_name="+")
+    member = models.ForeignKey(
+        Membership, models.SET_NULL, null=True, related_name="+", help_text="The user with whom it is removed."
+    )
     name = models.CharField(max_length=200)
     channel = models.CharField(max_length=10, choices=Channel)
     address = models.CharField(max_length=500)
@@ -56,3 +59,7 @@ class Contact(ProgramRecord):
     @property
     def shown_address(self) -> str:
         return shown_address(self.channel, self.address)
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.get_channel_display().lower()}, {self.shown_address})"

@@ -73,6 +73,19 @@ class Delivery(ProgramRecord):
         return shown_address(self.channel, self.address)
 
     @property
+    def current_address(self) -> str:
+        """Where it would go today. Blank if its contact was removed, or its participant has no email any more."""
+        if self.contact:
+            return "" if self.contact.removed_at else self.contact.address
+        return self.notice.recipient.email
+
+    @property
+    def is_revoked(self) -> bool:
+        """Whether whoever holds its message has stopped speaking for the recipient. A webhook that moves has not."""
+        has_moved = self.channel != Channel.WEBHOOK and self.current_address.lower() != self.address.lower()
+        return has_moved or not self.current_address
+
+    @property
     def site_id(self) -> int | None:
         return self.contact.facility_id if self.contact else None
 

@@ -1,20 +1,30 @@
 """The operator's page of channels, and the forms behind it."""
 
+from functools import partial
+
 from django.conf import settings
 from django.contrib import messages
 from django.db.models import Count
-from django.http import HttpRequest
+from django.http import HttpRequest, QueryDict
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
+from drp.common.asking import ask_first
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
-from drp.common.pages import posted
+from drp.common.pages import posted, reporting
+from drp.common.seen import editing, seen_in
 from notifications.channels import transport
 from notifications.contacts import GATEWAY_CHANNELS, contacts_of
 from notifications.models import Channel, Gateway, NoticeSetup
 from notifications.pages.forms import EscalationForm, GatewayForm, TwilioForm
-from notifications.setups import remove_gateway, save_gateway, set_answer_minutes, set_twilio
+from notifications.setups import (
+    effects_of_dropping_twilio,
+    remove_gateway,
+    save_gateway,
+    set_answer_minutes,
+    set_twilio,
+)
 from registration.access import Menu, page, page_url, public_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS, Role
@@ -32,12 +42,17 @@ def _state(channel: str, setup: NoticeSetup, gateways: set[str]) -> tuple[bool, 
     return True, f"From {settings.DEFAULT_FROM_EMAIL if channel == Channel.EMAIL else setup.twilio_number}."
 
 
-@page(OVERSEERS, writers=_OPERATOR, menu=Menu("Channels", "Settings", 40))
+@page(OVERSEERS, writers=_OPERATOR, holds_lock=True, menu=Menu("Channels", "Settings", 40))
 def channels(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     program, setup = actor.program, NoticeSetup.current(actor.program)
-    pressed = {request.POST.get("act"): request.POST}
-    twilio = TwilioForm(pressed.get("twilio"), initial={"account": setup.twilio_account, "number": setup.twilio_number})
-    escalation = EscalationForm(pressed.get("escalation"), initial={"minutes": setup.answer_minutes})
+    act = request.POST.get("act")
+    stored = {"account": setup.twilio_account, "number": setup.twilio_number, "minutes": setup.answer_minutes}
+    twilio = editing(request, partial(TwilioForm, initial=stored), is_sent=act == "twilio")
+    escalation = editing(request, partial(EscalationForm, initial=stored), is_sent=act == "escalation")
+    if twilio.is_valid() and not twilio.cleaned_data["account"]:
+        title = "Switch texts and calls off?"
+        if question := ask_first(request, title, effects_of_dropping_twilio(program), button="Switch them off"):
+            return question
     for form, save in ((twilio, set_twilio), (escalation, set_answer_minutes)):
         if form.is_valid():
             with refusals_on(form):
@@ -66,17 +81,26 @@ def channels(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return Listing(request, "gateways", gateways, columns, empty=empty).respond("notifications/channels.html", context)
 
 
-@page(OVERSEERS, writers=_OPERATOR)
+@page(OVERSEERS, writers=_OPERATOR, holds_lock=True)
 def gateway(request: HttpRequest, actor: Actor, pk: int | None = None) -> HttpResponseBase:
-    found = None if pk is None else get_object_or_404(Gateway.visible_to(actor), pk=pk)
-    form = GatewayForm(posted(request), initial=vars(found) if found else None)
-    form.fields["channel"].disabled = found is not None
+    back, gateways = page_url(actor.program, "channels"), Gateway.visible_to(actor)
+    if pk is not None and seen_in(request, "seen-values") and not gateways.filter(pk=pk).exists():
+        messages.error(request, "Nothing was changed, because that gateway has been removed.")
+        return redirect(back)
+    found = None if pk is None else get_object_or_404(gateways, pk=pk)
+
+    def make(data: QueryDict | None) -> GatewayForm:
+        form = GatewayForm(data, initial=vars(found) if found else None)
+        form.fields["channel"].disabled = found is not None
+        return form
+
+    if found and request.POST.get("act") == "remove":
+        with reporting(request, f"{found.name} is removed."):
+            remove_gateway(actor, found)
+        return redirect(back)
+    form = editing(request, make) if found else make(posted(request))
     if form.is_valid():
         with refusals_on(form):
-            if found and request.POST.get("act") == "remove":
-                remove_gateway(actor, found)
-                messages.success(request, f"{found.name} is removed.")
-            else:
-                messages.success(request, f"{save_gateway(actor, form.cleaned_data, found).name} is saved.")
-            return redirect(page_url(actor.program, "channels"))
+            messages.success(request, f"{save_gateway(actor, form.cleaned_data, found).name} is saved.")
+            return redirect(back)
     return render(request, "notifications/gateway.html", {"form": form, "gateway": found})

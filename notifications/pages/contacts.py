@@ -5,12 +5,15 @@ from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
+from drp.common.asking import ask_first
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from drp.common.pages import posted, reporting, row_named
+from drp.common.seen import editing
+from notifications import attention
 from notifications.channels import transport
 from notifications.contact_checks import send_contact_test
-from notifications.contacts import KEEPERS, add_contact, change_contact, contacts_of, remove_contact
+from notifications.contacts import KEEPERS, add_contact, change_contact, contacts_of, effects_of_removal, remove_contact
 from notifications.kinds import Kind
 from notifications.models import Channel, Contact, NoticeSetup
 from notifications.pages.forms import ContactForm
@@ -56,6 +59,7 @@ def contacts(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         "channels": Channel.choices,
         "may_add": actor.may_write and actor.role in KEEPERS,
         "parties": Participant.visible_to(actor).exclude(role=Role.SPONSOR).order_by("name"),
+        "unreachable": attention.unreachable_participants(actor).exclude(pk=actor.party.pk),
         "has_own": own.exists(),
         "hears_curtailments": own.filter(kinds__contains=[Kind.CURTAILMENT]).exists(),
     }
@@ -81,12 +85,18 @@ def new_contact(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return render(request, "common/form_page.html", {"title": title, "lead": lead, "form": form, "submit": "Add"})
 
 
-@page(EVERYONE, writers=KEEPERS)
+@page(EVERYONE, writers=KEEPERS, holds_lock=True)
 def contact(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     program = actor.program
-    found = get_object_or_404(contacts_of(actor), pk=pk)
+    found = get_object_or_404(Contact.visible_to(actor), pk=pk)
+    if found.removed_at:
+        undone = ", so nothing was changed" if request.method == "POST" else ""
+        messages.error(request, f"{found.name} has been removed{undone}.")
+        return redirect(page_url(program, "contacts"))
     act = request.POST.get("act")
     if act == "remove":
+        if question := ask_first(request, f"Remove {found.name}?", effects_of_removal(found), button="Remove"):
+            return question
         remove_contact(actor, found)
         messages.success(request, f"{found.name} is removed.")
         return redirect(page_url(program, "contacts"))
@@ -94,8 +104,11 @@ def contact(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         with reporting(request, "The test is on its way."):
             return redirect(page_url(program, "notice", send_contact_test(actor, found).pk))
         return redirect(request.path)
-    form = ContactForm(
-        posted(request), found.participant, found.channel, for_site=bool(found.facility_id), contact=found
+    form = editing(
+        request,
+        lambda data: ContactForm(
+            data, found.participant, found.channel, for_site=bool(found.facility_id), contact=found
+        ),
     )
     if form.is_valid():
         with refusals_on(form):

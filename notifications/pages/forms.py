@@ -29,6 +29,11 @@ class SecretField(forms.CharField):
         super().__init__(required=False, widget=forms.PasswordInput({"autocomplete": "new-password"}), **options)
 
 
+class _MemberField(forms.ModelChoiceField):
+    def label_from_instance(self, obj: Any) -> str:
+        return f"{obj.user.first_name} ({obj.user.username})" if obj.user.first_name else obj.user.username
+
+
 class ContactForm(forms.Form):
     """Has only the fields that the channel needs."""
 
@@ -39,7 +44,7 @@ class ContactForm(forms.Form):
         self, data: Any, participant: Participant, channel: str, *, for_site: bool, contact: Contact | None = None
     ) -> None:
         kinds = MARKET_KINDS if for_site else CHOSEN_KINDS
-        kept = ("name", "address", "gateway", "kinds", "rank")
+        kept = ("name", "address", "gateway", "member", "kinds", "rank")
         initial = {name: getattr(contact, name) for name in kept} if contact else {"kinds": list(kinds), "rank": 1}
         super().__init__(data, initial=initial)
         self.fields["address"].label, self.fields["address"].help_text = _ADDRESSES[channel]
@@ -54,6 +59,12 @@ class ContactForm(forms.Form):
             hint = f"At least {posting.SHORTEST_SECRET} random characters, which your server also keeps."
             hint += " Leave it empty to keep the one that is stored." if contact else " It is never shown again."
             self.fields["secret"] = SecretField(label="Signing secret", help_text=hint)
+        else:
+            hint = "Choose the user whom it reaches, so that removing the user removes it too."
+            members = participant.memberships.select_related("user").order_by("user__username")
+            self.fields["member"] = _MemberField(
+                members, label="Belongs to", required=False, empty_label="No one user", help_text=hint
+            )
         self.fields["kinds"] = forms.MultipleChoiceField(
             label="Kinds of notice", choices=[(kind, kind.label) for kind in kinds], widget=forms.CheckboxSelectMultiple
         )
@@ -72,6 +83,10 @@ class TwilioForm(forms.Form):
     )
     token = SecretField(label="Auth token", help_text="Stored encrypted and never shown. Leave it empty to keep it.")
     number = forms.CharField(label="Twilio number", required=False, help_text="Texts and calls come from it.")
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("token") and not self.cleaned_data.get("account"):
+            self.add_error("account", "Give the token's account, or leave both empty to switch texts and calls off.")
 
 
 class EscalationForm(forms.Form):

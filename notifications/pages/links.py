@@ -28,9 +28,12 @@ def acknowledge_link(request: HttpRequest, token: str) -> HttpResponse:
     program = delivery.program
     if program.now() > delivery.due_at + LINK_LIFE:
         return render(request, "notifications/link_expired.html", status=410)
+    if delivery.is_revoked:
+        return render(request, "notifications/link_revoked.html", status=410)
     if request.method == "POST":
         is_machine = delivery.channel == Channel.WEBHOOK
-        acknowledge_delivery(delivery, "webhook" if is_machine else "link")
+        if not acknowledge_delivery(delivery, "webhook" if is_machine else "link"):
+            return render(request, "notifications/link_revoked.html", status=410)
         return HttpResponse(status=204) if is_machine else redirect(request.path)
     envelope = envelope_of(delivery, NoticeSetup.current(program), delivery.due_at)
     context = {

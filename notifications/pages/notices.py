@@ -12,6 +12,8 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from drp.common.listing import PAGE_SIZE, Column, Listing
+from drp.common.pages import reporting
+from drp.common.seen import check_seen
 from notifications import attention, wording
 from notifications.acknowledgements import acknowledge, obstacle
 from notifications.channels import transport
@@ -92,15 +94,34 @@ def board(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return listing.respond("notifications/board.html", context)
 
 
-@page(EVERYONE, writers=EVERYONE)
+def _facts(notice: Notice) -> dict[str, str]:
+    return {str(notice): "replaced by a later one" if notice.replaced_at else "current"}
+
+
+def _replacement(notice: Notice) -> Notice | None:
+    later = Notice.unscoped.filter(recipient=notice.recipient, kind=notice.kind, pk__gt=notice.pk)
+    return later.filter(due_at=notice.replaced_at).only("pk").order_by("pk").first() if notice.replaced_at else None
+
+
+def _acknowledge(request: HttpRequest, actor: Actor, notice: Notice) -> None:
+    if notice.acknowledged_at:
+        messages.info(request, f"It had already been acknowledged, by {notice.acknowledged_by}.")
+        return
+    with reporting(request, "The notice is acknowledged."):
+        # Nothing else about a notice changes.
+        if notice.replaced_at:
+            check_seen(request, _facts(notice))
+        acknowledge(actor, notice)
+
+
+@page(EVERYONE, writers=EVERYONE, holds_lock=True)
 def notice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     program = actor.program
     found = get_object_or_404(Notice.visible_to(actor).select_related("recipient"), pk=pk, due_at__lte=program.now())
     if request.method == "POST":
         if reason := obstacle(actor, found):
             raise PermissionDenied(reason)
-        acknowledge(actor, found)
-        messages.success(request, "The notice is acknowledged.")
+        _acknowledge(request, actor, found)
         return redirect(page_url(program, "notice", pk))
     content = found.content if found.is_readable else Content(remark=found.summary)
     attempts = Prefetch("attempts", Attempt.unscoped.order_by("number"))
@@ -111,6 +132,8 @@ def notice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     context = {
         "notice": found,
         "content": content,
+        "facts": _facts(found),
+        "replacement": _replacement(found),
         "time": describe_time(content, program.zone),
         "meaning": wording.meaning(found.kind, content, found.recipient.role),
         "answer": answer_state(found),

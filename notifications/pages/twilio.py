@@ -13,7 +13,7 @@ from twilio.twiml.voice_response import VoiceResponse
 
 from drp.common.clock import wall_now
 from notifications import outcomes
-from notifications.acknowledgements import acknowledge_delivery
+from notifications.acknowledgements import NO_LONGER_A_CONTACT, REPLACED, acknowledge_delivery
 from notifications.channels import call, twilio
 from notifications.envelopes import envelope_of
 from notifications.flags import write_flags
@@ -60,11 +60,14 @@ def keys(request: HttpRequest, token: str) -> HttpResponse:
     setup = NoticeSetup.current(delivery.program)
     if not _is_signed(request, setup):
         return HttpResponseForbidden(_UNSIGNED)
-    if request.POST.get("Digits") != call.ACKNOWLEDGE_KEY:
+    if request.POST.get("Digits") != call.ACKNOWLEDGE_KEY and not delivery.is_revoked:
         return _xml(call.twiml(envelope_of(delivery, setup, delivery.sent_at or wall_now())))
-    acknowledge_delivery(delivery, "key press")
     response = VoiceResponse()
-    response.say("Thank you. The notice is acknowledged. Goodbye.")
+    if acknowledge_delivery(delivery, "key press"):
+        replaced = f" {REPLACED}" if delivery.notice.replaced_at else ""
+        response.say(f"Thank you. The notice is acknowledged.{replaced} Goodbye.")
+    else:
+        response.say(f"{NO_LONGER_A_CONTACT} Goodbye.")
     return _xml(response)
 
 

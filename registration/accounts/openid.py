@@ -14,6 +14,7 @@ from django.conf import settings
 
 from drp.common.refusals import Refusal
 from registration.access import public_url
+from registration.accounts.passwords import accounts_at
 from registration.models import User
 
 logger = logging.getLogger(__name__)
@@ -103,16 +104,27 @@ def link(user: User, claims: Mapping[str, Any]) -> None:
     user.save(update_fields=["openid_subject"])
 
 
+def _account_verified_as(claims: Mapping[str, Any]) -> User | None:
+    """Anyone who can invite can make an account at any address, so both sides must have verified it."""
+    if claims.get("email_verified") is not True or not claims.get("email"):
+        return None
+    found = list(accounts_at(claims["email"]).filter(has_verified_email=True)[:2])
+    return found[0] if len(found) == 1 and not found[0].openid_subject else None
+
+
 def user_for(claims: Mapping[str, Any]) -> User:
-    """The linked user or, the first time, the only one with the verified address. It never makes an account."""
-    users = User.objects.filter(is_active=True)
-    if user := users.filter(openid_subject=_subject(claims)).first():
+    """The linked user or, the first time, the only one with the verified address. It never makes an account.
+
+    An identity whose account is in no program moves on to the account that its owner made when invited again.
+    """
+    linked = User.objects.filter(is_active=True, openid_subject=_subject(claims)).first()
+    if linked and linked.memberships.exists():
+        return linked
+    if (user := _account_verified_as(claims)) and (not linked or user.memberships.exists()):
+        link(user, claims)
         return user
-    if claims.get("email_verified") is True and claims.get("email"):
-        found = list(users.filter(email__iexact=claims["email"])[:2])
-        if len(found) == 1 and not found[0].openid_subject:
-            link(found[0], claims)
-            return found[0]
+    if linked:
+        return linked
     raise Refusal(
         "bad-sign-in",
         "No account is linked to that identity. Sign in with your password and link it under Your account, "

@@ -5,18 +5,17 @@ from threading import Thread
 
 from django.conf import settings
 from django.contrib.auth.hashers import make_password
-from django.contrib.auth.tokens import default_token_generator
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest
 from django.utils.text import slugify
 
 from drp.common.refusals import Refusal
-from registration.access import public_url
 from registration.accounts import attempts, guessing
 from registration.accounts.attempts import Outcome
 from registration.accounts.mail import send
+from registration.accounts.reset_links import new_reset_link
 from registration.accounts.trail import record_for
-from registration.models import User
+from registration.models import Membership, User
 
 # Each costs a password hash. A further account at the same address signs in by its username.
 _MOST_ACCOUNTS_TRIED = 3
@@ -30,9 +29,16 @@ def make_user(email: str, name: str, password: str) -> User:
     return User.objects.create_user(username, email, password, first_name=name)
 
 
+def accounts_at(email: str) -> QuerySet[User]:
+    """The active accounts with that address. One that is in no program gives way to any that is."""
+    accounts = User.objects.filter(email__iexact=email, is_active=True)
+    in_use = accounts.filter(Exists(Membership.unscoped.filter(user=OuterRef("pk"))))
+    return in_use if in_use.exists() else accounts
+
+
 def accounts_named(name: str) -> QuerySet[User]:
     """The active accounts with that username or email address, oldest first."""
-    return User.objects.filter(Q(username__iexact=name) | Q(email__iexact=name), is_active=True).order_by("pk")
+    return User.objects.filter(Q(username__iexact=name) | Q(pk__in=accounts_at(name)), is_active=True).order_by("pk")
 
 
 def password_holder(request: HttpRequest, name: str, password: str) -> User:
@@ -59,14 +65,11 @@ def confirm_password(request: HttpRequest, user: User, password: str) -> None:
         raise Refusal("bad-sign-in", attempts.LOCKED if outcome == Outcome.LOCKED else "That is not your password.")
 
 
-def reset_link(user: User) -> str:
-    return public_url("choose-password", user.pk, default_token_generator.make_token(user))
-
-
 def mail_reset_links(request: HttpRequest, name: str) -> None:
     for user in accounts_named(name).exclude(email="")[:_MOST_ACCOUNTS_TRIED]:
         if attempts.within_allowance(f"reset {user.pk}"):
-            context = {"user": user, "link": reset_link(user), "minutes": settings.PASSWORD_RESET_TIMEOUT // 60}
+            link = new_reset_link(user, is_mailed=True)
+            context = {"user": user, "link": link, "minutes": settings.PASSWORD_RESET_TIMEOUT // 60}
             # Waiting for the mail server would show, by the delay, that the account exists.
             Thread(
                 target=send, args=(user.email, "Choose a new password", "registration/mail/reset.txt", context)

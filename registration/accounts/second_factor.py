@@ -9,6 +9,7 @@ from cryptography.hazmat.primitives.hashes import SHA1
 from cryptography.hazmat.primitives.twofactor.totp import TOTP
 from django.db import transaction
 from django.http import HttpRequest
+from django.utils.crypto import salted_hmac
 
 from drp.common.refusals import Refusal
 from registration.accounts import attempts
@@ -22,8 +23,10 @@ _FIELDS = ["authenticator_secret", "authenticator_step", "recovery_codes", "has_
 _WRONG = "That code is wrong, or has been used. Enter the one that your app shows now."
 
 
-def new_secret() -> str:
-    return base64.b32encode(secrets.token_bytes(20)).decode()
+def pairing_secret(request: HttpRequest) -> str:
+    """The secret that this session offers an app. No other session has seen it, and the database does not hold it."""
+    seed = request.session.setdefault("pairing_seed", secrets.token_hex(20))
+    return base64.b32encode(salted_hmac("drp.pairing", seed, algorithm="sha256").digest()[:20]).decode()
 
 
 def _generator(secret: str) -> TOTP:
@@ -50,16 +53,24 @@ def _hash(code: str) -> str:
     return hashlib.sha256(_bare(code)).hexdigest()
 
 
+def unused(user: User, codes: list[str]) -> list[str]:
+    return [code for code in codes if _hash(code) in user.recovery_codes]
+
+
 def is_required_of(user: User) -> bool:
     members = {"programs__in": user.memberships.values("program")}
     return Sponsor.unscoped.filter(requires_second_factor=True, **members).exists()
 
 
 @transaction.atomic
-def turn_on(request: HttpRequest, user: User, secret: str, code: str) -> list[str]:
-    """Returns the recovery codes, which cannot be shown again."""
+def turn_on(request: HttpRequest, user: User, code: str) -> list[str]:
+    """Returns the recovery codes, of which only hashes are stored."""
+    secret = pairing_secret(request)
     if not (step := _step_of(secret, code)):
         raise Refusal("bad-code", _WRONG)
+    if not User.objects.filter(pk=user.pk, has_second_factor=False).update(has_second_factor=True):
+        raise Refusal("changed", "Your second factor has just been turned on elsewhere.")
+    del request.session["pairing_seed"]
     codes = ["-".join(secrets.token_hex(2) for _ in range(5)) for _ in range(_RECOVERY_CODES)]
     user.authenticator_secret, user.authenticator_step, user.has_second_factor = secret, step, True
     user.recovery_codes = [_hash(each) for each in codes]

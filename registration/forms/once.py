@@ -15,10 +15,11 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.http.response import HttpResponseBase
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
-from drp.common.pages import sent_fields
+from drp.common.pages import own_path, sent_fields
 from drp.common.turns import turn_at
 from registration.forms import unsent
 from registration.forms.keys import key_of
@@ -47,7 +48,7 @@ def once(request: HttpRequest, respond: Callable[[], HttpResponseBase], *, is_pu
         return unsent.expired(request)
     if not (is_public or key.fits(request)):
         return unsent.for_someone_else(request)
-    fingerprint = _fingerprint(request)
+    fingerprint = fingerprint_of(request)
     # The second of two clicks waits here for the first one's outcome.
     with turn_at("sent-form", key.name):
         row = SentForm.objects.filter(key=key.name)
@@ -68,7 +69,7 @@ def once(request: HttpRequest, respond: Callable[[], HttpResponseBase], *, is_pu
         return response
 
 
-def _fingerprint(request: HttpRequest) -> str:
+def fingerprint_of(request: HttpRequest) -> str:
     """Keyed, since a password may be among the fields."""
     files = [(name, each.name, each.size) for name, uploads in request.FILES.lists() for each in uploads]
     sent = json.dumps([request.get_full_path(), sorted(sent_fields(request)), files])
@@ -95,6 +96,22 @@ def _again(request: HttpRequest, first: SentForm, fingerprint: str) -> HttpRespo
             messages.add_message(request, level, text)
     messages.info(request, "That form was sent twice. It was acted on once.")
     return HttpResponseRedirect(address)
+
+
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponseBase:
+    """Signing in voids the CSRF token of every open page, even the one whose first click did it.
+
+    A form's key, which no other site has, still names its user.
+    """
+    key = key_of(request)
+    if key and request.user.is_authenticated:
+        fingerprint = fingerprint_of(request)
+        if first := SentForm.objects.filter(key=key.name, fingerprint=fingerprint).exclude(outcome="").first():
+            return _again(request, first, fingerprint)
+        if key.user is None:
+            messages.info(request, f"You are already signed in, as {request.user.get_username()}.")
+            return HttpResponseRedirect(own_path(request.POST.get("next", ""), reverse("start")))
+    return unsent.keep(request) or unsent.expired(request)
 
 
 def redirect_with_secret(request: HttpRequest, address: str, **values: Any) -> HttpResponse:

@@ -76,8 +76,3 @@ def offer(request: HttpRequest) -> HttpResponse:
     cause = "Your sign-in had ended when you sent it, so nothing has been changed. What you typed is kept."
     more = {"back": address, "action": address, "key": key, "fields": fields, "button": "Send it now"}
     return _refuse(request, 200, "Your form is waiting", cause, **more)
-
-
-def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
-    """A sign-in in another tab voids a page's CSRF token. Its key, which no other site has, still names its user."""
-    return keep(request) or expired(request)

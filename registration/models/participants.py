@@ -24,6 +24,8 @@ class User(AbstractUser):
     has_second_factor = models.BooleanField(default=False)
     # The provider, and its name for this person.
     openid_subject = models.TextField(null=True, unique=True)  # noqa: DJ001
+    has_verified_email = models.BooleanField(default=False, help_text="It has used a link that went only by email.")
+    reset_serial = models.IntegerField(default=0, help_text="Raising it ends the password reset links made so far.")
     founds_sponsors = models.BooleanField(default=False, help_text="May make further live sponsors.")
 
     def _get_session_auth_hash(self, secret: str | None = None) -> str:
@@ -83,6 +85,7 @@ class Invitation(ProgramRecord):
     token_hash = models.CharField(max_length=64, unique=True)
     invited_by = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
     expires_at = models.DateTimeField(help_text="By the wall clock.")
+    was_mailed = models.BooleanField(default=False, help_text="Its link went to its address, and was shown to nobody.")
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:

@@ -9,7 +9,7 @@ from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
+from django.urls import path, reverse
 from django.utils.safestring import mark_safe
 from django.views.decorators.cache import never_cache
 
@@ -18,6 +18,8 @@ from drp.common.pages import posted
 from registration.access import signed_in
 from registration.accounts import passwords, second_factor
 from registration.forms import unsent
+from registration.forms.once import SECRET_MINUTES, redirect_with_secret, secret_of
+from registration.forms.sign_in_once import hands_session_on
 from registration.models import User
 from registration.pages.account_forms import code_field, password_field
 
@@ -38,40 +40,57 @@ def account(request: HttpRequest) -> HttpResponse:
     return render(request, "registration/account.html", context)
 
 
+@hands_session_on
 @signed_in
 @never_cache
 def second_factor_page(request: HttpRequest) -> HttpResponse:
     user, form = cast(User, request.user), SecondFactorForm(posted(request))
-    if not user.has_second_factor and not (request.session.get("pairing") and user.authenticator_secret):
-        # Each session pairs with a secret of its own, which no earlier one has seen.
-        user.authenticator_secret, request.session["pairing"] = second_factor.new_secret(), True
-        user.save(update_fields=["authenticator_secret"])
+    if request.method == "POST" and ("remove" in request.POST) != user.has_second_factor:
+        state = "on" if user.has_second_factor else "off"
+        messages.error(request, f"Nothing was changed, because your second factor is already {state}.")
+        return redirect("account")
+    secret = "" if user.has_second_factor else second_factor.pairing_secret(request)
+    if request.POST.get("key_ending", secret[-4:]) != secret[-4:]:
+        form.add_error(None, "Nothing was changed, because that page's key was out of date. Scan this one instead.")
     if form.is_valid():
         with refusals_on(form):
             passwords.confirm_password(request, user, form.cleaned_data["password"])
-            return _switch(request, user, form.cleaned_data["code"])
+            return (_turn_on if secret else _turn_off)(request, user, form.cleaned_data["code"])
     context = {"form": form, "is_required": second_factor.is_required_of(user)}
-    if not user.has_second_factor:
-        square = segno.make(second_factor.provisioning_uri(user, user.authenticator_secret))
+    if secret:
+        square = segno.make(second_factor.provisioning_uri(user, secret))
         picture = square.svg_inline(scale=4, light="#fff", title="QR code for your authenticator app")
-        context |= {"picture": mark_safe(picture), "secret": user.authenticator_secret}
+        context |= {"picture": mark_safe(picture), "secret": secret}
     return render(request, "registration/second_factor.html", context)
 
 
-def _switch(request: HttpRequest, user: User, code: str) -> HttpResponse:
-    if user.has_second_factor:
-        second_factor.check_code(request, user, code)
-        second_factor.turn_off(request, user)
-        update_session_auth_hash(request, user)
-        messages.success(request, "Your second factor is removed.")
-        return redirect("account")
-    codes = second_factor.turn_on(request, user, user.authenticator_secret, code)
+def _turn_on(request: HttpRequest, user: User, code: str) -> HttpResponse:
+    codes = second_factor.turn_on(request, user, code)
     update_session_auth_hash(request, user)
-    return render(request, "registration/recovery_codes.html", {"codes": codes})
+    return redirect_with_secret(request, reverse("recovery-codes"), codes=codes)
+
+
+def _turn_off(request: HttpRequest, user: User, code: str) -> HttpResponse:
+    second_factor.check_code(request, user, code)
+    second_factor.turn_off(request, user)
+    update_session_auth_hash(request, user)
+    messages.success(request, "Your second factor is removed.")
+    return redirect("account")
+
+
+@signed_in
+@never_cache
+def recovery_codes(request: HttpRequest) -> HttpResponse:
+    codes = second_factor.unused(cast(User, request.user), secret_of(request).get("codes", []))
+    if not codes:
+        messages.info(request, f"Recovery codes are shown for only {SECRET_MINUTES} minutes, while they work.")
+        return redirect("second-factor")
+    return render(request, "registration/recovery_codes.html", {"codes": codes, "minutes": SECRET_MINUTES})
 
 
 urlpatterns = [
     path("accounts/", account, name="account"),
     path("accounts/second-factor/", second_factor_page, name="second-factor"),
+    path("accounts/second-factor/codes/", recovery_codes, name="recovery-codes"),
     path("accounts/unsent/", signed_in(never_cache(unsent.offer)), name="unsent-form"),
 ]

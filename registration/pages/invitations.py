@@ -12,19 +12,33 @@ from drp.common.pages import posted, reporting
 from registration import members
 from registration.access import page_url, public
 from registration.accounts.passwords import make_user
-from registration.models import Membership
+from registration.forms.keys import key_of
+from registration.forms.once import sent_once
+from registration.forms.sign_in_once import hands_session_on
+from registration.models import Membership, User
 from registration.pages.account_forms import NewUserForm
 from registration.pages.sign_in import sign_in
 
 
+def _welcome(user: User) -> str:
+    """It does not say whether the address has another account, since whoever invited it may hold the link."""
+    return f"Welcome. Next time, sign in as {user.email}, or as {user.username} if you have another account there."
+
+
 @public("The link holds a random token, which works once and for a week.")
 @never_cache
+@hands_session_on
+@sent_once
 def accept_invitation(request: HttpRequest, token: str) -> HttpResponse:
     invitation = members.open_invitation(token)
     if not invitation:
         return render(request, "registration/dead_link.html", status=404)
     program, user = invitation.program, request.user
-    if "join" in request.POST and user.is_authenticated:
+    if "join" in request.POST:
+        # The button names an account, and another tab may have signed out or in as someone else.
+        if not (user.is_authenticated and (key := key_of(request)) and key.fits(request)):
+            messages.error(request, "You are no longer signed in to the account that the page named. Choose again.")
+            return redirect(request.path)
         with reporting(request, f"You have joined {program.name}."):
             members.accept_invitation(invitation, user)
         return redirect(page_url(program, "home"))
@@ -36,7 +50,7 @@ def accept_invitation(request: HttpRequest, token: str) -> HttpResponse:
                 made = make_user(invitation.email, form.cleaned_data["your_name"], form.cleaned_data["password"])
                 members.accept_invitation(invitation, made)
             sign_in(request, made, "invitation")
-            messages.success(request, f"Welcome. Next time, sign in as {made.email}, or as {made.username}.")
+            messages.success(request, _welcome(made))
             return redirect(page_url(program, "home"))
     is_member = user.is_authenticated and Membership.of(program).filter(user=user).exists()
     context = {"invitation": invitation, "form": form, "is_member": is_member}

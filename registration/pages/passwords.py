@@ -5,7 +5,6 @@ from typing import cast
 from django import forms
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
-from django.contrib.auth.tokens import default_token_generator
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -15,9 +14,11 @@ from django.views.decorators.cache import never_cache
 from drp.common.forms import refusals_on
 from drp.common.pages import posted
 from registration.access import public, signed_in
-from registration.accounts import passwords
+from registration.accounts import passwords, reset_links
 from registration.accounts.mail import has_mail_server
 from registration.accounts.trail import record_for
+from registration.forms.once import sent_once
+from registration.forms.sign_in_once import hands_session_on
 from registration.models import User
 from registration.pages.account_forms import NewPasswordForm, password_field
 
@@ -40,30 +41,36 @@ def _set_password(request: HttpRequest, user: User, password: str, action: str) 
 
 
 @public("It answers alike for every name, and mails only the account's own address.")
+@sent_once
 def reset_password(request: HttpRequest) -> HttpResponse:
     form = NameForm(posted(request))
     if has_mail_server() and form.is_valid():
         passwords.mail_reset_links(request, form.cleaned_data["username"])
-        messages.info(request, "If that is an account's name, an email with a link is on its way to it.")
+        messages.info(request, "If that is an account's name, a link is on its way to it. Only the latest works.")
         return redirect("login")
     return render(request, "registration/reset.html", {"form": form, "has_mail_server": has_mail_server()})
 
 
 @public("The link holds a signed token, which works once and for an hour.")
 @never_cache
+@sent_once
 def choose_password(request: HttpRequest, pk: int, token: str) -> HttpResponse:
     user = User.objects.filter(pk=pk, is_active=True).first()
-    if not (user and default_token_generator.check_token(user, token)):
+    if not (user and reset_links.is_live(user, token)):
         return render(request, "registration/dead_link.html", status=404)
     form = NewPasswordForm(posted(request), user)
     if form.is_valid():
-        _set_password(request, user, form.cleaned_data["password"], "reset-password")
+        with transaction.atomic():
+            if not reset_links.use(user, token):
+                return render(request, "registration/dead_link.html", status=404)
+            _set_password(request, user, form.cleaned_data["password"], "reset-password")
         messages.success(request, "Your password is changed. Sign in with it.")
         return redirect("login")
     context = {"title": "Choose a new password", "lead": f"For {user.username}.", "form": form}
     return render(request, "common/form_page.html", context)
 
 
+@hands_session_on
 @signed_in
 def change_password(request: HttpRequest) -> HttpResponse:
     user = cast(User, request.user)

@@ -16,7 +16,7 @@ from drp.common.hours import next_month
 from drp.common.listing import Column, Listing
 from drp.common.pages import posted, reporting, row_named
 from drp.common.refusals import Refusal
-from registration import members, rule_changes
+from registration import rule_changes
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.forms.inputs import Layout
@@ -131,19 +131,9 @@ def program_settings(request: HttpRequest, actor: Actor) -> HttpResponse:
     return render(request, "registration/settings.html", {"form": form})
 
 
-@page(OVERSEERS, writers=OVERSEERS)
-def sign_in_policy(request: HttpRequest, actor: Actor) -> HttpResponse:
-    if request.method == "POST":
-        required = request.POST.get("required") == "yes"
-        with reporting(request, f"A second factor is now {'required' if required else 'optional'}."):
-            members.require_second_factor(actor, required)
-    return redirect(page_url(actor.program, "program-settings"))
-
-
 program_pages = [
     path("program/", rules, name="rules"),
     path("program/change/", change_rules, name="change-rules"),
     path("program/holidays/", holidays, name="holidays"),
     path("program/settings/", program_settings, name="program-settings"),
-    path("program/sign-in/", sign_in_policy, name="sign-in-policy"),
 ]

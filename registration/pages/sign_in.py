@@ -18,6 +18,8 @@ from registration.accounts import attempts, guessing, openid, passwords, second_
 from registration.accounts.sessions import seconds_signed_in
 from registration.accounts.trail import record_for
 from registration.first_run import is_at_the_machine, setup_path
+from registration.forms.once import sent_once
+from registration.forms.sign_in_once import hands_session_on
 from registration.models import User
 from registration.pages.account_forms import code_field, password_field
 
@@ -82,10 +84,16 @@ def login(request: HttpRequest) -> HttpResponse:
 
 @public("It follows a right password, and asks for a code.")
 @never_cache
+@hands_session_on
+@sent_once
 def login_code(request: HttpRequest) -> HttpResponse:
     key, password_hash, at, method, destination = request.session.get("half_signed_in", [0, "", 0, "", ""])
     user = User.objects.filter(pk=key, is_active=True).first()
     if not user or user.get_session_auth_hash() != password_hash or time.time() - at > _FRESH_SECONDS:
+        if request.user.is_authenticated:
+            return redirect("start")
+        if request.method == "POST":
+            messages.error(request, "That page was open for too long. Sign in again.")
         return redirect("login")
     form = CodeForm(posted(request))
     if form.is_valid():
@@ -132,6 +140,8 @@ def openid_return(request: HttpRequest) -> HttpResponse:
     if not settings.OIDC_ISSUER:
         raise Http404
     kept = request.session.pop("openid", {})
+    if not kept and request.user.is_authenticated:
+        return redirect("start")
     try:
         claims = openid.verified_claims(request.GET, kept)
         if not (kept["link"] and request.user.is_authenticated):

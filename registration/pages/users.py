@@ -1,18 +1,27 @@
 """A participant's users and invitations: its own, or any for the operator."""
 
+from typing import Any
+
 from django import forms
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 
-from drp.common.forms import refusals_on
-from drp.common.pages import posted, reporting, row_named
+from drp.common.asking import ask_first
+from drp.common.forms import refusals_on, with_rule
+from drp.common.pages import posted, row_named
+from drp.common.refusals import Refusal
+from drp.common.seen import check_seen, seen_in
 from registration import members
 from registration.access import Menu, page, page_url
+from registration.accounts.departures import effects_of_departure
 from registration.actors import Actor
+from registration.forms.once import SECRET_MINUTES, redirect_with_secret, secret_of
 from registration.forms.showing import described
-from registration.models import Participant
+from registration.locking import locked
+from registration.models import Membership, Participant
 from registration.playing import playable
 from registration.roles import EVERYONE, OVERSEERS, Level, Role
 
@@ -36,45 +45,92 @@ def send_invitation(
 ) -> HttpResponse:
     invited, back = members.invite(actor, participant, email, level), _address(actor, participant)
     if invited.link:
-        context = {"invited": invited, "back": back, "days": members.INVITATION_DAYS}
-        return render(request, "registration/invited.html", context)
+        return redirect_with_secret(request, back, invitation=invited.invitation.pk, link=invited.link)
     messages.success(request, f"An invitation has gone to {email}.")
     return redirect(back)
 
 
-def _press(request: HttpRequest, actor: Actor, participant: Participant) -> HttpResponse:
-    button = request.POST
-    if "cancel" in button:
-        with reporting(request, "The invitation is cancelled."):
-            members.cancel_invitation(actor, row_named(participant.invitations.all(), button["cancel"]))
-    elif "remove" in button:
-        membership = row_named(participant.memberships.all(), button["remove"])
-        with reporting(request, f"{membership.user.username} is removed."):
-            members.remove_member(actor, membership)
-            if membership.user == actor.user:
-                return redirect("start")
-    else:
-        with reporting(request, "The level is changed."):
-            members.set_level(
-                actor, row_named(participant.memberships.all(), button["member"]), button.get("level", "")
-            )
+def _invite(request: HttpRequest, actor: Actor, participant: Participant, email: str, level: str) -> HttpResponse:
+    effects, back = members.effects_of_inviting(actor, participant, email), _address(actor, participant)
+    question = ask_first(request, f"Invite {email} again?", effects, button="Invite", back=back)
+    return question or send_invitation(request, actor, participant, email, level)
+
+
+def _facts(membership: Membership) -> dict[str, str]:
+    return {f"The level of {membership.user.username}": membership.get_level_display()}
+
+
+def _row(request: HttpRequest, rows: QuerySet[Any], button: str, fate: str) -> Any:
+    """The row whose button was pressed. Only a page that showed it is told what became of it."""
+    try:
+        return row_named(rows, request.POST[button])
+    except Http404:
+        if seen_in(request) is None:
+            raise
+        raise Refusal("changed", f"Nothing was changed, because {fate}.") from None
+
+
+def _cancel(request: HttpRequest, actor: Actor, participant: Participant) -> HttpResponse:
+    fate = "that invitation had already been accepted, replaced or cancelled. Check the list of users"
+    members.cancel_invitation(actor, _row(request, participant.invitations.all(), "cancel", fate))
+    messages.success(request, "The invitation is cancelled.")
     return redirect(_address(actor, participant))
 
 
+def _remove(request: HttpRequest, actor: Actor, participant: Participant) -> HttpResponse:
+    membership = _row(request, participant.memberships.all(), "remove", "that user had already been removed")
+    members.check_removal(actor, membership)
+    name, back = membership.user.username, _address(actor, participant)
+    if question := ask_first(request, f"Remove {name}?", effects_of_departure(membership), button="Remove", back=back):
+        return question
+    members.remove_member(actor, membership)
+    messages.success(request, f"{name} is removed.")
+    return redirect("start" if membership.user == actor.user else back)
+
+
+def _set_level(request: HttpRequest, actor: Actor, participant: Participant) -> HttpResponse:
+    membership = _row(request, participant.memberships.all(), "member", "that user has been removed")
+    level, back = request.POST.get("level", ""), _address(actor, participant)
+    members.check_level_change(actor, membership, level)
+    check_seen(request, _facts(membership))
+    name, label = membership.user.username, Level(level).label.lower()
+    effects = members.effects_of_level(actor, membership, level)
+    if question := ask_first(request, f"Give {name} {label} access?", effects, button="Change", back=back):
+        return question
+    members.set_level(actor, membership, level)
+    messages.success(request, f"{name} has {label} access.")
+    return redirect(back)
+
+
+_BUTTONS = {"cancel": _cancel, "remove": _remove, "member": _set_level}
+
+
 def _users_of(request: HttpRequest, actor: Actor, participant: Participant) -> HttpResponse:
-    if request.POST.keys() & {"cancel", "remove", "member"}:
-        return _press(request, actor, participant)
+    for button in _BUTTONS.keys() & request.POST.keys():
+        try:
+            # Not the whole page, since an invitation waits for the mail server.
+            with locked(actor.program):
+                return _BUTTONS[button](request, actor, participant)
+        except Refusal as refusal:
+            messages.error(request, with_rule(refusal))
+            return redirect(_address(actor, participant))
     level = Level.TRADER if participant.memberships.exists() else Level.ADMINISTRATOR
     form = InvitationForm(posted(request), initial={"level": level})
     if form.is_valid():
         with refusals_on(form):
-            return send_invitation(request, actor, participant, **form.cleaned_data)
+            return _invite(request, actor, participant, **form.cleaned_data)
     terms = described(actor.program.rulebook.participant_fields, participant.details)
+    memberships = participant.memberships.select_related("user").order_by("user__username")
+    invitations, kept = list(participant.invitations.order_by("email")), secret_of(request)
     context = {
         "participant": participant,
         "terms": terms if participant.role == Role.AGGREGATOR else [],
-        "memberships": participant.memberships.select_related("user").order_by("user__username"),
-        "invitations": participant.invitations.order_by("email"),
+        "memberships": [(membership, _facts(membership)) for membership in memberships],
+        "invitations": [(invitation, {"Invited": invitation.email}) for invitation in invitations],
+        "invited": next((each for each in invitations if each.pk == kept.get("invitation")), None),
+        "link": kept.get("link"),
+        "days": members.INVITATION_DAYS,
+        "minutes": SECRET_MINUTES,
         "manages": members.manages(actor, participant),
         "is_playable": participant != actor.participant and playable(actor).filter(pk=participant.pk).exists(),
         "levels": Level.choices,
@@ -93,4 +149,24 @@ def participant(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     return _users_of(request, actor, get_object_or_404(Participant.visible_to(actor), pk=pk))
 
 
-program_pages = [path("users/", users, name="users"), path("participants/<int:pk>/", participant, name="participant")]
+@page(OVERSEERS, writers=OVERSEERS)
+def sign_in_policy(request: HttpRequest, actor: Actor) -> HttpResponse:
+    back = page_url(actor.program, "program-settings")
+    if request.method == "POST":
+        required = request.POST.get("required") == "yes"
+        try:
+            effects = members.effects_of_requiring_second_factor(actor) if required else []
+            if question := ask_first(request, "Require a second factor?", effects, button="Require it", back=back):
+                return question
+            members.require_second_factor(actor, required)
+            messages.success(request, f"A second factor is now {'required' if required else 'optional'}.")
+        except Refusal as refusal:
+            messages.error(request, with_rule(refusal))
+    return redirect(back)
+
+
+program_pages = [
+    path("program/sign-in/", sign_in_policy, name="sign-in-policy"),
+    path("users/", users, name="users"),
+    path("participants/<int:pk>/", participant, name="participant"),
+]

@@ -99,7 +99,8 @@ def test_a_removed_contact_is_not_tried_again(live, smtp_server):
     route_due(live.program)
     remove_contact(live.aggregator, desk)
     send(live)
-    assert (notice.deliveries.get().status, smtp_server.messages) == ("withdrawn", [])
+    assert notice.deliveries.get(contact=desk).status == "withdrawn"
+    assert [message.recipients for message in smtp_server.messages] == [["live-aggregator@example.com"]]
 
 
 def test_a_dead_senders_message_goes_again_marked_as_a_repeat(live, smtp_server):

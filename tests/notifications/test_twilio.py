@@ -11,6 +11,7 @@ from notifications.setups import set_twilio
 from registration.access import public_url
 from registration.models import AuditEntry
 from tests.fixtures.notices import ADDRESSES, contact, issue, send
+from tests.support.browsing import Tab
 from tests.support.twilio import ACCOUNT, NUMBER, TOKEN
 
 
@@ -167,8 +168,9 @@ def test_the_auth_token_is_encrypted_and_never_shown_or_logged(live, twilio, cli
     with connection.cursor() as cursor:
         cursor.execute("SELECT twilio_token FROM notifications_noticesetup")
         stored = cursor.fetchone()[0]
-    client, form = client_of(live.operator), {"act": "twilio", "account": ACCOUNT, "token": TOKEN, "number": "12"}
-    pages = client.get(live.url("channels")).text + client.post(live.url("channels"), form).text
+    page = Tab(client_of(live.operator), live.url("channels"))
+    pages = page.text + page.press("Save the account", {"token": TOKEN, "number": "12"}).text
+    pages += page.press("Save the account", {"token": TOKEN, "account": ""}).text
     assert "is not a phone number" in pages
     assert TOKEN not in stored + pages + str(list(AuditEntry.of(live.program).values()))
 

@@ -2,16 +2,19 @@
 
 import base64
 import hmac
+import re
 import time
+from urllib.parse import urlsplit
 
 from tests.support.browsing import Client
 
 PASSWORD = "plum kettle orbit"
+ACCOUNT = {"your_name": "New colleague", "password": PASSWORD, "password_again": PASSWORD}
 
 
 def with_password(actor):
     actor.user.set_password(PASSWORD)
-    actor.user.save()
+    actor.user.save(update_fields=["password"])
     return actor.user
 
 
@@ -35,5 +38,9 @@ def app_code(secret, steps_ahead=0):
 def pair(client):
     """Turn the second factor on. Gives the app's secret and the recovery codes."""
     secret = client.get("/accounts/second-factor/").context["secret"]
-    response = client.post("/accounts/second-factor/", {"code": app_code(secret), "password": PASSWORD})
+    response = client.post("/accounts/second-factor/", {"code": app_code(secret), "password": PASSWORD}, follow=True)
     return secret, response.context["codes"]
+
+
+def mailed_link(smtp_server, nth=1):
+    return urlsplit(re.search(r"http\S+", smtp_server.wait_for(nth)[nth - 1].get_content())[0]).path

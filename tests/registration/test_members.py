@@ -9,11 +9,9 @@ from registration import members
 from registration.models import AuditEntry, Invitation, Membership, Participant
 from registration.participants import add_participant
 from tests.fixtures.programs import World
-from tests.registration.accounts import PASSWORD, sign_in
+from tests.registration.accounts import ACCOUNT, sign_in
 from tests.registration.refusing import refused
-from tests.support.browsing import Client
-
-ACCOUNT = {"your_name": "New colleague", "password": PASSWORD, "password_again": PASSWORD}
+from tests.support.browsing import Client, Tab
 
 
 def invite(actor, email="new@example.com", level="trader"):
@@ -36,7 +34,7 @@ def test_the_link_is_shown_when_no_email_goes(db, smtp_server, settings, client_
     world = World(sandbox=cause == "sandbox")
     settings.EMAIL_HOST = "" if cause == "no server" else settings.EMAIL_HOST
     smtp_server.reply = "550 no" if cause == "refused" else smtp_server.reply
-    page = client_of(world.iou).post(world.url("users"), {"email": "new@example.com", "level": "read-only"})
+    page = Tab(client_of(world.iou), world.url("users")).press("Invite", {"email": "new@example.com"})
     assert "/invitations/" in page.text
     assert smtp_server.messages == []
 
@@ -95,8 +93,8 @@ def test_a_participant_keeps_an_administrator(world):
 
 def test_a_removed_user_is_out_at_once_and_so_are_its_invitations(world, client_of):
     client, link = client_of(world.aggregator), invite(world.aggregator)
-    remove = {"remove": world.aggregator.user.memberships.get().pk}
-    client_of(world.operator).post(world.url("participant", world.aggregator.participant.pk), remove)
+    users = Tab(client_of(world.operator), world.url("participant", world.aggregator.participant.pk))
+    users.press("Remove").press("Remove")
     assert [client.get(url).status_code for url in (world.url("facilities"), link)] == [404, 404]
 
 

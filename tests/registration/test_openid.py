@@ -12,7 +12,10 @@ import jwt
 import pytest
 from cryptography.hazmat.primitives.asymmetric import rsa
 
-from tests.registration.accounts import is_in, pair, sign_in, with_password
+from registration import members
+from registration.accounts.reset_links import new_reset_link
+from registration.models import User
+from tests.registration.accounts import ACCOUNT, PASSWORD, is_in, mailed_link, pair, sign_in, with_password
 from tests.support.browsing import Client
 
 KEY, OTHER_KEY = (rsa.generate_private_key(65537, 2048) for _ in range(2))
@@ -46,6 +49,7 @@ class Provider(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def provider(settings, world):
+    User.objects.update(has_verified_email=True)
     server = HTTPServer(("127.0.0.1", 0), Provider)
     server.issuer = settings.OIDC_ISSUER = f"http://127.0.0.1:{server.server_port}"
     settings.OIDC_CLIENT_ID, settings.OIDC_CLIENT_SECRET = "drp", "hush"
@@ -110,3 +114,46 @@ def test_single_sign_on_does_not_skip_the_second_factor(provider, world):
 def test_a_provider_that_refuses_the_client_leaves_the_password_form(provider, settings):
     settings.OIDC_CLIENT_SECRET = "wrong"
     assert "did not work" in visit(provider).get("/accounts/login/").text
+
+
+def join(actor, email, smtp_server=None):
+    """The username of the account made from an invitation, whose link is shown unless it is mailed."""
+    link = members.invite(actor, actor.participant, email, "trader").link
+    client = Client()
+    client.post(urlsplit(link).path if link else mailed_link(smtp_server), ACCOUNT)
+    return name_of(client)
+
+
+def test_an_account_made_from_a_link_that_its_inviter_saw_takes_no_identity(provider, world):
+    join(world.rival, "ana@example.com")
+    assert not is_in(visit(provider, email="ana@example.com"))
+
+
+def test_a_mailed_invitation_verifies_its_address_whatever_other_accounts_claim_it(provider, world, live, smtp_server):
+    join(world.rival, "ana@example.com")
+    name = join(live.aggregator, "ana@example.com", smtp_server)
+    assert name_of(visit(provider, email="ana@example.com")) == name
+
+
+def test_a_mailed_reset_link_verifies_an_address_and_a_printed_one_does_not(provider, world, smtp_server):
+    User.objects.update(has_verified_email=False)
+    new = {"password": PASSWORD, "password_again": PASSWORD}
+    assert Client().post(urlsplit(new_reset_link(world.aggregator.user)).path, new).status_code == 302
+    assert not is_in(visit(provider))
+    Client().post("/accounts/reset/", {"username": "aggregator"})
+    Client().post(mailed_link(smtp_server), new)
+    assert name_of(visit(provider)) == "aggregator"
+
+
+def test_a_linked_identity_keeps_working_though_its_address_was_never_verified(provider):
+    User.objects.update(has_verified_email=False)
+    User.objects.filter(username="rival").update(openid_subject=f"{provider.issuer} p1")
+    assert name_of(visit(provider)) == "rival"
+
+
+def test_an_identity_follows_a_removed_user_who_is_invited_again(provider, live, smtp_server):
+    User.objects.filter(username="live-iou").update(openid_subject=f"{provider.issuer} p1")
+    members.remove_member(live.operator, live.iou.user.memberships.get())
+    assert name_of(visit(provider, email="live-iou@example.com")) == "live-iou"
+    name = join(live.aggregator, "live-iou@example.com", smtp_server)
+    assert name_of(visit(provider, email="live-iou@example.com")) == name

@@ -15,7 +15,7 @@ from registration.models import Attempts, AuditEntry
 from tests.registration.accounts import PASSWORD, app_code, is_in, pair, sign_in, with_password
 from tests.registration.pages import submit
 from tests.registration.refusing import refused
-from tests.support.browsing import Client
+from tests.support.browsing import Client, Tab
 
 NEW = {"password": "a wholly new phrase", "password_again": "a wholly new phrase"}
 
@@ -226,7 +226,9 @@ def test_a_sponsor_can_require_a_second_factor_in_its_own_programs(world, outsid
         members.require_second_factor(world.aggregator, True)
     sponsor, _ = sign_in(with_password(world.sponsor).username)
     pair(sponsor)
-    sponsor.post(world.url("sign-in-policy"), {"required": "yes"})
+    question = Tab(sponsor, world.url("program-settings")).press("Require")
+    assert "8 users have no second factor" in question.text
+    question.press("Require it")
     client, _ = sign_in("aggregator")
     assert client.get(world.url("facilities")).url == "/accounts/second-factor/"
     assert client_of(outsider.aggregator).get(outsider.url("facilities")).status_code == 200

@@ -167,6 +167,7 @@ class Contact(Shape):
     channel: models.Channel
     address: str = at("shown_address", description="Of a webhook, only the server: its path may hold a key.")
     gateway: int | None = at("gateway_id")
+    member: int | None = at("member_id", description="The user whose contact it is. Removing the user removes it.")
     kinds: list[Kind]
     rank: int = Field(description="A curtailment goes to the lowest rank first.")
     flagged_at: Instant | None
@@ -174,7 +175,7 @@ class Contact(Shape):
 
 
 class NewContact(contacts.ContactFields):
-    """`facility` and `gateway` are ids. A webhook needs a `secret`, which signs its posts and is never shown."""
+    """`facility`, `gateway` and `member` are ids. A webhook needs a `secret` to sign its posts. It is never shown."""
 
     channel: models.Channel
     participant: Id | None = Field(None, description="Your own, unless the operator names another.")
@@ -200,12 +201,15 @@ def add_contact(actor: Actor, body: NewContact) -> models.Contact:
 @CONTACTS.change("PUT", example=_CONTACT)
 def change_contact(actor: Actor, row: models.Contact, body: contacts.ContactFields) -> None:
     """Replace a contact's fields, which clears its flag."""
-    contacts.change_contact(actor, row, dict(body))
+    contacts.change_contact(actor, row, body.model_dump(exclude_unset=True))
 
 
 @CONTACTS.on_row("DELETE")
 def remove_contact(actor: Actor, row: models.Contact) -> None:
-    """Remove a contact."""
+    """Remove a contact.
+
+    It can no longer acknowledge, and a notice that only it had goes to the contacts that are left.
+    """
     contacts.remove_contact(actor, row)
 
 

@@ -96,7 +96,7 @@ def set_level(actor: Actor, row: models.Membership, body: MemberChange) -> None:
 
 @MEMBERS.on_row("DELETE")
 def remove_member(actor: Actor, row: models.Membership) -> None:
-    """Remove a user, and so its tokens, as an administrator."""
+    """Remove a user, and so its tokens and contacts, as an administrator."""
     members.remove_member(actor, row)
 
 

@@ -1,0 +1,12 @@
+"""A user's tokens end with its membership."""
+
+from drp.api.tokens import active_tokens
+from registration.accounts.departures import Departure, Share
+
+
+def _describe(departure: Departure) -> list[str]:
+    names = active_tokens().filter(membership=departure.membership).order_by("pk").values_list("name", flat=True)
+    return [f"These API tokens stop working, and so does whatever uses them: {', '.join(names)}."] if names else []
+
+
+SHARE = Share(_describe)
