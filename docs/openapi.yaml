@@ -94,7 +94,7 @@ paths:
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Program'
+                $ref: '#/components/schemas/ChangedProgram'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -1740,7 +1740,7 @@ paths:
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Enrolment'
+                $ref: '#/components/schemas/EndedEnrolment'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -2455,7 +2455,7 @@ paths:
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Holiday'
+                $ref: '#/components/schemas/AddedHoliday'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -4523,7 +4523,7 @@ paths:
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/RuleChange'
+                $ref: '#/components/schemas/MadeRuleChange'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -5725,6 +5725,29 @@ components:
       - example
       title: Action
       type: object
+    AddedHoliday:
+      properties:
+        id:
+          type: integer
+        day:
+          format: date
+          type: string
+        name:
+          type: string
+        warnings:
+          description: What it does besides, or short of, what was asked.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
+      required:
+      - id
+      - day
+      - name
+      - warnings
+      title: AddedHoliday
+      type: object
     Adjustment:
       description: An amount that the operator adds to a participant's month. A wrong
         one is undone by its opposite.
@@ -6640,6 +6663,66 @@ components:
       - last_date
       title: Change
       type: object
+    ChangedProgram:
+      properties:
+        slug:
+          description: Names it in each route.
+          examples:
+          - summer-reserves
+          type: string
+        name:
+          examples:
+          - Summer Reserves
+          type: string
+        sponsor:
+          type: string
+        rulebook:
+          type: string
+        time_zone:
+          examples:
+          - America/Los_Angeles
+          type: string
+        first_date:
+          format: date
+          type: string
+        last_date:
+          format: date
+          type: string
+        is_sandbox:
+          type: boolean
+        now:
+          description: By the program's clock, which in a sandbox stands still until
+            it is moved.
+          examples:
+          - '2026-07-15T09:00:00-07:00'
+          format: date-time
+          type: string
+        participant:
+          $ref: '#/components/schemas/Participant'
+        level:
+          $ref: '#/components/schemas/Level'
+        warnings:
+          description: What it does besides, or short of, what was asked.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
+      required:
+      - slug
+      - name
+      - sponsor
+      - rulebook
+      - time_zone
+      - first_date
+      - last_date
+      - is_sandbox
+      - now
+      - participant
+      - level
+      - warnings
+      title: ChangedProgram
+      type: object
     Changes:
       properties:
         results:
@@ -7480,6 +7563,69 @@ components:
       - meters
       title: Draft
       type: object
+    EndedEnrolment:
+      properties:
+        id:
+          type: integer
+        facility:
+          $ref: '#/components/schemas/Named'
+        customer:
+          type: string
+        aggregator:
+          $ref: '#/components/schemas/Named'
+        esp:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        zone:
+          examples:
+          - SCE1
+          type: string
+        meters:
+          items:
+            type: string
+          type: array
+        details:
+          additionalProperties: true
+          description: The rulebook's own fields.
+          examples:
+          - block: 1-3
+          type: object
+        status:
+          enum:
+          - cleared
+          - withdrawn
+          type: string
+        first_date:
+          format: date
+          type: string
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        warnings:
+          description: What it does besides, or short of, what was asked.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
+      required:
+      - id
+      - facility
+      - customer
+      - aggregator
+      - esp
+      - zone
+      - meters
+      - details
+      - status
+      - first_date
+      - last_date
+      - warnings
+      title: EndedEnrolment
+      type: object
     Ending:
       additionalProperties: false
       properties:
@@ -7770,6 +7916,13 @@ components:
           - type: 'null'
           default: null
           description: 'In place of `handover`: why it cannot be cleared as asked.'
+        warnings:
+          description: What it does besides, or short of, what was asked.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
       required:
       - id
       - status
@@ -7791,6 +7944,7 @@ components:
       - checks
       - handover
       - obstacle
+      - warnings
       title: EnrolmentRequestInFull
       type: object
     Entry:
@@ -8498,6 +8652,30 @@ components:
       - read-only
       title: Level
       type: string
+    MadeRuleChange:
+      properties:
+        id:
+          type: integer
+        from_date:
+          format: date
+          type: string
+        overrides:
+          additionalProperties: true
+          type: object
+        warnings:
+          description: What it does besides, or short of, what was asked.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
+      required:
+      - id
+      - from_date
+      - overrides
+      - warnings
+      title: MadeRuleChange
+      type: object
     Member:
       description: A user who acts for a participant.
       properties:
@@ -11829,9 +12007,15 @@ components:
           examples:
           - hours_per_month: 24
           type: object
+        warnings:
+          description: Of each monthly price or setting that its month does not take.
+          items:
+            type: string
+          type: array
       required:
       - day
       - parameters
+      - warnings
       title: Rules
       type: object
     Score:

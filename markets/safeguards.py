@@ -1,19 +1,22 @@
-"""What a change of rules, holidays or enrolments may not do to the markets."""
+"""What a change of rules, holidays or enrolments does to the markets, and may not do."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
 from django.apps import apps
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
-from drp.common.hours import month_of
+from drp.common.hours import month_end, month_of, next_month
 from drp.common.refusals import Refusal
 from markets.clock import catch_up
 from markets.rulebook import market_rules
 from registration.calendars import Calendar
+from registration.effects import listed
 from registration.guards import Safeguards
 from registration.models import Enrolment, Program
 
@@ -105,4 +108,38 @@ def cutting_enrolment(enrolment: Enrolment, day: date) -> None:
                 )
 
 
-SAFEGUARDS = Safeguards(changing_calendar, cutting_enrolment)
+def orders_for(enrolment: Enrolment, first: date, last: date) -> list[str]:
+    months = (month_of(first), last)
+    reaches = {"day": Q(day__range=(first, last)), "month": Q(month__range=months)}
+    reaches["monthly"] = Q(monthly=True, day__range=months)
+    summaries: dict[int, str] = {}
+    for period, within in reaches.items():
+        for rows in _standing(enrolment.program, "facility", period):
+            given = rows.filter(within, facility=enrolment.facility_id, order__participant=enrolment.aggregator_id)
+            summaries.update(given.values_list("order", "order__summary"))
+    return [summaries[pk] for pk in sorted(summaries)]
+
+
+def moved_times(program: Program, old: Calendar, holiday: date) -> list[str]:
+    earlier = copy(program)
+    earlier.calendar = old
+    # A month's markets count business days back from its start.
+    first, last = max(holiday, month_of(program.first_date)), min(month_end(next_month(holiday)), program.last_date)
+    before, after = (_window_times(each, first, last) for each in (earlier, program))
+    moves: dict[tuple[str, datetime, datetime], list[str]] = defaultdict(list)
+    for (period, name), will in after.items():
+        if (was := before.get((period, name), will)) != will:
+            moves[name, was, will].append(period)
+    describe = program.calendar.describe
+    return [
+        f"{name} at {describe(will)} in place of {describe(was)}, for {listed(periods, 3)}."
+        for (name, was, will), periods in moves.items()
+    ]
+
+
+def _window_times(program: Program, first: date, last: date) -> dict[tuple[str, str], datetime]:
+    windows = market_rules(program).windows(program, first, last)
+    return {(window.period, step.name): step.due_at for window in windows for step in window.steps}
+
+
+SAFEGUARDS = Safeguards(changing_calendar, cutting_enrolment, orders_for, moved_times)

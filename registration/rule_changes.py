@@ -63,7 +63,7 @@ def _changing(actor: Actor, to: str) -> Iterator[None]:
             program.forget_calendar()
             _check_enrolments(program)
     except Refusal:
-        program.refresh_from_db(fields=["calendar_version", "last_date"])
+        program.refresh_from_db(fields=["calendar_version", "name", "last_date"])
         raise
     finally:
         program.forget_calendar()

@@ -10,6 +10,7 @@ from pydantic import Field
 
 from drp.common.refusals import Refusal
 from drp.common.validation import Fields
+from registration.calendars import Calendar
 from registration.workflow import Workflow
 
 Price = Annotated[Decimal, Field(ge=0, le=10**7, decimal_places=6)]
@@ -25,6 +26,10 @@ class Parameters(Fields):
 
     # Tables of which a change may give only some entries. An entry of None is removed.
     partial_tables: ClassVar[tuple[str, ...]] = ()
+    # What a month takes once, so that pages can say when a change first counts. Prices are those of `pricing_day`,
+    # or of a facility's own first day if that is later. The other settings are those of the 1st.
+    monthly_prices: ClassVar[tuple[str, ...]] = ()
+    monthly_settings: ClassVar[tuple[str, ...]] = ("preliminary_days", "final_days", "payment_days")
 
     months: Months = Field(list(range(1, 13)), description="The months of each year in which the program runs.")
     preliminary_days: Days = Field(15, description="Days after its month at which a statement is preliminary.")
@@ -34,6 +39,10 @@ class Parameters(Fields):
     def zone_names(self) -> list[str] | None:
         """The zones that a facility may be in, or None if any name will do."""
         return None
+
+    @staticmethod
+    def pricing_day(calendar: Calendar, month: date) -> date:
+        return max(month, calendar.first_date)
 
     @classmethod
     def overridden(cls, values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

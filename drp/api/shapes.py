@@ -64,6 +64,7 @@ Id = Annotated[int, Field(ge=1, le=2**53)]
 Moment = Annotated[AwareDatetime, AfterValidator(_in_range)]
 Amount = Annotated[Decimal, Field(description="In dollars, to the cent.")]
 Text = Annotated[str, Field(max_length=2000)]
+Warnings = Annotated[list[str], Field(description="What it does besides, or short of, what was asked.", examples=[[]])]
 Upload = Annotated[InstanceOf[UploadedFile], WithJsonSchema({"type": "string", "format": "binary"})]
 
 

@@ -1,13 +1,18 @@
 """The last steps: the record of an enrolment's tests, and clearing it."""
 
-from contextlib import ExitStack
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from datetime import date
 
+from drp.common.hours import DAY
 from drp.common.refusals import Refusal
 from registration.actors import Actor
+from registration.effects import Effects, day_in_words, listed
+from registration.enrolling.consequences import cut_short, effects_for_operator, left_out
 from registration.enrolling.drafts import Status, at_step, check_change
-from registration.enrolling.endings import cut
-from registration.enrolling.handovers import is_sibling, plan_handover
+from registration.enrolling.endings import alert_aggregator, close_agreement, cut
+from registration.enrolling.handovers import Handover, is_sibling, plan_handover
 from registration.enrolling.reviews import checked_reason, move_to
 from registration.enrolments import enrol_cleared
 from registration.locking import locked
@@ -24,6 +29,30 @@ def waive_meter_data(actor: Actor, request: EnrolmentRequest, reason: str) -> No
         move_to(actor, request, Status.REVIEWED, "waive-meter-data", reason=reason)
 
 
+@contextmanager
+def clearing_locks(program: Program) -> Iterator[None]:
+    """The locks of a program and of those that a facility can switch from. Take them before the program's own."""
+    with ExitStack() as stack:
+        # In one order, so that two switches in opposite directions cannot deadlock.
+        for each in Program.unscoped.filter(sponsor=program.sponsor_id).order_by("pk"):
+            if each == program or is_sibling(program, each):
+                stack.enter_context(locked(each))
+        yield
+
+
+@contextmanager
+def _clearing(actor: Actor, request: EnrolmentRequest, first_date: date | None) -> Iterator[Handover]:
+    actor.require(Role.OPERATOR, to="clear an enrolment")
+    with clearing_locks(actor.program), at_step(actor, request, [Status.TESTED], "cleared"):
+        yield plan_handover(request, first_date)
+
+
+def effects_of_clearing(actor: Actor, request: EnrolmentRequest, first_date: date | None = None) -> Effects:
+    """What `clear` would do besides making the request count. It holds while the caller has `clearing_locks`."""
+    with _clearing(actor, request, first_date) as handover:
+        return effects_for_operator(request, handover)
+
+
 def clear(
     actor: Actor, request: EnrolmentRequest, *, first_date: date | None = None, name: str = "", take_over: bool = False
 ) -> Enrolment:
@@ -31,27 +60,15 @@ def clear(
 
     Ending anyone's enrolment for it, other than the one that it changes, needs `take_over`.
     """
-    actor.require(Role.OPERATOR, to="clear an enrolment")
-    program = actor.program
-    with ExitStack() as stack:
-        # In one order, so that two switches in opposite directions cannot deadlock.
-        programs = Program.unscoped.filter(sponsor=program.sponsor_id).order_by("pk")
-        for each in programs:
-            if each == program or is_sibling(program, each):
-                stack.enter_context(locked(each))
-        stack.enter_context(at_step(actor, request, [Status.TESTED], "cleared"))
-        handover = plan_handover(request, first_date)
+    with _clearing(actor, request, first_date) as handover:
         first = handover.first_date
         if request.changes:
-            check_change(request.changes, program.rulebook.facility_fields(**request.details), first)
+            check_change(request.changes, actor.program.rulebook.facility_fields(**request.details), first)
+            _make_way_for_change(actor, request, handover)
         elif handover.ends and not take_over:
             raise Refusal("duplicate", f"{request} would end another enrolment. Open it to confirm the handover.")
-        for period in handover.ends:
-            ender = actor if period.program == program else Actor.system(period.program, actor.via)
-            reason = "It is changed." if request.changes else "The customer has enrolled anew."
-            # Orders carry on through a change that leaves their terms alone.
-            same_terms = (period.zone, period.esp_id, period.details) == (request.zone, request.esp_id, request.details)
-            cut(ender, period, first, reason, despite_orders=bool(request.changes) and same_terms)
+        else:
+            _take_over(actor, request, handover)
         request.facility = handover.facility.name if handover.facility else _free_name(request, name)
         request.enrolment = enrolment = enrol_cleared(
             actor,
@@ -65,8 +82,38 @@ def clear(
             first_date=first,
             last_date=request.last_date,
         )
+        if request.changes and request.changes.ended_date:
+            enrolment.ended_date = request.changes.ended_date
+            enrolment.save(update_fields=["ended_date"])
         move_to(actor, request, Status.CLEARED, "clear-enrolment", first_day=first)
     return enrolment
+
+
+def _make_way_for_change(actor: Actor, request: EnrolmentRequest, handover: Handover) -> None:
+    ending = cut_short(request, handover.ends)
+    for period in handover.ends:
+        # Orders carry on through a change that leaves their terms alone.
+        same_terms = (period.zone, period.esp_id, period.details) == (request.zone, request.esp_id, request.details)
+        cut(actor, period, handover.first_date, "It is changed.", despite_orders=same_terms)
+    if ending:
+        alert_aggregator(handover.ends[-1], ["Your change is cleared, with its last day.", *ending])
+
+
+def _take_over(actor: Actor, request: EnrolmentRequest, handover: Handover) -> None:
+    eve, reason = handover.first_date - DAY, "The customer has enrolled anew."
+    held: dict[int, list[Enrolment]] = defaultdict(list)
+    for period in handover.ends:
+        held[period.aggregator_id].append(period)
+    for periods in held.values():
+        old, left = periods[0], left_out(request, periods)
+        ender = actor if old.program == actor.program else Actor.system(old.program, actor.via)
+        for period in periods:
+            cut(ender, period, handover.first_date, reason, despite_orders=False)
+        close_agreement(ender, old, eve, but=request)
+        told = [f"The whole enrolment of {old} ends after {day_in_words(eve)}.", reason]
+        if left:
+            told.append(f"These of its meters then count for no facility, unless you enrol them again: {listed(left)}.")
+        alert_aggregator(old, told)
 
 
 def _free_name(request: EnrolmentRequest, name: str) -> str:

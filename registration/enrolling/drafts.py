@@ -14,6 +14,7 @@ from drp.common.refusals import Refusal
 from drp.common.validation import Day, Fields, Name, validated
 from registration import audit
 from registration.actors import Actor
+from registration.enrolling.periods import check_period
 from registration.locking import locked
 from registration.models import EnrolledMeter, Enrolment, EnrolmentRequest, Participant, Program
 from registration.participants import check_zone
@@ -90,6 +91,8 @@ class Drafting:
                 check_zone(self.program, given.zone if given else own["zone"], first)
         if given:
             faults += self._faults(given, first)
+            with _noting(faults):
+                check_period(self.program, first, given.last_date, self.changes)
             self._hold(given.facility, given.meters, first, given.last_date)
         if given and fields and not faults and self.changes:
             with _noting(faults):
@@ -158,6 +161,8 @@ def save_drafts(
     if changes and changes.aggregator != actor.participant:
         raise Refusal("not-permitted", "You may change only your own facilities.")
     with locked(actor.program):
+        if changes:
+            changes.refresh_from_db(fields=["ended_date"])
         drafting, requests = Drafting(actor, changes=changes), []
         for number, values in enumerate(rows, 1):
             request, faults = drafting.checked(values)

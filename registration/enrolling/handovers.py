@@ -12,6 +12,7 @@ from django.db.models import Q
 
 from drp.common.hours import DAY, month_of, next_month
 from drp.common.refusals import Refusal
+from registration.enrolling.periods import check_period
 from registration.models import NONE, EnrolledMeter, Enrolment, EnrolmentRequest, Facility, Program
 
 
@@ -37,6 +38,7 @@ def plan_handover(request: EnrolmentRequest, first_date: date | None = None) -> 
     earliest, last = max(request.first_date, program.today()), request.last_date or date.max
     if not earliest <= first <= last:
         raise Refusal("bad-field", f"It can start from {earliest}, and no later than any last day that it has.")
+    check_period(program, first, request.last_date, request.changes)
     meters = EnrolledMeter.unscoped.filter(meter__sponsor=program.sponsor_id, meter__code__in=request.meters)
     related = Q(pk__in=meters.values("enrolment")) | _same_account(request)
     if request.changes:

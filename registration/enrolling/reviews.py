@@ -9,6 +9,7 @@ from drp.common.refusals import Refusal
 from registration import audit
 from registration.actors import Actor
 from registration.enrolling.drafts import Status, at_step
+from registration.enrolling.periods import check_period
 from registration.enrolments import meters_named
 from registration.locking import locked
 from registration.models import EnrolmentRequest, Participant, Program, Review
@@ -47,6 +48,7 @@ def submit(actor: Actor, request: EnrolmentRequest) -> None:
     workflow, today = program.rulebook.workflow, program.today()
     with at_step(actor, request, EnrolmentRequest.EDITABLE, "submitted"):
         check_complete(request)
+        check_period(program, max(request.first_date, today), request.last_date, request.changes)
         silence_at = None
         if workflow.silence_business_days:
             last_day = program.calendar.business_day_after(today, workflow.silence_business_days(program.rules(today)))

@@ -1,6 +1,6 @@
 """Enrolments from a CSV or Excel sheet: its template, and a reading that finds every row's faults."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +10,7 @@ from drp.common.refusals import BadFile, Refusal
 from drp.common.tables import Row, read_sheet
 from registration.actors import Actor
 from registration.enrolling.drafts import Drafting, Particulars, esp_names
+from registration.enrolling.periods import outside_the_program
 from registration.enrolling.reviews import check_complete
 from registration.forms.inputs import Input, Layout, Record
 from registration.forms.showing import in_words
@@ -82,7 +83,7 @@ def preview(actor: Actor, name: str, data: bytes) -> Preview:
     if not 0 < len(sheet) <= MOST_ROWS:
         raise BadFile(name, f"it has {len(sheet):,} rows under its header, and must have from 1 to {MOST_ROWS:,}")
     present = {column: spec for column, spec in columns.items() if column in sheet.columns}
-    lines = []
+    lines, outside = [], []
     for row in sheet:
         line = Line(row.line, row.text("facility"))
         cells = _cells(row, present, line.faults)
@@ -95,6 +96,8 @@ def preview(actor: Actor, name: str, data: bytes) -> Preview:
             line.faults.append("aggregator must be your own name, or blank.")
         request, faults = drafting.checked(line.values)
         line.faults += faults
+        if request and (beyond := outside_the_program(actor.program, request.first_date, request.last_date)):
+            outside.append(f"Line {line.number}: {' '.join(beyond)}")
         try:
             if request:
                 check_complete(request)
@@ -107,7 +110,18 @@ def preview(actor: Actor, name: str, data: bytes) -> Preview:
     if lacking := [line for line in lines if line.lacks]:
         first = f"Line {lacking[0].number}: {lacking[0].lacks}"
         warnings.append(f"Rows that can be saved, but not yet submitted: {len(lacking):,}. {first}")
+    if outside:
+        warnings.append(f"Rows with a date outside the program: {len(outside):,}. {outside[0]}")
     return Preview(lines, warnings)
+
+
+def checked_again(actor: Actor, rows: Sequence[tuple[int, dict[str, Any]]]) -> Preview:
+    """The (number, values) of lines that were sound in a preview, with the faults that they have now."""
+    drafting = Drafting(actor)
+    lines = [Line(number, values["facility"], values, drafting.checked(values)[1]) for number, values in rows]
+    return Preview(
+        lines, ["Every row was sound in the preview, but your enrolments or the program have changed since."]
+    )
 
 
 def _cells(row: Row, columns: Mapping[str, Input], faults: list[str]) -> dict[str, Any]:

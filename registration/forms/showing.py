@@ -1,6 +1,7 @@
 """Typed values in words."""
 
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 from pydantic import BaseModel
@@ -31,3 +32,22 @@ def described(model: type[BaseModel], values: Mapping[str, Any]) -> list[tuple[s
                 value = describe_hours(value) if is_hours else [labels.get(each, each) for each in value]
             lines.append((info.title or label_for(name), in_words(value), info.description or ""))
     return lines
+
+
+def settings_in_words(settings: BaseModel) -> dict[tuple[str, str], str]:
+    """Each value by its field's name and its label. A table has one for each entry, and equal numbers read alike."""
+    found: dict[tuple[str, str], str] = {}
+    values = settings.model_dump(mode="json")
+    for name, (label, text, _) in zip(values, described(type(settings), values), strict=True):
+        value = getattr(settings, name)
+        if isinstance(value, Mapping):
+            found |= {
+                (name, f"{label}, {key}"): _plain(each, in_words(values[name][key])) for key, each in value.items()
+            }
+        else:
+            found[name, label] = _plain(value, text)
+    return found
+
+
+def _plain(value: Any, text: str) -> str:
+    return f"{value.normalize():f}" if isinstance(value, Decimal) else text

@@ -67,6 +67,9 @@ class Enrolment(ProgramRecord):
     status = models.CharField(max_length=20, choices=Status)
     first_date = models.DateField()
     last_date = models.DateField(null=True)
+    ended_date = models.DateField(
+        null=True, help_text="If its agreement was ended, the last day that a change may have."
+    )
 
     class Meta:
         constraints = [

@@ -1,5 +1,6 @@
 """The California Demand Reserves Partnership: parameters and facility fields."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
@@ -8,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from drp.common.refusals import Refusal
 from drp.common.validation import Name
 from registration import holidays
+from registration.calendars import Calendar
 from registration.rulebook import Days, FacilityFields, Hours, Months, Parameters, Price, Rulebook, Share
 from registration.workflow import Workflow
 
@@ -25,6 +27,7 @@ ExtraMarket = Literal[
 
 class Rules(Parameters):
     partial_tables = ("monthly_capacity_price", "hourly_capacity_price", "energy_price")
+    monthly_prices = ("monthly_capacity_price", "repeat_penalty_share")
 
     months: Months = Field([6, 7, 8, 9], description="The months of each year in which the program runs.")
     program_hours: Hours = Field(list(range(12, 20)), description="The hours ending that can be nominated.")
@@ -91,6 +94,10 @@ class Rules(Parameters):
 
     def zone_names(self) -> list[str]:
         return list(self.zones)
+
+    @staticmethod
+    def pricing_day(calendar: Calendar, month: date) -> date:
+        return next(filter(calendar.is_business_day, calendar.days_of(month)), month)
 
     def mnc_share(self, hour: int, *, flat: bool) -> Decimal:
         """How much of a facility's monthly nominated capacity counts in a program hour."""

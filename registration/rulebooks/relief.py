@@ -25,6 +25,9 @@ from registration.workflow import NoticeTest, Workflow
 
 
 class Rules(Parameters):
+    monthly_prices = ("reservation_price",)
+    monthly_settings = (*Parameters.monthly_settings, "bids_close", "bids_close_on")
+
     months: Months = Field([6, 7, 8, 9], description="The months of each year in which the program runs.")
     preliminary_days: Days = Field(55, description="Days after its month at which a statement is preliminary.")
     program_hours: Hours = Field(list(range(12, 20)), description="The hours ending within which an order lies.")

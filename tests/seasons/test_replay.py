@@ -27,6 +27,18 @@ def test_a_replay_gives_the_charges_reports_a_refusal_and_leaves_nothing(tmp_pat
     assert not Sponsor.unscoped.exists()
 
 
+def test_a_folder_may_hold_changes_and_periods_outside_its_dates(tmp_path):
+    outside = {
+        "program.toml": FILES["program.toml"] + "\n[[changes]]\nfrom = 2027-07-01\nschedule_fee = 9\n",
+        "facilities.csv": FILES["facilities.csv"]
+        .replace("esp\n", "esp,from\n")
+        .replace("Delta\n", "Delta,2020-01-01\n")
+        .replace("bundled,\n", "bundled,,\n")
+        + "Dairy,Dairy Co,Birch,SCE1,M3,1-5,bundled,,2027-07-01\n",
+    }
+    assert charges_of(replayed(write_folder(tmp_path, outside)), "Alder")["schedule-fee"] == "-1.00"
+
+
 def test_set_overrides_a_rule_throughout_even_over_a_later_change(tmp_path):
     result = replayed(write_folder(tmp_path), "--set", "pass_share=0.75", "--set", "energy_price.1-3=10")
     assert charges_of(result, "Alder")["energy-payment"] == "18.00"

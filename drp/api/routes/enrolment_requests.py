@@ -11,7 +11,7 @@ from drp.api.operations import operation
 from drp.api.paging import Filter, by_id, by_text
 from drp.api.resources import Resource, with_more
 from drp.api.routes.facilities import ENROLMENTS
-from drp.api.shapes import FileBody, Id, Instant, Named, Reason, Shape, Text, Trial, at
+from drp.api.shapes import FileBody, Id, Instant, Named, Reason, Shape, Text, Trial, Warnings, at
 from drp.common.downloads import XLSX
 from drp.common.refusals import BadFile, Refusal
 from drp.common.validation import Day, Fields
@@ -19,6 +19,7 @@ from drp.dashboard import enrolment_checks
 from registration import models
 from registration.actors import Actor
 from registration.enrolling import clearing, drafts, reviews, sheet, template
+from registration.enrolling.consequences import effects_for_aggregator, effects_for_operator
 from registration.enrolling.handovers import plan_handover
 from registration.roles import Role
 
@@ -76,6 +77,7 @@ class EnrolmentRequestInFull(EnrolmentRequest):
     checks: list[Check] = Field(description="Its tests, while it is reviewed.")
     handover: Handover | None = Field(None, description="For the operator and the sponsor, while it is under way.")
     obstacle: str | None = Field(None, description="In place of `handover`: why it cannot be cleared as asked.")
+    warnings: Warnings
 
 
 def _in_full(actor: Actor, row: Request) -> Any:
@@ -84,14 +86,16 @@ def _in_full(actor: Actor, row: Request) -> Any:
 
 
 def _clearing(actor: Actor, row: Request) -> dict[str, Any]:
+    if actor.role == Role.AGGREGATOR and row.status != Request.Status.CLEARED:
+        return {"warnings": effects_for_aggregator(row).warnings}
     if not (actor.sees_all and row.status in row.UNDER_WAY):
-        return {}
+        return {"warnings": []}
     try:
         plan = plan_handover(row)
     except Refusal as refusal:
-        return {"obstacle": refusal.message}
+        return {"obstacle": refusal.message, "warnings": []}
     ends = [period.pk if period.program_id == row.program_id else None for period in plan.ends]
-    return {"handover": vars(plan) | {"ends": ends}}
+    return {"handover": vars(plan) | {"ends": ends}, "warnings": effects_for_operator(row, plan).warnings}
 
 
 def _requests(actor: Actor) -> QuerySet[Request]:
@@ -199,12 +203,15 @@ class Clearing(Fields):
     take_over: bool = Field(False, description="End another aggregator's enrolment of it on the day before.")
 
 
-@REQUESTS.change("POST", "clear/", example={"take_over": False})
-def clear_enrolment_request(actor: Actor, row: Request, body: Clearing) -> None:
+@REQUESTS.on_row("POST", "clear/", EnrolmentRequestInFull, example={"take_over": False})
+def clear_enrolment_request(actor: Actor, row: Request, body: Clearing) -> Any:
     """Clear a request whose tests have passed, as the operator."""
     actor.require(Role.OPERATOR, to="clear an enrolment")
     enrolment_checks.pass_tested(actor.program, _requests(actor).filter(pk=row.pk))
-    clearing.clear(actor, row, **dict(body))
+    with clearing.clearing_locks(actor.program):
+        effects = clearing.effects_of_clearing(actor, row, body.first_date)
+        clearing.clear(actor, row, **dict(body))
+    return with_more(REQUESTS.shown(actor, row.pk), warnings=effects.warnings)
 
 
 class Imported(Shape):

@@ -7,8 +7,8 @@ from django.db.models import Q, QuerySet
 from pydantic import Field
 
 from drp.api.paging import Filter, by_id, by_text
-from drp.api.resources import Resource, visible
-from drp.api.shapes import Named, Reason, Shape, at
+from drp.api.resources import Resource, visible, with_more
+from drp.api.shapes import Named, Reason, Shape, Warnings, at
 from drp.common.validation import Day
 from registration import models
 from registration.actors import Actor
@@ -65,7 +65,14 @@ class Ending(Reason):
     last_date: Day
 
 
-@ENROLMENTS.change("POST", "end/", example={"last_date": "2026-08-31", "reason": "The customer has moved."})
-def end_enrolment(actor: Actor, row: models.Enrolment, body: Ending) -> None:
+class EndedEnrolment(Enrolment):
+    warnings: Warnings
+
+
+@ENROLMENTS.on_row(
+    "POST", "end/", EndedEnrolment, example={"last_date": "2026-08-31", "reason": "The customer has moved."}
+)
+def end_enrolment(actor: Actor, row: models.Enrolment, body: Ending) -> Any:
     """End a facility's agreement with its aggregator after a day."""
-    endings.end_enrolment(actor, row, body.last_date, body.reason)
+    effects = endings.end_enrolment(actor, row, body.last_date, body.reason)
+    return with_more(ENROLMENTS.shown(actor, row.pk), warnings=effects.warnings)

@@ -12,16 +12,17 @@ from drp.api import tokens as api_tokens
 from drp.api.models import Token
 from drp.api.operations import operation
 from drp.api.paging import by_day
-from drp.api.resources import Resource, visible, whole
+from drp.api.resources import Resource, visible, whole, with_more
 from drp.api.routes.participants import Participant
 from drp.api.schema import Plain
-from drp.api.shapes import Moment, Page, Shape, at
+from drp.api.shapes import Moment, Page, Shape, Warnings, at
 from drp.common.validation import Day, Fields, Name
 from drp.dashboard.needs import needs_of
 from drp.dashboard.timeline import timeline
 from drp.seasons import sandbox
-from registration import models, rule_changes
+from registration import models, monthly, rule_changes
 from registration.actors import Actor
+from registration.calendar_effects import noting_effects
 from registration.roles import Level
 
 
@@ -81,11 +82,16 @@ class ProgramChange(Fields):
     last_date: Day
 
 
-@operation("PUT", "", Program, example={"name": "Summer Reserves", "last_date": "2027-09-30"})
-def change_program(actor: Actor, body: ProgramChange) -> SimpleNamespace:
+class ChangedProgram(Program):
+    warnings: Warnings
+
+
+@operation("PUT", "", ChangedProgram, example={"name": "Summer Reserves", "last_date": "2027-09-30"})
+def change_program(actor: Actor, body: ProgramChange) -> Any:
     """Rename a program or move its end, as its operator."""
-    rule_changes.change_program(actor, **dict(body))
-    return _program(actor)
+    with noting_effects(actor.program) as effects:
+        rule_changes.change_program(actor, **dict(body))
+    return with_more(_program(actor), warnings=effects.warnings)
 
 
 class ClockMove(Fields):
@@ -121,13 +127,15 @@ class RulesQuery(Fields):
 class Rules(Shape):
     day: date
     parameters: dict[str, Any] = Field(examples=[{"hours_per_month": 24}])
+    warnings: list[str] = Field(description="Of each monthly price or setting that its month does not take.")
 
 
 @operation("GET", "rules/", Rules)
 def get_rules(actor: Actor, query: RulesQuery) -> dict[str, Any]:
     """Read the parameters in force on a day."""
     day = query.day or max(actor.program.today(), actor.program.first_date)
-    return {"day": day, "parameters": actor.program.rules(day).model_dump(mode="json")}
+    _, notes = monthly.in_force(actor.program.calendar, day)
+    return {"day": day, "parameters": actor.program.rules(day).model_dump(mode="json"), "warnings": [*notes.values()]}
 
 
 class Rulebook(Shape):
@@ -169,10 +177,19 @@ class NewRuleChange(Fields):
 RULE_CHANGES = Resource("rule-changes", models.RuleChange, RuleChange, visible(models.RuleChange))
 
 
-@RULE_CHANGES.create(example={"from_date": "2026-09-01", "overrides": {"final_days": 80}})
-def change_rules(actor: Actor, body: NewRuleChange) -> models.RuleChange:
+class MadeRuleChange(RuleChange):
+    warnings: Warnings
+
+
+_NEW_RULES = {"from_date": "2026-09-01", "overrides": {"final_days": 80}}
+
+
+@operation("POST", "rule-changes/", MadeRuleChange, status=201, example=_NEW_RULES)
+def change_rules(actor: Actor, body: NewRuleChange) -> Any:
     """Override some parameters from a day on, as the operator."""
-    return rule_changes.change_rules(actor, body.from_date, body.overrides)
+    with noting_effects(actor.program) as effects:
+        change = rule_changes.change_rules(actor, body.from_date, body.overrides)
+    return with_more(change, warnings=effects.warnings)
 
 
 @RULE_CHANGES.on_row("DELETE")
@@ -197,10 +214,16 @@ class NewHoliday(Fields):
 HOLIDAYS = Resource("holidays", models.Holiday, Holiday, visible(models.Holiday), by_day("date"))
 
 
-@HOLIDAYS.create(example={"day": "2026-09-25", "name": "Native American Day"})
-def add_holiday(actor: Actor, body: NewHoliday) -> models.Holiday:
+class AddedHoliday(Holiday):
+    warnings: Warnings
+
+
+@operation("POST", "holidays/", AddedHoliday, status=201, example={"day": "2026-09-25", "name": "Native American Day"})
+def add_holiday(actor: Actor, body: NewHoliday) -> Any:
     """Add a holiday, as the operator."""
-    return rule_changes.add_holiday(actor, body.day, body.name)
+    with noting_effects(actor.program) as effects:
+        holiday = rule_changes.add_holiday(actor, body.day, body.name)
+    return with_more(holiday, warnings=effects.warnings)
 
 
 @HOLIDAYS.on_row("DELETE")
