@@ -8,6 +8,7 @@ from registration.pages import (
     participants,
     passwords,
     program,
+    rules,
     setup,
     sign_in,
     users,
@@ -16,6 +17,6 @@ from registration.pages import (
 urlpatterns = [route for pages in (account, invitations, passwords, setup, sign_in) for route in pages.urlpatterns]
 program_pages = [
     route
-    for pages in (audit_log, drafts, facilities, guide, participants, program, setup, users)
+    for pages in (audit_log, drafts, facilities, guide, participants, program, rules, setup, users)
     for route in pages.program_pages
 ]

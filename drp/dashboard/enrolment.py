@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
@@ -12,17 +13,23 @@ from django.urls import path
 from drp.common.forms import DateInput, refusals_on
 from drp.common.pages import posted
 from drp.common.refusals import Refusal
+from drp.common.seen import check_seen
 from drp.dashboard.enrolment_checks import Check, checks, pass_tested, send_test, testers
 from drp.dashboard.enrolments import PARTIES, TONES
 from registration import playing
 from registration.access import page, page_url
 from registration.actors import Actor
+from registration.effects import Effects, span_in_words
 from registration.enrolling import clearing, drafts, reviews
+from registration.enrolling.consequences import effects_for_aggregator, effects_for_operator, terms_of
 from registration.enrolling.drafts import Status
 from registration.enrolling.handovers import plan_handover
-from registration.forms.showing import described
+from registration.forms.showing import described, in_words
+from registration.locking import locked
 from registration.models import EnrolmentRequest, Participant, Review
+from registration.pages.agreeing import try_and_ask
 from registration.pages.audit_log import entries_for
+from registration.pages.drafts import SUBMIT_QUESTION
 from registration.roles import EVERYONE, Role
 
 _PATH = [Status.DRAFT, Status.SUBMITTED, Status.REVIEWED, Status.TESTED, Status.CLEARED]
@@ -35,7 +42,6 @@ class StepForm(forms.Form):
     )
     first_date = forms.DateField(label="First day", required=False, widget=DateInput, help_text="Blank for as asked.")
     name = forms.CharField(required=False, max_length=200, help_text="Blank for as asked. Names are unique.")
-    take_over = forms.BooleanField(label="End the other enrolment on the day before", required=False)
 
 
 def _take(actor: Actor, row: EnrolmentRequest, step: str, reason: str, **terms: Any) -> str:
@@ -49,7 +55,7 @@ def _take(actor: Actor, row: EnrolmentRequest, step: str, reason: str, **terms: 
         "return": (lambda: reviews.send_back(actor, row, reason), "It is returned to its aggregator."),
         "test": (lambda: send_test(actor, [row]), "The test notice is sent."),
         "waive": (lambda: clearing.waive_meter_data(actor, row, reason), "The waiver is recorded."),
-        "clear": (lambda: clearing.clear(actor, row, **terms), "The facility is cleared."),
+        "clear": (lambda: clearing.clear(actor, row, take_over=True, **terms), "The facility is cleared."),
     }
     if step not in steps:
         raise Refusal("bad-field", f"step must be one of {', '.join(steps)}.")
@@ -58,9 +64,41 @@ def _take(actor: Actor, row: EnrolmentRequest, step: str, reason: str, **terms: 
     return outcome
 
 
-def _submission(row: EnrolmentRequest) -> str:
-    """Differs for each time that it is submitted, since each has reviews of its own."""
-    return str(row.reviews.order_by("pk").values_list("pk", flat=True).first())
+def _facts(actor: Actor, row: EnrolmentRequest) -> dict[str, object]:
+    """What a step rests on. Another reviewer's answer is no part of it, so that two can review at once."""
+    answers = row.reviews.exclude(decision=Review.Decision.WAITING)
+    own = answers if actor.sees_all else answers.filter(role=actor.role)
+    return {
+        "Status": row.status,
+        "Facility": row.facility,
+        **terms_of(row),
+        "Period": span_in_words(row.first_date, row.last_date),
+        "Consent": in_words([each for each in (row.consent_date, row.consent_by) if each]),
+        "The count of tests": row.test_attempts,
+        "Waiver": row.waiver,
+        **{f"The {Role(each.role).noun}'s answer": f"{each.decision} {each.reason}".strip() for each in own},
+    }
+
+
+def _step(request: HttpRequest, actor: Actor, rows: QuerySet[EnrolmentRequest], form: StepForm) -> HttpResponse:
+    """`rows` holds the one request, for as long as the actor may see it."""
+    program, step, said = actor.program, form.cleaned_data["step"], []
+
+    def take() -> Effects:
+        row, effects = get_object_or_404(rows), Effects()
+        row.program = program
+        check_seen(request, _facts(actor, row))
+        if step == "clear":
+            effects = clearing.effects_of_clearing(actor, row, form.cleaned_data["first_date"])
+        said.append(_take(actor, row, **form.cleaned_data))
+        return effects_for_aggregator(row) if step == "submit" else effects
+
+    title, button = ("Clear it?", "Clear it") if step == "clear" else (SUBMIT_QUESTION, "Submit for review")
+    with clearing.clearing_locks(program) if step == "clear" else locked(program):
+        if question := try_and_ask(request, program, title, take, button=button):
+            return question
+    messages.success(request, said[0])
+    return redirect(request.path if rows.exists() else page_url(program, "enrolments"))
 
 
 def _allowed(actor: Actor, row: EnrolmentRequest, results: list[Check]) -> dict[str, bool]:
@@ -102,11 +140,7 @@ def enrolment(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     form = StepForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
-            row = get_object_or_404(rows, pk=pk)
-            if request.POST.get("submission", _submission(row)) != _submission(row):
-                raise Refusal("changed", "It was withdrawn or submitted again after you opened it. Read it afresh.")
-            messages.success(request, _take(actor, row, **form.cleaned_data))
-            return redirect(request.path if rows.filter(pk=pk).exists() else page_url(program, "enrolments"))
+            return _step(request, actor, rows.filter(pk=pk), form)
     row = get_object_or_404(rows, pk=pk)
     row.program = program
     results = checks(program, [row])[0] if row.status == Status.REVIEWED else []
@@ -121,14 +155,17 @@ def enrolment(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
         "history": entries_for(actor).filter(subject_type=row._meta.label_lower, subject_id=pk),
         "may": _allowed(actor, row, results),
         "parts": _parts(actor, row),
-        "submission": _submission(row),
+        "facts": _facts(actor, row),
         "form": form,
     }
     if actor.sees_all and row.status in row.UNDER_WAY:
         try:
-            context["handover"] = plan_handover(row)
+            context["handover"] = handover = plan_handover(row)
+            context["warnings"] = effects_for_operator(row, handover).warnings
         except Refusal as refusal:
             context["obstacle"] = refusal.message
+    elif actor.role == Role.AGGREGATOR and row.status != Status.CLEARED:
+        context["warnings"] = effects_for_aggregator(row).warnings
     return render(request, "registration/enrolment.html", context)
 
 

@@ -1,6 +1,7 @@
 """An aggregator drafts enrolments, singly or from a sheet."""
 
 from collections.abc import Callable, Mapping
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -12,16 +13,21 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 
 from drp.common.forms import refusals_on
-from drp.common.hours import next_month
+from drp.common.hours import DAY, next_month
 from drp.common.pages import posted, reporting
 from drp.common.refusals import BadFile, Refusal
+from drp.common.seen import editing
 from registration.access import page, page_url
 from registration.actors import Actor
+from registration.effects import Effects
 from registration.enrolling import drafts, reviews, sheet, template
+from registration.enrolling.consequences import effects_for_aggregator
 from registration.forms.typed import TypedForm
 from registration.models import Enrolment, EnrolmentRequest
+from registration.pages.agreeing import try_and_ask
 from registration.roles import Role
 
+SUBMIT_QUESTION = "Submit it? Once it is cleared, this follows"
 _AGGREGATOR = [Role.AGGREGATOR]
 _PREVIEW_ROWS = 100
 _PREVIEW_SECONDS = 60 * 60
@@ -42,16 +48,21 @@ def _draft_page(
 ) -> HttpResponse:
     program = actor.program
     own = program.rulebook.facility_fields
-    form = TypedForm(posted(request), [drafts.Particulars, own], values, sheet.enrolment_layout(program))
+    layout, submits, saved = sheet.enrolment_layout(program), "submit" in request.POST, []
+    form = editing(request, lambda data: TypedForm(data, [drafts.Particulars, own], values, layout))
+
+    def draft() -> Effects:
+        saved.append(save(form.values()))
+        return effects_for_aggregator(saved[0]) if submits else Effects()
+
     if form.is_valid():
         with refusals_on(form):
-            draft = save(form.values())
-            with reporting(
-                request, "It is submitted for review." if "submit" in request.POST else "The draft is saved."
-            ):
-                if "submit" in request.POST:
-                    reviews.submit(actor, draft)
-            return redirect(page_url(program, "enrolment", draft.pk))
+            if question := try_and_ask(request, program, SUBMIT_QUESTION, draft, button="Submit for review"):
+                return question
+            with reporting(request, "It is submitted for review." if submits else "The draft is saved."):
+                if submits:
+                    reviews.submit(actor, saved[0])
+            return redirect(page_url(program, "enrolment", saved[0].pk))
     sections = {
         "Customer and meters": form.parts(["facility", "customer", "zone", "meters"]),
         "Terms": form.parts([*own.model_fields, "esp", "first_date", "last_date"]),
@@ -64,12 +75,12 @@ def _values_of(source: EnrolmentRequest) -> dict[str, Any]:
     return source.facts() | {"first_date": source.first_date, "last_date": source.last_date}
 
 
-@page(_AGGREGATOR, writers=_AGGREGATOR)
+@page(_AGGREGATOR, writers=_AGGREGATOR, holds_lock=True)
 def new_enrolment(request: HttpRequest, actor: Actor) -> HttpResponse:
     return _draft_page(request, actor, "Enrol a facility", {}, lambda values: drafts.save_drafts(actor, [values])[0])
 
 
-@page(_AGGREGATOR, writers=_AGGREGATOR)
+@page(_AGGREGATOR, writers=_AGGREGATOR, holds_lock=True)
 def edit_enrolment(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     draft = get_object_or_404(EnrolmentRequest.visible_to(actor), pk=pk)
     return _draft_page(
@@ -77,9 +88,18 @@ def edit_enrolment(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     )
 
 
-@page(_AGGREGATOR, writers=_AGGREGATOR)
+@page(_AGGREGATOR, writers=_AGGREGATOR, holds_lock=True)
 def change_enrolment(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
-    cleared = get_object_or_404(Enrolment.visible_to(actor), pk=pk, status=Enrolment.Status.CLEARED)
+    program, own = actor.program, Enrolment.visible_to(actor)
+    facility = get_object_or_404(own, pk=pk).facility_id
+    # A page that was left open may name a period that a later one has followed.
+    cleared = own.filter(facility=facility, status=Enrolment.Status.CLEARED).order_by("first_date").last()
+    if not cleared or (cleared.ended_date or date.max) <= program.today():
+        messages.error(request, "Its enrolment has been ended, so it cannot be changed. Enrol it anew.")
+        return redirect(page_url(program, "facility", facility))
+    first = max(next_month(program.today()), cleared.first_date)
+    if first > min(program.last_date, cleared.ended_date or date.max):
+        first = max(program.today() + DAY, cleared.first_date)
     consent = EnrolmentRequest.visible_to(actor).filter(enrolment=cleared).values("consent_date", "consent_by").first()
     present = {
         "facility": cleared.facility.name,
@@ -87,7 +107,7 @@ def change_enrolment(request: HttpRequest, actor: Actor, pk: int) -> HttpRespons
         "zone": cleared.zone,
         "meters": cleared.meter_codes,
         "esp": cleared.esp and cleared.esp.name,
-        "first_date": max(next_month(actor.program.today()), cleared.first_date),
+        "first_date": first,
         "last_date": cleared.last_date,
         **(consent or {}),
         **cleared.details,
@@ -103,31 +123,38 @@ def enrolment_template(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 
 def _salt(actor: Actor) -> str:
-    return f"enrolment sheet {actor.party.pk}"
+    return f"enrolment sheet lines {actor.party.pk}"
 
 
-def _save_previewed(actor: Actor, signed: str) -> int:
+def _save_previewed(request: HttpRequest, actor: Actor) -> HttpResponse | sheet.Preview:
+    """Saves the rows or, if any can no longer be taken, gives them as they now stand."""
     try:
-        rows = signing.loads(signed, salt=_salt(actor), max_age=_PREVIEW_SECONDS)
+        rows = signing.loads(request.POST["rows"], salt=_salt(actor), max_age=_PREVIEW_SECONDS)
     except signing.BadSignature:
-        raise Refusal("bad-file", "That preview is over an hour old. Choose the file again.") from None
-    return len(drafts.save_drafts(actor, rows))
+        messages.error(request, "Nothing was saved. That preview is over an hour old. Choose the file again.")
+        return redirect(request.path)
+    try:
+        count = len(drafts.save_drafts(actor, [values for _, values in rows]))
+    except Refusal as refusal:
+        if (preview := sheet.checked_again(actor, rows)).faulty:
+            return preview
+        messages.error(request, f"Nothing was saved. {refusal.message}")
+        return redirect(request.path)
+    messages.success(request, f"Saved as drafts: {count:,}. Submit them when you are ready.")
+    return redirect(page_url(actor.program, "enrolments"))
 
 
 @page(_AGGREGATOR, writers=_AGGREGATOR)
 def import_enrolments(request: HttpRequest, actor: Actor) -> HttpResponse:
-    if "rows" in request.POST:
-        try:
-            count = _save_previewed(actor, request.POST["rows"])
-        except Refusal as refusal:
-            messages.error(request, f"Nothing was saved. {refusal.message}")
-            return redirect(request.path)
-        messages.success(request, f"Saved as drafts: {count:,}. Submit them when you are ready.")
-        return redirect(page_url(actor.program, "enrolments"))
-    form = SheetForm(posted(request), request.FILES or None)
+    outcome = _save_previewed(request, actor) if "rows" in request.POST else None
+    if isinstance(outcome, HttpResponse):
+        return outcome
+    form = SheetForm(None if outcome else posted(request), request.FILES or None)
     columns = sheet.template_columns(actor.program).items()
     context = {"form": form, "columns": [(name, spec, template.how_to_write(spec)) for name, spec in columns]}
-    if form.is_valid():
+    if outcome:
+        context |= _previewed(actor, outcome)
+    elif form.is_valid():
         upload = form.cleaned_data["file"]
         try:
             context |= _previewed(actor, sheet.preview(actor, upload.name, upload.read(sheet.MOST_BYTES + 1)))
@@ -140,7 +167,7 @@ def _previewed(actor: Actor, preview: sheet.Preview) -> dict[str, Any]:
     """The rows travel in the page, signed, so that nothing is stored before the user agrees."""
     if preview.faulty:
         return {"preview": preview, "lines": preview.faulty}
-    signed = signing.dumps([line.values for line in preview.lines], salt=_salt(actor), compress=True)
+    signed = signing.dumps([(line.number, line.values) for line in preview.lines], salt=_salt(actor), compress=True)
     return {"preview": preview, "lines": preview.lines[:_PREVIEW_ROWS], "signed": signed}
 
 

@@ -1,6 +1,7 @@
 """Cleared facilities and their periods."""
 
 from datetime import date
+from typing import Any
 
 from django import forms
 from django.contrib import messages
@@ -17,10 +18,13 @@ from drp.common.listing import Column, Listing
 from drp.common.pages import posted
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
+from registration.effects import Effects, day_in_words
 from registration.enrolling.endings import end_enrolment, enders
+from registration.forms.days import limit_days
 from registration.forms.kinds import label_for
 from registration.forms.showing import described, in_words
-from registration.models import EnrolledMeter, Enrolment
+from registration.models import EnrolledMeter, Enrolment, Program
+from registration.pages.agreeing import try_and_ask
 from registration.roles import EVERYONE, Role
 
 _LISTED_FIELDS = 3
@@ -30,6 +34,12 @@ _TONES = {"in force": "good", "to come": "info"}
 class EndForm(forms.Form):
     last_date = forms.DateField(label="Last day", widget=DateInput)
     reason = forms.CharField(max_length=2000, help_text="Such as that the customer has withdrawn its consent.")
+
+    def __init__(self, data: Any, program: Program) -> None:
+        today = program.today()
+        latest = max(program.last_date, today)
+        super().__init__(data, initial={"last_date": min(month_end(today), latest)})
+        limit_days(self.fields["last_date"], program, today, latest)
 
 
 def _state(enrolment: Enrolment, today: date) -> str:
@@ -69,18 +79,27 @@ def facilities(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return listing.respond("registration/facilities.html", {"title": "Facilities", "lead": lead})
 
 
-@page(EVERYONE, writers=[Role.AGGREGATOR, Role.OPERATOR, Role.IOU, Role.ESP, Role.ISO])
+@page(EVERYONE, writers=[Role.AGGREGATOR, Role.OPERATOR, Role.IOU, Role.ESP, Role.ISO], holds_lock=True)
 def facility(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     program, today = actor.program, actor.program.today()
     rows = Enrolment.visible_to(actor).select_related("facility", "aggregator", "esp", "request")
     periods = get_list_or_404(rows.prefetch_related("enrolled_meters__meter").order_by("-first_date"), facility=pk)
     standing = [period for period in periods if _state(period, today) in _TONES]
-    form = EndForm(posted(request), initial={"last_date": month_end(today)})
-    if standing and form.is_valid():
+    form = EndForm(posted(request), program)
+
+    def end() -> Effects:
+        day = form.cleaned_data["last_date"]
+        ending = next((each for each in reversed(standing) if (each.last_date or date.max) > day), standing[0])
+        return end_enrolment(actor, ending, **form.cleaned_data)
+
+    if request.method == "POST" and not standing:
+        messages.error(request, "Nothing was changed, because the enrolment has already ended.")
+        return redirect(request.path)
+    if form.is_valid():
         with refusals_on(form):
-            ending = next((each for each in standing if each.covers(form.cleaned_data["last_date"])), standing[-1])
-            end_enrolment(actor, ending, **form.cleaned_data)
-            messages.success(request, f"The enrolment ends after {form.cleaned_data['last_date']}.")
+            if question := try_and_ask(request, program, "End this enrolment?", end, button="End the enrolment"):
+                return question
+            messages.success(request, f"The enrolment ends after {day_in_words(form.cleaned_data['last_date'])}.")
             return redirect(request.path)
     fields = program.rulebook.facility_fields
     context = {

@@ -13,6 +13,7 @@ from django.shortcuts import redirect, render
 from django.urls import path
 from django.views.decorators.cache import never_cache
 
+from drp.common.asking import ask_first
 from drp.common.clock import wall_now
 from drp.common.forms import DateInput, refusals_on
 from drp.common.hours import month_end, next_month
@@ -21,7 +22,9 @@ from drp.common.refusals import Refusal
 from registration import first_run
 from registration.access import page, page_url, public
 from registration.actors import Actor
+from registration.effects import span_in_words
 from registration.forms.inputs import Layout
+from registration.forms.once import sent_once
 from registration.forms.typed import TypedForm
 from registration.models import Program, Sponsor, User
 from registration.pages.account_forms import NewUserForm
@@ -129,6 +132,7 @@ class _Making:
 
 @public("The link holds a token made from the secret key, and works once.")
 @never_cache
+@sent_once
 def setup(request: HttpRequest, token: str) -> HttpResponse:
     if not first_run.is_setup_token(token):
         return render(request, "registration/dead_link.html", status=404)
@@ -145,7 +149,17 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
     return render(request, "registration/setup.html", making.context() | {"account": account, "title": "Set up drp"})
 
 
-@page([Role.OPERATOR], writers=[Role.OPERATOR])
+def _namesakes(user: User, name: str) -> list[str]:
+    """Only among the user's own programs, so that it tells of no one else's."""
+    programs = Program.unscoped.filter(pk__in=user.memberships.values("program"), name__iexact=name).order_by("pk")
+    return [
+        f"You already have {each.name}, under {each.sponsor.name}, {span_in_words(each.first_date, each.last_date)}. "
+        "This makes another, and a program cannot be removed."
+        for each in programs.select_related("sponsor")
+    ]
+
+
+@page([Role.OPERATOR], writers=[Role.OPERATOR], holds_lock=True)
 def new_program(request: HttpRequest, actor: Actor) -> HttpResponse:
     user, sponsor = cast(User, request.user), actor.program.sponsor
     same = ("same", f"{sponsor.name}, like this program{' (a sandbox)' if sponsor.is_sandbox else ''}")
@@ -156,6 +170,9 @@ def new_program(request: HttpRequest, actor: Actor) -> HttpResponse:
             actor.require_administrator(Role.OPERATOR, to="make a program")
             if user.memberships.count() >= first_run.MOST_PROGRAMS:
                 raise Refusal("too-many", f"One user can make at most {first_run.MOST_PROGRAMS} programs.")
+            namesakes = _namesakes(user, making.form.cleaned_data["name"])
+            if question := ask_first(request, "Make another program of that name?", namesakes, button="Make another"):
+                return question
             return redirect(page_url(making.make(user, sponsor), "getting-started"))
     return render(request, "registration/setup.html", making.context() | {"title": "New program"})
 

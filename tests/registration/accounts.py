@@ -10,6 +10,7 @@ from tests.support.browsing import Client
 
 PASSWORD = "plum kettle orbit"
 ACCOUNT = {"your_name": "New colleague", "password": PASSWORD, "password_again": PASSWORD}
+FOUNDER = ACCOUNT | {"your_name": "First user", "email": "first@example.com"}
 
 
 def with_password(actor):

@@ -1,6 +1,9 @@
 """Reading a form back from a page, as a browser would send it."""
 
+from html import unescape
 from html.parser import HTMLParser
+
+from django.utils.html import strip_tags
 
 
 class _Fields(HTMLParser):
@@ -33,3 +36,8 @@ def fields_in(html):
 def submit(client, url, changes):
     """Post the page's fields as they stand, but for the changes."""
     return client.post(url, fields_in(client.get(url).text) | changes)
+
+
+def words(tab):
+    """A page's text as it is read."""
+    return " ".join(unescape(strip_tags(tab.text)).split())

@@ -10,10 +10,8 @@ from markets.windows import upcoming_windows
 from registration.first_run import setup_path
 from registration.models import Program, Sponsor, User
 from registration.rulebooks import all_rulebooks
-from tests.registration.accounts import PASSWORD
+from tests.registration.accounts import FOUNDER
 from tests.registration.pages import submit
-
-ACCOUNT = {"your_name": "First user", "email": "first@example.com", "password": PASSWORD, "password_again": PASSWORD}
 
 
 def test_the_root_of_a_new_local_installation_leads_to_the_set_up_page(db, client):
@@ -31,7 +29,7 @@ def test_anyone_else_is_told_where_the_link_is_but_not_given_it(db, client, sett
 @pytest.mark.parametrize("book", all_rulebooks(), ids=lambda book: book.name)
 def test_each_rulebook_makes_a_sandbox_from_its_form_as_it_stands(db, client, book):
     link = setup_path()
-    response = submit(client, f"{link}?rulebook={book.name}", ACCOUNT)
+    response = submit(client, f"{link}?rulebook={book.name}", FOUNDER)
     assert client.get(response.url).context["actor"].role == "operator"
     program = Program.unscoped.get()
     assert program.is_sandbox
@@ -43,7 +41,7 @@ def test_each_rulebook_makes_a_sandbox_from_its_form_as_it_stands(db, client, bo
 
 
 def test_a_new_california_sandbox_starts_with_its_first_market_open(db, client):
-    submit(client, f"{setup_path()}?rulebook=california-drp", ACCOUNT)
+    submit(client, f"{setup_path()}?rulebook=california-drp", FOUNDER)
     program = Program.unscoped.get()
     assert [each.market for each in upcoming_windows(program) if each.is_open(program.now())] == [
         "month-ahead-nomination"
@@ -51,7 +49,7 @@ def test_a_new_california_sandbox_starts_with_its_first_market_open(db, client):
 
 
 def test_a_refused_set_up_leaves_nothing_and_keeps_what_was_typed(db, client):
-    page = submit(client, setup_path(), ACCOUNT | {"last_date": date(2001, 1, 1), "name": "Typed name"}).text
+    page = submit(client, setup_path(), FOUNDER | {"last_date": date(2001, 1, 1), "name": "Typed name"}).text
     assert "ends on or after" in page
     assert "Typed name" in page
     assert not User.objects.exists()
@@ -60,7 +58,7 @@ def test_a_refused_set_up_leaves_nothing_and_keeps_what_was_typed(db, client):
 
 def test_a_command_prints_a_link_for_one_more_sponsor(world, client):
     link = urlsplit(CliRunner().invoke(main, ["account", "setup-link"]).stdout.strip()).path
-    submit(client, link, ACCOUNT | {"kind": "live", "sponsor": "Second sponsor"})
+    submit(client, link, FOUNDER | {"kind": "live", "sponsor": "Second sponsor"})
     assert not Program.unscoped.get(sponsor__name="Second sponsor").is_sandbox
     assert client.get(world.url("home")).status_code == 404
     assert Client().get(link).status_code == 404

@@ -1,5 +1,8 @@
+from datetime import date
+
 import pytest
 
+from registration.rule_changes import change_rules
 from tests.browser.looking import PHONE, look
 from tests.fixtures.enrolments import requested
 from tests.fixtures.programs import World
@@ -66,6 +69,24 @@ def test_a_first_user_goes_from_an_empty_installation_to_an_accepted_nomination(
     page.get_by_label("Cold Store").first.fill("1.5")
     press(page, "Submit nominations")
     assert "1 order was accepted" in page.inner_text("main")
+
+
+def test_choosing_a_day_brings_its_values_and_a_change_says_first_what_it_does(page):
+    world = World()
+    change_rules(world.operator, date(2026, 7, 10), {"schedule_fee": 2})
+    page.goto("/accounts/login/")
+    fill(page, {"Username or email": with_password(world.operator).username, "Password": PASSWORD})
+    press(page, "Sign in")
+    page.goto(world.url("change-rules"))
+    page.locator("[name=rules-monthly_capacity_price_1]").fill("10000")
+    fill(page, {"Takes effect on": "2026-07-16"})
+    page.get_by_role("heading", name="Values for 16 July 2026").wait_for()
+    assert page.get_by_label("Schedule fee").input_value() == "2"
+    press(page, "Save the change")
+    look(page)
+    press(page, "Make the change")
+    assert "first pays for August 2026" in page.inner_text("table")
+    look(page)
 
 
 def test_an_invited_user_joins_and_imports_a_sheet_on_a_phone_in_the_dark(new_page):

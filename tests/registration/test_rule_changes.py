@@ -10,6 +10,7 @@ from registration.participants import change_participant
 from registration.rule_changes import add_holiday, cancel_change, change_program, change_rules, remove_holiday
 from tests.registration.pages import submit
 from tests.registration.refusing import refused
+from tests.support.browsing import Tab
 
 JULY, AUGUST = date(2026, 7, 1), date(2026, 8, 1)
 BLOCK_PRICES = ("monthly_capacity_price", "hourly_capacity_price", "energy_price")
@@ -126,11 +127,8 @@ def test_an_iou_keeps_a_zone_that_a_past_month_used(world):
 def test_the_page_stores_only_what_was_altered(world, client_of):
     client, url = client_of(world.operator), world.url("change-rules")
     assert "Nothing below differs" in submit(client, url, {}).text
-    submit(
-        client,
-        url,
-        {"from_date": "2026-08-01", "rules-energy_price_2": "106.5", "rules-extra_markets_3": "day-ahead-curtailment"},
-    )
+    changes = {"rules-energy_price_2": "106.5", "rules-extra_markets_3": "day-ahead-curtailment"}
+    Tab(client, url).press("Save the change", changes | {"from_date": "2026-08-01"}).press("Make the change")
     overrides = RuleChange.of(world.program).latest("pk").overrides
     assert overrides == {"energy_price": {"1-5": "106.5"}, "extra_markets": {"SCE1": ["day-ahead-curtailment"]}}
 
@@ -139,5 +137,5 @@ def test_the_page_swaps_one_block_for_another(world, client_of):
     changes = {"from_date": "2026-08-01"}
     for table, value in (("blocks", "2"), *((name, "50") for name in BLOCK_PRICES)):
         changes |= {f"rules-{table}_3": "", f"rules-{table}_4_name": "1-2", f"rules-{table}_4": value}
-    assert submit(client_of(world.operator), world.url("change-rules"), changes).status_code == 302
+    Tab(client_of(world.operator), world.url("change-rules")).press("Save the change", changes).press("Make the change")
     assert stored(world).rules(AUGUST).energy_price == {"1-3": 100, "1-5": 105, "1-2": 50}

@@ -17,6 +17,7 @@ from tests.fixtures.notices import send
 from tests.fixtures.programs import pacific
 from tests.registration.pages import fields_in
 from tests.registration.refusing import refused
+from tests.support.browsing import Tab
 
 BY_SILENCE = Workflow(
     reviewers=("iou", "esp"), holds_and_disputes=True, silence_business_days=lambda rules: 10, notice_test=None
@@ -29,6 +30,10 @@ def load_days(world, meter, first, days):
     starts = (datetime.fromisoformat(first) + timedelta(hours=hour) for hour in range(24 * days))
     rows = "".join(f"{meter},{start:%Y-%m-%d %H:%M},{100 + start.hour + start.day}\n" for start in starts)
     upload_meter_file(world.operator, f"{first}.csv", f"meter,start,kwh\n{rows}".encode(), with_preview=False)
+
+
+def for_all(client, world, step):
+    return Tab(client, world.url("enrolments")).press(step).press(step)
 
 
 def status_of(world, request):
@@ -81,7 +86,7 @@ def test_an_enrolment_with_no_reviewer_waits_for_the_operator(world, client_of):
     reviewed_by_iou = requested(world, "submitted")
     alone = requested(world, "submitted", facility="Dairy", meters=["D"], zone="SDG3")
     assert list(reviews.waiting_for(world.operator)) == [alone]
-    client_of(world.operator).post(world.url("enrolments"), {"step": "confirm"})
+    for_all(client_of(world.operator), world, "Confirm those waiting")
     assert [status_of(world, each) for each in (reviewed_by_iou, alone)] == ["submitted", "reviewed"]
 
 
@@ -231,14 +236,13 @@ def test_a_test_may_be_repeated_only_as_often_as_the_rulebook_says(world, reshap
 def test_a_list_takes_each_step_for_many_at_once(world, client_of):
     drafts.save_drafts(world.aggregator, [particulars(world, facility=f"F{n}", meters=[f"B{n}"]) for n in range(3)])
     requested(world, facility="No consent", meters=["N"], consent_date=None)
-    url = world.url("enrolments")
-    assert "Not done for 1" in client_of(world.aggregator).post(url, {"step": "submit"}, follow=True).text
-    client_of(world.iou).post(url, {"step": "confirm"})
-    client_of(world.aggregator).post(url, {"step": "test"})
+    assert "Not done for 1" in for_all(client_of(world.aggregator), world, "Submit the drafts").text
+    for_all(client_of(world.iou), world, "Confirm those waiting")
+    for_all(client_of(world.aggregator), world, "Send a test notice")
     answer_test(EnrolmentRequest.of(world.program).get(facility="F0"))
     for number in range(3):
         load_days(world, f"B{number}", "2026-06-15", 5)
-    client_of(world.operator).post(url, {"step": "clear"})
+    for_all(client_of(world.operator), world, "Clear the tested")
     assert Enrolment.visible_to(world.aggregator).count() == 4
 
 
@@ -247,7 +251,7 @@ def test_a_reviewer_cannot_confirm_what_changed_after_it_opened_the_page(world, 
     opened = fields_in(client.get(world.url("enrolment", request.pk)).text) | {"step": "confirm"}
     reviews.withdraw(world.aggregator, request)
     reviews.submit(world.aggregator, drafts.edit_draft(world.aggregator, request, particulars(world, meters=["M2"])))
-    assert "Read it afresh" in client.post(world.url("enrolment", request.pk), opened).text
+    assert "Meters was B1, and is now M2" in client.post(world.url("enrolment", request.pk), opened).text
     assert status_of(world, request) == "submitted"
 
 

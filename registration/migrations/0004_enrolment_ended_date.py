@@ -19,7 +19,7 @@ MARK_ENDINGS = """
 
 
 class Migration(migrations.Migration):
-    dependencies = [("registration", "0002_sent_form")]
+    dependencies = [("registration", "0003_verified_email")]
 
     operations = [
         migrations.AddField(
