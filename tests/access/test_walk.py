@@ -94,7 +94,7 @@ def test_the_walk_finds_a_change_that_does_not_end_in_a_redirect(scene, db, monk
 @pytest.mark.parametrize(("first", "faults"), [("", 1), ("<button disabled></button>", 0)])
 def test_the_walk_finds_a_form_where_enter_decides(first, faults):
     html = f'<form method="post"><input name="form_key" value="k">{first}<button>Yes</button><button>No</button></form>'
-    assert len(list(surprises_in(Answer(200, html, "", set(), forms_in(html))))) == faults
+    assert len(list(surprises_in(Answer(200, html, "", set(), forms_in(html), set())))) == faults
 
 
 def test_the_walk_finds_a_write_by_a_role_that_is_not_a_writer(scene, db, monkeypatch):

@@ -125,9 +125,9 @@ def walk_page(scene, name, access, sample):
             is_refused_write = how == "POST" and role not in access.writers and answer.status == 403
             if not may_read and answer.status != 404 and not is_refused_write:
                 faults.append(f"answers {answer.status}, not 404")
-            if how.startswith("POST") and (
-                wrong := _wrong_writes(answer, role, may_read and how == "POST" and role in access.writers)
-            ):
+            # A question may rest on a trial of the change. `surprises_in` sees that none of it is kept.
+            may_write = may_read and how in ("POST", "POST, unconfirmed") and role in access.writers
+            if how.startswith("POST") and (wrong := _wrong_writes(answer, role, may_write)):
                 faults.append(f"writes to {wrong}")
             yield from (f"{how} {url} as {party} {fault}" for fault in faults)
     if not reached:
