@@ -9,6 +9,11 @@ from drp.common.pages import AGREED_FIELD, sent_fields
 from drp.common.seen import Seen, seen_in
 
 
+def agreement(effects: Sequence[str]) -> Seen:
+    """For `{% seen %}` in a form that shows its own `effects`. `ask_first` then asks only if they have changed."""
+    return Seen(dict.fromkeys(effects, ""), AGREED_FIELD)
+
+
 def is_agreed(request: HttpRequest, effects: Sequence[str]) -> bool:
     return set(effects) == set(seen_in(request, AGREED_FIELD) or ())
 
@@ -22,13 +27,13 @@ def ask_first(
     """
     if is_agreed(request, effects):
         return None
-    agreed, asked = seen_in(request, AGREED_FIELD), dict.fromkeys(effects, "")
+    agreed = seen_in(request, AGREED_FIELD)
     context = {
         "title": title,
         "effects": [(effect, agreed is not None and effect not in agreed) for effect in effects],
-        "gone": [effect for effect in agreed or () if effect not in asked],
+        "gone": [effect for effect in agreed or () if effect not in effects],
         "has_moved": agreed is not None,
-        "agreed": Seen(asked, AGREED_FIELD),
+        "agreed": agreement(effects),
         "fields": sent_fields(request),
         "button": button,
         "back": back or request.get_full_path(),
