@@ -1792,7 +1792,7 @@ paths:
         content:
           multipart/form-data:
             schema:
-              $ref: '#/components/schemas/FileBody'
+              $ref: '#/components/schemas/FigureFile'
       responses:
         '200':
           description: As it stands.
@@ -2859,7 +2859,7 @@ paths:
       summary: Upload a meter file in any format that the product reads, as the operator
         or an aggregator
       description: |-
-        The file is kept whatever comes of it, so read its `status`. Sent again, it is `unchanged`.
+        The file is kept whatever comes of it, so read its `status`. Contents that were loaded before are `unchanged`.
 
         Only for these roles: sponsor, operator, aggregator.
       tags:
@@ -3057,6 +3057,31 @@ paths:
     post:
       operationId: load_meter_file
       summary: Load a file as its preview showed it
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Meter files
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MeterFile'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/meter-files/{id}/load-again/:
+    post:
+      operationId: load_meter_file_again
+      summary: Load a file that is `unchanged` or at its `preview`, although its contents
+        were loaded before
       description: 'Only for these roles: sponsor, operator, aggregator.'
       tags:
       - Meter files
@@ -4305,7 +4330,7 @@ paths:
         content:
           multipart/form-data:
             schema:
-              $ref: '#/components/schemas/FileBody'
+              $ref: '#/components/schemas/FigureFile'
       responses:
         '200':
           description: As it stands.
@@ -4987,7 +5012,7 @@ paths:
         content:
           multipart/form-data:
             schema:
-              $ref: '#/components/schemas/FileBody'
+              $ref: '#/components/schemas/FigureFile'
       responses:
         '200':
           description: As it stands.
@@ -7563,6 +7588,69 @@ components:
       - meters
       title: Draft
       type: object
+    Effect:
+      description: Counts of values, and their plain sums in `unit`.
+      properties:
+        unit:
+          examples:
+          - kWh
+          type: string
+        added:
+          type: integer
+        added_total:
+          examples:
+          - '98.6'
+          format: decimal
+          type: string
+        changed:
+          type: integer
+        total_before:
+          description: Of the changed values.
+          examples:
+          - '98.6'
+          format: decimal
+          type: string
+        total_after:
+          description: Of the values that took their place.
+          examples:
+          - '98.6'
+          format: decimal
+          type: string
+        removed:
+          type: integer
+        removed_total:
+          examples:
+          - '98.6'
+          format: decimal
+          type: string
+        restates:
+          description: The issued months that are restated wherever an amount moves.
+          items:
+            examples:
+            - 2026-07
+            pattern: ^[0-9]{4}-[0-9]{2}$
+            type: string
+          type: array
+        sentences:
+          description: The same for a person.
+          examples:
+          - - Changes no stored reading.
+          items:
+            type: string
+          type: array
+      required:
+      - unit
+      - added
+      - added_total
+      - changed
+      - total_before
+      - total_after
+      - removed
+      - removed_total
+      - restates
+      - sentences
+      title: Effect
+      type: object
     EndedEnrolment:
       properties:
         id:
@@ -8137,6 +8225,21 @@ components:
       - detail
       title: Fault
       type: object
+    FigureFile:
+      additionalProperties: false
+      properties:
+        file:
+          format: binary
+          type: string
+        load_again:
+          default: false
+          description: Even if its contents were loaded before, and have been corrected
+            since.
+          type: boolean
+      required:
+      - file
+      title: FigureFile
+      type: object
     FileBody:
       additionalProperties: false
       description: A body that is sent as multipart/form-data.
@@ -8288,9 +8391,12 @@ components:
           items:
             type: string
           type: array
+        effect:
+          $ref: '#/components/schemas/Effect'
       required:
       - estimated
       - left
+      - effect
       title: GapsEstimated
       type: object
     Gateway:
@@ -8779,6 +8885,12 @@ components:
             readings: 96
             total_kwh: '24000.000'
           type: object
+        effect:
+          anyOf:
+          - $ref: '#/components/schemas/Effect'
+          - type: 'null'
+          description: What its latest step did, or while it waits what counting it
+            would do.
         warnings:
           items:
             type: string
@@ -8802,6 +8914,7 @@ components:
       - asks
       - answers
       - summary
+      - effect
       - warnings
       - reason
       - decision
@@ -9387,6 +9500,10 @@ components:
         preview:
           default: false
           description: Stop at a preview, and store no reading until it is loaded.
+          type: boolean
+        load_again:
+          default: false
+          description: Even if its contents were loaded before.
           type: boolean
       required:
       - file
@@ -11632,11 +11749,17 @@ components:
           - type: 'null'
           description: How many were stored. Null while it is only previewed on its
             page.
+        effect:
+          anyOf:
+          - $ref: '#/components/schemas/Effect'
+          - type: 'null'
+          description: What its latest load did, where that is known.
       required:
       - id
       - name
       - arrived_at
       - prices
+      - effect
       title: PriceFile
       type: object
     Problem:
@@ -12283,9 +12406,12 @@ components:
           items:
             type: string
           type: array
+        effect:
+          $ref: '#/components/schemas/Effect'
       required:
       - stored
       - warnings
+      - effect
       title: Stored
       type: object
     Subtotal:

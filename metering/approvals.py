@@ -3,13 +3,21 @@
 from django.db import transaction
 
 from drp.common.refusals import Refusal
+from metering.effects import Effect
 from metering.models import Finding, Policy, Source
+from metering.reading_changes import NO_EFFECT, changing_readings, effect_of_turning
 from registration import audit
 from registration.actors import Actor
 from registration.roles import Role
 
 Status = Source.Status
 LONGEST_REASON = 1000
+# Each decision, with the status that it needs and the one that it gives.
+MOVES = {
+    "approve": (Status.PENDING, Status.ACCEPTED),
+    "decline": (Status.PENDING, Status.DECLINED),
+    "withdraw": (Status.ACCEPTED, Status.WITHDRAWN),
+}
 
 
 @transaction.atomic
@@ -22,16 +30,16 @@ def require_approval(actor: Actor, needed: bool) -> None:
 
 def approve(actor: Actor, source: Source, reason: str = "") -> Source:
     """The readings count from their arrival, so any that arrived later stay on top."""
-    return _move(actor, source, "approve", Status.PENDING, Status.ACCEPTED, reason and checked_reason(reason))
+    return _move(actor, source, "approve", reason and checked_reason(reason))
 
 
 def decline(actor: Actor, source: Source, reason: str) -> Source:
-    return _move(actor, source, "decline", Status.PENDING, Status.DECLINED, checked_reason(reason))
+    return _move(actor, source, "decline", checked_reason(reason))
 
 
 def withdraw(actor: Actor, source: Source, reason: str) -> Source:
     """Stop counting a file, estimate or rejection. It stays on record, and what it covered counts again."""
-    return _move(actor, source, "withdraw", Status.ACCEPTED, Status.WITHDRAWN, checked_reason(reason))
+    return _move(actor, source, "withdraw", checked_reason(reason))
 
 
 def checked_reason(reason: str) -> str:
@@ -41,19 +49,33 @@ def checked_reason(reason: str) -> str:
     return reason
 
 
-@transaction.atomic
-def _move(actor: Actor, source: Source, verb: str, before: Status, after: Status, reason: str) -> Source:
+def effect_of(actor: Actor, source: Source, verb: str) -> Effect:
+    """What one of the MOVES would do now."""
+    current = _movable(actor, source, verb)
+    return NO_EFFECT if verb == "decline" else effect_of_turning(current)
+
+
+def _movable(actor: Actor, source: Source, verb: str) -> Source:
     actor.require(Role.OPERATOR, to=f"{verb} readings")
-    current = Source.visible_to(actor).select_for_update(no_key=True).filter(pk=source.pk, status=before).first()
+    needed, _ = MOVES[verb]
+    current = Source.visible_to(actor).filter(pk=source.pk, status=needed).first()
     if not current:
-        raise Refusal("wrong-status", f"The operator can {verb} only a source whose status is “{before.label}”.")
-    current.status, current.decision = after, reason
-    current.save(update_fields=["status", "decision"])
-    if after == Status.WITHDRAWN:
-        Finding.of(actor.program).filter(closed_by=current).update(
-            status=Finding.Status.OPEN, closed_by=None, reason=""
+        raise Refusal("wrong-status", f"The operator can {verb} only a source whose status is “{needed.label}”.")
+    return current
+
+
+def _move(actor: Actor, source: Source, verb: str, reason: str) -> Source:
+    before, after = MOVES[verb]
+    with changing_readings(actor.program):
+        current = _movable(actor, source, verb)
+        current.effect = effect_of(actor, current, verb).as_json()
+        current.status, current.decision = after, reason
+        current.save(update_fields=["status", "decision", "effect"])
+        if after == Status.WITHDRAWN:
+            Finding.of(actor.program).filter(closed_by=current).update(
+                status=Finding.Status.OPEN, closed_by=None, reason=""
+            )
+        audit.record(
+            actor, f"{verb}-readings", current, before={"status": before}, after={"status": after, "reason": reason}
         )
-    audit.record(
-        actor, f"{verb}-readings", current, before={"status": before}, after={"status": after, "reason": reason}
-    )
     return current

@@ -1,21 +1,24 @@
-"""The operator accepts, rejects or estimates readings. Each edit is a new source, on top of the old ones."""
+"""The operator accepts, rejects or estimates readings. Each edit is planned, then stored as a source on top."""
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from django.db import transaction
+import numpy as np
 
 from drp.common.refusals import Refusal
 from metering import events
 from metering.approvals import checked_reason
+from metering.claims import rights_of
+from metering.effects import Effect
 from metering.estimates import SEARCH_DAYS, estimate
-from metering.findings import close
+from metering.findings import close, remaining_spans
 from metering.formats import MeterFile
 from metering.formats.readings import ESTIMATED, REJECTED, Collector, instant_of, minute_of
 from metering.imports import record_source
 from metering.models import Finding, Source
 from metering.overlay import intervals
-from metering.reading_days import cut_into_days, store_days
+from metering.reading_changes import NO_EFFECT, changing_readings, effect_of_storing
+from metering.reading_days import Days, cut_into_days, store_days
 from metering.summaries import meter_summary
 from metering.zones import local_time
 from registration.actors import Actor
@@ -25,72 +28,131 @@ from registration.roles import Role
 LONGEST_EDIT = timedelta(days=31, hours=1)
 GAPS_AT_ONCE = 100
 
+Span = tuple[int, int]  # In minutes since 1970.
 
-@transaction.atomic
+
+@dataclass(frozen=True)
+class Edit:
+    """An estimate or a rejection that is not stored yet. Plan it and store it within one `changing_readings`."""
+
+    meter: Meter
+    kind: Source.Kind
+    days: Days
+    effect: Effect
+    method: str = ""
+    finding: Finding | None = None  # The one that it decides.
+
+    @property
+    def start_at(self) -> datetime:
+        return instant_of(self.days.readings.start[0])
+
+    @property
+    def end_at(self) -> datetime:
+        return instant_of(self.days.readings.start[-1] + self.days.readings.minutes[-1])
+
+    def minutes_within(self, start_at: datetime, end_at: datetime) -> int:
+        starts = self.days.readings.start
+        ends = np.minimum(starts + self.days.readings.minutes, minute_of(end_at))
+        return int(np.maximum(ends - np.maximum(starts, minute_of(start_at)), 0).sum())
+
+
 def accept_finding(actor: Actor, finding: Finding, reason: str) -> None:
     """The readings, or the gap, stand as they are."""
     actor.require(Role.OPERATOR, to="accept readings")
-    current = list(Finding.open_in(actor.program).select_for_update(of=["self"]).filter(pk=finding.pk))
-    if not current:
-        raise Refusal("wrong-status", "Only an open finding can be accepted.")
-    close(actor, current, Finding.Status.ACCEPTED, checked_reason(reason), None)
+    with changing_readings(actor.program):
+        _check_open(actor, finding, "accepted")
+        close(actor, [finding], Finding.Status.ACCEPTED, checked_reason(reason), None)
 
 
 def reject_readings(actor: Actor, meter: Meter, start_at: datetime, end_at: datetime, reason: str) -> Source:
-    """The readings that touch a span become missing, until a later file or estimate fills them."""
-    start, end = _checked_span(actor, meter, start_at, end_at, "reject readings")
-    found = intervals(actor.program, [meter.pk], start, end).usable()
-    if not len(found):
-        raise Refusal("no-readings", f"Meter {meter.code} has no readings to reject in that span.")
-    rows = list(zip(found.start.tolist(), found.minutes.tolist(), found.wh.tolist(), strict=True))
-    return _store(actor, meter, Source.Kind.REJECTION, rows, reason, {})
+    with changing_readings(actor.program):
+        return store_edit(actor, plan_rejection(actor, meter, start_at, end_at), reason)
 
 
 def estimate_readings(
     actor: Actor, meter: Meter, start_at: datetime, end_at: datetime, reason: str, *, in_event: bool = False
 ) -> Source:
+    with changing_readings(actor.program):
+        return store_edit(actor, plan_estimate(actor, meter, start_at, end_at, in_event=in_event), reason)
+
+
+def plan_rejection(actor: Actor, meter: Meter, start_at: datetime, end_at: datetime) -> Edit:
+    """The readings that touch a span become missing, until a later file or estimate fills them."""
+    return _rejection(actor, meter, [_checked_span(actor, meter, start_at, end_at, "reject readings")])
+
+
+def plan_estimate(actor: Actor, meter: Meter, start_at: datetime, end_at: datetime, *, in_event: bool = False) -> Edit:
     """Fill or replace a span: by a line up to two hours, by like days beyond. An event hour needs `in_event`."""
-    start, end = _checked_span(actor, meter, start_at, end_at, "estimate readings")
-    program, margin = actor.program, (SEARCH_DAYS + 1) * 1440
-    if end_at > program.now():
-        raise Refusal("bad-field", "A time that is still to come cannot be estimated.")
-    first_date, last_date = (local_time(minute, program.zone).date() for minute in (start - margin, end + margin))
-    event_starts = events.of_meters(program, first_date, last_date, meter.pk).get(meter.pk, set())
-    if events.touches(event_starts, start, end) and not in_event:
+    return _estimate(actor, meter, [_checked_span(actor, meter, start_at, end_at, "estimate readings")], in_event)
+
+
+def plan_for_finding(actor: Actor, finding: Finding, kind: Source.Kind, *, in_event: bool = False) -> Edit:
+    """Only what is left of the finding is edited: never a reading that another source gives in its span."""
+    is_estimate = kind == Source.Kind.ESTIMATE
+    act = "estimate readings" if is_estimate else "reject readings"
+    _checked_span(actor, finding.meter, finding.start_at, finding.end_at, act)
+    _check_open(actor, finding, "estimated" if is_estimate else "rejected")
+    if not (spans := remaining_spans(actor.program, finding)):
         raise Refusal(
-            "event-hour", "The span has an event hour, whose estimate decides a payment. Confirm that it is meant."
+            "no-estimate" if is_estimate else "no-readings", "Other sources have readings for the whole of this span."
         )
-    around = intervals(program, [meter.pk], start - margin, end + margin)
-    made = estimate(around, start, end, event_starts, program.zone, program.calendar.is_business_day)
-    rows = [(made.start + index * made.minutes, made.minutes, wh) for index, wh in enumerate(made.wh)]
-    return _store(actor, meter, Source.Kind.ESTIMATE, rows, reason, {"Method": made.method})
+    if is_estimate:
+        return _estimate(actor, finding.meter, spans, in_event, finding)
+    return _rejection(actor, finding.meter, spans, finding)
 
 
 @dataclass
-class GapsEstimated:
-    estimated: int = 0
-    left: list[str] = field(default_factory=list)  # Why each of the others was.
+class GapPlan:
+    edits: list[Edit] = field(default_factory=list)
+    left: list[str] = field(default_factory=list)  # The code of the refusal for each of the other gaps.
+
+    @property
+    def estimated(self) -> int:
+        return len(self.edits)
+
+    @property
+    def effect(self) -> Effect:
+        return sum((edit.effect for edit in self.edits), NO_EFFECT)
+
+    def store(self, actor: Actor, reason: str) -> None:
+        reason = checked_reason(reason)
+        for edit in self.edits:
+            store_edit(actor, edit, reason)
 
 
-def estimate_gaps(actor: Actor, reason: str) -> GapsEstimated:
-    """Estimate a batch of the open gaps. One that has an event hour is always left for a decision of its own."""
+def estimate_gaps(actor: Actor, reason: str) -> GapPlan:
+    with changing_readings(actor.program):
+        plan = plan_gaps(actor)
+        plan.store(actor, reason)
+    return plan
+
+
+def plan_gaps(actor: Actor) -> GapPlan:
+    """A batch of the open gaps. One that has an event hour is always left for a decision of its own."""
     actor.require(Role.OPERATOR, to="estimate readings")
-    reason, program, done = checked_reason(reason), actor.program, GapsEstimated()
+    program, plan = actor.program, GapPlan()
     gaps = Finding.open_in(program).filter(kind=Finding.Kind.GAP).select_related("meter").order_by("start_at", "pk")
     for gap in gaps[: 10 * GAPS_AT_ONCE]:
         try:
-            if len(intervals(program, [gap.meter_id], minute_of(gap.start_at), minute_of(gap.end_at)).usable()):
+            is_planned = any(
+                edit.meter == gap.meter and edit.minutes_within(gap.start_at, gap.end_at) for edit in plan.edits
+            )
+            if is_planned or remaining_spans(program, gap) != [(minute_of(gap.start_at), minute_of(gap.end_at))]:
                 raise Refusal("no-estimate", "Another source has readings in part of the gap.")
-            estimate_readings(actor, gap.meter, gap.start_at, gap.end_at, reason)
-            done.estimated += 1
+            plan.edits.append(plan_for_finding(actor, gap, Source.Kind.ESTIMATE))
         except Refusal as refusal:
-            done.left.append(refusal.code)
-        if done.estimated == GAPS_AT_ONCE:
+            plan.left.append(refusal.code)
+        if plan.estimated == GAPS_AT_ONCE:
             break
-    return done
+    return plan
 
 
-def _checked_span(actor: Actor, meter: Meter, start_at: datetime, end_at: datetime, act: str) -> tuple[int, int]:
+def _check_open(actor: Actor, finding: Finding, decided: str) -> None:
+    if not Finding.open_in(actor.program).filter(pk=finding.pk).exists():
+        raise Refusal("wrong-status", f"Only an open finding can be {decided}.")
+
+
+def _checked_span(actor: Actor, meter: Meter, start_at: datetime, end_at: datetime, act: str) -> Span:
     actor.require(Role.OPERATOR, to=act)
     if not EnrolledMeter.of(actor.program).filter(meter=meter).exists():
         raise Refusal("not-permitted", "The meter is in no facility of this program.")
@@ -100,43 +162,102 @@ def _checked_span(actor: Actor, meter: Meter, start_at: datetime, end_at: dateti
     return start, max(minute_of(end_at), start + 1)
 
 
-@transaction.atomic
-def _store(
-    actor: Actor, meter: Meter, kind: Source.Kind, rows: list[tuple[int, int, int]], reason: str, understood: dict
-) -> Source:
+def _rejection(actor: Actor, meter: Meter, spans: list[Span], finding: Finding | None = None) -> Edit:
+    stored = intervals(actor.program, [meter.pk], spans[0][0], spans[-1][1]).usable()
+    rows = [
+        row
+        for found in (stored.touching(*span) for span in spans)
+        for row in zip(found.start.tolist(), found.minutes.tolist(), found.wh.tolist(), strict=True)
+    ]
+    if not rows:
+        raise Refusal("no-readings", f"Meter {meter.code} has no readings to reject in that span.")
+    return _edit(actor, meter, Source.Kind.REJECTION, rows, "", finding)
+
+
+def _estimate(actor: Actor, meter: Meter, spans: list[Span], in_event: bool, finding: Finding | None = None) -> Edit:
+    program, margin = actor.program, (SEARCH_DAYS + 1) * 1440
+    start, end = spans[0][0], spans[-1][1]
+    if instant_of(end) > program.now():
+        raise Refusal("bad-field", "A time that is still to come cannot be estimated.")
+    first_date, last_date = (local_time(minute, program.zone).date() for minute in (start - margin, end + margin))
+    event_starts = events.of_meters(program, first_date, last_date, meter.pk).get(meter.pk, set())
+    if not in_event and any(events.touches(event_starts, *span) for span in spans):
+        raise Refusal(
+            "event-hour", "The span has an event hour, whose estimate decides a payment. Confirm that it is meant."
+        )
+    around = intervals(program, [meter.pk], start - margin, end + margin)
+    made = [estimate(around, *span, event_starts, program.zone, program.calendar.is_business_day) for span in spans]
+    # An estimate is of whole intervals, which may reach into the readings beside a finding.
+    if finding and [(each.start, each.end) for each in made] != spans:
+        raise Refusal(
+            "no-estimate",
+            "The span does not fit the meter's intervals, so an estimate would replace readings beside it. "
+            "If that is meant, estimate it on the facility's page.",
+        )
+    rows = [(each.start + at * each.minutes, each.minutes, wh) for each in made for at, wh in enumerate(each.wh)]
+    method = ", and by ".join(dict.fromkeys(each.method for each in made))
+    return _edit(actor, meter, Source.Kind.ESTIMATE, rows, method, finding)
+
+
+def _edit(
+    actor: Actor,
+    meter: Meter,
+    kind: Source.Kind,
+    rows: list[tuple[int, int, int]],
+    method: str,
+    finding: Finding | None,
+) -> Edit:
     """`rows` are each interval's start, minutes and watt-hours."""
-    is_estimate, program = kind == Source.Kind.ESTIMATE, actor.program
-    collector = Collector(meter.code)
+    program, collector = actor.program, Collector(meter.code)
     for start, minutes, wh in rows:
-        collector.add(meter.code, start, minutes, wh, ESTIMATED if is_estimate else REJECTED, 0)
+        collector.add(meter.code, start, minutes, wh, ESTIMATED if kind == Source.Kind.ESTIMATE else REJECTED, 0)
     days = cut_into_days(collector.readings(), [meter])
-    start_at, end_at = instant_of(rows[0][0]), instant_of(sum(rows[-1][:2]))
+    if not rights_of(program, days.meter_id, days.ordinal).may_replace.all():
+        raise Refusal(
+            "not-permitted", "The span has days on which the meter belongs to another of the sponsor's programs."
+        )
+    return Edit(meter, kind, days, effect_of_storing(program, days, program.now()), method, finding)
+
+
+def store_edit(actor: Actor, edit: Edit, reason: str) -> Source:
+    is_estimate, program, days = edit.kind == Source.Kind.ESTIMATE, actor.program, edit.days
+    file = MeterFile(days.readings, [], {"Method": edit.method} if is_estimate else {})
     first_date, last_date = days.span()
     source = Source.unscoped.create(
         program=program,
-        kind=kind,
-        name=f"{kind.label} for {meter.code}"[:255],
+        kind=edit.kind,
+        name=f"{edit.kind.label} for {edit.meter.code}"[:255],
         status=Source.Status.ACCEPTED,
         participant=actor.participant,
         user=actor.user,
         via=actor.via,
         arrived_at=program.now(),
-        summary=meter_summary(MeterFile(days.readings, [], understood)),
+        summary=meter_summary(file),
+        effect=edit.effect.as_json(),
         first_date=first_date,
         last_date=last_date,
         reason=checked_reason(reason),
         is_reviewed=True,
     )
     store_days(source, days)
-    settled = Finding.open_in(program).filter(meter=meter, start_at__gte=start_at, end_at__lte=end_at)
-    if not is_estimate:
-        settled = settled.exclude(kind=Finding.Kind.GAP)
-    close(
-        actor,
-        list(settled),
-        Finding.Status.ESTIMATED if is_estimate else Finding.Status.REJECTED,
-        source.reason,
-        source,
-    )
+    status = Finding.Status.ESTIMATED if is_estimate else Finding.Status.REJECTED
+    close(actor, _decided_by(actor, edit), status, source.reason, source)
     record_source(actor, "estimate-readings" if is_estimate else "reject-readings", source)
     return source
+
+
+def _decided_by(actor: Actor, edit: Edit) -> list[Finding]:
+    """The edit's own finding, and those that it covers. A rejection fills no gap."""
+    within = Finding.open_in(actor.program).filter(
+        meter=edit.meter, start_at__gte=edit.start_at, end_at__lte=edit.end_at
+    )
+    if edit.kind == Source.Kind.REJECTION:
+        within = within.exclude(kind=Finding.Kind.GAP)
+    if not edit.finding:
+        return list(within)
+    covered = (
+        each
+        for each in within.exclude(pk=edit.finding.pk)
+        if timedelta(minutes=edit.minutes_within(each.start_at, each.end_at)) == each.end_at - each.start_at
+    )
+    return [edit.finding, *covered]

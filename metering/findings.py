@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from metering.formats.readings import instant_of
+from metering.formats.readings import instant_of, minute_of
 from metering.models import Finding, Source
+from metering.overlay import Intervals, intervals
 from metering.validation import Oddity
 from registration import audit
 from registration.actors import Actor
-from registration.models import Meter
+from registration.models import Meter, Program
 
 MOST_FOR_A_FILE = 5000
 
@@ -30,6 +31,22 @@ def record_oddities(source: Source, meters: Sequence[Meter], oddities: list[Oddi
         )
         for each in oddities[:MOST_FOR_A_FILE]
     )
+
+
+def readings_in(program: Program, finding: Finding) -> Intervals:
+    """Those now in force in its span, from any source."""
+    return intervals(program, [finding.meter_id], minute_of(finding.start_at), minute_of(finding.end_at)).usable()
+
+
+def remaining_spans(program: Program, finding: Finding) -> list[tuple[int, int]]:
+    """The parts of its span, in minutes since 1970, for which no other source has a reading in force."""
+    found = readings_in(program, finding)
+    others = found.where(found.source_id != finding.source_id)
+    starts, ends = (
+        [minute_of(finding.start_at), *others.end.tolist()],
+        [*others.start.tolist(), minute_of(finding.end_at)],
+    )
+    return [(start, end) for start, end in zip(starts, ends, strict=True) if start < end]
 
 
 def close(actor: Actor, findings: Sequence[Finding], status: str, reason: str, by: Source | None) -> None:

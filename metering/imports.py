@@ -1,16 +1,18 @@
 """Importing a meter file: whole or not at all."""
 
 import io
+from datetime import datetime
 from pathlib import PureWindowsPath
 from typing import IO
 
-from django.db import connection, transaction
+from django.db import transaction
 
 from drp.common.refusals import Refusal
 from drp.common.tables.archives import check_size
 from metering import findings, validation
 from metering.formats import MeterFile, ReadOptions, read_meter_file
 from metering.models import Policy, Source
+from metering.reading_changes import changing_readings, effect_of_storing
 from metering.reading_days import store_days
 from metering.selection import Selection, select
 from metering.senders import remembered_answers, sender_name
@@ -24,11 +26,22 @@ LOADERS = (Role.OPERATOR, Role.AGGREGATOR)
 MOST_IDS_KEPT = 20
 
 
+class PreviewOutdated(Exception):
+    """A file would no longer do what its sender agreed to."""
+
+
 def import_meter_file(
-    actor: Actor, name: str, data: bytes | IO[bytes], options: ReadOptions | None = None, *, sender: str = ""
+    actor: Actor,
+    name: str,
+    data: bytes | IO[bytes],
+    options: ReadOptions | None = None,
+    *,
+    sender: str = "",
+    load_again: bool = False,
 ) -> Source:
     """Read and store a file now. A bad one raises BadFile and leaves nothing; unknown meters are in `.warnings`."""
     source = new_source(actor, name, data, (options or ReadOptions()).answers(), sender)
+    source.load_again = load_again
     file = read_source(source, data)
     with transaction.atomic():
         source.original = store_file(actor.program, pieces_of(data))
@@ -67,26 +80,37 @@ def read_source(source: Source, data: bytes | IO[bytes]) -> MeterFile:
     return file
 
 
-def examine(actor: Actor, source: Source, file: MeterFile) -> tuple[Selection, list[validation.Oddity]]:
-    """What the import would store and what looks wrong in it, noted on the source."""
-    selection = select(actor, source, file)
+def examine(
+    actor: Actor, source: Source, file: MeterFile, arrived_at: datetime
+) -> tuple[Selection, list[validation.Oddity]]:
+    """What the import would store and change, and what looks wrong in it, noted on the source."""
+    selection = select(actor, source, file, arrived_at)
     readings = selection.readings
     oddities = validation.oddities(readings)
+    if selection.only_fills:
+        oddities = [each for each in oddities if each.kind != validation.GAP]
     source.warnings += selection.warnings + validation.describe(source.name, readings, oddities, actor.program.zone)
-    source.summary |= {"known_meters": len(selection.meters), "new_readings": len(readings)}
+    source.summary |= {
+        "known_meters": len(selection.meters),
+        "new_readings": len(readings),
+        "repeated_readings": selection.repeated,
+    }
+    source.effect = effect_of_storing(actor.program, selection.days, arrived_at).as_json()
     source.first_date, source.last_date = selection.days.span() if selection.days else (None, None)
     return selection, oddities
 
 
-@transaction.atomic
 def load(actor: Actor, source: Source, file: MeterFile) -> None:
     """Store the readings of a source that has its original."""
-    assert source.original
-    with connection.cursor() as cursor:  # The same file sent twice at once is loaded once.
-        cursor.execute(
-            "SELECT pg_advisory_xact_lock(%s, %s)", [actor.program.sponsor_id, int(source.original.sha256[:7], 16)]
-        )
-    selection, oddities = examine(actor, source, file)
+    with changing_readings(actor.program):
+        previewed = source.effect
+        selection, oddities = examine(actor, source, file, source.arrived_at)
+        if source.is_effect_agreed and source.effect != previewed:
+            raise PreviewOutdated
+        _store(actor, source, selection, oddities)
+
+
+def _store(actor: Actor, source: Source, selection: Selection, oddities: list[validation.Oddity]) -> None:
     is_aggregator = actor.role == Role.AGGREGATOR
     if is_aggregator and not selection.meters:
         raise Refusal("not-permitted", f"{source.name} has none of your meters. An aggregator may load only its own.")

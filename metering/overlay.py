@@ -1,7 +1,7 @@
 """The readings in force: each meter's accepted rows laid over each other, the latest on top."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
 from operator import itemgetter
@@ -51,6 +51,14 @@ class Layer:
     def usable(self) -> np.ndarray:
         return (self.quality != MISSING) & (self.quality != REJECTED)
 
+    @property
+    def day_keys(self) -> np.ndarray:
+        return self.meter_id << 32 | self.midnight
+
+    def where(self, rows: np.ndarray) -> "Layer":
+        """A copy of some rows."""
+        return Layer(self.minutes, *(getattr(self, field.name)[rows] for field in fields(self)[1:]))
+
     def by_hour(self, values: np.ndarray) -> np.ndarray:
         """[row, hour of the day], summing the intervals."""
         count = 60 // self.minutes
@@ -90,6 +98,27 @@ class Intervals:
     def touching(self, start: int, end: int) -> "Intervals":
         return self.where((self.start < end) & (self.end > start))
 
+    def overlaps(self, others: "Intervals") -> np.ndarray:
+        """For each of the others, in any order, whether one of these covers any of its time."""
+        starts, other_starts = self._keys(), others._keys()
+        first_to_end_later = np.searchsorted(starts + self.minutes, other_starts, "right")
+        return np.append(starts, np.iinfo(np.int64).max)[first_to_end_later] < other_starts + others.minutes
+
+    def positions_of(self, others: "Intervals") -> np.ndarray:
+        """For each of the others, which of these is for the same meter and interval, or -1."""
+        starts, other_starts = self._keys(), others._keys()
+        at = np.searchsorted(starts, other_starts)
+        is_same = (np.append(starts, -1)[at] == other_starts) & (np.append(self.minutes, 0)[at] == others.minutes)
+        return np.where(is_same, at, -1)
+
+    def has_values(self, others: "Intervals") -> np.ndarray:
+        """For each of the others, whether one of these gives the same energy for the same interval."""
+        at = self.positions_of(others)
+        return (at >= 0) & (np.append(self.wh, 0)[at] == others.wh)
+
+    def _keys(self) -> np.ndarray:
+        return self.meter_id << 32 | self.start
+
 
 def accepted_sources(program: Program, start: int, end: int, arrived_by: datetime | None = None) -> list[int]:
     """The sponsor's accepted sources that may bear on a span of minutes, earliest first."""
@@ -106,12 +135,25 @@ def accepted_sources(program: Program, start: int, end: int, arrived_by: datetim
 def layers(meter_ids: Collection[int], start: int, end: int, source_ids: Sequence[int]) -> Iterator[Layer]:
     """The days that touch a span, in batches of meters. Of `source_ids`, later ones lie on top."""
     rank = {source_id: position for position, source_id in enumerate(source_ids)}
-    for meters in _batches(meter_ids, start, end) if rank else ():
-        span = [instant_of(start - LONGEST_DAY_MINUTES), instant_of(end)]
-        found = [_layer(*row) for row in copy_out(ROWS, [meters, *span, list(rank), instant_of(start)])]
-        if found:
+    for meters in batches(meter_ids, start, end) if rank else ():
+        if found := stored_layers(meters, start, end, source_ids):
             _hide_covered(found, rank)
         yield from found
+
+
+def stored_layers(meter_ids: list[int], start: int, end: int, source_ids: Sequence[int]) -> list[Layer]:
+    """One batch of meters' days, whole: not yet laid over each other."""
+    if not source_ids:
+        return []
+    span = [instant_of(start - LONGEST_DAY_MINUTES), instant_of(end)]
+    return [_layer(*row) for row in copy_out(ROWS, [meter_ids, *span, list(source_ids), instant_of(start)])]
+
+
+def in_force(whole: Sequence[Layer], source_ids: Sequence[int]) -> Intervals:
+    """What would count of those days, if only these sources did, the later on top."""
+    found = [layer.where(np.isin(layer.source_id, source_ids)) for layer in whole]
+    _hide_covered(found, {source_id: position for position, source_id in enumerate(source_ids)})
+    return _sorted_intervals(found)
 
 
 def _layer(minutes: memoryview, heads: memoryview, wh: memoryview, quality: memoryview) -> Layer:
@@ -123,7 +165,7 @@ def _layer(minutes: memoryview, heads: memoryview, wh: memoryview, quality: memo
 
 def _hide_covered(found: list[Layer], rank: dict[int, int]) -> None:
     """A reading that a later one covers even in part no longer counts, since it cannot be split."""
-    keys = [layer.meter_id << 32 | layer.midnight for layer in found]
+    keys = [layer.day_keys for layer in found]
     days, counts = np.unique(np.concatenate(keys), return_counts=True)
     shared = days[counts > 1]
     passes = []
@@ -148,14 +190,18 @@ def intervals(
 ) -> Intervals:
     """The intervals that touch a span of minutes: from the accepted sources, unless others are given."""
     source_ids = accepted_sources(program, start, end) if source_ids is None else source_ids
+    return _sorted_intervals(layers(meter_ids, start, end, source_ids)).touching(start, end)
+
+
+def _sorted_intervals(laid: Iterable[Layer]) -> Intervals:
     pieces = [[np.zeros(0, np.int64)] * len(fields(Intervals))]
-    for layer in layers(meter_ids, start, end, source_ids):
+    for layer in laid:
         row, slot = np.nonzero(layer.quality)
         starts, minutes = layer.midnight[row] + slot * layer.minutes, np.full(len(row), layer.minutes)
         pieces.append(
             [layer.meter_id[row], starts, minutes, layer.wh[row, slot], layer.quality[row, slot], layer.source_id[row]]
         )
-    found = Intervals(*map(np.concatenate, zip(*pieces, strict=True))).touching(start, end)
+    found = Intervals(*map(np.concatenate, zip(*pieces, strict=True)))
     return found.where(np.lexsort((found.start, found.meter_id)))
 
 
@@ -164,12 +210,12 @@ def intervals_by_meter(
 ) -> Iterator[tuple[int, Intervals]]:
     """The same for any number of meters, reading a batch of them at a time."""
     source_ids = accepted_sources(program, start, end)
-    for batch in _batches(meter_ids, start, end):
+    for batch in batches(meter_ids, start, end):
         found = intervals(program, batch, start, end, source_ids)
         yield from ((meter_id, found.of_meter(meter_id)) for meter_id in batch)
 
 
-def _batches(meter_ids: Collection[int], start: int, end: int) -> list[list[int]]:
+def batches(meter_ids: Collection[int], start: int, end: int) -> list[list[int]]:
     meters = sorted(set(meter_ids))
     if 0 < len(meters) <= PAGE_METERS:
         return [meters]

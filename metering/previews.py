@@ -1,6 +1,6 @@
 """What a file would do if it were loaded."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -20,9 +20,9 @@ STEP_MINUTES = (60, 3 * 60, 6 * 60, 1440, 7 * 1440, 28 * 1440, 364 * 1440)
 def preview(source: Source, file: MeterFile) -> None:
     """Put the preview on the source. No reading is stored."""
     program, names = source.program, list(file.readings.names)
-    is_ahead = file.last_end_at > program.now() + timedelta(hours=1)
+    is_ahead = program.is_sandbox and file.last_end_at > program.now() + timedelta(hours=1)
     shape = _shape(file.readings, midnight(local_time(file.readings.start.min(), program.zone).date(), program.zone))
-    selection, _ = imports.examine(source.actor(), source, file)
+    selection, _ = imports.examine(source.actor(), source, file, arrival_if_loaded(source))
     if not selection.meters and len(names) == 1:
         cause = f"its meter, {names[0][:200]}, is not one that you can load; give the id of the meter that it is for"
         raise Question(source.name, cause, option="meter")
@@ -31,6 +31,11 @@ def preview(source: Source, file: MeterFile) -> None:
     source.summary |= {"shape": shape, "corrected_days": _corrected_days(source, selection.days)}
     source.status, source.progress = Source.Status.PREVIEW, 100
     source.save()
+
+
+def arrival_if_loaded(source: Source) -> datetime:
+    """A collected file arrived when it was collected, unless it is to be loaded again."""
+    return source.program.now() if source.participant or source.load_again else source.arrived_at
 
 
 def _shape(readings: Readings, first: int) -> dict[str, Any]:

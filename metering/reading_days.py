@@ -12,6 +12,7 @@ from drp.common.binary_copy import copy_in
 from drp.common.hours import DAY, days_from
 from metering.formats.readings import MISSING, REJECTED, Readings
 from metering.models import ReadingDay, Source
+from metering.overlay import Layer
 from metering.zones import local_time, midnight
 from registration.models import Meter
 
@@ -42,12 +43,6 @@ class Days:
 
     def keys(self) -> np.ndarray:
         return day_keys(self.meter_id, self.ordinal)
-
-    def reading_mask(self) -> np.ndarray:
-        edges = np.zeros(len(self.readings) + 1, np.int8)
-        edges[self.first] += 1
-        edges[self.first + self.count] -= 1
-        return np.cumsum(edges[:-1], dtype=np.int8).view(bool)
 
     def span(self) -> tuple[date, date]:
         return date.fromordinal(self.ordinal.min()), date.fromordinal(self.ordinal.max())
@@ -100,37 +95,61 @@ def cut_into_days(readings: Readings, meters: Sequence[Meter]) -> Days:
 
 
 def store_days(source: Source, days: Days) -> None:
-    copy_in(ReadingDay, COLUMNS, _rows(source.pk, days))
+    rows = (
+        _encoded(source.pk, batch, minutes, *_grids(batch, minutes, width)) for batch, minutes, width in _alike(days)
+    )
+    copy_in(ReadingDay, COLUMNS, rows)
 
 
-def _rows(source_id: int, days: Days) -> Iterator[bytes]:
+def layers_of(source_id: int, days: Days) -> list[Layer]:
+    """The days as they would be read back once stored."""
+    return [
+        Layer(
+            minutes,
+            np.zeros(len(batch), np.int64),
+            np.full(len(batch), source_id),
+            batch.meter_id,
+            batch.midnight.astype(np.int64),
+            *_grids(batch, minutes, width),
+        )
+        for batch, minutes, width in _alike(days)
+    ]
+
+
+def _alike(days: Days) -> Iterator[tuple[Days, int, int]]:
+    """Batches of days of one shape, with their intervals' length and number."""
     minutes = days.readings.minutes[days.first].astype(np.int64)
     slots = -(-days.day_minutes // minutes)
     shapes = slots * 100 + minutes
     for shape in np.unique(shapes).tolist():
-        alike, width = np.flatnonzero(shapes == shape), shape // 100
+        alike = np.flatnonzero(shapes == shape)
         for at in range(0, len(alike), BATCH_ROWS):
-            batch = alike[at : at + BATCH_ROWS]
-            yield _encoded(source_id, days.where(batch), minutes[batch], width)
+            yield days.where(alike[at : at + BATCH_ROWS]), shape % 100, shape // 100
 
 
-def _encoded(source_id: int, days: Days, minutes: np.ndarray, width: int) -> bytes:
+def _grids(days: Days, minutes: int, width: int) -> tuple[np.ndarray, np.ndarray]:
+    """Watt-hours and quality, as [day, interval]."""
     readings = days.readings
     row = np.repeat(np.arange(len(days)), days.count)
     taken = np.arange(len(row)) + (days.first - (np.cumsum(days.count) - days.count))[row]
     wh, quality = readings.wh[taken], readings.quality[taken]
     if len(row) < len(days) * width:
-        slot = row * width + (readings.start[taken] - days.midnight[row]) // minutes[row]
+        slot = row * width + (readings.start[taken] - days.midnight[row]) // minutes
         wh, quality = (_scattered(values, slot, len(days) * width) for values in (wh, quality))
+    return wh.reshape(-1, width), quality.reshape(-1, width)
+
+
+def _encoded(source_id: int, days: Days, minutes: int, wh: np.ndarray, quality: np.ndarray) -> bytes:
+    width = wh.shape[1]
     fields = {
         "source_id": (">i8", (), source_id),
         "meter_id": (">i8", (), days.meter_id),
         "day": (">i4", (), days.ordinal - POSTGRES_EPOCH.toordinal()),
         "start_at": (">i8", (), (days.midnight.astype(np.int64) - POSTGRES_EPOCH_MINUTE) * 60_000_000),
         "interval_minutes": (">i2", (), minutes),
-        "wh": ("<i4" if np.abs(wh).max() < 2**31 else "<i8", (width,), wh.reshape(-1, width)),
-        "quality": ("u1", (width,), quality.reshape(-1, width)),
-        "whole_hours": (">i4", (), _whole_hours(quality.reshape(-1, width), int(minutes[0]))),
+        "wh": ("<i4" if np.abs(wh).max() < 2**31 else "<i8", (width,), wh),
+        "quality": ("u1", (width,), quality),
+        "whole_hours": (">i4", (), _whole_hours(quality, minutes)),
     }
     layout: list[tuple] = [("fields", ">i2")]
     for name, (kind, shape, _) in fields.items():

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-from django.db import transaction
 
 from metering import events
 from metering.findings import MOST_FOR_A_FILE, close
 from metering.formats.readings import instant_of, minute_of
 from metering.models import Finding, ReadingDay, Source
 from metering.overlay import Intervals, intervals_by_meter
+from metering.reading_changes import changing_readings
 from metering.zones import span_minutes
 from registration import audit
 from registration.actors import Actor
@@ -23,8 +23,8 @@ LOOK_BACK_MINUTES = 1440
 def review_new_readings(program: Program) -> None:
     waiting = Source.of(program).filter(status=Source.Status.ACCEPTED, is_reviewed=False)
     for pk in list(waiting.order_by("pk").values_list("pk", flat=True)):
-        with transaction.atomic():
-            if source := waiting.select_for_update(skip_locked=True, no_key=True).filter(pk=pk).first():
+        with changing_readings(program):
+            if source := waiting.filter(pk=pk).first():
                 _review(program, source)
 
 

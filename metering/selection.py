@@ -3,55 +3,96 @@
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
+from metering.claims import rights_of
 from metering.formats import MeterFile
-from metering.formats.readings import Readings, counted
-from metering.models import ReadingDay, Source
+from metering.formats.readings import Readings, counted, minute_of
+from metering.models import Source
 from metering.periods import Period, covers, loadable_periods
-from metering.reading_days import Days, cut_into_days, keys_of
+from metering.reading_days import Days, cut_into_days
+from metering.repeated_files import already_stored, earlier_copies
 from registration.actors import Actor
 from registration.models import Meter
 from registration.roles import Role
 
 MOST_NAMES = 10
-# Two imports of the same bytes that agree in these were read in the same way.
-INTERPRETATION = ("readings", "total_kwh", "first_start_utc", "last_end_utc", "interval_minutes")
 
 
 @dataclass
 class Selection:
     meters: list[Meter]  # Those of `readings.names`.
     readings: Readings
-    days: Days | None  # None if nothing is left to store.
     warnings: list[str]
+    days: Days | None = None  # None if nothing is left to store.
+    repeated: int = 0  # Readings that are left out because the file was loaded before.
+    only_fills: bool = False  # Readings are left out where others are stored, so a gap between the rest is no gap.
+
+    def leave_out(self, rows: np.ndarray, why: str) -> None:
+        """`why` is the warning, with the number of readings in place of its last `{}`."""
+        if rows.any():
+            opening, _, close = why.rpartition("{}")
+            self.warnings.append(opening + counted(rows.sum(), "reading") + close)
+            self.readings.keep(~rows)
+            self.days = cut_into_days(self.readings, self.meters) if len(self.readings) else None
+
+    @property
+    def meter_ids(self) -> np.ndarray:
+        return np.array([meter.pk for meter in self.meters], np.int64)
 
 
-def select(actor: Actor, source: Source, file: MeterFile) -> Selection:
-    """Takes the file's arrays over. `source` has its original and its summary."""
-    readings = file.readings
+def select(actor: Actor, source: Source, file: MeterFile, arrived_at: datetime) -> Selection:
+    """Takes the file's arrays over. `source` has its summary."""
+    readings, name = file.readings, source.name
     warnings: list[str] = []
     periods = loadable_periods(actor) if actor.role == Role.AGGREGATOR else None
-    matched = _match(actor, source.name, readings.names, periods, warnings)
-    readings.keep(np.array([name in matched for name in readings.names])[readings.meter])
+    matched = _match(actor, name, readings.names, periods, warnings)
+    readings.keep(np.array([code in matched for code in readings.names])[readings.meter])
     readings.drop_unused_names()
-    meters = [matched[name] for name in readings.names]
-    if not meters:
-        return Selection([], readings, None, warnings)
-    days = cut_into_days(readings, meters)
-    keep = np.ones(len(days), bool) if periods is None else covers(periods, days.meter_id, days.ordinal)
-    if skipped := days.count[~keep].sum():
-        warnings.append(f"{source.name}: skipped {counted(skipped, 'reading')} of days when the meter is not yours.")
-    loaded = np.isin(days.keys(), _already_loaded(source)) & keep
-    if loaded.any():
-        which = "its readings" if loaded.sum() == keep.sum() else counted(days.count[loaded].sum(), "reading")
-        warnings.append(f"{source.name}: this file was loaded before, so {which} changed nothing.")
-        keep &= ~loaded
-    if not keep.all():
-        readings.keep(days.where(keep).reading_mask())
-        return Selection(meters, readings, cut_into_days(readings, meters) if keep.any() else None, warnings)
-    return Selection(meters, readings, days, warnings)
+    chosen = Selection([matched[code] for code in readings.names], readings, warnings)
+    if not chosen.meters:
+        return chosen
+    days = chosen.days = cut_into_days(readings, chosen.meters)
+    copies = [] if source.load_again else earlier_copies(source, readings, chosen.meter_ids)
+    if periods is not None:
+        foreign = np.repeat(~covers(periods, days.meter_id, days.ordinal), days.count)
+        chosen.leave_out(foreign, f"{name}: skipped {{}} of days when the meter is not yours.")
+    _leave_out_other_programs(actor, name, chosen)
+    if not actor.program.is_sandbox:
+        ahead = readings.start + readings.minutes > minute_of(arrived_at)
+        chosen.leave_out(ahead, f"{name}: left out {{}} from the future. Check the file's dates and time zone.")
+    if copies and chosen.days:
+        _leave_out_repeats(actor, name, chosen, copies)
+    return chosen
+
+
+def _leave_out_other_programs(actor: Actor, name: str, chosen: Selection) -> None:
+    if not (days := chosen.days):
+        return
+    rights = rights_of(actor.program, days.meter_id, days.ordinal)
+    if rights.may_replace.all():
+        return
+    theirs = np.repeat(~rights.may_fill, days.count)
+    if (history := rights.may_fill & ~rights.may_replace).any():
+        chosen.only_fills = True
+        theirs |= np.repeat(history, days.count) & already_stored(actor.program, chosen.readings, chosen.meter_ids, [])
+    codes = [chosen.readings.names[at] for at in np.unique(chosen.readings.meter[theirs])]
+    chosen.leave_out(
+        theirs, f"{name}: for {_some(codes)}, skipped {{}} of days that belong to another of the sponsor's programs."
+    )
+
+
+def _leave_out_repeats(actor: Actor, name: str, chosen: Selection, copies: list[Source]) -> None:
+    """The file may still fill what it could not before, such as a meter enrolled since."""
+    stored = already_stored(actor.program, chosen.readings, chosen.meter_ids, copies)
+    chosen.repeated, chosen.only_fills = int(stored.sum()), True
+    known = Source.visible_to(actor).filter(pk__in=[copy.pk for copy in copies]).order_by("pk").last()
+    before = f"loaded before as {known.name}" if known else "loaded before"
+    if known and known.status == Source.Status.WITHDRAWN:
+        before += ", and withdrawn"
+    chosen.leave_out(stored, f"{name}: its contents were {before}, so {{}} changed nothing.")
 
 
 def _match(
@@ -81,18 +122,6 @@ def _match(
 def _plain(code: str) -> str:
     """An id as a spreadsheet may leave it."""
     return re.sub(r"^0*([0-9]+)(?:\.0)?$", r"\1", code).casefold()
-
-
-def _already_loaded(source: Source) -> np.ndarray:
-    assert source.original
-    earlier = Source.of_sponsor(source.program).filter(original__sha256=source.original.sha256)
-    same = [
-        other.pk
-        for other in earlier.filter(status__in=[Source.Status.ACCEPTED, Source.Status.PENDING]).exclude(pk=source.pk)
-        if (other.status == Source.Status.ACCEPTED or other.participant_id == source.participant_id)
-        and all(other.summary[key] == source.summary[key] for key in INTERPRETATION)
-    ]
-    return keys_of(ReadingDay.unscoped.filter(source__in=same))
 
 
 def _some(names: list[str]) -> str:

@@ -12,8 +12,8 @@ from django.db import connection, transaction
 from drp.common.refusals import Refusal
 from drp.common.tables import Question
 from metering import imports
-from metering.models import PriceUpload, Source
-from metering.previews import preview
+from metering.models import PriceUpload, SeriesUpload, Source
+from metering.previews import arrival_if_loaded, preview
 from metering.senders import remember_answers
 from metering.stored_files import pieces_of, spooled, store_file, stored_pieces
 from registration import audit
@@ -32,6 +32,7 @@ MOST_ATTEMPTS = 3
 MOST_WAITING = 50
 PREVIEWS_KEPT = timedelta(days=7)
 READING_SHARE = 80  # Of the progress bar; the rest is storing.
+OUTDATED = "What loading would do has changed since the preview that you saw, so here is a new one."
 
 
 def upload_meter_file(
@@ -42,20 +43,29 @@ def upload_meter_file(
     answers: dict[str, str] | None = None,
     sender: str = "",
     with_preview: bool = True,
+    load_again: bool = False,
 ) -> Source:
     """Keep a file and start on it. What comes of it is in the source's `status` and `problem`, now or soon."""
     unfinished = Source.of(actor.program).filter(status__in=[*Source.WORKING, Status.PREVIEW, Status.QUESTION])
     if unfinished.filter(participant=actor.participant).count() >= MOST_WAITING:
         raise Refusal("too-many", f"{MOST_WAITING} of your files are still waiting. Load or discard some first.")
-    return _work_if_small(queue_file(actor, name, data, answers or {}, sender, with_preview=with_preview))
+    source = queue_file(actor, name, data, answers or {}, sender, with_preview=with_preview, load_again=load_again)
+    return _work_if_small(source)
 
 
 @transaction.atomic
 def queue_file(
-    actor: Actor, name: str, data: bytes | IO[bytes], answers: dict[str, str], sender: str, *, with_preview: bool
+    actor: Actor,
+    name: str,
+    data: bytes | IO[bytes],
+    answers: dict[str, str],
+    sender: str,
+    *,
+    with_preview: bool,
+    load_again: bool = False,
 ) -> Source:
     source = imports.new_source(actor, name, data, answers, sender)
-    source.original = store_file(actor.program, pieces_of(data))
+    source.original, source.load_again = store_file(actor.program, pieces_of(data)), load_again
     source.status = Status.READING if with_preview else Status.LOADING
     source.save()
     audit.record(actor, "upload-meter-file", source, after={"name": source.name, "sender": source.sender})
@@ -75,12 +85,25 @@ def answer(actor: Actor, source: Source, answers: dict[str, str], *, remember: b
     return _work_if_small(source)
 
 
-def confirm(actor: Actor, source: Source) -> Source:
-    """Load a file as its preview showed it."""
+def confirm(actor: Actor, source: Source, *, is_effect_agreed: bool = False) -> Source:
+    """Load a file as its preview read it. If it no longer has an agreed effect, it gets a new preview instead."""
+    shown = (source.answers, source.effect)
     with _own_draft(actor, source, (Status.PREVIEW,), "load meter data") as source:
-        if source.participant:  # A collected file arrived when it was collected.
-            source.arrived_at, source.user = actor.program.now(), actor.user
-        _requeue(source, Status.LOADING)
+        if is_effect_agreed and (source.answers, source.effect) != shown:
+            raise Refusal("changed", f"{source.name} has just been read again. Look at its new preview first.")
+        source.arrived_at = arrival_if_loaded(source)
+        if source.participant:
+            source.user = actor.user
+        _requeue(source, Status.LOADING, is_effect_agreed=is_effect_agreed)
+    return _work_if_small(source)
+
+
+def load_again(actor: Actor, source: Source, *, with_preview: bool) -> Source:
+    """Let a file count as the latest, although its contents were loaded before."""
+    with _own_draft(actor, source, (Status.PREVIEW, Status.UNCHANGED), "load meter data") as source:
+        source.load_again, source.arrived_at = True, actor.program.now()
+        _requeue(source, Status.READING if with_preview else Status.LOADING)
+        audit.record(actor, "repeat-meter-file", source, after={"name": source.name})
     return _work_if_small(source)
 
 
@@ -114,8 +137,9 @@ def _own_draft(actor: Actor, source: Source, statuses: tuple[str, ...], act: str
         yield current
 
 
-def _requeue(source: Source, status: str) -> None:
+def _requeue(source: Source, status: str, *, is_effect_agreed: bool = False) -> None:
     source.status, source.progress, source.attempts, source.problem, source.asks = status, 0, 0, "", ""
+    source.is_effect_agreed = is_effect_agreed
     source.save()
 
 
@@ -141,10 +165,10 @@ def discard_old_previews(program: Program) -> None:
     for source in old.exclude(participant=None):
         discard(Actor.system(program), source)
     with transaction.atomic():
-        prices = PriceUpload.of(program).filter(prices=None, arrived_at__lt=before)
-        for upload in prices.select_for_update():
-            upload.delete()
-            upload.original.delete()
+        for previews in (PriceUpload.of(program).filter(prices=None), SeriesUpload.of(program).filter(rows=None)):
+            for upload in previews.filter(arrived_at__lt=before).select_for_update():
+                upload.delete()
+                upload.original.delete()
 
 
 def work_on(pk: int) -> None:
@@ -164,7 +188,7 @@ def work_on(pk: int) -> None:
             asks = refusal.option if isinstance(refusal, Question) else ""
             with transaction.atomic():
                 status, problem = Status.QUESTION if asks else Status.FAILED, refusal.message.replace("\0", "")
-                rows.update(status=status, problem=problem, asks=asks, summary={}, warnings=[])
+                rows.update(status=status, problem=problem, asks=asks, summary={}, effect=None, warnings=[])
                 audit.record(source.actor(), "refuse-meter-file", source, after={"status": status, "problem": problem})
         except Exception:
             logger.exception("Work on the meter file %s failed and will be tried again", pk)
@@ -174,10 +198,14 @@ def _read(source: Source) -> None:
     assert source.original
     with spooled(stored_pieces(source.original)) as stream:
         file = imports.read_source(source, cast(IO[bytes], _Watched(stream, source)))
-    if source.status == Status.LOADING:
-        imports.load(source.actor(), source, file)
-    else:
+    if source.status == Status.READING:
         preview(source, file)
+        return
+    try:
+        imports.load(source.actor(), source, file)
+    except imports.PreviewOutdated:
+        source.status, source.problem = Status.READING, OUTDATED
+        _read(source)
 
 
 @contextmanager

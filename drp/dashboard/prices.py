@@ -1,6 +1,7 @@
 """The ISO's prices: the list, and an upload with its preview and the mapping of locations to zones."""
 
 from collections import defaultdict
+from contextlib import nullcontext
 from decimal import Decimal
 from typing import Any
 
@@ -11,22 +12,26 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 
+from drp.common.asking import agreement, ask_first
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
+from drp.common.seen import editing
 from drp.seasons import price_files
 from markets.models import Price
 from markets.prices import price_zones
+from metering.effects import Effect
 from metering.formats import PriceFile
-from metering.formats.readings import counted
 from metering.models import PriceLocation, PriceUpload
 from metering.stored_files import download
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
+from registration.locking import locked
 from registration.roles import EVERYONE, OVERSEERS, Role
 
 MOST_SERIES_SHOWN = 30
 MOST_UPLOADS_SHOWN = 10
 CENT = Decimal("0.01")
+LOAD = "Load the prices"
 
 
 class PriceFileForm(forms.Form):
@@ -45,8 +50,9 @@ class MappingForm(forms.Form):
         for name, zone in self.zones.items():
             self.fields[name] = forms.ChoiceField(label=zone, choices=choices, required=False, initial=mapped.get(zone))
 
-    def chosen(self) -> dict[str, str]:
-        return {zone: self.cleaned_data[name] for name, zone in self.zones.items()}
+    def changes(self) -> dict[str, str]:
+        """A zone that this file does not price keeps the location that other files give it."""
+        return {self.zones[name]: self.cleaned_data[name] for name in self.changed_data}
 
 
 @page(EVERYONE, writers=[Role.OPERATOR], menu=Menu("Prices", "Meter data", 30))
@@ -88,27 +94,47 @@ def price_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     upload = get_object_or_404(PriceUpload.visible_to(actor), pk=pk)
     if request.GET.get("export") == "original":
         return download(upload.original, upload.name)
-    file, zones = price_files.read_upload(upload), price_zones(program)
-    mapped = price_files.zone_locations(program, file.locations)
-    form = MappingForm(request.POST if request.method == "POST" else None, zones, file.locations, mapped)
-    if form.is_valid():
-        # A zone that this file does not price keeps the location that other files give it.
-        changed = {zone: location for zone, location in form.chosen().items() if location != mapped.get(zone, "")}
-        with refusals_on(form):
-            loaded = price_files.load_upload(actor, upload, changed)
-            messages.success(request, f"Stored {counted(loaded.stored, 'new or corrected price')}.")
-            if zones and not any(form.chosen().values()):
-                messages.warning(request, "No zone is priced by that file, so no statement will use it.")
-            return redirect(page_url(program, "prices"))
+    file, load_again = price_files.read_upload(upload), "again" in request.GET
+    with locked(program) if request.method == "POST" else nullcontext():
+        zones, mapped = price_zones(program), price_files.zone_locations(program, file.locations)
+        form = editing(request, lambda data: MappingForm(data, zones, file.locations, mapped))
+        if form.is_valid():
+            with refusals_on(form):
+                return _load(request, actor, upload, file, form, load_again=load_again)
     series = _series(file)
-    context = {
+    context: dict[str, Any] = {
         "upload": upload,
         "file": file,
         "series": series[:MOST_SERIES_SHOWN],
         "more": max(0, len(series) - MOST_SERIES_SHOWN),
-        "form": form if actor.role == Role.OPERATOR and actor.may_write else None,
+        "done": Effect.model_validate(upload.effect).sentences(is_done=True) if upload.effect else [],
     }
+    if series and actor.role == Role.OPERATOR and actor.may_write:
+        plan = price_files.plan_upload(upload, file, {}, load_again=load_again)
+        effects = plan.effect.sentences()
+        context |= {"form": form, "plan": plan, "effects": effects, "agreed": agreement(effects)}
+        context |= {"load_again": load_again, "button": LOAD}
     return render(request, "metering/price_file.html", context)
+
+
+def _load(
+    request: HttpRequest, actor: Actor, upload: PriceUpload, file: PriceFile, form: MappingForm, *, load_again: bool
+) -> HttpResponseBase:
+    changes = form.changes()
+    effects = price_files.plan_upload(upload, file, changes, load_again=load_again).effect.sentences()
+    effects += [
+        f"Prices {zone} at {location}, in later files too." if location else f"Unsets the location of {zone}."
+        for zone, location in changes.items()
+    ]
+    if question := ask_first(request, f"Load {upload.name}?", effects, button=LOAD):
+        return question
+    loaded = price_files.load_upload(actor, upload, file, changes, load_again=load_again)
+    messages.success(request, " ".join(loaded.effect.sentences(is_done=True)))
+    for warning in loaded.warnings[len(file.warnings) :]:
+        messages.warning(request, warning)
+    if form.zones and not any(form.cleaned_data.values()):
+        messages.warning(request, "No zone is priced by that file, so no statement will use it.")
+    return redirect(page_url(actor.program, "prices"))
 
 
 def _series(file: PriceFile) -> list[dict[str, Any]]:

@@ -1,24 +1,30 @@
 """ESPs' loads and temperatures: the list of each, and its upload."""
 
 from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, path
 
+from drp.common.asking import agreement, ask_first
 from drp.common.exact import plain
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
+from drp.common.refusals import Refusal
 from drp.common.tables.archives import check_size
 from drp.seasons.files.loads import LOADS
-from drp.seasons.files.series import SeriesFile, Stored
+from drp.seasons.files.series import SeriesFile
 from drp.seasons.files.weather import WEATHER
 from markets.rulebook import keeps
-from registration.access import Menu, page
+from metering.models import SeriesUpload
+from registration.access import Menu, page, page_url
 from registration.actors import Actor
+from registration.locking import locked
 from registration.roles import EVERYONE, OVERSEERS, Role
 
 MOST_WARNINGS = 10
@@ -27,23 +33,10 @@ MOST_WARNINGS = 10
 class UploadForm(forms.Form):
     file = forms.FileField()
 
-    def load(self, actor: Actor, series: SeriesFile, *, dry_run: bool) -> Stored:
-        file = self.cleaned_data["file"]
-        check_size(file.name, file.size)
-        return series.import_file(actor, file.name, file.read(), dry_run=dry_run)
 
-
-def _preview(actor: Actor, series: SeriesFile, form: UploadForm) -> dict[str, object]:
-    if form.is_valid():
-        with refusals_on(form):
-            stored = form.load(actor, series, dry_run=True)
-            return {"stored": stored, "warnings": stored.warnings[:MOST_WARNINGS]}
-    return {"faults": [fault for faults in form.errors.values() for fault in faults]}
-
-
-def _route(
+def _routes(
     name: str, title: str, series: SeriesFile, readers: Collection[str], lead: str, columns: list[Column]
-) -> URLPattern:
+) -> list[URLPattern]:
     @page(readers, writers=[Role.OPERATOR], menu=Menu(title, "Meter data", 35), offered=keeps(series.model))
     def listed(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
@@ -51,15 +44,12 @@ def _route(
             f"CSV or Excel, a row an hour, with the columns {', '.join(series.columns)}. A start with no offset is "
             f"{actor.program.time_zone} time. A figure that differs from the stored one corrects it."
         )
-        if "preview" in request.POST:
-            return render(request, "markets/series_preview.html", _preview(actor, series, form))
         if form.is_valid():
+            file = form.cleaned_data["file"]
             with refusals_on(form):
-                stored = form.load(actor, series, dry_run=False)
-                messages.success(request, f"Rows read: {stored.rows:,}. New or corrected: {stored.stored:,}.")
-                for warning in stored.warnings[:MOST_WARNINGS]:
-                    messages.warning(request, warning)
-                return redirect(request.path)
+                check_size(file.name, file.size)
+                upload, _ = series.upload_file(actor, file.name, file.read())
+                return redirect(page_url(actor.program, f"{name}-file", upload.pk))
         names = [column.sort_field for column in columns if column.kind == "text"]
         rows = series.model.visible_to(actor).filter(is_current=True).order_by("-start_at", *names)
         shown = [Column("Hour starting", "start_at"), *columns, Column("Loaded", "arrived_at")]
@@ -68,11 +58,43 @@ def _route(
         may_upload = actor.role == Role.OPERATOR and actor.may_write
         return listing.respond("markets/series.html", {"title": title, "lead": lead, "form": may_upload and form})
 
-    return path(f"{name}/", listed, name=name)
+    @page(OVERSEERS, writers=[Role.OPERATOR], offered=keeps(series.model))
+    def previewed(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
+        upload = get_object_or_404(SeriesUpload.visible_to(actor), series=series.stem, pk=pk)
+        return _preview(request, actor, series, upload, {"title": title, "back": page_url(actor.program, name)})
+
+    return [path(f"{name}/", listed, name=name), path(f"{name}/files/<int:pk>/", previewed, name=f"{name}-file")]
+
+
+def _preview(
+    request: HttpRequest, actor: Actor, series: SeriesFile, upload: SeriesUpload, context: dict[str, Any]
+) -> HttpResponseBase:
+    try:
+        hours = series.read_upload(upload)
+    except Refusal as refusal:  # An ESP that it names may have been renamed since.
+        messages.error(request, refusal.message)
+        return redirect(context["back"])
+    load_again, button = "again" in request.GET, f"Load the {series.what}"
+    if request.method == "POST":
+        with locked(actor.program):
+            effects = series.plan_upload(upload, hours, load_again=load_again).effect.sentences()
+            if question := ask_first(request, f"Load {upload.name}?", effects, button=button):
+                return question
+            stored = series.load_upload(actor, upload, hours, load_again=load_again)
+        messages.success(request, " ".join(stored.effect.sentences(is_done=True)))
+        for warning in stored.warnings[-MOST_WARNINGS:]:
+            messages.warning(request, warning)
+        return redirect(context["back"])
+    if actor.role == Role.OPERATOR and actor.may_write:
+        plan = series.plan_upload(upload, hours, load_again=load_again)
+        effects = plan.effect.sentences()
+        context |= {"plan": replace(plan, warnings=plan.warnings[-MOST_WARNINGS:]), "effects": effects}
+        context |= {"agreed": agreement(effects), "load_again": load_again, "button": button}
+    return render(request, "markets/series_file.html", context | {"upload": upload, "hours": hours})
 
 
 program_pages = [
-    _route(
+    *_routes(
         "esp-loads",
         "ESP loads",
         LOADS,
@@ -85,7 +107,7 @@ program_pages = [
             Column("Real-time (MWh)", "real_time_mwh", "mw"),
         ],
     ),
-    _route(
+    *_routes(
         "temperatures",
         "Temperatures",
         WEATHER,

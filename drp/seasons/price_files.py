@@ -2,18 +2,22 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO
 
 from django.db import transaction
 
 from drp.common.refusals import Refusal
+from drp.seasons.figure_loads import FigureKind, FigurePlan, digest_of, plan_figures
+from markets import models
 from markets.prices import store_prices
+from metering.effects import Effect
 from metering.formats import Price, PriceFile, ReadOptions, read_price_file
 from metering.models import PriceLocation, PriceUpload
 from metering.stored_files import pieces_of, spooled, store_file, stored_pieces
 from registration import audit
 from registration.actors import Actor
+from registration.locking import locked
 from registration.models import Program
 from registration.roles import Role
 
@@ -21,19 +25,23 @@ from registration.roles import Role
 TRADING_HUB = re.compile(r"TH_(\w+)_GEN-APND")
 # With more, the file is one of all the ISO's nodes, and only the mapped ones are wanted.
 MOST_UNMAPPED = 100
+PRICES = FigureKind(models.Price, ("location", "market"), Effect(noun="price", unit="$/MWh", is_energy=False))
 
 
 @dataclass(frozen=True)
 class PricesLoaded:
     stored: int
     warnings: list[str]
+    effect: Effect
 
 
-def import_price_file(actor: Actor, name: str, data: bytes | IO[bytes], *, dry_run: bool = False) -> PricesLoaded:
+def import_price_file(
+    actor: Actor, name: str, data: bytes | IO[bytes], *, dry_run: bool = False, load_again: bool = False
+) -> PricesLoaded:
     """Read a file, keep it, and store its new and corrected prices, whole or not at all."""
     with transaction.atomic():
         upload, file = upload_price_file(actor, name, data)
-        loaded = _load(actor, upload, file)
+        loaded = load_upload(actor, upload, file, {}, load_again=load_again)
         transaction.set_rollback(dry_run)
     return loaded
 
@@ -52,15 +60,45 @@ def read_upload(upload: PriceUpload) -> PriceFile:
         return read_price_file(upload.name, stream, ReadOptions(upload.program.zone))
 
 
-def load_upload(actor: Actor, upload: PriceUpload, locations: Mapping[str, str]) -> PricesLoaded:
-    """Load a previewed file, first setting the location of each zone in `locations`."""
+def plan_upload(
+    upload: PriceUpload, file: PriceFile, locations: Mapping[str, str], *, load_again: bool = False
+) -> FigurePlan:
+    """What the file would store, if each zone in `locations` were first mapped so."""
+    program = upload.program
+    zones: dict[str, list[str]] = {}
+    for zone, location in zone_locations(program, file.locations, locations).items():
+        zones.setdefault(location, []).append(zone)
+    published = {(row.start_at, row.location, row.market): round(row.price, 9) for row in file.prices}
+    given = {
+        (start_at, zone, market, "price"): price
+        for (start_at, location, market), price in published.items()
+        for zone in zones.get(location, ())
+    }
+    uploads, digest = PriceUpload.of(program), digest_of(published)
+    plan = plan_figures(program, PRICES, upload.name, given, uploads, file_digest=digest, load_again=load_again)
+    warnings = list(file.warnings)
+    if unmapped := len(file.locations) - len(zones):
+        warnings.append(f"{upload.name}: skipped {unmapped:,} of its locations, which are mapped to no zone.")
+    return replace(plan, warnings=warnings + plan.warnings)
+
+
+def load_upload(
+    actor: Actor, upload: PriceUpload, file: PriceFile, locations: Mapping[str, str], *, load_again: bool = False
+) -> PricesLoaded:
+    """Load a file that is kept, first setting the location of each zone in `locations`."""
     actor.require(Role.OPERATOR, to="load prices")
     if upload.program_id != actor.program.pk:
         raise Refusal("not-permitted", "The file is not one of this program's.")
-    file = read_upload(upload)
-    with transaction.atomic():
+    with locked(actor.program):
+        upload.refresh_from_db(fields=["prices", "digests", "last_row_before"])
         map_zones(actor, locations)
-        return _load(actor, upload, file)
+        plan = plan_upload(upload, file, {}, load_again=load_again)
+        rows = [Price(zone, market, start_at, price) for (start_at, zone, market, _), price in plan.figures.items()]
+        stored = store_prices(actor, rows)
+        upload.prices = (upload.prices or 0) + stored
+        plan.note_on(upload)
+        upload.save()
+    return PricesLoaded(stored, plan.warnings, plan.effect)
 
 
 @transaction.atomic
@@ -82,26 +120,15 @@ def map_zones(actor: Actor, locations: Mapping[str, str]) -> None:
         audit.record(actor, "map-price-locations", program, before=current, after=changed)
 
 
-def zone_locations(program: Program, locations: Collection[str]) -> dict[str, str]:
-    """For a file's locations, the one that prices each zone: the operator's choice, its namesake, or its hub."""
-    chosen = dict(PriceLocation.of(program).filter(location__in=locations).values_list("zone", "location"))
-    settled = set(PriceLocation.of(program).values_list("zone", flat=True))
-    hubs = {hub[1]: hub[0] for hub in map(TRADING_HUB.fullmatch, locations) if hub and hub[1] not in settled}
+def zone_locations(
+    program: Program, locations: Collection[str], changes: Mapping[str, str] | None = None
+) -> dict[str, str]:
+    """For a file's locations, the one that prices each zone: the operator's choice, its namesake, or its hub.
+
+    `changes` are choices that are not stored yet, as `map_zones` takes them.
+    """
+    choices = dict(PriceLocation.of(program).values_list("zone", "location")) | dict(changes or {})
+    chosen = {zone: location for zone, location in choices.items() if location in locations}
+    hubs = {hub[1]: hub[0] for hub in map(TRADING_HUB.fullmatch, locations) if hub and not choices.get(hub[1])}
     rest = set(locations) - set(chosen.values()) - set(hubs.values())
     return hubs | ({location: location for location in rest} if len(rest) <= MOST_UNMAPPED else {}) | chosen
-
-
-def _load(actor: Actor, upload: PriceUpload, file: PriceFile) -> PricesLoaded:
-    zones: dict[str, list[str]] = {}
-    for zone, location in zone_locations(actor.program, file.locations).items():
-        zones.setdefault(location, []).append(zone)
-    rows: list[Price] = [
-        price._replace(location=zone) for price in file.prices for zone in zones.get(price.location, ())
-    ]
-    warnings = list(file.warnings)
-    if unmapped := len(file.locations) - len(zones):
-        warnings.append(f"{upload.name}: skipped {unmapped:,} of its locations, which are mapped to no zone.")
-    stored = store_prices(actor, rows)
-    upload.prices = (upload.prices or 0) + stored
-    upload.save(update_fields=["prices"])
-    return PricesLoaded(stored, warnings)

@@ -1,5 +1,6 @@
 """Running a season folder through the real application, in a sandbox."""
 
+import hashlib
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -21,6 +22,7 @@ from markets.clock import run_markets
 from markets.orders import give_order
 from metering.formats.options import zone_named
 from metering.imports import import_meter_file
+from metering.models import Source
 from registration.actors import Actor
 from registration.models import Participant, Program
 from registration.rulebooks import rulebook_named
@@ -59,12 +61,13 @@ def replay(folder: Folder, overrides: Mapping[str, Any], track: Track) -> Replay
     load_facilities(operator, folder, participants)
     check_orders(program, orders, participants)
     arrivals = read_arrivals(folder, program.zone)
-    _load_data(operator, folder, arrivals, track)
+    load_meters = _meter_loader(operator, folder)
+    _load_data(operator, folder, arrivals, load_meters, track)
     for optional in optional_files():
         optional.load(operator, folder, participants)
     refused: list[Refused] = []
     timeline: list[tuple[datetime, Callable[[], object]]] = [
-        *((at, partial(_load, import_meter_file, operator, folder, path)) for path, at in arrivals.items()),
+        *((at, partial(load_meters, path, again)) for path, (at, again) in arrivals.items()),
         *((order.at, partial(_give, program, participants, order, refused)) for order in orders),
         *((at, partial(_issue, operator)) for at in _issue_times(program)),
     ]
@@ -84,14 +87,32 @@ def _zone(settings: program_file.Settings) -> ZoneInfo:
     return zone
 
 
-def _load_data(operator: Actor, folder: Folder, late: Collection[Path], track: Track) -> None:
+def _meter_loader(operator: Actor, folder: Folder) -> Callable[[Path, bool], None]:
+    """In a season folder a later file corrects an earlier, unless it is a copy of one, byte for byte."""
+    seen: set[bytes] = set()
+
+    def load(path: Path, again: bool) -> None:
+        def read(actor: Actor, name: str, data: bytes) -> Source:
+            digest = hashlib.sha256(data).digest()
+            is_copy = digest in seen
+            seen.add(digest)
+            return import_meter_file(actor, name, data, load_again=again or not is_copy)
+
+        _load(read, operator, folder, path)
+
+    return load
+
+
+def _load_data(
+    operator: Actor, folder: Folder, late: Collection[Path], load_meters: Callable[[Path, bool], None], track: Track
+) -> None:
     meter_files = folder.files_in("meters")
     if not meter_files:
         folder.warn(f"{folder.path} has no files under meters/, so every hour is missing.")
     for path in track([path for path in meter_files if path not in late], "Reading meter data"):
-        _load(import_meter_file, operator, folder, path)
+        load_meters(path, False)
     for path in track([*filter(None, [folder.sheet_path("prices")]), *folder.files_in("prices")], "Reading prices"):
-        _load(import_price_file, operator, folder, path)
+        _load(partial(import_price_file, load_again=True), operator, folder, path)
 
 
 def _load(read: Callable[[Actor, str, bytes], Any], operator: Actor, folder: Folder, path: Path) -> None:

@@ -28,6 +28,11 @@ def minute_of(instant: datetime) -> int:
     return (instant - EPOCH) // timedelta(minutes=1)
 
 
+def total_wh(wh: np.ndarray) -> int:
+    step = 2**16  # So many of the largest readings still fit in 64 bits.
+    return sum(int(wh[first : first + step].sum(dtype=np.int64)) for first in range(0, len(wh), step))
+
+
 @dataclass
 class Readings:
     names: list[str]
@@ -79,8 +84,7 @@ class Readings:
             self.names = [name for name, is_used in zip(self.names, used, strict=True) if is_used]
 
     def total_wh(self) -> int:
-        step = 2**16  # So many of the largest readings still fit in 64 bits.
-        return sum(int(self.wh[first : first + step].sum()) for first in range(0, len(self), step))
+        return total_wh(self.wh)
 
     @staticmethod
     def _is_sorted(meter: np.ndarray, start: np.ndarray) -> bool:

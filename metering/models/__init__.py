@@ -2,7 +2,7 @@ from metering.models.exchange import DailyFile, Endpoint, Fetched
 from metering.models.files import Chunk, StoredFile
 from metering.models.findings import Finding
 from metering.models.policies import Policy, Sender
-from metering.models.prices import PriceLocation, PriceUpload
+from metering.models.prices import PriceLocation, PriceUpload, SeriesUpload
 from metering.models.readings import ReadingDay, Source
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "PriceUpload",
     "ReadingDay",
     "Sender",
+    "SeriesUpload",
     "Source",
     "StoredFile",
 ]

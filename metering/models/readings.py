@@ -43,8 +43,11 @@ class Source(ProgramRecord):
     arrived_at = models.DateTimeField(help_text="Of two readings for one interval, the later to arrive counts.")
     original = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     answers = models.JSONField(default=dict, help_text="The reading options, as text.")
+    load_again = models.BooleanField(default=False, help_text="Even if its contents were loaded before.")
 
     summary = models.JSONField(default=dict)
+    effect = models.JSONField(null=True, help_text="What its latest step did, or what loading it would do.")
+    is_effect_agreed = models.BooleanField(default=False, help_text="It is loaded only if it still has that effect.")
     warnings = models.JSONField(default=list)
     problem = models.TextField(blank=True)
     asks = models.CharField(max_length=40, blank=True, help_text="The option that would answer the problem.")

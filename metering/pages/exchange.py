@@ -3,20 +3,23 @@
 from typing import Any
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest
+from django.http import Http404, HttpRequest, QueryDict
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
+from drp.common.asking import ask_first
 from drp.common.downloads import CSV
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from drp.common.refusals import Refusal
+from drp.common.seen import check_seen, editing
 from metering.approvals import require_approval
 from metering.exchange import endpoints
 from metering.exchange.daily_files import post_again
 from metering.exchange.folders import folder_of
+from metering.formats.readings import counted
 from metering.imports import LOADERS
-from metering.models import DailyFile, Endpoint, Policy
+from metering.models import DailyFile, Endpoint, Policy, Sender
 from metering.pages.files import FILE_READERS
 from metering.pages.forms import FolderForm, ServerForm
 from metering.senders import own_senders, remember_answers
@@ -68,27 +71,37 @@ def daily_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     return render(request, "metering/daily_file.html", {"file": file, "endpoint": endpoint, "may_post": may_post})
 
 
-@page(FILE_READERS, writers=LOADERS)
+@page(FILE_READERS, writers=LOADERS, holds_lock=True)
 def file_settings(request: HttpRequest, actor: Actor) -> HttpResponseBase:
+    policy = Policy.in_force(actor.program)
+    approval = {"Approval": "required" if policy.needs_approval else "not required"}
     if request.method == "POST":
         try:
             if "forget" in request.POST:
                 sender = get_object_or_404(own_senders(actor), name=request.POST["forget"].replace("\0", ""))
+                check_seen(request, _remembered(sender))
                 remember_answers(actor, sender.name, {})
             elif "approval" in request.POST:
+                check_seen(request, approval)
                 require_approval(actor, request.POST["approval"] == "needed")
         except Refusal as refusal:
             messages.error(request, refusal.message)
         return redirect(request.path)
+    senders = own_senders(actor).exclude(answers={}).order_by("name")
     places = Endpoint.visible_to(actor).select_related("aggregator", "program").defer("password", "private_key")
     context = {
-        "policy": Policy.in_force(actor.program),
+        "policy": policy,
+        "approval": approval,
         "endpoints": [(each, _address(each)) for each in places.order_by("name")],
-        "senders": own_senders(actor).exclude(answers={}).order_by("name"),
+        "senders": [(each, _remembered(each)) for each in senders],
         "purposes": PURPOSES,
         "is_operator": actor.role == Role.OPERATOR and actor.may_write,
     }
     return render(request, "metering/settings.html", context)
+
+
+def _remembered(sender: Sender) -> dict[str, str]:
+    return {f"The {option.replace('_', ' ')} of {sender.name}": answer for option, answer in sender.answers.items()}
 
 
 def _address(endpoint: Endpoint) -> str:
@@ -105,31 +118,49 @@ def new_endpoint(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return _endpoint_form(request, actor, purpose, None)
 
 
-@page([Role.OPERATOR], writers=[Role.OPERATOR])
+@page([Role.OPERATOR], writers=[Role.OPERATOR], holds_lock=True)
 def endpoint(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     found = get_object_or_404(Endpoint.visible_to(actor), pk=pk)
-    act = {"remove": endpoints.remove_endpoint, "try": endpoints.try_now}.get(request.POST.get("action", ""))
-    if act:
-        act(actor, found)
-        messages.success(
-            request, "Removed." if act is endpoints.remove_endpoint else "It will be tried within a minute."
-        )
-        return redirect(page_url(actor.program, "meter-file-settings"))
-    purpose = "outbox" if found.aggregator_id else "folder" if found.kind == Endpoint.Kind.FOLDER else "inbox"
-    return _endpoint_form(request, actor, purpose, found)
+    action = request.POST.get("action")
+    if action == "remove":
+        if question := ask_first(request, f"Remove {found.name}?", _removal(found), button="Remove"):
+            return question
+        endpoints.remove_endpoint(actor, found)
+        messages.success(request, "Removed.")
+    elif action == "try":
+        endpoints.try_now(actor, found)
+        messages.success(request, "It will be tried within a minute.")
+    else:
+        purpose = "outbox" if found.aggregator_id else "folder" if found.kind == Endpoint.Kind.FOLDER else "inbox"
+        return _endpoint_form(request, actor, purpose, found)
+    return redirect(page_url(actor.program, "meter-file-settings"))
+
+
+def _removal(found: Endpoint) -> list[str]:
+    address = _address(found).strip()
+    if not found.aggregator:
+        return [f"Stops collecting from {address}. The files that it has brought are kept."]
+    waiting = DailyFile.of(found.program).filter(aggregator=found.aggregator, is_due=True).count()
+    unposted = [f"Leaves {counted(waiting, 'waiting file')} unposted, to be downloaded."] if waiting else []
+    return [f"Stops posting the daily files of {found.aggregator.name} to {address}.", *unposted]
 
 
 def _endpoint_form(request: HttpRequest, actor: Actor, purpose: str, found: Endpoint | None) -> HttpResponseBase:
     initial: dict[str, Any] = {name: getattr(found, name) for name in endpoints.Settings.model_fields} if found else {}
-    form = (FolderForm if purpose == "folder" else ServerForm)(request.POST or None, initial=initial)
     aggregators = Participant.visible_to(actor).filter(role=Role.AGGREGATOR).order_by("name")
-    if purpose == "outbox":
-        del form.fields["every_minutes"]
-        form.fields["name"].help_text = ""
-    if purpose == "outbox" and not found:
-        form.fields["aggregator"].choices = list(aggregators.values_list("pk", "name"))  # type: ignore[attr-defined]
-    else:
-        form.fields.pop("aggregator", None)
+
+    def make(data: QueryDict | None) -> FolderForm:
+        form = (FolderForm if purpose == "folder" else ServerForm)(data, initial=initial)
+        if purpose == "outbox":
+            del form.fields["every_minutes"]
+            form.fields["name"].help_text = ""
+        if purpose == "outbox" and not found:
+            form.fields["aggregator"].choices = list(aggregators.values_list("pk", "name"))  # type: ignore[attr-defined]
+        else:
+            form.fields.pop("aggregator", None)
+        return form
+
+    form = editing(request, make) if found else make(request.POST or None)
     if form.is_valid():
         values = form.cleaned_data | {"kind": "folder" if purpose == "folder" else "sftp"}
         aggregator = aggregators.get(pk=values.pop("aggregator")) if "aggregator" in values else None

@@ -4,7 +4,6 @@ from datetime import datetime, time
 from itertools import groupby
 from typing import Any
 
-from django.contrib import messages
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -16,7 +15,9 @@ from metering import edits
 from metering.facility_readings import FacilityReadings, Hour
 from metering.formats.readings import QUALITY_NAMES, instant_of
 from metering.pages.charts import load_chart
+from metering.pages.edits import ask_then_store
 from metering.pages.forms import EditForm, SpanForm
+from metering.reading_changes import changing_readings
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.models import Facility
@@ -45,22 +46,21 @@ def facility_readings(request: HttpRequest, actor: Actor, pk: int) -> HttpRespon
         start_at = datetime.combine(readings.first_date, time())
         initial = {"start_at": start_at, "end_at": start_at + DAY}
         form = context["form"] = EditForm(request.POST or None, meters=readings.codes, initial=initial)
-        if form.is_valid() and _edit(request, readings, form):
-            return redirect(page_url(actor.program, "facility-readings", pk, **span.cleaned_data))
+        if form.is_valid():
+            with refusals_on(form), changing_readings(actor.program):
+                question = ask_then_store(
+                    request, actor, _planned(request, readings, form), form.cleaned_data["reason"]
+                )
+                return question or redirect(page_url(actor.program, "facility-readings", pk, **span.cleaned_data))
     return render(request, "metering/facility.html", context | _figures(request, readings))
 
 
-def _edit(request: HttpRequest, readings: FacilityReadings, form: EditForm) -> bool:
+def _planned(request: HttpRequest, readings: FacilityReadings, form: EditForm) -> edits.Edit:
     given = form.cleaned_data
-    arguments = (readings.actor, readings.meters[given["meter"]], given["start_at"], given["end_at"], given["reason"])
-    with refusals_on(form):
-        if request.POST.get("action") == "reject":
-            edits.reject_readings(*arguments)
-            messages.success(request, "Rejected. Those intervals now count as missing.")
-        else:
-            source = edits.estimate_readings(*arguments, in_event=given["in_event"])
-            messages.success(request, f"Estimated by {source.summary['understood']['Method']}.")
-    return not form.errors
+    arguments = (readings.actor, readings.meters[given["meter"]], given["start_at"], given["end_at"])
+    if request.POST.get("action") == "reject":
+        return edits.plan_rejection(*arguments)
+    return edits.plan_estimate(*arguments, in_event=given["in_event"])
 
 
 def _figures(request: HttpRequest, readings: FacilityReadings) -> dict[str, Any]:

@@ -10,13 +10,18 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django_htmx.http import HttpResponseClientRefresh
 
-from drp.common.forms import refusals_on
+from drp.common.asking import ask_first
+from drp.common.forms import refusals_on, with_rule
 from drp.common.listing import Column, Listing
+from drp.common.refusals import Refusal
+from drp.common.seen import check_seen, editing
 from metering import approvals, uploads
+from metering.effects import Effect
 from metering.imports import LOADERS
 from metering.models import Finding, Policy, Source
 from metering.pages.charts import preview_chart
 from metering.pages.forms import AnswersForm, ReasonForm, UploadForm
+from metering.reading_changes import changing_readings
 from metering.senders import own_senders
 from metering.stored_files import download
 from registration.access import Menu, page, page_url
@@ -65,22 +70,23 @@ def meter_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         return (
             render(request, "metering/progress.html", {"source": source}) if is_working else HttpResponseClientRefresh()
         )
-    action = request.POST.get("action")
-    answers = AnswersForm(request.POST if action == "answer" else None, initial=source.answers)
-    decision = ReasonForm(request.POST if action and action != "answer" else None)
-    if source.asks in answers.fields:
-        answers.ask_only(source.asks)
-    form = answers if action == "answer" else decision
-    if form.is_valid():
-        with refusals_on(form):
-            return _act(request, actor, source, str(action), form)
+    action = request.POST.get("action", "")
     may_continue = actor.may_write and uploads.may_continue(actor, source) and source.status in Source.WITHOUT_READINGS
+    answers = editing(request, lambda data: AnswersForm(data, source), ignoring=["remember"])
+    if request.method == "POST" and (answers.is_valid() or action != "answer" or not may_continue):
+        try:
+            return _act(request, actor, source, action, answers)
+        except Refusal as refusal:
+            messages.error(request, with_rule(refusal))
+            return redirect(request.path)
     context = {
         "source": source,
         "problem": source.problem.removesuffix("."),
         "tone": TONES.get(source.status, ""),
         "answers": answers if may_continue and source.original else None,
-        "decision": decision,
+        "decision": ReasonForm(),
+        "effects": _effects(source),
+        "facts": _facts(source),
         "may_continue": may_continue,
         "may_decide": actor.role == Role.OPERATOR and actor.may_write,
         "will_wait": actor.role == Role.AGGREGATOR and Policy.in_force(actor.program).needs_approval,
@@ -89,20 +95,59 @@ def meter_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     return render(request, "metering/file.html", context | _summary(source))
 
 
-def _act(
-    request: HttpRequest, actor: Actor, source: Source, action: str, form: AnswersForm | ReasonForm
-) -> HttpResponse:
-    if isinstance(form, AnswersForm):
-        uploads.answer(actor, source, form.answers(), remember=form.cleaned_data["remember"])
+def _act(request: HttpRequest, actor: Actor, source: Source, action: str, answers: AnswersForm) -> HttpResponse:
+    if action == "answer":
+        uploads.answer(actor, source, answers.answers(), remember=answers.cleaned_data["remember"])
     elif action == "load":
-        uploads.confirm(actor, source)
+        check_seen(request, _facts(source))
+        uploads.confirm(actor, source, is_effect_agreed=True)
+    elif action == "again":
+        uploads.load_again(actor, source, with_preview=True)
     elif action == "discard":
         uploads.discard(actor, source)
         messages.success(request, f"Discarded {source.name}.")
         return redirect(page_url(actor.program, "meter-files"))
-    elif action in DECISIONS:
-        DECISIONS[action](actor, source, form.cleaned_data["reason"])
+    elif action in DECISIONS and (question := _decide(request, actor, source, action)):
+        return question
     return redirect(request.path)
+
+
+def _decide(request: HttpRequest, actor: Actor, source: Source, verb: str) -> HttpResponse | None:
+    reason = request.POST.get("reason", "").strip()
+    if reason or verb != "approve":
+        approvals.checked_reason(reason)
+    with changing_readings(actor.program):
+        if verb != "decline":
+            effects, title = approvals.effect_of(actor, source, verb).sentences(), verb.capitalize()
+            if question := ask_first(request, f"{title} {source.name}?", effects, button=title):
+                return question
+        DECISIONS[verb](actor, source, reason)
+    return None
+
+
+def _effects(source: Source) -> list[str]:
+    """What loading it would do, or what its latest step did. One that waits is worked out afresh for its approval."""
+    if not source.effect or source.status not in (Status.PREVIEW, Status.ACCEPTED, Status.WITHDRAWN):
+        return []
+    return Effect.model_validate(source.effect).sentences(is_done=source.status != Status.PREVIEW)
+
+
+def _facts(source: Source) -> dict[str, str]:
+    """What a user who loads the file has seen of it."""
+    facts = {"The status": source.get_status_display()}
+    if source.status != Status.PREVIEW:
+        return facts
+    summary = source.summary
+    return (
+        facts
+        | summary["understood"]
+        | {
+            "The total": f"{Decimal(summary['total_kwh']):,} kWh",
+            "The span": f"{summary['first_start_utc']} to {summary['last_end_utc']}",
+            "The first meter": summary["meter_ids"][0],
+            "What loading does": f"“{' '.join(_effects(source))}”",
+        }
+    )
 
 
 def _summary(source: Source) -> dict[str, Any]:

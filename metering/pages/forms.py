@@ -4,10 +4,12 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 
 from drp.common.forms import DateInput
 from metering.approvals import LONGEST_REASON
 from metering.formats.options import CHOICES
+from metering.models import Source
 
 FROM_THE_FILE = ("", "As the file says")
 CHOICE_LABELS = {
@@ -62,7 +64,12 @@ class AnswersForm(forms.Form):
     meter = forms.CharField(max_length=200, required=False, label="Meter id", help_text="For a file of one meter.")
     remember = forms.BooleanField(required=False, label="Remember this for the sender's next files")
 
-    def ask_only(self, option: str) -> None:
+    def __init__(self, data: QueryDict | None, source: Source) -> None:
+        super().__init__(data, initial=source.answers)
+        if source.asks in self.fields:
+            self._ask_only(source.asks)
+
+    def _ask_only(self, option: str) -> None:
         """Show the one question, and carry the other answers along."""
         for name, field in self.fields.items():
             if name == option:

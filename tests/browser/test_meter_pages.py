@@ -44,6 +44,10 @@ def test_an_aggregators_file_goes_from_question_to_approval_and_its_gap_is_estim
 
     address, page = page.url, page_of(world.operator)
     page.goto(address)
+    page.get_by_label("Reason").fill("The unit looks wrong")
+    page.get_by_label("Reason").press("Enter")
+    press(page, "Approve")
+    expect(page.get_by_text("Adds 191 new readings")).to_be_visible()
     press(page, "Approve")
     page.goto(world.url("meter-data"))
     look(page)
@@ -57,6 +61,8 @@ def test_an_aggregators_file_goes_from_question_to_approval_and_its_gap_is_estim
     look(page)
     page.get_by_label("Estimate even in an event").check()
     press(page, "Estimate")
+    expect(page.get_by_text("Changes no stored reading")).to_be_visible()
+    press(page, "Estimate")
     expect(page.get_by_text("Nothing awaits a decision")).to_be_visible()
     assert 16 in day_kwh(world, "2026-06-17", "M1")
 
@@ -68,6 +74,8 @@ def test_on_a_phone_the_operator_maps_prices_rejects_readings_and_adds_a_folder(
     look(page)
     page.get_by_label("SP15").select_option("DLAP_SCE-APND")
     press(page, "Load the prices")
+    expect(page.get_by_text("Prices SP15 at DLAP_SCE-APND")).to_be_visible()
+    press(page, "Load the prices")
     expect(page.get_by_role("row", name="SP15 real-time 41.50")).to_be_visible()
 
     load(world.operator, "M1", "2026-06-17 00:00", range(24))
@@ -76,6 +84,9 @@ def test_on_a_phone_the_operator_maps_prices_rejects_readings_and_adds_a_folder(
     page.get_by_label("From").last.fill("2026-06-17T01:00")
     page.get_by_label("Until").fill("2026-06-17T23:00")
     page.get_by_label("Reason").fill("A faulty transformer")
+    press(page, "Reject")
+    expect(page.get_by_text("Removes 22 stored readings, of 253 kWh")).to_be_visible()
+    look(page)
     press(page, "Reject")
     look(page)
     assert day_kwh(world, "2026-06-17", "M1") == {1: 0, 24: 23}

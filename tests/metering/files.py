@@ -1,8 +1,13 @@
 """Small meter files for tests."""
 
 from datetime import UTC, timedelta
+from io import BytesIO
+from zipfile import ZipFile
+
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from tests.fixtures.programs import PACIFIC, pacific
+from tests.support.browsing import Tab
 
 
 def readings_csv(meter, start, kwh, minutes=60, quality=""):
@@ -57,3 +62,21 @@ def moved_meter(world):
     """Meter M3 is the rival's until 10 June, and the aggregator's from the next day."""
     before = world.enrol("Foundry", world.rival, "SCE1", ["M3"], last_date=pacific("2026-06-10").date())
     return before, world.enrol("Foundry", world.aggregator, "SCE1", ["M3"], first_date=pacific("2026-06-11").date())
+
+
+def prices_csv(day="2026-06-10", **prices):
+    """The real-time price of HE16, by location."""
+    rows = "".join(f"{location},real-time,{day}T15:00-07:00,{price}\n" for location, price in prices.items())
+    return f"location,market,start,price\n{rows}".encode()
+
+
+def zipped(data):
+    packed = BytesIO()
+    with ZipFile(packed, "w") as archive:
+        archive.writestr("inside.csv", data)
+    return packed.getvalue()
+
+
+def upload(client, url, data):
+    """The tab that a file's preview opens in."""
+    return Tab(client, url).press("Preview", {"file": SimpleUploadedFile("upload.csv", data)})

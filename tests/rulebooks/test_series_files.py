@@ -9,6 +9,7 @@ from drp.seasons.files.weather import WEATHER
 from drp.seasons.folder import Folder
 from markets.models import EspLoad, Temperature
 from tests.rulebooks.seasons import Season
+from tests.support.browsing import Tab
 
 HEADER = "participant,zone,start,day_ahead_mwh,real_time_mwh\n"
 ROW = "Delta Supply,BGE,2026-07-15 15:00,10,11\n"
@@ -60,21 +61,24 @@ def test_a_loggers_mark_for_a_gap_is_not_a_temperature(season):
         WEATHER.import_file(season.operator, "weather.csv", b"station,start,fahrenheit\nAirport,2026-07-15 15:00,999")
 
 
+def preview(season, client, text):
+    return Tab(client, season.url("esp-loads")).press(
+        "Preview", {"file": SimpleUploadedFile("loads.csv", text.encode())}
+    )
+
+
 def test_the_operator_uploads_loads_and_an_esp_sees_only_its_own(season, client_of):
-    url, file = season.url("esp-loads"), SimpleUploadedFile("loads.csv", (HEADER + ROW).encode())
-    assert "New or corrected: 1." in client_of(season.operator).post(url, {"file": file}, follow=True).text
+    url = season.url("esp-loads")
+    assert "Added 2 new loads" in preview(season, client_of(season.operator), HEADER + ROW).press("Load the").text
     assert ["11.000" in client_of(actor).get(url).text for actor in (season.esp, season.other_esp)] == [True, False]
     assert client_of(season.aggregator).get(url).status_code == 404
 
 
 def test_a_preview_says_what_a_file_would_do_and_stores_nothing(season, client_of):
-    def preview(text):
-        form = {"file": SimpleUploadedFile("loads.csv", text.encode()), "preview": "1"}
-        return client_of(season.operator).post(season.url("esp-loads"), form).text
-
-    assert "Wed 15 Jul 2026, 15:00 EDT" in (said := preview(HEADER + ROW))
-    assert "New or corrected: 1." in said
-    assert "line 2" in preview(HEADER + ROW.replace("10", "ten"))
+    client = client_of(season.operator)
+    assert "Wed 15 Jul 2026, 15:00 EDT" in (said := preview(season, client, HEADER + ROW).text)
+    assert "Adds 2 new loads, of 21 MWh." in said
+    assert "line 2" in preview(season, client, HEADER + ROW.replace("10", "ten")).text
     assert current(season) == []
 
 

@@ -3,6 +3,7 @@ import re
 
 import pytest
 
+from markets.models import Price
 from registration.models import Program, Sponsor
 from settlement.models import Statement
 from tests.seasons.folders import FILES, charges_of, drp, replayed, write_folder
@@ -106,6 +107,22 @@ def test_a_file_that_arrives_after_the_final_statement_restates_it(tmp_path):
     assert "mnc-penalty" not in charges_of(replayed(write_folder(tmp_path, late), "--keep"), "Alder")
     versions = Statement.unscoped.filter(participant__name="Alder").order_by("version").values_list("status", "cents")
     assert list(versions) == [("preliminary", 617_250), ("final", 617_250), ("final", 922_650)]
+
+
+@pytest.mark.parametrize(
+    ("ending", "again", "metered_wh"), [("", "", 1_000_000), ("\n", "", 1_200_000), ("", "yes", 1_200_000)]
+)
+def test_a_later_file_corrects_an_earlier_unless_it_is_an_unmarked_copy(tmp_path, ending, again, metered_wh):
+    files = {
+        "meters/later.csv": "meter,start,minutes,kwh\nM 1,2026-07-14T16:00,60,1000\n",
+        "meters/resent.csv": FILES["meters/july.csv"] + ending,
+        "arrivals.csv": f"file,arrived,again\nresent.csv,2026-07-20T09:00,{again}\n",
+        "prices/a.csv": FILES["prices.csv"].replace("149", "200"),
+        "prices/b.csv": FILES["prices.csv"],
+    }
+    result = replayed(write_folder(tmp_path, files), "--keep")
+    assert result["event_hours"][1]["metered_wh"] == metered_wh
+    assert set(Price.unscoped.filter(is_current=True).values_list("price", flat=True)) == {149}
 
 
 def test_orders_saved_on_windows_or_pasted_from_a_page_give_the_same_result(tmp_path):

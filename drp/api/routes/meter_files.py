@@ -7,6 +7,7 @@ from django.http import Http404
 from django.http.response import HttpResponseBase
 from pydantic import Field, create_model, field_validator
 
+from drp.api.effects import Effect
 from drp.api.operations import operation
 from drp.api.paging import Filter, by_day, by_id, by_text
 from drp.api.resources import Resource, visible
@@ -41,6 +42,7 @@ class MeterFile(Shape):
     asks: str = Field(description="The option that would answer the question.")
     answers: dict[str, str]
     summary: dict[str, Any] = Field(examples=[{"meters": 1, "readings": 96, "total_kwh": "24000.000"}])
+    effect: Effect | None = Field(description="What its latest step did, or while it waits what counting it would do.")
     warnings: list[str]
     reason: str
     decision: str
@@ -66,6 +68,7 @@ class NewMeterFile(FileBody, Options):
 
     sender: Annotated[str, Field(max_length=200)] = Field("", description="Whose remembered answers apply.")
     preview: bool = Field(False, description="Stop at a preview, and store no reading until it is loaded.")
+    load_again: bool = Field(False, description="Even if its contents were loaded before.")
 
 
 class Answers(Options):
@@ -86,11 +89,11 @@ METER_FILES = Resource(
 def upload_meter_file(actor: Actor, body: NewMeterFile) -> models.Source:
     """Upload a meter file in any format that the product reads, as the operator or an aggregator.
 
-    The file is kept whatever comes of it, so read its `status`. Sent again, it is `unchanged`.
+    The file is kept whatever comes of it, so read its `status`. Contents that were loaded before are `unchanged`.
     """
     file: Any = body.file
     options: dict[str, Any] = {"answers": _answers(body), "sender": body.sender, "with_preview": body.preview}
-    return uploads.upload_meter_file(actor, file.name, file.file, **options)
+    return uploads.upload_meter_file(actor, file.name, file.file, load_again=body.load_again, **options)
 
 
 @METER_FILES.change("POST", "answer/", example={"unit": "kWh"}, is_slow=True)
@@ -103,6 +106,12 @@ def answer_meter_file(actor: Actor, row: models.Source, body: Answers) -> None:
 def load_meter_file(actor: Actor, row: models.Source) -> None:
     """Load a file as its preview showed it."""
     uploads.confirm(actor, row)
+
+
+@METER_FILES.change("POST", "load-again/", is_slow=True)
+def load_meter_file_again(actor: Actor, row: models.Source) -> None:
+    """Load a file that is `unchanged` or at its `preview`, although its contents were loaded before."""
+    uploads.load_again(actor, row, with_preview=False)
 
 
 @METER_FILES.on_row("DELETE")

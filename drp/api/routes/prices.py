@@ -8,6 +8,7 @@ from django.http.response import HttpResponseBase
 from pydantic import Field
 
 from drp.api import shapes
+from drp.api.effects import Effect
 from drp.api.operations import operation
 from drp.api.paging import by_day, by_id, by_text
 from drp.api.resources import Resource, visible
@@ -83,6 +84,13 @@ Resource(
 class Stored(Shape):
     stored: int = Field(description="How many figures were, or in a dry run would be, new or corrected.")
     warnings: list[str]
+    effect: Effect
+
+
+class FigureFile(FileBody):
+    load_again: bool = Field(
+        False, description="Even if its contents were loaded before, and have been corrected since."
+    )
 
 
 def _read(body: FileBody) -> tuple[str, bytes]:
@@ -92,22 +100,22 @@ def _read(body: FileBody) -> tuple[str, bytes]:
 
 
 @operation("POST", "prices/", Stored, is_slow=True)
-def upload_prices(actor: Actor, query: Trial, body: FileBody) -> Any:
+def upload_prices(actor: Actor, query: Trial, body: FigureFile) -> Any:
     """Load a price file as the ISO publishes it, whole or not at all, as the operator."""
     file: Any = body.file
-    return price_files.import_price_file(actor, file.name, file.file, dry_run=query.dry_run)
+    return price_files.import_price_file(actor, file.name, file.file, dry_run=query.dry_run, load_again=body.load_again)
 
 
 @operation("POST", "esp-loads/", Stored, is_slow=True)
-def upload_esp_loads(actor: Actor, query: Trial, body: FileBody) -> Any:
+def upload_esp_loads(actor: Actor, query: Trial, body: FigureFile) -> Any:
     """Load a file like a season folder's loads.csv, as the operator."""
-    return LOADS.import_file(actor, *_read(body), dry_run=query.dry_run)
+    return LOADS.import_file(actor, *_read(body), dry_run=query.dry_run, load_again=body.load_again)
 
 
 @operation("POST", "temperatures/", Stored, is_slow=True)
-def upload_temperatures(actor: Actor, query: Trial, body: FileBody) -> Any:
+def upload_temperatures(actor: Actor, query: Trial, body: FigureFile) -> Any:
     """Load a file like a season folder's weather.csv, as the operator."""
-    return WEATHER.import_file(actor, *_read(body), dry_run=query.dry_run)
+    return WEATHER.import_file(actor, *_read(body), dry_run=query.dry_run, load_again=body.load_again)
 
 
 class PriceFile(Shape):
@@ -117,6 +125,7 @@ class PriceFile(Shape):
     name: str
     arrived_at: Instant
     prices: int | None = Field(description="How many were stored. Null while it is only previewed on its page.")
+    effect: Effect | None = Field(description="What its latest load did, where that is known.")
 
 
 PRICE_FILES = Resource("price-files", PriceUpload, PriceFile, visible(PriceUpload), readers=OVERSEERS)

@@ -8,6 +8,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from pydantic import Field
 
+from drp.api.effects import Effect
 from drp.api.operations import operation
 from drp.api.paging import Filter, Paging, by_id, by_text, paged
 from drp.api.resources import Resource, whole
@@ -215,11 +216,12 @@ def accept_finding(actor: Actor, row: models.Finding, body: Reason) -> None:
 class GapsEstimated(Shape):
     estimated: int
     left: list[str] = Field(description="The code of the refusal for each gap that was left.")
+    effect: Effect
 
 
 @operation(
     "POST", "findings/estimate-gaps/", GapsEstimated, readers=READERS, example={"reason": "Routine."}, is_slow=True
 )
-def estimate_gaps(actor: Actor, body: Reason) -> edits.GapsEstimated:
+def estimate_gaps(actor: Actor, body: Reason) -> edits.GapPlan:
     """Estimate a batch of the open gaps, as the operator."""
     return edits.estimate_gaps(actor, body.reason)

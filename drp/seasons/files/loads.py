@@ -3,9 +3,11 @@
 from decimal import Decimal
 
 from drp.common.tables import Sheet
+from drp.seasons.figure_loads import FigureKind
 from drp.seasons.files.series import Figures, SeriesFile, figures_in, name_in
 from drp.seasons.folder import OptionalFile
 from markets.models import EspLoad
+from metering.effects import Effect
 from registration.models import Participant, Program
 from registration.roles import Role
 
@@ -28,10 +30,9 @@ def _rows(program: Program, sheet: Sheet) -> Figures:
 LOADS = SeriesFile(
     stem="loads",
     what="ESP loads",
-    model=EspLoad,
+    kind=FigureKind(EspLoad, ("participant_id", "zone"), Effect(noun="load", unit="MWh")),
     columns={"participant": "participant__name", "zone": "zone", "start": "start_at"}
     | {name: name for name in FIGURES},
-    keys=("participant_id", "zone"),
     read=_rows,
 )
 OPTIONAL = OptionalFile(LOADS.load, LOADS.write)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from pathlib import Path
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -22,14 +23,20 @@ from settlement.rulebook import settlement_rules
 METERS_A_FILE = 500
 
 
-def read_arrivals(folder: Folder, zone: ZoneInfo) -> dict[Path, datetime]:
+class Arrival(NamedTuple):
+    at: datetime
+    again: bool  # It is loaded even if it is a copy of an earlier file.
+
+
+def read_arrivals(folder: Folder, zone: ZoneInfo) -> dict[Path, Arrival]:
     paths = {folder.name_of(path).partition("/")[2]: path for path in folder.files_in("meters")}
-    arrivals: dict[Path, datetime] = {}
+    arrivals: dict[Path, Arrival] = {}
     for row in folder.sheet("arrivals", required=["file", "arrived"]) or ():
         path = paths.get(row.text("file").replace("\\", "/").removeprefix("meters/"))
         if path is None:
             raise row.fault(f"file is {row.text('file')!r}, which is not under meters/")
-        if arrivals.setdefault(path, row.instant("arrived", zone)) != row.instant("arrived", zone):
+        arrival = Arrival(row.instant("arrived", zone), not row.is_blank("again") and row.yes_no("again"))
+        if arrivals.setdefault(path, arrival) != arrival:
             raise row.fault(f"{row.text('file')} is listed twice")
     return arrivals
 
@@ -59,10 +66,10 @@ def write_meters(actor: Actor) -> Iterator[tuple[str, bytes]]:
     arrivals = []
     for number, source in enumerate(late.values(), 1):
         for name, data in files(f"late-{number:04}", source.first_date or first, source.last_date or last, [source.pk]):
-            arrivals.append((name, source.arrived_at.astimezone(zone).isoformat(timespec="seconds")))
+            arrivals.append((name, source.arrived_at.astimezone(zone).isoformat(timespec="seconds"), "yes"))
             yield name, data
     if arrivals:
-        yield "arrivals.csv", csv_bytes(["file", "arrived"], arrivals)
+        yield "arrivals.csv", csv_bytes(["file", "arrived", "again"], arrivals)
 
 
 def _meters(actor: Actor) -> tuple[dict[int, str], dict[int, list[Period]] | None]:

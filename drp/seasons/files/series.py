@@ -1,7 +1,8 @@
 """Sheets of hourly figures, which are read the same from a season folder, a page and the API."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any, NamedTuple
@@ -11,10 +12,15 @@ from django.db import transaction
 from drp.common.exact import plain
 from drp.common.refusals import BadFile
 from drp.common.tables import Row, Sheet, read_sheet
+from drp.seasons.figure_loads import FigureKind, FigurePlan, digest_of, plan_figures
 from drp.seasons.folder import Folder, csv_bytes
 from markets.models.series import HourlyFigure
 from markets.series import store_figures
+from metering.effects import Effect
+from metering.models import SeriesUpload
+from metering.stored_files import pieces_of, store_file, stored_pieces
 from registration.actors import Actor
+from registration.locking import locked
 from registration.models import Participant, Program
 from registration.roles import Role
 
@@ -26,52 +32,105 @@ class Stored(NamedTuple):
 
     rows: int
     stored: int
-    span: tuple[datetime, datetime] | None  # The first and last hour's starts.
     warnings: list[str]
+    effect: Effect
+
+
+class Hours(NamedTuple):
+    """A sheet's figures by name, for each hour's start and series."""
+
+    rows: dict[tuple[Any, ...], dict[str, Decimal]]
+    warnings: list[str]
+
+    @property
+    def span(self) -> tuple[datetime, datetime] | None:
+        """The first and last hour's starts."""
+        return (min(self.rows)[0], max(self.rows)[0]) if self.rows else None
 
 
 @dataclass(frozen=True)
 class SeriesFile:
-    """`columns` maps each heading to its field. `read` gives each row's values of `keys`, and its figures."""
+    """`columns` maps each heading to its field. `read` gives each row's values of the kind's keys, and its figures."""
 
     stem: str
     what: str
-    model: type[HourlyFigure]
+    kind: FigureKind
     columns: Mapping[str, str]
-    keys: Sequence[str]
     read: Callable[[Program, Sheet], Figures]
 
-    def import_file(self, actor: Actor, name: str, data: bytes, *, dry_run: bool = False) -> Stored:
-        """Store a file's new and corrected figures, whole or not at all. A blank cell changes nothing."""
-        actor.require(Role.OPERATOR, to=f"load {self.what}")
-        sheet = read_sheet(name, data, required=list(self.columns))
-        if not len(sheet):
-            raise BadFile(name, "it has no rows under its header")
+    @property
+    def model(self) -> type[HourlyFigure]:
+        return self.kind.model
+
+    def import_file(
+        self, actor: Actor, name: str, data: bytes, *, dry_run: bool = False, load_again: bool = False
+    ) -> Stored:
+        """Keep a file and store its new and corrected figures, whole or not at all. A blank cell changes nothing."""
         with transaction.atomic():
-            stored = self._store(actor, sheet)
+            stored = self.load_upload(actor, *self.upload_file(actor, name, data), load_again=load_again)
             transaction.set_rollback(dry_run)
         return stored
 
+    def upload_file(self, actor: Actor, name: str, data: bytes) -> tuple[SeriesUpload, Hours]:
+        """Keep a readable file for a preview. No figure is stored yet."""
+        actor.require(Role.OPERATOR, to=f"load {self.what}")
+        program, name = actor.program, "".join(filter(str.isprintable, name))[-255:]
+        hours = self._read_file(program, name, data)
+        with transaction.atomic():
+            original = store_file(program, pieces_of(data))
+            upload = SeriesUpload.unscoped.create(
+                program=program, series=self.stem, name=name, original=original, arrived_at=program.now()
+            )
+        return upload, hours
+
+    def read_upload(self, upload: SeriesUpload) -> Hours:
+        return self._read_file(upload.program, upload.name, b"".join(stored_pieces(upload.original)))
+
+    def plan_upload(self, upload: SeriesUpload, hours: Hours, *, load_again: bool = False) -> FigurePlan:
+        given = {(*key, name): figure for key, figures in hours.rows.items() for name, figure in figures.items()}
+        uploads = SeriesUpload.of(upload.program).filter(series=self.stem)
+        plan = plan_figures(
+            upload.program, self.kind, upload.name, given, uploads, file_digest=digest_of(given), load_again=load_again
+        )
+        return replace(plan, warnings=hours.warnings + plan.warnings)
+
+    def load_upload(self, actor: Actor, upload: SeriesUpload, hours: Hours, *, load_again: bool = False) -> Stored:
+        with locked(actor.program):
+            upload.refresh_from_db(fields=["rows", "digests", "last_row_before"])
+            plan = self.plan_upload(upload, hours, load_again=load_again)
+            rows: dict[tuple[Any, ...], dict[str, Decimal]] = defaultdict(dict)
+            for key, figure in plan.figures.items():
+                rows[key[:-1]][key[-1]] = figure
+            stored = store_figures(actor, self.model, self.kind.keys, rows, self.what)
+            upload.rows = (upload.rows or 0) + stored
+            plan.note_on(upload)
+            upload.save()
+        return Stored(len(hours.rows), stored, plan.warnings, plan.effect)
+
     def load(self, operator: Actor, folder: Folder, participants: Mapping[str, Participant]) -> None:
         if sheet := folder.sheet(self.stem, required=list(self.columns)):
-            self._store(operator, sheet)
+            store_figures(operator, self.model, self.kind.keys, self._hours(operator.program, sheet).rows, self.what)
 
-    def _store(self, actor: Actor, sheet: Sheet) -> Stored:
-        zone = actor.program.zone
+    def _read_file(self, program: Program, name: str, data: bytes) -> Hours:
+        sheet = read_sheet(name, data, required=list(self.columns))
+        if not len(sheet):
+            raise BadFile(name, "it has no rows under its header")
+        return self._hours(program, sheet)
+
+    def _hours(self, program: Program, sheet: Sheet) -> Hours:
+        zone = program.zone
         rows: dict[tuple[Any, ...], dict[str, Decimal]] = {}
-        for row, (key, figures) in zip(sheet, self.read(actor.program, sheet), strict=True):
+        for row, (key, figures) in zip(sheet, self.read(program, sheet), strict=True):
             start_at = row.instant("start", zone, key)
             if (local := start_at.astimezone(zone)).minute or local.second:
                 raise row.fault(f"start is {row.text('start')!r}, but each row must start an hour")
             given = rows.setdefault((start_at, *key), {})
             if any(given.setdefault(name, figure) != figure for name, figure in figures.items()):
                 raise row.fault("an earlier row gives another figure for the same hour")
-        rows = {key: figures for key, figures in rows.items() if figures}
-        span = (min(rows)[0], max(rows)[0]) if rows else None
-        return Stored(len(rows), store_figures(actor, self.model, self.keys, rows, self.what), span, sheet.warnings)
+        return Hours({key: figures for key, figures in rows.items() if figures}, sheet.warnings)
 
     def write(self, actor: Actor) -> dict[str, bytes]:
-        current = self.model.visible_to(actor).filter(is_current=True).order_by("start_at", *self.keys)
+        current = self.model.visible_to(actor).filter(is_current=True).order_by("start_at", *self.kind.keys)
 
         def cells(row: Sequence[Any]) -> Iterator[Any]:
             for cell in row:

@@ -3,9 +3,11 @@
 from decimal import Decimal
 
 from drp.common.tables import Sheet
+from drp.seasons.figure_loads import FigureKind
 from drp.seasons.files.series import Figures, SeriesFile, figures_in, name_in
 from drp.seasons.folder import OptionalFile
 from markets.models import Temperature
+from metering.effects import Effect
 from registration.models import Program
 
 # Wide enough for any weather, and narrow enough to catch a logger's 999 or -9999 for a gap.
@@ -20,9 +22,10 @@ def _rows(program: Program, sheet: Sheet) -> Figures:
 WEATHER = SeriesFile(
     stem="weather",
     what="temperatures",
-    model=Temperature,
+    kind=FigureKind(
+        Temperature, ("station",), Effect(noun="temperature", unit="°F", is_energy=False), feeds_baselines=True
+    ),
     columns={"station": "station", "start": "start_at", "fahrenheit": "fahrenheit"},
-    keys=("station",),
     read=_rows,
 )
 OPTIONAL = OptionalFile(WEATHER.load, WEATHER.write)

@@ -1,3 +1,5 @@
+from drp.seasons.files.loads import LOADS
+from drp.seasons.files.weather import WEATHER
 from tests.access.sample import Sample
 from tests.rulebooks.seasons import COLD_STORE, played
 
@@ -13,6 +15,13 @@ def samples(world):
     yield Sample("outages", world=relief)
     yield Sample("esp-loads", world=economic)
     yield Sample("temperatures", world=economic)
+    for route, series, row in (
+        ("esp-loads", LOADS, "Delta Supply,BGE,{},1,1"),
+        ("temperatures", WEATHER, "Airport,{},80"),
+    ):
+        text = f"{','.join(series.columns)}\n{row.format('2026-08-01 15:00')}\n"
+        upload, _ = series.upload_file(economic.operator, "figures.csv", text.encode())
+        yield Sample(f"{route}-file", (upload.pk,), (), world=economic)
     yield Sample("give-order", ("curtail",), world=relief, post={"start": "2026-08-05T12:00"})
     yield Sample("give-order", ("bid",), world=economic, post=BID)
     yield Sample("give-order", ("review-event",), world=economic, post=REVIEW)

@@ -1,0 +1,29 @@
+"""What a change to meter data, prices, loads or temperatures did."""
+
+from typing import Any
+
+from pydantic import Field, model_validator
+
+from drp.api.shapes import Number, Shape, YearMonth
+from metering import effects
+
+
+class Effect(Shape):
+    """Counts of values, and their plain sums in `unit`."""
+
+    unit: str = Field(examples=["kWh"])
+    added: int
+    added_total: Number
+    changed: int
+    total_before: Number = Field(description="Of the changed values.")
+    total_after: Number = Field(description="Of the values that took their place.")
+    removed: int
+    removed_total: Number
+    restates: list[YearMonth] = Field(description="The issued months that are restated wherever an amount moves.")
+    sentences: list[str] = Field(description="The same for a person.", examples=[["Changes no stored reading."]])
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_sentences(cls, given: Any) -> dict[str, Any]:
+        effect = effects.Effect.model_validate(given)
+        return dict(effect) | {"sentences": effect.sentences()}

@@ -1,0 +1,128 @@
+"""What a file of prices, ESPs' loads or temperatures would change, less what was loaded before."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Max, Min, QuerySet
+
+from drp.common.exact import plain
+from metering.effects import Effect, issued_months, largest_of, restated
+from metering.formats.readings import counted
+from metering.models.prices import FigureUpload
+from registration.models import Program
+
+# The hour's start, the series (a zone and market, say), and the name of the field that holds the figure.
+Key = tuple[Any, ...]
+Figures = Mapping[Key, Decimal]
+
+
+@dataclass(frozen=True)
+class FigureKind:
+    """`keys` are the fields that name a series. `blank` has the words for an effect."""
+
+    model: Any
+    keys: Sequence[str]
+    blank: Effect
+    feeds_baselines: bool = False
+
+
+@dataclass(frozen=True)
+class FigurePlan:
+    figures: Figures  # Those to store.
+    effect: Effect
+    repeated: int  # Figures that differ from the stored ones, and are left out because they were loaded before.
+    digests: list[str]
+    last_row: int
+    warnings: list[str]
+
+    def note_on(self, upload: FigureUpload) -> None:
+        upload.effect, upload.digests = self.effect.as_json(), sorted({*upload.digests, *self.digests})
+        if upload.last_row_before is None:
+            upload.last_row_before = self.last_row
+
+
+def digest_of(figures: Figures) -> str:
+    """The same for the same figures, whatever their order, their spelling or the time zone that they are written in."""
+    rows = sorted((int(start_at.timestamp()), *rest, str(plain(value))) for (start_at, *rest), value in figures.items())
+    return hashlib.sha256(repr(rows).encode()).hexdigest()
+
+
+def plan_figures(
+    program: Program,
+    kind: FigureKind,
+    name: str,
+    given: Figures,
+    uploads: QuerySet[Any],
+    *,
+    file_digest: str,
+    load_again: bool,
+) -> FigurePlan:
+    """`uploads` are the program's files of the kind. To load the plan, make it under the program's lock.
+
+    A file is known series by series, since a price file gives a new one when a zone is mapped to it.
+    """
+    rows = kind.model.of(program)
+    last_row = rows.aggregate(last=Max("pk"))["last"] or 0
+    digests = _series_digests(given, file_digest)
+    current = dict(_stored(kind, rows.filter(is_current=True), given))
+    differing = {key: value for key, value in given.items() if current.get(key) != value}
+    repeats: set[Key] = set()
+    if not load_again and (corrections := differing.keys() & current.keys()):
+        earlier = uploads.filter(digests__has_any_keys=list(digests.values())).values_list("digests", flat=True)
+        known = {digest for each in earlier for digest in each}
+        # No digest tells of the figures that were stored before the first file that has one, so they speak instead.
+        until = uploads.aggregate(row=Min("last_row_before", default=last_row))["row"]
+        is_old = given.items() <= set(_stored(kind, rows.filter(pk__lte=until), given))
+        repeats = {key for key in corrections if is_old or digests[key[1:]] in known}
+    figures = {key: value for key, value in differing.items() if key not in repeats}
+    kept = counted(len(repeats), kind.blank.noun)
+    warnings = [f"{name}: its contents were loaded before, so it leaves {kept} as corrected since."] if repeats else []
+    effect = _effect(program, kind, figures, current)
+    return FigurePlan(figures, effect, len(repeats), list(digests.values()), last_row, warnings)
+
+
+def _series_digests(given: Figures, file_digest: str) -> dict[Key, str]:
+    series: dict[Key, dict[Key, Decimal]] = defaultdict(dict)
+    for key, value in given.items():
+        series[key[1:]][key] = value
+    return {name: hashlib.sha256((file_digest + digest_of(own)).encode()).hexdigest() for name, own in series.items()}
+
+
+def _stored(kind: FigureKind, rows: QuerySet[Any], given: Figures) -> Iterable[tuple[Key, Decimal]]:
+    """The figures of those rows that are in the span of the given ones."""
+    starts = [key[0] for key in given]
+    for field in {key[-1] for key in given}:
+        within = rows.filter(start_at__range=(min(starts), max(starts))).exclude(**{field: None})
+        yield from (((*key, field), value) for *key, value in within.values_list("start_at", *kind.keys, field))
+
+
+def _effect(program: Program, kind: FigureKind, figures: Figures, current: Figures) -> Effect:
+    added = [value for key, value in figures.items() if key not in current]
+    changes = [(current[key], value) for key, value in figures.items() if key in current]
+    days = set(map(program.calendar.day_of, {key[0] for key in figures}))
+    return kind.blank.model_copy(
+        update={
+            "added": len(added),
+            "added_total": sum(added, Decimal(0)),
+            "changed": len(changes),
+            "total_before": sum((before for before, _ in changes), Decimal(0)),
+            "total_after": sum((after for _, after in changes), Decimal(0)),
+            "largest_change": largest_of(changes),
+            "restates": _restated(program, kind, days),
+        }
+    )
+
+
+def _restated(program: Program, kind: FigureKind, days: set[date]) -> list[date]:
+    issued = issued_months(program) if days else []
+    touched = (
+        each
+        for each in issued
+        if any((each.first_day_read if kind.feeds_baselines else each.month) <= day <= each.last_day for day in days)
+    )
+    return restated(issued, touched)

@@ -1,0 +1,143 @@
+"""Works out what a source does to the readings in force, before it counts or stops counting."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date, datetime
+
+import numpy as np
+from django.db import connection, transaction
+
+from drp.common.units import kwh
+from metering.claims import first_days_counted
+from metering.effects import Effect, issued_months, largest_of, restated
+from metering.formats.readings import total_wh
+from metering.models import ReadingDay, Source
+from metering.overlay import Intervals, Layer, accepted_sources, batches, in_force, stored_layers
+from metering.reading_days import Days, day_keys, layers_of, split_keys
+from metering.zones import day_ordinals, span_minutes
+from registration.models import Program
+
+NO_EFFECT = Effect(noun="reading", unit="kWh")
+_UNSTORED = 0  # In place of a source's id.
+
+
+@contextmanager
+def changing_readings(program: Program) -> Iterator[None]:
+    """A transaction in which no one else changes the sponsor's readings. Take it before the program's lock.
+
+    Orders do not wait for it, so it may hold slow work.
+    """
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock(hashtext('readings'), %s)", [program.sponsor_id])
+        yield
+
+
+@dataclass(frozen=True)
+class _Subject:
+    """The source in question, whose rows `layers` gives for a batch of its meters."""
+
+    id: int
+    meter_ids: list[int]
+    span: tuple[int, int]
+    layers: Callable[[list[int]], list[Layer]]
+
+
+def effect_of_storing(program: Program, days: Days | None, arrived_at: datetime) -> Effect:
+    if not days:
+        return NO_EFFECT
+    span = int(days.midnight.min()), int((days.midnight + days.day_minutes).max())
+    subject = _Subject(
+        _UNSTORED,
+        np.unique(days.meter_id).tolist(),
+        span,
+        lambda batch: layers_of(_UNSTORED, days.where(np.isin(days.meter_id, batch))),
+    )
+    others = accepted_sources(program, *span)
+    below = len(accepted_sources(program, *span, arrived_at))
+    return _effect(program, subject, others, [*others[:below], _UNSTORED, *others[below:]])
+
+
+def effect_of_turning(source: Source) -> Effect:
+    """Of withdrawing an accepted source, or of accepting one that waits."""
+    assert source.first_date
+    assert source.last_date
+    program = source.program
+    first, last = span_minutes(source.first_date, source.last_date, program.zone)
+    span = first - 1440, last + 1440  # A meter's days may be those of another time zone.
+    meter_ids = list(ReadingDay.unscoped.filter(source=source).values_list("meter", flat=True).distinct())
+    subject = _Subject(source.pk, meter_ids, span, lambda batch: stored_layers(batch, *span, [source.pk]))
+    before = accepted_sources(program, *span)
+    after = Source.unscoped.filter(pk__in={source.pk} ^ set(before)).order_by("arrived_at", "sequence")
+    return _effect(program, subject, before, list(after.values_list("pk", flat=True)))
+
+
+def _effect(program: Program, subject: _Subject, before: Sequence[int], after: Sequence[int]) -> Effect:
+    """`before` and `after` are the sources that count, earliest first."""
+    effect, touched = NO_EFFECT, [np.zeros(0, np.int64)]
+    other_ids = [pk for pk in before if pk != subject.id]
+    for batch in batches(subject.meter_ids, *subject.span):
+        own = subject.layers(batch)
+        days = np.concatenate([layer.day_keys for layer in own])
+        others = [
+            layer.where(np.isin(layer.day_keys, days)) for layer in stored_layers(batch, *subject.span, other_ids)
+        ]
+        if any(len(layer.row_id) for layer in others):
+            part, meter_id, start = _compared(in_force(others + own, before), in_force(others + own, after))
+        else:
+            part, meter_id, start = _alone(own, is_added=subject.id in after)
+        effect += part
+        touched.append(np.unique(day_keys(meter_id, day_ordinals(start, program.zone))))
+    return effect.model_copy(update={"restates": _restated(program, np.concatenate(touched))})
+
+
+def _alone(layers: list[Layer], *, is_added: bool) -> tuple[Effect, np.ndarray, np.ndarray]:
+    """The usual file meets no stored reading, and is spared the comparison."""
+    count = sum(int(layer.usable.sum()) for layer in layers)
+    total = kwh(sum(total_wh(layer.wh[layer.usable]) for layer in layers))
+    figures = {"added": count, "added_total": total} if is_added else {"removed": count, "removed_total": total}
+    filled = [layer.where(np.flatnonzero(layer.usable.any(axis=1))) for layer in layers]
+    return (
+        NO_EFFECT.model_copy(update=figures),
+        np.concatenate([layer.meter_id for layer in filled]),
+        np.concatenate([layer.midnight for layer in filled]),
+    )
+
+
+def _compared(before: Intervals, after: Intervals) -> tuple[Effect, np.ndarray, np.ndarray]:
+    """The effect, and the meter and start of each reading that goes or comes."""
+    before, after = before.usable(), after.usable()
+    old, new = before.where(~after.has_values(before)), after.where(~before.has_values(after))
+    is_replaced, replaces = new.overlaps(old), old.overlaps(new)
+    at = old.positions_of(new)
+    was, now = old.wh[at[at >= 0]], new.wh[at >= 0]
+    sizes = np.abs(now - was)
+    largest = np.flatnonzero(sizes == sizes.max(initial=0))[:1]
+    figures = {
+        "added": int((~replaces).sum()),
+        "added_total": kwh(total_wh(new.wh[~replaces])),
+        "changed": int(is_replaced.sum()),
+        "total_before": kwh(total_wh(old.wh[is_replaced])),
+        "total_after": kwh(total_wh(new.wh[replaces])),
+        "largest_change": largest_of((kwh(int(was[row])), kwh(int(now[row]))) for row in largest),
+        "removed": int((~is_replaced).sum()),
+        "removed_total": kwh(total_wh(old.wh[~is_replaced])),
+    }
+    return NO_EFFECT.model_copy(update=figures), np.append(old.meter_id, new.meter_id), np.append(old.start, new.start)
+
+
+def _restated(program: Program, keys: np.ndarray) -> list[date]:
+    """The issued months that read any of these meter-days."""
+    if not (len(keys) and (issued := issued_months(program))):
+        return []
+    meter_id, day = split_keys(keys)
+    meters, row = np.unique(meter_id, return_inverse=True)
+    firsts = first_days_counted(program, meters.tolist())
+    counted_from = np.array([firsts.get(meter, date.max).toordinal() for meter in meters.tolist()])[row]
+    latest = np.maximum(day, counted_from)
+    touched = (
+        each
+        for each in issued
+        if ((day >= each.first_day_read.toordinal()) & (latest <= each.last_day.toordinal())).any()
+    )
+    return restated(issued, touched)
