@@ -4063,7 +4063,7 @@ paths:
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Participant'
+                $ref: '#/components/schemas/SavedParticipant'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -4117,7 +4117,7 @@ paths:
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Participant'
+                $ref: '#/components/schemas/SavedParticipant'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -9533,6 +9533,21 @@ components:
           additionalProperties: true
           default: {}
           type: object
+        first_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: Null is the program's start. Left out, it stays; a new party
+            joins from the first of this month.
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: Null is the program's end. Left out, it stays.
         role:
           $ref: '#/components/schemas/Role'
       required:
@@ -11224,7 +11239,7 @@ components:
         role:
           $ref: '#/components/schemas/Role'
         zones:
-          description: An IOU's.
+          description: An IOU's, in its last period.
           examples:
           - - SCE1
           items:
@@ -11234,8 +11249,25 @@ components:
           type: string
         details:
           additionalProperties: true
-          description: The rulebook's own fields.
+          description: The rulebook's own fields, in its last period.
           type: object
+        first_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          description: Null if it takes part from the program's start.
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          description: Null if it takes part to the program's end.
+        periods:
+          description: Its zones and details from day to day, in order.
+          items:
+            $ref: '#/components/schemas/ParticipantPeriod'
+          type: array
       required:
       - id
       - name
@@ -11243,6 +11275,9 @@ components:
       - zones
       - email
       - details
+      - first_date
+      - last_date
+      - periods
       title: Participant
       type: object
     ParticipantChange:
@@ -11269,9 +11304,57 @@ components:
           additionalProperties: true
           default: {}
           type: object
+        first_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: Null is the program's start. Left out, it stays; a new party
+            joins from the first of this month.
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: Null is the program's end. Left out, it stays.
+        from_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: When the zones and details start. Today, unless given.
       required:
       - name
       title: ParticipantChange
+      type: object
+    ParticipantPeriod:
+      properties:
+        first_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        zones:
+          items:
+            type: string
+          type: array
+        details:
+          additionalProperties: true
+          type: object
+      required:
+      - first_date
+      - last_date
+      - zones
+      - details
+      title: ParticipantPeriod
       type: object
     Payment:
       additionalProperties: false
@@ -12140,6 +12223,64 @@ components:
       - parameters
       - warnings
       title: Rules
+      type: object
+    SavedParticipant:
+      properties:
+        id:
+          type: integer
+        name:
+          examples:
+          - South Utility
+          type: string
+        role:
+          $ref: '#/components/schemas/Role'
+        zones:
+          description: An IOU's, in its last period.
+          examples:
+          - - SCE1
+          items:
+            type: string
+          type: array
+        email:
+          type: string
+        details:
+          additionalProperties: true
+          description: The rulebook's own fields, in its last period.
+          type: object
+        first_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          description: Null if it takes part from the program's start.
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          description: Null if it takes part to the program's end.
+        periods:
+          description: Its zones and details from day to day, in order.
+          items:
+            $ref: '#/components/schemas/ParticipantPeriod'
+          type: array
+        warnings:
+          description: A sentence for each issued month that this may restate.
+          items:
+            type: string
+          type: array
+      required:
+      - id
+      - name
+      - role
+      - zones
+      - email
+      - details
+      - first_date
+      - last_date
+      - periods
+      - warnings
+      title: SavedParticipant
       type: object
     Score:
       properties:

@@ -16,6 +16,7 @@ def own_enrolment(actor: Actor, facility: str, first: date, last: date | None = 
     return enrolment
 
 
-def require_own_zone(actor: Actor, zone: str) -> None:
-    if zone not in actor.zones:
-        raise Refusal("not-permitted", f"You may give orders for {', '.join(actor.zones)}, not for {zone}.")
+def require_own_zone(actor: Actor, zone: str, day: date) -> None:
+    if zone not in (zones := actor.zones_on(day)):
+        own = ", ".join(zones) or "no zone"
+        raise Refusal("not-permitted", f"You may give orders for {own} on {day}, not for {zone}.")

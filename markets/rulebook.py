@@ -11,7 +11,8 @@ from drp.common.validation import Fields
 from markets.models import Dispatch, Order
 from registration.actors import Actor
 from registration.calendars import Calendar
-from registration.models import Enrolment, Program, ProgramRecord
+from registration.models import Enrolment, Participant, Program, ProgramRecord
+from registration.periods import Period
 from registration.rulebooks import part_of
 
 # The opening of a market that takes orders however early they come.
@@ -129,6 +130,7 @@ class MarketRules:
     `horizon(program, today)` is the last operating day for which a window can have opened or work be due.
     `after_prices(program, now)` runs under the program's lock whenever prices have been stored.
     `check_change(program, old)` refuses a change of rules or holidays that breaks terms already agreed.
+    `check_terms(participant, periods)` refuses new terms for a participant that its standing orders would break.
     `price_zones(program)` are the names under which prices are looked up.
     `records` are the models, of those that the shared pages list, that the rulebook fills.
     """
@@ -139,6 +141,7 @@ class MarketRules:
     horizon: Callable[[Program, date], date] = lambda program, today: today
     after_prices: Callable[[Program, datetime], None] = lambda program, now: None
     check_change: Callable[[Program, Calendar], None] = lambda program, old: None
+    check_terms: Callable[[Participant, Sequence[Period]], None] = lambda participant, periods: None
     price_zones: Callable[[Program], Iterable[str]] = facility_zones
     tiles: Callable[[Actor], Sequence[Tile]] = lambda actor: ()
     records: Collection[type[ProgramRecord]] = ()

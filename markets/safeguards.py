@@ -1,7 +1,7 @@
 """What a change of rules, holidays or enrolments does to the markets, and may not do."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, field
@@ -18,7 +18,8 @@ from markets.rulebook import market_rules
 from registration.calendars import Calendar
 from registration.effects import listed
 from registration.guards import Safeguards
-from registration.models import Enrolment, Program
+from registration.models import Enrolment, Participant, Program
+from registration.periods import Period
 
 
 @dataclass
@@ -142,4 +143,8 @@ def _window_times(program: Program, first: date, last: date) -> dict[tuple[str, 
     return {(window.period, step.name): step.due_at for window in windows for step in window.steps}
 
 
-SAFEGUARDS = Safeguards(changing_calendar, cutting_enrolment, orders_for, moved_times)
+def changing_terms(participant: Participant, periods: Sequence[Period]) -> None:
+    market_rules(participant.program).check_terms(participant, periods)
+
+
+SAFEGUARDS = Safeguards(changing_calendar, cutting_enrolment, orders_for, moved_times, changing_terms)

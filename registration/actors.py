@@ -1,6 +1,7 @@
 """Who is doing or viewing something."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import TYPE_CHECKING, Self
 
 from drp.common.refusals import Refusal
@@ -40,7 +41,11 @@ class Actor:
 
     @property
     def zones(self) -> list[str]:
-        return self.participant.zones if self.participant else []
+        """Those whose facilities an IOU sees: today's, and those that it is to take over and must prepare for."""
+        return self.participant.zones_from(self.program.today()) if self.participant else []
+
+    def zones_on(self, day: date) -> list[str]:
+        return self.participant.zones_on(day) if self.participant else []
 
     @property
     def sees_all(self) -> bool:

@@ -4,27 +4,32 @@ An app gives `SAFEGUARDS` in its `safeguards` module. Each is called under the p
 or tells what the change would do.
 """
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
 
 from registration.calendars import Calendar
 from registration.hooks import app_modules
-from registration.models import Enrolment, Program
+from registration.models import Enrolment, Participant, Program
+from registration.periods import Difference, Period
 
 
 @dataclass(frozen=True)
 class Safeguards:
     # Surrounds a change to the program's rules, holidays or dates.
-    changing_calendar: Callable[[Program], AbstractContextManager[None]]
+    changing_calendar: Callable[[Program], AbstractContextManager[None]] = lambda program: nullcontext()
     # Comes before an enrolment stops counting from a day on, unless its orders may lapse or carry on.
-    cutting_enrolment: Callable[[Enrolment, date], None]
+    cutting_enrolment: Callable[[Enrolment, date], None] = lambda enrolment, day: None
     # The aggregator's orders for a facility that reach into the days from first to last, each in words.
-    orders_for: Callable[[Enrolment, date, date], list[str]]
+    orders_for: Callable[[Enrolment, date, date], list[str]] = lambda enrolment, first, last: []
     # Sentences on the times that have moved, given the calendar before a day became or stopped being a holiday.
-    moved_times: Callable[[Program, Calendar, date], list[str]]
+    moved_times: Callable[[Program, Calendar, date], list[str]] = lambda program, old, day: []
+    # Comes before a participant's periods are replaced with these.
+    changing_terms: Callable[[Participant, Sequence[Period]], None] = lambda participant, periods: None
+    # Refuses nothing. It gives a sentence for each issued month that such a change, to a party in that role, reaches.
+    restated_by_terms: Callable[[Program, str, Sequence[Difference]], Iterable[str]] = lambda program, role, changes: ()
 
 
 @cache

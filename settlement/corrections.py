@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from drp.common.hours import month_end
-from registration.models import Enrolment, Program
+from markets.models import EspLoad
+from registration.models import Enrolment, FormerName, Program
 from settlement.meter_history import MeterHistory
 
 RULEBOOK, ENGINE = "Rulebook version", "Engine version"
@@ -28,9 +29,15 @@ def _meters_changed(program: Program, month: date) -> bool:
     return any(MeterHistory.of(program, list(enrolments)).spans.values())
 
 
+def _esp_renamed(program: Program, month: date) -> bool:
+    with_loads = EspLoad.of(program).values("participant")
+    return FormerName.of(program).filter(participant__in=with_loads, last_date__gte=month).exists()
+
+
 CHANGED_METERS = Correction("A correction to baselines after a change of meters", _meters_changed)
+RENAMED_ESP = Correction("A correction to shared cents after a supplier's change of name", _esp_renamed)
 # To the code that rulebooks share. A rulebook lists its own in `SettlementRules.corrections`.
-SHARED: Sequence[Correction] = (CHANGED_METERS,)
+SHARED: Sequence[Correction] = (CHANGED_METERS, RENAMED_ESP)
 
 
 def code_versions(own: Sequence[Correction]) -> dict[str, str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
 from typing import Literal
 
 from drp.common.exact import Exact
@@ -19,10 +20,11 @@ from settlement.rulebook import MonthRun
 from settlement.sums import share_out
 
 Market = Literal["day-ahead", "real-time"]
+ESP_LOADS = "ESP loads"
 
 
 def loads_version(program: Program, month: date) -> dict[str, int]:
-    return {"ESP loads": figures_version(EspLoad, program, month, month_end(month))}
+    return {ESP_LOADS: figures_version(EspLoad, program, month, month_end(month))}
 
 
 @dataclass(frozen=True)
@@ -39,14 +41,18 @@ class LoadBook:
     """A month's loads. It notes each that is asked for and missing.
 
     An ESP serves the zones in which it has a facility, or a load at any hour of the month. One with neither is
-    asked for its load wherever a cost falls, since its file may have been forgotten.
+    asked for its load wherever a cost falls, since its file may have been forgotten. On a day outside its dates,
+    it is neither asked nor charged.
     """
 
     MARKETS: tuple[Market, Market] = ("real-time", "day-ahead")
 
     def __init__(self, run: MonthRun, missing: set[str]) -> None:
         self._missing = missing
-        self.names = dict(Participant.of(run.program).filter(role=Role.ESP).values_list("pk", "name"))
+        esps = Participant.of(run.program).filter(role=Role.ESP).prefetch_related("former_names").order_by("pk")
+        self._esps = {esp.pk: esp for esp in esps}
+        self.names = {esp.pk: esp.name for esp in esps}
+        self._name_on = cache(lambda esp, day: self._esps[esp].name_on(day))
         self._zones: dict[int | None, set[str]] = defaultdict(set)
         enrolments = Enrolment.in_force(run.program, run.month, month_end(run.month))
         for esp, zone in enrolments.values_list("esp", "zone").distinct():
@@ -61,8 +67,9 @@ class LoadBook:
             self._mwh[esp, zone, start_at, "real-time"] = real_time
 
     def served(self, hour: MeasuredHour) -> dict[int, set[str]]:
-        """Each ESP's zones."""
-        return {esp: self._zones[esp] or {hour.enrolment.zone} for esp in self.names}
+        """The zones of each ESP that takes part on the hour's day."""
+        taking_part = (pk for pk, esp in self._esps.items() if esp.takes_part_on(hour.day))
+        return {pk: self._zones[pk] or {hour.enrolment.zone} for pk in taking_part}
 
     def at(self, hour: MeasuredHour, market: Market, esp: int, zone: str) -> Decimal | None:
         mwh = self._mwh.get((esp, zone, hour.start_at, market))
@@ -75,16 +82,19 @@ class LoadBook:
     def shared(
         self, charge: Charge, amounts: Sequence[tuple[MeasuredHour, int, Mapping[int, Decimal]]]
     ) -> Iterator[Lines]:
-        """Entries that split each (hour, cents, MWh by ESP). Only the facility's own ESP's lead to its data."""
-        ids = {name: esp for esp, name in self.names.items()}
+        """Entries that split each (hour, cents, MWh by ESP). Only the facility's own ESP's lead to its data.
+
+        A tie goes by the names held on the hour's day.
+        """
         subjects, rows = [], []
         for hour, cents, weights in amounts:
             if not (whole := sum(weights.values())):
                 self._missing.add(f"No ESP has a load by which to share the cost of HE{hour.hour} on {hour.day}.")
                 continue
-            for name, part in share_out(cents, {self.names[esp]: mwh for esp, mwh in weights.items()}).items():
-                served = hour.enrolment.pk if hour.enrolment.esp_id == ids[name] else None
-                subjects.append(Subject(ids[name], served, hour.enrolment.facility_id, day=hour.day, hour=hour.hour))
-                rows.append((cents, weights[ids[name]], whole, part))
+            named = {(self._name_on(esp, hour.day), esp): mwh for esp, mwh in weights.items()}
+            for (_, esp), part in share_out(cents, named).items():
+                served = hour.enrolment.pk if hour.enrolment.esp_id == esp else None
+                subjects.append(Subject(esp, served, hour.enrolment.facility_id, day=hour.day, hour=hour.hour))
+                rows.append((cents, weights[esp], whole, part))
         amount, weight, all_weights, parts = (Exact.of(row[column] for row in rows) for column in range(4))
         return charge.lines(subjects, Shares(amount / 100, weight, all_weights, parts / 100))

@@ -15,6 +15,7 @@ from markets.models import EventHour, Order
 from markets.prices import prices_version
 from metering.loads import readings_version
 from registration.models import Participant, Program
+from registration.periods import within
 from settlement.corrections import code_versions, made_since
 from settlement.models import Adjustment, SettlementMark
 from settlement.rulebook import settlement_rules
@@ -57,10 +58,7 @@ def versions(program: Program, month: date, through: date, carried: Mapping[str,
             sorted(day for day in calendar.holidays if day <= last),
             min(calendar.last_date, last),
         ],
-        "Registration": [
-            enrolments,
-            list(Participant.of(program).order_by("pk").values_list("pk", "zones", "details")),
-        ],
+        "Registration": [enrolments, list(_participants(program, month))],
         "Orders": [
             Order.of(program).filter(month__lte=month).aggregate(Max("pk")),
             _rows(EventHour.of(program).filter(day__range=(first, last))),
@@ -84,6 +82,15 @@ def causes(program: Program, month: date, old: Mapping[str, str], new: Mapping[s
     # An input that an earlier release did not keep is not known to have changed.
     changed = [name for name in new if name not in code and old.get(name, new[name]) != new[name]]
     return [*(each.cause for each in made if each.bears_on(program, month)), *changed]
+
+
+def _participants(program: Program, month: date) -> Iterator[tuple[Any, ...]]:
+    """Their terms in a month. Names are left out, since a new one never reaches a day that is judged."""
+    whole = month, month_end(month)
+    for each in Participant.of(program).prefetch_related("earlier_terms").order_by("pk"):
+        for period in within(each.periods, *whole):
+            # Issued settlements keep this version, so terms that hold all month state no dates.
+            yield each.pk, period.zones, period.details, *(() if period[:2] == whole else period[:2])
 
 
 def _rows(rows: QuerySet[Any]) -> dict[str, Any]:

@@ -89,6 +89,8 @@ def work_out(run: MonthRun) -> Outcome:
         subject = Subject(each.participant_id, facility_id=each.facility_id)
         if each.enrolment:
             subject = rules.subject_of(run.program, each.enrolment)
+            if rules.payer_of:
+                subject = subject._replace(payer_id=rules.payer_of(run.program, each.enrolment, run.month))
         outcome.lines.append(table_of(LINES, [(*subject, ADJUSTMENT.name, each.cents, {"reason": each.reason})]))
     return outcome
 

@@ -141,8 +141,10 @@ class SettlementRules:
     # From the parameters: how many days before a month readings bear on it, and how late they may arrive.
     history_days: Callable[[Any], int] = lambda rules: rules.look_back_days
     data_deadline_days: Callable[[Any], int | None] = lambda rules: None
-    # Whose entry a facility's adjustment is, and who pays it.
+    # Whose entry a facility's adjustment is.
     subject_of: Callable[[Program, Enrolment], Subject] = _aggregators_own
+    # Where IOUs pay their zones' entries: the one that pays a facility's adjustment for a month.
+    payer_of: Callable[[Program, Enrolment, date], int | None] | None = None
 
     figures: Sequence[Figure] = ()
     # Levels of load, in MW, to draw on an event's chart for an hour.

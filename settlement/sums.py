@@ -3,10 +3,14 @@
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from typing import TypeVar
 
 import numpy as np
 
 from drp.common.exact import Exact, Integers
+
+# An id beside a name tells apart two parties that have held the same one.
+Name = TypeVar("Name", str, tuple[str, int])
 
 
 def fractions(values: Exact) -> list[Fraction]:
@@ -31,7 +35,7 @@ def totals(values: Exact, groups: Integers, count: int) -> Exact:
     return Exact(tops[:count], values.bottom)
 
 
-def share_out(cents: int, weights: Mapping[str, Decimal]) -> dict[str, int]:
+def share_out(cents: int, weights: Mapping[Name, Decimal]) -> dict[Name, int]:
     """Whole cents in proportion, by largest remainder, with ties going to the name that sorts first."""
     scale = Exact.of(weights.values()).top.tolist()
     whole = sum(scale)

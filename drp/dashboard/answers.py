@@ -12,7 +12,7 @@ from registration.roles import Role
 
 def answers_in_zones(actor: Actor) -> list[tuple[str, int, int]]:
     """(aggregator, notices, acknowledged). An IOU may not read those notices, so it is told only the counts."""
-    if actor.role != Role.IOU:
+    if not actor.zones:
         return []
     in_zones = reduce(or_, (Q(facts__facilities__contains=[{"zone": zone}]) for zone in actor.zones))
     notices = current_curtailments(Actor.system(actor.program)).filter(in_zones, recipient__role=Role.AGGREGATOR)

@@ -12,9 +12,10 @@ from django.db import connection, transaction
 from drp.common.exact import plain
 from drp.common.refusals import Refusal
 from drp.seasons.files import optional_files
+from drp.seasons.files.facilities import write_facilities
 from drp.seasons.files.meters import write_meters
 from drp.seasons.files.orders import orders_of, write_orders
-from drp.seasons.files.parties import write_facilities, write_participants
+from drp.seasons.files.participants import write_participants
 from drp.seasons.files.program import write_settings
 from drp.seasons.folder import csv_bytes
 from markets.models import Price
@@ -32,7 +33,7 @@ def season_files(actor: Actor) -> Iterator[tuple[str, bytes]]:
     yield "program.toml", write_settings(actor)
     yield "participants.csv", write_participants(actor, {order["by"].pk for order in orders})
     yield "facilities.csv", write_facilities(actor)
-    yield "orders.jsonl", write_orders(orders, actor.program.zone)
+    yield "orders.jsonl", write_orders(actor.program, orders)
     yield from _prices(actor)
     yield from write_meters(actor)
     for optional in optional_files():

@@ -13,9 +13,10 @@ from drp.common.refusals import BadFile, Refusal
 from drp.seasons import sandbox
 from drp.seasons.files import optional_files
 from drp.seasons.files import program as program_file
+from drp.seasons.files.facilities import load_facilities
 from drp.seasons.files.meters import read_arrivals
 from drp.seasons.files.orders import WrittenOrder, check_orders, read_orders
-from drp.seasons.files.parties import load_facilities, load_participants
+from drp.seasons.files.participants import load_participants
 from drp.seasons.folder import Folder, blamed_on
 from drp.seasons.price_files import import_price_file
 from markets.clock import run_markets
@@ -125,7 +126,7 @@ def _give(
     program: Program, participants: Mapping[str, Participant], order: WrittenOrder, refused: list[Refused]
 ) -> None:
     try:
-        give_order(Actor(program, participants[order.by], "replay"), order.action, order.fields)
+        give_order(Actor(program, order.giver(participants), "replay"), order.action, order.fields)
     except Refusal as refusal:
         refused.append(Refused(order.line, refusal.code, refusal.message))
 

@@ -10,6 +10,7 @@ from markets.models.hours import order_mw
 from markets.models.orders import Order
 from registration.actors import Actor
 from registration.models import ALL, Enrolment, Facility, ProgramRecord
+from registration.participation import in_own_zones
 from registration.roles import Role
 
 
@@ -53,7 +54,7 @@ class Bid(FacilityQuantity):
         called = Q(on_its_day) | Q(in_its_month, monthly=True) | settled
         return {
             Role.AGGREGATOR: Q(enrolment__aggregator=actor.participant),
-            Role.IOU: Q(enrolment__zone__in=actor.zones) & called,
+            Role.IOU: in_own_zones(actor, "enrolment__zone", "day") & called,
             Role.ISO: ALL,
         }
 

@@ -7,6 +7,7 @@ from django.db.models import Q
 
 from registration.actors import Actor
 from registration.models import ALL, ProgramRecord
+from registration.participation import in_own_zones
 from registration.roles import Role
 
 
@@ -42,4 +43,4 @@ class BlockHour(HourRecord):
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
-        return {Role.IOU: Q(zone__in=actor.zones), Role.ISO: ALL}
+        return {Role.IOU: in_own_zones(actor, "zone", "day"), Role.ISO: ALL}

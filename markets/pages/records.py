@@ -18,6 +18,7 @@ from markets.rulebook import Action, keeps, market_rules
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.models import ProgramRecord
+from registration.participation import in_own_zones
 from registration.roles import EVERYONE, Role
 
 NOT_ESP = [role for role in EVERYONE if role != Role.ESP]
@@ -200,7 +201,7 @@ def _route(model: type[ProgramRecord], record: Record) -> URLPattern:
 def sums_of_bids(actor: Actor) -> QuerySet[Any, Any]:
     """An IOU reads its zones' sums, though not the bids in them."""
     bids = (
-        Bid.of(actor.program).filter(enrolment__zone__in=actor.zones)
+        Bid.of(actor.program).filter(in_own_zones(actor, "enrolment__zone", "day"))
         if actor.role == Role.IOU
         else Bid.visible_to(actor)
     )

@@ -18,6 +18,7 @@ from registration.enrolling.periods import check_period
 from registration.locking import locked
 from registration.models import EnrolledMeter, Enrolment, EnrolmentRequest, Participant, Program
 from registration.participants import check_zone
+from registration.participation import ious_of
 from registration.roles import Role
 
 MOST_METERS = 1000
@@ -54,7 +55,7 @@ class Drafting:
         actor.require(Role.AGGREGATOR, to="enrol facilities")
         self.actor, self.program, self.changes = actor, actor.program, changes
         self._esps = {esp.name: esp for esp in Participant.of(self.program).filter(role=Role.ESP)}
-        served = Participant.of(self.program).values_list("zones", flat=True)
+        served = (iou.zones_from(date.min) for iou in ious_of(self.program))
         self._zones = {_bare(zone): zone for zones in served for zone in zones}
         self._taken: dict[tuple[str, str], list[tuple[date, date, str]]] = defaultdict(list)
         requests = EnrolmentRequest.visible_to(actor).exclude(status=Status.CLEARED)

@@ -13,6 +13,7 @@ from registration.enrolling.periods import check_period
 from registration.enrolments import meters_named
 from registration.locking import locked
 from registration.models import EnrolmentRequest, Participant, Program, Review
+from registration.participation import ious_of
 from registration.roles import Role
 
 Decision = Review.Decision
@@ -76,7 +77,9 @@ def withdraw(actor: Actor, request: EnrolmentRequest) -> None:
 
 
 def reviewers_in(request: EnrolmentRequest, role: str) -> QuerySet[Participant]:
-    parties: dict[str, Q] = {Role.IOU: Q(zones__contains=[request.zone]), Role.ESP: Q(pk=request.esp_id)}
+    today = request.program.today()
+    ious = [iou.pk for iou in ious_of(request.program) if request.zone in iou.zones_from(today)]
+    parties: dict[str, Q] = {Role.IOU: Q(pk__in=ious), Role.ESP: Q(pk=request.esp_id)}
     return Participant.of(request.program).filter(parties.get(role, Q()), role=role)
 
 
@@ -86,7 +89,7 @@ def open_reviews(actor: Actor) -> QuerySet[Review]:
     if actor.role != Role.OPERATOR:
         return reviews.filter(role=actor.role)
     parties = Participant.of(actor.program)
-    served = [zone for zones in parties.filter(role=Role.IOU).values_list("zones", flat=True) for zone in zones]
+    served = [zone for iou in ious_of(actor.program) for zone in iou.zones_from(actor.program.today())]
     return reviews.filter(~Q(role__in=parties.values("role")) | Q(role=Role.IOU) & ~Q(request__zone__in=served))
 
 

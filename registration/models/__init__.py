@@ -2,7 +2,15 @@ from registration.models.audit import AuditEntry
 from registration.models.facilities import EnrolledMeter, Enrolment, Facility, Meter
 from registration.models.forms import SentForm
 from registration.models.jobs import JobRun
-from registration.models.participants import Attempts, Invitation, Membership, Participant, User
+from registration.models.participants import (
+    Attempts,
+    EarlierTerms,
+    FormerName,
+    Invitation,
+    Membership,
+    Participant,
+    User,
+)
 from registration.models.programs import Holiday, Program, RuleChange, Sponsor
 from registration.models.requests import EnrolmentRequest, Review
 from registration.models.scoping import ALL, NONE, ProgramRecord
@@ -12,10 +20,12 @@ __all__ = [
     "NONE",
     "Attempts",
     "AuditEntry",
+    "EarlierTerms",
     "EnrolledMeter",
     "Enrolment",
     "EnrolmentRequest",
     "Facility",
+    "FormerName",
     "Holiday",
     "Invitation",
     "JobRun",

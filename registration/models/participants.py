@@ -1,14 +1,21 @@
 """The parties of a program, and the users who act for them."""
 
+from collections.abc import Mapping
+from datetime import date
+from functools import cached_property
+from typing import Any
+
 from django.contrib.auth.models import AbstractUser
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils.crypto import salted_hmac
 
 from drp.common.encryption import EncryptedTextField
+from drp.common.hours import DAY
 from registration.actors import Actor
 from registration.models.scoping import ProgramRecord
+from registration.periods import Period, period_on, redated, within
 from registration.roles import EVERYONE, Level, Role
 
 
@@ -43,21 +50,86 @@ class Attempts(models.Model):
 
 
 class Participant(ProgramRecord):
+    """`zones` and `details` are the latest, which may be yet to come. Rules ask for those of a day."""
+
     name = models.CharField(max_length=200)
     role = models.CharField(max_length=20, choices=Role)
     zones = ArrayField(models.CharField(max_length=200), default=list, blank=True, help_text="An IOU's.")
     email = models.EmailField(blank=True)
     details = models.JSONField(default=dict, blank=True, help_text="The rulebook's own fields.")
+    first_date = models.DateField(null=True, help_text="Null if it takes part from the program's start.")
+    last_date = models.DateField(null=True)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["program", "name"], name="participant_name")]
+        constraints = [
+            models.UniqueConstraint(fields=["program", "name"], name="participant_name"),
+            models.CheckConstraint(condition=Q(last_date__gte=F("first_date")), name="participant_dates"),
+        ]
 
     def __str__(self) -> str:
         return self.name
 
+    def refresh_from_db(self, *arguments: Any, **options: Any) -> None:
+        self.__dict__.pop("periods", None)
+        super().refresh_from_db(*arguments, **options)
+
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         return dict.fromkeys(EVERYONE, Q(pk=actor.participant and actor.participant.pk))
+
+    @cached_property
+    def periods(self) -> list[Period]:
+        """In order. For many participants, prefetch `earlier_terms`."""
+        first, periods = self.first_date or date.min, []
+        for each in self.earlier_terms.all():
+            periods.append(Period(first, each.last_date, each.zones, each.details))
+            first = each.last_date + DAY
+        return [*periods, Period(first, self.last_date or date.max, self.zones, self.details)]
+
+    def takes_part_on(self, day: date) -> bool:
+        return (self.first_date or date.min) <= day <= (self.last_date or date.max)
+
+    def zones_on(self, day: date) -> list[str]:
+        period = period_on(self.periods, day) if self.role == Role.IOU else None
+        return period.zones if period else []
+
+    def zones_from(self, day: date) -> list[str]:
+        """Those that it holds on a day, or will after it."""
+        periods = within(self.periods, day, date.max) if self.role == Role.IOU else []
+        return list(dict.fromkeys(zone for each in periods for zone in each.zones))
+
+    def details_on(self, day: date) -> Mapping[str, Any]:
+        """A day outside its dates has the terms nearest to it."""
+        return redated(self.periods, day, day)[0].details
+
+    def name_on(self, day: date) -> str:
+        """For many participants, prefetch `former_names`."""
+        return next((each.name for each in self.former_names.all() if day <= each.last_date), self.name)
+
+
+class EarlierTerms(ProgramRecord):
+    """The zones and details that a participant has up to a day, since the row before or since it joined."""
+
+    participant = models.ForeignKey(Participant, models.CASCADE, related_name="earlier_terms")
+    last_date = models.DateField()
+    zones = ArrayField(models.CharField(max_length=200))
+    details = models.JSONField()
+
+    class Meta:
+        ordering = ["last_date"]
+        constraints = [models.UniqueConstraint(fields=["participant", "last_date"], name="one_terms_a_day")]
+
+
+class FormerName(ProgramRecord):
+    """The name that a participant held up to a day. Names break ties when a cost is shared."""
+
+    participant = models.ForeignKey(Participant, models.CASCADE, related_name="former_names")
+    last_date = models.DateField()
+    name = models.CharField(max_length=200)
+
+    class Meta:
+        ordering = ["last_date"]
+        constraints = [models.UniqueConstraint(fields=["participant", "last_date"], name="one_name_a_day")]
 
 
 class Membership(ProgramRecord):

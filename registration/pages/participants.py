@@ -1,27 +1,41 @@
 """The operator's register of participants."""
 
+from datetime import date
 from typing import Annotated, Any
 
 from django import forms
 from django.contrib import messages
 from django.db.models import Count
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from pydantic import Field
 
-from drp.common.forms import refusals_on
+from drp.common.asking import ask_first
+from drp.common.forms import DateInput, refusals_on
 from drp.common.listing import Column, Listing
 from drp.common.pages import posted
+from drp.common.seen import editing
 from drp.common.validation import Fields, Name
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.forms.inputs import Layout
 from registration.forms.typed import TypedForm
+from registration.locking import locked
 from registration.models import Participant
 from registration.pages.users import send_invitation
-from registration.participants import add_participant, change_participant, zones_of
+from registration.participants import (
+    Dates,
+    add_participant,
+    change_participant,
+    plan_addition,
+    plan_change,
+    usual_first_date,
+    zones_of,
+)
+from registration.participation import DATED_ROLES
+from registration.periods import describe_days, redated
 from registration.roles import OVERSEERS, Level, Role
 
 DUTIES = {
@@ -42,29 +56,52 @@ class _Utility(_Party):
     zones: Annotated[list[Name], Field(min_length=1, description="A zone has one IOU.")]
 
 
-def _form(request: HttpRequest, actor: Actor, role: str, values: dict[str, Any]) -> TypedForm:
+def _form(data: QueryDict | None, actor: Actor, role: str, values: dict[str, Any]) -> TypedForm:
     # The rulebook's own fields are an aggregator's terms.
     own = actor.program.rulebook.participant_fields if role == Role.AGGREGATOR else Fields
     layout = Layout({}, {"zones": zones_of(actor.program)})
-    form = TypedForm(posted(request), [_Utility if role == Role.IOU else _Party, own], values, layout)
+    form = TypedForm(data, [_Utility if role == Role.IOU else _Party, own], values, layout)
     form.fields["email"] = forms.EmailField(
         initial=values.get("email"), max_length=254, help_text="Notices go here until it lists its own contacts."
     )
+    if role in DATED_ROLES:
+        since = "Blank is the program's start. It is not charged, or asked for data, for earlier days."
+        form.fields["first_date"] = _day("First day", values.get("first_date"), since)
+        form.fields["last_date"] = _day("Last day", values.get("last_date"), "Blank is the program's end.")
     return form
 
 
-def _given(form: TypedForm) -> dict[str, Any]:
+def _day(label: str, initial: date | None, help_text: str) -> forms.Field:
+    return forms.DateField(label=label, initial=initial, help_text=help_text, required=False, widget=DateInput)
+
+
+def _edit_form(data: QueryDict | None, actor: Actor, participant: Participant) -> TypedForm:
+    stored = {name: getattr(participant, name) for name in ("name", "zones", "email", "first_date", "last_date")}
+    form = _form(data, actor, participant.role, stored | participant.details)
+    has_terms = participant.role == Role.AGGREGATOR and participant.details
+    if has_terms or participant.role == Role.IOU:
+        label = f"These {'terms' if has_terms else 'zones'} hold from"
+        form.fields["from_date"] = _day(label, None, "Only if you change them. Earlier days keep what they had.")
+    return form
+
+
+def _given(form: TypedForm, **more: Any) -> dict[str, Any]:
     party, own = form.typed
-    return {"zones": [], **party.model_dump(), "email": form.cleaned_data["email"], "details": own.model_dump()}
+    dates = Dates(form.cleaned_data.get("first_date"), form.cleaned_data.get("last_date"))
+    rest = {"email": form.cleaned_data["email"], "details": own.model_dump(), "dates": dates}
+    return {"zones": [], **party.model_dump(), **rest, **more}
 
 
 @page(OVERSEERS, menu=Menu("Participants", "Registration", 30))
 def participants(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     rows = Participant.visible_to(actor).annotate(users=Count("memberships")).order_by("role", "name")
+    rows, today = rows.prefetch_related("earlier_terms"), actor.program.today()
     columns = [
         Column("Name", "name", link=lambda row: page_url(actor.program, "participant", row.pk)),
         Column("Role", Participant.get_role_display, sort="role"),
-        Column("Zones", lambda row: " ".join(row.zones)),
+        Column("Zones", lambda row: " ".join(redated(row.periods, today, today)[0].zones)),
+        Column("First day", "first_date"),
+        Column("Last day", "last_date"),
         Column("Email", "email"),
         Column("Users", "users", "number"),
     ]
@@ -75,14 +112,20 @@ def participants(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 @page([Role.OPERATOR], writers=[Role.OPERATOR])
 def new_participant(request: HttpRequest, actor: Actor) -> HttpResponse:
     role = next((role for role in Role if role == request.GET.get("role")), Role.AGGREGATOR)
-    form = _form(request, actor, role, {})
+    form = _form(posted(request), actor, role, {"first_date": usual_first_date(actor.program, role)})
     if actor.is_administrator:
         form.fields["invite"] = forms.BooleanField(
             label="Invite that address as its first administrator", required=False, initial=not actor.program.is_sandbox
         )
     if form.is_valid():
         with refusals_on(form):
-            participant = add_participant(actor, role=role, **_given(form))
+            given = _given(form, role=role)
+            with locked(actor.program):
+                plan = plan_addition(actor, **given)
+                effects = plan.effects() if plan.restatements() else []
+                if question := ask_first(request, f"Add {plan.participant}?", effects, button="Add the participant"):
+                    return question
+                participant = add_participant(actor, **given)
             messages.success(request, f"{participant} is registered.")
             if form.cleaned_data.get("invite"):
                 return send_invitation(request, actor, participant, participant.email, Level.ADMINISTRATOR)
@@ -91,18 +134,24 @@ def new_participant(request: HttpRequest, actor: Actor) -> HttpResponse:
     return render(request, "registration/new_participant.html", context)
 
 
-@page([Role.OPERATOR], writers=[Role.OPERATOR])
+@page([Role.OPERATOR], writers=[Role.OPERATOR], holds_lock=True)
 def edit_participant(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     participant = get_object_or_404(Participant.visible_to(actor), pk=pk)
-    values = {"name": participant.name, "zones": participant.zones, "email": participant.email, **participant.details}
-    form = _form(request, actor, participant.role, values)
+    form = editing(request, lambda data: _edit_form(data, actor, participant))
     if form.is_valid():
         with refusals_on(form):
-            given = _given(form)
-            change_participant(actor, participant, **given | {"details": participant.details | given["details"]})
+            given = _given(form, from_date=form.cleaned_data.get("from_date"))
+            given["details"] = participant.details | given["details"]
+            effects = plan_change(actor, participant, **given).effects()
+            if question := ask_first(request, f"Change {participant}?", effects, button="Change it"):
+                return question
+            change_participant(actor, participant, **given)
             messages.success(request, "The changes are saved.")
             return redirect(page_url(actor.program, "participant", pk))
-    return render(request, "common/form_page.html", {"title": f"Edit {participant}", "form": form})
+    lead = "A new name holds from today."
+    if len(participant.periods) > 1:
+        lead += f" The form shows what holds {describe_days(*participant.periods[-1][:2])}."
+    return render(request, "common/form_page.html", {"title": f"Edit {participant}", "lead": lead, "form": form})
 
 
 program_pages = [

@@ -19,9 +19,9 @@ from registration.access import Menu, page, page_url
 from registration.accounts.departures import effects_of_departure
 from registration.actors import Actor
 from registration.forms.once import SECRET_MINUTES, redirect_with_secret, secret_of
-from registration.forms.showing import described
 from registration.locking import locked
 from registration.models import Membership, Participant
+from registration.participation import describe_periods
 from registration.playing import playable
 from registration.roles import EVERYONE, OVERSEERS, Level, Role
 
@@ -119,12 +119,11 @@ def _users_of(request: HttpRequest, actor: Actor, participant: Participant) -> H
     if form.is_valid():
         with refusals_on(form):
             return _invite(request, actor, participant, **form.cleaned_data)
-    terms = described(actor.program.rulebook.participant_fields, participant.details)
     memberships = participant.memberships.select_related("user").order_by("user__username")
     invitations, kept = list(participant.invitations.order_by("email")), secret_of(request)
     context = {
         "participant": participant,
-        "terms": terms if participant.role == Role.AGGREGATOR else [],
+        "periods": describe_periods(actor.program, participant),
         "memberships": [(membership, _facts(membership)) for membership in memberships],
         "invitations": [(invitation, {"Invited": invitation.email}) for invitation in invitations],
         "invited": next((each for each in invitations if each.pk == kept.get("invitation")), None),

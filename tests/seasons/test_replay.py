@@ -132,3 +132,18 @@ def test_orders_saved_on_windows_or_pasted_from_a_page_give_the_same_result(tmp_
     result = drp("replay", tmp_path, "--json")
     assert json.loads(result.stdout) == clean
     assert "orders.jsonl is not UTF-8" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("South,iou,SCE1,,2026-07-10\nSouth,iou,SDG3,2026-07-20,\n", "must have the day before as its until"),
+        ("South,iou,SCE1,,2026-07-10\nSouth,esp,,2026-07-11,\n", "an earlier row of South has 'iou'"),
+        ("South,iou,SCE1,,2026-07-10\nNorth,iou,SCE1,2026-07-10,\n", "SCE1 already has an IOU"),
+        ("South,iou,SCE1,,\nSouth,iou,SDG3,,\n", "already has a participant named South"),
+    ],
+)
+def test_a_participants_periods_must_fit_together(tmp_path, rows, message):
+    folder = write_folder(tmp_path, {"participants.csv": f"name,role,zones,from,until\n{rows}"})
+    result = drp("replay", folder)
+    assert (result.exit_code, "line 3" in result.stderr, message in result.stderr) == (1, True, True)

@@ -1,5 +1,6 @@
 """Participants, their users and their tokens."""
 
+from datetime import date
 from typing import Any, Literal
 
 from pydantic import Field
@@ -10,10 +11,18 @@ from drp.api.operations import operation
 from drp.api.paging import Filter, by_id, by_text
 from drp.api.resources import Resource, visible, with_more
 from drp.api.shapes import Id, Instant, Named, Shape, Text, at
-from drp.common.validation import Fields, Name
+from drp.common.validation import Day, Fields, Name
 from registration import members, models, participants
 from registration.actors import Actor
+from registration.locking import locked
 from registration.roles import Level, Role
+
+
+class ParticipantPeriod(Shape):
+    first_date: date | None = at("start")
+    last_date: date | None = at("end")
+    zones: list[str]
+    details: dict[str, Any]
 
 
 class Participant(Shape):
@@ -22,19 +31,42 @@ class Participant(Shape):
     id: int
     name: str = Field(examples=["South Utility"])
     role: Role
-    zones: list[str] = Field(description="An IOU's.", examples=[["SCE1"]])
+    zones: list[str] = Field(description="An IOU's, in its last period.", examples=[["SCE1"]])
     email: str
-    details: dict[str, Any] = Field(description="The rulebook's own fields.")
+    details: dict[str, Any] = Field(description="The rulebook's own fields, in its last period.")
+    first_date: date | None = Field(description="Null if it takes part from the program's start.")
+    last_date: date | None = Field(description="Null if it takes part to the program's end.")
+    periods: list[ParticipantPeriod] = Field(description="Its zones and details from day to day, in order.")
 
 
-class ParticipantChange(Fields):
+class SavedParticipant(Participant):
+    warnings: list[str] = Field(description="A sentence for each issued month that this may restate.")
+
+
+class _Particulars(Fields):
     name: Name
     zones: list[Name] = []
     email: Text = ""
     details: dict[str, Any] = {}
+    first_date: Day | None = Field(
+        None,
+        description="Null is the program's start. Left out, it stays; a new party joins from the first of this month.",
+    )
+    last_date: Day | None = Field(None, description="Null is the program's end. Left out, it stays.")
+
+    def given(self, first_date: date | None, last_date: date | None) -> dict[str, Any]:
+        """As the actions take them, with these dates for those that were left out."""
+        values = {"first_date": first_date, "last_date": last_date}
+        values |= {name: getattr(self, name) for name in values.keys() & self.model_fields_set}
+        rest = {name: value for name, value in self if name not in values}
+        return rest | {"dates": participants.Dates(*values.values())}
 
 
-class NewParticipant(ParticipantChange):
+class ParticipantChange(_Particulars):
+    from_date: Day | None = Field(None, description="When the zones and details start. Today, unless given.")
+
+
+class NewParticipant(_Particulars):
     role: Role
 
 
@@ -42,21 +74,35 @@ PARTICIPANTS = Resource(
     "participants",
     models.Participant,
     Participant,
-    visible(models.Participant),
+    lambda actor: models.Participant.visible_to(actor).prefetch_related("earlier_terms"),
     {"role": Filter(Role, "role")} | by_text("name"),
 )
 
 
-@PARTICIPANTS.create(example={"name": "Cedar Flex", "role": "aggregator", "email": "desk@example.com"})
-def add_participant(actor: Actor, body: NewParticipant) -> models.Participant:
+@operation(
+    "POST",
+    "participants/",
+    SavedParticipant,
+    status=201,
+    example={"name": "Cedar Flex", "role": "aggregator", "email": "desk@example.com"},
+)
+def add_participant(actor: Actor, body: NewParticipant) -> Any:
     """Register a participant, as the operator."""
-    return participants.add_participant(actor, **dict(body))
+    with locked(actor.program):
+        given = body.given(participants.usual_first_date(actor.program, body.role, body.zones), None)
+        warnings = participants.plan_addition(actor, **given).restatements()
+        return with_more(participants.add_participant(actor, **given), warnings=warnings)
 
 
-@PARTICIPANTS.change("PUT", example={"name": "Cedar Flexibility", "email": "desk@example.com"})
-def change_participant(actor: Actor, row: models.Participant, body: ParticipantChange) -> None:
+@PARTICIPANTS.on_row("PUT", answer=SavedParticipant, example={"name": "Cedar Flexibility", "email": "desk@example.com"})
+def change_participant(actor: Actor, row: models.Participant, body: ParticipantChange) -> Any:
     """Replace what is recorded of a participant, as the operator."""
-    participants.change_participant(actor, row, **dict(body))
+    with locked(actor.program):
+        row.refresh_from_db()
+        given = body.given(row.first_date, row.last_date)
+        warnings = participants.plan_change(actor, row, **given).restatements()
+        participants.change_participant(actor, row, **given)
+    return with_more(row, warnings=warnings)
 
 
 def participant_given(actor: Actor, pk: int | None) -> models.Participant:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from drp.common.money import dollars
-from drp.seasons.files.parties import participant_in
+from drp.seasons.files.participants import participant_in
 from drp.seasons.folder import Folder, OptionalFile, blamed_on, csv_bytes
 from registration.actors import Actor
 from registration.models import Facility, Participant

@@ -1,7 +1,9 @@
 """orders.jsonl: every order, with the time at which it was given."""
 
 import json
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
@@ -18,6 +20,8 @@ from markets.orders import read_order
 from markets.rulebook import OrderFields
 from registration.actors import Actor
 from registration.models import Enrolment, Participant, Program
+from registration.participation import ious_of
+from registration.periods import Period
 from registration.roles import Role
 from settlement.rulebook import settlement_rules
 
@@ -32,6 +36,15 @@ class WrittenOrder:
     by: str
     action: str
     fields: dict[str, Any]
+    # A zone that its IOU held when it gave the order, though participants.csv says otherwise.
+    held_zone: str = ""
+
+    def giver(self, participants: Mapping[str, Participant]) -> Participant:
+        if not self.held_zone:
+            return participants[self.by]
+        as_it_was = copy(participants[self.by])
+        as_it_was.periods = [Period(date.min, date.max, [self.held_zone], as_it_was.details)]
+        return as_it_was
 
 
 def read_orders(folder: Folder, zone: ZoneInfo) -> list[WrittenOrder]:
@@ -71,7 +84,9 @@ def _order(line: int, text: str, zone: ZoneInfo) -> WrittenOrder:
         if not isinstance(fields.get(name), str):
             raise BadFile(FILE, f"{name} is missing, or is not text", line)
     at, by, action = (fields.pop(name).strip() for name in ("at", "by", "action"))
-    return WrittenOrder(line, _instant(line, at, zone), by, action, fields)
+    if not isinstance(held_zone := fields.pop("held_zone", ""), str):
+        raise BadFile(FILE, "held_zone is not text", line)
+    return WrittenOrder(line, _instant(line, at, zone), by, action, fields, held_zone)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -125,6 +140,27 @@ def _written(order: Order, fields: Mapping[str, Any]) -> dict[str, Any]:
     return {"at": order.given_at, "by": order.participant, "action": order.action, **fields}
 
 
-def write_orders(orders: Sequence[dict[str, Any]], zone: ZoneInfo) -> bytes:
-    lines = (order | {"at": order["at"].astimezone(zone).isoformat(), "by": order["by"].name} for order in orders)
-    return "".join(f"{json.dumps(line, ensure_ascii=False, default=str)}\n" for line in lines).encode()
+def write_orders(program: Program, orders: Sequence[dict[str, Any]]) -> bytes:
+    ious = {iou.pk: iou for iou in ious_of(program)}
+    named = {order["facility"] for order in orders if order["by"].pk in ious and "facility" in order}
+    enrolments = defaultdict(list)
+    cleared = Enrolment.in_force(program, date.min, date.max).select_related("facility")
+    for each in cleared.filter(facility__name__in=named):
+        enrolments[each.facility.name].append(each)
+
+    def line(order: Mapping[str, Any]) -> dict[str, Any]:
+        at = order["at"].astimezone(program.zone)
+        lost = _lost_zone(iou, order, at.date(), enrolments) if (iou := ious.get(order["by"].pk)) else None
+        return {**order, "at": at.isoformat(), "by": order["by"].name, **({"held_zone": lost} if lost else {})}
+
+    return "".join(f"{json.dumps(line(order), ensure_ascii=False, default=str)}\n" for order in orders).encode()
+
+
+def _lost_zone(
+    iou: Participant, order: Mapping[str, Any], given_on: date, enrolments: Mapping[str, Sequence[Enrolment]]
+) -> str | None:
+    """The order's zone, if the IOU's dates or zones have changed so that it could not give the order again."""
+    day = date.fromisoformat(order["day"]) if "day" in order else given_on
+    of_facility = (each.zone for each in enrolments.get(order.get("facility", ""), ()) if each.covers(day))
+    zone = order.get("zone") or next(of_facility, None)
+    return None if zone in iou.zones_on(day) and zone in iou.zones_from(given_on) else zone

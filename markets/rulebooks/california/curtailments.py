@@ -33,7 +33,7 @@ class Curtailment(OrderForDay):
 
 def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
     program, calendar, day, wanted = actor.program, actor.program.calendar, fields.day, set(fields.hours)
-    require_own_zone(actor, fields.zone)
+    require_own_zone(actor, fields.zone, day)
     rules = rules_for_hours(program, day, wanted)
     require_block(rules, fields.block)
     product = {"program": program, "day": day, "zone": fields.zone, "block": fields.block}
@@ -105,7 +105,7 @@ def close_hour(program: Program, day: date, hour: int, due_at: datetime) -> None
 
 def _schedule(program: Program, called: notices.Called, hour: int, due_at: datetime) -> None:
     day, congestion_zones = called.day, program.rules(called.day).zones
-    ious = {zone: party.pk for party in called.parties for zone in party.zones}
+    ious = {zone: party.pk for party in called.parties for zone in party.zones_on(day)}
     loads, unserved = [], set()
     for each in called.facilities:
         if each.esp_id and each.zone in ious:

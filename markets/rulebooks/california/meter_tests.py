@@ -5,7 +5,7 @@ from pydantic import Field
 from drp.common.refusals import Refusal
 from markets.days import FacilityHours, Hours
 from markets.models import MeterTest, Order
-from markets.permissions import own_enrolment
+from markets.permissions import own_enrolment, require_own_zone
 from markets.rulebooks.california.days import rules_for_hours
 from registration import audit
 from registration.actors import Actor
@@ -19,6 +19,7 @@ def order_test(actor: Actor, fields: TestOrder, order: Order) -> None:
     program, calendar, day = actor.program, actor.program.calendar, fields.day
     rules_for_hours(program, day, fields.hours)
     enrolment = own_enrolment(actor, fields.facility, day)
+    require_own_zone(actor, enrolment.zone, day)
     start_at = calendar.hour_start(day, min(fields.hours))
     if start_at <= order.given_at:
         raise Refusal(

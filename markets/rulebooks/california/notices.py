@@ -65,8 +65,9 @@ def _contents(program: Program, called: Called, curtailed_hour: int | None) -> d
         if party.role == Role.OPERATOR:
             blocks, facilities = called.blocks, lines
         elif party.role == Role.IOU:
-            blocks = [block for block in called.blocks if block.zone in party.zones]
-            facilities = [line for line in lines if line.zone in party.zones]
+            zones = party.zones_on(called.day)
+            blocks = [block for block in called.blocks if block.zone in zones]
+            facilities = [line for line in lines if line.zone in zones]
         else:
             blocks, facilities = [], own[party.pk]
         if blocks or facilities:

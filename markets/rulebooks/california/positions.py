@@ -14,7 +14,8 @@ from drp.common.hours import month_of
 from markets.models import HourNomination, MonthNomination, Offer
 from registration import audit
 from registration.actors import Actor
-from registration.models import Enrolment, Participant, Program
+from registration.models import Enrolment, Program
+from registration.participation import ious_of
 from registration.rulebooks.california import Rules
 
 ZERO = Decimal(0)
@@ -93,6 +94,6 @@ def move_to_reservation(program: Program, day: date) -> None:
         ),
     )
     # An IOU cannot see the nominations, so its feed is told of the sums.
-    changed = sorted({zone for (zone, _, _), _ in before.items() ^ sums.items()})
-    for iou in Participant.of(program).filter(zones__overlap=changed):
+    changed = {zone for (zone, _, _), _ in before.items() ^ sums.items()}
+    for iou in (each for each in ious_of(program) if changed & set(each.zones_on(day))) if changed else ():
         audit.record(Actor.system(program), "change-offers", program, after={"day": day}, concerns=iou)

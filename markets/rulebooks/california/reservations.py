@@ -24,7 +24,7 @@ class Reservation(OrderForDay):
 
 def reserve(actor: Actor, fields: Reservation, order: Order) -> None:
     program, calendar, day, zone = actor.program, actor.program.calendar, fields.day, fields.zone
-    require_own_zone(actor, zone)
+    require_own_zone(actor, zone, day)
     wanted = {(block, hour) for block, hours in fields.hours.items() for hour in hours}
     rules = rules_for_hours(program, day, (hour for _, hour in wanted))
     standing = ReservedHour.of(program).filter(day=day, zone=zone)

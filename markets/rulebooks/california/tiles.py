@@ -53,15 +53,19 @@ def _nominated(actor: Actor) -> Iterator[Tile]:
 def _callable(actor: Actor) -> Iterator[Tile]:
     program, today = actor.program, actor.program.today()
     for zone in actor.zones:
-        if is_operating_day(program.calendar, today) and zone in program.rules(today).zones:
+        if is_operating_day(program.calendar, today) and zone in _zones_on(actor, today):
             yield _to_curtail(
                 board_of(program, "curtailment", zone, today), page_url(program, "curtailments", day=today)
             )
         day = program.calendar.business_day_after(today)
-        if is_operating_day(program.calendar, day) and zone in program.rules(day).zones:
+        if is_operating_day(program.calendar, day) and zone in _zones_on(actor, day):
             yield _to_reserve(
                 board_of(program, "reservation", zone, day), day, page_url(program, "reservations", day=day)
             )
+
+
+def _zones_on(actor: Actor, day: date) -> set[str]:
+    return set(actor.zones_on(day)) & set(actor.program.rules(day).zones)
 
 
 def _to_curtail(board: Board, url: str) -> Tile:

@@ -70,6 +70,7 @@ RULEBOOK = MarketRules(
     steps=bids.MARKET.steps,
     horizon=bids.MARKET.horizon,
     after_prices=bids.MARKET.clear_waiting,
+    check_terms=bids.check_terms,
     tiles=lambda actor: [*day_ahead_tiles(actor), *real_time.tiles(actor)],
     records=[Bid, Award, Dispatch, Filing, EspLoad, Temperature],
 )

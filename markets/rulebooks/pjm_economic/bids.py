@@ -1,6 +1,6 @@
 """Day-ahead bids, which clear for their most valuable run of hours."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import time
 from decimal import Decimal
 
@@ -11,7 +11,8 @@ from markets.days import run_on
 from markets.models import Bid, Order
 from markets.permissions import own_enrolment
 from registration.actors import Actor
-from registration.models import Enrolment
+from registration.models import Enrolment, Participant
+from registration.periods import Period
 from registration.rulebooks.pjm_economic import Facility, Member
 
 BIDS_CLOSE, BIDS_CLEAR = time(12), time(16)
@@ -48,12 +49,23 @@ MARKET = DayAheadMarket(times=lambda rules: (BIDS_CLOSE, BIDS_CLEAR), cleared_ho
 def bid(actor: Actor, fields: DayBid, order: Order) -> None:
     hours = run_on(actor.program, fields.day, fields.hours)
     enrolment = own_enrolment(actor, fields.facility, fields.day)
-    if Member(**enrolment.aggregator.details).special_member:
+    if Member(**enrolment.aggregator.details_on(fields.day)).special_member:
         raise Refusal("not-eligible", "A special member cannot bid. It can reduce in real time.")
     require_no_lmp_contract(enrolment)
     if checked_mw(fields.mw) % MW_STEP:
         raise Refusal("bad-quantity", f"Bid in steps of {MW_STEP} MW, not {fields.mw}.")
     MARKET.place(order, fields, enrolment, hours)
+
+
+def check_terms(participant: Participant, periods: Sequence[Period]) -> None:
+    """No bid may be left on a day on which its aggregator is a special member."""
+    bids = Bid.of(participant.program).filter(order__participant=participant).order_by("day")
+    for period in periods:
+        if Member(**period.details).special_member and (last := bids.filter(day__range=period[:2]).last()):
+            raise Refusal(
+                "in-use",
+                f"A special member cannot bid, and {participant} has a bid for {last.day}. Choose a later day.",
+            )
 
 
 def require_no_lmp_contract(enrolment: Enrolment) -> None:

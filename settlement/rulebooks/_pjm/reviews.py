@@ -53,8 +53,9 @@ def open_reviews(program: Program) -> None:
 def _reminders(program: Program, filings: Sequence[Filing], deadline: str) -> dict[Participant, Content]:
     counts: dict[Participant, int] = defaultdict(int)
     for reviewer in Participant.of(program).filter(role__in=REVIEWERS):
+        zones = reviewer.zones_from(program.today())
         for filing in filings:
-            counts[reviewer] += filing.enrolment.esp_id == reviewer.pk or filing.enrolment.zone in reviewer.zones
+            counts[reviewer] += filing.enrolment.esp_id == reviewer.pk or filing.enrolment.zone in zones
     return {
         reviewer: Content(
             remark=f"Events whose meter data and baselines await your review: {count}. {deadline}",

@@ -10,21 +10,27 @@ import pyarrow.compute as pc
 
 from drp.common.columns import array_of, exact_for
 from drp.common.exact import Integers
+from drp.common.hours import month_end
 from markets.models import ReservedHour
+from markets.rulebooks.california.days import operating_days
 from markets.rulebooks.california.notices import Called
 from markets.rulebooks.california.windows import RESERVATION_NOTICE, on_the_eve
 from registration.models import Enrolment, Program
-from settlement.charges import Lines, Subject
+from registration.participation import ious_of
+from settlement.charges import Lines
 from settlement.day_baselines import DayBaseline
 from settlement.measuring import baselines_of
 from settlement.rulebook import MonthRun, Outcome
 from settlement.rulebooks.california import charges
 from settlement.rulebooks.california.judging import Judged
-from settlement.rulebooks.california.nominated import Nominated, mw, payers
+from settlement.rulebooks.california.nominated import Nominated, mw, payer
 
 
-def subject_of(program: Program, each: Enrolment) -> Subject:
-    return Subject(each.aggregator_id, each.pk, each.facility_id, payers(program).get(each.zone))
+def payer_of(program: Program, enrolment: Enrolment, month: date) -> int | None:
+    """The one that pays the facility's monthly charges."""
+    first = max(month, enrolment.first_date) if enrolment.first_date <= month_end(month) else month
+    days = operating_days(program.calendar, first, month_end(month))
+    return payer(ious_of(program), enrolment.zone, days[0] if days else first)
 
 
 def work_out(run: MonthRun) -> Outcome:

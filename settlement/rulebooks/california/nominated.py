@@ -1,7 +1,9 @@
 """A month's enrolments and nominations, as tables. Quantities are whole kilowatts, as orders give them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -17,7 +19,7 @@ from drp.common.hours import month_end
 from markets.models import HourNomination, MonthNomination
 from markets.rulebooks.california.days import operating_days
 from registration.models import Enrolment, Participant, Program
-from registration.roles import Role
+from registration.participation import ious_of, ious_on
 
 _KW_PER_MW = 1000
 _KW = Cast(F("mw") * _KW_PER_MW, BigIntegerField())
@@ -27,9 +29,15 @@ _COVERED = (pc.field("first_date") <= pc.field("day")) & (pc.field("day") <= pc.
 IN_ORDER = [("day", "ascending"), ("facility_id", "ascending"), ("hour", "ascending")]
 
 
-def payers(program: Program) -> dict[str, int]:
-    """Each zone's IOU, which pays its entries."""
-    return {zone: iou.pk for iou in Participant.of(program).filter(role=Role.IOU) for zone in iou.zones}
+def payer(ious: Sequence[Participant], zone: str, day: date) -> int | None:
+    """A zone's IOU on a day pays that day's entries."""
+    iou = ious_on(ious, day).get(zone)
+    return iou.pk if iou else None
+
+
+def _with_payers(rows: pa.Table, ious: Sequence[Participant], day: str) -> pa.Table:
+    payers, which = for_each_distinct(rows, partial(payer, ious), "zone", day)
+    return rows.append_column("payer_id", pa.array(payers, pa.int64()).take(which))
 
 
 def mw(kw: pa.ChunkedArray) -> Exact:
@@ -43,6 +51,7 @@ class Nominated:
     days: pa.Array
     enrolments: pa.Table
     hours: pa.Table
+    ious: Sequence[Participant]
 
     @classmethod
     def of(cls, program: Program, month: date) -> Self:
@@ -57,8 +66,6 @@ class Nominated:
             block=KT("details__block"),
             flat=Cast(KT("details__flat"), BooleanField()),
         )
-        ious, which = for_each_distinct(enrolments, payers(program).get, "zone")
-        enrolments = enrolments.append_column("payer_id", pa.array(ious, pa.int64()).take(which))
         months = MonthNomination.of(program).filter(month=month)
         enrolments = enrolments.join(
             read_table(months, "facility_id", participant_id="aggregator_id", mnc_kw=_KW), _HOLDER
@@ -66,7 +73,8 @@ class Nominated:
         nominations = HourNomination.of(program).filter(day__in=days)
         hours = read_table(nominations, "facility_id", "day", "hour", participant_id="aggregator_id", ahc_kw=_KW)
         hours = hours.join(enrolments, _HOLDER, join_type="inner").filter(_COVERED).sort_by(IN_ORDER)
-        return cls(pa.array(days, pa.date32()), enrolments, hours)
+        ious = ious_of(program)
+        return cls(pa.array(days, pa.date32()), enrolments, _with_payers(hours, ious, "day"), ious)
 
     def months(self) -> pa.Table:
         """In order of facility, each with MNC as it stands on its `first_day`, the first operating day with it."""
@@ -74,10 +82,12 @@ class Nominated:
         index = np.searchsorted(self.days.to_numpy(zero_copy_only=False), array_of(held["first_date"]))
         held = held.append_column("first_day", self.days.take(pa.array(index, mask=index == len(self.days))))
         held = held.filter(pc.field("first_day") <= pc.field("last_date")).sort_by("first_day")
-        return held.take(np.unique(array_of(held["facility_id"]), return_index=True)[1])
+        held = held.take(np.unique(array_of(held["facility_id"]), return_index=True)[1])
+        return _with_payers(held, self.ious, "first_day")
 
     def beside(self, hours: pa.Table) -> pa.Table:
         """Those of the hours that are on operating days, with their enrolments' columns and `ahc_kw`."""
         key = ["enrolment_id", "day", "hour"]
         hours = hours.filter(pc.is_in(hours["day"], self.days)).join(self.hours.select([*key, "ahc_kw"]), key)
-        return hours.join(self.enrolments, ["enrolment_id", "facility_id"], join_type="inner").sort_by(IN_ORDER)
+        hours = hours.join(self.enrolments, ["enrolment_id", "facility_id"], join_type="inner").sort_by(IN_ORDER)
+        return _with_payers(hours, self.ious, "day")

@@ -7,14 +7,13 @@ from typing import Any
 from markets.models import EventHour, MeterTest
 from markets.rulebooks.california.windows import NOMINATIONS_CLOSE, RESERVATION_NOTICE, on_the_eve
 from registration.actors import Actor
-from registration.models import Participant
-from registration.roles import Role
+from registration.participation import ious_of, ious_on
 
 
 def slice_orders(actor: Actor) -> list[dict[str, Any]]:
     """A reservation and a curtailment for the hours in which it took part, and its facilities' meter tests."""
     calendar = actor.program.calendar
-    ious = {zone: iou for iou in Participant.of(actor.program).filter(role=Role.IOU) for zone in iou.zones}
+    ious = ious_of(actor.program)
     called: dict[tuple[date, str], dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))
     events = EventHour.visible_to(actor).values_list("day", "enrolment__zone", "enrolment__details__block", "hour")
     for day, zone, block, hour in events.distinct():
@@ -26,7 +25,8 @@ def slice_orders(actor: Actor) -> list[dict[str, Any]]:
 
     def order(action: str, day: date, zone: str, **fields: Any) -> dict[str, Any]:
         at = on_the_eve(calendar, day, RESERVATION_NOTICE if action == "curtail" else NOMINATIONS_CLOSE)
-        return {"at": at, "by": ious[zone], "action": action, "day": str(day), **fields}
+        # A zone may have lost its IOU since, and its orders stand all the same.
+        return {"at": at, "by": ious_on(ious, day).get(zone, ious[0]), "action": action, "day": str(day), **fields}
 
     orders = []
     for (day, zone), blocks in sorted(called.items()):

@@ -15,6 +15,7 @@ from markets.day_ahead import awaited_prices
 from markets.models import Award, Dispatch, Price, Temperature
 from markets.series import figures_version
 from registration.models import Enrolment, Participant, Program
+from registration.periods import redated
 from registration.roles import Role
 from registration.rulebooks.pjm_economic import Facility, Member
 from settlement.charges import Lines, Subject
@@ -80,10 +81,15 @@ def _books(run: MonthRun, measured: Measured, missing: set[str]) -> Books:
 
 
 def _member_fees(run: MonthRun, year: YearSoFar, shares: Mapping[int, Share]) -> list[Lines]:
-    """A member's first month of the year is the first in which it has a facility."""
+    """A member's first month of the year is the first in which it has a facility. One day as a member makes a month."""
     enrolled = Enrolment.in_force(run.program, run.month, month_end(run.month)).values("aggregator")
     aggregators = Participant.of(run.program).filter(role=Role.AGGREGATOR, pk__in=enrolled).order_by("pk")
-    members = [each.pk for each in aggregators if Member(**each.details).special_member]
+    days = run.month, month_end(run.month)
+    members = [
+        each.pk
+        for each in aggregators.prefetch_related("earlier_terms")
+        if any(Member(**period.details).special_member for period in redated(each.periods, *days))
+    ]
     rows = Members(
         joining_fee=Exact.of(0 if member in year.fee_cents else charges.JOINING_FEE for member in members),
         net_payment=Exact.of(dollars(max(shares.get(member, Share()).cents, 0)) for member in members),

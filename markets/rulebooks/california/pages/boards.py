@@ -42,7 +42,7 @@ def _respond(request: HttpRequest, actor: Actor, kind: windows.Kind) -> HttpResp
         request, program, lambda day: windows.markets_for(program.calendar, kind, "", day)[-1].closes_at
     )
     day, rules = choice.day, program.rules(choice.day)
-    zones = [zone for zone in rules.zones if actor.role != Role.IOU or zone in actor.zones]
+    zones = [zone for zone in rules.zones if actor.role != Role.IOU or zone in actor.zones_on(day)]
     boards = {zone: board_of(program, kind, zone, day) for zone in zones}
     context: dict[str, Any] = {"kind": kind, "choice": choice, "rules": rules}
     also: list[date] = []
