@@ -1,6 +1,7 @@
 """Whatever cancels, replaces or moves money first says exactly what it will do."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -19,11 +20,19 @@ def is_agreed(request: HttpRequest, effects: Sequence[str]) -> bool:
 
 
 def ask_first(
-    request: HttpRequest, title: str, effects: Sequence[str], *, button: str, back: str = ""
+    request: HttpRequest,
+    title: str,
+    effects: Sequence[str],
+    *,
+    button: str,
+    back: str = "",
+    template: str = "common/question.html",
+    details: Mapping[str, Any] | None = None,
 ) -> HttpResponse | None:
     """The page that asks, or None once the user has agreed to these same `effects`, or if there are none.
 
     Call it under the lock that the change is made under. The page sends the form's fields again, but not its files.
+    Another `template` extends the usual one, and may show `details`. Effects among its `warnings` stand out.
     """
     if is_agreed(request, effects):
         return None
@@ -38,4 +47,4 @@ def ask_first(
         "button": button,
         "back": back or request.get_full_path(),
     }
-    return render(request, "common/question.html", context)
+    return render(request, template, {**(details or {}), **context})

@@ -38,9 +38,9 @@ def seen_in(request: HttpRequest, field: str = "seen") -> dict[str, Any] | None:
         return None
 
 
-def check_seen(request: HttpRequest, facts: Mapping[Any, Any]) -> None:
+def check_seen(request: HttpRequest, facts: Mapping[Any, Any], field: str = "seen") -> None:
     """Refuse unless the page showed these `facts`, each a label and a value in the user's words."""
-    was, now = seen_in(request), as_text(facts)
+    was, now = seen_in(request, field), as_text(facts)
     if was is None:
         raise Refusal("changed", _TOO_OLD)
     if was != now:

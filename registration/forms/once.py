@@ -88,6 +88,9 @@ def _again(request: HttpRequest, first: SentForm, fingerprint: str) -> HttpRespo
     if not first.outcome:
         return unsent.interrupted(request)
     address, said = json.loads(first.outcome)
+    if first.fingerprint != fingerprint and "HX-Request" in request.headers:
+        # A form's live check can arrive after the form itself, and then has nothing to show.
+        return HttpResponse(status=204)
     if first.fingerprint != fingerprint:
         return unsent.already_sent(request, address, [text for _, text in said])
     waiting = _messages_of(request)
