@@ -6139,8 +6139,16 @@ components:
           items:
             $ref: '#/components/schemas/Order'
           type: array
+        warnings:
+          description: Those of all its orders, in turn.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
       required:
       - orders
+      - warnings
       title: Batch
       type: object
     Bid:
@@ -8996,7 +9004,7 @@ components:
           description: Changes whenever a figure does.
           type: string
         missing:
-          description: Each price or load that keeps it a draft.
+          description: Each price, load or held review that keeps it a draft.
           items:
             type: string
           type: array
@@ -9949,6 +9957,14 @@ components:
           examples:
           - 'SCE1, block 1-3, 2026-07-15: HE16 to HE17'
           type: string
+        warnings:
+          description: A sentence for each way in which it does more than it states,
+            or reaches nothing.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
       required:
       - id
       - given_at
@@ -9958,6 +9974,7 @@ components:
       - fields
       - month
       - summary
+      - warnings
       title: Order
       type: object
     Origin:
@@ -12393,7 +12410,7 @@ components:
           description: Changes whenever a figure does.
           type: string
         missing:
-          description: Each price or load that keeps it a draft.
+          description: Each price, load or held review that keeps it a draft.
           items:
             type: string
           type: array

@@ -1,38 +1,49 @@
 """The market work that falls due as time passes."""
 
+import logging
+from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 
-from django.db import connection
+from django.db import connection, transaction
 
-from markets.models import MarketStep
+from markets.models import FailedStep, MarketStep
 from markets.rulebook import Step, market_rules
+from notifications.notices import alert_operator
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Program
 
-# A step is due by the end of its day, so every day before that of the latest step done is finished.
-_LATELY_DONE = """
+logger = logging.getLogger(__name__)
+
+# A step is due by the end of its day, so every day before that of the latest step done is finished, unless it has a
+# step that failed. Those come with no time.
+_LATELY_TRIED = """
     SELECT day, name, due_at FROM markets_marketstep
-    WHERE program_id = %(program)s AND day >= (
-        SELECT (max(due_at) AT TIME ZONE %(zone)s)::date FROM markets_marketstep WHERE program_id = %(program)s
+    WHERE program_id = %(program)s AND day >= least(
+        (SELECT (max(due_at) AT TIME ZONE %(zone)s)::date FROM markets_marketstep WHERE program_id = %(program)s),
+        (SELECT min(day) FROM markets_failedstep WHERE program_id = %(program)s)
     )
+    UNION ALL SELECT day, name, NULL FROM markets_failedstep WHERE program_id = %(program)s
 """
 
 
-def steps_due(program: Program, until: datetime) -> list[Step]:
-    """The steps not yet done that fall due up to and including an instant, in order."""
+def steps_due(program: Program, until: datetime, *, with_failed: bool = False) -> list[Step]:
+    """The steps not yet tried that fall due up to and including an instant, in order."""
     calendar, rules = program.calendar, market_rules(program)
     with connection.cursor() as cursor:
-        cursor.execute(_LATELY_DONE, {"program": program.pk, "zone": program.time_zone})
-        done = {(day, name): due_at for day, name, due_at in cursor}
-    worked_until = max(done.values(), default=program.created_at)
-    first = max(calendar.day_of(worked_until), program.first_date.replace(day=1))
+        cursor.execute(_LATELY_TRIED, {"program": program.pk, "zone": program.time_zone})
+        tried = {(day, name): due_at for day, name, due_at in cursor}
+    failed = {key for key, due_at in tried.items() if with_failed and due_at is None}
+    worked_until = max(filter(None, tried.values()), default=program.created_at)
+    first = max(min([calendar.day_of(worked_until), *(day for day, _ in failed)]), program.first_date.replace(day=1))
     last = min(rules.horizon(program, calendar.day_of(until)), program.last_date)
     steps = list(rules.steps(program, first, last))
     for window in rules.windows(program, first, last):
         steps += window.steps
-    due = (step for step in steps if program.created_at <= step.due_at <= until and (step.day, step.name) not in done)
+    past = tried.keys() - failed
+    due = (step for step in steps if program.created_at <= step.due_at <= until and (step.day, step.name) not in past)
     return sorted(due, key=lambda step: step.due_at)
 
 
@@ -40,20 +51,57 @@ def catch_up(program: Program, now: datetime) -> None:
     """Do the steps that are due. The caller holds the program's lock.
 
     Every order does this first, so a step that runs late still sees the orders as they stood when it fell due.
+    A step that raises is undone and left to the clock job, so it stops neither the other steps nor any order.
     """
-    steps = steps_due(program, now)
-    for step in steps:
-        if step.run:
-            step.run()
-    records = MarketStep.unscoped.bulk_create(
-        MarketStep(program=program, day=step.day, name=step.name, due_at=step.due_at, done_at=now) for step in steps
-    )
-    changes = [(record, None, {"day": record.day, "step": record.name}) for record in records]
-    audit.record_each(Actor.system(program), "market-step", changes)
+    _do(program, now, steps_due(program, now))
 
 
-def run_markets(program: Program) -> None:
-    """The clock job. It takes the lock only when there is work."""
+def catch_up_if_due(program: Program) -> None:
+    """For a reader, to whom the clock decides what stands. It takes the lock only when there is work."""
     if steps_due(program, program.now()):
         with locked(program) as now:
             catch_up(program, now)
+
+
+def run_markets(program: Program) -> None:
+    """The clock job. It also tries the failed steps again, and raises the first error once the rest is stored."""
+    if steps_due(program, program.now(), with_failed=True):
+        with locked(program) as now:
+            steps = steps_due(program, now, with_failed=True)
+            FailedStep.of(program).delete()
+            errors = _do(program, now, steps)
+        if errors:
+            raise errors[0]
+
+
+def _do(program: Program, now: datetime, steps: list[Step]) -> list[Exception]:
+    done, errors = [], []
+    for step in steps:
+        if step.run and (error := _attempt(program, step.name, step.run)):
+            errors.append(error)
+            _set_aside(program, now, step)
+        else:
+            done.append(MarketStep(program=program, day=step.day, name=step.name, due_at=step.due_at, done_at=now))
+    changes = [(each, None, {"day": each.day, "step": each.name}) for each in MarketStep.unscoped.bulk_create(done)]
+    audit.record_each(Actor.system(program), "market-step", changes)
+    return errors
+
+
+def _attempt(program: Program, name: str, work: Callable[[], object]) -> Exception | None:
+    try:
+        with transaction.atomic():
+            work()
+    except Exception as error:
+        logger.exception("The market step %r failed for the program %s", name, program.slug)
+        return error
+    return None
+
+
+def _set_aside(program: Program, now: datetime, step: Step) -> None:
+    FailedStep.unscoped.create(program=program, day=step.day, name=step.name)
+    remark = (
+        f"The market step “{step.name}” for {step.day} failed, and is tried again every few seconds. "
+        "Until it works, pass on any notices of its own by other means. The log has the error."
+    )
+    # Whatever broke the step may break this notice too.
+    _attempt(program, "alert", partial(alert_operator, program, f"step failed {step.day} {step.name}", now, remark))

@@ -9,12 +9,14 @@ from typing import Any
 
 from pydantic import Field
 
+from drp.common.exact import plain
 from drp.common.hours import DAY, days_from, describe_hours
 from drp.common.refusals import Refusal
-from drp.common.units import checked_mw
+from drp.common.units import checked_mw, describe_mw
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay
 from markets.dispatches import Call, contents_for, store_event_hours
+from markets.effects import note_replacement
 from markets.models import Award, Bid, EventHour, MarketStep, Order, Price
 from markets.prices import MOST_PRICE, missing_price, prices_by_hour
 from markets.rulebook import EVER, Step, Window
@@ -83,7 +85,11 @@ class DayAheadMarket:
         if MarketStep.of(program).filter(day=day, name=CLEARING).exists():
             raise Refusal("market-closed", f"Bids for {day} have already cleared.")
         place = {"program": program, "day": day, "facility_id": enrolment.facility_id, "monthly": False}
-        Bid.unscoped.filter(**place).delete()
+        standing = Bid.unscoped.filter(**place)
+        own = standing.filter(enrolment__aggregator=order.participant).first()
+        old = _terms(own.mw, own.price, own.hours) if own else ""
+        note_replacement(order, f"{fields.facility}, {day}", "bid", old, _terms(mw, price, hours))
+        standing.delete()
         if mw:
             Bid.unscoped.create(**place, order=order, enrolment=enrolment, hours=hours, mw=mw, price=price)
 
@@ -124,6 +130,12 @@ class DayAheadMarket:
         if zones := sorted({bid.enrolment.zone for bid in bids if bid.status == Bid.Status.WAITING}):
             remark = f"Bids for {day} wait for day-ahead prices of {', '.join(zones)}. They clear once you load them."
             alert_operator(program, f"clearing {day}", at, remark)
+
+
+def _terms(mw: Decimal, price: Decimal | None, hours: list[int]) -> str:
+    return (
+        f"{describe_mw(mw)} MW at ${plain(price):f}/MWh in {describe_hours(hours)}" if mw and price is not None else ""
+    )
 
 
 def _announce(program: Program, day: date, at: datetime, awards: list[Award]) -> None:

@@ -9,7 +9,7 @@ from drp.common.hours import month_of
 from drp.common.refusals import Refusal
 from drp.common.validation import validated
 from markets.clock import catch_up
-from markets.models import Order
+from markets.models import Order, OrderEffect
 from markets.rulebook import Action, OrderFields, market_rules
 from registration import audit
 from registration.actors import Actor
@@ -46,7 +46,9 @@ def give_order(actor: Actor, action: str, fields: Mapping[str, Any]) -> Order:
                     month=month_of(typed.operating_day(program)),
                     summary=typed.summary(),
                 )
+                order.effects = []
                 kind.take(actor, typed, order)
+                OrderEffect.unscoped.bulk_create(order.effects)
                 audit.record(actor, action, order, after=order.fields)
             return order
         except Refusal as caught:

@@ -42,9 +42,11 @@ class OrderFields(Fields):
 class Action:
     """`take(actor, fields, order)` checks the rules and stores the effect, under the program's lock.
 
+    It says what the order cancels or replaces with `order.note`, and what may surprise its giver with `order.warn`.
+
     `guide` tells the giver, on the order's page, what the order does and when it is taken. `{name}` in it is one of
-    the program's parameters. The page lists the `beside` model's rows under the form, and asks `question` before
-    it sends. A rulebook with a `pages` module of its own needs none of the three.
+    the program's parameters. The page lists the `beside` model's rows under the form, and says `question` before
+    it is confirmed. A rulebook with a `pages` module of its own needs none of the three.
 
     An order that makes dispatches has `estimate(dispatch, rules)`, the MW and the $/MWh to expect of each, and its
     page states them before it is confirmed.
@@ -119,6 +121,13 @@ class Tile(NamedTuple):
     url: str = ""
 
 
+class Task(NamedTuple):
+    """Something that waits for a party, for its home page."""
+
+    text: str
+    url: str
+
+
 def facility_zones(program: Program) -> Iterable[str]:
     return Enrolment.of(program).values_list("zone", flat=True).distinct()
 
@@ -133,6 +142,7 @@ class MarketRules:
     `check_terms(participant, periods)` refuses new terms for a participant that its standing orders would break.
     `price_zones(program)` are the names under which prices are looked up.
     `records` are the models, of those that the shared pages list, that the rulebook fills.
+    `registered_mw` names the facility field whose MW is shown for an event hour that asks for no quantity.
     """
 
     actions: Sequence[Action]
@@ -145,6 +155,8 @@ class MarketRules:
     price_zones: Callable[[Program], Iterable[str]] = facility_zones
     tiles: Callable[[Actor], Sequence[Tile]] = lambda actor: ()
     records: Collection[type[ProgramRecord]] = ()
+    tasks: Callable[[Actor], Iterable[Task]] = lambda actor: ()
+    registered_mw: str = ""
 
     def action(self, name: str) -> Action | None:
         return next((action for action in self.actions if action.name == name), None)

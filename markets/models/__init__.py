@@ -2,7 +2,7 @@ from markets.models.bids import Award, Bid
 from markets.models.dispatches import Dispatch, Filing, Outage
 from markets.models.events import CurtailedHour, EventHour, MeterTest, ReservedHour
 from markets.models.nominations import HourNomination, MonthNomination, Offer
-from markets.models.orders import MarketStep, Order
+from markets.models.orders import FailedStep, MarketStep, Order, OrderEffect
 from markets.models.prices import Price
 from markets.models.series import EspLoad, Temperature
 from markets.models.trades import Trade
@@ -14,6 +14,7 @@ __all__ = [
     "Dispatch",
     "EspLoad",
     "EventHour",
+    "FailedStep",
     "Filing",
     "HourNomination",
     "MarketStep",
@@ -21,6 +22,7 @@ __all__ = [
     "MonthNomination",
     "Offer",
     "Order",
+    "OrderEffect",
     "Outage",
     "Price",
     "ReservedHour",

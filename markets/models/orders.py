@@ -1,5 +1,7 @@
 """What happened in a program's markets: the parties' orders, and the clock's steps."""
 
+from functools import cached_property
+
 import pgtrigger
 from django.db import models
 from django.db.models import Q
@@ -28,6 +30,33 @@ class Order(ProgramRecord):
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         return dict.fromkeys(EVERYONE, Q(participant=actor.participant)) | {Role.ISO: ALL}
 
+    @cached_property
+    def effects(self) -> list["OrderEffect"]:
+        return list(self.stored_effects.all())
+
+    @property
+    def warnings(self) -> list[str]:
+        return [effect.text for effect in self.effects if effect.is_warning]
+
+    def note(self, text: str, *, is_warning: bool = False) -> None:
+        """While it is taken, say what it cancels or replaces, in words that its giver may read."""
+        self.effects.append(OrderEffect(program_id=self.program_id, order=self, text=text, is_warning=is_warning))
+
+    def warn(self, text: str) -> None:
+        """While it is taken, say that it does more than it states, or reaches nothing."""
+        self.note(text, is_warning=True)
+
+
+class OrderEffect(ProgramRecord):
+    """A sentence on what an order did to what stood. It is read with its order."""
+
+    order = models.ForeignKey(Order, models.PROTECT, related_name="stored_effects")
+    text = models.TextField()
+    is_warning = models.BooleanField()
+
+    class Meta:
+        ordering = ["pk"]
+
 
 class MarketStep(ProgramRecord):
     """A piece of market work that the clock has done, such as closing a market."""
@@ -44,3 +73,13 @@ class MarketStep(ProgramRecord):
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         return {Role.ISO: ALL}
+
+
+class FailedStep(ProgramRecord):
+    """Market work that raised an error. It is tried again until it is done."""
+
+    day = models.DateField()
+    name = models.CharField(max_length=100)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["program", "day", "name"], name="one_failed_step")]

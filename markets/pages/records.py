@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db.models import Exists, F, Func, OuterRef, QuerySet, SmallIntegerField, Sum
+from django.db.models import Exists, F, Func, OuterRef, QuerySet, SmallIntegerField, Subquery, Sum
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.urls import URLPattern, path
@@ -53,9 +53,13 @@ def _facility(actor: Actor) -> list[Column]:
     return [Column("Facility", "facility__name", link=event_url), Column("Zone", "enrolment__zone")]
 
 
+def _is_monthly(actor: Actor) -> bool:
+    return any("month" in action.fields.model_fields for action in market_rules(actor.program).actions)
+
+
 def _quantity(actor: Actor) -> list[Column]:
     mw = Column("MW", "mw", "mw")
-    if any("month" in action.fields.model_fields for action in market_rules(actor.program).actions):
+    if _is_monthly(actor):
         return [Column("For", _period, sort="day"), *_facility(actor), mw]
     hours, price = (
         Column("Hours", lambda row: describe_hours(row.hours)),
@@ -90,6 +94,7 @@ RECORDS: dict[type[ProgramRecord], Record] = {
         "No bids yet. Each is listed here once its aggregator gives it.",
         lambda actor: [
             *_quantity(actor),
+            *([Column("MW awarded", "awarded_mw", "mw")] if _is_monthly(actor) else []),
             Column("State", Bid.get_status_display, sort="status", tone=lambda row: TONES.get(row.status, "plain")),
         ],
     ),
@@ -160,6 +165,9 @@ def listing_of(
     rows = rows.select_related("facility", "enrolment").annotate(
         is_judged=Exists(events.filter(day__lt=actor.program.today()))
     )
+    if model is Bid and _is_monthly(actor):
+        awards = Award.visible_to(actor).filter(facility=OuterRef("facility"), day=OuterRef("day"), monthly=True)
+        rows = rows.annotate(awarded_mw=Subquery(awards.values("mw")))
     if filling and request.GET.get("export") != "csv":
         copy = Column("Form", lambda row: "Copy")
         columns.append(

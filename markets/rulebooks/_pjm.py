@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Literal
 
 from pydantic import Field
@@ -87,7 +88,14 @@ def managed_hours(filings: Iterable[Filing]) -> set[tuple[int, date, int]]:
 
 def call_load_management(actor: Actor, fields: LoadManagement, order: Order) -> None:
     hours_on(actor.program, fields.day, fields.hours)
-    file_order(actor, order, own_enrolment(actor, fields.facility, fields.day), fields.day)
+    enrolment = own_enrolment(actor, fields.facility, fields.day)
+    if not fields.hours:
+        order.warn(
+            f"{fields.facility}, {fields.day}: no hours are given, so this changes nothing. Earlier calls stand."
+        )
+    elif not Decimal(enrolment.details["load_management_mw"]):
+        order.warn(f"{fields.facility} has no MW under a load management contract, so this changes no payment.")
+    file_order(actor, order, enrolment, fields.day)
 
 
 def review_event(actor: Actor, fields: EventReview, order: Order) -> None:
@@ -99,6 +107,8 @@ def review_event(actor: Actor, fields: EventReview, order: Order) -> None:
         )
     if fields.decision != "confirm" and not fields.reason:
         raise Refusal("bad-order", "Give the reason for a hold or a dispute.")
+    if earlier := state.decisions.get(actor.role):
+        order.note(f"{fields.facility}, {fields.day}: replaces your {earlier} with a decision to {fields.decision}.")
     filing = file_order(actor, order, enrolment, fields.day)
     if fields.decision != "confirm":
         alert_of(filing, Role.OPERATOR, aggregator=True)
@@ -106,6 +116,9 @@ def review_event(actor: Actor, fields: EventReview, order: Order) -> None:
 
 def withdraw_event(actor: Actor, fields: EventWithdrawal, order: Order) -> None:
     enrolment, _ = _past_event(actor, fields.facility, fields.day, order.given_at)
+    events = EventHour.of(actor.program).filter(facility=enrolment.facility_id, day=fields.day)
+    hours = describe_hours(events.values_list("hour", flat=True))
+    order.note(f"{fields.facility}, {fields.day}: withdraws the claim for {hours}, which then count as no performance.")
     file_order(actor, order, enrolment, fields.day)
 
 
@@ -154,6 +167,6 @@ ACTIONS = [
         "Give up a facility's claim for a past day. Its hours then count as no performance, so a cleared bid is "
         "still charged its shortfall. This cannot be undone.",
         beside=Filing,
-        question="Give up this day's claim, for good?",
+        question="A withdrawal cannot be undone.",
     ),
 ]

@@ -13,9 +13,10 @@ from drp.common.units import describe_mw
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay, bounds, run_on
 from markets.dispatches import Call, contents_for, store_dispatches
+from markets.effects import note_hours
 from markets.models import CurtailedHour, Dispatch, EspLoad, Filing, Order
 from markets.rulebook import Action, MarketRules, Step, Tile
-from markets.rulebooks import _pjm
+from markets.rulebooks import _pjm, _pjm_tasks
 from markets.tiles import enrolled_today, order_url, reducing_now
 from notifications.content import Content, ZoneLine
 from notifications.kinds import Kind
@@ -51,6 +52,12 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
         if hour not in before
     )
     enrolments = _dispatch_zone(actor, order, zone, day, hours)
+    if before and not hours and "hours" not in fields.model_fields_set:
+        order.warn(f"{zone}, {day}: cancels the emergency order of {describe_hours(before)}, since no hours are given.")
+    else:
+        note_hours(order, f"{zone}, {day}", "emergency order", before, hours)
+    if hours and not enrolments:
+        order.warn(f"{zone}, {day}: no facility is enrolled in the zone, so nobody is called.")
     shown = hours or before
     remark = "Response is voluntary." + (" These hours replace the earlier order's." if before else "") if hours else ""
     shared = Content(day=day, zones=[ZoneLine(zone=zone, hours=shown)], cancelled=not hours, remark=remark)
@@ -118,4 +125,6 @@ RULEBOOK = MarketRules(
     steps=steps,
     tiles=tiles,
     records=[Dispatch, Filing, EspLoad],
+    tasks=_pjm_tasks.tasks,
+    registered_mw="reduction_mw",
 )

@@ -11,7 +11,7 @@ from drp.api.operations import operation
 from drp.api.paging import USUAL_ROWS, Cursor, Limit, by_day, by_text, filtered, paged, query_with
 from drp.api.shapes import Instant, Page, Shape, Text
 from drp.common.validation import Fields
-from markets.clock import run_markets
+from markets.clock import catch_up_if_due
 from registration.actors import Actor
 from registration.pages.audit_log import entries_for
 
@@ -44,7 +44,7 @@ def list_changes(actor: Actor, query: FeedQuery) -> dict[str, Any]:
 
     Changes come in the order in which they were made, and none is missed.
     """
-    run_markets(actor.program)
+    catch_up_if_due(actor.program)
     return changes_after(actor, query.cursor, query.limit, query.resources.replace(",", " ").split())
 
 

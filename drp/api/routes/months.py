@@ -30,7 +30,7 @@ class SettledMonth(Shape):
     is_restatement: bool
     settled_at: Instant = at("settlement.settled_at")
     digest: str = at("settlement.digest", description="Changes whenever a figure does.")
-    missing: list[str] = at("settlement.missing", description="Each price or load that keeps it a draft.")
+    missing: list[str] = at("settlement.missing", description="Each price, load or held review that keeps it a draft.")
 
 
 @operation("GET", "months/", Page[SettledMonth], readers=OVERSEERS)

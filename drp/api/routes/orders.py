@@ -10,7 +10,7 @@ from pydantic import ConfigDict, Field, create_model
 from drp.api.operations import operation
 from drp.api.order_kinds import example_of, order_examples, order_models
 from drp.api.paging import by_id, by_month, by_text
-from drp.api.resources import Resource, visible, whole, with_more
+from drp.api.resources import Resource, whole, with_more
 from drp.api.schema import Plain
 from drp.api.shapes import Instant, Named, Page, Shape, Trial, YearMonth, at
 from drp.common.validation import Fields, Name
@@ -86,13 +86,16 @@ class Order(Shape):
     fields: dict[str, Any] = Field(examples=[{"zone": "SCE1", "block": "1-3", "day": "2026-07-15", "hours": [16, 17]}])
     month: YearMonth
     summary: str = Field(examples=["SCE1, block 1-3, 2026-07-15: HE16 to HE17"])
+    warnings: list[str] = Field(
+        description="A sentence for each way in which it does more than it states, or reaches nothing.", examples=[[]]
+    )
 
 
 ORDERS = Resource(
     "orders",
     models.Order,
     Order,
-    visible(models.Order, "participant"),
+    lambda actor: models.Order.visible_to(actor).select_related("participant").prefetch_related("stored_effects"),
     by_month() | by_id(participant="participant") | by_text("action", day="fields__day", zone="fields__zone"),
 )
 
@@ -120,6 +123,7 @@ class NewBatch(Fields):
 
 class Batch(Shape):
     orders: list[Order]
+    warnings: list[str] = Field(description="Those of all its orders, in turn.", examples=[[]])
 
 
 def _give(actor: Actor, orders: list[NewOrder], trial: Trial) -> list[models.Order]:
@@ -145,4 +149,5 @@ def give_batch(actor: Actor, query: Trial, body: NewBatch) -> dict[str, Any]:
 
     They are taken in turn, so one may rest on an earlier one. A problem's `errors` lists each that was refused.
     """
-    return {"orders": _give(actor, body.orders, query)}
+    taken = _give(actor, body.orders, query)
+    return {"orders": taken, "warnings": [warning for order in taken for warning in order.warnings]}

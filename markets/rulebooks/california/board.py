@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
+from drp.common.hours import describe_hours
 from markets.models import CurtailedHour, MarketStep, Offer, ReservedHour
 from markets.rulebooks.california import windows
 from markets.rulebooks.california.curtailments import hours_used
@@ -20,6 +21,7 @@ class Cell:
     mw: Decimal
     reserved: bool
     curtailed: bool
+    stands: bool = False
     picked: bool = False
     locked: str = ""
 
@@ -32,6 +34,10 @@ class Block:
     left_in_month: int
     left_in_year: int
     cells: list[Cell]
+
+    @property
+    def standing(self) -> list[int]:
+        return [cell.hour for cell in self.cells if cell.stands]
 
     @property
     def picked(self) -> list[int]:
@@ -53,6 +59,11 @@ class Board:
     @property
     def can_change(self) -> bool:
         return any(not cell.locked for block in self.blocks for cell in block.cells)
+
+    @property
+    def facts(self) -> dict[str, str]:
+        """The hours that stand, which its form carries."""
+        return {f"Block {block.name}": describe_hours(block.standing) for block in self.blocks}
 
     def totals(self) -> list[tuple[str, list[Decimal]]]:
         hours = list(zip(*(block.cells for block in self.blocks), strict=True))
@@ -84,10 +95,10 @@ def board_of(program: Program, kind: windows.Kind, zone: str, day: date) -> Boar
             hour, nominated.get((zone, block, hour), ZERO), (block, hour) in reserved, (block, hour) in curtailed
         )
         if kind == "reservation":
-            found.picked, held = found.reserved, "It is curtailed, so it stays reserved." if found.curtailed else ""
+            found.stands, held = found.reserved, "It is curtailed, so it stays reserved." if found.curtailed else ""
         else:
-            found.picked, held = found.curtailed, "" if found.reserved else "It was not reserved."
-        found.locked = closed.get(hour, held)
+            found.stands, held = found.curtailed, "" if found.reserved else "It was not reserved."
+        found.picked, found.locked = found.stands, closed.get(hour, held)
         return found
 
     blocks = [

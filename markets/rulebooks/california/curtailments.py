@@ -9,10 +9,12 @@ from drp.common.hours import describe_hours, is_contiguous
 from drp.common.refusals import Refusal
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay
+from markets.effects import note_hours
 from markets.models import CurtailedHour, EventHour, MarketStep, Order, ReservedHour
 from markets.permissions import require_own_zone
 from markets.rulebooks.california import notices, windows
 from markets.rulebooks.california.days import require_block, rules_for_hours
+from markets.rulebooks.california.positions import nominated_hours
 from markets.trades.building import Route, build_trades
 from notifications.notices import alert_operator
 from registration.actors import Actor
@@ -38,7 +40,8 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
     require_block(rules, fields.block)
     product = {"program": program, "day": day, "zone": fields.zone, "block": fields.block}
     standing = CurtailedHour.unscoped.filter(**product)
-    changed = wanted ^ set(standing.values_list("hour", flat=True))
+    stood = set(standing.values_list("hour", flat=True))
+    changed = wanted ^ stood
     windows.open_market(calendar, order.given_at, "curtailment", fields.zone, day, changed)
     # A shorter lead time set today must not reopen an hour whose notices have gone.
     if MarketStep.of(program).filter(day=day, name__in=map(closing_name, changed)).exists():
@@ -52,8 +55,15 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
         )
     if not is_contiguous(wanted):
         raise Refusal("not-contiguous", f"Curtail one run of hours with no gap, not {describe_hours(wanted)}.")
+    place = f"{fields.zone}, block {fields.block}, {day}"
+    note_hours(order, place, "curtailment", stood, wanted)
     if added := changed & wanted:
         _check_limits(program, rules, fields)
+        if empty := added - nominated_hours(program, day, fields.zone, fields.block):
+            order.warn(
+                f"{place}: nothing is nominated in {describe_hours(empty)}, so no load is called then. "
+                "Those hours still count toward the month's and the year's limits."
+            )
     if dropped := changed - wanted:
         standing.filter(hour__in=dropped).delete()
     CurtailedHour.unscoped.bulk_create(

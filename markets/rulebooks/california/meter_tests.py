@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from drp.common.hours import describe_hours
 from drp.common.refusals import Refusal
 from markets.days import FacilityHours, Hours
 from markets.models import MeterTest, Order
@@ -25,6 +26,9 @@ def order_test(actor: Actor, fields: TestOrder, order: Order) -> None:
         raise Refusal(
             "market-closed", f"Order a test before its first hour starts. That was {calendar.describe(start_at)}."
         )
+    ordered = MeterTest.of(program).filter(facility=enrolment.facility_id, day=day, hour__in=fields.hours)
+    if repeated := list(ordered.values_list("hour", flat=True)):
+        order.warn(f"{fields.facility}, {day}: a test is already ordered in {describe_hours(repeated)}.")
     tests = (
         MeterTest(
             program=program,

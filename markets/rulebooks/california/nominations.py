@@ -12,6 +12,7 @@ from drp.common.refusals import Refusal
 from drp.common.units import checked_mw, describe_mw
 from drp.common.validation import Month, Name
 from markets.days import OrderForDay, days_in
+from markets.effects import note_replacement
 from markets.models import HourNomination, MonthNomination, Order
 from markets.permissions import own_enrolment
 from markets.rulebook import OrderFields
@@ -54,9 +55,25 @@ def nominate_month(actor: Actor, fields: MonthOrder, order: Order) -> None:
     if not window.is_open(order.given_at):
         raise windows.closed_market(calendar, order.given_at, window)
     nomination = {"program": program, "facility_id": enrolment.facility_id, "month": fields.month}
-    MonthNomination.unscoped.filter(**nomination).delete()
+    standing = MonthNomination.unscoped.filter(**nomination)
+    stood = standing.filter(aggregator=order.participant).values_list("mw", flat=True).first()
+    place = f"{fields.facility}, {fields.month:%B %Y}"
+    note_replacement(order, place, "nomination", _describe_month(stood), _describe_month(mw))
+    standing.delete()
     if mw:
         MonthNomination.unscoped.create(**nomination, aggregator=order.participant, order=order, mw=mw)
+
+
+def _describe_month(mw: Decimal | None) -> str:
+    return f"{describe_mw(mw)} MW" if mw else ""
+
+
+def _describe_day(mw: Mapping[int, Decimal]) -> str:
+    """`1.500 MW in HE15 and 2.000 MW in HE16 to HE18`."""
+    figures = dict.fromkeys(mw[hour] for hour in sorted(mw))
+    return " and ".join(
+        f"{describe_mw(figure)} MW in {describe_hours(hour for hour in mw if mw[hour] == figure)}" for figure in figures
+    )
 
 
 def keep_agreed_prices(program: Program, old: Calendar) -> None:
@@ -82,10 +99,15 @@ def nominate_day(actor: Actor, fields: DayOrder, order: Order) -> None:
     rules = rules_for_hours(program, day, wanted)
     enrolment = own_enrolment(actor, fields.facility, day)
     standing = HourNomination.of(program).filter(day=day, facility=enrolment.facility_id)
-    changed = {hour for hour, _ in wanted.items() ^ set(standing.values_list("hour", "mw"))}
+    rows = list(standing.values_list("hour", "mw", "aggregator"))
+    changed = {hour for hour, _ in wanted.items() ^ {(hour, mw) for hour, mw, _ in rows}}
     market = windows.open_market(calendar, order.given_at, "nomination", enrolment.zone, day, changed)
     check_shape(rules, wanted)
     _check_cap(program, rules, enrolment, day, wanted)
+    stood = {hour: mw for hour, mw, aggregator in rows if aggregator == order.participant_id}
+    drops_unnamed = bool(wanted and stood.keys() - fields.mw.keys())
+    place = f"{fields.facility}, {day}"
+    note_replacement(order, place, "nomination", _describe_day(stood), _describe_day(wanted), is_warning=drops_unnamed)
     standing.delete()
     HourNomination.unscoped.bulk_create(
         HourNomination(

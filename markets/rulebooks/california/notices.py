@@ -13,6 +13,7 @@ from markets.models import ReservedHour
 from markets.rulebooks.california.positions import Part, taking_part
 from notifications.content import Content, FacilityLine, ZoneLine
 from notifications.kinds import Kind
+from notifications.models import Notice
 from notifications.notices import issue_notices
 from registration.models import Participant, Program
 from registration.roles import Role
@@ -43,6 +44,15 @@ def announce_reservations(
     called = Called.of(program, day, rows)
     if called.blocks:
         issue_notices(program, Kind.RESERVATION, key, due_at, _contents(program, called, curtailed_hour=None))
+
+
+def retire_reservations(program: Program, zone: str, day: date, at: datetime) -> None:
+    """Mark as replaced the day's reservation notices that speak of one zone alone. The others still hold in part."""
+    notices = Notice.of(program).filter(kind=Kind.RESERVATION, key__startswith=str(day), replaced_at=None)
+    for other in program.rules(day).zones.keys() - {zone}:
+        notices = notices.exclude(facts__zones__contains=[{"zone": other}])
+        notices = notices.exclude(facts__facilities__contains=[{"zone": other}])
+    notices.update(replaced_at=at)
 
 
 def announce_curtailment(program: Program, called: Called, hour: int, due_at: datetime) -> None:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import chain
 from typing import NamedTuple
 
-from django.db.models import F, QuerySet, Sum
+from django.db.models import Exists, F, OuterRef, QuerySet, Sum
 
 from drp.common.binary_copy import copy_rows
 from drp.common.hours import month_of
@@ -76,6 +76,20 @@ def summed(program: Program, day: date, enrolments: QuerySet[Enrolment]) -> dict
     for zone, block, hour, mw in hours.values_list(*product, "hour").annotate(Sum("mw")):
         sums[zone, block, hour] += mw
     return {key: mw for key, mw in sums.items() if mw}
+
+
+def nominated_hours(program: Program, day: date, zone: str, block: str) -> set[int]:
+    """The hours in which any facility of a zone's block would take part."""
+    rules: Rules = program.rules(day)
+    enrolments = Enrolment.in_force(program, day).filter(zone=zone, details__block=block)
+    own = enrolments.filter(facility=OuterRef("facility"), aggregator=OuterRef("aggregator"))
+    months, hours = MonthNomination.of(program).filter(month=month_of(day)), set[int]()
+    for flat in (False, True):
+        filled = {hour for hour in rules.program_hours if rules.mnc_share(hour, flat=flat)}
+        if filled - hours and months.filter(Exists(own.filter(details__flat=flat))).exists():
+            hours |= filled
+    extra = HourNomination.of(program).filter(Exists(own), day=day, hour__in=set(rules.program_hours) - hours)
+    return hours | set(extra.values_list("hour", flat=True).distinct())
 
 
 def move_to_reservation(program: Program, day: date) -> None:

@@ -6,6 +6,7 @@ from drp.common.hours import describe_hours
 from drp.common.refusals import Refusal
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay
+from markets.effects import note_hours
 from markets.models import CurtailedHour, Order, ReservedHour
 from markets.permissions import require_own_zone
 from markets.rulebooks.california import notices, windows
@@ -28,7 +29,8 @@ def reserve(actor: Actor, fields: Reservation, order: Order) -> None:
     wanted = {(block, hour) for block, hours in fields.hours.items() for hour in hours}
     rules = rules_for_hours(program, day, (hour for _, hour in wanted))
     standing = ReservedHour.of(program).filter(day=day, zone=zone)
-    changed = {hour for _, hour in wanted ^ set(standing.values_list("block", "hour"))}
+    stood = set(standing.values_list("block", "hour"))
+    changed = {hour for _, hour in wanted ^ stood}
     market = windows.open_market(calendar, order.given_at, "reservation", zone, day, changed)
     for block, hours in fields.hours.items():
         require_block(rules, block)
@@ -41,6 +43,7 @@ def reserve(actor: Actor, fields: Reservation, order: Order) -> None:
     if dropped := curtailed - wanted:
         block, hour = min(dropped)
         raise Refusal("not-reserved", f"HE{hour} of block {block} is curtailed, so it must stay reserved.")
+    _note_changes(order, fields, stood, wanted)
     standing.delete()
     ReservedHour.unscoped.bulk_create(
         ReservedHour(
@@ -49,4 +52,24 @@ def reserve(actor: Actor, fields: Reservation, order: Order) -> None:
         for block, hour in sorted(wanted)
     )
     if windows.is_hourly(market):
+        notices.retire_reservations(program, zone, day, order.given_at)
         notices.announce_reservations(program, standing.all(), day, order.given_at, key=f"{day} order {order.pk}")
+
+
+def _note_changes(order: Order, fields: Reservation, stood: set[tuple[str, int]], wanted: set[tuple[str, int]]) -> None:
+    if stood == wanted:
+        cause = (
+            "these hours are already reserved, so this changes nothing"
+            if stood
+            else "there is no reservation to cancel"
+        )
+        order.warn(f"{fields.zone}, {fields.day}: {cause}.")
+    for block in sorted({block for block, _ in stood ^ wanted}):
+        old, new = ([hour for name, hour in each if name == block] for each in (stood, wanted))
+        place = f"{fields.zone}, block {block}, {fields.day}"
+        if wanted and block not in fields.hours:
+            order.warn(
+                f"{place}: cancels the reservation of {describe_hours(old)}, since the order leaves the block out."
+            )
+        else:
+            note_hours(order, place, "reservation", old, new)

@@ -4,7 +4,7 @@ from markets.day_ahead import DayBid
 from markets.days import FacilityHours
 from markets.models import Award, Bid, Dispatch, EspLoad, Filing, Temperature
 from markets.rulebook import Action, MarketRules
-from markets.rulebooks import _pjm
+from markets.rulebooks import _pjm, _pjm_tasks
 from markets.rulebooks.pjm_economic import bids, real_time, site_changes
 from markets.tiles import day_ahead_tiles
 from registration.roles import Role
@@ -73,4 +73,6 @@ RULEBOOK = MarketRules(
     check_terms=bids.check_terms,
     tiles=lambda actor: [*day_ahead_tiles(actor), *real_time.tiles(actor)],
     records=[Bid, Award, Dispatch, Filing, EspLoad, Temperature],
+    tasks=_pjm_tasks.tasks,
+    registered_mw="reduction_mw",
 )

@@ -7,6 +7,7 @@ from drp.common.refusals import Refusal
 from drp.common.units import describe_mw
 from markets.days import FacilityHours, clock_hours
 from markets.dispatches import announce_dispatch, drafted_dispatch, require_free, store_dispatches
+from markets.effects import note_hours
 from markets.models import Dispatch, Order
 from markets.rulebook import Tile
 from markets.rulebooks.pjm_economic.bids import MARKET, require_no_lmp_contract
@@ -29,7 +30,9 @@ def reduce(actor: Actor, fields: FacilityHours, order: Order) -> None:
         )
     if earlier and earlier.end_at != wanted.end_at and (limit := min(earlier.end_at, wanted.end_at)) < now:
         raise Refusal("market-closed", f"This change to the reduction was due by {calendar.describe(limit)}.")
-    require_free(wanted, set(hours) - set(clock_hours(program, earlier.start_at, earlier.end_at) if earlier else ()))
+    stood = clock_hours(program, earlier.start_at, earlier.end_at) if earlier else []
+    require_free(wanted, set(hours) - set(stood))
+    note_hours(order, f"{fields.facility}, {fields.day}", "reduction", stood, hours)
     store_dispatches(actor, [wanted], replacing=[earlier] if earlier else [])
 
 

@@ -70,6 +70,14 @@ def adjust_baseline(actor: Actor, fields: BaselineAdjustment, order: Order) -> N
         )
     if fields.until < fields.day:
         raise Refusal("bad-duration", f"The last day cannot be before the first, {fields.day}.")
+    earlier = Filing.of(actor.program).filter(facility=enrolment.facility_id, kind="adjust-baseline")
+    for each in earlier.order_by("pk"):
+        first, last = max(each.day, fields.day), min(date.fromisoformat(each.details["until"]), fields.until)
+        if first <= last:
+            order.note(
+                f"{fields.facility}: overrides the adjustment of {Decimal(each.details['percent']):+}% "
+                f"with {fields.percent:+}% from {first} to {last}."
+            )
     alert_of(file_order(actor, order, enrolment, fields.day), aggregator=True)
 
 

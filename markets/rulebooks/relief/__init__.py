@@ -66,7 +66,7 @@ RULEBOOK = MarketRules(
             reports.record_outage,
             "Record a day on which firm load was interrupted. Every baseline leaves it out, and this cannot be undone.",
             beside=Outage,
-            question="Leave this day out of every baseline, for good?",
+            question="Every baseline then leaves this day out. That cannot be undone.",
         ),
         Action(
             "report-unable",

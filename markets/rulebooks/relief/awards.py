@@ -11,6 +11,7 @@ from drp.common.refusals import Refusal
 from drp.common.units import checked_mw, describe_mw
 from drp.common.validation import Month, Name
 from markets.days import days_in
+from markets.effects import note_replacement
 from markets.filings import file_order
 from markets.models import Award, Bid, Dispatch, EventHour, Filing, Order
 from markets.permissions import own_enrolment
@@ -28,19 +29,23 @@ class OrderForMonth(OrderFields):
     def operating_day(self, program: Program) -> date:
         return self.month
 
+    @property
+    def place(self) -> str:
+        return f"{self.facility}, {self.month:%B %Y}"
+
 
 class MonthBid(OrderForMonth):
     mw: Decimal = Field(title="MW", description="The load that the facility can take off the grid.")
 
     def summary(self) -> str:
-        return f"{self.facility}, {self.month:%B %Y}: {self.mw} MW"
+        return f"{self.place}: {self.mw} MW"
 
 
 class MonthAward(OrderForMonth):
     mw: Decimal | None = Field(None, title="MW", description="The reserved demand. Blank awards the whole bid.")
 
     def summary(self) -> str:
-        return f"{self.facility}, {self.month:%B %Y}: {'the whole bid' if self.mw is None else f'{self.mw} MW'}"
+        return f"{self.place}: {'the whole bid' if self.mw is None else f'{self.mw} MW'}"
 
 
 class Permit(OrderFields):
@@ -77,13 +82,21 @@ def bid(actor: Actor, fields: MonthBid, order: Order) -> None:
     _require_minimum(program, days[0], checked_mw(fields.mw))
     if (closes_at := bids_close_at(program, month)) <= order.given_at:
         raise Refusal("market-closed", f"Bidding closed at {program.calendar.describe(closes_at)}.")
-    Bid.unscoped.update_or_create(
-        program=program,
-        day=month,
-        monthly=True,
-        facility_id=enrolment.facility_id,
-        defaults={"order": order, "enrolment": enrolment, "mw": fields.mw},
+    same = {"day": month, "monthly": True, "facility_id": enrolment.facility_id}
+    stood, awarded = (
+        model.visible_to(actor).filter(**same).values_list("mw", flat=True).first() for model in (Bid, Award)
     )
+    old = f"{describe_mw(stood)} MW" if stood else ""
+    note_replacement(order, fields.place, "bid", old, f"{describe_mw(fields.mw)} MW")
+    can_award = order.given_at < program.calendar.instant(month)
+    if awarded and awarded != fields.mw:
+        unless = "unless the ISO awards this bid" if can_award else "since the month's awards have closed"
+        order.warn(f"{fields.place}: the award of {describe_mw(awarded)} MW still holds, {unless}.")
+    elif not (awarded or can_award):
+        order.warn(f"{fields.place}: the month's awards have closed, so this bid cannot be awarded.")
+    status = Bid.Status.AWARDED if awarded == fields.mw else Bid.Status.STANDING
+    defaults = {"order": order, "enrolment": enrolment, "mw": fields.mw, "status": status}
+    Bid.unscoped.update_or_create(program=program, **same, defaults=defaults)
 
 
 def confirm_permit(actor: Actor, fields: Permit, order: Order) -> None:
@@ -108,6 +121,14 @@ def award(actor: Actor, fields: MonthAward, order: Order) -> None:
     if mw > standing.mw:
         raise Refusal("bad-quantity", f"Award at most the bid of {describe_mw(standing.mw)} MW, not {mw}.")
     _require_minimum(program, days[0], mw)
+    if fields.mw is None:
+        order.note(f"{fields.place}: awards the whole bid, which is {describe_mw(mw)} MW.")
+    if earlier := Award.unscoped.filter(**place).first():
+        note_replacement(order, fields.place, "award", f"{describe_mw(earlier.mw)} MW", f"{describe_mw(mw)} MW")
+        ordered = Dispatch.of(program).filter(facility=enrolment.facility_id, day__in=days)
+        if earlier.mw != mw and (dates := sorted(set(ordered.values_list("day", flat=True)))):
+            listed = ", ".join(map(str, dates))
+            order.warn(f"{fields.place}: the orders already given for {listed} then call {describe_mw(mw)} MW too.")
     standing.status = Bid.Status.AWARDED
     standing.save(update_fields=["status"])
     defaults = {"enrolment": enrolment, "mw": mw, "awarded_at": order.given_at}

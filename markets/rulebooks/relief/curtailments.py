@@ -13,6 +13,7 @@ from drp.common.refusals import Refusal
 from drp.common.validation import Name
 from markets.days import clock_hours, rules_on
 from markets.dispatches import calls_of, contents_for, store_dispatches
+from markets.effects import describe_names
 from markets.models import Award, Dispatch, Order
 from markets.rulebook import OrderFields
 from notifications.content import Content
@@ -112,6 +113,12 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
     span = {"program": program, "order": order, "day": day, "start_at": start_at, "end_at": end_at}
     dispatches = [Dispatch(**span, enrolment=each, facility=each.facility, mw=mw) for each, mw in called]
     _issue(actor, order, start_at, end_at, dispatches, replacing=[])
+    if not fields.start:
+        order.warn(f"No start is given, so it runs from {calendar.describe(start_at)} to {_clock(program, end_at)}.")
+    if not called:
+        order.warn(f"No facility has an award for {day:%B %Y}, so nobody is called.")
+    elif fields.facilities == []:
+        order.warn(f"The list of facilities is empty, so each one with an award is called: {len(called):,} in all.")
 
 
 def change_end(actor: Actor, fields: NewEnd, order: Order) -> None:
@@ -128,7 +135,26 @@ def change_end(actor: Actor, fields: NewEnd, order: Order) -> None:
         )
     kept = ("program_id", "order_id", "enrolment", "facility_id", "day", "start_at", "mw")
     changed = [Dispatch(**{name: getattr(each, name) for name in kept}, end_at=end_at) for each in standing]
+    _note_new_end(order, standing, end_at)
     _issue(actor, order, start_at, end_at, changed, replacing=standing)
+
+
+def _note_new_end(order: Order, standing: Sequence[Dispatch], end_at: datetime) -> None:
+    program, start = order.program, order.program.calendar.describe(standing[0].start_at)
+    orders: dict[tuple[int, datetime], list[str]] = defaultdict(list)
+    for each in standing:
+        orders[each.order_id, each.end_at].append(each.enrolment.facility.name)
+    if len(orders) > 1:
+        order.warn(f"{len(orders):,} orders start at {start}, and each of them gets this end.")
+    for (number, old_end), names in sorted(orders.items()):
+        which, old, new = (
+            f"Order {number}, for {describe_names(names)}",
+            *(_clock(program, at) for at in (old_end, end_at)),
+        )
+        if old_end == end_at:
+            order.warn(f"{which}, already ends at {old}.")
+        else:
+            order.note(f"{which}: its end moves from {old} to {new}.", is_warning=len(orders) > 1)
 
 
 def _awarded(program: Program, day: date, names: Sequence[str] | None) -> list[tuple[Enrolment, Decimal]]:

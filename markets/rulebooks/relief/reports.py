@@ -32,7 +32,9 @@ class Inability(OrderForDay):
 
 def record_outage(actor: Actor, fields: OutageDay, order: Order) -> None:
     rules_on(actor.program, fields.day)
-    outage, _ = Outage.unscoped.get_or_create(program=actor.program, day=fields.day)
+    outage, is_new = Outage.unscoped.get_or_create(program=actor.program, day=fields.day)
+    if not is_new:
+        order.warn(f"{fields.day} is already an outage day, so this changes nothing.")
     audit.record(actor, "record-outage", outage, after={"day": fields.day})
 
 
