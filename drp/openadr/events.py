@@ -1,14 +1,14 @@
 """Events are an aggregator's curtailment and award notices, brought up to date whenever a controller asks."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from django.db import transaction
 from django.db.models import Exists, Max, OuterRef, Prefetch, Q, QuerySet
 
 from drp.common.hours import DAY
-from drp.openadr.models import Client, Event, Target
-from markets.clock import run_markets
+from drp.openadr.models import Client, Event, Fetch, Target
+from markets.clock import catch_up_if_due
 from notifications.content import FacilityLine
 from notifications.kinds import Kind
 from notifications.models import Notice
@@ -22,13 +22,35 @@ LOOK_BACK = 7 * DAY
 def events_of(client: Client, facilities: Collection[int] | None = None) -> QuerySet[Event]:
     """Those that stand, each with only the targets that are the client's and among `facilities`."""
     # The clock decides that a notice is due, not whether a job has run.
-    run_markets(client.program)
+    catch_up_if_due(client.program)
     _follow_notices(client.program, client.aggregator)
     targets = Target.unscoped.order_by("facility")
     for allowed in ([client.facility_id] if client.facility_id else None, facilities):
         targets = targets if allowed is None else targets.filter(facility__in=allowed)
     events = Event.of(client.program).filter(aggregator=client.aggregator, is_cancelled=False)
     return events.filter(Exists(targets.filter(event=OuterRef("pk")))).prefetch_related(Prefetch("targets", targets))
+
+
+def record_fetch(client: Client, events: Sequence[Event]) -> None:
+    """Remember which version of each event a client was given, if it is one whose reports acknowledge."""
+    if client.facility_id or not events:
+        return
+    known = dict(Fetch.unscoped.filter(client=client, event__in=events).values_list("event", "notice"))
+    fresh = [each for each in events if known.get(each.pk, 0) < each.notice_id]
+    Fetch.unscoped.bulk_create(
+        [
+            Fetch(client=client, event=each, notice_id=each.notice_id)
+            for each in sorted(fresh, key=lambda each: each.pk)
+        ],
+        update_conflicts=True,
+        unique_fields=["client", "event"],
+        update_fields=["notice"],
+    )
+
+
+def has_fetched(client: Client, event: Event) -> bool:
+    """Whether a client that hears of all its aggregator's facilities has read the event as it now stands."""
+    return Fetch.unscoped.filter(client=client, event=event, notice=event.notice_id).exists()
 
 
 def _unread(program: Program, aggregator: Participant) -> QuerySet[Notice]:

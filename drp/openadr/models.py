@@ -80,6 +80,19 @@ class Target(models.Model):
         constraints = [models.UniqueConstraint(fields=["event", "facility"], name="one_target")]
 
 
+class Fetch(models.Model):
+    """The notice that an event stood on when a client last read it."""
+
+    client = models.ForeignKey(Client, models.CASCADE, related_name="+", db_index=False)
+    event = models.ForeignKey(Event, models.CASCADE, related_name="+")
+    notice = models.ForeignKey(Notice, models.PROTECT, related_name="+")
+
+    unscoped = models.Manager["Fetch"]()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["client", "event"], name="one_fetch")]
+
+
 class Report(Stamped):
     client = models.ForeignKey(Client, models.CASCADE, related_name="+")
     event = models.ForeignKey(Event, models.CASCADE, related_name="+")

@@ -13,6 +13,7 @@ from drp.openadr.clients import add_client, revoke_client
 from drp.openadr.models import Client
 from registration.access import Menu, page, public_url
 from registration.actors import Actor
+from registration.forms.once import redirect_with_secret, secret_of
 from registration.roles import OVERSEERS, Role
 
 WRITERS = (Role.AGGREGATOR, Role.OPERATOR)
@@ -34,10 +35,11 @@ def controllers(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         with reporting(request, "The client is revoked."):
             revoke_client(actor, row_named(rows, request.POST["revoke"]))
         return redirect(request.path)
-    form, made = ClientForm(posted(request)), None
+    form = ClientForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
-            made, form = add_client(actor, **form.cleaned_data), ClientForm()
+            client, secret = add_client(actor, **form.cleaned_data)
+            return redirect_with_secret(request, request.path, client_id=client.client_id, secret=secret)
     columns = [
         Column("Name", "name"),
         *([Column("Aggregator", "aggregator__name")] if actor.sees_all else []),
@@ -57,7 +59,7 @@ def controllers(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     may_revoke = actor.may_write and actor.role in WRITERS
     context = {
         "form": form if actor.may_write and actor.role == Role.AGGREGATOR else None,
-        "made": made,
+        "made": secret_of(request),
         "address": public_url("openadr-programs").removesuffix("/programs"),
         "active": [(row.pk, f"{row} ({row.client_id})") for row in listing.page if may_revoke and not row.revoked_at],
     }

@@ -12,7 +12,7 @@ from drp.common.hours import DAY, HOUR
 from drp.common.refusals import Refusal
 from drp.common.units import MOST_MW
 from drp.common.validation import validated
-from drp.openadr.events import events_of
+from drp.openadr.events import events_of, has_fetched
 from drp.openadr.messages import ReportedResource, ReportRequest, Values
 from drp.openadr.models import Client, Event, Report
 from drp.openadr.vens import as_sent, resources_of, stamp
@@ -31,7 +31,10 @@ def reports_of(client: Client) -> QuerySet[Report]:
 
 
 def save_report(client: Client, document: dict[str, Any], report: Report | None = None) -> Report:
-    """A later figure for a resource and start replaces the earlier. An aggregator's own report acknowledges."""
+    """A later figure for a resource and start replaces the earlier.
+
+    An aggregator's own report acknowledges the event's notice, but not a change that the controller has yet to fetch.
+    """
     request = validated(ReportRequest, document, "bad-field")
     event = events_of(client).filter(pk=request.event_id).first()
     if not event:
@@ -52,7 +55,7 @@ def save_report(client: Client, document: dict[str, Any], report: Report | None 
             unique_fields=["enrolment", "origin", "start_at"],
             update_fields=["end_at", "watts"],
         )
-        if not (client.facility_id or event.notice.acknowledged_at):
+        if has_fetched(client, event) and not event.notice.acknowledged_at:
             acknowledge(client.actor(), event.notice)
     return report
 

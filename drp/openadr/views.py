@@ -121,6 +121,7 @@ class Kind:
     filters: dict[str, str]
     save: Any = None
     delete: Callable[[Client, Any], object] = lambda client, row: row.delete()
+    after_get: Callable[[Client, list[Any]], None] = lambda client, rows: None
 
 
 def _facilities(search: Search) -> list[int]:
@@ -139,7 +140,7 @@ def _events(client: Client, search: Search) -> QuerySet[Event]:
 
 
 KINDS = {
-    "events": Kind(_events, documents.of_event, {"program_id": "program__slug"}),
+    "events": Kind(_events, documents.of_event, {"program_id": "program__slug"}, after_get=events.record_fetch),
     "vens": Kind(
         lambda client, search: vens.vens_of(client).filter(_targeted(search, "client__facility")).order_by("pk"),
         documents.of_ven,
@@ -170,13 +171,19 @@ class KindView(ClientView):
         if request.method not in ("GET", "HEAD") and not self.kind.save:
             raise Refusal("not-permitted", "Events come from the program's curtailments. A VEN only reads them.")
 
+    def served(self, rows: list[Any]) -> list[dict[str, Any]]:
+        found = [self.kind.document(row) for row in rows]
+        if self.request.method == "GET":
+            self.kind.after_get(self.client, rows)
+        return found
+
 
 class Collection(KindView):
     def get(self, request: Request) -> Response:
         search = self.search()
         given = {lookup: getattr(search, name) for name, lookup in self.kind.filters.items() if getattr(search, name)}
         rows = self.kind.rows(self.client, search).filter(**given)[search.skip : search.skip + search.limit]
-        return Response([self.kind.document(row) for row in rows])
+        return Response(self.served(list(rows)))
 
     def post(self, request: Request) -> Response:
         return Response(self.kind.document(self.kind.save(self.client, read_json(request._request))), 201)
@@ -187,7 +194,7 @@ class Member(KindView):
         return get_object_or_404(self.kind.rows(self.client, Search.model_validate({})), pk=pk)
 
     def get(self, request: Request, pk: int) -> Response:
-        return Response(self.kind.document(self.row(pk)))
+        return Response(self.served([self.row(pk)])[0])
 
     def put(self, request: Request, pk: int) -> Response:
         row = self.row(pk)

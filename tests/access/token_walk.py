@@ -50,7 +50,7 @@ WORLDS = dict.fromkeys(("statements", "invoices", "months", "performance", "repo
     "prices": "esp-loads",
 }
 # Counting a request, and bringing a controller's events up to date.
-BOOKKEEPING = {"api_token", "openadr_client", "openadr_event", "openadr_target"}
+BOOKKEEPING = {"api_token", "openadr_client", "openadr_event", "openadr_fetch", "openadr_target"}
 
 
 class Sender:

@@ -18,7 +18,7 @@ from tests.support.browsing import forms_in
 OVERSEERS = ("operator", "sponsor")
 COLD_STORE_NAMES = ("Alder Demand", "Cold Store", "M1", "aggregator@example.com", "Delta Supply", "South Utility")
 MILL_NAMES = ("Birch Energy", "Paper Mill", "M2", "rival@example.com", "Estuary Power", "North Utility")
-WRITE = re.compile(r'\s*(?:INSERT INTO|UPDATE|DELETE FROM) "?(?!django_session|registration_sentform)(\w+)', re.I)
+WRITE = re.compile(r'\s*(?:INSERT INTO|UPDATE|DELETE FROM) "?(?!SET |django_session|registration_sentform)(\w+)', re.I)
 # The sponsor changes only its own users, how they sign in, and how they are reached.
 SPONSORS_TABLES = re.compile(r"registration_(membership|invitation|sponsor|auditentry|program)$|notifications_|.*token")
 

@@ -15,6 +15,7 @@ from settlement.models import Telemetry
 from tests.fixtures.api import api_of, curtail, ok, refusal, ven_of
 from tests.fixtures.notices import curtailment_content, issue
 from tests.fixtures.programs import World
+from tests.support.browsing import Tab
 
 TOKEN = "/openadr3/3.1.0/auth/token"
 
@@ -188,3 +189,27 @@ def test_a_facility_called_for_nothing_does_not_take_the_others_quantity_away(wo
     issue(world, content=content.model_copy(update={"facilities": [*content.facilities, *idle]}))
     (event,) = events_of(clients.add_client(world.aggregator, "Fleet")[0])
     assert of_event(event)["intervals"][0]["payloads"][1]["values"] == [1500]
+
+
+@pytest.mark.parametrize("fetch", ["events", "events/{id}"])
+def test_a_report_does_not_acknowledge_a_change_that_its_controller_has_not_fetched(db, fetch):
+    world = World(rulebook="pjm-emergency", zones=("PECO", "PPL"))
+    ven, order = ven_of(world.aggregator), {"zone": "PECO", "day": "2026-06-23"}
+    give_order(world.iso, "curtail", order | {"hours": [15, 16]})
+    (event,) = ven.read("events")
+    give_order(world.iso, "curtail", order | {"hours": [15, 16, 17]})
+    ven_of(world.aggregator).read("events")
+    change, routine = Notice.visible_to(world.aggregator).order_by("-pk"), report(event["id"]) | {"resources": []}
+    ok(ven.post("reports", routine), 201)
+    assert change.first().acknowledged_at is None
+    ven.read(fetch.format(**event))
+    ok(ven.post("reports", routine), 201)
+    assert change.first().acknowledged_via == "openadr"
+
+
+def test_a_clients_secret_is_shown_after_a_redirect_and_a_second_click_makes_no_other(world, client_of):
+    tab = Tab(client_of(world.aggregator), world.url("controllers"))
+    first, second = (tab.press("Add the client", {"name": "Fleet"}).response for _ in range(2))
+    assert first.redirect_chain == second.redirect_chain != []
+    assert first.context["made"]["secret"] in second.text
+    assert clients.access_token(Credentials.unscoped.get().client_id, first.context["made"]["secret"])
