@@ -10,11 +10,13 @@ from django.shortcuts import redirect, render
 from django.urls import path
 
 from drp.common.forms import refusals_on
-from drp.common.pages import own_path
+from drp.common.pages import own_path, reporting
+from drp.common.seen import Seen, check_seen
 from drp.dashboard.timeline import version_of
 from drp.seasons.sandbox import MOVES, may_move_clock, move_clock
 from registration.access import page, page_url
 from registration.actors import Actor
+from registration.models import Program
 from registration.roles import EVERYONE
 
 
@@ -42,19 +44,32 @@ def sandbox_clock(request: HttpRequest, actor: Actor) -> HttpResponse:
         form = MoveForm(initial={"to": program.now()})
     elif not may_move_clock(actor):
         raise PermissionDenied("Only the operator moves a sandbox's clock.")
-    else:
-        move = MOVES.get(request.POST.get("move", ""))
-        form = MoveForm({"to": move[1](program)} if move else request.POST)
-        if form.is_valid():
-            with refusals_on(form):
-                return _move(request, actor, form.cleaned_data["to"])
+    elif move := MOVES.get(request.POST.get("move", "")):
+        to = move[1](program)
+        with reporting(request, _arrival(program, to)):
+            # "Next day" is from the time that the user saw.
+            shown = clock_facts(program)
+            check_seen(request, shown.facts, shown.field)
+            move_clock(actor, to)
+        return _back(request, program)
+    elif (form := MoveForm(request.POST)).is_valid():
+        with refusals_on(form):
+            move_clock(actor, form.cleaned_data["to"])
+            messages.success(request, _arrival(program, form.cleaned_data["to"]))
+            return _back(request, program)
     return render(request, "dashboard/sandbox_clock.html", {"form": form if may_move_clock(actor) else None})
 
 
-def _move(request: HttpRequest, actor: Actor, to: datetime) -> HttpResponse:
-    move_clock(actor, to)
-    messages.success(request, f"It is now {actor.program.calendar.describe(to)}.")
-    return redirect(own_path(request.POST.get("next", ""), page_url(actor.program, "home")))
+def clock_facts(program: Program) -> Seen:
+    return Seen({"The sandbox's time": program.calendar.describe(program.now())}, "seen-clock")
+
+
+def _arrival(program: Program, to: datetime) -> str:
+    return f"It is now {program.calendar.describe(to)}."
+
+
+def _back(request: HttpRequest, program: Program) -> HttpResponse:
+    return redirect(own_path(request.POST.get("next", ""), page_url(program, "home")))
 
 
 program_pages = [

@@ -1,18 +1,20 @@
 """Giving any order of any rulebook, with no page written for it."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
+from functools import partial
 from typing import Any
 
-from django.http import Http404, HttpRequest
+from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import path
 
 from drp.common.forms import refusals_on
-from markets.orders import give_order
+from markets.models import Order
+from markets.pages.confirming import ask_about, effects_of, give_once_agreed
 from markets.pages.order_form import OrderForm
-from markets.pages.orders import to_receipt
 from markets.pages.outlook import outlook_of
 from markets.pages.own import has_shared_pages
 from markets.pages.records import listing_of, tabs
@@ -40,7 +42,7 @@ def _described(actor: Actor, action: Action, window: Window | None) -> dict[str,
         "givers": " or ".join(Role(role).label for role in action.roles),
         "url": page_url(program, "give-order", action.name) if actor.role in action.roles else "",
         "window": window,
-        "is_reviewed": action.estimate is not None,
+        "is_reviewed": bool(action.estimate or action.question),
     }
 
 
@@ -60,6 +62,14 @@ def market(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return render(request, "markets/market.html", context)
 
 
+def _ask(request: HttpRequest, action: Action, given: Sequence[Order]) -> HttpResponse | None:
+    (order,) = given
+    effects = [*effects_of(given), *outlook_of(action, order), *filter(None, [action.question])]
+    if effects or action.estimate:
+        effects.insert(0, f"{action.title}: {order.summary}")
+    return ask_about(request, "Confirm the order", given, effects)
+
+
 @page(GIVERS, writers=GIVERS, offered=has_shared_pages)
 def give(request: HttpRequest, actor: Actor, action: str) -> HttpResponseBase:
     """The query may hold a starting value for any field."""
@@ -71,14 +81,10 @@ def give(request: HttpRequest, actor: Actor, action: str) -> HttpResponseBase:
     initial: dict[str, Any] = {"day": day, "month": f"{day:%Y-%m}"}
     initial |= {name: values if name in ("hours", "facilities") else values[0] for name, values in request.GET.lists()}
     form = OrderForm(request.POST if request.method == "POST" else None, actor, kind.fields, initial)
-    context = {"form": form, "action": _described(actor, kind, window), "question": kind.question}
+    context = {"form": form, "action": _described(actor, kind, window)}
     if form.is_valid() and "change" not in request.POST:
         with refusals_on(form):
-            if kind.estimate and "review" in request.POST:
-                return render(
-                    request, "markets/confirm.html", context | {"outlook": outlook_of(actor, kind, form.given)}
-                )
-            return to_receipt(request, actor, [give_order(actor, action, form.given)])
+            return give_once_agreed(request, actor, [(action, form.given)], partial(_ask, request, kind))
     if kind.beside is None:
         return render(request, "markets/give.html", context)
     listing = listing_of(request, actor, kind.beside, filling=kind)

@@ -50,7 +50,7 @@ def receipt(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     through = request.GET.get("through", "")
     last = int(through) if through.isdecimal() and len(through) < 19 else pk
     rows = Order.visible_to(actor).filter(pk__range=(pk, last)).select_related("participant").order_by("pk")
-    given = list(rows[:MOST_ORDERS])
+    given = list(rows.prefetch_related("stored_effects")[:MOST_ORDERS])
     if not given or given[0].pk != pk:
         raise Http404
     titles = _titles(actor)

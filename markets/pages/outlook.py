@@ -1,48 +1,36 @@
-"""What an order would call, for its giver to read before confirming it."""
+"""What an order calls, for its giver to read before confirming it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections import defaultdict
 from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
 
-from django.db import transaction
+from django.template.defaultfilters import pluralize
 
+from drp.common.display import money, when
 from drp.common.exact import exact
-from markets.models import Dispatch
-from markets.orders import give_order
+from drp.common.units import describe_mw
+from markets.models import Dispatch, Order
 from markets.rulebook import Action
-from registration.actors import Actor
 
 _MINUTE = timedelta(minutes=1)
 
 
-class Call(NamedTuple):
-    start_at: datetime
-    end_at: datetime
-    facilities: int
-    mw: Decimal
-    cents: int
-
-
-@dataclass(frozen=True)
-class Outlook:
-    summary: str
-    calls: list[Call]
-
-
-def outlook_of(actor: Actor, action: Action, fields: Mapping[str, Any]) -> Outlook:
-    """Tries the order and keeps nothing. It is refused just as the order would be."""
-    assert action.estimate
-    calls: dict[tuple[datetime, datetime], Call] = {}
-    with transaction.atomic():
-        order = give_order(actor, action.name, fields)
-        for dispatch in Dispatch.of(actor.program).filter(order=order).select_related("enrolment"):
-            mw, price = action.estimate(dispatch, actor.program.rules(dispatch.day))
-            span = dispatch.start_at, dispatch.end_at
-            cents = int((exact(mw * price) * Fraction((span[1] - span[0]) // _MINUTE, 60)).rounded(2))
-            so_far = calls.get(span, Call(*span, 0, Decimal(0), 0))
-            calls[span] = Call(*span, so_far.facilities + 1, so_far.mw + mw, so_far.cents + cents)
-        transaction.set_rollback(True)
-    return Outlook(order.summary, sorted(calls.values()))
+def outlook_of(action: Action, order: Order) -> list[str]:
+    """The times, MW and estimated cost of the dispatches that an order has just made."""
+    if action.estimate is None:
+        return []
+    program = order.program
+    calls: dict[tuple[datetime, datetime], list[Decimal]] = defaultdict(list)
+    cents = 0
+    for each in Dispatch.of(program).filter(order=order).select_related("enrolment"):
+        mw, price = action.estimate(each, program.rules(each.day))
+        calls[each.start_at, each.end_at].append(mw)
+        cents += int((exact(mw * price) * Fraction((each.end_at - each.start_at) // _MINUTE, 60)).rounded(2))
+    called = [
+        f"It calls {describe_mw(sum(mws))} MW at {len(mws):,} {pluralize(len(mws), 'facility,facilities')}, "
+        f"from {when(start_at)} until {when(end_at)}."
+        for (start_at, end_at), mws in sorted(calls.items())
+    ]
+    cost = f"The estimated cost is {money(cents)}, if each delivers the MW that it was awarded or registered."
+    return [*called, cost] if calls else []

@@ -7,10 +7,12 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 
+from drp.common.asking import ask_first
 from drp.common.exact import plain
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
-from drp.common.refusals import Refusal
+from drp.common.pages import reporting
+from drp.common.seen import check_seen, editing
 from drp.common.spreadsheets import csv_download
 from markets.models.trades import UNANSWERED, Trade, TradeSetup
 from markets.rulebook import takes
@@ -99,31 +101,47 @@ def trades(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return listing.respond("markets/trades.html", context)
 
 
-@page(READERS, writers=ANSWERERS, offered=has_trades)
+def _facts(trade: Trade) -> dict[str, object]:
+    """Whether it is pending or sent does not bear on an answer."""
+    return {"Its id": trade.reference, "Its answer": "none" if trade.status in UNANSWERED else trade.status}
+
+
+@page(READERS, writers=ANSWERERS, holds_lock=True, offered=has_trades)
 def trade(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     found = get_object_or_404(Trade.visible_to(actor), pk=pk)
     if request.POST.get("act") == "resend":
-        try:
+        with reporting(request, "The trade is pending again, under a new id."):
+            check_seen(request, _facts(found))
             resend_trade(actor, found)
-            messages.success(request, "The trade is pending again, under a new id.")
-        except Refusal as refusal:
-            messages.error(request, refusal.message)
         return redirect(request.path)
     form = AnswerForm(request.POST or None)
     if form.is_valid():
         with refusals_on(form):
+            check_seen(request, _facts(found))
+            status = form.cleaned_data["status"]
+            if found.status == status:
+                messages.info(request, f"The trade was already {status}, so nothing was changed.")
+                return redirect(request.path)
+            effects = [] if found.status in UNANSWERED else [f"The trade was {found.status}, and becomes {status}."]
+            if question := ask_first(request, "Replace the answer", effects, button="Replace the answer"):
+                return question
             answer_trade(actor, found, **form.cleaned_data)
             messages.success(request, "The answer is recorded.")
             return redirect(request.path)
     may_answer = actor.may_write and actor.role in ANSWERERS
-    context = {"trade": found, "state": _state(found), "form": form, "may_answer": may_answer}
+    context = {"trade": found, "state": _state(found), "facts": _facts(found), "form": form, "may_answer": may_answer}
     return render(request, "markets/trade.html", context)
 
 
-@page(OVERSEERS, writers=[Role.OPERATOR], offered=has_trades)
+@page(OVERSEERS, writers=[Role.OPERATOR], holds_lock=True, offered=has_trades)
 def trade_setup(request: HttpRequest, actor: Actor) -> HttpResponseBase:
-    form = SetupForm(request.POST or None, initial=vars(TradeSetup.current(actor.program)) | {"secret": ""})
+    setup = TradeSetup.current(actor.program)
+    form = editing(request, lambda data: SetupForm(data, initial=vars(setup) | {"secret": ""}))
     if form.is_valid():
+        leaves_http = setup.method == TradeSetup.Method.HTTP != form.cleaned_data["method"]
+        effects = [f"Trades stop going to {setup.url}. That address and its secret are forgotten."] * leaves_http
+        if question := ask_first(request, "Stop posting trades", effects, button="Save"):
+            return question
         with refusals_on(form):
             set_up_trades(actor, form.cleaned_data)
             messages.success(request, "Scheduling is set up.")

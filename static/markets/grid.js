@@ -36,23 +36,53 @@ function move(event) {
   }
 }
 
+const isFigure = (text) => /^[-+\d.,\s]*$/.test(text);
+
+// Where each pasted value goes, as [field, value]. A line that starts with a facility's name goes to that facility's
+// row, and a line of headings, as in the download, names the columns.
+function place(lines, target) {
+  const { rows, row, column } = locate(target);
+  const fields = [...rows[row].querySelectorAll(FIELD)];
+  const indexOf = (field) => field.closest("td").cellIndex;
+  // The download puts an apostrophe before a name that a spreadsheet would take for a formula.
+  const rowNamed = (name) => rows.findIndex(({ dataset }) => [name, name.replace(/^'/, "")].includes(dataset.name));
+  const headed = (text) => fields.find((field) => field.dataset.column.toLowerCase() === text.toLowerCase());
+  const headings = lines[0].some(headed) && lines.length > 1 ? lines.shift() : null;
+  const hasNames = headings
+    ? !headed(headings[0])
+    : lines.some(([first, ...rest]) => !isFigure(first) || (rest.length === fields.length && rowNamed(first) >= 0));
+  const columns = headings?.slice(Number(hasNames)).map((text) => {
+    if (!headed(text)) throw new RangeError(`there is no column “${text}”`);
+    return indexOf(headed(text));
+  });
+  return lines.flatMap((line, down) => {
+    if (hasNames && !line.some(Boolean)) return [];
+    const [at, values] = hasNames ? [rowNamed(line[0]), line.slice(1)] : [row + down, line];
+    if (at < 0) throw new RangeError(`no facility on this page is named “${line[0]}”`);
+    const first = hasNames && values.length === fields.length ? indexOf(fields[0]) : column;
+    return values.map((value, across) => [fieldAt(rows, at, columns ? columns[across] : first + across), value]);
+  });
+}
+
 function paste(event) {
+  const { target } = event;
   const text = event.clipboardData.getData("text").replace(/\r?\n$/, "");
-  if (event.target.type !== "text" || !/[\t\n]/.test(text)) return;
+  if (target.type !== "text" || !/[\t\n]/.test(text)) return;
   event.preventDefault();
-  const { rows, row, column } = locate(event.target);
-  const cells = text.split(/\r?\n/).flatMap((line, down) =>
-    line.split("\t").map((value, across) => [fieldAt(rows, row + down, column + across), value.trim()]),
-  );
-  if (cells.some(([field, value]) => field ? field.readOnly && field.value !== value : value)) {
-    event.target.setCustomValidity("Nothing was pasted: that range runs past the cells that are open.");
-    event.target.reportValidity();
-    event.target.addEventListener("blur", () => event.target.setCustomValidity(""), { once: true });
-    return;
+  try {
+    const cells = place(text.split(/\r?\n/).map((line) => line.split("\t").map((value) => value.trim())), target);
+    if (cells.some(([field, value]) => field ? field.readOnly && Number(field.value) !== Number(value) : value)) {
+      throw new RangeError("that range runs past the cells that are open");
+    }
+    target.setCustomValidity("");
+    for (const [field, value] of cells) if (field) field.value = value;
+    target.dispatchEvent(new Event("input", { bubbles: true }));
+  } catch (fault) {
+    if (!(fault instanceof RangeError)) throw fault;
+    target.setCustomValidity(`Nothing was pasted: ${fault.message}.`);
+    target.reportValidity();
+    for (const type of ["blur", "input"]) target.addEventListener(type, () => target.setCustomValidity(""), { once: true });
   }
-  event.target.setCustomValidity("");
-  for (const [field, value] of cells) if (field) field.value = value;
-  event.target.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
 for (const table of document.querySelectorAll("[data-grid]")) {

@@ -27,7 +27,6 @@ def season_of(transactional_db):
 def market_of(page_of):
     def opened(season, actor, **options):
         page = page_of(actor, **options)
-        page.on("dialog", lambda dialog: dialog.accept())
         page.goto(season.url("market"))
         return page
 
@@ -70,6 +69,7 @@ def test_demand_relief_goes_from_a_bid_through_an_award_and_an_order_to_a_statem
     give(iso, "Confirm a permit", {"Facility": COLD_STORE})
     accepted(iso, season)
     give(iso, "Award a bid", {"Facility": COLD_STORE, "Month": "July 2026"})
+    send(iso, "Confirm the order")
     accepted(iso, season)
     season.at("07-15 14:45")
     give(iso, "Curtail", {}, {"End": "2026-07-15T15:30", "Operating reserves (%)": "2.9"})

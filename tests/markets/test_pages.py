@@ -6,6 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from markets.models import CurtailedHour, HourNomination, MeterTest, MonthNomination, Order, ReservedHour
 from tests.fixtures.programs import World
 from tests.markets.orders import DAY, EVE, nominate_day, nominate_month, reserve, reserved_world
+from tests.support.browsing import Tab
 
 
 def row(enrolment, was="0 0 0 0 0 0 0 0", **cells):
@@ -54,7 +55,7 @@ def test_checking_takes_nothing(world, post_day):
 
 def test_a_row_left_alone_does_not_undo_a_colleagues_order(world, post_day):
     nominate_day(world.aggregator, {16: 3})
-    assert "Nothing was changed" in post_day(row(world.cold_store)).text
+    assert "HE16 was 0, and is now 3" in post_day(row(world.cold_store)).text
     assert HourNomination.of(world.program).get().mw == 3
 
 
@@ -103,18 +104,16 @@ def test_an_iou_sees_its_zones_sums_and_no_facility(world, client_of):
 
 def test_a_curtailment_is_ordered_only_once_its_mw_cost_and_notice_times_are_confirmed(world, client_of):
     reserved_world(world).set_clock(f"{DAY} 09:00")
-    client, url = client_of(world.iou), world.url("curtailments", day=DAY)
-    picked = {"zone": "SCE1", "hour": ["1-3 15", "1-3 16"]}
-    page = client.post(url, picked)
+    page = Tab(client_of(world.iou), world.url("curtailments", day=DAY)).press("Review", {"hour": ["1-3 15", "1-3 16"]})
     assert all(figure in page.text for figure in ("1.600 MWh", "$160.00", "10:15 PDT", "11:15 PDT"))
     assert not CurtailedHour.of(world.program).exists()
-    client.post(url, picked | {"confirm": "1"})
+    page.press("Confirm")
     assert CurtailedHour.of(world.program).count() == 2
 
 
 def test_a_refused_curtailment_keeps_its_ticks(world, client_of):
     reserved_world(world).set_clock(f"{DAY} 09:00")
-    page = client_of(world.iou).post(world.url("curtailments", day=DAY), {"zone": "SCE1", "hour": ["1-3 15", "1-3 17"]})
+    page = Tab(client_of(world.iou), world.url("curtailments", day=DAY)).press("Review", {"hour": ["1-3 15", "1-3 17"]})
     assert "not-contiguous" in page.text
     assert 'value="1-3 17" checked' in page.text
 
@@ -123,14 +122,14 @@ def test_a_month_ahead_reservation_enters_many_days_at_once(db, client_of):
     world = World(rules={"extra_markets": {"SCE1": ["month-ahead-reservation"]}})
     world.set_clock("2026-06-29 09:00")
     reserve(world.iou, {"1-5": [12]}, day=EVE)
-    data = {"zone": "SCE1", "hour": ["1-3 16"], "also": [EVE, "2026-07-20"], "confirm": "1"}
-    client_of(world.iou).post(world.url("reservations", day=DAY), data)
+    data = {"hour": ["1-3 16"], "also": [EVE, "2026-07-20"]}
+    Tab(client_of(world.iou), world.url("reservations", day=DAY)).press("Review", data).press("Confirm")
     assert sorted(ReservedHour.of(world.program).values_list("day__day", "hour")) == [(14, 16), (15, 16), (20, 16)]
 
 
 def test_an_order_never_lands_on_another_day_than_its_form_showed(world, client_of):
     world.set_clock("2026-07-17 11:00")
-    data = {"zone": "SCE1", "hour": ["1-3 16"], "confirm": "1"}
+    data = {"zone": "SCE1", "hour": ["1-3 16"]}
     assert client_of(world.iou).post(world.url("reservations", day="2026-07-18"), data).status_code == 404
 
 

@@ -6,6 +6,7 @@ from markets.models import MonthNomination
 from registration.models import Enrolment, Participant, Program
 from settlement.models import Invoice, Settlement, Statement
 from settlement.models.statements import LATEST
+from tests.support.browsing import Tab
 
 
 def test_the_demo_has_the_published_size_and_its_guide_leads_from_a_nomination_to_more_money(db, client, settings):
@@ -28,13 +29,14 @@ def test_the_demo_has_the_published_size_and_its_guide_leads_from_a_nomination_t
         page = client.post("/demo/step/", {"program": program.slug, "step": number}, follow=True)
         assert page.status_code == 200
         if order:
-            assert "accepted" in client.post(page.redirect_chain[-1][0], order, follow=True).text
+            sent = Tab(client, "", page).press("Review" if "hour" in order else "Submit", order)
+            assert "accepted" in (sent.press("Confirm") if sent.has("Confirm") else sent).text
 
     before, plant = july(), Enrolment.of(program).get(facility__name="Arroyo Pumping Plant").pk
     assert 'value="aggregator8"' in client.get("/accounts/login/").text
     assert "Manzanita Demand" in client.post("/demo/enter/", {"as": "aggregator1"}, follow=True).text
-    hours = {"zone": "SCE1", "hour": ["1-3 16", "1-3 17", "1-3 18"], "confirm": "1"}
-    take_step(1, {f"was-{plant}": ""} | {f"mw-{plant}-HE{hour}": "1" for hour in (16, 17, 18)})
+    hours = {"hour": ["1-3 16", "1-3 17", "1-3 18"]}
+    take_step(1, {f"mw-{plant}-HE{hour}": "1" for hour in (16, 17, 18)})
     take_step(2)
     take_step(3, hours)
     take_step(4)

@@ -7,6 +7,7 @@ from notifications.models import Notice
 from settlement.summaries import month_so_far
 from tests.fixtures.programs import World, pacific
 from tests.markets.orders import DAY, EVE, code_of, curtail, reserved_world
+from tests.support.browsing import Tab
 
 
 def test_moving_the_clock_does_what_falls_due_on_the_way(world):
@@ -24,7 +25,9 @@ def test_moving_the_clock_does_what_falls_due_on_the_way(world):
     [("next-market-event", f"{EVE} 14:15"), ("next-day", f"{DAY} 09:00"), ("end-of-month", "2026-08-01 09:00")],
 )
 def test_each_control_moves_to_its_time(world, client_of, move, to):
-    client_of(reserved_world(world).operator).post(world.url("sandbox-clock"), {"move": move})
+    Tab(client_of(reserved_world(world).operator), world.url("sandbox-clock")).press(
+        move.replace("-", " ").capitalize()
+    )
     world.program.refresh_from_db()
     assert world.program.now() == pacific(to)
 

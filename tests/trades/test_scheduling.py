@@ -4,12 +4,14 @@ from datetime import timedelta
 import pytest
 
 from drp.common.refusals import Refusal
+from markets.models.trades import TradeSetup
 from markets.trades.answers import answer_trade, report_silences, resend_trade, troubled_trades
 from markets.trades.jobs import send_trades
 from markets.trades.sending import send_due_trades
 from markets.trades.setups import set_up_trades
 from notifications.models import Notice
 from tests.fixtures.notices import SECRET, trade
+from tests.support.browsing import Tab
 
 
 @pytest.fixture
@@ -152,3 +154,33 @@ def test_a_party_downloads_its_own_legs_as_csv(world, client_of):
         ("Delta Supply", "Summer Reserves", "pending"),
         ("Summer Reserves", "South Utility", "pending"),
     ]
+
+
+def test_an_old_set_up_form_does_not_put_back_a_colleagues_change(world, client_of):
+    old = Tab(client_of(world.operator), world.url("trade-setup"))
+    set_up_trades(world.operator, {"method": "file", "sleeve": "New Sleeve"})
+    shown = old.press("Save", {"answer_minutes": "30"})
+    assert "and is now New Sleeve" in shown.text
+    shown.press("Save")
+    setup = TradeSetup.current(world.program)
+    assert (setup.method, setup.sleeve, setup.answer_minutes) == ("file", "New Sleeve", 30)
+
+
+def test_leaving_http_says_first_that_its_secret_is_forgotten(live, scheduler, client_of):
+    asked = Tab(client_of(live.operator), live.url("trade-setup")).press("Save", {"method": "collected"})
+    assert ("its secret are forgotten" in asked.text, TradeSetup.current(live.program).secret) == (True, SECRET)
+    asked.press("Save")
+    assert TradeSetup.current(live.program).method == "collected"
+
+
+def test_an_old_page_does_not_answer_a_trade_that_was_answered_or_sent_again(live, client_of):
+    built = trade(live)
+    old = Tab(client_of(live.operator), live.url("trade", built.pk))
+    answer_trade(live.operator, built, "rejected")
+    shown = old.press("Record", {"status": "accepted"})
+    assert "Its answer was none, and is now rejected" in shown.text
+    assert "was rejected, and becomes accepted" in shown.press("Record").text
+    resend_trade(live.operator, built)
+    assert "Its id was" in old.press("Record", {"status": "accepted"}).text
+    built.refresh_from_db()
+    assert built.status == "pending"

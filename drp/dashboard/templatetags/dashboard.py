@@ -5,7 +5,7 @@ from typing import Any
 
 from django import template
 
-from drp.dashboard import answers, demo_guide, timeline
+from drp.dashboard import answers, demo_guide, program_clock, timeline
 from drp.seasons import demo, sandbox
 from registration.actors import Actor
 from settlement.advice import advice_for
@@ -15,6 +15,7 @@ register = template.Library()
 register.simple_tag(answers.answers_in_zones, name="answers_in_zones")
 register.simple_tag(timeline.next_close, name="next_close")
 register.simple_tag(timeline.version_of, name="version_of")
+register.simple_tag(program_clock.clock_facts, name="clock_facts")
 register.simple_tag(demo_guide.current_step, name="demo_step")
 
 

@@ -1,18 +1,24 @@
 """The pages on which an IOU reserves and curtails: pick hours, read what they come to, and confirm."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from drp.common.display import money
 from drp.common.exact import Exact
 from drp.common.forms import with_rule
 from drp.common.hours import month_end, month_of
-from markets.batches import BatchRefusal, Orders, give_orders
-from markets.pages.orders import to_receipt
+from drp.common.refusals import Refusal
+from drp.common.seen import check_seen
+from drp.common.units import describe_mw
+from markets.batches import BatchRefusal, Orders
+from markets.models import Order
+from markets.pages.confirming import ask_about, effects_of, give_once_agreed
 from markets.rulebook import takes
 from markets.rulebooks.california import windows
 from markets.rulebooks.california.board import Board, board_of
@@ -20,6 +26,7 @@ from markets.rulebooks.california.days import operating_days
 from markets.rulebooks.california.pages.choosing import choose_day
 from registration.access import Menu, page
 from registration.actors import Actor
+from registration.locking import locked
 from registration.models import Program
 from registration.roles import OVERSEERS, Role
 
@@ -43,36 +50,55 @@ def _respond(request: HttpRequest, actor: Actor, kind: windows.Kind) -> HttpResp
     )
     day, rules = choice.day, program.rules(choice.day)
     zones = [zone for zone in rules.zones if actor.role != Role.IOU or zone in actor.zones_on(day)]
-    boards = {zone: board_of(program, kind, zone, day) for zone in zones}
-    context: dict[str, Any] = {"kind": kind, "choice": choice, "rules": rules}
-    also: list[date] = []
+    boards, also = {}, []
     if request.method == "POST":
-        board = boards.get(request.POST.get("zone", ""))
-        if board is None:
+        if (zone := request.POST.get("zone", "")) not in zones:
             raise Http404
-        also = [
-            each for each in _other_days(program, kind, board.zone, day) if str(each) in request.POST.getlist("also")
-        ]
-        orders = _orders(kind, board, [day, *also], request.POST.getlist("hour"))
-        confirmed = "confirm" in request.POST
-        try:
-            given = give_orders(actor, orders, dry_run=not confirmed)
-        except BatchRefusal as batch:
-            board.errors = list(dict.fromkeys(with_rule(refusal) for refusal in batch.refusals.values()))
-        else:
-            if not given:
-                board.errors = ["Nothing was changed, so there is no order to give."]
-            elif confirmed:
-                return to_receipt(request, actor, given)
-            elif "change" not in request.POST:
-                context |= _outlook(program, kind, board, day) | {"board": board, "also": also, "orders": given}
-                return render(request, "markets/california/confirm.html", context)
-    context |= {
-        "boards": [(board, _other_days(program, kind, zone, day)) for zone, board in boards.items()],
+        also = [each for each in _other_days(program, kind, zone, day) if str(each) in request.POST.getlist("also")]
+        with locked(program):
+            boards[zone] = board_of(program, kind, zone, day)
+            if response := _send(request, actor, kind, boards[zone], [day, *also]):
+                return response
+    context = {
+        "kind": kind,
+        "choice": choice,
+        "rules": rules,
+        "boards": [
+            (boards.get(zone) or board_of(program, kind, zone, day), _other_days(program, kind, zone, day))
+            for zone in zones
+        ],
         "also": also,
         "editable": actor.role == Role.IOU and actor.may_write,
     }
     return render(request, "markets/california/boards.html", context)
+
+
+def _send(
+    request: HttpRequest, actor: Actor, kind: windows.Kind, board: Board, days: Sequence[date]
+) -> HttpResponse | None:
+    """The question or the receipt. Otherwise the board is left with the user's ticks, and any errors."""
+    _tick(board, request.POST.getlist("stood"), request.POST.getlist("hour"))
+    try:
+        check_seen(request, board.facts)
+        if "change" in request.POST:
+            return None
+        if orders := _orders(kind, board, days):
+            return give_once_agreed(request, actor, orders, partial(_ask, request, actor.program, kind, board, days))
+        board.errors = ["Those hours already stand, so there is no order to give."]
+    except BatchRefusal as batch:
+        board.errors = list(dict.fromkeys(with_rule(refusal) for refusal in batch.refusals.values()))
+    except Refusal as stale:
+        board.errors = [f"{stale.message} The board shows what now stands, with your own ticks on top."]
+    return None
+
+
+def _tick(board: Board, stood: Collection[str], ticked: Collection[str]) -> None:
+    """Only the boxes that the user changed are put on the board, so the rest keep any order given since."""
+    for block in board.blocks:
+        for cell in block.cells:
+            name = f"{block.name} {cell.hour}"
+            if (name in ticked) != (name in stood):
+                cell.picked = name in ticked
 
 
 def _other_days(program: Program, kind: windows.Kind, zone: str, day: date) -> list[date]:
@@ -83,12 +109,9 @@ def _other_days(program: Program, kind: windows.Kind, zone: str, day: date) -> l
     return [each for each in operating_days(program.calendar, month_of(day), month_end(day)) if each != day]
 
 
-def _orders(kind: windows.Kind, board: Board, days: Sequence[date], ticked: Sequence[str]) -> Orders:
-    """Put the ticked hours on the board, and give the orders that they call for."""
-    stood = {block.name: block.picked for block in board.blocks}
-    for block in board.blocks:
-        for cell in block.cells:
-            cell.picked = f"{block.name} {cell.hour}" in ticked
+def _orders(kind: windows.Kind, board: Board, days: Sequence[date]) -> Orders:
+    """The orders that the picked hours call for, on the board's own day and any others."""
+    stood = {block.name: block.standing for block in board.blocks}
     picked = {block.name: block.picked for block in board.blocks}
     if kind == "reservation":
         hours = {name: each for name, each in picked.items() if each}
@@ -100,6 +123,23 @@ def _orders(kind: windows.Kind, board: Board, days: Sequence[date], ticked: Sequ
         for name, hours in picked.items()
         if (hours != stood[name] if day == days[0] else hours)
     ]
+
+
+def _ask(
+    request: HttpRequest,
+    program: Program,
+    kind: windows.Kind,
+    board: Board,
+    days: Sequence[date],
+    given: Sequence[Order],
+) -> HttpResponse | None:
+    outlook = _outlook(program, kind, board, days[0])
+    effects = [text for order in given for text in (order.summary, *effects_of([order]))]
+    if outlook["hours"]:
+        cost = f"an estimated {money(outlook['cents'])}{' if curtailed' if kind == 'reservation' else ''}"
+        effects.append(f"{board.zone} then has {describe_mw(outlook['mwh'])} MWh on {days[0]}, for {cost}.")
+    details = outlook | {"kind": kind, "others": len(days) - 1}
+    return ask_about(request, f"Confirm the {kind}", given, effects, "markets/california/confirm.html", **details)
 
 
 def _outlook(program: Program, kind: windows.Kind, board: Board, day: date) -> dict[str, Any]:

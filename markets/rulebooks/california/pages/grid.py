@@ -1,16 +1,17 @@
 """A grid of facilities and MW: what stands, what was typed, and the orders that the difference makes."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from typing import Any
+
+from django.http import HttpResponse
 
 from drp.common.exact import plain
 from drp.common.forms import with_rule
 from drp.common.refusals import Refusal
 from drp.common.units import checked_mw
-from markets.batches import BatchRefusal, give_orders
-from markets.models import Order
+from markets.batches import BatchRefusal, Orders, give_orders
 from registration.actors import Actor
 from registration.models import Enrolment
 
@@ -28,23 +29,35 @@ def _mw(text: str) -> Decimal:
         raise Refusal("bad-quantity", f"{text[:20]!r} is not a number. Write MW like 1.25.") from None
 
 
+def _is_same(text: str, other: str) -> bool:
+    try:
+        return _mw(text) == _mw(other)
+    except Refusal:
+        return False
+
+
 @dataclass
 class Row:
-    """`was` is what the page first showed, so that a row left alone never undoes a colleague's order."""
+    """`moved` says how what stands differs from what the user's page showed."""
 
     enrolment: Enrolment
     standing: Values
     typed: dict[str, str]
-    was: str
     locked: Mapping[str, str] = field(default_factory=dict)
     note: Any = None
     error: str = ""
+    moved: str = ""
     peak_mw: Decimal = Decimal(0)
 
     @classmethod
     def showing(cls, enrolment: Enrolment, columns: Sequence[str], standing: Values, **more: Any) -> "Row":
         typed = {column: as_text(standing.get(column)) for column in columns}
-        return cls(enrolment, standing, typed, " ".join(text or "0" for text in typed.values()), **more)
+        return cls(enrolment, standing, typed, **more)
+
+    @property
+    def was(self) -> str:
+        """What stands, which the form carries."""
+        return _compact(self.standing, self.typed)
 
     def input_name(self, column: str) -> str:
         return f"mw-{self.enrolment.pk}-{column}"
@@ -56,11 +69,21 @@ class Row:
         ]
 
     def read(self, posted: Mapping[str, Any]) -> None:
-        self.was = posted[f"was-{self.enrolment.pk}"]
-        self.typed = {column: posted.get(self.input_name(column), "").strip() for column in self.typed}
+        """A cell that the user left alone takes what now stands, so that sending it again undoes nobody's order."""
+        shown = posted[f"was-{self.enrolment.pk}"].split()
+        if len(shown) != len(self.typed):
+            raise Refusal("changed", "The program's hours have changed since that page was opened. Nothing was taken.")
+        moves = []
+        for column, was, now in zip(list(self.typed), shown, self.was.split(), strict=True):
+            text = posted.get(self.input_name(column), "").strip()
+            if was != now:
+                moves.append(f"{column} was {was[:20]}, and is now {now}")
+            if was == now or not _is_same(text, was):
+                self.typed[column] = text
+        self.moved = f"Changed since you opened the page: {'; '.join(moves)}." if moves else ""
 
     def fill(self, values: Values) -> None:
-        self.typed |= {column: as_text(values.get(column)) for column in self.typed if column not in self.locked}
+        self.typed |= {column: as_text(mw) for column, mw in values.items()}
 
     def values(self) -> Values:
         return {column: _mw(text) for column, text in self.typed.items()}
@@ -75,29 +98,40 @@ class Row:
     @property
     def is_changed(self) -> bool:
         try:
-            return " ".join(as_text(mw) or "0" for mw in self.values().values()) != self.was
+            return _compact(self.values(), self.typed) != self.was
         except Refusal:
             return True
 
 
+def _compact(values: Values, columns: Iterable[str]) -> str:
+    return " ".join(as_text(values.get(column)) or "0" for column in columns)
+
+
+Take = Callable[[Orders], HttpResponse | None]
+
+
 def submit(
-    actor: Actor, rows: Sequence[Row], action: str, fields_of: Callable[[Row], dict[str, Any]], *, dry_run: bool
-) -> list[Order]:
-    """An order for each changed row, all or none. A refusal is put on its row."""
-    orders = []
+    actor: Actor, rows: Sequence[Row], action: str, fields_of: Callable[[Row], dict[str, Any]], take: Take | None = None
+) -> HttpResponse | None:
+    """`take` an order for each changed row. A refusal is put on its row.
+
+    With no `take`, or if a row cannot be read or has moved, the orders are only checked.
+    """
+    changed = []
     for row in rows:
         if row.is_changed:
             try:
-                orders.append((row, fields_of(row)))
+                changed.append((row, fields_of(row)))
             except Refusal as refusal:
                 row.error = with_rule(refusal)
     # Cuts go first, to make room under the program's cap.
-    orders.sort(key=lambda order: sum(order[0].values().values()) - sum(order[0].standing.values()))
-    unreadable = any(row.error for row in rows)
+    changed.sort(key=lambda order: sum(order[0].values().values()) - sum(order[0].standing.values()))
+    orders = [(action, fields) for _, fields in changed]
     try:
-        taken = give_orders(actor, [(action, fields) for _, fields in orders], dry_run=dry_run or unreadable)
+        if take and orders and not any(row.error or row.moved for row in rows):
+            return take(orders)
+        give_orders(actor, orders, dry_run=True)
     except BatchRefusal as batch:
         for position, refused in batch.refusals.items():
-            orders[position][0].error = with_rule(refused)
-        return []
-    return [] if unreadable else taken
+            changed[position][0].error = with_rule(refused)
+    return None

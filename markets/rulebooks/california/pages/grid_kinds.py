@@ -141,7 +141,7 @@ class DayGrid(Grid):
         return {f"HE{hour}": reason for hour, reason in reasons.items()}
 
     def fields_of(self, row: Row) -> dict[str, Any]:
-        mw = {self.hour_of[column]: mw for column, mw in row.values().items() if mw}
+        mw = {self.hour_of[column]: mw for column, mw in row.values().items() if mw or column in row.standing}
         return {"facility": row.enrolment.facility.name, "day": self.day, "mw": mw}
 
     def position_of(self, row: Row) -> Position:

@@ -1,16 +1,17 @@
 """The page on which an IOU orders meter tests."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from django import forms
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 
 from drp.common.forms import DateInput, refusals_on
 from drp.common.listing import Column, Listing
-from markets.models import MeterTest
-from markets.orders import give_order
-from markets.pages.orders import to_receipt
+from markets.models import MeterTest, Order
+from markets.pages.confirming import ask_about, effects_of, give_once_agreed
 from markets.rulebook import takes
 from registration.access import Menu, page
 from registration.actors import Actor
@@ -38,6 +39,10 @@ class TestForm(forms.Form):
         self.fields["hours"].choices = [(hour, f"HE{hour}") for hour in hours]  # type: ignore[attr-defined]
 
 
+def _ask(request: HttpRequest, given: Sequence[Order]) -> HttpResponse | None:
+    return ask_about(request, "Confirm the test", given, effects_of(given))
+
+
 @page(
     (Role.IOU, Role.AGGREGATOR, Role.ISO, *OVERSEERS),
     writers=[Role.IOU],
@@ -48,9 +53,9 @@ def meter_tests(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     form = None
     if actor.role == Role.IOU and actor.may_write:
         form = TestForm(actor, request.POST if request.method == "POST" else None)
-        if form.is_valid():
+        if form.is_valid() and "change" not in request.POST:
             with refusals_on(form):
-                return to_receipt(request, actor, [give_order(actor, "meter-test", form.cleaned_data)])
+                return give_once_agreed(request, actor, [("meter-test", form.cleaned_data)], partial(_ask, request))
     columns = [
         Column("Day", "day"),
         Column("Hour", lambda test: f"HE{test.hour}", sort="hour"),

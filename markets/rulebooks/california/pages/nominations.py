@@ -1,10 +1,12 @@
 """The nomination pages."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
+from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 
@@ -12,16 +14,19 @@ from drp.common.charts import chart
 from drp.common.forms import with_rule
 from drp.common.listing import PAGE_SIZE, search_text
 from drp.common.refusals import Refusal
-from markets.pages.orders import to_receipt
+from markets.models import Order
+from markets.pages.confirming import ask_about, effects_of, give_once_agreed
 from markets.rulebook import takes
 from markets.rulebooks.california import windows
 from markets.rulebooks.california.pages import grid_sheets
 from markets.rulebooks.california.pages.choosing import choose_day, choose_month
 from markets.rulebooks.california.pages.grid import Row, submit
 from markets.rulebooks.california.pages.grid_kinds import DayGrid, Grid, MonthGrid
+from markets.rulebooks.california.positions import ZERO
 from markets.windows import upcoming_windows
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
+from registration.locking import locked
 from registration.roles import OVERSEERS, Role
 
 READERS = (Role.AGGREGATOR, Role.ISO, *OVERSEERS)
@@ -63,14 +68,21 @@ def _respond(request: HttpRequest, grid: Grid, template: str) -> HttpResponseBas
         "query": query,
         "editable": status.is_open and actor.role == Role.AGGREGATOR and actor.may_write,
     }
-    checking = "check" in request.POST
+    checking, rows = "check" in request.POST, []
     try:
-        rows = _uploaded(request, grid) if "sheet" in request.FILES else _posted(request, grid)
-        if rows and "sheet" not in request.FILES:
-            given = submit(actor, rows, grid.action, grid.fields_of, dry_run=checking)
-            if given and not checking:
-                return to_receipt(request, actor, given)
-            context |= {"submitted": not checking, "editable": True}
+        if "sheet" in request.FILES:
+            rows = _uploaded(request, grid)
+        elif request.method == "POST":
+            is_sent = not (checking or "change" in request.POST)
+            take = partial(give_once_agreed, request, actor, ask=partial(_ask, request)) if is_sent else None
+            with locked(actor.program):
+                rows = _posted(request, grid)
+                if response := submit(actor, rows, grid.action, grid.fields_of, take):
+                    return response
+            if is_sent and not any(row.error or row.moved for row in rows):
+                messages.info(request, "Those figures already stand, so no order was given.")
+                return redirect(request.get_full_path())
+            context |= {"submitted": is_sent, "editable": True} if rows else {}
     except Refusal as refusal:
         rows, context["problem"] = [], with_rule(refusal)
     if not rows:
@@ -80,14 +92,22 @@ def _respond(request: HttpRequest, grid: Grid, template: str) -> HttpResponseBas
         if "fill" in request.GET and context["editable"] and grid.choice.previous:
             previous = grid.stored(grid.choice.previous, [row.enrolment for row in rows])
             for row in rows:
-                row.fill(previous.get(row.enrolment.facility_id, {}))
+                stood = previous.get(row.enrolment.facility_id, {})
+                row.fill({column: stood.get(column, ZERO) for column in grid.columns if column not in row.locked})
     context |= {
         "rows": rows,
         "changed": sum(row.is_changed for row in rows),
         "refused": sum(bool(row.error) for row in rows),
+        "moved": sum(bool(row.moved) for row in rows),
         **_shape(grid, rows),
     }
     return render(request, "markets/california/checked.html" if checking else template, context)
+
+
+def _ask(request: HttpRequest, given: Sequence[Order]) -> HttpResponse | None:
+    """New nominations go at once. If any replaces another, all are listed."""
+    effects = [text for order in given for text in effects_of([order]) or [order.summary]] if effects_of(given) else []
+    return ask_about(request, "Confirm the nominations", given, effects)
 
 
 def _posted(request: HttpRequest, grid: Grid) -> list[Row]:
@@ -107,7 +127,7 @@ def _uploaded(request: HttpRequest, grid: Grid) -> list[Row]:
     rows = grid.rows(list(grid.enrolments.filter(facility__name__in=values)))
     for row in rows:
         row.fill(values[row.enrolment.facility.name])
-    submit(grid.actor, rows, grid.action, grid.fields_of, dry_run=True)
+    submit(grid.actor, rows, grid.action, grid.fields_of)
     return rows
 
 

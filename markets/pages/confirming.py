@@ -1,0 +1,49 @@
+"""Giving orders from a page, which first says what they will do."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+
+from drp.common.asking import ask_first
+from markets.batches import Orders, give_orders
+from markets.clock import catch_up
+from markets.models import Order
+from markets.pages.orders import to_receipt
+from registration.actors import Actor
+from registration.locking import locked
+
+
+def give_once_agreed(
+    request: HttpRequest, actor: Actor, orders: Orders, ask: Callable[[Sequence[Order]], HttpResponse | None]
+) -> HttpResponse:
+    """Take the orders and lead to their receipt, unless `ask` has a question about them. It may raise BatchRefusal.
+
+    `ask` sees the orders as they were taken, and a question undoes them. So what is agreed to is what is done.
+    """
+    with locked(actor.program) as now:
+        catch_up(actor.program, now)
+        with transaction.atomic():
+            given = give_orders(actor, orders)
+            if question := ask(given):
+                transaction.set_rollback(True)
+                return question
+    return to_receipt(request, actor, given)
+
+
+def effects_of(given: Sequence[Order]) -> list[str]:
+    return [effect.text for order in given for effect in order.effects]
+
+
+def ask_about(
+    request: HttpRequest,
+    title: str,
+    given: Sequence[Order],
+    effects: Sequence[str],
+    template: str = "markets/confirm.html",
+    **details: Any,
+) -> HttpResponse | None:
+    """The question, with a way back to the filled-in form."""
+    details["warnings"] = {warning for order in given for warning in order.warnings}
+    return ask_first(request, title, effects, button=title, template=template, details=details)
