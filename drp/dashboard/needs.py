@@ -10,7 +10,8 @@ from django.template.defaultfilters import pluralize
 from drp.common.display import countdown, money
 from drp.common.hours import DAY
 from drp.dashboard.health import job_health
-from markets.rulebook import Window
+from markets.models import FailedStep
+from markets.rulebook import Window, market_rules
 from markets.trades.answers import troubled_trades
 from metering.coverage import incomplete_enrolments
 from metering.models import Endpoint, Finding, Source
@@ -76,6 +77,8 @@ def _notices(actor: Actor) -> Iterator[Need]:
 
 def _markets(actor: Actor, timeline: list[Window]) -> Iterator[Need]:
     now = actor.program.now()
+    for task in market_rules(actor.program).tasks(actor):
+        yield Need("warn", task.text, task.url)
     for window in timeline:
         if actor.role in window.roles and window.is_open(now) and window.page:
             text = f"{window.title} for {window.period} closes in {countdown(window.closes_at, now)}"
@@ -125,6 +128,8 @@ def _operations(actor: Actor) -> Iterator[Need]:
     program = actor.program
     unwell = sum(not job.is_well for job in job_health())
     yield from _counted("bad", unwell, "clock {job is,jobs are} failing or late", page_url(program, "health"))
+    for step in FailedStep.visible_to(actor).order_by("day", "pk")[:3]:
+        yield Need("bad", f"The market step “{step.name}” for {step.day} is failing", page_url(program, "health"))
     trades, url = troubled_trades(actor).count(), page_url(program, "trades", show="troubled")
     yield from _counted("bad", trades, "{trade is,trades are} rejected or unanswered", url)
     for channel in attention.channels_not_set_up(program):
@@ -136,4 +141,4 @@ def _operations(actor: Actor) -> Iterator[Need]:
     for settlement in Settlement.of(program).filter(is_current=True).exclude(missing=[]).order_by("month"):
         text = f"{{price or load,prices or loads}} missing for {settlement.month:%B %Y}"
         url = page_url(program, "settlement-month", f"{settlement.month:%Y-%m}")
-        yield from _counted("warn", len(settlement.missing), text, url)
+        yield from _counted("warn", len(settlement.missing_figures), text, url)

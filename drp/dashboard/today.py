@@ -4,13 +4,18 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Count, Q, Sum
+from django.contrib.postgres.aggregates import ArrayAgg
+from django.db.models import Case, Count, Expression, F, Q, QuerySet, Sum, When
+from django.db.models.fields.json import KeyTextTransform
+from django.db.models.functions import Cast
 
 from drp.common.charts import chart
 from drp.common.units import mwh
-from markets.models import EventHour, Trade
+from markets.models import CurtailedHour, EventHour, Trade
+from markets.models.hours import exact_mw
+from markets.rulebook import market_rules
 from notifications.attention import current_curtailments
-from notifications.kinds import MARKET_KINDS
+from notifications.kinds import MARKET_KINDS, Kind
 from notifications.models import Notice
 from registration.actors import Actor
 from registration.roles import Role
@@ -18,31 +23,58 @@ from settlement.events import hours_seen
 from settlement.models import Settlement
 from settlement.summaries import Delivered, delivered_against_called
 
-MOST_NOTICES = 5
+MOST_NOTICES = 12
+MOST_TRADES = 5
 
 
 @dataclass(frozen=True)
 class Calls:
-    """`hours` are today's firm (hour, facilities, MW). `answers` counts the notices sent and acknowledged."""
+    """`hours` are today's firm (hour, facilities, MW), and `orders` the hours that stand by zone and block.
+
+    `has_registered_mw` if a facility's registered MW stands in for a quantity that its order does not state.
+    `answers` counts the notices sent and acknowledged.
+    """
 
     hours: list[tuple[int, int, Decimal | None]]
+    has_registered_mw: bool
+    orders: list[tuple[str, str, list[int]]]
     notices: list[Notice]
+    more_notices: int
     answers: dict[str, int] | None
 
 
 def calls(actor: Actor) -> Calls:
     program = actor.program
     events = EventHour.visible_to(actor).filter(day=program.today())
-    hours = list(events.values_list("hour").annotate(Count("pk"), Sum("mw")).order_by("hour"))
+    mw: Expression | F = F("mw")
+    if field := market_rules(program).registered_mw:
+        mw = Case(When(mw=0, then=Cast(KeyTextTransform(field, "enrolment__details"), exact_mw())), default=mw)
+    hours = list(events.values_list("hour").annotate(Count("pk"), total=Sum(mw)).order_by("start_at"))
     if actor.role == Role.ESP:
         hours = [(hour, facilities, None) for hour, facilities, _ in hours]
-    own = Notice.visible_to(actor).filter(recipient=actor.participant, kind__in=MARKET_KINDS)
-    standing = own.filter(due_at__lte=program.now(), expires_at__gt=program.now()).defer("facts")
+    curtailed = CurtailedHour.visible_to(actor).filter(day=program.today()).values_list("zone", "block")
+    standing = _standing_notices(actor)
+    notices = list(standing[:MOST_NOTICES])
     answers = None
     if actor.sees_every_facility:
         others = current_curtailments(actor).exclude(recipient__role=Role.OPERATOR)
         answers = others.aggregate(sent=Count("pk"), acknowledged=Count("pk", filter=Q(acknowledged_at__isnull=False)))
-    return Calls(hours, list(standing.order_by("-due_at")[:MOST_NOTICES]), answers)
+    return Calls(
+        hours,
+        bool(field) and actor.role != Role.ESP and events.filter(mw=0).exists(),
+        list(curtailed.annotate(hours=ArrayAgg("hour")).order_by("zone", "block")),
+        notices,
+        standing.count() - MOST_NOTICES if len(notices) == MOST_NOTICES else 0,
+        answers,
+    )
+
+
+def _standing_notices(actor: Actor) -> QuerySet[Notice]:
+    """The actor's own, for orders that are not over, replaced or cancelled. Curtailments lead, the soonest first."""
+    now = actor.program.now()
+    own = Notice.visible_to(actor).filter(recipient=actor.participant, kind__in=MARKET_KINDS)
+    standing = own.filter(due_at__lte=now, expires_at__gt=now, replaced_at=None, facts__cancelled=False)
+    return standing.defer("facts").order_by(Case(When(kind=Kind.CURTAILMENT, then=0), default=1), "expires_at", "-pk")
 
 
 @dataclass(frozen=True)
@@ -67,7 +99,7 @@ class LastEvent:
             {"hour": f"HE{hour.hour}", "kind": kind, "MWh": float(mwh(wh))}
             for hour in self.hours
             for kind, wh in (("Called", hour.called_wh), ("Delivered", hour.delivered_wh))
-            if wh is not None
+            if wh is not None and (self.called_wh or kind == "Delivered")
         ]
         spec = {
             "width": 420,
@@ -82,7 +114,7 @@ class LastEvent:
             },
         }
         figures = "; ".join(f"{each['hour']} {each['kind']} {each['MWh']:.3f}" for each in values)
-        return chart(spec, f"MWh by hour, called on the left and delivered on the right: {figures}")
+        return chart(spec, f"MWh by hour: {figures}")
 
 
 def last_event(actor: Actor) -> LastEvent | None:
@@ -96,4 +128,4 @@ def last_event(actor: Actor) -> LastEvent | None:
 
 def trades(actor: Actor) -> list[Trade]:
     latest = Trade.visible_to(actor).select_related("sink").order_by("-start_at", "pk")
-    return list(latest[:MOST_NOTICES])
+    return list(latest[:MOST_TRADES])

@@ -10,6 +10,9 @@ from registration.actors import Actor
 from registration.models import ALL, Enrolment, Facility, Participant, Program, ProgramRecord
 from registration.roles import EVERYONE, Role
 
+# Starts each sentence of `Settlement.missing` that tells of a review, and not of a price or a load.
+HELD = "A reviewer holds or disputes"
+
 
 class Status(models.TextChoices):
     DRAFT = "draft"
@@ -56,6 +59,21 @@ class Settlement(ProgramRecord):
                 ),
             ),
         ]
+
+    @property
+    def holds(self) -> list[str]:
+        return [sentence for sentence in self.missing if sentence.startswith(HELD)]
+
+    @property
+    def missing_figures(self) -> list[str]:
+        return [sentence for sentence in self.missing if not sentence.startswith(HELD)]
+
+    @property
+    def waits_for(self) -> str:
+        """What keeps the month a draft, in a few words."""
+        count = len(self.missing_figures)
+        figures = f"{count:,} {'price or load' if count == 1 else 'prices or loads'}" if count else ""
+        return " and ".join(filter(None, [figures, "the end of a reviewer's hold or dispute" if self.holds else ""]))
 
 
 class SettlementMark(ProgramRecord):

@@ -25,7 +25,7 @@ def _next_step(standing: Standing) -> str:
         return ""
     what = f"{'restated ' if standing.is_restatement else ''}{standing.next_status}"
     if standing.settlement.missing and standing.is_due:
-        return "Waits for prices or loads"
+        return f"Waits for {standing.settlement.waits_for}"
     return f"Issue as {what} {'now' if standing.is_due else f'from {standing.next_date:%-d %b %Y}'}"
 
 

@@ -158,6 +158,33 @@ def test_a_range_is_pasted_from_a_spreadsheet_whole_or_not_at_all(world, sign_in
     ]
 
 
+def test_a_pasted_name_or_heading_places_its_figures_and_shifts_none(world, page_of):
+    world.enrol("Pumps", world.aggregator, "SCE1", ["M3"])
+    world.set_clock(f"{EVE} 09:00")
+    page = page_of(world.aggregator, permissions=["clipboard-read", "clipboard-write"])
+    for text, expected in (
+        ("Cold Store\t\t\t\t\t1\t2\t\t\r\n", {"Cold Store, HE16": "1", "Cold Store, HE17": "2"}),
+        ("Pumps\t3\nCold Store\t4", {"Cold Store, HE12": "4", "Pumps, HE12": "3"}),
+        ("facility\tHE17\nPumps\t5", {"Pumps, HE17": "5"}),
+        ("Pumps\t1\nPaper Mill\t1", {}),
+    ):
+        page.goto(world.url("day-nominations", day=DAY))
+        page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        page.get_by_label("Cold Store, HE12").focus()
+        page.keyboard.press("ControlOrMeta+v")
+        cells = page.locator("[data-column]").evaluate_all("all => all.map(cell => [cell.ariaLabel, cell.value])")
+        assert {label: value for label, value in cells if value} == expected
+    assert "named “Paper Mill”" in page.get_by_label("Cold Store, HE12").evaluate("cell => cell.validationMessage")
+
+
+def test_on_a_phone_what_needs_the_user_comes_before_the_figures(world, page_of):
+    page = page_of(world.aggregator, **PHONE)
+    page.goto(world.url("home"))
+    needs = page.get_by_role("heading", name="What needs you")
+    expect(needs).to_be_in_viewport()
+    assert needs.bounding_box()["y"] < page.locator(".stats").bounding_box()["y"]
+
+
 def test_a_home_page_updates_by_itself(world, sign_in):
     reserved_world(world).set_clock(f"{DAY} 11:00")
     curtail(world.iou, [16])

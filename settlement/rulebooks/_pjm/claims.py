@@ -7,6 +7,7 @@ from markets.models import Filing
 from markets.rulebooks._pjm import managed_hours, review_states
 from registration.rulebooks._pjm import Facility
 from settlement.measuring import MeasuredHour, mask
+from settlement.models.ledger import HELD
 from settlement.rulebook import MonthRun
 
 
@@ -19,7 +20,7 @@ class Claims:
     def awaited(self) -> set[str]:
         """A sentence for each day with an event that keeps the month a draft."""
         contested = {day for (_, day), state in self._reviews.items() if state.is_contested}
-        return {f"A reviewer holds or disputes an event of {day}. The filings say which." for day in contested}
+        return {f"{HELD} an event of {day}. The filings say which." for day in contested}
 
     def withdrawn(self, hours: Sequence[MeasuredHour]) -> Mask:
         return mask(self._reviews[hour.enrolment.facility_id, hour.day].withdrawn for hour in hours)
