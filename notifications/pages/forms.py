@@ -63,7 +63,7 @@ class ContactForm(forms.Form):
             hint = "Choose the user whom it reaches, so that removing the user removes it too."
             members = participant.memberships.select_related("user").order_by("user__username")
             self.fields["member"] = _MemberField(
-                members, label="Belongs to", required=False, empty_label="No one user", help_text=hint
+                members, label="Belongs to", required=False, empty_label="No user in particular", help_text=hint
             )
         self.fields["kinds"] = forms.MultipleChoiceField(
             label="Kinds of notice", choices=[(kind, kind.label) for kind in kinds], widget=forms.CheckboxSelectMultiple

@@ -11,7 +11,7 @@ from drp.common.forms import refusals_on
 from drp.common.pages import posted, reporting
 from registration import members
 from registration.access import page_url, public
-from registration.accounts.passwords import make_user
+from registration.accounts.passwords import accounts_at, make_user
 from registration.forms.keys import key_of
 from registration.forms.once import sent_once
 from registration.forms.sign_in_once import hands_session_on
@@ -53,7 +53,9 @@ def accept_invitation(request: HttpRequest, token: str) -> HttpResponse:
             messages.success(request, _welcome(made))
             return redirect(page_url(program, "home"))
     is_member = user.is_authenticated and Membership.of(program).filter(user=user).exists()
-    context = {"invitation": invitation, "form": form, "is_member": is_member}
+    # Only the address's owner holds a mailed link, so only that may tell of its accounts.
+    has_account = invitation.was_mailed and accounts_at(invitation.email).exists()
+    context = {"invitation": invitation, "form": form, "is_member": is_member, "has_account": has_account}
     return render(request, "registration/invitation.html", context)
 
 

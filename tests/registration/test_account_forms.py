@@ -240,3 +240,9 @@ def test_a_removed_user_can_join_again_with_the_old_account(world, colleague):
     members.remove_member(world.aggregator, colleague)
     page = Tab(sign_in("colleague@example.com")[0], invitation_link(world.iou, "colleague@example.com"))
     assert page.press("Join as colleague").url == world.url("home")
+
+
+def test_only_a_mailed_invitation_says_that_its_address_has_an_account(world, live, smtp_server, client):
+    members.invite(live.iou, live.iou.participant, "rival@example.com", "trader")
+    links = [mailed_link(smtp_server), invitation_link(world.iou, "rival@example.com")]
+    assert ["already has an account" in client.get(link).text for link in links] == [True, False]
