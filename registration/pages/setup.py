@@ -25,6 +25,7 @@ from registration.actors import Actor
 from registration.effects import span_in_words
 from registration.forms.inputs import Layout
 from registration.forms.once import sent_once
+from registration.forms.sign_in_once import hands_session_on
 from registration.forms.typed import TypedForm
 from registration.models import Program, Sponsor, User
 from registration.pages.account_forms import NewUserForm
@@ -132,6 +133,7 @@ class _Making:
 
 @public("The link holds a token made from the secret key, and works once.")
 @never_cache
+@hands_session_on
 @sent_once
 def setup(request: HttpRequest, token: str) -> HttpResponse:
     if not first_run.is_setup_token(token):

@@ -112,7 +112,7 @@ def test_the_command_says_why_it_made_no_token(world, arguments, said):
 
 def test_a_read_only_user_makes_a_read_only_token_on_the_page(world, client_of):
     client = client_of(colleague(world, "read-only").actor("web"))
-    shown = client.post(world.url("tokens"), {"name": "Reports", "days": 30, "may_write": "True"}).text
+    shown = client.post(world.url("tokens"), {"name": "Reports", "days": 30, "may_write": "True"}, follow=True).text
     (secret,) = re.findall(r"drp_\w{48}", shown)
     assert secret not in client.get(world.url("tokens")).text
     assert not Token.unscoped.get().may_write

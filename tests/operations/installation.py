@@ -13,7 +13,6 @@ from metering.edits import estimate_readings
 from metering.exchange.endpoints import save_endpoint
 from metering.senders import remember_answers
 from notifications.setups import set_twilio
-from registration.accounts import second_factor
 from registration.members import invite
 from registration.models import Meter
 from registration.rule_changes import add_holiday, change_rules
@@ -75,7 +74,7 @@ def fill_every_program():
 def _add_rarer_records(world):
     operator, user = world.operator, world.sponsor.user
     user.set_password(PASSWORD)
-    user.authenticator_secret, user.has_second_factor = second_factor.new_secret(), True
+    user.authenticator_secret, user.has_second_factor = "JBSWY3DPEHPK3PXP" * 2, True
     user.save()
     remember_answers(operator, "Agent", {"unit": "kWh"})
     map_zones(operator, {"SP15": "TH_SP15_GEN-APND"})

@@ -13,9 +13,20 @@ from drp.api.models import Token
 from drp.api.tokens import make_token
 from registration import members
 from registration.accounts.reset_links import new_reset_link
+from registration.first_run import setup_path
 from registration.models import Invitation, Membership, SentForm, User
 from registration.participants import add_member
-from tests.registration.accounts import ACCOUNT, PASSWORD, app_code, is_in, mailed_link, pair, sign_in, with_password
+from tests.registration.accounts import (
+    ACCOUNT,
+    FOUNDER,
+    PASSWORD,
+    app_code,
+    is_in,
+    mailed_link,
+    pair,
+    sign_in,
+    with_password,
+)
 from tests.support.browsing import Client, Tab
 
 SECOND_FACTOR = "/accounts/second-factor/"
@@ -91,6 +102,12 @@ def test_a_double_click_on_an_invitation_makes_one_account_and_signs_it_in(world
     home = double_click(Tab(Client(), invitation_link(world.aggregator)), "Make my account", ACCOUNT)
     assert (home.url, "Welcome" in home.text) == (world.url("home"), True)
     assert User.objects.filter(email="new@example.com").count() == 1
+
+
+def test_a_double_click_on_the_set_up_page_signs_its_one_user_in(db, double_click):
+    page = Tab(Client(), setup_path())
+    double_click(page, "Make", FOUNDER)
+    assert (is_in(page.client), User.objects.count()) == (True, 1)
 
 
 def test_a_double_click_on_a_reset_link_says_that_the_password_is_changed(user, double_click):
