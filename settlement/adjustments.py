@@ -3,6 +3,10 @@
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import Count, Sum
+from django.utils.text import Truncator
+
+from drp.common.display import money
 from drp.common.hours import month_end
 from drp.common.money import dollars
 from drp.common.refusals import Refusal
@@ -11,7 +15,9 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Enrolment, Facility, Participant
 from registration.roles import OVERSEERS, Role
-from settlement.models import Adjustment, Dispute
+from settlement.charges import Subject
+from settlement.models import Adjustment, Dispute, Statement, Status
+from settlement.rulebook import settlement_rules
 
 MOST_DOLLARS = 1_000_000_000
 MOST_CHARACTERS = 2000
@@ -30,17 +36,10 @@ def checked_text(text: str, name: str) -> str:
     return text
 
 
-def post_adjustment(
-    actor: Actor,
-    month: date,
-    participant: Participant,
-    facility: Facility | None,
-    cents: int,
-    reason: str,
-    *,
-    dispute: Dispute | None = None,
+def plan_adjustment(
+    actor: Actor, month: date, participant: Participant, facility: Facility | None, cents: int, reason: str
 ) -> Adjustment:
-    """Add an amount to a participant's month. If the month was issued, its next version carries it."""
+    """Checked, and not yet saved."""
     actor.require(Role.OPERATOR, to="post adjustments")
     program = actor.program
     reason = checked_text(reason, "a reason")
@@ -52,21 +51,74 @@ def post_adjustment(
         raise Refusal("not-permitted", "An adjustment is for a participant and a facility of this program.")
     if participant.role in OVERSEERS:
         raise Refusal("bad-field", "The sponsor and the operator have no statement to adjust.")
-    with locked(program) as now:
-        adjustment = Adjustment.unscoped.create(
-            program=program,
-            month=month,
-            participant=participant,
-            facility=facility,
-            enrolment=_enrolment(participant, facility, month),
-            cents=cents,
-            reason=reason,
-            posted_at=now,
-            dispute=dispute,
-        )
+    return Adjustment(
+        program=program,
+        month=month,
+        participant=participant,
+        facility=facility,
+        enrolment=_enrolment(participant, facility, month),
+        cents=cents,
+        reason=reason,
+    )
+
+
+def post_adjustment(
+    actor: Actor,
+    month: date,
+    participant: Participant,
+    facility: Facility | None,
+    cents: int,
+    reason: str,
+    *,
+    dispute: Dispute | None = None,
+) -> Adjustment:
+    """Add an amount to a participant's month. If the month was issued, its next version carries it."""
+    with locked(actor.program) as now:
+        adjustment = plan_adjustment(actor, month, participant, facility, cents, reason)
+        adjustment.posted_at, adjustment.dispute = now, dispute
+        adjustment.save()
         after = {"month": f"{month:%Y-%m}", "facility": facility and facility.name, "amount": dollars(cents)}
-        audit.record(actor, "post-adjustment", adjustment, after=after | {"reason": reason}, concerns=participant)
+        after["reason"] = adjustment.reason
+        audit.record(actor, "post-adjustment", adjustment, after=after, concerns=participant)
     return adjustment
+
+
+def adjustment_effects(adjustment: Adjustment) -> list[str]:
+    """What posting it would do, and to whose statements."""
+    program, month, size = adjustment.program, adjustment.month, money(abs(adjustment.cents))
+    subject = Subject(adjustment.participant_id)
+    if adjustment.enrolment:
+        subject = settlement_rules(program).subject_of(program, adjustment.enrolment)
+    parties = Participant.of(program).in_bulk([pk for pk in (subject.payer_id, subject.agent_id) if pk])
+    gains, facility = adjustment.cents > 0, f", for {adjustment.facility}" if adjustment.facility else ""
+    payer = parties.get(subject.payer_id, "The sponsor")
+    effects = [
+        f"{adjustment.participant} {'gains' if gains else 'loses'} {size} in {month:%B %Y}{facility}.",
+        f"{payer} {'pays' if gains else 'gets'} the {size}.",
+    ]
+    if subject.agent_id:
+        effects.append(f"It passes through {parties[subject.agent_id]}.")
+    issued = Statement.of(program).filter(month=month).exclude(issued_at=None).order_by("pk").last()
+    if issued:
+        invoiced = " and invoiced" if issued.status == Status.FINAL else ""
+        effects.append(
+            f"The month is already {issued.status}, so this waits in a new version until that is issued{invoiced}."
+        )
+    return [*effects, *adjustment_warnings(adjustment), "An adjustment is never removed. Only its opposite undoes it."]
+
+
+def adjustment_warnings(adjustment: Adjustment) -> list[str]:
+    """The earlier ones that it may repeat."""
+    same = {name: getattr(adjustment, name) for name in ("month", "participant", "facility")}
+    earlier = Adjustment.of(adjustment.program).filter(**same).exclude(pk=adjustment.pk).order_by("pk")
+    found, sums = [], earlier.aggregate(count=Count("pk"), total=Sum("cents"))
+    if twin := earlier.filter(cents=adjustment.cents).last():
+        posted = adjustment.program.calendar.describe(twin.posted_at)
+        found.append(f"One of the same amount was already posted, at {posted}: {Truncator(twin.reason).chars(200)}")
+    if sums["count"] > bool(twin):
+        whose = adjustment.facility or adjustment.participant
+        found.append(f"The month's earlier adjustments for {whose} come to {money(sums['total'])}.")
+    return found
 
 
 def _enrolment(participant: Participant, facility: Facility | None, month: date) -> Enrolment | None:

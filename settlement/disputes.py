@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import OuterRef, QuerySet, Subquery, Sum
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from drp.common.refusals import Refusal
 from notifications.notices import alert_operator
@@ -11,8 +11,9 @@ from registration.access import page_url
 from registration.actors import Actor
 from registration.locking import locked
 from registration.roles import Role
-from settlement.adjustments import checked_text, post_adjustment
-from settlement.models import Dispute, FacilityName, Statement, Subtotal
+from settlement.adjustments import checked_text, plan_adjustment, post_adjustment
+from settlement.disputed_lines import check_gain, check_open_to_dispute, line_cents, line_of, sign_of
+from settlement.models import Adjustment, Dispute, FacilityName, Statement
 from settlement.statement_lines import subtotals_of
 from settlement.words import charges_of
 
@@ -43,15 +44,17 @@ def raise_dispute(actor: Actor, statement: Statement, charge: str, facility_id: 
         same = {"statement__participant": statement.participant, "statement__month": statement.month}
         if Dispute.of(program).filter(**same, facility=facility_id, charge=charge, status=Dispute.Status.OPEN).exists():
             raise Refusal("duplicate", "That line is already in dispute. Wait for the answer, or withdraw it first.")
-        dispute = Dispute.unscoped.create(
+        dispute = Dispute(
             program=program,
             statement=statement,
             facility_id=facility_id,
             charge=charge,
-            cents=lines.filter(charge=charge).aggregate(total=Sum("amount"))["total"] or 0,
+            cents=line_cents(statement, facility_id, charge),
             reason=reason,
             raised_at=now,
         )
+        check_open_to_dispute(dispute)
+        dispute.save()
         audit.record(actor, "raise-dispute", dispute, after={"charge": charge, "reason": reason})
         remark = f"{statement.participant} disputes a line of its statement for {statement.month:%B %Y}."
         alert_operator(program, f"dispute {dispute.pk}", now, remark, page_url(program, "dispute", dispute.pk))
@@ -63,37 +66,44 @@ def withdraw_dispute(actor: Actor, dispute: Dispute) -> Dispute:
     if dispute.statement.participant != actor.participant:
         raise Refusal("not-permitted", "Only the participant that raised a dispute may withdraw it.")
     with locked(actor.program):
+        _require_open(actor, dispute)
         return _close(actor, dispute, "withdraw-dispute", Dispute.Status.WITHDRAWN, "")
+
+
+def plan_answer(actor: Actor, dispute: Dispute, *, upheld: bool, answer: str, cents: int = 0) -> Adjustment | None:
+    """Check an answer, and give the adjustment that it would post, not yet saved."""
+    actor.require(Role.OPERATOR, to="answer disputes")
+    checked_text(answer, "an answer")
+    if cents and not upheld:
+        raise Refusal("bad-field", "A rejected dispute has no adjustment. Uphold it, or leave the amount out.")
+    _require_open(actor, dispute)
+    if not cents:
+        return None
+    check_gain(dispute, cents)
+    month, participant = dispute.statement.month, line_of(dispute).participant
+    return plan_adjustment(actor, month, participant, dispute.facility, cents * sign_of(dispute), answer)
 
 
 def answer_dispute(actor: Actor, dispute: Dispute, *, upheld: bool, answer: str, cents: int = 0) -> Dispute:
     """`cents`, if any, is posted as an adjustment, and is what the disputing party's statement gains."""
-    actor.require(Role.OPERATOR, to="answer disputes")
-    answer = checked_text(answer, "an answer")
-    if cents and not upheld:
-        raise Refusal("bad-field", "A rejected dispute has no adjustment. Uphold it, or leave the amount out.")
     with locked(actor.program):
-        _close(actor, dispute, "answer-dispute", Dispute.Status.UPHELD if upheld else Dispute.Status.REJECTED, answer)
-        if cents:
-            statement = dispute.statement
-            line = _line_of(dispute)
-            # What a payer gains, the participant that it pays loses.
-            cents = -cents if line.payer_id == statement.participant_id else cents
-            post_adjustment(actor, statement.month, line.participant, dispute.facility, cents, answer, dispute=dispute)
+        due = plan_answer(actor, dispute, upheld=upheld, answer=answer, cents=cents)
+        status = Dispute.Status.UPHELD if upheld else Dispute.Status.REJECTED
+        _close(actor, dispute, "answer-dispute", status, checked_text(answer, "an answer"))
+        if due:
+            post_adjustment(actor, due.month, due.participant, due.facility, due.cents, due.reason, dispute=dispute)
     return dispute
 
 
-def _line_of(dispute: Dispute) -> Subtotal:
-    lines = subtotals_of(dispute.statement).filter(facility=dispute.facility_id).order_by("pk")
-    return lines.filter(charge=dispute.charge).first() or lines[0]
-
-
-def _close(actor: Actor, dispute: Dispute, action: str, status: str, answer: str) -> Dispute:
+def _require_open(actor: Actor, dispute: Dispute) -> None:
     if dispute.program_id != actor.program.pk:
         raise Refusal("not-permitted", "The dispute is not one of this program's.")
     dispute.refresh_from_db(from_queryset=Dispute.of(actor.program))
     if dispute.status != Dispute.Status.OPEN:
         raise Refusal("wrong-status", f"The dispute is already {dispute.status}.")
+
+
+def _close(actor: Actor, dispute: Dispute, action: str, status: str, answer: str) -> Dispute:
     dispute.status, dispute.answer, dispute.closed_at = status, answer, actor.program.now()
     dispute.save()
     after = {"status": status, "answer": answer}

@@ -1,8 +1,9 @@
 """Issuing a month's statements, on the program's calendar."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 
 from django.db.models import Count, QuerySet
@@ -15,11 +16,12 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Program
 from registration.roles import Role
-from settlement.invoices import make_invoice
+from settlement.disputed_lines import returned_twice
+from settlement.invoices import issue_invoice
+from settlement.issue_plans import IssuePlan, plan_issue
 from settlement.ledger import settle_month, settling
 from settlement.models import Dispute, Performance, Settlement, Statement, Status
 from settlement.models.performance import UNMEASURED
-from settlement.models.statements import LATEST
 from settlement.words import keep_facility_names, keep_words
 
 
@@ -90,6 +92,7 @@ class Checklist:
     estimated: QuerySet[Performance]
     waiting_files: QuerySet[Source]
     open_disputes: QuerySet[Dispute]
+    returned_twice: list[str]
 
 
 def checklist(settlement: Settlement) -> Checklist:
@@ -101,13 +104,29 @@ def checklist(settlement: Settlement) -> Checklist:
         hours.filter(estimated=True),
         Source.of(program).filter(status=Source.Status.PENDING, first_date__lte=month_end(month)),
         Dispute.of(program).filter(statement__month=month, status=Dispute.Status.OPEN),
+        returned_twice(program, month),
     )
 
 
-def issue_month(actor: Actor, month: date, *, reviewed: str | None = None) -> list[Statement]:
+def next_issue(standing: Standing) -> IssuePlan | None:
+    """What issuing would make, if it can be done today."""
+    if standing.next_status and standing.is_due and not standing.settlement.missing:
+        return plan_issue(standing.settlement, standing.next_status)
+    return None
+
+
+def issue_month(
+    actor: Actor,
+    month: date,
+    *,
+    reviewed: str | None = None,
+    meant: str | None = None,
+    agreed: Sequence[str] | None = None,
+) -> list[Statement]:
     """Issue what is next for a month: preliminary statements, final ones with their invoices, or new versions.
 
-    With `reviewed`, the digest of the settlement that the operator looked at, it is refused if the figures have moved.
+    It is refused unless whichever are given still hold: the digest of the settlement that the operator `reviewed`,
+    the status that was `meant`, and the plan's effects that were `agreed`.
     """
     actor.require(Role.OPERATOR, to="issue statements")
     program = actor.program
@@ -119,45 +138,45 @@ def issue_month(actor: Actor, month: date, *, reviewed: str | None = None) -> li
     settle_month(program, month)
     with settling(program):
         settlement = settle_month(program, month)
-        status = _status_to_issue(program, settlement, reviewed)
+        settlement.program = program
+        status = _status_to_issue(program, settlement, reviewed, meant)
         keep_facility_names(settlement, status)
         with locked(program) as now:
+            plan = plan_issue(settlement, status)
+            if agreed is not None and plan.effects != list(agreed):
+                raise Refusal("changed", f"What {month:%B %Y} would issue has changed since you were asked. Try again.")
             if not settlement.issued_at:
                 settlement.issued_at = now
                 settlement.save(update_fields=["issued_at"])
-            latest = Statement.of(program).filter(LATEST, month=month).exclude(status=status)
-            statements = list(latest.select_related("participant").order_by("participant__name"))
-            for statement in statements:
-                if statement.issued_at:
-                    _follow(statement, settlement)
-                statement.status, statement.issued_at = status, now
-                statement.save()
-                after = {"month": f"{month:%Y-%m}", "status": status, "version": statement.version}
-                audit.record(actor, "issue-statement", statement, after=after, concerns=statement.participant)
-                if status == Status.FINAL:
-                    make_invoice(actor, statement)
-            keep_words(program, statements)
-    return statements
+            _store(actor, plan, now)
+    return plan.statements
 
 
-def _status_to_issue(program: Program, settlement: Settlement, reviewed: str | None) -> str:
+def _store(actor: Actor, plan: IssuePlan, now: datetime) -> None:
+    invoices = {each.participant_id: each for each in plan.invoices}
+    for statement in plan.statements:
+        statement.status, statement.issued_at = plan.status, now
+        statement.save()
+        after = {"month": f"{statement.month:%Y-%m}", "status": plan.status, "version": statement.version}
+        audit.record(actor, "issue-statement", statement, after=after, concerns=statement.participant)
+        if statement.participant_id in invoices:
+            issue_invoice(actor, invoices[statement.participant_id])
+    keep_words(actor.program, plan.statements)
+
+
+def _status_to_issue(program: Program, settlement: Settlement, reviewed: str | None, meant: str | None) -> str:
     standing, name = standing_of(program, settlement.month), f"{settlement.month:%B %Y}"
     if settlement.missing:
         raise Refusal("missing-data", f"{name} stays a draft. {' '.join(settlement.missing[:3])}")
     if not (standing and standing.next_status):
         raise Refusal("nothing-to-issue", f"{name} has nothing new to issue.")
+    if meant not in (None, standing.next_status):
+        raise Refusal("wrong-status", f"The next statements of {name} are {standing.next_status}, not {meant}.")
     if not standing.is_due:
         raise Refusal("too-early", f"{name} can be issued as {standing.next_status} from {standing.next_date}.")
     if reviewed is not None and reviewed != settlement.digest:
         raise Refusal("changed", f"The figures of {name} have changed since you looked. Review them, then issue.")
     return standing.next_status
-
-
-def _follow(statement: Statement, settlement: Settlement) -> None:
-    """Turn an issued statement, in memory, into its unsaved next version."""
-    statement.previous_id, statement.pk, statement._state.adding = statement.pk, None, True
-    statement.settlement = settlement
-    statement.version += 1
 
 
 def issue_due(actor: Actor) -> list[Statement]:

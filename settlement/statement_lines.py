@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
-from django.db.models import BigIntegerField, Case, F, Q, QuerySet, Sum, When
+from django.db.models import BigIntegerField, Case, F, OuterRef, Q, QuerySet, Sum, When
 
 from registration.actors import Actor
 from registration.roles import Role
@@ -20,7 +20,7 @@ class ChargeTotal(NamedTuple):
     entries: int
 
 
-def held_by(holder: int, rows: QuerySet[A]) -> QuerySet[A, Any]:
+def held_by(holder: int | OuterRef, rows: QuerySet[A]) -> QuerySet[A, Any]:
     """Those that are on a participant's statement, each with its `amount` there."""
     rows = rows.filter(Q(participant=holder) | Q(payer=holder) | Q(agent=holder))
     return rows.annotate(

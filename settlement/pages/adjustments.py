@@ -9,6 +9,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 
+from drp.common.asking import ask_first
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from drp.common.pages import posted
@@ -17,7 +18,7 @@ from registration.access import page, page_url
 from registration.actors import Actor
 from registration.models import Facility, Participant, Program
 from registration.roles import OVERSEERS, Role
-from settlement.adjustments import cents_of, post_adjustment
+from settlement.adjustments import adjustment_effects, cents_of, plan_adjustment, post_adjustment
 from settlement.ledger import months_so_far
 from settlement.models import Adjustment
 from settlement.pages.disputes import TEXT
@@ -58,7 +59,7 @@ def adjustments(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return listing.respond("settlement/list.html", context)
 
 
-@page([Role.OPERATOR], writers=[Role.OPERATOR])
+@page([Role.OPERATOR], writers=[Role.OPERATOR], holds_lock=True)
 def new_adjustment(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     form = AdjustmentForm(actor.program, posted(request))
     if form.is_valid():
@@ -67,8 +68,11 @@ def new_adjustment(request: HttpRequest, actor: Actor) -> HttpResponseBase:
             facility = Facility.of(actor.program).filter(name=given["facility"]).first()
             if given["facility"] and facility is None:
                 raise Refusal("bad-field", f"The program has no facility named {given['facility']}.")
-            cents = cents_of(given["amount"])
-            post_adjustment(actor, given["month"], given["participant"], facility, cents, given["reason"])
+            asked = (given["month"], given["participant"], facility, cents_of(given["amount"]), given["reason"])
+            effects = adjustment_effects(plan_adjustment(actor, *asked))
+            if question := ask_first(request, "Post this adjustment?", effects, button="Post it"):
+                return question
+            post_adjustment(actor, *asked)
             messages.success(request, "Posted. The month's draft will show it within a few seconds.")
             return redirect(page_url(actor.program, "adjustments"))
     return render(request, "common/form_page.html", {"title": "Post an adjustment", "form": form, "submit": "Post"})

@@ -9,15 +9,19 @@ from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
+from drp.common.asking import ask_first
+from drp.common.display import money
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from drp.common.pages import posted, reporting
+from drp.common.seen import check_seen
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role
-from settlement.adjustments import MOST_CHARACTERS, cents_of
-from settlement.disputes import HOLDERS, answer_dispute, disputes_seen, raise_dispute, withdraw_dispute
-from settlement.models import Adjustment, Dispute
+from settlement.adjustments import MOST_CHARACTERS, adjustment_effects, cents_of
+from settlement.disputed_lines import cents_now, gain_of, gain_warnings, given_back
+from settlement.disputes import HOLDERS, answer_dispute, disputes_seen, plan_answer, raise_dispute, withdraw_dispute
+from settlement.models import Dispute
 from settlement.pages.parts import MONEY_TABS, number_in, tabbed
 from settlement.pages.statements import statement_seen
 from settlement.statement_lines import shows_facilities, subtotals_of
@@ -82,28 +86,51 @@ def new_dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase
     return render(request, "common/form_page.html", context)
 
 
-@page(EVERYONE, writers=[Role.OPERATOR, *HOLDERS])
+def _standing(found: Dispute) -> dict[str, str]:
+    """What an answer rests on. It is for the operator, since the line may be that of an IOU's draft."""
+    return {
+        "The dispute": found.status,
+        "The line": money(cents_now(found)),
+        "What other disputes gave back": money(given_back(found)),
+    }
+
+
+def _answer(request: HttpRequest, actor: Actor, found: Dispute, given: dict[str, Any]) -> HttpResponseBase:
+    check_seen(request, _standing(found))
+    cents = cents_of(given["amount"]) if given["amount"] else 0
+    answer = {"upheld": given["outcome"] == "upheld", "answer": given["answer"], "cents": cents}
+    adjustment = plan_answer(actor, found, **answer)
+    if answer["upheld"]:
+        line = line_name(found.statement, found.facility_id, found.charge)
+        effects = [f"The dispute by {found.statement.participant} of {line} will be upheld, and closed."]
+        effects += gain_warnings(found, cents)
+        effects += adjustment_effects(adjustment) if adjustment else ["No adjustment will be posted."]
+        if question := ask_first(request, "Uphold this dispute?", effects, button="Uphold it"):
+            return question
+    answer_dispute(actor, found, **answer)
+    messages.success(request, f"The dispute is {found.status}.")
+    return redirect(request.path)
+
+
+@page(EVERYONE, writers=[Role.OPERATOR, *HOLDERS], holds_lock=True)
 def dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     found = get_object_or_404(disputes_seen(actor), pk=pk)
-    is_operator = actor.role == Role.OPERATOR
+    is_operator, is_open = actor.role == Role.OPERATOR, found.status == Dispute.Status.OPEN
     form = AnswerForm(posted(request) if is_operator else None)
     if form.is_valid():
         with refusals_on(form):
-            given = form.cleaned_data
-            cents = cents_of(given["amount"]) if given["amount"] else 0
-            answer_dispute(actor, found, upheld=given["outcome"] == "upheld", answer=given["answer"], cents=cents)
-            return redirect(request.path)
+            return _answer(request, actor, found, form.cleaned_data)
     elif request.method == "POST" and not is_operator:
         with reporting(request, "The dispute is withdrawn."):
             withdraw_dispute(actor, found)
         return redirect(request.path)
-    may_act = found.status == Dispute.Status.OPEN and actor.may_write
-    adjustment = Adjustment.of(actor.program).filter(dispute=found).first()
-    is_payer = found.statement.participant.role == Role.IOU and adjustment and adjustment.enrolment_id
+    may_act = is_open and actor.may_write
     context = {
         "dispute": found,
         "line": line_name(found.statement, found.facility_id, found.charge),
-        "adjusted": adjustment and adjustment.cents * (-1 if is_payer else 1),
+        "adjusted": gain_of(found),
+        "warnings": gain_warnings(found, 0) if is_operator and is_open else [],
+        "standing": _standing(found) if is_operator else None,
         "form": form if is_operator and (may_act or form.errors) else None,
         "may_withdraw": may_act and found.statement.participant == actor.participant,
     }

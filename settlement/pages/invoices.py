@@ -6,13 +6,15 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
+from drp.common.asking import ask_first
 from drp.common.forms import DateInput, refusals_on
 from drp.common.listing import Column, Listing
-from drp.common.pages import posted
+from drp.common.refusals import Refusal
+from drp.common.seen import editing
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role
-from settlement.invoices import invoice_lines, record_payment
+from settlement.invoices import check_payment, invoice_lines, payment_effects, record_payment
 from settlement.models import Invoice
 from settlement.pages.parts import MONEY_TABS, tabbed
 
@@ -50,18 +52,32 @@ def invoices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return listing.respond("settlement/list.html", tabbed(actor, MONEY_TABS, "invoices", lead))
 
 
-@page(EVERYONE, writers=[Role.OPERATOR])
+def _payment_form(request: HttpRequest, actor: Actor, found: Invoice) -> PaymentForm:
+    stored = {"paid_date": found.paid_date, "reference": found.reference}
+    form = editing(request, lambda data: PaymentForm(data, initial=stored))
+    # Today is only offered. Were it among the stored values, an open form would go out of date at midnight.
+    form["paid_date"].initial = found.paid_date or actor.program.today()
+    return form
+
+
+@page(EVERYONE, writers=[Role.OPERATOR], holds_lock=True)
 def invoice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     found = get_object_or_404(Invoice.visible_to(actor).select_related("statement__words"), pk=pk)
-    initial = {"paid_date": found.paid_date or actor.program.today(), "reference": found.reference}
-    form = PaymentForm(posted(request), initial=initial)
+    form = _payment_form(request, actor, found)
     if form.is_valid():
         with refusals_on(form):
-            record_payment(actor, found, **form.cleaned_data)
+            given = form.cleaned_data
+            if not (given["paid_date"] or found.paid_date):
+                raise Refusal("bad-field", f"Give the day on which {found} was paid.")
+            check_payment(actor.program, found, **given)
+            effects = payment_effects(found, **given)
+            if question := ask_first(request, f"Change the payment of {found}?", effects, button="Record it"):
+                return question
+            record_payment(actor, found, **given)
             messages.success(request, f"{found} is marked as {'paid' if found.paid_date else 'not paid'}.")
             return redirect(request.path)
     *lines, balance = invoice_lines(found)
     later = Invoice.of(actor.program).filter(brought_from=found).first()
     may_record = actor.role == Role.OPERATOR and actor.may_write and found.cents and not later
     context = {"invoice": found, "status": _status(actor, found), "lines": lines, "balance": balance, "later": later}
-    return render(request, "settlement/invoice.html", context | {"form": form if may_record else None})
+    return render(request, "settlement/invoice.html", context | {"form": form if may_record or form.errors else None})

@@ -2,18 +2,25 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.db.models import Count, OuterRef, Q, Subquery, Sum
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 
+from drp.common.asking import ask_first
+from drp.common.display import money
+from drp.common.forms import with_rule
 from drp.common.listing import Column, Listing
-from drp.common.pages import reporting
+from drp.common.refusals import Refusal
+from drp.common.seen import check_seen
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS, Role
 from settlement.balance import balance_of
-from settlement.issuing import Standing, checklist, issue_month, standing_of, standings
+from settlement.disputed_lines import returned_twice
+from settlement.issue_plans import IssuePlan
+from settlement.issuing import Standing, checklist, issue_month, next_issue, standing_of, standings
 from settlement.models import Settlement, Statement, Status
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
@@ -57,16 +64,42 @@ def months(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return listing.respond("settlement/list.html", tabbed(actor, MONEY_TABS, "settlement-months", lead))
 
 
+def _to_issue(standing: Standing, plan: IssuePlan | None) -> dict[str, str]:
+    """What the month's button stands for."""
+    if plan is None:
+        return {"The next step": _next_step(standing).lower() or "none"}
+    totals = {f"The total of {each.participant}": money(each.total_cents) for each in plan.statements}
+    step = f"to issue {plan.status} statements{' and invoices' * bool(plan.invoices)}"
+    return {"The next step": step, **totals}
+
+
+def _issue(request: HttpRequest, actor: Actor, standing: Standing, plan: IssuePlan | None) -> HttpResponseBase:
+    """Issuing settles the month, which is too slow to do under the program's lock, so it checks the plan again."""
+    try:
+        check_seen(request, _to_issue(standing, plan))
+        if plan is None:
+            raise Refusal("nothing-to-issue", f"{standing.month:%B %Y} has nothing that can be issued today.")
+        effects = [*returned_twice(actor.program, standing.month), *plan.effects]
+        title = f"Issue the {plan.status} statements of {standing.month:%B %Y}?"
+        if question := ask_first(request, title, effects, button="Issue them"):
+            return question
+        reviewed = request.POST.get("reviewed", "")
+        issue_month(actor, standing.month, reviewed=reviewed, meant=plan.status, agreed=plan.effects)
+        messages.success(request, f"Issued the {plan.status} statements{' and invoices' * bool(plan.invoices)}.")
+    except Refusal as refusal:
+        messages.error(request, with_rule(refusal))
+    return redirect(request.path)
+
+
 @page(OVERSEERS, writers=[Role.OPERATOR])
 def month(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
     program = actor.program
     standing = standing_of(program, day_in(month))
     if standing is None:
         raise Http404
+    plan = next_issue(standing) if actor.role == Role.OPERATOR and actor.may_write else None
     if request.method == "POST":
-        with reporting(request, f"Issued the {standing.next_status} statements."):
-            issue_month(actor, standing.month, reviewed=request.POST.get("reviewed", ""))
-        return redirect(request.path)
+        return _issue(request, actor, standing, plan)
     lacking, balance = checklist(standing.settlement), balance_of(standing.settlement)
     gaps = lacking.unmeasured.values("day", "facility", "facility__name").annotate(
         unread=Count("pk", filter=Q(metered_wh=None)), hours=Count("pk", filter=UNMEASURED)
@@ -93,6 +126,7 @@ def month(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
             ("Money in", linked(balance.money_in), balance.cents_in),
             ("Money out", linked(balance.money_out), balance.cents_out),
         ],
-        "may_issue": actor.role == Role.OPERATOR and actor.may_write and standing.is_due and not lacking.missing,
+        "plan": plan,
+        "to_issue": _to_issue(standing, plan),
     }
     return listing.respond("settlement/month.html", context)

@@ -149,6 +149,8 @@ def entries(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         Column("Amount", "amount", "money"),
     ]
     totals = lines.by_charge(found, facility=facility)
+    later = Statement.of(program).filter(participant=found.participant, month=found.month, version__gt=found.version)
+    newer = later.exclude(issued_at=None).order_by("version").last()
     context = {
         "statement": found,
         "line": line,
@@ -159,7 +161,8 @@ def entries(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         "total": sum(each.cents for each in totals),
         "days": [(day, page_url(program, "event", day, facility, **version)) for day in sorted(judged)] if line else [],
         "is_reversed": line and line.payer_id == found.participant_id,
-        "may_dispute": found.issued_at and found.participant == actor.participant and actor.may_write,
+        "may_dispute": found.issued_at and found.participant == actor.participant and actor.may_write and not newer,
+        "newer": newer,
     }
     listing = Listing(request, "entries", rows.order_by("day", "hour", "pk"), columns, empty="No entries.")
     return listing.respond("settlement/entries.html", context)

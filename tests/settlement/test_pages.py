@@ -12,6 +12,7 @@ from settlement.adjustments import post_adjustment
 from settlement.models import Dispute, Entry, Telemetry
 from tests.fixtures.programs import pacific
 from tests.settlement.july import EVENT, FINAL, JULY, PRELIMINARY
+from tests.support.browsing import Tab
 
 
 @pytest.fixture
@@ -124,18 +125,17 @@ def test_the_downloads_add_up_and_keep_text_as_text(settled, get):
 def test_the_operator_issues_answers_and_records_payment_from_the_pages(settled, client_of, get):
     world, operator = settled.world, client_of(settled.world.operator)
     for at in (PRELIMINARY, FINAL):
-        digest = settled.settle(at).digest
-        assert digest in get(world.operator, "settlement-month", "2026-07")
-        operator.post(world.url("settlement-month", "2026-07"), {"reviewed": digest})
+        settled.settle(at)
+        Tab(operator, world.url("settlement-month", "2026-07")).press("Issue").press("Issue them")
     final = settled.statement()
-    operator.post(world.url("invoice", final.invoice.pk), {"paid_date": "2026-10-14", "reference": "Wire 7"})
-    assert "Wire 7" in get(world.aggregator, "invoice", final.invoice.pk)
+    Tab(operator, world.url("invoice", final.invoice.pk)).press("Record", {"reference": "Wire 7"})
+    assert "14 Oct 2026, Wire 7" in get(world.aggregator, "invoice", final.invoice.pk)
     url = world.url("new-dispute", final.pk, facility=world.cold_store.facility_id)
     client_of(world.aggregator).post(url, {"charge": "mnc-penalty", "reason": "Stuck."})
-    url = world.url("dispute", Dispute.of(world.program).get().pk)
-    refused = operator.post(url, {"outcome": "rejected", "answer": "It was not.", "amount": "5"})
+    tab = Tab(operator, world.url("dispute", Dispute.of(world.program).get().pk))
+    refused = tab.press("Send", {"outcome": "rejected", "answer": "It was not.", "amount": "5"})
     assert ("no adjustment" in refused.text, "It was not." in refused.text) == (True, True)
-    operator.post(url, {"outcome": "upheld", "answer": "It was.", "amount": "12.34"})
+    refused.press("Send", {"outcome": "upheld", "answer": "It was.", "amount": "12.34"}).press("Uphold it")
     settled.settle(FINAL)
     assert "$12.34" in get(world.aggregator, "statement-changes", settled.statement().pk)
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from drp.api.operations import operation
 from drp.api.paging import Filter, by_id, by_month
 from drp.api.resources import Resource, visible, with_more
 from drp.api.routes.facilities import FACILITIES
@@ -15,6 +16,7 @@ from drp.api.shapes import Amount, Dollars, Id, Instant, Named, Reason, Shape, T
 from drp.common.validation import Day, Fields, Month, Name
 from registration.actors import Actor
 from settlement import adjustments, disputes, invoices, models
+from settlement.disputed_lines import gain_warnings
 
 
 class Invoice(Shape):
@@ -121,11 +123,20 @@ class DisputeAnswer(Fields):
     amount: Amount = Field(Decimal(0), description="What the disputing party's statement gains, as an adjustment.")
 
 
-@DISPUTES.change("POST", "answer/", example={"status": "upheld", "answer": "The meter was wrong.", "amount": "120.00"})
-def answer_dispute(actor: Actor, row: models.Dispute, body: DisputeAnswer) -> None:
+class AnsweredDispute(Dispute):
+    warnings: list[str] = Field(description="How the line has moved, and what else has come back on it.")
+
+
+_ANSWER = {"status": "upheld", "answer": "The meter was wrong.", "amount": "120.00"}
+
+
+@DISPUTES.on_row("POST", "answer/", AnsweredDispute, example=_ANSWER)
+def answer_dispute(actor: Actor, row: models.Dispute, body: DisputeAnswer) -> Any:
     """Uphold or reject a dispute, as the operator."""
     cents = adjustments.cents_of(body.amount)
     disputes.answer_dispute(actor, row, upheld=body.status == "upheld", answer=body.answer, cents=cents)
+    warnings = [*gain_warnings(row, cents), *adjustments.adjustment_warnings(row.adjustment)] if cents else []
+    return with_more(DISPUTES.shown(actor, row.pk), warnings=warnings)
 
 
 class Adjustment(Shape):
@@ -140,7 +151,7 @@ class Adjustment(Shape):
     posted_at: Instant
 
 
-ADJUSTMENTS = Resource(
+Resource(
     "adjustments",
     models.Adjustment,
     Adjustment,
@@ -156,10 +167,18 @@ class NewAdjustment(Reason):
     amount: Amount
 
 
-@ADJUSTMENTS.create(example={"month": "2026-07", "participant": 3, "amount": "250.00", "reason": "Force majeure."})
-def post_adjustment(actor: Actor, body: NewAdjustment) -> models.Adjustment:
+class PostedAdjustment(Adjustment):
+    warnings: list[str] = Field(description="The earlier adjustments that it may repeat.")
+
+
+_ADJUSTMENT = {"month": "2026-07", "participant": 3, "amount": "250.00", "reason": "Force majeure."}
+
+
+@operation("POST", "adjustments/", PostedAdjustment, status=201, example=_ADJUSTMENT)
+def post_adjustment(actor: Actor, body: NewAdjustment) -> Any:
     """Add an amount to a participant's month, as the operator."""
     participant = PARTICIPANTS.found(actor, body.participant)
     facility = FACILITIES.found(actor, body.facility) if body.facility else None
     cents = adjustments.cents_of(body.amount)
-    return adjustments.post_adjustment(actor, body.month, participant, facility, cents, body.reason)
+    posted = adjustments.post_adjustment(actor, body.month, participant, facility, cents, body.reason)
+    return with_more(posted, warnings=adjustments.adjustment_warnings(posted))

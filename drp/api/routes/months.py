@@ -1,7 +1,7 @@
 """The sponsor's view of each month: issuing it, watching it, and trying it under other rules."""
 
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 from django.http import Http404, HttpRequest
 from pydantic import Field
@@ -16,9 +16,12 @@ from registration.actors import Actor
 from registration.roles import OVERSEERS
 from settlement import issuing
 from settlement.balance import balance_of
+from settlement.disputed_lines import returned_twice
 from settlement.monitor import flags_of
 from settlement.rulebook import settlement_rules
 from settlement.what_if import WhatIf, what_if
+
+IssuedStatus = Literal["preliminary", "final"]
 
 
 class SettledMonth(Shape):
@@ -44,6 +47,25 @@ class Flow(Shape):
     amount: Dollars = at("cents")
 
 
+class PlannedStatement(Shape):
+    participant: Named
+    version: int
+    total: Dollars = at("total_cents")
+
+
+class PlannedInvoice(Shape):
+    participant: Named
+    balance: Dollars = at("cents")
+    due_date: date
+    is_carried: bool = Field(description="A negative balance that goes onto the next invoice.")
+
+
+class NextIssue(Shape):
+    status: IssuedStatus
+    statements: list[PlannedStatement]
+    invoices: list[PlannedInvoice]
+
+
 class MonthInFull(SettledMonth):
     money_in: list[Flow]
     money_out: list[Flow]
@@ -51,6 +73,8 @@ class MonthInFull(SettledMonth):
     estimated_hours: int
     waiting_files: int
     open_disputes: int
+    next_issue: NextIssue | None = Field(description="What issuing would make. Null if it cannot be done today.")
+    warnings: list[str] = Field(description="Each line that a dispute and a correction may both have given back.")
 
 
 @operation("GET", "months/{month}/", MonthInFull, readers=OVERSEERS)
@@ -67,17 +91,25 @@ def get_month(actor: Actor, month: date) -> Any:
         estimated_hours=lacking.estimated.count(),
         waiting_files=lacking.waiting_files.count(),
         open_disputes=lacking.open_disputes.count(),
+        next_issue=issuing.next_issue(standing),
+        warnings=lacking.returned_twice,
     )
 
 
 class Issue(Fields):
     digest: Name | None = Field(None, description="The month's, as you reviewed it. It is refused if that has changed.")
+    status: IssuedStatus | None = Field(None, description="The step that you mean. It is refused if another is next.")
 
 
-@operation("POST", "months/{month}/issue/", Page[Statement], readers=OVERSEERS, example={"digest": None}, is_slow=True)
+class Issued(Page[Statement]):
+    warnings: list[str] = Field(description="As the month has them.")
+
+
+@operation("POST", "months/{month}/issue/", Issued, readers=OVERSEERS, example={"digest": None}, is_slow=True)
 def issue_month(actor: Actor, month: date, body: Issue) -> dict[str, Any]:
     """Issue what is next and due for a month, as the operator."""
-    return whole([with_holder(actor, each) for each in issuing.issue_month(actor, month, reviewed=body.digest)])
+    issued = issuing.issue_month(actor, month, reviewed=body.digest, meant=body.status)
+    return whole([with_holder(actor, each) for each in issued]) | {"warnings": returned_twice(actor.program, month)}
 
 
 class Flag(Shape):
