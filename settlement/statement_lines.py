@@ -8,7 +8,7 @@ from django.db.models import BigIntegerField, Case, F, OuterRef, Q, QuerySet, Su
 from registration.actors import Actor
 from registration.roles import Role
 from settlement.charges import ChargeWords
-from settlement.models import Entry, Statement, Subtotal
+from settlement.models import Entry, Settlement, Statement, Subtotal
 from settlement.words import charges_of, with_facility_names
 
 A = TypeVar("A", Entry, Subtotal)
@@ -36,6 +36,13 @@ def subtotals_of(statement: Statement) -> QuerySet[Subtotal, Any]:
 def entries_of(statement: Statement) -> QuerySet[Entry, Any]:
     """Each has `amount`. Show them only if `shows_facilities`."""
     return held_by(statement.participant_id, Entry.unscoped.filter(settlement=statement.settlement_id))
+
+
+def subtotals_reported(actor: Actor) -> QuerySet[Subtotal]:
+    """Those of the actor's latest statements, or of everyone's if it may see them. Show an IOU only their sums."""
+    rows = Subtotal.of(actor.program).filter(settlement__in=Settlement.of(actor.program).filter(is_current=True))
+    party = actor.participant
+    return rows if actor.sees_every_facility else rows.filter(Q(participant=party) | Q(payer=party) | Q(agent=party))
 
 
 def shows_facilities(actor: Actor, statement: Statement) -> bool:

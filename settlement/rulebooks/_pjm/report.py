@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
-from django.db.models import Count, F, Q, Sum
+from django.db.models import Count, Q, Sum
 
 from drp.common.hours import month_end
 from drp.common.units import mwh
@@ -13,8 +13,11 @@ from registration.actors import Actor
 from registration.models import Enrolment
 from registration.roles import Role
 from settlement.documents import Cell, Cents, Document, Table
-from settlement.models import Entry, Performance
+from settlement.models import Performance
 from settlement.rulebook import Report
+from settlement.statement_lines import subtotals_reported
+
+NO_ZONE = "No zone"
 
 
 def year_report(*, adds_back: bool) -> Report:
@@ -32,10 +35,13 @@ def _build(actor: Actor, first: date, last: date, *, adds_back: bool) -> Documen
             sites=Count("facility", distinct=True, filter=Q(delivered_wh__gt=0)), wh=Sum("delivered_wh", default=0)
         )
     }
-    payments = Entry.visible_to(actor).filter(**current, participant=F("enrolment__aggregator"))
-    paid = {(zone, month): cents for zone, month, cents in payments.values_list(*place).annotate(Sum("cents"))}
+    amounts = subtotals_reported(actor).filter(settlement__month__range=(first, last))
+    payments = amounts.filter(participant__role=Role.AGGREGATOR).values_list(*place).annotate(Sum("cents"))
+    paid = {(zone or NO_ZONE, month): cents for zone, month, cents in payments}
+    enrolled = _registered(actor, first, last)
     rows: list[list[Cell]] = []
-    for (zone, month), registered in sorted(_registered(actor, first, last).items()):
+    for zone, month in sorted({*enrolled, *reduced, *paid}, key=lambda place: (place[0] == NO_ZONE, place)):
+        registered = enrolled.get((zone, month), {})
         sites, wh = reduced.get((zone, month), (0, 0))
         figures: list[Cell] = [len(registered), sum(registered.values()), sites, round(mwh(wh), 3)]
         rows.append([zone, f"{month:%Y-%m}", *figures, Cents(paid.get((zone, month), 0))])
@@ -46,7 +52,10 @@ def _build(actor: Actor, first: date, last: date, *, adds_back: bool) -> Documen
         round(mwh(sum(wh for _, wh in reduced.values())), 3),
         Cents(sum(paid.values())),
     ]
-    tables = [Table("By zone and month", headings, rows, total if rows else ())]
+    note = "Payments are as on the aggregators' latest statements, drafts included."
+    if any(zone == NO_ZONE for zone, _ in paid):
+        note += f" {NO_ZONE} has the fees and adjustments that are for no facility."
+    tables = [Table("By zone and month", headings, rows, total if rows else (), note)]
     lead = "Reductions include the loss factor. Economic reductions are not added back to peak load."
     if adds_back:
         lead = "Reductions include the loss factor. Add each emergency hour's back to its zone's load to find the peak."

@@ -5,10 +5,12 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
+from django.db.models import Q
+
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role
 from settlement.documents import Cell, Cents, Chart, Document, Table
-from settlement.models import Settlement
+from settlement.models import Settlement, Statement
 from settlement.rulebook import Report
 from settlement.rulebooks.california.season import ByHour, Totals, totals_of
 
@@ -75,19 +77,27 @@ SECTIONS: dict[str, dict[str, Measure]] = {
         "Schedule fees": _paid("schedule-fee"),
         "Adjustments": _paid("adjustment"),
         "Net to aggregators": lambda t: Cents(t.cents.total()),
+        "Adjustments to other parties": lambda t: Cents(t.others_cents.total()),
         "Cost per curtailed MWh": _cost,
     },
 }
 NOTES = {
     "Energy": "Called is what was nominated in the curtailed hours. Curtailed is what the meters then showed.",
     "Clock hours": "An hour counts once, however many zones share it.",
-    "Money": "The cost is capacity and energy payments less penalties, over the MWh curtailed.",
+    "Money": (
+        "As on each month's latest statements, drafts included. "
+        "The cost is capacity and energy payments less penalties, over the MWh curtailed."
+    ),
 }
 
 
 def _months(actor: Actor, year: int) -> dict[date, Totals]:
+    """Those that have begun, and the next if it already has a statement."""
     settlements = Settlement.of(actor.program).filter(is_current=True, month__year=year).order_by("month")
-    return {each.month: totals_of(actor, each) for each in settlements if each.month <= actor.program.today()}
+    stated = Q(month__in=Statement.visible_to(actor).values("month"))
+    return {
+        each.month: totals_of(actor, each) for each in settlements.filter(stated | Q(month__lte=actor.program.today()))
+    }
 
 
 def season_report(actor: Actor, first: date, last: date) -> Document:
@@ -113,7 +123,8 @@ def season_report(actor: Actor, first: date, last: date) -> Document:
     ]
     whose = "the whole program" if actor.sees_every_facility else "your facilities"
     lead = f"{actor.program.name}: {whose}. MNC is capacity nominated for a month, and AHC is added by the hour."
-    if max(actor.program.calendar.months(), key=lambda month: (month.year == first.year, month)) not in months:
+    closing = max(actor.program.calendar.months(), key=lambda month: (month.year == first.year, month))
+    if closing not in months or actor.program.today() < closing:
         lead += " The season is not over."
     return Document(f"Season report, {first.year}", lead, tables, _charts(months), facts)
 

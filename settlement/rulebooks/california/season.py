@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from django.db.models import Sum
+from django.db.models import Q, Sum
 
 from drp.common.exact import exact
 from drp.common.hours import month_end
@@ -18,8 +18,9 @@ from registration.actors import Actor
 from registration.models import Enrolment
 from registration.roles import Role
 from settlement.events import hours_seen
-from settlement.models import Settlement, Subtotal
+from settlement.models import Settlement
 from settlement.rulebooks.california import charges
+from settlement.statement_lines import subtotals_reported
 
 Hour = tuple[date, int]
 ByHour = dict[Hour, Decimal]
@@ -37,6 +38,8 @@ class Totals:
     called: ByHour = field(default_factory=dict)
     curtailed: ByHour = field(default_factory=dict)
     cents: Counter[str] = field(default_factory=Counter)
+    # What was posted to an IOU, an ESP or the ISO itself, and so is on no aggregator's statement.
+    others_cents: Counter[str] = field(default_factory=Counter)
 
     @classmethod
     def of_all(cls, months: Iterable["Totals"]) -> "Totals":
@@ -66,7 +69,8 @@ def totals_of(actor: Actor, settlement: Settlement) -> Totals:
     enrolments = Enrolment.visible_to(actor).filter(pk__in=Enrolment.in_force(actor.program, month, last))
     mnc, nominated = _nominated(actor, month, enrolments.values_list(*_HELD))
     hours = hours_seen(actor, settlement).filter(is_event=True).values_list("day", "hour")
-    amounts = Subtotal.of(actor.program).filter(settlement=settlement, enrolment__in=enrolments).values_list("charge")
+    amounts = subtotals_reported(actor).filter(settlement=settlement).values_list("charge")
+    aggregators = Q(participant__role=Role.AGGREGATOR)
 
     def within(model: type[ReservedHour | CurtailedHour]) -> ByHour:
         # An aggregator learns of an hour only by taking part in it.
@@ -81,7 +85,8 @@ def totals_of(actor: Actor, settlement: Settlement) -> Totals:
         within(ReservedHour),
         within(CurtailedHour),
         {(day, hour): mwh(wh or 0) for day, hour, wh in hours.annotate(Sum("delivered_wh"))},
-        Counter(dict(amounts.annotate(Sum("cents")))),
+        Counter(dict(amounts.filter(aggregators).annotate(Sum("cents")))),
+        Counter(dict(amounts.exclude(aggregators).annotate(Sum("cents")))),
     )
 
 

@@ -14,11 +14,13 @@ from drp.common.units import mwh
 from metering.periods import Sight
 from registration.actors import Actor
 from registration.models import Enrolment
+from registration.roles import Role
 from settlement.documents import Cell, Cents, Document, Table
 from settlement.events import current_settlement, meters_as_settled
 from settlement.models import Baseline, Entry, Performance, Settlement
 from settlement.rulebooks.relief import charges
 from settlement.rulebooks.relief.month import average_of, awarded, reported_hours
+from settlement.statement_lines import subtotals_reported
 
 
 def _mw(wh: int | None) -> Decimal | None:
@@ -106,35 +108,51 @@ def _loads_table(
 
 
 class _Month(NamedTuple):
-    enrolment: Enrolment
-    reserved: Decimal
-    average: Fraction
+    """A facility's, or an adjustment's that is for none."""
+
+    aggregator: str
+    coordinator: str
+    facility: str
     cents: int
+    reserved: Decimal = Decimal(0)
+    average: Fraction = Fraction(0)
 
 
 def month_report(actor: Actor, first: date, last: date) -> Document:
     settlement = Settlement.of(actor.program).filter(is_current=True, month=first).first()
-    entries = Entry.visible_to(actor).filter(settlement=settlement)
-    net = dict(entries.values_list("enrolment").annotate(Sum("cents")))
-    seen = Enrolment.visible_to(actor).select_related("facility", "aggregator", "esp").in_bulk()
-    reserved = {each.pk: mw for each, mw in awarded(actor.program, first).items()}
-    months = [
-        _Month(each, reserved.get(pk, Decimal(0)), average_of(settlement.carried, each.facility_id), net.get(pk, 0))
-        for pk, each in seen.items()
-        if settlement and (pk in reserved or pk in net)
-    ]
+    months = [*_of_facilities(actor, settlement), *_of_parties(actor, settlement)] if settlement else []
     return Document(
         f"Average performance and net payment, {first:%B %Y}",
         "MAP is the month's average performance. For several facilities it is weighted by their reserved demand.",
         [
-            _grouped("Aggregator", months, lambda each: each.aggregator.name),
-            _grouped("Scheduling coordinator", months, lambda each: each.esp.name if each.esp else "None"),
-            _grouped("Facility", months, lambda each: each.facility.name),
+            _grouped("Aggregator", months, lambda each: each.aggregator),
+            _grouped("Scheduling coordinator", months, lambda each: each.coordinator),
+            _grouped("Facility", months, lambda each: each.facility),
         ],
     )
 
 
-def _grouped(heading: str, months: Sequence[_Month], name_of: Callable[[Enrolment], str]) -> Table:
+def _of_facilities(actor: Actor, settlement: Settlement) -> Iterator[_Month]:
+    net = dict(subtotals_reported(actor).filter(settlement=settlement).values_list("enrolment").annotate(Sum("cents")))
+    reserved = {each.pk: mw for each, mw in awarded(actor.program, settlement.month).items()}
+    for each in Enrolment.visible_to(actor).select_related("facility", "aggregator", "esp"):
+        if each.pk in reserved or each.pk in net:
+            names = each.aggregator.name, each.esp.name if each.esp else "None", each.facility.name
+            average = average_of(settlement.carried, each.facility_id)
+            yield _Month(*names, net.get(each.pk, 0), reserved.get(each.pk, Decimal(0)), average)
+
+
+def _of_parties(actor: Actor, settlement: Settlement) -> Iterator[_Month]:
+    """Adjustments that are on a party's statement, under no enrolment."""
+    rows = subtotals_reported(actor).filter(settlement=settlement, enrolment=None)
+    for role, party, facility, cents in rows.values_list(
+        "participant__role", "participant__name", "facility__name", "cents"
+    ):
+        aggregator, coordinator = (party if role == each else "None" for each in (Role.AGGREGATOR, Role.ESP))
+        yield _Month(aggregator, coordinator, facility or "No facility", cents)
+
+
+def _grouped(heading: str, months: Sequence[_Month], name_of: Callable[[_Month], str]) -> Table:
     def row(name: str, group: Sequence[_Month]) -> list[Cell]:
         reserved = sum((month.reserved for month in group), Decimal(0))
         weighted = sum(Fraction(month.reserved) * month.average for month in group)
@@ -143,7 +161,7 @@ def _grouped(heading: str, months: Sequence[_Month], name_of: Callable[[Enrolmen
 
     groups = defaultdict(list)
     for month in months:
-        groups[name_of(month.enrolment)].append(month)
+        groups[name_of(month)].append(month)
     rows = [row(name, groups[name]) for name in sorted(groups)]
     headings = [heading, "Reserved (MW)", "MAP", "Net payment"]
     return Table(f"By {heading.lower()}", headings, rows, row("Total", months) if rows else ())
