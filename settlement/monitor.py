@@ -3,7 +3,7 @@
 from datetime import date
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 
 from drp.common.refusals import Refusal
 from metering.loads import readings_version
@@ -20,6 +20,11 @@ def flags_of(actor: Actor, month: date) -> QuerySet[MonitorFlag]:
     if not actor.sees_all:
         raise Refusal("not-permitted", "Only the operator and the sponsor may read the monitor.")
     return MonitorFlag.of(actor.program).filter(month=month).order_by("-cents", "enrolment", "pk")
+
+
+def version_of_flags(flags: QuerySet[MonitorFlag]) -> int:
+    """A month's flags are replaced all together."""
+    return flags.aggregate(last=Max("pk", default=0))["last"]
 
 
 def is_behind(program: Program, month: date) -> bool:

@@ -5,6 +5,7 @@ from datetime import date
 
 from drp.common.hours import month_end
 from drp.common.refusals import Refusal
+from drp.common.snapshots import snapshot
 from registration.actors import Actor
 from registration.models import Program
 from settlement.documents import Document
@@ -22,6 +23,7 @@ def periods_of(program: Program, report: Report) -> list[str]:
     return sorted({f"{month:%Y}" if report.period == "year" else f"{month:%Y-%m}" for month in begun}, reverse=True)
 
 
+@snapshot()
 def report_for(actor: Actor, name: str | None = None, period: str | None = None) -> Document:
     """With no name, the rulebook's first report. With no period, the latest."""
     offered = reports_for(actor)

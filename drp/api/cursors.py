@@ -15,13 +15,20 @@ def _cipher(secret: str) -> AESSIV:
     return AESSIV(salted_hmac("drp.cursors", "key", secret, algorithm="sha256").digest())
 
 
-def seal(position: int, scope: str) -> str:
-    """`scope` names the list, so that its cursor is refused by any other."""
-    return urlsafe_b64encode(_cipher(settings.SECRET_KEY).encrypt(position.to_bytes(8), [scope.encode()])).decode()
+def seal(position: int, scope: str, held: int | None = None) -> str:
+    """`scope` names the list, so that its cursor is refused by any other. `held` tells the state that it was in."""
+    plain = position.to_bytes(8) + (b"" if held is None else held.to_bytes(8))
+    return urlsafe_b64encode(_cipher(settings.SECRET_KEY).encrypt(plain, [scope.encode()])).decode()
 
 
 def unseal(cursor: str, scope: str) -> int:
+    return unseal_held(cursor, scope)[0]
+
+
+def unseal_held(cursor: str, scope: str) -> tuple[int, int | None]:
+    """The position, and what is held. No cursor of 0.1.0 holds anything."""
     for secret in (settings.SECRET_KEY, *settings.SECRET_KEY_FALLBACKS):
         with suppress(InvalidTag, ValueError):
-            return int.from_bytes(_cipher(secret).decrypt(urlsafe_b64decode(cursor), [scope.encode()]))
+            plain = _cipher(secret).decrypt(urlsafe_b64decode(cursor), [scope.encode()])
+            return int.from_bytes(plain[:8]), int.from_bytes(plain[8:]) if plain[8:] else None
     raise Refusal("bad-cursor", "That cursor did not come from this list. Start again without one.")

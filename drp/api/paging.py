@@ -8,8 +8,9 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from pydantic import Field, create_model
 
-from drp.api.cursors import seal, unseal
+from drp.api.cursors import seal, unseal_held
 from drp.api.shapes import Id
+from drp.common.refusals import Refusal
 from drp.common.validation import Day, Fields, Month, Name
 
 USUAL_ROWS = 100
@@ -75,25 +76,62 @@ def filtered(rows: QuerySet[Any, Any], filters: Filters, query: Slice) -> QueryS
     return rows.filter(*(each.condition(value) for each, value in given if value is not None))
 
 
-def paged(request: HttpRequest, rows: QuerySet[Any, Any], query: Paging, key: str = "pk") -> dict[str, Any]:
-    """A page in the order of a unique whole number, so that rows added meanwhile shift nothing."""
-    scope = f"{request.path} {query.newest_first}"
+def paged(
+    request: HttpRequest,
+    rows: QuerySet[Any, Any],
+    query: Paging,
+    key: str = "pk",
+    *,
+    version: int | None = None,
+    is_replaced: bool = False,
+) -> dict[str, Any]:
+    """A page in the order of a unique whole number, so that rows added meanwhile shift nothing.
+
+    A row that is replaced takes a higher number, and so would be given twice or never. Where that can happen, read
+    in a snapshot, and give the `version` of all the rows, such as their settlement. If they have none, say
+    `is_replaced`: the cursor then holds the count of the rows below it, which falls when one of those is replaced.
+    """
+    scope, backwards = f"{request.path} {query.newest_first}", query.newest_first
+
+    def count_below(position: int) -> int:
+        return rows.filter(**{f"{key}__{'lt' if backwards else 'lte'}": position}).count()
+
+    rest, below = rows, None
     if query.cursor:
-        rows = rows.filter(**{f"{key}__{'lt' if query.newest_first else 'gt'}": unseal(query.cursor, scope)})
-    found = list(rows.order_by(f"-{key}" if query.newest_first else key)[: query.limit + 1])
+        position, held = unseal_held(query.cursor, scope)
+        rest = rows.filter(**{f"{key}__{'lt' if backwards else 'gt'}": position})
+        below = count_below(position) if is_replaced else None
+        state = below if is_replaced else version
+        if state is not None and not (rows.filter(**{key: position}).exists() if held is None else held == state):
+            raise _gone()
+    found = list(rest.order_by(f"-{key}" if backwards else key)[: query.limit + 1])
     if len(found) <= query.limit:
         return {"results": found}
     last = found[-2][key] if isinstance(found[-2], dict) else getattr(found[-2], key)
-    return {"results": found[:-1], "next": _address(request, seal(last, scope))}
+    if is_replaced:
+        version = count_below(last) if below is None else below + (-query.limit if backwards else query.limit)
+    return {"results": found[:-1], "next": _address(request, seal(last, scope, version))}
 
 
-def sliced(request: HttpRequest, rows: QuerySet[Any, Any] | Sequence[Any], query: Slice) -> dict[str, Any]:
-    """A page of sums or other rows that have no id, in the order that they have."""
-    start = unseal(query.cursor, request.path) if query.cursor else 0
+def sliced(
+    request: HttpRequest, rows: QuerySet[Any, Any] | Sequence[Any], query: Slice, *, version: int
+) -> dict[str, Any]:
+    """A page of sums or other rows that have no id, in the order that they have while their `version` lasts."""
+    start, held = unseal_held(query.cursor, request.path) if query.cursor else (0, None)
+    if held not in (None, version):
+        raise _gone()
     end = start + query.limit
     found = list(rows[start : end + 1])
-    following = _address(request, seal(end, request.path)) if len(found) > query.limit else None
+    following = _address(request, seal(end, request.path, version)) if len(found) > query.limit else None
     return {"results": found[: query.limit], "next": following}
+
+
+def _gone() -> Refusal:
+    return Refusal(
+        "changed",
+        "The rows that this cursor was paging have gone: they were worked out again, or replaced. "
+        "Drop the pages that you have, and start again without a cursor.",
+    )
 
 
 def _address(request: HttpRequest, cursor: str) -> str:

@@ -1,6 +1,7 @@
 """A resource is a list of rows under a program. Declaring one gives it its list, its rows' routes and its feed."""
 
 from collections.abc import Callable, Collection, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +12,7 @@ from django.shortcuts import get_object_or_404
 from drp.api.operations import OPERATIONS, PROGRAM, F, Operation, call, declare
 from drp.api.paging import Filters, Paging, filtered, paged, query_with
 from drp.api.shapes import Page, Shape
+from drp.common.snapshots import snapshot
 from registration.actors import Actor
 from registration.roles import EVERYONE
 
@@ -32,6 +34,8 @@ class Resource:
     readers: Collection[str] = EVERYONE
     # Rows that are replaced rather than changed have no lasting id, and so no route of their own.
     has_ids: bool = True
+    # Whether a row's parts are replaced together, so that each answer must be read from one state of them.
+    needs_snapshot: bool = False
     # A fuller shape for one row, and what it is read from.
     detail: tuple[type[Shape], Callable[[Actor, Any], Any]] | None = None
 
@@ -54,7 +58,9 @@ class Resource:
         OPERATIONS.append(Operation("GET", path, name, about, self.tag, run, readers=self.readers, **options))
 
     def _list(self, request: HttpRequest, actor: Actor, query: Paging) -> dict[str, Any]:
-        page = paged(request, filtered(self.rows(actor), self.filters, query), query)
+        with nullcontext() if self.has_ids else snapshot():
+            rows = filtered(self.rows(actor), self.filters, query)
+            page = paged(request, rows, query, is_replaced=not self.has_ids)
         return page | {"results": [self.each(actor, row) for row in page["results"]]}
 
     def found(self, actor: Actor, id: int) -> Any:
@@ -63,8 +69,9 @@ class Resource:
         return row
 
     def shown(self, actor: Actor, id: int) -> Any:
-        row = self.each(actor, self.found(actor, id))
-        return self.detail[1](actor, row) if self.detail else row
+        with snapshot() if self.needs_snapshot else nullcontext():
+            row = self.each(actor, self.found(actor, id))
+            return self.detail[1](actor, row) if self.detail else row
 
     def create(self, **options: Any) -> Callable[[F], F]:
         """The function returns the new row."""
@@ -82,7 +89,8 @@ class Resource:
         def declared(function: F) -> F:
             def run(**given: Any) -> Any:
                 actor, pk = given["actor"], given.get("id")
-                result = call(function, given | {"row": pk and self.found(actor, pk)})
+                with snapshot() if self.needs_snapshot and method == "GET" else nullcontext():
+                    result = call(function, given | {"row": pk and self.found(actor, pk)})
                 return self.shown(actor, pk or result.pk) if shows_row else result
 
             declare(method, path, function, run=run, **{"readers": self.readers} | options)

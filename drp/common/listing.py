@@ -1,6 +1,6 @@
 """Tables that search, sort, page and export."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property, reduce
@@ -13,6 +13,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
 
 from drp.common import display
 from drp.common.money import dollars
@@ -73,7 +74,10 @@ class Column:
 
 @dataclass
 class Listing:
-    """One table of a page, shown by `common/listing.html`. `name` names its CSV file."""
+    """One table of a page, shown by `common/listing.html`. `name` names its CSV file.
+
+    Rows that are replaced together have a `version`, such as their settlement. Paging starts again when that changes.
+    """
 
     request: HttpRequest
     name: str
@@ -81,6 +85,7 @@ class Listing:
     columns: Sequence[Column]
     search: Sequence[str] = ()
     empty: str = "Nothing here yet."
+    version: object = None
 
     @property
     def query(self) -> str:
@@ -98,12 +103,21 @@ class Listing:
 
     @cached_property
     def page(self) -> Page[Any]:
-        return Paginator(self.selected, PAGE_SIZE).get_page(self.request.GET.get("page"))
+        return Paginator(self.selected, PAGE_SIZE).get_page(1 if self.is_restarted else self.request.GET.get("page"))
+
+    @property
+    def mark(self) -> str | None:
+        """The version, for the links to other pages. Hashed, since an id would tell how busy other parties are."""
+        return None if self.version is None else salted_hmac("drp.listing", str(self.version)).hexdigest()[:10]
+
+    @property
+    def is_restarted(self) -> bool:
+        return "page" in self.request.GET and self.request.GET.get("of", self.mark) != self.mark
 
     @property
     def kept(self) -> list[tuple[str, Any]]:
         """The page's own filters, which a search keeps."""
-        return [(name, value) for name, value in self.request.GET.items() if name not in ("q", "page")]
+        return [(name, value) for name, value in self.request.GET.items() if name not in ("q", "page", "of")]
 
     def headings(self) -> Iterator[dict[str, Any]]:
         sort = self.request.GET.get("sort")
@@ -132,7 +146,7 @@ class Listing:
             return render(self.request, template, {"listing": self, **(context or {})})
         return csv_download(f"{self.name}.csv", [column.title for column in self.columns], self._export())
 
-    def _export(self) -> Iterator[list[Any]]:
+    def _export(self) -> Iterable[list[Any]]:
         # Rows stream after the view has returned, so the page's time zone is taken now.
         zone = timezone.get_current_timezone()
 
@@ -140,4 +154,6 @@ class Listing:
             with timezone.override(zone):
                 return [column.exported(row) for column in self.columns]
 
-        return map(cells, self.selected.iterator(chunk_size=2000))
+        rows = map(cells, self.selected.iterator(chunk_size=2000))
+        # By then, too, this version may have gone.
+        return rows if self.version is None else list(rows)

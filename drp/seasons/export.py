@@ -2,15 +2,13 @@
 
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO
 
-from django.db import connection, transaction
-
 from drp.common.exact import plain
 from drp.common.refusals import Refusal
+from drp.common.snapshots import snapshot
 from drp.seasons.files import optional_files
 from drp.seasons.files.facilities import write_facilities
 from drp.seasons.files.meters import write_meters
@@ -48,16 +46,6 @@ def _prices(actor: Actor) -> Iterator[tuple[str, bytes]]:
         yield "prices.csv", csv_bytes(["location", "market", "start", "price"], rows)
 
 
-@contextmanager
-def _one_moment() -> Iterator[None]:
-    """Every file is read from the same state of the database, whatever changes meanwhile."""
-    is_outermost = not connection.in_atomic_block
-    with transaction.atomic(), connection.cursor() as cursor:
-        if is_outermost:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-        yield
-
-
 def export_folder(actor: Actor, path: Path) -> int:
     """Write to a new or empty folder, whole or not at all. Returns the number of files."""
     count = 0
@@ -66,7 +54,7 @@ def export_folder(actor: Actor, path: Path) -> int:
             raise Refusal("exists", f"{path} is already there, and nothing is ever overwritten. Name a new folder.")
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(dir=target.parent, prefix=".drp-export-") as scratch, _one_moment():
+        with TemporaryDirectory(dir=target.parent, prefix=".drp-export-") as scratch, snapshot():
             whole = Path(scratch, "season")
             (whole / "meters").mkdir(parents=True)
             for name, data in season_files(actor):
@@ -81,6 +69,6 @@ def export_folder(actor: Actor, path: Path) -> int:
 
 def export_zip(actor: Actor, file: IO[bytes]) -> None:
     """The same folder, named for the program, in an archive."""
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive, _one_moment():
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive, snapshot():
         for name, data in season_files(actor):
             archive.writestr(f"{actor.program.slug}/{name}", data)

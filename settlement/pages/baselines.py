@@ -10,6 +10,7 @@ from django.shortcuts import render
 
 from drp.common.hours import DAY
 from drp.common.listing import Column, Listing
+from drp.common.snapshots import snapshot
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.models import Enrolment
@@ -45,6 +46,7 @@ def initial_baselines(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 
 @page(EVERYONE)
+@snapshot()
 def baseline(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpResponseBase:
     on, statement = day_in(day), statement_shown(request, actor)
     candidates = Baseline.visible_to(actor).filter(day=on, facility=facility).select_related("enrolment__facility")

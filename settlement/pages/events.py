@@ -13,6 +13,7 @@ from drp.common.charts import chart
 from drp.common.exact import plain
 from drp.common.hours import describe_hours
 from drp.common.listing import Column, Listing
+from drp.common.snapshots import snapshot
 from drp.common.units import mwh
 from markets.models import EventHour
 from registration.access import Menu, page, page_url
@@ -80,6 +81,7 @@ def _result_columns(actor: Actor) -> list[Column]:
 
 
 @page(EVERYONE, menu=Menu("Performance", "Money", 20))
+@snapshot()
 def events(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     rows = _summed(hours_seen(actor).values("day")).annotate(facilities=Count("facility", distinct=True))
     columns = [
@@ -88,7 +90,8 @@ def events(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         *_result_columns(actor),
     ]
     empty = "No event or meter test has been judged yet. Each appears here on the day after it."
-    listing = Listing(request, "events", rows.order_by("-day"), columns, empty=empty)
+    current = list(Settlement.of(actor.program).filter(is_current=True).order_by("pk").values_list("pk", flat=True))
+    listing = Listing(request, "events", rows.order_by("-day"), columns, empty=empty, version=current)
     lead = "How facilities did in each event and meter test. Delivered is the baseline less the metered load."
     context, today = tabbed(actor, PERFORMANCE_TABS, "events", lead, "Performance"), actor.program.today()
     if EventHour.visible_to(actor).filter(day=today).exists():
@@ -97,6 +100,7 @@ def events(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 
 @page(EVERYONE)
+@snapshot()
 def event_day(request: HttpRequest, actor: Actor, day: str) -> HttpResponseBase:
     on = day_in(day)
     keys = ("facility", "facility__name", "enrolment__zone")
@@ -111,13 +115,16 @@ def event_day(request: HttpRequest, actor: Actor, day: str) -> HttpResponseBase:
         columns.append(Column("Called between", _between))
     empty = "Nothing of yours was judged on this day. Performance appears on the day after an event."
     search = ["facility__name", "enrolment__zone"]
-    listing = Listing(request, f"performance-{on}", rows.order_by("facility__name"), columns, search, empty)
+    settlement = current_settlement(actor.program, on) if on < actor.program.today() else None
+    rows, version = rows.order_by("facility__name"), settlement and settlement.pk
+    listing = Listing(request, f"performance-{on}", rows, columns, search, empty, version)
     lead = "Open a facility for its chart, its baseline and each hour's charges."
     context = tabbed(actor, PERFORMANCE_TABS, "events", lead, f"Performance on {on:%a %-d %b %Y}")
     return listing.respond("settlement/list.html", context)
 
 
 @page(EVERYONE)
+@snapshot()
 def event(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpResponseBase:
     on, statement = day_in(day), statement_shown(request, actor)
     settlement = settlement_shown(actor, statement, on)

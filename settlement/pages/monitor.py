@@ -4,16 +4,18 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
 from drp.common.listing import Column, Listing
+from drp.common.snapshots import snapshot
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS
 from settlement.ledger import months_so_far
-from settlement.monitor import flags_of, is_behind
+from settlement.monitor import flags_of, is_behind, version_of_flags
 from settlement.pages.parts import PERFORMANCE_TABS, tabbed
 from settlement.rulebook import settlement_rules
 
 
 @page(OVERSEERS, offered=lambda program: settlement_rules(program).flags is not None)
+@snapshot()
 def monitor(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     program, months = actor.program, months_so_far(actor.program)[::-1]
     latest = next((each for each in months if each < program.today()), program.first_date)
@@ -34,7 +36,7 @@ def monitor(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     flags = flags_of(actor, month).select_related("enrolment__facility", "enrolment__aggregator")
     behind = is_behind(program, month)
     empty = f"Nothing stands out in {month:%B %Y}{' so far' * behind}."
-    listing = Listing(request, "flags", flags, columns, ["kind", *names], empty)
+    listing = Listing(request, "flags", flags, columns, ["kind", *names], empty, version_of_flags(flags))
     lead = "Pay that may not have been earned. A flag is a reason to ask, and changes no charge."
     context = tabbed(actor, PERFORMANCE_TABS, "monitor", lead) | {"months": months, "month": month, "is_behind": behind}
     return listing.respond("settlement/monitor.html", context)

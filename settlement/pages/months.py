@@ -14,6 +14,7 @@ from drp.common.forms import with_rule
 from drp.common.listing import Column, Listing
 from drp.common.refusals import Refusal
 from drp.common.seen import check_seen
+from drp.common.snapshots import snapshot
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS, Role
@@ -73,8 +74,17 @@ def _to_issue(standing: Standing, plan: IssuePlan | None) -> dict[str, str]:
     return {"The next step": step, **totals}
 
 
-def _issue(request: HttpRequest, actor: Actor, standing: Standing, plan: IssuePlan | None) -> HttpResponseBase:
+def _standing(actor: Actor, month: str) -> tuple[Standing, IssuePlan | None]:
+    """With what the actor could issue today."""
+    standing = standing_of(actor.program, day_in(month))
+    if standing is None:
+        raise Http404
+    return standing, next_issue(standing) if actor.role == Role.OPERATOR and actor.may_write else None
+
+
+def _issue(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
     """Issuing settles the month, which is too slow to do under the program's lock, so it checks the plan again."""
+    standing, plan = _standing(actor, month)
     try:
         check_seen(request, _to_issue(standing, plan))
         if plan is None:
@@ -93,13 +103,12 @@ def _issue(request: HttpRequest, actor: Actor, standing: Standing, plan: IssuePl
 
 @page(OVERSEERS, writers=[Role.OPERATOR])
 def month(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
-    program = actor.program
-    standing = standing_of(program, day_in(month))
-    if standing is None:
-        raise Http404
-    plan = next_issue(standing) if actor.role == Role.OPERATOR and actor.may_write else None
-    if request.method == "POST":
-        return _issue(request, actor, standing, plan)
+    return (_issue if request.method == "POST" else _show)(request, actor, month)
+
+
+@snapshot()
+def _show(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
+    program, (standing, plan) = actor.program, _standing(actor, month)
     lacking, balance = checklist(standing.settlement), balance_of(standing.settlement)
     gaps = lacking.unmeasured.values("day", "facility", "facility__name").annotate(
         unread=Count("pk", filter=Q(metered_wh=None)), hours=Count("pk", filter=UNMEASURED)
@@ -111,7 +120,8 @@ def month(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
         Column("Hours", "hours", "number"),
     ]
     empty = "Every event and test hour has its readings and its baseline."
-    listing = Listing(request, "unmeasured", gaps.order_by("day", "facility__name"), columns, ["facility__name"], empty)
+    gaps = gaps.order_by("day", "facility__name")
+    listing = Listing(request, "unmeasured", gaps, columns, ["facility__name"], empty, standing.settlement.pk)
     statement_of = dict(Statement.of(program).filter(LATEST, month=standing.month).values_list("participant", "pk"))
 
     def linked(flows: list[Any]) -> list[tuple[Any, int | None]]:

@@ -1,5 +1,6 @@
 """Statements, from the list down to each entry's formula."""
 
+from functools import partial
 from typing import Any
 
 from django.db.models import BigIntegerField, F, Q
@@ -10,6 +11,7 @@ from django.shortcuts import get_object_or_404
 
 from drp.common.hours import month_end
 from drp.common.listing import Column, Listing
+from drp.common.snapshots import snapshot
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE
@@ -75,6 +77,7 @@ def statements(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 
 @page(EVERYONE)
+@snapshot()
 def statement(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     found, program = statement_seen(actor, pk), actor.program
     if (ending := request.GET.get("download", "")) in FORMATS:
@@ -109,13 +112,14 @@ def statement(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
 
 def _split(request: HttpRequest, found: Statement, by: str, charge: str) -> Listing:
     program, total = found.program, Column("Amount", "total", "money")
+    listing = partial(Listing, request, version=found.settlement_id)
     if by == "zone":
         charges = charges_of(found)
         columns = [Column("Zone", "zone"), Column("Charge", lambda row: charges[row["charge"]].title), total]
-        return Listing(request, "zones", lines.by_zone(found), columns)
+        return listing("zones", lines.by_zone(found), columns)
     if by == "customer":
         columns = [Column("Customer", "customer"), total]
-        return Listing(request, "customers", lines.by_customer(found), columns, ["customer"])
+        return listing("customers", lines.by_customer(found), columns, ["customer"])
 
     def entries(row: dict[str, Any]) -> str:
         narrowed = {"facility": row["facility"], "charge": charge}
@@ -123,10 +127,11 @@ def _split(request: HttpRequest, found: Statement, by: str, charge: str) -> List
 
     name = Column("Facility", lambda row: row["name"] or "No facility", sort="name", link=entries)
     columns = [name, Column("Customer", "customer"), Column("Zone", "zone"), total]
-    return Listing(request, "facilities", lines.by_facility(found, charge), columns, ["name", "customer", "zone"])
+    return listing("facilities", lines.by_facility(found, charge), columns, ["name", "customer", "zone"])
 
 
 @page(EVERYONE)
+@snapshot()
 def entries(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     """One facility's entries, or those that have none."""
     found, facility, program = _detailed(actor, pk), number_in(request, "facility"), actor.program
@@ -164,11 +169,19 @@ def entries(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         "may_dispute": found.issued_at and found.participant == actor.participant and actor.may_write and not newer,
         "newer": newer,
     }
-    listing = Listing(request, "entries", rows.order_by("day", "hour", "pk"), columns, empty="No entries.")
+    listing = Listing(
+        request,
+        "entries",
+        rows.order_by("day", "hour", "pk"),
+        columns,
+        empty="No entries.",
+        version=found.settlement_id,
+    )
     return listing.respond("settlement/entries.html", context)
 
 
 @page(EVERYONE)
+@snapshot()
 def changes(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     found = _detailed(actor, pk)
     charges = charges_compared(found)
@@ -182,6 +195,8 @@ def changes(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         Column("After", "after", "money"),
         Column("Change", "change", "money"),
     ]
-    listing = Listing(request, "changes", differences(found), columns, ["name"], "No entry has changed.")
+    listing = Listing(
+        request, "changes", differences(found), columns, ["name"], "No entry has changed.", found.settlement_id
+    )
     change = found.total_cents - (found.previous or found).total_cents
     return listing.respond("settlement/changes.html", {"statement": found, "change": change})

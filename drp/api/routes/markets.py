@@ -15,6 +15,7 @@ from markets import models
 from markets.pages.records import sums_of_bids
 from registration.actors import Actor
 from settlement.events import sees_nominations
+from settlement.inputs import version_of
 
 _BY_FACILITY = by_day() | by_id(facility="facility")
 _BY_BLOCK = by_day() | by_text("zone", "block")
@@ -157,4 +158,6 @@ def list_bid_sums(request: HttpRequest, actor: Actor, query: SumQuery) -> dict[s
 
     An IOU reads its zones' sums, though not the bids in them.
     """
-    return sliced(request, filtered(sums_of_bids(actor), by_day(), query), query)
+    sums = list(filtered(sums_of_bids(actor), by_day(), query))
+    places = [(each["day"], each["enrolment__zone"], each["hour"]) for each in sums]
+    return sliced(request, sums, query, version=int(version_of(places), 16))

@@ -11,13 +11,14 @@ from drp.api.paging import Slice, sliced
 from drp.api.resources import whole, with_more
 from drp.api.routes.statements import Statement, Status, with_holder
 from drp.api.shapes import Dollars, Instant, Named, Page, Shape, YearMonth, at
+from drp.common.snapshots import snapshot
 from drp.common.validation import Fields, Name
 from registration.actors import Actor
 from registration.roles import OVERSEERS
 from settlement import issuing
 from settlement.balance import balance_of
 from settlement.disputed_lines import returned_twice
-from settlement.monitor import flags_of
+from settlement.monitor import flags_of, version_of_flags
 from settlement.rulebook import settlement_rules
 from settlement.what_if import WhatIf, what_if
 
@@ -78,6 +79,7 @@ class MonthInFull(SettledMonth):
 
 
 @operation("GET", "months/{month}/", MonthInFull, readers=OVERSEERS)
+@snapshot()
 def get_month(actor: Actor, month: date) -> Any:
     """Read a month's money in and out, and what it still lacks."""
     standing = issuing.standing_of(actor.program, month)
@@ -121,9 +123,11 @@ class Flag(Shape):
 
 
 @operation("GET", "months/{month}/flags/", Page[Flag], readers=OVERSEERS)
+@snapshot()
 def list_flags(request: HttpRequest, actor: Actor, month: date, query: Slice) -> dict[str, Any]:
     """List the pay that may not have been earned, the largest first."""
-    return sliced(request, flags_of(actor, month), query)
+    flags = flags_of(actor, month)
+    return sliced(request, flags, query, version=version_of_flags(flags))
 
 
 class ComparedCharge(Shape):

@@ -86,6 +86,7 @@ STATEMENTS = Resource(
     },
     detail=(StatementInFull, _in_full),
     each=with_holder,
+    needs_snapshot=True,
 )
 
 
@@ -114,7 +115,8 @@ EntryQuery: Any = query_with(_ENTRY_FILTERS)
 def list_entries(request: HttpRequest, actor: Actor, row: models.Statement, query: EntryQuery) -> dict[str, Any]:
     """List a statement's entries, which add up to its total."""
     _require_entries(actor, row)
-    page = paged(request, with_facility_names(row, filtered(lines.entries_of(row), _ENTRY_FILTERS, query)), query)
+    entries = with_facility_names(row, filtered(lines.entries_of(row), _ENTRY_FILTERS, query))
+    page = paged(request, entries, query, version=row.settlement_id)
     charges = charges_of(row)
     for entry in page["results"]:
         entry.working = charges[entry.charge].explained(entry.terms)
@@ -143,7 +145,7 @@ def list_subtotals(request: HttpRequest, actor: Actor, row: models.Statement, qu
     if query.by != "zone":
         _require_entries(actor, row)
     splits: dict[str, Any] = {"facility": lines.by_facility, "customer": lines.by_customer, "zone": lines.by_zone}
-    return sliced(request, splits[query.by](row), query)
+    return sliced(request, splits[query.by](row), query, version=row.settlement_id)
 
 
 class Difference(Shape):
@@ -162,7 +164,7 @@ class Difference(Shape):
 def list_differences(request: HttpRequest, actor: Actor, row: models.Statement, query: Slice) -> dict[str, Any]:
     """List what a version changes from the one before it, and why."""
     _require_entries(actor, row)
-    page, causes = sliced(request, differences(row), query), Causes(row)
+    page, causes = sliced(request, differences(row), query, version=row.settlement_id), Causes(row)
     return page | {"results": [each | {"cause": causes.of(each)} for each in page["results"]]}
 
 
