@@ -177,7 +177,7 @@ paths:
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Adjustment'
+                $ref: '#/components/schemas/PostedAdjustment'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -1115,7 +1115,7 @@ paths:
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Dispute'
+                $ref: '#/components/schemas/AnsweredDispute'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -3368,7 +3368,7 @@ paths:
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Page_Statement_'
+                $ref: '#/components/schemas/Issued'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -5839,6 +5839,75 @@ components:
       - events
       - usual_mw
       title: Advice
+      type: object
+    AnsweredDispute:
+      properties:
+        id:
+          type: integer
+        statement:
+          type: integer
+        participant:
+          $ref: '#/components/schemas/Named'
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        charge:
+          type: string
+        amount:
+          description: The line's.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        reason:
+          type: string
+        raised_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        status:
+          enum:
+          - open
+          - upheld
+          - rejected
+          - withdrawn
+          type: string
+        answer:
+          type: string
+        closed_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        warnings:
+          description: How the line has moved, and what else has come back on it.
+          items:
+            type: string
+          type: array
+      required:
+      - id
+      - statement
+      - participant
+      - month
+      - facility
+      - charge
+      - amount
+      - reason
+      - raised_at
+      - status
+      - answer
+      - closed_at
+      - warnings
+      title: AnsweredDispute
       type: object
     Answers:
       additionalProperties: false
@@ -8747,7 +8816,41 @@ components:
           default: null
           description: The month's, as you reviewed it. It is refused if that has
             changed.
+        status:
+          anyOf:
+          - enum:
+            - preliminary
+            - final
+            type: string
+          - type: 'null'
+          default: null
+          description: The step that you mean. It is refused if another is next.
       title: Issue
+      type: object
+    Issued:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Statement'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+        warnings:
+          description: As the month has them.
+          items:
+            type: string
+          type: array
+      required:
+      - results
+      - next
+      - warnings
+      title: Issued
       type: object
     Kind:
       enum:
@@ -9024,6 +9127,17 @@ components:
           type: integer
         open_disputes:
           type: integer
+        next_issue:
+          anyOf:
+          - $ref: '#/components/schemas/NextIssue'
+          - type: 'null'
+          description: What issuing would make. Null if it cannot be done today.
+        warnings:
+          description: Each line that a dispute and a correction may both have given
+            back.
+          items:
+            type: string
+          type: array
       required:
       - month
       - status
@@ -9040,6 +9154,8 @@ components:
       - estimated_hours
       - waiting_files
       - open_disputes
+      - next_issue
+      - warnings
       title: MonthInFull
       type: object
     MonthNomination:
@@ -9577,6 +9693,27 @@ components:
       - from_date
       - overrides
       title: NewRuleChange
+      type: object
+    NextIssue:
+      properties:
+        status:
+          enum:
+          - preliminary
+          - final
+          type: string
+        statements:
+          items:
+            $ref: '#/components/schemas/PlannedStatement'
+          type: array
+        invoices:
+          items:
+            $ref: '#/components/schemas/PlannedInvoice'
+          type: array
+      required:
+      - status
+      - statements
+      - invoices
+      title: NextIssue
       type: object
     Notice:
       description: What a participant is told. It is listed from the instant that
@@ -11830,6 +11967,88 @@ components:
       - facility
       - action
       title: PjmEmergencyWithdrawEvent
+      type: object
+    PlannedInvoice:
+      properties:
+        participant:
+          $ref: '#/components/schemas/Named'
+        balance:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        due_date:
+          format: date
+          type: string
+        is_carried:
+          description: A negative balance that goes onto the next invoice.
+          type: boolean
+      required:
+      - participant
+      - balance
+      - due_date
+      - is_carried
+      title: PlannedInvoice
+      type: object
+    PlannedStatement:
+      properties:
+        participant:
+          $ref: '#/components/schemas/Named'
+        version:
+          type: integer
+        total:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+      required:
+      - participant
+      - version
+      - total
+      title: PlannedStatement
+      type: object
+    PostedAdjustment:
+      properties:
+        id:
+          type: integer
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        participant:
+          $ref: '#/components/schemas/Named'
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        amount:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        reason:
+          type: string
+        posted_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        warnings:
+          description: The earlier adjustments that it may repeat.
+          items:
+            type: string
+          type: array
+      required:
+      - id
+      - month
+      - participant
+      - facility
+      - amount
+      - reason
+      - posted_at
+      - warnings
+      title: PostedAdjustment
       type: object
     PriceFile:
       description: A price file, as it was kept.
