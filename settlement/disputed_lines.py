@@ -125,7 +125,7 @@ def gain_warnings(dispute: Dispute, cents: int) -> list[str]:
     if back:
         found.append(f"Other disputes of the line have given back {money(back)}.")
     if now < 0 < now + cents:
-        found.append(f"That is {money(now + cents)} more than the whole line, which is {money(now)}.")
+        found.append(f"The amount is {money(now + cents)} more than the whole line, which is {money(now)}.")
     return found
 
 
@@ -141,7 +141,7 @@ def returned_twice(program: Program, month: date) -> list[str]:
         if twice > 0:
             found.append(
                 f"{dispute.statement.participant} may get {money(twice)} back twice. Its dispute of "
-                f"{line_name(dispute.statement, dispute.facility_id, dispute.charge)} brought "
+                f"“{line_name(dispute.statement, dispute.facility_id, dispute.charge)}” brought "
                 f"{money(adjustment.cents * sign)}, and the line has since gone from {money(dispute.cents)} to "
                 f"{money(dispute.now)}. To take that back, post an adjustment of {money(-twice * sign)} "
                 f"for {adjustment.participant}{f' and {adjustment.facility}' if adjustment.facility else ''}."

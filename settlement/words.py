@@ -1,11 +1,11 @@
 """The names, titles and formulas that a statement shows: today's on a draft, and those of its issue ever after."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import fields
 from typing import Any
 
 from django.db import connection
-from django.db.models import F, FilteredRelation, Q, QuerySet
+from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from registration.models import Facility, Participant, Program
@@ -41,19 +41,26 @@ def participant_name(path: str = "") -> Coalesce:
 
 def with_facility_names(statement: Statement, rows: QuerySet[Any, Any]) -> QuerySet[Any, Any]:
     """Give rows that have a `facility` its `name` on the statement."""
-    if not statement.issued_at:
-        return rows.annotate(name=F("facility__name"))
-    issue = Q(
-        facility__issued_names__settlement=statement.settlement_id, facility__issued_names__status=statement.status
-    )
-    return rows.annotate(issued=FilteredRelation("facility__issued_names", condition=issue), name=F("issued__name"))
+    issued = _issued_names(statement)
+    # A look-up for each row is five times slower, so it waits for a rename. A join to a new issue's names could be far
+    # worse, since Postgres has no statistics of them.
+    if statement.issued_at and issued.exclude(name=F("facility__name")).exists():
+        return rows.annotate(name=Subquery(issued.filter(facility=OuterRef("facility")).values("name")))
+    return rows.annotate(name=F("facility__name"))
+
+
+def _issued_names(statement: Statement) -> QuerySet[FacilityName]:
+    return FacilityName.unscoped.filter(settlement=statement.settlement_id, status=statement.status)
+
+
+def facility_names(statement: Statement, ids: Collection[int | None]) -> dict[int | None, str]:
+    if statement.issued_at:
+        return dict(_issued_names(statement).filter(facility__in=ids).values_list("facility", "name"))
+    return dict(Facility.unscoped.filter(program=statement.program_id, pk__in=ids).values_list("pk", "name"))
 
 
 def facility_name(statement: Statement, facility_id: int | None) -> str | None:
-    facilities = Facility.unscoped.filter(program=statement.program_id, pk=facility_id)
-    issued = FacilityName.unscoped.filter(settlement=statement.settlement_id, status=statement.status)
-    rows = issued.filter(facility=facility_id) if statement.issued_at else facilities
-    return rows.values_list("name", flat=True).first() if facility_id else None
+    return facility_names(statement, [facility_id]).get(facility_id)
 
 
 def line_name(statement: Statement, facility_id: int | None, charge: str) -> str:

@@ -32,9 +32,7 @@ class FacilityName(ProgramRecord):
     program = bare_key(Program)
     settlement = bare_key(Settlement)
     status = models.CharField(max_length=20, choices=Status)
-    facility = models.ForeignKey(
-        Facility, models.DO_NOTHING, related_name="issued_names", db_index=False, db_constraint=False
-    )
+    facility = bare_key(Facility)
     name = models.CharField(max_length=200)
 
     class Meta:

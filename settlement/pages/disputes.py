@@ -102,7 +102,7 @@ def _answer(request: HttpRequest, actor: Actor, found: Dispute, given: dict[str,
     adjustment = plan_answer(actor, found, **answer)
     if answer["upheld"]:
         line = line_name(found.statement, found.facility_id, found.charge)
-        effects = [f"The dispute by {found.statement.participant} of {line} will be upheld, and closed."]
+        effects = [f"The dispute of “{line}” by {found.statement.participant} will be upheld, and closed."]
         effects += gain_warnings(found, cents)
         effects += adjustment_effects(adjustment) if adjustment else ["No adjustment will be posted."]
         if question := ask_first(request, "Uphold this dispute?", effects, button="Uphold it"):

@@ -20,7 +20,7 @@ from settlement.downloads import FORMATS
 from settlement.downloads.statements import file_stem, statement_document
 from settlement.pages.parts import download
 from settlement.summaries import at_risk
-from settlement.words import charges_of, with_facility_names
+from settlement.words import charges_of, facility_names
 
 Status = Literal["draft", "preliminary", "final"]
 MEDIA_TYPES = [each.content_type.partition(";")[0] for each in FORMATS.values()]
@@ -115,12 +115,12 @@ EntryQuery: Any = query_with(_ENTRY_FILTERS)
 def list_entries(request: HttpRequest, actor: Actor, row: models.Statement, query: EntryQuery) -> dict[str, Any]:
     """List a statement's entries, which add up to its total."""
     _require_entries(actor, row)
-    entries = with_facility_names(row, filtered(lines.entries_of(row), _ENTRY_FILTERS, query))
+    entries = filtered(lines.entries_of(row), _ENTRY_FILTERS, query)
     page = paged(request, entries, query, version=row.settlement_id)
-    charges = charges_of(row)
+    charges, names = charges_of(row), facility_names(row, {entry.facility_id for entry in page["results"]})
     for entry in page["results"]:
         entry.working = charges[entry.charge].explained(entry.terms)
-        entry.named_facility = facility_of(entry.facility_id, entry.name)
+        entry.named_facility = facility_of(entry.facility_id, names.get(entry.facility_id))
     return page
 
 
