@@ -92,25 +92,23 @@ def paged(
     `is_replaced`: the cursor then holds the count of the rows below it, which falls when one of those is replaced.
     """
     scope, backwards = f"{request.path} {query.newest_first}", query.newest_first
-
-    def count_below(position: int) -> int:
-        return rows.filter(**{f"{key}__{'lt' if backwards else 'lte'}": position}).count()
-
-    rest, below = rows, None
+    rest, state = rows, version
     if query.cursor:
         position, held = unseal_held(query.cursor, scope)
         rest = rows.filter(**{f"{key}__{'lt' if backwards else 'gt'}": position})
-        below = count_below(position) if is_replaced else None
-        state = below if is_replaced else version
+        if is_replaced:
+            state = (rest if backwards else rows.filter(**{f"{key}__lte": position})).count()
         if state is not None and not (rows.filter(**{key: position}).exists() if held is None else held == state):
             raise _gone()
+    elif is_replaced:
+        state = rows.count() if backwards else 0
     found = list(rest.order_by(f"-{key}" if backwards else key)[: query.limit + 1])
     if len(found) <= query.limit:
         return {"results": found}
     last = found[-2][key] if isinstance(found[-2], dict) else getattr(found[-2], key)
-    if is_replaced:
-        version = count_below(last) if below is None else below + (-query.limit if backwards else query.limit)
-    return {"results": found[:-1], "next": _address(request, seal(last, scope, version))}
+    if is_replaced and state is not None:
+        state += -query.limit if backwards else query.limit
+    return {"results": found[:-1], "next": _address(request, seal(last, scope, state))}
 
 
 def sliced(
