@@ -13,7 +13,7 @@ from drp.common.refusals import Refusal
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
-from registration.models import Enrolment, Facility, Participant
+from registration.models import Enrolment, Facility, Participant, Program
 from registration.roles import OVERSEERS, Role
 from settlement.charges import Subject
 from settlement.models import Adjustment, Dispute, Statement, Status
@@ -83,12 +83,21 @@ def post_adjustment(
     return adjustment
 
 
+def adjustment_subject(program: Program, adjustment: Adjustment) -> Subject:
+    """Whose entry it is, who pays it, and whom it passes through."""
+    rules, enrolment = settlement_rules(program), adjustment.enrolment
+    if enrolment is None:
+        return Subject(adjustment.participant_id, facility_id=adjustment.facility_id)
+    subject = rules.subject_of(program, enrolment)
+    if rules.payer_of:
+        return subject._replace(payer_id=rules.payer_of(program, enrolment, adjustment.month))
+    return subject
+
+
 def adjustment_effects(adjustment: Adjustment) -> list[str]:
     """What posting it would do, and to whose statements."""
     program, month, size = adjustment.program, adjustment.month, money(abs(adjustment.cents))
-    subject = Subject(adjustment.participant_id)
-    if adjustment.enrolment:
-        subject = settlement_rules(program).subject_of(program, adjustment.enrolment)
+    subject = adjustment_subject(program, adjustment)
     parties = Participant.of(program).in_bulk([pk for pk in (subject.payer_id, subject.agent_id) if pk])
     gains, facility = adjustment.cents > 0, f", for {adjustment.facility}" if adjustment.facility else ""
     payer = parties.get(subject.payer_id, "The sponsor")

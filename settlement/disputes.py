@@ -11,7 +11,7 @@ from registration.access import page_url
 from registration.actors import Actor
 from registration.locking import locked
 from registration.roles import Role
-from settlement.adjustments import checked_text, plan_adjustment, post_adjustment
+from settlement.adjustments import adjustment_subject, checked_text, plan_adjustment, post_adjustment
 from settlement.disputed_lines import check_gain, check_open_to_dispute, line_cents, line_of, sign_of
 from settlement.models import Adjustment, Dispute, FacilityName, Statement
 from settlement.statement_lines import subtotals_of
@@ -80,8 +80,15 @@ def plan_answer(actor: Actor, dispute: Dispute, *, upheld: bool, answer: str, ce
     if not cents:
         return None
     check_gain(dispute, cents)
-    month, participant = dispute.statement.month, line_of(dispute).participant
-    return plan_adjustment(actor, month, participant, dispute.facility, cents * sign_of(dispute), answer)
+    statement, sign = dispute.statement, sign_of(dispute)
+    due = plan_adjustment(actor, statement.month, line_of(dispute).participant, dispute.facility, cents * sign, answer)
+    if sign < 0 and adjustment_subject(actor.program, due).payer_id != statement.participant_id:
+        raise Refusal(
+            "bad-field",
+            f"{statement.participant} does not pay that month's adjustments for {dispute.facility}, so it would gain "
+            "nothing. Uphold it with no amount, and post an adjustment to each party.",
+        )
+    return due
 
 
 def answer_dispute(actor: Actor, dispute: Dispute, *, upheld: bool, answer: str, cents: int = 0) -> Dispute:

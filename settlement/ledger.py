@@ -15,7 +15,8 @@ from registration import audit
 from registration.actors import Actor
 from registration.models import Program
 from settlement import inputs, storing
-from settlement.charges import ADJUSTMENT, LINES, Subject
+from settlement.adjustments import adjustment_subject
+from settlement.charges import ADJUSTMENT, LINES
 from settlement.models import Adjustment, MonthPart, Settlement, Statement, Status
 from settlement.parts import measure_in_parts
 from settlement.rulebook import MonthRun, Outcome, settlement_rules
@@ -86,11 +87,7 @@ def work_out(run: MonthRun) -> Outcome:
     rules = settlement_rules(run.program)
     outcome = rules.work_out(run)
     for each in Adjustment.of(run.program).filter(month=run.month).select_related("enrolment").order_by("pk"):
-        subject = Subject(each.participant_id, facility_id=each.facility_id)
-        if each.enrolment:
-            subject = rules.subject_of(run.program, each.enrolment)
-            if rules.payer_of:
-                subject = subject._replace(payer_id=rules.payer_of(run.program, each.enrolment, run.month))
+        subject = adjustment_subject(run.program, each)
         outcome.lines.append(table_of(LINES, [(*subject, ADJUSTMENT.name, each.cents, {"reason": each.reason})]))
     return outcome
 

@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 
 from drp.common.refusals import Refusal
@@ -9,6 +11,7 @@ from settlement.models import Adjustment, Statement
 from tests.fixtures.api import api_of, ok, refusal
 from tests.rulebooks.seasons import played
 from tests.settlement.july import FINAL, JULY, PRELIMINARY
+from tests.settlement.test_dated_participants import hand_over
 from tests.support.browsing import Tab
 
 LATER = "2026-08-20 09:00"
@@ -134,3 +137,13 @@ def test_an_aggregator_and_its_coordinator_do_not_each_win_the_same_line(db):
     answer_dispute(season.operator, own, upheld=False, answer="It was paid once.")
     with pytest.raises(Refusal, match="already upheld"):
         by(season.aggregator)
+
+
+def test_an_ious_win_is_not_posted_where_another_iou_would_gain_it(settled):
+    world = settled.world
+    hand_over(world, date(2026, 7, 10))
+    settled.issue(PRELIMINARY)
+    found = dispute(settled, by=world.other_iou, charge="energy-payment")
+    with pytest.raises(Refusal, match="would gain nothing"):
+        uphold(settled, found, 100)
+    assert uphold(settled, found, 0).status == "upheld"
