@@ -1,6 +1,6 @@
 """Who takes part on a day, and what a change of a party's dates, zones or terms may do and will do."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, reduce
@@ -37,14 +37,12 @@ def in_own_zones(actor: Actor, zone: str, day: str) -> Q:
     return reduce(or_, spans, NONE)
 
 
-def check_takes_part(party: Participant, first: date, last: date) -> None:
-    """Refuse to give a party a facility for days outside its own."""
-    joins, leaves = party.first_date or date.min, party.last_date or date.max
-    if first < joins or leaves < last:
-        raise Refusal(
-            "not-eligible",
-            f"{party} takes part only {describe_days(joins, leaves)}. Change its dates, or the enrolment's.",
-        )
+def check_parties(parties: Iterable[Participant | None], program: Program, first: date, last: date | None) -> None:
+    """Refuse an enrolment whose days to come are not all within its parties' own."""
+    for party in filter(None, parties):
+        if not all(map(party.takes_part_on, (max(first, program.first_date, program.today()), last or date.max))):
+            days = describe_days(party.first_date or date.min, party.last_date or date.max)
+            raise Refusal("not-eligible", f"{party} takes part only {days}. Keep the enrolment within those days.")
 
 
 @dataclass(frozen=True)

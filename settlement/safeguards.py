@@ -29,9 +29,8 @@ def _at_stake(program: Program, role: str, settlement: Settlement, changes: Sequ
         return "is worked out again with the ESPs of each day" if ESP_LOADS in settlement.inputs else ""
     if role == Role.IOU:
         sums = _zone_sums(settlement, changes) if settlement_rules(program).payer_of else {}
-        listed = ", ".join(f"{zone} ({describe_money(cents)})" for zone, cents in sorted(sums.items()))
-        whole = all(each.first_date <= settlement.month and settlement.through <= each.last_date for each in changes)
-        return listed and f"{'its charges' if whole else 'those days’ part of its charges'} in {listed} change payer"
+        listed = ", ".join(f"{describe_money(cents)} in {zone}" for zone, cents in sorted(sums.items()))
+        return listed and f"has charges of {listed}. Those of these days change payer"
     return "is worked out again under those terms" if any(each.before and each.after for each in changes) else ""
 
 

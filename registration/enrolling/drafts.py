@@ -18,7 +18,7 @@ from registration.enrolling.periods import check_period
 from registration.locking import locked
 from registration.models import EnrolledMeter, Enrolment, EnrolmentRequest, Participant, Program
 from registration.participants import check_zone
-from registration.participation import ious_of
+from registration.participation import check_parties, ious_of
 from registration.roles import Role
 
 MOST_METERS = 1000
@@ -94,6 +94,7 @@ class Drafting:
             faults += self._faults(given, first)
             with _noting(faults):
                 check_period(self.program, first, given.last_date, self.changes)
+                check_parties([self.actor.party, self._esps.get(given.esp or "")], self.program, first, given.last_date)
             self._hold(given.facility, given.meters, first, given.last_date)
         if given and fields and not faults and self.changes:
             with _noting(faults):

@@ -14,7 +14,7 @@ from drp.common.hours import DAY, month_of, next_month
 from drp.common.refusals import Refusal
 from registration.enrolling.periods import check_period
 from registration.models import NONE, EnrolledMeter, Enrolment, EnrolmentRequest, Facility, Program
-from registration.participation import check_takes_part
+from registration.participation import check_parties
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,7 @@ def plan_handover(request: EnrolmentRequest, first_date: date | None = None) -> 
     if not earliest <= first <= last:
         raise Refusal("bad-field", f"It can start from {earliest}, and no later than any last day that it has.")
     check_period(program, first, request.last_date, request.changes)
-    for party in filter(None, (request.aggregator, request.esp)):
-        check_takes_part(party, max(first, program.first_date), last)
+    check_parties([request.aggregator, request.esp], program, first, request.last_date)
     meters = EnrolledMeter.unscoped.filter(meter__sponsor=program.sponsor_id, meter__code__in=request.meters)
     related = Q(pk__in=meters.values("enrolment")) | _same_account(request)
     if request.changes:

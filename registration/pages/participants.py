@@ -53,7 +53,7 @@ class _Party(Fields):
 
 
 class _Utility(_Party):
-    zones: Annotated[list[Name], Field(min_length=1, description="A zone has one IOU.")]
+    zones: Annotated[list[Name], Field(min_length=1, description="A zone has one IOU at a time.")]
 
 
 def _form(data: QueryDict | None, actor: Actor, role: str, values: dict[str, Any]) -> TypedForm:

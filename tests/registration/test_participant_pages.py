@@ -9,7 +9,7 @@ from tests.fixtures.api import api_of, ok, refusal
 from tests.settlement.july import PRELIMINARY
 from tests.support.browsing import Tab
 
-RESTATES = "July 2026 was issued, and its charges in SCE1 ($4,649.00) change payer."
+RESTATES = "July 2026 was issued, and has charges of $4,649.00 in SCE1. Those of these days change payer."
 
 
 @pytest.fixture

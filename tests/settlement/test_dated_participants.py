@@ -13,8 +13,9 @@ from drp.seasons.replay import replay
 from markets.models import CurtailedHour, Trade
 from markets.orders import give_order
 from notifications.models import Notice
+from registration.actors import Actor
 from registration.enrolling.clearing import clear
-from registration.models import Enrolment, FormerName, Participant
+from registration.models import Enrolment, EnrolmentRequest, FormerName, Participant
 from registration.participants import Dates, add_participant, change_participant
 from settlement import corrections, inputs
 from settlement.adjustments import post_adjustment
@@ -144,9 +145,17 @@ def test_a_party_takes_part_whenever_it_has_a_facility(world):
         for dates in (Dates(JULY, None), Dates(None, JULY)):
             with refused("in-use", "Cold Store"):
                 change(world, actor, dates=dates)
-    add_participant(world.operator, name="Fjord", role="esp", dates=Dates(None, date(2026, 8, 31)))
-    with refused("not-eligible", "Fjord takes part only from the program's start to 31 Aug 2026"):
-        clear(world.operator, requested(world, "tested", esp="Fjord", service="direct-access"))
+
+
+def test_an_enrolment_that_outlasts_its_esp_is_neither_cleared_nor_drafted(world):
+    fjord = Actor(world.program, add_participant(world.operator, name="Fjord", role="esp"), "web")
+    served, words = {"esp": "Fjord", "service": "direct-access"}, "takes part only from the program's start to 31 Aug"
+    request = requested(world, "tested", **served)
+    change(world, fjord, dates=Dates(None, date(2026, 8, 31)))
+    with refused("not-eligible", words):
+        clear(world.operator, EnrolmentRequest.of(world.program).get(pk=request.pk))
+    with refused("bad-field", words):
+        requested(world, facility="Annex", meters=["A1"], **served)
 
 
 @pytest.mark.parametrize(
