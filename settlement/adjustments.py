@@ -14,6 +14,7 @@ from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Enrolment, Facility, Participant, Program
+from registration.periods import within
 from registration.roles import OVERSEERS, Role
 from settlement.charges import Subject
 from settlement.models import Adjustment, Dispute, Statement, Status
@@ -90,8 +91,17 @@ def adjustment_subject(program: Program, adjustment: Adjustment) -> Subject:
         return Subject(adjustment.participant_id, facility_id=adjustment.facility_id)
     subject = rules.subject_of(program, enrolment)
     if rules.payer_of:
-        return subject._replace(payer_id=rules.payer_of(program, enrolment, adjustment.month))
+        payer = _disputing_iou(adjustment, enrolment.zone) or rules.payer_of(program, enrolment, adjustment.month)
+        return subject._replace(payer_id=payer)
     return subject
+
+
+def _disputing_iou(adjustment: Adjustment, zone: str) -> int | None:
+    """Where two IOUs share a zone's month, what one wins by a dispute must not go to the other."""
+    if adjustment.dispute is None:
+        return None
+    party, month = adjustment.dispute.statement.participant, adjustment.month
+    return party.pk if any(zone in each.zones for each in within(party.periods, month, month_end(month))) else None
 
 
 def adjustment_effects(adjustment: Adjustment) -> list[str]:

@@ -82,6 +82,7 @@ def plan_answer(actor: Actor, dispute: Dispute, *, upheld: bool, answer: str, ce
     check_gain(dispute, cents)
     statement, sign = dispute.statement, sign_of(dispute)
     due = plan_adjustment(actor, statement.month, line_of(dispute).participant, dispute.facility, cents * sign, answer)
+    due.dispute = dispute
     if sign < 0 and adjustment_subject(actor.program, due).payer_id != statement.participant_id:
         raise Refusal(
             "bad-field",

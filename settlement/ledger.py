@@ -86,7 +86,8 @@ def work_out(run: MonthRun) -> Outcome:
     """The rulebook's result with the operator's adjustments. Nothing is stored."""
     rules = settlement_rules(run.program)
     outcome = rules.work_out(run)
-    for each in Adjustment.of(run.program).filter(month=run.month).select_related("enrolment").order_by("pk"):
+    related = "enrolment", "dispute__statement__participant"
+    for each in Adjustment.of(run.program).filter(month=run.month).select_related(*related).order_by("pk"):
         subject = adjustment_subject(run.program, each)
         outcome.lines.append(table_of(LINES, [(*subject, ADJUSTMENT.name, each.cents, {"reason": each.reason})]))
     return outcome

@@ -19,6 +19,7 @@ from registration.models import Enrolment, EnrolmentRequest, FormerName, Partici
 from registration.participants import Dates, add_participant, change_participant
 from settlement import corrections, inputs
 from settlement.adjustments import post_adjustment
+from settlement.disputes import answer_dispute, raise_dispute
 from settlement.issuing import issue_due
 from settlement.models import Settlement, Statement
 from settlement.models.statements import LATEST
@@ -116,6 +117,18 @@ def test_a_zones_orders_notices_trades_and_charges_go_to_the_iou_of_their_day(ju
     assert totals(world.program) == expected
     assert replayed_totals(world.operator, tmp_path / "whole") == expected
     assert replayed_totals(world.aggregator, tmp_path / "slice") == expected
+
+
+def test_what_an_iou_wins_by_a_dispute_is_its_own_in_a_month_that_it_shares(settled):
+    world = settled.world
+    hand_over(world, date(2026, 7, 10))
+    settled.issue(PRELIMINARY)
+    before, statement = totals(world.program), settled.statement(world.other_iou)
+    dispute = raise_dispute(world.other_iou, statement, "energy-payment", world.cold_store.facility_id, "Too high")
+    answer_dispute(world.operator, dispute, upheld=True, answer="Agreed", cents=500)
+    settled.settle(PRELIMINARY)
+    moved = {name: cents - before[name] for name, cents in totals(world.program).items() if cents != before[name]}
+    assert moved == {"North Utility": 500, "Alder Demand": -500}
 
 
 @pytest.mark.parametrize("has_heir", [True, False])
