@@ -1,7 +1,6 @@
 """Every route, for every role, its rival, another sponsor's operator and a stranger, for reads and writes."""
 
 from dataclasses import replace
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -38,8 +37,6 @@ def route_named(name):
 def test_a_route_keeps_each_party_to_its_own(scene, db, route):
     assert hasattr(route.callback, "access"), "State who may use it, with @page, @signed_in or @public."
     faults = walk(scene, route)
-    if any(route.name in path.read_text().split() for path in Path(__file__).parent.glob("to_mend/*.txt")):
-        faults = [fault for fault in faults if "Enter chooses" not in fault and "does not redirect" not in fault]
     assert not faults, "\n".join(faults)
 
 
