@@ -96,28 +96,34 @@ def _terms(calendar: Calendar, day: date, hour: int) -> tuple[bool, bool, bool]:
     return calendar.runs_on(day), calendar.is_business_day(day), hour in hours
 
 
-def cutting_enrolment(enrolment: Enrolment, day: date) -> None:
-    program = enrolment.program
-    for period, start in (("day", day), ("month", month_of(day))):
-        for rows in _standing(program, "facility", period):
-            given = rows.filter(facility=enrolment.facility_id, order__participant=enrolment.aggregator_id)
-            if given.filter(**{f"{period}__gte": start}).exists():
-                raise Refusal(
-                    "in-use",
-                    f"{enrolment} has nominations or bids that reach {day} or later. Choose a day after them, or have "
-                    "them withdrawn. If the operator ends the enrolment, they lapse.",
-                )
-
-
-def orders_for(enrolment: Enrolment, first: date, last: date) -> list[str]:
+def _reaching(enrolment: Enrolment, first: date, last: date) -> Iterator[tuple[bool, QuerySet[Any]]]:
+    """The aggregator's nominations and bids for those days, and whether each set is of whole months."""
     months = (month_of(first), last)
     reaches = {"day": Q(day__range=(first, last)), "month": Q(month__range=months)}
     reaches["monthly"] = Q(monthly=True, day__range=months)
-    summaries: dict[int, str] = {}
+    own = Q(facility=enrolment.facility_id, order__participant=enrolment.aggregator_id)
     for period, within in reaches.items():
         for rows in _standing(enrolment.program, "facility", period):
-            given = rows.filter(within, facility=enrolment.facility_id, order__participant=enrolment.aggregator_id)
-            summaries.update(given.values_list("order", "order__summary"))
+            yield period != "day", rows.filter(within, own)
+
+
+def cutting_enrolment(enrolment: Enrolment, day: date) -> None:
+    if any(rows.exists() for _, rows in _reaching(enrolment, day, date.max)):
+        raise Refusal(
+            "in-use",
+            f"{enrolment} has nominations or bids that reach {day} or later. Choose a day after them, or have "
+            "them withdrawn. If the operator ends the enrolment, they lapse.",
+        )
+
+
+def orders_for(enrolment: Enrolment, first: date, last: date) -> list[str]:
+    summaries: dict[int, str] = {}
+    for _, rows in _reaching(enrolment, first, last):
+        summaries.update(rows.values_list("order", "order__summary"))
+    if first.day > 1:
+        for is_monthly, rows in _reaching(enrolment, first, first):
+            for pk in rows.values_list("order", flat=True) if is_monthly else ():
+                summaries[pk] += " (the month's payment is not prorated)"
     return [summaries[pk] for pk in sorted(summaries)]
 
 

@@ -189,6 +189,7 @@ def test_a_change_with_a_last_day_says_to_both_parties_that_it_ends_the_facility
     asked = Tab(client_of(world.operator), world.url("enrolments")).press("Clear the tested")
     assert ends in words(asked)
     assert "lapse from 16 Jul 2026 on: Cold Store, July 2026: 1 MW" in words(asked)
+    assert "payment is not prorated" in words(asked)
     assert counts(world, AUGUST)
     asked.press("Clear the tested")
     assert not counts(world, AUGUST)

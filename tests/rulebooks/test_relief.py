@@ -3,9 +3,11 @@ from decimal import Decimal
 
 import pytest
 
+from drp.common.refusals import Refusal
 from markets.models import Dispatch, EventHour
 from notifications.models import Notice
 from registration.enrolling.endings import end_enrolment
+from registration.models import Enrolment
 from registration.rulebooks.relief import Rules
 from settlement.issuing import due_date
 from settlement.models import Statement
@@ -51,6 +53,14 @@ def test_an_award_needs_a_bid_and_a_permit_and_lies_between_the_minimum_and_the_
     season.at("07-01 00:00")
     assert award() == "market-closed"
     assert season.charges(season.rival) == amounts(reservation_payment=1 * 20_000)
+
+
+def test_an_aggregator_cannot_leave_in_the_middle_of_a_month_that_it_bid_for(season):
+    season.at("07-10 09:00")
+    enrolment = Enrolment.of(season.program).get(facility__name=COLD_STORE)
+    with pytest.raises(Refusal, match="nominations or bids"):
+        end_enrolment(season.aggregator, enrolment, date(2026, 7, 15), "Before the heat wave.")
+    end_enrolment(season.aggregator, enrolment, date(2026, 7, 31), "After it.")
 
 
 def test_the_close_of_bids_can_be_written_with_its_day():

@@ -5,7 +5,7 @@ import pytest
 
 from drp.common.hours import days_from
 from drp.common.refusals import Refusal
-from registration.rule_changes import change_program
+from registration.rule_changes import add_holiday, change_program, change_rules
 from settlement.accuracy import accuracy_of
 from settlement.advice import advice_for
 from settlement.initial_baselines import run_baselines
@@ -149,6 +149,15 @@ def test_a_nomination_above_the_whole_load_is_flagged_and_still_paid(july):
     july.read("M1", 2000)
     assert flags(july) == [("Nomination above load", 900_000)]
     assert july.statement().cents == 2_700_000
+
+
+def test_a_nomination_above_the_whole_load_is_flagged_at_the_price_that_pays_it(july):
+    add_holiday(july.world.operator, JULY, "Founders' Day")
+    change_rules(july.world.operator, date(2026, 7, 2), {"monthly_capacity_price": {"1-3": 10_000}})
+    july.nominate(3)
+    july.read("M1", 2000)
+    assert flags(july) == [("Nomination above load", 1_000_000)]
+    assert july.statement().cents == 3_000_000
 
 
 def test_an_event_hour_missing_from_a_complete_day_is_flagged_but_not_a_missing_day(july):

@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 from drp.common.refusals import Refusal
+from registration.models import Enrolment
 from settlement.adjustments import post_adjustment
 from settlement.disputed_lines import returned_twice
 from settlement.disputes import answer_dispute, raise_dispute
@@ -11,7 +12,6 @@ from settlement.models import Adjustment, Statement
 from tests.fixtures.api import api_of, ok, refusal
 from tests.rulebooks.seasons import played
 from tests.settlement.july import FINAL, JULY, PRELIMINARY
-from tests.settlement.test_dated_participants import hand_over
 from tests.support.browsing import Tab
 
 LATER = "2026-08-20 09:00"
@@ -141,9 +141,10 @@ def test_an_aggregator_and_its_coordinator_do_not_each_win_the_same_line(db):
 
 def test_an_ious_win_is_not_posted_where_another_iou_would_gain_it(settled):
     world = settled.world
-    hand_over(world, date(2026, 7, 10))
+    Enrolment.unscoped.filter(pk=world.cold_store.pk).update(last_date=date(2026, 7, 19))
+    world.enrol("Cold Store", world.aggregator, "PGE3", ["M9"], first_date=date(2026, 7, 20))
     settled.issue(PRELIMINARY)
-    found = dispute(settled, by=world.other_iou, charge="energy-payment")
+    found = dispute(settled, by=world.iou, charge="energy-payment")
     with pytest.raises(Refusal, match="would gain nothing"):
         uphold(settled, found, 100)
     assert uphold(settled, found, 0).status == "upheld"

@@ -90,7 +90,8 @@ def _above_whole_load(site: Site, month: date, nominated_wh: int) -> Iterator[Fl
     present = site.loads.present[site.row]
     if not present.any() or nominated_wh <= (highest := int(site.loads.wh[site.row][present].max())):
         return
-    at_stake = Fraction(nominated_wh - max(highest, 0), WH_PER_MWH) * site.price(month, "monthly_capacity_price")
+    price = site.price(Rules.pricing_day(site.program.calendar, month), "monthly_capacity_price")
+    at_stake = Fraction(nominated_wh - max(highest, 0), WH_PER_MWH) * price
     sentence = (
         f"It nominated {describe_mw(mwh(nominated_wh))} MW, but its whole load has not passed "
         f"{describe_mw(mwh(highest))} MW in any hour since {site.loads.first_date:%-d %B}."
