@@ -17,8 +17,8 @@ from benchmarks.programs import JULY, actors_of, set_morning
 from benchmarks.timing import expect
 from drp.api.operations import OPERATIONS
 from drp.api.tokens import make_token
-from registration.menu import routes
 from registration.models import Program
+from registration.pages.menu import routes
 from registration.roles import EVERYONE
 from settlement.initial_baselines import run_baselines
 from settlement.ledger import settle_due_months

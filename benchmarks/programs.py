@@ -22,8 +22,8 @@ from metering.reading_days import cut_into_days, store_days
 from metering.zones import midnight
 from registration.actors import Actor
 from registration.models import EnrolledMeter, Enrolment, Facility, Membership, Meter, Program, Sponsor, User
-from registration.participants import add_member, add_participant
-from registration.programs import create_program
+from registration.parties.participants import add_member, add_participant
+from registration.programs.creation import create_program
 from registration.roles import Role
 from registration.rulebooks import rulebook_named
 

@@ -12,7 +12,7 @@ from markets.models import Dispatch, Order
 from registration.actors import Actor
 from registration.calendars import Calendar
 from registration.models import Enrolment, Participant, Program, ProgramRecord
-from registration.periods import Period
+from registration.models.periods import Period
 from registration.rulebooks import part_of
 
 # The opening of a market that takes orders however early they come.

@@ -19,7 +19,7 @@ from registration.calendars import Calendar
 from registration.effects import listed
 from registration.guards import Safeguards
 from registration.models import Enrolment, Participant, Program
-from registration.periods import Period
+from registration.models.periods import Period
 
 
 @dataclass

@@ -7,7 +7,7 @@ import phonenumbers
 from drp.common.refusals import Refusal
 from notifications import posting
 from notifications.models import Channel
-from registration.participants import check_email
+from registration.parties.participants import check_email
 
 
 def checked_address(channel: str, address: str) -> str:

@@ -14,7 +14,7 @@ from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Program
-from registration.participants import check_email
+from registration.parties.participants import check_email
 from registration.roles import Role
 
 MOST_ANSWER_MINUTES = 120

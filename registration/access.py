@@ -15,12 +15,12 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
 
+from registration.accounts.impersonation import as_played
 from registration.actors import Actor
 from registration.forms import unsent
 from registration.forms.once import View, once
 from registration.locking import locked
 from registration.models import Membership, Program
-from registration.playing import as_played
 
 Group = Literal["", "Markets", "Notices", "Meter data", "Money", "Registration", "Settings"]
 

@@ -11,7 +11,7 @@ from functools import cache
 from typing import Literal
 
 from drp.common.clock import wall_now
-from registration.hooks import app_modules
+from registration.extensions import app_modules
 from registration.models import JobRun, Program
 
 logger = logging.getLogger(__name__)

@@ -11,9 +11,9 @@ from datetime import date
 from functools import cache
 
 from registration.calendars import Calendar
-from registration.hooks import app_modules
+from registration.extensions import app_modules
 from registration.models import Enrolment, Participant, Program
-from registration.periods import Difference, Period
+from registration.models.periods import Difference, Period
 
 
 @dataclass(frozen=True)

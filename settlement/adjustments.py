@@ -14,7 +14,7 @@ from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Enrolment, Facility, Participant, Program
-from registration.periods import within
+from registration.models.periods import within
 from registration.roles import OVERSEERS, Role
 from settlement.charges import Subject
 from settlement.models import Adjustment, Dispute, Statement, Status

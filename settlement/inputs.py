@@ -15,7 +15,7 @@ from markets.models import EventHour, Order
 from markets.prices import prices_version
 from metering.loads import readings_version
 from registration.models import Participant, Program
-from registration.periods import within
+from registration.models.periods import within
 from settlement.corrections import code_versions, made_since
 from settlement.models import Adjustment, SettlementMark
 from settlement.rulebook import settlement_rules

@@ -8,7 +8,7 @@ from drp.common.hours import month_end
 from drp.common.money import describe_money
 from registration.guards import Safeguards
 from registration.models import Program
-from registration.periods import Difference
+from registration.models.periods import Difference
 from registration.roles import Role
 from settlement.esp_loads import ESP_LOADS
 from settlement.models import Settlement, Subtotal

@@ -14,7 +14,7 @@ from drp.common.refusals import Refusal
 from drp.common.validation import validated
 from registration.actors import Actor
 from registration.models import Enrolment, Participant, Program
-from registration.participants import check_zone
+from registration.parties.participants import check_zone
 from registration.roles import Role
 from settlement.charges import Charge
 from settlement.ledger import carried_into, work_out

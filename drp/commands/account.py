@@ -17,7 +17,7 @@ def setup_link() -> None:
     with database():
         from django.conf import settings
 
-        from registration.first_run import new_sponsor_path
+        from registration.programs.setup import new_sponsor_path
 
         click.echo(settings.PUBLIC_URL + new_sponsor_path())
 

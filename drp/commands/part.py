@@ -51,7 +51,7 @@ def command(name: str, listen: str, processes: int, check: bool) -> None:
 
 def start(name: str, arguments: list[str]) -> None:
     with configured(Home.from_environment()), migrated(logger.info):
-        from registration.first_run import setup_path
+        from registration.programs.setup import setup_path
 
         require_purpose(demo=False)
         # The link is a key, so it stays out of the log.

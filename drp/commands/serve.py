@@ -17,7 +17,7 @@ def command(port: int) -> None:
 
 
 def welcome(home: Home, address: str) -> str:
-    from registration.first_run import setup_path
+    from registration.programs.setup import setup_path
 
     lines = [f"\ndrp is running at {address}/"]
     if path := setup_path():

@@ -16,8 +16,8 @@ from drp.common.refusals import Refusal
 from drp.common.seen import check_seen
 from drp.dashboard.enrolment_checks import Check, checks, pass_tested, send_test, testers
 from drp.dashboard.enrolments import PARTIES, TONES
-from registration import playing
 from registration.access import page, page_url
+from registration.accounts import impersonation
 from registration.actors import Actor
 from registration.effects import Effects, span_in_words
 from registration.enrolling import clearing, drafts, reviews
@@ -27,8 +27,8 @@ from registration.enrolling.handovers import plan_handover
 from registration.forms.showing import described, in_words
 from registration.locking import locked
 from registration.models import EnrolmentRequest, Participant, Review
-from registration.pages.agreeing import try_and_ask
 from registration.pages.audit_log import entries_for
+from registration.pages.confirming import try_and_ask
 from registration.pages.drafts import SUBMIT_QUESTION
 from registration.roles import EVERYONE, Role
 
@@ -121,13 +121,13 @@ def _allowed(actor: Actor, row: EnrolmentRequest, results: list[Check]) -> dict[
 
 def _parts(actor: Actor, row: EnrolmentRequest) -> list[Participant]:
     """The other parties to it that the viewer can play in a sandbox."""
-    if not playing.may_play(actor):
+    if not impersonation.may_play(actor):
         return []
     parties = {
         row.aggregator,
         *(each for review in row.reviews.all() for each in reviews.reviewers_in(row, review.role)),
     }
-    return [part for part in playing.playable(actor) if part in parties and part != actor.participant]
+    return [part for part in impersonation.playable(actor) if part in parties and part != actor.participant]
 
 
 @page(EVERYONE, writers=PARTIES)

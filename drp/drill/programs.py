@@ -19,10 +19,10 @@ from notifications.contacts import add_contact
 from notifications.models import Channel, Contact
 from notifications.setups import save_gateway, set_twilio
 from registration.actors import Actor
-from registration.enrolments import enrol_cleared
+from registration.enrolling.enrolments import enrol_cleared
 from registration.models import Enrolment, Sponsor
-from registration.participants import add_participant
-from registration.programs import create_program
+from registration.parties.participants import add_participant
+from registration.programs.creation import create_program
 from registration.roles import Role
 
 MONTH = date(2026, 7, 1)

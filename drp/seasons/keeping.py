@@ -10,7 +10,7 @@ from notifications import history as notices
 from registration.access import page_url
 from registration.actors import Actor
 from registration.models import Participant, Program, User
-from registration.participants import add_member, add_participant
+from registration.parties.participants import add_member, add_participant
 from registration.roles import Role
 
 

@@ -7,10 +7,10 @@ from drp.common.hours import DAY, next_month
 from drp.common.refusals import Refusal
 from markets.clock import steps_due
 from registration import audit
+from registration.accounts.impersonation import may_play
 from registration.actors import Actor
 from registration.clock_jobs import Job, all_jobs
 from registration.models import Program
-from registration.playing import may_play
 from registration.roles import Role
 
 # Early enough to nominate for tomorrow and to curtail this afternoon.

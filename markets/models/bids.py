@@ -10,7 +10,7 @@ from markets.models.hours import order_mw
 from markets.models.orders import Order
 from registration.actors import Actor
 from registration.models import ALL, Enrolment, Facility, ProgramRecord
-from registration.participation import in_own_zones
+from registration.parties.participation import in_own_zones
 from registration.roles import Role
 
 

@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from registration.actors import Actor
 from registration.models import ALL, ProgramRecord
-from registration.participation import in_own_zones
+from registration.parties.participation import in_own_zones
 from registration.roles import Role
 
 

@@ -18,7 +18,7 @@ from markets.rulebook import Action, keeps, market_rules
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.models import ProgramRecord
-from registration.participation import in_own_zones
+from registration.parties.participation import in_own_zones
 from registration.roles import EVERYONE, Role
 
 NOT_ESP = [role for role in EVERYONE if role != Role.ESP]

@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 from registration import audit
 from registration.accounts.reset_links import void_reset_links
 from registration.actors import Actor
-from registration.hooks import app_modules
+from registration.extensions import app_modules
 from registration.models import Invitation, Membership, Participant
 from registration.roles import Level
 

@@ -12,9 +12,9 @@ from registration.effects import Effects, day_in_words, listed
 from registration.enrolling.consequences import cut_short, effects_for_operator, left_out
 from registration.enrolling.drafts import Status, at_step, check_change
 from registration.enrolling.endings import alert_aggregator, close_agreement, cut
+from registration.enrolling.enrolments import enrol_cleared
 from registration.enrolling.handovers import Handover, is_sibling, plan_handover
 from registration.enrolling.reviews import checked_reason, move_to
-from registration.enrolments import enrol_cleared
 from registration.locking import locked
 from registration.models import Enrolment, EnrolmentRequest, Facility, Program
 from registration.roles import Role

@@ -17,8 +17,8 @@ from registration.actors import Actor
 from registration.enrolling.periods import check_period
 from registration.locking import locked
 from registration.models import EnrolledMeter, Enrolment, EnrolmentRequest, Participant, Program
-from registration.participants import check_zone
-from registration.participation import check_parties, ious_of
+from registration.parties.participants import check_zone
+from registration.parties.participation import check_parties, ious_of
 from registration.roles import Role
 
 MOST_METERS = 1000

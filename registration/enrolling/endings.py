@@ -12,8 +12,8 @@ from registration.actors import Actor
 from registration.effects import Effects, day_in_words, listed, past_the_end, span_in_words
 from registration.enrolling.drafts import Status
 from registration.enrolling.reviews import checked_reason, move_to
+from registration.extensions import app_modules
 from registration.guards import all_safeguards
-from registration.hooks import app_modules
 from registration.locking import locked
 from registration.models import Enrolment, EnrolmentRequest, Program
 from registration.roles import Role

@@ -14,7 +14,7 @@ from drp.common.hours import DAY, month_of, next_month
 from drp.common.refusals import Refusal
 from registration.enrolling.periods import check_period
 from registration.models import NONE, EnrolledMeter, Enrolment, EnrolmentRequest, Facility, Program
-from registration.participation import check_parties
+from registration.parties.participation import check_parties
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from drp.common.refusals import Refusal
 from registration import audit
 from registration.actors import Actor
 from registration.enrolling.drafts import Status, at_step
+from registration.enrolling.enrolments import meters_named
 from registration.enrolling.periods import check_period
-from registration.enrolments import meters_named
 from registration.locking import locked
 from registration.models import EnrolmentRequest, Participant, Program, Review
-from registration.participation import ious_of
+from registration.parties.participation import ious_of
 from registration.roles import Role
 
 Decision = Review.Decision

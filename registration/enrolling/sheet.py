@@ -15,7 +15,7 @@ from registration.enrolling.reviews import check_complete
 from registration.forms.inputs import Input, Layout, Record
 from registration.forms.showing import in_words
 from registration.models import Program
-from registration.rule_changes import earliest_change
+from registration.programs.rule_changes import earliest_change
 
 MOST_ROWS = 10_000
 MOST_BYTES = 20 * 2**20

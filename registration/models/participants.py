@@ -14,8 +14,8 @@ from django.utils.crypto import salted_hmac
 from drp.common.encryption import EncryptedTextField
 from drp.common.hours import DAY
 from registration.actors import Actor
+from registration.models.periods import Period, period_on, redated, within
 from registration.models.scoping import ProgramRecord
-from registration.periods import Period, period_on, redated, within
 from registration.roles import EVERYONE, Level, Role
 
 

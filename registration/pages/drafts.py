@@ -24,7 +24,7 @@ from registration.enrolling import drafts, reviews, sheet, template
 from registration.enrolling.consequences import effects_for_aggregator
 from registration.forms.typed import TypedForm
 from registration.models import Enrolment, EnrolmentRequest
-from registration.pages.agreeing import try_and_ask
+from registration.pages.confirming import try_and_ask
 from registration.roles import Role
 
 SUBMIT_QUESTION = "Submit it? Once it is cleared, this follows"

@@ -24,7 +24,7 @@ from registration.forms.days import limit_days
 from registration.forms.kinds import label_for
 from registration.forms.showing import described, in_words
 from registration.models import EnrolledMeter, Enrolment, Program
-from registration.pages.agreeing import try_and_ask
+from registration.pages.confirming import try_and_ask
 from registration.roles import EVERYONE, Role
 
 _LISTED_FIELDS = 3

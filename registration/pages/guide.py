@@ -7,8 +7,8 @@ from django.urls import path
 from django.views.decorators.http import require_POST
 
 from drp.common.pages import own_path, row_named
-from registration import playing
 from registration.access import page, page_url
+from registration.accounts import impersonation
 from registration.actors import Actor
 from registration.models import Enrolment, EnrolmentRequest, Participant
 from registration.roles import EVERYONE, Role
@@ -16,12 +16,12 @@ from registration.roles import EVERYONE, Role
 
 @page(EVERYONE)
 def getting_started(request: HttpRequest, actor: Actor) -> HttpResponse:
-    if not (actor.role == Role.OPERATOR or playing.may_play(actor)):
+    if not (actor.role == Role.OPERATOR or impersonation.may_play(actor)):
         return redirect(page_url(actor.program, "home"))
     program = actor.program
     present = set(Participant.of(program).values_list("role", flat=True))
     wanted = [Role.AGGREGATOR, *(Role(role) for role in program.rulebook.workflow.reviewers)]
-    parts = list(playing.playable(actor))
+    parts = list(impersonation.playable(actor))
     context = {
         "roles": [(role, role in present) for role in wanted],
         "has_parties": present >= set(wanted),
@@ -37,9 +37,9 @@ def getting_started(request: HttpRequest, actor: Actor) -> HttpResponse:
 @require_POST
 def play(request: HttpRequest, actor: Actor) -> HttpResponse:
     chosen = request.POST.get("participant")
-    participant = row_named(playing.playable(actor), chosen) if chosen else None
-    playing.play(request, actor, participant)
-    if playing.may_play(actor):
+    participant = row_named(impersonation.playable(actor), chosen) if chosen else None
+    impersonation.play(request, actor, participant)
+    if impersonation.may_play(actor):
         messages.info(request, f"You are now playing {participant}." if participant else "You are the operator again.")
     return redirect(own_path(request.POST.get("next", ""), page_url(actor.program, "home")))
 

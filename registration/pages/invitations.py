@@ -9,8 +9,8 @@ from django.views.decorators.cache import never_cache
 
 from drp.common.forms import refusals_on
 from drp.common.pages import posted, reporting
-from registration import members
 from registration.access import page_url, public
+from registration.accounts import members
 from registration.accounts.passwords import accounts_at, make_user
 from registration.forms.keys import key_of
 from registration.forms.once import sent_once

@@ -24,8 +24,9 @@ from registration.forms.inputs import Layout
 from registration.forms.typed import TypedForm
 from registration.locking import locked
 from registration.models import Participant
+from registration.models.periods import describe_days, redated
 from registration.pages.users import send_invitation
-from registration.participants import (
+from registration.parties.participants import (
     Dates,
     add_participant,
     change_participant,
@@ -34,8 +35,7 @@ from registration.participants import (
     usual_first_date,
     zones_of,
 )
-from registration.participation import DATED_ROLES
-from registration.periods import describe_days, redated
+from registration.parties.participation import DATED_ROLES
 from registration.roles import OVERSEERS, Level, Role
 
 DUTIES = {

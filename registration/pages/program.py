@@ -14,14 +14,14 @@ from drp.common.listing import Column, Listing
 from drp.common.pages import is_id, posted
 from drp.common.refusals import Refusal
 from drp.common.seen import editing
-from registration import rule_changes
 from registration.access import page
 from registration.actors import Actor
-from registration.calendar_effects import noting_effects
 from registration.effects import Effects
 from registration.forms.days import limit_days
 from registration.models import Holiday, Program
-from registration.pages.agreeing import try_and_ask
+from registration.pages.confirming import try_and_ask
+from registration.programs import rule_changes
+from registration.programs.calendar_effects import noting_effects
 from registration.roles import EVERYONE, OVERSEERS, Role
 
 

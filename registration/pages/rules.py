@@ -17,17 +17,17 @@ from drp.common.pages import is_id, posted
 from drp.common.refusals import Refusal
 from drp.common.seen import Seen, seen_in
 from drp.common.validation import validated
-from registration import monthly, rule_changes
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
-from registration.calendar_effects import noting_effects
 from registration.effects import Effects, day_in_words, listed
 from registration.forms.days import limit_days
 from registration.forms.inputs import Layout
 from registration.forms.showing import described, settings_in_words
 from registration.forms.typed import TypedForm
 from registration.models import Program, RuleChange
-from registration.pages.agreeing import try_and_ask
+from registration.pages.confirming import try_and_ask
+from registration.programs import monthly_settings, rule_changes
+from registration.programs.calendar_effects import noting_effects
 from registration.roles import EVERYONE, Role
 from registration.rulebook import Parameters
 
@@ -71,14 +71,14 @@ def rules(request: HttpRequest, actor: Actor) -> HttpResponse:
     form = DayForm({"day": request.GET.get("day") or usual})
     limit_days(form.fields["day"], program, program.first_date, program.last_date)
     day = form.cleaned_data["day"] if form.is_valid() else usual
-    values, notes = monthly.in_force(program.calendar, day)
+    values, notes = monthly_settings.in_force(program.calendar, day)
     changes = list(RuleChange.visible_to(actor).order_by("from_date", "pk"))[1:]
     context = {
         "form": form,
         "day": day,
         "lines": [(*line, notes.get(name)) for name, line in zip(values, described(parameters, values), strict=True)],
         "changes": [
-            (change, described(parameters, change.overrides), monthly.delays_of(program.calendar, change))
+            (change, described(parameters, change.overrides), monthly_settings.delays_of(program.calendar, change))
             for change in reversed(changes)
         ],
         "earliest": rule_changes.earliest_change(program),

@@ -19,7 +19,6 @@ from drp.common.forms import DateInput, refusals_on
 from drp.common.hours import month_end, next_month
 from drp.common.pages import posted
 from drp.common.refusals import Refusal
-from registration import first_run
 from registration.access import page, page_url, public
 from registration.actors import Actor
 from registration.effects import span_in_words
@@ -30,8 +29,9 @@ from registration.forms.typed import TypedForm
 from registration.models import Program, Sponsor, User
 from registration.pages.account_forms import NewUserForm
 from registration.pages.sign_in import sign_in
+from registration.programs import setup as first_run
+from registration.programs.rule_changes import check_dates, checked_name
 from registration.roles import Role
-from registration.rule_changes import check_dates, checked_name
 from registration.rulebook import Rulebook
 from registration.rulebooks import all_rulebooks
 

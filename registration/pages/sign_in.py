@@ -17,11 +17,11 @@ from registration.access import public
 from registration.accounts import attempts, guessing, openid, passwords, second_factor
 from registration.accounts.sessions import seconds_signed_in
 from registration.accounts.trail import record_for
-from registration.first_run import is_at_the_machine, setup_path
 from registration.forms.once import sent_once
 from registration.forms.sign_in_once import hands_session_on
 from registration.models import User
 from registration.pages.account_forms import code_field, password_field
+from registration.programs.setup import is_at_the_machine, setup_path
 
 # How long a password, once given, vouches for the next step.
 _FRESH_SECONDS = 10 * 60

@@ -14,15 +14,15 @@ from drp.common.forms import refusals_on, with_rule
 from drp.common.pages import posted, row_named
 from drp.common.refusals import Refusal
 from drp.common.seen import check_seen, seen_in
-from registration import members
 from registration.access import Menu, page, page_url
+from registration.accounts import members
 from registration.accounts.departures import effects_of_departure
+from registration.accounts.impersonation import playable
 from registration.actors import Actor
 from registration.forms.once import SECRET_MINUTES, redirect_with_secret, secret_of
 from registration.locking import locked
 from registration.models import Membership, Participant
-from registration.participation import describe_periods
-from registration.playing import playable
+from registration.parties.participation import describe_periods
 from registration.roles import EVERYONE, OVERSEERS, Level, Role
 
 

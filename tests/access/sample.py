@@ -7,7 +7,7 @@ each route that takes arguments. It is called for two sponsors' worlds.
 from dataclasses import dataclass, field
 
 from registration.actors import Actor
-from registration.participants import add_participant
+from registration.parties.participants import add_participant
 
 # Besides the operator and the sponsor, the parties to `world.cold_store` and to `world.mill`.
 COLD_STORE = ("aggregator", "iou", "esp", "iso")

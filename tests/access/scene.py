@@ -8,7 +8,7 @@ from django.db.models import F, Value
 from django.db.models.functions import Concat
 
 from registration.models import Enrolment, EnrolmentRequest, Facility, Meter, Participant, User
-from registration.participants import add_member
+from registration.parties.participants import add_member
 from tests.fixtures.programs import PARTIES, World
 from tests.support.browsing import Client
 

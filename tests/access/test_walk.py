@@ -10,8 +10,8 @@ from django.http import HttpResponse
 from django.urls import get_resolver
 
 from notifications.models import Notice
-from registration.menu import routes
 from registration.models import ALL, AuditEntry, Enrolment, Participant
+from registration.pages.menu import routes
 from registration.roles import EVERYONE
 from tests.access.scene import Scene
 from tests.access.surprises import surprises_in

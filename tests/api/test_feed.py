@@ -8,8 +8,8 @@ from drp.seasons.sandbox import move_clock
 from markets.orders import give_order
 from metering import approvals
 from metering.imports import import_meter_file
-from registration import rule_changes
 from registration.enrolling import reviews
+from registration.programs import rule_changes
 from tests.fixtures.api import api_of, curtail, ok, refusal
 from tests.fixtures.enrolments import requested
 from tests.fixtures.programs import PARTIES, World, pacific

@@ -8,9 +8,9 @@ from django.utils import timezone
 
 from drp.api.models import Token
 from drp.cli import main
-from registration import members
+from registration.accounts import members
 from registration.models import AuditEntry, Membership, User
-from registration.participants import add_member
+from registration.parties.participants import add_member
 from tests.fixtures.api import Caller, api_of, ok, refusal
 
 ORDER = {"action": "nominate-month", "facility": "Cold Store", "month": "2026-07", "mw": "1.5"}

@@ -6,7 +6,7 @@ from axe_playwright_python.base import AXE_SCRIPT
 from django.db import transaction
 from django.urls import get_resolver, reverse
 
-from registration.menu import routes
+from registration.pages.menu import routes
 from tests.access.sample import Sample
 from tests.access.scene import fill
 from tests.browser.looking import DESKTOP, LAYOUT_RULES, PHONE, WCAG_RULES, faults_of

@@ -6,7 +6,7 @@ import pytest
 from markets.clock import run_markets
 from markets.models import CurtailedHour, EventHour, MeterTest, ReservedHour, Trade
 from notifications.models import Notice
-from registration.participants import change_participant
+from registration.parties.participants import change_participant
 from tests.fixtures.programs import World, pacific
 from tests.markets.orders import DAY, EVE, code_of, curtail, nominate_month, order_test, reserve, reserved_world
 

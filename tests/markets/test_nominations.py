@@ -10,7 +10,7 @@ from markets.batches import BatchRefusal, give_orders
 from markets.clock import run_markets
 from markets.models import HourNomination, MarketStep, MonthNomination, Offer, Order
 from markets.rulebooks.california.nominations import check_shape
-from registration.rule_changes import cancel_change, change_rules
+from registration.programs.rule_changes import cancel_change, change_rules
 from registration.rulebooks.california import Rules
 from tests.fixtures.programs import PRICES, World
 from tests.markets.orders import DAY, EVE, code_of, nominate_day, nominate_month, refusal_of

@@ -8,10 +8,10 @@ from notifications import attention
 from notifications.contacts import change_contact, contacts_of, remove_contact
 from notifications.models import Notice
 from notifications.routing import route_due
-from registration import members
 from registration.access import public_url
+from registration.accounts import members
 from registration.models import Participant, User
-from registration.participants import add_member
+from registration.parties.participants import add_member
 from tests.fixtures.notices import contact, issue, send
 from tests.notifications.test_acknowledgements import link_of
 from tests.notifications.test_twilio import answered_via, reply, sent

@@ -13,9 +13,9 @@ from metering.edits import estimate_readings
 from metering.exchange.endpoints import save_endpoint
 from metering.senders import remember_answers
 from notifications.setups import set_twilio
-from registration.members import invite
+from registration.accounts.members import invite
 from registration.models import Meter
-from registration.rule_changes import add_holiday, change_rules
+from registration.programs.rule_changes import add_holiday, change_rules
 from settlement.disputes import answer_dispute, raise_dispute
 from settlement.invoices import record_payment
 from settlement.issuing import issue_due

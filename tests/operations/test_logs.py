@@ -10,7 +10,7 @@ from django.urls import get_resolver
 from drp.operations import redaction
 from drp.operations.logs import JsonFormatter, TextFormatter
 from drp.operations.redaction import redacted
-from registration.menu import routes
+from registration.pages.menu import routes
 
 SECRET = "s3cr3tvalue0123456789abc"
 
@@ -49,7 +49,7 @@ def test_no_routes_token_reaches_the_log(log, db):
 
 
 def test_a_crash_is_logged_with_its_traceback_and_its_requests_id(log, db, monkeypatch):
-    monkeypatch.setattr("registration.first_run.is_setup_token", lambda token: 1 / 0)
+    monkeypatch.setattr("registration.programs.setup.is_setup_token", lambda token: 1 / 0)
     answer = Client(raise_request_exception=False).get(f"/setup/{SECRET}/")
     crash, request = log()
     assert "ZeroDivisionError" in crash["exception"]

@@ -11,11 +11,11 @@ from django.db.models import F
 
 from drp.api.models import Token
 from drp.api.tokens import make_token
-from registration import members
+from registration.accounts import members
 from registration.accounts.reset_links import new_reset_link
-from registration.first_run import setup_path
 from registration.models import Invitation, Membership, SentForm, User
-from registration.participants import add_member
+from registration.parties.participants import add_member
+from registration.programs.setup import setup_path
 from tests.registration.accounts import (
     ACCOUNT,
     FOUNDER,

@@ -3,7 +3,7 @@ import csv
 import pytest
 from django.db import DatabaseError, connection, transaction
 
-from registration.participants import add_participant
+from registration.parties.participants import add_participant
 from tests.fixtures.enrolments import requested
 
 

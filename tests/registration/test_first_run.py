@@ -7,8 +7,8 @@ from django.test import Client
 
 from drp.cli import main
 from markets.windows import upcoming_windows
-from registration.first_run import setup_path
 from registration.models import Program, Sponsor, User
+from registration.programs.setup import setup_path
 from registration.rulebooks import all_rulebooks
 from tests.registration.accounts import FOUNDER
 from tests.registration.pages import submit

@@ -10,7 +10,7 @@ from django.db.models import F
 
 from registration.forms.once import forget_old_forms
 from registration.models import Participant, Program, SentForm
-from registration.participants import add_participant
+from registration.parties.participants import add_participant
 from tests.fixtures.programs import World
 from tests.registration.form_pages import STORED
 from tests.support.browsing import Client, Tab, forms_in

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from registration.rule_changes import change_rules
+from registration.programs.rule_changes import change_rules
 from tests.browser.looking import PHONE, look
 from tests.fixtures.enrolments import requested
 from tests.fixtures.programs import World

@@ -5,9 +5,9 @@ from urllib.parse import urlsplit
 import pytest
 from django.utils import timezone
 
-from registration import members
+from registration.accounts import members
 from registration.models import AuditEntry, Invitation, Membership, Participant
-from registration.participants import add_participant
+from registration.parties.participants import add_participant
 from tests.fixtures.programs import World
 from tests.registration.accounts import ACCOUNT, sign_in
 from tests.registration.refusing import refused

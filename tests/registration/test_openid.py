@@ -12,7 +12,7 @@ import jwt
 import pytest
 from cryptography.hazmat.primitives.asymmetric import rsa
 
-from registration import members
+from registration.accounts import members
 from registration.accounts.reset_links import new_reset_link
 from registration.models import User
 from tests.registration.accounts import ACCOUNT, PASSWORD, is_in, mailed_link, pair, sign_in, with_password

@@ -6,7 +6,7 @@ from itertools import pairwise
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
-from registration.periods import Period, differences, period_on, redated, with_terms
+from registration.models.periods import Period, differences, period_on, redated, with_terms
 
 DAYS = [date(2026, 7, 1) + timedelta(days) for days in range(8)]
 day = st.sampled_from(DAYS)

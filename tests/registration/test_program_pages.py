@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from markets.orders import give_order
-from registration import monthly
 from registration.calendars import Calendar
-from registration.first_run import setup_path
 from registration.models import Holiday, Program, RuleChange, Sponsor
-from registration.rule_changes import add_holiday, cancel_change, change_rules, remove_holiday
+from registration.programs import monthly_settings
+from registration.programs.rule_changes import add_holiday, cancel_change, change_rules, remove_holiday
+from registration.programs.setup import setup_path
 from registration.rulebooks.california import Rules
 from settlement.ledger import settle_month
 from settlement.models import Entry
@@ -102,7 +102,7 @@ def test_the_monthly_price_shown_for_any_day_is_that_of_its_months_first_operati
     calendar, day = Calendar(PACIFIC, first, last, frozenset(), tuple(periods)), first + timedelta(offset)
     priced_on = {6: first, 7: JULY, 8: date(2026, 8, 3), 9: date(2026, 9, 1)}[day.month]
     paid, own = (prices[max(each for each in prices if each <= on)] for on in (priced_on, day))
-    values, notes = monthly.in_force(calendar, day)
+    values, notes = monthly_settings.in_force(calendar, day)
     assert values["monthly_capacity_price"]["1-3"] == str(paid)
     assert bool(notes) == (own != paid and day > priced_on)
 

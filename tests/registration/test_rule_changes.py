@@ -6,8 +6,8 @@ import pytest
 from markets.models import Offer
 from markets.orders import give_order
 from registration.models import Holiday, Program, RuleChange
-from registration.participants import change_participant
-from registration.rule_changes import add_holiday, cancel_change, change_program, change_rules, remove_holiday
+from registration.parties.participants import change_participant
+from registration.programs.rule_changes import add_holiday, cancel_change, change_program, change_rules, remove_holiday
 from tests.registration.pages import submit
 from tests.registration.refusing import refused
 from tests.support.browsing import Tab

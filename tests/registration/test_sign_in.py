@@ -9,8 +9,7 @@ from django.db import connection
 from django.utils import timezone
 
 from drp.cli import main
-from registration import members
-from registration.accounts import guessing
+from registration.accounts import guessing, members
 from registration.models import Attempts, AuditEntry
 from tests.registration.accounts import PASSWORD, app_code, is_in, pair, sign_in, with_password
 from tests.registration.pages import submit

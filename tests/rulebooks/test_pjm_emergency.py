@@ -5,7 +5,7 @@ import pytest
 
 from markets.models import EventHour
 from notifications.models import Notice
-from registration.participants import add_participant
+from registration.parties.participants import add_participant
 from settlement.reports import report_for
 from tests.rulebooks.seasons import COLD_STORE, Season, amounts
 

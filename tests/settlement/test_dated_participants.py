@@ -16,7 +16,7 @@ from notifications.models import Notice
 from registration.actors import Actor
 from registration.enrolling.clearing import clear
 from registration.models import Enrolment, EnrolmentRequest, FormerName, Participant
-from registration.participants import Dates, add_participant, change_participant
+from registration.parties.participants import Dates, add_participant, change_participant
 from settlement import corrections, inputs
 from settlement.adjustments import post_adjustment
 from settlement.disputes import answer_dispute, raise_dispute

@@ -5,7 +5,7 @@ import pytest
 
 from drp.common.hours import days_from
 from drp.common.refusals import Refusal
-from registration.rule_changes import add_holiday, change_program, change_rules
+from registration.programs.rule_changes import add_holiday, change_program, change_rules
 from settlement.accuracy import accuracy_of
 from settlement.advice import advice_for
 from settlement.initial_baselines import run_baselines

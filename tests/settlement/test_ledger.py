@@ -6,7 +6,7 @@ import pytest
 from django.db import DatabaseError, connection, transaction
 
 from registration.models import Program
-from registration.rule_changes import change_rules
+from registration.programs.rule_changes import change_rules
 from settlement import ledger
 from settlement.adjustments import post_adjustment
 from settlement.ledger import settle_due_months, settle_month

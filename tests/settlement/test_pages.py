@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from python_calamine import CalamineWorkbook
 
-from registration.enrolments import enrol_cleared
+from registration.enrolling.enrolments import enrol_cleared
 from registration.models import EnrolledMeter, Enrolment
 from settlement.adjustments import post_adjustment
 from settlement.models import Dispute, Entry, Telemetry

@@ -11,8 +11,8 @@ from django.db import DatabaseError, connection, transaction
 from python_calamine import CalamineWorkbook
 
 from registration.models import Facility, Participant, Sponsor
-from registration.participants import change_participant
-from registration.rule_changes import change_program
+from registration.parties.participants import change_participant
+from registration.programs.rule_changes import change_program
 from settlement.disputes import raise_dispute
 from settlement.documents import shown
 from settlement.downloads.statements import statement_document

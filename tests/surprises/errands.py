@@ -14,8 +14,8 @@ from drp.seasons.price_files import import_price_file
 from markets.models import ReservedHour
 from metering.imports import import_meter_file
 from registration.models import Participant
-from registration.participants import change_participant
-from registration.rule_changes import change_rules
+from registration.parties.participants import change_participant
+from registration.programs.rule_changes import change_rules
 from settlement.adjustments import post_adjustment
 from settlement.issuing import issue_month
 from tests.markets.orders import curtail, nominate_month, reserve

@@ -12,9 +12,11 @@ from drp.api.paging import Filter, by_id, by_text
 from drp.api.resources import Resource, visible, with_more
 from drp.api.shapes import Id, Instant, Named, Shape, Text, at
 from drp.common.validation import Day, Fields, Name
-from registration import members, models, participants
+from registration import models
+from registration.accounts import members
 from registration.actors import Actor
 from registration.locking import locked
+from registration.parties import participants
 from registration.roles import Level, Role
 
 

@@ -20,9 +20,10 @@ from drp.common.validation import Day, Fields, Name
 from drp.dashboard.needs import needs_of
 from drp.dashboard.timeline import timeline
 from drp.seasons import sandbox
-from registration import models, monthly, rule_changes
+from registration import models
 from registration.actors import Actor
-from registration.calendar_effects import noting_effects
+from registration.programs import monthly_settings, rule_changes
+from registration.programs.calendar_effects import noting_effects
 from registration.roles import Level
 
 
@@ -134,7 +135,7 @@ class Rules(Shape):
 def get_rules(actor: Actor, query: RulesQuery) -> dict[str, Any]:
     """Read the parameters in force on a day."""
     day = query.day or max(actor.program.today(), actor.program.first_date)
-    _, notes = monthly.in_force(actor.program.calendar, day)
+    _, notes = monthly_settings.in_force(actor.program.calendar, day)
     return {"day": day, "parameters": actor.program.rules(day).model_dump(mode="json"), "warnings": [*notes.values()]}
 
 

@@ -26,9 +26,9 @@ from metering import formats
 from metering.imports import import_meter_file
 from notifications.history import close_history
 from registration.actors import Actor
-from registration.enrolments import enrol_cleared
+from registration.enrolling.enrolments import enrol_cleared
 from registration.models import Participant, Program, Sponsor
-from registration.programs import create_program
+from registration.programs.creation import create_program
 from registration.roles import Role
 from registration.rulebooks import rulebook_named
 from settlement.issuing import issue_due

@@ -15,7 +15,7 @@ from drp.seasons.demo import scenarios
 from markets.orders import give_order
 from registration.actors import Actor
 from registration.models import Participant, Program, User
-from registration.participants import add_member, add_participant
+from registration.parties.participants import add_member, add_participant
 
 # Reserved for examples, so no mail could ever reach it.
 DOMAIN = "demo.example"

@@ -8,7 +8,7 @@ from drp.seasons.files.cells import date_in, joined, own_fields, words_in, writt
 from drp.seasons.files.participants import participant_in
 from drp.seasons.folder import Folder, blamed_on, csv_bytes
 from registration.actors import Actor
-from registration.enrolments import enrol_cleared
+from registration.enrolling.enrolments import enrol_cleared
 from registration.models import Enrolment, Participant
 
 FACILITY_COLUMNS = ("facility", "customer", "aggregator", "zone", "meters")

@@ -20,8 +20,8 @@ from markets.orders import read_order
 from markets.rulebook import OrderFields
 from registration.actors import Actor
 from registration.models import Enrolment, Participant, Program
-from registration.participation import ious_of
-from registration.periods import Period
+from registration.models.periods import Period
+from registration.parties.participation import ious_of
 from registration.roles import Role
 from settlement.rulebook import settlement_rules
 

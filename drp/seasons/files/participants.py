@@ -9,7 +9,7 @@ from drp.seasons.files.cells import date_in, joined, own_fields, words_in, writt
 from drp.seasons.folder import Folder, OptionalFile, blamed_on, csv_bytes
 from registration.actors import Actor
 from registration.models import Enrolment, FormerName, Participant
-from registration.participants import Dates, add_former_name, add_participant, change_participant
+from registration.parties.participants import Dates, add_former_name, add_participant, change_participant
 from registration.roles import Role
 
 DATES = ("from", "until")

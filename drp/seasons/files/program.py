@@ -17,8 +17,8 @@ from drp.common.validation import Day, Fields, Name, validated
 from drp.seasons.folder import Folder, blamed_on
 from registration.actors import Actor
 from registration.models import Program, Sponsor
-from registration.programs import create_program
-from registration.rule_changes import change_rules
+from registration.programs.creation import create_program
+from registration.programs.rule_changes import change_rules
 from registration.rulebook import Parameters
 from registration.rulebooks import rulebook_named
 from settlement.rulebook import settlement_rules

@@ -15,7 +15,7 @@ from markets.models import HourNomination, MonthNomination, Offer
 from registration import audit
 from registration.actors import Actor
 from registration.models import Enrolment, Program
-from registration.participation import ious_of
+from registration.parties.participation import ious_of
 from registration.rulebooks.california import Rules
 
 ZERO = Decimal(0)

@@ -12,7 +12,7 @@ from markets.models import Bid, Order
 from markets.permissions import own_enrolment
 from registration.actors import Actor
 from registration.models import Enrolment, Participant
-from registration.periods import Period
+from registration.models.periods import Period
 from registration.rulebooks.pjm_economic import Facility, Member
 
 BIDS_CLOSE, BIDS_CLEAR = time(12), time(16)

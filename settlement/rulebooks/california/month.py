@@ -16,7 +16,7 @@ from markets.rulebooks.california.days import operating_days
 from markets.rulebooks.california.notices import Called
 from markets.rulebooks.california.windows import RESERVATION_NOTICE, on_the_eve
 from registration.models import Enrolment, Program
-from registration.participation import ious_of
+from registration.parties.participation import ious_of
 from settlement.charges import Lines
 from settlement.day_baselines import DayBaseline
 from settlement.measuring import baselines_of

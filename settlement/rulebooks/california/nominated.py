@@ -19,7 +19,7 @@ from drp.common.hours import month_end
 from markets.models import HourNomination, MonthNomination
 from markets.rulebooks.california.days import operating_days
 from registration.models import Enrolment, Participant, Program
-from registration.participation import ious_of, ious_on
+from registration.parties.participation import ious_of, ious_on
 
 _KW_PER_MW = 1000
 _KW = Cast(F("mw") * _KW_PER_MW, BigIntegerField())

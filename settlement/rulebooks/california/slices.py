@@ -7,7 +7,7 @@ from typing import Any
 from markets.models import EventHour, MeterTest
 from markets.rulebooks.california.windows import NOMINATIONS_CLOSE, RESERVATION_NOTICE, on_the_eve
 from registration.actors import Actor
-from registration.participation import ious_of, ious_on
+from registration.parties.participation import ious_of, ious_on
 
 
 def slice_orders(actor: Actor) -> list[dict[str, Any]]:

@@ -15,7 +15,7 @@ from markets.day_ahead import awaited_prices
 from markets.models import Award, Dispatch, Price, Temperature
 from markets.series import figures_version
 from registration.models import Enrolment, Participant, Program
-from registration.periods import redated
+from registration.models.periods import redated
 from registration.roles import Role
 from registration.rulebooks.pjm_economic import Facility, Member
 from settlement.charges import Lines, Subject

@@ -1,8 +1,8 @@
 from django.contrib.auth.tokens import default_token_generator
 
-from registration import members
-from registration.first_run import new_sponsor_path
+from registration.accounts import members
 from registration.models import User
+from registration.programs.setup import new_sponsor_path
 from tests.access.sample import COLD_STORE, MILL, Sample
 from tests.fixtures.enrolments import particulars, requested
 

@@ -22,9 +22,9 @@ from notifications.acknowledgements import acknowledge
 from notifications.attention import unanswered_notices
 from notifications.contacts import add_contact
 from registration.actors import Actor
-from registration.enrolments import enrol_cleared
+from registration.enrolling.enrolments import enrol_cleared
 from registration.models import Program, Sponsor
-from registration.programs import create_program
+from registration.programs.creation import create_program
 from registration.roles import Role
 from registration.rulebooks.california import RULEBOOK
 from settlement.invoices import record_payment

@@ -14,8 +14,8 @@ from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Enrolment, Membership, Participant, Program, User
-from registration.participation import DATED_ROLES, Participation, has_past, ious_of
-from registration.periods import Period, redated, with_terms
+from registration.models.periods import Period, redated, with_terms
+from registration.parties.participation import DATED_ROLES, Participation, has_past, ious_of
 from registration.roles import Level, Role
 
 

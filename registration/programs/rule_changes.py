@@ -13,7 +13,7 @@ from registration.actors import Actor
 from registration.guards import all_safeguards
 from registration.locking import locked
 from registration.models import Enrolment, Holiday, Program, RuleChange
-from registration.participants import check_zone
+from registration.parties.participants import check_zone
 from registration.roles import Role
 from registration.rulebook import Parameters
 

@@ -14,7 +14,7 @@ from registration.actors import Actor
 from registration.forms.showing import described
 from registration.guards import all_safeguards
 from registration.models import NONE, EarlierTerms, Enrolment, Participant, Program
-from registration.periods import Difference, Period, describe_days, differences, within
+from registration.models.periods import Difference, Period, describe_days, differences, within
 from registration.roles import Role
 
 # The roles whose part bears on money. The others take part throughout.

@@ -12,7 +12,7 @@ from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
 from registration.models import EnrolledMeter, Enrolment, Facility, Meter, Participant, Program
-from registration.participants import check_zone
+from registration.parties.participants import check_zone
 from registration.roles import Role
 
 

@@ -17,7 +17,7 @@ from registration.accounts.mail import send
 from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Invitation, Membership, Participant, User
-from registration.participants import check_email
+from registration.parties.participants import check_email
 from registration.roles import EVERYONE, OVERSEERS, Level, Role
 
 INVITATION_DAYS = 7

@@ -16,7 +16,7 @@ from drp.common.validation import validated
 from registration import audit
 from registration.actors import Actor
 from registration.models import Holiday, Program, RuleChange, Sponsor, User
-from registration.rule_changes import HOLIDAY_MARGIN, check_dates
+from registration.programs.rule_changes import HOLIDAY_MARGIN, check_dates
 from registration.rulebooks import rulebook_named
 
 

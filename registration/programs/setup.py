@@ -19,8 +19,8 @@ from registration.accounts.passwords import make_user
 from registration.actors import Actor
 from registration.calendars import Calendar
 from registration.models import Program, Sponsor, User
-from registration.participants import add_member, add_participant
-from registration.programs import create_program
+from registration.parties.participants import add_member, add_participant
+from registration.programs.creation import create_program
 from registration.roles import Role
 from registration.rulebook import Rulebook
 

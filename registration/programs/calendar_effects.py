@@ -13,7 +13,7 @@ from registration.forms.showing import settings_in_words
 from registration.guards import all_safeguards
 from registration.locking import locked
 from registration.models import Enrolment, Program, RuleChange
-from registration.monthly import when_it_applies
+from registration.programs.monthly_settings import when_it_applies
 
 
 @contextmanager

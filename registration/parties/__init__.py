@@ -1,0 +1,1 @@
+"""A program's participants, and the periods in which they take part."""

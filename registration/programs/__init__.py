@@ -1,0 +1,1 @@
+"""Making a program, and changing its rules, holidays and dates."""
