@@ -9,7 +9,7 @@ from django.db import connection, transaction
 
 from markets.models import FailedStep, MarketStep
 from markets.rulebook import Step, market_rules
-from notifications.notices import alert_operator
+from notifications.notices.issuing import alert_operator
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked

@@ -20,9 +20,9 @@ from markets.effects import note_replacement
 from markets.models import Award, Bid, EventHour, MarketStep, Order, Price
 from markets.prices import MOST_PRICE, missing_price, prices_by_hour
 from markets.rulebook import EVER, Step, Window
-from notifications.content import Content
-from notifications.kinds import Kind
-from notifications.notices import alert_operator, issue_notices
+from notifications.notices.content import Content
+from notifications.notices.issuing import alert_operator, issue_notices
+from notifications.notices.kinds import Kind
 from registration import audit
 from registration.actors import Actor
 from registration.models import Enrolment, Program

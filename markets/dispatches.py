@@ -11,9 +11,9 @@ from drp.common.refusals import Refusal
 from markets.days import FacilityHours, bounds, clock_hours, run_on
 from markets.models import Dispatch, EventHour, Order
 from markets.permissions import own_enrolment
-from notifications.content import Content, FacilityLine
-from notifications.kinds import Kind
-from notifications.notices import issue_notices
+from notifications.notices.content import Content, FacilityLine
+from notifications.notices.issuing import issue_notices
+from notifications.notices.kinds import Kind
 from registration import audit
 from registration.actors import Actor
 from registration.models import Enrolment, Participant, Program

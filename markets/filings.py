@@ -3,9 +3,9 @@
 from datetime import date
 
 from markets.models import Filing, Order
-from notifications.content import Content
-from notifications.kinds import Kind
-from notifications.notices import issue_notices
+from notifications.notices.content import Content
+from notifications.notices.issuing import issue_notices
+from notifications.notices.kinds import Kind
 from registration import audit
 from registration.actors import Actor
 from registration.models import Enrolment, Participant

@@ -7,10 +7,10 @@ from drp.common.hours import month_end
 from markets.models import MonthNomination
 from markets.rulebook import Window
 from markets.windows import upcoming_windows
-from notifications.content import Content
-from notifications.kinds import Kind
 from notifications.models import Notice
-from notifications.notices import issue_notices
+from notifications.notices.content import Content
+from notifications.notices.issuing import issue_notices
+from notifications.notices.kinds import Kind
 from registration.access import page_url
 from registration.clock_jobs import Job
 from registration.locking import locked

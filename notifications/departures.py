@@ -2,9 +2,9 @@
 
 from django.db.models import Q
 
-from notifications.contacts import remove_contacts
+from notifications.contacts.changes import remove_contacts
+from notifications.contacts.reach import describe_change, own_contacts, reach_of
 from notifications.models import Channel, Contact
-from notifications.reach import describe_change, own_contacts, reach_of
 from registration.accounts.departures import Departure, Share
 from registration.actors import Actor
 

@@ -1,7 +1,7 @@
-from notifications.background import keep_running
-from notifications.claims import due_deliveries
-from notifications.dispatcher import dispatch
-from notifications.routing import route_due
+from notifications.delivery.dispatcher import dispatch
+from notifications.delivery.leases import due_deliveries
+from notifications.delivery.routing import route_due
+from notifications.delivery.threads import keep_running
 from registration.clock_jobs import Job
 from registration.models import Program
 

@@ -1,8 +1,8 @@
 """The alerts that registration sends. It cannot import this app, and finds the module by its name."""
 
-from notifications.content import Content
-from notifications.kinds import Kind
-from notifications.notices import issue_notices
+from notifications.notices.content import Content
+from notifications.notices.issuing import issue_notices
+from notifications.notices.kinds import Kind
 from registration.models import Participant, Program
 
 

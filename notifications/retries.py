@@ -1,10 +1,10 @@
 """Sending a delivery again, once a person has mended what stopped it."""
 
 from drp.common.refusals import Refusal
-from notifications.attention import TROUBLED
-from notifications.contacts import require_keeper
+from notifications.contacts.changes import require_keeper
+from notifications.delivery.attention import TROUBLED
+from notifications.delivery.routing import readdress
 from notifications.models import Delivery
-from notifications.routing import readdress
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked

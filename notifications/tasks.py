@@ -5,10 +5,10 @@ from typing import Any
 
 from celery.signals import worker_init, worker_process_shutdown
 
-from notifications import background, dispatcher
 from notifications.channels import transport
+from notifications.channels.signed_posts import tls_context
+from notifications.delivery import dispatcher, threads
 from notifications.models import Channel
-from notifications.posting import tls_context
 
 
 @worker_init.connect
@@ -24,4 +24,4 @@ def load_channels(**_: Any) -> None:
 def finish_sends(**_: Any) -> None:
     """Answers to the sends in hand are written down first, so that a planned stop repeats nothing."""
     dispatcher.stopping.set()
-    background.wait_for_all(3)
+    threads.wait_for_all(3)

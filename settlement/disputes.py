@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from drp.common.refusals import Refusal
-from notifications.notices import alert_operator
+from notifications.notices.issuing import alert_operator
 from registration import audit
 from registration.access import page_url
 from registration.actors import Actor

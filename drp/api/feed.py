@@ -19,8 +19,8 @@ from drp.common.refusals import Refusal
 from markets.models import Award, Bid, Dispatch, MarketStep
 from markets.rulebook import market_rules
 from metering.models import ReadingDay, Source
-from notifications.kinds import Kind
 from notifications.models import Notice
+from notifications.notices.kinds import Kind
 from registration.actors import Actor
 from registration.models import AuditEntry, EnrolledMeter, Enrolment, EnrolmentRequest, Holiday, Program, RuleChange
 from registration.models.scoping import ALL, NONE

@@ -11,12 +11,12 @@ from drp.common.hours import DAY, days_from, hour_ending
 from drp.common.loads import Loads
 from drp.common.refusals import Refusal
 from metering.loads import hourly_loads
-from notifications.content import Content
-from notifications.kinds import Kind
+from notifications.delivery.routing import route_due
 from notifications.models import Notice
-from notifications.notices import issue_notices
-from notifications.routing import route_due
-from notifications.wording import clipped
+from notifications.notices.content import Content
+from notifications.notices.issuing import issue_notices
+from notifications.notices.kinds import Kind
+from notifications.notices.wording import clipped
 from registration import audit
 from registration.actors import Actor
 from registration.enrolling.drafts import Status

@@ -2,10 +2,10 @@
 
 from django.db.models import Max
 
-from notifications.content import Content
-from notifications.kinds import Kind
 from notifications.models import Notice
-from notifications.notices import issue_notices
+from notifications.notices.content import Content
+from notifications.notices.issuing import issue_notices
+from notifications.notices.kinds import Kind
 from registration.access import page_url
 from registration.actors import Actor
 from registration.enrolling.drafts import Status

@@ -14,7 +14,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from drp.common.clock import wall_now
-from notifications.claims import due_deliveries
+from notifications.delivery.leases import due_deliveries
 from notifications.models import Notice
 from registration.access import Menu, page, public
 from registration.actors import Actor

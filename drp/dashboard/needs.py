@@ -15,7 +15,7 @@ from markets.rulebook import Window, market_rules
 from markets.trades.answers import troubled_trades
 from metering.coverage import incomplete_enrolments
 from metering.models import Endpoint, Finding, Source
-from notifications import attention
+from notifications.delivery import attention
 from registration.access import page_url
 from registration.actors import Actor
 from registration.enrolling.reviews import waiting_for

@@ -14,9 +14,9 @@ from drp.common.units import mwh
 from markets.models import CurtailedHour, EventHour, Trade
 from markets.models.hours import exact_mw
 from markets.rulebook import market_rules
-from notifications.attention import current_curtailments
-from notifications.kinds import MARKET_KINDS, Kind
+from notifications.delivery.attention import current_curtailments
 from notifications.models import Notice
+from notifications.notices.kinds import MARKET_KINDS, Kind
 from registration.actors import Actor
 from registration.roles import Role
 from settlement.events import hours_seen

@@ -15,9 +15,9 @@ from markets.clock import run_markets
 from markets.orders import give_order
 from markets.prices import store_prices
 from metering.imports import import_meter_file
-from notifications.contacts import add_contact
+from notifications.channels.setups import save_gateway, set_twilio
+from notifications.contacts.changes import add_contact
 from notifications.models import Channel, Contact
-from notifications.setups import save_gateway, set_twilio
 from registration.actors import Actor
 from registration.enrolling.enrolments import enrol_cleared
 from registration.models import Enrolment, Sponsor

@@ -15,7 +15,7 @@ from drp.drill.programs import MONTH, DrillProgram
 from drp.drill.results import PROMPT_SHARE, Result
 from drp.drill.rounds import PATIENCE_SECONDS, Round, Rounds
 from drp.embedded.locks import wait_until
-from notifications.channels.answers import TIMEOUT_SECONDS
+from notifications.channels.responses import TIMEOUT_SECONDS
 from notifications.models import Channel
 from settlement.models import Entry, Settlement
 

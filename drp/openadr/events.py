@@ -9,10 +9,10 @@ from django.db.models import Exists, Max, OuterRef, Prefetch, Q, QuerySet
 from drp.common.hours import DAY
 from drp.openadr.models import Client, Event, Fetch, Target
 from markets.clock import catch_up_if_due
-from notifications.content import FacilityLine
-from notifications.kinds import Kind
 from notifications.models import Notice
-from notifications.periods import periods_of
+from notifications.notices.content import FacilityLine
+from notifications.notices.kinds import Kind
+from notifications.notices.periods import periods_of
 from registration.models import Participant, Program
 
 # An aggregator's first client is given no event that ended longer ago.

@@ -16,7 +16,7 @@ from drp.openadr.events import events_of, has_fetched
 from drp.openadr.messages import ReportedResource, ReportRequest, Values
 from drp.openadr.models import Client, Event, Report
 from drp.openadr.vens import as_sent, resources_of, stamp
-from notifications.acknowledgements import acknowledge
+from notifications.notices.acknowledgements import acknowledge
 from registration.models import Enrolment
 from settlement.models import Telemetry
 

@@ -9,7 +9,7 @@ from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Met
 from prometheus_client.registry import Collector
 
 from drp.dashboard.health import job_health, notice_wait_seconds, queue_depths
-from notifications.claims import due_deliveries
+from notifications.delivery.leases import due_deliveries
 from notifications.models import Channel, Delivery
 
 DELAY_BOUNDS_SECONDS = (1, 2, 5, 10, 30, 60, 300, 900)

@@ -6,7 +6,7 @@ from django.conf import settings
 
 from drp.seasons import sandbox
 from markets.trades import history as trades
-from notifications import history as notices
+from notifications.delivery import sandboxes as notices
 from registration.access import page_url
 from registration.actors import Actor
 from registration.models import Participant, Program, User

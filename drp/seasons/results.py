@@ -8,8 +8,8 @@ from drp.common.exact import plain
 from drp.common.money import dollars
 from drp.seasons.replay import Replayed
 from markets.models import Trade
-from notifications.kinds import MARKET_KINDS
 from notifications.models import Notice
+from notifications.notices.kinds import MARKET_KINDS
 from registration.models import Program
 from settlement.models import Performance, Settlement, Subtotal
 

@@ -20,8 +20,8 @@ from markets.trades import schedules
 from markets.trades.answers import ANSWERERS, answer_trade, resend_trade, troubled_trades
 from markets.trades.carriers import folder_of
 from markets.trades.setups import MOST_ANSWER_MINUTES, set_up_trades
+from notifications.channels.signed_posts import SHORTEST_SECRET
 from notifications.pages.forms import SecretField
-from notifications.posting import SHORTEST_SECRET
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS, Role

@@ -18,9 +18,9 @@ from markets.models import CurtailedHour, Dispatch, EspLoad, Filing, Order
 from markets.rulebook import Action, MarketRules, Step, Tile
 from markets.rulebooks import _pjm, _pjm_tasks
 from markets.tiles import enrolled_today, order_url, reducing_now
-from notifications.content import Content, ZoneLine
-from notifications.kinds import Kind
-from notifications.notices import issue_notices
+from notifications.notices.content import Content, ZoneLine
+from notifications.notices.issuing import issue_notices
+from notifications.notices.kinds import Kind
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.roles import Role

@@ -11,8 +11,8 @@ from drp.common.refusals import Refusal
 from drp.common.units import describe_mw
 from markets.models.trades import UNANSWERED, Trade
 from markets.trades.building import unsent_state
-from notifications.notices import alert_operator
-from notifications.wording import one_line
+from notifications.notices.issuing import alert_operator
+from notifications.notices.wording import one_line
 from registration import audit
 from registration.access import page_url
 from registration.actors import Actor

@@ -12,7 +12,7 @@ from drp.common.spreadsheets import csv_lines
 from markets.models import Trade
 from markets.models.trades import TradeSetup
 from markets.trades import schedules
-from notifications import posting
+from notifications.channels import signed_posts
 from registration.models import Program
 
 Status = Trade.Status
@@ -30,8 +30,8 @@ class Result:
 def over_http(setup: TradeSetup, trade: Trade) -> Result:
     body = schedules.document(setup.program, trade)
     try:
-        reply = posting.post(setup.url, setup.secret, body["id"], body)
-    except (Refusal, posting.Unreachable, posting.NoAnswer) as error:
+        reply = signed_posts.post(setup.url, setup.secret, body["id"], body)
+    except (Refusal, signed_posts.Unreachable, signed_posts.NoAnswer) as error:
         return Result(Status.PENDING, str(error))
     status, reason = _verdict(reply.body)
     answer = reason or f"HTTP {reply.status}"
@@ -63,7 +63,7 @@ def as_file(setup: TradeSetup, trade: Trade) -> Result:
         for verdict in _VERDICTS:
             if (path := folder / "answers" / f"{trade.reference}.{verdict}").is_file():
                 with path.open("rb") as file:
-                    return Result(verdict, _text(file.read(posting.MOST_ANSWER_BYTES)))
+                    return Result(verdict, _text(file.read(signed_posts.MOST_ANSWER_BYTES)))
         if trade.status == Status.PENDING:
             _write(folder, setup.program, trade)
     except (Refusal, OSError) as error:

@@ -4,7 +4,7 @@ from markets.models.trades import UNANSWERED, Trade
 from markets.trades.answers import report_silences
 from markets.trades.history import close_history
 from markets.trades.sending import send_due_trades
-from notifications.background import keep_running
+from notifications.delivery.threads import keep_running
 from registration.clock_jobs import Job
 from registration.models import Program
 

@@ -9,8 +9,8 @@ from drp.common.hours import HOUR
 from markets.models.trades import UNANSWERED, Trade, TradeSetup
 from markets.trades import carriers
 from markets.trades.answers import answer_trade
-from notifications.outcomes import backoff
-from notifications.wording import one_line
+from notifications.delivery.outcomes import backoff
+from notifications.notices.wording import one_line
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked

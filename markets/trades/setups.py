@@ -8,7 +8,7 @@ from pydantic import Field
 from drp.common.hours import HOUR
 from drp.common.validation import Fields, Name, validated
 from markets.models.trades import Trade, TradeSetup
-from notifications import posting
+from notifications.channels import signed_posts
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
@@ -36,8 +36,8 @@ def set_up_trades(actor: Actor, given: Mapping[str, Any]) -> TradeSetup:
         is_http = fields.method == TradeSetup.Method.HTTP
         setup.url, setup.secret = (fields.url, fields.secret or setup.secret) if is_http else ("", "")
         if is_http:
-            posting.check_url(setup.url)
-            posting.check_secret(setup.secret)
+            signed_posts.check_url(setup.url)
+            signed_posts.check_secret(setup.secret)
         setup.method, setup.sleeve, setup.answer_minutes = fields.method, fields.sleeve, fields.answer_minutes
         setup.save()
         if not program.is_sandbox:

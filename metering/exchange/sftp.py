@@ -16,7 +16,7 @@ import paramiko
 from drp.common.refusals import Refusal
 from metering.exchange.places import Listed, Unreachable
 from metering.models import Endpoint
-from notifications import posting
+from notifications.channels import signed_posts
 
 TIMEOUT_SECONDS = 20
 # A server shows one key at a time, and a fingerprint does not say of which kind it is.
@@ -101,8 +101,8 @@ def open_server(endpoint: Endpoint) -> Iterator[Server]:
 def _checked_address(host: str) -> str:
     """As for a webhook, a private address must be in a network that the installation allows."""
     try:
-        addresses = posting.checked_addresses(f"https://[{host}]" if ":" in host else f"https://{host}")
-    except (posting.Unreachable, ValueError) as error:
+        addresses = signed_posts.checked_addresses(f"https://[{host}]" if ":" in host else f"https://{host}")
+    except (signed_posts.Unreachable, ValueError) as error:
         raise Unreachable(f"The name {host} was not found.") from error
     return str(min(addresses, key=lambda address: address.version))
 

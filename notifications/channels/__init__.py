@@ -3,9 +3,9 @@
 from importlib import import_module
 from typing import Protocol, cast
 
-from notifications.channels.answers import Answer, Message
-from notifications.envelopes import Envelope
+from notifications.channels.responses import Answer, Message
 from notifications.models import Channel, NoticeSetup
+from notifications.notices.envelopes import Envelope
 
 
 class Transport(Protocol):

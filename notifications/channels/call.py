@@ -7,11 +7,11 @@ from decimal import Decimal
 from twilio.twiml.voice_response import VoiceResponse
 
 from drp.common.exact import plain
-from notifications import wording
 from notifications.channels import twilio
-from notifications.channels.answers import Answer, Message
-from notifications.envelopes import Envelope
-from notifications.periods import day_of, periods_of
+from notifications.channels.responses import Answer, Message
+from notifications.notices import wording
+from notifications.notices.envelopes import Envelope
+from notifications.notices.periods import day_of, periods_of
 from registration.access import public_url
 
 ACKNOWLEDGE_KEY = "1"

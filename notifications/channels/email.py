@@ -8,10 +8,11 @@ from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 from django.utils.crypto import salted_hmac
 
-from notifications import posting, wording
-from notifications.channels.answers import Answer, Message
-from notifications.envelopes import Envelope
+from notifications.channels import signed_posts
+from notifications.channels.responses import Answer, Message
 from notifications.models import NoticeSetup, Outcome
+from notifications.notices import wording
+from notifications.notices.envelopes import Envelope
 
 
 def missing(setup: NoticeSetup) -> str:
@@ -41,7 +42,7 @@ def hand_over(mail: EmailMessage) -> Answer:
     connection = get_connection()
     if settings.EMAIL_USE_TLS or settings.EMAIL_USE_SSL:
         # Django would read the trusted certificates again for each message, which takes longer than sending it.
-        connection.ssl_context = posting.tls_context()  # type: ignore[attr-defined]
+        connection.ssl_context = signed_posts.tls_context()  # type: ignore[attr-defined]
     try:
         try:
             connection.open()

@@ -2,10 +2,10 @@
 
 from fpdf import FPDF
 
-from notifications import wording
 from notifications.channels import email
-from notifications.channels.answers import Answer, Message
-from notifications.envelopes import Envelope
+from notifications.channels.responses import Answer, Message
+from notifications.notices import wording
+from notifications.notices.envelopes import Envelope
 
 missing = email.missing
 

@@ -1,9 +1,9 @@
 """Pages, through a paging company's email gateway."""
 
-from notifications import wording
 from notifications.channels import email
-from notifications.channels.answers import Answer, Message
-from notifications.envelopes import Envelope
+from notifications.channels.responses import Answer, Message
+from notifications.notices import wording
+from notifications.notices.envelopes import Envelope
 
 USUAL_LIMIT = 160
 # The link is left off a page that would have less than this for the notice itself.

@@ -1,9 +1,9 @@
 """Text messages, through Twilio."""
 
-from notifications import wording
 from notifications.channels import twilio
-from notifications.channels.answers import Answer, Message
-from notifications.envelopes import Envelope
+from notifications.channels.responses import Answer, Message
+from notifications.notices import wording
+from notifications.notices.envelopes import Envelope
 
 # Three segments of plain letters, and far below Twilio's 1,600.
 MOST_CHARACTERS = 459

@@ -12,9 +12,9 @@ from twilio.http.http_client import TwilioHttpClient
 from twilio.rest import Client
 from urllib3.exceptions import ConnectTimeoutError
 
-from notifications.channels.answers import TIMEOUT_SECONDS, Answer
-from notifications.envelopes import Envelope
+from notifications.channels.responses import TIMEOUT_SECONDS, Answer
 from notifications.models import NoticeSetup, Outcome
+from notifications.notices.envelopes import Envelope
 from registration.access import public_url
 
 # Faults of the number. Any other is Twilio's or the account's, and may pass.

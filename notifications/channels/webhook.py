@@ -4,11 +4,11 @@ import json
 from typing import Any
 
 from drp.common.refusals import Refusal
-from notifications import posting
-from notifications.channels.answers import Answer, Message
-from notifications.envelopes import Envelope
+from notifications.channels import signed_posts
+from notifications.channels.responses import Answer, Message
 from notifications.models import NoticeSetup, Outcome
-from notifications.periods import periods_of
+from notifications.notices.envelopes import Envelope
+from notifications.notices.periods import periods_of
 
 _WORTH_RETRYING = (408, 425, 429)
 
@@ -41,12 +41,12 @@ def compose(envelope: Envelope) -> Message:
 def send(envelope: Envelope) -> Answer:
     body = document(envelope)
     try:
-        reply = posting.post(envelope.address, envelope.secret, body["id"], body)
+        reply = signed_posts.post(envelope.address, envelope.secret, body["id"], body)
     except Refusal as refusal:
         return Answer(Outcome.PERMANENT, refusal.message)
-    except posting.Unreachable as error:
+    except signed_posts.Unreachable as error:
         return Answer(Outcome.PASSING, str(error))
-    except posting.NoAnswer as error:
+    except signed_posts.NoAnswer as error:
         return Answer(Outcome.UNKNOWN, str(error))
     if 200 <= reply.status < 300:
         return Answer(Outcome.DELIVERED, f"HTTP {reply.status}")

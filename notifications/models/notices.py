@@ -6,9 +6,9 @@ from django.db import models
 from django.db.models import Q
 from pydantic import ValidationError
 
-from notifications.content import Content
-from notifications.kinds import Kind
 from notifications.models.contacts import Contact
+from notifications.notices.content import Content
+from notifications.notices.kinds import Kind
 from registration.actors import Actor
 from registration.models import ALL, Participant, ProgramRecord
 from registration.roles import EVERYONE, Role

@@ -15,16 +15,16 @@ from drp.common.listing import Column, Listing
 from drp.common.pages import posted, reporting
 from drp.common.seen import editing, seen_in
 from notifications.channels import transport
-from notifications.contacts import GATEWAY_CHANNELS, contacts_of
-from notifications.models import Channel, Gateway, NoticeSetup
-from notifications.pages.forms import EscalationForm, GatewayForm, TwilioForm
-from notifications.setups import (
+from notifications.channels.setups import (
     effects_of_dropping_twilio,
     remove_gateway,
     save_gateway,
     set_answer_minutes,
     set_twilio,
 )
+from notifications.contacts.changes import GATEWAY_CHANNELS, contacts_of
+from notifications.models import Channel, Gateway, NoticeSetup
+from notifications.pages.forms import EscalationForm, GatewayForm, TwilioForm
 from registration.access import Menu, page, page_url, public_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS, Role

@@ -10,12 +10,19 @@ from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from drp.common.pages import posted, reporting, row_named
 from drp.common.seen import editing
-from notifications import attention
 from notifications.channels import transport
-from notifications.contact_checks import send_contact_test
-from notifications.contacts import KEEPERS, add_contact, change_contact, contacts_of, effects_of_removal, remove_contact
-from notifications.kinds import Kind
+from notifications.contacts.changes import (
+    KEEPERS,
+    add_contact,
+    change_contact,
+    contacts_of,
+    effects_of_removal,
+    remove_contact,
+)
+from notifications.contacts.checks import send_contact_test
+from notifications.delivery import attention
 from notifications.models import Channel, Contact, NoticeSetup
+from notifications.notices.kinds import Kind
 from notifications.pages.forms import ContactForm
 from registration.access import Menu, page, page_url
 from registration.actors import Actor

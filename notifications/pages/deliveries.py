@@ -6,8 +6,8 @@ from django.shortcuts import get_object_or_404, redirect
 
 from drp.common.listing import Column, Listing
 from drp.common.pages import reporting
-from notifications import attention
-from notifications.contacts import KEEPERS
+from notifications.contacts.changes import KEEPERS
+from notifications.delivery import attention
 from notifications.models import Channel, Delivery, NoticeSetup
 from notifications.pages.notices import envelope_for
 from notifications.pages.states import delivery_tone

@@ -4,11 +4,11 @@ from typing import Any
 
 from django import forms
 
-from notifications import posting
-from notifications.contacts import GATEWAY_CHANNELS, MOST_RANK, sites_of
-from notifications.kinds import CHOSEN_KINDS, MARKET_KINDS
+from notifications.channels import signed_posts
+from notifications.channels.setups import MOST_ANSWER_MINUTES, PAGE_LIMITS
+from notifications.contacts.changes import GATEWAY_CHANNELS, MOST_RANK, sites_of
 from notifications.models import Channel, Contact, Gateway
-from notifications.setups import MOST_ANSWER_MINUTES, PAGE_LIMITS
+from notifications.notices.kinds import CHOSEN_KINDS, MARKET_KINDS
 from registration.models import Participant
 
 _PHONE = "With its country code outside North America, like +44 20 7946 0123."
@@ -56,7 +56,7 @@ class ContactForm(forms.Form):
             hint = "The company that carries it. If yours is not here, ask the operator to add it."
             self.fields["gateway"] = forms.ModelChoiceField(gateways, help_text=hint)
         if channel == Channel.WEBHOOK:
-            hint = f"At least {posting.SHORTEST_SECRET} random characters, which your server also keeps."
+            hint = f"At least {signed_posts.SHORTEST_SECRET} random characters, which your server also keeps."
             hint += " Leave it empty to keep the one that is stored." if contact else " It is never shown again."
             self.fields["secret"] = SecretField(label="Signing secret", help_text=hint)
         else:

@@ -8,10 +8,10 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 
 from drp.common.hours import DAY
-from notifications import wording
-from notifications.acknowledgements import acknowledge_delivery
-from notifications.envelopes import RELATED, envelope_of
 from notifications.models import Channel, Delivery, NoticeSetup
+from notifications.notices import wording
+from notifications.notices.acknowledgements import acknowledge_delivery
+from notifications.notices.envelopes import RELATED, envelope_of
 from registration.access import public
 
 LINK_LIFE = 30 * DAY

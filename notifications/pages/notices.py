@@ -14,15 +14,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from drp.common.listing import PAGE_SIZE, Column, Listing
 from drp.common.pages import reporting
 from drp.common.seen import check_seen
-from notifications import attention, wording
-from notifications.acknowledgements import acknowledge, obstacle
 from notifications.channels import transport
-from notifications.content import Content
-from notifications.envelopes import RELATED, Envelope, envelope_of
-from notifications.kinds import Kind
+from notifications.delivery import attention
 from notifications.models import Attempt, Delivery, Notice, NoticeSetup
+from notifications.notices import wording
+from notifications.notices.acknowledgements import acknowledge, obstacle
+from notifications.notices.content import Content
+from notifications.notices.envelopes import RELATED, Envelope, envelope_of
+from notifications.notices.kinds import Kind
+from notifications.notices.periods import describe_time
 from notifications.pages.states import answer_state, delivery_state, delivery_tone
-from notifications.periods import describe_time
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role

@@ -12,13 +12,13 @@ from twilio.twiml.messaging_response import MessagingResponse
 from twilio.twiml.voice_response import VoiceResponse
 
 from drp.common.clock import wall_now
-from notifications import outcomes
-from notifications.acknowledgements import NO_LONGER_A_CONTACT, REPLACED, acknowledge_delivery
 from notifications.channels import call, twilio
-from notifications.envelopes import envelope_of
-from notifications.flags import write_flags
+from notifications.delivery import outcomes
+from notifications.delivery.contact_flags import write_flags
 from notifications.models import Channel, Delivery, NoticeSetup
-from notifications.replies import take_reply
+from notifications.notices.acknowledgements import NO_LONGER_A_CONTACT, REPLACED, acknowledge_delivery
+from notifications.notices.envelopes import envelope_of
+from notifications.notices.replies import take_reply
 from registration.access import View, public
 
 _UNSIGNED = "The request does not carry Twilio's signature."

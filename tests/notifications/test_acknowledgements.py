@@ -4,8 +4,8 @@ import pytest
 from django.test import Client
 
 from drp.common.refusals import Refusal
-from notifications.acknowledgements import acknowledge
-from notifications.contact_checks import send_contact_test
+from notifications.contacts.checks import send_contact_test
+from notifications.notices.acknowledgements import acknowledge
 from tests.fixtures.notices import contact, curtailment_content, issue, send
 
 

@@ -1,9 +1,9 @@
 import pytest
 
 from drp.common.refusals import Refusal
-from notifications.contacts import add_contact, change_contact, contacts_of, remove_contact
+from notifications.channels.setups import remove_gateway, save_gateway
+from notifications.contacts.changes import add_contact, change_contact, contacts_of, remove_contact
 from notifications.models import Gateway
-from notifications.setups import remove_gateway, save_gateway
 from registration.models import AuditEntry
 from tests.fixtures.notices import ADDRESSES, SECRET, contact
 

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 from aiosmtpd.controller import Controller
 
-from notifications import posting
+from notifications.channels import signed_posts
 from notifications.jobs import send_notices
 from tests.fixtures.notices import issue, send
 from tests.support.certificates import contexts_for
@@ -50,7 +50,7 @@ def test_starttls_sends_only_to_a_server_that_is_trusted(live, smtp_server, sett
         notice = issue(live)
         send(live)
         assert "certificate verify failed" in notice.deliveries.get(status="retrying").answer
-        monkeypatch.setattr(posting, "tls_context", lambda: trusting)
+        monkeypatch.setattr(signed_posts, "tls_context", lambda: trusting)
         live.wait(seconds=30)
         send(live)
     finally:

@@ -8,9 +8,9 @@ import pytest
 from django.db import connection
 
 from drp.embedded.locks import wait_until
-from notifications import attention, dispatcher
+from notifications.delivery import attention, dispatcher
+from notifications.delivery.routing import route_due
 from notifications.models import Contact, Delivery, Notice
-from notifications.routing import route_due
 from registration.locking import locked
 from tests.fixtures.notices import contact, issue, send
 from tests.fixtures.programs import World

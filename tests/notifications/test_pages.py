@@ -2,8 +2,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from playwright.sync_api import expect
 
-from notifications.acknowledgements import acknowledge
-from notifications.routing import route_due
+from notifications.delivery.routing import route_due
+from notifications.notices.acknowledgements import acknowledge
 from tests.fixtures.notices import contact, issue, trade
 from tests.fixtures.programs import World
 

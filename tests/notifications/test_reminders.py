@@ -1,7 +1,7 @@
 from markets.orders import give_order
 from markets.reminders import send_reminders
-from notifications.kinds import MARKET_KINDS
 from notifications.models import Notice
+from notifications.notices.kinds import MARKET_KINDS
 
 
 def reminded(world, at):

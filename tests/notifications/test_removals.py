@@ -4,10 +4,10 @@ import pytest
 
 from drp.api.tokens import make_token
 from drp.common.refusals import Refusal
-from notifications import attention
-from notifications.contacts import change_contact, contacts_of, remove_contact
+from notifications.contacts.changes import change_contact, contacts_of, remove_contact
+from notifications.delivery import attention
+from notifications.delivery.routing import route_due
 from notifications.models import Notice
-from notifications.routing import route_due
 from registration.access import public_url
 from registration.accounts import members
 from registration.models import Participant, User

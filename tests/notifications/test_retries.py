@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drp.common.refusals import Refusal
-from notifications import attention, claims
-from notifications.contacts import change_contact, remove_contact
-from notifications.outcomes import backoff
+from notifications.contacts.changes import change_contact, remove_contact
+from notifications.delivery import attention, leases
+from notifications.delivery.outcomes import backoff
+from notifications.delivery.routing import route_due
 from notifications.retries import retry_delivery
-from notifications.routing import route_due
 from tests.fixtures.notices import contact, issue, send
 
 
@@ -106,7 +106,7 @@ def test_a_removed_contact_is_not_tried_again(live, smtp_server):
 def test_a_dead_senders_message_goes_again_marked_as_a_repeat(live, smtp_server):
     notice = issue(live)
     route_due(live.program)
-    assert len(claims.claim(Counter(), [])) == 1
+    assert len(leases.claim(Counter(), [])) == 1
     send(live)
     assert not smtp_server.messages
     live.wait(seconds=15)
@@ -118,9 +118,9 @@ def test_a_dead_senders_message_goes_again_marked_as_a_repeat(live, smtp_server)
 def test_a_live_sender_keeps_its_claim(live, smtp_server):
     issue(live)
     route_due(live.program)
-    ((_, envelope),) = claims.claim(Counter(), [])
+    ((_, envelope),) = leases.claim(Counter(), [])
     live.wait(seconds=10)
-    claims.renew([envelope.delivery_id])
+    leases.renew([envelope.delivery_id])
     live.wait(seconds=10)
     send(live)
     assert not smtp_server.messages
@@ -132,7 +132,7 @@ def test_a_full_lane_holds_back_no_other_and_curtailments_go_first(live, smtp_se
     for kind in ("reservation", "reservation", "curtailment"):
         issue(live, kind)
     route_due(live.program)
-    claimed = claims.claim(Counter({(live.program.pk, "email"): claims.LANE_WIDTH - 1}), [])
+    claimed = leases.claim(Counter({(live.program.pk, "email"): leases.LANE_WIDTH - 1}), [])
     assert sorted((envelope.channel, envelope.kind) for _, envelope in claimed) == [
         ("email", "curtailment"),
         ("pager", "reservation"),

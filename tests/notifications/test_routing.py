@@ -1,11 +1,11 @@
 from datetime import timedelta
 
-from notifications import attention
-from notifications.acknowledgements import acknowledge
+from notifications.channels.setups import set_answer_minutes
+from notifications.delivery import attention
 from notifications.jobs import send_notices
 from notifications.models import Notice
-from notifications.notices import issue_notices
-from notifications.setups import set_answer_minutes
+from notifications.notices.acknowledgements import acknowledge
+from notifications.notices.issuing import issue_notices
 from tests.fixtures.notices import contact, curtailment_content, issue, send
 
 

@@ -3,11 +3,11 @@
 import pytest
 
 from drp.common.refusals import Refusal
-from notifications.contacts import change_contact, remove_contact
+from notifications.channels.setups import remove_gateway, save_gateway, set_answer_minutes, set_twilio
+from notifications.contacts.changes import change_contact, remove_contact
 from notifications.models import Contact, Gateway, NoticeSetup
-from notifications.notices import issue_notices
+from notifications.notices.issuing import issue_notices
 from notifications.retries import retry_delivery
-from notifications.setups import remove_gateway, save_gateway, set_answer_minutes, set_twilio
 from tests.fixtures.notices import contact, curtailment_content, issue, send
 from tests.notifications.test_twilio import answered_via, reply, sent
 from tests.support.browsing import Tab

@@ -5,9 +5,9 @@ import pytest
 from django.db import connection
 
 from drp.common.refusals import Refusal
-from notifications.acknowledgements import acknowledge
+from notifications.channels.setups import set_twilio
 from notifications.models import NoticeSetup
-from notifications.setups import set_twilio
+from notifications.notices.acknowledgements import acknowledge
 from registration.access import public_url
 from registration.models import AuditEntry
 from tests.fixtures.notices import ADDRESSES, contact, issue, send

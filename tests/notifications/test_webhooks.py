@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drp.common.refusals import Refusal
-from notifications import posting
+from notifications.channels import signed_posts
 from tests.fixtures.notices import SECRET, contact, issue, send
 from tests.support.certificates import contexts_for
 from tests.support.http import HttpServer
@@ -18,7 +18,7 @@ from tests.support.http import HttpServer
 @pytest.fixture
 def resolve_to(monkeypatch):
     """Gives every name these addresses with no lookup, and fails the test if a connection is so much as prepared."""
-    monkeypatch.setattr(posting, "_pool", lambda *arguments: pytest.fail("The guard let a connection through."))
+    monkeypatch.setattr(signed_posts, "_pool", lambda *arguments: pytest.fail("The guard let a connection through."))
 
     def resolve(*addresses):
         monkeypatch.setattr(socket, "getaddrinfo", lambda *_, **__: [(0, 0, 0, "", (each, 0)) for each in addresses])
@@ -61,7 +61,7 @@ def test_a_receivers_error_is_sorted_and_a_redirect_is_not_followed(live, http_s
 )
 def test_a_private_address_is_refused_however_it_is_written(address, written):
     with pytest.raises(Refusal, match="private address"):
-        posting.check_address(ip_address(written.format(address)), "https")
+        signed_posts.check_address(ip_address(written.format(address)), "https")
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def test_a_contact_with_a_private_address_is_refused(world, resolve_to, host):
 )
 def test_an_address_must_be_whole_https_with_no_password(url):
     with pytest.raises(Refusal):
-        posting.check_url(url)
+        signed_posts.check_url(url)
 
 
 def test_a_name_that_turns_out_private_is_refused_without_connecting(live, resolve_to):
@@ -101,18 +101,18 @@ def test_a_name_that_turns_out_private_is_refused_without_connecting(live, resol
 def test_the_installation_allows_only_the_networks_that_it_names(settings, resolve_to):
     settings.ALLOWED_NETWORKS = [ip_network("10.1.0.0/16")]
     resolve_to("10.1.2.3")
-    assert posting.checked_addresses("http://scheduler.test/") == [ip_address("10.1.2.3")]
+    assert signed_posts.checked_addresses("http://scheduler.test/") == [ip_address("10.1.2.3")]
     resolve_to("10.1.2.3", "10.2.0.1")
     with pytest.raises(Refusal, match="private address"):
-        posting.checked_addresses("http://scheduler.test/")
+        signed_posts.checked_addresses("http://scheduler.test/")
 
 
 def test_https_checks_the_certificate_against_the_name(tmp_path, monkeypatch):
     tls, trusting = contexts_for("hooks.test", tmp_path)
-    monkeypatch.setattr(posting, "tls_context", lambda: trusting)
-    monkeypatch.setattr(posting, "checked_addresses", lambda url: [ip_address("127.0.0.1")])
+    monkeypatch.setattr(signed_posts, "tls_context", lambda: trusting)
+    monkeypatch.setattr(signed_posts, "checked_addresses", lambda url: [ip_address("127.0.0.1")])
     with HttpServer(tls) as server:
-        assert posting.post(f"https://hooks.test:{server.port}/", SECRET, "1", {}).status == 200
-        with pytest.raises(posting.Unreachable, match="certificate is refused"):
-            posting.post(f"https://other.test:{server.port}/", SECRET, "1", {})
+        assert signed_posts.post(f"https://hooks.test:{server.port}/", SECRET, "1", {}).status == 200
+        with pytest.raises(signed_posts.Unreachable, match="certificate is refused"):
+            signed_posts.post(f"https://other.test:{server.port}/", SECRET, "1", {})
     assert [post.headers["Host"] for post in server.posts] == [f"hooks.test:{server.port}"]

@@ -9,13 +9,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from notifications import wording
 from notifications.channels import call, email, fax, pager, text, transport
-from notifications.content import Content, FacilityLine
-from notifications.envelopes import Envelope
-from notifications.kinds import Kind
 from notifications.models import Channel, Gateway, NoticeSetup
-from notifications.periods import describe_time
+from notifications.notices import wording
+from notifications.notices.content import Content, FacilityLine
+from notifications.notices.envelopes import Envelope
+from notifications.notices.kinds import Kind
+from notifications.notices.periods import describe_time
 from tests.fixtures.notices import contact, curtailment_content, issue, send
 from tests.fixtures.programs import PACIFIC, pacific
 

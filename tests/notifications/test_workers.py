@@ -2,7 +2,7 @@ from datetime import timedelta
 
 from drp.embedded.locks import wait_until
 from markets.trades.setups import set_up_trades
-from notifications.claims import LANE_WIDTH
+from notifications.delivery.leases import LANE_WIDTH
 from notifications.models import Attempt
 from registration.models import JobRun
 from tests.fixtures.notices import SECRET, contact, issue, trade

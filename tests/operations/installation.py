@@ -12,7 +12,7 @@ from markets.trades.setups import set_up_trades
 from metering.edits import estimate_readings
 from metering.exchange.endpoints import save_endpoint
 from metering.senders import remember_answers
-from notifications.setups import set_twilio
+from notifications.channels.setups import set_twilio
 from registration.accounts.members import invite
 from registration.models import Meter
 from registration.programs.rule_changes import add_holiday, change_rules

@@ -24,8 +24,8 @@ from drp.operations.doctor.variables import check_variables
 from markets.models import Trade
 from metering.exchange.endpoints import save_endpoint
 from metering.models import Endpoint
+from notifications.delivery.routing import route_due
 from notifications.models import Contact
-from notifications.routing import route_due
 from registration.clock_jobs import all_jobs
 from registration.models import JobRun
 from tests.fixtures.notices import contact, issue, trade

@@ -6,7 +6,7 @@ from django.db import OperationalError, connection
 
 from drp.celery import app
 from drp.common.clock import wall_now
-from notifications.routing import route_due
+from notifications.delivery.routing import route_due
 from registration.clock_jobs import all_jobs
 from registration.models import JobRun
 from tests.fixtures.notices import issue

@@ -7,8 +7,8 @@ from drp.dashboard.enrolment_checks import checks, pass_tested, send_test
 from drp.dashboard.enrolment_reminders import remind_parties
 from markets.orders import give_order
 from metering.uploads import upload_meter_file
-from notifications.acknowledgements import acknowledge
 from notifications.models import Delivery, Notice
+from notifications.notices.acknowledgements import acknowledge
 from registration.enrolling import clearing, drafts, reviews
 from registration.models import AuditEntry, Enrolment, EnrolmentRequest, Facility
 from registration.workflow import NoticeTest, Workflow

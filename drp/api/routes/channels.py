@@ -9,7 +9,9 @@ from drp.api.resources import Resource, visible
 from drp.api.shapes import Shape
 from drp.common.validation import Fields
 from markets.models.trades import TradeSetup
-from notifications import attention, models, setups
+from notifications import models
+from notifications.channels import setups
+from notifications.delivery import attention
 from registration.actors import Actor
 from registration.roles import OVERSEERS
 

@@ -11,9 +11,11 @@ from drp.api.paging import Filter, by_day, by_id
 from drp.api.resources import Resource, with_more
 from drp.api.routes.participants import participant_given
 from drp.api.shapes import Id, Instant, Mw, Named, Shape, at
-from notifications import acknowledgements, contact_checks, contacts, models, retries
+from notifications import models, retries
 from notifications.channels import transport
-from notifications.kinds import Kind
+from notifications.contacts import changes, checks
+from notifications.notices import acknowledgements
+from notifications.notices.kinds import Kind
 from notifications.pages.notices import envelope_for
 from registration.actors import Actor
 
@@ -174,7 +176,7 @@ class Contact(Shape):
     flag: str = Field(description="Why a carrier refused it for good.")
 
 
-class NewContact(contacts.ContactFields):
+class NewContact(changes.ContactFields):
     """`facility`, `gateway` and `member` are ids. A webhook needs a `secret` to sign its posts. It is never shown."""
 
     channel: models.Channel
@@ -185,7 +187,7 @@ CONTACTS = Resource(
     "contacts",
     models.Contact,
     Contact,
-    lambda actor: contacts.contacts_of(actor).select_related("participant", "facility").defer("secret"),
+    lambda actor: changes.contacts_of(actor).select_related("participant", "facility").defer("secret"),
     by_id(participant="participant", facility="facility") | {"channel": Filter(models.Channel, "channel")},
 )
 _CONTACT = {"name": "Night desk", "address": "night@example.com", "kinds": ["curtailment"]}
@@ -195,13 +197,13 @@ _CONTACT = {"name": "Night desk", "address": "night@example.com", "kinds": ["cur
 def add_contact(actor: Actor, body: NewContact) -> models.Contact:
     """Add a contact."""
     fields = body.model_dump(exclude={"channel", "participant"})
-    return contacts.add_contact(actor, participant_given(actor, body.participant), body.channel, fields)
+    return changes.add_contact(actor, participant_given(actor, body.participant), body.channel, fields)
 
 
 @CONTACTS.change("PUT", example=_CONTACT)
-def change_contact(actor: Actor, row: models.Contact, body: contacts.ContactFields) -> None:
+def change_contact(actor: Actor, row: models.Contact, body: changes.ContactFields) -> None:
     """Replace a contact's fields, which clears its flag."""
-    contacts.change_contact(actor, row, body.model_dump(exclude_unset=True))
+    changes.change_contact(actor, row, body.model_dump(exclude_unset=True))
 
 
 @CONTACTS.on_row("DELETE")
@@ -210,10 +212,10 @@ def remove_contact(actor: Actor, row: models.Contact) -> None:
 
     It can no longer acknowledge, and a notice that only it had goes to the contacts that are left.
     """
-    contacts.remove_contact(actor, row)
+    changes.remove_contact(actor, row)
 
 
 @CONTACTS.on_row("POST", "test/", Notice, status=201)
 def test_contact(actor: Actor, row: models.Contact) -> models.Notice:
     """Send a contact a test notice."""
-    return contact_checks.send_contact_test(actor, row)
+    return checks.send_contact_test(actor, row)

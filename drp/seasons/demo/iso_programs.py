@@ -24,7 +24,7 @@ from markets.rulebook import market_rules
 from markets.series import store_figures
 from metering import formats
 from metering.imports import import_meter_file
-from notifications.history import close_history
+from notifications.delivery.sandboxes import close_history
 from registration.actors import Actor
 from registration.enrolling.enrolments import enrol_cleared
 from registration.models import Participant, Program, Sponsor

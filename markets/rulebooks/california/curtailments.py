@@ -16,7 +16,7 @@ from markets.rulebooks.california import notices, windows
 from markets.rulebooks.california.days import require_block, rules_for_hours
 from markets.rulebooks.california.positions import nominated_hours
 from markets.trades.building import Route, build_trades
-from notifications.notices import alert_operator
+from notifications.notices.issuing import alert_operator
 from registration.actors import Actor
 from registration.models import Program
 from registration.rulebooks.california import Rules

@@ -11,10 +11,10 @@ from drp.common.exact import plain
 from drp.common.hours import HOUR
 from markets.models import ReservedHour
 from markets.rulebooks.california.positions import Part, taking_part
-from notifications.content import Content, FacilityLine, ZoneLine
-from notifications.kinds import Kind
 from notifications.models import Notice
-from notifications.notices import issue_notices
+from notifications.notices.content import Content, FacilityLine, ZoneLine
+from notifications.notices.issuing import issue_notices
+from notifications.notices.kinds import Kind
 from registration.models import Participant, Program
 from registration.roles import Role
 

@@ -16,9 +16,9 @@ from markets.dispatches import calls_of, contents_for, store_dispatches
 from markets.effects import describe_names
 from markets.models import Award, Dispatch, Order
 from markets.rulebook import OrderFields
-from notifications.content import Content
-from notifications.kinds import Kind
-from notifications.notices import issue_notices
+from notifications.notices.content import Content
+from notifications.notices.issuing import issue_notices
+from notifications.notices.kinds import Kind
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.roles import Role

@@ -8,9 +8,9 @@ from django.db.models import Count, Exists, OuterRef, Q
 from drp.common.hours import DAY
 from markets.models import Filing
 from markets.rulebooks._pjm import REVIEW_OPENS, REVIEWERS
-from notifications.content import Content
-from notifications.kinds import Kind
-from notifications.notices import issue_notices
+from notifications.notices.content import Content
+from notifications.notices.issuing import issue_notices
+from notifications.notices.kinds import Kind
 from registration import audit
 from registration.access import page_url
 from registration.actors import Actor

@@ -1,8 +1,8 @@
 from datetime import timedelta
 
+from notifications.delivery.routing import route_due
 from notifications.models import Delivery
-from notifications.notices import issue_notices
-from notifications.routing import route_due
+from notifications.notices.issuing import issue_notices
 from tests.access.sample import Sample
 from tests.fixtures.notices import contact, curtailment_content, trade
 

@@ -17,10 +17,10 @@ from markets.clock import run_markets
 from markets.rulebooks.california.days import is_operating_day
 from markets.rulebooks.california.windows import month_nomination
 from markets.trades import history as trade_history
-from notifications import history as notice_history
-from notifications.acknowledgements import acknowledge
-from notifications.attention import unanswered_notices
-from notifications.contacts import add_contact
+from notifications.contacts.changes import add_contact
+from notifications.delivery import sandboxes as notice_history
+from notifications.delivery.attention import unanswered_notices
+from notifications.notices.acknowledgements import acknowledge
 from registration.actors import Actor
 from registration.enrolling.enrolments import enrol_cleared
 from registration.models import Program, Sponsor

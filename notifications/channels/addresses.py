@@ -5,7 +5,7 @@ import re
 import phonenumbers
 
 from drp.common.refusals import Refusal
-from notifications import posting
+from notifications.channels import signed_posts
 from notifications.models import Channel
 from registration.parties.participants import check_email
 
@@ -17,7 +17,7 @@ def checked_address(channel: str, address: str) -> str:
         check_email(address)
         return address
     if channel == Channel.WEBHOOK:
-        posting.check_url(address)
+        signed_posts.check_url(address)
         return address
     if channel in (Channel.TEXT, Channel.CALL):
         return checked_phone(address)

@@ -8,11 +8,11 @@ from urllib.parse import urlsplit
 from django.db import transaction
 from django.db.models import QuerySet
 
-from notifications.kinds import URGENT_KINDS, Kind
 from notifications.models import Channel, Contact, Delivery, Notice, NoticeSetup
 from notifications.models.deliveries import new_token
-from notifications.notices import alert_operator
-from notifications.wording import clipped
+from notifications.notices.issuing import alert_operator
+from notifications.notices.kinds import URGENT_KINDS, Kind
+from notifications.notices.wording import clipped
 from registration import audit
 from registration.access import page_url
 from registration.actors import Actor

@@ -5,10 +5,10 @@ from zoneinfo import ZoneInfo
 
 from drp.common.hours import describe_hours
 from drp.common.units import describe_mw
-from notifications.content import Content, FacilityLine
-from notifications.envelopes import Envelope
-from notifications.kinds import Kind
-from notifications.periods import describe_time
+from notifications.notices.content import Content, FacilityLine
+from notifications.notices.envelopes import Envelope
+from notifications.notices.kinds import Kind
+from notifications.notices.periods import describe_time
 from registration.roles import Role
 
 MOST_LINES = 200

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 
-from notifications.content import Content
-from notifications.kinds import CHOSEN_KINDS, Kind
+from notifications.delivery.routing import falls_back, readdress
 from notifications.models import Contact, Delivery, Notice
-from notifications.notices import issue_notices
-from notifications.routing import falls_back, readdress
+from notifications.notices.content import Content
+from notifications.notices.issuing import issue_notices
+from notifications.notices.kinds import CHOSEN_KINDS, Kind
 from registration.access import page_url
 from registration.models import Participant
 from registration.roles import Role

@@ -8,10 +8,10 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef
 
-from notifications.channels.answers import Answer
-from notifications.flags import Flag
+from notifications.channels.responses import Answer
+from notifications.delivery.contact_flags import Flag
 from notifications.models import Attempt, Delivery, Notice, Outcome
-from notifications.wording import one_line
+from notifications.notices.wording import one_line
 
 LONGEST_PAUSE_SECONDS = 300
 # A carrier that took a message and then failed may have rung the phone each time, so it is tried less.

@@ -5,9 +5,9 @@ from collections.abc import Collection
 
 from drp.common.clock import wall_now
 from drp.common.hours import DAY
-from notifications.acknowledgements import NO_LONGER_A_CONTACT, REPLACED, acknowledge_delivery
-from notifications.kinds import Kind
 from notifications.models import Channel, Delivery
+from notifications.notices.acknowledgements import NO_LONGER_A_CONTACT, REPLACED, acknowledge_delivery
+from notifications.notices.kinds import Kind
 
 REPLY_WITHIN = 2 * DAY
 _AGREES = re.compile(r"\W*(?:ok|okay|yes|y|ack|acknowledged?|confirm(?:ed)?|1(?!\d))\W*(\d{1,15})?\W*", re.IGNORECASE)

@@ -10,12 +10,12 @@ from django.db.models import F, Prefetch, QuerySet, Window
 from django.db.models.functions import RowNumber
 
 from drp.common.clock import wall_now
-from notifications import outcomes
 from notifications.channels import transport
-from notifications.channels.answers import Answer
-from notifications.envelopes import RELATED, Envelope, envelope_of
+from notifications.channels.responses import Answer
+from notifications.delivery import outcomes
+from notifications.delivery.routing import readdress
 from notifications.models import Attempt, Channel, Delivery, Notice, NoticeSetup, Outcome
-from notifications.routing import readdress
+from notifications.notices.envelopes import RELATED, Envelope, envelope_of
 from registration.models import Program
 
 logger = logging.getLogger(__name__)

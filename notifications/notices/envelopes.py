@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo
 
 from django.conf import settings
 
-from notifications.content import Content
 from notifications.models import Delivery, Gateway, NoticeSetup
 from notifications.models.deliveries import LATE_AFTER
+from notifications.notices.content import Content
 from registration.access import page_url, public_url
 
 # What a delivery's query must bring along for `envelope_of`.

@@ -18,7 +18,7 @@ from django.conf import settings
 from urllib3.exceptions import ConnectTimeoutError, HTTPError, SSLError
 
 from drp.common.refusals import Refusal
-from notifications.channels.answers import TIMEOUT_SECONDS
+from notifications.channels.responses import TIMEOUT_SECONDS
 
 MOST_ANSWER_BYTES = 16_384
 SHORTEST_SECRET = 24

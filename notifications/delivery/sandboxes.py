@@ -6,9 +6,9 @@ from django.db.models import F
 from django.db.models.functions import Least
 
 from drp.common.refusals import Refusal
-from notifications.kinds import Kind
+from notifications.delivery.routing import LAST_RANK, contacts_by_recipient, new_delivery, next_contacts
 from notifications.models import Delivery, Notice
-from notifications.routing import LAST_RANK, contacts_by_recipient, new_delivery, next_contacts
+from notifications.notices.kinds import Kind
 from registration.locking import locked
 from registration.models import Program
 

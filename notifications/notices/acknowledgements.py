@@ -3,8 +3,8 @@
 from datetime import datetime
 
 from drp.common.refusals import Refusal
-from notifications.kinds import Kind
 from notifications.models import Delivery, Notice
+from notifications.notices.kinds import Kind
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked

@@ -15,13 +15,13 @@ from dataclasses import dataclass, field
 from django.db import InterfaceError, OperationalError, connection
 
 from drp.common.clock import wall_now
-from notifications import claims, outcomes
 from notifications.channels import transport
-from notifications.channels.answers import Answer
-from notifications.envelopes import Envelope
-from notifications.flags import Flag, write_flags
+from notifications.channels.responses import Answer
+from notifications.delivery import leases, outcomes
+from notifications.delivery.contact_flags import Flag, write_flags
+from notifications.delivery.outcomes import Report
 from notifications.models import Outcome
-from notifications.outcomes import Report
+from notifications.notices.envelopes import Envelope
 
 logger = logging.getLogger(__name__)
 # A socket's timeout does not end a carrier that keeps sending a byte at a time.
@@ -32,7 +32,7 @@ stopping = threading.Event()
 
 @dataclass
 class _Send:
-    lane: claims.Lane
+    lane: leases.Lane
     envelope: Envelope
     started: float = field(default_factory=time.monotonic)
     result: Future[Report] = field(default_factory=Future)
@@ -65,7 +65,7 @@ def dispatch() -> None:
         try:
             flags |= _collect(sends)
             if sends and time.monotonic() - renewed > _RENEW_SECONDS:
-                claims.renew(sends)
+                leases.renew(sends)
                 renewed = time.monotonic()
             if not stopping.is_set():
                 _launch(sends)
@@ -98,6 +98,6 @@ def _collect(sends: dict[int, _Send]) -> dict[int, Flag]:
 
 
 def _launch(sends: dict[int, _Send]) -> None:
-    for lane, envelope in claims.claim(Counter(send.lane for send in sends.values()), sends):
+    for lane, envelope in leases.claim(Counter(send.lane for send in sends.values()), sends):
         send = sends[envelope.delivery_id] = _Send(lane, envelope)
         threading.Thread(target=send.run, daemon=True).start()

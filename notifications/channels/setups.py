@@ -8,7 +8,7 @@ from pydantic import Field
 
 from drp.common.refusals import Refusal
 from drp.common.validation import Fields, Name, validated
-from notifications.addresses import checked_phone
+from notifications.channels.addresses import checked_phone
 from notifications.models import Channel, Contact, Delivery, Gateway, NoticeSetup
 from registration import audit
 from registration.actors import Actor

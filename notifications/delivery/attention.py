@@ -4,8 +4,8 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from drp.common.hours import DAY
 from notifications.channels import transport
-from notifications.kinds import Kind
 from notifications.models import Channel, Contact, Delivery, Notice, NoticeSetup
+from notifications.notices.kinds import Kind
 from registration.actors import Actor
 from registration.models import Participant, Program
 from registration.roles import Role

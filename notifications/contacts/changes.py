@@ -8,12 +8,12 @@ from pydantic import Field
 
 from drp.common.refusals import Refusal
 from drp.common.validation import Fields, Name, validated
-from notifications import posting
-from notifications.addresses import checked_address
-from notifications.kinds import CHOSEN_KINDS, MARKET_KINDS, Kind
+from notifications.channels import signed_posts
+from notifications.channels.addresses import checked_address
+from notifications.contacts.reach import alert_of_loss, describe_change, own_contacts, pass_on, reach_of
+from notifications.delivery.routing import readdress
 from notifications.models import Channel, Contact, Delivery, Gateway
-from notifications.reach import alert_of_loss, describe_change, own_contacts, pass_on, reach_of
-from notifications.routing import readdress
+from notifications.notices.kinds import CHOSEN_KINDS, MARKET_KINDS, Kind
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
@@ -135,7 +135,7 @@ def _store(contact: Contact, given: Mapping[str, Any]) -> None:
     if "member" in fields.model_fields_set:
         contact.member = _member(contact, fields.member)
     if contact.channel == Channel.WEBHOOK and (fields.secret or not contact.secret):
-        posting.check_secret(fields.secret)
+        signed_posts.check_secret(fields.secret)
         contact.secret = fields.secret
     same = {name: getattr(contact, name) for name in ("participant", "channel", "address", "facility_id", "gateway")}
     if Contact.unscoped.filter(**same, removed_at=None).exclude(pk=contact.pk).exists():

@@ -2,12 +2,12 @@
 
 from drp.common.hours import HOUR
 from drp.common.refusals import Refusal
-from notifications.contacts import require_keeper
-from notifications.content import Content
-from notifications.kinds import Kind
+from notifications.contacts.changes import require_keeper
+from notifications.delivery.routing import route_due
 from notifications.models import Contact, Notice
-from notifications.notices import issue_notices
-from notifications.routing import route_due
+from notifications.notices.content import Content
+from notifications.notices.issuing import issue_notices
+from notifications.notices.kinds import Kind
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from drp.common.hours import DAY, HOUR
-from notifications.content import Content
-from notifications.kinds import Kind
 from notifications.models import Contact, Notice
-from notifications.periods import periods_of
-from notifications.wording import summarize
+from notifications.notices.content import Content
+from notifications.notices.kinds import Kind
+from notifications.notices.periods import periods_of
+from notifications.notices.wording import summarize
 from registration import audit
 from registration.actors import Actor
 from registration.models import Participant, Program

@@ -4,7 +4,7 @@ from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 from drp.common.hours import HOUR, hour_starts
-from notifications.content import Content
+from notifications.notices.content import Content
 
 Period = tuple[datetime, datetime]
 

@@ -1,0 +1,1 @@
+"""Contacts: the addresses at which a participant is reached."""

@@ -1,0 +1,1 @@
+"""Notices: what they say, issuing them, and their acknowledgement."""
