@@ -13,8 +13,8 @@ from drp.common.hours import DAY, month_end
 from drp.drill.programs import set_clock
 from markets.clock import run_markets
 from markets.models import HourNomination, MonthNomination, Order
-from markets.orders import give_order
-from markets.prices import store_prices
+from markets.orders.submission import give_order
+from markets.prices.iso_prices import store_prices
 from metering.formats.readings import ACTUAL, Readings
 from metering.imports import new_source, record_source
 from metering.models import Source

@@ -16,9 +16,9 @@ from drp.common.units import checked_mw, describe_mw
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay
 from markets.dispatches import Call, contents_for, store_event_hours
-from markets.effects import note_replacement
 from markets.models import Award, Bid, EventHour, MarketStep, Order, Price
-from markets.prices import MOST_PRICE, missing_price, prices_by_hour
+from markets.orders.effects import note_replacement
+from markets.prices.iso_prices import MOST_PRICE, missing_price, prices_by_hour
 from markets.rulebook import EVER, Step, Window
 from notifications.notices.content import Content
 from notifications.notices.issuing import alert_operator, issue_notices

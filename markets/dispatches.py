@@ -10,7 +10,7 @@ from drp.common.hours import describe_hours
 from drp.common.refusals import Refusal
 from markets.days import FacilityHours, bounds, clock_hours, run_on
 from markets.models import Dispatch, EventHour, Order
-from markets.permissions import own_enrolment
+from markets.orders.permissions import own_enrolment
 from notifications.notices.content import Content, FacilityLine
 from notifications.notices.issuing import issue_notices
 from notifications.notices.kinds import Kind

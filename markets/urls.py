@@ -1,11 +1,11 @@
-from markets.pages import giving, orders, records, trades
-from markets.pages.own import own_pages
+from markets.pages import new_order, orders, records, trades
+from markets.pages.rulebook_pages import own_pages
 from registration.rulebooks import all_rulebooks
 
 program_pages = [
     *orders.program_pages,
     *records.program_pages,
-    *giving.program_pages,
+    *new_order.program_pages,
     *trades.program_pages,
     *(route for rulebook in all_rulebooks() for route in own_pages(rulebook.name)),
 ]

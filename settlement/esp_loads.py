@@ -11,7 +11,7 @@ from typing import Literal
 from drp.common.exact import Exact
 from drp.common.hours import month_end
 from markets.models import EspLoad
-from markets.series import current_figures, figures_version
+from markets.prices.series import current_figures, figures_version
 from registration.models import Enrolment, Participant, Program
 from registration.roles import Role
 from settlement.charges import Charge, Lines, Subject

@@ -12,7 +12,7 @@ from django.db.models import Count, Max, QuerySet, Subquery, Sum
 
 from drp.common.hours import DAY, month_end
 from markets.models import EventHour, Order
-from markets.prices import prices_version
+from markets.prices.iso_prices import prices_version
 from metering.loads import readings_version
 from registration.models import Participant, Program
 from registration.models.periods import within

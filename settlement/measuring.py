@@ -13,7 +13,7 @@ from drp.common.exact import Exact, Mask, where
 from drp.common.hours import DAY
 from drp.common.units import WH_PER_MWH
 from markets.models import EventHour
-from markets.prices import missing_price, prices_by_hour
+from markets.prices.iso_prices import missing_price, prices_by_hour
 from metering.overlay import accepted_sources
 from metering.zones import span_minutes
 from registration.models import Enrolment, Program

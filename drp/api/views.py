@@ -24,7 +24,7 @@ from drp.common.json_requests import as_refusal, check_length, check_storable, h
 from drp.common.refusals import Refusal
 from drp.common.tables import limits
 from drp.common.validation import validated
-from markets.batches import BatchRefusal
+from markets.orders.batches import BatchRefusal
 from registration.access import public
 
 PROBLEM = "application/problem+json"

@@ -12,7 +12,7 @@ from drp.common.hours import DAY
 from drp.dashboard.health import job_health
 from markets.models import FailedStep
 from markets.rulebook import Window, market_rules
-from markets.trades.answers import troubled_trades
+from markets.trades.responses import troubled_trades
 from metering.coverage import incomplete_enrolments
 from metering.models import Endpoint, Finding, Source
 from notifications.delivery import attention

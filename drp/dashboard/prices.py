@@ -18,7 +18,7 @@ from drp.common.listing import Column, Listing
 from drp.common.seen import editing
 from drp.seasons import price_files
 from markets.models import Price
-from markets.prices import price_zones
+from markets.prices.iso_prices import price_zones
 from metering.effects import Effect
 from metering.formats import PriceFile
 from metering.models import PriceLocation, PriceUpload

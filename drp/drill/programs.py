@@ -12,8 +12,8 @@ from django.db import transaction
 
 from drp.common.hours import DAY, days_from
 from markets.clock import run_markets
-from markets.orders import give_order
-from markets.prices import store_prices
+from markets.orders.submission import give_order
+from markets.prices.iso_prices import store_prices
 from metering.imports import import_meter_file
 from notifications.channels.setups import save_gateway, set_twilio
 from notifications.contacts.changes import add_contact

@@ -5,7 +5,7 @@ import secrets
 from django.conf import settings
 
 from drp.seasons import sandbox
-from markets.trades import history as trades
+from markets.trades import sandboxes as trades
 from notifications.delivery import sandboxes as notices
 from registration.access import page_url
 from registration.actors import Actor

@@ -10,7 +10,7 @@ from django.db import transaction
 from drp.common.refusals import Refusal
 from drp.seasons.figure_loads import FigureKind, FigurePlan, digest_of, plan_figures
 from markets import models
-from markets.prices import store_prices
+from markets.prices.iso_prices import store_prices
 from metering.effects import Effect
 from metering.formats import Price, PriceFile, ReadOptions, read_price_file
 from metering.models import PriceLocation, PriceUpload

@@ -20,7 +20,7 @@ from drp.seasons.files.participants import load_participants
 from drp.seasons.folder import Folder, blamed_on
 from drp.seasons.price_files import import_price_file
 from markets.clock import run_markets
-from markets.orders import give_order
+from markets.orders.submission import give_order
 from metering.formats.options import zone_named
 from metering.imports import import_meter_file
 from metering.models import Source

@@ -7,9 +7,9 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 
 from drp.common.asking import ask_first
-from markets.batches import Orders, give_orders
 from markets.clock import catch_up
 from markets.models import Order
+from markets.orders.batches import Orders, give_orders
 from markets.pages.orders import to_receipt
 from registration.actors import Actor
 from registration.locking import locked

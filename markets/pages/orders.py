@@ -9,8 +9,8 @@ from django.urls import path
 
 from drp.common.listing import Column, Listing
 from drp.common.pages import own_path
-from markets.batches import MOST_ORDERS
 from markets.models import Order
+from markets.orders.batches import MOST_ORDERS
 from markets.rulebook import market_rules
 from registration.access import Menu, page, page_url
 from registration.actors import Actor

@@ -17,8 +17,8 @@ from drp.common.spreadsheets import csv_download
 from markets.models.trades import UNANSWERED, Trade, TradeSetup
 from markets.rulebook import takes
 from markets.trades import schedules
-from markets.trades.answers import ANSWERERS, answer_trade, resend_trade, troubled_trades
 from markets.trades.carriers import folder_of
+from markets.trades.responses import ANSWERERS, answer_trade, resend_trade, troubled_trades
 from markets.trades.setups import MOST_ANSWER_MINUTES, set_up_trades
 from notifications.channels.signed_posts import SHORTEST_SECRET
 from notifications.pages.forms import SecretField

@@ -15,7 +15,7 @@ from drp.common.validation import Name
 from markets.days import FacilityHours, OrderForDay, hours_on, rules_on
 from markets.filings import alert_of, file_order
 from markets.models import EventHour, Filing, Order
-from markets.permissions import own_enrolment
+from markets.orders.permissions import own_enrolment
 from markets.rulebook import Action
 from registration.actors import Actor
 from registration.models import Enrolment

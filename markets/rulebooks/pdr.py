@@ -6,7 +6,7 @@ from decimal import Decimal
 from markets.day_ahead import DayAheadMarket, DayBid
 from markets.days import hours_on
 from markets.models import Award, Bid, EspLoad, Order
-from markets.permissions import own_enrolment
+from markets.orders.permissions import own_enrolment
 from markets.rulebook import Action, MarketRules
 from markets.tiles import day_ahead_tiles
 from registration.actors import Actor

@@ -13,8 +13,8 @@ from drp.common.units import describe_mw
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay, bounds, run_on
 from markets.dispatches import Call, contents_for, store_dispatches
-from markets.effects import note_hours
 from markets.models import CurtailedHour, Dispatch, EspLoad, Filing, Order
+from markets.orders.effects import note_hours
 from markets.rulebook import Action, MarketRules, Step, Tile
 from markets.rulebooks import _pjm, _pjm_tasks
 from markets.tiles import enrolled_today, order_url, reducing_now

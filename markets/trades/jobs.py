@@ -1,8 +1,8 @@
 from django.db.models import Min
 
 from markets.models.trades import UNANSWERED, Trade
-from markets.trades.answers import report_silences
-from markets.trades.history import close_history
+from markets.trades.responses import report_silences
+from markets.trades.sandboxes import close_history
 from markets.trades.sending import send_due_trades
 from notifications.delivery.threads import keep_running
 from registration.clock_jobs import Job

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from drp.common.hours import HOUR
 from markets.models.trades import UNANSWERED, Trade, TradeSetup
 from markets.trades import carriers
-from markets.trades.answers import answer_trade
+from markets.trades.responses import answer_trade
 from notifications.delivery.outcomes import backoff
 from notifications.notices.wording import one_line
 from registration import audit

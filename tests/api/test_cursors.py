@@ -9,7 +9,7 @@ from django.db import connection
 
 from drp.api.cursors import seal
 from drp.common import listing
-from markets.orders import give_order
+from markets.orders.submission import give_order
 from settlement import statement_lines
 from settlement.adjustments import post_adjustment
 from settlement.models import MonitorFlag

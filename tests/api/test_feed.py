@@ -5,7 +5,7 @@ from django.db import connection, transaction
 
 from drp.api import feed
 from drp.seasons.sandbox import move_clock
-from markets.orders import give_order
+from markets.orders.submission import give_order
 from metering import approvals
 from metering.imports import import_meter_file
 from registration.enrolling import reviews

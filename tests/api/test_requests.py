@@ -12,7 +12,7 @@ from drp.api.operations import OPERATIONS, PROGRAM
 from drp.api.shapes import Page, decimal_text
 from drp.common.refusals import Refusal
 from drp.seasons.sandbox import move_clock
-from markets.orders import give_order
+from markets.orders.submission import give_order
 from tests.fixtures.api import api_of, curtail, ok, refusal
 from tests.fixtures.programs import World, pacific
 from tests.metering.files import load

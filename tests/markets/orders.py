@@ -3,7 +3,7 @@
 import pytest
 
 from drp.common.refusals import Refusal
-from markets.orders import give_order
+from markets.orders.submission import give_order
 
 DAY = "2026-07-15"
 EVE = "2026-07-14"

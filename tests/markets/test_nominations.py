@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drp.common.refusals import Refusal
-from markets.batches import BatchRefusal, give_orders
 from markets.clock import run_markets
 from markets.models import HourNomination, MarketStep, MonthNomination, Offer, Order
+from markets.orders.batches import BatchRefusal, give_orders
 from markets.rulebooks.california.nominations import check_shape
 from registration.programs.rule_changes import cancel_change, change_rules
 from registration.rulebooks.california import Rules

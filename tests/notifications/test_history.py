@@ -1,7 +1,7 @@
 import pytest
 
 from drp.common.refusals import Refusal
-from markets.trades import history as trades
+from markets.trades import sandboxes as trades
 from notifications.delivery import sandboxes
 from notifications.jobs import send_notices
 from notifications.models import Delivery, Notice

@@ -1,4 +1,4 @@
-from markets.orders import give_order
+from markets.orders.submission import give_order
 from markets.reminders import send_reminders
 from notifications.models import Notice
 from notifications.notices.kinds import MARKET_KINDS

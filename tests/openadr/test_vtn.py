@@ -8,7 +8,7 @@ from drp.openadr import clients
 from drp.openadr.documents import of_event
 from drp.openadr.events import events_of
 from drp.openadr.models import Client as Credentials
-from markets.orders import give_order
+from markets.orders.submission import give_order
 from metering.models import ReadingDay
 from notifications.models import Notice
 from settlement.models import Telemetry

@@ -6,7 +6,7 @@ from importlib import import_module
 import pytest
 from django.db import connection
 
-from markets.orders import give_order
+from markets.orders.submission import give_order
 from notifications.models import Notice
 from registration.enrolling import reviews
 from registration.enrolling.clearing import clear

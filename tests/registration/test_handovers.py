@@ -4,7 +4,7 @@ import pytest
 from django.db import IntegrityError
 
 from drp.common.refusals import Refusal
-from markets.orders import give_order
+from markets.orders.submission import give_order
 from registration.enrolling.clearing import clear
 from registration.enrolling.endings import end_enrolment
 from registration.models import AuditEntry, EnrolledMeter, Enrolment

@@ -6,7 +6,7 @@ from decimal import Decimal
 from hypothesis import given
 from hypothesis import strategies as st
 
-from markets.orders import give_order
+from markets.orders.submission import give_order
 from registration.calendars import Calendar
 from registration.models import Holiday, Program, RuleChange, Sponsor
 from registration.programs import monthly_settings

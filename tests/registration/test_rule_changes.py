@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from markets.models import Offer
-from markets.orders import give_order
+from markets.orders.submission import give_order
 from registration.models import Holiday, Program, RuleChange
 from registration.parties.participants import change_participant
 from registration.programs.rule_changes import add_holiday, cancel_change, change_program, change_rules, remove_holiday

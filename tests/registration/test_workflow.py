@@ -5,7 +5,7 @@ import pytest
 
 from drp.dashboard.enrolment_checks import checks, pass_tested, send_test
 from drp.dashboard.enrolment_reminders import remind_parties
-from markets.orders import give_order
+from markets.orders.submission import give_order
 from metering.uploads import upload_meter_file
 from notifications.models import Delivery, Notice
 from notifications.notices.acknowledgements import acknowledge

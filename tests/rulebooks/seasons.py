@@ -13,8 +13,8 @@ from drp.seasons.files.loads import LOADS
 from drp.seasons.files.weather import WEATHER
 from drp.seasons.folder import Folder
 from drp.seasons.replay import replay
-from markets.orders import give_order
-from markets.prices import store_prices
+from markets.orders.submission import give_order
+from markets.prices.iso_prices import store_prices
 from metering.formats import Price
 from metering.imports import import_meter_file
 from notifications.models import Notice

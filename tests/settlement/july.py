@@ -8,8 +8,8 @@ from django.db.models import Sum
 
 from drp.seasons import sandbox
 from markets.clock import run_markets
-from markets.orders import give_order
-from markets.prices import store_prices
+from markets.orders.submission import give_order
+from markets.prices.iso_prices import store_prices
 from metering.imports import import_meter_file
 from settlement.issuing import issue_month
 from settlement.ledger import settle_month

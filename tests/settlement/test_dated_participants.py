@@ -11,7 +11,7 @@ from drp.seasons.export import export_folder
 from drp.seasons.folder import Folder
 from drp.seasons.replay import replay
 from markets.models import CurtailedHour, Trade
-from markets.orders import give_order
+from markets.orders.submission import give_order
 from notifications.models import Notice
 from registration.actors import Actor
 from registration.enrolling.clearing import clear

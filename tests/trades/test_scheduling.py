@@ -5,8 +5,8 @@ import pytest
 
 from drp.common.refusals import Refusal
 from markets.models.trades import TradeSetup
-from markets.trades.answers import answer_trade, report_silences, resend_trade, troubled_trades
 from markets.trades.jobs import send_trades
+from markets.trades.responses import answer_trade, report_silences, resend_trade, troubled_trades
 from markets.trades.sending import send_due_trades
 from markets.trades.setups import set_up_trades
 from notifications.models import Notice

@@ -15,7 +15,7 @@ from drp.api.schema import Plain
 from drp.api.shapes import Instant, Named, Page, Shape, Trial, YearMonth, at
 from drp.common.validation import Fields, Name
 from markets import models
-from markets.batches import MOST_ORDERS, BatchRefusal, give_orders
+from markets.orders.batches import MOST_ORDERS, BatchRefusal, give_orders
 from markets.rulebook import market_rules
 from markets.windows import upcoming_windows
 from registration.actors import Actor

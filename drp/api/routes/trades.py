@@ -12,7 +12,7 @@ from drp.api.shapes import Hour, Instant, Mw, Named, Shape
 from drp.common.refusals import Refusal
 from drp.common.validation import Fields
 from markets import models
-from markets.trades import answers
+from markets.trades import responses
 from registration.actors import Actor
 
 Status = Literal[*models.Trade.Status.values]  # type: ignore[valid-type]
@@ -61,10 +61,10 @@ def answer_trade(actor: Actor, row: models.Trade, body: TradeAnswer) -> None:
     """
     if body.reference not in (None, row.reference):
         raise Refusal("changed", "The trade was sent again under another reference. Read it afresh.")
-    answers.answer_trade(actor, row, body.status, body.reason)
+    responses.answer_trade(actor, row, body.status, body.reason)
 
 
 @TRADES.change("POST", "resend/")
 def resend_trade(actor: Actor, row: models.Trade) -> None:
     """Send a rejected trade again, as the operator."""
-    answers.resend_trade(actor, row)
+    responses.resend_trade(actor, row)

@@ -19,9 +19,9 @@ from drp.seasons.demo.weather import hourly_fahrenheit, hourly_prices
 from drp.seasons.models import Simulation
 from markets.clock import run_markets
 from markets.models import Dispatch, EspLoad, EventHour, Price, Temperature
-from markets.prices import price_zones, store_prices
+from markets.prices.iso_prices import price_zones, store_prices
+from markets.prices.series import store_figures
 from markets.rulebook import market_rules
-from markets.series import store_figures
 from metering import formats
 from metering.imports import import_meter_file
 from notifications.delivery.sandboxes import close_history

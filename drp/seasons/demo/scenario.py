@@ -12,7 +12,7 @@ from django.contrib.auth.hashers import make_password
 
 from drp.seasons import sandbox
 from drp.seasons.demo import scenarios
-from markets.orders import give_order
+from markets.orders.submission import give_order
 from registration.actors import Actor
 from registration.models import Participant, Program, User
 from registration.parties.participants import add_member, add_participant

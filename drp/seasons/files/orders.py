@@ -16,7 +16,7 @@ from drp.common.hours import month_end
 from drp.common.refusals import BadFile
 from drp.seasons.folder import Folder, blamed_on
 from markets.models import Order
-from markets.orders import read_order
+from markets.orders.submission import read_order
 from markets.rulebook import OrderFields
 from registration.actors import Actor
 from registration.models import Enrolment, Participant, Program

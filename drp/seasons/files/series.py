@@ -15,7 +15,7 @@ from drp.common.tables import Row, Sheet, read_sheet
 from drp.seasons.figure_loads import FigureKind, FigurePlan, digest_of, plan_figures
 from drp.seasons.folder import Folder, csv_bytes
 from markets.models.series import HourlyFigure
-from markets.series import store_figures
+from markets.prices.series import store_figures
 from metering.effects import Effect
 from metering.models import SeriesUpload
 from metering.stored_files import pieces_of, store_file, stored_pieces

@@ -6,7 +6,7 @@ from drp.common.hours import describe_hours
 from drp.common.refusals import Refusal
 from markets.days import FacilityHours, Hours
 from markets.models import MeterTest, Order
-from markets.permissions import own_enrolment, require_own_zone
+from markets.orders.permissions import own_enrolment, require_own_zone
 from markets.rulebooks.california.days import rules_for_hours
 from registration import audit
 from registration.actors import Actor

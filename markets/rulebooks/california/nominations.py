@@ -12,9 +12,9 @@ from drp.common.refusals import Refusal
 from drp.common.units import checked_mw, describe_mw
 from drp.common.validation import Month, Name
 from markets.days import OrderForDay, days_in
-from markets.effects import note_replacement
 from markets.models import HourNomination, MonthNomination, Order
-from markets.permissions import own_enrolment
+from markets.orders.effects import note_replacement
+from markets.orders.permissions import own_enrolment
 from markets.rulebook import OrderFields
 from markets.rulebooks.california import windows
 from markets.rulebooks.california.days import operating_days, rules_for_hours

@@ -6,9 +6,9 @@ from drp.common.hours import describe_hours
 from drp.common.refusals import Refusal
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay
-from markets.effects import note_hours
 from markets.models import CurtailedHour, Order, ReservedHour
-from markets.permissions import require_own_zone
+from markets.orders.effects import note_hours
+from markets.orders.permissions import require_own_zone
 from markets.rulebooks.california import notices, windows
 from markets.rulebooks.california.days import require_block, rules_for_hours
 from registration.actors import Actor

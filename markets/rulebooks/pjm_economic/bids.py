@@ -9,7 +9,7 @@ from drp.common.units import checked_mw
 from markets.day_ahead import DayAheadMarket, DayBid
 from markets.days import run_on
 from markets.models import Bid, Order
-from markets.permissions import own_enrolment
+from markets.orders.permissions import own_enrolment
 from registration.actors import Actor
 from registration.models import Enrolment, Participant
 from registration.models.periods import Period

@@ -7,8 +7,8 @@ from drp.common.refusals import Refusal
 from drp.common.units import describe_mw
 from markets.days import FacilityHours, clock_hours
 from markets.dispatches import announce_dispatch, drafted_dispatch, require_free, store_dispatches
-from markets.effects import note_hours
 from markets.models import Dispatch, Order
+from markets.orders.effects import note_hours
 from markets.rulebook import Tile
 from markets.rulebooks.pjm_economic.bids import MARKET, require_no_lmp_contract
 from markets.tiles import enrolled_today, order_url, reducing_now

@@ -11,7 +11,7 @@ from drp.common.validation import Day, Name
 from markets.days import OrderForDay, rules_on
 from markets.filings import alert_of, file_order
 from markets.models import Filing, Order
-from markets.permissions import own_enrolment
+from markets.orders.permissions import own_enrolment
 from registration.actors import Actor
 from registration.roles import Role
 from registration.rulebook import Remark

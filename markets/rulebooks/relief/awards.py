@@ -11,10 +11,10 @@ from drp.common.refusals import Refusal
 from drp.common.units import checked_mw, describe_mw
 from drp.common.validation import Month, Name
 from markets.days import days_in
-from markets.effects import note_replacement
 from markets.filings import file_order
 from markets.models import Award, Bid, Dispatch, EventHour, Filing, Order
-from markets.permissions import own_enrolment
+from markets.orders.effects import note_replacement
+from markets.orders.permissions import own_enrolment
 from markets.rulebook import EVER, OrderFields, Window
 from registration import audit
 from registration.actors import Actor

@@ -13,8 +13,8 @@ from drp.common.refusals import Refusal
 from drp.common.validation import Name
 from markets.days import clock_hours, rules_on
 from markets.dispatches import calls_of, contents_for, store_dispatches
-from markets.effects import describe_names
 from markets.models import Award, Dispatch, Order
+from markets.orders.effects import describe_names
 from markets.rulebook import OrderFields
 from notifications.notices.content import Content
 from notifications.notices.issuing import issue_notices

@@ -13,7 +13,7 @@ from drp.common.columns import array_of, exact_for, for_each_distinct, json_obje
 from drp.common.exact import Exact, Mask
 from drp.common.units import WH_PER_MWH
 from markets.models import Price
-from markets.prices import prices_by_hour
+from markets.prices.iso_prices import prices_by_hour
 from settlement.rulebook import MonthRun
 from settlement.rulebooks.california.nominated import Nominated, mw
 from settlement.rulebooks.california.performance import JudgedHours

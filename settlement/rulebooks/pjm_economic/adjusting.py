@@ -15,8 +15,8 @@ from drp.common.loads import HOURS_A_DAY
 from drp.common.units import describe_mw, mwh
 from markets.days import clock_hours
 from markets.models import Dispatch, Filing, Temperature
+from markets.prices.series import current_figures
 from markets.rulebooks.pjm_economic.site_changes import adjustments_on
-from markets.series import current_figures
 from registration.models import Enrolment, Program
 from settlement.baselines.method import Baselines, History, Verdict
 from settlement.facility_days import event_hours_of, loads_of

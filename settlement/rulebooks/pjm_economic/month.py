@@ -13,7 +13,7 @@ from drp.common.hours import DAY, month_end
 from drp.common.money import dollars
 from markets.day_ahead import awaited_prices
 from markets.models import Award, Dispatch, Price, Temperature
-from markets.series import figures_version
+from markets.prices.series import figures_version
 from registration.models import Enrolment, Participant, Program
 from registration.models.periods import redated
 from registration.roles import Role

@@ -16,14 +16,14 @@ from drp.common.hours import month_end, month_of
 from drp.common.refusals import Refusal
 from drp.common.seen import check_seen
 from drp.common.units import describe_mw
-from markets.batches import BatchRefusal, Orders
 from markets.models import Order
+from markets.orders.batches import BatchRefusal, Orders
 from markets.pages.confirming import ask_about, effects_of, give_once_agreed
 from markets.rulebook import takes
 from markets.rulebooks.california import windows
 from markets.rulebooks.california.board import Board, board_of
 from markets.rulebooks.california.days import operating_days
-from markets.rulebooks.california.pages.choosing import choose_day
+from markets.rulebooks.california.pages.pickers import choose_day
 from registration.access import Menu, page
 from registration.actors import Actor
 from registration.locking import locked

@@ -11,7 +11,7 @@ from drp.common.exact import plain
 from drp.common.forms import with_rule
 from drp.common.refusals import Refusal
 from drp.common.units import checked_mw
-from markets.batches import BatchRefusal, Orders, give_orders
+from markets.orders.batches import BatchRefusal, Orders, give_orders
 from registration.actors import Actor
 from registration.models import Enrolment
 

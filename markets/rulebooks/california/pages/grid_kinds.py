@@ -13,8 +13,8 @@ from django.db.models import QuerySet
 from markets.models import HourNomination, MonthNomination
 from markets.rulebook import Window
 from markets.rulebooks.california import windows
-from markets.rulebooks.california.pages.choosing import Choice
 from markets.rulebooks.california.pages.grid import Row, Values
+from markets.rulebooks.california.pages.pickers import Choice
 from markets.rulebooks.california.positions import ZERO
 from markets.rulebooks.california.status import Status, status_of
 from registration.actors import Actor

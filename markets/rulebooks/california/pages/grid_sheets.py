@@ -9,7 +9,7 @@ from django.http.response import HttpResponseBase
 from drp.common.refusals import BadFile
 from drp.common.spreadsheets import csv_download, safe_cell
 from drp.common.tables import read_sheet
-from markets.batches import MOST_ORDERS
+from markets.orders.batches import MOST_ORDERS
 from markets.rulebooks.california.pages.grid import Row, Values
 
 MOST_BYTES = 5_000_000

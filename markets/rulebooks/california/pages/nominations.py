@@ -19,9 +19,9 @@ from markets.pages.confirming import ask_about, effects_of, give_once_agreed
 from markets.rulebook import takes
 from markets.rulebooks.california import windows
 from markets.rulebooks.california.pages import grid_sheets
-from markets.rulebooks.california.pages.choosing import choose_day, choose_month
 from markets.rulebooks.california.pages.grid import Row, submit
 from markets.rulebooks.california.pages.grid_kinds import DayGrid, Grid, MonthGrid
+from markets.rulebooks.california.pages.pickers import choose_day, choose_month
 from markets.rulebooks.california.positions import ZERO
 from markets.windows import upcoming_windows
 from registration.access import Menu, page, page_url

@@ -10,8 +10,8 @@ from drp.seasons.demo.scenario import acting
 from drp.seasons.demo.scenarios.california.parties import customers
 from drp.seasons.demo.weather import hourly_prices
 from markets.models import EventHour, Order, Price
-from markets.orders import give_order
-from markets.prices import store_prices
+from markets.orders.submission import give_order
+from markets.prices.iso_prices import store_prices
 from markets.rulebooks.california.windows import month_nomination
 from metering import formats
 from metering.imports import import_meter_file

@@ -16,7 +16,7 @@ from drp.seasons.models import Simulation
 from markets.clock import run_markets
 from markets.rulebooks.california.days import is_operating_day
 from markets.rulebooks.california.windows import month_nomination
-from markets.trades import history as trade_history
+from markets.trades import sandboxes as trade_history
 from notifications.contacts.changes import add_contact
 from notifications.delivery import sandboxes as notice_history
 from notifications.delivery.attention import unanswered_notices

@@ -16,8 +16,8 @@ from markets.models import Order
 from markets.pages.confirming import ask_about, effects_of, give_once_agreed
 from markets.pages.order_form import OrderForm
 from markets.pages.outlook import outlook_of
-from markets.pages.own import has_shared_pages
 from markets.pages.records import listing_of, tabs
+from markets.pages.rulebook_pages import has_shared_pages
 from markets.rulebook import Action, Window, market_rules
 from markets.windows import upcoming_windows
 from registration.access import Menu, page, page_url

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from drp.common.refusals import Refusal
 from markets.models import Order
-from markets.orders import give_order
+from markets.orders.submission import give_order
 from registration.actors import Actor
 from registration.locking import locked
 

@@ -1,0 +1,1 @@
+"""Taking orders, one or several at once, and saying what they replace."""

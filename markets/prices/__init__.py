@@ -1,0 +1,1 @@
+"""Hourly figures from outside: the ISO's prices, ESPs' loads and temperatures."""
