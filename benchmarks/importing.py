@@ -14,7 +14,7 @@ from benchmarks.programs import JUNE, actors_of, enrolled_program, meter_code, s
 from benchmarks.timing import Timed, expect, quieten, seconds_of
 from drp.common.columns import decimal_texts
 from drp.common.exact import Exact
-from metering.imports import import_meter_file
+from metering.imports.meter_files import import_meter_file
 from metering.models import ReadingDay
 from registration.models import Program
 from registration.roles import Role

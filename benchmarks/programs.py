@@ -16,10 +16,10 @@ from markets.models import HourNomination, MonthNomination, Order
 from markets.orders.submission import give_order
 from markets.prices.iso_prices import store_prices
 from metering.formats.readings import ACTUAL, Readings
-from metering.imports import new_source, record_source
+from metering.imports.meter_files import new_source, record_source
+from metering.local_time import midnight
 from metering.models import Source
-from metering.reading_days import cut_into_days, store_days
-from metering.zones import midnight
+from metering.readings.days import cut_into_days, store_days
 from registration.actors import Actor
 from registration.models import EnrolledMeter, Enrolment, Facility, Membership, Meter, Program, Sponsor, User
 from registration.parties.participants import add_member, add_participant

@@ -2,8 +2,8 @@
 
 from metering.exchange.collecting import collect_files
 from metering.exchange.daily_files import post_daily_files, write_daily_files
-from metering.review import review_new_readings
-from metering.uploads import discard_old_previews, work_on_waiting_files
+from metering.imports.uploads import discard_old_previews, work_on_waiting_files
+from metering.review.event_checks import review_new_readings
 from registration.clock_jobs import Job
 
 JOBS = [

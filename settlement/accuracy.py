@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drp.common.hours import DAY, days_from
-from metering.periods import Sight
+from metering.readings.visibility import Sight
 from registration.actors import Actor
 from registration.models import Enrolment
 from settlement.baselines.method import History, Method

@@ -6,9 +6,9 @@ from datetime import date
 from typing import NamedTuple
 
 from drp.common.hours import DAY, describe_hours
-from metering.loads import sources
 from metering.models import Source
-from metering.periods import Sight
+from metering.readings.hourly_loads import sources
+from metering.readings.visibility import Sight
 from registration.actors import Actor
 from registration.models import Meter
 from settlement.baselines.method import Method, Verdict

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 
 from drp.common.hours import month_of
 from drp.common.loads import Loads
-from metering.loads import meters_of
+from metering.readings.hourly_loads import meters_of
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.roles import Role

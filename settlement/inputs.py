@@ -13,7 +13,7 @@ from django.db.models import Count, Max, QuerySet, Subquery, Sum
 from drp.common.hours import DAY, month_end
 from markets.models import EventHour, Order
 from markets.prices.iso_prices import prices_version
-from metering.loads import readings_version
+from metering.readings.hourly_loads import readings_version
 from registration.models import Participant, Program
 from registration.models.periods import within
 from settlement.corrections import code_versions, made_since

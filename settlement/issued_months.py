@@ -1,6 +1,6 @@
 """Tells metering which months are issued, so that a load can say which of them it restates."""
 
-from metering.effects import IssuedMonth
+from metering.readings.effects import IssuedMonth
 from registration.models import Program
 from settlement.inputs import first_day_read
 from settlement.models import Settlement

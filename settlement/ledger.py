@@ -9,8 +9,8 @@ from django.db import connection, transaction
 
 from drp.common.columns import table_of
 from drp.common.hours import DAY, month_end, month_of, next_month
-from metering.overlay import accepted_sources
-from metering.zones import span_minutes
+from metering.local_time import span_minutes
+from metering.readings.overlay import accepted_sources
 from registration import audit
 from registration.actors import Actor
 from registration.models import Program

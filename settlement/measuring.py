@@ -14,8 +14,8 @@ from drp.common.hours import DAY
 from drp.common.units import WH_PER_MWH
 from markets.models import EventHour
 from markets.prices.iso_prices import missing_price, prices_by_hour
-from metering.overlay import accepted_sources
-from metering.zones import span_minutes
+from metering.local_time import span_minutes
+from metering.readings.overlay import accepted_sources
 from registration.models import Enrolment, Program
 from settlement.charges import Subject
 from settlement.day_baselines import DayBaseline

@@ -17,7 +17,7 @@ from django.contrib.postgres.aggregates import ArrayAgg
 from drp.common.columns import is_among
 from drp.common.hours import DAY
 from drp.common.loads import Loads
-from metering.loads import hourly_loads, meters_of
+from metering.readings.hourly_loads import hourly_loads, meters_of
 from registration.models import EnrolledMeter, Enrolment, Program
 
 Meters = frozenset[int]

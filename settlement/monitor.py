@@ -6,7 +6,7 @@ from django.db import transaction
 from django.db.models import Max, QuerySet
 
 from drp.common.refusals import Refusal
-from metering.loads import readings_version
+from metering.readings.hourly_loads import readings_version
 from registration.actors import Actor
 from registration.models import Program
 from settlement.events import current_settlement

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import Field, model_validator
 
 from drp.api.shapes import Number, Shape, YearMonth
-from metering import effects
+from metering.readings import effects
 
 
 class Effect(Shape):

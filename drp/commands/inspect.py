@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from metering import validation
 from metering.formats import ReadOptions, holds_prices, read_meter_file, read_price_file
 from metering.formats.command_options import asking_by_flag, read_options
-from metering.summaries import meter_summary, price_summary
+from metering.imports.summaries import meter_summary, price_summary
+from metering.validation import checks
 
 LABELS = {
     "meters": "Meters",
@@ -56,7 +56,7 @@ def _summary(path: Path, options: ReadOptions) -> dict[str, Any]:
             prices = read_price_file(name, data, options)
             return price_summary(name, prices) | {"warnings": prices.warnings}
         file = read_meter_file(name, data, options)
-    findings = validation.describe(name, file.readings, validation.oddities(file.readings), options.time_zone)
+    findings = checks.describe(name, file.readings, checks.oddities(file.readings), options.time_zone)
     return meter_summary(file) | {"warnings": file.warnings + findings}
 
 

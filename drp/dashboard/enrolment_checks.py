@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from drp.common.hours import DAY, days_from, hour_ending
 from drp.common.loads import Loads
 from drp.common.refusals import Refusal
-from metering.loads import hourly_loads
+from metering.readings.hourly_loads import hourly_loads
 from notifications.delivery.routing import route_due
 from notifications.models import Notice
 from notifications.notices.content import Content

@@ -13,8 +13,8 @@ from drp.dashboard.health import job_health
 from markets.models import FailedStep
 from markets.rulebook import Window, market_rules
 from markets.trades.responses import troubled_trades
-from metering.coverage import incomplete_enrolments
 from metering.models import Endpoint, Finding, Source
+from metering.readings.coverage import incomplete_enrolments
 from notifications.delivery import attention
 from registration.access import page_url
 from registration.actors import Actor

@@ -19,10 +19,10 @@ from drp.common.seen import editing
 from drp.seasons import price_files
 from markets.models import Price
 from markets.prices.iso_prices import price_zones
-from metering.effects import Effect
 from metering.formats import PriceFile
+from metering.imports.stored_files import download
 from metering.models import PriceLocation, PriceUpload
-from metering.stored_files import download
+from metering.readings.effects import Effect
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.locking import locked

@@ -14,7 +14,7 @@ from drp.common.hours import DAY, days_from
 from markets.clock import run_markets
 from markets.orders.submission import give_order
 from markets.prices.iso_prices import store_prices
-from metering.imports import import_meter_file
+from metering.imports.meter_files import import_meter_file
 from notifications.channels.setups import save_gateway, set_twilio
 from notifications.contacts.changes import add_contact
 from notifications.models import Channel, Contact

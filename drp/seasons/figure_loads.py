@@ -11,9 +11,9 @@ from typing import Any
 from django.db.models import Max, Min, QuerySet
 
 from drp.common.exact import plain
-from metering.effects import Effect, issued_months, largest_of, restated
 from metering.formats.readings import counted
 from metering.models.prices import FigureUpload
+from metering.readings.effects import Effect, issued_months, largest_of, restated
 from registration.models import Program
 
 # The hour's start, the series (a zone and market, say), and the name of the field that holds the figure.

@@ -11,10 +11,10 @@ from drp.common.refusals import Refusal
 from drp.seasons.figure_loads import FigureKind, FigurePlan, digest_of, plan_figures
 from markets import models
 from markets.prices.iso_prices import store_prices
-from metering.effects import Effect
 from metering.formats import Price, PriceFile, ReadOptions, read_price_file
+from metering.imports.stored_files import pieces_of, spooled, store_file, stored_pieces
 from metering.models import PriceLocation, PriceUpload
-from metering.stored_files import pieces_of, spooled, store_file, stored_pieces
+from metering.readings.effects import Effect
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked

@@ -22,7 +22,7 @@ from drp.seasons.price_files import import_price_file
 from markets.clock import run_markets
 from markets.orders.submission import give_order
 from metering.formats.options import zone_named
-from metering.imports import import_meter_file
+from metering.imports.meter_files import import_meter_file
 from metering.models import Source
 from registration.actors import Actor
 from registration.models import Participant, Program

@@ -11,9 +11,9 @@ from metering.exchange.endpoints import take_turns
 from metering.exchange.folders import open_folder
 from metering.exchange.places import Listed, Place
 from metering.exchange.sftp import open_server
+from metering.imports.stored_files import spooled
+from metering.imports.uploads import queue_file
 from metering.models import Endpoint, Fetched, Source
-from metering.stored_files import spooled
-from metering.uploads import queue_file
 from registration import audit
 from registration.actors import Actor
 from registration.models import Program

@@ -9,16 +9,16 @@ from django.db import transaction
 
 from drp.common.clock import wall_now
 from drp.common.refusals import Refusal
-from metering import reading_csv
 from metering.exchange.endpoints import take_turns
 from metering.exchange.sftp import open_server
 from metering.formats.readings import REJECTED
+from metering.imports.stored_files import pieces_of, spooled, store_file, stored_pieces
+from metering.local_time import day_ordinals, span_minutes
 from metering.models import DailyFile, Endpoint, Policy, ReadingDay, Source
-from metering.overlay import Intervals, accepted_sources, intervals
-from metering.periods import covers, visible_periods
-from metering.reading_days import day_keys, keys_of, split_keys
-from metering.stored_files import pieces_of, spooled, store_file, stored_pieces
-from metering.zones import day_ordinals, span_minutes
+from metering.readings import csv_export
+from metering.readings.days import day_keys, keys_of, split_keys
+from metering.readings.overlay import Intervals, accepted_sources, intervals
+from metering.readings.visibility import covers, visible_periods
 from registration import audit
 from registration.actors import Actor
 from registration.models import EnrolledMeter, Meter, Participant, Program
@@ -72,7 +72,7 @@ def _write_all(program: Program, policy: Policy, today: date) -> None:
 def _pieces(file: DailyFile, keys: np.ndarray, withdrawn: list[int]) -> Iterator[bytes]:
     program = file.program
     codes = dict(Meter.unscoped.filter(pk__in=np.unique(split_keys(keys)[0]).tolist()).values_list("pk", "code"))
-    yield reading_csv.HEADER
+    yield csv_export.HEADER
     for at in range(0, len(keys), BATCH_METER_DAYS):
         batch = keys[at : at + BATCH_METER_DAYS]
         meter_ids, ordinals = split_keys(batch)
@@ -84,7 +84,7 @@ def _pieces(file: DailyFile, keys: np.ndarray, withdrawn: list[int]) -> Iterator
             )
             found = found.where(np.isin(day_keys(found.meter_id, day_ordinals(found.start, program.zone)), batch))
             file.readings += len(found)
-            yield reading_csv.csv_rows(found, codes, program.zone)
+            yield csv_export.csv_rows(found, codes, program.zone)
 
 
 def _readings(

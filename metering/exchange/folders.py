@@ -8,8 +8,8 @@ from pathlib import Path
 from django.conf import settings
 
 from metering.exchange.places import Listed, Unreachable
+from metering.imports.stored_files import pieces_of
 from metering.models import Endpoint
-from metering.stored_files import pieces_of
 
 
 def folder_of(endpoint: Endpoint) -> Path:

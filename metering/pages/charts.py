@@ -9,10 +9,10 @@ from django.utils.safestring import SafeString
 
 from drp.common.charts import PALETTE, chart
 from metering import hooks
-from metering.facility_readings import FacilityReadings, Hour
 from metering.formats.readings import ESTIMATED, minute_of
-from metering.overlay import Intervals
-from metering.zones import offset_at, span_minutes
+from metering.local_time import offset_at, span_minutes
+from metering.readings.facilities import FacilityReadings, Hour
+from metering.readings.overlay import Intervals
 
 MOST_HOURLY_DAYS = 62
 MOST_INTERVAL_DAYS = 2

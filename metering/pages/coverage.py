@@ -11,8 +11,8 @@ from django.utils.html import format_html, format_html_join
 from drp.common.hours import DAY, days_from, describe_hours, month_end, month_of, next_month
 from drp.common.listing import search_text
 from drp.common.spreadsheets import csv_download
-from metering.coverage import DayCoverage, coverage, incomplete_enrolments
 from metering.pages.forms import MonthForm
+from metering.readings.coverage import DayCoverage, coverage, incomplete_enrolments
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.models import Enrolment

@@ -4,8 +4,8 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 
 from drp.common.asking import ask_first
-from metering.edits import Edit, store_edit
 from metering.models import Source
+from metering.review.edits import Edit, store_edit
 from registration.actors import Actor
 
 

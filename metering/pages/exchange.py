@@ -13,17 +13,17 @@ from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from drp.common.refusals import Refusal
 from drp.common.seen import check_seen, editing
-from metering.approvals import require_approval
 from metering.exchange import endpoints
 from metering.exchange.daily_files import post_again
 from metering.exchange.folders import folder_of
 from metering.formats.readings import counted
-from metering.imports import LOADERS
+from metering.imports.meter_files import LOADERS
+from metering.imports.senders import own_senders, remember_answers
+from metering.imports.stored_files import download
 from metering.models import DailyFile, Endpoint, Policy, Sender
 from metering.pages.files import FILE_READERS
 from metering.pages.forms import FolderForm, ServerForm
-from metering.senders import own_senders, remember_answers
-from metering.stored_files import download
+from metering.review.approvals import require_approval
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.models import Participant

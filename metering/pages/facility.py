@@ -11,13 +11,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from drp.common.forms import refusals_on
 from drp.common.hours import DAY
 from drp.common.units import kwh
-from metering import edits
-from metering.facility_readings import FacilityReadings, Hour
 from metering.formats.readings import QUALITY_NAMES, instant_of
 from metering.pages.charts import load_chart
 from metering.pages.edits import ask_then_store
 from metering.pages.forms import EditForm, SpanForm
-from metering.reading_changes import changing_readings
+from metering.readings.changes import changing_readings
+from metering.readings.facilities import FacilityReadings, Hour
+from metering.review import edits
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.models import Facility

@@ -15,15 +15,16 @@ from drp.common.forms import refusals_on, with_rule
 from drp.common.listing import Column, Listing
 from drp.common.refusals import Refusal
 from drp.common.seen import check_seen, editing
-from metering import approvals, uploads
-from metering.effects import Effect
-from metering.imports import LOADERS
+from metering.imports import uploads
+from metering.imports.meter_files import LOADERS
+from metering.imports.senders import own_senders
+from metering.imports.stored_files import download
 from metering.models import Finding, Policy, Source
 from metering.pages.charts import preview_chart
 from metering.pages.forms import AnswersForm, ReasonForm, UploadForm
-from metering.reading_changes import changing_readings
-from metering.senders import own_senders
-from metering.stored_files import download
+from metering.readings.changes import changing_readings
+from metering.readings.effects import Effect
+from metering.review import approvals
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import Role

@@ -13,17 +13,17 @@ from drp.common.hours import DAY
 from drp.common.listing import Column, Listing
 from drp.common.seen import check_seen
 from drp.common.units import kwh
-from metering import edits
-from metering.approvals import checked_reason
-from metering.facility_readings import FacilityReadings
-from metering.findings import readings_in, remaining_spans
 from metering.formats.readings import counted, minute_of, total_wh
 from metering.models import Finding, Source
 from metering.pages.charts import load_chart
 from metering.pages.edits import ask_then_store
 from metering.pages.files import FILE_READERS
 from metering.pages.forms import DecisionForm, ReasonForm
-from metering.reading_changes import changing_readings
+from metering.readings.changes import changing_readings
+from metering.readings.facilities import FacilityReadings
+from metering.review import edits
+from metering.review.approvals import checked_reason
+from metering.validation.findings import readings_in, remaining_spans
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.models import EnrolledMeter, Program

@@ -7,9 +7,9 @@ from django import forms
 from django.http import QueryDict
 
 from drp.common.forms import DateInput
-from metering.approvals import LONGEST_REASON
 from metering.formats.options import CHOICES
 from metering.models import Source
+from metering.review.approvals import LONGEST_REASON
 
 FROM_THE_FILE = ("", "As the file says")
 CHOICE_LABELS = {

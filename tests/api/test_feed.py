@@ -6,8 +6,8 @@ from django.db import connection, transaction
 from drp.api import feed
 from drp.seasons.sandbox import move_clock
 from markets.orders.submission import give_order
-from metering import approvals
-from metering.imports import import_meter_file
+from metering.imports.meter_files import import_meter_file
+from metering.review import approvals
 from registration.enrolling import reviews
 from registration.programs import rule_changes
 from tests.fixtures.api import api_of, curtail, ok, refusal

@@ -3,7 +3,7 @@ import math
 import pytest
 from playwright.sync_api import expect
 
-from metering import uploads
+from metering.imports import uploads
 from tests.browser.looking import PHONE, look
 from tests.fixtures.programs import World
 from tests.metering.files import add_event, day_kwh, load

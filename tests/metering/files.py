@@ -22,7 +22,7 @@ def readings_csv(meter, start, kwh, minutes=60, quality=""):
 
 
 def load(actor, meter, start, kwh, minutes=60, quality="", name="readings.csv"):
-    from metering.imports import import_meter_file
+    from metering.imports.meter_files import import_meter_file
 
     return import_meter_file(actor, name, readings_csv(meter, start, kwh, minutes, quality))
 
@@ -35,7 +35,7 @@ def meter_of(world, code):
 
 def day_kwh(world, day, *codes, **options):
     """The kWh of the meters together, by hour ending, for the hours that are present."""
-    from metering.loads import hourly_loads
+    from metering.readings.hourly_loads import hourly_loads
 
     day = pacific(day).date()
     loads = hourly_loads(world.program, [[meter_of(world, code).pk for code in codes]], day, day, **options)

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from drp.seasons.files.weather import WEATHER
 from drp.seasons.price_files import import_price_file
 from markets.models import Price
-from metering import approvals
-from metering.effects import Effect
+from metering.local_time import span_minutes
 from metering.models import Finding, Source
-from metering.overlay import intervals
-from metering.zones import span_minutes
+from metering.readings.effects import Effect
+from metering.readings.overlay import intervals
+from metering.review import approvals
 from settlement.issuing import issue_due
 from settlement.models import Statement
 from tests.metering.files import day_kwh, load, meter_of, prices_csv, readings_csv, upload

@@ -6,14 +6,15 @@ import pytest
 
 from drp.common.clock import wall_now
 from drp.common.refusals import Refusal
-from metering import approvals, uploads
 from metering.exchange import daily_files
 from metering.exchange.collecting import collect_files
 from metering.exchange.daily_files import post_daily_files, write_daily_files
 from metering.exchange.endpoints import save_endpoint
 from metering.exchange.folders import folder_of
+from metering.imports import uploads
+from metering.imports.stored_files import stored_pieces
 from metering.models import DailyFile, Source
-from metering.stored_files import stored_pieces
+from metering.review import approvals
 from registration.models import AuditEntry
 from tests.fixtures.programs import World, pacific
 from tests.metering.files import day_kwh, load, moved_meter, readings_csv

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from drp.common.refusals import BadFile
 from drp.common.tables import encodings, read_sheet
-from metering import validation
 from metering.formats import read_price_file
 from metering.formats.options import INTERVAL_MINUTES
 from metering.formats.units import UNITS
+from metering.validation import checks
 from tests.metering import shapes
 from tests.metering.shapes import Series, found, read
 from tests.metering.test_price_formats import OASIS, OASIS_XML, PJM
@@ -96,7 +96,7 @@ def test_damaged_bytes_give_a_message_and_never_a_traceback(data, damage):
         data = data[:at] + junk + data[at + length :]
     with suppress(BadFile):
         readings = read(data).readings
-        validation.describe("file", readings, validation.oddities(readings), shapes.PACIFIC)
+        checks.describe("file", readings, checks.oddities(readings), shapes.PACIFIC)
         assert (readings.keys()[1:] >= (readings.keys() + readings.minutes)[:-1]).all()
     with suppress(BadFile):
         read_price_file("file", data)

@@ -5,12 +5,13 @@ import pytest
 from django.db import connection
 
 from drp.common.refusals import BadFile, Refusal
-from metering import approvals, imports, uploads
 from metering.formats import ReadOptions
-from metering.imports import import_meter_file
-from metering.loads import readings_version
+from metering.imports import meter_files, uploads
+from metering.imports.meter_files import import_meter_file
+from metering.imports.stored_files import stored_pieces
 from metering.models import Chunk, ReadingDay, Source
-from metering.stored_files import stored_pieces
+from metering.readings.hourly_loads import readings_version
+from metering.review import approvals
 from tests.fixtures.programs import World
 from tests.metering.files import day_kwh, load, moved_meter, readings_csv
 
@@ -24,7 +25,7 @@ def version(world):
 
 
 def test_the_original_is_kept_byte_for_byte(world, monkeypatch):
-    monkeypatch.setattr("metering.stored_files.CHUNK_BYTES", 50)
+    monkeypatch.setattr("metering.imports.stored_files.CHUNK_BYTES", 50)
     source = import_meter_file(world.operator, "a.csv", FILE)
     assert Chunk.unscoped.count() > 1
     assert b"".join(stored_pieces(source.original)) == FILE
@@ -33,7 +34,7 @@ def test_the_original_is_kept_byte_for_byte(world, monkeypatch):
 def test_a_file_goes_in_whole_or_not_at_all(world, monkeypatch):
     with pytest.raises(BadFile, match="line 4"):
         import_meter_file(world.operator, "a.csv", FILE + b"M1,2026-06-10T17:00:00-07:00,60,oops,\n")
-    monkeypatch.setattr(imports, "record_source", lambda *_: 1 / 0)
+    monkeypatch.setattr(meter_files, "record_source", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         import_meter_file(world.operator, "a.csv", FILE)
     assert (Source.unscoped.count(), ReadingDay.unscoped.count(), Chunk.unscoped.count()) == (0, 0, 0)
@@ -172,15 +173,15 @@ def test_a_large_file_waits_for_the_worker_which_reports_progress(world, monkeyp
     monkeypatch.setattr(uploads, "AT_ONCE_BYTES", 10)
     source = uploads.upload_meter_file(world.operator, "a.csv", FILE, with_preview=False)
     assert (source.status, source.progress) == ("loading", 0)
-    seen, real = [], imports.load
-    monkeypatch.setattr(imports, "load", lambda *given: (seen.append(Source.unscoped.get().progress), real(*given)))
+    seen, real = [], meter_files.load
+    monkeypatch.setattr(meter_files, "load", lambda *given: (seen.append(Source.unscoped.get().progress), real(*given)))
     uploads.work_on_waiting_files(world.program)
     source.refresh_from_db()
     assert (seen, source.status, source.progress) == ([uploads.READING_SHARE], "accepted", 100)
 
 
 def test_a_file_that_keeps_breaking_its_worker_is_given_up(world, monkeypatch):
-    monkeypatch.setattr(imports, "store_days", lambda *_: 1 / 0)
+    monkeypatch.setattr(meter_files, "store_days", lambda *_: 1 / 0)
     source = uploads.upload_meter_file(world.operator, "a.csv", FILE, with_preview=False)
     for _ in range(uploads.MOST_ATTEMPTS):
         assert Source.unscoped.get().status == "loading"

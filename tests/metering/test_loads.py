@@ -5,8 +5,8 @@ from django.db import DatabaseError, transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from metering.loads import hourly_loads, readings_version, sources
 from metering.models import ReadingDay
+from metering.readings.hourly_loads import hourly_loads, readings_version, sources
 from tests.fixtures.programs import pacific
 from tests.metering.files import day_kwh, load, meter_of
 

@@ -12,12 +12,13 @@ from drp.seasons.files.loads import LOADS
 from drp.seasons.files.weather import WEATHER
 from drp.seasons.price_files import import_price_file, map_zones
 from markets.models import EspLoad, Price, Temperature
-from metering import approvals, edits, uploads
 from metering.exchange.collecting import collect_files
 from metering.exchange.endpoints import save_endpoint
 from metering.exchange.folders import folder_of
-from metering.imports import import_meter_file
+from metering.imports import uploads
+from metering.imports.meter_files import import_meter_file
 from metering.models import Finding, PriceUpload, ReadingDay, Source
+from metering.review import approvals, edits
 from tests.fixtures.api import api_of
 from tests.fixtures.programs import World, pacific
 from tests.metering.files import day_kwh, load, meter_of, prices_csv, readings_csv, upload, zipped

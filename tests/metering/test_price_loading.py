@@ -5,8 +5,8 @@ import pytest
 from drp.common.refusals import Refusal
 from drp.seasons.price_files import import_price_file, map_zones, upload_price_file
 from markets.models import Price
+from metering.imports.uploads import discard_old_previews
 from metering.models import PriceUpload, StoredFile
-from metering.uploads import discard_old_previews
 
 
 def oasis(*nodes):

@@ -5,8 +5,8 @@ from datetime import date
 import pytest
 
 from drp.common.refusals import Refusal
-from metering import edits
-from metering.imports import import_meter_file
+from metering.imports.meter_files import import_meter_file
+from metering.review import edits
 from tests.fixtures.programs import World, pacific
 from tests.metering.files import day_kwh, load, meter_of, readings_csv
 from tests.rulebooks.seasons import Season

@@ -3,11 +3,12 @@
 import pytest
 
 from drp.seasons.price_files import map_zones
-from metering import approvals, edits, uploads
 from metering.exchange.endpoints import save_endpoint
+from metering.imports import uploads
+from metering.imports.senders import remember_answers, remembered_answers
 from metering.models import Endpoint, Finding, Policy, PriceLocation, Source
-from metering.review import review_new_readings
-from metering.senders import remember_answers, remembered_answers
+from metering.review import approvals, edits
+from metering.review.event_checks import review_new_readings
 from tests.metering.files import day_kwh, load, prices_csv, readings_csv, upload
 from tests.support.browsing import Tab
 

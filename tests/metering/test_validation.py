@@ -3,12 +3,12 @@ from datetime import date
 import pytest
 
 from drp.common.refusals import Refusal
-from metering import approvals, edits
-from metering.coverage import coverage, incomplete_enrolments
-from metering.facility_readings import FacilityReadings
-from metering.loads import hourly_loads
 from metering.models import Finding
-from metering.review import review_new_readings
+from metering.readings.coverage import coverage, incomplete_enrolments
+from metering.readings.facilities import FacilityReadings
+from metering.readings.hourly_loads import hourly_loads
+from metering.review import approvals, edits
+from metering.review.event_checks import review_new_readings
 from tests.fixtures.programs import pacific
 from tests.metering.files import add_event, day_kwh, load, meter_of, moved_meter
 

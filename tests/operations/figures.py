@@ -10,8 +10,8 @@ from django.db import transaction
 from drp.api.operations import PROGRAM
 from drp.api.urls import OPERATIONS
 from drp.operations.stored_secrets import encrypted_fields
+from metering.imports.stored_files import stored_pieces
 from metering.models import StoredFile
-from metering.stored_files import stored_pieces
 from registration.models import Membership, Program
 from settlement.ledger import carried_into, work_out
 from settlement.models import Invoice, Settlement, Statement

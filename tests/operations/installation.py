@@ -9,9 +9,9 @@ from drp.seasons import sandbox
 from drp.seasons.price_files import import_price_file, map_zones
 from markets.orders.submission import give_order
 from markets.trades.setups import set_up_trades
-from metering.edits import estimate_readings
 from metering.exchange.endpoints import save_endpoint
-from metering.senders import remember_answers
+from metering.imports.senders import remember_answers
+from metering.review.edits import estimate_readings
 from notifications.channels.setups import set_twilio
 from registration.accounts.members import invite
 from registration.models import Meter

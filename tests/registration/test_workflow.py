@@ -6,7 +6,7 @@ import pytest
 from drp.dashboard.enrolment_checks import checks, pass_tested, send_test
 from drp.dashboard.enrolment_reminders import remind_parties
 from markets.orders.submission import give_order
-from metering.uploads import upload_meter_file
+from metering.imports.uploads import upload_meter_file
 from notifications.models import Delivery, Notice
 from notifications.notices.acknowledgements import acknowledge
 from registration.enrolling import clearing, drafts, reviews

@@ -16,7 +16,7 @@ from drp.seasons.replay import replay
 from markets.orders.submission import give_order
 from markets.prices.iso_prices import store_prices
 from metering.formats import Price
-from metering.imports import import_meter_file
+from metering.imports.meter_files import import_meter_file
 from notifications.models import Notice
 from settlement.ledger import settle_month
 from settlement.models import Baseline, Entry, Performance

@@ -10,7 +10,7 @@ from drp.seasons import sandbox
 from markets.clock import run_markets
 from markets.orders.submission import give_order
 from markets.prices.iso_prices import store_prices
-from metering.imports import import_meter_file
+from metering.imports.meter_files import import_meter_file
 from settlement.issuing import issue_month
 from settlement.ledger import settle_month
 from settlement.models import Statement, Subtotal

@@ -8,7 +8,7 @@ from django.db import connection
 from benchmarks.programs import EVENTS, JULY, actors_of, curtailed_program
 from benchmarks.settling import unsettle
 from benchmarks.splitting import ledger_of
-from metering.imports import import_meter_file
+from metering.imports.meter_files import import_meter_file
 from registration.models import Program
 from settlement import facility_hours, parts
 from settlement.events import hours_seen

@@ -12,7 +12,7 @@ from decimal import Decimal
 from drp.common.refusals import Refusal
 from drp.seasons.price_files import import_price_file
 from markets.models import ReservedHour
-from metering.imports import import_meter_file
+from metering.imports.meter_files import import_meter_file
 from registration.models import Participant
 from registration.parties.participants import change_participant
 from registration.programs.rule_changes import change_rules

@@ -14,14 +14,16 @@ from drp.api.resources import Resource, visible
 from drp.api.shapes import FileBody, Instant, Named, Reason, Shape, Text
 from drp.common.downloads import CSV
 from drp.common.validation import Fields, Name
-from metering import approvals, imports, models, senders, uploads
+from metering import models
 from metering.exchange import daily_files, endpoints
 from metering.formats.options import CHOICES
-from metering.stored_files import download
+from metering.imports import meter_files, senders, uploads
+from metering.imports.stored_files import download
+from metering.review import approvals
 from registration.actors import Actor
 from registration.roles import Role
 
-READERS = (Role.SPONSOR, *imports.LOADERS)
+READERS = (Role.SPONSOR, *meter_files.LOADERS)
 Status = Literal[*models.Source.Status.values]  # type: ignore[valid-type]
 
 

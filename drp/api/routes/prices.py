@@ -20,8 +20,8 @@ from drp.seasons import price_files
 from drp.seasons.files.loads import LOADS
 from drp.seasons.files.weather import WEATHER
 from markets import models
+from metering.imports.stored_files import download
 from metering.models import PriceLocation, PriceUpload
-from metering.stored_files import download
 from registration.actors import Actor
 from registration.roles import OVERSEERS
 

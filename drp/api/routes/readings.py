@@ -18,9 +18,11 @@ from drp.api.shapes import Hour, Id, Instant, Kwh, Moment, Named, Page, Reason, 
 from drp.common.hours import month_end
 from drp.common.refusals import Refusal
 from drp.common.validation import Day, Fields, Month, Name
-from metering import coverage, edits, models
-from metering.facility_readings import FacilityReadings
+from metering import models
 from metering.formats.readings import QUALITY_NAMES, instant_of
+from metering.readings import coverage
+from metering.readings.facilities import FacilityReadings
+from metering.review import edits
 from registration.actors import Actor
 from registration.models import Enrolment, Facility, Meter
 from registration.roles import OVERSEERS

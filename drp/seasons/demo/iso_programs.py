@@ -23,7 +23,7 @@ from markets.prices.iso_prices import price_zones, store_prices
 from markets.prices.series import store_figures
 from markets.rulebook import market_rules
 from metering import formats
-from metering.imports import import_meter_file
+from metering.imports.meter_files import import_meter_file
 from notifications.delivery.sandboxes import close_history
 from registration.actors import Actor
 from registration.enrolling.enrolments import enrol_cleared

@@ -7,7 +7,7 @@ from drp.seasons.figure_loads import FigureKind
 from drp.seasons.files.series import Figures, SeriesFile, figures_in, name_in
 from drp.seasons.folder import OptionalFile
 from markets.models import EspLoad
-from metering.effects import Effect
+from metering.readings.effects import Effect
 from registration.models import Participant, Program
 from registration.roles import Role
 

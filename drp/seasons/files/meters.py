@@ -10,11 +10,11 @@ import numpy as np
 
 from drp.common.hours import DAY, month_end, month_of, next_month
 from drp.seasons.folder import Folder, csv_bytes
-from metering import reading_csv
+from metering.local_time import span_minutes
 from metering.models import Source
-from metering.overlay import Intervals, accepted_sources, intervals
-from metering.periods import Period, visible_periods
-from metering.zones import span_minutes
+from metering.readings import csv_export
+from metering.readings.overlay import Intervals, accepted_sources, intervals
+from metering.readings.visibility import Period, visible_periods
 from registration.actors import Actor
 from registration.models import Enrolment, Meter, Program
 from settlement.inputs import first_day_read
@@ -56,8 +56,8 @@ def write_meters(actor: Actor) -> Iterator[tuple[str, bytes]]:
             start, end = span_minutes(first, last, zone)
             found = intervals(program, meters[at : at + METERS_A_FILE], start, end, sources)
             if len(found := _within(found.where(found.start >= start), periods, zone)):
-                rows = reading_csv.csv_rows(found, codes, zone)
-                yield f"meters/{stem}{f'-{number}' if at else ''}.csv", reading_csv.HEADER + rows
+                rows = csv_export.csv_rows(found, codes, zone)
+                yield f"meters/{stem}{f'-{number}' if at else ''}.csv", csv_export.HEADER + rows
 
     month = month_of(first)
     while month <= last:

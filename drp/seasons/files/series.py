@@ -16,9 +16,9 @@ from drp.seasons.figure_loads import FigureKind, FigurePlan, digest_of, plan_fig
 from drp.seasons.folder import Folder, csv_bytes
 from markets.models.series import HourlyFigure
 from markets.prices.series import store_figures
-from metering.effects import Effect
+from metering.imports.stored_files import pieces_of, store_file, stored_pieces
 from metering.models import SeriesUpload
-from metering.stored_files import pieces_of, store_file, stored_pieces
+from metering.readings.effects import Effect
 from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Participant, Program

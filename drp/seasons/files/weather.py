@@ -7,7 +7,7 @@ from drp.seasons.figure_loads import FigureKind
 from drp.seasons.files.series import Figures, SeriesFile, figures_in, name_in
 from drp.seasons.folder import OptionalFile
 from markets.models import Temperature
-from metering.effects import Effect
+from metering.readings.effects import Effect
 from registration.models import Program
 
 # Wide enough for any weather, and narrow enough to catch a logger's 999 or -9999 for a gap.

@@ -9,7 +9,7 @@ import numpy as np
 
 from drp.common.tables import Question
 from metering.formats.readings import MISSING, Account, Readings, instant_of
-from metering.zones import ClockChange, clock_changes, offset_at
+from metering.local_time import ClockChange, clock_changes, offset_at
 
 
 @dataclass

@@ -12,7 +12,7 @@ from drp.common.tables.stamps import UNIX_EPOCH
 from metering.formats.options import INTERVAL_MINUTES, ReadOptions
 from metering.formats.readings import Account
 from metering.formats.tables.moments import DAY_SECONDS, Moment
-from metering.zones import day_minutes, midnight
+from metering.local_time import day_minutes, midnight
 
 
 def number_to_clock(file: str, moments: list[Moment], options: ReadOptions, account: Account) -> None:

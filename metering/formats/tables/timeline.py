@@ -15,7 +15,7 @@ from metering.formats.options import INTERVAL_MINUTES, ReadOptions
 from metering.formats.readings import Account, NotRecognised, check_interval
 from metering.formats.tables.moments import DAY_SECONDS, Moment
 from metering.formats.tables.numbering import fit_numbers_to_days, number_to_clock
-from metering.zones import day_minutes
+from metering.local_time import day_minutes
 
 UTC_CLOCK = -1
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from drp.common.exact import Exact, where
 from drp.common.units import WH_PER_MWH, mwh
 from markets.models import Price
-from metering.loads import hourly_loads
+from metering.readings.hourly_loads import hourly_loads
 from registration.models import Meter
 from registration.rulebooks._pjm import Facility
 from settlement.esp_loads import LoadBook

@@ -11,7 +11,7 @@ from django.db.models import Sum
 
 from drp.common.exact import exact
 from drp.common.units import mwh
-from metering.periods import Sight
+from metering.readings.visibility import Sight
 from registration.actors import Actor
 from registration.models import Enrolment
 from registration.roles import Role

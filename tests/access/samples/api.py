@@ -1,6 +1,6 @@
 from drp.api.tokens import make_token
 from drp.openadr.clients import add_client
-from metering.senders import remember_answers
+from metering.imports.senders import remember_answers
 from tests.access.sample import Sample
 
 

@@ -6,10 +6,10 @@ from tests.metering.files import load
 
 def samples(world):
     from drp.seasons.price_files import upload_price_file
-    from metering.approvals import approve
     from metering.exchange.daily_files import write_daily_files
     from metering.exchange.endpoints import save_endpoint
     from metering.models import DailyFile, Finding, Policy
+    from metering.review.approvals import approve
 
     parties = (("aggregator", world.cold_store, "M1", COLD_STORE), ("rival", world.mill, "M2", MILL))
     edit = {"action": "reject", "start_at": "2026-06-15T00:00", "end_at": "2026-06-15T01:00", "reason": "Test"}

@@ -14,7 +14,7 @@ from markets.orders.submission import give_order
 from markets.prices.iso_prices import store_prices
 from markets.rulebooks.california.windows import month_nomination
 from metering import formats
-from metering.imports import import_meter_file
+from metering.imports.meter_files import import_meter_file
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 

@@ -9,13 +9,13 @@ import numpy as np
 from django.db import connection, transaction
 
 from drp.common.units import kwh
-from metering.claims import first_days_counted
-from metering.effects import Effect, issued_months, largest_of, restated
 from metering.formats.readings import total_wh
+from metering.local_time import day_ordinals, span_minutes
 from metering.models import ReadingDay, Source
-from metering.overlay import Intervals, Layer, accepted_sources, batches, in_force, stored_layers
-from metering.reading_days import Days, day_keys, layers_of, split_keys
-from metering.zones import day_ordinals, span_minutes
+from metering.readings.days import Days, day_keys, layers_of, split_keys
+from metering.readings.effects import Effect, issued_months, largest_of, restated
+from metering.readings.overlay import Intervals, Layer, accepted_sources, batches, in_force, stored_layers
+from metering.readings.ownership import first_days_counted
 from registration.models import Program
 
 NO_EFFECT = Effect(noun="reading", unit="kWh")

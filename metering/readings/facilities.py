@@ -11,12 +11,12 @@ from django.http.response import HttpResponseBase
 from drp.common.downloads import CSV, attachment
 from drp.common.hours import days_from, hour_starts
 from drp.common.refusals import Refusal
-from metering import events, reading_csv
-from metering.loads import hourly_loads, meters_of
+from metering.local_time import day_ordinals, span_minutes
 from metering.models import ReadingDay, Source
-from metering.overlay import Intervals, intervals
-from metering.periods import Sight, covers
-from metering.zones import day_ordinals, span_minutes
+from metering.readings import csv_export, event_hours
+from metering.readings.hourly_loads import hourly_loads, meters_of
+from metering.readings.overlay import Intervals, intervals
+from metering.readings.visibility import Sight, covers
 from registration.actors import Actor
 from registration.models import Enrolment, Facility, Meter
 
@@ -76,7 +76,7 @@ class FacilityReadings:
         """Each hour of the days that the viewer may see."""
         program = self.actor.program
         loads = hourly_loads(program, self._groups, self.first_date, self.last_date)
-        by_facility = events.of_facilities(program, self.first_date, self.last_date, [self.facility.pk])
+        by_facility = event_hours.of_facilities(program, self.first_date, self.last_date, [self.facility.pk])
         event_starts = by_facility.get(self.facility.pk, set())
         for day, group in self._group_on.items():
             for hour, start_at in hour_starts(day, program.zone).items():
@@ -98,8 +98,8 @@ class FacilityReadings:
         return found.where(covers(periods, found.meter_id, day_ordinals(found.start, program.zone).astype(np.int64)))
 
     def download(self) -> HttpResponseBase:
-        rows = reading_csv.csv_rows(self.intervals(), self.codes, self.actor.program.zone)
-        return attachment(f"readings-{self.first_date}-to-{self.last_date}.csv", reading_csv.HEADER + rows, CSV)
+        rows = csv_export.csv_rows(self.intervals(), self.codes, self.actor.program.zone)
+        return attachment(f"readings-{self.first_date}-to-{self.last_date}.csv", csv_export.HEADER + rows, CSV)
 
     def versions(self) -> list[Version]:
         """Each source that has or had readings in the span, latest first. Others' unapproved files are left out."""

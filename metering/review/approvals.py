@@ -3,9 +3,9 @@
 from django.db import transaction
 
 from drp.common.refusals import Refusal
-from metering.effects import Effect
 from metering.models import Finding, Policy, Source
-from metering.reading_changes import NO_EFFECT, changing_readings, effect_of_turning
+from metering.readings.changes import NO_EFFECT, changing_readings, effect_of_turning
+from metering.readings.effects import Effect
 from registration import audit
 from registration.actors import Actor
 from registration.roles import Role

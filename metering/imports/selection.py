@@ -7,13 +7,13 @@ from datetime import datetime
 
 import numpy as np
 
-from metering.claims import rights_of
 from metering.formats import MeterFile
 from metering.formats.readings import Readings, counted, minute_of
+from metering.imports.repeated_files import already_stored, earlier_copies
 from metering.models import Source
-from metering.periods import Period, covers, loadable_periods
-from metering.reading_days import Days, cut_into_days
-from metering.repeated_files import already_stored, earlier_copies
+from metering.readings.days import Days, cut_into_days
+from metering.readings.ownership import rights_of
+from metering.readings.visibility import Period, covers, loadable_periods
 from registration.actors import Actor
 from registration.models import Meter
 from registration.roles import Role

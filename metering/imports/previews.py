@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from drp.common.tables import Question
-from metering import imports
 from metering.formats import MeterFile
 from metering.formats.readings import Readings, instant_of
+from metering.imports import meter_files
+from metering.local_time import local_time, midnight
 from metering.models import ReadingDay, Source
-from metering.reading_days import Days, keys_of
-from metering.zones import local_time, midnight
+from metering.readings.days import Days, keys_of
 
 MOST_POINTS = 400
 STEP_MINUTES = (60, 3 * 60, 6 * 60, 1440, 7 * 1440, 28 * 1440, 364 * 1440)
@@ -22,7 +22,7 @@ def preview(source: Source, file: MeterFile) -> None:
     program, names = source.program, list(file.readings.names)
     is_ahead = program.is_sandbox and file.last_end_at > program.now() + timedelta(hours=1)
     shape = _shape(file.readings, midnight(local_time(file.readings.start.min(), program.zone).date(), program.zone))
-    selection, _ = imports.examine(source.actor(), source, file, arrival_if_loaded(source))
+    selection, _ = meter_files.examine(source.actor(), source, file, arrival_if_loaded(source))
     if not selection.meters and len(names) == 1:
         cause = f"its meter, {names[0][:200]}, is not one that you can load; give the id of the meter that it is for"
         raise Question(source.name, cause, option="meter")

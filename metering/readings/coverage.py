@@ -10,13 +10,13 @@ from django.db import connection
 from django.db.models import QuerySet
 
 from drp.common.hours import DAY, days_from, hour_ending, hour_starts
-from metering import events
 from metering.formats.readings import instant_of
-from metering.loads import hourly_loads, meters_of
+from metering.local_time import span_minutes
 from metering.models import ReadingDay
-from metering.overlay import accepted_sources
-from metering.periods import Sight
-from metering.zones import span_minutes
+from metering.readings import event_hours as events
+from metering.readings.hourly_loads import hourly_loads, meters_of
+from metering.readings.overlay import accepted_sources
+from metering.readings.visibility import Sight
 from registration.actors import Actor
 from registration.models import Enrolment
 

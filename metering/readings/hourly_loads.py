@@ -14,9 +14,9 @@ from drp.common.columns import is_among
 from drp.common.hours import DAY, days_from, hour_ending, hour_starts
 from drp.common.loads import HOURS_A_DAY, Loads
 from metering.formats.readings import ESTIMATED, MISSING, instant_of
+from metering.local_time import span_minutes
 from metering.models import Source
-from metering.overlay import accepted_sources, layers
-from metering.zones import span_minutes
+from metering.readings.overlay import accepted_sources, layers
 from registration.models import EnrolledMeter, Enrolment, Program
 
 BATCH_FACILITIES = 500

@@ -12,7 +12,7 @@ from django.db.models.expressions import RawSQL
 
 from drp.common.columns import is_among
 from drp.common.hours import DAY
-from metering.periods import Period, covers
+from metering.readings.visibility import Period, covers
 from registration.models import EnrolledMeter, Enrolment, EnrolmentRequest, Meter, Program
 
 _MENTIONS = "EXISTS (SELECT FROM jsonb_path_query(details, 'strict $.**') part WHERE part #>> '{}' = ANY(%s))"

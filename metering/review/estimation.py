@@ -10,10 +10,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from drp.common.refusals import Refusal
-from metering import events
 from metering.formats.readings import ESTIMATED, minute_of
-from metering.overlay import Intervals
-from metering.zones import local_time
+from metering.local_time import local_time
+from metering.readings import event_hours
+from metering.readings.overlay import Intervals
 
 LONGEST_LINE_MINUTES = 120
 LIKE_DAYS = 3
@@ -56,7 +56,7 @@ def estimate(
     }
     sides = (start - minutes, starts[-1] + minutes)
     if len(starts) * minutes <= LONGEST_LINE_MINUTES and all(
-        side in known and not events.touches(event_starts, side, side + minutes) for side in sides
+        side in known and not event_hours.touches(event_starts, side, side + minutes) for side in sides
     ):
         before, after = (known[side] for side in sides)
         wh = [

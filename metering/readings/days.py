@@ -11,9 +11,9 @@ from django.db.models import QuerySet
 from drp.common.binary_copy import copy_in
 from drp.common.hours import DAY, days_from
 from metering.formats.readings import MISSING, REJECTED, Readings
+from metering.local_time import local_time, midnight
 from metering.models import ReadingDay, Source
-from metering.overlay import Layer
-from metering.zones import local_time, midnight
+from metering.readings.overlay import Layer
 from registration.models import Meter
 
 COLUMNS = ["source_id", "meter_id", "day", "start_at", "interval_minutes", "wh", "quality", "whole_hours"]

@@ -8,7 +8,7 @@ from django.db.models import Q
 from drp.common.hours import DAY
 from metering.formats.readings import Readings, instant_of
 from metering.models import Source
-from metering.overlay import Intervals, accepted_sources, batches, intervals
+from metering.readings.overlay import Intervals, accepted_sources, batches, intervals
 from registration.models import Program
 
 Status = Source.Status

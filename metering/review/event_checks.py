@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from metering import events
-from metering.findings import MOST_FOR_A_FILE, close
 from metering.formats.readings import instant_of, minute_of
+from metering.local_time import span_minutes
 from metering.models import Finding, ReadingDay, Source
-from metering.overlay import Intervals, intervals_by_meter
-from metering.reading_changes import changing_readings
-from metering.zones import span_minutes
+from metering.readings import event_hours
+from metering.readings.changes import changing_readings
+from metering.readings.overlay import Intervals, intervals_by_meter
+from metering.validation.findings import MOST_FOR_A_FILE, close
 from registration import audit
 from registration.actors import Actor
 from registration.models import Program
@@ -33,7 +33,7 @@ def _review(program: Program, source: Source) -> None:
     assert source.last_date
     start, end = span_minutes(source.first_date, source.last_date, program.zone)
     meters = ReadingDay.unscoped.filter(source=source).values_list("meter", flat=True).distinct()
-    event_starts = events.of_meters(program, source.first_date, source.last_date)
+    event_starts = event_hours.of_meters(program, source.first_date, source.last_date)
     in_events = event_starts.keys() & set(meters) if event_starts else set()
     zeros = []
     if in_events:

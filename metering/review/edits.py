@@ -6,21 +6,21 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from drp.common.refusals import Refusal
-from metering import events
-from metering.approvals import checked_reason
-from metering.claims import rights_of
-from metering.effects import Effect
-from metering.estimates import SEARCH_DAYS, estimate
-from metering.findings import close, remaining_spans
 from metering.formats import MeterFile
 from metering.formats.readings import ESTIMATED, REJECTED, Collector, instant_of, minute_of
-from metering.imports import record_source
+from metering.imports.meter_files import record_source
+from metering.imports.summaries import meter_summary
+from metering.local_time import local_time
 from metering.models import Finding, Source
-from metering.overlay import intervals
-from metering.reading_changes import NO_EFFECT, changing_readings, effect_of_storing
-from metering.reading_days import Days, cut_into_days, store_days
-from metering.summaries import meter_summary
-from metering.zones import local_time
+from metering.readings import event_hours
+from metering.readings.changes import NO_EFFECT, changing_readings, effect_of_storing
+from metering.readings.days import Days, cut_into_days, store_days
+from metering.readings.effects import Effect
+from metering.readings.overlay import intervals
+from metering.readings.ownership import rights_of
+from metering.review.approvals import checked_reason
+from metering.review.estimation import SEARCH_DAYS, estimate
+from metering.validation.findings import close, remaining_spans
 from registration.actors import Actor
 from registration.models import EnrolledMeter, Meter
 from registration.roles import Role
@@ -180,8 +180,8 @@ def _estimate(actor: Actor, meter: Meter, spans: list[Span], in_event: bool, fin
     if instant_of(end) > program.now():
         raise Refusal("bad-field", "A time that is still to come cannot be estimated.")
     first_date, last_date = (local_time(minute, program.zone).date() for minute in (start - margin, end + margin))
-    event_starts = events.of_meters(program, first_date, last_date, meter.pk).get(meter.pk, set())
-    if not in_event and any(events.touches(event_starts, *span) for span in spans):
+    event_starts = event_hours.of_meters(program, first_date, last_date, meter.pk).get(meter.pk, set())
+    if not in_event and any(event_hours.touches(event_starts, *span) for span in spans):
         raise Refusal(
             "event-hour", "The span has an event hour, whose estimate decides a payment. Confirm that it is meant."
         )

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 
 from drp.common.spreadsheets import csv_lines
 from metering.formats.readings import QUALITY_NAMES, REJECTED
-from metering.overlay import Intervals
-from metering.zones import local_time
+from metering.local_time import local_time
+from metering.readings.overlay import Intervals
 
 HEADER = b"meter,start,end,kwh,quality\r\n"
 

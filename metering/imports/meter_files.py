@@ -9,15 +9,15 @@ from django.db import transaction
 
 from drp.common.refusals import Refusal
 from drp.common.tables.archives import check_size
-from metering import findings, validation
 from metering.formats import MeterFile, ReadOptions, read_meter_file
+from metering.imports.selection import Selection, select
+from metering.imports.senders import remembered_answers, sender_name
+from metering.imports.stored_files import pieces_of, store_file
+from metering.imports.summaries import meter_summary
 from metering.models import Policy, Source
-from metering.reading_changes import changing_readings, effect_of_storing
-from metering.reading_days import store_days
-from metering.selection import Selection, select
-from metering.senders import remembered_answers, sender_name
-from metering.stored_files import pieces_of, store_file
-from metering.summaries import meter_summary
+from metering.readings.changes import changing_readings, effect_of_storing
+from metering.readings.days import store_days
+from metering.validation import checks, findings
 from registration import audit
 from registration.actors import Actor
 from registration.roles import Role
@@ -82,14 +82,14 @@ def read_source(source: Source, data: bytes | IO[bytes]) -> MeterFile:
 
 def examine(
     actor: Actor, source: Source, file: MeterFile, arrived_at: datetime
-) -> tuple[Selection, list[validation.Oddity]]:
+) -> tuple[Selection, list[checks.Oddity]]:
     """What the import would store and change, and what looks wrong in it, noted on the source."""
     selection = select(actor, source, file, arrived_at)
     readings = selection.readings
-    oddities = validation.oddities(readings)
+    oddities = checks.oddities(readings)
     if selection.only_fills:
-        oddities = [each for each in oddities if each.kind != validation.GAP]
-    source.warnings += selection.warnings + validation.describe(source.name, readings, oddities, actor.program.zone)
+        oddities = [each for each in oddities if each.kind != checks.GAP]
+    source.warnings += selection.warnings + checks.describe(source.name, readings, oddities, actor.program.zone)
     source.summary |= {
         "known_meters": len(selection.meters),
         "new_readings": len(readings),
@@ -110,7 +110,7 @@ def load(actor: Actor, source: Source, file: MeterFile) -> None:
         _store(actor, source, selection, oddities)
 
 
-def _store(actor: Actor, source: Source, selection: Selection, oddities: list[validation.Oddity]) -> None:
+def _store(actor: Actor, source: Source, selection: Selection, oddities: list[checks.Oddity]) -> None:
     is_aggregator = actor.role == Role.AGGREGATOR
     if is_aggregator and not selection.meters:
         raise Refusal("not-permitted", f"{source.name} has none of your meters. An aggregator may load only its own.")

@@ -11,11 +11,11 @@ from django.db import connection, transaction
 
 from drp.common.refusals import Refusal
 from drp.common.tables import Question
-from metering import imports
+from metering.imports import meter_files
+from metering.imports.previews import arrival_if_loaded, preview
+from metering.imports.senders import remember_answers
+from metering.imports.stored_files import pieces_of, spooled, store_file, stored_pieces
 from metering.models import PriceUpload, SeriesUpload, Source
-from metering.previews import arrival_if_loaded, preview
-from metering.senders import remember_answers
-from metering.stored_files import pieces_of, spooled, store_file, stored_pieces
 from registration import audit
 from registration.actors import Actor
 from registration.models import Program
@@ -64,7 +64,7 @@ def queue_file(
     with_preview: bool,
     load_again: bool = False,
 ) -> Source:
-    source = imports.new_source(actor, name, data, answers, sender)
+    source = meter_files.new_source(actor, name, data, answers, sender)
     source.original, source.load_again = store_file(actor.program, pieces_of(data)), load_again
     source.status = Status.READING if with_preview else Status.LOADING
     source.save()
@@ -77,7 +77,7 @@ def answer(actor: Actor, source: Source, answers: dict[str, str], *, remember: b
     with _own_draft(actor, source, Source.WITHOUT_READINGS, "answer for a meter file") as source:
         if not source.original:
             raise Refusal("wrong-status", f"{source.name} was not kept, so it cannot be read again.")
-        source.answers = imports.checked_answers(answers)
+        source.answers = meter_files.checked_answers(answers)
         _requeue(source, Status.READING)
         if remember:
             remember_answers(actor, source.sender, source.answers)
@@ -125,7 +125,7 @@ def may_continue(actor: Actor, source: Source) -> bool:
 
 @contextmanager
 def _own_draft(actor: Actor, source: Source, statuses: tuple[str, ...], act: str) -> Iterator[Source]:
-    actor.require(*imports.LOADERS, to=act)
+    actor.require(*meter_files.LOADERS, to=act)
     with transaction.atomic():
         current = Source.visible_to(actor).select_for_update().filter(pk=source.pk).first()
         if not current or not (may_continue(actor, current) or actor.via == "clock"):
@@ -197,13 +197,13 @@ def work_on(pk: int) -> None:
 def _read(source: Source) -> None:
     assert source.original
     with spooled(stored_pieces(source.original)) as stream:
-        file = imports.read_source(source, cast(IO[bytes], _Watched(stream, source)))
+        file = meter_files.read_source(source, cast(IO[bytes], _Watched(stream, source)))
     if source.status == Status.READING:
         preview(source, file)
         return
     try:
-        imports.load(source.actor(), source, file)
-    except imports.PreviewOutdated:
+        meter_files.load(source.actor(), source, file)
+    except meter_files.PreviewOutdated:
         source.status, source.problem = Status.READING, OUTDATED
         _read(source)
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from metering.formats.readings import instant_of, minute_of
 from metering.models import Finding, Source
-from metering.overlay import Intervals, intervals
-from metering.validation import Oddity
+from metering.readings.overlay import Intervals, intervals
+from metering.validation.checks import Oddity
 from registration import audit
 from registration.actors import Actor
 from registration.models import Meter, Program

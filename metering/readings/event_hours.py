@@ -6,7 +6,7 @@ from datetime import date
 
 from metering import hooks
 from metering.formats.readings import minute_of
-from metering.zones import local_time
+from metering.local_time import local_time
 from registration.models import EnrolledMeter, Program
 
 

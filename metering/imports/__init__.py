@@ -1,0 +1,1 @@
+"""A meter file's way in, from its upload to its stored readings."""

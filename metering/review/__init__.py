@@ -1,0 +1,1 @@
+"""The operator's review of meter data: approving files, editing readings and estimation."""

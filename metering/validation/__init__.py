@@ -1,0 +1,1 @@
+"""Validation: what looks wrong in readings, and the findings that record it."""
