@@ -12,7 +12,7 @@ from benchmarks.timing import Timed, expect, seconds_of
 from drp.common.hours import DAY, days_from
 from drp.common.loads import HOURS_A_DAY, Loads
 from settlement.baselines.method import History
-from settlement.methods import method_named
+from settlement.baselines.registry import method_named
 
 EVENT, LOOK_BACK_DAYS, RUNS = EVENTS[-1], 45, 5
 _BATCH = 1000

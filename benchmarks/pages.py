@@ -20,9 +20,9 @@ from drp.api.tokens import make_token
 from registration.models import Program
 from registration.pages.menu import routes
 from registration.roles import EVERYONE
-from settlement.initial_baselines import run_baselines
-from settlement.ledger import settle_due_months
-from settlement.monitor import keep_flags
+from settlement.analysis.monitor import keep_flags
+from settlement.engine.initial_baselines import run_baselines
+from settlement.engine.settling import settle_due_months
 
 _MONTH = f"{JULY:%Y-%m}"
 _LINK = re.compile(r'href="([^"#]+)')

@@ -10,10 +10,10 @@ from django.db import connection
 from benchmarks.programs import EVENTS, HOURS, JULY, set_morning
 from benchmarks.timing import Timed, expect, peak_bytes, quieten, seconds_of
 from registration.models import Facility, Program
-from settlement import storing
-from settlement.ledger import settle_due_months
+from settlement.engine import storing
+from settlement.engine.settling import settle_due_months
+from settlement.engine.storing import TABLES
 from settlement.models import Performance, Settlement, SettlementMark, Statement
-from settlement.storing import TABLES
 
 RUNS = 3
 

@@ -17,9 +17,9 @@ from drp.embedded.locks import wait_until
 from drp.embedded.parts import Process
 from drp.embedded.supervisor import Supervisor
 from registration.models import Program
-from settlement.ledger import settle_due_months
+from settlement.engine.settling import settle_due_months
+from settlement.engine.storing import TABLES
 from settlement.models import MonthPart, Settlement, Statement
-from settlement.storing import TABLES
 
 PATIENCE_SECONDS = 300
 

@@ -7,7 +7,7 @@ from datetime import date
 from drp.common.hours import month_end
 from markets.models import EspLoad
 from registration.models import Enrolment, FormerName, Program
-from settlement.meter_history import MeterHistory
+from settlement.measurement.meter_history import MeterHistory
 
 RULEBOOK, ENGINE = "Rulebook version", "Engine version"
 

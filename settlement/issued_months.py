@@ -2,7 +2,7 @@
 
 from metering.readings.effects import IssuedMonth
 from registration.models import Program
-from settlement.inputs import first_day_read
+from settlement.engine.inputs import first_day_read
 from settlement.models import Settlement
 
 

@@ -1,10 +1,10 @@
 from registration.clock_jobs import Job
 from registration.models import Program
-from settlement.initial_baselines import run_baselines
-from settlement.inputs import if_changed
-from settlement.ledger import settle_due_months
-from settlement.monitor import keep_flags
-from settlement.parts import take_parts
+from settlement.analysis.monitor import keep_flags
+from settlement.engine.initial_baselines import run_baselines
+from settlement.engine.inputs import if_changed
+from settlement.engine.parts import take_parts
+from settlement.engine.settling import settle_due_months
 from settlement.rulebook import settlement_rules
 
 

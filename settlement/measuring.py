@@ -18,8 +18,8 @@ from metering.local_time import span_minutes
 from metering.readings.overlay import accepted_sources
 from registration.models import Enrolment, Program
 from settlement.charges import Subject
-from settlement.day_baselines import DayBaseline
-from settlement.facility_days import Adjust, FacilityDays
+from settlement.measurement.day_baselines import DayBaseline
+from settlement.measurement.facility_days import Adjust, FacilityDays
 from settlement.rulebook import HourResult, MonthRun, settlement_rules
 
 

@@ -15,9 +15,9 @@ from registration.rulebooks import part_of
 from settlement.baselines.method import Method
 from settlement.charges import ADJUSTMENT, LINES, Charge, Lines, Subject
 from settlement.corrections import Correction
-from settlement.day_baselines import DayBaseline
 from settlement.documents import Document
-from settlement.facility_hours import FacilityHours, facility_ranges, measure_range
+from settlement.measurement.day_baselines import DayBaseline
+from settlement.measurement.event_hours import FacilityHours, facility_ranges, measure_range
 from settlement.models import Performance, Settlement
 
 

@@ -15,9 +15,9 @@ from metering.formats import ReadOptions, read_meter_file
 from metering.formats.command_options import asking_by_flag, read_options
 from metering.formats.options import zone_named
 from registration.rulebooks import rulebook_named
+from settlement.baselines.from_file import Exchange, parse_hours, work_out_from
+from settlement.baselines.registry import all_methods, method_named
 from settlement.downloads.terminal import print_document
-from settlement.file_baselines import Exchange, parse_hours, work_out_from
-from settlement.methods import all_methods, method_named
 
 DATE = click.DateTime(["%Y-%m-%d"])
 

@@ -27,9 +27,9 @@ def command(program: str, name: str | None, period: str | None, output: Path | N
     """
     with database():
         from registration.actors import Actor
+        from settlement.analysis.reports import report_for
         from settlement.downloads import FORMATS
         from settlement.downloads.terminal import print_document
-        from settlement.reports import report_for
 
         form = FORMATS.get(output.suffix.lower().removeprefix(".")) if output else None
         if output and not form:
@@ -49,7 +49,7 @@ def _settled(name: str) -> Iterator["Program"]:
     from drp.seasons.folder import Folder
     from drp.seasons.naming import program_named
     from drp.seasons.replay import replay
-    from settlement.ledger import settle_due_months
+    from settlement.engine.settling import settle_due_months
 
     if Path(name, "program.toml").is_file():
         with transaction.atomic():

@@ -13,7 +13,7 @@ from registration.access import Menu, page, page_url, signed_in
 from registration.actors import Actor
 from registration.models import Membership
 from registration.roles import EVERYONE, Role
-from settlement.summaries import at_risk, month_so_far
+from settlement.analysis.overview import at_risk, month_so_far
 
 MOST_RISKS = 3
 

@@ -21,7 +21,7 @@ from registration.actors import Actor
 from registration.enrolling.reviews import waiting_for
 from registration.models import Facility
 from registration.roles import Role
-from settlement import summaries
+from settlement.analysis import overview
 from settlement.models import Settlement
 
 Tone = Literal["bad", "warn", "info"]
@@ -111,15 +111,15 @@ def _meter_data(actor: Actor) -> Iterator[Need]:
 
 def _money(actor: Actor) -> Iterator[Need]:
     program = actor.program
-    for standing in summaries.statements_to_issue(actor):
+    for standing in overview.statements_to_issue(actor):
         url = page_url(program, "settlement-month", f"{standing.month:%Y-%m}")
         yield Need("warn", f"Issue the {standing.next_status} statements for {standing.month:%B %Y}", url)
-    disputes, url = summaries.open_disputes(actor).count(), page_url(program, "disputes")
+    disputes, url = overview.open_disputes(actor).count(), page_url(program, "disputes")
     yield from _counted(
         "warn" if actor.sees_all else "info", disputes, "{dispute awaits,disputes await} an answer", url
     )
     if not actor.sees_every_facility:
-        for invoice in summaries.unpaid_invoices(actor).filter(cents__lt=0)[:3]:
+        for invoice in overview.unpaid_invoices(actor).filter(cents__lt=0)[:3]:
             text = f"Pay {money(-invoice.cents)} by {invoice.due_date}"
             yield Need("warn", text, page_url(program, "invoice", invoice.pk))
 

@@ -19,9 +19,9 @@ from notifications.models import Notice
 from notifications.notices.kinds import MARKET_KINDS, Kind
 from registration.actors import Actor
 from registration.roles import Role
-from settlement.events import hours_seen
+from settlement.analysis.overview import Delivered, delivered_against_called
+from settlement.analysis.performance import hours_seen
 from settlement.models import Settlement
-from settlement.summaries import Delivered, delivered_against_called
 
 MOST_NOTICES = 12
 MOST_TRADES = 5

@@ -11,11 +11,11 @@ from rich.table import Table
 from drp.common.money import describe_money
 from drp.seasons.replay import Replayed
 from registration.models import Program
+from settlement.billing.statement_lines import subtotals_of
 from settlement.models import Performance, Settlement, Statement
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
 from settlement.rulebook import settlement_rules
-from settlement.statement_lines import subtotals_of
 
 
 def print_statements(console: Console, replayed: Replayed) -> None:

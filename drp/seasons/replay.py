@@ -27,7 +27,7 @@ from metering.models import Source
 from registration.actors import Actor
 from registration.models import Participant, Program
 from registration.rulebooks import rulebook_named
-from settlement.issuing import due_date, issue_due
+from settlement.billing.issuing import due_date, issue_due
 from settlement.models import Status
 
 T = TypeVar("T")

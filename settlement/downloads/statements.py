@@ -7,13 +7,13 @@ from django.utils.text import slugify
 
 from drp.common.units import mwh
 from registration.actors import Actor
-from settlement import statement_lines as lines
-from settlement.differences import Causes, charges_compared, differences, is_restated
+from settlement.analysis.performance import figures_seen, hours_seen
+from settlement.billing import statement_lines as lines
+from settlement.billing.differences import Causes, charges_compared, differences, is_restated
+from settlement.billing.invoices import invoice_lines
+from settlement.billing.issued_wording import charges_of, with_facility_names, words_of
 from settlement.documents import Cell, Cents, Document, Table
-from settlement.events import figures_seen, hours_seen
-from settlement.invoices import invoice_lines
 from settlement.models import Invoice, Statement
-from settlement.words import charges_of, with_facility_names, words_of
 
 
 def file_stem(statement: Statement) -> str:

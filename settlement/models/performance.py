@@ -61,7 +61,7 @@ class MonitorFlag(ProgramRecord):
 
 
 class Performance(FacilityDay):
-    """`details` and `called_wh` tell the nomination: show them through `settlement.events`."""
+    """`details` and `called_wh` tell the nomination: show them through `settlement.analysis.performance`."""
 
     settlement = bare_key(Settlement)
     hour = models.SmallIntegerField()

@@ -18,11 +18,11 @@ from registration.access import page, page_url
 from registration.actors import Actor
 from registration.models import Facility, Participant, Program
 from registration.roles import OVERSEERS, Role
-from settlement.adjustments import adjustment_effects, cents_of, plan_adjustment, post_adjustment
-from settlement.ledger import months_so_far
+from settlement.billing.adjustments import adjustment_effects, cents_of, plan_adjustment, post_adjustment
+from settlement.engine.settling import months_so_far
 from settlement.models import Adjustment
 from settlement.pages.disputes import TEXT
-from settlement.pages.parts import MONEY_TABS, tabbed
+from settlement.pages.navigation import MONEY_TABS, tabbed
 
 
 class AdjustmentForm(forms.Form):

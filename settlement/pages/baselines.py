@@ -15,14 +15,14 @@ from registration.access import page, page_url
 from registration.actors import Actor
 from registration.models import Enrolment
 from registration.roles import EVERYONE
-from settlement.accuracy import DAYS_TRIED, HOURS_TRIED, MOST_ERROR, Accuracy, accuracy_of
-from settlement.baseline_workings import workings_of
-from settlement.methods import all_methods
+from settlement.analysis.accuracy import DAYS_TRIED, HOURS_TRIED, MOST_ERROR, Accuracy, accuracy_of
+from settlement.analysis.baseline_workings import workings_of
+from settlement.baselines.registry import all_methods
+from settlement.billing.issued_wording import facility_name
 from settlement.models import Baseline
 from settlement.pages.events import settlement_shown, statement_shown
-from settlement.pages.parts import PERFORMANCE_TABS, day_in, tabbed
+from settlement.pages.navigation import PERFORMANCE_TABS, day_in, tabbed
 from settlement.rulebook import settlement_rules
-from settlement.words import facility_name
 
 BATCH = 500
 

@@ -18,14 +18,21 @@ from drp.common.seen import check_seen
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role
-from settlement.adjustments import MOST_CHARACTERS, adjustment_effects, cents_of
-from settlement.disputed_lines import cents_now, gain_of, gain_warnings, given_back
-from settlement.disputes import HOLDERS, answer_dispute, disputes_seen, plan_answer, raise_dispute, withdraw_dispute
+from settlement.billing.adjustments import MOST_CHARACTERS, adjustment_effects, cents_of
+from settlement.billing.disputed_lines import cents_now, gain_of, gain_warnings, given_back
+from settlement.billing.disputes import (
+    HOLDERS,
+    answer_dispute,
+    disputes_seen,
+    plan_answer,
+    raise_dispute,
+    withdraw_dispute,
+)
+from settlement.billing.issued_wording import charges_of, facility_name, line_name
+from settlement.billing.statement_lines import shows_facilities, subtotals_of
 from settlement.models import Dispute
-from settlement.pages.parts import MONEY_TABS, number_in, tabbed
+from settlement.pages.navigation import MONEY_TABS, number_in, tabbed
 from settlement.pages.statements import statement_seen
-from settlement.statement_lines import shows_facilities, subtotals_of
-from settlement.words import charges_of, facility_name, line_name
 
 TEXT: dict[str, Any] = {"max_length": MOST_CHARACTERS, "widget": forms.Textarea({"rows": 4})}
 

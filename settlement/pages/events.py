@@ -19,17 +19,17 @@ from markets.models import EventHour
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE
+from settlement.analysis.event_charts import event_chart
+from settlement.analysis.performance import current_settlement, figures_seen, hours_seen, sees_nominations
+from settlement.billing.issued_wording import charges_of, facility_name
 from settlement.charges import ChargeWords
 from settlement.documents import Cell, Cents, Table
 from settlement.downloads.statements import as_cell
-from settlement.event_charts import event_chart
-from settlement.events import current_settlement, figures_seen, hours_seen, sees_nominations
 from settlement.models import Baseline, Entry, Performance, Settlement, Statement
 from settlement.models.performance import UNMEASURED
-from settlement.pages.parts import PERFORMANCE_TABS, day_in, number_in, tabbed
+from settlement.pages.navigation import PERFORMANCE_TABS, day_in, number_in, tabbed
 from settlement.pages.statements import statement_seen
 from settlement.rulebook import settlement_rules
-from settlement.words import charges_of, facility_name
 
 
 def statement_shown(request: HttpRequest, actor: Actor) -> Statement | None:

@@ -14,9 +14,9 @@ from drp.common.seen import editing
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role
-from settlement.invoices import check_payment, invoice_lines, payment_effects, record_payment
+from settlement.billing.invoices import check_payment, invoice_lines, payment_effects, record_payment
 from settlement.models import Invoice
-from settlement.pages.parts import MONEY_TABS, tabbed
+from settlement.pages.navigation import MONEY_TABS, tabbed
 
 TONES = {"paid": "good", "overdue": "bad", "due": "warn"}
 

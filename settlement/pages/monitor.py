@@ -8,9 +8,9 @@ from drp.common.snapshots import snapshot
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS
-from settlement.ledger import months_so_far
-from settlement.monitor import flags_of, is_behind, version_of_flags
-from settlement.pages.parts import PERFORMANCE_TABS, tabbed
+from settlement.analysis.monitor import flags_of, is_behind, version_of_flags
+from settlement.engine.settling import months_so_far
+from settlement.pages.navigation import PERFORMANCE_TABS, tabbed
 from settlement.rulebook import settlement_rules
 
 

@@ -18,14 +18,14 @@ from drp.common.snapshots import snapshot
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS, Role
-from settlement.balance import balance_of
-from settlement.disputed_lines import returned_twice
-from settlement.issue_plans import IssuePlan
-from settlement.issuing import Standing, checklist, issue_month, next_issue, standing_of, standings
+from settlement.billing.balance import balance_of
+from settlement.billing.disputed_lines import returned_twice
+from settlement.billing.issue_plans import IssuePlan
+from settlement.billing.issuing import Standing, checklist, issue_month, next_issue, standing_of, standings
 from settlement.models import Settlement, Statement, Status
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
-from settlement.pages.parts import MONEY_TABS, day_in, tabbed
+from settlement.pages.navigation import MONEY_TABS, day_in, tabbed
 
 
 def _next_step(standing: Standing) -> str:

@@ -8,9 +8,9 @@ from drp.common.refusals import Refusal
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE
+from settlement.analysis.reports import periods_of, report_for, reports_for
 from settlement.downloads import FORMATS
-from settlement.pages.parts import download
-from settlement.reports import periods_of, report_for, reports_for
+from settlement.pages.navigation import download
 from settlement.rulebook import settlement_rules
 
 

@@ -15,19 +15,19 @@ from drp.common.snapshots import snapshot
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE
-from settlement import statement_lines as lines
-from settlement.differences import Causes, charges_compared, differences, is_restated
+from settlement.analysis.overview import at_risk
+from settlement.analysis.performance import hours_seen
+from settlement.billing import statement_lines as lines
+from settlement.billing.differences import Causes, charges_compared, differences, is_restated
+from settlement.billing.issued_wording import charges_of, facility_name, participant_name
+from settlement.billing.issuing import due_date
 from settlement.downloads import FORMATS
 from settlement.downloads.statements import file_stem, statement_document
-from settlement.events import hours_seen
-from settlement.issuing import due_date
 from settlement.models import Dispute, Entry, Invoice, Statement, Status
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
-from settlement.pages.parts import MONEY_TABS, download, number_in, tabbed
+from settlement.pages.navigation import MONEY_TABS, download, number_in, tabbed
 from settlement.rulebook import settlement_rules
-from settlement.summaries import at_risk
-from settlement.words import charges_of, facility_name, participant_name
 
 
 def statement_seen(actor: Actor, pk: int) -> Statement:

@@ -16,14 +16,14 @@ from registration.access import page
 from registration.actors import Actor
 from registration.models import Program
 from registration.roles import EVERYONE, OVERSEERS
+from settlement.analysis.what_if import WhatIf, what_if
+from settlement.baselines.registry import all_methods
 from settlement.documents import Cell, Cents, Document, Table
 from settlement.downloads import FORMATS
-from settlement.methods import all_methods
 from settlement.models import Settlement
-from settlement.pages.parts import MONEY_TABS, download, tabbed
+from settlement.pages.navigation import MONEY_TABS, download, tabbed
 from settlement.pages.statements import statement_seen
 from settlement.rulebook import settlement_rules
-from settlement.what_if import WhatIf, what_if
 
 
 class WhatIfForm(forms.Form):

@@ -10,10 +10,10 @@ from django.db import connection
 from drp.api.cursors import seal
 from drp.common import listing
 from markets.orders.submission import give_order
-from settlement import statement_lines
-from settlement.adjustments import post_adjustment
+from settlement.billing import statement_lines
+from settlement.billing.adjustments import post_adjustment
+from settlement.billing.statement_lines import entries_of
 from settlement.models import MonitorFlag
-from settlement.statement_lines import entries_of
 from tests.fixtures.api import api_of, refusal
 from tests.rulebooks.seasons import COLD_STORE, Season
 from tests.settlement.july import AUGUST, EVENT, FINAL, JULY, PRELIMINARY, July

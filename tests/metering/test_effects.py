@@ -16,7 +16,7 @@ from metering.models import Finding, Source
 from metering.readings.effects import Effect
 from metering.readings.overlay import intervals
 from metering.review import approvals
-from settlement.issuing import issue_due
+from settlement.billing.issuing import issue_due
 from settlement.models import Statement
 from tests.metering.files import day_kwh, load, meter_of, prices_csv, readings_csv, upload
 from tests.rulebooks.seasons import Season, played

@@ -13,7 +13,7 @@ from drp.operations.stored_secrets import encrypted_fields
 from metering.imports.stored_files import stored_pieces
 from metering.models import StoredFile
 from registration.models import Membership, Program
-from settlement.ledger import carried_into, work_out
+from settlement.engine.settling import carried_into, work_out
 from settlement.models import Invoice, Settlement, Statement
 from settlement.rulebook import MonthRun, settlement_rules
 from tests.fixtures.api import api_of

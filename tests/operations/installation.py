@@ -16,9 +16,9 @@ from notifications.channels.setups import set_twilio
 from registration.accounts.members import invite
 from registration.models import Meter
 from registration.programs.rule_changes import add_holiday, change_rules
-from settlement.disputes import answer_dispute, raise_dispute
-from settlement.invoices import record_payment
-from settlement.issuing import issue_due
+from settlement.billing.disputes import answer_dispute, raise_dispute
+from settlement.billing.invoices import record_payment
+from settlement.billing.issuing import issue_due
 from settlement.models import Invoice
 from tests.fixtures.api import api_of, ok, ven_of
 from tests.fixtures.enrolments import requested

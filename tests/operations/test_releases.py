@@ -11,9 +11,9 @@ from drp.cli import main
 from drp.operations.backups.archive import Archive
 from drp.operations.backups.catalog import query
 from registration.models import Program
-from settlement.ledger import months_so_far, settle_month
+from settlement.billing.statement_lines import by_charge, by_facility
+from settlement.engine.settling import months_so_far, settle_month
 from settlement.models import Settlement, Statement
-from settlement.statement_lines import by_charge, by_facility
 from tests.operations.figures import api_lists, figures
 from tests.operations.installation import PASSWORD
 from tests.operations.interface import interface

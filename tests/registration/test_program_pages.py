@@ -13,7 +13,7 @@ from registration.programs import monthly_settings
 from registration.programs.rule_changes import add_holiday, cancel_change, change_rules, remove_holiday
 from registration.programs.setup import setup_path
 from registration.rulebooks.california import Rules
-from settlement.ledger import settle_month
+from settlement.engine.settling import settle_month
 from settlement.models import Entry
 from tests.fixtures.api import api_of, ok
 from tests.fixtures.programs import PACIFIC, PRICES, World

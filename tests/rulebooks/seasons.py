@@ -18,7 +18,7 @@ from markets.prices.iso_prices import store_prices
 from metering.formats import Price
 from metering.imports.meter_files import import_meter_file
 from notifications.models import Notice
-from settlement.ledger import settle_month
+from settlement.engine.settling import settle_month
 from settlement.models import Baseline, Entry, Performance
 from tests.fixtures.programs import World
 

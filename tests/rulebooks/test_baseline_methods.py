@@ -14,7 +14,7 @@ from drp.common.loads import Loads
 from registration import holidays
 from registration.rulebooks import rulebook_named
 from settlement.baselines.method import History, Verdict
-from settlement.methods import all_methods, method_named
+from settlement.baselines.registry import all_methods, method_named
 from settlement.sums import share_out
 
 BACK = 70

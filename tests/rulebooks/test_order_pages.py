@@ -2,8 +2,8 @@ import pytest
 
 from markets.models import Order
 from markets.rulebook import market_rules
-from settlement.methods import all_methods
-from settlement.what_if import what_if
+from settlement.analysis.what_if import what_if
+from settlement.baselines.registry import all_methods
 from tests.fixtures.programs import PARTIES
 from tests.rulebooks.seasons import COLD_STORE, DETAILS, MILL, Season, played
 

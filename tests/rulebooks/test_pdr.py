@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from markets.models import Award
-from settlement.what_if import what_if
+from settlement.analysis.what_if import what_if
 from tests.rulebooks.seasons import COLD_STORE, Season, amounts
 
 pytestmark = pytest.mark.django_db

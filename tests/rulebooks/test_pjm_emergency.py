@@ -6,7 +6,7 @@ import pytest
 from markets.models import EventHour
 from notifications.models import Notice
 from registration.parties.participants import add_participant
-from settlement.reports import report_for
+from settlement.analysis.reports import report_for
 from tests.rulebooks.seasons import COLD_STORE, Season, amounts
 
 pytestmark = pytest.mark.django_db

@@ -9,9 +9,9 @@ from notifications.models import Notice
 from registration.enrolling.endings import end_enrolment
 from registration.models import Enrolment
 from registration.rulebooks.relief import Rules
-from settlement.issuing import due_date
+from settlement.analysis.reports import report_for
+from settlement.billing.issuing import due_date
 from settlement.models import Statement
-from settlement.reports import report_for
 from tests.rulebooks.seasons import COLD_STORE, MILL, Season, amounts
 
 

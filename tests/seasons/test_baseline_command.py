@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from settlement.methods import all_methods
+from settlement.baselines.registry import all_methods
 from tests.seasons.folders import drp, meter_csv
 
 

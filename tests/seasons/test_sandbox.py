@@ -4,7 +4,7 @@ import pytest
 
 from drp.seasons.sandbox import move_clock
 from notifications.models import Notice
-from settlement.summaries import month_so_far
+from settlement.analysis.overview import month_so_far
 from tests.fixtures.programs import World, pacific
 from tests.markets.orders import DAY, EVE, code_of, curtail, reserved_world
 from tests.support.browsing import Tab

@@ -2,7 +2,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from settlement import storing
+from settlement.engine import storing
 
 
 @contextmanager

@@ -11,8 +11,8 @@ from markets.clock import run_markets
 from markets.orders.submission import give_order
 from markets.prices.iso_prices import store_prices
 from metering.imports.meter_files import import_meter_file
-from settlement.issuing import issue_month
-from settlement.ledger import settle_month
+from settlement.billing.issuing import issue_month
+from settlement.engine.settling import settle_month
 from settlement.models import Statement, Subtotal
 from settlement.models.statements import LATEST
 from tests.fixtures.programs import PACIFIC, pacific

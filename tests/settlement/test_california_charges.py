@@ -1,6 +1,6 @@
+from settlement.billing.statement_lines import entries_of
 from settlement.models import Entry, Performance
 from settlement.rulebook import settlement_rules
-from settlement.statement_lines import entries_of
 from tests.settlement.july import EVENT
 
 SECOND = "2026-07-21"

@@ -8,9 +8,9 @@ from drp.seasons.export import export_folder
 from registration.enrolling.endings import cut
 from registration.models import Enrolment
 from settlement import corrections
-from settlement.baseline_workings import workings_of
-from settlement.facility_days import loads_of
-from settlement.ledger import settle_due_months
+from settlement.analysis.baseline_workings import workings_of
+from settlement.engine.settling import settle_due_months
+from settlement.measurement.facility_days import loads_of
 from settlement.models import Baseline
 from tests.rulebooks.seasons import COLD_STORE, DETAILS, Season, day_of, replayed_charges, stored_charges
 from tests.settlement.july import EVENT, JULY, PRELIMINARY
@@ -127,7 +127,7 @@ def test_after_a_handover_the_old_meter_makes_the_baseline_and_stays_unseen(july
 def test_an_upgrade_restates_a_month_that_was_fined_and_the_issued_baseline_reads_as_it_did(july, monkeypatch):
     with monkeypatch.context() as before:
         before.setattr(corrections, "SHARED", ())
-        before.setattr("settlement.meter_history._ended_periods", lambda program, enrolments: {})
+        before.setattr("settlement.measurement.meter_history._ended_periods", lambda program, enrolments: {})
         exchanged(july).issue(PRELIMINARY)
         settle_due_months(july.program)
     issued = july.statement()

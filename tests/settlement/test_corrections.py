@@ -3,10 +3,10 @@ from dataclasses import replace
 import pyarrow.compute as pc
 import pytest
 
-from settlement import inputs, ledger
+from settlement.billing.differences import Causes, differences
 from settlement.corrections import ENGINE, RULEBOOK, Correction
-from settlement.differences import Causes, differences
-from settlement.ledger import settle_due_months
+from settlement.engine import inputs, settling
+from settlement.engine.settling import settle_due_months
 from settlement.models import Settlement, Statement
 from settlement.rulebook import settlement_rules
 from tests.settlement.july import EVENT, JULY, PRELIMINARY
@@ -34,7 +34,7 @@ def upgrade(issued, monkeypatch):
             return replace(outcome, lines=[outcome.entries().filter(pc.field("charge") != without)])
 
         new = replace(old, work_out=work_out, corrections=[*old.corrections, *corrections])
-        for module in (inputs, ledger):
+        for module in (inputs, settling):
             monkeypatch.setattr(module, "settlement_rules", lambda program: new)
         settle_due_months(issued.program)
 

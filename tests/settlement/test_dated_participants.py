@@ -17,10 +17,11 @@ from registration.actors import Actor
 from registration.enrolling.clearing import clear
 from registration.models import Enrolment, EnrolmentRequest, FormerName, Participant
 from registration.parties.participants import Dates, add_participant, change_participant
-from settlement import corrections, inputs
-from settlement.adjustments import post_adjustment
-from settlement.disputes import answer_dispute, raise_dispute
-from settlement.issuing import issue_due
+from settlement import corrections
+from settlement.billing.adjustments import post_adjustment
+from settlement.billing.disputes import answer_dispute, raise_dispute
+from settlement.billing.issuing import issue_due
+from settlement.engine import inputs
 from settlement.models import Settlement, Statement
 from settlement.models.statements import LATEST
 from tests.fixtures.enrolments import requested

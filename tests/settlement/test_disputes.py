@@ -4,10 +4,10 @@ import pytest
 
 from drp.common.refusals import Refusal
 from notifications.models import Notice
-from settlement.adjustments import cents_of, post_adjustment
-from settlement.disputes import answer_dispute, raise_dispute, withdraw_dispute
-from settlement.statement_lines import entries_of
-from settlement.summaries import open_disputes
+from settlement.analysis.overview import open_disputes
+from settlement.billing.adjustments import cents_of, post_adjustment
+from settlement.billing.disputes import answer_dispute, raise_dispute, withdraw_dispute
+from settlement.billing.statement_lines import entries_of
 from tests.settlement.july import JULY, PRELIMINARY
 
 

@@ -6,15 +6,15 @@ import pytest
 from drp.common.hours import days_from
 from drp.common.refusals import Refusal
 from registration.programs.rule_changes import add_holiday, change_program, change_rules
-from settlement.accuracy import accuracy_of
-from settlement.advice import advice_for
-from settlement.initial_baselines import run_baselines
+from settlement.analysis.accuracy import accuracy_of
+from settlement.analysis.advice import advice_for
+from settlement.analysis.monitor import flags_of, is_behind, keep_flags
+from settlement.analysis.overview import at_risk, delivered_against_called, month_so_far
+from settlement.analysis.reports import report_for
+from settlement.analysis.what_if import what_if
+from settlement.engine.initial_baselines import run_baselines
 from settlement.models import Baseline, Entry, Settlement
-from settlement.monitor import flags_of, is_behind, keep_flags
-from settlement.reports import report_for
 from settlement.rulebooks.california.season import cost_per_mwh
-from settlement.summaries import at_risk, delivered_against_called, month_so_far
-from settlement.what_if import what_if
 from tests.settlement.july import EVENT, JULY, July
 
 DELIVERED = {(EVENT, 16): 1000, (EVENT, 17): 1000}

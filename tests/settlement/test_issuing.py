@@ -3,14 +3,14 @@ from datetime import date
 import pytest
 
 from drp.common.refusals import Refusal
-from settlement.adjustments import post_adjustment
-from settlement.balance import balance_of
-from settlement.differences import Causes, differences
-from settlement.invoices import invoice_lines, record_payment
-from settlement.issuing import checklist, issue_due, issue_month
+from settlement.analysis.overview import statements_to_issue, unpaid_invoices
+from settlement.billing.adjustments import post_adjustment
+from settlement.billing.balance import balance_of
+from settlement.billing.differences import Causes, differences
+from settlement.billing.invoices import invoice_lines, record_payment
+from settlement.billing.issuing import checklist, issue_due, issue_month
+from settlement.billing.statement_lines import entries_of
 from settlement.models import Invoice, Settlement, Statement
-from settlement.statement_lines import entries_of
-from settlement.summaries import statements_to_issue, unpaid_invoices
 from tests.settlement.july import AUGUST, EVENT, FINAL, JULY, PRELIMINARY
 
 

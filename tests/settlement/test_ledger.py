@@ -7,9 +7,9 @@ from django.db import DatabaseError, connection, transaction
 
 from registration.models import Program
 from registration.programs.rule_changes import change_rules
-from settlement import ledger
-from settlement.adjustments import post_adjustment
-from settlement.ledger import settle_due_months, settle_month
+from settlement.billing.adjustments import post_adjustment
+from settlement.engine import settling
+from settlement.engine.settling import settle_due_months, settle_month
 from settlement.models import Baseline, Entry, Invoice, Performance, Settlement, Statement, Subtotal
 from settlement.rulebook import settlement_rules
 from tests.settlement.crashes import crash_in_writing
@@ -24,8 +24,8 @@ def entries(program):
 @pytest.fixture
 def worked_out(monkeypatch):
     """The months that the rulebook is asked to price."""
-    months, work_out = [], ledger.work_out
-    monkeypatch.setattr(ledger, "work_out", lambda run: months.append(run.month) or work_out(run))
+    months, work_out = [], settling.work_out
+    monkeypatch.setattr(settling, "work_out", lambda run: months.append(run.month) or work_out(run))
     return months
 
 
@@ -122,7 +122,7 @@ def test_restating_a_month_restates_a_later_one_that_depends_on_it(settled, monk
         outcome.carried = {"cents": run.carried.get("cents", 0) + sum(outcome.entries()["cents"].to_pylist())}
         return outcome
 
-    monkeypatch.setattr(ledger, "settlement_rules", lambda program: replace(rules, work_out=running_total))
+    monkeypatch.setattr(settling, "settlement_rules", lambda program: replace(rules, work_out=running_total))
     settled.correct(1000)
     assert settle_month(settled.program, date(2026, 9, 1)).carried == {"cents": 919_900 + 1_839_800}
     settled.correct(1200)

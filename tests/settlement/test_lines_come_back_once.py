@@ -4,10 +4,10 @@ import pytest
 
 from drp.common.refusals import Refusal
 from registration.models import Enrolment
-from settlement.adjustments import post_adjustment
-from settlement.disputed_lines import returned_twice
-from settlement.disputes import answer_dispute, raise_dispute
-from settlement.issuing import issue_due
+from settlement.billing.adjustments import post_adjustment
+from settlement.billing.disputed_lines import returned_twice
+from settlement.billing.disputes import answer_dispute, raise_dispute
+from settlement.billing.issuing import issue_due
 from settlement.models import Adjustment, Statement
 from tests.fixtures.api import api_of, ok, refusal
 from tests.rulebooks.seasons import played

@@ -5,10 +5,10 @@ from datetime import date
 import pytest
 
 from drp.common.refusals import Refusal
-from settlement.adjustments import post_adjustment
-from settlement.disputes import answer_dispute, raise_dispute, withdraw_dispute
-from settlement.invoices import record_payment
-from settlement.issuing import issue_month, next_issue, standing_of
+from settlement.billing.adjustments import post_adjustment
+from settlement.billing.disputes import answer_dispute, raise_dispute, withdraw_dispute
+from settlement.billing.invoices import record_payment
+from settlement.billing.issuing import issue_month, next_issue, standing_of
 from settlement.models import Adjustment, Invoice, Statement
 from tests.fixtures.api import api_of, ok, refusal
 from tests.settlement.july import AUGUST, FINAL, JULY, PRELIMINARY

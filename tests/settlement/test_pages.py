@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook
 
 from registration.enrolling.enrolments import enrol_cleared
 from registration.models import EnrolledMeter, Enrolment
-from settlement.adjustments import post_adjustment
+from settlement.billing.adjustments import post_adjustment
 from settlement.models import Dispute, Entry, Telemetry
 from tests.fixtures.programs import pacific
 from tests.settlement.july import EVENT, FINAL, JULY, PRELIMINARY

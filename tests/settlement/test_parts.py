@@ -10,9 +10,10 @@ from benchmarks.settling import unsettle
 from benchmarks.splitting import ledger_of
 from metering.imports.meter_files import import_meter_file
 from registration.models import Program
-from settlement import facility_hours, parts
-from settlement.events import hours_seen
-from settlement.ledger import settle_month
+from settlement.analysis.performance import hours_seen
+from settlement.engine import parts
+from settlement.engine.settling import settle_month
+from settlement.measurement import event_hours
 from settlement.models import Baseline, Entry, MonthPart, Performance, Settlement, Statement
 from tests.settlement.crashes import crash_in_writing
 
@@ -29,7 +30,7 @@ def whole(program, monkeypatch):
     settle_month(program, JULY)
     ledger = ledger_of(program)
     unsettle(program)
-    monkeypatch.setattr(facility_hours, "PART_FACILITIES", 3)
+    monkeypatch.setattr(event_hours, "PART_FACILITIES", 3)
     return ledger
 
 

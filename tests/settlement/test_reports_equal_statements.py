@@ -4,10 +4,10 @@ from datetime import date
 import pytest
 
 from registration.models import EnrolledMeter, Enrolment
-from settlement.adjustments import post_adjustment
+from settlement.analysis.reports import report_for
+from settlement.billing.adjustments import post_adjustment
 from settlement.models import Statement
 from settlement.models.statements import LATEST
-from settlement.reports import report_for
 from tests.rulebooks.seasons import played
 from tests.settlement.july import AUGUST, JULY
 

@@ -13,10 +13,10 @@ from python_calamine import CalamineWorkbook
 from registration.models import Facility, Participant, Sponsor
 from registration.parties.participants import change_participant
 from registration.programs.rule_changes import change_program
-from settlement.disputes import raise_dispute
+from settlement.billing.disputes import raise_dispute
+from settlement.billing.invoices import record_payment
 from settlement.documents import shown
 from settlement.downloads.statements import statement_document
-from settlement.invoices import record_payment
 from settlement.models import FacilityName, Statement, StatementWords
 from settlement.rulebook import settlement_rules
 from tests.fixtures.api import api_of, ok

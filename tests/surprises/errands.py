@@ -16,8 +16,8 @@ from metering.imports.meter_files import import_meter_file
 from registration.models import Participant
 from registration.parties.participants import change_participant
 from registration.programs.rule_changes import change_rules
-from settlement.adjustments import post_adjustment
-from settlement.issuing import issue_month
+from settlement.billing.adjustments import post_adjustment
+from settlement.billing.issuing import issue_month
 from tests.markets.orders import curtail, nominate_month, reserve
 from tests.metering.files import prices_csv, readings_csv
 from tests.settlement.july import EVENT, JULY

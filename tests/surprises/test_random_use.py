@@ -9,12 +9,12 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from markets.models import Order
+from settlement.analysis.reports import report_for
 from settlement.documents import shown
 from settlement.downloads.statements import statement_document
-from settlement.ledger import settle_month
+from settlement.engine.settling import settle_month
 from settlement.models import Entry, Invoice, Statement
 from settlement.models.statements import LATEST
-from settlement.reports import report_for
 from tests.fixtures.programs import World
 from tests.markets.orders import nominate_month
 from tests.metering.files import zipped

@@ -15,8 +15,9 @@ from drp.api.routes.statements import STATEMENTS, facility_of, holder_of
 from drp.api.shapes import Amount, Dollars, Id, Instant, Named, Reason, Shape, Text, YearMonth, at
 from drp.common.validation import Day, Fields, Month, Name
 from registration.actors import Actor
-from settlement import adjustments, disputes, invoices, models
-from settlement.disputed_lines import gain_warnings
+from settlement import models
+from settlement.billing import adjustments, disputes, invoices
+from settlement.billing.disputed_lines import gain_warnings
 
 
 class Invoice(Shape):

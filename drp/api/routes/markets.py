@@ -14,8 +14,8 @@ from drp.api.shapes import Hour, Instant, Mw, Named, Page, Price, Shape, YearMon
 from markets import models
 from markets.pages.records import sums_of_bids
 from registration.actors import Actor
-from settlement.events import sees_nominations
-from settlement.inputs import version_of
+from settlement.analysis.performance import sees_nominations
+from settlement.engine.inputs import version_of
 
 _BY_FACILITY = by_day() | by_id(facility="facility")
 _BY_BLOCK = by_day() | by_text("zone", "block")

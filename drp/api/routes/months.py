@@ -15,12 +15,12 @@ from drp.common.snapshots import snapshot
 from drp.common.validation import Fields, Name
 from registration.actors import Actor
 from registration.roles import OVERSEERS
-from settlement import issuing
-from settlement.balance import balance_of
-from settlement.disputed_lines import returned_twice
-from settlement.monitor import flags_of, version_of_flags
+from settlement.analysis.monitor import flags_of, version_of_flags
+from settlement.analysis.what_if import WhatIf, what_if
+from settlement.billing import issuing
+from settlement.billing.balance import balance_of
+from settlement.billing.disputed_lines import returned_twice
 from settlement.rulebook import settlement_rules
-from settlement.what_if import WhatIf, what_if
 
 IssuedStatus = Literal["preliminary", "final"]
 

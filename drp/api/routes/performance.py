@@ -18,10 +18,11 @@ from drp.common.hours import DAY
 from drp.common.validation import Fields
 from registration.actors import Actor
 from registration.models import Enrolment, Facility
-from settlement import events, models
-from settlement.accuracy import accuracy_of
-from settlement.advice import advice_for
-from settlement.baseline_workings import workings_of
+from settlement import models
+from settlement.analysis import performance as events
+from settlement.analysis.accuracy import accuracy_of
+from settlement.analysis.advice import advice_for
+from settlement.analysis.baseline_workings import workings_of
 
 _FILTERS = by_day() | by_id(facility="facility")
 

@@ -16,9 +16,9 @@ from drp.common.validation import Fields, Name
 from drp.dashboard.season_export import zip_download
 from drp.seasons.export import EXPORTERS
 from registration.actors import Actor
+from settlement.analysis.reports import periods_of, report_for, reports_for
 from settlement.documents import Document, exported
-from settlement.pages.parts import download
-from settlement.reports import periods_of, report_for, reports_for
+from settlement.pages.navigation import download
 
 
 class OfferedReport(Shape):

@@ -14,13 +14,13 @@ from drp.api.shapes import Dollars, Instant, Named, Page, Shape, YearMonth, at
 from drp.common.validation import Fields
 from registration.actors import Actor
 from settlement import models
-from settlement import statement_lines as lines
-from settlement.differences import Causes, differences
+from settlement.analysis.overview import at_risk
+from settlement.billing import statement_lines as lines
+from settlement.billing.differences import Causes, differences
+from settlement.billing.issued_wording import charges_of, facility_names
 from settlement.downloads import FORMATS
 from settlement.downloads.statements import file_stem, statement_document
-from settlement.pages.parts import download
-from settlement.summaries import at_risk
-from settlement.words import charges_of, facility_names
+from settlement.pages.navigation import download
 
 Status = Literal["draft", "preliminary", "final"]
 MEDIA_TYPES = [each.content_type.partition(";")[0] for each in FORMATS.values()]

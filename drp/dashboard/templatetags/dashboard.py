@@ -8,7 +8,7 @@ from django import template
 from drp.dashboard import answers, demo_guide, program_clock, timeline
 from drp.seasons import demo, sandbox
 from registration.actors import Actor
-from settlement.advice import advice_for
+from settlement.analysis.advice import advice_for
 
 register = template.Library()
 

@@ -31,8 +31,8 @@ from registration.models import Participant, Program, Sponsor
 from registration.programs.creation import create_program
 from registration.roles import Role
 from registration.rulebooks import rulebook_named
-from settlement.issuing import issue_due
-from settlement.ledger import settle_due_months
+from settlement.billing.issuing import issue_due
+from settlement.engine.settling import settle_due_months
 
 FIRST_READING, FIRST_DAY, TODAY, LAST_DAY = date(2026, 5, 1), date(2026, 6, 1), date(2026, 7, 23), date(2026, 9, 30)
 STATION = "Airport"

@@ -7,7 +7,7 @@ from drp.seasons.files.participants import participant_in
 from drp.seasons.folder import Folder, OptionalFile, blamed_on, csv_bytes
 from registration.actors import Actor
 from registration.models import Facility, Participant
-from settlement.adjustments import cents_of, post_adjustment
+from settlement.billing.adjustments import cents_of, post_adjustment
 from settlement.models import Adjustment
 
 

@@ -17,7 +17,7 @@ from metering.readings.overlay import Intervals, accepted_sources, intervals
 from metering.readings.visibility import Period, visible_periods
 from registration.actors import Actor
 from registration.models import Enrolment, Meter, Program
-from settlement.inputs import first_day_read
+from settlement.engine.inputs import first_day_read
 from settlement.rulebook import settlement_rules
 
 METERS_A_FILE = 500

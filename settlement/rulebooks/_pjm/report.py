@@ -12,10 +12,10 @@ from drp.common.units import mwh
 from registration.actors import Actor
 from registration.models import Enrolment
 from registration.roles import Role
+from settlement.billing.statement_lines import subtotals_reported
 from settlement.documents import Cell, Cents, Document, Table
 from settlement.models import Performance
 from settlement.rulebook import Report
-from settlement.statement_lines import subtotals_reported
 
 NO_ZONE = "No zone"
 

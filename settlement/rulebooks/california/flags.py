@@ -18,7 +18,7 @@ from drp.common.units import WH_PER_MWH, describe_mw, mwh
 from markets.models import MonthNomination
 from registration.models import Enrolment, Program
 from registration.rulebooks.california import Rules
-from settlement.facility_days import event_hours_of, loads_of
+from settlement.measurement.facility_days import event_hours_of, loads_of
 from settlement.models import Baseline, Performance, Settlement
 from settlement.rulebook import Flag
 

@@ -15,8 +15,8 @@ from drp.common.units import mwh
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.rulebooks.california import Rules
-from settlement.events import current_settlement, hours_seen
-from settlement.facility_days import event_hours_of, loads_of
+from settlement.analysis.performance import current_settlement, hours_seen
+from settlement.measurement.facility_days import event_hours_of, loads_of
 from settlement.models import Performance, Subtotal
 from settlement.models.performance import UNMEASURED
 from settlement.rulebook import Advice, Figure, Risk

@@ -18,11 +18,11 @@ from markets.rulebooks.california.windows import RESERVATION_NOTICE, on_the_eve
 from registration.models import Enrolment, Program
 from registration.parties.participation import ious_of
 from settlement.charges import Lines
-from settlement.day_baselines import DayBaseline
+from settlement.measurement.day_baselines import DayBaseline
 from settlement.measuring import baselines_of
 from settlement.rulebook import MonthRun, Outcome
 from settlement.rulebooks.california import charges
-from settlement.rulebooks.california.judging import Judged
+from settlement.rulebooks.california.event_hours import Judged
 from settlement.rulebooks.california.nominated import Nominated, mw, payer
 
 

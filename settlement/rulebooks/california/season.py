@@ -17,10 +17,10 @@ from markets.rulebooks.california.days import operating_days
 from registration.actors import Actor
 from registration.models import Enrolment
 from registration.roles import Role
-from settlement.events import hours_seen
+from settlement.analysis.performance import hours_seen
+from settlement.billing.statement_lines import subtotals_reported
 from settlement.models import Settlement
 from settlement.rulebooks.california import charges
-from settlement.statement_lines import subtotals_reported
 
 Hour = tuple[date, int]
 ByHour = dict[Hour, Decimal]

@@ -4,7 +4,7 @@ from settlement.baselines.pjm import METHOD
 from settlement.rulebook import Figure, SettlementRules
 from settlement.rulebooks._pjm.report import year_report
 from settlement.rulebooks._pjm.reviews import open_reviews
-from settlement.rulebooks.pjm_economic import adjusting, charges, month
+from settlement.rulebooks.pjm_economic import baseline_adjustments, charges, month
 
 RULEBOOK = SettlementRules(
     charges=charges.ALL,
@@ -12,7 +12,7 @@ RULEBOOK = SettlementRules(
     initial_baselines=month.initial_baselines,
     method=METHOD,
     inputs=month.inputs,
-    history_days=lambda rules: max(rules.look_back_days, adjusting.HISTORY_DAYS),
+    history_days=lambda rules: max(rules.look_back_days, baseline_adjustments.HISTORY_DAYS),
     data_deadline_days=lambda rules: rules.data_deadline_days,
     figures=[
         Figure("basis", "Basis"),

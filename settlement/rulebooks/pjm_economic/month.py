@@ -19,17 +19,17 @@ from registration.models.periods import redated
 from registration.roles import Role
 from registration.rulebooks.pjm_economic import Facility, Member
 from settlement.charges import Lines, Subject
-from settlement.day_baselines import DayBaseline
+from settlement.engine.shares import Share, shares_of
 from settlement.esp_loads import LoadBook, loads_version
+from settlement.measurement.day_baselines import DayBaseline
 from settlement.measuring import Measured, PriceBook, baselines_of_the_called, measure
 from settlement.models import Settlement
 from settlement.rulebook import MonthRun, Outcome
 from settlement.rulebooks._pjm.claims import Claims
 from settlement.rulebooks.pjm_economic import charges
-from settlement.rulebooks.pjm_economic.adjusting import HISTORY_DAYS, Adjuster
+from settlement.rulebooks.pjm_economic.baseline_adjustments import HISTORY_DAYS, Adjuster
 from settlement.rulebooks.pjm_economic.day import Books, PricedDay
 from settlement.rulebooks.pjm_economic.rows import Members
-from settlement.shares import Share, shares_of
 
 
 class YearSoFar(BaseModel):

@@ -14,7 +14,7 @@ from drp.common.units import WH_PER_MWH
 from markets.models import Award
 from registration.models import Enrolment, Program
 from settlement.charges import Lines, Subject
-from settlement.day_baselines import DayBaseline
+from settlement.measurement.day_baselines import DayBaseline
 from settlement.measuring import Measured, baselines_of, measure, results
 from settlement.rulebook import MonthRun, Outcome
 from settlement.rulebooks.relief import charges

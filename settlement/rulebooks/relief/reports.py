@@ -15,12 +15,12 @@ from metering.readings.visibility import Sight
 from registration.actors import Actor
 from registration.models import Enrolment
 from registration.roles import Role
+from settlement.analysis.performance import current_settlement, meters_as_settled
+from settlement.billing.statement_lines import subtotals_reported
 from settlement.documents import Cell, Cents, Document, Table
-from settlement.events import current_settlement, meters_as_settled
 from settlement.models import Baseline, Entry, Performance, Settlement
 from settlement.rulebooks.relief import charges
 from settlement.rulebooks.relief.month import average_of, awarded, reported_hours
-from settlement.statement_lines import subtotals_reported
 
 
 def _mw(wh: int | None) -> Decimal | None:

@@ -1,7 +1,7 @@
 """A month that is final, disputed and restated. It needs a clock of its own, and so a world of its own."""
 
-from settlement.adjustments import post_adjustment
-from settlement.disputes import raise_dispute
+from settlement.billing.adjustments import post_adjustment
+from settlement.billing.disputes import raise_dispute
 from tests.access.sample import COLD_STORE, MILL, NEIGHBOUR_NAMES, Sample, add_neighbour
 from tests.fixtures.programs import World
 from tests.settlement.july import EVENT, FINAL, JULY, July

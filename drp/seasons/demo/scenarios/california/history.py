@@ -27,10 +27,10 @@ from registration.models import Program, Sponsor
 from registration.programs.creation import create_program
 from registration.roles import Role
 from registration.rulebooks.california import RULEBOOK
-from settlement.invoices import record_payment
-from settlement.issuing import issue_due
-from settlement.ledger import settle_due_months
-from settlement.summaries import unpaid_invoices
+from settlement.analysis.overview import unpaid_invoices
+from settlement.billing.invoices import record_payment
+from settlement.billing.issuing import issue_due
+from settlement.engine.settling import settle_due_months
 
 NAME = "california"
 ZONE = ZoneInfo(RULEBOOK.time_zone)

@@ -9,10 +9,10 @@ from django.db.models.functions import Coalesce
 from drp.common.display import money
 from drp.common.refusals import Refusal
 from registration.models import Program
+from settlement.billing.issued_wording import line_name
+from settlement.billing.statement_lines import held_by, subtotals_of
 from settlement.charges import ADJUSTMENT
 from settlement.models import Adjustment, Dispute, Statement, Subtotal
-from settlement.statement_lines import held_by, subtotals_of
-from settlement.words import line_name
 
 
 def line_cents(statement: Statement, facility_id: int | None, charge: str) -> int:

@@ -16,13 +16,13 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Program
 from registration.roles import Role
-from settlement.disputed_lines import returned_twice
-from settlement.invoices import issue_invoice
-from settlement.issue_plans import IssuePlan, plan_issue
-from settlement.ledger import settle_month, settling
+from settlement.billing.disputed_lines import returned_twice
+from settlement.billing.invoices import issue_invoice
+from settlement.billing.issue_plans import IssuePlan, plan_issue
+from settlement.billing.issued_wording import keep_facility_names, keep_words
+from settlement.engine.settling import settle_month, settling
 from settlement.models import Dispute, Performance, Settlement, Statement, Status
 from settlement.models.performance import UNMEASURED
-from settlement.words import keep_facility_names, keep_words
 
 
 def due_date(program: Program, month: date, status: str) -> date:

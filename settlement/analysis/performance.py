@@ -12,7 +12,7 @@ from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.roles import Role
 from settlement.corrections import CHANGED_METERS, made_since
-from settlement.meter_history import MeterHistory
+from settlement.measurement.meter_history import MeterHistory
 from settlement.models import Performance, Settlement
 from settlement.rulebook import Figure, settlement_rules
 

@@ -9,11 +9,11 @@ from django.db import connection
 from django.db.models import F, Max, Q, QuerySet, Sum, TextField
 from django.db.models.functions import Cast
 
+from settlement.billing.issued_wording import charges_of, with_facility_names
+from settlement.billing.statement_lines import held_by
 from settlement.charges import ADJUSTMENT, ChargeWords
-from settlement.inputs import ADJUSTMENTS, METER_DATA, PRICES
+from settlement.engine.inputs import ADJUSTMENTS, METER_DATA, PRICES
 from settlement.models import Entry, Statement
-from settlement.statement_lines import held_by
-from settlement.words import charges_of, with_facility_names
 
 _REMEASURED = """
     SELECT DISTINCT facility_id FROM settlement_performance WHERE settlement_id IN (%s, %s)

@@ -19,7 +19,7 @@ from markets.prices.series import current_figures
 from markets.rulebooks.pjm_economic.site_changes import adjustments_on
 from registration.models import Enrolment, Program
 from settlement.baselines.method import Baselines, History, Verdict
-from settlement.facility_days import event_hours_of, loads_of
+from settlement.measurement.facility_days import event_hours_of, loads_of
 from settlement.rulebooks.pjm_economic import weather
 from settlement.rulebooks.pjm_economic.weather import Season, StraightLine
 from settlement.sums import from_fractions

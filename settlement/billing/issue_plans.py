@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from drp.common.display import money
-from settlement.invoices import plan_invoices
+from settlement.billing.invoices import plan_invoices
 from settlement.models import Invoice, Settlement, Statement, Status
 from settlement.models.statements import LATEST
 

@@ -11,9 +11,9 @@ from metering.readings.visibility import Sight
 from registration.actors import Actor
 from registration.models import Enrolment
 from settlement.baselines.method import History, Method
-from settlement.facility_days import event_hours_of
-from settlement.meter_history import MeterHistory
-from settlement.methods import all_methods
+from settlement.baselines.registry import all_methods
+from settlement.measurement.facility_days import event_hours_of
+from settlement.measurement.meter_history import MeterHistory
 
 DAYS_TRIED = 30
 # Each day is tried as if it had an event in these hours.

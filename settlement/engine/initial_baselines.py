@@ -9,9 +9,9 @@ from drp.common.hours import days_from
 from registration import audit
 from registration.actors import Actor
 from registration.models import Program
-from settlement.day_baselines import BASELINES
-from settlement.inputs import if_changed
-from settlement.ledger import settling
+from settlement.engine.inputs import if_changed
+from settlement.engine.settling import settling
+from settlement.measurement.day_baselines import BASELINES
 from settlement.models import Baseline
 from settlement.rulebook import settlement_rules
 

@@ -11,10 +11,10 @@ from metering.readings.hourly_loads import sources
 from metering.readings.visibility import Sight
 from registration.actors import Actor
 from registration.models import Meter
+from settlement.analysis.performance import loads_as_settled, meters_as_settled
 from settlement.baselines.method import Method, Verdict
-from settlement.events import loads_as_settled, meters_as_settled
-from settlement.meter_history import MeterHistory
-from settlement.methods import method_named
+from settlement.baselines.registry import method_named
+from settlement.measurement.meter_history import MeterHistory
 from settlement.models import Baseline
 
 

@@ -16,8 +16,8 @@ from drp.common.validation import Fields
 from markets.models import EventHour, MeterTest, Outage
 from registration.models import Enrolment, Program
 from settlement.baselines.method import Baselines, History, Method
-from settlement.day_baselines import DayBaseline, baseline_table, day_baselines
-from settlement.meter_history import MeterHistory
+from settlement.measurement.day_baselines import DayBaseline, baseline_table, day_baselines
+from settlement.measurement.meter_history import MeterHistory
 
 # Changes what a method found for some facilities, before it is rounded for good.
 Adjust = Callable[[Sequence[Enrolment], History, Baselines], Baselines]

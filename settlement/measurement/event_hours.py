@@ -13,8 +13,8 @@ from drp.common.hours import DAY
 from markets.models import EventHour, MeterTest
 from registration.models import Enrolment, Program
 from settlement.baselines.method import Method
-from settlement.day_baselines import BASELINES
-from settlement.facility_days import FacilityDays, hours_of
+from settlement.measurement.day_baselines import BASELINES
+from settlement.measurement.facility_days import FacilityDays, hours_of
 from settlement.models import Performance
 
 PART_FACILITIES = 1000

@@ -9,12 +9,12 @@ from django.db.models import Count, QuerySet, Sum
 from drp.common.hours import month_of
 from registration.actors import Actor
 from registration.roles import Role
-from settlement.issuing import Standing, standings
+from settlement.billing.issuing import Standing, standings
+from settlement.billing.statement_lines import ChargeTotal, by_charge, in_order
 from settlement.models import Dispute, Invoice, Performance, Settlement, Statement, Subtotal
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
 from settlement.rulebook import Risk, settlement_rules
-from settlement.statement_lines import ChargeTotal, by_charge, in_order
 
 
 @dataclass(frozen=True)

@@ -14,13 +14,13 @@ from metering.readings.overlay import accepted_sources
 from registration import audit
 from registration.actors import Actor
 from registration.models import Program
-from settlement import inputs, storing
-from settlement.adjustments import adjustment_subject
+from settlement.billing.adjustments import adjustment_subject
 from settlement.charges import ADJUSTMENT, LINES
+from settlement.engine import inputs, storing
+from settlement.engine.parts import measure_in_parts
+from settlement.engine.shares import Share, shares_of
 from settlement.models import Adjustment, MonthPart, Settlement, Statement, Status
-from settlement.parts import measure_in_parts
 from settlement.rulebook import MonthRun, Outcome, settlement_rules
-from settlement.shares import Share, shares_of
 
 _LOCK_SPACE = 1
 

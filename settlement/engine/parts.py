@@ -11,8 +11,8 @@ from django.db import connection, transaction
 from django.db.models import QuerySet
 
 from registration.models import Program
-from settlement.facility_hours import FacilityHours, facility_ranges, measure_range
-from settlement.inputs import change_count, refresh
+from settlement.engine.inputs import change_count, refresh
+from settlement.measurement.event_hours import FacilityHours, facility_ranges, measure_range
 from settlement.models import MonthPart
 from settlement.rulebook import settlement_rules
 

@@ -9,8 +9,8 @@ from drp.common.refusals import Refusal
 from metering.readings.hourly_loads import readings_version
 from registration.actors import Actor
 from registration.models import Program
-from settlement.events import current_settlement
-from settlement.inputs import version_of
+from settlement.analysis.performance import current_settlement
+from settlement.engine.inputs import version_of
 from settlement.models import MonitorFlag, Settlement, SettlementMark
 from settlement.rulebook import settlement_rules
 

@@ -16,9 +16,9 @@ from registration.actors import Actor
 from registration.models import Enrolment, Participant, Program
 from registration.parties.participants import check_zone
 from registration.roles import Role
+from settlement.baselines.registry import method_named
 from settlement.charges import Charge
-from settlement.ledger import carried_into, work_out
-from settlement.methods import method_named
+from settlement.engine.settling import carried_into, work_out
 from settlement.models import Settlement, Subtotal
 from settlement.rulebook import MonthRun, settlement_rules
 

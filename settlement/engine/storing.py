@@ -11,7 +11,7 @@ from django.db.models import Model
 
 from drp.common.binary_copy import copy_table
 from drp.common.columns import as_json, bytes_of, schema_of, table_of
-from settlement.day_baselines import BASELINES
+from settlement.measurement.day_baselines import BASELINES
 from settlement.models import Baseline, Entry, Performance, Settlement, Subtotal
 from settlement.rulebook import HourResult, Outcome
 

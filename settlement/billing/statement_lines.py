@@ -7,9 +7,9 @@ from django.db.models import BigIntegerField, Case, F, OuterRef, Q, QuerySet, Su
 
 from registration.actors import Actor
 from registration.roles import Role
+from settlement.billing.issued_wording import charges_of, with_facility_names
 from settlement.charges import ChargeWords
 from settlement.models import Entry, Settlement, Statement, Subtotal
-from settlement.words import charges_of, with_facility_names
 
 A = TypeVar("A", Entry, Subtotal)
 

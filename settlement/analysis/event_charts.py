@@ -11,7 +11,7 @@ from drp.common.hours import DAY, HOUR, hour_starts
 from drp.common.units import mwh
 from registration.actors import Actor
 from registration.models import Enrolment
-from settlement.events import loads_as_settled, sees_nominations
+from settlement.analysis.performance import loads_as_settled, sees_nominations
 from settlement.models import Performance, Telemetry
 from settlement.rulebook import settlement_rules
 

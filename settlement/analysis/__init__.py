@@ -1,0 +1,1 @@
+"""What is read from a settled month, and changes no money: performance, reports, flags and what-ifs."""

@@ -1,0 +1,1 @@
+"""Statements and what follows them: issuing, invoices, adjustments and disputes."""

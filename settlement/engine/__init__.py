@@ -1,0 +1,1 @@
+"""Settling a month: plan, measure, price, combine and publish."""

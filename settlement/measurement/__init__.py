@@ -1,0 +1,1 @@
+"""Reading facilities' loads, and working out their baselines and event hours."""
