@@ -1,4 +1,4 @@
-"""What metering asks of the apps that it may not import. The dashboard app sets these when Django starts."""
+"""What metering asks of the apps that it may not import. The workflows app sets these when Django starts."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import date, datetime

@@ -19,7 +19,7 @@ def command(program: str, folder: Path, aggregator: str | None) -> None:
     """
     with database():
         from drp.seasons.export import export_folder
-        from drp.seasons.naming import aggregator_named, program_named
+        from drp.seasons.program_lookup import aggregator_named, program_named
         from registration.actors import Actor
 
         found = program_named(program)

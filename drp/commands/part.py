@@ -71,7 +71,7 @@ def check_jobs(name: str) -> None:
     with database(migrate=False):
         from django.db import DatabaseError
 
-        from drp.dashboard.health import job_health
+        from drp.operations.health import job_health
 
         try:
             # Beat's work shows soonest in the quick jobs.

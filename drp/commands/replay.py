@@ -21,10 +21,10 @@ def command(folder: Path, as_json: bool, keep: bool, assignments: Sequence[str])
         from django.db import transaction
 
         from drp.seasons.folder import Folder
-        from drp.seasons.keeping import keep_for_browsing
         from drp.seasons.printing import print_statements
         from drp.seasons.replay import replay
         from drp.seasons.results import result_of
+        from drp.seasons.saved_replays import keep_for_browsing
 
         with transaction.atomic():
             replayed = replay(Folder(folder, warn), parse_overrides(assignments), track)

@@ -47,7 +47,7 @@ def _settled(name: str) -> Iterator["Program"]:
     from django.db import transaction
 
     from drp.seasons.folder import Folder
-    from drp.seasons.naming import program_named
+    from drp.seasons.program_lookup import program_named
     from drp.seasons.replay import replay
     from settlement.engine.settling import settle_due_months
 

@@ -8,7 +8,7 @@ from django.db.models import Count, F, Q, Sum
 from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from drp.dashboard.health import job_health, notice_wait_seconds, queue_depths
+from drp.operations.health import job_health, notice_wait_seconds, queue_depths
 from notifications.delivery.leases import due_deliveries
 from notifications.models import Channel, Delivery
 

@@ -1,13 +1,14 @@
-"""The route that Prometheus scrapes."""
+"""The routes that monitors poll, and the operator's page of the same."""
 
 from django.conf import settings
 from django.http import Http404, HttpRequest, HttpResponse
-from django.urls import URLPattern, path
+from django.urls import path
 from django.utils.crypto import constant_time_compare
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
+from drp.operations.health import health, healthz
 from drp.operations.metrics import Installation
 from registration.access import public
 
@@ -25,5 +26,5 @@ def metrics(request: HttpRequest) -> HttpResponse:
     return HttpResponse(generate_latest(Installation()), CONTENT_TYPE_PLAIN_0_0_4)
 
 
-urlpatterns = [path("metrics", metrics, name="metrics")]
-program_pages: list[URLPattern] = []
+urlpatterns = [path("metrics", metrics, name="metrics"), path("healthz", healthz, name="healthz")]
+program_pages = [path("health/", health, name="health")]

@@ -18,7 +18,7 @@ from drp.seasons.files.meters import read_arrivals
 from drp.seasons.files.orders import WrittenOrder, check_orders, read_orders
 from drp.seasons.files.participants import load_participants
 from drp.seasons.folder import Folder, blamed_on
-from drp.seasons.price_files import import_price_file
+from drp.workflows.prices.price_files import import_price_file
 from markets.clock import run_markets
 from markets.orders.submission import give_order
 from metering.formats.options import zone_named

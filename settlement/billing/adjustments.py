@@ -13,12 +13,10 @@ from drp.common.refusals import Refusal
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
-from registration.models import Enrolment, Facility, Participant, Program
-from registration.models.periods import within
+from registration.models import Enrolment, Facility, Participant
 from registration.roles import OVERSEERS, Role
-from settlement.charges import Subject
+from settlement.engine.adjustment_entries import adjustment_subject
 from settlement.models import Adjustment, Dispute, Statement, Status
-from settlement.rulebook import settlement_rules
 
 MOST_DOLLARS = 1_000_000_000
 MOST_CHARACTERS = 2000
@@ -82,26 +80,6 @@ def post_adjustment(
         after["reason"] = adjustment.reason
         audit.record(actor, "post-adjustment", adjustment, after=after, concerns=participant)
     return adjustment
-
-
-def adjustment_subject(program: Program, adjustment: Adjustment) -> Subject:
-    """Whose entry it is, who pays it, and whom it passes through."""
-    rules, enrolment = settlement_rules(program), adjustment.enrolment
-    if enrolment is None:
-        return Subject(adjustment.participant_id, facility_id=adjustment.facility_id)
-    subject = rules.subject_of(program, enrolment)
-    if rules.payer_of:
-        payer = _disputing_iou(adjustment, enrolment.zone) or rules.payer_of(program, enrolment, adjustment.month)
-        return subject._replace(payer_id=payer)
-    return subject
-
-
-def _disputing_iou(adjustment: Adjustment, zone: str) -> int | None:
-    """Where two IOUs share a zone's month, what one wins by a dispute must not go to the other."""
-    if adjustment.dispute is None:
-        return None
-    party, month = adjustment.dispute.statement.participant, adjustment.month
-    return party.pk if any(zone in each.zones for each in within(party.periods, month, month_end(month))) else None
 
 
 def adjustment_effects(adjustment: Adjustment) -> list[str]:

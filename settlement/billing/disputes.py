@@ -11,10 +11,11 @@ from registration.access import page_url
 from registration.actors import Actor
 from registration.locking import locked
 from registration.roles import Role
-from settlement.billing.adjustments import adjustment_subject, checked_text, plan_adjustment, post_adjustment
+from settlement.billing.adjustments import checked_text, plan_adjustment, post_adjustment
 from settlement.billing.disputed_lines import check_gain, check_open_to_dispute, line_cents, line_of, sign_of
 from settlement.billing.issued_wording import charges_of
 from settlement.billing.statement_lines import subtotals_of
+from settlement.engine.adjustment_entries import adjustment_subject
 from settlement.models import Adjustment, Dispute, FacilityName, Statement
 
 HOLDERS = (Role.AGGREGATOR, Role.IOU, Role.ESP, Role.ISO)

@@ -14,9 +14,9 @@ from metering.readings.overlay import accepted_sources
 from registration import audit
 from registration.actors import Actor
 from registration.models import Program
-from settlement.billing.adjustments import adjustment_subject
 from settlement.charges import ADJUSTMENT, LINES
 from settlement.engine import inputs, storing
+from settlement.engine.adjustment_entries import adjustment_subject
 from settlement.engine.parts import measure_in_parts
 from settlement.engine.shares import Share, shares_of
 from settlement.models import Adjustment, MonthPart, Settlement, Statement, Status

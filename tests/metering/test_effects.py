@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from drp.seasons.files.weather import WEATHER
-from drp.seasons.price_files import import_price_file
+from drp.workflows.prices.price_files import import_price_file
 from markets.models import Price
 from metering.local_time import span_minutes
 from metering.models import Finding, Source

@@ -10,7 +10,7 @@ import pytest
 from drp.common.clock import wall_now
 from drp.seasons.files.loads import LOADS
 from drp.seasons.files.weather import WEATHER
-from drp.seasons.price_files import import_price_file, map_zones
+from drp.workflows.prices.price_files import import_price_file, map_zones
 from markets.models import EspLoad, Price, Temperature
 from metering.exchange.collecting import collect_files
 from metering.exchange.endpoints import save_endpoint

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from drp.common.refusals import Refusal
-from drp.seasons.price_files import import_price_file, map_zones, upload_price_file
+from drp.workflows.prices.price_files import import_price_file, map_zones, upload_price_file
 from markets.models import Price
 from metering.imports.uploads import discard_old_previews
 from metering.models import PriceUpload, StoredFile

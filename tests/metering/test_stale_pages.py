@@ -2,7 +2,7 @@
 
 import pytest
 
-from drp.seasons.price_files import map_zones
+from drp.workflows.prices.price_files import map_zones
 from metering.exchange.endpoints import save_endpoint
 from metering.imports import uploads
 from metering.imports.senders import remember_answers, remembered_answers

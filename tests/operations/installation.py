@@ -6,7 +6,7 @@ from django.test import override_settings
 
 from drp.api.tokens import make_token
 from drp.seasons import sandbox
-from drp.seasons.price_files import import_price_file, map_zones
+from drp.workflows.prices.price_files import import_price_file, map_zones
 from markets.orders.submission import give_order
 from markets.trades.setups import set_up_trades
 from metering.exchange.endpoints import save_endpoint

@@ -6,8 +6,8 @@ import click
 
 from drp.api.reference import schema_text
 from drp.cli import main
-from drp.dashboard.health import health_report
 from drp.operations.doctor.variables import known_names
+from drp.operations.health import health_report
 from drp.operations.metrics import Installation
 
 

@@ -12,7 +12,6 @@ import pytest
 from django.db.migrations.recorder import MigrationRecorder
 
 from drp.common.clock import wall_now
-from drp.dashboard.health import redis_client
 from drp.embedded.child import python_command
 from drp.embedded.home import Home
 from drp.embedded.postgres import Postgres
@@ -21,6 +20,7 @@ from drp.operations.backups.catalog import query
 from drp.operations.doctor import carriers, exchanges, servers, work
 from drp.operations.doctor.examination import examine
 from drp.operations.doctor.variables import check_variables
+from drp.operations.health import redis_client
 from markets.models import Trade
 from metering.exchange.endpoints import save_endpoint
 from metering.models import Endpoint

@@ -6,7 +6,7 @@ from django.db import OperationalError
 from prometheus_client.parser import text_string_to_metric_families
 
 from drp.common.clock import wall_now
-from drp.dashboard.health import redis_client
+from drp.operations.health import redis_client
 from registration.models import JobRun
 from tests.fixtures.notices import contact, issue, send
 

@@ -3,8 +3,8 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from drp.dashboard.enrolment_checks import checks, pass_tested, send_test
-from drp.dashboard.enrolment_reminders import remind_parties
+from drp.workflows.enrolment.checks import checks, pass_tested, send_test
+from drp.workflows.enrolment.reminders import remind_parties
 from markets.orders.submission import give_order
 from metering.imports.uploads import upload_meter_file
 from notifications.models import Delivery, Notice

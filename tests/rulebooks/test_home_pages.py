@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from drp.dashboard import today
-from drp.dashboard.needs import needs_of
+from drp.home import todays_events
+from drp.home.action_items import needs_of
 from markets.clock import run_markets
 from settlement.models import Statement
 from tests.fixtures.programs import World
@@ -17,7 +17,7 @@ EVENT = {"facility": COLD_STORE, "day": "07-15"}
 
 
 def listed(actor):
-    return [notice.content.hours for notice in today.calls(actor).notices]
+    return [notice.content.hours for notice in todays_events.calls(actor).notices]
 
 
 def of_reviews(actor):
@@ -29,18 +29,18 @@ def test_todays_calls_list_the_order_that_stands_and_none_that_was_replaced_or_c
     for first in range(12, 19):
         season.give(season.iso, "curtail", zone="SCE1", day="07-15", hours=[first, first + 1])
     assert listed(season.aggregator) == [[18, 19]]
-    assert today.calls(season.iou).orders == [("SCE1", "", [18, 19])]
-    assert today.calls(season.other_iou).orders == []
+    assert todays_events.calls(season.iou).orders == [("SCE1", "", [18, 19])]
+    assert todays_events.calls(season.other_iou).orders == []
     season.give(season.iso, "curtail", zone="SCE1", day="07-15", hours=[])
     assert listed(season.aggregator) == []
 
 
 def test_todays_calls_count_the_notices_that_they_have_no_room_for(monkeypatch):
-    monkeypatch.setattr(today, "MOST_NOTICES", 1)
+    monkeypatch.setattr(todays_events, "MOST_NOTICES", 1)
     season = Season("pjm-emergency").at("07-15 09:00")
     for zone, hours in (("SCE1", [12, 13]), ("PGE3", [17, 18])):
         season.give(season.iso, "curtail", zone=zone, day="07-15", hours=hours)
-    assert (listed(season.operator), today.calls(season.operator).more_notices) == ([[12, 13]], 1)
+    assert (listed(season.operator), todays_events.calls(season.operator).more_notices) == ([[12, 13]], 1)
 
 
 def test_an_hour_ahead_reservation_takes_the_place_of_its_own_zones_notice_only():
@@ -55,9 +55,9 @@ def test_an_emergency_calls_its_facilities_registered_mw(client_of):
     season = Season("pjm-emergency", details={"reduction_mw": "4.6"}).at("07-15 09:00")
     season.enrol("Pumps", season.rival, "SCE1", ["M3"], esp=season.esp, reduction_mw="2.5")
     season.give(season.iso, "curtail", zone="SCE1", day="07-15", hours=[16, 17])
-    assert today.calls(season.iso).hours == [(16, 2, Decimal("7.1")), (17, 2, Decimal("7.1"))]
-    assert today.calls(season.aggregator).hours[0] == (16, 1, Decimal("4.6"))
-    assert today.calls(season.esp).hours[0] == (16, 2, None)
+    assert todays_events.calls(season.iso).hours == [(16, 2, Decimal("7.1")), (17, 2, Decimal("7.1"))]
+    assert todays_events.calls(season.aggregator).hours[0] == (16, 1, Decimal("4.6"))
+    assert todays_events.calls(season.esp).hours[0] == (16, 2, None)
     assert "registered MW is counted" in client_of(season.iso).get(season.url("home")).text
 
 

@@ -1,7 +1,7 @@
 from django.db.models import Sum
 
-from drp.dashboard.demo_guide import current_step
 from drp.seasons.demo.scenarios.california import SCENARIO
+from drp.seasons.pages.demo_guide import current_step
 from markets.models import MonthNomination
 from registration.models import Enrolment, Participant, Program
 from settlement.models import Invoice, Settlement, Statement

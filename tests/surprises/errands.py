@@ -10,7 +10,7 @@ from datetime import date
 from decimal import Decimal
 
 from drp.common.refusals import Refusal
-from drp.seasons.price_files import import_price_file
+from drp.workflows.prices.price_files import import_price_file
 from markets.models import ReservedHour
 from metering.imports.meter_files import import_meter_file
 from registration.models import Participant

@@ -15,7 +15,7 @@ from drp.api.shapes import FileBody, Id, Instant, Named, Reason, Shape, Text, Tr
 from drp.common.downloads import XLSX
 from drp.common.refusals import BadFile, Refusal
 from drp.common.validation import Day, Fields
-from drp.dashboard import enrolment_checks
+from drp.workflows.enrolment import checks as enrolment_checks
 from registration import models
 from registration.actors import Actor
 from registration.enrolling import clearing, drafts, reviews, sheet, template

@@ -17,9 +17,9 @@ from drp.api.routes.participants import Participant
 from drp.api.schema import Plain
 from drp.api.shapes import Moment, Page, Shape, Warnings, at
 from drp.common.validation import Day, Fields, Name
-from drp.dashboard.needs import needs_of
-from drp.dashboard.timeline import timeline
+from drp.home.action_items import needs_of
 from drp.seasons import sandbox
+from markets.timeline import timeline
 from registration import models
 from registration.actors import Actor
 from registration.programs import monthly_settings, rule_changes

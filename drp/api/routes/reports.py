@@ -13,8 +13,8 @@ from drp.api.resources import whole
 from drp.api.routes.statements import MEDIA_TYPES, Format
 from drp.api.shapes import Page, Shape
 from drp.common.validation import Fields, Name
-from drp.dashboard.season_export import zip_download
 from drp.seasons.export import EXPORTERS
+from drp.seasons.pages.season_export import zip_download
 from registration.actors import Actor
 from settlement.analysis.reports import periods_of, report_for, reports_for
 from settlement.documents import Document, exported

@@ -10,13 +10,13 @@ import redis
 from django.conf import settings
 
 from drp.common.refusals import Refusal
-from drp.dashboard.health import redis_client
 from drp.embedded.builds import OLDEST_POSTGRES
 from drp.embedded.outside import GET_EXTENSION, HAS_EXTENSION, require_redis
 from drp.embedded.schema import missing_migrations
 from drp.embedded.server import Server
 from drp.operations.backups.catalog import query
 from drp.operations.doctor.findings import Finding, fault, ok, warning
+from drp.operations.health import redis_client
 
 MOST_DRIFT_SECONDS = 5
 LEAST_FREE_BYTES = 2 * 10**9

@@ -6,8 +6,8 @@ import requests
 from django.conf import settings
 from django.urls import reverse
 
-from drp.dashboard.health import LONGEST_WAIT_SECONDS, QUEUES, JobHealth, job_health, notice_wait_seconds, queue_depths
 from drp.operations.doctor.findings import Finding, fault, ok
+from drp.operations.health import LONGEST_WAIT_SECONDS, QUEUES, JobHealth, job_health, notice_wait_seconds, queue_depths
 
 TIMEOUT_SECONDS = 10
 

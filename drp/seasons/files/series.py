@@ -12,8 +12,8 @@ from django.db import transaction
 from drp.common.exact import plain
 from drp.common.refusals import BadFile
 from drp.common.tables import Row, Sheet, read_sheet
-from drp.seasons.figure_loads import FigureKind, FigurePlan, digest_of, plan_figures
 from drp.seasons.folder import Folder, csv_bytes
+from drp.workflows.prices.figure_changes import FigureKind, FigurePlan, digest_of, plan_figures
 from markets.models.series import HourlyFigure
 from markets.prices.series import store_figures
 from metering.imports.stored_files import pieces_of, store_file, stored_pieces

@@ -3,9 +3,9 @@
 from decimal import Decimal
 
 from drp.common.tables import Sheet
-from drp.seasons.figure_loads import FigureKind
 from drp.seasons.files.series import Figures, SeriesFile, figures_in, name_in
 from drp.seasons.folder import OptionalFile
+from drp.workflows.prices.figure_changes import FigureKind
 from markets.models import Temperature
 from metering.readings.effects import Effect
 from registration.models import Program

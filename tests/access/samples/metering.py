@@ -5,7 +5,7 @@ from tests.metering.files import load
 
 
 def samples(world):
-    from drp.seasons.price_files import upload_price_file
+    from drp.workflows.prices.price_files import upload_price_file
     from metering.exchange.daily_files import write_daily_files
     from metering.exchange.endpoints import save_endpoint
     from metering.models import DailyFile, Finding, Policy

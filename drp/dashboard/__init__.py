@@ -1,1 +1,0 @@
-"""Home pages, and the pages and workflows that span apps."""

@@ -1,0 +1,144 @@
+"""What needs a person now, each with the page on which it is mended."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from django.template.defaultfilters import pluralize
+
+from drp.common.display import countdown, money
+from drp.common.hours import DAY
+from drp.operations.health import job_health
+from markets.models import FailedStep
+from markets.rulebook import Window, market_rules
+from markets.trades.responses import troubled_trades
+from metering.models import Endpoint, Finding, Source
+from metering.readings.coverage import incomplete_enrolments
+from notifications.delivery import attention
+from registration.access import page_url
+from registration.actors import Actor
+from registration.enrolling.reviews import waiting_for
+from registration.models import Facility
+from registration.roles import Role
+from settlement.analysis import overview
+from settlement.models import Settlement
+
+Tone = Literal["bad", "warn", "info"]
+_LABELS = {"bad": "Urgent", "warn": "To do", "info": "Open"}
+RECENT_DAYS = 7
+
+
+@dataclass(frozen=True)
+class Need:
+    tone: Tone
+    text: str
+    url: str
+
+    @property
+    def label(self) -> str:
+        return _LABELS[self.tone]
+
+
+def needs_of(actor: Actor, timeline: list[Window]) -> list[Need]:
+    """The most urgent first."""
+    needs = [*_notices(actor), *_markets(actor, timeline), *_registration(actor), *_meter_data(actor), *_money(actor)]
+    if actor.sees_all:
+        needs += _operations(actor)
+    return sorted(needs, key=lambda need: list(_LABELS).index(need.tone))
+
+
+def _counted(tone: Tone, count: int, text: str, url: str) -> Iterator[Need]:
+    """`text` is the words after the count, with each word that changes written as `{singular,plural}`."""
+    if count:
+        words = [pluralize(count, part) if index % 2 else part for index, part in enumerate(re.split("[{}]", text))]
+        yield Need(tone, f"{count:,} {''.join(words)}", url)
+
+
+def _notices(actor: Actor) -> Iterator[Need]:
+    program, unanswered = actor.program, attention.unanswered_notices(actor)
+    if actor.sees_every_facility:
+        text = "curtailment {notice is,notices are} not acknowledged"
+        yield from _counted("bad", unanswered.count(), text, page_url(program, "notice-board"))
+    else:
+        for notice in unanswered[:3]:
+            yield Need("bad", f"Acknowledge: {notice.summary}", page_url(program, "notice", notice.pk))
+    if actor.role != Role.ISO:
+        failed, url = attention.failed_deliveries(actor).count(), page_url(program, "deliveries", show="failed")
+        yield from _counted("bad", failed, "{message has,messages have} not got through", url)
+    flagged = attention.flagged_contacts(actor).count()
+    yield from _counted("warn", flagged, "{contact,contacts} cannot be reached", page_url(program, "contacts"))
+    if not program.is_sandbox:
+        text = "{participant has,participants have} no contact for curtailments"
+        yield from _counted(
+            "bad", attention.unreachable_participants(actor).count(), text, page_url(program, "contacts")
+        )
+
+
+def _markets(actor: Actor, timeline: list[Window]) -> Iterator[Need]:
+    now = actor.program.now()
+    for task in market_rules(actor.program).tasks(actor):
+        yield Need("warn", task.text, task.url)
+    for window in timeline:
+        if actor.role in window.roles and window.is_open(now) and window.page:
+            text = f"{window.title} for {window.period} closes in {countdown(window.closes_at, now)}"
+            yield Need("info", text, page_url(actor.program, window.page, day=window.day))
+
+
+def _registration(actor: Actor) -> Iterator[Need]:
+    program = actor.program
+    text = "{enrolment waits,enrolments wait} for you"
+    yield from _counted("warn", waiting_for(actor).count(), text, page_url(program, "enrolments"))
+    if actor.role in (Role.OPERATOR, Role.AGGREGATOR) and not Facility.visible_to(actor).exists():
+        if actor.role == Role.OPERATOR:
+            yield Need("warn", "No facility is cleared yet: set the program up", page_url(program, "getting-started"))
+        else:
+            yield Need("warn", "Enrol your first facility", page_url(program, "enrolments"))
+
+
+def _meter_data(actor: Actor) -> Iterator[Need]:
+    program, yesterday = actor.program, actor.program.today() - DAY
+    if not (actor.sees_all or actor.role == Role.AGGREGATOR):
+        return
+    if program.calendar.runs_on(yesterday):
+        lacking = incomplete_enrolments(actor, yesterday - (RECENT_DAYS - 1) * DAY, yesterday).count()
+        text = "{facility lacks,facilities lack} meter data from the last week"
+        yield from _counted("warn", lacking, text, page_url(program, "meter-data"))
+    waiting = [Source.Status.QUESTION, Source.Status.PREVIEW, *([Source.Status.PENDING] if actor.sees_all else [])]
+    files = Source.visible_to(actor).filter(status__in=waiting).count()
+    yield from _counted("warn", files, "meter {file waits,files wait} for a decision", page_url(program, "meter-files"))
+
+
+def _money(actor: Actor) -> Iterator[Need]:
+    program = actor.program
+    for standing in overview.statements_to_issue(actor):
+        url = page_url(program, "settlement-month", f"{standing.month:%Y-%m}")
+        yield Need("warn", f"Issue the {standing.next_status} statements for {standing.month:%B %Y}", url)
+    disputes, url = overview.open_disputes(actor).count(), page_url(program, "disputes")
+    yield from _counted(
+        "warn" if actor.sees_all else "info", disputes, "{dispute awaits,disputes await} an answer", url
+    )
+    if not actor.sees_every_facility:
+        for invoice in overview.unpaid_invoices(actor).filter(cents__lt=0)[:3]:
+            text = f"Pay {money(-invoice.cents)} by {invoice.due_date}"
+            yield Need("warn", text, page_url(program, "invoice", invoice.pk))
+
+
+def _operations(actor: Actor) -> Iterator[Need]:
+    program = actor.program
+    unwell = sum(not job.is_well for job in job_health())
+    yield from _counted("bad", unwell, "clock {job is,jobs are} failing or late", page_url(program, "health"))
+    for step in FailedStep.visible_to(actor).order_by("day", "pk")[:3]:
+        yield Need("bad", f"The market step “{step.name}” for {step.day} is failing", page_url(program, "health"))
+    trades, url = troubled_trades(actor).count(), page_url(program, "trades", show="troubled")
+    yield from _counted("bad", trades, "{trade is,trades are} rejected or unanswered", url)
+    for channel in attention.channels_not_set_up(program):
+        yield Need("bad", f"The {channel} channel is not set up", page_url(program, "channels"))
+    failing, url = Endpoint.of(program).filter(failures__gt=0).count(), page_url(program, "meter-file-settings")
+    yield from _counted("warn", failing, "file {exchange is,exchanges are} failing", url)
+    findings = Finding.open_in(program).count()
+    yield from _counted("warn", findings, "{reading looks,readings look} wrong", page_url(program, "findings"))
+    for settlement in Settlement.of(program).filter(is_current=True).exclude(missing=[]).order_by("month"):
+        text = f"{{price or load,prices or loads}} missing for {settlement.month:%B %Y}"
+        url = page_url(program, "settlement-month", f"{settlement.month:%Y-%m}")
+        yield from _counted("warn", len(settlement.missing_figures), text, url)

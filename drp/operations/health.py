@@ -1,0 +1,106 @@
+"""Whether the installation is doing its work. A live process proves nothing, so it is judged by work done."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+import redis
+from django.conf import settings
+from django.db import DatabaseError, InterfaceError
+from django.db.models import Min
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from drp.common.clock import wall_now
+from notifications.delivery.leases import due_deliveries
+from notifications.models import Notice
+from registration.access import Menu, page, public
+from registration.actors import Actor
+from registration.clock_jobs import Job, all_jobs
+from registration.models import JobRun
+from registration.roles import OVERSEERS
+
+QUEUES = ("notices", "batch")
+# Beyond its own pace, how long a job may go without finishing. A batch may wait behind a large settlement.
+GRACE_SECONDS = {"notices": 60, "batch": 1800}
+LONGEST_WAIT_SECONDS = 300
+
+
+@dataclass(frozen=True)
+class JobHealth:
+    """`age_seconds` is the time since the job last finished well, if it ever has."""
+
+    name: str
+    queue: str
+    every_seconds: float
+    age_seconds: int | None
+    state: Literal["ok", "overdue", "failing"]
+
+    @property
+    def is_well(self) -> bool:
+        return self.state == "ok"
+
+
+def job_health() -> list[JobHealth]:
+    runs = JobRun.objects.in_bulk(field_name="name")
+    return [_health_of(job, runs.get(job.name) or JobRun()) for job in all_jobs()]
+
+
+def _health_of(job: Job, run: JobRun) -> JobHealth:
+    age = max(round((wall_now() - run.finished_at).total_seconds()), 0) if run.finished_at else None
+    has_failed = run.failed_at and (run.finished_at is None or run.failed_at > run.finished_at)
+    is_overdue = age is None or age > job.every_seconds + GRACE_SECONDS[job.queue]
+    return JobHealth(
+        job.name, job.queue, job.every_seconds, age, "failing" if has_failed else "overdue" if is_overdue else "ok"
+    )
+
+
+def notice_wait_seconds() -> int:
+    """The longest that a live program's notice has now been due, whether or not it has its deliveries yet."""
+    now = wall_now()
+    unrouted = Notice.unscoped.filter(program__sandbox_at=None, next_step_at__lte=now).aggregate(at=Min("next_step_at"))
+    unsent = due_deliveries().aggregate(at=Min("next_attempt_at"))
+    return round((now - min(unrouted["at"] or now, unsent["at"] or now)).total_seconds())
+
+
+def redis_client() -> redis.Redis:
+    return redis.Redis.from_url(settings.REDIS_URL, socket_timeout=2, socket_connect_timeout=2)
+
+
+def queue_depths() -> dict[str, int] | None:
+    """How many tasks wait in each queue. None if Redis does not answer."""
+    try:
+        with redis_client() as client:
+            return {queue: client.llen(queue) for queue in QUEUES}
+    except (redis.RedisError, ValueError):
+        return None
+
+
+def health_report() -> dict[str, Any]:
+    has_redis = queue_depths() is not None
+    try:
+        jobs, waited, has_postgres = job_health(), notice_wait_seconds(), True
+    except (DatabaseError, InterfaceError):
+        jobs, waited, has_postgres = [], 0, False
+    is_well = has_postgres and has_redis and all(job.is_well for job in jobs) and waited <= LONGEST_WAIT_SECONDS
+    return {
+        "status": "ok" if is_well else "failing",
+        "postgres": "ok" if has_postgres else "unreachable",
+        "redis": "ok" if has_redis else "unreachable",
+        "notice_wait_seconds": waited,
+        "jobs": [asdict(job) for job in jobs],
+    }
+
+
+@public("It tells only whether the installation works, and nothing of any program.")
+@never_cache
+@require_safe
+def healthz(request: HttpRequest) -> HttpResponse:
+    report = health_report()
+    return JsonResponse(report, status=200 if report["status"] == "ok" else 503)
+
+
+@page(OVERSEERS, menu=Menu("Health", "Settings", 90))
+def health(request: HttpRequest, actor: Actor) -> HttpResponse:
+    return render(request, "operations/health.html", health_report())

@@ -1,0 +1,1 @@
+"""What needs several apps that may not import each other."""

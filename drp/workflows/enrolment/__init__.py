@@ -1,0 +1,1 @@
+"""Taking an enrolment through its tests, which draw on notices and on meter data."""

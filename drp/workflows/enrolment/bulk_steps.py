@@ -1,0 +1,155 @@
+"""The steps that can be taken for many enrolments at once."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from drp.common.asking import ask_first
+from drp.common.forms import with_rule
+from drp.common.refusals import Refusal
+from drp.common.seen import check_seen
+from drp.workflows.enrolment.checks import send_test, testers
+from registration.actors import Actor
+from registration.effects import Effects, day_in_words, listed, span_in_words
+from registration.enrolling import clearing, reviews
+from registration.enrolling.consequences import effects_for_aggregator, effects_for_operator
+from registration.enrolling.drafts import Status
+from registration.enrolling.handovers import plan_handover
+from registration.forms.showing import described
+from registration.locking import locked
+from registration.models import EnrolmentRequest, Program, Review
+from registration.roles import Role
+
+MOST_AT_ONCE = 500
+
+
+@dataclass(frozen=True)
+class Step:
+    label: str
+    rows: QuerySet[EnrolmentRequest]
+    # None for the test notice, which is one for all.
+    take: Callable[[EnrolmentRequest], object] | None
+    effects: Callable[[EnrolmentRequest], Effects] = lambda row: Effects()
+    locks: Callable[[Program], AbstractContextManager[object]] = locked
+    remarks: tuple[str, ...] = ()
+
+    def first_rows(self) -> list[EnrolmentRequest]:
+        return list(self.rows.select_related("esp", "changes")[:MOST_AT_ONCE])
+
+
+def steps_for(actor: Actor, rows: QuerySet[EnrolmentRequest]) -> dict[str, Step]:
+    workflow, steps = actor.program.rulebook.workflow, {}
+    if actor.role == Role.AGGREGATOR:
+        drafts = rows.filter(status=Status.DRAFT)
+        steps["submit"] = Step(
+            "Submit the drafts", drafts, lambda row: reviews.submit(actor, row), effects_for_aggregator
+        )
+    if actor.role in (*workflow.reviewers, Role.OPERATOR):
+        waiting = reviews.open_reviews(actor).filter(decision=Review.Decision.WAITING)
+        unanswered = rows.filter(pk__in=waiting.values("request"))
+        steps["confirm"] = Step(
+            "Confirm those waiting", unanswered, lambda row: reviews.decide(actor, row, Review.Decision.CONFIRMED)
+        )
+    if workflow.notice_test and actor.role in testers(actor.program):
+        steps["test"] = Step(
+            "Send a test notice for the reviewed", rows.filter(status=Status.REVIEWED, test_key=""), None
+        )
+    if actor.role == Role.OPERATOR:
+        tested = rows.filter(status=Status.TESTED)
+        steps["clear"] = Step(
+            "Clear the tested",
+            tested,
+            lambda row: clearing.clear(actor, row),
+            _of_clearing,
+            clearing.clearing_locks,
+            ("Any that would take over from another enrolment is left, to be cleared on its own page.",),
+        )
+    return steps if actor.may_write else {}
+
+
+def _of_clearing(row: EnrolmentRequest) -> Effects:
+    """Only a change can replace anything here, since a handover is refused unless it is cleared by itself."""
+    try:
+        return effects_for_operator(row, plan_handover(row)) if row.changes_id else Effects()
+    except Refusal as refusal:
+        obstacle = f"It cannot be cleared as asked. {refusal.message}"
+        return Effects([obstacle], [obstacle])
+
+
+def facts_of(rows: list[EnrolmentRequest]) -> dict[str, str]:
+    return {f"{row} (request {row.pk})": f"{row.customer}, {row.zone}, {listed(row.meters, 3)}" for row in rows}
+
+
+def _in_full(program: Program, step: Step, row: EnrolmentRequest) -> Effects:
+    """All that the row asks for, since the list may show it on another page, and what the step does besides."""
+    row.program, fields = program, program.rulebook.facility_fields
+    own = described(fields, fields(**row.details).model_dump(mode="json", exclude_defaults=True))
+    parts = [
+        f"{row}: {row.customer}, with {row.aggregator}, in {row.zone}, {span_in_words(row.first_date, row.last_date)}",
+        f"Meters: {', '.join(row.meters)}",
+        *([f"ESP: {row.esp}"] if row.esp else []),
+        *(f"{label}: {value}" for label, value, _ in own),
+        f"Consent: {day_in_words(row.consent_date)}, {row.consent_by}" if row.consent_date else "No consent",
+    ]
+    besides, effects = step.effects(row), Effects()
+    plain = [sentence for sentence in besides.sentences if sentence not in besides.warnings]
+    effects.say(" ".join([*(f"{part}." for part in parts), *plain]))
+    effects.warn(*(f"{row}: {warning}" for warning in besides.warnings))
+    return effects
+
+
+def take_step(request: HttpRequest, actor: Actor, step: Step) -> HttpResponse:
+    """For the rows that the button counted, once the user has read them in full."""
+    program, rows = actor.program, step.first_rows()
+    agreed = {row.pk: _in_full(program, step, row) for row in rows}
+    # Among hundreds of rows, the warnings must not be missed.
+    warnings = [warning for effects in agreed.values() for warning in effects.warnings]
+    sentences = [*warnings, *(effects.sentences[0] for effects in agreed.values()), *step.remarks]
+    try:
+        check_seen(request, facts_of(rows))
+        if question := ask_first(request, f"{step.label}?", sentences, button=f"{step.label} ({len(rows)})"):
+            return question
+        if step.take:
+            _take_each(request, program, step, step.take, rows, agreed)
+        else:
+            with locked(program):
+                send_test(actor, _as_agreed(program, step, agreed))
+            messages.success(request, "The test notice is sent. It is under Notices.")
+    except Refusal as refusal:
+        messages.error(request, with_rule(refusal))
+    return redirect(request.get_full_path())
+
+
+def _as_agreed(program: Program, step: Step, agreed: dict[int, Effects]) -> list[EnrolmentRequest]:
+    """The rows read afresh. The caller holds the lock."""
+    rows = list(step.rows.select_related("esp", "changes").filter(pk__in=agreed))
+    if {row.pk: _in_full(program, step, row) for row in rows} != agreed:
+        raise Refusal("changed", "It has changed since you were asked. Read it again.")
+    return rows
+
+
+def _take_each(
+    request: HttpRequest,
+    program: Program,
+    step: Step,
+    take: Callable[[EnrolmentRequest], object],
+    rows: list[EnrolmentRequest],
+    agreed: dict[int, Effects],
+) -> None:
+    """Each row takes the lock by itself, so that no order waits for them all, and no refusal holds up the rest."""
+    refused = []
+    for row in rows:
+        try:
+            with step.locks(program):
+                take(*_as_agreed(program, step, {row.pk: agreed[row.pk]}))
+        except Refusal as refusal:
+            refused.append(refusal.message if row.facility in refusal.message else f"{row}: {refusal.message}")
+    if len(refused) < len(rows):
+        messages.success(request, f"Done for {len(rows) - len(refused)} of {len(rows)}.")
+    if refused:
+        messages.error(request, f"Not done for {len(refused)}. {' '.join(refused[:3])}")

@@ -1,0 +1,1 @@
+"""Loading prices: metering reads the file, markets store it, and settlement says what it restates."""

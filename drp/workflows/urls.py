@@ -1,0 +1,4 @@
+from drp.workflows.enrolment import list_page, request_page
+from drp.workflows.prices import pages
+
+program_pages = [*list_page.program_pages, *request_page.program_pages, *pages.program_pages]
