@@ -8,7 +8,9 @@ pytest_plugins = [
     "tests.support.browser",
     "tests.support.databases",
     "tests.support.processes",
+    "tests.support.schema",
     "tests.support.smtp",
+    "tests.support.speed",
     "tests.support.stack",
     *(f"tests.fixtures.{path.stem}" for path in sorted(Path(__file__).parent.glob("fixtures/[!_]*.py"))),
 ]

@@ -15,9 +15,7 @@ expect.set_options(timeout=30_000)
 
 
 @pytest.fixture
-def sign_in(world, new_page, settings):
-    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
-
+def sign_in(world, new_page):
     def signed_in(actor, screen=DESKTOP):
         actor.user.set_password(PASSWORD)
         actor.user.save()

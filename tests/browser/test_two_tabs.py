@@ -78,7 +78,6 @@ def test_a_grid_sent_from_an_old_tab_undoes_nothing_and_shows_what_moved(world, 
 
 
 def test_a_grid_outlives_its_sign_in(world, page_of, settings):
-    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
     world.aggregator.user.set_password(PASSWORD)
     world.aggregator.user.save()
     page = page_of(world.aggregator)

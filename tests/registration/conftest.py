@@ -5,11 +5,6 @@ import pytest
 from registration.rulebooks import california
 
 
-@pytest.fixture(autouse=True)
-def quick_hashing(settings):
-    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
-
-
 @pytest.fixture
 def reshape(monkeypatch):
     """`reshape(workflow=...)` changes what the California rulebook declares, to try the machinery in another shape."""

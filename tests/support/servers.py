@@ -39,11 +39,3 @@ def own_redis_database(url):
     if parts.scheme == "unix":
         return f"unix://{parts.netloc}{parts.path}?{urlencode(query | {'db': number})}"
     return parts._replace(path=f"/{number}", query=urlencode(query)).geturl()
-
-
-@pytest.fixture(scope="session")
-def django_db_modify_db_settings(django_db_modify_db_settings_parallel_suffix):
-    """Name the test database after this process, so that several runs can share an outside server."""
-    from django.conf import settings
-
-    settings.DATABASES["default"].setdefault("TEST", {})["NAME"] = f"test_drp_{os.urandom(4).hex()}"
