@@ -1,7 +1,10 @@
+import pytest
+
 from benchmarks import pages
 from benchmarks.programs import curtailed_program
 
 
+@pytest.mark.sweep
 def test_no_page_or_api_list_takes_more_queries_for_more_facilities(db, settings):
     settings.CLOCK_SHIFT_SECONDS = 0
     settings.ALLOWED_HOSTS = ["127.0.0.1"]

@@ -71,6 +71,7 @@ def application():
         signal.connect(close_old_connections)
 
 
+@pytest.mark.sweep
 def test_schemathesis_finds_no_server_error_and_no_mismatch(db, application, request):
     request.getfixturevalue("settings").API_REQUESTS_A_MINUTE = 10**6
     usual, named = World(), {each.name: each for each in OPERATIONS}

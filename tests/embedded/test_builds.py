@@ -17,6 +17,8 @@ from drp.embedded.redis import Redis
 from tests.support.databases import run_sql
 from tests.support.installed import installed_path
 
+pytestmark = pytest.mark.installation
+
 
 @pytest.fixture
 def home(tmp_path):

@@ -20,6 +20,7 @@ def test_a_demo_password_that_could_not_be_typed_is_refused(password):
     assert "--password" in result.stderr
 
 
+@pytest.mark.installation
 def test_manage_py_starts_no_server_for_a_command_that_needs_none(tmp_path):
     done = subprocess.run([sys.executable, MANAGE, "check"], env=bare_environment(tmp_path), capture_output=True)
     assert done.returncode == 0, done.stderr

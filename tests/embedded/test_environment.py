@@ -31,6 +31,7 @@ def test_a_given_secret_key_is_used_and_not_stored(home):
     assert not (home.path / "secret-key").exists()
 
 
+@pytest.mark.installation
 @pytest.mark.parametrize(("outside", "bundled"), [("DATABASE_URL", "redis"), ("REDIS_URL", "postgres")])
 def test_each_url_selects_an_outside_server_by_itself(home, outside, bundled):
     with provided(home, {outside: os.environ[outside]}, durable=False) as environment:
@@ -61,6 +62,7 @@ def test_celery_is_given_the_same_redis_database_as_everything_else():
     assert redis_environment("redis://cache/3")["CELERY_BROKER_URL"] == "redis://cache/3"
 
 
+@pytest.mark.installation
 def test_commands_use_the_data_of_the_stack_last_started_unless_told_otherwise(home):
     def database(**given):
         return variables(home, given, redis=False)["DATABASE_URL"].rpartition("/")[2]

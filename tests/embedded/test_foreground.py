@@ -17,6 +17,8 @@ from drp.embedded.child import python_command
 from drp.embedded.locks import wait_until
 from tests.support.processes import bare_environment, is_alive
 
+pytestmark = pytest.mark.installation
+
 MANAGE = Path(__file__).resolve().parents[2] / "manage.py"
 
 

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.packaging
+
 ROOT = Path(__file__).resolve().parents[2]
 FAKE_DRP = "import os, sys, pinned; print(pinned.VERSION, os.getpid(), os.getcwd(), sys.argv[1:])"
 

@@ -22,6 +22,8 @@ from drp.embedded.postgres import OUR_MARK, Postgres
 from drp.embedded.redis import Redis
 from tests.support.processes import bare_environment, is_alive
 
+pytestmark = pytest.mark.installation
+
 as_root = pytest.mark.skipif(os.geteuid() != 0, reason="Only root can act as another user.")
 
 USE_SERVERS = """

@@ -12,6 +12,8 @@ from drp.embedded.parts import Process
 from drp.embedded.supervisor import Supervisor
 from tests.support.processes import is_alive
 
+pytestmark = pytest.mark.installation
+
 STUBBORN_PARENT = """
 import os, signal, time
 signal.signal(signal.SIGTERM, signal.SIG_IGN)

@@ -34,6 +34,8 @@ from tests.support.databases import run_sql, temporary_database
 from tests.support.processes import bare_environment
 from tests.support.twilio import TOKEN
 
+pytestmark = pytest.mark.installation
+
 LATER_MIGRATION = """
 from django.db import migrations
 

@@ -18,6 +18,8 @@ from tests.operations.compose_servers import postgres_service, redis_service, su
 from tests.support.processes import bare_environment
 from tests.support.smtp import free_port
 
+pytestmark = pytest.mark.installation
+
 PARTS = ("web", "notices", "batch", "beat")
 
 

@@ -143,6 +143,7 @@ def test_a_full_disk_is_found(tmp_path, monkeypatch):
     assert "0.1 GB is free" in troubles([servers.check_disk(tmp_path)])
 
 
+@pytest.mark.installation
 def test_a_stack_that_is_stopped_is_a_fault_only_with_a_live_program(db, examined, request, tmp_path):
     with Postgres(Home(tmp_path / "home"), durable=False) as own:
         assert "warning: drp is not running" in examined(own)
@@ -150,6 +151,7 @@ def test_a_stack_that_is_stopped_is_a_fault_only_with_a_live_program(db, examine
         assert "fault: drp is not running" in examined(own)
 
 
+@pytest.mark.installation
 def test_the_running_build_is_named_and_compared_with_the_one_that_would_start(tmp_path, settings):
     home = Home(tmp_path / "home")
     with Redis(home) as server:
@@ -274,6 +276,7 @@ def test_a_sign_in_provider_must_call_itself_the_issuer(settings):
         assert "Set DRP_OIDC_ISSUER" in troubles(exchanges.check_single_sign_on())
 
 
+@pytest.mark.installation
 def test_the_command_reports_both_dead_servers_or_a_setting_that_does_not_load(tmp_path):
     def doctor(*options, **variables):
         dead = {"DATABASE_URL": f"postgresql:///drp?host={tmp_path}", "REDIS_URL": f"unix://{tmp_path}/none"}

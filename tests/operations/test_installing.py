@@ -19,6 +19,8 @@ from tests.operations.compose_file import ROOT
 from tests.seasons.folders import charges_of, write_folder
 from tests.support.processes import bare_environment
 
+pytestmark = pytest.mark.packaging
+
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 
 

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from django.db import connection
 
 from registration.models import User
@@ -23,12 +24,14 @@ def in_production(*arguments, **variables):
     return subprocess.run([sys.executable, *arguments], env=environment, cwd=ROOT, capture_output=True, text=True)
 
 
+@pytest.mark.installation
 def test_the_deployment_check_is_clean_in_production():
     check = ["-m", "django", "check", "--deploy", "--fail-level=WARNING"]
     result = in_production(*check, DRP_SECRET_KEY=secrets.token_urlsafe(50))
     assert "no issues (0 silenced)" in result.stdout, result.stderr
 
 
+@pytest.mark.installation
 def test_production_does_not_start_on_a_throwaway_key():
     assert "Set DRP_SECRET_KEY" in in_production("-c", "import drp.settings.security").stderr
 

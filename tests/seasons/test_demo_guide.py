@@ -1,3 +1,4 @@
+import pytest
 from django.db.models import Sum
 
 from drp.seasons.demo.scenarios.california import SCENARIO
@@ -9,6 +10,7 @@ from settlement.models.statements import LATEST
 from tests.support.browsing import Tab
 
 
+@pytest.mark.sweep
 def test_the_demo_has_the_published_size_and_its_guide_leads_from_a_nomination_to_more_money(db, client, settings):
     settings.DEMO = True
     SCENARIO.build(lambda progress: None)

@@ -132,6 +132,7 @@ def prepare(july):
 EVERY_SLIP = [(name, back) for name in SLIPS for back in (0, 1)]
 
 
+@pytest.mark.sweep
 @pytest.mark.django_db
 @settings(max_examples=settings().max_examples // 16)
 @given(st.tuples(*(steps_of(kinds) for _, kinds in STAGES)))
