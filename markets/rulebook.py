@@ -151,12 +151,12 @@ class MarketRules:
     horizon: Callable[[Program, date], date] = lambda program, today: today
     after_prices: Callable[[Program, datetime], None] = lambda program, now: None
     check_change: Callable[[Program, Calendar], None] = lambda program, old: None
-    check_terms: Callable[[Participant, Sequence[Period]], None] = lambda participant, periods: None
     price_zones: Callable[[Program], Iterable[str]] = facility_zones
     tiles: Callable[[Actor], Sequence[Tile]] = lambda actor: ()
     records: Collection[type[ProgramRecord]] = ()
     tasks: Callable[[Actor], Iterable[Task]] = lambda actor: ()
     registered_mw: str = ""
+    check_terms: Callable[[Participant, Sequence[Period]], None] = lambda participant, periods: None
 
     def action(self, name: str) -> Action | None:
         return next((action for action in self.actions if action.name == name), None)

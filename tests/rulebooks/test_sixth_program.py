@@ -1,59 +1,26 @@
 import ast
 import re
-import sys
-from importlib import import_module, invalidate_caches
 from pathlib import Path
 
 import pytest
 
-from drp.seasons.export import export_folder
 from registration import rulebooks
-from settlement.models import Statement
-from tests.rulebooks.seasons import COLD_STORE, Season, amounts, replayed_charges, stored_charges
+from tests.rulebooks.evening_saver import check_from_order_to_statement, installed
 
 ROOT = Path(__file__).parents[2]
 APPS = ("drp", "registration", "notifications", "markets", "metering", "settlement")
 CHOOSERS = re.compile(r"/rulebooks/|/demo/scenarios/|^drp/drill/|/migrations/")
 
 
-@pytest.fixture
-def documented_rulebook(tmp_path, monkeypatch):
-    """The three files of the manual's page, as if they lay in their folders."""
+def test_the_manuals_three_modules_are_a_whole_program(db, client_of, tmp_path):
     page = (ROOT / "docs/adding-a-program.md").read_text()
     files = re.findall(r"^`(\w+)/rulebooks/(\w+)\.py`.*?```python\n(.*?)```", page, re.S | re.M)
     assert len(files) == 3
     for app, name, code in files:
         (tmp_path / app).mkdir()
         (tmp_path / app / f"{name}.py").write_text(code)
-        package = import_module(f"{app}.rulebooks")
-        monkeypatch.setattr(package, "__path__", [*package.__path__, str(tmp_path / app)])
-    invalidate_caches()
-    rulebooks._modules.cache_clear()
-    yield
-    rulebooks._modules.cache_clear()
-    for app, name, _ in files:
-        sys.modules.pop(f"{app}.rulebooks.{name}", None)
-
-
-def test_three_modules_are_a_whole_program(db, documented_rulebook, client_of, tmp_path):
-    season = Season("evening-saver")
-    season.meter(3, {"07-15": {19: 1}}, first="06-25", last="07-15")
-    iso, url = client_of(season.iso), season.url("give-order", "call")
-    assert "earns $250." in iso.get(season.url("market")).text
-    order = {"facility": COLD_STORE, "day": "2026-07-15"}
-    assert "Choose among HE18 to HE21." in iso.post(url, order | {"hours": [12]}).text
-    assert "1 order was accepted" in iso.post(url, order | {"hours": [19]}, follow=True).text
-    assert season.told("curtailment") == ["Alder Demand", "Program Operations"]
-    season.at("08-01 09:00").work()
-    assert season.charges(season.aggregator) == amounts(saving_reward=(3 - 1) * 250)
-    aggregator, statement = client_of(season.aggregator), Statement.visible_to(season.aggregator).get()
-    assert (
-        "2 MWh saved × 250 $/MWh"
-        in aggregator.get(season.url("statement-entries", statement.pk, facility=season.cold_store.facility_id)).text
-    )
-    assert aggregator.get(season.url("home")).status_code == 200
-    export_folder(season.operator, tmp_path / "season")
-    assert replayed_charges(tmp_path / "season") == stored_charges(season.program)
+    with installed(tmp_path):
+        check_from_order_to_statement(client_of, tmp_path)
 
 
 def asks_which(source):
