@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from math import lcm
-from typing import Any, TypeAlias
+from numbers import Real
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,6 +46,8 @@ class Exact:
 
     # Makes NumPy leave `array * Exact` to the methods below.
     __array_ufunc__ = None
+    # Defining `==` would otherwise take away the hash by identity, which a released rulebook's cache may use.
+    __hash__ = object.__hash__
 
     def __init__(self, top: Any, bottom: Any = 1) -> None:
         self.top = _integers(top)
@@ -113,6 +116,17 @@ class Exact:
 
     def __le__(self, other: Operand) -> Mask:
         return ~(self > other)
+
+    def __eq__(self, other: object) -> Mask:  # type: ignore[override]
+        # A float goes on to be refused, as `<` refuses it. None or a text is simply not equal.
+        if not isinstance(other, Exact | Real | Decimal | np.ndarray | list | tuple):
+            return NotImplemented
+        left, right, _ = self._beside(cast(Operand, other))
+        return np.asarray(left == right, dtype=bool)
+
+    def __ne__(self, other: object) -> Mask:  # type: ignore[override]
+        equal = self.__eq__(other)
+        return equal if equal is NotImplemented else ~equal
 
     def at_least(self, floor: Operand) -> "Exact":
         return where(self > floor, self, floor)

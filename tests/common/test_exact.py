@@ -1,3 +1,4 @@
+import operator
 from decimal import Decimal
 from fractions import Fraction
 from math import floor
@@ -38,9 +39,30 @@ def test_rounding_is_half_away_from_zero(top, bottom):
     assert Exact([top], bottom).rounded(2).tolist() == [cents if top >= 0 else -cents]
 
 
-def test_a_float_is_not_taken():
+@given(rows, st.sampled_from([operator.eq, operator.ne, operator.lt, operator.le, operator.gt, operator.ge]))
+def test_every_comparison_agrees_with_fractions(rows, compare):
+    a, b, c = (Exact.of(column) for column in zip(*rows, strict=True))
+    assert compare(a, b).tolist() == [compare(a, b) for a, b, _ in rows]
+    assert compare(a * c / c, a).tolist() == [compare(a, a) for a, _, _ in rows]
+
+
+@pytest.mark.parametrize("two", [2, Decimal("2.0"), Fraction(4, 2), np.int64(2), np.array([2, 2]), Exact(6, 3)])
+def test_equality_takes_any_operand_on_either_side(two):
+    values = Exact([4, 5], 2)
+    assert (values == two).tolist() == (two == values).tolist() == [True, False]
+    assert (values != two).tolist() == (two != values).tolist() == [False, True]
+
+
+def test_what_is_no_number_is_not_equal():
+    assert Exact([1]) not in (None, "1")
+    assert operator.ne(Exact([1]), None) is True
+
+
+@pytest.mark.parametrize("operation", [operator.mul, operator.lt, operator.eq, operator.ne])
+@pytest.mark.parametrize("inexact", [0.1, np.array([0.1])])
+def test_a_float_is_not_taken(operation, inexact):
     with pytest.raises(TypeError):
-        Exact([1]) * np.array([0.1])
+        operation(Exact([1]), inexact)
 
 
 @given(st.integers(10**9, 10**17), st.integers(10**9, 10**17))
