@@ -14,10 +14,10 @@ app.autodiscover_tasks()
 
 
 @app.task(name="drp.run_job")
-def run_job(name: str) -> None:
+def run_job(name: str, program_id: int | None = None) -> None:
     from registration import clock_jobs
 
-    clock_jobs.run_everywhere(name)
+    clock_jobs.run_everywhere(name, program_id)
 
 
 @app.on_after_finalize.connect

@@ -82,7 +82,8 @@ def celery_command(name: str, processes: int = PROCESSES) -> list[str]:
     if name == "beat":
         # The schedule stays in memory: a kill could leave a file corrupt, and every job finds its own due work.
         return [*celery, "beat", "--scheduler=celery.beat:Scheduler"]
-    options = [f"--queues={name}", f"--hostname={name}@%h", f"--concurrency={processes}"]
+    queues = "batch,settlements,requests" if name == "batch" else name
+    options = [f"--queues={queues}", f"--hostname={name}@%h", f"--concurrency={processes}"]
     return [*celery, "worker", *options, "--without-gossip", "--without-mingle"]
 
 

@@ -23,7 +23,7 @@ from registration.roles import OVERSEERS
 
 QUEUES = ("notices", "batch")
 # Beyond its own pace, how long a job may go without finishing. A batch may wait behind a large settlement.
-GRACE_SECONDS = {"notices": 60, "batch": 1800}
+GRACE_SECONDS = {"notices": 60, "batch": 1800, "settlements": 1800, "requests": 1800}
 LONGEST_WAIT_SECONDS = 300
 
 
