@@ -137,18 +137,29 @@ def issue_month(
     # Settled apart first, so that a refusal below does not undo it.
     settle_month(program, month)
     with settling(program):
-        settlement = settle_month(program, month)
-        settlement.program = program
-        status = _status_to_issue(program, settlement, reviewed, meant)
-        keep_facility_names(settlement, status)
-        with locked(program) as now:
-            plan = plan_issue(settlement, status)
-            if agreed is not None and plan.effects != list(agreed):
-                raise Refusal("changed", f"What {month:%B %Y} would issue has changed since you were asked. Try again.")
-            if not settlement.issued_at:
-                settlement.issued_at = now
-                settlement.save(update_fields=["issued_at"])
-            _store(actor, plan, now)
+        return _issue(actor, settle_month(program, month), reviewed, meant, agreed)
+
+
+def _issue(
+    actor: Actor,
+    settlement: Settlement,
+    reviewed: str | None = None,
+    meant: str | None = None,
+    agreed: Sequence[str] | None = None,
+) -> list[Statement]:
+    """The caller is `settling`, and has brought the settlement up to date since."""
+    program = settlement.program = actor.program
+    status = _status_to_issue(program, settlement, reviewed, meant)
+    keep_facility_names(settlement, status)
+    with locked(program) as now:
+        plan = plan_issue(settlement, status)
+        if agreed is not None and plan.effects != list(agreed):
+            name = f"{settlement.month:%B %Y}"
+            raise Refusal("changed", f"What {name} would issue has changed since you were asked. Try again.")
+        if not settlement.issued_at:
+            settlement.issued_at = now
+            settlement.save(update_fields=["issued_at"])
+        _store(actor, plan, now)
     return plan.statements
 
 
@@ -181,10 +192,15 @@ def _status_to_issue(program: Program, settlement: Settlement, reviewed: str | N
 
 def issue_due(actor: Actor) -> list[Statement]:
     """Issue everything that is due and lacks no price or load, as far as final."""
+    actor.require(Role.OPERATOR, to="issue statements")
     program, issued = actor.program, []
-    for month in program.calendar.months():
-        if month_end(month) < program.today():
-            settle_month(program, month)
+    ended = [month for month in program.calendar.months() if month_end(month) < program.today()]
+    if not ended:
+        return []
+    with settling(program):
+        # That settles the months before it too.
+        settle_month(program, ended[-1])
+        for month in ended:
             while (standing := standing_of(program, month)) and standing.is_due and not standing.settlement.missing:
-                issued += issue_month(actor, month)
+                issued += _issue(actor, standing.settlement)
     return issued
