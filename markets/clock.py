@@ -5,36 +5,37 @@ from collections.abc import Callable
 from datetime import datetime
 from functools import partial
 
-from django.db import connection, transaction
-
+from drp.common.prepared import Statement, insert
 from markets.models import FailedStep, MarketStep
 from markets.rulebook import Step, market_rules
 from notifications.notices.issuing import alert_operator
 from registration import audit
 from registration.actors import Actor
-from registration.locking import locked
+from registration.locking import all_or_nothing, locked
 from registration.models import Program
 
 logger = logging.getLogger(__name__)
 
 # A step is due by the end of its day, so every day before that of the latest step done is finished, unless it has a
 # step that failed. Those come with no time.
-_LATELY_TRIED = """
+_lately_tried = Statement(
+    "lately_tried",
+    """
     SELECT day, name, due_at FROM markets_marketstep
     WHERE program_id = %(program)s AND day >= least(
         (SELECT (max(due_at) AT TIME ZONE %(zone)s)::date FROM markets_marketstep WHERE program_id = %(program)s),
         (SELECT min(day) FROM markets_failedstep WHERE program_id = %(program)s)
     )
     UNION ALL SELECT day, name, NULL FROM markets_failedstep WHERE program_id = %(program)s
-"""
+""",
+)
 
 
 def steps_due(program: Program, until: datetime, *, with_failed: bool = False) -> list[Step]:
     """The steps not yet tried that fall due up to and including an instant, in order."""
     calendar, rules = program.calendar, market_rules(program)
-    with connection.cursor() as cursor:
-        cursor.execute(_LATELY_TRIED, {"program": program.pk, "zone": program.time_zone})
-        tried = {(day, name): due_at for day, name, due_at in cursor}
+    rows = _lately_tried.run(program=program.pk, zone=program.time_zone)
+    tried = {(day, name): due_at for day, name, due_at in rows}
     failed = {key for key, due_at in tried.items() if with_failed and due_at is None}
     worked_until = max(filter(None, tried.values()), default=program.created_at)
     first = max(min([calendar.day_of(worked_until), *(day for day, _ in failed)]), program.first_date.replace(day=1))
@@ -53,7 +54,8 @@ def catch_up(program: Program, now: datetime) -> None:
     Every order does this first, so a step that runs late still sees the orders as they stood when it fell due.
     A step that raises is undone and left to the clock job, so it stops neither the other steps nor any order.
     """
-    _do(program, now, steps_due(program, now))
+    if steps := steps_due(program, now):
+        _do(program, now, steps)
 
 
 def catch_up_if_due(program: Program) -> None:
@@ -82,14 +84,14 @@ def _do(program: Program, now: datetime, steps: list[Step]) -> list[Exception]:
             _set_aside(program, now, step)
         else:
             done.append(MarketStep(program=program, day=step.day, name=step.name, due_at=step.due_at, done_at=now))
-    changes = [(each, None, {"day": each.day, "step": each.name}) for each in MarketStep.unscoped.bulk_create(done)]
+    changes = [(each, None, {"day": each.day, "step": each.name}) for each in insert(done)]
     audit.record_each(Actor.system(program), "market-step", changes)
     return errors
 
 
 def _attempt(program: Program, name: str, work: Callable[[], object]) -> Exception | None:
     try:
-        with transaction.atomic():
+        with all_or_nothing():
             work()
     except Exception as error:
         logger.exception("The market step %r failed for the program %s", name, program.slug)

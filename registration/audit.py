@@ -5,17 +5,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
-from django.db import connection
 from django.db.models import Model
 
+from drp.common.prepared import Statement
 from registration.actors import Actor
 from registration.models import Participant
 
-# One statement, since every change writes here while it holds the program's lock.
 _APPEND = """
-    WITH numbered AS (
-        UPDATE registration_program SET sequence = sequence + %(count)s WHERE id = %(program)s RETURNING sequence
-    ), written AS (
+    WITH numbered AS ({numbering}), written AS (
         INSERT INTO registration_auditentry (
             program_id, sequence, at, participant_id, concerns_id, username, via, action,
             subject_type, subject_id, before, after
@@ -26,6 +23,12 @@ _APPEND = """
     )
     SELECT sequence FROM numbered
 """
+_FROM_THE_ROW = (
+    "UPDATE registration_program SET sequence = sequence + %(count)s WHERE id = %(program)s RETURNING sequence"
+)
+# One statement, since every change writes here while it holds the program's lock.
+_append = Statement("audit", _APPEND.format(numbering=_FROM_THE_ROW))
+_append_held = Statement("audit_held", _APPEND.format(numbering="SELECT %(last)s::bigint + %(count)s AS sequence"))
 
 
 def record(
@@ -64,9 +67,11 @@ def record_each(
         "action": action,
         "rows": json.dumps(rows, cls=DjangoJSONEncoder),
     }
-    with connection.cursor() as cursor:
-        cursor.execute(_APPEND, values)
-        (program.sequence,) = cursor.fetchone()
+    if holder := program.held_as():
+        [(holder.sequence,)] = _append_held.run(**values, last=holder.sequence)
+        program.sequence = holder.sequence
+    else:
+        [(program.sequence,)] = _append.run(**values)
     return range(program.sequence - len(changes) + 1, program.sequence + 1)
 
 

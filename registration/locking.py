@@ -3,25 +3,76 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
+from django.db.models import QuerySet
 
+from drp.common.prepared import prepared
 from registration.models import Program
+from registration.models.programs import HELD
 
 _CHANGING = ("sandbox_at", "sequence", "calendar_version", "first_date", "last_date")
+
+
+@prepared
+def _lock_program(program: Program) -> QuerySet[Any, Any]:
+    # NO KEY leaves other transactions free to insert rows that point at the program.
+    return Program.unscoped.select_for_update(no_key=True).filter(pk=program).values_list(*_CHANGING)  # type: ignore[misc]
 
 
 @contextmanager
 def locked(program: Program) -> Iterator[datetime]:
     """A transaction that holds the program's lock and gives its time. Nothing slow belongs inside."""
-    with transaction.atomic():
-        # NO KEY leaves other transactions free to insert rows that point at the program.
-        current = Program.unscoped.select_for_update(no_key=True).values(*_CHANGING).get(pk=program.pk)
-        if current["calendar_version"] != program.calendar_version:
-            program.forget_calendar()
-        for name, value in current.items():
-            setattr(program, name, value)
+    with all_or_nothing():
+        if HELD.get() is not program:
+            _lock(program)
         yield program.now()
+
+
+def _lock(program: Program) -> None:
+    if not (rows := _lock_program(program)):
+        raise Program.DoesNotExist(f"The program {program.slug} has been deleted.")
+    current = dict(zip(_CHANGING, rows[0], strict=True))
+    if current["calendar_version"] != program.calendar_version:
+        program.forget_calendar()
+    for name, value in current.items():
+        setattr(program, name, value)
+    program.follow_held()
+
+
+@contextmanager
+def held(program: Program) -> Iterator[None]:
+    """`locked`, for a run of orders or enrolments. The program's sequence and clock are stored once, at its end.
+
+    Postgres keeps each version of a row until the transaction ends, and passes over them all to find the last. So
+    a transaction that updated the program for each change would take time by the square of their number.
+    """
+    with locked(program):
+        if program.held_as():
+            yield
+            return
+        token = HELD.set(program)
+        try:
+            yield
+        finally:
+            HELD.reset(token)
+        if not connection.needs_rollback:
+            program.save(update_fields=["sequence", "sandbox_at"])
+
+
+@contextmanager
+def all_or_nothing() -> Iterator[None]:
+    """`transaction.atomic`, which on an error also takes back the sequence numbers that a held program gave out."""
+    holder = HELD.get()
+    sequence = holder.sequence if holder else 0
+    try:
+        with transaction.atomic():
+            yield
+    except Exception:
+        if holder:
+            holder.sequence = sequence
+        raise
 
 
 def try_lock(program: Program) -> bool:

@@ -2,13 +2,16 @@
 
 import hashlib
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
 from zoneinfo import ZoneInfo
 
+from drp.common.prepared import forget_plans
 from drp.common.refusals import BadFile, Refusal
 from drp.seasons import sandbox
 from drp.seasons.files import optional_files
@@ -25,12 +28,16 @@ from metering.formats.options import zone_named
 from metering.imports.meter_files import import_meter_file
 from metering.models import Source
 from registration.actors import Actor
+from registration.locking import held
 from registration.models import Participant, Program
 from registration.rulebooks import rulebook_named
 from settlement.billing.issuing import due_date, issue_due
 from settlement.models import Status
 
 T = TypeVar("T")
+
+# Autovacuum, which has queries planned again as their tables grow, cannot see the rows of an open transaction.
+ORDERS_A_PLAN = 250
 
 
 class Track(Protocol):
@@ -43,6 +50,12 @@ class Refused(NamedTuple):
     line: int
     code: str
     message: str
+
+
+class _Moment(NamedTuple):
+    at: datetime
+    act: Callable[[], object]
+    is_order: bool = False
 
 
 @dataclass(frozen=True)
@@ -59,7 +72,8 @@ def replay(folder: Folder, overrides: Mapping[str, Any], track: Track) -> Replay
     program = program_file.make_program(folder, settings, overrides, orders[0].at if orders else None)
     operator = Actor.system(program, "replay")
     participants = load_participants(operator, folder)
-    load_facilities(operator, folder, participants)
+    with held(program):
+        load_facilities(operator, folder, participants)
     check_orders(program, orders, participants)
     arrivals = read_arrivals(folder, program.zone)
     load_meters = _meter_loader(operator, folder)
@@ -67,17 +81,25 @@ def replay(folder: Folder, overrides: Mapping[str, Any], track: Track) -> Replay
     for optional in optional_files():
         optional.load(operator, folder, participants)
     refused: list[Refused] = []
-    timeline: list[tuple[datetime, Callable[[], object]]] = [
-        *((at, partial(load_meters, path, again)) for path, (at, again) in arrivals.items()),
-        *((order.at, partial(_give, program, participants, order, refused)) for order in orders),
-        *((at, partial(_issue, operator)) for at in _issue_times(program)),
+    timeline = [
+        *(_Moment(at, partial(load_meters, path, again)) for path, (at, again) in arrivals.items()),
+        *(_Moment(order.at, partial(_give, program, participants, order, refused), True) for order in orders),
+        *(_Moment(at, partial(_issue, operator)) for at in _issue_times(program)),
     ]
-    for at, act in track(sorted(timeline, key=lambda each: each[0]), "Running the season"):
-        sandbox.skip_to(program, at)
-        act()
+    _run(program, track(sorted(timeline, key=lambda each: each.at), "Running the season"))
     # A file or an order may have come after the last final statement.
     _issue(operator)
     return Replayed(program, len(orders), refused)
+
+
+def _run(program: Program, timeline: Iterable[_Moment]) -> None:
+    for are_orders, moments in groupby(timeline, key=lambda each: each.is_order):
+        with held(program) if are_orders else nullcontext():
+            for count, moment in enumerate(moments):
+                if count % ORDERS_A_PLAN == 0:
+                    forget_plans()
+                sandbox.skip_to(program, moment.at)
+                moment.act()
 
 
 def _zone(settings: program_file.Settings) -> ZoneInfo:

@@ -54,7 +54,9 @@ def pass_time(program: Program, to: datetime) -> None:
 
 def skip_to(program: Program, at: datetime) -> None:
     """Go forward and run nothing, as if the workers were down. The next order or job does the market work."""
-    if Program.unscoped.filter(pk=program.pk, sandbox_at__lt=at).update(sandbox_at=at):
+    if holder := program.held_as():
+        program.sandbox_at = holder.sandbox_at = holder.sandbox_at and max(holder.sandbox_at, at)
+    elif Program.unscoped.filter(pk=program.pk, sandbox_at__lt=at).update(sandbox_at=at):
         program.sandbox_at = at
     else:
         program.refresh_from_db(fields=["sandbox_at"])

@@ -3,9 +3,10 @@
 from uuid import uuid4
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from drp.common.encryption import EncryptedTextField
+from drp.common.prepared import prepared
 from markets.models.hours import HourRecord, exact_mw
 from registration.actors import Actor
 from registration.models import ALL, Participant, Program, ProgramRecord
@@ -76,4 +77,9 @@ class TradeSetup(ProgramRecord):
 
     @classmethod
     def current(cls, program: Program) -> "TradeSetup":
-        return cls.of(program).first() or cls(program=program, sleeve=program.name)
+        return next(iter(_stored_setup(program)), None) or cls(program=program, sleeve=program.name)
+
+
+@prepared
+def _stored_setup(program: Program) -> QuerySet[TradeSetup]:
+    return TradeSetup.of(program)

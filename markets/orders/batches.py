@@ -9,7 +9,7 @@ from drp.common.refusals import Refusal
 from markets.models import Order
 from markets.orders.submission import give_order
 from registration.actors import Actor
-from registration.locking import locked
+from registration.locking import held
 
 # A batch holds the program's lock, and every other order and notice waits for it.
 MOST_ORDERS = 500
@@ -31,7 +31,7 @@ def give_orders(actor: Actor, orders: Orders, *, dry_run: bool = False) -> list[
     if len(orders) > MOST_ORDERS:
         raise Refusal("too-large", f"Give at most {MOST_ORDERS} orders at once, not {len(orders):,}.")
     taken, refusals = [], {}
-    with locked(actor.program):
+    with held(actor.program):
         for position, (action, fields) in enumerate(orders):
             try:
                 taken.append(give_order(actor, action, fields))

@@ -2,18 +2,27 @@
 
 from datetime import date
 
+from django.db.models import QuerySet, Subquery
+
+from drp.common.prepared import prepared
 from drp.common.refusals import Refusal
 from registration.actors import Actor
-from registration.models import Enrolment
+from registration.models import Enrolment, Facility, Program
+
+
+@prepared
+def _first_enrolment(program: Program, name: str, first: date, last: date) -> QuerySet[Enrolment]:
+    # Not a join: without statistics, as of facilities just enrolled, Postgres would try every pair of rows.
+    facility = Subquery(Facility.of(program).filter(name=name).values("pk"))
+    return Enrolment.in_force(program, first, last).filter(facility=facility).order_by("first_date")[:1]
 
 
 def own_enrolment(actor: Actor, facility: str, first: date, last: date | None = None) -> Enrolment:
     """The facility's cleared enrolment on a day, or its first in a span, if the actor may give orders for it."""
-    enrolments = Enrolment.in_force(actor.program, first, last).filter(facility__name=facility)
-    enrolment = enrolments.order_by("first_date").first()
-    if enrolment is None or not Enrolment.visible_to(actor).filter(pk=enrolment.pk).exists():
+    found = _first_enrolment(actor.program, facility, first, last or first)
+    if not (found and found[0].is_seen_by(actor)):
         raise Refusal("not-permitted", f"You have no cleared facility named {facility} on {first}.")
-    return enrolment
+    return found[0]
 
 
 def require_own_zone(actor: Actor, zone: str, day: date) -> None:

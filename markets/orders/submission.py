@@ -3,17 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.db import transaction
-
 from drp.common.hours import month_of
+from drp.common.prepared import insert
 from drp.common.refusals import Refusal
 from drp.common.validation import validated
 from markets.clock import catch_up
-from markets.models import Order, OrderEffect
+from markets.models import Order
 from markets.rulebook import Action, OrderFields, market_rules
 from registration import audit
 from registration.actors import Actor
-from registration.locking import locked
+from registration.locking import all_or_nothing, locked
 from registration.models import Program
 
 
@@ -35,8 +34,8 @@ def give_order(actor: Actor, action: str, fields: Mapping[str, Any]) -> Order:
     with locked(program) as now:
         catch_up(program, now)
         try:
-            with transaction.atomic():
-                order = Order.unscoped.create(
+            with all_or_nothing():
+                order = Order(
                     program=program,
                     given_at=now,
                     participant=actor.participant,
@@ -46,9 +45,10 @@ def give_order(actor: Actor, action: str, fields: Mapping[str, Any]) -> Order:
                     month=month_of(typed.operating_day(program)),
                     summary=typed.summary(),
                 )
+                insert([order])
                 order.effects = []
                 kind.take(actor, typed, order)
-                OrderEffect.unscoped.bulk_create(order.effects)
+                insert(order.effects)
                 audit.record(actor, action, order, after=order.fields)
             return order
         except Refusal as caught:

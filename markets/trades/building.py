@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from drp.common.prepared import insert
 from markets.models.trades import Trade, TradeSetup
 from registration import audit
 from registration.actors import Actor
@@ -31,7 +32,7 @@ def build_trades(program: Program, day: date, hour: int, loads: Iterable[tuple[R
         return
     start_at = program.calendar.hour_start(day, hour)
     state = unsent_state(program, start_at)
-    trades = Trade.unscoped.bulk_create(
+    trades = insert(
         Trade(program=program, day=day, hour=hour, start_at=start_at, mw=mw, **route._asdict(), **state)
         for route, mw in totals.items()
     )

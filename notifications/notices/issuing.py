@@ -2,8 +2,12 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from typing import Any
+
+from django.db.models import QuerySet
 
 from drp.common.hours import DAY, HOUR
+from drp.common.prepared import any_of, insert, prepared
 from notifications.models import Contact, Notice
 from notifications.notices.content import Content
 from notifications.notices.kinds import Kind
@@ -13,6 +17,12 @@ from registration import audit
 from registration.actors import Actor
 from registration.models import Participant, Program
 from registration.roles import Role
+
+
+@prepared
+def _told(recipients: list[int], kind: str, key: str) -> QuerySet[Any, Any]:
+    notices = Notice.unscoped.filter(any_of("recipient", recipients), kind=kind, key=key)
+    return notices.values_list("recipient", flat=True)
 
 
 def issue_notices(
@@ -30,7 +40,7 @@ def issue_notices(
     The recipients' earlier notices whose keys start with `replaces` are no longer sent or escalated, so that a retry
     of an old order cannot arrive after its change.
     """
-    told = set(Notice.of(program).filter(kind=kind, key=key).values_list("recipient", flat=True))
+    told = set(_told([to.pk for to in contents], kind, key))
 
     def notice(to: Participant, content: Content) -> Notice:
         if kind == Kind.RESERVATION:
@@ -49,7 +59,7 @@ def issue_notices(
             only_contact=only_contact,
         )
 
-    notices = Notice.unscoped.bulk_create(notice(to, content) for to, content in contents.items() if to.pk not in told)
+    notices = insert(notice(to, content) for to, content in contents.items() if to.pk not in told)
     if replaces and notices:
         earlier = Notice.of(program).filter(kind=kind, key__startswith=replaces, replaced_at=None).exclude(key=key)
         earlier.filter(recipient__in=[notice.recipient for notice in notices]).update(replaced_at=due_at)

@@ -98,6 +98,15 @@ class Enrolment(ProgramRecord):
             Role.ISO: ALL,
         }
 
+    def is_seen_by(self, actor: Actor) -> bool:
+        """Whether it is among `visible_to(actor)`, without asking the database."""
+        if actor.role == Role.IOU:
+            is_own = self.zone in actor.zones
+        else:
+            party = {Role.AGGREGATOR: self.aggregator_id, Role.ESP: self.esp_id}.get(Role(actor.role))
+            is_own = actor.sees_every_facility or party == actor.party.pk
+        return is_own and self.program_id == actor.program.pk
+
     @classmethod
     def in_force(cls, program: Program, first: date, last: date | None = None) -> QuerySet["Enrolment"]:
         """The cleared enrolments that cover a day, or any day of a span."""

@@ -1,6 +1,6 @@
 """The parties of a program, and the users who act for them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -80,8 +80,11 @@ class Participant(ProgramRecord):
     @cached_property
     def periods(self) -> list[Period]:
         """In order. For many participants, prefetch `earlier_terms`."""
+        return self.periods_after(self.earlier_terms.all())
+
+    def periods_after(self, earlier_terms: Iterable["EarlierTerms"]) -> list[Period]:
         first, periods = self.first_date or date.min, []
-        for each in self.earlier_terms.all():
+        for each in earlier_terms:
             periods.append(Period(first, each.last_date, each.zones, each.details))
             first = each.last_date + DAY
         return [*periods, Period(first, self.last_date or date.max, self.zones, self.details)]

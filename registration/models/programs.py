@@ -1,8 +1,10 @@
 """Sponsors, their programs, and each program's dated rules and holidays."""
 
+from collections.abc import Collection
+from contextvars import ContextVar
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 from zoneinfo import ZoneInfo
 
 from django.db import models
@@ -16,6 +18,9 @@ from registration.models.scoping import ALL, ProgramRecord
 from registration.roles import EVERYONE
 from registration.rulebook import Rulebook
 from registration.rulebooks import rulebook_named
+
+# The program of `locking.held`, whose sequence and clock are ahead of its row.
+HELD: ContextVar["Program | None"] = ContextVar("held_program", default=None)
 
 
 class Sponsor(models.Model):
@@ -51,6 +56,21 @@ class Program(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @classmethod
+    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any]) -> Self:
+        program = super().from_db(db, field_names, values)
+        program.follow_held()
+        return program
+
+    def held_as(self) -> "Program | None":
+        """The instance of this program that `locking.held` was given, if the caller is inside it."""
+        holder = HELD.get()
+        return holder if holder == self else None
+
+    def follow_held(self) -> None:
+        if holder := self.held_as():
+            self.sequence, self.sandbox_at = holder.sequence, holder.sandbox_at
 
     @property
     def is_sandbox(self) -> bool:

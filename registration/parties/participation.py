@@ -1,14 +1,16 @@
 """Who takes part on a day, and what a change of a party's dates, zones or terms may do and will do."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, reduce
 from operator import or_
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from drp.common.hours import DAY
+from drp.common.prepared import prepared
 from drp.common.refusals import Refusal
 from registration.actors import Actor
 from registration.forms.showing import described
@@ -21,8 +23,28 @@ from registration.roles import Role
 DATED_ROLES = (Role.AGGREGATOR, Role.IOU, Role.ESP)
 
 
+@prepared
+def _participants(program: Program) -> QuerySet[Participant]:
+    return Participant.of(program).order_by("pk")
+
+
+@prepared
+def _earlier_terms(program: Program) -> QuerySet[EarlierTerms]:
+    return EarlierTerms.of(program)
+
+
+def participants_of(program: Program) -> list[Participant]:
+    """In the order in which they were added, each with its `periods` at hand."""
+    participants, terms = _participants(program), defaultdict(list)
+    for each in _earlier_terms(program):
+        terms[each.participant_id].append(each)
+    for participant in participants:
+        participant.periods = participant.periods_after(terms[participant.pk])
+    return participants
+
+
 def ious_of(program: Program) -> list[Participant]:
-    return list(Participant.of(program).filter(role=Role.IOU).prefetch_related("earlier_terms").order_by("pk"))
+    return [each for each in participants_of(program) if each.role == Role.IOU]
 
 
 def ious_on(ious: Sequence[Participant], day: date) -> dict[str, Participant]:

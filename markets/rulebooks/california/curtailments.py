@@ -1,25 +1,30 @@
 """Curtailments, and what happens when a curtailed hour closes."""
 
 from datetime import date, datetime
+from typing import Any
 
-from django.db.models import Count, Q
+from django.db.models import Count, QuerySet
 
 from drp.common.binary_copy import copy_rows
 from drp.common.hours import describe_hours, is_contiguous
+from drp.common.prepared import any_of, insert, insert_values, prepared
 from drp.common.refusals import Refusal
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay
-from markets.models import CurtailedHour, EventHour, MarketStep, Order, ReservedHour
+from markets.models import CurtailedHour, EventHour, MarketStep, Order
 from markets.orders.effects import note_hours
 from markets.orders.permissions import require_own_zone
 from markets.rulebooks.california import notices, windows
 from markets.rulebooks.california.days import require_block, rules_for_hours
-from markets.rulebooks.california.positions import nominated_hours
+from markets.rulebooks.california.positions import unnominated_hours
+from markets.rulebooks.california.reservations import curtailed_hours, reserved_hours
 from markets.trades.building import Route, build_trades
 from notifications.notices.issuing import alert_operator
 from registration.actors import Actor
 from registration.models import Program
 from registration.rulebooks.california import Rules
+
+_FEW_ROWS = 200
 
 
 class Curtailment(OrderForDay):
@@ -33,20 +38,24 @@ class Curtailment(OrderForDay):
         )
 
 
+@prepared
+def _steps_done(program: Program, day: date, names: list[str]) -> QuerySet[Any, Any]:
+    return MarketStep.of(program).filter(any_of("name", names), day=day).values_list("name")
+
+
 def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
     program, calendar, day, wanted = actor.program, actor.program.calendar, fields.day, set(fields.hours)
     require_own_zone(actor, fields.zone, day)
     rules = rules_for_hours(program, day, wanted)
     require_block(rules, fields.block)
     product = {"program": program, "day": day, "zone": fields.zone, "block": fields.block}
-    standing = CurtailedHour.unscoped.filter(**product)
-    stood = set(standing.values_list("hour", flat=True))
+    stood = {hour for block, hour in curtailed_hours(program, day, fields.zone) if block == fields.block}
     changed = wanted ^ stood
     windows.open_market(calendar, order.given_at, "curtailment", fields.zone, day, changed)
     # A shorter lead time set today must not reopen an hour whose notices have gone.
-    if MarketStep.of(program).filter(day=day, name__in=map(closing_name, changed)).exists():
+    if _steps_done(program, day, [closing_name(hour) for hour in changed]):
         raise Refusal("market-closed", "An hour whose curtailment notices have gone can no longer change.")
-    reserved = set(ReservedHour.unscoped.filter(**product).values_list("hour", flat=True))
+    reserved = {hour for block, hour in reserved_hours(program, day, fields.zone) if block == fields.block}
     if unreserved := wanted - reserved:
         raise Refusal(
             "not-reserved",
@@ -59,24 +68,30 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
     note_hours(order, place, "curtailment", stood, wanted)
     if added := changed & wanted:
         _check_limits(program, rules, fields)
-        if empty := added - nominated_hours(program, day, fields.zone, fields.block):
+        if empty := unnominated_hours(program, day, fields.zone, fields.block, added):
             order.warn(
                 f"{place}: nothing is nominated in {describe_hours(empty)}, so no load is called then. "
                 "Those hours still count toward the month's and the year's limits."
             )
     if dropped := changed - wanted:
-        standing.filter(hour__in=dropped).delete()
-    CurtailedHour.unscoped.bulk_create(
-        CurtailedHour(**product, hour=hour, start_at=calendar.hour_start(day, hour)) for hour in sorted(added)
-    )
+        CurtailedHour.unscoped.filter(**product, hour__in=dropped).delete()
+    insert(CurtailedHour(**product, hour=hour, start_at=calendar.hour_start(day, hour)) for hour in sorted(added))
+
+
+@prepared
+def _hours_by_day(program: Program, zone: str, first: date, last: date) -> QuerySet[Any, Any]:
+    hours = CurtailedHour.of(program).filter(zone=zone, day__gte=first, day__lte=last)
+    return hours.values_list("block", "day").annotate(Count("pk"))
 
 
 def hours_used(program: Program, zone: str, day: date, *, with_day: bool) -> dict[str, tuple[int, int]]:
     """Each block's curtailed hours in the day's month and in its year."""
-    rows = CurtailedHour.of(program).filter(zone=zone, day__year=day.year)
-    blocks = (rows if with_day else rows.exclude(day=day)).values_list("block")
-    counts = blocks.annotate(month=Count("pk", filter=Q(day__month=day.month)), year=Count("pk"))
-    return {block: (month, year) for block, month, year in counts}
+    used: dict[str, tuple[int, int]] = {}
+    for block, on, count in _hours_by_day(program, zone, date(day.year, 1, 1), date(day.year, 12, 31)):
+        if with_day or on != day:
+            month, year = used.get(block, (0, 0))
+            used[block] = month + (count if on.month == day.month else 0), year + count
+    return used
 
 
 def _check_limits(program: Program, rules: Rules, fields: Curtailment) -> None:
@@ -97,17 +112,22 @@ def closing_name(hour: int) -> str:
     return f"HE{hour} closes and its curtailment notices go"
 
 
+@prepared
+def _curtailed_blocks(program: Program, day: date, hour: int) -> QuerySet[Any, Any]:
+    return CurtailedHour.of(program).filter(day=day, hour=hour).values_list("zone", "block", "hour")
+
+
 def close_hour(program: Program, day: date, hour: int, due_at: datetime) -> None:
     """The hour is now firm: fix who takes part, tell them, and build the trades."""
-    called = notices.Called.of(program, day, CurtailedHour.of(program).filter(day=day, hour=hour))
+    called = notices.Called.in_hours(program, day, _curtailed_blocks(program, day, hour))
     start_at = program.calendar.hour_start(day, hour).isoformat()
-    copy_rows(
+    rows = called.facilities
+    # COPY takes milliseconds to set up, which only many rows repay.
+    store = copy_rows if len(rows) > _FEW_ROWS else insert_values
+    store(
         EventHour,
         ["program_id", "enrolment_id", "facility_id", "day", "hour", "start_at", "mw"],
-        (
-            (program.pk, each.enrolment_id, each.facility_id, day, hour, start_at, f"{each.mw[hour]:f}")
-            for each in called.facilities
-        ),
+        ((program.pk, each.enrolment_id, each.facility_id, day, hour, start_at, f"{each.mw[hour]:f}") for each in rows),
     )
     notices.announce_curtailment(program, called, hour, due_at)
     _schedule(program, called, hour, due_at)

@@ -1,8 +1,13 @@
 """Meter tests, by which an IOU checks that nominated load is really there."""
 
+from datetime import date
+from typing import Any
+
+from django.db.models import QuerySet
 from pydantic import Field
 
 from drp.common.hours import describe_hours
+from drp.common.prepared import insert, prepared
 from drp.common.refusals import Refusal
 from markets.days import FacilityHours, Hours
 from markets.models import MeterTest, Order
@@ -10,10 +15,16 @@ from markets.orders.permissions import own_enrolment, require_own_zone
 from markets.rulebooks.california.days import rules_for_hours
 from registration import audit
 from registration.actors import Actor
+from registration.models import Program
 
 
 class TestOrder(FacilityHours):
     hours: Hours = Field(min_length=1)
+
+
+@prepared
+def _tested_hours(program: Program, facility: int, day: date) -> QuerySet[Any, Any]:
+    return MeterTest.of(program).filter(facility=facility, day=day).values_list("hour", flat=True)
 
 
 def order_test(actor: Actor, fields: TestOrder, order: Order) -> None:
@@ -26,10 +37,10 @@ def order_test(actor: Actor, fields: TestOrder, order: Order) -> None:
         raise Refusal(
             "market-closed", f"Order a test before its first hour starts. That was {calendar.describe(start_at)}."
         )
-    ordered = MeterTest.of(program).filter(facility=enrolment.facility_id, day=day, hour__in=fields.hours)
-    if repeated := list(ordered.values_list("hour", flat=True)):
+    ordered = set(_tested_hours(program, enrolment.facility_id, day))
+    if repeated := ordered & set(fields.hours):
         order.warn(f"{fields.facility}, {day}: a test is already ordered in {describe_hours(repeated)}.")
-    tests = (
+    insert(
         MeterTest(
             program=program,
             enrolment=enrolment,
@@ -38,8 +49,7 @@ def order_test(actor: Actor, fields: TestOrder, order: Order) -> None:
             hour=hour,
             start_at=calendar.hour_start(day, hour),
         )
-        for hour in sorted(set(fields.hours))
+        for hour in sorted(set(fields.hours) - ordered)
     )
-    MeterTest.unscoped.bulk_create(tests, ignore_conflicts=True)
     # The aggregator and the ESP may see the test, but not the IOU's order.
     audit.record(actor, "order-meter-test", enrolment, after={"day": day, "hours": sorted(set(fields.hours))})

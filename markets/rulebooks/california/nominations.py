@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 from pydantic import Field
 
 from drp.common.hours import describe_hours, is_contiguous, month_end, month_of
+from drp.common.prepared import any_of, insert, prepared
 from drp.common.refusals import Refusal
 from drp.common.units import checked_mw, describe_mw
 from drp.common.validation import Month, Name
@@ -46,6 +48,11 @@ class DayOrder(OrderForDay):
         return f"{self.facility}, {self.day}: {hours or 'withdrawn'}"
 
 
+@prepared
+def _month_nominated(program: Program, facility: int, month: date) -> QuerySet[Any, Any]:
+    return MonthNomination.of(program).filter(month=month, facility=facility).values_list("aggregator", "mw")
+
+
 def nominate_month(actor: Actor, fields: MonthOrder, order: Order) -> None:
     program, calendar = actor.program, actor.program.calendar
     days = days_in(program, fields.month)
@@ -55,13 +62,14 @@ def nominate_month(actor: Actor, fields: MonthOrder, order: Order) -> None:
     if not window.is_open(order.given_at):
         raise windows.closed_market(calendar, order.given_at, window)
     nomination = {"program": program, "facility_id": enrolment.facility_id, "month": fields.month}
-    standing = MonthNomination.unscoped.filter(**nomination)
-    stood = standing.filter(aggregator=order.participant).values_list("mw", flat=True).first()
+    standing = dict(_month_nominated(program, enrolment.facility_id, fields.month))
+    stood = standing.get(order.participant_id)
     place = f"{fields.facility}, {fields.month:%B %Y}"
     note_replacement(order, place, "nomination", _describe_month(stood), _describe_month(mw))
-    standing.delete()
+    if standing:
+        MonthNomination.unscoped.filter(**nomination).delete()
     if mw:
-        MonthNomination.unscoped.create(**nomination, aggregator=order.participant, order=order, mw=mw)
+        insert([MonthNomination(**nomination, aggregator=order.participant, order=order, mw=mw)])
 
 
 def _describe_month(mw: Decimal | None) -> str:
@@ -93,13 +101,17 @@ def keep_agreed_prices(program: Program, old: Calendar) -> None:
             )
 
 
+@prepared
+def _hours_nominated(program: Program, facility: int, day: date) -> QuerySet[Any, Any]:
+    return HourNomination.of(program).filter(day=day, facility=facility).values_list("hour", "mw", "aggregator")
+
+
 def nominate_day(actor: Actor, fields: DayOrder, order: Order) -> None:
     program, calendar, day = actor.program, actor.program.calendar, fields.day
     wanted = {hour: mw for hour, mw in fields.mw.items() if checked_mw(mw)}
     rules = rules_for_hours(program, day, wanted)
     enrolment = own_enrolment(actor, fields.facility, day)
-    standing = HourNomination.of(program).filter(day=day, facility=enrolment.facility_id)
-    rows = list(standing.values_list("hour", "mw", "aggregator"))
+    rows = _hours_nominated(program, enrolment.facility_id, day)
     changed = {hour for hour, _ in wanted.items() ^ {(hour, mw) for hour, mw, _ in rows}}
     market = windows.open_market(calendar, order.given_at, "nomination", enrolment.zone, day, changed)
     check_shape(rules, wanted)
@@ -108,8 +120,9 @@ def nominate_day(actor: Actor, fields: DayOrder, order: Order) -> None:
     drops_unnamed = bool(wanted and stood.keys() - fields.mw.keys())
     place = f"{fields.facility}, {day}"
     note_replacement(order, place, "nomination", _describe_day(stood), _describe_day(wanted), is_warning=drops_unnamed)
-    standing.delete()
-    HourNomination.unscoped.bulk_create(
+    if rows:
+        HourNomination.of(program).filter(day=day, facility=enrolment.facility_id).delete()
+    insert(
         HourNomination(
             program=program,
             facility_id=enrolment.facility_id,
@@ -146,9 +159,14 @@ def check_shape(rules: Rules, mw: Mapping[int, Decimal]) -> None:
         )
 
 
+@prepared
+def _nominated_by_others(program: Program, facility: int, day: date, hours: list[int]) -> QuerySet[Any, Any]:
+    others = HourNomination.of(program).filter(any_of("hour", hours), day=day).exclude(facility=facility)
+    return others.values_list("hour").annotate(Sum("mw"))
+
+
 def _check_cap(program: Program, rules: Rules, enrolment: Enrolment, day: date, mw: Mapping[int, Decimal]) -> None:
-    others = HourNomination.of(program).filter(day=day, hour__in=mw).exclude(facility=enrolment.facility_id)
-    taken = dict(others.values_list("hour").annotate(Sum("mw")))
+    taken = dict(_nominated_by_others(program, enrolment.facility_id, day, list(mw)))
     for hour in sorted(mw):
         room = max(rules.day_ahead_cap_mw - taken.get(hour, 0), 0)
         if mw[hour] > room:

@@ -1,6 +1,7 @@
 """Who is told of a reservation or a curtailment, and what each may read."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, Self
@@ -9,14 +10,17 @@ from django.db.models import QuerySet
 
 from drp.common.exact import plain
 from drp.common.hours import HOUR
-from markets.models import ReservedHour
 from markets.rulebooks.california.positions import Part, taking_part
 from notifications.models import Notice
 from notifications.notices.content import Content, FacilityLine, ZoneLine
 from notifications.notices.issuing import issue_notices
 from notifications.notices.kinds import Kind
 from registration.models import Participant, Program
+from registration.parties.participation import participants_of
 from registration.roles import Role
+
+# A zone, a block and an hour ending.
+ZoneHour = tuple[str, str, int]
 
 
 @dataclass(frozen=True)
@@ -30,18 +34,20 @@ class Called:
 
     @classmethod
     def of(cls, program: Program, day: date, rows: QuerySet[Any]) -> Self:
+        return cls.in_hours(program, day, rows.values_list("zone", "block", "hour"))
+
+    @classmethod
+    def in_hours(cls, program: Program, day: date, rows: Iterable[ZoneHour]) -> Self:
         hours: dict[tuple[str, str], list[int]] = defaultdict(list)
-        for zone, block, hour in rows.order_by("zone", "block", "hour").values_list("zone", "block", "hour"):
+        for zone, block, hour in sorted(rows):
             hours[zone, block].append(hour)
         blocks = [ZoneLine(zone=zone, block=block, hours=each) for (zone, block), each in hours.items()]
-        parties = list(Participant.of(program).order_by("pk")) if hours else []
+        parties = participants_of(program) if hours else []
         return cls(day, blocks, taking_part(program, day, hours), parties)
 
 
-def announce_reservations(
-    program: Program, rows: QuerySet[ReservedHour], day: date, due_at: datetime, key: str
-) -> None:
-    called = Called.of(program, day, rows)
+def announce_reservations(program: Program, rows: Iterable[ZoneHour], day: date, due_at: datetime, key: str) -> None:
+    called = Called.in_hours(program, day, rows)
     if called.blocks:
         issue_notices(program, Kind.RESERVATION, key, due_at, _contents(program, called, curtailed_hour=None))
 

@@ -1,16 +1,19 @@
 """What each facility has nominated for each hour of a day."""
 
+import json
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Exists, F, OuterRef, QuerySet, Sum
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Sum, TextField
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast
 
-from drp.common.binary_copy import copy_rows
 from drp.common.hours import month_of
+from drp.common.prepared import any_of, insert_values, prepared
 from markets.models import HourNomination, MonthNomination, Offer
 from registration import audit
 from registration.actors import Actor
@@ -19,6 +22,8 @@ from registration.parties.participation import ious_of
 from registration.rulebooks.california import Rules
 
 ZERO = Decimal(0)
+_HELD = "facility__enrolments"
+_PRODUCT = (f"{_HELD}__zone", f"{_HELD}__details__block")
 
 
 class Part(NamedTuple):
@@ -33,6 +38,23 @@ class Part(NamedTuple):
     mw: dict[int, Decimal]
 
 
+@prepared
+def _month_mw(program: Program, month: date) -> QuerySet[Any, Any]:
+    return MonthNomination.of(program).filter(month=month).values_list("facility", "aggregator", "mw")
+
+
+@prepared
+def _extra_mw(program: Program, day: date, hours: list[int]) -> QuerySet[Any, Any]:
+    extra = HourNomination.of(program).filter(any_of("hour", hours), day=day)
+    return extra.values_list("facility", "aggregator", "hour", "mw")
+
+
+@prepared
+def _enrolled(program: Program, day: date, zones: list[str]) -> QuerySet[Any, Any]:
+    enrolments = Enrolment.in_force(program, day).filter(any_of("zone", zones)).order_by("facility__name")
+    return enrolments.values_list("pk", "facility", "facility__name", "zone", "aggregator", "esp", "details")
+
+
 def taking_part(program: Program, day: date, hours: Mapping[tuple[str, str], Sequence[int]]) -> list[Part]:
     """By name, given the hours of each zone and block. It runs under the program's lock, so it makes no models.
 
@@ -40,14 +62,9 @@ def taking_part(program: Program, day: date, hours: Mapping[tuple[str, str], Seq
     """
     if not hours:
         return []
-    months = MonthNomination.of(program).filter(month=month_of(day))
-    month_mw = {(facility, by): mw for facility, by, mw in months.values_list("facility", "aggregator", "mw")}
-    extra = HourNomination.of(program).filter(day=day, hour__in=set(chain(*hours.values())))
-    extra_mw = {row[:3]: row[3] for row in extra.values_list("facility", "aggregator", "hour", "mw")}
-    enrolments = Enrolment.in_force(program, day).filter(zone__in={zone for zone, _ in hours})
-    rows = enrolments.order_by("facility__name").values_list(
-        "pk", "facility", "facility__name", "zone", "aggregator", "esp", "details"
-    )
+    month_mw = {(facility, by): mw for facility, by, mw in _month_mw(program, month_of(day))}
+    extra_mw = {row[:3]: row[3] for row in _extra_mw(program, day, list(set(chain(*hours.values()))))}
+    rows = _enrolled(program, day, list({zone for zone, _ in hours}))
     rules: Rules = program.rules(day)
     parts = []
     for pk, facility, name, zone, by, esp, details in rows:
@@ -62,44 +79,94 @@ def taking_part(program: Program, day: date, hours: Mapping[tuple[str, str], Seq
     return parts
 
 
-def summed(program: Program, day: date, enrolments: QuerySet[Enrolment]) -> dict[tuple[str, str, int], Decimal]:
-    """What those enrolments' positions come to, by zone, block and hour. Postgres adds them up."""
-    rules: Rules = program.rules(day)
-    held, product = "facility__enrolments", ("facility__enrolments__zone", "facility__enrolments__details__block")
-    counted = {f"{held}__in": enrolments, f"{held}__aggregator": F("aggregator")}
-    months = MonthNomination.of(program).filter(month=month_of(day), **counted)
-    hours = HourNomination.of(program).filter(day=day, hour__in=rules.program_hours, **counted)
+def _month_sums(program: Program, month: date, enrolments: QuerySet[Enrolment]) -> QuerySet[Any, Any]:
+    months = MonthNomination.of(program).filter(_counted(enrolments), month=month)
+    return months.values_list(*_PRODUCT, f"{_HELD}__details__flat").annotate(Sum("mw"))
+
+
+def _hour_sums(program: Program, day: date, enrolments: QuerySet[Enrolment]) -> QuerySet[Any, Any]:
+    hours = HourNomination.of(program).filter(_counted(enrolments), day=day)
+    return hours.values_list(*_PRODUCT, "hour").annotate(Sum("mw"))
+
+
+def _counted(enrolments: QuerySet[Enrolment]) -> Q:
+    return Q(**{f"{_HELD}__in": enrolments, f"{_HELD}__aggregator": F("aggregator")})
+
+
+def _added_up(rules: Rules, months: Iterable[Any], hours: Iterable[Any]) -> dict[tuple[str, str, int], Decimal]:
     sums: dict[tuple[str, str, int], Decimal] = defaultdict(Decimal)
-    for zone, block, flat, mw in months.values_list(*product, f"{held}__details__flat").annotate(Sum("mw")):
+    for zone, block, flat, mw in months:
         for hour in rules.program_hours:
             sums[zone, block, hour] += mw * rules.mnc_share(hour, flat=flat)
-    for zone, block, hour, mw in hours.values_list(*product, "hour").annotate(Sum("mw")):
-        sums[zone, block, hour] += mw
+    for zone, block, hour, mw in hours:
+        if hour in rules.program_hours:
+            sums[zone, block, hour] += mw
     return {key: mw for key, mw in sums.items() if mw}
 
 
-def nominated_hours(program: Program, day: date, zone: str, block: str) -> set[int]:
-    """The hours in which any facility of a zone's block would take part."""
+def summed(program: Program, day: date, enrolments: QuerySet[Enrolment]) -> dict[tuple[str, str, int], Decimal]:
+    """What those enrolments' positions come to, by zone, block and hour. Postgres adds them up."""
+    months, hours = _month_sums(program, month_of(day), enrolments), _hour_sums(program, day, enrolments)
+    return _added_up(program.rules(day), months, hours)
+
+
+@prepared
+def _all_month_sums(program: Program, month: date, day: date) -> QuerySet[Any, Any]:
+    return _month_sums(program, month, Enrolment.in_force(program, day))
+
+
+@prepared
+def _all_hour_sums(program: Program, day: date) -> QuerySet[Any, Any]:
+    return _hour_sums(program, day, Enrolment.in_force(program, day))
+
+
+def _of_nomination(program: Program, day: date, zone: str, block: str) -> QuerySet[Enrolment]:
+    """For a subquery: the enrolment in that zone's block under which a nomination counts."""
+    enrolments = Enrolment.in_force(program, day).alias(block=_text("block")).filter(zone=zone, block=block)
+    return enrolments.filter(facility=OuterRef("facility"), aggregator=OuterRef("aggregator"))
+
+
+def _text(detail: str) -> Cast:
+    return Cast(KT(f"details__{detail}"), TextField())
+
+
+@prepared
+def _any_month(program: Program, month: date, day: date, zone: str, block: str, flat: str) -> QuerySet[Any, Any]:
+    own = _of_nomination(program, day, zone, block).alias(flat=_text("flat")).filter(flat=flat)
+    return MonthNomination.of(program).filter(Exists(own), month=month).values_list("pk")[:1]
+
+
+@prepared
+def _extra_hours(program: Program, day: date, zone: str, block: str, hours: list[int]) -> QuerySet[Any, Any]:
+    own = _of_nomination(program, day, zone, block)
+    extra = HourNomination.of(program).filter(Exists(own), any_of("hour", hours), day=day)
+    return extra.values_list("hour", flat=True).distinct()
+
+
+def unnominated_hours(program: Program, day: date, zone: str, block: str, hours: Iterable[int]) -> set[int]:
+    """Those of some program hours in which no facility of a zone's block would take part."""
     rules: Rules = program.rules(day)
-    enrolments = Enrolment.in_force(program, day).filter(zone=zone, details__block=block)
-    own = enrolments.filter(facility=OuterRef("facility"), aggregator=OuterRef("aggregator"))
-    months, hours = MonthNomination.of(program).filter(month=month_of(day)), set[int]()
+    empty = set(hours)
     for flat in (False, True):
-        filled = {hour for hour in rules.program_hours if rules.mnc_share(hour, flat=flat)}
-        if filled - hours and months.filter(Exists(own.filter(details__flat=flat))).exists():
-            hours |= filled
-    extra = HourNomination.of(program).filter(Exists(own), day=day, hour__in=set(rules.program_hours) - hours)
-    return hours | set(extra.values_list("hour", flat=True).distinct())
+        filled = {hour for hour in empty if rules.mnc_share(hour, flat=flat)}
+        if filled and _any_month(program, month_of(day), day, zone, block, json.dumps(flat)):
+            empty -= filled
+    return empty - set(_extra_hours(program, day, zone, block, list(empty))) if empty else empty
+
+
+@prepared
+def _offered(program: Program, day: date) -> QuerySet[Any, Any]:
+    return Offer.of(program).filter(day=day).values_list("zone", "block", "hour", "mw")
 
 
 def move_to_reservation(program: Program, day: date) -> None:
     """Put the day's sums in the reservation market, in place of any that were there."""
-    offers, sums = Offer.of(program).filter(day=day), summed(program, day, Enrolment.in_force(program, day))
-    before = {(zone, block, hour): mw for zone, block, hour, mw in offers.values_list("zone", "block", "hour", "mw")}
+    sums = _added_up(program.rules(day), _all_month_sums(program, month_of(day), day), _all_hour_sums(program, day))
+    before = {(zone, block, hour): mw for zone, block, hour, mw in _offered(program, day)}
     if before:
-        offers.delete()
+        Offer.of(program).filter(day=day).delete()
     start_of = program.calendar.hour_start
-    copy_rows(
+    insert_values(
         Offer,
         ["program_id", "day", "hour", "start_at", "zone", "block", "mw"],
         (

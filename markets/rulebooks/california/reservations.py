@@ -1,8 +1,13 @@
 """Reservations."""
 
+from datetime import date
+from typing import Any
+
+from django.db.models import QuerySet
 from pydantic import Field
 
 from drp.common.hours import describe_hours
+from drp.common.prepared import insert, prepared
 from drp.common.refusals import Refusal
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay
@@ -12,6 +17,7 @@ from markets.orders.permissions import require_own_zone
 from markets.rulebooks.california import notices, windows
 from markets.rulebooks.california.days import require_block, rules_for_hours
 from registration.actors import Actor
+from registration.models import Program
 
 
 class Reservation(OrderForDay):
@@ -23,13 +29,22 @@ class Reservation(OrderForDay):
         return f"{self.zone}, {self.day}: {blocks or 'nothing reserved'}"
 
 
+@prepared
+def reserved_hours(program: Program, day: date, zone: str) -> QuerySet[Any, Any]:
+    return ReservedHour.of(program).filter(day=day, zone=zone).values_list("block", "hour")
+
+
+@prepared
+def curtailed_hours(program: Program, day: date, zone: str) -> QuerySet[Any, Any]:
+    return CurtailedHour.of(program).filter(day=day, zone=zone).values_list("block", "hour")
+
+
 def reserve(actor: Actor, fields: Reservation, order: Order) -> None:
     program, calendar, day, zone = actor.program, actor.program.calendar, fields.day, fields.zone
     require_own_zone(actor, zone, day)
     wanted = {(block, hour) for block, hours in fields.hours.items() for hour in hours}
     rules = rules_for_hours(program, day, (hour for _, hour in wanted))
-    standing = ReservedHour.of(program).filter(day=day, zone=zone)
-    stood = set(standing.values_list("block", "hour"))
+    stood = set(reserved_hours(program, day, zone))
     changed = {hour for _, hour in wanted ^ stood}
     market = windows.open_market(calendar, order.given_at, "reservation", zone, day, changed)
     for block, hours in fields.hours.items():
@@ -39,13 +54,14 @@ def reserve(actor: Actor, fields: Reservation, order: Order) -> None:
                 "too-many-hours",
                 f"Block {block} takes at most {rules.blocks[block]} hours a day, not {len(set(hours))}.",
             )
-    curtailed = set(CurtailedHour.of(program).filter(day=day, zone=zone).values_list("block", "hour"))
+    curtailed = set(curtailed_hours(program, day, zone))
     if dropped := curtailed - wanted:
         block, hour = min(dropped)
         raise Refusal("not-reserved", f"HE{hour} of block {block} is curtailed, so it must stay reserved.")
     _note_changes(order, fields, stood, wanted)
-    standing.delete()
-    ReservedHour.unscoped.bulk_create(
+    if stood:
+        ReservedHour.of(program).filter(day=day, zone=zone).delete()
+    insert(
         ReservedHour(
             program=program, day=day, hour=hour, start_at=calendar.hour_start(day, hour), zone=zone, block=block
         )
@@ -53,7 +69,8 @@ def reserve(actor: Actor, fields: Reservation, order: Order) -> None:
     )
     if windows.is_hourly(market):
         notices.retire_reservations(program, zone, day, order.given_at)
-        notices.announce_reservations(program, standing.all(), day, order.given_at, key=f"{day} order {order.pk}")
+        reserved = [(zone, block, hour) for block, hour in wanted]
+        notices.announce_reservations(program, reserved, day, order.given_at, key=f"{day} order {order.pk}")
 
 
 def _note_changes(order: Order, fields: Reservation, stood: set[tuple[str, int]], wanted: set[tuple[str, int]]) -> None:

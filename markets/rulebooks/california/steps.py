@@ -3,7 +3,11 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 from functools import partial
+from typing import Any
 
+from django.db.models import QuerySet
+
+from drp.common.prepared import prepared
 from markets.models import CurtailedHour, ReservedHour
 from markets.rulebook import Step
 from markets.rulebooks.california import windows
@@ -16,6 +20,17 @@ from registration.models import Program
 MOVE = "Nominations move to the reservation market"
 
 
+@prepared
+def _curtailed_hours(program: Program, first: date, last: date) -> QuerySet[Any, Any]:
+    hours = CurtailedHour.of(program).filter(day__gte=first, day__lte=last).values_list("day", "hour")
+    return hours.distinct().order_by("day", "hour")
+
+
+@prepared
+def _reserved_hours(program: Program, day: date) -> QuerySet[Any, Any]:
+    return ReservedHour.of(program).filter(day=day).values_list("zone", "block", "hour")
+
+
 def steps(program: Program, first: date, last: date) -> Iterator[Step]:
     calendar = program.calendar
     for day in operating_days(calendar, first, last):
@@ -23,11 +38,10 @@ def steps(program: Program, first: date, last: date) -> Iterator[Step]:
         yield Step(day, MOVE, moves_at, partial(move_to_reservation, program, day))
         due_at = windows.on_the_eve(calendar, day, windows.RESERVATION_NOTICE)
         yield Step(day, "Reservation notices go", due_at, partial(_announce, program, day, due_at))
-    curtailed = CurtailedHour.of(program).filter(day__range=(first, last)).values_list("day", "hour").distinct()
-    for day, hour in curtailed:
+    for day, hour in _curtailed_hours(program, first, last):
         due_at = windows.hour_closes_at(calendar, "curtailment", day, hour)
         yield Step(day, closing_name(hour), due_at, partial(close_hour, program, day, hour, due_at))
 
 
 def _announce(program: Program, day: date, due_at: datetime) -> None:
-    announce_reservations(program, ReservedHour.of(program).filter(day=day), day, due_at, key=str(day))
+    announce_reservations(program, _reserved_hours(program, day), day, due_at, key=str(day))
