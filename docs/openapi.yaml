@@ -9134,7 +9134,7 @@ components:
           description: What issuing would make. Null if it cannot be done today.
         warnings:
           description: Each line that a dispute and a correction may both have given
-            back.
+            back, and each zone with no IOU.
           items:
             type: string
           type: array
@@ -9663,8 +9663,8 @@ components:
             type: string
           - type: 'null'
           default: null
-          description: Null is the program's start. Left out, it stays; a new party
-            joins from the first of this month.
+          description: Null is the program's start. Left out, it stays; a new IOU
+            joins today, and another party from the first of this month.
         last_date:
           anyOf:
           - format: date
@@ -11464,8 +11464,8 @@ components:
             type: string
           - type: 'null'
           default: null
-          description: Null is the program's start. Left out, it stays; a new party
-            joins from the first of this month.
+          description: Null is the program's start. Left out, it stays; a new IOU
+            joins today, and another party from the first of this month.
         last_date:
           anyOf:
           - format: date
@@ -12501,7 +12501,7 @@ components:
             $ref: '#/components/schemas/ParticipantPeriod'
           type: array
         warnings:
-          description: A sentence for each issued month that this may restate.
+          description: Each month that this may restate, or whose charges change payer.
           items:
             type: string
           type: array

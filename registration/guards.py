@@ -28,8 +28,8 @@ class Safeguards:
     moved_times: Callable[[Program, Calendar, date], list[str]] = lambda program, old, day: []
     # Comes before a participant's periods are replaced with these.
     changing_terms: Callable[[Participant, Sequence[Period]], None] = lambda participant, periods: None
-    # Refuses nothing. It gives a sentence for each issued month that such a change, to a party in that role, reaches.
-    restated_by_terms: Callable[[Program, str, Sequence[Difference]], Iterable[str]] = lambda program, role, changes: ()
+    # Refuses nothing. It tells of each month that such a change restates, or in which it gives charges another payer.
+    moved_by_terms: Callable[[Program, Participant, Sequence[Difference]], Iterable[str]] = lambda *change: ()
 
 
 @cache

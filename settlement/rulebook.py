@@ -145,6 +145,8 @@ class SettlementRules:
     subject_of: Callable[[Program, Enrolment], Subject] = _aggregators_own
     # Where IOUs pay their zones' entries: the one that pays a facility's adjustment for a month.
     payer_of: Callable[[Program, Enrolment, date], int | None] | None = None
+    # And the day whose IOU pays a month's own charges, given the enrolment's first day and the month.
+    payer_date: Callable[[Program, date, date], date] | None = None
 
     figures: Sequence[Figure] = ()
     # Levels of load, in MW, to draw on an event's chart for an hour.

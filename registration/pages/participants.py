@@ -122,7 +122,8 @@ def new_participant(request: HttpRequest, actor: Actor) -> HttpResponse:
             given = _given(form, role=role)
             with locked(actor.program):
                 plan = plan_addition(actor, **given)
-                effects = plan.effects() if plan.restatements() else []
+                is_plain = not (any(map(plan.is_backdated, plan.differences)) or plan.money_moved())
+                effects = [] if is_plain else plan.effects()
                 if question := ask_first(request, f"Add {plan.participant}?", effects, button="Add the participant"):
                     return question
                 participant = add_participant(actor, **given)

@@ -64,11 +64,14 @@ def add_participant(actor: Actor, **given: Any) -> Participant:
 
 
 def usual_first_date(program: Program, role: str, zones: Collection[str] = ()) -> date | None:
-    """The first of this month, or the day after another IOU leaves its zones. With no past to keep, the start."""
-    month = month_of(program.today())
+    """The first of this month. For an IOU, which pays day by day, today or the day after another leaves its zones.
+
+    With no past to keep, it is the program's start.
+    """
+    joined = program.today() if role == Role.IOU else month_of(program.today())
     held = [each for iou in ious_of(program) for each in iou.periods if each.end and set(each.zones) & set(zones)]
     days = [each.last_date + DAY for each in held]
-    return max([*days, month] if role in DATED_ROLES and has_past(program, month) else days, default=None)
+    return max([*days, joined] if role in DATED_ROLES and has_past(program, joined) else days, default=None)
 
 
 def plan_change(

@@ -118,25 +118,35 @@ class Participation:
         participant.refresh_from_db()
 
     def effects(self) -> list[str]:
-        """A sentence for each change, then for each issued month that it may restate."""
-        return [*(sentence for each in self.differences for sentence in self._described(each)), *self.restatements()]
+        """A sentence for each change, then for each month whose money it may move."""
+        return [*(sentence for each in self.differences for sentence in self._described(each)), *self.money_moved()]
 
-    def restatements(self) -> list[str]:
+    def money_moved(self) -> list[str]:
         return [
             sentence
             for safeguards in all_safeguards()
-            for sentence in safeguards.restated_by_terms(self.program, self.participant.role, self.differences)
+            for sentence in safeguards.moved_by_terms(self.program, self.participant, self.differences)
         ]
+
+    def is_backdated(self, change: Difference) -> bool:
+        """Whether it gains zones for days that are over, on which they had facilities."""
+        first = max(change.first_date, self.program.first_date)
+        last = min(change.last_date, self.program.today() - DAY)
+        held = Enrolment.in_force(self.program, first, last).filter(zone__in=change.zones()[1])
+        return first <= last and held.exists()
 
     def _described(self, change: Difference) -> Iterator[str]:
         name, days, (lost, gained) = self.participant.name, describe_days(*change[:2]), change.zones()
         if lost:
             yield (
                 f"{name} is not the IOU of {', '.join(sorted(lost))} {days}. Orders that stand there stay. Until "
-                "another IOU is given those days, none gets their notices, trades or charges."
+                "another IOU is given those days, none gets their notices or trades, or pays for them."
             )
         if gained:
             yield f"{name} is the IOU of {', '.join(sorted(gained))} {days}."
+            if self.is_backdated(change):
+                past = describe_days(change.first_date, min(change.last_date, self.program.today() - DAY))
+                yield f"That is backdated: the days {past} have already passed."
         if change.before and change.after:
             old, new = (_terms(self.program, each) for each in (change.before, change.after))
             for label in (label for label in new if new[label] != old.get(label)):

@@ -20,6 +20,7 @@ from settlement.billing.disputed_lines import returned_twice
 from settlement.billing.invoices import issue_invoice
 from settlement.billing.issue_plans import IssuePlan, plan_issue
 from settlement.billing.issued_wording import keep_facility_names, keep_words
+from settlement.billing.zone_payers import sponsored_zones
 from settlement.engine.settling import settle_month, settling
 from settlement.models import Dispute, Performance, Settlement, Statement, Status
 from settlement.models.performance import UNMEASURED
@@ -93,6 +94,7 @@ class Checklist:
     waiting_files: QuerySet[Source]
     open_disputes: QuerySet[Dispute]
     returned_twice: list[str]
+    sponsored_zones: list[str]
 
 
 def checklist(settlement: Settlement) -> Checklist:
@@ -105,6 +107,7 @@ def checklist(settlement: Settlement) -> Checklist:
         Source.of(program).filter(status=Source.Status.PENDING, first_date__lte=month_end(month)),
         Dispute.of(program).filter(statement__month=month, status=Dispute.Status.OPEN),
         returned_twice(program, month),
+        sponsored_zones(settlement),
     )
 
 

@@ -22,6 +22,7 @@ from settlement.billing.balance import balance_of
 from settlement.billing.disputed_lines import returned_twice
 from settlement.billing.issue_plans import IssuePlan
 from settlement.billing.issuing import Standing, checklist, issue_month, next_issue, standing_of, standings
+from settlement.billing.zone_payers import sponsored_zones
 from settlement.models import Settlement, Statement, Status
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
@@ -65,13 +66,20 @@ def months(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return listing.respond("settlement/list.html", tabbed(actor, MONEY_TABS, "settlement-months", lead))
 
 
-def _to_issue(standing: Standing, plan: IssuePlan | None) -> dict[str, str]:
+def _to_issue(plan: IssuePlan) -> dict[str, str]:
     """What the month's button stands for."""
-    if plan is None:
-        return {"The next step": _next_step(standing).lower() or "none"}
     totals = {f"The total of {each.participant}": money(each.total_cents) for each in plan.statements}
     step = f"to issue {plan.status} statements{' and invoices' * bool(plan.invoices)}"
     return {"The next step": step, **totals}
+
+
+def _was_issued(request: HttpRequest, standing: Standing, plan: IssuePlan | None) -> bool:
+    """Whether what the page offered has been issued since, from another tab."""
+    status, digest = request.POST.get("status", ""), request.POST.get("reviewed", "")
+    if plan and (plan.status, standing.settlement.digest) == (status, digest):
+        return False
+    issued = Statement.of(standing.settlement.program).filter(month=standing.month).exclude(issued_at=None)
+    return (status, digest) in issued.values_list("status", "settlement__digest").distinct()
 
 
 def _standing(actor: Actor, month: str) -> tuple[Standing, IssuePlan | None]:
@@ -86,10 +94,12 @@ def _issue(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
     """Issuing settles the month, which is too slow to do under the program's lock, so it checks the plan again."""
     standing, plan = _standing(actor, month)
     try:
-        check_seen(request, _to_issue(standing, plan))
+        if _was_issued(request, standing, plan):
+            raise Refusal("nothing-to-issue", "These statements have already been issued. Nothing more was done.")
         if plan is None:
             raise Refusal("nothing-to-issue", f"{standing.month:%B %Y} has nothing that can be issued today.")
-        effects = [*returned_twice(actor.program, standing.month), *plan.effects]
+        check_seen(request, _to_issue(plan))
+        effects = [*returned_twice(actor.program, standing.month), *sponsored_zones(standing.settlement), *plan.effects]
         title = f"Issue the {plan.status} statements of {standing.month:%B %Y}?"
         if question := ask_first(request, title, effects, button="Issue them"):
             return question
@@ -137,6 +147,6 @@ def _show(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
             ("Money out", linked(balance.money_out), balance.cents_out),
         ],
         "plan": plan,
-        "to_issue": _to_issue(standing, plan),
+        "to_issue": plan and _to_issue(plan),
     }
     return listing.respond("settlement/month.html", context)

@@ -9,7 +9,7 @@ from tests.fixtures.api import api_of, ok, refusal
 from tests.settlement.july import PRELIMINARY
 from tests.support.browsing import Tab
 
-RESTATES = "July 2026 was issued, and has charges of $4,649.00 in SCE1. Those of these days change payer."
+RESTATES = "July 2026 was issued. SCE1 has no IOU from 1 Jul 2026 to 31 Jul 2026; the sponsor pays $4,649.00"
 
 
 @pytest.fixture
@@ -51,18 +51,32 @@ def test_changing_an_address_leaves_a_coming_change_of_zones_where_it_is(world, 
     assert (len(periods), stored(world.iou).periods) == (2, periods)
 
 
-def test_a_new_party_joins_this_month_and_an_earlier_day_is_asked_about(settled, edit, client_of):
+def test_a_new_iou_joins_today_and_an_earlier_day_is_asked_about(settled, edit, client_of):
     world = settled.world
     edit(world.iou).press("Save", {"last_date": "2026-06-30"}).press("Change it")
     settled.issue(PRELIMINARY)
     form = Tab(client_of(world.operator), world.url("new-participant", role="iou"))
-    assert 'value="2026-08-01"' in form.text
+    assert 'value="2026-08-15"' in form.text
     typed = {"name": "Coast", "email": "coast@example.com", "zones": ["SCE1"], "first_date": "2026-07-01"}
     question = form.press("Add the participant", typed)
-    assert (RESTATES in question.text, Participant.unscoped.filter(name="Coast").exists()) == (True, False)
+    said = "July 2026 was issued. Coast pays $4,649.00 for SCE1 from 1 Jul 2026 to 31 Jul 2026, in place of the sponsor"
+    assert (said in question.text, Participant.unscoped.filter(name="Coast").exists()) == (True, False)
     for _ in range(2):
         assert question.press("Add the participant").url == world.url("participants")
     assert Participant.unscoped.get(name="Coast").first_date == date(2026, 7, 1)
+
+
+def test_a_new_iou_pays_for_the_month_under_way_only_if_it_is_backdated_and_that_is_agreed(july, client_of):
+    world = july.world
+    world.enrol("Pumps", world.aggregator, "SDG3", ["M3"])
+    july.nominate(1, "Pumps")
+    july.settle("2026-07-20 09:00")
+    typed = {"name": "Coast", "email": "coast@example.com", "zones": ["SDG3"], "first_date": "2026-07-01"}
+    question = Tab(client_of(world.operator), world.url("new-participant", role="iou")).press("Add the", typed)
+    assert "the days from 1 Jul 2026 to 19 Jul 2026 have already passed" in question.text
+    assert "Coast pays $9,000.00 for SDG3 from 1 Jul 2026 to 31 Jul 2026" in question.text
+    added = ok(api_of(world.operator).post("participants/", {"name": "Coast", "role": "iou", "zones": ["SDG3"]}), 201)
+    assert (added["first_date"], added["warnings"]) == ("2026-07-20", [])
 
 
 def test_an_iou_that_has_left_still_opens_its_pages_and_its_statement(settled, edit, client_of):

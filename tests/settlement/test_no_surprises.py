@@ -14,6 +14,8 @@ from tests.fixtures.api import api_of, ok, refusal
 from tests.settlement.july import AUGUST, FINAL, JULY, PRELIMINARY
 from tests.support.browsing import Tab
 
+ALREADY_ISSUED = "These statements have already been issued. Nothing more was done."
+
 
 @pytest.fixture
 def tab(world, client_of):
@@ -34,8 +36,29 @@ def test_a_second_tab_that_offered_preliminary_statements_issues_no_final_ones(s
     asked = third.press("Issue preliminary statements")
     first.press("Issue preliminary statements").press("Issue them")
     for page in (second.press("Issue preliminary statements"), asked.press("Issue them")):
-        assert "was to issue preliminary statements, and is now to issue final statements and invoices" in page.text
+        assert ALREADY_ISSUED in page.text
     assert (statuses(settled), Invoice.of(settled.program).count()) == ({"preliminary"}, 0)
+
+
+def test_a_second_tab_says_that_the_statements_were_issued_when_nothing_is_left_to_issue(settled, tab):
+    for time in (PRELIMINARY, FINAL):
+        settled.settle(time)
+        first, second = (tab("settlement-month", "2026-07") for _ in "12")
+        first.press("Issue").press("Issue them")
+        assert ALREADY_ISSUED in second.press("Issue").text
+
+
+def test_the_month_and_its_question_say_what_the_sponsor_pays_for_days_with_no_iou(settled, tab):
+    settled.settle(PRELIMINARY)
+    assert "no IOU" not in tab("settlement-month", "2026-07").text
+    said = "SCE1 has no IOU from 10 Jul 2026 to 31 Jul 2026; the sponsor pays $149.00"
+    question = tab("edit-participant", settled.world.iou.participant.pk).press("Save", {"last_date": "2026-07-09"})
+    assert f"{said} in place of South Utility." in question.text
+    question.press("Change it")
+    settled.settle(PRELIMINARY)
+    month = tab("settlement-month", "2026-07")
+    assert (said in month.text, said in month.press("Issue").text) == (True, True)
+    assert api_of(settled.world.operator).read("months/2026-07/")["warnings"] == [f"{said}."]
 
 
 def test_issuing_first_says_which_versions_and_invoices_it_makes_and_for_how_much(settled, tab):

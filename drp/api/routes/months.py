@@ -20,6 +20,7 @@ from settlement.analysis.what_if import WhatIf, what_if
 from settlement.billing import issuing
 from settlement.billing.balance import balance_of
 from settlement.billing.disputed_lines import returned_twice
+from settlement.billing.zone_payers import sponsored_zones
 from settlement.rulebook import settlement_rules
 
 IssuedStatus = Literal["preliminary", "final"]
@@ -75,7 +76,9 @@ class MonthInFull(SettledMonth):
     waiting_files: int
     open_disputes: int
     next_issue: NextIssue | None = Field(description="What issuing would make. Null if it cannot be done today.")
-    warnings: list[str] = Field(description="Each line that a dispute and a correction may both have given back.")
+    warnings: list[str] = Field(
+        description="Each line that a dispute and a correction may both have given back, and each zone with no IOU."
+    )
 
 
 @operation("GET", "months/{month}/", MonthInFull, readers=OVERSEERS)
@@ -94,7 +97,7 @@ def get_month(actor: Actor, month: date) -> Any:
         waiting_files=lacking.waiting_files.count(),
         open_disputes=lacking.open_disputes.count(),
         next_issue=issuing.next_issue(standing),
-        warnings=lacking.returned_twice,
+        warnings=lacking.returned_twice + lacking.sponsored_zones,
     )
 
 
@@ -111,7 +114,8 @@ class Issued(Page[Statement]):
 def issue_month(actor: Actor, month: date, body: Issue) -> dict[str, Any]:
     """Issue what is next and due for a month, as the operator."""
     issued = issuing.issue_month(actor, month, reviewed=body.digest, meant=body.status)
-    return whole([with_holder(actor, each) for each in issued]) | {"warnings": returned_twice(actor.program, month)}
+    warnings = returned_twice(actor.program, month) + (sponsored_zones(issued[0].settlement) if issued else [])
+    return whole([with_holder(actor, each) for each in issued]) | {"warnings": warnings}
 
 
 class Flag(Shape):

@@ -42,7 +42,7 @@ class Participant(Shape):
 
 
 class SavedParticipant(Participant):
-    warnings: list[str] = Field(description="A sentence for each issued month that this may restate.")
+    warnings: list[str] = Field(description="Each month that this may restate, or whose charges change payer.")
 
 
 class _Particulars(Fields):
@@ -52,7 +52,8 @@ class _Particulars(Fields):
     details: dict[str, Any] = {}
     first_date: Day | None = Field(
         None,
-        description="Null is the program's start. Left out, it stays; a new party joins from the first of this month.",
+        description="Null is the program's start. Left out, it stays; a new IOU joins today, and another party "
+        "from the first of this month.",
     )
     last_date: Day | None = Field(None, description="Null is the program's end. Left out, it stays.")
 
@@ -92,7 +93,7 @@ def add_participant(actor: Actor, body: NewParticipant) -> Any:
     """Register a participant, as the operator."""
     with locked(actor.program):
         given = body.given(participants.usual_first_date(actor.program, body.role, body.zones), None)
-        warnings = participants.plan_addition(actor, **given).restatements()
+        warnings = participants.plan_addition(actor, **given).money_moved()
         return with_more(participants.add_participant(actor, **given), warnings=warnings)
 
 
@@ -102,7 +103,7 @@ def change_participant(actor: Actor, row: models.Participant, body: ParticipantC
     with locked(actor.program):
         row.refresh_from_db()
         given = body.given(row.first_date, row.last_date)
-        warnings = participants.plan_change(actor, row, **given).restatements()
+        warnings = participants.plan_change(actor, row, **given).money_moved()
         participants.change_participant(actor, row, **given)
     return with_more(row, warnings=warnings)
 

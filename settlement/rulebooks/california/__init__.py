@@ -11,6 +11,7 @@ RULEBOOK = SettlementRules(
     method=METHOD,
     is_split=True,
     payer_of=month.payer_of,
+    payer_date=month.payer_date,
     figures=guidance.FIGURES,
     chart_lines=guidance.chart_lines,
     reports=[report.SEASON],

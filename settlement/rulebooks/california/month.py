@@ -28,9 +28,14 @@ from settlement.rulebooks.california.nominated import Nominated, mw, payer
 
 def payer_of(program: Program, enrolment: Enrolment, month: date) -> int | None:
     """The one that pays the facility's monthly charges."""
-    first = max(month, enrolment.first_date) if enrolment.first_date <= month_end(month) else month
+    return payer(ious_of(program), enrolment.zone, payer_date(program, enrolment.first_date, month))
+
+
+def payer_date(program: Program, enrolled: date, month: date) -> date:
+    """The facility's first operating day in the month."""
+    first = max(month, enrolled) if enrolled <= month_end(month) else month
     days = operating_days(program.calendar, first, month_end(month))
-    return payer(ious_of(program), enrolment.zone, days[0] if days else first)
+    return days[0] if days else first
 
 
 def work_out(run: MonthRun) -> Outcome:
