@@ -10,12 +10,12 @@ from django.db import connection
 from benchmarks.programs import set_morning
 from benchmarks.settling import unsettle
 from benchmarks.timing import expect, load_average
-from drp.celery import run_job
 from drp.embedded.child import python_command
 from drp.embedded.home import Home
 from drp.embedded.locks import wait_until
 from drp.embedded.parts import Process
 from drp.embedded.supervisor import Supervisor
+from drp.operations.tasks import run_job
 from registration.models import Program
 from settlement.engine.settling import settle_due_months
 from settlement.engine.storing import TABLES
@@ -66,15 +66,15 @@ def measure(program: Program, home: Home) -> Split:
     with Supervisor([first, second]) as workers:
         workers.start()
         started = time.perf_counter()
-        run_job.apply_async(["settle"], queue="first")
+        run_job.apply_async(["settle", program.pk], queue="first")
         expect(wait_until(parts.exists, PATIENCE_SECONDS, pause=0.01), "the month to be split")
         count, done = parts.count(), parts.exclude(hours=None)
-        run_job.apply_async(["measure-parts"], queue="second")
+        run_job.apply_async(["measure-parts", program.pk], queue="second")
         wait_until(lambda: 2 * done.count() >= count, PATIENCE_SECONDS, pause=0.01)
         first.kill()
         done_at_kill = done.count()
         expect(not settled.exists(), "the kill to come before the end")
-        run_job.apply_async(["settle"], queue="second")
+        run_job.apply_async(["settle", program.pk], queue="second")
         expect(wait_until(settled.exists, PATIENCE_SECONDS, pause=0.1), "the other worker to finish")
         seconds = time.perf_counter() - started
     return Split(count, done_at_kill, seconds, ledger_of(program) == undisturbed)

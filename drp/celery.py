@@ -1,4 +1,4 @@
-"""The Celery app. Beat asks for each clock job at its own pace, and the job does whatever is due."""
+"""The Celery app. Beat asks for a round of each clock job at the job's own pace."""
 
 import os
 from datetime import UTC, datetime
@@ -8,16 +8,11 @@ from celery import Celery
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "drp.settings")
 
+RUN_JOB = "drp.run_job"
+
 app = Celery("drp")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
-
-
-@app.task(name="drp.run_job")
-def run_job(name: str, program_id: int | None = None) -> None:
-    from registration import clock_jobs
-
-    clock_jobs.run_everywhere(name, program_id)
 
 
 @app.on_after_finalize.connect
@@ -29,7 +24,7 @@ def schedule_jobs(sender: Celery, **_: Any) -> None:
 
     sender.conf.beat_schedule = {
         job.name: {
-            "task": run_job.name,
+            "task": RUN_JOB,
             "args": [job.name],
             "schedule": job.every_seconds,
             # A request that waited behind slow work is dropped: the next one does the same.

@@ -1,8 +1,8 @@
 """The market work that falls due as time passes."""
 
 import logging
-from collections.abc import Callable
-from datetime import datetime
+from collections.abc import Callable, Container
+from datetime import date, datetime
 from functools import partial
 
 from drp.common.prepared import Statement, insert
@@ -70,18 +70,23 @@ def run_markets(program: Program) -> None:
     if steps_due(program, program.now(), with_failed=True):
         with locked(program) as now:
             steps = steps_due(program, now, with_failed=True)
+            logged = set(FailedStep.of(program).values_list("day", "name"))
             FailedStep.of(program).delete()
-            errors = _do(program, now, steps)
+            errors = _do(program, now, steps, logged)
         if errors:
             raise errors[0]
 
 
-def _do(program: Program, now: datetime, steps: list[Step]) -> list[Exception]:
+def _do(
+    program: Program, now: datetime, steps: list[Step], logged: Container[tuple[date, str]] = ()
+) -> list[Exception]:
+    """`logged` has the steps whose failure is in the log already."""
     done, errors = [], []
     for step in steps:
-        if step.run and (error := _attempt(program, step.name, step.run)):
+        is_quiet = (step.day, step.name) in logged
+        if step.run and (error := _attempt(program, step.name, step.run, is_quiet)):
             errors.append(error)
-            _set_aside(program, now, step)
+            _set_aside(program, now, step, is_quiet)
         else:
             done.append(MarketStep(program=program, day=step.day, name=step.name, due_at=step.due_at, done_at=now))
     changes = [(each, None, {"day": each.day, "step": each.name}) for each in insert(done)]
@@ -89,21 +94,23 @@ def _do(program: Program, now: datetime, steps: list[Step]) -> list[Exception]:
     return errors
 
 
-def _attempt(program: Program, name: str, work: Callable[[], object]) -> Exception | None:
+def _attempt(program: Program, name: str, work: Callable[[], object], is_quiet: bool) -> Exception | None:
     try:
         with all_or_nothing():
             work()
     except Exception as error:
-        logger.exception("The market step %r failed for the program %s", name, program.slug)
+        if not is_quiet:
+            logger.exception("The market step %r failed for the program %s", name, program.slug)
         return error
     return None
 
 
-def _set_aside(program: Program, now: datetime, step: Step) -> None:
+def _set_aside(program: Program, now: datetime, step: Step, is_quiet: bool) -> None:
     FailedStep.unscoped.create(program=program, day=step.day, name=step.name)
     remark = (
         f"The market step “{step.name}” for {step.day} failed, and is tried again every few seconds. "
         "Until it works, pass on any notices of its own by other means. The log has the error."
     )
     # Whatever broke the step may break this notice too.
-    _attempt(program, "alert", partial(alert_operator, program, f"step failed {step.day} {step.name}", now, remark))
+    alert = partial(alert_operator, program, f"step failed {step.day} {step.name}", now, remark)
+    _attempt(program, "alert", alert, is_quiet)

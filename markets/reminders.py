@@ -1,7 +1,8 @@
 """Reminding aggregators before a market for their nominations or bids closes."""
 
 from collections import defaultdict
-from datetime import timedelta
+from collections.abc import Iterator
+from datetime import datetime, timedelta
 
 from drp.common.hours import month_end
 from markets.models import MonthNomination
@@ -12,7 +13,7 @@ from notifications.notices.content import Content
 from notifications.notices.issuing import issue_notices
 from notifications.notices.kinds import Kind
 from registration.access import page_url
-from registration.clock_jobs import Job
+from registration.clock_jobs import Job, on_change
 from registration.locking import locked
 from registration.models import Enrolment, Participant, Program
 from registration.roles import Role
@@ -25,11 +26,8 @@ def send_reminders(program: Program) -> None:
     """Markets that close at one instant share a reminder."""
     now = program.now()
     closing: dict[str, list[Window]] = defaultdict(list)
-    for window in upcoming_windows(program):
-        lead = BEFORE_A_MONTH_CLOSES if window.monthly else BEFORE_A_DAY_CLOSES
-        # An hour-ahead market closes hour by hour, so its last close is no deadline.
-        has_deadline = Role.AGGREGATOR in window.roles and not window.market.startswith("hour-ahead")
-        if has_deadline and max(window.opens_at, window.closes_at - lead) <= now:
+    for window, remind_at in _deadlines(program):
+        if remind_at <= now:
             closing[f"{window.market} {window.closes_at.isoformat()}"].append(window)
     for key, windows in closing.items():
         if Notice.of(program).filter(kind=Kind.REMINDER, key=key, due_at__gte=now - BEFORE_A_MONTH_CLOSES).exists():
@@ -37,6 +35,20 @@ def send_reminders(program: Program) -> None:
         if contents := _contents(program, windows):
             with locked(program) as now:
                 issue_notices(program, Kind.REMINDER, key, now, contents)
+
+
+def next_reminder_at(program: Program, until: datetime) -> datetime | None:
+    now = program.now()
+    return min((at for _, at in _deadlines(program) if now < at <= until), default=None)
+
+
+def _deadlines(program: Program) -> Iterator[tuple[Window, datetime]]:
+    """Each window that aggregators are reminded of, and from when."""
+    for window in upcoming_windows(program):
+        lead = BEFORE_A_MONTH_CLOSES if window.monthly else BEFORE_A_DAY_CLOSES
+        # An hour-ahead market closes hour by hour, so its last close is no deadline.
+        if Role.AGGREGATOR in window.roles and not window.market.startswith("hour-ahead"):
+            yield window, max(window.opens_at, window.closes_at - lead)
 
 
 def _contents(program: Program, windows: list[Window]) -> dict[Participant, Content]:
@@ -63,4 +75,4 @@ def _progress(program: Program, window: Window, aggregator: Participant, facilit
     return f" Facilities nominated so far: {given.count()} of {len(facilities)}."
 
 
-JOBS = [Job("send-reminders", send_reminders, every_seconds=30, queue="notices", rank=20)]
+JOBS = [Job("send-reminders", send_reminders, 30, "notices", 20, versions=on_change, next_due=next_reminder_at)]

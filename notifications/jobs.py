@@ -2,7 +2,8 @@ from notifications.delivery.dispatcher import dispatch
 from notifications.delivery.leases import due_deliveries
 from notifications.delivery.routing import route_due
 from notifications.delivery.threads import keep_running
-from registration.clock_jobs import Job
+from notifications.models import Notice
+from registration.clock_jobs import Job, program_time, programs_of
 from registration.models import Program
 
 
@@ -13,4 +14,9 @@ def send_notices(program: Program) -> None:
         keep_running("Sending notices", dispatch)
 
 
-JOBS = [Job("send-notices", send_notices, every_seconds=1, queue="notices", rank=25)]
+def programs_with_notices() -> set[int]:
+    unrouted = Notice.unscoped.filter(next_step_at__isnull=False, next_step_at__lte=program_time())
+    return programs_of(unrouted) | programs_of(due_deliveries())
+
+
+JOBS = [Job("send-notices", send_notices, every_seconds=1, queue="notices", rank=25, due=programs_with_notices)]

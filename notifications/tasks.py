@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import Any
 
 from celery.signals import worker_init, worker_process_shutdown
+from celery.worker import WorkController
 
 from notifications.channels import transport
 from notifications.channels.signed_posts import tls_context
@@ -12,8 +13,10 @@ from notifications.models import Channel
 
 
 @worker_init.connect
-def load_channels(**_: Any) -> None:
+def load_channels(sender: WorkController, **_: Any) -> None:
     """Importing takes seconds, which the first notice should not wait for."""
+    if "notices" not in sender.app.amqp.queues.consume_from:
+        return
     for channel in Channel:
         transport(channel)
     tls_context()

@@ -1,23 +1,29 @@
 """The clock jobs. An app lists its own as `JOBS` in its `jobs` module.
 
-A job does whatever is due for one program and not yet done, and is safe to run twice, also at the same time.
-Beat runs each for every program. Moving a sandbox's clock runs the same functions.
+A job does whatever is due for one program and not yet done, and is safe to run twice, at the same time, or to kill.
+Workers run it as one task for each program that may have work. Moving a sandbox's clock runs the same functions.
 """
 
 import logging
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache, partial
-from typing import Literal
+from typing import Any, Literal
+from zoneinfo import ZoneInfo
 
 from django.db import transaction
+from django.db.models import QuerySet, Value
+from django.db.models.functions import Coalesce
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
-from drp.celery import app
+from drp import __version__
+from drp.celery import RUN_JOB, app
 from drp.common.clock import wall_now
 from registration.extensions import app_modules
-from registration.models import JobRun, Program
+from registration.models import JobState, Program
 
 logger = logging.getLogger(__name__)
 
@@ -29,8 +35,11 @@ _IMPATIENT = {"max_retries": 0, "socket_connect_timeout": 1, "socket_timeout": 1
 class Job:
     """Jobs on the `notices` queue must be quick, and `requests` is for work that a user is watching.
 
-    `due` gives the ids of the programs that may have work, in about one query, so that an idle program costs no task.
     `at_once` is how many runs one program may have at a time.
+
+    An idle program should cost no task, so a job says in a query or two for all programs which may have work. Either
+    `due` gives their ids, or `versions` gives a version of each one's inputs, and it runs when that changes. With
+    `versions`, `next_due` gives the time of its next work if nothing changes, looking as far as the time it is given.
 
     When a sandbox's clock moves, jobs run by `rank`: the quick ones at each market step, and the others once a day.
     One that is `redone` works everything out afresh from its inputs, so it runs only where the clock stops.
@@ -42,8 +51,10 @@ class Job:
     queue: Queue
     rank: int
     redone: bool = False
-    due: Callable[[], Iterable[int]] | None = None
     at_once: int = 1
+    due: Callable[[], Iterable[int]] | None = None
+    versions: Callable[[], Mapping[int, str]] | None = None
+    next_due: Callable[[Program, datetime], datetime | None] | None = None
 
 
 @cache
@@ -57,29 +68,45 @@ def job_named(name: str) -> Job:
 
 def ask_for(name: str, program: Program) -> None:
     """Have a worker run the job for the program once the caller's transaction commits, sooner than beat would."""
-    transaction.on_commit(partial(send_tasks, job_named(name), [program.pk]))
+    transaction.on_commit(partial(send_tasks, job_named(name), {program.pk: ""}))
 
 
-def send_tasks(job: Job, program_ids: Iterable[int]) -> None:
-    """A task that cannot be sent is not missed: the work is still due when beat next asks."""
+def send_tasks(job: Job, versions: Mapping[int, str]) -> None:
+    """One for each program's id. A task that cannot be sent is not missed: the work is still due at the next round."""
     try:
         with app.connection_for_write(transport_options=_IMPATIENT) as broker:
-            for pk in program_ids:
-                app.send_task("drp.run_job", [job.name, pk], queue=job.queue, connection=broker, retry=False)
+            for pk, version in versions.items():
+                app.send_task(RUN_JOB, [job.name, pk, version], queue=job.queue, connection=broker, retry=False)
     except (OperationalError, RedisError) as error:
         logger.warning("Redis did not take the job %s, which waits for beat: %s", job.name, error)
 
 
-def run_everywhere(name: str, only: int | None = None) -> None:
-    """Run a job for each program, live ones first. One program's failure does not hold up the others."""
-    job = next(job for job in all_jobs() if job.name == name)
-    outcome = "finished_at"
-    programs = Program.unscoped.filter(pk=only) if only else Program.unscoped.all()
-    for program in programs.select_related("sponsor").order_by("sponsor__is_sandbox", "pk"):
-        try:
-            job.run(program)
-        except Exception:
-            logger.exception("The job %s failed for the program %s", name, program.slug)
-            outcome = "failed_at"
-    run = JobRun(name=name, **{outcome: wall_now()})
-    JobRun.objects.bulk_create([run], update_conflicts=True, unique_fields=["name"], update_fields=[outcome])
+def programs_of(rows: QuerySet[Any]) -> set[int]:
+    """For a job's `due`."""
+    return set(rows.order_by().values_list("program", flat=True).distinct())
+
+
+def program_time() -> Coalesce:
+    """In a query of several programs' rows, the time on each row's own clock."""
+    return Coalesce("program__sandbox_at", Value(wall_now()))
+
+
+def on_change(*, and_daily: bool = False) -> dict[int, str]:
+    """For a job's `versions`. Every change takes a sequence number, and a sponsor's programs share its readings."""
+    programs = Program.unscoped.values_list("pk", "sponsor", "sequence", "sandbox_at", "time_zone")
+    changes: Counter[int] = Counter()
+    for _, sponsor, sequence, _, _ in programs:
+        changes[sponsor] += sequence
+    now = wall_now()
+    return {
+        pk: f"{__version__} {changes[sponsor]} {clock or (now.astimezone(ZoneInfo(zone)).date() if and_daily else '')}"
+        for pk, sponsor, _, clock, zone in programs
+    }
+
+
+on_change_and_daily = partial(on_change, and_daily=True)
+
+
+def after(name: str) -> dict[int, str]:
+    """For the `versions` of a job that works on what another job has left."""
+    return dict(JobState.unscoped.filter(name=name).values_list("program", "version"))

@@ -1,8 +1,22 @@
-from registration.clock_jobs import Job
+from registration.clock_jobs import Job, program_time, programs_of
 from registration.enrolling.reviews import accept_silences
 from registration.forms.once import forget_old_forms
+from registration.models import EnrolmentRequest, Program, Review
+
+
+def _with_silences() -> set[int]:
+    waiting = Review.unscoped.filter(
+        decision=Review.Decision.WAITING, request__status=EnrolmentRequest.Status.SUBMITTED
+    )
+    return programs_of(waiting.filter(silence_at__lte=program_time()))
+
+
+def _first_program() -> list[int]:
+    """For work that belongs to no program, and needs doing once."""
+    return list(Program.unscoped.order_by("pk").values_list("pk", flat=True)[:1])
+
 
 JOBS = [
-    Job("accept-silent-reviews", accept_silences, 60, "batch", 15),
-    Job("forget-old-forms", forget_old_forms, 60, "batch", 95, redone=True),
+    Job("accept-silent-reviews", accept_silences, 60, "batch", 15, due=_with_silences),
+    Job("forget-old-forms", forget_old_forms, 60, "batch", 95, redone=True, due=_first_program),
 ]

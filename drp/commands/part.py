@@ -29,7 +29,13 @@ SHARED_VARIABLES = ("DATABASE_URL", "REDIS_URL", "DRP_SECRET_KEY", "DRP_PUBLIC_U
     show_default=True,
     help="Where web listens.",
 )
-@click.option("--processes", type=click.IntRange(1, 64), default=PROCESSES, show_default=True, help="Not for beat.")
+@click.option(
+    "--processes",
+    type=click.IntRange(1, 64),
+    default=PROCESSES,
+    show_default=True,
+    help="Not for beat. Each of batch's three queues gets one more.",
+)
 @click.option("--check", is_flag=True, help="Start nothing, and fail unless the part's work is getting done.")
 def command(name: str, listen: str, processes: int, check: bool) -> None:
     """Run the web server, a worker or the clock by itself, on outside Postgres and Redis.

@@ -8,13 +8,13 @@ from itertools import count, cycle
 
 from django.db import connection
 
-from drp.celery import run_job
 from drp.common.clock import wall_now
 from drp.common.refusals import Refusal
 from drp.drill.programs import MONTH, DrillProgram
 from drp.drill.results import PROMPT_SHARE, Result
 from drp.drill.rounds import PATIENCE_SECONDS, Round, Rounds
 from drp.embedded.locks import wait_until
+from drp.operations.tasks import run_job
 from notifications.channels.responses import TIMEOUT_SECONDS
 from notifications.models import Channel
 from settlement.models import Entry, Settlement

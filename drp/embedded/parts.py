@@ -11,6 +11,7 @@ from drp.embedded.locks import wait_until
 START_SECONDS = 180
 STOP_SECONDS = 5
 PROCESSES = 2
+NOTICES_TIME_LIMIT_SECONDS = 300
 
 
 class Process:
@@ -77,14 +78,20 @@ class Process:
 
 
 def celery_command(name: str, processes: int = PROCESSES) -> list[str]:
-    """Beat, or the worker of a queue. Notices have a worker to themselves, so that a batch never delays one."""
+    """Beat, or a part's workers. Notices have a worker to themselves, so that a batch never delays one."""
+    if name == "batch":
+        return python_command("drp.embedded.batch", str(processes))
     celery = python_command("celery", "--app=drp.celery", "--quiet")
     if name == "beat":
         # The schedule stays in memory: a kill could leave a file corrupt, and every job finds its own due work.
         return [*celery, "beat", "--scheduler=celery.beat:Scheduler"]
-    queues = "batch,settlements,requests" if name == "batch" else name
-    options = [f"--queues={queues}", f"--hostname={name}@%h", f"--concurrency={processes}"]
-    return [*celery, "worker", *options, "--without-gossip", "--without-mingle"]
+    return [*celery, *worker_arguments(name, processes, NOTICES_TIME_LIMIT_SECONDS)]
+
+
+def worker_arguments(queue: str, processes: int, time_limit: int) -> list[str]:
+    """At the time limit a task's process is killed. Every job survives that, and none can catch it and hang on."""
+    options = [f"--queues={queue}", f"--hostname={queue}@%h", f"--concurrency={processes}"]
+    return ["worker", *options, f"--time-limit={time_limit}", "--without-gossip", "--without-mingle"]
 
 
 def celery_parts(home: Home, environment: Mapping[str, str]) -> list[Process]:

@@ -10,6 +10,7 @@ from django.template.defaultfilters import pluralize
 from drp.common.display import countdown, money
 from drp.common.hours import DAY
 from drp.operations.health import job_health
+from drp.operations.job_failures import failures
 from markets.models import FailedStep
 from markets.rulebook import Window, market_rules
 from markets.trades.responses import troubled_trades
@@ -126,9 +127,14 @@ def _money(actor: Actor) -> Iterator[Need]:
 
 def _operations(actor: Actor) -> Iterator[Need]:
     program = actor.program
-    unwell = sum(not job.is_well for job in job_health())
+    failing_jobs = list(failures().filter(program=program).order_by("name").values_list("name", flat=True))
+    failed_steps = FailedStep.visible_to(actor).order_by("day", "pk")[:3]
+    unwell = sum(not job.is_well and job.name not in failing_jobs for job in job_health())
     yield from _counted("bad", unwell, "clock {job is,jobs are} failing or late", page_url(program, "health"))
-    for step in FailedStep.visible_to(actor).order_by("day", "pk")[:3]:
+    for name in failing_jobs:
+        if not (name == "run-markets" and failed_steps):
+            yield Need("bad", f"The job “{name}” is failing for this program", page_url(program, "health"))
+    for step in failed_steps:
         yield Need("bad", f"The market step “{step.name}” for {step.day} is failing", page_url(program, "health"))
     trades, url = troubled_trades(actor).count(), page_url(program, "trades", show="troubled")
     yield from _counted("bad", trades, "{trade is,trades are} rejected or unanswered", url)

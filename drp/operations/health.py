@@ -1,35 +1,39 @@
 """Whether the installation is doing its work. A live process proves nothing, so it is judged by work done."""
 
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import redis
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError
-from django.db.models import Min
+from django.db.models import Count, Min
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from drp.common.clock import wall_now
+from drp.operations.job_failures import explain, failures
 from notifications.delivery.leases import due_deliveries
 from notifications.models import Notice
 from registration.access import Menu, page, public
 from registration.actors import Actor
-from registration.clock_jobs import Job, all_jobs
-from registration.models import JobRun
+from registration.clock_jobs import Job, Queue, all_jobs
+from registration.models import JobRun, Program
 from registration.roles import OVERSEERS
 
-QUEUES = ("notices", "batch")
-# Beyond its own pace, how long a job may go without finishing. A batch may wait behind a large settlement.
-GRACE_SECONDS = {"notices": 60, "batch": 1800, "settlements": 1800, "requests": 1800}
+QUEUES: tuple[str, ...] = get_args(Queue)
+# For each part, how long beyond its own pace a job may go without a round. A batch's may wait behind long work.
+GRACE_SECONDS = {"notices": 60, "batch": 1800}
 LONGEST_WAIT_SECONDS = 300
 
 
 @dataclass(frozen=True)
 class JobHealth:
-    """`age_seconds` is the time since the job last finished well, if it ever has."""
+    """`queue` is the part that runs the job, and `age_seconds` the time since its last good round, if it has had one.
+
+    A job that fails for only some programs is well: that is their failure, and not the installation's.
+    """
 
     name: str
     queue: str
@@ -42,25 +46,39 @@ class JobHealth:
         return self.state == "ok"
 
 
+def part_serving(queue: str) -> str:
+    return "notices" if queue == "notices" else "batch"
+
+
+def failing_programs() -> dict[str, int]:
+    """For each job that fails for any program, how many."""
+    return dict(failures().values_list("name").annotate(Count("pk")))
+
+
 def job_health() -> list[JobHealth]:
-    runs = JobRun.objects.in_bulk(field_name="name")
-    return [_health_of(job, runs.get(job.name) or JobRun()) for job in all_jobs()]
+    runs, failing, everyone = JobRun.objects.in_bulk(field_name="name"), failing_programs(), Program.unscoped.count()
+    return [_health_of(job, runs.get(job.name) or JobRun(), failing.get(job.name) == everyone) for job in all_jobs()]
 
 
-def _health_of(job: Job, run: JobRun) -> JobHealth:
+def _health_of(job: Job, run: JobRun, fails_for_all: bool) -> JobHealth:
+    part = part_serving(job.queue)
     age = max(round((wall_now() - run.finished_at).total_seconds()), 0) if run.finished_at else None
-    has_failed = run.failed_at and (run.finished_at is None or run.failed_at > run.finished_at)
-    is_overdue = age is None or age > job.every_seconds + GRACE_SECONDS[job.queue]
+    has_failed = fails_for_all or (run.failed_at and (run.finished_at is None or run.failed_at > run.finished_at))
+    is_overdue = age is None or age > job.every_seconds + GRACE_SECONDS[part]
     return JobHealth(
-        job.name, job.queue, job.every_seconds, age, "failing" if has_failed else "overdue" if is_overdue else "ok"
+        job.name, part, job.every_seconds, age, "failing" if has_failed else "overdue" if is_overdue else "ok"
     )
 
 
 def notice_wait_seconds() -> int:
-    """The longest that a live program's notice has now been due, whether or not it has its deliveries yet."""
-    now = wall_now()
-    unrouted = Notice.unscoped.filter(program__sandbox_at=None, next_step_at__lte=now).aggregate(at=Min("next_step_at"))
-    unsent = due_deliveries().aggregate(at=Min("next_attempt_at"))
+    """The longest that a live program's notice has now been due, whether or not it has its deliveries yet.
+
+    Those that wait only because the job fails for their own program are left out.
+    """
+    now, broken = wall_now(), failures().filter(name="send-notices").values("program")
+    due = Notice.unscoped.filter(program__sandbox_at=None, next_step_at__lte=now)
+    unrouted = due.exclude(program__in=broken).aggregate(at=Min("next_step_at"))
+    unsent = due_deliveries().exclude(program__in=broken).aggregate(at=Min("next_attempt_at"))
     return round((now - min(unrouted["at"] or now, unsent["at"] or now)).total_seconds())
 
 
@@ -103,4 +121,5 @@ def healthz(request: HttpRequest) -> HttpResponse:
 
 @page(OVERSEERS, menu=Menu("Health", "Settings", 90))
 def health(request: HttpRequest, actor: Actor) -> HttpResponse:
-    return render(request, "operations/health.html", health_report())
+    own = {each.name: explain(each) for each in failures().filter(program=actor.program)}
+    return render(request, "operations/health.html", health_report() | {"failures": own})

@@ -8,7 +8,7 @@ from django.db.models import Count, F, Q, Sum
 from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from drp.operations.health import job_health, notice_wait_seconds, queue_depths
+from drp.operations.health import failing_programs, job_health, notice_wait_seconds, queue_depths
 from notifications.delivery.leases import due_deliveries
 from notifications.models import Channel, Delivery
 
@@ -36,12 +36,15 @@ class Installation(Collector):
 
 def _jobs() -> list[Metric]:
     labels = ["name", "queue"]
-    age = GaugeMetricFamily("drp_job_age_seconds", "Time since the clock job last finished well.", labels=labels)
+    age = GaugeMetricFamily("drp_job_age_seconds", "Time since the clock job last had a good round.", labels=labels)
     well = GaugeMetricFamily("drp_job_healthy", "0 if the clock job is failing or overdue.", labels=labels)
+    failing = GaugeMetricFamily("drp_job_failing_programs", "Programs for which the clock job fails.", labels=labels)
+    counts = failing_programs()
     for job in job_health():
+        failing.add_metric([job.name, job.queue], counts.get(job.name, 0))
         age.add_metric([job.name, job.queue], float("inf") if job.age_seconds is None else job.age_seconds)
         well.add_metric([job.name, job.queue], job.is_well)
-    return [age, well]
+    return [age, well, failing]
 
 
 def _backlog() -> list[Metric]:

@@ -3,6 +3,7 @@
 from drp.settings import variables
 
 REDIS_URL = variables.text("REDIS_URL")
+JOB_TIME_LIMIT_SECONDS = variables.count("DRP_JOB_TIME_LIMIT_SECONDS", 3600, least=1)
 
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_DEFAULT_QUEUE = "batch"

@@ -1,11 +1,11 @@
-from django.db.models import Min
+from django.db.models import Min, Q
 
 from markets.models.trades import UNANSWERED, Trade
 from markets.trades.responses import report_silences
 from markets.trades.sandboxes import close_history
 from markets.trades.sending import send_due_trades
 from notifications.delivery.threads import keep_running
-from registration.clock_jobs import Job
+from registration.clock_jobs import Job, program_time, programs_of
 from registration.models import Program
 
 
@@ -18,4 +18,9 @@ def send_trades(program: Program) -> None:
         keep_running(f"Sending the trades of {program.slug}", lambda: send_due_trades(program))
 
 
-JOBS = [Job("send-trades", send_trades, every_seconds=2, queue="notices", rank=30)]
+def programs_with_trades() -> set[int]:
+    due = Q(next_attempt_at__lte=program_time()) | Q(answer_due_at__lte=program_time())
+    return programs_of(Trade.unscoped.filter(due, status__in=UNANSWERED))
+
+
+JOBS = [Job("send-trades", send_trades, every_seconds=2, queue="notices", rank=30, due=programs_with_trades)]

@@ -30,13 +30,19 @@ SANDBOX_PAUSE = timedelta(seconds=30)
 BATCH_METER_DAYS = 5000
 
 
+def programs_without_todays_files() -> list[int]:
+    written = dict(Policy.unscoped.values_list("program", "published_date"))
+    return [each.pk for each in Program.unscoped.all() if written.get(each.pk) != each.today() and not _is_night(each)]
+
+
+def _is_night(program: Program) -> bool:
+    return not program.is_sandbox and program.now().astimezone(program.zone).time() < WRITTEN_FROM
+
+
 def write_daily_files(program: Program) -> None:
     today, policy = program.today(), Policy.in_force(program)
-    if program.is_sandbox:
-        is_early = bool(policy.published_at and wall_now() < policy.published_at + SANDBOX_PAUSE)
-    else:
-        is_early = program.now().astimezone(program.zone).time() < WRITTEN_FROM
-    if is_early or policy.published_date == today:
+    is_paused = program.is_sandbox and policy.published_at and wall_now() < policy.published_at + SANDBOX_PAUSE
+    if is_paused or _is_night(program) or policy.published_date == today:
         return
     Policy.unscoped.get_or_create(program=program)
     with transaction.atomic():

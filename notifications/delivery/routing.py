@@ -135,7 +135,7 @@ def lane_of(channel: str, address: str) -> str:
 @transaction.atomic(savepoint=False)
 def _to_operator(program: Program) -> int:
     """One alert for each occasion, which names all who have not answered."""
-    # The job serves every program in turn, so it comes back in a second rather than wait for this one.
+    # The job comes back in a second, rather than keep one of the worker's few processes waiting.
     if not try_lock(program):
         return 0
     with locked(program):

@@ -1,7 +1,7 @@
 from registration.models.audit import AuditEntry
 from registration.models.facilities import EnrolledMeter, Enrolment, Facility, Meter
 from registration.models.forms import SentForm
-from registration.models.jobs import JobRun
+from registration.models.jobs import JobRun, JobState
 from registration.models.participants import (
     Attempts,
     EarlierTerms,
@@ -29,6 +29,7 @@ __all__ = [
     "Holiday",
     "Invitation",
     "JobRun",
+    "JobState",
     "Membership",
     "Meter",
     "Participant",

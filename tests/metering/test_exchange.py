@@ -20,6 +20,7 @@ from tests.fixtures.programs import World, pacific
 from tests.metering.files import day_kwh, load, moved_meter, readings_csv
 from tests.metering.sftp_server import PASSWORD, SftpServer
 from tests.metering.shapes import found, read
+from tests.support.jobs import run_if_due
 
 DAY = "2026-06-10"
 FILE = readings_csv("M1", f"{DAY} 15:00", [1, 2])
@@ -54,7 +55,7 @@ def drop(folder, name, data):
 
 
 def collect(world):
-    collect_files(world.program)
+    run_if_due("collect-meter-files", world.program)
     uploads.work_on_waiting_files(world.program)
     return dict(Source.of(world.program).order_by("pk").values_list("name", "status"))
 
@@ -161,7 +162,7 @@ def test_a_daily_file_holds_only_its_aggregators_own_days(live):
     moved_meter(live)
     for meter in ("M1", "M2", "M3"):
         load(live.operator, meter, f"{DAY} 23:00", ["1.5", "-0.002"])
-    write_daily_files(live.program)
+    run_if_due("write-daily-files", live.program)
     assert [row[:13] for row in daily(live, live.rival)] == ["M2,2026-06-10", "M2,2026-06-11", "M3,2026-06-10"]
     assert daily(live, live.aggregator)[-1] == "M3,2026-06-11T00:00:00-07:00,2026-06-11T01:00:00-07:00,-0.002,actual"
     content = b"".join(stored_pieces(DailyFile.visible_to(live.aggregator).get().content))
@@ -171,7 +172,7 @@ def test_a_daily_file_holds_only_its_aggregators_own_days(live):
 def test_each_morning_brings_one_file_of_the_days_that_changed(live, set_clock):
     load(live.operator, "M1", "2026-06-09 15:00", [1])
     wrong = load(live.operator, "M1", f"{DAY} 15:00", [1, 2])
-    write_daily_files(live.program)
+    run_if_due("write-daily-files", live.program)
     approvals.withdraw(live.operator, wrong, "Another meter's")
     load(live.operator, "M1", f"{DAY} 15:00", [5], quality="E")
     for now, files in (
@@ -181,7 +182,7 @@ def test_each_morning_brings_one_file_of_the_days_that_changed(live, set_clock):
         ("2026-06-23 07:00", 4),
     ):
         set_clock(now)
-        write_daily_files(live.program)
+        run_if_due("write-daily-files", live.program)
         assert DailyFile.unscoped.count() == files
     assert [row.split(",")[3:] for row in daily(live, live.aggregator)] == [["5.000", "estimated"], ["", "rejected"]]
     assert daily(live, live.rival) == []
@@ -190,23 +191,23 @@ def test_each_morning_brings_one_file_of_the_days_that_changed(live, set_clock):
 def test_a_daily_file_gets_its_name_only_when_whole_and_is_retried_until_then(live, server, set_clock):
     endpoint = save_endpoint(live.operator, server.settings(), aggregator=live.aggregator.participant)
     load(live.operator, "M1", f"{DAY} 15:00", [1])
-    write_daily_files(live.program)
+    run_if_due("write-daily-files", live.program)
     server.is_full = True
     for now, wait in (("09:01", 1), ("09:03", 2)):
         set_clock(f"2026-06-22 {now}")
-        post_daily_files(live.program)
+        run_if_due("post-daily-files", live.program)
         endpoint.refresh_from_db()
         assert round((endpoint.next_at - wall_now()) / timedelta(minutes=1)) == wait
     assert not (server.root / "readings-2026-06-22.csv").exists()
     server.is_full = False
     set_clock("2026-06-22 09:06")
     for _ in range(2):
-        post_daily_files(live.program)
+        run_if_due("post-daily-files", live.program)
     file = DailyFile.visible_to(live.aggregator).get()
     assert [path.read_bytes() for path in server.root.iterdir()] == [b"".join(stored_pieces(file.content))]
     assert server.renames == [("./.readings-2026-06-22.csv.part", "./readings-2026-06-22.csv")]
     with pytest.raises(Refusal):
         daily_files.post_again(live.rival, file)
     daily_files.post_again(live.aggregator, file)
-    post_daily_files(live.program)
+    run_if_due("post-daily-files", live.program)
     assert len(server.renames) == 2

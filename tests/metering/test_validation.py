@@ -8,9 +8,9 @@ from metering.readings.coverage import coverage, incomplete_enrolments
 from metering.readings.facilities import FacilityReadings
 from metering.readings.hourly_loads import hourly_loads
 from metering.review import approvals, edits
-from metering.review.event_checks import review_new_readings
 from tests.fixtures.programs import pacific
 from tests.metering.files import add_event, day_kwh, load, meter_of, moved_meter
+from tests.support.jobs import run_if_due
 
 DAY = "2026-06-17"  # A Wednesday.
 
@@ -53,14 +53,14 @@ def test_a_zero_is_suspicious_in_an_event_of_a_meter_that_was_running(world):
     load(world.operator, "M1", f"{DAY} 13:00", [0, 5, 0, 0, 0])
     load(world.operator, "M2", f"{DAY} 13:00", [0, 0, 0, 0, 0])
     for _ in range(2):
-        review_new_readings(world.program)
+        run_if_due("review-readings", world.program)
     assert open_findings(world) == [("event-zero", 15, 120)]
 
 
 def test_a_later_file_closes_the_findings_that_it_mends(world):
     load(world.operator, "M1", f"{DAY} 00:00", [1, None, 1, -1, 2, None, None, 1])
     mending = load(world.operator, "M1", f"{DAY} 01:00", [1, 1, 1, 2, 2])
-    review_new_readings(world.program)
+    run_if_due("review-readings", world.program)
     assert open_findings(world) == [("gap", 5, 120)]
     approvals.withdraw(world.operator, mending, "Wrong day")
     assert len(open_findings(world)) == 3

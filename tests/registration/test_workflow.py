@@ -3,8 +3,7 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from drp.workflows.enrolment.checks import checks, pass_tested, send_test
-from drp.workflows.enrolment.reminders import remind_parties
+from drp.workflows.enrolment.checks import checks, send_test
 from markets.orders.submission import give_order
 from metering.imports.uploads import upload_meter_file
 from notifications.models import Delivery, Notice
@@ -18,6 +17,7 @@ from tests.fixtures.programs import pacific
 from tests.registration.pages import fields_in
 from tests.registration.refusing import refused
 from tests.support.browsing import Tab
+from tests.support.jobs import run_if_due
 
 BY_SILENCE = Workflow(
     reviewers=("iou", "esp"), holds_and_disputes=True, silence_business_days=lambda rules: 10, notice_test=None
@@ -37,8 +37,8 @@ def for_all(client, world, step):
 
 
 def status_of(world, request):
-    reviews.accept_silences(world.program)
-    pass_tested(world.program)
+    run_if_due("accept-silent-reviews", world.program)
+    run_if_due("pass-enrolment-tests", world.program)
     request.refresh_from_db()
     return request.status
 
@@ -257,7 +257,7 @@ def test_a_reviewer_cannot_confirm_what_changed_after_it_opened_the_page(world, 
 
 def test_a_party_is_reminded_once_when_enrolments_come_to_it(world):
     def reminded():
-        remind_parties(world.program)
+        run_if_due("remind-of-enrolments", world.program)
         notices = Notice.of(world.program).filter(kind="reminder").order_by("pk")
         return list(notices.values_list("recipient__name", flat=True))
 

@@ -57,4 +57,4 @@ def start_celery(process_environment, tmp_path):
             if part.log.exists():
                 print(log_ending(part.log, lines=60))
     with redis.Redis.from_url(os.environ["REDIS_URL"]) as client:
-        client.delete("notices", "batch", "unacked", "unacked_index")
+        client.flushdb()

@@ -5,13 +5,13 @@ import pytest
 
 from drp.common.refusals import Refusal
 from markets.models.trades import TradeSetup
-from markets.trades.jobs import send_trades
 from markets.trades.responses import answer_trade, report_silences, resend_trade, troubled_trades
 from markets.trades.sending import send_due_trades
 from markets.trades.setups import set_up_trades
 from notifications.models import Notice
 from tests.fixtures.notices import SECRET, trade
 from tests.support.browsing import Tab
+from tests.support.jobs import run_if_due
 
 
 @pytest.fixture
@@ -140,7 +140,7 @@ def test_a_sandbox_sends_nothing_and_accepts_its_own_trades(world, http_server):
     built = trade(world)
     send_due_trades(world.program)
     world.set_clock("2026-07-15 11:30")
-    send_trades(world.program)
+    run_if_due("send-trades", world.program)
     built.refresh_from_db()
     assert (built.status, http_server.posts, alerts(world)) == ("accepted", [], [])
 

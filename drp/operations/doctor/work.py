@@ -6,8 +6,17 @@ import requests
 from django.conf import settings
 from django.urls import reverse
 
-from drp.operations.doctor.findings import Finding, fault, ok
-from drp.operations.health import LONGEST_WAIT_SECONDS, QUEUES, JobHealth, job_health, notice_wait_seconds, queue_depths
+from drp.operations.doctor.findings import Finding, fault, ok, warning
+from drp.operations.health import (
+    LONGEST_WAIT_SECONDS,
+    JobHealth,
+    job_health,
+    notice_wait_seconds,
+    part_serving,
+    queue_depths,
+)
+from drp.operations.job_failures import explain, failures
+from registration.clock_jobs import job_named
 
 TIMEOUT_SECONDS = 10
 
@@ -35,10 +44,14 @@ def check_site() -> Finding:
 
 
 def check_jobs() -> Iterator[Finding]:
-    every_job, depths = job_health(), queue_depths() or dict.fromkeys(QUEUES, 0)
-    for queue, depth in depths.items():
-        jobs = [job for job in every_job if job.queue == queue]
-        yield from [*_faults_of(queue, jobs, depth)] or [ok("Clock jobs", f"The {queue} worker keeps up.")]
+    every_job, depths = job_health(), queue_depths() or {}
+    for part in ("notices", "batch"):
+        jobs = [job for job in every_job if job.queue == part]
+        depth = sum(count for queue, count in depths.items() if part_serving(queue) == part)
+        yield from [*_faults_of(part, jobs, depth)] or [ok("Clock jobs", f"The {part} worker keeps up.")]
+    for failure in failures().select_related("program").order_by("program__slug", "name"):
+        remedy = f"Look for the program in the {part_serving(job_named(failure.name).queue)} worker's log."
+        yield (warning if failure.program.is_sandbox else fault)(failure.program.slug, explain(failure), remedy)
     if (waited := notice_wait_seconds()) > LONGEST_WAIT_SECONDS:
         remedy = "Restart the notices worker, and read its log. Nothing is lost: what is due goes out then."
         yield fault("Notices", f"A notice has been due for {waited // 60} minutes.", remedy)
@@ -48,7 +61,7 @@ def _faults_of(queue: str, jobs: list[JobHealth], depth: int) -> Iterator[Findin
     failing = [job.name for job in jobs if job.state == "failing"]
     overdue = [job.name for job in jobs if job.state == "overdue"]
     if failing:
-        remedy = f"Look for its name in the {queue} worker's log, which gives the program and the error."
+        remedy = f"Look for its name in the {queue} worker's log, which gives the error."
         yield fault("Clock jobs", f"Failed at its last run: {', '.join(failing)}.", remedy)
     if not failing and not any(job.is_well for job in jobs):
         # Tasks pile up where beat asks and no worker answers.
