@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import PurePosixPath
@@ -15,6 +15,7 @@ from drp.common.tables import limits
 from drp.common.tables.archives import Part, parts
 from drp.common.tables.encodings import opening
 from metering.formats import cmep, green_button
+from metering.formats.members import Member
 from metering.formats.options import ReadOptions
 from metering.formats.price_files import is_price_part
 from metering.formats.readings import MISSING, Account, NotRecognised, Readings, counted, instant_of, joined
@@ -33,6 +34,7 @@ class MeterFile:
     readings: Readings
     warnings: list[str]
     understood: dict[str, str]
+    members: Sequence[Member] = ()  # Only if it has several.
 
     @property
     def first_start_at(self) -> datetime:
@@ -52,7 +54,7 @@ class MeterFile:
 def read_meter_file(name: str, data: bytes | IO[bytes], options: ReadOptions) -> MeterFile:
     """Raises BadFile, or a Question where an option would make the file readable."""
     account = Account()
-    readings, place = _read_parts(name, data, options, account)
+    readings, members, place = _read_parts(name, data, options, account)
     if (missing := readings.quality == MISSING).any():
         first = place(readings.line[missing].min())
         account.warn(f"{name}: {counted(missing.sum(), 'value')} blank or marked missing, first at {first}.")
@@ -69,13 +71,13 @@ def read_meter_file(name: str, data: bytes | IO[bytes], options: ReadOptions) ->
     if options.meter and len(readings.names) == 1:
         readings.names = [options.meter]
     understood = {topic: "; ".join(findings) for topic, findings in account.understood.items()}
-    return MeterFile(readings, account.warnings, understood)
+    return MeterFile(readings, account.warnings, understood, members)
 
 
 def _read_parts(
     name: str, data: bytes | IO[bytes], options: ReadOptions, account: Account
-) -> tuple[Readings, Callable[[int], str]]:
-    """All parts as one, their lines numbered straight through, and the way back from such a number."""
+) -> tuple[Readings, list[Member], Callable[[int], str]]:
+    """All parts as one, their lines numbered straight through; each by itself; and the way back from such a number."""
     pieces: list[Readings] = []
     names: list[str] = []
     last_lines = [0]
@@ -105,7 +107,14 @@ def _read_parts(
         index = bisect_left(last_lines, line) - 1
         return f"line {line - last_lines[index]}" + (f" of {names[index]}" if len(names) > 1 else "")
 
-    return joined(pieces), place
+    members = []
+    for at, piece in enumerate(pieces if len(pieces) > 1 else ()):
+        if len(alone := piece.where(piece.quality != MISSING)):
+            alone.sort()
+            alone.drop_unused_names()
+            settle_repeats(name, alone, Account(), place)
+            members.append(Member.of(names[at], range(last_lines[at] + 1, last_lines[at + 1] + 1), alone))
+    return joined(pieces), members, place
 
 
 def _read_part(part: Part, options: ReadOptions, account: Account) -> Readings:

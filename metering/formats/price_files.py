@@ -1,6 +1,7 @@
 """Reads a price file of any format into hourly prices."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import islice
 from typing import IO
 
@@ -22,6 +23,7 @@ class PriceFile:
     prices: list[Price]  # One for each location, market and hour.
     published: list[Published]  # At the file's own intervals.
     warnings: list[str]
+    members: dict[str, set[tuple[datetime, str, str]]]  # The hours, locations and markets of each, if it has several.
 
     @property
     def locations(self) -> list[str]:
@@ -32,10 +34,12 @@ def read_price_file(name: str, data: bytes | IO[bytes], options: ReadOptions | N
     warnings: list[str] = []
     published: list[Published] = []
     formats: dict[str, None] = {}
+    by_member: dict[str, list[Published]] = {}
     for part in parts(name, data):
         if found := _read_part(part, options or ReadOptions(), warnings):
             formats[found[0]] = None
             published += found[1]
+            by_member.setdefault(part.name, []).extend(found[1])
         else:
             warnings.append(f"Skipped {part.name}: it holds no prices.")
     if not formats:
@@ -47,7 +51,12 @@ def read_price_file(name: str, data: bytes | IO[bytes], options: ReadOptions | N
     if not published:
         warnings.append(f"{name}: it has the header of a price file, but no prices.")
     published = distinct(name, published, warnings)
-    return PriceFile("; ".join(formats), hourly(name, published, warnings), published, warnings)
+    members = {
+        member: {(row.price.start_at.replace(minute=0), row.price.location, row.price.market) for row in rows}
+        for member, rows in by_member.items()
+        if len(by_member) > 1
+    }
+    return PriceFile("; ".join(formats), hourly(name, published, warnings), published, warnings, members)
 
 
 def holds_prices(name: str, data: bytes | IO[bytes]) -> bool:

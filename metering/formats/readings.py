@@ -83,6 +83,13 @@ class Readings:
             self.meter = (np.cumsum(used, dtype=np.int32) - 1)[self.meter]
             self.names = [name for name, is_used in zip(self.names, used, strict=True) if is_used]
 
+    def where(self, rows: np.ndarray) -> "Readings":
+        """A copy of some rows."""
+        return Readings(self.names, *(getattr(self, name)[rows] for name in ARRAYS))
+
+    def span(self) -> tuple[int, int]:
+        return int(self.start.min()), int((self.start + self.minutes).max())
+
     def total_wh(self) -> int:
         return total_wh(self.wh)
 

@@ -76,7 +76,7 @@ def read_source(source: Source, data: bytes | IO[bytes]) -> MeterFile:
     file = read_meter_file(source.name, data, ReadOptions(source.program.zone).answered(source.answers))
     source.summary = meter_summary(file)
     source.summary["meter_ids"] = [code[:200] for code in source.summary["meter_ids"][:MOST_IDS_KEPT]]
-    source.warnings = list(file.warnings)
+    source.warnings, source.member_digests = list(file.warnings), [each.digest for each in file.members]
     return file
 
 
@@ -89,6 +89,7 @@ def examine(
     oddities = checks.oddities(readings)
     if selection.only_fills:
         oddities = [each for each in oddities if each.kind != checks.GAP]
+    oddities = findings.without_filled_gaps(actor.program, selection.meters, oddities)
     source.warnings += selection.warnings + checks.describe(source.name, readings, oddities, actor.program.zone)
     source.summary |= {
         "known_meters": len(selection.meters),

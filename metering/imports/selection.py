@@ -1,6 +1,5 @@
 """Decides which of a file's readings an actor's import would store."""
 
-import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import datetime
@@ -8,8 +7,9 @@ from datetime import datetime
 import numpy as np
 
 from metering.formats import MeterFile
+from metering.formats.members import plain_id
 from metering.formats.readings import Readings, counted, minute_of
-from metering.imports.repeated_files import already_stored, earlier_copies
+from metering.imports.repeated_files import Repeat, already_stored, repeats_in
 from metering.models import Source
 from metering.readings.days import Days, cut_into_days
 from metering.readings.ownership import rights_of
@@ -49,13 +49,13 @@ def select(actor: Actor, source: Source, file: MeterFile, arrived_at: datetime) 
     warnings: list[str] = []
     periods = loadable_periods(actor) if actor.role == Role.AGGREGATOR else None
     matched = _match(actor, name, readings.names, periods, warnings)
+    repeats = repeats_in(source, file, matched) if matched and not source.load_again else []
     readings.keep(np.array([code in matched for code in readings.names])[readings.meter])
     readings.drop_unused_names()
     chosen = Selection([matched[code] for code in readings.names], readings, warnings)
     if not chosen.meters:
         return chosen
     days = chosen.days = cut_into_days(readings, chosen.meters)
-    copies = [] if source.load_again else earlier_copies(source, readings, chosen.meter_ids)
     if periods is not None:
         foreign = np.repeat(~covers(periods, days.meter_id, days.ordinal), days.count)
         chosen.leave_out(foreign, f"{name}: skipped {{}} of days when the meter is not yours.")
@@ -63,8 +63,8 @@ def select(actor: Actor, source: Source, file: MeterFile, arrived_at: datetime) 
     if not actor.program.is_sandbox:
         ahead = readings.start + readings.minutes > minute_of(arrived_at)
         chosen.leave_out(ahead, f"{name}: left out {{}} from the future. Check the file's dates and time zone.")
-    if copies and chosen.days:
-        _leave_out_repeats(actor, name, chosen, copies)
+    if repeats and chosen.days:
+        _leave_out_repeats(actor, name, chosen, repeats)
     return chosen
 
 
@@ -84,15 +84,23 @@ def _leave_out_other_programs(actor: Actor, name: str, chosen: Selection) -> Non
     )
 
 
-def _leave_out_repeats(actor: Actor, name: str, chosen: Selection, copies: list[Source]) -> None:
-    """The file may still fill what it could not before, such as a meter enrolled since."""
-    stored = already_stored(actor.program, chosen.readings, chosen.meter_ids, copies)
-    chosen.repeated, chosen.only_fills = int(stored.sum()), True
-    known = Source.visible_to(actor).filter(pk__in=[copy.pk for copy in copies]).order_by("pk").last()
-    before = f"loaded before as {known.name}" if known else "loaded before"
-    if known and known.status == Source.Status.WITHDRAWN:
-        before += ", and withdrawn"
-    chosen.leave_out(stored, f"{name}: its contents were {before}, so {{}} changed nothing.")
+def _leave_out_repeats(actor: Actor, name: str, chosen: Selection, repeats: list[Repeat]) -> None:
+    """A repeat may still fill what it could not before, such as a meter enrolled since."""
+    copies = {copy.pk: copy for repeat in repeats for copy in repeat.copies}
+    stored = already_stored(actor.program, chosen.readings, chosen.meter_ids, list(copies.values()))
+    if members := [repeat.member for repeat in repeats if repeat.member]:
+        edges = [edge for member in members for edge in (member.lines.start, member.lines.stop)]
+        stored &= np.searchsorted(edges, chosen.readings.line, "right") % 2 == 1
+        name = _some([member.name for member in members])
+    chosen.repeated = int(stored.sum())
+    chosen.only_fills |= not members
+    known = Source.visible_to(actor).filter(pk__in=list(copies)).order_by("pk").last()
+    before = "loaded before"
+    if known and len(repeats) == 1:
+        before += f" {'in' if known.member_digests else 'as'} {known.name}"
+        before += ", and withdrawn" * (known.status == Source.Status.WITHDRAWN)
+    whose = "its" if len(repeats) == 1 else "their"
+    chosen.leave_out(stored, f"{name}: {whose} contents were {before}, so {{}} changed nothing.")
 
 
 def _match(
@@ -106,9 +114,11 @@ def _match(
     if unmatched := [name for name in names if name not in matched]:
         alike = defaultdict(list)
         for meter in meters.exclude(code__in=names):
-            alike[_plain(meter.code)].append(meter)
-        spellings = Counter(map(_plain, unmatched))
-        restored = {name: alike[key][0] for name in unmatched if len(alike[key := _plain(name)]) == spellings[key] == 1}
+            alike[plain_id(meter.code)].append(meter)
+        spellings = Counter(map(plain_id, unmatched))
+        restored = {
+            name: alike[key][0] for name in unmatched if len(alike[key := plain_id(name)]) == spellings[key] == 1
+        }
         if restored:
             pairs = [f"{name} as {meter.code}" for name, meter in restored.items()]
             warnings.append(f"{file}: took ids that differ only in case or zeros to be the same: {_some(pairs)}.")
@@ -117,11 +127,6 @@ def _match(
         whose = "that no facility lists" if periods is None else "that none of your facilities lists"
         warnings.append(f"{file}: skipped {counted(len(unknown), 'meter')} {whose}: {_some(unknown)}.")
     return matched
-
-
-def _plain(code: str) -> str:
-    """An id as a spreadsheet may leave it."""
-    return re.sub(r"^0*([0-9]+)(?:\.0)?$", r"\1", code).casefold()
 
 
 def _some(names: list[str]) -> str:

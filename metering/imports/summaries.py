@@ -14,8 +14,8 @@ def meter_summary(file: MeterFile) -> dict[str, Any]:
         "meters": len(file.readings.names),
         "readings": len(file.readings),
         "interval_minutes": file.interval_minutes,
-        "first_start_utc": _utc(file.first_start_at),
-        "last_end_utc": _utc(file.last_end_at),
+        "first_start_utc": utc(file.first_start_at),
+        "last_end_utc": utc(file.last_end_at),
         "total_kwh": str(kwh(file.readings.total_wh())),
         "meter_ids": file.readings.names,
         "understood": file.understood,
@@ -31,12 +31,12 @@ def price_summary(name: str, file: PriceFile) -> dict[str, Any]:
         "prices": len(rows),
         "locations": file.locations,
         "markets": sorted({row.price.market for row in rows}),
-        "first_start_utc": _utc(min(row.price.start_at for row in rows)),
-        "last_end_utc": _utc(max(row.price.start_at + timedelta(minutes=row.minutes or 60) for row in rows)),
+        "first_start_utc": utc(min(row.price.start_at for row in rows)),
+        "last_end_utc": utc(max(row.price.start_at + timedelta(minutes=row.minutes or 60) for row in rows)),
         "mean_price": str(mean.quantize(Decimal("0.0001"), ROUND_HALF_UP)),
         "understood": {"Format": file.format},
     }
 
 
-def _utc(instant: datetime) -> str:
+def utc(instant: datetime) -> str:
     return f"{instant:%Y-%m-%dT%H:%M:%SZ}"

@@ -120,6 +120,7 @@ def _decide(request: HttpRequest, actor: Actor, source: Source, verb: str) -> Ht
     with changing_readings(actor.program):
         if verb != "decline":
             effects, title = approvals.effect_of(actor, source, verb).sentences(), verb.capitalize()
+            effects += approvals.overtaken(actor, source) if verb == "approve" else []
             if question := ask_first(request, f"{title} {source.name}?", effects, button=title):
                 return question
         DECISIONS[verb](actor, source, reason)

@@ -116,6 +116,8 @@ def finding(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     if is_open and actor.role == Role.OPERATOR and actor.may_write:
         context |= {"form": form, "facts": _facts(actor.program, found)}
         context["remaining"] = spans = remaining_spans(actor.program, found)
+        if not spans:
+            del form.fields["in_event"]
         context["is_whole"] = spans == [(minute_of(found.start_at), minute_of(found.end_at))]
     if holder:
         readings = FacilityReadings(actor, holder.enrolment.facility, first - DAY, min(last, first + 60 * DAY))
@@ -139,5 +141,5 @@ def _facts(program: Program, found: Finding) -> dict[str, str]:
         "The finding": found.status,
         "Its file": found.source.get_status_display().lower(),
         "The energy in its span": f"{kwh(total_wh(readings.wh)):,} kWh",
-        "What other sources give of its span": counted(len(others), "reading"),
+        "The number of readings that other files give for its span": f"{len(others):,}",
     }

@@ -14,7 +14,7 @@ from metering.local_time import day_ordinals, span_minutes
 from metering.models import ReadingDay, Source
 from metering.readings.days import Days, day_keys, layers_of, split_keys
 from metering.readings.effects import Effect, issued_months, largest_of, restated
-from metering.readings.overlay import Intervals, Layer, accepted_sources, batches, in_force, stored_layers
+from metering.readings.overlay import Intervals, Layer, accepted_sources, batches, in_force, intervals, stored_layers
 from metering.readings.ownership import first_days_counted
 from registration.models import Program
 
@@ -60,16 +60,32 @@ def effect_of_storing(program: Program, days: Days | None, arrived_at: datetime)
 
 def effect_of_turning(source: Source) -> Effect:
     """Of withdrawing an accepted source, or of accepting one that waits."""
-    assert source.first_date
-    assert source.last_date
-    program = source.program
-    first, last = span_minutes(source.first_date, source.last_date, program.zone)
-    span = first - 1440, last + 1440  # A meter's days may be those of another time zone.
-    meter_ids = list(ReadingDay.unscoped.filter(source=source).values_list("meter", flat=True).distinct())
-    subject = _Subject(source.pk, meter_ids, span, lambda batch: stored_layers(batch, *span, [source.pk]))
-    before = accepted_sources(program, *span)
+    program, subject = source.program, _stored_subject(source)
+    before = accepted_sources(program, *subject.span)
     after = Source.unscoped.filter(pk__in={source.pk} ^ set(before)).order_by("arrived_at", "sequence")
     return _effect(program, subject, before, list(after.values_list("pk", flat=True)))
+
+
+def covered_by_later(source: Source) -> tuple[int, set[int]]:
+    """How many of a waiting source's readings lie under those of sources that arrived later, and those sources."""
+    program, subject = source.program, _stored_subject(source)
+    ids = Source.unscoped.filter(pk__in=[source.pk, *accepted_sources(program, *subject.span)])
+    in_order = list(ids.order_by("arrived_at", "sequence").values_list("pk", flat=True))
+    later_ids, count, covering = in_order[in_order.index(source.pk) + 1 :], 0, set()
+    for batch in batches(subject.meter_ids, *subject.span) if later_ids else ():
+        own, later = (intervals(program, batch, *subject.span, each) for each in ([source.pk], later_ids))
+        count += int(later.overlaps(own).sum())
+        covering.update(np.unique(later.source_id[own.overlaps(later)]).tolist())
+    return count, covering
+
+
+def _stored_subject(source: Source) -> _Subject:
+    assert source.first_date
+    assert source.last_date
+    first, last = span_minutes(source.first_date, source.last_date, source.program.zone)
+    span = first - 1440, last + 1440  # A meter's days may be those of another time zone.
+    meter_ids = list(ReadingDay.unscoped.filter(source=source).values_list("meter", flat=True).distinct())
+    return _Subject(source.pk, meter_ids, span, lambda batch: stored_layers(batch, *span, [source.pk]))
 
 
 def _effect(program: Program, subject: _Subject, before: Sequence[int], after: Sequence[int]) -> Effect:
@@ -109,8 +125,7 @@ def _compared(before: Intervals, after: Intervals) -> tuple[Effect, np.ndarray, 
     before, after = before.usable(), after.usable()
     old, new = before.where(~after.has_values(before)), after.where(~before.has_values(after))
     is_replaced, replaces = new.overlaps(old), old.overlaps(new)
-    at = old.positions_of(new)
-    was, now = old.wh[at[at >= 0]], new.wh[at >= 0]
+    was, now = old.where(is_replaced).sums_beside(new.where(replaces))
     sizes = np.abs(now - was)
     largest = np.flatnonzero(sizes == sizes.max(initial=0))[:1]
     figures = {

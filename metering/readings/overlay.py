@@ -116,6 +116,18 @@ class Intervals:
         at = self.positions_of(others)
         return (at >= 0) & (np.append(self.wh, 0)[at] == others.wh)
 
+    def sums_beside(self, others: "Intervals") -> tuple[np.ndarray, np.ndarray]:
+        """These and the others' energy in each run of overlapping intervals, such as an hour and its quarters."""
+        starts = np.append(self._keys(), others._keys())
+        order = np.argsort(starts, kind="stable")
+        starts, reached = (
+            starts[order],
+            np.maximum.accumulate((starts + np.append(self.minutes, others.minutes))[order]),
+        )
+        firsts = np.flatnonzero(starts >= np.append(0, reached)[:-1])
+        wh, is_own = np.append(self.wh, others.wh)[order], order < len(self)
+        return np.add.reduceat(wh * is_own, firsts), np.add.reduceat(wh * ~is_own, firsts)
+
     def _keys(self) -> np.ndarray:
         return self.meter_id << 32 | self.start
 

@@ -3,11 +3,13 @@
 from django.db import transaction
 
 from drp.common.refusals import Refusal
+from metering.formats.readings import counted
 from metering.models import Finding, Policy, Source
-from metering.readings.changes import NO_EFFECT, changing_readings, effect_of_turning
+from metering.readings.changes import NO_EFFECT, changing_readings, covered_by_later, effect_of_turning
 from metering.readings.effects import Effect
 from registration import audit
 from registration.actors import Actor
+from registration.effects import listed
 from registration.roles import Role
 
 Status = Source.Status
@@ -55,6 +57,17 @@ def effect_of(actor: Actor, source: Source, verb: str) -> Effect:
     return NO_EFFECT if verb == "decline" else effect_of_turning(current)
 
 
+def overtaken(reader: Actor, source: Source) -> list[str]:
+    """A sentence if later sources cover readings of one that waits. It names those that the reader may see."""
+    count, later_ids = covered_by_later(source)
+    if not count:
+        return []
+    seen = Source.visible_to(reader).filter(pk__in=later_ids).order_by("pk")
+    names = f" ({listed([each.name for each in seen], 5)})" if seen else ""
+    later = f"A later file{names} covers" if len(later_ids) == 1 else f"Later files{names} cover"
+    return [f"{later} {counted(count, 'reading')} of {source.name}. The later readings stay in force."]
+
+
 def _movable(actor: Actor, source: Source, verb: str) -> Source:
     actor.require(Role.OPERATOR, to=f"{verb} readings")
     needed, _ = MOVES[verb]
@@ -70,7 +83,9 @@ def _move(actor: Actor, source: Source, verb: str, reason: str) -> Source:
         current = _movable(actor, source, verb)
         current.effect = effect_of(actor, current, verb).as_json()
         current.status, current.decision = after, reason
-        current.save(update_fields=["status", "decision", "effect"])
+        if verb == "approve":
+            current.warnings += overtaken(current.actor(), current)
+        current.save(update_fields=["status", "decision", "effect", "warnings"])
         if after == Status.WITHDRAWN:
             Finding.of(actor.program).filter(closed_by=current).update(
                 status=Finding.Status.OPEN, closed_by=None, reason=""

@@ -1,16 +1,33 @@
 """Recording and closing what looks wrong in stored readings."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from metering.formats.readings import instant_of, minute_of
 from metering.models import Finding, Source
-from metering.readings.overlay import Intervals, intervals
-from metering.validation.checks import Oddity
+from metering.readings.overlay import Intervals, intervals, intervals_by_meter
+from metering.validation.checks import GAP, Oddity
 from registration import audit
 from registration.actors import Actor
 from registration.models import Meter, Program
 
 MOST_FOR_A_FILE = 5000
+
+
+def without_filled_gaps(program: Program, meters: Sequence[Meter], oddities: list[Oddity]) -> list[Oddity]:
+    """A file's gap is no finding if stored readings fill it."""
+    if not (gaps := [each for each in oddities if each.kind == GAP]):
+        return oddities
+    by_meter, filled = defaultdict(list), set()
+    for gap in gaps:
+        by_meter[meters[gap.meter].pk].append(gap)
+    span = min(gap.start for gap in gaps), max(gap.end for gap in gaps)
+    for meter_id, stored in intervals_by_meter(program, by_meter, *span):
+        for gap in by_meter[meter_id] if len(stored) else ():
+            inside = stored.where((stored.start >= gap.start) & (stored.end <= gap.end)).usable()
+            if inside.minutes.sum() == gap.end - gap.start:
+                filled.add(gap)
+    return [each for each in oddities if each not in filled]
 
 
 def record_oddities(source: Source, meters: Sequence[Meter], oddities: list[Oddity]) -> None:

@@ -70,10 +70,11 @@ def prices_csv(day="2026-06-10", **prices):
     return f"location,market,start,price\n{rows}".encode()
 
 
-def zipped(data):
+def zipped(data=None, **members):
     packed = BytesIO()
     with ZipFile(packed, "w") as archive:
-        archive.writestr("inside.csv", data)
+        for name, member in (members or {"inside": data}).items():
+            archive.writestr(f"{name}.csv", member)
     return packed.getvalue()
 
 

@@ -18,6 +18,7 @@ from metering.readings.overlay import intervals
 from metering.review import approvals
 from settlement.billing.issuing import issue_due
 from settlement.models import Statement
+from tests.fixtures.programs import pacific
 from tests.metering.files import day_kwh, load, meter_of, prices_csv, readings_csv, upload
 from tests.rulebooks.seasons import Season, played
 from tests.settlement.july import EVENT, JULY, PRELIMINARY, July
@@ -173,3 +174,26 @@ def test_each_effect_is_the_difference_between_the_readings_before_and_after(wor
             for source in order.sample(sources, len(sources)):
                 check(decide, world.operator, source, "Checked")
         transaction.set_rollback(True)
+
+
+def test_the_largest_change_holds_an_hour_against_the_quarters_that_replace_it(world):
+    load(world.operator, "M1", "2026-06-10 15:00", [1000, 50])
+    effect = load(world.operator, "M1", "2026-06-10 15:00", [10, 20, 30, 40, 10, 10, 10, 10], 15).effect
+    assert "The largest change is from 1,000 to 100 kWh (-900)." in Effect.model_validate(effect).sentences()[0]
+
+
+def test_a_gap_that_stored_readings_fill_is_no_finding(world):
+    load(world.operator, "M1", "2026-06-10 11:00", [5, 6, None, 8])
+    second = load(world.operator, "M1", "2026-06-10 10:00", [1, None, None, 2, None, None, 3])
+    assert [each.start_at for each in Finding.unscoped.filter(source=second)] == [pacific("2026-06-10 14:00")]
+
+
+def test_approving_a_file_that_was_overtaken_names_the_later_one_to_those_who_may_see_it(world, client_of):
+    approvals.require_approval(world.operator, True)
+    waiting = load(world.aggregator, "M1", "2026-06-10 15:00", [1, 2, 3], name="early.csv")
+    load(world.operator, "M1", "2026-06-10 16:00", [4, 5], name="late.csv")
+    question = Tab(client_of(world.operator), world.url("meter-file", waiting.pk)).press("Approve")
+    assert "A later file (late.csv) covers 2 readings of early.csv." in question.text
+    question.press("Approve")
+    page = client_of(world.aggregator).get(world.url("meter-file", waiting.pk)).text
+    assert ("A later file covers 2 readings" in page, "late.csv" in page) == (True, False)

@@ -55,6 +55,45 @@ def test_an_old_meter_file_undoes_no_correction_however_it_is_saved(world, copy)
     assert day_kwh(world, DAY, "M1") == {16: 41, 17: 2}
 
 
+NEXT_DAY, DAY_AFTER = "2026-06-11", "2026-06-12"
+
+
+@pytest.mark.parametrize(("was_packed", "is_packed"), [(False, True), (True, True), (True, False)])
+def test_an_old_meter_file_is_known_in_an_archive_whose_other_files_are_loaded(world, was_packed, is_packed):
+    other = readings_csv("M2", f"{NEXT_DAY} 15:00", [7])
+    import_meter_file(world.operator, "first", zipped(old=FILE, other=other) if was_packed else FILE)
+    load(world.operator, "M1", f"{DAY} 15:00", [52])
+    load(world.operator, "M1", f"{DAY_AFTER} 15:00", [8])
+    new = readings_csv("M1", f"{DAY_AFTER} 15:00", [9])
+    data = zipped(new=new, old=FILE.replace(b",41,", b",41.0,")) if is_packed else FILE
+    again = import_meter_file(world.operator, "sent", data)
+    assert day_kwh(world, DAY, "M1") == {16: 52, 17: 2}
+    assert day_kwh(world, DAY_AFTER, "M1") == {16: 9 if is_packed else 8}
+    assert again.warnings[-1].startswith(f"sent{'/old.csv' * is_packed}: its contents were loaded before")
+    import_meter_file(world.operator, "sent", data, load_again=True)
+    assert day_kwh(world, DAY, "M1") == {16: 41, 17: 2}
+
+
+def test_a_member_with_the_same_total_but_other_readings_is_a_correction(world):
+    import_meter_file(world.operator, "first.csv", FILE)
+    swapped, new = (readings_csv("M1", f"{day} 15:00", [2, 41]) for day in (DAY, NEXT_DAY))
+    import_meter_file(world.operator, "both.zip", zipped(swapped=swapped, new=new))
+    assert day_kwh(world, DAY, "M1") == {16: 2, 17: 41}
+
+
+@pytest.mark.parametrize(("was_packed", "is_packed"), [(False, True), (True, True), (True, False)])
+def test_an_old_price_file_is_known_in_an_archive_whose_other_files_are_loaded(world, was_packed, is_packed):
+    old = prices_csv(SP15=41)
+    import_price_file(world.operator, "first", zipped(old=old, other=prices_csv(NP15=1)) if was_packed else old)
+    import_price_file(world.operator, "fix.csv", prices_csv(SP15=52, NP15=2))
+    data = zipped(old=old, new=prices_csv(NP15=30)) if is_packed else old
+    again = import_price_file(world.operator, "sent", data)
+    assert prices(world) == {"SP15": 52, "NP15": 30 if is_packed else 2}
+    assert again.warnings[0].startswith(f"sent{'/old.csv' * is_packed}: its contents were loaded before")
+    import_price_file(world.operator, "sent", data, load_again=True)
+    assert prices(world)["SP15"] == 41
+
+
 def test_a_file_with_the_same_total_but_other_readings_is_a_correction(world):
     import_meter_file(world.operator, "first.csv", FILE)
     load(world.operator, "M1", f"{DAY} 15:00", [2, 41])
@@ -177,7 +216,7 @@ def test_an_old_price_files_page_loads_it_again_only_when_asked_to(world, client
     import_price_file(world.operator, "fix.csv", prices_csv(SP15=52))
     reopened = Tab(client, first.url)
     assert "?again=yes" in reopened.text
-    reopened.press("Load the prices")
+    assert not reopened.has("Load the prices")
     assert prices(world) == {"SP15": 52}
     again = Tab(client, f"{first.url}?again=yes")
     assert "Changes 1 stored price, from 52 to 41 $/MWh (-11)." in again.text

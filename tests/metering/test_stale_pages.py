@@ -56,8 +56,10 @@ def test_estimating_a_gap_keeps_the_readings_that_another_file_holds_there(world
 
 
 def test_a_gap_that_an_earlier_file_fills_can_only_be_accepted(world, client):
-    load(world.operator, "M1", f"{DAY} 01:00", [50])
+    approvals.require_approval(world.operator, True)
+    earlier = load(world.aggregator, "M1", f"{DAY} 01:00", [50])
     load(world.operator, "M1", f"{DAY} 00:00", [10, None, 30])
+    approvals.approve(world.operator, earlier)
     tab = finding_tab(world, client)
     assert (tab.has("Estimate"), tab.has("Accept")) == (False, True)
     assert edits.estimate_gaps(world.operator, "Routine").left == ["no-estimate"]
@@ -152,3 +154,12 @@ def test_an_old_price_preview_does_not_undo_a_colleagues_mapping(world, client):
     map_zones(world.operator, {"SP15": "B"})
     assert "SP15 was A, and is now B" in preview.press("Load the prices").text
     assert PriceLocation.unscoped.get().location == "B"
+
+
+def test_a_finding_with_nothing_left_to_estimate_offers_no_estimate(world, client):
+    load(world.operator, "M1", f"{DAY} 15:00", [1, None, 3])
+    old = finding_tab(world, client)
+    assert "Estimate even in" in old.text
+    load(world.operator, "M1", f"{DAY} 16:00", [2])
+    assert "Estimate even in" not in finding_tab(world, client).text
+    assert "other files give for its span was 0, and is now 1" in old.press("Estimate", WHY).text

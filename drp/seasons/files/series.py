@@ -13,7 +13,7 @@ from drp.common.exact import plain
 from drp.common.refusals import BadFile
 from drp.common.tables import Row, Sheet, read_sheet
 from drp.seasons.folder import Folder, csv_bytes
-from drp.workflows.prices.figure_changes import FigureKind, FigurePlan, digest_of, plan_figures
+from drp.workflows.prices.figure_changes import Contents, FigureKind, FigurePlan, digest_of, plan_figures
 from markets.models.series import HourlyFigure
 from markets.prices.series import store_figures
 from metering.imports.stored_files import pieces_of, store_file, stored_pieces
@@ -89,9 +89,8 @@ class SeriesFile:
     def plan_upload(self, upload: SeriesUpload, hours: Hours, *, load_again: bool = False) -> FigurePlan:
         given = {(*key, name): figure for key, figures in hours.rows.items() for name, figure in figures.items()}
         uploads = SeriesUpload.of(upload.program).filter(series=self.stem)
-        plan = plan_figures(
-            upload.program, self.kind, upload.name, given, uploads, file_digest=digest_of(given), load_again=load_again
-        )
+        file = Contents(upload.name, given, digest_of(given))
+        plan = plan_figures(upload.program, self.kind, file, uploads, load_again=load_again)
         return replace(plan, warnings=hours.warnings + plan.warnings)
 
     def load_upload(self, actor: Actor, upload: SeriesUpload, hours: Hours, *, load_again: bool = False) -> Stored:

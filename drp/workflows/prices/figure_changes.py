@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django.db.models import Max, Min, QuerySet
@@ -32,6 +33,22 @@ class FigureKind:
 
 
 @dataclass(frozen=True)
+class Contents:
+    """The figures that a file, or a member of an archive, gives the program. `digest` is of all that it holds."""
+
+    name: str
+    figures: Figures
+    digest: str
+
+    @cached_property
+    def series_digests(self) -> dict[Key, str]:
+        series: dict[Key, dict[Key, Decimal]] = defaultdict(dict)
+        for key, value in self.figures.items():
+            series[key[1:]][key] = value
+        return {key: hashlib.sha256((self.digest + digest_of(own)).encode()).hexdigest() for key, own in series.items()}
+
+
+@dataclass(frozen=True)
 class FigurePlan:
     figures: Figures  # Those to store.
     effect: Effect
@@ -55,42 +72,38 @@ def digest_of(figures: Figures) -> str:
 def plan_figures(
     program: Program,
     kind: FigureKind,
-    name: str,
-    given: Figures,
+    file: Contents,
     uploads: QuerySet[Any],
     *,
-    file_digest: str,
+    members: Sequence[Contents] = (),
     load_again: bool,
 ) -> FigurePlan:
     """`uploads` are the program's files of the kind. To load the plan, make it under the program's lock.
 
-    A file is known series by series, since a price file gives a new one when a zone is mapped to it.
+    A file, and each of an archive's `members`, is known series by series, since a price file gives a new one when a
+    zone is mapped to it.
     """
     rows = kind.model.of(program)
     last_row = rows.aggregate(last=Max("pk"))["last"] or 0
-    digests = _series_digests(given, file_digest)
-    current = dict(_stored(kind, rows.filter(is_current=True), given))
-    differing = {key: value for key, value in given.items() if current.get(key) != value}
+    digests = sorted({digest for each in (file, *members) for digest in each.series_digests.values()})
+    current = dict(_stored(kind, rows.filter(is_current=True), file.figures))
+    differing = {key: value for key, value in file.figures.items() if current.get(key) != value}
     repeats: set[Key] = set()
+    warnings = []
     if not load_again and (corrections := differing.keys() & current.keys()):
-        earlier = uploads.filter(digests__has_any_keys=list(digests.values())).values_list("digests", flat=True)
+        earlier = uploads.filter(digests__has_any_keys=digests).values_list("digests", flat=True)
         known = {digest for each in earlier for digest in each}
         # No digest tells of the figures that were stored before the first file that has one, so they speak instead.
         until = uploads.aggregate(row=Min("last_row_before", default=last_row))["row"]
-        is_old = given.items() <= set(_stored(kind, rows.filter(pk__lte=until), given))
-        repeats = {key for key in corrections if is_old or digests[key[1:]] in known}
+        old = set(_stored(kind, rows.filter(pk__lte=until), file.figures))
+        for each in (file, *members):
+            is_old, open_keys = each.figures.items() <= old, (corrections & each.figures.keys()) - repeats
+            if own := {key for key in open_keys if is_old or each.series_digests[key[1:]] in known}:
+                repeats |= own
+                kept = f"{counted(len(own), kind.blank.noun)} as corrected since"
+                warnings.append(f"{each.name}: its contents were loaded before, so it leaves {kept}.")
     figures = {key: value for key, value in differing.items() if key not in repeats}
-    kept = counted(len(repeats), kind.blank.noun)
-    warnings = [f"{name}: its contents were loaded before, so it leaves {kept} as corrected since."] if repeats else []
-    effect = _effect(program, kind, figures, current)
-    return FigurePlan(figures, effect, len(repeats), list(digests.values()), last_row, warnings)
-
-
-def _series_digests(given: Figures, file_digest: str) -> dict[Key, str]:
-    series: dict[Key, dict[Key, Decimal]] = defaultdict(dict)
-    for key, value in given.items():
-        series[key[1:]][key] = value
-    return {name: hashlib.sha256((file_digest + digest_of(own)).encode()).hexdigest() for name, own in series.items()}
+    return FigurePlan(figures, _effect(program, kind, figures, current), len(repeats), digests, last_row, warnings)
 
 
 def _stored(kind: FigureKind, rows: QuerySet[Any], given: Figures) -> Iterable[tuple[Key, Decimal]]:

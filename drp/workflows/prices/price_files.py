@@ -8,7 +8,7 @@ from typing import IO
 from django.db import transaction
 
 from drp.common.refusals import Refusal
-from drp.workflows.prices.figure_changes import FigureKind, FigurePlan, digest_of, plan_figures
+from drp.workflows.prices.figure_changes import Contents, FigureKind, FigurePlan, Figures, digest_of, plan_figures
 from markets import models
 from markets.prices.iso_prices import store_prices
 from metering.formats import Price, PriceFile, ReadOptions, read_price_file
@@ -69,13 +69,20 @@ def plan_upload(
     for zone, location in zone_locations(program, file.locations, locations).items():
         zones.setdefault(location, []).append(zone)
     published = {(row.start_at, row.location, row.market): round(row.price, 9) for row in file.prices}
-    given = {
-        (start_at, zone, market, "price"): price
-        for (start_at, location, market), price in published.items()
-        for zone in zones.get(location, ())
-    }
-    uploads, digest = PriceUpload.of(program), digest_of(published)
-    plan = plan_figures(program, PRICES, upload.name, given, uploads, file_digest=digest, load_again=load_again)
+
+    def contents(name: str, prices: Figures) -> Contents:
+        given = {
+            (start_at, zone, market, "price"): price
+            for (start_at, location, market), price in prices.items()
+            for zone in zones.get(location, ())
+        }
+        return Contents(name, given, digest_of(prices))
+
+    members = [
+        contents(name, {key: published[key] for key in keys if key in published}) for name, keys in file.members.items()
+    ]
+    whole = contents(upload.name, published)
+    plan = plan_figures(program, PRICES, whole, PriceUpload.of(program), members=members, load_again=load_again)
     warnings = list(file.warnings)
     if unmapped := len(file.locations) - len(zones):
         warnings.append(f"{upload.name}: skipped {unmapped:,} of its locations, which are mapped to no zone.")
