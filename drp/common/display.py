@@ -1,10 +1,13 @@
 """Template filters for figures, available in every template."""
 
+import re
 from datetime import datetime
 from decimal import Decimal
 
 from django import template
 from django.utils import timezone
+from django.utils.html import escape
+from django.utils.safestring import SafeString, mark_safe
 
 from drp.common import units
 from drp.common.hours import describe_hours
@@ -17,6 +20,12 @@ MISSING = "–"
 @register.filter
 def money(cents: int | None) -> str:
     return MISSING if cents is None else describe_money(cents).replace("-", "−")
+
+
+@register.filter
+def unbroken(sentence: str) -> SafeString:
+    """Keeps each minus sign on the same line as its amount."""
+    return mark_safe(re.sub(r"[-−]\$[\d,]+(?:\.\d+)?", r'<span class="nowrap">\g<0></span>', escape(sentence)))
 
 
 @register.filter

@@ -15,6 +15,8 @@ from drp.common.refusals import Refusal
 
 KEY_FIELD = "form_key"
 AGREED_FIELD = "agreed"
+# What the form showed as it was sent, in its page's own words. `frame.js` adds it.
+WORDS_FIELD = "form_words"
 
 
 @contextmanager
@@ -47,7 +49,7 @@ def posted(request: HttpRequest) -> Any:
 
 def sent_fields(request: HttpRequest) -> list[tuple[str, str]]:
     """What a form asked for, without the fields that only carry it."""
-    carriers = ("csrfmiddlewaretoken", KEY_FIELD, AGREED_FIELD)
+    carriers = ("csrfmiddlewaretoken", KEY_FIELD, AGREED_FIELD, WORDS_FIELD)
     return [(name, value) for name, values in request.POST.lists() if name not in carriers for value in values]
 
 

@@ -64,7 +64,10 @@ def market(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 def _ask(request: HttpRequest, action: Action, given: Sequence[Order]) -> HttpResponse | None:
     (order,) = given
-    effects = [*effects_of(given), *outlook_of(action, order), *filter(None, [action.question])]
+    outlook = outlook_of(action, order)
+    # Beside an estimate, the question is about what is called.
+    question = [action.question] if action.question and (outlook or not action.estimate) else []
+    effects = [*effects_of(given), *outlook, *question]
     if effects or action.estimate:
         effects.insert(0, f"{action.title}: {order.summary}")
     return ask_about(request, "Confirm the order", given, effects)

@@ -152,6 +152,10 @@ def effects_of_level(actor: Actor, membership: Membership, level: str) -> list[s
         effects.append(f"These invitations are cancelled: {', '.join(emails)}.")
     if level == Level.READ_ONLY != membership.level:
         effects.append(f"{membership.user.username} can change nothing more, and neither can that user's API tokens.")
+    if membership.level == Level.READ_ONLY != level:
+        effects.append(f"{membership.user.username} can then make changes in the name of {membership.participant}.")
+    if level == Level.ADMINISTRATOR != membership.level:
+        effects.append(f"{membership.user.username} can then invite and remove users, and change their levels.")
     if membership.user == actor.user and level != Level.ADMINISTRATOR:
         effects.append("You can no longer manage users, so only another administrator can undo this.")
     return effects

@@ -43,13 +43,19 @@ def check_complete(request: EnrolmentRequest) -> None:
     request.program.rulebook.facility_fields(**request.details).check_complete(has_esp=request.esp_id is not None)
 
 
+def check_dates(request: EnrolmentRequest) -> None:
+    """Refuse a period that cannot be submitted today."""
+    program = request.program
+    check_period(program, max(request.first_date, program.today()), request.last_date, request.changes)
+
+
 def submit(actor: Actor, request: EnrolmentRequest) -> None:
     actor.require(Role.AGGREGATOR, to="submit an enrolment")
     program = actor.program
     workflow, today = program.rulebook.workflow, program.today()
     with at_step(actor, request, EnrolmentRequest.EDITABLE, "submitted"):
         check_complete(request)
-        check_period(program, max(request.first_date, today), request.last_date, request.changes)
+        check_dates(request)
         silence_at = None
         if workflow.silence_business_days:
             last_day = program.calendar.business_day_after(today, workflow.silence_business_days(program.rules(today)))

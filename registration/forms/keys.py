@@ -32,8 +32,12 @@ def new_key(request: HttpRequest) -> FormKey:
     return FormKey(request.user.pk, actor.program.pk, actor.party.pk) if actor else FormKey(request.user.pk)
 
 
+def key_from(signed: str) -> FormKey:
+    return FormKey(*signing.Signer(salt=_SALT).unsign_object(signed))
+
+
 def key_of(request: HttpRequest) -> FormKey | None:
     try:
-        return FormKey(*signing.Signer(salt=_SALT).unsign_object(request.POST.get(KEY_FIELD, "")))
+        return key_from(request.POST.get(KEY_FIELD, ""))
     except signing.BadSignature:
         return None

@@ -1,6 +1,7 @@
 """A form that was not acted on: its user is told why, and what was typed is not lost."""
 
 import json
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,18 +11,31 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
-from drp.common.pages import sent_fields
-from registration.forms.keys import key_of
-from registration.models import SentForm, User
+from drp.common.pages import WORDS_FIELD, sent_fields
+from registration.forms.keys import key_from, key_of
+from registration.models import Membership, Program, SentForm, User
+
+SECRET_FIELD = re.compile(r"password|secret|token|private_key")
 
 
 def _resendable(request: HttpRequest) -> list[tuple[str, str]] | None:
-    """The fields, unless a file or a password is among them: neither is written back into a page."""
-    return None if request.FILES or any("password" in name for name in request.POST) else sent_fields(request)
+    """The fields, unless a file or a secret is among them: neither is written back into a page."""
+    fields = sent_fields(request)
+    return None if request.FILES or any(SECRET_FIELD.search(name) for name, _ in fields) else fields
+
+
+def _words(text: str) -> dict[str, Any]:
+    """The heading of the form's page, the button pressed and a line for each field, if its browser gave them."""
+    try:
+        heading, button, *lines = json.loads(text)
+    except (ValueError, TypeError, RecursionError):
+        return {}
+    return {"heading": heading, "button": button, "lines": lines}
 
 
 def _refuse(request: HttpRequest, status: int, title: str, cause: str, **more: Any) -> HttpResponse:
-    context = {"title": title, "cause": cause, "back": request.get_full_path(), **more}
+    words = _words(request.POST.get(WORDS_FIELD, ""))
+    context = {"title": title, "cause": cause, "back": request.get_full_path(), "words": words, **more}
     return render(request, "registration/unsent.html", context, status=status)
 
 
@@ -56,10 +70,12 @@ def keep(request: HttpRequest) -> HttpResponse | None:
         return None
     fields = _resendable(request)
     if fields is None:
-        messages.warning(request, "Your sign-in had ended, so that form changed nothing. Fill it in again.")
+        stale = "That page was out of date, so its form changed nothing. Here is how things now stand."
+        ended = "Your sign-in had ended, so that form changed nothing. Fill it in again."
+        messages.warning(request, stale if request.user.is_authenticated else ended)
         return redirect(request.get_full_path())
     form, _ = SentForm.objects.get_or_create(key=key.name, defaults={"user_id": key.user, "sent_at": timezone.now()})
-    form.unsent = json.dumps([request.get_full_path(), key.signed(), fields])
+    form.unsent = json.dumps([request.get_full_path(), key.signed(), fields, request.POST.get(WORDS_FIELD, "")])
     form.save(update_fields=["unsent"])
     if not request.user.is_authenticated:
         messages.warning(request, "What you sent has not been acted on yet. It is kept while you sign in.")
@@ -72,7 +88,9 @@ def offer(request: HttpRequest) -> HttpResponse:
     if form is None or not form.unsent:
         cause = "It has been sent, or it was another user's."
         return _refuse(request, 200, "No form is waiting", cause, back=reverse("start"))
-    address, key, fields = json.loads(form.unsent)
-    cause = "Your sign-in had ended when you sent it, so nothing has been changed. What you typed is kept."
+    address, key, fields, words = json.loads(form.unsent)
+    own = Program.unscoped.filter(pk__in=Membership.unscoped.filter(user=form.user).values("program"))
+    cause = "Its page was opened under an earlier sign-in, so nothing has been changed. What you typed is kept."
     more = {"back": address, "action": address, "key": key, "fields": fields, "button": "Send it now"}
+    more |= {"words": _words(words), "sent_at": form.sent_at, "sent_to": own.filter(pk=key_from(key).program).first()}
     return _refuse(request, 200, "Your form is waiting", cause, **more)

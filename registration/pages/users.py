@@ -21,7 +21,7 @@ from registration.accounts.impersonation import playable
 from registration.actors import Actor
 from registration.forms.once import SECRET_MINUTES, redirect_with_secret, secret_of
 from registration.locking import locked
-from registration.models import Membership, Participant
+from registration.models import Membership, Participant, User
 from registration.parties.participation import describe_periods
 from registration.roles import EVERYONE, OVERSEERS, Level, Role
 
@@ -56,6 +56,11 @@ def _invite(request: HttpRequest, actor: Actor, participant: Participant, email:
     return question or send_invitation(request, actor, participant, email, level)
 
 
+def _in_full(user: User) -> str:
+    first, *others = dict.fromkeys(filter(None, (user.first_name, user.username, user.email)))
+    return f"{first} ({', '.join(others)})" if others else first
+
+
 def _facts(membership: Membership) -> dict[str, str]:
     return {f"The level of {membership.user.username}": membership.get_level_display()}
 
@@ -81,7 +86,8 @@ def _remove(request: HttpRequest, actor: Actor, participant: Participant) -> Htt
     membership = _row(request, participant.memberships.all(), "remove", "that user had already been removed")
     members.check_removal(actor, membership)
     name, back = membership.user.username, _address(actor, participant)
-    if question := ask_first(request, f"Remove {name}?", effects_of_departure(membership), button="Remove", back=back):
+    title = f"Remove {_in_full(membership.user)}?"
+    if question := ask_first(request, title, effects_of_departure(membership), button="Remove", back=back):
         return question
     members.remove_member(actor, membership)
     messages.success(request, f"{name} is removed.")
@@ -95,7 +101,8 @@ def _set_level(request: HttpRequest, actor: Actor, participant: Participant) -> 
     check_seen(request, _facts(membership))
     name, label = membership.user.username, Level(level).label.lower()
     effects = members.effects_of_level(actor, membership, level)
-    if question := ask_first(request, f"Give {name} {label} access?", effects, button="Change", back=back):
+    title = f"Give {_in_full(membership.user)} {label} access?"
+    if question := ask_first(request, title, effects, button="Change", back=back):
         return question
     members.set_level(actor, membership, level)
     messages.success(request, f"{name} has {label} access.")

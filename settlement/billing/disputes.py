@@ -42,23 +42,23 @@ def raise_dispute(actor: Actor, statement: Statement, charge: str, facility_id: 
     if charge not in charges_of(statement) or not lines.exists():
         raise Refusal("bad-field", "The statement has no such line. Name one of its facilities, and a charge.")
     with locked(program) as now:
-        same = {"statement__participant": statement.participant, "statement__month": statement.month}
-        if Dispute.of(program).filter(**same, facility=facility_id, charge=charge, status=Dispute.Status.OPEN).exists():
-            raise Refusal("duplicate", "That line is already in dispute. Wait for the answer, or withdraw it first.")
-        dispute = Dispute(
-            program=program,
-            statement=statement,
-            facility_id=facility_id,
-            charge=charge,
-            cents=line_cents(statement, facility_id, charge),
-            reason=reason,
-            raised_at=now,
-        )
-        check_open_to_dispute(dispute)
+        dispute = plan_dispute(actor, statement, charge, facility_id)
+        dispute.reason, dispute.raised_at = reason, now
         dispute.save()
         audit.record(actor, "raise-dispute", dispute, after={"charge": charge, "reason": reason})
         remark = f"{statement.participant} disputes a line of its statement for {statement.month:%B %Y}."
         alert_operator(program, f"dispute {dispute.pk}", now, remark, page_url(program, "dispute", dispute.pk))
+    return dispute
+
+
+def plan_dispute(actor: Actor, statement: Statement, charge: str, facility_id: int | None) -> Dispute:
+    """An unsaved dispute of a line, unless that is in dispute, was upheld or has been replaced."""
+    program, cents = actor.program, line_cents(statement, facility_id, charge)
+    same = {"statement__participant": statement.participant, "statement__month": statement.month}
+    if Dispute.of(program).filter(**same, facility=facility_id, charge=charge, status=Dispute.Status.OPEN).exists():
+        raise Refusal("duplicate", "That line is already in dispute. Wait for the answer, or withdraw it first.")
+    dispute = Dispute(program=program, statement=statement, facility_id=facility_id, charge=charge, cents=cents)
+    check_open_to_dispute(dispute)
     return dispute
 
 

@@ -11,9 +11,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from drp.common.asking import ask_first
 from drp.common.display import money
-from drp.common.forms import refusals_on
+from drp.common.forms import refusals_on, with_rule
 from drp.common.listing import Column, Listing
 from drp.common.pages import posted, reporting
+from drp.common.refusals import Refusal
 from drp.common.seen import check_seen
 from registration.access import page, page_url
 from registration.actors import Actor
@@ -25,6 +26,7 @@ from settlement.billing.disputes import (
     answer_dispute,
     disputes_seen,
     plan_answer,
+    plan_dispute,
     raise_dispute,
     withdraw_dispute,
 )
@@ -83,6 +85,13 @@ def new_dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase
     form = DisputeForm(posted(request), initial={"charge": request.GET.get("charge")})
     charges = charges_of(statement)
     form.fields["charge"] = forms.ChoiceField(choices=[(charge.name, charge.title) for charge in charges.values()])
+    is_own = statement.issued_at and statement.participant == actor.participant
+    if is_own and not form.is_bound and form.initial["charge"] in charges:
+        try:
+            plan_dispute(actor, statement, form.initial["charge"], facility)
+        except Refusal as refusal:
+            messages.error(request, with_rule(refusal))
+            return redirect(page_url(actor.program, "statement", pk))
     if form.is_valid():
         with refusals_on(form):
             raised = raise_dispute(actor, statement, facility_id=facility, **form.cleaned_data)

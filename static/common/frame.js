@@ -34,3 +34,27 @@ document.addEventListener("htmx:beforeOnLoad", (event) => {
   event.preventDefault();
   lost(true);
 });
+
+// Back or a reload then asks for the page afresh, where it would offer to send the form again or show an error.
+if ("answersForm" in document.body.dataset) history.replaceState(null, "", location.href);
+
+// A form says what it shows, so that it can be told from any other if it has to wait for a sign-in.
+const MOST_LINES = 200;
+const wordsIn = (element) => element?.textContent.trim().replace(/\s+/g, " ") ?? "";
+
+function lineOf(field) {
+  const label = field.ariaLabel ?? wordsIn(field.labels?.[0]);
+  if (["checkbox", "radio"].includes(field.type)) return field.checked && `${label}: ticked`;
+  const value = field.selectedOptions ? [...field.selectedOptions].map(wordsIn).join(", ") : field.value;
+  return (value || field.defaultValue || field.dataset.stands) && `${label}: ${value || "blank"}`;
+}
+
+document.addEventListener("submit", ({ target: form, submitter }) => {
+  if (form.getAttribute("method") !== "post" || form.querySelector("[type=password]")) return;
+  const fields = form.querySelectorAll("input:not([type=hidden], [type=file]), select, textarea");
+  const lines = [...[...form.querySelectorAll(".effects li")].map(wordsIn), ...[...fields].map(lineOf)].filter(Boolean);
+  if (lines.length > MOST_LINES) lines.splice(MOST_LINES, Infinity, `And ${lines.length - MOST_LINES} more.`);
+  const words = form.querySelector("[name=form_words]") ?? form.appendChild(document.createElement("input"));
+  const value = JSON.stringify([wordsIn(document.querySelector("h1")), wordsIn(submitter), ...lines]);
+  Object.assign(words, { type: "hidden", name: "form_words", value });
+});

@@ -45,7 +45,12 @@ function place(lines, target) {
   const fields = [...rows[row].querySelectorAll(FIELD)];
   const indexOf = (field) => field.closest("td").cellIndex;
   // The download puts an apostrophe before a name that a spreadsheet would take for a formula.
-  const rowNamed = (name) => rows.findIndex(({ dataset }) => [name, name.replace(/^'/, "")].includes(dataset.name));
+  const rowsNamed = (name, fold) =>
+    [...rows.keys()].filter((at) => [name, name.replace(/^'/, "")].map(fold).includes(fold(rows[at].dataset.name)));
+  const rowNamed = (name) => {
+    const alike = rowsNamed(name, (text) => text.toLowerCase());
+    return rowsNamed(name, String)[0] ?? (alike.length === 1 ? alike[0] : -1);
+  };
   const headed = (text) => fields.find((field) => field.dataset.column.toLowerCase() === text.toLowerCase());
   const headings = lines[0].some(headed) && lines.length > 1 ? lines.shift() : null;
   const hasNames = headings
@@ -59,7 +64,12 @@ function place(lines, target) {
     if (hasNames && !line.some(Boolean)) return [];
     const [at, values] = hasNames ? [rowNamed(line[0]), line.slice(1)] : [row + down, line];
     if (at < 0) throw new RangeError(`no facility on this page is named “${line[0]}”`);
-    const first = hasNames && values.length === fields.length ? indexOf(fields[0]) : column;
+    // A row may have been copied with other columns, such as the month's figure, or without some of its hours.
+    if (hasNames && !columns && values.length !== fields.length) {
+      const wanted = fields.map((field) => field.dataset.column).join(", ");
+      throw new RangeError(`after a name, give just ${wanted}, or copy the headings too`);
+    }
+    const first = hasNames ? indexOf(fields[0]) : column;
     return values.map((value, across) => [fieldAt(rows, at, columns ? columns[across] : first + across), value]);
   });
 }
@@ -85,6 +95,14 @@ function paste(event) {
   }
 }
 
+function confirmFilling(event) {
+  const cells = [...document.querySelectorAll("[data-stands]")];
+  const typed = cells.filter((cell) => Number(cell.value) !== Number(cell.dataset.stands)).length;
+  const figures = typed === 1 ? "1 figure" : `${typed} figures`;
+  if (typed && !confirm(`This replaces ${figures} that you have not submitted. Fill the grid?`)) event.preventDefault();
+}
+
+document.querySelector("[data-fills-grid]")?.addEventListener("click", confirmFilling);
 for (const table of document.querySelectorAll("[data-grid]")) {
   table.addEventListener("keydown", move);
   table.addEventListener("paste", paste);

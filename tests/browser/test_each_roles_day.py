@@ -162,9 +162,10 @@ def test_a_pasted_name_or_heading_places_its_figures_and_shifts_none(world, page
     page = page_of(world.aggregator, permissions=["clipboard-read", "clipboard-write"])
     for text, expected in (
         ("Cold Store\t\t\t\t\t1\t2\t\t\r\n", {"Cold Store, HE16": "1", "Cold Store, HE17": "2"}),
-        ("Pumps\t3\nCold Store\t4", {"Cold Store, HE12": "4", "Pumps, HE12": "3"}),
-        ("facility\tHE17\nPumps\t5", {"Pumps, HE17": "5"}),
-        ("Pumps\t1\nPaper Mill\t1", {}),
+        ("Cold Store\t6.5\t\t\t\t\t1\t2\t\t\r\n", {}),
+        ("Cold Store\t6.5\t1\t2", {}),
+        ("facility\tHE17\nPUMPS\t5\ncold store\t4", {"Cold Store, HE17": "4", "Pumps, HE17": "5"}),
+        ("facility\tHE17\nPumps\t1\nPaper Mill\t1", {}),
     ):
         page.goto(world.url("day-nominations", day=DAY))
         page.evaluate("text => navigator.clipboard.writeText(text)", text)
@@ -173,6 +174,22 @@ def test_a_pasted_name_or_heading_places_its_figures_and_shifts_none(world, page
         cells = page.locator("[data-column]").evaluate_all("all => all.map(cell => [cell.ariaLabel, cell.value])")
         assert {label: value for label, value in cells if value} == expected
     assert "named “Paper Mill”" in page.get_by_label("Cold Store, HE12").evaluate("cell => cell.validationMessage")
+
+
+def test_filling_a_grid_keeps_what_was_typed_or_asks_first(world, page_of):
+    world.enrol("Pumps", world.aggregator, "SCE1", ["M3"])
+    world.set_clock(f"{EVE} 09:00")
+    page, asked = page_of(world.aggregator), []
+    page.on("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
+    page.goto(world.url("day-nominations", day=DAY))
+    page.get_by_label("Pumps, HE16").fill("3")
+    sheet = {"name": "plan.csv", "mimeType": "text/csv", "buffer": b"facility,HE17\nCold Store,2\n"}
+    page.get_by_label("File of nominations").set_input_files(sheet)
+    press(page, "Read the file")
+    expect(page.get_by_label("Cold Store, HE17")).to_have_value("2")
+    page.get_by_role("link", name="Fill from").click()
+    assert asked == ["This replaces 2 figures that you have not submitted. Fill the grid?"]
+    expect(page.get_by_label("Pumps, HE16")).to_have_value("3")
 
 
 def test_on_a_phone_what_needs_the_user_comes_before_the_figures(world, page_of):

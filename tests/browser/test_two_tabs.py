@@ -43,7 +43,7 @@ def test_a_board_confirmed_in_an_old_tab_cancels_nothing_and_shows_what_moved(wo
     expect(second.get_by_text("1 order was accepted")).to_be_visible()
 
     press(first, "Confirm the curtailment")
-    expect(first.get_by_text("Block 1-5 was no hours, and is now HE16")).to_be_visible()
+    expect(first.get_by_text("Block 1-5 was not curtailed, and is now curtailed in HE16")).to_be_visible()
     assert curtailed() == [("1-5", 16)]
     for block in ("1-3", "1-5"):
         expect(first.get_by_label(f"Block {block}, HE16")).to_be_checked()
@@ -54,6 +54,8 @@ def test_a_board_confirmed_in_an_old_tab_cancels_nothing_and_shows_what_moved(wo
     press(first, "Confirm the curtailment")
     first.reload()
     assert curtailed() == [("1-3", 16), ("1-5", 16)]
+    first.go_back()
+    expect(first.get_by_label("Block 1-3, HE16")).to_be_checked()
     assert Order.unscoped.filter(action="curtail").count() == 2
 
 
@@ -96,6 +98,8 @@ def test_a_grid_outlives_its_sign_in(world, page_of, settings):
     page.fill("[name=password]", PASSWORD)
     press(page, "Sign in")
     expect(page.get_by_role("heading", name="Your form is waiting")).to_be_visible()
+    for words in (world.program.name, "Nominations for July 2026", "Submit nominations", "Cold Store, MW: 6.5"):
+        expect(page.locator("main")).to_contain_text(words)
     look(page)
     press(page, "Send it now")
     expect(page.get_by_text("1 order was accepted")).to_be_visible()

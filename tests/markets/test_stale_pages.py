@@ -52,10 +52,25 @@ def test_a_confirmation_never_cancels_a_block_that_a_colleague_curtailed_meanwhi
     asked = curtailing().press("Review", {"hour": ["1-3 16"]})
     curtail(world.iou, [16, 17], "1-5")
     board = asked.press("Confirm")
-    assert "Block 1-5 was no hours, and is now HE16 to HE17" in board.text
+    assert "Block 1-5 was not curtailed, and is now curtailed in HE16 to HE17" in board.text
     assert hours_of(CurtailedHour) == [("1-5", 16), ("1-5", 17)]
     board.press("Review").press("Confirm")
     assert hours_of(CurtailedHour) == [("1-3", 16), ("1-5", 16), ("1-5", 17)]
+
+
+def test_a_confirmation_gives_what_its_order_adds_beside_the_zones_total(world, client_of):
+    world.enrol("Pumps", world.aggregator, "SCE1", ["M3"], block="1-5")
+    nominate_month(world.aggregator, 1)
+    nominate_month(world.aggregator, 44, "Pumps")
+    world.set_clock(f"{EVE} 11:00")
+    reserve(world.iou, {"1-3": [16], "1-5": [16, 17]})
+    world.set_clock(f"{DAY} 09:00")
+    curtail(world.iou, [16, 17], "1-5")
+    board = Tab(client_of(world.iou), world.url("curtailments", day=DAY))
+    asked = board.press("Review", {"hour": ["1-3 16", "1-5 16"]})
+    assert "This adds 1.000 MWh on 2026-07-15, for an estimated $100.00." in asked.text
+    assert "This takes away 44.000 MWh" in asked.text
+    assert "SCE1 then has 45.000 MWh in all" in asked.text
 
 
 def test_an_old_reservation_board_neither_drops_nor_revives_a_colleagues_hours(world, reserving):
@@ -158,9 +173,24 @@ def test_a_sheet_changes_only_the_hours_that_it_has_columns_for(world, day_grid,
     assert nominated() == left
 
 
-def test_a_sheet_with_no_hour_is_refused(day_grid):
-    sheet = SimpleUploadedFile("plan.csv", b"facility\nCold Store\n")
-    assert "no column of MW" in day_grid().press("Read the file", {"sheet": sheet}).text
+def test_a_sheet_keeps_the_other_rows_and_cells_and_names_the_typed_ones_that_it_replaces(world, day_grid):
+    pumps = world.enrol("Pumps", world.aggregator, "SCE1", ["M3"])
+    typed = {cell(pumps, "HE18"): "3", cell(world.cold_store, "HE16"): "1", cell(world.cold_store, "HE17"): "7"}
+    sheet = SimpleUploadedFile("plan.csv", b"facility,HE17\nCold Store,2\n")
+    filled = day_grid().press("Read the file", typed | {"sheet": sheet})
+    assert "It replaced what you had typed in Cold Store, HE17 (7)." in filled.text
+    filled.press("Submit")
+    assert nominated() == {16: 1, 17: 2, 18: 3}
+
+
+def test_a_sheet_that_is_refused_or_not_read_costs_nothing_that_was_typed(world, day_grid):
+    for button, sheet, said in (
+        ("Read the file", SimpleUploadedFile("plan.csv", b"facility\nCold Store\n"), "no column of MW"),
+        ("Read the file", "", "choose it and press"),
+        ("Submit", "plan.csv", "choose it and press"),
+    ):
+        page = day_grid().press(button, {cell(world.cold_store, "HE16"): "1.75", "sheet": sheet})
+        assert (said in page.text, 'value="1.75"' in page.text, nominated()) == (True, True, {})
 
 
 def test_a_sheets_figure_for_a_closed_hour_is_refused_and_not_left_out(db, client_of):

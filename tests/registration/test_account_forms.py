@@ -231,6 +231,15 @@ def test_a_lower_level_says_first_which_invitations_go(world, colleague, client_
     assert not Invitation.unscoped.exists()
 
 
+def test_making_an_administrator_asks_first_and_says_who_that_is(world, colleague, client_of):
+    User.objects.filter(pk=colleague.user_id).update(first_name="Jo Reed", email="jo@example.com")
+    page = Tab(client_of(world.aggregator), world.url("users"))
+    question = page.press("Change", {"level": "administrator"}, nth=1)
+    assert "Give Jo Reed (colleague, jo@example.com) administrator access?" in question.text
+    assert Membership.unscoped.get(pk=colleague.pk).level != "administrator"
+    assert "colleague has administrator access" in question.press("Change").text
+
+
 def test_an_old_page_says_what_became_of_a_user_or_an_invitation(world, colleague, client_of):
     link = invitation_link(world.aggregator)
     old = Tab(client_of(world.aggregator), world.url("users"))

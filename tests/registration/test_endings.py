@@ -62,6 +62,13 @@ def test_a_pending_change_is_returned_when_the_enrolment_is_ended_and_cannot_rev
     assert not counts(world, AUGUST)
 
 
+def test_a_change_that_an_ending_returned_is_not_said_to_need_only_correcting(world, client_of):
+    request = change(world, first_date=AUGUST, block="1-8")
+    end_enrolment(world.operator, world.cold_store, JUNE_30, "Consent withdrawn.")
+    page = client_of(world.aggregator).get(world.url("enrolment", request.pk)).text
+    assert ("Only a new enrolment" in page, "corrects it and submits" in page) == (True, False)
+
+
 def test_an_ending_that_withdraws_only_a_later_period_still_bars_a_change(world):
     change(world, "cleared", first_date=AUGUST, block="1-8")
     end_enrolment(world.aggregator, world.cold_store, JULY_31, "Consent withdrawn.")

@@ -125,7 +125,7 @@ def test_a_form_sent_after_its_sign_in_ended_is_kept_and_offered(world, tab, set
     assert "It is kept while you sign in." in login.text
     settings.SESSION_IDLE_SECONDS = usual
     offer = sign_in(login, world.operator)
-    assert added(world) == []
+    assert (added(world), world.program.name in offer.text, page.url in offer.text) == ([], True, True)
     offer.press("Send it now")
     offer.press("Send it now")
     assert added(world) == ["one"]
@@ -145,6 +145,31 @@ def test_a_password_is_never_kept(world, client_of):
     page.client.logout()
     assert "Fill it in again" in page.press("Save", {"current_password": "a long enough password"}).text
     assert not SentForm.objects.exists()
+
+
+@pytest.mark.parametrize("name", ["token", "secret", "private_key"])
+def test_no_other_secret_is_kept(tab, name):
+    page = tab("add")
+    page.client.logout()
+    page.press("Send", {name: "not for showing"})
+    assert not SentForm.objects.exists()
+
+
+def test_a_user_who_is_signed_in_is_not_told_that_the_sign_in_has_ended(world):
+    client = Client(enforce_csrf_checks=True)
+    sign_in(Tab(client, "/accounts/login/"), world.operator)
+    old = Tab(client, "/accounts/second-factor/")
+    sign_in(old.press("Sign out"), world.operator)
+    answer = old.press("Turn it on", {"code": "123456", "password": "a long enough password"})
+    assert ("That page was out of date" in answer.text, "had ended" in answer.text) == (True, False)
+
+
+def test_a_removed_user_is_told_that_nothing_was_taken_just_as_for_a_program_that_does_not_exist(world, tab):
+    page = tab("add")
+    world.operator.user.memberships.all().delete()
+    for answer in (page.press("Send", {"word": "one"}), page.client.post("/programs/no-such/add/")):
+        assert (answer.status_code, "Nothing that you sent was taken" in answer.text) == (404, True)
+        assert world.program.name not in answer.text
 
 
 def test_a_form_outlives_a_sign_in_in_another_tab(world):

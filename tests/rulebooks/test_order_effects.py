@@ -43,6 +43,15 @@ def test_a_second_emergency_order_says_first_that_it_cancels_the_earlier_hours(f
     assert "cancels HE13 to HE14." in Order.unscoped.latest("pk").warnings[0]
 
 
+def test_cancelling_an_emergency_order_says_nothing_of_a_cost(form_of):
+    season = Season("pjm-emergency").at("07-15 09:00")
+    season.give(season.iso, "curtail", **ZONE_DAY, hours=[13, 14])
+    form = form_of(season, season.iso, "curtail")
+    assert "floor price" in form.press("Review", ZONE_DAY | {"hours": [17, 18]}).text
+    asked = form.press("Review", ZONE_DAY | {"hours": []})
+    assert ("cancels the emergency order" in asked.text, "floor price" in asked.text) == (True, False)
+
+
 def test_an_order_that_a_colleague_gave_after_the_question_is_asked_about_again(form_of):
     season = Season("pjm-emergency").at("07-15 09:00")
     asked = form_of(season, season.iso, "curtail").press("Review", ZONE_DAY | {"hours": [17, 18]})
@@ -67,6 +76,7 @@ def test_changing_an_end_names_every_order_that_has_the_start(relief, form_of):
 def test_a_blank_start_is_ordered_only_for_the_time_that_was_confirmed(relief, form_of):
     asked = form_of(relief.at("07-15 12:00"), relief.iso, "curtail").press("Review")
     assert all(words in asked.text for words in ("from 12:15 PDT", "3.000 MW at 2 facilities", "$6,000.00"))
+    assert "from the earliest start to the latest end allowed" in asked.text
     relief.at("07-15 12:20")
     again = asked.press("Confirm")
     assert "from 12:35 PDT" in again.text

@@ -1,6 +1,7 @@
 from datetime import date
 
 import pytest
+from django.utils.html import strip_tags
 
 from drp.common.refusals import Refusal
 from registration.models import Enrolment
@@ -44,6 +45,15 @@ def test_a_line_that_was_upheld_cannot_be_disputed_again_on_any_version(issued, 
     for version in Statement.visible_to(issued.world.aggregator).filter(month=JULY):
         with pytest.raises(Refusal, match="already upheld"):
             dispute(issued, version)
+
+
+def test_an_upheld_lines_form_is_refused_before_a_reason_is_typed(issued, client_of):
+    world, statement = issued.world, issued.statement()
+    url = world.url("new-dispute", statement.pk, facility=world.cold_store.facility_id, charge="mnc-penalty")
+    assert Tab(client_of(world.aggregator), url).has("Raise the dispute")
+    uphold(issued, dispute(issued), 110)
+    page = Tab(client_of(world.aggregator), url)
+    assert ("already upheld" in page.text, page.has("Raise the dispute")) == (True, False)
 
 
 def test_a_line_upheld_with_no_amount_can_be_disputed_once_a_version_has_left_it_unmended(issued):
@@ -110,7 +120,7 @@ def test_a_correction_of_a_line_that_was_upheld_is_told_before_issuing_until_it_
     assert warning.startswith("Alder Demand may get $4,500.00 back twice.")
     assert warning.endswith("post an adjustment of −$4,500.00 for Alder Demand and Cold Store.")
     month = Tab(client_of(world.operator), world.url("settlement-month", "2026-07"))
-    assert (warning in month.text, warning in month.press("Issue").text) == (True, True)
+    assert (warning in month.text, warning in strip_tags(month.press("Issue").text)) == (True, True)
     post_adjustment(world.operator, JULY, world.aggregator.participant, world.cold_store.facility, -450_000, "Twice.")
     assert returned_twice(issued.program, JULY) == []
 

@@ -158,6 +158,11 @@ def enrolment(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
         "facts": _facts(actor, row),
         "form": form,
     }
+    if row.status == Status.RETURNED:
+        try:
+            reviews.check_dates(row)
+        except Refusal as refusal:
+            context["bar"] = refusal.message
     if actor.sees_all and row.status in row.UNDER_WAY:
         try:
             context["handover"] = handover = plan_handover(row)

@@ -48,6 +48,7 @@ class Block:
 class Board:
     """`is_firm` once the day's nominations have moved to the reservation market. `closed` says why hours are."""
 
+    kind: windows.Kind
     zone: str
     congestion_zone: str
     status: Status
@@ -63,7 +64,11 @@ class Board:
     @property
     def facts(self) -> dict[str, str]:
         """The hours that stand, which its form carries."""
-        return {f"Block {block.name}": describe_hours(block.standing) for block in self.blocks}
+        state = "reserved" if self.kind == "reservation" else "curtailed"
+        return {
+            f"Block {block.name}": f"{state} in {describe_hours(block.standing)}" if block.standing else f"not {state}"
+            for block in self.blocks
+        }
 
     def totals(self) -> list[tuple[str, list[Decimal]]]:
         hours = list(zip(*(block.cells for block in self.blocks), strict=True))
@@ -113,4 +118,4 @@ def board_of(program: Program, kind: windows.Kind, zone: str, day: date) -> Boar
         for name, most_hours in rules.blocks.items()
     ]
     status = status_of(calendar, now, windows.markets_for(calendar, kind, zone, day))
-    return Board(zone, rules.zones[zone], status, is_firm, blocks, list(dict.fromkeys(closed.values())))
+    return Board(kind, zone, rules.zones[zone], status, is_firm, blocks, list(dict.fromkeys(closed.values())))

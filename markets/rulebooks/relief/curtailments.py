@@ -62,8 +62,8 @@ class Curtailment(OrderFields):
     def summary(self) -> str:
         names = self.facilities or []
         who = f"{len(names):,} facilities" if len(names) > 5 else ", ".join(names) or "Every awarded facility"
-        start = f"from {_written(self.start)}" if self.start else "as soon as the notice allows"
-        end = f"to {_written(self.end)}" if self.end else "for as long as allowed"
+        start = f"from {_written(self.start)}" if self.start else "from the earliest start"
+        end = f"to {_written(self.end)}" if self.end else "to the latest end allowed"
         reserves = "" if self.reserves_percent is None else f", with reserves at {self.reserves_percent}%"
         return f"{who}, {start} {end}{reserves}"
 

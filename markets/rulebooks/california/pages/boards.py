@@ -135,11 +135,29 @@ def _ask(
 ) -> HttpResponse | None:
     outlook = _outlook(program, kind, board, days[0])
     effects = [text for order in given for text in (order.summary, *effects_of([order]))]
+
+    def energy(mwh: Decimal, cents: int, beside: str = "") -> str:
+        cost = f"an estimated {money(cents)}{' if curtailed' if kind == 'reservation' else ''}"
+        return f"{describe_mw(mwh)} MWh{beside} on {days[0]}, for {cost}."
+
+    has_standing = any(block.standing for block in board.blocks)
+    for verb, is_picked in (("adds", True), ("takes away", False)) if has_standing else ():
+        if moved := _moved(board, is_picked=is_picked):
+            effects.append(f"This {verb} {energy(*moved)}")
     if outlook["hours"]:
-        cost = f"an estimated {money(outlook['cents'])}{' if curtailed' if kind == 'reservation' else ''}"
-        effects.append(f"{board.zone} then has {describe_mw(outlook['mwh'])} MWh on {days[0]}, for {cost}.")
+        effects.append(f"{board.zone} then has {energy(outlook['mwh'], outlook['cents'], ' in all' * has_standing)}")
     details = outlook | {"kind": kind, "others": len(days) - 1}
     return ask_about(request, f"Confirm the {kind}", given, effects, "markets/california/confirm.html", **details)
+
+
+def _moved(board: Board, *, is_picked: bool) -> tuple[Decimal, int] | None:
+    """The MWh and cost of the hours that were ticked, or else unticked, if there are any."""
+    hours = [
+        [cell.mw if cell.picked == is_picked != cell.stands else None for cell in cells]
+        for cells in zip(*(block.cells for block in board.blocks), strict=True)
+    ]
+    mws = [[mw or Decimal(0) for mw in hour] for hour in hours if any(mw is not None for mw in hour)]
+    return (sum(map(sum, mws), Decimal(0)), sum(_energy_cents(board, hour) for hour in mws)) if mws else None
 
 
 def _outlook(program: Program, kind: windows.Kind, board: Board, day: date) -> dict[str, Any]:

@@ -64,7 +64,13 @@ class Row:
 
     def cells(self) -> list[dict[str, str]]:
         return [
-            {"column": column, "name": self.input_name(column), "text": text, "locked": self.locked.get(column, "")}
+            {
+                "column": column,
+                "name": self.input_name(column),
+                "text": text,
+                "stands": as_text(self.standing.get(column)),
+                "locked": self.locked.get(column, ""),
+            }
             for column, text in self.typed.items()
         ]
 
@@ -82,8 +88,17 @@ class Row:
                 self.typed[column] = text
         self.moved = f"Changed since you opened the page: {'; '.join(moves)}." if moves else ""
 
-    def fill(self, values: Values) -> None:
-        self.typed |= {column: as_text(mw) for column, mw in values.items()}
+    def fill(self, values: Values) -> list[str]:
+        """Returns what the user had typed in the cells that now hold something else."""
+        given = {column: as_text(mw) for column, mw in values.items()}
+        lost = [
+            f"{self.enrolment.facility.name}, {column} ({text[:20] or 'blank'})"
+            for column, text in self.typed.items()
+            if column in given
+            and not (_is_same(text, given[column]) or _is_same(text, as_text(self.standing.get(column))))
+        ]
+        self.typed |= given
+        return lost
 
     def values(self) -> Values:
         return {column: _mw(text) for column, text in self.typed.items()}

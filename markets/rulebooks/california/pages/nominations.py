@@ -9,6 +9,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
+from django.template.defaultfilters import pluralize
 
 from drp.common.charts import chart
 from drp.common.forms import with_rule
@@ -26,6 +27,7 @@ from markets.rulebooks.california.positions import ZERO
 from markets.windows import upcoming_windows
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
+from registration.effects import listed
 from registration.locking import locked
 from registration.roles import OVERSEERS, Role
 
@@ -70,8 +72,9 @@ def _respond(request: HttpRequest, grid: Grid, template: str) -> HttpResponseBas
     }
     checking, rows = "check" in request.POST, []
     try:
-        if "sheet" in request.FILES:
-            rows = _uploaded(request, grid)
+        if "sheet" in request.FILES or "read" in request.POST or (request.POST.get("sheet") and not checking):
+            rows = _posted(request, grid)
+            rows = _fill_from_sheet(request, grid, rows)
         elif request.method == "POST":
             is_sent = not (checking or "change" in request.POST)
             take = partial(give_once_agreed, request, actor, ask=partial(_ask, request)) if is_sent else None
@@ -84,7 +87,7 @@ def _respond(request: HttpRequest, grid: Grid, template: str) -> HttpResponseBas
                 return redirect(request.get_full_path())
             context |= {"submitted": is_sent, "editable": True} if rows else {}
     except Refusal as refusal:
-        rows, context["problem"] = [], with_rule(refusal)
+        context["problem"] = with_rule(refusal)
     if not rows:
         matching = grid.enrolments.filter(facility__name__icontains=query)
         context["page"] = Paginator(matching, PAGE_SIZE).get_page(request.GET.get("page"))
@@ -96,6 +99,7 @@ def _respond(request: HttpRequest, grid: Grid, template: str) -> HttpResponseBas
                 row.fill({column: stood.get(column, ZERO) for column in grid.columns if column not in row.locked})
     context |= {
         "rows": rows,
+        "is_partial": not checking and len(rows) < grid.enrolments.count(),
         "changed": sum(row.is_changed for row in rows),
         "refused": sum(bool(row.error) for row in rows),
         "moved": sum(bool(row.moved) for row in rows),
@@ -120,13 +124,21 @@ def _posted(request: HttpRequest, grid: Grid) -> list[Row]:
     return rows
 
 
-def _uploaded(request: HttpRequest, grid: Grid) -> list[Row]:
-    """The sheet's rows, to be looked over before they are submitted."""
-    names = set(grid.enrolments.values_list("facility__name", flat=True))
-    values = grid_sheets.read_upload(request.FILES.getlist("sheet")[0], grid.columns, names)
-    rows = grid.rows(list(grid.enrolments.filter(facility__name__in=values)))
-    for row in rows:
-        row.fill(values[row.enrolment.facility.name])
+def _fill_from_sheet(request: HttpRequest, grid: Grid, shown: Sequence[Row]) -> list[Row]:
+    """The page's rows as they were typed and the sheet's other rows, with its cells filled in, to be looked over."""
+    if "sheet" not in request.FILES:
+        raise Refusal(
+            "bad-field", "Nothing was taken. To fill the grid from a file, choose it and press Read the file."
+        )
+    file, names = request.FILES.getlist("sheet")[0], set(grid.enrolments.values_list("facility__name", flat=True))
+    values = grid_sheets.read_upload(file, grid.columns, names)
+    others = grid.enrolments.filter(facility__name__in=values).exclude(pk__in=[row.enrolment.pk for row in shown])
+    rows = sorted([*shown, *grid.rows(list(others))], key=lambda row: row.enrolment.facility.name.casefold())
+    lost = [cell for row in rows for cell in row.fill(values.get(row.enrolment.facility.name, {}))]
+    count = f"{len(values):,} row{pluralize(len(values))}"
+    messages.info(request, f"{file.name} filled its own cells in {count}. Nothing is ordered until you submit.")
+    if lost:
+        messages.warning(request, f"It replaced what you had typed in {listed(lost, between='; ')}.")
     submit(grid.actor, rows, grid.action, grid.fields_of)
     return rows
 
