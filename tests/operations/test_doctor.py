@@ -20,7 +20,7 @@ from drp.operations.backups.catalog import query
 from drp.operations.doctor import carriers, exchanges, servers, work
 from drp.operations.doctor.examination import examine
 from drp.operations.doctor.variables import check_variables
-from drp.operations.health import redis_client
+from drp.operations.health import QUEUES, redis_client
 from markets.models import Trade
 from metering.exchange.endpoints import save_endpoint
 from metering.models import Endpoint
@@ -49,9 +49,9 @@ def troubles(findings):
 def jobs_done(db):
     JobRun.objects.bulk_create(JobRun(name=job.name, finished_at=wall_now()) for job in all_jobs())
     with redis_client() as redis:
-        redis.delete("notices", "batch")
+        redis.delete(*QUEUES)
         yield redis
-        redis.delete("notices", "batch")
+        redis.delete(*QUEUES)
 
 
 @pytest.fixture
@@ -166,7 +166,7 @@ def test_the_running_build_is_named_and_compared_with_the_one_that_would_start(t
 
 
 def test_a_stopped_beat_is_told_from_a_stopped_worker(jobs_done):
-    JobRun.objects.filter(name__in=[job.name for job in all_jobs() if job.queue == "batch"]).delete()
+    JobRun.objects.filter(name__in=[job.name for job in all_jobs() if job.queue != "notices"]).delete()
     assert "restart beat" in troubles(work.check_jobs())
     jobs_done.lpush("batch", "a task")
     assert "restart the batch worker" in troubles(work.check_jobs())
