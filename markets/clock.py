@@ -21,12 +21,12 @@ logger = logging.getLogger(__name__)
 _lately_tried = Statement(
     "lately_tried",
     """
-    SELECT day, name, due_at FROM markets_marketstep
+    SELECT day, code, due_at FROM markets_marketstep
     WHERE program_id = %(program)s AND day >= least(
         (SELECT (max(due_at) AT TIME ZONE %(zone)s)::date FROM markets_marketstep WHERE program_id = %(program)s),
         (SELECT min(day) FROM markets_failedstep WHERE program_id = %(program)s)
     )
-    UNION ALL SELECT day, name, NULL FROM markets_failedstep WHERE program_id = %(program)s
+    UNION ALL SELECT day, code, NULL FROM markets_failedstep WHERE program_id = %(program)s
 """,
 )
 
@@ -35,7 +35,7 @@ def steps_due(program: Program, until: datetime, *, with_failed: bool = False) -
     """The steps not yet tried that fall due up to and including an instant, in order."""
     calendar, rules = program.calendar, market_rules(program)
     rows = _lately_tried.run(program=program.pk, zone=program.time_zone)
-    tried = {(day, name): due_at for day, name, due_at in rows}
+    tried = {(day, code): due_at for day, code, due_at in rows}
     failed = {key for key, due_at in tried.items() if with_failed and due_at is None}
     worked_until = max(filter(None, tried.values()), default=program.created_at)
     first = max(min([calendar.day_of(worked_until), *(day for day, _ in failed)]), program.first_date.replace(day=1))
@@ -44,7 +44,7 @@ def steps_due(program: Program, until: datetime, *, with_failed: bool = False) -
     for window in rules.windows(program, first, last):
         steps += window.steps
     past = tried.keys() - failed
-    due = (step for step in steps if program.created_at <= step.due_at <= until and (step.day, step.name) not in past)
+    due = (step for step in steps if program.created_at <= step.due_at <= until and (step.day, step.code) not in past)
     return sorted(due, key=lambda step: step.due_at)
 
 
@@ -70,7 +70,7 @@ def run_markets(program: Program) -> None:
     if steps_due(program, program.now(), with_failed=True):
         with locked(program) as now:
             steps = steps_due(program, now, with_failed=True)
-            logged = set(FailedStep.of(program).values_list("day", "name"))
+            logged = set(FailedStep.of(program).values_list("day", "code"))
             FailedStep.of(program).delete()
             errors = _do(program, now, steps, logged)
         if errors:
@@ -83,13 +83,14 @@ def _do(
     """`logged` has the steps whose failure is in the log already."""
     done, errors = [], []
     for step in steps:
-        is_quiet = (step.day, step.name) in logged
+        is_quiet = (step.day, step.code) in logged
         if step.run and (error := _attempt(program, step.name, step.run, is_quiet)):
             errors.append(error)
             _set_aside(program, now, step, is_quiet)
         else:
-            done.append(MarketStep(program=program, day=step.day, name=step.name, due_at=step.due_at, done_at=now))
-    changes = [(each, None, {"day": each.day, "step": each.name}) for each in insert(done)]
+            done.append(step)
+    rows = [MarketStep(program=program, day=step.day, code=step.code, due_at=step.due_at, done_at=now) for step in done]
+    changes = [(row, None, {"day": step.day, "step": step.name}) for row, step in zip(insert(rows), done, strict=True)]
     audit.record_each(Actor.system(program), "market-step", changes)
     return errors
 
@@ -106,11 +107,11 @@ def _attempt(program: Program, name: str, work: Callable[[], object], is_quiet: 
 
 
 def _set_aside(program: Program, now: datetime, step: Step, is_quiet: bool) -> None:
-    FailedStep.unscoped.create(program=program, day=step.day, name=step.name)
+    FailedStep.unscoped.create(program=program, day=step.day, code=step.code, name=step.name)
     remark = (
         f"The market step “{step.name}” for {step.day} failed, and is tried again every few seconds. "
         "Until it works, pass on any notices of its own by other means. The log has the error."
     )
     # Whatever broke the step may break this notice too.
-    alert = partial(alert_operator, program, f"step failed {step.day} {step.name}", now, remark)
+    alert = partial(alert_operator, program, f"step failed {step.day} {step.code}", now, remark)
     _attempt(program, "alert", alert, is_quiet)

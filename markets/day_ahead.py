@@ -28,7 +28,7 @@ from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.roles import Role
 
-CLEARING = "Bids clear and award notices go"
+CLEARING = "clear-bids"
 
 
 class DayBid(OrderForDay):
@@ -65,7 +65,8 @@ class DayAheadMarket:
     def steps(self, program: Program, first: date, last: date) -> Iterator[Step]:
         for day in filter(program.calendar.runs_on, days_from(first, last)):
             due_at = self.clears_at(program, day)
-            yield Step(day, CLEARING, due_at, partial(self.clear, program, day, due_at))
+            clear = partial(self.clear, program, day, due_at)
+            yield Step(day, "Bids clear and award notices go", due_at, clear, CLEARING)
 
     @staticmethod
     def horizon(program: Program, today: date) -> date:
@@ -82,7 +83,7 @@ class DayAheadMarket:
         if closes_at <= order.given_at:
             raise Refusal("market-closed", f"Bids for {day} closed at {program.calendar.describe(closes_at)}.")
         # A later closing time set today must not reopen a day that has cleared.
-        if MarketStep.of(program).filter(day=day, name=CLEARING).exists():
+        if MarketStep.of(program).filter(day=day, code=CLEARING).exists():
             raise Refusal("market-closed", f"Bids for {day} have already cleared.")
         place = {"program": program, "day": day, "facility_id": enrolment.facility_id, "monthly": False}
         standing = Bid.unscoped.filter(**place)

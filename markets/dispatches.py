@@ -83,7 +83,9 @@ def announce_dispatch(dispatch: Dispatch, roles: Collection[str]) -> None:
     """Send the curtailment notice of a dispatch that stands alone."""
     program, order = dispatch.program, dispatch.order
     contents = contents_for(program, calls_of(program, [dispatch]), roles, Content(day=dispatch.day))
-    issue_notices(program, Kind.CURTAILMENT, f"dispatch {order.pk} order {order.pk}", order.given_at, contents)
+    occasion = f"dispatch {order.pk}"
+    key = f"{occasion} order {order.pk}"
+    issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion)
 
 
 def calls_of(program: Program, dispatches: Iterable[Dispatch]) -> list[Call]:

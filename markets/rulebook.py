@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 
 from drp.common.validation import Fields
 from markets.models import Dispatch, Order
+from markets.step_codes import CLOSES, OPENS, code_of_sentence, window_code
 from registration.actors import Actor
 from registration.calendars import Calendar
 from registration.models import Enrolment, Participant, Program, ProgramRecord
@@ -65,12 +66,20 @@ class Action:
 
 @dataclass(frozen=True)
 class Step:
-    """Work that falls due at an instant, by the end of its day. Its day and name identify it, and it is done once."""
+    """Work that falls due at an instant, by the end of its day. Its day and `code` identify it, and it is done once.
+
+    `name` is the sentence that people see. Without a `code` it serves as the code too, and must not be reworded.
+    """
 
     day: date
     name: str
     due_at: datetime
     run: Callable[[], object] | None = None
+    code: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.code:
+            object.__setattr__(self, "code", code_of_sentence(self.name))
 
 
 @dataclass(frozen=True)
@@ -104,8 +113,9 @@ class Window:
     @cached_property
     def steps(self) -> tuple[Step, Step]:
         """Its opening and its closing, which are put on record and do no work."""
-        return Step(self.day, f"{self.title} opens", self.opens_at), Step(
-            self.day, f"{self.title} closes", self.closes_at
+        return (
+            Step(self.day, f"{self.title} opens", self.opens_at, code=window_code(self.market, OPENS)),
+            Step(self.day, f"{self.title} closes", self.closes_at, code=window_code(self.market, CLOSES)),
         )
 
     def is_open(self, now: datetime) -> bool:

@@ -24,10 +24,11 @@ from registration.models.periods import Period
 
 @dataclass
 class _Timetable:
-    """The instants at which markets open, and at which they close or work is due, by day and name."""
+    """The instants at which markets open, and at which they close or work is due, by day and code."""
 
     openings: dict[tuple[date, str], datetime] = field(default_factory=dict)
     deadlines: dict[tuple[date, str], datetime] = field(default_factory=dict)
+    names: dict[tuple[date, str], str] = field(default_factory=dict)
     # The operating days that a market has already closed for.
     begun: set[date] = field(default_factory=set)
 
@@ -36,10 +37,11 @@ def _timetable(program: Program, last: date) -> _Timetable:
     rules, first, table = market_rules(program), month_of(program.today()), _Timetable()
     for window in rules.windows(program, first, last):
         for times, step in zip((table.openings, table.deadlines), window.steps, strict=True):
-            times[step.day, step.name] = step.due_at
+            times[step.day, step.code], table.names[step.day, step.code] = step.due_at, step.name
         if not window.monthly and program.created_at <= window.closes_at <= program.now():
             table.begun.add(window.day)
-    table.deadlines |= {(step.day, step.name): step.due_at for step in rules.steps(program, first, last)}
+    for step in rules.steps(program, first, last):
+        table.deadlines[step.day, step.code], table.names[step.day, step.code] = step.due_at, step.name
     return table
 
 
@@ -58,13 +60,14 @@ def changing_calendar(program: Program) -> Iterator[None]:
     old, before = program.calendar, _timetable(program, last)
     yield
     after, now = _timetable(program, last), program.now()
+    names = before.names | after.names
     for key in sorted(before.deadlines.keys() | after.deadlines.keys()):
         was, will = before.deadlines.get(key), after.deadlines.get(key)
         if was != will and any(at and program.created_at <= at <= now for at in (was, will)):
-            raise _too_late(*key)
+            raise _too_late(key[0], names[key])
     for key, was in before.openings.items():
         if program.created_at < was <= now < after.openings.get(key, now):
-            raise _too_late(*key)
+            raise _too_late(key[0], names[key])
     for day in sorted(before.begun):
         if old.rules(day) != program.rules(day):
             raise Refusal("market-closed", f"A market has already closed for {day}. Start the change after that day.")

@@ -18,11 +18,21 @@ from drp.api.resources import RESOURCES, Resource
 from drp.common.refusals import Refusal
 from markets.models import Award, Bid, Dispatch, MarketStep
 from markets.rulebook import market_rules
+from markets.step_codes import CLOSES, OPENS
 from metering.models import ReadingDay, Source
 from notifications.models import Notice
 from notifications.notices.kinds import Kind
 from registration.actors import Actor
-from registration.models import AuditEntry, EnrolledMeter, Enrolment, EnrolmentRequest, Holiday, Program, RuleChange
+from registration.models import (
+    AuditEntry,
+    EnrolledMeter,
+    Enrolment,
+    EnrolmentRequest,
+    Holiday,
+    Participant,
+    Program,
+    RuleChange,
+)
 from registration.models.scoping import ALL, NONE
 from registration.roles import Role
 from settlement.models import Settlement
@@ -102,7 +112,8 @@ def _told(actor: Actor, model: type[Model], entries: Q) -> Q:
         return entries & _among(Enrolment.visible_to(actor))
     if model is MarketStep:
         # The timetable is public, but the other steps tell what the markets hold.
-        return entries & Q(after__step__regex=" (opens|closes)$")
+        of_windows = Q(code__endswith=OPENS) | Q(code__endswith=CLOSES)
+        return entries & _among(MarketStep.unscoped.filter(of_windows))
     shown = [*_FOR_EVERYONE, *(["change-offers"] if actor.role == Role.ISO else [])]
     return entries & (_own(actor) | Q(action__in=shown))
 
@@ -111,14 +122,24 @@ def _once_seen(actor: Actor, model: type[Model]) -> Q:
     """The entries of a row that the actor could see then, and perhaps cannot now."""
     if model in (Holiday, RuleChange):
         return ALL
-    reviewers = {
-        Role.IOU: Q(after__zone__in=actor.zones),
-        Role.ESP: Q(after__esp=str(actor.participant)),
-        Role.ISO: ALL,
-    }
-    if model is EnrolmentRequest and actor.role in reviewers:
-        return Q(before__has_key="status") & reviewers[Role(actor.role)]
-    return NONE
+    if model is not EnrolmentRequest:
+        return NONE
+    if actor.participant and actor.role == Role.ESP:
+        return Q(before__has_key="status") & _naming_esp(actor.participant)
+    reviewers: dict[str, Q] = {Role.IOU: Q(after__zone__in=actor.zones), Role.ISO: ALL}
+    return Q(before__has_key="status") & reviewers[actor.role] if actor.role in reviewers else NONE
+
+
+def _naming_esp(esp: Participant) -> Q:
+    """An entry has the name that its ESP held then. That name may since have changed, or passed to another ESP."""
+    own = AuditEntry.of(esp.program).filter(subject_type=Participant._meta.label_lower, subject_id=esp.pk)
+    naming, since = NONE, 0
+    for sequence, name in (
+        own.filter(before__has_key="name").order_by("sequence").values_list("sequence", "before__name")
+    ):
+        naming |= Q(after__esp=name, sequence__range=(since, sequence))
+        since = sequence
+    return naming | Q(after__esp=esp.name, sequence__gt=since)
 
 
 def _calling(actor: Actor, model: Any) -> Q:

@@ -71,9 +71,9 @@ def _follow_notices(program: Program, aggregator: Participant) -> None:
 
 
 def _follow(program: Program, notice: Notice) -> None:
-    """A notice is the whole truth of its occasion. A key is the occasion, and then any ` order N` that amends it."""
-    content, occasion = notice.content, notice.key.rpartition(" order ")[0] or notice.key
-    same = {"program": program, "aggregator_id": notice.recipient_id, "occasion": occasion}
+    """Replace the events of the notice's occasion with those that it announces."""
+    content = notice.content
+    same = {"program": program, "aggregator_id": notice.recipient_id, "occasion": notice.occasion}
     latest = {"notice": notice, "modified_at": notice.due_at}
     Event.unscoped.filter(**same).update(is_cancelled=True, **latest)
     by_hours: dict[tuple[int, ...], list[FacilityLine]] = defaultdict(list)

@@ -62,12 +62,12 @@ class MarketStep(ProgramRecord):
     """A piece of market work that the clock has done, such as closing a market."""
 
     day = models.DateField(help_text="The operating day, or the first of the month, that it was for.")
-    name = models.CharField(max_length=100)
+    code = models.CharField(max_length=100)
     due_at = models.DateTimeField()
     done_at = models.DateTimeField()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["program", "day", "name"], name="a_step_is_done_once")]
+        constraints = [models.UniqueConstraint(fields=["program", "day", "code"], name="a_step_is_done_once")]
         indexes = [models.Index(fields=["program", "due_at"], name="steps_by_time")]
 
     @classmethod
@@ -79,7 +79,8 @@ class FailedStep(ProgramRecord):
     """Market work that raised an error. It is tried again until it is done."""
 
     day = models.DateField()
-    name = models.CharField(max_length=100)
+    code = models.CharField(max_length=100)
+    name = models.TextField(help_text="The step in words, to show.")
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["program", "day", "name"], name="one_failed_step")]
+        constraints = [models.UniqueConstraint(fields=["program", "day", "code"], name="one_failed_step")]

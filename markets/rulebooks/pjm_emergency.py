@@ -63,8 +63,9 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
     shared = Content(day=day, zones=[ZoneLine(zone=zone, hours=shown)], cancelled=not hours, remark=remark)
     calls: list[Call] = [(enrolment, shown, None) for enrolment in enrolments]
     contents = contents_for(program, calls, [Role.AGGREGATOR, Role.OPERATOR], shared)
-    occasion = f"{zone} {day} order "
-    issue_notices(program, Kind.CURTAILMENT, f"{occasion}{order.pk}", order.given_at, contents, replaces=occasion)
+    occasion = f"{zone} {day}"
+    key = f"{occasion} order {order.pk}"
+    issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion, replaces=True)
 
 
 def _dispatch_zone(actor: Actor, order: Order, zone: str, day: date, hours: list[int]) -> list[Enrolment]:
@@ -96,7 +97,8 @@ def _take_in_newcomers(program: Program, day: date, hour: int) -> None:
 def steps(program: Program, first: date, last: date) -> Iterator[Step]:
     curtailed = CurtailedHour.of(program).filter(day__range=(first, last))
     for day, hour, start_at in curtailed.values_list("day", "hour", "start_at").distinct():
-        yield Step(day, f"Emergency hour HE{hour} starts", start_at, partial(_take_in_newcomers, program, day, hour))
+        take_in = partial(_take_in_newcomers, program, day, hour)
+        yield Step(day, f"Emergency hour HE{hour} starts", start_at, take_in, f"start-emergency-hour-{hour}")
 
 
 def tiles(actor: Actor) -> list[Tile]:

@@ -134,17 +134,17 @@ def lane_of(channel: str, address: str) -> str:
 
 @transaction.atomic(savepoint=False)
 def _to_operator(program: Program) -> int:
-    """One alert for each occasion, which names all who have not answered."""
+    """One alert for each key, which names all who have not answered."""
     # The job comes back in a second, rather than keep one of the worker's few processes waiting.
     if not try_lock(program):
         return 0
     with locked(program):
         notices = list(_due(program).filter(rank=LAST_RANK).select_related("recipient").defer("facts").order_by("pk"))
-        occasions: dict[str, list[Notice]] = defaultdict(list)
+        by_key: dict[str, list[Notice]] = defaultdict(list)
         for notice in notices:
             if notice.recipient.role != Role.OPERATOR and not _is_settled(notice, _step_time(program, notice)):
-                occasions[notice.key].append(notice)
-        for silent in occasions.values():
+                by_key[notice.key].append(notice)
+        for silent in by_key.values():
             first, at = silent[0], _step_time(program, silent[0])
             names = clipped(", ".join(notice.recipient.name for notice in silent), 600)
             due = f"{first.due_at.astimezone(program.zone):%H:%M %Z}"

@@ -17,7 +17,8 @@ from registration.roles import EVERYONE, Role
 class Notice(ProgramRecord):
     recipient = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     kind = models.CharField(max_length=30)
-    key = models.CharField(max_length=300, help_text="Names the occasion, so that it is not announced twice.")
+    key = models.CharField(max_length=300, help_text="Identifies the notice, so that it is not issued twice.")
+    occasion = models.CharField(max_length=300, help_text="What a notice has in common with those that amend it.")
     due_at = models.DateTimeField()
     facts = models.JSONField()
     summary = models.CharField(max_length=300, default="", help_text="For lists, which need not load the facts.")

@@ -32,13 +32,14 @@ def issue_notices(
     due_at: datetime,
     contents: Mapping[Participant, Content],
     *,
-    replaces: str = "",
+    occasion: str = "",
+    replaces: bool = False,
     only_contact: Contact | None = None,
 ) -> list[Notice]:
     """Store each recipient's notice, in the caller's transaction and under the program's lock. No carrier is called.
 
-    The recipients' earlier notices whose keys start with `replaces` are no longer sent or escalated, so that a retry
-    of an old order cannot arrive after its change.
+    Notices that amend each other share an `occasion`, which is otherwise the key. If this one `replaces` the
+    recipients' earlier ones, they are no longer sent or escalated, so that a retry cannot arrive after the change.
     """
     told = set(_told([to.pk for to in contents], kind, key))
 
@@ -51,6 +52,7 @@ def issue_notices(
             recipient=to,
             kind=kind,
             key=key,
+            occasion=occasion or key,
             due_at=due_at,
             next_step_at=due_at,
             expires_at=max(periods[-1][1], due_at + HOUR) if periods else due_at + DAY,
@@ -61,7 +63,7 @@ def issue_notices(
 
     notices = insert(notice(to, content) for to, content in contents.items() if to.pk not in told)
     if replaces and notices:
-        earlier = Notice.of(program).filter(kind=kind, key__startswith=replaces, replaced_at=None).exclude(key=key)
+        earlier = Notice.of(program).filter(kind=kind, occasion=occasion, replaced_at=None).exclude(key=key)
         earlier.filter(recipient__in=[notice.recipient for notice in notices]).update(replaced_at=due_at)
     changes = [(notice, None, {"kind": kind, "to": notice.recipient.name}) for notice in notices]
     audit.record_each(Actor.system(program), "issue-notice", changes)

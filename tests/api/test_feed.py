@@ -9,6 +9,7 @@ from markets.orders.submission import give_order
 from metering.imports.meter_files import import_meter_file
 from metering.review import approvals
 from registration.enrolling import reviews
+from registration.parties.participants import change_participant
 from registration.programs import rule_changes
 from tests.fixtures.api import api_of, curtail, ok, refusal
 from tests.fixtures.enrolments import requested
@@ -85,6 +86,19 @@ def test_a_reviewer_hears_of_a_request_that_came_and_went(world):
     changes = ours.changes(resources="enrolment-requests")
     assert [each["action"] for each in changes] == ["submit-enrolment", "withdraw-enrolment"]
     assert ours.api.get(f"enrolment-requests/{request.pk}/").status_code == 404
+    assert other.changes(resources="enrolment-requests") == []
+
+
+def test_an_esps_changes_follow_it_and_not_its_name(world):
+    ours, other = Follower(world.esp), Follower(world.other_esp)
+    first, second = world.esp.participant, world.other_esp.participant
+    name = first.name
+    request = requested(world, "submitted", esp=name)
+    reviews.withdraw(world.aggregator, request)
+    for esp, new_name in ((first, "Renamed Supply"), (second, name)):
+        change_participant(world.operator, esp, name=new_name, zones=[], email=esp.email, details=esp.details)
+    changes = ours.changes(resources="enrolment-requests")
+    assert [each["action"] for each in changes] == ["submit-enrolment", "withdraw-enrolment"]
     assert other.changes(resources="enrolment-requests") == []
 
 

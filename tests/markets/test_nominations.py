@@ -179,7 +179,7 @@ def test_a_months_capacity_price_cannot_fall_once_its_nominations_have_closed(wo
 
 
 def test_every_days_market_is_on_record_as_open_from_the_minute_that_it_opens(world):
-    opened = MarketStep.of(world.program).filter(name="Day-ahead nomination opens", day__month=7)
+    opened = MarketStep.of(world.program).filter(code="day-ahead-nomination:opens", day__month=7)
     for at, days in (("17:00", 0), ("17:01", 23)):
         world.set_clock(f"2026-06-26 {at}")
         run_markets(world.program)

@@ -104,7 +104,9 @@ def test_nothing_escalates_once_the_reduction_is_over(live, smtp_server):
 def test_a_replaced_order_is_neither_retried_nor_escalated(live, smtp_server):
     def order(key, **fields):
         contents = {live.aggregator.participant: curtailment_content(live.cold_store, **fields)}
-        return issue_notices(live.program, "curtailment", key, live.program.now(), contents, replaces="SCE1 order ")[0]
+        return issue_notices(
+            live.program, "curtailment", key, live.program.now(), contents, occasion="SCE1", replaces=True
+        )[0]
 
     smtp_server.reply = "451 Try later"
     first, unrelated = order("SCE1 order 1"), issue(live, to=live.esp)

@@ -68,7 +68,9 @@ def test_an_old_form_neither_undoes_nor_revives_a_gateway(world, client_of):
 def order(world, version):
     contents = {world.aggregator.participant: curtailment_content(world.cold_store, mw=str(version))}
     now = world.program.now()
-    return issue_notices(world.program, "curtailment", f"order {version}", now, contents, replaces="order")[0]
+    return issue_notices(
+        world.program, "curtailment", f"order {version}", now, contents, occasion="order", replaces=True
+    )[0]
 
 
 def test_an_old_page_of_a_replaced_notice_acknowledges_nothing_and_leads_to_the_later_one(world, client_of):

@@ -10,6 +10,10 @@ from drp import __version__
 from drp.cli import main
 from drp.operations.backups.archive import Archive
 from drp.operations.backups.catalog import query
+from markets.clock import steps_due
+from markets.models import MarketStep
+from markets.rulebook import market_rules
+from notifications.models import Notice
 from registration.models import Program
 from settlement.billing.statement_lines import by_charge, by_facility
 from settlement.engine.settling import months_so_far, settle_month
@@ -20,6 +24,17 @@ from tests.operations.interface import interface
 from tests.operations.keep_release import RELEASES, SECRET_KEY
 
 each_release = pytest.mark.parametrize("backup", sorted(RELEASES.glob("*.zip")), ids=lambda path: path.stem)
+
+
+def check_that_no_step_runs_again():
+    """Each stored step is one that its rulebook still gives, so the clock knows it as done."""
+    assert MarketStep.unscoped.exists()
+    for program in Program.unscoped.filter(pk__in=MarketStep.unscoped.values("program")):
+        rules, span = market_rules(program), (program.first_date.replace(day=1), program.last_date)
+        steps = [*rules.steps(program, *span), *(step for each in rules.windows(program, *span) for step in each.steps)]
+        done = MarketStep.of(program)
+        assert set(done.values_list("day", "code")) - {(step.day, step.code) for step in steps} == set()
+        assert steps_due(program, done.latest("due_at").due_at) == []
 
 
 def test_this_release_is_kept():
@@ -46,6 +61,10 @@ def test_a_kept_backup_restores_whole_and_settles_the_same(backup, empty, settin
         assert sum(each.cents for each in by_charge(statement)) == statement.total_cents
         assert all(row["name"] for row in by_facility(statement) if row["facility"])
     assert authenticate(username="sponsor", password=PASSWORD)
+    check_that_no_step_runs_again()
+    amended = Notice.unscoped.filter(key__contains=" order ").values_list("key", "occasion")
+    assert [key for key, occasion in amended if not key.startswith(f"{occasion} order ")] == []
+    assert not Notice.unscoped.filter(occasion="").exists()
 
     # With every month stale, a difference of a cent would draft a new version of a statement.
     Settlement.unscoped.update(inputs={})

@@ -83,7 +83,7 @@ def board_of(program: Program, kind: windows.Kind, zone: str, day: date) -> Boar
     """The hours that stand in the market of that kind are the picked ones. The caller checks who may see the zone."""
     calendar, now = program.calendar, program.now()
     rules: Rules = program.rules(day)
-    is_firm = MarketStep.of(program).filter(day=day, name=MOVE).exists()
+    is_firm = MarketStep.of(program).filter(day=day, code=MOVE).exists()
     if is_firm:
         offers = Offer.of(program).filter(day=day, zone=zone).values_list("block", "hour", "mw")
         nominated = {(zone, block, hour): mw for block, hour, mw in offers}

@@ -39,8 +39,8 @@ class Curtailment(OrderForDay):
 
 
 @prepared
-def _steps_done(program: Program, day: date, names: list[str]) -> QuerySet[Any, Any]:
-    return MarketStep.of(program).filter(any_of("name", names), day=day).values_list("name")
+def _steps_done(program: Program, day: date, codes: list[str]) -> QuerySet[Any, Any]:
+    return MarketStep.of(program).filter(any_of("code", codes), day=day).values_list("code")
 
 
 def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
@@ -53,7 +53,7 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
     changed = wanted ^ stood
     windows.open_market(calendar, order.given_at, "curtailment", fields.zone, day, changed)
     # A shorter lead time set today must not reopen an hour whose notices have gone.
-    if _steps_done(program, day, [closing_name(hour) for hour in changed]):
+    if _steps_done(program, day, [closing_code(hour) for hour in changed]):
         raise Refusal("market-closed", "An hour whose curtailment notices have gone can no longer change.")
     reserved = {hour for block, hour in reserved_hours(program, day, fields.zone) if block == fields.block}
     if unreserved := wanted - reserved:
@@ -108,8 +108,8 @@ def _check_limits(program: Program, rules: Rules, fields: Curtailment) -> None:
             )
 
 
-def closing_name(hour: int) -> str:
-    return f"HE{hour} closes and its curtailment notices go"
+def closing_code(hour: int) -> str:
+    return f"close-hour-{hour}"
 
 
 @prepared

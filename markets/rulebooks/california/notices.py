@@ -49,12 +49,13 @@ class Called:
 def announce_reservations(program: Program, rows: Iterable[ZoneHour], day: date, due_at: datetime, key: str) -> None:
     called = Called.in_hours(program, day, rows)
     if called.blocks:
-        issue_notices(program, Kind.RESERVATION, key, due_at, _contents(program, called, curtailed_hour=None))
+        contents = _contents(program, called, curtailed_hour=None)
+        issue_notices(program, Kind.RESERVATION, key, due_at, contents, occasion=str(day))
 
 
 def retire_reservations(program: Program, zone: str, day: date, at: datetime) -> None:
     """Mark as replaced the day's reservation notices that speak of one zone alone. The others still hold in part."""
-    notices = Notice.of(program).filter(kind=Kind.RESERVATION, key__startswith=str(day), replaced_at=None)
+    notices = Notice.of(program).filter(kind=Kind.RESERVATION, occasion=str(day), replaced_at=None)
     for other in program.rules(day).zones.keys() - {zone}:
         notices = notices.exclude(facts__zones__contains=[{"zone": other}])
         notices = notices.exclude(facts__facilities__contains=[{"zone": other}])

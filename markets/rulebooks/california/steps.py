@@ -11,13 +11,13 @@ from drp.common.prepared import prepared
 from markets.models import CurtailedHour, ReservedHour
 from markets.rulebook import Step
 from markets.rulebooks.california import windows
-from markets.rulebooks.california.curtailments import close_hour, closing_name
+from markets.rulebooks.california.curtailments import close_hour, closing_code
 from markets.rulebooks.california.days import operating_days
 from markets.rulebooks.california.notices import announce_reservations
 from markets.rulebooks.california.positions import move_to_reservation
 from registration.models import Program
 
-MOVE = "Nominations move to the reservation market"
+MOVE = "move-nominations"
 
 
 @prepared
@@ -35,12 +35,15 @@ def steps(program: Program, first: date, last: date) -> Iterator[Step]:
     calendar = program.calendar
     for day in operating_days(calendar, first, last):
         moves_at = windows.on_the_eve(calendar, day, windows.NOMINATIONS_CLOSE)
-        yield Step(day, MOVE, moves_at, partial(move_to_reservation, program, day))
+        move = partial(move_to_reservation, program, day)
+        yield Step(day, "Nominations move to the reservation market", moves_at, move, MOVE)
         due_at = windows.on_the_eve(calendar, day, windows.RESERVATION_NOTICE)
-        yield Step(day, "Reservation notices go", due_at, partial(_announce, program, day, due_at))
+        announce = partial(_announce, program, day, due_at)
+        yield Step(day, "Reservation notices go", due_at, announce, "announce-reservations")
     for day, hour in _curtailed_hours(program, first, last):
         due_at = windows.hour_closes_at(calendar, "curtailment", day, hour)
-        yield Step(day, closing_name(hour), due_at, partial(close_hour, program, day, hour, due_at))
+        close = partial(close_hour, program, day, hour, due_at)
+        yield Step(day, f"HE{hour} closes and its curtailment notices go", due_at, close, closing_code(hour))
 
 
 def _announce(program: Program, day: date, due_at: datetime) -> None:

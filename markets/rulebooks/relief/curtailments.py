@@ -194,8 +194,9 @@ def _issue(
     for first in sorted({each.order_id for each in dispatches}) or [order.pk]:
         calls = calls_of(program, (each for each in dispatches if each.order_id == first))
         contents = contents_for(program, calls, [Role.AGGREGATOR, Role.ESP, Role.OPERATOR], shared)
-        occasion = f"dispatch {first} order "
-        issue_notices(program, Kind.CURTAILMENT, f"{occasion}{order.pk}", order.given_at, contents, replaces=occasion)
+        occasion = f"dispatch {first}"
+        key = f"{occasion} order {order.pk}"
+        issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion, replaces=True)
 
 
 def _check_others(program: Program, day: date, dispatches: Sequence[Dispatch], replacing: Sequence[Dispatch]) -> None:
