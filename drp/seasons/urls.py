@@ -1,4 +1,4 @@
-from drp.seasons.pages import demo_entry, program_clock, season_export, series
+from drp.seasons.pages import demo_entry, program_clock, season_export
 
 urlpatterns = demo_entry.urlpatterns
-program_pages = [*program_clock.program_pages, *season_export.program_pages, *series.program_pages]
+program_pages = [*program_clock.program_pages, *season_export.program_pages]

@@ -8,8 +8,8 @@ from django.db import transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from drp.seasons.files.weather import WEATHER
 from drp.workflows.prices.price_files import import_price_file
+from drp.workflows.prices.temperatures import WEATHER
 from markets.models import Price
 from metering.local_time import span_minutes
 from metering.models import Finding, Source

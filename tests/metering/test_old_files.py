@@ -8,9 +8,9 @@ from decimal import Decimal
 import pytest
 
 from drp.common.clock import wall_now
-from drp.seasons.files.loads import LOADS
-from drp.seasons.files.weather import WEATHER
+from drp.workflows.prices.esp_loads import LOADS
 from drp.workflows.prices.price_files import import_price_file, map_zones
+from drp.workflows.prices.temperatures import WEATHER
 from markets.models import EspLoad, Price, Temperature
 from metering.exchange.collecting import collect_files
 from metering.exchange.endpoints import save_endpoint

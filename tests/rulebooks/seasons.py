@@ -9,10 +9,10 @@ from drp.common.hours import days_from, hour_starts
 from drp.common.money import dollars
 from drp.common.refusals import Refusal
 from drp.seasons import sandbox
-from drp.seasons.files.loads import LOADS
-from drp.seasons.files.weather import WEATHER
 from drp.seasons.folder import Folder
 from drp.seasons.replay import replay
+from drp.workflows.prices.esp_loads import LOADS
+from drp.workflows.prices.temperatures import WEATHER
 from markets.orders.submission import give_order
 from markets.prices.iso_prices import store_prices
 from metering.formats import Price

@@ -4,9 +4,10 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from drp.common.refusals import Refusal
-from drp.seasons.files.loads import LOADS
-from drp.seasons.files.weather import WEATHER
+from drp.seasons.files.hourly_figures import optional_file
 from drp.seasons.folder import Folder
+from drp.workflows.prices.esp_loads import LOADS
+from drp.workflows.prices.temperatures import WEATHER
 from markets.models import EspLoad, Temperature
 from tests.rulebooks.seasons import Season
 from tests.support.browsing import Tab
@@ -92,7 +93,7 @@ def test_local_starts_may_run_through_the_repeated_hour(season):
 def test_a_season_folder_passes_on_a_doubt_about_a_number(season, tmp_path):
     (tmp_path / "loads.csv").write_text((HEADER + ROW).replace(",", ";").replace("10;11", "1.250;"))
     warnings = []
-    LOADS.load(season.operator, Folder(tmp_path, warnings.append), {})
+    optional_file(LOADS).load(season.operator, Folder(tmp_path, warnings.append), {})
     assert ["three decimals" in warning for warning in warnings] == [True]
 
 

@@ -16,9 +16,9 @@ from drp.api.shapes import FileBody, Instant, Named, Number, Shape, Trial
 from drp.common.refusals import Refusal
 from drp.common.tables import limits
 from drp.common.validation import Fields, Name
-from drp.seasons.files.loads import LOADS
-from drp.seasons.files.weather import WEATHER
 from drp.workflows.prices import price_files
+from drp.workflows.prices.esp_loads import LOADS
+from drp.workflows.prices.temperatures import WEATHER
 from markets import models
 from metering.imports.stored_files import download
 from metering.models import PriceLocation, PriceUpload

@@ -1,1 +1,1 @@
-"""The pages of a sandbox's clock, the demo and a season's files."""
+"""The pages of a sandbox's clock, the demo and a season's export."""

@@ -1,1 +1,1 @@
-"""Loading prices: metering reads the file, markets store it, and settlement says what it restates."""
+"""Loading prices, ESPs' loads and temperatures: each file is kept, previewed with what it restates, and stored."""

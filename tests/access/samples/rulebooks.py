@@ -1,5 +1,5 @@
-from drp.seasons.files.loads import LOADS
-from drp.seasons.files.weather import WEATHER
+from drp.workflows.prices.esp_loads import LOADS
+from drp.workflows.prices.temperatures import WEATHER
 from tests.access.sample import Sample
 from tests.rulebooks.seasons import COLD_STORE, played
 

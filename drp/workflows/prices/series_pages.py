@@ -17,9 +17,9 @@ from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from drp.common.refusals import Refusal
 from drp.common.tables.archives import check_size
-from drp.seasons.files.loads import LOADS
-from drp.seasons.files.series import SeriesFile
-from drp.seasons.files.weather import WEATHER
+from drp.workflows.prices.esp_loads import LOADS
+from drp.workflows.prices.series_files import SeriesFile
+from drp.workflows.prices.temperatures import WEATHER
 from markets.rulebook import keeps
 from metering.models import SeriesUpload
 from registration.access import Menu, page, page_url

@@ -1,7 +1,7 @@
 """Sheets of hourly figures, which are read the same from a season folder, a page and the API."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import ROUND_HALF_UP, Decimal
@@ -9,10 +9,8 @@ from typing import Any, NamedTuple
 
 from django.db import transaction
 
-from drp.common.exact import plain
 from drp.common.refusals import BadFile
 from drp.common.tables import Row, Sheet, read_sheet
-from drp.seasons.folder import Folder, csv_bytes
 from drp.workflows.prices.figure_changes import Contents, FigureKind, FigurePlan, digest_of, plan_figures
 from markets.models.series import HourlyFigure
 from markets.prices.series import store_figures
@@ -21,7 +19,7 @@ from metering.models import SeriesUpload
 from metering.readings.effects import Effect
 from registration.actors import Actor
 from registration.locking import locked
-from registration.models import Participant, Program
+from registration.models import Program
 from registration.roles import Role
 
 Figures = list[tuple[tuple[Any, ...], Mapping[str, Decimal]]]
@@ -106,17 +104,13 @@ class SeriesFile:
             upload.save()
         return Stored(len(hours.rows), stored, plan.warnings, plan.effect)
 
-    def load(self, operator: Actor, folder: Folder, participants: Mapping[str, Participant]) -> None:
-        if sheet := folder.sheet(self.stem, required=list(self.columns)):
-            store_figures(operator, self.model, self.kind.keys, self._hours(operator.program, sheet).rows, self.what)
-
     def _read_file(self, program: Program, name: str, data: bytes) -> Hours:
         sheet = read_sheet(name, data, required=list(self.columns))
         if not len(sheet):
             raise BadFile(name, "it has no rows under its header")
-        return self._hours(program, sheet)
+        return self.hours_in(program, sheet)
 
-    def _hours(self, program: Program, sheet: Sheet) -> Hours:
+    def hours_in(self, program: Program, sheet: Sheet) -> Hours:
         zone = program.zone
         rows: dict[tuple[Any, ...], dict[str, Decimal]] = {}
         for row, (key, figures) in zip(sheet, self.read(program, sheet), strict=True):
@@ -127,19 +121,6 @@ class SeriesFile:
             if any(given.setdefault(name, figure) != figure for name, figure in figures.items()):
                 raise row.fault("an earlier row gives another figure for the same hour")
         return Hours({key: figures for key, figures in rows.items() if figures}, sheet.warnings)
-
-    def write(self, actor: Actor) -> dict[str, bytes]:
-        current = self.model.visible_to(actor).filter(is_current=True).order_by("start_at", *self.kind.keys)
-
-        def cells(row: Sequence[Any]) -> Iterator[Any]:
-            for cell in row:
-                if isinstance(cell, datetime):
-                    yield cell.astimezone(actor.program.zone).isoformat()
-                else:
-                    yield plain(cell) if isinstance(cell, Decimal) else cell
-
-        rows = [list(cells(row)) for row in current.values_list(*self.columns.values())]
-        return {f"{self.stem}.csv": csv_bytes(list(self.columns), rows)} if rows else {}
 
 
 def figures_in(row: Row, columns: Sequence[str], least: Decimal, most: Decimal, places: int) -> dict[str, Decimal]:
