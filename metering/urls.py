@@ -1,12 +1,10 @@
 from django.urls import path
 
-from metering.pages import coverage, exchange, facility, files, findings
+from metering.pages import coverage, exchange, files, findings
 
 program_pages = [
     path("meter-data/", coverage.calendar, name="meter-data"),
-    path("meter-data/facilities/<int:pk>/", facility.facility_readings, name="facility-readings"),
     path("meter-data/findings/", findings.findings, name="findings"),
-    path("meter-data/findings/<int:pk>/", findings.finding, name="finding"),
     path("meter-files/", files.meter_files, name="meter-files"),
     path("meter-files/<int:pk>/", files.meter_file, name="meter-file"),
     path("meter-files/<int:pk>/original/", files.original, name="meter-file-original"),

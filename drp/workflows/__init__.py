@@ -1,1 +1,1 @@
-"""What needs several apps that may not import each other."""
+"""Work and pages that need several apps, and so stand above them all."""

@@ -1,6 +1,7 @@
 """Charts of readings."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from itertools import groupby
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -8,7 +9,6 @@ from zoneinfo import ZoneInfo
 from django.utils.safestring import SafeString
 
 from drp.common.charts import PALETTE, chart
-from metering import hooks
 from metering.formats.readings import ESTIMATED, minute_of
 from metering.local_time import offset_at, span_minutes
 from metering.readings.facilities import FacilityReadings, Hour
@@ -31,7 +31,7 @@ def preview_chart(shape: dict[str, Any], zone: ZoneInfo) -> SafeString:
     return chart(spec, f"The energy of all the file's meters together, each {per}")
 
 
-def load_chart(readings: FacilityReadings, hours: Sequence[Hour]) -> SafeString:
+def load_chart(readings: FacilityReadings, hours: Sequence[Hour], baseline_wh: Mapping[datetime, int]) -> SafeString:
     """A lone meter's intervals over a day or two, hours over two months, and daily means beyond."""
     zone, days = readings.actor.program.zone, (readings.last_date - readings.first_date).days + 1
     if days <= MOST_INTERVAL_DAYS and len(readings.meters) == 1:
@@ -42,8 +42,7 @@ def load_chart(readings: FacilityReadings, hours: Sequence[Hour]) -> SafeString:
         steps = [_mean_step(list(day)) for _, day in groupby(hours, lambda hour: hour.day)]
         title = "Mean load of each day (kW)"
     events = [minute_of(hour.start_at) for hour in hours if hour.in_event]
-    expected = hooks.baseline_hours(readings.actor, readings.facility, readings.first_date, readings.last_date)
-    baseline = [(minute_of(at), minute_of(at) + 60, wh / 1000, False) for at, wh in sorted(expected.items())]
+    baseline = [(minute_of(at), minute_of(at) + 60, wh / 1000, False) for at, wh in sorted(baseline_wh.items())]
     spec = _spec(steps, events, span_minutes(readings.first_date, readings.last_date, zone), zone, title, baseline)
     return chart(spec, f"{title} of {readings.facility.name}. The table below has the figures.")
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 
-from metering import hooks
+from markets.models import EventHour, MeterTest
 from metering.formats.readings import minute_of
 from metering.local_time import local_time
 from registration.models import EnrolledMeter, Program
@@ -15,7 +15,12 @@ def of_facilities(
 ) -> dict[int, set[int]]:
     """By facility, the starts of the event hours that have begun, in minutes since 1970."""
     now, hours = program.now(), defaultdict(set)
-    for facility_id, start_at in hooks.event_hours(program, first_date, last_date, facility_ids):
+    among = {} if facility_ids is None else {"facility__in": facility_ids}
+    events, tests = (
+        model.of(program).filter(day__range=(first_date, last_date), **among).values_list("facility", "start_at")
+        for model in (EventHour, MeterTest)
+    )
+    for facility_id, start_at in events.union(tests):
         if start_at <= now:
             hours[facility_id].add(minute_of(start_at))
     return dict(hours)

@@ -1,25 +1,21 @@
-"""Tells metering which hours decide a payment, and what they are measured against."""
+"""A facility's load chart, with its baseline."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Sequence
 from datetime import date, datetime
 
 from django.db.models import F, Q
+from django.utils.safestring import SafeString
 
-from markets.models import EventHour, MeterTest
+from metering.pages.charts import load_chart
+from metering.readings.facilities import FacilityReadings, Hour
 from registration.actors import Actor
-from registration.models import Facility, Program
+from registration.models import Facility
 from settlement.models import Baseline, Settlement
 
 
-def event_hours(
-    program: Program, first_date: date, last_date: date, facility_ids: Collection[int] | None
-) -> Iterable[tuple[int, datetime]]:
-    among = {} if facility_ids is None else {"facility__in": facility_ids}
-    events, tests = (
-        model.of(program).filter(day__range=(first_date, last_date), **among).values_list("facility", "start_at")
-        for model in (EventHour, MeterTest)
-    )
-    return events.union(tests)
+def chart_with_baseline(readings: FacilityReadings, hours: Sequence[Hour]) -> SafeString:
+    baseline = baseline_hours(readings.actor, readings.facility, readings.first_date, readings.last_date)
+    return load_chart(readings, hours, baseline)
 
 
 def baseline_hours(actor: Actor, facility: Facility, first_date: date, last_date: date) -> dict[datetime, int]:

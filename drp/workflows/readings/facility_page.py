@@ -7,12 +7,13 @@ from typing import Any
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path
 
 from drp.common.forms import refusals_on
 from drp.common.hours import DAY
 from drp.common.units import kwh
+from drp.workflows.readings.charts import chart_with_baseline
 from metering.formats.readings import QUALITY_NAMES, instant_of
-from metering.pages.charts import load_chart
 from metering.pages.edits import ask_then_store
 from metering.pages.forms import EditForm, SpanForm
 from metering.readings.changes import changing_readings
@@ -70,7 +71,7 @@ def _figures(request: HttpRequest, readings: FacilityReadings) -> dict[str, Any]
     past = [hour for hour in hours if hour.day < today or hour.wh is not None]
     figures = {
         "readings": readings,
-        "chart": load_chart(readings, hours) if any(hour.wh is not None for hour in hours) else None,
+        "chart": chart_with_baseline(readings, hours) if any(hour.wh is not None for hour in hours) else None,
         "totals": _totals(past),
         "versions": versions[:MOST_VERSIONS_SHOWN],
         "earlier_versions": max(0, len(versions) - MOST_VERSIONS_SHOWN),
@@ -104,3 +105,6 @@ def _totals(hours: list[Hour]) -> dict[str, Any]:
 
 def _kilo(wh: int) -> str:
     return f"{kwh(wh):,.3f}"
+
+
+program_pages = [path("meter-data/facilities/<int:pk>/", facility_readings, name="facility-readings")]

@@ -1,0 +1,1 @@
+"""The pages that draw metering's readings beside settlement's baselines."""
