@@ -5,7 +5,7 @@ from django.db.models import Q
 from notifications.contacts.changes import remove_contacts
 from notifications.contacts.reach import describe_change, own_contacts, reach_of
 from notifications.models import Channel, Contact
-from registration.accounts.departures import Departure, Share
+from registration.accounts.departures import Departure, DepartureHandler
 from registration.actors import Actor
 
 MOST_NAMED = 20
@@ -41,4 +41,4 @@ def _carry_out(actor: Actor, departure: Departure) -> None:
     remove_contacts(actor, departure.membership.participant, _contacts_of(departure), departure.old_email)
 
 
-SHARE = Share(_describe, _carry_out)
+HANDLER = DepartureHandler(_describe, _carry_out)

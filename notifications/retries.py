@@ -1,7 +1,7 @@
 """Sending a delivery again, once a person has mended what stopped it."""
 
 from drp.common.refusals import Refusal
-from notifications.contacts.changes import require_keeper
+from notifications.contacts.changes import require_contact_manager
 from notifications.delivery.attention import TROUBLED
 from notifications.delivery.routing import readdress
 from notifications.models import Delivery
@@ -15,7 +15,7 @@ MOST_ATTEMPTS = 1000
 def retry_delivery(actor: Actor, delivery: Delivery) -> None:
     """It goes at once, to the address that its contact has now."""
     recipient = delivery.notice.recipient
-    require_keeper(actor, recipient)
+    require_contact_manager(actor, recipient)
     with locked(actor.program) as now:
         delivery = Delivery.unscoped.select_related("contact", "notice__recipient").get(pk=delivery.pk)
         if not delivery.current_address:

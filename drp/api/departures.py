@@ -1,7 +1,7 @@
 """A user's tokens end with its membership."""
 
 from drp.api.tokens import active_tokens
-from registration.accounts.departures import Departure, Share
+from registration.accounts.departures import Departure, DepartureHandler
 
 
 def _describe(departure: Departure) -> list[str]:
@@ -9,4 +9,4 @@ def _describe(departure: Departure) -> list[str]:
     return [f"These API tokens stop working, and so does whatever uses them: {', '.join(names)}."] if names else []
 
 
-SHARE = Share(_describe)
+HANDLER = DepartureHandler(_describe)

@@ -12,7 +12,7 @@ from drp.embedded.environment import configured
 from drp.embedded.home import Home
 from drp.embedded.outside import postgres_options
 from drp.embedded.schema import connected
-from drp.operations.doctor.findings import Finding, fault
+from drp.operations.doctor.findings import Diagnosis, fault
 from drp.terminal import print_json
 
 COLOURS = {"ok": "green", "warning": "yellow", "fault": "red"}
@@ -38,7 +38,7 @@ def command(as_json: bool) -> None:
     raise SystemExit(1 if counts["fault"] else 0)
 
 
-def find() -> Iterator[Finding]:
+def find() -> Iterator[Diagnosis]:
     try:
         home, url = Home.from_environment(), os.environ.get("DATABASE_URL")
         if url:
@@ -52,7 +52,7 @@ def find() -> Iterator[Finding]:
         yield fault("Start", refusal.message, "Mend this, and run `drp doctor` again: nothing else could be checked.")
 
 
-def show(finding: Finding) -> None:
+def show(finding: Diagnosis) -> None:
     click.echo(f"{click.style(f'{finding.level:8}', fg=COLOURS[finding.level])}{finding.subject}: {finding.message}")
     if finding.remedy:
         click.echo(f"{'':8}To mend: {finding.remedy}")

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import click
 from rich.table import Column, Table
 
-from drp.drill.results import PROMPT_SHARE, Result
+from drp.drill.results import PROMPT_SHARE, RoundResult
 from drp.terminal import plain_console, report
 
 NAMES = ("calm", "worker", "redis", "postgres", "two-beats", "beat-down", "hang", "errors", "settlement")
@@ -42,7 +42,7 @@ def command(messages: int, only: Sequence[str]) -> None:
     click.echo("The drill passed: nothing was lost, and nothing was repeated unless its outcome was unknown.")
 
 
-def _print(results: Sequence[Result], messages: int) -> None:
+def _print(results: Sequence[RoundResult], messages: int) -> None:
     headings = ("Lost", "Repeated", "Median", f"{PROMPT_SHARE:.0%}", "Longest")
     table = Table("Round", *(Column(heading, justify="right") for heading in headings), box=None, pad_edge=False)
     for result in results:

@@ -56,7 +56,7 @@ def _summary(path: Path, options: ReadOptions) -> dict[str, Any]:
             prices = read_price_file(name, data, options)
             return price_summary(name, prices) | {"warnings": prices.warnings}
         file = read_meter_file(name, data, options)
-    findings = checks.describe(name, file.readings, checks.oddities(file.readings), options.time_zone)
+    findings = checks.describe(name, file.readings, checks.find_anomalies(file.readings), options.time_zone)
     return meter_summary(file) | {"warnings": file.warnings + findings}
 
 

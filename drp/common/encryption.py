@@ -18,7 +18,7 @@ def _cipher() -> MultiFernet:
     return MultiFernet([Fernet(base64.urlsafe_b64encode(key)) for key in keys])
 
 
-class Unreadable(str):
+class UnreadableSecret(str):
     """A secret stored under a key that is gone. It reads as blank, and saving its row does not destroy it."""
 
     stored: str
@@ -34,7 +34,7 @@ class EncryptedTextField(models.TextField):
     """Plain text in Python, and ciphertext under the secret key in Postgres. Only blank can be searched for."""
 
     def get_prep_value(self, value: Any) -> Any:
-        if isinstance(value, Unreadable):
+        if isinstance(value, UnreadableSecret):
             return value.stored
         return _cipher().encrypt(str(value).encode()).decode() if value else value
 
@@ -45,4 +45,4 @@ class EncryptedTextField(models.TextField):
             return _cipher().decrypt(value).decode()
         except InvalidToken:
             logger.error("%s was stored under another DRP_SECRET_KEY. Restore that key, or enter it again.", self)
-            return Unreadable.of(value)
+            return UnreadableSecret.of(value)

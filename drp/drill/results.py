@@ -9,7 +9,7 @@ PROMPT_SHARE = 0.99
 
 
 @dataclass(frozen=True)
-class Result:
+class RoundResult:
     """`delays` run from due to each message's first arrival, shortest first."""
 
     title: str
@@ -43,10 +43,10 @@ def tally(
     arrivals: Mapping[str, Sequence[float]],
     *,
     has_fault: bool,
-) -> Result:
+) -> RoundResult:
     """`unknown` has every address that was due a message, with how many of its sends had an unknown outcome."""
     reached = {address: arrivals[address] for address in unknown if arrivals.get(address)}
-    return Result(
+    return RoundResult(
         title=title,
         has_fault=has_fault,
         lost=len(unknown) - len(reached),

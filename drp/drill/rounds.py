@@ -12,13 +12,13 @@ from django.conf import settings
 
 from drp.common.refusals import Refusal
 from drp.drill.programs import DrillProgram, set_clock
-from drp.drill.results import Result, tally
+from drp.drill.results import RoundResult, tally
 from drp.drill.stack import DrillStack
 from drp.embedded.home import Home
 from drp.embedded.locks import wait_until
 from drp.embedded.parts import celery_parts
 from drp.embedded.supervisor import Supervisor
-from notifications.models import Attempt, Contact, Delivery, Outcome
+from notifications.models import Attempt, Contact, Delivery, DeliveryOutcome
 from registration.models import JobRun
 
 HOUR_ENDING = 16
@@ -52,8 +52,8 @@ class Round:
     def wait_until_over(self) -> None:
         wait_until(self.is_over, max(self.due_at - time.time(), 0) + PATIENCE_SECONDS, pause=0.25)
 
-    def result(self, title: str, *, has_fault: bool, channels: tuple[str, ...] = ()) -> Result:
-        attempts = Attempt.unscoped.filter(delivery__notice__due_at=self.closes_at, outcome=Outcome.UNKNOWN)
+    def result(self, title: str, *, has_fault: bool, channels: tuple[str, ...] = ()) -> RoundResult:
+        attempts = Attempt.unscoped.filter(delivery__notice__due_at=self.closes_at, outcome=DeliveryOutcome.UNKNOWN)
         counts = Counter(attempts.values_list("delivery__contact", flat=True))
         unknown = {
             _address(each): counts[each.pk] for each in self.contacts if not channels or each.channel in channels

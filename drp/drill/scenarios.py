@@ -11,7 +11,7 @@ from django.db import connection
 from drp.common.clock import wall_now
 from drp.common.refusals import Refusal
 from drp.drill.programs import MONTH, DrillProgram
-from drp.drill.results import PROMPT_SHARE, Result
+from drp.drill.results import PROMPT_SHARE, RoundResult
 from drp.drill.rounds import PATIENCE_SECONDS, Round, Rounds
 from drp.embedded.locks import wait_until
 from drp.operations.tasks import run_job
@@ -111,7 +111,7 @@ class LargeSettlement:
 
 
 @dataclass(frozen=True)
-class Scenario:
+class DrillScenario:
     """`prepare` is given the number of messages before the workers start, and returns what to do once they have."""
 
     title: str
@@ -119,7 +119,7 @@ class Scenario:
     has_fault: bool = True
     beats: int = 1
 
-    def run(self, rounds: Rounds) -> Result:
+    def run(self, rounds: Rounds) -> RoundResult:
         fault = self.prepare(len(rounds.contacts))
         with rounds.next(self.beats) as current:
             remark = fault(current)
@@ -129,13 +129,13 @@ class Scenario:
 
 # The settlement comes last, since its program would make work in every later round.
 SCENARIOS = {
-    "calm": Scenario("Calm", lambda _: calm, has_fault=False),
-    "worker": Scenario("Worker killed mid-send", lambda _: kill_the_worker),
-    "redis": Scenario("Redis wiped and restarted", lambda _: wipe_redis),
-    "postgres": Scenario("Postgres restarted", lambda _: crash_postgres),
-    "two-beats": Scenario("Two beats", lambda _: calm, beats=2),
-    "beat-down": Scenario("Beat down at the due time", lambda _: stop_beat),
-    "hang": Scenario("Carrier hangs", lambda _: hang_twilio),
-    "errors": Scenario("Carrier answers 429 and 500", lambda _: refuse_at_twilio),
-    "settlement": Scenario("During a large settlement", LargeSettlement, has_fault=False),
+    "calm": DrillScenario("Calm", lambda _: calm, has_fault=False),
+    "worker": DrillScenario("Worker killed mid-send", lambda _: kill_the_worker),
+    "redis": DrillScenario("Redis wiped and restarted", lambda _: wipe_redis),
+    "postgres": DrillScenario("Postgres restarted", lambda _: crash_postgres),
+    "two-beats": DrillScenario("Two beats", lambda _: calm, beats=2),
+    "beat-down": DrillScenario("Beat down at the due time", lambda _: stop_beat),
+    "hang": DrillScenario("Carrier hangs", lambda _: hang_twilio),
+    "errors": DrillScenario("Carrier answers 429 and 500", lambda _: refuse_at_twilio),
+    "settlement": DrillScenario("During a large settlement", LargeSettlement, has_fault=False),
 }

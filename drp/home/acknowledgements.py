@@ -10,7 +10,7 @@ from registration.actors import Actor
 from registration.roles import Role
 
 
-def answers_in_zones(actor: Actor) -> list[tuple[str, int, int]]:
+def acknowledged_in_zones(actor: Actor) -> list[tuple[str, int, int]]:
     """(aggregator, notices, acknowledged). An IOU may not read those notices, so it is told only the counts."""
     if not actor.zones:
         return []

@@ -31,7 +31,7 @@ RECENT_DAYS = 7
 
 
 @dataclass(frozen=True)
-class Need:
+class ActionItem:
     tone: Tone
     text: str
     url: str
@@ -41,7 +41,7 @@ class Need:
         return _LABELS[self.tone]
 
 
-def needs_of(actor: Actor, timeline: list[Window]) -> list[Need]:
+def action_items_of(actor: Actor, timeline: list[Window]) -> list[ActionItem]:
     """The most urgent first."""
     needs = [*_notices(actor), *_markets(actor, timeline), *_registration(actor), *_meter_data(actor), *_money(actor)]
     if actor.sees_all:
@@ -49,21 +49,21 @@ def needs_of(actor: Actor, timeline: list[Window]) -> list[Need]:
     return sorted(needs, key=lambda need: list(_LABELS).index(need.tone))
 
 
-def _counted(tone: Tone, count: int, text: str, url: str) -> Iterator[Need]:
+def _counted(tone: Tone, count: int, text: str, url: str) -> Iterator[ActionItem]:
     """`text` is the words after the count, with each word that changes written as `{singular,plural}`."""
     if count:
         words = [pluralize(count, part) if index % 2 else part for index, part in enumerate(re.split("[{}]", text))]
-        yield Need(tone, f"{count:,} {''.join(words)}", url)
+        yield ActionItem(tone, f"{count:,} {''.join(words)}", url)
 
 
-def _notices(actor: Actor) -> Iterator[Need]:
+def _notices(actor: Actor) -> Iterator[ActionItem]:
     program, unanswered = actor.program, attention.unanswered_notices(actor)
     if actor.sees_every_facility:
         text = "curtailment {notice is,notices are} not acknowledged"
         yield from _counted("bad", unanswered.count(), text, page_url(program, "notice-board"))
     else:
         for notice in unanswered[:3]:
-            yield Need("bad", f"Acknowledge: {notice.summary}", page_url(program, "notice", notice.pk))
+            yield ActionItem("bad", f"Acknowledge: {notice.summary}", page_url(program, "notice", notice.pk))
     if actor.role != Role.ISO:
         failed, url = attention.failed_deliveries(actor).count(), page_url(program, "deliveries", show="failed")
         yield from _counted("bad", failed, "{message has,messages have} not got through", url)
@@ -76,28 +76,30 @@ def _notices(actor: Actor) -> Iterator[Need]:
         )
 
 
-def _markets(actor: Actor, timeline: list[Window]) -> Iterator[Need]:
+def _markets(actor: Actor, timeline: list[Window]) -> Iterator[ActionItem]:
     now = actor.program.now()
     for task in market_rules(actor.program).tasks(actor):
-        yield Need("warn", task.text, task.url)
+        yield ActionItem("warn", task.text, task.url)
     for window in timeline:
         if actor.role in window.roles and window.is_open(now) and window.page:
             text = f"{window.title} for {window.period} closes in {countdown(window.closes_at, now)}"
-            yield Need("info", text, page_url(actor.program, window.page, day=window.day))
+            yield ActionItem("info", text, page_url(actor.program, window.page, day=window.day))
 
 
-def _registration(actor: Actor) -> Iterator[Need]:
+def _registration(actor: Actor) -> Iterator[ActionItem]:
     program = actor.program
     text = "{enrolment waits,enrolments wait} for you"
     yield from _counted("warn", waiting_for(actor).count(), text, page_url(program, "enrolments"))
     if actor.role in (Role.OPERATOR, Role.AGGREGATOR) and not Facility.visible_to(actor).exists():
         if actor.role == Role.OPERATOR:
-            yield Need("warn", "No facility is cleared yet: set the program up", page_url(program, "getting-started"))
+            yield ActionItem(
+                "warn", "No facility is cleared yet: set the program up", page_url(program, "getting-started")
+            )
         else:
-            yield Need("warn", "Enrol your first facility", page_url(program, "enrolments"))
+            yield ActionItem("warn", "Enrol your first facility", page_url(program, "enrolments"))
 
 
-def _meter_data(actor: Actor) -> Iterator[Need]:
+def _meter_data(actor: Actor) -> Iterator[ActionItem]:
     program, yesterday = actor.program, actor.program.today() - DAY
     if not (actor.sees_all or actor.role == Role.AGGREGATOR):
         return
@@ -110,11 +112,11 @@ def _meter_data(actor: Actor) -> Iterator[Need]:
     yield from _counted("warn", files, "meter {file waits,files wait} for a decision", page_url(program, "meter-files"))
 
 
-def _money(actor: Actor) -> Iterator[Need]:
+def _money(actor: Actor) -> Iterator[ActionItem]:
     program = actor.program
     for standing in overview.statements_to_issue(actor):
         url = page_url(program, "settlement-month", f"{standing.month:%Y-%m}")
-        yield Need("warn", f"Issue the {standing.next_status} statements for {standing.month:%B %Y}", url)
+        yield ActionItem("warn", f"Issue the {standing.next_status} statements for {standing.month:%B %Y}", url)
     disputes, url = overview.open_disputes(actor).count(), page_url(program, "disputes")
     yield from _counted(
         "warn" if actor.sees_all else "info", disputes, "{dispute awaits,disputes await} an answer", url
@@ -122,10 +124,10 @@ def _money(actor: Actor) -> Iterator[Need]:
     if not actor.sees_every_facility:
         for invoice in overview.unpaid_invoices(actor).filter(cents__lt=0)[:3]:
             text = f"Pay {money(-invoice.cents)} by {invoice.due_date}"
-            yield Need("warn", text, page_url(program, "invoice", invoice.pk))
+            yield ActionItem("warn", text, page_url(program, "invoice", invoice.pk))
 
 
-def _operations(actor: Actor) -> Iterator[Need]:
+def _operations(actor: Actor) -> Iterator[ActionItem]:
     program = actor.program
     failing_jobs = list(failures().filter(program=program).order_by("name").values_list("name", flat=True))
     failed_steps = FailedStep.visible_to(actor).order_by("day", "pk")[:3]
@@ -133,13 +135,13 @@ def _operations(actor: Actor) -> Iterator[Need]:
     yield from _counted("bad", unwell, "clock {job is,jobs are} failing or late", page_url(program, "health"))
     for name in failing_jobs:
         if not (name == "run-markets" and failed_steps):
-            yield Need("bad", f"The job “{name}” is failing for this program", page_url(program, "health"))
+            yield ActionItem("bad", f"The job “{name}” is failing for this program", page_url(program, "health"))
     for step in failed_steps:
-        yield Need("bad", f"The market step “{step.name}” for {step.day} is failing", page_url(program, "health"))
+        yield ActionItem("bad", f"The market step “{step.name}” for {step.day} is failing", page_url(program, "health"))
     trades, url = troubled_trades(actor).count(), page_url(program, "trades", show="troubled")
     yield from _counted("bad", trades, "{trade is,trades are} rejected or unanswered", url)
     for channel in attention.channels_not_set_up(program):
-        yield Need("bad", f"The {channel} channel is not set up", page_url(program, "channels"))
+        yield ActionItem("bad", f"The {channel} channel is not set up", page_url(program, "channels"))
     failing, url = Endpoint.of(program).filter(failures__gt=0).count(), page_url(program, "meter-file-settings")
     yield from _counted("warn", failing, "file {exchange is,exchanges are} failing", url)
     findings = Finding.open_in(program).count()

@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from drp.home import todays_events
-from drp.home.action_items import needs_of
+from drp.home.action_items import action_items_of
 from markets.pages.trades import has_trades
 from markets.rulebook import market_rules
 from markets.timeline import timeline, version_of
@@ -33,7 +33,7 @@ def home(request: HttpRequest, actor: Actor) -> HttpResponse:
     risks, windows = at_risk(actor), timeline(actor)
     context = {
         "version": version_of(program),
-        "needs": needs_of(actor, windows),
+        "needs": action_items_of(actor, windows),
         "tiles": market_rules(program).tiles(actor),
         "timeline": windows,
         "calls": todays_events.calls(actor),

@@ -15,12 +15,12 @@ class Message(BaseModel):
     model_config = ConfigDict(alias_generator=to_camel, frozen=True)
 
 
-class Values(Message):
+class ValuesMap(Message):
     type: Label
     values: list[Any] = Field(max_length=100)
 
 
-Attributes = Annotated[list[Values], Field(max_length=100)] | None
+Attributes = Annotated[list[ValuesMap], Field(max_length=100)] | None
 
 
 class VenRequest(Message):
@@ -36,28 +36,28 @@ class ResourceRequest(Message):
     attributes: Attributes = None
 
 
-class Period(Message):
+class IntervalPeriod(Message):
     start: AwareDatetime | None = None
     duration: timedelta | None = Field(default=None, gt=timedelta(), le=timedelta(days=1))
 
 
 class Interval(Message):
     id: int
-    interval_period: Period | None = None
-    payloads: list[Values]
+    interval_period: IntervalPeriod | None = None
+    payloads: list[ValuesMap]
 
 
 class ReportedResource(Message):
     resource_name: Label
-    interval_period: Period | None = None
+    interval_period: IntervalPeriod | None = None
     intervals: list[Interval]
 
     def spans(self) -> list[tuple[Interval, datetime | None, timedelta | None]]:
         """Each interval, its start and its length. One that states no start follows the one before it."""
-        usual = self.interval_period or Period()
+        usual = self.interval_period or IntervalPeriod()
         spans, start = [], usual.start
         for interval in self.intervals:
-            own = interval.interval_period or Period()
+            own = interval.interval_period or IntervalPeriod()
             start, length = own.start or start, own.duration or usual.duration
             spans.append((interval, start, length))
             start = start + length if start and length and start.year < 9999 else None

@@ -25,7 +25,7 @@ class Client(ProgramRecord, Credential):
         return Actor(self.program, self.aggregator, "openadr")
 
 
-class Stamped(ProgramRecord):
+class Timestamped(ProgramRecord):
     created_at = models.DateTimeField()
     modified_at = models.DateTimeField()
 
@@ -33,7 +33,7 @@ class Stamped(ProgramRecord):
         abstract = True
 
 
-class Ven(Stamped):
+class Ven(Timestamped):
     client = models.ForeignKey(Client, models.CASCADE, related_name="vens")
     name = models.CharField(max_length=128)
     attributes = models.JSONField(default=list)
@@ -42,7 +42,7 @@ class Ven(Stamped):
         constraints = [models.UniqueConstraint(fields=["client", "name"], name="ven_name")]
 
 
-class Resource(Stamped):
+class Resource(Timestamped):
     """A facility, or a device within one."""
 
     ven = models.ForeignKey(Ven, models.CASCADE, related_name="resources")
@@ -54,7 +54,7 @@ class Resource(Stamped):
         constraints = [models.UniqueConstraint(fields=["ven", "name"], name="resource_name")]
 
 
-class Event(Stamped):
+class Event(Timestamped):
     """An aggregator's curtailment, as its latest notice has it."""
 
     aggregator = models.ForeignKey(Participant, models.PROTECT, related_name="+")
@@ -93,7 +93,7 @@ class Fetch(models.Model):
         constraints = [models.UniqueConstraint(fields=["client", "event"], name="one_fetch")]
 
 
-class Report(Stamped):
+class Report(Timestamped):
     client = models.ForeignKey(Client, models.CASCADE, related_name="+")
     event = models.ForeignKey(Event, models.CASCADE, related_name="+")
     document = models.JSONField(help_text="As the controller sent it.")

@@ -13,7 +13,7 @@ from drp.common.refusals import Refusal
 from drp.common.units import MOST_MW
 from drp.common.validation import validated
 from drp.openadr.events import events_of, has_fetched
-from drp.openadr.messages import ReportedResource, ReportRequest, Values
+from drp.openadr.messages import ReportedResource, ReportRequest, ValuesMap
 from drp.openadr.models import Client, Event, Report
 from drp.openadr.vens import as_sent, resources_of, stamp
 from notifications.notices.acknowledgements import acknowledge
@@ -117,7 +117,7 @@ def _enrolments(client: Client, event: Event, day: date, request: ReportRequest)
     return found
 
 
-def _watts(payload: Values, length: timedelta, place: str) -> int:
+def _watts(payload: ValuesMap, length: timedelta, place: str) -> int:
     if len(payload.values) != 1 or type(payload.values[0]) not in (int, Decimal):
         raise Refusal("bad-field", f"{payload.type} in {place} must be one number.")
     watts = Decimal(payload.values[0]) * 1000

@@ -13,7 +13,7 @@ def _route(pattern: str, name: str, view: Any) -> URLPattern:
     return path(PREFIX + pattern, view, name=f"openadr-{name}")
 
 
-def _collection(name: str, kind: views.Kind) -> list[URLPattern]:
+def _collection(name: str, kind: views.CollectionKind) -> list[URLPattern]:
     return [
         _route(name, name, views.Collection.as_view(kind=kind)),
         _route(f"{name}/<int:pk>", name.removesuffix("s"), views.Member.as_view(kind=kind)),

@@ -10,7 +10,7 @@ from drp.common.refusals import Refusal
 from drp.common.validation import validated
 from drp.openadr.clients import facilities_of
 from drp.openadr.messages import ResourceRequest, VenRequest
-from drp.openadr.models import Client, Resource, Stamped, Ven
+from drp.openadr.models import Client, Resource, Timestamped, Ven
 
 MOST_OF_A_KIND = 20_000
 FACILITY_ATTRIBUTE = "FACILITY"
@@ -29,7 +29,7 @@ def as_sent(value: Any) -> Any:
     return json.loads(json.dumps(value, default=float))
 
 
-def stamp(client: Client, row: Stamped) -> None:
+def stamp(client: Client, row: Timestamped) -> None:
     row.program, row.modified_at = client.program, client.program.now()
     if not row.pk:
         row.created_at = row.modified_at

@@ -113,7 +113,7 @@ class Programs(ClientView):
 
 
 @dataclass(frozen=True)
-class Kind:
+class CollectionKind:
     """One of the standard's collections. `filters` gives the lookup for each of a search's fields that it has."""
 
     rows: Callable[[Client, Search], QuerySet[Any]]
@@ -140,20 +140,22 @@ def _events(client: Client, search: Search) -> QuerySet[Event]:
 
 
 KINDS = {
-    "events": Kind(_events, documents.of_event, {"program_id": "program__slug"}, after_get=events.record_fetch),
-    "vens": Kind(
+    "events": CollectionKind(
+        _events, documents.of_event, {"program_id": "program__slug"}, after_get=events.record_fetch
+    ),
+    "vens": CollectionKind(
         lambda client, search: vens.vens_of(client).filter(_targeted(search, "client__facility")).order_by("pk"),
         documents.of_ven,
         {"ven_name": "name"},
         vens.save_ven,
     ),
-    "resources": Kind(
+    "resources": CollectionKind(
         lambda client, search: vens.resources_of(client).filter(_targeted(search, "facility")).order_by("pk"),
         documents.of_resource,
         {"resource_name": "name", "ven_id": "ven"},
         vens.save_resource,
     ),
-    "reports": Kind(
+    "reports": CollectionKind(
         lambda client, search: reports.reports_of(client).order_by("pk"),
         documents.of_report,
         {"program_id": "program__slug", "event_id": "event", "client_name": "document__clientName"},
@@ -164,7 +166,7 @@ KINDS = {
 
 
 class KindView(ClientView):
-    kind: Kind = KINDS["events"]
+    kind: CollectionKind = KINDS["events"]
 
     def initial(self, request: Request, *arguments: Any, **named: Any) -> None:
         super().initial(request, *arguments, **named)

@@ -5,7 +5,7 @@ from collections import Counter
 from django.apps.registry import Apps
 
 from drp.common import encryption
-from drp.common.encryption import EncryptedTextField, Unreadable
+from drp.common.encryption import EncryptedTextField, UnreadableSecret
 
 GIVE_THE_KEY = (
     "Give this installation the key that they were stored under: set DRP_SECRET_KEY to it, or copy the old "
@@ -27,7 +27,7 @@ def describe_unreadable(models: Apps) -> str:
         for field in encrypted_fields(models):
             values = field.model._base_manager.values_list(field.name, flat=True).iterator()
             kind = f"{field.model._meta.verbose_name} {field.verbose_name}"
-            counts.update(kind for value in values if isinstance(value, Unreadable))
+            counts.update(kind for value in values if isinstance(value, UnreadableSecret))
     finally:
         encryption.logger.disabled = False
     listed = ", ".join(f"{kind}: {count}" for kind, count in sorted(counts.items()))

@@ -46,7 +46,7 @@ class Track(Protocol):
     def __call__(self, items: Sequence[T], description: str) -> Iterable[T]: ...
 
 
-class Refused(NamedTuple):
+class RefusedOrder(NamedTuple):
     line: int
     code: str
     message: str
@@ -62,7 +62,7 @@ class _Moment(NamedTuple):
 class Replayed:
     program: Program
     orders: int
-    refused: list[Refused]
+    refused: list[RefusedOrder]
 
 
 def replay(folder: Folder, overrides: Mapping[str, Any], track: Track) -> Replayed:
@@ -80,7 +80,7 @@ def replay(folder: Folder, overrides: Mapping[str, Any], track: Track) -> Replay
     _load_data(operator, folder, arrivals, load_meters, track)
     for optional in optional_files():
         optional.load(operator, folder, participants)
-    refused: list[Refused] = []
+    refused: list[RefusedOrder] = []
     timeline = [
         *(_Moment(at, partial(load_meters, path, again)) for path, (at, again) in arrivals.items()),
         *(_Moment(order.at, partial(_give, program, participants, order, refused), True) for order in orders),
@@ -145,12 +145,12 @@ def _load(read: Callable[[Actor, str, bytes], Any], operator: Actor, folder: Fol
 
 
 def _give(
-    program: Program, participants: Mapping[str, Participant], order: WrittenOrder, refused: list[Refused]
+    program: Program, participants: Mapping[str, Participant], order: WrittenOrder, refused: list[RefusedOrder]
 ) -> None:
     try:
         give_order(Actor(program, order.giver(participants), "replay"), order.action, order.fields)
     except Refusal as refusal:
-        refused.append(Refused(order.line, refusal.code, refusal.message))
+        refused.append(RefusedOrder(order.line, refusal.code, refusal.message))
 
 
 def _issue_times(program: Program) -> set[datetime]:

@@ -25,7 +25,7 @@ NOT_ESP = [role for role in EVERYONE if role != Role.ESP]
 TONES = {Bid.Status.STANDING: "info", Bid.Status.WAITING: "warn", Bid.Status.AWARDED: "good"}
 
 
-class Record(NamedTuple):
+class RecordPage(NamedTuple):
     """`name` is its page's."""
 
     name: str
@@ -85,8 +85,8 @@ def _dispatch(actor: Actor) -> list[Column]:
     ]
 
 
-RECORDS: dict[type[ProgramRecord], Record] = {
-    Bid: Record(
+RECORDS: dict[type[ProgramRecord], RecordPage] = {
+    Bid: RecordPage(
         "bids",
         "Bids",
         NOT_ESP,
@@ -98,7 +98,7 @@ RECORDS: dict[type[ProgramRecord], Record] = {
             Column("State", Bid.get_status_display, sort="status", tone=lambda row: TONES.get(row.status, "plain")),
         ],
     ),
-    Award: Record(
+    Award: RecordPage(
         "awards",
         "Awards",
         NOT_ESP,
@@ -106,7 +106,7 @@ RECORDS: dict[type[ProgramRecord], Record] = {
         "No bid has been awarded yet.",
         lambda actor: [*_quantity(actor), Column("Awarded", "awarded_at")],
     ),
-    Dispatch: Record(
+    Dispatch: RecordPage(
         "dispatches",
         "Dispatches",
         list(EVERYONE),
@@ -114,7 +114,7 @@ RECORDS: dict[type[ProgramRecord], Record] = {
         "No facility has been called yet.",
         _dispatch,
     ),
-    Filing: Record(
+    Filing: RecordPage(
         "filings",
         "Filings",
         list(EVERYONE),
@@ -128,7 +128,7 @@ RECORDS: dict[type[ProgramRecord], Record] = {
             Column("Filed", "filed_at"),
         ],
     ),
-    Outage: Record(
+    Outage: RecordPage(
         "outages",
         "Outage days",
         list(EVERYONE),
@@ -197,7 +197,7 @@ def _copied(actor: Actor, row: Any, action: Action) -> dict[str, Any]:
     return {name: value for name, value in values.items() if name in action.fields.model_fields and value is not None}
 
 
-def _route(model: type[ProgramRecord], record: Record) -> URLPattern:
+def _route(model: type[ProgramRecord], record: RecordPage) -> URLPattern:
     @page(record.readers, offered=keeps(model))
     def records(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         context = {"title": record.title, "lead": record.lead, "tabs": tabs(actor, record.name)}

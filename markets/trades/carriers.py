@@ -20,27 +20,27 @@ _VERDICTS = (Status.REJECTED, Status.ACCEPTED)
 
 
 @dataclass(frozen=True)
-class Result:
+class SchedulingResponse:
     """`pending` means that the trade did not get there, or that we cannot tell."""
 
     status: str
     answer: str
 
 
-def over_http(setup: TradeSetup, trade: Trade) -> Result:
+def over_http(setup: TradeSetup, trade: Trade) -> SchedulingResponse:
     body = schedules.document(setup.program, trade)
     try:
         reply = signed_posts.post(setup.url, setup.secret, body["id"], body)
-    except (Refusal, signed_posts.Unreachable, signed_posts.NoAnswer) as error:
-        return Result(Status.PENDING, str(error))
+    except (Refusal, signed_posts.NotSent, signed_posts.NoAnswer) as error:
+        return SchedulingResponse(Status.PENDING, str(error))
     status, reason = _verdict(reply.body)
     answer = reason or f"HTTP {reply.status}"
     if reply.status in (400, 422):
-        return Result(Status.REJECTED, answer)
+        return SchedulingResponse(Status.REJECTED, answer)
     # 409 is how many systems say that they have this id already.
     if 200 <= reply.status < 300 or reply.status == 409:
-        return Result(status if status in _VERDICTS else Status.SENT, answer)
-    return Result(Status.PENDING, f"HTTP {reply.status}")
+        return SchedulingResponse(status if status in _VERDICTS else Status.SENT, answer)
+    return SchedulingResponse(Status.PENDING, f"HTTP {reply.status}")
 
 
 def _verdict(body: bytes) -> tuple[str, str]:
@@ -56,20 +56,20 @@ def folder_of(program: Program) -> Path:
     return settings.TRADE_FOLDER / program.slug
 
 
-def as_file(setup: TradeSetup, trade: Trade) -> Result:
+def as_file(setup: TradeSetup, trade: Trade) -> SchedulingResponse:
     """Writes outbox/ID.csv once, and looks for answers/ID.accepted or answers/ID.rejected."""
     try:
         folder = folder_of(setup.program)
         for verdict in _VERDICTS:
             if (path := folder / "answers" / f"{trade.reference}.{verdict}").is_file():
                 with path.open("rb") as file:
-                    return Result(verdict, _text(file.read(signed_posts.MOST_ANSWER_BYTES)))
+                    return SchedulingResponse(verdict, _text(file.read(signed_posts.MOST_ANSWER_BYTES)))
         if trade.status == Status.PENDING:
             _write(folder, setup.program, trade)
     except (Refusal, OSError) as error:
         cause = error.strerror if isinstance(error, OSError) else error.message
-        return Result(Status.PENDING, f"The folder cannot be used: {cause}")
-    return Result(Status.SENT, "Written to the outbox.")
+        return SchedulingResponse(Status.PENDING, f"The folder cannot be used: {cause}")
+    return SchedulingResponse(Status.SENT, "Written to the outbox.")
 
 
 def _text(data: bytes) -> str:

@@ -47,7 +47,7 @@ def _claim(program: Program) -> Trade | None:
     return trade
 
 
-def _record(program: Program, trade: Trade, result: carriers.Result) -> None:
+def _record(program: Program, trade: Trade, result: carriers.SchedulingResponse) -> None:
     actor = Actor.system(program, "scheduling system")
     with locked(program) as now:
         arrived = result.status != Status.PENDING

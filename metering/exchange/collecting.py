@@ -9,7 +9,7 @@ from drp.common.refusals import BadFile
 from drp.common.tables.archives import check_size
 from metering.exchange.endpoints import take_turns
 from metering.exchange.folders import open_folder
-from metering.exchange.places import Listed, Place
+from metering.exchange.places import FileLocation, ListedFile
 from metering.exchange.sftp import open_server
 from metering.imports.stored_files import spooled
 from metering.imports.uploads import queue_file
@@ -31,7 +31,7 @@ def collect_files(program: Program) -> None:
 
 
 def _collect(endpoint: Endpoint) -> timedelta:
-    seen = {Listed(row.name, row.size, row.modified): row for row in Fetched.unscoped.filter(endpoint=endpoint)}
+    seen = {ListedFile(row.name, row.size, row.modified): row for row in Fetched.unscoped.filter(endpoint=endpoint)}
     with (open_folder if endpoint.kind == Endpoint.Kind.FOLDER else open_server)(endpoint) as place:
         files = sorted(filter(_is_offered, place.files()), key=lambda file: (file.modified, file.name))
         Fetched.unscoped.filter(pk__in=[seen[gone].pk for gone in seen.keys() - set(files)]).delete()
@@ -47,14 +47,14 @@ def _collect(endpoint: Endpoint) -> timedelta:
     return SECOND_LOOK if waiting else timedelta(minutes=endpoint.every_minutes)
 
 
-def _is_offered(file: Listed) -> bool:
+def _is_offered(file: ListedFile) -> bool:
     name = file.name.lower()
     return (
         file.size > 0 and name.isprintable() and not (name.startswith((".", "~")) or name.endswith(UNFINISHED_ENDINGS))
     )
 
 
-def _take(place: Place, file: Listed, record: Fetched) -> None:
+def _take(place: FileLocation, file: ListedFile, record: Fetched) -> None:
     endpoint = record.endpoint
     actor = Actor.system(endpoint.program, endpoint.kind)
     try:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from django.conf import settings
 
-from metering.exchange.places import Listed, Unreachable
+from metering.exchange.places import ListedFile, Unreachable
 from metering.imports.stored_files import pieces_of
 from metering.models import Endpoint
 
@@ -17,14 +17,14 @@ def folder_of(endpoint: Endpoint) -> Path:
     return settings.METER_INBOX / endpoint.program.slug / endpoint.path
 
 
-class Folder:
+class DropFolder:
     def __init__(self, path: Path) -> None:
         self._path = path
 
-    def files(self) -> list[Listed]:
+    def files(self) -> list[ListedFile]:
         with os.scandir(self._path) as entries:
             stats = [(entry.name, entry.stat()) for entry in entries if entry.is_file(follow_symlinks=False)]
-        return [Listed(name, stat.st_size, int(stat.st_mtime)) for name, stat in stats]
+        return [ListedFile(name, stat.st_size, int(stat.st_mtime)) for name, stat in stats]
 
     def read(self, name: str) -> Iterator[bytes]:
         with os.fdopen(os.open(self._path / name, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK), "rb") as stream:
@@ -32,9 +32,9 @@ class Folder:
 
 
 @contextmanager
-def open_folder(endpoint: Endpoint) -> Iterator[Folder]:
+def open_folder(endpoint: Endpoint) -> Iterator[DropFolder]:
     try:
         folder_of(endpoint).mkdir(parents=True, exist_ok=True)
-        yield Folder(folder_of(endpoint))
+        yield DropFolder(folder_of(endpoint))
     except OSError as error:
         raise Unreachable(f"The folder cannot be read: {error.strerror}.") from error

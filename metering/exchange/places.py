@@ -10,14 +10,14 @@ class Unreachable(Exception):
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedFile:
     name: str
     size: int
     modified: int
 
 
-class Place(Protocol):
-    def files(self) -> list[Listed]:
+class FileLocation(Protocol):
+    def files(self) -> list[ListedFile]:
         """The plain files, without links or folders."""
 
     def read(self, name: str) -> Iterator[bytes]: ...

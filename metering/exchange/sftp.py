@@ -14,7 +14,7 @@ from contextlib import closing, contextmanager, suppress
 import paramiko
 
 from drp.common.refusals import Refusal
-from metering.exchange.places import Listed, Unreachable
+from metering.exchange.places import ListedFile, Unreachable
 from metering.models import Endpoint
 from notifications.channels import signed_posts
 
@@ -43,13 +43,13 @@ def private_key(text: str, passphrase: str) -> paramiko.PKey:
     raise Refusal("bad-field", "The private key cannot be read. If it has a passphrase, give that as the password.")
 
 
-class Server:
+class SftpServer:
     def __init__(self, client: paramiko.SFTPClient, path: str) -> None:
         self._client, self._path = client, path or "."
 
-    def files(self) -> list[Listed]:
+    def files(self) -> list[ListedFile]:
         plain = (each for each in self._client.listdir_attr(self._path) if stat.S_ISREG(each.st_mode or 0))
-        return [Listed(each.filename, each.st_size or 0, each.st_mtime or 0) for each in plain]
+        return [ListedFile(each.filename, each.st_size or 0, each.st_mtime or 0) for each in plain]
 
     def read(self, name: str) -> Iterator[bytes]:
         with self._client.open(posixpath.join(self._path, name)) as remote:
@@ -75,7 +75,7 @@ class Server:
 
 
 @contextmanager
-def open_server(endpoint: Endpoint) -> Iterator[Server]:
+def open_server(endpoint: Endpoint) -> Iterator[SftpServer]:
     if endpoint.program.is_sandbox:
         raise Unreachable("A sandbox never connects to another machine.")
     try:
@@ -87,7 +87,7 @@ def open_server(endpoint: Endpoint) -> Iterator[Server]:
             channel = transport.open_session(timeout=TIMEOUT_SECONDS)
             channel.settimeout(TIMEOUT_SECONDS)
             channel.invoke_subsystem("sftp")
-            yield Server(paramiko.SFTPClient(channel), endpoint.path)
+            yield SftpServer(paramiko.SFTPClient(channel), endpoint.path)
     except paramiko.AuthenticationException as error:
         raise Unreachable("The server refused the user name, password or key.") from error
     except FileNotFoundError as error:
@@ -102,7 +102,7 @@ def _checked_address(host: str) -> str:
     """As for a webhook, a private address must be in a network that the installation allows."""
     try:
         addresses = signed_posts.checked_addresses(f"https://[{host}]" if ":" in host else f"https://{host}")
-    except (signed_posts.Unreachable, ValueError) as error:
+    except (signed_posts.NotSent, ValueError) as error:
         raise Unreachable(f"The name {host} was not found.") from error
     return str(min(addresses, key=lambda address: address.version))
 

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from decimal import Decimal
 
 from drp.common.refusals import BadFile
-from drp.common.tables.archives import Part
+from drp.common.tables.archives import FilePart
 from drp.common.tables.grids import Grid
 from drp.common.tables.numbers import parse_number
 from drp.common.tables.questions import quoted
@@ -17,8 +17,8 @@ from metering.formats.readings import (
     ESTIMATED,
     LONGER_THAN_AN_HOUR,
     MISSING,
-    Account,
     Collector,
+    FileNotes,
     Readings,
     check_interval,
     minute_of,
@@ -32,11 +32,11 @@ ELECTRIC_UNITS = {name.upper(): name for name in UNITS}
 QUALITIES = {"": ACTUAL, "R": ACTUAL, "A": ADJUSTED, "E": ESTIMATED, "N": MISSING}
 
 
-def read(part: Part, options: ReadOptions, account: Account) -> Readings:
+def read(part: FilePart, options: ReadOptions, notes: FileNotes) -> Readings:
     zone = options.stamp_zone or UTC
-    account.note("Format", "CMEP")
-    account.note("Times", f"ends of intervals, in {zone}")
-    grid = Grid(part, lambda cells: bool(cells) and cells[0].upper().startswith("MEP"), account.warnings)
+    notes.note("Format", "CMEP")
+    notes.note("Times", f"ends of intervals, in {zone}")
+    grid = Grid(part, lambda cells: bool(cells) and cells[0].upper().startswith("MEP"), notes.warnings)
     with_energy = {
         cells[METER] for _, cells in grid.rows() if len(cells) > UNIT and cells[UNIT].upper() in {"WH", "KWH", "MWH"}
     }
@@ -45,16 +45,16 @@ def read(part: Part, options: ReadOptions, account: Account) -> Readings:
         kind = cells[0].upper() if cells else ""
         if kind != "MEPMD01":
             if kind.startswith("MEP") and len(kind) == 7:
-                account.left_out[f"{quoted(kind)} records"] = None
+                notes.left_out[f"{quoted(kind)} records"] = None
             elif sum(map(bool, cells)) > COUNT // 2:
                 raise BadFile(part.name, f"the record's type is {quoted(kind)}, not MEPMD01", line)
             continue
         if len(cells) < FIRST_TRIPLE:
             raise BadFile(part.name, f"the record is cut short: it has only {len(cells)} fields", line)
         if other := _other_than_delivered(cells, with_energy):
-            account.left_out[other] = None
+            notes.left_out[other] = None
         else:
-            account.note("Unit", ELECTRIC_UNITS[cells[UNIT].upper()])
+            notes.note("Unit", ELECTRIC_UNITS[cells[UNIT].upper()])
             reader.add_record(cells, line)
     return reader.collector.readings()
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 from operator import itemgetter
 
 from drp.common.refusals import BadFile
-from drp.common.tables.archives import Part
+from drp.common.tables.archives import FilePart
 from drp.common.tables.questions import quoted
 from metering.formats.readings import (
     ACTUAL,
@@ -18,8 +18,8 @@ from metering.formats.readings import (
     ESTIMATED,
     LONGER_THAN_AN_HOUR,
     MISSING,
-    Account,
     Collector,
+    FileNotes,
     NotRecognised,
     Readings,
     check_interval,
@@ -41,7 +41,7 @@ NUMBER = re.compile(r"[+-]?\d{1,18}(?:\.\d{0,18})?", re.ASCII)
 
 
 @dataclass
-class Entry:
+class AtomEntry:
     line: int = 0
     kinds: set[str] = field(default_factory=set)
     links: dict[str, list[str]] = field(default_factory=dict)
@@ -57,7 +57,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Series:
-    block: Entry
+    block: AtomEntry
     meter: str
     reading_type: dict[str, str]
     unit: str
@@ -68,33 +68,33 @@ class Series:
         return self.reading_type.get("flowDirection") == NET, UNITS[self.unit].is_power
 
 
-def read(part: Part, account: Account) -> Readings:
+def read(part: FilePart, notes: FileNotes) -> Readings:
     feed = _Feed(part.name)
     walk(part, feed.visit)
     if not feed.entries["IntervalBlock"]:
         raise NotRecognised(part.name, "it is XML, but has no Green Button interval readings")
-    account.note("Format", "Green Button XML")
-    account.note("Times", "starts of intervals, in UTC")
-    found = [series for block in feed.entries["IntervalBlock"] if (series := _series(feed, block, account))]
-    usable = list(_without_registers(found, account))
+    notes.note("Format", "Green Button XML")
+    notes.note("Times", "starts of intervals, in UTC")
+    found = [series for block in feed.entries["IntervalBlock"] if (series := _series(feed, block, notes))]
+    usable = list(_without_registers(found, notes))
     best: dict[str, tuple[bool, bool]] = {}
     for series in usable:
         best[series.meter] = min(series.rank, best.get(series.meter, series.rank))
     collector = Collector(part.name)
     for series in usable:
         if series.rank == best[series.meter]:
-            _collect(series, collector, account)
+            _collect(series, collector, notes)
         else:
-            account.left_out["net energy" if series.rank[0] else "demand"] = None
+            notes.left_out["net energy" if series.rank[0] else "demand"] = None
     return collector.readings()
 
 
 class _Feed:
     def __init__(self, file: str) -> None:
         self.file = file
-        self.entries: dict[str, list[Entry]] = {kind: [] for kind in RESOURCES}
-        self._by_link: dict[tuple[str, str], Entry] = {}
-        self._entry = Entry()
+        self.entries: dict[str, list[AtomEntry]] = {kind: [] for kind in RESOURCES}
+        self._by_link: dict[tuple[str, str], AtomEntry] = {}
+        self._entry = AtomEntry()
         self._reading: dict[str, str] = {}
         # A reading with no time of its own follows on from the start of its block.
         self._block_start, self._position = "", 0
@@ -126,7 +126,7 @@ class _Feed:
                 self.entries[kind].append(entry)
                 for link in (*entry.links.get("self", ()), *entry.links.get("related", ())):
                     self._by_link.setdefault((kind, link), entry)
-            self._entry = Entry()
+            self._entry = AtomEntry()
 
     def _add_reading(self, line: int) -> None:
         reading, self._reading = self._reading, {}
@@ -140,7 +140,7 @@ class _Feed:
         self._entry.numbers.extend((int(Decimal(start)), later, int(Decimal(seconds)), quality, line))
         self._entry.values.append(value or "0")
 
-    def owner(self, kind: str, entry: Entry) -> Entry | None:
+    def owner(self, kind: str, entry: AtomEntry) -> AtomEntry | None:
         """The resource that links to `entry` or whose address is above it, or else the only one of its kind."""
         for address in (entry.address, *entry.links.get("up", ())):
             while address:
@@ -149,29 +149,29 @@ class _Feed:
                 address = address.rpartition("/")[0]
         return self._only(kind)
 
-    def reading_type(self, meter_reading: Entry | None) -> Entry | None:
+    def reading_type(self, meter_reading: AtomEntry | None) -> AtomEntry | None:
         for link in meter_reading.links.get("related", ()) if meter_reading else ():
             if found := self._by_link.get(("ReadingType", link)):
                 return found
         return self._only("ReadingType")
 
-    def _only(self, kind: str) -> Entry | None:
+    def _only(self, kind: str) -> AtomEntry | None:
         return self.entries[kind][0] if len(self.entries[kind]) == 1 else None
 
 
-def _series(feed: _Feed, block: Entry, account: Account) -> Series | None:
+def _series(feed: _Feed, block: AtomEntry, notes: FileNotes) -> Series | None:
     if "unitOfMeasure" in block.fields:
-        return _self_described(block, account)
+        return _self_described(block, notes)
     meter_reading = feed.owner("MeterReading", block)
     point = feed.owner("UsagePoint", meter_reading or block)
     if point and (service := OTHER_SERVICES.get(point.fields.get("service", ""))):
-        account.left_out[service] = None
+        notes.left_out[service] = None
         return None
     reading_type = feed.reading_type(meter_reading)
     if not reading_type or "uom" not in reading_type.fields:
         raise BadFile(feed.file, "no link leads from these readings to a ReadingType with a unit", block.line)
     if other := _other_than_delivered(reading_type.fields):
-        account.left_out[other] = None
+        notes.left_out[other] = None
         return None
     named = re.search(r"UsagePoint/([^/?]+)", f"{point.address if point else ''}?{block.address}")
     if not named and len(feed.entries["UsagePoint"]) > 1 and not (point and point.address):
@@ -180,13 +180,13 @@ def _series(feed: _Feed, block: Entry, account: Account) -> Series | None:
     return Series(block, meter, reading_type.fields, ELECTRIC_UNITS[reading_type.fields["uom"]])
 
 
-def _self_described(block: Entry, account: Account) -> Series | None:
+def _self_described(block: AtomEntry, notes: FileNotes) -> Series | None:
     """Some senders leave out the other resources, and name the meter and the unit in the block itself."""
     said = block.fields
     unit = unit_in(words_of(said["unitOfMeasure"]))
     other = other_than_delivered(words_of(f"{said.get('serviceType', '')} {said['unitOfMeasure']}"))
     if other or not unit:
-        account.left_out[other or f"readings in the unit {quoted(said['unitOfMeasure'])}"] = None
+        notes.left_out[other or f"readings in the unit {quoted(said['unitOfMeasure'])}"] = None
         return None
     return Series(block, said.get("servicePointId", ""), {"intervalLength": said.get("secondsPerInterval", "")}, unit)
 
@@ -204,7 +204,7 @@ def _other_than_delivered(reading_type: dict[str, str]) -> str | None:
     return None
 
 
-def _without_registers(found: list[Series], account: Account) -> Iterator[Series]:
+def _without_registers(found: list[Series], notes: FileNotes) -> Iterator[Series]:
     """Some senders put a register's codes on interval energy, so the values must also rise through all the blocks."""
     channels = defaultdict(list)
     for series in found:
@@ -214,25 +214,25 @@ def _without_registers(found: list[Series], account: Account) -> Iterator[Series
             timed = (pair for each in channel for pair in zip(each.block.numbers[::5], each.block.values, strict=True))
             in_order = [Decimal(value) for _, value in sorted(timed, key=itemgetter(0))]
             if all(earlier <= later for earlier, later in pairwise(in_order)):
-                account.left_out["register totals"] = None
+                notes.left_out["register totals"] = None
                 continue
         yield from channel
 
 
-def _collect(series: Series, collector: Collector, account: Account) -> None:
+def _collect(series: Series, collector: Collector, notes: FileNotes) -> None:
     block, file = series.block, collector.file
     multiplier, length = (series.reading_type.get(tag) or "0" for tag in ("powerOfTenMultiplier", "intervalLength"))
     if not re.fullmatch(r"[+-]?[01]?[0-9]", multiplier) or not re.fullmatch(r"[0-9]{1,12}", length):
         raise BadFile(file, "the multiplier or interval length of these readings' type is damaged", block.line)
     unit = Unit(UNITS[series.unit].power_of_ten + int(multiplier), UNITS[series.unit].is_power)
-    account.note("Unit", series.unit + (f" × 10^{int(multiplier)}" if int(multiplier) else ""))
+    notes.note("Unit", series.unit + (f" × 10^{int(multiplier)}" if int(multiplier) else ""))
     if series.rank[0]:
-        account.warn(f"{file}: meter {series.meter} has net energy only, which was taken as delivered.")
+        notes.warn(f"{file}: meter {series.meter} has net energy only, which was taken as delivered.")
     for index, value in enumerate(block.values):
         start, later, seconds, quality, line = block.numbers[5 * index : 5 * index + 5]
         minutes = ((seconds or int(length)) + 1) // 60
         if minutes > 60:
-            account.left_out[LONGER_THAN_AN_HOUR] = None
+            notes.left_out[LONGER_THAN_AN_HOUR] = None
             continue
         check_interval(file, minutes, line)
         if quality == ACTUAL:

@@ -12,13 +12,13 @@ import numpy as np
 
 from drp.common.refusals import BadFile
 from drp.common.tables import limits
-from drp.common.tables.archives import Part, parts
+from drp.common.tables.archives import FilePart, parts
 from drp.common.tables.encodings import opening
 from metering.formats import cmep, green_button
 from metering.formats.members import Member
 from metering.formats.options import ReadOptions
 from metering.formats.price_files import is_price_part
-from metering.formats.readings import MISSING, Account, NotRecognised, Readings, counted, instant_of, joined
+from metering.formats.readings import MISSING, FileNotes, NotRecognised, Readings, counted, instant_of, joined
 from metering.formats.repeats import settle_repeats
 from metering.formats.tables import read_table
 
@@ -53,29 +53,29 @@ class MeterFile:
 
 def read_meter_file(name: str, data: bytes | IO[bytes], options: ReadOptions) -> MeterFile:
     """Raises BadFile, or a Question where an option would make the file readable."""
-    account = Account()
-    readings, members, place = _read_parts(name, data, options, account)
+    notes = FileNotes()
+    readings, members, place = _read_parts(name, data, options, notes)
     if (missing := readings.quality == MISSING).any():
         first = place(readings.line[missing].min())
-        account.warn(f"{name}: {counted(missing.sum(), 'value')} blank or marked missing, first at {first}.")
+        notes.warn(f"{name}: {counted(missing.sum(), 'value')} blank or marked missing, first at {first}.")
         readings.keep(~missing)
     if not len(readings):
-        held = f"only {' and '.join(account.left_out)}, and " if account.left_out else ""
+        held = f"only {' and '.join(notes.left_out)}, and " if notes.left_out else ""
         raise BadFile(name, f"it holds {held}no readings of delivered electric energy")
-    if account.left_out:
-        account.warn(f"{name}: left out {' and '.join(account.left_out)}.")
+    if notes.left_out:
+        notes.warn(f"{name}: left out {' and '.join(notes.left_out)}.")
     readings.sort()
     readings.drop_unused_names()
     _check_alignment(name, readings, options, place)
-    settle_repeats(name, readings, account, place)
+    settle_repeats(name, readings, notes, place)
     if options.meter and len(readings.names) == 1:
         readings.names = [options.meter]
-    understood = {topic: "; ".join(findings) for topic, findings in account.understood.items()}
-    return MeterFile(readings, account.warnings, understood, members)
+    understood = {topic: "; ".join(findings) for topic, findings in notes.understood.items()}
+    return MeterFile(readings, notes.warnings, understood, members)
 
 
 def _read_parts(
-    name: str, data: bytes | IO[bytes], options: ReadOptions, account: Account
+    name: str, data: bytes | IO[bytes], options: ReadOptions, notes: FileNotes
 ) -> tuple[Readings, list[Member], Callable[[int], str]]:
     """All parts as one, their lines numbered straight through; each by itself; and the way back from such a number."""
     pieces: list[Readings] = []
@@ -85,7 +85,7 @@ def _read_parts(
     count = 0
     for part in parts(name, data):
         try:
-            piece = _read_part(part, options, account)
+            piece = _read_part(part, options, notes)
         except NotRecognised as stranger:
             strangers.append(stranger)
             continue
@@ -101,7 +101,7 @@ def _read_parts(
     if not pieces:
         raise strangers[0]
     for skipped in strangers:
-        account.warn(f"Skipped {skipped.message}.")
+        notes.warn(f"Skipped {skipped.message}.")
 
     def place(line: int) -> str:
         index = bisect_left(last_lines, line) - 1
@@ -112,12 +112,12 @@ def _read_parts(
         if len(alone := piece.where(piece.quality != MISSING)):
             alone.sort()
             alone.drop_unused_names()
-            settle_repeats(name, alone, Account(), place)
+            settle_repeats(name, alone, FileNotes(), place)
             members.append(Member.of(names[at], range(last_lines[at] + 1, last_lines[at + 1] + 1), alone))
     return joined(pieces), members, place
 
 
-def _read_part(part: Part, options: ReadOptions, account: Account) -> Readings:
+def _read_part(part: FilePart, options: ReadOptions, notes: FileNotes) -> Readings:
     start = opening(part.stream)
     if start.startswith("%PDF") or "\x00" in start[:1000]:
         raise NotRecognised(part.name, "it is not text, XML, Excel, zip or gzip")
@@ -128,10 +128,10 @@ def _read_part(part: Part, options: ReadOptions, account: Account) -> Readings:
     if is_price_part(part):
         raise NotRecognised(part.name, "it holds prices, not meter readings")
     if start.startswith("<"):
-        return green_button.read(part, account)
+        return green_button.read(part, notes)
     if cmep.RECORD.search(start):
-        return cmep.read(part, options, account)
-    return read_table(part, options, account)
+        return cmep.read(part, options, notes)
+    return read_table(part, options, notes)
 
 
 def _check_alignment(name: str, readings: Readings, options: ReadOptions, place: Callable[[int], str]) -> None:

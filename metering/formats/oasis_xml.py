@@ -3,19 +3,19 @@
 from datetime import datetime, timedelta
 
 from drp.common.refusals import BadFile
-from drp.common.tables.archives import Part
+from drp.common.tables.archives import FilePart
 from drp.common.tables.numbers import parse_number
 from drp.common.tables.questions import quoted
 from drp.common.tables.stamps import YEARS
 from metering.formats.price_tables import MARKETS, UTC_ZONE
-from metering.formats.prices import Price, Published
+from metering.formats.prices import IntervalPrice, Price
 from metering.formats.xml_walk import walk
 
 ROOT = "OASISReport"
 
 
-def read(part: Part) -> list[Published]:
-    published: list[Published] = []
+def read(part: FilePart) -> list[IntervalPrice]:
+    published: list[IntervalPrice] = []
     header: dict[str, str] = {}
     item: dict[str, str] = {}
 
@@ -35,7 +35,7 @@ def read(part: Part) -> list[Published]:
     return published
 
 
-def _published(file: str, item: dict[str, str], line: int) -> Published:
+def _published(file: str, item: dict[str, str], line: int) -> IntervalPrice:
     fault = BadFile(file, "the price's market, node, interval or value is missing or damaged", line)
     try:
         start_at, end_at = (datetime.fromisoformat(item[f"INTERVAL_{side}_GMT"]) for side in ("START", "END"))
@@ -45,4 +45,4 @@ def _published(file: str, item: dict[str, str], line: int) -> Published:
     if value is None or not (start_at.tzinfo and end_at.tzinfo and node and start_at.year in YEARS):
         raise fault
     minutes = (end_at - start_at) // timedelta(minutes=1)
-    return Published(Price(node, market, start_at.astimezone(UTC_ZONE), value), minutes, file, line)
+    return IntervalPrice(Price(node, market, start_at.astimezone(UTC_ZONE), value), minutes, file, line)

@@ -7,12 +7,12 @@ from typing import IO
 
 from drp.common.refusals import BadFile
 from drp.common.tables import Sheet, limits
-from drp.common.tables.archives import Part, parts
+from drp.common.tables.archives import FilePart, parts
 from drp.common.tables.encodings import opening
 from drp.common.tables.grids import Grid, column_name
 from metering.formats import oasis_xml, price_tables
 from metering.formats.options import ReadOptions
-from metering.formats.prices import Price, Published, distinct, hourly
+from metering.formats.prices import IntervalPrice, Price, distinct, hourly
 
 SIGNS = ("price", "lmp")
 
@@ -21,7 +21,7 @@ SIGNS = ("price", "lmp")
 class PriceFile:
     format: str
     prices: list[Price]  # One for each location, market and hour.
-    published: list[Published]  # At the file's own intervals.
+    published: list[IntervalPrice]  # At the file's own intervals.
     warnings: list[str]
     members: dict[str, set[tuple[datetime, str, str]]]  # The hours, locations and markets of each, if it has several.
 
@@ -32,7 +32,7 @@ class PriceFile:
 
 def read_price_file(name: str, data: bytes | IO[bytes], options: ReadOptions | None = None) -> PriceFile:
     warnings: list[str] = []
-    published: list[Published] = []
+    published: list[IntervalPrice] = []
     formats: dict[str, None] = {}
     by_member: dict[str, list[Published]] = {}
     for part in parts(name, data):
@@ -64,7 +64,7 @@ def holds_prices(name: str, data: bytes | IO[bytes]) -> bool:
     return any(map(is_price_part, islice(parts(name, data), 3)))
 
 
-def is_price_part(part: Part) -> bool:
+def is_price_part(part: FilePart) -> bool:
     start = opening(part.stream)
     if start.startswith("<"):
         return oasis_xml.ROOT in start
@@ -77,7 +77,7 @@ def _is_header(cells: list[str]) -> bool:
     return price_tables.recognise(set(map(column_name, cells))) is not None
 
 
-def _read_part(part: Part, options: ReadOptions, warnings: list[str]) -> tuple[str, list[Published]] | None:
+def _read_part(part: FilePart, options: ReadOptions, warnings: list[str]) -> tuple[str, list[IntervalPrice]] | None:
     if not is_price_part(part):
         return None
     if opening(part.stream).startswith("<"):

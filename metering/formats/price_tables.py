@@ -9,7 +9,7 @@ from drp.common.tables.grids import column_name
 from drp.common.tables.questions import quoted
 from drp.common.tables.stamps import parse_stamp
 from metering.formats.options import ReadOptions
-from metering.formats.prices import DAY_AHEAD, REAL_TIME, Price, Published
+from metering.formats.prices import DAY_AHEAD, REAL_TIME, IntervalPrice, Price
 from metering.formats.readings import counted
 
 UTC_ZONE = ZoneInfo("UTC")
@@ -21,7 +21,7 @@ CAISO_VALUES = ("mw", "value", "prc", "lmp_prc")
 CAISO_NODES = ("node", "node_id", "node_id_xml", "pnode_resmrid")
 PJM_VALUES = {"total_lmp_da": DAY_AHEAD, "total_lmp_rt": REAL_TIME}
 
-Reader = Callable[[Sheet, ReadOptions], Iterator[Published]]
+Reader = Callable[[Sheet, ReadOptions], Iterator[IntervalPrice]]
 
 
 def recognise(columns: set[str]) -> tuple[str, Reader, list[str]] | None:
@@ -36,7 +36,7 @@ def recognise(columns: set[str]) -> tuple[str, Reader, list[str]] | None:
     return None
 
 
-def _own(sheet: Sheet, options: ReadOptions) -> Iterator[Published]:
+def _own(sheet: Sheet, options: ReadOptions) -> Iterator[IntervalPrice]:
     zone = options.stamp_zone or options.time_zone
     sheet.warn_of_twins("location")
     for row in _priced(sheet, list(sheet), "price"):
@@ -45,10 +45,10 @@ def _own(sheet: Sheet, options: ReadOptions) -> Iterator[Published]:
             raise Question(sheet.name, "start has no offset from UTC; give the time zone", row.line, option="time_zone")
         series = _filled(row, "location"), _market(row, "market")
         price = Price(*series, row.instant("start", zone or UTC_ZONE, series), row.decimal("price"))
-        yield Published(price, None, sheet.name, row.line)
+        yield IntervalPrice(price, None, sheet.name, row.line)
 
 
-def _caiso(sheet: Sheet, _options: ReadOptions) -> Iterator[Published]:
+def _caiso(sheet: Sheet, _options: ReadOptions) -> Iterator[IntervalPrice]:
     sheet.usual_date_order = "month-first"
     node = next(column for column in CAISO_NODES if column in sheet.columns)
     # The other rows are the price's components.
@@ -62,10 +62,10 @@ def _caiso(sheet: Sheet, _options: ReadOptions) -> Iterator[Published]:
         if row.text("intervalendtime_gmt"):
             minutes = (row.instant("intervalendtime_gmt", UTC_ZONE) - start_at) // timedelta(minutes=1)
         price = Price(_filled(row, node), _market(row, "market_run_id"), start_at, row.decimal(value))
-        yield Published(price, minutes, sheet.name, row.line)
+        yield IntervalPrice(price, minutes, sheet.name, row.line)
 
 
-def _caiso_by_day(sheet: Sheet, rows: list[Row], node: str) -> Iterator[Published]:
+def _caiso_by_day(sheet: Sheet, rows: list[Row], node: str) -> Iterator[IntervalPrice]:
     """A column for each hour ending, HE25 being the repeated hour."""
     for row in rows:
         for hour in range(1, 26):
@@ -73,10 +73,10 @@ def _caiso_by_day(sheet: Sheet, rows: list[Row], node: str) -> Iterator[Publishe
                 start = time(1, fold=1) if hour == 25 else time(hour - 1)
                 start_at = datetime.combine(row.date("opr_dt"), start, CAISO_ZONE).astimezone(UTC)
                 price = Price(_filled(row, node), _market(row, "market_run_id"), start_at, row.decimal(column))
-                yield Published(price, 60, sheet.name, row.line)
+                yield IntervalPrice(price, 60, sheet.name, row.line)
 
 
-def _pjm(sheet: Sheet, _options: ReadOptions) -> Iterator[Published]:
+def _pjm(sheet: Sheet, _options: ReadOptions) -> Iterator[IntervalPrice]:
     sheet.usual_date_order = "month-first"
     node = "pnode_name" if "pnode_name" in sheet.columns else "pnode_id"
     start, zone = "datetime_beginning_utc", UTC_ZONE
@@ -93,7 +93,7 @@ def _pjm(sheet: Sheet, _options: ReadOptions) -> Iterator[Published]:
         for row in _priced(sheet, rows, value):
             location = _filled(row, node) + (f" ({row.text('pnode_id')})" if len(ids[row.text(node)]) > 1 else "")
             price = Price(location, PJM_VALUES[value], row.instant(start, zone, location), row.decimal(value))
-            yield Published(price, None, sheet.name, row.line)
+            yield IntervalPrice(price, None, sheet.name, row.line)
 
 
 def _priced(sheet: Sheet, rows: list[Row], column: str) -> list[Row]:

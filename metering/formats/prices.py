@@ -24,7 +24,7 @@ class Price(NamedTuple):
     price: Decimal
 
 
-class Published(NamedTuple):
+class IntervalPrice(NamedTuple):
     """A price as a file has it, for an hour or a part of one. `minutes` is None where the file does not say."""
 
     price: Price
@@ -33,9 +33,9 @@ class Published(NamedTuple):
     line: int
 
 
-def distinct(name: str, published: Iterable[Published], warnings: list[str]) -> list[Published]:
+def distinct(name: str, published: Iterable[IntervalPrice], warnings: list[str]) -> list[IntervalPrice]:
     """Each price once, with its length. Two that differ for one interval are refused."""
-    series: dict[tuple[str, str], dict[datetime, Published]] = defaultdict(dict)
+    series: dict[tuple[str, str], dict[datetime, IntervalPrice]] = defaultdict(dict)
     repeats = 0
     for row in published:
         if abs(row.price.price) >= LARGEST_PRICE:
@@ -58,9 +58,9 @@ def distinct(name: str, published: Iterable[Published], warnings: list[str]) -> 
     return rows
 
 
-def hourly(name: str, published: list[Published], warnings: list[str]) -> list[Price]:
+def hourly(name: str, published: list[IntervalPrice], warnings: list[str]) -> list[Price]:
     """An hour's price is the mean of its intervals. An hour that lacks one has no price."""
-    hours: dict[tuple[str, str, datetime], list[Published]] = defaultdict(list)
+    hours: dict[tuple[str, str, datetime], list[IntervalPrice]] = defaultdict(list)
     for row in published:
         start_at, minutes = row.price.start_at, row.minutes or 0
         if minutes <= 0 or 60 % minutes or start_at.minute % minutes or start_at.second:

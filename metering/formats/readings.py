@@ -141,7 +141,7 @@ def check_interval(file: str, minutes: int, line: int) -> None:
 
 
 @dataclass
-class Account:
+class FileNotes:
     """What the readers say of a file besides its readings."""
 
     warnings: list[str] = field(default_factory=list)

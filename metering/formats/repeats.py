@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from drp.common.refusals import BadFile
-from metering.formats.readings import Account, Readings, counted, instant_of
+from metering.formats.readings import FileNotes, Readings, counted, instant_of
 
 # Each shorter reading may have been rounded to a hundredth of a kWh.
 ROUNDING_WH = 10
@@ -13,17 +13,17 @@ ROUNDING_WH = 10
 Place = Callable[[int], str]
 
 
-def settle_repeats(name: str, readings: Readings, account: Account, place: Place) -> None:
+def settle_repeats(name: str, readings: Readings, notes: FileNotes, place: Place) -> None:
     """`readings` are sorted. `place` says where the file has a value of `readings.line`."""
     lengths = np.flatnonzero(np.bincount(readings.minutes))
     if len(lengths) > 1:
         readings.keep(np.lexsort((readings.minutes, readings.start, readings.meter)))
-    _collapse_equals(name, readings, account, place)
+    _collapse_equals(name, readings, notes, place)
     for length in lengths[1:]:
-        _prefer_shorter(name, readings, int(length), account, place)
+        _prefer_shorter(name, readings, int(length), notes, place)
 
 
-def _collapse_equals(name: str, readings: Readings, account: Account, place: Place) -> None:
+def _collapse_equals(name: str, readings: Readings, notes: FileNotes, place: Place) -> None:
     same = readings.start[1:] == readings.start[:-1]
     same &= readings.meter[1:] == readings.meter[:-1]
     same &= readings.minutes[1:] == readings.minutes[:-1]
@@ -37,10 +37,10 @@ def _collapse_equals(name: str, readings: Readings, account: Account, place: Pla
     quality = np.maximum.reduceat(readings.quality, np.flatnonzero(firsts))
     readings.keep(firsts)
     readings.quality = quality
-    account.warn(f"{name}: {counted(len(earlier), 'identical repeat')} of a reading counted once.")
+    notes.warn(f"{name}: {counted(len(earlier), 'identical repeat')} of a reading counted once.")
 
 
-def _prefer_shorter(name: str, readings: Readings, length: int, account: Account, place: Place) -> None:
+def _prefer_shorter(name: str, readings: Readings, length: int, notes: FileNotes, place: Place) -> None:
     keys = readings.keys()
     longer, shorter = np.flatnonzero(readings.minutes == length), np.flatnonzero(readings.minutes < length)
     first = np.searchsorted(keys[shorter] + readings.minutes[shorter], keys[longer], side="right")
@@ -60,7 +60,7 @@ def _prefer_shorter(name: str, readings: Readings, length: int, account: Account
     keep = np.ones(len(readings), bool)
     keep[longer] = False
     readings.keep(keep)
-    account.warn(f"{name}: {counted(len(longer), f'{length}-minute reading')} left out as sums of shorter ones.")
+    notes.warn(f"{name}: {counted(len(longer), f'{length}-minute reading')} left out as sums of shorter ones.")
 
 
 def _conflict(name: str, readings: Readings, one: int, other: int, place: Place) -> BadFile:

@@ -6,7 +6,7 @@ from xml.parsers import expat
 
 from drp.common.refusals import BadFile
 from drp.common.tables import limits
-from drp.common.tables.archives import Part
+from drp.common.tables.archives import FilePart
 from drp.common.tables.encodings import wide_encoding
 
 LONGEST_TEXT = 1000
@@ -15,7 +15,7 @@ LONGEST_TEXT = 1000
 Visit = Callable[[list[str], str, dict[str, str], int], None]
 
 
-def walk(part: Part, visit: Visit) -> None:
+def walk(part: FilePart, visit: Visit) -> None:
     """Call `visit` as each element closes."""
     parser = expat.ParserCreate()
     parser.buffer_text = True

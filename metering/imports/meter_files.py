@@ -82,15 +82,15 @@ def read_source(source: Source, data: bytes | IO[bytes]) -> MeterFile:
 
 def examine(
     actor: Actor, source: Source, file: MeterFile, arrived_at: datetime
-) -> tuple[Selection, list[checks.Oddity]]:
+) -> tuple[Selection, list[checks.Anomaly]]:
     """What the import would store and change, and what looks wrong in it, noted on the source."""
     selection = select(actor, source, file, arrived_at)
     readings = selection.readings
-    oddities = checks.oddities(readings)
+    anomalies = checks.find_anomalies(readings)
     if selection.only_fills:
-        oddities = [each for each in oddities if each.kind != checks.GAP]
-    oddities = findings.without_filled_gaps(actor.program, selection.meters, oddities)
-    source.warnings += selection.warnings + checks.describe(source.name, readings, oddities, actor.program.zone)
+        anomalies = [each for each in anomalies if each.kind != checks.GAP]
+    anomalies = findings.without_filled_gaps(actor.program, selection.meters, anomalies)
+    source.warnings += selection.warnings + checks.describe(source.name, readings, anomalies, actor.program.zone)
     source.summary |= {
         "known_meters": len(selection.meters),
         "new_readings": len(readings),
@@ -98,20 +98,20 @@ def examine(
     }
     source.effect = effect_of_storing(actor.program, selection.days, arrived_at).as_json()
     source.first_date, source.last_date = selection.days.span() if selection.days else (None, None)
-    return selection, oddities
+    return selection, anomalies
 
 
 def load(actor: Actor, source: Source, file: MeterFile) -> None:
     """Store the readings of a source that has its original."""
     with changing_readings(actor.program):
         previewed = source.effect
-        selection, oddities = examine(actor, source, file, source.arrived_at)
+        selection, anomalies = examine(actor, source, file, source.arrived_at)
         if source.is_effect_agreed and source.effect != previewed:
             raise PreviewOutdated
-        _store(actor, source, selection, oddities)
+        _store(actor, source, selection, anomalies)
 
 
-def _store(actor: Actor, source: Source, selection: Selection, oddities: list[checks.Oddity]) -> None:
+def _store(actor: Actor, source: Source, selection: Selection, anomalies: list[checks.Anomaly]) -> None:
     is_aggregator = actor.role == Role.AGGREGATOR
     if is_aggregator and not selection.meters:
         raise Refusal("not-permitted", f"{source.name} has none of your meters. An aggregator may load only its own.")
@@ -125,7 +125,7 @@ def _store(actor: Actor, source: Source, selection: Selection, oddities: list[ch
     source.save()
     if selection.days:
         store_days(source, selection.days)
-        findings.record_oddities(source, selection.meters, oddities)
+        findings.record_anomalies(source, selection.meters, anomalies)
         record_source(actor, "import-meter-file", source)
 
 

@@ -11,7 +11,7 @@ from metering.formats.readings import Readings, instant_of
 from metering.imports import meter_files
 from metering.local_time import local_time, midnight
 from metering.models import ReadingDay, Source
-from metering.readings.days import Days, keys_of
+from metering.readings.days import MeterDays, keys_of
 
 MOST_POINTS = 400
 STEP_MINUTES = (60, 3 * 60, 6 * 60, 1440, 7 * 1440, 28 * 1440, 364 * 1440)
@@ -51,7 +51,7 @@ def _shape(readings: Readings, first: int) -> dict[str, Any]:
     return {"first": first, "step_minutes": step, "kwh": kwh}
 
 
-def _corrected_days(source: Source, days: Days | None) -> int:
+def _corrected_days(source: Source, days: MeterDays | None) -> int:
     """How many of the file's meter-days already have readings."""
     if not days:
         return 0

@@ -11,7 +11,7 @@ from metering.formats.members import plain_id
 from metering.formats.readings import Readings, counted, minute_of
 from metering.imports.repeated_files import Repeat, already_stored, repeats_in
 from metering.models import Source
-from metering.readings.days import Days, cut_into_days
+from metering.readings.days import MeterDays, cut_into_days
 from metering.readings.ownership import rights_of
 from metering.readings.visibility import Period, covers, loadable_periods
 from registration.actors import Actor
@@ -26,7 +26,7 @@ class Selection:
     meters: list[Meter]  # Those of `readings.names`.
     readings: Readings
     warnings: list[str]
-    days: Days | None = None  # None if nothing is left to store.
+    days: MeterDays | None = None  # None if nothing is left to store.
     repeated: int = 0  # Readings that are left out because the file was loaded before.
     only_fills: bool = False  # Readings are left out where others are stored, so a gap between the rest is no gap.
 

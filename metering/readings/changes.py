@@ -12,7 +12,7 @@ from drp.common.units import kwh
 from metering.formats.readings import total_wh
 from metering.local_time import day_ordinals, span_minutes
 from metering.models import ReadingDay, Source
-from metering.readings.days import Days, day_keys, layers_of, split_keys
+from metering.readings.days import MeterDays, day_keys, layers_of, split_keys
 from metering.readings.effects import Effect, issued_months, largest_of, restated
 from metering.readings.overlay import Intervals, Layer, accepted_sources, batches, in_force, intervals, stored_layers
 from metering.readings.ownership import first_days_counted
@@ -43,7 +43,7 @@ class _Subject:
     layers: Callable[[list[int]], list[Layer]]
 
 
-def effect_of_storing(program: Program, days: Days | None, arrived_at: datetime) -> Effect:
+def effect_of_storing(program: Program, days: MeterDays | None, arrived_at: datetime) -> Effect:
     if not days:
         return NO_EFFECT
     span = int(days.midnight.min()), int((days.midnight + days.day_minutes).max())

@@ -16,7 +16,7 @@ from metering.models import ReadingDay
 from metering.readings import event_hours as events
 from metering.readings.hourly_loads import hourly_loads, meters_of
 from metering.readings.overlay import accepted_sources
-from metering.readings.visibility import Sight
+from metering.readings.visibility import VisibleDays
 from registration.actors import Actor
 from registration.models import Enrolment
 
@@ -70,7 +70,7 @@ def coverage(
 ) -> list[list[DayCoverage]]:
     """For each of some enrolments that the actor sees, each day. Days before one are its baseline history."""
     program, groups, today = actor.program, meters_of(enrolments), actor.program.today()
-    sight = Sight.of(actor, [meter for group in groups for meter in group])
+    sight = VisibleDays.of(actor, [meter for group in groups for meter in group])
     loads = hourly_loads(program, groups, first_date, last_date)
     event_starts = events.of_facilities(program, first_date, last_date, [each.facility_id for each in enrolments])
     days = {day: list(hour_starts(day, program.zone)) for day in days_from(first_date, last_date)}

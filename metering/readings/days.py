@@ -23,7 +23,7 @@ BATCH_ROWS = 4096
 
 
 @dataclass
-class Days:
+class MeterDays:
     """Runs of sorted readings that share a meter, a day and a length: an entry for each run."""
 
     readings: Readings
@@ -37,9 +37,9 @@ class Days:
     def __len__(self) -> int:
         return len(self.first)
 
-    def where(self, keep: np.ndarray) -> "Days":
+    def where(self, keep: np.ndarray) -> "MeterDays":
         arrays = (self.first, self.count, self.meter_id, self.ordinal, self.midnight, self.day_minutes)
-        return Days(self.readings, *(array[keep] for array in arrays))
+        return MeterDays(self.readings, *(array[keep] for array in arrays))
 
     def keys(self) -> np.ndarray:
         return day_keys(self.meter_id, self.ordinal)
@@ -63,7 +63,7 @@ def keys_of(rows: QuerySet[ReadingDay]) -> np.ndarray:
     return np.unique(day_keys(*np.array(pairs, np.int64).reshape(-1, 2).T))
 
 
-def cut_into_days(readings: Readings, meters: Sequence[Meter]) -> Days:
+def cut_into_days(readings: Readings, meters: Sequence[Meter]) -> MeterDays:
     """`meters` go with `readings.names`. There is at least one reading."""
     first_day = local_time(readings.start.min(), ZoneInfo("UTC")).date() - DAY
     dates = list(days_from(first_day, local_time(readings.start.max(), ZoneInfo("UTC")).date() + 2 * DAY))
@@ -91,17 +91,17 @@ def cut_into_days(readings: Readings, meters: Sequence[Meter]) -> Days:
         for column, value in zip(columns, values, strict=True):
             column.append(value)
     first, *rest = map(np.concatenate, columns)
-    return Days(readings, first, np.diff(first, append=len(readings)), *rest)
+    return MeterDays(readings, first, np.diff(first, append=len(readings)), *rest)
 
 
-def store_days(source: Source, days: Days) -> None:
+def store_days(source: Source, days: MeterDays) -> None:
     rows = (
         _encoded(source.pk, batch, minutes, *_grids(batch, minutes, width)) for batch, minutes, width in _alike(days)
     )
     copy_in(ReadingDay, COLUMNS, rows)
 
 
-def layers_of(source_id: int, days: Days) -> list[Layer]:
+def layers_of(source_id: int, days: MeterDays) -> list[Layer]:
     """The days as they would be read back once stored."""
     return [
         Layer(
@@ -116,7 +116,7 @@ def layers_of(source_id: int, days: Days) -> list[Layer]:
     ]
 
 
-def _alike(days: Days) -> Iterator[tuple[Days, int, int]]:
+def _alike(days: MeterDays) -> Iterator[tuple[MeterDays, int, int]]:
     """Batches of days of one shape, with their intervals' length and number."""
     minutes = days.readings.minutes[days.first].astype(np.int64)
     slots = -(-days.day_minutes // minutes)
@@ -127,7 +127,7 @@ def _alike(days: Days) -> Iterator[tuple[Days, int, int]]:
             yield days.where(alike[at : at + BATCH_ROWS]), shape % 100, shape // 100
 
 
-def _grids(days: Days, minutes: int, width: int) -> tuple[np.ndarray, np.ndarray]:
+def _grids(days: MeterDays, minutes: int, width: int) -> tuple[np.ndarray, np.ndarray]:
     """Watt-hours and quality, as [day, interval]."""
     readings = days.readings
     row = np.repeat(np.arange(len(days)), days.count)
@@ -139,7 +139,7 @@ def _grids(days: Days, minutes: int, width: int) -> tuple[np.ndarray, np.ndarray
     return wh.reshape(-1, width), quality.reshape(-1, width)
 
 
-def _encoded(source_id: int, days: Days, minutes: int, wh: np.ndarray, quality: np.ndarray) -> bytes:
+def _encoded(source_id: int, days: MeterDays, minutes: int, wh: np.ndarray, quality: np.ndarray) -> bytes:
     width = wh.shape[1]
     fields = {
         "source_id": (">i8", (), source_id),

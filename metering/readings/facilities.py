@@ -16,7 +16,7 @@ from metering.models import ReadingDay, Source
 from metering.readings import csv_export, event_hours
 from metering.readings.hourly_loads import hourly_loads, meters_of
 from metering.readings.overlay import Intervals, intervals
-from metering.readings.visibility import Sight, covers
+from metering.readings.visibility import VisibleDays, covers
 from registration.actors import Actor
 from registration.models import Enrolment, Facility, Meter
 
@@ -53,7 +53,7 @@ class FacilityReadings:
         self.actor, self.facility, self.first_date, self.last_date = actor, facility, first_date, last_date
         enrolments = list(Enrolment.visible_to(actor).filter(facility=facility).order_by("first_date"))
         self._groups = meters_of(enrolments)
-        sight = Sight.of(actor, [meter for group in self._groups for meter in group])
+        sight = VisibleDays.of(actor, [meter for group in self._groups for meter in group])
         # A day shows the meters of the enrolment that covers it, or that it is history for. After the last, the last's.
         self._group_on: dict[date, int] = {}
         for day in days_from(first_date, last_date) if enrolments else ():

@@ -26,14 +26,14 @@ class _Claim(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rights:
+class WriteRights:
     """For each of some meter-days, what a program may do to its readings."""
 
     may_replace: np.ndarray
     may_fill: np.ndarray  # Also true wherever it may replace.
 
 
-def rights_of(program: Program, meter_id: np.ndarray, ordinal: np.ndarray) -> Rights:
+def rights_of(program: Program, meter_id: np.ndarray, ordinal: np.ndarray) -> WriteRights:
     """A program owns the days on which it holds a meter, and those before, back to when another held it.
 
     Further back it may only fill what is missing, which its baselines need. A meter of no other program's is its own.
@@ -51,7 +51,7 @@ def rights_of(program: Program, meter_id: np.ndarray, ordinal: np.ndarray) -> Ri
         own[meter].append((max(free_from, default=date.min), last or date.max))
         history[meter].append((date.min, first))
     may_replace = ~np.isin(meter_id, list(shared)) | covers(own, meter_id, ordinal) & ~covers(theirs, meter_id, ordinal)
-    return Rights(may_replace, may_replace | covers(history, meter_id, ordinal))
+    return WriteRights(may_replace, may_replace | covers(history, meter_id, ordinal))
 
 
 def first_days_counted(program: Program, meter_ids: Collection[int]) -> dict[int, date]:

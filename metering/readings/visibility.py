@@ -19,13 +19,13 @@ Period = tuple[date, date]
 
 
 @dataclass(frozen=True)
-class Sight:
+class VisibleDays:
     """The days that a viewer may see of some meters."""
 
     periods: dict[int, list[Period]] | None  # None for a role that sees all.
 
     @classmethod
-    def of(cls, actor: Actor, meter_ids: Collection[int]) -> "Sight":
+    def of(cls, actor: Actor, meter_ids: Collection[int]) -> "VisibleDays":
         return cls(None if actor.sees_all or actor.role == Role.ISO else visible_periods(actor, meter_ids))
 
     def sees(self, meter_ids: Collection[int], day: date) -> bool:

@@ -14,7 +14,7 @@ from metering.local_time import local_time
 from metering.models import Finding, Source
 from metering.readings import event_hours
 from metering.readings.changes import NO_EFFECT, changing_readings, effect_of_storing
-from metering.readings.days import Days, cut_into_days, store_days
+from metering.readings.days import MeterDays, cut_into_days, store_days
 from metering.readings.effects import Effect
 from metering.readings.overlay import intervals
 from metering.readings.ownership import rights_of
@@ -37,7 +37,7 @@ class Edit:
 
     meter: Meter
     kind: Source.Kind
-    days: Days
+    days: MeterDays
     effect: Effect
     method: str = ""
     finding: Finding | None = None  # The one that it decides.

@@ -23,7 +23,7 @@ NOUNS = {GAP: "gap", SPIKE: "spike", STUCK: "stuck run", NEGATIVE: "negative run
 
 
 @dataclass(frozen=True)
-class Oddity:
+class Anomaly:
     """A run of one meter's intervals. Times are minutes since 1970, and `wh` is its first reading."""
 
     kind: str
@@ -33,7 +33,7 @@ class Oddity:
     wh: int | None
 
 
-def oddities(readings: Readings) -> list[Oddity]:
+def find_anomalies(readings: Readings) -> list[Anomaly]:
     """`readings` are sorted. Of each kind, a meter's longest runs are kept."""
     bounds = readings.meter_bounds()
     cuts = np.unique(np.append(bounds[np.searchsorted(bounds, np.arange(0, len(readings), BATCH_ROWS))], len(readings)))
@@ -41,7 +41,7 @@ def oddities(readings: Readings) -> list[Oddity]:
     return sorted(found, key=lambda each: (each.meter, each.start))
 
 
-def _in_batch(readings: Readings, rows: slice) -> list[Oddity]:
+def _in_batch(readings: Readings, rows: slice) -> list[Anomaly]:
     meter, start, minutes, wh = readings.meter[rows], readings.start[rows], readings.minutes[rows], readings.wh[rows]
     end = start + minutes
     same_meter = meter[1:] == meter[:-1]
@@ -85,16 +85,16 @@ def _spikes(meter: np.ndarray, minutes: np.ndarray, wh: np.ndarray) -> np.ndarra
     return spikes
 
 
-def _longest(kind: str, meter: np.ndarray, start: np.ndarray, end: np.ndarray, wh: np.ndarray | None) -> list[Oddity]:
+def _longest(kind: str, meter: np.ndarray, start: np.ndarray, end: np.ndarray, wh: np.ndarray | None) -> list[Anomaly]:
     order = np.lexsort((start - end, meter))
     kept = order[np.arange(len(order)) - np.searchsorted(meter, meter[order]) < MOST_OF_A_KIND]
     return [
-        Oddity(kind, int(meter[at]), int(start[at]), int(end[at]), None if wh is None else int(wh[at])) for at in kept
+        Anomaly(kind, int(meter[at]), int(start[at]), int(end[at]), None if wh is None else int(wh[at])) for at in kept
     ]
 
 
-def describe(name: str, readings: Readings, found: list[Oddity], zone: ZoneInfo | None) -> list[str]:
-    """A sentence for each kind of oddity, and one for the sender's estimates."""
+def describe(name: str, readings: Readings, found: list[Anomaly], zone: ZoneInfo | None) -> list[str]:
+    """A sentence for each kind of anomaly, and one for the sender's estimates."""
     sentences = []
     for kind, count in Counter(each.kind for each in found).items():
         first = next(each for each in found if each.kind == kind)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from metering.formats.readings import instant_of, minute_of
 from metering.models import Finding, Source
 from metering.readings.overlay import Intervals, intervals, intervals_by_meter
-from metering.validation.checks import GAP, Oddity
+from metering.validation.checks import GAP, Anomaly
 from registration import audit
 from registration.actors import Actor
 from registration.models import Meter, Program
@@ -14,10 +14,10 @@ from registration.models import Meter, Program
 MOST_FOR_A_FILE = 5000
 
 
-def without_filled_gaps(program: Program, meters: Sequence[Meter], oddities: list[Oddity]) -> list[Oddity]:
+def without_filled_gaps(program: Program, meters: Sequence[Meter], anomalies: list[Anomaly]) -> list[Anomaly]:
     """A file's gap is no finding if stored readings fill it."""
-    if not (gaps := [each for each in oddities if each.kind == GAP]):
-        return oddities
+    if not (gaps := [each for each in anomalies if each.kind == GAP]):
+        return anomalies
     by_meter, filled = defaultdict(list), set()
     for gap in gaps:
         by_meter[meters[gap.meter].pk].append(gap)
@@ -27,14 +27,14 @@ def without_filled_gaps(program: Program, meters: Sequence[Meter], oddities: lis
             inside = stored.where((stored.start >= gap.start) & (stored.end <= gap.end)).usable()
             if inside.minutes.sum() == gap.end - gap.start:
                 filled.add(gap)
-    return [each for each in oddities if each not in filled]
+    return [each for each in anomalies if each not in filled]
 
 
-def record_oddities(source: Source, meters: Sequence[Meter], oddities: list[Oddity]) -> None:
+def record_anomalies(source: Source, meters: Sequence[Meter], anomalies: list[Anomaly]) -> None:
     """Past the limit, gaps are the first to be left out, since the coverage calendar shows them too."""
-    if len(oddities) > MOST_FOR_A_FILE:
-        oddities = sorted(oddities, key=lambda each: (each.kind == Finding.Kind.GAP, each.start - each.end))
-        source.warnings.append(f"{source.name}: only {MOST_FOR_A_FILE:,} of {len(oddities):,} findings are listed.")
+    if len(anomalies) > MOST_FOR_A_FILE:
+        anomalies = sorted(anomalies, key=lambda each: (each.kind == Finding.Kind.GAP, each.start - each.end))
+        source.warnings.append(f"{source.name}: only {MOST_FOR_A_FILE:,} of {len(anomalies):,} findings are listed.")
         source.save(update_fields=["warnings"])
     Finding.unscoped.bulk_create(
         Finding(
@@ -46,7 +46,7 @@ def record_oddities(source: Source, meters: Sequence[Meter], oddities: list[Oddi
             end_at=instant_of(each.end),
             wh=each.wh,
         )
-        for each in oddities[:MOST_FOR_A_FILE]
+        for each in anomalies[:MOST_FOR_A_FILE]
     )
 
 

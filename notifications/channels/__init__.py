@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Protocol, cast
 
-from notifications.channels.responses import Answer, Message
+from notifications.channels.responses import CarrierResponse, Message
 from notifications.models import Channel, NoticeSetup
 from notifications.notices.envelopes import Envelope
 
@@ -14,7 +14,7 @@ class Transport(Protocol):
 
     def compose(self, envelope: Envelope) -> Message: ...
 
-    def send(self, envelope: Envelope) -> Answer:
+    def send(self, envelope: Envelope) -> CarrierResponse:
         """Call the carrier. It runs in a thread that has no database."""
 
 

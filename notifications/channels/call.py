@@ -8,7 +8,7 @@ from twilio.twiml.voice_response import VoiceResponse
 
 from drp.common.exact import plain
 from notifications.channels import twilio
-from notifications.channels.responses import Answer, Message
+from notifications.channels.responses import CarrierResponse, Message
 from notifications.notices import wording
 from notifications.notices.envelopes import Envelope
 from notifications.notices.periods import day_of, periods_of
@@ -49,7 +49,7 @@ def twiml(envelope: Envelope) -> str:
     return str(response)
 
 
-def send(envelope: Envelope) -> Answer:
+def send(envelope: Envelope) -> CarrierResponse:
     return twilio.ask(
         envelope.setup,
         lambda client: client.calls.create(

@@ -9,8 +9,8 @@ from django.core.mail import EmailMessage, get_connection
 from django.utils.crypto import salted_hmac
 
 from notifications.channels import signed_posts
-from notifications.channels.responses import Answer, Message
-from notifications.models import NoticeSetup, Outcome
+from notifications.channels.responses import CarrierResponse, Message
+from notifications.models import DeliveryOutcome, NoticeSetup
 from notifications.notices import wording
 from notifications.notices.envelopes import Envelope
 
@@ -23,7 +23,7 @@ def compose(envelope: Envelope) -> Message:
     return Message(wording.letter(envelope), wording.subject(envelope))
 
 
-def send(envelope: Envelope) -> Answer:
+def send(envelope: Envelope) -> CarrierResponse:
     return hand_over(mail_of(envelope, compose(envelope)))
 
 
@@ -38,7 +38,7 @@ def mail_of(envelope: Envelope, message: Message) -> EmailMessage:
     return EmailMessage(message.subject, message.text, to=[to], headers=headers)
 
 
-def hand_over(mail: EmailMessage) -> Answer:
+def hand_over(mail: EmailMessage) -> CarrierResponse:
     connection = get_connection()
     if settings.EMAIL_USE_TLS or settings.EMAIL_USE_SSL:
         # Django would read the trusted certificates again for each message, which takes longer than sending it.
@@ -47,7 +47,7 @@ def hand_over(mail: EmailMessage) -> Answer:
         try:
             connection.open()
         except OSError as error:
-            return Answer(Outcome.PASSING, f"The mail server could not be used: {_reason(error)}")
+            return CarrierResponse(DeliveryOutcome.PASSING, f"The mail server could not be used: {_reason(error)}")
         connection.send_messages([mail])
     except smtplib.SMTPRecipientsRefused as error:
         return _refused(smtplib.SMTPResponseException(*next(iter(error.recipients.values()))))
@@ -55,19 +55,19 @@ def hand_over(mail: EmailMessage) -> Answer:
         return _refused(error)
     except smtplib.SMTPResponseException as error:
         # The server objects to the sender or the session, which is no fault of the contact's.
-        return Answer(Outcome.PASSING, _reason(error))
+        return CarrierResponse(DeliveryOutcome.PASSING, _reason(error))
     except OSError as error:
-        return Answer(Outcome.UNKNOWN, f"The mail server stopped answering: {_reason(error)}")
+        return CarrierResponse(DeliveryOutcome.UNKNOWN, f"The mail server stopped answering: {_reason(error)}")
     finally:
         with suppress(OSError):
             connection.close()
-    return Answer(Outcome.SENT, "The mail server accepted it.")
+    return CarrierResponse(DeliveryOutcome.SENT, "The mail server accepted it.")
 
 
-def _refused(error: smtplib.SMTPResponseException) -> Answer:
+def _refused(error: smtplib.SMTPResponseException) -> CarrierResponse:
     # 530 asks the sender to sign in.
     is_permanent = error.smtp_code >= 500 and error.smtp_code != 530
-    return Answer(Outcome.PERMANENT if is_permanent else Outcome.PASSING, _reason(error))
+    return CarrierResponse(DeliveryOutcome.PERMANENT if is_permanent else DeliveryOutcome.PASSING, _reason(error))
 
 
 def _reason(error: OSError) -> str:

@@ -3,7 +3,7 @@
 from fpdf import FPDF
 
 from notifications.channels import email
-from notifications.channels.responses import Answer, Message
+from notifications.channels.responses import CarrierResponse, Message
 from notifications.notices import wording
 from notifications.notices.envelopes import Envelope
 
@@ -34,7 +34,7 @@ def pdf(envelope: Envelope) -> bytes:
     return bytes(page.output())
 
 
-def send(envelope: Envelope) -> Answer:
+def send(envelope: Envelope) -> CarrierResponse:
     # A gateway would print a body as a cover page.
     mail = email.mail_of(envelope, Message("", wording.subject(envelope)))
     mail.attach(f"notice-{envelope.notice_id}.pdf", pdf(envelope), "application/pdf")

@@ -1,7 +1,7 @@
 """Pages, through a paging company's email gateway."""
 
 from notifications.channels import email
-from notifications.channels.responses import Answer, Message
+from notifications.channels.responses import CarrierResponse, Message
 from notifications.notices import wording
 from notifications.notices.envelopes import Envelope
 
@@ -22,5 +22,5 @@ def compose(envelope: Envelope) -> Message:
     return Message(wording.clipped(text, limit - len(ending)) + ending)
 
 
-def send(envelope: Envelope) -> Answer:
+def send(envelope: Envelope) -> CarrierResponse:
     return email.hand_over(email.mail_of(envelope, compose(envelope)))

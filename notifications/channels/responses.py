@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from notifications.models import Outcome
+from notifications.models import DeliveryOutcome
 
 TIMEOUT_SECONDS = 10
 
@@ -16,9 +16,9 @@ class Message:
 
 
 @dataclass(frozen=True)
-class Answer:
+class CarrierResponse:
     """`wait_seconds` is how long the carrier asked us to stay away."""
 
-    outcome: Outcome
+    outcome: DeliveryOutcome
     text: str
     wait_seconds: int = 0

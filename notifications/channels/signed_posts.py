@@ -26,7 +26,7 @@ _NAT64 = ip_network("64:ff9b::/96")
 Address = IPv4Address | IPv6Address
 
 
-class Unreachable(Exception):
+class NotSent(Exception):
     """Nothing was sent."""
 
 
@@ -91,7 +91,7 @@ def signature(secret: str, timestamp: int, body: bytes) -> str:
 def post(url: str, secret: str, key: str, document: dict[str, Any]) -> Reply:
     """Post JSON. `key` is the same for every repeat. A redirect is not followed."""
     if not secret:
-        raise Unreachable("The signing secret cannot be read. Enter it again.")
+        raise NotSent("The signing secret cannot be read. Enter it again.")
     parts = urlsplit(url)
     body, timestamp = json.dumps(document).encode(), int(time.time())
     headers = {
@@ -112,9 +112,9 @@ def post(url: str, secret: str, key: str, document: dict[str, Any]) -> Reply:
                 cause = "it takes no connection"
             except (HTTPError, OSError) as error:
                 if isinstance(error, SSLError) and isinstance(error.args[0], ssl.SSLCertVerificationError):
-                    raise Unreachable(f"The server's certificate is refused: {error.args[0].verify_message}.") from None
+                    raise NotSent(f"The server's certificate is refused: {error.args[0].verify_message}.") from None
                 raise NoAnswer(f"The server did not answer ({type(error).__name__}).") from None
-    raise Unreachable(f"The server could not be reached: {cause}.")
+    raise NotSent(f"The server could not be reached: {cause}.")
 
 
 def checked_addresses(url: str) -> list[Address]:
@@ -123,7 +123,7 @@ def checked_addresses(url: str) -> list[Address]:
     try:
         found = socket.getaddrinfo(parts.hostname, None, type=socket.SOCK_STREAM)
     except OSError:
-        raise Unreachable(f"The name {parts.hostname} was not found.") from None
+        raise NotSent(f"The name {parts.hostname} was not found.") from None
     addresses = list(dict.fromkeys(ip_address(entry[4][0]) for entry in found))
     for address in addresses:
         check_address(address, parts.scheme)

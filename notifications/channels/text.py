@@ -1,7 +1,7 @@
 """Text messages, through Twilio."""
 
 from notifications.channels import twilio
-from notifications.channels.responses import Answer, Message
+from notifications.channels.responses import CarrierResponse, Message
 from notifications.notices import wording
 from notifications.notices.envelopes import Envelope
 
@@ -19,7 +19,7 @@ def compose(envelope: Envelope) -> Message:
     return Message(wording.clipped(body, MOST_CHARACTERS - len(ending)) + ending)
 
 
-def send(envelope: Envelope) -> Answer:
+def send(envelope: Envelope) -> CarrierResponse:
     return twilio.ask(
         envelope.setup,
         lambda client: client.messages.create(

@@ -12,8 +12,8 @@ from twilio.http.http_client import TwilioHttpClient
 from twilio.rest import Client
 from urllib3.exceptions import ConnectTimeoutError
 
-from notifications.channels.responses import TIMEOUT_SECONDS, Answer
-from notifications.models import NoticeSetup, Outcome
+from notifications.channels.responses import TIMEOUT_SECONDS, CarrierResponse
+from notifications.models import DeliveryOutcome, NoticeSetup
 from notifications.notices.envelopes import Envelope
 from registration.access import public_url
 
@@ -58,31 +58,31 @@ def client_of(setup: NoticeSetup) -> Client:
     return client
 
 
-def ask(setup: NoticeSetup, create: Callable[[Client], Any]) -> Answer:
+def ask(setup: NoticeSetup, create: Callable[[Client], Any]) -> CarrierResponse:
     """Create a text or a call. Twilio takes no idempotency key, so silence or a server error leaves it unknown."""
     try:
         created = create(client_of(setup))
     except (TwilioRestException, TwilioServiceException) as error:
         said = error.msg if isinstance(error, TwilioRestException) else error.title
-        failure = Outcome.UNKNOWN if error.status >= 500 else Outcome.PASSING
+        failure = DeliveryOutcome.UNKNOWN if error.status >= 500 else DeliveryOutcome.PASSING
         fault = PERMANENT_CODES.get(str(error.code))
-        outcome = Outcome.PERMANENT if fault else failure
-        return Answer(outcome, f"Twilio answered HTTP {error.status}, code {error.code}: {fault or said}")
+        outcome = DeliveryOutcome.PERMANENT if fault else failure
+        return CarrierResponse(outcome, f"Twilio answered HTTP {error.status}, code {error.code}: {fault or said}")
     except requests.RequestException as error:
         if error.args and isinstance(getattr(error.args[0], "reason", None), ConnectTimeoutError):
-            return Answer(Outcome.PASSING, "Twilio could not be reached.")
-        return Answer(Outcome.UNKNOWN, f"Twilio did not answer ({type(error).__name__}).")
-    return Answer(Outcome.SENT, f"Twilio accepted it as {created.sid}.")
+            return CarrierResponse(DeliveryOutcome.PASSING, "Twilio could not be reached.")
+        return CarrierResponse(DeliveryOutcome.UNKNOWN, f"Twilio did not answer ({type(error).__name__}).")
+    return CarrierResponse(DeliveryOutcome.SENT, f"Twilio accepted it as {created.sid}.")
 
 
-def reported(status: str, code: str, sid: str) -> Answer | None:
+def reported(status: str, code: str, sid: str) -> CarrierResponse | None:
     """What a status callback says, or None for one that is only progress."""
     if status in ("delivered", "read"):
-        return Answer(Outcome.DELIVERED, f"The phone received it ({sid}).")
+        return CarrierResponse(DeliveryOutcome.DELIVERED, f"The phone received it ({sid}).")
     if status == "completed":
-        return Answer(Outcome.DELIVERED, f"The call was picked up, perhaps by a machine ({sid}).")
+        return CarrierResponse(DeliveryOutcome.DELIVERED, f"The call was picked up, perhaps by a machine ({sid}).")
     if status not in ("undelivered", "failed", "busy", "no-answer", "canceled"):
         return None
     if fault := PERMANENT_CODES.get(code):
-        return Answer(Outcome.PERMANENT, f"Twilio reports {status}, code {code}: {fault} ({sid}).")
-    return Answer(Outcome.PASSING, f"Twilio reports {status}{code and f', code {code}'} ({sid}).")
+        return CarrierResponse(DeliveryOutcome.PERMANENT, f"Twilio reports {status}, code {code}: {fault} ({sid}).")
+    return CarrierResponse(DeliveryOutcome.PASSING, f"Twilio reports {status}{code and f', code {code}'} ({sid}).")

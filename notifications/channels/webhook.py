@@ -5,8 +5,8 @@ from typing import Any
 
 from drp.common.refusals import Refusal
 from notifications.channels import signed_posts
-from notifications.channels.responses import Answer, Message
-from notifications.models import NoticeSetup, Outcome
+from notifications.channels.responses import CarrierResponse, Message
+from notifications.models import DeliveryOutcome, NoticeSetup
 from notifications.notices.envelopes import Envelope
 from notifications.notices.periods import periods_of
 
@@ -38,17 +38,19 @@ def compose(envelope: Envelope) -> Message:
     return Message(json.dumps(document(envelope), indent=2, ensure_ascii=False))
 
 
-def send(envelope: Envelope) -> Answer:
+def send(envelope: Envelope) -> CarrierResponse:
     body = document(envelope)
     try:
         reply = signed_posts.post(envelope.address, envelope.secret, body["id"], body)
     except Refusal as refusal:
-        return Answer(Outcome.PERMANENT, refusal.message)
-    except signed_posts.Unreachable as error:
-        return Answer(Outcome.PASSING, str(error))
+        return CarrierResponse(DeliveryOutcome.PERMANENT, refusal.message)
+    except signed_posts.NotSent as error:
+        return CarrierResponse(DeliveryOutcome.PASSING, str(error))
     except signed_posts.NoAnswer as error:
-        return Answer(Outcome.UNKNOWN, str(error))
+        return CarrierResponse(DeliveryOutcome.UNKNOWN, str(error))
     if 200 <= reply.status < 300:
-        return Answer(Outcome.DELIVERED, f"HTTP {reply.status}")
+        return CarrierResponse(DeliveryOutcome.DELIVERED, f"HTTP {reply.status}")
     is_passing = reply.status >= 500 or reply.status in _WORTH_RETRYING
-    return Answer(Outcome.PASSING if is_passing else Outcome.PERMANENT, f"HTTP {reply.status}", reply.wait_seconds)
+    return CarrierResponse(
+        DeliveryOutcome.PASSING if is_passing else DeliveryOutcome.PERMANENT, f"HTTP {reply.status}", reply.wait_seconds
+    )

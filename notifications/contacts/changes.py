@@ -49,14 +49,14 @@ def sites_of(participant: Participant) -> QuerySet[Facility]:
     return Facility.unscoped.filter(pk__in=enrolled).order_by("name")
 
 
-def require_keeper(actor: Actor, participant: Participant) -> None:
+def require_contact_manager(actor: Actor, participant: Participant) -> None:
     actor.require(*KEEPERS, to="manage contacts")
     if participant.program_id != actor.program.pk or (actor.role != Role.OPERATOR and participant != actor.participant):
         raise Refusal("not-permitted", "Only a participant itself or the operator may manage its contacts.")
 
 
 def add_contact(actor: Actor, participant: Participant, channel: str, fields: Mapping[str, Any]) -> Contact:
-    require_keeper(actor, participant)
+    require_contact_manager(actor, participant)
     if channel not in Channel.values:
         raise Refusal("bad-field", f"channel must be one of {', '.join(Channel.values)}, not {channel[:40]!r}.")
     with locked(actor.program):
@@ -70,7 +70,7 @@ def add_contact(actor: Actor, participant: Participant, channel: str, fields: Ma
 
 def change_contact(actor: Actor, contact: Contact, fields: Mapping[str, Any]) -> Contact:
     """Saving clears its flag, and messages that are waiting for it go to the new address."""
-    require_keeper(actor, contact.participant)
+    require_contact_manager(actor, contact.participant)
     with locked(actor.program):
         contact = _current(contact)
         before = _logged(contact)
@@ -92,7 +92,7 @@ def effects_of_removal(contact: Contact) -> list[str]:
 
 
 def remove_contact(actor: Actor, contact: Contact) -> None:
-    require_keeper(actor, contact.participant)
+    require_contact_manager(actor, contact.participant)
     with locked(actor.program):
         contact = _current(contact)
         remove_contacts(actor, contact.participant, [contact], contact.participant.email)

@@ -2,7 +2,7 @@
 
 from drp.common.hours import HOUR
 from drp.common.refusals import Refusal
-from notifications.contacts.changes import require_keeper
+from notifications.contacts.changes import require_contact_manager
 from notifications.delivery.routing import route_due
 from notifications.models import Contact, Notice
 from notifications.notices.content import Content
@@ -16,7 +16,7 @@ MOST_TESTS_AN_HOUR = 10
 
 
 def send_contact_test(actor: Actor, contact: Contact) -> Notice:
-    require_keeper(actor, contact.participant)
+    require_contact_manager(actor, contact.participant)
     program = actor.program
     with locked(program) as now:
         earlier = Notice.of(program).filter(only_contact=contact)

@@ -15,7 +15,7 @@ from registration.models import Program
 
 
 @dataclass(frozen=True)
-class Flag:
+class ContactFlag:
     """What a carrier last showed of an address. With no `reason`, that it works."""
 
     address: str
@@ -23,13 +23,13 @@ class Flag:
     reason: str = ""
 
 
-def write_flags(flags: Mapping[int, Flag], *, waits: bool = True) -> dict[int, Flag]:
+def write_flags(flags: Mapping[int, ContactFlag], *, waits: bool = True) -> dict[int, ContactFlag]:
     """Store the flags, by contact. Unless it `waits`, gives back those whose program's lock another holds."""
     changing: dict[int, list[Contact]] = defaultdict(list)
     for contact in Contact.unscoped.filter(pk__in=flags).only("program", "address", "flag"):
         if contact.address == flags[contact.pk].address and contact.flag != flags[contact.pk].reason:
             changing[contact.program_id].append(contact)
-    left: dict[int, Flag] = {}
+    left: dict[int, ContactFlag] = {}
     for program in Program.unscoped.filter(pk__in=changing):
         with transaction.atomic():
             if waits or try_lock(program):
@@ -40,7 +40,7 @@ def write_flags(flags: Mapping[int, Flag], *, waits: bool = True) -> dict[int, F
     return left
 
 
-def _write(program: Program, contact: Contact, flag: Flag) -> None:
+def _write(program: Program, contact: Contact, flag: ContactFlag) -> None:
     with locked(program):
         # The address may have been mended since the message went.
         unchanged = Contact.unscoped.filter(pk=contact.pk, address=flag.address).exclude(flag=flag.reason)

@@ -16,11 +16,11 @@ from django.db import InterfaceError, OperationalError, connection
 
 from drp.common.clock import wall_now
 from notifications.channels import transport
-from notifications.channels.responses import Answer
+from notifications.channels.responses import CarrierResponse
 from notifications.delivery import leases, outcomes
-from notifications.delivery.contact_flags import Flag, write_flags
-from notifications.delivery.outcomes import Report
-from notifications.models import Outcome
+from notifications.delivery.contact_flags import ContactFlag, write_flags
+from notifications.delivery.outcomes import CarrierReport
+from notifications.models import DeliveryOutcome
 from notifications.notices.envelopes import Envelope
 
 logger = logging.getLogger(__name__)
@@ -35,31 +35,35 @@ class _Send:
     lane: leases.Lane
     envelope: Envelope
     started: float = field(default_factory=time.monotonic)
-    result: Future[Report] = field(default_factory=Future)
+    result: Future[CarrierReport] = field(default_factory=Future)
 
     def run(self) -> None:
         try:
             answer = transport(self.envelope.channel).send(self.envelope)
         except Exception as error:
             logger.exception("Delivery %s failed unexpectedly", self.envelope.delivery_id)
-            answer = Answer(Outcome.UNKNOWN, f"An unexpected {type(error).__name__}; the worker's log has more.")
+            answer = CarrierResponse(
+                DeliveryOutcome.UNKNOWN, f"An unexpected {type(error).__name__}; the worker's log has more."
+            )
         self.result.set_result(self._report(answer))
 
-    def report(self) -> Report | None:
+    def report(self) -> CarrierReport | None:
         if self.result.done():
             return self.result.result()
         if time.monotonic() - self.started > LONGEST_SEND_SECONDS:
-            return self._report(Answer(Outcome.UNKNOWN, f"No answer in {LONGEST_SEND_SECONDS} seconds."))
+            return self._report(
+                CarrierResponse(DeliveryOutcome.UNKNOWN, f"No answer in {LONGEST_SEND_SECONDS} seconds.")
+            )
         return None
 
-    def _report(self, answer: Answer) -> Report:
-        return Report(self.envelope.delivery_id, self.envelope.attempt, answer, wall_now())
+    def _report(self, answer: CarrierResponse) -> CarrierReport:
+        return CarrierReport(self.envelope.delivery_id, self.envelope.attempt, answer, wall_now())
 
 
 def dispatch() -> None:
     """Send until nothing is due or in flight. Any number of processes may do so at once."""
     sends: dict[int, _Send] = {}
-    flags: dict[int, Flag] = {}
+    flags: dict[int, ContactFlag] = {}
     renewed = time.monotonic()
     while True:
         try:
@@ -80,7 +84,7 @@ def dispatch() -> None:
         _pause([send.result for send in sends.values()])
 
 
-def _pause(results: list[Future[Report]]) -> None:
+def _pause(results: list[Future[CarrierReport]]) -> None:
     if all(result.done() for result in results):
         # What is left may be waiting for a lock.
         time.sleep(0.05)
@@ -90,7 +94,7 @@ def _pause(results: list[Future[Report]]) -> None:
     wait(results, timeout=0.05)
 
 
-def _collect(sends: dict[int, _Send]) -> dict[int, Flag]:
+def _collect(sends: dict[int, _Send]) -> dict[int, ContactFlag]:
     recorded = outcomes.record([report for send in sends.values() if (report := send.report())], waits=False)
     for delivery_id in recorded.delivery_ids:
         del sends[delivery_id]

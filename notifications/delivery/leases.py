@@ -11,10 +11,10 @@ from django.db.models.functions import RowNumber
 
 from drp.common.clock import wall_now
 from notifications.channels import transport
-from notifications.channels.responses import Answer
+from notifications.channels.responses import CarrierResponse
 from notifications.delivery import outcomes
 from notifications.delivery.routing import readdress
-from notifications.models import Attempt, Channel, Delivery, Notice, NoticeSetup, Outcome
+from notifications.models import Attempt, Channel, Delivery, DeliveryOutcome, Notice, NoticeSetup
 from notifications.notices.envelopes import RELATED, Envelope, envelope_of
 from registration.models import Program
 
@@ -76,7 +76,13 @@ def _built(delivery: Delivery, setup: NoticeSetup, now: datetime) -> Envelope | 
     except Exception as error:
         logger.exception("Delivery %s could not be built", delivery.pk)
         cause = f"The message could not be built ({type(error).__name__}); the worker's log has more."
-        outcomes.record([outcomes.Report(delivery.pk, delivery.attempt_count, Answer(Outcome.PASSING, cause), now)])
+        outcomes.record(
+            [
+                outcomes.CarrierReport(
+                    delivery.pk, delivery.attempt_count, CarrierResponse(DeliveryOutcome.PASSING, cause), now
+                )
+            ]
+        )
         return None
 
 

@@ -8,35 +8,35 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef
 
-from notifications.channels.responses import Answer
-from notifications.delivery.contact_flags import Flag
-from notifications.models import Attempt, Delivery, Notice, Outcome
+from notifications.channels.responses import CarrierResponse
+from notifications.delivery.contact_flags import ContactFlag
+from notifications.models import Attempt, Delivery, DeliveryOutcome, Notice
 from notifications.notices.wording import one_line
 
 LONGEST_PAUSE_SECONDS = 300
 # A carrier that took a message and then failed may have rung the phone each time, so it is tried less.
 MOST_FAILED_HANDOFFS = 3
 _REDIAL_SECONDS = 60
-_FINAL = (Outcome.DELIVERED, Outcome.PASSING, Outcome.PERMANENT)
+_FINAL = (DeliveryOutcome.DELIVERED, DeliveryOutcome.PASSING, DeliveryOutcome.PERMANENT)
 _CHANGING = ["status", "answer", "next_attempt_at", "may_have_arrived", "sent_at", "delivered_at"]
 Status = Delivery.Status
 
 
 @dataclass(frozen=True)
-class Report:
+class CarrierReport:
     delivery_id: int
     attempt: int
-    answer: Answer
+    answer: CarrierResponse
     at: datetime
     is_callback: bool = False
 
 
 @dataclass(frozen=True)
-class Recorded:
+class RecordedReports:
     """The deliveries that were written, and the flags that follow for their contacts, which the caller stores."""
 
     delivery_ids: list[int]
-    flags: dict[int, Flag]
+    flags: dict[int, ContactFlag]
 
 
 def backoff(attempts: int) -> timedelta:
@@ -44,13 +44,13 @@ def backoff(attempts: int) -> timedelta:
     return timedelta(seconds=min(2 ** min(attempts, 16), LONGEST_PAUSE_SECONDS) * random.uniform(0.8, 1))
 
 
-def record(reports: Sequence[Report], *, waits: bool = True) -> Recorded:
+def record(reports: Sequence[CarrierReport], *, waits: bool = True) -> RecordedReports:
     """Reports may come twice or out of order: an attempt never goes back from a final outcome.
 
     Unless it `waits`, it leaves out a delivery that another transaction holds.
     """
     if not reports:
-        return Recorded([], {})
+        return RecordedReports([], {})
     with transaction.atomic():
         rows = Delivery.unscoped.filter(pk__in=[report.delivery_id for report in reports]).order_by("pk")
         rows = rows.annotate(expires_at=F("notice__expires_at"))
@@ -77,41 +77,41 @@ def record(reports: Sequence[Report], *, waits: bool = True) -> Recorded:
         delivery = deliveries[report.delivery_id]
         if delivery.status == Status.FAILED:
             _hurry_escalation(delivery, report.at)
-            if delivery.contact_id and report.answer.outcome == Outcome.PERMANENT:
-                flags[delivery.contact_id] = Flag(delivery.address, report.at, delivery.answer)
+            if delivery.contact_id and report.answer.outcome == DeliveryOutcome.PERMANENT:
+                flags[delivery.contact_id] = ContactFlag(delivery.address, report.at, delivery.answer)
         elif delivery.contact_id and delivery.status in (Status.SENT, Status.DELIVERED):
-            flags[delivery.contact_id] = Flag(delivery.address)
-    return Recorded(list(deliveries), flags)
+            flags[delivery.contact_id] = ContactFlag(delivery.address)
+    return RecordedReports(list(deliveries), flags)
 
 
-def _note(attempt: Attempt, report: Report) -> bool:
+def _note(attempt: Attempt, report: CarrierReport) -> bool:
     """Whether the report says more than is known of the attempt."""
     outcome = report.answer.outcome
     attempt.finished_at = attempt.finished_at or report.at
-    if attempt.outcome in _FINAL or (attempt.outcome == Outcome.SENT and outcome not in _FINAL):
+    if attempt.outcome in _FINAL or (attempt.outcome == DeliveryOutcome.SENT and outcome not in _FINAL):
         return False
     attempt.outcome, attempt.answer = outcome, one_line(report.answer.text)
     return True
 
 
-def _follow(delivery: Delivery, report: Report, expires_at: datetime | None) -> None:
+def _follow(delivery: Delivery, report: CarrierReport, expires_at: datetime | None) -> None:
     outcome = report.answer.outcome
     if delivery.status == Status.DELIVERED:
         return
-    if outcome in (Outcome.SENT, Outcome.DELIVERED):
+    if outcome in (DeliveryOutcome.SENT, DeliveryOutcome.DELIVERED):
         delivery.status, delivery.next_attempt_at = Status(outcome.value), None
         delivery.answer = one_line(report.answer.text)
         delivery.sent_at = delivery.sent_at or report.at
-        delivery.delivered_at = report.at if outcome == Outcome.DELIVERED else None
+        delivery.delivered_at = report.at if outcome == DeliveryOutcome.DELIVERED else None
     elif report.attempt == delivery.attempt_count:
         delivery.answer = one_line(report.answer.text)
-        delivery.may_have_arrived |= outcome == Outcome.UNKNOWN
+        delivery.may_have_arrived |= outcome == DeliveryOutcome.UNKNOWN
         delivery.next_attempt_at = _retry_time(delivery, report, expires_at)
         delivery.status = Status.RETRYING if delivery.next_attempt_at else Status.FAILED
 
 
-def _retry_time(delivery: Delivery, report: Report, expires_at: datetime | None) -> datetime | None:
-    if report.answer.outcome == Outcome.PERMANENT or (expires_at and report.at >= expires_at):
+def _retry_time(delivery: Delivery, report: CarrierReport, expires_at: datetime | None) -> datetime | None:
+    if report.answer.outcome == DeliveryOutcome.PERMANENT or (expires_at and report.at >= expires_at):
         return None
     if report.is_callback:
         return report.at + timedelta(seconds=_REDIAL_SECONDS) if report.attempt < MOST_FAILED_HANDOFFS else None

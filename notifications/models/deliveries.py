@@ -94,7 +94,7 @@ class Delivery(ProgramRecord):
         return self.sent_at is not None and self.sent_at - self.due_at > LATE_AFTER
 
 
-class Outcome(models.TextChoices):
+class DeliveryOutcome(models.TextChoices):
     UNKNOWN = "unknown", "Outcome unknown"
     SENT = "sent", "Handed off"
     DELIVERED = "delivered"
@@ -110,7 +110,7 @@ class Attempt(ProgramRecord):
     started_at = models.DateTimeField()
     finished_at = models.DateTimeField(null=True)
     is_repeat = models.BooleanField(help_text="An earlier attempt may have arrived.")
-    outcome = models.CharField(max_length=10, choices=Outcome, default=Outcome.UNKNOWN)
+    outcome = models.CharField(max_length=10, choices=DeliveryOutcome, default=DeliveryOutcome.UNKNOWN)
     answer = models.CharField(max_length=300, blank=True)
 
     class Meta:

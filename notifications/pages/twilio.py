@@ -49,7 +49,7 @@ def status(request: HttpRequest, attempt: int, token: str) -> HttpResponse:
     said = request.POST
     state = said.get("MessageStatus") or said.get("CallStatus", "")
     if answer := twilio.reported(state, said.get("ErrorCode", ""), said.get("MessageSid") or said.get("CallSid", "")):
-        report = outcomes.Report(delivery.pk, attempt, answer, wall_now(), is_callback=True)
+        report = outcomes.CarrierReport(delivery.pk, attempt, answer, wall_now(), is_callback=True)
         write_flags(outcomes.record([report]).flags)
     return HttpResponse(status=204)
 

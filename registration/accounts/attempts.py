@@ -15,7 +15,7 @@ LOCKOUT_MINUTES = 15
 LOCKED = f"There have been too many failed attempts. Try again in {LOCKOUT_MINUTES} minutes."
 
 
-class Outcome(Enum):
+class AttemptResult(Enum):
     PASSED = auto()
     FAILED = auto()
     LOCKED = auto()
@@ -27,7 +27,7 @@ def _key(subject: str) -> str:
 
 
 @transaction.atomic
-def attempt(subject: str, check: Callable[[], bool], wider: Mapping[str, int] | None = None) -> Outcome:
+def attempt(subject: str, check: Callable[[], bool], wider: Mapping[str, int] | None = None) -> AttemptResult:
     """Run `check` unless the subject is locked out. Tries at one subject take turns, so none escapes the count.
 
     A failure also counts against each `wider` subject, which has a limit of its own and which no success clears.
@@ -43,19 +43,19 @@ def attempt(subject: str, check: Callable[[], bool], wider: Mapping[str, int] | 
     if any(tries.forget_at > now and tries.count >= limits[tries.key] for tries in counts):
         # Or a caller who is locked out could fill the table.
         transaction.set_rollback(True)
-        return Outcome.LOCKED
+        return AttemptResult.LOCKED
     if check():
         Attempts.objects.filter(key=_key(subject)).update(count=0)
-        return Outcome.PASSED
+        return AttemptResult.PASSED
     for tries in counts:
         tries.count, tries.forget_at = tries.count + 1 if tries.forget_at > now else 1, forget_at
         tries.save()
-    return Outcome.FAILED
+    return AttemptResult.FAILED
 
 
 def within_allowance(subject: str) -> bool:
     """Count one use of something that must not be repeated without end, such as sending an email."""
-    return attempt(subject, lambda: False) != Outcome.LOCKED
+    return attempt(subject, lambda: False) != AttemptResult.LOCKED
 
 
 def forget_old() -> None:

@@ -1,4 +1,4 @@
-"""What follows when a user leaves a participant. An app above registration gives its `SHARE` in its `departures`."""
+"""What follows when a user leaves a participant. An app above registration gives its `HANDLER` in its `departures`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class Departure:
 
 
 @dataclass(frozen=True)
-class Share:
+class DepartureHandler:
     """An app's part in a departure: the sentences that say it first, and what a cascade does not do by itself."""
 
     describe: Callable[[Departure], list[str]]
@@ -36,8 +36,8 @@ class Share:
 
 
 @cache
-def _shares() -> list[Share]:
-    return [module.SHARE for module in app_modules("departures")]
+def _handlers() -> list[DepartureHandler]:
+    return [module.HANDLER for module in app_modules("departures")]
 
 
 def _departure(membership: Membership) -> Departure:
@@ -67,7 +67,7 @@ def effects_of_departure(membership: Membership) -> list[str]:
     if departure.new_email != departure.old_email:
         fate = f"changes to {departure.new_email}" if departure.new_email else "is cleared"
         effects.append(f"The email of {party} is this user's, {departure.old_email}, so it {fate}.")
-    return effects + [effect for share in _shares() for effect in share.describe(departure)]
+    return effects + [effect for handler in _handlers() for effect in handler.describe(departure)]
 
 
 def depart(actor: Actor, membership: Membership) -> None:
@@ -80,6 +80,6 @@ def depart(actor: Actor, membership: Membership) -> None:
         party.save(update_fields=["email"])
         before, after = {"email": departure.old_email}, {"email": departure.new_email}
         audit.record(actor, "change-participant", party, before=before, after=after, concerns=party)
-    for share in _shares():
-        if share.carry_out:
-            share.carry_out(actor, departure)
+    for handler in _handlers():
+        if handler.carry_out:
+            handler.carry_out(actor, departure)

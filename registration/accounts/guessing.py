@@ -10,7 +10,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils.crypto import constant_time_compare, salted_hmac
 
-from registration.accounts.attempts import Outcome, attempt
+from registration.accounts.attempts import AttemptResult, attempt
 from registration.accounts.trail import client_address
 from registration.models import User
 
@@ -30,14 +30,14 @@ def remember_browser(response: HttpResponse, user: User) -> None:
     response.set_cookie(_COOKIE, _mark(user), _COOKIE_SECONDS, secure=secure, httponly=True, samesite="Lax")
 
 
-def try_password(request: HttpRequest, user: User, password: str) -> Outcome:
+def try_password(request: HttpRequest, user: User, password: str) -> AttemptResult:
     mark = _mark(user)
     if request.user == user or constant_time_compare(request.COOKIES.get(_COOKIE, ""), mark):
         return attempt(f"known {mark}", lambda: user.check_password(password))
     return try_as_stranger(request, f"account {mark}", lambda: user.check_password(password))
 
 
-def try_as_stranger(request: HttpRequest, account: str, check: Callable[[], bool]) -> Outcome:
+def try_as_stranger(request: HttpRequest, account: str, check: Callable[[], bool]) -> AttemptResult:
     source = f"from {_network(client_address(request))}"
     return attempt(f"{source} {account}", check, {account: MOST_FOR_AN_ACCOUNT, source: MOST_FROM_AN_ADDRESS})
 

@@ -11,7 +11,7 @@ from django.utils.text import slugify
 
 from drp.common.refusals import Refusal
 from registration.accounts import attempts, guessing
-from registration.accounts.attempts import Outcome
+from registration.accounts.attempts import AttemptResult
 from registration.accounts.mail import send
 from registration.accounts.reset_links import new_reset_link
 from registration.accounts.trail import record_for
@@ -43,17 +43,17 @@ def accounts_named(name: str) -> QuerySet[User]:
 
 def password_holder(request: HttpRequest, name: str, password: str) -> User:
     """The user with that name and password. A name that no one has fails and locks just as a real one does."""
-    outcomes: set[Outcome] = set()
+    outcomes: set[AttemptResult] = set()
     for user in accounts_named(name)[:_MOST_ACCOUNTS_TRIED]:
         outcome = guessing.try_password(request, user, password)
-        if outcome == Outcome.PASSED:
+        if outcome == AttemptResult.PASSED:
             return user
-        if outcome == Outcome.FAILED:
+        if outcome == AttemptResult.FAILED:
             record_for(user, "sign-in-failed", request, wrong="password")
         outcomes.add(outcome)
     if not outcomes:
         outcomes.add(guessing.try_as_stranger(request, f"name {name.upper()}", lambda: not make_password(password)))
-    if Outcome.LOCKED in outcomes:
+    if AttemptResult.LOCKED in outcomes:
         raise Refusal("locked-out", attempts.LOCKED)
     raise Refusal("bad-sign-in", "That name and password do not match an account.")
 
@@ -61,8 +61,10 @@ def password_holder(request: HttpRequest, name: str, password: str) -> User:
 def confirm_password(request: HttpRequest, user: User, password: str) -> None:
     """For a signed-in user who changes how the account is guarded."""
     outcome = guessing.try_password(request, user, password)
-    if outcome != Outcome.PASSED:
-        raise Refusal("bad-sign-in", attempts.LOCKED if outcome == Outcome.LOCKED else "That is not your password.")
+    if outcome != AttemptResult.PASSED:
+        raise Refusal(
+            "bad-sign-in", attempts.LOCKED if outcome == AttemptResult.LOCKED else "That is not your password."
+        )
 
 
 def mail_reset_links(request: HttpRequest, name: str) -> None:

@@ -13,7 +13,7 @@ from django.utils.crypto import salted_hmac
 
 from drp.common.refusals import Refusal
 from registration.accounts import attempts
-from registration.accounts.attempts import Outcome
+from registration.accounts.attempts import AttemptResult
 from registration.accounts.trail import record_for
 from registration.models import Sponsor, User
 
@@ -101,8 +101,8 @@ def check_code(request: HttpRequest, user: User, code: str) -> None:
         return True
 
     outcome = attempts.attempt(f"code {user.pk}", use)
-    if outcome == Outcome.LOCKED:
+    if outcome == AttemptResult.LOCKED:
         raise Refusal("locked-out", attempts.LOCKED)
-    if outcome == Outcome.FAILED:
+    if outcome == AttemptResult.FAILED:
         record_for(user, "sign-in-failed", request, wrong="second factor")
         raise Refusal("bad-code", _WRONG)

@@ -26,7 +26,7 @@ Status = EnrolmentRequest.Status
 MeterCode = Annotated[str, StringConstraints(min_length=1, max_length=200, pattern=r"^[^\s\x00-\x1f]*$")]
 
 
-class Particulars(Fields):
+class EnrolmentFields(Fields):
     """What an enrolment has under every rulebook."""
 
     facility: Name = Field(description="Your name for it. A facility is what is nominated, measured and paid.")
@@ -48,7 +48,7 @@ def esp_names(program: Program) -> list[str]:
     return list(Participant.of(program).filter(role=Role.ESP).order_by("name").values_list("name", flat=True))
 
 
-class Drafting:
+class DraftBuilder:
     """Turns values into unsaved requests, each checked against the aggregator's others, in a few queries in all."""
 
     def __init__(self, actor: Actor, editing: EnrolmentRequest | None = None, changes: Enrolment | None = None) -> None:
@@ -74,12 +74,12 @@ class Drafting:
             self._taken[key].append((first, last or date.max, name))
 
     def checked(self, values: Mapping[str, Any]) -> tuple[EnrolmentRequest | None, list[str]]:
-        """The request, or all its faults. `values` has the names of `Particulars` and the rulebook's own."""
+        """The request, or all its faults. `values` has the names of `EnrolmentFields` and the rulebook's own."""
         faults: list[str] = []
         given = fields = None
-        own = {name: value for name, value in values.items() if name in Particulars.model_fields}
+        own = {name: value for name, value in values.items() if name in EnrolmentFields.model_fields}
         with _noting(faults):
-            given = validated(Particulars, own, "bad-field")
+            given = validated(EnrolmentFields, own, "bad-field")
         with _noting(faults):
             rest = {name: value for name, value in values.items() if name not in own}
             fields = validated(self.program.rulebook.facility_fields, rest, "bad-field")
@@ -111,7 +111,7 @@ class Drafting:
         )
         return request, []
 
-    def _faults(self, given: Particulars, first: date) -> Iterator[str]:
+    def _faults(self, given: EnrolmentFields, first: date) -> Iterator[str]:
         last = given.last_date or date.max
         if given.esp and given.esp not in self._esps:
             yield "esp is not the name of an ESP of this program. Write it as the enrolment form lists it."
@@ -165,7 +165,7 @@ def save_drafts(
     with locked(actor.program):
         if changes:
             changes.refresh_from_db(fields=["ended_date"])
-        drafting, requests = Drafting(actor, changes=changes), []
+        drafting, requests = DraftBuilder(actor, changes=changes), []
         for number, values in enumerate(rows, 1):
             request, faults = drafting.checked(values)
             if not request:
@@ -195,7 +195,7 @@ def edit_draft(actor: Actor, request: EnrolmentRequest, values: Mapping[str, Any
     """Replace what a draft or returned request asks for. It is a draft again."""
     actor.require(Role.AGGREGATOR, to="edit an enrolment")
     with at_step(actor, request, EnrolmentRequest.EDITABLE, "edited"):
-        edited, faults = Drafting(actor, request, request.changes).checked(values)
+        edited, faults = DraftBuilder(actor, request, request.changes).checked(values)
         if not edited:
             raise Refusal("bad-field", " ".join(faults))
         edited.pk, edited.reason, edited.test_attempts = request.pk, request.reason, request.test_attempts

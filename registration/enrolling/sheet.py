@@ -9,10 +9,10 @@ from pydantic_core import to_jsonable_python
 from drp.common.refusals import BadFile, Refusal
 from drp.common.tables import Row, read_sheet
 from registration.actors import Actor
-from registration.enrolling.drafts import Drafting, Particulars, esp_names
+from registration.enrolling.drafts import DraftBuilder, EnrolmentFields, esp_names
 from registration.enrolling.periods import outside_the_program
 from registration.enrolling.reviews import check_complete
-from registration.forms.inputs import Input, Layout, Record
+from registration.forms.inputs import Input, Layout, RecordInput
 from registration.forms.showing import in_words
 from registration.models import Program
 from registration.programs.rule_changes import earliest_change
@@ -60,12 +60,12 @@ def enrolment_layout(program: Program, **options: Any) -> Layout:
     return Layout(rules, {"zone": zones, "esp": esp_names(program)}, **options)
 
 
-def _records(program: Program, **options: Any) -> list[Record]:
+def _records(program: Program, **options: Any) -> list[RecordInput]:
     layout = enrolment_layout(program, **options)
-    return [layout.record(model, {}) for model in (Particulars, program.rulebook.facility_fields)]
+    return [layout.record(model, {}) for model in (EnrolmentFields, program.rulebook.facility_fields)]
 
 
-def _columns(records: list[Record]) -> dict[str, Input]:
+def _columns(records: list[RecordInput]) -> dict[str, Input]:
     return {_COLUMNS.get(spec.name, spec.name): spec for record in records for spec in record.inputs()}
 
 
@@ -77,7 +77,7 @@ def preview(actor: Actor, name: str, data: bytes) -> Preview:
     """Saves nothing. Each sound line's `values` can go to `save_drafts`."""
     if len(data) > MOST_BYTES:
         raise BadFile(name, f"it is over the limit of {MOST_BYTES // 2**20} MiB; split it")
-    drafting, records = Drafting(actor), _records(actor.program, spare_rows=_MOST_ITEMS)
+    drafting, records = DraftBuilder(actor), _records(actor.program, spare_rows=_MOST_ITEMS)
     columns = _columns(records)
     sheet = read_sheet(name, data, required=_REQUIRED, optional=[*columns.keys() - _REQUIRED, "aggregator"])
     if not 0 < len(sheet) <= MOST_ROWS:
@@ -117,7 +117,7 @@ def preview(actor: Actor, name: str, data: bytes) -> Preview:
 
 def checked_again(actor: Actor, rows: Sequence[tuple[int, dict[str, Any]]]) -> Preview:
     """The (number, values) of lines that were sound in a preview, with the faults that they have now."""
-    drafting = Drafting(actor)
+    drafting = DraftBuilder(actor)
     lines = [Line(number, values["facility"], values, drafting.checked(values)[1]) for number, values in rows]
     return Preview(
         lines, ["Every row was sound in the preview, but your enrolments or the program have changed since."]

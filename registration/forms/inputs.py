@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from registration.forms.kinds import Shape, label_for, shape_of
+from registration.forms.kinds import InputType, label_for, shape_of
 
 SPARE_ROWS = 3
 
@@ -36,7 +36,7 @@ class Input:
 
 
 @dataclass(frozen=True)
-class Record:
+class RecordInput:
     name: str
     label: str
     parts: Mapping[str, "Node"]
@@ -63,12 +63,12 @@ class Record:
 
 
 @dataclass(frozen=True)
-class Rows:
+class RowsInput:
     """A list, or with `keyed` a table by name. The rows after the `filled` ones are spare."""
 
     name: str
     label: str
-    rows: Sequence[Record]
+    rows: Sequence[RecordInput]
     filled: int
     keyed: bool
     help: str = ""
@@ -90,7 +90,7 @@ class Rows:
         return dict(entries)
 
 
-Node = Input | Record | Rows
+Node = Input | RecordInput | RowsInput
 
 
 @dataclass(frozen=True)
@@ -101,8 +101,8 @@ class Layout:
     choices: Mapping[str, Sequence[str] | None] = field(default_factory=dict)
     spare_rows: int = SPARE_ROWS
 
-    def record(self, model: type[BaseModel], values: Mapping[str, Any]) -> Record:
-        return Record("", "", self._parts(model, "", values, optional=False))
+    def record(self, model: type[BaseModel], values: Mapping[str, Any]) -> RecordInput:
+        return RecordInput("", "", self._parts(model, "", values, optional=False))
 
     def _parts(self, model: type[BaseModel], prefix: str, values: Mapping[str, Any], optional: bool) -> dict[str, Node]:
         parts: dict[str, Node] = {}
@@ -122,11 +122,11 @@ class Layout:
             parts[name] = self._node(head, shape_of(info.annotation), hints, optional)
         return parts
 
-    def _node(self, head: Input, shape: Shape, hints: Mapping[str, Any], optional: bool) -> Node:
+    def _node(self, head: Input, shape: InputType, hints: Mapping[str, Any], optional: bool) -> Node:
         if shape.model:
             may_lack = optional or shape.nullable
             parts = self._parts(shape.model, f"{head.name}_", head.initial or {}, may_lack)
-            return Record(head.name, head.label, parts, head.help, not may_lack)
+            return RecordInput(head.name, head.label, parts, head.help, not may_lack)
         if shape.item:
             return self._rows(head, shape.item, shape.kind == "table", hints)
         names = self.choices.get(head.name, self.rules.get(hints.get("one_of", "")))
@@ -137,7 +137,7 @@ class Layout:
             head, kind=head.kind if shape.kind == "text" else shape.kind, choices=shape.choices, nullable=shape.nullable
         )
 
-    def _rows(self, head: Input, item: Shape, keyed: bool, hints: Mapping[str, Any]) -> Rows:
+    def _rows(self, head: Input, item: InputType, keyed: bool, hints: Mapping[str, Any]) -> RowsInput:
         given = head.initial or {}
         if keyed:
             entries = list((dict.fromkeys(self.rules.get(hints.get("keys_of", ""), ())) | given).items())
@@ -151,6 +151,6 @@ class Layout:
             if keyed:
                 parts = {"key": Input(f"{name}_name", key_label, "text", initial=key), "value": node}
             else:
-                parts = dict(node.parts) if isinstance(node, Record) else {"": node}
-            rows.append(Record(name, label, parts, required=False))
-        return Rows(head.name, head.label, rows, len(entries), keyed, head.help)
+                parts = dict(node.parts) if isinstance(node, RecordInput) else {"": node}
+            rows.append(RecordInput(name, label, parts, required=False))
+        return RowsInput(head.name, head.label, rows, len(entries), keyed, head.help)

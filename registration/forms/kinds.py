@@ -18,13 +18,13 @@ _NUMBERED = {12: lambda month: calendar.month_abbr[month], 24: "HE{}".format, 25
 
 
 @dataclass(frozen=True)
-class Shape:
+class InputType:
     """`kind` is one of `_PLAIN`'s, or text, words, choice, choices, record (of `model`), list or table (of `item`)."""
 
     kind: str
     choices: Sequence[tuple[Any, str]] = ()
     model: type[BaseModel] | None = None
-    item: "Shape | None" = None
+    item: "InputType | None" = None
     nullable: bool = False
 
 
@@ -33,33 +33,33 @@ def label_for(name: str) -> str:
     return " ".join([_CAPITALS.get(first, first.capitalize()), *(_CAPITALS.get(word, word) for word in rest)])
 
 
-def shape_of(annotation: Any) -> Shape:
+def shape_of(annotation: Any) -> InputType:
     origin, arguments = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
         return shape_of(arguments[0])
     if origin in (Union, UnionType):
         kinds = [argument for argument in arguments if argument is not NoneType]
-        shape = shape_of(kinds[0]) if len(kinds) == 1 else Shape("text")
+        shape = shape_of(kinds[0]) if len(kinds) == 1 else InputType("text")
         return replace(shape, nullable=NoneType in arguments)
     if origin is Literal:
-        return Shape("choice", [(value, str(value)) for value in arguments])
+        return InputType("choice", [(value, str(value)) for value in arguments])
     if origin is dict:
-        return Shape("table", item=shape_of(arguments[1]))
+        return InputType("table", item=shape_of(arguments[1]))
     if origin in (list, tuple, set, frozenset):
         return _list_of(arguments[0])
     if isinstance(annotation, type) and issubclass(annotation, Enum):
-        return Shape("choice", [(member.value, str(member.value)) for member in annotation])
+        return InputType("choice", [(member.value, str(member.value)) for member in annotation])
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return Shape("record", model=annotation)
-    return Shape(_PLAIN.get(annotation, "text"))
+        return InputType("record", model=annotation)
+    return InputType(_PLAIN.get(annotation, "text"))
 
 
-def _list_of(annotation: Any) -> Shape:
+def _list_of(annotation: Any) -> InputType:
     item = shape_of(annotation)
     if item.kind == "choice":
-        return Shape("choices", item.choices)
+        return InputType("choices", item.choices)
     if item.kind == "whole":
         bounds = TypeAdapter(annotation).json_schema()
         if bounds.get("minimum") == 1 and (name := _NUMBERED.get(bounds.get("maximum", 0))):
-            return Shape("choices", [(number, name(number)) for number in range(1, bounds["maximum"] + 1)])
-    return Shape("words") if item.kind in ("text", "whole") else Shape("list", item=item)
+            return InputType("choices", [(number, name(number)) for number in range(1, bounds["maximum"] + 1)])
+    return InputType("words") if item.kind in ("text", "whole") else InputType("list", item=item)

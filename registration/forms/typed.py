@@ -7,7 +7,7 @@ from django import forms
 from pydantic import BaseModel, ValidationError
 
 from drp.common.forms import DateInput
-from registration.forms.inputs import Input, Layout, Node, Record, Rows
+from registration.forms.inputs import Input, Layout, Node, RecordInput, RowsInput
 
 
 class WordsField(forms.CharField):
@@ -89,9 +89,9 @@ class TypedForm(forms.Form):
         return [field for field in self if field.name not in typed]
 
     def _bound(self, node: Node) -> dict[str, Any]:
-        if isinstance(node, Record):
+        if isinstance(node, RecordInput):
             return {"node": node, "parts": [self._bound(part) for part in node.parts.values()]}
-        if isinstance(node, Rows):
+        if isinstance(node, RowsInput):
             rows = [self._bound(row) for row in node.rows]
             in_use = any(self[spec.name].data for row in node.rows[node.filled :] for spec in row.inputs())
             return {"node": node, "rows": rows[: node.filled], "spare": rows[node.filled :], "spare_in_use": in_use}

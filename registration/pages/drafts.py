@@ -49,7 +49,7 @@ def _draft_page(
     program = actor.program
     own = program.rulebook.facility_fields
     layout, submits, saved = sheet.enrolment_layout(program), "submit" in request.POST, []
-    form = editing(request, lambda data: TypedForm(data, [drafts.Particulars, own], values, layout))
+    form = editing(request, lambda data: TypedForm(data, [drafts.EnrolmentFields, own], values, layout))
 
     def draft() -> Effects:
         saved.append(save(form.values()))

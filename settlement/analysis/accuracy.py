@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drp.common.hours import DAY, days_from
-from metering.readings.visibility import Sight
+from metering.readings.visibility import VisibleDays
 from registration.actors import Actor
 from registration.models import Enrolment
 from settlement.baselines.method import History, Method
@@ -70,5 +70,5 @@ def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> di
 def _seen(actor: Actor, meters: MeterHistory, days: Sequence[date]) -> np.ndarray:
     """[facility, day]: whether the actor may see that day's load."""
     rows = range(len(meters.own))
-    sight = Sight.of(actor, [meter for row in rows for meter in meters.meters(row)])
+    sight = VisibleDays.of(actor, [meter for row in rows for meter in meters.meters(row)])
     return np.array([[sight.sees(meters.meters_on(row, day), day) for day in days] for row in rows])

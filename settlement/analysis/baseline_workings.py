@@ -8,7 +8,7 @@ from typing import NamedTuple
 from drp.common.hours import DAY, describe_hours
 from metering.models import Source
 from metering.readings.hourly_loads import sources
-from metering.readings.visibility import Sight
+from metering.readings.visibility import VisibleDays
 from registration.actors import Actor
 from registration.models import Meter
 from settlement.analysis.performance import loads_as_settled, meters_as_settled
@@ -72,7 +72,7 @@ def workings_of(actor: Actor, baseline: Baseline) -> Workings:
     first, enrolment = min([*verdicts, baseline.day]), baseline.enrolment
     loads = loads_as_settled(enrolment, baseline.settlement, first, baseline.day)
     meters = meters_as_settled(actor.program, [enrolment], baseline.settlement)
-    sight, origins = Sight.of(actor, meters.meters(0)), _origins(actor, baseline, meters, first, hours)
+    sight, origins = VisibleDays.of(actor, meters.meters(0)), _origins(actor, baseline, meters, first, hours)
 
     def worked(day: date, reason: str, is_used: bool) -> WorkedDay:
         cells = [(0, loads.index(day), hour - 1) for hour in hours]

@@ -96,7 +96,7 @@ def test_damaged_bytes_give_a_message_and_never_a_traceback(data, damage):
         data = data[:at] + junk + data[at + length :]
     with suppress(BadFile):
         readings = read(data).readings
-        checks.describe("file", readings, checks.oddities(readings), shapes.PACIFIC)
+        checks.describe("file", readings, checks.find_anomalies(readings), shapes.PACIFIC)
         assert (readings.keys()[1:] >= (readings.keys() + readings.minutes)[:-1]).all()
     with suppress(BadFile):
         read_price_file("file", data)

@@ -113,6 +113,6 @@ def test_https_checks_the_certificate_against_the_name(tmp_path, monkeypatch):
     monkeypatch.setattr(signed_posts, "checked_addresses", lambda url: [ip_address("127.0.0.1")])
     with HttpServer(tls) as server:
         assert signed_posts.post(f"https://hooks.test:{server.port}/", SECRET, "1", {}).status == 200
-        with pytest.raises(signed_posts.Unreachable, match="certificate is refused"):
+        with pytest.raises(signed_posts.NotSent, match="certificate is refused"):
             signed_posts.post(f"https://other.test:{server.port}/", SECRET, "1", {})
     assert [post.headers["Host"] for post in server.posts] == [f"hooks.test:{server.port}"]

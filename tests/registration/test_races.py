@@ -4,7 +4,7 @@ from threading import Barrier
 from django.db import connection
 
 from drp.common.refusals import Refusal
-from registration.accounts.attempts import Outcome, attempt
+from registration.accounts.attempts import AttemptResult, attempt
 from registration.actors import Actor
 from registration.enrolling.clearing import clear
 from registration.models import EnrolledMeter, Program
@@ -40,4 +40,4 @@ def test_two_programs_clearing_one_meter_at_once_count_it_once(transactional_db)
 
 
 def test_guesses_made_at_once_get_no_more_tries(transactional_db):
-    assert at_once([lambda: attempt("password 1", lambda: False)] * 10).count(Outcome.FAILED) == 5
+    assert at_once([lambda: attempt("password 1", lambda: False)] * 10).count(AttemptResult.FAILED) == 5

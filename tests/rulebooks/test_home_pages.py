@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from drp.home import todays_events
-from drp.home.action_items import needs_of
+from drp.home.action_items import action_items_of
 from markets.clock import run_markets
 from settlement.models import Statement
 from tests.fixtures.programs import World
@@ -21,7 +21,7 @@ def listed(actor):
 
 
 def of_reviews(actor):
-    return [need.text for need in needs_of(actor, []) if "event" in need.text]
+    return [need.text for need in action_items_of(actor, []) if "event" in need.text]
 
 
 def test_todays_calls_list_the_order_that_stands_and_none_that_was_replaced_or_cancelled():

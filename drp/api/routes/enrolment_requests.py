@@ -112,13 +112,13 @@ REQUESTS = Resource(
 )
 
 
-class Draft(drafts.Particulars):
+class Draft(drafts.EnrolmentFields):
     """What an aggregator asks for."""
 
     details: dict[str, Any] = Field({}, description="The rulebook's own fields, which `rulebook/` lists.")
 
     def values(self) -> dict[str, Any]:
-        return self.details | self.model_dump(include=set(drafts.Particulars.model_fields))
+        return self.details | self.model_dump(include=set(drafts.EnrolmentFields.model_fields))
 
 
 class NewDraft(Draft):

@@ -1,6 +1,7 @@
 """Notices, their deliveries and the contacts that they go to."""
 
 from datetime import date
+from enum import StrEnum
 from typing import Any, Literal
 
 from django.db.models import Q, QuerySet
@@ -109,12 +110,16 @@ class Delivery(Shape):
     acknowledged_at: Instant | None
 
 
+# The schema was released with this name.
+Outcome = StrEnum("Outcome", models.DeliveryOutcome.values)  # type: ignore[misc]
+
+
 class Attempt(Shape):
     number: int
     started_at: Instant
     finished_at: Instant | None
     is_repeat: bool
-    outcome: models.Outcome
+    outcome: Outcome
     answer: str
 
 

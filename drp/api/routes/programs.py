@@ -17,7 +17,7 @@ from drp.api.routes.participants import Participant
 from drp.api.schema import Plain
 from drp.api.shapes import Moment, Page, Shape, Warnings, at
 from drp.common.validation import Day, Fields, Name
-from drp.home.action_items import needs_of
+from drp.home.action_items import action_items_of
 from drp.seasons import sandbox
 from markets.timeline import timeline
 from registration import models
@@ -118,7 +118,7 @@ class Need(Shape):
 @operation("GET", "needs/", Page[Need])
 def list_needs(actor: Actor) -> dict[str, Any]:
     """List what needs your attention, as your home page does, the most urgent first."""
-    return whole(needs_of(actor, timeline(actor)))
+    return whole(action_items_of(actor, timeline(actor)))
 
 
 class RulesQuery(Fields):

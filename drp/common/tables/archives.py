@@ -19,14 +19,14 @@ DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, Run
 
 
 @dataclass(frozen=True)
-class Part:
+class FilePart:
     """One document of a file. The stream is open until the next part is asked for."""
 
     name: str
     stream: IO[bytes]
 
 
-def parts(name: str, data: bytes | IO[bytes]) -> Iterator[Part]:
+def parts(name: str, data: bytes | IO[bytes]) -> Iterator[FilePart]:
     stream = io.BytesIO(data) if isinstance(data, bytes) else data
     size = stream.seek(0, io.SEEK_END)
     check_size(name, size)
@@ -49,14 +49,14 @@ class _Unpacker:
         self.unpacked = 0
         self.members = 0
 
-    def open(self, name: str, stream: IO[bytes], depth: int) -> Iterator[Part]:
+    def open(self, name: str, stream: IO[bytes], depth: int) -> Iterator[FilePart]:
         stream.seek(0)
         mark = stream.read(8)
         stream.seek(0)
         if mark.startswith(OLD_EXCEL_MARK):
             yield from self._sheets(name, stream)
         elif not mark.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06")):
-            yield Part(name, stream)
+            yield FilePart(name, stream)
         elif depth >= limits.ARCHIVE_DEPTH:
             raise BadFile(name, f"archives are nested deeper than the limit of {limits.ARCHIVE_DEPTH}")
         else:
@@ -68,7 +68,7 @@ class _Unpacker:
             except DAMAGE as error:
                 raise BadFile(name, "the archive is damaged, cut short or locked with a password") from error
 
-    def _zip(self, name: str, stream: IO[bytes], depth: int) -> Iterator[Part]:
+    def _zip(self, name: str, stream: IO[bytes], depth: int) -> Iterator[FilePart]:
         with zipfile.ZipFile(stream) as archive:
             members = [member for member in archive.infolist() if member.file_size and not _is_litter(member.filename)]
             self.members += len(members)
@@ -84,7 +84,7 @@ class _Unpacker:
                 with archive.open(member) as packed:
                     yield from self._member(f"{name}/{member.filename}", packed, depth)
 
-    def _member(self, name: str, packed: IO[bytes] | gzip.GzipFile, depth: int) -> Iterator[Part]:
+    def _member(self, name: str, packed: IO[bytes] | gzip.GzipFile, depth: int) -> Iterator[FilePart]:
         with SpooledTemporaryFile(32 * limits.MIB) as unpacked:
             while piece := packed.read(limits.MIB):
                 self.unpacked += len(piece)
@@ -92,9 +92,9 @@ class _Unpacker:
                 unpacked.write(piece)
             yield from self.open(name, unpacked, depth + 1)
 
-    def _sheets(self, name: str, stream: IO[bytes]) -> Iterator[Part]:
+    def _sheets(self, name: str, stream: IO[bytes]) -> Iterator[FilePart]:
         for sheet_name, text in sheets_as_csv(name, stream):
-            yield Part(sheet_name, io.BytesIO(text))
+            yield FilePart(sheet_name, io.BytesIO(text))
 
     def _check(self, unpacked: int) -> None:
         if unpacked > self.most:

@@ -14,7 +14,7 @@ from pyarrow import csv as arrow_csv
 
 from drp.common.refusals import BadFile
 from drp.common.tables import limits
-from drp.common.tables.archives import Part
+from drp.common.tables.archives import FilePart
 from drp.common.tables.encodings import text_chunks
 
 SEPARATORS = ",;\t|"
@@ -38,7 +38,7 @@ def column_name(heading: str) -> str:
 
 
 @dataclass(frozen=True)
-class Block:
+class RowBlock:
     """Consecutive rows, as columns of untidied text."""
 
     lines: np.ndarray
@@ -53,20 +53,20 @@ class Block:
     def row(self, index: int) -> list[str]:
         return [tidy(column[index].as_py()) for column in self.columns]
 
-    def between(self, first: int, end: int) -> "Block":
-        return Block(self.lines[first:end], [column[first:end] for column in self.columns])
+    def between(self, first: int, end: int) -> "RowBlock":
+        return RowBlock(self.lines[first:end], [column[first:end] for column in self.columns])
 
-    def where(self, keep: np.ndarray) -> "Block":
+    def where(self, keep: np.ndarray) -> "RowBlock":
         if keep.all():
             return self
         mask = pa.array(keep)
-        return Block(self.lines[keep], [column.filter(mask) for column in self.columns])
+        return RowBlock(self.lines[keep], [column.filter(mask) for column in self.columns])
 
 
 class Grid:
     """The cells of one part. The separator is the one under which `score` best likes a row near the top."""
 
-    def __init__(self, part: Part, score: Callable[[list[str]], int], warnings: list[str]) -> None:
+    def __init__(self, part: FilePart, score: Callable[[list[str]], int], warnings: list[str]) -> None:
         self.name = part.name
         self._part = part
         self._warnings = warnings
@@ -80,7 +80,7 @@ class Grid:
             for line, cells in self._split(first_line, chunk):
                 yield line, [tidy(cell) for cell in cells]
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[RowBlock]:
         for first_line, chunk in self._chunks():
             yield self._even_block(first_line, chunk) or self._ragged_block(first_line, chunk)
 
@@ -91,7 +91,7 @@ class Grid:
             if chunk:
                 yield first_line, chunk
 
-    def _even_block(self, first_line: int, chunk: bytes) -> Block | None:
+    def _even_block(self, first_line: int, chunk: bytes) -> RowBlock | None:
         """The fast way, for rows of one line and one width."""
         width = len(next(self._split(first_line, chunk[: chunk.find(b"\n") + 1 or None], strict=False))[1])
         if not width or b' "' in chunk or chunk.count(b'"') % 2:
@@ -109,14 +109,14 @@ class Grid:
         if len(table) != chunk.count(b"\n") + (not chunk.endswith(b"\n")):
             return None
         lines = np.arange(first_line, first_line + len(table), dtype=np.int32)
-        return Block(lines, [column.combine_chunks() for column in table.columns])
+        return RowBlock(lines, [column.combine_chunks() for column in table.columns])
 
-    def _ragged_block(self, first_line: int, chunk: bytes) -> Block:
+    def _ragged_block(self, first_line: int, chunk: bytes) -> RowBlock:
         lines, rows = zip(*self._split(first_line, chunk), strict=True)
         if len(rows) * max(map(len, rows)) > limits.WORKBOOK_CELLS:
             raise BadFile(self.name, "the rows from here on differ too much in width to be a table", first_line)
         columns = [pa.array(cells, pa.string()) for cells in zip_longest(*rows, fillvalue="")]
-        return Block(np.array(lines, dtype=np.int32), columns)
+        return RowBlock(np.array(lines, dtype=np.int32), columns)
 
     def _split(self, first_line: int, chunk: bytes, *, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
         # The marker row comes back by itself unless an open quote has swallowed it.

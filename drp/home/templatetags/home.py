@@ -14,7 +14,7 @@ from settlement.analysis.advice import advice_for
 
 register = template.Library()
 
-register.simple_tag(acknowledgements.answers_in_zones, name="answers_in_zones")
+register.simple_tag(acknowledgements.acknowledged_in_zones)
 register.simple_tag(timeline.next_close, name="next_close")
 register.simple_tag(timeline.version_of, name="version_of")
 register.simple_tag(program_clock.clock_facts, name="clock_facts")

@@ -14,7 +14,7 @@ import zstandard
 from pydantic import ValidationError
 
 from drp.common.refusals import BadFile, Refusal
-from drp.operations.backups.manifest import FORMAT, MANIFEST, Manifest, Table, member_of
+from drp.operations.backups.manifest import FORMAT, MANIFEST, Manifest, TableListing, member_of
 
 MOST_MANIFEST_BYTES = 10_000_000
 # What zipfile raises, depending on which byte is wrong.
@@ -44,7 +44,7 @@ class Archive:
         return BadFile(self.name, f"the backup is damaged: {cause}. Copy it again, or use another.")
 
     @contextmanager
-    def rows_of(self, table: Table) -> Iterator[IO[bytes]]:
+    def rows_of(self, table: TableListing) -> Iterator[IO[bytes]]:
         with self._zip.open(table.member) as member, zstandard.ZstdDecompressor().stream_reader(member) as rows:
             yield rows
 

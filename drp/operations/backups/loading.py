@@ -8,7 +8,7 @@ from django.db import connection
 from drp.operations.backups import catalog
 from drp.operations.backups.archive import Archive
 from drp.operations.backups.catalog import query, quoted
-from drp.operations.backups.manifest import Table
+from drp.operations.backups.manifest import TableListing
 
 _FOREIGN_KEYS = """
     SELECT conrelid::regclass::text, conname, pg_get_constraintdef(oid) FROM pg_constraint
@@ -45,7 +45,7 @@ def unguarded(names: list[str]) -> Iterator[None]:
         query(f"ALTER TABLE {table} ADD CONSTRAINT {quoted([key])} {definition}")
 
 
-def copy_in(archive: Archive, table: Table) -> None:
+def copy_in(archive: Archive, table: TableListing) -> None:
     name = quoted([table.name])
     with archive.rows_of(table) as rows, connection.cursor() as cursor, connection.wrap_database_errors:
         cursor.copy_expert(f"COPY {name} ({quoted(table.columns)}) FROM STDIN", rows, 2**20)

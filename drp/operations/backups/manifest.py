@@ -8,7 +8,7 @@ FORMAT = 1
 MANIFEST = "manifest.json"
 
 
-class Table(BaseModel):
+class TableListing(BaseModel):
     name: str
     columns: list[str]
     rows: int
@@ -26,7 +26,7 @@ class Manifest(BaseModel):
     taken_at: datetime
     is_demo: bool
     migrations: list[tuple[str, str]]
-    tables: list[Table]
+    tables: list[TableListing]
 
     @property
     def summary(self) -> str:

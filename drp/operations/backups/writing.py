@@ -13,7 +13,7 @@ from drp.embedded.schema import holds_demo, missing_migrations, schema_lock
 from drp.operations.backups import catalog
 from drp.operations.backups.archive import new_archive, new_table
 from drp.operations.backups.catalog import query, quoted
-from drp.operations.backups.manifest import MANIFEST, Manifest, Table
+from drp.operations.backups.manifest import MANIFEST, Manifest, TableListing
 
 
 def back_up(path: Path, warn: Callable[[str], None]) -> Manifest:
@@ -47,7 +47,7 @@ def _write(archive: ZipFile, warn: Callable[[str], None]) -> Manifest:
     return manifest
 
 
-def _copy_out(archive: ZipFile, name: str) -> Table:
+def _copy_out(archive: ZipFile, name: str) -> TableListing:
     columns = catalog.columns_of(name)
     with new_table(archive, name) as rows, connection.cursor() as cursor, connection.wrap_database_errors:
         cursor.copy_expert(f"COPY (SELECT {quoted(columns)} FROM {quoted([name])}) TO STDOUT", rows)
@@ -58,4 +58,4 @@ def _copy_out(archive: ZipFile, name: str) -> Table:
         for column, sequence in columns.items()
         if sequence
     }
-    return Table(name=name, columns=list(columns), rows=count, sequences=sequences)
+    return TableListing(name=name, columns=list(columns), rows=count, sequences=sequences)

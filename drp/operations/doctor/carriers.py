@@ -11,13 +11,13 @@ from django.db.models import Count
 from requests import RequestException
 from twilio.base.exceptions import TwilioException, TwilioRestException, TwilioServiceException
 
-from drp.operations.doctor.findings import Finding, fault, ok, warning
+from drp.operations.doctor.findings import Diagnosis, fault, ok, warning
 from notifications.channels import transport, twilio
 from notifications.models import Contact, NoticeSetup
 from registration.models import Program
 
 
-def check_mail(*, is_needed: bool) -> Finding:
+def check_mail(*, is_needed: bool) -> Diagnosis:
     if not settings.EMAIL_HOST:
         remedy = "Set DRP_EMAIL_URL, such as smtp+starttls://USER:PASSWORD@HOST:587, and start drp again."
         message = "There is no mail server, so no email, page, fax or invitation goes out."
@@ -43,7 +43,7 @@ def check_mail(*, is_needed: bool) -> Finding:
     return ok("Mail", f"{server} takes mail from {sender}.")
 
 
-def check_channels(program: Program) -> Iterator[Finding]:
+def check_channels(program: Program) -> Iterator[Diagnosis]:
     setup, contacts = NoticeSetup.current(program), Contact.of(program).filter(removed_at=None)
     for channel, count in contacts.values_list("channel").annotate(Count("pk")).order_by("channel"):
         if missing := transport(channel).missing(setup):
@@ -55,7 +55,7 @@ def check_channels(program: Program) -> Iterator[Finding]:
         yield _check_twilio(program, setup)
 
 
-def _check_twilio(program: Program, setup: NoticeSetup) -> Finding:
+def _check_twilio(program: Program, setup: NoticeSetup) -> Diagnosis:
     client, again = twilio.client_of(setup), "Enter the account again on the Channels page."
     try:
         account = client.api.account.fetch()

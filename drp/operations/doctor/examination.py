@@ -11,12 +11,12 @@ from drp.embedded.server import Server
 from drp.embedded.stack import is_running
 from drp.operations import stored_secrets
 from drp.operations.doctor import carriers, exchanges, servers, work
-from drp.operations.doctor.findings import Finding, fault, warning
+from drp.operations.doctor.findings import Diagnosis, fault, warning
 from drp.operations.doctor.variables import check_variables
 from registration.models import Program
 
 
-def examine(home: Home, own_servers: Sequence[Server]) -> Iterator[Finding]:
+def examine(home: Home, own_servers: Sequence[Server]) -> Iterator[Diagnosis]:
     # With drp's own Postgres, all parts run on this machine, so it is known whether they have been started.
     is_stopped = any(server.name == "postgres" for server in own_servers) and not is_running(home)
     yield from check_variables()
@@ -39,7 +39,7 @@ def examine(home: Home, own_servers: Sequence[Server]) -> Iterator[Finding]:
     yield from exchanges.check_single_sign_on()
 
 
-def _check_data(live: list[Program], *, is_stopped: bool) -> Iterator[Finding]:
+def _check_data(live: list[Program], *, is_stopped: bool) -> Iterator[Diagnosis]:
     yield from servers.check_guards()
     if unreadable := stored_secrets.describe_unreadable(apps):
         yield fault("Secret key", unreadable, f"{stored_secrets.GIVE_THE_KEY} Or enter them again.")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from django.conf import settings
 
 from drp.common.refusals import Refusal
-from drp.operations.doctor.findings import Finding, fault, ok
+from drp.operations.doctor.findings import Diagnosis, fault, ok
 from markets.models import Trade
 from metering.exchange import sftp
 from metering.exchange.places import Unreachable
@@ -14,7 +14,7 @@ from registration.accounts import openid
 from registration.models import Program
 
 
-def check_endpoints(program: Program) -> Iterator[Finding]:
+def check_endpoints(program: Program) -> Iterator[Diagnosis]:
     for endpoint in Endpoint.of(program).select_related("program").order_by("name"):
         if problem := _sftp_problem(endpoint) if endpoint.kind == Endpoint.Kind.SFTP else endpoint.problem:
             remedy = "Mend it at that server or folder, or correct the endpoint under Meter data."
@@ -33,7 +33,7 @@ def _sftp_problem(endpoint: Endpoint) -> str:
     return endpoint.problem if endpoint.aggregator_id else ""
 
 
-def check_trades(program: Program) -> Iterator[Finding]:
+def check_trades(program: Program) -> Iterator[Diagnosis]:
     """Judged by the last attempt, since the only way to try a scheduling system is to send it a trade."""
     stuck = Trade.of(program).filter(status=Trade.Status.PENDING, attempt_count__gt=0).exclude(answer="")
     if trade := stuck.order_by("pk").last():
@@ -41,7 +41,7 @@ def check_trades(program: Program) -> Iterator[Finding]:
         yield fault(program.slug, message, "Mend that system, or correct its set-up on the Trades page.")
 
 
-def check_single_sign_on() -> Iterator[Finding]:
+def check_single_sign_on() -> Iterator[Diagnosis]:
     if not settings.OIDC_ISSUER:
         return
     try:

@@ -5,7 +5,7 @@ from typing import Literal
 
 
 @dataclass(frozen=True)
-class Finding:
+class Diagnosis:
     """A fault keeps work from being done, or is unsafe. A warning may be meant."""
 
     level: Literal["ok", "warning", "fault"]
@@ -14,13 +14,13 @@ class Finding:
     remedy: str = ""
 
 
-def ok(subject: str, message: str) -> Finding:
-    return Finding("ok", subject, message)
+def ok(subject: str, message: str) -> Diagnosis:
+    return Diagnosis("ok", subject, message)
 
 
-def warning(subject: str, message: str, remedy: str) -> Finding:
-    return Finding("warning", subject, message, remedy)
+def warning(subject: str, message: str, remedy: str) -> Diagnosis:
+    return Diagnosis("warning", subject, message, remedy)
 
 
-def fault(subject: str, message: str, remedy: str) -> Finding:
-    return Finding("fault", subject, message, remedy)
+def fault(subject: str, message: str, remedy: str) -> Diagnosis:
+    return Diagnosis("fault", subject, message, remedy)

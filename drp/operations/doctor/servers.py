@@ -15,7 +15,7 @@ from drp.embedded.outside import GET_EXTENSION, HAS_EXTENSION, require_redis
 from drp.embedded.schema import missing_migrations
 from drp.embedded.server import Server
 from drp.operations.backups.catalog import query
-from drp.operations.doctor.findings import Finding, fault, ok, warning
+from drp.operations.doctor.findings import Diagnosis, fault, ok, warning
 from drp.operations.health import redis_client
 
 MOST_DRIFT_SECONDS = 5
@@ -25,7 +25,7 @@ LEAST_CONNECTIONS = 50
 _SETTINGS = ("server_encoding", "fsync", "synchronous_commit", "max_connections", "transaction_read_only")
 
 
-def check_build(server: Server) -> Finding:
+def check_build(server: Server) -> Diagnosis:
     subject, message = f"{server.name.title()} build", f"drp runs {server.running_build}."
     try:
         wanted = server.build()
@@ -40,7 +40,7 @@ def check_build(server: Server) -> Finding:
     return ok(subject, message)
 
 
-def check_postgres() -> list[Finding]:
+def check_postgres() -> list[Diagnosis]:
     stated = dict(query("SELECT name, setting FROM pg_settings WHERE name = ANY(%s)", list(_SETTINGS)))
     drift = (query("SELECT clock_timestamp()")[0][0] - datetime.now(UTC)).total_seconds()
     major = int(query("SHOW server_version_num")[0][0]) // 10_000
@@ -50,7 +50,7 @@ def check_postgres() -> list[Finding]:
     return findings or [ok("Postgres", f"Version {major} answers.")]
 
 
-def judge_postgres(major: int, stated: dict[str, str], drift_seconds: float) -> Iterator[Finding]:
+def judge_postgres(major: int, stated: dict[str, str], drift_seconds: float) -> Iterator[Diagnosis]:
     move = "Take a backup, and restore it into a database"
     if major < OLDEST_POSTGRES:
         yield fault("Postgres", f"Version {major} is too old.", f"{move} on version {OLDEST_POSTGRES} or newer.")
@@ -69,7 +69,7 @@ def judge_postgres(major: int, stated: dict[str, str], drift_seconds: float) -> 
         yield fault("Postgres", message, "Keep every machine's clock right with NTP.")
 
 
-def check_tables() -> list[Finding]:
+def check_tables() -> list[Diagnosis]:
     """Only an `ok` means that the other checks can read the data."""
     try:
         missing = missing_migrations()
@@ -81,7 +81,7 @@ def check_tables() -> list[Finding]:
     return [ok("Tables", "They are up to date.")]
 
 
-def check_guards() -> Iterator[Finding]:
+def check_guards() -> Iterator[Diagnosis]:
     enabled = set(query("SELECT tgrelid::regclass::text, tgname FROM pg_trigger WHERE tgenabled IN ('O', 'A')"))
     guards = {(model._meta.db_table, trigger.get_pgid(model)) for model, trigger in pgtrigger.registered()}
     if bare := sorted({table for table, _ in guards - enabled}):
@@ -92,7 +92,7 @@ def check_guards() -> Iterator[Finding]:
         )
 
 
-def check_redis() -> Finding:
+def check_redis() -> Diagnosis:
     try:
         require_redis(settings.REDIS_URL)
         with redis_client() as client:
@@ -104,7 +104,7 @@ def check_redis() -> Finding:
     return ok("Redis", "It answers.")
 
 
-def check_disk(home: Path) -> Finding:
+def check_disk(home: Path) -> Diagnosis:
     free = shutil.disk_usage(home).free
     message = f"{free / 1e9:,.1f} GB is free for {home}."
     return ok("Disk", message) if free >= LEAST_FREE_BYTES else warning("Disk", message, "Free or add some space.")

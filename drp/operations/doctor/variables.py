@@ -11,14 +11,14 @@ from urllib.parse import urlsplit
 
 from django.conf import settings
 
-from drp.operations.doctor.findings import Finding, fault, ok, warning
+from drp.operations.doctor.findings import Diagnosis, fault, ok, warning
 
 SUBJECT = "Settings"
 SHORTEST_KEY = 50
 LOCAL_HOSTS = ("127.0.0.1", "localhost", "::1")
 
 
-def check_variables() -> list[Finding]:
+def check_variables() -> list[Diagnosis]:
     findings = [*_unknown_names(), *_address(), *_safety()]
     return findings or [ok(SUBJECT, f"They suit {'production' if settings.PRODUCTION else 'local use'}.")]
 
@@ -30,7 +30,7 @@ def known_names() -> set[str]:
     return {name for file in files for name in re.findall(r"DRP_[A-Z_]+", file.read_text(encoding="utf-8"))}
 
 
-def _unknown_names() -> Iterator[Finding]:
+def _unknown_names() -> Iterator[Diagnosis]:
     known = known_names()
     for name in sorted(name for name in os.environ if name.startswith("DRP_") and name not in known):
         like = get_close_matches(name, known, n=1, cutoff=0.8)
@@ -38,7 +38,7 @@ def _unknown_names() -> Iterator[Finding]:
         yield warning(SUBJECT, f"{name} is set, and drp has no such setting.", remedy)
 
 
-def _address() -> Iterator[Finding]:
+def _address() -> Iterator[Diagnosis]:
     url = urlsplit(settings.PUBLIC_URL)
     remedy = "Set DRP_PUBLIC_URL to the address that users open, such as https://drp.example.com."
     if settings.PRODUCTION and url.scheme != "https":
@@ -51,7 +51,7 @@ def _address() -> Iterator[Finding]:
         )
 
 
-def _safety() -> Iterator[Finding]:
+def _safety() -> Iterator[Diagnosis]:
     if len(settings.SECRET_KEY) < SHORTEST_KEY or len(set(settings.SECRET_KEY)) < 5:
         yield fault(
             SUBJECT,

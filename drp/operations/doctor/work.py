@@ -6,7 +6,7 @@ import requests
 from django.conf import settings
 from django.urls import reverse
 
-from drp.operations.doctor.findings import Finding, fault, ok, warning
+from drp.operations.doctor.findings import Diagnosis, fault, ok, warning
 from drp.operations.health import (
     LONGEST_WAIT_SECONDS,
     JobHealth,
@@ -21,7 +21,7 @@ from registration.clock_jobs import job_named
 TIMEOUT_SECONDS = 10
 
 
-def check_site() -> Finding:
+def check_site() -> Diagnosis:
     """By the way that users come: through the proxy, if there is one."""
     url = settings.PUBLIC_URL + reverse("login")
     try:
@@ -43,7 +43,7 @@ def check_site() -> Finding:
     return fault("Site", f"{url} answers {answer.status_code}, and not with drp's sign-in page.", remedy)
 
 
-def check_jobs() -> Iterator[Finding]:
+def check_jobs() -> Iterator[Diagnosis]:
     every_job, depths = job_health(), queue_depths() or {}
     for part in ("notices", "batch"):
         jobs = [job for job in every_job if job.queue == part]
@@ -57,7 +57,7 @@ def check_jobs() -> Iterator[Finding]:
         yield fault("Notices", f"A notice has been due for {waited // 60} minutes.", remedy)
 
 
-def _faults_of(queue: str, jobs: list[JobHealth], depth: int) -> Iterator[Finding]:
+def _faults_of(queue: str, jobs: list[JobHealth], depth: int) -> Iterator[Diagnosis]:
     failing = [job.name for job in jobs if job.state == "failing"]
     overdue = [job.name for job in jobs if job.state == "overdue"]
     if failing:

@@ -15,7 +15,7 @@ from registration.models import Program
 
 
 @dataclass(frozen=True)
-class Kind:
+class LoadProfile:
     """Shares of the working-day load: what stays on when closed, and what each degree above 75 °F adds."""
 
     name: str
@@ -24,15 +24,15 @@ class Kind:
 
 
 KINDS = [
-    Kind("Pumping Plant", 0.97, 0.0),
-    Kind("Cold Storage", 0.8, 0.004),
-    Kind("Cement Works", 0.7, 0.0),
-    Kind("Cannery", 0.45, 0.002),
-    Kind("Office Park", 0.35, 0.008),
-    Kind("Data Center", 0.93, 0.003),
-    Kind("Steel Mill", 0.55, 0.0),
-    Kind("Shopping Center", 0.4, 0.009),
-    Kind("Campus", 0.55, 0.006),
+    LoadProfile("Pumping Plant", 0.97, 0.0),
+    LoadProfile("Cold Storage", 0.8, 0.004),
+    LoadProfile("Cement Works", 0.7, 0.0),
+    LoadProfile("Cannery", 0.45, 0.002),
+    LoadProfile("Office Park", 0.35, 0.008),
+    LoadProfile("Data Center", 0.93, 0.003),
+    LoadProfile("Steel Mill", 0.55, 0.0),
+    LoadProfile("Shopping Center", 0.4, 0.009),
+    LoadProfile("Campus", 0.55, 0.006),
 ]
 
 
@@ -42,7 +42,7 @@ class Site:
 
     name: str
     meter: str
-    kind: Kind
+    kind: LoadProfile
     mw: float
     response: float = 1.15
     misses: float = 0.0

@@ -29,7 +29,7 @@ MOST_AT_ONCE = 500
 
 
 @dataclass(frozen=True)
-class Step:
+class BulkStep:
     label: str
     rows: QuerySet[EnrolmentRequest]
     # None for the test notice, which is one for all.
@@ -42,26 +42,26 @@ class Step:
         return list(self.rows.select_related("esp", "changes")[:MOST_AT_ONCE])
 
 
-def steps_for(actor: Actor, rows: QuerySet[EnrolmentRequest]) -> dict[str, Step]:
+def steps_for(actor: Actor, rows: QuerySet[EnrolmentRequest]) -> dict[str, BulkStep]:
     workflow, steps = actor.program.rulebook.workflow, {}
     if actor.role == Role.AGGREGATOR:
         drafts = rows.filter(status=Status.DRAFT)
-        steps["submit"] = Step(
+        steps["submit"] = BulkStep(
             "Submit the drafts", drafts, lambda row: reviews.submit(actor, row), effects_for_aggregator
         )
     if actor.role in (*workflow.reviewers, Role.OPERATOR):
         waiting = reviews.open_reviews(actor).filter(decision=Review.Decision.WAITING)
         unanswered = rows.filter(pk__in=waiting.values("request"))
-        steps["confirm"] = Step(
+        steps["confirm"] = BulkStep(
             "Confirm those waiting", unanswered, lambda row: reviews.decide(actor, row, Review.Decision.CONFIRMED)
         )
     if workflow.notice_test and actor.role in testers(actor.program):
-        steps["test"] = Step(
+        steps["test"] = BulkStep(
             "Send a test notice for the reviewed", rows.filter(status=Status.REVIEWED, test_key=""), None
         )
     if actor.role == Role.OPERATOR:
         tested = rows.filter(status=Status.TESTED)
-        steps["clear"] = Step(
+        steps["clear"] = BulkStep(
             "Clear the tested",
             tested,
             lambda row: clearing.clear(actor, row),
@@ -85,7 +85,7 @@ def facts_of(rows: list[EnrolmentRequest]) -> dict[str, str]:
     return {f"{row} (request {row.pk})": f"{row.customer}, {row.zone}, {listed(row.meters, 3)}" for row in rows}
 
 
-def _in_full(program: Program, step: Step, row: EnrolmentRequest) -> Effects:
+def _in_full(program: Program, step: BulkStep, row: EnrolmentRequest) -> Effects:
     """All that the row asks for, since the list may show it on another page, and what the step does besides."""
     row.program, fields = program, program.rulebook.facility_fields
     own = described(fields, fields(**row.details).model_dump(mode="json", exclude_defaults=True))
@@ -103,7 +103,7 @@ def _in_full(program: Program, step: Step, row: EnrolmentRequest) -> Effects:
     return effects
 
 
-def take_step(request: HttpRequest, actor: Actor, step: Step) -> HttpResponse:
+def take_step(request: HttpRequest, actor: Actor, step: BulkStep) -> HttpResponse:
     """For the rows that the button counted, once the user has read them in full."""
     program, rows = actor.program, step.first_rows()
     agreed = {row.pk: _in_full(program, step, row) for row in rows}
@@ -125,7 +125,7 @@ def take_step(request: HttpRequest, actor: Actor, step: Step) -> HttpResponse:
     return redirect(request.get_full_path())
 
 
-def _as_agreed(program: Program, step: Step, agreed: dict[int, Effects]) -> list[EnrolmentRequest]:
+def _as_agreed(program: Program, step: BulkStep, agreed: dict[int, Effects]) -> list[EnrolmentRequest]:
     """The rows read afresh. The caller holds the lock."""
     rows = list(step.rows.select_related("esp", "changes").filter(pk__in=agreed))
     if {row.pk: _in_full(program, step, row) for row in rows} != agreed:
@@ -136,7 +136,7 @@ def _as_agreed(program: Program, step: Step, agreed: dict[int, Effects]) -> list
 def _take_each(
     request: HttpRequest,
     program: Program,
-    step: Step,
+    step: BulkStep,
     take: Callable[[EnrolmentRequest], object],
     rows: list[EnrolmentRequest],
     agreed: dict[int, Effects],

@@ -25,7 +25,7 @@ from registration.roles import Role
 Figures = list[tuple[tuple[Any, ...], Mapping[str, Decimal]]]
 
 
-class Stored(NamedTuple):
+class LoadedSeries(NamedTuple):
     """How many hours a file gave, and how many of them were new or corrected."""
 
     rows: int
@@ -34,7 +34,7 @@ class Stored(NamedTuple):
     effect: Effect
 
 
-class Hours(NamedTuple):
+class SeriesHours(NamedTuple):
     """A sheet's figures by name, for each hour's start and series."""
 
     rows: dict[tuple[Any, ...], dict[str, Decimal]]
@@ -62,14 +62,14 @@ class SeriesFile:
 
     def import_file(
         self, actor: Actor, name: str, data: bytes, *, dry_run: bool = False, load_again: bool = False
-    ) -> Stored:
+    ) -> LoadedSeries:
         """Keep a file and store its new and corrected figures, whole or not at all. A blank cell changes nothing."""
         with transaction.atomic():
             stored = self.load_upload(actor, *self.upload_file(actor, name, data), load_again=load_again)
             transaction.set_rollback(dry_run)
         return stored
 
-    def upload_file(self, actor: Actor, name: str, data: bytes) -> tuple[SeriesUpload, Hours]:
+    def upload_file(self, actor: Actor, name: str, data: bytes) -> tuple[SeriesUpload, SeriesHours]:
         """Keep a readable file for a preview. No figure is stored yet."""
         actor.require(Role.OPERATOR, to=f"load {self.what}")
         program, name = actor.program, "".join(filter(str.isprintable, name))[-255:]
@@ -81,17 +81,19 @@ class SeriesFile:
             )
         return upload, hours
 
-    def read_upload(self, upload: SeriesUpload) -> Hours:
+    def read_upload(self, upload: SeriesUpload) -> SeriesHours:
         return self._read_file(upload.program, upload.name, b"".join(stored_pieces(upload.original)))
 
-    def plan_upload(self, upload: SeriesUpload, hours: Hours, *, load_again: bool = False) -> FigurePlan:
+    def plan_upload(self, upload: SeriesUpload, hours: SeriesHours, *, load_again: bool = False) -> FigurePlan:
         given = {(*key, name): figure for key, figures in hours.rows.items() for name, figure in figures.items()}
         uploads = SeriesUpload.of(upload.program).filter(series=self.stem)
         file = Contents(upload.name, given, digest_of(given))
         plan = plan_figures(upload.program, self.kind, file, uploads, load_again=load_again)
         return replace(plan, warnings=hours.warnings + plan.warnings)
 
-    def load_upload(self, actor: Actor, upload: SeriesUpload, hours: Hours, *, load_again: bool = False) -> Stored:
+    def load_upload(
+        self, actor: Actor, upload: SeriesUpload, hours: SeriesHours, *, load_again: bool = False
+    ) -> LoadedSeries:
         with locked(actor.program):
             upload.refresh_from_db(fields=["rows", "digests", "last_row_before"])
             plan = self.plan_upload(upload, hours, load_again=load_again)
@@ -102,15 +104,15 @@ class SeriesFile:
             upload.rows = (upload.rows or 0) + stored
             plan.note_on(upload)
             upload.save()
-        return Stored(len(hours.rows), stored, plan.warnings, plan.effect)
+        return LoadedSeries(len(hours.rows), stored, plan.warnings, plan.effect)
 
-    def _read_file(self, program: Program, name: str, data: bytes) -> Hours:
+    def _read_file(self, program: Program, name: str, data: bytes) -> SeriesHours:
         sheet = read_sheet(name, data, required=list(self.columns))
         if not len(sheet):
             raise BadFile(name, "it has no rows under its header")
         return self.hours_in(program, sheet)
 
-    def hours_in(self, program: Program, sheet: Sheet) -> Hours:
+    def hours_in(self, program: Program, sheet: Sheet) -> SeriesHours:
         zone = program.zone
         rows: dict[tuple[Any, ...], dict[str, Decimal]] = {}
         for row, (key, figures) in zip(sheet, self.read(program, sheet), strict=True):
@@ -120,7 +122,7 @@ class SeriesFile:
             given = rows.setdefault((start_at, *key), {})
             if any(given.setdefault(name, figure) != figure for name, figure in figures.items()):
                 raise row.fault("an earlier row gives another figure for the same hour")
-        return Hours({key: figures for key, figures in rows.items() if figures}, sheet.warnings)
+        return SeriesHours({key: figures for key, figures in rows.items() if figures}, sheet.warnings)
 
 
 def figures_in(row: Row, columns: Sequence[str], least: Decimal, most: Decimal, places: int) -> dict[str, Decimal]:

@@ -9,7 +9,7 @@ from markets.models import CurtailedHour, MarketStep, Offer, ReservedHour
 from markets.rulebooks.california import windows
 from markets.rulebooks.california.curtailments import hours_used
 from markets.rulebooks.california.positions import ZERO, summed
-from markets.rulebooks.california.status import Status, status_of
+from markets.rulebooks.california.status import MarketStatus, status_of
 from markets.rulebooks.california.steps import MOVE
 from registration.models import Enrolment, Program
 from registration.rulebooks.california import Rules
@@ -51,7 +51,7 @@ class Board:
     kind: windows.Kind
     zone: str
     congestion_zone: str
-    status: Status
+    status: MarketStatus
     is_firm: bool
     blocks: list[Block]
     closed: list[str]

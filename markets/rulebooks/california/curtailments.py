@@ -119,7 +119,7 @@ def _curtailed_blocks(program: Program, day: date, hour: int) -> QuerySet[Any, A
 
 def close_hour(program: Program, day: date, hour: int, due_at: datetime) -> None:
     """The hour is now firm: fix who takes part, tell them, and build the trades."""
-    called = notices.Called.in_hours(program, day, _curtailed_blocks(program, day, hour))
+    called = notices.CalledHours.in_hours(program, day, _curtailed_blocks(program, day, hour))
     start_at = program.calendar.hour_start(day, hour).isoformat()
     rows = called.facilities
     # COPY takes milliseconds to set up, which only many rows repay.
@@ -133,7 +133,7 @@ def close_hour(program: Program, day: date, hour: int, due_at: datetime) -> None
     _schedule(program, called, hour, due_at)
 
 
-def _schedule(program: Program, called: notices.Called, hour: int, due_at: datetime) -> None:
+def _schedule(program: Program, called: notices.CalledHours, hour: int, due_at: datetime) -> None:
     day, congestion_zones = called.day, program.rules(called.day).zones
     ious = {zone: party.pk for party in called.parties for zone in party.zones_on(day)}
     loads, unserved = [], set()

@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 
 from drp.common.exact import plain
 from drp.common.hours import HOUR
-from markets.rulebooks.california.positions import Part, taking_part
+from markets.rulebooks.california.positions import FacilityPosition, taking_part
 from notifications.models import Notice
 from notifications.notices.content import Content, FacilityLine, ZoneLine
 from notifications.notices.issuing import issue_notices
@@ -24,12 +24,12 @@ ZoneHour = tuple[str, str, int]
 
 
 @dataclass(frozen=True)
-class Called:
+class CalledHours:
     """Reserved or curtailed hours by zone and block, and each facility with the hours in which it takes part."""
 
     day: date
     blocks: list[ZoneLine]
-    facilities: list[Part]
+    facilities: list[FacilityPosition]
     parties: list[Participant]
 
     @classmethod
@@ -47,7 +47,7 @@ class Called:
 
 
 def announce_reservations(program: Program, rows: Iterable[ZoneHour], day: date, due_at: datetime, key: str) -> None:
-    called = Called.in_hours(program, day, rows)
+    called = CalledHours.in_hours(program, day, rows)
     if called.blocks:
         contents = _contents(program, called, curtailed_hour=None)
         issue_notices(program, Kind.RESERVATION, key, due_at, contents, occasion=str(day))
@@ -62,11 +62,11 @@ def retire_reservations(program: Program, zone: str, day: date, at: datetime) ->
     notices.update(replaced_at=at)
 
 
-def announce_curtailment(program: Program, called: Called, hour: int, due_at: datetime) -> None:
+def announce_curtailment(program: Program, called: CalledHours, hour: int, due_at: datetime) -> None:
     issue_notices(program, Kind.CURTAILMENT, f"{called.day} HE{hour}", due_at, _contents(program, called, hour))
 
 
-def _contents(program: Program, called: Called, curtailed_hour: int | None) -> dict[Participant, Content]:
+def _contents(program: Program, called: CalledHours, curtailed_hour: int | None) -> dict[Participant, Content]:
     """A reservation never states a quantity, and each party reads only of its own zones or facilities."""
     lines = []
     own: dict[int | None, list[FacilityLine]] = defaultdict(list)

@@ -26,7 +26,7 @@ _HELD = "facility__enrolments"
 _PRODUCT = (f"{_HELD}__zone", f"{_HELD}__details__block")
 
 
-class Part(NamedTuple):
+class FacilityPosition(NamedTuple):
     """A facility with its MNC(h) + AHC in each of the hours in which it takes part."""
 
     enrolment_id: int
@@ -55,7 +55,7 @@ def _enrolled(program: Program, day: date, zones: list[str]) -> QuerySet[Any, An
     return enrolments.values_list("pk", "facility", "facility__name", "zone", "aggregator", "esp", "details")
 
 
-def taking_part(program: Program, day: date, hours: Mapping[tuple[str, str], Sequence[int]]) -> list[Part]:
+def taking_part(program: Program, day: date, hours: Mapping[tuple[str, str], Sequence[int]]) -> list[FacilityPosition]:
     """By name, given the hours of each zone and block. It runs under the program's lock, so it makes no models.
 
     A nomination counts only while the facility is still with the aggregator who gave it.
@@ -75,7 +75,7 @@ def taking_part(program: Program, day: date, hours: Mapping[tuple[str, str], Seq
             if (mw := mnc * rules.mnc_share(hour, flat=flat) + extra_mw.get((facility, by, hour), ZERO))
         }
         if mws:
-            parts.append(Part(pk, facility, name, zone, by, esp, mws))
+            parts.append(FacilityPosition(pk, facility, name, zone, by, esp, mws))
     return parts
 
 

@@ -9,17 +9,17 @@ from registration.calendars import Calendar
 
 
 @dataclass(frozen=True)
-class Status:
+class MarketStatus:
     is_open: bool
     sentence: str
 
 
-def status_of(calendar: Calendar, now: datetime, markets: Sequence[Window]) -> Status:
+def status_of(calendar: Calendar, now: datetime, markets: Sequence[Window]) -> MarketStatus:
     """Of the market that is open, or else the next to open, or else the last to close."""
     window = next((window for window in markets if now < window.closes_at), markets[-1])
     name = f"The {window.title.lower()} market"
     if now < window.opens_at:
-        return Status(False, f"{name} opens at {calendar.describe(window.opens_at)}.")
+        return MarketStatus(False, f"{name} opens at {calendar.describe(window.opens_at)}.")
     if window.is_open(now):
-        return Status(True, f"{name} is open until {calendar.describe(window.closes_at)}.")
-    return Status(False, f"{name} closed at {calendar.describe(window.closes_at)}.")
+        return MarketStatus(True, f"{name} is open until {calendar.describe(window.closes_at)}.")
+    return MarketStatus(False, f"{name} closed at {calendar.describe(window.closes_at)}.")

@@ -7,11 +7,11 @@ import numpy as np
 
 from drp.common.refusals import BadFile
 from drp.common.tables import Question
-from drp.common.tables.archives import Part
+from drp.common.tables.archives import FilePart
 from drp.common.tables.grids import Grid
 from metering.formats.options import ReadOptions
-from metering.formats.readings import MISSING, Account, Collector, Readings
-from metering.formats.tables.channels import Channel
+from metering.formats.readings import MISSING, Collector, FileNotes, Readings
+from metering.formats.tables.channels import MeterChannel
 from metering.formats.tables.clock_changes import LocalRows
 from metering.formats.tables.layouts import header_score
 from metering.formats.tables.lengths import fill_lengths
@@ -27,12 +27,12 @@ REGISTER_READINGS = 24
 REGISTER_STEPS = 100
 
 
-def read_table(part: Part, options: ReadOptions, account: Account) -> Readings:
+def read_table(part: FilePart, options: ReadOptions, notes: FileNotes) -> Readings:
     file = part.name
-    scan = Scan(Grid(part, header_score, account.warnings), options, account)
+    scan = Scan(Grid(part, header_score, notes.warnings), options, notes)
     if not scan.pieces["line"]:
         return Collector(file).readings()
-    written = _joined(scan.values.finish(account.warn))
+    written = _joined(scan.values.finish(notes.warn))
     channel, moment, quality, line = (_joined(scan.pieces[name]) for name in ("channel", "moment", "quality", "line"))
     blank = written == BLANK
     quality[blank], written[blank] = MISSING, 0
@@ -42,11 +42,11 @@ def read_table(part: Part, options: ReadOptions, account: Account) -> Readings:
         moment = (np.cumsum(used, dtype=np.int32) - 1)[moment]
     filled = np.zeros(used.sum(), bool)
     filled[moment[written != 0]] = True
-    timeline = timeline_of(file, list(compress(scan.moments, used)), filled, options, account)
+    timeline = timeline_of(file, list(compress(scan.moments, used)), filled, options, notes)
 
     channels = [_with_unit(file, each, scan.values.unit) for each in scan.channels]
     names = {name: index for index, name in enumerate(dict.fromkeys(each.meter for each in channels))}
-    wanted = _wanted(file, channels, account)[channel]
+    wanted = _wanted(file, channels, notes)[channel]
     unit = np.array([UNIT_CODES.index(each.unit) for each in channels], np.uint8)[channel]
     meter = np.array([names[each.meter] for each in channels], np.int32)[channel]
     readings = Readings(list(names), meter, timeline.minute[moment], timeline.minutes[moment], written, quality, line)
@@ -59,17 +59,17 @@ def read_table(part: Part, options: ReadOptions, account: Account) -> Readings:
         moment, unit = moment[order], unit[order]
     del order
 
-    _check_not_a_register(file, readings, account, scan.says_reading)
+    _check_not_a_register(file, readings, notes, scan.says_reading)
     fill_lengths(file, readings, options)
     is_end = timeline.is_end[moment]
     np.subtract(readings.start, readings.minutes, out=readings.start, where=is_end)
-    rows = LocalRows(file, readings, is_end, timeline.repeated[moment], timeline.void[moment], account)
+    rows = LocalRows(file, readings, is_end, timeline.repeated[moment], timeline.void[moment], notes)
     for index, zone in enumerate(timeline.zones):
         if (in_zone := timeline.zone[moment] == index).any():
             rows.to_utc(zone, in_zone)
     if (lost := rows.void & (readings.wh != 0)).any():
         raise BadFile(file, "there is a reading for an hour that the day does not have", int(readings.line[lost][0]))
-    _round(file, readings, unit, options, account, scan.says_energy)
+    _round(file, readings, unit, options, notes, scan.says_energy)
     readings.keep(~rows.void)
     return readings
 
@@ -80,26 +80,26 @@ def _joined(pieces: list[np.ndarray]) -> np.ndarray:
     return whole
 
 
-def _with_unit(file: str, channel: Channel, written: str | None) -> Channel:
+def _with_unit(file: str, channel: MeterChannel, written: str | None) -> MeterChannel:
     if written and not channel.other and channel.unit not in {None, written}:
         raise BadFile(file, f"its header says {channel.unit}, but its readings are written in {written}")
     return replace(channel, unit=channel.unit or written)
 
 
-def _wanted(file: str, channels: list[Channel], account: Account) -> np.ndarray:
+def _wanted(file: str, channels: list[MeterChannel], notes: FileNotes) -> np.ndarray:
     best: dict[str, tuple[bool, bool]] = {}
     for channel in channels:
         if not channel.other:
             best[channel.meter] = min(channel.rank, best.get(channel.meter, channel.rank))
     for channel in channels:
         if not channel.other and channel.rank != best[channel.meter]:
-            account.left_out["net energy" if channel.is_net else "demand"] = None
+            notes.left_out["net energy" if channel.is_net else "demand"] = None
     if any(is_net for is_net, _ in best.values()):
-        account.warn(f"{file}: net energy was taken as delivered, since the file has nothing else.")
+        notes.warn(f"{file}: net energy was taken as delivered, since the file has nothing else.")
     return np.array([channel.rank == best.get(channel.meter) for channel in channels])
 
 
-def _check_not_a_register(file: str, readings: Readings, account: Account, says_reading: bool) -> None:
+def _check_not_a_register(file: str, readings: Readings, notes: FileNotes, says_reading: bool) -> None:
     for first, end in pairwise(readings.meter_bounds().tolist()):
         values = readings.wh[first:end][readings.quality[first:end] != MISSING]
         if len(values) < REGISTER_READINGS or (steps := np.diff(values)).min() < 0:
@@ -108,19 +108,19 @@ def _check_not_a_register(file: str, readings: Readings, account: Account, says_
             doubt = f"the values from line {readings.line[first]} on only rise, like a running total"
             if says_reading:
                 raise BadFile(file, f"{doubt}; give the energy of each interval")
-            account.warn(f"{file}: {doubt}, but were read as the energy of each interval.")
+            notes.warn(f"{file}: {doubt}, but were read as the energy of each interval.")
             return
 
 
 def _round(
-    file: str, readings: Readings, unit: np.ndarray, options: ReadOptions, account: Account, says_energy: bool
+    file: str, readings: Readings, unit: np.ndarray, options: ReadOptions, notes: FileNotes, says_energy: bool
 ) -> None:
     codes = [code for code in range(len(UNIT_CODES)) if (unit == code).any()]
     for code in codes:
-        name = UNIT_CODES[code] or options.unit or _unsaid_unit(file, readings, unit == code, account, says_energy)
-        account.note("Unit", name)
+        name = UNIT_CODES[code] or options.unit or _unsaid_unit(file, readings, unit == code, notes, says_energy)
+        notes.note("Unit", name)
         if options.unit and options.unit != name:
-            account.warn(f"{file}: it says that its unit is {name}, which was followed.")
+            notes.warn(f"{file}: it says that its unit is {name}, which was followed.")
         for first in range(0, len(readings), ROUNDING_ROWS):
             rows = (
                 slice(first, first + ROUNDING_ROWS)
@@ -134,9 +134,9 @@ def _round(
         raise BadFile(file, "a reading is too large to be energy", int(readings.line[np.abs(readings.wh).argmax()]))
 
 
-def _unsaid_unit(file: str, readings: Readings, rows: np.ndarray, account: Account, says_energy: bool) -> str:
+def _unsaid_unit(file: str, readings: Readings, rows: np.ndarray, notes: FileNotes, says_energy: bool) -> str:
     if says_energy:
-        account.warn(f"{file}: its header speaks of energy but names no unit. It was read as kWh.")
+        notes.warn(f"{file}: its header speaks of energy but names no unit. It was read as kWh.")
         return "kWh"
     if (shorter := rows & (readings.minutes != 60)).any():
         minutes = readings.minutes[shorter.argmax()]
@@ -144,5 +144,5 @@ def _unsaid_unit(file: str, readings: Readings, rows: np.ndarray, account: Accou
             f"it does not say its unit, and at {minutes} minutes kW and kWh differ {60 // minutes}-fold; give the unit"
         )
         raise Question(file, cause, option="unit", choices=list(UNITS))
-    account.warn(f"{file}: it does not say its unit. It was read as kWh, which for hours is the same as kW.")
+    notes.warn(f"{file}: it does not say its unit. It was read as kWh, which for hours is the same as kW.")
     return "kWh"

@@ -20,7 +20,7 @@ QUALITY_WORDS = (
 
 
 @dataclass(frozen=True)
-class Channel:
+class MeterChannel:
     meter: str
     unit: str | None
     other: str | None  # What it measures, if not delivered electric energy.
@@ -34,7 +34,7 @@ class Channel:
         return self.is_net, UNITS[self.unit].is_power if self.unit else self.is_demand
 
 
-def channel_of(file: str, line: int, value: ValueColumn, cells: list[tuple[str, str]]) -> Channel:
+def channel_of(file: str, line: int, value: ValueColumn, cells: list[tuple[str, str]]) -> MeterChannel:
     """`cells` are the row's meter, unit, kind and multiplier, by role."""
     meter, unit, other, is_net, multiplier = value.meter, value.unit, value.other, value.is_net, False
     is_demand = False
@@ -58,7 +58,7 @@ def channel_of(file: str, line: int, value: ValueColumn, cells: list[tuple[str, 
             unit = unit_in(words) or unit
             if role == "unit" and text and not (other or unit_in(words)):
                 raise BadFile(file, f"the unit {quoted(text)} is not one of {', '.join(UNITS)}", line)
-    return Channel(meter, unit, other, is_net, is_demand, multiplier)
+    return MeterChannel(meter, unit, other, is_net, is_demand, multiplier)
 
 
 def quality_of(role: str, text: str) -> int:

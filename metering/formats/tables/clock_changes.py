@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from drp.common.tables import Question
-from metering.formats.readings import MISSING, Account, Readings, instant_of
+from metering.formats.readings import MISSING, FileNotes, Readings, instant_of
 from metering.local_time import ClockChange, clock_changes, offset_at
 
 
@@ -21,7 +21,7 @@ class LocalRows:
     is_end: np.ndarray
     repeated: np.ndarray
     void: np.ndarray  # Set here for rows whose time does not exist.
-    account: Account
+    notes: FileNotes
 
     def to_utc(self, zone: ZoneInfo, in_zone: np.ndarray) -> None:
         start = self.readings.start
@@ -70,7 +70,7 @@ class LocalRows:
                     option="stamp_zone",
                 )
             else:
-                self.account.warn(
+                self.notes.warn(
                     f"{self.file}: on {instant_of(start):%Y-%m-%d}, readings in the hour that the clocks skip "
                     "were taken for the hour after it, which has none."
                 )
@@ -94,7 +94,7 @@ class LocalRows:
             if shift:
                 shifts.append((row, shift))
         if any(count == 1 and low <= start < low + size for start, count in seen.items()) and not is_marked:
-            self.account.warn(
+            self.notes.warn(
                 f"{self.file}: on {instant_of(low):%Y-%m-%d} the clocks go back, but a time of the repeated hour "
                 "comes only once. It was taken as the first of the two."
             )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
-from drp.common.tables.grids import Block, tidy
+from drp.common.tables.grids import RowBlock, tidy
 
 JOINT = "\x00"  # No text file has one.
 
@@ -20,14 +20,14 @@ class Distinct:
     combinations: list[str]
 
     @classmethod
-    def of(cls, block: Block, columns: list[int]) -> "Distinct":
+    def of(cls, block: RowBlock, columns: list[int]) -> "Distinct":
         if not columns:
             return cls(np.zeros(len(block), np.int32), [""])
         cells = [block.column(index) for index in columns]
         encoded = (pc.binary_join_element_wise(*cells, JOINT) if len(cells) > 1 else cells[0]).dictionary_encode()
         return cls(encoded.indices.to_numpy(), encoded.dictionary.to_pylist())
 
-    def read(self, block: Block, known: dict[str, Any], reader: Callable[[list[str], int], Any]) -> np.ndarray:
+    def read(self, block: RowBlock, known: dict[str, Any], reader: Callable[[list[str], int], Any]) -> np.ndarray:
         """For each row, what `reader` makes of its cells and their first line. `known` keeps the results."""
         if new := [code for code, text in enumerate(self.combinations) if text not in known]:
             # Codes are given out in order of first appearance.

@@ -10,7 +10,15 @@ from metering.formats.readings import NotRecognised
 from metering.formats.tables import headings
 from metering.formats.tables.moments import zone_of_heading
 from metering.formats.tables.titles import read_titles
-from metering.formats.tables.value_columns import BY_READING, Choice, ValueColumn, by_day, by_meter, by_reading, is_text
+from metering.formats.tables.value_columns import (
+    BY_READING,
+    ColumnChoice,
+    ValueColumn,
+    by_day,
+    by_meter,
+    by_reading,
+    is_text,
+)
 from metering.formats.units import words_of
 
 DATED = ("date", "start_date", "start", "stamp", "end", "end_date")
@@ -20,7 +28,7 @@ HOURS = ("hour", "hour_start", "hour_end")
 
 
 @dataclass
-class Layout:
+class TableLayout:
     header: list[str]
     shape: str
     times: dict[str, int]
@@ -56,7 +64,9 @@ def is_header(cells: list[str]) -> bool:
     return bool(roles & set(DATED)) and None in roles
 
 
-def layout_of(file: str, line: int, header: list[str], titles: list[list[str]], samples: list[list[str]]) -> Layout:
+def layout_of(
+    file: str, line: int, header: list[str], titles: list[list[str]], samples: list[list[str]]
+) -> TableLayout:
     """`samples` are the first rows of data."""
     samples = [row + [""] * (len(header) - len(row)) for row in samples]
     roles, rest, ignored = _roles(header, samples)
@@ -81,7 +91,7 @@ def layout_of(file: str, line: int, header: list[str], titles: list[list[str]], 
     timed = [header[times[role]] for role in (*DATED[2:], *HOURS, *DATED[:2]) if role in times]
     offset = next((offset for offset in map(headings.offset_in, timed) if offset is not None), said.offset)
     zone = next(filter(None, map(zone_of_heading, timed)), said.zone)
-    return Layout(header, choice.shape, times, offset, zone, values, described, choice.unused, choice.doubts)
+    return TableLayout(header, choice.shape, times, offset, zone, values, described, choice.unused, choice.doubts)
 
 
 def _roles(header: list[str], samples: list[list[str]]) -> tuple[dict[str, list[int]], list[int], list[int]]:
@@ -103,7 +113,7 @@ def _roles(header: list[str], samples: list[list[str]]) -> tuple[dict[str, list[
     return roles, rest, ignored
 
 
-def _check(file: str, line: int, header: list[str], choice: Choice, has_unit_column: bool) -> None:
+def _check(file: str, line: int, header: list[str], choice: ColumnChoice, has_unit_column: bool) -> None:
     has_unit = has_unit_column or any(value.unit for value in choice.values)
     if not has_unit and any(map(headings.is_market_price if choice.values else headings.is_money, header)):
         raise NotRecognised(file, "it holds prices, which need the columns location, market, start and price", line)

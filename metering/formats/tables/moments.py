@@ -23,7 +23,7 @@ ZONE_NAMES |= {"mpt": "America/Denver"}
 ZONE_NAMES |= dict.fromkeys(("pt", "ppt", "pacific"), "America/Los_Angeles")
 
 
-class Unreadable(ValueError):
+class UnreadableTime(ValueError):
     """Cells that do not say when."""
 
 
@@ -68,9 +68,9 @@ def read_moment(cells: dict[str, str], offset: int | None, line: int) -> Moment:
     text = next(filter(dated, texts), texts[0])
     stamp = dated(text)
     if not stamp:
-        raise Unreadable(f"{quoted(text)} is not a date")
+        raise UnreadableTime(f"{quoted(text)} is not a date")
     if role is None and (blank := next((name for name in CLOCK_ROLES if cells.get(name) == ""), None)):
-        raise Unreadable(f"the row has a date, but its {blank.replace('_', ' ')} is blank")
+        raise UnreadableTime(f"the row has a date, but its {blank.replace('_', ' ')} is blank")
     moment = Moment(line, text, stamp, offset=offset, part=part)
     if role:
         _read_time(moment, role, cells)
@@ -113,7 +113,7 @@ def _read_time(moment: Moment, role: str, cells: dict[str, str]) -> None:
     ends = _ends(text if marks else cells[role])
     clock = _clock(ends[0])
     if not clock:
-        raise Unreadable(f"{quoted(cells[role])} is not a time")
+        raise UnreadableTime(f"{quoted(cells[role])} is not a time")
     _set_clock(moment, clock)
     if len(ends) > 1:
         moment.side = "start"
@@ -129,7 +129,7 @@ def _read_until(moment: Moment, text: str) -> None:
     moment.until_stamp = parse_stamp(text)
     moment.until = _clock(text)
     if not (moment.until or moment.until_stamp or text.isdecimal()):
-        raise Unreadable(f"{quoted(text)} is not a time")
+        raise UnreadableTime(f"{quoted(text)} is not a time")
 
 
 def _clock(text: str) -> Clock | None:
@@ -152,7 +152,7 @@ def _duration(text: str) -> int:
             return minutes
     elif (clock := parse_clock(text)) and clock.seconds >= 60:
         return clock.seconds // 60
-    raise Unreadable(f"{quoted(text)} is not the length of an interval")
+    raise UnreadableTime(f"{quoted(text)} is not the length of an interval")
 
 
 def zone_in(text: str) -> ZoneInfo | None:
@@ -171,4 +171,4 @@ def _zone(text: str) -> tuple[int | None, ZoneInfo | None]:
         return offset, None
     if zone := zone_in(text):
         return None, zone
-    raise Unreadable(f"{quoted(text)} is not a time zone")
+    raise UnreadableTime(f"{quoted(text)} is not a time zone")

@@ -10,12 +10,12 @@ from drp.common.refusals import BadFile
 from drp.common.tables import Question
 from drp.common.tables.stamps import UNIX_EPOCH
 from metering.formats.options import INTERVAL_MINUTES, ReadOptions
-from metering.formats.readings import Account
+from metering.formats.readings import FileNotes
 from metering.formats.tables.moments import DAY_SECONDS, Moment
 from metering.local_time import day_minutes, midnight
 
 
-def number_to_clock(file: str, moments: list[Moment], options: ReadOptions, account: Account) -> None:
+def number_to_clock(file: str, moments: list[Moment], options: ReadOptions, notes: FileNotes) -> None:
     """Numbers are hours, intervals of the day, or times such as 1615 or 2359. The first two become starts."""
     numbered = [moment for moment in moments if moment.number is not None]
     numbers = {moment.number or 0 for moment in numbered}
@@ -44,7 +44,7 @@ def number_to_clock(file: str, moments: list[Moment], options: ReadOptions, acco
     parts = max(moment.part for moment in numbered)
     if parts and (parts not in {2, 4, 12} or not all(moment.part for moment in numbered)):
         raise BadFile(file, "the intervals of each hour must be numbered from 1 to 2, 4 or 12", first.line)
-    account.note("Times", f"{'hours' if length == 60 else 'intervals'} numbered by their {side}")
+    notes.note("Times", f"{'hours' if length == 60 else 'intervals'} numbered by their {side}")
     for moment in numbered:
         moment.seconds = ((moment.number or 0) - (side == "end")) * length * 60
         if not 0 <= moment.seconds < DAY_SECONDS + 3600:
@@ -60,7 +60,7 @@ def fit_numbers_to_days(
     filled: np.ndarray,
     void: np.ndarray,
     options: ReadOptions,
-    account: Account,
+    notes: FileNotes,
 ) -> None:
     """On the day of a clock change, numbers either follow the clock or simply count on from midnight."""
     by_day: dict[tuple[date, ZoneInfo | None], list[int]] = defaultdict(list)
@@ -77,7 +77,7 @@ def fit_numbers_to_days(
             meaning = options.hour_25 or ("last" if extra[0].in_columns or not extra[0].counts_hours else "repeated")
             counts_on = meaning == "last"
             if not options.hour_25 and (extra[0].counts_hours or extra[0].minutes == 60):
-                account.warn(f"{file}: hour 25 of {day} was read as the day's {meaning} hour.")
+                notes.warn(f"{file}: hour 25 of {day} was read as the day's {meaning} hour.")
             for moment in [] if counts_on else extra:
                 moment.seconds, moment.repeated = (moment.seconds or 0) - DAY_SECONDS + 3600, True
         for index in indexes:

@@ -8,38 +8,38 @@ import pyarrow.compute as pc
 
 from drp.common.refusals import BadFile
 from drp.common.tables import limits
-from drp.common.tables.grids import Block, Grid
+from drp.common.tables.grids import Grid, RowBlock
 from drp.common.tables.numbers import DecimalMark
 from drp.common.tables.questions import quoted
 from metering.formats.options import ReadOptions
-from metering.formats.readings import ACTUAL, Account
-from metering.formats.tables.channels import Channel, channel_of, quality_of
+from metering.formats.readings import ACTUAL, FileNotes
+from metering.formats.tables.channels import MeterChannel, channel_of, quality_of
 from metering.formats.tables.distinct import Distinct
-from metering.formats.tables.layouts import Layout
-from metering.formats.tables.moments import Moment, Unreadable, dated, read_moment
+from metering.formats.tables.layouts import TableLayout
+from metering.formats.tables.moments import Moment, UnreadableTime, dated, read_moment
 from metering.formats.tables.sections import Sections
 from metering.formats.tables.value_columns import BY_DAY, ValueColumn
 from metering.formats.tables.values import Values
 
 
 class Scan:
-    def __init__(self, grid: Grid, options: ReadOptions, account: Account) -> None:
+    def __init__(self, grid: Grid, options: ReadOptions, notes: FileNotes) -> None:
         self.file = grid.name
-        self.account = account
+        self.notes = notes
         self._stamp_zone = options.stamp_zone
-        self.channels: dict[Channel, int] = {}
+        self.channels: dict[MeterChannel, int] = {}
         self.moments: list[Moment] = []
         self.values = Values(DecimalMark(grid.name, grid.separator, options.decimal_mark))
         self.pieces: dict[str, list[np.ndarray]] = {"channel": [], "moment": [], "quality": [], "line": []}
         self._known: dict[object, dict[str, Any]] = {}
         self._count = 0
         self.says_energy = self.says_reading = False
-        for block, layout in Sections(grid, account):
+        for block, layout in Sections(grid, notes):
             self._gather(block, layout)
             self.says_energy |= layout.says_energy
             self.says_reading |= layout.says_reading
 
-    def _gather(self, block: Block, layout: Layout) -> None:
+    def _gather(self, block: RowBlock, layout: TableLayout) -> None:
         self._check_width(block, layout)
         channels, moments = self._channels(block, layout), self._moments(block, layout)
         described = layout.described
@@ -66,14 +66,14 @@ class Scan:
             for name, column in flat.items():
                 self.pieces[name].append(column)
 
-    def _check_width(self, block: Block, layout: Layout) -> None:
+    def _check_width(self, block: RowBlock, layout: TableLayout) -> None:
         """A number that is split by its own unquoted separator would be read as its first part."""
         for column in block.columns[len(layout.header) :]:
             if (row := pc.index(pc.not_equal(pc.utf8_trim_whitespace(column), ""), True).as_py()) >= 0:
                 cause = f"{quoted(column[row].as_py())} is in a column with no heading; is a number split in two?"
                 raise BadFile(self.file, cause, int(block.lines[row]))
 
-    def _channels(self, block: Block, layout: Layout) -> np.ndarray:
+    def _channels(self, block: RowBlock, layout: TableLayout) -> np.ndarray:
         """[value column, row]"""
         roles = [(role, i) for role in ("meter", "unit", "kind", "multiplier") for i in layout.described.get(role, ())]
 
@@ -82,9 +82,9 @@ class Scan:
                 self.file, line, value, [(role, cell) for (role, _), cell in zip(roles, cells, strict=False)]
             )
             if channel.other:
-                self.account.left_out[channel.other] = None
+                self.notes.left_out[channel.other] = None
             if channel.multiplier:
-                self.account.warn(f"{self.file}: the multiplier column was not applied to the readings.")
+                self.notes.warn(f"{self.file}: the multiplier column was not applied to the readings.")
             return self.channels.setdefault(channel, len(self.channels))
 
         # Every column of a day's row is of one channel, unless their units differ.
@@ -95,14 +95,14 @@ class Scan:
         distinct = Distinct.of(block, [index for _, index in roles])
         return distinct.read(block, known, lambda cells, line: [code(cells, value, line) for value in values]).T
 
-    def _moments(self, block: Block, layout: Layout) -> np.ndarray:
+    def _moments(self, block: RowBlock, layout: TableLayout) -> np.ndarray:
         """[slot, row], or [1, row] where each row is of one moment."""
         slots = [value.slot for value in layout.values] if layout.shape == BY_DAY else [None]
 
         # A header often says PST of times that follow the clock, so it is not the last word.
         offset = None if self._stamp_zone and layout.offset else layout.offset
         if offset:
-            self.account.warn(
+            self.notes.warn(
                 f"{self.file}: as its header says, times were read as UTC{offset / 60:+g} in every season. "
                 "If they follow the clock changes, give the zone of its stamps."
             )
@@ -117,7 +117,7 @@ class Scan:
                     by_role = kept | {"date": by_role.get("date", text), slot.role: slot.text}
                 try:
                     moment = read_moment(by_role, offset, line)
-                except Unreadable as error:
+                except UnreadableTime as error:
                     raise BadFile(self.file, str(error), line) from error
                 moment.zone = moment.zone or self._stamp_zone or layout.zone
                 if slot:

@@ -9,15 +9,15 @@ import numpy as np
 
 from drp.common.refusals import BadFile
 from drp.common.tables import limits
-from drp.common.tables.grids import Block, Grid
+from drp.common.tables.grids import Grid, RowBlock
 from drp.common.tables.numbers import is_number
 from drp.common.tables.questions import quoted
 from drp.common.tables.sheets import TOTAL
 from drp.common.tables.stamps import parse_clock
-from metering.formats.readings import Account, NotRecognised
+from metering.formats.readings import FileNotes, NotRecognised
 from metering.formats.tables import headings
 from metering.formats.tables.distinct import Distinct
-from metering.formats.tables.layouts import DATED, Layout, is_header, layout_of
+from metering.formats.tables.layouts import DATED, TableLayout, is_header, layout_of
 from metering.formats.tables.moments import dated
 from metering.formats.units import UNIT_WORD, other_than_delivered, unit_in, words_of
 
@@ -29,16 +29,16 @@ MOST_ODD_ROWS = 200_000
 class Sections:
     """Iterates over runs of data rows, each with its layout. Rows with a date are data; any other is looked at."""
 
-    def __init__(self, grid: Grid, account: Account) -> None:
-        self._grid, self._file, self._account = grid, grid.name, account
-        self._layout: Layout | None = None
+    def __init__(self, grid: Grid, notes: FileNotes) -> None:
+        self._grid, self._file, self._account = grid, grid.name, notes
+        self._layout: TableLayout | None = None
         self._header: tuple[int, list[str]] | None = None  # One that no data has followed yet.
         self._titles: list[list[str]] = []
         self._is_dated: dict[bool, dict[str, bool]] = {False: {}, True: {}}
         self._odd_rows = 0
         self._fault: BadFile | None = None
 
-    def __iter__(self) -> Iterator[tuple[Block, Layout]]:
+    def __iter__(self) -> Iterator[tuple[RowBlock, TableLayout]]:
         for block in self._grid.blocks():
             yield from self._split(block)
         if not self._layout:
@@ -55,7 +55,7 @@ class Sections:
             "or the file must be Green Button XML or CMEP",
         )
 
-    def _split(self, block: Block) -> Iterator[tuple[Block, Layout]]:
+    def _split(self, block: RowBlock) -> Iterator[tuple[RowBlock, TableLayout]]:
         undated: dict[tuple, np.ndarray] = {}
         at = 0
         while at < len(block):
@@ -80,7 +80,7 @@ class Sections:
                 yield block.between(at, end).where(keep), layout
             at = end
 
-    def _look_for_data(self, block: Block, at: int) -> None:
+    def _look_for_data(self, block: RowBlock, at: int) -> None:
         """Above the first row of data, the last row that looks like a header is the header."""
         cells, line = block.row(at), int(block.lines[at])
         if not (self._header or self._layout) and self._titles and _is_under(self._titles[-1], cells):
@@ -128,7 +128,7 @@ class Sections:
         if len(layout.values) == 1 and not layout.values[0].other:
             self._account.note("Column of readings", layout.values[0].heading)
 
-    def _undated_rows(self, block: Block, layout: Layout) -> np.ndarray:
+    def _undated_rows(self, block: RowBlock, layout: TableLayout) -> np.ndarray:
         is_year = "year" in layout.times
 
         def is_dated(cells: list[str], _line: int) -> bool:
@@ -137,7 +137,7 @@ class Sections:
         distinct = Distinct.of(block, list(dict.fromkeys([layout.dated_column, *layout.times.values()])))
         return np.flatnonzero(distinct.read(block, self._is_dated[is_year], is_dated) == 0)
 
-    def _pass_over(self, cells: list[str], line: int, layout: Layout) -> None:
+    def _pass_over(self, cells: list[str], line: int, layout: TableLayout) -> None:
         """Skip a blank, title, total or header row. One that may be a reading with a damaged date is refused."""
         self._count_odd_row(line)
         if not any(cells):

@@ -12,7 +12,7 @@ from drp.common.tables import Question
 from drp.common.tables.questions import quoted
 from drp.common.tables.stamps import DATE_ORDERS, UNIX_EPOCH, order_question, proven_order
 from metering.formats.options import INTERVAL_MINUTES, ReadOptions
-from metering.formats.readings import Account, NotRecognised, check_interval
+from metering.formats.readings import FileNotes, NotRecognised, check_interval
 from metering.formats.tables.moments import DAY_SECONDS, Moment
 from metering.formats.tables.numbering import fit_numbers_to_days, number_to_clock
 from metering.local_time import day_minutes
@@ -34,10 +34,10 @@ class Timeline:
 
 
 def timeline_of(
-    file: str, moments: list[Moment], filled: np.ndarray, options: ReadOptions, account: Account
+    file: str, moments: list[Moment], filled: np.ndarray, options: ReadOptions, notes: FileNotes
 ) -> Timeline:
     """`filled` tells which moments have a value other than zero."""
-    order = _date_order(file, moments, options, account)
+    order = _date_order(file, moments, options, notes)
     days = [_day(file, moment, order) for moment in moments]
     for moment in moments:
         if moment.offset is None and not moment.zone:
@@ -46,12 +46,12 @@ def timeline_of(
                 cause = f"{quoted(moment.text)} has no offset from UTC; give the time zone"
                 raise Question(file, cause, moment.line, option="time_zone")
     void = np.zeros(len(moments), bool)
-    number_to_clock(file, moments, options, account)
-    fit_numbers_to_days(file, moments, days, filled, void, options, account)
-    _decide_side(file, moments, days, options, account)
+    number_to_clock(file, moments, options, notes)
+    fit_numbers_to_days(file, moments, days, filled, void, options, notes)
+    _decide_side(file, moments, days, options, notes)
     zones = list(dict.fromkeys(moment.zone for moment in moments if moment.zone and moment.offset is None))
     for clock in {"the offset that the file gives" if m.offset is not None else str(m.zone) for m in moments}:
-        account.note("Time zone", clock)
+        notes.note("Time zone", clock)
     minutes = [moment.minutes or _length(moment, day, order) for moment, day in zip(moments, days, strict=True)]
     if set(minutes) == {5} and all(moment.until for moment in moments) and any((m.seconds or 0) % 300 for m in moments):
         minutes = [6] * len(minutes)  # 12:06 to 12:11 ends on its last minute.
@@ -71,7 +71,7 @@ def timeline_of(
     )
 
 
-def _date_order(file: str, moments: list[Moment], options: ReadOptions, account: Account) -> str:
+def _date_order(file: str, moments: list[Moment], options: ReadOptions, notes: FileNotes) -> str:
     stamps = {stamp for moment in moments for stamp in (moment.stamp, moment.until_stamp) if stamp}
     if order := proven_order(moment.stamp for moment in moments) or proven_order(stamps) or options.date_order:
         return order
@@ -81,7 +81,7 @@ def _date_order(file: str, moments: list[Moment], options: ReadOptions, account:
         return len(days) > 2 and all(later - earlier == timedelta(1) for earlier, later in pairwise(days))
 
     if order := next(filter(runs_on, DATE_ORDERS), None):
-        account.warn(f"{file}: dates were read {order.replace('-', ' ')}, since only then do the days follow on.")
+        notes.warn(f"{file}: dates were read {order.replace('-', ' ')}, since only then do the days follow on.")
         return order
     doubtful = next(
         moment for moment in moments if moment.stamp.month_first != moment.stamp.day_first or moment.until_stamp
@@ -100,7 +100,7 @@ def _day(file: str, moment: Moment, order: str) -> date:
     return day
 
 
-def _decide_side(file: str, moments: list[Moment], days: list[date], options: ReadOptions, account: Account) -> None:
+def _decide_side(file: str, moments: list[Moment], days: list[date], options: ReadOptions, notes: FileNotes) -> None:
     clocked = [(moment, day) for moment, day in zip(moments, days, strict=True) if moment.number is None]
     for (before, _), (last, last_day), (moment, day) in zip(clocked, clocked[1:], clocked[2:], strict=False):
         follows_the_evening = (last.seconds or 0) > (before.seconds or 0) >= 22 * 3600
@@ -114,13 +114,13 @@ def _decide_side(file: str, moments: list[Moment], days: list[date], options: Re
             side = "end"
         elif 0 < earliest[1] <= 3600 and latest[1] == 0 and (earliest[0], 2 * earliest[1]) in unsaid:
             side = "end"
-            account.warn(f"{file}: the times run from just after midnight to midnight, so they were read as ends.")
+            notes.warn(f"{file}: the times run from just after midnight to midnight, so they were read as ends.")
     for moment, _ in clocked:
         moment.side = moment.side or side or "start"
     for said in {moment.side for moment, _ in clocked}:
-        account.note("Times", f"{said}s of intervals")
+        notes.note("Times", f"{said}s of intervals")
         if options.stamps and options.stamps != said:
-            account.warn(f"{file}: its header says that times are {said}s, which was followed.")
+            notes.warn(f"{file}: its header says that times are {said}s, which was followed.")
 
 
 def _is_last_minute(minute: int) -> bool:

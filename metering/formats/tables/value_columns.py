@@ -28,7 +28,7 @@ class ValueColumn:
 
 
 @dataclass
-class Choice:
+class ColumnChoice:
     shape: str
     values: list[ValueColumn]
     unused: list[str] = field(default_factory=list)
@@ -40,12 +40,14 @@ def is_text(samples: list[list[str]], index: int) -> bool:
     return bool(filled) and not any(map(is_number, filled))
 
 
-def by_day(header: list[str], columns: list[int]) -> Choice | None:
+def by_day(header: list[str], columns: list[int]) -> ColumnChoice | None:
     slots = {index: slot for index in columns if (slot := headings.slot_of(header[index]))}
-    return Choice(BY_DAY, _slot_columns(header, slots)) if len(slots) >= SLOTS_IN_A_DAY else None
+    return ColumnChoice(BY_DAY, _slot_columns(header, slots)) if len(slots) >= SLOTS_IN_A_DAY else None
 
 
-def by_meter(header: list[str], columns: list[int], ignored: list[int], samples: list[list[str]]) -> Choice | None:
+def by_meter(
+    header: list[str], columns: list[int], ignored: list[int], samples: list[list[str]]
+) -> ColumnChoice | None:
     """None if some column is plainly the one quantity of the table."""
     quantities, others = _sorted_out(header, columns, samples)
     have_units = any(_unit(header[index]) for index in others)
@@ -59,10 +61,10 @@ def by_meter(header: list[str], columns: list[int], ignored: list[int], samples:
     doubts = [
         f"the column {name} was not taken for a meter" for name in numeric if name and not headings.is_total(name)
     ]
-    return Choice(BY_METER, [_meter_column(index, header[index]) for index in meters], unused, doubts)
+    return ColumnChoice(BY_METER, [_meter_column(index, header[index]) for index in meters], unused, doubts)
 
 
-def by_reading(header: list[str], columns: list[int], samples: list[list[str]]) -> Choice:
+def by_reading(header: list[str], columns: list[int], samples: list[list[str]]) -> ColumnChoice:
     """The best column, or all that are equally good."""
     quantities, others = _sorted_out(header, columns, samples)
     candidates = (
@@ -83,7 +85,7 @@ def by_reading(header: list[str], columns: list[int], samples: list[list[str]]) 
         if headings.quantity_rank(header[index]) < headings.quantity_rank(header[best[0]])
     ]
     unused = [header[index] for index in quantities + others if index not in best]
-    return Choice(BY_READING, [_quantity_column(index, header[index]) for index in best], unused, doubts)
+    return ColumnChoice(BY_READING, [_quantity_column(index, header[index]) for index in best], unused, doubts)
 
 
 def _sorted_out(header: list[str], columns: list[int], samples: list[list[str]]) -> tuple[list[int], list[int]]:

@@ -13,7 +13,7 @@ from drp.common.exact import Integers
 from drp.common.hours import month_end
 from markets.models import ReservedHour
 from markets.rulebooks.california.days import operating_days
-from markets.rulebooks.california.notices import Called
+from markets.rulebooks.california.notices import CalledHours
 from markets.rulebooks.california.windows import RESERVATION_NOTICE, on_the_eve
 from registration.models import Enrolment, Program
 from registration.parties.participation import ious_of
@@ -97,6 +97,6 @@ def initial_baselines(program: Program, day: date) -> list[DayBaseline]:
     """For each facility that takes part in a reserved hour, once the reservation's notices have gone."""
     if program.now() < on_the_eve(program.calendar, day, RESERVATION_NOTICE):
         return []
-    called = Called.of(program, day, ReservedHour.of(program).filter(day=day))
+    called = CalledHours.of(program, day, ReservedHour.of(program).filter(day=day))
     ids = [each.enrolment_id for each in called.facilities]
     return baselines_of(program, day, Enrolment.of(program).filter(pk__in=ids).order_by("pk"))

@@ -11,7 +11,7 @@ from django.db.models import Sum
 
 from drp.common.exact import exact
 from drp.common.units import mwh
-from metering.readings.visibility import Sight
+from metering.readings.visibility import VisibleDays
 from registration.actors import Actor
 from registration.models import Enrolment
 from registration.roles import Role
@@ -68,7 +68,7 @@ def _sight(actor: Actor, month: date, baselines: Iterable[Baseline]) -> Callable
     enrolments = list(Enrolment.of(actor.program).filter(pk__in={each.enrolment_id for each in baselines}))
     meters = meters_as_settled(actor.program, enrolments, current_settlement(actor.program, month))
     row_of = {each.pk: row for row, each in enumerate(enrolments)}
-    sight = Sight.of(actor, [meter for row in row_of.values() for meter in meters.meters(row)])
+    sight = VisibleDays.of(actor, [meter for row in row_of.values() for meter in meters.meters(row)])
     return lambda baseline, day: sight.sees(meters.meters_on(row_of[baseline.enrolment_id], day), day)
 
 

@@ -37,7 +37,7 @@ def _is_same(text: str, other: str) -> bool:
 
 
 @dataclass
-class Row:
+class GridRow:
     """`moved` says how what stands differs from what the user's page showed."""
 
     enrolment: Enrolment
@@ -50,7 +50,7 @@ class Row:
     peak_mw: Decimal = Decimal(0)
 
     @classmethod
-    def showing(cls, enrolment: Enrolment, columns: Sequence[str], standing: Values, **more: Any) -> "Row":
+    def showing(cls, enrolment: Enrolment, columns: Sequence[str], standing: Values, **more: Any) -> "GridRow":
         typed = {column: as_text(standing.get(column)) for column in columns}
         return cls(enrolment, standing, typed, **more)
 
@@ -126,7 +126,11 @@ Take = Callable[[Orders], HttpResponse | None]
 
 
 def submit(
-    actor: Actor, rows: Sequence[Row], action: str, fields_of: Callable[[Row], dict[str, Any]], take: Take | None = None
+    actor: Actor,
+    rows: Sequence[GridRow],
+    action: str,
+    fields_of: Callable[[GridRow], dict[str, Any]],
+    take: Take | None = None,
 ) -> HttpResponse | None:
     """`take` an order for each changed row. A refusal is put on its row.
 

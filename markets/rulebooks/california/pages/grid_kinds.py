@@ -13,10 +13,10 @@ from django.db.models import QuerySet
 from markets.models import HourNomination, MonthNomination
 from markets.rulebook import Window
 from markets.rulebooks.california import windows
-from markets.rulebooks.california.pages.grid import Row, Values
-from markets.rulebooks.california.pages.pickers import Choice
+from markets.rulebooks.california.pages.grid import GridRow, Values
+from markets.rulebooks.california.pages.pickers import PickedPeriod
 from markets.rulebooks.california.positions import ZERO
-from markets.rulebooks.california.status import Status, status_of
+from markets.rulebooks.california.status import MarketStatus, status_of
 from registration.actors import Actor
 from registration.models import Enrolment
 from registration.rulebooks.california import Rules
@@ -41,11 +41,11 @@ class Position:
         return self.mnc(hour) + self.ahc(hour)
 
 
-class Grid(ABC):
+class NominationGrid(ABC):
     action: str
     columns: list[str]
 
-    def __init__(self, actor: Actor, choice: Choice, days: Sequence[date]) -> None:
+    def __init__(self, actor: Actor, choice: PickedPeriod, days: Sequence[date]) -> None:
         self.actor, self.choice, self.day = actor, choice, choice.day
         self.calendar, self.now = actor.program.calendar, actor.program.now()
         self.rules: Rules = self.calendar.rules(days[0])
@@ -63,53 +63,53 @@ class Grid(ABC):
         """What stands for a day or month, by facility."""
 
     @abstractmethod
-    def rows(self, enrolments: Sequence[Enrolment]) -> list[Row]: ...
+    def rows(self, enrolments: Sequence[Enrolment]) -> list[GridRow]: ...
 
     @abstractmethod
-    def fields_of(self, row: Row) -> dict[str, Any]: ...
+    def fields_of(self, row: GridRow) -> dict[str, Any]: ...
 
     @abstractmethod
-    def position_of(self, row: Row) -> Position: ...
+    def position_of(self, row: GridRow) -> Position: ...
 
     @abstractmethod
-    def status(self) -> Status: ...
+    def status(self) -> MarketStatus: ...
 
 
-class MonthGrid(Grid):
+class MonthGrid(NominationGrid):
     action = "nominate-month"
 
-    def __init__(self, actor: Actor, choice: Choice) -> None:
+    def __init__(self, actor: Actor, choice: PickedPeriod) -> None:
         super().__init__(actor, choice, actor.program.calendar.days_of(choice.day))
         self.columns = ["MW"]
 
     def stored(self, day: date, enrolments: Sequence[Enrolment]) -> dict[int, Values]:
         return {facility: {"MW": mw} for facility, mw in self.month_mw(day, enrolments).items()}
 
-    def rows(self, enrolments: Sequence[Enrolment]) -> list[Row]:
+    def rows(self, enrolments: Sequence[Enrolment]) -> list[GridRow]:
         """A row's note is its figure of the month before."""
         standing, before = self.stored(self.day, enrolments), self.month_mw(self.choice.previous, enrolments)
         locked = {} if self.status().is_open else {"MW": "The market is not open."}
         return [
-            Row.showing(
+            GridRow.showing(
                 each, self.columns, standing.get(each.facility_id, {}), locked=locked, note=before.get(each.facility_id)
             )
             for each in enrolments
         ]
 
-    def fields_of(self, row: Row) -> dict[str, Any]:
+    def fields_of(self, row: GridRow) -> dict[str, Any]:
         return {"facility": row.enrolment.facility.name, "month": self.day, "mw": row.values()["MW"]}
 
-    def position_of(self, row: Row) -> Position:
+    def position_of(self, row: GridRow) -> Position:
         return Position(row.enrolment, self.rules, row.best_values().get("MW", ZERO), {})
 
-    def status(self) -> Status:
+    def status(self) -> MarketStatus:
         return status_of(self.calendar, self.now, [windows.month_nomination(self.calendar, self.day)])
 
 
-class DayGrid(Grid):
+class DayGrid(NominationGrid):
     action = "nominate-day"
 
-    def __init__(self, actor: Actor, choice: Choice) -> None:
+    def __init__(self, actor: Actor, choice: PickedPeriod) -> None:
         super().__init__(actor, choice, [choice.day])
         self.hour_of = {f"HE{hour}": hour for hour in self.rules.program_hours}
         self.columns = list(self.hour_of)
@@ -121,12 +121,12 @@ class DayGrid(Grid):
             found[facility][f"HE{hour}"] = mw
         return found
 
-    def rows(self, enrolments: Sequence[Enrolment]) -> list[Row]:
+    def rows(self, enrolments: Sequence[Enrolment]) -> list[GridRow]:
         """A row's note is its monthly figure."""
         standing, monthly = self.stored(self.day, enrolments), self.month_mw(self.day.replace(day=1), enrolments)
         locked = {zone: self._locked(zone) for zone in {each.zone for each in enrolments}}
         return [
-            Row.showing(
+            GridRow.showing(
                 each,
                 self.columns,
                 standing.get(each.facility_id, {}),
@@ -140,15 +140,15 @@ class DayGrid(Grid):
         reasons = windows.closed_hours(self.calendar, self.now, "nomination", zone, self.day)
         return {f"HE{hour}": reason for hour, reason in reasons.items()}
 
-    def fields_of(self, row: Row) -> dict[str, Any]:
+    def fields_of(self, row: GridRow) -> dict[str, Any]:
         mw = {self.hour_of[column]: mw for column, mw in row.values().items() if mw or column in row.standing}
         return {"facility": row.enrolment.facility.name, "day": self.day, "mw": mw}
 
-    def position_of(self, row: Row) -> Position:
+    def position_of(self, row: GridRow) -> Position:
         extra = {self.hour_of[column]: mw for column, mw in row.best_values().items() if column in self.hour_of}
         return Position(row.enrolment, self.rules, row.note or ZERO, extra)
 
-    def status(self) -> Status:
+    def status(self) -> MarketStatus:
         zones = self.enrolments.order_by().values_list("zone", flat=True).distinct()
         markets: list[Window] = max(
             (windows.markets_for(self.calendar, "nomination", zone, self.day) for zone in ["", *zones]), key=len

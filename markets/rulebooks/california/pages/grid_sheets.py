@@ -10,12 +10,12 @@ from drp.common.refusals import BadFile
 from drp.common.spreadsheets import csv_download, safe_cell
 from drp.common.tables import read_sheet
 from markets.orders.batches import MOST_ORDERS
-from markets.rulebooks.california.pages.grid import Row, Values
+from markets.rulebooks.california.pages.grid import GridRow, Values
 
 MOST_BYTES = 5_000_000
 
 
-def download(name: str, columns: Sequence[str], rows: Iterable[Row]) -> HttpResponseBase:
+def download(name: str, columns: Sequence[str], rows: Iterable[GridRow]) -> HttpResponseBase:
     lines = ([row.enrolment.facility.name, *(row.standing.get(column) for column in columns)] for row in rows)
     return csv_download(f"{name}.csv", ["facility", *columns], lines)
 

@@ -20,8 +20,8 @@ from markets.pages.confirming import ask_about, effects_of, give_once_agreed
 from markets.rulebook import takes
 from markets.rulebooks.california import windows
 from markets.rulebooks.california.pages import grid_sheets
-from markets.rulebooks.california.pages.grid import Row, submit
-from markets.rulebooks.california.pages.grid_kinds import DayGrid, Grid, MonthGrid
+from markets.rulebooks.california.pages.grid import GridRow, submit
+from markets.rulebooks.california.pages.grid_kinds import DayGrid, MonthGrid, NominationGrid
 from markets.rulebooks.california.pages.pickers import choose_day, choose_month
 from markets.rulebooks.california.positions import ZERO
 from markets.windows import upcoming_windows
@@ -59,7 +59,7 @@ def month_nominations(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return _respond(request, MonthGrid(actor, choice), "markets/california/month_nominations.html")
 
 
-def _respond(request: HttpRequest, grid: Grid, template: str) -> HttpResponseBase:
+def _respond(request: HttpRequest, grid: NominationGrid, template: str) -> HttpResponseBase:
     actor, status, query = grid.actor, grid.status(), search_text(request)
     if request.GET.get("export") == "csv":
         return grid_sheets.download(f"nominations-{grid.day}", grid.columns, grid.rows(list(grid.enrolments)))
@@ -114,7 +114,7 @@ def _ask(request: HttpRequest, given: Sequence[Order]) -> HttpResponse | None:
     return ask_about(request, "Confirm the nominations", given, effects)
 
 
-def _posted(request: HttpRequest, grid: Grid) -> list[Row]:
+def _posted(request: HttpRequest, grid: NominationGrid) -> list[GridRow]:
     ids = [name.removeprefix("was-") for name in request.POST if name.startswith("was-")]
     rows = grid.rows(list(grid.enrolments.filter(pk__in=[pk for pk in ids if pk.isdecimal() and len(pk) < 19])))
     if {str(row.enrolment.pk) for row in rows} != set(ids):
@@ -124,7 +124,7 @@ def _posted(request: HttpRequest, grid: Grid) -> list[Row]:
     return rows
 
 
-def _fill_from_sheet(request: HttpRequest, grid: Grid, shown: Sequence[Row]) -> list[Row]:
+def _fill_from_sheet(request: HttpRequest, grid: NominationGrid, shown: Sequence[GridRow]) -> list[GridRow]:
     """The page's rows as they were typed and the sheet's other rows, with its cells filled in, to be looked over."""
     if "sheet" not in request.FILES:
         raise Refusal(
@@ -143,7 +143,7 @@ def _fill_from_sheet(request: HttpRequest, grid: Grid, shown: Sequence[Row]) -> 
     return rows
 
 
-def _shape(grid: Grid, rows: Sequence[Row]) -> dict[str, Any]:
+def _shape(grid: NominationGrid, rows: Sequence[GridRow]) -> dict[str, Any]:
     """What the rows come to in each hour. Each row is given its own highest hour."""
     held, hours = [grid.position_of(row) for row in rows], grid.rules.program_hours
     for row, position in zip(rows, held, strict=True):

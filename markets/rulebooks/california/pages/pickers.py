@@ -12,7 +12,7 @@ from registration.models import Program
 
 
 @dataclass(frozen=True)
-class Choice:
+class PickedPeriod:
     """`moved` says why the page shows another day than the one asked for."""
 
     day: date
@@ -21,7 +21,7 @@ class Choice:
     moved: str = ""
 
 
-def choose_day(request: HttpRequest, program: Program, closes_at: Callable[[date], datetime]) -> Choice:
+def choose_day(request: HttpRequest, program: Program, closes_at: Callable[[date], datetime]) -> PickedPeriod:
     """The operating day asked for, or the first whose market has not closed."""
     asked = _asked(request)
     around = min(max(asked or program.today(), program.first_date), program.last_date)
@@ -29,7 +29,7 @@ def choose_day(request: HttpRequest, program: Program, closes_at: Callable[[date
     return _choose(request, days, asked, lambda day: day >= program.today() and program.now() < closes_at(day))
 
 
-def choose_month(request: HttpRequest, program: Program, closes_at: Callable[[date], datetime]) -> Choice:
+def choose_month(request: HttpRequest, program: Program, closes_at: Callable[[date], datetime]) -> PickedPeriod:
     asked = _asked(request)
     months = program.calendar.months()
     return _choose(request, months, asked and month_of(asked), lambda month: program.now() < closes_at(month))
@@ -42,7 +42,9 @@ def _asked(request: HttpRequest) -> date | None:
         raise Http404 from None
 
 
-def _choose(request: HttpRequest, days: Sequence[date], asked: date | None, to_come: Callable[[date], bool]) -> Choice:
+def _choose(
+    request: HttpRequest, days: Sequence[date], asked: date | None, to_come: Callable[[date], bool]
+) -> PickedPeriod:
     if not days:
         raise Http404
     index = next((at for at, day in enumerate(days) if (day >= asked if asked else to_come(day))), len(days) - 1)
@@ -55,4 +57,4 @@ def _choose(request: HttpRequest, days: Sequence[date], asked: date | None, to_c
         if asked not in (None, day)
         else ""
     )
-    return Choice(day, days[index - 1] if index else None, days[index + 1] if day != days[-1] else None, moved)
+    return PickedPeriod(day, days[index - 1] if index else None, days[index + 1] if day != days[-1] else None, moved)
