@@ -30,9 +30,9 @@ def main() -> None:
     from django.core.management import execute_from_command_line
 
     from drp.common.refusals import Refusal
-    from drp.embedded.builds import bundled_postgres
     from drp.embedded.environment import configured
     from drp.embedded.home import Home
+    from drp.embedded.servers.builds import bundled_postgres
 
     # dbshell looks for psql on PATH.
     folders = (os.environ.get("PATH", os.defpath), os.environ.get("DRP_SERVER_PATH"), str(bundled_postgres()))

@@ -3,7 +3,7 @@
 from django.db.models import Q
 
 from notifications.contacts.changes import remove_contacts
-from notifications.contacts.reach import describe_change, own_contacts, reach_of
+from notifications.contacts.reachability import describe_change, own_contacts, reach_of
 from notifications.models import Channel, Contact
 from registration.accounts.departures import Departure, DepartureHandler
 from registration.actors import Actor

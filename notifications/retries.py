@@ -2,7 +2,7 @@
 
 from drp.common.refusals import Refusal
 from notifications.contacts.changes import require_contact_manager
-from notifications.delivery.attention import TROUBLED
+from notifications.delivery.problems import TROUBLED
 from notifications.delivery.routing import readdress
 from notifications.models import Delivery
 from registration import audit

@@ -17,7 +17,7 @@ from django.utils.cache import add_never_cache_headers
 
 from registration.accounts.impersonation import as_played
 from registration.actors import Actor
-from registration.forms import unsent
+from registration.forms import resending
 from registration.forms.once import View, once
 from registration.locking import locked
 from registration.models import Membership, Program
@@ -60,7 +60,7 @@ def public(reason: str) -> Callable[[View], View]:
 def _behind_sign_in(view: View) -> View:
     @wraps(view)
     def guarded(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
-        kept = None if request.user.is_authenticated else unsent.keep(request)
+        kept = None if request.user.is_authenticated else resending.keep(request)
         return kept or login_required(view)(request, **arguments)
 
     return guarded

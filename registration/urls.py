@@ -1,20 +1,7 @@
-from registration.pages import (
-    account,
-    audit_log,
-    drafts,
-    facilities,
-    guide,
-    invitations,
-    participants,
-    passwords,
-    program,
-    rules,
-    setup,
-    sign_in,
-    users,
-)
+from registration.pages import audit_log, drafts, facilities, guide, participants, program, rules, setup
+from registration.pages.accounts import invitations, own_account, passwords, sign_in, users
 
-urlpatterns = [route for pages in (account, invitations, passwords, setup, sign_in) for route in pages.urlpatterns]
+urlpatterns = [route for pages in (own_account, invitations, passwords, setup, sign_in) for route in pages.urlpatterns]
 program_pages = [
     route
     for pages in (audit_log, drafts, facilities, guide, participants, program, rules, setup, users)

@@ -29,8 +29,8 @@ def reset_link(name: str, drop_second_factor: bool) -> None:
     """Print a link with which the user of that username or email address chooses a new password."""
     with database():
         from registration.accounts import passwords, second_factor
+        from registration.accounts.audit_trail import record_for
         from registration.accounts.reset_links import new_reset_link
-        from registration.accounts.trail import record_for
 
         users = list(passwords.accounts_named(name))
         if len(users) != 1:

@@ -10,9 +10,9 @@ import click
 from drp.common.refusals import Refusal
 from drp.embedded.environment import configured
 from drp.embedded.home import Home
-from drp.embedded.outside import postgres_options
 from drp.embedded.schema import connected
-from drp.operations.doctor.findings import Diagnosis, fault
+from drp.embedded.servers.external import postgres_options
+from drp.operations.doctor.diagnoses import Diagnosis, fault
 from drp.terminal import print_json
 
 COLOURS = {"ok": "green", "warning": "yellow", "fault": "red"}
@@ -45,7 +45,7 @@ def find() -> Iterator[Diagnosis]:
             postgres_options(url)
         # An outside server that is down is a finding, and must not stop the other checks.
         with configured(home, postgres=not url, redis=not os.environ.get("REDIS_URL")) as environment, connected():
-            from drp.operations.doctor.examination import examine
+            from drp.operations.doctor.checks import examine
 
             yield from examine(home, environment.servers)
     except Refusal as refusal:

@@ -12,7 +12,7 @@ from drp.drill.carriers import LOOPBACK, Carriers, running_carriers
 from drp.embedded.environment import provided
 from drp.embedded.home import Home, temporary_home
 from drp.embedded.schema import migrated
-from drp.embedded.server import Server
+from drp.embedded.servers.server import Server
 
 _NOT_INHERITED = ("DRP_", "DATABASE_URL", "REDIS_URL", "CELERY_", "DJANGO_", "TWILIO_", "PG")
 

@@ -10,7 +10,7 @@ def database(*, migrate: bool = True) -> Iterator[None]:
 
     Import models only inside the block. Where Django is already set up, as in a test, its database is used.
     """
-    # Imported here so that a server's keeper, which lives in this package, stays small.
+    # Imported here so that a server's watchdog, which lives in this package, stays small.
     from django.apps import apps
 
     from drp.embedded.environment import configured

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 from drp.common.refusals import Refusal
 from drp.embedded.home import Home
-from drp.embedded.outside import require_postgres, require_redis
-from drp.embedded.postgres import Postgres
-from drp.embedded.redis import Redis, redis_environment
-from drp.embedded.server import Server
+from drp.embedded.servers.external import require_postgres, require_redis
+from drp.embedded.servers.postgres import Postgres
+from drp.embedded.servers.redis import Redis, redis_environment
+from drp.embedded.servers.server import Server
 
 
 @dataclass

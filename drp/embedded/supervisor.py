@@ -7,7 +7,7 @@ from typing import NoReturn, Self
 from drp.common.refusals import Refusal
 from drp.embedded.child import trim_log
 from drp.embedded.parts import STOP_SECONDS, Process
-from drp.embedded.server import Server
+from drp.embedded.servers.server import Server
 
 LONGEST_PAUSE_SECONDS = 30
 

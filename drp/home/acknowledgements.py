@@ -5,7 +5,7 @@ from operator import or_
 
 from django.db.models import Count, Q
 
-from notifications.delivery.attention import current_curtailments
+from notifications.delivery.problems import current_curtailments
 from registration.actors import Actor
 from registration.roles import Role
 

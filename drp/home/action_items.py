@@ -16,7 +16,7 @@ from markets.rulebook import Window, market_rules
 from markets.trades.responses import troubled_trades
 from metering.models import Endpoint, Finding, Source
 from metering.readings.coverage import incomplete_enrolments
-from notifications.delivery import attention
+from notifications.delivery import problems
 from registration.access import page_url
 from registration.actors import Actor
 from registration.enrolling.reviews import waiting_for
@@ -57,7 +57,7 @@ def _counted(tone: Tone, count: int, text: str, url: str) -> Iterator[ActionItem
 
 
 def _notices(actor: Actor) -> Iterator[ActionItem]:
-    program, unanswered = actor.program, attention.unanswered_notices(actor)
+    program, unanswered = actor.program, problems.unanswered_notices(actor)
     if actor.sees_every_facility:
         text = "curtailment {notice is,notices are} not acknowledged"
         yield from _counted("bad", unanswered.count(), text, page_url(program, "notice-board"))
@@ -65,14 +65,14 @@ def _notices(actor: Actor) -> Iterator[ActionItem]:
         for notice in unanswered[:3]:
             yield ActionItem("bad", f"Acknowledge: {notice.summary}", page_url(program, "notice", notice.pk))
     if actor.role != Role.ISO:
-        failed, url = attention.failed_deliveries(actor).count(), page_url(program, "deliveries", show="failed")
+        failed, url = problems.failed_deliveries(actor).count(), page_url(program, "deliveries", show="failed")
         yield from _counted("bad", failed, "{message has,messages have} not got through", url)
-    flagged = attention.flagged_contacts(actor).count()
+    flagged = problems.flagged_contacts(actor).count()
     yield from _counted("warn", flagged, "{contact,contacts} cannot be reached", page_url(program, "contacts"))
     if not program.is_sandbox:
         text = "{participant has,participants have} no contact for curtailments"
         yield from _counted(
-            "bad", attention.unreachable_participants(actor).count(), text, page_url(program, "contacts")
+            "bad", problems.unreachable_participants(actor).count(), text, page_url(program, "contacts")
         )
 
 
@@ -140,7 +140,7 @@ def _operations(actor: Actor) -> Iterator[ActionItem]:
         yield ActionItem("bad", f"The market step “{step.name}” for {step.day} is failing", page_url(program, "health"))
     trades, url = troubled_trades(actor).count(), page_url(program, "trades", show="troubled")
     yield from _counted("bad", trades, "{trade is,trades are} rejected or unanswered", url)
-    for channel in attention.channels_not_set_up(program):
+    for channel in problems.channels_not_set_up(program):
         yield ActionItem("bad", f"The {channel} channel is not set up", page_url(program, "channels"))
     failing, url = Endpoint.of(program).filter(failures__gt=0).count(), page_url(program, "meter-file-settings")
     yield from _counted("warn", failing, "file {exchange is,exchanges are} failing", url)

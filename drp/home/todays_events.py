@@ -14,7 +14,7 @@ from drp.common.units import mwh
 from markets.models import CurtailedHour, EventHour, Trade
 from markets.models.hours import exact_mw
 from markets.rulebook import market_rules
-from notifications.delivery.attention import current_curtailments
+from notifications.delivery.problems import current_curtailments
 from notifications.models import Notice
 from notifications.notices.kinds import MARKET_KINDS, Kind
 from registration.actors import Actor

@@ -14,8 +14,8 @@ from django.urls import path
 from drp.common.forms import refusals_on
 from markets.models import Order
 from markets.pages.confirming import ask_about, effects_of, give_once_agreed
+from markets.pages.dispatch_estimates import outlook_of
 from markets.pages.order_form import OrderForm
-from markets.pages.outlook import outlook_of
 from markets.pages.records import listing_of, tabs
 from markets.pages.rulebook_pages import has_shared_pages
 from markets.rulebook import Action, Window, market_rules

@@ -9,7 +9,7 @@ from drp.common.hours import HOUR
 from markets.models.trades import UNANSWERED, Trade, TradeSetup
 from markets.trades import carriers
 from markets.trades.responses import answer_trade
-from notifications.delivery.outcomes import backoff
+from notifications.delivery.carrier_reports import backoff
 from notifications.notices.wording import one_line
 from registration import audit
 from registration.actors import Actor

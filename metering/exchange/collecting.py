@@ -9,7 +9,7 @@ from drp.common.refusals import BadFile
 from drp.common.tables.archives import check_size
 from metering.exchange.endpoints import take_turns
 from metering.exchange.folders import open_folder
-from metering.exchange.places import FileLocation, ListedFile
+from metering.exchange.locations import FileLocation, ListedFile
 from metering.exchange.sftp import open_server
 from metering.imports.stored_files import spooled
 from metering.imports.uploads import queue_file

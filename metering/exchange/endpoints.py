@@ -14,7 +14,7 @@ from drp.common.clock import wall_now
 from drp.common.refusals import Refusal
 from drp.common.validation import Fields, Name, validated
 from metering.exchange import sftp
-from metering.exchange.places import Unreachable
+from metering.exchange.locations import Unreachable
 from metering.models import DailyFile, Endpoint
 from registration import audit
 from registration.actors import Actor

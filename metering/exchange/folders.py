@@ -7,7 +7,7 @@ from pathlib import Path
 
 from django.conf import settings
 
-from metering.exchange.places import ListedFile, Unreachable
+from metering.exchange.locations import ListedFile, Unreachable
 from metering.imports.stored_files import pieces_of
 from metering.models import Endpoint
 

@@ -14,7 +14,7 @@ from contextlib import closing, contextmanager, suppress
 import paramiko
 
 from drp.common.refusals import Refusal
-from metering.exchange.places import ListedFile, Unreachable
+from metering.exchange.locations import ListedFile, Unreachable
 from metering.models import Endpoint
 from notifications.channels import signed_posts
 

@@ -34,7 +34,7 @@ def read_price_file(name: str, data: bytes | IO[bytes], options: ReadOptions | N
     warnings: list[str] = []
     published: list[IntervalPrice] = []
     formats: dict[str, None] = {}
-    by_member: dict[str, list[Published]] = {}
+    by_member: dict[str, list[IntervalPrice]] = {}
     for part in parts(name, data):
         if found := _read_part(part, options or ReadOptions(), warnings):
             formats[found[0]] = None

@@ -10,7 +10,7 @@ from drp.common.refusals import Refusal
 from drp.common.validation import Fields, Name, validated
 from notifications.channels import signed_posts
 from notifications.channels.addresses import checked_address
-from notifications.contacts.reach import alert_of_loss, describe_change, own_contacts, pass_on, reach_of
+from notifications.contacts.reachability import alert_of_loss, describe_change, own_contacts, pass_on, reach_of
 from notifications.delivery.routing import readdress
 from notifications.models import Channel, Contact, Delivery, Gateway
 from notifications.notices.kinds import CHOSEN_KINDS, MARKET_KINDS, Kind
@@ -20,7 +20,7 @@ from registration.locking import locked
 from registration.models import Enrolment, Facility, Membership, Participant
 from registration.roles import Role
 
-KEEPERS = (Role.OPERATOR, Role.AGGREGATOR, Role.IOU, Role.ESP, Role.ISO)
+CONTACT_MANAGERS = (Role.OPERATOR, Role.AGGREGATOR, Role.IOU, Role.ESP, Role.ISO)
 GATEWAY_CHANNELS = (Channel.PAGER, Channel.FAX)
 MOST_CONTACTS = 50_000
 MOST_RANK = 9
@@ -50,7 +50,7 @@ def sites_of(participant: Participant) -> QuerySet[Facility]:
 
 
 def require_contact_manager(actor: Actor, participant: Participant) -> None:
-    actor.require(*KEEPERS, to="manage contacts")
+    actor.require(*CONTACT_MANAGERS, to="manage contacts")
     if participant.program_id != actor.program.pk or (actor.role != Role.OPERATOR and participant != actor.participant):
         raise Refusal("not-permitted", "Only a participant itself or the operator may manage its contacts.")
 

@@ -17,9 +17,9 @@ from django.db import InterfaceError, OperationalError, connection
 from drp.common.clock import wall_now
 from notifications.channels import transport
 from notifications.channels.responses import CarrierResponse
-from notifications.delivery import leases, outcomes
+from notifications.delivery import carrier_reports, leases
+from notifications.delivery.carrier_reports import CarrierReport
 from notifications.delivery.contact_flags import ContactFlag, write_flags
-from notifications.delivery.outcomes import CarrierReport
 from notifications.models import DeliveryOutcome
 from notifications.notices.envelopes import Envelope
 
@@ -95,7 +95,7 @@ def _pause(results: list[Future[CarrierReport]]) -> None:
 
 
 def _collect(sends: dict[int, _Send]) -> dict[int, ContactFlag]:
-    recorded = outcomes.record([report for send in sends.values() if (report := send.report())], waits=False)
+    recorded = carrier_reports.record([report for send in sends.values() if (report := send.report())], waits=False)
     for delivery_id in recorded.delivery_ids:
         del sends[delivery_id]
     return recorded.flags

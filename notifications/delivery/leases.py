@@ -12,7 +12,7 @@ from django.db.models.functions import RowNumber
 from drp.common.clock import wall_now
 from notifications.channels import transport
 from notifications.channels.responses import CarrierResponse
-from notifications.delivery import outcomes
+from notifications.delivery import carrier_reports
 from notifications.delivery.routing import readdress
 from notifications.models import Attempt, Channel, Delivery, DeliveryOutcome, Notice, NoticeSetup
 from notifications.notices.envelopes import RELATED, Envelope, envelope_of
@@ -76,9 +76,9 @@ def _built(delivery: Delivery, setup: NoticeSetup, now: datetime) -> Envelope | 
     except Exception as error:
         logger.exception("Delivery %s could not be built", delivery.pk)
         cause = f"The message could not be built ({type(error).__name__}); the worker's log has more."
-        outcomes.record(
+        carrier_reports.record(
             [
-                outcomes.CarrierReport(
+                carrier_reports.CarrierReport(
                     delivery.pk, delivery.attempt_count, CarrierResponse(DeliveryOutcome.PASSING, cause), now
                 )
             ]

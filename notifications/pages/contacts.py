@@ -12,7 +12,7 @@ from drp.common.pages import posted, reporting, row_named
 from drp.common.seen import editing
 from notifications.channels import transport
 from notifications.contacts.changes import (
-    KEEPERS,
+    CONTACT_MANAGERS,
     add_contact,
     change_contact,
     contacts_of,
@@ -20,7 +20,7 @@ from notifications.contacts.changes import (
     remove_contact,
 )
 from notifications.contacts.checks import send_contact_test
-from notifications.delivery import attention
+from notifications.delivery import problems
 from notifications.models import Channel, Contact, NoticeSetup
 from notifications.notices.kinds import Kind
 from notifications.pages.forms import ContactForm
@@ -64,16 +64,16 @@ def contacts(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         "title": "Contacts",
         "lead": "Where notices are sent. Open a contact to change it or to send it a test.",
         "channels": Channel.choices,
-        "may_add": actor.may_write and actor.role in KEEPERS,
+        "may_add": actor.may_write and actor.role in CONTACT_MANAGERS,
         "parties": Participant.visible_to(actor).exclude(role=Role.SPONSOR).order_by("name"),
-        "unreachable": attention.unreachable_participants(actor).exclude(pk=actor.party.pk),
+        "unreachable": problems.unreachable_participants(actor).exclude(pk=actor.party.pk),
         "has_own": own.exists(),
         "hears_curtailments": own.filter(kinds__contains=[Kind.CURTAILMENT]).exists(),
     }
     return listing.respond("notifications/contacts.html", context)
 
 
-@page(KEEPERS, writers=KEEPERS)
+@page(CONTACT_MANAGERS, writers=CONTACT_MANAGERS)
 def new_contact(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     channel = request.GET.get("channel", Channel.EMAIL)
     if channel not in Channel.values:
@@ -92,7 +92,7 @@ def new_contact(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return render(request, "common/form_page.html", {"title": title, "lead": lead, "form": form, "submit": "Add"})
 
 
-@page(EVERYONE, writers=KEEPERS, holds_lock=True)
+@page(EVERYONE, writers=CONTACT_MANAGERS, holds_lock=True)
 def contact(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     program = actor.program
     found = get_object_or_404(Contact.visible_to(actor), pk=pk)
@@ -124,7 +124,7 @@ def contact(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     context = {
         "contact": found,
         "form": form,
-        "may_change": actor.may_write and actor.role in KEEPERS,
+        "may_change": actor.may_write and actor.role in CONTACT_MANAGERS,
         "missing": not program.is_sandbox and transport(found.channel).missing(NoticeSetup.current(program)),
     }
     return render(request, "notifications/contact.html", context)

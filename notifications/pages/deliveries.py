@@ -6,8 +6,8 @@ from django.shortcuts import get_object_or_404, redirect
 
 from drp.common.listing import Column, Listing
 from drp.common.pages import reporting
-from notifications.contacts.changes import KEEPERS
-from notifications.delivery import attention
+from notifications.contacts.changes import CONTACT_MANAGERS
+from notifications.delivery import problems
 from notifications.models import Channel, Delivery, NoticeSetup
 from notifications.pages.notices import envelope_for
 from notifications.pages.states import delivery_tone
@@ -20,7 +20,7 @@ from registration.roles import EVERYONE
 @page(EVERYONE)
 def deliveries(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     only_failed = request.GET.get("show") == "failed"
-    rows = attention.failed_deliveries(actor) if only_failed else Delivery.visible_to(actor).order_by("-due_at", "-pk")
+    rows = problems.failed_deliveries(actor) if only_failed else Delivery.visible_to(actor).order_by("-due_at", "-pk")
     columns = [
         Column("Due", "due_at", link=lambda row: page_url(actor.program, "notice", row.notice_id)),
         Column("Kind", lambda row: row.notice.kind.capitalize(), sort="notice__kind"),
@@ -60,7 +60,7 @@ def _delay(delivery: Delivery) -> int | None:
     return round((delivery.sent_at - delivery.due_at).total_seconds()) if delivery.sent_at else None
 
 
-@page(EVERYONE, writers=KEEPERS)
+@page(EVERYONE, writers=CONTACT_MANAGERS)
 def retry(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     delivery = get_object_or_404(Delivery.visible_to(actor), pk=pk)
     if request.method == "POST":

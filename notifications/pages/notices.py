@@ -15,7 +15,7 @@ from drp.common.listing import PAGE_SIZE, Column, Listing
 from drp.common.pages import reporting
 from drp.common.seen import check_seen
 from notifications.channels import transport
-from notifications.delivery import attention
+from notifications.delivery import problems
 from notifications.models import Attempt, Delivery, Notice, NoticeSetup
 from notifications.notices import wording
 from notifications.notices.acknowledgements import acknowledge, obstacle
@@ -34,7 +34,7 @@ _MOVING = (Delivery.Status.WAITING, Delivery.Status.SENDING)
 def with_counts(notices: QuerySet[Notice]) -> QuerySet[Notice]:
     return notices.annotate(
         delivery_count=Count("deliveries"),
-        troubled_count=Count("deliveries", filter=Q(deliveries__status__in=attention.TROUBLED)),
+        troubled_count=Count("deliveries", filter=Q(deliveries__status__in=problems.TROUBLED)),
         waiting_count=Count("deliveries", filter=Q(deliveries__status__in=_MOVING)),
         last_sent_at=Max("deliveries__sent_at", filter=Q(deliveries__is_escalation=False)),
     )
@@ -78,7 +78,7 @@ def notices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 @page(EVERYONE)
 def board(request: HttpRequest, actor: Actor) -> HttpResponseBase:
-    current = attention.current_curtailments(actor).exclude(recipient__role=Role.OPERATOR)
+    current = problems.current_curtailments(actor).exclude(recipient__role=Role.OPERATOR)
     rows = with_counts(current).order_by(F("acknowledged_at").asc(nulls_first=True), "due_at", "recipient__name")
     columns = {column.title: column for column in _columns(actor)}
     to = Column("To", "recipient__name", link=columns["Due"].link)
@@ -154,7 +154,7 @@ def _shown(actor: Actor, delivery: Delivery, setup: NoticeSetup) -> dict[str, An
         "tone": delivery_tone(delivery),
         "message": envelope and transport(delivery.channel).compose(envelope),
         "has_link": _sees_link(actor, delivery),
-        "may_retry": delivery.status in attention.TROUBLED and actor.may_write and _speaks_for(actor, delivery),
+        "may_retry": delivery.status in problems.TROUBLED and actor.may_write and _speaks_for(actor, delivery),
     }
 
 

@@ -13,7 +13,7 @@ from twilio.twiml.voice_response import VoiceResponse
 
 from drp.common.clock import wall_now
 from notifications.channels import call, twilio
-from notifications.delivery import outcomes
+from notifications.delivery import carrier_reports
 from notifications.delivery.contact_flags import write_flags
 from notifications.models import Channel, Delivery, NoticeSetup
 from notifications.notices.acknowledgements import NO_LONGER_A_CONTACT, REPLACED, acknowledge_delivery
@@ -49,8 +49,8 @@ def status(request: HttpRequest, attempt: int, token: str) -> HttpResponse:
     said = request.POST
     state = said.get("MessageStatus") or said.get("CallStatus", "")
     if answer := twilio.reported(state, said.get("ErrorCode", ""), said.get("MessageSid") or said.get("CallSid", "")):
-        report = outcomes.CarrierReport(delivery.pk, attempt, answer, wall_now(), is_callback=True)
-        write_flags(outcomes.record([report]).flags)
+        report = carrier_reports.CarrierReport(delivery.pk, attempt, answer, wall_now(), is_callback=True)
+        write_flags(carrier_reports.record([report]).flags)
     return HttpResponse(status=204)
 
 

@@ -10,11 +10,11 @@ from django.http import HttpRequest
 from django.utils.text import slugify
 
 from drp.common.refusals import Refusal
-from registration.accounts import attempts, guessing
-from registration.accounts.attempts import AttemptResult
+from registration.accounts import lockout, password_throttling
+from registration.accounts.audit_trail import record_for
+from registration.accounts.lockout import AttemptResult
 from registration.accounts.mail import send
 from registration.accounts.reset_links import new_reset_link
-from registration.accounts.trail import record_for
 from registration.models import Membership, User
 
 # Each costs a password hash. A further account at the same address signs in by its username.
@@ -45,31 +45,33 @@ def password_holder(request: HttpRequest, name: str, password: str) -> User:
     """The user with that name and password. A name that no one has fails and locks just as a real one does."""
     outcomes: set[AttemptResult] = set()
     for user in accounts_named(name)[:_MOST_ACCOUNTS_TRIED]:
-        outcome = guessing.try_password(request, user, password)
+        outcome = password_throttling.try_password(request, user, password)
         if outcome == AttemptResult.PASSED:
             return user
         if outcome == AttemptResult.FAILED:
             record_for(user, "sign-in-failed", request, wrong="password")
         outcomes.add(outcome)
     if not outcomes:
-        outcomes.add(guessing.try_as_stranger(request, f"name {name.upper()}", lambda: not make_password(password)))
+        outcomes.add(
+            password_throttling.try_as_stranger(request, f"name {name.upper()}", lambda: not make_password(password))
+        )
     if AttemptResult.LOCKED in outcomes:
-        raise Refusal("locked-out", attempts.LOCKED)
+        raise Refusal("locked-out", lockout.LOCKED)
     raise Refusal("bad-sign-in", "That name and password do not match an account.")
 
 
 def confirm_password(request: HttpRequest, user: User, password: str) -> None:
     """For a signed-in user who changes how the account is guarded."""
-    outcome = guessing.try_password(request, user, password)
+    outcome = password_throttling.try_password(request, user, password)
     if outcome != AttemptResult.PASSED:
         raise Refusal(
-            "bad-sign-in", attempts.LOCKED if outcome == AttemptResult.LOCKED else "That is not your password."
+            "bad-sign-in", lockout.LOCKED if outcome == AttemptResult.LOCKED else "That is not your password."
         )
 
 
 def mail_reset_links(request: HttpRequest, name: str) -> None:
     for user in accounts_named(name).exclude(email="")[:_MOST_ACCOUNTS_TRIED]:
-        if attempts.within_allowance(f"reset {user.pk}"):
+        if lockout.within_allowance(f"reset {user.pk}"):
             link = new_reset_link(user, is_mailed=True)
             context = {"user": user, "link": link, "minutes": settings.PASSWORD_RESET_TIMEOUT // 60}
             # Waiting for the mail server would show, by the delay, that the account exists.

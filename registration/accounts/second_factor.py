@@ -12,9 +12,9 @@ from django.http import HttpRequest
 from django.utils.crypto import salted_hmac
 
 from drp.common.refusals import Refusal
-from registration.accounts import attempts
-from registration.accounts.attempts import AttemptResult
-from registration.accounts.trail import record_for
+from registration.accounts import lockout
+from registration.accounts.audit_trail import record_for
+from registration.accounts.lockout import AttemptResult
 from registration.models import Sponsor, User
 
 _STEP_SECONDS = 30
@@ -100,9 +100,9 @@ def check_code(request: HttpRequest, user: User, code: str) -> None:
         user.save(update_fields=_FIELDS)
         return True
 
-    outcome = attempts.attempt(f"code {user.pk}", use)
+    outcome = lockout.attempt(f"code {user.pk}", use)
     if outcome == AttemptResult.LOCKED:
-        raise Refusal("locked-out", attempts.LOCKED)
+        raise Refusal("locked-out", lockout.LOCKED)
     if outcome == AttemptResult.FAILED:
         record_for(user, "sign-in-failed", request, wrong="second factor")
         raise Refusal("bad-code", _WRONG)

@@ -9,7 +9,7 @@ from django.contrib import auth, messages
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 
-from registration.accounts.trail import record_for
+from registration.accounts.audit_trail import record_for
 
 # Activity is noted no more often than this, to spare a write on each request.
 _NOTE_EVERY_SECONDS = 60

@@ -9,7 +9,7 @@ from drp.common.hours import DAY
 from drp.common.refusals import Refusal
 from registration.actors import Actor
 from registration.effects import Effects, day_in_words, listed
-from registration.enrolling.consequences import cut_short, effects_for_operator, left_out
+from registration.enrolling.clearing_effects import cut_short, effects_for_operator, left_out
 from registration.enrolling.drafts import Status, at_step, check_change
 from registration.enrolling.endings import alert_aggregator, close_agreement, cut
 from registration.enrolling.enrolments import enrol_cleared

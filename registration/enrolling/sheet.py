@@ -12,8 +12,8 @@ from registration.actors import Actor
 from registration.enrolling.drafts import DraftBuilder, EnrolmentFields, esp_names
 from registration.enrolling.periods import outside_the_program
 from registration.enrolling.reviews import check_complete
+from registration.forms.display import in_words
 from registration.forms.inputs import Input, Layout, RecordInput
-from registration.forms.showing import in_words
 from registration.models import Program
 from registration.programs.rule_changes import earliest_change
 

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from registration.forms.kinds import InputType, label_for, shape_of
+from registration.forms.input_types import InputType, label_for, shape_of
 
 SPARE_ROWS = 3
 

@@ -21,7 +21,7 @@ from django.utils.crypto import salted_hmac
 
 from drp.common.pages import own_path, sent_fields
 from drp.common.turns import turn_at
-from registration.forms import unsent
+from registration.forms import resending
 from registration.forms.keys import key_of
 from registration.models import Program, SentForm
 
@@ -45,9 +45,9 @@ def once(request: HttpRequest, respond: Callable[[], HttpResponseBase], *, is_pu
         return respond()
     key = key_of(request)
     if key is None:
-        return unsent.expired(request)
+        return resending.expired(request)
     if not (is_public or key.fits(request)):
-        return unsent.for_someone_else(request)
+        return resending.for_someone_else(request)
     fingerprint = fingerprint_of(request)
     # The second of two clicks waits here for the first one's outcome.
     with turn_at("sent-form", key.name):
@@ -86,13 +86,13 @@ def _messages_of(request: HttpRequest) -> list[tuple[int, str]]:
 
 def _again(request: HttpRequest, first: SentForm, fingerprint: str) -> HttpResponseBase:
     if not first.outcome:
-        return unsent.interrupted(request)
+        return resending.interrupted(request)
     address, said = json.loads(first.outcome)
     if first.fingerprint != fingerprint and "HX-Request" in request.headers:
         # A form's live check can arrive after the form itself, and then has nothing to show.
         return HttpResponse(status=204)
     if first.fingerprint != fingerprint:
-        return unsent.already_sent(request, address, [text for _, text in said])
+        return resending.already_sent(request, address, [text for _, text in said])
     waiting = _messages_of(request)
     for level, text in said:
         if (level, text) not in waiting:
@@ -114,7 +114,7 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponseBase:
         if key.user is None:
             messages.info(request, f"You are already signed in, as {request.user.get_username()}.")
             return HttpResponseRedirect(own_path(request.POST.get("next", ""), reverse("start")))
-    return unsent.keep(request) or unsent.expired(request)
+    return resending.keep(request) or resending.expired(request)
 
 
 def redirect_with_secret(request: HttpRequest, address: str, **values: Any) -> HttpResponse:

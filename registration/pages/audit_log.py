@@ -12,7 +12,7 @@ from drp.common.hours import DAY
 from drp.common.listing import Column, Listing
 from registration.access import Menu, page
 from registration.actors import Actor
-from registration.forms.showing import in_words
+from registration.forms.display import in_words
 from registration.models import AuditEntry
 from registration.roles import EVERYONE, Role
 

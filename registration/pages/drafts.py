@@ -21,7 +21,7 @@ from registration.access import page, page_url
 from registration.actors import Actor
 from registration.effects import Effects
 from registration.enrolling import drafts, reviews, sheet, template
-from registration.enrolling.consequences import effects_for_aggregator
+from registration.enrolling.clearing_effects import effects_for_aggregator
 from registration.forms.typed import TypedForm
 from registration.models import Enrolment, EnrolmentRequest
 from registration.pages.confirming import try_and_ask

@@ -21,8 +21,8 @@ from registration.actors import Actor
 from registration.effects import Effects, day_in_words
 from registration.enrolling.endings import end_enrolment, enders
 from registration.forms.days import limit_days
-from registration.forms.kinds import label_for
-from registration.forms.showing import described, in_words
+from registration.forms.display import described, in_words
+from registration.forms.input_types import label_for
 from registration.models import EnrolledMeter, Enrolment, Program
 from registration.pages.confirming import try_and_ask
 from registration.roles import EVERYONE, Role

@@ -25,7 +25,7 @@ from registration.forms.typed import TypedForm
 from registration.locking import locked
 from registration.models import Participant
 from registration.models.periods import describe_days, redated
-from registration.pages.users import send_invitation
+from registration.pages.accounts.users import send_invitation
 from registration.parties.participants import (
     Dates,
     add_participant,

@@ -21,8 +21,8 @@ from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.effects import Effects, day_in_words, listed
 from registration.forms.days import limit_days
+from registration.forms.display import described, settings_in_words
 from registration.forms.inputs import Layout
-from registration.forms.showing import described, settings_in_words
 from registration.forms.typed import TypedForm
 from registration.models import Program, RuleChange
 from registration.pages.confirming import try_and_ask

@@ -24,11 +24,11 @@ from registration.actors import Actor
 from registration.effects import span_in_words
 from registration.forms.inputs import Layout
 from registration.forms.once import sent_once
-from registration.forms.sign_in_once import hands_session_on
+from registration.forms.sign_in_repeats import hands_session_on
 from registration.forms.typed import TypedForm
 from registration.models import Program, Sponsor, User
-from registration.pages.account_forms import NewUserForm
-from registration.pages.sign_in import sign_in
+from registration.pages.accounts.forms import NewUserForm
+from registration.pages.accounts.sign_in import sign_in
 from registration.programs import setup as first_run
 from registration.programs.rule_changes import check_dates, checked_name
 from registration.roles import Role

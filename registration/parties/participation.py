@@ -13,7 +13,7 @@ from drp.common.hours import DAY
 from drp.common.prepared import prepared
 from drp.common.refusals import Refusal
 from registration.actors import Actor
-from registration.forms.showing import described
+from registration.forms.display import described
 from registration.guards import all_safeguards
 from registration.models import NONE, EarlierTerms, Enrolment, Participant, Program
 from registration.models.periods import Difference, Period, describe_days, differences, within

@@ -9,7 +9,7 @@ from drp.common.display import MISSING
 from drp.common.hours import DAY
 from registration.calendars import Calendar
 from registration.effects import Effects, day_in_words, past_the_end, span_in_words
-from registration.forms.showing import settings_in_words
+from registration.forms.display import settings_in_words
 from registration.guards import all_safeguards
 from registration.locking import locked
 from registration.models import Enrolment, Program, RuleChange

@@ -7,7 +7,7 @@ from drp.common.display import MISSING
 from drp.common.hours import DAY, month_of
 from registration.calendars import Calendar
 from registration.effects import day_in_words
-from registration.forms.showing import described
+from registration.forms.display import described
 from registration.models import RuleChange
 
 

@@ -9,11 +9,11 @@ import psutil
 import pytest
 
 from drp.common.refusals import Refusal
-from drp.embedded.builds import bundled_postgres, postgres_build
 from drp.embedded.environment import provided
 from drp.embedded.home import Home
-from drp.embedded.postgres import OUR_MARK
-from drp.embedded.redis import Redis
+from drp.embedded.servers.builds import bundled_postgres, postgres_build
+from drp.embedded.servers.postgres import OUR_MARK
+from drp.embedded.servers.redis import Redis
 from tests.support.databases import run_sql
 from tests.support.installed import installed_path
 

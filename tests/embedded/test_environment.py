@@ -6,7 +6,7 @@ import pytest
 from drp.common.refusals import Refusal
 from drp.embedded.environment import provided
 from drp.embedded.home import Home, LastStack
-from drp.embedded.redis import redis_environment
+from drp.embedded.servers.redis import redis_environment
 
 
 @pytest.fixture

@@ -15,11 +15,11 @@ import pytest
 import redis
 
 from drp.common.refusals import Refusal
-from drp.embedded.builds import bundled_postgres
 from drp.embedded.home import Home
 from drp.embedded.locks import wait_until
-from drp.embedded.postgres import OUR_MARK, Postgres
-from drp.embedded.redis import Redis
+from drp.embedded.servers.builds import bundled_postgres
+from drp.embedded.servers.postgres import OUR_MARK, Postgres
+from drp.embedded.servers.redis import Redis
 from tests.support.processes import bare_environment, is_alive
 
 pytestmark = pytest.mark.installation
@@ -99,7 +99,7 @@ def test_postgres_comes_back_from_a_kill_even_if_its_pid_now_belongs_to_another_
         assert other.answers()
 
 
-def test_a_server_ends_with_its_keeper_and_can_be_started_again(home):
+def test_a_server_ends_with_its_watchdog_and_can_be_started_again(home):
     with Redis(home) as server:
         first = psutil.Process(server.pid)
         first.parent().kill()
@@ -185,7 +185,7 @@ def test_root_runs_postgres_from_a_copy_when_it_is_installed_in_a_private_folder
     packages = home.path.parent / "site-packages"
     packages.symlink_to(bundled_postgres().parents[2])
     installed = packages / bundled_postgres().relative_to(bundled_postgres().parents[2])
-    monkeypatch.setattr("drp.embedded.builds.bundled_postgres", lambda: installed)
+    monkeypatch.setattr("drp.embedded.servers.builds.bundled_postgres", lambda: installed)
     with Postgres(Home(home.path.parent / "copied"), durable=False) as postgres:
         assert Path(psutil.Process(postgres.pid).cmdline()[0]).is_relative_to(postgres.folder)
         query(postgres.url("postgres"), "CREATE EXTENSION btree_gist; SET timezone = 'America/Los_Angeles'")

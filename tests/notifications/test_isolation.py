@@ -8,7 +8,7 @@ import pytest
 from django.db import connection
 
 from drp.embedded.locks import wait_until
-from notifications.delivery import attention, dispatcher
+from notifications.delivery import dispatcher, problems
 from notifications.delivery.routing import route_due
 from notifications.models import Contact, Delivery, Notice
 from registration.locking import locked
@@ -37,7 +37,7 @@ def test_a_notice_that_cannot_be_built_stops_no_other_and_is_seen(live, neighbou
         "live-esp@example.com",
         "next-aggregator@example.com",
     }
-    (failed,) = attention.failed_deliveries(live.operator)
+    (failed,) = problems.failed_deliveries(live.operator)
     assert (failed.notice, failed.may_have_arrived) == (broken, False)
     page = client_of(live.aggregator).get(live.url("notice", broken.pk)).text
     assert "could not be built" in page

@@ -5,7 +5,7 @@ import pytest
 from drp.api.tokens import make_token
 from drp.common.refusals import Refusal
 from notifications.contacts.changes import change_contact, contacts_of, remove_contact
-from notifications.delivery import attention
+from notifications.delivery import problems
 from notifications.delivery.routing import route_due
 from notifications.models import Notice
 from registration.access import public_url
@@ -93,7 +93,7 @@ def test_a_party_left_with_no_contact_is_seen(live, smtp_server, client_of):
     assert (mailed(smtp_server), mailed(smtp_server, "has no contact left")) == ([], ["live-operator@example.com"])
     assert "1 participant has no contact for curtailments" in operator.get(live.url("home")).text
     assert "No curtailment can reach Alder Demand" in operator.get(live.url("contacts")).text
-    assert not attention.unreachable_participants(live.rival)
+    assert not problems.unreachable_participants(live.rival)
     live.wait(minutes=5)
     send(live)
     assert Notice.unscoped.get(pk=notice.pk).escalated_at

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from drp.common.refusals import Refusal
 from notifications.contacts.changes import change_contact, remove_contact
-from notifications.delivery import attention, leases
-from notifications.delivery.outcomes import backoff
+from notifications.delivery import leases, problems
+from notifications.delivery.carrier_reports import backoff
 from notifications.delivery.routing import route_due
 from notifications.retries import retry_delivery
 from tests.fixtures.notices import contact, issue, send
@@ -60,8 +60,8 @@ def test_retries_end_when_the_reduction_is_over(live, smtp_server):
     send(live)
     delivery = notice.deliveries.get()
     assert (delivery.status, delivery.next_attempt_at) == ("failed", None)
-    assert delivery in attention.failed_deliveries(live.operator)
-    assert not attention.failed_deliveries(live.rival)
+    assert delivery in problems.failed_deliveries(live.operator)
+    assert not problems.failed_deliveries(live.rival)
 
 
 def test_a_permanent_failure_flags_the_contact_until_a_message_gets_through(live, smtp_server):
@@ -70,11 +70,11 @@ def test_a_permanent_failure_flags_the_contact_until_a_message_gets_through(live
     notice = issue(live, "reservation")
     send(live)
     assert outcomes(notice.deliveries.get()) == ["permanent"]
-    assert [(each, each.flag) for each in attention.flagged_contacts(live.operator)] == [(desk, "550 No such mailbox")]
+    assert [(each, each.flag) for each in problems.flagged_contacts(live.operator)] == [(desk, "550 No such mailbox")]
     smtp_server.reply = "250 OK"
     issue(live, "reservation")
     send(live)
-    assert not attention.flagged_contacts(live.operator)
+    assert not problems.flagged_contacts(live.operator)
 
 
 def test_a_failed_message_can_be_sent_again_to_the_mended_address(live, smtp_server):
@@ -147,7 +147,7 @@ def test_a_channel_that_is_not_set_up_says_so_and_reports_no_delivery(live, clie
     send(live)
     states = set(notice.deliveries.values_list("status", "sent_at", "delivered_at", "attempt_count"))
     assert states == {("not-set-up", None, None, 0)}
-    assert set(attention.channels_not_set_up(live.program)) == {"email", "text"}
+    assert set(problems.channels_not_set_up(live.program)) == {"email", "text"}
     page = client_of(live.operator).get(live.url("channels")).text
     assert "There is no mail server" in page
     assert "There is no Twilio account" in page

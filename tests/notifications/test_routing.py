@@ -1,7 +1,7 @@
 from datetime import timedelta
 
 from notifications.channels.setups import set_answer_minutes
-from notifications.delivery import attention
+from notifications.delivery import problems
 from notifications.jobs import send_notices
 from notifications.models import Notice
 from notifications.notices.acknowledgements import acknowledge
@@ -65,8 +65,8 @@ def test_an_unanswered_curtailment_goes_to_the_next_contact_and_then_the_operato
         assert heard(smtp_server) == []
         live.wait(minutes=1)
     assert "from Alder Demand" in Notice.of(live.program).get(kind="alert").content.remark
-    assert list(attention.unanswered_notices(live.operator)) == [notice]
-    assert not attention.unanswered_notices(live.rival)
+    assert list(problems.unanswered_notices(live.operator)) == [notice]
+    assert not problems.unanswered_notices(live.rival)
 
 
 def test_an_acknowledgement_ends_the_escalation(live, smtp_server):
@@ -118,7 +118,7 @@ def test_a_replaced_order_is_neither_retried_nor_escalated(live, smtp_server):
     to_aggregator = [each["Subject"] for each in smtp_server.messages if "live-aggregator" in each["To"]]
     assert ["Cancelled" in subject for subject in to_aggregator] == [True]
     assert first.deliveries.get().status == "withdrawn"
-    assert set(attention.unanswered_notices(live.operator)) == {unrelated, cancellation}
+    assert set(problems.unanswered_notices(live.operator)) == {unrelated, cancellation}
     assert "Alder" not in Notice.of(live.program).get(kind="alert").content.remark
 
 

@@ -14,11 +14,11 @@ from django.db.migrations.recorder import MigrationRecorder
 from drp.common.clock import wall_now
 from drp.embedded.child import python_command
 from drp.embedded.home import Home
-from drp.embedded.postgres import Postgres
-from drp.embedded.redis import Redis
+from drp.embedded.servers.postgres import Postgres
+from drp.embedded.servers.redis import Redis
 from drp.operations.backups.catalog import query
 from drp.operations.doctor import carriers, exchanges, servers, work
-from drp.operations.doctor.examination import examine
+from drp.operations.doctor.checks import examine
 from drp.operations.doctor.variables import check_variables
 from drp.operations.health import QUEUES, redis_client
 from markets.models import Trade

@@ -4,7 +4,7 @@ from threading import Barrier
 from django.db import connection
 
 from drp.common.refusals import Refusal
-from registration.accounts.attempts import AttemptResult, attempt
+from registration.accounts.lockout import AttemptResult, attempt
 from registration.actors import Actor
 from registration.enrolling.clearing import clear
 from registration.models import EnrolledMeter, Program

@@ -9,7 +9,7 @@ from django.db import connection
 from django.utils import timezone
 
 from drp.cli import main
-from registration.accounts import guessing, members
+from registration.accounts import members, password_throttling
 from registration.models import Attempts, AuditEntry
 from tests.registration.accounts import PASSWORD, app_code, is_in, pair, sign_in, with_password
 from tests.registration.pages import submit
@@ -66,7 +66,7 @@ def test_a_strangers_failures_lock_out_only_its_own_address(user, neighbours):
 
 
 def test_guesses_from_many_addresses_lock_out_all_but_the_users_own_browser(user, monkeypatch):
-    monkeypatch.setattr(guessing, "MOST_FOR_AN_ACCOUNT", 3)
+    monkeypatch.setattr(password_throttling, "MOST_FOR_AN_ACCOUNT", 3)
     own, _ = sign_in("aggregator")
     own.post("/accounts/logout/")
     for number in range(3):
@@ -87,7 +87,7 @@ def test_a_known_browser_is_locked_out_by_its_own_failures_and_is_known_for_no_o
 
 
 def test_an_address_that_tries_many_names_is_locked_out_whatever_it_gets_right(user, monkeypatch):
-    monkeypatch.setattr(guessing, "MOST_FROM_AN_ADDRESS", 3)
+    monkeypatch.setattr(password_throttling, "MOST_FROM_AN_ADDRESS", 3)
     for name in ("one", "two", "three"):
         assert is_in(sign_in("aggregator")[0])
         sign_in(name, "wrong")

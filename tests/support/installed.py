@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from drp.common.refusals import Refusal
-from drp.embedded.builds import postgres_build, redis_build
+from drp.embedded.servers.builds import postgres_build, redis_build
 
 
 def missing(reason):

@@ -9,7 +9,7 @@ import pytest
 from drp.common.refusals import Refusal
 from drp.embedded.environment import provided
 from drp.embedded.home import temporary_home
-from drp.embedded.redis import redis_environment
+from drp.embedded.servers.redis import redis_environment
 
 REDIS_DATABASES = 16
 

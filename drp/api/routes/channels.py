@@ -11,7 +11,7 @@ from drp.common.validation import Fields
 from markets.models.trades import TradeSetup
 from notifications import models
 from notifications.channels import setups
-from notifications.delivery import attention
+from notifications.delivery import problems
 from registration.actors import Actor
 from registration.roles import OVERSEERS
 
@@ -29,7 +29,7 @@ class Channels(Shape):
 def get_channels(actor: Actor) -> dict[str, Any]:
     """Read how the program's notices and trades leave."""
     trades = TradeSetup.current(actor.program)
-    more = {"not_set_up": attention.channels_not_set_up(actor.program), "sleeve": trades.sleeve}
+    more = {"not_set_up": problems.channels_not_set_up(actor.program), "sleeve": trades.sleeve}
     return vars(models.NoticeSetup.current(actor.program)) | more | {"trade_method": str(trades.method)}
 
 

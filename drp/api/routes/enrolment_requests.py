@@ -19,7 +19,7 @@ from drp.workflows.enrolment import checks as enrolment_checks
 from registration import models
 from registration.actors import Actor
 from registration.enrolling import clearing, drafts, reviews, sheet, template
-from registration.enrolling.consequences import effects_for_aggregator, effects_for_operator
+from registration.enrolling.clearing_effects import effects_for_aggregator, effects_for_operator
 from registration.enrolling.handovers import plan_handover
 from registration.roles import Role
 

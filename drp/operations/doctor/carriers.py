@@ -11,7 +11,7 @@ from django.db.models import Count
 from requests import RequestException
 from twilio.base.exceptions import TwilioException, TwilioRestException, TwilioServiceException
 
-from drp.operations.doctor.findings import Diagnosis, fault, ok, warning
+from drp.operations.doctor.diagnoses import Diagnosis, fault, ok, warning
 from notifications.channels import transport, twilio
 from notifications.models import Contact, NoticeSetup
 from registration.models import Program

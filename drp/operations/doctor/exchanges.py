@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from django.conf import settings
 
 from drp.common.refusals import Refusal
-from drp.operations.doctor.findings import Diagnosis, fault, ok
+from drp.operations.doctor.diagnoses import Diagnosis, fault, ok
 from markets.models import Trade
 from metering.exchange import sftp
-from metering.exchange.places import Unreachable
+from metering.exchange.locations import Unreachable
 from metering.models import Endpoint
 from registration.accounts import openid
 from registration.models import Program

@@ -10,12 +10,12 @@ import redis
 from django.conf import settings
 
 from drp.common.refusals import Refusal
-from drp.embedded.builds import OLDEST_POSTGRES
-from drp.embedded.outside import GET_EXTENSION, HAS_EXTENSION, require_redis
 from drp.embedded.schema import missing_migrations
-from drp.embedded.server import Server
+from drp.embedded.servers.builds import OLDEST_POSTGRES
+from drp.embedded.servers.external import GET_EXTENSION, HAS_EXTENSION, require_redis
+from drp.embedded.servers.server import Server
 from drp.operations.backups.catalog import query
-from drp.operations.doctor.findings import Diagnosis, fault, ok, warning
+from drp.operations.doctor.diagnoses import Diagnosis, fault, ok, warning
 from drp.operations.health import redis_client
 
 MOST_DRIFT_SECONDS = 5

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 from django.conf import settings
 
-from drp.operations.doctor.findings import Diagnosis, fault, ok, warning
+from drp.operations.doctor.diagnoses import Diagnosis, fault, ok, warning
 
 SUBJECT = "Settings"
 SHORTEST_KEY = 50

@@ -6,7 +6,7 @@ import requests
 from django.conf import settings
 from django.urls import reverse
 
-from drp.operations.doctor.findings import Diagnosis, fault, ok, warning
+from drp.operations.doctor.diagnoses import Diagnosis, fault, ok, warning
 from drp.operations.health import (
     LONGEST_WAIT_SECONDS,
     JobHealth,

@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 
 from drp.common.hours import DAY, days_from, hour_ending, hour_starts
 from drp.seasons import sandbox
-from drp.seasons.demo.feeding import feed
+from drp.seasons.demo.data_feed import feed
 from drp.seasons.demo.loads import KINDS, Site, meter_file
 from drp.seasons.demo.scenario import VIA, Scenario, cast, order_at
 from drp.seasons.demo.weather import hourly_fahrenheit, hourly_prices

@@ -12,7 +12,7 @@ from drp.seasons.pages.demo_guide import current_step
 from drp.seasons.sandbox import move_clock
 from registration.access import public
 from registration.models import Membership, Program
-from registration.pages.sign_in import sign_in
+from registration.pages.accounts.sign_in import sign_in
 
 _GUARD = "It answers only in the demo, whose users are made up and which listens on loopback."
 

@@ -17,10 +17,10 @@ from drp.workflows.enrolment.checks import send_test, testers
 from registration.actors import Actor
 from registration.effects import Effects, day_in_words, listed, span_in_words
 from registration.enrolling import clearing, reviews
-from registration.enrolling.consequences import effects_for_aggregator, effects_for_operator
+from registration.enrolling.clearing_effects import effects_for_aggregator, effects_for_operator
 from registration.enrolling.drafts import Status
 from registration.enrolling.handovers import plan_handover
-from registration.forms.showing import described
+from registration.forms.display import described
 from registration.locking import locked
 from registration.models import EnrolmentRequest, Program, Review
 from registration.roles import Role

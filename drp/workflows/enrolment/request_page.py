@@ -21,10 +21,10 @@ from registration.accounts import impersonation
 from registration.actors import Actor
 from registration.effects import Effects, span_in_words
 from registration.enrolling import clearing, drafts, reviews
-from registration.enrolling.consequences import effects_for_aggregator, effects_for_operator, terms_of
+from registration.enrolling.clearing_effects import effects_for_aggregator, effects_for_operator, terms_of
 from registration.enrolling.drafts import Status
 from registration.enrolling.handovers import plan_handover
-from registration.forms.showing import described, in_words
+from registration.forms.display import described, in_words
 from registration.locking import locked
 from registration.models import EnrolmentRequest, Participant, Review
 from registration.pages.audit_log import entries_for

@@ -2,7 +2,7 @@
 
 from markets.models import Award, Bid, Dispatch, Filing, Outage
 from markets.rulebook import Action, MarketRules
-from markets.rulebooks.relief import awards, curtailments, reports, tiles
+from markets.rulebooks.relief import awards, curtailments, outages, tiles
 from registration.roles import Role
 
 RULEBOOK = MarketRules(
@@ -62,8 +62,8 @@ RULEBOOK = MarketRules(
             "outage",
             "Record an outage",
             [Role.ISO],
-            reports.OutageDay,
-            reports.record_outage,
+            outages.OutageDay,
+            outages.record_outage,
             "Record a day on which firm load was interrupted. Every baseline leaves it out, and this cannot be undone.",
             beside=Outage,
             question="Every baseline then leaves this day out. That cannot be undone.",
@@ -72,8 +72,8 @@ RULEBOOK = MarketRules(
             "report-unable",
             "Report that a facility cannot curtail",
             [Role.AGGREGATOR],
-            reports.Inability,
-            reports.report_unable,
+            outages.Inability,
+            outages.report_unable,
             "The ISO and the operator are told at once. It excuses nothing: the facility can still be called and "
             "is still measured. The operator settles a force majeure by an adjustment.",
             beside=Filing,

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from drp.common.hours import DAY, days_from, next_month
 from drp.seasons import sandbox
-from drp.seasons.demo.feeding import feed
+from drp.seasons.demo.data_feed import feed
 from drp.seasons.demo.scenario import DOMAIN, VIA, cast, order_at
 from drp.seasons.demo.scenarios.california.parties import AGGREGATORS, ESPS, IOUS, customers
 from drp.seasons.demo.weather import high_fahrenheit
@@ -19,7 +19,7 @@ from markets.rulebooks.california.windows import month_nomination
 from markets.trades import sandboxes as trade_history
 from notifications.contacts.changes import add_contact
 from notifications.delivery import sandboxes as notice_history
-from notifications.delivery.attention import unanswered_notices
+from notifications.delivery.problems import unanswered_notices
 from notifications.notices.acknowledgements import acknowledge
 from registration.actors import Actor
 from registration.enrolling.enrolments import enrol_cleared

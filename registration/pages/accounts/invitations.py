@@ -14,10 +14,10 @@ from registration.accounts import members
 from registration.accounts.passwords import accounts_at, make_user
 from registration.forms.keys import key_of
 from registration.forms.once import sent_once
-from registration.forms.sign_in_once import hands_session_on
+from registration.forms.sign_in_repeats import hands_session_on
 from registration.models import Membership, User
-from registration.pages.account_forms import NewUserForm
-from registration.pages.sign_in import sign_in
+from registration.pages.accounts.forms import NewUserForm
+from registration.pages.accounts.sign_in import sign_in
 
 
 def _welcome(user: User) -> str:

@@ -10,8 +10,8 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils.crypto import constant_time_compare, salted_hmac
 
-from registration.accounts.attempts import AttemptResult, attempt
-from registration.accounts.trail import client_address
+from registration.accounts.audit_trail import client_address
+from registration.accounts.lockout import AttemptResult, attempt
 from registration.models import User
 
 MOST_FOR_AN_ACCOUNT = 50

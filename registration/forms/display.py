@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from drp.common.display import MISSING
 from drp.common.hours import describe_hours
-from registration.forms.kinds import label_for, shape_of
+from registration.forms.input_types import label_for, shape_of
 
 
 def in_words(value: Any) -> str:

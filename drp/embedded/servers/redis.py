@@ -4,8 +4,8 @@ import socket
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
-from drp.embedded.builds import Build, redis_build
-from drp.embedded.server import Server
+from drp.embedded.servers.builds import Build, redis_build
+from drp.embedded.servers.server import Server
 
 
 class Redis(Server):

@@ -3,7 +3,7 @@
 Four locks in DRP_HOME/run hold the state:
 
 - `users` is shared by each process that needs the server.
-- `keeper` is held by the process that runs the server, as its standard input.
+- `keeper` is held by the watchdog, the process that runs the server, as its standard input.
 - `alive` is inherited by the server's own processes, so it is free only once all of them have gone.
 - `gate` is held while joining, leaving, starting or stopping, and while looking at the other three.
 """
@@ -22,11 +22,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from drp.common.refusals import Refusal
-from drp.embedded.builds import Build
 from drp.embedded.child import log_ending, python_command, python_environment, trim_log
 from drp.embedded.home import Home
-from drp.embedded.keeper import STOP_SECONDS
 from drp.embedded.locks import Lock, is_held, wait_until
+from drp.embedded.servers.builds import Build
+from drp.embedded.servers.watchdog import STOP_SECONDS
 
 # Long enough for Postgres to replay its log after a crash.
 START_SECONDS = 300
@@ -43,7 +43,7 @@ class Server(ABC):
         self.home = home
         self.server_path = server_path
         self.log = home.log(self.name)
-        self._keeper: subprocess.Popen[bytes] | None = None
+        self._watchdog: subprocess.Popen[bytes] | None = None
 
     @abstractmethod
     def build(self) -> Build:
@@ -109,7 +109,7 @@ class Server(ABC):
         with self._gate():
             if self._kept():
                 os.kill(self.pid, signal.SIGKILL)
-                self._wait_for_keeper()
+                self._wait_for_watchdog()
 
     def _launch(self) -> None:
         if not wait_until(lambda: not is_held(self._file("alive")), STOP_SECONDS):
@@ -136,8 +136,8 @@ class Server(ABC):
         }
         with Lock(self._file("keeper")) as lock, self.log.open("ab") as log:
             lock.acquire()
-            self._keeper = subprocess.Popen(
-                python_command("drp.embedded.keeper", json.dumps(orders)),
+            self._watchdog = subprocess.Popen(
+                python_command("drp.embedded.servers.watchdog", json.dumps(orders)),
                 stdin=lock.descriptor,
                 stdout=log,
                 stderr=log,
@@ -145,7 +145,7 @@ class Server(ABC):
                 env=python_environment(os.environ),
                 start_new_session=True,
             )
-            self._file("keeper").write_text(str(self._keeper.pid))
+            self._file("keeper").write_text(str(self._watchdog.pid))
 
     def _make_folder(self) -> Path:
         """An empty private folder, with the same name at each restart so that clients find the socket again."""
@@ -167,19 +167,19 @@ class Server(ABC):
         if self._kept():
             with suppress(ProcessLookupError, ValueError):
                 os.kill(int(self._file("keeper").read_text()), signal.SIGTERM)
-            self._wait_for_keeper()
-        # A keeper that was signalled as it started, or killed, has not cleared up.
+            self._wait_for_watchdog()
+        # A watchdog that was signalled as it started, or killed, has not cleared up.
         if hasattr(self, "folder") and self.folder.exists() and self.folder.lstat().st_uid == os.geteuid():
             wait_until(lambda: not is_held(self._file("alive")), STOP_SECONDS)
             shutil.rmtree(self.folder, ignore_errors=True)
 
-    def _wait_for_keeper(self) -> None:
-        if wait_until(lambda: not self._kept(), STOP_SECONDS + 5) and self._keeper:
-            self._keeper.wait()
+    def _wait_for_watchdog(self) -> None:
+        if wait_until(lambda: not self._kept(), STOP_SECONDS + 5) and self._watchdog:
+            self._watchdog.wait()
 
     def _kept(self) -> bool:
-        if self._keeper:
-            self._keeper.poll()
+        if self._watchdog:
+            self._watchdog.poll()
         return is_held(self._file("keeper"))
 
     def _file(self, suffix: str) -> Path:

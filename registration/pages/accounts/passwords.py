@@ -15,12 +15,12 @@ from drp.common.forms import refusals_on
 from drp.common.pages import posted
 from registration.access import public, signed_in
 from registration.accounts import passwords, reset_links
+from registration.accounts.audit_trail import record_for
 from registration.accounts.mail import has_mail_server
-from registration.accounts.trail import record_for
 from registration.forms.once import sent_once
-from registration.forms.sign_in_once import hands_session_on
+from registration.forms.sign_in_repeats import hands_session_on
 from registration.models import User
-from registration.pages.account_forms import NewPasswordForm, password_field
+from registration.pages.accounts.forms import NewPasswordForm, password_field
 
 
 class NameForm(forms.Form):

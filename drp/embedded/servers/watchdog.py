@@ -35,7 +35,7 @@ def keep(files: str, folder: Path, log: Path, command: list[str], options: dict[
     server.process.send_signal(signal.SIGINT)
     server.finish(STOP_SECONDS)
     shutil.rmtree(folder, ignore_errors=True)
-    # Whoever is waiting at the gate must find this keeper gone.
+    # Whoever is waiting at the gate must find this watchdog gone.
     os.close(sys.stdin.fileno())
 
 

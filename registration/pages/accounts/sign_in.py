@@ -14,13 +14,13 @@ from django.views.decorators.http import require_POST
 from drp.common.pages import own_path, posted
 from drp.common.refusals import Refusal
 from registration.access import public
-from registration.accounts import attempts, guessing, openid, passwords, second_factor
+from registration.accounts import lockout, openid, password_throttling, passwords, second_factor
+from registration.accounts.audit_trail import record_for
 from registration.accounts.sessions import seconds_signed_in
-from registration.accounts.trail import record_for
 from registration.forms.once import sent_once
-from registration.forms.sign_in_once import hands_session_on
+from registration.forms.sign_in_repeats import hands_session_on
 from registration.models import User
-from registration.pages.account_forms import code_field, password_field
+from registration.pages.accounts.forms import code_field, password_field
 from registration.programs.setup import is_at_the_machine, setup_path
 
 # How long a password, once given, vouches for the next step.
@@ -47,7 +47,7 @@ def _destination(request: HttpRequest) -> str:
 def sign_in(request: HttpRequest, user: User, method: str) -> None:
     auth.login(request, user)
     record_for(user, "sign-in", request, by=method)
-    attempts.forget_old()
+    lockout.forget_old()
     request.session.clear_expired()
 
 
@@ -72,7 +72,7 @@ def login(request: HttpRequest) -> HttpResponse:
         try:
             user = passwords.password_holder(request, form.cleaned_data["username"], form.cleaned_data["password"])
             response = _admit(request, user, "password", _destination(request))
-            guessing.remember_browser(response, user)
+            password_throttling.remember_browser(response, user)
             return response
         except Refusal as refusal:
             form.add_error(None, refusal.message)

@@ -7,11 +7,11 @@ from django.apps import apps
 from django.db import DatabaseError, connection
 
 from drp.embedded.home import Home
-from drp.embedded.server import Server
+from drp.embedded.servers.server import Server
 from drp.embedded.stack import is_running
 from drp.operations import stored_secrets
 from drp.operations.doctor import carriers, exchanges, servers, work
-from drp.operations.doctor.findings import Diagnosis, fault, warning
+from drp.operations.doctor.diagnoses import Diagnosis, fault, warning
 from drp.operations.doctor.variables import check_variables
 from registration.models import Program
 

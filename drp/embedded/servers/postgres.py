@@ -13,11 +13,11 @@ import psycopg2
 from psycopg2 import errors, sql
 
 from drp.common.refusals import Refusal
-from drp.embedded.builds import Build, postgres_build
 from drp.embedded.child import Child, log_ending
 from drp.embedded.home import Home
-from drp.embedded.outside import GET_EXTENSION, HAS_EXTENSION
-from drp.embedded.server import START_SECONDS, Server
+from drp.embedded.servers.builds import Build, postgres_build
+from drp.embedded.servers.external import GET_EXTENSION, HAS_EXTENSION
+from drp.embedded.servers.server import START_SECONDS, Server
 from drp.terminal import report
 
 ROLE = "drp"

@@ -8,7 +8,7 @@ from registration.effects import Effects, day_in_words, listed, span_in_words
 from registration.enrolling.endings import lapsing, pending, withdrawn
 from registration.enrolling.handovers import Handover
 from registration.enrolling.periods import outside_the_program
-from registration.forms.showing import described, in_words
+from registration.forms.display import described, in_words
 from registration.models import Enrolment, EnrolmentRequest
 
 

@@ -17,11 +17,11 @@ from drp.common.forms import refusals_on
 from drp.common.pages import posted
 from registration.access import signed_in
 from registration.accounts import passwords, second_factor
-from registration.forms import unsent
+from registration.forms import resending
 from registration.forms.once import SECRET_MINUTES, redirect_with_secret, secret_of
-from registration.forms.sign_in_once import hands_session_on
+from registration.forms.sign_in_repeats import hands_session_on
 from registration.models import User
-from registration.pages.account_forms import code_field, password_field
+from registration.pages.accounts.forms import code_field, password_field
 
 
 class SecondFactorForm(forms.Form):
@@ -92,5 +92,5 @@ urlpatterns = [
     path("accounts/", account, name="account"),
     path("accounts/second-factor/", second_factor_page, name="second-factor"),
     path("accounts/second-factor/codes/", recovery_codes, name="recovery-codes"),
-    path("accounts/unsent/", signed_in(never_cache(unsent.offer)), name="unsent-form"),
+    path("accounts/unsent/", signed_in(never_cache(resending.offer)), name="unsent-form"),
 ]
