@@ -59,7 +59,7 @@ def catch_up(program: Program, now: datetime) -> None:
 
 
 def catch_up_if_due(program: Program) -> None:
-    """For a reader, to whom the clock decides what stands. It takes the lock only when there is work."""
+    """Do any steps that are due before a read. It takes the program's lock only if there are some."""
     if steps_due(program, program.now()):
         with locked(program) as now:
             catch_up(program, now)

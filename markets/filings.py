@@ -1,4 +1,4 @@
-"""Putting an order on a facility's record."""
+"""Recording an order as a filing: a fact about a facility, such as a permit."""
 
 from datetime import date
 

@@ -46,7 +46,7 @@ def _timetable(program: Program, last: date) -> _Timetable:
 
 
 def _standing(program: Program, *fields: str) -> Iterator[QuerySet[Any]]:
-    """The effects of orders, from each model that has those fields, whichever rulebook it serves."""
+    """A queryset of the program's rows for each market model that has an `order` and those fields."""
     for model in apps.get_app_config("markets").get_models():
         if {"order", *fields} <= {each.name for each in model._meta.fields}:
             yield model.of(program)  # type: ignore[attr-defined]

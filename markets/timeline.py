@@ -28,5 +28,5 @@ def next_close(actor: Actor, windows: list[Window] | None = None) -> Window | No
 
 
 def version_of(program: Program) -> str:
-    """Changes with every audited change, and each minute."""
+    """A version for polling pages, which changes with every audited change and each minute."""
     return f"{program.sequence}-{program.now():%d%H%M}"

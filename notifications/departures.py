@@ -1,4 +1,4 @@
-"""A user who leaves takes its contacts along."""
+"""Removes a user's contacts when the user leaves a participant."""
 
 from django.db.models import Q
 

@@ -58,7 +58,7 @@ class Actor:
 
     @property
     def is_playing(self) -> bool:
-        """Whether it is a sandbox's operator in another participant's part."""
+        """Whether a sandbox's operator is impersonating another participant."""
         return self.via == PLAYING
 
     @property

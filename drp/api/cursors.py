@@ -16,7 +16,7 @@ def _cipher(secret: str) -> AESSIV:
 
 
 def seal(position: int, scope: str, held: int | None = None) -> str:
-    """`scope` names the list, so that its cursor is refused by any other. `held` tells the state that it was in."""
+    """An encrypted cursor, valid only for the list named `scope`. `held` records that list's state."""
     plain = position.to_bytes(8) + (b"" if held is None else held.to_bytes(8))
     return urlsafe_b64encode(_cipher(settings.SECRET_KEY).encrypt(plain, [scope.encode()])).decode()
 
@@ -26,7 +26,7 @@ def unseal(cursor: str, scope: str) -> int:
 
 
 def unseal_held(cursor: str, scope: str) -> tuple[int, int | None]:
-    """The position, and what is held. No cursor of 0.1.0 holds anything."""
+    """The cursor's position and the state recorded in it. Release 0.1.0's cursors record none."""
     for secret in (settings.SECRET_KEY, *settings.SECRET_KEY_FALLBACKS):
         with suppress(InvalidTag, ValueError):
             plain = _cipher(secret).decrypt(urlsafe_b64decode(cursor), [scope.encode()])

@@ -1,4 +1,4 @@
-"""A user's tokens end with its membership."""
+"""Lists the API tokens that stop working when a user leaves a participant."""
 
 from drp.api.tokens import active_tokens
 from registration.accounts.departures import Departure, DepartureHandler

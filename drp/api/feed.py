@@ -69,7 +69,7 @@ _CHANGING_READINGS = (
 
 @dataclass(frozen=True)
 class _Source:
-    """The entries about a model that tell a reader of a change to a resource. With `is_subject`, it is to that row."""
+    """The audit entries about `model` that signal a change to `resource`: to that very row, if `is_subject`."""
 
     resource: str
     model: type[Model]
@@ -131,7 +131,7 @@ def _once_seen(actor: Actor, model: type[Model]) -> Q:
 
 
 def _naming_esp(esp: Participant) -> Q:
-    """An entry has the name that its ESP held then. That name may since have changed, or passed to another ESP."""
+    """The entries that name this ESP, by the name that it had when each was written."""
     own = AuditEntry.of(esp.program).filter(subject_type=Participant._meta.label_lower, subject_id=esp.pk)
     naming, since = NONE, 0
     for sequence, name in (
@@ -150,7 +150,7 @@ def _calling(actor: Actor, model: Any) -> Q:
 
 
 def _of_readings(actor: Actor) -> Q:
-    """A file may be another party's, and hidden, while its readings are the actor's to see."""
+    """The entries for files that change readings which the actor sees, even if it cannot see the file."""
     counted = Q(action__in=_CHANGING_READINGS) & ~Q(after__status=Source.Status.PENDING)
     held = EnrolledMeter.visible_to(actor).filter(meter=OuterRef("meter")).exclude(last_date__lt=OuterRef("day"))
     return counted if actor.sees_all else counted & _among(ReadingDay.unscoped.filter(Exists(held)), "source")

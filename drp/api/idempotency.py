@@ -25,7 +25,7 @@ MOST_CHARACTERS = 255
 def once(
     request: HttpRequest, token: Token, document: Any, perform: Callable[[], Any], *, is_slow: bool = False
 ) -> tuple[Any, bool]:
-    """The answer, and whether it is a repeat. A refusal leaves the key unused.
+    """Run a request once for its key. Returns the response and whether it is a repeat. A refusal frees the key.
 
     The answer is committed with the change, unless the work `is_slow`: that must not hold the program's lock.
     """

@@ -56,7 +56,7 @@ def make_token(actor: Actor, *, same_as: str = "", **given: Any) -> str:
 
 
 def tokens_of(actor: Actor) -> QuerySet[Token]:
-    """A user's own. An administrator has its organisation's, and the operator's administrator the program's."""
+    """The tokens that the actor manages: its own, an administrator's organisation's, or the whole program's."""
     tokens = Token.visible_to(actor).select_related("membership__user", "membership__participant")
     if not actor.is_administrator:
         return tokens.filter(membership__user=actor.user)
@@ -71,7 +71,7 @@ def effects_of_revoking(actor: Actor, token: Token) -> list[str]:
 
 
 def revoke_token(actor: Actor, token: Token) -> None:
-    """Its owner ends it in every program, and an administrator in this one."""
+    """Revoke a token: in every program if the actor owns it, and otherwise only in this one."""
     if not tokens_of(actor).filter(pk=token.pk).exists():
         raise Refusal("not-permitted", "Only its owner or an administrator may revoke a token.")
     rows = active_tokens().filter(digest=token.digest).select_related("membership__program", "membership__participant")
@@ -87,7 +87,7 @@ def active_tokens() -> QuerySet[Token]:
 
 
 def recognise(secret: str) -> list[Token]:
-    """A row for each program in which the token works."""
+    """Look up a token's secret. Returns its row in each program in which it works."""
     related = ("membership__program__sponsor", "membership__participant", "membership__user")
     rows = list(active_tokens().filter(digest=digest_of(secret)).select_related(*related).order_by("program"))
     if not rows:
@@ -102,7 +102,7 @@ def actor_of(token: Token) -> Actor:
 
 
 def check_second_factor(token: Token) -> None:
-    """A user who is kept out of the pages is kept out of the API."""
+    """Refuse a token whose user lacks a second factor that the sponsor requires."""
     membership = token.membership
     if membership.program.sponsor.requires_second_factor and not membership.user.has_second_factor:
         raise Refusal("second-factor-required", "The sponsor requires a second factor. Sign in and set yours up.")

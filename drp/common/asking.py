@@ -1,4 +1,4 @@
-"""Whatever cancels, replaces or moves money first says exactly what it will do."""
+"""Confirmation pages: an action that cancels, replaces or moves money first lists its effects."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -29,7 +29,7 @@ def ask_first(
     template: str = "common/question.html",
     details: Mapping[str, Any] | None = None,
 ) -> HttpResponse | None:
-    """The page that asks, or None once the user has agreed to these same `effects`, or if there are none.
+    """The confirmation page, or None if there are no `effects` or the user has confirmed these same ones.
 
     Call it under the lock that the change is made under. The page sends the form's fields again, but not its files.
     Another `template` extends the usual one, and may show `details`. Effects among its `warnings` stand out.

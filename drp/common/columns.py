@@ -80,7 +80,7 @@ def bytes_of(texts: pa.Array) -> pa.Buffer:
 
 
 def array_of(column: pa.ChunkedArray) -> NDArray[Any]:
-    """A null reads as zero, where NumPy would turn the column into floats."""
+    """The column as a NumPy array, with nulls as zeros so that integers do not become floats."""
     return (column.fill_null(0) if column.null_count else column).to_numpy()
 
 

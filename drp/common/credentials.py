@@ -23,12 +23,12 @@ class TooManyRequests(Refusal):
 
 
 def new_secret(prefix: str) -> str:
-    """The prefix lets a scanner recognise a secret that has leaked."""
+    """A random secret. Its prefix lets a scanner recognise one that has leaked."""
     return f"{prefix}_{secrets.token_hex(24)}"
 
 
 def digest_of(secret: str) -> str:
-    """192 random bits need no slow hash."""
+    """The hash under which a secret is stored. A fast one will do, since a secret has 192 random bits."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
@@ -54,7 +54,7 @@ class Credential(models.Model):
         return self.name
 
     def count_request(self) -> None:
-        """One statement, so that the count is exact across processes."""
+        """Count a request against the rate limit, in one statement so that it is exact across processes."""
         now = timezone.now()
         minute = now.replace(second=0, microsecond=0)
         this_minute = Q(used_at__gte=minute)

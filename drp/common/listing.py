@@ -107,7 +107,7 @@ class Listing:
 
     @property
     def mark(self) -> str | None:
-        """The version, for the links to other pages. Hashed, since an id would tell how busy other parties are."""
+        """A hash of the list's version, for links to its other pages. A plain id would tell how busy others are."""
         return None if self.version is None else salted_hmac("drp.listing", str(self.version)).hexdigest()[:10]
 
     @property

@@ -1,4 +1,4 @@
-"""What every page does with a request: read what the browser sent, and say how a button fared."""
+"""Helpers for views: reading form and query values, and reporting an action's result."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,7 +21,7 @@ WORDS_FIELD = "form_words"
 
 @contextmanager
 def reporting(request: HttpRequest, success: str) -> Iterator[None]:
-    """Tell the next page that it was done, or why it was refused."""
+    """Add a success message for the next page, or an error message if the block raises a refusal."""
     try:
         yield
     except Refusal as refusal:
@@ -43,7 +43,7 @@ def row_named(rows: QuerySet[Any], key: str | None) -> Any:
 
 
 def posted(request: HttpRequest) -> Any:
-    """What to bind a form to."""
+    """The POST data to bind a form to, or None for any other method."""
     return request.POST if request.method == "POST" else None
 
 

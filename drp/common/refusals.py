@@ -1,4 +1,4 @@
-"""How the product says no."""
+"""The exceptions for input that the rules do not allow."""
 
 
 class Refusal(Exception):

@@ -1,4 +1,4 @@
-"""A form carries what its user saw. If that has moved, nothing happens and the page shows the difference."""
+"""Stale forms: a form posts the values that it showed, and is refused if they have since changed."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass

@@ -41,7 +41,7 @@ def migrated(report: Callable[[str], None] = terminal.report) -> Iterator[None]:
 
 @contextmanager
 def schema_lock(*, shared: bool = False) -> Iterator[None]:
-    """Held alone to change the tables, and shared to keep them as they are."""
+    """The schema's advisory lock: exclusive while migrating, and shared while the tables must not change."""
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT pg_advisory_lock{'_shared' if shared else ''}(%s)", [MIGRATION_LOCK])
     try:
@@ -52,7 +52,7 @@ def schema_lock(*, shared: bool = False) -> Iterator[None]:
 
 
 def missing_migrations() -> int:
-    """How many the database lacks. One that a newer release has migrated is refused."""
+    """How many migrations are not yet applied. Refuses a database that a newer release has migrated."""
     loader = MigrationLoader(connection)
     if unknown := sorted(set(loader.applied_migrations) - set(loader.disk_migrations)):
         raise Refusal(
@@ -90,7 +90,7 @@ def mark_as_demo() -> None:
 
 
 def require_purpose(*, demo: bool) -> None:
-    """Keep the demo and real work apart, even where DATABASE_URL offers both the same database."""
+    """Refuse to run the demo on a database of real work, or real work on the demo's."""
     if holds_demo() == demo:
         return
     if not demo or get_user_model()._default_manager.exists():

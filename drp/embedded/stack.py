@@ -46,7 +46,7 @@ def is_running(home: Home) -> bool:
 
 @contextmanager
 def _only_stack(home: Home) -> Iterator[None]:
-    """Two stacks on one home would run two beats, and leave other commands unsure whose data is meant."""
+    """Lock the home for one stack. Two would run two beats, and other commands could not tell whose data is meant."""
     path = home.run_file(STACK_LOCK)
     with Lock(path) as lock:
         if not lock.try_acquire():

@@ -1,4 +1,4 @@
-"""What needs a person now, each with the page on which it is mended."""
+"""The home page's list of things to do, each with a link to its page."""
 
 import re
 from collections.abc import Iterator
@@ -42,7 +42,7 @@ class ActionItem:
 
 
 def action_items_of(actor: Actor, timeline: list[Window]) -> list[ActionItem]:
-    """The most urgent first."""
+    """What the actor has to do now, the most urgent first."""
     needs = [*_notices(actor), *_markets(actor, timeline), *_registration(actor), *_meter_data(actor), *_money(actor)]
     if actor.sees_all:
         needs += _operations(actor)

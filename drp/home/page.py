@@ -1,4 +1,4 @@
-"""Where a user lands: each role's questions, answered at a glance."""
+"""The home page of each role."""
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -26,7 +26,7 @@ def start(request: HttpRequest) -> HttpResponse:
 
 @page(EVERYONE, menu=Menu("Home", ""))
 def home(request: HttpRequest, actor: Actor) -> HttpResponse:
-    """The page asks again with `seen`, and is left alone while nothing has changed."""
+    """The home page. It polls with its version in `seen`, and is sent again only if that has changed."""
     program = actor.program
     if request.GET.get("seen") == version_of(program):
         return HttpResponse(status=204)

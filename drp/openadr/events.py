@@ -20,7 +20,7 @@ LOOK_BACK = 7 * DAY
 
 
 def events_of(client: Client, facilities: Collection[int] | None = None) -> QuerySet[Event]:
-    """Those that stand, each with only the targets that are the client's and among `facilities`."""
+    """The client's uncancelled events, each with only the targets that are its own and among `facilities`."""
     # The clock decides that a notice is due, not whether a job has run.
     catch_up_if_due(client.program)
     _follow_notices(client.program, client.aggregator)

@@ -81,7 +81,7 @@ class Target(models.Model):
 
 
 class Fetch(models.Model):
-    """The notice that an event stood on when a client last read it."""
+    """The version of an event, named by its notice, that a client last read."""
 
     client = models.ForeignKey(Client, models.CASCADE, related_name="+", db_index=False)
     event = models.ForeignKey(Event, models.CASCADE, related_name="+")

@@ -25,7 +25,7 @@ def resources_of(client: Client) -> QuerySet[Resource]:
 
 
 def as_sent(value: Any) -> Any:
-    """The standard's numbers are floats, and none of them is money."""
+    """What a controller sent, as JSON. Its numbers may be floats, since none of them is money."""
     return json.loads(json.dumps(value, default=float))
 
 
@@ -43,7 +43,7 @@ def save_ven(client: Client, document: dict[str, Any], ven: Ven | None = None) -
 
 
 def save_resource(client: Client, document: dict[str, Any], resource: Resource | None = None) -> Resource:
-    """It is in the facility that its attribute names, or its own name does, or that is the client's only one."""
+    """Store a resource in the facility named by its attribute, or else by its name, or else in the client's own."""
     request, resource = validated(ResourceRequest, document, "bad-field"), resource or Resource()
     ven = vens_of(client).filter(pk=request.ven_id).first()
     if not ven:

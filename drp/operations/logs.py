@@ -43,7 +43,7 @@ class TextFormatter(JsonFormatter):
 
 
 class NoTicks(logging.Filter):
-    """Beat announces each job that it asks for, several times a second."""
+    """Drops the line that beat logs for each job that it schedules, several times a second."""
 
     def filter(self, record: logging.LogRecord) -> bool:
         return not (record.name == "celery.beat" and str(record.msg).startswith("Scheduler: Sending"))

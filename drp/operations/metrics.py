@@ -17,7 +17,7 @@ _LIVE = Q(program__sandbox_at=None)
 
 
 class Installation(Collector):
-    """No label names a sponsor, a program or a participant."""
+    """The Prometheus collector for the whole installation. No label names a sponsor, program or participant."""
 
     def collect(self) -> Iterator[Metric]:
         depths = queue_depths()

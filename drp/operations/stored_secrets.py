@@ -19,7 +19,7 @@ def encrypted_fields(models: Apps) -> list[EncryptedTextField]:
 
 
 def describe_unreadable(models: Apps) -> str:
-    """A sentence that counts those which cannot. Blank if all can."""
+    """A sentence that counts the stored secrets that cannot be decrypted. Blank if there are none."""
     counts: Counter[str] = Counter()
     # It would log an error for each.
     encryption.logger.disabled = True

@@ -1,4 +1,4 @@
-"""Leaving a replayed season for its user to browse."""
+"""Keeping a replayed season, with a login for browsing it."""
 
 import secrets
 

@@ -39,11 +39,11 @@ class Order(ProgramRecord):
         return [effect.text for effect in self.effects if effect.is_warning]
 
     def note(self, text: str, *, is_warning: bool = False) -> None:
-        """While it is taken, say what it cancels or replaces, in words that its giver may read."""
+        """Record what the order cancels or replaces, in a sentence for its giver. Call it while taking the order."""
         self.effects.append(OrderEffect(program_id=self.program_id, order=self, text=text, is_warning=is_warning))
 
     def warn(self, text: str) -> None:
-        """While it is taken, say that it does more than it states, or reaches nothing."""
+        """Record a warning that the order does more than it states, or affects nothing. Call it while taking it."""
         self.note(text, is_warning=True)
 
 

@@ -1,4 +1,4 @@
-"""Whose facility or zone an order names. A refusal is the same whether it is another's or does not exist."""
+"""Checks that an order's facility or zone is the actor's. Another's is refused as if it did not exist."""
 
 from datetime import date
 

@@ -1,4 +1,4 @@
-"""What an order calls, for its giver to read before confirming it."""
+"""The expected MW and cost of an order's dispatches, shown before it is confirmed."""
 
 from collections import defaultdict
 from datetime import datetime, timedelta

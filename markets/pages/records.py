@@ -26,7 +26,7 @@ TONES = {Bid.Status.STANDING: "info", Bid.Status.WAITING: "warn", Bid.Status.AWA
 
 
 class RecordPage(NamedTuple):
-    """`name` is its page's."""
+    """A page that lists one kind of market record. `name` is its route's name."""
 
     name: str
     title: str

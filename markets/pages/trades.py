@@ -102,7 +102,7 @@ def trades(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 
 def _facts(trade: Trade) -> dict[str, object]:
-    """Whether it is pending or sent does not bear on an answer."""
+    """The values that the answer's form is checked against. Pending and sent count as the same."""
     return {"Its id": trade.reference, "Its answer": "none" if trade.status in UNANSWERED else trade.status}
 
 

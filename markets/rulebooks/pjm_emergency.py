@@ -69,7 +69,7 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
 
 
 def _dispatch_zone(actor: Actor, order: Order, zone: str, day: date, hours: list[int]) -> list[Enrolment]:
-    """Make the hours those of every facility in the zone."""
+    """Dispatch every facility in the zone for those hours."""
     program = actor.program
     enrolments = list(Enrolment.in_force(program, day).filter(zone=zone).select_related("facility").order_by("pk"))
     standing = list(Dispatch.of(program).filter(day=day, enrolment__zone=zone).select_related("enrolment"))

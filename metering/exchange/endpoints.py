@@ -1,4 +1,4 @@
-"""Setting up endpoints, and taking turns at them."""
+"""Setting up file endpoints, and claiming each when it is due."""
 
 import logging
 from collections.abc import Callable, Mapping

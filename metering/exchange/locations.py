@@ -1,4 +1,4 @@
-"""What a folder and an SFTP server have in common."""
+"""The interface that a drop folder and an SFTP server share."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

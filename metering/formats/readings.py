@@ -142,7 +142,7 @@ def check_interval(file: str, minutes: int, line: int) -> None:
 
 @dataclass
 class FileNotes:
-    """What the readers say of a file besides its readings."""
+    """What a reader reports of a file besides its readings, such as warnings and what it left out."""
 
     warnings: list[str] = field(default_factory=list)
     understood: dict[str, list[str]] = field(default_factory=dict)

@@ -50,7 +50,7 @@ def import_meter_file(
 
 
 def new_source(actor: Actor, name: str, data: bytes | IO[bytes], answers: dict[str, str], sender: str) -> Source:
-    """Not yet saved."""
+    """An unsaved source for a meter file."""
     actor.require(*LOADERS, to="load meter data")
     name = "".join(filter(str.isprintable, name if actor.via != "web" else PureWindowsPath(name).name))[-255:] or "file"
     check_size(name, len(data) if isinstance(data, bytes) else data.seek(0, io.SEEK_END))

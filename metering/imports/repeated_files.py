@@ -1,4 +1,4 @@
-"""Knows a meter file that was loaded before by its readings, however it has since been saved, packed or named."""
+"""Recognises a meter file that was loaded before by its readings, even if it was saved again or renamed."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -87,7 +87,7 @@ def _is_among(other: Source, readings: Readings, meter_ids: np.ndarray) -> bool:
 
 
 def already_stored(program: Program, readings: Readings, meter_ids: np.ndarray, copies: Sequence[Source]) -> np.ndarray:
-    """Which readings are for a time that an accepted source, or one of the copies, already speaks for."""
+    """Which readings are for intervals that an accepted source, or one of the copies, already covers."""
     source_ids = [copy.pk for copy in copies if copy.status != Status.ACCEPTED]
     source_ids += accepted_sources(program, *readings.span())
     pairs = _beside_stored(program, readings, meter_ids, source_ids)

@@ -44,7 +44,7 @@ class Selection:
 
 
 def select(actor: Actor, source: Source, file: MeterFile, arrived_at: datetime) -> Selection:
-    """Takes the file's arrays over. `source` has its summary."""
+    """Choose the readings to store. It changes the file's arrays in place. `source` must have its summary."""
     readings, name = file.readings, source.name
     warnings: list[str] = []
     periods = loadable_periods(actor) if actor.role == Role.AGGREGATOR else None
@@ -85,7 +85,7 @@ def _leave_out_other_programs(actor: Actor, name: str, chosen: Selection) -> Non
 
 
 def _leave_out_repeats(actor: Actor, name: str, chosen: Selection, repeats: list[Repeat]) -> None:
-    """A repeat may still fill what it could not before, such as a meter enrolled since."""
+    """Drop what an earlier copy of the file stored. It may still fill the rest, such as a meter enrolled since."""
     copies = {copy.pk: copy for repeat in repeats for copy in repeat.copies}
     stored = already_stored(actor.program, chosen.readings, chosen.meter_ids, list(copies.values()))
     if members := [repeat.member for repeat in repeats if repeat.member]:
@@ -106,7 +106,7 @@ def _leave_out_repeats(actor: Actor, name: str, chosen: Selection, repeats: list
 def _match(
     actor: Actor, file: str, names: list[str], periods: dict[int, list[Period]] | None, warnings: list[str]
 ) -> dict[str, Meter]:
-    """Another party's meter is reported just as one that does not exist."""
+    """Match the file's meter ids to meters. Another party's is reported as if it did not exist."""
     meters = Meter.unscoped.filter(sponsor_id=actor.program.sponsor_id)
     if periods is not None:
         meters = meters.filter(pk__in=list(periods))

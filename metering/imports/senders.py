@@ -37,5 +37,5 @@ def remember_answers(actor: Actor, name: str, answers: dict[str, str]) -> None:
 
 
 def _owner(actor: Actor) -> Participant | None:
-    """The operator shares its answers with the job that collects files."""
+    """Whose remembered answers apply. The operator shares its own with the job that collects files."""
     return None if actor.role == Role.OPERATOR else actor.participant

@@ -1,4 +1,4 @@
-"""A meter file's way in through a preview, questions and the background worker."""
+"""Uploading a meter file: its preview, the questions about it, and loading it in the background."""
 
 import io
 import logging
@@ -117,7 +117,7 @@ def discard(actor: Actor, source: Source) -> None:
 
 
 def may_continue(actor: Actor, source: Source) -> bool:
-    """A file is its uploader's until it is loaded, and a collected one is the operator's."""
+    """Whether the actor may go on with an unloaded file: its uploader may, or the operator if it was collected."""
     if actor.role == Role.OPERATOR:
         return not source.participant or source.participant.role == Role.OPERATOR
     return actor.role == Role.AGGREGATOR and source.participant == actor.participant
@@ -210,7 +210,7 @@ def _read(source: Source) -> None:
 
 @contextmanager
 def _claim(pk: int) -> Iterator[bool]:
-    """A lock of the connection, not of a transaction: progress can be committed, and a killed worker lets go."""
+    """Take a session lock on the file, so that progress can be committed and a killed worker releases it."""
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_try_advisory_lock(hashtext('meter-file'), %s)", [pk])
         (is_ours,) = cursor.fetchone()

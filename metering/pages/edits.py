@@ -1,4 +1,4 @@
-"""The last step of an estimate or a rejection, on whichever page it began."""
+"""Confirming and storing an estimate or a rejection, for any page that offers one."""
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse

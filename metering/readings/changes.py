@@ -59,7 +59,7 @@ def effect_of_storing(program: Program, days: MeterDays | None, arrived_at: date
 
 
 def effect_of_turning(source: Source) -> Effect:
-    """Of withdrawing an accepted source, or of accepting one that waits."""
+    """The effect of withdrawing an accepted source, or of accepting a pending one."""
     program, subject = source.program, _stored_subject(source)
     before = accepted_sources(program, *subject.span)
     after = Source.unscoped.filter(pk__in={source.pk} ^ set(before)).order_by("arrived_at", "sequence")
@@ -108,7 +108,7 @@ def _effect(program: Program, subject: _Subject, before: Sequence[int], after: S
 
 
 def _alone(layers: list[Layer], *, is_added: bool) -> tuple[Effect, np.ndarray, np.ndarray]:
-    """The usual file meets no stored reading, and is spared the comparison."""
+    """The effect of a source that overlaps no stored reading, which needs no comparison."""
     count = sum(int(layer.usable.sum()) for layer in layers)
     total = kwh(sum(total_wh(layer.wh[layer.usable]) for layer in layers))
     figures = {"added": count, "added_total": total} if is_added else {"removed": count, "removed_total": total}

@@ -162,7 +162,7 @@ def _encoded(source_id: int, days: MeterDays, minutes: int, wh: np.ndarray, qual
 
 
 def _whole_hours(quality: np.ndarray, minutes: int) -> np.ndarray:
-    """Lets the database find incomplete days by itself. Hours past the day's end count as whole."""
+    """A bit mask of each day's complete hours, for SQL to search. Hours past the day's end count as complete."""
     lacking = np.logical_or.reduceat(quality == MISSING, np.arange(0, quality.shape[1], 60 // minutes), axis=1)
     bits = ReadingDay.ALL_HOURS & ~(lacking @ (1 << np.arange(lacking.shape[1])))
     return np.where((quality == REJECTED).any(axis=1), ReadingDay.HAS_REJECTIONS, bits)

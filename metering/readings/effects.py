@@ -56,7 +56,7 @@ class Effect(BaseModel):
     restates: list[date] = []
 
     def __add__(self, other: Self) -> Self:
-        """For changes to different values."""
+        """The two effects together. They must be on different values."""
         sums = ("added", "added_total", "changed", "total_before", "total_after", "removed", "removed_total")
         largest = largest_of(filter(None, (self.largest_change, other.largest_change)))
         return self.model_copy(

@@ -34,7 +34,7 @@ class WriteRights:
 
 
 def rights_of(program: Program, meter_id: np.ndarray, ordinal: np.ndarray) -> WriteRights:
-    """A program owns the days on which it holds a meter, and those before, back to when another held it.
+    """What the program may write. It owns the days on which it holds a meter, and back to when another held it.
 
     Further back it may only fill what is missing, which its baselines need. A meter of no other program's is its own.
     """

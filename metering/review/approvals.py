@@ -1,4 +1,4 @@
-"""The operator's say over which sources count."""
+"""The operator's approval and withdrawal of meter files, estimates and rejections."""
 
 from django.db import transaction
 

@@ -1,4 +1,4 @@
-"""Holds newly accepted readings against the events and the open findings."""
+"""Checks newly accepted readings for zeros in event hours, and closes the findings that they replace."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -52,7 +52,7 @@ def _review(program: Program, source: Source) -> None:
 
 
 def _event_zeros(source: Source, meter_id: int, own: Intervals, event_starts: set[int]) -> list[Finding]:
-    """A dead meter looks like a perfect reduction."""
+    """Findings for runs of zero readings in event hours, since a dead meter looks like a perfect reduction."""
     hours = np.array(sorted(event_starts))
     in_event = (own.start - hours[np.maximum(np.searchsorted(hours, own.start, "right") - 1, 0)]) // 60 == 0
     rows = np.flatnonzero(in_event & (own.wh == 0) & (own.source_id == source.pk))

@@ -1,4 +1,4 @@
-"""Finds what looks wrong in a set of readings. It only points: no reading is changed."""
+"""Finds gaps, spikes and other anomalies in a set of readings. It changes no reading."""
 
 import itertools
 from collections import Counter

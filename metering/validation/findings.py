@@ -67,6 +67,6 @@ def remaining_spans(program: Program, finding: Finding) -> list[tuple[int, int]]
 
 
 def close(actor: Actor, findings: Sequence[Finding], status: str, reason: str, by: Source | None) -> None:
-    """Call it last in a transaction. If `by` is ever withdrawn, the findings open again."""
+    """Close the findings, last in a transaction. If the source `by` is ever withdrawn, they open again."""
     Finding.unscoped.filter(pk__in=[each.pk for each in findings]).update(status=status, reason=reason, closed_by=by)
     audit.record_each(actor, "close-finding", [(each, None, {"status": status, "reason": reason}) for each in findings])

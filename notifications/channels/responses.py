@@ -1,4 +1,4 @@
-"""What a channel makes of an envelope, and what its carrier says to it."""
+"""The message that a channel composes, and the carrier's response to it."""
 
 from dataclasses import dataclass
 

@@ -62,7 +62,7 @@ def alert_of_loss(participant: Participant, before: Reach, now: datetime) -> Non
 
 
 def pass_on(participant: Participant, now: datetime) -> None:
-    """Send on to whoever is left each notice that only a removed contact or a former address has, or was to get."""
+    """Reroute to the remaining contacts each notice that was only for a removed contact or a former address."""
     current = Notice.unscoped.filter(recipient=participant, expires_at__gt=now, replaced_at=None, acknowledged_at=None)
     # Routing takes no program lock. Holding the notices keeps it from giving one to a contact that is being removed.
     held = list(current.exclude(kind=Kind.TEST).select_for_update(no_key=True).values_list("pk", flat=True))

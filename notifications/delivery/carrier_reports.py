@@ -121,7 +121,7 @@ def _retry_time(delivery: Delivery, report: CarrierReport, expires_at: datetime 
 
 @transaction.atomic
 def _hurry_escalation(delivery: Delivery, now: datetime) -> None:
-    """Nobody will answer a notice that reached nobody, so the next contact need not wait."""
+    """Escalate at once a notice whose deliveries have all failed, since nobody can acknowledge it."""
     own = Delivery.unscoped.filter(notice=OuterRef("pk"), contact__facility=None)
     hopeful = own.exclude(status__in=(Status.FAILED, Status.WITHDRAWN))
     unheard = Notice.unscoped.filter(~Exists(hopeful), pk=delivery.notice_id, next_step_at__gt=now)

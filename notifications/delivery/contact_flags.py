@@ -16,7 +16,7 @@ from registration.models import Program
 
 @dataclass(frozen=True)
 class ContactFlag:
-    """What a carrier last showed of an address. With no `reason`, that it works."""
+    """Why a carrier refused a contact's address. A blank `reason` clears the flag."""
 
     address: str
     at: datetime | None = None

@@ -1,4 +1,4 @@
-"""Taking due deliveries in hand. A claim is a lease: if its sender dies, the delivery falls due again."""
+"""Claiming due deliveries. A claim is a lease: if its sender dies, the delivery falls due again."""
 
 import logging
 from collections import Counter
@@ -28,7 +28,7 @@ Status = Delivery.Status
 
 
 def due_deliveries() -> QuerySet[Delivery]:
-    """Of every program. A sandbox's are never due."""
+    """The due deliveries of every live program."""
     return Delivery.unscoped.filter(next_attempt_at__lte=wall_now())
 
 
@@ -70,7 +70,7 @@ def _fitting(busy: Counter[Lane], in_hand: Collection[int]) -> list[int]:
 
 
 def _built(delivery: Delivery, setup: NoticeSetup, now: datetime) -> Envelope | None:
-    """A message that cannot be built fails alone. It is tried again, since a newer worker may be able to read it."""
+    """The delivery's message. If it cannot be built, that delivery alone fails, and a newer worker may retry it."""
     try:
         return envelope_of(delivery, setup, now)
     except Exception as error:
@@ -87,7 +87,7 @@ def _built(delivery: Delivery, setup: NoticeSetup, now: datetime) -> Envelope | 
 
 
 def _can_go(delivery: Delivery, setup: NoticeSetup, now: datetime) -> bool:
-    """If not, the delivery is put aside with the reason, and no attempt is logged."""
+    """Whether the delivery can be sent. If not, it is put aside with the reason, and no attempt is logged."""
     if reason := _why_withdrawn(delivery):
         Delivery.unscoped.filter(pk=delivery.pk).update(status=Status.WITHDRAWN, answer=reason, next_attempt_at=None)
         return False

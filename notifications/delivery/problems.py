@@ -1,4 +1,4 @@
-"""What needs a person, for the home pages. Each answer holds only what the actor may see."""
+"""Unanswered notices, failed deliveries and unreachable contacts, as far as the actor may see them."""
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 

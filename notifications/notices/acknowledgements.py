@@ -1,4 +1,4 @@
-"""A recipient says that it has a notice."""
+"""Acknowledging a notice: on its page, through the API, or from the message itself."""
 
 from datetime import datetime
 
@@ -40,7 +40,7 @@ def acknowledge(actor: Actor, notice: Notice) -> Notice:
 
 
 def acknowledge_delivery(delivery: Delivery, via: str) -> bool:
-    """By whoever holds the message: its link, a key press or a reply. False if that is no longer a contact.
+    """Acknowledge by a message's link, key press or reply. False if its address is no longer a contact.
 
     A site answers only for itself, so its aggregator still owes an answer, unless the notice is the site's own test.
     """

@@ -48,7 +48,7 @@ def one_line(text: str, most: int = 300) -> str:
 
 
 def within(text: str, encoding: str) -> str:
-    """For a device with few letters: one that it lacks loses its accent, or else becomes a question mark."""
+    """The text in a device's alphabet. Any other letter loses its accent, or else becomes a question mark."""
 
     def nearest(letter: str) -> str:
         bare = unicodedata.normalize("NFKD", letter).encode(encoding, "ignore")

@@ -17,7 +17,7 @@ def client_address(request: HttpRequest) -> str:
 
 
 def record_for(user: User, action: str, request: HttpRequest | None, **facts: Any) -> None:
-    """Without a request, it was done by a command on the server."""
+    """Log an account event in each of the user's programs. With no request, a command on the server did it."""
     if request:
         facts["address"] = client_address(request)
     memberships = Membership.unscoped.filter(user=user).select_related("program", "participant", "user")

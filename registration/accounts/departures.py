@@ -29,7 +29,7 @@ class Departure:
 
 @dataclass(frozen=True)
 class DepartureHandler:
-    """An app's part in a departure: the sentences that say it first, and what a cascade does not do by itself."""
+    """An app's part when a user leaves: `describe` lists its effects, and `carry_out` does what no cascade does."""
 
     describe: Callable[[Departure], list[str]]
     carry_out: Callable[[Actor, Departure], None] | None = None

@@ -25,7 +25,7 @@ def _key(actor: Actor) -> str:
 
 
 def play(request: HttpRequest, actor: Actor, participant: Participant | None) -> None:
-    """None goes back to being the operator."""
+    """Act as that participant in this session, or with None as the operator again."""
     request.session[_key(actor)] = participant and participant.pk
 
 

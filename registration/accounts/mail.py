@@ -16,7 +16,7 @@ def has_mail_server() -> bool:
 
 
 def send(to: str, subject: str, template: str, context: Mapping[str, Any]) -> bool:
-    """Whether a mail server took the message."""
+    """Send an email about an account. Returns whether a mail server took it."""
     if not has_mail_server():
         return False
     try:

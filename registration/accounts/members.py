@@ -141,7 +141,7 @@ def check_level_change(actor: Actor, membership: Membership, level: str) -> None
 
 
 def _invitations_lost(membership: Membership, level: str) -> QuerySet[Invitation]:
-    """A former administrator's links must let no one in."""
+    """The invitations to cancel when an administrator is demoted, so that its links let no one in."""
     sent = Invitation.of(membership.program).filter(invited_by=membership.user).order_by("email")
     return sent.none() if level == Level.ADMINISTRATOR else sent
 

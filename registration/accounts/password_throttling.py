@@ -21,7 +21,7 @@ _COOKIE_SECONDS = 365 * 24 * 60 * 60
 
 
 def _mark(user: User) -> str:
-    """It changes with the password, so a new password ends every lockout and forgets every browser."""
+    """A hash that changes with the password, so a new password ends every lockout and forgets every browser."""
     return salted_hmac("drp.known-browser", f"{user.pk} {user.password}", algorithm="sha256").hexdigest()
 
 
@@ -43,7 +43,7 @@ def try_as_stranger(request: HttpRequest, account: str, check: Callable[[], bool
 
 
 def _network(text: str) -> str:
-    """One subscriber has all the IPv6 addresses of a /64."""
+    """The address to throttle. For IPv6 it is the /64, since one subscriber has all of that."""
     try:
         address = ip_address(text)
     except ValueError:

@@ -22,7 +22,7 @@ _MOST_ACCOUNTS_TRIED = 3
 
 
 def make_user(email: str, name: str, password: str) -> User:
-    """The username is made up, since refusing a chosen one would tell that someone has it."""
+    """Make a user with a generated username, since refusing a chosen one would tell that it is taken."""
     stem = slugify(email.partition("@")[0])[:40] or "user"
     while User.objects.filter(username=(username := f"{stem}-{secrets.randbelow(900_000) + 100_000}")).exists():
         continue
@@ -61,7 +61,7 @@ def password_holder(request: HttpRequest, name: str, password: str) -> User:
 
 
 def confirm_password(request: HttpRequest, user: User, password: str) -> None:
-    """For a signed-in user who changes how the account is guarded."""
+    """Check a signed-in user's password before a change to the account's security."""
     outcome = password_throttling.try_password(request, user, password)
     if outcome != AttemptResult.PASSED:
         raise Refusal(

@@ -13,7 +13,7 @@ from registration.models import Enrolment, EnrolmentRequest
 
 
 def terms_of(holder: Enrolment | EnrolmentRequest) -> dict[str, str]:
-    """By label, in words."""
+    """An enrolment's terms in words, by label."""
     meters = holder.meter_codes if isinstance(holder, Enrolment) else sorted(holder.meters)
     common: dict[str, Any] = {"Customer": holder.customer, "Zone": holder.zone, "Meters": meters, "ESP": holder.esp}
     own = described(holder.program.rulebook.facility_fields, holder.details)
@@ -21,7 +21,7 @@ def terms_of(holder: Enrolment | EnrolmentRequest) -> dict[str, str]:
 
 
 def effects_for_aggregator(request: EnrolmentRequest) -> Effects:
-    """Drawn from its own enrolments alone, so it tells of no rival's."""
+    """What clearing would replace, from the aggregator's own enrolments alone so that it tells of no rival's."""
     program, effects = request.program, Effects()
     first = max(request.first_date, program.today())
     if request.changes:
@@ -33,7 +33,7 @@ def effects_for_aggregator(request: EnrolmentRequest) -> Effects:
 
 
 def effects_for_operator(request: EnrolmentRequest, handover: Handover) -> Effects:
-    """Nothing, for a facility that takes over from none."""
+    """What clearing would take over from existing enrolments. Empty for a new facility."""
     if request.changes:
         return _of_a_change(request, handover.first_date, handover.ends)
     return _of_a_handover(request, handover) if handover.ends else Effects()
@@ -62,7 +62,7 @@ def left_out(request: EnrolmentRequest, replaced: list[Enrolment]) -> list[str]:
 
 
 def cut_short(request: EnrolmentRequest, replaced: list[Enrolment]) -> list[str]:
-    """Of the days that the replaced periods cover after the request's last, on which nothing would count."""
+    """A warning of the days after the request's last that the replaced periods covered, and nothing now would."""
     last, until = request.last_date, (replaced[-1].last_date or date.max) if replaced else date.min
     if not last or until <= last:
         return []

@@ -90,7 +90,7 @@ def pending(enrolment: Enrolment, last_date: date) -> QuerySet[EnrolmentRequest]
 
 
 def close_agreement(actor: Actor, enrolment: Enrolment, last_date: date, but: EnrolmentRequest | None = None) -> None:
-    """See that nothing asked for so far brings an ended enrolment back. The caller holds its program's lock."""
+    """Keep pending requests from bringing an ended enrolment back. The caller holds its program's lock."""
     periods = Enrolment.of(actor.program).filter(facility=enrolment.facility_id, aggregator=enrolment.aggregator_id)
     periods.exclude(ended_date__lte=last_date).update(ended_date=last_date)
     for request in pending(enrolment, last_date):

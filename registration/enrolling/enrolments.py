@@ -1,4 +1,4 @@
-"""Making a facility count. `registration.enrolling` is the workflow that leads here."""
+"""Creating a facility's enrolment, once it is cleared or if it needs no review."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date

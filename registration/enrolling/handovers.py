@@ -131,7 +131,7 @@ def _check_stay(program: Program, elsewhere: list[Enrolment], first: date) -> No
 def _continued(
     request: EnrolmentRequest, periods: list[Enrolment], ends: list[Enrolment], first: date
 ) -> Facility | None:
-    """The same facility goes on where it can, since its baselines leave out its earlier event days."""
+    """The existing facility to continue, if any. It is kept because its baselines leave out its past event days."""
     if request.changes:
         return request.changes.facility
     ours = [period for period in periods if period.program == request.program]

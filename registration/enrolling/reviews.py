@@ -159,7 +159,7 @@ def accept_silences(program: Program) -> None:
 
 
 def returners(program: Program) -> tuple[str, ...]:
-    """Where reviewers dispute, returning is left to the operator."""
+    """The roles that may return a request. Where reviewers can dispute one, only the operator may."""
     workflow = program.rulebook.workflow
     return (Role.OPERATOR,) if workflow.holds_and_disputes else (*workflow.reviewers, Role.OPERATOR)
 

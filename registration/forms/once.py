@@ -70,7 +70,7 @@ def once(request: HttpRequest, respond: Callable[[], HttpResponseBase], *, is_pu
 
 
 def fingerprint_of(request: HttpRequest) -> str:
-    """Keyed, since a password may be among the fields."""
+    """A keyed hash of the form's fields, since a password may be among them."""
     files = [(name, each.name, each.size) for name, uploads in request.FILES.lists() for each in uploads]
     sent = json.dumps([request.get_full_path(), sorted(sent_fields(request)), files])
     return salted_hmac("drp.sent-form", sent, algorithm="sha256").hexdigest()
@@ -102,7 +102,7 @@ def _again(request: HttpRequest, first: SentForm, fingerprint: str) -> HttpRespo
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponseBase:
-    """Signing in voids the CSRF token of every open page, even the one whose first click did it.
+    """Django's CSRF failure view. It allows for a second click on a sign-in form, whose first voided the token.
 
     A form's key, which no other site has, still names its user.
     """

@@ -27,7 +27,7 @@ SECOND_CLICK_WITHIN = timedelta(seconds=30)
 
 
 def hands_session_on(view: View) -> View:
-    """Goes outside `@sent_once` or `@signed_in`."""
+    """Give a repeated click the session that the first one made. It goes outside `@sent_once` or `@signed_in`."""
 
     @wraps(view)
     def guarded(request: HttpRequest, **arguments: Any) -> HttpResponseBase:

@@ -1,4 +1,4 @@
-"""The walls between tenants and between parties.
+"""Row-level access: each row belongs to a program, and each role sees only some rows.
 
 No tenant's model has `objects`. A query starts from `visible_to(actor)` or `of(program)`, and the few that span
 tenants say `unscoped`, which is easy to search for.

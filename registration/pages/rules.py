@@ -106,7 +106,7 @@ def _cancel(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 
 def _altered(shown: Parameters, typed: Parameters) -> dict[str, Any]:
-    """The overrides that turn the one into the other."""
+    """The overrides that turn one set of parameters into another."""
     values: Mapping[str, Any] = typed.model_dump(mode="json")
     altered = {name: values[name] for name in values if getattr(shown, name) != getattr(typed, name)}
     for name in altered.keys() & set(shown.partial_tables):

@@ -152,7 +152,7 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
 
 
 def _namesakes(user: User, name: str) -> list[str]:
-    """Only among the user's own programs, so that it tells of no one else's."""
+    """Programs of the same name, among the user's own only, so that it tells of no one else's."""
     programs = Program.unscoped.filter(pk__in=user.memberships.values("program"), name__iexact=name).order_by("pk")
     return [
         f"You already have {each.name}, under {each.sponsor.name}, {span_in_words(each.first_date, each.last_date)}. "

@@ -18,7 +18,7 @@ from registration.programs.monthly_settings import when_it_applies
 
 @contextmanager
 def noting_effects(program: Program) -> Iterator[Effects]:
-    """Holds the program's lock round a change. The effects are filled in once that has been made."""
+    """Hold the program's lock during a change. The effects that it yields are filled in after the block."""
     effects = Effects()
     with locked(program):
         old = program.calendar

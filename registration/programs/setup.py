@@ -59,7 +59,7 @@ def is_at_the_machine(request: HttpRequest) -> bool:
 
 
 def make_founder(token: str, email: str, name: str, password: str) -> User:
-    """Use a set-up link up, in the caller's transaction."""
+    """Create the user for a set-up link and spend the link, in the caller's transaction."""
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_SETUP_LOCK])
     if not is_setup_token(token):

@@ -84,7 +84,7 @@ class Server(ABC):
 
     @property
     def running_build(self) -> str:
-        """Another process may have started the server, under another DRP_SERVER_PATH."""
+        """The build that is running, which another process may have started under another DRP_SERVER_PATH."""
         return self._file("build").read_text()
 
     def start(self) -> None:

@@ -33,7 +33,7 @@ def quoted(names: Iterable[str]) -> str:
 
 
 def prepare_to_copy() -> None:
-    """For the transaction in hand."""
+    """Set the current transaction's options for copying tables."""
     for name, value in _COPY_SETTINGS.items():
         query("SELECT set_config(%s, %s, true)", name, value)
 

@@ -1,4 +1,4 @@
-"""Every check, in an order in which one fault does not hide behind another."""
+"""Runs every check, in an order in which one fault does not hide another."""
 
 import os
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""What a check has to say."""
+"""The result of one of the doctor's checks."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,7 +6,7 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """A fault keeps work from being done, or is unsafe. A warning may be meant."""
+    """A check's result. A fault stops work or is unsafe, and a warning may be intended."""
 
     level: Literal["ok", "warning", "fault"]
     subject: str

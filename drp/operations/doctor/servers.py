@@ -70,7 +70,7 @@ def judge_postgres(major: int, stated: dict[str, str], drift_seconds: float) -> 
 
 
 def check_tables() -> list[Diagnosis]:
-    """Only an `ok` means that the other checks can read the data."""
+    """Check the database's tables. The checks that read data can run only if this is `ok`."""
     try:
         missing = missing_migrations()
     except Refusal as refusal:

@@ -24,7 +24,7 @@ def check_variables() -> list[Diagnosis]:
 
 
 def known_names() -> set[str]:
-    """Those that the code names, so that there is no second list to keep."""
+    """The environment variables that the source code mentions, so that there is no second list to keep."""
     packages = {app.partition(".")[0] for app in settings.OWN_APPS}
     files = (file for package in packages for file in Path(import_module(package).__path__[0]).rglob("*.py"))
     return {name for file in files for name in re.findall(r"DRP_[A-Z_]+", file.read_text(encoding="utf-8"))}

@@ -22,7 +22,7 @@ TIMEOUT_SECONDS = 10
 
 
 def check_site() -> Diagnosis:
-    """By the way that users come: through the proxy, if there is one."""
+    """Request the site at its public address, so through the proxy if there is one."""
     url = settings.PUBLIC_URL + reverse("login")
     try:
         answer = requests.get(url, timeout=TIMEOUT_SECONDS, allow_redirects=False)

@@ -100,7 +100,7 @@ def _within(found: Intervals, periods: Mapping[int, list[Period]] | None, zone: 
 
 
 def _late(program: Program, source_ids: list[int]) -> dict[int, Source]:
-    """Those that came after a deadline for any of their days, and those that were then laid over them."""
+    """The files that arrived after a data deadline for any of their days, and later files that overlap them."""
     deadline_of, sources = settlement_rules(program).data_deadline_days, Source.unscoped.in_bulk(source_ids)
     late: dict[int, Source] = {}
     for source in (sources[pk] for pk in source_ids):

@@ -73,7 +73,7 @@ def steps_for(actor: Actor, rows: QuerySet[EnrolmentRequest]) -> dict[str, BulkS
 
 
 def _of_clearing(row: EnrolmentRequest) -> Effects:
-    """Only a change can replace anything here, since a handover is refused unless it is cleared by itself."""
+    """The effects of clearing in bulk. Only a change replaces anything, since a handover is cleared singly."""
     try:
         return effects_for_operator(row, plan_handover(row)) if row.changes_id else Effects()
     except Refusal as refusal:
@@ -86,7 +86,7 @@ def facts_of(rows: list[EnrolmentRequest]) -> dict[str, str]:
 
 
 def _in_full(program: Program, step: BulkStep, row: EnrolmentRequest) -> Effects:
-    """All that the row asks for, since the list may show it on another page, and what the step does besides."""
+    """A request's full terms and the step's other effects, for the confirmation page."""
     row.program, fields = program, program.rulebook.facility_fields
     own = described(fields, fields(**row.details).model_dump(mode="json", exclude_defaults=True))
     parts = [
@@ -104,7 +104,7 @@ def _in_full(program: Program, step: BulkStep, row: EnrolmentRequest) -> Effects
 
 
 def take_step(request: HttpRequest, actor: Actor, step: BulkStep) -> HttpResponse:
-    """For the rows that the button counted, once the user has read them in full."""
+    """Take a bulk step for the requests that its button counted, once the user has confirmed them."""
     program, rows = actor.program, step.first_rows()
     agreed = {row.pk: _in_full(program, step, row) for row in rows}
     # Among hundreds of rows, the warnings must not be missed.

@@ -39,7 +39,7 @@ class Check:
 
 
 def testers(program: Program) -> tuple[str, ...]:
-    """A test against the clock is not the aggregator's to time."""
+    """The roles that may send a test notice. An aggregator may not send one that is timed."""
     workflow = program.rulebook.workflow
     is_timed = workflow.notice_test and workflow.notice_test.within_minutes
     return (Role.OPERATOR, *(workflow.reviewers if is_timed else [Role.AGGREGATOR]))
@@ -88,7 +88,7 @@ def _ready(program: Program, requests: list[EnrolmentRequest]) -> list[Enrolment
 
 
 def checks(program: Program, requests: list[EnrolmentRequest]) -> list[list[Check]]:
-    """Where each reviewed request stands. Before its review, even whether its meters have data is not told."""
+    """The state of each reviewed request's tests. An unreviewed one has none, so it reveals no meter's data."""
     keys = {request.test_key for request in _ready(program, requests)}
     notices = {notice.key: notice for notice in Notice.of(program).filter(kind=Kind.TEST, key__in=keys)}
     workflow, today = program.rulebook.workflow, program.today()

@@ -65,7 +65,7 @@ def _take(actor: Actor, row: EnrolmentRequest, step: str, reason: str, **terms: 
 
 
 def _facts(actor: Actor, row: EnrolmentRequest) -> dict[str, object]:
-    """What a step rests on. Another reviewer's answer is no part of it, so that two can review at once."""
+    """The values that the form is checked against. They omit other reviews, so that two can review at once."""
     answers = row.reviews.exclude(decision=Review.Decision.WAITING)
     own = answers if actor.sees_all else answers.filter(role=actor.role)
     return {

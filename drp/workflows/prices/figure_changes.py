@@ -64,7 +64,7 @@ class FigurePlan:
 
 
 def digest_of(figures: Figures) -> str:
-    """The same for the same figures, whatever their order, their spelling or the time zone that they are written in."""
+    """A hash of the figures, whatever their order, their spelling or the time zone that they are written in."""
     rows = sorted((int(start_at.timestamp()), *rest, str(plain(value))) for (start_at, *rest), value in figures.items())
     return hashlib.sha256(repr(rows).encode()).hexdigest()
 

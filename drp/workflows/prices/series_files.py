@@ -126,7 +126,7 @@ class SeriesFile:
 
 
 def figures_in(row: Row, columns: Sequence[str], least: Decimal, most: Decimal, places: int) -> dict[str, Decimal]:
-    """Those that are not blank."""
+    """The row's figures in those columns, range-checked and rounded. Blank cells are left out."""
     figures = {column: row.decimal(column) for column in columns if not row.is_blank(column)}
     for column, figure in figures.items():
         if not least <= figure <= most:

@@ -78,7 +78,7 @@ def _decide(request: HttpRequest, actor: Actor, found: Finding, reason: str, in_
 
 
 def _facts(program: Program, found: Finding) -> dict[str, str]:
-    """What a decision on the finding rests on."""
+    """The values that the decision's form shows, and is checked against."""
     readings = readings_in(program, found)
     others = readings.where(readings.source_id != found.source_id)
     return {

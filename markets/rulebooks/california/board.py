@@ -63,7 +63,7 @@ class Board:
 
     @property
     def facts(self) -> dict[str, str]:
-        """The hours that stand, which its form carries."""
+        """The hours now ordered, which the form posts back so that a stale board is refused."""
         state = "reserved" if self.kind == "reservation" else "curtailed"
         return {
             f"Block {block.name}": f"{state} in {describe_hours(block.standing)}" if block.standing else f"not {state}"
@@ -80,7 +80,7 @@ class Board:
 
 
 def board_of(program: Program, kind: windows.Kind, zone: str, day: date) -> Board:
-    """The hours that stand in the market of that kind are the picked ones. The caller checks who may see the zone."""
+    """A zone's board, with the reserved or curtailed hours ticked. The caller checks who may see the zone."""
     calendar, now = program.calendar, program.now()
     rules: Rules = program.rules(day)
     is_firm = MarketStep.of(program).filter(day=day, code=MOVE).exists()

@@ -15,7 +15,7 @@ class MarketStatus:
 
 
 def status_of(calendar: Calendar, now: datetime, markets: Sequence[Window]) -> MarketStatus:
-    """Of the market that is open, or else the next to open, or else the last to close."""
+    """The status of the market that is open, or else the next to open, or else the last to close."""
     window = next((window for window in markets if now < window.closes_at), markets[-1])
     name = f"The {window.title.lower()} market"
     if now < window.opens_at:

@@ -200,7 +200,7 @@ def _issue(
 
 
 def _check_others(program: Program, day: date, dispatches: Sequence[Dispatch], replacing: Sequence[Dispatch]) -> None:
-    """Hold each facility's dispatch against its others of the month."""
+    """Check each facility's dispatch against its other dispatches of the month."""
     others = Dispatch.of(program).filter(day__range=(month_of(day), month_end(day)))
     used: dict[int, timedelta] = defaultdict(timedelta)
     taken = defaultdict(set)

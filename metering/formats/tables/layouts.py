@@ -166,7 +166,7 @@ def _time_columns(header: list[str], roles: dict[str, list[int]], samples: list[
 
 
 def _one_clock(header: list[str], times: dict[str, int], samples: list[list[str]]) -> dict[str, int]:
-    """Where some whole stamps are headed with an offset, the times beside them are on another clock, and go."""
+    """If some timestamp columns name a UTC offset, drop the time columns that do not."""
     offsets = {role: headings.offset_in(header[at]) for role, at in times.items() if role in {"start", "stamp", "end"}}
     stamps = (parse_stamp(row[times[role]]) for row in samples for role in offsets if offsets[role] is not None)
     if not any(stamp and stamp.clock for stamp in stamps):

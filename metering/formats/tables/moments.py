@@ -24,7 +24,7 @@ ZONE_NAMES |= dict.fromkeys(("pt", "ppt", "pacific"), "America/Los_Angeles")
 
 
 class UnreadableTime(ValueError):
-    """Cells that do not say when."""
+    """A row's cells give no readable date and time."""
 
 
 @dataclass(slots=True)

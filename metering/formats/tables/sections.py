@@ -174,7 +174,7 @@ def _is_total(cells: list[str]) -> bool:
 
 
 def _is_under(above: list[str], cells: list[str]) -> bool:
-    """Whether a row of data starts with a date, under a header that has no known word for it, or no word at all."""
+    """Whether a data row starts with a date, in a column whose heading is unknown or blank."""
     is_data = len(cells) > 1 and bool(dated(cells[0])) and any(map(is_number, cells[1:]))
     return is_data and sum(map(bool, above[1:])) >= sum(map(bool, cells[1:])) and not any(map(dated, above[:1]))
 

@@ -76,7 +76,7 @@ def _respond(request: HttpRequest, actor: Actor, kind: windows.Kind) -> HttpResp
 def _send(
     request: HttpRequest, actor: Actor, kind: windows.Kind, board: Board, days: Sequence[date]
 ) -> HttpResponse | None:
-    """The question or the receipt. Otherwise the board is left with the user's ticks, and any errors."""
+    """Submit the board. Returns a confirmation page or the receipt, or leaves the ticks and errors on the board."""
     _tick(board, request.POST.getlist("stood"), request.POST.getlist("hour"))
     try:
         check_seen(request, board.facts)
@@ -93,7 +93,7 @@ def _send(
 
 
 def _tick(board: Board, stood: Collection[str], ticked: Collection[str]) -> None:
-    """Only the boxes that the user changed are put on the board, so the rest keep any order given since."""
+    """Apply only the boxes that the user changed, so that the others keep any order given since."""
     for block in board.blocks:
         for cell in block.cells:
             name = f"{block.name} {cell.hour}"

@@ -38,7 +38,7 @@ def _is_same(text: str, other: str) -> bool:
 
 @dataclass
 class GridRow:
-    """`moved` says how what stands differs from what the user's page showed."""
+    """A facility's row. `moved` says how its nomination has changed since the user's page was shown."""
 
     enrolment: Enrolment
     standing: Values
@@ -56,7 +56,7 @@ class GridRow:
 
     @property
     def was(self) -> str:
-        """What stands, which the form carries."""
+        """The stored values, which the form posts back so that a stale row is noticed."""
         return _compact(self.standing, self.typed)
 
     def input_name(self, column: str) -> str:
@@ -75,7 +75,7 @@ class GridRow:
         ]
 
     def read(self, posted: Mapping[str, Any]) -> None:
-        """A cell that the user left alone takes what now stands, so that sending it again undoes nobody's order."""
+        """Read the posted cells. An unedited one takes the stored value, so that it undoes nobody's order."""
         shown = posted[f"was-{self.enrolment.pk}"].split()
         if len(shown) != len(self.typed):
             raise Refusal("changed", "The program's hours have changed since that page was opened. Nothing was taken.")

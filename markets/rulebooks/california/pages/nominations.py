@@ -109,7 +109,7 @@ def _respond(request: HttpRequest, grid: NominationGrid, template: str) -> HttpR
 
 
 def _ask(request: HttpRequest, given: Sequence[Order]) -> HttpResponse | None:
-    """New nominations go at once. If any replaces another, all are listed."""
+    """Ask for confirmation, listing every nomination, only if one of them replaces another."""
     effects = [text for order in given for text in effects_of([order]) or [order.summary]] if effects_of(given) else []
     return ask_about(request, "Confirm the nominations", given, effects)
 
