@@ -92,5 +92,9 @@ def offer(request: HttpRequest) -> HttpResponse:
     own = Program.unscoped.filter(pk__in=Membership.unscoped.filter(user=form.user).values("program"))
     cause = "Its page was opened under an earlier sign-in, so nothing has been changed. What you typed is kept."
     more = {"back": address, "action": address, "key": key, "fields": fields, "button": "Send it now"}
-    more |= {"words": _words(words), "sent_at": form.sent_at, "sent_to": own.filter(pk=key_from(key).program).first()}
+    more |= {
+        "words": _words(words),
+        "sent_at": form.sent_at,
+        "sent_to": own.filter(pk__in=[key_from(key).program]).first(),
+    }
     return _refuse(request, 200, "Your form is waiting", cause, **more)

@@ -157,7 +157,8 @@ def _moved(board: Board, *, is_picked: bool) -> tuple[Decimal, int] | None:
         for cells in zip(*(block.cells for block in board.blocks), strict=True)
     ]
     mws = [[mw or Decimal(0) for mw in hour] for hour in hours if any(mw is not None for mw in hour)]
-    return (sum(map(sum, mws), Decimal(0)), sum(_energy_cents(board, hour) for hour in mws)) if mws else None
+    mwh = sum((mw for hour in mws for mw in hour), Decimal(0))
+    return (mwh, sum(_energy_cents(board, hour) for hour in mws)) if mws else None
 
 
 def _outlook(program: Program, kind: windows.Kind, board: Board, day: date) -> dict[str, Any]:
