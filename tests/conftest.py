@@ -10,6 +10,7 @@ pytest_plugins = [
     "tests.support.processes",
     "tests.support.schema",
     "tests.support.smtp",
+    "tests.support.snapshots",
     "tests.support.speed",
     "tests.support.stack",
     *(f"tests.fixtures.{path.stem}" for path in sorted(Path(__file__).parent.glob("fixtures/[!_]*.py"))),

@@ -21,6 +21,7 @@ from notifications.models import Notice
 from settlement.engine.settling import settle_month
 from settlement.models import Baseline, Entry, Performance
 from tests.fixtures.programs import World
+from tests.support.snapshots import remembered
 
 DETAILS = {
     "caiso-relief": {},
@@ -138,6 +139,10 @@ def amounts(**by_charge):
 
 def played(rulebook, **options):
     """Both facilities run at 3 MW, and at 2 MW in an event of HE16 and HE17 on 15 July. It is now 1 August."""
+    return remembered(_play, rulebook, options)
+
+
+def _play(rulebook, options):
     season, hours = Season(rulebook, **options), [16, 17]
     sides = [
         (season.aggregator, season.esp, COLD_STORE, "SCE1", "M1"),

@@ -16,6 +16,7 @@ from settlement.engine.settling import settle_month
 from settlement.models import Statement, Subtotal
 from settlement.models.statements import LATEST
 from tests.fixtures.programs import PACIFIC, pacific
+from tests.support.snapshots import remembered
 
 JULY, AUGUST = date(2026, 7, 1), date(2026, 8, 1)
 PRELIMINARY, FINAL = "2026-08-15 09:00", "2026-10-14 09:00"
@@ -77,13 +78,17 @@ class July:
 
     def usual(self):
         """One event, in HE16 and HE17. The cold store fails the second hour and earns $4,649; the mill $18,398."""
+        remembered(self._play_usual, of=self.program.pk)
+        self.program.refresh_from_db()
+        return self
+
+    def _play_usual(self):
         self.nominate(1)
         self.nominate(2, "Paper Mill", self.world.rival)
         self.curtail(EVENT, [16, 17])
         self.read("M1", 2000, {(EVENT, 16): 1000, (EVENT, 17): 1200})
         self.read("M2", 3000, {(EVENT, 16): 1000, (EVENT, 17): 1000}, name="other.csv")
         self.settle()
-        return self
 
     def settle(self, at="2026-08-01 09:00", month=JULY):
         self.at(at)
