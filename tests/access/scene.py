@@ -1,13 +1,17 @@
 """Two sponsors' worlds, filled by every file in samples/."""
 
 from collections import defaultdict
+from datetime import timedelta
 from importlib import import_module
 from pathlib import Path
 
 from django.db.models import F, Value
 from django.db.models.functions import Concat
+from django.utils import timezone
 
-from registration.models import Enrolment, EnrolmentRequest, Facility, Meter, Participant, User
+from drp.api.models import Token
+from drp.common.credentials import digest_of
+from registration.models import Enrolment, EnrolmentRequest, Facility, Membership, Meter, Participant, User
 from registration.parties.participants import add_member
 from tests.fixtures.programs import PARTIES, World
 from tests.support.browsing import Client
@@ -20,7 +24,7 @@ class Scene:
         self.world, self.outside = World(), World(f"{FOREIGN} Reserves", prefix=f"{FOREIGN}-")
         self.samples, self.outside_samples = fill(self.world), fill(self.outside)
         _mark(self.outside.program)
-        self._clients, self._handler = {}, Client().handler
+        self.tokens, self._clients, self._handler = {}, {}, Client().handler
         self.worlds = {self.world, *(each.world for found in self.samples.values() for each in found)} - {None}
         for world in (*self.worlds, self.outside):
             for key in PARTIES:
@@ -28,6 +32,8 @@ class Scene:
                 reader = User.objects.create(username=f"{actor.user.username}-reads")
                 add_member(world.operator, actor.participant, reader, "read-only")
                 self._clients[world, key, False], self._clients[world, key, True] = _client(actor.user), _client(reader)
+                for may_write in (True, False):
+                    self.tokens[world, key, may_write] = _token(actor, may_write)
 
     def stranger(self):
         client = Client()
@@ -46,6 +52,13 @@ def _client(user):
     client = Client()
     client.force_login(user)
     return client.cookies["sessionid"].value
+
+
+def _token(actor, may_write):
+    secret, membership = f"walk {actor.user.pk} {may_write}", Membership.of(actor.program).get(user=actor.user)
+    terms = {"membership": membership, "may_write": may_write, "expires_at": timezone.now() + timedelta(days=1)}
+    Token.unscoped.create(program=actor.program, digest=digest_of(secret), **terms)
+    return secret
 
 
 def fill(world):

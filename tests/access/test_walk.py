@@ -4,7 +4,7 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Q
 from django.http import HttpResponse
 from django.urls import get_resolver
@@ -25,7 +25,10 @@ ROUTES = list(routes(get_resolver().url_patterns))
 @pytest.fixture(scope="module")
 def scene(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock(), transaction.atomic():
-        yield Scene()
+        scene = Scene()
+        # Or else the scene's foreign keys would be checked again at the end of every test.
+        connection.check_constraints()
+        yield scene
         transaction.set_rollback(True)
 
 

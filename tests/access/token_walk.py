@@ -2,18 +2,13 @@
 
 import json
 import re
-from datetime import timedelta
 from functools import partial
 
 from django.urls import reverse
-from django.utils import timezone
 
-from drp.api.models import Token
 from drp.api.resources import RESOURCES
-from drp.common.credentials import digest_of
 from drp.openadr import clients, events, reports, vens
 from markets.clock import run_markets
-from registration.models import Membership
 from settlement.models import Statement
 from tests.access.sample import COLD_STORE, MILL
 from tests.access.walk import FOREIGN, OVERSEERS, SPONSORS_TABLES, ask, hidden_from, names_in
@@ -77,11 +72,7 @@ class Sender:
 
 
 def _sender(scene, world, party, *, may_write=True):
-    secret = f"walk {world.program.pk} {party} {may_write}"
-    membership = Membership.of(world.program).get(user=getattr(world, party).user)
-    terms = {"membership": membership, "may_write": may_write, "expires_at": timezone.now() + timedelta(days=1)}
-    Token.unscoped.get_or_create(program=world.program, digest=digest_of(secret), defaults=terms)
-    return Sender(scene, secret)
+    return Sender(scene, scene.tokens[world, party, may_write])
 
 
 def _ids(resource, world):

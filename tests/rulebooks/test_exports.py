@@ -1,3 +1,5 @@
+import csv
+
 import pytest
 
 from drp.seasons.export import export_folder
@@ -5,6 +7,11 @@ from tests.rulebooks.seasons import COLD_STORE, DETAILS, MILL, Season, played, r
 
 pytestmark = pytest.mark.django_db
 OWN = {"participant__name": "Alder Demand"}
+
+
+def meters_in(folder):
+    files = [path.read_text().splitlines() for path in (folder / "meters").iterdir()]
+    return {row["meter"] for lines in files for row in csv.DictReader(lines)}
 
 
 @pytest.mark.parametrize("rulebook", DETAILS)
@@ -17,6 +24,7 @@ def test_an_exported_season_and_an_aggregators_slice_replay_to_the_same_charges(
     assert replayed_charges(tmp_path / "whole") == stored_charges(season.program)
     assert replayed_charges(tmp_path / "slice", **OWN) == stored_charges(season.program, **OWN)
     assert not any(MILL in path.read_text() for path in (tmp_path / "slice").glob("*.*"))
+    assert (meters_in(tmp_path / "whole"), meters_in(tmp_path / "slice")) == ({"M1", "M2"}, {"M1"})
 
 
 def test_a_slice_knows_when_a_rival_passed_the_cap_and_which_data_came_late(tmp_path):
@@ -35,6 +43,7 @@ def test_a_slice_knows_when_a_rival_passed_the_cap_and_which_data_came_late(tmp_
     assert season.charges(season.aggregator) == {"real-time-payment": 100 - 40}
     export_folder(season.aggregator, tmp_path / "slice")
     assert replayed_charges(tmp_path / "slice", **OWN) == stored_charges(season.program, **OWN)
+    assert meters_in(tmp_path / "slice") == {"M1"}
 
 
 def test_a_slice_has_the_changed_ends_of_its_own_orders_and_not_of_a_rivals(tmp_path):

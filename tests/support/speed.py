@@ -17,6 +17,8 @@ def pytest_collection_finish():
 
 
 @pytest.fixture(scope="session", autouse=True)
-def quick_password_hashing():
-    """The real hasher is slow on purpose. It is still there to check what another process has stored."""
+def quick_settings():
+    # The real hasher is slow on purpose. It is still there to check what another process has stored.
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher", *settings.PASSWORD_HASHERS]
+    # Or else each test client would list every static file as it starts.
+    settings.WHITENOISE_AUTOREFRESH = True

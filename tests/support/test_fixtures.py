@@ -1,8 +1,10 @@
 """The shared fixtures catch what they promise to."""
 
 import smtplib
+from itertools import permutations
 
 import pytest
+import redis
 from django.core.mail import send_mail
 
 from drp.celery import app
@@ -31,10 +33,19 @@ def test_the_smtp_server_keeps_only_what_it_accepts(smtp_server):
     assert [(one["Subject"], one.recipients) for one in smtp_server.wait_for(1)] == [("Accepted", ["ops@example.com"])]
 
 
-def test_each_worker_takes_the_tasks_of_its_own_queue(start_celery):
-    parts = start_celery().parts
-    # Beat asks for these two only hourly. The first worker is stopped before the second is tried.
-    for queue, job in (("batch", "discard-old-previews"), ("notices", "forget-idempotency-keys")):
-        app.send_task("drp.run_job", [job], queue=queue)
-        assert wait_until(JobRun.objects.filter(name=job).exists, 60)
-        parts[queue].kill()
+def test_each_worker_takes_the_tasks_of_its_own_queue_and_leaves_the_others(start_celery, settings):
+    parts, job = start_celery().parts, "discard-old-previews"
+    runs = JobRun.objects.filter(name=job)
+    for own, other in permutations(["notices", "batch"]):
+        for part in parts.values():
+            part.kill()
+        with redis.Redis.from_url(settings.REDIS_URL) as broker:
+            broker.delete(own, other)
+            app.send_task("drp.run_job", ["forget-idempotency-keys"], queue=other)
+            parts[own].start()
+            # A worker takes from its queues in turn, so by its second task it has been to them all.
+            for _ in range(2):
+                runs.delete()
+                app.send_task("drp.run_job", [job], queue=own)
+                assert wait_until(runs.exists, 60), f"The {own} worker did not take its own task"
+            assert broker.llen(other) == 1, f"The {own} worker took a task of the {other} queue"
