@@ -24,8 +24,9 @@ def _lock_program(program: Program) -> QuerySet[Any, Any]:
 @contextmanager
 def locked(program: Program) -> Iterator[datetime]:
     """A transaction that holds the program's lock and gives its time. Nothing slow belongs inside."""
-    with all_or_nothing():
-        if HELD.get() is not program:
+    is_held = HELD.get() is program
+    with transaction.atomic(savepoint=not is_held):
+        if not is_held:
             _lock(program)
         yield program.now()
 
@@ -47,6 +48,8 @@ def held(program: Program) -> Iterator[None]:
 
     Postgres keeps each version of a row until the transaction ends, and passes over them all to find the last. So
     a transaction that updated the program for each change would take time by the square of their number.
+
+    Inside, `locked` sets no savepoint. A change whose error is caught there needs `all_or_nothing`.
     """
     with locked(program):
         if program.held_as():

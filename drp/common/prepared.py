@@ -48,12 +48,6 @@ class Statement:
             return cursor.cursor.fetchall()
 
 
-def forget_plans() -> None:
-    """A plan suits the size that its tables had. Call this now and then in a transaction that makes them grow."""
-    with connection.cursor() as cursor:
-        cursor.execute("DISCARD PLANS")
-
-
 class _Parameter(Expression):
     def __init__(self, name: str) -> None:
         super().__init__(Field())

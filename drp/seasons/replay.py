@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
 from zoneinfo import ZoneInfo
 
-from drp.common.prepared import forget_plans
 from drp.common.refusals import BadFile, Refusal
+from drp.common.table_statistics import TableStatistics
 from drp.seasons import sandbox
 from drp.seasons.files import optional_files
 from drp.seasons.files import program as program_file
@@ -36,8 +36,7 @@ from settlement.models import Status
 
 T = TypeVar("T")
 
-# Autovacuum, which has queries planned again as their tables grow, cannot see the rows of an open transaction.
-ORDERS_A_PLAN = 250
+_ORDERS_BETWEEN_STATISTICS = 250
 
 
 class Track(Protocol):
@@ -93,11 +92,12 @@ def replay(folder: Folder, overrides: Mapping[str, Any], track: Track) -> Replay
 
 
 def _run(program: Program, timeline: Iterable[_Moment]) -> None:
+    statistics = TableStatistics()
     for are_orders, moments in groupby(timeline, key=lambda each: each.is_order):
         with held(program) if are_orders else nullcontext():
             for count, moment in enumerate(moments):
-                if count % ORDERS_A_PLAN == 0:
-                    forget_plans()
+                if count % _ORDERS_BETWEEN_STATISTICS == 0:
+                    statistics.refresh()
                 sandbox.skip_to(program, moment.at)
                 moment.act()
 

@@ -8,6 +8,7 @@ from typing import Protocol
 from django.db.models import Max, QuerySet
 
 from drp.common.hours import DAY
+from drp.common.prepared import insert_values
 from drp.common.refusals import Refusal
 from markets.clock import catch_up
 from markets.models import Price
@@ -52,10 +53,8 @@ def store_prices(actor: Actor, rows: Iterable[HourlyPrice]) -> int:
         }
         if changed:
             stored.filter(pk__in=[current[key][1] for key in changed.keys() & current.keys()]).update(is_current=False)
-            Price.unscoped.bulk_create(
-                Price(program=program, location=location, market=market, start_at=start, price=price, arrived_at=now)
-                for (location, market, start), price in changed.items()
-            )
+            columns = ["program_id", "location", "market", "start_at", "price", "arrived_at", "is_current"]
+            insert_values(Price, columns, ((program.pk, *key, price, now, True) for key, price in changed.items()))
             after = {"prices": len(changed), "first": min(starts), "last": max(starts)}
             audit.record(actor, "load-prices", program, after=after)
             market_rules(program).after_prices(program, now)

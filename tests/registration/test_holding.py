@@ -8,7 +8,7 @@ from drp.common.refusals import Refusal
 from drp.seasons.sandbox import skip_to
 from registration import audit
 from registration.actors import Actor
-from registration.locking import held, locked
+from registration.locking import all_or_nothing, held, locked
 from registration.models import AuditEntry, Program
 
 
@@ -42,7 +42,7 @@ def test_a_held_programs_row_is_written_once_for_all_its_changes(program):
 def test_a_change_that_is_undone_leaves_no_gap_in_the_sequence(program):
     with held(program):
         first = note(program)
-        with pytest.raises(Refusal), locked(program):  # noqa: PT012
+        with pytest.raises(Refusal), all_or_nothing(), locked(program):  # noqa: PT012
             note(program)
             raise Refusal("changed", "Too late.")
         assert note(program) == first + 1

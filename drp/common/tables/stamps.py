@@ -18,6 +18,7 @@ EXCEL_EPOCH = date(1899, 12, 30)
 UNIX_EPOCH = date(1970, 1, 1)
 YEARS = range(1970, 2200)
 
+ISO_STAMP = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d[-+:\dZ]*)", re.ASCII)
 WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 # Spellings that are first rewritten with the date before the time.
 REORDERED = (
@@ -93,6 +94,9 @@ def parse_clock(text: str) -> Clock | None:
 @lru_cache(maxsize=2**16)
 def parse_stamp(text: str) -> Stamp | None:
     """A date, with or without a time. Also Excel's day numbers and Unix seconds."""
+    # Most files have this spelling, and a year of quarter hours has few distinct dates and times of day.
+    if (iso := ISO_STAMP.fullmatch(text)) and (stamp := parse_stamp(iso[1])) and (clock := parse_clock(iso[2])):
+        return Stamp(stamp.month_first, stamp.day_first, clock)
     text = WEEKDAY.sub("", " ".join(text.lower().split()))
     for pattern, reordered in REORDERED:
         text = pattern.sub(reordered, text)
