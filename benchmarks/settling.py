@@ -13,6 +13,7 @@ from registration.models import Facility, Program
 from settlement.engine import storing
 from settlement.engine.settling import settle_due_months
 from settlement.engine.storing import TABLES
+from settlement.ledger import rows_of
 from settlement.models import Performance, Settlement, SettlementMark, Statement
 
 RUNS = 3
@@ -21,8 +22,9 @@ RUNS = 3
 def unsettle(program: Program) -> None:
     Statement.of(program).delete()
     SettlementMark.of(program).delete()
-    for settlement in Settlement.of(program):
-        storing.discard(settlement)
+    Settlement.of(program).delete()
+    for month in program.calendar.months():
+        storing.discard_unused(program, month)
 
 
 def measure(program: Program) -> Timed:
@@ -37,10 +39,10 @@ def measure(program: Program) -> Timed:
         quieten()
         reading.append(_copy_out(program))
         bare.append(_copy_in(settlement, ""))
-    judged = Performance.of(program).filter(settlement=settlement).exclude(baseline_wh=None).exclude(metered_wh=None)
+    judged = Performance.of(program).filter(rows_of(settlement)).exclude(baseline_wh=None).exclude(metered_wh=None)
     every_hour = Facility.of(program).count() * len(EVENTS) * len(HOURS)
     expect(judged.count() == every_hour and not settlement.missing, "every hour to be measured and priced")
-    written = sum(model.of(program).filter(settlement=settlement).count() for model in TABLES)
+    written = sum(model.of(program).filter(rows_of(settlement)).count() for model in TABLES)
     indexed = median(reading) + _copy_in(settlement, "INCLUDING INDEXES")
     about = f"{written:,} rows; {median(ours) / indexed:.1f} times if COPY keeps the ledger's indexes"
     return Timed(median(ours), median(reading) + median(bare), about, peak)
@@ -70,7 +72,8 @@ def _copy_in(settlement: Settlement, including: str) -> float:
 def _copy_table(table: str, settlement: Settlement, including: str) -> float:
     with connection.cursor() as cursor:
         rows = io.BytesIO()
-        cursor.copy_expert(f"COPY (SELECT * FROM {table} WHERE settlement_id = {settlement.pk}) TO STDOUT BINARY", rows)
+        query = f"COPY (SELECT * FROM {table} WHERE part_id = ANY(%s)) TO STDOUT BINARY"
+        cursor.copy_expert(cursor.mogrify(query, [settlement.part_ids]), rows)
         rows.seek(0)
         cursor.execute(f"CREATE TABLE reference (LIKE {table} {including})")
         seconds = seconds_of(lambda: cursor.copy_expert("COPY reference FROM STDIN BINARY", rows, 2**20))

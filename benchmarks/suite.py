@@ -14,7 +14,7 @@ from benchmarks.programs import curtailed_program
 from benchmarks.timing import Timed, apart, load_average, peak_bytes, quieten
 from drp.embedded.home import Home
 from registration.models import Program
-from settlement.measurement.event_hours import PART_FACILITIES
+from settlement.engine.plan import PART_FACILITIES
 
 SMALLEST = 100
 MOST_BYTES, PAGE_SECONDS, MOST_NAMED = 2e9, 0.3, 5

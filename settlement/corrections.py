@@ -9,7 +9,7 @@ from markets.models import EspLoad
 from registration.models import Enrolment, FormerName, Program
 from settlement.measurement.meter_history import MeterHistory
 
-RULEBOOK, ENGINE = "Rulebook version", "Engine version"
+RULEBOOK, ENGINE = "rulebook", "engine"
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,11 @@ def code_versions(own: Sequence[Correction]) -> dict[str, str]:
     return {RULEBOOK: str(1 + len(own)), ENGINE: str(1 + len(SHARED))}
 
 
-def made_since(inputs: Mapping[str, str], own: Sequence[Correction] = ()) -> list[Correction]:
-    """Those that a settlement with these inputs did not have. One that states no version has version 1."""
-    return [*SHARED[int(inputs.get(ENGINE, 1)) - 1 :], *own[int(inputs.get(RULEBOOK, 1)) - 1 :]]
+def made_since(inputs: Mapping[str, str], own: Sequence[Correction] = ()) -> dict[str, Correction]:
+    """By code, those that a settlement with these inputs did not have. One that states no version has version 1."""
+    return {
+        f"{name}-{version}": correction
+        for name, corrections in ((ENGINE, SHARED), (RULEBOOK, own))
+        for version, correction in enumerate(corrections, 2)
+        if version > int(inputs.get(name, 1))
+    }

@@ -6,25 +6,37 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
 from drp.common.exact import Exact
-from drp.common.hours import month_end
+from drp.common.hours import days_from, month_end
 from markets.models import EspLoad
 from markets.prices.series import current_figures, figures_version
 from registration.models import Enrolment, Participant, Program
 from registration.roles import Role
 from settlement.charges import Charge, Lines, Subject
-from settlement.measuring import MeasuredHour
+from settlement.measuring import ClockHour, MeasuredHour
 from settlement.rulebook import MonthRun
 from settlement.sums import share_out
 
 Market = Literal["day-ahead", "real-time"]
-ESP_LOADS = "ESP loads"
+ESP_LOADS = "esp-loads"
 
 
 def loads_version(program: Program, month: date) -> dict[str, int]:
     return {ESP_LOADS: figures_version(EspLoad, program, month, month_end(month))}
+
+
+def _served_zones(program: Program, month: date) -> list[tuple[int, str]]:
+    enrolments = Enrolment.in_force(program, month, month_end(month)).exclude(esp=None)
+    return list(enrolments.values_list("esp", "zone").distinct().order_by("esp", "zone"))
+
+
+def esp_terms(program: Program, month: date) -> list[Any]:
+    """What a `LoadBook` reads of the registration: each ESP's days in the month, and the zones that it serves."""
+    esps, days = Participant.of(program).filter(role=Role.ESP).order_by("pk"), list(days_from(month, month_end(month)))
+    taking_part = [(esp.pk, own) for esp in esps if (own := list(filter(esp.takes_part_on, days)))]
+    return [taking_part, _served_zones(program, month)]
 
 
 @dataclass(frozen=True)
@@ -54,8 +66,7 @@ class LoadBook:
         self.names = {esp.pk: esp.name for esp in esps}
         self._name_on = cache(lambda esp, day: self._esps[esp].name_on(day))
         self._zones: dict[int | None, set[str]] = defaultdict(set)
-        enrolments = Enrolment.in_force(run.program, run.month, month_end(run.month))
-        for esp, zone in enrolments.values_list("esp", "zone").distinct():
+        for esp, zone in _served_zones(run.program, run.month):
             self._zones[esp].add(zone)
         self._mwh: dict[tuple[int, str, datetime, Market], Decimal | None] = {}
         rows = current_figures(EspLoad, run.program, run.month, month_end(run.month))
@@ -71,7 +82,7 @@ class LoadBook:
         taking_part = (pk for pk, esp in self._esps.items() if esp.takes_part_on(hour.day))
         return {pk: self._zones[pk] or {hour.enrolment.zone} for pk in taking_part}
 
-    def at(self, hour: MeasuredHour, market: Market, esp: int, zone: str) -> Decimal | None:
+    def at(self, hour: MeasuredHour | ClockHour, market: Market, esp: int, zone: str) -> Decimal | None:
         mwh = self._mwh.get((esp, zone, hour.start_at, market))
         if mwh is None:
             self._missing.add(

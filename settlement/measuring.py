@@ -1,26 +1,29 @@
-"""A month's event hours with their baselines and readings, from which a rulebook prices it."""
+"""Measured hours as one object each, and their prices, for rulebooks that price hour by hour."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from drp.common.exact import Exact, Mask, where
-from drp.common.hours import DAY
 from drp.common.units import WH_PER_MWH
 from markets.models import EventHour
 from markets.prices.iso_prices import missing_price, prices_by_hour
-from metering.local_time import span_minutes
-from metering.readings.overlay import accepted_sources
 from registration.models import Enrolment, Program
 from settlement.charges import Subject
-from settlement.measurement.day_baselines import DayBaseline
+from settlement.measurement.day_baselines import DayBaseline, day_baselines
+from settlement.measurement.event_hours import Measurement
 from settlement.measurement.facility_days import Adjust, FacilityDays
 from settlement.rulebook import HourResult, MonthRun, settlement_rules
+
+
+class ClockHour(NamedTuple):
+    day: date
+    hour: int
+    start_at: datetime
 
 
 @dataclass(frozen=True)
@@ -57,51 +60,26 @@ class Measured:
 
 def measure(run: MonthRun, adjust: Adjust | None = None) -> Measured:
     """The hours judged so far. One that no enrolment covers any longer has lapsed."""
+    return hour_by_hour(run, run.facility_hours(adjust))
+
+
+def hour_by_hour(run: MonthRun, measured: Measurement) -> Measured:
+    """The event hours among those that were measured."""
+    if not len(measured.hours):
+        return Measured()
     program = run.program
-    periods = defaultdict(list)
-    for each in Enrolment.in_force(program, run.month, run.through).select_related("facility"):
-        periods[each.facility_id].append(each)
-    events = EventHour.of(program).filter(day__range=(run.month, run.through)).order_by("day", "facility", "start_at")
-    called: dict[date, dict[Enrolment, list[tuple[int, datetime, Decimal]]]] = {}
-    for facility, day, hour, start_at, mw in events.values_list("facility", "day", "hour", "start_at", "mw"):
-        if enrolment := next((each for each in periods[facility] if each.covers(day)), None):
-            called.setdefault(day, {}).setdefault(enrolment, []).append((hour, start_at, mw))
-    measured = Measured()
-    for arrived_by, days in _by_deadline(program, list(called)):
-        enrolments = list(dict.fromkeys(enrolment for day in days for enrolment in called[day]))
-        measured.readings |= dict.fromkeys(days, FacilityDays(program, run.method, enrolments, days, arrived_by))
-    for day, facilities in called.items():
-        readings = measured.readings[day]
-        baselines = readings.baselines(day, list(facilities), adjust)
-        if last_day := _last_day_for_data(program, day):
-            for baseline in baselines:
-                baseline.workings["notes"].append(f"Only meter data that arrives by the end of {last_day} counts.")
-        measured.baselines += baselines
-        measured.hours += [
-            MeasuredHour(
-                enrolment, day, hour, start_at, mw, baseline.wh.get(hour), *readings.metered(enrolment, day, hour)
-            )
-            for (enrolment, hours), baseline in zip(facilities.items(), baselines, strict=True)
-            for hour, start_at, mw in hours
-        ]
-    return measured
-
-
-def _last_day_for_data(program: Program, day: date) -> date | None:
-    allowed = settlement_rules(program).data_deadline_days(program.rules(day))
-    return None if allowed is None else day + allowed * DAY
-
-
-def _by_deadline(program: Program, days: Sequence[date]) -> Iterable[tuple[datetime | None, list[date]]]:
-    """Days for which the same files came in time, so that they share one reading, with a deadline of theirs."""
-    groups: dict[tuple[int, ...], tuple[datetime | None, list[date]]] = {}
-    for day in days:
-        last_day = _last_day_for_data(program, day)
-        deadline = program.calendar.instant(last_day + DAY) - DAY.resolution if last_day else None
-        span = span_minutes(days[0] - program.rules(day).look_back_days * DAY, days[-1], program.zone)
-        in_time = () if deadline is None else tuple(accepted_sources(program, *span, deadline))
-        groups.setdefault(in_time, (deadline, []))[1].append(day)
-    return groups.values()
+    enrolments = run.own(Enrolment.in_force(program, run.month, run.through)).select_related("facility").in_bulk()
+    events = run.own(EventHour.of(program)).filter(day__range=(run.month, run.through))
+    called = {row[:3]: row[3:] for row in events.values_list("facility", "day", "hour", "start_at", "mw")}
+    columns = measured.hours.to_pydict().values()
+    hours = [
+        MeasuredHour(enrolments[enrolment], day, hour, *called[facility, day, hour], *energy)
+        for enrolment, facility, day, hour, is_event, *energy in zip(*columns, strict=True)
+        if is_event
+    ]
+    hours.sort(key=lambda each: (each.day, each.enrolment.facility_id, each.start_at))
+    baselines = day_baselines(measured.baselines.sort_by([("day", "ascending"), ("facility_id", "ascending")]))
+    return Measured(hours, baselines, measured.readings)
 
 
 def differences(hours: Sequence[MeasuredHour]) -> Exact:
@@ -150,7 +128,9 @@ class PriceBook:
 
     def at(self, hour: MeasuredHour, zone: str = "") -> Decimal | None:
         """The price in a zone, which is the facility's unless given."""
-        zone = zone or hour.enrolment.zone
+        return self.in_zone(hour, zone or hour.enrolment.zone)
+
+    def in_zone(self, hour: MeasuredHour | ClockHour, zone: str) -> Decimal | None:
         price = self._prices.get((zone, hour.start_at))
         if price is None:
             self._missing.add(missing_price(self._market, zone, hour.day, hour.hour))

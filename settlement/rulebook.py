@@ -1,14 +1,16 @@
 """What a rulebook declares for settlement, and what it gives back for a month."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self, TypeVar
 
 import pyarrow as pa
+from django.db.models import QuerySet
 
+from drp.common.hours import DAY
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.rulebooks import part_of
@@ -17,27 +19,45 @@ from settlement.charges import ADJUSTMENT, LINES, Charge, Lines, Subject
 from settlement.corrections import Correction
 from settlement.documents import Document
 from settlement.measurement.day_baselines import DayBaseline
-from settlement.measurement.event_hours import FacilityHours, facility_ranges, measure_range
+from settlement.measurement.event_hours import Measurement, measure_hours
+from settlement.measurement.facility_days import Adjust
 from settlement.models import Performance, Settlement
+
+ALL_FACILITIES = (0, 2**63 - 1)
+Rows = TypeVar("Rows", bound=QuerySet[Any])
 
 
 @dataclass(frozen=True)
 class MonthRun:
-    """A month to price. Performance is judged up to and including `through`. `carried` is the month before's."""
+    """A month, or one part of it, to work out. Performance is judged up to and including `through`.
+
+    `carried` is the month before's. `facilities` has the part's lowest and highest id, and `totals` the sums that the
+    round before combined.
+    """
 
     program: Program
     month: date
     through: date
     method: Method
     carried: Mapping[str, Any]
-    # What the workers have measured, if the month was shared among them.
-    shared: FacilityHours | None = None
+    # What the round before measured, where this one prices it again.
+    shared: Measurement | None = None
+    facilities: tuple[int, int] = ALL_FACILITIES
+    totals: Any = None
 
-    def facility_hours(self) -> FacilityHours:
-        span = self.month, self.through
-        return self.shared or FacilityHours.joined(
-            measure_range(self.program, self.method, *span, each) for each in facility_ranges(self.program, *span)
-        )
+    def own(self, rows: Rows) -> Rows:
+        """Those of the part's facilities."""
+        return rows.filter(facility__id__range=self.facilities)
+
+    def facility_hours(self, adjust: Adjust | None = None) -> Measurement:
+        if self.shared:
+            return self.shared
+        days = self.month, self.through
+        return measure_hours(self.program, self.method, days, self.facilities, self._last_day_for_data, adjust)
+
+    def _last_day_for_data(self, day: date) -> date | None:
+        allowed = settlement_rules(self.program).data_deadline_days(self.program.rules(day))
+        return None if allowed is None else day + allowed * DAY
 
 
 class HourResult(NamedTuple):
@@ -58,9 +78,10 @@ class HourResult(NamedTuple):
 
 @dataclass
 class Outcome:
-    """`missing` has a sentence for each price or load that the month waits for.
+    """`missing` has a sentence for each price or load that the month waits for, and `holds` one for each review.
 
-    `carried` is what later months depend on, as JSON. When it changes, they are settled again.
+    `carried` is what later months depend on, as JSON. When it changes, they are settled again. `sums` is JSON too: what
+    a part gives to combining, or combining to the next round.
     """
 
     lines: list[Lines] = field(default_factory=list)
@@ -68,9 +89,51 @@ class Outcome:
     baselines: list[DayBaseline] | pa.Table = field(default_factory=list)
     missing: list[str] = field(default_factory=list)
     carried: dict[str, Any] = field(default_factory=dict)
+    holds: list[str] = field(default_factory=list)
+    sums: Any = None
 
     def entries(self) -> Lines:
         return pa.concat_tables([LINES.empty_table(), *self.lines])
+
+
+@dataclass(frozen=True)
+class Round:
+    """Each part is measured and priced, on any worker. Then `combine` gets every part's sums, once.
+
+    With no `measure`, it prices what the round before measured. Only `combine` carries anything into the next month.
+    """
+
+    price: Callable[[MonthRun, Measurement], Outcome]
+    combine: Callable[[MonthRun, Sequence[Any]], Outcome] = lambda run, sums: Outcome()
+    measure: Callable[[MonthRun], Measurement] | None = MonthRun.facility_hours
+
+
+@dataclass(frozen=True)
+class Stages:
+    """How a month is worked out in parts. A part is worked again only when something that it reads has changed.
+
+    It may read the rules, orders, prices, the rulebook's `inputs`, and its own facilities' enrolments and meters.
+    Anything else must be declared here.
+    """
+
+    rounds: Sequence[Round]
+    # What it reads of the participants, as JSON.
+    terms: Callable[[Program, date], Any] = lambda program, month: None
+    # What it gets of all that the month before carried, given its lowest and highest facility id.
+    carried_for: Callable[[Mapping[str, Any], tuple[int, int]], Mapping[str, Any]] = lambda carried, facilities: {}
+    # The facility fields that hold a further meter's code.
+    meter_fields: Sequence[str] = ()
+    has_parts: bool = True
+
+    @classmethod
+    def whole(cls, work_out: Callable[[MonthRun], Outcome]) -> Self:
+        """For a function that works out a whole month. It is one part, which may read anything."""
+
+        def price(run: MonthRun, _: Measurement) -> Outcome:
+            outcome = work_out(run)
+            return replace(outcome, sums=outcome.carried)
+
+        return cls([Round(price, lambda run, sums: Outcome(carried=sums[0]), measure=None)], has_parts=False)
 
 
 class Figure(NamedTuple):
@@ -127,15 +190,13 @@ class SettlementRules:
     """These functions read and never write."""
 
     charges: Sequence[Charge]
-    work_out: Callable[[MonthRun], Outcome]
+    work_out: Stages | Callable[[MonthRun], Outcome]
     # The baselines of the facilities that may be called on a day.
     initial_baselines: Callable[[Program, date], list[DayBaseline]]
     method: Method
-    # Whether `work_out` starts from `MonthRun.facility_hours`, which several workers can measure at once.
+    # Accepted from rulebooks written for 0.1.0. Only `Stages` share a month among workers.
     is_split: bool = False
 
-    # Each change to this rulebook that can change money, oldest first. They make its version.
-    corrections: Sequence[Correction] = ()
     # The version of each further input of a month, under the name that a restatement gives as its cause.
     inputs: Callable[[Program, date], Mapping[str, Any]] = lambda program, month: {}
     # From the parameters: how many days before a month readings bear on it, and how late they may arrive.
@@ -143,10 +204,6 @@ class SettlementRules:
     data_deadline_days: Callable[[Any], int | None] = lambda rules: None
     # Whose entry a facility's adjustment is.
     subject_of: Callable[[Program, Enrolment], Subject] = _aggregators_own
-    # Where IOUs pay their zones' entries: the one that pays a facility's adjustment for a month.
-    payer_of: Callable[[Program, Enrolment, date], int | None] | None = None
-    # And the day whose IOU pays a month's own charges, given the enrolment's first day and the month.
-    payer_date: Callable[[Program, date, date], date] | None = None
 
     figures: Sequence[Figure] = ()
     # Levels of load, in MW, to draw on an event's chart for an hour.
@@ -163,8 +220,19 @@ class SettlementRules:
     slice_rules: Callable[[Program], Mapping[str, Any]] = lambda program: {}
     slice_orders: Callable[[Actor], list[dict[str, Any]]] | None = None
 
-    # The one that writes: work that follows from the months as settled. It runs when anything has changed.
+    # Work that the settled months call for, such as opening reviews. It may write, and runs after any change.
     follow_up: Callable[[Program], None] | None = None
+
+    # Each change to this rulebook that can change money, oldest first. They make its version.
+    corrections: Sequence[Correction] = ()
+    # Where IOUs pay their zones' entries: the one that pays a facility's adjustment for a month.
+    payer_of: Callable[[Program, Enrolment, date], int | None] | None = None
+    # And the day whose IOU pays a month's own charges, given the enrolment's first day and the month.
+    payer_date: Callable[[Program, date, date], date] | None = None
+
+    @cached_property
+    def stages(self) -> Stages:
+        return self.work_out if isinstance(self.work_out, Stages) else Stages.whole(self.work_out)
 
     @cached_property
     def charge_named(self) -> dict[str, Charge]:

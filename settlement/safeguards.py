@@ -8,7 +8,9 @@ from registration.models import Participant, Program
 from registration.models.periods import Difference, describe_days
 from registration.roles import Role
 from settlement.billing.zone_payers import charges_of_days, pays
+from settlement.engine.causes import coded
 from settlement.esp_loads import ESP_LOADS
+from settlement.ledger import current_settlements
 from settlement.models import Settlement
 
 NEW_VERSIONS = "Each statement that moves gets a new version, as a draft."
@@ -16,7 +18,7 @@ NEW_VERSIONS = "Each statement that moves gets a new version, as a draft."
 
 def moved_by_terms(program: Program, party: Participant, changes: Sequence[Difference]) -> Iterator[str]:
     issued = set(Settlement.of(program).exclude(issued_at=None).values_list("month", flat=True))
-    for settlement in Settlement.of(program).filter(is_current=True).order_by("month"):
+    for settlement in current_settlements(program):
         settlement.program, month = program, settlement.month
         reaching = [each for each in changes if each.first_date <= month_end(month) and month <= each.last_date]
         if party.role == Role.IOU:
@@ -32,7 +34,7 @@ def moved_by_terms(program: Program, party: Participant, changes: Sequence[Diffe
 
 def _worked_again(role: str, settlement: Settlement, changes: Sequence[Difference]) -> str:
     if role == Role.ESP:
-        return "with the ESPs of each day" if ESP_LOADS in settlement.inputs else ""
+        return "with the ESPs of each day" if ESP_LOADS in coded(settlement.inputs) else ""
     return "under those terms" if any(each.before and each.after for each in changes) else ""
 
 

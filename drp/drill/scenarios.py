@@ -17,7 +17,8 @@ from drp.embedded.locks import wait_until
 from drp.operations.tasks import run_job
 from notifications.channels.responses import TIMEOUT_SECONDS
 from notifications.models import Channel
-from settlement.models import Entry, Settlement
+from settlement.ledger import current_settlements, rows_of
+from settlement.models import Entry
 
 OUTAGE_SECONDS = 5
 Fault = Callable[[Round], str | None]
@@ -93,7 +94,7 @@ class LargeSettlement:
         self.drilled.make_history(self.days, self.drilled.program.calendar.instant(self.drilled.days[4]))
 
     def __call__(self, current: Round) -> str:
-        settled = Settlement.of(self.drilled.program).filter(month=MONTH, is_current=True)
+        settled = current_settlements(self.drilled.program).filter(month=MONTH)
         current.sleep_until(-2)
         for turn in count(1):
             asked_at = wall_now()
@@ -103,7 +104,7 @@ class LargeSettlement:
                 raise Refusal("drill-failed", "The large settlement did not finish in ten minutes.")
             if current.is_over() or time.time() > current.due_at + PATIENCE_SECONDS:
                 break
-        entries = Entry.unscoped.filter(settlement__in=settled).count()
+        entries = Entry.unscoped.filter(rows_of(settled.get())).count()
         return (
             f"{len(self.drilled.enrolments):,} facilities and {entries:,} entries were being settled from 2 s before "
             f"the due time until {time.time() - current.due_at:.1f} s after it."

@@ -23,7 +23,7 @@ from registration.enrolling.reviews import waiting_for
 from registration.models import Facility
 from registration.roles import Role
 from settlement.analysis import overview
-from settlement.models import Settlement
+from settlement.ledger import current_settlements
 
 Tone = Literal["bad", "warn", "info"]
 _LABELS = {"bad": "Urgent", "warn": "To do", "info": "Open"}
@@ -146,7 +146,7 @@ def _operations(actor: Actor) -> Iterator[ActionItem]:
     yield from _counted("warn", failing, "file {exchange is,exchanges are} failing", url)
     findings = Finding.open_in(program).count()
     yield from _counted("warn", findings, "{reading looks,readings look} wrong", page_url(program, "findings"))
-    for settlement in Settlement.of(program).filter(is_current=True).exclude(missing=[]).order_by("month"):
+    for settlement in current_settlements(program).exclude(missing=[]):
         text = f"{{price or load,prices or loads}} missing for {settlement.month:%B %Y}"
         url = page_url(program, "settlement-month", f"{settlement.month:%Y-%m}")
         yield from _counted("warn", len(settlement.missing_figures), text, url)

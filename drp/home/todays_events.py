@@ -20,8 +20,8 @@ from notifications.notices.kinds import MARKET_KINDS, Kind
 from registration.actors import Actor
 from registration.roles import Role
 from settlement.analysis.overview import Delivered, delivered_against_called
-from settlement.analysis.performance import hours_seen
-from settlement.models import Settlement
+from settlement.ledger import current_settlements, last_day_of
+from settlement.models import Performance
 
 MOST_NOTICES = 12
 MOST_TRADES = 5
@@ -118,10 +118,8 @@ class LastEvent:
 
 
 def last_event(actor: Actor) -> LastEvent | None:
-    # Asked a month at a time, the index gives the last day at once.
-    for settlement in Settlement.of(actor.program).filter(is_current=True).order_by("-month").only("pk"):
-        days = hours_seen(actor, settlement).filter(is_event=True).order_by("day").values_list("day", flat=True)
-        if day := days.last():
+    for settlement in current_settlements(actor.program).reverse().only("part_ids"):
+        if day := last_day_of(settlement, Performance.visible_to(actor).filter(is_event=True)):
             return LastEvent(day, delivered_against_called(actor, day))
     return None
 

@@ -12,6 +12,7 @@ from drp.common.money import describe_money
 from drp.seasons.replay import Replayed
 from registration.models import Program
 from settlement.billing.statement_lines import subtotals_of
+from settlement.ledger import current_settlements, rows_of
 from settlement.models import Performance, Settlement, Statement
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
@@ -27,7 +28,7 @@ def print_statements(console: Console, replayed: Replayed) -> None:
     for refusal in replayed.refused:
         console.print(f"  line {refusal.line}, {refusal.code}: {refusal.message}", soft_wrap=True)
     totals: dict[str, int] = defaultdict(int)
-    for settlement in Settlement.of(program).filter(is_current=True).order_by("month"):
+    for settlement in current_settlements(program):
         console.print()
         console.rule(f"{settlement.month:%B %Y}")
         statements = Statement.of(program).filter(LATEST, month=settlement.month).select_related("participant")
@@ -73,7 +74,7 @@ def _statement(program: Program, statement: Statement) -> Table:
 
 def _gaps(settlement: Settlement) -> list[str]:
     days: dict[str, list[date]] = defaultdict(list)
-    hours = Performance.of(settlement.program).filter(UNMEASURED, settlement=settlement)
+    hours = Performance.of(settlement.program).filter(UNMEASURED, rows_of(settlement))
     for facility, day in hours.values_list("facility__name", "day").order_by("facility__name", "day").distinct():
         days[facility].append(day)
     return [

@@ -11,14 +11,15 @@ from markets.models import Trade
 from notifications.models import Notice
 from notifications.notices.kinds import MARKET_KINDS
 from registration.models import Program
-from settlement.models import Performance, Settlement, Subtotal
+from settlement.ledger import current_rows, current_settlements
+from settlement.models import Performance, Subtotal
 
 Rows = list[dict[str, Any]]
 
 
 def result_of(replayed: Replayed) -> dict[str, Any]:
     program = replayed.program
-    settlements = Settlement.of(program).filter(is_current=True).order_by("month")
+    settlements = current_settlements(program)
     return {
         "refused": [refusal._asdict() for refusal in replayed.refused],
         "notices": _notices(program),
@@ -38,7 +39,7 @@ def _notices(program: Program) -> Rows:
 
 
 def _event_hours(program: Program) -> Rows:
-    hours = Performance.of(program).filter(settlement__is_current=True, is_event=True)
+    hours = Performance.of(program).filter(current_rows(program), is_event=True)
     rows = hours.values_list("day", "facility__name", "hour", "baseline_wh", "metered_wh")
     return [
         {"facility": facility, "day": str(day), "hour": hour, "baseline_wh": baseline, "metered_wh": metered}
@@ -55,8 +56,8 @@ def _trades(program: Program) -> Rows:
 
 
 def _charges(program: Program) -> Rows:
-    keys = ("settlement__month", "participant__name", "facility__name", "charge")
-    sums = Subtotal.of(program).filter(settlement__is_current=True).values_list(*keys).annotate(Sum("cents"))
+    keys = ("part__month", "participant__name", "facility__name", "charge")
+    sums = Subtotal.of(program).filter(current_rows(program)).values_list(*keys).annotate(Sum("cents"))
     return [
         {
             "month": f"{month:%Y-%m}",

@@ -15,7 +15,7 @@ from settlement.analysis.performance import loads_as_settled, meters_as_settled
 from settlement.baselines.method import Method, Verdict
 from settlement.baselines.registry import method_named
 from settlement.measurement.meter_history import MeterHistory
-from settlement.models import Baseline
+from settlement.models import Baseline, Settlement
 
 
 class Value(NamedTuple):
@@ -65,14 +65,17 @@ class Workings:
         return list(dict.fromkeys(origin for each in (*self.days, self.event_day) for origin in each.origins))
 
 
-def workings_of(actor: Actor, baseline: Baseline) -> Workings:
+def workings_of(actor: Actor, baseline: Baseline, settlement: Settlement | None) -> Workings:
+    """From the readings that its settlement read. An initial baseline has none."""
+    settlement = settlement if baseline.part_id else None
     method = method_named(baseline.workings["method"])
     verdicts = {date.fromisoformat(day): Verdict.coded(code) for day, code in baseline.workings["days"].items()}
     hours = sorted(map(int, baseline.wh)) or list(range(1, 25))
     first, enrolment = min([*verdicts, baseline.day]), baseline.enrolment
-    loads = loads_as_settled(enrolment, baseline.settlement, first, baseline.day)
-    meters = meters_as_settled(actor.program, [enrolment], baseline.settlement)
-    sight, origins = VisibleDays.of(actor, meters.meters(0)), _origins(actor, baseline, meters, first, hours)
+    loads = loads_as_settled(enrolment, settlement, first, baseline.day)
+    meters = meters_as_settled(actor.program, [enrolment], settlement)
+    sight = VisibleDays.of(actor, meters.meters(0))
+    origins = _origins(actor, baseline, settlement, meters, first, hours)
 
     def worked(day: date, reason: str, is_used: bool) -> WorkedDay:
         cells = [(0, loads.index(day), hour - 1) for hour in hours]
@@ -105,10 +108,10 @@ def mark_extremes(days: list[list[Value]]) -> None:
 
 
 def _origins(
-    actor: Actor, baseline: Baseline, meters: MeterHistory, first: date, hours: list[int]
+    actor: Actor, baseline: Baseline, settlement: Settlement | None, meters: MeterHistory, first: date, hours: list[int]
 ) -> dict[date, list[Origin]]:
     """A file's name may name a rival, so only its sender and the operator read it."""
-    source_ids = baseline.settlement.source_ids if baseline.settlement else None
+    source_ids = settlement.source_ids if settlement else None
     rows = sources(actor.program, meters.meters(0), first, baseline.day, source_ids=source_ids)
     rows = [row for row in rows if row.meter_id in meters.meters_on(0, row.day)]
     codes = dict(Meter.unscoped.filter(pk__in={row.meter_id for row in rows}).values_list("pk", "code"))

@@ -12,7 +12,7 @@ from drp.common.units import mwh
 from registration.actors import Actor
 from registration.models import Enrolment
 from settlement.analysis.performance import loads_as_settled, sees_nominations
-from settlement.models import Performance, Telemetry
+from settlement.models import Performance, Settlement, Telemetry
 from settlement.rulebook import settlement_rules
 
 HOURS_AROUND = 4
@@ -25,11 +25,12 @@ def event_chart(
     enrolment: Enrolment,
     day: date,
     called: Sequence[int],
+    settlement: Settlement | None,
     hours: Sequence[Performance],
     baseline_wh: Mapping[str, int],
 ) -> dict[str, Any]:
     """Vega-Lite. `called` are the hours ending to shade, and `hours` their results once the day is judged."""
-    loads = loads_as_settled(enrolment, hours[0].settlement if hours else None, day, day)
+    loads = loads_as_settled(enrolment, settlement if hours else None, day, day)
     levels: Levels = {
         "Metered load": {at + 1: mwh(int(wh)) for at, wh in enumerate(loads.wh[0, 0]) if loads.present[0, 0, at]},
         "Baseline": {int(hour): mwh(wh) for hour, wh in baseline_wh.items()}

@@ -9,8 +9,9 @@ from drp.common.refusals import Refusal
 from metering.readings.hourly_loads import readings_version
 from registration.actors import Actor
 from registration.models import Program
-from settlement.analysis.performance import current_settlement
+from settlement.engine.causes import REGISTRATION
 from settlement.engine.inputs import version_of
+from settlement.ledger import current_settlement, current_settlements
 from settlement.models import MonitorFlag, Settlement, SettlementMark
 from settlement.rulebook import settlement_rules
 
@@ -40,7 +41,7 @@ def keep_flags(program: Program) -> None:
     find = settlement_rules(program).flags
     if find is None:
         return
-    for settlement in Settlement.of(program).filter(is_current=True):
+    for settlement in current_settlements(program):
         month, basis, settlement.program = settlement.month, _basis(program, settlement), program
         with transaction.atomic():
             mark, _ = SettlementMark.unscoped.select_for_update().get_or_create(program=program, job=_job(month))
@@ -57,4 +58,6 @@ def _job(month: date) -> str:
 
 
 def _basis(program: Program, settlement: Settlement) -> str:
-    return version_of([settlement.pk, settlement.inputs, readings_version(program, date.min, settlement.through)])
+    # A change of registration that bears on a flag also makes a new settlement.
+    inputs = {name: version for name, version in settlement.inputs.items() if name != REGISTRATION}
+    return version_of([settlement.pk, inputs, readings_version(program, date.min, settlement.through)])

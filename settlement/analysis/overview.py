@@ -11,7 +11,8 @@ from registration.actors import Actor
 from registration.roles import Role
 from settlement.billing.issuing import Standing, standings
 from settlement.billing.statement_lines import ChargeTotal, by_charge, in_order
-from settlement.models import Dispute, Invoice, Performance, Settlement, Statement, Subtotal
+from settlement.ledger import current_settlement, rows_of
+from settlement.models import Dispute, Invoice, Performance, Statement, Subtotal
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
 from settlement.rulebook import Risk, settlement_rules
@@ -34,10 +35,10 @@ class MonthSoFar:
 def month_so_far(actor: Actor, month: date | None = None) -> MonthSoFar:
     program = actor.program
     month = month or month_of(program.today())
-    settlement = Settlement.of(program).filter(month=month, is_current=True).first()
+    settlement = current_settlement(program, month)
     through = settlement.through if settlement and settlement.through >= month else None
     if actor.sees_every_facility:
-        earned = Subtotal.of(program).filter(settlement=settlement, participant__role=Role.AGGREGATOR)
+        earned = Subtotal.of(program).filter(rows_of(settlement), participant__role=Role.AGGREGATOR)
         totals = earned.values_list("charge").annotate(Sum("cents"), Sum("entries"))
         return MonthSoFar(month, through, None, in_order(settlement_rules(program).charge_named, totals))
     statement = Statement.visible_to(actor).filter(LATEST, month=month).first()
@@ -81,8 +82,9 @@ class Delivered(NamedTuple):
 
 def delivered_against_called(actor: Actor, day: date) -> list[Delivered]:
     """By event hour, over the facilities that the actor sees. Empty until the day after."""
-    current = Settlement.of(actor.program).filter(month=month_of(day), is_current=True)
-    hours = Performance.visible_to(actor).filter(settlement__in=current, day=day, is_event=True)
+    hours = Performance.visible_to(actor).filter(
+        rows_of(current_settlement(actor.program, day)), day=day, is_event=True
+    )
     sums = hours.values_list("hour").annotate(
         Sum("called_wh"), Sum("delivered_wh"), count=Count("pk"), unmeasured=Count("pk", filter=UNMEASURED)
     )

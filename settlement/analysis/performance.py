@@ -3,28 +3,34 @@
 from collections.abc import Sequence
 from datetime import date
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
-from drp.common.hours import month_of
 from drp.common.loads import Loads
 from metering.readings.hourly_loads import meters_of
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.roles import Role
 from settlement.corrections import CHANGED_METERS, made_since
+from settlement.ledger import INITIAL, current_rows, rows_of
 from settlement.measurement.meter_history import MeterHistory
-from settlement.models import Performance, Settlement
+from settlement.models import Baseline, Performance, Settlement
 from settlement.rulebook import Figure, settlement_rules
-
-
-def current_settlement(program: Program, day: date) -> Settlement | None:
-    return Settlement.of(program).filter(month=month_of(day), is_current=True).first()
 
 
 def hours_seen(actor: Actor, settlement: Settlement | None = None) -> QuerySet[Performance]:
     """Of one settlement, or of every current one. Show `called_wh` and details only as the two below allow."""
-    current = Settlement.of(actor.program).filter(is_current=True)
-    return Performance.visible_to(actor).filter(settlement__in=[settlement] if settlement else list(current))
+    return Performance.visible_to(actor).filter(rows_of(settlement) if settlement else current_rows(actor.program))
+
+
+def baselines_seen(actor: Actor) -> QuerySet[Baseline]:
+    """The initial ones, and those of every current settlement."""
+    return Baseline.visible_to(actor).filter(INITIAL | current_rows(actor.program))
+
+
+def baseline_seen(actor: Actor, settlement: Settlement | None, facility_id: int, day: date) -> Baseline | None:
+    """The settlement's, or else the initial one."""
+    rows = Baseline.visible_to(actor).filter(INITIAL | rows_of(settlement), facility=facility_id, day=day)
+    return rows.select_related("enrolment__facility").order_by(F("part").asc(nulls_last=True)).first()
 
 
 def sees_nominations(actor: Actor) -> bool:
@@ -38,7 +44,7 @@ def figures_seen(actor: Actor) -> list[Figure]:
 
 def meters_as_settled(program: Program, enrolments: Sequence[Enrolment], settlement: Settlement | None) -> MeterHistory:
     """The meters that a settlement read, which for one issued before the correction are the enrolments' own."""
-    if settlement and CHANGED_METERS in made_since(settlement.inputs):
+    if settlement and CHANGED_METERS in made_since(settlement.inputs).values():
         return MeterHistory(program, meters_of(enrolments))
     return MeterHistory.of(program, enrolments)
 

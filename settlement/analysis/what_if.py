@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, NamedTuple
 
-from django.db.models import Sum
-
 from drp.common.hours import month_end
 from drp.common.refusals import Refusal
+from drp.common.snapshots import snapshot
 from drp.common.validation import validated
 from registration.actors import Actor
 from registration.models import Enrolment, Participant, Program
@@ -18,9 +17,12 @@ from registration.parties.participants import check_zone
 from registration.roles import Role
 from settlement.baselines.registry import method_named
 from settlement.charges import Charge
-from settlement.engine.settling import carried_into, work_out
-from settlement.models import Settlement, Subtotal
-from settlement.rulebook import MonthRun, settlement_rules
+from settlement.engine.rounds import Progress, try_month, unwatched
+from settlement.engine.settling import carried_into
+from settlement.ledger import current_settlement, holdings, holdings_by_charge
+from settlement.rulebook import MonthRun, Outcome, settlement_rules
+
+_HELD_BY = ["charge", "participant_id", "payer_id", "agent_id"]
 
 
 class Compared(NamedTuple):
@@ -43,7 +45,9 @@ class WhatIf:
     missing: list[str]
 
 
-def what_if(actor: Actor, month: date, overrides: Mapping[str, Any], method: str = "") -> WhatIf:
+def what_if(
+    actor: Actor, month: date, overrides: Mapping[str, Any], method: str = "", *, progress: Progress = unwatched
+) -> WhatIf:
     """The orders stay as they were given, and earlier months as they were settled.
 
     The operator and the sponsor may try anything. A participant sees its own month under the rulebook's comparisons.
@@ -51,20 +55,25 @@ def what_if(actor: Actor, month: date, overrides: Mapping[str, Any], method: str
     program, rules = actor.program, settlement_rules(actor.program)
     if not actor.sees_all and (method or overrides not in rules.comparisons.values()):
         raise Refusal("not-permitted", "Only the operator and the sponsor may settle a month under other rules.")
-    real = Settlement.of(program).filter(month=month, is_current=True).first()
-    if real is None:
-        raise Refusal("not-settled", f"{month:%B %Y} has not been settled yet.")
+    before: Counter[tuple[int | None, str]] = Counter()
+    with snapshot():
+        if (real := current_settlement(program, month)) is None:
+            raise Refusal("not-settled", f"{month:%B %Y} has not been settled yet.")
+        for name, holding in holdings_by_charge(real):
+            before[holding.holder_id, name] += holding.cents
     chosen = method_named(method) if method else rules.method
     run = MonthRun(_under(program, overrides, month), month, real.through, chosen, carried_into(program, month))
-    outcome = work_out(run)
-    before: Counter[tuple[int, str]] = Counter()
-    after: Counter[tuple[int, str]] = Counter()
-    sums = Subtotal.of(program).filter(settlement=real).values_list("participant", "payer", "agent", "charge")
-    for row in sums.annotate(Sum("cents")):
-        _add(before, *row)
-    key_columns = ["participant_id", "payer_id", "agent_id", "charge"]
-    for each in outcome.entries().group_by(key_columns).aggregate([("cents", "sum")]).to_pylist():
-        _add(after, each["participant_id"], each["payer_id"], each["agent_id"], each["charge"], each["cents_sum"])
+    after: Counter[tuple[int | None, str]] = Counter()
+    missing: list[str] = []
+
+    def add(outcome: Outcome) -> None:
+        missing.extend([*outcome.missing, *outcome.holds])
+        sums = outcome.entries().group_by(_HELD_BY).aggregate([("cents", "sum")]).select([*_HELD_BY, "cents_sum"])
+        for name, *amount in zip(*sums.to_pydict().values(), strict=True):
+            for holding in holdings(*amount):
+                after[holding.holder_id, name] += holding.cents
+
+    try_month(run, add, progress)
     parties = Participant.of(program) if actor.role == Role.ISO else Participant.visible_to(actor)
     rows = [
         Compared(participant, charge, before[key], after[key])
@@ -72,15 +81,7 @@ def what_if(actor: Actor, month: date, overrides: Mapping[str, Any], method: str
         for charge in rules.charge_named.values()
         if (key := (participant.pk, charge.name)) in before or key in after
     ]
-    return WhatIf(month, rows, outcome.missing if actor.sees_all else [])
-
-
-def _add(
-    totals: Counter[tuple[int, str]], participant: int, payer: int | None, agent: int | None, charge: str, cents: int
-) -> None:
-    for holder, amount in ((participant, cents), (payer, -cents), (agent, cents)):
-        if holder:
-            totals[holder, charge] += amount
+    return WhatIf(month, rows, list(dict.fromkeys(missing)) if actor.sees_all else [])
 
 
 def _under(program: Program, overrides: Mapping[str, Any], month: date) -> Program:

@@ -4,10 +4,9 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from django.db.models import Sum
-
 from registration.models import Participant
-from settlement.models import Settlement, Subtotal
+from settlement.ledger import holdings_by_charge
+from settlement.models import Settlement
 
 
 class Flow(NamedTuple):
@@ -34,10 +33,9 @@ class Balance:
 def balance_of(settlement: Settlement) -> Balance:
     """The sponsor funds the entries that no participant pays, and keeps the fees that none receives."""
     net: Counter[int | None] = Counter()
-    sums = Subtotal.unscoped.filter(settlement=settlement).values_list("participant", "payer").annotate(Sum("cents"))
-    for participant, payer, cents in sums:
-        net[participant] += cents
-        net[payer] -= cents
+    for _, (holder, cents, is_passed_on) in holdings_by_charge(settlement):
+        if not is_passed_on:
+            net[holder] += cents
     parties = Participant.unscoped.filter(pk__in=list(filter(None, net))).order_by("role", "name")
     flows = [*(Flow(each, net[each.pk]) for each in parties), Flow(None, net[None])]
     return Balance(

@@ -10,13 +10,13 @@ from django.db.models import F, Max, Q, QuerySet, Sum, TextField
 from django.db.models.functions import Cast
 
 from settlement.billing.issued_wording import charges_of, with_facility_names
-from settlement.billing.statement_lines import held_by
 from settlement.charges import ADJUSTMENT, ChargeWords
-from settlement.engine.inputs import ADJUSTMENTS, METER_DATA, PRICES
+from settlement.engine.causes import ADJUSTMENTS, METER_DATA, PRICES, causes_of, title_of
+from settlement.ledger import held_by
 from settlement.models import Entry, Statement
 
 _REMEASURED = """
-    SELECT DISTINCT facility_id FROM settlement_performance WHERE settlement_id IN (%s, %s)
+    SELECT DISTINCT facility_id FROM settlement_performance WHERE part_id = ANY(%s)
     GROUP BY facility_id, day, hour, baseline_wh, metered_wh HAVING count(*) = 1
 """
 
@@ -31,10 +31,15 @@ def charges_compared(statement: Statement) -> dict[str, ChargeWords]:
     return own | {name: each for name, each in charges_of(statement.previous or statement).items() if name not in own}
 
 
+def _replaced_parts(statement: Statement) -> tuple[list[int], list[int]]:
+    """Those that only the version before it has, and those that only it has. The rest hold no difference."""
+    old, new = (set(each.settlement.part_ids) for each in (statement.previous or statement, statement))
+    return sorted(old - new), sorted(new - old)
+
+
 def differences(statement: Statement) -> QuerySet[Any, Any]:
     """Rows of `facility`, `name`, `charge`, `day`, `hour`, `before`, `after` and `change`, which add up exactly."""
-    previous = statement.previous or statement
-    old, new = Q(settlement=previous.settlement_id), Q(settlement=statement.settlement_id)
+    old, new = (Q(part__in=ids) for ids in _replaced_parts(statement))
     terms = Cast("terms", TextField())
     entries = held_by(statement.participant_id, Entry.unscoped.filter(old | new))
     return (
@@ -55,9 +60,9 @@ class Causes:
 
     @cached_property
     def _remeasured(self) -> set[int]:
-        previous = self.statement.previous or self.statement
+        old, new = _replaced_parts(self.statement)
         with connection.cursor() as cursor:
-            cursor.execute(_REMEASURED, [previous.settlement_id, self.statement.settlement_id])
+            cursor.execute(_REMEASURED, [old + new])
             return {facility for (facility,) in cursor}
 
     def of(self, row: dict[str, Any]) -> str:
@@ -65,12 +70,13 @@ class Causes:
             return "An adjustment by the operator"
         old, new = (json.loads(row[side] or "{}") for side in ("old_terms", "new_terms"))
         moved = [name for name in new if name in old and old[name] != new[name]]
-        changed = [name for name in self.statement.settlement.causes if name != ADJUSTMENTS]
+        changed = [name for name in causes_of(self.statement.settlement) if name != ADJUSTMENTS]
         ruled_out = {
             METER_DATA: row["facility"] is not None and row["facility"] not in self._remeasured,
             PRICES: bool(moved) and not any(word in name for name in moved for word in ("price", "lmp", "rate")),
         }
-        causes = " or ".join([name for name in changed if not ruled_out.get(name)] or changed).capitalize()
+        left = [name for name in changed if not ruled_out.get(name)] or changed
+        causes = " or ".join(title_of(self.statement.program, name) for name in left).capitalize()
         figures = "; ".join(f"{name.replace('_', ' ')} {old[name]} to {new[name]}" for name in moved)
         otherwise = "a new entry" if not old else "the charge no longer arises" if not new else "its share changed"
         return f"{causes}: {figures or otherwise}"

@@ -10,8 +10,9 @@ from drp.common.display import money
 from drp.common.refusals import Refusal
 from registration.models import Program
 from settlement.billing.issued_wording import line_name
-from settlement.billing.statement_lines import held_by, subtotals_of
+from settlement.billing.statement_lines import subtotals_of
 from settlement.charges import ADJUSTMENT
+from settlement.ledger import current_rows, held_by
 from settlement.models import Adjustment, Dispute, Statement, Subtotal
 
 
@@ -151,9 +152,7 @@ def returned_twice(program: Program, month: date) -> list[str]:
 
 def _moved_since_upheld(program: Program, month: date) -> QuerySet[Any, Any]:
     """Each with the amount that its line has `now`."""
-    current = Subtotal.of(program).filter(
-        settlement__is_current=True, settlement__month=month, charge=OuterRef("charge")
-    )
+    current = Subtotal.of(program).filter(current_rows(program, month, month), charge=OuterRef("charge"))
     held = held_by(OuterRef("statement__participant"), current)
     # Null never equals null, so a line with no facility is looked for apart.
     of_facility, of_none = (

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 
+from django.db import transaction
 from django.db.models import Count, QuerySet
 
 from drp.common.hours import DAY, month_end
@@ -21,7 +22,10 @@ from settlement.billing.invoices import issue_invoice
 from settlement.billing.issue_plans import IssuePlan, plan_issue
 from settlement.billing.issued_wording import keep_facility_names, keep_words
 from settlement.billing.zone_payers import sponsored_zones
+from settlement.engine.executors import on_workers
+from settlement.engine.rounds import Progress, unwatched
 from settlement.engine.settling import settle_month, settling
+from settlement.ledger import current_settlements, rows_of
 from settlement.models import Dispute, Performance, Settlement, Statement, Status
 from settlement.models.performance import UNMEASURED
 
@@ -73,7 +77,7 @@ def standings(program: Program) -> list[Standing]:
     counted = Statement.of(program).values_list("month", "status").annotate(Count("pk"))
     counts = Counter({(month, status): count for month, status, count in counted})
     found = []
-    for settlement in Settlement.of(program).filter(is_current=True).order_by("month"):
+    for settlement in current_settlements(program):
         settlement.program = program
         reached = next((status for status in reversed(Status) if counts[settlement.month, status]), Status.DRAFT)
         found.append(Standing(settlement, reached, counts[settlement.month, Status.DRAFT]))
@@ -99,7 +103,7 @@ class Checklist:
 
 def checklist(settlement: Settlement) -> Checklist:
     program, month = settlement.program, settlement.month
-    hours = Performance.of(program).filter(settlement=settlement)
+    hours = Performance.of(program).filter(rows_of(settlement))
     return Checklist(
         settlement.missing,
         hours.filter(UNMEASURED),
@@ -125,6 +129,7 @@ def issue_month(
     reviewed: str | None = None,
     meant: str | None = None,
     agreed: Sequence[str] | None = None,
+    progress: Progress = unwatched,
 ) -> list[Statement]:
     """Issue what is next for a month: preliminary statements, final ones with their invoices, or new versions.
 
@@ -137,12 +142,11 @@ def issue_month(
         raise Refusal("not-a-program-hour", f"The program does not run in {month:%B %Y}.")
     if program.today() <= month_end(month):
         raise Refusal("too-early", f"{month:%B %Y} is not over yet.")
-    # Settled apart first, so that a refusal below does not undo it.
-    settle_month(program, month)
     with settling(program):
-        return _issue(actor, settle_month(program, month), reviewed, meant, agreed)
+        return _issue(actor, settle_month(program, month, on_workers, progress=progress), reviewed, meant, agreed)
 
 
+@transaction.atomic
 def _issue(
     actor: Actor,
     settlement: Settlement,

@@ -1,17 +1,16 @@
 """A statement's amounts, from its total down to each entry, with the signs that its holder sees."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
-from django.db.models import BigIntegerField, Case, F, OuterRef, Q, QuerySet, Sum, When
+from django.db.models import F, Q, QuerySet, Sum
 
 from registration.actors import Actor
 from registration.roles import Role
 from settlement.billing.issued_wording import charges_of, with_facility_names
 from settlement.charges import ChargeWords
-from settlement.models import Entry, Settlement, Statement, Subtotal
-
-A = TypeVar("A", Entry, Subtotal)
+from settlement.ledger import held_by, rows_of
+from settlement.models import Entry, Statement, Subtotal
 
 
 class ChargeTotal(NamedTuple):
@@ -20,29 +19,20 @@ class ChargeTotal(NamedTuple):
     entries: int
 
 
-def held_by(holder: int | OuterRef, rows: QuerySet[A]) -> QuerySet[A, Any]:
-    """Those that are on a participant's statement, each with its `amount` there."""
-    rows = rows.filter(Q(participant=holder) | Q(payer=holder) | Q(agent=holder))
-    return rows.annotate(
-        amount=Case(When(payer=holder, then=-F("cents")), default=F("cents"), output_field=BigIntegerField())
-    )
-
-
 def subtotals_of(statement: Statement) -> QuerySet[Subtotal, Any]:
     """Each has `amount`. Show them by facility only if `shows_facilities`."""
-    return held_by(statement.participant_id, Subtotal.unscoped.filter(settlement=statement.settlement_id))
+    return held_by(statement.participant_id, Subtotal.unscoped.filter(rows_of(statement.settlement)))
 
 
 def entries_of(statement: Statement) -> QuerySet[Entry, Any]:
     """Each has `amount`. Show them only if `shows_facilities`."""
-    return held_by(statement.participant_id, Entry.unscoped.filter(settlement=statement.settlement_id))
+    return held_by(statement.participant_id, Entry.unscoped.filter(rows_of(statement.settlement)))
 
 
-def subtotals_reported(actor: Actor) -> QuerySet[Subtotal]:
-    """Those of the actor's latest statements, or of everyone's if it may see them. Show an IOU only their sums."""
-    rows = Subtotal.of(actor.program).filter(settlement__in=Settlement.of(actor.program).filter(is_current=True))
-    party = actor.participant
-    return rows if actor.sees_every_facility else rows.filter(Q(participant=party) | Q(payer=party) | Q(agent=party))
+def subtotals_reported(actor: Actor, among: Q) -> QuerySet[Subtotal]:
+    """Those that are on the actor's statements, or on anyone's if it may see them. Show an IOU only their sums."""
+    rows = Subtotal.of(actor.program).filter(among)
+    return rows if actor.sees_every_facility else held_by(actor.party.pk, rows)
 
 
 def shows_facilities(actor: Actor, statement: Statement) -> bool:

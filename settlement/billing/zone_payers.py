@@ -11,6 +11,7 @@ from drp.common.hours import DAY, month_end
 from registration.models import Enrolment
 from registration.models.periods import describe_days
 from registration.parties.participation import ious_of, ious_on
+from settlement.ledger import rows_of
 from settlement.models import Entry, Settlement, Subtotal
 from settlement.rulebook import settlement_rules
 
@@ -20,7 +21,7 @@ def sponsored_zones(settlement: Settlement) -> list[str]:
     program, month = settlement.program, settlement.month
     if not settlement_rules(program).payer_date:
         return []
-    unpaid = Subtotal.unscoped.filter(settlement=settlement, payer=None).exclude(enrolment=None)
+    unpaid = Subtotal.unscoped.filter(rows_of(settlement), payer=None).exclude(enrolment=None)
     sums = unpaid.values_list("enrolment__zone").annotate(Sum("cents")).order_by("enrolment__zone")
     ious, days = ious_of(program), [month + index * DAY for index in range(month_end(month).day)]
     return [
@@ -45,7 +46,7 @@ def charges_of_days(settlement: Settlement, zone: str, first: date, last: date) 
     program, month = settlement.program, settlement.month
     if not (payer_date := settlement_rules(program).payer_date):
         return None
-    entries = Entry.unscoped.filter(settlement=settlement, enrolment__in=Enrolment.of(program).filter(zone=zone))
+    entries = Entry.unscoped.filter(rows_of(settlement), enrolment__in=Enrolment.of(program).filter(zone=zone))
     sums = entries.values_list("day", "enrolment__first_date").annotate(Sum("cents"))
     own = [cents for day, enrolled, cents in sums if first <= (day or payer_date(program, enrolled, month)) <= last]
     return sum(own) if own else None

@@ -13,6 +13,7 @@ from settlement.billing.differences import Causes, charges_compared, differences
 from settlement.billing.invoices import invoice_lines
 from settlement.billing.issued_wording import charges_of, with_facility_names, words_of
 from settlement.documents import Cell, Cents, Document, Table
+from settlement.engine.causes import causes_in_words
 from settlement.models import Invoice, Statement
 
 
@@ -128,7 +129,7 @@ def _differences(statement: Statement, *, each_entry: bool) -> Table:
     )
     sums = ((charge.title, before.get(name, 0), after.get(name, 0)) for name, charge in charges.items())
     rows = [[charge, *map(Cents, (old, new, new - old))] for charge, old, new in sums if old != new]
-    note = f"What changed: {', '.join(statement.settlement.causes).lower()}."
+    note = f"What changed: {', '.join(causes_in_words(statement.settlement)).lower()}."
     return Table(title, ["Charge", "Before", "After", "Change"], rows, ["Total", "", "", Cents(change)], note)
 
 

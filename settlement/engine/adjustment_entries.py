@@ -1,11 +1,23 @@
 """The entries that the operator's adjustments make."""
 
+from datetime import date
+
+from drp.common.columns import table_of
 from drp.common.hours import month_end
 from registration.models import Program
 from registration.models.periods import within
-from settlement.charges import Subject
+from settlement.charges import ADJUSTMENT, LINES, Lines, Subject
 from settlement.models import Adjustment
 from settlement.rulebook import settlement_rules
+
+
+def adjustment_lines(program: Program, month: date) -> Lines:
+    posted = Adjustment.of(program).filter(month=month).select_related("enrolment", "dispute__statement__participant")
+    rows = [
+        (*adjustment_subject(program, each), ADJUSTMENT.name, each.cents, {"reason": each.reason})
+        for each in posted.order_by("pk")
+    ]
+    return table_of(LINES, rows)
 
 
 def adjustment_subject(program: Program, adjustment: Adjustment) -> Subject:

@@ -17,19 +17,20 @@ from metering.readings.hourly_loads import readings_version
 from registration.models import Participant, Program
 from registration.models.periods import within
 from settlement.corrections import code_versions, made_since
-from settlement.models import Adjustment, SettlementMark
-from settlement.rulebook import settlement_rules
+from settlement.engine.causes import ADJUSTMENTS, CARRIED, METER_DATA, PRICES, REGISTRATION, coded
+from settlement.models import Adjustment, Settlement, SettlementMark
+from settlement.rulebook import MonthRun, settlement_rules
 
 # Dates are cut to the month, so that ending an enrolment later on leaves it alone.
 _ENROLMENTS = """
-    SELECT count(*), sum(hashtextextended(concat_ws(
+    SELECT width_bucket(facility_id, %(starts)s::bigint[]) - 1, count(*), sum(hashtextextended(concat_ws(
         '|', id, aggregator_id, esp_id, zone, details, greatest(first_date, %(first)s), least(last_date, %(last)s)
     ), 0))::text
     FROM registration_enrolment
     WHERE program_id = %(program)s AND status = 'cleared'
         AND first_date <= %(last)s AND (last_date IS NULL OR last_date >= %(first)s)
+    GROUP BY 1
 """
-METER_DATA, PRICES, ADJUSTMENTS = "Meter data", "Prices", "Adjustments"
 
 
 def first_day_read(program: Program, month: date) -> date:
@@ -44,44 +45,56 @@ def first_day_read(program: Program, month: date) -> date:
     )
 
 
-def versions(program: Program, month: date, through: date, carried: Mapping[str, Any]) -> dict[str, str]:
-    """Each key but the code's own is what a restatement gives as its cause."""
-    first, last = first_day_read(program, month), month_end(month)
-    calendar = program.calendar
+def enrolments_by_part(program: Program, month: date, starts: list[int]) -> dict[int, tuple[int, str | None]]:
+    """A count and a checksum for each part that has any. `starts` has each part's lowest facility id."""
     with connection.cursor() as cursor:
-        cursor.execute(_ENROLMENTS, {"program": program.pk, "first": month, "last": last})
-        enrolments = cursor.fetchone()
+        cursor.execute(_ENROLMENTS, {"program": program.pk, "first": month, "last": month_end(month), "starts": starts})
+        return {number: (count, checksum) for number, count, checksum in cursor}
+
+
+def versions(run: MonthRun) -> dict[str, str]:
+    """By each input's code. Issued settlements keep these, so a change to how one is made would blame it."""
+    program, month, through = run.program, run.month, run.through
+    first, last, calendar = first_day_read(program, month), month_end(month), program.calendar
+    enrolments = enrolments_by_part(program, month, [0]).get(0, (0, None))
     found = {
-        "Days judged": through,
-        "Rules": [
+        "days-judged": through,
+        "rules": [
             [(day, rules.model_dump(mode="json")) for day, rules in calendar.rule_periods if day <= last],
             sorted(day for day in calendar.holidays if day <= last),
             min(calendar.last_date, last),
         ],
-        "Registration": [enrolments, list(_participants(program, month))],
-        "Orders": [
+        REGISTRATION: [enrolments, list(_participants(program, month))],
+        "orders": [
             Order.of(program).filter(month__lte=month).aggregate(Max("pk")),
             _rows(EventHour.of(program).filter(day__range=(first, last))),
         ],
         METER_DATA: through >= month and readings_version(program, first, through),
         PRICES: prices_version(program, month, last),
         ADJUSTMENTS: _rows(Adjustment.of(program).filter(month=month)),
-        "An earlier month": carried,
+        CARRIED: run.carried,
         **settlement_rules(program).inputs(program, month),
     }
-    return {name: version_of(value) for name, value in found.items()} | _code_versions(program)
+    return coded({name: version_of(value) for name, value in found.items()}) | _code_versions(program)
 
 
 def _code_versions(program: Program) -> dict[str, str]:
     return code_versions(settlement_rules(program).corrections)
 
 
-def causes(program: Program, month: date, old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
-    """The corrections made, and the inputs that have changed, since a settlement with the `old` versions."""
-    made, code = made_since(old, settlement_rules(program).corrections), _code_versions(program)
+def changes_since(program: Program, settlement: Settlement, new: Mapping[str, str]) -> list[str]:
+    """The codes of the corrections made, and of the inputs that have changed, since a settlement."""
+    old, code = coded(settlement.inputs), _code_versions(program)
+    made = made_since(old, settlement_rules(program).corrections)
     # An input that an earlier release did not keep is not known to have changed.
     changed = [name for name in new if name not in code and old.get(name, new[name]) != new[name]]
-    return [*(each.cause for each in made if each.bears_on(program, month)), *changed]
+    return [*(name for name, each in made.items() if each.bears_on(program, settlement.month)), *changed]
+
+
+def still_hold(program: Program, settlement: Settlement, new: Mapping[str, str]) -> bool:
+    """Whether the inputs are known to be the same, and no correction since can bear on the month."""
+    is_known = coded(settlement.inputs).keys() >= new.keys() - _code_versions(program).keys()
+    return is_known and not changes_since(program, settlement, new)
 
 
 def _participants(program: Program, month: date) -> Iterator[tuple[Any, ...]]:

@@ -1,4 +1,4 @@
-"""Settling a program's months."""
+"""Settling a program's months: the stages in order, for live months, sandboxes and replays alike."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -7,48 +7,32 @@ from typing import Any
 
 from django.db import connection, transaction
 
-from drp.common.columns import table_of
 from drp.common.hours import DAY, month_end, month_of, next_month
-from metering.local_time import span_minutes
-from metering.readings.overlay import accepted_sources
-from registration import audit
-from registration.actors import Actor
+from drp.common.refusals import Refusal
+from drp.common.snapshots import exported_snapshot, snapshot
+from drp.common.turns import take_turn, turn_at
 from registration.models import Program
-from settlement.charges import ADJUSTMENT, LINES
 from settlement.engine import inputs, storing
-from settlement.engine.adjustment_entries import adjustment_subject
-from settlement.engine.parts import measure_in_parts
-from settlement.engine.shares import Share, shares_of
-from settlement.models import Adjustment, MonthPart, Settlement, Statement, Status
-from settlement.rulebook import MonthRun, Outcome, settlement_rules
+from settlement.engine.executors import Executor, drop_tasks, inline
+from settlement.engine.plan import Plan, plan_month
+from settlement.engine.publish import publish
+from settlement.engine.rounds import Progress, run_rounds, unwatched
+from settlement.ledger import current_settlement, current_settlements
+from settlement.models import Part, PartTask, Settlement
+from settlement.rulebook import MonthRun, settlement_rules
 
-_LOCK_SPACE = 1
+_ATTEMPTS = 5
 
 
 @contextmanager
 def settling(program: Program) -> Iterator[None]:
-    """A transaction in which no one else settles the program. Take it before the program's own lock, never after."""
-    with transaction.atomic(), connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(%s, %s)", [-_LOCK_SPACE, program.pk])
+    """No one else settles the program meanwhile. Take it before the program's own lock, never after."""
+    if connection.in_atomic_block:
+        take_turn("settling", str(program.pk))
         yield
-
-
-@contextmanager
-def _settling_in_steps(program: Program) -> Iterator[None]:
-    """The same lock, kept across transactions so that the work can be shared. It ends with the connection.
-
-    A sandbox is small and can be deleted at any time, so it takes one transaction.
-    """
-    if connection.in_atomic_block or program.is_sandbox:
-        with settling(program):
+    else:
+        with turn_at("settling", str(program.pk)):
             yield
-        return
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(%s, %s)", [-_LOCK_SPACE, program.pk])
-        try:
-            yield
-        finally:
-            cursor.execute("SELECT pg_advisory_unlock(%s, %s)", [-_LOCK_SPACE, program.pk])
 
 
 def months_so_far(program: Program) -> list[date]:
@@ -56,25 +40,26 @@ def months_so_far(program: Program) -> list[date]:
     return [month for month in program.calendar.months() if month <= next_month(month_of(program.today()))]
 
 
-def settle_due_months(program: Program) -> None:
-    """The clock job: settle each month whose inputs have changed."""
+def settle_due_months(program: Program, executor: Executor = inline) -> None:
+    """Settle each month whose inputs have changed."""
     with inputs.if_changed(program, "settle") as changed:
         if changed:
             for month in months_so_far(program):
-                _settle(program, month)
+                _settle(program, month, executor)
 
 
-def settle_month(program: Program, month: date) -> Settlement:
+def settle_month(
+    program: Program, month: date, executor: Executor = inline, *, progress: Progress = unwatched
+) -> Settlement:
     """The month's current settlement, worked out again if any input has changed, after the months before it."""
     for earlier in program.calendar.months():
         if earlier < month:
-            _settle(program, earlier)
-    return _settle(program, month)
+            _settle(program, earlier, executor)
+    return _settle(program, month, executor, progress)
 
 
 def carried_into(program: Program, month: date) -> Mapping[str, Any]:
-    earlier = Settlement.of(program).filter(is_current=True, month__lt=month).order_by("month")
-    return earlier.values_list("carried", flat=True).last() or {}
+    return current_settlements(program).filter(month__lt=month).values_list("carried", flat=True).last() or {}
 
 
 def judged_through(program: Program, month: date) -> date:
@@ -82,114 +67,75 @@ def judged_through(program: Program, month: date) -> date:
     return max(min(program.today() - DAY, month_end(month)), month - DAY)
 
 
-def work_out(run: MonthRun) -> Outcome:
-    """The rulebook's result with the operator's adjustments. Nothing is stored."""
-    rules = settlement_rules(run.program)
-    outcome = rules.work_out(run)
-    related = "enrolment", "dispute__statement__participant"
-    for each in Adjustment.of(run.program).filter(month=run.month).select_related(*related).order_by("pk"):
-        subject = adjustment_subject(run.program, each)
-        outcome.lines.append(table_of(LINES, [(*subject, ADJUSTMENT.name, each.cents, {"reason": each.reason})]))
-    return outcome
+def _settle(program: Program, month: date, executor: Executor, progress: Progress = unwatched) -> Settlement:
+    with settling(program):
+        if not connection.in_atomic_block:
+            with exported_snapshot() as name:
+                plan = _plan(program, month, name)
+                return publish(plan, *_work(plan, executor, progress)) if isinstance(plan, Plan) else plan
+        # The caller's transaction can have no snapshot, so work during which anything changed is done again.
+        for _ in range(_ATTEMPTS):
+            with transaction.atomic():
+                changes, plan = inputs.change_count(program), _plan(program, month, "")
+                if isinstance(plan, Settlement):
+                    return plan
+                worked = _work(plan, executor, progress)
+                if inputs.change_count(program) == changes:
+                    return publish(plan, *worked)
+                transaction.set_rollback(True)
+    raise Refusal("changed", f"The inputs of {month:%B %Y} kept changing while it was being settled. Try again.")
 
 
-def _settle(program: Program, month: date) -> Settlement:
-    with _settling_in_steps(program):
+def _plan(program: Program, month: date, snapshot_name: str) -> Plan | Settlement:
+    """The month's plan, or its current settlement if nothing that it rests on has changed."""
+    with snapshot(snapshot_name):
         inputs.refresh(program)
-        through, carried = judged_through(program, month), carried_into(program, month)
-        # Read before the data: a change in between makes this settlement stale, never wrongly current.
-        versions = inputs.versions(program, month, through, carried)
-        current = Settlement.of(program).filter(month=month, is_current=True).first()
-        if current and current.inputs == versions:
-            return current
-        span = span_minutes(inputs.first_day_read(program, month), through, program.zone)
-        source_ids, shared = accepted_sources(program, *span), measure_in_parts(program, month, through)
-        run = MonthRun(program, month, through, settlement_rules(program).method, carried, shared)
-        return _keep(run, work_out(run), current, versions, source_ids)
+        method = settlement_rules(program).method
+        run = MonthRun(program, month, judged_through(program, month), method, carried_into(program, month))
+        versions, current = inputs.versions(run), current_settlement(program, month)
+        if not (current and inputs.still_hold(program, current, versions)):
+            return plan_month(run, versions, snapshot_name)
+    if current.inputs != versions:
+        current.inputs = versions
+        current.save(update_fields=["inputs"])
+    return current
 
 
-def _keep(
-    run: MonthRun, outcome: Outcome, current: Settlement | None, versions: dict[str, str], source_ids: list[int]
-) -> Settlement:
-    """Make the outcome the month's current settlement. Its rows are unseen until the last transaction commits."""
-    program, month, through = run.program, run.month, run.through
-    settlements = Settlement.of(program).filter(month=month)
-    for unfinished in settlements.filter(is_current=False, issued_at=None):
-        storing.discard(unfinished)
-    tables = storing.tables_of(outcome)
-    digest, issued = storing.digest_of(outcome, tables), settlements.exclude(issued_at=None).order_by("pk").last()
-    if current and current.digest == digest and current != issued:
-        settlement = current
-        settlement.through, settlement.source_ids = through, source_ids
-    elif issued and issued.digest == digest:
-        settlement = issued
-    else:
-        settlement = Settlement.unscoped.create(
-            program=program,
-            month=month,
-            through=through,
-            settled_at=program.now(),
-            is_current=False,
-            inputs=versions,
-            causes=_causes(run, issued, current or issued, versions) if issued else [],
-            source_ids=source_ids,
-            missing=outcome.missing,
-            carried=outcome.carried,
-            digest=digest,
-        )
-        storing.write(tables, settlement)
-    with transaction.atomic():
-        MonthPart.of(program).filter(month=month).delete()
-        settlements.exclude(pk=settlement.pk).update(is_current=False)
-        settlement.inputs, settlement.is_current = versions, True
-        settlement.save()
-        if settlement != current:
-            changed = _redraft(settlement, shares_of(outcome.entries()))
-            if current and not current.issued_at:
-                storing.discard(current)
-            _record(program, settlement, changed)
-    return settlement
+def _work(plan: Plan, executor: Executor, progress: Progress) -> tuple[list[Part], Mapping[str, Any]]:
+    """Every part of the month, stored, and what it carries into the next."""
+    program, count = plan.run.program, len(plan.parts)
+    steps, parts = count * len(settlement_rules(program).stages.rounds), list[Part]()
+    drop_tasks(program)
+
+    def work_round(round: int, totals: Any) -> list[Any]:
+        tasks = [
+            _task(plan, round, number, totals, parts[number - count] if round else None) for number in range(count)
+        ]
+        done = {task.number: part for task in tasks if (part := plan.stored_part(round, task.number, task.version))}
+        for part in executor(program, [task for task in tasks if task.number not in done]):
+            done[part.number or 0] = part
+            progress((round * count + len(done)) / steps)
+        parts.extend(done[number] for number in range(count))
+        return [part.sums for part in parts[-count:]]
+
+    whole = run_rounds(plan.run, work_round, plan.snapshot)
+    return [*parts, storing.store(Part(program=program, month=plan.run.month), whole)], whole.carried
 
 
-def _causes(run: MonthRun, issued: Settlement, last: Settlement, versions: Mapping[str, str]) -> list[str]:
-    """What has changed since the month was issued, less what is known to have moved no amount."""
-    since_issued, since_last = (inputs.causes(run.program, run.month, each.inputs, versions) for each in (issued, last))
-    had_moved = Statement.of(run.program).filter(month=run.month, issued_at=None).exists()
-    suspects = {*since_last, *(last.causes if had_moved else ())}
-    return [cause for cause in since_issued if cause in suspects] or since_issued
-
-
-def _redraft(settlement: Settlement, shares: Mapping[int, Share]) -> list[Statement]:
-    """Give a draft to each participant whose entries differ from those last issued. Returns the changed drafts."""
-    statements = Statement.unscoped.filter(program=settlement.program_id, month=settlement.month).order_by("version")
-    statements = statements.select_related("participant")
-    issued = {each.participant_id: each for each in statements if each.issued_at}
-    drafts = {each.participant_id: each for each in statements if not each.issued_at}
-    changed = []
-    for participant in sorted({*shares, *issued, *drafts}):
-        share, last, draft = shares.get(participant, Share()), issued.get(participant), drafts.get(participant)
-        if share.digest == (last or Share()).digest:
-            if draft:
-                draft.delete()
-            continue
-        draft = draft or Statement(
-            program_id=settlement.program_id,
-            participant_id=participant,
-            month=settlement.month,
-            status=Status.DRAFT,
-            version=last.version + 1 if last else 1,
-            previous=last,
-        )
-        if draft.digest != share.digest:
-            changed.append(draft)
-        draft.settlement, draft.digest = settlement, share.digest
-        draft.cents, draft.passed_cents = share.cents, share.passed_cents
-        draft.save()
-    return changed
-
-
-def _record(program: Program, settlement: Settlement, drafts: list[Statement]) -> None:
-    clock, month = Actor.system(program), {"month": f"{settlement.month:%Y-%m}"}
-    audit.record(clock, "settle-month", settlement, after=month)
-    for draft in drafts:
-        audit.record(clock, "draft-statement", draft, after=month, concerns=draft.participant)
+def _task(plan: Plan, round: int, number: int, totals: Any, earlier: Part | None) -> PartTask:
+    run, version = plan.parts[number]
+    return PartTask(
+        program=run.program,
+        snapshot=plan.snapshot,
+        month=run.month,
+        through=run.through,
+        round=round,
+        number=number,
+        first_facility=run.facilities[0],
+        last_facility=run.facilities[1],
+        carried=run.carried,
+        totals=totals,
+        earlier_part_id=earlier.pk if earlier else None,
+        version=inputs.version_of([version, totals, earlier and earlier.digest]),
+        source_ids=plan.source_ids,
+    )

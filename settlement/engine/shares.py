@@ -2,13 +2,18 @@
 
 import hashlib
 from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from drp.common.columns import array_of, for_each_distinct
+from settlement.ledger import holdings
+
+Rows = Sequence[tuple[int, int, int | None, int]]
 
 
 @dataclass
@@ -23,21 +28,34 @@ class Share:
     def digest(self) -> str:
         return f"{self.checksum % 2**64:x}"
 
+    def add(self, cents: int, passed_cents: int | None, checksum: int) -> None:
+        self.cents += cents
+        self.checksum += checksum
+        if passed_cents is not None:
+            self.passed_cents = (self.passed_cents or 0) + passed_cents
+
 
 def shares_of(entries: pa.Table) -> dict[int, Share]:
     parties = ["participant_id", "payer_id", "agent_id"]
     grouped = entries.append_column("checksum", pa.array(_checksums(entries))).group_by(parties)
     sums = grouped.aggregate([("cents", "sum"), ("checksum", "sum")]).select([*parties, "cents_sum", "checksum_sum"])
     shares: dict[int, Share] = defaultdict(Share)
-    for participant, payer, agent, cents, checksum in zip(*sums.to_pydict().values(), strict=True):
-        shares[participant].cents += cents
-        shares[participant].checksum += checksum
-        if payer:
-            shares[payer].cents -= cents
-            shares[payer].checksum += checksum
-        if agent:
-            shares[agent].passed_cents = (shares[agent].passed_cents or 0) + cents
-            shares[agent].checksum += checksum
+    for *amount, checksum in zip(*sums.to_pydict().values(), strict=True):
+        for holder, cents, is_passed_on in holdings(*amount):
+            if holder:
+                shares[holder].add(0 if is_passed_on else cents, cents if is_passed_on else None, checksum)
+    return dict(shares)
+
+
+def as_rows(shares: Mapping[int, Share]) -> Rows:
+    """As a part keeps them."""
+    return [(party, each.cents, each.passed_cents, each.checksum) for party, each in sorted(shares.items())]
+
+
+def added_up(parts: Iterable[Rows]) -> dict[int, Share]:
+    shares: dict[int, Share] = defaultdict(Share)
+    for participant, cents, passed_cents, checksum in chain.from_iterable(parts):
+        shares[participant].add(cents, passed_cents, checksum)
     return dict(shares)
 
 

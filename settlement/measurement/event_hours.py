@@ -1,8 +1,10 @@
-"""A month's event and test hours with their baselines and readings, for a range of facilities at a time."""
+"""A month's event and test hours with their baselines and readings, for a range of facilities."""
 
-from collections.abc import Iterable, Sequence
-from datetime import date
-from typing import NamedTuple, Self
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
 
 import numpy as np
 import pyarrow as pa
@@ -11,77 +13,82 @@ from drp.common.columns import schema_of
 from drp.common.exact import Mask
 from drp.common.hours import DAY
 from markets.models import EventHour, MeterTest
+from metering.models import Source
 from registration.models import Enrolment, Program
-from settlement.baselines.method import Method
+from settlement.baselines.method import Baselines, Method
 from settlement.measurement.day_baselines import BASELINES
-from settlement.measurement.facility_days import FacilityDays, hours_of
+from settlement.measurement.facility_days import Adjust, FacilityDays, hours_of
 from settlement.models import Performance
 
-PART_FACILITIES = 1000
 HOURS = schema_of(
     Performance, ["enrolment_id", "facility_id", "day", "hour", "is_event", "baseline_wh", "metered_wh", "estimated"]
 )
 
 
-class FacilityHours(NamedTuple):
-    """An hour that is both tested and called is there once, as an event. Missing energy is null."""
+@dataclass(frozen=True)
+class Measurement:
+    """An hour that is both tested and called is there once, as an event. Missing energy is null.
 
-    hours: pa.Table
-    baselines: pa.Table
+    `readings` has each day's loads, for any other hour, and `missing` a sentence for each figure that a baseline waits
+    for. Only the round that measured has those two.
+    """
 
-    @classmethod
-    def joined(cls, parts: Iterable[Self]) -> Self:
-        return cls(*map(pa.concat_tables, zip(_NONE, *parts, strict=True)))
-
-
-_NONE = FacilityHours(HOURS.empty_table(), BASELINES.empty_table())
-
-
-def facility_ranges(program: Program, first: date, last: date) -> list[tuple[int, int]]:
-    """The first and last facility id of each part. There is none if no hour of those days is called or tested."""
-    if not any(model.of(program).filter(day__range=(first, last)).exists() for model in (EventHour, MeterTest)):
-        return []
-    ids = sorted(set(Enrolment.in_force(program, first, last).values_list("facility", flat=True)))
-    parts = (ids[at : at + PART_FACILITIES] for at in range(0, len(ids), PART_FACILITIES))
-    return [(part[0], part[-1]) for part in parts]
+    hours: pa.Table = field(default_factory=HOURS.empty_table)
+    baselines: pa.Table = field(default_factory=BASELINES.empty_table)
+    readings: dict[date, FacilityDays] = field(default_factory=dict)
+    missing: list[str] = field(default_factory=list)
 
 
-def measure_range(
-    program: Program, method: Method, first: date, last: date, facilities: tuple[int, int]
-) -> FacilityHours:
-    in_range = Enrolment.in_force(program, first, last).filter(facility__id__range=facilities)
-    enrolments = list(in_range.only("facility", "first_date", "last_date").order_by("pk"))
+def measure_hours(
+    program: Program,
+    method: Method,
+    days: tuple[date, date],
+    facilities: tuple[int, int],
+    last_day_for_data: Callable[[date], date | None],
+    adjust: Adjust | None = None,
+) -> Measurement:
+    """`days` and the ids of `facilities` are each a first and a last."""
+    first, last = days
+    if last < first:
+        return Measurement()
+    in_range = Enrolment.in_force(program, first, last).filter(facility__id__range=facilities).order_by("pk")
+    enrolments = list(in_range if adjust else in_range.only("facility", "first_date", "last_date"))
     events, tests = (hours_of(model, program, enrolments, first, last) for model in (EventHour, MeterTest))
-    row, day, hour = np.nonzero((events | tests) & _covered(enrolments, first, last)[:, :, None])
-    if not len(row):
-        return _NONE
-    is_event = events[row, day, hour]
-    taking_part, row = np.unique(row, return_inverse=True)
-    listed = [enrolments[at] for at in taking_part]
-    read = FacilityDays(program, method, listed, [first + at * DAY for at in np.unique(day).tolist()])
+    due = (events | tests) & _covered(enrolments, first, last)[:, :, None]
+    called_days = [first + at * DAY for at in np.flatnonzero(due.any(axis=(0, 2))).tolist()]
+    readings: dict[date, FacilityDays] = {}
+    for arrived_by, group in _by_deadline(program, called_days, last_day_for_data):
+        taking_part = np.flatnonzero(due[:, [(day - first).days for day in group]].any(axis=(1, 2)))
+        listed = [enrolments[at] for at in taking_part]
+        readings |= dict.fromkeys(group, FacilityDays(program, method, listed, group, arrived_by))
 
-    baselines, baseline_wh, known = [BASELINES.empty_table()], np.zeros(len(row), np.int64), np.zeros(len(row), bool)
-    for index in np.unique(day[is_event]).tolist():
-        of_day = is_event & (day == index)
-        called, at = np.unique(row[of_day], return_inverse=True)
-        of_called = [listed[each] for each in called]
-        found = read.work_out(first + index * DAY, of_called)
-        baseline_wh[of_day], known[of_day] = found.wh[at, hour[of_day]], found.known[at, hour[of_day]]
-        baselines.append(read.kept(found, first + index * DAY, of_called))
-
-    cells = row, day + (first - read.loads.first_date).days, hour
-    present = read.loads.present[cells]
-    hours = {
-        "enrolment_id": np.array([each.pk for each in listed])[row],
-        "facility_id": np.array([each.facility_id for each in listed])[row],
-        "day": np.datetime64(first) + day,
-        "hour": hour + 1,
-        "is_event": is_event,
-        "baseline_wh": pa.array(baseline_wh, mask=~known),
-        "metered_wh": pa.array(read.loads.wh[cells], mask=~present),
-        "estimated": read.loads.estimated[cells] & present,
-    }
-    return FacilityHours(pa.table(hours, schema=HOURS), pa.concat_tables(baselines))
+    ids = np.array([(each.pk, each.facility_id) for each in enrolments], np.int64)
+    hours, baselines = [HOURS.empty_table()], [BASELINES.empty_table()]
+    for day in called_days:
+        read, index = readings[day], (day - first).days
+        row, hour = np.nonzero(due[:, index])
+        is_event, baseline_wh, known = events[row, index, hour], np.zeros(len(row), np.int64), np.zeros(len(row), bool)
+        if is_event.any():
+            called, at = np.unique(row[is_event], return_inverse=True)
+            of_called = [enrolments[each] for each in called]
+            found = _noting_deadline(read.work_out(day, of_called, adjust), len(called), last_day_for_data(day))
+            baseline_wh[is_event], known[is_event] = found.wh[at, hour[is_event]], found.known[at, hour[is_event]]
+            baselines.append(read.kept(found, day, of_called))
+        # The loads are in the order of their enrolments' ids.
+        cells = np.searchsorted(list(read.row_of), ids[row, 0]), read.loads.index(day), hour
+        present = read.loads.present[cells]
+        columns = {
+            "enrolment_id": ids[row, 0],
+            "facility_id": ids[row, 1],
+            "day": pa.repeat(day, len(row)),
+            "hour": hour + 1,
+            "is_event": is_event,
+            "baseline_wh": pa.array(baseline_wh, mask=~known),
+            "metered_wh": pa.array(read.loads.wh[cells], mask=~present),
+            "estimated": read.loads.estimated[cells] & present,
+        }
+        hours.append(pa.table(columns, schema=HOURS))
+    return Measurement(pa.concat_tables(hours), pa.concat_tables(baselines), readings)
 
 
 def _covered(enrolments: Sequence[Enrolment], first: date, last: date) -> Mask:
@@ -90,3 +97,25 @@ def _covered(enrolments: Sequence[Enrolment], first: date, last: date) -> Mask:
     periods = np.array([(each.first_date.toordinal(), (each.last_date or last).toordinal()) for each in enrolments])
     begins, ends = periods.reshape(-1, 2, 1).transpose(1, 0, 2)
     return np.asarray((begins <= days) & (days <= ends))
+
+
+def _by_deadline(
+    program: Program, days: Sequence[date], last_day_for_data: Callable[[date], date | None]
+) -> Iterable[tuple[datetime | None, list[date]]]:
+    """Days for which the same files came in time, so that they share one reading, with a deadline of theirs."""
+    ends = {day: program.calendar.instant(last + DAY) for day in days if (last := last_day_for_data(day))}
+    arrivals = []
+    if ends:
+        accepted = Source.of_sponsor(program).filter(status=Source.Status.ACCEPTED, first_date__lte=days[-1] + 2 * DAY)
+        arrivals = sorted(accepted.filter(arrived_at__gte=min(ends.values())).values_list("arrived_at", flat=True))
+    groups = defaultdict(list)
+    for day in days:
+        groups[bisect_left(arrivals, ends[day]) if day in ends else None].append(day)
+    return [(ends[each[0]] - DAY.resolution if each[0] in ends else None, each) for each in groups.values()]
+
+
+def _noting_deadline(found: Baselines, count: int, last_day: date | None) -> Baselines:
+    if last_day is None:
+        return found
+    note = f"Only meter data that arrives by the end of {last_day} counts."
+    return replace(found, notes={row: [*found.notes.get(row, ()), note] for row in range(count)})

@@ -1,6 +1,7 @@
 from settlement.models.disputes import Adjustment, Dispute
 from settlement.models.ledger import Entry, Settlement, SettlementMark, Status, Subtotal
-from settlement.models.performance import Baseline, MonitorFlag, MonthPart, Performance
+from settlement.models.parts import Part, PartTask
+from settlement.models.performance import Baseline, MonitorFlag, Performance
 from settlement.models.statements import Invoice, Statement
 from settlement.models.telemetry import Telemetry
 from settlement.models.words import FacilityName, StatementWords
@@ -13,7 +14,8 @@ __all__ = [
     "FacilityName",
     "Invoice",
     "MonitorFlag",
-    "MonthPart",
+    "Part",
+    "PartTask",
     "Performance",
     "Settlement",
     "SettlementMark",

@@ -3,15 +3,14 @@
 from typing import Any
 
 import pgtrigger
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
-from django.db.models import Q
+from django.db.models import Func, Q
 
 from registration.actors import Actor
 from registration.models import ALL, Enrolment, Facility, Participant, Program, ProgramRecord
 from registration.roles import EVERYONE, Role
-
-# Starts each sentence of `Settlement.missing` that tells of a review, and not of a price or a load.
-HELD = "A reviewer holds or disputes"
+from settlement.models.parts import Part, refuse_if_issued
 
 
 class Status(models.TextChoices):
@@ -25,20 +24,19 @@ class Status(models.TextChoices):
 
 
 class Settlement(ProgramRecord):
-    """One working-out of a program's month. Until statements are issued from it, the next one replaces it.
-
-    One that is neither current nor issued is still being written, or was left by a crash.
-    """
+    """One working-out of a program's month. Until statements are issued from it, the next one replaces it."""
 
     month = models.DateField()
     through = models.DateField(help_text="The last day whose performance is judged.")
     settled_at = models.DateTimeField()
     issued_at = models.DateTimeField(null=True)
     is_current = models.BooleanField(default=True)
+    part_ids = ArrayField(models.BigIntegerField(), default=list, help_text="The parts that hold its rows.")
     inputs = models.JSONField(help_text="The version of each input, by which a stale settlement is found.")
-    causes = models.JSONField(default=list, help_text="The inputs that changed since the month was last issued.")
+    causes = models.JSONField(default=list, help_text="The codes of what changed since the month was last issued.")
     source_ids = models.JSONField(default=list, help_text="The meter files and estimates that it read, in order.")
-    missing = models.JSONField(default=list, help_text="A sentence for each price or load that it waits for.")
+    missing = models.JSONField(default=list, help_text="A sentence for each price, load or review that it waits for.")
+    holds = models.JSONField(default=list, help_text="Those of the sentences that tell of a review.")
     carried = models.JSONField(default=dict, help_text="What the rulebook hands to the next month.")
     digest = models.CharField(max_length=64, help_text="Of everything that it worked out.")
 
@@ -61,12 +59,8 @@ class Settlement(ProgramRecord):
         ]
 
     @property
-    def holds(self) -> list[str]:
-        return [sentence for sentence in self.missing if sentence.startswith(HELD)]
-
-    @property
     def missing_figures(self) -> list[str]:
-        return [sentence for sentence in self.missing if not sentence.startswith(HELD)]
+        return [sentence for sentence in self.missing if sentence not in self.holds]
 
     @property
     def waits_for(self) -> str:
@@ -93,13 +87,7 @@ def bare_key(to: type[models.Model], **options: Any) -> Any:
 
 def fixed_once_issued() -> list[pgtrigger.Trigger]:
     """Checked once for each SQL statement, so that COPY stays fast."""
-    refuse = """
-        IF EXISTS (
-            SELECT FROM settlement_settlement
-            WHERE issued_at IS NOT NULL AND id IN (SELECT DISTINCT settlement_id FROM changed)
-        ) THEN RAISE EXCEPTION 'pgtrigger: the rows of an issued settlement never change'; END IF;
-        RETURN NULL;
-    """
+    refuse = f"{refuse_if_issued('ARRAY(SELECT DISTINCT part_id FROM changed)')} RETURN NULL;"
     operations = {
         "no_insert": (pgtrigger.Insert, pgtrigger.Referencing(new="changed")),
         "no_update": (pgtrigger.Update, pgtrigger.Referencing(old="changed")),
@@ -118,7 +106,7 @@ class Amount(ProgramRecord):
     """A positive amount is paid to the participant."""
 
     program = bare_key(Program)
-    settlement = bare_key(Settlement)
+    part = bare_key(Part)
     participant = bare_key(Participant)
     payer = bare_key(Participant, null=True)
     agent = bare_key(Participant, null=True)
@@ -133,7 +121,9 @@ class Amount(ProgramRecord):
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         # A facility's amounts tell its nomination, which its payer learns only once they are issued.
-        paid = Q(payer=actor.participant, settlement__issued_at__isnull=False)
+        issued = Settlement.of(actor.program).exclude(issued_at=None)
+        parts = issued.values(part=Func("part_ids", function="unnest", output_field=models.BigIntegerField()))
+        paid = Q(payer=actor.participant, part__in=parts)
         own = Q(participant=actor.participant) | Q(agent=actor.participant)
         return dict.fromkeys(EVERYONE, own | paid) | {Role.ISO: ALL}
 
@@ -146,7 +136,7 @@ class Entry(Amount):
     terms = models.JSONField(help_text="The numbers in the charge's formula.")
 
     class Meta:
-        indexes = [models.Index(fields=["settlement", "facility"], name="entries_of_a_facility")]
+        indexes = [models.Index(fields=["part", "facility"], name="entries_of_a_facility")]
         triggers = fixed_once_issued()
 
 
@@ -156,5 +146,5 @@ class Subtotal(Amount):
     entries = models.IntegerField()
 
     class Meta:
-        indexes = [models.Index(fields=["settlement", "participant"], name="subtotals_of_a_participant")]
+        indexes = [models.Index(fields=["part", "participant"], name="subtotals_of_a_participant")]
         triggers = fixed_once_issued()

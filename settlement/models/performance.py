@@ -5,7 +5,8 @@ from django.db.models import Q
 
 from registration.actors import Actor
 from registration.models import Enrolment, Facility, Program, ProgramRecord
-from settlement.models.ledger import Settlement, bare_key, fixed_once_issued
+from settlement.models.ledger import bare_key, fixed_once_issued
+from settlement.models.parts import Part
 
 # An hour that counts as no performance until its data arrives.
 UNMEASURED = Q(metered_wh=None) | Q(is_event=True, baseline_wh=None)
@@ -26,27 +27,15 @@ class FacilityDay(ProgramRecord):
 
 
 class Baseline(FacilityDay):
-    """With no settlement, it is the initial baseline, worked out before the day."""
+    """With no part, it is the initial baseline, worked out before the day."""
 
-    settlement = bare_key(Settlement, null=True)
+    part = bare_key(Part, null=True)
     wh = models.JSONField(help_text="Watt-hours by hour ending; empty if there is no baseline.")
     workings = models.JSONField()
 
     class Meta:
-        indexes = [models.Index(fields=["settlement", "day", "facility"], name="baselines_of_a_day")]
+        indexes = [models.Index(fields=["part", "day", "facility"], name="baselines_of_a_day")]
         triggers = fixed_once_issued()
-
-
-class MonthPart(ProgramRecord):
-    """A range of facilities to measure for a month. It lasts until that month is settled."""
-
-    month = models.DateField()
-    through = models.DateField()
-    changes = models.BigIntegerField(help_text="How many changes the sponsor's programs had had when it was planned.")
-    first_facility = models.BigIntegerField()
-    last_facility = models.BigIntegerField()
-    hours = models.BinaryField(null=True, help_text="An Arrow stream, or null while the part is due.")
-    baselines = models.BinaryField(null=True, help_text="Likewise.")
 
 
 class MonitorFlag(ProgramRecord):
@@ -63,7 +52,7 @@ class MonitorFlag(ProgramRecord):
 class Performance(FacilityDay):
     """`details` and `called_wh` tell the nomination: show them through `settlement.analysis.performance`."""
 
-    settlement = bare_key(Settlement)
+    part = bare_key(Part)
     hour = models.SmallIntegerField()
     is_event = models.BooleanField(help_text="False for a meter test.")
     baseline_wh = models.BigIntegerField(null=True)
@@ -74,5 +63,5 @@ class Performance(FacilityDay):
     delivered_wh = models.BigIntegerField(null=True)
 
     class Meta:
-        indexes = [models.Index(fields=["settlement", "day", "facility"], name="performance_of_a_day")]
+        indexes = [models.Index(fields=["part", "day", "facility"], name="performance_of_a_day")]
         triggers = fixed_once_issued()

@@ -17,8 +17,10 @@ from registration.models import Enrolment
 from registration.roles import EVERYONE
 from settlement.analysis.accuracy import DAYS_TRIED, HOURS_TRIED, MOST_ERROR, Accuracy, accuracy_of
 from settlement.analysis.baseline_workings import workings_of
+from settlement.analysis.performance import baseline_seen
 from settlement.baselines.registry import all_methods
 from settlement.billing.issued_wording import facility_name
+from settlement.ledger import INITIAL
 from settlement.models import Baseline
 from settlement.pages.events import settlement_shown, statement_shown
 from settlement.pages.navigation import PERFORMANCE_TABS, day_in, tabbed
@@ -30,7 +32,7 @@ BATCH = 500
 @page(EVERYONE)
 def initial_baselines(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     program = actor.program
-    rows = Baseline.visible_to(actor).filter(settlement=None, day__gte=program.today()).select_related("facility")
+    rows = Baseline.visible_to(actor).filter(INITIAL, day__gte=program.today()).select_related("facility")
     columns = [
         Column("Facility", "facility__name", link=lambda row: page_url(program, "baseline", row.day, row.facility_id)),
         Column("Day", "day"),
@@ -49,13 +51,12 @@ def initial_baselines(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 @snapshot()
 def baseline(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpResponseBase:
     on, statement = day_in(day), statement_shown(request, actor)
-    candidates = Baseline.visible_to(actor).filter(day=on, facility=facility).select_related("enrolment__facility")
-    found = candidates.filter(settlement=settlement_shown(actor, statement, on)).first()
-    found = found or candidates.filter(settlement=None).first()
+    settlement = settlement_shown(actor, statement, on)
+    found = baseline_seen(actor, settlement, facility, on)
     if found is None:
         raise Http404
     name = (statement and facility_name(statement, facility)) or found.enrolment.facility.name
-    context = {"baseline": found, "name": name, "workings": workings_of(actor, found)}
+    context = {"baseline": found, "name": name, "workings": workings_of(actor, found, settlement)}
     return render(request, "settlement/baseline.html", context)
 
 

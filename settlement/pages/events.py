@@ -20,11 +20,12 @@ from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE
 from settlement.analysis.event_charts import event_chart
-from settlement.analysis.performance import current_settlement, figures_seen, hours_seen, sees_nominations
+from settlement.analysis.performance import figures_seen, hours_seen, sees_nominations
 from settlement.billing.issued_wording import charges_of, facility_name
 from settlement.charges import ChargeWords
 from settlement.documents import Cell, Cents, Table
 from settlement.downloads.statements import as_cell
+from settlement.ledger import INITIAL, current_settlement, current_settlements, rows_of
 from settlement.models import Baseline, Entry, Performance, Settlement, Statement
 from settlement.models.performance import UNMEASURED
 from settlement.pages.navigation import PERFORMANCE_TABS, day_in, number_in, tabbed
@@ -90,7 +91,7 @@ def events(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         *_result_columns(actor),
     ]
     empty = "No event or meter test has been judged yet. Each appears here on the day after it."
-    current = list(Settlement.of(actor.program).filter(is_current=True).order_by("pk").values_list("pk", flat=True))
+    current = list(current_settlements(actor.program).values_list("pk", flat=True))
     listing = Listing(request, "events", rows.order_by("-day"), columns, empty=empty, version=current)
     lead = "How facilities did in each event and meter test. Delivered is the baseline less the metered load."
     context, today = tabbed(actor, PERFORMANCE_TABS, "events", lead, "Performance"), actor.program.today()
@@ -128,7 +129,7 @@ def event_day(request: HttpRequest, actor: Actor, day: str) -> HttpResponseBase:
 def event(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpResponseBase:
     on, statement = day_in(day), statement_shown(request, actor)
     settlement = settlement_shown(actor, statement, on)
-    among = {"settlement": settlement, "day": on, "facility": facility}
+    among = {"day": on, "facility": facility}
     hours = list(hours_seen(actor, settlement).filter(**among).order_by("hour")) if settlement else []
     # Until the day is judged, there are only the hours called and the initial baseline.
     called: Sequence[Performance | EventHour] = hours
@@ -136,8 +137,10 @@ def event(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpRe
     if not called:
         raise Http404
     enrolment = called[0].enrolment
-    baseline = Baseline.visible_to(actor).filter(**among | ({} if hours else {"settlement": None})).first()
-    spec = event_chart(actor, enrolment, on, [each.hour for each in called], hours, baseline.wh if baseline else {})
+    baseline = Baseline.visible_to(actor).filter(rows_of(settlement) if hours else INITIAL, **among).first()
+    spec = event_chart(
+        actor, enrolment, on, [each.hour for each in called], settlement, hours, baseline.wh if baseline else {}
+    )
     description = "Metered load against the baseline, hour by hour. The table below has the figures."
     charges = charges_of(statement) if statement else settlement_rules(actor.program).charge_named
     context = {
@@ -148,7 +151,7 @@ def event(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpRe
         "baseline": baseline,
         "chart": chart(spec, description),
         "hours": hours and _hours_table(actor, hours),
-        "entries": _entries_table(charges, Entry.visible_to(actor).filter(**among)),
+        "entries": _entries_table(charges, Entry.visible_to(actor).filter(rows_of(settlement), **among)),
         "is_unmeasured": any(each.metered_wh is None or (each.is_event and each.baseline_wh is None) for each in hours),
         "sees_nominations": sees_nominations(actor),
     }

@@ -23,7 +23,8 @@ from settlement.billing.disputed_lines import returned_twice
 from settlement.billing.issue_plans import IssuePlan
 from settlement.billing.issuing import Standing, checklist, issue_month, next_issue, standing_of, standings
 from settlement.billing.zone_payers import sponsored_zones
-from settlement.models import Settlement, Statement, Status
+from settlement.ledger import current_settlements
+from settlement.models import Statement, Status
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
 from settlement.pages.navigation import MONEY_TABS, day_in, tabbed
@@ -44,7 +45,7 @@ def months(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     of = {each.month: each for each in standings(program)}
     earned = Statement.of(program).filter(LATEST, month=OuterRef("month"), participant__role=Role.AGGREGATOR)
     total = Subquery(earned.values("month").annotate(total=Sum("cents")).values("total"))
-    rows = Settlement.of(program).filter(is_current=True, month__in=of).annotate(total=total).order_by("-month")
+    rows = current_settlements(program).filter(month__in=of).annotate(total=total).order_by("-month")
     columns = [
         Column(
             "Month",

@@ -20,7 +20,7 @@ from settlement.analysis.what_if import WhatIf, what_if
 from settlement.baselines.registry import all_methods
 from settlement.documents import Cell, Cents, Document, Table
 from settlement.downloads import FORMATS
-from settlement.models import Settlement
+from settlement.ledger import current_settlements
 from settlement.pages.navigation import MONEY_TABS, download, tabbed
 from settlement.pages.statements import statement_seen
 from settlement.rulebook import settlement_rules
@@ -39,7 +39,7 @@ class WhatIfForm(forms.Form):
 
     def __init__(self, program: Program, data: Any) -> None:
         super().__init__(data)
-        settled = Settlement.of(program).filter(is_current=True, month__lte=program.today()).order_by("-month")
+        settled = current_settlements(program).filter(month__lte=program.today()).order_by("-month")
         fields: Any = self.fields
         fields["month"].choices = [(str(each.month), f"{each.month:%B %Y}") for each in settled.only("month")]
         others = [(name, f"{name}: {method.title}") for name, method in all_methods().items()]

@@ -8,9 +8,11 @@ from django.utils.safestring import SafeString
 from drp.common import units
 from drp.common.charts import chart
 from settlement.documents import Cell, Chart, Table, shown
+from settlement.engine.causes import causes_in_words
 
 register = template.Library()
 register.filter("shown", shown)
+register.filter("causes", causes_in_words)
 
 
 @register.filter

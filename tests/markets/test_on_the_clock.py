@@ -6,6 +6,7 @@ from django.db.models import Sum
 
 from drp.embedded.locks import wait_until
 from markets.models import Offer
+from settlement.ledger import current_rows
 from settlement.models import Baseline, Entry
 from tests.fixtures.programs import World, pacific
 from tests.markets.orders import DAY, EVE, curtail, nominate_month, reserve
@@ -45,6 +46,6 @@ def test_beat_runs_a_live_program_from_nomination_to_money(settings, smtp_server
 
     set_clock("2026-07-16 06:00")
     load(world.operator, "M1", f"{DAY} 15:00", [1001, 2000])
-    paid = Entry.of(program).filter(settlement__is_current=True, charge="energy-payment")
+    paid = Entry.of(program).filter(current_rows(program), charge="energy-payment")
     run_until("2026-07-16 06:00", paid.exists)
     assert paid.aggregate(Sum("cents"))["cents__sum"] == 100_00

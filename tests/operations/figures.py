@@ -13,7 +13,8 @@ from drp.operations.stored_secrets import encrypted_fields
 from metering.imports.stored_files import stored_pieces
 from metering.models import StoredFile
 from registration.models import Membership, Program
-from settlement.engine.settling import carried_into, work_out
+from settlement.engine.rounds import try_month
+from settlement.engine.settling import carried_into
 from settlement.models import Invoice, Settlement, Statement
 from settlement.rulebook import MonthRun, settlement_rules
 from tests.fixtures.api import api_of
@@ -51,8 +52,9 @@ def _money_of(program):
 def _worked_out_again(program, settlement):
     method, month = settlement_rules(program).method, settlement.month
     cents = Counter()
-    outcome = work_out(MonthRun(program, month, settlement.through, method, carried_into(program, month)))
-    for line in outcome.entries().to_pylist():
+    outcomes = []
+    try_month(MonthRun(program, month, settlement.through, method, carried_into(program, month)), outcomes.append)
+    for line in (line for outcome in outcomes for line in outcome.entries().to_pylist()):
         cents[f"participant {line['participant_id']}, {line['charge']}"] += line["cents"]
     return dict(sorted(cents.items()))
 

@@ -19,6 +19,7 @@ from metering.formats import Price
 from metering.imports.meter_files import import_meter_file
 from notifications.models import Notice
 from settlement.engine.settling import settle_month
+from settlement.ledger import current_rows, rows_of
 from settlement.models import Baseline, Entry, Performance
 from tests.fixtures.programs import World
 from tests.support.snapshots import remembered
@@ -108,16 +109,16 @@ class Season(World):
         return settle_month(self.program, day_of(f"{month}-01"))
 
     def charges(self, actor, month="07"):
-        entries = Entry.of(self.program).filter(settlement=self.settle(month), participant=actor.participant)
+        entries = Entry.of(self.program).filter(rows_of(self.settle(month)), participant=actor.participant)
         return {charge: dollars(cents) for charge, cents in entries.values_list("charge").annotate(Sum("cents"))}
 
     def baseline_mw(self, day, hour):
-        hours = Performance.of(self.program).filter(settlement=self.settle(day[-5:-3]), facility__name=COLD_STORE)
+        hours = Performance.of(self.program).filter(rows_of(self.settle(day[-5:-3])), facility__name=COLD_STORE)
         wh = hours.get(day=day_of(day), hour=hour).baseline_wh
         return wh and Decimal(wh) / 10**6
 
     def notes(self, day):
-        baselines = Baseline.of(self.program).filter(settlement=self.settle(day[:2]), facility__name=COLD_STORE)
+        baselines = Baseline.of(self.program).filter(rows_of(self.settle(day[:2])), facility__name=COLD_STORE)
         return " ".join(baselines.get(day=day_of(day)).workings["notes"])
 
     def told(self, kind):
@@ -174,8 +175,8 @@ def _play(rulebook, options):
 
 
 def stored_charges(program, **filters):
-    entries = Entry.of(program).filter(settlement__is_current=True, **filters)
-    keys = ("settlement__month", "participant__name", "facility__name", "charge")
+    entries = Entry.of(program).filter(current_rows(program), **filters)
+    keys = ("part__month", "participant__name", "facility__name", "charge")
     return set(entries.values_list(*keys).annotate(Sum("cents")))
 
 

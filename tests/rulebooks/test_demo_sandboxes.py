@@ -5,6 +5,7 @@ import pytest
 from drp.seasons import sandbox
 from drp.seasons.demo.scenario import all_scenarios
 from registration.models import Membership
+from settlement.ledger import current_rows
 from settlement.models import Entry, Settlement
 from tests.rulebooks.seasons import DETAILS
 
@@ -19,5 +20,5 @@ def test_a_sandbox_has_an_iso_user_and_a_settled_past_and_its_data_keeps_coming(
     sandbox.move_clock(operator, sandbox.end_of_month(program))
     settlements = Settlement.of(program).filter(is_current=True, month__lte=date(2026, 7, 1))
     assert [each.missing for each in settlements] == [[], []]
-    paid = Entry.of(program).filter(settlement__in=settlements, participant__role="aggregator", day__isnull=False)
+    paid = Entry.of(program).filter(current_rows(program), participant__role="aggregator", day__isnull=False)
     assert set(paid.values_list("day__month", flat=True)) == {6, 7}

@@ -8,6 +8,7 @@ import pytest
 from drp.seasons.folder import Folder
 from drp.seasons.replay import replay
 from drp.seasons.results import result_of
+from settlement.engine import plan
 from tests.rulebooks.oracle import charges, seasons
 
 RULEBOOKS = {
@@ -26,7 +27,8 @@ SPANS = {
 
 @pytest.mark.parametrize("span", SPANS)
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
-def test_a_season_of_awkward_days_settles_as_the_rules_say(db, tmp_path, rulebook, span):
+def test_a_season_of_awkward_days_settles_as_the_rules_say(db, tmp_path, rulebook, span, monkeypatch):
+    monkeypatch.setattr(plan, "PART_FACILITIES", 2)
     fill, work_out = RULEBOOKS[rulebook]
     season = seasons.RandomSeason(rulebook, *SPANS[span], seed=span)
     fill(season)

@@ -13,6 +13,7 @@ from markets.prices.iso_prices import store_prices
 from metering.imports.meter_files import import_meter_file
 from settlement.billing.issuing import issue_month
 from settlement.engine.settling import settle_month
+from settlement.ledger import rows_of
 from settlement.models import Statement, Subtotal
 from settlement.models.statements import LATEST
 from tests.fixtures.programs import PACIFIC, pacific
@@ -109,7 +110,7 @@ class July:
 
     def charges(self):
         """The cold store's, in dollars."""
-        rows = Subtotal.of(self.program).filter(settlement=self.settle(), facility__name="Cold Store")
+        rows = Subtotal.of(self.program).filter(rows_of(self.settle()), facility__name="Cold Store")
         return {
             name: f"{Decimal(cents) / 100:.2f}" for name, cents in rows.values_list("charge").annotate(Sum("cents"))
         }

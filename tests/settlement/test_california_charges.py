@@ -1,4 +1,5 @@
 from settlement.billing.statement_lines import entries_of
+from settlement.ledger import rows_of
 from settlement.models import Entry, Performance
 from settlement.rulebook import settlement_rules
 from tests.settlement.july import EVENT
@@ -41,7 +42,7 @@ def test_a_flat_facility_owes_its_whole_mnc_in_a_shoulder_hour(july):
     july.nominate(1)
     july.nominate(1, "Pumps")
     july.curtail(EVENT, [14])
-    called = Performance.of(july.program).filter(settlement=july.settle()).values_list("facility__name", "called_wh")
+    called = Performance.of(july.program).filter(rows_of(july.settle())).values_list("facility__name", "called_wh")
     assert dict(called) == {"Cold Store": 600_000, "Pumps": 1_000_000}
 
 
@@ -49,7 +50,7 @@ def test_bundled_load_pays_no_schedule_fee(july):
     july.world.enrol("Pumps", july.world.aggregator, "SCE1", ["M3"])
     july.nominate(1, "Pumps")
     july.curtail(EVENT, [16])
-    assert not Entry.of(july.program).filter(settlement=july.settle(), charge="schedule-fee").exists()
+    assert not Entry.of(july.program).filter(rows_of(july.settle()), charge="schedule-fee").exists()
 
 
 def two_events(july, failed):

@@ -9,7 +9,9 @@ from registration.enrolling.endings import cut
 from registration.models import Enrolment
 from settlement import corrections
 from settlement.analysis.baseline_workings import workings_of
+from settlement.engine.causes import causes_in_words
 from settlement.engine.settling import settle_due_months
+from settlement.ledger import rows_of
 from settlement.measurement.facility_days import loads_of
 from settlement.models import Baseline
 from tests.rulebooks.seasons import COLD_STORE, DETAILS, Season, day_of, replayed_charges, stored_charges
@@ -118,7 +120,7 @@ def test_the_baselines_page_shows_the_old_meters_days_and_their_file(july, clien
 
 def test_after_a_handover_the_old_meter_makes_the_baseline_and_stays_unseen(july):
     world = exchanged(july, "2026-07-01", july.world.rival).world
-    workings = workings_of(world.rival, Baseline.of(world.program).get(settlement=july.settle()))
+    workings = workings_of(world.rival, Baseline.of(world.program).get(rows_of(july.settle())), july.settle())
     assert workings.days[-1].is_used
     assert [each.day for each in workings.days if not each.values] == [date(2026, 6, 30)]
     assert not any("M1" in origin.text for origin in workings.origins)
@@ -134,6 +136,8 @@ def test_an_upgrade_restates_a_month_that_was_fined_and_the_issued_baseline_read
     settle_due_months(july.program)
     draft = july.statement()
     assert (issued.cents, draft.cents, draft.status) == (-30_100, 919_900, "draft")
-    assert draft.settlement.causes == ["A correction to baselines after a change of meters"]
-    as_issued = workings_of(july.world.operator, Baseline.of(july.program).get(settlement=issued.settlement))
+    assert causes_in_words(draft.settlement) == ["A correction to baselines after a change of meters"]
+    as_issued = workings_of(
+        july.world.operator, Baseline.of(july.program).get(rows_of(issued.settlement)), issued.settlement
+    )
     assert {each.values[0].wh for each in as_issued.days[1:]} == {None}

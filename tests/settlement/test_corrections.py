@@ -5,10 +5,11 @@ import pytest
 
 from settlement.billing.differences import Causes, differences
 from settlement.corrections import ENGINE, RULEBOOK, Correction
-from settlement.engine import inputs, settling
+from settlement.engine.causes import causes_in_words
 from settlement.engine.settling import settle_due_months
 from settlement.models import Settlement, Statement
 from settlement.rulebook import settlement_rules
+from tests.settlement.engine import install_rules
 from tests.settlement.july import EVENT, JULY, PRELIMINARY
 
 NO_FEE = Correction("A correction to the schedule fee")
@@ -29,13 +30,14 @@ def upgrade(issued, monkeypatch):
     def install(*corrections, without=""):
         old = settlement_rules(issued.program)
 
-        def work_out(run):
-            outcome = old.work_out(run)
+        (only,) = old.stages.rounds
+
+        def price(run, measured):
+            outcome = only.price(run, measured)
             return replace(outcome, lines=[outcome.entries().filter(pc.field("charge") != without)])
 
-        new = replace(old, work_out=work_out, corrections=[*old.corrections, *corrections])
-        for module in (inputs, settling):
-            monkeypatch.setattr(module, "settlement_rules", lambda program: new)
+        stages = replace(old.stages, rounds=[replace(only, price=price)])
+        install_rules(monkeypatch, replace(old, work_out=stages, corrections=[*old.corrections, *corrections]))
         settle_due_months(issued.program)
 
     return install
@@ -50,28 +52,28 @@ def test_a_correction_drafts_a_restatement_that_names_it_without_waiting_for_any
     upgrade(NO_FEE, without="schedule-fee")
     draft = issued.statement()
     assert (draft.status, draft.previous, draft.cents) == ("draft", before, before.cents + 100)
-    assert draft.settlement.causes == [NO_FEE.cause]
+    assert causes_in_words(draft.settlement) == [NO_FEE.cause]
     assert {Causes(draft).of(row) for row in differences(draft)} == {f"{NO_FEE.cause}: the charge no longer arises"}
 
 
 def test_a_correction_stays_the_cause_when_a_meter_file_follows(issued, upgrade):
     upgrade(NO_FEE, without="schedule-fee")
     issued.correct(1200)
-    assert issued.settle(PRELIMINARY).causes == [NO_FEE.cause]
+    assert causes_in_words(issued.settle(PRELIMINARY)) == [NO_FEE.cause]
     issued.correct(1000)
-    assert issued.settle(PRELIMINARY).causes == [NO_FEE.cause, "Meter data"]
+    assert causes_in_words(issued.settle(PRELIMINARY)) == [NO_FEE.cause, "Meter data"]
 
 
 def test_a_correction_that_moves_nothing_restates_nothing_and_is_not_blamed_later(issued, upgrade):
     upgrade(NO_FEE)
     assert not drafts(issued)
     issued.correct(1000)
-    assert issued.settle(PRELIMINARY).causes == ["Meter data"]
+    assert causes_in_words(issued.settle(PRELIMINARY)) == ["Meter data"]
 
 
 def test_a_month_does_not_name_a_correction_that_cannot_bear_on_it(issued, upgrade):
     upgrade(Correction("A correction to June", lambda program, month: month.month == 6), NO_FEE, without="schedule-fee")
-    assert issued.statement().settlement.causes == [NO_FEE.cause]
+    assert causes_in_words(issued.statement().settlement) == [NO_FEE.cause]
 
 
 def test_a_settlement_with_no_version_has_version_one(issued, upgrade):
@@ -79,7 +81,7 @@ def test_a_settlement_with_no_version_has_version_one(issued, upgrade):
     unversioned = {name: version for name, version in settlement.inputs.items() if name not in (RULEBOOK, ENGINE)}
     Settlement.unscoped.filter(pk=settlement.pk).update(inputs=unversioned)
     upgrade(NO_FEE, without="schedule-fee")
-    assert issued.statement().settlement.causes == [NO_FEE.cause]
+    assert causes_in_words(issued.statement().settlement) == [NO_FEE.cause]
 
 
 def test_a_change_that_moved_no_amount_is_not_a_cause_of_a_later_one(issued):
@@ -89,4 +91,4 @@ def test_a_change_that_moved_no_amount_is_not_a_cause_of_a_later_one(issued):
     assert not issued.settle(PRELIMINARY).issued_at
     assert not drafts(issued)
     issued.price(EVENT, [17], 199)
-    assert issued.settle(PRELIMINARY).causes == ["Prices"]
+    assert causes_in_words(issued.settle(PRELIMINARY)) == ["Prices"]

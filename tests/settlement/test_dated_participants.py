@@ -22,6 +22,7 @@ from settlement.billing.adjustments import post_adjustment
 from settlement.billing.disputes import answer_dispute, raise_dispute
 from settlement.billing.issuing import issue_due
 from settlement.engine import inputs
+from settlement.engine.causes import causes_in_words
 from settlement.models import Settlement, Statement
 from settlement.models.statements import LATEST
 from tests.fixtures.enrolments import requested
@@ -78,7 +79,7 @@ def test_an_iou_is_not_billed_for_a_zones_months_before_it_gained_it(unserved):
 
 def test_a_first_day_in_an_issued_month_restates_it_for_that_iou_alone(unserved):
     add_participant(unserved.world.operator, name="Coast", role="iou", zones=["SDG3"], dates=Dates(JULY, None))
-    assert unserved.settle(PRELIMINARY).causes == ["Registration"]
+    assert causes_in_words(unserved.settle(PRELIMINARY)) == ["Registration"]
     assert (drafts(unserved.program), totals(unserved.program)["Coast"]) == (["Coast"], -900_000)
 
 
@@ -237,7 +238,7 @@ def test_an_upgrade_recovers_former_names_and_gives_back_a_cent_that_one_moved(m
     assert totals(season.program)["Zenith Supply"] == -50_000
     (migration,) = Path(apps.get_app_config("registration").path).glob("migrations/*_dated_participants.py")
     import_module(f"registration.migrations.{migration.stem}").recover_names(apps, None)
-    assert season.settle().causes == [corrections.RENAMED_ESP.cause]
+    assert causes_in_words(season.settle()) == [corrections.RENAMED_ESP.cause]
     assert totals(season.program)["Zenith Supply"] == -50_001
 
 

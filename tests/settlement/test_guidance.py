@@ -30,7 +30,7 @@ def test_the_initial_baseline_is_there_the_day_before_and_performance_the_day_af
     aggregator, day = july.world.aggregator, date.fromisoformat(EVENT)
     one_event(july, {(EVENT, 17): 1200})
     run_baselines(july.program)
-    assert Baseline.visible_to(aggregator).get(settlement=None, day=day).wh["16"] == 2_000_000
+    assert Baseline.visible_to(aggregator).get(part=None, day=day).wh["16"] == 2_000_000
     july.settle("2026-07-14 23:59")
     assert (delivered_against_called(aggregator, day), month_so_far(aggregator).cents) == ([], 900_000)
     july.settle("2026-07-15 00:00")

@@ -10,9 +10,10 @@ from registration.programs.rule_changes import change_rules
 from settlement.billing.adjustments import post_adjustment
 from settlement.engine import settling
 from settlement.engine.settling import settle_due_months, settle_month
-from settlement.models import Baseline, Entry, Invoice, Performance, Settlement, Statement, Subtotal
+from settlement.ledger import rows_of
+from settlement.models import Baseline, Entry, Invoice, Part, Performance, Settlement, Statement, Subtotal
 from settlement.rulebook import settlement_rules
-from tests.settlement.crashes import crash_in_writing
+from tests.settlement.engine import crash_in_writing, install_rules
 from tests.settlement.july import AUGUST, EVENT, FINAL, JULY, July
 
 
@@ -23,9 +24,9 @@ def entries(program):
 
 @pytest.fixture
 def worked_out(monkeypatch):
-    """The months that the rulebook is asked to price."""
-    months, work_out = [], settling.work_out
-    monkeypatch.setattr(settling, "work_out", lambda run: months.append(run.month) or work_out(run))
+    """The months that are planned afresh."""
+    months, plan_month = [], settling.plan_month
+    monkeypatch.setattr(settling, "plan_month", lambda run, *rest: months.append(run.month) or plan_month(run, *rest))
     return months
 
 
@@ -118,11 +119,11 @@ def test_restating_a_month_restates_a_later_one_that_depends_on_it(settled, monk
     rules = settlement_rules(settled.program)
 
     def running_total(run):
-        outcome = rules.work_out(run)
+        outcome = rules.stages.rounds[0].price(run, run.facility_hours())
         outcome.carried = {"cents": run.carried.get("cents", 0) + sum(outcome.entries()["cents"].to_pylist())}
         return outcome
 
-    monkeypatch.setattr(settling, "settlement_rules", lambda program: replace(rules, work_out=running_total))
+    install_rules(monkeypatch, replace(rules, work_out=running_total))
     settled.correct(1000)
     assert settle_month(settled.program, date(2026, 9, 1)).carried == {"cents": 919_900 + 1_839_800}
     settled.correct(1200)
@@ -137,11 +138,14 @@ def test_postgres_refuses_every_change_to_what_was_issued(settled):
         lambda: Invoice.of(program).update(cents=0),
         lambda: Invoice.of(program).delete(),
         lambda: Entry.unscoped.create(
-            program=program, settlement=settlement, participant_id=1, charge="x", cents=1, terms={}
+            program=program, part_id=settlement.part_ids[0], participant_id=1, charge="x", cents=1, terms={}
         ),
+        lambda: Settlement.of(program).filter(pk=settlement.pk).update(part_ids=[]),
+        lambda: Part.of(program).filter(pk__in=settlement.part_ids).update(shares=[[1, 1, None, 1]]),
+        lambda: Part.of(program).filter(pk__in=settlement.part_ids).delete(),
     ]
     for model in (Entry, Subtotal, Performance, Baseline):
-        rows = model.of(program).filter(settlement=settlement)
+        rows = model.of(program).filter(rows_of(settlement))
         attempts += [rows.delete, lambda rows=rows: rows.update(facility=1)]
     for attempt in attempts:
         with pytest.raises(DatabaseError, match="pgtrigger"), transaction.atomic():
@@ -156,7 +160,7 @@ def test_a_facility_short_of_recent_days_gets_its_baseline_from_older_ones(world
     july.read("M1", 2000, first="2026-06-01", last="2026-06-10", name="june.csv")
     july.read("M1", 500, first=EVENT, last=EVENT)
     july.read("M2", 3000, name="other.csv")
-    baselines = {each.facility.name: each for each in Baseline.of(world.program).filter(settlement=july.settle())}
+    baselines = {each.facility.name: each for each in Baseline.of(world.program).filter(rows_of(july.settle()))}
     used = {
         name: [day for day, was in each.workings["days"].items() if was == "used"] for name, each in baselines.items()
     }

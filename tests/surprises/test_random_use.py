@@ -13,6 +13,7 @@ from settlement.analysis.reports import report_for
 from settlement.documents import shown
 from settlement.downloads.statements import statement_document
 from settlement.engine.settling import settle_month
+from settlement.ledger import current_rows
 from settlement.models import Entry, Invoice, Statement
 from settlement.models.statements import LATEST
 from tests.fixtures.programs import World
@@ -95,7 +96,7 @@ class Careless:
 
 def ledger_of(world):
     program = world.program
-    entries = Entry.unscoped.filter(settlement__program=program, settlement__is_current=True)
+    entries = Entry.unscoped.filter(current_rows(program))
     statements = Statement.of(program).order_by("participant__name", "version")
     return {
         "orders": list(Order.of(program).order_by("pk").values_list("summary", flat=True)),

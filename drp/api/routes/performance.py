@@ -23,6 +23,7 @@ from settlement.analysis import performance as events
 from settlement.analysis.accuracy import accuracy_of
 from settlement.analysis.advice import advice_for
 from settlement.analysis.baseline_workings import workings_of
+from settlement.ledger import current_settlement
 
 _FILTERS = by_day() | by_id(facility="facility")
 
@@ -70,9 +71,7 @@ class Baseline(Shape):
 
 
 def _baselines(actor: Actor) -> QuerySet[models.Baseline]:
-    current = models.Settlement.of(actor.program).filter(is_current=True)
-    rows = models.Baseline.visible_to(actor).filter(Q(settlement=None) | Q(settlement__in=current))
-    return rows.select_related("facility").annotate(is_initial=Q(settlement__isnull=True))
+    return events.baselines_seen(actor).select_related("facility").annotate(is_initial=Q(part__isnull=True))
 
 
 Resource(
@@ -123,13 +122,12 @@ class Version(Fields):
 @FACILITIES.on_row("GET", "baselines/{day}/", BaselineWorkings)
 def get_baseline_workings(actor: Actor, row: Facility, day: date, query: Version) -> Any:
     """Read a baseline day by day, with the readings that it was made from."""
-    settlement = events.current_settlement(actor.program, day)
+    settlement = current_settlement(actor.program, day)
     if query.statement:
         settlement = STATEMENTS.found(actor, query.statement).settlement
-    rows = models.Baseline.visible_to(actor).filter(facility=row, day=day)
-    if not (found := rows.filter(settlement=settlement).first() or rows.filter(settlement=None).first()):
+    if not (found := events.baseline_seen(actor, settlement, row.pk, day)):
         raise Http404
-    return workings_of(actor, found)
+    return workings_of(actor, found, settlement)
 
 
 def _enrolled(request: HttpRequest, actor: Actor, query: Paging, day: date) -> dict[str, Any]:

@@ -7,20 +7,19 @@ from markets.models import Filing
 from markets.rulebooks._pjm import managed_hours, review_states
 from registration.rulebooks._pjm import Facility
 from settlement.measuring import MeasuredHour, mask
-from settlement.models.ledger import HELD
 from settlement.rulebook import MonthRun
 
 
 class Claims:
     def __init__(self, run: MonthRun) -> None:
-        filings = list(Filing.of(run.program).filter(day__range=(run.month, run.through)))
+        filings = list(run.own(Filing.of(run.program)).filter(day__range=(run.month, run.through)))
         self._managed, self._reviews = managed_hours(filings), review_states(filings)
 
     @property
-    def awaited(self) -> set[str]:
+    def holds(self) -> list[str]:
         """A sentence for each day with an event that keeps the month a draft."""
         contested = {day for (_, day), state in self._reviews.items() if state.is_contested}
-        return {f"{HELD} an event of {day}. The filings say which." for day in contested}
+        return [f"A reviewer holds or disputes an event of {day}. The filings say which." for day in sorted(contested)]
 
     def withdrawn(self, hours: Sequence[MeasuredHour]) -> Mask:
         return mask(self._reviews[hour.enrolment.facility_id, hour.day].withdrawn for hour in hours)

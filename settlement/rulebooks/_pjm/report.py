@@ -14,6 +14,7 @@ from registration.models import Enrolment
 from registration.roles import Role
 from settlement.billing.statement_lines import subtotals_reported
 from settlement.documents import Cell, Cents, Document, Table
+from settlement.ledger import current_rows
 from settlement.models import Performance
 from settlement.rulebook import Report
 
@@ -26,16 +27,16 @@ def year_report(*, adds_back: bool) -> Report:
 
 
 def _build(actor: Actor, first: date, last: date, *, adds_back: bool) -> Document:
-    current = {"settlement__is_current": True, "settlement__month__range": (first, last)}
-    place = ("enrolment__zone", "settlement__month")
-    hours = Performance.visible_to(actor).filter(**current)
+    current = current_rows(actor.program, first, last)
+    place = ("enrolment__zone", "part__month")
+    hours = Performance.visible_to(actor).filter(current)
     reduced = {
         (zone, month): (sites, wh)
         for zone, month, sites, wh in hours.values_list(*place).annotate(
             sites=Count("facility", distinct=True, filter=Q(delivered_wh__gt=0)), wh=Sum("delivered_wh", default=0)
         )
     }
-    amounts = subtotals_reported(actor).filter(settlement__month__range=(first, last))
+    amounts = subtotals_reported(actor, current)
     payments = amounts.filter(participant__role=Role.AGGREGATOR).values_list(*place).annotate(Sum("cents"))
     paid = {(zone or NO_ZONE, month): cents for zone, month, cents in payments}
     enrolled = _registered(actor, first, last)

@@ -17,12 +17,13 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Enrolment, Participant, Program
 from registration.roles import Role
+from settlement.ledger import current_rows
 from settlement.models import Performance
 
 
 def open_reviews(program: Program) -> None:
     opened = Filing.of(program).filter(kind=REVIEW_OPENS, facility=OuterRef("facility"), day=OuterRef("day"))
-    unopened = Performance.of(program).filter(~Exists(opened), settlement__is_current=True)
+    unopened = Performance.of(program).filter(~Exists(opened), current_rows(program))
     events = unopened.values_list("enrolment", "day").annotate(gaps=Count("pk", filter=Q(metered_wh=None)))
     if not events.filter(gaps=0).exists():
         return

@@ -6,10 +6,9 @@ from settlement.rulebooks.california import charges, flags, guidance, month, rep
 
 RULEBOOK = SettlementRules(
     charges=charges.ALL,
-    work_out=month.work_out,
+    work_out=month.STAGES,
     initial_baselines=month.initial_baselines,
     method=METHOD,
-    is_split=True,
     payer_of=month.payer_of,
     payer_date=month.payer_date,
     figures=guidance.FIGURES,

@@ -18,6 +18,7 @@ from drp.common.units import WH_PER_MWH, describe_mw, mwh
 from markets.models import MonthNomination
 from registration.models import Enrolment, Program
 from registration.rulebooks.california import Rules
+from settlement.ledger import rows_of
 from settlement.measurement.facility_days import event_hours_of, loads_of
 from settlement.models import Baseline, Performance, Settlement
 from settlement.rulebook import Flag
@@ -68,10 +69,10 @@ def flags(settlement: Settlement) -> Iterator[Flag]:
         loads = loads_of(program, batch, month - HISTORY_DAYS * DAY, through)
         event_days = np.asarray(event_hours_of(program, batch, loads).any(axis=2))
         events: dict[int, dict[date, list[Performance]]] = defaultdict(lambda: defaultdict(list))
-        called = Performance.of(program).filter(settlement=settlement, enrolment__in=batch, is_event=True)
+        called = Performance.of(program).filter(rows_of(settlement), enrolment__in=batch, is_event=True)
         for hour in called.defer("details"):
             events[hour.enrolment_id][hour.day].append(hour)
-        stored = Baseline.of(program).filter(settlement=settlement, enrolment__in=batch)
+        stored = Baseline.of(program).filter(rows_of(settlement), enrolment__in=batch)
         workings = {(pk, day): days for pk, day, days in stored.values_list("enrolment", "day", "workings__days")}
         for row, each in enumerate(batch):
             site = Site(program, each, loads, row, event_days[row])

@@ -15,7 +15,8 @@ from drp.common.units import mwh
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.rulebooks.california import Rules
-from settlement.analysis.performance import current_settlement, hours_seen
+from settlement.analysis.performance import hours_seen
+from settlement.ledger import current_settlement, rows_of
 from settlement.measurement.facility_days import event_hours_of, loads_of
 from settlement.models import Performance, Subtotal
 from settlement.models.performance import UNMEASURED
@@ -55,7 +56,7 @@ def risks(actor: Actor, month: date) -> list[Risk]:
     failed = hours_seen(actor, settlement).filter(is_event=True, details__mnc_passes=False).values_list("facility")
     once = failed.annotate(days=Count("day", distinct=True), on=Min("day")).filter(days=1)
     failed_on = dict(once.values_list("facility", "on"))
-    amounts = Subtotal.visible_to(actor).filter(is_among("facility", failed_on), settlement=settlement)
+    amounts = Subtotal.visible_to(actor).filter(is_among("facility", failed_on), rows_of(settlement))
     sums = amounts.values_list("facility", "facility__name").annotate(
         paid=Sum("cents", filter=Q(charge="mnc-payment"), default=0),
         lost=Sum("cents", filter=Q(charge="mnc-penalty"), default=0),

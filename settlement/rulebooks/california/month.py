@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from drp.common.columns import array_of, exact_for
 from drp.common.exact import Integers
-from drp.common.hours import month_end
+from drp.common.hours import days_from, month_end
 from markets.models import ReservedHour
 from markets.rulebooks.california.days import operating_days
 from markets.rulebooks.california.notices import CalledHours
@@ -19,8 +19,9 @@ from registration.models import Enrolment, Program
 from registration.parties.participation import ious_of
 from settlement.charges import Lines
 from settlement.measurement.day_baselines import DayBaseline
+from settlement.measurement.event_hours import Measurement
 from settlement.measuring import baselines_of
-from settlement.rulebook import MonthRun, Outcome
+from settlement.rulebook import MonthRun, Outcome, Round, Stages
 from settlement.rulebooks.california import charges
 from settlement.rulebooks.california.event_hours import Judged
 from settlement.rulebooks.california.nominated import Nominated, mw, payer
@@ -38,8 +39,15 @@ def payer_date(program: Program, enrolled: date, month: date) -> date:
     return days[0] if days else first
 
 
-def work_out(run: MonthRun) -> Outcome:
-    measured, nominated = run.facility_hours(), Nominated.of(run.program, run.month)
+def _payers(program: Program, month: date) -> list[tuple[str, list[int | None]]]:
+    """Of each zone that has a facility, by day."""
+    ious, days = ious_of(program), list(days_from(month, month_end(month)))
+    zones = Enrolment.in_force(program, month, month_end(month)).values_list("zone", flat=True).distinct()
+    return [(zone, [payer(ious, zone, day) for day in days]) for zone in sorted(zones)]
+
+
+def _price(run: MonthRun, measured: Measurement) -> Outcome:
+    nominated = Nominated.of(run)
     judged = Judged.of(run, nominated, measured.hours)
     missing = [
         f"The real-time price of {zone} for HE{hour} on {day} is missing." for day, hour, zone in judged.unpriced
@@ -53,6 +61,9 @@ def work_out(run: MonthRun) -> Outcome:
             *_judged_lines(judged),
         ]
     return Outcome(lines, hours.result(), baselines.result(), missing)
+
+
+STAGES = Stages([Round(_price)], terms=_payers)
 
 
 def _monthly_lines(program: Program, rows: pa.Table, judged: Judged) -> Iterator[Lines]:

@@ -18,8 +18,9 @@ from drp.common.exact import Exact
 from drp.common.hours import month_end
 from markets.models import HourNomination, MonthNomination
 from markets.rulebooks.california.days import operating_days
-from registration.models import Enrolment, Participant, Program
+from registration.models import Enrolment, Participant
 from registration.parties.participation import ious_of, ious_on
+from settlement.rulebook import MonthRun
 
 _KW_PER_MW = 1000
 _KW = Cast(F("mw") * _KW_PER_MW, BigIntegerField())
@@ -54,11 +55,11 @@ class Nominated:
     ious: Sequence[Participant]
 
     @classmethod
-    def of(cls, program: Program, month: date) -> Self:
-        last = month_end(month)
+    def of(cls, run: MonthRun) -> Self:
+        program, month, last = run.program, run.month, month_end(run.month)
         days = operating_days(program.calendar, month, last)
         enrolments = read_table(
-            Enrolment.in_force(program, month, last),
+            run.own(Enrolment.in_force(program, month, last)),
             *("facility_id", "esp_id", "zone", "first_date"),
             last_date=Coalesce("last_date", Value(last)),
             enrolment_id="pk",
@@ -66,11 +67,11 @@ class Nominated:
             block=KT("details__block"),
             flat=Cast(KT("details__flat"), BooleanField()),
         )
-        months = MonthNomination.of(program).filter(month=month)
+        months = run.own(MonthNomination.of(program)).filter(month=month)
         enrolments = enrolments.join(
             read_table(months, "facility_id", participant_id="aggregator_id", mnc_kw=_KW), _HOLDER
         )
-        nominations = HourNomination.of(program).filter(day__in=days)
+        nominations = run.own(HourNomination.of(program)).filter(day__in=days)
         hours = read_table(nominations, "facility_id", "day", "hour", participant_id="aggregator_id", ahc_kw=_KW)
         hours = hours.join(enrolments, _HOLDER, join_type="inner").filter(_COVERED).sort_by(IN_ORDER)
         ious = ious_of(program)

@@ -10,7 +10,8 @@ from django.db.models import Q
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role
 from settlement.documents import Cell, Cents, Chart, Document, Table
-from settlement.models import Settlement, Statement
+from settlement.ledger import current_settlements
+from settlement.models import Statement
 from settlement.rulebook import Report
 from settlement.rulebooks.california.season import ByHour, Totals, totals_of
 
@@ -93,7 +94,7 @@ NOTES = {
 
 def _months(actor: Actor, year: int) -> dict[date, Totals]:
     """Those that have begun, and the next if it already has a statement."""
-    settlements = Settlement.of(actor.program).filter(is_current=True, month__year=year).order_by("month")
+    settlements = current_settlements(actor.program).filter(month__year=year)
     stated = Q(month__in=Statement.visible_to(actor).values("month"))
     return {
         each.month: totals_of(actor, each) for each in settlements.filter(stated | Q(month__lte=actor.program.today()))

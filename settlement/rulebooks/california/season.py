@@ -19,6 +19,7 @@ from registration.models import Enrolment
 from registration.roles import Role
 from settlement.analysis.performance import hours_seen
 from settlement.billing.statement_lines import subtotals_reported
+from settlement.ledger import rows_of
 from settlement.models import Settlement
 from settlement.rulebooks.california import charges
 
@@ -69,7 +70,7 @@ def totals_of(actor: Actor, settlement: Settlement) -> Totals:
     enrolments = Enrolment.visible_to(actor).filter(pk__in=Enrolment.in_force(actor.program, month, last))
     mnc, nominated = _nominated(actor, month, enrolments.values_list(*_HELD))
     hours = hours_seen(actor, settlement).filter(is_event=True).values_list("day", "hour")
-    amounts = subtotals_reported(actor).filter(settlement=settlement).values_list("charge")
+    amounts = subtotals_reported(actor, rows_of(settlement)).values_list("charge")
     aggregators = Q(participant__role=Role.AGGREGATOR)
 
     def within(model: type[ReservedHour | CurtailedHour]) -> ByHour:

@@ -1,27 +1,32 @@
 """Pricing a month: which rows each charge applies to."""
 
-import numpy as np
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import chain
+from typing import Any
 
 from drp.common.exact import Exact
 from drp.common.hours import month_end
+from drp.common.units import WH_PER_MWH
 from markets.day_ahead import awaited_prices
 from markets.models import Price
 from settlement.charges import Subject
 from settlement.esp_loads import LoadBook
-from settlement.measuring import PriceBook, differences, known, measure, results
-from settlement.rulebook import MonthRun, Outcome
+from settlement.measurement.event_hours import Measurement
+from settlement.measuring import ClockHour, PriceBook, differences, hour_by_hour, known, results
+from settlement.rulebook import MonthRun, Outcome, Round, Stages
 from settlement.rulebooks.pdr import charges
-from settlement.sums import totals
 
 
-def work_out(run: MonthRun) -> Outcome:
-    missing = awaited_prices(run.program, run.month, month_end(run.month))
-    day_ahead, real_time = (
-        PriceBook(run, market, missing) for market in (Price.Market.DAY_AHEAD, Price.Market.REAL_TIME)
-    )
-    measured, loads = measure(run), LoadBook(run, missing)
-    hours = measured.hours
+def _price_books(run: MonthRun, missing: set[str]) -> Iterator[PriceBook]:
+    return (PriceBook(run, market, missing) for market in (Price.Market.DAY_AHEAD, Price.Market.REAL_TIME))
 
+
+def _price(run: MonthRun, measurement: Measurement) -> Outcome:
+    """The facilities' own charges. Its sums are the watt-hours performed, by hour, ESP and ESP zone."""
+    measured, missing = hour_by_hour(run, measurement), set[str]()
+    hours, (day_ahead, real_time) = measured.hours, _price_books(run, missing)
     day_ahead_price, has_day_ahead = known([day_ahead.at(hour) for hour in hours])
     real_time_price, has_real_time = known([real_time.at(hour) for hour in hours])
     performance = differences(hours).at_least(0)
@@ -31,20 +36,33 @@ def work_out(run: MonthRun) -> Outcome:
         *charges.day_ahead_payment.lines(subjects, cleared, has_day_ahead),
         *charges.deviation.lines(subjects, cleared, has_real_time),
     ]
+    judged = results(hours, performance, cleared=cleared.cleared, performance=performance)
+    performed: Counter[tuple[date, int, int, str]] = Counter()
+    for hour, wh in zip(hours, (performance * WH_PER_MWH).rounded().tolist(), strict=True):
+        performed[hour.day, hour.hour, hour.enrolment.esp_id or 0, hour.enrolment.details["esp_zone"]] += wh
+    return Outcome(lines, judged, measured.baselines, sorted(missing), sums=list(performed.items()))
 
-    keys = [(hour.enrolment.esp_id or 0, hour.enrolment.details["esp_zone"], hour.start_at) for hour in hours]
-    places = dict(zip(keys, hours, strict=True))
-    row_of = {key: row for row, key in enumerate(places)}
-    rows = [(hour, esp, zone) for (esp, zone, _), hour in places.items()]
+
+def _combine(run: MonthRun, sums: Sequence[Any]) -> Outcome:
+    """The ESPs' charges, which rest on all their facilities' performance."""
+    performed: Counter[tuple[ClockHour, int, str]] = Counter()
+    for (text, ending, esp, zone), wh in chain.from_iterable(sums):
+        day = date.fromisoformat(text)
+        performed[ClockHour(day, ending, run.program.calendar.hour_start(day, ending)), esp, zone] += wh
+    rows, missing = sorted(performed), awaited_prices(run.program, run.month, month_end(run.month))
+    loads, (day_ahead, real_time) = LoadBook(run, missing), _price_books(run, missing)
     schedule, has_schedule = known([loads.at(hour, "day-ahead", esp, zone) for hour, esp, zone in rows])
     metered, has_metered = known([loads.at(hour, "real-time", esp, zone) for hour, esp, zone in rows])
-    day_ahead_price, has_day_ahead = known([day_ahead.at(hour, zone) for hour, _, zone in rows])
-    real_time_price, has_real_time = known([real_time.at(hour, zone) for hour, _, zone in rows])
-    performed = totals(performance, np.array([row_of[key] for key in keys], int), len(rows))
-    served = charges.EspHours(schedule, performed, metered, day_ahead_price, real_time_price)
+    day_ahead_price, has_day_ahead = known([day_ahead.in_zone(hour, zone) for hour, _, zone in rows])
+    real_time_price, has_real_time = known([real_time.in_zone(hour, zone) for hour, _, zone in rows])
+    performance = Exact.of(performed[row] for row in rows) / WH_PER_MWH
+    served = charges.EspHours(schedule, performance, metered, day_ahead_price, real_time_price)
     subjects = [Subject(esp, day=hour.day, hour=hour.hour) for hour, esp, _ in rows]
-    lines += charges.esp_day_ahead.lines(subjects, served, has_schedule & has_day_ahead)
-    lines += charges.esp_deviation.lines(subjects, served, has_schedule & has_metered & has_real_time)
+    lines = [
+        *charges.esp_day_ahead.lines(subjects, served, has_schedule & has_day_ahead),
+        *charges.esp_deviation.lines(subjects, served, has_schedule & has_metered & has_real_time),
+    ]
+    return Outcome(lines, missing=sorted(missing))
 
-    judged = results(hours, performance, cleared=cleared.cleared, performance=performance)
-    return Outcome(lines, judged, measured.baselines, sorted(missing))
+
+STAGES = Stages([Round(_price, _combine)])

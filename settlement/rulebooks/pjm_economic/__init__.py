@@ -8,7 +8,7 @@ from settlement.rulebooks.pjm_economic import baseline_adjustments, charges, mon
 
 RULEBOOK = SettlementRules(
     charges=charges.ALL,
-    work_out=month.work_out,
+    work_out=month.STAGES,
     initial_baselines=month.initial_baselines,
     method=METHOD,
     inputs=month.inputs,

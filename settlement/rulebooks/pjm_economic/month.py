@@ -1,7 +1,8 @@
-"""Pricing a month, day by day, and carrying the year's incentives and member fees into the next."""
+"""Pricing a month in two rounds: the first finds the days on which the year's incentives are past their cap."""
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from itertools import groupby
 from typing import Any
@@ -19,12 +20,13 @@ from registration.models.periods import redated
 from registration.roles import Role
 from registration.rulebooks.pjm_economic import Facility, Member
 from settlement.charges import Lines, Subject
-from settlement.engine.shares import Share, shares_of
-from settlement.esp_loads import LoadBook, loads_version
+from settlement.engine.shares import Share, added_up, as_rows, shares_of
+from settlement.esp_loads import LoadBook, esp_terms, loads_version
+from settlement.ledger import current_settlements
 from settlement.measurement.day_baselines import DayBaseline
-from settlement.measuring import Measured, PriceBook, baselines_of_the_called, measure
-from settlement.models import Settlement
-from settlement.rulebook import MonthRun, Outcome
+from settlement.measurement.event_hours import Measurement
+from settlement.measuring import Measured, PriceBook, baselines_of_the_called, hour_by_hour
+from settlement.rulebook import MonthRun, Outcome, Round, Stages
 from settlement.rulebooks._pjm.claims import Claims
 from settlement.rulebooks.pjm_economic import charges
 from settlement.rulebooks.pjm_economic.baseline_adjustments import HISTORY_DAYS, Adjuster
@@ -41,33 +43,83 @@ class YearSoFar(BaseModel):
     fee_cents: dict[int, int] = {}
 
 
-def work_out(run: MonthRun) -> Outcome:
-    program = run.program
+def _measure(run: MonthRun) -> Measurement:
+    missing: set[str] = set()
+    measured = run.facility_hours(Adjuster(run.program, run.month, missing))
+    return replace(measured, missing=sorted(missing))
+
+
+def _priced_days(run: MonthRun, books: Books, measured: Measured, over_cap: Collection[str]) -> list[PricedDay]:
+    return [
+        PricedDay(books, list(hours), run.program.rules(day), under_cap=str(day) not in over_cap)
+        for day, hours in groupby(measured.hours, key=lambda hour: hour.day)
+    ]
+
+
+def _incentives(days: Sequence[PricedDay]) -> dict[str, int]:
+    return {str(each.day): each.incentive_cents for each in days}
+
+
+def _incentives_with_no_cap(run: MonthRun, measurement: Measurement) -> Outcome:
+    measured = hour_by_hour(run, measurement)
+    return Outcome(sums=measured.hours and _incentives(_priced_days(run, _books(run, measured, set()), measured, ())))
+
+
+def _count_toward_cap(run: MonthRun, parts: Iterable[Mapping[str, int]]) -> tuple[YearSoFar, list[date]]:
+    """The year with this month's incentives, and the days that start over the cap, which earn none."""
     year = YearSoFar(**run.carried) if run.carried.get("year") == run.month.year else YearSoFar(year=run.month.year)
-    missing = awaited_prices(program, run.month, month_end(run.month))
-    measured = measure(run, Adjuster(program, run.month, missing))
-    books = _books(run, measured, missing)
-    outcome = Outcome(baselines=measured.baselines)
-    for day, hours in groupby(measured.hours, key=lambda hour: hour.day):
-        rules = program.rules(day)
+    incentives: Counter[str] = Counter()
+    for part in parts:
+        incentives.update(part)
+    over_cap = []
+    for day in sorted(map(date.fromisoformat, incentives)):
+        rules = run.program.rules(day)
         passed_elsewhere = any(each.year == day.year and each < day for each in rules.incentive_cap_passed_on)
-        under_cap = dollars(year.incentive_cents) <= rules.incentive_cap and not passed_elsewhere
-        priced = PricedDay(books, list(hours), rules, under_cap=under_cap)
-        outcome.lines += priced.lines()
-        outcome.hours += priced.results()
-        year.incentive_cents += priced.incentive_cents
+        if passed_elsewhere or dollars(year.incentive_cents) > rules.incentive_cap:
+            over_cap.append(day)
+        else:
+            year.incentive_cents += incentives[str(day)]
         if dollars(year.incentive_cents) > rules.incentive_cap:
             year.cap_passed_on = year.cap_passed_on or day
-    outcome.lines += _member_fees(run, year, shares_of(outcome.entries()))
-    outcome.missing, outcome.carried = sorted(missing | books.claims.awaited), year.model_dump(mode="json")
+    return year, over_cap
+
+
+def _days_over_cap(run: MonthRun, sums: Sequence[Any]) -> Outcome:
+    return Outcome(sums=_count_toward_cap(run, sums)[1])
+
+
+def _price(run: MonthRun, measurement: Measurement) -> Outcome:
+    measured, missing = hour_by_hour(run, measurement), set[str]()
+    books = _books(run, measured, missing)
+    days = _priced_days(run, books, measured, run.totals)
+    outcome = Outcome(baselines=measured.baselines, holds=books.claims.holds)
+    for day in days:
+        outcome.lines += day.lines()
+        outcome.hours += day.results()
+    outcome.missing = sorted(missing)
+    outcome.sums = {"incentives": _incentives(days), "shares": as_rows(shares_of(outcome.entries()))}
     return outcome
+
+
+def _close_month(run: MonthRun, sums: Sequence[Any]) -> Outcome:
+    """The members' fees, which rest on all that each has earned, and the year so far."""
+    year, _ = _count_toward_cap(run, (part["incentives"] for part in sums))
+    fees = _member_fees(run, year, added_up(part["shares"] for part in sums))
+    missing = sorted(awaited_prices(run.program, run.month, month_end(run.month)))
+    return Outcome(fees, missing=missing, carried=year.model_dump(mode="json"))
+
+
+STAGES = Stages(
+    [Round(_incentives_with_no_cap, _days_over_cap, _measure), Round(_price, _close_month, measure=None)],
+    terms=esp_terms,
+)
 
 
 def _books(run: MonthRun, measured: Measured, missing: set[str]) -> Books:
     days = {"day__range": (run.month, run.through)}
-    awards = Award.of(run.program).filter(**days).values_list("facility", "day", "price")
+    awards = run.own(Award.of(run.program)).filter(**days).values_list("facility", "day", "price")
     dispatches = defaultdict(list)
-    for each in Dispatch.of(run.program).filter(**days):
+    for each in run.own(Dispatch.of(run.program)).filter(**days):
         dispatches[each.facility_id, each.day].append(each)
     return Books(
         fields={each.pk: Facility(**each.details) for each in {hour.enrolment for hour in measured.hours}},
@@ -106,12 +158,12 @@ def initial_baselines(program: Program, day: date) -> list[DayBaseline]:
 
 def inputs(program: Program, month: date) -> Mapping[str, Any]:
     temperatures = figures_version(Temperature, program, month - HISTORY_DAYS * DAY, month_end(month))
-    return loads_version(program, month) | {"Temperatures": temperatures}
+    return loads_version(program, month) | {"temperatures": temperatures}
 
 
 def slice_rules(program: Program) -> Mapping[str, Any]:
     """One aggregator's own incentives would not reach the cap when the whole program's did."""
-    carried = Settlement.of(program).filter(is_current=True).values_list("carried__cap_passed_on", flat=True)
+    carried = current_settlements(program).values_list("carried__cap_passed_on", flat=True)
     days = {*map(date.fromisoformat, filter(None, carried)), *program.rules(program.last_date).incentive_cap_passed_on}
     # An aggregator's own may also pass it when the whole program's, net of others' debits, did not.
     return {"incentive_cap_passed_on": sorted(days), "incentive_cap": 10**12}

@@ -10,7 +10,7 @@ from settlement.rulebooks.pjm_emergency import charges, month
 
 RULEBOOK = SettlementRules(
     charges=charges.ALL,
-    work_out=month.work_out,
+    work_out=month.STAGES,
     initial_baselines=baselines_of_the_called,
     method=METHOD,
     inputs=loads_version,

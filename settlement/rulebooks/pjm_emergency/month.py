@@ -10,16 +10,26 @@ from markets.models import Price
 from metering.readings.hourly_loads import hourly_loads
 from registration.models import Meter
 from registration.rulebooks._pjm import Facility
-from settlement.esp_loads import LoadBook
-from settlement.measuring import Measured, MeasuredHour, PriceBook, differences, known, mask, measure, results
-from settlement.rulebook import MonthRun, Outcome
+from settlement.esp_loads import LoadBook, esp_terms
+from settlement.measurement.event_hours import Measurement
+from settlement.measuring import (
+    Measured,
+    MeasuredHour,
+    PriceBook,
+    differences,
+    hour_by_hour,
+    known,
+    mask,
+    results,
+)
+from settlement.rulebook import MonthRun, Outcome, Round, Stages
 from settlement.rulebooks._pjm.claims import Claims
 from settlement.rulebooks.pjm_emergency import charges
 
 
-def work_out(run: MonthRun) -> Outcome:
-    measured, claims = measure(run), Claims(run)
-    hours, missing = measured.hours, claims.awaited
+def _price(run: MonthRun, measurement: Measurement) -> Outcome:
+    measured, claims = hour_by_hour(run, measurement), Claims(run)
+    hours, missing = measured.hours, set[str]()
     fields = {each.pk: Facility(**each.details) for each in {hour.enrolment for hour in hours}}
     prices, loads = PriceBook(run, Price.Market.REAL_TIME, missing), LoadBook(run, missing)
     real_time_lmp, priced = known([prices.at(hour) for hour in hours])
@@ -49,7 +59,10 @@ def work_out(run: MonthRun) -> Outcome:
         reduction=table.reduction,
         paid_reduction=table.paid_reduction,
     )
-    return Outcome(lines, judged, measured.baselines, sorted(missing))
+    return Outcome(lines, judged, measured.baselines, sorted(missing), holds=claims.holds)
+
+
+STAGES = Stages([Round(_price)], terms=esp_terms, meter_fields=["generator_meter"])
 
 
 def _weights(loads: LoadBook, hour: MeasuredHour) -> dict[int, Decimal]:

@@ -9,7 +9,7 @@ READERS = [Role.SPONSOR, Role.OPERATOR, Role.ISO, Role.AGGREGATOR, Role.ESP]
 
 RULEBOOK = SettlementRules(
     charges=charges.ALL,
-    work_out=month.work_out,
+    work_out=month.STAGES,
     initial_baselines=month.initial_baselines,
     method=METHOD,
     subject_of=lambda program, enrolment: month.subject_of(enrolment),

@@ -1,12 +1,14 @@
 """Pricing a month: which rows each charge applies to."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
+from django.db.models import Q
 
 from drp.common.exact import Exact
 from drp.common.hours import month_end, month_of
@@ -15,8 +17,9 @@ from markets.models import Award
 from registration.models import Enrolment, Program
 from settlement.charges import Lines, Subject
 from settlement.measurement.day_baselines import DayBaseline
-from settlement.measuring import Measured, baselines_of, measure, results
-from settlement.rulebook import MonthRun, Outcome
+from settlement.measurement.event_hours import Measurement
+from settlement.measuring import Measured, baselines_of, hour_by_hour, results
+from settlement.rulebook import ALL_FACILITIES, MonthRun, Outcome, Round, Stages
 from settlement.rulebooks.relief import charges
 from settlement.rulebooks.relief.reductions import ordered_hours
 from settlement.sums import fractions, from_fractions, totals
@@ -29,10 +32,11 @@ def subject_of(enrolment: Enrolment, day: date | None = None, hour: int | None =
     return Subject(enrolment.aggregator_id, enrolment.pk, enrolment.facility_id, None, day, hour, enrolment.esp_id)
 
 
-def awarded(program: Program, month: date) -> dict[Enrolment, Decimal]:
+def awarded(program: Program, month: date, facilities: tuple[int, int] = ALL_FACILITIES) -> dict[Enrolment, Decimal]:
     """Each facility's reserved demand, under its first enrolment in the month."""
-    reserved = dict(Award.of(program).filter(day=month).values_list("facility", "mw"))
-    enrolments = Enrolment.in_force(program, max(month, program.first_date), month_end(month))
+    among = Q(facility__id__range=facilities)
+    reserved = dict(Award.of(program).filter(among, day=month).values_list("facility", "mw"))
+    enrolments = Enrolment.in_force(program, max(month, program.first_date), month_end(month)).filter(among)
     first = {each.facility_id: each for each in enrolments.select_related("facility").order_by("-first_date", "pk")}
     return {each: reserved[facility] for facility, each in first.items() if facility in reserved}
 
@@ -42,8 +46,9 @@ def average_of(carried: Mapping[str, Mapping[str, str]], facility_id: int) -> Fr
     return Fraction(carried.get(CARRIED, {}).get(str(facility_id), 1))
 
 
-def work_out(run: MonthRun) -> Outcome:
-    measured = measure(run)
+def _price(run: MonthRun, measurement: Measurement) -> Outcome:
+    """Its sums are the average performance of each facility that had an order."""
+    measured = hour_by_hour(run, measurement)
     hours = measured.hours
     ordered, dispatches = ordered_hours(run, measured)
     table = charges.ClockHours(
@@ -73,14 +78,27 @@ def work_out(run: MonthRun) -> Outcome:
         lines=[*charges.energy_payment.lines(subjects, table), *_monthly_lines(run, measured, table, carried)],
         hours=[hour._replace(called_wh=wh) for hour, wh in zip(judged, called, strict=True)],
         baselines=_with_loads(run.program, measured),
-        carried=carried,
+        sums=averages,
     )
+
+
+def _combine(run: MonthRun, sums: Sequence[Mapping[str, str]]) -> Outcome:
+    averages = {pk: average for part in (run.carried.get(CARRIED, {}), *sums) for pk, average in part.items()}
+    return Outcome(carried={CARRIED: averages})
+
+
+def _own_averages(carried: Mapping[str, Any], facilities: tuple[int, int]) -> Mapping[str, Any]:
+    first, last = facilities
+    return {CARRIED: {pk: average for pk, average in carried.get(CARRIED, {}).items() if first <= int(pk) <= last}}
+
+
+STAGES = Stages([Round(_price, _combine)], carried_for=_own_averages)
 
 
 def _monthly_lines(
     run: MonthRun, measured: Measured, hours: charges.ClockHours, carried: Mapping[str, Mapping[str, str]]
 ) -> Iterator[Lines]:
-    reserved = awarded(run.program, run.month)
+    reserved = awarded(run.program, run.month, run.facilities)
     row_of = {each.facility_id: row for row, each in enumerate(reserved)}
     rows = np.array([row_of.get(hour.enrolment.facility_id, -1) for hour in measured.hours], int)
     months = charges.Months(

@@ -43,7 +43,7 @@ class OrderedHours:
 def ordered_hours(run: MonthRun, measured: Measured) -> tuple[OrderedHours, list[Dispatch]]:
     """The measured hours as a table, and the dispatch of each."""
     of_day = defaultdict(list)
-    for dispatch in Dispatch.of(run.program).filter(day__range=(run.month, run.through)):
+    for dispatch in run.own(Dispatch.of(run.program)).filter(day__range=(run.month, run.through)):
         of_day[dispatch.facility_id, dispatch.day].append(dispatch)
     hours, dispatches, before = measured.hours, [], []
     for hour in hours:

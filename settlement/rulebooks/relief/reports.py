@@ -15,9 +15,10 @@ from metering.readings.visibility import VisibleDays
 from registration.actors import Actor
 from registration.models import Enrolment
 from registration.roles import Role
-from settlement.analysis.performance import current_settlement, meters_as_settled
+from settlement.analysis.performance import meters_as_settled
 from settlement.billing.statement_lines import subtotals_reported
 from settlement.documents import Cell, Cents, Document, Table
+from settlement.ledger import current_rows, current_settlement, rows_of
 from settlement.models import Baseline, Entry, Performance, Settlement
 from settlement.rulebooks.relief import charges
 from settlement.rulebooks.relief.month import average_of, awarded, reported_hours
@@ -32,17 +33,17 @@ def _places(number: Decimal | Fraction, places: int) -> Decimal:
 
 
 def performance_report(actor: Actor, first: date, last: date) -> Document:
-    current = {"settlement__is_current": True, "settlement__month": first}
-    energy = Entry.visible_to(actor).filter(**current, charge=charges.energy_payment.name)
+    current = current_rows(actor.program, first, first)
+    energy = Entry.visible_to(actor).filter(current, charge=charges.energy_payment.name)
     paid = {
         (facility, day, hour): cents
         for facility, day, hour, cents in energy.values_list("facility", "day", "hour", "cents")
     }
-    baselines = {(each.facility_id, each.day): each for each in Baseline.visible_to(actor).filter(**current)}
+    baselines = {(each.facility_id, each.day): each for each in Baseline.visible_to(actor).filter(current)}
     sees = _sight(actor, first, baselines.values())
     orders = defaultdict(list)
     for hour in (
-        Performance.visible_to(actor).filter(**current).select_related("facility").order_by("facility__name", "hour")
+        Performance.visible_to(actor).filter(current).select_related("facility").order_by("facility__name", "hour")
     ):
         orders[hour.details["start"], hour.details["end"]].append(hour)
     tables = []
@@ -119,7 +120,7 @@ class _Month(NamedTuple):
 
 
 def month_report(actor: Actor, first: date, last: date) -> Document:
-    settlement = Settlement.of(actor.program).filter(is_current=True, month=first).first()
+    settlement = current_settlement(actor.program, first)
     months = [*_of_facilities(actor, settlement), *_of_parties(actor, settlement)] if settlement else []
     return Document(
         f"Average performance and net payment, {first:%B %Y}",
@@ -133,7 +134,7 @@ def month_report(actor: Actor, first: date, last: date) -> Document:
 
 
 def _of_facilities(actor: Actor, settlement: Settlement) -> Iterator[_Month]:
-    net = dict(subtotals_reported(actor).filter(settlement=settlement).values_list("enrolment").annotate(Sum("cents")))
+    net = dict(subtotals_reported(actor, rows_of(settlement)).values_list("enrolment").annotate(Sum("cents")))
     reserved = {each.pk: mw for each, mw in awarded(actor.program, settlement.month).items()}
     for each in Enrolment.visible_to(actor).select_related("facility", "aggregator", "esp"):
         if each.pk in reserved or each.pk in net:
@@ -144,7 +145,7 @@ def _of_facilities(actor: Actor, settlement: Settlement) -> Iterator[_Month]:
 
 def _of_parties(actor: Actor, settlement: Settlement) -> Iterator[_Month]:
     """Adjustments that are on a party's statement, under no enrolment."""
-    rows = subtotals_reported(actor).filter(settlement=settlement, enrolment=None)
+    rows = subtotals_reported(actor, rows_of(settlement)).filter(enrolment=None)
     for role, party, facility, cents in rows.values_list(
         "participant__role", "participant__name", "facility__name", "cents"
     ):
