@@ -70,11 +70,11 @@ def _visits(program: Program, role: str, repeats: int) -> Iterator[tuple[str, Vi
 
 
 def _starts(program: Program) -> Iterator[str]:
-    """The routes that name a program and at most a month, less the API's downloads."""
+    """The routes that name a program and at most a month or a report, less the API's downloads."""
     patterns = list(routes(get_resolver().url_patterns))
     downloads = {f"api-{operation.name}" for operation in OPERATIONS if operation.downloads}
     for name in (route.name for route in patterns if route.name not in downloads):
-        for more in ({}, {"month": _MONTH}):
+        for more in ({}, {"month": _MONTH}, {"name": "season"}):
             with suppress(NoReverseMatch):
                 yield reverse(name, kwargs={"program": program.slug, **more})
 

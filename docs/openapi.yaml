@@ -288,6 +288,112 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/background-requests/:
+    get:
+      operationId: list_background_requests
+      summary: List the background requests
+      description: Slow work that you have asked for through the API. Nobody else
+        sees it.
+      tags:
+      - Background
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_BackgroundRequest_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/background-requests/{id}/:
+    get:
+      operationId: get_background_request
+      summary: Read one background request
+      tags:
+      - Background
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BackgroundRequest'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    delete:
+      operationId: cancel_background_request
+      summary: Cancel a request that no worker has begun
+      tags:
+      - Background
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '204':
+          description: It is done.
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/background-requests/{id}/result/:
+    get:
+      operationId: get_background_result
+      summary: Fetch what the route's twin would have answered
+      description: If the work was refused, so is this, in the same words. Until it
+        is finished, the code is `wrong-status`.
+      tags:
+      - Background
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                type: string
+                format: binary
+            application/zip:
+              schema:
+                type: string
+                format: binary
+            application/pdf:
+              schema:
+                type: string
+                format: binary
+            text/csv:
+              schema:
+                type: string
+                format: binary
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/baseline-accuracy/:
     get:
       operationId: list_baseline_accuracy
@@ -515,6 +621,40 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Program'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/clock/background/:
+    post:
+      operationId: ask_to_move_clock
+      summary: Ask for a sandbox's clock to be moved forward, as its operator
+      description: A step such as `next-day` is counted from the time at which you
+        ask.
+      tags:
+      - Background
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ClockMove'
+            examples:
+              example:
+                value:
+                  to: next-market-event
+      responses:
+        '202':
+          description: It is asked for.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BackgroundRequest'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -3314,6 +3454,29 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/months/{month}/comparisons/background/:
+    post:
+      operationId: ask_for_comparisons
+      summary: Ask for your month under the other rules that the rulebook lets every
+        party try
+      tags:
+      - Background
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-month'
+      responses:
+        '202':
+          description: It is asked for.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BackgroundRequest'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/months/{month}/flags/:
     get:
       operationId: list_flags
@@ -3373,6 +3536,43 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/months/{month}/issue/background/:
+    post:
+      operationId: ask_to_issue_month
+      summary: Ask for what is next and due for a month to be issued, as the operator
+      description: |-
+        The digest and the status are checked when the work runs.
+
+        Only for these roles: sponsor, operator.
+      tags:
+      - Background
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-month'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Issue'
+            examples:
+              example:
+                value:
+                  digest: null
+      responses:
+        '202':
+          description: It is asked for.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BackgroundRequest'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/months/{month}/what-if/:
     post:
       operationId: try_rules
@@ -3406,6 +3606,41 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Comparison'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/months/{month}/what-if/background/:
+    post:
+      operationId: ask_for_what_if
+      summary: Ask for a month to be settled again under other rules, beside the real
+        one
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Background
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-month'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/OtherRules'
+            examples:
+              example:
+                value:
+                  overrides:
+                    pass_share: '0.9'
+      responses:
+        '202':
+          description: It is asked for.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BackgroundRequest'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -4422,6 +4657,29 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/reports/{name}/background/:
+    post:
+      operationId: ask_for_report
+      summary: Ask for a report's tables
+      tags:
+      - Background
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-name'
+      - $ref: '#/components/parameters/query-period'
+      responses:
+        '202':
+          description: It is asked for.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BackgroundRequest'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/reports/{name}/download/:
     get:
       operationId: download_report
@@ -4460,6 +4718,39 @@ paths:
               schema:
                 type: string
                 format: binary
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/reports/{name}/download/background/:
+    post:
+      operationId: ask_for_report_file
+      summary: Ask for a report as a file
+      tags:
+      - Background
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-name'
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - pdf
+          - csv
+          - xlsx
+          type: string
+          default: pdf
+      - $ref: '#/components/parameters/query-period'
+      responses:
+        '202':
+          description: It is asked for.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BackgroundRequest'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -4665,6 +4956,29 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/season-folder/background/:
+    post:
+      operationId: ask_for_season_folder
+      summary: Ask for the program, or an aggregator's own part of it, as a season
+        folder
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Background
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      responses:
+        '202':
+          description: It is asked for.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BackgroundRequest'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/senders/:
     get:
       operationId: list_senders
@@ -4855,6 +5169,38 @@ paths:
               schema:
                 type: string
                 format: binary
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/statements/{id}/download/background/:
+    post:
+      operationId: ask_for_statement_file
+      summary: Ask for a statement as a file, with its invoice if it has one
+      tags:
+      - Background
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - pdf
+          - csv
+          - xlsx
+          type: string
+          default: pdf
+      responses:
+        '202':
+          description: It is asked for.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BackgroundRequest'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -6120,6 +6466,68 @@ components:
       - price
       - awarded_at
       title: Award
+      type: object
+    BackgroundRequest:
+      description: Slow work that you have asked for through the API. Nobody else
+        sees it.
+      properties:
+        id:
+          type: integer
+        kind:
+          examples:
+          - season-folder
+          type: string
+        title:
+          type: string
+        status:
+          enum:
+          - waiting
+          - running
+          - done
+          - failed
+          type: string
+        percent:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Null until the work has said how far it is.
+        asked_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        finished_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        expires_at:
+          description: When it and its result are removed, at the latest.
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        failure:
+          anyOf:
+          - $ref: '#/components/schemas/Failure'
+          - type: 'null'
+        url:
+          description: Its own address. Its result is at `result/` under that.
+          type: string
+      required:
+      - id
+      - kind
+      - title
+      - status
+      - percent
+      - asked_at
+      - finished_at
+      - expires_at
+      - failure
+      - url
+      title: BackgroundRequest
       type: object
     Baseline:
       description: The load that a facility's day is measured against.
@@ -8287,6 +8695,19 @@ components:
       - name
       title: Facility
       type: object
+    Failure:
+      properties:
+        code:
+          examples:
+          - changed
+          type: string
+        message:
+          type: string
+      required:
+      - code
+      - message
+      title: Failure
+      type: object
     Fault:
       properties:
         index:
@@ -10277,6 +10698,25 @@ components:
       - results
       - next
       title: AwardPage
+      type: object
+    Page_BackgroundRequest_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/BackgroundRequest'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: BackgroundRequestPage
       type: object
     Page_Baseline_:
       properties:
@@ -13164,6 +13604,9 @@ components:
       type: http
       scheme: bearer
 tags:
+- name: Background
+  description: Twins of the slow routes, which ask a worker and do not wait. Follow
+    the request, then fetch its result.
 - name: Changes
   description: The change feed and the audit log.
 - name: Channels

@@ -43,6 +43,7 @@ class Job:
 
     When a sandbox's clock moves, jobs run by `rank`: the quick ones at each market step, and the others once a day.
     One that is `redone` works everything out afresh from its inputs, so it runs only where the clock stops.
+    One that never `follows_clock` is left to the workers.
     """
 
     name: str
@@ -51,6 +52,7 @@ class Job:
     queue: Queue
     rank: int
     redone: bool = False
+    follows_clock: bool = True
     at_once: int = 1
     due: Callable[[], Iterable[int]] | None = None
     versions: Callable[[], Mapping[int, str]] | None = None

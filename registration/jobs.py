@@ -1,7 +1,11 @@
+from django.utils import timezone
+
+from registration.background.results import remove_expired
+from registration.background.running import JOB, run_next_request
 from registration.clock_jobs import Job, program_time, programs_of
 from registration.enrolling.reviews import accept_silences
 from registration.forms.once import forget_old_forms
-from registration.models import EnrolmentRequest, Program, Review
+from registration.models import BackgroundRequest, EnrolmentRequest, Program, Review
 
 
 def _with_silences() -> set[int]:
@@ -16,7 +20,17 @@ def _first_program() -> list[int]:
     return list(Program.unscoped.order_by("pk").values_list("pk", flat=True)[:1])
 
 
+def _with_requests() -> set[int]:
+    return programs_of(BackgroundRequest.unscoped.filter(status__in=BackgroundRequest.UNFINISHED))
+
+
+def _with_expired_requests() -> set[int]:
+    return programs_of(BackgroundRequest.unscoped.filter(expires_at__lte=timezone.now()))
+
+
 JOBS = [
     Job("accept-silent-reviews", accept_silences, 60, "batch", 15, due=_with_silences),
     Job("forget-old-forms", forget_old_forms, 60, "batch", 95, redone=True, due=_first_program),
+    Job("remove-expired-requests", remove_expired, 60, "batch", 96, follows_clock=False, due=_with_expired_requests),
+    Job(JOB, run_next_request, 5, "requests", 97, follows_clock=False, at_once=2, due=_with_requests),
 ]

@@ -41,7 +41,7 @@ class Operation:
     example: Mapping[str, Any] = field(default_factory=dict)
     # Under an Idempotency-Key it runs in no transaction, which would hold the program's lock throughout.
     is_slow: bool = False
-    # A POST only because its question needs a body.
+    # Whatever its method, it changes nothing in the program, and so a read-only token may call it.
     only_reads: bool = False
 
     @property

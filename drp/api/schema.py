@@ -119,7 +119,7 @@ class OperationSchema(AutoSchema):
         content = {kind: {"schema": {"type": "string", "format": "binary"}} for kind in operation.downloads}
         if operation.answer:
             content = {"application/json": {"schema": self._schema(operation.answer, "serialization")}}
-        said = {200: "As it stands.", 201: "It is made.", 204: "It is done."}[operation.status]
+        said = {200: "As it stands.", 201: "It is made.", 202: "It is asked for.", 204: "It is done."}[operation.status]
         responses = {str(operation.status): {"description": said, **({"content": content} if content else {})}}
         if "dry_run" in operation.query.model_fields and operation.status != 200:
             responses["200"] = {"description": "A dry run: it would be taken.", "content": content}

@@ -26,3 +26,15 @@ def turn_at(kind: str, name: str, *, wait: bool = True) -> Iterator[bool]:
 def take_turn(kind: str, name: str) -> None:
     """The same turn, until the caller's transaction ends."""
     _lock("pg_advisory_xact_lock", kind, name)
+
+
+def is_turn_taken(kind: str, name: str) -> bool:
+    """Whether any connection has the turn. Looking does not take it."""
+    held = """
+        SELECT FROM pg_locks JOIN pg_database ON pg_database.oid = database
+        WHERE locktype = 'advisory' AND granted AND datname = current_database()
+            AND (classid, objid, objsubid) = (hashtext(%s)::oid, hashtext(%s)::oid, 2)
+    """
+    with connection.cursor() as cursor:
+        cursor.execute(held, [kind, name])
+        return cursor.rowcount > 0

@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 from typing import IO
 
 from drp.common.exact import plain
+from drp.common.progress import Progress, unwatched
 from drp.common.refusals import Refusal
 from drp.common.snapshots import snapshot
 from drp.seasons.files import optional_files
@@ -23,17 +24,21 @@ from registration.roles import OVERSEERS, Role
 EXPORTERS = (*OVERSEERS, Role.AGGREGATOR)
 
 
-def season_files(actor: Actor) -> Iterator[tuple[str, bytes]]:
-    """Each file's path within the folder, and its contents."""
+def check_exporter(actor: Actor) -> None:
     if actor.role not in EXPORTERS:
         raise Refusal("not-permitted", "Only the operator, the sponsor and an aggregator may export a season.")
+
+
+def season_files(actor: Actor, progress: Progress = unwatched) -> Iterator[tuple[str, bytes]]:
+    """Each file's path within the folder, and its contents. Progress is that of the readings, which are most of it."""
+    check_exporter(actor)
     orders = orders_of(actor)
     yield "program.toml", write_settings(actor)
     yield "participants.csv", write_participants(actor, {order["by"].pk for order in orders})
     yield "facilities.csv", write_facilities(actor)
     yield "orders.jsonl", write_orders(actor.program, orders)
     yield from _prices(actor)
-    yield from write_meters(actor)
+    yield from write_meters(actor, progress)
     for optional in optional_files():
         yield from optional.write(actor).items()
 
@@ -67,8 +72,8 @@ def export_folder(actor: Actor, path: Path) -> int:
     return count
 
 
-def export_zip(actor: Actor, file: IO[bytes]) -> None:
+def export_zip(actor: Actor, file: IO[bytes], progress: Progress = unwatched) -> None:
     """The same folder, named for the program, in an archive."""
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive, snapshot():
-        for name, data in season_files(actor):
+        for name, data in season_files(actor, progress):
             archive.writestr(f"{actor.program.slug}/{name}", data)

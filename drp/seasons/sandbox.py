@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from datetime import datetime, time
 
 from drp.common.hours import DAY, next_month
+from drp.common.progress import Progress, stage, unwatched
 from drp.common.refusals import Refusal
 from markets.clock import steps_due
 from registration import audit
@@ -16,6 +17,8 @@ from registration.roles import Role
 # Early enough to nominate for tomorrow and to curtail this afternoon.
 MORNING = time(9)
 MOST_DAYS = 400
+# Of a move's progress bar. The rest is the jobs that run where the clock stops.
+_PASSING = 0.7
 
 
 def may_move_clock(actor: Actor) -> bool:
@@ -23,25 +26,36 @@ def may_move_clock(actor: Actor) -> bool:
     return actor.program.is_sandbox and ((actor.role == Role.OPERATOR and actor.may_write) or may_play(actor))
 
 
-def move_clock(actor: Actor, to: datetime) -> None:
-    """Move a sandbox forward to an instant, and bring its baselines and money up to date."""
+def check_mover(actor: Actor) -> None:
     if not may_move_clock(actor):
         actor.require(Role.OPERATOR, to="move a sandbox's clock")
-    program = actor.program
-    if not program.is_sandbox:
+    if not actor.program.is_sandbox:
         raise Refusal("not-permitted", "A live program follows the wall clock. Only a sandbox's clock can be moved.")
+
+
+def check_move(actor: Actor, to: datetime) -> None:
+    check_mover(actor)
+    now = actor.program.now()
+    if not now < to <= now + MOST_DAYS * DAY:
+        start = actor.program.calendar.describe(now)
+        raise Refusal("bad-field", f"The clock only moves forward from {start}, by up to {MOST_DAYS} days at a time.")
+
+
+def move_clock(actor: Actor, to: datetime, progress: Progress = unwatched) -> None:
+    """Move a sandbox forward to an instant, and bring its baselines and money up to date."""
+    check_move(actor, to)
+    program = actor.program
     started_at = program.now()
-    if not started_at < to <= started_at + MOST_DAYS * DAY:
-        now = program.calendar.describe(started_at)
-        raise Refusal("bad-field", f"The clock only moves forward from {now}, by up to {MOST_DAYS} days at a time.")
-    pass_time(program, to)
-    run_all_jobs(program)
+    pass_time(program, to, stage(progress, 0, _PASSING))
+    run_all_jobs(program, stage(progress, _PASSING, 1))
     audit.record(actor, "move-clock", program, before={"at": started_at}, after={"at": to})
 
 
-def pass_time(program: Program, to: datetime) -> None:
+def pass_time(program: Program, to: datetime, progress: Progress = unwatched) -> None:
     """Go forward, stopping at each piece of market work and each morning. Money is left to `run_all_jobs`."""
+    started_at = program.now()
     while program.now() < to:
+        progress((program.now() - started_at) / (to - started_at))
         morning = _next_morning(program)
         until = min(to, morning)
         for due_at in sorted({step.due_at for step in steps_due(program, until) if step.run}):
@@ -62,15 +76,18 @@ def skip_to(program: Program, at: datetime) -> None:
         program.refresh_from_db(fields=["sandbox_at"])
 
 
-def run_all_jobs(program: Program) -> None:
-    _run(program, all_jobs())
+def run_all_jobs(program: Program, progress: Progress = unwatched) -> None:
+    for number, job in enumerate(all_jobs()):
+        progress(number / len(all_jobs()))
+        _run(program, [job])
     # The batches may have raised notices of their own.
     _run(program, (job for job in all_jobs() if job.queue == "notices"))
 
 
 def _run(program: Program, jobs: Iterable[Job]) -> None:
     for job in jobs:
-        job.run(program)
+        if job.follows_clock:
+            job.run(program)
 
 
 def _next_morning(program: Program) -> datetime:

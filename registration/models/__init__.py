@@ -1,4 +1,5 @@
 from registration.models.audit import AuditEntry
+from registration.models.background import BackgroundRequest, ResultChunk
 from registration.models.facilities import EnrolledMeter, Enrolment, Facility, Meter
 from registration.models.forms import SentForm
 from registration.models.jobs import JobRun, JobState
@@ -20,6 +21,7 @@ __all__ = [
     "NONE",
     "Attempts",
     "AuditEntry",
+    "BackgroundRequest",
     "EarlierTerms",
     "EnrolledMeter",
     "Enrolment",
@@ -35,6 +37,7 @@ __all__ = [
     "Participant",
     "Program",
     "ProgramRecord",
+    "ResultChunk",
     "Review",
     "RuleChange",
     "SentForm",

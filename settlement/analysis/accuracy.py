@@ -5,15 +5,17 @@ from datetime import date
 from typing import NamedTuple
 
 import numpy as np
+from django.db.models import QuerySet
 
 from drp.common.hours import DAY, days_from
 from metering.readings.visibility import VisibleDays
 from registration.actors import Actor
-from registration.models import Enrolment
+from registration.models import Enrolment, Program
 from settlement.baselines.method import History, Method
 from settlement.baselines.registry import all_methods
 from settlement.measurement.facility_days import event_hours_of
 from settlement.measurement.meter_history import MeterHistory
+from settlement.rulebook import settlement_rules
 
 DAYS_TRIED = 30
 # Each day is tried as if it had an event in these hours.
@@ -31,6 +33,30 @@ class Accuracy(NamedTuple):
     @property
     def is_flagged(self) -> bool:
         return self.error > MOST_ERROR
+
+    @property
+    def error_text(self) -> str:
+        return f"{self.error:.1%}{' poor' * self.is_flagged}"
+
+    @property
+    def bias_text(self) -> str:
+        return f"{self.bias:z.1%}"
+
+
+def last_day_tried(program: Program) -> date:
+    return min(program.today() - DAY, program.last_date)
+
+
+def method_names(program: Program) -> list[str]:
+    """The program's own comes first."""
+    own = settlement_rules(program).method.name
+    return sorted(all_methods(), key=lambda name: name != own)
+
+
+def enrolments_to_score(actor: Actor) -> QuerySet[Enrolment]:
+    program = actor.program
+    in_force = Enrolment.in_force(program, max(last_day_tried(program), program.first_date))
+    return Enrolment.visible_to(actor).filter(pk__in=in_force).select_related("facility").order_by("facility__name")
 
 
 def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> dict[int, dict[str, Accuracy]]:

@@ -23,8 +23,7 @@ def periods_of(program: Program, report: Report) -> list[str]:
     return sorted({f"{month:%Y}" if report.period == "year" else f"{month:%Y-%m}" for month in begun}, reverse=True)
 
 
-@snapshot()
-def report_for(actor: Actor, name: str | None = None, period: str | None = None) -> Document:
+def chosen_report(actor: Actor, name: str | None, period: str | None) -> tuple[Report, str]:
     """With no name, the rulebook's first report. With no period, the latest."""
     offered = reports_for(actor)
     report = next((each for each in offered if name in (None, each.name)), None)
@@ -35,6 +34,12 @@ def report_for(actor: Actor, name: str | None = None, period: str | None = None)
     period = period or periods[0]
     if period not in periods:
         raise Refusal("bad-field", f"The {report.period} is one of {', '.join(periods)}, not {period[:20]!r}.")
+    return report, period
+
+
+@snapshot()
+def report_for(actor: Actor, name: str | None = None, period: str | None = None) -> Document:
+    report, period = chosen_report(actor, name, period)
     year, month = re.findall(r"\d+", f"{period}-01")[:2]
     first = date(int(year), int(month), 1)
     return report.build(actor, first, date(first.year, 12, 31) if report.period == "year" else month_end(first))

@@ -8,6 +8,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from drp.common.hours import month_end
+from drp.common.progress import Progress, unwatched
 from drp.common.refusals import Refusal
 from drp.common.snapshots import snapshot
 from drp.common.validation import validated
@@ -17,7 +18,7 @@ from registration.parties.participants import check_zone
 from registration.roles import Role
 from settlement.baselines.registry import method_named
 from settlement.charges import Charge
-from settlement.engine.rounds import Progress, try_month, unwatched
+from settlement.engine.rounds import try_month
 from settlement.engine.settling import carried_into
 from settlement.ledger import current_settlement, holdings, holdings_by_charge
 from settlement.rulebook import MonthRun, Outcome, settlement_rules

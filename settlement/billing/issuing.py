@@ -10,6 +10,7 @@ from django.db import transaction
 from django.db.models import Count, QuerySet
 
 from drp.common.hours import DAY, month_end
+from drp.common.progress import Progress, unwatched
 from drp.common.refusals import Refusal
 from metering.models import Source
 from registration import audit
@@ -23,7 +24,6 @@ from settlement.billing.issue_plans import IssuePlan, plan_issue
 from settlement.billing.issued_wording import keep_facility_names, keep_words
 from settlement.billing.zone_payers import sponsored_zones
 from settlement.engine.executors import on_workers
-from settlement.engine.rounds import Progress, unwatched
 from settlement.engine.settling import settle_month, settling
 from settlement.ledger import current_settlements, rows_of
 from settlement.models import Dispute, Performance, Settlement, Statement, Status

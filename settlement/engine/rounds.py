@@ -8,19 +8,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from drp.common.progress import Progress, unwatched
 from drp.common.snapshots import exported_snapshot, snapshot
 from settlement.engine.adjustment_entries import adjustment_lines
 from settlement.engine.plan import split
 from settlement.measurement.event_hours import Measurement
 from settlement.rulebook import MonthRun, Outcome, settlement_rules
 
-Progress = Callable[[float], None]
 # Works every part of a round, given the totals of the round before, and returns each part's sums.
 WorkRound = Callable[[int, Any], Sequence[Any]]
-
-
-def unwatched(fraction: float) -> None:
-    """The progress of work that no one waits for."""
 
 
 def _as_stored(value: Any) -> Any:

@@ -8,6 +8,7 @@ from typing import Any
 from django.db import connection, transaction
 
 from drp.common.hours import DAY, month_end, month_of, next_month
+from drp.common.progress import Progress, unwatched
 from drp.common.refusals import Refusal
 from drp.common.snapshots import exported_snapshot, snapshot
 from drp.common.turns import take_turn, turn_at
@@ -16,7 +17,7 @@ from settlement.engine import inputs, storing
 from settlement.engine.executors import Executor, drop_tasks, inline
 from settlement.engine.plan import Plan, plan_month
 from settlement.engine.publish import publish
-from settlement.engine.rounds import Progress, run_rounds, unwatched
+from settlement.engine.rounds import run_rounds
 from settlement.ledger import current_settlement, current_settlements
 from settlement.models import Part, PartTask, Settlement
 from settlement.rulebook import MonthRun, settlement_rules

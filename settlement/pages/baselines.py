@@ -8,25 +8,30 @@ from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
-from drp.common.hours import DAY
-from drp.common.listing import Column, Listing
+from drp.common.listing import Column, Listing, search_text
 from drp.common.snapshots import snapshot
 from registration.access import page, page_url
 from registration.actors import Actor
-from registration.models import Enrolment
+from registration.background.redirects import address_without, ask_and_follow
 from registration.roles import EVERYONE
-from settlement.analysis.accuracy import DAYS_TRIED, HOURS_TRIED, MOST_ERROR, Accuracy, accuracy_of
+from settlement.analysis.accuracy import (
+    DAYS_TRIED,
+    HOURS_TRIED,
+    MOST_ERROR,
+    Accuracy,
+    accuracy_of,
+    enrolments_to_score,
+    last_day_tried,
+    method_names,
+)
 from settlement.analysis.baseline_workings import workings_of
 from settlement.analysis.performance import baseline_seen
-from settlement.baselines.registry import all_methods
+from settlement.background_work import AccuracyFile
 from settlement.billing.issued_wording import facility_name
 from settlement.ledger import INITIAL
 from settlement.models import Baseline
 from settlement.pages.events import settlement_shown, statement_shown
 from settlement.pages.navigation import PERFORMANCE_TABS, day_in, tabbed
-from settlement.rulebook import settlement_rules
-
-BATCH = 500
 
 
 @page(EVERYONE)
@@ -62,34 +67,32 @@ def baseline(request: HttpRequest, actor: Actor, day: str, facility: int) -> Htt
 
 @page(EVERYONE)
 def accuracy(request: HttpRequest, actor: Actor) -> HttpResponseBase:
-    program = actor.program
-    last = min(program.today() - DAY, program.last_date)
-    in_force = Enrolment.in_force(program, max(last, program.first_date))
-    rows = Enrolment.visible_to(actor).filter(pk__in=in_force).select_related("facility").order_by("facility__name")
+    if request.GET.get("export") == "csv":
+        is_reversed = request.GET.get("sort") == "-facility__name"
+        work = AccuracyFile(search=search_text(request), is_reversed=is_reversed, format="csv")
+        return ask_and_follow(request, actor, work, address_without(request, "export"))
+    rows, last, names = enrolments_to_score(actor), last_day_tried(actor.program), method_names(actor.program)
 
     @cache
     def scores() -> dict[int, dict[str, Accuracy]]:
-        """Only for the rows that are shown or exported."""
-        shown = list(listing.selected if request.GET.get("export") else listing.page)
-        batches = (accuracy_of(actor, shown[at : at + BATCH], last) for at in range(0, len(shown), BATCH))
-        return {pk: found for batch in batches for pk, found in batch.items()}
+        """Only for the one page of rows that is shown."""
+        return accuracy_of(actor, list(listing.page), last)
 
     def of(method: str, show: Callable[[Accuracy], str], otherwise: str = "") -> Callable[[Any], str]:
         return lambda row: show(found) if (found := scores()[row.pk].get(method)) else otherwise
 
-    own = settlement_rules(program).method.name
     columns = [Column("Facility", "facility__name")]
-    for name in sorted(all_methods(), key=lambda name: name != own):
-        error = of(name, lambda found: f"{found.error:.1%}{' poor' * found.is_flagged}")
+    for name in names:
+        error = of(name, lambda found: found.error_text)
         columns += [
             Column(f"{name}: error", error, "number", tone=of(name, lambda found: "bad" * found.is_flagged)),
-            Column(f"{name}: bias", of(name, lambda found: f"{found.bias:z.1%}"), "number"),
+            Column(f"{name}: bias", of(name, lambda found: found.bias_text), "number"),
         ]
     listing = Listing(request, "baseline-accuracy", rows, columns, ["facility__name"], "No facility is enrolled.")
     lead = (
         f"Each method predicts HE{HOURS_TRIED[0]} to HE{HOURS_TRIED[-1]} of the business days with no event among the "
         f"{DAYS_TRIED} days to {last:%-d %b %Y}. Error is the root mean square miss and bias the mean miss, both as a "
         f"share of the load; a positive bias overpays. An error above {MOST_ERROR:.0%} is poor. "
-        f"This program settles by {own}."
+        f"This program settles by {names[0]}."
     )
     return listing.respond("settlement/list.html", tabbed(actor, PERFORMANCE_TABS, "baseline-accuracy", lead))

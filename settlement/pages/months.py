@@ -17,11 +17,13 @@ from drp.common.seen import check_seen
 from drp.common.snapshots import snapshot
 from registration.access import page, page_url
 from registration.actors import Actor
+from registration.background.redirects import ask_and_follow
 from registration.roles import OVERSEERS, Role
+from settlement.background_work import Issue
 from settlement.billing.balance import balance_of
 from settlement.billing.disputed_lines import returned_twice
 from settlement.billing.issue_plans import IssuePlan
-from settlement.billing.issuing import Standing, checklist, issue_month, next_issue, standing_of, standings
+from settlement.billing.issuing import Standing, checklist, next_issue, standing_of, standings
 from settlement.billing.zone_payers import sponsored_zones
 from settlement.ledger import current_settlements
 from settlement.models import Statement, Status
@@ -92,7 +94,7 @@ def _standing(actor: Actor, month: str) -> tuple[Standing, IssuePlan | None]:
 
 
 def _issue(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
-    """Issuing settles the month, which is too slow to do under the program's lock, so it checks the plan again."""
+    """A worker issues the month, and first checks again all that the operator saw and agreed to."""
     standing, plan = _standing(actor, month)
     try:
         if _was_issued(request, standing, plan):
@@ -104,12 +106,12 @@ def _issue(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
         title = f"Issue the {plan.status} statements of {standing.month:%B %Y}?"
         if question := ask_first(request, title, effects, button="Issue them"):
             return question
-        reviewed = request.POST.get("reviewed", "")
-        issue_month(actor, standing.month, reviewed=reviewed, meant=plan.status, agreed=plan.effects)
-        messages.success(request, f"Issued the {plan.status} statements{' and invoices' * bool(plan.invoices)}.")
     except Refusal as refusal:
         messages.error(request, with_rule(refusal))
-    return redirect(request.path)
+        return redirect(request.path)
+    reviewed = request.POST.get("reviewed", "").replace("\0", "")[:200]
+    work = Issue(month=standing.month, reviewed=reviewed, meant=plan.status, agreed=plan.effects)
+    return ask_and_follow(request, actor, work, request.path)
 
 
 @page(OVERSEERS, writers=[Role.OPERATOR])

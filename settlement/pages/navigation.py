@@ -1,18 +1,14 @@
-"""What settlement's pages share: their tabs, their arguments, and downloads."""
+"""What settlement's pages share: their tabs and their arguments."""
 
 from datetime import date
 from typing import Any
 
 from django.http import Http404, HttpRequest
-from django.http.response import HttpResponseBase
 from django.urls import resolve
 
-from drp.common.downloads import attachment
 from drp.common.pages import is_id
 from registration.access import page_url
 from registration.actors import Actor
-from settlement.documents import Document
-from settlement.downloads import FORMATS
 
 MONEY_TABS = {
     "statements": "Statements",
@@ -54,7 +50,3 @@ def number_in(request: HttpRequest, name: str) -> int | None:
     if text and not is_id(text):
         raise Http404
     return int(text) if text else None
-
-
-def download(document: Document, stem: str, ending: str) -> HttpResponseBase:
-    return attachment(f"{stem}.{ending}", FORMATS[ending].write(document), FORMATS[ending].content_type)

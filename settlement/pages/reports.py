@@ -4,13 +4,12 @@ from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
-from drp.common.refusals import Refusal
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE
-from settlement.analysis.reports import periods_of, report_for, reports_for
-from settlement.downloads import FORMATS
-from settlement.pages.navigation import download
+from settlement.analysis.reports import periods_of, reports_for
+from settlement.background_work import Report
+from settlement.pages.documents import document_or_redirect
 from settlement.rulebook import settlement_rules
 
 
@@ -22,15 +21,14 @@ def reports(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     report = next((each for each in offered if each.name == request.GET.get("report")), offered[0])
     periods = periods_of(actor.program, report)
     period = request.GET.get("period") or periods[0]
-    try:
-        document = report_for(actor, report.name, period)
-    except Refusal:
-        raise Http404 from None
-    if (ending := request.GET.get("download", "")) in FORMATS:
-        return download(document, f"{report.name}-{period}", ending)
+    if period not in periods:
+        raise Http404
+    found = document_or_redirect(request, actor, Report(name=report.name, period=period))
+    if not isinstance(found, dict):
+        return found
     tabs = [
         {"label": each.title, "url": page_url(actor.program, "reports", report=each.name), "current": each is report}
         for each in offered
     ]
-    context = {"document": document, "report": report, "periods": periods, "period": period}
+    context = found | {"report": report, "periods": periods, "period": period}
     return render(request, "settlement/report.html", context | {"tabs": tabs if len(tabs) > 1 else []})

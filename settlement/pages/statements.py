@@ -17,16 +17,16 @@ from registration.actors import Actor
 from registration.roles import EVERYONE
 from settlement.analysis.overview import at_risk
 from settlement.analysis.performance import hours_seen
+from settlement.background_work import StatementFile
 from settlement.billing import statement_lines as lines
 from settlement.billing.differences import Causes, charges_compared, differences, is_restated
 from settlement.billing.issued_wording import charges_of, facility_name, participant_name
 from settlement.billing.issuing import due_date
-from settlement.downloads import FORMATS
-from settlement.downloads.statements import file_stem, statement_document
 from settlement.models import Dispute, Entry, Invoice, Statement, Status
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
-from settlement.pages.navigation import MONEY_TABS, download, number_in, tabbed
+from settlement.pages.documents import download_asked
+from settlement.pages.navigation import MONEY_TABS, number_in, tabbed
 from settlement.rulebook import settlement_rules
 
 
@@ -77,11 +77,17 @@ def statements(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 
 @page(EVERYONE)
-@snapshot()
 def statement(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
+    if "download" in request.GET:
+        work = StatementFile(statement=pk, month=statement_seen(actor, pk).month)
+        if onward := download_asked(request, actor, work):
+            return onward
+    return _show(request, actor, pk)
+
+
+@snapshot()
+def _show(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     found, program = statement_seen(actor, pk), actor.program
-    if (ending := request.GET.get("download", "")) in FORMATS:
-        return download(statement_document(actor, found, ending), file_stem(found), ending)
     rules, detailed = settlement_rules(program), lines.shows_facilities(actor, found)
     by = request.GET.get("by", "facility") if detailed else "zone"
     charge = charges_of(found).get(request.GET.get("charge", "")) if detailed else None

@@ -2,7 +2,6 @@
 
 import json
 from datetime import date
-from itertools import groupby
 from typing import Any
 
 from django import forms
@@ -10,18 +9,15 @@ from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
-from drp.common.forms import refusals_on
-from drp.common.overrides import parse_overrides
 from registration.access import page
 from registration.actors import Actor
 from registration.models import Program
 from registration.roles import EVERYONE, OVERSEERS
-from settlement.analysis.what_if import WhatIf, what_if
+from settlement.background_work import Comparison, WhatIf
 from settlement.baselines.registry import all_methods
-from settlement.documents import Cell, Cents, Document, Table
-from settlement.downloads import FORMATS
 from settlement.ledger import current_settlements
-from settlement.pages.navigation import MONEY_TABS, download, tabbed
+from settlement.pages.documents import document_or_redirect
+from settlement.pages.navigation import MONEY_TABS, tabbed
 from settlement.pages.statements import statement_seen
 from settlement.rulebook import settlement_rules
 
@@ -46,52 +42,36 @@ class WhatIfForm(forms.Form):
         fields["method"].choices = [("", "The program's own"), *others]
 
 
-def _document(result: WhatIf, other: str, lead: str) -> Document:
-    headings, tables = ["As settled", other, "Change"], []
-    totals: list[list[Cell]] = []
-    for participant, group in groupby(result.rows, lambda row: row.participant):
-        rows = [(row.charge.title, row.real_cents, row.other_cents, row.change) for row in group]
-        total = [Cents(sum(column)) for column in list(zip(*rows, strict=True))[1:]]
-        cells: list[list[Cell]] = [[title, *map(Cents, amounts)] for title, *amounts in rows]
-        tables.append(Table(participant.name, ["Charge", *headings], cells, ["Total", *total]))
-        totals.append([participant.name, *total])
-    if len(tables) != 1:
-        tables.insert(0, Table("By participant", ["Participant", *headings], totals))
-    return Document(f"{other}: {result.month:%B %Y}", " ".join([lead, *result.missing[:3]]), tables)
-
-
 @page(OVERSEERS)
 def try_rules(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     program, document = actor.program, None
     form = WhatIfForm(program, request.GET if "month" in request.GET else None)
     if form.is_valid():
-        with refusals_on(form):
-            given = form.cleaned_data
-            assignments = [line.strip() for line in given["rules"].splitlines() if line.strip()]
-            result = what_if(actor, given["month"], parse_overrides(assignments), given["method"])
-            changes = [*assignments, *([f"the {given['method']} baseline"] if given["method"] else [])]
-            document = _document(result, "What if", f"With {'; '.join(changes) or 'no change'}.")
-    if document and (ending := request.GET.get("download", "")) in FORMATS:
-        return download(document, "what-if", ending)
+        given = form.cleaned_data
+        assignments = [line.strip() for line in given["rules"].splitlines() if line.strip()]
+        work = WhatIf(month=given["month"], assignments=assignments, method=given["method"])
+        found = document_or_redirect(request, actor, work)
+        if not isinstance(found, dict):
+            return found
+        if "refusal" in found:
+            form.add_error(None, found["refusal"])
+        document = found.get("document")
     rules = program.rules(program.today())
     parameters = [
         (name, json.dumps(value).replace('"', ""), type(rules).model_fields[name].description)
         for name, value in rules.model_dump(mode="json").items()
     ]
-    lead = "Settle a month again under other rules. The orders stay as they were given, and nothing is stored."
+    lead = "Settle a month again under other rules. The orders stay as they were given, and no statement is changed."
     context = {"form": form, "document": document, "parameters": parameters}
     return render(request, "settlement/what_if.html", tabbed(actor, MONEY_TABS, "what-if", lead) | context)
 
 
 @page(EVERYONE, offered=lambda program: bool(settlement_rules(program).comparisons))
 def comparison(request: HttpRequest, actor: Actor, pk: int, number: int) -> HttpResponseBase:
-    statement, offered = statement_seen(actor, pk), list(settlement_rules(actor.program).comparisons.items())
-    if not 1 <= number <= len(offered):
+    statement = statement_seen(actor, pk)
+    if not 1 <= number <= len(settlement_rules(actor.program).comparisons):
         raise Http404
-    title, overrides = offered[number - 1]
-    result = what_if(Actor(actor.program, statement.participant, actor.via), statement.month, overrides)
-    result.rows[:] = [row for row in result.rows if row.participant == statement.participant]
-    document = _document(result, title, "The month as it now stands, and as it would be. No statement is changed.")
-    if (ending := request.GET.get("download", "")) in FORMATS:
-        return download(document, "comparison", ending)
-    return render(request, "settlement/report.html", {"document": document, "statement": statement})
+    found = document_or_redirect(request, actor, Comparison(statement=pk, month=statement.month, number=number))
+    if not isinstance(found, dict):
+        return found
+    return render(request, "settlement/report.html", found | {"statement": statement})

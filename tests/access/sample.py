@@ -39,3 +39,5 @@ class Sample:
     world: object = None
     # Other parties' names that the page rightly shows, such as the ESPs that an aggregator chooses among.
     may_name: tuple = ()
+    # Not even the operator and the sponsor see it, unless `seen_by` names them.
+    is_private: bool = False

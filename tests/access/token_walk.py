@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from functools import partial
 
 from django.urls import reverse
@@ -11,7 +12,7 @@ from drp.openadr import clients, events, reports, vens
 from markets.clock import run_markets
 from settlement.models import Statement
 from tests.access.sample import COLD_STORE, MILL
-from tests.access.walk import FOREIGN, OVERSEERS, SPONSORS_TABLES, ask, hidden_from, names_in
+from tests.access.walk import FOREIGN, OVERSEERS, REQUESTS, SPONSORS_TABLES, ask, hidden_from, names_in
 from tests.fixtures.programs import PARTIES
 from tests.settlement.july import EVENT
 
@@ -40,7 +41,7 @@ BODIES = {
 }
 BODIES["give_batch"] = {"orders": [BODIES["give_order"]]}
 # The pages whose samples have the worlds in which a heading's lists are filled.
-WORLDS = dict.fromkeys(("statements", "invoices", "months", "performance", "reports"), "statement") | {
+WORLDS = dict.fromkeys(("statements", "invoices", "months", "performance", "reports", "background"), "statement") | {
     "markets": "bids",
     "prices": "esp-loads",
 }
@@ -75,8 +76,12 @@ def _sender(scene, world, party, *, may_write=True):
     return Sender(scene, scene.tokens[world, party, may_write])
 
 
+def rows_of(resource, actor):
+    return resource.rows(replace(actor, via="api"))
+
+
 def _ids(resource, world):
-    ids = list(resource.rows(world.operator).order_by("pk").values_list("pk", flat=True))
+    ids = list(rows_of(resource, world.operator).order_by("pk").values_list("pk", flat=True))
     return sorted({*ids[:1], *ids[-1:]})
 
 
@@ -108,7 +113,10 @@ def _call(sender, name, operation, world, pk=None):
         body = body | {"participant": world.aggregator.participant.pk}
     if operation.name == "raise_dispute":
         body = body | {"statement": Statement.visible_to(world.aggregator).earliest("pk").pk}
-    return sender.ask(operation.method, url, query, body)
+    answer = sender.ask(operation.method, url, query, body)
+    if operation.only_reads:
+        answer.written -= REQUESTS
+    return answer
 
 
 def _faults(answer, party, *, statuses=None, may_write=False):
@@ -134,7 +142,7 @@ def _walk_operation(scene, world, name, operation):
     reached = False
     for party, (_, role) in PARTIES.items():
         sender, reader = _sender(scene, world, party), _sender(scene, world, party, may_write=False)
-        listed = set(resource.rows(getattr(world, party)).values_list("pk", flat=True)) if resource else {None}
+        listed = set(rows_of(resource, getattr(world, party)).values_list("pk", flat=True)) if resource else {None}
         for pk in ids:
             sees = role in operation.readers and pk in listed and party in owners.get(pk, PARTIES)
             answer = _call(sender, name, operation, world, pk)

@@ -13,12 +13,16 @@ from tests.access.sample import COLD_STORE, MILL, NEIGHBOUR_NAMES, Sample
 from tests.access.scene import FOREIGN
 from tests.access.surprises import seen_on, surprises_in
 from tests.fixtures.programs import PARTIES
-from tests.support.browsing import forms_in
+from tests.support.browsing import PROGRESS_PAGE, forms_in
 
 OVERSEERS = ("operator", "sponsor")
 COLD_STORE_NAMES = ("Alder Demand", "Cold Store", "M1", "aggregator@example.com", "Delta Supply", "South Utility")
 MILL_NAMES = ("Birch Energy", "Paper Mill", "M2", "rival@example.com", "Estuary Power", "North Utility")
-WRITE = re.compile(r'\s*(?:INSERT INTO|UPDATE|DELETE FROM) "?(?!SET |django_session|registration_sentform)(\w+)', re.I)
+WRITE = re.compile(
+    r'\s*(?:INSERT INTO|UPDATE|DELETE FROM) "?(?!SET |OF |SKIP |django_session|registration_sentform)(\w+)', re.I
+)
+# Asking a worker for a page or a file changes nothing in the program.
+REQUESTS = {"registration_backgroundrequest", "registration_resultchunk"}
 # The sponsor changes only its own users, how they sign in, and how they are reached.
 SPONSORS_TABLES = re.compile(r"registration_(membership|invitation|sponsor|auditentry|program)$|notifications_|.*token")
 
@@ -55,6 +59,10 @@ def ask(client, method, url, query=None, body=None):
             upload.seek(0)
     with transaction.atomic(), connection.execute_wrapper(watch):
         response = getattr(client, method)(url, body, query_params=query or None)
+        if method == "get" and PROGRESS_PAGE.fullmatch(response.get("Location", "")):
+            response = client.fetch(response.wsgi_request.get_full_path())
+            written -= REQUESTS
+            kept[:] = set(kept) - REQUESTS
         content = b"".join(response.streaming_content) if response.streaming else response.content
         transaction.set_rollback(True)
     if content.startswith(b"PK"):
@@ -98,10 +106,10 @@ def _prying(world, party):
 def walk_page(scene, name, access, sample):
     """A route within a program."""
     world, reached = sample.world or scene.world, False
-    url = world.url(name, *sample.arguments)
+    url, overseers = world.url(name, *sample.arguments), () if sample.is_private else OVERSEERS
     for party, (_, role) in PARTIES.items():
         client, hidden = scene.client(world, party), hidden_from(party)
-        is_party = sample.seen_by is None or party in (*OVERSEERS, *sample.seen_by)
+        is_party = sample.seen_by is None or party in (*overseers, *sample.seen_by)
         may_read = is_party and role in access.readers
         shown = ask(client, "get", url, sample.query)
         body = seen_on(shown) | sample.post

@@ -10,6 +10,7 @@ from django.db import connection
 from drp.api.cursors import seal
 from drp.common import listing
 from markets.orders.submission import give_order
+from registration.models import BackgroundRequest
 from settlement.billing import statement_lines
 from settlement.billing.adjustments import post_adjustment
 from settlement.billing.statement_lines import entries_of
@@ -130,7 +131,8 @@ def test_a_pages_table_starts_again_when_its_draft_is_settled_again(settled, cli
 def test_a_download_is_of_one_settlement_though_that_is_discarded_while_it_is_read(world, client_of, monkeypatch):
     july = July(world).usual()
     client, url = client_of(world.aggregator), world.url("statement", july.statement().pk, download="csv")
-    whole = client.get(url).content
+    whole = client.fetch(url).content
+    BackgroundRequest.of(world.program).delete()
 
     def settle_elsewhere():
         settle_again(july)
@@ -144,5 +146,5 @@ def test_a_download_is_of_one_settlement_though_that_is_discarded_while_it_is_re
 
     with monkeypatch.context() as patched:
         patched.setattr(statement_lines, "entries_of", after_settling)
-        assert client.get(url).content == whole
-    assert client.get(url).content != whole
+        assert client.fetch(url).content == whole
+    assert client.fetch(url).content != whole

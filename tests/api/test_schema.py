@@ -17,7 +17,7 @@ from drp.api.reference import schema_text
 from drp.api.resources import RESOURCES
 from drp.api.urls import OPERATIONS
 from tests.access.scene import fill
-from tests.access.token_walk import ARGUMENTS, worlds_for
+from tests.access.token_walk import ARGUMENTS, rows_of, worlds_for
 from tests.fixtures.api import api_of
 from tests.fixtures.programs import World
 
@@ -86,7 +86,7 @@ def test_schemathesis_finds_no_server_error_and_no_mismatch(db, application, req
         # Made-up ids and slugs would only ever be answered 404.
         real = ARGUMENTS | {"program": world.program.slug}
         if resource := next((each for each in RESOURCES if each.row_path in operation.path), None):
-            real["id"] = resource.rows(world.operator).earliest("pk").pk
+            real["id"] = rows_of(resource, world.operator).earliest("pk").pk
         cases = operation.as_strategy(
             path_parameters={each.name: real[each.name] for each in operation.path_parameters}
         )

@@ -15,7 +15,7 @@ expect.set_options(timeout=30_000)
 
 
 @pytest.fixture
-def sign_in(world, new_page):
+def sign_in(world, new_page, worker_thread):
     def signed_in(actor, screen=DESKTOP):
         actor.user.set_password(PASSWORD)
         actor.user.save()

@@ -11,6 +11,7 @@ from tests.access.sample import Sample
 from tests.access.scene import fill
 from tests.browser.looking import DESKTOP, LAYOUT_RULES, PHONE, WCAG_RULES, faults_of
 from tests.fixtures.programs import World
+from tests.support.browsing import PROGRESS_PAGE
 
 PARTIES = ("aggregator", "iou", "iso", "operator")
 # It is the same on all of a party's pages.
@@ -26,9 +27,12 @@ def pages_of(route, samples, usual, client_for):
         url = reverse(route.name, args=arguments, query=sample.query)
         for party in (None,) if access.kind == "public" else PARTIES:
             client = client_for(world, party)
-            answer = client.get(url)
+            answer, shown = client.get(url), url
+            if PROGRESS_PAGE.fullmatch(answer.get("Location", "")):
+                answer = client.get(url, follow=True)
+                shown = answer.wsgi_request.get_full_path()
             if answer.status_code == 200 and not answer.streaming and answer.content.lstrip().startswith(b"<!doctype"):
-                return [(party and client.cookies["sessionid"].value, url)]
+                return [(party and client.cookies["sessionid"].value, shown)]
     return []
 
 

@@ -25,8 +25,11 @@ from drp.embedded.schema import holds_demo, mark_as_demo, migrate, missing_migra
 from drp.operations.backups import writing
 from drp.operations.backups.archive import Archive
 from drp.operations.backups.catalog import all_tables, query
+from drp.seasons.background_work import SeasonFolder
 from notifications.models import NoticeSetup
-from registration.models import Sponsor, User
+from registration.background.asking import ask
+from registration.models import Membership, ResultChunk, Sponsor, User
+from tests.fixtures.background import run_requests
 from tests.operations.figures import figures
 from tests.operations.installation import fill_installation
 from tests.operations.switching import contents, using
@@ -134,6 +137,16 @@ def test_a_backup_is_of_one_instant_and_holds_up_neither_a_write_nor_a_start(at_
     manifest = writing.back_up(tmp_path / "busy.zip", pytest.fail)
     assert run_sql(url, "DELETE FROM django_session RETURNING session_key") == [("late",)]
     assert {table.name: table.rows for table in manifest.tables}["django_session"] == 0
+
+
+def test_a_backup_leaves_out_requests_and_their_results(at_original, tmp_path):
+    operators = Membership.unscoped.filter(participant__role="operator").order_by("pk")
+    request = ask(operators.first().actor("web"), SeasonFolder())
+    run_requests()
+    assert ResultChunk.unscoped.exists()
+    rows = {table.name: table.rows for table in writing.back_up(tmp_path / "asked.zip", pytest.fail).tables}
+    request.delete()
+    assert (rows["registration_backgroundrequest"], rows["registration_resultchunk"]) == (0, 0)
 
 
 def test_a_backup_that_breaks_off_leaves_the_last_one_and_no_draft(at_original, tmp_path, monkeypatch):

@@ -31,7 +31,7 @@ def test_an_aggregators_slice_gives_its_charges_and_tells_nothing_of_a_rival(kep
 
 
 def test_an_aggregator_downloads_a_slice_that_replays_to_its_statement(settled, client_of, tmp_path):
-    response = client_of(settled.world.aggregator).get(settled.world.url("season-folder", download="zip"))
+    response = client_of(settled.world.aggregator).fetch(settled.world.url("season-folder", download="zip"))
     zipfile.ZipFile(io.BytesIO(response.getvalue())).extractall(tmp_path)
     assert charges_of(replayed(tmp_path / settled.program.slug), "Alder Demand") == settled.charges()
 

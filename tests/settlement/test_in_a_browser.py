@@ -25,7 +25,7 @@ def test_an_aggregator_on_a_phone_follows_a_total_down_to_its_baseline_and_dispu
     expect(page.locator("main")).to_contain_text("Cold Store: Monthly capacity penalty, −$4,500.00")
 
 
-def test_the_operator_issues_a_restatement(page_of, world):
+def test_the_operator_issues_a_restatement(page_of, world, worker_thread):
     july = July(world).usual().final()
     july.correct(1000)
     july.settle(FINAL)

@@ -18,7 +18,7 @@ from tests.support.browsing import Tab
 @pytest.fixture
 def get(world, client_of):
     def page(actor, name, *arguments, status=200, **query):
-        response = client_of(actor).get(world.url(name, *arguments, **query))
+        response = client_of(actor).fetch(world.url(name, *arguments, **query))
         assert response.status_code == status
         return response.content if "download" in query else response.text
 

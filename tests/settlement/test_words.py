@@ -73,7 +73,7 @@ def test_no_rename_changes_a_page_a_download_or_an_answer_of_what_was_issued(set
     lists += [f"statements/{final.pk}/{part}" for part in ("", "entries/", "subtotals/", "differences/")]
 
     def everything():
-        files = [client.get(world.url("statement", final.pk, download=ending)) for ending in ("csv", "xlsx")]
+        files = [client.fetch(world.url("statement", final.pk, download=ending)) for ending in ("csv", "xlsx")]
         book = CalamineWorkbook.from_filelike(io.BytesIO(files[1].content))
         return {
             **{url: client.get(url).text.partition("<h1>")[2].partition("</main>")[0] for url in pages},

@@ -1,5 +1,6 @@
 """A test client that sends forms as a browser does, and a tab that stays open."""
 
+import re
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
 from urllib.parse import urljoin
@@ -7,16 +8,31 @@ from urllib.parse import urljoin
 from django import test
 from django.contrib.auth import SESSION_KEY
 
+PROGRESS_PAGE = re.compile(r"/programs/([\w-]+)/requests/\d+/")
 TYPED_INTO = {"text", "number", "email", "url", "tel", "search", "password", "date", "time", "datetime-local", "month"}
 
 
 class Client(test.Client):
-    """A form that has no one-time key is given a new one."""
+    """A form that has no one-time key is given a new one. If it follows to a progress page, the work is done first."""
 
     def post(self, path, data=None, *arguments, **named):
         if not arguments and "content_type" not in named:
             data = {"form_key": self.new_key(), **(data or {})}
         return super().post(path, data, *arguments, **named)
+
+    def _follow_redirect(self, response, **named):
+        from tests.fixtures.background import run_requests
+
+        if waiting := PROGRESS_PAGE.fullmatch(response.url):
+            run_requests(program__slug=waiting[1])
+        return super()._follow_redirect(response, **named)
+
+    def fetch(self, url):
+        """The page or the file that a browser comes to at last."""
+        response = self.get(url, follow=True)
+        is_ready = PROGRESS_PAGE.fullmatch(response.wsgi_request.path)
+        saved = is_ready and re.search(r'content="0; url=([^"]+)"', response.text)
+        return self.get(saved[1]) if saved else response
 
     def new_key(self):
         from registration.forms.keys import FormKey

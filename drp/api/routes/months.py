@@ -11,10 +11,12 @@ from drp.api.paging import Slice, sliced
 from drp.api.resources import whole, with_more
 from drp.api.routes.statements import Statement, Status, with_holder
 from drp.api.shapes import Dollars, Instant, Named, Page, Shape, YearMonth, at
+from drp.common.progress import Progress, unwatched
 from drp.common.snapshots import snapshot
 from drp.common.validation import Fields, Name
 from registration.actors import Actor
 from registration.roles import OVERSEERS
+from settlement import models
 from settlement.analysis.monitor import flags_of, version_of_flags
 from settlement.analysis.what_if import WhatIf, what_if
 from settlement.billing import issuing
@@ -113,7 +115,10 @@ class Issued(Page[Statement]):
 @operation("POST", "months/{month}/issue/", Issued, readers=OVERSEERS, example={"digest": None}, is_slow=True)
 def issue_month(actor: Actor, month: date, body: Issue) -> dict[str, Any]:
     """Issue what is next and due for a month, as the operator."""
-    issued = issuing.issue_month(actor, month, reviewed=body.digest, meant=body.status)
+    return as_issued(actor, month, issuing.issue_month(actor, month, reviewed=body.digest, meant=body.status))
+
+
+def as_issued(actor: Actor, month: date, issued: list[models.Statement]) -> dict[str, Any]:
     warnings = returned_twice(actor.program, month) + (sponsored_zones(issued[0].settlement) if issued else [])
     return whole([with_holder(actor, each) for each in issued]) | {"warnings": warnings}
 
@@ -153,14 +158,10 @@ class OtherRules(Fields):
     method: Name | None = Field(None, description="Another baseline method.")
 
 
-@operation(
-    "POST",
-    "months/{month}/what-if/",
-    Comparison,
-    readers=OVERSEERS,
-    example={"overrides": {"pass_share": "0.9"}},
-    only_reads=True,
-)
+OTHER_RULES = {"overrides": {"pass_share": "0.9"}}
+
+
+@operation("POST", "months/{month}/what-if/", Comparison, readers=OVERSEERS, example=OTHER_RULES, only_reads=True)
 def try_rules(actor: Actor, month: date, body: OtherRules) -> WhatIf:
     """Settle a month again under other rules, beside the real one.
 
@@ -172,5 +173,12 @@ def try_rules(actor: Actor, month: date, body: OtherRules) -> WhatIf:
 @operation("GET", "months/{month}/comparisons/", Page[Comparison])
 def list_comparisons(actor: Actor, month: date) -> dict[str, Any]:
     """List your month under the other rules that the rulebook lets every party try."""
-    offered = settlement_rules(actor.program).comparisons.items()
-    return whole([vars(what_if(actor, month, overrides)) | {"title": title} for title, overrides in offered])
+    return comparisons_of(actor, month, unwatched)
+
+
+def comparisons_of(actor: Actor, month: date, progress: Progress) -> dict[str, Any]:
+    offered, found = settlement_rules(actor.program).comparisons, []
+    for number, (title, overrides) in enumerate(offered.items()):
+        progress(number / len(offered))
+        found.append(vars(what_if(actor, month, overrides)) | {"title": title})
+    return whole(found)

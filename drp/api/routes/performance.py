@@ -14,13 +14,12 @@ from drp.api.resources import Resource, with_more
 from drp.api.routes.facilities import FACILITIES
 from drp.api.routes.statements import STATEMENTS
 from drp.api.shapes import Hour, Id, Kwh, Mw, Named, Number, Page, Shape, at
-from drp.common.hours import DAY
 from drp.common.validation import Fields
 from registration.actors import Actor
 from registration.models import Enrolment, Facility
 from settlement import models
 from settlement.analysis import performance as events
-from settlement.analysis.accuracy import accuracy_of
+from settlement.analysis.accuracy import accuracy_of, last_day_tried
 from settlement.analysis.advice import advice_for
 from settlement.analysis.baseline_workings import workings_of
 from settlement.ledger import current_settlement
@@ -154,7 +153,7 @@ class Accuracy(Shape):
 @operation("GET", "baseline-accuracy/", Page[Accuracy])
 def list_baseline_accuracy(request: HttpRequest, actor: Actor, query: Paging) -> dict[str, Any]:
     """List how well each baseline method predicts each facility's recent days with no event."""
-    last = min(actor.program.today() - DAY, actor.program.last_date)
+    last = last_day_tried(actor.program)
     page = _enrolled(request, actor, query, last)
     scores = accuracy_of(actor, page["results"], last)
     return page | {"results": [{"facility": each.facility, "methods": scores[each.pk]} for each in page["results"]]}

@@ -1,6 +1,6 @@
 """Programs, their rules and their calendars."""
 
-from datetime import date
+from datetime import date, datetime
 from types import SimpleNamespace
 from typing import Annotated, Any, Literal
 
@@ -98,6 +98,9 @@ def change_program(actor: Actor, body: ProgramChange) -> Any:
 class ClockMove(Fields):
     to: Literal["next-market-event", "next-day", "end-of-month"] | Moment
 
+    def instant(self, actor: Actor) -> datetime:
+        return sandbox.MOVES[self.to][1](actor.program) if isinstance(self.to, str) else self.to
+
 
 @operation("POST", "clock/", Program, example={"to": "next-market-event"}, is_slow=True)
 def move_clock(actor: Actor, body: ClockMove) -> SimpleNamespace:
@@ -105,7 +108,7 @@ def move_clock(actor: Actor, body: ClockMove) -> SimpleNamespace:
 
     Whatever falls due on the way is done.
     """
-    sandbox.move_clock(actor, sandbox.MOVES[body.to][1](actor.program) if isinstance(body.to, str) else body.to)
+    sandbox.move_clock(actor, body.instant(actor))
     return _program(actor)
 
 

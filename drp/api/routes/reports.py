@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from tempfile import TemporaryFile
 from typing import Annotated, Any, Literal
 
 from django.http import FileResponse, Http404
@@ -13,12 +14,11 @@ from drp.api.resources import whole
 from drp.api.routes.statements import MEDIA_TYPES, Format
 from drp.api.shapes import Page, Shape
 from drp.common.validation import Fields, Name
-from drp.seasons.export import EXPORTERS
-from drp.seasons.pages.season_export import zip_download
+from drp.seasons.export import EXPORTERS, export_zip
 from registration.actors import Actor
 from settlement.analysis.reports import periods_of, report_for, reports_for
 from settlement.documents import Document, exported
-from settlement.pages.navigation import download
+from settlement.downloads import download
 
 
 class OfferedReport(Shape):
@@ -67,11 +67,15 @@ class PeriodAndFormat(Period, Format):
     pass
 
 
+def check_offered(actor: Actor, name: str) -> None:
+    if name not in {each.name for each in reports_for(actor)}:
+        raise Http404
+
+
 @operation("GET", "reports/{name}/", Report)
 def get_report(actor: Actor, name: str, query: Period) -> Document:
     """Read a report's tables."""
-    if name not in {each.name for each in reports_for(actor)}:
-        raise Http404
+    check_offered(actor, name)
     return report_for(actor, name, query.period)
 
 
@@ -84,4 +88,7 @@ def download_report(actor: Actor, name: str, query: PeriodAndFormat) -> HttpResp
 @operation("GET", "season-folder/", downloads=["application/zip"], readers=EXPORTERS)
 def download_season_folder(actor: Actor) -> FileResponse:
     """Download the program, or an aggregator's own part of it, as a season folder."""
-    return zip_download(actor)
+    file = TemporaryFile()  # noqa: SIM115 The response closes it.
+    export_zip(actor, file)
+    file.seek(0)
+    return FileResponse(file, as_attachment=True, filename=f"{actor.program.slug}.zip")

@@ -18,9 +18,8 @@ from settlement.analysis.overview import at_risk
 from settlement.billing import statement_lines as lines
 from settlement.billing.differences import Causes, differences
 from settlement.billing.issued_wording import charges_of, facility_names
-from settlement.downloads import FORMATS
+from settlement.downloads import FORMATS, download
 from settlement.downloads.statements import file_stem, statement_document
-from settlement.pages.navigation import download
 
 Status = Literal["draft", "preliminary", "final"]
 MEDIA_TYPES = [each.content_type.partition(";")[0] for each in FORMATS.values()]

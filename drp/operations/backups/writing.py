@@ -15,6 +15,9 @@ from drp.operations.backups.archive import new_archive, new_table
 from drp.operations.backups.catalog import query, quoted
 from drp.operations.backups.manifest import MANIFEST, Manifest, TableListing
 
+# Their rows are left out. A result expires within a day, and a restore must not issue a month that was once asked for.
+_TEMPORARY = ("registration_backgroundrequest", "registration_resultchunk")
+
 
 def back_up(path: Path, warn: Callable[[str], None]) -> Manifest:
     """Copy every table as it stood at one instant, while work goes on. Only a migration has to wait."""
@@ -50,7 +53,8 @@ def _write(archive: ZipFile, warn: Callable[[str], None]) -> Manifest:
 def _copy_out(archive: ZipFile, name: str) -> TableListing:
     columns = catalog.columns_of(name)
     with new_table(archive, name) as rows, connection.cursor() as cursor, connection.wrap_database_errors:
-        cursor.copy_expert(f"COPY (SELECT {quoted(columns)} FROM {quoted([name])}) TO STDOUT", rows)
+        wanted = "false" if name in _TEMPORARY else "true"
+        cursor.copy_expert(f"COPY (SELECT {quoted(columns)} FROM {quoted([name])} WHERE {wanted}) TO STDOUT", rows)
         count = cursor.rowcount
     # A sequence stands outside the snapshot. Read after it, it is at least as high as any row's number.
     sequences = {

@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from drp.common.hours import DAY, month_end, month_of, next_month
+from drp.common.progress import Progress, stage, unwatched
 from drp.seasons.folder import Folder, csv_bytes
 from metering.local_time import span_minutes
 from metering.models import Source
@@ -41,7 +42,7 @@ def read_arrivals(folder: Folder, zone: ZoneInfo) -> dict[Path, Arrival]:
     return arrivals
 
 
-def write_meters(actor: Actor) -> Iterator[tuple[str, bytes]]:
+def write_meters(actor: Actor, progress: Progress) -> Iterator[tuple[str, bytes]]:
     """The readings in force, a file for each month. Where lateness bears on money, a late file stays apart."""
     program, zone = actor.program, actor.program.zone
     first, last = first_day_read(program, month_of(program.first_date)), program.last_date
@@ -50,18 +51,26 @@ def write_meters(actor: Actor) -> Iterator[tuple[str, bytes]]:
     late = _late(program, source_ids)
     on_time = [pk for pk in source_ids if pk not in late]
 
-    def files(stem: str, first: date, last: date, sources: list[int]) -> Iterator[tuple[str, bytes]]:
+    def files(
+        stem: str, first: date, last: date, sources: list[int], progress: Progress = unwatched
+    ) -> Iterator[tuple[str, bytes]]:
         meters = sorted(codes)
         for number, at in enumerate(range(0, len(meters), METERS_A_FILE), 1):
+            progress(at / len(meters))
             start, end = span_minutes(first, last, zone)
             found = intervals(program, meters[at : at + METERS_A_FILE], start, end, sources)
             if len(found := _within(found.where(found.start >= start), periods, zone)):
                 rows = csv_export.csv_rows(found, codes, zone)
                 yield f"meters/{stem}{f'-{number}' if at else ''}.csv", csv_export.HEADER + rows
 
+    def share_before(day: date) -> float:
+        """Of the days that can have readings yet."""
+        return min(max((day - first).days / max((min(last, program.today()) - first).days, 1), 0), 1)
+
     month = month_of(first)
     while month <= last:
-        yield from files(f"{month:%Y-%m}", max(month, first), month_end(month), on_time)
+        in_month = stage(progress, share_before(month), share_before(next_month(month)))
+        yield from files(f"{month:%Y-%m}", max(month, first), month_end(month), on_time, in_month)
         month = next_month(month)
     arrivals = []
     for number, source in enumerate(late.values(), 1):

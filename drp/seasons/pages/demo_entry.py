@@ -1,16 +1,17 @@
 """Entering the demo as any role with one click. Outside the demo these routes do not answer."""
 
 from django.conf import settings
-from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import path
 from django.views.decorators.http import require_POST
 
+from drp.seasons.background_work import ClockMove
 from drp.seasons.demo import demo_members
 from drp.seasons.pages.demo_guide import current_step
-from drp.seasons.sandbox import move_clock
 from registration.access import public
+from registration.accounts.impersonation import as_played
+from registration.background.redirects import ask_and_follow
 from registration.models import Membership, Program
 from registration.pages.accounts.sign_in import sign_in
 
@@ -47,8 +48,7 @@ def take_step(request: HttpRequest) -> HttpResponse:
         return redirect("start")
     member = _become(request, step.username)
     if step.move_to:
-        move_clock(member.actor("web"), step.move_to)
-        messages.success(request, f"It is now {program.calendar.describe(step.move_to)}.")
+        return ask_and_follow(request, as_played(request, member.actor("web")), ClockMove(to=step.move_to), step.url)
     return redirect(step.url)
 
 

@@ -1,29 +1,22 @@
 """Downloading a program, or an aggregator's slice of it, as a season folder."""
 
-from tempfile import TemporaryFile
-
-from django.http import FileResponse, HttpRequest
+from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.urls import path
 
-from drp.seasons.export import EXPORTERS, export_zip
+from drp.seasons.background_work import SeasonFolder
+from drp.seasons.export import EXPORTERS
 from registration.access import Menu, page
 from registration.actors import Actor
+from registration.background.redirects import ask_and_follow
 
 
 @page(EXPORTERS, menu=Menu("Season folder", "Money", 40))
 def season_folder(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     if request.GET.get("download") != "zip":
         return render(request, "settlement/season_folder.html")
-    return zip_download(actor)
-
-
-def zip_download(actor: Actor) -> FileResponse:
-    file = TemporaryFile()  # noqa: SIM115 The response closes it.
-    export_zip(actor, file)
-    file.seek(0)
-    return FileResponse(file, as_attachment=True, filename=f"{actor.program.slug}.zip")
+    return ask_and_follow(request, actor, SeasonFolder(), request.path)
 
 
 program_pages = [path("season-folder/", season_folder, name="season-folder")]

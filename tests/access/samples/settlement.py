@@ -1,8 +1,13 @@
 """A month that is final, disputed and restated. It needs a clock of its own, and so a world of its own."""
 
+from dataclasses import replace
+
+from drp.seasons.background_work import SeasonFolder
+from registration.background.asking import ask
 from settlement.billing.adjustments import post_adjustment
 from settlement.billing.disputes import raise_dispute
 from tests.access.sample import COLD_STORE, MILL, NEIGHBOUR_NAMES, Sample, add_neighbour
+from tests.fixtures.background import run_requests
 from tests.fixtures.programs import World
 from tests.settlement.july import EVENT, FINAL, JULY, July
 
@@ -20,6 +25,8 @@ def samples(shared):
     for enrolment in (world.cold_store, world.mill):
         post_adjustment(world.operator, JULY, enrolment.aggregator, enrolment.facility, 100, "Agreed.")
     july.settle(FINAL)
+    ask(replace(world.operator, via="api"), SeasonFolder())
+    run_requests(program=world.program)
 
     def sample(route, *arguments, **options):
         return Sample(route, arguments, world=world, **options)
