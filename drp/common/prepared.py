@@ -53,8 +53,8 @@ class _Parameter(Expression):
         super().__init__(Field())
         self.name = name
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
-        return f"%%({self.name})s", []
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[()]]:
+        return f"%%({self.name})s", ()
 
 
 def any_of(field: str, values: list[Any]) -> Func:
