@@ -141,8 +141,17 @@ def test_a_call_by_position_or_by_name_means_what_it_meant(name):
     found.bind(*required)
 
 
-def test_the_architecture_lists_each_released_name():
+def public_names():
     public = ARCHITECTURE.read_text().partition("## What is public")[2]
     rows = re.findall(r"^\| `([\w.]+)` \| (.*) \|$", public, re.M)
-    listed = {module: set(re.findall(r"`(\w+)`", names)) for module, names in rows}
+    return {module: set(re.findall(r"`(\w+)`", names)) for module, names in rows}
+
+
+def test_each_name_that_the_architecture_calls_public_imports():
+    for module, names in public_names().items():
+        assert [name for name in names if not hasattr(resolve_name(module), name)] == []
+
+
+def test_the_architecture_lists_each_released_name():
+    listed = public_names()
     assert [(module, name) for module in NAMES for name in NAMES[module].split() if name not in listed[module]] == []

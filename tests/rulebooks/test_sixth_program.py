@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 from registration import rulebooks
+from settlement.engine import plan
+from settlement.models import Part
 from tests.rulebooks.evening_saver import check_from_order_to_statement, installed
 
 ROOT = Path(__file__).parents[2]
@@ -12,15 +14,20 @@ APPS = ("drp", "registration", "notifications", "markets", "metering", "settleme
 CHOOSERS = re.compile(r"/rulebooks/|/demo/scenarios/|^drp/drill/|/migrations/")
 
 
-def test_the_manuals_three_modules_are_a_whole_program(db, client_of, tmp_path):
+@pytest.mark.parametrize("in_parts", [False, True])
+def test_the_manuals_three_modules_are_a_whole_program(db, client_of, tmp_path, monkeypatch, in_parts):
     page = (ROOT / "docs/adding-a-program.md").read_text()
     files = re.findall(r"^`(\w+)/rulebooks/(\w+)\.py`.*?```python\n(.*?)```", page, re.S | re.M)
     assert len(files) == 3
+    stages = re.search(r"## A large program.*?```python\n(.*?)```", page, re.S)[1]
     for app, name, code in files:
         (tmp_path / app).mkdir()
-        (tmp_path / app / f"{name}.py").write_text(code)
+        is_replaced = in_parts and app == "settlement"
+        (tmp_path / app / f"{name}.py").write_text(code.partition("def work_out")[0] + stages if is_replaced else code)
+    monkeypatch.setattr(plan, "PART_FACILITIES", 1)
     with installed(tmp_path):
         check_from_order_to_statement(client_of, tmp_path)
+    assert Part.unscoped.filter(number=1).exists() == in_parts
 
 
 def asks_which(source):

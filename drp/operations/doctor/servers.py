@@ -21,7 +21,7 @@ from drp.operations.health import redis_client
 MOST_DRIFT_SECONDS = 5
 LEAST_FREE_BYTES = 2 * 10**9
 # The web server's threads and the workers, with room for commands.
-LEAST_CONNECTIONS = 50
+LEAST_CONNECTIONS = 60
 _SETTINGS = ("server_encoding", "fsync", "synchronous_commit", "max_connections", "transaction_read_only")
 
 
