@@ -21,7 +21,7 @@ def details(program, day):
 
 
 def steps_of(program, day):
-    return MarketStep.of(program).filter(day=day).values_list("name", flat=True)
+    return MarketStep.of(program).filter(day=day).values_list("code", flat=True)
 
 
 def test_a_prepared_query_gives_what_its_queryset_does(world):
@@ -39,7 +39,7 @@ def test_a_statement_outlives_an_error_and_the_rollback_of_its_first_use(world):
     query = prepared(steps_of)
     with pytest.raises(DataError), transaction.atomic():
         query(world.program, "no day")
-    insert([MarketStep(program=world.program, day=date(1999, 1, 1), name=AWKWARD, due_at=AT, done_at=AT)])
+    insert([MarketStep(program=world.program, day=date(1999, 1, 1), code=AWKWARD, due_at=AT, done_at=AT)])
     assert query(world.program, date(1999, 1, 1)) == [AWKWARD]
 
 

@@ -80,7 +80,7 @@ def test_a_released_windows_sentence_translates_to_its_code(market, sentence):
 
 def test_the_released_sentences_of_the_iso_programs_translate_to_their_codes(db):
     economic, emergency = Season("pjm-economic", prefix="other-"), Season("pjm-emergency")
-    emergency.at("07-15 12:00").give(emergency.iso, "curtail", zone="SCE1", day="07-15", hours=[16])
+    emergency.at("07-15 12:00").give(emergency.iso, "curtail", zone="SCE1", day="07-15", hours=[16, 17])
     for season, sentence in ((economic, "Bids clear and award notices go"), (emergency, "Emergency hour HE16 starts")):
         steps = market_rules(season.program).steps(season.program, date(2026, 7, 15), date(2026, 7, 15))
         assert code_of_sentence(sentence) in {step.code for step in steps}
