@@ -85,10 +85,12 @@ def remove_endpoint(actor: Actor, endpoint: Endpoint) -> None:
     endpoint.delete()
 
 
+@transaction.atomic
 def try_now(actor: Actor, endpoint: Endpoint) -> None:
     """Make it the endpoint's turn at the job's next run."""
     actor.require(Role.OPERATOR, to="start an exchange of files")
-    Endpoint.of(actor.program).filter(pk=endpoint.pk).update(next_at=wall_now())
+    if Endpoint.of(actor.program).filter(pk=endpoint.pk).update(next_at=wall_now()):
+        audit.record(actor, "try-endpoint", endpoint, after={"name": endpoint.name})
 
 
 def _own(actor: Actor, endpoint: Endpoint) -> Endpoint:

@@ -1,9 +1,23 @@
-"""What the walk asks of every form: a one-time key, a redirect after a change, and no decision by Enter."""
+"""What the walk asks of a change: a one-time key, an audit entry, a redirect, and no decision by Enter."""
 
 # Acknowledging twice is acknowledging once, and a mail reader's browser may keep no cookie for the key's CSRF token.
 WITH_NO_KEY = "data-repeatable"
 # A wrong password is counted and logged, and its form is shown again.
 WRITTEN_BY_A_REFUSAL = {"registration_attempts"}
+# No money rests on these, and the feed does not follow them.
+UNLOGGED = {
+    *WRITTEN_BY_A_REFUSAL,
+    # Asking a worker. A change that it then makes is logged.
+    *("registration_backgroundrequest", "registration_resultchunk"),
+    # Counting a token's requests, and what a site's controller is sent and reports.
+    *("api_token", "openadr_client", "openadr_event", "openadr_fetch", "openadr_target"),
+    *("openadr_ven", "openadr_resource", "openadr_report"),
+}
+
+
+def unlogged_in(answer):
+    if "registration_auditentry" not in answer.kept and (tables := answer.kept - UNLOGGED):
+        yield f"writes to {sorted(tables)} and not to the audit log"
 
 
 def surprises_in(answer):

@@ -101,3 +101,14 @@ def test_the_walk_finds_a_write_by_a_role_that_is_not_a_writer(scene, db, monkey
     view = route_named("holidays").callback
     monkeypatch.setattr(view, "access", replace(view.access, writers=()))
     assert any("as operator writes to" in fault for fault in walk(scene, route_named("holidays")))
+
+
+@pytest.mark.parametrize("name", ["holidays", "api-list_holidays"])
+def test_the_walk_finds_a_write_that_skips_the_audit_log(scene, db, monkeypatch, name):
+    monkeypatch.setattr("registration.audit.record_each", lambda *_, **__: range(1))
+    assert any("not to the audit log" in fault for fault in walk(scene, route_named(name)))
+
+
+def test_the_walk_sees_what_a_prepared_statement_writes(scene, db, monkeypatch):
+    monkeypatch.setattr("registration.audit.record_each", lambda *_, **__: range(1))
+    assert any("'markets_order'" in fault for fault in walk(scene, route_named("give-order")))

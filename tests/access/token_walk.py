@@ -12,6 +12,7 @@ from drp.openadr import clients, events, reports, vens
 from markets.clock import run_markets
 from settlement.models import Statement
 from tests.access.sample import COLD_STORE, MILL
+from tests.access.surprises import unlogged_in
 from tests.access.walk import FOREIGN, OVERSEERS, REQUESTS, SPONSORS_TABLES, ask, hidden_from, names_in
 from tests.fixtures.programs import PARTIES
 from tests.settlement.july import EVENT
@@ -130,6 +131,7 @@ def _faults(answer, party, *, statuses=None, may_write=False):
         wrong = set(filter(is_wrong.get(party, lambda table: False), wrong))
     if wrong:
         yield f"writes to {wrong}"
+    yield from unlogged_in(answer)
 
 
 def _walk_operation(scene, world, name, operation):

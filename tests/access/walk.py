@@ -3,6 +3,7 @@
 import re
 import zipfile
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from io import BytesIO
 
@@ -11,7 +12,7 @@ from django.urls import reverse
 
 from tests.access.sample import COLD_STORE, MILL, NEIGHBOUR_NAMES, Sample
 from tests.access.scene import FOREIGN
-from tests.access.surprises import seen_on, surprises_in
+from tests.access.surprises import seen_on, surprises_in, unlogged_in
 from tests.fixtures.programs import PARTIES
 from tests.support.browsing import PROGRESS_PAGE, forms_in
 
@@ -38,12 +39,24 @@ class Answer:
     kept: set
 
 
+@cache
+def _prepared_sql(name):
+    with connection.connection.cursor() as cursor:
+        cursor.execute("SELECT statement FROM pg_prepared_statements WHERE name = %s", [name])
+        return cursor.fetchone()[0]
+
+
+def _tables_written(sql):
+    verb, _, rest = sql.partition(" ")
+    return WRITE.findall(_prepared_sql(rest.split()[0]) if verb == "EXECUTE" else sql)
+
+
 def ask(client, method, url, query=None, body=None):
     """Make a request, note the tables that it writes, and undo it."""
     written, kept, savepoints = set(), [], {}
 
     def watch(execute, sql, parameters, many, context):
-        tables = WRITE.findall(str(sql))
+        tables = _tables_written(str(sql))
         written.update(tables)
         kept.extend(tables)
         verb, _, name = str(sql).partition("SAVEPOINT ")
@@ -93,6 +106,7 @@ def _faults_in(answer, hidden, sample):
     if leaked := names_in(answer, set(hidden) - set(sample.may_name)):
         yield f"shows {leaked}"
     yield from surprises_in(answer)
+    yield from unlogged_in(answer)
 
 
 def _prying(world, party):
