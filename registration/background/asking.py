@@ -9,7 +9,7 @@ from django.utils import timezone
 from drp.common.refusals import Refusal
 from registration.actors import Actor
 from registration.background.results import KEPT, remove
-from registration.background.running import JOB
+from registration.background.running import JOB, MOST_WAIT_MINUTES
 from registration.background.work import Work
 from registration.clock_jobs import ask_for
 from registration.models import BackgroundRequest, Membership, Program
@@ -49,7 +49,9 @@ def ask(actor: Actor, work: Work, return_to: str = "") -> BackgroundRequest:
 
 def _still_good(program: Program, work: Work) -> Q:
     """Unfinished, or just made from a program in which nothing has changed since."""
-    unfinished = Q(status__in=BackgroundRequest.UNFINISHED)
+    # One that has waited too long will only be refused.
+    in_time = Q(asked_at__gt=timezone.now() - timedelta(minutes=MOST_WAIT_MINUTES))
+    unfinished = Q(status=Status.RUNNING) | (Q(status=Status.WAITING) & in_time)
     if work.gives == "change":
         return unfinished
     unchanged = Q(sequence=Program.unscoped.values_list("sequence", flat=True).get(pk=program.pk))

@@ -201,6 +201,13 @@ def test_what_no_worker_took_in_time_is_not_done_late(world):
     assert outcome(request) == "timed-out"
 
 
+def test_asking_again_after_too_long_a_wait_is_a_new_request(world):
+    late = ask(world.operator, TOMORROW)
+    BackgroundRequest.unscoped.update(asked_at=timezone.now() - timedelta(minutes=31))
+    again = ask(world.operator, TOMORROW)
+    assert (outcome(late), outcome(again)) == ("timed-out", "done")
+
+
 @pytest.mark.parametrize(
     ("is_change", "deaths", "expected"),
     [(False, MOST_ATTEMPTS - 1, "done"), (False, MOST_ATTEMPTS, "interrupted"), (True, 1, "interrupted")],
