@@ -50,7 +50,12 @@ def serve(processes: int) -> None:
 
 def _start(queue: str, processes: int) -> BaseProcess:
     worker = multiprocessing.get_context("fork").Process(target=_work, args=(queue, processes), name=queue)
-    worker.start()
+    # Until the child has reset this process's handlers, they would swallow a signal that is meant to stop it.
+    signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
+    try:
+        worker.start()
+    finally:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
     return worker
 
 
@@ -58,6 +63,7 @@ def _work(queue: str, processes: int) -> None:
     set_pdeathsig("SIGKILL")
     for each in _STOP_SIGNALS:
         signal.signal(each, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
     # With no prefetch, a task never waits at a busy worker while another machine's is free.
     options = ["--disable-prefetch", f"--max-memory-per-child={MOST_KILOBYTES}"]
     app.worker_main(["--quiet", *worker_arguments(queue, processes, settings.JOB_TIME_LIMIT_SECONDS), *options])
