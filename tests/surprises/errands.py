@@ -19,7 +19,7 @@ from registration.programs.rule_changes import change_rules
 from settlement.billing.adjustments import post_adjustment
 from settlement.billing.issuing import issue_month
 from tests.markets.orders import curtail, nominate_month, reserve
-from tests.metering.files import prices_csv, readings_csv
+from tests.metering.files import readings_csv
 from tests.settlement.july import EVENT, JULY
 
 # Parts of the three hours that are reserved.
@@ -89,7 +89,9 @@ def correct_readings(world, number):
 
 
 def correct_price(world, number):
-    return _load(world, "prices", import_price_file, prices_csv(EVENT, SP15=40 + number))
+    # In every hour that may be curtailed, and above the energy price, so that it moves a shortfall's penalty.
+    rows = "".join(f"SP15,real-time,{EVENT}T{hour}:00-07:00,{150 + number}\n" for hour in range(12, 19))
+    return _load(world, "prices", import_price_file, f"location,market,start,price\n{rows}".encode())
 
 
 def adjust(world, number):

@@ -72,8 +72,9 @@ class Careless:
             return
         if errand.replaces:
             self.slips["old tab"].append(lambda: self.go_on(self.send(old_tab, colleagues)))
-            if question := self.question_of(colleagues):
-                self.slips["old question"].append(lambda: self.go_on(question))
+        # An errand that only adds is harmed by a colleague who means to add the very same.
+        if not errand.file and (question := self.question_of(colleagues if errand.replaces else errand)):
+            self.slips["old question"].append(lambda: self.go_on(question))
         if errand.file:
             for name, file in (("old file", errand.file), ("old file, zipped", zipped(errand.file))):
                 self.slips[name].append(lambda file=file: self.go_on(self.send(self.open(errand), errand, file)))
@@ -131,6 +132,8 @@ def prepare(july):
 
 
 EVERY_SLIP = [(name, back) for name in SLIPS for back in (0, 1)]
+# An adjustment has no stale check, so only its key and its question keep it from being posted twice.
+ADDING_SLIPS = [("second click", 0), ("old question", 0)]
 
 
 @pytest.mark.sweep
@@ -142,7 +145,7 @@ EVERY_SLIP = [(name, back) for name in SLIPS for back in (0, 1)]
         [errands.nominate, errands.raise_price, errands.raise_fee, *EVERY_SLIP[:6], ("old tab", 2)],
         [errands.reserve_hours, *EVERY_SLIP[:6]],
         [errands.curtail_hours, *EVERY_SLIP[:6]],
-        [*[errands.correct_readings, errands.correct_price] * 2, errands.adjust, errands.rename],
+        [*[errands.correct_readings, errands.correct_price] * 2, errands.adjust, *ADDING_SLIPS, errands.rename],
         [*EVERY_SLIP, ("old tab", 2), *((name, back) for name in SLIPS[3:] for back in (2, 3))],
     )
 )
