@@ -86,9 +86,11 @@ def examine(
     """What the import would store and change, and what looks wrong in it, noted on the source."""
     selection = select(actor, source, file, arrived_at)
     readings = selection.readings
-    anomalies = checks.find_anomalies(readings)
-    if selection.only_fills:
-        anomalies = [each for each in anomalies if each.kind != checks.GAP]
+    anomalies = [
+        each
+        for each in checks.find_anomalies(readings)
+        if not (each.kind == checks.GAP and selection.was_sent_whole(each.meter, each.start, each.end))
+    ]
     anomalies = findings.without_filled_gaps(actor.program, selection.meters, anomalies)
     source.warnings += selection.warnings + checks.describe(source.name, readings, anomalies, actor.program.zone)
     source.summary |= {

@@ -28,19 +28,35 @@ class Selection:
     warnings: list[str]
     days: MeterDays | None = None  # None if nothing is left to store.
     repeated: int = 0  # Readings that are left out because the file was loaded before.
-    only_fills: bool = False  # Readings are left out where others are stored, so a gap between the rest is no gap.
+    _sent_gaps: np.ndarray | None = None  # The keys of the file's own gaps, once any reading is left out.
 
     def leave_out(self, rows: np.ndarray, why: str) -> None:
         """`why` is the warning, with the number of readings in place of its last `{}`."""
         if rows.any():
             opening, _, close = why.rpartition("{}")
             self.warnings.append(opening + counted(rows.sum(), "reading") + close)
+            if self._sent_gaps is None:
+                self._sent_gaps = _gap_keys(self.readings)
             self.readings.keep(~rows)
             self.days = cut_into_days(self.readings, self.meters) if len(self.readings) else None
+
+    def was_sent_whole(self, meter: int, start: int, end: int) -> bool:
+        """Whether a gap between the chosen readings is only where others were left out."""
+        if self._sent_gaps is None:
+            return False
+        first, last = np.searchsorted(self._sent_gaps, [meter << 32 | start, meter << 32 | end])
+        return bool(first == last)
 
     @property
     def meter_ids(self) -> np.ndarray:
         return np.array([meter.pk for meter in self.meters], np.int64)
+
+
+def _gap_keys(readings: Readings) -> np.ndarray:
+    """The meter and start of each gap, as one number, in order."""
+    meter, ends = readings.meter[:-1], readings.start[:-1] + readings.minutes[:-1]
+    is_gap = (meter == readings.meter[1:]) & (ends != readings.start[1:])
+    return meter[is_gap].astype(np.int64) << 32 | ends[is_gap]
 
 
 def select(actor: Actor, source: Source, file: MeterFile, arrived_at: datetime) -> Selection:
@@ -76,7 +92,6 @@ def _leave_out_other_programs(actor: Actor, name: str, chosen: Selection) -> Non
         return
     theirs = np.repeat(~rights.may_fill, days.count)
     if (history := rights.may_fill & ~rights.may_replace).any():
-        chosen.only_fills = True
         theirs |= np.repeat(history, days.count) & already_stored(actor.program, chosen.readings, chosen.meter_ids, [])
     codes = [chosen.readings.names[at] for at in np.unique(chosen.readings.meter[theirs])]
     chosen.leave_out(
@@ -93,7 +108,6 @@ def _leave_out_repeats(actor: Actor, name: str, chosen: Selection, repeats: list
         stored &= np.searchsorted(edges, chosen.readings.line, "right") % 2 == 1
         name = _some([member.name for member in members])
     chosen.repeated = int(stored.sum())
-    chosen.only_fills |= not members
     known = Source.visible_to(actor).filter(pk__in=list(copies)).order_by("pk").last()
     before = "loaded before"
     if known and len(repeats) == 1:

@@ -22,7 +22,7 @@ from metering.review.approvals import checked_reason
 from metering.review.estimation import SEARCH_DAYS, estimate
 from metering.validation.findings import close, remaining_spans
 from registration.actors import Actor
-from registration.models import EnrolledMeter, Meter
+from registration.models import EnrolledMeter, Meter, Program
 from registration.roles import Role
 
 LONGEST_EDIT = timedelta(days=31, hours=1)
@@ -174,13 +174,23 @@ def _rejection(actor: Actor, meter: Meter, spans: list[Span], finding: Finding |
     return _edit(actor, meter, Source.Kind.REJECTION, rows, "", finding)
 
 
+def _event_starts(program: Program, meter: Meter, start: int, end: int) -> set[int]:
+    first_date, last_date = (local_time(minute, program.zone).date() for minute in (start, end))
+    return event_hours.of_meters(program, first_date, last_date, meter.pk).get(meter.pk, set())
+
+
+def has_event_hour(program: Program, meter: Meter, spans: list[Span]) -> bool:
+    """Whether an estimate of the spans needs `in_event`."""
+    event_starts = _event_starts(program, meter, spans[0][0], spans[-1][1]) if spans else set()
+    return any(event_hours.touches(event_starts, *span) for span in spans)
+
+
 def _estimate(actor: Actor, meter: Meter, spans: list[Span], in_event: bool, finding: Finding | None = None) -> Edit:
     program, margin = actor.program, (SEARCH_DAYS + 1) * 1440
     start, end = spans[0][0], spans[-1][1]
     if instant_of(end) > program.now():
         raise Refusal("bad-field", "A time that is still to come cannot be estimated.")
-    first_date, last_date = (local_time(minute, program.zone).date() for minute in (start - margin, end + margin))
-    event_starts = event_hours.of_meters(program, first_date, last_date, meter.pk).get(meter.pk, set())
+    event_starts = _event_starts(program, meter, start - margin, end + margin)
     if not in_event and any(event_hours.touches(event_starts, *span) for span in spans):
         raise Refusal(
             "event-hour", "The span has an event hour, whose estimate decides a payment. Confirm that it is meant."

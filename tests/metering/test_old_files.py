@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import re
 from datetime import timedelta
 from decimal import Decimal
 
@@ -255,3 +256,23 @@ def test_the_api_loads_at_once_reports_the_effect_and_takes_the_word_to_load_aga
     assert send("meter-files/", readings_csv("M1", f"{DAY} 15:00", [52]), load_again="true")["effect"]["changed"] == 1
     assert [send("prices/", prices_csv(SP15=price))["effect"]["changed"] for price in (41, 52, 41)] == [0, 1, 0]
     assert send("prices/", prices_csv(SP15=41), load_again="true")["effect"]["total_after"] == "41"
+
+
+@pytest.mark.parametrize(("last_day", "gaps"), [([4], []), ([4, None, 6], [f"{DAY_AFTER} 01:00"])])
+def test_an_old_file_that_is_left_out_of_an_archive_leaves_no_gap(world, last_day, gaps):
+    approvals.require_approval(world.operator, True)
+    waiting = readings_csv("M1", f"{NEXT_DAY} 00:00", range(1, 25))
+    import_meter_file(world.aggregator, "waiting.csv", waiting)
+    before, after = readings_csv("M1", f"{DAY} 23:00", [3]), readings_csv("M1", f"{DAY_AFTER} 00:00", last_day)
+    week = import_meter_file(world.aggregator, "week.zip", zipped(before=before, waiting=waiting, after=after))
+    assert week.summary["repeated_readings"] == 24
+    assert [each.start_at for each in Finding.unscoped.all()] == [pacific(each) for each in gaps]
+
+
+def test_a_price_file_with_nothing_new_offers_no_load_but_can_be_mapped_to_a_zone(world, client_of):
+    import_price_file(world.operator, "p.csv", prices_csv(DLAP=41))
+    again = upload(client_of(world.operator), world.url("prices"), prices_csv(DLAP=41))
+    assert ("nothing to load" in again.text, again.has("Load the prices")) == (True, False)
+    zone = re.search(r'for="id_(zone_\d+)">SP15', again.text)[1]
+    again.press("Change the locations", {zone: "DLAP"}).press("Load the prices")
+    assert prices(world) == {"DLAP": 41, "SP15": 41}

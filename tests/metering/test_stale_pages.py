@@ -9,7 +9,7 @@ from metering.imports.senders import remember_answers, remembered_answers
 from metering.models import Endpoint, Finding, Policy, PriceLocation, Source
 from metering.review import approvals, edits
 from metering.review.event_checks import review_new_readings
-from tests.metering.files import day_kwh, load, prices_csv, readings_csv, upload
+from tests.metering.files import add_event, day_kwh, load, prices_csv, readings_csv, upload
 from tests.support.browsing import Tab
 
 DAY = "2026-06-17"
@@ -156,8 +156,10 @@ def test_an_old_price_preview_does_not_undo_a_colleagues_mapping(world, client):
     assert PriceLocation.unscoped.get().location == "B"
 
 
-def test_a_finding_with_nothing_left_to_estimate_offers_no_estimate(world, client):
+def test_a_finding_offers_to_estimate_in_an_event_only_while_an_event_hour_is_left(world, client):
     load(world.operator, "M1", f"{DAY} 15:00", [1, None, 3])
+    assert "Estimate even in" not in finding_tab(world, client).text
+    add_event(world, world.cold_store, DAY, 17)
     old = finding_tab(world, client)
     assert "Estimate even in" in old.text
     load(world.operator, "M1", f"{DAY} 16:00", [2])

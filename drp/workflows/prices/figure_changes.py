@@ -57,6 +57,11 @@ class FigurePlan:
     last_row: int
     warnings: list[str]
 
+    @property
+    def has_nothing_new(self) -> bool:
+        """Whether the file gives figures, and each is stored already or was loaded before."""
+        return bool(self.digests) and not self.figures
+
     def note_on(self, upload: FigureUpload) -> None:
         upload.effect, upload.digests = self.effect.as_json(), sorted({*upload.digests, *self.digests})
         if upload.last_row_before is None:

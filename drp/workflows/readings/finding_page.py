@@ -60,7 +60,7 @@ def finding(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     if is_open and actor.role == Role.OPERATOR and actor.may_write:
         context |= {"form": form, "facts": _facts(actor.program, found)}
         context["remaining"] = spans = remaining_spans(actor.program, found)
-        if not spans:
+        if not edits.has_event_hour(actor.program, found.meter, spans):
             del form.fields["in_event"]
         context["is_whole"] = spans == [(minute_of(found.start_at), minute_of(found.end_at))]
     if holder:
