@@ -51,26 +51,36 @@ function place(lines, target) {
     const alike = rowsNamed(name, (text) => text.toLowerCase());
     return rowsNamed(name, String)[0] ?? (alike.length === 1 ? alike[0] : -1);
   };
-  const headed = (text) => fields.find((field) => field.dataset.column.toLowerCase() === text.toLowerCase());
+  // A column goes by its name in the download or by its heading on the page.
+  const titles = [...target.closest("table").tHead.rows[0].cells].slice(1);
+  const named = new Map([
+    ...titles.map((title) => [title.firstChild.textContent.trim().toLowerCase(), title.cellIndex]),
+    ...fields.map((field) => [field.dataset.column.toLowerCase(), indexOf(field)]),
+  ]);
+  const headed = (text) => named.get(text.toLowerCase());
   const headings = lines[0].some(headed) && lines.length > 1 ? lines.shift() : null;
   const hasNames = headings
     ? !headed(headings[0])
     : lines.some(([first, ...rest]) => !isFigure(first) || (rest.length === fields.length && rowNamed(first) >= 0));
   const columns = headings?.slice(Number(hasNames)).map((text) => {
     if (!headed(text)) throw new RangeError(`there is no column “${text}”`);
-    return indexOf(headed(text));
+    return headed(text);
   });
   return lines.flatMap((line, down) => {
     if (hasNames && !line.some(Boolean)) return [];
     const [at, values] = hasNames ? [rowNamed(line[0]), line.slice(1)] : [row + down, line];
     if (at < 0) throw new RangeError(`no facility on this page is named “${line[0]}”`);
     // A row may have been copied with other columns, such as the month's figure, or without some of its hours.
-    if (hasNames && !columns && values.length !== fields.length) {
+    if (!columns && (hasNames ? values.length !== fields.length : values.length > fields.length)) {
       const wanted = fields.map((field) => field.dataset.column).join(", ");
-      throw new RangeError(`after a name, give just ${wanted}, or copy the headings too`);
+      throw new RangeError(`${hasNames ? "after a name, " : ""}give just ${wanted}, or copy the headings too`);
     }
     const first = hasNames ? indexOf(fields[0]) : column;
-    return values.map((value, across) => [fieldAt(rows, at, columns ? columns[across] : first + across), value]);
+    // A column that the page only shows, such as Monthly MW, is passed over.
+    const isShownOnly = (across) => columns?.[across] && !fieldAt(rows, row, columns[across]);
+    return values
+      .map((value, across) => [fieldAt(rows, at, columns ? columns[across] : first + across), value])
+      .filter((_, across) => !isShownOnly(across));
   });
 }
 

@@ -164,6 +164,9 @@ def test_a_pasted_name_or_heading_places_its_figures_and_shifts_none(world, page
         ("Cold Store\t\t\t\t\t1\t2\t\t\r\n", {"Cold Store, HE16": "1", "Cold Store, HE17": "2"}),
         ("Cold Store\t6.5\t\t\t\t\t1\t2\t\t\r\n", {}),
         ("Cold Store\t6.5\t1\t2", {}),
+        ("6.5\t\t\t\t\t1\t2\t\t\r\n", {}),
+        ("Facility\tMonthly MW\tHE16\tProven MW\nCold Store\t6.5\t1\t2", {"Cold Store, HE16": "1"}),
+        ("monthly mw\tHE16\n6.5\t1", {"Cold Store, HE16": "1"}),
         ("facility\tHE17\nPUMPS\t5\ncold store\t4", {"Cold Store, HE17": "4", "Pumps, HE17": "5"}),
         ("facility\tHE17\nPumps\t1\nPaper Mill\t1", {}),
     ):

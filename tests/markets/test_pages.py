@@ -3,7 +3,9 @@ from decimal import Decimal
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from drp.common.refusals import BadFile
 from markets.models import CurtailedHour, HourNomination, MeterTest, MonthNomination, Order, ReservedHour
+from markets.rulebooks.california.pages.grid_sheets import read_upload
 from tests.fixtures.programs import World
 from tests.markets.orders import DAY, EVE, nominate_day, nominate_month, reserve, reserved_world
 from tests.support.browsing import Tab
@@ -75,7 +77,11 @@ def test_a_sheet_fills_the_grid_and_gives_no_order(world, post_day):
 
 @pytest.mark.parametrize(
     ("text", "fault"),
-    [("facility,HE16\nPaper Mill,1\n", "plan.csv, line 2"), ("facility,HE16,HE21\nCold Store,1,1\n", "column he21")],
+    [
+        ("facility,HE16\nPaper Mill,1\n", "plan.csv, line 2"),
+        ("facility,HE16,HE21\nCold Store,1,1\n", "column he21"),
+        ("facility,HE16\n,MW\n", "line 2: facility is blank"),
+    ],
 )
 def test_a_bad_sheet_is_refused_by_name(post_day, text, fault):
     assert fault in post_day({"sheet": SimpleUploadedFile("plan.csv", text.encode())}).text
@@ -145,3 +151,17 @@ def test_the_operator_reads_the_markets_and_cannot_trade(world, client_of, name)
     client = client_of(world.operator)
     assert client.get(world.url(name)).status_code == 200
     assert client.post(world.url(name, day=DAY), row(world.cold_store, HE16="1")).status_code == 403
+
+
+def test_a_sheets_names_may_be_in_any_case_unless_that_fits_two(world, post_day):
+    sheet = SimpleUploadedFile("plan.csv", b"facility,HE16\nCOLD STORE,1.25\n")
+    assert 'value="1.25"' in post_day({"sheet": sheet}).text
+    with pytest.raises(BadFile, match="line 2: 'PUMPS' could be 'Pumps' or 'pumps'"):
+        read_upload(SimpleUploadedFile("plan.csv", b"facility,MW\nPUMPS,1\n"), ["MW"], ["pumps", "Pumps"])
+
+
+def test_a_sheets_other_columns_and_its_total_are_passed_over_with_a_warning(post_day):
+    sheet = SimpleUploadedFile("plan.csv", b"facility,Monthly MW,HE16\nCold Store,6.5,1.25\nTotal,6.5,1.25\n")
+    page = post_day({"sheet": sheet}).text
+    assert ('value="1.25"' in page, 'value="6.5"' in page) == (True, False)
+    assert "not read: monthly_mw. plan.csv, line 3: skipped as a total." in page

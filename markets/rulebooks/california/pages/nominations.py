@@ -131,12 +131,14 @@ def _fill_from_sheet(request: HttpRequest, grid: NominationGrid, shown: Sequence
             "bad-field", "Nothing was taken. To fill the grid from a file, choose it and press Read the file."
         )
     file, names = request.FILES.getlist("sheet")[0], set(grid.enrolments.values_list("facility__name", flat=True))
-    values = grid_sheets.read_upload(file, grid.columns, names)
+    values, warnings = grid_sheets.read_upload(file, grid.columns, names)
     others = grid.enrolments.filter(facility__name__in=values).exclude(pk__in=[row.enrolment.pk for row in shown])
     rows = sorted([*shown, *grid.rows(list(others))], key=lambda row: row.enrolment.facility.name.casefold())
     lost = [cell for row in rows for cell in row.fill(values.get(row.enrolment.facility.name, {}))]
     count = f"{len(values):,} row{pluralize(len(values))}"
     messages.info(request, f"{file.name} filled its own cells in {count}. Nothing is ordered until you submit.")
+    if warnings:
+        messages.warning(request, listed(warnings, between=" "))
     if lost:
         messages.warning(request, f"It replaced what you had typed in {listed(lost, between='; ')}.")
     submit(grid.actor, rows, grid.action, grid.fields_of)
