@@ -1,8 +1,11 @@
 import json
 import re
+from datetime import UTC
 
 import pytest
 
+from drp.seasons.files.meters import read_arrivals
+from drp.seasons.folder import Folder
 from markets.models import Price
 from registration.models import Program, Sponsor
 from settlement.models import Statement
@@ -79,6 +82,9 @@ def spoilt(name, old, new):
         (spoilt("program.toml", "= 0.5", "= -1"), "program.toml, line 11: schedule_fee"),
         (spoilt("program.toml", "california-drp", "texas"), "There is no rulebook 'texas'"),
         (spoilt("participants.csv", "Birch,aggregator", "Alder,aggregator"), "participants.csv, line 3: .* already"),
+        (spoilt("participants.csv", "Birch,aggregator", ",aggregator"), "participants.csv, line 3: name is blank"),
+        ({"names.csv": "participant,name,until\nAlder,,2026-07-03\n"}, "names.csv, line 2: name is blank"),
+        ({"names.csv": "participant,name,until\nAlder,Elm,3/7/2026\n"}, r"Write dates as year-month-day\.?$"),
         (spoilt("facilities.csv", "Birch", "Beech"), "facilities.csv, line 3: aggregator is 'Beech'"),
         (spoilt("facilities.csv", "1-5", "1-6"), "facilities.csv, line 3: block must be one of"),
         (spoilt("orders.jsonl", "06-23T09", "07-23T09"), "orders.jsonl, line 2: it is earlier than line 1"),
@@ -107,6 +113,13 @@ def test_a_file_that_arrives_after_the_final_statement_restates_it(tmp_path):
     assert "mnc-penalty" not in charges_of(replayed(write_folder(tmp_path, late), "--keep"), "Alder")
     versions = Statement.unscoped.filter(participant__name="Alder").order_by("version").values_list("status", "cents")
     assert list(versions) == [("preliminary", 617_250), ("final", 617_250), ("final", 922_650)]
+
+
+def test_every_column_of_arrivals_is_known(tmp_path):
+    folder = write_folder(tmp_path, {"arrivals.csv": "file,arrived,again\njuly.csv,2026-07-20T09:00,yes\n"})
+    warnings = []
+    assert [each.again for each in read_arrivals(Folder(folder, warnings.append), UTC).values()] == [True]
+    assert warnings == []
 
 
 @pytest.mark.parametrize(

@@ -136,7 +136,8 @@ class Sheet:
             order = proven_order(self._stamps([column])) or proven_order(self._stamps(self.columns))
             order = order or ("day-first" if stamp.has_dots else self.usual_date_order)
             if not order:
-                raise order_question(self.name, row.text(column), row.line)
+                # Few ways of loading a sheet take a date order.
+                raise order_question(self.name, row.text(column), row.line, offers_option=False)
             self._orders[column] = order
         return self._orders[column]
 
@@ -165,6 +166,12 @@ class Row:
 
     def text(self, column: str) -> str:
         return self._cells.get(column, "")
+
+    def filled(self, column: str) -> str:
+        """Text that may not be blank."""
+        if not self.text(column):
+            raise self.fault(f"{column} is blank")
+        return self.text(column)
 
     def is_blank(self, column: str) -> bool:
         """Whether a cell that is for a number has none: it is empty, or has a mark such as N/A."""

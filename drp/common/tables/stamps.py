@@ -163,11 +163,11 @@ def proven_order(stamps: Iterable[Stamp]) -> str | None:
     return None if matters else "month-first"
 
 
-def order_question(file: str, text: str, line: int) -> Question:
+def order_question(file: str, text: str, line: int, *, offers_option: bool = True) -> Question:
     return Question(
         file,
         f"the date {quoted(text)} may have the month or the day first, and no other date tells which. "
-        "Write dates as year-month-day, or give the date order",
+        f"Write dates as year-month-day{', or give the date order' if offers_option else ''}",
         line,
         option="date_order",
         choices=DATE_ORDERS,

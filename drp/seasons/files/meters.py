@@ -32,8 +32,8 @@ class Arrival(NamedTuple):
 def read_arrivals(folder: Folder, zone: ZoneInfo) -> dict[Path, Arrival]:
     paths = {folder.name_of(path).partition("/")[2]: path for path in folder.files_in("meters")}
     arrivals: dict[Path, Arrival] = {}
-    for row in folder.sheet("arrivals", required=["file", "arrived"]) or ():
-        path = paths.get(row.text("file").replace("\\", "/").removeprefix("meters/"))
+    for row in folder.sheet("arrivals", required=["file", "arrived"], optional=["again"]) or ():
+        path = paths.get(row.filled("file").replace("\\", "/").removeprefix("meters/"))
         if path is None:
             raise row.fault(f"file is {row.text('file')!r}, which is not under meters/")
         arrival = Arrival(row.instant("arrived", zone), not row.is_blank("again") and row.yes_no("again"))

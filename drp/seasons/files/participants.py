@@ -25,7 +25,7 @@ def load_participants(actor: Actor, folder: Folder) -> dict[str, Participant]:
     starts = {(row.text("name"), date_in(row, "from")) for row in sheet}
     participants: dict[str, Participant] = {}
     for row in sheet:
-        name, first, last = row.text("name"), date_in(row, "from"), date_in(row, "until")
+        name, first, last = row.filled("name"), date_in(row, "from"), date_in(row, "until")
         # As for a facility: a period that ends on the day when the next begins gives way to it.
         if last and last != first and (name, last) in starts:
             last -= DAY
@@ -100,7 +100,7 @@ def _load_names(operator: Actor, folder: Folder, participants: Mapping[str, Part
         for row in sheet:
             with blamed_on(sheet.name, row.line):
                 participant = participant_in(row, "participant", participants)
-                add_former_name(operator, participant, row.text("name"), row.date("until"))
+                add_former_name(operator, participant, row.filled("name"), row.date("until"))
 
 
 def _write_names(actor: Actor) -> dict[str, bytes]:
