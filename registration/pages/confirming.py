@@ -2,10 +2,14 @@
 
 from collections.abc import Callable
 
+from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 
 from drp.common.asking import ask_first, is_agreed
+from drp.common.forms import with_rule
+from drp.common.refusals import Refusal
 from registration.effects import Effects
 from registration.models import Program
 
@@ -25,3 +29,16 @@ def try_and_ask(
     program.refresh_from_db()
     program.forget_calendar()
     return ask_first(request, title, sentences, button=button, back=back)
+
+
+def ask_and_report(
+    request: HttpRequest, program: Program, title: str, act: Callable[[], Effects], *, button: str, done: str
+) -> HttpResponse:
+    """`try_and_ask` for a button with no form to show a refusal. It leads back to the page, which says the outcome."""
+    try:
+        if question := try_and_ask(request, program, title, act, button=button):
+            return question
+        messages.success(request, done)
+    except Refusal as refusal:
+        messages.error(request, with_rule(refusal))
+    return redirect(request.path)

@@ -9,7 +9,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import path
 
-from drp.common.forms import DateInput, refusals_on, with_rule
+from drp.common.forms import DateInput, refusals_on
 from drp.common.listing import Column, Listing
 from drp.common.pages import is_id, posted
 from drp.common.refusals import Refusal
@@ -19,7 +19,7 @@ from registration.actors import Actor
 from registration.effects import Effects
 from registration.forms.days import limit_days
 from registration.models import Holiday, Program
-from registration.pages.confirming import try_and_ask
+from registration.pages.confirming import ask_and_report, try_and_ask
 from registration.programs import rule_changes
 from registration.programs.calendar_effects import noting_effects
 from registration.roles import EVERYONE, OVERSEERS, Role
@@ -73,13 +73,14 @@ def _remove_holiday(request: HttpRequest, actor: Actor, key: str) -> HttpRespons
             rule_changes.remove_holiday(actor, holiday.date)
         return effects
 
-    try:
-        if question := try_and_ask(request, actor.program, "Remove this holiday?", remove, button="Remove the holiday"):
-            return question
-        messages.success(request, "The holiday is removed.")
-    except Refusal as refusal:
-        messages.error(request, with_rule(refusal))
-    return redirect(request.path)
+    return ask_and_report(
+        request,
+        actor.program,
+        "Remove this holiday?",
+        remove,
+        button="Remove the holiday",
+        done="The holiday is removed.",
+    )
 
 
 @page(OVERSEERS, writers=[Role.OPERATOR], holds_lock=True)

@@ -11,7 +11,7 @@ from django.shortcuts import redirect, render
 from django.urls import path
 
 from drp.common.display import MISSING
-from drp.common.forms import DateInput, refusals_on, with_rule
+from drp.common.forms import DateInput, refusals_on
 from drp.common.hours import DAY, next_month
 from drp.common.pages import is_id, posted
 from drp.common.refusals import Refusal
@@ -25,7 +25,7 @@ from registration.forms.display import described, settings_in_words
 from registration.forms.inputs import Layout
 from registration.forms.typed import TypedForm
 from registration.models import Program, RuleChange
-from registration.pages.confirming import try_and_ask
+from registration.pages.confirming import ask_and_report, try_and_ask
 from registration.programs import monthly_settings, rule_changes
 from registration.programs.calendar_effects import noting_effects
 from registration.roles import EVERYONE, Role
@@ -96,13 +96,14 @@ def _cancel(request: HttpRequest, actor: Actor) -> HttpResponse:
             rule_changes.cancel_change(actor, change)
         return effects
 
-    try:
-        if question := try_and_ask(request, actor.program, "Cancel this change?", cancel, button="Cancel the change"):
-            return question
-        messages.success(request, "The change is cancelled.")
-    except Refusal as refusal:
-        messages.error(request, with_rule(refusal))
-    return redirect(request.path)
+    return ask_and_report(
+        request,
+        actor.program,
+        "Cancel this change?",
+        cancel,
+        button="Cancel the change",
+        done="The change is cancelled.",
+    )
 
 
 def _altered(shown: Parameters, typed: Parameters) -> dict[str, Any]:
