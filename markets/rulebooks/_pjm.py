@@ -167,6 +167,6 @@ ACTIONS = [
         "Give up a facility's claim for a past day. Its hours then count as no performance, so a cleared bid is "
         "still charged its shortfall. This cannot be undone.",
         beside=Filing,
-        question="A withdrawal cannot be undone.",
+        question="A withdrawal cannot be undone. Those hours earn nothing, and a cleared bid is charged its shortfall.",
     ),
 ]

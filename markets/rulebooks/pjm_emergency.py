@@ -56,6 +56,8 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
         order.warn(f"{zone}, {day}: cancels the emergency order of {describe_hours(before)}, since no hours are given.")
     else:
         note_hours(order, f"{zone}, {day}", "emergency order", before, hours)
+    if before and not hours:
+        order.note("Cancelling costs nothing: no facility is paid for those hours, and no ESP is charged.")
     if hours and not enrolments:
         order.warn(f"{zone}, {day}: no facility is enrolled in the zone, so nobody is called.")
     shown = hours or before

@@ -23,7 +23,7 @@ document.addEventListener("htmx:sendError", () => lost(true));
 document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   const signedOut = new URL(detail.xhr.responseURL).pathname.startsWith("/accounts/");
   if (signedOut) detail.shouldSwap = false;
-  lost(signedOut || detail.xhr.status >= 500);
+  lost(signedOut || detail.xhr.status >= 400);
 });
 
 // The end of a sign-in reloads the page, but not over what is half typed: that can still be sent, and is then kept.

@@ -104,3 +104,14 @@ def test_a_grid_outlives_its_sign_in(world, page_of, settings):
     press(page, "Send it now")
     expect(page.get_by_text("1 order was accepted")).to_be_visible()
     assert MonthNomination.unscoped.get().mw == Decimal("6.5")
+
+
+def test_a_removed_users_open_grid_says_that_access_has_ended(world, page_of, browser_faults):
+    page = page_of(world.aggregator)
+    page.goto(world.url("month-nominations", day="2026-07-01"))
+    world.aggregator.user.memberships.all().delete()
+    page.get_by_label("Cold Store, MW").fill("6.5")
+    expect(page.get_by_text("or your access has ended")).to_be_visible()
+    page.reload()
+    expect(page.get_by_text("your access may have ended")).to_be_visible()
+    browser_faults[:] = [fault for fault in browser_faults if "404" not in fault]

@@ -67,6 +67,7 @@ def test_a_change_that_an_ending_returned_is_not_said_to_need_only_correcting(wo
     end_enrolment(world.operator, world.cold_store, JUNE_30, "Consent withdrawn.")
     page = client_of(world.aggregator).get(world.url("enrolment", request.pk)).text
     assert ("Only a new enrolment" in page, "corrects it and submits" in page) == (True, False)
+    assert ("If it is cleared" in page, "Submit for review" in page, "Discard" in page) == (False, False, True)
 
 
 def test_an_ending_that_withdraws_only_a_later_period_still_bars_a_change(world):

@@ -6,7 +6,7 @@ from importlib import import_module
 import pytest
 from django.db import connection
 
-from markets.models import Award, Bid, CurtailedHour, Dispatch, Order
+from markets.models import Award, Bid, CurtailedHour, Dispatch, EventHour, Order
 from tests.rulebooks.seasons import COLD_STORE, MILL, Season, played
 from tests.support.browsing import Tab
 
@@ -43,13 +43,17 @@ def test_a_second_emergency_order_says_first_that_it_cancels_the_earlier_hours(f
     assert "cancels HE13 to HE14." in Order.unscoped.latest("pk").warnings[0]
 
 
-def test_cancelling_an_emergency_order_says_nothing_of_a_cost(form_of):
+def test_cancelling_an_emergency_order_says_that_it_costs_nothing(form_of):
     season = Season("pjm-emergency").at("07-15 09:00")
     season.give(season.iso, "curtail", **ZONE_DAY, hours=[13, 14])
     form = form_of(season, season.iso, "curtail")
     assert "floor price" in form.press("Review", ZONE_DAY | {"hours": [17, 18]}).text
     asked = form.press("Review", ZONE_DAY | {"hours": []})
     assert ("cancels the emergency order" in asked.text, "floor price" in asked.text) == (True, False)
+    assert "Cancelling costs nothing" in asked.text
+    asked.press("Confirm")
+    season.at("07-15 18:00").work()
+    assert not EventHour.of(season.program).exists()
 
 
 def test_an_order_that_a_colleague_gave_after_the_question_is_asked_about_again(form_of):

@@ -169,7 +169,7 @@ def enrolment(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
             context["warnings"] = effects_for_operator(row, handover).warnings
         except Refusal as refusal:
             context["obstacle"] = refusal.message
-    elif actor.role == Role.AGGREGATOR and row.status != Status.CLEARED:
+    elif actor.role == Role.AGGREGATOR and row.status != Status.CLEARED and "bar" not in context:
         context["warnings"] = effects_for_aggregator(row).warnings
     return render(request, "registration/enrolment.html", context)
 
