@@ -44,8 +44,8 @@ def read_upload(
         raise BadFile(name, f"it has {len(sheet):,} rows; give 1 to {MOST_ORDERS} at a time")
     as_written = {safe_cell(facility): facility for facility in facilities} | {each: each for each in facilities}
     in_any_case = defaultdict(set)
-    for written, facility in as_written.items():
-        in_any_case[written.casefold()].add(facility)
+    for spelling, facility in as_written.items():
+        in_any_case[str(spelling).casefold()].add(facility)
     found: dict[str, Values] = {}
     for row in sheet:
         written = row.filled("facility")
