@@ -5,11 +5,11 @@ import resource
 from collections.abc import Callable, Collection, Iterator
 from functools import cache
 from statistics import median
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from benchmarks import baselines, importing, pages, rush, settling, splitting
+from benchmarks import baselines, importing, pages, replaying, rush, settling, splitting
 from benchmarks.programs import curtailed_program
 from benchmarks.timing import Timed, apart, load_average, peak_bytes, quieten
 from drp.embedded.home import Home
@@ -18,6 +18,8 @@ from settlement.engine.plan import PART_FACILITIES
 
 SMALLEST = 100
 MOST_BYTES, PAGE_SECONDS, MOST_NAMED = 2e9, 0.3, 5
+SEASON_FACILITIES, SEASON_SECONDS = 12, 5.25
+T = TypeVar("T")
 
 
 class Row(NamedTuple):
@@ -34,7 +36,7 @@ def _duration(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.{0 if seconds >= 0.1 else 1}f} ms"
 
 
-def _warm(job: Callable[[Any], Timed], smallest: Any, real: Any) -> Timed:
+def _warm(job: Callable[[Any], T], smallest: Any, real: Any) -> T:
     """A small run first, so that loading code does not flatter the ratio of the larger runs."""
     job(smallest)
     return job(real)
@@ -100,6 +102,29 @@ class Suite:
                 holds,
                 large.load,
             )
+
+    def _replay(self) -> Iterator[Row]:
+        sizes = [(SEASON_FACILITIES, replaying.SUMMER), (SMALLEST, replaying.JULY), (10 * SMALLEST, replaying.JULY)]
+        season, small, large = (apart(_warm, replaying.measure, (3, replaying.JULY), size) for size in sizes)
+        yield Row(
+            "Replay a California season",
+            SEASON_FACILITIES,
+            f"{_duration(season.seconds)} ({season.orders:,} orders)",
+            "",
+            f"at most {SEASON_SECONDS} s",
+            season.seconds <= SEASON_SECONDS,
+            season.load,
+        )
+        ratio = large.seconds / small.seconds
+        yield Row(
+            "Replay a month",
+            10 * SMALLEST,
+            f"{_duration(large.seconds)}, {ratio:.1f} times its time ({large.orders:,} orders)",
+            f"at {SMALLEST}: {_duration(small.seconds)} ({small.orders:,} orders)",
+            "at most 12 times",
+            ratio <= 12,
+            large.load,
+        )
 
     def _closing(self) -> Iterator[Row]:
         closings = self._made(self.sizes[-1])[1]
