@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from math import lcm
+from math import gcd, lcm
 from numbers import Real
 from typing import Any, TypeAlias, cast
 
@@ -134,7 +134,17 @@ class Exact:
     def at_most(self, ceiling: Operand) -> "Exact":
         return where(self < ceiling, self, ceiling)
 
-    def _units(self, places: int) -> Integers:
+    def reduced(self) -> "Exact":
+        """The same numbers in lower terms, which keeps a long formula within 64 bits for longer."""
+        bottom = self.bottom
+        if bottom.ndim and bottom.size and (bottom == bottom[0]).all():
+            bottom = np.asarray(bottom[0])
+        common = np.gcd(self.top, bottom) if bottom.ndim else gcd(int(np.gcd.reduce(self.top, initial=0)), int(bottom))
+        common = _times(common, 1)
+        return Exact(_times(self.top // common, 1), _times(bottom // common, 1))
+
+    def units(self, places: int) -> Integers:
+        """Whole units of the last place, half away from zero, of any size."""
         if not self.bottom.ndim and not 10**places % int(self.bottom):
             return _times(self.top, 10**places // int(self.bottom))
         halves = _integers(_times(abs(self.top), 2 * 10**places) + _times(self.bottom, 1))
@@ -142,11 +152,11 @@ class Exact:
 
     def rounded(self, places: int = 0) -> NDArray[np.int64]:
         """Whole units of the last place, half away from zero. Raises OverflowError past 64 bits."""
-        return self._units(places).astype(np.int64)
+        return self.units(places).astype(np.int64)
 
     def decimals(self, places: int = 9) -> list[Decimal]:
         """The numbers for showing and storing, exact if they have no more than `places` decimals."""
-        return [plain(Decimal(units).scaleb(-places)) for units in np.atleast_1d(self._units(places)).tolist()]
+        return [plain(Decimal(units).scaleb(-places)) for units in np.atleast_1d(self.units(places)).tolist()]
 
 
 def exact(value: Operand) -> Exact:

@@ -39,13 +39,45 @@ def is_contiguous(hours: Iterable[int]) -> bool:
 
 def describe_hours(hours: Iterable[int]) -> str:
     """`HE13, HE15 to HE17`."""
+    runs = _runs(hours)
+    return ", ".join(f"HE{run[0]}" if len(run) == 1 else f"HE{run[0]} to HE{run[-1]}" for run in runs) or "no hours"
+
+
+def _runs(hours: Iterable[int]) -> list[list[int]]:
     runs: list[list[int]] = []
     for hour in sorted(set(hours)):
         if runs and runs[-1][-1] == hour - 1:
             runs[-1].append(hour)
         else:
             runs.append([hour])
-    return ", ".join(f"HE{run[0]}" if len(run) == 1 else f"HE{run[0]} to HE{run[-1]}" for run in runs) or "no hours"
+    return runs
+
+
+def clock_time(at: time) -> str:
+    """`4 pm`, `9:30 am`, `noon`."""
+    if not at.minute and not at.hour % 12:
+        return "noon" if at.hour else "midnight"
+    return f"{at.hour % 12 or 12}{f':{at.minute:02}' if at.minute else ''} {'pm' if at.hour >= 12 else 'am'}"
+
+
+def clock_span(start: time, end: time) -> str:
+    """`4 to 7 pm`, `11 am to 2 pm`."""
+    first, last = clock_time(start), clock_time(end)
+    return f"{first.removesuffix(last[-3:]) if start < end else first} to {last}"
+
+
+def clock_hours(hours: Iterable[int]) -> str:
+    """Hours ending 17, 18 and 19 are `4 to 7 pm`."""
+    runs = _runs(2 if hour == REPEATED_HOUR else hour for hour in hours)
+    return " and ".join(clock_span(time(run[0] - 1), time(run[-1] % 24)) for run in runs)
+
+
+def clock_period(start: datetime, end: datetime, zone: ZoneInfo) -> str:
+    """`4 to 7 pm`, or `1 am PDT to 2 am PST` on a day when clocks change."""
+    first, last = start.astimezone(zone), end.astimezone(zone)
+    if len(hour_starts(first.date(), zone)) == 24:
+        return clock_span(first.time(), last.time())
+    return f"{clock_time(first.time())} {first:%Z} to {clock_time(last.time())} {last:%Z}"
 
 
 def days_from(first: date, last: date) -> Iterator[date]:

@@ -28,3 +28,8 @@ def describe_mw(mw: Decimal | int) -> str:
     """Three decimals, or as many more as the figure has."""
     number = plain(Decimal(mw))
     return f"{number:,.3f}" if number == round(number, 3) else f"{number:,f}"
+
+
+def describe_kw(kw: Decimal | int) -> str:
+    """With no more decimals than it has."""
+    return f"{plain(Decimal(kw)):,f}"

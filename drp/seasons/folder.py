@@ -1,6 +1,5 @@
 """Finding and opening the files of a season folder."""
 
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from drp.common.refusals import BadFile, Refusal
 from drp.common.spreadsheets import csv_lines
 from drp.common.tables import Sheet, decode_text, read_sheet
 from drp.common.tables.archives import check_size
+from drp.common.tables.encodings import plain_text
 from registration.actors import Actor
 from registration.models import Participant
 
@@ -53,8 +53,7 @@ class Folder:
         text = decode_text(name, self.read(path) if path.stat().st_size else b"", warnings)
         for warning in warnings:
             self.warn(warning)
-        # As in a table's cells, so that a name pasted from a web page still matches.
-        return unicodedata.normalize("NFC", text.replace("\xa0", " "))
+        return plain_text(text)
 
     def sheet_path(self, stem: str) -> Path | None:
         return self._one(*(stem + ending for ending in _SHEET_ENDINGS))

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import IO
 
@@ -128,3 +129,8 @@ def _western(name: str, run: re.Match[str], first_line: int) -> str:
         line = first_line + run.string.count("\n", 0, run.start())
         raise BadFile(name, "its encoding is neither Unicode nor Windows-1252; save it as UTF-8", line)
     return letters
+
+
+def plain_text(text: str) -> str:
+    """As in a table's cells, so that a name pasted from a web page still matches."""
+    return unicodedata.normalize("NFC", text.replace("\xa0", " "))

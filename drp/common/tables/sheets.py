@@ -31,7 +31,7 @@ MONTH_FORMS = (
 
 def read_sheet(name: str, data: bytes, *, required: Sequence[str], optional: Sequence[str] = ()) -> "Sheet":
     """The first table in the file that has all the `required` columns, in any case and order."""
-    known = {column.replace("_", ""): column for column in (*required, *optional)}
+    known = {column.lower().replace("_", ""): column for column in (*required, *optional)}
 
     def columns_of(cells: list[str]) -> list[str]:
         return [known.get(column.replace("_", ""), column) for column in map(column_name, cells)]
