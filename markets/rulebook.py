@@ -1,6 +1,6 @@
 """What a rulebook declares for the markets: its orders, its windows and its work on the clock."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from drp.common.validation import Fields
+from drp.tariffs.grains import Grain
 from markets.models import Dispatch, Order
 from markets.step_codes import CLOSES, OPENS, code_of_sentence, window_code
 from registration.actors import Actor
@@ -153,6 +154,7 @@ class MarketRules:
     `price_zones(program)` are the names under which prices are looked up.
     `records` are the models, of those that the shared pages list, that the rulebook fills.
     `registered_mw` names the facility field whose MW is shown for an event hour that asks for no quantity.
+    `inputs(program)` has the grain of each number from outside that the operator loads, by name.
     """
 
     actions: Sequence[Action]
@@ -167,6 +169,7 @@ class MarketRules:
     tasks: Callable[[Actor], Iterable[Task]] = lambda actor: ()
     registered_mw: str = ""
     check_terms: Callable[[Participant, Sequence[Period]], None] = lambda participant, periods: None
+    inputs: Callable[[Program], Mapping[str, Grain]] = lambda program: {}
 
     def action(self, name: str) -> Action | None:
         return next((action for action in self.actions if action.name == name), None)

@@ -48,8 +48,10 @@ def _timetable(program: Program, last: date) -> _Timetable:
 def _standing(program: Program, *fields: str) -> Iterator[QuerySet[Any]]:
     """A queryset of the program's rows for each market model that has an `order` and those fields."""
     for model in apps.get_app_config("markets").get_models():
-        if {"order", *fields} <= {each.name for each in model._meta.fields}:
-            yield model.of(program)  # type: ignore[attr-defined]
+        if {"order", *fields} <= (names := {each.name for each in model._meta.fields}):
+            rows = model.of(program)  # type: ignore[attr-defined]
+            # A nomination that is withdrawn stays, to end the one that lasted from an earlier month.
+            yield rows.exclude(kw=0) if "kw" in names else rows
 
 
 @contextmanager

@@ -1,10 +1,10 @@
 """What a rulebook declares for registration."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field
 
@@ -30,6 +30,10 @@ class Parameters(Fields):
     # or of a facility's own first day if that is later. The other settings are those of the 1st.
     monthly_prices: ClassVar[tuple[str, ...]] = ()
     monthly_settings: ClassVar[tuple[str, ...]] = ("preliminary_days", "final_days", "payment_days")
+    # Settings whose value is a whole text file, each with that file's usual name in a season folder.
+    files: ClassVar[Mapping[str, str]] = {}
+    # Unless they are given, a new program's months are widened to hold its dates.
+    months_follow_dates: ClassVar[bool] = True
 
     months: Months = Field(list(range(1, 13)), description="The months of each year in which the program runs.")
     preliminary_days: Days = Field(15, description="Days after its month at which a statement is preliminary.")
@@ -53,9 +57,29 @@ class Parameters(Fields):
                 merged[name] = {key: entry for key, entry in entries.items() if entry is not None}
         return merged
 
+    @classmethod
+    def fitting(cls, values: Mapping[str, Any], overrides: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Those of some overrides that apply to these values, where the names of settings differ between periods."""
+        return overrides
+
+    @classmethod
+    def check_file(cls, text: str, file_name: str) -> None:
+        """Raise a refusal if a program may not take this as one of its `files`. One that is stored is not asked."""
+
+    @classmethod
+    def check_files(cls, values: Mapping[str, Any]) -> None:
+        for name, file_name in cls.files.items():
+            if isinstance(values.get(name), str):
+                cls.check_file(values[name], file_name)
+
 
 class FacilityFields(Fields):
     """A rulebook's own columns for a facility."""
+
+    @classmethod
+    def stored(cls, details: Mapping[str, Any]) -> Self:
+        """The fields of an enrolment or a request, which were checked when it was made."""
+        return cls(**details)
 
     def check(self, rules: Any, *, has_esp: bool) -> None:
         """Raise a refusal if the fields do not suit the program's parameters."""
@@ -86,3 +110,5 @@ class Rulebook:
     workflow: Workflow = field(default_factory=Workflow)
     # Starting values for the parameters that have no default, offered when a program is made in the browser.
     suggested_rules: Mapping[str, Any] = field(default_factory=dict)
+    # Where a program's own rules declare its fields: the rulebook as it is under the parameters of all its periods.
+    under: Callable[[Sequence[Any]], "Rulebook"] | None = None

@@ -20,7 +20,7 @@ class Subject(NamedTuple):
     """What an entry is for.
 
     The payer's statement shows it with the sign reversed. The money passes through the agent, who sees the entry
-    and may dispute it.
+    and may dispute it. A resource's entry has its name and its zone, and no facility.
     """
 
     participant_id: int
@@ -30,9 +30,13 @@ class Subject(NamedTuple):
     day: date | None = None
     hour: int | None = None
     agent_id: int | None = None
+    resource: str | None = None
+    zone: str | None = None
+    event_id: int | None = None
 
 
-SUBJECTS = pa.schema((name, pa.date32() if name == "day" else pa.int64()) for name in Subject._fields)
+_TYPES = {"day": pa.date32(), "resource": pa.string(), "zone": pa.string()}
+SUBJECTS = pa.schema((name, _TYPES.get(name, pa.int64())) for name in Subject._fields)
 # Entries before they are stored. `terms` are the numbers in the charge's formula, as JSON.
 LINES = pa.schema([*SUBJECTS, ("charge", pa.string()), ("cents", pa.int64()), ("terms", pa.string())])
 Lines: TypeAlias = pa.Table

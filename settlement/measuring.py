@@ -153,4 +153,6 @@ def baselines_of(
 ) -> list[DayBaseline]:
     if not (listed := list(enrolments)):
         return []
-    return FacilityDays(program, settlement_rules(program).method, listed, [day]).baselines(day, listed, adjust)
+    method = settlement_rules(program).method
+    assert method, "A rulebook with no method measures in its own way"
+    return FacilityDays(program, method, listed, [day]).baselines(day, listed, adjust)

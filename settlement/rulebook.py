@@ -10,20 +10,24 @@ from typing import Any, Literal, NamedTuple, Self, TypeVar
 import pyarrow as pa
 from django.db.models import QuerySet
 
+from drp.common.columns import schema_of
 from drp.common.hours import DAY
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.rulebooks import part_of
 from settlement.baselines.method import Method
-from settlement.charges import ADJUSTMENT, LINES, Charge, Lines, Subject
+from settlement.charges import ADJUSTMENT, LINES, ChargeWords, Lines, Subject
 from settlement.corrections import Correction
 from settlement.documents import Document
 from settlement.measurement.day_baselines import DayBaseline
 from settlement.measurement.event_hours import Measurement, measure_hours
 from settlement.measurement.facility_days import Adjust
-from settlement.models import Performance, Settlement
+from settlement.models import Performance, Settlement, Working
 
 ALL_FACILITIES = (0, 2**63 - 1)
+WORKINGS = schema_of(
+    Working, ["participant_id", "resource", "zone", "enrolment_id", "facility_id", "event_id", "day", "hour", "values"]
+)
 Rows = TypeVar("Rows", bound=QuerySet[Any])
 
 
@@ -38,12 +42,16 @@ class MonthRun:
     program: Program
     month: date
     through: date
-    method: Method
+    method: Method | None
     carried: Mapping[str, Any]
     # What the round before measured, where this one prices it again.
     shared: Measurement | None = None
     facilities: tuple[int, int] = ALL_FACILITIES
     totals: Any = None
+
+    @property
+    def stages(self) -> "Stages":
+        return settlement_rules(self.program, self.month).stages
 
     def own(self, rows: Rows) -> Rows:
         """Those of the part's facilities."""
@@ -52,6 +60,7 @@ class MonthRun:
     def facility_hours(self, adjust: Adjust | None = None) -> Measurement:
         if self.shared:
             return self.shared
+        assert self.method, "A rulebook with no method measures in its own way"
         days = self.month, self.through
         return measure_hours(self.program, self.method, days, self.facilities, self._last_day_for_data, adjust)
 
@@ -91,6 +100,8 @@ class Outcome:
     carried: dict[str, Any] = field(default_factory=dict)
     holds: list[str] = field(default_factory=list)
     sums: Any = None
+    # Tables with the columns of `WORKINGS`.
+    workings: list[pa.Table] = field(default_factory=list)
 
     def entries(self) -> Lines:
         return pa.concat_tables([LINES.empty_table(), *self.lines])
@@ -189,11 +200,12 @@ def _aggregators_own(program: Program, enrolment: Enrolment) -> Subject:
 class SettlementRules:
     """These functions read and never write."""
 
-    charges: Sequence[Charge]
+    charges: Sequence[ChargeWords]
     work_out: Stages | Callable[[MonthRun], Outcome]
     # The baselines of the facilities that may be called on a day.
-    initial_baselines: Callable[[Program, date], list[DayBaseline]]
-    method: Method
+    initial_baselines: Callable[[Program, date], list[DayBaseline] | pa.Table]
+    # None where the program's own rules define its baselines.
+    method: Method | None
     # Accepted from rulebooks written for 0.1.0. Only `Stages` share a month among workers.
     is_split: bool = False
 
@@ -229,16 +241,19 @@ class SettlementRules:
     payer_of: Callable[[Program, Enrolment, date], int | None] | None = None
     # And the day whose IOU pays a month's own charges, given the enrolment's first day and the month.
     payer_date: Callable[[Program, date, date], date] | None = None
+    # Where a program's own rules declare its charges: this rulebook as it is in a month, or with None in any.
+    under: Callable[[Program, date | None], "SettlementRules"] | None = None
 
     @cached_property
     def stages(self) -> Stages:
         return self.work_out if isinstance(self.work_out, Stages) else Stages.whole(self.work_out)
 
     @cached_property
-    def charge_named(self) -> dict[str, Charge]:
+    def charge_named(self) -> dict[str, ChargeWords]:
         """Every charge that a statement can have, in its order."""
         return {charge.name: charge for charge in (*self.charges, ADJUSTMENT)}
 
 
-def settlement_rules(program: Program) -> SettlementRules:
-    return part_of(program.rulebook_name, "settlement.rulebooks")
+def settlement_rules(program: Program, month: date | None = None) -> SettlementRules:
+    rules: SettlementRules = part_of(program.rulebook_name, "settlement.rulebooks")
+    return rules.under(program, month) if rules.under else rules

@@ -78,7 +78,8 @@ def _follow(program: Program, notice: Notice) -> None:
     Event.unscoped.filter(**same).update(is_cancelled=True, **latest)
     by_hours: dict[tuple[int, ...], list[FacilityLine]] = defaultdict(list)
     for line in [] if content.cancelled else content.facilities:
-        by_hours[tuple(line.hours)].append(line)
+        if not line.cancelled:
+            by_hours[tuple(line.hours)].append(line)
     for hours, lines in by_hours.items():
         periods = periods_of(content.model_copy(update={"facilities": lines, "zones": []}), program.zone)
         if not periods:

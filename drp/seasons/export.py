@@ -33,7 +33,7 @@ def season_files(actor: Actor, progress: Progress = unwatched) -> Iterator[tuple
     """Each file's path within the folder, and its contents. Progress is that of the readings, which are most of it."""
     check_exporter(actor)
     orders = orders_of(actor)
-    yield "program.toml", write_settings(actor)
+    yield from write_settings(actor).items()
     yield "participants.csv", write_participants(actor, {order["by"].pk for order in orders})
     yield "facilities.csv", write_facilities(actor)
     yield "orders.jsonl", write_orders(actor.program, orders)

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from datetime import date
 
-from django.db.models import Sum
+from django.db.models import Sum, TextField
+from django.db.models.functions import Coalesce
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -56,11 +57,12 @@ def _table(title: str, *headings: str) -> Table:
 def _statement(program: Program, statement: Statement) -> Table:
     """Its own entries by facility and charge, then by zone those that it pays."""
     participant = statement.participant
-    titles = {name: charge.title for name, charge in settlement_rules(program).charge_named.items()}
+    titles = {name: charge.title for name, charge in settlement_rules(program, statement.month).charge_named.items()}
     place = list(titles).index
     amounts = subtotals_of(statement)
-    own = amounts.exclude(payer=participant).values_list("facility__name", "charge").annotate(Sum("amount"))
-    paid = amounts.filter(payer=participant).values_list("enrolment__zone", "charge").annotate(Sum("amount"))
+    whose, where = Coalesce("facility__name", "resource", output_field=TextField()), Coalesce("enrolment__zone", "zone")
+    own = amounts.exclude(payer=participant).values_list(whose, "charge").annotate(Sum("amount"))
+    paid = amounts.filter(payer=participant).values_list(where, "charge").annotate(Sum("amount"))
     rows = [*own, *((zone and f"Zone {zone}", charge, cents) for zone, charge, cents in paid)]
     table = _table(f"{participant.name} ({participant.get_role_display()}), {statement.status}", "For", "Charge")
     previous = None

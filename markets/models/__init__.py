@@ -1,7 +1,9 @@
 from markets.models.bids import Award, Bid
+from markets.models.calls import Event, ExcludedDay, OptOut, ResourceEvent
 from markets.models.dispatches import Dispatch, Filing, Outage
 from markets.models.events import CurtailedHour, EventHour, MeterTest, ReservedHour
-from markets.models.nominations import HourNomination, MonthNomination, Offer
+from markets.models.inputs import InputLine
+from markets.models.nominations import HourNomination, KwNomination, MonthNomination, Offer
 from markets.models.orders import FailedStep, MarketStep, Order, OrderEffect
 from markets.models.prices import Price
 from markets.models.series import EspLoad, Temperature
@@ -13,19 +15,25 @@ __all__ = [
     "CurtailedHour",
     "Dispatch",
     "EspLoad",
+    "Event",
     "EventHour",
+    "ExcludedDay",
     "FailedStep",
     "Filing",
     "HourNomination",
+    "InputLine",
+    "KwNomination",
     "MarketStep",
     "MeterTest",
     "MonthNomination",
     "Offer",
+    "OptOut",
     "Order",
     "OrderEffect",
     "Outage",
     "Price",
     "ReservedHour",
+    "ResourceEvent",
     "Temperature",
     "Trade",
 ]

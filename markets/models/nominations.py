@@ -46,6 +46,35 @@ class HourNomination(Nomination, HourRecord):
         ]
 
 
+class KwNomination(ProgramRecord):
+    """kW for a month, of a facility or else of a whole resource. It stays at 0 when it is withdrawn."""
+
+    aggregator = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    order = models.ForeignKey(Order, models.PROTECT, related_name="+")
+    month = models.DateField()
+    facility = models.ForeignKey(Facility, models.PROTECT, null=True, related_name="+")
+    resource = models.TextField(blank=True, help_text="Its zone and choices. Blank for a facility's.")
+    kw = models.DecimalField(max_digits=12, decimal_places=3)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["program", "month", "facility", "aggregator"],
+                condition=Q(facility__isnull=False),
+                name="one_kw_nomination_a_facility",
+            ),
+            models.UniqueConstraint(
+                fields=["program", "month", "aggregator", "resource"],
+                condition=Q(facility=None),
+                name="one_kw_nomination_a_resource",
+            ),
+        ]
+
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        return Nomination.seen_by(actor)
+
+
 class Offer(BlockHour):
     """The sum of the nominations that have moved to the reservation market."""
 

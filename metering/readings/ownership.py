@@ -72,7 +72,7 @@ def _held(programs: Collection[Program], meter_ids: Collection[int]) -> Iterator
         rulebooks = {program.pk: program.rulebook for program in programs}
         naming = cleared.filter(RawSQL(_MENTIONS, [list(ids)], BooleanField()))
         for program_id, details, first, last in naming.values_list("program", "details", "first_date", "last_date"):
-            named = rulebooks[program_id].facility_fields(**details).named_meters()
+            named = rulebooks[program_id].facility_fields.stored(details).named_meters()
             yield from (_Claim(ids[code], program_id, first, last) for code in named if code in ids)
 
 

@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Self
+from typing import Literal, Self
 
 from drp.common.validation import Fields
 
@@ -11,16 +11,19 @@ class ZoneLine(Fields):
     zone: str
     block: str = ""
     hours: list[int]
+    mw: Decimal | None = None
+    cancelled: bool = False
 
 
 class FacilityLine(Fields):
-    """`mw` is None in a notice that must state no quantity."""
+    """`mw` is None in a notice that must state no quantity. A line is `cancelled` while others of its event stand."""
 
     facility_id: int
     name: str
     zone: str
     hours: list[int]
     mw: Decimal | None = None
+    cancelled: bool = False
 
 
 class Content(Fields):
@@ -28,6 +31,7 @@ class Content(Fields):
 
     `cancelled` says that an earlier order is withdrawn. `page` is the path of the page on which to act.
     A site's contact hears of a notice if its facility is listed, and then reads the `remark` too.
+    A notice that is `in_kw` speaks of kW and clock times, not of MW and hours ending.
     """
 
     day: date | None = None
@@ -38,11 +42,14 @@ class Content(Fields):
     remark: str = ""
     cancelled: bool = False
     page: str = ""
+    in_kw: bool = False
+    # For an event that is one notice: whether this one calls it, changes it or cancels it.
+    does: Literal["", "call", "change", "cancel"] = ""
 
     @property
     def hours(self) -> list[int]:
         lines: list[ZoneLine | FacilityLine] = [*self.zones, *self.facilities]
-        return sorted({hour for line in lines for hour in line.hours})
+        return sorted({hour for line in lines if self.cancelled or not line.cancelled for hour in line.hours})
 
     @property
     def has_quantities(self) -> bool:
@@ -57,7 +64,8 @@ class Content(Fields):
 
     def for_site(self, facility_id: int) -> Self:
         own = [line for line in self.facilities if line.facility_id == facility_id]
-        return self.model_copy(update={"facilities": own, "zones": [], "page": ""})
+        cancelled = self.cancelled or any(line.cancelled for line in own)
+        return self.model_copy(update={"facilities": own, "zones": [], "page": "", "cancelled": cancelled})
 
     def without_quantities(self) -> Self:
         if not self.has_quantities:

@@ -63,7 +63,7 @@ def clear(
     with _clearing(actor, request, first_date) as handover:
         first = handover.first_date
         if request.changes:
-            check_change(request.changes, actor.program.rulebook.facility_fields(**request.details), first)
+            check_change(request.changes, actor.program.rulebook.facility_fields.stored(request.details), first)
             _make_way_for_change(actor, request, handover)
         elif handover.ends and not take_over:
             raise Refusal("duplicate", f"{request} would end another enrolment. Open it to confirm the handover.")

@@ -151,7 +151,9 @@ def check_change(changed: Enrolment, fields: Any, day: date) -> None:
     book = changed.program.rulebook
     if book.workflow.check_change:
         periods = changed.facility.enrolments.filter(status=Enrolment.Status.CLEARED, first_date__lt=day)
-        earlier = [(each.first_date, book.facility_fields(**each.details)) for each in periods.order_by("first_date")]
+        earlier = [
+            (each.first_date, book.facility_fields.stored(each.details)) for each in periods.order_by("first_date")
+        ]
         if earlier:
             book.workflow.check_change(earlier, fields, day)
 

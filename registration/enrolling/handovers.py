@@ -86,7 +86,7 @@ def _check_named_meters(request: EnrolmentRequest, first: date, ends: list[Enrol
 
 
 def _named(holder: EnrolmentRequest | Enrolment) -> list[str]:
-    return holder.program.rulebook.facility_fields(**holder.details).named_meters()
+    return holder.program.rulebook.facility_fields.stored(holder.details).named_meters()
 
 
 def _check_takeover(request: EnrolmentRequest, period: Enrolment, first: date) -> None:

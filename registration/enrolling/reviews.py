@@ -40,7 +40,7 @@ def check_complete(request: EnrolmentRequest) -> None:
     """Refuse a draft that lacks something which its reviewers need."""
     if not (request.consent_date and request.consent_by):
         raise Refusal("no-consent", f"{request} needs the date of the customer's consent, and who gave it.")
-    request.program.rulebook.facility_fields(**request.details).check_complete(has_esp=request.esp_id is not None)
+    request.program.rulebook.facility_fields.stored(request.details).check_complete(has_esp=request.esp_id is not None)
 
 
 def check_dates(request: EnrolmentRequest) -> None:

@@ -78,7 +78,8 @@ class Program(models.Model):
 
     @property
     def rulebook(self) -> Rulebook:
-        return rulebook_named(self.rulebook_name)
+        book = rulebook_named(self.rulebook_name)
+        return book.under([rules for _, rules in self.calendar.rule_periods]) if book.under else book
 
     @property
     def zone(self) -> ZoneInfo:
@@ -95,7 +96,7 @@ class Program(models.Model):
 
     @cached_property
     def calendar(self) -> Calendar:
-        parameters, periods = self.rulebook.parameters, []
+        parameters, periods = rulebook_named(self.rulebook_name).parameters, []
         values: dict[str, Any] = {}
         for change in RuleChange.of(self).order_by("from_date", "id"):
             values = parameters.overridden(values, change.overrides)

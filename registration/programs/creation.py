@@ -44,10 +44,12 @@ def create_program(
     check_dates(first_date, last_date)
     if time_zone and time_zone not in available_timezones():
         raise Refusal("bad-setting", f"There is no time zone {time_zone!r}. Write one like {book.time_zone}.")
+    book.parameters.check_files(rules)
     parameters = validated(book.parameters, rules, "bad-setting")
     # Defaults are stored too, so that a later release's defaults cannot change this program's money.
     values = parameters.model_dump(mode="json")
-    if "months" not in rules and not {first_date.month, last_date.month} <= set(parameters.months):
+    is_wider = not {first_date.month, last_date.month} <= set(parameters.months)
+    if is_wider and parameters.months_follow_dates and "months" not in rules:
         values["months"] = sorted({day.month for day in days_from(first_date, last_date)})
     created_at = (sponsor.is_sandbox and sandbox_at) or wall_now()
     program = Program.unscoped.create(

@@ -74,7 +74,7 @@ def _check_enrolments(program: Program) -> None:
     today = program.today()
     days = {today, *(day for day, _ in program.calendar.rule_periods if day > today)}
     for enrolment in Enrolment.in_force(program, today, date.max).select_related("facility"):
-        fields = program.rulebook.facility_fields(**enrolment.details)
+        fields = program.rulebook.facility_fields.stored(enrolment.details)
         for day in sorted(filter(enrolment.covers, {max(enrolment.first_date, today), *days})):
             try:
                 check_zone(program, enrolment.zone, day)
@@ -90,6 +90,7 @@ def change_rules(actor: Actor, from_date: date, overrides: Mapping[str, Any]) ->
     with _changing(actor, "change the rules"):
         _check_ahead(program, from_date)
         current: Parameters = program.rules(from_date)
+        current.check_files(overrides)
         before = current.model_dump(mode="json")
         changed = validated(type(current), current.overridden(before, overrides), "bad-setting").model_dump(mode="json")
         stored = {
@@ -100,7 +101,7 @@ def change_rules(actor: Actor, from_date: date, overrides: Mapping[str, Any]) ->
             program=program, from_date=max(from_date, program.first_date), overrides=stored
         )
         after = {"from": change.from_date, **stored}
-        audit.record(actor, "change-rules", change, before={name: before[name] for name in stored}, after=after)
+        audit.record(actor, "change-rules", change, before={name: before.get(name) for name in stored}, after=after)
     return change
 
 

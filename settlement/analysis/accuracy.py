@@ -49,8 +49,8 @@ def last_day_tried(program: Program) -> date:
 
 def method_names(program: Program) -> list[str]:
     """The program's own comes first."""
-    own = settlement_rules(program).method.name
-    return sorted(all_methods(), key=lambda name: name != own)
+    own = settlement_rules(program).method
+    return sorted(all_methods(), key=lambda name: all_methods()[name] != own)
 
 
 def enrolments_to_score(actor: Actor) -> QuerySet[Enrolment]:

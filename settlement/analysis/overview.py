@@ -40,7 +40,7 @@ def month_so_far(actor: Actor, month: date | None = None) -> MonthSoFar:
     if actor.sees_every_facility:
         earned = Subtotal.of(program).filter(rows_of(settlement), participant__role=Role.AGGREGATOR)
         totals = earned.values_list("charge").annotate(Sum("cents"), Sum("entries"))
-        return MonthSoFar(month, through, None, in_order(settlement_rules(program).charge_named, totals))
+        return MonthSoFar(month, through, None, in_order(settlement_rules(program, month).charge_named, totals))
     statement = Statement.visible_to(actor).filter(LATEST, month=month).first()
     return MonthSoFar(month, through, statement, by_charge(statement) if statement else [])
 

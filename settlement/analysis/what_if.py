@@ -16,8 +16,9 @@ from registration.actors import Actor
 from registration.models import Enrolment, Participant, Program
 from registration.parties.participants import check_zone
 from registration.roles import Role
+from registration.rulebook import Parameters
 from settlement.baselines.registry import method_named
-from settlement.charges import Charge
+from settlement.charges import ChargeWords
 from settlement.engine.rounds import try_month
 from settlement.engine.settling import carried_into
 from settlement.ledger import current_settlement, holdings, holdings_by_charge
@@ -28,7 +29,7 @@ _HELD_BY = ["charge", "participant_id", "payer_id", "agent_id"]
 
 class Compared(NamedTuple):
     participant: Participant
-    charge: Charge
+    charge: ChargeWords
     real_cents: int
     other_cents: int
 
@@ -53,7 +54,7 @@ def what_if(
 
     The operator and the sponsor may try anything. A participant sees its own month under the rulebook's comparisons.
     """
-    program, rules = actor.program, settlement_rules(actor.program)
+    program, rules = actor.program, settlement_rules(actor.program, month)
     if not actor.sees_all and (method or overrides not in rules.comparisons.values()):
         raise Refusal("not-permitted", "Only the operator and the sponsor may settle a month under other rules.")
     before: Counter[tuple[int | None, str]] = Counter()
@@ -79,7 +80,7 @@ def what_if(
     rows = [
         Compared(participant, charge, before[key], after[key])
         for participant in parties.order_by("role", "name")
-        for charge in rules.charge_named.values()
+        for charge in (rules.charge_named | settlement_rules(run.program, month).charge_named).values()
         if (key := (participant.pk, charge.name)) in before or key in after
     ]
     return WhatIf(month, rows, list(dict.fromkeys(missing)) if actor.sees_all else [])
@@ -87,16 +88,20 @@ def what_if(
 
 def _under(program: Program, overrides: Mapping[str, Any], month: date) -> Program:
     """A copy, never saved, in which the overrides hold throughout."""
-    parameters = program.rulebook.parameters
-    periods = tuple(
-        (day, validated(parameters, parameters.overridden(rules.model_dump(mode="json"), overrides), "bad-setting"))
-        for day, rules in program.calendar.rule_periods
-    )
+    parameters, own = program.rulebook.parameters, program.rules(max(month, program.first_date))
+    parameters.check_files(overrides)
+
+    def overridden(rules: Parameters) -> Parameters:
+        values = rules.model_dump(mode="json")
+        fitting = overrides if rules is own else parameters.fitting(values, overrides)
+        return validated(parameters, parameters.overridden(values, fitting), "bad-setting")
+
+    periods = tuple((day, overridden(rules)) for day, rules in program.calendar.rule_periods)
     other = copy(program)
     other.__dict__["calendar"] = replace(program.calendar, rule_periods=periods)
     kinds = Enrolment.in_force(program, month, month_end(month)).values_list("zone", "details", "esp", "first_date")
     for zone, details, esp, first_date in kinds.distinct():
         day = max(first_date, month)
         check_zone(other, zone, day)
-        program.rulebook.facility_fields(**details).check(other.rules(day), has_esp=esp is not None)
+        other.rulebook.facility_fields.stored(details).check(other.rules(day), has_esp=esp is not None)
     return other

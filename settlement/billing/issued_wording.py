@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import fields
+from datetime import date
 from typing import Any
 
 from django.db import connection
@@ -23,7 +24,11 @@ _KEEP_FACILITY_NAMES = """
 
 def words_of(statement: Statement) -> StatementWords:
     """A draft's are not stored."""
-    return statement.words if statement.issued_at else _todays_words(statement, _shared_words(statement.program))
+    return (
+        statement.words
+        if statement.issued_at
+        else _todays_words(statement, _shared_words(statement.program, statement.month))
+    )
 
 
 def charges_of(statement: Statement) -> dict[str, ChargeWords]:
@@ -31,7 +36,7 @@ def charges_of(statement: Statement) -> dict[str, ChargeWords]:
     # Empty only if the program's rulebook was not installed during the upgrade that stored the words.
     if statement.issued_at and statement.words.charges:
         return {each["name"]: ChargeWords(**each) for each in statement.words.charges}
-    return dict(settlement_rules(statement.program).charge_named)
+    return dict(settlement_rules(statement.program, statement.month).charge_named)
 
 
 def participant_name(path: str = "") -> Coalesce:
@@ -77,8 +82,8 @@ def keep_facility_names(settlement: Settlement, status: str) -> None:
 
 
 def keep_words(program: Program, statements: Sequence[Statement]) -> None:
-    """Under the program's lock, as the statements are issued."""
-    shared = _shared_words(program)
+    """Under the program's lock, as a month's statements are issued."""
+    shared = _shared_words(program, statements[0].month) if statements else {}
     StatementWords.unscoped.bulk_create(_todays_words(statement, shared) for statement in statements)
 
 
@@ -87,11 +92,11 @@ def _todays_words(statement: Statement, shared: dict[str, Any]) -> StatementWord
     return StatementWords(**own, participant_name=statement.participant.name, **shared)
 
 
-def _shared_words(program: Program) -> dict[str, Any]:
+def _shared_words(program: Program, month: date) -> dict[str, Any]:
     names = Program.unscoped.values(program_name=F("name"), sponsor_name=F("sponsor__name")).get(pk=program.pk)
     operator = Participant.of(program).filter(role=Role.OPERATOR).order_by("pk").first()
     charges = [
         {field.name: getattr(charge, field.name) for field in fields(ChargeWords)}
-        for charge in settlement_rules(program).charge_named.values()
+        for charge in settlement_rules(program, month).charge_named.values()
     ]
     return {**names, "operator": f"{operator.name} {operator.email}".strip() if operator else "", "charges": charges}

@@ -19,7 +19,7 @@ from settlement.rulebook import settlement_rules
 def sponsored_zones(settlement: Settlement) -> list[str]:
     """A sentence for each zone that has charges which no IOU pays."""
     program, month = settlement.program, settlement.month
-    if not settlement_rules(program).payer_date:
+    if not settlement_rules(program, month).payer_date:
         return []
     unpaid = Subtotal.unscoped.filter(rows_of(settlement), payer=None).exclude(enrolment=None)
     sums = unpaid.values_list("enrolment__zone").annotate(Sum("cents")).order_by("enrolment__zone")
@@ -44,7 +44,7 @@ def pays(cents: int) -> str:
 def charges_of_days(settlement: Settlement, zone: str, first: date, last: date) -> int | None:
     """What falls to whoever has the zone on those days, or None if no entry does."""
     program, month = settlement.program, settlement.month
-    if not (payer_date := settlement_rules(program).payer_date):
+    if not (payer_date := settlement_rules(program, month).payer_date):
         return None
     entries = Entry.unscoped.filter(rows_of(settlement), enrolment__in=Enrolment.of(program).filter(zone=zone))
     sums = entries.values_list("day", "enrolment__first_date").annotate(Sum("cents"))

@@ -22,7 +22,7 @@ def adjustment_lines(program: Program, month: date) -> Lines:
 
 def adjustment_subject(program: Program, adjustment: Adjustment) -> Subject:
     """Whose entry it is, who pays it, and whom it passes through."""
-    rules, enrolment = settlement_rules(program), adjustment.enrolment
+    rules, enrolment = settlement_rules(program, adjustment.month), adjustment.enrolment
     if enrolment is None:
         return Subject(adjustment.participant_id, facility_id=adjustment.facility_id)
     subject = rules.subject_of(program, enrolment)

@@ -20,6 +20,10 @@ _TITLES = {
     CARRIED: "An earlier month",
     "esp-loads": "ESP loads",
     "temperatures": "Temperatures",
+    "inputs": "Inputs",
+    "other-events": "Another program's events",
+    "months-enrolled": "The months of an enrolment or of the season",
+    "later-version": "A later version of the tariff",
 }
 # 0.1.0 stored these words in place of codes, in rows that are frozen now.
 _CODES = {

@@ -35,14 +35,13 @@ _ENROLMENTS = """
 
 def first_day_read(program: Program, month: date) -> date:
     """The earliest day whose readings can bear on a month."""
-    rules, last = settlement_rules(program), month_end(month)
+    rules, last = settlement_rules(program, month), month_end(month)
     calendar = program.calendar
     in_force = [calendar.rules(month), *(each for day, each in calendar.rule_periods if month < day <= last)]
-    method = rules.method
-    return min(
-        *(month - rules.history_days(each) * DAY for each in in_force),
-        *(method.first_date(month, method.settings_from(each), calendar.is_business_day) for each in in_force),
-    )
+    days = [month - rules.history_days(each) * DAY for each in in_force]
+    if method := rules.method:
+        days += [method.first_date(month, method.settings_from(each), calendar.is_business_day) for each in in_force]
+    return min(days)
 
 
 def enrolments_by_part(program: Program, month: date, starts: list[int]) -> dict[int, tuple[int, str | None]]:

@@ -18,14 +18,14 @@ from registration.models import EnrolledMeter, Enrolment, Facility, Meter
 from settlement.engine import inputs
 from settlement.engine.causes import ADJUSTMENTS, CARRIED, METER_DATA, REGISTRATION
 from settlement.models import Part
-from settlement.rulebook import ALL_FACILITIES, MonthRun, settlement_rules
+from settlement.rulebook import ALL_FACILITIES, MonthRun
 
 PART_FACILITIES = 1000
 
 
 def split(run: MonthRun) -> list[MonthRun]:
     """A run for each part. Facilities are never removed and new ones come last, so each stays in its part."""
-    stages = settlement_rules(run.program).stages
+    stages = run.stages
     if not stages.has_parts:
         return [run]
     ids = list(Facility.of(run.program).order_by("pk").values_list("pk", flat=True))
@@ -80,7 +80,7 @@ class Plan:
         meters = ReadingDay.unscoped.filter(is_among("source", source_ids), day__range=days).values("meter")
         counted = EnrolledMeter.of(program).filter(meter__in=meters)
         facilities = set(counted.values_list("enrolment__facility", flat=True))
-        for name in settlement_rules(program).stages.meter_fields:
+        for name in self.run.stages.meter_fields:
             codes = Meter.unscoped.filter(pk__in=meters).values("code")
             named = Enrolment.of(program).annotate(code=KT(f"details__{name}")).filter(code__in=codes)
             facilities.update(named.values_list("facility", flat=True))
@@ -90,7 +90,7 @@ class Plan:
 def plan_month(run: MonthRun, versions: dict[str, str], snapshot: str) -> Plan:
     """Call it inside the snapshot in which the month's `versions` were read."""
     program, month = run.program, run.month
-    stages, runs = settlement_rules(program).stages, split(run)
+    stages, runs = run.stages, split(run)
     common: dict[str, Any] = dict(versions)
     if stages.has_parts:
         # Each part has its own version of these, and only combining reads adjustments.

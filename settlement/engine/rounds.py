@@ -13,7 +13,7 @@ from drp.common.snapshots import exported_snapshot, snapshot
 from settlement.engine.adjustment_entries import adjustment_lines
 from settlement.engine.plan import split
 from settlement.measurement.event_hours import Measurement
-from settlement.rulebook import MonthRun, Outcome, settlement_rules
+from settlement.rulebook import MonthRun, Outcome
 
 # Works every part of a round, given the totals of the round before, and returns each part's sums.
 WorkRound = Callable[[int, Any], Sequence[Any]]
@@ -26,7 +26,7 @@ def _as_stored(value: Any) -> Any:
 
 def work_part(run: MonthRun, round: int) -> tuple[Outcome, Measurement | None]:
     """Also gives what was measured, if the next round prices it again. That round's run has it as `shared`."""
-    rounds = settlement_rules(run.program).stages.rounds
+    rounds = run.stages.rounds
     run, measure = replace(run, totals=_as_stored(run.totals)), rounds[round].measure
     measured = measure(run) if measure else run.shared or Measurement()
     outcome = rounds[round].price(run, measured)
@@ -38,11 +38,12 @@ def work_part(run: MonthRun, round: int) -> tuple[Outcome, Measurement | None]:
 def run_rounds(run: MonthRun, work_round: WorkRound, snapshot_name: str = "") -> Outcome:
     """What spans the parts: all that combining gave, with the operator's adjustments."""
     whole, totals = Outcome(), None
-    for number, each in enumerate(settlement_rules(run.program).stages.rounds):
+    for number, each in enumerate(run.stages.rounds):
         sums = _as_stored(work_round(number, totals))
         with snapshot(snapshot_name):
             combined = each.combine(replace(run, totals=totals), sums)
         whole.lines += combined.lines
+        whole.workings += combined.workings
         whole.missing += combined.missing
         whole.holds += combined.holds
         whole.carried, totals = whole.carried | _as_stored(combined.carried), _as_stored(combined.sums)
@@ -56,7 +57,7 @@ def try_month(run: MonthRun, take: Callable[[Outcome], None], progress: Progress
     with exported_snapshot() as name:
         with snapshot(name):
             runs = split(run)
-        steps = len(runs) * len(settlement_rules(run.program).stages.rounds)
+        steps = len(runs) * len(run.stages.rounds)
         measured: dict[int, Measurement | None] = {}
 
         def work_round(round: int, totals: Any) -> list[Any]:

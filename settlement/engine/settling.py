@@ -105,7 +105,7 @@ def _plan(program: Program, month: date, snapshot_name: str) -> Plan | Settlemen
 def _work(plan: Plan, executor: Executor, progress: Progress) -> tuple[list[Part], Mapping[str, Any]]:
     """Every part of the month, stored, and what it carries into the next."""
     program, count = plan.run.program, len(plan.parts)
-    steps, parts = count * len(settlement_rules(program).stages.rounds), list[Part]()
+    steps, parts = count * len(plan.run.stages.rounds), list[Part]()
     drop_tasks(program)
 
     def work_round(round: int, totals: Any) -> list[Any]:

@@ -61,13 +61,26 @@ def added_up(parts: Iterable[Rows]) -> dict[int, Share]:
 
 def _checksums(entries: pa.Table) -> NDArray[np.uint64]:
     """Issued statements keep their sums, so any change here would restate them all."""
-    charges, which = for_each_distinct(entries, lambda name: hashlib.sha256(name.encode()).digest()[:8], "charge")
-    state = np.frombuffer(b"".join(charges), "<u8")[which]
+    state = _hashes(entries, "charge")
     days = entries["day"].cast(pa.int32())
     for column in (entries["participant_id"], entries["facility_id"], days, entries["hour"], entries["cents"]):
-        # The mixing step of SplitMix64.
-        state = state + array_of(column).astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
-        state = (state ^ state >> 30) * np.uint64(0xBF58476D1CE4E5B9)
-        state = (state ^ state >> 27) * np.uint64(0x94D049BB133111EB)
-        state ^= state >> 31
+        state = _mixed(state, array_of(column))
+    # These two count only where an entry has them, since 0.1.0 had neither.
+    if entries["resource"].null_count < len(entries):
+        state = np.where(entries["resource"].is_null(), state, _mixed(state, _hashes(entries, "resource")))
+    if entries["event_id"].null_count < len(entries):
+        state = np.where(entries["event_id"].is_null(), state, _mixed(state, array_of(entries["event_id"])))
     return state
+
+
+def _hashes(entries: pa.Table, column: str) -> NDArray[np.uint64]:
+    hashes, which = for_each_distinct(entries, lambda text: hashlib.sha256((text or "").encode()).digest()[:8], column)
+    return np.frombuffer(b"".join(hashes), "<u8")[which]
+
+
+def _mixed(state: NDArray[np.uint64], values: NDArray[np.integer]) -> NDArray[np.uint64]:
+    """The mixing step of SplitMix64."""
+    state = state + values.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
+    state = (state ^ state >> 30) * np.uint64(0xBF58476D1CE4E5B9)
+    state = (state ^ state >> 27) * np.uint64(0x94D049BB133111EB)
+    return state ^ state >> 31

@@ -17,11 +17,11 @@ from registration.models import Program
 from settlement.engine.shares import as_rows, shares_of
 from settlement.measurement.day_baselines import BASELINES
 from settlement.measurement.event_hours import Measurement
-from settlement.models import Baseline, Entry, Part, Performance, Settlement, Subtotal
-from settlement.rulebook import HourResult, Outcome
+from settlement.models import Baseline, Entry, Part, Performance, Settlement, Subtotal, Working
+from settlement.rulebook import WORKINGS, HourResult, Outcome
 
-TABLES = (Entry, Subtotal, Performance, Baseline)
-_SUBTOTAL = ["facility_id", "participant_id", "enrolment_id", "payer_id", "agent_id", "charge"]
+TABLES = (Entry, Subtotal, Performance, Baseline, Working)
+_SUBTOTAL = ["facility_id", "participant_id", "enrolment_id", "payer_id", "agent_id", "resource", "zone", "charge"]
 # Worth a second connection.
 MANY_ENTRIES = 5000
 Tables = Mapping[type[Model], pa.Table]
@@ -38,6 +38,7 @@ def tables_of(outcome: Outcome) -> Tables:
         Subtotal: sums.rename_columns({"cents_sum": "cents", "cents_count": "entries"}),
         Performance: table_of(schema_of(Performance, HourResult._fields), outcome.hours),
         Baseline: table_of(BASELINES, outcome.baselines),
+        Working: pa.concat_tables([WORKINGS.empty_table(), *outcome.workings]),
     }
 
 

@@ -31,9 +31,12 @@ BASELINES = schema_of(Baseline, DayBaseline._fields)
 
 
 def baseline_table(
-    found: Baselines, method: str, first_date: date, day: date, enrolments: Sequence[Enrolment]
+    found: Baselines, method: str, first_date: date, day: date, enrolments: Sequence[Enrolment], **more: Any
 ) -> pa.Table:
-    """With the columns of `DayBaseline`. `first_date` is that of the loads from which they were found."""
+    """With the columns of `DayBaseline`. `first_date` is that of the loads from which they were found.
+
+    `more` are further workings, as `json_objects` takes them.
+    """
     count = len(enrolments)
     # Most facilities have the same verdicts, so each pattern is written once.
     patterns = pa.array([row.tobytes() for row in found.verdicts], pa.binary()).dictionary_encode()
@@ -47,6 +50,7 @@ def baseline_table(
         "factor": found.factor,
         "raw": _by_hour(found.raw.rounded(), found.known),
         "notes": pa.array([as_json(found.notes[row]) if row in found.notes else "[]" for row in range(count)]),
+        **more,
     }
     ids = [each.pk for each in enrolments], [each.facility_id for each in enrolments]
     columns = [*ids, pa.repeat(day, count), _by_hour(found.wh, found.known), json_objects(count, workings)]

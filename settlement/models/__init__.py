@@ -5,6 +5,7 @@ from settlement.models.performance import Baseline, MonitorFlag, Performance
 from settlement.models.statements import Invoice, Statement
 from settlement.models.telemetry import Telemetry
 from settlement.models.words import FacilityName, StatementWords
+from settlement.models.workings import Working
 
 __all__ = [
     "Adjustment",
@@ -24,4 +25,5 @@ __all__ = [
     "Status",
     "Subtotal",
     "Telemetry",
+    "Working",
 ]

@@ -7,6 +7,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Func, Q
 
+from markets.models import Event
 from registration.actors import Actor
 from registration.models import ALL, Enrolment, Facility, Participant, Program, ProgramRecord
 from registration.roles import EVERYONE, Role
@@ -112,6 +113,9 @@ class Amount(ProgramRecord):
     agent = bare_key(Participant, null=True)
     enrolment = bare_key(Enrolment, null=True)
     facility = bare_key(Facility, null=True)
+    # Null and not blank, as the other subjects are: it costs a million rows nothing.
+    resource = models.TextField(null=True, help_text="Its name, if the amount is a whole resource's.")  # noqa: DJ001
+    zone = models.CharField(max_length=200, null=True, help_text="That resource's.")  # noqa: DJ001
     charge = models.CharField(max_length=40)
     cents = models.BigIntegerField()
 
@@ -129,8 +133,9 @@ class Amount(ProgramRecord):
 
 
 class Entry(Amount):
-    """One charge for an hour, a day or the month, rounded once."""
+    """One charge for an hour, an event, a day or the month, rounded once."""
 
+    event = bare_key(Event, null=True)
     day = models.DateField(null=True)
     hour = models.SmallIntegerField(null=True)
     terms = models.JSONField(help_text="The numbers in the charge's formula.")

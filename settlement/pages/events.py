@@ -142,7 +142,7 @@ def event(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpRe
         actor, enrolment, on, [each.hour for each in called], settlement, hours, baseline.wh if baseline else {}
     )
     description = "Metered load against the baseline, hour by hour. The table below has the figures."
-    charges = charges_of(statement) if statement else settlement_rules(actor.program).charge_named
+    charges = charges_of(statement) if statement else settlement_rules(actor.program, on).charge_named
     context = {
         "day": on,
         "enrolment": enrolment,

@@ -10,6 +10,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from drp.common.tables import Row
 from drp.common.validation import Fields
+from registration.forms.input_types import shape_of
 
 
 def words_in(row: Row, column: str) -> list[str]:
@@ -38,7 +39,10 @@ def _cell(row: Row, column: str, annotation: Any) -> Any:
         return row.decimal(column)
     if date in kinds:
         return row.date(column)
-    return row.text(column).lower().replace(" ", "-") if Literal in kinds else row.text(column)
+    if Literal in kinds:
+        text, choices = row.text(column), [choice for choice, _ in shape_of(annotation).choices]
+        return next((each for each in choices if str(each).lower() == text.lower()), text.lower().replace(" ", "-"))
+    return row.text(column)
 
 
 def _structure(row: Row, column: str) -> Any:

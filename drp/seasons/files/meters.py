@@ -89,7 +89,7 @@ def _meters(actor: Actor) -> tuple[dict[int, str], dict[int, list[Period]] | Non
     named = {
         code: (first_date, last_date or date.max)
         for details, first_date, last_date in enrolments.values_list("details", "first_date", "last_date")
-        for code in program.rulebook.facility_fields(**details).named_meters()
+        for code in program.rulebook.facility_fields.stored(details).named_meters()
     }
     others = dict(meters.filter(code__in=named).values_list("pk", "code"))
     periods = None if actor.sees_all else {pk: [named[code]] for pk, code in others.items()} | visible_periods(actor)

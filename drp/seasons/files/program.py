@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
-from datetime import UTC, datetime, time
+from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from typing import Any
 
@@ -83,8 +83,10 @@ def make_program(
 ) -> Program:
     """A sandbox under its own sponsor, with its clock before the first market opens. `overrides` hold throughout."""
     parameters = rulebook_named(settings.rulebook).parameters
-    rules = parameters.overridden(settings.rules, overrides)
-    if overrides and _are_valid(parameters, settings.rules):
+    own = _with_files(folder, parameters, {**parameters.files, **settings.rules})
+    overrides = _with_files(folder, parameters, overrides)
+    rules = parameters.overridden(own, overrides)
+    if overrides and _are_valid(parameters, own):
         with blamed_on("--set"):
             validated(parameters, rules, "bad-setting")
     opens_at = datetime.combine(settings.start.replace(day=1) - 20 * DAY, time(), UTC)
@@ -105,11 +107,24 @@ def make_program(
         kept = {name: value for name, value in overrides.items() if name in change.overrides}
         with blamed_on(f"{FILE}, the change from {change.from_date}"):
             from_date = max(change.from_date, settings.start)
-            changed = parameters.overridden(change.overrides, kept)
+            given = _with_files(folder, parameters, change.overrides)
+            if given.keys() & parameters.files.keys():
+                kept = dict(parameters.fitting(given, overrides))
+            changed = parameters.overridden(given, kept)
             for name in set(parameters.partial_tables) & {name for name in changed if isinstance(changed[name], dict)}:
                 changed[name] = {key: None if entry == REMOVED else entry for key, entry in changed[name].items()}
             change_rules(Actor.system(program, "replay"), from_date, changed)
     return program
+
+
+def _with_files(folder: Folder, parameters: type[Parameters], rules: Mapping[str, Any]) -> dict[str, Any]:
+    """A setting that is a whole file is given by that file's name in the folder."""
+    found = dict(rules)
+    for name in parameters.files.keys() & rules.keys():
+        file_name = str(rules[name])[:200].lower()
+        found[name] = folder.text(file_name)
+        parameters.check_file(found[name], file_name)
+    return found
 
 
 def _are_valid(parameters: type[Parameters], rules: Mapping[str, Any]) -> bool:
@@ -120,18 +135,33 @@ def _are_valid(parameters: type[Parameters], rules: Mapping[str, Any]) -> bool:
     return True
 
 
-def write_settings(actor: Actor) -> bytes:
-    """Every parameter is written out, so that a later release's defaults cannot change the money."""
-    program, calendar = actor.program, actor.program.calendar
+def write_settings(actor: Actor) -> dict[str, bytes]:
+    """By file name. Every parameter is written out, so that a later release's defaults cannot change the money."""
+    program, calendar, parameters = actor.program, actor.program.calendar, actor.program.rulebook.parameters
     standing_in = {} if actor.sees_all else settlement_rules(program).slice_rules(program)
     days = sorted({program.first_date, *(day for day, _ in calendar.rule_periods if day > program.first_date)})
     periods = [calendar.rules(day).model_dump(mode="json", exclude_none=True) | standing_in for day in days]
-    changes = []
+    if not parameters.months_follow_dates:
+        periods = [{name: value for name, value in each.items() if name != "months"} for each in periods]
+    changes, file_names = [], dict[str, str]()
+
+    def with_file_names(day: date, values: Mapping[str, Any]) -> dict[str, Any]:
+        named = dict(values)
+        for name in parameters.files.keys() & values.keys():
+            usual = parameters.files[name]
+            dated = usual if day == days[0] else usual.replace(".", f"-{day}.", 1)
+            named[name] = file_names.setdefault(values[name], dated)
+        return named
+
+    first = with_file_names(days[0], periods[0])
     for day, before, after in zip(days[1:], periods, periods[1:], strict=False):
         changed = {name: value for name, value in after.items() if before.get(name) != value}
-        for name in set(program.rulebook.parameters.partial_tables) & changed.keys():
+        for name in set(parameters.partial_tables) & changed.keys():
             changed[name] = dict.fromkeys(before[name], REMOVED) | changed[name]
-        changes += [{"from": day, **changed}] if changed else []
+        if parameters.files and parameters.overridden(before, changed) != after:
+            # A file that is given anew drops the overrides of the one before.
+            changed = after
+        changes += [{"from": day, **with_file_names(day, changed)}] if changed else []
     settings = {
         "name": program.name,
         "rulebook": program.rulebook_name,
@@ -139,6 +169,7 @@ def write_settings(actor: Actor) -> bytes:
         "end": program.last_date,
         "time_zone": program.time_zone,
         "holidays": sorted(calendar.holidays),
-        "rules": periods[0],
+        "rules": first,
     }
-    return tomli_w.dumps(settings | ({"changes": changes} if changes else {})).encode()
+    written = tomli_w.dumps(settings | ({"changes": changes} if changes else {}))
+    return {FILE: written.encode()} | {name: text.encode() for text, name in file_names.items()}

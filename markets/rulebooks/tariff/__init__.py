@@ -1,0 +1,19 @@
+"""The orders of a program that is written as a tariff file."""
+
+from markets.rulebook import Action, MarketRules
+from markets.rulebooks.tariff import calls, changes, exceptions, nominations, versions
+from registration.roles import Role
+
+RULEBOOK = MarketRules(
+    actions=[
+        Action("nominate", "Nominate", [Role.AGGREGATOR], nominations.Nominate, nominations.nominate),
+        Action("call", "Call an event", calls.CALLERS, calls.Call, calls.call),
+        Action("cancel", "Cancel an event", calls.CALLERS, changes.Cancel, changes.cancel),
+        Action("change-end", "Move an event's end", calls.CALLERS, changes.ChangeEnd, changes.change_end),
+        Action("opt-out", "Opt out", [Role.AGGREGATOR], exceptions.OptingOut, exceptions.opt_out),
+        Action("exclude-day", "Exclude a day", [Role.OPERATOR], exceptions.Exclusion, exceptions.exclude_day),
+    ],
+    windows=nominations.windows,
+    check_change=versions.check_change,
+    inputs=versions.input_grains,
+)

@@ -1,0 +1,122 @@
+"""Cancelling an event, and moving its end."""
+
+from itertools import groupby
+from operator import attrgetter
+from typing import Literal
+
+from drp.common.columns import is_among
+from drp.common.hours import HOUR, clock_period, hour_starts
+from drp.common.refusals import Refusal
+from drp.common.validation import HourEnding
+from drp.tariffs.description import counted
+from markets.days import clock_hours, hours_on, rules_on
+from markets.dispatches import store_event_hours
+from markets.models import EventHour, OptOut, Order, ResourceEvent
+from markets.rulebooks.tariff.calls import Choosing, checked_hours, chosen_zones
+from markets.rulebooks.tariff.limits import Called, check_room, standing_events
+from markets.rulebooks.tariff.nominations import Nominated
+from markets.rulebooks.tariff.notices import announce, called_members, starting
+from markets.rulebooks.tariff.resources import agrees, resource_of, tariff_on
+from registration import audit
+from registration.actors import Actor
+
+
+class Cancel(Choosing):
+    first_hour: HourEnding
+
+    def summary(self) -> str:
+        return f"{self.day}, from {starting(self.first_hour)}: {self.where}"
+
+
+class ChangeEnd(Cancel):
+    last_hour: HourEnding
+
+    def summary(self) -> str:
+        return f"{self.day}, from {starting(self.first_hour)}, to end at {starting(self.last_hour, 1)}: {self.where}"
+
+
+def chosen_events(actor: Actor, fields: Cancel) -> list[ResourceEvent]:
+    """The chosen resources' events that start in the hour. A resource with none is passed over."""
+    program, day, tariff = actor.program, fields.day, tariff_on(actor.program, fields.day)
+    zones = chosen_zones(actor, tariff, fields)
+    rules_on(program, day)
+    start_at = program.calendar.hour_start(day, hours_on(program, day, [fields.first_hour])[0])
+    standing = ResourceEvent.of(program).filter(day=day, start_at=start_at, is_cancelled=False).select_related("event")
+    found = [
+        each
+        for each in standing.order_by("event", "pk")
+        if agrees(resource_of(each), tariff, zones, fields.group or {})
+    ]
+    if not found:
+        raise Refusal("not-eligible", f"No event of those resources starts at {starting(fields.first_hour)} on {day}.")
+    return found
+
+
+def cancel(actor: Actor, fields: Cancel, order: Order) -> None:
+    chosen = chosen_events(actor, fields)
+    if chosen[0].start_at <= order.given_at:
+        raise Refusal("market-closed", "The event has started, so it cannot be cancelled. Its end can still be moved.")
+    _note(order, chosen, "cancels")
+    for each in chosen:
+        _drop_hours(each)
+        OptOut.unscoped.filter(is_among("facility", each.facility_ids), event=each.event_id).delete()
+        each.is_cancelled = True
+    _store(actor, order, chosen, "cancel")
+
+
+def change_end(actor: Actor, fields: ChangeEnd, order: Order) -> None:
+    program, day, chosen = actor.program, fields.day, chosen_events(actor, fields)
+    start_at = chosen[0].start_at
+    end_at = hour_starts(day, program.zone)[hours_on(program, day, [fields.last_hour])[0]] + HOUR
+    hours = clock_hours(program, start_at, end_at) if start_at < end_at else []
+    for kind in sorted({each.event.kind for each in chosen}):
+        checked_hours(program, kind, day, hours)
+    if min(end_at, *(each.end_at for each in chosen)) <= order.given_at:
+        raise Refusal("market-closed", "An event's end can be moved only before both its old end and its new one.")
+    nominated, others = Nominated.of(program, day), standing_events(program, day, [each.pk for each in chosen])
+    for each in chosen:
+        wanted = Called(each.event.kind, day, start_at, end_at)
+        check_room(nominated.tariff, resource_of(each), wanted, others[resource_of(each)])
+    if all(each.end_at == end_at for each in chosen):
+        order.warn("The event already ends then, so this changes nothing. Its notice goes again.")
+    else:
+        _note(order, chosen, f"makes {clock_period(start_at, end_at, program.zone)} of")
+    for each, own in called_members(nominated.tariff, program, chosen).items():
+        _drop_hours(each)
+        store_event_hours(
+            program, day, [(member.enrolment, hours, nominated.of_facility(member) / 1000) for member in own]
+        )
+        each.end_at = end_at
+    _store(actor, order, chosen, "change")
+
+
+def _note(order: Order, chosen: list[ResourceEvent], does: str) -> None:
+    for (event, end_at), same in groupby(
+        sorted(chosen, key=attrgetter("event_id", "end_at")), attrgetter("event", "end_at")
+    ):
+        parts = list(same)
+        facilities = sum(len(each.facility_ids) for each in parts)
+        period, zones = clock_period(event.start_at, end_at, order.program.zone), sorted({each.zone for each in parts})
+        whom = (
+            f"{counted(len(parts), 'resource')} with {facilities:,} {'facility' if facilities == 1 else 'facilities'}"
+        )
+        order.note(f"{', '.join(zones)}, {event.day}: {does} the “{event.kind}” event of {period}, for {whom}.")
+
+
+def _drop_hours(called: ResourceEvent) -> None:
+    hours = EventHour.unscoped.filter(program=called.program_id, day=called.day)
+    during = hours.filter(start_at__gte=called.start_at, start_at__lt=called.end_at)
+    during.filter(is_among("facility", called.facility_ids)).delete()
+
+
+def _store(actor: Actor, order: Order, chosen: list[ResourceEvent], does: Literal["change", "cancel"]) -> None:
+    for each in chosen:
+        each.order_ids.append(order.pk)
+    ResourceEvent.unscoped.bulk_update(chosen, ["end_at", "is_cancelled", "order_ids"])
+    for event, parts in groupby(chosen, attrgetter("event")):
+        ends = event.resources.filter(is_cancelled=False).values_list("end_at", flat=True)
+        before = {"end": event.end_at}
+        event.end_at, event.is_cancelled = max(ends, default=event.end_at), not ends
+        event.save(update_fields=["end_at", "is_cancelled"])
+        audit.record(actor, f"{does}-event", event, before=before, after={"end": event.end_at})
+        announce(order, event, list(parts), does)

@@ -1,0 +1,163 @@
+"""Nominating kW for a month, by facility or by resource."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from decimal import Decimal
+from typing import Annotated, Self
+
+from django.db.models import Q
+from pydantic import Field
+
+from drp.common.exact import plain
+from drp.common.hours import DAY, month_of, next_month
+from drp.common.refusals import Refusal
+from drp.common.units import MOST_MW, describe_kw
+from drp.common.validation import Month, Name
+from drp.tariffs.mistakes import listed
+from drp.tariffs.tariff import Tariff
+from markets.days import days_in
+from markets.models import KwNomination, Order
+from markets.orders.effects import note_replacement
+from markets.rulebook import EVER, OrderFields, Window
+from markets.rulebooks.tariff.resources import (
+    Member,
+    Resource,
+    enrolments_of,
+    first_day,
+    members,
+    season_months,
+    tariff_on,
+)
+from registration.actors import Actor
+from registration.models import Enrolment, Program
+from registration.roles import Role
+from registration.rulebooks.tariff import versions
+
+CLOSES_AT = time(17)
+MOST_KW = MOST_MW * 1000
+Group = Annotated[dict[Name, Name], Field(max_length=50, description="Choices of the fields that divide resources.")]
+
+
+class Nominate(OrderFields):
+    month: Month
+    kw: Decimal = Field(examples=["250"], description="0 withdraws.")
+    facility: Name | None = Field(None, description="Where the tariff nominates by facility.")
+    zone: Name | None = Field(None, description="Where it nominates by resource.")
+    group: Group | None = None
+
+    def operating_day(self, program: Program) -> date:
+        return self.month
+
+    @property
+    def place(self) -> str:
+        return self.facility or " · ".join([self.zone or "", *(self.group or {}).values()])
+
+    def summary(self) -> str:
+        return f"{self.place}, {self.month:%B %Y}: {self.kw} kW"
+
+
+def closes_at(program: Program, month: date) -> datetime | None:
+    """None if the month's tariff takes no nominations."""
+    terms = tariff_on(program, month).file.nomination
+    return program.calendar.instant(month_of(month) - terms.closes_days_before * DAY, CLOSES_AT) if terms else None
+
+
+def windows(program: Program, first: date, last: date) -> Iterator[Window]:
+    """Those of the months that start on those days, and of later ones that close within them."""
+    ahead = max(
+        (each.file.nomination.closes_days_before for each in versions(program.calendar) if each.file.nomination),
+        default=0,
+    )
+    month = next_month(first - DAY)
+    while month <= min(last + ahead * DAY, program.last_date):
+        closes = closes_at(program, month)
+        if closes and program.calendar.day_of(closes) <= last and program.calendar.days_of(month):
+            yield Window("nominations", month, EVER, closes, [Role.AGGREGATOR], monthly=True, action="nominate")
+        month = next_month(month)
+
+
+@dataclass(frozen=True)
+class Nominated:
+    """The kW that hold in a month, by aggregator and then by facility id or resource name."""
+
+    tariff: Tariff
+    kw: dict[tuple[int, int | str], Decimal]
+
+    @classmethod
+    def of(cls, program: Program, month: date, among: Q = Q()) -> Self:  # noqa: B008
+        tariff, month = tariff_on(program, month), month_of(month)
+        terms = tariff.file.nomination
+        if terms is None:
+            return cls(tariff, {})
+        months = (
+            [each for each in season_months(program, month) if each <= month] if terms.lasts == "season" else [month]
+        )
+        rows = KwNomination.of(program).filter(among, month__in=months).order_by("month")
+        found = rows.values_list("aggregator", "facility", "resource", "kw")
+        return cls(tariff, {(aggregator, facility or resource): kw for aggregator, facility, resource, kw in found})
+
+    @property
+    def is_by_resource(self) -> bool:
+        return bool(self.tariff.file.nomination and self.tariff.file.nomination.per == "resource")
+
+    def of_resource(self, resource: Resource) -> Decimal:
+        return self.kw.get((resource.aggregator_id, resource.name), Decimal(0))
+
+    def of_facility(self, member: Member) -> Decimal:
+        return self.kw.get((member.resource.aggregator_id, member.facility_id), Decimal(0))
+
+    def takes_part(self, member: Member) -> bool:
+        kw = self.of_resource(member.resource) if self.is_by_resource else self.of_facility(member)
+        return self.tariff.file.nomination is None or kw > 0
+
+
+def nominate(actor: Actor, fields: Nominate, order: Order) -> None:
+    program, month, kw = actor.program, fields.month, fields.kw
+    tariff = tariff_on(program, month)
+    if (terms := tariff.file.nomination) is None:
+        raise Refusal("not-permitted", "Nothing is nominated in this program: every facility takes part.")
+    days_in(program, month)
+    facility_id = _own_facility(actor, fields) if terms.per == "facility" else None
+    resource = "" if facility_id else _own_resource(actor, tariff, fields).name
+    if (closes := closes_at(program, month)) and closes <= order.given_at:
+        raise Refusal("market-closed", f"Nominations for {month:%B %Y} closed at {program.calendar.describe(closes)}.")
+    if not (kw.is_finite() and 0 <= kw <= MOST_KW and kw == kw.quantize(Decimal("0.001"))):
+        raise Refusal("bad-quantity", f"Give kW from 0 to {MOST_KW:,} with at most three decimals, not {kw}.")
+    if 0 < kw < terms.minimum_kw:
+        raise Refusal("below-minimum", f"Nominate at least {describe_kw(terms.minimum_kw)} kW, or 0 to withdraw.")
+    own = {"aggregator": actor.party, "facility_id": facility_id, "resource": resource}
+    before = Nominated.of(program, month, Q(**own)).kw.get((actor.party.pk, facility_id or resource))
+    KwNomination.unscoped.update_or_create(program=program, month=month, **own, defaults={"kw": kw, "order": order})
+    old, new = (f"{describe_kw(plain(each))} kW" if each else "" for each in (before, kw))
+    note_replacement(order, f"{fields.place}, {month:%B %Y}", "nomination", old, new)
+
+
+def _own_facility(actor: Actor, fields: Nominate) -> int:
+    if not fields.facility or fields.zone or fields.group:
+        raise Refusal("bad-order", "This tariff is nominated by facility. Give facility, and no zone or group.")
+    return member_named(actor, fields.facility, fields.month).facility_id
+
+
+def member_named(actor: Actor, facility: str, month: date) -> Member:
+    """The aggregator's own facility in a month. Another's is refused as if it did not exist."""
+    program, own = actor.program, Q(facility__name=facility, aggregator=actor.party)
+    if found := members(tariff_on(program, month), enrolments_of(program, month).filter(own)):
+        return found[0]
+    others = enrolments_of(program, month).filter(facility__name=facility)
+    if others.exists() or not Enrolment.in_force(program, date.min, date.max).filter(own).exists():
+        raise Refusal("not-permitted", f"You have no cleared facility named {facility} in {month:%B %Y}.")
+    cause = f"it was not enrolled on {first_day(program, month)}"
+    raise Refusal("not-eligible", f"{facility} is not in the program in {month:%B %Y}: {cause}.")
+
+
+def _own_resource(actor: Actor, tariff: Tariff, fields: Nominate) -> Resource:
+    if fields.facility or not fields.zone:
+        raise Refusal("bad-order", "This tariff is nominated by resource. Give its zone and group, and no facility.")
+    enrolments = enrolments_of(actor.program, fields.month).filter(aggregator=actor.party)
+    own = sorted({member.resource for member in members(tariff, enrolments)})
+    for resource in own:
+        if resource.zone == fields.zone and resource.group(tariff) == (fields.group or {}):
+            return resource
+    names = listed(each.name for each in own[:20])
+    raise Refusal("not-eligible", f"You have no resource {fields.place} in {fields.month:%B %Y}. You have: {names}.")

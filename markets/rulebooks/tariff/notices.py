@@ -1,0 +1,96 @@
+"""One notice for each call, change and cancellation, with the event as it then stands for its reader."""
+
+from collections.abc import Mapping, Sequence
+from datetime import time
+from typing import Literal
+
+from drp.common.columns import is_among
+from drp.common.exact import plain
+from drp.common.hours import REPEATED_HOUR, clock_time
+from drp.tariffs.tariff import Tariff
+from markets.days import clock_hours
+from markets.models import Event, Order, ResourceEvent
+from markets.rulebooks.tariff.nominations import Nominated
+from markets.rulebooks.tariff.resources import Member, enrolments_of, members, resource_of
+from notifications.notices.content import Content, FacilityLine, ZoneLine
+from notifications.notices.issuing import issue_notices
+from notifications.notices.kinds import Kind
+from registration.models import Participant, Program
+from registration.roles import Role
+
+Does = Literal["call", "change", "cancel"]
+
+
+def starting(hour: int, hours_later: int = 0) -> str:
+    """The clock time at which an hour ending starts."""
+    return clock_time(time(((2 if hour == REPEATED_HOUR else hour) - 1 + hours_later) % 24))
+
+
+def occasion_of(event: Event) -> str:
+    return f"event {event.pk}"
+
+
+def called_members(
+    tariff: Tariff, program: Program, parts: Sequence[ResourceEvent]
+) -> dict[ResourceEvent, list[Member]]:
+    """For some events of one day, the called facilities whose enrolments have not ended since."""
+    day, ids = parts[0].day, (pk for each in parts for pk in each.facility_ids)
+    enrolments = enrolments_of(program, day).filter(is_among("facility", ids)).select_related("facility")
+    enrolled = {each.facility_id: each for each in members(tariff, enrolments) if each.enrolment.covers(day)}
+    return {
+        each: [
+            enrolled[pk] for pk in each.facility_ids if pk in enrolled and enrolled[pk].resource == resource_of(each)
+        ]
+        for each in parts
+    }
+
+
+def announce(order: Order, event: Event, changed: Sequence[ResourceEvent], does: Does) -> None:
+    """To the operators, and to the aggregators of the resources that the order reached."""
+    program = order.program
+    # What an earlier order cancelled has had its notice.
+    parts = [each for each in event.resources.order_by("pk") if not each.is_cancelled or each in changed]
+    nominated = Nominated.of(program, event.day)
+    called = called_members(nominated.tariff, program, parts)
+    told = {each.aggregator_id for each in changed}
+    contents = {}
+    for party in Participant.of(program).filter(role__in=(Role.OPERATOR, Role.AGGREGATOR)).order_by("pk"):
+        if party.role == Role.OPERATOR:
+            contents[party] = _content(program, event, called, nominated, does)
+        elif party.pk in told:
+            own = {each: found for each, found in called.items() if each.aggregator_id == party.pk}
+            contents[party] = _content(program, event, own, nominated, does)
+    occasion = occasion_of(event)
+    key = f"{occasion} order {order.pk}"
+    issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion, replaces=True)
+
+
+def _content(
+    program: Program, event: Event, called: Mapping[ResourceEvent, list[Member]], nominated: Nominated, does: Does
+) -> Content:
+    zones, facilities = [], []
+    for part, own in called.items():
+        hours, resource = clock_hours(program, part.start_at, part.end_at), resource_of(part)
+        state = {"zone": part.zone, "hours": hours, "cancelled": part.is_cancelled}
+        mws = [plain(nominated.of_facility(member) / 1000) for member in own]
+        mw = plain(nominated.of_resource(resource) / 1000 + sum(mws))
+        zones.append(ZoneLine(**state, block=" · ".join(part.choices), mw=mw or None))
+        facilities += [
+            FacilityLine(**state, facility_id=member.facility_id, name=member.enrolment.facility.name, mw=mw or None)
+            for member, mw in zip(own, mws, strict=True)
+        ]
+    cancelled = all(part.is_cancelled for part in called)
+    remarks = {
+        "call": f"This calls an event of the kind “{event.kind}”.",
+        "change": "This changes when the event ends.",
+        "cancel": "This cancels the event." if cancelled else "This cancels the event for some facilities.",
+    }
+    return Content(
+        day=event.day,
+        zones=zones,
+        facilities=facilities,
+        remark=remarks[does],
+        cancelled=cancelled,
+        in_kw=True,
+        does=does,
+    )

@@ -1,0 +1,82 @@
+"""Which facilities belong to a month, and to which resource."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
+
+from drp.common.hours import month_of
+from drp.tariffs.tariff import Tariff
+from markets.models import ResourceEvent
+from registration.models import Enrolment, Program
+from registration.rulebooks.tariff import FieldValue, field_value, month_rules
+
+
+class Resource(NamedTuple):
+    """`choices` are those of the tariff's `group_by` fields, in their order."""
+
+    aggregator_id: int
+    zone: str
+    choices: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return " · ".join((self.zone, *self.choices))
+
+    def group(self, tariff: Tariff) -> dict[str, str]:
+        return dict(zip(tariff.file.group_by, self.choices, strict=False))
+
+
+class Member(NamedTuple):
+    """A facility under the enrolment that it has for a month."""
+
+    enrolment: Enrolment
+    resource: Resource
+    fields: Mapping[str, FieldValue]
+
+    @property
+    def facility_id(self) -> int:
+        return self.enrolment.facility_id
+
+
+def tariff_on(program: Program, day: date) -> Tariff:
+    return month_rules(program.calendar, day).terms
+
+
+def first_day(program: Program, month: date) -> date:
+    """The day whose enrolments a month has."""
+    return max(month_of(month), program.first_date)
+
+
+def enrolments_of(program: Program, month: date) -> QuerySet[Enrolment]:
+    return Enrolment.in_force(program, first_day(program, month)).order_by("facility")
+
+
+def members(tariff: Tariff, enrolments: Iterable[Enrolment]) -> list[Member]:
+    found = []
+    for each in enrolments:
+        fields = {name: field_value(field, each.details.get(name)) for name, field in tariff.file.fields.items()}
+        choices = tuple(str(fields[name]) for name in tariff.file.group_by)
+        found.append(Member(each, Resource(each.aggregator_id, each.zone, choices), fields))
+    return found
+
+
+def resource_of(called: ResourceEvent) -> Resource:
+    return Resource(called.aggregator_id, called.zone, tuple(called.choices))
+
+
+def season_months(program: Program, month: date) -> list[date]:
+    """The months of that one's season that are within the program's dates."""
+    season = tariff_on(program, month).season_of(month)
+    near = (date(year, number, 1) for year in (season, season + 1) for number in range(1, 13))
+    return [
+        each for each in near if program.calendar.days_of(each) and tariff_on(program, each).season_of(each) == season
+    ]
+
+
+def agrees(resource: Resource, tariff: Tariff, zones: Iterable[str] | None, group: Mapping[str, Any]) -> bool:
+    """Each of `group` is a choice, or a list of them."""
+    own = resource.group(tariff)
+    wanted = {name: [each] if isinstance(each, str) else each for name, each in group.items()}
+    return (zones is None or resource.zone in zones) and all(own.get(name) in wanted[name] for name in wanted)

@@ -1,0 +1,147 @@
+"""A part's facilities in a month, and the events for which they were called."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from django.contrib.postgres.fields import ArrayField
+from django.db.models import BigIntegerField, Func, Q, Value
+
+from drp.common.exact import Mask
+from drp.common.hours import DAY
+from drp.common.loads import Loads
+from drp.tariffs.tariff import Tariff
+from drp.tariffs.values import Indexes
+from markets.days import clock_hours
+from markets.models import ExcludedDay, ResourceEvent
+from markets.rulebooks.tariff.resources import Member, Resource, enrolments_of, members, resource_of, tariff_on
+from registration.models import Program
+from settlement.measurement.meter_history import MeterHistory
+from settlement.measurement.sibling_events import sibling_event_days
+
+
+class Occasion(NamedTuple):
+    """One resource's event. `rows` are those of the part's members that it called."""
+
+    event_id: int
+    kind: str
+    resource: Resource
+    day: date
+    hours: list[int]
+    rows: Indexes
+
+
+def look_back_days(tariff: Tariff) -> int:
+    return max((each.look_back_days for each in tariff.file.baselines.values() if not each.none), default=0)
+
+
+@dataclass
+class Called:
+    """`facilities` has the lowest and highest id. Events count from `first` up to and including `last`."""
+
+    program: Program
+    first: date
+    last: date
+    facilities: tuple[int, int]
+
+    @cached_property
+    def tariff(self) -> Tariff:
+        return tariff_on(self.program, self.first)
+
+    @cached_property
+    def members(self) -> list[Member]:
+        """In the order of their facilities' ids."""
+        enrolments = enrolments_of(self.program, self.first).filter(facility__id__range=self.facilities)
+        return members(self.tariff, enrolments.select_related("facility"))
+
+    @cached_property
+    def facility_ids(self) -> Indexes:
+        return np.array([each.facility_id for each in self.members], np.int64)
+
+    @cached_property
+    def first_read(self) -> date:
+        return self.first - look_back_days(self.tariff) * DAY
+
+    @cached_property
+    def _standing(self) -> list[Occasion]:
+        """Of every resource, and from as far back as a baseline looks."""
+        template = "ARRAY(SELECT id FROM unnest(facility_ids) id WHERE id BETWEEN %(expressions)s)"
+        ends, ids = map(Value, self.facilities), ArrayField(BigIntegerField())
+        own = Func(*ends, template=template, arg_joiner=" AND ", output_field=ids)
+        rows = ResourceEvent.of(self.program).filter(is_cancelled=False, day__range=(self.first_read, self.last))
+        rows = rows.select_related("event").defer("facility_ids", "order_ids").annotate(own=own)
+        return [
+            Occasion(
+                each.event_id,
+                each.event.kind,
+                resource_of(each),
+                each.day,
+                clock_hours(self.program, each.start_at, each.end_at),
+                np.flatnonzero(np.isin(self.facility_ids, each.own)),  # type: ignore[attr-defined]
+            )
+            for each in rows.order_by("start_at", "pk")
+        ]
+
+    @cached_property
+    def occasions(self) -> list[Occasion]:
+        """In order. A facility lapses from one if its enrolment has ended since the call, or left the resource."""
+        found = []
+        for each in self._standing:
+            if each.day >= self.first:
+                own = ((row, self.members[row]) for row in each.rows.tolist())
+                rows = [
+                    row for row, member in own if member.resource == each.resource and member.enrolment.covers(each.day)
+                ]
+                found.append(each._replace(rows=np.array(rows, np.int64)))
+        return found
+
+    def days_called(self, resource: Resource) -> set[date]:
+        return {each.day for each in self._standing if each.resource == resource}
+
+    def hours_called(self, resource: Resource, day: date) -> set[int]:
+        return {hour for each in self._standing if (each.resource, each.day) == (resource, day) for hour in each.hours}
+
+    @cached_property
+    def _meters(self) -> MeterHistory:
+        return MeterHistory.of(self.program, [each.enrolment for each in self.members])
+
+    @cached_property
+    def loads(self) -> Loads:
+        loads = self._meters.loads(self.first_read, self.last)
+        if self.tariff.file.exports == "ignore":
+            np.maximum(loads.wh, 0, out=loads.wh)
+        return loads
+
+    @cached_property
+    def sibling_days(self) -> Mask:
+        """[member, day], like the loads."""
+        meters = [sorted(self._meters.meters(row)) for row in range(len(self.members))]
+        return sibling_event_days(self.program, meters, self.first_read, self.last)
+
+    @cached_property
+    def event_days(self) -> Mask:
+        found = self.sibling_days.copy()
+        for each in self._standing:
+            found[each.rows, (each.day - self.first_read).days] = True
+        return found
+
+    @cached_property
+    def _excluded(self) -> list[tuple[int | None, date]]:
+        own = Q(facility=None) | Q(facility__id__range=self.facilities)
+        rows = ExcludedDay.of(self.program).filter(own, day__range=(self.first_read, self.last))
+        return list(rows.values_list("facility", "day"))
+
+    @cached_property
+    def days_excluded_for_all(self) -> set[date]:
+        return {day for facility, day in self._excluded if facility is None}
+
+    @cached_property
+    def excluded_days(self) -> Mask:
+        found = np.zeros((len(self.members), (self.last - self.first_read).days + 1), bool)
+        for facility, day in self._excluded:
+            found[slice(None) if facility is None else self.facility_ids == facility, (day - self.first_read).days] = (
+                True
+            )
+        return found

@@ -1,0 +1,27 @@
+"""The other parties' orders in an aggregator's own season folder."""
+
+from collections import defaultdict
+from typing import Any
+
+from markets.models import ExcludedDay, Order, ResourceEvent
+from registration.actors import Actor
+from registration.models import Facility
+
+
+def slice_orders(actor: Actor) -> list[dict[str, Any]]:
+    """Only those that reached its own resources or facilities, and only as far as they did."""
+    zones = defaultdict(set)
+    for zone, order_ids in ResourceEvent.visible_to(actor).values_list("zone", "order_ids"):
+        for pk in order_ids:
+            zones[pk].add(zone)
+    own = set(Facility.visible_to(actor).values_list("name", flat=True))
+    wanted = [*zones, *ExcludedDay.visible_to(actor).values_list("order", flat=True)]
+    orders = []
+    for order in Order.of(actor.program).filter(pk__in=wanted).select_related("participant").order_by("pk"):
+        fields = dict(order.fields)
+        if order.pk in zones:
+            fields["zones"] = sorted(zones[order.pk])
+        if "facilities" in fields:
+            fields["facilities"] = [name for name in fields["facilities"] if name in own]
+        orders.append({"at": order.given_at, "by": order.participant, "action": order.action, **fields})
+    return orders
