@@ -83,4 +83,5 @@ def _mixed(state: NDArray[np.uint64], values: NDArray[np.integer]) -> NDArray[np
     state = state + values.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
     state = (state ^ state >> 30) * np.uint64(0xBF58476D1CE4E5B9)
     state = (state ^ state >> 27) * np.uint64(0x94D049BB133111EB)
-    return state ^ state >> 31
+    state ^= state >> 31
+    return state

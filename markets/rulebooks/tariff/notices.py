@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import time
-from typing import Literal
+from typing import Any, Literal
 
 from drp.common.columns import is_among
 from drp.common.exact import plain
@@ -71,7 +71,7 @@ def _content(
     zones, facilities = [], []
     for part, own in called.items():
         hours, resource = clock_hours(program, part.start_at, part.end_at), resource_of(part)
-        state = {"zone": part.zone, "hours": hours, "cancelled": part.is_cancelled}
+        state: dict[str, Any] = {"zone": part.zone, "hours": hours, "cancelled": part.is_cancelled}
         mws = [plain(nominated.of_facility(member) / 1000) for member in own]
         mw = plain(nominated.of_resource(resource) / 1000 + sum(mws))
         zones.append(ZoneLine(**state, block=" · ".join(part.choices), mw=mw or None))

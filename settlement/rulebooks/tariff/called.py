@@ -79,7 +79,7 @@ class Called:
                 resource_of(each),
                 each.day,
                 clock_hours(self.program, each.start_at, each.end_at),
-                np.flatnonzero(np.isin(self.facility_ids, each.own)),  # type: ignore[attr-defined]
+                np.flatnonzero(np.isin(self.facility_ids, each.own)),
             )
             for each in rows.order_by("start_at", "pk")
         ]

@@ -33,7 +33,7 @@ def tenure(program: Program, month: date, facilities: tuple[int, int]) -> Tenure
     np.logical_or.at(has_row, rows, (first[:, None] <= days) & (days <= last[:, None]))
     now = months.index(month)
     has_row = has_row[has_row[:, now]]
-    return Tenure(has_row[:, : now + 1].sum(axis=1), ~has_row[:, now + 1 :].any(axis=1))
+    return Tenure(has_row[:, : now + 1].sum(axis=1), has_row[:, now + 1 :].sum(axis=1) == 0)
 
 
 def usual_load(called: Called, words: Words) -> Values:

@@ -68,7 +68,7 @@ def _baselines(
     """[facility, event hour] twice, and the workings to keep."""
     frame, pool = frame_for(called, occasion, name), pools.get(pool_key(occasion, name))
     window = window_of(called, occasion, frame, rows)
-    earlier, is_whole, width = window.wh[:, 1:], window.present[:, 1:].all(axis=2), len(frame.hours)
+    earlier, is_whole, width = window.wh[:, 1:], window.is_whole[:, 1:], len(frame.hours)
     if pool:
         choice, day = _of_pool(pool, is_whole)
         raw = weighted_mean(earlier, choice.weights)
@@ -76,8 +76,8 @@ def _baselines(
         days = np.ix_(rows, window.days[1:])
         choice = choose_days(frame, earlier, is_whole, called.event_days[days], called.excluded_days[days])
         raw = weighted_mean(earlier, choice.weights)
-        day = day_of(frame, raw, window.wh[:, 0, width:], window.present[:, 0, width:].all(axis=1))
-    wh, known = adjusted(frame, raw, day.ratio, day.shift), np.tile(choice.weights.any(axis=1)[:, None], width)
+        day = day_of(frame, raw, window.wh[:, 0, width:], np.asarray(window.present[:, 0, width:].all(axis=1)))
+    wh, known = adjusted(frame, raw, day.ratio, day.shift), np.tile(choice.weights.any(axis=1, keepdims=True), width)
     table = baseline_table(
         Baselines(
             _by_hour(frame, wh),

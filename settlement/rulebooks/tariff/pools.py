@@ -15,11 +15,12 @@ from settlement.rulebooks.tariff.called import Called, Occasion
 class Window(NamedTuple):
     """Some facilities' loads in an event's hours and adjusting hours, as [facility, day, column].
 
-    The event's own day comes first, and then the days before it.
+    The event's own day comes first, and then the days before it. A day `is_whole` if it has all those hours.
     """
 
     wh: Integers
     present: Mask
+    is_whole: Mask
     days: Indexes
 
 
@@ -33,7 +34,8 @@ def window_of(called: Called, occasion: Occasion, frame: Frame, rows: Indexes) -
     columns = np.tile(frame.columns, (len(days), 1))
     columns[0, : len(frame.hours)] = np.array(frame.hours) - 1
     cells = rows[:, None, None], days[None, :, None], columns[None]
-    return Window(called.loads.wh[cells], called.loads.present[cells], days)
+    present = called.loads.present[cells]
+    return Window(called.loads.wh[cells], present, np.asarray(present.all(axis=2)), days)
 
 
 def by_baseline(called: Called, occasion: Occasion) -> Iterator[tuple[str, Indexes]]:
@@ -56,11 +58,10 @@ def pool_sums(called: Called) -> dict[str, Any]:
         for name, rows in by_baseline(called, occasion):
             if called.tariff.file.baselines[name].pooled:
                 window = window_of(called, occasion, frame_for(called, occasion, name), rows)
-                is_whole = window.present.all(axis=2)
                 sums[pool_key(occasion, name)] = {
                     "size": len(rows),
-                    "counts": is_whole.sum(axis=0).tolist(),
-                    "wh": (window.wh * is_whole[:, :, None]).sum(axis=0).tolist(),
+                    "counts": window.is_whole.sum(axis=0).tolist(),
+                    "wh": (window.wh * window.is_whole[:, :, None]).sum(axis=0).tolist(),
                     "called_elsewhere": called.sibling_days[rows][:, window.days].sum(axis=0).tolist(),
                 }
     return sums
