@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field
 
+from drp.common.notation import WHOLESALE, Notation
 from drp.common.refusals import Refusal
 from drp.common.validation import Fields
 from registration.calendars import Calendar
@@ -112,3 +113,5 @@ class Rulebook:
     suggested_rules: Mapping[str, Any] = field(default_factory=dict)
     # Where a program's own rules declare its fields: the rulebook as it is under the parameters of all its periods.
     under: Callable[[Sequence[Any]], "Rulebook"] | None = None
+    # The units and the names of hours on its pages.
+    notation: Notation = WHOLESALE

@@ -12,6 +12,7 @@ from django.utils.safestring import SafeString, mark_safe
 from drp.common import units
 from drp.common.hours import describe_hours
 from drp.common.money import describe_money
+from drp.common.notation import Notation
 
 register = template.Library()
 MISSING = "–"
@@ -37,6 +38,17 @@ def mw(value: Decimal | int | None) -> str:
 def mwh(wh: int | None) -> str:
     """Watt-hours as MWh to three decimals."""
     return MISSING if wh is None else f"{units.mwh(wh):,.3f}"
+
+
+@register.filter
+def energy(wh: int | None, notation: Notation) -> str:
+    """Watt-hours in a program's unit, which is not named."""
+    return MISSING if wh is None else notation.describe_energy(wh)
+
+
+@register.filter
+def hour_name(hour: int, notation: Notation) -> str:
+    return notation.hour(hour)
 
 
 @register.filter

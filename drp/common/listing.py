@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from operator import or_
 from typing import Any, Literal
 
@@ -17,11 +17,14 @@ from django.utils.crypto import salted_hmac
 
 from drp.common import display
 from drp.common.money import dollars
+from drp.common.notation import RETAIL
 from drp.common.spreadsheets import csv_download
-from drp.common.units import mwh
+from drp.common.units import kwh, mwh
 
 PAGE_SIZE = 50
 _FIGURES: dict[str, Callable[[Any], str]] = {"money": display.money, "mw": display.mw, "mwh": display.mwh}
+_FIGURES["kwh"] = partial(display.energy, notation=RETAIL)
+_EXPORTED: dict[str, Callable[[int], Any]] = {"money": dollars, "mwh": mwh, "kwh": kwh}
 
 
 def search_text(request: HttpRequest) -> str:
@@ -32,12 +35,12 @@ def search_text(request: HttpRequest) -> str:
 class Column:
     """`value` is a field path such as `facility__name`, which sorts by itself, or a function of the row.
 
-    A `money` column holds cents and an `mwh` column watt-hours. `tone` makes the cell a badge.
+    A `money` column holds cents and an `mwh` or `kwh` column watt-hours. `tone` makes the cell a badge.
     """
 
     title: str
     value: str | Callable[[Any], Any]
-    kind: Literal["text", "number", "money", "mw", "mwh"] = "text"
+    kind: Literal["text", "number", "money", "mw", "mwh", "kwh"] = "text"
     sort: str = ""
     link: Callable[[Any], str | None] | None = None
     tone: Callable[[Any], str] | None = None
@@ -67,8 +70,8 @@ class Column:
         value = self.read(row)
         if isinstance(value, datetime):
             return timezone.localtime(value).isoformat()
-        if value is not None and self.kind in ("money", "mwh"):
-            return dollars(value) if self.kind == "money" else mwh(value)
+        if value is not None and self.kind in _EXPORTED:
+            return _EXPORTED[self.kind](value)
         return value
 
 

@@ -8,8 +8,9 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.utils.html import format_html, format_html_join
 
-from drp.common.hours import DAY, days_from, describe_hours, month_end, month_of, next_month
+from drp.common.hours import DAY, days_from, month_end, month_of, next_month
 from drp.common.listing import search_text
+from drp.common.notation import Notation
 from drp.common.spreadsheets import csv_download
 from metering.pages.forms import MonthForm
 from metering.readings.coverage import DayCoverage, coverage, incomplete_enrolments
@@ -72,16 +73,16 @@ def calendar(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 
 def _row(actor: Actor, enrolment: Enrolment, days: list[DayCoverage]) -> dict[str, object]:
-    url = page_url(actor.program, "facility-readings", enrolment.facility_id)
+    url, notation = page_url(actor.program, "facility-readings", enrolment.facility_id), actor.program.notation
     return {
         "name": enrolment.facility.name,
         "url": f"{url}?first={days[0].day}&last={days[-1].day}",
-        "cells": format_html_join("", "<td>{}</td>", ((_cell(url, day),) for day in days)),
+        "cells": format_html_join("", "<td>{}</td>", ((_cell(url, day, notation),) for day in days)),
         "missing": sum(len(day.missing_hours) for day in days),
     }
 
 
-def _cell(url: str, day: DayCoverage) -> str:
+def _cell(url: str, day: DayCoverage, notation: Notation) -> str:
     """There are hundreds of cells, and a template loop would take most of the page's time."""
     if not day.state:
         return ""
@@ -90,11 +91,11 @@ def _cell(url: str, day: DayCoverage) -> str:
         style=day.state + " has-event" * day.has_event,
         url=url,
         day=day.day.isoformat(),
-        said=_described(day),
+        said=_described(day, notation),
         mark=STATES[day.state][0],
     )
 
 
-def _described(day: DayCoverage) -> str:
-    hours = f": {describe_hours(day.missing_hours)}" if day.state in {"partial", "event-missing"} else ""
+def _described(day: DayCoverage, notation: Notation) -> str:
+    hours = f": {notation.hours(day.missing_hours)}" if day.state in {"partial", "event-missing"} else ""
     return f"{day.day.day} {day.day:%B}. {STATES[day.state][1]}{hours}.{' Event day.' * day.has_event}"

@@ -11,6 +11,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from drp.common.clock import wall_now
+from drp.common.notation import Notation
 from drp.common.validation import validated
 from registration.actors import Actor
 from registration.calendars import Calendar
@@ -80,6 +81,10 @@ class Program(models.Model):
     def rulebook(self) -> Rulebook:
         book = rulebook_named(self.rulebook_name)
         return book.under([rules for _, rules in self.calendar.rule_periods]) if book.under else book
+
+    @property
+    def notation(self) -> Notation:
+        return rulebook_named(self.rulebook_name).notation
 
     @property
     def zone(self) -> ZoneInfo:

@@ -10,6 +10,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, ConfigDict, Field, create_model, model_validator
 
 from drp.common.hours import month_of
+from drp.common.notation import RETAIL
 from drp.common.refusals import Refusal
 from drp.tariffs import tables
 from drp.tariffs.agreement import parameter_mistakes
@@ -161,4 +162,5 @@ RULEBOOK = Rulebook(
     facility_fields=Facility,
     suggested_rules={"tariff": starters()[SIMPLEST].text},
     under=lambda periods: _with_fields(tuple(rules.terms for rules in periods)),
+    notation=RETAIL,
 )
