@@ -186,7 +186,7 @@ def _day_rule(rule: DayRule, day: str) -> str:
         event_days.get(rule.event_days, "event days are used only to make up the number"),
         f"the highest {rule.drop_highest} are dropped first" if rule.drop_highest else "",
         f"the {counted(rule.skip_days, 'day')} before the event cannot be used" if rule.skip_days else "",
-        f"a day under {rule.low_usage:%} of the mean is replaced" if rule.low_usage else "",
+        f"a day under {rule.low_usage:%} of the mean is replaced" if rule.low_usage is not None else "",
         f"it needs {counted(rule.fewest, 'day')}",
     ]
     chosen = latest if rule.kept == rule.days else f"the highest {rule.kept} of {latest}"

@@ -59,6 +59,12 @@ def _name(value: str) -> str:
     return value
 
 
+def _charge_name(value: str) -> str:
+    """It may have hyphens too, though no formula can then name it."""
+    _name(value.replace("-", "_"))
+    return value
+
+
 def _label(value: str) -> str:
     # The dot joins a resource's zone and choices into its name.
     if not re.fullmatch(r"[^\x00-\x1f·]{1,60}", value) or value != value.strip():
@@ -78,6 +84,7 @@ def _whole(lowest: int, highest: int) -> Any:
 
 Number = Annotated[Decimal, PlainValidator(number)]
 Name = Annotated[str, AfterValidator(_name)]
+ChargeName = Annotated[str, AfterValidator(_charge_name)]
 Label = Annotated[str, AfterValidator(_label)]
 Line = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f]*$")]
 Prose = Annotated[str, Field(max_length=4000, pattern=r"^[^\x00]*$")]
@@ -257,7 +264,7 @@ class Charge(Figure):
 class Example(Table):
     about: Prose = ""
     given: Named[Value] = {}
-    expect: Annotated[Named[Value], Field(min_length=1)]
+    expect: Annotated[dict[ChargeName, Value], Field(min_length=1, max_length=MOST_ENTRIES)]
 
 
 def _season(months: list[int]) -> list[int]:
@@ -284,7 +291,7 @@ class TariffFile(Table):
     limits: Limits = Limits()
     baselines: Annotated[dict[Label, Baseline], Field(max_length=MOST_ENTRIES)] = {}
     figures: Named[Figure] = {}
-    charges: Named[Charge] = {}
+    charges: Annotated[dict[ChargeName, Charge], Field(max_length=MOST_ENTRIES)] = {}
     examples: Annotated[list[Example], Field(max_length=MOST_ENTRIES)] = []
 
     @property

@@ -23,6 +23,6 @@ class TariffSeason(Season):
         self.give(self.rival, "nominate", month="2026-07", kw="200", facility="Paper Mill")
         self.at("07-14 10:00").call()
         self.at("08-03 09:00")
-        self.meter(0.5, {("07-15", 17): 0.425, ("07-15", 18): 0.425}, last="07-31")
-        self.meter(1, {("07-15", 17): 0.8, ("07-15", 18): 0.8}, last="07-31", code="M2")
+        self.meter(0.5, {"07-15": {17: 0.425, 18: 0.425}}, last="07-31")
+        self.meter(1, {"07-15": {17: 0.8, 18: 0.8}}, last="07-31", code="M2")
         return self

@@ -74,7 +74,7 @@ def choose_days(frame: Frame, wh: Integers, is_whole: Mask, is_event_day: Mask, 
     while True:
         left = ordinary & ~too_low
         collected = left & (left.cumsum(axis=1) <= rule.days)
-        if not rule.low_usage:
+        if rule.low_usage is None:
             break
         total, count = (energy * collected).sum(axis=1, keepdims=True), collected.sum(axis=1, keepdims=True)
         low = collected & (total > 0) & (Exact(energy) * count < Exact(total) * rule.low_usage)
