@@ -42,9 +42,11 @@ class Access:
     offered: Callable[[Program], bool] | None = None
     menu: Menu | None = None
     reason: str = ""
+    only: Callable[[Actor], bool] | None = None
 
     def shows(self, actor: Actor) -> bool:
-        return actor.role in self.readers and (self.offered is None or self.offered(actor.program))
+        is_offered = actor.role in self.readers and (self.offered is None or self.offered(actor.program))
+        return is_offered and (self.only is None or self.only(actor))
 
 
 def _stating(view: View, access: Access) -> View:
@@ -84,16 +86,18 @@ def page(
     holds_lock: bool = False,
     menu: Menu | None = None,
     offered: Callable[[Program], bool] | None = None,
+    only: Callable[[Actor], bool] | None = None,
 ) -> Callable[[View], View]:
     """A route within a program, whose view is called as `view(request, actor, ...)` in the program's time zone.
 
     It answers 404 to anyone but `readers`, and in a program where it is not `offered`. Only `writers` may post,
-    and their read-only users only to a `personal` page, which changes nothing but the user's own things.
+    and their read-only users only to a `personal` page, which changes nothing but the user's own things. Where a
+    program's own rules name the roles, `only` narrows the readers.
 
     A form is acted on once. Where the page `holds_lock`, that is done under the program's lock, so that what it checks
     cannot move before it acts. Nothing slow belongs in such a page.
     """
-    access = Access("program", readers, writers, offered, menu)
+    access = Access("program", readers, writers, offered, menu, only=only)
 
     def decorate(view: View) -> View:
         def respond(request: HttpRequest, actor: Actor, arguments: dict[str, Any]) -> HttpResponseBase:

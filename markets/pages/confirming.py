@@ -16,11 +16,16 @@ from registration.locking import locked
 
 
 def give_once_agreed(
-    request: HttpRequest, actor: Actor, orders: Orders, ask: Callable[[Sequence[Order]], HttpResponse | None]
+    request: HttpRequest,
+    actor: Actor,
+    orders: Orders,
+    ask: Callable[[Sequence[Order]], HttpResponse | None],
+    then: Callable[[HttpRequest, Actor, Sequence[Order]], HttpResponse] = to_receipt,
 ) -> HttpResponse:
     """Take the orders and lead to their receipt, unless `ask` has a question about them. It may raise BatchRefusal.
 
     `ask` sees the orders as they were taken, and a question undoes them. So what is agreed to is what is done.
+    `then` may lead elsewhere.
     """
     with locked(actor.program) as now:
         catch_up(actor.program, now)
@@ -29,7 +34,7 @@ def give_once_agreed(
             if question := ask(given):
                 transaction.set_rollback(True)
                 return question
-    return to_receipt(request, actor, given)
+    return then(request, actor, given)
 
 
 def effects_of(given: Sequence[Order]) -> list[str]:
@@ -45,5 +50,5 @@ def ask_about(
     **details: Any,
 ) -> HttpResponse | None:
     """The question, with a way back to the filled-in form."""
-    details["warnings"] = {warning for order in given for warning in order.warnings}
+    details["warnings"] = {*details.get("warnings", ()), *(warning for order in given for warning in order.warnings)}
     return ask_first(request, title, effects, button=title, template=template, details=details)

@@ -41,3 +41,5 @@ class Sample:
     may_name: tuple = ()
     # Not even the operator and the sponsor see it, unless `seen_by` names them.
     is_private: bool = False
+    # The program's own rules let the operator give the page's order.
+    operator_orders: bool = False

@@ -149,7 +149,7 @@ def walk_page(scene, name, access, sample):
                 faults.append(f"answers {answer.status}, not 404")
             # A question may rest on a trial of the change. `surprises_in` sees that none of it is kept.
             may_write = may_read and how in ("POST", "POST, unconfirmed") and role in access.writers
-            if how.startswith("POST") and (wrong := _wrong_writes(answer, role, may_write)):
+            if how.startswith("POST") and (wrong := _wrong_writes(answer, role, may_write, sample)):
                 faults.append(f"writes to {wrong}")
             yield from (f"{how} {url} as {party} {fault}" for fault in faults)
     if not reached:
@@ -158,12 +158,12 @@ def walk_page(scene, name, access, sample):
     yield from _keep_out(scene.stranger(), url, sample, "a stranger", 302)
 
 
-def _wrong_writes(answer, role, may_write):
+def _wrong_writes(answer, role, may_write, sample):
     if not may_write:
         return answer.written
     if role == "sponsor":
         return {table for table in answer.written if not SPONSORS_TABLES.match(table)}
-    return answer.written & {"markets_order"} if role == "operator" else set()
+    return answer.written & {"markets_order"} if role == "operator" and not sample.operator_orders else set()
 
 
 def _keep_out(client, url, sample, who, status, hidden=(*COLD_STORE_NAMES, *MILL_NAMES)):

@@ -1,9 +1,9 @@
 """Calling an event: when it may be, and whom it reaches."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date, datetime, timedelta
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
@@ -22,7 +22,15 @@ from markets.orders.permissions import require_own_zone
 from markets.rulebooks.tariff.limits import Called, check_room, standing_events
 from markets.rulebooks.tariff.nominations import Group, Nominated, closes_at
 from markets.rulebooks.tariff.notices import announce
-from markets.rulebooks.tariff.resources import Member, Resource, agrees, enrolments_of, members, tariff_on
+from markets.rulebooks.tariff.resources import (
+    Member,
+    Resource,
+    agrees,
+    enrolments_of,
+    members,
+    tariff_on,
+    tariffs_ahead,
+)
 from registration import audit
 from registration.actors import Actor
 from registration.models import Program
@@ -54,6 +62,11 @@ class Call(Choosing):
         hours = clock_hours(hour for hour in self.hours if 1 <= hour <= REPEATED_HOUR)
         only = "" if self.facilities is None else f", only {describe_names(self.facilities)}"
         return f"{self.kind}, {self.day}, {hours}: {self.where}{only}"
+
+
+def may_call(actor: Actor) -> bool:
+    """Under the tariff in force, or a version to come."""
+    return any(actor.role in each.file.called_by for each in tariffs_ahead(actor.program))
 
 
 def chosen_zones(actor: Actor, tariff: Tariff, fields: Choosing) -> Collection[str] | None:
@@ -119,23 +132,41 @@ def reached(actor: Actor, fields: Call, nominated: Nominated) -> dict[Resource, 
     }
 
 
-def call(actor: Actor, fields: Call, order: Order) -> None:
+class Plan(NamedTuple):
+    """A call that breaks no rule. `standing` has each resource's other events."""
+
+    wanted: Called
+    hours: list[int]
+    called: dict[Resource, list[Member]]
+    nominated: Nominated
+    standing: Mapping[Resource, list[Called]]
+    warnings: list[str]
+
+
+def plan_call(actor: Actor, fields: Call, now: datetime) -> Plan:
+    """What the call would do, or its refusal. It stores nothing."""
     program, day, describe = actor.program, fields.day, actor.program.calendar.describe
     nominated = Nominated.of(program, day) if program.calendar.runs_on(day) else Nominated(tariff_on(program, day), {})
     tariff, called = nominated.tariff, reached(actor, fields, nominated)
     rules_on(program, day)
     hours = checked_hours(program, fields.kind, day, fields.hours)
-    start_at, end_at = bounds(program, day, hours)
-    if (closes := closes_at(program, day)) and order.given_at < closes:
+    wanted = Called(fields.kind, day, *bounds(program, day, hours))
+    if (closes := closes_at(program, day)) and now < closes:
         raise Refusal("market-closed", f"Nominations for {day:%B %Y} are open until {describe(closes)}. Call it then.")
-    if order.given_at > (latest := last_moment(program, kind_named(tariff, fields.kind), day, start_at)):
+    if now > (latest := last_moment(program, kind_named(tariff, fields.kind), day, wanted.start_at)):
         raise Refusal("short-notice", f"That event had to be called by {describe(latest)}.")
     if not called:
         raise Refusal("not-eligible", f"That reaches no facility that takes part in {day:%B %Y}.")
     standing = standing_events(program, day)
     for resource in called:
-        check_room(tariff, resource, Called(fields.kind, day, start_at, end_at), standing[resource])
+        check_room(tariff, resource, wanted, standing[resource])
+    warnings = list(_unreached(fields, [member for own in called.values() for member in own]))
+    return Plan(wanted, hours, called, nominated, standing, warnings)
 
+
+def call(actor: Actor, fields: Call, order: Order) -> None:
+    program = actor.program
+    (_, day, start_at, end_at), hours, called, nominated, _, warnings = plan_call(actor, fields, order.given_at)
     span = {"program": program, "day": day, "start_at": start_at, "end_at": end_at}
     event = Event.unscoped.create(**span, kind=fields.kind, called_at=order.given_at)
     parts = [
@@ -154,15 +185,14 @@ def call(actor: Actor, fields: Call, order: Order) -> None:
     everyone = [member for own in called.values() for member in own]
     store_event_hours(program, day, [(each.enrolment, hours, nominated.of_facility(each) / 1000) for each in everyone])
     audit.record(actor, "call-event", event, after={"kind": event.kind, "start": start_at, "end": end_at})
-    _warn_of_unreached(order, fields, everyone)
+    for warning in warnings:
+        order.warn(warning)
     announce(order, event, parts, "call")
 
 
-def _warn_of_unreached(order: Order, fields: Call, called: list[Member]) -> None:
+def _unreached(fields: Call, called: list[Member]) -> Iterator[str]:
     zones, names = {each.resource.zone for each in called}, {each.enrolment.facility.name for each in called}
     if empty := [zone for zone in dict.fromkeys(fields.zones or ()) if zone not in zones]:
-        order.warn(f"Nobody is called in {describe_names(empty)}.")
+        yield f"Nobody is called in {describe_names(empty)}."
     if passed_over := [name for name in dict.fromkeys(fields.facilities or ()) if name not in names]:
-        order.warn(
-            f"Not called, since the order reaches no such facility that takes part: {describe_names(passed_over)}."
-        )
+        yield f"Not called, since the order reaches no such facility that takes part: {describe_names(passed_over)}."

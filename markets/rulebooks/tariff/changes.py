@@ -1,5 +1,6 @@
 """Cancelling an event, and moving its end."""
 
+from datetime import datetime
 from itertools import groupby
 from operator import attrgetter
 from typing import Literal
@@ -12,13 +13,16 @@ from drp.tariffs.description import counted
 from markets.days import clock_hours, hours_on, rules_on
 from markets.dispatches import store_event_hours
 from markets.models import EventHour, OptOut, Order, ResourceEvent
+from markets.orders.effects import describe_names
 from markets.rulebooks.tariff.calls import Choosing, checked_hours, chosen_zones
 from markets.rulebooks.tariff.limits import Called, check_room, standing_events
 from markets.rulebooks.tariff.nominations import Nominated
 from markets.rulebooks.tariff.notices import announce, called_members, starting
-from markets.rulebooks.tariff.resources import agrees, resource_of, tariff_on
+from markets.rulebooks.tariff.resources import agrees, count_facilities, resource_of, tariff_on
 from registration import audit
 from registration.actors import Actor
+from registration.effects import day_in_words
+from registration.models import Program
 
 
 class Cancel(Choosing):
@@ -56,7 +60,7 @@ def cancel(actor: Actor, fields: Cancel, order: Order) -> None:
     chosen = chosen_events(actor, fields)
     if chosen[0].start_at <= order.given_at:
         raise Refusal("market-closed", "The event has started, so it cannot be cancelled. Its end can still be moved.")
-    _note(order, chosen, "cancels")
+    _note(order, chosen)
     for each in chosen:
         _drop_hours(each)
         OptOut.unscoped.filter(is_among("facility", each.facility_ids), event=each.event_id).delete()
@@ -80,7 +84,7 @@ def change_end(actor: Actor, fields: ChangeEnd, order: Order) -> None:
     if all(each.end_at == end_at for each in chosen):
         order.warn("The event already ends then, so this changes nothing. Its notice goes again.")
     else:
-        _note(order, chosen, f"makes {clock_period(start_at, end_at, program.zone)} of")
+        _note(order, chosen, end_at)
     for each, own in called_members(nominated.tariff, program, chosen).items():
         _drop_hours(each)
         store_event_hours(
@@ -90,17 +94,26 @@ def change_end(actor: Actor, fields: ChangeEnd, order: Order) -> None:
     _store(actor, order, chosen, "change")
 
 
-def _note(order: Order, chosen: list[ResourceEvent], does: str) -> None:
-    for (event, end_at), same in groupby(
+def describe_change(program: Program, chosen: list[ResourceEvent], end_at: datetime | None = None) -> list[str]:
+    """A sentence for each event and end. With no new end, they are cancelled."""
+    sentences = []
+    for (event, old_end), same in groupby(
         sorted(chosen, key=attrgetter("event_id", "end_at")), attrgetter("event", "end_at")
     ):
         parts = list(same)
-        facilities = sum(len(each.facility_ids) for each in parts)
-        period, zones = clock_period(event.start_at, end_at, order.program.zone), sorted({each.zone for each in parts})
-        whom = (
-            f"{counted(len(parts), 'resource')} with {facilities:,} {'facility' if facilities == 1 else 'facilities'}"
+        places = describe_names(sorted({resource_of(each).name for each in parts}))
+        what = f"the “{event.kind}” event of {clock_period(event.start_at, old_end, program.zone)}"
+        does = f"{what} becomes {clock_period(event.start_at, end_at, program.zone)}" if end_at else f"cancels {what}"
+        facilities = count_facilities(sum(len(each.facility_ids) for each in parts))
+        sentences.append(
+            f"{places}, {day_in_words(event.day)}: {does}, for {counted(len(parts), 'resource')} with {facilities}."
         )
-        order.note(f"{', '.join(zones)}, {event.day}: {does} the “{event.kind}” event of {period}, for {whom}.")
+    return sentences
+
+
+def _note(order: Order, chosen: list[ResourceEvent], end_at: datetime | None = None) -> None:
+    for sentence in describe_change(order.program, chosen, end_at):
+        order.note(sentence)
 
 
 def _drop_hours(called: ResourceEvent) -> None:

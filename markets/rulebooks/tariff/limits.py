@@ -35,6 +35,10 @@ class Usage(NamedTuple):
     used: int
 
     @property
+    def left(self) -> int:
+        return max(self.most - self.used, 0)
+
+    @property
     def words(self) -> str:
         return describe_limit(self.key, self.most) + (f" of the kind “{self.kind}”" if self.kind else "")
 

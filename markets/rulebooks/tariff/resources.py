@@ -10,7 +10,7 @@ from drp.common.hours import month_of
 from drp.tariffs.tariff import Tariff
 from markets.models import ResourceEvent
 from registration.models import Enrolment, Program
-from registration.rulebooks.tariff import FieldValue, field_value, month_rules
+from registration.rulebooks.tariff import RULEBOOK, FieldValue, field_value, month_rules
 
 
 class Resource(NamedTuple):
@@ -42,6 +42,21 @@ class Member(NamedTuple):
 
 def tariff_on(program: Program, day: date) -> Tariff:
     return month_rules(program.calendar, day).terms
+
+
+def is_under_tariff(program: Program) -> bool:
+    return program.rulebook_name == RULEBOOK.name
+
+
+def tariffs_ahead(program: Program) -> list[Tariff]:
+    """The version in force, and those to come."""
+    today = program.today()
+    later = (rules.terms for day, rules in program.calendar.rule_periods if day > today)
+    return list(dict.fromkeys([tariff_on(program, today), *later]))
+
+
+def count_facilities(count: int) -> str:
+    return f"{count:,} {'facility' if count == 1 else 'facilities'}"
 
 
 def first_day(program: Program, month: date) -> date:
