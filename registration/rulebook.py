@@ -113,5 +113,7 @@ class Rulebook:
     suggested_rules: Mapping[str, Any] = field(default_factory=dict)
     # Where a program's own rules declare its fields: the rulebook as it is under the parameters of all its periods.
     under: Callable[[Sequence[Any]], "Rulebook"] | None = None
+    # Whether a program's rules are a tariff file, which its operator designs.
+    is_designed: bool = False
     # The units and the names of hours on its pages.
     notation: Notation = WHOLESALE

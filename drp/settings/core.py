@@ -36,6 +36,7 @@ OWN_APPS = [
     "markets",
     "settlement",
     "drp.workflows",
+    "drp.designer",
     "drp.seasons",
     "drp.home",
     "drp.openadr",

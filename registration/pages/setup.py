@@ -1,5 +1,6 @@
 """Making a program from a rulebook: with a first account, or beside the user's other programs."""
 
+from calendar import month_name
 from datetime import date
 from functools import cache
 from typing import Any, cast
@@ -14,9 +15,8 @@ from django.urls import path
 from django.views.decorators.cache import never_cache
 
 from drp.common.asking import ask_first
-from drp.common.clock import wall_now
 from drp.common.forms import DateInput, refusals_on
-from drp.common.hours import month_end, next_month
+from drp.common.hours import month_of
 from drp.common.pages import posted
 from drp.common.refusals import Refusal
 from registration.access import page, page_url, public
@@ -29,6 +29,7 @@ from registration.forms.typed import TypedForm
 from registration.models import Program, Sponsor, User
 from registration.pages.accounts.forms import NewUserForm
 from registration.pages.accounts.sign_in import sign_in
+from registration.pages.first_tariff import FirstTariffForm, closed_warning, first_closing
 from registration.programs import setup as first_run
 from registration.programs.rule_changes import check_dates, checked_name
 from registration.roles import Role
@@ -49,17 +50,6 @@ def _defaults(book: Rulebook) -> dict[str, Any]:
     return {name: info.get_default(call_default_factory=True) for name, info in fields if not info.is_required()}
 
 
-def _next_season(book: Rulebook) -> tuple[date, date]:
-    """The rulebook's next run of months, up to a year of them."""
-    months, first = _defaults(book)["months"], next_month(wall_now().date())
-    while first.month not in months:
-        first = next_month(first)
-    last = first
-    while next_month(last).month in set(months) - {first.month}:
-        last = next_month(last)
-    return first, month_end(last)
-
-
 class ProgramForm(forms.Form):
     kind = forms.ChoiceField(label="Run it under", widget=forms.RadioSelect, help_text="This cannot be changed later.")
     sponsor = forms.CharField(
@@ -76,7 +66,7 @@ class ProgramForm(forms.Form):
     time_zone = forms.ChoiceField(choices=_time_zones, help_text="Hours and deadlines are in this zone.")
 
     def __init__(self, data: Any, book: Rulebook, kinds: list[tuple[str, str]]) -> None:
-        first, last = _next_season(book)
+        first, last = first_run.next_season(_defaults(book)["months"])
         initial = {"kind": kinds[0][0], "name": book.title, "time_zone": book.time_zone}
         super().__init__(data, initial=initial | {"first_date": first, "last_date": last})
         cast(forms.ChoiceField, self.fields["kind"]).choices = kinds
@@ -87,48 +77,109 @@ class ProgramForm(forms.Form):
 
 
 class _Making:
-    """The forms of one request for a new program."""
+    """The forms of one request for a new program, under a rulebook whose rules are settings."""
 
-    def __init__(self, request: HttpRequest, kinds: list[tuple[str, str]]) -> None:
-        # The rulebook with the most settings to give comes first.
-        self.books = sorted(all_rulebooks(), key=lambda book: -len(book.suggested_rules))
-        wanted = request.GET.get("rulebook", self.books[0].name)
-        if not (chosen := [book for book in self.books if book.name == wanted]):
-            raise Http404
-        self.book = book = chosen[0]
+    def __init__(self, request: HttpRequest, book: Rulebook, kinds: list[tuple[str, str]]) -> None:
+        self.request, self.book = request, book
         self.form = ProgramForm(posted(request), book, kinds)
-        self.rules = TypedForm(
-            posted(request), [book.parameters], book.suggested_rules, Layout(_defaults(book)), prefix="rules"
-        )
+        self.rules = self._rules_form()
+
+    def _rules_form(self) -> Any:
+        book = self.book
+        layout = Layout(_defaults(book))
+        return TypedForm(posted(self.request), [book.parameters], book.suggested_rules, layout, prefix="rules")
 
     def is_valid(self) -> bool:
         return all([self.form.is_valid(), self.rules.is_valid()])
 
-    def make(self, user: User, present: Sponsor | None = None) -> Program:
-        given, rules = self.form.cleaned_data, self.rules.values()
-        check_dates(given["first_date"], given["last_date"])
+    def _rules(self) -> dict[str, Any]:
+        rules: dict[str, Any] = self.rules.values()
         if "months" not in self.rules.changed_data:
             # Left alone, the months follow the dates.
             del rules["months"]
+        return rules
+
+    def _first_deadline(self, first_date: date) -> date:
+        return first_date
+
+    def make(self, user: User, present: Sponsor | None = None) -> Program:
+        given = self.form.cleaned_data
+        check_dates(given["first_date"], given["last_date"])
         is_sandbox = given["kind"] == "sandbox"
         new = Sponsor(name=checked_name(given["sponsor"] or "Sandbox sponsor"), is_sandbox=is_sandbox)
         settings = {name: given[name] for name in ("first_date", "last_date", "time_zone")}
-        settings |= {"name": checked_name(given["name"]), "rulebook": self.book.name, "rules": rules}
-        settings["sandbox_at"] = first_run.practice_start(self.book, given["first_date"], given["time_zone"])
+        settings |= {"name": checked_name(given["name"]), "rulebook": self.book.name, "rules": self._rules()}
+        deadline = self._first_deadline(given["first_date"])
+        settings["sandbox_at"] = first_run.practice_start(self.book, deadline, given["time_zone"])
         sponsor = present if present and given["kind"] == "same" else new
         return first_run.found_program(user, sponsor, given["operator"], settings)
 
+    def lead_on(self, program: Program) -> HttpResponse:
+        return redirect(page_url(program, "getting-started"))
+
     def context(self) -> dict[str, Any]:
+        context = {"books": _books(), "book": self.book, "form": self.form, "rules": self.rules}
+        if self.book.is_designed:
+            return context
         fields = self.book.parameters.model_fields
         needed = [name for name, info in fields.items() if info.is_required()]
-        return {
-            "books": self.books,
-            "book": self.book,
-            "form": self.form,
-            "rules": self.rules,
-            "needed": self.rules.parts(needed),
-            "others": self.rules.parts(name for name in fields if name not in needed),
+        others = [name for name in fields if name not in needed]
+        return context | {"needed": self.rules.parts(needed), "others": self.rules.parts(others)}
+
+
+class _MakingFromATariff(_Making):
+    """The name and the dates follow the tariff, unless they are given."""
+
+    def _rules_form(self) -> FirstTariffForm:
+        hints = {
+            "name": "Leave it blank for the tariff's title.",
+            "first_date": "Leave it blank for the start of the tariff's next season. "
+            "A sandbox's clock starts in time to nominate for the first month.",
+            "last_date": "Leave it blank for the end of that season. You can move it later.",
         }
+        for name, hint in hints.items():
+            self.form.fields[name].required, self.form.fields[name].help_text = False, hint
+            del self.form.initial[name]
+        return FirstTariffForm(self.request)
+
+    def is_valid(self) -> bool:
+        if not super().is_valid():
+            return False
+        given, months = self.form.cleaned_data, self.rules.tariff.file.months
+        with refusals_on(self.form):
+            if first := given["first_date"]:
+                check_dates(first, first)
+            start, end = first_run.next_season(months, first and month_of(first))
+            given["name"] = given["name"] or self.rules.tariff.title
+            given["first_date"], given["last_date"] = first or start, given["last_date"] or end
+            if given["first_date"] <= given["last_date"] < start:
+                season = f"{month_name[months[0]]} to {month_name[months[-1]]}"
+                raise Refusal("bad-setting", f"Those dates hold no day of the tariff's season, {season}.")
+        return self.form.is_valid()
+
+    def _rules(self) -> dict[str, Any]:
+        return dict.fromkeys(self.book.parameters.files, self.rules.tariff.text)
+
+    def _first_deadline(self, first_date: date) -> date:
+        closing = first_closing(self.rules.tariff, first_date)
+        return min(first_date, closing[1]) if closing else first_date
+
+    def lead_on(self, program: Program) -> HttpResponse:
+        if warning := closed_warning(program, self.rules.tariff):
+            messages.warning(self.request, warning)
+        return redirect(page_url(program, "getting-started"))
+
+
+def _books() -> list[Rulebook]:
+    """A tariff of one's own comes first, and then the rulebook with the most settings to give."""
+    return sorted(all_rulebooks(), key=lambda book: (not book.is_designed, -len(book.suggested_rules)))
+
+
+def _making(request: HttpRequest, kinds: list[tuple[str, str]]) -> _Making:
+    books = {book.name: book for book in _books()}
+    if not (book := books.get(request.GET.get("rulebook", next(iter(books))))):
+        raise Http404
+    return (_MakingFromATariff if book.is_designed else _Making)(request, book, kinds)
 
 
 @public("The link holds a token made from the secret key, and works once.")
@@ -138,7 +189,7 @@ class _Making:
 def setup(request: HttpRequest, token: str) -> HttpResponse:
     if not first_run.is_setup_token(token):
         return render(request, "registration/dead_link.html", status=404)
-    account, making = NewUserForm(posted(request)), _Making(request, [_SANDBOX, _LIVE])
+    account, making = NewUserForm(posted(request)), _making(request, [_SANDBOX, _LIVE])
     if all([account.is_valid(), making.is_valid()]):
         with refusals_on(making.form):
             with transaction.atomic():
@@ -147,7 +198,7 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
                 program = making.make(user)
             sign_in(request, user, "set-up link")
             messages.success(request, f"Your program is made. Next time, sign in as {user.email}.")
-            return redirect(page_url(program, "getting-started"))
+            return making.lead_on(program)
     return render(request, "registration/setup.html", making.context() | {"account": account, "title": "Set up drp"})
 
 
@@ -165,7 +216,7 @@ def _namesakes(user: User, name: str) -> list[str]:
 def new_program(request: HttpRequest, actor: Actor) -> HttpResponse:
     user, sponsor = cast(User, request.user), actor.program.sponsor
     same = ("same", f"{sponsor.name}, like this program{' (a sandbox)' if sponsor.is_sandbox else ''}")
-    making = _Making(request, [same, _SANDBOX, *([_LIVE] if user.founds_sponsors else [])])
+    making = _making(request, [same, _SANDBOX, *([_LIVE] if user.founds_sponsors else [])])
     making.form.initial["operator"] = str(actor.participant)
     if making.is_valid():
         with refusals_on(making.form):
@@ -175,7 +226,7 @@ def new_program(request: HttpRequest, actor: Actor) -> HttpResponse:
             namesakes = _namesakes(user, making.form.cleaned_data["name"])
             if question := ask_first(request, "Make another program of that name?", namesakes, button="Make another"):
                 return question
-            return redirect(page_url(making.make(user, sponsor), "getting-started"))
+            return making.lead_on(making.make(user, sponsor))
     return render(request, "registration/setup.html", making.context() | {"title": "New program"})
 
 

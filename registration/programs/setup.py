@@ -1,6 +1,6 @@
 """Making a sponsor, its operator and a program for a user: on a new installation, or beside others."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date, datetime, time
 from ipaddress import ip_address
 from typing import Any
@@ -13,7 +13,8 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 
-from drp.common.hours import DAY
+from drp.common.clock import wall_now
+from drp.common.hours import DAY, month_end, next_month
 from drp.common.refusals import Refusal
 from registration.accounts.passwords import make_user
 from registration.actors import Actor
@@ -70,8 +71,19 @@ def make_founder(token: str, email: str, name: str, password: str) -> User:
     return user
 
 
+def next_season(months: Collection[int], earliest: date | None = None) -> tuple[date, date]:
+    """The next run of those months, up to a year of them: from next month, or from the month that starts `earliest`."""
+    first = earliest or next_month(wall_now().date())
+    while first.month not in months:
+        first = next_month(first)
+    last = first
+    while next_month(last).month in set(months) - {first.month}:
+        last = next_month(last)
+    return first, month_end(last)
+
+
 def practice_start(book: Rulebook, first_date: date, time_zone: str) -> datetime:
-    """Six business days before a program, when the markets for its first days are open."""
+    """Six business days before a program or its first deadline, when the markets for its first days are open."""
     holidays = frozenset(book.holidays(first_date - 31 * DAY, first_date))
     calendar = Calendar(ZoneInfo(time_zone), first_date, first_date, holidays, ())
     return calendar.instant(calendar.business_day_before(first_date, 6), time(9))

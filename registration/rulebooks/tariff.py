@@ -162,5 +162,6 @@ RULEBOOK = Rulebook(
     facility_fields=Facility,
     suggested_rules={"tariff": starters()[SIMPLEST].text},
     under=lambda periods: _with_fields(tuple(rules.terms for rules in periods)),
+    is_designed=True,
     notation=RETAIL,
 )
