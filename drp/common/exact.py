@@ -138,7 +138,7 @@ class Exact:
         """The same numbers in lower terms, which keeps a long formula within 64 bits for longer."""
         bottom = self.bottom
         if bottom.ndim and bottom.size and (bottom == bottom[0]).all():
-            bottom = np.asarray(bottom[0])
+            bottom = _integers(bottom[0])
         common = np.gcd(self.top, bottom) if bottom.ndim else gcd(int(np.gcd.reduce(self.top, initial=0)), int(bottom))
         common = _times(common, 1)
         return Exact(_times(self.top // common, 1), _times(bottom // common, 1))
