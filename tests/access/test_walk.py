@@ -19,6 +19,7 @@ from tests.access.walk import Answer, hidden_from, names_in, walk
 from tests.fixtures.programs import PARTIES
 from tests.support.browsing import forms_in
 
+pytestmark = pytest.mark.sweep
 ROUTES = list(routes(get_resolver().url_patterns))
 
 
