@@ -26,6 +26,7 @@ from registration.parties.participants import add_member, add_participant
 from registration.programs.creation import create_program
 from registration.roles import Role
 from registration.rulebooks import rulebook_named
+from registration.rulebooks.california import Rules
 
 JUNE, JULY = date(2026, 6, 1), date(2026, 7, 1)
 EVENTS = (date(2026, 7, 7), date(2026, 7, 14), date(2026, 7, 21))
@@ -111,7 +112,7 @@ def curtailed_program(facilities: int) -> tuple[Program, list[float]]:
     run_markets(program)
     _store_readings(program)
     starts = [program.calendar.hour_start(day, hour) for day in EVENTS for hour in HOURS]
-    zones = set(program.rules(JULY).zones.values())
+    zones = set(program.rules(JULY, Rules).zones.values())
     prices = [_Price(zone, "real-time", start, Decimal("61.37") + start.hour) for zone in zones for start in starts]
     store_prices(actors_of(program, Role.OPERATOR)[0], prices)
     return program, closings
@@ -144,7 +145,7 @@ def _nominate(program: Program) -> None:
         HourNomination(**key, day=day, hour=hour, start_at=program.calendar.hour_start(day, hour), mw=Decimal("0.02"))
         for key in keys[::9]
         for day in EVENTS
-        for hour in program.rules(day).peak_hours
+        for hour in program.rules(day, Rules).peak_hours
     )
 
 

@@ -30,6 +30,7 @@ from markets.clock import run_markets
 from markets.models import HourNomination, MonthNomination, Offer, Order
 from registration.models import Enrolment, Program
 from registration.roles import Role
+from registration.rulebooks.california import Rules
 
 CLIENTS, FACILITIES_EACH, START_SECONDS = 50, 4, 15
 OPERATING_DAY, HOUR = TODAY + DAY, 17
@@ -123,7 +124,7 @@ def _faults(program: Program, closes_at: datetime, answers: list[Answer]) -> Ite
     for facility, mw in recorded.values():
         standing[facility] = mw
         highest = max(highest, sum(standing.values(), Decimal(0)))
-    if highest > program.rules(OPERATING_DAY).day_ahead_cap_mw:
+    if highest > program.rules(OPERATING_DAY, Rules).day_ahead_cap_mw:
         yield f"the cap was passed, at {highest} MW"
     if standing != dict(HourNomination.of(program).filter(day=OPERATING_DAY).values_list("facility__name", "mw")):
         yield "the nominations that stand are not the last that were taken"

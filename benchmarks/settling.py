@@ -10,6 +10,7 @@ from django.db import connection
 from benchmarks.programs import EVENTS, HOURS, JULY, set_morning
 from benchmarks.timing import Timed, expect, peak_bytes, quieten, seconds_of
 from registration.models import Facility, Program
+from registration.rulebooks.california import Rules
 from settlement.engine import storing
 from settlement.engine.settling import settle_due_months
 from settlement.engine.storing import TABLES
@@ -52,7 +53,7 @@ def _copy_out(program: Program) -> float:
     """Only the event days and the ten business days before each."""
     days = set(EVENTS)
     for day in EVENTS:
-        for _ in range(program.rules(day).baseline_days):
+        for _ in range(program.rules(day, Rules).baseline_days):
             days.add(day := program.calendar.business_day_before(day))
     query = """
         COPY (

@@ -3,10 +3,15 @@
 from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import date, datetime, time
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 from zoneinfo import ZoneInfo
 
 from drp.common.hours import DAY, days_from, hour_starts, local_instant, month_end, month_of
+
+if TYPE_CHECKING:
+    from registration.rulebook import Parameters
+
+P = TypeVar("P")
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,12 +20,22 @@ class Calendar:
     first_date: date
     last_date: date
     holidays: frozenset[date]
-    rule_periods: tuple[tuple[date, Any], ...]
+    rule_periods: tuple[tuple[date, "Parameters"], ...]
 
-    def rules(self, day: date) -> Any:
-        """The rulebook's parameters in force on a day. Days before the program have its first."""
+    @overload
+    def rules(self, day: date) -> "Parameters": ...
+    @overload
+    def rules(self, day: date, kind: type[P]) -> P: ...
+
+    def rules(self, day: date, kind: type[Any] = object) -> Any:
+        """The parameters in force on a day. Days before the program have its first.
+
+        A rulebook gives its own class as `kind`, so that its use of them is checked.
+        """
         position = bisect_right(self.rule_periods, day, key=lambda period: period[0])
-        return self.rule_periods[max(position - 1, 0)][1]
+        rules = self.rule_periods[max(position - 1, 0)][1]
+        assert isinstance(rules, kind), f"The program's rules are not {kind}"
+        return rules
 
     def runs_on(self, day: date) -> bool:
         return self.first_date <= day <= self.last_date and day.month in self.rules(day).months

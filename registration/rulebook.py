@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Protocol, Self, runtime_checkable
 
 from pydantic import Field
 
@@ -72,6 +72,14 @@ class Parameters(Fields):
         for name, file_name in cls.files.items():
             if isinstance(values.get(name), str):
                 cls.check_file(values[name], file_name)
+
+
+@runtime_checkable
+class LooksBack(Protocol):
+    """Parameters that say how many days before an event its baseline may reach."""
+
+    @property
+    def look_back_days(self) -> int: ...
 
 
 class FacilityFields(Fields):

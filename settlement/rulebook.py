@@ -14,6 +14,7 @@ from drp.common.columns import schema_of
 from drp.common.hours import DAY
 from registration.actors import Actor
 from registration.models import Enrolment, Program
+from registration.rulebook import LooksBack
 from registration.rulebooks import part_of
 from settlement.baselines.method import Method
 from settlement.charges import ADJUSTMENT, LINES, ChargeWords, Lines, Subject
@@ -212,7 +213,7 @@ class SettlementRules:
     # The version of each further input of a month, under the name that a restatement gives as its cause.
     inputs: Callable[[Program, date], Mapping[str, Any]] = lambda program, month: {}
     # From the parameters: how many days before a month readings bear on it, and how late they may arrive.
-    history_days: Callable[[Any], int] = lambda rules: rules.look_back_days
+    history_days: Callable[[Any], int] = lambda rules: rules.look_back_days if isinstance(rules, LooksBack) else 0
     data_deadline_days: Callable[[Any], int | None] = lambda rules: None
     # Whose entry a facility's adjustment is.
     subject_of: Callable[[Program, Enrolment], Subject] = _aggregators_own

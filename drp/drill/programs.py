@@ -24,6 +24,7 @@ from registration.models import Enrolment, Sponsor
 from registration.parties.participants import add_participant
 from registration.programs.creation import create_program
 from registration.roles import Role
+from registration.rulebooks.california import Rules
 
 MONTH = date(2026, 7, 1)
 ZONE, CONGESTION_ZONE, BLOCK = "SCE1", "SP15", "1-8"
@@ -120,13 +121,13 @@ class DrillProgram:
         give_order(self.iou, "curtail", {"zone": ZONE, "block": BLOCK, "day": day, "hours": hours})
 
     def closes_at(self, day: date, hour: int) -> datetime:
-        lead = timedelta(minutes=self.program.rules(day).dispatch_lead_minutes)
+        lead = timedelta(minutes=self.program.rules(day, Rules).dispatch_lead_minutes)
         return self.program.calendar.hour_start(day, hour) - lead
 
     def make_history(self, days: Sequence[date], until: datetime) -> None:
         """Whole days of curtailment, and hourly readings since June, so that there is much to settle."""
         for day in days:
-            hours = list(self.program.rules(day).program_hours)
+            hours = list(self.program.rules(day, Rules).program_hours)
             self.reserve(day, hours)
             set_clock(self.program.calendar.instant(day))
             self.curtail(day, hours)

@@ -24,6 +24,7 @@ from notifications.notices.kinds import Kind
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.roles import Role
+from registration.rulebooks._pjm import Rules
 
 FEWEST_HOURS = 2
 
@@ -105,7 +106,7 @@ def steps(program: Program, first: date, last: date) -> Iterator[Step]:
 
 def tiles(actor: Actor) -> list[Tile]:
     mw = sum(map(Decimal, enrolled_today(actor).values_list("details__reduction_mw", flat=True)), Decimal(0))
-    cost = mw * actor.program.rules(actor.program.today()).emergency_floor_price
+    cost = mw * actor.program.rules(actor.program.today(), Rules).emergency_floor_price
     note = f"At least ${cost:,.0f} an hour if all of it responds"
     return [Tile("Registered", f"{describe_mw(mw)} MW", note, order_url(actor, "curtail")), reducing_now(actor)]
 

@@ -56,7 +56,7 @@ def enrolment_layout(program: Program, **options: Any) -> Layout:
     rules = last.model_dump(mode="json")
     for name, value in soon.model_dump(mode="json").items():
         rules[name] = value | rules[name] if isinstance(value, dict) and isinstance(rules[name], dict) else value
-    zones = soon.zone_names() and list(dict.fromkeys(soon.zone_names() + (last.zone_names() or [])))
+    zones = (named := soon.zone_names()) and list(dict.fromkeys(named + (last.zone_names() or [])))
     return Layout(rules, {"zone": zones, "esp": esp_names(program)}, **options)
 
 

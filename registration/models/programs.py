@@ -4,7 +4,7 @@ from collections.abc import Collection
 from contextvars import ContextVar
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, overload
 from zoneinfo import ZoneInfo
 
 from django.db import models
@@ -14,10 +14,10 @@ from drp.common.clock import wall_now
 from drp.common.notation import Notation
 from drp.common.validation import validated
 from registration.actors import Actor
-from registration.calendars import Calendar
+from registration.calendars import Calendar, P
 from registration.models.scoping import ALL, ProgramRecord
 from registration.roles import EVERYONE
-from registration.rulebook import Rulebook
+from registration.rulebook import Parameters, Rulebook
 from registration.rulebooks import rulebook_named
 
 # The program of `locking.held`, whose sequence and clock are ahead of its row.
@@ -96,8 +96,13 @@ class Program(models.Model):
     def today(self) -> date:
         return self.now().astimezone(self.zone).date()
 
-    def rules(self, day: date) -> Any:
-        return self.calendar.rules(day)
+    @overload
+    def rules(self, day: date) -> Parameters: ...
+    @overload
+    def rules(self, day: date, kind: type[P]) -> P: ...
+
+    def rules(self, day: date, kind: type[Any] = object) -> Any:
+        return self.calendar.rules(day, kind)
 
     @cached_property
     def calendar(self) -> Calendar:

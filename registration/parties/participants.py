@@ -212,7 +212,7 @@ def check_email(email: str) -> None:
 def zones_of(program: Program) -> list[str] | None:
     """Every zone that the program has had or will have, or None if any name will do."""
     names = [rules.zone_names() for _, rules in program.calendar.rule_periods]
-    return None if None in names else list(dict.fromkeys(zone for each in names for zone in each))
+    return None if None in names else list(dict.fromkeys(zone for each in names for zone in each or ()))
 
 
 def check_zone(program: Program, zone: str, day: date) -> None:

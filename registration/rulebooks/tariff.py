@@ -101,13 +101,13 @@ def _number(value: Any) -> Decimal:
 
 def month_rules(calendar: Calendar, day: date) -> Rules:
     """A whole month is under the rules of its first day."""
-    rules: Rules = calendar.rules(max(month_of(day), calendar.first_date))
-    return rules
+    return calendar.rules(max(month_of(day), calendar.first_date), Rules)
 
 
 def versions(calendar: Calendar) -> list[Tariff]:
     """Each distinct tariff that the program has had or will have, the latest last."""
-    return list(dict.fromkeys(rules.terms for _, rules in reversed(calendar.rule_periods)))[::-1]
+    latest_first = (calendar.rules(day, Rules).terms for day, _ in reversed(calendar.rule_periods))
+    return list(dict.fromkeys(latest_first))[::-1]
 
 
 def field_value(field: tables.FacilityField, stored: Any) -> FieldValue:

@@ -44,7 +44,7 @@ def test_an_export_never_overwrites(kept, tmp_path):
 
 
 def test_an_export_that_fails_part_way_leaves_nothing(kept, tmp_path, monkeypatch):
-    def full_disk(actor):
+    def full_disk(actor, progress):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(export, "write_meters", full_disk)

@@ -138,7 +138,7 @@ def _are_valid(parameters: type[Parameters], rules: Mapping[str, Any]) -> bool:
 def write_settings(actor: Actor) -> dict[str, bytes]:
     """By file name. Every parameter is written out, so that a later release's defaults cannot change the money."""
     program, calendar, parameters = actor.program, actor.program.calendar, actor.program.rulebook.parameters
-    standing_in = {} if actor.sees_all else settlement_rules(program).slice_rules(program)
+    standing_in = {} if actor.sees_all else dict(settlement_rules(program).slice_rules(program))
     days = sorted({program.first_date, *(day for day, _ in calendar.rule_periods if day > program.first_date)})
     periods = [calendar.rules(day).model_dump(mode="json", exclude_none=True) | standing_in for day in days]
     if not parameters.months_follow_dates:

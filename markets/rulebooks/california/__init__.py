@@ -3,6 +3,7 @@
 from markets.rulebook import Action, MarketRules
 from markets.rulebooks.california import curtailments, meter_tests, nominations, reservations, steps, tiles, windows
 from registration.roles import Role
+from registration.rulebooks.california import Rules
 
 RULEBOOK = MarketRules(
     actions=[
@@ -18,6 +19,6 @@ RULEBOOK = MarketRules(
     steps=steps.steps,
     horizon=windows.horizon,
     check_change=nominations.keep_agreed_prices,
-    price_zones=lambda program: program.rules(program.last_date).zones.values(),
+    price_zones=lambda program: program.rules(program.last_date, Rules).zones.values(),
     tiles=tiles.tiles,
 )

@@ -82,7 +82,7 @@ class Board:
 def board_of(program: Program, kind: windows.Kind, zone: str, day: date) -> Board:
     """A zone's board, with the reserved or curtailed hours ticked. The caller checks who may see the zone."""
     calendar, now = program.calendar, program.now()
-    rules: Rules = program.rules(day)
+    rules = program.rules(day, Rules)
     is_firm = MarketStep.of(program).filter(day=day, code=MOVE).exists()
     if is_firm:
         offers = Offer.of(program).filter(day=day, zone=zone).values_list("block", "hour", "mw")

@@ -134,7 +134,7 @@ def close_hour(program: Program, day: date, hour: int, due_at: datetime) -> None
 
 
 def _schedule(program: Program, called: notices.CalledHours, hour: int, due_at: datetime) -> None:
-    day, congestion_zones = called.day, program.rules(called.day).zones
+    day, congestion_zones = called.day, program.rules(called.day, Rules).zones
     ious = {zone: party.pk for party in called.parties for zone in party.zones_on(day)}
     loads, unserved = [], set()
     for each in called.facilities:

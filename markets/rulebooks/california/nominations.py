@@ -92,7 +92,7 @@ def keep_agreed_prices(program: Program, old: Calendar) -> None:
         days = operating_days(new, month, month_end(month))
         if not days or program.now() < windows.month_nomination(old, month).closes_at:
             continue
-        agreed, changed = (calendar.rules(days[0]).monthly_capacity_price for calendar in (old, new))
+        agreed, changed = (calendar.rules(days[0], Rules).monthly_capacity_price for calendar in (old, new))
         if any(changed.get(block, price) < price for block, price in agreed.items()):
             raise Refusal(
                 "market-closed",

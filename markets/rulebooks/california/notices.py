@@ -18,6 +18,7 @@ from notifications.notices.kinds import Kind
 from registration.models import Participant, Program
 from registration.parties.participation import participants_of
 from registration.roles import Role
+from registration.rulebooks.california import Rules
 
 # A zone, a block and an hour ending.
 ZoneHour = tuple[str, str, int]
@@ -56,7 +57,7 @@ def announce_reservations(program: Program, rows: Iterable[ZoneHour], day: date,
 def retire_reservations(program: Program, zone: str, day: date, at: datetime) -> None:
     """Mark as replaced the day's reservation notices that speak of one zone alone. The others still hold in part."""
     notices = Notice.of(program).filter(kind=Kind.RESERVATION, occasion=str(day), replaced_at=None)
-    for other in program.rules(day).zones.keys() - {zone}:
+    for other in program.rules(day, Rules).zones.keys() - {zone}:
         notices = notices.exclude(facts__zones__contains=[{"zone": other}])
         notices = notices.exclude(facts__facilities__contains=[{"zone": other}])
     notices.update(replaced_at=at)

@@ -65,7 +65,7 @@ def taking_part(program: Program, day: date, hours: Mapping[tuple[str, str], Seq
     month_mw = {(facility, by): mw for facility, by, mw in _month_mw(program, month_of(day))}
     extra_mw = {row[:3]: row[3] for row in _extra_mw(program, day, list(set(chain(*hours.values()))))}
     rows = _enrolled(program, day, list({zone for zone, _ in hours}))
-    rules: Rules = program.rules(day)
+    rules = program.rules(day, Rules)
     parts = []
     for pk, facility, name, zone, by, esp, details in rows:
         mnc, flat = month_mw.get((facility, by), ZERO), details["flat"]
@@ -107,7 +107,7 @@ def _added_up(rules: Rules, months: Iterable[Any], hours: Iterable[Any]) -> dict
 def summed(program: Program, day: date, enrolments: QuerySet[Enrolment]) -> dict[tuple[str, str, int], Decimal]:
     """What those enrolments' positions come to, by zone, block and hour. Postgres adds them up."""
     months, hours = _month_sums(program, month_of(day), enrolments), _hour_sums(program, day, enrolments)
-    return _added_up(program.rules(day), months, hours)
+    return _added_up(program.rules(day, Rules), months, hours)
 
 
 @prepared
@@ -145,7 +145,7 @@ def _extra_hours(program: Program, day: date, zone: str, block: str, hours: list
 
 def unnominated_hours(program: Program, day: date, zone: str, block: str, hours: Iterable[int]) -> set[int]:
     """Those of some program hours in which no facility of a zone's block would take part."""
-    rules: Rules = program.rules(day)
+    rules = program.rules(day, Rules)
     empty = set(hours)
     for flat in (False, True):
         filled = {hour for hour in empty if rules.mnc_share(hour, flat=flat)}
@@ -161,7 +161,9 @@ def _offered(program: Program, day: date) -> QuerySet[Any, Any]:
 
 def move_to_reservation(program: Program, day: date) -> None:
     """Put the day's sums in the reservation market, in place of any that were there."""
-    sums = _added_up(program.rules(day), _all_month_sums(program, month_of(day), day), _all_hour_sums(program, day))
+    sums = _added_up(
+        program.rules(day, Rules), _all_month_sums(program, month_of(day), day), _all_hour_sums(program, day)
+    )
     before = {(zone, block, hour): mw for zone, block, hour, mw in _offered(program, day)}
     if before:
         Offer.of(program).filter(day=day).delete()

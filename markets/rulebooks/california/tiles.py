@@ -18,6 +18,7 @@ from registration.access import page_url
 from registration.actors import Actor
 from registration.models import Enrolment
 from registration.roles import Role
+from registration.rulebooks.california import Rules
 
 
 def tiles(actor: Actor) -> list[Tile]:
@@ -65,7 +66,7 @@ def _callable(actor: Actor) -> Iterator[Tile]:
 
 
 def _zones_on(actor: Actor, day: date) -> set[str]:
-    return set(actor.zones_on(day)) & set(actor.program.rules(day).zones)
+    return set(actor.zones_on(day)) & set(actor.program.rules(day, Rules).zones)
 
 
 def _to_curtail(board: Board, url: str) -> Tile:

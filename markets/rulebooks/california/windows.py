@@ -13,6 +13,7 @@ from markets.rulebooks.california.days import is_operating_day
 from registration.calendars import Calendar
 from registration.models import Program
 from registration.roles import Role
+from registration.rulebooks.california import Rules
 
 Kind = Literal["nomination", "reservation", "curtailment"]
 
@@ -33,7 +34,7 @@ def on_the_eve(calendar: Calendar, day: date, at: time) -> datetime:
 
 
 def hour_closes_at(calendar: Calendar, kind: Kind, day: date, hour: int) -> datetime:
-    minutes = calendar.rules(day).dispatch_lead_minutes + _MINUTES_EARLIER[kind]
+    minutes = calendar.rules(day, Rules).dispatch_lead_minutes + _MINUTES_EARLIER[kind]
     return calendar.hour_start(day, hour) - timedelta(minutes=minutes)
 
 
@@ -50,7 +51,7 @@ def _windows_of(calendar: Calendar, kind: Kind, day: date) -> list[Window]:
     month, roles = month_of(day), _ROLES[kind]
     month_open = month_nomination(calendar, month).closes_at + timedelta(minutes=1)
     morning = on_the_eve(calendar, day, NOMINATIONS_CLOSE)
-    last_hour = max(set(calendar.rules(day).program_hours) & hour_starts(day, calendar.zone).keys())
+    last_hour = max(set(calendar.rules(day, Rules).program_hours) & hour_starts(day, calendar.zone).keys())
     last_close = hour_closes_at(calendar, kind, day, last_hour)
     if kind == "nomination":
         return [
@@ -67,7 +68,7 @@ def _windows_of(calendar: Calendar, kind: Kind, day: date) -> list[Window]:
 
 def markets_for(calendar: Calendar, kind: Kind, zone: str, day: date) -> list[Window]:
     """The markets of one kind that are switched on in a zone for a day."""
-    switched_on = _ALWAYS_ON | set(calendar.rules(day).extra_markets.get(zone, []))
+    switched_on = _ALWAYS_ON | set(calendar.rules(day, Rules).extra_markets.get(zone, []))
     return [window for window in _windows_of(calendar, kind, day) if window.market in switched_on]
 
 
@@ -99,7 +100,7 @@ def open_market(
 def closed_hours(calendar: Calendar, now: datetime, kind: Kind, zone: str, day: date) -> dict[int, str]:
     """Why each hour that an order could not change now is closed."""
     reasons = {}
-    for hour in calendar.rules(day).program_hours:
+    for hour in calendar.rules(day, Rules).program_hours:
         try:
             open_market(calendar, now, kind, zone, day, [hour])
         except Refusal as refusal:
@@ -139,7 +140,7 @@ def _windows_for(calendar: Calendar, day: date) -> list[Window]:
 
 
 def _switched_on(calendar: Calendar, day: date) -> Iterator[Window]:
-    extra = calendar.rules(day).extra_markets
+    extra = calendar.rules(day, Rules).extra_markets
     for kind in _MINUTES_EARLIER:
         for window in _windows_of(calendar, kind, day):
             if window.market in _ALWAYS_ON:

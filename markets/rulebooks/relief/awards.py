@@ -20,6 +20,7 @@ from registration import audit
 from registration.actors import Actor
 from registration.models import Program
 from registration.roles import Role
+from registration.rulebooks.relief import Rules
 
 
 class OrderForMonth(OrderFields):
@@ -59,7 +60,7 @@ class Permit(OrderFields):
 
 
 def bids_close_at(program: Program, month: date) -> datetime:
-    rules = program.rules(month)
+    rules = program.rules(month, Rules)
     return program.calendar.instant(rules.bids_close_on or program.first_date, rules.bids_close)
 
 
@@ -140,5 +141,5 @@ def award(actor: Actor, fields: MonthAward, order: Order) -> None:
 
 
 def _require_minimum(program: Program, day: date, mw: Decimal) -> None:
-    if mw < (minimum := program.rules(day).minimum_mw):
+    if mw < (minimum := program.rules(day, Rules).minimum_mw):
         raise Refusal("below-minimum", f"Bids and awards are at least {describe_mw(minimum)} MW, not {mw}.")

@@ -22,6 +22,7 @@ from notifications.notices.kinds import Kind
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.roles import Role
+from registration.rulebooks.relief import Rules
 
 MINUTE = timedelta(minutes=1)
 SHORTEST, LONGEST = HOUR, 4 * HOUR
@@ -81,7 +82,7 @@ class NewEnd(OrderFields):
 
 def program_span(program: Program, day: date) -> tuple[datetime, datetime]:
     """When a day's program hours start and end."""
-    hours = program.rules(day).program_hours
+    hours = program.rules(day, Rules).program_hours
     first, last = (
         program.calendar.instant(day + hour // 24 * DAY, time(hour % 24)) for hour in (min(hours) - 1, max(hours))
     )
@@ -90,7 +91,7 @@ def program_span(program: Program, day: date) -> tuple[datetime, datetime]:
 
 def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
     program, calendar = actor.program, actor.program.calendar
-    notice_minutes = program.rules(fields.operating_day(program)).notice_minutes
+    notice_minutes = program.rules(fields.operating_day(program), Rules).notice_minutes
     earliest = order.given_at + notice_minutes * MINUTE
     next_minute = (earliest + MINUTE - timedelta.resolution).replace(second=0, microsecond=0)
     start_at = instant_of(program, fields.start) if fields.start else next_minute
@@ -211,7 +212,7 @@ def _check_others(program: Program, day: date, dispatches: Sequence[Dispatch], r
     for each in dispatches:
         if shared := taken[each.facility_id].intersection(clock_hours(program, each.start_at, each.end_at)):
             raise Refusal("overlap", f"{each.enrolment} already has an order in HE{min(shared)} on {day}.")
-    limit = program.rules(day).hours_per_month
+    limit = program.rules(day, Rules).hours_per_month
     for each in dispatches:
         left = limit * 60 - used[each.facility_id] // MINUTE
         if (each.end_at - each.start_at) // MINUTE > left:

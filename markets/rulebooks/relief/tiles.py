@@ -12,6 +12,7 @@ from markets.tiles import enrolled_today, order_url, reducing_now
 from registration.access import page_url
 from registration.actors import Actor
 from registration.roles import Role
+from registration.rulebooks.relief import Rules
 
 
 def tiles(actor: Actor) -> list[Tile]:
@@ -27,7 +28,7 @@ def tiles(actor: Actor) -> list[Tile]:
             Bid.visible_to(actor).filter(day=following),
         )
     )
-    cost = f"${now * program.rules(program.today()).energy_price:,.0f} for an hour of it"
+    cost = f"${now * program.rules(program.today(), Rules).energy_price:,.0f} for an hour of it"
     listed = page_url(program, "awards")
     return [
         Tile(f"Reserved for {month:%B}", f"{describe_mw(now)} MW", cost, order_url(actor, "curtail") or listed),

@@ -1,9 +1,8 @@
 """What a new version of the tariff may not do to what stands."""
 
 from datetime import date
-from itertools import pairwise
 
-from drp.common.hours import month_of
+from drp.common.hours import DAY, month_of
 from drp.common.refusals import Refusal
 from drp.tariffs.grains import Grain
 from drp.tariffs.tables import TariffFile
@@ -11,7 +10,7 @@ from markets.models import KwNomination, ResourceEvent
 from markets.rulebooks.tariff.resources import season_months
 from registration.calendars import Calendar
 from registration.models import Program
-from registration.rulebooks.tariff import month_rules, versions
+from registration.rulebooks.tariff import Rules, month_rules, versions
 
 
 def input_grains(program: Program) -> dict[str, Grain]:
@@ -20,8 +19,8 @@ def input_grains(program: Program) -> dict[str, Grain]:
 
 def check_change(program: Program, old: Calendar) -> None:
     new = program.calendar
-    for (_, earlier), (day, later) in pairwise(new.rule_periods):
-        if earlier.tariff != later.tariff and day.day != 1 and day != program.first_date:
+    for day in (day for day, _ in new.rule_periods if day.day != 1 and day != program.first_date):
+        if new.rules(day, Rules).tariff != new.rules(day - DAY, Rules).tariff:
             raise Refusal("bad-setting", f"A version of the tariff starts on the first of a month, not on {day}.")
     _check_names([tariff.file for tariff in versions(new)])
     for month in sorted({*old.months(), *new.months()}):

@@ -17,6 +17,7 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Enrolment, Participant, Program
 from registration.roles import Role
+from registration.rulebooks._pjm import Rules
 from settlement.ledger import current_rows
 from settlement.models import Performance
 
@@ -30,7 +31,9 @@ def open_reviews(program: Program) -> None:
     with locked(program) as now:
         ready, calendar = list(events.filter(gaps=0).order_by("day", "enrolment")), program.calendar
         enrolments = Enrolment.of(program).select_related("facility").in_bulk({pk for pk, _, _ in ready})
-        last_day = calendar.business_day_after(program.today(), program.rules(program.today()).review_business_days)
+        last_day = calendar.business_day_after(
+            program.today(), program.rules(program.today(), Rules).review_business_days
+        )
         filings = Filing.unscoped.bulk_create(
             Filing(
                 program=program,

@@ -14,6 +14,7 @@ from drp.common.exact import Exact, Mask
 from drp.common.units import WH_PER_MWH
 from markets.models import Price
 from markets.prices.iso_prices import prices_by_hour
+from registration.rulebooks.california import Rules
 from settlement.rulebook import MonthRun
 from settlement.rulebooks.california.nominated import Nominated, mw
 from settlement.rulebooks.california.performance import JudgedHours
@@ -32,7 +33,10 @@ class Judged:
 
     @classmethod
     def of(cls, run: MonthRun, nominated: Nominated, hours: pa.Table) -> Self:
-        rules, rows = run.program.rules, nominated.beside(hours)
+        def rules(day: date) -> Rules:
+            return run.program.rules(day, Rules)
+
+        rows = nominated.beside(hours)
         share = exact_for(rows, lambda day, hour, flat: rules(day).mnc_share(hour, flat=flat), "day", "hour", "flat")
         mnc, ahc = mw(rows["mnc_kw"]) * share, mw(rows["ahc_kw"])
         takes_part = mnc + ahc > 0

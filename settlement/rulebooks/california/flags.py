@@ -54,7 +54,7 @@ class Site:
 
     def price(self, day: date, name: str) -> Fraction:
         """In cents."""
-        return 100 * Fraction(getattr(self.program.rules(day), name)[self.enrolment.details["block"]])
+        return 100 * Fraction(getattr(self.program.rules(day, Rules), name)[self.enrolment.details["block"]])
 
 
 def flags(settlement: Settlement) -> Iterator[Flag]:
@@ -102,7 +102,7 @@ def _above_whole_load(site: Site, month: date, nominated_wh: int) -> Iterator[Fl
 
 def _raised_load(site: Site, day: date, hours: list[Performance], used: list[date]) -> Iterator[Flag]:
     """At stake is the energy payment for the part of the baseline that the rise made."""
-    rules: Rules = site.program.rules(day)
+    rules = site.program.rules(day, Rules)
     if len(used) < 2:
         return
 

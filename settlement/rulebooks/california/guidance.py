@@ -61,7 +61,7 @@ def risks(actor: Actor, month: date) -> list[Risk]:
         paid=Sum("cents", filter=Q(charge="mnc-payment"), default=0),
         lost=Sum("cents", filter=Q(charge="mnc-penalty"), default=0),
     )
-    share = actor.program.rules(month).repeat_penalty_share
+    share = actor.program.rules(month, Rules).repeat_penalty_share
     shares = (exact(share) * np.array([paid for _, _, paid, _ in sums], np.int64)).rounded().tolist()
     found = [
         Risk(
@@ -82,7 +82,7 @@ def advice(program: Program, enrolments: Sequence[Enrolment]) -> dict[int, Advic
     columns = ("facility", "enrolment__aggregator", "enrolment__details__flat", "day", "hour", "delivered_wh")
     events: dict[tuple[int, int], dict[date, Decimal]] = defaultdict(dict)
     for facility, aggregator, flat, day, hour, wh in hours.exclude(UNMEASURED).values_list(*columns):
-        if share := program.rules(day).mnc_share(hour, flat=flat):
+        if share := program.rules(day, Rules).mnc_share(hour, flat=flat):
             met, of_facility = mwh(wh) / share, events[facility, aggregator]
             of_facility[day] = min(met, of_facility.get(day, met))
     found = {}
@@ -96,7 +96,7 @@ def advice(program: Program, enrolments: Sequence[Enrolment]) -> dict[int, Advic
 def _usual_mw(program: Program, enrolments: Sequence[Enrolment]) -> list[Decimal | None]:
     """The median load in the peak hours of recent business days with no event."""
     last = min(program.today(), program.last_date) - DAY
-    rules: Rules = program.rules(last)
+    rules = program.rules(last, Rules)
     loads = loads_of(program, enrolments, last - (USUAL_DAYS - 1) * DAY, last)
     is_business = np.array([program.calendar.is_business_day(day) for day in days_from(loads.first_date, last)])
     ordinary = is_business & ~event_hours_of(program, enrolments, loads).any(axis=2)

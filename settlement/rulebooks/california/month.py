@@ -17,6 +17,7 @@ from markets.rulebooks.california.notices import CalledHours
 from markets.rulebooks.california.windows import RESERVATION_NOTICE, on_the_eve
 from registration.models import Enrolment, Program
 from registration.parties.participation import ious_of
+from registration.rulebooks.california import Rules
 from settlement.charges import Lines
 from settlement.measurement.day_baselines import DayBaseline
 from settlement.measurement.event_hours import Measurement
@@ -78,9 +79,9 @@ def _monthly_lines(program: Program, rows: pa.Table, judged: Judged) -> Iterator
     months = charges.Months(
         mnc=mw(rows["mnc_kw"]),
         monthly_capacity_price=exact_for(
-            rows, lambda day, block: program.rules(day).monthly_capacity_price[block], "first_day", "block"
+            rows, lambda day, block: program.rules(day, Rules).monthly_capacity_price[block], "first_day", "block"
         ),
-        repeat_penalty_share=exact_for(rows, lambda day: program.rules(day).repeat_penalty_share, "first_day"),
+        repeat_penalty_share=exact_for(rows, lambda day: program.rules(day, Rules).repeat_penalty_share, "first_day"),
         judged_hours=count_by_facility(hours.filter(judged.has_mnc)),
         failed_hours=count_by_facility(hours.filter(fails)),
         failed_events=count_by_facility(failed_days),
@@ -90,7 +91,7 @@ def _monthly_lines(program: Program, rows: pa.Table, judged: Judged) -> Iterator
 
 
 def _nominated_lines(program: Program, rows: pa.Table) -> Iterator[Lines]:
-    price = exact_for(rows, lambda day, block: program.rules(day).hourly_capacity_price[block], "day", "block")
+    price = exact_for(rows, lambda day, block: program.rules(day, Rules).hourly_capacity_price[block], "day", "block")
     return charges.ahc_payment.lines(rows, charges.NominatedHours(mw(rows["ahc_kw"]), price))
 
 

@@ -17,6 +17,7 @@ from markets.rulebooks.california.days import operating_days
 from registration.actors import Actor
 from registration.models import Enrolment
 from registration.roles import Role
+from registration.rulebooks.california import Rules
 from settlement.analysis.performance import hours_seen
 from settlement.billing.statement_lines import subtotals_reported
 from settlement.ledger import rows_of
@@ -106,7 +107,7 @@ def _nominated(actor: Actor, month: date, held: Iterable[tuple]) -> tuple[ByProd
             month_mw[period] += mw
     mnc: ByProduct = defaultdict(Decimal)
     for day in operating_days(program.calendar, month, last):
-        rules = program.rules(day)
+        rules = program.rules(day, Rules)
         for (zone, block, flat, first_date, last_date), mw in month_mw.items():
             for hour in rules.program_hours if first_date <= day <= last_date else ():
                 mnc[day, hour, zone, block] += mw * rules.mnc_share(hour, flat=flat)

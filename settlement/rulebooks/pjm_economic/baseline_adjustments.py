@@ -18,6 +18,7 @@ from markets.models import Dispatch, Filing, Temperature
 from markets.prices.series import current_figures
 from markets.rulebooks.pjm_economic.site_changes import adjustments_on
 from registration.models import Enrolment, Program
+from registration.rulebooks._pjm import Rules
 from settlement.baselines.method import Baselines, History, Verdict
 from settlement.measurement.facility_days import event_hours_of, loads_of
 from settlement.rulebooks.pjm_economic import weather
@@ -144,7 +145,7 @@ class Adjuster:
         if not enrolments:
             return
         program, season, before = self._program, self._season, self._season.year_before
-        rules = program.rules(self._last)
+        rules = program.rules(self._last, Rules)
         business_days = np.array([program.calendar.is_business_day(day) for day in self._days])
         on_peak = business_days[:, None] & np.isin(np.arange(HOURS_A_DAY) + 1, rules.on_peak_hours)
         last_season = self._between(before.first, before.last)

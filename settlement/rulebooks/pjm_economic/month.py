@@ -18,6 +18,7 @@ from markets.prices.series import figures_version
 from registration.models import Enrolment, Participant, Program
 from registration.models.periods import redated
 from registration.roles import Role
+from registration.rulebooks._pjm import Rules
 from registration.rulebooks.pjm_economic import Facility, Member
 from settlement.charges import Lines, Subject
 from settlement.engine.shares import Share, added_up, as_rows, shares_of
@@ -51,7 +52,7 @@ def _measure(run: MonthRun) -> Measurement:
 
 def _priced_days(run: MonthRun, books: Books, measured: Measured, over_cap: Collection[str]) -> list[PricedDay]:
     return [
-        PricedDay(books, list(hours), run.program.rules(day), under_cap=str(day) not in over_cap)
+        PricedDay(books, list(hours), run.program.rules(day, Rules), under_cap=str(day) not in over_cap)
         for day, hours in groupby(measured.hours, key=lambda hour: hour.day)
     ]
 
@@ -73,7 +74,7 @@ def _count_toward_cap(run: MonthRun, parts: Iterable[Mapping[str, int]]) -> tupl
         incentives.update(part)
     over_cap = []
     for day in sorted(map(date.fromisoformat, incentives)):
-        rules = run.program.rules(day)
+        rules = run.program.rules(day, Rules)
         passed_elsewhere = any(each.year == day.year and each < day for each in rules.incentive_cap_passed_on)
         if passed_elsewhere or dollars(year.incentive_cents) > rules.incentive_cap:
             over_cap.append(day)
@@ -164,6 +165,9 @@ def inputs(program: Program, month: date) -> Mapping[str, Any]:
 def slice_rules(program: Program) -> Mapping[str, Any]:
     """One aggregator's own incentives would not reach the cap when the whole program's did."""
     carried = current_settlements(program).values_list("carried__cap_passed_on", flat=True)
-    days = {*map(date.fromisoformat, filter(None, carried)), *program.rules(program.last_date).incentive_cap_passed_on}
+    days = {
+        *map(date.fromisoformat, filter(None, carried)),
+        *program.rules(program.last_date, Rules).incentive_cap_passed_on,
+    }
     # An aggregator's own may also pass it when the whole program's, net of others' debits, did not.
     return {"incentive_cap_passed_on": sorted(days), "incentive_cap": 10**12}

@@ -9,7 +9,7 @@ from drp.common.units import WH_PER_MWH, mwh
 from markets.models import Price
 from metering.readings.hourly_loads import hourly_loads
 from registration.models import Meter
-from registration.rulebooks._pjm import Facility
+from registration.rulebooks._pjm import Facility, Rules
 from settlement.esp_loads import LoadBook, esp_terms
 from settlement.measurement.event_hours import Measurement
 from settlement.measuring import (
@@ -41,7 +41,7 @@ def _price(run: MonthRun, measurement: Measurement) -> Outcome:
         loss_factor=Exact.of(fields[hour.enrolment.pk].loss_factor for hour in hours),
         load_management=claims.managed(hours, fields),
         real_time_lmp=real_time_lmp,
-        floor_price=Exact.of(run.program.rules(hour.day).emergency_floor_price for hour in hours),
+        floor_price=Exact.of(run.program.rules(hour.day, Rules).emergency_floor_price for hour in hours),
     )
 
     cents = (charges.emergency_payment.amount(table).rounded(2) * priced).tolist()

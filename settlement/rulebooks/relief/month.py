@@ -15,6 +15,7 @@ from drp.common.hours import month_end, month_of
 from drp.common.units import WH_PER_MWH
 from markets.models import Award
 from registration.models import Enrolment, Program
+from registration.rulebooks.relief import Rules
 from settlement.charges import Lines, Subject
 from settlement.measurement.day_baselines import DayBaseline
 from settlement.measurement.event_hours import Measurement
@@ -55,7 +56,7 @@ def _price(run: MonthRun, measurement: Measurement) -> Outcome:
         reserved=Exact.of(hour.mw for hour in hours),
         reduction=ordered.reduction,
         minutes=ordered.minutes,
-        energy_price=Exact.of(run.program.rules(hour.day).energy_price for hour in hours),
+        energy_price=Exact.of(run.program.rules(hour.day, Rules).energy_price for hour in hours),
     )
     performances = defaultdict(list)
     for hour, performance in zip(hours, fractions(table.performance), strict=True):
@@ -104,7 +105,7 @@ def _monthly_lines(
     months = charges.Months(
         reserved=Exact.of(reserved.values()),
         reservation_price=Exact.of(
-            run.program.rules(max(run.month, each.first_date)).reservation_price for each in reserved
+            run.program.rules(max(run.month, each.first_date), Rules).reservation_price for each in reserved
         ),
         average_performance=from_fractions([average_of(carried, each.facility_id) for each in reserved]),
         energy=totals(charges.energy_payment.rounded(hours), rows, len(reserved)),
@@ -116,7 +117,7 @@ def _monthly_lines(
 
 def reported_hours(program: Program, day: date) -> range:
     """The program hours, and one on either side."""
-    hours = program.rules(day).program_hours
+    hours = program.rules(day, Rules).program_hours
     return range(max(min(hours) - 1, 1), min(max(hours) + 1, 24) + 1)
 
 

@@ -29,6 +29,7 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Program
 from registration.roles import OVERSEERS, Role
+from registration.rulebooks.california import Rules
 
 READERS = (Role.IOU, Role.ISO, *OVERSEERS)
 
@@ -48,7 +49,7 @@ def _respond(request: HttpRequest, actor: Actor, kind: windows.Kind) -> HttpResp
     choice = choose_day(
         request, program, lambda day: windows.markets_for(program.calendar, kind, "", day)[-1].closes_at
     )
-    day, rules = choice.day, program.rules(choice.day)
+    day, rules = choice.day, program.rules(choice.day, Rules)
     zones = [zone for zone in rules.zones if actor.role != Role.IOU or zone in actor.zones_on(day)]
     boards, also = {}, []
     if request.method == "POST":

@@ -48,7 +48,7 @@ class NominationGrid(ABC):
     def __init__(self, actor: Actor, choice: PickedPeriod, days: Sequence[date]) -> None:
         self.actor, self.choice, self.day = actor, choice, choice.day
         self.calendar, self.now = actor.program.calendar, actor.program.now()
-        self.rules: Rules = self.calendar.rules(days[0])
+        self.rules = self.calendar.rules(days[0], Rules)
         covering = Enrolment.in_force(actor.program, days[0], days[-1])
         first_of_each = covering.order_by("facility", "first_date").distinct("facility").values("pk")
         visible = Enrolment.visible_to(actor).filter(pk__in=first_of_each if len(days) > 1 else covering.values("pk"))

@@ -17,6 +17,7 @@ from registration.access import Menu, page
 from registration.actors import Actor
 from registration.models import Facility
 from registration.roles import OVERSEERS, Role
+from registration.rulebooks.california import Rules
 
 # Past this a list is no way to find a facility, and its name is typed instead.
 MOST_CHOICES = 300
@@ -35,7 +36,7 @@ class TestForm(forms.Form):
         names = Facility.visible_to(actor).order_by("name").values_list("name", flat=True)[: MOST_CHOICES + 1]
         if len(names) <= MOST_CHOICES:
             self.fields["facility"].widget = forms.Select(choices=[(name, name) for name in names])
-        hours = program.rules(program.today()).program_hours
+        hours = program.rules(program.today(), Rules).program_hours
         self.fields["hours"].choices = [(hour, f"HE{hour}") for hour in hours]  # type: ignore[attr-defined]
 
 

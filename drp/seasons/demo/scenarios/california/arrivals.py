@@ -17,6 +17,7 @@ from metering import formats
 from metering.imports.meter_files import import_meter_file
 from registration.actors import Actor
 from registration.models import Enrolment, Program
+from registration.rulebooks.california import Rules
 
 # A meter that failed on an event's day, which leaves the operator something to chase.
 LOST = [("Mission Shopping Center", date(2026, 7, 22))]
@@ -37,7 +38,7 @@ def feed(operator: Actor, first: date, last: date) -> None:
 def _prices(program: Program, day: date) -> list[formats.Price]:
     if not program.calendar.runs_on(day):
         return []
-    rules, starts = program.rules(day), hour_starts(day, program.zone)
+    rules, starts = program.rules(day, Rules), hour_starts(day, program.zone)
     return [
         formats.Price(zone, Price.Market.REAL_TIME, starts[hour], Decimal(f"{prices[hour - 1]:.2f}"))
         for index, zone in enumerate(sorted(set(rules.zones.values())))
