@@ -35,6 +35,7 @@ class MeterFile:
     warnings: list[str]
     understood: dict[str, str]
     members: Sequence[Member] = ()  # Only if it has several.
+    received: Readings | None = None  # Energy sent to the grid, as a positive amount, and in the same order.
 
     @property
     def first_start_at(self) -> datetime:
@@ -55,6 +56,7 @@ def read_meter_file(name: str, data: bytes | IO[bytes], options: ReadOptions) ->
     """Raises BadFile, or a Question where an option would make the file readable."""
     notes = FileNotes()
     readings, members, place = _read_parts(name, data, options, notes)
+    received, readings.received = readings.received, None
     if (missing := readings.quality == MISSING).any():
         first = place(readings.line[missing].min())
         notes.warn(f"{name}: {counted(missing.sum(), 'value')} blank or marked missing, first at {first}.")
@@ -68,10 +70,28 @@ def read_meter_file(name: str, data: bytes | IO[bytes], options: ReadOptions) ->
     readings.drop_unused_names()
     _check_alignment(name, readings, options, place)
     settle_repeats(name, readings, notes, place)
+    received = _settled_received(name, received, options, notes, place) if received else None
     if options.meter and len(readings.names) == 1:
+        if received and received.names == readings.names:
+            received.names = [options.meter]
         readings.names = [options.meter]
     understood = {topic: "; ".join(findings) for topic, findings in notes.understood.items()}
-    return MeterFile(readings, notes.warnings, understood, members)
+    return MeterFile(readings, notes.warnings, understood, members, received)
+
+
+def _settled_received(
+    name: str, received: Readings, options: ReadOptions, notes: FileNotes, place: Callable[[int], str]
+) -> Readings | None:
+    received.keep(received.quality != MISSING)
+    if not len(received):
+        return None
+    received.sort()
+    received.drop_unused_names()
+    is_negated = np.maximum.reduceat(received.wh, received.meter_bounds()[:-1]) <= 0
+    np.negative(received.wh, out=received.wh, where=is_negated[received.meter])
+    _check_alignment(name, received, options, place)
+    settle_repeats(name, received, notes, place)
+    return received
 
 
 def _read_parts(
@@ -90,9 +110,11 @@ def _read_parts(
             strangers.append(stranger)
             continue
         stem = PurePosixPath(part.name).name.partition(".")[0]
-        piece.names = [meter or options.meter or stem for meter in piece.names]
-        piece.line += last_lines[-1]
-        last_lines.append(int(piece.line.max(initial=last_lines[-1])))
+        channels = [piece, piece.received] if piece.received else [piece]
+        for channel in channels:
+            channel.names = [meter or options.meter or stem for meter in channel.names]
+            channel.line = channel.line + last_lines[-1] if last_lines[-1] else channel.line
+        last_lines.append(max(int(channel.line.max(initial=last_lines[-1])) for channel in channels))
         count += len(piece)
         if max(count, last_lines[-1]) > limits.ROWS:
             raise BadFile(name, f"it has more than the limit of {limits.ROWS:,} rows or readings; split it")

@@ -35,6 +35,17 @@ def total_wh(wh: np.ndarray) -> int:
 
 @dataclass
 class Readings:
+    """One channel's readings. A reader returns the delivered channel, which may be empty, with `received` set on it.
+
+    `received` is the energy that flowed from the site to the grid, in the same form: watt-hours for each interval, of
+    any quality and in any order. Its `names` are its own list, and spell each meter as the delivered channel does
+    ("" where the file names none). Its `line` counts the same lines. Give the values with the file's own sign:
+    `read_meter_file` turns a meter's round if none is above zero. It is None where the file has no such channel.
+
+    It will be subtracted from the delivered channel, so two things never go in it: a generator's gross output, and the
+    exports of a meter whose readings are already net. The methods here leave it alone; only `joined` carries it along.
+    """
+
     names: list[str]
     meter: np.ndarray  # int32: an index into `names`
     start: np.ndarray  # int32: minutes since 1970, UTC
@@ -42,6 +53,7 @@ class Readings:
     wh: np.ndarray  # int64
     quality: np.ndarray  # uint8
     line: np.ndarray  # int32: where the file has it
+    received: "Readings | None" = None
 
     def __len__(self) -> int:
         return len(self.wh)
@@ -107,11 +119,14 @@ def joined(pieces: Sequence[Readings]) -> Readings:
         for piece in pieces
     ]
     rest = (np.concatenate([getattr(piece, name) for piece in pieces]) for name in ARRAYS[1:])
-    return Readings(list(index), np.concatenate(meters), *rest)
+    whole = Readings(list(index), np.concatenate(meters), *rest)
+    if received := [piece.received for piece in pieces if piece.received]:
+        whole.received = joined(received)
+    return whole
 
 
 class Collector:
-    """Builds readings one at a time, for the formats that are not tables."""
+    """Builds readings one at a time, for the formats that are not tables. Use one for each channel."""
 
     def __init__(self, file: str) -> None:
         self.file = file
