@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from drp.common.hours import month_end
-from markets.models import MonthNomination
-from markets.rulebook import Window
+from markets.rulebook import Window, market_rules
 from markets.windows import upcoming_windows
 from notifications.models import Notice
 from notifications.notices.content import Content
@@ -54,25 +53,15 @@ def _deadlines(program: Program) -> Iterator[tuple[Window, datetime]]:
 def _contents(program: Program, windows: list[Window]) -> dict[Participant, Content]:
     first, last = windows[0], windows[-1]
     enrolments = Enrolment.in_force(program, first.day, month_end(last.day) if last.monthly else last.day)
-    facilities: dict[int, set[int]] = defaultdict(set)
-    for owner, facility, zone in enrolments.values_list("aggregator", "facility", "zone"):
-        if not first.zones or zone in first.zones:
-            facilities[owner].add(facility)
+    aggregators = (enrolments.filter(zone__in=first.zones) if first.zones else enrolments).values("aggregator")
     period = first.period if first is last else f"{first.period} to {last.period}"
     remark = f"The {first.title.lower()} market for {period} closes at {program.calendar.describe(first.closes_at)}."
     page = page_url(program, first.page, day=first.day) if first.page else ""
-    contents = {}
-    for aggregator in Participant.of(program).filter(pk__in=facilities).order_by("pk"):
-        progress = _progress(program, first, aggregator, facilities[aggregator.pk])
-        contents[aggregator] = Content(remark=remark + progress, page=page)
-    return contents
-
-
-def _progress(program: Program, window: Window, aggregator: Participant, facilities: set[int]) -> str:
-    if not (window.monthly and window.market.endswith("nomination")):
-        return ""
-    given = MonthNomination.of(program).filter(month=window.day, aggregator=aggregator, facility__in=facilities)
-    return f" Facilities nominated so far: {given.count()} of {len(facilities)}."
+    progress = market_rules(program).progress(program, first)
+    return {
+        aggregator: Content(remark=f"{remark} {progress.get(aggregator.pk, '')}".strip(), page=page)
+        for aggregator in Participant.of(program).filter(pk__in=aggregators).order_by("pk")
+    }
 
 
 JOBS = [Job("send-reminders", send_reminders, 30, "notices", 20, versions=on_change, next_due=next_reminder_at)]

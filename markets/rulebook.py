@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from drp.common.validation import Fields
+from drp.tariffs.description import describe_limit
 from drp.tariffs.grains import Grain
 from markets.models import Dispatch, Order
 from markets.step_codes import CLOSES, OPENS, code_of_sentence, window_code
@@ -139,6 +140,34 @@ class Task(NamedTuple):
     url: str
 
 
+class Usage(NamedTuple):
+    """How much of a limit on events is used. `kind` is blank unless the limit is one kind's own."""
+
+    kind: str
+    key: str
+    most: int
+    used: int
+
+    @property
+    def left(self) -> int:
+        return max(self.most - self.used, 0)
+
+    @property
+    def words(self) -> str:
+        return describe_limit(self.key, self.most) + (f" of the kind “{self.kind}”" if self.kind else "")
+
+
+class ResourceState(NamedTuple):
+    """A resource on a day. `kw` is None where nothing is nominated, or the reader may not see it."""
+
+    aggregator: Participant
+    zone: str
+    group: Mapping[str, str]
+    facilities: int
+    kw: Decimal | None
+    limits: Sequence[Usage]
+
+
 def facility_zones(program: Program) -> Iterable[str]:
     return Enrolment.of(program).values_list("zone", flat=True).distinct()
 
@@ -155,6 +184,8 @@ class MarketRules:
     `records` are the models, of those that the shared pages list, that the rulebook fills.
     `registered_mw` names the facility field whose MW is shown for an event hour that asks for no quantity.
     `inputs(program)` has the grain of each number from outside that the operator loads, by name.
+    `progress(program, window)` has a sentence for the reminder of each aggregator, by its id, on how far it has got.
+    `resources(actor, day)` are those that the actor sees, where events are called by resource.
     """
 
     actions: Sequence[Action]
@@ -170,6 +201,8 @@ class MarketRules:
     registered_mw: str = ""
     check_terms: Callable[[Participant, Sequence[Period]], None] = lambda participant, periods: None
     inputs: Callable[[Program], Mapping[str, Grain]] = lambda program: {}
+    progress: Callable[[Program, Window], Mapping[int, str]] = lambda program, window: {}
+    resources: Callable[[Actor, date], Sequence[ResourceState]] = lambda actor, day: ()
 
     def action(self, name: str) -> Action | None:
         return next((action for action in self.actions if action.name == name), None)

@@ -38,7 +38,7 @@ function move(event) {
 
 const isFigure = (text) => /^[-+\d.,\s]*$/.test(text);
 
-// Where each pasted value goes, as [field, value]. A line that starts with a facility's name goes to that facility's
+// Where each pasted value goes, as [field, value]. A line that starts with a row's name goes to that
 // row, and a line of headings, as in the download, names the columns.
 function place(lines, target) {
   const { rows, row, column } = locate(target);
@@ -69,7 +69,7 @@ function place(lines, target) {
   return lines.flatMap((line, down) => {
     if (hasNames && !line.some(Boolean)) return [];
     const [at, values] = hasNames ? [rowNamed(line[0]), line.slice(1)] : [row + down, line];
-    if (at < 0) throw new RangeError(`no facility on this page is named “${line[0]}”`);
+    if (at < 0) throw new RangeError(`no ${target.closest("table").dataset.grid} on this page is named “${line[0]}”`);
     // A row may have been copied with other columns, such as the month's figure, or without some of its hours.
     if (!columns && (hasNames ? values.length !== fields.length : values.length > fields.length)) {
       const wanted = fields.map((field) => field.dataset.column).join(", ");

@@ -5,7 +5,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from drp.common.refusals import BadFile
 from markets.models import CurtailedHour, HourNomination, MeterTest, MonthNomination, Order, ReservedHour
-from markets.rulebooks.california.pages.grid_sheets import read_upload
+from markets.pages.grid_sheets import read_upload
+from markets.rulebooks.california.pages.grid_kinds import MonthGrid
 from tests.fixtures.programs import World
 from tests.markets.orders import DAY, EVE, nominate_day, nominate_month, reserve, reserved_world
 from tests.support.browsing import Tab
@@ -157,7 +158,9 @@ def test_a_sheets_names_may_be_in_any_case_unless_that_fits_two(world, post_day)
     sheet = SimpleUploadedFile("plan.csv", b"facility,HE16\nCOLD STORE,1.25\n")
     assert 'value="1.25"' in post_day({"sheet": sheet}).text
     with pytest.raises(BadFile, match="line 2: 'PUMPS' could be 'Pumps' or 'pumps'"):
-        read_upload(SimpleUploadedFile("plan.csv", b"facility,MW\nPUMPS,1\n"), ["MW"], ["pumps", "Pumps"])
+        read_upload(
+            SimpleUploadedFile("plan.csv", b"facility,MW\nPUMPS,1\n"), MonthGrid.layout, ["MW"], ["pumps", "Pumps"]
+        )
 
 
 def test_a_sheets_other_columns_and_its_total_are_passed_over_with_a_warning(post_day):

@@ -21,4 +21,5 @@ RULEBOOK = MarketRules(
     check_change=nominations.keep_agreed_prices,
     price_zones=lambda program: program.rules(program.last_date, Rules).zones.values(),
     tiles=tiles.tiles,
+    progress=tiles.progress,
 )

@@ -3,20 +3,20 @@
 from collections.abc import Iterator
 from datetime import date
 
-from django.db.models import Count, Sum
+from django.db.models import Count, Exists, OuterRef, Q, Sum
 
 from drp.common.exact import Exact
-from drp.common.hours import describe_hours, month_of, next_month
+from drp.common.hours import describe_hours, month_end, month_of, next_month
 from drp.common.money import describe_money
 from drp.common.units import describe_mw
 from markets.models import HourNomination, MonthNomination
-from markets.rulebook import Tile
+from markets.rulebook import Tile, Window
 from markets.rulebooks.california.board import Board, board_of
 from markets.rulebooks.california.days import is_operating_day
 from markets.rulebooks.california.windows import month_nomination
 from registration.access import page_url
 from registration.actors import Actor
-from registration.models import Enrolment
+from registration.models import Enrolment, Program
 from registration.roles import Role
 from registration.rulebooks.california import Rules
 
@@ -25,6 +25,20 @@ def tiles(actor: Actor) -> list[Tile]:
     if actor.role == Role.ESP:
         return []
     return list(_callable(actor) if actor.role == Role.IOU else _nominated(actor))
+
+
+def progress(program: Program, window: Window) -> dict[int, str]:
+    """For the reminder of a month's nominations."""
+    if not (window.monthly and window.market.endswith("nomination")):
+        return {}
+    given = MonthNomination.of(program).filter(
+        month=window.day, aggregator=OuterRef("aggregator"), facility=OuterRef("facility")
+    )
+    enrolled = Enrolment.in_force(program, window.day, month_end(window.day)).values_list("aggregator")
+    counts = enrolled.annotate(
+        nominated=Count("facility", distinct=True, filter=Q(Exists(given))), every=Count("facility", distinct=True)
+    )
+    return {pk: f"Facilities nominated so far: {nominated} of {every}." for pk, nominated, every in counts}
 
 
 def _nominated(actor: Actor) -> Iterator[Tile]:

@@ -1,7 +1,7 @@
 """The orders of a program that is written as a tariff file."""
 
 from markets.rulebook import Action, MarketRules
-from markets.rulebooks.tariff import calls, changes, exceptions, nominations, versions
+from markets.rulebooks.tariff import calls, changes, exceptions, holdings, nominations, tiles, versions
 from registration.roles import Role
 
 RULEBOOK = MarketRules(
@@ -14,6 +14,10 @@ RULEBOOK = MarketRules(
         Action("exclude-day", "Exclude a day", [Role.OPERATOR], exceptions.Exclusion, exceptions.exclude_day),
     ],
     windows=nominations.windows,
+    tiles=tiles.tiles,
+    tasks=tiles.tasks,
+    progress=holdings.progress,
+    resources=holdings.resource_states,
     check_change=versions.check_change,
     inputs=versions.input_grains,
 )

@@ -63,7 +63,7 @@ def cancel(actor: Actor, fields: Cancel, order: Order) -> None:
     _note(order, chosen)
     for each in chosen:
         _drop_hours(each)
-        OptOut.unscoped.filter(is_among("facility", each.facility_ids), event=each.event_id).delete()
+        _drop_opt_outs(actor, each)
         each.is_cancelled = True
     _store(actor, order, chosen, "cancel")
 
@@ -120,6 +120,13 @@ def _drop_hours(called: ResourceEvent) -> None:
     hours = EventHour.unscoped.filter(program=called.program_id, day=called.day)
     during = hours.filter(start_at__gte=called.start_at, start_at__lt=called.end_at)
     during.filter(is_among("facility", called.facility_ids)).delete()
+
+
+def _drop_opt_outs(actor: Actor, called: ResourceEvent) -> None:
+    rows = OptOut.unscoped.filter(is_among("facility", called.facility_ids), event=called.event_id)
+    if lapsed := [(row, None, {"day": called.day}) for row in rows]:
+        audit.record_each(actor, "drop-opt-out", lapsed, concerns=called.aggregator)
+        rows.delete()
 
 
 def _store(actor: Actor, order: Order, chosen: list[ResourceEvent], does: Literal["change", "cancel"]) -> None:

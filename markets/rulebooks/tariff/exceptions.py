@@ -7,6 +7,7 @@ from markets.days import OrderForDay
 from markets.models import ExcludedDay, OptOut, Order, ResourceEvent
 from markets.rulebooks.tariff.nominations import member_named
 from markets.rulebooks.tariff.notices import starting
+from registration import audit
 from registration.actors import Actor
 from registration.models import Facility
 
@@ -41,7 +42,10 @@ def opt_out(actor: Actor, fields: OptingOut, order: Order) -> None:
     if called.end_at <= order.given_at:
         raise Refusal("market-closed", f"The event ended at {program.calendar.describe(called.end_at)}.")
     own = {"program": program, "event_id": called.event_id, "facility_id": member.facility_id}
-    if not OptOut.unscoped.get_or_create(**own, defaults={"enrolment": member.enrolment, "order": order})[1]:
+    row, is_new = OptOut.unscoped.get_or_create(**own, defaults={"enrolment": member.enrolment, "order": order})
+    if is_new:
+        audit.record(actor, "store-opt-out", row, after={"day": day})
+    else:
         order.warn(f"{fields.facility} has already opted out of that event, so this changes nothing.")
 
 
@@ -53,4 +57,5 @@ def exclude_day(actor: Actor, fields: Exclusion, order: Order) -> None:
     if ExcludedDay.of(program).filter(day=fields.day, facility=facility).exists():
         order.warn(f"{fields.summary()} is already excluded, so this changes nothing.")
     else:
-        ExcludedDay.unscoped.create(program=program, day=fields.day, facility=facility, order=order)
+        row = ExcludedDay.unscoped.create(program=program, day=fields.day, facility=facility, order=order)
+        audit.record(actor, "store-excluded-day", row, after={"day": fields.day})

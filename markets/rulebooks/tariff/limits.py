@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from drp.common.hours import DAY, HOUR, month_of
 from drp.common.refusals import Refusal
-from drp.tariffs.description import describe_limit
 from drp.tariffs.tariff import Tariff
 from markets.models import ResourceEvent
+from markets.rulebook import Usage
 from markets.rulebooks.tariff.resources import Resource
 from registration.models import Program
 
@@ -24,23 +24,6 @@ class Called(NamedTuple):
     day: date
     start_at: datetime
     end_at: datetime
-
-
-class Usage(NamedTuple):
-    """`kind` is blank for one of the program's limits, and otherwise the kind whose own it is."""
-
-    kind: str
-    key: str
-    most: int
-    used: int
-
-    @property
-    def left(self) -> int:
-        return max(self.most - self.used, 0)
-
-    @property
-    def words(self) -> str:
-        return describe_limit(self.key, self.most) + (f" of the kind “{self.kind}”" if self.kind else "")
 
 
 def standing_events(program: Program, day: date, but: Collection[int] = ()) -> dict[Resource, list[Called]]:
@@ -61,6 +44,12 @@ def usage(tariff: Tariff, kind: str, day: date, events: Sequence[Called]) -> Ite
     sets = [("", tariff.file.limits, counted)] * kinds[kind].counts + [(kind, kinds[kind].limits, own)]
     for owner, limits, among in sets:
         yield from (Usage(owner, key, most, _used(tariff, key, day, among)) for key, most in limits if most is not None)
+
+
+def every_usage(tariff: Tariff, day: date, events: Sequence[Called]) -> list[Usage]:
+    """The limits of all the kinds, the program's first."""
+    found = dict.fromkeys(limit for kind in tariff.file.events for limit in usage(tariff, kind, day, events))
+    return sorted(found, key=lambda limit: bool(limit.kind))
 
 
 def _used(tariff: Tariff, key: str, day: date, events: Sequence[Called]) -> int:

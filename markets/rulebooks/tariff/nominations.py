@@ -25,10 +25,13 @@ from markets.rulebooks.tariff.resources import (
     Resource,
     enrolments_of,
     first_day,
+    is_under_tariff,
     members,
+    resources_among,
     season_months,
     tariff_on,
 )
+from registration import audit
 from registration.actors import Actor
 from registration.models import Enrolment, Program
 from registration.roles import Role
@@ -73,8 +76,27 @@ def windows(program: Program, first: date, last: date) -> Iterator[Window]:
     while month <= min(last + ahead * DAY, program.last_date):
         closes = closes_at(program, month)
         if closes and program.calendar.day_of(closes) <= last and program.calendar.days_of(month):
-            yield Window("nominations", month, EVER, closes, [Role.AGGREGATOR], monthly=True, action="nominate")
+            yield Window(
+                "nomination", month, EVER, closes, [Role.AGGREGATOR], True, page="kw-nominations", action="nominate"
+            )
         month = next_month(month)
+
+
+def months_bearing_on(program: Program, month: date) -> list[date]:
+    """Of their nominations, the latest holds in the month."""
+    terms = tariff_on(program, month).file.nomination
+    lasts = terms and terms.lasts == "season"
+    return [each for each in season_months(program, month) if each <= month] if lasts else [month]
+
+
+def takes_nominations(program: Program) -> bool:
+    return is_under_tariff(program) and any(each.file.nomination for each in versions(program.calendar))
+
+
+def checked_kw(kw: Decimal) -> Decimal:
+    if not (kw.is_finite() and 0 <= kw <= MOST_KW and kw == kw.quantize(Decimal("0.001"))):
+        raise Refusal("bad-quantity", f"Give kW from 0 to {MOST_KW:,} with at most three decimals, not {kw}.")
+    return kw
 
 
 @dataclass(frozen=True)
@@ -87,13 +109,9 @@ class Nominated:
     @classmethod
     def of(cls, program: Program, month: date, among: Q = Q()) -> Self:  # noqa: B008
         tariff, month = tariff_on(program, month), month_of(month)
-        terms = tariff.file.nomination
-        if terms is None:
+        if tariff.file.nomination is None:
             return cls(tariff, {})
-        months = (
-            [each for each in season_months(program, month) if each <= month] if terms.lasts == "season" else [month]
-        )
-        rows = KwNomination.of(program).filter(among, month__in=months).order_by("month")
+        rows = KwNomination.of(program).filter(among, month__in=months_bearing_on(program, month)).order_by("month")
         found = rows.values_list("aggregator", "facility", "resource", "kw")
         return cls(tariff, {(aggregator, facility or resource): kw for aggregator, facility, resource, kw in found})
 
@@ -122,15 +140,17 @@ def nominate(actor: Actor, fields: Nominate, order: Order) -> None:
     resource = "" if facility_id else _own_resource(actor, tariff, fields).name
     if (closes := closes_at(program, month)) and closes <= order.given_at:
         raise Refusal("market-closed", f"Nominations for {month:%B %Y} closed at {program.calendar.describe(closes)}.")
-    if not (kw.is_finite() and 0 <= kw <= MOST_KW and kw == kw.quantize(Decimal("0.001"))):
-        raise Refusal("bad-quantity", f"Give kW from 0 to {MOST_KW:,} with at most three decimals, not {kw}.")
-    if 0 < kw < terms.minimum_kw:
+    if 0 < checked_kw(kw) < terms.minimum_kw:
         raise Refusal("below-minimum", f"Nominate at least {describe_kw(terms.minimum_kw)} kW, or 0 to withdraw.")
     own = {"aggregator": actor.party, "facility_id": facility_id, "resource": resource}
     before = Nominated.of(program, month, Q(**own)).kw.get((actor.party.pk, facility_id or resource))
-    KwNomination.unscoped.update_or_create(program=program, month=month, **own, defaults={"kw": kw, "order": order})
+    stated = {"kw": kw, "order": order}
+    row, _ = KwNomination.unscoped.update_or_create(program=program, month=month, **own, defaults=stated)
+    audit.record(actor, "store-nomination", row)
     old, new = (f"{describe_kw(plain(each))} kW" if each else "" for each in (before, kw))
-    note_replacement(order, f"{fields.place}, {month:%B %Y}", "nomination", old, new)
+    note_replacement(
+        order, f"{fields.place}, {'from ' * (terms.lasts == 'season')}{month:%B %Y}", "nomination", old, new
+    )
 
 
 def _own_facility(actor: Actor, fields: Nominate) -> int:
@@ -155,7 +175,7 @@ def _own_resource(actor: Actor, tariff: Tariff, fields: Nominate) -> Resource:
     if fields.facility or not fields.zone:
         raise Refusal("bad-order", "This tariff is nominated by resource. Give its zone and group, and no facility.")
     enrolments = enrolments_of(actor.program, fields.month).filter(aggregator=actor.party)
-    own = sorted({member.resource for member in members(tariff, enrolments)})
+    own = sorted(resources_among(tariff, enrolments))
     for resource in own:
         if resource.zone == fields.zone and resource.group(tariff) == (fields.group or {}):
             return resource

@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Aggregate, QuerySet, TextField, Value
+from django.db.models.fields.json import KeyTextTransform
+from django.db.models.functions import Coalesce
 
 from drp.common.hours import month_of
 from drp.tariffs.tariff import Tariff
@@ -75,6 +77,23 @@ def members(tariff: Tariff, enrolments: Iterable[Enrolment]) -> list[Member]:
         choices = tuple(str(fields[name]) for name in tariff.file.group_by)
         found.append(Member(each, Resource(each.aggregator_id, each.zone, choices), fields))
     return found
+
+
+def resources_among(tariff: Tariff, enrolments: QuerySet[Enrolment], *totals: Aggregate) -> dict[Resource, list[Any]]:
+    """Each resource of those enrolments, with the totals over its own. It reads no facility's row."""
+    fields = [tariff.file.fields[name] for name in tariff.file.group_by]
+    choices = {
+        f"choice_{place}": Coalesce(
+            KeyTextTransform(name, "details"), Value(str(field.default)), output_field=TextField()
+        )
+        for place, (name, field) in enumerate(zip(tariff.file.group_by, fields, strict=True))
+    }
+    named = {f"total_{place}": total for place, total in enumerate(totals)}
+    rows = enrolments.order_by().values("aggregator", "zone", **choices).annotate(**named).distinct()
+    return {
+        Resource(row["aggregator"], row["zone"], tuple(row[name] for name in choices)): [row[name] for name in named]
+        for row in rows
+    }
 
 
 def resource_of(called: ResourceEvent) -> Resource:

@@ -11,9 +11,10 @@ from drp.common.listing import PAGE_SIZE
 from drp.common.units import describe_kw
 from drp.tariffs.description import counted
 from markets.orders.effects import describe_names
+from markets.rulebook import Usage
 from markets.rulebooks.tariff.calls import Call, plan_call
 from markets.rulebooks.tariff.clock_times import describe_span
-from markets.rulebooks.tariff.limits import Usage, usage
+from markets.rulebooks.tariff.limits import usage
 from markets.rulebooks.tariff.resources import Resource, count_facilities
 from registration.actors import Actor
 from registration.models import Participant

@@ -1,0 +1,66 @@
+"""A nomination grid that was filled in as a sheet."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.core.files.uploadedfile import UploadedFile
+
+from drp.common.refusals import BadFile
+from drp.common.spreadsheets import safe_cell
+from drp.common.tables import read_sheet
+from drp.common.tables.grids import column_name
+from drp.common.tables.sheets import TOTAL
+from registration.effects import listed
+
+MOST_BYTES = 5_000_000
+
+
+class SheetLayout(NamedTuple):
+    """`noun` heads the column of names. A heading that looks `like_a_column`, and is not one, refuses the sheet."""
+
+    noun: str
+    unit: str
+    like_a_column: re.Pattern[str]
+    most_rows: int
+
+
+def read_upload(
+    file: UploadedFile, layout: SheetLayout, columns: Sequence[str], names: Collection[str]
+) -> tuple[dict[str, dict[str, Decimal | None]], list[str]]:
+    """Each row's figures in the columns that the sheet has, and warnings. A blank cell is None."""
+    name, noun = file.name or "The file", layout.noun
+    if (file.size or 0) > MOST_BYTES:
+        raise BadFile(name, f"it is larger than the limit of {MOST_BYTES:,} bytes")
+    headed = {column_name(column): column for column in columns}
+    sheet = read_sheet(name, file.read(), required=[noun], optional=list(headed))
+    strays = [column for column in sheet.columns if column not in (noun, *headed)]
+    if stray := next(filter(layout.like_a_column.fullmatch, strays), None):
+        raise BadFile(name, f"the column {stray} is not one of {noun}, {', '.join(columns)}")
+    if strays:
+        sheet.warn(f"{name}: these columns were not read: {listed(strays)}.")
+    if not (given := [heading for heading in headed if heading in sheet.columns]):
+        raise BadFile(name, f"it has no column of {layout.unit}; give any of {', '.join(columns)}")
+    if not 0 < len(sheet) <= layout.most_rows:
+        raise BadFile(name, f"it has {len(sheet):,} rows; give 1 to {layout.most_rows:,} at a time")
+    as_written = {safe_cell(each): each for each in names} | {each: each for each in names}
+    in_any_case = defaultdict(set)
+    for spelling, each in as_written.items():
+        in_any_case[str(spelling).casefold()].add(each)
+    found: dict[str, dict[str, Decimal | None]] = {}
+    for row in sheet:
+        written = row.filled(noun)
+        alike = [as_written[written]] if written in as_written else sorted(in_any_case[written.casefold()])
+        if not alike and TOTAL.fullmatch(written):
+            sheet.warn(f"{name}, line {row.line}: skipped as a total.")
+            continue
+        if not alike:
+            raise row.fault(f"you have no {noun} named {written!r} that is cleared for this period")
+        if len(alike) > 1:
+            raise row.fault(f"{written!r} could be {' or '.join(map(repr, alike))}; write it as it is enrolled")
+        if alike[0] in found:
+            raise row.fault(f"{alike[0]} has an earlier row too")
+        found[alike[0]] = {headed[each]: row.decimal(each) if row.text(each) else None for each in given}
+    return found, sheet.warnings
