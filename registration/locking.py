@@ -1,7 +1,7 @@
 """One order of events: whatever changes a program takes its lock, and reads the clock after taking it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from datetime import datetime
 from typing import Any
 
@@ -29,6 +29,15 @@ def locked(program: Program) -> Iterator[datetime]:
         if not is_held:
             _lock(program)
         yield program.now()
+
+
+@contextmanager
+def locked_together(programs: Iterable[Program]) -> Iterator[None]:
+    """Several programs' locks, always in one order so that none can deadlock. Take them before any one's own."""
+    with ExitStack() as stack:
+        for each in sorted(programs, key=lambda program: program.pk):
+            stack.enter_context(locked(each))
+        yield
 
 
 def _lock(program: Program) -> None:

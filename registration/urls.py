@@ -1,9 +1,20 @@
-from registration.pages import audit_log, background, drafts, facilities, guide, participants, program, rules, setup
+from registration.pages import (
+    audit_log,
+    background,
+    drafts,
+    facilities,
+    guide,
+    pairs,
+    participants,
+    program,
+    rules,
+    setup,
+)
 from registration.pages.accounts import invitations, own_account, passwords, sign_in, users
 
 urlpatterns = [route for pages in (own_account, invitations, passwords, setup, sign_in) for route in pages.urlpatterns]
 program_pages = [
     route
-    for pages in (audit_log, background, drafts, facilities, guide, participants, program, rules, setup, users)
+    for pages in (audit_log, background, drafts, facilities, guide, pairs, participants, program, rules, setup, users)
     for route in pages.program_pages
 ]

@@ -244,6 +244,8 @@ class SettlementRules:
     payer_date: Callable[[Program, date, date], date] | None = None
     # Where a program's own rules declare its charges: this rulebook as it is in a month, or with None in any.
     under: Callable[[Program, date | None], "SettlementRules"] | None = None
+    # Whether its baselines pass over the event days of all the sponsor's programs, and not only of paired ones.
+    passes_over_unpaired: bool = False
 
     @cached_property
     def stages(self) -> Stages:

@@ -8,6 +8,12 @@ from drp.api.shapes import Number, Shape, YearMonth
 from metering.readings import effects
 
 
+class PairedMonths(Shape):
+    slug: str
+    name: str
+    months: list[YearMonth]
+
+
 class Effect(Shape):
     """Counts of values, and their plain sums in `unit`."""
 
@@ -20,6 +26,7 @@ class Effect(Shape):
     removed: int
     removed_total: Number
     restates: list[YearMonth] = Field(description="The issued months that are restated wherever an amount moves.")
+    restates_paired: list[PairedMonths] = Field(description="The same in each paired program that counts a meter.")
     sentences: list[str] = Field(description="The same for a person.", examples=[["Changes no stored reading."]])
 
     @model_validator(mode="before")

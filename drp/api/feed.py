@@ -20,6 +20,7 @@ from markets.models import Award, Bid, Dispatch, MarketStep
 from markets.rulebook import market_rules
 from markets.step_codes import CLOSES, OPENS
 from metering.models import ReadingDay, Source
+from metering.readings.sharing import SHARED_CHANGE
 from notifications.models import Notice
 from notifications.notices.kinds import Kind
 from registration.actors import Actor
@@ -64,6 +65,7 @@ _CHANGING_READINGS = (
     "withdraw-readings",
     "estimate-readings",
     "reject-readings",
+    SHARED_CHANGE,
 )
 
 

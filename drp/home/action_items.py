@@ -20,7 +20,7 @@ from notifications.delivery import problems
 from registration.access import page_url
 from registration.actors import Actor
 from registration.enrolling.reviews import waiting_for
-from registration.models import Facility
+from registration.models import Facility, Pair
 from registration.roles import Role
 from settlement.analysis import overview
 from settlement.ledger import current_settlements
@@ -88,6 +88,10 @@ def _markets(actor: Actor, timeline: list[Window]) -> Iterator[ActionItem]:
 
 def _registration(actor: Actor) -> Iterator[ActionItem]:
     program = actor.program
+    if actor.role == Role.OPERATOR:
+        asked = Pair.visible_to(actor).filter(status=Pair.Status.ASKED).count()
+        text = "other {program asks,programs ask} to share meters with this one"
+        yield from _counted("warn", asked, text, page_url(program, "pairs"))
     text = "{enrolment waits,enrolments wait} for you"
     yield from _counted("warn", waiting_for(actor).count(), text, page_url(program, "enrolments"))
     if actor.role in (Role.OPERATOR, Role.AGGREGATOR) and not Facility.visible_to(actor).exists():

@@ -17,8 +17,8 @@ from metering.imports.summaries import meter_summary
 from metering.models import Policy, Source
 from metering.readings.changes import changing_readings, effect_of_storing
 from metering.readings.days import store_days
+from metering.readings.sharing import record_change
 from metering.validation import checks, findings
-from registration import audit
 from registration.actors import Actor
 from registration.roles import Role
 
@@ -139,5 +139,8 @@ def record_source(actor: Actor, action: str, source: Source) -> None:
         "first_date": source.first_date,
         "last_date": source.last_date,
     }
-    source.sequence = audit.record(actor, action, source, after=facts | {"reason": source.reason})
+    is_counted = source.status == Source.Status.ACCEPTED
+    source.sequence = record_change(
+        actor, action, source, is_counted=is_counted, after=facts | {"reason": source.reason}
+    )
     source.save(update_fields=["sequence"])

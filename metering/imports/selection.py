@@ -87,7 +87,7 @@ def select(actor: Actor, source: Source, file: MeterFile, arrived_at: datetime) 
 def _leave_out_other_programs(actor: Actor, name: str, chosen: Selection) -> None:
     if not (days := chosen.days):
         return
-    rights = rights_of(actor.program, days.meter_id, days.ordinal)
+    rights = rights_of(actor.program, days.meter_id, days.ordinal, is_operator=actor.role == Role.OPERATOR)
     if rights.may_replace.all():
         return
     theirs = np.repeat(~rights.may_fill, days.count)

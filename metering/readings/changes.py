@@ -13,10 +13,10 @@ from metering.formats.readings import total_wh
 from metering.local_time import day_ordinals, span_minutes
 from metering.models import ReadingDay, Source
 from metering.readings.days import MeterDays, day_keys, layers_of, split_keys
-from metering.readings.effects import Effect, issued_months, largest_of, restated
+from metering.readings.effects import Effect, PairedMonths, issued_months, largest_of, restated
 from metering.readings.overlay import Intervals, Layer, accepted_sources, batches, in_force, intervals, stored_layers
 from metering.readings.ownership import first_days_counted
-from registration.models import Program
+from registration.models import Pair, Program
 
 NO_EFFECT = Effect(noun="reading", unit="kWh")
 _UNSTORED = 0  # In place of a source's id.
@@ -104,7 +104,13 @@ def _effect(program: Program, subject: _Subject, before: Sequence[int], after: S
             part, meter_id, start = _alone(own, is_added=subject.id in after)
         effect += part
         touched.append(np.unique(day_keys(meter_id, day_ordinals(start, program.zone))))
-    return effect.model_copy(update={"restates": _restated(program, np.concatenate(touched))})
+    keys = np.concatenate(touched)
+    paired = [
+        PairedMonths(slug=other.slug, name=other.name, months=months)
+        for other in Pair.ever_with(program)
+        if (months := _restated(other, keys))
+    ]
+    return effect.model_copy(update={"restates": _restated(program, keys), "restates_paired": paired})
 
 
 def _alone(layers: list[Layer], *, is_added: bool) -> tuple[Effect, np.ndarray, np.ndarray]:

@@ -39,6 +39,18 @@ def restated(issued: Sequence[IssuedMonth], touched: Iterable[IssuedMonth]) -> l
     return sorted(months | {each.month for each in issued if each.rests_on_earlier_months and each.month > first})
 
 
+def months_in_words(months: Iterable[date]) -> str:
+    return ", ".join(f"{month:%B %Y}" for month in months)
+
+
+class PairedMonths(BaseModel):
+    """The issued months of a paired program that counts one of the meters."""
+
+    slug: str
+    name: str
+    months: list[date]
+
+
 class Effect(BaseModel):
     """Each total is a plain sum, also of prices and temperatures, which are shown as means."""
 
@@ -54,6 +66,7 @@ class Effect(BaseModel):
     removed: int = 0
     removed_total: Decimal = Decimal(0)
     restates: list[date] = []
+    restates_paired: list[PairedMonths] = []
 
     def __add__(self, other: Self) -> Self:
         """The two effects together. They must be on different values."""
@@ -65,7 +78,8 @@ class Effect(BaseModel):
         )
 
     def as_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
+        # An effect that was agreed to is compared as it was stored, perhaps before there were pairs.
+        return self.model_dump(mode="json", exclude=None if self.restates_paired else {"restates_paired"})
 
     def sentences(self, *, is_done: bool = False) -> list[str]:
         return list(self._sentences(*(("Added", "Changed", "Removed") if is_done else ("Adds", "Changes", "Removes"))))
@@ -82,10 +96,12 @@ class Effect(BaseModel):
         if not (self.changed or self.removed):
             yield f"{change} no {stored}."
         if self.restates:
-            months = ", ".join(f"{month:%B %Y}" for month in self.restates)
-            yield f"Restates the issued statements of {months}, wherever an amount moves."
+            yield f"Restates the issued statements of {months_in_words(self.restates)}, wherever an amount moves."
         else:
-            yield "Restates no issued month."
+            yield f"Restates no issued month{' of this program' * bool(self.restates_paired)}."
+        for each in self.restates_paired:
+            months = months_in_words(each.months)
+            yield f"In the paired program {each.name}, it restates {months}, wherever an amount moves."
 
     def _by_how_much(self) -> str:
         count = 1 if self.is_energy else self.changed

@@ -7,7 +7,7 @@ from datetime import date
 from markets.models import EventHour, MeterTest
 from metering.formats.readings import minute_of
 from metering.local_time import local_time
-from registration.models import EnrolledMeter, Program
+from registration.models import EnrolledMeter, Pair, Program
 
 
 def of_facilities(
@@ -27,7 +27,15 @@ def of_facilities(
 
 
 def of_meters(program: Program, first_date: date, last_date: date, meter_id: int | None = None) -> dict[int, set[int]]:
-    """The same by meter, for one or for all."""
+    """The same by meter, for one or for all, with those of paired programs: a reading decides their pay too."""
+    hours: dict[int, set[int]] = defaultdict(set)
+    for each in (program, *Pair.ever_with(program)):
+        for meter, starts in _of_own_meters(each, first_date, last_date, meter_id).items():
+            hours[meter] |= starts
+    return dict(hours)
+
+
+def _of_own_meters(program: Program, first_date: date, last_date: date, meter_id: int | None) -> dict[int, set[int]]:
     enrolled = EnrolledMeter.of(program).filter(first_date__lte=last_date).exclude(last_date__lt=first_date)
     rows = (enrolled.filter(meter=meter_id) if meter_id else enrolled).values_list(
         "meter", "enrolment__facility", "first_date", "last_date"

@@ -33,10 +33,11 @@ class WriteRights:
     may_fill: np.ndarray  # Also true wherever it may replace.
 
 
-def rights_of(program: Program, meter_id: np.ndarray, ordinal: np.ndarray) -> WriteRights:
+def rights_of(program: Program, meter_id: np.ndarray, ordinal: np.ndarray, *, is_operator: bool = True) -> WriteRights:
     """What the program may write. It owns the days on which it holds a meter, and back to when another held it.
 
     Further back it may only fill what is missing, which its baselines need. A meter of no other program's is its own.
+    On a day that a paired program holds too, its operator may replace readings, and an aggregator only fill them.
     """
     siblings = list(Program.unscoped.filter(sponsor=program.sponsor_id).exclude(pk=program.pk))
     meter_ids = np.unique(meter_id).tolist() if siblings else []
@@ -46,12 +47,16 @@ def rights_of(program: Program, meter_id: np.ndarray, ordinal: np.ndarray) -> Wr
     shared = {*theirs, *(claim.meter_id for claim in _asked_for(siblings, meter_ids))}
     own: dict[int, list[Period]] = defaultdict(list)
     history: dict[int, list[Period]] = defaultdict(list)
-    for meter, _, first, last in (*_held([program], shared), *_asked_for([program], shared)):
+    held, counted = list(_held([program], shared)), defaultdict(list)
+    for meter, _, first, last in held:
+        counted[meter].append((first, last or date.max))
+    for meter, _, first, last in (*held, *_asked_for([program], shared)):
         free_from = [until + DAY for _, until in theirs.get(meter, ()) if until < first]
         own[meter].append((max(free_from, default=date.min), last or date.max))
         history[meter].append((date.min, first))
     may_replace = ~np.isin(meter_id, list(shared)) | covers(own, meter_id, ordinal) & ~covers(theirs, meter_id, ordinal)
-    return WriteRights(may_replace, may_replace | covers(history, meter_id, ordinal))
+    is_held = covers(counted, meter_id, ordinal)
+    return WriteRights(may_replace | is_held & is_operator, may_replace | is_held | covers(history, meter_id, ordinal))
 
 
 def first_days_counted(program: Program, meter_ids: Collection[int]) -> dict[int, date]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from drp.common.hours import DAY
 from registration.actors import Actor
-from registration.models import EnrolledMeter, EnrolmentRequest, Meter
+from registration.models import EnrolledMeter, EnrolmentRequest, Meter, Pair
 from registration.roles import Role
 
 # The furthest that any baseline may be set to look back.
@@ -42,6 +42,8 @@ def visible_periods(actor: Actor, meter_ids: Collection[int] | None = None) -> d
         own = own.filter(meter__in=meter_ids)
     others = defaultdict(list)
     held = EnrolledMeter.unscoped.filter(meter__in=own.values("meter")).exclude(pk__in=own.values("pk"))
+    # A paired program's enrolments run beside these, and where they start or end is not the actor's to know.
+    held = held.exclude(program__in=Pair.ever(actor.program).values("other"))
     for meter_id, last_date in held.exclude(last_date=None).values_list("meter", "last_date"):
         others[meter_id].append(last_date)
     periods = defaultdict(list)

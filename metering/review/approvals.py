@@ -7,6 +7,7 @@ from metering.formats.readings import counted
 from metering.models import Finding, Policy, Source
 from metering.readings.changes import NO_EFFECT, changing_readings, covered_by_later, effect_of_turning
 from metering.readings.effects import Effect
+from metering.readings.sharing import record_change
 from registration import audit
 from registration.actors import Actor
 from registration.effects import listed
@@ -90,7 +91,6 @@ def _move(actor: Actor, source: Source, verb: str, reason: str) -> Source:
             Finding.of(actor.program).filter(closed_by=current).update(
                 status=Finding.Status.OPEN, closed_by=None, reason=""
             )
-        audit.record(
-            actor, f"{verb}-readings", current, before={"status": before}, after={"status": after, "reason": reason}
-        )
+        facts = {"before": {"status": before}, "after": {"status": after, "reason": reason}}
+        record_change(actor, f"{verb}-readings", current, is_counted=verb != "decline", **facts)
     return current

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from datetime import date
 
 from drp.common.hours import DAY
@@ -13,9 +13,9 @@ from registration.enrolling.clearing_effects import cut_short, effects_for_opera
 from registration.enrolling.drafts import Status, at_step, check_change
 from registration.enrolling.endings import alert_aggregator, close_agreement, cut
 from registration.enrolling.enrolments import enrol_cleared
-from registration.enrolling.handovers import Handover, is_sibling, plan_handover
+from registration.enrolling.handovers import Handover, plan_handover
 from registration.enrolling.reviews import checked_reason, move_to
-from registration.locking import locked
+from registration.locking import locked_together
 from registration.models import Enrolment, EnrolmentRequest, Facility, Program
 from registration.roles import Role
 
@@ -31,12 +31,8 @@ def waive_meter_data(actor: Actor, request: EnrolmentRequest, reason: str) -> No
 
 @contextmanager
 def clearing_locks(program: Program) -> Iterator[None]:
-    """The locks of a program and of those that a facility can switch from. Take them before the program's own."""
-    with ExitStack() as stack:
-        # In one order, so that two switches in opposite directions cannot deadlock.
-        for each in Program.unscoped.filter(sponsor=program.sponsor_id).order_by("pk"):
-            if each == program or is_sibling(program, each):
-                stack.enter_context(locked(each))
+    """The locks of all the sponsor's programs, any of which may hold or want a meter. Take them before its own."""
+    with locked_together(Program.unscoped.filter(sponsor=program.sponsor_id)):
         yield
 
 

@@ -33,10 +33,14 @@ def effects_for_aggregator(request: EnrolmentRequest) -> Effects:
 
 
 def effects_for_operator(request: EnrolmentRequest, handover: Handover) -> Effects:
-    """What clearing would take over from existing enrolments. Empty for a new facility."""
+    """What clearing would take over from existing enrolments. Empty for a new facility on free meters."""
     if request.changes:
-        return _of_a_change(request, handover.first_date, handover.ends)
-    return _of_a_handover(request, handover) if handover.ends else Effects()
+        effects = _of_a_change(request, handover.first_date, handover.ends)
+    else:
+        effects = _of_a_handover(request, handover) if handover.ends else Effects()
+    for other in handover.shared_with:
+        effects.warn(f"A meter of {request} counts in the paired program {other} too, and both may pay for it.")
+    return effects
 
 
 def _of_a_change(request: EnrolmentRequest, first: date, replaced: list[Enrolment]) -> Effects:

@@ -11,7 +11,7 @@ from drp.common.validation import Fields, Name, validated
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
-from registration.models import EnrolledMeter, Enrolment, Facility, Meter, Participant, Program
+from registration.models import EnrolledMeter, Enrolment, Facility, Meter, Pair, Participant, Program
 from registration.parties.participants import check_zone
 from registration.roles import Role
 
@@ -69,6 +69,7 @@ def enrol_cleared(
         except IntegrityError:
             raise Refusal("duplicate", f"{facility} is already enrolled for part of that period.") from None
         known = meters_named(program, [*names.meters, *fields.named_meters()])
+        _check_other_programs(enrolment, [known[code].pk for code in names.meters])
         for code in names.meters:
             _count_meter(enrolment, known[code])
         after = names.model_dump() | {"esp": esp and esp.name, "from": first_date, "until": last_date}
@@ -81,6 +82,19 @@ def meters_named(program: Program, codes: Sequence[str]) -> dict[str, Meter]:
     made = [Meter(sponsor_id=program.sponsor_id, code=code, time_zone=program.time_zone) for code in codes]
     Meter.unscoped.bulk_create(made, ignore_conflicts=True)
     return {meter.code: meter for meter in Meter.unscoped.filter(sponsor=program.sponsor_id, code__in=codes)}
+
+
+def _check_other_programs(enrolment: Enrolment, meter_ids: Sequence[int]) -> None:
+    """The meters' locks make two programs take turns. A pair cannot end meanwhile, since that needs the program's."""
+    list(Meter.unscoped.filter(pk__in=meter_ids).order_by("pk").select_for_update(no_key=True).values_list("pk"))
+    paired = Pair.of(enrolment.program).filter(status=Pair.Status.ALLOWED).values("other")
+    held = EnrolledMeter.unscoped.filter(meter__in=meter_ids, first_date__lte=enrolment.last_date or date.max)
+    held = held.exclude(last_date__lt=enrolment.first_date).exclude(program=enrolment.program)
+    if code := held.exclude(program__in=paired).values_list("meter__code", flat=True).first():
+        raise Refusal(
+            "duplicate",
+            f"The meter {code} already counts in that period, in a program that is not paired with this one.",
+        )
 
 
 def _count_meter(enrolment: Enrolment, meter: Meter) -> None:

@@ -3,7 +3,7 @@
 Only the operator learns any of this. To the aggregator that asks, a meter in use looks like any other.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import reduce
 from operator import or_
@@ -13,21 +13,25 @@ from django.db.models import Q
 from drp.common.hours import DAY, month_of, next_month
 from drp.common.refusals import Refusal
 from registration.enrolling.periods import check_period
-from registration.models import NONE, EnrolledMeter, Enrolment, EnrolmentRequest, Facility, Program
+from registration.models import NONE, EnrolledMeter, Enrolment, EnrolmentRequest, Facility, Pair, Program
 from registration.parties.participation import check_parties
 
 
 @dataclass(frozen=True)
 class Handover:
-    """`facility` is the one that goes on, if any. The enrolments in `ends` stop on the day before `first_date`."""
+    """`facility` is the one that goes on, if any. The enrolments in `ends` stop on the day before `first_date`.
+
+    `shared_with` has the paired programs in which one of its meters counts too.
+    """
 
     first_date: date
     facility: Facility | None
     ends: list[Enrolment]
+    shared_with: list[Program] = field(default_factory=list)
 
 
 def is_sibling(program: Program, other: Program) -> bool:
-    """Whether a facility may switch between the two."""
+    """Whether a facility may switch between the two. If they are paired, it joins the second and stays in the first."""
     ours, theirs = program.rulebook.workflow.switching, other.rulebook.workflow.switching
     return program != other and ours is not None and theirs is not None and ours.family == theirs.family
 
@@ -46,17 +50,20 @@ def plan_handover(request: EnrolmentRequest, first_date: date | None = None) -> 
     if request.changes:
         related |= Q(facility=request.changes.facility_id)
     known = Enrolment.unscoped.filter(related, status=Enrolment.Status.CLEARED, first_date__lte=last)
-    periods = list(known.select_related("program", "facility", "aggregator").order_by("first_date"))
+    found, paired = known.select_related("program", "facility", "aggregator"), Pair.allowed_with(program)
+    periods = list(found.exclude(program__in=paired).order_by("first_date"))
+    beside = list(found.filter(program__in=paired, pk__in=meters.values("enrolment")).exclude(last_date__lt=first))
     ends = [period for period in periods if (period.last_date or date.max) >= first]
     if len({period.facility_id for period in ends}) > 1:
         raise Refusal("duplicate", "Its meters count for several facilities then. End all but one of those first.")
-    _check_named_meters(request, first, ends)
+    _check_named_meters(request, first, [*ends, *beside])
     for period in ends:
         _check_takeover(request, period, first)
     for period in periods:
         _check_move(request, period, first)
     _check_stay(program, [period for period in periods if is_sibling(program, period.program)], first)
-    return Handover(first, _continued(request, periods, ends, first), ends)
+    shared_with = [each for each in paired if any(period.program == each for period in beside)]
+    return Handover(first, _continued(request, periods, ends, first), ends, shared_with)
 
 
 def _same_account(request: EnrolmentRequest) -> Q:
@@ -68,12 +75,12 @@ def _same_account(request: EnrolmentRequest) -> Q:
     return Q(program__in=[each for each in programs if each == program or is_sibling(program, each)], **account)
 
 
-def _check_named_meters(request: EnrolmentRequest, first: date, ends: list[Enrolment]) -> None:
+def _check_named_meters(request: EnrolmentRequest, first: date, same_site: list[Enrolment]) -> None:
     """A meter that a facility only names, such as its generator's, is no less its own."""
     sponsor, named = request.program.sponsor_id, _named(request)
     codes = {*named, *request.meters}
     cleared = Enrolment.unscoped.filter(program__sponsor=sponsor, status=Enrolment.Status.CLEARED)
-    others = cleared.exclude(last_date__lt=first).exclude(pk__in=[period.pk for period in ends])
+    others = cleared.exclude(last_date__lt=first).exclude(pk__in=[period.pk for period in same_site])
     taken = set(
         others.filter(enrolled_meters__meter__code__in=named).values_list("enrolled_meters__meter__code", flat=True)
     )
@@ -92,7 +99,11 @@ def _named(holder: EnrolmentRequest | Enrolment) -> list[str]:
 def _check_takeover(request: EnrolmentRequest, period: Enrolment, first: date) -> None:
     program = request.program
     if period.program != program and not is_sibling(program, period.program):
-        raise Refusal("duplicate", "A meter counts in another of the sponsor's programs then. It must end there first.")
+        raise Refusal(
+            "duplicate",
+            "A meter counts in another of the sponsor's programs then. "
+            "It must end there first, or the two must be paired.",
+        )
     if request.changes and (period.facility_id, period.aggregator_id) != (
         request.changes.facility_id,
         request.aggregator_id,

@@ -3,6 +3,7 @@ from registration.models.background import BackgroundRequest, ResultChunk
 from registration.models.facilities import EnrolledMeter, Enrolment, Facility, Meter
 from registration.models.forms import SentForm
 from registration.models.jobs import JobRun, JobState
+from registration.models.pairs import OutsideEventDay, Pair
 from registration.models.participants import (
     Attempts,
     EarlierTerms,
@@ -34,6 +35,8 @@ __all__ = [
     "JobState",
     "Membership",
     "Meter",
+    "OutsideEventDay",
+    "Pair",
     "Participant",
     "Program",
     "ProgramRecord",

@@ -122,7 +122,10 @@ class Enrolment(ProgramRecord):
 
 
 class EnrolledMeter(ProgramRecord):
-    """A meter that counts for a facility. It repeats the enrolment's dates so that a constraint can hold them."""
+    """A meter that counts for a facility. It repeats the enrolment's dates so that a constraint can hold them.
+
+    That holds within a program. Across programs, `enrol_cleared` checks under the meter's lock.
+    """
 
     enrolment = models.ForeignKey(Enrolment, models.CASCADE, related_name="enrolled_meters")
     meter = models.ForeignKey(Meter, models.PROTECT, related_name="enrolled")
@@ -133,7 +136,11 @@ class EnrolledMeter(ProgramRecord):
         constraints = [
             ExclusionConstraint(
                 name="a_meter_counts_once",
-                expressions=[("meter", RangeOperators.EQUAL), (_PERIOD, RangeOperators.OVERLAPS)],
+                expressions=[
+                    ("meter", RangeOperators.EQUAL),
+                    ("program", RangeOperators.EQUAL),
+                    (_PERIOD, RangeOperators.OVERLAPS),
+                ],
             )
         ]
 

@@ -13,7 +13,7 @@ from registration.actors import Actor
 from registration.models import Enrolment, Program
 from settlement.baselines.method import History, Method
 from settlement.baselines.registry import all_methods
-from settlement.measurement.facility_days import event_hours_of
+from settlement.measurement.facility_days import event_days_of
 from settlement.measurement.meter_history import MeterHistory
 from settlement.rulebook import settlement_rules
 
@@ -70,7 +70,7 @@ def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> di
     first = min(method.first_date(days[0], settings[name], is_business_day) for name, method in all_methods().items())
     meters = MeterHistory.of(program, enrolments)
     loads = meters.loads(first, last)
-    event_days = np.asarray(event_hours_of(program, enrolments, loads).any(axis=2))
+    event_days = event_days_of(program, enrolments, loads)
     tried = np.zeros((len(enrolments), loads.wh.shape[2]), dtype=bool)
     tried[:, [hour - 1 for hour in HOURS_TRIED]] = True
     at = [loads.index(day) for day in days]

@@ -1,5 +1,6 @@
 """The operator's monitor of pay that may not have been earned."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from django.db import transaction
@@ -8,12 +9,17 @@ from django.db.models import Max, QuerySet
 from drp.common.refusals import Refusal
 from metering.readings.hourly_loads import readings_version
 from registration.actors import Actor
-from registration.models import Program
+from registration.models import Pair, Program
+from settlement.analysis.paid_twice import paid_twice, paired_settlements
 from settlement.engine.causes import REGISTRATION
 from settlement.engine.inputs import version_of
 from settlement.ledger import current_settlement, current_settlements
 from settlement.models import MonitorFlag, Settlement, SettlementMark
-from settlement.rulebook import settlement_rules
+from settlement.rulebook import Flag, settlement_rules
+
+
+def is_monitored(program: Program) -> bool:
+    return settlement_rules(program).flags is not None or Pair.ever(program).exists()
 
 
 def flags_of(actor: Actor, month: date) -> QuerySet[MonitorFlag]:
@@ -38,19 +44,24 @@ def is_behind(program: Program, month: date) -> bool:
 
 def keep_flags(program: Program) -> None:
     """The clock job: find each month's flags afresh, if they are behind."""
-    find = settlement_rules(program).flags
-    if find is None:
+    if not is_monitored(program):
         return
     for settlement in current_settlements(program):
         month, basis, settlement.program = settlement.month, _basis(program, settlement), program
         with transaction.atomic():
             mark, _ = SettlementMark.unscoped.select_for_update().get_or_create(program=program, job=_job(month))
             if mark.mark != basis:
-                found = (MonitorFlag(program=program, month=month, **flag._asdict()) for flag in find(settlement))
+                found = (MonitorFlag(program=program, month=month, **flag._asdict()) for flag in _find(settlement))
                 MonitorFlag.of(program).filter(month=month).delete()
                 MonitorFlag.unscoped.bulk_create(found, batch_size=5000)
                 mark.mark = basis
                 mark.save()
+
+
+def _find(settlement: Settlement) -> Iterator[Flag]:
+    if own := settlement_rules(settlement.program).flags:
+        yield from own(settlement)
+    yield from paid_twice(settlement)
 
 
 def _job(month: date) -> str:
@@ -60,4 +71,5 @@ def _job(month: date) -> str:
 def _basis(program: Program, settlement: Settlement) -> str:
     # A change of registration that bears on a flag also makes a new settlement.
     inputs = {name: version for name, version in settlement.inputs.items() if name != REGISTRATION}
-    return version_of([settlement.pk, inputs, readings_version(program, date.min, settlement.through)])
+    paired = [each.pk for each in paired_settlements(program, settlement.month)]
+    return version_of([settlement.pk, inputs, readings_version(program, date.min, settlement.through), *paired])

@@ -8,7 +8,7 @@ from settlement.models import Settlement
 from settlement.rulebook import settlement_rules
 
 REGISTRATION, METER_DATA, PRICES, ADJUSTMENTS = "registration", "meter-data", "prices", "adjustments"
-CARRIED = "earlier-month"
+CARRIED, OTHER_EVENTS, METER_HISTORY = "earlier-month", "other-events", "meter-history"
 _TITLES = {
     "days-judged": "Days judged",
     "rules": "Rules",
@@ -21,7 +21,7 @@ _TITLES = {
     "esp-loads": "ESP loads",
     "temperatures": "Temperatures",
     "inputs": "Inputs",
-    "other-events": "Another program's events",
+    OTHER_EVENTS: "Another program's events",
     "months-enrolled": "The months of an enrolment or of the season",
     "later-version": "A later version of the tariff",
 }

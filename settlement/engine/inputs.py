@@ -16,8 +16,19 @@ from markets.prices.iso_prices import prices_version
 from metering.readings.hourly_loads import readings_version
 from registration.models import Participant, Program
 from registration.models.periods import within
-from settlement.corrections import code_versions, made_since
-from settlement.engine.causes import ADJUSTMENTS, CARRIED, METER_DATA, PRICES, REGISTRATION, coded
+from settlement.corrections import CHANGED_METERS, code_versions, made_since
+from settlement.engine.causes import (
+    ADJUSTMENTS,
+    CARRIED,
+    METER_DATA,
+    METER_HISTORY,
+    OTHER_EVENTS,
+    PRICES,
+    REGISTRATION,
+    coded,
+)
+from settlement.measurement.meter_history import changed_meters
+from settlement.measurement.sibling_events import sibling_events_version
 from settlement.models import Adjustment, Settlement, SettlementMark
 from settlement.rulebook import MonthRun, settlement_rules
 
@@ -51,6 +62,11 @@ def enrolments_by_part(program: Program, month: date, starts: list[int]) -> dict
         return {number: (count, checksum) for number, count, checksum in cursor}
 
 
+def meter_history(program: Program, month: date) -> dict[int, Any]:
+    """By facility, where earlier days are read on other meters. That rests on past enrolments, and on others'."""
+    return changed_meters(program, (month, month_end(month)), first_day_read(program, month))
+
+
 def versions(run: MonthRun) -> dict[str, str]:
     """By each input's code. Issued settlements keep these, so a change to how one is made would blame it."""
     program, month, through = run.program, run.month, run.through
@@ -74,6 +90,13 @@ def versions(run: MonthRun) -> dict[str, str]:
         CARRIED: run.carried,
         **settlement_rules(program).inputs(program, month),
     }
+    paired_only = not settlement_rules(program).passes_over_unpaired
+    # Most months have neither of these, and keep the versions that they had before there were any.
+    occasional = {
+        OTHER_EVENTS: sibling_events_version(program, first, last, paired_only=paired_only),
+        METER_HISTORY: meter_history(program, month),
+    }
+    found |= {name: value for name, value in occasional.items() if value}
     return coded({name: version_of(value) for name, value in found.items()}) | _code_versions(program)
 
 
@@ -87,6 +110,11 @@ def changes_since(program: Program, settlement: Settlement, new: Mapping[str, st
     made = made_since(old, settlement_rules(program).corrections)
     # An input that an earlier release did not keep is not known to have changed.
     changed = [name for name in new if name not in code and old.get(name, new[name]) != new[name]]
+    if (OTHER_EVENTS in old) != (OTHER_EVENTS in new):
+        changed.append(OTHER_EVENTS)
+    if (METER_HISTORY in old) != (METER_HISTORY in new) and CHANGED_METERS not in made.values():
+        changed.append(METER_HISTORY)
+    changed = list(dict.fromkeys(REGISTRATION if name == METER_HISTORY else name for name in changed))
     return [*(name for name, each in made.items() if each.bears_on(program, settlement.month)), *changed]
 
 

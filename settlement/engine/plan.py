@@ -16,7 +16,7 @@ from metering.models import ReadingDay
 from metering.readings.overlay import accepted_sources
 from registration.models import EnrolledMeter, Enrolment, Facility, Meter
 from settlement.engine import inputs
-from settlement.engine.causes import ADJUSTMENTS, CARRIED, METER_DATA, REGISTRATION
+from settlement.engine.causes import ADJUSTMENTS, CARRIED, METER_DATA, METER_HISTORY, REGISTRATION
 from settlement.models import Part
 from settlement.rulebook import ALL_FACILITIES, MonthRun
 
@@ -96,11 +96,13 @@ def plan_month(run: MonthRun, versions: dict[str, str], snapshot: str) -> Plan:
         # Each part has its own version of these, and only combining reads adjustments.
         for name in (REGISTRATION, METER_DATA, CARRIED, ADJUSTMENTS):
             del common[name]
+        common.pop(METER_HISTORY, None)
         common["terms"] = stages.terms(program, month)
     enrolments = inputs.enrolments_by_part(program, month, [each.facilities[0] for each in runs])
-    parts = [
-        PlannedPart(each, inputs.version_of([common, enrolments.get(number), each.carried]))
-        for number, each in enumerate(runs)
-    ]
+    history = inputs.meter_history(program, month) if METER_HISTORY in versions else {}
+    parts = []
+    for number, each in enumerate(runs):
+        changed = [spans for facility, spans in history.items() if each.facilities[0] <= facility <= each.facilities[1]]
+        parts.append(PlannedPart(each, inputs.version_of([common, enrolments.get(number), each.carried, *changed])))
     span = span_minutes(inputs.first_day_read(program, month), run.through, program.zone)
     return Plan(run, snapshot, versions, accepted_sources(program, *span), parts)

@@ -18,6 +18,7 @@ from registration.models import Enrolment, Program
 from settlement.baselines.method import Baselines, History, Method
 from settlement.measurement.day_baselines import DayBaseline, baseline_table, day_baselines
 from settlement.measurement.meter_history import MeterHistory
+from settlement.measurement.sibling_events import sibling_event_days
 
 # Changes what a method found for some facilities, before it is rounded for good.
 Adjust = Callable[[Sequence[Enrolment], History, Baselines], Baselines]
@@ -31,6 +32,18 @@ def loads_of(program: Program, enrolments: Sequence[Enrolment], first: date, las
 def event_hours_of(program: Program, enrolments: Sequence[Enrolment], loads: Loads) -> Mask:
     """Each facility's event hours, in the shape of the loads."""
     return hours_of(EventHour, program, enrolments, loads.first_date, loads.last_date)
+
+
+def paired_event_days(meters: MeterHistory, loads: Loads) -> Mask:
+    """[facility, day] like the loads: whether a paired program called one of its meters."""
+    own = [meters.meters(row) for row in range(len(meters.own))]
+    return sibling_event_days(meters.program, own, loads.first_date, loads.last_date, paired_only=True)
+
+
+def event_days_of(program: Program, enrolments: Sequence[Enrolment], loads: Loads) -> Mask:
+    """[facility, day]: the days that say nothing of its usual load."""
+    own = event_hours_of(program, enrolments, loads).any(axis=2)
+    return np.asarray(own | paired_event_days(MeterHistory.of(program, enrolments), loads))
 
 
 def hours_of(
@@ -74,7 +87,7 @@ class FacilityDays:
         self._is_read_whole = np.zeros(len(enrolments), bool)
         self.outage_days = frozenset(Outage.of(program).values_list("day", flat=True))
         self.event_hours = event_hours_of(program, enrolments, self.loads)
-        self._event_days = np.asarray(self.event_hours.any(axis=2))
+        self._event_days = np.asarray(self.event_hours.any(axis=2) | paired_event_days(self._meters, self.loads))
 
     def _settings(self, day: date) -> Fields:
         return self.method.settings_from(self.program.rules(day))

@@ -9,10 +9,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from itertools import pairwise
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from django.contrib.postgres.aggregates import ArrayAgg
+from django.db.models import Exists, OuterRef
 
 from drp.common.columns import is_among
 from drp.common.hours import DAY
@@ -123,6 +124,22 @@ class MeterHistory:
             for values in (read.wh, read.present, read.estimated):
                 values[row, days] = values[taken, days]
         return read[: len(self.own)]
+
+
+def changed_meters(program: Program, days: tuple[date, date], first_read: date) -> dict[int, list[Any]]:
+    """By facility, as JSON: the spans of the enrolments of some `days`, cut to the days that are read."""
+    earlier = EnrolledMeter.of(program).filter(
+        enrolment__facility=OuterRef("facility"), last_date__lt=OuterRef("first_date")
+    )
+    renewed = Enrolment.in_force(program, *days).filter(Exists(earlier), first_date__gt=first_read)
+    enrolments = list(renewed.only("facility", "first_date").order_by("pk"))
+    found = defaultdict(list)
+    for row, spans in MeterHistory.of(program, enrolments).spans.items() if enrolments else ():
+        for first, last, *meters in spans:
+            if last >= first_read:
+                cut = [enrolments[row].pk, max(first, first_read), last, *map(sorted, meters)]
+                found[enrolments[row].facility_id].append(cut)
+    return found
 
 
 def _ended_periods(program: Program, enrolments: Sequence[Enrolment]) -> dict[int, list[Period]]:

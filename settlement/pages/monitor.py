@@ -8,13 +8,12 @@ from drp.common.snapshots import snapshot
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS
-from settlement.analysis.monitor import flags_of, is_behind, version_of_flags
+from settlement.analysis.monitor import flags_of, is_behind, is_monitored, version_of_flags
 from settlement.engine.settling import months_so_far
 from settlement.pages.navigation import PERFORMANCE_TABS, tabbed
-from settlement.rulebook import settlement_rules
 
 
-@page(OVERSEERS, offered=lambda program: settlement_rules(program).flags is not None)
+@page(OVERSEERS, offered=is_monitored)
 @snapshot()
 def monitor(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     program, months = actor.program, months_so_far(actor.program)[::-1]

@@ -34,10 +34,10 @@ def sibling(world):
     return World("Winter Reserves", prefix="winter-", sponsor=world.program.sponsor, meters=("W1", "W2"))
 
 
-def test_postgres_holds_a_meter_to_one_facility_across_a_sponsors_programs(world):
-    other, held = sibling(world), world.cold_store.enrolled_meters.get()
+def test_postgres_holds_a_meter_to_one_facility_in_a_program(world):
+    held = world.cold_store.enrolled_meters.get()
     with pytest.raises(IntegrityError, match="a_meter_counts_once"):
-        EnrolledMeter.unscoped.create(program=other.program, enrolment=other.mill, meter=held.meter, first_date=AUGUST)
+        EnrolledMeter.unscoped.create(program=world.program, enrolment=world.mill, meter=held.meter, first_date=AUGUST)
 
 
 def test_after_a_move_each_aggregator_sees_only_its_own_period(world, client_of):

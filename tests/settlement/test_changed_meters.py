@@ -9,6 +9,7 @@ from registration.enrolling.endings import cut
 from registration.models import Enrolment
 from settlement import corrections
 from settlement.analysis.baseline_workings import workings_of
+from settlement.engine import plan
 from settlement.engine.causes import causes_in_words
 from settlement.engine.settling import settle_due_months
 from settlement.ledger import rows_of
@@ -141,3 +142,26 @@ def test_an_upgrade_restates_a_month_that_was_fined_and_the_issued_baseline_read
         july.world.operator, Baseline.of(july.program).get(rows_of(issued.settlement)), issued.settlement
     )
     assert {each.values[0].wh for each in as_issued.days[1:]} == {None}
+
+
+def test_a_part_is_worked_again_when_its_old_meter_turns_out_to_have_moved_to_another_part(july, monkeypatch):
+    monkeypatch.setattr(plan, "PART_FACILITIES", 1)
+    assert "energy-payment" in exchanged(july).charges()
+    # The old meter took its load along, so the new one has no earlier days.
+    july.world.enrol("Annex", july.world.rival, "SCE1", ["M1"], first_date=day_of("07-13"))
+    assert "energy-payment" not in july.charges()
+
+
+def test_an_earlier_enrolment_within_the_look_back_restates_a_month_that_it_does_not_reach(july):
+    world = july.world
+    world.enrol("Annex", world.aggregator, "SCE1", ["New"], first_date=JULY)
+    july.nominate(1, "Annex")
+    july.curtail("2026-07-02", [16, 17], zones=["SCE1"])
+    july.read("New", 2000, {("2026-07-02", 16): 1000, ("2026-07-02", 17): 1000}, first="2026-07-01")
+    world.enrol("Former", world.aggregator, "SCE1", ["Old"], last_date=date(2026, 5, 1))
+    july.read("Old", 2000, first="2026-06-01", last="2026-06-30", name="old.csv")
+    july.issue(PRELIMINARY)
+    issued = july.statement()
+    world.enrol("Annex", world.aggregator, "SCE1", ["Old"], first_date=date(2026, 6, 1), last_date=date(2026, 6, 30))
+    assert causes_in_words(july.settle()) == ["Registration"]
+    assert july.statement().cents > issued.cents

@@ -22,7 +22,7 @@ from registration.enrolling.drafts import Status
 from registration.enrolling.handovers import plan_handover
 from registration.forms.display import described
 from registration.locking import locked
-from registration.models import EnrolmentRequest, Program, Review
+from registration.models import EnrolmentRequest, Pair, Program, Review
 from registration.roles import Role
 
 MOST_AT_ONCE = 500
@@ -75,7 +75,8 @@ def steps_for(actor: Actor, rows: QuerySet[EnrolmentRequest]) -> dict[str, BulkS
 def _of_clearing(row: EnrolmentRequest) -> Effects:
     """The effects of clearing in bulk. Only a change replaces anything, since a handover is cleared singly."""
     try:
-        return effects_for_operator(row, plan_handover(row)) if row.changes_id else Effects()
+        handover = plan_handover(row) if row.changes_id or Pair.allowed_with(row.program) else None
+        return effects_for_operator(row, handover) if handover and (row.changes_id or not handover.ends) else Effects()
     except Refusal as refusal:
         obstacle = f"It cannot be cleared as asked. {refusal.message}"
         return Effects([obstacle], [obstacle])

@@ -19,7 +19,7 @@ from markets.models import MonthNomination
 from registration.models import Enrolment, Program
 from registration.rulebooks.california import Rules
 from settlement.ledger import rows_of
-from settlement.measurement.facility_days import event_hours_of, loads_of
+from settlement.measurement.facility_days import event_days_of, loads_of
 from settlement.models import Baseline, Performance, Settlement
 from settlement.rulebook import Flag
 
@@ -67,7 +67,7 @@ def flags(settlement: Settlement) -> Iterator[Flag]:
     for at in range(0, len(enrolments), BATCH):
         batch = enrolments[at : at + BATCH]
         loads = loads_of(program, batch, month - HISTORY_DAYS * DAY, through)
-        event_days = np.asarray(event_hours_of(program, batch, loads).any(axis=2))
+        event_days = event_days_of(program, batch, loads)
         events: dict[int, dict[date, list[Performance]]] = defaultdict(lambda: defaultdict(list))
         called = Performance.of(program).filter(rows_of(settlement), enrolment__in=batch, is_event=True)
         for hour in called.defer("details"):

@@ -20,7 +20,7 @@ from markets.rulebooks.pjm_economic.site_changes import adjustments_on
 from registration.models import Enrolment, Program
 from registration.rulebooks._pjm import Rules
 from settlement.baselines.method import Baselines, History, Verdict
-from settlement.measurement.facility_days import event_hours_of, loads_of
+from settlement.measurement.facility_days import event_days_of, loads_of
 from settlement.rulebooks.pjm_economic import weather
 from settlement.rulebooks.pjm_economic.weather import Season, StraightLine
 from settlement.sums import from_fractions
@@ -156,10 +156,10 @@ class Adjuster:
         for at in range(0, len(enrolments), _FACILITIES_AT_ONCE):
             batch = enrolments[at : at + _FACILITIES_AT_ONCE]
             loads = loads_of(program, batch, self._first, self._last)
-            events = event_hours_of(program, batch, loads)
+            event_days = event_days_of(program, batch, loads)
             for row, each in enumerate(batch):
                 degrees, has_degrees = self._temperatures(each.details["weather_station"])
-                usable = on_peak & has_degrees & loads.present[row] & ~events[row].any(axis=1, keepdims=True)
+                usable = on_peak & has_degrees & loads.present[row] & ~event_days[row][:, None]
                 points, from_date = usable & last_season, season.first
                 if points.any(axis=1).sum() < rules.weather_fit_days:
                     start = max(season.first, elected_on[each.facility_id])

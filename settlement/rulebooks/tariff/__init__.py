@@ -8,13 +8,11 @@ from typing import Any
 
 from django.db.models import Count, Max
 
-from drp.common.hours import DAY, month_end
 from drp.tariffs.tariff import Tariff
 from markets.rulebooks.tariff.resources import first_day, season_months, tariff_on
 from registration.models import Enrolment, Program
 from registration.parties.participation import ious_of
 from registration.rulebooks.tariff import versions
-from settlement.measurement.sibling_events import sibling_events_version
 from settlement.rulebook import ALL_FACILITIES, SettlementRules, Stages
 from settlement.rulebooks.tariff.called import look_back_days
 from settlement.rulebooks.tariff.carrying import recalled_names
@@ -35,7 +33,6 @@ def _inputs(program: Program, month: date) -> dict[str, Any]:
         tenures = hashlib.sha256(found.months_enrolled.tobytes() + found.is_last_month.tobytes()).hexdigest()
     return {
         "inputs": lines_of(program, month).aggregate(Count("pk"), Max("pk")),
-        "other-events": sibling_events_version(program, month - look_back_days(tariff) * DAY, month_end(month)),
         "months-enrolled": [tenures, tariff.mentions("last_month") and season_months(program, month)[-1:] == [month]],
         "later-version": [name for name in recalled_names(program) if name in tariff.formulas],
     }
@@ -66,6 +63,7 @@ RULEBOOK = SettlementRules(
     inputs=_inputs,
     history_days=lambda rules: look_back_days(rules.terms),
     slice_orders=slice_orders,
+    passes_over_unpaired=True,
     under=lambda program, month: _under(
         tariff_on(program, month or program.today()), tuple(versions(program.calendar))
     ),

@@ -1,0 +1,131 @@
+"""The monitor's flag for an hour of one meter that two paired programs both pay for."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from datetime import date, datetime
+from fractions import Fraction
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from django.db.models import Q
+
+from drp.common.columns import is_among
+from drp.common.exact import exact
+from drp.common.hours import DAY, clock_hours, month_end, month_of
+from markets.models import ResourceEvent
+from registration.models import EnrolledMeter, Enrolment, Pair, Program
+from settlement.charges import ADJUSTMENT
+from settlement.ledger import current_settlements, rows_of
+from settlement.models import Entry, Performance, Settlement
+from settlement.rulebook import Flag
+
+KIND = "Paid by two programs"
+
+
+class _Hour(NamedTuple):
+    """One facility's event hour. `wh` is its reduction."""
+
+    enrolment_id: int
+    facility_id: int
+    aggregator_id: int
+    day: date
+    hour: int
+    wh: int
+
+
+def paired_settlements(program: Program, month: date) -> list[Settlement]:
+    """Those of paired programs that can have an hour of the month. In another time zone a month's ends differ."""
+    found: list[Settlement] = []
+    for other in Pair.ever_with(program):
+        margin = DAY * (other.time_zone != program.time_zone)
+        months = month_of(month - margin), month_end(month) + margin
+        found += current_settlements(other).filter(month__range=months).select_related("program")
+    return found
+
+
+def paid_twice(settlement: Settlement) -> Iterator[Flag]:
+    """One for each facility, day and other program. Of that program it tells only the name."""
+    program = settlement.program
+    for theirs in paired_settlements(program, settlement.month):
+        other = theirs.program
+        our_meters, their_meters = _shared(program, other), _shared(other, program)
+        paid_there: set[tuple[int, datetime]] = {
+            (meter, other.calendar.hour_start(each.day, each.hour))
+            for each in _pay_by_hour(theirs, their_meters)
+            for meter in their_meters[each.enrolment_id]
+        }
+        pay = _pay_by_hour(settlement, our_meters) if paid_there else {}
+        both = sorted(
+            each
+            for each in pay
+            for start_at in [program.calendar.hour_start(each.day, each.hour)]
+            if any((meter, start_at) in paid_there for meter in our_meters[each.enrolment_id])
+        )
+        enrolments = Enrolment.of(program).in_bulk({each.enrolment_id for each in both})
+        for (pk, day), group in groupby(both, lambda each: (each.enrolment_id, each.day)):
+            hours = list(group)
+            cents = int(exact(sum((pay[each] for each in hours), Fraction(0))).rounded())
+            sentence = f"{other} also pays for {clock_hours(each.hour for each in hours)} on the same meter."
+            yield Flag(KIND, enrolments[pk], day, cents, sentence)
+
+
+def _shared(program: Program, other: Program) -> dict[int, list[int]]:
+    """By enrolment, its meters that the other program has too."""
+    meters = defaultdict(list)
+    rows = EnrolledMeter.of(program).filter(meter__in=EnrolledMeter.of(other).values("meter"))
+    for enrolment, meter in rows.values_list("enrolment", "meter"):
+        meters[enrolment].append(meter)
+    return meters
+
+
+def _pay_by_hour(settlement: Settlement, enrolments: Collection[int]) -> dict[_Hour, Fraction]:
+    """What the aggregator is paid for each of those enrolments' event hours, if anything, in cents.
+
+    A payment for an event, a day or a resource is shared among its hours by their reductions. The month's payments
+    are shared likewise, but only where nothing is paid by the hour, event or day.
+    """
+    if not enrolments:
+        return {}
+    program = settlement.program
+    own = Enrolment.of(program).filter(is_among("id", enrolments))
+    payments = Entry.of(program).filter(rows_of(settlement), participant__in=own.values("aggregator"), cents__gt=0)
+    payments = payments.exclude(charge=ADJUSTMENT.name)
+    payments = payments.filter(Q(facility__in=own.values("facility")) | Q(resource__isnull=False))
+    rows = list(payments.values_list("participant", "facility", "resource", "event", "day", "hour", "cents"))
+    called = Performance.of(program).filter(rows_of(settlement), is_event=True)
+    if any(resource for _, _, resource, *_ in rows):
+        called = called.filter(enrolment__aggregator__in=own.values("aggregator"))
+    else:
+        called = called.filter(enrolment__in=own)
+    hours_of = _hours_by_subject(settlement, called)
+    dated: dict[_Hour, Fraction] = defaultdict(Fraction)
+    monthly: dict[_Hour, Fraction] = defaultdict(Fraction)
+    for aggregator, facility, resource, event, day, hour, cents in rows:
+        hours = [
+            each
+            for each in hours_of.get((aggregator, facility or resource, event), ())
+            if day in (None, each.day) and hour in (None, each.hour)
+        ]
+        total = sum(each.wh for each in hours)
+        for each in hours:
+            share = Fraction(each.wh, total) if total else Fraction(1, len(hours))
+            (dated if day else monthly)[each] += cents * share
+    return {each: cents for each, cents in (monthly | dated).items() if cents and each.enrolment_id in enrolments}
+
+
+def _hours_by_subject(settlement: Settlement, called: Any) -> dict[tuple[int, int | str, int | None], list[_Hour]]:
+    """By aggregator, then facility id or resource name, then event id, or None for all events."""
+    program, month = settlement.program, settlement.month
+    found: dict[tuple[int, int | str, int | None], list[_Hour]] = defaultdict(list)
+    columns = ("enrolment", "facility", "enrolment__aggregator", "day", "hour", "baseline_wh", "metered_wh")
+    for *place, baseline, metered in called.values_list(*columns):
+        each = _Hour(*place, 0 if baseline is None or metered is None else max(baseline - metered, 0))
+        found[each.aggregator_id, each.facility_id, None].append(each)
+    for part in ResourceEvent.of(program).filter(is_cancelled=False, day__range=(month, month_end(month))):
+        aggregator, resource = part.aggregator_id, " · ".join((part.zone, *part.choices))
+        for facility in part.facility_ids:
+            for each in found.get((aggregator, facility, None), ()):
+                if part.start_at <= program.calendar.hour_start(each.day, each.hour) < part.end_at:
+                    for subject, event in ((facility, part.event_id), (resource, part.event_id), (resource, None)):
+                        found[aggregator, subject, event].append(each)
+    return found
