@@ -3963,6 +3963,12 @@ paths:
               - $ref: '#/components/schemas/CaisoReliefConfirmPermit'
               - $ref: '#/components/schemas/CaisoReliefOutage'
               - $ref: '#/components/schemas/CaisoReliefReportUnable'
+              - $ref: '#/components/schemas/TariffNominate'
+              - $ref: '#/components/schemas/TariffCall'
+              - $ref: '#/components/schemas/TariffCancel'
+              - $ref: '#/components/schemas/TariffChangeEnd'
+              - $ref: '#/components/schemas/TariffOptOut'
+              - $ref: '#/components/schemas/TariffExcludeDay'
             examples:
               california-drp nominate-month:
                 value:
@@ -4124,6 +4130,40 @@ paths:
                   day: '2026-07-15'
                   facility: Bottling Plant
                   reason: '2026-07-15T15:00:00-07:00'
+              tariff nominate:
+                value:
+                  action: nominate
+                  month: 2026-07
+                  kw: '250'
+              tariff call:
+                value:
+                  action: call
+                  day: '2026-07-15'
+                  kind: day-ahead
+                  hours:
+                  - 16
+                  - 17
+              tariff cancel:
+                value:
+                  action: cancel
+                  day: '2026-07-15'
+                  first_hour: '1'
+              tariff change-end:
+                value:
+                  action: change-end
+                  day: '2026-07-15'
+                  first_hour: '1'
+                  last_hour: '1'
+              tariff opt-out:
+                value:
+                  action: opt-out
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+                  first_hour: '1'
+              tariff exclude-day:
+                value:
+                  action: exclude-day
+                  day: '2026-07-15'
       responses:
         '201':
           description: It is made.
@@ -4238,6 +4278,119 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Outage_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/pairs/:
+    get:
+      operationId: list_pairs
+      summary: List the pairs
+      description: |-
+        This program's side of a pair with another of its sponsor's.
+
+        Only for these roles: sponsor, operator.
+      tags:
+      - Pairs
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Pair_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: allow_pair
+      summary: Agree to a pair, as the operator
+      description: |-
+        It is allowed once both programs have agreed. A token that operates both agrees for both.
+
+        Only for these roles: sponsor, operator.
+      tags:
+      - Pairs
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewPair'
+            examples:
+              example:
+                value:
+                  other: emergency-reserves
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AgreedPair'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/pairs/{id}/:
+    get:
+      operationId: get_pair
+      summary: Read one pair
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Pairs
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Pair'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/pairs/{id}/end/:
+    post:
+      operationId: end_pair
+      summary: End a pair, or drop an offer of one, as the operator
+      description: |-
+        It is refused as `in-use` while a meter counts in both programs.
+
+        Only for these roles: sponsor, operator.
+      tags:
+      - Pairs
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Pair'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -6186,6 +6339,45 @@ components:
       - usual_mw
       title: Advice
       type: object
+    AgreedPair:
+      properties:
+        id:
+          type: integer
+        other:
+          description: The other program's slug.
+          examples:
+          - emergency-reserves
+          type: string
+        name:
+          examples:
+          - Emergency Reserves
+          type: string
+        status:
+          $ref: '#/components/schemas/Status'
+          description: '`offered` waits for the other operator, and `asked` for this
+            one.'
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          description: The last day on which it was allowed, if it is no longer.
+        warnings:
+          description: What it does besides, or short of, what was asked.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
+      required:
+      - id
+      - other
+      - name
+      - status
+      - last_date
+      - warnings
+      title: AgreedPair
+      type: object
     AnsweredDispute:
       properties:
         id:
@@ -8116,6 +8308,11 @@ components:
             pattern: ^[0-9]{4}-[0-9]{2}$
             type: string
           type: array
+        restates_paired:
+          description: The same in each paired program that counts a meter.
+          items:
+            $ref: '#/components/schemas/PairedMonths'
+          type: array
         sentences:
           description: The same for a person.
           examples:
@@ -8133,6 +8330,7 @@ components:
       - removed
       - removed_total
       - restates
+      - restates_paired
       - sentences
       title: Effect
       type: object
@@ -9700,6 +9898,12 @@ components:
             - $ref: '#/components/schemas/CaisoReliefConfirmPermit'
             - $ref: '#/components/schemas/CaisoReliefOutage'
             - $ref: '#/components/schemas/CaisoReliefReportUnable'
+            - $ref: '#/components/schemas/TariffNominate'
+            - $ref: '#/components/schemas/TariffCall'
+            - $ref: '#/components/schemas/TariffCancel'
+            - $ref: '#/components/schemas/TariffChangeEnd'
+            - $ref: '#/components/schemas/TariffOptOut'
+            - $ref: '#/components/schemas/TariffExcludeDay'
           maxItems: 500
           minItems: 1
           type: array
@@ -10053,6 +10257,19 @@ components:
       required:
       - file
       title: NewMeterFile
+      type: object
+    NewPair:
+      additionalProperties: false
+      properties:
+        other:
+          description: The other program's slug.
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      required:
+      - other
+      title: NewPair
       type: object
     NewParticipant:
       additionalProperties: false
@@ -11478,6 +11695,25 @@ components:
       - next
       title: OutagePage
       type: object
+    Page_Pair_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Pair'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: PairPage
+      type: object
     Page_Participant_:
       properties:
         results:
@@ -11819,6 +12055,57 @@ components:
       - results
       - next
       title: ZoneLocationPage
+      type: object
+    Pair:
+      description: This program's side of a pair with another of its sponsor's.
+      properties:
+        id:
+          type: integer
+        other:
+          description: The other program's slug.
+          examples:
+          - emergency-reserves
+          type: string
+        name:
+          examples:
+          - Emergency Reserves
+          type: string
+        status:
+          $ref: '#/components/schemas/Status'
+          description: '`offered` waits for the other operator, and `asked` for this
+            one.'
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          description: The last day on which it was allowed, if it is no longer.
+      required:
+      - id
+      - other
+      - name
+      - status
+      - last_date
+      title: Pair
+      type: object
+    PairedMonths:
+      properties:
+        slug:
+          type: string
+        name:
+          type: string
+        months:
+          items:
+            examples:
+            - 2026-07
+            pattern: ^[0-9]{4}-[0-9]{2}$
+            type: string
+          type: array
+      required:
+      - slug
+      - name
+      - months
+      title: PairedMonths
       type: object
     Participant:
       description: A party to the program. Each sees itself, and the operator and
@@ -13214,6 +13501,14 @@ components:
       - has_entries
       title: StatementInFull
       type: object
+    Status:
+      enum:
+      - offered
+      - asked
+      - allowed
+      - ended
+      title: Status
+      type: string
     Stored:
       properties:
         stored:
@@ -13304,6 +13599,286 @@ components:
       - total
       - note
       title: Table
+      type: object
+    TariffCall:
+      additionalProperties: false
+      description: 'Call an event, under tariff. Given by: iou, iso, operator.'
+      properties:
+        day:
+          format: date
+          type: string
+        zones:
+          anyOf:
+          - items:
+              maxLength: 200
+              minLength: 1
+              pattern: ^[^\x00-\x1f]*$
+              type: string
+            maxItems: 1000
+            type: array
+          - type: 'null'
+          default: null
+          description: Else all the caller's.
+        group:
+          anyOf:
+          - description: Choices of the fields that divide resources.
+            maxProperties: 50
+            patternProperties:
+              ^[^\x00-\x1f]*$:
+                maxLength: 200
+                minLength: 1
+                pattern: ^[^\x00-\x1f]*$
+                type: string
+            propertyNames:
+              maxLength: 200
+              minLength: 1
+            type: object
+          - type: 'null'
+          default: null
+        kind:
+          description: One of the tariff's kinds of event.
+          examples:
+          - day-ahead
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        hours:
+          description: Hours ending.
+          items:
+            type: integer
+          maxItems: 50
+          type: array
+        facilities:
+          anyOf:
+          - items:
+              maxLength: 200
+              minLength: 1
+              pattern: ^[^\x00-\x1f]*$
+              type: string
+            maxItems: 200000
+            type: array
+          - type: 'null'
+          default: null
+          description: Only these of the facilities that take part.
+        action:
+          const: call
+          type: string
+      required:
+      - day
+      - kind
+      - hours
+      - action
+      title: TariffCall
+      type: object
+    TariffCancel:
+      additionalProperties: false
+      description: 'Cancel an event, under tariff. Given by: iou, iso, operator.'
+      properties:
+        day:
+          format: date
+          type: string
+        zones:
+          anyOf:
+          - items:
+              maxLength: 200
+              minLength: 1
+              pattern: ^[^\x00-\x1f]*$
+              type: string
+            maxItems: 1000
+            type: array
+          - type: 'null'
+          default: null
+          description: Else all the caller's.
+        group:
+          anyOf:
+          - description: Choices of the fields that divide resources.
+            maxProperties: 50
+            patternProperties:
+              ^[^\x00-\x1f]*$:
+                maxLength: 200
+                minLength: 1
+                pattern: ^[^\x00-\x1f]*$
+                type: string
+            propertyNames:
+              maxLength: 200
+              minLength: 1
+            type: object
+          - type: 'null'
+          default: null
+        first_hour:
+          maximum: 25
+          minimum: 1
+          type: integer
+        action:
+          const: cancel
+          type: string
+      required:
+      - day
+      - first_hour
+      - action
+      title: TariffCancel
+      type: object
+    TariffChangeEnd:
+      additionalProperties: false
+      description: 'Move an event''s end, under tariff. Given by: iou, iso, operator.'
+      properties:
+        day:
+          format: date
+          type: string
+        zones:
+          anyOf:
+          - items:
+              maxLength: 200
+              minLength: 1
+              pattern: ^[^\x00-\x1f]*$
+              type: string
+            maxItems: 1000
+            type: array
+          - type: 'null'
+          default: null
+          description: Else all the caller's.
+        group:
+          anyOf:
+          - description: Choices of the fields that divide resources.
+            maxProperties: 50
+            patternProperties:
+              ^[^\x00-\x1f]*$:
+                maxLength: 200
+                minLength: 1
+                pattern: ^[^\x00-\x1f]*$
+                type: string
+            propertyNames:
+              maxLength: 200
+              minLength: 1
+            type: object
+          - type: 'null'
+          default: null
+        first_hour:
+          maximum: 25
+          minimum: 1
+          type: integer
+        last_hour:
+          maximum: 25
+          minimum: 1
+          type: integer
+        action:
+          const: change-end
+          type: string
+      required:
+      - day
+      - first_hour
+      - last_hour
+      - action
+      title: TariffChangeEnd
+      type: object
+    TariffExcludeDay:
+      additionalProperties: false
+      description: 'Exclude a day, under tariff. Given by: operator.'
+      properties:
+        day:
+          format: date
+          type: string
+        facility:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+        action:
+          const: exclude-day
+          type: string
+      required:
+      - day
+      - action
+      title: TariffExcludeDay
+      type: object
+    TariffNominate:
+      additionalProperties: false
+      description: 'Nominate, under tariff. Given by: aggregator.'
+      properties:
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        kw:
+          description: 0 withdraws.
+          examples:
+          - '250'
+          format: decimal
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+        facility:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Where the tariff nominates by facility.
+        zone:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Where it nominates by resource.
+        group:
+          anyOf:
+          - description: Choices of the fields that divide resources.
+            maxProperties: 50
+            patternProperties:
+              ^[^\x00-\x1f]*$:
+                maxLength: 200
+                minLength: 1
+                pattern: ^[^\x00-\x1f]*$
+                type: string
+            propertyNames:
+              maxLength: 200
+              minLength: 1
+            type: object
+          - type: 'null'
+          default: null
+        action:
+          const: nominate
+          type: string
+      required:
+      - month
+      - kw
+      - action
+      title: TariffNominate
+      type: object
+    TariffOptOut:
+      additionalProperties: false
+      description: 'Opt out, under tariff. Given by: aggregator.'
+      properties:
+        day:
+          format: date
+          type: string
+        facility:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        first_hour:
+          maximum: 25
+          minimum: 1
+          type: integer
+        action:
+          const: opt-out
+          type: string
+      required:
+      - day
+      - facility
+      - first_hour
+      - action
+      title: TariffOptOut
       type: object
     Temperature:
       description: A weather station's hour.
@@ -13631,6 +14206,8 @@ tags:
   description: Notices, their deliveries and the contacts that they go to.
 - name: Orders
   description: Orders, singly and in batches, and the markets that take them.
+- name: Pairs
+  description: Pairs of a sponsor's programs in which one meter may count at once.
 - name: Participants
   description: Participants, their users and their tokens.
 - name: Performance
