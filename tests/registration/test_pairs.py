@@ -21,6 +21,7 @@ from tests.fixtures.programs import World, pacific
 from tests.metering.files import day_kwh, load, meter_of
 from tests.registration.refusing import refused
 from tests.registration.test_races import at_once
+from tests.registration.test_rulebook_workflows import FORMS
 from tests.rulebooks.seasons import Season
 from tests.support.browsing import Tab
 from tests.support.pairs import pair, sibling_of
@@ -124,7 +125,13 @@ def test_paired_programs_share_a_meter_where_they_would_have_switched_it(db):
     second = sibling_of(first, "pjm-economic")
     pair(first, second)
     request = requested(
-        second, "tested", by=second.rival, meters=["M1"], esp="Delta Supply", first_date=date(2026, 7, 9)
+        second,
+        "tested",
+        by=second.rival,
+        meters=["M1"],
+        esp="Delta Supply",
+        first_date=date(2026, 7, 9),
+        **FORMS["pjm-emergency"],
     )
     assert effects_of_clearing(second.operator, request).warnings == [
         "A meter of Bakery counts in the paired program pjm-emergency too, and both may pay for it."

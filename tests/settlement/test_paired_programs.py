@@ -58,10 +58,10 @@ def test_a_baseline_passes_over_a_paired_programs_event_day_and_so_does_its_expo
 
 
 def test_another_programs_event_restates_by_name_and_ending_the_pair_restates_nothing(july):
-    july.usual().read("M1", 5000, first="2026-07-10", last="2026-07-10", name="low.csv")
+    july.usual().read("M1", 1500, first="2026-07-13", last="2026-07-13", name="low.csv")
     july.issue(PRELIMINARY)
     issued = july.statement()
-    other = beside(july.world, "07-10")
+    other = beside(july.world, "07-13")
     restated = july.settle()
     assert causes_in_words(restated) == ["Another program's events"]
     assert july.statement().cents != issued.cents
