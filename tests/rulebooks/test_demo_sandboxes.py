@@ -11,7 +11,7 @@ from tests.rulebooks.seasons import DETAILS
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("name", DETAILS)
+@pytest.mark.parametrize("name", [*DETAILS, "tariff"])
 def test_a_sandbox_has_an_iso_user_and_a_settled_past_and_its_data_keeps_coming(db, name):
     next(each for each in all_scenarios() if each.name == name).build(lambda text: None)
     operator = Membership.unscoped.get(user__username="operator").actor("web")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from drp.seasons.demo.iso_programs import Customer
+from drp.seasons.demo.small_programs import Customer
 
 SPONSOR = "Demo Eastern Grid"
 ZONES = ["BGE", "PECO"]

@@ -3,7 +3,7 @@
 from datetime import date
 
 from drp.common.hours import DAY
-from drp.seasons.demo.iso_programs import IsoProgram, Past
+from drp.seasons.demo.small_programs import Past, SmallProgram
 
 BID_DAYS = {date(2026, month, day) for month, day in [(6, 16), (6, 17), (7, 8), (7, 21), (7, 23), (7, 24)]}
 
@@ -15,7 +15,7 @@ def live(past: Past, today: date) -> None:
             past.order(each.aggregator, today, "08:30", "bid", facility=each.site.name, day=today + DAY, **terms)
 
 
-SCENARIO = IsoProgram(
+SCENARIO = SmallProgram(
     rulebook="caiso-pdr",
     title="Proxy Demand",
     sponsor="Demo Proxy Market",

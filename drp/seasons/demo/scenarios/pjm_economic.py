@@ -4,8 +4,8 @@ from datetime import date
 from typing import Any
 
 from drp.common.hours import DAY
-from drp.seasons.demo.iso_programs import STATION, Customer, IsoProgram, Past
 from drp.seasons.demo.scenarios import _pjm
+from drp.seasons.demo.small_programs import STATION, Customer, Past, SmallProgram
 
 BID_DAYS = {date(2026, 6, 16), date(2026, 6, 17), date(2026, 7, 8), date(2026, 7, 23), date(2026, 7, 24)}
 REAL_TIME_DAYS = {date(2026, 6, 18), date(2026, 7, 9), date(2026, 7, 22)}
@@ -35,7 +35,7 @@ def live(past: Past, today: date) -> None:
         past.order(chooser.aggregator, today, "14:30", "reduce", facility=chooser.site.name, day=today, hours=[16, 17])
 
 
-SCENARIO = IsoProgram(
+SCENARIO = SmallProgram(
     rulebook="pjm-economic",
     title="PJM Economic Load Response",
     sponsor=_pjm.SPONSOR,

@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from drp.seasons.demo.iso_programs import IsoProgram, Past
 from drp.seasons.demo.scenarios._pjm import SPONSOR, ZONES, details
+from drp.seasons.demo.small_programs import Past, SmallProgram
 
 CALLS = {
     date(2026, 6, 17): {"BGE": [15, 16, 17, 18], "PECO": [16, 17]},
@@ -17,7 +17,7 @@ def live(past: Past, today: date) -> None:
         past.order("iso", today, "12:40", "curtail", zone=zone, day=today, hours=hours)
 
 
-SCENARIO = IsoProgram(
+SCENARIO = SmallProgram(
     rulebook="pjm-emergency",
     title="PJM Emergency Load Response",
     sponsor=SPONSOR,

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from drp.seasons.demo.iso_programs import Customer, IsoProgram, Past
+from drp.seasons.demo.small_programs import Customer, Past, SmallProgram
 
 MONTHS = ["2026-06", "2026-07", "2026-08", "2026-09"]
 # When each order was given, and its start and end.
@@ -40,7 +40,7 @@ def live(past: Past, today: date) -> None:
         past.order("iso", today, "20:00", "outage", day=today)
 
 
-SCENARIO = IsoProgram(
+SCENARIO = SmallProgram(
     rulebook="caiso-relief",
     title="Demand Relief",
     sponsor="Demo Western Grid",

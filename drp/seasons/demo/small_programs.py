@@ -1,4 +1,4 @@
-"""A small demo program that an ISO dispatches: its parties, its past, and the data that arrives as days pass."""
+"""A small demo program: its parties, its past, and the data that arrives as days pass."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -18,7 +18,7 @@ from drp.seasons.demo.scenario import VIA, Scenario, cast, order_at
 from drp.seasons.demo.weather import hourly_fahrenheit, hourly_prices
 from drp.seasons.models import Simulation
 from markets.clock import run_markets
-from markets.models import Dispatch, EspLoad, EventHour, Price, Temperature
+from markets.models import Dispatch, EspLoad, EventHour, OptOut, Price, Temperature
 from markets.prices.iso_prices import price_zones, store_prices
 from markets.prices.series import store_figures
 from markets.rulebook import market_rules
@@ -45,7 +45,6 @@ PARTIES = {
     "esp1": ("Tidewater Supply", Role.ESP),
     "esp2": ("Mesa Retail Energy", Role.ESP),
 }
-_SHED_MW = ["2.4", "1.5", "3.2", "1.2", "1.8", "2.0"]
 # The share of its working-day load that a site can shed.
 _SHEDS = 0.4
 
@@ -78,7 +77,7 @@ class Past:
 
 
 @dataclass(frozen=True)
-class IsoProgram:
+class SmallProgram:
     """`live(past, day)` gives a day's orders in the order of their times. Today's must come before 09:00."""
 
     rulebook: str
@@ -89,6 +88,8 @@ class IsoProgram:
     rules: Mapping[str, Any]
     details: Callable[[Customer], dict[str, Any]]
     live: Callable[[Past, date], None]
+    # What each place can shed.
+    shed_mw: Sequence[str] = ("2.4", "1.5", "3.2", "1.2", "1.8", "2.0")
 
     def scenario(self, rank: int) -> Scenario:
         return Scenario(self.rulebook, rank, self.build, self.feed)
@@ -97,7 +98,7 @@ class IsoProgram:
     def customers(self) -> list[Customer]:
         """One site answers badly."""
         made = []
-        for number, (place, mw) in enumerate(zip(self.places, map(Decimal, _SHED_MW), strict=True)):
+        for number, (place, mw) in enumerate(zip(self.places, map(Decimal, self.shed_mw), strict=True)):
             kind, meter = KINDS[(number + len(self.title)) % len(KINDS)], f"{place[:3].upper()}{5210 + 37 * number}"
             site = Site(f"{place} {kind.name}", meter, kind, float(mw) / _SHEDS, 0.45 if number == 3 else 1.1)
             zone = self.zones[number // 3 % len(self.zones)]
@@ -156,6 +157,8 @@ class IsoProgram:
         events = EventHour.of(program).filter(day__range=(first, last))
         for name, day, hour, mw in events.values_list("facility__name", "day", "hour", "mw"):
             called[name, day][hour] = mw or usual.get(name, mw)
+        for name, day in OptOut.of(program).values_list("facility__name", "event__day"):
+            called.pop((name, day), None)
         for each in Dispatch.of(program).filter(day__range=(first, last)).select_related("facility"):
             if late := each.start_at.minute:
                 hours = called[each.facility.name, each.day]
