@@ -2011,6 +2011,35 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/excluded-days/:
+    get:
+      operationId: list_excluded_days
+      summary: List the excluded days
+      description: A day that baselines pass over.
+      tags:
+      - Nominations
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-facility'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_ExcludedDay_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/facilities/:
     get:
       operationId: list_facilities
@@ -2668,6 +2697,68 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/inputs/:
+    get:
+      operationId: list_inputs
+      summary: List the inputs
+      description: A value of a tariff's input, for every row that agrees with its
+        filled cells. The last such line wins.
+      tags:
+      - Prices
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-month'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-input'
+      - $ref: '#/components/parameters/query-zone'
+      - $ref: '#/components/parameters/query-facility'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_InputLine_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: upload_inputs
+      summary: Load a table like a season folder's inputs.csv, as the operator. Its
+        lines come after those already loaded
+      tags:
+      - Prices
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/FigureFile'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Stored'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/invitations/:
     get:
       operationId: list_invitations
@@ -2845,6 +2936,36 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Invoice'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/kw-nominations/:
+    get:
+      operationId: list_kw_nominations
+      summary: List the kw nominations
+      description: kW as it was given for a month. Where the tariff says so, it lasts
+        until the season's next nominated month.
+      tags:
+      - Nominations
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-month'
+      - $ref: '#/components/parameters/query-facility'
+      - $ref: '#/components/parameters/query-aggregator'
+      - $ref: '#/components/parameters/query-resource'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_KwNomination_'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -3881,6 +4002,37 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/opt-outs/:
+    get:
+      operationId: list_opt_outs
+      summary: List the opt outs
+      description: A facility's word that it takes no part in an event. It goes if
+        the event is cancelled.
+      tags:
+      - Nominations
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-facility'
+      - $ref: '#/components/parameters/query-event'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_OptOut_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/orders/:
     get:
       operationId: list_orders
@@ -4135,31 +4287,32 @@ paths:
                   action: nominate
                   month: 2026-07
                   kw: '250'
+                  facility: Bottling Plant
               tariff call:
                 value:
                   action: call
                   day: '2026-07-15'
                   kind: day-ahead
                   hours:
-                  - 16
                   - 17
+                  - 18
               tariff cancel:
                 value:
                   action: cancel
                   day: '2026-07-15'
-                  first_hour: '1'
+                  first_hour: 17
               tariff change-end:
                 value:
                   action: change-end
                   day: '2026-07-15'
-                  first_hour: '1'
-                  last_hour: '1'
+                  first_hour: 17
+                  last_hour: 19
               tariff opt-out:
                 value:
                   action: opt-out
                   day: '2026-07-15'
                   facility: Bottling Plant
-                  first_hour: '1'
+                  first_hour: 17
               tariff exclude-day:
                 value:
                   action: exclude-day
@@ -4934,6 +5087,37 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_BlockHour_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/resources/:
+    get:
+      operationId: list_resources
+      summary: List the resources of a day's month, with what is left of their limits
+        on that day
+      tags:
+      - Nominations
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - name: day
+        in: query
+        required: false
+        schema:
+          format: date
+          type: string
+        description: Else today.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_CalledResource_'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -5901,6 +6085,15 @@ components:
         type: boolean
         default: false
       description: Check every rule, and keep nothing.
+    query-event:
+      name: event
+      in: query
+      required: false
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      description: The event's id.
     query-facility:
       name: facility
       in: query
@@ -5928,6 +6121,15 @@ components:
         - xlsx
         type: string
         default: csv
+    query-input:
+      name: input
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
     query-is_acknowledged:
       name: is_acknowledged
       in: query
@@ -6092,6 +6294,15 @@ components:
       required: false
       schema:
         format: uuid
+        type: string
+    query-resource:
+      name: resource
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
         type: string
     query-resources:
       name: resources
@@ -7318,6 +7529,43 @@ components:
       - hours
       - action
       title: CaliforniaDrpReserve
+      type: object
+    CalledResource:
+      description: One aggregator's facilities in one zone that have the same choices.
+      properties:
+        aggregator:
+          $ref: '#/components/schemas/Named'
+        zone:
+          type: string
+        group:
+          additionalProperties:
+            type: string
+          examples:
+          - product: elect
+          type: object
+        facilities:
+          type: integer
+        kw:
+          anyOf:
+          - examples:
+            - '98.6'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: What holds in the month. Null for an IOU, and where nothing
+            is nominated.
+        limits:
+          items:
+            $ref: '#/components/schemas/EventLimit'
+          type: array
+      required:
+      - aggregator
+      - zone
+      - group
+      - facilities
+      - kw
+      - limits
+      title: CalledResource
       type: object
     Change:
       properties:
@@ -8878,6 +9126,49 @@ components:
       - mw
       title: EventHour
       type: object
+    EventLimit:
+      properties:
+        key:
+          examples:
+          - hours_a_season
+          type: string
+        kind:
+          description: The kind of event whose own limit it is. Empty for the program's.
+          examples:
+          - ''
+          type: string
+        most:
+          type: integer
+        used:
+          description: 'For `days_in_a_row`: the days called in a run before, on and
+            after the day.'
+          type: integer
+        left:
+          type: integer
+      required:
+      - key
+      - kind
+      - most
+      - used
+      - left
+      title: EventLimit
+      type: object
+    ExcludedDay:
+      description: A day that baselines pass over.
+      properties:
+        day:
+          format: date
+          type: string
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+          description: Null for every facility.
+      required:
+      - day
+      - facility
+      title: ExcludedDay
+      type: object
     Facility:
       description: The unit that is nominated, measured and paid. What is true of
         it for a period is in an enrolment.
@@ -9327,6 +9618,63 @@ components:
       - reference
       title: Index
       type: object
+    InputLine:
+      description: A value of a tariff's input, for every row that agrees with its
+        filled cells. The last such line wins.
+      properties:
+        input:
+          type: string
+        value:
+          examples:
+          - '98.6'
+          format: decimal
+          type: string
+        month:
+          anyOf:
+          - examples:
+            - 2026-07
+            pattern: ^[0-9]{4}-[0-9]{2}$
+            type: string
+          - type: 'null'
+        day:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        hour:
+          anyOf:
+          - description: Hour ending.
+            examples:
+            - 16
+            type: integer
+          - type: 'null'
+        zone:
+          type: string
+        aggregator:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        arrived_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+      required:
+      - input
+      - value
+      - month
+      - day
+      - hour
+      - zone
+      - aggregator
+      - facility
+      - arrived_at
+      title: InputLine
+      type: object
     Invitation:
       description: An unused link that makes whoever opens it a member.
       properties:
@@ -9481,6 +9829,44 @@ components:
       - test
       title: Kind
       type: string
+    KwNomination:
+      description: kW as it was given for a month. Where the tariff says so, it lasts
+        until the season's next nominated month.
+      properties:
+        aggregator:
+          $ref: '#/components/schemas/Named'
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+          description: Null where the tariff nominates by resource.
+        resource:
+          description: Its zone and choices. Empty for a facility's.
+          examples:
+          - SCE1 · elect
+          type: string
+        kw:
+          description: 0 once it is withdrawn.
+          examples:
+          - '98.6'
+          format: decimal
+          type: string
+        order:
+          type: integer
+      required:
+      - aggregator
+      - month
+      - facility
+      - resource
+      - kw
+      - order
+      title: KwNomination
+      type: object
     Level:
       enum:
       - administrator
@@ -10423,12 +10809,16 @@ components:
             type: string
           - type: 'null'
           description: Null in a notice that states no quantity.
+        is_cancelled:
+          description: The rest of a tariff's event may stand.
+          type: boolean
       required:
       - id
       - name
       - zone
       - hours
       - mw
+      - is_cancelled
       title: NoticeFacility
       type: object
     NoticeInFull:
@@ -10487,6 +10877,10 @@ components:
           - type: 'null'
         is_cancellation:
           type: boolean
+        does:
+          description: '`call`, `change` or `cancel` for a tariff''s event. Otherwise
+            empty.'
+          type: string
         remark:
           type: string
         zones:
@@ -10512,6 +10906,7 @@ components:
       - start_at
       - end_at
       - is_cancellation
+      - does
       - remark
       - zones
       - facilities
@@ -10527,10 +10922,23 @@ components:
           items:
             type: integer
           type: array
+        mw:
+          anyOf:
+          - examples:
+            - '1.250'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: A tariff's resource's nomination. Otherwise null.
+        is_cancelled:
+          description: The rest of a tariff's event may stand.
+          type: boolean
       required:
       - zone
       - block
       - hours
+      - mw
+      - is_cancelled
       title: NoticeZone
       type: object
     Offer:
@@ -10690,6 +11098,26 @@ components:
       - revoked_at
       - client_secret
       title: OpenadrCredentials
+      type: object
+    OptOut:
+      description: A facility's word that it takes no part in an event. It goes if
+        the event is cancelled.
+      properties:
+        event:
+          type: integer
+        day:
+          format: date
+          type: string
+        facility:
+          $ref: '#/components/schemas/Named'
+        order:
+          type: integer
+      required:
+      - event
+      - day
+      - facility
+      - order
+      title: OptOut
       type: object
     Order:
       description: An order that was taken. It stays on record when a later one replaces
@@ -11011,6 +11439,25 @@ components:
       - next
       title: BlockHourPage
       type: object
+    Page_CalledResource_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/CalledResource'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: CalledResourcePage
+      type: object
     Page_Comparison_:
       properties:
         results:
@@ -11277,6 +11724,25 @@ components:
       - next
       title: EventHourPage
       type: object
+    Page_ExcludedDay_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/ExcludedDay'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: ExcludedDayPage
+      type: object
     Page_Facility_:
       properties:
         results:
@@ -11448,6 +11914,25 @@ components:
       - next
       title: HourlyPricePage
       type: object
+    Page_InputLine_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/InputLine'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: InputLinePage
+      type: object
     Page_Invitation_:
       properties:
         results:
@@ -11485,6 +11970,25 @@ components:
       - results
       - next
       title: InvoicePage
+      type: object
+    Page_KwNomination_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/KwNomination'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: KwNominationPage
       type: object
     Page_Member_:
       properties:
@@ -11656,6 +12160,25 @@ components:
       - results
       - next
       title: OpenadrClientPage
+      type: object
+    Page_OptOut_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/OptOut'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: OptOutPage
       type: object
     Page_Order_:
       properties:
@@ -13645,6 +14168,9 @@ components:
           type: string
         hours:
           description: Hours ending.
+          examples:
+          - - 17
+            - 18
           items:
             type: integer
           maxItems: 50
@@ -13819,7 +14345,9 @@ components:
             type: string
           - type: 'null'
           default: null
-          description: Where the tariff nominates by facility.
+          description: If it is nominated by facility.
+          examples:
+          - Bottling Plant
         zone:
           anyOf:
           - maxLength: 200
@@ -13828,7 +14356,7 @@ components:
             type: string
           - type: 'null'
           default: null
-          description: Where it nominates by resource.
+          description: If it is nominated by resource.
         group:
           anyOf:
           - description: Choices of the fields that divide resources.
@@ -14202,6 +14730,9 @@ tags:
 - name: Months
   description: 'The sponsor''s view of each month: issuing it, watching it, and trying
     it under other rules.'
+- name: Nominations
+  description: 'What stands in a tariff program: nominations, resources, opt-outs
+    and excluded days. Others'' lists are empty.'
 - name: Notices
   description: Notices, their deliveries and the contacts that they go to.
 - name: Orders
@@ -14213,8 +14744,8 @@ tags:
 - name: Performance
   description: Baselines, and how facilities did against them.
 - name: Prices
-  description: 'The hourly figures that the operator loads: prices, ESPs'' loads and
-    temperatures.'
+  description: 'The figures that the operator loads: prices, ESPs'' loads, temperatures
+    and a tariff''s inputs.'
 - name: Programs
   description: Programs, their rules and their calendars.
 - name: Readings

@@ -16,7 +16,7 @@ from drp.api.cursors import seal, unseal
 from drp.api.operations import PREFIX
 from drp.api.resources import RESOURCES, Resource
 from drp.common.refusals import Refusal
-from markets.models import Award, Bid, Dispatch, MarketStep
+from markets.models import Award, Bid, Dispatch, Event, KwNomination, MarketStep
 from markets.rulebook import market_rules
 from markets.step_codes import CLOSES, OPENS
 from metering.models import ReadingDay, Source
@@ -50,6 +50,7 @@ _ELSEWHERE: dict[str, tuple[Any, ...]] = {
     "load-prices": (Program, "prices"),
     "load-esp-loads": (Program, "esp-loads"),
     "load-temperatures": (Program, "temperatures"),
+    "load-inputs": (Program, "inputs"),
     "map-price-locations": (Program, "price-locations"),
     "store-baselines": (Program, "baselines"),
     "settle-month": (Settlement, "performance", "baselines"),
@@ -57,7 +58,7 @@ _ELSEWHERE: dict[str, tuple[Any, ...]] = {
 # All that these tell is that a list may have changed.
 _FOR_EVERYONE = (
     *("change-program", "move-clock", "store-baselines", "settle-month"),
-    *("load-prices", "load-esp-loads", "load-temperatures"),
+    *("load-prices", "load-esp-loads", "load-temperatures", "load-inputs"),
 )
 _CHANGING_READINGS = (
     "import-meter-file",
@@ -95,6 +96,8 @@ def _sources(actor: Actor) -> Iterator[_Source]:
         yield from (_Source(name, model, partial(_told, actor, model, Q(action=action))) for name in names)
     yield _Source("program", Program, partial(_told, actor, Program, ~Q(action__in=_ELSEWHERE)))
     yield _Source("readings", Source, partial(_of_readings, actor))
+    for changed in (Event, KwNomination):
+        yield _Source("resources", changed, partial(_of_visible, actor, changed))
     for model in (Notice, Award, Dispatch):
         yield _Source("event-hours", model, partial(_calling, actor, model))
         if actor.role == Role.IOU and Bid in market_rules(actor.program).records:
@@ -107,6 +110,10 @@ def _of_rows(actor: Actor, resource: Resource) -> Q:
     is_gone = _own(actor) & ~_among(resource.model._base_manager.all())
     seen = _among(resource.rows(actor)) | is_gone | _once_seen(actor, resource.model)
     return seen & ~Q(action__in=_ELSEWHERE)
+
+
+def _of_visible(actor: Actor, model: Any) -> Q:
+    return _among(model.visible_to(actor))
 
 
 def _told(actor: Actor, model: type[Model], entries: Q) -> Q:

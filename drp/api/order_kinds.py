@@ -19,6 +19,8 @@ _EXAMPLES: dict[str, list[Any]] = {
     "day": ["2026-07-15"],
     "month": ["2026-07"],
     "hours": [[16, 17], {"1-3": [16, 17]}],
+    "first_hour": [17],
+    "last_hour": [19],
     "mw": ["1.200", {"16": "0.250", "17": "0.250"}],
     "price": ["85.00"],
     "start": ["2026-07-15T14:20:00-07:00"],
@@ -38,8 +40,11 @@ def _example_of(name: str, field: FieldInfo) -> Any:
 
 
 def example_of(action: Action) -> dict[str, Any]:
-    fields = action.fields.model_fields.items()
-    return {"action": action.name} | {name: _example_of(name, field) for name, field in fields if field.is_required()}
+    """With the fields that it needs, and any other that has an example of its own."""
+    fields = {
+        name: field for name, field in action.fields.model_fields.items() if field.is_required() or field.examples
+    }
+    return {"action": action.name} | {name: _example_of(name, field) for name, field in fields.items()}
 
 
 def _each_action() -> Iterator[tuple[str, Action]]:

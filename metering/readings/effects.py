@@ -51,6 +51,12 @@ class PairedMonths(BaseModel):
     months: list[date]
 
 
+def describe_restated(months: Sequence[date], *, has_pairs: bool = False) -> str:
+    if not months:
+        return f"Restates no issued month{' of this program' * has_pairs}."
+    return f"Restates the issued statements of {months_in_words(months)}, wherever an amount moves."
+
+
 class Effect(BaseModel):
     """Each total is a plain sum, also of prices and temperatures, which are shown as means."""
 
@@ -95,10 +101,7 @@ class Effect(BaseModel):
             yield f"{remove} {counted(self.removed, stored)}, of {self._figure(self.removed_total)} {self.unit}."
         if not (self.changed or self.removed):
             yield f"{change} no {stored}."
-        if self.restates:
-            yield f"Restates the issued statements of {months_in_words(self.restates)}, wherever an amount moves."
-        else:
-            yield f"Restates no issued month{' of this program' * bool(self.restates_paired)}."
+        yield describe_restated(self.restates, has_pairs=bool(self.restates_paired))
         for each in self.restates_paired:
             months = months_in_words(each.months)
             yield f"In the paired program {each.name}, it restates {months}, wherever an amount moves."

@@ -9,7 +9,7 @@ from twilio.twiml.voice_response import VoiceResponse
 from drp.common.exact import plain
 from notifications.channels import twilio
 from notifications.channels.responses import CarrierResponse, Message
-from notifications.notices import wording
+from notifications.notices import event_wording, wording
 from notifications.notices.envelopes import Envelope
 from notifications.notices.periods import day_of, periods_of
 from registration.access import public_url
@@ -31,6 +31,10 @@ def compose(envelope: Envelope) -> Message:
         "You may have had this call already." if envelope.is_repeat else "",
         "The first contact has not answered." if envelope.is_escalation else "",
         f"{title.capitalize()}{_when(envelope)}.",
+        _said(
+            re.sub(r"(?<=\d) ([ap])m\b", lambda half: f" {half[1].upper()} M", wording.exceptions(envelope)),
+            _MOST_REMARK,
+        ),
         _where(envelope),
         wording.instruction(envelope),
         _said(content.remark, _MOST_REMARK),
@@ -84,14 +88,16 @@ def _when(envelope: Envelope) -> str:
 
 def _where(envelope: Envelope) -> str:
     content = envelope.content
-    names = list({line.facility_id: line.name for line in content.facilities}.values())
-    if not names:
+    if not (names := content.names):
         zones = list(dict.fromkeys(line.zone for line in content.zones))
         return f"It is for zone {_said(' and '.join(zones))}." if zones else ""
     where = ", and ".join(map(_said, names)) if len(names) <= MOST_NAMED else f"{len(names)} facilities"
-    total = None if content.cancelled else content.total_mw
-    return f"It is for {where}." if total is None else f"It is for {_megawatts(total)}, at {where}."
+    if content.in_kw:
+        total, unit = event_wording.standing_kw(content), "kilowatt"
+    else:
+        total, unit = None if content.cancelled else content.total_mw, "megawatt"
+    return f"It is for {where}." if total is None else f"It is for {_power(total, unit)}, at {where}."
 
 
-def _megawatts(mw: Decimal) -> str:
-    return f"{plain(mw):f} megawatt{'' if mw == 1 else 's'}"
+def _power(figure: Decimal, unit: str) -> str:
+    return f"{plain(figure):f} {unit}{'' if figure == 1 else 's'}"

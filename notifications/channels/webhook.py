@@ -1,12 +1,15 @@
 """A signed JSON post, for a machine."""
 
 import json
+from decimal import Decimal
 from typing import Any
 
+from drp.common.exact import plain
 from drp.common.refusals import Refusal
 from notifications.channels import signed_posts
 from notifications.channels.responses import CarrierResponse, Message
 from notifications.models import DeliveryOutcome, NoticeSetup
+from notifications.notices.content import Content
 from notifications.notices.envelopes import Envelope
 from notifications.notices.periods import periods_of
 
@@ -29,9 +32,22 @@ def document(envelope: Envelope) -> dict[str, Any]:
         "late": envelope.is_late,
         "repeat": envelope.is_repeat,
         "periods": [{"start_at": start.isoformat(), "end_at": end.isoformat()} for start, end in periods],
-        **envelope.content.model_dump(mode="json", exclude={"page", "start_at", "end_at"}, exclude_none=True),
+        **_facts(envelope.content),
         "acknowledge_url": envelope.link,
     }
+
+
+def _facts(content: Content) -> dict[str, Any]:
+    """Only an event that is one notice has the keys that say what it does, and kW beside MW."""
+    left_out: dict[str, Any] = dict.fromkeys(("page", "start_at", "end_at", "in_kw"), True)
+    if not content.in_kw:
+        of_lines = {"__all__": {"cancelled", "unchanged"}}
+        left_out |= {"does": True, "zones": of_lines, "facilities": of_lines}
+    facts = content.model_dump(mode="json", exclude=left_out, exclude_none=True)
+    for line in (*facts["zones"], *facts["facilities"]) if content.in_kw else ():
+        if "mw" in line:
+            line["kw"] = f"{plain(Decimal(line['mw']) * 1000):f}"
+    return facts
 
 
 def compose(envelope: Envelope) -> Message:

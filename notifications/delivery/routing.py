@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from notifications.models import Channel, Contact, Delivery, Notice, NoticeSetup
 from notifications.models.deliveries import new_token
+from notifications.notices.amendments import already_told
 from notifications.notices.issuing import alert_operator
 from notifications.notices.kinds import URGENT_KINDS, Kind
 from notifications.notices.wording import clipped
@@ -50,6 +51,7 @@ def _to_contacts(program: Program) -> int:
     wait = timedelta(minutes=NoticeSetup.current(program).answer_minutes)
     deliveries: list[Delivery] = []
     steps: dict[tuple[int, datetime | None], list[int]] = defaultdict(list)
+    routed: set[tuple[int, str]] = set()
     now = program.now()
     for notice in notices:
         at = _step_time(program, notice) if program.is_sandbox else now
@@ -57,7 +59,11 @@ def _to_contacts(program: Program) -> int:
             steps[notice.rank, None].append(notice.pk)
             continue
         reached, rank = next_contacts(notice, contacts[notice.recipient_id])
-        deliveries += [new_delivery(program, notice, contact, at) for contact in reached]
+        # The deliveries of an earlier notice in this batch are not stored yet, so nothing is known of them.
+        occasion = notice.recipient_id, notice.occasion
+        told = set() if occasion in routed else already_told(notice, reached)
+        routed.add(occasion)
+        deliveries += [new_delivery(program, notice, contact, at) for contact in reached if contact not in told]
         ends = notice.kind != Kind.CURTAILMENT or (rank == LAST_RANK and notice.recipient.role == Role.OPERATOR)
         steps[rank, None if ends else at + wait].append(notice.pk)
     Delivery.unscoped.bulk_create(deliveries, batch_size=1000, ignore_conflicts=True)

@@ -13,10 +13,14 @@ class ZoneLine(Fields):
     hours: list[int]
     mw: Decimal | None = None
     cancelled: bool = False
+    unchanged: bool = False
 
 
 class FacilityLine(Fields):
-    """`mw` is None in a notice that must state no quantity. A line is `cancelled` while others of its event stand."""
+    """`mw` is None in a notice that must state no quantity. A line is `cancelled` while others of its event stand.
+
+    It is `unchanged` in a notice that changes or cancels only other parts of its event.
+    """
 
     facility_id: int
     name: str
@@ -24,6 +28,7 @@ class FacilityLine(Fields):
     hours: list[int]
     mw: Decimal | None = None
     cancelled: bool = False
+    unchanged: bool = False
 
 
 class Content(Fields):
@@ -65,7 +70,18 @@ class Content(Fields):
     def for_site(self, facility_id: int) -> Self:
         own = [line for line in self.facilities if line.facility_id == facility_id]
         cancelled = self.cancelled or any(line.cancelled for line in own)
-        return self.model_copy(update={"facilities": own, "zones": [], "page": "", "cancelled": cancelled})
+        does = self.does
+        if any(line.unchanged for line in own):
+            # Such a site is sent the notice only if it missed the last one, so this is its call.
+            own, does = [line.model_copy(update={"unchanged": False}) for line in own], "call"
+        update = {"facilities": own, "zones": [], "page": "", "cancelled": cancelled, "does": does}
+        return self.model_copy(update=update)
+
+    @property
+    def names(self) -> list[str]:
+        """Of the facilities that it is for, which leaves out any that are cancelled while others stand."""
+        lines = (line for line in self.facilities if self.cancelled or not line.cancelled)
+        return list({line.facility_id: line.name for line in lines}.values())
 
     def without_quantities(self) -> Self:
         if not self.has_quantities:

@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
-from drp.common.hours import HOUR, hour_starts
+from drp.common.hours import HOUR, clock_period, hour_starts
 from notifications.notices.content import Content
 
 Period = tuple[datetime, datetime]
@@ -27,9 +27,12 @@ def day_of(content: Content, zone: ZoneInfo) -> date | None:
 
 
 def describe_time(content: Content, zone: ZoneInfo) -> str:
-    """`Wed 15 Jul 15:00-17:00 PDT`, in characters that every pager has."""
+    """`Wed 15 Jul 15:00-17:00 PDT` or `Wed 15 Jul, 3 to 5 pm PDT`, in characters that every pager has."""
     day, periods = day_of(content, zone), periods_of(content, zone)
     if day is None:
         return ""
+    if content.in_kw and periods:
+        span, offset = clock_period(periods[0][0], periods[-1][1], zone), f" {periods[-1][1]:%Z}"
+        return f"{day:%a} {day.day} {day:%b}, {span.removesuffix(offset)}{offset}"
     times = ", ".join(f"{start:%H:%M}-{end:%H:%M}" for start, end in periods)
     return f"{day:%a} {day.day} {day:%b}" + (f" {times} {periods[-1][1]:%Z}" if periods else "")

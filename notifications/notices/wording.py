@@ -4,7 +4,8 @@ import unicodedata
 from zoneinfo import ZoneInfo
 
 from drp.common.hours import describe_hours
-from drp.common.units import describe_mw
+from drp.common.units import describe_kw, describe_mw
+from notifications.notices import event_wording
 from notifications.notices.content import Content, FacilityLine
 from notifications.notices.envelopes import Envelope
 from notifications.notices.kinds import Kind
@@ -58,21 +59,27 @@ def within(text: str, encoding: str) -> str:
 
 
 def title(kind: str, content: Content) -> str:
+    if content.in_kw:
+        return event_wording.title(content)
     return f"{kind.capitalize()} cancelled" if content.cancelled else kind.capitalize()
 
 
 def scope(content: Content) -> str:
     """`2.500 MW at 3 facilities`, or the one facility's name, or else the zones."""
-    names = {line.facility_id: line.name for line in content.facilities}
-    if not names:
+    if not (names := content.names):
         return ", ".join(dict.fromkeys(line.zone for line in content.zones))
-    where = next(iter(names.values())) if len(names) == 1 else f"{len(names):,} facilities"
+    where = names[0] if len(names) == 1 else f"{len(names):,} facilities"
+    if content.in_kw:
+        kw = event_wording.standing_kw(content)
+        return where if kw is None else f"{describe_kw(kw)} kW at {where}"
     total = None if content.cancelled else content.total_mw
     return where if total is None else f"{describe_mw(total)} MW at {where}"
 
 
 def summarize(kind: str, content: Content, zone: ZoneInfo) -> str:
     """One line that says when and where, or else the remark."""
+    if content.in_kw:
+        return clipped(f"{title(kind, content)}: {describe_time(content, zone)}, {scope(content)}", 300)
     facts = ["Cancelled" if content.cancelled else "", describe_time(content, zone), scope(content)]
     return clipped(", ".join(filter(None, facts)) or content.remark or meaning(kind, content, ""), 300)
 
@@ -80,19 +87,31 @@ def summarize(kind: str, content: Content, zone: ZoneInfo) -> str:
 def meaning(kind: str, content: Content, reader: str) -> str:
     """What the notice asks of a reader, which is a role or `site`."""
     if content.cancelled:
-        return "The order is withdrawn, and load need not be reduced."
+        return f"The {'event is off' if content.in_kw else 'order is withdrawn'}, and load need not be reduced."
     meanings = _MEANINGS.get(kind, {})
-    return meanings.get(reader) or meanings.get("", "")
+    asked = meanings.get(reader) or meanings.get("", "")
+    if (
+        reader == Role.AGGREGATOR
+        and len({(*line.hours, line.cancelled) for line in content.zones}) > 1
+        and content.in_kw
+    ):
+        asked = "Please reduce each facility's load for the whole of its own time."
+    return f"{event_wording.news(content)} {asked}".strip()
 
 
 def instruction(envelope: Envelope) -> str:
     return meaning(envelope.kind, envelope.content, _SITE if envelope.site else envelope.role)
 
 
+def exceptions(envelope: Envelope) -> str:
+    return event_wording.exceptions(envelope.content, envelope.zone) if envelope.content.in_kw else ""
+
+
 def subject(envelope: Envelope) -> str:
     marks = "".join(f"[{mark}] " for mark in marks_of(envelope))
     summary = clipped(summarize(envelope.kind, envelope.content, envelope.zone), 120)
-    return " ".join(f"{marks}{envelope.kind.capitalize()}: {summary} ({envelope.program})".split())
+    kind = "" if envelope.content.in_kw else f"{envelope.kind.capitalize()}: "
+    return " ".join(f"{marks}{kind}{summary} ({envelope.program})".split())
 
 
 def marks_of(envelope: Envelope) -> list[str]:
@@ -105,7 +124,10 @@ def brief(envelope: Envelope) -> str:
     content = envelope.content
     head = " ".join([*marks_of(envelope), title(envelope.kind, content).upper(), describe_time(content, envelope.zone)])
     where = scope(content)
-    parts = [f"{head.strip()}:", where and f"{where}.", content.remark, instruction(envelope)]
+    facts = [where and f"{where}.", content.remark, instruction(envelope)]
+    if content.in_kw:
+        facts = [exceptions(envelope), where and f"{where}.", instruction(envelope), content.remark]
+    parts = [f"{head.strip()}:", *facts]
     return " ".join(" ".join(parts).split())
 
 
@@ -118,27 +140,38 @@ def letter(envelope: Envelope) -> str:
         envelope.is_escalation and f"You are the next contact: nobody has acknowledged this notice since {due}.",
     ]
     time = describe_time(content, envelope.zone)
-    zones = [
-        f"  {line.zone}{line.block and f', block {line.block}'}: {describe_hours(line.hours)}" for line in content.zones
-    ]
-    facilities = [_facility(line) for line in content.facilities[:MOST_LINES]]
+    zones, facilities = _lines(content, envelope.zone)
     if (more := len(content.facilities) - MOST_LINES) > 0:
         facilities.append(f"  and {more:,} more, which the notice's page lists")
     paragraphs = [
         f"To {envelope.site or envelope.recipient}, from {envelope.program}",
         "\n".join(caution for caution in cautions if caution),
         f"{title(envelope.kind, content)}: {time}" if time else "",
-        " ".join(filter(None, [instruction(envelope), content.remark])),
+        " ".join(filter(None, [exceptions(envelope), instruction(envelope), content.remark])),
         "\n".join(["Zones:", *zones]) if zones else "",
         "\n".join([f"Facilities ({scope(content)}):" if len(facilities) > 1 else "Facility:", *facilities])
         if facilities
         else "",
-        "HE is the hour ending: HE16 is 15:00 to 16:00." if content.hours else "",
+        "HE is the hour ending: HE16 is 15:00 to 16:00." if content.hours and not content.in_kw else "",
         f"Please acknowledge this notice:\n{envelope.link}" if envelope.wants_answer else "",
         f"More, once you have signed in:\n{envelope.page}" if envelope.page else "",
         f"Notice {envelope.notice_id}",
     ]
     return "\n\n".join(filter(None, paragraphs)) + "\n"
+
+
+def _lines(content: Content, zone: ZoneInfo) -> tuple[list[str], list[str]]:
+    """The zones, and the first of the facilities."""
+    if content.in_kw:
+        places, facilities = (
+            event_wording.place_lines(content, zone),
+            event_wording.facility_lines(content, zone, MOST_LINES),
+        )
+        return [f"  {line}" for line in places], [f"  {line}" for line in facilities]
+    zones = [
+        f"  {line.zone}{line.block and f', block {line.block}'}: {describe_hours(line.hours)}" for line in content.zones
+    ]
+    return zones, [_facility(line) for line in content.facilities[:MOST_LINES]]
 
 
 def _facility(line: FacilityLine) -> str:

@@ -11,7 +11,9 @@ from drp.common.hours import DAY
 from notifications.models import Channel, Delivery, NoticeSetup
 from notifications.notices import wording
 from notifications.notices.acknowledgements import acknowledge_delivery
+from notifications.notices.amendments import holds_for_site
 from notifications.notices.envelopes import RELATED, envelope_of
+from notifications.pages.contents import shown_content
 from registration.access import public
 
 LINK_LIFE = 30 * DAY
@@ -36,13 +38,14 @@ def acknowledge_link(request: HttpRequest, token: str) -> HttpResponse:
             return render(request, "notifications/link_revoked.html", status=410)
         return HttpResponse(status=204) if is_machine else redirect(request.path)
     envelope = envelope_of(delivery, NoticeSetup.current(program), delivery.due_at)
+    site = delivery.contact.facility_id if delivery.contact else None
     context = {
         "delivery": delivery,
         "notice": delivery.notice,
         "envelope": envelope,
-        "content": envelope.content,
+        **shown_content(envelope.content, program.zone),
+        "still_holds": site and delivery.notice.replaced_at and holds_for_site(delivery.notice, site),
         "title": wording.title(envelope.kind, envelope.content),
-        "time": wording.describe_time(envelope.content, program.zone),
         "meaning": wording.instruction(envelope),
     }
     with timezone.override(program.zone):

@@ -22,7 +22,7 @@ from notifications.notices.acknowledgements import acknowledge, obstacle
 from notifications.notices.content import Content
 from notifications.notices.envelopes import RELATED, Envelope, envelope_of
 from notifications.notices.kinds import Kind
-from notifications.notices.periods import describe_time
+from notifications.pages.contents import shown_content
 from notifications.pages.states import answer_state, delivery_state, delivery_tone
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
@@ -132,10 +132,9 @@ def notice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     shown = Paginator(ordered, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {
         "notice": found,
-        "content": content,
+        **shown_content(content, program.zone),
         "facts": _facts(found),
         "replacement": _replacement(found),
-        "time": describe_time(content, program.zone),
         "meaning": wording.meaning(found.kind, content, found.recipient.role),
         "answer": answer_state(found),
         "obstacle": obstacle(actor, found),

@@ -44,6 +44,7 @@ BODIES["give_batch"] = {"orders": [BODIES["give_order"]]}
 # The pages whose samples have the worlds in which a heading's lists are filled.
 WORLDS = dict.fromkeys(("statements", "invoices", "months", "performance", "reports", "background"), "statement") | {
     "markets": "bids",
+    "nominations": "kw-nominations",
     "prices": "esp-loads",
 }
 # Counting a request, and bringing a controller's events up to date.
@@ -88,6 +89,7 @@ def _ids(resource, world):
 
 def worlds_for(operation, samples, usual):
     page = "statement-comparison" if re.search("adjustments|comparisons", operation.path) else WORLDS.get(operation.tag)
+    page = "inputs" if "/inputs/" in operation.path else page
     if "price-files" in operation.path:
         return [usual]
     own = list(dict.fromkeys(each.world for each in samples.get(page, [])))

@@ -40,6 +40,8 @@ class NoticeZone(Shape):
     zone: str
     block: str
     hours: list[int]
+    mw: Mw | None = Field(description="A tariff's resource's nomination. Otherwise null.")
+    is_cancelled: bool = at("cancelled", description="The rest of a tariff's event may stand.")
 
 
 class NoticeFacility(Shape):
@@ -48,6 +50,7 @@ class NoticeFacility(Shape):
     zone: str
     hours: list[int]
     mw: Mw | None = Field(description="Null in a notice that states no quantity.")
+    is_cancelled: bool = at("cancelled", description="The rest of a tariff's event may stand.")
 
 
 class NoticeInFull(Notice):
@@ -55,6 +58,7 @@ class NoticeInFull(Notice):
     start_at: Instant | None = at("content.start_at")
     end_at: Instant | None = at("content.end_at")
     is_cancellation: bool = at("content.cancelled")
+    does: str = at("content.does", description="`call`, `change` or `cancel` for a tariff's event. Otherwise empty.")
     remark: str = at("content.remark")
     zones: list[NoticeZone] = at("content.zones")
     facilities: list[NoticeFacility] = at("content.facilities")

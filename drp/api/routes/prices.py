@@ -1,6 +1,7 @@
-"""The hourly figures that the operator loads: prices, ESPs' loads and temperatures."""
+"""The figures that the operator loads: prices, ESPs' loads, temperatures and a tariff's inputs."""
 
 from collections.abc import Callable
+from datetime import date
 from typing import Any, Literal
 
 from django.db.models import QuerySet
@@ -10,14 +11,15 @@ from pydantic import Field
 from drp.api import shapes
 from drp.api.effects import Effect
 from drp.api.operations import operation
-from drp.api.paging import by_day, by_id, by_text
+from drp.api.paging import by_day, by_id, by_month, by_text
 from drp.api.resources import Resource, visible
-from drp.api.shapes import FileBody, Instant, Named, Number, Shape, Trial
+from drp.api.shapes import FileBody, Hour, Instant, Named, Number, Shape, Trial, YearMonth
 from drp.common.refusals import Refusal
 from drp.common.tables import limits
 from drp.common.validation import Fields, Name
 from drp.workflows.prices import price_files
 from drp.workflows.prices.esp_loads import LOADS
+from drp.workflows.prices.input_files import INPUTS
 from drp.workflows.prices.temperatures import WEATHER
 from markets import models
 from metering.imports.stored_files import download
@@ -116,6 +118,36 @@ def upload_esp_loads(actor: Actor, query: Trial, body: FigureFile) -> Any:
 def upload_temperatures(actor: Actor, query: Trial, body: FigureFile) -> Any:
     """Load a file like a season folder's weather.csv, as the operator."""
     return WEATHER.import_file(actor, *_read(body), dry_run=query.dry_run, load_again=body.load_again)
+
+
+@operation("POST", "inputs/", Stored, is_slow=True)
+def upload_inputs(actor: Actor, query: Trial, body: FigureFile) -> Any:
+    """Load a table like a season folder's inputs.csv, as the operator. Its lines come after those already loaded."""
+    return INPUTS.import_file(actor, *_read(body), dry_run=query.dry_run, load_again=body.load_again)
+
+
+class InputLine(Shape):
+    """A value of a tariff's input, for every row that agrees with its filled cells. The last such line wins."""
+
+    input: str
+    value: Number
+    month: YearMonth | None
+    day: date | None
+    hour: Hour | None
+    zone: str
+    aggregator: Named | None
+    facility: Named | None
+    arrived_at: Instant
+
+
+Resource(
+    "inputs",
+    models.InputLine,
+    InputLine,
+    visible(models.InputLine, "aggregator", "facility"),
+    by_month() | by_day() | by_text("input", "zone") | by_id(facility="facility"),
+    has_ids=False,
+)
 
 
 class PriceFile(Shape):

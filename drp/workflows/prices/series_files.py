@@ -7,31 +7,17 @@ from datetime import datetime
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any, NamedTuple
 
-from django.db import transaction
-
 from drp.common.refusals import BadFile
 from drp.common.tables import Row, Sheet, read_sheet
 from drp.workflows.prices.figure_changes import Contents, FigureKind, FigurePlan, digest_of, plan_figures
+from drp.workflows.prices.table_files import TableFile
 from markets.models.series import HourlyFigure
 from markets.prices.series import store_figures
-from metering.imports.stored_files import pieces_of, store_file, stored_pieces
 from metering.models import SeriesUpload
-from metering.readings.effects import Effect
 from registration.actors import Actor
-from registration.locking import locked
 from registration.models import Program
-from registration.roles import Role
 
 Figures = list[tuple[tuple[Any, ...], Mapping[str, Decimal]]]
-
-
-class LoadedSeries(NamedTuple):
-    """How many hours a file gave, and how many of them were new or corrected."""
-
-    rows: int
-    stored: int
-    warnings: list[str]
-    effect: Effect
 
 
 class SeriesHours(NamedTuple):
@@ -47,11 +33,9 @@ class SeriesHours(NamedTuple):
 
 
 @dataclass(frozen=True)
-class SeriesFile:
+class SeriesFile(TableFile[SeriesHours]):
     """`columns` maps each heading to its field. `read` gives each row's values of the kind's keys, and its figures."""
 
-    stem: str
-    what: str
     kind: FigureKind
     columns: Mapping[str, str]
     read: Callable[[Program, Sheet], Figures]
@@ -60,51 +44,18 @@ class SeriesFile:
     def model(self) -> type[HourlyFigure]:
         return self.kind.model
 
-    def import_file(
-        self, actor: Actor, name: str, data: bytes, *, dry_run: bool = False, load_again: bool = False
-    ) -> LoadedSeries:
-        """Keep a file and store its new and corrected figures, whole or not at all. A blank cell changes nothing."""
-        with transaction.atomic():
-            stored = self.load_upload(actor, *self.upload_file(actor, name, data), load_again=load_again)
-            transaction.set_rollback(dry_run)
-        return stored
-
-    def upload_file(self, actor: Actor, name: str, data: bytes) -> tuple[SeriesUpload, SeriesHours]:
-        """Keep a readable file for a preview. No figure is stored yet."""
-        actor.require(Role.OPERATOR, to=f"load {self.what}")
-        program, name = actor.program, "".join(filter(str.isprintable, name))[-255:]
-        hours = self._read_file(program, name, data)
-        with transaction.atomic():
-            original = store_file(program, pieces_of(data))
-            upload = SeriesUpload.unscoped.create(
-                program=program, series=self.stem, name=name, original=original, arrived_at=program.now()
-            )
-        return upload, hours
-
-    def read_upload(self, upload: SeriesUpload) -> SeriesHours:
-        return self._read_file(upload.program, upload.name, b"".join(stored_pieces(upload.original)))
-
-    def plan_upload(self, upload: SeriesUpload, hours: SeriesHours, *, load_again: bool = False) -> FigurePlan:
-        given = {(*key, name): figure for key, figures in hours.rows.items() for name, figure in figures.items()}
+    def plan_upload(self, upload: SeriesUpload, table: SeriesHours, *, load_again: bool = False) -> FigurePlan:
+        given = {(*key, name): figure for key, figures in table.rows.items() for name, figure in figures.items()}
         uploads = SeriesUpload.of(upload.program).filter(series=self.stem)
         file = Contents(upload.name, given, digest_of(given))
         plan = plan_figures(upload.program, self.kind, file, uploads, load_again=load_again)
-        return replace(plan, warnings=hours.warnings + plan.warnings)
+        return replace(plan, warnings=table.warnings + plan.warnings)
 
-    def load_upload(
-        self, actor: Actor, upload: SeriesUpload, hours: SeriesHours, *, load_again: bool = False
-    ) -> LoadedSeries:
-        with locked(actor.program):
-            upload.refresh_from_db(fields=["rows", "digests", "last_row_before"])
-            plan = self.plan_upload(upload, hours, load_again=load_again)
-            rows: dict[tuple[Any, ...], dict[str, Decimal]] = defaultdict(dict)
-            for key, figure in plan.figures.items():
-                rows[key[:-1]][key[-1]] = figure
-            stored = store_figures(actor, self.model, self.kind.keys, rows, self.what)
-            upload.rows = (upload.rows or 0) + stored
-            plan.note_on(upload)
-            upload.save()
-        return LoadedSeries(len(hours.rows), stored, plan.warnings, plan.effect)
+    def _store(self, actor: Actor, table: SeriesHours, plan: FigurePlan) -> int:
+        rows: dict[tuple[Any, ...], dict[str, Decimal]] = defaultdict(dict)
+        for key, figure in plan.figures.items():
+            rows[key[:-1]][key[-1]] = figure
+        return store_figures(actor, self.model, self.kind.keys, rows, self.what)
 
     def _read_file(self, program: Program, name: str, data: bytes) -> SeriesHours:
         sheet = read_sheet(name, data, required=list(self.columns))

@@ -19,6 +19,7 @@ from drp.common.refusals import Refusal
 from drp.common.tables.archives import check_size
 from drp.workflows.prices.esp_loads import LOADS
 from drp.workflows.prices.series_files import SeriesFile
+from drp.workflows.prices.table_files import TableFile
 from drp.workflows.prices.temperatures import WEATHER
 from markets.rulebook import keeps
 from metering.models import SeriesUpload
@@ -61,17 +62,17 @@ def _routes(
     @page(OVERSEERS, writers=[Role.OPERATOR], offered=keeps(series.model))
     def previewed(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         upload = get_object_or_404(SeriesUpload.visible_to(actor), series=series.stem, pk=pk)
-        return _preview(request, actor, series, upload, {"title": title, "back": page_url(actor.program, name)})
+        return preview_upload(request, actor, series, upload, {"title": title, "back": page_url(actor.program, name)})
 
     return [path(f"{name}/", listed, name=name), path(f"{name}/files/<int:pk>/", previewed, name=f"{name}-file")]
 
 
-def _preview(
-    request: HttpRequest, actor: Actor, series: SeriesFile, upload: SeriesUpload, context: dict[str, Any]
+def preview_upload(
+    request: HttpRequest, actor: Actor, series: TableFile[Any], upload: SeriesUpload, context: dict[str, Any]
 ) -> HttpResponseBase:
     try:
         hours = series.read_upload(upload)
-    except Refusal as refusal:  # An ESP that it names may have been renamed since.
+    except Refusal as refusal:  # A party that it names may have been renamed since.
         messages.error(request, refusal.message)
         return redirect(context["back"])
     load_again, button = "again" in request.GET, f"Load the {series.what}"

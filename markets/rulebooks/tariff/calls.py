@@ -53,7 +53,7 @@ class Choosing(OrderForDay):
 
 class Call(Choosing):
     kind: Name = Field(examples=["day-ahead"], description="One of the tariff's kinds of event.")
-    hours: Hours
+    hours: Hours = Field(examples=[[17, 18]])
     facilities: Annotated[list[Name], Field(max_length=MOST_NAMED)] | None = Field(
         None, description="Only these of the facilities that take part."
     )

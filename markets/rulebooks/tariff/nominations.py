@@ -45,8 +45,8 @@ Group = Annotated[dict[Name, Name], Field(max_length=50, description="Choices of
 class Nominate(OrderFields):
     month: Month
     kw: Decimal = Field(examples=["250"], description="0 withdraws.")
-    facility: Name | None = Field(None, description="Where the tariff nominates by facility.")
-    zone: Name | None = Field(None, description="Where it nominates by resource.")
+    facility: Name | None = Field(None, examples=["Bottling Plant"], description="If it is nominated by facility.")
+    zone: Name | None = Field(None, description="If it is nominated by resource.")
     group: Group | None = None
 
     def operating_day(self, program: Program) -> date:

@@ -49,29 +49,36 @@ def announce(order: Order, event: Event, changed: Sequence[ResourceEvent], does:
     """To the operators, and to the aggregators of the resources that the order reached."""
     program = order.program
     # What an earlier order cancelled has had its notice.
-    parts = [each for each in event.resources.order_by("pk") if not each.is_cancelled or each in changed]
+    reached = {each.pk for each in changed}
+    parts = [each for each in event.resources.order_by("pk") if not each.is_cancelled or each.pk in reached]
     nominated = Nominated.of(program, event.day)
     called = called_members(nominated.tariff, program, parts)
     told = {each.aggregator_id for each in changed}
     contents = {}
     for party in Participant.of(program).filter(role__in=(Role.OPERATOR, Role.AGGREGATOR)).order_by("pk"):
         if party.role == Role.OPERATOR:
-            contents[party] = _content(program, event, called, nominated, does)
+            contents[party] = _content(program, event, called, nominated, does, reached)
         elif party.pk in told:
             own = {each: found for each, found in called.items() if each.aggregator_id == party.pk}
-            contents[party] = _content(program, event, own, nominated, does)
+            contents[party] = _content(program, event, own, nominated, does, reached)
     occasion = occasion_of(event)
     key = f"{occasion} order {order.pk}"
     issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion, replaces=True)
 
 
 def _content(
-    program: Program, event: Event, called: Mapping[ResourceEvent, list[Member]], nominated: Nominated, does: Does
+    program: Program,
+    event: Event,
+    called: Mapping[ResourceEvent, list[Member]],
+    nominated: Nominated,
+    does: Does,
+    reached: set[int],
 ) -> Content:
     zones, facilities = [], []
     for part, own in called.items():
         hours, resource = clock_hours(program, part.start_at, part.end_at), resource_of(part)
         state: dict[str, Any] = {"zone": part.zone, "hours": hours, "cancelled": part.is_cancelled}
+        state["unchanged"] = part.pk not in reached
         mws = [plain(nominated.of_facility(member) / 1000) for member in own]
         mw = plain(nominated.of_resource(resource) / 1000 + sum(mws))
         zones.append(ZoneLine(**state, block=" · ".join(part.choices), mw=mw or None))
@@ -79,18 +86,12 @@ def _content(
             FacilityLine(**state, facility_id=member.facility_id, name=member.enrolment.facility.name, mw=mw or None)
             for member, mw in zip(own, mws, strict=True)
         ]
-    cancelled = all(part.is_cancelled for part in called)
-    remarks = {
-        "call": f"This calls an event of the kind “{event.kind}”.",
-        "change": "This changes when the event ends.",
-        "cancel": "This cancels the event." if cancelled else "This cancels the event for some facilities.",
-    }
     return Content(
         day=event.day,
         zones=zones,
         facilities=facilities,
-        remark=remarks[does],
-        cancelled=cancelled,
+        remark=f"Kind of event: {event.kind}.",
+        cancelled=all(part.is_cancelled for part in called),
         in_kw=True,
         does=does,
     )

@@ -1,0 +1,25 @@
+"""What a notice says, on its own page and behind its link."""
+
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from notifications.notices import event_wording, wording
+from notifications.notices.content import Content
+from notifications.notices.periods import describe_time
+
+
+def shown_content(content: Content, zone: ZoneInfo) -> dict[str, Any]:
+    """For `notifications/content.html`."""
+    shown = {"content": content, "time": describe_time(content, zone)}
+    if not content.in_kw:
+        return shown
+    tables = [
+        ("Zones", "Zone", event_wording.place_lines(content, zone)),
+        ("Facilities", "Facility", event_wording.facility_lines(content, zone)),
+    ]
+    return shown | {
+        "event_title": event_wording.title(content),
+        "scope": wording.scope(content),
+        "exceptions": event_wording.exceptions(content, zone),
+        "tables": [(*names, lines, any(line.kw for line in lines)) for *names, lines in tables if lines],
+    }
