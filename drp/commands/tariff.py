@@ -18,8 +18,12 @@ WIDTH = 100
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 def command(file: Path) -> None:
     """Check a tariff file, say in plain words what the program is, and run its examples. It needs no database."""
+    doubts: list[str] = []
     with file.open("rb") as stream:
-        tariff = read_tariff(tariff_text(stream, file.name), file.name)
+        text = tariff_text(stream, file.name, doubts)
+    for sentence in doubts:
+        warn(sentence)
+    tariff = read_tariff(text, file.name)
     click.echo("\n".join(filter(None, [tariff.title, fill(tariff.file.about, WIDTH)])))
     examples = [
         f"{'Fails' if result.failures else 'Passes'}: {result.example.about or f'example {number}'}"

@@ -9,6 +9,7 @@ from django.conf import settings
 
 from drp.common.refusals import Refusal
 from drp.common.spreadsheets import csv_lines
+from drp.common.tables.encodings import opening
 from markets.models import Trade
 from markets.models.trades import TradeSetup
 from markets.trades import schedules
@@ -63,18 +64,13 @@ def as_file(setup: TradeSetup, trade: Trade) -> SchedulingResponse:
         for verdict in _VERDICTS:
             if (path := folder / "answers" / f"{trade.reference}.{verdict}").is_file():
                 with path.open("rb") as file:
-                    return SchedulingResponse(verdict, _text(file.read(signed_posts.MOST_ANSWER_BYTES)))
+                    return SchedulingResponse(verdict, opening(file)[: signed_posts.MOST_ANSWER_BYTES])
         if trade.status == Status.PENDING:
             _write(folder, setup.program, trade)
     except (Refusal, OSError) as error:
         cause = error.strerror if isinstance(error, OSError) else error.message
         return SchedulingResponse(Status.PENDING, f"The folder cannot be used: {cause}")
     return SchedulingResponse(Status.SENT, "Written to the outbox.")
-
-
-def _text(data: bytes) -> str:
-    # PowerShell writes UTF-16.
-    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
 
 
 def _write(folder: Path, program: Program, trade: Trade) -> None:

@@ -1,13 +1,12 @@
 """Streams an XML document's elements. Entities are never expanded, and nothing is fetched."""
 
-import codecs
 from collections.abc import Callable
 from xml.parsers import expat
 
 from drp.common.refusals import BadFile
 from drp.common.tables import limits
 from drp.common.tables.archives import FilePart
-from drp.common.tables.encodings import wide_encoding
+from drp.common.tables.encodings import text_pieces
 
 LONGEST_TEXT = 1000
 
@@ -50,17 +49,16 @@ def walk(part: FilePart, visit: Visit) -> None:
     parser.EndElementHandler = end
     parser.CharacterDataHandler = characters
     parser.EntityDeclHandler = entity
-    part.stream.seek(0)
-    head = part.stream.read(limits.MIB)
     # The declared encoding is often wrong after an editor has saved the file, and only ids and numbers matter.
-    decoder = codecs.getincrementaldecoder(wide_encoding(head) or "utf-8")(errors="replace")
+    pieces = text_pieces(part.stream)
     try:
-        first = decoder.decode(head)
+        first = next(pieces)
         document = first.lstrip("\ufeff \t\r\n")
         blank_lines = first.count("\n", 0, len(first) - len(document))
         parser.Parse(document, False)
-        while piece := part.stream.read(limits.MIB):
-            parser.Parse(decoder.decode(piece), False)
+        for piece in pieces:
+            part.budget.check()
+            parser.Parse(piece, False)
         parser.Parse("", True)
     except expat.ExpatError as error:
         cause = f"the XML is damaged or cut short ({expat.ErrorString(error.code)})"

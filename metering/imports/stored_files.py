@@ -15,6 +15,8 @@ from django.http.response import HttpResponseBase
 
 from drp.common.binary_copy import copy_in
 from drp.common.downloads import attachment
+from drp.common.tables import limits
+from drp.common.tables.archives import unpacks_past
 from metering.models import Chunk, StoredFile
 from registration.models import Program
 
@@ -53,6 +55,12 @@ def stored_pieces(file: StoredFile) -> Iterator[bytes]:
     chunks = Chunk.unscoped.filter(file=file)
     for pk in list(chunks.order_by("position").values_list("pk", flat=True)):
         yield zstandard.decompress(chunks.get(pk=pk).data)
+
+
+def is_small(file: StoredFile) -> bool:
+    """Whether it may be read while a page waits."""
+    most = limits.AT_ONCE_BYTES
+    return file.size <= most and not unpacks_past(most, b"".join(stored_pieces(file)))
 
 
 @contextmanager

@@ -9,12 +9,12 @@ from typing import IO, cast
 
 from django.db import connection, transaction
 
-from drp.common.refusals import Refusal
+from drp.common.refusals import BadFile, Refusal
 from drp.common.tables import Question
 from metering.imports import meter_files
 from metering.imports.previews import arrival_if_loaded, preview
 from metering.imports.senders import remember_answers
-from metering.imports.stored_files import pieces_of, spooled, store_file, stored_pieces
+from metering.imports.stored_files import is_small, pieces_of, spooled, store_file, stored_pieces
 from metering.models import PriceUpload, SeriesUpload, Source
 from registration import audit
 from registration.actors import Actor
@@ -24,10 +24,6 @@ from registration.roles import Role
 logger = logging.getLogger(__name__)
 
 Status = Source.Status
-# A larger file is left to the worker. An archive is judged by what it might unpack to.
-AT_ONCE_BYTES = 4 * 2**20
-AT_ONCE_PACKED_BYTES = 2**18
-PACKED_MARKS = (b"PK", b"\x1f\x8b")
 MOST_ATTEMPTS = 3
 MOST_WAITING = 50
 PREVIEWS_KEPT = timedelta(days=7)
@@ -145,11 +141,9 @@ def _requeue(source: Source, status: str, *, is_effect_agreed: bool = False) -> 
 
 def _work_if_small(source: Source) -> Source:
     assert source.original
-    if source.original.size <= AT_ONCE_BYTES:
-        is_packed = next(stored_pieces(source.original)).startswith(PACKED_MARKS)
-        if not is_packed or source.original.size <= AT_ONCE_PACKED_BYTES:
-            work_on(source.pk)
-            source.refresh_from_db()
+    if is_small(source.original):
+        work_on(source.pk)
+        source.refresh_from_db()
     return source
 
 
@@ -197,7 +191,10 @@ def work_on(pk: int) -> None:
 def _read(source: Source) -> None:
     assert source.original
     with spooled(stored_pieces(source.original)) as stream:
-        file = meter_files.read_source(source, cast(IO[bytes], _Watched(stream, source)))
+        try:
+            file = meter_files.read_source(source, cast(IO[bytes], _Watched(stream, source)))
+        except MemoryError:  # Another worker would fare no better.
+            raise BadFile(source.name, "reading it takes more memory than the server has; split it") from None
     if source.status == Status.READING:
         preview(source, file)
         return

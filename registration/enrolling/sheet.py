@@ -79,9 +79,10 @@ def preview(actor: Actor, name: str, data: bytes) -> Preview:
         raise BadFile(name, f"it is over the limit of {MOST_BYTES // 2**20} MiB; split it")
     drafting, records = DraftBuilder(actor), _records(actor.program, spare_rows=_MOST_ITEMS)
     columns = _columns(records)
-    sheet = read_sheet(name, data, required=_REQUIRED, optional=[*columns.keys() - _REQUIRED, "aggregator"])
-    if not 0 < len(sheet) <= MOST_ROWS:
-        raise BadFile(name, f"it has {len(sheet):,} rows under its header, and must have from 1 to {MOST_ROWS:,}")
+    optional = [*columns.keys() - _REQUIRED, "aggregator"]
+    sheet = read_sheet(name, data, required=_REQUIRED, optional=optional, most_rows=MOST_ROWS)
+    if not len(sheet):
+        raise BadFile(name, f"it has 0 rows under its header, and must have from 1 to {MOST_ROWS:,}")
     present = {column: spec for column, spec in columns.items() if column in sheet.columns}
     lines, outside = [], []
     for row in sheet:

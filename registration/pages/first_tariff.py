@@ -47,8 +47,11 @@ class FirstTariffForm(forms.Form):
         try:
             if upload := given.get("file"):
                 self._keep("")
-                self.tariff = usable_tariff(tariff_text(upload, upload.name), upload.name)
+                doubts: list[str] = []
+                self.tariff = usable_tariff(tariff_text(upload, upload.name, doubts), upload.name)
                 self._keep(self.tariff.text)
+                for doubt in doubts:
+                    self.add_error("file", f"{doubt} To use it as it was read, send the form again.")
             elif given.get("starter") != OWN:
                 self.tariff = starters().get(given.get("starter", ""))
             elif given.get("kept"):

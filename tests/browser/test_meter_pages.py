@@ -36,7 +36,7 @@ def test_an_aggregators_file_goes_from_question_to_approval_and_its_gap_is_estim
     press(page, "Read it so")
     expect(page.get_by_text("191, of 15 minutes")).to_be_visible()
     look(page)
-    monkeypatch.setattr(uploads, "AT_ONCE_BYTES", 0)
+    monkeypatch.setattr("drp.common.tables.limits.AT_ONCE_BYTES", 0)
     press(page, "Load the readings")
     expect(page.get_by_role("progressbar")).to_be_visible()
     uploads.work_on_waiting_files(world.program)

@@ -78,19 +78,30 @@ def test_a_workbook_of_the_old_kind_is_read():
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"),
-    [
-        ("Café", "gbk"),
-        ("能", "gbk"),
-        ("工場", "shift_jis"),
-        ("Мир", "cp1251"),
-        ("Café", "mac_roman"),
-        ("Café", "cp850"),
-    ],
+    ("name", "encoding"), [("Café", "gbk"), ("能", "gbk"), ("Мир", "cp1251"), ("Café", "mac_roman"), ("Café", "cp850")]
 )
-def test_another_code_page_is_refused_and_not_misread(name, encoding):
-    with pytest.raises(BadFile, match=r"line 2.*save it as UTF-8"):
-        rows(f"name,peak_mw\n{name},1\n".encode(encoding))
+def test_another_code_page_is_not_misread_in_silence(name, encoding):
+    sheet = read_sheet("sites.csv", f"name,peak_mw\n{name},1\n".encode(encoding), required=["name"])
+    assert "read as Windows-1252" in sheet.warnings[0]
+
+
+def test_bytes_that_are_in_none_of_our_encodings_are_refused():
+    with pytest.raises(BadFile, match="save it as UTF-8"):
+        rows("name,peak_mw\n東京、大阪,1\n".encode("shift_jis"))
+
+
+@given(
+    st.text("abZ 1é°€ñÅµ’", min_size=1, max_size=8),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]),
+)
+def test_a_short_file_is_decoded_as_it_was_written(name, encoding):
+    text = f"name,peak_mw\nRío {name},1\n"
+    assert decode_text("sites.csv", text.encode(encoding), []) == text
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+def test_the_first_accent_may_come_late_in_a_file(encoding):
+    assert rows(("name,peak_mw\n" + f"{'A' * 99},1\n" * 700 + "Río,2\n").encode(encoding))[-1] == ("Río", 2)
 
 
 @pytest.mark.parametrize("name", ["Conceição", "ÉCOLE À PARIS", "Joe’s “Café” – 5°", "Größe", "Å"])
@@ -197,16 +208,6 @@ def test_archives_nested_past_the_limit_are_refused():
     assert rows(data) == ROWS
     with pytest.raises(BadFile, match="nested"):
         rows(gzip.compress(data))
-
-
-def test_a_workbook_with_one_far_cell_is_refused_before_it_fills_memory():
-    book = io.BytesIO()
-    with xlsxwriter.Workbook(book) as workbook:
-        sheet = workbook.add_worksheet()
-        sheet.write(0, 0, "name")
-        sheet.write(1_000_000, 16_000, 1)
-    with pytest.raises(BadFile, match="cells"):
-        rows(book.getvalue())
 
 
 @pytest.mark.parametrize(

@@ -170,7 +170,7 @@ def test_a_file_that_names_no_known_meter_asks_which_it_is_for(world):
 
 
 def test_a_large_file_waits_for_the_worker_which_reports_progress(world, monkeypatch):
-    monkeypatch.setattr(uploads, "AT_ONCE_BYTES", 10)
+    monkeypatch.setattr("drp.common.tables.limits.AT_ONCE_BYTES", 10)
     source = uploads.upload_meter_file(world.operator, "a.csv", FILE, with_preview=False)
     assert (source.status, source.progress) == ("loading", 0)
     seen, real = [], meter_files.load

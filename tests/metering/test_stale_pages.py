@@ -94,7 +94,7 @@ def test_a_file_gets_a_new_preview_if_it_would_replace_readings_stored_since(wor
     preview = upload(client, world.url("meter-files"), readings_csv("M1", f"{DAY} 15:00", [41, 2]))
     load(world.operator, "M1", f"{DAY} 15:00", [52])
     if is_large:
-        monkeypatch.setattr(uploads, "AT_ONCE_BYTES", 0)
+        monkeypatch.setattr("drp.common.tables.limits.AT_ONCE_BYTES", 0)
     preview.press("Load the readings")
     uploads.work_on_waiting_files(world.program)
     again = Tab(client, preview.url)

@@ -6,6 +6,7 @@ import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 from tempfile import SpooledTemporaryFile
@@ -13,6 +14,7 @@ from typing import IO
 
 from drp.common.refusals import BadFile
 from drp.common.tables import limits
+from drp.common.tables.budgets import Budget
 from drp.common.tables.workbooks import OLD_EXCEL_MARK, is_workbook, sheets_as_csv
 
 DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError, OverflowError)
@@ -24,6 +26,7 @@ class FilePart:
 
     name: str
     stream: IO[bytes]
+    budget: Budget
 
 
 def parts(name: str, data: bytes | IO[bytes]) -> Iterator[FilePart]:
@@ -31,6 +34,18 @@ def parts(name: str, data: bytes | IO[bytes]) -> Iterator[FilePart]:
     size = stream.seek(0, io.SEEK_END)
     check_size(name, size)
     yield from _Unpacker(name, size).open(name, stream, 0)
+
+
+def unpacks_past(most: int, data: bytes | IO[bytes]) -> bool:
+    """Whether a file, or what it holds, is larger than `most` bytes. No more than that is unpacked to find out."""
+    stream = io.BytesIO(data) if isinstance(data, bytes) else data
+    if (size := stream.seek(0, io.SEEK_END)) > most:
+        return True
+    measure = _Measure("", size)
+    measure.most = most
+    with suppress(BadFile):  # Its reader will say what is wrong.
+        list(measure.open("", stream, 0))
+    return measure.is_past
 
 
 def check_size(name: str, size: int) -> None:
@@ -48,6 +63,9 @@ class _Unpacker:
         self.most = min(limits.UNPACKED_BYTES, max(limits.PACKING_ALLOWANCE_BYTES, size * limits.PACKING_RATIO))
         self.unpacked = 0
         self.members = 0
+        self.is_past = False
+        self.budget = Budget(name)
+        self.budget.unpacked = size
 
     def open(self, name: str, stream: IO[bytes], depth: int) -> Iterator[FilePart]:
         stream.seek(0)
@@ -56,7 +74,7 @@ class _Unpacker:
         if mark.startswith(OLD_EXCEL_MARK):
             yield from self._sheets(name, stream)
         elif not mark.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06")):
-            yield FilePart(name, stream)
+            yield FilePart(name, stream, self.budget)
         elif depth >= limits.ARCHIVE_DEPTH:
             raise BadFile(name, f"archives are nested deeper than the limit of {limits.ARCHIVE_DEPTH}")
         else:
@@ -74,8 +92,10 @@ class _Unpacker:
             self.members += len(members)
             if self.members > limits.ARCHIVE_MEMBERS:
                 raise BadFile(name, f"it holds more than the limit of {limits.ARCHIVE_MEMBERS:,} files")
-            self._check(self.unpacked + sum(member.file_size for member in members))
+            declared = sum(member.file_size for member in members)
+            self._check(self.unpacked + declared)
             if is_workbook(name, archive):
+                self.unpacked += declared
                 yield from self._sheets(name, stream)
                 return
             if not members:
@@ -93,16 +113,25 @@ class _Unpacker:
             yield from self.open(name, unpacked, depth + 1)
 
     def _sheets(self, name: str, stream: IO[bytes]) -> Iterator[FilePart]:
-        for sheet_name, text in sheets_as_csv(name, stream):
-            yield FilePart(sheet_name, io.BytesIO(text))
+        for sheet_name, text in sheets_as_csv(name, stream, self.budget):
+            yield FilePart(sheet_name, text, self.budget)
 
     def _check(self, unpacked: int) -> None:
+        self.budget.unpacked = max(self.budget.unpacked, unpacked)
         if unpacked > self.most:
+            self.is_past = True
             raise BadFile(
                 self.name,
                 f"it unpacks to more than the limit: {limits.size(limits.UNPACKED_BYTES)}, "
                 f"and {limits.PACKING_RATIO} times its own size",
             )
+
+
+class _Measure(_Unpacker):
+    """Opens no workbook, since its archive has given its size."""
+
+    def _sheets(self, name: str, stream: IO[bytes]) -> Iterator[FilePart]:
+        return iter(())
 
 
 def _is_litter(path: str) -> bool:

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice, zip_longest
+from typing import cast
 
 import numpy as np
 import pyarrow as pa
@@ -20,6 +21,11 @@ from drp.common.tables.encodings import text_chunks
 SEPARATORS = ",;\t|"
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+\-@].*|\d+)""", re.DOTALL)
+BLANK_ROWS = re.compile(rb"[\n ,;\t|]*")
+BLANK_RUN_BYTES = 2**14
+# Rows are padded to the width of their block, so one wide row must not share a block with many others.
+BLOCK_CELLS = 2**21
+CHECK_EVERY_ROWS = 2**13
 
 
 def tidy(cell: str) -> str:
@@ -68,6 +74,7 @@ class Grid:
 
     def __init__(self, part: FilePart, score: Callable[[list[str]], int], warnings: list[str]) -> None:
         self.name = part.name
+        self.budget = part.budget
         self._part = part
         self._warnings = warnings
         head = b"".join(chunk for _, chunk in islice(text_chunks(part.name, part.stream, warnings), 2))
@@ -75,21 +82,24 @@ class Grid:
         self.separator = max(SEPARATORS, key=lambda separator: _best_row(lines, separator, score))
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Each row's line and tidied cells."""
+        """Each row's line and tidied cells. Of a long run of blank rows, only the first few come."""
         for first_line, chunk in self._chunks():
             for line, cells in self._split(first_line, chunk):
                 yield line, [tidy(cell) for cell in cells]
 
     def blocks(self) -> Iterator[RowBlock]:
         for first_line, chunk in self._chunks():
-            yield self._even_block(first_line, chunk) or self._ragged_block(first_line, chunk)
+            if block := self._even_block(first_line, chunk):
+                yield block
+            else:
+                yield from self._ragged_blocks(first_line, chunk)
 
     def _chunks(self) -> Iterator[tuple[int, bytes]]:
         for first_line, chunk in text_chunks(self.name, self._part.stream, self._warnings):
             if first_line > limits.ROWS:
                 raise BadFile(self.name, f"it has more than the limit of {limits.ROWS:,} rows; split it")
-            if chunk:
-                yield first_line, chunk
+            self.budget.check()
+            yield from _without_blank_runs(first_line, chunk)
 
     def _even_block(self, first_line: int, chunk: bytes) -> RowBlock | None:
         """The fast way, for rows of one line and one width."""
@@ -111,12 +121,20 @@ class Grid:
         lines = np.arange(first_line, first_line + len(table), dtype=np.int32)
         return RowBlock(lines, [column.combine_chunks() for column in table.columns])
 
-    def _ragged_block(self, first_line: int, chunk: bytes) -> RowBlock:
-        lines, rows = zip(*self._split(first_line, chunk), strict=True)
-        if len(rows) * max(map(len, rows)) > limits.WORKBOOK_CELLS:
-            raise BadFile(self.name, "the rows from here on differ too much in width to be a table", first_line)
-        columns = [pa.array(cells, pa.string()) for cells in zip_longest(*rows, fillvalue="")]
-        return RowBlock(np.array(lines, dtype=np.int32), columns)
+    def _ragged_blocks(self, first_line: int, chunk: bytes) -> Iterator[RowBlock]:
+        lines: list[int] = []
+        rows: list[list[str]] = []
+        width = 1
+        for line, cells in self._split(first_line, chunk):
+            if not cells and rows and not rows[-1]:
+                continue
+            width = max(width, len(cells))
+            if len(rows) * width > BLOCK_CELLS:
+                yield _padded(lines, rows)
+                lines, rows, width = [], [], len(cells)
+            lines.append(line)
+            rows.append(cells)
+        yield _padded(lines, rows)
 
     def _split(self, first_line: int, chunk: bytes, *, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
         # The marker row comes back by itself unless an open quote has swallowed it.
@@ -131,10 +149,31 @@ class Grid:
                     raise BadFile(self.name, "a quotation mark opens here and never closes", line)
                 if len(cells) > limits.COLUMNS:
                     raise BadFile(self.name, f"it has more than the limit of {limits.COLUMNS:,} columns", line)
+                if not line % CHECK_EVERY_ROWS:
+                    self.budget.check()
                 yield line, cells
                 line = first_line + reader.line_num
         except csv.Error as error:
             raise BadFile(self.name, "a cell is too long; is a quotation mark left open?", line) from error
+
+
+def _padded(lines: list[int], rows: list[list[str]]) -> RowBlock:
+    columns = [pa.array(cells, pa.string()) for cells in zip_longest(*rows, fillvalue="")]
+    return RowBlock(np.array(lines, dtype=np.int32), columns)
+
+
+def _without_blank_runs(line: int, chunk: bytes) -> Iterator[tuple[int, bytes]]:
+    """The pieces between long runs of blank rows. It only looks here and there, which finds any that is long enough."""
+    start = at = 0
+    while at < len(chunk):
+        end = cast(re.Match[bytes], BLANK_ROWS.match(chunk, at)).end()
+        if end - at >= BLANK_RUN_BYTES and chunk.count(b"\n", at, end) > 2 and not chunk.count(b'"', start, at) % 2:
+            yield line, chunk[start : chunk.index(b"\n", chunk.index(b"\n", at) + 1) + 1]
+            after = chunk.rindex(b"\n", at, end) + 1
+            line, start = line + chunk.count(b"\n", start, after), after
+        at = end + BLANK_RUN_BYTES
+    if start < len(chunk):
+        yield line, chunk[start:]
 
 
 def _best_row(lines: list[str], separator: str, score: Callable[[list[str]], int]) -> tuple[int, int]:

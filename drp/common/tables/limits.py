@@ -19,9 +19,15 @@ XML_DEPTH = 40
 
 # These are read whole into memory.
 WORKBOOK_BYTES = 1 * GIB
-WORKBOOK_CELLS = 50_000_000
 SHEET_ROWS = 2_000_000
 TEXT_BYTES = 256 * MIB
+
+# A file that unpacks to more is read by a worker, and not while a page waits.
+AT_ONCE_BYTES = 4 * MIB
+
+# What reading any file may take, what each byte or MiB of its unpacked size adds, and the most for any file.
+READING_BYTES, READING_BYTES_A_BYTE, READING_MOST_BYTES = 1 * GIB, 200, 12 * GIB
+READING_SECONDS, READING_SECONDS_A_MIB, READING_MOST_SECONDS = 60, 10, 50 * 60
 
 
 def size(count: int) -> str:

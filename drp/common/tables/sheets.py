@@ -29,7 +29,9 @@ MONTH_FORMS = (
 )
 
 
-def read_sheet(name: str, data: bytes, *, required: Sequence[str], optional: Sequence[str] = ()) -> "Sheet":
+def read_sheet(
+    name: str, data: bytes, *, required: Sequence[str], optional: Sequence[str] = (), most_rows: int | None = None
+) -> "Sheet":
     """The first table in the file that has all the `required` columns, in any case and order."""
     known = {column.lower().replace("_", ""): column for column in (*required, *optional)}
 
@@ -47,7 +49,7 @@ def read_sheet(name: str, data: bytes, *, required: Sequence[str], optional: Seq
         for line, cells in rows:
             columns = columns_of(cells)
             if score(cells) and set(required) <= set(columns):
-                return Sheet(grid, line, columns, cells, rows, required, warnings)
+                return Sheet(grid, line, columns, cells, rows, required, warnings, most_rows)
             if score(cells) > nearest[0]:
                 nearest = (score(cells), line, columns)
             if line > limits.TITLE_ROWS:
@@ -69,7 +71,9 @@ class Sheet:
         rows: Iterator[tuple[int, list[str]]],
         required: Sequence[str],
         warnings: list[str],
+        most_rows: int | None = None,
     ) -> None:
+        most_rows = most_rows or limits.SHEET_ROWS
         self.name = grid.name
         self.columns = [column for column in columns if column]
         self.warnings = warnings
@@ -78,6 +82,7 @@ class Sheet:
         # For where the sheet itself proves neither.
         self.usual_date_order: str | None = None
         self.usual_decimal_mark: str | None = None
+        self.budget = grid.budget
         self._separator = grid.separator
         self._marks: dict[str, str] = {}
         self._orders: dict[str, str] = {}
@@ -87,8 +92,6 @@ class Sheet:
             twice = next(column for column in self.columns if self.columns.count(column) > 1)
             raise BadFile(self.name, f"two columns are headed {twice}", header_line)
         for line, cells in rows:
-            if line > limits.SHEET_ROWS:
-                raise BadFile(self.name, f"it has more than the limit of {limits.SHEET_ROWS:,} rows; split it")
             if not any(cells) or cells == header:
                 continue
             row = Row(self, line, dict(zip(columns, cells, strict=False)))
@@ -99,6 +102,8 @@ class Sheet:
                 raise row.fault(f"the row has more cells than the header; put quotes around any {grid.separator!r}")
             else:
                 self._rows.append(row)
+            if max(len(self._rows), len(warnings)) > most_rows:
+                raise BadFile(self.name, f"it has more than the limit of {most_rows:,} rows; split it")
 
     def __iter__(self) -> Iterator["Row"]:
         return iter(self._rows)

@@ -1,21 +1,21 @@
-"""Writes the sheets of an Excel workbook as CSV, so that one reader serves both."""
+"""Opens the sheets of an Excel workbook as CSV."""
 
-import csv
-import io
-import re
+import json
+import shutil
+import signal
+import subprocess
+import sys
 import zipfile
 from collections.abc import Iterator
-from datetime import date, datetime, time, timedelta
-from decimal import Decimal
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import IO
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum
-
 from drp.common.refusals import BadFile
-from drp.common.tables import limits
+from drp.common.tables import limits, workbook_reader
+from drp.common.tables.budgets import Budget
 
 OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
-CELL_ADDRESS = re.compile(rb"""\sr=["']([A-Z]{1,7})(\d{1,10})["']""")
 
 
 def is_workbook(name: str, archive: zipfile.ZipFile) -> bool:
@@ -27,65 +27,33 @@ def is_workbook(name: str, archive: zipfile.ZipFile) -> bool:
         return False
     if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
         raise BadFile(name, f"the workbook unpacks to more than the limit of {limits.size(limits.WORKBOOK_BYTES)}")
-    for member in names:
-        if member.startswith("xl/worksheets/"):
-            _check_extent(name, archive.read(member))
     return True
 
 
-def _check_extent(name: str, sheet: bytes) -> None:
-    # The library sets aside the whole rectangle, so one far cell would exhaust memory.
-    rows, letters = 0, set()
-    for address in CELL_ADDRESS.finditer(sheet):
-        letters.add(address[1])
-        rows = max(rows, int(address[2]))
-    columns = max((sum((code - 64) * 26**place for place, code in enumerate(row[::-1])) for row in letters), default=0)
-    if rows * columns > limits.WORKBOOK_CELLS:
-        raise BadFile(name, f"a sheet spans more than the limit of {limits.WORKBOOK_CELLS:,} cells; save it as CSV")
-
-
-def sheets_as_csv(name: str, stream: IO[bytes]) -> Iterator[tuple[str, bytes]]:
+def sheets_as_csv(name: str, stream: IO[bytes], budget: Budget) -> Iterator[tuple[str, IO[bytes]]]:
     """Each sheet that has anything in it, with a line for each row."""
-    stream.seek(0)
-    try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(stream.read()))
-        titles = [sheet.name for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        texts = {title: _csv(workbook.get_sheet_by_name(title).to_python(skip_empty_area=False)) for title in titles}
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # A panic in the library is not an Exception.
-        raise BadFile(name, "the workbook is damaged or locked with a password") from error
-    filled = {title: text for title, text in texts.items() if text.strip(b',"\n')}
-    if not filled:
-        raise BadFile(name, "the workbook is empty")
-    for title, text in filled.items():
-        yield (f"{name}/{title}" if len(filled) > 1 else name), text
+    with TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        with (folder / "book").open("wb") as book:
+            stream.seek(0)
+            shutil.copyfileobj(stream, book)
+        _convert(name, folder, budget)
+        titles = json.loads((folder / "titles").read_text())
+        if not titles:
+            raise BadFile(name, "the workbook is empty")
+        for index, title in titles.items():
+            with (folder / index).open("rb") as text:
+                yield (f"{name}/{title}" if len(titles) > 1 else name), text
 
 
-def _csv(rows: list[list]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([_cell(value) for value in row] for row in rows)
-    return text.getvalue().encode()
-
-
-def _cell(value: object) -> str:
-    match value:
-        case bool():
-            return "yes" if value else "no"
-        case float():
-            # Excel shows 15 digits, and those are what was typed.
-            return format(Decimal(f"{value:.15g}"), "f")
-        case datetime():
-            return (value + timedelta(milliseconds=500)).isoformat(" ", "seconds")
-        case date():
-            return value.isoformat()
-        case time():
-            return _clock(value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 1e6)
-        case timedelta():
-            return _clock(value.total_seconds())
-    return " ".join(str(value).splitlines())
-
-
-def _clock(seconds: float) -> str:
-    minutes, second = divmod(round(seconds), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
+def _convert(name: str, folder: Path, budget: Budget) -> None:
+    command = [sys.executable, "-P", workbook_reader.__file__, str(folder), str(budget.memory), str(budget.seconds)]
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    if done.returncode in {workbook_reader.OUT_OF_MEMORY, -signal.SIGABRT, -signal.SIGKILL}:
+        raise budget.out_of_memory()
+    if done.returncode == -signal.SIGXCPU:
+        raise budget.out_of_time()
+    if done.returncode in {workbook_reader.DAMAGED, -signal.SIGSEGV}:
+        raise BadFile(name, "the workbook is damaged or locked with a password")
+    if done.returncode:
+        raise RuntimeError(f"The workbook reader ended with status {done.returncode}: {done.stderr[-1000:]!r}")
