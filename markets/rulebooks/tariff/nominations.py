@@ -140,8 +140,7 @@ def nominate(actor: Actor, fields: Nominate, order: Order) -> None:
     resource = "" if facility_id else _own_resource(actor, tariff, fields).name
     if (closes := closes_at(program, month)) and closes <= order.given_at:
         raise Refusal("market-closed", f"Nominations for {month:%B %Y} closed at {program.calendar.describe(closes)}.")
-    if 0 < checked_kw(kw) < terms.minimum_kw:
-        raise Refusal("below-minimum", f"Nominate at least {describe_kw(terms.minimum_kw)} kW, or 0 to withdraw.")
+    check_minimum(checked_kw(kw), terms.minimum_kw)
     own = {"aggregator": actor.party, "facility_id": facility_id, "resource": resource}
     before = Nominated.of(program, month, Q(**own)).kw.get((actor.party.pk, facility_id or resource))
     stated = {"kw": kw, "order": order}
@@ -151,6 +150,11 @@ def nominate(actor: Actor, fields: Nominate, order: Order) -> None:
     note_replacement(
         order, f"{fields.place}, {'from ' * (terms.lasts == 'season')}{month:%B %Y}", "nomination", old, new
     )
+
+
+def check_minimum(kw: Decimal, minimum_kw: Decimal) -> None:
+    if 0 < kw < minimum_kw:
+        raise Refusal("below-minimum", f"Nominate at least {describe_kw(minimum_kw)} kW, or 0 to withdraw.")
 
 
 def _own_facility(actor: Actor, fields: Nominate) -> int:
