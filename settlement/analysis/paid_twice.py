@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator
 from datetime import date, datetime
 from fractions import Fraction
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from drp.common.columns import is_among
 from drp.common.exact import exact
@@ -103,7 +103,7 @@ def _pay_by_hour(settlement: Settlement, enrolments: Collection[int]) -> dict[_H
     for aggregator, facility, resource, event, day, hour, cents in rows:
         hours = [
             each
-            for each in hours_of.get((aggregator, facility or resource, event), ())
+            for each in hours_of.get((aggregator, facility or resource or "", event), ())
             if day in (None, each.day) and hour in (None, each.hour)
         ]
         total = sum(each.wh for each in hours)
@@ -113,13 +113,16 @@ def _pay_by_hour(settlement: Settlement, enrolments: Collection[int]) -> dict[_H
     return {each: cents for each, cents in (monthly | dated).items() if cents and each.enrolment_id in enrolments}
 
 
-def _hours_by_subject(settlement: Settlement, called: Any) -> dict[tuple[int, int | str, int | None], list[_Hour]]:
+def _hours_by_subject(
+    settlement: Settlement, called: QuerySet[Performance]
+) -> dict[tuple[int, int | str, int | None], list[_Hour]]:
     """By aggregator, then facility id or resource name, then event id, or None for all events."""
     program, month = settlement.program, settlement.month
     found: dict[tuple[int, int | str, int | None], list[_Hour]] = defaultdict(list)
     columns = ("enrolment", "facility", "enrolment__aggregator", "day", "hour", "baseline_wh", "metered_wh")
-    for *place, baseline, metered in called.values_list(*columns):
-        each = _Hour(*place, 0 if baseline is None or metered is None else max(baseline - metered, 0))
+    for enrolment, facility, aggregator, day, hour, baseline, metered in called.values_list(*columns):
+        wh = 0 if baseline is None or metered is None else max(baseline - metered, 0)
+        each = _Hour(enrolment, facility, aggregator, day, hour, wh)
         found[each.aggregator_id, each.facility_id, None].append(each)
     for part in ResourceEvent.of(program).filter(is_cancelled=False, day__range=(month, month_end(month))):
         aggregator, resource = part.aggregator_id, " · ".join((part.zone, *part.choices))

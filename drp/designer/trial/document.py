@@ -24,7 +24,7 @@ def trial_document(compared: Compared) -> Document:
         sum(cents for (party, *_), cents in each.cents.items() if party.role == Role.AGGREGATOR)
         for each in (in_force, draft)
     ]
-    calls = [
+    calls: list[list[Cell]] = [
         [event.day, clock_hours(event.hours), *answers]
         for event, *answers in zip(trial.events, in_force.calls, draft.calls, strict=True)
     ]
@@ -78,7 +78,8 @@ def _refused_nominations(compared: Compared) -> Iterator[list[Cell]]:
 
 def _lacking(compared: Compared) -> Iterator[list[Cell]]:
     for side, outcome in zip(_SIDES, compared[1:], strict=True):
-        yield from ([side, _month(month), why] for month, why in outcome.lacking[:MOST_LACKING])
+        for month, why in outcome.lacking[:MOST_LACKING]:
+            yield [side, _month(month), why]
         if (more := len(outcome.lacking) - MOST_LACKING) > 0:
             yield [side, "", f"And {more:,} more."]
 

@@ -121,7 +121,7 @@ def _under(trial: Trial, rules: Mapping[str, Any], kind: str, progress: Progress
 
 
 def _check_fields(scratch: Program, trial: Trial) -> None:
-    rules, fields = scratch.rules(scratch.first_date), scratch.rulebook.facility_fields
+    rules, fields = rules_in_force(scratch), scratch.rulebook.facility_fields
     for each in trial.sites:
         try:
             if (each.last_date or date.max) >= scratch.first_date:
