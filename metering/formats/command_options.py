@@ -8,8 +8,10 @@ import click
 
 from drp.common.refusals import Refusal
 from drp.common.tables import Question
+from metering.formats.layout import LONGEST_JSON, BadTable
 from metering.formats.options import CHOICES
 
+LAYOUT_FILE = "FILE.json"
 HELP = {
     "time_zone": "The zone of times that have no offset, such as America/Los_Angeles.",
     "unit": "The unit of the values.",
@@ -29,6 +31,13 @@ def flag(option: str) -> str:
 
 def read_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Adds a flag for each option. Pass their values to `ReadOptions.answered`."""
+    command = click.option(
+        "--layout",
+        metavar=LAYOUT_FILE,
+        type=click.File("rb"),
+        callback=lambda _context, _option, file: file and (file.read(LONGEST_JSON + 1) or b" "),
+        help="Which cells of a table hold what. `drp inspect --guess-layout` prints one to correct.",
+    )(command)
     for option, text in reversed(HELP.items()):
         shown = "|".join(CHOICES[option]) if option in CHOICES else "ID" if option == "meter" else "ZONE"
         command = click.option(flag(option), metavar=shown, help=text)(command)
@@ -41,5 +50,8 @@ def asking_by_flag() -> Iterator[None]:
     try:
         yield
     except Question as question:
-        answer = f"{flag(question.option)} {'|'.join(question.choices)}".strip()
+        choices = LAYOUT_FILE if question.option == "layout" else "|".join(question.choices)
+        answer = f"{flag(question.option)} {choices}".strip()
         raise Refusal(question.code, f"{question.message} ({answer}).") from question
+    except BadTable as fault:
+        raise Refusal(fault.code, f"{fault.message} (--layout {LAYOUT_FILE}).") from fault

@@ -15,12 +15,14 @@ from drp.common.tables import limits
 from drp.common.tables.archives import FilePart, parts
 from drp.common.tables.encodings import opening
 from metering.formats import cmep, green_button
+from metering.formats.layout import Layout
 from metering.formats.members import Member
 from metering.formats.options import ReadOptions
 from metering.formats.price_files import is_price_part
 from metering.formats.readings import MISSING, FileNotes, NotRecognised, Readings, counted, instant_of, joined
 from metering.formats.repeats import settle_repeats
-from metering.formats.tables import read_table
+from metering.formats.tables import TableReader
+from metering.formats.units import RECEIVED
 
 # Many portals send one of these under the name .xls.
 WEB_PAGE = re.compile(r"<!doctype html|<html|^<table|office:spreadsheet", re.IGNORECASE)
@@ -36,6 +38,7 @@ class MeterFile:
     understood: dict[str, str]
     members: Sequence[Member] = ()  # Only if it has several.
     received: Readings | None = None  # Energy sent to the grid, as a positive amount, and in the same order.
+    layout: Layout | None = None  # The one that its tables were read by, if it has any.
 
     @property
     def first_start_at(self) -> datetime:
@@ -54,14 +57,23 @@ class MeterFile:
 
 def read_meter_file(name: str, data: bytes | IO[bytes], options: ReadOptions) -> MeterFile:
     """Raises BadFile, or a Question where an option would make the file readable."""
+    tables = TableReader(name, options)
+    try:
+        return _read(name, data, options, tables)
+    except BadFile as fault:
+        raise tables.refusal(fault) from None
+
+
+def _read(name: str, data: bytes | IO[bytes], options: ReadOptions, tables: TableReader) -> MeterFile:
     notes = FileNotes()
-    readings, members, place = _read_parts(name, data, options, notes)
+    readings, members, place = _read_parts(name, data, options, notes, tables)
     received, readings.received = readings.received, None
     if (missing := readings.quality == MISSING).any():
         first = place(readings.line[missing].min())
         notes.warn(f"{name}: {counted(missing.sum(), 'value')} blank or marked missing, first at {first}.")
         readings.keep(~missing)
     if not len(readings):
+        notes.left_out |= {RECEIVED: None} if received else {}
         held = f"only {' and '.join(notes.left_out)}, and " if notes.left_out else ""
         raise BadFile(name, f"it holds {held}no readings of delivered electric energy")
     if notes.left_out:
@@ -70,13 +82,18 @@ def read_meter_file(name: str, data: bytes | IO[bytes], options: ReadOptions) ->
     readings.drop_unused_names()
     _check_alignment(name, readings, options, place)
     settle_repeats(name, readings, notes, place)
-    received = _settled_received(name, received, options, notes, place) if received else None
+    try:
+        received = _settled_received(name, received, options, notes, place) if received else None
+    except BadFile as fault:
+        notes.warn(f"Only the delivered readings were taken, because of a fault in the rest: {fault.message}.")
+        received, notes.left_out[RECEIVED] = None, None
     if options.meter and len(readings.names) == 1:
         if received and received.names == readings.names:
             received.names = [options.meter]
         readings.names = [options.meter]
-    understood = {topic: "; ".join(findings) for topic, findings in notes.understood.items()}
-    return MeterFile(readings, notes.warnings, understood, members, received)
+    understood = {"Taken": tables.sentence(notes, has_received=bool(received))}
+    understood |= {topic: "; ".join(findings) for topic, findings in notes.understood.items()}
+    return MeterFile(readings, notes.warnings, understood, members, received, tables.layout())
 
 
 def _settled_received(
@@ -95,7 +112,7 @@ def _settled_received(
 
 
 def _read_parts(
-    name: str, data: bytes | IO[bytes], options: ReadOptions, notes: FileNotes
+    name: str, data: bytes | IO[bytes], options: ReadOptions, notes: FileNotes, tables: TableReader
 ) -> tuple[Readings, list[Member], Callable[[int], str]]:
     """All parts as one, their lines numbered straight through; each by itself; and the way back from such a number."""
     pieces: list[Readings] = []
@@ -105,7 +122,7 @@ def _read_parts(
     count = 0
     for part in parts(name, data):
         try:
-            piece = _read_part(part, options, notes)
+            piece = _read_part(part, options, notes, tables)
         except NotRecognised as stranger:
             strangers.append(stranger)
             continue
@@ -139,7 +156,7 @@ def _read_parts(
     return joined(pieces), members, place
 
 
-def _read_part(part: FilePart, options: ReadOptions, notes: FileNotes) -> Readings:
+def _read_part(part: FilePart, options: ReadOptions, notes: FileNotes, tables: TableReader) -> Readings:
     start = opening(part.stream)
     if start.startswith("%PDF") or "\x00" in start[:1000]:
         raise NotRecognised(part.name, "it is not text, XML, Excel, zip or gzip")
@@ -147,13 +164,13 @@ def _read_part(part: FilePart, options: ReadOptions, notes: FileNotes) -> Readin
         raise NotRecognised(part.name, "it is a web page or an XML spreadsheet; open it and save it as .xlsx or CSV")
     if JSON.match(start):
         raise NotRecognised(part.name, "it is JSON; download it as CSV")
-    if is_price_part(part):
+    if not options.layout and is_price_part(part):
         raise NotRecognised(part.name, "it holds prices, not meter readings")
     if start.startswith("<"):
         return green_button.read(part, notes)
     if cmep.RECORD.search(start):
         return cmep.read(part, options, notes)
-    return read_table(part, options, notes)
+    return tables.read(part, notes)
 
 
 def _check_alignment(name: str, readings: Readings, options: ReadOptions, place: Callable[[int], str]) -> None:

@@ -9,6 +9,8 @@ from drp.common.refusals import Refusal
 from drp.common.tables.numbers import MARK_NAMES
 from drp.common.tables.questions import quoted
 from drp.common.tables.stamps import DATE_ORDERS
+from metering.formats.durations import minutes_in
+from metering.formats.layout import Layout
 from metering.formats.units import UNITS
 
 INTERVAL_MINUTES = (5, 6, 10, 12, 15, 20, 30, 60)
@@ -40,10 +42,11 @@ class ReadOptions:
     hour_25: str | None = None
     stamp_zone: ZoneInfo | None = None  # Where times with no offset are in another zone than the program's.
     meter: str | None = None  # The meter that a file of one meter is for.
+    layout: Layout | None = None  # How to read a table, in place of the guess. As an answer it is JSON.
 
     def answered(self, answers: Mapping[str, Any]) -> "ReadOptions":
         """These options with `answers`, given as text, laid over them. A blank answer changes nothing."""
-        return replace(self, **{name: _parsed(name, str(text).strip()) for name, text in answers.items() if text})
+        return replace(self, **{name: _parsed(name, text) for name, text in answers.items() if text})
 
     def answers(self) -> dict[str, str]:
         """Every option that is set, less the time zone, as text."""
@@ -51,7 +54,12 @@ class ReadOptions:
         return {name: str(value) for name, value in given if value and name != "time_zone"}
 
 
-def _parsed(name: str, text: str) -> Any:
+def _parsed(name: str, given: Any) -> Any:
+    if name == "layout":
+        return Layout.parse(given)
+    text = str(given).strip()
+    if name == "interval_minutes" and not text.isdecimal() and (minutes := minutes_in(text)) in INTERVAL_MINUTES:
+        return minutes
     if name == "meter":
         return text
     if name in {"time_zone", "stamp_zone"}:

@@ -37,16 +37,20 @@ SPELLINGS = {
     "W": r"w$|watts?",
 }
 UNIT_WORD = re.compile("|".join(rf"\b(?P<{name}>{spelling})\b" for name, spelling in SPELLINGS.items()))
+RECEIVED = "energy received from the customer"
+GENERATION = "a generator's output"
 NOT_DELIVERED = {
     "gas": r"gas|therms?|thm|ccf|mcf|mmbtu",
     "water": r"water|gal|gallons?|hcf|cf",
     "reactive or apparent power": r"[km]?varh?|[km]?vah?|reactive|apparent",
-    "energy received from the customer": r"received|rec|rcvd|rcv|export(?:ed|s)?|generat(?:ion|ed)|gen|reverse|rev"
-    r"|production|produced|returned|to grid|surplus|solar|pv",
+    RECEIVED: r"received|rec|rcvd|rcv|export(?:ed|s)?|generat(?:ion|ed)|gen|reverse|rev"
+    r"|production|produced|returned|to grid|surplus|solar|pv|return|outflow|outbound|sold|feed ?in|inject(?:ion|ed)"
+    r"|einspeisung|(?:[km]wh|energy) out",
     "values in a scaled unit": r"g ?wh?|giga ?watt\w*|x ?10+|000s?|thousands?",
-    "register totals": r"register|reg|cumulative|[km]?whreg",
+    "register totals": r"register|reg|cumulative|[km]?whreg|running total|odometer|z(?:ä|ae)hlerstand",
 }
 OTHER_WORDS = {what: re.compile(rf"\b(?:{words})\b") for what, words in NOT_DELIVERED.items()}
+MADE = re.compile(r"\b(?:generat(?:ion|ed)|gen|production|produced|solar|pv)\b")
 
 
 def words_of(text: str) -> str:
@@ -66,6 +70,14 @@ def unit_in(words: str) -> str | None:
 def other_than_delivered(words: str) -> str | None:
     """What the words describe, if it is not electric energy delivered to the customer."""
     return next((what for what, pattern in OTHER_WORDS.items() if pattern.search(words)), None)
+
+
+def left_out_as(words: str) -> str | None:
+    """The same, but telling what was sent to the grid from all that was made, some of which the site used."""
+    what = other_than_delivered(words)
+    if what == RECEIVED and OTHER_WORDS["register totals"].search(words):
+        return "register totals"
+    return GENERATION if what == RECEIVED and not OTHER_WORDS[RECEIVED].search(MADE.sub("", words)) else what
 
 
 def round_in_place(written: np.ndarray, unit: Unit, minutes: np.ndarray) -> None:

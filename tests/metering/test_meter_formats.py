@@ -209,9 +209,9 @@ def test_a_row_that_could_be_misread_refuses_the_file(rows, message):
         read(f"meter,start,kwh\n{HOURS}{rows}")
 
 
-def test_a_table_with_no_header_is_refused():
-    with pytest.raises(BadFile, match="needs a header"):
-        read(HOURS.replace("M,", ""))
+def test_a_table_with_no_header_is_read_by_its_cells():
+    file = read(HOURS)
+    assert (file.readings.names, file.readings.total_wh(), warns(file, "no header")) == (["M"], 14_000, True)
 
 
 def test_a_damaged_first_row_is_not_taken_for_a_title():

@@ -1,5 +1,5 @@
 """Meter readings in a table: a row for each reading, a column for each meter, or a row for each day."""
 
-from metering.formats.tables.assembly import read_table
+from metering.formats.tables.reader import TableReader
 
-__all__ = ["read_table"]
+__all__ = ["TableReader"]

@@ -7,16 +7,14 @@ import numpy as np
 
 from drp.common.refusals import BadFile
 from drp.common.tables import Question
-from drp.common.tables.archives import FilePart
-from drp.common.tables.grids import Grid
 from metering.formats.options import ReadOptions
 from metering.formats.readings import MISSING, Collector, FileNotes, Readings
 from metering.formats.tables.channels import MeterChannel
 from metering.formats.tables.clock_changes import LocalRows
-from metering.formats.tables.layouts import header_score
 from metering.formats.tables.lengths import fill_lengths
 from metering.formats.tables.scan import Scan
-from metering.formats.tables.timeline import timeline_of
+from metering.formats.tables.selection import Cells, split_off_received, wanted_cells
+from metering.formats.tables.timeline import Timeline, timeline_of
 from metering.formats.tables.values import BLANK
 from metering.formats.units import LARGEST_WH, UNITS, round_in_place
 
@@ -27,11 +25,10 @@ REGISTER_READINGS = 24
 REGISTER_STEPS = 100
 
 
-def read_table(part: FilePart, options: ReadOptions, notes: FileNotes) -> Readings:
-    file = part.name
-    scan = Scan(Grid(part, header_score, notes.warnings), options, notes)
+def assemble(scan: Scan, options: ReadOptions, notes: FileNotes) -> tuple[Readings, Timeline | None]:
+    file = scan.file
     if not scan.pieces["line"]:
-        return Collector(file).readings()
+        return Collector(file).readings(), None
     written = _joined(scan.values.finish(notes.warn))
     channel, moment, quality, line = (_joined(scan.pieces[name]) for name in ("channel", "moment", "quality", "line"))
     blank = written == BLANK
@@ -44,12 +41,15 @@ def read_table(part: FilePart, options: ReadOptions, notes: FileNotes) -> Readin
     filled[moment[written != 0]] = True
     timeline = timeline_of(file, list(compress(scan.moments, used)), filled, options, notes)
 
-    channels = [_with_unit(file, each, scan.values.unit) for each in scan.channels]
+    channels = _with_units(file, list(scan.channels), scan.values.unit)
     names = {name: index for index, name in enumerate(dict.fromkeys(each.meter for each in channels))}
-    wanted = _wanted(file, channels, notes)[channel]
+    wanted = wanted_cells(file, channels, Cells(channel, moment, quality, line, written), timeline.minute, notes)
     unit = np.array([UNIT_CODES.index(each.unit) for each in channels], np.uint8)[channel]
-    meter = np.array([names[each.meter] for each in channels], np.int32)[channel]
-    readings = Readings(list(names), meter, timeline.minute[moment], timeline.minutes[moment], written, quality, line)
+    # Until the end, each meter's received channel is a meter of its own, after all the delivered ones.
+    meter = np.array([names[each.meter] + len(names) * each.is_received for each in channels], np.int32)[channel]
+    has_received = any(each.is_received and not each.other for each in channels)
+    meters = list(names) * (1 + has_received)
+    readings = Readings(meters, meter, timeline.minute[moment], timeline.minutes[moment], written, quality, line)
     del channel, meter, written, quality, line, blank
     if not wanted.all():
         readings.keep(wanted)
@@ -71,7 +71,9 @@ def read_table(part: FilePart, options: ReadOptions, notes: FileNotes) -> Readin
         raise BadFile(file, "there is a reading for an hour that the day does not have", int(readings.line[lost][0]))
     _round(file, readings, unit, options, notes, scan.says_energy)
     readings.keep(~rows.void)
-    return readings
+    if has_received:
+        split_off_received(file, readings, notes)
+    return readings, timeline
 
 
 def _joined(pieces: list[np.ndarray]) -> np.ndarray:
@@ -80,23 +82,16 @@ def _joined(pieces: list[np.ndarray]) -> np.ndarray:
     return whole
 
 
-def _with_unit(file: str, channel: MeterChannel, written: str | None) -> MeterChannel:
-    if written and not channel.other and channel.unit not in {None, written}:
-        raise BadFile(file, f"its header says {channel.unit}, but its readings are written in {written}")
-    return replace(channel, unit=channel.unit or written)
-
-
-def _wanted(file: str, channels: list[MeterChannel], notes: FileNotes) -> np.ndarray:
-    best: dict[str, tuple[bool, bool]] = {}
+def _with_units(file: str, channels: list[MeterChannel], written: str | None) -> list[MeterChannel]:
+    """A received or fallback column that names no unit has that of the meter's readings."""
     for channel in channels:
-        if not channel.other:
-            best[channel.meter] = min(channel.rank, best.get(channel.meter, channel.rank))
-    for channel in channels:
-        if not channel.other and channel.rank != best[channel.meter]:
-            notes.left_out["net energy" if channel.is_net else "demand"] = None
-    if any(is_net for is_net, _ in best.values()):
-        notes.warn(f"{file}: net energy was taken as delivered, since the file has nothing else.")
-    return np.array([channel.rank == best.get(channel.meter) for channel in channels])
+        if written and not channel.other and channel.unit not in {None, written}:
+            raise BadFile(file, f"its header says {channel.unit}, but its readings are written in {written}")
+    usual = {each.meter: each.unit for each in channels if not (each.other or each.is_extra)}
+    return [
+        replace(each, unit=each.unit or written or (usual.get(each.meter) if each.is_extra else None))
+        for each in channels
+    ]
 
 
 def _check_not_a_register(file: str, readings: Readings, notes: FileNotes, says_reading: bool) -> None:
@@ -117,6 +112,8 @@ def _round(
 ) -> None:
     codes = [code for code in range(len(UNIT_CODES)) if (unit == code).any()]
     for code in codes:
+        if not code and not readings.quality[unit == code].any():  # An empty column needs no unit.
+            continue
         name = UNIT_CODES[code] or options.unit or _unsaid_unit(file, readings, unit == code, notes, says_energy)
         notes.note("Unit", name)
         if options.unit and options.unit != name:

@@ -4,14 +4,18 @@ import re
 from dataclasses import dataclass
 
 from drp.common.refusals import BadFile
+from drp.common.tables.numbers import is_blank
 from drp.common.tables.questions import quoted
 from drp.common.tables.sheets import CHOICES
 from metering.formats.readings import ACTUAL, ADJUSTED, ESTIMATED, MISSING
-from metering.formats.tables.value_columns import ValueColumn
-from metering.formats.units import UNITS, other_than_delivered, unit_in, words_of
+from metering.formats.tables.fitting import FittedValue
+from metering.formats.units import GENERATION, RECEIVED, UNITS, left_out_as, unit_in, words_of
 
 ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d+")
 TOTAL_METER = re.compile(r"(?:grand |sub-? ?)?totals?:?|sum|all meters", re.IGNORECASE)
+OTHER_QUANTITY = re.compile(
+    r"power factor|pf|v|volts?|voltage|a|amps?|amperes?|hz|frequency|temp(?:erature)?|deg(?:rees)? ?[cf]|cost|price|usd"
+)
 QUALITY_WORDS = (
     (MISSING, re.compile(r"n|m|missing|no data|no read|no reading|invalid|rejected")),
     (ESTIMATED, re.compile(r"e\d*|est|(?!.*\bnot\b).*\b(?:estimat\w+|interpolated|substituted?|projected)\b.*")),
@@ -23,9 +27,12 @@ QUALITY_WORDS = (
 class MeterChannel:
     meter: str
     unit: str | None
-    other: str | None  # What it measures, if not delivered electric energy.
+    other: str | None  # What it measures, if it is left out.
+    is_received: bool
     is_net: bool
     is_demand: bool
+    is_fallback: bool
+    is_summed: bool
     multiplier: bool
 
     @property
@@ -33,32 +40,51 @@ class MeterChannel:
         """Of a meter's channels the lowest are used: delivered before net, and energy before demand."""
         return self.is_net, UNITS[self.unit].is_power if self.unit else self.is_demand
 
+    @property
+    def is_extra(self) -> bool:
+        """Whether a file can be read without it."""
+        return not self.other and (self.is_received or self.is_fallback)
 
-def channel_of(file: str, line: int, value: ValueColumn, cells: list[tuple[str, str]]) -> MeterChannel:
-    """`cells` are the row's meter, unit, kind and multiplier, by role."""
-    meter, unit, other, is_net, multiplier = value.meter, value.unit, value.other, value.is_net, False
-    is_demand = False
+
+def channel_of(
+    file: str, line: int, value: FittedValue, cells: list[tuple[str, str]], listed: dict[str, str]
+) -> MeterChannel:
+    """`cells` are the row's meter, unit, kind, channel and multiplier, by role. `listed` are the layout's channels."""
+    meter, unit, other, channel = value.meter, value.unit, value.other, value.channel
+    is_demand = multiplier = False
     for role, text in cells:
         words = words_of(text)
         if role == "meter":
-            if not text:
-                raise BadFile(file, "the row names no meter", line)
             if ROUNDED_ID.fullmatch(text):
                 raise BadFile(file, f"a spreadsheet has rounded the meter id to {text}; save the column as text", line)
-            meter = text
+            meter = text or meter
             other = other or ("totals" if TOTAL_METER.fullmatch(text) else None)
         elif role == "multiplier":
             multiplier = not re.fullmatch(r"(?:1(?:[.,]0*)?)?", text)
+        elif role == "channel":
+            channel = listed.get(text.casefold(), channel)
+            other = other or (None if text.casefold() in listed else f"the rows of {quoted(text)}")
         else:
-            other = (
-                other or other_than_delivered(words) or ("energy received from the customer" if words == "r" else None)
-            )
-            is_net |= "net" in words.split()
+            what = RECEIVED if words == "r" else left_out_as(words) or _other_quantity(role, words)
+            if listed and what in {RECEIVED, GENERATION}:  # The layout has the last word on direction.
+                what = None
+            other = other or (None if what == RECEIVED else what)
+            if not listed and channel != "received":
+                channel = "received" if what == RECEIVED else "net" if "net" in words.split() else channel
             is_demand |= "demand" in words.split()
-            unit = unit_in(words) or unit
-            if role == "unit" and text and not (other or unit_in(words)):
+            # A fallback or received column may have a unit of its own, beside a column of the first one's.
+            unit = unit if unit and (value.is_fallback or value.channel == "received") else unit_in(words) or unit
+            if role == "unit" and not (is_blank(text) or other or what or unit_in(words)):
                 raise BadFile(file, f"the unit {quoted(text)} is not one of {', '.join(UNITS)}", line)
-    return MeterChannel(meter, unit, other, is_net, is_demand, multiplier)
+    is_received, is_net = channel == "received", channel == "net"
+    return MeterChannel(
+        meter, unit, other, is_received, is_net, is_demand, value.is_fallback, value.is_summed, multiplier
+    )
+
+
+def _other_quantity(role: str, words: str) -> str | None:
+    found = OTHER_QUANTITY.fullmatch(words)
+    return "values that are not energy" if found and (role == "unit" or len(words) > 1) else None
 
 
 def quality_of(role: str, text: str) -> int:

@@ -82,9 +82,16 @@ class LocalRows:
         low = change.at + change.after
         backwards = readings.line[rows[0]] > readings.line[rows[-1]]
         is_marked = any(self.repeated[row] for row in rows)
+        rows = sorted(rows, key=readings.line.__getitem__, reverse=bool(backwards))
+        if not is_marked and (early := self._repeated_late(rows, low, size)):
+            self.notes.warn(
+                f"{self.file}: on {instant_of(low):%Y-%m-%d} the hour from {instant_of(low + size):%H:%M} comes twice. "
+                "The first was taken as the hour that the clocks repeat."
+            )
+            return [(row, -size) for row in early]
         seen: Counter[int] = Counter()
         shifts = []
-        for row in sorted(rows, key=readings.line.__getitem__, reverse=bool(backwards)):
+        for row in rows:
             start, shift = int(readings.start[row]), 0
             if self.is_end[row] and start + int(readings.minutes[row]) == low and seen[start] and not is_marked:
                 start, shift = start + size, size  # It ends as the clocks go back, and is stamped with the new time.
@@ -99,3 +106,13 @@ class LocalRows:
                 "comes only once. It was taken as the first of the two."
             )
         return shifts
+
+    def _repeated_late(self, rows: list[int], low: int, size: int) -> list[int]:
+        """Some senders write the hour after the repeated one twice instead. These are the rows of its first run."""
+        start, wh = self.readings.start, self.readings.wh
+        before = [int(start[row]) for row in rows if low <= start[row] < low + size]
+        after = [row for row in rows if start[row] >= low + size]
+        first, second = after[: len(before)], after[len(before) :]
+        is_twice = all([start[row] - size for row in run] == before for run in (first, second))
+        is_copy = all(wh[one] == wh[other] for one, other in zip(first, second, strict=False))
+        return first if is_twice and not is_copy and len(set(before)) == len(before) else []

@@ -20,18 +20,22 @@ ZONE_WORDS = _set(
 )
 TIME_FILLER = ZONE_WORDS | _set(
     "of at and the read reading usage meter energy service trade trading operating opr delivery settlement delivered"
+    " millis milliseconds ms seconds"
     " recording rdg received consumption billing data measurement elec iso yyyy yy mm dd hh ss m d h am pm hour hr"
 )
 VALUE = _set(
     "usage use used consumption consumed value values reading readings read demand load energy power quantity qty"
-    " delivered del fwd forward import imported imports net electric electricity volume amount"
+    " delivered del fwd forward import imported imports net electric electricity volume amount inflow inbound bought"
+    " purchased verbrauch bezug energie energiemenge"
 )
 VALUE_FILLER = _set(
     "real active in of the total interval metered meter measured average avg mean per hour hourly actual gross grid"
-    " from to site channel ch peak max maximum unit units"
+    " from to site channel ch peak max maximum unit units daily quarter half gesamt"
 )
+DELIVERED = _set("delivered del fwd forward import imported imports inflow inbound bought purchased bezug")
 MINUTES = re.compile(r"\b\d+ ?min(?:ute)?s?\b")
-MONEY = re.compile(r"[$€£¢]|(?:/| per ) ?[km]wh", re.IGNORECASE)
+OTHER_PHRASES = re.compile(r"\b(?:feed in|running total|out)\b")
+MONEY = re.compile(r"[$€£¢]|(?:/| per ) ?[km]wh|\b(?:usd|eur|gbp|cad|aud|cents|dollars)\b", re.IGNORECASE)
 IGNORED = re.compile(
     r"(?:unnamed|column) ?\d*|index|row|no|(?:grand |daily |day )?(?:total|sum|average|avg|mean|min|max|peak)s?"
     r"|(?:\w+ )*(?:cost|price|charges?|rate|tariff"
@@ -67,6 +71,8 @@ OTHER_ROLES = {
         "multiplier": r"(?:meter )?(?:multiplier|constant)",
     }.items()
 }
+DATED = ("date", "start_date", "start", "stamp", "end", "end_date")
+HOURS = ("hour", "hour_start", "hour_end")
 TIME_ROLES = _set(
     "date end_date start end stamp hour hour_start hour_end number duration zone repeat year month minute"
 )
@@ -74,7 +80,8 @@ UNIT_SUFFIX = re.compile(r"[\s_\-:,]*[(\[]?(?<![a-z0-9])(?:[km] ?wh?|wh)[)\]]?$|
 NUMBERED_SLOT = re.compile(
     r"(?P<word>he|hb|hour ending|hour beginning|hour|hr|h|interval|int|period|i|p|q)? ?(?P<number>\d{1,3})"
 )
-SLOT_FILLER = re.compile(r"[(\[]?\b(?:usage|consumption|energy|demand|value|[km]wh?|wh?)\b[)\]]?")
+SLOT_FILLER = re.compile(r"[(\[]?\b(?:usage|consumption|energy|demand|value|qty|interval(?= hr)|[km]wh?|wh?)\b[)\]]?")
+PAST_MIDNIGHT = re.compile(r"24:?(?!00)[0-5]\d|25:?00")  # Only the day of 25 hours fills these.
 REPEAT_MARK = re.compile(r"(?<=[\dm]) ?(?:\*|x|\(?dst\)?|\(?repeat(?:ed)?\)?|\(2\))$")
 RANGE = re.compile(r"\s+(?:to|through|-)\s+|\s*[–—]\s*|(?<=\d:\d\d)-(?=\d\d?:\d\d$)|(?<=[ap]m)-(?=\d)", re.IGNORECASE)
 
@@ -94,7 +101,7 @@ def role_of(heading: str) -> str | None:
         return f"hour_{side}" if side else "hour"
     if tokens & DATE and not tokens & (TIME | {"hour", "hh"}):
         return "end_date" if side == "end" else "start_date" if side else "date"
-    if tokens & {"interval", "intervals"} and tokens & VALUE and not (side or tokens & {"time", "period"}):
+    if tokens & {"interval", "intervals"} and tokens & VALUE and not (side or tokens & {"time", "period", "date"}):
         return None
     return side or ("stamp" if tokens & (TIME | DATE) or (tokens and tokens <= {"utc", "gmt"}) else None)
 
@@ -151,10 +158,24 @@ def is_total(heading: str) -> bool:
     return words_of(heading).startswith(("total ", "sum ", "grand total"))
 
 
+def is_summary(heading: str) -> bool:
+    return bool({"hourly", "hour", "daily", "total"} & set(words_of(UNIT_WORD.sub("", words_of(heading))).split()))
+
+
+def says_delivered(heading: str) -> bool:
+    return bool(DELIVERED & set(words_of(heading).split()))
+
+
+def says_reading(heading: str) -> bool:
+    """Whether a heading has the word that is also used of a meter's dial."""
+    return bool({"read", "reading"} & set(words_of(heading).split()))
+
+
 def is_quantity(heading: str) -> bool:
     """Whether a heading only says what is measured, as `Usage (kWh)` does, and so names no meter."""
     words = words_of(heading)
-    rest = {word for word in UNIT_WORD.sub("", MINUTES.sub("", words)).split() if not other_than_delivered(word)}
+    bare = UNIT_WORD.sub("", MINUTES.sub("", OTHER_PHRASES.sub("", words)))
+    rest = {word for word in bare.split() if not other_than_delivered(word)}
     return rest <= VALUE | VALUE_FILLER and bool(rest & VALUE or unit_in(words) or other_than_delivered(words))
 
 
@@ -175,7 +196,7 @@ def quantity_rank(heading: str, *, is_empty: bool = False) -> tuple[bool, ...]:
         unit.endswith("W") or (not unit and bool(tokens & {"demand", "power"})),
         "net" in tokens,
         is_empty,
-        not tokens & {"delivered", "del", "fwd", "forward", "import", "imported", "imports"},
+        not tokens & DELIVERED,
         not unit and bool(tokens & {"reading", "read", "amount"}),
         not unit,
     )
@@ -209,8 +230,9 @@ def slot_of(heading: str) -> Slot | None:
     if found := NUMBERED_SLOT.fullmatch(text):
         role = role_of(found["word"] or "") or "stamp"
         return Slot(role, found["number"], bool(repeated), unit)
+    text = text.removeprefix("hr ")
     side = re.match(r"(?:he|(?:hour |interval )?end(?:ing)?) ?", text)
     text = text[side.end() :] if side else text
-    if all(map(parse_clock, RANGE.split(text))):
+    if all(map(parse_clock, RANGE.split(text))) or PAST_MIDNIGHT.fullmatch(text):
         return Slot("end" if side else "stamp", text, bool(repeated), unit)
     return None

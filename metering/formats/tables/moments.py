@@ -6,8 +6,10 @@ from decimal import Decimal
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
+from drp.common.tables.numbers import is_blank
 from drp.common.tables.questions import quoted
 from drp.common.tables.stamps import Clock, Stamp, parse_clock, parse_offset, parse_stamp
+from metering.formats.durations import minutes_in
 from metering.formats.options import zone_named
 from metering.formats.tables.headings import RANGE, REPEAT_MARK
 from metering.formats.units import words_of
@@ -16,7 +18,11 @@ DAY_SECONDS = 86_400
 # The columns that may hold the time of day, best first, with the side of the interval that each names.
 CLOCK_ROLES = {"start": "start", "hour_start": "start", "stamp": None, "end": "end", "hour_end": "end"}
 CLOCK_ROLES |= {"hour": None, "number": None, "start_date": "start", "date": None, "end_date": "end"}
-DURATION = re.compile(r"(?:pt)?(\d{1,6})(?:\.0*)? ?-?(h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?)?", re.ASCII)
+ONE_DIGIT_MINUTE = re.compile(r"(?<![\d:+-])(\d\d?):(\d)(?=$| ?[ap]m$|:\d\d?\b)", re.IGNORECASE)
+# It may mark the first of the two or the second, so the order of the rows decides.
+MARKED_STAMP = re.compile(r"(?<=\d[ T])(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?) ?(?:\*|\(?dst\)?)$", re.IGNORECASE)
+# Never with the year first, which would pass for the day.
+MONTH_DAY_YEAR = re.compile(r"^(0[1-9]|1[0-2])([0-3]\d)(\d\d|20[2-9]\d)(?=$| \d)", re.ASCII)
 ZONE_NAMES = dict.fromkeys(("et", "ept", "eastern"), "America/New_York")
 ZONE_NAMES |= dict.fromkeys(("ct", "cpt", "central"), "America/Chicago")
 ZONE_NAMES |= {"mpt": "America/Denver"}
@@ -50,11 +56,20 @@ class Moment:
 
 def dated(text: str) -> Stamp | None:
     """The date that a cell starts with."""
-    return parse_stamp(text) or parse_stamp(_ends(text)[0])
+    return parse_stamp(text) or parse_stamp(_ends(_respelled(text))[0])
+
+
+def _respelled(text: str) -> str:
+    """Spellings that only meter tables have: `10:0 AM`, `11/03/2024 02:00 DST` and `071425`."""
+    text = MARKED_STAMP.sub(r"\1", ONE_DIGIT_MINUTE.sub(r"\1:0\2", text))
+    return MONTH_DAY_YEAR.sub(r"\1/\2/\3", text)
 
 
 def read_moment(cells: dict[str, str], offset: int | None, line: int) -> Moment:
     """`cells` are by role; `offset` is the one that the header gives."""
+    for name, cell in cells.items():
+        if name in CLOCK_ROLES and not parse_stamp(cell) and ("date" in name or not cell.isdecimal()):
+            cells[name] = _respelled(cell)
     if "year" in cells:
         cells["date"] = "-".join(cells.get(role, "") for role in ("year", "month", "date"))
     if "minute" in cells and "hour" in cells:
@@ -79,7 +94,7 @@ def read_moment(cells: dict[str, str], offset: int | None, line: int) -> Moment:
         moment.seconds = 0
     if moment.side != "end" and not moment.until and (end := cells.get("end") or cells.get("end_date")):
         _read_until(moment, end)
-    if cells.get("duration"):
+    if not is_blank(cells.get("duration", "")):
         moment.minutes = _duration(cells["duration"])
     if cells.get("zone") and moment.offset is None:
         moment.offset, moment.zone = _zone(cells["zone"])
@@ -144,13 +159,9 @@ def _clock(text: str) -> Clock | None:
 
 
 def _duration(text: str) -> int:
-    if found := DURATION.fullmatch(text.lower()):
-        count, unit = int(found[1]), (found[2] or "")[:1]
-        # A bare number is in the one unit that makes it an interval.
-        unit = unit or ("h" if count == 1 else "s" if count >= 300 and count != 1440 else "m")
-        if minutes := {"h": count * 60, "m": count, "s": count // 60}[unit]:
-            return minutes
-    elif (clock := parse_clock(text)) and clock.seconds >= 60:
+    if minutes := minutes_in(text):
+        return minutes
+    if (clock := parse_clock(text)) and clock.seconds >= 60:
         return clock.seconds // 60
     raise UnreadableTime(f"{quoted(text)} is not the length of an interval")
 

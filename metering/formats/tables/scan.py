@@ -1,5 +1,6 @@
 """Gathers a table's cells as arrays of values, and of codes for their channels and moments."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,32 +16,49 @@ from metering.formats.options import ReadOptions
 from metering.formats.readings import ACTUAL, FileNotes
 from metering.formats.tables.channels import MeterChannel, channel_of, quality_of
 from metering.formats.tables.distinct import Distinct
-from metering.formats.tables.layouts import TableLayout
+from metering.formats.tables.finder import Finder
+from metering.formats.tables.fitting import FittedTable, FittedValue
 from metering.formats.tables.moments import Moment, UnreadableTime, dated, read_moment
 from metering.formats.tables.sections import Sections
-from metering.formats.tables.value_columns import BY_DAY, ValueColumn
 from metering.formats.tables.values import Values
+from metering.formats.units import RECEIVED
+
+CHANNEL_ROLES = ("meter", "unit", "kind", "channel", "multiplier")
 
 
 class Scan:
-    def __init__(self, grid: Grid, options: ReadOptions, notes: FileNotes) -> None:
+    """`with_extras` is whether received and fallback columns are gathered too."""
+
+    def __init__(
+        self, grid: Grid, finder: Finder, options: ReadOptions, notes: FileNotes, *, with_extras: bool
+    ) -> None:
         self.file = grid.name
         self.notes = notes
+        self._sections = Sections(grid, finder, notes)
         self._stamp_zone = options.stamp_zone
+        self._with_extras = with_extras
         self.channels: dict[MeterChannel, int] = {}
         self.moments: list[Moment] = []
         self.values = Values(DecimalMark(grid.name, grid.separator, options.decimal_mark))
         self.pieces: dict[str, list[np.ndarray]] = {"channel": [], "moment": [], "quality": [], "line": []}
         self._known: dict[object, dict[str, Any]] = {}
         self._count = 0
+        self._first_lines: dict[bool, int] = {}  # By whether the row's meter column is filled.
         self.says_energy = self.says_reading = False
-        for block, layout in Sections(grid, notes):
+
+    @property
+    def has_extras(self) -> bool:
+        return any(channel.is_extra for channel in self.channels)
+
+    def run(self) -> None:
+        for block, layout in self._sections:
             self._gather(block, layout)
             self.says_energy |= layout.says_energy
             self.says_reading |= layout.says_reading
 
-    def _gather(self, block: RowBlock, layout: TableLayout) -> None:
+    def _gather(self, block: RowBlock, layout: FittedTable) -> None:
         self._check_width(block, layout)
+        layout = self._without_idle_fallbacks(block, layout)
         channels, moments = self._channels(block, layout), self._moments(block, layout)
         described = layout.described
         flags = [(role, index) for role in ("quality", "estimated", "kind") for index in described.get(role, ())]
@@ -66,38 +84,50 @@ class Scan:
             for name, column in flat.items():
                 self.pieces[name].append(column)
 
-    def _check_width(self, block: RowBlock, layout: TableLayout) -> None:
+    def _without_idle_fallbacks(self, block: RowBlock, layout: FittedTable) -> FittedTable:
+        """A fallback column is not looked at where the first column has a number in every row."""
+        values = [value for value in layout.values if not value.is_fallback]
+        if len(values) in {0, len(layout.values)}:
+            return layout
+        is_full = pc.all(pc.match_substring_regex(block.column(values[0].index), "[0-9]")).as_py()
+        return replace(layout, values=values) if is_full or not self._with_extras else layout
+
+    def _check_width(self, block: RowBlock, layout: FittedTable) -> None:
         """A number that is split by its own unquoted separator would be read as its first part."""
         for column in block.columns[len(layout.header) :]:
             if (row := pc.index(pc.not_equal(pc.utf8_trim_whitespace(column), ""), True).as_py()) >= 0:
                 cause = f"{quoted(column[row].as_py())} is in a column with no heading; is a number split in two?"
                 raise BadFile(self.file, cause, int(block.lines[row]))
 
-    def _channels(self, block: RowBlock, layout: TableLayout) -> np.ndarray:
+    def _channels(self, block: RowBlock, layout: FittedTable) -> np.ndarray:
         """[value column, row]"""
-        roles = [(role, i) for role in ("meter", "unit", "kind", "multiplier") for i in layout.described.get(role, ())]
+        roles = [(role, index) for role in CHANNEL_ROLES for index in layout.described.get(role, ())]
 
-        def code(cells: list[str], value: ValueColumn, line: int) -> int:
-            channel = channel_of(
-                self.file, line, value, [(role, cell) for (role, _), cell in zip(roles, cells, strict=False)]
-            )
+        def code(cells: list[str], value: FittedValue, line: int) -> int:
+            if "meter" in layout.described:
+                self._first_lines.setdefault(bool(cells[0]), line)
+                if len(self._first_lines) > 1:
+                    raise BadFile(self.file, "the row names no meter", self._first_lines[False])
+            by_role = [(role, cell) for (role, _), cell in zip(roles, cells, strict=False)]
+            channel = channel_of(self.file, line, value, by_role, layout.channels)
+            if channel.is_extra and not self._with_extras:
+                channel = replace(channel, other=RECEIVED)
             if channel.other:
                 self.notes.left_out[channel.other] = None
             if channel.multiplier:
                 self.notes.warn(f"{self.file}: the multiplier column was not applied to the readings.")
             return self.channels.setdefault(channel, len(self.channels))
 
-        # Every column of a day's row is of one channel, unless their units differ.
-        values = (
-            layout.values[:1] if layout.shape == BY_DAY and len({v.unit for v in layout.values}) == 1 else layout.values
-        )
-        known = self._known.setdefault(("channels", tuple(roles), tuple(values)), {})
+        # Every column of a day's row is of one channel, unless their units or channels differ.
+        is_alike = layout.shape == "days" and len({(v.unit, v.channel, v.other) for v in layout.values}) == 1
+        values = layout.values[:1] if is_alike else layout.values
+        known = self._known.setdefault(("channels", tuple(roles), tuple(values), *layout.channels.items()), {})
         distinct = Distinct.of(block, [index for _, index in roles])
         return distinct.read(block, known, lambda cells, line: [code(cells, value, line) for value in values]).T
 
-    def _moments(self, block: RowBlock, layout: TableLayout) -> np.ndarray:
+    def _moments(self, block: RowBlock, layout: FittedTable) -> np.ndarray:
         """[slot, row], or [1, row] where each row is of one moment."""
-        slots = [value.slot for value in layout.values] if layout.shape == BY_DAY else [None]
+        slots = [value.slot for value in layout.values] if layout.shape == "days" else [None]
 
         # A header often says PST of times that follow the clock, so it is not the last word.
         offset = None if self._stamp_zone and layout.offset else layout.offset

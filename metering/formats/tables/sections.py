@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import zip_longest
 
 import numpy as np
@@ -13,11 +12,13 @@ from drp.common.tables.grids import Grid, RowBlock
 from drp.common.tables.numbers import is_number
 from drp.common.tables.questions import quoted
 from drp.common.tables.sheets import TOTAL
-from drp.common.tables.stamps import parse_clock
+from drp.common.tables.stamps import parse_stamp
 from metering.formats.readings import FileNotes, NotRecognised
 from metering.formats.tables import headings
 from metering.formats.tables.distinct import Distinct
-from metering.formats.tables.layouts import DATED, TableLayout, is_header, layout_of
+from metering.formats.tables.finder import Finder, LayoutMisfit, Opening
+from metering.formats.tables.fitting import FittedTable
+from metering.formats.tables.guesses import is_header
 from metering.formats.tables.moments import dated
 from metering.formats.units import UNIT_WORD, other_than_delivered, unit_in, words_of
 
@@ -26,19 +27,25 @@ SAMPLE_CELLS = 30_000
 MOST_ODD_ROWS = 200_000
 
 
+class NoTable(NotRecognised):
+    """No header was found, or none with rows under it."""
+
+
 class Sections:
     """Iterates over runs of data rows, each with its layout. Rows with a date are data; any other is looked at."""
 
-    def __init__(self, grid: Grid, notes: FileNotes) -> None:
+    def __init__(self, grid: Grid, finder: Finder, notes: FileNotes) -> None:
         self._grid, self._file, self._account = grid, grid.name, notes
-        self._layout: TableLayout | None = None
+        self._finder = finder
+        self._layout: FittedTable | None = None
         self._header: tuple[int, list[str]] | None = None  # One that no data has followed yet.
         self._titles: list[list[str]] = []
+        self._title_line = 0
         self._is_dated: dict[bool, dict[str, bool]] = {False: {}, True: {}}
         self._odd_rows = 0
         self._fault: BadFile | None = None
 
-    def __iter__(self) -> Iterator[tuple[RowBlock, TableLayout]]:
+    def __iter__(self) -> Iterator[tuple[RowBlock, FittedTable]]:
         for block in self._grid.blocks():
             yield from self._split(block)
         if not self._layout:
@@ -49,13 +56,17 @@ class Sections:
             return self._fault
         if self._header:
             return NotRecognised(self._file, "no row under the header has a date that can be read", self._header[0])
-        return NotRecognised(
+        if self._finder.given:
+            column = self._finder.given.tables[0].dated_column
+            where = f"column {column}" if isinstance(column, int) else f"a column headed {quoted(column)}"
+            return LayoutMisfit(self._file, f"the layout does not fit it: no row has a date in {where}")
+        return NoTable(
             self._file,
             "no table of readings was found. It needs a header such as meter,start,kwh, "
             "or the file must be Green Button XML or CMEP",
         )
 
-    def _split(self, block: RowBlock) -> Iterator[tuple[RowBlock, TableLayout]]:
+    def _split(self, block: RowBlock) -> Iterator[tuple[RowBlock, FittedTable]]:
         undated: dict[tuple, np.ndarray] = {}
         at = 0
         while at < len(block):
@@ -83,14 +94,18 @@ class Sections:
     def _look_for_data(self, block: RowBlock, at: int) -> None:
         """Above the first row of data, the last row that looks like a header is the header."""
         cells, line = block.row(at), int(block.lines[at])
+        finder, above = self._finder, self._header[1] if self._header else self._titles[-1] if self._titles else []
+        if placed := finder.placed_header(line, cells, above):
+            self._start_section(None, placed, self._samples(block, at, placed))
+            return
         if not (self._header or self._layout) and self._titles and _is_under(self._titles[-1], cells):
-            above, at_time = self._titles.pop(), int(":" in cells[1] and bool(parse_clock(cells[1])))
-            self._header = (line - 1, ["date"] * at_time + [headings.as_time(above[at_time]), *above[at_time + 1 :]])
-        if self._header and (_is_data(self._header[1], cells) or _is_damaged_data(self._header[1], cells)):
-            count = min(SAMPLE_ROWS, max(3, SAMPLE_CELLS // len(cells)), len(block) - at)
-            samples = [row for row in map(block.row, range(at, at + count)) if _is_data(self._header[1], row)]
+            self._header = (self._title_line, self._titles.pop())
+        if self._header and (finder.is_data(self._header[1], cells) or _is_damaged_data(self._header[1], cells)):
+            header = self._header[1]
+            while not header[-1]:
+                header = header[:-1]
             try:
-                self._start_section(*self._header, samples)
+                self._start_section(self._header[0], header, self._samples(block, at, header))
                 return
             except NotRecognised as fault:  # Titles can look like a header and a row.
                 if self._layout:
@@ -99,7 +114,7 @@ class Sections:
         self._count_odd_row(line)
         if self._header and _is_units(cells) and not is_header(cells):
             self._header = (self._header[0], _with_units(self._header[1], cells))
-        elif is_header(cells):
+        elif finder.is_header(cells):
             self._titles += [self._header[1]] if self._header else []
             above = self._titles[-1] if self._titles else []
             units = [index for index, cell in enumerate(cells) if headings.is_quantity(cell)]
@@ -109,26 +124,29 @@ class Sections:
             self._header = (line, cells)
         elif any(cells):
             self._titles.append(cells)
+            self._title_line = line
         if len(self._titles) > limits.TITLE_ROWS or (not self._layout and line > 10 * limits.TITLE_ROWS):
             if self._layout:
                 raise BadFile(self._file, "no row under this header has a date that can be read", line)
             raise self._no_table()
 
-    def _start_section(self, line: int, header: list[str], samples: list[list[str]]) -> None:
-        while not header[-1]:
-            header = header[:-1]
-        layout = self._layout = layout_of(self._file, line, header, self._titles, samples)
+    def _samples(self, block: RowBlock, at: int, header: list[str]) -> list[list[str]]:
+        """The first rows of data, up to the next header."""
+        count = min(SAMPLE_ROWS, max(3, SAMPLE_CELLS // len(block.columns)), len(block) - at)
+        samples = []
+        for row in map(block.row, range(at, at + count)):
+            if self._finder.is_data(header, row):
+                samples.append(row + [""] * (len(header) - len(row)))
+            elif samples and is_header(row):
+                break
+        return samples
+
+    def _start_section(self, line: int | None, header: list[str], samples: list[list[str]]) -> None:
+        self._layout = self._finder.table(Opening(line, header, self._titles, samples))
         self._header = None
         self._titles = self._titles[-limits.TITLE_ROWS // 2 :]
-        self._account.note("Format", f"Table with {layout.shape}")
-        for doubt in layout.doubts:
-            self._account.warn(f"{self._file}: {doubt}.")
-        if layout.unused:
-            self._account.note("Columns not used", ", ".join(layout.unused[:10]))
-        if len(layout.values) == 1 and not layout.values[0].other:
-            self._account.note("Column of readings", layout.values[0].heading)
 
-    def _undated_rows(self, block: RowBlock, layout: TableLayout) -> np.ndarray:
+    def _undated_rows(self, block: RowBlock, layout: FittedTable) -> np.ndarray:
         is_year = "year" in layout.times
 
         def is_dated(cells: list[str], _line: int) -> bool:
@@ -137,18 +155,18 @@ class Sections:
         distinct = Distinct.of(block, list(dict.fromkeys([layout.dated_column, *layout.times.values()])))
         return np.flatnonzero(distinct.read(block, self._is_dated[is_year], is_dated) == 0)
 
-    def _pass_over(self, cells: list[str], line: int, layout: TableLayout) -> None:
+    def _pass_over(self, cells: list[str], line: int, layout: FittedTable) -> None:
         """Skip a blank, title, total or header row. One that may be a reading with a damaged date is refused."""
         self._count_odd_row(line)
         if not any(cells):
             return
         cells += [""] * (len(layout.header) - len(cells))
-        if cells[1 : len(layout.header)] == layout.header[1:] and not is_number(cells[1]):
+        if any(layout.header[1:]) and cells[1 : len(layout.header)] == layout.header[1:] and not is_number(cells[1]):
             self._header = (line, layout.header)
             return
         text = cells[layout.dated_column]
         has_value = any(is_number(cells[value.index]) for value in layout.values)
-        if is_header(cells):
+        if self._finder.is_header(cells):
             self._header = (line, cells)
         elif _is_total([cells[index] for index in layout.times.values()] if text[:1].isdigit() else cells):
             self._account.note("Rows not used", "totals")
@@ -164,18 +182,14 @@ class Sections:
             raise BadFile(self._file, f"more than the limit of {MOST_ODD_ROWS:,} rows have no date", line)
 
 
-@lru_cache(maxsize=1024)
-def _role(heading: str) -> str | None:
-    return headings.role_of(heading)
-
-
 def _is_total(cells: list[str]) -> bool:
     return any(TOTAL.fullmatch(cell) for cell in cells)
 
 
 def _is_under(above: list[str], cells: list[str]) -> bool:
     """Whether a data row starts with a date, in a column whose heading is unknown or blank."""
-    is_data = len(cells) > 1 and bool(dated(cells[0])) and any(map(is_number, cells[1:]))
+    is_data = len(cells) > 1 and any(map(is_number, cells[1:]))
+    is_data = is_data and bool(parse_stamp(cells[0]) if cells[0].isdecimal() else dated(cells[0]))
     return is_data and sum(map(bool, above[1:])) >= sum(map(bool, cells[1:])) and not any(map(dated, above[:1]))
 
 
@@ -187,18 +201,6 @@ def _with_units(names: list[str], units: list[str]) -> list[str]:
     """One header from two rows."""
     found = (unit_in(words) or (other_than_delivered(words) and words) for words in map(words_of, units))
     return [f"{name} ({unit})" if name and unit else name for name, unit in zip_longest(names, found, fillvalue="")]
-
-
-def _is_data(header: list[str], cells: list[str]) -> bool:
-    """Whether a row has a date under a heading for one."""
-    if any(TOTAL.fullmatch(cell) for cell in cells[:1]):
-        return False
-    if cells and _role(cells[0]) and not any(map(is_number, cells)):  # A title such as `From,7/14/2025`.
-        return False
-    return any(
-        (_role(heading) in DATED and dated(cell)) or (_role(heading) == "year" and re.fullmatch(r"\d{4}", cell))
-        for heading, cell in zip(header, cells, strict=False)
-    )
 
 
 def _is_damaged_data(header: list[str], cells: list[str]) -> bool:

@@ -31,6 +31,8 @@ class Timeline:
     repeated: np.ndarray  # Marked as being in the repeated hour.
     void: np.ndarray  # A column or number for which its day has no time.
     zones: list[ZoneInfo]
+    date_order: str | None  # None if it makes no difference.
+    unsaid_side: str | None  # Of the times whose heading says neither, unless it is only the default.
 
 
 def timeline_of(
@@ -48,7 +50,7 @@ def timeline_of(
     void = np.zeros(len(moments), bool)
     number_to_clock(file, moments, options, notes)
     fit_numbers_to_days(file, moments, days, filled, void, options, notes)
-    _decide_side(file, moments, days, options, notes)
+    side = _decide_side(file, moments, days, options, notes)
     zones = list(dict.fromkeys(moment.zone for moment in moments if moment.zone and moment.offset is None))
     for clock in {"the offset that the file gives" if m.offset is not None else str(m.zone) for m in moments}:
         notes.note("Time zone", clock)
@@ -68,6 +70,8 @@ def timeline_of(
         np.array([moment.repeated for moment in moments]),
         void,
         zones,
+        order if any(moment.stamp.month_first != moment.stamp.day_first for moment in moments) else None,
+        side,
     )
 
 
@@ -100,7 +104,9 @@ def _day(file: str, moment: Moment, order: str) -> date:
     return day
 
 
-def _decide_side(file: str, moments: list[Moment], days: list[date], options: ReadOptions, notes: FileNotes) -> None:
+def _decide_side(
+    file: str, moments: list[Moment], days: list[date], options: ReadOptions, notes: FileNotes
+) -> str | None:
     clocked = [(moment, day) for moment, day in zip(moments, days, strict=True) if moment.number is None]
     for (before, _), (last, last_day), (moment, day) in zip(clocked, clocked[1:], clocked[2:], strict=False):
         follows_the_evening = (last.seconds or 0) > (before.seconds or 0) >= 22 * 3600
@@ -115,12 +121,29 @@ def _decide_side(file: str, moments: list[Moment], days: list[date], options: Re
         elif 0 < earliest[1] <= 3600 and latest[1] == 0 and (earliest[0], 2 * earliest[1]) in unsaid:
             side = "end"
             notes.warn(f"{file}: the times run from just after midnight to midnight, so they were read as ends.")
+        else:
+            _doubt_the_side(file, sorted({*unsaid}), notes)
     for moment, _ in clocked:
         moment.side = moment.side or side or "start"
     for said in {moment.side for moment, _ in clocked}:
         notes.note("Times", f"{said}s of intervals")
         if options.stamps and options.stamps != said:
             notes.warn(f"{file}: its header says that times are {said}s, which was followed.")
+    return side
+
+
+def _doubt_the_side(file: str, times: list[tuple[date, int]], notes: FileNotes) -> None:
+    """Starts that begin one interval late are as likely the ends of a part of a day."""
+    first, last = times[0][1], times[-1][1]
+    step = times[1][1] - first if len(times) > 2 else 0
+    if not 0 < step <= 3600:
+        return
+    fills_hours = step < 3600 and first % 3600 == step and last % 3600 == 0
+    if first == step and fills_hours:
+        cause = "the times run from just after midnight to a full hour, so they may be ends; say which the stamps are"
+        raise Question(file, cause, option="stamps", choices=("start", "end"))
+    if first == step or fills_hours:
+        notes.warn(f"{file}: the times were read as starts, but begin one interval late. If they are ends, say so.")
 
 
 def _is_last_minute(minute: int) -> bool:

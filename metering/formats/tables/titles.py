@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from metering.formats.tables import headings
 from metering.formats.tables.moments import zone_in
-from metering.formats.units import UNITS, other_than_delivered, unit_in, words_of
+from metering.formats.units import UNITS, left_out_as, unit_in, words_of
 
 ABOUT_UNIT = re.compile(r"\b(?:units?|uom|in|usage|energy|demand|load|consumption|values?|readings?|data)\b|^\w+$")
 ABOUT_ZONE = re.compile(r"\btime ?zone\b|\b(?:times?|time ?stamps?) (?:are|in|shown)\b")
@@ -21,6 +21,7 @@ class Titles:
     meter: str = ""
     unit: str | None = None
     other: str | None = None  # What the table holds, if not electricity.
+    named: str | None = None  # What the name of its sheet or member says that it holds.
     offset: int | None = None
     zone: ZoneInfo | None = None
 
@@ -37,7 +38,7 @@ def read_titles(rows: list[list[str]]) -> Titles:
         if rank is not None and rank <= LEAST_METER_RANK and value and words_of(label) != "service":
             meters[rank] = value
         elif COMMODITY_LABEL.fullmatch(words_of(label)):
-            said.other = other_than_delivered(words_of(value))
+            said.other = left_out_as(words_of(value))
         elif rank is None and not headings.is_ignored(label) and ABOUT_UNIT.search(words) and len(words) < 120:
             unit = unit_in(words)
             # A title such as `Peak demand: 45 kW` stands over tables of energy too.

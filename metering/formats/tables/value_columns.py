@@ -1,38 +1,42 @@
 """Chooses the columns that hold the readings, and so the table's shape."""
 
 import re
-from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from dataclasses import dataclass, field
+from functools import cache
 
 from drp.common.tables.numbers import is_blank, is_number
-from drp.common.tables.stamps import parse_clock
-from metering.formats.tables import headings
-from metering.formats.tables.headings import Slot
-from metering.formats.units import other_than_delivered, unit_in, words_of
+from drp.common.tables.questions import quoted
+from metering.formats.layout import Channel, Shape
+from metering.formats.tables import decoys, headings
+from metering.formats.units import RECEIVED, left_out_as, other_than_delivered, unit_in, words_of
 
-BY_READING, BY_METER, BY_DAY = "a row for each reading", "a column for each meter", "a row for each day"
 SLOTS_IN_A_DAY = 23
+# Columns are compared in pairs, so only in a table that is not wider than this.
+MOST_COMPARED = 40
 # A meter may well be called Water Plant, so only these, or a last word in brackets, say what its column measures.
 MEASURED = re.compile(r"[(\[][^()\[\]]*[)\]]$|received|export(?:ed)?\b|kvar", re.IGNORECASE)
+FLOW_WORD = re.compile(r"[\s_\-:,]*[(\[]?(?:received|export(?:ed)?|delivered|import(?:ed)?)\b[)\]]?", re.IGNORECASE)
+PERIOD = re.compile(
+    r"\b(?:(?:super |critical )?(?:on|off|mid|part|partial|semi) ?peak|peak|shoulder|day ?time|night(?: ?time)?|day"
+    r"|overnight|[hn]t|(?:rate|tariff|tou|tier|t) ?(?:\d|[a-d])|(?:high|low|normal) (?:rate|tariff))\b"
+)
+PHASE = re.compile(r"\b(?:l ?[123]|(?:phase|ph) ?(?:l?[123]|[abcrst]))\b")
 
 
 @dataclass(frozen=True)
-class ValueColumn:
+class Pick:
     index: int
-    heading: str
-    meter: str = ""
-    unit: str | None = None
-    other: str | None = None  # What it holds, if not delivered electric energy.
-    is_net: bool = False
-    slot: Slot | None = None
+    channel: Channel = "delivered"
+    meter: str | None = None
+    fallback: bool = False
 
 
 @dataclass
 class ColumnChoice:
-    shape: str
-    values: list[ValueColumn]
-    unused: list[str] = field(default_factory=list)
+    shape: Shape
+    values: list[Pick]
     doubts: list[str] = field(default_factory=list)
+    question: str = ""  # What is left open, if the values are no more than the likeliest.
 
 
 def is_text(samples: list[list[str]], index: int) -> bool:
@@ -40,58 +44,198 @@ def is_text(samples: list[list[str]], index: int) -> bool:
     return bool(filled) and not any(map(is_number, filled))
 
 
+def is_part(heading: str) -> bool:
+    """Whether a heading is that of one rate period's or one phase's energy."""
+    words = words_of(heading)
+    return bool(unit_in(words) and (PERIOD.search(words) or PHASE.search(words)) and not headings.is_money(heading))
+
+
 def by_day(header: list[str], columns: list[int]) -> ColumnChoice | None:
-    slots = {index: slot for index in columns if (slot := headings.slot_of(header[index]))}
-    return ColumnChoice(BY_DAY, _slot_columns(header, slots)) if len(slots) >= SLOTS_IN_A_DAY else None
+    slots = [Pick(index) for index in columns if headings.slot_of(header[index])]
+    return ColumnChoice("days", slots) if len(slots) >= SLOTS_IN_A_DAY else None
 
 
-def by_meter(
-    header: list[str], columns: list[int], ignored: list[int], samples: list[list[str]]
-) -> ColumnChoice | None:
-    """None if some column is plainly the one quantity of the table."""
-    quantities, others = _sorted_out(header, columns, samples)
-    have_units = any(_unit(header[index]) for index in others)
-    named = [index for index in quantities if headings.may_name_a_meter(header[index], have_units)]
-    left = [header[index] for index in quantities if index not in named]
-    if not others or not all(headings.is_total(heading) or _other(heading) for heading in left):
-        return None
-    meters = sorted(others + named)
-    unused = [header[index] for index in sorted({*columns, *ignored} - {*meters}) if header[index]]
-    numeric = [header[index] for index in ignored if any(is_number(row[index]) for row in samples)]
-    doubts = [
-        f"the column {name} was not taken for a meter" for name in numeric if name and not headings.is_total(name)
-    ]
-    return ColumnChoice(BY_METER, [_meter_column(index, header[index]) for index in meters], unused, doubts)
+class Candidates:
+    """The columns of numbers that may be the load. A group of rate periods or phases stands as its first column."""
 
+    def __init__(self, header: list[str], columns: list[int], samples: list[list[str]], *, has_meter: bool) -> None:
+        self._written, self._header, self._samples = header, list(header), samples
+        self._numbers = cache(lambda index: decoys.column_of(samples, index))
+        self._groups: dict[int, list[int]] = {}
+        self._unsure: dict[int, str] = {}
+        self._decoys: list[int] = []
+        columns = [index for index in columns if headings.is_quantity(header[index]) or not is_text(samples, index)]
+        if len(columns) <= MOST_COMPARED:
+            columns = self._grouped(columns, has_meter)
+            self._decoys = self._decoys_among(columns, has_meter)
+            columns = [index for index in columns if index not in self._decoys]
+        self._quantities = [at for at in columns if at in self._groups or headings.is_quantity(header[at])]
+        self._others = sorted({*columns} - {*self._quantities})
 
-def by_reading(header: list[str], columns: list[int], samples: list[list[str]]) -> ColumnChoice:
-    """The best column, or all that are equally good."""
-    quantities, others = _sorted_out(header, columns, samples)
-    candidates = (
-        [index for index in quantities if not _other(header[index])]
-        or [index for index in others if _unit(header[index])]
-        or quantities
-        or others
-    )
-    ranks = {
-        index: headings.quantity_rank(header[index], is_empty=all(is_blank(row[index]) for row in samples))
-        for index in candidates
-    }
-    best = [index for index in candidates if ranks[index] == min(ranks.values())]
-    best = best[:1] if best and _other(header[best[0]]) else best
-    doubts = [
-        f"{header[index]} starts blank, so {header[best[0]]} was read in its place"
-        for index in candidates
-        if headings.quantity_rank(header[index]) < headings.quantity_rank(header[best[0]])
-    ]
-    unused = [header[index] for index in quantities + others if index not in best]
-    return ColumnChoice(BY_READING, [_quantity_column(index, header[index]) for index in best], unused, doubts)
+    def _grouped(self, columns: list[int], has_meter: bool) -> list[int]:
+        for pattern in (PHASE, PERIOD):
+            groups: dict[str, list[int]] = {}
+            for index in columns:
+                rest, count = pattern.subn("", words_of(self._header[index]))
+                if count and index not in self._groups:
+                    groups.setdefault(" ".join(rest.split()), []).append(index)
+            for rest, group in groups.items():
+                says_what = bool(set(rest.split()) & headings.VALUE)
+                is_measure = has_meter or not rest or headings.is_quantity(rest) or (pattern is PHASE and says_what)
+                if len(group) < 2 or not is_measure:
+                    continue
+                if pattern is PERIOD:
+                    is_sure = decoys.take_turns(list(map(self._numbers, group)))
+                else:  # L1 and L2 may be the meters of two floors.
+                    is_sure = has_meter or says_what or "phase" in words_of(self._header[group[0]])
+                if not is_sure:
+                    self._unsure[group[0]] = f"{self._named(group)} may or may not be parts of one load"
+                self._groups[group[0]], self._header[group[0]] = group, rest
+                columns = [index for index in columns if index not in group[1:]]
+        return columns
 
+    def _decoys_among(self, columns: list[int], has_meter: bool) -> list[int]:
+        """Registers, and hourly totals beside their quarter hours."""
+        usable = [index for index in columns if not _other(self._header[index])]
+        named = [index for index in usable if has_meter or headings.is_quantity(self._header[index])]
 
-def _sorted_out(header: list[str], columns: list[int], samples: list[list[str]]) -> tuple[list[int], list[int]]:
-    """The columns that are headed by a quantity alone, and the other columns of numbers."""
-    quantities = [index for index in columns if headings.is_quantity(header[index])]
-    return quantities, [index for index in sorted({*columns} - {*quantities}) if not is_text(samples, index)]
+        def is_decoy(index: int) -> bool:
+            own, rest = self._numbers(index), [self._numbers(other) for other in usable if other != index]
+            if any(decoys.is_register_of(own, other) for other in rest):
+                return True
+            # Among meters, one may be hourly and another not.
+            is_rival = len(named) > 1 and index in named
+            if (is_rival or headings.is_summary(self._header[index])) and any(
+                decoys.is_totals_of(own, other) for other in rest
+            ):
+                return True
+            return is_rival and headings.says_reading(self._header[index]) and decoys.looks_like_a_register(own)
+
+        found = [index for index in usable if index not in self._groups and is_decoy(index)]
+        return found if len(found) < len(usable) else []
+
+    def by_meter(self, ignored: list[int]) -> ColumnChoice | None:
+        """None if some column is plainly the one quantity of the table."""
+        header = self._header
+        have_units = any(_unit(header[index]) for index in self._others)
+        alone = [index for index in self._quantities if index not in self._groups]
+        named = [index for index in alone if headings.may_name_a_meter(header[index], have_units)]
+        left = [header[index] for index in self._quantities if index not in named]
+        if not self._others or not all(headings.is_total(heading) or _other(heading) for heading in left):
+            return None
+        meters = sorted(self._others + named)
+        if len(meters) == 1 and not have_units and any(_unit(heading) and not _other(heading) for heading in left):
+            total = next(at for at in self._quantities if _unit(header[at]) and not _other(header[at]))
+            if self._numbers(total) != self._numbers(meters[0]):
+                return ColumnChoice("readings", [Pick(total)], question=self._either([total, *meters]))
+        passed = ignored + self._decoys
+        numeric = [header[index] for index in passed if any(is_number(row[index]) for row in self._samples)]
+        doubts = [
+            f"the column {name} was not taken for a meter" for name in numeric if name and not headings.is_total(name)
+        ]
+        picks = [self._meter_pick(index, meters) for index in meters]
+        return ColumnChoice("meters", picks, doubts)
+
+    def _meter_pick(self, index: int, meters: list[int]) -> Pick:
+        heading = self._header[index]
+        what = left_out_as(words_of(" ".join(MEASURED.findall(heading))))
+        if what != RECEIVED:
+            return Pick(index, "other" if what else "delivered")
+        # It goes with the one column that is headed alike but for the direction.
+        names = [headings.meter_and_unit(self._header[other])[0] for other in meters if other != index]
+        twins = [name for name in names if _undirected(name) == _undirected(heading)]
+        return Pick(index, "received", twins[0]) if len(twins) == 1 and twins[0] else Pick(index, "other")
+
+    def by_reading(self) -> ColumnChoice:
+        header = self._header
+        candidates = (
+            [index for index in self._quantities if not _other(header[index])]
+            or [index for index in self._others if _unit(header[index]) and not _other(header[index])]
+            or self._quantities
+            or self._others
+        )
+        if not candidates:
+            return ColumnChoice("readings", [])
+        ranks = {index: self._rank(index) for index in candidates}
+        best = [index for index in candidates if ranks[index] == min(ranks.values())]
+        main = best[0]
+        if _other(header[main]):
+            return ColumnChoice("readings", self._received() or [Pick(main, "other")])
+        question = self._unsure.get(main) or self._question(best, candidates)
+        # Where the delivered column starts blank, as before a site has solar, the next best stands in for it.
+        first = min(candidates, key=lambda index: headings.quantity_rank(header[index]))
+        if headings.says_delivered(header[first]):
+            main = main if headings.says_delivered(header[main]) else first
+        spares = [index for index in candidates if index != main and self._may_stand_in(index)]
+        picks = [Pick(index, _channel(header[main])) for index in self._groups.get(main, [main])]
+        if main != best[0]:
+            picks.append(Pick(best[0], _channel(header[best[0]]), fallback=True))
+        elif spares:
+            spare = min(spares, key=lambda index: headings.quantity_rank(header[index]))
+            picks.append(Pick(spare, _channel(header[spare]), fallback=True))
+        doubts = [
+            f"{header[index]} starts blank, so {header[main]} was read in its place"
+            for index in candidates
+            if headings.quantity_rank(header[index]) < headings.quantity_rank(header[main])
+        ]
+        return ColumnChoice(
+            "readings", picks + (self._received() if picks[0].channel != "net" else []), doubts, question
+        )
+
+    def _rank(self, index: int) -> tuple[bool, ...]:
+        """A column of the whole comes before its parts."""
+        group = self._groups.get(index, [index])
+        is_empty = all(is_blank(row[at]) for row in self._samples for at in group)
+        rank = headings.quantity_rank(self._header[index], is_empty=is_empty)
+        return (*rank[:-1], index in self._groups, rank[-1])
+
+    def _may_stand_in(self, index: int) -> bool:
+        words = words_of(self._header[index])
+        is_whole = index not in self._groups and not PERIOD.search(words) and not headings.is_summary(words)
+        return is_whole and bool(unit_in(words) or "net" in words.split()) and not headings.says_reading(words)
+
+    def _question(self, best: list[int], candidates: list[int]) -> str:
+        heading = self._header[best[0]]
+        if len(best) > 1:
+            return self._either(best)
+        rivals = [
+            at for at in self._others if at not in best and _unit(self._header[at]) and not _other(self._header[at])
+        ]
+        if rivals and (_channel(heading) == "net" or PERIOD.search(words_of(heading))):
+            return self._either(best + rivals)
+        # A day's total, or the meter's dial, may have the only unit in the header.
+        rivals = [at for at in candidates if at not in best and any(self._numbers(at))]
+        own = self._numbers(best[0])
+        is_flat = len(own) > 3 and len({number for number in own if number is not None}) <= len(own) // 4 + 1
+        if rivals and (decoys.looks_like_a_register(own) or (is_flat and headings.is_summary(heading))):
+            return self._either(best + rivals) if any(self._is_livelier(at, own) for at in rivals) else ""
+        return ""
+
+    def _is_livelier(self, index: int, own: decoys.Numbers) -> bool:
+        numbers = self._numbers(index)
+        if decoys.looks_like_a_register(own):
+            return not decoys.looks_like_a_register(numbers)
+        return len(set(numbers)) > len(set(own))
+
+    def _received(self) -> list[Pick]:
+        """Beside a net column, generation is what was sent to the grid. Alone it may be all that was made."""
+        header = self._header
+        has_net = any(_channel(header[index]) == "net" for index in self._quantities)
+        columns = [
+            index
+            for index in self._quantities
+            if left_out_as(words_of(header[index])) == RECEIVED
+            or (has_net and re.fullmatch(r"generation(?: [km]?wh)?", words_of(header[index])))
+        ]
+        ranks = {index: self._rank(index) for index in columns}
+        best = [index for index in columns if ranks[index] == min(ranks.values())]
+        return [Pick(index, "received") for index in self._groups.get(best[0], best)] if len(best) == 1 else []
+
+    def _named(self, columns: list[int]) -> str:
+        return " and ".join(quoted(self._written[index]) for index in columns[:3])
+
+    def _either(self, columns: list[int]) -> str:
+        return f"the readings could be in either of {self._named(columns[:2])}"
 
 
 def _unit(heading: str) -> str | None:
@@ -102,24 +246,9 @@ def _other(heading: str) -> str | None:
     return other_than_delivered(words_of(heading))
 
 
-def _quantity_column(index: int, heading: str) -> ValueColumn:
-    return ValueColumn(index, heading, "", _unit(heading), _other(heading), "net" in words_of(heading).split())
+def _channel(heading: str) -> Channel:
+    return "net" if "net" in words_of(heading).split() else "delivered"
 
 
-def _meter_column(index: int, heading: str) -> ValueColumn:
-    return ValueColumn(index, heading, *headings.meter_and_unit(heading), _other(" ".join(MEASURED.findall(heading))))
-
-
-def _slot_columns(header: list[str], slots: dict[int, Slot]) -> list[ValueColumn]:
-    seen = set()
-    for (_, before), (index, slot) in pairwise([(0, Slot("", "", False, None)), *slots.items()]):
-        clock = parse_clock(slot.text)
-        if clock and not clock.seconds and (earlier := parse_clock(before.text)) and earlier.seconds >= 23 * 3600:
-            slot = replace(slot, text="24:00")
-        elif slot.text in seen:
-            slot = replace(slot, repeated=True)
-        elif slot.text == "25" and before.text.lstrip("0") == "2":
-            slot = replace(slot, text=before.text, repeated=True)
-        seen.add(slot.text)
-        slots[index] = slot
-    return [ValueColumn(index, header[index], unit=slot.unit, slot=slot) for index, slot in slots.items()]
+def _undirected(heading: str) -> str:
+    return words_of(headings.meter_and_unit(FLOW_WORD.sub("", headings.meter_and_unit(heading)[0]))[0])

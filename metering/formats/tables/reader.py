@@ -1,0 +1,158 @@
+"""Reads the tables of one file, and keeps the layout that they were read by."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from drp.common.refusals import BadFile
+from drp.common.tables import Question
+from drp.common.tables.archives import FilePart
+from drp.common.tables.grids import Grid
+from drp.common.tables.questions import quoted
+from metering.formats.layout import BadTable, Layout
+from metering.formats.options import ReadOptions
+from metering.formats.readings import FileNotes, Readings
+from metering.formats.tables.assembly import assemble
+from metering.formats.tables.bare import guess_by_cells
+from metering.formats.tables.finder import Finder, Found, LayoutMisfit, listed
+from metering.formats.tables.fitting import UNSIDED
+from metering.formats.tables.guesses import header_score
+from metering.formats.tables.scan import Scan
+from metering.formats.tables.sections import NoTable, Sections
+from metering.formats.tables.selection import FALLBACK
+
+GLANCE_ROWS = 5000
+
+
+class TableReader:
+    def __init__(self, file: str, options: ReadOptions) -> None:
+        self._file, self._given = file, options.layout
+        if given := options.layout:
+            options = replace(
+                options,
+                stamps=given.stamps or options.stamps,
+                date_order=given.date_order or options.date_order,
+                interval_minutes=given.interval_minutes or options.interval_minutes,
+            )
+        self._options = options
+        self._found = Found()
+        self._sides: set[str | None] = set()
+        self._orders: set[str | None] = set()
+        self.has_tried = False
+
+    def read(self, part: FilePart, notes: FileNotes) -> Readings:
+        self.has_tried = True
+        try:
+            return self._read(part, self._given, notes)
+        except NoTable:
+            table = None if self._given else guess_by_cells(self.grid(part))
+            if not table or table.header_row:
+                raise
+        if len(table.values) > 1 and table.shape != "days":
+            cause = "it has no header, and several columns could be the readings; give a layout that says which"
+            raise Question(part.name, cause, option="layout")
+        readings = self._read(part, Layout(tables=(table,)), notes)
+        notes.warn(f"{part.name}: it has no header, so its columns were told by their cells.")
+        return readings
+
+    def glance(self, part: FilePart) -> None:
+        """Guess the layout from the first rows, as far as that goes."""
+        finder = self._finder(part, None, FileNotes())
+        with suppress(BadFile):
+            for block, _ in Sections(self.grid(part), finder, FileNotes()):
+                if block.lines[-1] > GLANCE_ROWS:
+                    break
+        if not finder.found.layouts and (table := guess_by_cells(self.grid(part))):
+            values = table.values if table.shape == "days" else table.values[:1]
+            finder.found.layouts[table.model_dump_json()] = table.model_copy(update={"values": values})
+        self._found.add(finder.found)
+
+    def grid(self, part: FilePart, warnings: list[str] | None = None) -> Grid:
+        return Grid(part, header_score, [] if warnings is None else warnings)
+
+    def part_name(self, part: FilePart) -> str:
+        return part.name.removeprefix(self._file).removeprefix("/")
+
+    def _finder(self, part: FilePart, given: Layout | None, notes: FileNotes) -> Finder:
+        return Finder(part.name, self.part_name(part), given, self._found, notes)
+
+    def _read(self, part: FilePart, given: Layout | None, notes: FileNotes, *, with_extras: bool = True) -> Readings:
+        """A fault in a received or fallback column costs only that column, unless a given layout asks for it."""
+        own = FileNotes()
+        finder = self._finder(part, given, own)
+        scan = Scan(self.grid(part, own.warnings), finder, self._options, own, with_extras=with_extras)
+        try:
+            scan.run()
+            if finder.found.misfit and not finder.found.layouts:
+                raise finder.found.misfit
+            readings, timeline = assemble(scan, self._options, own)
+        except BadFile as fault:
+            if given or not scan.has_extras:
+                raise
+            readings = self._read(part, given, notes, with_extras=False)
+            notes.warn(f"Only the delivered readings were taken, because of a fault in the rest: {fault.message}.")
+            return readings
+        if finder.found.misfit:
+            own.warn(f"Skipped {finder.found.misfit.message}.")
+        if timeline:
+            self._sides.add(timeline.unsaid_side)
+            self._orders.add(timeline.date_order)
+        self._found.add(finder.found)
+        for warning in own.warnings:
+            notes.warn(warning)
+        for topic, findings in own.understood.items():
+            for finding in findings:
+                notes.note(topic, finding)
+        notes.left_out |= own.left_out
+        return readings
+
+    def layout(self) -> Layout | None:
+        """The one that the file was read by, or None if it has no table."""
+        if self._given or not self._found.layouts:
+            return self._given if self._found.layouts else None
+        tables = tuple(
+            table.model_copy(update={"unit": self._options.unit}) if self._found.unitless[key] else table
+            for key, table in self._found.layouts.items()
+        )
+        # A layout's side overrules a heading's, which an option's does not.
+        is_sided = any(table.time.keys() & UNSIDED for table in tables)
+        found = {
+            "stamps": None if is_sided else _only(self._sides, self._options.stamps),
+            "date_order": _only(self._orders, self._options.date_order),
+            "interval_minutes": self._options.interval_minutes,
+        }
+        return Layout.model_validate({"tables": tables} | found)
+
+    def refusal(self, fault: BadFile) -> BadFile:
+        """The same fault, with the way out."""
+        if isinstance(fault, Question) or not self.has_tried:
+            return fault
+        if isinstance(fault, LayoutMisfit):
+            way = "Correct the layout, or give none"
+        elif "disagree" in fault.cause and max(self._found.series.values(), default=0) > 1:
+            way = "If its tables are different channels, give a layout that says which series is delivered"
+        else:
+            way = f"If the table was misunderstood, {'correct the' if self._given else 'give a'} layout"
+        return BadTable(fault.file, f"{fault.cause}. {way}", fault.line)
+
+    def sentence(self, notes: FileNotes, *, has_received: bool) -> str:
+        """What was taken and what was left out."""
+        sources: dict[str, list[str]] = {}
+        for channel, source in self._found.taken:
+            if channel != "received" or has_received:
+                sources.setdefault(channel, []).append(source)
+        taken = [f"{channel} energy from {listed(names)}" for channel, names in sources.items()] or ["delivered energy"]
+        taken += ["received energy"] * (has_received and "received" not in sources)
+        unused, fallbacks = self._found.unused, self._found.fallbacks
+        if FALLBACK in notes.understood:
+            taken.append(f"{listed(list(map(quoted, fallbacks)))} where that starts blank")
+        else:
+            unused = unused | fallbacks
+        left_out = [
+            *notes.left_out,
+            *([f"the column{'s' * (len(unused) > 1)} {listed(list(unused))}"] if unused else ()),
+        ]
+        return f"Took {listed(taken)}, and left out {listed(left_out) or 'nothing'}."
+
+
+def _only(found: set[str | None], otherwise: str | None) -> str | None:
+    return next(iter(found)) if len(found) == 1 else None if found else otherwise

@@ -1,0 +1,134 @@
+"""Decides which of a table's gathered cells count, where a meter has several columns or kinds of row."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from drp.common.refusals import BadFile
+from metering.formats.readings import ARRAYS, MISSING, FileNotes, Readings
+from metering.formats.tables.channels import MeterChannel
+from metering.formats.tables.finder import listed
+from metering.formats.units import DECIMALS, LARGEST_WRITTEN, RECEIVED
+
+FALLBACK = "Fallback column"
+
+
+@dataclass
+class Cells:
+    """An entry for each cell. A blank is missing, and its value is 0."""
+
+    channel: np.ndarray
+    moment: np.ndarray
+    quality: np.ndarray
+    line: np.ndarray
+    written: np.ndarray
+
+
+def wanted_cells(
+    file: str, channels: list[MeterChannel], cells: Cells, minutes: np.ndarray, notes: FileNotes
+) -> np.ndarray:
+    """A mask. Columns to be summed are added into their first. `minutes` has each moment's time."""
+    is_filled = np.ones(len(channels), bool)
+    if not cells.quality.all():
+        is_filled[:] = False
+        is_filled[cells.channel[cells.quality != MISSING]] = True
+    wanted = _best_channels(file, channels, is_filled, notes)[cells.channel]
+    if any(each.is_summed for each in channels):
+        _sum_parts(file, np.array([each.is_summed for each in channels]), cells, wanted)
+    read = {each.meter for each, filled in zip(channels, is_filled, strict=True) if filled and _is_main(each)}
+    if any(each.is_fallback for each in channels):
+        read |= _fall_back(file, channels, cells, minutes, wanted, notes)
+    silent = [meter for meter in dict.fromkeys(each.meter for each in channels if _is_main(each)) if meter not in read]
+    if silent and read:
+        notes.left_out[f"the meter{'s' * (len(silent) > 1)} {listed(silent)} with only blanks"] = None
+    return wanted
+
+
+def _is_main(channel: MeterChannel) -> bool:
+    return not (channel.other or channel.is_extra)
+
+
+def _best_channels(file: str, channels: list[MeterChannel], is_filled: np.ndarray, notes: FileNotes) -> np.ndarray:
+    ranks = [(not filled, *each.rank) for each, filled in zip(channels, is_filled, strict=True)]
+    best: dict[tuple[str, bool], tuple[bool, ...]] = {}
+    for channel, rank in zip(channels, ranks, strict=True):
+        if not (channel.other or channel.is_fallback):
+            key = channel.meter, channel.is_received
+            best[key] = min(rank, best.get(key, rank))
+    net = {meter for (meter, is_received), rank in best.items() if rank[1] and not is_received}
+    if net:
+        notes.warn(f"{file}: net energy was taken as delivered, since the file has nothing else.")
+    wanted = np.zeros(len(channels), bool)
+    for index, (channel, rank) in enumerate(zip(channels, ranks, strict=True)):
+        if channel.other or channel.is_fallback:
+            continue
+        if channel.is_received and channel.meter in net:  # It has been subtracted already.
+            notes.left_out[RECEIVED] = None
+        elif rank[1:] == best[channel.meter, channel.is_received][1:]:
+            wanted[index] = True
+        elif not rank[0]:
+            notes.left_out["net energy" if channel.is_net else "demand"] = None
+    return wanted
+
+
+def _sum_parts(file: str, is_summed: np.ndarray, cells: Cells, wanted: np.ndarray) -> None:
+    """A blank is nothing where the columns take turns, as rate periods do. Among phases it leaves the sum unknown."""
+    rows = np.flatnonzero(is_summed[cells.channel] & wanted)
+    if not len(rows):
+        return
+    keys = cells.channel[rows].astype(np.int64) << 32 | cells.line[rows]
+    order = np.argsort(keys, kind="stable")
+    rows, firsts = rows[order], np.flatnonzero(np.diff(keys[order], prepend=-1))
+    written, heads = cells.written[rows], rows[firsts]
+    if (sizes := np.add.reduceat(np.abs(written) // 10**DECIMALS, firsts)).max() >= LARGEST_WRITTEN:
+        raise BadFile(file, "a reading is too large to be energy", int(cells.line[heads[sizes.argmax()]]))
+    present = np.add.reduceat(cells.quality[rows] != MISSING, firsts, dtype=np.int32)
+    active = np.add.reduceat(written != 0, firsts, dtype=np.int32)
+    channel = cells.channel[heads]
+    most = np.zeros(len(is_summed), np.int32)
+    np.maximum.at(most, channel, present)
+    together, alone = (np.bincount(channel[which], minlength=len(most)) for which in (active > 1, active == 1))
+    is_short = (together > alone)[channel] & (present < most[channel])
+    cells.quality[heads] = np.where(is_short, MISSING, np.maximum.reduceat(cells.quality[rows], firsts))
+    cells.written[heads] = np.where(is_short, 0, np.add.reduceat(written, firsts))
+    wanted[rows] = False
+    wanted[heads] = True
+
+
+def _fall_back(
+    file: str, channels: list[MeterChannel], cells: Cells, minutes: np.ndarray, wanted: np.ndarray, notes: FileNotes
+) -> set[str]:
+    """Take fallback cells from before each meter's first reading, in place of those rows' others. For which meters."""
+    names = list(dict.fromkeys(each.meter for each in channels))
+    codes = {name: code for code, name in enumerate(names)}
+    meter, minute = np.array([codes[each.meter] for each in channels], np.int32)[cells.channel], minutes[cells.moment]
+    is_filled = cells.quality != MISSING
+    main = np.array(list(map(_is_main, channels)))[cells.channel] & wanted & is_filled
+    firsts = np.full(len(names), np.iinfo(np.int32).max, np.int32)
+    np.minimum.at(firsts, meter[main], minute[main])
+    spare = np.array([each.is_fallback and not each.is_received for each in channels])[cells.channel]
+    spare &= is_filled & (minute < firsts[meter])
+    used = np.unique(meter[spare & (cells.written != 0)])  # Zeros beside blanks are only more blanks.
+    spare &= np.isin(meter, used)
+    if spare.any():
+        wanted &= ~(np.isin(cells.line, cells.line[spare]) & np.isin(meter, used))
+        wanted |= spare
+        whose = f" for {listed(named)}" if (named := [names[code] for code in used if names[code]]) else ""
+        notes.note(FALLBACK, "read where the column of readings starts blank")
+        notes.warn(f"{file}: the column of readings starts blank{whose}, so another was read in its place there.")
+    return {names[code] for code in used}
+
+
+def split_off_received(file: str, readings: Readings, notes: FileNotes) -> None:
+    """`readings` are in order of meter, and have each meter's name twice: as delivered, and then as received."""
+    count = len(readings.names) // 2
+    end = int(readings.meter_bounds()[count])
+    readings.names = readings.names[:count]
+    received = Readings(list(readings.names), *(getattr(readings, name)[end:] for name in ARRAYS))
+    received.meter -= count
+    for name in ARRAYS:
+        setattr(readings, name, getattr(readings, name)[:end])
+    if len(net := np.intersect1d(readings.meter[readings.wh < 0], received.meter)):
+        notes.warn(f"{file}: readings below zero are net already, so the energy received beside them was left out.")
+        received.keep(~np.isin(received.meter, net))
+    readings.received = received if len(received) else None
