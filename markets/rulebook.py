@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from drp.common.validation import Fields
 from drp.tariffs.description import describe_limit
@@ -186,6 +186,7 @@ class MarketRules:
     `inputs(program)` has the grain of each number from outside that the operator loads, by name.
     `progress(program, window)` has a sentence for the reminder of each aggregator, by its id, on how far it has got.
     `resources(actor, day)` are those that the actor sees, where events are called by resource.
+    `uses(program, thing)` is false where a program's own rules have no use for `prices` or `baselines`.
     """
 
     actions: Sequence[Action]
@@ -203,6 +204,7 @@ class MarketRules:
     inputs: Callable[[Program], Mapping[str, Grain]] = lambda program: {}
     progress: Callable[[Program, Window], Mapping[int, str]] = lambda program, window: {}
     resources: Callable[[Actor, date], Sequence[ResourceState]] = lambda actor, day: ()
+    uses: Callable[[Program, Literal["prices", "baselines"]], bool] = lambda program, thing: True
 
     def action(self, name: str) -> Action | None:
         return next((action for action in self.actions if action.name == name), None)

@@ -77,7 +77,7 @@ def _typed(request: HttpRequest, grid: Grid[Row]) -> list[Row]:
         cause = f"A {grid.layout.noun} on that page is no longer yours to nominate. Nothing was taken."
         raise Refusal("not-permitted", cause)
     for row in rows:
-        row.read(request.POST)  # type: ignore[arg-type]
+        row.read(request.POST)
     return rows
 
 

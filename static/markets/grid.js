@@ -112,6 +112,13 @@ function confirmFilling(event) {
   if (typed && !confirm(`This replaces ${figures} that you have not submitted. Fill the grid?`)) event.preventDefault();
 }
 
+// On a narrow screen, the months that have closed would hide those that can be typed in.
+function showFirstOpen(heading) {
+  const frame = heading.closest(".scroll");
+  frame.scrollLeft = heading.offsetLeft - heading.parentElement.cells[0].offsetWidth;
+}
+
+document.querySelectorAll("[data-grid] [data-first-open]").forEach(showFirstOpen);
 document.querySelector("[data-fills-grid]")?.addEventListener("click", confirmFilling);
 for (const table of document.querySelectorAll("[data-grid]")) {
   table.addEventListener("keydown", move);

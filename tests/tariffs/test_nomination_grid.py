@@ -118,13 +118,15 @@ def test_a_sheet_with_more_changes_than_one_batch_is_taken_in_turns(db, monkeypa
     assert "the column jul_2025_kw is not one of" in read(grid(season), "facility,Jul 2025 kW\nPumps,5\n").text
 
 
-def test_a_tariff_with_no_nominations_has_no_grid(db):
+def test_pages_that_a_tariff_has_no_use_for_are_hidden(db):
     season = RunningSeason("thermostats")
     assert grid(season).status_code == 404
     home = season.open(season.aggregator, "home").text
     assert "Taking part in June" in home
-    assert ">Nominations<" not in home
-    assert ">Trades<" not in home
+    assert [label for label in ("Nominations", "Trades", "Prices", "Excluded days") if f">{label}<" in home] == []
+    assert ">Inputs<" in home
+    priced = RunningSeason("capacity-bidding", details={"product": "elect"}, name="Priced", prefix="priced-")
+    assert priced.open(priced.operator, "prices").status_code == 200
 
 
 def test_the_home_page_and_the_reminder_say_how_much_is_nominated_and_left(db):

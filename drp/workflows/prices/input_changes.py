@@ -40,6 +40,7 @@ class Scope(NamedTuple):
 
 
 Lines = Sequence[tuple[Scope, Decimal]]
+_ByShape = dict[frozenset[int], list[tuple[Scope, Decimal]]]
 
 
 def scoped(lines: Iterable[InputLine]) -> Lines:
@@ -117,7 +118,8 @@ def _stored(program: Program, lines: Lines) -> Lines:
 
 def _crossing(stored: Lines, lines: Lines) -> set[Scope]:
     """Such as a line for a day, after one for a zone. Neither covers the other, so no count of values shows it."""
-    old, new = defaultdict(list), defaultdict(list)
+    old: _ByShape = defaultdict(list)
+    new: _ByShape = defaultdict(list)
     for by_shape, some in ((old, stored), (new, lines)):
         for scope, value in some:
             by_shape[scope.filled].append((scope, value))

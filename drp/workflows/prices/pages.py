@@ -19,6 +19,7 @@ from drp.common.seen import editing
 from drp.workflows.prices import price_files
 from markets.models import Price
 from markets.prices.iso_prices import price_zones
+from markets.rulebook import market_rules
 from metering.formats import PriceFile
 from metering.imports.stored_files import download
 from metering.models import PriceLocation, PriceUpload
@@ -26,6 +27,7 @@ from metering.readings.effects import Effect
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.locking import locked
+from registration.models import Program
 from registration.roles import EVERYONE, OVERSEERS, Role
 
 MOST_SERIES_SHOWN = 30
@@ -55,7 +57,11 @@ class MappingForm(forms.Form):
         return {self.zones[name]: self.cleaned_data[name] for name in self.changed_data}
 
 
-@page(EVERYONE, writers=[Role.OPERATOR], menu=Menu("Prices", "Meter data", 30))
+def _uses_prices(program: Program) -> bool:
+    return market_rules(program).uses(program, "prices")
+
+
+@page(EVERYONE, writers=[Role.OPERATOR], menu=Menu("Prices", "Meter data", 30), offered=_uses_prices)
 def prices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     form = PriceFileForm(request.POST, request.FILES) if request.method == "POST" else PriceFileForm()
     if form.is_valid():

@@ -16,11 +16,12 @@ from drp.common.listing import Column, Listing
 from drp.common.pages import posted
 from markets.models import ExcludedDay, Order
 from markets.pages.confirming import ask_about, effects_of, give_once_agreed
-from markets.rulebook import takes
+from markets.rulebook import market_rules
 from metering.readings.effects import describe_restated, issued_months, restated
 from registration.access import Menu, page
 from registration.actors import Actor
 from registration.effects import day_in_words
+from registration.models import Program
 from registration.roles import EVERYONE, Role
 
 
@@ -29,7 +30,12 @@ class ExclusionForm(forms.Form):
     facility = forms.CharField(label="Only this facility (optional)", required=False, max_length=200)
 
 
-@page(EVERYONE, writers=[Role.OPERATOR], menu=Menu("Excluded days", "Meter data", 40), offered=takes("exclude-day"))
+def _is_offered(program: Program) -> bool:
+    rules = market_rules(program)
+    return rules.action("exclude-day") is not None and rules.uses(program, "baselines")
+
+
+@page(EVERYONE, writers=[Role.OPERATOR], menu=Menu("Excluded days", "Meter data", 40), offered=_is_offered)
 def excluded_days(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     form = ExclusionForm(posted(request))
     if form.is_valid() and "change" not in request.POST:

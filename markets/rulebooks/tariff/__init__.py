@@ -20,4 +20,5 @@ RULEBOOK = MarketRules(
     resources=holdings.resource_states,
     check_change=versions.check_change,
     inputs=versions.input_grains,
+    uses=versions.uses,
 )

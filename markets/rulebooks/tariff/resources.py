@@ -53,7 +53,7 @@ def is_under_tariff(program: Program) -> bool:
 def tariffs_ahead(program: Program) -> list[Tariff]:
     """The version in force, and those to come."""
     today = program.today()
-    later = (rules.terms for day, rules in program.calendar.rule_periods if day > today)
+    later = (tariff_on(program, day) for day, _ in program.calendar.rule_periods if day > today)
     return list(dict.fromkeys([tariff_on(program, today), *later]))
 
 
@@ -89,7 +89,7 @@ def resources_among(tariff: Tariff, enrolments: QuerySet[Enrolment], *totals: Ag
         for place, (name, field) in enumerate(zip(tariff.file.group_by, fields, strict=True))
     }
     named = {f"total_{place}": total for place, total in enumerate(totals)}
-    rows = enrolments.order_by().values("aggregator", "zone", **choices).annotate(**named).distinct()
+    rows: Any = enrolments.order_by().values("aggregator", "zone", **choices).annotate(**named).distinct()
     return {
         Resource(row["aggregator"], row["zone"], tuple(row[name] for name in choices)): [row[name] for name in named]
         for row in rows

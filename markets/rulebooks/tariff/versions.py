@@ -17,6 +17,14 @@ def input_grains(program: Program) -> dict[str, Grain]:
     return {name: each.per for tariff in versions(program.calendar) for name, each in tariff.file.inputs.items()}
 
 
+def uses(program: Program, thing: str) -> bool:
+    """Under any version."""
+    if thing == "prices":
+        prices = ("day_ahead_price", "real_time_price")
+        return any(tariff.mentions(name) for tariff in versions(program.calendar) for name in prices)
+    return any(not each.none for tariff in versions(program.calendar) for each in tariff.file.baselines.values())
+
+
 def check_change(program: Program, old: Calendar) -> None:
     new = program.calendar
     for day in (day for day, _ in new.rule_periods if day.day != 1 and day != program.first_date):

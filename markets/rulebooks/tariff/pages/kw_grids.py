@@ -38,7 +38,7 @@ def periods(program: Program) -> list[list[date]]:
     def terms_of(month: date) -> tuple[object, ...] | None:
         tariff = tariff_on(program, month)
         terms = tariff.file.nomination
-        return terms and (tariff.season_of(month), terms.per, terms.lasts, tariff.file.group_by)
+        return (tariff.season_of(month), terms.per, terms.lasts, tariff.file.group_by) if terms else None
 
     return [list(months) for terms, months in groupby(program.calendar.months(), terms_of) if terms]
 
@@ -184,7 +184,8 @@ class FacilityGrid(KwGrid):
     def nominees(self, entries: Sequence[Any]) -> list[Nominee]:
         days = {month: first_day(self.program, month) for month in self.months}
         enrolments = self._enrolments.filter(is_among("facility", (pk for _, pk, _ in entries))).order_by("first_date")
-        months, places = defaultdict(set), {}
+        months: dict[tuple[int, int], set[date]] = defaultdict(set)
+        places = {}
         for member in members(self.tariff, enrolments):
             held = member.facility_id, member.resource.aggregator_id
             months[held] |= {month for month, day in days.items() if member.enrolment.covers(day)}

@@ -44,7 +44,7 @@ def kw_nominations(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     if "check" in request.POST:
         return render(request, "markets/tariff/grid_checked.html", tally(rows))
     editable = bool(grid.open_months) and actor.role == Role.AGGREGATOR and actor.may_write
-    context = _about(grid, every) | {"query": query, "editable": editable} | posted.context
+    context: dict[str, Any] = _about(grid, every) | {"query": query, "editable": editable} | posted.context
     if not rows:
         # All of a page can be submitted at once.
         size = min(PAGE_SIZE, MOST_ORDERS // len(grid.months))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from django.core.paginator import Paginator
 from django.db.models import Exists, OuterRef, QuerySet
@@ -32,7 +33,11 @@ def opt_out(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     running = [each for each in parts if actor.program.now() < each.end_at]
     called = Facility.of(actor.program).filter(is_among("id", (pk for each in running for pk in each.facility_ids)))
     ticked = {int(each) for each in request.POST.getlist("facility") if is_id(each)}
-    context = heading(actor, event, parts) | {"meaning": MEANING, "ticked": ticked, "query": search_text(request)}
+    context: dict[str, Any] = heading(actor, event, parts) | {
+        "meaning": MEANING,
+        "ticked": ticked,
+        "query": search_text(request),
+    }
     if not running:
         context["obstacle"] = "This event has ended." if parts else "This event has been cancelled."
     elif request.method == "POST" and "change" not in request.POST:
