@@ -167,7 +167,7 @@ def _read_part(part: FilePart, options: ReadOptions, notes: FileNotes, tables: T
     if not options.layout and is_price_part(part):
         raise NotRecognised(part.name, "it holds prices, not meter readings")
     if start.startswith("<"):
-        return green_button.read(part, notes)
+        return green_button.read(part, options, notes)
     if cmep.RECORD.search(start):
         return cmep.read(part, options, notes)
     return tables.read(part, notes)
