@@ -5620,6 +5620,126 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/tariff-checks/:
+    post:
+      operationId: check_tariff
+      summary: Check a tariff file and run its examples. Nothing is stored
+      tags:
+      - Tariffs
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TariffText'
+            examples:
+              example:
+                value:
+                  text: |
+                    title = "Evening saver"
+                    exports = "ignore"
+
+                    [events.day-ahead]
+                    longest = 4
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/TariffCheck'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/tariff-versions/:
+    get:
+      operationId: list_tariff_versions
+      summary: List the tariff's versions. A program under a built-in rulebook has
+        none
+      tags:
+      - Tariffs
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_TariffVersion_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: add_tariff_version
+      summary: Put a tariff file in force from a month, as the operator
+      description: It replaces any version that was to start then, and leaves the
+        designer's draft as it is.
+      tags:
+      - Tariffs
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewTariffVersion'
+            examples:
+              example:
+                value:
+                  month: 2026-09
+                  text: |
+                    title = "Evening saver"
+                    exports = "ignore"
+
+                    [events.day-ahead]
+                    longest = 4
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AddedTariffVersion'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/tariff-versions/{month}/file/:
+    get:
+      operationId: download_tariff
+      summary: Download the tariff file that is in force in a month
+      tags:
+      - Tariffs
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-month'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/toml:
+              schema:
+                type: string
+                format: binary
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/telemetry/:
     get:
       operationId: list_telemetry
@@ -6482,6 +6602,54 @@ components:
       - name
       - warnings
       title: AddedHoliday
+      type: object
+    AddedTariffVersion:
+      properties:
+        number:
+          description: From 1, in the order in which they come into force.
+          type: integer
+        rule_change:
+          description: Deleting this rule change cancels a version that is still to
+            come.
+          type: integer
+        title:
+          type: string
+        from_date:
+          format: date
+          type: string
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        status:
+          enum:
+          - ended
+          - in force
+          - coming
+          type: string
+        differences:
+          description: From the version before.
+          items:
+            type: string
+          type: array
+        warnings:
+          description: What it does besides, or short of, what was asked.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
+      required:
+      - number
+      - rule_change
+      - title
+      - from_date
+      - last_date
+      - status
+      - differences
+      - warnings
+      title: AddedTariffVersion
       type: object
     Adjustment:
       description: An amount that the operator adds to a participant's month. A wrong
@@ -10718,6 +10886,25 @@ components:
       - overrides
       title: NewRuleChange
       type: object
+    NewTariffVersion:
+      additionalProperties: false
+      properties:
+        text:
+          description: The whole file.
+          maxLength: 200000
+          pattern: ^[^\x00]*$
+          type: string
+        month:
+          description: The program's first month replaces the first version.
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+      required:
+      - text
+      - month
+      title: NewTariffVersion
+      type: object
     NextIssue:
       properties:
         status:
@@ -12483,6 +12670,25 @@ components:
       - results
       - next
       title: SubtotalPage
+      type: object
+    Page_TariffVersion_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/TariffVersion'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: TariffVersionPage
       type: object
     Page_Temperature_:
       properties:
@@ -14298,6 +14504,31 @@ components:
       - action
       title: TariffChangeEnd
       type: object
+    TariffCheck:
+      properties:
+        is_usable:
+          type: boolean
+        mistakes:
+          description: A worked example that fails is one.
+          items:
+            $ref: '#/components/schemas/TariffMistake'
+          type: array
+        warnings:
+          description: What is allowed, but can hardly be meant.
+          items:
+            type: string
+          type: array
+        description:
+          items:
+            $ref: '#/components/schemas/TariffSection'
+          type: array
+      required:
+      - is_usable
+      - mistakes
+      - warnings
+      - description
+      title: TariffCheck
+      type: object
     TariffExcludeDay:
       additionalProperties: false
       description: 'Exclude a day, under tariff. Given by: operator.'
@@ -14320,6 +14551,26 @@ components:
       - day
       - action
       title: TariffExcludeDay
+      type: object
+    TariffMistake:
+      properties:
+        key:
+          description: Empty if the file is not TOML.
+          examples:
+          - figures.ratio.is
+          type: string
+        cause:
+          type: string
+        character:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Where it is in a formula, from 1.
+      required:
+      - key
+      - cause
+      - character
+      title: TariffMistake
       type: object
     TariffNominate:
       additionalProperties: false
@@ -14407,6 +14658,71 @@ components:
       - first_hour
       - action
       title: TariffOptOut
+      type: object
+    TariffSection:
+      properties:
+        title:
+          type: string
+        sentences:
+          items:
+            type: string
+          type: array
+      required:
+      - title
+      - sentences
+      title: TariffSection
+      type: object
+    TariffText:
+      additionalProperties: false
+      properties:
+        text:
+          description: The whole file.
+          maxLength: 200000
+          pattern: ^[^\x00]*$
+          type: string
+      required:
+      - text
+      title: TariffText
+      type: object
+    TariffVersion:
+      properties:
+        number:
+          description: From 1, in the order in which they come into force.
+          type: integer
+        rule_change:
+          description: Deleting this rule change cancels a version that is still to
+            come.
+          type: integer
+        title:
+          type: string
+        from_date:
+          format: date
+          type: string
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+        status:
+          enum:
+          - ended
+          - in force
+          - coming
+          type: string
+        differences:
+          description: From the version before.
+          items:
+            type: string
+          type: array
+      required:
+      - number
+      - rule_change
+      - title
+      - from_date
+      - last_date
+      - status
+      - differences
+      title: TariffVersion
       type: object
     Temperature:
       description: A weather station's hour.
@@ -14755,5 +15071,7 @@ tags:
   description: The rulebook's reports, and the season folder.
 - name: Statements
   description: Statements, from the list down to each entry's formula.
+- name: Tariffs
+  description: A tariff file and its versions, in a program that runs under one.
 - name: Trades
   description: Trades, and the scheduling system's answers.

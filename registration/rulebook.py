@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Annotated, Any, ClassVar, Protocol, Self, runtime_checkable
 
 from pydantic import Field
+from pydantic_core import to_jsonable_python
 
 from drp.common.notation import WHOLESALE, Notation
 from drp.common.refusals import Refusal
@@ -44,6 +45,33 @@ class Parameters(Fields):
     def zone_names(self) -> list[str] | None:
         """The zones that a facility may be in, or None if any name will do."""
         return None
+
+    def file_values(self) -> Mapping[str, Any]:
+        """The values that its `files` give, as overridden. A month takes those of its first day."""
+        return {}
+
+    def value_of(self, name: str) -> Any:
+        return getattr(self, name) if name in type(self).model_fields else self.file_values().get(name)
+
+    @classmethod
+    def name_file(cls, text: str) -> str:
+        """What stands for one of its `files` where settings are listed."""
+        return "a file"
+
+    @classmethod
+    def without_files(cls, values: Any) -> Any:
+        """Settings, or anything that holds some, with each file named and not spelt out."""
+        if not (cls.files and isinstance(values, Mapping)):
+            return values
+        return {
+            name: cls.name_file(value) if name in cls.files and isinstance(value, str) else cls.without_files(value)
+            for name, value in values.items()
+        }
+
+    def listed_values(self) -> dict[str, Any]:
+        """Every setting as JSON, for a page or the API."""
+        values: dict[str, Any] = self.without_files(self.model_dump(mode="json"))
+        return values | to_jsonable_python(self.file_values())
 
     @staticmethod
     def pricing_day(calendar: Calendar, month: date) -> date:

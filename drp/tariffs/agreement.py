@@ -12,7 +12,8 @@ from drp.tariffs.tables import OTHER, TariffFile
 
 # A field shares a row with a facility's own columns, and a parameter the program's rules with its settings.
 _TAKEN = {
-    "fields": {"facility", "customer", "aggregator", "meters", "esp", "from", "until"},
+    "fields": {"facility", "customer", "aggregator", "meters", "esp", "from", "until"}
+    | {"first_date", "last_date", "consent_date", "consent_by"},
     "parameters": {"months", "preliminary_days", "final_days", "payment_days", "tariff"},
     "charges": {"adjustment"},
 }

@@ -22,6 +22,7 @@ from drp.tariffs.tariff import Tariff
 MOST_BYTES = 200_000
 TOO_LARGE = f"A tariff file has at most {MOST_BYTES:,} bytes."
 FILE_NAME = "tariff.toml"
+TOML = "application/toml"
 
 
 def tariff_text(stream: IO[bytes], file_name: str, warnings: list[str] | None = None) -> str:
@@ -51,7 +52,7 @@ def read_tariff(text: str, file_name: str = FILE_NAME) -> Tariff:
     try:
         file = TariffFile.model_validate(read_tables(text, file_name))
     except ValidationError as error:
-        raise BadTariff(file_name, [_mistake(fault) for fault in error.errors()]) from None
+        raise BadTariff(file_name, [mistake_in(fault) for fault in error.errors()]) from None
     if mistakes := list(disagreements(file)):
         raise BadTariff(file_name, mistakes)
     names, formulas = meanings(file), {}
@@ -104,7 +105,7 @@ def _circles(tariff: Tariff) -> Iterator[Mistake]:
         yield Mistake(cause, _formula_key(tariff.file, circle[0]))
 
 
-def _mistake(fault: Mapping[str, Any]) -> Mistake:
+def mistake_in(fault: Mapping[str, Any]) -> Mistake:
     # People count examples from 1.
     key = ".".join(str(part + 1 if isinstance(part, int) else part)[:60] for part in fault["loc"] if part != "[key]")
     if fault["type"] == "missing":

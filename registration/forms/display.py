@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from drp.common.display import MISSING
 from drp.common.hours import describe_hours
 from registration.forms.input_types import label_for, shape_of
+from registration.rulebook import Parameters
 
 
 def in_words(value: Any) -> str:
@@ -34,12 +35,18 @@ def described(model: type[BaseModel], values: Mapping[str, Any]) -> list[tuple[s
     return lines
 
 
-def settings_in_words(settings: BaseModel) -> dict[tuple[str, str], str]:
+def described_rules(model: type[Parameters], values: Mapping[str, Any]) -> list[tuple[str, str, str]]:
+    """As `described`, and then the values that its files declare, by their own names."""
+    further = [(name, in_words(value), "") for name, value in values.items() if name not in model.model_fields]
+    return described(model, values) + further
+
+
+def settings_in_words(settings: Parameters) -> dict[tuple[str, str], str]:
     """Each value by its field's name and its label. A table has one for each entry, and equal numbers read alike."""
     found: dict[tuple[str, str], str] = {}
-    values = settings.model_dump(mode="json")
-    for name, (label, text, _) in zip(values, described(type(settings), values), strict=True):
-        value = getattr(settings, name)
+    values = settings.listed_values()
+    for name, (label, text, _) in zip(values, described_rules(type(settings), values), strict=True):
+        value = settings.value_of(name)
         if isinstance(value, Mapping):
             found |= {
                 (name, f"{label}, {key}"): _plain(each, in_words(values[name][key])) for key, each in value.items()

@@ -56,10 +56,11 @@ def audit_log(request: HttpRequest, actor: Actor) -> HttpResponseBase:
             Column("Who", lambda row: f"{row.party}{f', {row.user}' if row.user else ''} ({row.via})", sort="party"),
             Column("What", lambda row: f"{row.action} (no. {row.subject_id})", sort="action"),
         ]
+    brief = actor.program.rulebook.parameters.without_files
     columns = [
         *leading,
-        Column("Before", lambda row: row.before and in_words(row.before)),
-        Column("After", lambda row: row.after and in_words(row.after)),
+        Column("Before", lambda row: row.before and in_words(brief(row.before))),
+        Column("After", lambda row: row.after and in_words(brief(row.after))),
     ]
     listing = Listing(
         request, "audit-log", rows, columns, ["party", "user", "via", "action", "subject", "before", "after"]

@@ -7,6 +7,7 @@ from django.urls import path
 from django.views.decorators.http import require_POST
 
 from drp.common.pages import own_path, row_named
+from drp.tariffs.differences import program_terms
 from registration.access import page, page_url
 from registration.accounts import impersonation
 from registration.actors import Actor
@@ -21,10 +22,15 @@ def getting_started(request: HttpRequest, actor: Actor) -> HttpResponse:
     program = actor.program
     present = set(Participant.of(program).values_list("role", flat=True))
     wanted = [Role.AGGREGATOR, *(Role(role) for role in program.rulebook.workflow.reviewers)]
+    tariff = program.rules(program.today()).terms if program.rulebook.is_designed else None
+    if tariff and tariff.file.called_by == [Role.ISO]:
+        wanted.append(Role.ISO)
     parts = list(impersonation.playable(actor))
     context = {
         "roles": [(role, role in present) for role in wanted],
         "has_parties": present >= set(wanted),
+        "tariff": tariff,
+        "callers": tariff and program_terms(tariff.file)["who calls events"],
         "parts": parts,
         "aggregator": next((part for part in parts if part.role == Role.AGGREGATOR), None),
         "has_request": EnrolmentRequest.of(program).exists(),

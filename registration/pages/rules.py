@@ -21,7 +21,7 @@ from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.effects import Effects, day_in_words, listed
 from registration.forms.days import limit_days
-from registration.forms.display import described, settings_in_words
+from registration.forms.display import described_rules, settings_in_words
 from registration.forms.inputs import Layout
 from registration.forms.typed import TypedForm
 from registration.models import Program, RuleChange
@@ -76,9 +76,15 @@ def rules(request: HttpRequest, actor: Actor) -> HttpResponse:
     context = {
         "form": form,
         "day": day,
-        "lines": [(*line, notes.get(name)) for name, line in zip(values, described(parameters, values), strict=True)],
+        "lines": [
+            (*line, notes.get(name)) for name, line in zip(values, described_rules(parameters, values), strict=True)
+        ],
         "changes": [
-            (change, described(parameters, change.overrides), monthly_settings.delays_of(program.calendar, change))
+            (
+                change,
+                described_rules(parameters, parameters.without_files(change.overrides)),
+                monthly_settings.delays_of(program.calendar, change),
+            )
             for change in reversed(changes)
         ],
         "earliest": rule_changes.earliest_change(program),
@@ -131,6 +137,8 @@ def _differences(shown: Parameters, stored: Parameters) -> str:
 def change_rules(request: HttpRequest, actor: Actor) -> HttpResponse:
     """What counts as altered is what differs from the values that the form showed, which it carries."""
     program, seen = actor.program, seen_in(request, _SHOWN)
+    if program.rulebook.is_designed:
+        return redirect(page_url(program, "tariff-rates"))
     start = StartForm(posted(request), program)
     if not seen:
         day, shown = start.suggested, program.rules(start.suggested)

@@ -167,7 +167,7 @@ class _MakingFromATariff(_Making):
     def lead_on(self, program: Program) -> HttpResponse:
         if warning := closed_warning(program, self.rules.tariff):
             messages.warning(self.request, warning)
-        return redirect(page_url(program, "getting-started"))
+        return redirect(page_url(program, "tariff-designer"))
 
 
 def _books() -> list[Rulebook]:

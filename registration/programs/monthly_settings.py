@@ -7,7 +7,7 @@ from drp.common.display import MISSING
 from drp.common.hours import DAY, month_of
 from registration.calendars import Calendar
 from registration.effects import day_in_words
-from registration.forms.display import described
+from registration.forms.display import described_rules
 from registration.models import RuleChange
 
 
@@ -16,6 +16,8 @@ def _taken_on(calendar: Calendar, name: str, month: date) -> date | None:
     parameters = calendar.rules(month)
     if name in parameters.monthly_prices:
         return parameters.pricing_day(calendar, month)
+    if name in parameters.file_values():
+        return max(month, calendar.first_date)
     return month if name in parameters.monthly_settings else None
 
 
@@ -40,13 +42,13 @@ def when_it_applies(calendar: Calendar, name: str, first: date, last: date | Non
 def in_force(calendar: Calendar, day: date) -> tuple[dict[str, Any], dict[str, str]]:
     """The values that hold for a day, and by name a note on each new one that waits for a later month."""
     rules, notes = calendar.rules(day), {}
-    values = rules.model_dump(mode="json")
-    for name in (*rules.monthly_prices, *rules.monthly_settings):
+    values = rules.listed_values()
+    for name in (*rules.monthly_prices, *rules.monthly_settings, *rules.file_values()):
         taken = calendar.rules(_taken_on(calendar, name, month_of(day)) or day)
-        if getattr(taken, name) == getattr(rules, name) or not calendar.days_of(day):
+        if taken.value_of(name) == rules.value_of(name) or not calendar.days_of(day):
             continue
-        (label, waiting, _), *_ = described(type(rules), {name: values[name]})
-        values[name] = taken.model_dump(mode="json")[name]
+        (label, waiting, _), *_ = described_rules(type(rules), {name: values[name]})
+        values[name] = taken.listed_values().get(name)
         if delay := when_it_applies(calendar, name, *_stands(calendar, name, day)):
             notes[name] = f"{label} changes to {waiting}, but {delay}"
     return values, notes
@@ -56,14 +58,14 @@ def delays_of(calendar: Calendar, change: RuleChange) -> list[str]:
     """A sentence for each value of a change that its own month does not take."""
     parameters, day = type(calendar.rules(change.from_date)), change.from_date
     delays = {name: when_it_applies(calendar, name, day, _stands(calendar, name, day)[1]) for name in change.overrides}
-    return [f"{label}: {delay}" for label, delay, _ in described(parameters, delays) if delay != MISSING]
+    return [f"{label}: {delay}" for label, delay, _ in described_rules(parameters, delays) if delay != MISSING]
 
 
 def _stands(calendar: Calendar, name: str, day: date) -> tuple[date, date | None]:
     """The first and last day of the run in which a setting has its value of that day."""
-    value = getattr(calendar.rules(day), name)
+    value = calendar.rules(day).value_of(name)
     days = sorted({start for start, _ in calendar.rule_periods})
-    others = [start for start in days if getattr(calendar.rules(start), name) != value]
+    others = [start for start in days if calendar.rules(start).value_of(name) != value]
     since = max((start for start in others if start <= day), default=date.min)
     until = min((start for start in others if start > day), default=None)
     return min(start for start in days if start > since), until and until - DAY

@@ -1,8 +1,9 @@
-"""Changing a program's rules, holidays and dates. No change reaches back."""
+"""Changing a program's rules, holidays and dates. No change reaches back to a day that anything rests on."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from datetime import date
+from functools import reduce
 from typing import Any
 
 from drp.common.hours import DAY, month_end
@@ -49,19 +50,19 @@ def _check_ahead(program: Program, day: date) -> None:
 
 
 @contextmanager
-def _changing(actor: Actor, to: str) -> Iterator[None]:
+def _changing(actor: Actor, to: str, *, is_afresh: bool = False) -> Iterator[None]:
     """The transaction of a change, which is undone if an enrolment or another app cannot live with it."""
     actor.require(Role.OPERATOR, to=to)
     program = actor.program
     try:
         with locked(program), ExitStack() as stack:
-            for safeguards in all_safeguards():
+            for safeguards in () if is_afresh else all_safeguards():
                 stack.enter_context(safeguards.changing_calendar(program))
             yield
             program.calendar_version += 1
             program.save(update_fields=["calendar_version"])
             program.forget_calendar()
-            _check_enrolments(program)
+            _check_enrolments(program, program.first_date if is_afresh else program.today())
     except Refusal:
         program.refresh_from_db(fields=["calendar_version", "name", "last_date"])
         raise
@@ -69,13 +70,12 @@ def _changing(actor: Actor, to: str) -> Iterator[None]:
         program.forget_calendar()
 
 
-def _check_enrolments(program: Program) -> None:
-    """Every facility must still have its zone and its product under each set of rules to come."""
-    today = program.today()
-    days = {today, *(day for day, _ in program.calendar.rule_periods if day > today)}
-    for enrolment in Enrolment.in_force(program, today, date.max).select_related("facility"):
+def _check_enrolments(program: Program, since: date) -> None:
+    """Every facility must still have its zone and its product under each set of rules from that day on."""
+    days = {since, *(day for day, _ in program.calendar.rule_periods if day > since)}
+    for enrolment in Enrolment.in_force(program, since, date.max).select_related("facility"):
         fields = program.rulebook.facility_fields.stored(enrolment.details)
-        for day in sorted(filter(enrolment.covers, {max(enrolment.first_date, today), *days})):
+        for day in sorted(filter(enrolment.covers, {max(enrolment.first_date, since), *days})):
             try:
                 check_zone(program, enrolment.zone, day)
                 fields.check(program.rules(day), has_esp=enrolment.esp_id is not None)
@@ -102,6 +102,29 @@ def change_rules(actor: Actor, from_date: date, overrides: Mapping[str, Any]) ->
         )
         after = {"from": change.from_date, **stored}
         audit.record(actor, "change-rules", change, before={name: before.get(name) for name in stored}, after=after)
+    return change
+
+
+def replace_rules(actor: Actor, from_date: date, files: Mapping[str, str], *, is_afresh: bool = False) -> RuleChange:
+    """Give the rules new files from a day on. Those that were to start that day are gone, as if never given.
+
+    With `is_afresh` it reaches back, for a caller who has seen that no order and no issued month rests on the rules.
+    """
+    program = actor.program
+    with _changing(actor, "change the rules", is_afresh=is_afresh):
+        if not is_afresh:
+            _check_ahead(program, from_date)
+        current: Parameters = program.rules(from_date)
+        current.check_files(files)
+        same_day = list(RuleChange.of(program).filter(from_date=from_date).order_by("pk"))
+        change = same_day[0] if same_day else RuleChange(program=program, from_date=from_date)
+        change.overrides = reduce(current.overridden, [*(each.overrides for each in same_day), files], {})
+        change.save()
+        for other in same_day[1:]:
+            audit.record(actor, "cancel-rule-change", other, before={"from": from_date, **other.overrides})
+            other.delete()
+        before = {name: getattr(current, name) for name in files}
+        audit.record(actor, "change-rules", change, before=before, after={"from": from_date, **files})
     return change
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal, InvalidOperation
 from functools import cached_property, lru_cache
+from hashlib import sha256
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Field, create_model, model_validator
@@ -32,7 +33,7 @@ class Rules(Parameters):
     files: ClassVar[Mapping[str, str]] = {"tariff": FILE_NAME}
     months_follow_dates: ClassVar[bool] = False
 
-    tariff: str = Field(pattern=r"^[^\x00]*$", description="The text of the tariff file.")
+    tariff: str = Field(pattern=r"^[^\x00]*$", description="The tariff file, which has the rest of the rules.")
 
     @model_validator(mode="before")
     @classmethod
@@ -53,6 +54,14 @@ class Rules(Parameters):
     def parameter_values(self) -> ParameterValues:
         """The file's, under the overrides."""
         return _merged(self.terms.parameter_values, self.model_extra or {})
+
+    def file_values(self) -> ParameterValues:
+        return self.parameter_values
+
+    @classmethod
+    def name_file(cls, text: str) -> str:
+        """The checksum tells apart two versions of one title."""
+        return f"{read_tariff(text).title} ({sha256(text.encode()).hexdigest()[:8]})"
 
     @classmethod
     def overridden(cls, values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -132,6 +141,16 @@ class Facility(FacilityFields):
                 raise Refusal("bad-field", f"It needs a value for {name}, to which the tariff gives no default.")
             if value is not None and field.choices and value not in field.choices:
                 raise Refusal("bad-field", f"{name} must be {listed(field.choices, 'or')}, not {value}.")
+            if value is not None and not field.choices and not _is_number(value):
+                raise Refusal("bad-field", f"{name} must be a number, not {value}.")
+
+
+def _is_number(value: Any) -> bool:
+    try:
+        _number(value)
+    except ValueError:
+        return False
+    return True
 
 
 def _declared(name: str, files: Sequence[tables.TariffFile]) -> tuple[Any, Any]:

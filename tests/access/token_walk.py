@@ -46,6 +46,7 @@ WORLDS = dict.fromkeys(("statements", "invoices", "months", "performance", "repo
     "markets": "bids",
     "nominations": "kw-nominations",
     "prices": "esp-loads",
+    "tariffs": "tariff",
 }
 # Counting a request, and bringing a controller's events up to date.
 BOOKKEEPING = {"api_token", "openadr_client", "openadr_event", "openadr_fetch", "openadr_target"}

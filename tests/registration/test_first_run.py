@@ -35,7 +35,7 @@ def test_each_rulebook_makes_a_sandbox_from_its_form_as_it_stands(db, client, bo
     assert program.is_sandbox
     assert program.rules(program.first_date) == book.parameters(**book.suggested_rules)
     for page in ("program/", "program/change/", "participants/new/", "participants/new/?role=iou"):
-        assert client.get(f"/programs/{program.slug}/{page}").status_code == 200
+        assert client.get(f"/programs/{program.slug}/{page}", follow=True).status_code == 200
     assert setup_path() is None
     assert Client().get(link).status_code == 404
 

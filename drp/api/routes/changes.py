@@ -68,4 +68,8 @@ AuditQuery: Any = query_with(_FILTERS)
 @operation("GET", "audit-log/", Page[AuditEntry])
 def list_audit_entries(request: HttpRequest, actor: Actor, query: AuditQuery) -> dict[str, Any]:
     """List who did what, as the audit log's page shows it."""
-    return paged(request, filtered(entries_for(actor), _FILTERS, query), query, "sequence")
+    page = paged(request, filtered(entries_for(actor), _FILTERS, query), query, "sequence")
+    brief = actor.program.rulebook.parameters.without_files
+    for entry in page["results"]:
+        entry.before, entry.after = brief(entry.before), brief(entry.after)
+    return page

@@ -139,7 +139,7 @@ def get_rules(actor: Actor, query: RulesQuery) -> dict[str, Any]:
     """Read the parameters in force on a day."""
     day = query.day or max(actor.program.today(), actor.program.first_date)
     _, notes = monthly_settings.in_force(actor.program.calendar, day)
-    return {"day": day, "parameters": actor.program.rules(day).model_dump(mode="json"), "warnings": [*notes.values()]}
+    return {"day": day, "parameters": actor.program.rules(day).listed_values(), "warnings": [*notes.values()]}
 
 
 class Rulebook(Shape):
@@ -178,7 +178,12 @@ class NewRuleChange(Fields):
     overrides: dict[str, Any] = Field(min_length=1)
 
 
-RULE_CHANGES = Resource("rule-changes", models.RuleChange, RuleChange, visible(models.RuleChange))
+def _without_files(actor: Actor, row: models.RuleChange) -> SimpleNamespace:
+    overrides = actor.program.rulebook.parameters.without_files(row.overrides)
+    return SimpleNamespace(id=row.pk, from_date=row.from_date, overrides=overrides)
+
+
+RULE_CHANGES = Resource("rule-changes", models.RuleChange, RuleChange, visible(models.RuleChange), each=_without_files)
 
 
 class MadeRuleChange(RuleChange):
@@ -193,7 +198,7 @@ def change_rules(actor: Actor, body: NewRuleChange) -> Any:
     """Override some parameters from a day on, as the operator."""
     with noting_effects(actor.program) as effects:
         change = rule_changes.change_rules(actor, body.from_date, body.overrides)
-    return with_more(change, warnings=effects.warnings)
+    return with_more(_without_files(actor, change), warnings=effects.warnings)
 
 
 @RULE_CHANGES.on_row("DELETE")

@@ -1,0 +1,1 @@
+"""A form in plain words for each table of a tariff file."""

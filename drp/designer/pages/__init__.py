@@ -1,0 +1,1 @@
+"""The designer, and the pages on which every party reads the tariff."""
