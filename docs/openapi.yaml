@@ -2000,6 +2000,7 @@ paths:
       - $ref: '#/components/parameters/query-first_date'
       - $ref: '#/components/parameters/query-last_date'
       - $ref: '#/components/parameters/query-facility'
+      - $ref: '#/components/parameters/query-event'
       responses:
         '200':
           description: As it stands.
@@ -2007,6 +2008,59 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_EventHour_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/events/:
+    get:
+      operationId: list_events
+      summary: List the events
+      description: A call to reduce load. Its times, zones and state are those of
+        the reader's own share of it.
+      tags:
+      - Events
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-kind'
+      - $ref: '#/components/parameters/query-is_cancelled'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Event_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/events/{id}/:
+    get:
+      operationId: get_event
+      summary: Read one event
+      tags:
+      - Events
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EventInFull'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -6256,6 +6310,12 @@ components:
       required: false
       schema:
         type: boolean
+    query-is_cancelled:
+      name: is_cancelled
+      in: query
+      required: false
+      schema:
+        type: boolean
     query-is_initial:
       name: is_initial
       in: query
@@ -9259,6 +9319,59 @@ components:
       - end_at
       title: Estimate
       type: object
+    Event:
+      description: A call to reduce load. Its times, zones and state are those of
+        the reader's own share of it.
+      properties:
+        id:
+          type: integer
+        kind:
+          description: As its rulebook or tariff names it.
+          examples:
+          - curtailment
+          type: string
+        day:
+          format: date
+          type: string
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        end_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        state:
+          enum:
+          - upcoming
+          - under-way
+          - over
+          - cancelled
+          type: string
+        zones:
+          examples:
+          - - SCE1
+          items:
+            type: string
+          type: array
+        block:
+          description: Empty where the rulebook has no blocks.
+          examples:
+          - 1-3
+          type: string
+      required:
+      - id
+      - kind
+      - day
+      - start_at
+      - end_at
+      - state
+      - zones
+      - block
+      title: Event
+      type: object
     EventHour:
       description: An hour in which a facility is to reduce its load, once that is
         firm.
@@ -9286,13 +9399,91 @@ components:
             type: string
           - type: 'null'
           description: Null for an ESP, which has only what its notices state.
+        event:
+          anyOf:
+          - type: integer
+          - type: 'null'
       required:
       - day
       - hour
       - start_at
       - facility
       - mw
+      - event
       title: EventHour
+      type: object
+    EventInFull:
+      properties:
+        id:
+          type: integer
+        kind:
+          description: As its rulebook or tariff names it.
+          examples:
+          - curtailment
+          type: string
+        day:
+          format: date
+          type: string
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        end_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        state:
+          enum:
+          - upcoming
+          - under-way
+          - over
+          - cancelled
+          type: string
+        zones:
+          examples:
+          - - SCE1
+          items:
+            type: string
+          type: array
+        block:
+          description: Empty where the rulebook has no blocks.
+          examples:
+          - 1-3
+          type: string
+        orders:
+          description: Those that called it, changed it or opted out, if the reader
+            may see them.
+          items:
+            type: integer
+          type: array
+        resources:
+          items:
+            $ref: '#/components/schemas/EventResource'
+          type: array
+        notices:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+        openadr_events:
+          items:
+            $ref: '#/components/schemas/OpenAdrEvent'
+          type: array
+      required:
+      - id
+      - kind
+      - day
+      - start_at
+      - end_at
+      - state
+      - zones
+      - block
+      - orders
+      - resources
+      - notices
+      - openadr_events
+      title: EventInFull
       type: object
     EventLimit:
       properties:
@@ -9320,6 +9511,52 @@ components:
       - used
       - left
       title: EventLimit
+      type: object
+    EventResource:
+      description: A tariff's resource, or under another rulebook an aggregator's
+        facilities in one zone.
+      properties:
+        aggregator:
+          $ref: '#/components/schemas/Named'
+        zone:
+          type: string
+        group:
+          description: The choices that divide a tariff's resources, or empty.
+          examples:
+          - 1-4
+          type: string
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        end_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        is_cancelled:
+          type: boolean
+        facility_count:
+          type: integer
+        mw:
+          anyOf:
+          - examples:
+            - '1.250'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: The mean of its hours. Null if none is stated, and for an ESP.
+      required:
+      - aggregator
+      - zone
+      - group
+      - start_at
+      - end_at
+      - is_cancelled
+      - facility_count
+      - mw
+      title: EventResource
       type: object
     ExcludedDay:
       description: A day that baselines pass over.
@@ -11193,6 +11430,21 @@ components:
       - periods
       title: OfferedReport
       type: object
+    OpenAdrEvent:
+      description: It has an id once one of its aggregator's controllers has asked
+        for events.
+      properties:
+        id:
+          examples:
+          - '12'
+          type: string
+        aggregator:
+          $ref: '#/components/schemas/Named'
+      required:
+      - id
+      - aggregator
+      title: OpenAdrEvent
+      type: object
     OpenadrClient:
       description: Credentials for all of an aggregator's facilities, or for one.
       properties:
@@ -11910,6 +12162,25 @@ components:
       - results
       - next
       title: EventHourPage
+      type: object
+    Page_Event_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Event'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: EventPage
       type: object
     Page_ExcludedDay_:
       properties:
@@ -15034,6 +15305,8 @@ tags:
   description: The credentials of OpenADR controllers, and what they report.
 - name: Enrolment requests
   description: Enrolments on their way to being cleared.
+- name: Events
+  description: 'Events: each call to reduce load, as far as it concerns the reader.'
 - name: Facilities
   description: Facilities, and their cleared enrolments.
 - name: Invoices

@@ -1,5 +1,6 @@
 """A day-ahead market in which bids take the ISO's prices as given."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -15,7 +16,8 @@ from drp.common.refusals import Refusal
 from drp.common.units import checked_mw, describe_mw
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay
-from markets.dispatches import Call, contents_for, store_event_hours
+from markets.dispatches import Call, call_hours, contents_for
+from markets.events.recording import link_notices
 from markets.models import Award, Bid, EventHour, MarketStep, Order, Price
 from markets.orders.effects import note_replacement
 from markets.prices.iso_prices import MOST_PRICE, missing_price, prices_by_hour
@@ -127,7 +129,7 @@ class DayAheadMarket:
         )
         audit.record_each(Actor.system(program), "clear-bid", [(bid, None, {"status": bid.status}) for bid in bids])
         if awards:
-            _announce(program, day, at, awards)
+            _announce(program, day, at, awards, {bid.facility_id: bid.order_id for bid in bids})
         if zones := sorted({bid.enrolment.zone for bid in bids if bid.status == Bid.Status.WAITING}):
             remark = f"Bids for {day} wait for day-ahead prices of {', '.join(zones)}. They clear once you load them."
             alert_operator(program, f"clearing {day}", at, remark)
@@ -139,14 +141,17 @@ def _terms(mw: Decimal, price: Decimal | None, hours: list[int]) -> str:
     )
 
 
-def _announce(program: Program, day: date, at: datetime, awards: list[Award]) -> None:
+def _announce(program: Program, day: date, at: datetime, awards: list[Award], orders: Mapping[int, int]) -> None:
     Award.unscoped.bulk_create(awards, 5000)
     calls: list[Call] = [(award.enrolment, award.hours, award.mw) for award in awards]
-    store_event_hours(program, day, calls)
+    parties = defaultdict(set)
+    for run in call_hours(program, day, calls, "day-ahead", at, orders):
+        parties[run.event_id].add(run.enrolment.aggregator_id)
     changes = [(award, None, {"hours": award.hours, "mw": award.mw}) for award in awards]
     audit.record_each(Actor.system(program), "award-bid", changes)
     contents = contents_for(program, calls, [Role.AGGREGATOR], Content(day=day))
-    issue_notices(program, Kind.AWARD, f"{day} award {awards[0].pk}", at, contents)
+    notices = issue_notices(program, Kind.AWARD, f"{day} award {awards[0].pk}", at, contents)
+    link_notices(program, notices, parties)
 
 
 def awaited_prices(program: Program, first: date, last: date) -> set[str]:

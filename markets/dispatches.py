@@ -1,15 +1,17 @@
 """Storing dispatches with their event hours, and telling the parties."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
-from datetime import date
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import date, datetime
 from decimal import Decimal
 
 from drp.common.exact import plain
 from drp.common.hours import describe_hours
 from drp.common.refusals import Refusal
 from markets.days import FacilityHours, bounds, clock_hours, run_on
-from markets.models import Dispatch, EventHour, Order
+from markets.events.following import Run, call_runs, follow_dispatches, place_dispatches
+from markets.events.recording import link_to
+from markets.models import Dispatch, Event, EventHour, Order
 from markets.orders.permissions import own_enrolment
 from notifications.notices.content import Content, FacilityLine
 from notifications.notices.issuing import issue_notices
@@ -23,7 +25,27 @@ from registration.roles import Role
 Call = tuple[Enrolment, list[int], Decimal | None]
 
 
-def store_event_hours(program: Program, day: date, calls: Iterable[Call]) -> None:
+def store_event_hours(program: Program, day: date, calls: Iterable[Call], *, event: Event | None = None) -> None:
+    """Without an `event`, each run of hours that some facilities of a zone have in common becomes one."""
+    if event:
+        _store_hours(program, day, ((event.pk, call) for call in calls))
+    else:
+        call_hours(program, day, list(calls), "curtailment", program.now(), {})
+
+
+def call_hours(
+    program: Program, day: date, calls: Sequence[Call], kind: str, at: datetime, orders: Mapping[int, int]
+) -> list[Run]:
+    """Store hours with the new events that they make."""
+    runs = call_runs(program, day, [(enrolment, hours) for enrolment, hours, _ in calls], kind, at, orders)
+    mws = {(enrolment.pk, hour): mw for enrolment, hours, mw in calls for hour in hours}
+    each_hour = ((run.event_id, run.enrolment, hour) for run in runs for hour in run.hours)
+    _store_hours(program, day, ((pk, (called, [hour], mws[called.pk, hour])) for pk, called, hour in each_hour))
+    return runs
+
+
+def _store_hours(program: Program, day: date, calls: Iterable[tuple[int | None, Call]]) -> None:
+    """Each call comes with its event's id."""
     EventHour.unscoped.bulk_create(
         (
             EventHour(
@@ -34,16 +56,22 @@ def store_event_hours(program: Program, day: date, calls: Iterable[Call]) -> Non
                 hour=hour,
                 start_at=program.calendar.hour_start(day, hour),
                 mw=mw or Decimal(0),
+                event_id=event_id,
             )
-            for enrolment, hours, mw in calls
+            for event_id, (enrolment, hours, mw) in calls
             for hour in hours
         ),
         5000,
     )
 
 
-def store_dispatches(actor: Actor, dispatches: Sequence[Dispatch], *, replacing: Sequence[Dispatch] = ()) -> None:
-    """Store one day's new dispatches in place of some that stood."""
+def store_dispatches(
+    actor: Actor, dispatches: Sequence[Dispatch], *, replacing: Sequence[Dispatch] = (), order: Order | None = None
+) -> None:
+    """Store one day's new dispatches in place of some that stood, and keep their events up to date.
+
+    Name the `order` if it is not the dispatches' own, as when it cancels them, so that their events list it.
+    """
     program = actor.program
     dropped = defaultdict(list)
     for each in replacing:
@@ -54,11 +82,14 @@ def store_dispatches(actor: Actor, dispatches: Sequence[Dispatch], *, replacing:
     Dispatch.of(program).filter(pk__in=[each.pk for each in replacing]).delete()
     # A deleted row cannot be an audit entry's subject.
     audit.record_each(actor, "drop-dispatch", [(each.enrolment, None, {"day": each.day}) for each in replacing])
+    new = place_dispatches(program, dispatches, replacing)
     if dispatches:
         Dispatch.unscoped.bulk_create(dispatches, 5000)
-        store_event_hours(program, dispatches[0].day, calls_of(program, dispatches))
+        calls = zip((each.event_id for each in dispatches), calls_of(program, dispatches), strict=True)
+        _store_hours(program, dispatches[0].day, calls)
         changes = [(each, None, {"start": each.start_at, "end": each.end_at}) for each in dispatches]
         audit.record_each(actor, "store-dispatch", changes)
+    follow_dispatches(program, dispatches, replacing, new, order)
 
 
 def drafted_dispatch(actor: Actor, fields: FacilityHours, order: Order) -> tuple[Dispatch, list[int]]:
@@ -85,7 +116,8 @@ def announce_dispatch(dispatch: Dispatch, roles: Collection[str]) -> None:
     contents = contents_for(program, calls_of(program, [dispatch]), roles, Content(day=dispatch.day))
     occasion = f"dispatch {order.pk}"
     key = f"{occasion} order {order.pk}"
-    issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion)
+    notices = issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion)
+    link_to(program, dispatch.event_id, notices)
 
 
 def calls_of(program: Program, dispatches: Iterable[Dispatch]) -> list[Call]:

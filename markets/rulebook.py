@@ -187,6 +187,7 @@ class MarketRules:
     `progress(program, window)` has a sentence for the reminder of each aggregator, by its id, on how far it has got.
     `resources(actor, day)` are those that the actor sees, where events are called by resource.
     `uses(program, thing)` is false where a program's own rules have no use for `prices` or `baselines`.
+    `event_buttons(actor, event)` lead to what the actor may do to an event, or with None to calling one.
     """
 
     actions: Sequence[Action]
@@ -205,6 +206,7 @@ class MarketRules:
     progress: Callable[[Program, Window], Mapping[int, str]] = lambda program, window: {}
     resources: Callable[[Actor, date], Sequence[ResourceState]] = lambda actor, day: ()
     uses: Callable[[Program, Literal["prices", "baselines"]], bool] = lambda program, thing: True
+    event_buttons: Callable[[Actor, Any], Sequence[Task]] = lambda actor, event: ()
 
     def action(self, name: str) -> Action | None:
         return next((action for action in self.actions if action.name == name), None)

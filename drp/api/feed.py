@@ -16,7 +16,7 @@ from drp.api.cursors import seal, unseal
 from drp.api.operations import PREFIX
 from drp.api.resources import RESOURCES, Resource
 from drp.common.refusals import Refusal
-from markets.models import Award, Bid, Dispatch, Event, KwNomination, MarketStep
+from markets.models import Award, Bid, Dispatch, Event, KwNomination, MarketStep, ResourceEvent
 from markets.rulebook import market_rules
 from markets.step_codes import CLOSES, OPENS
 from metering.models import ReadingDay, Source
@@ -96,8 +96,8 @@ def _sources(actor: Actor) -> Iterator[_Source]:
         yield from (_Source(name, model, partial(_told, actor, model, Q(action=action))) for name in names)
     yield _Source("program", Program, partial(_told, actor, Program, ~Q(action__in=_ELSEWHERE)))
     yield _Source("readings", Source, partial(_of_readings, actor))
-    for changed in (Event, KwNomination):
-        yield _Source("resources", changed, partial(_of_visible, actor, changed))
+    yield _Source("resources", KwNomination, partial(_of_visible, actor, KwNomination))
+    yield _Source("resources", Event, lambda: _among(ResourceEvent.visible_to(actor), "event") & _touching_share(actor))
     for model in (Notice, Award, Dispatch):
         yield _Source("event-hours", model, partial(_calling, actor, model))
         if actor.role == Role.IOU and Bid in market_rules(actor.program).records:
@@ -109,7 +109,16 @@ def _of_rows(actor: Actor, resource: Resource) -> Q:
     # A row that is gone can be seen by nobody, so its changes go to those whom they concerned.
     is_gone = _own(actor) & ~_among(resource.model._base_manager.all())
     seen = _among(resource.rows(actor)) | is_gone | _once_seen(actor, resource.model)
-    return seen & ~Q(action__in=_ELSEWHERE)
+    return seen & ~Q(action__in=_ELSEWHERE) & (_touching_share(actor) if resource.model is Event else ALL)
+
+
+def _touching_share(actor: Actor) -> Q:
+    """Of an event's entries, those that changed what the actor sees of it. The others would tell of others' orders."""
+    if actor.sees_every_facility:
+        return ALL
+    if actor.role == Role.IOU:
+        return Q(after__zones__has_any_keys=actor.zones) if actor.zones else NONE
+    return Q(after__parties__contains=[actor.party.pk])
 
 
 def _of_visible(actor: Actor, model: Any) -> Q:

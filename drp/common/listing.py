@@ -22,6 +22,7 @@ from drp.common.spreadsheets import csv_download
 from drp.common.units import kwh, mwh
 
 PAGE_SIZE = 50
+EXCERPT_SIZE = 10
 _FIGURES: dict[str, Callable[[Any], str]] = {"money": display.money, "mw": display.mw, "mwh": display.mwh}
 _FIGURES["kwh"] = partial(display.energy, notation=RETAIL)
 _EXPORTED: dict[str, Callable[[int], Any]] = {"money": dollars, "mwh": mwh, "kwh": kwh}
@@ -80,6 +81,7 @@ class Listing:
     """One table of a page, shown by `common/listing.html`. `name` names its CSV file.
 
     Rows that are replaced together have a `version`, such as their settlement. Paging starts again when that changes.
+    A page with several tables shows the first rows of each, and gives the address of the `whole`.
     """
 
     request: HttpRequest
@@ -89,14 +91,17 @@ class Listing:
     search: Sequence[str] = ()
     empty: str = "Nothing here yet."
     version: object = None
+    whole: str = ""
 
     @property
     def query(self) -> str:
-        return search_text(self.request)
+        return "" if self.whole else search_text(self.request)
 
     @cached_property
     def selected(self) -> QuerySet[Any, Any]:
         rows = self.rows
+        if self.whole:
+            return rows
         if self.query and self.search:
             rows = rows.filter(reduce(or_, (Q(**{f"{field}__icontains": self.query}) for field in self.search)))
         sort = self.request.GET.get("sort", "")
@@ -106,6 +111,8 @@ class Listing:
 
     @cached_property
     def page(self) -> Page[Any]:
+        if self.whole:
+            return Paginator(self.rows, EXCERPT_SIZE).page(1)
         return Paginator(self.selected, PAGE_SIZE).get_page(1 if self.is_restarted else self.request.GET.get("page"))
 
     @property
@@ -125,7 +132,7 @@ class Listing:
     def headings(self) -> Iterator[dict[str, Any]]:
         sort = self.request.GET.get("sort")
         for column in self.columns:
-            field = column.sort_field
+            field = "" if self.whole else column.sort_field
             order = {field: "ascending", f"-{field}": "descending"}.get(sort or "?", "")
             yield {"column": column, "order": order, "sort": f"-{field}" if order == "ascending" else field}
 

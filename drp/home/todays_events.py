@@ -1,18 +1,19 @@
 """Who is called now, and how the last event went."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
-from django.contrib.postgres.aggregates import ArrayAgg
-from django.db.models import Case, Count, Expression, F, Q, QuerySet, Sum, When
-from django.db.models.fields.json import KeyTextTransform
-from django.db.models.functions import Cast
+from django.db.models import Case, Count, Q, QuerySet, Sum, When
 
 from drp.common.charts import chart
-from drp.common.units import mwh
-from markets.models import CurtailedHour, EventHour, Trade
-from markets.models.hours import exact_mw
+from drp.common.notation import Notation
+from markets.days import clock_hours
+from markets.events import seen
+from markets.models import EventHour, ResourceEvent, Trade
 from markets.rulebook import market_rules
 from notifications.delivery.problems import current_curtailments
 from notifications.models import Notice
@@ -23,36 +24,46 @@ from settlement.analysis.overview import Delivered, delivered_against_called
 from settlement.ledger import current_settlements, last_day_of
 from settlement.models import Performance
 
+MOST_EVENTS = 8
 MOST_NOTICES = 12
 MOST_TRADES = 5
 
 
+class Listed(NamedTuple):
+    pk: int
+    time: str
+    place: str
+    kind: str
+    state: seen.State
+
+
 @dataclass(frozen=True)
 class Calls:
-    """`hours` are today's firm (hour, facilities, MW), and `orders` the hours that stand by zone and block.
+    """`hours` are today's firm (hour, facilities, watts if any are stated), and `events` the first of today's.
 
     `has_registered_mw` if a facility's registered MW stands in for a quantity that its order does not state.
     `answers` counts the notices sent and acknowledged.
     """
 
-    hours: list[tuple[int, int, Decimal | None]]
+    hours: list[tuple[int, int, int | None]]
     has_registered_mw: bool
-    orders: list[tuple[str, str, list[int]]]
+    events: list[Listed]
+    more_events: int
     notices: list[Notice]
     more_notices: int
     answers: dict[str, int] | None
+
+    @property
+    def has_quantities(self) -> bool:
+        return any(watts for _, _, watts in self.hours)
 
 
 def calls(actor: Actor) -> Calls:
     program = actor.program
     events = EventHour.visible_to(actor).filter(day=program.today())
-    mw: Expression | F = F("mw")
-    if field := market_rules(program).registered_mw:
-        mw = Case(When(mw=0, then=Cast(KeyTextTransform(field, "enrolment__details"), exact_mw())), default=mw)
-    hours = list(events.values_list("hour").annotate(Count("pk"), total=Sum(mw)).order_by("start_at"))
-    if actor.role == Role.ESP:
-        hours = [(hour, facilities, None) for hour, facilities, _ in hours]
-    curtailed = CurtailedHour.visible_to(actor).filter(day=program.today()).values_list("zone", "block")
+    hours = events.values_list("hour").annotate(Count("pk"), total=Sum(seen.called_mw(program))).order_by("start_at")
+    listed = seen.events_seen(actor).filter(day=program.today()).defer("order_ids")
+    first = list(listed.order_by("seen_cancelled", "seen_start_at", "pk")[:MOST_EVENTS])
     standing = _standing_notices(actor)
     notices = list(standing[:MOST_NOTICES])
     answers = None
@@ -60,13 +71,30 @@ def calls(actor: Actor) -> Calls:
         others = current_curtailments(actor).exclude(recipient__role=Role.OPERATOR)
         answers = others.aggregate(sent=Count("pk"), acknowledged=Count("pk", filter=Q(acknowledged_at__isnull=False)))
     return Calls(
-        hours,
-        bool(field) and actor.role != Role.ESP and events.filter(mw=0).exists(),
-        list(curtailed.annotate(hours=ArrayAgg("hour")).order_by("zone", "block")),
+        _in_watts(actor, hours),
+        bool(market_rules(program).registered_mw) and actor.role != Role.ESP and events.filter(mw=0).exists(),
+        [
+            Listed(each.pk, seen.describe_time(program, each), seen.describe_place(each), each.kind, state)
+            for each, state in ((each, seen.state_of(each, program.now())) for each in first)
+        ],
+        listed.count() - MOST_EVENTS if len(first) == MOST_EVENTS else 0,
         notices,
         standing.count() - MOST_NOTICES if len(notices) == MOST_NOTICES else 0,
         answers,
     )
+
+
+def _in_watts(actor: Actor, hours: Iterable[tuple[int, int, Decimal]]) -> list[tuple[int, int, int | None]]:
+    """A resource's kW hold its facilities' own, and are all that there is where it is nominated as a whole."""
+    program = actor.program
+    standing = ResourceEvent.visible_to(actor).filter(day=program.today(), is_cancelled=False, kw__isnull=False)
+    of_resources: Counter[int] = Counter()
+    for start_at, end_at, kw in standing.values_list("start_at", "end_at").annotate(Sum("kw")):
+        of_resources.update(dict.fromkeys(clock_hours(program, start_at, end_at), int(kw * 1000)))
+    return [
+        (hour, facilities, None if actor.role == Role.ESP else of_resources[hour] or round(mw.scaleb(6)) or None)
+        for hour, facilities, mw in hours
+    ]
 
 
 def _standing_notices(actor: Actor) -> QuerySet[Notice]:
@@ -81,6 +109,7 @@ def _standing_notices(actor: Actor) -> QuerySet[Notice]:
 class LastEvent:
     day: date
     hours: list[Delivered]
+    notation: Notation
 
     @property
     def called_wh(self) -> int:
@@ -95,8 +124,9 @@ class LastEvent:
         return sum(hour.unmeasured for hour in self.hours)
 
     def chart(self) -> str:
+        notation, unit = self.notation, self.notation.energy_unit
         values = [
-            {"hour": f"HE{hour.hour}", "kind": kind, "MWh": float(mwh(wh))}
+            {"hour": notation.hour(hour.hour), "kind": kind, unit: float(notation.energy(wh))}
             for hour in self.hours
             for kind, wh in (("Called", hour.called_wh), ("Delivered", hour.delivered_wh))
             if wh is not None and (self.called_wh or kind == "Delivered")
@@ -109,18 +139,18 @@ class LastEvent:
             "encoding": {
                 "x": {"field": "hour", "sort": None, "title": None, "axis": {"labelAngle": 0}},
                 "xOffset": {"field": "kind"},
-                "y": {"field": "MWh", "type": "quantitative"},
+                "y": {"field": unit, "type": "quantitative"},
                 "color": {"field": "kind"},
             },
         }
-        figures = "; ".join(f"{each['hour']} {each['kind']} {each['MWh']:.3f}" for each in values)
-        return chart(spec, f"MWh by hour: {figures}")
+        figures = "; ".join(f"{each['hour']} {each['kind']} {each[unit]:.3f}" for each in values)
+        return chart(spec, f"{unit} by hour: {figures}")
 
 
 def last_event(actor: Actor) -> LastEvent | None:
     for settlement in current_settlements(actor.program).reverse().only("part_ids"):
         if day := last_day_of(settlement, Performance.visible_to(actor).filter(is_event=True)):
-            return LastEvent(day, delivered_against_called(actor, day))
+            return LastEvent(day, delivered_against_called(actor, day), actor.program.notation)
     return None
 
 

@@ -1,7 +1,8 @@
 """Events are an aggregator's curtailment and award notices, brought up to date whenever a controller asks."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.db.models import Exists, Max, OuterRef, Prefetch, Q, QuerySet
@@ -12,11 +13,23 @@ from markets.clock import catch_up_if_due
 from notifications.models import Notice
 from notifications.notices.content import FacilityLine
 from notifications.notices.kinds import Kind
-from notifications.notices.periods import periods_of
+from notifications.notices.periods import Period, periods_of
 from registration.models import Participant, Program
 
 # An aggregator's first client is given no event that ended longer ago.
 LOOK_BACK = 7 * DAY
+
+
+class _Group(NamedTuple):
+    """The facilities of a notice that have the same hours."""
+
+    hours: tuple[int, ...]
+    lines: list[FacilityLine]
+    periods: list[Period]
+
+    @property
+    def facility_ids(self) -> list[int]:
+        return [line.facility_id for line in self.lines]
 
 
 def events_of(client: Client, facilities: Collection[int] | None = None) -> QuerySet[Event]:
@@ -75,18 +88,21 @@ def _follow(program: Program, notice: Notice) -> None:
     content = notice.content
     same = {"program": program, "aggregator_id": notice.recipient_id, "occasion": notice.occasion}
     latest = {"notice": notice, "modified_at": notice.due_at}
+    earlier = Target.unscoped.filter(event__in=Event.unscoped.filter(**same, is_cancelled=False))
+    held = {facility: was for facility, *was in earlier.values_list("facility", "event__part", "event__end_at")}
     Event.unscoped.filter(**same).update(is_cancelled=True, **latest)
     by_hours: dict[tuple[int, ...], list[FacilityLine]] = defaultdict(list)
     for line in [] if content.cancelled else content.facilities:
         if not line.cancelled:
             by_hours[tuple(line.hours)].append(line)
-    for hours, lines in by_hours.items():
-        periods = periods_of(content.model_copy(update={"facilities": lines, "zones": []}), program.zone)
-        if not periods:
-            continue
+    groups = [
+        _Group(hours, lines, periods)
+        for hours, lines in by_hours.items()
+        if (periods := periods_of(content.model_copy(update={"facilities": lines, "zones": []}), program.zone))
+    ]
+    for part, (_, lines, periods) in _parts(groups, held, notice).items():
         texts = [[instant.isoformat() for instant in period] for period in periods]
         values = latest | {"periods": texts, "end_at": periods[-1][1], "is_cancelled": False}
-        part = " ".join(map(str, hours)) if len(by_hours) > 1 else ""
         event, _ = Event.unscoped.update_or_create(
             **same, part=part, defaults=values, create_defaults=values | {"created_at": notice.due_at}
         )
@@ -94,6 +110,25 @@ def _follow(program: Program, notice: Notice) -> None:
         Target.unscoped.bulk_create(
             Target(event=event, facility_id=line.facility_id, watts=_watts(line)) for line in lines
         )
+
+
+def _parts(groups: Sequence[_Group], held: Mapping[int, Sequence[Any]], notice: Notice) -> dict[str, _Group]:
+    """Each group by the `part` that sets its event apart. `held` has the part and the end that each facility had.
+
+    A group keeps the event that its facilities were in, and so its id. Where an event splits, those whose end has not
+    moved keep it.
+    """
+    parts: dict[str, _Group] = {}
+
+    def has_moved(group: _Group) -> bool:
+        return all(held[pk][1] != group.periods[-1][1] for pk in group.facility_ids if pk in held)
+
+    for group in sorted(groups, key=has_moved):
+        kept = (held[pk][0] for pk in group.facility_ids if pk in held and held[pk][0] not in parts)
+        hours = " ".join(map(str, group.hours))
+        new = f"{hours} from {notice.pk}" if held else hours
+        parts[next(kept, new if len(groups) > 1 else "")] = group
+    return parts
 
 
 def _watts(line: FacilityLine) -> int | None:

@@ -68,6 +68,10 @@ class Event(Timestamped):
     class Meta:
         constraints = [models.UniqueConstraint(fields=["aggregator", "occasion", "part"], name="one_event")]
 
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        return Client.seen_by(actor)
+
 
 class Target(models.Model):
     event = models.ForeignKey(Event, models.CASCADE, related_name="targets", db_index=False)

@@ -40,6 +40,7 @@ OWN_APPS = [
     "drp.seasons",
     "drp.home",
     "drp.openadr",
+    "drp.events",
     "drp.api",
     "drp.operations",
 ]

@@ -1,5 +1,5 @@
 from markets.models.bids import Award, Bid
-from markets.models.calls import Event, ExcludedDay, OptOut, ResourceEvent
+from markets.models.calls import Event, EventNotice, EventShare, ExcludedDay, OptOut, ResourceEvent
 from markets.models.dispatches import Dispatch, Filing, Outage
 from markets.models.events import CurtailedHour, EventHour, MeterTest, ReservedHour
 from markets.models.inputs import InputLine
@@ -17,6 +17,8 @@ __all__ = [
     "EspLoad",
     "Event",
     "EventHour",
+    "EventNotice",
+    "EventShare",
     "ExcludedDay",
     "FailedStep",
     "Filing",

@@ -3,6 +3,7 @@
 from django.db import models
 from django.db.models import F, Q
 
+from markets.models.calls import event_key
 from markets.models.hours import exact_mw
 from markets.models.orders import Order
 from registration.actors import Actor
@@ -32,6 +33,7 @@ class Dispatch(FacilityRecord):
     end_at = models.DateTimeField()
     mw = exact_mw()
     self_scheduled = models.BooleanField(default=False, help_text="The aggregator's own choice.")
+    event = event_key()
 
     class Meta(FacilityRecord.Meta):
         constraints = [models.CheckConstraint(condition=Q(start_at__lt=F("end_at")), name="dispatch_times")]

@@ -3,6 +3,7 @@
 from django.db import models
 from django.db.models import Q
 
+from markets.models.calls import event_key
 from markets.models.hours import BlockHour, HourRecord, exact_mw
 from registration.actors import Actor
 from registration.models import Enrolment, Facility
@@ -33,6 +34,7 @@ class EventHour(FacilityHour):
     """An hour in which a facility is to reduce its load, stored when it becomes firm."""
 
     mw = exact_mw()
+    event = event_key()
 
 
 class MeterTest(FacilityHour):

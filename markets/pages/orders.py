@@ -56,6 +56,7 @@ def receipt(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     titles = _titles(actor)
     context = {
         "first": given[0],
+        "given": given,
         "orders": [(order, titles[order.action]) for order in given],
         "back": own_path(request.GET.get("back", "")),
     }

@@ -13,7 +13,8 @@ from drp.common.units import describe_mw
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay, bounds, run_on
 from markets.dispatches import Call, contents_for, store_dispatches
-from markets.models import CurtailedHour, Dispatch, EspLoad, Filing, Order
+from markets.events.recording import follow_zone_order, link_to, zone_events
+from markets.models import CurtailedHour, Dispatch, EspLoad, Event, Filing, Order
 from markets.orders.effects import note_hours
 from markets.rulebook import Action, MarketRules, Step, Tile
 from markets.rulebooks import _pjm, _pjm_tasks
@@ -52,7 +53,8 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
         for hour in hours
         if hour not in before
     )
-    enrolments = _dispatch_zone(actor, order, zone, day, hours)
+    event = follow_zone_order(order, "emergency", day, zone, "", hours)
+    enrolments = _dispatch_zone(actor, order, event, zone, day, hours)
     if before and not hours and "hours" not in fields.model_fields_set:
         order.warn(f"{zone}, {day}: cancels the emergency order of {describe_hours(before)}, since no hours are given.")
     else:
@@ -68,10 +70,13 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
     contents = contents_for(program, calls, [Role.AGGREGATOR, Role.OPERATOR], shared)
     occasion = f"{zone} {day}"
     key = f"{occasion} order {order.pk}"
-    issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion, replaces=True)
+    sent = issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion, replaces=True)
+    link_to(program, event.pk if event else None, sent)
 
 
-def _dispatch_zone(actor: Actor, order: Order, zone: str, day: date, hours: list[int]) -> list[Enrolment]:
+def _dispatch_zone(
+    actor: Actor, order: Order, event: Event | None, zone: str, day: date, hours: list[int]
+) -> list[Enrolment]:
     """Dispatch every facility in the zone for those hours."""
     program = actor.program
     enrolments = list(Enrolment.in_force(program, day).filter(zone=zone).select_related("facility").order_by("pk"))
@@ -80,7 +85,7 @@ def _dispatch_zone(actor: Actor, order: Order, zone: str, day: date, hours: list
     if hours:
         start_at, end_at = bounds(program, day, hours)
         span = {"program": program, "order": order, "day": day, "start_at": start_at, "end_at": end_at, "mw": 0}
-        dispatches = [Dispatch(**span, enrolment=each, facility=each.facility) for each in enrolments]
+        dispatches = [Dispatch(**span, event=event, enrolment=each, facility=each.facility) for each in enrolments]
     if {(d.enrolment_id, d.start_at, d.end_at) for d in standing} != {
         (d.enrolment_id, d.start_at, d.end_at) for d in dispatches
     }:
@@ -94,7 +99,7 @@ def _take_in_newcomers(program: Program, day: date, hour: int) -> None:
     for zone in curtailed.filter(hour=hour).values_list("zone", flat=True):
         order = Order.of(program).filter(action="curtail", fields__zone=zone, fields__day=str(day)).latest("pk")
         hours = list(curtailed.filter(zone=zone).values_list("hour", flat=True))
-        _dispatch_zone(Actor.system(program), order, zone, day, hours)
+        _dispatch_zone(Actor.system(program), order, zone_events(program, day).get((zone, "")), zone, day, hours)
 
 
 def steps(program: Program, first: date, last: date) -> Iterator[Step]:

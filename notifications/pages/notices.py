@@ -40,7 +40,7 @@ def with_counts(notices: QuerySet[Notice]) -> QuerySet[Notice]:
     )
 
 
-def _columns(actor: Actor) -> list[Column]:
+def notice_columns(actor: Actor) -> list[Column]:
     program = actor.program
     to = [Column("To", "recipient__name")] if actor.sees_every_facility else []
     return [
@@ -67,7 +67,7 @@ def notices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         request,
         "notices",
         with_counts(rows).order_by("-due_at", "-pk"),
-        _columns(actor),
+        notice_columns(actor),
         search=["recipient__name", "kind", "summary"],
         empty="No notices yet. They appear here when hours are reserved, awarded or curtailed.",
     )
@@ -80,7 +80,7 @@ def notices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 def board(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     current = problems.current_curtailments(actor).exclude(recipient__role=Role.OPERATOR)
     rows = with_counts(current).order_by(F("acknowledged_at").asc(nulls_first=True), "due_at", "recipient__name")
-    columns = {column.title: column for column in _columns(actor)}
+    columns = {column.title: column for column in notice_columns(actor)}
     to = Column("To", "recipient__name", link=columns["Due"].link)
     shown = [to, columns["Answer"], columns["Says"], columns["Delivery"], Column("Due", "due_at")]
     listing = Listing(

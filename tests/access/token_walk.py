@@ -24,6 +24,7 @@ PAGES = {
     "deliveries": "retry-delivery",
     "disputes": "dispute",
     "enrolment-requests": "enrolment",
+    "events": "event-record",
     "facilities": "facility",
     "findings": "finding",
     "invoices": "invoice",
@@ -43,6 +44,7 @@ BODIES = {
 BODIES["give_batch"] = {"orders": [BODIES["give_order"]]}
 # The pages whose samples have the worlds in which a heading's lists are filled.
 WORLDS = dict.fromkeys(("statements", "invoices", "months", "performance", "reports", "background"), "statement") | {
+    "events": "event-record",
     "markets": "bids",
     "nominations": "kw-nominations",
     "prices": "esp-loads",

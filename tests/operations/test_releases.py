@@ -5,13 +5,15 @@ import json
 import pytest
 from click.testing import CliRunner
 from django.contrib.auth import authenticate
+from django.db.models import F
 
 from drp import __version__
 from drp.cli import main
+from drp.common.hours import HOUR
 from drp.operations.backups.archive import Archive
 from drp.operations.backups.catalog import query
 from markets.clock import steps_due
-from markets.models import MarketStep
+from markets.models import Dispatch, Event, EventHour, EventNotice, MarketStep
 from markets.rulebook import market_rules
 from notifications.models import Notice
 from registration.models import Program
@@ -35,6 +37,15 @@ def check_that_no_step_runs_again():
         done = MarketStep.of(program)
         assert set(done.values_list("day", "code")) - {(step.day, step.code) for step in steps} == set()
         assert steps_due(program, done.latest("due_at").due_at) == []
+
+
+def check_that_every_call_has_its_event():
+    within = {"event__start_at__lt": F("start_at") + HOUR, "event__end_at__gt": F("start_at")}
+    for model in (EventHour, Dispatch):
+        assert model.unscoped.filter(**within, event__is_cancelled=False).count() == model.unscoped.count() > 0
+    assert set(Event.unscoped.values_list("program")) >= set(EventHour.unscoped.values_list("program"))
+    unlinked = Notice.unscoped.filter(kind="curtailment").exclude(pk__in=EventNotice.unscoped.values("notice"))
+    assert list(unlinked.values_list("key")) == []
 
 
 def test_this_release_is_kept():
@@ -62,6 +73,7 @@ def test_a_kept_backup_restores_whole_and_settles_the_same(backup, empty, settin
         assert all(row["name"] for row in by_facility(statement) if row["facility"])
     assert authenticate(username="sponsor", password=PASSWORD)
     check_that_no_step_runs_again()
+    check_that_every_call_has_its_event()
     amended = Notice.unscoped.filter(key__contains=" order ").values_list("key", "occasion")
     assert [key for key, occasion in amended if not key.startswith(f"{occasion} order ")] == []
     assert not Notice.unscoped.filter(occasion="").exists()

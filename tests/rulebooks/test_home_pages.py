@@ -1,6 +1,5 @@
 """A home page says what stands, and what waits for its user."""
 
-from decimal import Decimal
 
 import pytest
 
@@ -29,8 +28,8 @@ def test_todays_calls_list_the_order_that_stands_and_none_that_was_replaced_or_c
     for first in range(12, 19):
         season.give(season.iso, "curtail", zone="SCE1", day="07-15", hours=[first, first + 1])
     assert listed(season.aggregator) == [[18, 19]]
-    assert todays_events.calls(season.iou).orders == [("SCE1", "", [18, 19])]
-    assert todays_events.calls(season.other_iou).orders == []
+    assert todays_events.calls(season.iou).events[0][1:3] == ("17:00 to 19:00 (HE18 to HE19)", "SCE1")
+    assert todays_events.calls(season.other_iou).events == []
     season.give(season.iso, "curtail", zone="SCE1", day="07-15", hours=[])
     assert listed(season.aggregator) == []
 
@@ -55,8 +54,8 @@ def test_an_emergency_calls_its_facilities_registered_mw(client_of):
     season = Season("pjm-emergency", details={"reduction_mw": "4.6"}).at("07-15 09:00")
     season.enrol("Pumps", season.rival, "SCE1", ["M3"], esp=season.esp, reduction_mw="2.5")
     season.give(season.iso, "curtail", zone="SCE1", day="07-15", hours=[16, 17])
-    assert todays_events.calls(season.iso).hours == [(16, 2, Decimal("7.1")), (17, 2, Decimal("7.1"))]
-    assert todays_events.calls(season.aggregator).hours[0] == (16, 1, Decimal("4.6"))
+    assert todays_events.calls(season.iso).hours == [(16, 2, 7_100_000), (17, 2, 7_100_000)]
+    assert todays_events.calls(season.aggregator).hours[0] == (16, 1, 4_600_000)
     assert todays_events.calls(season.esp).hours[0] == (16, 2, None)
     assert "registered MW is counted" in client_of(season.iso).get(season.url("home")).text
 

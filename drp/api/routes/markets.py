@@ -68,6 +68,7 @@ class EventHour(HourOfDay):
 
     facility: Named
     mw: Mw | None = Field(description="Null for an ESP, which has only what its notices state.")
+    event: int | None = at("event_id")
 
 
 class Quantity(Shape):
@@ -134,7 +135,7 @@ _standing("offers", models.Offer, Offer, _BY_BLOCK)
 _standing("reserved-hours", models.ReservedHour, BlockHour, _BY_BLOCK)
 _standing("curtailed-hours", models.CurtailedHour, BlockHour, _BY_BLOCK)
 _standing("meter-tests", models.MeterTest, MeterTest, _BY_FACILITY)
-_standing("event-hours", models.EventHour, EventHour, _BY_FACILITY, each=_hiding_mw)
+_standing("event-hours", models.EventHour, EventHour, _BY_FACILITY | by_id(event="event"), each=_hiding_mw)
 _standing("bids", models.Bid, Bid, _BY_FACILITY | by_text("status"))
 _standing("awards", models.Award, Award, _BY_FACILITY)
 _standing("dispatches", models.Dispatch, Dispatch, _BY_FACILITY, each=_hiding_mw)

@@ -1,4 +1,4 @@
-"""What pages show from apps above their own: the clock, the demo, and advice beside a nomination."""
+"""What pages show from apps above their own: the clock, the demo, a notice's events, and advice beside a nomination."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,6 +9,7 @@ from drp.home import acknowledgements
 from drp.seasons import demo, sandbox
 from drp.seasons.pages import demo_guide, program_clock
 from markets import timeline
+from markets.events import seen
 from registration.actors import Actor
 from settlement.analysis.advice import advice_for
 
@@ -19,6 +20,8 @@ register.simple_tag(timeline.next_close, name="next_close")
 register.simple_tag(timeline.version_of, name="version_of")
 register.simple_tag(program_clock.clock_facts, name="clock_facts")
 register.simple_tag(demo_guide.current_step, name="demo_step")
+register.simple_tag(seen.events_told_by)
+register.simple_tag(seen.events_ordered_by)
 
 
 @register.simple_tag

@@ -1,17 +1,19 @@
 """Curtailments, and what happens when a curtailed hour closes."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Count, QuerySet
 
 from drp.common.binary_copy import copy_rows
-from drp.common.hours import describe_hours, is_contiguous
+from drp.common.hours import HOUR, describe_hours, is_contiguous
 from drp.common.prepared import any_of, insert, insert_values, prepared
 from drp.common.refusals import Refusal
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay
-from markets.models import CurtailedHour, EventHour, MarketStep, Order
+from markets.events.recording import Share, follow_zone_order, link_notices, store_shares, zone_events
+from markets.models import CurtailedHour, Event, EventHour, MarketStep, Order
 from markets.orders.effects import note_hours
 from markets.orders.permissions import require_own_zone
 from markets.rulebooks.california import notices, windows
@@ -19,6 +21,7 @@ from markets.rulebooks.california.days import require_block, rules_for_hours
 from markets.rulebooks.california.positions import unnominated_hours
 from markets.rulebooks.california.reservations import curtailed_hours, reserved_hours
 from markets.trades.building import Route, build_trades
+from notifications.models import Notice
 from notifications.notices.issuing import alert_operator
 from registration.actors import Actor
 from registration.models import Program
@@ -76,6 +79,7 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
     if dropped := changed - wanted:
         CurtailedHour.unscoped.filter(**product, hour__in=dropped).delete()
     insert(CurtailedHour(**product, hour=hour, start_at=calendar.hour_start(day, hour)) for hour in sorted(added))
+    follow_zone_order(order, "curtailment", day, fields.zone, fields.block, sorted(wanted))
 
 
 @prepared
@@ -120,17 +124,45 @@ def _curtailed_blocks(program: Program, day: date, hour: int) -> QuerySet[Any, A
 def close_hour(program: Program, day: date, hour: int, due_at: datetime) -> None:
     """The hour is now firm: fix who takes part, tell them, and build the trades."""
     called = notices.CalledHours.in_hours(program, day, _curtailed_blocks(program, day, hour))
-    start_at = program.calendar.hour_start(day, hour).isoformat()
-    rows = called.facilities
+    same = (program.pk, day, hour, program.calendar.hour_start(day, hour).isoformat())
+    rows, standing = called.facilities, zone_events(program, day)
+    events = {(each.zone, each.block): standing[each.zone, each.block] for each in called.blocks}
     # COPY takes milliseconds to set up, which only many rows repay.
     store = copy_rows if len(rows) > _FEW_ROWS else insert_values
     store(
         EventHour,
-        ["program_id", "enrolment_id", "facility_id", "day", "hour", "start_at", "mw"],
-        ((program.pk, each.enrolment_id, each.facility_id, day, hour, start_at, f"{each.mw[hour]:f}") for each in rows),
+        ["program_id", "day", "hour", "start_at", "enrolment_id", "facility_id", "event_id", "mw"],
+        (
+            (*same, each.enrolment_id, each.facility_id, events[each.zone, each.block].pk, f"{each.mw[hour]:f}")
+            for each in rows
+        ),
     )
-    notices.announce_curtailment(program, called, hour, due_at)
+    _share(program, called, hour, events, notices.announce_curtailment(program, called, hour, due_at))
     _schedule(program, called, hour, due_at)
+
+
+def _share(
+    program: Program,
+    called: notices.CalledHours,
+    hour: int,
+    events: Mapping[tuple[str, str], Event],
+    sent: list[Notice],
+) -> None:
+    """Only now do aggregators and ESPs see the hour in their events."""
+    start_at = program.calendar.hour_start(called.day, hour)
+    reached = dict.fromkeys((each.zone, each.block, each.aggregator_id, each.esp_id) for each in called.facilities)
+    shares = [
+        Share(events[zone, block].pk, aggregator, esp, zone, start_at, start_at + HOUR)
+        for zone, block, aggregator, esp in reached
+    ]
+    store_shares(program, list(events.values()), shares, action="close-event-hour", adds=True)
+    parties: dict[int, set[int | None]] = {
+        event.pk: {party.pk for party in called.parties if event.zone in party.zones_on(called.day)}
+        for event in events.values()
+    }
+    for share in shares:
+        parties[share.event_id] |= {share.aggregator_id, share.esp_id}
+    link_notices(program, sent, parties)
 
 
 def _schedule(program: Program, called: notices.CalledHours, hour: int, due_at: datetime) -> None:

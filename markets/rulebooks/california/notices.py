@@ -63,8 +63,8 @@ def retire_reservations(program: Program, zone: str, day: date, at: datetime) ->
     notices.update(replaced_at=at)
 
 
-def announce_curtailment(program: Program, called: CalledHours, hour: int, due_at: datetime) -> None:
-    issue_notices(program, Kind.CURTAILMENT, f"{called.day} HE{hour}", due_at, _contents(program, called, hour))
+def announce_curtailment(program: Program, called: CalledHours, hour: int, due_at: datetime) -> list[Notice]:
+    return issue_notices(program, Kind.CURTAILMENT, f"{called.day} HE{hour}", due_at, _contents(program, called, hour))
 
 
 def _contents(program: Program, called: CalledHours, curtailed_hour: int | None) -> dict[Participant, Content]:

@@ -36,6 +36,7 @@ class FacilityPosition(NamedTuple):
     aggregator_id: int
     esp_id: int | None
     mw: dict[int, Decimal]
+    block: str
 
 
 @prepared
@@ -75,7 +76,7 @@ def taking_part(program: Program, day: date, hours: Mapping[tuple[str, str], Seq
             if (mw := mnc * rules.mnc_share(hour, flat=flat) + extra_mw.get((facility, by, hour), ZERO))
         }
         if mws:
-            parts.append(FacilityPosition(pk, facility, name, zone, by, esp, mws))
+            parts.append(FacilityPosition(pk, facility, name, zone, by, esp, mws, details["block"]))
     return parts
 
 

@@ -13,6 +13,7 @@ from drp.common.refusals import Refusal
 from drp.common.validation import Name
 from markets.days import clock_hours, rules_on
 from markets.dispatches import calls_of, contents_for, store_dispatches
+from markets.events.recording import link_to
 from markets.models import Award, Dispatch, Order
 from markets.orders.effects import describe_names
 from markets.rulebook import OrderFields
@@ -134,7 +135,7 @@ def change_end(actor: Actor, fields: NewEnd, order: Order) -> None:
             "market-closed",
             f"An end can change only before both the old one and the new, and {calendar.describe(limit)} has come.",
         )
-    kept = ("program_id", "order_id", "enrolment", "facility_id", "day", "start_at", "mw")
+    kept = ("program_id", "order_id", "enrolment", "facility_id", "day", "start_at", "mw", "event_id")
     changed = [Dispatch(**{name: getattr(each, name) for name in kept}, end_at=end_at) for each in standing]
     _note_new_end(order, standing, end_at)
     _issue(actor, order, start_at, end_at, changed, replacing=standing)
@@ -188,16 +189,17 @@ def _issue(
             f"{_clock(program, start_at + SHORTEST)} to {_clock(program, min(start_at + LONGEST, closes_at))}.",
         )
     _check_others(program, day, dispatches, replacing)
-    store_dispatches(actor, dispatches, replacing=replacing)
+    store_dispatches(actor, dispatches, replacing=replacing, order=order)
     remark = f"{'The end of this order has changed. ' if replacing else ''}{STOP_GENERATORS}"
     shared = Content(day=day, start_at=start_at, end_at=end_at, remark=remark)
     # A changed end follows each order that began at that start, so that its readers can tell what it replaces.
     for first in sorted({each.order_id for each in dispatches}) or [order.pk]:
-        calls = calls_of(program, (each for each in dispatches if each.order_id == first))
-        contents = contents_for(program, calls, [Role.AGGREGATOR, Role.ESP, Role.OPERATOR], shared)
+        own = [each for each in dispatches if each.order_id == first]
+        contents = contents_for(program, calls_of(program, own), [Role.AGGREGATOR, Role.ESP, Role.OPERATOR], shared)
         occasion = f"dispatch {first}"
         key = f"{occasion} order {order.pk}"
-        issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion, replaces=True)
+        sent = issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion, replaces=True)
+        link_to(program, own[0].event_id if own else None, sent)
 
 
 def _check_others(program: Program, day: date, dispatches: Sequence[Dispatch], replacing: Sequence[Dispatch]) -> None:

@@ -1,7 +1,7 @@
 """The orders of a program that is written as a tariff file."""
 
 from markets.rulebook import Action, MarketRules
-from markets.rulebooks.tariff import calls, changes, exceptions, holdings, nominations, tiles, versions
+from markets.rulebooks.tariff import buttons, calls, changes, exceptions, holdings, nominations, tiles, versions
 from registration.roles import Role
 
 RULEBOOK = MarketRules(
@@ -19,6 +19,7 @@ RULEBOOK = MarketRules(
     progress=holdings.progress,
     resources=holdings.resource_states,
     check_change=versions.check_change,
+    event_buttons=buttons.event_buttons,
     inputs=versions.input_grains,
     uses=versions.uses,
 )

@@ -31,7 +31,6 @@ from markets.rulebooks.tariff.resources import (
     tariff_on,
     tariffs_ahead,
 )
-from registration import audit
 from registration.actors import Actor
 from registration.models import Program
 from registration.roles import Role
@@ -168,7 +167,7 @@ def call(actor: Actor, fields: Call, order: Order) -> None:
     program = actor.program
     (_, day, start_at, end_at), hours, called, nominated, _, warnings = plan_call(actor, fields, order.given_at)
     span = {"program": program, "day": day, "start_at": start_at, "end_at": end_at}
-    event = Event.unscoped.create(**span, kind=fields.kind, called_at=order.given_at)
+    event = Event.unscoped.create(**span, kind=fields.kind, called_at=order.given_at, order_ids=[order.pk])
     parts = [
         ResourceEvent(
             **span,
@@ -178,13 +177,14 @@ def call(actor: Actor, fields: Call, order: Order) -> None:
             choices=list(resource.choices),
             facility_ids=[member.facility_id for member in own],
             order_ids=[order.pk],
+            kw=nominated.called(resource, own),
         )
         for resource, own in called.items()
     ]
     ResourceEvent.unscoped.bulk_create(parts)
     everyone = [member for own in called.values() for member in own]
-    store_event_hours(program, day, [(each.enrolment, hours, nominated.of_facility(each) / 1000) for each in everyone])
-    audit.record(actor, "call-event", event, after={"kind": event.kind, "start": start_at, "end": end_at})
+    calls = [(each.enrolment, hours, nominated.of_facility(each) / 1000) for each in everyone]
+    store_event_hours(program, day, calls, event=event)
     for warning in warnings:
         order.warn(warning)
     announce(order, event, parts, "call")

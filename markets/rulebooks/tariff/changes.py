@@ -65,7 +65,7 @@ def cancel(actor: Actor, fields: Cancel, order: Order) -> None:
         _drop_hours(each)
         _drop_opt_outs(actor, each)
         each.is_cancelled = True
-    _store(actor, order, chosen, "cancel")
+    _store(order, chosen, "cancel")
 
 
 def change_end(actor: Actor, fields: ChangeEnd, order: Order) -> None:
@@ -87,11 +87,10 @@ def change_end(actor: Actor, fields: ChangeEnd, order: Order) -> None:
         _note(order, chosen, end_at)
     for each, own in called_members(nominated.tariff, program, chosen).items():
         _drop_hours(each)
-        store_event_hours(
-            program, day, [(member.enrolment, hours, nominated.of_facility(member) / 1000) for member in own]
-        )
-        each.end_at = end_at
-    _store(actor, order, chosen, "change")
+        calls = [(member.enrolment, hours, nominated.of_facility(member) / 1000) for member in own]
+        store_event_hours(program, day, calls, event=each.event)
+        each.end_at, each.kw = end_at, nominated.called(resource_of(each), own)
+    _store(order, chosen, "change")
 
 
 def describe_change(program: Program, chosen: list[ResourceEvent], end_at: datetime | None = None) -> list[str]:
@@ -129,14 +128,13 @@ def _drop_opt_outs(actor: Actor, called: ResourceEvent) -> None:
         rows.delete()
 
 
-def _store(actor: Actor, order: Order, chosen: list[ResourceEvent], does: Literal["change", "cancel"]) -> None:
+def _store(order: Order, chosen: list[ResourceEvent], does: Literal["change", "cancel"]) -> None:
     for each in chosen:
         each.order_ids.append(order.pk)
-    ResourceEvent.unscoped.bulk_update(chosen, ["end_at", "is_cancelled", "order_ids"])
+    ResourceEvent.unscoped.bulk_update(chosen, ["end_at", "is_cancelled", "order_ids", "kw"])
     for event, parts in groupby(chosen, attrgetter("event")):
         ends = event.resources.filter(is_cancelled=False).values_list("end_at", flat=True)
-        before = {"end": event.end_at}
         event.end_at, event.is_cancelled = max(ends, default=event.end_at), not ends
-        event.save(update_fields=["end_at", "is_cancelled"])
-        audit.record(actor, f"{does}-event", event, before=before, after={"end": event.end_at})
+        event.order_ids.append(order.pk)
+        event.save(update_fields=["end_at", "is_cancelled", "order_ids"])
         announce(order, event, list(parts), does)

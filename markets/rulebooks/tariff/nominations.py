@@ -1,6 +1,6 @@
 """Nominating kW for a month, by facility or by resource."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -118,6 +118,10 @@ class Nominated:
     @property
     def is_by_resource(self) -> bool:
         return bool(self.tariff.file.nomination and self.tariff.file.nomination.per == "resource")
+
+    def called(self, resource: Resource, own: Iterable[Member]) -> Decimal | None:
+        """The kW of a resource when those of its facilities are called, or None if nothing is nominated."""
+        return self.of_resource(resource) + sum(map(self.of_facility, own)) or None
 
     def of_resource(self, resource: Resource) -> Decimal:
         return self.kw.get((resource.aggregator_id, resource.name), Decimal(0))

@@ -9,6 +9,7 @@ from drp.common.exact import plain
 from drp.common.hours import REPEATED_HOUR, clock_time
 from drp.tariffs.tariff import Tariff
 from markets.days import clock_hours
+from markets.events.recording import Share, link_to, store_shares
 from markets.models import Event, Order, ResourceEvent
 from markets.rulebooks.tariff.nominations import Nominated
 from markets.rulebooks.tariff.resources import Member, enrolments_of, members, resource_of
@@ -46,13 +47,21 @@ def called_members(
 
 
 def announce(order: Order, event: Event, changed: Sequence[ResourceEvent], does: Does) -> None:
-    """To the operators, and to the aggregators of the resources that the order reached."""
+    """Store the shares of the resources that the order reached, and tell their aggregators and the operators."""
     program = order.program
     # What an earlier order cancelled has had its notice.
     reached = {each.pk for each in changed}
     parts = [each for each in event.resources.order_by("pk") if not each.is_cancelled or each.pk in reached]
     nominated = Nominated.of(program, event.day)
     called = called_members(nominated.tariff, program, parts)
+    places = {(each.aggregator_id, each.zone) for each in changed}
+    shares = (
+        Share.of(event.pk, member.enrolment, part.start_at, part.end_at, part.is_cancelled)
+        for part, own in called.items()
+        if (part.aggregator_id, part.zone) in places
+        for member in own
+    )
+    store_shares(program, [event], shares, action=f"{does}-event")
     told = {each.aggregator_id for each in changed}
     contents = {}
     for party in Participant.of(program).filter(role__in=(Role.OPERATOR, Role.AGGREGATOR)).order_by("pk"):
@@ -63,7 +72,8 @@ def announce(order: Order, event: Event, changed: Sequence[ResourceEvent], does:
             contents[party] = _content(program, event, own, nominated, does, reached)
     occasion = occasion_of(event)
     key = f"{occasion} order {order.pk}"
-    issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion, replaces=True)
+    sent = issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion, replaces=True)
+    link_to(program, event.pk, sent)
 
 
 def _content(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from drp.seasons.background_work import SeasonFolder
+from markets.models import Event
 from registration.background.asking import ask
 from settlement.billing.adjustments import post_adjustment
 from settlement.billing.disputes import raise_dispute
@@ -31,7 +32,7 @@ def samples(shared):
     def sample(route, *arguments, **options):
         return Sample(route, arguments, world=world, **options)
 
-    yield from map(sample, (*LISTS, "monitor", "reports", "home", "notices"))
+    yield from map(sample, (*LISTS, "monitor", "reports", "home", "notices", "event-list"))
     yield from map(Sample, ("home", "notices"))
     yield sample("what-if", query={"month": "2026-07-01", "rules": "pass_share=0.5"})
     yield sample("season-folder", query={"download": "zip"})
@@ -55,6 +56,9 @@ def samples(shared):
     for enrolment, seen_by in ((world.cold_store, COLD_STORE), (world.mill, MILL)):
         yield sample("event", EVENT, enrolment.facility_id, seen_by=seen_by)
         yield sample("baseline", EVENT, enrolment.facility_id, seen_by=seen_by)
+        event = Event.of(world.program).get(day=EVENT, zone=enrolment.zone)
+        for query in ({}, {"table": "facilities"}, {"table": "entries"}):
+            yield sample("event-record", event.pk, seen_by=seen_by, query=query)
     yield _comparison(shared)
 
 

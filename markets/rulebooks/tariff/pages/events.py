@@ -29,7 +29,7 @@ def heading(actor: Actor, event: Event, parts: Sequence[ResourceEvent]) -> dict[
 
 
 def event_url(actor: Actor, pk: int) -> str:
-    return page_url(actor.program, "home")
+    return page_url(actor.program, "event-record", pk)
 
 
 def to_event(request: HttpRequest, actor: Actor, given: Sequence[Order], *, pk: int, said: str) -> HttpResponse:

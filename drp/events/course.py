@@ -1,0 +1,211 @@
+"""The course of one event as a party sees it: who was called and told, what they delivered, and what that paid."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django.db.models import (
+    Count,
+    DateTimeField,
+    DecimalField,
+    Exists,
+    ExpressionWrapper,
+    F,
+    Func,
+    IntegerField,
+    Max,
+    Min,
+    OuterRef,
+    Q,
+    QuerySet,
+    Sum,
+    TextField,
+    Value,
+)
+from django.db.models.functions import Cast, Coalesce
+
+from drp.common.columns import is_among
+from drp.common.hours import HOUR
+from drp.openadr import models as openadr
+from markets.events.seen import called_mw
+from markets.models import EventHour, EventNotice, EventShare, OptOut, Order, ResourceEvent
+from notifications.models import Notice
+from notifications.notices.kinds import Kind
+from registration.actors import Actor
+from registration.roles import Role
+from settlement.analysis.performance import hours_seen
+from settlement.ledger import current_settlement, held_by, rows_of
+from settlement.models import Entry, Performance, Settlement
+from settlement.models.performance import UNMEASURED
+
+_TO_THE_WATT = DecimalField(max_digits=21, decimal_places=6)
+
+
+def _span_and_mean(mw: Any) -> dict[str, Any]:
+    """Of some event hours. The MW is their sum in an hour, as a mean over the hours."""
+    return {
+        "from_at": Min("start_at"),
+        "until_at": ExpressionWrapper(Max("start_at") + HOUR, DateTimeField()),
+        "mean_mw": Cast(Sum(mw) / Count("hour", distinct=True), _TO_THE_WATT),
+    }
+
+
+@dataclass(frozen=True)
+class Course:
+    """`event` is a row of `events_seen(actor)`. Show MW only if the actor `sees_nominations`."""
+
+    actor: Actor
+    event: Any
+
+    @property
+    def hours(self) -> QuerySet[EventHour]:
+        return EventHour.visible_to(self.actor).filter(day=self.event.day, event=self.event.pk)
+
+    @cached_property
+    def has_resources(self) -> bool:
+        """Whether it was called for resources, which have their own times and are what its entries name."""
+        return ResourceEvent.of(self.actor.program).filter(event=self.event.pk).exists()
+
+    @cached_property
+    def resources(self) -> QuerySet[Any, Any]:
+        """Where the rulebook has none, an aggregator's facilities in a zone stand for one."""
+        own = ResourceEvent.visible_to(self.actor).filter(event=self.event.pk)
+        if own.exists():
+            rows: QuerySet[Any, Any] = own.values(
+                owner_id=F("aggregator"),
+                owner=F("aggregator__name"),
+                place=F("zone"),
+                group=Func("choices", Value(" · "), function="array_to_string", output_field=TextField()),
+                cancelled=F("is_cancelled"),
+                from_at=F("start_at"),
+                until_at=F("end_at"),
+                mean_mw=F("kw") / 1000,
+                facilities=Func("facility_ids", function="cardinality", output_field=IntegerField()),
+            )
+        else:
+            rows = self.hours.values(
+                owner_id=F("enrolment__aggregator"),
+                owner=F("enrolment__aggregator__name"),
+                place=F("enrolment__zone"),
+                group=Value(""),
+                cancelled=Value(False),
+            ).annotate(facilities=Count("facility", distinct=True), **self._called())
+        return rows.order_by("owner", "place", "group")
+
+    def _called(self) -> dict[str, Any]:
+        """An order's own minutes are within its first and last hour."""
+        sums = _span_and_mean(called_mw(self.actor.program))
+        start, end = (Value(at, DateTimeField()) for at in (self.event.seen_start_at, self.event.seen_end_at))
+        return sums | {
+            "from_at": Func(sums["from_at"], start, function="greatest"),
+            "until_at": Func(sums["until_at"], end, function="least"),
+        }
+
+    @property
+    def facility_count(self) -> int:
+        return sum(each["facilities"] for each in self.resources if not each["cancelled"])
+
+    @property
+    def mw(self) -> Decimal | None:
+        """None if no quantity was called."""
+        return sum(each["mean_mw"] or 0 for each in self.resources if not each["cancelled"]) or None
+
+    @property
+    def facilities(self) -> QuerySet[Any, Any]:
+        return _by_facility(self.hours).annotate(**self._called()).order_by("facility__name")
+
+    @property
+    def opt_outs(self) -> QuerySet[OptOut]:
+        return OptOut.visible_to(self.actor).filter(event=self.event.pk)
+
+    @property
+    def orders(self) -> QuerySet[Order]:
+        own = Q(is_among("pk", self.event.order_ids)) | Q(pk__in=self.opt_outs.values("order"))
+        return Order.visible_to(self.actor).filter(own).select_related("participant").order_by("pk")
+
+    def _telling(self, notices: QuerySet[Notice]) -> QuerySet[Notice]:
+        linked = EventNotice.of(self.actor.program).filter(event=self.event.pk).values("notice")
+        return notices.filter(pk__in=linked, due_at__lte=self.actor.program.now())
+
+    @property
+    def notices(self) -> QuerySet[Notice]:
+        own = self._telling(Notice.visible_to(self.actor))
+        return own.select_related("recipient").defer("facts").order_by("due_at", "pk")
+
+    @property
+    def answers(self) -> dict[str, int]:
+        """Of the aggregators' notices that stand. An IOU may not read those, and is told only these counts."""
+        called = EventShare.visible_to(self.actor).filter(event=self.event.pk).values("aggregator")
+        counted = Notice.of(self.actor.program) if self.actor.role == Role.IOU else Notice.visible_to(self.actor)
+        asked = self._telling(counted).filter(kind=Kind.CURTAILMENT, replaced_at=None, recipient__in=called)
+        return asked.aggregate(sent=Count("pk"), acknowledged=Count("acknowledged_at"))
+
+    @property
+    def openadr_events(self) -> QuerySet[openadr.Event]:
+        """Those that controllers have been given. An award's notice makes some that belong to other events."""
+        told = self.notices.filter(recipient=OuterRef("aggregator"), occasion=OuterRef("occasion"))
+        targets = openadr.Target.unscoped.filter(event=OuterRef("pk"), facility__in=self.hours.values("facility"))
+        own = Q(Exists(told.filter(kind=Kind.CURTAILMENT))) | Q(Exists(told), Exists(targets))
+        rows = openadr.Event.visible_to(self.actor).filter(own, occasion__in=self.notices.values("occasion"))
+        return rows.select_related("aggregator").order_by("pk")
+
+    @cached_property
+    def settlement(self) -> Settlement | None:
+        """The month's, once it has judged the event's day."""
+        found = current_settlement(self.actor.program, self.event.day)
+        return found if found and found.through >= self.event.day else None
+
+    @property
+    def performance(self) -> QuerySet[Performance]:
+        if self.settlement is None:
+            return Performance.unscoped.none()
+        called = self.hours.filter(facility=OuterRef("facility"), hour=OuterRef("hour"))
+        return hours_seen(self.actor, self.settlement).filter(Exists(called), day=self.event.day, is_event=True)
+
+    @cached_property
+    def results_by_hour(self) -> list[dict[str, Any]]:
+        rows = {row["hour"]: row for row in _with_results(self.performance.values("hour"))}
+        return sorted(
+            rows.values(), key=lambda row: self.actor.program.calendar.hour_start(self.event.day, row["hour"])
+        )
+
+    @property
+    def results(self) -> QuerySet[Any, Any]:
+        return _with_results(_by_facility(self.performance)).order_by("facility__name")
+
+    @property
+    def entries(self) -> QuerySet[Entry, Any]:
+        """Each has its `amount`, as the actor's own statement has it, or else as its participant's."""
+        rows = Entry.visible_to(self.actor).filter(rows_of(self.settlement), day=self.event.day)
+        if self.has_resources:
+            rows = rows.filter(event=self.event.pk)
+        else:
+            # An entry with no hour is for the facility's whole day.
+            hour = Coalesce(OuterRef("hour"), "hour")
+            rows = rows.filter(Exists(self.hours.filter(facility=OuterRef("facility"), hour=hour)))
+        if self.actor.sees_every_facility:
+            return rows.annotate(amount=F("cents"))
+        return held_by(self.actor.party.pk, rows)
+
+    @cached_property
+    def money(self) -> QuerySet[Any, Any]:
+        """By charge, and for those who see every party's, by party."""
+        parties = ("participant__name", "participant__role", "payer__name") if self.actor.sees_every_facility else ()
+        sums = self.entries.values(*parties, "charge").annotate(total=Sum("amount"), count=Count("pk"))
+        return sums.order_by(*parties, "charge")
+
+
+def _by_facility(hours: QuerySet[Any]) -> QuerySet[Any, Any]:
+    return hours.values("facility", "facility__name", "enrolment__zone", "enrolment__aggregator__name")
+
+
+def _with_results(groups: QuerySet[Any, Any]) -> QuerySet[Any, Any]:
+    """Baseline and load are of the hours that have both, so that they can be compared."""
+    return groups.annotate(
+        baseline=Sum("baseline_wh", filter=~UNMEASURED),
+        metered=Sum("metered_wh", filter=~UNMEASURED),
+        called=Sum("called_wh"),
+        delivered=Sum("delivered_wh"),
+        unmeasured=Count("pk", filter=UNMEASURED),
+    )
