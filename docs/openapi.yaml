@@ -1136,7 +1136,7 @@ paths:
       operationId: list_disputes
       summary: List the disputes
       description: 'An objection to one line of an issued statement: a charge, for
-        a facility if it has one.'
+        a facility or a resource if it has one.'
       tags:
       - Invoices
       security:
@@ -2163,6 +2163,14 @@ paths:
           minimum: 1
           type: integer
         description: As this statement had it. Otherwise, as it now stands.
+      - name: event
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        description: Where each event has its own baseline. Otherwise, the day's first.
       responses:
         '200':
           description: As it stands.
@@ -5614,7 +5622,9 @@ paths:
       - $ref: '#/components/parameters/query-first_date'
       - $ref: '#/components/parameters/query-last_date'
       - $ref: '#/components/parameters/query-facility'
+      - $ref: '#/components/parameters/query-event'
       - $ref: '#/components/parameters/query-charge'
+      - $ref: '#/components/parameters/query-resource'
       responses:
         '200':
           description: As it stands.
@@ -6728,6 +6738,12 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Named'
           - type: 'null'
+        resource:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: The name of a tariff's resource, where the amount is a whole
+            resource's and no facility's.
         amount:
           examples:
           - '1234.50'
@@ -6745,6 +6761,7 @@ components:
       - month
       - participant
       - facility
+      - resource
       - amount
       - reason
       - posted_at
@@ -6834,6 +6851,17 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Named'
           - type: 'null'
+        resource:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: The name of a tariff's resource, where the amount is a whole
+            resource's and no facility's.
+        aggregator:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: The participant whose resource that is.
         charge:
           type: string
         amount:
@@ -6876,6 +6904,8 @@ components:
       - participant
       - month
       - facility
+      - resource
+      - aggregator
       - charge
       - amount
       - reason
@@ -7178,6 +7208,12 @@ components:
           - type: string
           - type: 'null'
           default: null
+        event:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+          description: Under a tariff each event has its own.
         kwh:
           additionalProperties:
             examples:
@@ -7192,6 +7228,7 @@ components:
       - is_initial
       - method
       - factor
+      - event
       - kwh
       title: Baseline
       type: object
@@ -7231,6 +7268,14 @@ components:
               type: string
             - type: 'null'
           type: array
+        adjusting_hours:
+          description: Those of `hours` that only set a tariff's adjustment.
+          items:
+            type: integer
+          type: array
+        adjustment:
+          description: In words, where the method explains it.
+          type: string
       required:
       - method
       - steps
@@ -7239,6 +7284,8 @@ components:
       - event_day
       - raw_kwh
       - kwh
+      - adjusting_hours
+      - adjustment
       title: BaselineWorkings
       type: object
     Batch:
@@ -8488,6 +8535,21 @@ components:
           anyOf:
           - type: string
           - type: 'null'
+        resource:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: The name of a tariff's resource, where the amount is a whole
+            resource's and no facility's.
+        aggregator:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: The participant whose resource that is.
+        event:
+          anyOf:
+          - type: integer
+          - type: 'null'
         charge:
           type: string
         day:
@@ -8519,6 +8581,9 @@ components:
       required:
       - facility
       - facility_name
+      - resource
+      - aggregator
+      - event
       - charge
       - day
       - hour
@@ -8568,7 +8633,7 @@ components:
       type: object
     Dispute:
       description: 'An objection to one line of an issued statement: a charge, for
-        a facility if it has one.'
+        a facility or a resource if it has one.'
       properties:
         id:
           type: integer
@@ -8585,6 +8650,17 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Named'
           - type: 'null'
+        resource:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: The name of a tariff's resource, where the amount is a whole
+            resource's and no facility's.
+        aggregator:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: The participant whose resource that is.
         charge:
           type: string
         amount:
@@ -8622,6 +8698,8 @@ components:
       - participant
       - month
       - facility
+      - resource
+      - aggregator
       - charge
       - amount
       - reason
@@ -9195,13 +9273,29 @@ components:
       title: EnrolmentRequestInFull
       type: object
     Entry:
-      description: One charge for an hour, a day or the month, with the sign that
-        the statement's holder sees.
+      description: One charge for an hour, an event, a day or the month, with the
+        sign that the statement's holder sees.
       properties:
         facility:
           anyOf:
           - $ref: '#/components/schemas/Named'
           - type: 'null'
+        resource:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: The name of a tariff's resource, where the amount is a whole
+            resource's and no facility's.
+        aggregator:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: The participant whose resource that is.
+        event:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Where a tariff's charge is for an event or one of its hours.
         charge:
           examples:
           - energy-payment
@@ -9230,6 +9324,9 @@ components:
           type: string
       required:
       - facility
+      - resource
+      - aggregator
+      - event
       - charge
       - day
       - hour
@@ -10646,6 +10743,15 @@ components:
           - type: 'null'
           default: null
           description: Without one, the sponsor bears the amount.
+        resource:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: 'In place of a facility: the name of one of its resources.'
         amount:
           description: In dollars, to the cent.
           format: decimal
@@ -10783,6 +10889,23 @@ components:
             type: integer
           - type: 'null'
           default: null
+        resource:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: 'In place of a facility: its name, as the entries have it.'
+        aggregator:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: Whose resource that is, if it is not your own.
         charge:
           maxLength: 200
           minLength: 1
@@ -13749,6 +13872,12 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Named'
           - type: 'null'
+        resource:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: The name of a tariff's resource, where the amount is a whole
+            resource's and no facility's.
         amount:
           examples:
           - '1234.50'
@@ -13771,6 +13900,7 @@ components:
       - month
       - participant
       - facility
+      - resource
       - amount
       - reason
       - posted_at
@@ -14539,6 +14669,19 @@ components:
           - type: string
           - type: 'null'
           default: null
+        resource:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The name of a tariff's resource, where the amount is a whole
+            resource's and no facility's.
+        aggregator:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+          description: The participant whose resource that is.
         customer:
           anyOf:
           - type: string
@@ -14562,6 +14705,8 @@ components:
       required:
       - facility
       - facility_name
+      - resource
+      - aggregator
       - customer
       - zone
       - charge
@@ -15240,6 +15385,14 @@ components:
           type: boolean
         reason:
           type: string
+        weight:
+          anyOf:
+          - examples:
+            - '98.6'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Its share of the average, under a tariff.
         values:
           description: Empty for a day that you may not see.
           items:
@@ -15253,6 +15406,7 @@ components:
       - day
       - is_used
       - reason
+      - weight
       - values
       - origins
       title: WorkedDay

@@ -10,6 +10,7 @@ from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import BigIntegerField, Case, F, Max, OuterRef, Q, QuerySet, Subquery, Sum, When
+from django.db.models.functions import Coalesce
 
 from drp.common.hours import month_of
 from registration.models import Program
@@ -18,6 +19,8 @@ from settlement.models import Entry, Part, Performance, Settlement, Subtotal
 A = TypeVar("A", Entry, Subtotal)
 # The baselines that were worked out before their day.
 INITIAL = Q(part=None)
+# That of an amount's facility, or of its resource.
+ZONE = Coalesce("enrolment__zone", "zone")
 
 
 def current_settlements(program: Program) -> QuerySet[Settlement]:

@@ -13,7 +13,7 @@ from django.db.models import QuerySet
 from drp.common.columns import schema_of
 from drp.common.hours import DAY
 from registration.actors import Actor
-from registration.models import Enrolment, Program
+from registration.models import Enrolment, Participant, Program
 from registration.rulebook import LooksBack
 from registration.rulebooks import part_of
 from settlement.baselines.method import Method
@@ -23,7 +23,7 @@ from settlement.documents import Document
 from settlement.measurement.day_baselines import DayBaseline
 from settlement.measurement.event_hours import Measurement, measure_hours
 from settlement.measurement.facility_days import Adjust
-from settlement.models import Performance, Settlement, Working
+from settlement.models import Baseline, Performance, Settlement, Working
 
 ALL_FACILITIES = (0, 2**63 - 1)
 WORKINGS = schema_of(
@@ -164,6 +164,26 @@ class Report(NamedTuple):
     roles: Collection[str]
     period: Literal["year", "month"]
     build: Callable[[Actor, date, date], Document]
+    # The year whose report has a month, where a season can pass New Year.
+    year_of: Callable[[Program, date], int] = lambda program, month: month.year
+
+
+class ExplainedBaseline(NamedTuple):
+    """For the page of a baseline whose method is a program's own. `change` is like `× 1.05` or `+ 12 kWh`."""
+
+    method: Method
+    change: str
+    adjustment: str
+    ignores_exports: bool
+
+
+class Setting(NamedTuple):
+    """A number that a what-if offers to change. `path` is `name` or `name.key`."""
+
+    path: str
+    label: str
+    value: Decimal
+    about: str
 
 
 class Risk(NamedTuple):
@@ -230,6 +250,7 @@ class SettlementRules:
 
     # For an aggregator's own season folder: parameters that stand in for the rest of the program, and the other
     # parties' orders (`at`, `by`, `action` and fields) where cutting each down to its facilities would tell too much.
+    # One with its `id` keeps its place among the orders of its instant.
     slice_rules: Callable[[Program], Mapping[str, Any]] = lambda program: {}
     slice_orders: Callable[[Actor], list[dict[str, Any]]] | None = None
 
@@ -246,6 +267,16 @@ class SettlementRules:
     under: Callable[[Program, date | None], "SettlementRules"] | None = None
     # Whether its baselines pass over the event days of all the sponsor's programs, and not only of paired ones.
     passes_over_unpaired: bool = False
+    # Where whole resources are paid: the zone of each that an aggregator has in a month, by its name.
+    resources: Callable[[Participant, date], Mapping[str, str]] | None = None
+    # Whether it stores `Working` rows, and has the pages `month-workings`, `entry-workings` and `working`.
+    has_workings: bool = False
+    uses_meters: bool = True
+    # With no `method`: the program's own baselines of a day as one, whose rows are those enrolments, and one in words.
+    own_method: Callable[[Program, date, Sequence[Enrolment]], Method] | None = None
+    explain_baseline: Callable[[Actor, Baseline], ExplainedBaseline] | None = None
+    # Where its rules declare their own parameters: those of a month.
+    settings: Callable[[Program, date], list[Setting]] | None = None
 
     @cached_property
     def stages(self) -> Stages:

@@ -1,5 +1,7 @@
 from django.urls import path
 
+from markets.pages.rulebook_pages import own_pages
+from registration.rulebooks import all_rulebooks
 from settlement.pages import (
     adjustments,
     baselines,
@@ -37,4 +39,5 @@ program_pages = [
     path("performance/<str:day>/<int:facility>/", events.event, name="event"),
     path("performance/<str:day>/<int:facility>/baseline/", baselines.baseline, name="baseline"),
     path("reports/", reports.reports, name="reports"),
+    *(route for rulebook in all_rulebooks() for route in own_pages(rulebook.name, "settlement.rulebooks")),
 ]

@@ -24,6 +24,7 @@ from registration.models import Facility, Pair
 from registration.roles import Role
 from settlement.analysis import overview
 from settlement.ledger import current_settlements
+from settlement.rulebook import settlement_rules
 
 Tone = Literal["bad", "warn", "info"]
 _LABELS = {"bad": "Urgent", "warn": "To do", "info": "Open"}
@@ -107,7 +108,7 @@ def _meter_data(actor: Actor) -> Iterator[ActionItem]:
     program, yesterday = actor.program, actor.program.today() - DAY
     if not (actor.sees_all or actor.role == Role.AGGREGATOR):
         return
-    if program.calendar.runs_on(yesterday):
+    if program.calendar.runs_on(yesterday) and settlement_rules(program, yesterday).uses_meters:
         lacking = incomplete_enrolments(actor, yesterday - (RECENT_DAYS - 1) * DAY, yesterday).count()
         text = "{facility lacks,facilities lack} meter data from the last week"
         yield from _counted("warn", lacking, text, page_url(program, "meter-data"))
@@ -153,4 +154,7 @@ def _operations(actor: Actor) -> Iterator[ActionItem]:
     for settlement in current_settlements(program).exclude(missing=[]):
         text = f"{{price or load,prices or loads}} missing for {settlement.month:%B %Y}"
         url = page_url(program, "settlement-month", f"{settlement.month:%Y-%m}")
-        yield from _counted("warn", len(settlement.missing_figures), text, url)
+        if settlement_rules(program).has_workings:
+            yield ActionItem("warn", f"Charges of {settlement.month:%B %Y} wait for data", url)
+        else:
+            yield from _counted("warn", len(settlement.missing_figures), text, url)

@@ -13,7 +13,7 @@ from drp.common.money import describe_money
 from drp.seasons.replay import Replayed
 from registration.models import Program
 from settlement.billing.statement_lines import subtotals_of
-from settlement.ledger import current_settlements, rows_of
+from settlement.ledger import ZONE, current_settlements, rows_of
 from settlement.models import Performance, Settlement, Statement
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
@@ -60,7 +60,7 @@ def _statement(program: Program, statement: Statement) -> Table:
     titles = {name: charge.title for name, charge in settlement_rules(program, statement.month).charge_named.items()}
     place = list(titles).index
     amounts = subtotals_of(statement)
-    whose, where = Coalesce("facility__name", "resource", output_field=TextField()), Coalesce("enrolment__zone", "zone")
+    whose, where = Coalesce("facility__name", "resource", output_field=TextField()), ZONE
     own = amounts.exclude(payer=participant).values_list(whose, "charge").annotate(Sum("amount"))
     paid = amounts.filter(payer=participant).values_list(where, "charge").annotate(Sum("amount"))
     rows = [*own, *((zone and f"Zone {zone}", charge, cents) for zone, charge, cents in paid)]

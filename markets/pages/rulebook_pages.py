@@ -11,8 +11,8 @@ from registration.rulebooks import module_of
 
 
 @cache
-def own_pages(rulebook: str) -> list[URLPattern]:
-    module = module_of(rulebook, "markets.rulebooks")
+def own_pages(rulebook: str, package: str = "markets.rulebooks") -> list[URLPattern]:
+    module = module_of(rulebook, package)
     return import_module(f"{module.__name__}.pages").program_pages if module_has_submodule(module, "pages") else []
 
 

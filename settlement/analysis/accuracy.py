@@ -49,8 +49,13 @@ def last_day_tried(program: Program) -> date:
 
 def method_names(program: Program) -> list[str]:
     """The program's own comes first."""
-    own = settlement_rules(program).method
-    return sorted(all_methods(), key=lambda name: all_methods()[name] != own)
+    return list(methods_tried(program, last_day_tried(program)))
+
+
+def methods_tried(program: Program, day: date, enrolments: Sequence[Enrolment] = ()) -> dict[str, Method]:
+    rules = settlement_rules(program)
+    own = rules.own_method(program, day, enrolments) if rules.own_method else rules.method
+    return ({own.name: own} if own else {}) | all_methods()
 
 
 def enrolments_to_score(actor: Actor) -> QuerySet[Enrolment]:
@@ -66,8 +71,9 @@ def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> di
     days = list(filter(is_business_day, days_from(last - (DAYS_TRIED - 1) * DAY, last)))
     if not (enrolments and days):
         return found
-    settings = {name: method.settings_from(program.rules(last)) for name, method in all_methods().items()}
-    first = min(method.first_date(days[0], settings[name], is_business_day) for name, method in all_methods().items())
+    methods = methods_tried(program, last, enrolments)
+    settings = {name: method.settings_from(program.rules(last)) for name, method in methods.items()}
+    first = min(method.first_date(days[0], settings[name], is_business_day) for name, method in methods.items())
     meters = MeterHistory.of(program, enrolments)
     loads = meters.loads(first, last)
     event_days = event_days_of(program, enrolments, loads)
@@ -88,7 +94,7 @@ def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> di
             bias, error = errors[row].sum() / hours[row], np.sqrt((errors[row] ** 2).sum() / hours[row])
             found[enrolments[row].pk][method.name] = Accuracy(float(bias / mean), float(error / mean), int(hours[row]))
 
-    for method in all_methods().values():
+    for method in methods.values():
         score(method)
     return found
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from drp.common.charts import PALETTE
 from drp.common.hours import DAY, HOUR, hour_starts
-from drp.common.units import mwh
+from drp.common.notation import Notation
+from drp.common.units import WH_PER_MWH, mwh
 from registration.actors import Actor
 from registration.models import Enrolment
 from settlement.analysis.performance import loads_as_settled, sees_nominations
@@ -17,6 +18,8 @@ from settlement.rulebook import settlement_rules
 
 HOURS_AROUND = 4
 DASHES = [[1, 0], [8, 3], [2, 2], [6, 2, 1, 2], [12, 4]]
+# An hour ending lies half an hour either side of its number.
+_CLOCK_TIME = "(datum.value + 10.5) % 12 + 1 + ((datum.value - 0.5) % 24 < 12 ? ' am' : ' pm')"
 Levels = dict[str, dict[int, Decimal]]
 
 
@@ -41,7 +44,7 @@ def event_chart(
             levels.setdefault(name, {})[each.hour] = mw
     levels["Reported by the controller"] = _reported(actor, enrolment, day)
     # The repeated hour has no place of its own on the axis, so it is drawn over the one that it repeats.
-    return _spec(levels, [2 if hour == 25 else hour for hour in called])
+    return _spec(levels, [2 if hour == 25 else hour for hour in called], actor.program.notation)
 
 
 def _reported(actor: Actor, enrolment: Enrolment, day: date) -> dict[int, Decimal]:
@@ -63,19 +66,28 @@ def _reported(actor: Actor, enrolment: Enrolment, day: date) -> dict[int, Decima
     return levels
 
 
-def _spec(levels: Levels, judged: Sequence[int]) -> dict[str, Any]:
+def _spec(levels: Levels, judged: Sequence[int], notation: Notation) -> dict[str, Any]:
     """Each hour's level runs from its start to its end."""
     shown = range(max(min(judged) - HOURS_AROUND, 1), min(max(judged) + HOURS_AROUND, 24) + 1)
     names = [name for name, level in levels.items() if level] or ["Metered load"]
+    per_mw = notation.energy(WH_PER_MWH)
     points = [
-        {"line": name, "at": hour + edge, "mw": float(levels[name][hour]) if hour in levels[name] else None}
+        {"line": name, "at": hour + edge, "mw": float(levels[name][hour] * per_mw) if hour in levels[name] else None}
         for name in names
         for hour in shown
         for edge in (-0.5, 0.499)
     ]
     scale = {"domain": [shown[0] - 0.5, shown[-1] + 0.5], "nice": False, "zero": False}
     axis = {"values": list(shown), "labelExpr": "'HE' + datum.value", "grid": False}
-    x = {"field": "at", "type": "quantitative", "title": "Hour ending", "scale": scale, "axis": axis}
+    if notation.uses_clock:
+        axis |= {"values": [hour - 0.5 for hour in (*shown, shown[-1] + 1)], "labelExpr": _CLOCK_TIME}
+    x = {
+        "field": "at",
+        "type": "quantitative",
+        "title": None if notation.uses_clock else "Hour ending",
+        "scale": scale,
+        "axis": axis,
+    }
     by_line = {"field": "line", "type": "nominal"}
     return {
         "width": 860,
@@ -91,7 +103,12 @@ def _spec(levels: Levels, judged: Sequence[int]) -> dict[str, Any]:
                 "mark": {"type": "line", "strokeWidth": 2.2, "invalid": "break-paths-filter-domains"},
                 "encoding": {
                     "x": x,
-                    "y": {"field": "mw", "type": "quantitative", "title": "MW", "scale": {"zero": False}},
+                    "y": {
+                        "field": "mw",
+                        "type": "quantitative",
+                        "title": notation.power_unit,
+                        "scale": {"zero": False},
+                    },
                     "color": by_line | {"scale": {"domain": names}},
                     "strokeDash": by_line | {"scale": {"domain": names, "range": DASHES}},
                 },

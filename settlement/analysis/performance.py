@@ -27,10 +27,13 @@ def baselines_seen(actor: Actor) -> QuerySet[Baseline]:
     return Baseline.visible_to(actor).filter(INITIAL | current_rows(actor.program))
 
 
-def baseline_seen(actor: Actor, settlement: Settlement | None, facility_id: int, day: date) -> Baseline | None:
-    """The settlement's, or else the initial one."""
+def baseline_seen(
+    actor: Actor, settlement: Settlement | None, facility_id: int, day: date, event_id: int | None = None
+) -> Baseline | None:
+    """The settlement's, or else the initial one. Where each event has its own, the first unless one is named."""
     rows = Baseline.visible_to(actor).filter(INITIAL | rows_of(settlement), facility=facility_id, day=day)
-    return rows.select_related("enrolment__facility").order_by(F("part").asc(nulls_last=True)).first()
+    rows = rows.filter(workings__event=event_id) if event_id else rows
+    return rows.select_related("enrolment__facility").order_by(F("part").asc(nulls_last=True), "pk").first()
 
 
 def sees_nominations(actor: Actor) -> bool:

@@ -20,7 +20,10 @@ def periods_of(program: Program, report: Report) -> list[str]:
     """Those that have begun, latest first, as `2026` or `2026-07`."""
     months = program.calendar.months()
     begun = [month for month in months if month <= program.today()] or months[:1]
-    return sorted({f"{month:%Y}" if report.period == "year" else f"{month:%Y-%m}" for month in begun}, reverse=True)
+    return sorted(
+        {str(report.year_of(program, month)) if report.period == "year" else f"{month:%Y-%m}" for month in begun},
+        reverse=True,
+    )
 
 
 def chosen_report(actor: Actor, name: str | None, period: str | None) -> tuple[Report, str]:

@@ -17,6 +17,7 @@ from registration.models import Enrolment, Facility, Participant
 from registration.roles import OVERSEERS, Role
 from settlement.engine.adjustment_entries import adjustment_subject
 from settlement.models import Adjustment, Dispute, Statement, Status
+from settlement.rulebook import settlement_rules
 
 MOST_DOLLARS = 1_000_000_000
 MOST_CHARACTERS = 2000
@@ -36,7 +37,13 @@ def checked_text(text: str, name: str) -> str:
 
 
 def plan_adjustment(
-    actor: Actor, month: date, participant: Participant, facility: Facility | None, cents: int, reason: str
+    actor: Actor,
+    month: date,
+    participant: Participant,
+    facility: Facility | None,
+    cents: int,
+    reason: str,
+    resource: str | None = None,
 ) -> Adjustment:
     """Checked, and not yet saved."""
     actor.require(Role.OPERATOR, to="post adjustments")
@@ -50,12 +57,16 @@ def plan_adjustment(
         raise Refusal("not-permitted", "An adjustment is for a participant and a facility of this program.")
     if participant.role in OVERSEERS:
         raise Refusal("bad-field", "The sponsor and the operator have no statement to adjust.")
+    if facility and resource:
+        raise Refusal("bad-field", "An adjustment is for a facility or for a resource. Leave one out.")
     return Adjustment(
         program=program,
         month=month,
         participant=participant,
         facility=facility,
         enrolment=_enrolment(participant, facility, month),
+        resource=resource or None,
+        zone=_zone(participant, resource, month) if resource else None,
         cents=cents,
         reason=reason,
     )
@@ -68,16 +79,17 @@ def post_adjustment(
     facility: Facility | None,
     cents: int,
     reason: str,
+    resource: str | None = None,
     *,
     dispute: Dispute | None = None,
 ) -> Adjustment:
     """Add an amount to a participant's month. If the month was issued, its next version carries it."""
     with locked(actor.program) as now:
-        adjustment = plan_adjustment(actor, month, participant, facility, cents, reason)
+        adjustment = plan_adjustment(actor, month, participant, facility, cents, reason, resource)
         adjustment.posted_at, adjustment.dispute = now, dispute
         adjustment.save()
         after = {"month": f"{month:%Y-%m}", "facility": facility and facility.name, "amount": dollars(cents)}
-        after["reason"] = adjustment.reason
+        after |= {"reason": adjustment.reason} | ({"resource": resource} if resource else {})
         audit.record(actor, "post-adjustment", adjustment, after=after, concerns=participant)
     return adjustment
 
@@ -87,7 +99,7 @@ def adjustment_effects(adjustment: Adjustment) -> list[str]:
     program, month, size = adjustment.program, adjustment.month, money(abs(adjustment.cents))
     subject = adjustment_subject(program, adjustment)
     parties = Participant.of(program).in_bulk([pk for pk in (subject.payer_id, subject.agent_id) if pk])
-    gains, facility = adjustment.cents > 0, f", for {adjustment.facility}" if adjustment.facility else ""
+    gains, facility = adjustment.cents > 0, f", for {adjustment.target}" if adjustment.target else ""
     payer = parties.get(subject.payer_id, "The sponsor")
     effects = [
         f"{adjustment.participant} {'gains' if gains else 'loses'} {size} in {month:%B %Y}{facility}.",
@@ -106,16 +118,25 @@ def adjustment_effects(adjustment: Adjustment) -> list[str]:
 
 def adjustment_warnings(adjustment: Adjustment) -> list[str]:
     """The earlier ones that it may repeat."""
-    same = {name: getattr(adjustment, name) for name in ("month", "participant", "facility")}
+    same = {name: getattr(adjustment, name) for name in ("month", "participant", "facility", "resource")}
     earlier = Adjustment.of(adjustment.program).filter(**same).exclude(pk=adjustment.pk).order_by("pk")
     found, sums = [], earlier.aggregate(count=Count("pk"), total=Sum("cents"))
     if twin := earlier.filter(cents=adjustment.cents).last():
         posted = adjustment.program.calendar.describe(twin.posted_at)
         found.append(f"One of the same amount was already posted, at {posted}: {Truncator(twin.reason).chars(200)}")
     if sums["count"] > bool(twin):
-        whose = adjustment.facility or adjustment.participant
+        whose = adjustment.target or adjustment.participant
         found.append(f"The month's earlier adjustments for {whose} come to {money(sums['total'])}.")
     return found
+
+
+def _zone(participant: Participant, resource: str, month: date) -> str:
+    find = settlement_rules(participant.program, month).resources
+    zones = find(participant, month) if find else {}
+    if resource not in zones:
+        own = f" It has {', '.join(list(zones)[:20])}." if zones else ""
+        raise Refusal("bad-field", f"{participant} has no resource {resource[:200]} in {month:%B %Y}.{own}")
+    return zones[resource]
 
 
 def _enrolment(participant: Participant, facility: Facility | None, month: date) -> Enrolment | None:

@@ -9,11 +9,13 @@ from django.db import connection
 from django.db.models import F, Max, Q, QuerySet, Sum, TextField
 from django.db.models.functions import Cast
 
-from settlement.billing.issued_wording import charges_of, with_facility_names
+from settlement.billing.issued_wording import charges_of, with_line_names
+from settlement.billing.statement_lines import RESOURCE
 from settlement.charges import ADJUSTMENT, ChargeWords
 from settlement.engine.causes import ADJUSTMENTS, METER_DATA, PRICES, causes_of, title_of
 from settlement.ledger import held_by
 from settlement.models import Entry, Statement
+from settlement.rulebook import settlement_rules
 
 _REMEASURED = """
     SELECT DISTINCT facility_id FROM settlement_performance WHERE part_id = ANY(%s)
@@ -38,17 +40,17 @@ def _replaced_parts(statement: Statement) -> tuple[list[int], list[int]]:
 
 
 def differences(statement: Statement) -> QuerySet[Any, Any]:
-    """Rows of `facility`, `name`, `charge`, `day`, `hour`, `before`, `after` and `change`, which add up exactly."""
+    """Rows of `facility`, `name`, the `RESOURCE`, `charge`, `day`, `event`, `hour`, `before`, `after` and `change`."""
     old, new = (Q(part__in=ids) for ids in _replaced_parts(statement))
     terms = Cast("terms", TextField())
     entries = held_by(statement.participant_id, Entry.unscoped.filter(old | new))
     return (
-        with_facility_names(statement, entries)
-        .values("facility", "charge", "day", "hour", "name")
+        with_line_names(statement, entries)
+        .values("facility", "charge", "day", "hour", "name", "event", *RESOURCE)
         .annotate(before=Sum("amount", filter=old, default=0), after=Sum("amount", filter=new, default=0))
         .annotate(change=F("after") - F("before"), old_terms=Max(terms, filter=old), new_terms=Max(terms, filter=new))
         .exclude(change=0)
-        .order_by("name", "day", "hour", "charge")
+        .order_by("resource_name", "name", "day", "event", "hour", "charge")
     )
 
 
@@ -65,6 +67,10 @@ class Causes:
             cursor.execute(_REMEASURED, [old + new])
             return {facility for (facility,) in cursor}
 
+    @cached_property
+    def _has_workings(self) -> bool:
+        return settlement_rules(self.statement.program).has_workings
+
     def of(self, row: dict[str, Any]) -> str:
         if row["charge"] == ADJUSTMENT.name:
             return "An adjustment by the operator"
@@ -75,7 +81,9 @@ class Causes:
             METER_DATA: row["facility"] is not None and row["facility"] not in self._remeasured,
             PRICES: bool(moved) and not any(word in name for name in moved for word in ("price", "lmp", "rate")),
         }
-        left = [name for name in changed if not ruled_out.get(name)] or changed
+        # A tariff's figure may rest on any price, and on other facilities' meters.
+        can_tell = not self._has_workings
+        left = [name for name in changed if not (can_tell and ruled_out.get(name))] or changed
         causes = " or ".join(title_of(self.statement.program, name) for name in left).capitalize()
         figures = "; ".join(f"{name.replace('_', ' ')} {old[name]} to {new[name]}" for name in moved)
         otherwise = "a new entry" if not old else "the charge no longer arises" if not new else "its share changed"

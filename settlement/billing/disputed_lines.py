@@ -10,26 +10,27 @@ from drp.common.display import money
 from drp.common.refusals import Refusal
 from registration.models import Program
 from settlement.billing.issued_wording import line_name
+from settlement.billing.line_owners import LineOwner
 from settlement.billing.statement_lines import subtotals_of
 from settlement.charges import ADJUSTMENT
 from settlement.ledger import current_rows, held_by
 from settlement.models import Adjustment, Dispute, Statement, Subtotal
 
 
-def line_cents(statement: Statement, facility_id: int | None, charge: str) -> int:
-    lines = subtotals_of(statement).filter(facility=facility_id, charge=charge)
+def line_cents(statement: Statement, owner: LineOwner, charge: str) -> int:
+    lines = subtotals_of(statement).filter(owner.rows, charge=charge)
     return lines.aggregate(total=Sum("amount", default=0))["total"]
 
 
 def cents_now(dispute: Dispute) -> int:
     """The line in the month's latest version, which may be a draft."""
     versions = Statement.unscoped.filter(participant=dispute.statement.participant_id, month=dispute.statement.month)
-    return line_cents(versions.latest("version"), dispute.facility_id, dispute.charge)
+    return line_cents(versions.latest("version"), LineOwner.disputed_in(dispute), dispute.charge)
 
 
 def _lines(dispute: Dispute) -> list[Subtotal]:
-    """For a charge that came to nothing, the facility's other lines, which tell whose it would have been."""
-    lines = list(subtotals_of(dispute.statement).filter(facility=dispute.facility_id).order_by("pk"))
+    """For a charge that came to nothing, its owner's other lines, which tell whose it would have been."""
+    lines = list(subtotals_of(dispute.statement).filter(LineOwner.disputed_in(dispute).rows).order_by("pk"))
     return [line for line in lines if line.charge == dispute.charge] or lines
 
 
@@ -57,7 +58,7 @@ def _upheld_before(dispute: Dispute) -> list[tuple[Dispute, int]]:
         Q(statement__participant=holder)
         | Q(statement__participant__in=owners | agents, adjustment__participant__in=owners),
         statement__month=dispute.statement.month,
-        facility=dispute.facility_id,
+        **LineOwner.disputed_in(dispute)._asdict(),
         charge=dispute.charge,
         status=Dispute.Status.UPHELD,
     )
@@ -92,7 +93,7 @@ def check_open_to_dispute(dispute: Dispute) -> None:
             raise _given_already(gain)
         if upheld.statement == standing:
             raise Refusal("duplicate", "A dispute of that line was already upheld. Wait for the month's next version.")
-    if (cents := line_cents(standing, dispute.facility_id, dispute.charge)) != dispute.cents:
+    if (cents := line_cents(standing, LineOwner.disputed_in(dispute), dispute.charge)) != dispute.cents:
         raise Refusal(
             "wrong-status",
             f"Version {standing.version} has replaced this one, with {money(cents)} for that line. Dispute it there.",
@@ -136,16 +137,16 @@ def returned_twice(program: Program, month: date) -> list[str]:
     for dispute in _moved_since_upheld(program, month):
         adjustment, sign = dispute.adjustment, sign_of(dispute)
         same = {"month": month, "participant": adjustment.participant_id, "facility": adjustment.facility_id}
-        later = Adjustment.of(program).filter(**same, pk__gt=adjustment.pk, dispute=None)
+        later = Adjustment.of(program).filter(**same, resource=adjustment.resource, pk__gt=adjustment.pk, dispute=None)
         taken_back = sum(max(-cents * sign, 0) for cents in later.values_list("cents", flat=True))
         twice = min(adjustment.cents * sign, dispute.now - dispute.cents) - taken_back
         if twice > 0:
             found.append(
                 f"{dispute.statement.participant} may get {money(twice)} back twice. Its dispute of "
-                f"“{line_name(dispute.statement, dispute.facility_id, dispute.charge)}” brought "
+                f"“{line_name(dispute)}” brought "
                 f"{money(adjustment.cents * sign)}, and the line has since gone from {money(dispute.cents)} to "
                 f"{money(dispute.now)}. To take that back, post an adjustment of {money(-twice * sign)} "
-                f"for {adjustment.participant}{f' and {adjustment.facility}' if adjustment.facility else ''}."
+                f"for {adjustment.participant}{f' and {adjustment.target}' if adjustment.target else ''}."
             )
     return found
 
@@ -155,11 +156,16 @@ def _moved_since_upheld(program: Program, month: date) -> QuerySet[Any, Any]:
     current = Subtotal.of(program).filter(current_rows(program, month, month), charge=OuterRef("charge"))
     held = held_by(OuterRef("statement__participant"), current)
     # Null never equals null, so a line with no facility is looked for apart.
-    of_facility, of_none = (
+    of_facility, of_resource, of_none = (
         Subquery(rows.annotate(total=Func(F("amount"), function="sum")).values("total"))
-        for rows in (held.filter(facility=OuterRef("facility")), held.filter(facility=None))
+        for rows in (
+            held.filter(facility=OuterRef("facility")),
+            held.filter(resource=OuterRef("resource"), participant=OuterRef("aggregator")),
+            held.filter(LineOwner().rows),
+        )
     )
-    now = Coalesce(Case(When(facility=None, then=of_none), default=of_facility), 0, output_field=BigIntegerField())
+    cases = When(resource__isnull=False, then=of_resource), When(facility=None, then=of_none)
+    now = Coalesce(Case(*cases, default=of_facility), 0, output_field=BigIntegerField())
     upheld = (
         Dispute.of(program).filter(statement__month=month, adjustment__isnull=False).exclude(charge=ADJUSTMENT.name)
     )

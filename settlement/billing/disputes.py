@@ -14,6 +14,7 @@ from registration.roles import Role
 from settlement.billing.adjustments import checked_text, plan_adjustment, post_adjustment
 from settlement.billing.disputed_lines import check_gain, check_open_to_dispute, line_cents, line_of, sign_of
 from settlement.billing.issued_wording import charges_of
+from settlement.billing.line_owners import LineOwner
 from settlement.billing.statement_lines import subtotals_of
 from settlement.engine.adjustment_entries import adjustment_subject
 from settlement.models import Adjustment, Dispute, FacilityName, Statement
@@ -29,8 +30,20 @@ def disputes_seen(actor: Actor) -> QuerySet[Dispute, Any]:
     return rows.annotate(facility_name=Subquery(name))
 
 
-def raise_dispute(actor: Actor, statement: Statement, charge: str, facility_id: int | None, reason: str) -> Dispute:
-    """Dispute a charge on one's own issued statement, also one that came to nothing for a facility that is on it."""
+def raise_dispute(
+    actor: Actor,
+    statement: Statement,
+    charge: str,
+    facility_id: int | None,
+    reason: str,
+    *,
+    resource: str | None = None,
+    aggregator_id: int | None = None,
+) -> Dispute:
+    """Dispute a charge on one's own issued statement, also one that came to nothing for a facility that is on it.
+
+    A line may be a `resource`'s instead. Its payer also says whose that is.
+    """
     actor.require(*HOLDERS, to="dispute a statement")
     program = actor.program
     if statement.participant != actor.participant:
@@ -38,11 +51,16 @@ def raise_dispute(actor: Actor, statement: Statement, charge: str, facility_id: 
     if not statement.issued_at:
         raise Refusal("wrong-status", "A draft still changes by itself. Dispute the statement once it is issued.")
     reason = checked_text(reason, "what is wrong")
-    lines = subtotals_of(statement).filter(facility=facility_id)
+    if resource and not aggregator_id and actor.role != Role.AGGREGATOR:
+        raise Refusal("bad-field", "Two aggregators' resources can have one name. Give its aggregator too.")
+    owner = LineOwner(facility_id, resource or None, (aggregator_id or statement.participant_id) if resource else None)
+    lines = subtotals_of(statement).filter(owner.rows)
     if charge not in charges_of(statement) or not lines.exists():
-        raise Refusal("bad-field", "The statement has no such line. Name one of its facilities, and a charge.")
+        raise Refusal(
+            "bad-field", "The statement has no such line. Name one of its facilities or resources, and a charge."
+        )
     with locked(program) as now:
-        dispute = plan_dispute(actor, statement, charge, facility_id)
+        dispute = plan_dispute(actor, statement, charge, owner)
         dispute.reason, dispute.raised_at = reason, now
         dispute.save()
         audit.record(actor, "raise-dispute", dispute, after={"charge": charge, "reason": reason})
@@ -51,13 +69,13 @@ def raise_dispute(actor: Actor, statement: Statement, charge: str, facility_id: 
     return dispute
 
 
-def plan_dispute(actor: Actor, statement: Statement, charge: str, facility_id: int | None) -> Dispute:
+def plan_dispute(actor: Actor, statement: Statement, charge: str, owner: LineOwner) -> Dispute:
     """An unsaved dispute of a line, unless that is in dispute, was upheld or has been replaced."""
-    program, cents = actor.program, line_cents(statement, facility_id, charge)
+    program, cents = actor.program, line_cents(statement, owner, charge)
     same = {"statement__participant": statement.participant, "statement__month": statement.month}
-    if Dispute.of(program).filter(**same, facility=facility_id, charge=charge, status=Dispute.Status.OPEN).exists():
+    if Dispute.of(program).filter(**same, **owner._asdict(), charge=charge, status=Dispute.Status.OPEN).exists():
         raise Refusal("duplicate", "That line is already in dispute. Wait for the answer, or withdraw it first.")
-    dispute = Dispute(program=program, statement=statement, facility_id=facility_id, charge=charge, cents=cents)
+    dispute = Dispute(program=program, statement=statement, **owner._asdict(), charge=charge, cents=cents)
     check_open_to_dispute(dispute)
     return dispute
 
@@ -82,12 +100,14 @@ def plan_answer(actor: Actor, dispute: Dispute, *, upheld: bool, answer: str, ce
         return None
     check_gain(dispute, cents)
     statement, sign = dispute.statement, sign_of(dispute)
-    due = plan_adjustment(actor, statement.month, line_of(dispute).participant, dispute.facility, cents * sign, answer)
+    due = plan_adjustment(
+        actor, statement.month, line_of(dispute).participant, dispute.facility, cents * sign, answer, dispute.resource
+    )
     due.dispute = dispute
     if sign < 0 and adjustment_subject(actor.program, due).payer_id != statement.participant_id:
         raise Refusal(
             "bad-field",
-            f"{statement.participant} does not pay that month's adjustments for {dispute.facility}, so it would gain "
+            f"{statement.participant} does not pay that month's adjustments for {due.target}, so it would gain "
             "nothing. Uphold it with no amount, and post an adjustment to each party.",
         )
     return due
@@ -100,7 +120,9 @@ def answer_dispute(actor: Actor, dispute: Dispute, *, upheld: bool, answer: str,
         status = Dispute.Status.UPHELD if upheld else Dispute.Status.REJECTED
         _close(actor, dispute, "answer-dispute", status, checked_text(answer, "an answer"))
         if due:
-            post_adjustment(actor, due.month, due.participant, due.facility, due.cents, due.reason, dispute=dispute)
+            post_adjustment(
+                actor, due.month, due.participant, due.facility, due.cents, due.reason, due.resource, dispute=dispute
+            )
     return dispute
 
 

@@ -6,13 +6,14 @@ from datetime import date
 from typing import Any
 
 from django.db import connection
-from django.db.models import F, OuterRef, QuerySet, Subquery
-from django.db.models.functions import Coalesce
+from django.db.models import Case, F, OuterRef, QuerySet, Subquery, TextField, Value, When
+from django.db.models.functions import Coalesce, Concat
 
 from registration.models import Facility, Participant, Program
 from registration.roles import Role
+from settlement.billing.line_owners import LineOwner
 from settlement.charges import ChargeWords
-from settlement.models import FacilityName, Settlement, Statement, StatementWords
+from settlement.models import Dispute, FacilityName, Settlement, Statement, StatementWords
 from settlement.rulebook import settlement_rules
 
 _KEEP_FACILITY_NAMES = """
@@ -68,9 +69,44 @@ def facility_name(statement: Statement, facility_id: int | None) -> str | None:
     return facility_names(statement, [facility_id]).get(facility_id)
 
 
-def line_name(statement: Statement, facility_id: int | None, charge: str) -> str:
+def _others_names(statement: Statement) -> dict[int, str]:
+    """Those of the aggregators whose resources the holder may pay for, as their own statements then had them."""
+    if statement.participant.role != Role.IOU:
+        return {}
+    aggregators = Participant.unscoped.filter(program=statement.program_id, role=Role.AGGREGATOR)
+    names = dict(aggregators.values_list("pk", "name"))
+    if statement.issued_at:
+        issued = StatementWords.unscoped.filter(
+            statement__participant__in=aggregators,
+            statement__month=statement.month,
+            statement__settlement__lte=statement.settlement_id,
+            statement__issued_at__lte=statement.issued_at,
+        )
+        names |= dict(issued.order_by("pk").values_list("statement__participant", "participant_name"))
+    return names
+
+
+def with_line_names(statement: Statement, rows: QuerySet[Any, Any]) -> QuerySet[Any, Any]:
+    """Give entries or subtotals their facility's `name`, or else their `resource_name` and its `aggregator`."""
+    others = _others_names(statement) if settlement_rules(statement.program).resources else {}
+    whose = (When(participant=pk, then=Concat("resource", Value(f" of {name}"))) for pk, name in others.items())
+    return with_facility_names(statement, rows).annotate(
+        resource_name=Case(When(resource=None, then=None), *whose, default="resource", output_field=TextField()),
+        aggregator=Case(When(resource__isnull=False, then="participant")),
+    )
+
+
+def owner_name(statement: Statement, owner: LineOwner) -> str | None:
+    if not owner.resource:
+        return facility_name(statement, owner.facility_id)
+    whose = _others_names(statement).get(owner.aggregator_id or 0)
+    return f"{owner.resource} of {whose}" if whose else owner.resource
+
+
+def line_name(dispute: Dispute) -> str:
     """`Cold Store: Energy penalty`."""
-    return ": ".join(filter(None, [facility_name(statement, facility_id), charges_of(statement)[charge].title]))
+    name = owner_name(dispute.statement, LineOwner.disputed_in(dispute))
+    return ": ".join(filter(None, [name, charges_of(dispute.statement)[dispute.charge].title]))
 
 
 def keep_facility_names(settlement: Settlement, status: str) -> None:

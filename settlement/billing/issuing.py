@@ -28,6 +28,7 @@ from settlement.engine.settling import settle_month, settling
 from settlement.ledger import current_settlements, rows_of
 from settlement.models import Dispute, Performance, Settlement, Statement, Status
 from settlement.models.performance import UNMEASURED
+from settlement.rulebook import settlement_rules
 
 
 def due_date(program: Program, month: date, status: str) -> date:
@@ -70,6 +71,16 @@ class Standing:
     @property
     def is_restatement(self) -> bool:
         return bool(self.drafts) and self.reached != Status.DRAFT
+
+
+def waits_for(settlement: Settlement) -> str:
+    """What keeps the month a draft, in a few words."""
+    count = len(settlement.missing_figures)
+    figures = f"{count:,} {'price or load' if count == 1 else 'prices or loads'}"
+    if settlement_rules(settlement.program).has_workings:
+        figures = "data that some of its charges need"
+    review = "the end of a reviewer's hold or dispute"
+    return " and ".join(filter(None, [figures * bool(count), review * bool(settlement.holds)]))
 
 
 def standings(program: Program) -> list[Standing]:

@@ -7,10 +7,14 @@ from django.db.models import F, Q, QuerySet, Sum
 
 from registration.actors import Actor
 from registration.roles import Role
-from settlement.billing.issued_wording import charges_of, with_facility_names
+from settlement.billing.issued_wording import charges_of, with_line_names
 from settlement.charges import ChargeWords
-from settlement.ledger import held_by, rows_of
+from settlement.ledger import ZONE, held_by, rows_of
 from settlement.models import Entry, Statement, Subtotal
+from settlement.rulebook import settlement_rules
+
+# What a row has of its resource. All are null in any other row.
+RESOURCE = ("resource", "resource_name", "aggregator")
 
 
 class ChargeTotal(NamedTuple):
@@ -45,26 +49,34 @@ def in_order(charges: Mapping[str, ChargeWords], totals: Iterable[tuple[str, int
     return [ChargeTotal(charge, *found[name]) for name, charge in charges.items() if name in found]
 
 
-def by_charge(statement: Statement, **among: Any) -> list[ChargeTotal]:
-    totals = subtotals_of(statement).filter(**among).values_list("charge").annotate(Sum("amount"), Sum("entries"))
+def by_charge(statement: Statement, *among: Q) -> list[ChargeTotal]:
+    totals = subtotals_of(statement).filter(*among).values_list("charge").annotate(Sum("amount"), Sum("entries"))
     return in_order(charges_of(statement), totals)
 
 
 def by_zone(statement: Statement) -> QuerySet[Any, Any]:
-    """Rows of `zone`, `charge` and `total`."""
-    rows = subtotals_of(statement).values("charge", zone=F("enrolment__zone"))
-    return rows.annotate(total=Sum("amount")).order_by("zone", "charge")
+    """Rows of `zone_name`, `charge` and `total`."""
+    rows = subtotals_of(statement).values("charge", zone_name=ZONE)
+    return rows.annotate(total=Sum("amount")).order_by("zone_name", "charge")
 
 
 def by_customer(statement: Statement) -> QuerySet[Any, Any]:
-    """Rows of `customer` and `total`."""
-    rows = subtotals_of(statement).values(customer=F("enrolment__customer"))
-    return rows.annotate(total=Sum("amount")).order_by("customer")
+    """Rows of `customer` and `total`. A resource has no one customer, so each is a row of its own."""
+    rows = with_line_names(statement, subtotals_of(statement)).values(*RESOURCE, customer=F("enrolment__customer"))
+    return rows.annotate(total=Sum("amount")).order_by("resource_name", "customer")
 
 
 def by_facility(statement: Statement, charge: str = "") -> QuerySet[Any, Any]:
-    """Rows of `facility`, `name`, `customer`, `zone` and `total`, of every charge or of one."""
+    """Rows of `facility`, `name`, `customer`, `zone_name` and `total`, of every charge or of one. Resources lead."""
     rows = subtotals_of(statement).filter(**{"charge": charge} if charge else {})
-    named = with_facility_names(statement, rows).annotate(customer=F("enrolment__customer"), zone=F("enrolment__zone"))
-    totals = named.values("facility", "name", "customer", "zone").annotate(total=Sum("amount"))
-    return totals.order_by("name", "customer", "zone", "facility")
+    named = with_line_names(statement, rows).annotate(customer=F("enrolment__customer"), zone_name=ZONE)
+    totals = named.values("facility", "name", *RESOURCE, "customer", "zone_name").annotate(total=Sum("amount"))
+    return totals.order_by("resource_name", "name", "customer", "zone_name", "facility")
+
+
+def owners_heading(statement: Statement, other: str = "facility") -> str:
+    """`Facility`, or `Facility or resource` where the statement has a resource's line."""
+    may_have = settlement_rules(statement.program).resources
+    return other.capitalize() + " or resource" * bool(
+        may_have and subtotals_of(statement).exclude(resource=None).exists()
+    )

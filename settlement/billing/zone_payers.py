@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import groupby
 
-from django.db.models import Sum
+from django.db.models import Q, Sum
 
 from drp.common.display import money
 from drp.common.hours import DAY, month_end
 from registration.models import Enrolment
 from registration.models.periods import describe_days
 from registration.parties.participation import ious_of, ious_on
-from settlement.ledger import rows_of
+from settlement.ledger import ZONE, rows_of
 from settlement.models import Entry, Settlement, Subtotal
 from settlement.rulebook import settlement_rules
 
@@ -21,8 +21,8 @@ def sponsored_zones(settlement: Settlement) -> list[str]:
     program, month = settlement.program, settlement.month
     if not settlement_rules(program, month).payer_date:
         return []
-    unpaid = Subtotal.unscoped.filter(rows_of(settlement), payer=None).exclude(enrolment=None)
-    sums = unpaid.values_list("enrolment__zone").annotate(Sum("cents")).order_by("enrolment__zone")
+    unpaid = Subtotal.unscoped.filter(rows_of(settlement), payer=None).exclude(enrolment=None, resource=None)
+    sums = unpaid.annotate(zone_name=ZONE).values_list("zone_name").annotate(Sum("cents")).order_by("zone_name")
     ious, days = ious_of(program), [month + index * DAY for index in range(month_end(month).day)]
     return [
         f"{zone} has no IOU {spans}; the sponsor {pays(cents)}."
@@ -46,7 +46,12 @@ def charges_of_days(settlement: Settlement, zone: str, first: date, last: date) 
     program, month = settlement.program, settlement.month
     if not (payer_date := settlement_rules(program, month).payer_date):
         return None
-    entries = Entry.unscoped.filter(rows_of(settlement), enrolment__in=Enrolment.of(program).filter(zone=zone))
+    in_zone = Q(enrolment__in=Enrolment.of(program).filter(zone=zone)) | Q(zone=zone)
+    entries = Entry.unscoped.filter(rows_of(settlement), in_zone)
     sums = entries.values_list("day", "enrolment__first_date").annotate(Sum("cents"))
-    own = [cents for day, enrolled, cents in sums if first <= (day or payer_date(program, enrolled, month)) <= last]
+    own = [
+        cents
+        for day, enrolled, cents in sums
+        if first <= (day or payer_date(program, enrolled or month, month)) <= last
+    ]
     return sum(own) if own else None

@@ -1,20 +1,25 @@
 """A statement as a document: the PDF has its sums and invoice, the CSV its entries, and the workbook everything."""
 
+from collections.abc import Callable, Mapping
 from decimal import Decimal
+from operator import itemgetter
+from typing import Any
 
 from django.db.models import Sum
 from django.utils.text import slugify
 
-from drp.common.units import mwh
 from registration.actors import Actor
 from settlement.analysis.performance import figures_seen, hours_seen
 from settlement.billing import statement_lines as lines
 from settlement.billing.differences import Causes, charges_compared, differences, is_restated
+from settlement.billing.entry_times import EntryTimes
 from settlement.billing.invoices import invoice_lines
-from settlement.billing.issued_wording import charges_of, with_facility_names, words_of
+from settlement.billing.issued_wording import charges_of, with_facility_names, with_line_names, words_of
 from settlement.documents import Cell, Cents, Document, Table
 from settlement.engine.causes import causes_in_words
+from settlement.ledger import ZONE
 from settlement.models import Invoice, Statement
+from settlement.rulebook import settlement_rules
 
 
 def file_stem(statement: Statement) -> str:
@@ -89,21 +94,25 @@ def _charges(statement: Statement) -> Table:
 
 def _zones(statement: Statement) -> Table:
     charges = charges_of(statement)
-    rows = [[row["zone"], charges[row["charge"]].title, Cents(row["total"])] for row in lines.by_zone(statement)]
+    rows = [[row["zone_name"], charges[row["charge"]].title, Cents(row["total"])] for row in lines.by_zone(statement)]
     return _summed("By zone", ["Zone", "Charge"], rows, statement.total_cents)
 
 
 def _customers(statement: Statement) -> Table:
-    rows = [[row["customer"] or "No customer", Cents(row["total"])] for row in lines.by_customer(statement)]
-    return _summed("By customer", ["Customer"], rows, statement.total_cents)
+    rows = [
+        [row["customer"] or row["resource_name"] or "No customer", Cents(row["total"])]
+        for row in lines.by_customer(statement)
+    ]
+    return _summed("By customer", [lines.owners_heading(statement, "customer")], rows, statement.total_cents)
 
 
 def _facilities(statement: Statement) -> Table:
     rows = [
-        [row["name"] or "No facility", row["customer"], row["zone"], Cents(row["total"])]
+        [row["name"] or row["resource_name"] or "No facility", row["customer"], row["zone_name"], Cents(row["total"])]
         for row in lines.by_facility(statement)
     ]
-    return _summed("By facility", ["Facility", "Customer", "Zone"], rows, statement.total_cents)
+    heading = lines.owners_heading(statement)
+    return _summed(f"By {heading.lower()}", [heading, "Customer", "Zone"], rows, statement.total_cents)
 
 
 def _differences(statement: Statement, *, each_entry: bool) -> Table:
@@ -114,15 +123,18 @@ def _differences(statement: Statement, *, each_entry: bool) -> Table:
         statement.total_cents - statement.previous.total_cents,
     )
     if each_entry:
-        causes = Causes(statement)
+        causes, (heading, time) = Causes(statement), _times(statement)
         rows = [
             [
-                *(row["name"], charges[row["charge"]].title, row["day"], row["hour"], causes.of(row)),
+                *(row["name"] or row["resource_name"], charges[row["charge"]].title, row["day"]),
+                *(time(row), causes.of(row)),
                 *(Cents(row[side]) for side in ("before", "after", "change")),
             ]
             for row in differences(statement)
         ]
-        return _summed(title, ["Facility", "Charge", "Day", "Hour ending", "Cause", "Before", "After"], rows, change)
+        return _summed(
+            title, [lines.owners_heading(statement), "Charge", "Day", heading, "Cause", "Before", "After"], rows, change
+        )
     before, after = (
         dict(lines.subtotals_of(each).values_list("charge").annotate(Sum("amount")))
         for each in (statement.previous, statement)
@@ -133,27 +145,46 @@ def _differences(statement: Statement, *, each_entry: bool) -> Table:
     return Table(title, ["Charge", "Before", "After", "Change"], rows, ["Total", "", "", Cents(change)], note)
 
 
+def _times(statement: Statement) -> tuple[str, Callable[[Mapping[str, Any]], Cell]]:
+    """A column's heading, and its cell in a row."""
+    if not statement.program.notation.uses_clock:
+        return "Hour ending", itemgetter("hour")
+    times = EntryTimes(statement.program, statement.month)
+    return times.heading, times.of_row
+
+
 def _entries(statement: Statement) -> Table:
-    charges = charges_of(statement)
-    columns = ("name", "enrolment__customer", "enrolment__zone", "day", "hour", "charge", "terms", "amount")
-    entries = with_facility_names(statement, lines.entries_of(statement)).order_by("name", "day", "hour", "pk")
+    charges, (heading, time), month = charges_of(statement), _times(statement), f"{statement.month:%Y-%m}"
+    whose = {"Facility": "name", "Resource": "resource_name", "Customer": "enrolment__customer", "Zone": "zone_name"}
+    if not settlement_rules(statement.program).resources:
+        del whose["Resource"]
+    entries = with_line_names(statement, lines.entries_of(statement)).annotate(zone_name=ZONE)
+    columns = {*whose.values(), *lines.RESOURCE, "facility", "day", "event", "hour", "charge", "terms", "amount"}
+    owner = itemgetter(*whose.values(), "day")
     rows = [
-        [f"{statement.month:%Y-%m}", *what, charge, charges[charge].explained(terms), Cents(amount)]
-        for *what, charge, terms, amount in entries.values_list(*columns).iterator(5000)
+        [
+            month,
+            *owner(row),
+            time(row),
+            row["charge"],
+            charges[row["charge"]].explained(row["terms"]),
+            Cents(row["amount"]),
+        ]
+        for row in entries.order_by("resource_name", "name", "day", "hour", "pk").values(*columns).iterator(5000)
     ]
-    headings = ["Month", "Facility", "Customer", "Zone", "Day", "Hour ending", "Charge", "Working", "Amount"]
-    return Table("Entries", headings, rows)
+    return Table("Entries", ["Month", *whose, "Day", heading, "Charge", "Working", "Amount"], rows)
 
 
 def _hours(actor: Actor, statement: Statement) -> Table:
-    figures = figures_seen(actor)
+    figures, notation = figures_seen(actor), actor.program.notation
+    unit = notation.energy_unit
     hours = hours_seen(Actor(actor.program, statement.participant, actor.via), statement.settlement)
     hours = with_facility_names(statement, hours)
     columns = ("name", "day", "hour", "is_event", "baseline_wh", "metered_wh", "estimated", "details")
     rows = [
         [
-            *(name, day, hour, "event" if is_event else "test"),
-            *(None if wh is None else mwh(wh) for wh in (baseline, metered)),
+            *(name, day, notation.hour(hour) if notation.uses_clock else hour, "event" if is_event else "test"),
+            *(None if wh is None else notation.energy(wh) for wh in (baseline, metered)),
             as_cell(estimated),
             *(as_cell(details.get(figure.key)) for figure in figures),
         ]
@@ -161,7 +192,7 @@ def _hours(actor: Actor, statement: Statement) -> Table:
         .values_list(*columns)
         .iterator(5000)
     ]
-    headings = ["Facility", "Day", "Hour ending", "Kind", "Baseline (MWh)", "Metered (MWh)", "Estimated"]
+    headings = ["Facility", "Day", _times(statement)[0], "Kind", f"Baseline ({unit})", f"Metered ({unit})", "Estimated"]
     return Table("Hours", [*headings, *(figure.title for figure in figures)], rows)
 
 

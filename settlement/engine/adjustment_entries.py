@@ -6,6 +6,7 @@ from drp.common.columns import table_of
 from drp.common.hours import month_end
 from registration.models import Program
 from registration.models.periods import within
+from registration.parties.participation import ious_of, ious_on
 from settlement.charges import ADJUSTMENT, LINES, Lines, Subject
 from settlement.models import Adjustment
 from settlement.rulebook import settlement_rules
@@ -23,6 +24,12 @@ def adjustment_lines(program: Program, month: date) -> Lines:
 def adjustment_subject(program: Program, adjustment: Adjustment) -> Subject:
     """Whose entry it is, who pays it, and whom it passes through."""
     rules, enrolment = settlement_rules(program, adjustment.month), adjustment.enrolment
+    if zone := adjustment.zone:
+        payer = None
+        if rules.payer_date:
+            iou = ious_on(ious_of(program), rules.payer_date(program, adjustment.month, adjustment.month)).get(zone)
+            payer = _disputing_iou(adjustment, zone) or (iou.pk if iou else None)
+        return Subject(adjustment.participant_id, payer_id=payer, resource=adjustment.resource, zone=zone)
     if enrolment is None:
         return Subject(adjustment.participant_id, facility_id=adjustment.facility_id)
     subject = rules.subject_of(program, enrolment)

@@ -11,7 +11,7 @@ from settlement.models.statements import Statement
 
 
 class Dispute(ProgramRecord):
-    """An objection to one line of an issued statement: a charge, for a facility if it has one."""
+    """An objection to one line of an issued statement: a charge, for a facility or a resource if it has one."""
 
     class Status(models.TextChoices):
         OPEN = "open"
@@ -21,6 +21,10 @@ class Dispute(ProgramRecord):
 
     statement = models.ForeignKey(Statement, models.PROTECT, related_name="disputes")
     facility = models.ForeignKey(Facility, models.PROTECT, null=True, related_name="+")
+    resource = models.TextField(null=True, help_text="Its name, as the entries have it.")  # noqa: DJ001
+    aggregator = models.ForeignKey(
+        Participant, models.PROTECT, null=True, related_name="+", help_text="That resource's."
+    )
     charge = models.CharField(max_length=40)
     cents = models.BigIntegerField(help_text="The line's amount on the statement.")
     reason = models.TextField()
@@ -47,6 +51,8 @@ class Adjustment(ProgramRecord):
     enrolment = models.ForeignKey(
         Enrolment, models.PROTECT, null=True, related_name="+", help_text="If the participant is its aggregator."
     )
+    resource = models.TextField(null=True, help_text="Its name, if it is for a whole resource.")  # noqa: DJ001
+    zone = models.CharField(max_length=200, null=True, help_text="That resource's.")  # noqa: DJ001
     cents = models.BigIntegerField()
     reason = models.TextField()
     posted_at = models.DateTimeField()
@@ -58,3 +64,8 @@ class Adjustment(ProgramRecord):
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         return dict.fromkeys(EVERYONE, Q(participant=actor.participant)) | {Role.ISO: ALL}
+
+    @property
+    def target(self) -> str | None:
+        """The name of its facility or resource."""
+        return self.facility.name if self.facility else self.resource

@@ -63,13 +63,6 @@ class Settlement(ProgramRecord):
     def missing_figures(self) -> list[str]:
         return [sentence for sentence in self.missing if sentence not in self.holds]
 
-    @property
-    def waits_for(self) -> str:
-        """What keeps the month a draft, in a few words."""
-        count = len(self.missing_figures)
-        figures = f"{count:,} {'price or load' if count == 1 else 'prices or loads'}" if count else ""
-        return " and ".join(filter(None, [figures, "the end of a reviewer's hold or dispute" if self.holds else ""]))
-
 
 class SettlementMark(ProgramRecord):
     """How far the program's changes had got when a job last looked."""

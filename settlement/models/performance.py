@@ -8,8 +8,12 @@ from registration.models import Enrolment, Facility, Program, ProgramRecord
 from settlement.models.ledger import bare_key, fixed_once_issued
 from settlement.models.parts import Part
 
+# Keys of an hour's details, where its rules have no use for its load or for a baseline.
+NEEDS_NO_LOAD, NEEDS_NO_BASELINE = "needs_no_load", "needs_no_baseline"
 # An hour that counts as no performance until its data arrives.
-UNMEASURED = Q(metered_wh=None) | Q(is_event=True, baseline_wh=None)
+UNMEASURED = (Q(metered_wh=None) & ~Q(details__has_key=NEEDS_NO_LOAD)) | (
+    Q(is_event=True, baseline_wh=None) & ~Q(details__has_key=NEEDS_NO_BASELINE)
+)
 
 
 class FacilityDay(ProgramRecord):
@@ -65,3 +69,8 @@ class Performance(FacilityDay):
     class Meta:
         indexes = [models.Index(fields=["part", "day", "facility"], name="performance_of_a_day")]
         triggers = fixed_once_issued()
+
+    @property
+    def is_unmeasured(self) -> bool:
+        lacks_baseline = self.is_event and self.baseline_wh is None and NEEDS_NO_BASELINE not in self.details
+        return lacks_baseline or (self.metered_wh is None and NEEDS_NO_LOAD not in self.details)

@@ -23,18 +23,22 @@ from settlement.engine.settling import months_so_far
 from settlement.models import Adjustment
 from settlement.pages.disputes import TEXT
 from settlement.pages.navigation import MONEY_TABS, tabbed
+from settlement.rulebook import settlement_rules
 
 
 class AdjustmentForm(forms.Form):
     month = forms.TypedChoiceField(coerce=date.fromisoformat)
     participant = forms.ModelChoiceField(Participant.unscoped.none())
     facility = forms.CharField(required=False, help_text="Its name. Without one, the sponsor bears the amount.")
+    resource = forms.CharField(required=False, help_text="In place of a facility: its name, as a statement has it.")
     amount = forms.DecimalField(label="Amount ($)", decimal_places=2, help_text="Positive is paid to the participant.")
     reason = forms.CharField(help_text="It is shown on the statement.", **TEXT)
 
     def __init__(self, program: Program, data: Any) -> None:
         super().__init__(data)
         fields: Any = self.fields
+        if not settlement_rules(program).resources:
+            del fields["resource"]
         fields["month"].choices = [(str(month), f"{month:%B %Y}") for month in reversed(months_so_far(program))]
         fields["participant"].queryset = Participant.of(program).exclude(role__in=OVERSEERS).order_by("role", "name")
 
@@ -47,10 +51,11 @@ def adjustments(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("Month", lambda row: f"{row.month:%B %Y}", sort="month"),
         Column("Participant", "participant__name"),
         Column("Facility", "facility__name"),
+        *([Column("Resource", "resource")] if settlement_rules(actor.program).resources else []),
         Column("Reason", "reason"),
         Column("Amount", "cents", "money"),
     ]
-    search = ["participant__name", "facility__name", "reason"]
+    search = ["participant__name", "facility__name", "resource", "reason"]
     listing = Listing(request, "adjustments", rows, columns, search, "No adjustment has been posted.")
     lead = "Each is an entry of its month. None is ever removed: undo a wrong one by posting its opposite."
     context = tabbed(actor, MONEY_TABS, "adjustments", lead)
@@ -68,7 +73,14 @@ def new_adjustment(request: HttpRequest, actor: Actor) -> HttpResponseBase:
             facility = Facility.of(actor.program).filter(name=given["facility"]).first()
             if given["facility"] and facility is None:
                 raise Refusal("bad-field", f"The program has no facility named {given['facility']}.")
-            asked = (given["month"], given["participant"], facility, cents_of(given["amount"]), given["reason"])
+            asked = (
+                given["month"],
+                given["participant"],
+                facility,
+                cents_of(given["amount"]),
+                given["reason"],
+                given.get("resource"),
+            )
             effects = adjustment_effects(plan_adjustment(actor, *asked))
             if question := ask_first(request, "Post this adjustment?", effects, button="Post it"):
                 return question

@@ -30,11 +30,13 @@ from settlement.billing.disputes import (
     raise_dispute,
     withdraw_dispute,
 )
-from settlement.billing.issued_wording import charges_of, facility_name, line_name
+from settlement.billing.issued_wording import charges_of, line_name, owner_name
+from settlement.billing.line_owners import LineOwner
 from settlement.billing.statement_lines import shows_facilities, subtotals_of
 from settlement.models import Dispute
-from settlement.pages.navigation import MONEY_TABS, number_in, tabbed
+from settlement.pages.navigation import MONEY_TABS, owner_in, tabbed
 from settlement.pages.statements import statement_seen
+from settlement.rulebook import settlement_rules
 
 TEXT: dict[str, Any] = {"max_length": MOST_CHARACTERS, "widget": forms.Textarea({"rows": 4})}
 
@@ -59,18 +61,22 @@ class AnswerForm(forms.Form):
 def disputes(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     program = actor.program
     rows = disputes_seen(actor)
+    resource = Column(
+        "Resource", lambda row: row.resource and owner_name(row.statement, LineOwner.disputed_in(row)), sort="resource"
+    )
     columns = [
         Column("Raised", "raised_at", link=lambda row: page_url(program, "dispute", row.pk)),
         Column("Participant", "statement__words__participant_name"),
         Column("Month", lambda row: f"{row.statement.month:%B %Y}", sort="statement__month"),
         Column("Facility", "facility_name"),
+        *([resource] if settlement_rules(program).resources else []),
         Column("Charge", lambda row: charges_of(row.statement)[row.charge].title, sort="charge"),
         Column("Status", lambda row: row.get_status_display(), sort="status", tone=lambda row: row.tone),
         Column("Amount of the line", "cents", "money"),
     ]
     rows = rows.annotate(is_open=Q(status=Dispute.Status.OPEN)).order_by("-is_open", "-raised_at", "-pk")
     empty = "No disputes. To raise one, open a facility on an issued statement and choose Dispute beside a charge."
-    search = ["statement__words__participant_name", "statement__participant__name", "facility_name"]
+    search = ["statement__words__participant_name", "statement__participant__name", "facility_name", "resource"]
     listing = Listing(request, "disputes", rows, columns, search, empty)
     lead = "A participant disputes a line of an issued statement. The operator answers, and may post an adjustment."
     return listing.respond("settlement/list.html", tabbed(actor, MONEY_TABS, "disputes", lead))
@@ -78,23 +84,23 @@ def disputes(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 @page(HOLDERS, writers=HOLDERS)
 def new_dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
-    statement, facility = statement_seen(actor, pk), number_in(request, "facility")
+    statement, owner = statement_seen(actor, pk), owner_in(request)
     if not shows_facilities(actor, statement):
         raise Http404
-    name = subtotals_of(statement).filter(facility=facility).exists() and facility_name(statement, facility)
+    name = subtotals_of(statement).filter(owner.rows).exists() and owner_name(statement, owner)
     form = DisputeForm(posted(request), initial={"charge": request.GET.get("charge")})
     charges = charges_of(statement)
     form.fields["charge"] = forms.ChoiceField(choices=[(charge.name, charge.title) for charge in charges.values()])
     is_own = statement.issued_at and statement.participant == actor.participant
     if is_own and not form.is_bound and form.initial["charge"] in charges:
         try:
-            plan_dispute(actor, statement, form.initial["charge"], facility)
+            plan_dispute(actor, statement, form.initial["charge"], owner)
         except Refusal as refusal:
             messages.error(request, with_rule(refusal))
             return redirect(page_url(actor.program, "statement", pk))
     if form.is_valid():
         with refusals_on(form):
-            raised = raise_dispute(actor, statement, facility_id=facility, **form.cleaned_data)
+            raised = raise_dispute(actor, statement, **owner._asdict(), **form.cleaned_data)
             messages.success(request, "The operator has been told of your dispute.")
             return redirect(page_url(actor.program, "dispute", raised.pk))
     lead = f"{statement}, version {statement.version}{f': {name}' if name else ''}."
@@ -117,7 +123,7 @@ def _answer(request: HttpRequest, actor: Actor, found: Dispute, given: dict[str,
     answer = {"upheld": given["outcome"] == "upheld", "answer": given["answer"], "cents": cents}
     adjustment = plan_answer(actor, found, **answer)
     if answer["upheld"]:
-        line = line_name(found.statement, found.facility_id, found.charge)
+        line = line_name(found)
         effects = [f"The dispute of “{line}” by {found.statement.participant} will be upheld, and closed."]
         effects += gain_warnings(found, cents)
         effects += adjustment_effects(adjustment) if adjustment else ["No adjustment will be posted."]
@@ -143,7 +149,14 @@ def dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     may_act = is_open and actor.may_write
     context = {
         "dispute": found,
-        "line": line_name(found.statement, found.facility_id, found.charge),
+        "line": line_name(found),
+        "line_url": page_url(
+            actor.program,
+            "statement-entries",
+            found.statement_id,
+            **LineOwner.disputed_in(found).query,
+            charge=found.charge,
+        ),
         "adjusted": gain_of(found),
         "warnings": gain_warnings(found, 0) if is_operator and is_open else [],
         "standing": _standing(found) if is_operator else None,

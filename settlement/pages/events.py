@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
+from django.contrib.postgres.aggregates import ArrayAgg
 from django.db.models import Count, Max, Min, Q, QuerySet, Sum
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
@@ -11,16 +12,19 @@ from django.shortcuts import render
 
 from drp.common.charts import chart
 from drp.common.exact import plain
-from drp.common.hours import describe_hours
+from drp.common.hours import month_of
 from drp.common.listing import Column, Listing
+from drp.common.notation import Notation
 from drp.common.snapshots import snapshot
-from drp.common.units import mwh
 from markets.models import EventHour
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
+from registration.models import Program
 from registration.roles import EVERYONE
 from settlement.analysis.event_charts import event_chart
 from settlement.analysis.performance import figures_seen, hours_seen, sees_nominations
+from settlement.analysis.workings import workings_seen
+from settlement.billing.entry_times import EntryTimes
 from settlement.billing.issued_wording import charges_of, facility_name
 from settlement.charges import ChargeWords
 from settlement.documents import Cell, Cents, Table
@@ -43,10 +47,24 @@ def settlement_shown(actor: Actor, statement: Statement | None, day: date) -> Se
     return statement.settlement if statement else current_settlement(actor.program, day)
 
 
-def _summed(hours: QuerySet[Any, Any]) -> QuerySet[Any, Any]:
+def baseline_url(program: Program, baseline: Baseline, statement: Statement | None = None) -> str:
+    query = {"statement": statement and statement.pk, "event": baseline.workings.get("event")}
+    given = {name: pk for name, pk in query.items() if pk}
+    return page_url(program, "baseline", baseline.day, baseline.facility_id, **given)
+
+
+def _spans(notation: Notation) -> dict[str, Any]:
+    """Clock times tell a day's events apart."""
+    return (
+        {"hours": ArrayAgg("hour", distinct=True)}
+        if notation.uses_clock
+        else {"first": Min("hour"), "last": Max("hour")}
+    )
+
+
+def _summed(hours: QuerySet[Any, Any], notation: Notation) -> QuerySet[Any, Any]:
     return hours.annotate(
-        first=Min("hour"),
-        last=Max("hour"),
+        **_spans(notation),
         events=Count("pk", filter=Q(is_event=True)),
         tests=Count("pk", filter=Q(is_event=False)),
         unmeasured=Count("pk", filter=UNMEASURED),
@@ -55,28 +73,38 @@ def _summed(hours: QuerySet[Any, Any]) -> QuerySet[Any, Any]:
     )
 
 
-def _between(row: dict[str, Any]) -> str:
-    return describe_hours(range(row["first"], row["last"] + 1))
+def _between(title: str, notation: Notation) -> Column:
+    if notation.uses_clock:
+        return Column("Time", lambda row: notation.hours(row["hours"]))
+    return Column(title, lambda row: notation.hours(range(row["first"], row["last"] + 1)))
 
 
 def _result_columns(actor: Actor) -> list[Column]:
     def kind(row: dict[str, Any]) -> str:
         return "Event and test" if row["events"] and row["tests"] else "Event" if row["events"] else "Meter test"
 
-    def share(row: dict[str, Any]) -> str:
-        return f"{100 * (row['delivered'] or 0) / row['called']:.0f}%" if row["called"] else ""
+    def is_judged(row: dict[str, Any]) -> bool:
+        """With no baseline by design, there is no share."""
+        return row["delivered"] is not None or row["unmeasured"] > 0
 
-    called = [Column("Called (MWh)", "called", "mwh"), Column("Share delivered", share, "number")]
+    def share(row: dict[str, Any]) -> str:
+        return f"{100 * (row['delivered'] or 0) / row['called']:.0f}%" if row["called"] and is_judged(row) else ""
+
+    notation = actor.program.notation
+    called = [
+        Column(f"Called ({notation.energy_unit})", "called", notation.column_kind),
+        Column("Share delivered", share, "number"),
+    ]
     return [
         Column("Kind", kind),
-        Column("Between", _between),
+        _between("Between", notation),
         Column(
             "Data",
             lambda row: f"{row['unmeasured']:,} h missing" if row["unmeasured"] else "Complete",
             sort="unmeasured",
             tone=lambda row: "warn" if row["unmeasured"] else "good",
         ),
-        Column("Delivered (MWh)", "delivered", "mwh"),
+        Column(f"Delivered ({notation.energy_unit})", "delivered", notation.column_kind),
         *(called if sees_nominations(actor) else []),
     ]
 
@@ -84,7 +112,9 @@ def _result_columns(actor: Actor) -> list[Column]:
 @page(EVERYONE, menu=Menu("Performance", "Money", 20))
 @snapshot()
 def events(request: HttpRequest, actor: Actor) -> HttpResponseBase:
-    rows = _summed(hours_seen(actor).values("day")).annotate(facilities=Count("facility", distinct=True))
+    rows = _summed(hours_seen(actor).values("day"), actor.program.notation).annotate(
+        facilities=Count("facility", distinct=True)
+    )
     columns = [
         Column("Day", "day", link=lambda row: page_url(actor.program, "event-day", row["day"])),
         Column("Facilities", "facilities", "number"),
@@ -103,17 +133,20 @@ def events(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 @page(EVERYONE)
 @snapshot()
 def event_day(request: HttpRequest, actor: Actor, day: str) -> HttpResponseBase:
-    on = day_in(day)
+    on, notation = day_in(day), actor.program.notation
     keys = ("facility", "facility__name", "enrolment__zone")
     columns = [
         Column("Facility", "facility__name", link=lambda row: page_url(actor.program, "event", on, row["facility"])),
         Column("Zone", "enrolment__zone"),
     ]
     if on < actor.program.today():
-        rows, columns = _summed(hours_seen(actor).filter(day=on).values(*keys)), [*columns, *_result_columns(actor)]
+        rows, columns = (
+            _summed(hours_seen(actor).filter(day=on).values(*keys), notation),
+            [*columns, *_result_columns(actor)],
+        )
     else:
-        rows = EventHour.visible_to(actor).filter(day=on).values(*keys).annotate(first=Min("hour"), last=Max("hour"))
-        columns.append(Column("Called between", _between))
+        rows = EventHour.visible_to(actor).filter(day=on).values(*keys).annotate(**_spans(notation))
+        columns.append(_between("Called between", notation))
     empty = "Nothing of yours was judged on this day. Performance appears on the day after an event."
     search = ["facility__name", "enrolment__zone"]
     settlement = current_settlement(actor.program, on) if on < actor.program.today() else None
@@ -137,10 +170,10 @@ def event(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpRe
     if not called:
         raise Http404
     enrolment = called[0].enrolment
-    baseline = Baseline.visible_to(actor).filter(rows_of(settlement) if hours else INITIAL, **among).first()
-    spec = event_chart(
-        actor, enrolment, on, [each.hour for each in called], settlement, hours, baseline.wh if baseline else {}
-    )
+    program, times = actor.program, EntryTimes(actor.program, month_of(on))
+    baselines = Baseline.visible_to(actor).filter(rows_of(settlement) if hours else INITIAL, **among).order_by("pk")
+    baseline_wh = {hour: wh for each in baselines for hour, wh in each.wh.items()}
+    spec = event_chart(actor, enrolment, on, [each.hour for each in called], settlement, hours, baseline_wh)
     description = "Metered load against the baseline, hour by hour. The table below has the figures."
     charges = charges_of(statement) if statement else settlement_rules(actor.program, on).charge_named
     context = {
@@ -148,36 +181,65 @@ def event(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpRe
         "enrolment": enrolment,
         "name": (statement and facility_name(statement, facility)) or enrolment.facility.name,
         "settlement": settlement,
-        "baseline": baseline,
+        "baselines": [
+            (baseline_url(program, each, statement), program.notation.hours(each.workings.get("hours", ())))
+            for each in baselines
+        ],
+        "workings": _workings(actor, settlement, statement, times, among),
         "chart": chart(spec, description),
-        "hours": hours and _hours_table(actor, hours),
-        "entries": _entries_table(charges, Entry.visible_to(actor).filter(rows_of(settlement), **among)),
-        "is_unmeasured": any(each.metered_wh is None or (each.is_event and each.baseline_wh is None) for each in hours),
+        "hours": hours and _hours_table(actor, times, hours),
+        "entries": _entries_table(charges, times, Entry.visible_to(actor).filter(rows_of(settlement), **among)),
+        "is_unmeasured": any(each.is_unmeasured for each in hours),
+        "has_marks": any(map(settlement_rules(program).chart_lines, hours)),
         "sees_nominations": sees_nominations(actor),
     }
     return render(request, "settlement/event.html", context)
 
 
-def _hours_table(actor: Actor, hours: list[Performance]) -> Table:
-    figures = figures_seen(actor)
+def _workings(
+    actor: Actor, settlement: Settlement | None, statement: Statement | None, times: EntryTimes, among: dict[str, Any]
+) -> list[tuple[str, str | None]]:
+    """For each of the facility's events, the way to its figures, and its time."""
+    if not settlement_rules(actor.program).has_workings:
+        return []
+    version = {"statement": statement.pk} if statement else {}
+    return [
+        (page_url(actor.program, "working", row.pk, **version), times.of_record(row))
+        for row in workings_seen(actor, settlement).filter(**among, hour=None).order_by("pk")
+    ]
+
+
+def _hours_table(actor: Actor, times: EntryTimes, hours: list[Performance]) -> Table:
+    figures, notation = figures_seen(actor), actor.program.notation
+    energies = {"Baseline": "baseline_wh", "Metered": "metered_wh"}
+    if settlement_rules(actor.program).has_workings:
+        energies["Reduction"] = "delivered_wh"
     rows: list[list[Cell]] = [
         [
-            f"HE{each.hour}",
+            notation.hour(each.hour),
             ("Event" if each.is_event else "Test") + (", estimated" if each.estimated else ""),
-            *(None if wh is None else plain(mwh(wh)) for wh in (each.baseline_wh, each.metered_wh)),
+            *(
+                None if (wh := getattr(each, name)) is None else plain(notation.energy(wh))
+                for name in energies.values()
+            ),
             *(as_cell(each.details.get(figure.key)) for figure in figures),
         ]
         for each in hours
     ]
-    headings = ["Hour", "Kind", "Baseline (MWh)", "Metered (MWh)", *(figure.title for figure in figures)]
+    headings = [
+        times.heading,
+        "Kind",
+        *(f"{name} ({notation.energy_unit})" for name in energies),
+        *(figure.title for figure in figures),
+    ]
     return Table("Hour by hour", headings, rows)
 
 
-def _entries_table(charges: Mapping[str, ChargeWords], entries: QuerySet[Entry]) -> Table | None:
+def _entries_table(charges: Mapping[str, ChargeWords], times: EntryTimes, entries: QuerySet[Entry]) -> Table | None:
     own = entries.exclude(enrolment=None).order_by("hour", "pk")
     rows: list[list[Cell]] = [
         [
-            f"HE{each.hour}" if each.hour else "The day",
+            times.of_record(each) or "The day",
             charges[each.charge].title,
             charges[each.charge].explained(each.terms),
             Cents(each.cents),
@@ -186,4 +248,6 @@ def _entries_table(charges: Mapping[str, ChargeWords], entries: QuerySet[Entry])
     ]
     total = ("Total", "", "", Cents(sum(each.cents for each in own)))
     note = "A positive amount is paid to the aggregator."
-    return Table("The day's charges", ["Hour", "Charge", "Working", "Amount"], rows, total, note) if rows else None
+    return (
+        Table("The day's charges", [times.heading, "Charge", "Working", "Amount"], rows, total, note) if rows else None
+    )

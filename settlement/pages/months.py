@@ -23,13 +23,14 @@ from settlement.background_work import Issue
 from settlement.billing.balance import balance_of
 from settlement.billing.disputed_lines import returned_twice
 from settlement.billing.issue_plans import IssuePlan
-from settlement.billing.issuing import Standing, checklist, next_issue, standing_of, standings
+from settlement.billing.issuing import Standing, checklist, next_issue, standing_of, standings, waits_for
 from settlement.billing.zone_payers import sponsored_zones
 from settlement.ledger import current_settlements
 from settlement.models import Statement, Status
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
 from settlement.pages.navigation import MONEY_TABS, day_in, tabbed
+from settlement.rulebook import settlement_rules
 
 
 def _next_step(standing: Standing) -> str:
@@ -37,7 +38,7 @@ def _next_step(standing: Standing) -> str:
         return ""
     what = f"{'restated ' if standing.is_restatement else ''}{standing.next_status}"
     if standing.settlement.missing and standing.is_due:
-        return f"Waits for {standing.settlement.waits_for}"
+        return f"Waits for {waits_for(standing.settlement)}"
     return f"Issue as {what} {'now' if standing.is_due else f'from {standing.next_date:%-d %b %Y}'}"
 
 
@@ -145,6 +146,7 @@ def _show(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
         "tone": Status(standing.reached).tone,
         "next_step": _next_step(standing),
         "lacking": lacking,
+        "has_workings": settlement_rules(program).has_workings,
         "sides": [
             ("Money in", linked(balance.money_in), balance.cents_in),
             ("Money out", linked(balance.money_out), balance.cents_out),

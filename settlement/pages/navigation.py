@@ -9,6 +9,7 @@ from django.urls import resolve
 from drp.common.pages import is_id
 from registration.access import page_url
 from registration.actors import Actor
+from settlement.billing.line_owners import LineOwner
 
 MONEY_TABS = {
     "statements": "Statements",
@@ -50,3 +51,12 @@ def number_in(request: HttpRequest, name: str) -> int | None:
     if text and not is_id(text):
         raise Http404
     return int(text) if text else None
+
+
+def owner_in(request: HttpRequest) -> LineOwner:
+    resource = request.GET.get("resource", "")
+    if "\0" in resource:
+        raise Http404
+    if resource:
+        return LineOwner(None, resource, number_in(request, "aggregator"))
+    return LineOwner(number_in(request, "facility"))

@@ -2,6 +2,7 @@
 
 from functools import partial
 from typing import Any
+from urllib.parse import urlencode
 
 from django.db.models import BigIntegerField, F, Q
 from django.db.models.functions import Coalesce
@@ -20,13 +21,17 @@ from settlement.analysis.performance import hours_seen
 from settlement.background_work import StatementFile
 from settlement.billing import statement_lines as lines
 from settlement.billing.differences import Causes, charges_compared, differences, is_restated
-from settlement.billing.issued_wording import charges_of, facility_name, participant_name
-from settlement.billing.issuing import due_date
-from settlement.models import Dispute, Entry, Invoice, Statement, Status
+from settlement.billing.entry_times import EntryTimes
+from settlement.billing.issued_wording import charges_of, owner_name, participant_name
+from settlement.billing.issuing import due_date, waits_for
+from settlement.billing.line_owners import LineOwner
+from settlement.charges import ADJUSTMENT
+from settlement.ledger import rows_of
+from settlement.models import Dispute, Entry, Invoice, Statement, Status, Working
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
 from settlement.pages.documents import download_asked
-from settlement.pages.navigation import MONEY_TABS, number_in, tabbed
+from settlement.pages.navigation import MONEY_TABS, owner_in, tabbed
 from settlement.rulebook import settlement_rules
 
 
@@ -99,6 +104,9 @@ def _show(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         "charges": lines.by_charge(found),
         "detailed": detailed,
         "by": by,
+        "owners": lines.owners_heading(found),
+        "waits_for": waits_for(found.settlement),
+        "has_workings": detailed and rules.has_workings,
         "charge": charge,
         "versions": Statement.of(program).filter(participant=found.participant, month=found.month).order_by("version"),
         "successor": Statement.of(program).filter(previous=found).first(),
@@ -121,30 +129,36 @@ def _split(request: HttpRequest, found: Statement, by: str, charge: str) -> List
     listing = partial(Listing, request, version=found.settlement_id)
     if by == "zone":
         charges = charges_of(found)
-        columns = [Column("Zone", "zone"), Column("Charge", lambda row: charges[row["charge"]].title), total]
+        columns = [Column("Zone", "zone_name"), Column("Charge", lambda row: charges[row["charge"]].title), total]
         return listing("zones", lines.by_zone(found), columns)
     if by == "customer":
-        columns = [Column("Customer", "customer"), total]
-        return listing("customers", lines.by_customer(found), columns, ["customer"])
+        heading = lines.owners_heading(found, "customer")
+        columns = [Column(heading, lambda row: row["customer"] or row["resource_name"], sort="customer"), total]
+        return listing("customers", lines.by_customer(found), columns, ["customer", "resource_name"])
 
     def entries(row: dict[str, Any]) -> str:
-        narrowed = {"facility": row["facility"], "charge": charge}
+        narrowed = {key: row[key] for key in ("facility", "resource", "aggregator")} | {"charge": charge}
         return page_url(program, "statement-entries", found.pk, **{key: at for key, at in narrowed.items() if at})
 
-    name = Column("Facility", lambda row: row["name"] or "No facility", sort="name", link=entries)
-    columns = [name, Column("Customer", "customer"), Column("Zone", "zone"), total]
-    return listing("facilities", lines.by_facility(found, charge), columns, ["name", "customer", "zone"])
+    heading = lines.owners_heading(found)
+    name = Column(heading, lambda row: row["name"] or row["resource_name"] or "No facility", sort="name", link=entries)
+    columns = [name, Column("Customer", "customer"), Column("Zone", "zone_name"), total]
+    return listing(
+        "facilities", lines.by_facility(found, charge), columns, ["name", "resource_name", "customer", "zone_name"]
+    )
 
 
 @page(EVERYONE)
 @snapshot()
 def entries(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
-    """One facility's entries, or those that have none."""
-    found, facility, program = _detailed(actor, pk), number_in(request, "facility"), actor.program
-    line = lines.subtotals_of(found).filter(facility=facility).select_related("enrolment").first()
+    """One facility's or resource's entries, or those that have neither."""
+    found, owner, program = _detailed(actor, pk), owner_in(request), actor.program
+    facility, times = owner.facility_id, EntryTimes(program, found.month)
+    has_workings = settlement_rules(program).has_workings
+    line = lines.subtotals_of(found).filter(owner.rows).select_related("enrolment").first()
     charges = charges_of(found)
     charge = charges.get(request.GET.get("charge", ""))
-    rows = lines.entries_of(found).filter(facility=facility, **{"charge": charge.name} if charge else {})
+    rows = lines.entries_of(found).filter(owner.rows, **{"charge": charge.name} if charge else {})
     judged = set(hours_seen(actor, found.settlement).filter(facility=facility).values_list("day", flat=True))
     version = {"statement": found.pk} if found.issued_at else {}
 
@@ -152,21 +166,26 @@ def entries(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         is_seen = entry.enrolment_id and entry.day in judged
         return page_url(program, "event", entry.day, facility, **version) if is_seen else None
 
+    def workings(entry: Entry) -> str | None:
+        opens = has_workings and entry.charge != ADJUSTMENT.name
+        return page_url(program, "entry-workings", entry.pk, statement=found.pk) if opens else None
+
     columns = [
         Column("Day", lambda entry: entry.day or "The month", sort="day", link=event),
-        Column("Hour", lambda entry: entry.hour and f"HE{entry.hour}", sort="hour"),
+        Column(times.heading, times.of_record, sort="hour"),
         Column("Charge", lambda entry: charges[entry.charge].title, sort="charge"),
-        Column("Working", lambda entry: charges[entry.charge].explained(entry.terms)),
+        Column("Working", lambda entry: charges[entry.charge].explained(entry.terms), link=workings),
         Column("Amount", "amount", "money"),
     ]
-    totals = lines.by_charge(found, facility=facility)
+    totals = lines.by_charge(found, owner.rows)
     later = Statement.of(program).filter(participant=found.participant, month=found.month, version__gt=found.version)
     newer = later.exclude(issued_at=None).order_by("version").last()
     context = {
         "statement": found,
         "line": line,
-        "facility_name": line and facility_name(found, facility),
-        "facility": facility or "",
+        "name": line and owner_name(found, owner),
+        "owner": urlencode(owner.query),
+        "month_row": has_workings and line and _month_row(found, owner),
         "charge": charge,
         "charges": totals,
         "total": sum(each.cents for each in totals),
@@ -186,23 +205,36 @@ def entries(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     return listing.respond("settlement/entries.html", context)
 
 
+def _month_row(found: Statement, owner: LineOwner) -> int | None:
+    """The id of its workings for the month."""
+    rows = Working.unscoped.filter(rows_of(found.settlement), facility=owner.facility_id, event=None)
+    own = rows if owner.facility_id else rows.filter(owner.rows)
+    return own.values_list("pk", flat=True).first()
+
+
 @page(EVERYONE)
 @snapshot()
 def changes(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     found = _detailed(actor, pk)
-    charges = charges_compared(found)
+    charges, times = charges_compared(found), EntryTimes(actor.program, found.month)
     columns = [
-        Column("Facility", "name"),
+        Column(lines.owners_heading(found), lambda row: row["name"] or row["resource_name"], sort="name"),
         Column("Charge", lambda row: charges[row["charge"]].title, sort="charge"),
         Column("Day", "day"),
-        Column("Hour", lambda row: row["hour"] and f"HE{row['hour']}", sort="hour"),
+        Column(times.heading, times.of_row, sort="hour"),
         Column("Cause", Causes(found).of),
         Column("Before", "before", "money"),
         Column("After", "after", "money"),
         Column("Change", "change", "money"),
     ]
     listing = Listing(
-        request, "changes", differences(found), columns, ["name"], "No entry has changed.", found.settlement_id
+        request,
+        "changes",
+        differences(found),
+        columns,
+        ["name", "resource_name"],
+        "No entry has changed.",
+        found.settlement_id,
     )
     change = found.total_cents - (found.previous or found).total_cents
     return listing.respond("settlement/changes.html", {"statement": found, "change": change})

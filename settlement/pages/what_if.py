@@ -19,7 +19,7 @@ from settlement.ledger import current_settlements
 from settlement.pages.documents import document_or_redirect
 from settlement.pages.navigation import MONEY_TABS, tabbed
 from settlement.pages.statements import statement_seen
-from settlement.rulebook import settlement_rules
+from settlement.rulebook import Setting, settlement_rules
 
 
 class WhatIfForm(forms.Form):
@@ -40,6 +40,27 @@ class WhatIfForm(forms.Form):
         fields["month"].choices = [(str(each.month), f"{each.month:%B %Y}") for each in settled.only("month")]
         others = [(name, f"{name}: {method.title}") for name, method in all_methods().items()]
         fields["method"].choices = [("", "The program's own"), *others]
+        self.settings = self._settings(program, [each.month for each in settled])
+        if settlement_rules(program).settings:
+            del fields["rules"]
+        for path, (setting, month) in self.settings.items():
+            value = f"{setting.value:f}"
+            about = f"{value} in {month:%B %Y}. {setting.about}"
+            fields[f"set.{path}"] = forms.DecimalField(label=setting.label, required=False, help_text=about)
+            fields[f"set.{path}"].widget.attrs["placeholder"] = value
+
+    def _settings(self, program: Program, months: list[date]) -> dict[str, tuple[Setting, date]]:
+        """Those of every month that can be chosen, each as the chosen month has it, or else the latest."""
+        find, found = settlement_rules(program).settings, dict[str, tuple[Setting, date]]()
+        for month in sorted(months, key=lambda each: str(each) != self.data.get("month")):
+            for setting in find(program, month) if find else ():
+                found.setdefault(setting.path, (setting, month))
+        return found
+
+    def assignments(self) -> list[str]:
+        given = self.cleaned_data
+        numbers = [f"{path} = {number}" for path in self.settings if (number := given[f"set.{path}"]) is not None]
+        return [*numbers, *(line.strip() for line in given.get("rules", "").splitlines() if line.strip())]
 
 
 @page(OVERSEERS)
@@ -48,8 +69,7 @@ def try_rules(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     form = WhatIfForm(program, request.GET if "month" in request.GET else None)
     if form.is_valid():
         given = form.cleaned_data
-        assignments = [line.strip() for line in given["rules"].splitlines() if line.strip()]
-        work = WhatIf(month=given["month"], assignments=assignments, method=given["method"])
+        work = WhatIf(month=given["month"], assignments=form.assignments(), method=given["method"])
         found = document_or_redirect(request, actor, work)
         if not isinstance(found, dict):
             return found
@@ -60,6 +80,7 @@ def try_rules(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     parameters = [
         (name, json.dumps(value).replace('"', ""), type(rules).model_fields[name].description)
         for name, value in rules.model_dump(mode="json").items()
+        if "rules" in form.fields
     ]
     lead = "Settle a month again under other rules. The orders stay as they were given, and no statement is changed."
     context = {"form": form, "document": document, "parameters": parameters}

@@ -11,7 +11,7 @@ from drp.api.paging import Filter, by_id, by_month
 from drp.api.resources import Resource, visible, with_more
 from drp.api.routes.facilities import FACILITIES
 from drp.api.routes.participants import PARTICIPANTS
-from drp.api.routes.statements import STATEMENTS, facility_of, holder_of
+from drp.api.routes.statements import AGGREGATOR_ABOUT, RESOURCE_ABOUT, STATEMENTS, facility_of, holder_of
 from drp.api.shapes import Amount, Dollars, Id, Instant, Named, Reason, Shape, Text, YearMonth, at
 from drp.common.validation import Day, Fields, Month, Name
 from registration.actors import Actor
@@ -67,13 +67,15 @@ DisputeStatus = Literal[*models.Dispute.Status.values]  # type: ignore[valid-typ
 
 
 class Dispute(Shape):
-    """An objection to one line of an issued statement: a charge, for a facility if it has one."""
+    """An objection to one line of an issued statement: a charge, for a facility or a resource if it has one."""
 
     id: int
     statement: int = at("statement_id")
     participant: Named = at("holder")
     month: YearMonth = at("statement.month")
     facility: Named | None = at("named_facility")
+    resource: str | None = Field(description=RESOURCE_ABOUT)
+    aggregator: int | None = at("aggregator_id", description=AGGREGATOR_ABOUT)
     charge: str
     amount: Dollars = at("cents", description="The line's.")
     reason: str
@@ -102,6 +104,8 @@ DISPUTES = Resource(
 class NewDispute(Reason):
     statement: Id
     facility: Id | None = None
+    resource: Name | None = Field(None, description="In place of a facility: its name, as the entries have it.")
+    aggregator: Id | None = Field(None, description="Whose resource that is, if it is not your own.")
     charge: Name
 
 
@@ -109,7 +113,9 @@ class NewDispute(Reason):
 def raise_dispute(actor: Actor, body: NewDispute) -> models.Dispute:
     """Dispute a line of your own issued statement."""
     statement = STATEMENTS.found(actor, body.statement)
-    return disputes.raise_dispute(actor, statement, body.charge, body.facility, body.reason)
+    return disputes.raise_dispute(
+        actor, statement, body.charge, body.facility, body.reason, resource=body.resource, aggregator_id=body.aggregator
+    )
 
 
 @DISPUTES.change("POST", "withdraw/")
@@ -147,6 +153,7 @@ class Adjustment(Shape):
     month: YearMonth
     participant: Named
     facility: Named | None
+    resource: str | None = Field(description=RESOURCE_ABOUT)
     amount: Dollars = at("cents")
     reason: str
     posted_at: Instant
@@ -165,6 +172,7 @@ class NewAdjustment(Reason):
     month: Month
     participant: Id
     facility: Id | None = Field(None, description="Without one, the sponsor bears the amount.")
+    resource: Name | None = Field(None, description="In place of a facility: the name of one of its resources.")
     amount: Amount
 
 
@@ -181,5 +189,5 @@ def post_adjustment(actor: Actor, body: NewAdjustment) -> Any:
     participant = PARTICIPANTS.found(actor, body.participant)
     facility = FACILITIES.found(actor, body.facility) if body.facility else None
     cents = adjustments.cents_of(body.amount)
-    posted = adjustments.post_adjustment(actor, body.month, participant, facility, cents, body.reason)
+    posted = adjustments.post_adjustment(actor, body.month, participant, facility, cents, body.reason, body.resource)
     return with_more(posted, warnings=adjustments.adjustment_warnings(posted))

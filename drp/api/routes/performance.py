@@ -66,6 +66,7 @@ class Baseline(Shape):
     is_initial: bool = Field(description="Worked out before the day, from the data so far.")
     method: str = at("workings.method")
     factor: str | None = at("workings.factor", default=None)
+    event: int | None = at("workings.event", default=None, description="Under a tariff each event has its own.")
     kwh: dict[str, Kwh] = at("wh", description="By hour ending. Empty if there is no baseline.")
 
 
@@ -98,6 +99,7 @@ class WorkedDay(Shape):
     day: date
     is_used: bool
     reason: str
+    weight: Number | None = Field(description="Its share of the average, under a tariff.")
     values: list[WorkedHour] = Field(description="Empty for a day that you may not see.")
     origins: list[Origin]
 
@@ -112,10 +114,13 @@ class BaselineWorkings(Shape):
     event_day: WorkedDay
     raw_kwh: list[Kwh | None] = at("raw", description="The average, before the factor.")
     kwh: list[Kwh | None] = at("wh")
+    adjusting_hours: list[int] = Field(description="Those of `hours` that only set a tariff's adjustment.")
+    adjustment: str = at("factor", description="In words, where the method explains it.")
 
 
 class Version(Fields):
     statement: Id | None = Field(None, description="As this statement had it. Otherwise, as it now stands.")
+    event: Id | None = Field(None, description="Where each event has its own baseline. Otherwise, the day's first.")
 
 
 @FACILITIES.on_row("GET", "baselines/{day}/", BaselineWorkings)
@@ -124,7 +129,7 @@ def get_baseline_workings(actor: Actor, row: Facility, day: date, query: Version
     settlement = current_settlement(actor.program, day)
     if query.statement:
         settlement = STATEMENTS.found(actor, query.statement).settlement
-    if not (found := events.baseline_seen(actor, settlement, row.pk, day)):
+    if not (found := events.baseline_seen(actor, settlement, row.pk, day, query.event)):
         raise Http404
     return workings_of(actor, found, settlement)
 

@@ -23,6 +23,8 @@ from settlement.downloads.statements import file_stem, statement_document
 
 Status = Literal["draft", "preliminary", "final"]
 MEDIA_TYPES = [each.content_type.partition(";")[0] for each in FORMATS.values()]
+RESOURCE_ABOUT = "The name of a tariff's resource, where the amount is a whole resource's and no facility's."
+AGGREGATOR_ABOUT = "The participant whose resource that is."
 
 
 class Statement(Shape):
@@ -95,9 +97,12 @@ def _require_entries(actor: Actor, row: models.Statement) -> None:
 
 
 class Entry(Shape):
-    """One charge for an hour, a day or the month, with the sign that the statement's holder sees."""
+    """One charge for an hour, an event, a day or the month, with the sign that the statement's holder sees."""
 
     facility: Named | None = at("named_facility")
+    resource: str | None = Field(description=RESOURCE_ABOUT)
+    aggregator: int | None = Field(description=AGGREGATOR_ABOUT)
+    event: int | None = at("event_id", description="Where a tariff's charge is for an event or one of its hours.")
     charge: str = Field(examples=["energy-payment"])
     day: date | None
     hour: int | None
@@ -106,7 +111,7 @@ class Entry(Shape):
     working: str = Field(description="The formula with those numbers in it.")
 
 
-_ENTRY_FILTERS = by_day() | by_id(facility="facility") | by_text("charge")
+_ENTRY_FILTERS = by_day() | by_id(facility="facility", event="event") | by_text("charge") | by_text("resource")
 EntryQuery: Any = query_with(_ENTRY_FILTERS)
 
 
@@ -118,6 +123,7 @@ def list_entries(request: HttpRequest, actor: Actor, row: models.Statement, quer
     page = paged(request, entries, query, version=row.settlement_id)
     charges, names = charges_of(row), facility_names(row, {entry.facility_id for entry in page["results"]})
     for entry in page["results"]:
+        entry.aggregator = entry.participant_id if entry.resource else None
         entry.working = charges[entry.charge].explained(entry.terms)
         entry.named_facility = facility_of(entry.facility_id, names.get(entry.facility_id))
     return page
@@ -128,8 +134,10 @@ class Subtotal(Shape):
 
     facility: int | None = None
     facility_name: str | None = at("name", default=None)
+    resource: str | None = Field(None, description=RESOURCE_ABOUT)
+    aggregator: int | None = Field(None, description=AGGREGATOR_ABOUT)
     customer: str | None = None
-    zone: str | None = None
+    zone: str | None = at("zone_name", default=None)
     charge: str | None = None
     amount: Dollars = at("total")
 
@@ -150,6 +158,9 @@ def list_subtotals(request: HttpRequest, actor: Actor, row: models.Statement, qu
 class Difference(Shape):
     facility: int | None
     facility_name: str | None = at("name")
+    resource: str | None = Field(description=RESOURCE_ABOUT)
+    aggregator: int | None = Field(description=AGGREGATOR_ABOUT)
+    event: int | None
     charge: str
     day: date | None
     hour: int | None

@@ -12,7 +12,9 @@ from settlement.models import Adjustment
 
 
 def load(operator: Actor, folder: Folder, participants: Mapping[str, Participant]) -> None:
-    sheet = folder.sheet("adjustments", required=["month", "participant", "amount", "reason"], optional=["facility"])
+    sheet = folder.sheet(
+        "adjustments", required=["month", "participant", "amount", "reason"], optional=["facility", "resource"]
+    )
     if sheet is None:
         return
     facilities = {facility.name: facility for facility in Facility.of(operator.program)}
@@ -23,19 +25,21 @@ def load(operator: Actor, folder: Folder, participants: Mapping[str, Participant
         month, participant = row.month("month"), participant_in(row, "participant", participants)
         with blamed_on(sheet.name, row.line):
             if cents := cents_of(row.decimal("amount")):
-                post_adjustment(operator, month, participant, facilities.get(name), cents, row.text("reason"))
+                reason, resource = row.text("reason"), row.text("resource")
+                post_adjustment(operator, month, participant, facilities.get(name), cents, reason, resource)
 
 
 def write(actor: Actor) -> dict[str, bytes]:
     posted = Adjustment.visible_to(actor).order_by("pk")
-    columns = ("month", "participant__name", "facility__name", "cents", "reason")
+    # The column is left out where nothing needs it, so that release 0.1.0 can read the file.
+    more = ["resource"] if posted.exclude(resource=None).exists() else []
+    columns = ("month", "participant__name", "facility__name", "cents", "reason", *more)
     rows = [
-        (f"{month:%Y-%m}", participant, facility, dollars(cents), reason)
-        for month, participant, facility, cents, reason in posted.values_list(*columns)
+        (f"{month:%Y-%m}", participant, facility, dollars(cents), *rest)
+        for month, participant, facility, cents, *rest in posted.values_list(*columns)
     ]
-    return (
-        {"adjustments.csv": csv_bytes(["month", "participant", "facility", "amount", "reason"], rows)} if rows else {}
-    )
+    headings = ["month", "participant", "facility", "amount", "reason", *more]
+    return {"adjustments.csv": csv_bytes(headings, rows)} if rows else {}
 
 
 OPTIONAL = OptionalFile(load, write)

@@ -7,6 +7,7 @@ from copy import copy
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from math import inf
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -119,8 +120,9 @@ def orders_of(actor: Actor) -> list[dict[str, Any]]:
     if actor.sees_all:
         return [_written(order, order.fields) for order in given]
     if cut_down := settlement_rules(program).slice_orders:
-        own = [_written(order, order.fields) for order in given.filter(participant=actor.participant)]
-        return sorted([*own, *cut_down(actor)], key=lambda order: order["at"])
+        own = [(order.pk, _written(order, order.fields)) for order in given.filter(participant=actor.participant)]
+        others = [(order.pop("id", inf), order) for order in cut_down(actor)]
+        return [order for _, order in sorted([*own, *others], key=lambda each: (each[1]["at"], each[0]))]
     held = list(Enrolment.visible_to(actor).values_list("facility__name", "zone", "first_date", "last_date"))
     orders = []
     for order in given.exclude(Q(participant__role=Role.AGGREGATOR) & ~Q(participant=actor.participant)):

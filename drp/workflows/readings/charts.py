@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import date, datetime
 
-from django.db.models import F
 from django.utils.safestring import SafeString
 
 from metering.pages.charts import load_chart
@@ -19,8 +18,10 @@ def chart_with_baseline(readings: FacilityReadings, hours: Sequence[Hour]) -> Sa
 
 
 def baseline_hours(actor: Actor, facility: Facility, first_date: date, last_date: date) -> dict[datetime, int]:
-    """A day's settled baseline, or else its initial one."""
+    """A day's settled baselines, or else its initial ones. Under a tariff each event has its own."""
     rows = baselines_seen(actor).filter(facility=facility, day__range=(first_date, last_date))
-    days = dict(rows.order_by(F("part").asc(nulls_first=True)).values_list("day", "wh"))
+    found = list(rows.values_list("day", "part", "wh"))
+    settled = {day for day, part, _ in found if part}
+    shown = [(day, hours) for day, part, hours in found if part or day not in settled]
     start_of = actor.program.calendar.hour_start
-    return {start_of(day, int(hour)): wh for day, hours in days.items() for hour, wh in hours.items()}
+    return {start_of(day, int(hour)): wh for day, hours in shown for hour, wh in hours.items()}

@@ -4,54 +4,26 @@ Weather lifts a whole afternoon, so load counts as raised only where it outruns 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
 
-import numpy as np
-
 from drp.common.exact import exact
 from drp.common.hours import DAY, days_from, describe_hours
-from drp.common.loads import Loads
 from drp.common.units import WH_PER_MWH, describe_mw, mwh
 from markets.models import MonthNomination
-from registration.models import Enrolment, Program
+from registration.models import Enrolment
 from registration.rulebooks.california import Rules
 from settlement.ledger import rows_of
 from settlement.measurement.facility_days import event_days_of, loads_of
+from settlement.measurement.site_loads import EARLIER_DAYS, FEWEST_EARLIER_DAYS, HISTORY_DAYS, RAISED, SiteLoads
 from settlement.models import Baseline, Performance, Settlement
 from settlement.rulebook import Flag
 
-RAISED = Fraction(5, 4)
-HISTORY_DAYS = 60
-EARLIER_DAYS, FEWEST_EARLIER_DAYS = 15, 5
 BATCH = 1000
 
 
-@dataclass(frozen=True)
-class Site:
-    """One enrolment's loads: arrays of [day, hour ending - 1]."""
-
-    program: Program
-    enrolment: Enrolment
-    loads: Loads
-    row: int
-    event_days: np.ndarray
-
-    def mean(self, days: Sequence[date], hours: Sequence[int]) -> Fraction:
-        """Watt-hours an hour, over those that are present; zero if none is."""
-        at = np.ix_([self.loads.index(day) for day in days], [hour - 1 for hour in hours if 1 <= hour <= 24])
-        present = self.loads.present[self.row][at]
-        return Fraction(int(self.loads.wh[self.row][at][present].sum()), max(int(present.sum()), 1))
-
-    def rise(self, days: list[date], usual: list[date], hours: list[int], beside: list[int]) -> Fraction:
-        """How far the load of some hours is above the usual, beyond any rise in the hours beside them."""
-        before, around = self.mean(usual, hours), self.mean(usual, beside)
-        if before <= 0 or around <= 0:
-            return Fraction(1)
-        return self.mean(days, hours) / before / max(self.mean(days, beside) / around, Fraction(1))
-
+class Site(SiteLoads):
     def price(self, day: date, name: str) -> Fraction:
         """In cents."""
         return 100 * Fraction(getattr(self.program.rules(day, Rules), name)[self.enrolment.details["block"]])

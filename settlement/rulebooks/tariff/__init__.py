@@ -3,17 +3,24 @@
 import hashlib
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
 from django.db.models import Count, Max
 
+from drp.common.units import mwh
 from drp.tariffs.tariff import Tariff
-from markets.rulebooks.tariff.resources import first_day, season_months, tariff_on
-from registration.models import Enrolment, Program
+from markets.rulebooks.tariff.resources import enrolments_of, first_day, members, season_months, tariff_on
+from registration.models import Enrolment, Participant, Program
 from registration.parties.participation import ious_of
 from registration.rulebooks.tariff import versions
+from settlement.models import Performance
 from settlement.rulebook import ALL_FACILITIES, SettlementRules, Stages
+from settlement.rulebooks.tariff.analysis.baselines import explain_baseline, own_method
+from settlement.rulebooks.tariff.analysis.flags import flags
+from settlement.rulebooks.tariff.analysis.report import SEASON_REPORT
+from settlement.rulebooks.tariff.analysis.settings import settings_of
 from settlement.rulebooks.tariff.called import look_back_days
 from settlement.rulebooks.tariff.carrying import recalled_names
 from settlement.rulebooks.tariff.charges import charges_of
@@ -46,12 +53,23 @@ def _payer_of(program: Program, enrolment: Enrolment, month: date) -> int | None
     return payer(ious_of(program), enrolment.zone, first_day(program, month))
 
 
+def _resources(aggregator: Participant, month: date) -> dict[str, str]:
+    program = aggregator.program
+    own = members(tariff_on(program, month), enrolments_of(program, month).filter(aggregator=aggregator))
+    return dict(sorted({(each.resource.name, each.resource.zone) for each in own}))
+
+
+def _chart_lines(hour: Performance) -> dict[str, Decimal]:
+    return {"Nomination": mwh(hour.baseline_wh - hour.called_wh)} if hour.baseline_wh and hour.called_wh else {}
+
+
 @lru_cache(maxsize=64)
 def _under(own: Tariff, tariffs: tuple[Tariff, ...]) -> SettlementRules:
     """The other versions' charges follow its own, so that every entry of the program has its words."""
     charges = {each.name: each for each in charges_of(own)}
     others = {each.name: each for tariff in tariffs for each in charges_of(tariff) if each.name not in charges}
     rules = replace(RULEBOOK, charges=[*charges.values(), *others.values()], work_out=stages_of(own), under=None)
+    rules = replace(rules, uses_meters=any(map(own.mentions, ("load", "baseline", "reduction", "usual_load"))))
     return replace(rules, payer_of=_payer_of, payer_date=_payer_date) if own.file.paid_by == "iou" else rules
 
 
@@ -64,6 +82,14 @@ RULEBOOK = SettlementRules(
     history_days=lambda rules: look_back_days(rules.terms),
     slice_orders=slice_orders,
     passes_over_unpaired=True,
+    resources=_resources,
+    has_workings=True,
+    own_method=own_method,
+    explain_baseline=explain_baseline,
+    settings=settings_of,
+    chart_lines=_chart_lines,
+    flags=flags,
+    reports=[SEASON_REPORT],
     under=lambda program, month: _under(
         tariff_on(program, month or program.today()), tuple(versions(program.calendar))
     ),

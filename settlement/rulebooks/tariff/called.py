@@ -18,6 +18,7 @@ from markets.days import clock_hours
 from markets.models import ExcludedDay, ResourceEvent
 from markets.rulebooks.tariff.resources import Member, Resource, enrolments_of, members, resource_of, tariff_on
 from registration.models import Program
+from settlement.baselines.method import Method
 from settlement.measurement.meter_history import MeterHistory
 from settlement.measurement.sibling_events import sibling_event_days
 
@@ -39,12 +40,16 @@ def look_back_days(tariff: Tariff) -> int:
 
 @dataclass
 class Called:
-    """`facilities` has the lowest and highest id. Events count from `first` up to and including `last`."""
+    """`facilities` has the lowest and highest id. Events count from `first` up to and including `last`.
+
+    In a what-if, `method` may stand in for the tariff's baselines.
+    """
 
     program: Program
     first: date
     last: date
     facilities: tuple[int, int]
+    method: Method | None = None
 
     @cached_property
     def tariff(self) -> Tariff:
@@ -62,7 +67,11 @@ class Called:
 
     @cached_property
     def first_read(self) -> date:
-        return self.first - look_back_days(self.tariff) * DAY
+        own, method = self.first - look_back_days(self.tariff) * DAY, self.method
+        if method is None:
+            return own
+        settings = method.settings_from(self.program.rules(self.first))
+        return min(own, method.first_date(self.first, settings, self.program.calendar.is_business_day))
 
     @cached_property
     def _standing(self) -> list[Occasion]:

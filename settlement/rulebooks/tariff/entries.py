@@ -32,7 +32,7 @@ def outcome_of(evaluation: Evaluation, rows: MonthRows, grains: list[Grain]) -> 
     outcome, called = Outcome(), rows.called
     for grain in (each for each in grains if rows.by_grain[each].size):
         subjects = rows.subjects(grain)
-        members = {key: _as_json(evaluation, node, grain) for key, node in _shown(called.tariff)[grain].items()}
+        members = {key: _as_json(evaluation, node, grain) for key, node in shown_in(called.tariff)[grain].items()}
         outcome.workings.append(
             table_of(WORKINGS, subjects.append_column("values", json_objects(len(subjects), members)))
         )
@@ -45,7 +45,7 @@ def outcome_of(evaluation: Evaluation, rows: MonthRows, grains: list[Grain]) -> 
 
 
 @lru_cache(maxsize=64)
-def _shown(tariff: Tariff) -> dict[Grain, dict[str, Node]]:
+def shown_in(tariff: Tariff) -> dict[Grain, dict[str, Node]]:
     """By grain, what its workings have: each name and each call that a formula uses, as the formula writes it."""
     shown: dict[Grain, dict[str, Node]] = {grain: {} for grain in Grain}
 
@@ -56,6 +56,9 @@ def _shown(tariff: Tariff) -> dict[Grain, dict[str, Node]]:
                 shown[Grain.FACILITY_MONTH if is_facilitys else tariff.names[node.name].grain][node.name] = node
             elif isinstance(node, Total | Recall):
                 shown[grain][node.source] = node
+            if isinstance(node, Name) and node.name == "reduction":
+                # So that it can be opened to what it is made of.
+                shown[Grain.FACILITY_HOUR] |= {name: Name(name, 0, name) for name in ("baseline", "load")}
             for inner in node.inner if isinstance(node, Total) else ():
                 add(inner, rows_of(node, grain))  # type: ignore[arg-type]
 

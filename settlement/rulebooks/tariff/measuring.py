@@ -11,10 +11,11 @@ import pyarrow as pa
 
 from drp.common.columns import as_json
 from drp.common.exact import Exact, Integers, Mask, exact
+from drp.common.hours import hour_starts
 from drp.common.loads import HOURS_A_DAY
 from drp.tariffs.values import Indexes
 from registration.models import Program
-from settlement.baselines.method import Baselines, Verdict
+from settlement.baselines.method import Baselines, History, Method, Verdict
 from settlement.engine.plan import split
 from settlement.measurement.day_baselines import BASELINES, baseline_table
 from settlement.measurement.event_hours import HOURS, Measurement
@@ -36,14 +37,18 @@ METHOD = "tariff"
 
 def measure(called: Called, pools: Mapping[str, Any]) -> Measurement:
     """The hours are in the order of the occasions, then of their members, and then of time."""
-    hours, baselines = [HOURS.empty_table()], [BASELINES.empty_table()]
+    hours, baselines, lacking = [HOURS.empty_table()], [BASELINES.empty_table()], 0
     enrolment_ids = np.array([each.enrolment.pk for each in called.members], np.int64)
     for occasion in (each for each in called.occasions if len(each.rows)):
         shape = len(occasion.rows), len(occasion.hours)
         wh, known = np.zeros(shape, np.int64), np.zeros(shape, bool)
         for name, rows in by_baseline(called, occasion):
             at = np.searchsorted(occasion.rows, rows)
-            wh[at], known[at], table = _baselines(called, occasion, name, rows, pools)
+            if called.method:
+                wh[at], known[at], table = _by_method(called, called.method, occasion, rows)
+                lacking += int((~known[at]).sum())
+            else:
+                wh[at], known[at], table = _baselines(called, occasion, name, rows, pools)
             baselines.append(table)
         member, hour = np.repeat(occasion.rows, shape[1]), np.tile(occasion.hours, shape[0])
         cells = member, called.loads.index(occasion.day), hour - 1
@@ -59,7 +64,30 @@ def measure(called: Called, pools: Mapping[str, Any]) -> Measurement:
             "estimated": called.loads.estimated[cells] & present,
         }
         hours.append(pa.table(columns, schema=HOURS))
-    return Measurement(pa.concat_tables(hours), pa.concat_tables(baselines))
+    missing = [f"That method gives no baseline for {lacking:,} of the facilities' event hours."] * bool(lacking)
+    return Measurement(pa.concat_tables(hours), pa.concat_tables(baselines), missing=missing)
+
+
+def _by_method(called: Called, method: Method, occasion: Occasion, rows: Indexes) -> tuple[Integers, Mask, pa.Table]:
+    """As `_baselines`, by a method of the registry. It sees all the day's events as one, and no excluded day."""
+    calendar, day, loads = called.program.calendar, occasion.day, called.loads[rows]
+    before = slice(loads.index(day))
+    loads.present[:, before] &= ~called.excluded_days[rows, before, None]
+    event_hours = np.zeros((len(rows), HOURS_A_DAY), bool)
+    event_hours[:, [hour - 1 for hour in called.hours_called(occasion.resource, day)]] = True
+    history = History(
+        day,
+        loads,
+        called.event_days[rows],
+        event_hours,
+        calendar.is_business_day,
+        calendar.holidays,
+        hours=list(hour_starts(day, calendar.zone)),
+    )
+    found = method.work_out(history, method.settings_from(called.program.rules(day)))
+    columns, enrolments = np.array(occasion.hours) - 1, [called.members[row].enrolment for row in rows.tolist()]
+    table = baseline_table(found, method.name, loads.first_date, day, enrolments)
+    return found.wh[:, columns], found.known[:, columns], table
 
 
 def _baselines(
@@ -121,7 +149,8 @@ def _workings(
         as_json({str(on): each for on, each in zip(frame.days, row.tolist(), strict=True) if each != "0"})
         for row in patterns
     ]
-    same = {"baseline": name, "event": occasion.event_id, "adjusting_hours": frame.adjusting_hours, "pool": pool_size}
+    same: dict[str, Any] = {"baseline": name, "event": occasion.event_id, "pool": pool_size}
+    same |= {"hours": frame.hours, "adjusting_hours": frame.adjusting_hours}
     return {
         **{key: pa.repeat(as_json(value), len(which)) for key, value in same.items()},
         "weights": pa.array(weights).take(which.ravel()),

@@ -6,8 +6,10 @@ from datetime import date
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
+from drp.common.columns import as_json
 from drp.common.exact import Exact
 from drp.common.hours import days_from, month_end
 from drp.tariffs.evaluation import Evaluation
@@ -19,6 +21,7 @@ from registration.models import Program
 from registration.parties.participation import ious_of, ious_on
 from registration.rulebooks.tariff import month_rules
 from settlement.measurement.event_hours import Measurement
+from settlement.models.performance import NEEDS_NO_BASELINE, NEEDS_NO_LOAD
 from settlement.rulebook import MonthRun, Outcome, Round, Stages
 from settlement.rulebooks.tariff import tallies
 from settlement.rulebooks.tariff.called import Called
@@ -51,7 +54,7 @@ def _payers(program: Program, month: date) -> Any:
 
 
 def _called(run: MonthRun, facilities: tuple[int, int] | None = None) -> Called:
-    return Called(run.program, run.month, run.through, facilities or run.facilities)
+    return Called(run.program, run.month, run.through, facilities or run.facilities, run.method)
 
 
 def _add_up_pools(run: MonthRun, _: Measurement) -> Outcome:
@@ -101,13 +104,23 @@ def _performance(month: _Month, hours: pa.Table) -> pa.Table:
     """A facility is called for its own nomination, if it has one."""
     nominated, members = month.given.nominated, month.rows.called.members
     of_member = Exact.of(nominated.of_facility(each) for each in members).rounded(3)
-    called_wh = of_member[month.rows.by_grain[Grain.FACILITY_HOUR].parents[Grain.FACILITY_MONTH]]
+    member = month.rows.by_grain[Grain.FACILITY_HOUR].parents[Grain.FACILITY_MONTH]
+    tariff, called_wh = month.rows.called.tariff, of_member[member]
+    has_baseline = np.array([tariff.baseline_of(each.fields) is not None for each in members], bool)
+    details = pa.array([as_json(_unneeded(tariff, has_baseline=each)) for each in (False, True)])
     columns = {
-        "details": pa.repeat("{}", len(hours)),
+        "details": details.take(has_baseline[member].astype(np.int64)),
         "called_wh": pa.array(called_wh, mask=called_wh == 0),
-        "delivered_wh": pa.array(month.given.reduction_wh.rounded()),
+        "delivered_wh": pa.array(month.given.reduction_wh.rounded(), mask=~has_baseline[member]),
     }
     return pa.table({**dict(zip(hours.column_names, hours.columns, strict=True)), **columns})
+
+
+def _unneeded(tariff: Tariff, *, has_baseline: bool) -> dict[str, bool]:
+    """What an hour is not flagged for lacking, since no formula would change if it came."""
+    needs_baseline = has_baseline and (tariff.mentions("baseline") or tariff.mentions("reduction"))
+    needs = {NEEDS_NO_BASELINE: needs_baseline, NEEDS_NO_LOAD: needs_baseline or tariff.mentions("load")}
+    return {key: True for key, is_needed in needs.items() if not is_needed}
 
 
 def _combine(number: int, run: MonthRun, sums: Sequence[Any]) -> Outcome:

@@ -23,5 +23,5 @@ def slice_orders(actor: Actor) -> list[dict[str, Any]]:
             fields["zones"] = sorted(zones[order.pk])
         if "facilities" in fields:
             fields["facilities"] = [name for name in fields["facilities"] if name in own]
-        orders.append({"at": order.given_at, "by": order.participant, "action": order.action, **fields})
+        orders.append({"id": order.pk, "at": order.given_at, "by": order.participant, "action": order.action, **fields})
     return orders

@@ -1,0 +1,184 @@
+"""The season report: its events, the kW nominated and delivered, and the money by charge."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
+
+from django.db.models import Count, Sum
+
+from drp.common.exact import plain
+from drp.common.hours import clock_hours, month_end
+from drp.common.units import kwh
+from markets.days import clock_hours as hours_between
+from markets.models import ResourceEvent
+from markets.rulebooks.tariff.nominations import Nominated
+from markets.rulebooks.tariff.resources import Resource, enrolments_of, members, resource_of, tariff_on
+from registration.actors import Actor
+from registration.models import Enrolment, Program
+from registration.roles import EVERYONE, Role
+from settlement.billing.statement_lines import subtotals_reported
+from settlement.documents import Cell, Cents, Chart, Document, Table
+from settlement.ledger import current_settlements, rows_of
+from settlement.models import Performance, Settlement, Statement
+from settlement.models.performance import UNMEASURED
+from settlement.models.statements import LATEST
+from settlement.rulebook import Report, settlement_rules
+
+
+@dataclass
+class EventTotals:
+    day: date
+    kind: str
+    hours: set[int] = field(default_factory=set)
+    facilities: int = 0
+    nominated_kw: Decimal = Decimal(0)
+    # Each facility's mean over its own hours, summed.
+    delivered_kw: Decimal | None = None
+    delivered_wh: int = 0
+    unmeasured: int = 0
+
+
+@dataclass
+class MonthTotals:
+    month: date
+    is_draft: bool
+    nominated_kw: Decimal
+    events: list[EventTotals]
+    cents: Counter[str]
+
+
+def _season_of(program: Program, month: date) -> int:
+    return tariff_on(program, month).season_of(month)
+
+
+def _month(actor: Actor, settlement: Settlement) -> MonthTotals:
+    program, month = actor.program, settlement.month
+    nominated = Nominated.of(program, month)
+    seen = members(nominated.tariff, enrolments_of(program, month).filter(pk__in=Enrolment.visible_to(actor)))
+    by_facility = {each.facility_id: nominated.of_facility(each) for each in seen}
+    by_resource = {each.resource: nominated.of_resource(each.resource) for each in seen}
+    amounts = subtotals_reported(actor, rows_of(settlement)).values_list("charge")
+    cents = Counter(dict(amounts.annotate(total=Sum("cents" if actor.sees_every_facility else "amount"))))
+    is_draft = Statement.visible_to(actor).filter(LATEST, month=month, issued_at=None).exists()
+    total = sum((by_resource if nominated.is_by_resource else by_facility).values(), Decimal(0))
+    if nominated.is_by_resource:
+        by_facility = dict.fromkeys(by_facility, Decimal(0))
+    return MonthTotals(month, is_draft, total, _events(actor, settlement, by_facility, by_resource), cents)
+
+
+def _events(
+    actor: Actor, settlement: Settlement, by_facility: dict[int, Decimal], by_resource: dict[Resource, Decimal]
+) -> list[EventTotals]:
+    """Those that have been judged, as far as they reached what the actor sees."""
+    called = ResourceEvent.visible_to(actor).filter(
+        is_cancelled=False, day__range=(settlement.month, settlement.through)
+    )
+    found: dict[int, EventTotals] = {}
+    for each in called.select_related("event").order_by("start_at", "pk"):
+        totals = found.setdefault(each.event_id, EventTotals(each.day, each.event.kind))
+        hours = hours_between(actor.program, each.start_at, each.end_at)
+        own = Performance.visible_to(actor).filter(
+            rows_of(settlement), day=each.day, hour__in=hours, facility__in=each.facility_ids
+        )
+        sums = own.aggregate(wh=Sum("delivered_wh"), unmeasured=Count("pk", filter=UNMEASURED))
+        facilities = [pk for pk in each.facility_ids if pk in by_facility]
+        totals.hours.update(hours)
+        totals.facilities += len(facilities)
+        totals.nominated_kw += by_resource.get(resource_of(each), 0) + sum(by_facility[pk] for pk in facilities)
+        totals.unmeasured += sums["unmeasured"]
+        if sums["wh"] is not None:
+            totals.delivered_wh += sums["wh"]
+            totals.delivered_kw = (totals.delivered_kw or 0) + kwh(sums["wh"]) / len(hours)
+    return list(found.values())
+
+
+def _tenths(number: Decimal | None) -> Decimal | None:
+    return None if number is None else number.quantize(Decimal("0.1"), ROUND_HALF_UP)
+
+
+def _months_table(months: list[MonthTotals]) -> Table:
+    def row(name: str, some: list[MonthTotals], nominated: Decimal | None) -> list[Cell]:
+        events = [event for each in some for event in each.events]
+        hours, wh = sum(len(each.hours) for each in events), sum(each.delivered_wh for each in events)
+        cents = sum(each.cents.total() for each in some)
+        return [name, len(events), hours, _tenths(nominated), _tenths(kwh(wh)), Cents(cents)]
+
+    rows = [row(f"{each.month:%B %Y}{', draft' * each.is_draft}", [each], each.nominated_kw) for each in months]
+    headings = ["Month", "Events", "Event hours", "Nominated (kW)", "Delivered (kWh)", "Amount"]
+    return Table("By month", headings, rows, row("Season", months, None))
+
+
+def _charges_table(actor: Actor, months: list[MonthTotals]) -> Table:
+    """A charge has the title of the last month that had it."""
+    titles: dict[str, str] = {}
+    for each in months:
+        charges = settlement_rules(actor.program, each.month).charge_named
+        titles |= {name: charge.title for name, charge in charges.items() if name in each.cents}
+
+    def row(title: str, amounts: list[int]) -> list[Cell]:
+        return [title, *map(Cents, [*amounts, sum(amounts)])]
+
+    rows = [row(title, [each.cents[name] for each in months]) for name, title in titles.items()]
+    headings = ["Charge", *(f"{each.month:%b}" for each in months), "Season"]
+    whom = "an aggregator" if actor.sees_every_facility else "you"
+    note = f"As on each month's latest statements. A positive amount is paid to {whom}."
+    return Table("By charge", headings, rows, row("Total", [each.cents.total() for each in months]), note)
+
+
+def _events_table(events: list[EventTotals]) -> Table:
+    def share(each: EventTotals) -> Decimal | None:
+        is_known = each.nominated_kw and each.delivered_kw is not None
+        return _tenths(100 * (each.delivered_kw or 0) / each.nominated_kw) if is_known else None
+
+    rows: list[list[Cell]] = [
+        [
+            *(each.day, clock_hours(each.hours), each.kind, each.facilities),
+            *(_tenths(each.nominated_kw), _tenths(each.delivered_kw), share(each), each.unmeasured),
+        ]
+        for each in events
+    ]
+    headings = ["Day", "Time", "Kind", "Facilities", "Nominated (kW)", "Delivered (kW)", "Share (%)", "Hours missing"]
+    note = (
+        "Delivered is the baseline less the load, as a mean over the event. A facility's missing hour counts as none."
+    )
+    return Table("Events", headings, rows, note=note)
+
+
+def _chart(events: list[EventTotals]) -> list[Chart]:
+    values = [
+        {"event": f"{each.day:%-d %b}, {clock_hours(each.hours)}", "kind": kind, "kW": float(kw)}
+        for each in events
+        for kind, kw in (("Nominated", each.nominated_kw), ("Delivered", each.delivered_kw))
+        if kw
+    ]
+    encoding = {
+        "x": {"field": "event", "sort": None, "title": None, "axis": {"labelAngle": -35}},
+        "xOffset": {"field": "kind", "sort": None},
+        "y": {"field": "kW", "type": "quantitative"},
+        "color": {"field": "kind", "sort": None},
+    }
+    return [Chart("kW in each event", {"data": {"values": values}, "mark": "bar", "encoding": encoding})] * bool(values)
+
+
+def season_report(actor: Actor, first: date, last: date) -> Document:
+    """Of the season that starts in that year."""
+    program = actor.program
+    begun = current_settlements(program).filter(month__lte=month_end(program.today()))
+    months = [_month(actor, each) for each in begun if _season_of(program, each.month) == first.year]
+    events = [event for each in months for event in each.events]
+    facts: list[tuple[str, Cell]] = [
+        ("Events", len(events)),
+        ("Most nominated (kW)", plain(max((each.nominated_kw for each in months), default=Decimal(0)))),
+        ("Delivered (kWh)", _tenths(kwh(sum(each.delivered_wh for each in events)))),
+        ("Amount", Cents(sum(each.cents.total() for each in months))),
+    ]
+    whose = "the whole program" if actor.sees_every_facility else actor.party.name
+    lead = f"{program.name}: the season that starts in {first.year}, for {whose}. An event appears on the day after it."
+    tables = [_months_table(months), _charges_table(actor, months), _events_table(events)]
+    return Document(f"Season report, {first.year}", lead, tables, _chart(events), facts)
+
+
+SEASON_REPORT = Report(
+    "season", "Season report", [role for role in EVERYONE if role != Role.ESP], "year", season_report, _season_of
+)
