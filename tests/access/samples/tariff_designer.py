@@ -7,9 +7,9 @@ from tests.tariffs.season import TariffSeason
 
 def samples(world):
     season = TariffSeason(name="Designed", prefix=f"designed{world.program.pk}-")
-    text = draft_text(season.program).replace("= 60", "= 70")
+    text = draft_text(season.program).replace("season = 60", "season = 70")
     publish(season.operator, text, day_of("08-01"))
-    save_draft(season.operator, text.replace("= 70", "= 80"), was=text, what="Limits")
+    save_draft(season.operator, text.replace("season = 70", "season = 80"), was=text, what="Limits")
     figure = {"name": "twice", "per": "facility month", "is": "2"}
     days = {"preliminary_days": 9, "final_days": 75, "payment_days": 30}
     yield Sample("tariff", world=season)
