@@ -11,7 +11,7 @@ from registration.models import Enrolment, Facility, Program
 
 
 @prepared
-def _first_enrolment(program: Program, name: str, first: date, last: date) -> QuerySet[Enrolment]:
+def first_enrolment(program: Program, name: str, first: date, last: date) -> QuerySet[Enrolment]:
     # Not a join: without statistics, as of facilities just enrolled, Postgres would try every pair of rows.
     facility = Subquery(Facility.of(program).filter(name=name).values("pk"))
     return Enrolment.in_force(program, first, last).filter(facility=facility).order_by("first_date")[:1]
@@ -19,7 +19,7 @@ def _first_enrolment(program: Program, name: str, first: date, last: date) -> Qu
 
 def own_enrolment(actor: Actor, facility: str, first: date, last: date | None = None) -> Enrolment:
     """The facility's cleared enrolment on a day, or its first in a span, if the actor may give orders for it."""
-    found = _first_enrolment(actor.program, facility, first, last or first)
+    found = first_enrolment(actor.program, facility, first, last or first)
     if not (found and found[0].is_seen_by(actor)):
         raise Refusal("not-permitted", f"You have no cleared facility named {facility} on {first}.")
     return found[0]

@@ -4,13 +4,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
+from operator import attrgetter
 from typing import Annotated, Self
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from pydantic import Field
 
 from drp.common.exact import plain
 from drp.common.hours import DAY, month_of, next_month
+from drp.common.prepared import insert, prepared
 from drp.common.refusals import Refusal
 from drp.common.units import MOST_MW, describe_kw
 from drp.common.validation import Month, Name
@@ -19,6 +21,7 @@ from drp.tariffs.tariff import Tariff
 from markets.days import days_in
 from markets.models import KwNomination, Order
 from markets.orders.effects import note_replacement
+from markets.orders.permissions import first_enrolment
 from markets.rulebook import EVER, OrderFields, Window
 from markets.rulebooks.tariff.resources import (
     Member,
@@ -33,7 +36,7 @@ from markets.rulebooks.tariff.resources import (
 )
 from registration import audit
 from registration.actors import Actor
-from registration.models import Enrolment, Program
+from registration.models import Enrolment, Participant, Program
 from registration.roles import Role
 from registration.rulebooks.tariff import versions
 
@@ -134,6 +137,16 @@ class Nominated:
         return self.tariff.file.nomination is None or kw > 0
 
 
+@prepared
+def _of_facility(aggregator: Participant, facility: int) -> QuerySet[KwNomination]:
+    return KwNomination.unscoped.filter(aggregator=aggregator, facility=facility)
+
+
+@prepared
+def _of_resource(aggregator: Participant, resource: str) -> QuerySet[KwNomination]:
+    return KwNomination.unscoped.filter(aggregator=aggregator, facility=None, resource=resource)
+
+
 def nominate(actor: Actor, fields: Nominate, order: Order) -> None:
     program, month, kw = actor.program, fields.month, fields.kw
     tariff = tariff_on(program, month)
@@ -145,10 +158,16 @@ def nominate(actor: Actor, fields: Nominate, order: Order) -> None:
     if (closes := closes_at(program, month)) and closes <= order.given_at:
         raise Refusal("market-closed", f"Nominations for {month:%B %Y} closed at {program.calendar.describe(closes)}.")
     check_minimum(checked_kw(kw), terms.minimum_kw)
-    own = {"aggregator": actor.party, "facility_id": facility_id, "resource": resource}
-    before = Nominated.of(program, month, Q(**own)).kw.get((actor.party.pk, facility_id or resource))
-    stated = {"kw": kw, "order": order}
-    row, _ = KwNomination.unscoped.update_or_create(program=program, month=month, **own, defaults=stated)
+    stored = _of_facility(actor.party, facility_id) if facility_id else _of_resource(actor.party, resource)
+    months = months_bearing_on(program, month)
+    latest = max((each for each in stored if each.month in months), key=attrgetter("month"), default=None)
+    before = latest.kw if latest else Decimal(0)
+    if latest and latest.month == month:
+        row = latest
+        KwNomination.unscoped.filter(pk=row.pk).update(kw=kw, order=order)
+    else:
+        own = {"program": program, "aggregator": actor.party, "facility_id": facility_id, "resource": resource}
+        (row,) = insert([KwNomination(**own, month=month, kw=kw, order=order)])
     audit.record(actor, "store-nomination", row)
     old, new = (f"{describe_kw(plain(each))} kW" if each else "" for each in (before, kw))
     note_replacement(
@@ -170,10 +189,10 @@ def _own_facility(actor: Actor, fields: Nominate) -> int:
 def member_named(actor: Actor, facility: str, month: date) -> Member:
     """The aggregator's own facility in a month. Another's is refused as if it did not exist."""
     program, own = actor.program, Q(facility__name=facility, aggregator=actor.party)
-    if found := members(tariff_on(program, month), enrolments_of(program, month).filter(own)):
-        return found[0]
-    others = enrolments_of(program, month).filter(facility__name=facility)
-    if others.exists() or not Enrolment.in_force(program, date.min, date.max).filter(own).exists():
+    found = first_enrolment(program, facility, first_day(program, month), first_day(program, month))
+    if found and found[0].aggregator_id == actor.party.pk:
+        return members(tariff_on(program, month), found)[0]
+    if found or not Enrolment.in_force(program, date.min, date.max).filter(own).exists():
         raise Refusal("not-permitted", f"You have no cleared facility named {facility} in {month:%B %Y}.")
     cause = f"it was not enrolled on {first_day(program, month)}"
     raise Refusal("not-eligible", f"{facility} is not in the program in {month:%B %Y}: {cause}.")
