@@ -34,7 +34,8 @@ def test_a_call_shows_who_is_called_and_what_is_left_and_is_taken_once(season):
     ):
         assert words in asked.text
     assert Event.unscoped.count() == 1
-    assert "The event is called" in asked.press("Call the event").text
+    called = asked.press("Call the event")
+    assert ("The event is called" in called.text, called.url) == (True, season.url("event-record", season.event.pk))
     assert "acted on once" in asked.press("Call the event").text
     assert season.standing() == [("PGE3", 16, 19), ("SCE1", 16, 18), ("SCE1", 16, 19)]
 

@@ -15,7 +15,8 @@ from registration.actors import Actor
 
 def event_and_parts(actor: Actor, pk: int) -> tuple[Event, list[ResourceEvent]]:
     """An event, and what stands of it for the resources that the actor sees."""
-    event = get_object_or_404(Event.visible_to(actor), pk=pk)
+    reached = ResourceEvent.visible_to(actor).filter(event=pk).values("event")
+    event = get_object_or_404(Event.visible_to(actor), pk__in=reached)
     parts = ResourceEvent.visible_to(actor).filter(event=event, is_cancelled=False)
     return event, list(parts.select_related("event").order_by("pk"))
 
