@@ -20,6 +20,13 @@ class Price(ProgramRecord):
     start_at = models.DateTimeField()
     price = models.DecimalField(max_digits=18, decimal_places=9, help_text="$/MWh")
     arrived_at = models.DateTimeField()
+    provisional_run = models.CharField(
+        max_length=20,
+        blank=True,
+        default="",
+        db_default="",
+        help_text="Such as HASP or unverified. Blank for a final price.",
+    )
     is_current = models.BooleanField(default=True)
 
     class Meta:

@@ -1,13 +1,13 @@
 """Prices in the XML that CAISO OASIS sends unless it is asked for CSV."""
 
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 from drp.common.refusals import BadFile
 from drp.common.tables.archives import FilePart
 from drp.common.tables.numbers import parse_number
 from drp.common.tables.questions import quoted
 from drp.common.tables.stamps import YEARS
-from metering.formats.price_tables import MARKETS, UTC_ZONE
+from metering.formats.price_tables import MARKETS, RUNS
 from metering.formats.prices import IntervalPrice, Price
 from metering.formats.xml_walk import walk
 
@@ -45,4 +45,5 @@ def _published(file: str, item: dict[str, str], line: int) -> IntervalPrice:
     if value is None or not (start_at.tzinfo and end_at.tzinfo and node and start_at.year in YEARS):
         raise fault
     minutes = (end_at - start_at) // timedelta(minutes=1)
-    return IntervalPrice(Price(node, market, start_at.astimezone(UTC_ZONE), value), minutes, file, line)
+    run = RUNS.get(item["MKT_TYPE"].lower(), "")
+    return IntervalPrice(Price(node, market, start_at.astimezone(UTC), value), minutes, file, line, run)

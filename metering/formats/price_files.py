@@ -1,6 +1,6 @@
 """Reads a price file of any format into hourly prices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import islice
 from typing import IO
@@ -9,12 +9,13 @@ from drp.common.refusals import BadFile
 from drp.common.tables import Sheet, limits
 from drp.common.tables.archives import FilePart, parts
 from drp.common.tables.encodings import opening
-from drp.common.tables.grids import Grid, column_name
+from drp.common.tables.grids import CHECK_EVERY_ROWS, Grid
 from metering.formats import oasis_xml, price_tables
 from metering.formats.options import ReadOptions
+from metering.formats.price_rows import PriceTable
 from metering.formats.prices import IntervalPrice, Price, distinct, hourly
 
-SIGNS = ("price", "lmp")
+SIGNS = ("price", "lmp", "lbmp", "spp")
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class PriceFile:
     published: list[IntervalPrice]  # At the file's own intervals.
     warnings: list[str]
     members: dict[str, set[tuple[datetime, str, str]]]  # The hours, locations and markets of each, if it has several.
+    provisional: dict[tuple[datetime, str, str], str] = field(default_factory=dict)  # The runs of prices not final.
 
     @property
     def locations(self) -> list[str]:
@@ -46,7 +48,7 @@ def read_price_file(name: str, data: bytes | IO[bytes], options: ReadOptions | N
         raise BadFile(
             name,
             "it is not a price file. It must have the columns location, market, start and price, "
-            "or be CAISO OASIS's CSV or XML, or PJM Data Miner's CSV",
+            "or be as CAISO, PJM, NYISO, ISO New England, MISO, ERCOT or the gridstatus library writes it",
         )
     if not published:
         warnings.append(f"{name}: it has the header of a price file, but no prices.")
@@ -56,7 +58,11 @@ def read_price_file(name: str, data: bytes | IO[bytes], options: ReadOptions | N
         for member, rows in by_member.items()
         if len(by_member) > 1
     }
-    return PriceFile("; ".join(formats), hourly(name, published, warnings), published, warnings, members)
+    hours, published = hourly(name, published, warnings)
+    provisional = {(price.start_at, price.location, price.market): run for price, run in hours if run}
+    for run in dict.fromkeys(provisional.values()):
+        warnings.append(f"{name}: it has {run} prices, which stand in until final ones come, and never replace those.")
+    return PriceFile("; ".join(formats), [price for price, _ in hours], published, warnings, members, provisional)
 
 
 def holds_prices(name: str, data: bytes | IO[bytes]) -> bool:
@@ -74,7 +80,7 @@ def is_price_part(part: FilePart) -> bool:
 
 
 def _is_header(cells: list[str]) -> bool:
-    return price_tables.recognise(set(map(column_name, cells))) is not None
+    return price_tables.recognise(cells) is not None
 
 
 def _read_part(part: FilePart, options: ReadOptions, warnings: list[str]) -> tuple[str, list[IntervalPrice]] | None:
@@ -83,13 +89,19 @@ def _read_part(part: FilePart, options: ReadOptions, warnings: list[str]) -> tup
     if opening(part.stream).startswith("<"):
         return "CAISO OASIS", oasis_xml.read(part)
     grid = Grid(part, _is_header, warnings)
-    rows = grid.rows()
+    rows, title = grid.rows(), list[str]()
     for line, cells in rows:
-        columns = list(map(column_name, cells))
-        if found := price_tables.recognise(set(columns)):
-            name, reader, required = found
+        if found := price_tables.recognise(cells):
+            columns = found.columns_of(cells)
+            required = [next(column for column in group if column in columns) for group in found.needs]
             sheet = Sheet(grid, line, columns, cells, rows, required, warnings)
-            sheet.usual_date_order = options.date_order
+            sheet.usual_date_order = found.date_order or options.date_order
             sheet.usual_decimal_mark = options.decimal_mark
-            return name, list(reader(sheet, options))
+            prices = []
+            for price in found.read(PriceTable(sheet, options, title)):
+                prices.append(price)
+                if not len(prices) % CHECK_EVERY_ROWS:
+                    part.budget.check()
+            return found.name, prices
+        title += filter(None, cells)
     return None

@@ -1,87 +1,69 @@
-"""Price tables: the product's own, CAISO OASIS's and PJM Data Miner's."""
+"""Knowing a price table by its columns, and reading the product's own, CAISO OASIS's and PJM's."""
 
-from collections.abc import Callable, Iterator
-from datetime import UTC, datetime, time, timedelta
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
 from zoneinfo import ZoneInfo
 
-from drp.common.tables import Question, Row, Sheet
+from drp.common.tables import Question, Row
 from drp.common.tables.grids import column_name
 from drp.common.tables.questions import quoted
 from drp.common.tables.stamps import parse_stamp
-from metering.formats.options import ReadOptions
-from metering.formats.prices import DAY_AHEAD, REAL_TIME, IntervalPrice, Price
+from metering.formats import iso_tables as iso
+from metering.formats.iso_tables import EASTERN, UTC_ZONE
+from metering.formats.price_rows import PriceTable, hour_columns
+from metering.formats.prices import DAY_AHEAD, HASP, REAL_TIME, RTPD, UNVERIFIED, IntervalPrice, Price
 from metering.formats.readings import counted
 
-UTC_ZONE = ZoneInfo("UTC")
 CAISO_ZONE = ZoneInfo("America/Los_Angeles")
-PJM_ZONE = ZoneInfo("America/New_York")
 MARKETS = dict.fromkeys(("day_ahead", "dayahead", "da", "dam"), DAY_AHEAD)
 MARKETS |= dict.fromkeys(("real_time", "realtime", "rt", "rtm", "rtd", "rtpd", "fmm", "hasp"), REAL_TIME)
+RUNS = {"rtpd": RTPD, "fmm": RTPD, "hasp": HASP}
 CAISO_VALUES = ("mw", "value", "prc", "lmp_prc")
 CAISO_NODES = ("node", "node_id", "node_id_xml", "pnode_resmrid")
 PJM_VALUES = {"total_lmp_da": DAY_AHEAD, "total_lmp_rt": REAL_TIME}
-
-Reader = Callable[[Sheet, ReadOptions], Iterator[IntervalPrice]]
-
-
-def recognise(columns: set[str]) -> tuple[str, Reader, list[str]] | None:
-    """The name of the format that has these columns, its reader, and the columns that every row fills."""
-    if {"location", "market", "start", "price"} <= columns:
-        return "Price table", _own, ["location", "market", "start"]
-    timed = columns & {"intervalstarttime_gmt", "he01"}
-    if timed and "market_run_id" in columns and columns & set(CAISO_NODES) and columns & {"lmp_type", "xml_data_item"}:
-        return "CAISO OASIS", _caiso, ["market_run_id"]
-    if columns & {"datetime_beginning_utc", "datetime_beginning_ept"} and columns & set(PJM_VALUES):
-        return "PJM Data Miner", _pjm, sorted(columns & {"pnode_name", "pnode_id", *PJM_VALUES})
-    return None
+# Only the verified feeds have these columns, and only the unverified five-minute one has the other.
+PJM_VERIFIED = ("row_is_current", "version_nbr", "system_energy_price_rt")
+PJM_FIVE_MINUTES = "occ_check"
 
 
-def _own(sheet: Sheet, options: ReadOptions) -> Iterator[IntervalPrice]:
-    zone = options.stamp_zone or options.time_zone
+def _own(table: PriceTable) -> Iterator[IntervalPrice]:
+    sheet, zone = table.sheet, table.options.stamp_zone or table.options.time_zone
     sheet.warn_of_twins("location")
-    for row in _priced(sheet, list(sheet), "price"):
+    for row in table.priced("price"):
         stamp = None if zone else parse_stamp(row.text("start"))
         if stamp and (not stamp.clock or stamp.clock.offset is None):
             raise Question(sheet.name, "start has no offset from UTC; give the time zone", row.line, option="time_zone")
-        series = _filled(row, "location"), _market(row, "market")
-        price = Price(*series, row.instant("start", zone or UTC_ZONE, series), row.decimal("price"))
-        yield IntervalPrice(price, None, sheet.name, row.line)
+        location, (market, run) = row.filled("location"), _market(row, "market")
+        start_at = row.instant("start", zone or UTC_ZONE, (location, market, run))
+        yield IntervalPrice(Price(location, market, start_at, row.decimal("price")), None, sheet.name, row.line, run)
 
 
-def _caiso(sheet: Sheet, _options: ReadOptions) -> Iterator[IntervalPrice]:
-    sheet.usual_date_order = "month-first"
-    node = next(column for column in CAISO_NODES if column in sheet.columns)
+def _caiso(table: PriceTable) -> Iterator[IntervalPrice]:
+    sheet, node = table.sheet, table.first(*CAISO_NODES)
     # The other rows are the price's components.
     rows = [row for row in sheet if (row.text("lmp_type") or row.text("xml_data_item")).upper() in {"LMP", "LMP_PRC"}]
-    if "intervalstarttime_gmt" not in sheet.columns:
-        yield from _caiso_by_day(sheet, rows, node)
+    if not table.first("intervalstarttime_gmt"):
+        hours = hour_columns(sheet.columns)
+        for row in rows:
+            market, run = _market(row, "market_run_id")
+            yield from table.by_hour(row, hours, (row.filled(node), market), row.date("opr_dt"), CAISO_ZONE, run)
         return
-    value = next((column for column in CAISO_VALUES if column in sheet.columns), CAISO_VALUES[0])
-    for row in _priced(sheet, rows, value):
+    value = table.first(*CAISO_VALUES) or CAISO_VALUES[0]
+    for row in table.priced(value, rows):
         start_at, minutes = row.instant("intervalstarttime_gmt", UTC_ZONE), None
         if row.text("intervalendtime_gmt"):
             minutes = (row.instant("intervalendtime_gmt", UTC_ZONE) - start_at) // timedelta(minutes=1)
-        price = Price(_filled(row, node), _market(row, "market_run_id"), start_at, row.decimal(value))
-        yield IntervalPrice(price, minutes, sheet.name, row.line)
+        market, run = _market(row, "market_run_id")
+        price = Price(row.filled(node), market, start_at, row.decimal(value))
+        yield IntervalPrice(price, minutes, sheet.name, row.line, run)
 
 
-def _caiso_by_day(sheet: Sheet, rows: list[Row], node: str) -> Iterator[IntervalPrice]:
-    """A column for each hour ending, HE25 being the repeated hour."""
-    for row in rows:
-        for hour in range(1, 26):
-            if row.text(column := f"he{hour:02}"):
-                start = time(1, fold=1) if hour == 25 else time(hour - 1)
-                start_at = datetime.combine(row.date("opr_dt"), start, CAISO_ZONE).astimezone(UTC)
-                price = Price(_filled(row, node), _market(row, "market_run_id"), start_at, row.decimal(column))
-                yield IntervalPrice(price, 60, sheet.name, row.line)
-
-
-def _pjm(sheet: Sheet, _options: ReadOptions) -> Iterator[IntervalPrice]:
-    sheet.usual_date_order = "month-first"
-    node = "pnode_name" if "pnode_name" in sheet.columns else "pnode_id"
-    start, zone = "datetime_beginning_utc", UTC_ZONE
-    if start not in sheet.columns:
-        start, zone = "datetime_beginning_ept", PJM_ZONE
+def _pjm(table: PriceTable) -> Iterator[IntervalPrice]:
+    sheet, node = table.sheet, table.first("pnode_name") or "pnode_id"
+    start = table.first("datetime_beginning_utc", "datetime_beginning_ept")
+    zone = UTC_ZONE if start.endswith("utc") else EASTERN
     rows = [row for row in sheet if not row.text("row_is_current") or row.yes_no("row_is_current")]
     if len(rows) < len(sheet):
         sheet.warnings.append(f"{sheet.name}: {counted(len(sheet) - len(rows), 'superseded row')} left out.")
@@ -90,27 +72,105 @@ def _pjm(sheet: Sheet, _options: ReadOptions) -> Iterator[IntervalPrice]:
     for row in rows:
         ids.setdefault(row.text(node), set()).add(row.text("pnode_id"))
     for value in (column for column in PJM_VALUES if column in sheet.columns):
-        for row in _priced(sheet, rows, value):
-            location = _filled(row, node) + (f" ({row.text('pnode_id')})" if len(ids[row.text(node)]) > 1 else "")
-            price = Price(location, PJM_VALUES[value], row.instant(start, zone, location), row.decimal(value))
-            yield IntervalPrice(price, None, sheet.name, row.line)
+        priced, market = list(table.priced(value, rows)), PJM_VALUES[value]
+        minutes, run = (60, "") if market == DAY_AHEAD else (_pjm_minutes(table, priced, start), _pjm_run(table))
+        for row in priced:
+            location = row.filled(node) + (f" ({row.text('pnode_id')})" if len(ids[row.text(node)]) > 1 else "")
+            price = Price(location, market, row.instant(start, zone, location), row.decimal(value))
+            yield IntervalPrice(price, minutes, sheet.name, row.line, run)
 
 
-def _priced(sheet: Sheet, rows: list[Row], column: str) -> list[Row]:
-    blank = [row.line for row in rows if row.is_blank(column)]
-    if blank:
-        sheet.warnings.append(f"{sheet.name}: {counted(len(blank), 'row')} with no price, first at line {blank[0]}.")
-    return [row for row in rows if not row.is_blank(column)]
+def _pjm_minutes(table: PriceTable, rows: list[Row], start: str) -> int:
+    """The hourly and five-minute feeds have the same columns."""
+    starts = {row.wall_time(start) for row in rows}
+    if any(at.minute for at in starts) or table.first(PJM_FIVE_MINUTES) or re.search(r"(five|5).?min", table.file_name):
+        return 5
+    if len(starts) == 1 and not table.options.interval_minutes and "hrl" not in table.file_name:
+        doubt = "it has a single time, so its prices may be five minutes'. They were read as the hour's"
+        table.sheet.warn(f"{table.sheet.name}: {doubt}.")
+    return (table.options.interval_minutes or 60) if len(starts) == 1 else 60
 
 
-def _filled(row: Row, column: str) -> str:
-    if not row.text(column):
-        raise row.fault(f"{column} is blank")
-    return row.text(column)
+def _pjm_run(table: PriceTable) -> str:
+    if UNVERIFIED in table.file_name or table.first(PJM_FIVE_MINUTES):
+        return UNVERIFIED
+    return "" if table.first(*PJM_VERIFIED) or "hrl_lmps" in table.file_name else UNVERIFIED
 
 
-def _market(row: Row, column: str) -> str:
-    market = MARKETS.get(column_name(row.text(column)))
-    if not market:
+def _pjm_by_day(table: PriceTable) -> Iterator[IntervalPrice]:
+    hours, market = hour_columns(table.sheet.columns), table.market()
+    for row in table.sheet:
+        if column_name(row.text("pricingtype")).replace("_", "") in {"totallmp", "lmp"}:
+            yield from table.by_hour(row, hours, (row.filled("pnodename"), market), row.date("publishdate"), EASTERN)
+
+
+def _market(row: Row, column: str) -> tuple[str, str]:
+    """The market, and the run if it is not the one that settles."""
+    said = column_name(row.text(column))
+    if said not in MARKETS:
         raise row.fault(f"{column} is {quoted(row.text(column))}, but must be day-ahead or real-time")
-    return market
+    return MARKETS[said], RUNS.get(said, "")
+
+
+@dataclass(frozen=True)
+class PriceFormat:
+    """A table is of this format if it has a column from each group in `needs`. It may also have the `others`."""
+
+    name: str
+    read: Callable[[PriceTable], Iterator[IntervalPrice]]
+    needs: Sequence[Sequence[str]]
+    others: Sequence[str] = ()
+    date_order: str | None = "month-first"
+
+    def columns_of(self, cells: list[str]) -> list[str]:
+        """The header in this format's own spelling, whichever words it runs together."""
+        known = {name.replace("_", ""): name for group in (*self.needs, self.others) for name in group}
+        return [known.get(name.replace("_", ""), name) for name in map(column_name, cells)]
+
+
+FIRST_HOUR = ("he_1", "he01", "h1", "h01")
+FORMATS = (
+    PriceFormat("Price table", _own, [["location"], ["market"], ["start"], ["price"]], date_order=None),
+    PriceFormat(
+        "CAISO OASIS",
+        _caiso,
+        [["intervalstarttime_gmt", "he01"], ["market_run_id"], CAISO_NODES, ["lmp_type", "xml_data_item"]],
+        ["intervalendtime_gmt", "opr_dt", *CAISO_VALUES],
+    ),
+    PriceFormat(
+        "PJM Data Miner",
+        _pjm,
+        [["datetime_beginning_utc", "datetime_beginning_ept"], list(PJM_VALUES)],
+        ["pnode_name", "pnode_id", *PJM_VERIFIED],
+    ),
+    PriceFormat("PJM by day", _pjm_by_day, [["publishdate"], ["pnodename"], ["pricingtype"], FIRST_HOUR]),
+    PriceFormat("NYISO", iso.nyiso, [iso.NYISO_TIMES, iso.NYISO_NAMES, list(iso.NYISO_PRICES)], ["time_zone"]),
+    PriceFormat(
+        "ISO New England",
+        iso.isone,
+        [["date"], ["hour_ending"], iso.ISONE_NAMES, iso.ISONE_PRICES, ["h", "location_id", "location_type"]],
+    ),
+    PriceFormat("ISO New England", iso.isone, [["local_time"], iso.ISONE_NAMES, iso.ISONE_PRICES]),
+    PriceFormat("MISO", iso.miso, [["node"], ["type"], ["value"], FIRST_HOUR], ["market_day"]),
+    PriceFormat("MISO", iso.miso_by_interval, [["mkthour_est"], ["pnodename"], ["lmp"]]),
+    PriceFormat(
+        "ERCOT",
+        iso.ercot,
+        [["delivery_date"], iso.ERCOT_HOURS, iso.ERCOT_NAMES, iso.ERCOT_PRICES],
+        ["delivery_interval", "settlement_point_type", *iso.ERCOT_FLAGS],
+    ),
+    PriceFormat(
+        "gridstatus",
+        iso.gridstatus,
+        [iso.GRIDSTATUS_STARTS, ["market"], ["location", "location_name"], iso.GRIDSTATUS_PRICES],
+        ["interval_end_utc", "interval_end", "interval_end_local"],
+        date_order=None,
+    ),
+)
+_NEEDS = [[{name.replace("_", "") for name in group} for group in each.needs] for each in FORMATS]
+
+
+def recognise(cells: list[str]) -> PriceFormat | None:
+    """The format that has this header."""
+    names = {column_name(cell).replace("_", "") for cell in cells}
+    return next((each for each, needs in zip(FORMATS, _NEEDS, strict=True) if all(names & one for one in needs)), None)

@@ -1,6 +1,6 @@
 """Prices, and their reduction to one for each hour."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import datetime
 from decimal import ROUND_HALF_UP, Decimal
@@ -11,6 +11,9 @@ from drp.common.refusals import BadFile
 from metering.formats.readings import counted
 
 DAY_AHEAD, REAL_TIME = "day-ahead", "real-time"
+# An ISO may publish one hour's price several times. Its final run has no name here, and the lower rank is the better.
+RTPD, HASP, UNVERIFIED, PRELIMINARY, EX_ANTE = "RTPD", "HASP", "unverified", "preliminary", "ex-ante"
+RUN_RANKS = {"": 0, RTPD: 1, UNVERIFIED: 1, PRELIMINARY: 1, HASP: 2, EX_ANTE: 2}
 LARGEST_PRICE = 10**6
 MEAN_PLACES = Decimal("0.000001")
 
@@ -31,18 +34,19 @@ class IntervalPrice(NamedTuple):
     minutes: int | None
     file: str
     line: int
+    run: str = ""
 
 
 def distinct(name: str, published: Iterable[IntervalPrice], warnings: list[str]) -> list[IntervalPrice]:
     """Each price once, with its length. Two that differ for one interval are refused."""
-    series: dict[tuple[str, str], dict[datetime, IntervalPrice]] = defaultdict(dict)
+    series: dict[tuple[str, str, str], dict[datetime, IntervalPrice]] = defaultdict(dict)
     repeats = 0
     for row in published:
         if abs(row.price.price) >= LARGEST_PRICE:
             raise BadFile(row.file, f"the price is not below the limit of {LARGEST_PRICE:,} dollars a MWh", row.line)
         if len(row.price.location) > 200 or not row.price.location.isprintable():
             raise BadFile(row.file, "a location's name must be one line of at most 200 characters", row.line)
-        first = series[row.price.location, row.price.market].setdefault(row.price.start_at, row)
+        first = series[row.price.location, row.price.market, row.run].setdefault(row.price.start_at, row)
         if first.price != row.price:
             where = f"line {first.line}" + (f" of {first.file}" if first.file != row.file else "")
             cause = f"the price is {row.price.price}, but {where} gives {first.price.price} for the same place and time"
@@ -58,19 +62,31 @@ def distinct(name: str, published: Iterable[IntervalPrice], warnings: list[str])
     return rows
 
 
-def hourly(name: str, published: list[IntervalPrice], warnings: list[str]) -> list[Price]:
-    """An hour's price is the mean of its intervals. An hour that lacks one has no price."""
-    hours: dict[tuple[str, str, datetime], list[IntervalPrice]] = defaultdict(list)
+def hourly(
+    name: str, published: list[IntervalPrice], warnings: list[str]
+) -> tuple[list[tuple[Price, str]], list[IntervalPrice]]:
+    """Each hour's price with its run, and the rows less those of runs that a better one has made needless.
+
+    An hour's price is the mean of its intervals, in the best run that lacks none of them.
+    """
+    hours: dict[tuple[str, str, datetime], dict[str, list[IntervalPrice]]] = defaultdict(lambda: defaultdict(list))
     for row in published:
         start_at, minutes = row.price.start_at, row.minutes or 0
         if minutes <= 0 or 60 % minutes or start_at.minute % minutes or start_at.second:
             raise BadFile(row.file, "the price's interval does not fit the hours of the clock", row.line)
-        hours[row.price.location, row.price.market, start_at.replace(minute=0)].append(row)
-    prices = []
-    for key, rows in hours.items():
-        if sum(row.minutes or 0 for row in rows) == 60:
+        hours[row.price.location, row.price.market, start_at.replace(minute=0)][row.run].append(row)
+    prices, kept, passed_over = [], [], Counter[str]()
+    for key, runs in hours.items():
+        whole = [run for run, rows in runs.items() if sum(row.minutes or 0 for row in rows) == 60]
+        best = min(whole or runs, key=RUN_RANKS.__getitem__)
+        kept += (rows := runs.pop(best))
+        passed_over.update(runs.keys())
+        if whole:
             mean = sum((row.price.price * (row.minutes or 0) for row in rows), Decimal(0)) / 60
-            prices.append(Price(*key, mean.quantize(MEAN_PLACES, ROUND_HALF_UP)) if len(rows) > 1 else rows[0].price)
+            price = Price(*key, mean.quantize(MEAN_PLACES, ROUND_HALF_UP)) if len(rows) > 1 else rows[0].price
+            prices.append((price, best))
+    for run, count in passed_over.items():
+        warnings.append(f"{name}: {counted(count, 'hour')} of {run or 'final'} prices left out for another run's.")
     if len(prices) < len(hours):
         warnings.append(f"{name}: {counted(len(hours) - len(prices), 'hour')} left out for lack of some intervals.")
-    return prices
+    return prices, kept

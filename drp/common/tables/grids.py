@@ -74,7 +74,6 @@ class Grid:
 
     def __init__(self, part: FilePart, score: Callable[[list[str]], int], warnings: list[str]) -> None:
         self.name = part.name
-        self.budget = part.budget
         self._part = part
         self._warnings = warnings
         head = b"".join(chunk for _, chunk in islice(text_chunks(part.name, part.stream, warnings), 2))
@@ -98,7 +97,7 @@ class Grid:
         for first_line, chunk in text_chunks(self.name, self._part.stream, self._warnings):
             if first_line > limits.ROWS:
                 raise BadFile(self.name, f"it has more than the limit of {limits.ROWS:,} rows; split it")
-            self.budget.check()
+            self._part.budget.check()
             yield from _without_blank_runs(first_line, chunk)
 
     def _even_block(self, first_line: int, chunk: bytes) -> RowBlock | None:
@@ -150,7 +149,7 @@ class Grid:
                 if len(cells) > limits.COLUMNS:
                     raise BadFile(self.name, f"it has more than the limit of {limits.COLUMNS:,} columns", line)
                 if not line % CHECK_EVERY_ROWS:
-                    self.budget.check()
+                    self._part.budget.check()
                 yield line, cells
                 line = first_line + reader.line_num
         except csv.Error as error:

@@ -82,7 +82,6 @@ class Sheet:
         # For where the sheet itself proves neither.
         self.usual_date_order: str | None = None
         self.usual_decimal_mark: str | None = None
-        self.budget = grid.budget
         self._separator = grid.separator
         self._marks: dict[str, str] = {}
         self._orders: dict[str, str] = {}

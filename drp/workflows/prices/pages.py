@@ -38,7 +38,7 @@ LOAD = "Load the prices"
 
 class PriceFileForm(forms.Form):
     file = forms.FileField(
-        help_text="As CAISO OASIS or PJM Data Miner publishes it, or a table of location, market, start and price."
+        help_text="As the ISO publishes it, as gridstatus writes it, or a table of location, market, start and price."
     )
 
 

@@ -8,10 +8,12 @@ from typing import IO
 from django.db import transaction
 
 from drp.common.refusals import Refusal
+from drp.workflows.prices import runs
 from drp.workflows.prices.figure_changes import Contents, FigureKind, FigurePlan, Figures, digest_of, plan_figures
 from markets import models
 from markets.prices.iso_prices import store_prices
 from metering.formats import Price, PriceFile, ReadOptions, read_price_file
+from metering.formats.readings import counted
 from metering.imports.stored_files import pieces_of, spooled, store_file, stored_pieces
 from metering.models import PriceLocation, PriceUpload
 from metering.readings.effects import Effect
@@ -65,16 +67,16 @@ def plan_upload(
 ) -> FigurePlan:
     """What the file would store, if each zone in `locations` were first mapped so."""
     program = upload.program
-    zones: dict[str, list[str]] = {}
-    for zone, location in zone_locations(program, file.locations, locations).items():
-        zones.setdefault(location, []).append(zone)
+    zones = _zones_at(program, file, locations)
     published = {(row.start_at, row.location, row.market): round(row.price, 9) for row in file.prices}
+    outranked = runs.outranked(program, _by_zone(file, zones))
 
     def contents(name: str, prices: Figures) -> Contents:
         given = {
             (start_at, zone, market, "price"): price
             for (start_at, location, market), price in prices.items()
             for zone in zones.get(location, ())
+            if (start_at, zone, market) not in outranked
         }
         return Contents(name, given, digest_of(prices))
 
@@ -84,9 +86,27 @@ def plan_upload(
     whole = contents(upload.name, published)
     plan = plan_figures(program, PRICES, whole, PriceUpload.of(program), members=members, load_again=load_again)
     warnings = list(file.warnings)
+    if outranked:
+        kept = counted(len(outranked), "price")
+        warnings.append(f"{upload.name}: left out {kept}, since the stored ones are of a later run, such as the final.")
     if unmapped := len(file.locations) - len(zones):
         warnings.append(f"{upload.name}: skipped {unmapped:,} of its locations, which are mapped to no zone.")
     return replace(plan, warnings=warnings + plan.warnings)
+
+
+def _zones_at(program: Program, file: PriceFile, locations: Mapping[str, str]) -> dict[str, list[str]]:
+    zones: dict[str, list[str]] = {}
+    for zone, location in zone_locations(program, file.locations, locations).items():
+        zones.setdefault(location, []).append(zone)
+    return zones
+
+
+def _by_zone(file: PriceFile, zones: Mapping[str, list[str]]) -> runs.Offered:
+    return {
+        (start_at, zone, market): (round(price, 9), file.provisional.get((start_at, location, market), ""))
+        for location, market, start_at, price in file.prices
+        for zone in zones.get(location, ())
+    }
 
 
 def load_upload(
@@ -101,7 +121,10 @@ def load_upload(
         map_zones(actor, locations)
         plan = plan_upload(upload, file, {}, load_again=load_again)
         rows = [Price(zone, market, start_at, price) for (start_at, zone, market, _), price in plan.figures.items()]
+        offered = _by_zone(file, _zones_at(actor.program, file, {}))
+        outranked = runs.outranked(actor.program, offered)
         stored = store_prices(actor, rows)
+        runs.note_runs(actor, {key: offered[key] for key in offered.keys() - outranked}, is_recorded=bool(stored))
         upload.prices = (upload.prices or 0) + stored
         plan.note_on(upload)
         upload.save()
