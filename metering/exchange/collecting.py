@@ -9,7 +9,7 @@ from drp.common.refusals import BadFile
 from drp.common.tables.archives import check_size
 from metering.exchange.endpoints import take_turns
 from metering.exchange.folders import open_folder
-from metering.exchange.locations import FileLocation, ListedFile
+from metering.exchange.locations import FileLocation, ListedFile, Unreadable
 from metering.exchange.sftp import open_server
 from metering.imports.stored_files import spooled
 from metering.imports.uploads import queue_file
@@ -36,14 +36,20 @@ def _collect(endpoint: Endpoint) -> timedelta:
         files = sorted(filter(_is_offered, place.files()), key=lambda file: (file.modified, file.name))
         Fetched.unscoped.filter(pk__in=[seen[gone].pk for gone in seen.keys() - set(files)]).delete()
         new = [file for file in files if file not in seen or not seen[file].is_collected]
-        waiting = len(new) > FILES_A_TURN
-        for file in new[:FILES_A_TURN]:
+        waiting, count = False, 0
+        for file in new:
+            if count == FILES_A_TURN:
+                return SECOND_LOOK
             record = seen.get(file) or Fetched(program=endpoint.program, endpoint=endpoint, **vars(file))
-            if file in seen or file.modified < time.time() - SETTLED_SECONDS:
-                _take(place, file, record)
-            else:
-                record.save()
-            waiting |= not record.is_collected
+            try:
+                if file in seen or file.modified < time.time() - SETTLED_SECONDS:
+                    _take(place, file, record)
+                else:
+                    record.save()
+            except Unreadable as cause:
+                _report_once(endpoint, file, f"{file.name} could not be fetched: {cause}. It is tried at each look.")
+                continue
+            waiting, count = waiting or not record.is_collected, count + 1
     return SECOND_LOOK if waiting else timedelta(minutes=endpoint.every_minutes)
 
 
@@ -62,22 +68,34 @@ def _take(place: FileLocation, file: ListedFile, record: Fetched) -> None:
     except BadFile as refusal:
         with transaction.atomic():
             _mark_collected(record)
-            source = Source.unscoped.create(
-                program=actor.program,
-                name=file.name[:255],
-                status=Source.Status.FAILED,
-                via=actor.via,
-                sender=endpoint.name,
-                arrived_at=actor.program.now(),
-                problem=refusal.message,
-            )
-            audit.record(actor, "refuse-meter-file", source, after={"problem": source.problem})
+            _refuse(endpoint, file, refusal.message)
         return
     with spooled(place.read(file.name), most=file.size) as stream:
         if stream.seek(0, 2) == file.size:  # Otherwise it changed as it was read, and comes again.
             with transaction.atomic():
                 _mark_collected(record)
                 queue_file(actor, file.name, stream, {}, endpoint.name, with_preview=False)
+
+
+def _report_once(endpoint: Endpoint, file: ListedFile, problem: str) -> None:
+    latest = Source.of(endpoint.program).filter(sender=endpoint.name, name=file.name[:255]).order_by("pk").last()
+    if not latest or latest.problem != problem:
+        _refuse(endpoint, file, problem)
+
+
+@transaction.atomic
+def _refuse(endpoint: Endpoint, file: ListedFile, problem: str) -> None:
+    actor = Actor.system(endpoint.program, endpoint.kind)
+    source = Source.unscoped.create(
+        program=actor.program,
+        name=file.name[:255],
+        status=Source.Status.FAILED,
+        via=actor.via,
+        sender=endpoint.name,
+        arrived_at=actor.program.now(),
+        problem=problem,
+    )
+    audit.record(actor, "refuse-meter-file", source, after={"problem": problem})
 
 
 def _mark_collected(record: Fetched) -> None:

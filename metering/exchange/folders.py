@@ -7,7 +7,7 @@ from pathlib import Path
 
 from django.conf import settings
 
-from metering.exchange.locations import ListedFile, Unreachable
+from metering.exchange.locations import ListedFile, Unreachable, Unreadable
 from metering.imports.stored_files import pieces_of
 from metering.models import Endpoint
 
@@ -27,8 +27,11 @@ class DropFolder:
         return [ListedFile(name, stat.st_size, int(stat.st_mtime)) for name, stat in stats]
 
     def read(self, name: str) -> Iterator[bytes]:
-        with os.fdopen(os.open(self._path / name, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK), "rb") as stream:
-            yield from pieces_of(stream)
+        try:
+            with os.fdopen(os.open(self._path / name, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK), "rb") as stream:
+                yield from pieces_of(stream)
+        except OSError as error:
+            raise Unreadable(str(error.strerror).lower()) from error
 
 
 @contextmanager

@@ -9,6 +9,10 @@ class Unreachable(Exception):
     """A place cannot be used now. The text says why, for the operator, and holds no secret."""
 
 
+class Unreadable(Exception):
+    """One file cannot be read now, though the place answers. The text says why."""
+
+
 @dataclass(frozen=True)
 class ListedFile:
     name: str
@@ -20,4 +24,5 @@ class FileLocation(Protocol):
     def files(self) -> list[ListedFile]:
         """The plain files, without links or folders."""
 
-    def read(self, name: str) -> Iterator[bytes]: ...
+    def read(self, name: str) -> Iterator[bytes]:
+        """Raises `Unreadable`."""

@@ -13,10 +13,12 @@ PASSWORD = "correct horse"
 class SftpServer:
     """`root` is its one folder. `logins` are the user names tried, and `renames` the (old, new) paths."""
 
-    def __init__(self, root):
+    def __init__(self, root, *, host_key=None, **options):
         self.root, self.logins, self.renames = root, [], []
-        self.is_full = False
+        self.is_full = self.wants_both = False
+        self.forbidden, self._options = set(), options
         self.host_keys = [asyncssh.generate_private_key(kind) for kind in ("ssh-ed25519", "ecdsa-sha2-nistp256")]
+        self.host_keys = [host_key] if host_key else self.host_keys
         self.client_key = asyncssh.generate_private_key("ssh-ed25519")
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
@@ -43,18 +45,33 @@ class SftpServer:
         owner = self
 
         class Logins(asyncssh.SSHServer):
+            has_key = False
+
+            def connection_made(self, connection):
+                self._connection = connection
+                if owner.wants_both:
+                    self._succeed, connection.send_userauth_success = connection.send_userauth_success, self._passed
+
+            async def _passed(self):
+                """AsyncSSH has no setting for two steps, so the first success is sent as a partial one."""
+                if self.has_key:
+                    await self._succeed()
+                else:
+                    self.has_key = True
+                    self._connection.send_userauth_failure(True)
+
             def begin_auth(self, username):
                 owner.logins.append(username)
                 return True
 
             def password_auth_supported(self):
-                return True
+                return self.has_key or not owner.wants_both
 
             def validate_password(self, username, password):
                 return password == PASSWORD
 
             def public_key_auth_supported(self):
-                return True
+                return not self.has_key
 
             def validate_public_key(self, username, key):
                 return key == owner.client_key.convert_to_public()
@@ -62,6 +79,11 @@ class SftpServer:
         class Files(asyncssh.SFTPServer):
             def __init__(self, channel):
                 super().__init__(channel, chroot=bytes(owner.root))
+
+            def open(self, path, flags, attributes):
+                if path.rpartition(b"/")[2].decode() in owner.forbidden:
+                    raise asyncssh.SFTPPermissionDenied("Permission denied")
+                return super().open(path, flags, attributes)
 
             def write(self, file, offset, data):
                 return super().write(file, offset, data[:10] if owner.is_full else data)
@@ -71,5 +93,11 @@ class SftpServer:
                 return super().posix_rename(old, new)
 
         return await asyncssh.listen(
-            "127.0.0.1", 0, server_factory=Logins, server_host_keys=self.host_keys, sftp_factory=Files, config=None
+            "127.0.0.1",
+            0,
+            server_factory=Logins,
+            server_host_keys=self.host_keys,
+            sftp_factory=Files,
+            config=None,
+            **self._options,
         )

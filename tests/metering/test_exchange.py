@@ -18,10 +18,11 @@ from metering.review import approvals
 from registration.models import AuditEntry
 from tests.fixtures.programs import World, pacific
 from tests.metering.files import day_kwh, load, moved_meter, readings_csv
-from tests.metering.sftp_server import PASSWORD, SftpServer
+from tests.metering.sftp_server import PASSWORD, SftpServer, asyncssh
 from tests.metering.shapes import found, read
 from tests.support.jobs import run_if_due
 
+SERVICE_REQUEST = 5  # An SSH message's number.
 DAY = "2026-06-10"
 FILE = readings_csv("M1", f"{DAY} 15:00", [1, 2])
 
@@ -211,3 +212,62 @@ def test_a_daily_file_gets_its_name_only_when_whole_and_is_retried_until_then(li
     daily_files.post_again(live.aggregator, file)
     run_if_due("post-daily-files", live.program)
     assert len(server.renames) == 2
+
+
+def problem_of(world, server, **changes):
+    drop(server.root, "a.csv", FILE)
+    endpoint = save_endpoint(world.operator, server.settings(**changes))
+    collect(world)
+    endpoint.refresh_from_db()
+    return endpoint.problem
+
+
+@pytest.mark.parametrize(("password", "problem"), [(PASSWORD, ""), ("", "The server also asks for a password.")])
+def test_a_server_may_want_a_key_and_then_a_password(live, server, password, problem):
+    server.wants_both = True
+    key = server.client_key.export_private_key().decode()
+    assert problem_of(live, server, private_key=key, password=password) == problem
+    assert Source.unscoped.exists() == (not problem)
+
+
+@pytest.mark.parametrize(
+    ("kind", "passphrase"), [("ssh-ed25519", None), ("ssh-rsa", "secret"), ("ecdsa-sha2-nistp256", None)]
+)
+def test_a_key_may_be_in_pkcs8(live, server, kind, passphrase):
+    server.client_key = asyncssh.generate_private_key(kind)
+    key = server.client_key.export_private_key("pkcs8-pem", passphrase).decode()
+    assert problem_of(live, server, private_key=key, password=passphrase or "") == ""
+    assert Source.unscoped.get().status == "accepted"
+
+
+def test_a_server_that_has_only_ssh_rsa_is_named_for_it(live, server):
+    key = asyncssh.load_keypairs([asyncssh.generate_private_key("ssh-rsa")])[0]
+    key.host_key_algorithms = [b"ssh-rsa"]
+    old = SftpServer(server.root, host_key=key)
+    try:
+        old.host_keys = server.host_keys
+        assert "ssh-rsa, which signs with SHA-1" in problem_of(live, old)
+    finally:
+        old.stop()
+
+
+@pytest.mark.parametrize("stage", ["sign-in", "sftp"])
+def test_a_server_that_stalls_is_given_up(live, server, monkeypatch, stage):
+    monkeypatch.setattr("metering.exchange.sftp.TIMEOUT_SECONDS", 3)
+    if stage == "sign-in":
+        monkeypatch.setitem(asyncssh.SSHServerConnection._packet_handlers, SERVICE_REQUEST, lambda *_: None)
+    else:
+        monkeypatch.setattr(asyncssh.SSHServerChannel, "_process_subsystem_request", lambda *_: None)
+    assert problem_of(live, server) == "The server did not answer within 3 seconds."
+
+
+def test_a_file_that_cannot_be_read_holds_up_no_other_and_is_tried_again(live, server, set_clock):
+    server.forbidden.add("a.csv")
+    drop(server.root, "b.csv", readings_csv("M1", f"{DAY} 17:00", [3]))
+    assert problem_of(live, server) == ""
+    set_clock("2026-06-22 09:16")
+    assert (collect(live), Source.unscoped.count()) == ({"a.csv": "failed", "b.csv": "accepted"}, 2)
+    assert "does not let this user read it" in Source.unscoped.get(name="a.csv").problem
+    server.forbidden.clear()
+    set_clock("2026-06-22 09:32")
+    assert collect(live)["a.csv"] == "accepted"
