@@ -25,12 +25,12 @@ FILE_NAME = "tariff.toml"
 TOML = "application/toml"
 
 
-def tariff_text(stream: IO[bytes], file_name: str, warnings: list[str] | None = None) -> str:
+def tariff_text(stream: IO[bytes], file_name: str, warnings: list[str]) -> str:
     """The text of a file as an editor saved it. One that is too large is not read to its end."""
     data = stream.read(MOST_BYTES + 1)
     if len(data) > MOST_BYTES:
         raise BadTariff(file_name, [Mistake(TOO_LARGE)])
-    return plain_text(decode_text(file_name, data, [] if warnings is None else warnings))
+    return plain_text(decode_text(file_name, data, warnings))
 
 
 def usable_tariff(text: str, file_name: str = FILE_NAME) -> Tariff:

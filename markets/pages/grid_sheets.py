@@ -10,12 +10,14 @@ from django.core.files.uploadedfile import UploadedFile
 
 from drp.common.refusals import BadFile
 from drp.common.spreadsheets import safe_cell
-from drp.common.tables import read_sheet
+from drp.common.tables import limits, read_sheet
+from drp.common.tables.archives import unpacks_past
 from drp.common.tables.grids import column_name
 from drp.common.tables.sheets import TOTAL
 from registration.effects import listed
 
-MOST_BYTES = 5_000_000
+# A grid's page holds what was typed, so it cannot wait for a worker.
+MOST_BYTES, MOST_UNPACKED_BYTES = 5_000_000, 64 * limits.MIB
 
 
 class SheetLayout(NamedTuple):
@@ -34,8 +36,10 @@ def read_upload(
     name, noun = file.name or "The file", layout.noun
     if (file.size or 0) > MOST_BYTES:
         raise BadFile(name, f"it is larger than the limit of {MOST_BYTES:,} bytes")
+    if unpacks_past(MOST_UNPACKED_BYTES, data := file.read()):
+        raise BadFile(name, f"it unpacks to more than the limit of {limits.size(MOST_UNPACKED_BYTES)}; save it as CSV")
     headed = {column_name(column): column for column in columns}
-    sheet = read_sheet(name, file.read(), required=[noun], optional=list(headed))
+    sheet = read_sheet(name, data, required=[noun], optional=list(headed), most_rows=layout.most_rows)
     strays = [column for column in sheet.columns if column not in (noun, *headed)]
     if stray := next(filter(layout.like_a_column.fullmatch, strays), None):
         raise BadFile(name, f"the column {stray} is not one of {noun}, {', '.join(columns)}")
@@ -43,8 +47,8 @@ def read_upload(
         sheet.warn(f"{name}: these columns were not read: {listed(strays)}.")
     if not (given := [heading for heading in headed if heading in sheet.columns]):
         raise BadFile(name, f"it has no column of {layout.unit}; give any of {', '.join(columns)}")
-    if not 0 < len(sheet) <= layout.most_rows:
-        raise BadFile(name, f"it has {len(sheet):,} rows; give 1 to {layout.most_rows:,} at a time")
+    if not len(sheet):
+        raise BadFile(name, f"it has no rows; give 1 to {layout.most_rows:,} at a time")
     as_written = {safe_cell(each): each for each in names} | {each: each for each in names}
     in_any_case = defaultdict(set)
     for spelling, each in as_written.items():

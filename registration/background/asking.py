@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from drp.common.refusals import Refusal
 from registration.actors import Actor
+from registration.background.attachments import attach
 from registration.background.results import KEPT, remove
 from registration.background.running import JOB, MOST_WAIT_MINUTES
 from registration.background.work import Work
@@ -21,8 +22,8 @@ REUSED_FOR = timedelta(minutes=1)
 
 
 @transaction.atomic
-def ask(actor: Actor, work: Work, return_to: str = "") -> BackgroundRequest:
-    """The actor's request for the work. A second click gets the first one's."""
+def ask(actor: Actor, work: Work, return_to: str = "", file: bytes | None = None) -> BackgroundRequest:
+    """The actor's request for the work, with any `file` that it reads. A second click gets the first one's."""
     work.check(actor)
     # An organisation's requests are made one at a time, so that the limits hold and none is made twice.
     members = Membership.of(actor.program).select_related("participant")
@@ -36,7 +37,7 @@ def ask(actor: Actor, work: Work, return_to: str = "") -> BackgroundRequest:
         return request
     _check_limits(member)
     ask_for(JOB, actor.program)
-    return BackgroundRequest.unscoped.create(
+    request = BackgroundRequest.unscoped.create(
         program=actor.program,
         membership=member,
         participant=actor.party,
@@ -45,6 +46,9 @@ def ask(actor: Actor, work: Work, return_to: str = "") -> BackgroundRequest:
         expires_at=timezone.now() + KEPT,
         **asked,
     )
+    if file is not None:
+        attach(request, file)
+    return request
 
 
 def _still_good(program: Program, work: Work) -> Q:

@@ -30,10 +30,12 @@ def address_without(request: HttpRequest, *names: str) -> str:
     return f"{request.path}?{query.urlencode()}".removesuffix("?")
 
 
-def ask_and_follow(request: HttpRequest, actor: Actor, work: Work, return_to: str) -> HttpResponseRedirect:
-    """For a file or a change. A refusal, now or later, is a message on the page `return_to`."""
+def ask_and_follow(
+    request: HttpRequest, actor: Actor, work: Work, return_to: str, file: bytes | None = None
+) -> HttpResponseRedirect:
+    """For a file, a change, or work on an uploaded `file`. A refusal is a message on the page `return_to`."""
     try:
-        return _follow(request, actor, ask(actor, work, return_to))
+        return _follow(request, actor, ask(actor, work, return_to, file))
     except Refusal as refusal:
         messages.error(request, with_rule(refusal))
         return HttpResponseRedirect(return_to)
@@ -47,6 +49,13 @@ def result_or_redirect(request: HttpRequest, actor: Actor, work: Work) -> bytes 
     if asked and asked.is_finished:
         return read_result(actor, asked)
     return _follow(request, actor, asked or ask(actor, work, address_without(request, PARAMETER)))
+
+
+def named_result(request: HttpRequest, actor: Actor, kind: type[Work]) -> bytes | None:
+    """The result that the address names, if it is of that kind. It raises the work's refusal."""
+    named = request.GET.get(PARAMETER, "")
+    asked = BackgroundRequest.visible_to(actor).filter(kind=kind.code, pk=named).first() if is_id(named) else None
+    return read_result(actor, asked) if asked else None
 
 
 def _follow(request: HttpRequest, actor: Actor, asked: BackgroundRequest) -> HttpResponseRedirect:

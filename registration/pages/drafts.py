@@ -17,8 +17,13 @@ from drp.common.hours import DAY, next_month
 from drp.common.pages import posted, reporting
 from drp.common.refusals import BadFile, Refusal
 from drp.common.seen import editing
+from drp.common.tables import limits
+from drp.common.tables.archives import unpacks_past
 from registration.access import page, page_url
 from registration.actors import Actor
+from registration.background.attachments import digest_of
+from registration.background.redirects import ask_and_follow, named_result
+from registration.background_work import PREVIEW, SheetReading
 from registration.effects import Effects
 from registration.enrolling import drafts, reviews, sheet, template
 from registration.enrolling.clearing_effects import effects_for_aggregator
@@ -156,10 +161,20 @@ def import_enrolments(request: HttpRequest, actor: Actor) -> HttpResponse:
         context |= _previewed(actor, outcome)
     elif form.is_valid():
         upload = form.cleaned_data["file"]
+        data = upload.read(sheet.MOST_BYTES + 1)
+        if len(data) <= sheet.MOST_BYTES and unpacks_past(limits.AT_ONCE_BYTES, data):
+            work = SheetReading(name="".join(filter(str.isprintable, upload.name)), digest=digest_of(data))
+            return ask_and_follow(request, actor, work, request.path, data)
         try:
-            context |= _previewed(actor, sheet.preview(actor, upload.name, upload.read(sheet.MOST_BYTES + 1)))
+            context |= _previewed(actor, sheet.preview(actor, upload.name, data))
         except BadFile as fault:
             form.add_error("file", fault.message)
+    elif request.method != "POST":
+        try:
+            if found := named_result(request, actor, SheetReading):
+                context |= _previewed(actor, PREVIEW.validate_json(found))
+        except Refusal as refusal:
+            messages.error(request, refusal.message)
     return render(request, "registration/import.html", context)
 
 

@@ -84,6 +84,14 @@ def test_an_uploaded_file_has_its_mistakes_named_and_is_kept_while_the_rest_is_c
     assert draft_text(Program.unscoped.get()) == DEARER
 
 
+def test_a_file_that_is_not_utf8_is_warned_of_before_a_program_is_made(db, client):
+    file = SimpleUploadedFile("mine.toml", f"# Peña\n{DEARER}".encode("cp1252"))
+    warned = Tab(client, setup_path()).press("Make the program", FOUNDER | {"rules-file": file})
+    assert ("read as Windows-1252" in warned.text, Program.unscoped.exists()) == (True, False)
+    warned.press("Make the program", FOUNDER)
+    assert draft_text(Program.unscoped.get()).startswith("# Peña")
+
+
 def test_a_live_program_is_told_that_its_first_nominations_have_closed(db, client):
     typed = FOUNDER | {"kind": "live", "sponsor": "Water", "first_date": "2020-06-01"}
     assert "Nominations for June 2020 closed on 27 May 2020" in Tab(client, setup_path()).press("Make the", typed).text

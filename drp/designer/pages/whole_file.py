@@ -73,7 +73,10 @@ def _offered(request: HttpRequest, form: ReplacementForm) -> str:
     if upload:
         # The page that asks cannot send the file again, so it carries the text.
         carried = request.POST.copy()
-        carried["uploaded"] = tariff_text(upload, upload.name)
+        doubts: list[str] = []
+        carried["uploaded"] = tariff_text(upload, upload.name, doubts)
+        for doubt in doubts:
+            messages.warning(request, doubt)
         request.POST = carried  # type: ignore[assignment]
     if not (starter or request.POST.get("uploaded")):
         raise Refusal("bad-file", "Choose a file that is not empty, or a starter.")

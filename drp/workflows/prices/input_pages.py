@@ -17,10 +17,9 @@ from drp.common.listing import Column, Listing
 from drp.common.pages import posted
 from drp.common.refusals import BadFile
 from drp.common.spreadsheets import csv_download
-from drp.common.tables.archives import check_size
 from drp.workflows.prices.input_changes import effect_of, scoped
 from drp.workflows.prices.input_files import INPUTS, MOST_LINES
-from drp.workflows.prices.series_pages import UploadForm, preview_upload
+from drp.workflows.prices.series_pages import UploadForm, kept_upload, preview_upload
 from markets.models import InputLine
 from markets.prices.input_lines import OPTIONAL_COLUMNS, REQUIRED_COLUMNS, store_lines
 from markets.rulebook import facility_zones, market_rules
@@ -53,10 +52,8 @@ def inputs(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         f"{', '.join(OPTIONAL_COLUMNS)}. Write an hour by its end: 17 is 4 to 5 pm."
     )
     if form.is_valid():
-        file = form.cleaned_data["file"]
         with refusals_on(form):
-            check_size(file.name, file.size)
-            upload, _ = INPUTS.upload_file(actor, file.name, file.read())
+            upload = kept_upload(actor, INPUTS, form.cleaned_data["file"])
             return redirect(page_url(program, "inputs-file", upload.pk))
     columns = [
         Column("Input", "input"),

@@ -15,17 +15,22 @@ from django.urls import path
 from drp.common.asking import agreement, ask_first
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
+from drp.common.refusals import Refusal
 from drp.common.seen import editing
+from drp.common.tables import limits
+from drp.common.tables.archives import unpacks_past
+from drp.workflows.background_work import PriceReading, ReadPrices
 from drp.workflows.prices import price_files
 from markets.models import Price
 from markets.prices.iso_prices import price_zones
 from markets.rulebook import market_rules
 from metering.formats import PriceFile
-from metering.imports.stored_files import download
+from metering.imports.stored_files import download, is_small
 from metering.models import PriceLocation, PriceUpload
 from metering.readings.effects import Effect
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
+from registration.background.redirects import result_or_redirect
 from registration.locking import locked
 from registration.models import Program
 from registration.roles import EVERYONE, OVERSEERS, Role
@@ -66,9 +71,11 @@ def prices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     form = PriceFileForm(request.POST, request.FILES) if request.method == "POST" else PriceFileForm()
     if form.is_valid():
         with refusals_on(form):
-            upload, _ = price_files.upload_price_file(
-                actor, form.cleaned_data["file"].name, form.cleaned_data["file"].file
-            )
+            name, data = form.cleaned_data["file"].name, form.cleaned_data["file"].file
+            if unpacks_past(limits.AT_ONCE_BYTES, data):
+                upload = price_files.keep_price_file(actor, name, data)
+            else:
+                upload, _ = price_files.upload_price_file(actor, name, data)
             return redirect(page_url(actor.program, "price-file", upload.pk))
     columns = [
         Column("Hour starting", "start_at"),
@@ -100,7 +107,9 @@ def price_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     upload = get_object_or_404(PriceUpload.visible_to(actor), pk=pk)
     if request.GET.get("export") == "original":
         return download(upload.original, upload.name)
-    file, load_again = price_files.read_upload(upload), "again" in request.GET
+    file, load_again = _read(request, actor, upload), "again" in request.GET
+    if not isinstance(file, PriceFile):
+        return file
     with locked(program) if request.method == "POST" else nullcontext():
         zones, mapped = price_zones(program), price_files.zone_locations(program, file.locations)
         form = editing(request, lambda data: MappingForm(data, zones, file.locations, mapped))
@@ -121,6 +130,18 @@ def price_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         context |= {"form": form, "plan": plan, "effects": effects, "agreed": agreement(effects)}
         context |= {"load_again": load_again, "button": LOAD}
     return render(request, "metering/price_file.html", context)
+
+
+def _read(request: HttpRequest, actor: Actor, upload: PriceUpload) -> PriceFile | HttpResponseBase:
+    """The file's prices, or where to wait while a worker reads a large one."""
+    try:
+        if is_small(upload.original):
+            return price_files.read_upload(upload)
+        found = result_or_redirect(request, actor, PriceReading(upload=upload.pk))
+    except Refusal as refusal:
+        messages.error(request, refusal.message)
+        return redirect(page_url(actor.program, "prices"))
+    return ReadPrices.model_validate_json(found).file() if isinstance(found, bytes) else found
 
 
 def _load(

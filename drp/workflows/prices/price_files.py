@@ -1,5 +1,6 @@
 """Loading a price file: the ISO's locations become the program's zones."""
 
+import io
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
@@ -8,6 +9,7 @@ from typing import IO
 from django.db import transaction
 
 from drp.common.refusals import Refusal
+from drp.common.tables.archives import check_size
 from drp.workflows.prices import runs
 from drp.workflows.prices.figure_changes import Contents, FigureKind, FigurePlan, Figures, digest_of, plan_figures
 from markets import models
@@ -50,11 +52,19 @@ def import_price_file(
 
 def upload_price_file(actor: Actor, name: str, data: bytes | IO[bytes]) -> tuple[PriceUpload, PriceFile]:
     """Keep a readable file for a preview. No price is stored yet."""
+    with transaction.atomic():
+        upload = keep_price_file(actor, name, data)
+        return upload, read_price_file(upload.name, data, ReadOptions(actor.program.zone))
+
+
+@transaction.atomic
+def keep_price_file(actor: Actor, name: str, data: bytes | IO[bytes]) -> PriceUpload:
+    """Without reading it."""
     actor.require(Role.OPERATOR, to="load prices")
     program, name = actor.program, "".join(filter(str.isprintable, name))[-255:]
-    file = read_price_file(name, data, ReadOptions(program.zone))
+    check_size(name, len(data) if isinstance(data, bytes) else data.seek(0, io.SEEK_END))
     original = store_file(program, pieces_of(data))
-    return PriceUpload.unscoped.create(program=program, name=name, original=original, arrived_at=program.now()), file
+    return PriceUpload.unscoped.create(program=program, name=name, original=original, arrived_at=program.now())
 
 
 def read_upload(upload: PriceUpload) -> PriceFile:

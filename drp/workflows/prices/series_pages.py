@@ -1,11 +1,11 @@
 """ESPs' loads and temperatures: the list of each, and its upload."""
 
 from collections.abc import Collection
-from dataclasses import replace
 from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -16,19 +16,21 @@ from drp.common.exact import plain
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from drp.common.refusals import Refusal
-from drp.common.tables.archives import check_size
+from drp.common.tables import limits
+from drp.common.tables.archives import check_size, unpacks_past
+from drp.workflows.background_work import TableLoading, TableReading
 from drp.workflows.prices.esp_loads import LOADS
 from drp.workflows.prices.series_files import SeriesFile
-from drp.workflows.prices.table_files import TableFile
+from drp.workflows.prices.table_files import MOST_WARNINGS, TableFile, TablePreview
 from drp.workflows.prices.temperatures import WEATHER
 from markets.rulebook import keeps
+from metering.imports.stored_files import is_small
 from metering.models import SeriesUpload
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
+from registration.background.redirects import ask_and_follow, result_or_redirect
 from registration.locking import locked
 from registration.roles import EVERYONE, OVERSEERS, Role
-
-MOST_WARNINGS = 10
 
 
 class UploadForm(forms.Form):
@@ -46,10 +48,8 @@ def _routes(
             f"{actor.program.time_zone} time. A figure that differs from the stored one corrects it."
         )
         if form.is_valid():
-            file = form.cleaned_data["file"]
             with refusals_on(form):
-                check_size(file.name, file.size)
-                upload, _ = series.upload_file(actor, file.name, file.read())
+                upload = kept_upload(actor, series, form.cleaned_data["file"])
                 return redirect(page_url(actor.program, f"{name}-file", upload.pk))
         names = [column.sort_field for column in columns if column.kind == "text"]
         rows = series.model.visible_to(actor).filter(is_current=True).order_by("-start_at", *names)
@@ -67,31 +67,54 @@ def _routes(
     return [path(f"{name}/", listed, name=name), path(f"{name}/files/<int:pk>/", previewed, name=f"{name}-file")]
 
 
+def kept_upload(actor: Actor, series: TableFile[Any], file: UploadedFile) -> SeriesUpload:
+    """A small file is read first, so that its faults show on the form. A large one is left to a worker."""
+    name = file.name or "file"
+    check_size(name, file.size or 0)
+    if unpacks_past(limits.AT_ONCE_BYTES, data := file.read()):
+        return series.keep_file(actor, name, data)
+    return series.upload_file(actor, name, data)[0]
+
+
 def preview_upload(
     request: HttpRequest, actor: Actor, series: TableFile[Any], upload: SeriesUpload, context: dict[str, Any]
 ) -> HttpResponseBase:
+    load_again, button, back = "again" in request.GET, f"Load the {series.what}", context["back"]
     try:
-        hours = series.read_upload(upload)
+        if not is_small(upload.original):
+            found = result_or_redirect(request, actor, TableReading(upload=upload.pk, load_again=load_again))
+            if not isinstance(found, bytes):
+                return found
+            preview = TablePreview.model_validate_json(found)
+        elif request.method == "POST":
+            return _load(request, actor, series, upload, load_again=load_again, button=button) or redirect(back)
+        else:
+            preview = series.preview(actor, upload, load_again=load_again)
     except Refusal as refusal:  # A party that it names may have been renamed since.
         messages.error(request, refusal.message)
-        return redirect(context["back"])
-    load_again, button = "again" in request.GET, f"Load the {series.what}"
+        return redirect(back)
     if request.method == "POST":
-        with locked(actor.program):
-            effects = series.plan_upload(upload, hours, load_again=load_again).effect.sentences()
-            if question := ask_first(request, f"Load {upload.name}?", effects, button=button):
-                return question
-            stored = series.load_upload(actor, upload, hours, load_again=load_again)
-        messages.success(request, " ".join(stored.effect.sentences(is_done=True)))
-        for warning in stored.warnings[-MOST_WARNINGS:]:
-            messages.warning(request, warning)
-        return redirect(context["back"])
-    if actor.role == Role.OPERATOR and actor.may_write:
-        plan = series.plan_upload(upload, hours, load_again=load_again)
-        effects = plan.effect.sentences()
-        context |= {"plan": replace(plan, warnings=plan.warnings[-MOST_WARNINGS:]), "effects": effects}
-        context |= {"agreed": agreement(effects), "load_again": load_again, "button": button}
-    return render(request, "markets/series_file.html", context | {"upload": upload, "hours": hours})
+        question = ask_first(request, f"Load {upload.name}?", preview.effects, button=button)
+        work = TableLoading(upload=upload.pk, load_again=load_again, effects=preview.effects)
+        return question or ask_and_follow(request, actor, work, back)
+    context |= {"upload": upload, "plan": preview, "effects": preview.effects, "agreed": agreement(preview.effects)}
+    return render(request, "markets/series_file.html", context | {"load_again": load_again, "button": button})
+
+
+def _load(
+    request: HttpRequest, actor: Actor, series: TableFile[Any], upload: SeriesUpload, *, load_again: bool, button: str
+) -> HttpResponseBase | None:
+    """The question, if there is one to ask first."""
+    table = series.read_upload(upload)
+    with locked(actor.program):
+        effects = series.plan_upload(upload, table, load_again=load_again).effect.sentences()
+        if question := ask_first(request, f"Load {upload.name}?", effects, button=button):
+            return question
+        stored = series.load_upload(actor, upload, table, load_again=load_again)
+    messages.success(request, " ".join(stored.effect.sentences(is_done=True)))
+    for warning in stored.warnings[-MOST_WARNINGS:]:
+        messages.warning(request, warning)
+    return None
 
 
 program_pages = [

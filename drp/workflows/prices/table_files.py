@@ -3,9 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sized
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from django.db import transaction
+from pydantic import BaseModel
 
 from drp.workflows.prices.figure_changes import FigurePlan
 from metering.imports.stored_files import pieces_of, store_file, stored_pieces
@@ -15,6 +17,8 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Program
 from registration.roles import Role
+
+MOST_WARNINGS = 10
 
 
 class Table(Protocol):
@@ -32,6 +36,17 @@ class LoadedSeries(NamedTuple):
     stored: int
     warnings: list[str]
     effect: Effect
+
+
+class TablePreview(BaseModel):
+    """What a table holds and, for one who may load it, what that would do."""
+
+    rows: int
+    span: tuple[datetime, datetime] | None
+    effects: list[str] = []
+    warnings: list[str] = []
+    repeated: int = 0
+    has_nothing_new: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,15 +77,30 @@ class TableFile(ABC, Generic[T]):
 
     def upload_file(self, actor: Actor, name: str, data: bytes) -> tuple[SeriesUpload, T]:
         """Keep a readable file for a preview. No figure is stored yet."""
+        with transaction.atomic():
+            upload = self.keep_file(actor, name, data)
+            return upload, self._read_file(actor.program, upload.name, data)
+
+    @transaction.atomic
+    def keep_file(self, actor: Actor, name: str, data: bytes) -> SeriesUpload:
+        """Without reading it."""
         actor.require(Role.OPERATOR, to=f"load {self.what}")
         program, name = actor.program, "".join(filter(str.isprintable, name))[-255:]
-        table = self._read_file(program, name, data)
-        with transaction.atomic():
-            original = store_file(program, pieces_of(data))
-            upload = SeriesUpload.unscoped.create(
-                program=program, series=self.stem, name=name, original=original, arrived_at=program.now()
-            )
-        return upload, table
+        original = store_file(program, pieces_of(data))
+        return SeriesUpload.unscoped.create(
+            program=program, series=self.stem, name=name, original=original, arrived_at=program.now()
+        )
+
+    def preview(self, actor: Actor, upload: SeriesUpload, *, load_again: bool) -> TablePreview:
+        table = self.read_upload(upload)
+        preview = TablePreview(rows=len(table.rows), span=getattr(table, "span", None))
+        if actor.role == Role.OPERATOR and actor.may_write:
+            plan = self.plan_upload(upload, table, load_again=load_again)
+            preview.effects, preview.repeated = plan.effect.sentences(), plan.repeated
+            # The first may name the encoding, and the last are about the whole file.
+            preview.warnings = plan.warnings[:1] + plan.warnings[1:][-MOST_WARNINGS:]
+            preview.has_nothing_new = plan.has_nothing_new
+        return preview
 
     def read_upload(self, upload: SeriesUpload) -> T:
         return self._read_file(upload.program, upload.name, b"".join(stored_pieces(upload.original)))
