@@ -9,7 +9,7 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Program
 from registration.roles import Role
-from registration.rulebooks.tariff import RULEBOOK
+from registration.rulebooks.tariff import RULEBOOK, versions
 
 MOVED = "Nothing was changed, because the draft has changed since this page was opened. Check it, and try again."
 
@@ -20,8 +20,7 @@ def has_tariff(program: Program) -> bool:
 
 def published_text(program: Program) -> str:
     """The latest version, which is the one in force unless another is to come."""
-    text: str = program.calendar.rule_periods[-1][1].tariff
-    return text
+    return versions(program.calendar)[-1].text
 
 
 def draft_text(program: Program) -> str:

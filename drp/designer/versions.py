@@ -17,7 +17,7 @@ from registration.actors import Actor
 from registration.calendars import Calendar
 from registration.effects import Effects, day_in_words, listed
 from registration.locking import locked
-from registration.models import Program, RuleChange
+from registration.models import EnrolmentRequest, Program, RuleChange
 from registration.programs import rule_changes
 from registration.roles import Role
 from registration.rulebooks.tariff import Rules, month_rules
@@ -93,7 +93,7 @@ def publish(actor: Actor, text: str, month: date) -> Effects:
         _check_start(program, day)
         _check_later_changes(program, day, new)
         _check_inputs(program, new)
-        before: Rules = old.rules(day)
+        before = month_rules(old, day)
         if before.tariff == text and not before.model_extra:
             raise Refusal("duplicate", f"That tariff is already the one for {day:%B %Y}.")
         effects = Effects()
@@ -176,6 +176,10 @@ def _consequences(program: Program, old: Calendar, day: date, new: Tariff) -> It
         if each >= month_of(day) and month_rules(program.calendar, each).tariff == new.text
     ]
     yield from _of_nominations(program, own)
+    if month_rules(old, day).terms.file.fields != new.file.fields:
+        under_way = EnrolmentRequest.of(program).exclude(status=EnrolmentRequest.Status.CLEARED)
+        if count := under_way.count():
+            yield f"Enrolments that are under way, and must fit the changed fields before they are cleared: {count:,}."
     if unchecked := [name for name, each in new.file.parameters.items() if not each.source]:
         yield f"Participants see these rates as unchecked, since they have no source: {listed(unchecked)}."
 
@@ -195,9 +199,9 @@ def change_rates(actor: Actor, day: date, overrides: Mapping[str, Any]) -> Effec
     """Override the values of the tariff's parameters, or the program's own settings, from a month."""
     program, effects = actor.program, Effects()
     with locked(program):
-        before: Rules = program.rules(day)
+        before = month_rules(program.calendar, day)
         rule_changes.change_rules(actor, day, overrides)
-        after: Rules = program.rules(day)
+        after = month_rules(program.calendar, day)
         effects.say(f"These hold from {day:%B %Y}. Earlier months keep the values that they have.")
         for name in overrides:
             if parameter := before.terms.file.parameters.get(name):
@@ -224,11 +228,11 @@ def cancel(actor: Actor, version: Version) -> Effects:
     """Drop a version that is not yet in force."""
     program, day, effects = actor.program, version.from_date, Effects()
     with locked(program):
-        earlier = program.rules(day - DAY).terms
+        earlier = month_rules(program.calendar, day - DAY).terms
         _check_later_changes(program, day, earlier)
         rule_changes.cancel_change(actor, version.change)
         effects.say(f"Version {version.number} is cancelled. From {day:%B %Y}, the version before it carries on.")
-        effects.say(*differences(version.tariff.file, program.rules(day).terms.file))
+        effects.say(*differences(version.tariff.file, month_rules(program.calendar, day).terms.file))
         if others := [name for name in version.change.overrides if name != "tariff"]:
             effects.warn(f"The change to {listed(others)} from that day is cancelled with it.")
     return effects

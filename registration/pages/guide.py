@@ -1,5 +1,7 @@
 """The steps from a new program to its first order, and playing its parties in a sandbox."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -22,7 +24,8 @@ def getting_started(request: HttpRequest, actor: Actor) -> HttpResponse:
     program = actor.program
     present = set(Participant.of(program).values_list("role", flat=True))
     wanted = [Role.AGGREGATOR, *(Role(role) for role in program.rulebook.workflow.reviewers)]
-    tariff = program.rules(program.today()).terms if program.rulebook.is_designed else None
+    rules: Any = program.rules(program.today())
+    tariff = rules.terms if program.rulebook.is_designed else None
     if tariff and tariff.file.called_by == [Role.ISO]:
         wanted.append(Role.ISO)
     parts = list(impersonation.playable(actor))

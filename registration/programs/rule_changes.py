@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from datetime import date
-from functools import reduce
 from typing import Any
 
 from drp.common.hours import DAY, month_end
@@ -118,7 +117,10 @@ def replace_rules(actor: Actor, from_date: date, files: Mapping[str, str], *, is
         current.check_files(files)
         same_day = list(RuleChange.of(program).filter(from_date=from_date).order_by("pk"))
         change = same_day[0] if same_day else RuleChange(program=program, from_date=from_date)
-        change.overrides = reduce(current.overridden, [*(each.overrides for each in same_day), files], {})
+        merged: dict[str, Any] = {}
+        for overrides in (*(each.overrides for each in same_day), files):
+            merged = current.overridden(merged, overrides)
+        change.overrides = merged
         change.save()
         for other in same_day[1:]:
             audit.record(actor, "cancel-rule-change", other, before={"from": from_date, **other.overrides})

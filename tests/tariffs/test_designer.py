@@ -107,11 +107,13 @@ def test_a_facility_enrols_with_the_tariffs_own_fields_by_form_and_by_sheet(db, 
     assert "required" in form.press("Save", typed).text
     assert "<dd>75.5</dd>" in form.press("Save", typed | {"firm_level": "75.5"}).text
     api = api_of(season.aggregator)
-    assert "size,firm_level" in api.get("enrolment-requests/sheet/", format="csv").text
+    assert b"size,firm_level" in api.get("enrolment-requests/sheet/", format="csv").getvalue()
     sheet = "facility,customer,zone,meters,size,firm_level\nDairy,Milk,SCE1,D1,S,10\n"
     assert api.upload("enrolment-requests/sheet/", "sheet.csv", sheet.encode()).status_code < 300
     assert EnrolmentRequest.of(season.program).get(facility="Dairy").details == {"size": "S", "firm_level": "10"}
     assert "Firm level" in Tab(client, season.url("facilities")).text
+    warnings = versions.publish(season.operator, text.replace('"L"]', '"L", "XL"]'), JULY).warnings
+    assert any(each.endswith("before they are cleared: 2.") for each in warnings)
 
 
 def test_every_part_and_entry_has_a_page(tab):

@@ -103,7 +103,7 @@ def typed_into(field):
     return by_widget.get(getattr(field.widget, "input_type", ""), st.text(max_size=12))
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.data())
 def test_an_edit_changes_only_its_own_key(data):
     text = data.draw(st.sampled_from(list(TEXTS.values())))

@@ -71,7 +71,7 @@ class BaselineForm(EntryForm):
 
     def layout(self) -> Iterable[Group]:
         baseline: Baseline = self.entry
-        business = baseline.business or self.blank.business
+        business = baseline.business or DayRule(days=10)
         method = "none" if baseline.none else "apart" if baseline.other else "same"
         ways = Key((), {"method": one_of("It is worked out from", method, _METHODS.items(), radios=True)})
         yield Group("", [self.name_key(), key("about", prose("Description", baseline.about)), ways])

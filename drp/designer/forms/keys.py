@@ -20,7 +20,7 @@ from drp.tariffs.tables import TariffFile
 Tables = dict[str, Any]
 Path = tuple[Any, ...]
 Choices = Iterable[tuple[Any, str]]
-_ABSENT = (None, "", [], {})
+_ABSENT: tuple[Any, ...] = (None, "", [], {})
 
 
 @dataclass(frozen=True)
@@ -72,9 +72,9 @@ class Text(forms.CharField):
 
 
 class Number(forms.DecimalField):
-    def __init__(self, label: str, value: Any, hint: str = "", **options: Any) -> None:
+    def __init__(self, label: str, value: Any, hint: str = "", *, required: bool = False, **options: Any) -> None:
         shown = None if value is None else f"{value:f}"
-        super().__init__(**{"required": False} | options, label=label, initial=shown, help_text=hint)
+        super().__init__(label=label, initial=shown, help_text=hint, required=required, **options)
 
     def has_changed(self, initial: Any, data: Any) -> bool:
         return super().has_changed(self.to_python(initial), data)
@@ -236,7 +236,7 @@ class EntryForm(TableForm):
         return name
 
     def taken_names(self) -> Iterable[str]:
-        return getattr(self.file, self.table).keys()  # type: ignore[no-any-return]
+        return getattr(self.file, self.table).keys()
 
     def place(self) -> tuple[Path, Tables]:
         old, new = self.subject.name, self.cleaned_data["name"]

@@ -38,7 +38,7 @@ def _spec(curve: PayCurve) -> dict[str, Any]:
     x = {"field": "kw", "type": "quantitative", "title": "Reduction (kW)", "scale": scale, "axis": {"tickCount": 8}}
     y = {"field": "paid", "type": "quantitative", "title": None, "axis": {"format": "$,~f", "tickCount": 5}}
     rule = {"type": "rule", "color": PALETTE[-1]}
-    once = {"values": [{}]}
+    once: dict[str, Any] = {"values": [{}]}
     layers = [
         {"data": once, "mark": rule, "encoding": {"y": {"datum": 0}}},
         {"data": once, "mark": rule | {"strokeDash": [4, 4]}, "encoding": {"x": {"datum": float(curve.target_kw)}}},

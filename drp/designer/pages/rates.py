@@ -20,7 +20,7 @@ from registration.access import page_url
 from registration.actors import Actor
 from registration.forms.input_types import label_for
 from registration.pages.confirming import try_and_ask
-from registration.rulebooks.tariff import Rules
+from registration.rulebooks.tariff import Rules, month_rules
 
 
 class RatesForm(forms.Form):
@@ -69,7 +69,7 @@ def tariff_rates(request: HttpRequest, actor: Actor) -> HttpResponse:
     if not choice.is_valid():
         return render(request, "designer/rates.html", {"choice": choice})
     day = choice.cleaned_data["day"]
-    form = editing(request, lambda data: RatesForm(data, program.rules(day)))
+    form = editing(request, lambda data: RatesForm(data, month_rules(program.calendar, day)))
     if form.is_valid():
         with refusals_on(form):
             if not (overrides := form.overrides()):
