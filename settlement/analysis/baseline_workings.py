@@ -96,14 +96,17 @@ def workings_of(actor: Actor, baseline: Baseline, settlement: Settlement | None)
     sight = VisibleDays.of(actor, meters.meters(0))
     origins = origins_of(actor, settlement, meters, first, baseline.day, hours)
 
-    def worked(day: date, reason: str, is_used: bool) -> WorkedDay:
+    def worked(day: date, why: str, is_used: bool) -> WorkedDay:
         is_repeated = own is not None and day != baseline.day
         cells = [(0, loads.index(day), (2 if hour == REPEATED_HOUR and is_repeated else hour) - 1) for hour in hours]
         values = [Value(int(loads.wh[at]) if loads.present[at] else None, bool(loads.estimated[at])) for at in cells]
         weight = plain(round(Decimal(weights[day]) / sum(weights.values()), 4)) if day in weights else None
-        return WorkedDay(day, reason, is_used, values, origins[day], weight)
+        return WorkedDay(day, why, is_used, values, origins[day], weight)
 
-    days = [worked(day, verdicts[day].reason, verdicts[day].is_averaged) for day in sorted(verdicts, reverse=True)]
+    def reason(verdict: Verdict) -> str:
+        return "Left out: an excluded day" if own and verdict == Verdict.OUTAGE_DAY else verdict.reason
+
+    days = [worked(day, reason(verdicts[day]), verdicts[day].is_averaged) for day in sorted(verdicts, reverse=True)]
     if method.drops_extremes and baseline.wh:
         mark_extremes([each.values for each in days if each.is_used])
     event_day = worked(baseline.day, "The day itself", False)

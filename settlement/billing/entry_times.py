@@ -31,8 +31,8 @@ class EntryTimes:
         return found
 
     @cached_property
-    def _by_owner(self) -> dict[tuple[int, int | tuple[int, str]], str]:
-        """Only for the events whose end was moved for some resources and not for others."""
+    def _by_owner(self) -> dict[tuple[int, object], str]:
+        """By event and owner, where an end was moved for some resources and not for others."""
         uneven = (spans for spans in self._spans.values() if len({span for _, span in spans}) > 1)
         return {
             (each.event_id, owner): span

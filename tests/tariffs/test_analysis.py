@@ -23,6 +23,7 @@ from settlement.billing.adjustments import post_adjustment
 from settlement.downloads import FORMATS
 from settlement.ledger import current_rows
 from settlement.models import Entry
+from tests.seasons.folders import drp
 from tests.tariffs.paid_resources import AUGUST, FAST, JULY, SLOW, Page, paid_resources
 from tests.tariffs.season import TariffSeason
 
@@ -121,6 +122,8 @@ def test_the_season_report_equals_the_statements(season):
         [date(2026, 7, 15), "5 to 7 pm", "event", 3, 200, Decimal("127.5"), Decimal("63.8"), 0],
     ]
     assert report_for(season.iou).tables[0].rows[0][3] == 500
+    # The ice rink has no baseline, so the share is of the mill's 200 kW.
+    assert report_for(season.rival).tables[2].rows[0][4:7] == [500, 200, 100]
     assert FORMATS["pdf"].write(report_for(season.operator)).startswith(b"%PDF")
     assert (reports_for(season.esp), periods_of(season.program, reports_for(season.iou)[0])) == ([], ["2026"])
 
@@ -145,3 +148,8 @@ def test_a_season_with_two_versions_replays_to_the_same_entries(season, tmp_path
     print_statements(Console(file=printed, width=120), replayed)
     assert all(each in printed.getvalue() for each in (FAST, SLOW, "Zone SCE1", "Standby"))
     assert "lacks a reading" not in printed.getvalue()
+
+
+def test_drp_report_prints_a_tariffs_season(season):
+    result = drp("report", season.program.slug)
+    assert (result.exit_code, "Season report, 2026" in result.stdout, "5 to 7 pm" in result.stdout) == (0, True, True)

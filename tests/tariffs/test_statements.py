@@ -16,6 +16,7 @@ from settlement.billing.statement_lines import by_customer, by_facility
 from settlement.billing.zone_payers import charges_of_days
 from settlement.downloads import FORMATS
 from settlement.downloads.statements import statement_document
+from settlement.engine.initial_baselines import run_baselines
 from settlement.models import Baseline
 from tests.fixtures.api import api_of, ok, refusal
 from tests.tariffs.paid_resources import FAST, JULY, SEPTEMBER, SLOW, Page, paid_resources
@@ -164,3 +165,17 @@ def test_only_data_that_a_formula_needs_is_flagged_as_missing(db, client_of):
     pledged.give(pledged.aggregator, "nominate", month="2026-07", kw="100", facility="Cold Store")
     pledged.at("07-14 10:00").call()
     assert checklist(pledged.at("08-03 09:00").settle()).unmeasured.count() == 2
+
+
+def test_each_coming_event_has_its_initial_baseline(season, client_of):
+    season.meter(0.5, first="08-10", last="08-19")
+    for hours in ([14], [18, 19]):
+        season.call("08-20", hours, "event", zones=["SCE1"], group={"product": "fast"})
+    run_baselines(season.program)
+    client = client_of(season.aggregator)
+    listed = Page(client, season.url("initial-baselines"))
+    assert "Thu 20 Aug 2026 1 to 2 pm 1 500 500 Cold Store Thu 20 Aug 2026 5 to 7 pm" in listed.text
+    assert "It is not adjusted: 3 to 4 pm lacks a reading on the day" in listed.follow("Cold Store").text
+    today = Page(client, season.url("event-day", "2026-08-20"))
+    assert "1 to 2 pm and 5 to 7 pm" in today.text
+    assert "5 to 7 pm" in today.follow("Cold Store", "The baseline of 5 to 7 pm").text

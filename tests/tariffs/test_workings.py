@@ -34,7 +34,7 @@ def test_an_entry_opens_to_its_formula_and_down_to_the_readings(opened):
     assert "5 to 6 pm 75 kW – Wed 15 Jul, 6 to 7 pm 100 kW Yes" in run.text
     reduction = run.follow("100 kW", DELIVERED, "100 kWh", "reduction")
     assert "otherwise(500 - 400, 0)" in reduction.text
-    assert "Mon 13 Jul Left out: an outage day" in reduction.follow("baseline").text
+    assert "Mon 13 Jul Left out: an excluded day" in reduction.follow("baseline").text
     readings = reduction.follow("load").text
     assert "M1 6 to 7 pm 400 Actual" in readings
     assert "received 20 Aug 2026" in readings
@@ -84,7 +84,9 @@ def test_earlier_months_open_under_their_own_version(season, opened):
     season.at("10-02 09:00").settle("09")
     standby = opened(month=SEPTEMBER, resource=FAST)
     assert "Standby: $1,500.00" in standby.text
-    assert "in force from 1 September 2026" in standby.text
+    assert (
+        "Standby" in standby.follow("Resources paid by their utilities: version 2, in force from 1 September 2026").text
+    )
     previous = "previous(performance, last_season(performance, 1))"
     july = standby.follow("performance", previous, "August 2026", previous, "July 2026")
     assert "otherwise(min(1, 75 / 100), 1)" in july.text

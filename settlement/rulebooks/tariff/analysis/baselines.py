@@ -37,16 +37,17 @@ def own_method(program: Program, day: date, enrolments: Sequence[Enrolment]) -> 
     def work_out(history: History, settings: Fields) -> Baselines:
         hours, loads = (np.flatnonzero(history.event_hours[0]) + 1).tolist(), history.loads
         wh, known = np.zeros(history.event_hours.shape, np.int64), np.zeros(history.event_hours.shape, bool)
-        for name, rows in rows_of.items():
+        for name, own in rows_of.items():
+            rows = np.array(own)
             frame = frame_of(tariff.file.baselines[name], program.calendar, history.day, hours, hours)
             days, width = loads.index(history.day) - np.arange(len(frame.days) + 1), len(hours)
-            window, present = (each[np.ix_(rows, days, frame.columns)] for each in (loads.wh, loads.present))
+            window, present = (each[np.ix_(rows, days, np.array(frame.columns))] for each in (loads.wh, loads.present))
             window = np.maximum(window, 0) if tariff.file.exports == "ignore" else window
-            is_whole, is_event_day = present[:, 1:].all(axis=2), history.event_days[np.ix_(rows, days[1:])]
+            is_whole, is_event_day = np.asarray(present[:, 1:].all(axis=2)), history.event_days[np.ix_(rows, days[1:])]
             choice = choose_days(frame, window[:, 1:], is_whole, is_event_day, np.zeros_like(is_whole))
             raw = weighted_mean(window[:, 1:], choice.weights)
-            today = day_of(frame, raw, window[:, 0, width:], present[:, 0, width:].all(axis=1))
-            cells = np.ix_(rows, frame.columns[:width])
+            today = day_of(frame, raw, window[:, 0, width:], np.asarray(present[:, 0, width:].all(axis=1)))
+            cells = np.ix_(rows, np.array(hours) - 1)
             wh[cells] = adjusted(frame, raw, today.ratio, today.shift)
             known[cells] = choice.weights.any(axis=1, keepdims=True)
         ones, verdicts = Exact(np.ones(len(wh), np.int64)), np.zeros(history.event_days.shape, np.int8)

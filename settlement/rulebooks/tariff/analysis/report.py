@@ -33,6 +33,8 @@ class EventTotals:
     hours: set[int] = field(default_factory=set)
     facilities: int = 0
     nominated_kw: Decimal = Decimal(0)
+    # That of the resources which have a baseline to deliver against.
+    judged_kw: Decimal = Decimal(0)
     # Each facility's mean over its own hours, summed.
     delivered_kw: Decimal | None = None
     delivered_wh: int = 0
@@ -85,9 +87,11 @@ def _events(
         facilities = [pk for pk in each.facility_ids if pk in by_facility]
         totals.hours.update(hours)
         totals.facilities += len(facilities)
-        totals.nominated_kw += by_resource.get(resource_of(each), 0) + sum(by_facility[pk] for pk in facilities)
+        nominated_kw = by_resource.get(resource_of(each), 0) + sum(by_facility[pk] for pk in facilities)
+        totals.nominated_kw += nominated_kw
         totals.unmeasured += sums["unmeasured"]
         if sums["wh"] is not None:
+            totals.judged_kw += nominated_kw
             totals.delivered_wh += sums["wh"]
             totals.delivered_kw = (totals.delivered_kw or 0) + kwh(sums["wh"]) / len(hours)
     return list(found.values())
@@ -128,8 +132,7 @@ def _charges_table(actor: Actor, months: list[MonthTotals]) -> Table:
 
 def _events_table(events: list[EventTotals]) -> Table:
     def share(each: EventTotals) -> Decimal | None:
-        is_known = each.nominated_kw and each.delivered_kw is not None
-        return _tenths(100 * (each.delivered_kw or 0) / each.nominated_kw) if is_known else None
+        return _tenths(100 * (each.delivered_kw or Decimal(0)) / each.judged_kw) if each.judged_kw else None
 
     rows: list[list[Cell]] = [
         [
@@ -140,7 +143,8 @@ def _events_table(events: list[EventTotals]) -> Table:
     ]
     headings = ["Day", "Time", "Kind", "Facilities", "Nominated (kW)", "Delivered (kW)", "Share (%)", "Hours missing"]
     note = (
-        "Delivered is the baseline less the load, as a mean over the event. A facility's missing hour counts as none."
+        "Delivered is the baseline less the load, as a mean over the event. A facility's missing hour counts as none. "
+        "The share leaves out any resource that has no baseline."
     )
     return Table("Events", headings, rows, note=note)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
-from itertools import takewhile
 from typing import Any, NamedTuple
 
 from django.db.models import Q
@@ -12,9 +11,9 @@ from drp.common.exact import plain
 from drp.tariffs.description import with_unit
 from drp.tariffs.formulas import Name
 from drp.tariffs.tables import OTHER
-from markets.models import InputLine, KwNomination, OptOut, Order, Price
+from markets.models import Event, InputLine, KwNomination, OptOut, Order, Price
 from markets.rulebooks.tariff.resources import first_day, season_months
-from registration.models import Enrolment
+from registration.models import Enrolment, RuleChange
 from settlement.documents import Cell, Table
 from settlement.models import Working
 from settlement.rulebooks.tariff.analysis.settings import key_name
@@ -38,11 +37,15 @@ def source_of(month: StoredMonth, row: Working, node: Name) -> dict[str, Any]:
 
 
 def version_fact(month: StoredMonth) -> Fact:
-    day = first_day(month.program, month.settlement.month)
-    periods = [(start, rules) for start, rules in reversed(month.program.calendar.rule_periods) if start <= day]
-    starts = [start for start, _ in takewhile(lambda period: period[1].tariff == month.rules.tariff, periods)]
-    since = max([month.program.first_date, *starts[-1:]])
-    return Fact("Tariff", f"{month.tariff.title}, in the version in force from {since:%-d %B %Y}")
+    changes = RuleChange.of(month.program).filter(overrides__has_key="tariff")
+    days = set(
+        changes.filter(from_date__lte=first_day(month.program, month.settlement.month)).values_list(
+            "from_date", flat=True
+        )
+    )
+    since = max([month.program.first_date, *days])
+    text = f"{month.tariff.title}: version {len(days)}, in force from {since:%-d %B %Y}"
+    return Fact("Tariff", text, month.offered_url("tariff", version=len(days)))
 
 
 def _parameter(month: StoredMonth, row: Working, node: Name) -> dict[str, Any]:
@@ -60,7 +63,9 @@ def _parameter(month: StoredMonth, row: Working, node: Name) -> dict[str, Any]:
             [key_name(parameter.by, key), number, filed.get(key), "This one" * (key == chosen)]
             for key, number in value.items()
         ]
-        tables.append(Table(f"By {parameter.by}", [str(parameter.by), "In force", "In the file", "Applies"], rows))
+        tables.append(
+            Table(f"By {parameter.by}", [str(parameter.by).capitalize(), "In force", "In the file", "Applies"], rows)
+        )
     return {"facts": facts, "tables": tables}
 
 
@@ -164,7 +169,9 @@ def _price(month: StoredMonth, row: Any, node: Name) -> dict[str, Any]:
 def _of_the_row(month: StoredMonth, row: Any, node: Name) -> dict[str, Any]:
     """What follows from the event, the enrolment or the calendar."""
     if row.event_id:
-        return {"facts": [Fact("From", f"The {row.event.kind} event that was called on {when(row.event.called_at)}")]}
+        is_seen = Event.visible_to(month.actor).filter(pk=row.event_id).exists()
+        url = month.offered_url("event-record", row.event_id) if is_seen else None
+        return {"facts": [Fact("From", f"The event that was called on {when(row.event.called_at)}", url)]}
     if row.enrolment:
         return {"facts": [_enrolment_fact(month, row.enrolment)]}
     where = "The enrolments of its facilities" if node.name == "zone" else "The program's dates and the tariff's season"

@@ -93,7 +93,9 @@ def _name(request: HttpRequest, month: StoredMonth, row: Working, key: str) -> H
     node = next((each for each in month.nodes(row) if key_of(each) == key), None)
     if node is None:
         raise Http404
-    context = _frame(month, row) | {"opened": term(month, row, node)} | _opened(request, month, row, node)
+    context: dict[str, Any] = (
+        _frame(month, row) | {"opened": term(month, row, node)} | _opened(request, month, row, node)
+    )
     listing = context.pop("listing", None)
     return listing.respond(TEMPLATE, context) if listing else render(request, TEMPLATE, context)
 
@@ -116,8 +118,9 @@ def _opened(request: HttpRequest, month: StoredMonth, row: Working, node: Node) 
 
 def _entries_url(month: StoredMonth, row: Working, charge: str) -> str | None:
     owner = LineOwner(row.facility_id) if row.facility_id else LineOwner(None, row.resource, row.participant_id)
-    statement = month.statement
-    return statement and page_url(month.program, "statement-entries", statement.pk, **owner.query, charge=charge)
+    if month.statement is None:
+        return None
+    return page_url(month.program, "statement-entries", month.statement.pk, **owner.query, charge=charge)
 
 
 def _row(request: HttpRequest, month: StoredMonth, row: Working) -> HttpResponseBase:
