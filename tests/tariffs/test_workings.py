@@ -122,6 +122,8 @@ def test_each_party_opens_only_its_own_and_an_iou_only_once_it_is_issued(season,
         [False, False, True, False],
     )
     assert not any([*seen(season.iou, august), *seen(season.esp, july)])
+    for actor, hidden in [(season.aggregator, "Birch"), (season.iou, "PGE3"), (season.other_iou, "SCE1")]:
+        assert hidden not in Page(client_of(actor), season.url("month-workings", "2026-07")).text
     entry = Entry.of(season.program).filter(rows_of(july), participant=season.rival.participant).first()
     assert client_of(season.aggregator).get(season.url("entry-workings", entry.pk)).status_code == 404
 

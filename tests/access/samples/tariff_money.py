@@ -12,7 +12,8 @@ def samples(shared):
     rows, seen_by = rows_of(world.settle()), ("aggregator", "iou", "iso")
     own = {"participant": world.aggregator.participant, "resource": FAST, "facility": None, "event": None}
     entry, working = (model.of(world.program).get(rows, **own) for model in (Entry, Working))
-    yield Sample("month-workings", ("2026-07",), world=world)
+    # In this world the rival has a facility in the IOU's zone too.
+    yield Sample("month-workings", ("2026-07",), world=world, may_name=("Birch Energy",))
     yield Sample("entry-workings", (entry.pk,), seen_by, world=world)
     yield Sample("working", (working.pk,), seen_by, {"rows": "facilities"}, world=world)
     line = LineOwner(None, FAST, world.aggregator.participant.pk).query
