@@ -52,7 +52,7 @@ class ValueColumn(Fields):
 
 
 class ChannelColumn(Fields):
-    """A column that tells each row's channel. A row whose cell is in none of the lists is left out."""
+    """A column that tells each row's channel. Rows of one list are summed, and rows of none are left out."""
 
     column: Column
     delivered: tuple[str, ...] = ()

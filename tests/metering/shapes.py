@@ -188,6 +188,17 @@ def workbook(rows):
     return data.getvalue()
 
 
+def sheets(tables):
+    """A workbook with a sheet for each CSV text, by name."""
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
+        for name, text in tables.items():
+            sheet = book.add_worksheet(name)
+            for index, row in enumerate(csv.reader(text.splitlines())):
+                sheet.write_row(index, 0, row)
+    return data.getvalue()
+
+
 SAVERS = [delimited, european, with_thousands, unicode_text, workbook]
 
 

@@ -72,7 +72,7 @@ def assemble(scan: Scan, options: ReadOptions, notes: FileNotes) -> tuple[Readin
     _round(file, readings, unit, options, notes, scan.says_energy)
     readings.keep(~rows.void)
     if has_received:
-        split_off_received(file, readings, notes)
+        split_off_received(readings, notes)
     return readings, timeline
 
 

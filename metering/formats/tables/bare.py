@@ -24,9 +24,9 @@ def guess_by_cells(grid: Grid) -> TableLayout | None:
         return None
     row = rows[first][1]
     samples = [rows[at][1] + [""] * len(row) for at in data if at >= first][:SAMPLE_ROWS]
-    line, above = rows[first - 1] if first else (0, [])
-    has_header = sum(map(bool, above)) >= sum(map(bool, row)) and not any(map(_is_date, above))
-    name = Header(tuple(above if has_header else ())).name
+    headers = (each for each in reversed(rows[:first][-2:]) if _is_header_of(each[1], row))  # Units may come between.
+    line, header = next(headers, (None, []))
+    name = Header(tuple(header)).name
     dates = [index for index, cell in enumerate(row) if _is_date(cell)]
     timed = [index for index in dates if any(_has_clock(each[index]) for each in samples)]
     clocks = timed or [index for index, cell in enumerate(row) if ":" in cell and parse_clock(cell)]
@@ -44,7 +44,7 @@ def guess_by_cells(grid: Grid) -> TableLayout | None:
     is_day = not clocks and any(1380 // minutes <= len(values) <= 1500 // minutes for minutes in INTERVAL_MINUTES)
     shape: Shape = "days" if is_day else "readings"
     return TableLayout(
-        header_row=line if has_header else None,
+        header_row=line,
         shape=shape,
         meter_column=name(meters[0]) if meters else None,
         time=time,
@@ -52,6 +52,10 @@ def guess_by_cells(grid: Grid) -> TableLayout | None:
         unit_column=name(units[0]) if units else None,
         kind_columns=tuple(name(index) for index in rest if index not in values + units + meters[:1]),
     )
+
+
+def _is_header_of(above: list[str], row: list[str]) -> bool:
+    return sum(map(bool, above)) >= sum(map(bool, row)) and not any(map(_is_date, above))
 
 
 def _is_date(cell: str) -> bool:

@@ -32,7 +32,7 @@ class MeterChannel:
     is_net: bool
     is_demand: bool
     is_fallback: bool
-    is_summed: bool
+    part: str  # Its column or kind of row, if it is one of several that are summed.
     multiplier: bool
 
     @property
@@ -52,6 +52,7 @@ def channel_of(
     """`cells` are the row's meter, unit, kind, channel and multiplier, by role. `listed` are the layout's channels."""
     meter, unit, other, channel = value.meter, value.unit, value.other, value.channel
     is_demand = multiplier = False
+    part = str(value.index) if value.is_summed else ""
     for role, text in cells:
         words = words_of(text)
         if role == "meter":
@@ -63,6 +64,7 @@ def channel_of(
             multiplier = not re.fullmatch(r"(?:1(?:[.,]0*)?)?", text)
         elif role == "channel":
             channel = listed.get(text.casefold(), channel)
+            part += f" {text.casefold()}" * (list(listed.values()).count(channel) > 1)
             other = other or (None if text.casefold() in listed else f"the rows of {quoted(text)}")
         else:
             what = RECEIVED if words == "r" else left_out_as(words) or _other_quantity(role, words)
@@ -77,9 +79,7 @@ def channel_of(
             if role == "unit" and not (is_blank(text) or other or what or unit_in(words)):
                 raise BadFile(file, f"the unit {quoted(text)} is not one of {', '.join(UNITS)}", line)
     is_received, is_net = channel == "received", channel == "net"
-    return MeterChannel(
-        meter, unit, other, is_received, is_net, is_demand, value.is_fallback, value.is_summed, multiplier
-    )
+    return MeterChannel(meter, unit, other, is_received, is_net, is_demand, value.is_fallback, part, multiplier)
 
 
 def _other_quantity(role: str, words: str) -> str | None:

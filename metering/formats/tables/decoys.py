@@ -1,5 +1,6 @@
 """Tells by its first numbers whether a column is worked out from another, and so is not the load."""
 
+import re
 from decimal import Decimal
 from itertools import pairwise
 
@@ -10,10 +11,15 @@ ROUNDING = Decimal("0.011")
 # A register's steps are at most this share of it.
 REGISTER_STEPS = 100
 FEWEST_STEPS = 3
+UNIT_SUFFIX = re.compile(r"(?<=\d) ?[km]?wh?$", re.IGNORECASE)
+
+
+def without_unit(cell: str) -> str:
+    return UNIT_SUFFIX.sub("", cell)
 
 
 def column_of(samples: list[list[str]], index: int) -> Numbers:
-    cells = [row[index] if index < len(row) else "" for row in samples]
+    cells = [without_unit(row[index]) if index < len(row) else "" for row in samples]
     readings = ([parse_number(cell, mark) for cell in cells] for mark in ".,")
     return min(readings, key=lambda numbers: numbers.count(None))
 
@@ -75,6 +81,14 @@ def _adds_up(column: Numbers, parts: list[Decimal], at: int, sizes: tuple[int, .
         for window in (parts[at : at + size], parts[max(0, at + 1 - size) : at + 1])
         for divisor in (1, size)
     )
+
+
+def is_sum_of(column: Numbers, parts: list[Numbers]) -> bool:
+    """To within the rounding of each part."""
+    return all(
+        total is None or abs(total - sum(filter(None, row), Decimal(0))) <= max(ROUNDING * len(row), abs(total) / 100)
+        for total, *row in zip(column, *parts, strict=True)
+    ) and (len(parts) > 1 or column == parts[0])
 
 
 def take_turns(columns: list[Numbers]) -> bool:

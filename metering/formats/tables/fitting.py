@@ -189,13 +189,14 @@ def _summed(values: list[FittedValue]) -> list[FittedValue]:
 
 
 def _slots(header: list[str], columns: list[int]) -> dict[int, Slot]:
-    """Where the headings are not all times of day, the columns count on from midnight."""
-    found = {index: headings.slot_of(header[index]) for index in columns}
-    slots = {index: slot for index, slot in found.items() if slot}
+    """Where the headings are not all times of day, or run past 24:00, the columns count on from midnight."""
+    slots = {index: slot for index in columns if (slot := headings.slot_of(header[index]))}
     if len(slots) < len(columns) or any(headings.PAST_MIDNIGHT.fullmatch(slot.text) for slot in slots.values()):
+        if len(slots) == len(columns):
+            columns = sorted(columns, key=lambda index: slots[index].text.replace(":", "").zfill(4))
         return {
-            index: Slot("number", str(number), False, slot.unit if slot else None)
-            for number, (index, slot) in enumerate(found.items(), 1)
+            index: Slot("number", str(number), False, slots[index].unit if index in slots else None)
+            for number, index in enumerate(columns, 1)
         }
     seen = set()
     for (_, before), (index, slot) in pairwise([(0, Slot("", "", False, None)), *slots.items()]):

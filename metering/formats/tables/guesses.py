@@ -90,7 +90,7 @@ def guess_table(file: str, line: int | None, written: list[str], said: Titles, s
     _check(file, line, header, choice, samples, has_unit="unit" in roles or bool(said.unit))
     first, name = choice.values[0].index, header_of(tuple(written)).name
     if "duration" in times:
-        times["duration"] = _own(roles["duration"], first)
+        times["duration"] = _own(roles["duration"], first, samples)
     units = {unit_in(words_of(header[pick.index])) for pick in choice.values if pick.channel != "other"}
     is_one_unit = choice.shape == "readings" and len(units) == 1 and "unit" not in roles
     layout = TableLayout.model_validate(
@@ -104,7 +104,7 @@ def guess_table(file: str, line: int | None, written: list[str], said: Titles, s
                 for pick in choice.values
             ],
             "unit": units.pop() if is_one_unit else None,
-            "unit_column": name(_own(roles["unit"], first)) if "unit" in roles else None,
+            "unit_column": name(_own(roles["unit"], first, samples)) if "unit" in roles else None,
         }
         | {
             f"{role}_columns": list(map(name, roles.get(role, ())))
@@ -123,9 +123,11 @@ def with_channel(layout: TableLayout, channel: Channel) -> TableLayout:
     return layout.model_copy(update={"values": tuple(each.model_copy(update={"channel": channel}) for each in values)})
 
 
-def _own(columns: list[int], value: int) -> int:
-    """Where each quantity is followed by its own unit or length."""
-    return next((index for index in columns if index > value), columns[-1]) if columns[1:] else columns[0]
+def _own(columns: list[int], value: int, samples: list[list[str]]) -> int:
+    """Where each quantity has its own unit or length, that is filled in the same rows, and as a rule follows it."""
+    alike = [index for index in columns if all(is_blank(row[index]) == is_blank(row[value]) for row in samples)]
+    columns = alike or columns
+    return next((index for index in columns if index > value), columns[-1])
 
 
 def _roles(header: list[str], samples: list[list[str]]) -> tuple[dict[str, list[int]], list[int], list[int]]:

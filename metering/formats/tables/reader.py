@@ -3,6 +3,8 @@
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from drp.common.refusals import BadFile
 from drp.common.tables import Question
 from drp.common.tables.archives import FilePart
@@ -10,7 +12,7 @@ from drp.common.tables.grids import Grid
 from drp.common.tables.questions import quoted
 from metering.formats.layout import BadTable, Layout
 from metering.formats.options import ReadOptions
-from metering.formats.readings import FileNotes, Readings
+from metering.formats.readings import MISSING, FileNotes, Readings
 from metering.formats.tables.assembly import assemble
 from metering.formats.tables.bare import guess_by_cells
 from metering.formats.tables.finder import Finder, Found, LayoutMisfit, listed
@@ -86,9 +88,13 @@ class TableReader:
                 raise finder.found.misfit
             readings, timeline = assemble(scan, self._options, own)
         except BadFile as fault:
+            if finder.found.misfit and not finder.found.layouts:
+                raise finder.found.misfit from None
             if given or not scan.has_extras:
                 raise
             readings = self._read(part, given, notes, with_extras=False)
+            if any(each.is_fallback for each in scan.channels) and _has_silent_meter(readings):
+                raise
             notes.warn(f"Only the delivered readings were taken, because of a fault in the rest: {fault.message}.")
             return readings
         if finder.found.misfit:
@@ -152,6 +158,10 @@ class TableReader:
             *([f"the column{'s' * (len(unused) > 1)} {listed(list(unused))}"] if unused else ()),
         ]
         return f"Took {listed(taken)}, and left out {listed(left_out) or 'nothing'}."
+
+
+def _has_silent_meter(readings: Readings) -> bool:
+    return len(np.unique(readings.meter[readings.quality != MISSING])) < len(np.unique(readings.meter))
 
 
 def _only(found: set[str | None], otherwise: str | None) -> str | None:

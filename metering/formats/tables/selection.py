@@ -1,6 +1,6 @@
 """Decides which of a table's gathered cells count, where a meter has several columns or kinds of row."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,8 +33,8 @@ def wanted_cells(
         is_filled[:] = False
         is_filled[cells.channel[cells.quality != MISSING]] = True
     wanted = _best_channels(file, channels, is_filled, notes)[cells.channel]
-    if any(each.is_summed for each in channels):
-        _sum_parts(file, np.array([each.is_summed for each in channels]), cells, wanted)
+    if any(each.part for each in channels):
+        _sum_parts(file, channels, cells, wanted)
     read = {each.meter for each, filled in zip(channels, is_filled, strict=True) if filled and _is_main(each)}
     if any(each.is_fallback for each in channels):
         read |= _fall_back(file, channels, cells, minutes, wanted, notes)
@@ -71,21 +71,27 @@ def _best_channels(file: str, channels: list[MeterChannel], is_filled: np.ndarra
     return wanted
 
 
-def _sum_parts(file: str, is_summed: np.ndarray, cells: Cells, wanted: np.ndarray) -> None:
+def _sum_parts(file: str, channels: list[MeterChannel], cells: Cells, wanted: np.ndarray) -> None:
     """A blank is nothing where the columns take turns, as rate periods do. Among phases it leaves the sum unknown."""
-    rows = np.flatnonzero(is_summed[cells.channel] & wanted)
+    rows = np.flatnonzero(np.array([bool(each.part) for each in channels])[cells.channel] & wanted)
     if not len(rows):
         return
-    keys = cells.channel[rows].astype(np.int64) << 32 | cells.line[rows]
-    order = np.argsort(keys, kind="stable")
-    rows, firsts = rows[order], np.flatnonzero(np.diff(keys[order], prepend=-1))
+    wholes: dict[MeterChannel, int] = {}
+    whole = np.array([wholes.setdefault(replace(each, part=""), len(wholes)) for each in channels], np.int32)
+    rows = rows[np.lexsort((cells.line[rows], cells.moment[rows], cells.channel[rows]))]
+    # A time comes twice as the clocks go back, and each part's second goes with the others' second.
+    starts = _group_starts(cells.channel[rows], cells.moment[rows])
+    turn = np.arange(len(rows)) - np.repeat(starts, np.diff(starts, append=len(rows)))
+    order = np.lexsort((turn, cells.moment[rows], whole[cells.channel[rows]]))
+    rows = rows[order]
+    firsts = _group_starts(whole[cells.channel[rows]], cells.moment[rows], turn[order])
     written, heads = cells.written[rows], rows[firsts]
     if (sizes := np.add.reduceat(np.abs(written) // 10**DECIMALS, firsts)).max() >= LARGEST_WRITTEN:
         raise BadFile(file, "a reading is too large to be energy", int(cells.line[heads[sizes.argmax()]]))
     present = np.add.reduceat(cells.quality[rows] != MISSING, firsts, dtype=np.int32)
     active = np.add.reduceat(written != 0, firsts, dtype=np.int32)
-    channel = cells.channel[heads]
-    most = np.zeros(len(is_summed), np.int32)
+    channel = whole[cells.channel[heads]]
+    most = np.zeros(len(wholes), np.int32)
     np.maximum.at(most, channel, present)
     together, alone = (np.bincount(channel[which], minlength=len(most)) for which in (active > 1, active == 1))
     is_short = (together > alone)[channel] & (present < most[channel])
@@ -93,6 +99,11 @@ def _sum_parts(file: str, is_summed: np.ndarray, cells: Cells, wanted: np.ndarra
     cells.written[heads] = np.where(is_short, 0, np.add.reduceat(written, firsts))
     wanted[rows] = False
     wanted[heads] = True
+
+
+def _group_starts(*keys: np.ndarray) -> np.ndarray:
+    """Where sorted keys change."""
+    return np.flatnonzero(np.logical_or.reduce([np.diff(key, prepend=-1) != 0 for key in keys]))
 
 
 def _fall_back(
@@ -119,7 +130,7 @@ def _fall_back(
     return {names[code] for code in used}
 
 
-def split_off_received(file: str, readings: Readings, notes: FileNotes) -> None:
+def split_off_received(readings: Readings, notes: FileNotes) -> None:
     """`readings` are in order of meter, and have each meter's name twice: as delivered, and then as received."""
     count = len(readings.names) // 2
     end = int(readings.meter_bounds()[count])
@@ -129,6 +140,6 @@ def split_off_received(file: str, readings: Readings, notes: FileNotes) -> None:
     for name in ARRAYS:
         setattr(readings, name, getattr(readings, name)[:end])
     if len(net := np.intersect1d(readings.meter[readings.wh < 0], received.meter)):
-        notes.warn(f"{file}: readings below zero are net already, so the energy received beside them was left out.")
+        notes.left_out[f"{RECEIVED} beside readings that go below zero and so are net"] = None
         received.keep(~np.isin(received.meter, net))
     readings.received = received if len(received) else None

@@ -41,7 +41,7 @@ class ColumnChoice:
 
 def is_text(samples: list[list[str]], index: int) -> bool:
     filled = [row[index] for row in samples if not is_blank(row[index])]
-    return bool(filled) and not any(map(is_number, filled))
+    return bool(filled) and not any(is_number(decoys.without_unit(cell)) for cell in filled)
 
 
 def is_part(heading: str) -> bool:
@@ -89,7 +89,7 @@ class Candidates:
                 else:  # L1 and L2 may be the meters of two floors.
                     is_sure = has_meter or says_what or "phase" in words_of(self._header[group[0]])
                 if not is_sure:
-                    self._unsure[group[0]] = f"{self._named(group)} may or may not be parts of one load"
+                    self._unsure[group[0]] = self._maybe_parts(group)
                 self._groups[group[0]], self._header[group[0]] = group, rest
                 columns = [index for index in columns if index not in group[1:]]
         return columns
@@ -124,10 +124,16 @@ class Candidates:
         if not self._others or not all(headings.is_total(heading) or _other(heading) for heading in left):
             return None
         meters = sorted(self._others + named)
-        if len(meters) == 1 and not have_units and any(_unit(heading) and not _other(heading) for heading in left):
-            total = next(at for at in self._quantities if _unit(header[at]) and not _other(header[at]))
-            if self._numbers(total) != self._numbers(meters[0]):
-                return ColumnChoice("readings", [Pick(total)], question=self._either([total, *meters]))
+        totals = [at for at in self._quantities if at not in named and _unit(header[at]) and not _other(header[at])]
+        if totals and not decoys.is_sum_of(self._numbers(totals[0]), list(map(self._numbers, meters[:MOST_COMPARED]))):
+            # Then the total may be the load, and the rest no meters at all.
+            if any(is_part(header[index]) for index in meters):
+                return None
+            if len(meters) == 1 or (not have_units and len(meters) <= MOST_COMPARED):
+                return ColumnChoice("readings", [Pick(totals[0])], question=self._either([totals[0], *meters]))
+        periods = [index for index in meters if PERIOD.fullmatch(words_of(headings.meter_and_unit(header[index])[0]))]
+        if len(periods) > 1:
+            return ColumnChoice("readings", list(map(Pick, periods)), question=self._maybe_parts(periods))
         passed = ignored + self._decoys
         numeric = [header[index] for index in passed if any(is_number(row[index]) for row in self._samples)]
         doubts = [
@@ -170,7 +176,7 @@ class Candidates:
         picks = [Pick(index, _channel(header[main])) for index in self._groups.get(main, [main])]
         if main != best[0]:
             picks.append(Pick(best[0], _channel(header[best[0]]), fallback=True))
-        elif spares:
+        elif spares and not question:
             spare = min(spares, key=lambda index: headings.quantity_rank(header[index]))
             picks.append(Pick(spare, _channel(header[spare]), fallback=True))
         doubts = [
@@ -233,6 +239,9 @@ class Candidates:
 
     def _named(self, columns: list[int]) -> str:
         return " and ".join(quoted(self._written[index]) for index in columns[:3])
+
+    def _maybe_parts(self, columns: list[int]) -> str:
+        return f"{self._named(columns)} may or may not be parts of one load"
 
     def _either(self, columns: list[int]) -> str:
         return f"the readings could be in either of {self._named(columns[:2])}"
