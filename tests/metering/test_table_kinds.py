@@ -16,7 +16,7 @@ from tests.metering.shapes import delimited, found, read, sheets, zipped
 LOAD = [4, 7, 11, 6, 9, 3, 8, 12]
 WH = [value * 1000 for value in LOAD]
 OUT = [0, 0, 2, 5, 1, 0, 0, 0]
-MIDNIGHT = datetime(2025, 7, 14)
+MIDNIGHT = datetime.fromisoformat("2025-07-14")
 
 
 def table(header, *columns, minutes=15, first=MIDNIGHT, stamp="{}"):
@@ -213,8 +213,7 @@ def test_decoy_columns_and_series_change_no_total_unasked(hundredths, heading, d
         for row in (dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True))
     ]
     try:
-        file = read(delimited([header + ["Channel"] * bool(series), *rows]), unit="kWh")
+        outcome = read(delimited([header + ["Channel"] * bool(series), *rows]), unit="kWh").readings.total_wh()
     except (Question, BadTable) as asked:
-        assert (decoys or "Channel 2" in series) and "layout" in asked.message
-    else:
-        assert file.readings.total_wh() == sum(load) * 1000
+        outcome = "asked" if "give a layout" in asked.message else asked.message
+    assert outcome in {sum(load) * 1000, *(["asked"] if decoys or "Channel 2" in series else [])}
