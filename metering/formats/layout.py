@@ -43,7 +43,7 @@ SHAPE_NAMES: dict[Shape, str] = {
 
 
 class ValueColumn(Fields):
-    """Outside a row for each day, columns of one meter and channel are summed."""
+    """With a row for each reading, columns of one channel are summed. So are those that are given one `meter`."""
 
     column: Column
     channel: Channel = "delivered"  # `other` is left out.

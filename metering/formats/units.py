@@ -45,7 +45,7 @@ NOT_DELIVERED = {
     "reactive or apparent power": r"[km]?varh?|[km]?vah?|reactive|apparent",
     RECEIVED: r"received|rec|rcvd|rcv|export(?:ed|s)?|generat(?:ion|ed)|gen|reverse|rev"
     r"|production|produced|returned|to grid|surplus|solar|pv|return|outflow|outbound|sold|feed ?in|inject(?:ion|ed)"
-    r"|einspeisung|(?:[km]wh|energy) out",
+    r"|einspeisung|(?:[km]wh|energy) out|out [km]wh",
     "values in a scaled unit": r"g ?wh?|giga ?watt\w*|x ?10+|000s?|thousands?",
     "register totals": r"register|reg|cumulative|[km]?whreg|running total|odometer|z(?:ä|ae)hlerstand",
 }

@@ -112,6 +112,15 @@ def test_a_meter_whose_delivered_column_is_blank_is_read_from_the_next_best(orde
     assert (file.readings.wh.tolist(), file.received.names) == (WH * 10, ["solar"])
 
 
+@pytest.mark.parametrize("names", ["T1,T2,T3", "L1,L2,Lobby", "Day Care,Night Club,Return"])
+def test_meters_whose_names_look_like_rate_periods_or_phases_stay_meters(names):
+    assert read(table(f"start,{names}", LOAD, LOAD[::-1], 3), unit="kWh").readings.names == names.split(",")
+
+
+def test_a_meters_column_that_comes_twice_counts_once():
+    assert read(table("start,Main (kWh),Main (kWh)", LOAD, LOAD)).readings.wh.tolist() == WH
+
+
 def test_a_meter_with_only_blanks_is_named():
     assert "left out the meter B with only blanks" in read(table("start,A (kWh),B (kWh)", LOAD, "")).understood["Taken"]
 

@@ -84,7 +84,7 @@ def channel_of(
 
 def _other_quantity(role: str, words: str) -> str | None:
     found = OTHER_QUANTITY.fullmatch(words)
-    return "values that are not energy" if found and (role == "unit" or len(words) > 1) else None
+    return "values that are not energy" if found and (role == "unit" or len(words) > 3) else None
 
 
 def quality_of(role: str, text: str) -> int:

@@ -11,6 +11,7 @@ ROUNDING = Decimal("0.011")
 # A register's steps are at most this share of it.
 REGISTER_STEPS = 100
 FEWEST_STEPS = 3
+LONG_RISE = 20
 UNIT_SUFFIX = re.compile(r"(?<=\d) ?[km]?wh?$", re.IGNORECASE)
 
 
@@ -41,10 +42,22 @@ def looks_like_a_register(column: Numbers) -> bool:
     return bool(steps) and 2 * steps.count(Decimal(0)) < len(steps) and max(steps) * REGISTER_STEPS < (column[0] or 0)
 
 
+def keeps_rising(column: Numbers) -> bool:
+    """For longer than a morning's load would, or by a register's small steps."""
+    steps = _steps(column)
+    return looks_like_a_register(column) or (len(steps) >= LONG_RISE and 2 * steps.count(Decimal(0)) < len(steps))
+
+
+def dwarfs(column: Numbers, other: Numbers) -> bool:
+    return all(
+        abs(large) > REGISTER_STEPS * abs(small) for large, small in zip(column, other, strict=True) if large and small
+    )
+
+
 def is_register_of(column: Numbers, other: Numbers) -> bool:
     """Whether a column's steps are the other's values."""
     steps = _steps(column)
-    return (len(set(steps)) > 1 or looks_like_a_register(column)) and any(
+    return len(set(steps)) > 1 and any(
         all(value is not None and abs(step - value) <= ROUNDING for step, value in zip(steps, values, strict=True))
         and max(steps) > 10 * ROUNDING
         for values in (other[1:], other[:-1])
@@ -89,6 +102,12 @@ def is_sum_of(column: Numbers, parts: list[Numbers]) -> bool:
         total is None or abs(total - sum(filter(None, row), Decimal(0))) <= max(ROUNDING * len(row), abs(total) / 100)
         for total, *row in zip(column, *parts, strict=True)
     ) and (len(parts) > 1 or column == parts[0])
+
+
+def is_near(column: Numbers, parts: list[Numbers]) -> bool:
+    """Whether the parts could be the submeters of a total: they make up between half of it and all."""
+    total, *sums = (sum(filter(None, each), Decimal(0)) for each in (column, *parts))
+    return not total or total / 2 <= sum(sums, Decimal(0)) <= total
 
 
 def take_turns(columns: list[Numbers]) -> bool:

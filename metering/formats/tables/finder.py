@@ -151,8 +151,8 @@ class Finder:
         for layout in self._tables:
             try:
                 fitted = fit(layout, opening.header, said, given)
-            except Misfit as misfit:
-                causes.append(str(misfit))
+            except Misfit as cause:
+                causes.append(str(cause))
                 continue
             if layout.series in {None, series := series or self._series(fitted, opening)}:
                 for index in fitted.unnamed() if layout.shape == "meters" else ():

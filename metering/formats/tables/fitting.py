@@ -132,6 +132,9 @@ def fit(table: TableLayout, cells: list[str], said: Titles, given: Layout | None
                 doubts.append(f"it says {value.unit}, but was read in {table.unit}, as the layout says")
             value = replace(value, unit=table.unit)
         values.append(value)
+    # Two columns with one heading are one meter twice, unless the layout gives them to it.
+    if table.shape == "readings" or (table.shape == "meters" and any(each.meter for each in table.values)):
+        values = _summed(values)
     timed = [cells[times[role]] for role in (*DATED[2:], *HOURS, *DATED[:2]) if role in times]
     offset = next((offset for offset in map(headings.offset_in, timed) if offset is not None), said.offset)
     zone = next(filter(None, map(zone_of_heading, timed)), said.zone)
@@ -140,7 +143,7 @@ def fit(table: TableLayout, cells: list[str], said: Titles, given: Layout | None
         for channel in ("delivered", "received", "net")
         for cell in getattr(table.channel_column, channel, ())
     }
-    return FittedTable(cells, table.shape, times, offset, zone, _summed(values), described, channels, doubts)
+    return FittedTable(cells, table.shape, times, offset, zone, values, described, channels, doubts)
 
 
 def _columns(values: tuple[ValueColumn, ...], header: Header) -> dict[int, ValueColumn]:
@@ -174,8 +177,6 @@ def _value(
 
 
 def _summed(values: list[FittedValue]) -> list[FittedValue]:
-    if values[0].slot:
-        return values
     units: dict[tuple[str, str, bool], list[str | None]] = {}
     for value in values:
         units.setdefault((value.meter, value.channel, value.is_fallback), []).append(value.unit)

@@ -22,7 +22,7 @@ from metering.formats.units import RECEIVED, UNIT_WORD, other_than_delivered, un
 # What a column headed Service may hold in place of an id.
 COMMODITY = re.compile(r"electric(?:ity)?|(?:natural )?gas", re.IGNORECASE)
 ABOUT_LENGTH = re.compile(r"in|int|(?:\w+ )*(?:interval|resolution|frequency|granularity|period)(?: \w+)?")
-ABOUT_KIND = re.compile(r"\b(?:direction|flow|channel|register|quantity|measure(?:ment)?|metric|series)\b")
+ABOUT_KIND = re.compile(r"\b(?:direction|flow|channel|quantity|measure(?:ment)?|metric|series)\b")
 
 
 @dataclass
@@ -85,7 +85,7 @@ def guess_table(file: str, line: int | None, written: list[str], said: Titles, s
     rest = [index for index in rest if index not in times.values()]
     choice = None if _has_time_of_day(times, samples) else by_day(header, rest)
     if not choice:
-        candidates = Candidates(header, rest, samples, has_meter=bool(meters))
+        candidates = Candidates(header, rest, samples, meters + roles.get("kind", []), has_meter=bool(meters))
         choice = (not meters and candidates.by_meter(ignored)) or candidates.by_reading()
     _check(file, line, header, choice, samples, has_unit="unit" in roles or bool(said.unit))
     first, name = choice.values[0].index, header_of(tuple(written)).name
@@ -134,12 +134,14 @@ def _roles(header: list[str], samples: list[list[str]]) -> tuple[dict[str, list[
     """The columns of each role, those that may hold readings, and those that are known not to."""
     roles: dict[str, list[int]] = {}
     rest, ignored = [], []
+    has_unit = any(unit_in(words_of(heading)) and not headings.is_money(heading) for heading in header)
     for index, heading in enumerate(header):
         role = _role(heading) or ("meter" if headings.meter_rank(heading) is not None else None)
         if role in {None, "stamp"} and _holds_lengths(heading, role, samples, index):
             role = "duration"
         if not role and is_text(samples, index):
             role = headings.role_of_text(heading) or _role_of_cells(heading, {words_of(row[index]) for row in samples})
+            role = None if role == "unit" and has_unit else role
         if words_of(heading) == "service" and any(COMMODITY.fullmatch(row[index]) for row in samples):
             role = "kind"
         if role:
@@ -159,7 +161,7 @@ def _is_rate_period(heading: str) -> bool:
 
 def _holds_lengths(heading: str, role: str | None, samples: list[list[str]], index: int) -> bool:
     """A column headed Interval may hold the interval's length, and not its time or number."""
-    if not ABOUT_LENGTH.fullmatch(words_of(heading)) or headings.is_quantity(heading):
+    if not ABOUT_LENGTH.fullmatch(words_of(heading)) or headings.is_quantity(heading) or "bill" in heading.lower():
         return False
     cells = {row[index] for row in samples if not is_blank(row[index])}
     if len(cells) == 1 and cells <= {"5", "10", "15", "30", "60", "900", "1800", "3600"}:

@@ -34,7 +34,7 @@ VALUE_FILLER = _set(
 )
 DELIVERED = _set("delivered del fwd forward import imported imports inflow inbound bought purchased bezug")
 MINUTES = re.compile(r"\b\d+ ?min(?:ute)?s?\b")
-OTHER_PHRASES = re.compile(r"\b(?:feed in|running total|out)\b")
+OTHER_PHRASES = re.compile(r"\b(?:feed in|running total|out(?= [km]wh)|(?:(?<=wh )|(?<=energy ))out)\b")
 MONEY = re.compile(r"[$€£¢]|(?:/| per ) ?[km]wh|\b(?:usd|eur|gbp|cad|aud|cents|dollars)\b", re.IGNORECASE)
 IGNORED = re.compile(
     r"(?:unnamed|column) ?\d*|index|row|no|(?:grand |daily |day )?(?:total|sum|average|avg|mean|min|max|peak)s?"

@@ -89,7 +89,7 @@ class Scan:
         values = [value for value in layout.values if not value.is_fallback]
         if len(values) in {0, len(layout.values)}:
             return layout
-        is_full = pc.all(pc.match_substring_regex(block.column(values[0].index), "[0-9]")).as_py()
+        is_full = pc.all(pc.ascii_is_decimal(pc.utf8_slice_codeunits(block.column(values[0].index), -1))).as_py()
         return replace(layout, values=values) if is_full or not self._with_extras else layout
 
     def _check_width(self, block: RowBlock, layout: FittedTable) -> None:

@@ -20,6 +20,7 @@ PERIOD = re.compile(
     r"\b(?:(?:super |critical )?(?:on|off|mid|part|partial|semi) ?peak|peak|shoulder|day ?time|night(?: ?time)?|day"
     r"|overnight|[hn]t|(?:rate|tariff|tou|tier|t) ?(?:\d|[a-d])|(?:high|low|normal) (?:rate|tariff))\b"
 )
+SHORT_NAME = re.compile(r"t ?(?:\d|[a-d])\b")
 PHASE = re.compile(r"\b(?:l ?[123]|(?:phase|ph) ?(?:l?[123]|[abcrst]))\b")
 
 
@@ -58,9 +59,13 @@ def by_day(header: list[str], columns: list[int]) -> ColumnChoice | None:
 class Candidates:
     """The columns of numbers that may be the load. A group of rate periods or phases stands as its first column."""
 
-    def __init__(self, header: list[str], columns: list[int], samples: list[list[str]], *, has_meter: bool) -> None:
+    def __init__(
+        self, header: list[str], columns: list[int], samples: list[list[str]], keys: list[int], *, has_meter: bool
+    ) -> None:
+        """`keys` are the columns that tell one series of rows from another."""
         self._written, self._header, self._samples = header, list(header), samples
-        self._numbers = cache(lambda index: decoys.column_of(samples, index))
+        series = [row for row in samples if all(row[key] == samples[0][key] for key in keys)]
+        self._numbers = cache(lambda index: decoys.column_of(series, index))
         self._groups: dict[int, list[int]] = {}
         self._unsure: dict[int, str] = {}
         self._decoys: list[int] = []
@@ -88,11 +93,19 @@ class Candidates:
                     is_sure = decoys.take_turns(list(map(self._numbers, group)))
                 else:  # L1 and L2 may be the meters of two floors.
                     is_sure = has_meter or says_what or "phase" in words_of(self._header[group[0]])
+                if not (is_sure or has_meter) and self._are_among_meters(group, columns):
+                    continue
                 if not is_sure:
                     self._unsure[group[0]] = self._maybe_parts(group)
                 self._groups[group[0]], self._header[group[0]] = group, rest
                 columns = [index for index in columns if index not in group[1:]]
         return columns
+
+    def _are_among_meters(self, group: list[int], columns: list[int]) -> bool:
+        """As T1 and T2 are, or L1 and L2 beside Lobby."""
+        rest = [self._header[index] for index in columns if index not in group]
+        is_short = all(SHORT_NAME.match(words_of(self._header[index])) for index in group)
+        return is_short or not all(map(headings.is_quantity, rest))
 
     def _decoys_among(self, columns: list[int], has_meter: bool) -> list[int]:
         """Registers, and hourly totals beside their quarter hours."""
@@ -125,32 +138,44 @@ class Candidates:
             return None
         meters = sorted(self._others + named)
         totals = [at for at in self._quantities if at not in named and _unit(header[at]) and not _other(header[at])]
-        if totals and not decoys.is_sum_of(self._numbers(totals[0]), list(map(self._numbers, meters[:MOST_COMPARED]))):
+        picks = self._meter_picks(meters)
+        loads = [pick.index for pick in picks if pick.channel == "delivered"]
+        numbers = list(map(self._numbers, loads)) if totals and len(loads) <= MOST_COMPARED else []
+        if totals and not loads:
+            return None
+        if numbers and not decoys.is_sum_of(self._numbers(totals[0]), numbers):
             # Then the total may be the load, and the rest no meters at all.
-            if any(is_part(header[index]) for index in meters):
+            if any(is_part(header[index]) and not SHORT_NAME.match(words_of(header[index])) for index in meters):
                 return None
-            if len(meters) == 1 or (not have_units and len(meters) <= MOST_COMPARED):
-                return ColumnChoice("readings", [Pick(totals[0])], question=self._either([totals[0], *meters]))
+            are_bare = not have_units and not decoys.is_near(self._numbers(totals[0]), numbers)
+            if len(loads) == 1 or are_bare or any(map(decoys.keeps_rising, numbers)):
+                return ColumnChoice("readings", [Pick(totals[0])], question=self._either([totals[0], *loads]))
         periods = [index for index in meters if PERIOD.fullmatch(words_of(headings.meter_and_unit(header[index])[0]))]
-        if len(periods) > 1:
+        if len(periods) > 1 and not self._are_among_meters(periods, meters):
             return ColumnChoice("readings", list(map(Pick, periods)), question=self._maybe_parts(periods))
         passed = ignored + self._decoys
         numeric = [header[index] for index in passed if any(is_number(row[index]) for row in self._samples)]
         doubts = [
             f"the column {name} was not taken for a meter" for name in numeric if name and not headings.is_total(name)
         ]
-        picks = [self._meter_pick(index, meters) for index in meters]
         return ColumnChoice("meters", picks, doubts)
 
-    def _meter_pick(self, index: int, meters: list[int]) -> Pick:
-        heading = self._header[index]
-        what = left_out_as(words_of(" ".join(MEASURED.findall(heading))))
-        if what != RECEIVED:
-            return Pick(index, "other" if what else "delivered")
-        # It goes with the one column that is headed alike but for the direction.
-        names = [headings.meter_and_unit(self._header[other])[0] for other in meters if other != index]
-        twins = [name for name in names if _undirected(name) == _undirected(heading)]
-        return Pick(index, "received", twins[0]) if len(twins) == 1 and twins[0] else Pick(index, "other")
+    def _meter_picks(self, meters: list[int]) -> list[Pick]:
+        """A received column goes with the one delivered column that is headed alike but for the direction."""
+        header = self._header
+        holds = {index: left_out_as(words_of(" ".join(MEASURED.findall(header[index])))) for index in meters}
+        names: dict[str, list[str]] = {}
+        for index in meters if RECEIVED in holds.values() else ():
+            if not holds[index]:
+                names.setdefault(_undirected(header[index]), []).append(headings.meter_and_unit(header[index])[0])
+        picks = []
+        for index, what in holds.items():
+            twins = names.get(_undirected(header[index]), []) if what == RECEIVED else []
+            is_paired = len(twins) == 1 and twins[0]
+            picks.append(
+                Pick(index, "received", twins[0]) if is_paired else Pick(index, "other" if what else "delivered")
+            )
+        return picks
 
     def by_reading(self) -> ColumnChoice:
         header = self._header
@@ -210,18 +235,21 @@ class Candidates:
         if rivals and (_channel(heading) == "net" or PERIOD.search(words_of(heading))):
             return self._either(best + rivals)
         # A day's total, or the meter's dial, may have the only unit in the header.
-        rivals = [at for at in candidates if at not in best and any(self._numbers(at))]
-        own = self._numbers(best[0])
-        is_flat = len(own) > 3 and len({number for number in own if number is not None}) <= len(own) // 4 + 1
-        if rivals and (decoys.looks_like_a_register(own) or (is_flat and headings.is_summary(heading))):
-            return self._either(best + rivals) if any(self._is_livelier(at, own) for at in rivals) else ""
-        return ""
+        rivals = [at for at in candidates if at not in best and self._is_likelier(at, best[0])]
+        return self._either(best + rivals) if rivals else ""
 
-    def _is_livelier(self, index: int, own: decoys.Numbers) -> bool:
-        numbers = self._numbers(index)
-        if decoys.looks_like_a_register(own):
-            return not decoys.looks_like_a_register(numbers)
-        return len(set(numbers)) > len(set(own))
+    def _is_likelier(self, index: int, chosen: int) -> bool:
+        """Whether a column's numbers are more like a load's than those of the one with the better heading."""
+        numbers, own, heading = self._numbers(index), self._numbers(chosen), self._header[chosen]
+        if not (any(numbers) and any(own)):
+            return False
+        if decoys.keeps_rising(own):
+            return not decoys.keeps_rising(numbers) and len(set(numbers)) > 1
+        if headings.says_reading(heading) and not _unit(self._header[index]):
+            return decoys.dwarfs(own, numbers)
+        is_flat = len(own) > 3 and len(set(own) - {None}) <= len(own) // 4 + 1
+        is_livelier = len(set(numbers)) > len(set(own)) and _channel(self._header[index]) != "net"
+        return is_flat and is_livelier and headings.is_summary(heading)
 
     def _received(self) -> list[Pick]:
         """Beside a net column, generation is what was sent to the grid. Alone it may be all that was made."""
