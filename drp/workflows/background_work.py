@@ -1,6 +1,5 @@
 """Reading and loading the files of prices and other figures that are too large for a page."""
 
-from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -53,7 +52,7 @@ class ReadPrices(BaseModel):
     provisional: list[tuple[Hour, str]]
 
     def file(self) -> PriceFile:
-        return PriceFile(**dict(self) | {"provisional": dict(self.provisional)})
+        return PriceFile(self.format, self.prices, self.published, self.warnings, self.members, dict(self.provisional))
 
 
 class PriceReading(_OnUpload):
@@ -64,8 +63,9 @@ class PriceReading(_OnUpload):
 
     def run(self, actor: Actor, progress: Progress) -> Result:
         file = price_files.read_upload(self._found(actor, PriceUpload))
-        file = replace(file, published=list({row.price.location: row for row in file.published}.values()))
-        read = ReadPrices.model_construct(**vars(file) | {"provisional": list(file.provisional.items())})
+        published = list({row.price.location: row for row in file.published}.values())
+        fields: dict[str, Any] = vars(file) | {"published": published, "provisional": list(file.provisional.items())}
+        read = ReadPrices.model_construct(**fields)
         return Result(read.model_dump_json().encode(), "application/json")
 
 

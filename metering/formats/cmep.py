@@ -11,6 +11,7 @@ from drp.common.tables.archives import FilePart
 from drp.common.tables.grids import Grid
 from drp.common.tables.numbers import parse_number
 from drp.common.tables.questions import Question, quoted
+from drp.common.tables.sheets import TOTAL
 from drp.common.tables.stamps import parse_stamp
 from metering.formats.options import CHOICES, ReadOptions
 from metering.formats.readings import (
@@ -77,7 +78,7 @@ def read(part: FilePart, options: ReadOptions, notes: FileNotes) -> Readings:
         if kind != "MEPMD01":
             if kind.startswith("MEP") and len(kind) == 7:
                 choice.leave("", f"{quoted(kind)} records")
-            elif sum(map(bool, cells)) > COUNT // 2:
+            elif sum(map(bool, cells)) > COUNT // 2 and not TOTAL.fullmatch(kind):
                 raise BadFile(part.name, f"the record's type is {quoted(kind)}, not MEPMD01", line)
             continue
         if len(cells) < FIRST_TRIPLE:

@@ -72,7 +72,7 @@ class Series:
     def rows(self) -> Iterator[tuple[int, int, int, int, int, str]]:
         """Each reading's numbers, and its value."""
         for block in self.blocks:
-            yield from zip(*(block.numbers[at::5] for at in range(5)), block.values, strict=True)  # type: ignore[misc]
+            yield from zip(*(block.numbers[at::5] for at in range(5)), block.values, strict=True)
 
 
 def read(part: FilePart, options: ReadOptions, notes: FileNotes) -> Readings:

@@ -11,11 +11,13 @@ from drp.common.tables.archives import FilePart, parts
 from drp.common.tables.encodings import opening
 from drp.common.tables.grids import CHECK_EVERY_ROWS, Grid
 from metering.formats import oasis_xml, price_tables
+from metering.formats.iso_tables import ERCOT_NAMES, ISONE_NAMES, NYISO_NAMES
 from metering.formats.options import ReadOptions
 from metering.formats.price_rows import PriceTable
 from metering.formats.prices import IntervalPrice, Price, distinct, hourly
 
 SIGNS = ("price", "lmp", "lbmp", "spp")
+LOCATION_COLUMNS = {"location", "node", "pnode_name", "pnodename", *NYISO_NAMES, *ISONE_NAMES, *ERCOT_NAMES}
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,8 @@ def _read_part(part: FilePart, options: ReadOptions, warnings: list[str]) -> tup
         if found := price_tables.recognise(cells):
             columns = found.columns_of(cells)
             required = [next(column for column in group if column in columns) for group in found.needs]
-            sheet = Sheet(grid, line, columns, cells, rows, required, warnings)
+            locations = sorted(LOCATION_COLUMNS.intersection(columns))
+            sheet = Sheet(grid, line, columns, cells, rows, required + locations, warnings)
             sheet.usual_date_order = found.date_order or options.date_order
             sheet.usual_decimal_mark = options.decimal_mark
             prices = []
@@ -102,6 +105,8 @@ def _read_part(part: FilePart, options: ReadOptions, warnings: list[str]) -> tup
                 prices.append(price)
                 if not len(prices) % CHECK_EVERY_ROWS:
                     part.budget.check()
+            for column in locations:
+                sheet.warn_of_twins(column)
             return found.name, prices
         title += filter(None, cells)
     return None

@@ -30,7 +30,6 @@ PJM_FIVE_MINUTES = "occ_check"
 
 def _own(table: PriceTable) -> Iterator[IntervalPrice]:
     sheet, zone = table.sheet, table.options.stamp_zone or table.options.time_zone
-    sheet.warn_of_twins("location")
     for row in table.priced("price"):
         stamp = None if zone else parse_stamp(row.text("start"))
         if stamp and (not stamp.clock or stamp.clock.offset is None):

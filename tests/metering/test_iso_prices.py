@@ -191,3 +191,12 @@ def test_a_price_is_replaced_only_by_one_of_as_good_a_run(world, files, standing
     for text, price in zip(files, standing, strict=True):
         import_price_file(world.operator, "prices.csv", text.encode())
         assert Price.of(world.program).get(is_current=True).price == Decimal(price)
+
+
+def test_a_location_in_two_spellings_is_warned_of():
+    text = nyiso(("07/14/2025 00:00", 1), ("07/14/2025 01:00", 2)).replace("WEST", "West", 1)
+    assert 'was not taken to be "West"' in read(text, "da.csv").warnings[0]
+
+
+def test_a_row_of_totals_is_skipped():
+    assert len(read(pjm(("A", 0, 5)) + "Total,,5,\n").prices) == 1

@@ -158,3 +158,7 @@ def test_a_blank_cmep_interval_is_the_spacing_of_the_stamps():
 def test_cmep_hands_over_received_energy(unit):
     file = read(record(3, 4, unit=unit) + record(1, 2))
     assert (file.readings.wh.tolist(), file.received.wh.tolist()) == ([1000, 2000], [3000, 4000])
+
+
+def test_a_row_of_totals_under_cmep_records_is_skipped():
+    assert read(record(1, 2) + "Total" + ",3" * 19).readings.total_wh() == 3000

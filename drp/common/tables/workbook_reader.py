@@ -107,7 +107,11 @@ def _as_pairs(sheet: bytes) -> bytes:
 def _rows(rows: list[list[Any]]) -> Iterable[list[Any]]:
     if not (rows and rows[0] and str(rows[0][0]).startswith(PLACE_MARK)):
         return rows
-    cells = [(*map(int, place[1:].split()), *value) for place, *value in rows if value not in ([], [""])]
+    cells: list[Cell] = []
+    for place, *value in rows:
+        if value not in ([], [""]):
+            row, column = map(int, place[1:].split())
+            cells.append((row, column, value[0]))
     return _put_back(sorted(cells, key=lambda cell: cell[:2]))
 
 
