@@ -62,6 +62,11 @@ class Course:
     def hours(self) -> QuerySet[EventHour]:
         return EventHour.visible_to(self.actor).filter(day=self.event.day, event=self.event.pk)
 
+    def _called_in(self, hour: Any) -> Exists:
+        """For rows that are already the actor's. Scoping both sides makes Postgres plan badly."""
+        hours = EventHour.of(self.actor.program).filter(day=self.event.day, event=self.event.pk)
+        return Exists(hours.filter(facility=OuterRef("facility"), hour=hour))
+
     @cached_property
     def has_resources(self) -> bool:
         """Whether it was called for resources, which have their own times and are what its entries name."""
@@ -160,8 +165,8 @@ class Course:
     def performance(self) -> QuerySet[Performance]:
         if self.settlement is None:
             return Performance.unscoped.none()
-        called = self.hours.filter(facility=OuterRef("facility"), hour=OuterRef("hour"))
-        return hours_seen(self.actor, self.settlement).filter(Exists(called), day=self.event.day, is_event=True)
+        judged = hours_seen(self.actor, self.settlement).filter(day=self.event.day, is_event=True)
+        return judged.filter(self._called_in(OuterRef("hour")))
 
     @cached_property
     def results_by_hour(self) -> list[dict[str, Any]]:
@@ -182,8 +187,7 @@ class Course:
             rows = rows.filter(event=self.event.pk)
         else:
             # An entry with no hour is for the facility's whole day.
-            hour = Coalesce(OuterRef("hour"), "hour")
-            rows = rows.filter(Exists(self.hours.filter(facility=OuterRef("facility"), hour=hour)))
+            rows = rows.filter(self._called_in(Coalesce(OuterRef("hour"), "hour")))
         if self.actor.sees_every_facility:
             return rows.annotate(amount=F("cents"))
         return held_by(self.actor.party.pk, rows)

@@ -55,7 +55,7 @@ def orders(request: HttpRequest, course: Course) -> Listing:
         Column("Order", lambda order: titles[order.action], sort="action"),
         Column("For", "summary"),
     ]
-    empty = "None of its orders is yours. What they mean for you is on this page."
+    empty = "None of its orders is yours."
     return Listing(request, "orders", course.orders, columns, ["summary", "participant__name"], empty)
 
 
@@ -143,7 +143,11 @@ def charges(request: HttpRequest, course: Course) -> Listing:
 
 def entries(request: HttpRequest, course: Course) -> Listing:
     program = course.actor.program
-    named = settlement_rules(program, course.event.day).charge_named
+    rules = settlement_rules(program, course.event.day)
+    named = rules.charge_named
+
+    def workings(entry: Entry) -> str | None:
+        return page_url(program, "entry-workings", entry.pk) if rules.has_workings else None
 
     def facility_day(entry: Entry) -> str | None:
         return page_url(program, "event", entry.day, entry.facility_id) if entry.facility_id else None
@@ -153,7 +157,7 @@ def entries(request: HttpRequest, course: Course) -> Listing:
         Column("For", lambda entry: entry.resource or entry.facility.name, sort="facility__name", link=facility_day),
         Column("Hour", lambda entry: entry.hour and program.notation.hour(entry.hour), sort="hour"),
         Column("Charge", lambda entry: named[entry.charge].title, sort="charge"),
-        Column("Working", lambda entry: named[entry.charge].explained(entry.terms)),
+        Column("Working", lambda entry: named[entry.charge].explained(entry.terms), link=workings),
         Column("Amount", "amount", "money"),
     ]
     rows = course.entries.select_related("participant", "facility").order_by("facility", "resource", "hour", "pk")

@@ -125,6 +125,8 @@ def test_the_page_follows_an_event_to_its_money(client_of):
     assert "550 kWh delivered, against 600 kWh called" in words(operator.get(season.url("home")))
     own = table(client_of(season.aggregator), season.url("event-record", event.pk, table="entries", export="csv"))
     assert [(row["For"], row["Charge"], row["Amount"]) for row in own] == [("Cold Store", "Energy saved", "75.00")]
+    entries = operator.get(season.url("event-record", event.pk, table="entries")).text
+    assert operator.get(re.search(r'href="([^"]*statements/entries/\d+/)"', entries)[1]).status_code == 200
 
 
 def test_each_party_is_offered_what_it_may_still_do(client_of):
