@@ -1,6 +1,5 @@
 """A home page says what stands, and what waits for its user."""
 
-
 import pytest
 
 from drp.home import todays_events

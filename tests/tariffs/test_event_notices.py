@@ -78,6 +78,15 @@ def test_a_site_that_missed_the_call_is_called_by_the_notice_that_replaces_it(se
     assert "cancel" not in email.compose(store).text.lower()
 
 
+def test_a_site_that_missed_its_cancellation_is_told_by_the_notice_that_replaces_it(season):
+    sent(season)
+    change(season, "cancel", zones=["PGE3"])
+    missed = Delivery.unscoped.filter(address="pumps@example.com").latest("pk")
+    Delivery.unscoped.filter(pk=missed.pk).update(status=Delivery.Status.RETRYING)
+    pumps = change(season, "change-end", last_hour=20)["pumps"]
+    assert "EVENT CANCELLED Wed 15 Jul, 4 to 7 pm PDT: Pumps" in text.compose(pumps).text
+
+
 def test_a_cancellation_says_whether_it_is_of_part_or_of_all(season):
     sent(season)
     part = change(season, "cancel", zones=["PGE3"])

@@ -49,9 +49,8 @@ def called_members(
 def announce(order: Order, event: Event, changed: Sequence[ResourceEvent], does: Does) -> None:
     """Store the shares of the resources that the order reached, and tell their aggregators and the operators."""
     program = order.program
-    # What an earlier order cancelled has had its notice.
-    reached = {each.pk for each in changed}
-    parts = [each for each in event.resources.order_by("pk") if not each.is_cancelled or each.pk in reached]
+    # What an earlier order cancelled stays listed: this notice replaces that one, which a site may not have had.
+    reached, parts = {each.pk for each in changed}, list(event.resources.order_by("pk"))
     nominated = Nominated.of(program, event.day)
     called = called_members(nominated.tariff, program, parts)
     places = {(each.aggregator_id, each.zone) for each in changed}
