@@ -2221,7 +2221,7 @@ paths:
   /api/v1/programs/{program}/facilities/{id}/readings/:
     get:
       operationId: list_readings
-      summary: List each interval of each of a facility's meters
+      summary: List each interval of each of a facility's meters, on one channel
       description: A missing interval is left out, and so are the days that you may
         not see.
       tags:
@@ -2245,6 +2245,16 @@ paths:
           type: string
         description: The same day, unless it is given.
       - $ref: '#/components/parameters/query-source'
+      - name: channel
+        in: query
+        required: false
+        schema:
+          enum:
+          - delivered
+          - received
+          type: string
+          default: delivered
+        description: '`received` is the energy that the site sent to the grid.'
       responses:
         '200':
           description: As it stands.
@@ -2386,6 +2396,7 @@ paths:
           - stuck
           - negative
           - event-zero
+          - end-zero
           type: string
       - name: status
         in: query
@@ -8854,6 +8865,11 @@ components:
           - '98.6'
           format: decimal
           type: string
+        received:
+          anyOf:
+          - $ref: '#/components/schemas/ReceivedEffect'
+          - type: 'null'
+          description: Of received energy, which the figures above leave out.
         restates:
           description: The issued months that are restated wherever an amount moves.
           items:
@@ -8883,6 +8899,7 @@ components:
       - total_after
       - removed
       - removed_total
+      - received
       - restates
       - restates_paired
       - sentences
@@ -9404,6 +9421,13 @@ components:
         end_at:
           format: date-time
           type: string
+        channel:
+          default: delivered
+          description: '`received` is the energy that the site sent to the grid.'
+          enum:
+          - delivered
+          - received
+          type: string
         in_event:
           default: false
           description: Estimate even in an event or test hour, where it decides a
@@ -9782,8 +9806,14 @@ components:
           - stuck
           - negative
           - event-zero
+          - end-zero
           type: string
         meter:
+          type: string
+        channel:
+          enum:
+          - delivered
+          - received
           type: string
         meter_file:
           type: integer
@@ -9819,6 +9849,7 @@ components:
       - id
       - kind
       - meter
+      - channel
       - meter_file
       - start_at
       - end_at
@@ -10038,6 +10069,22 @@ components:
             type: string
           - type: 'null'
           description: Null if any interval of any meter is missing.
+        delivered_kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: '`kwh` is this, less the received under a tariff.'
+        received_kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Null if it is missing, or no meter has that channel.
         is_estimated:
           type: boolean
         in_event:
@@ -10047,6 +10094,8 @@ components:
       - hour
       - start_at
       - kwh
+      - delivered_kwh
+      - received_kwh
       - is_estimated
       - in_event
       title: HourlyLoad
@@ -14039,6 +14088,11 @@ components:
       properties:
         meter:
           type: string
+        channel:
+          enum:
+          - delivered
+          - received
+          type: string
         start_at:
           examples:
           - '2026-07-15T15:00:00-07:00'
@@ -14067,6 +14121,7 @@ components:
           type: integer
       required:
       - meter
+      - channel
       - start_at
       - minutes
       - kwh
@@ -14105,6 +14160,45 @@ components:
       - reason
       title: Reason
       type: object
+    ReceivedEffect:
+      description: The same figures for a meter's received channel.
+      properties:
+        added:
+          type: integer
+        added_total:
+          examples:
+          - '98.6'
+          format: decimal
+          type: string
+        changed:
+          type: integer
+        total_before:
+          examples:
+          - '98.6'
+          format: decimal
+          type: string
+        total_after:
+          examples:
+          - '98.6'
+          format: decimal
+          type: string
+        removed:
+          type: integer
+        removed_total:
+          examples:
+          - '98.6'
+          format: decimal
+          type: string
+      required:
+      - added
+      - added_total
+      - changed
+      - total_before
+      - total_after
+      - removed
+      - removed_total
+      title: ReceivedEffect
+      type: object
     Rejection:
       additionalProperties: false
       properties:
@@ -14121,6 +14215,13 @@ components:
           type: string
         end_at:
           format: date-time
+          type: string
+        channel:
+          default: delivered
+          description: '`received` is the energy that the site sent to the grid.'
+          enum:
+          - delivered
+          - received
           type: string
       required:
       - reason

@@ -153,3 +153,5 @@ class Rulebook:
     is_designed: bool = False
     # The units and the names of hours on its pages.
     notation: Notation = WHOLESALE
+    # Whether a meter's load is its delivered energy less its received, and not the delivered alone.
+    nets_exports: bool = False

@@ -14,6 +14,18 @@ class PairedMonths(Shape):
     months: list[YearMonth]
 
 
+class ReceivedEffect(Shape):
+    """The same figures for a meter's received channel."""
+
+    added: int
+    added_total: Number
+    changed: int
+    total_before: Number
+    total_after: Number
+    removed: int
+    removed_total: Number
+
+
 class Effect(Shape):
     """Counts of values, and their plain sums in `unit`."""
 
@@ -25,6 +37,7 @@ class Effect(Shape):
     total_after: Number = Field(description="Of the values that took their place.")
     removed: int
     removed_total: Number
+    received: ReceivedEffect | None = Field(description="Of received energy, which the figures above leave out.")
     restates: list[YearMonth] = Field(description="The issued months that are restated wherever an amount moves.")
     restates_paired: list[PairedMonths] = Field(description="The same in each paired program that counts a meter.")
     sentences: list[str] = Field(description="The same for a person.", examples=[["Changes no stored reading."]])

@@ -14,6 +14,7 @@ from drp.common.validation import validated
 from metering.formats import ReadOptions, read_meter_file
 from metering.formats.command_options import asking_by_flag, read_options
 from metering.formats.options import zone_named
+from metering.validation.checks import warnings_of
 from registration.rulebooks import rulebook_named
 from settlement.baselines.from_file import Exchange, parse_hours, work_out_from
 from settlement.baselines.registry import all_methods, method_named
@@ -80,7 +81,7 @@ def command(
         event_days={each.date() for each in event_days},
         exchanges=[Exchange(old, new, since.date()) for old, new, since in exchanges],
     )
-    for warning in [*read.warnings, *worked.warnings]:
+    for warning in [*warnings_of(file.name, read, options.time_zone), *worked.warnings]:
         click.echo(f"Warning: {warning}", err=True)
     if as_json:
         click.echo(json.dumps(worked.as_json(), indent=2))

@@ -10,6 +10,7 @@ from drp.common.refusals import BadFile
 from metering.formats import Layout, ReadOptions, holds_prices, read_meter_file, read_price_file
 from metering.formats.command_options import asking_by_flag, read_options
 from metering.formats.previews import guess_layout
+from metering.formats.readings import counted
 from metering.imports.summaries import meter_summary, price_summary
 from metering.validation import checks
 
@@ -51,6 +52,8 @@ def command(file: Path, as_json: bool, only_layout: bool, **answers: str | None)
         click.echo(json.dumps(summary, indent=2))
         return
     lines = summary["understood"] | {label: _shown(summary[key]) for key, label in LABELS.items() if key in summary}
+    if received := summary.get("received"):
+        lines["Received (kWh)"] = f"{received['total_kwh']}, in {counted(received['readings'], 'reading')}"
     for label, text in lines.items():
         click.echo(f"{label:<20}{text}")
 
@@ -71,9 +74,8 @@ def _summary(path: Path, options: ReadOptions) -> dict[str, Any]:
             prices = read_price_file(name, data, options)
             return price_summary(name, prices) | {"warnings": prices.warnings}
         file = read_meter_file(name, data, options)
-    findings = checks.describe(name, file.readings, checks.find_anomalies(file.readings), options.time_zone)
     layout = file.layout.as_json() if file.layout else None
-    return meter_summary(file) | {"layout": layout, "warnings": file.warnings + findings}
+    return meter_summary(file) | {"layout": layout, "warnings": checks.warnings_of(name, file, options.time_zone)}
 
 
 def _shown(value: object) -> str:

@@ -18,6 +18,7 @@ from metering.models import DailyFile, Endpoint, Policy, ReadingDay, Source
 from metering.readings import csv_export
 from metering.readings.days import day_keys, keys_of, split_keys
 from metering.readings.overlay import Intervals, accepted_sources, intervals
+from metering.readings.received import channels_read
 from metering.readings.visibility import covers, visible_periods
 from registration import audit
 from registration.actors import Actor
@@ -54,7 +55,8 @@ def write_daily_files(program: Program) -> None:
 def _write_all(program: Program, policy: Policy, today: date) -> None:
     accepted = set(Source.of_sponsor(program).filter(status=Source.Status.ACCEPTED).values_list("pk", flat=True))
     withdrawn = sorted(set(policy.published_sources) - accepted)
-    changed = keys_of(ReadingDay.unscoped.filter(source__in=accepted ^ set(policy.published_sources)))
+    turned = accepted ^ set(policy.published_sources)
+    changed = keys_of(ReadingDay.unscoped.filter(source__in=turned, is_received__in=channels_read(program)))
     is_running = program.first_date <= today <= program.last_date and not program.is_sandbox
     holders = EnrolledMeter.of(program).values("enrolment__aggregator")
     posted = set(Endpoint.of(program).values_list("aggregator", flat=True)) if not program.is_sandbox else set()
@@ -78,27 +80,29 @@ def _write_all(program: Program, policy: Policy, today: date) -> None:
 def _pieces(file: DailyFile, keys: np.ndarray, withdrawn: list[int]) -> Iterator[bytes]:
     program = file.program
     codes = dict(Meter.unscoped.filter(pk__in=np.unique(split_keys(keys)[0]).tolist()).values_list("pk", "code"))
-    yield csv_export.HEADER
+    yield csv_export.BOTH_HEADER if program.nets_exports else csv_export.HEADER
     for at in range(0, len(keys), BATCH_METER_DAYS):
         batch = keys[at : at + BATCH_METER_DAYS]
-        meter_ids, ordinals = split_keys(batch)
+        _, ordinals = split_keys(batch)
         # One old correction must not make every meter's whole history be read.
         for month in np.unique(ordinals // 32):
             days = ordinals[chosen := ordinals // 32 == month]
-            found = _readings(
-                program, meter_ids[chosen], date.fromordinal(days.min()), date.fromordinal(days.max()), withdrawn
-            )
-            found = found.where(np.isin(day_keys(found.meter_id, day_ordinals(found.start, program.zone)), batch))
-            file.readings += len(found)
-            yield csv_export.csv_rows(found, codes, program.zone)
+            span = span_minutes(date.fromordinal(days.min()), date.fromordinal(days.max()), program.zone)
+            found = [_readings(program, batch[chosen], span, withdrawn, each) for each in channels_read(program)]
+            file.readings += sum(map(len, found))
+            if program.nets_exports:
+                yield csv_export.rows_of_both(found[0], found[1], codes, program.zone)
+            else:
+                yield csv_export.csv_rows(found[0], codes, program.zone)
 
 
 def _readings(
-    program: Program, meter_ids: np.ndarray, first_date: date, last_date: date, withdrawn: list[int]
+    program: Program, keys: np.ndarray, span: tuple[int, int], withdrawn: list[int], is_received: bool
 ) -> Intervals:
-    """Those in force, and as rejected the withdrawn ones that nothing has replaced."""
-    start, end = span_minutes(first_date, last_date, program.zone)
-    found = intervals(program, meter_ids.tolist(), start, end, withdrawn + accepted_sources(program, start, end))
+    """Those in force on some meter-days, and as rejected the withdrawn ones that nothing has replaced."""
+    source_ids = withdrawn + accepted_sources(program, *span)
+    found = intervals(program, split_keys(keys)[0].tolist(), *span, source_ids, is_received=is_received)
+    found = found.where(np.isin(day_keys(found.meter_id, day_ordinals(found.start, program.zone)), keys))
     return replace(found, quality=np.where(np.isin(found.source_id, withdrawn), REJECTED, found.quality))
 
 

@@ -1,7 +1,6 @@
 """Readings as parallel arrays, whatever format they came from."""
 
 from array import array
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
@@ -14,6 +13,7 @@ from metering.formats.units import LARGEST_WH
 
 MISSING, ACTUAL, ADJUSTED, ESTIMATED, REJECTED = range(5)
 QUALITY_NAMES = ("missing", "actual", "adjusted", "estimated", "rejected")
+CHANNELS = ("delivered", "received")
 ARRAYS = ("meter", "start", "minutes", "wh", "quality", "line")
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 LONGER_THAN_AN_HOUR = "readings longer than an hour"
@@ -43,7 +43,7 @@ class Readings:
     `read_meter_file` turns a meter's round if none is above zero. It is None where the file has no such channel.
 
     It will be subtracted from the delivered channel, so two things never go in it: a generator's gross output, and the
-    exports of a meter whose readings are already net. The methods here leave it alone; only `joined` carries it along.
+    exports of a meter whose readings are already net. The methods here leave it alone.
     """
 
     names: list[str]
@@ -102,27 +102,18 @@ class Readings:
     def span(self) -> tuple[int, int]:
         return int(self.start.min()), int((self.start + self.minutes).max())
 
+    def lengths(self) -> list[int]:
+        """The distinct values of `minutes`, shortest first."""
+        if len(self) and self.minutes.min() == self.minutes.max():
+            return [int(self.minutes[0])]
+        return np.flatnonzero(np.bincount(self.minutes)).tolist()
+
     def total_wh(self) -> int:
         return total_wh(self.wh)
 
     @staticmethod
     def _is_sorted(meter: np.ndarray, start: np.ndarray) -> bool:
         return not ((meter[1:] < meter[:-1]) | ((meter[1:] == meter[:-1]) & (start[1:] < start[:-1]))).any()
-
-
-def joined(pieces: Sequence[Readings]) -> Readings:
-    if len(pieces) == 1:
-        return pieces[0]
-    index: dict[str, int] = {}
-    meters = [
-        np.array([index.setdefault(name, len(index)) for name in piece.names], np.int32)[piece.meter]
-        for piece in pieces
-    ]
-    rest = (np.concatenate([getattr(piece, name) for piece in pieces]) for name in ARRAYS[1:])
-    whole = Readings(list(index), np.concatenate(meters), *rest)
-    if received := [piece.received for piece in pieces if piece.received]:
-        whole.received = joined(received)
-    return whole
 
 
 class Collector:
@@ -146,7 +137,8 @@ class Collector:
             column.append(value)
 
     def readings(self) -> Readings:
-        return Readings(list(self._names), *(np.array(column) for column in self._arrays))
+        meter, start, minutes, wh, quality, line = map(np.array, self._arrays)
+        return Readings(list(self._names), meter, start, minutes, wh, quality, line)
 
 
 def check_interval(file: str, minutes: int, line: int) -> None:
@@ -162,10 +154,17 @@ class FileNotes:
     warnings: list[str] = field(default_factory=list)
     understood: dict[str, list[str]] = field(default_factory=dict)
     left_out: dict[str, None] = field(default_factory=dict)  # Kinds of data, in the order met.
+    _tallies: dict[tuple[str, str, str], tuple[int, int]] = field(default_factory=dict)
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+    def tally(self, opening: str, count: int, noun: str, close: str) -> None:
+        """One warning of so many things, which later calls in the same words add to."""
+        at, before = self._tallies.get((opening, noun, close), (len(self.warnings), 0))
+        self._tallies[opening, noun, close] = at, before + count
+        self.warnings[at : at + 1] = [opening + counted(before + count, noun) + close]
 
     def note(self, topic: str, finding: str) -> None:
         if finding not in self.understood.setdefault(topic, []):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from drp.common.refusals import BadFile
-from metering.formats.readings import FileNotes, Readings, counted, instant_of
+from metering.formats.readings import FileNotes, Readings, instant_of
 
 # Each shorter reading may have been rounded to a hundredth of a kWh.
 ROUNDING_WH = 10
@@ -15,12 +15,12 @@ Place = Callable[[int], str]
 
 def settle_repeats(name: str, readings: Readings, notes: FileNotes, place: Place) -> None:
     """`readings` are sorted. `place` says where the file has a value of `readings.line`."""
-    lengths = np.flatnonzero(np.bincount(readings.minutes))
+    lengths = readings.lengths()
     if len(lengths) > 1:
         readings.keep(np.lexsort((readings.minutes, readings.start, readings.meter)))
     _collapse_equals(name, readings, notes, place)
     for length in lengths[1:]:
-        _prefer_shorter(name, readings, int(length), notes, place)
+        _prefer_shorter(name, readings, length, notes, place)
 
 
 def _collapse_equals(name: str, readings: Readings, notes: FileNotes, place: Place) -> None:
@@ -37,7 +37,7 @@ def _collapse_equals(name: str, readings: Readings, notes: FileNotes, place: Pla
     quality = np.maximum.reduceat(readings.quality, np.flatnonzero(firsts))
     readings.keep(firsts)
     readings.quality = quality
-    notes.warn(f"{name}: {counted(len(earlier), 'identical repeat')} of a reading counted once.")
+    notes.tally(f"{name}: ", len(earlier), "identical repeat", " of a reading counted once.")
 
 
 def _prefer_shorter(name: str, readings: Readings, length: int, notes: FileNotes, place: Place) -> None:
@@ -60,7 +60,7 @@ def _prefer_shorter(name: str, readings: Readings, length: int, notes: FileNotes
     keep = np.ones(len(readings), bool)
     keep[longer] = False
     readings.keep(keep)
-    notes.warn(f"{name}: {counted(len(longer), f'{length}-minute reading')} left out as sums of shorter ones.")
+    notes.tally(f"{name}: ", len(longer), f"{length}-minute reading", " left out as sums of shorter ones.")
 
 
 def _conflict(name: str, readings: Readings, one: int, other: int, place: Place) -> BadFile:

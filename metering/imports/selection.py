@@ -23,22 +23,25 @@ MOST_NAMES = 10
 
 @dataclass
 class Selection:
+    """What is chosen of one channel of a batch."""
+
     meters: list[Meter]  # Those of `readings.names`.
     readings: Readings
-    warnings: list[str]
+    is_received: bool
     days: MeterDays | None = None  # None if nothing is left to store.
-    repeated: int = 0  # Readings that are left out because the file was loaded before.
     _sent_gaps: np.ndarray | None = None  # The keys of the file's own gaps, once any reading is left out.
 
-    def leave_out(self, rows: np.ndarray, why: str) -> None:
-        """`why` is the warning, with the number of readings in place of its last `{}`."""
+    def cut(self) -> None:
+        self.days = cut_into_days(self.readings, self.meters, is_received=self.is_received) if self.readings else None
+
+    def leave_out(self, rows: np.ndarray) -> int:
+        """Returns how many."""
         if rows.any():
-            opening, _, close = why.rpartition("{}")
-            self.warnings.append(opening + counted(rows.sum(), "reading") + close)
             if self._sent_gaps is None:
                 self._sent_gaps = _gap_keys(self.readings)
             self.readings.keep(~rows)
-            self.days = cut_into_days(self.readings, self.meters) if len(self.readings) else None
+            self.cut()
+        return int(rows.sum())
 
     def was_sent_whole(self, meter: int, start: int, end: int) -> bool:
         """Whether a gap between the chosen readings is only where others were left out."""
@@ -59,62 +62,87 @@ def _gap_keys(readings: Readings) -> np.ndarray:
     return meter[is_gap].astype(np.int64) << 32 | ends[is_gap]
 
 
-def select(actor: Actor, source: Source, file: MeterFile, arrived_at: datetime) -> Selection:
-    """Choose the readings to store. It changes the file's arrays in place. `source` must have its summary."""
-    readings, name = file.readings, source.name
-    warnings: list[str] = []
-    periods = loadable_periods(actor) if actor.role == Role.AGGREGATOR else None
-    matched = _match(actor, name, readings.names, periods, warnings)
-    repeats = repeats_in(source, file, matched) if matched and not source.load_again else []
-    readings.keep(np.array([code in matched for code in readings.names])[readings.meter])
-    readings.drop_unused_names()
-    chosen = Selection([matched[code] for code in readings.names], readings, warnings)
-    if not chosen.meters:
+class Selector:
+    """Chooses the readings to store, a batch at a time, and counts those that it leaves out."""
+
+    def __init__(self, actor: Actor, source: Source, file: MeterFile, arrived_at: datetime) -> None:
+        self._actor, self._name, self._file, self._arrived_at = actor, source.name, file, arrived_at
+        self._warnings: list[str] = []
+        self._periods = loadable_periods(actor) if actor.role == Role.AGGREGATOR else None
+        self.matched = _match(actor, source.name, file.meters, self._periods, self._warnings)
+        self._repeats = repeats_in(source, file, self.matched) if self.matched and not source.load_again else []
+        self._not_yours = self._theirs = self._ahead = self.repeated = 0
+        self._their_codes: dict[str, None] = {}
+
+    def select(self, readings: Readings, is_received: bool) -> Selection:
+        """It leaves `readings` with only the chosen ones."""
+        program = self._actor.program
+        readings.keep(np.array([code in self.matched for code in readings.names])[readings.meter])
+        readings.drop_unused_names()
+        chosen = Selection([self.matched[code] for code in readings.names], readings, is_received)
+        chosen.cut()
+        if (days := chosen.days) and self._periods is not None:
+            foreign = np.repeat(~covers(self._periods, days.meter_id, days.ordinal), days.count)
+            self._not_yours += chosen.leave_out(foreign)
+        self._leave_out_other_programs(chosen)
+        if not program.is_sandbox:
+            self._ahead += chosen.leave_out(readings.start + readings.minutes > minute_of(self._arrived_at))
+        if (repeats := [each for each in self._repeats if each.is_received == is_received]) and chosen.days:
+            self._leave_out_repeats(chosen, repeats)
         return chosen
-    days = chosen.days = cut_into_days(readings, chosen.meters)
-    if periods is not None:
-        foreign = np.repeat(~covers(periods, days.meter_id, days.ordinal), days.count)
-        chosen.leave_out(foreign, f"{name}: skipped {{}} of days when the meter is not yours.")
-    _leave_out_other_programs(actor, name, chosen)
-    if not actor.program.is_sandbox:
-        ahead = readings.start + readings.minutes > minute_of(arrived_at)
-        chosen.leave_out(ahead, f"{name}: left out {{}} from the future. Check the file's dates and time zone.")
-    if repeats and chosen.days:
-        _leave_out_repeats(actor, name, chosen, repeats)
-    return chosen
 
+    def _leave_out_other_programs(self, chosen: Selection) -> None:
+        if not (days := chosen.days):
+            return
+        program, readings = self._actor.program, chosen.readings
+        rights = rights_of(program, days.meter_id, days.ordinal, is_operator=self._actor.role == Role.OPERATOR)
+        if rights.may_replace.all():
+            return
+        theirs = np.repeat(~rights.may_fill, days.count)
+        if (history := rights.may_fill & ~rights.may_replace).any():
+            stored = already_stored(program, readings, chosen.meter_ids, [], chosen.is_received)
+            theirs |= np.repeat(history, days.count) & stored
+        self._their_codes |= dict.fromkeys(readings.names[at] for at in np.unique(readings.meter[theirs]))
+        self._theirs += chosen.leave_out(theirs)
 
-def _leave_out_other_programs(actor: Actor, name: str, chosen: Selection) -> None:
-    if not (days := chosen.days):
-        return
-    rights = rights_of(actor.program, days.meter_id, days.ordinal, is_operator=actor.role == Role.OPERATOR)
-    if rights.may_replace.all():
-        return
-    theirs = np.repeat(~rights.may_fill, days.count)
-    if (history := rights.may_fill & ~rights.may_replace).any():
-        theirs |= np.repeat(history, days.count) & already_stored(actor.program, chosen.readings, chosen.meter_ids, [])
-    codes = [chosen.readings.names[at] for at in np.unique(chosen.readings.meter[theirs])]
-    chosen.leave_out(
-        theirs, f"{name}: for {_some(codes)}, skipped {{}} of days that belong to another of the sponsor's programs."
-    )
+    def _leave_out_repeats(self, chosen: Selection, repeats: list[Repeat]) -> None:
+        """Drop what an earlier copy of the file stored. It may still fill the rest, such as a meter enrolled since."""
+        copies = list(dict.fromkeys(copy for repeat in repeats for copy in repeat.copies))
+        stored = already_stored(self._actor.program, chosen.readings, chosen.meter_ids, copies, chosen.is_received)
+        if members := [repeat.member for repeat in repeats if repeat.member]:
+            edges = [edge for member in members for edge in (member.lines.start, member.lines.stop)]
+            stored &= np.searchsorted(edges, chosen.readings.line, "right") % 2 == 1
+        self.repeated += chosen.leave_out(stored)
 
+    def warnings(self) -> list[str]:
+        """Once every batch is through."""
+        name, found = self._name, list(self._warnings)
+        if self._not_yours:
+            found.append(f"{name}: skipped {counted(self._not_yours, 'reading')} of days when the meter is not yours.")
+        if self._theirs:
+            found.append(
+                f"{name}: for {_some(list(self._their_codes))}, skipped {counted(self._theirs, 'reading')} of days "
+                "that belong to another of the sponsor's programs."
+            )
+        if self._ahead:
+            ahead = counted(self._ahead, "reading")
+            found.append(f"{name}: left out {ahead} from the future. Check the file's dates and time zone.")
+        return [*found, self._loaded_before()] if self.repeated else found
 
-def _leave_out_repeats(actor: Actor, name: str, chosen: Selection, repeats: list[Repeat]) -> None:
-    """Drop what an earlier copy of the file stored. It may still fill the rest, such as a meter enrolled since."""
-    copies = {copy.pk: copy for repeat in repeats for copy in repeat.copies}
-    stored = already_stored(actor.program, chosen.readings, chosen.meter_ids, list(copies.values()))
-    if members := [repeat.member for repeat in repeats if repeat.member]:
-        edges = [edge for member in members for edge in (member.lines.start, member.lines.stop)]
-        stored &= np.searchsorted(edges, chosen.readings.line, "right") % 2 == 1
-        name = _some([member.name for member in members])
-    chosen.repeated = int(stored.sum())
-    known = Source.visible_to(actor).filter(pk__in=list(copies)).order_by("pk").last()
-    before = "loaded before"
-    if known and len(repeats) == 1:
-        before += f" {'in' if known.member_digests else 'as'} {known.name}"
-        before += ", and withdrawn" * (known.status == Source.Status.WITHDRAWN)
-    whose = "its" if len(repeats) == 1 else "their"
-    chosen.leave_out(stored, f"{name}: {whose} contents were {before}, so {{}} changed nothing.")
+    def _loaded_before(self) -> str:
+        repeats = self._repeats
+        members = list({each.member.lines: each.member.name for each in repeats if each.member}.values())
+        copies = [copy.pk for repeat in repeats for copy in repeat.copies]
+        known = Source.visible_to(self._actor).filter(pk__in=copies).order_by("pk").last()
+        before = "loaded before"
+        if known and len(members) <= 1:
+            before += f" {'in' if known.member_digests else 'as'} {known.name}"
+            before += ", and withdrawn" * (known.status == Source.Status.WITHDRAWN)
+        what = "contents"
+        if len({each.is_received for each in repeats}) == 1 and all(each.count for each in self._file.batches.contents):
+            what = "received readings" if repeats[0].is_received else "delivered readings"
+        name, whose = _some(members) or self._name, "their" if len(members) > 1 else "its"
+        return f"{name}: {whose} {what} were {before}, so {counted(self.repeated, 'reading')} changed nothing."
 
 
 def _match(

@@ -7,18 +7,29 @@ from typing import Any
 from drp.common.refusals import BadFile
 from drp.common.units import kwh
 from metering.formats import MeterFile, PriceFile
+from metering.formats.batches import Contents
+from metering.formats.readings import instant_of
 
 
 def meter_summary(file: MeterFile) -> dict[str, Any]:
-    return {
-        "meters": len(file.readings.names),
-        "readings": len(file.readings),
-        "interval_minutes": file.interval_minutes,
-        "first_start_utc": utc(file.first_start_at),
-        "last_end_utc": utc(file.last_end_at),
-        "total_kwh": str(kwh(file.readings.total_wh())),
-        "meter_ids": file.readings.names,
+    """The figures are of delivered energy, and `received` has the same of the other channel, if there is one."""
+    delivered, received = file.batches.contents
+    return channel_summary(delivered, times=file.main_channel) | {
+        "meter_ids": delivered.meters,
         "understood": file.understood,
+        "received": channel_summary(received) | {"meter_ids": received.meters} if received.count else None,
+    }
+
+
+def channel_summary(contents: Contents, times: Contents | None = None) -> dict[str, Any]:
+    times = times or contents
+    return {
+        "meters": len(contents.meters),
+        "readings": contents.count,
+        "interval_minutes": times.interval_minutes,
+        "first_start_utc": utc(instant_of(times.span[0])),
+        "last_end_utc": utc(instant_of(times.span[1])),
+        "total_kwh": str(kwh(contents.total_wh)),
     }
 
 

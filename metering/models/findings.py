@@ -3,6 +3,7 @@
 from django.db import models
 from django.db.models import F, Q, QuerySet
 
+from metering.formats.readings import CHANNELS
 from metering.models.readings import Source
 from registration.actors import Actor
 from registration.models import Meter, Program, ProgramRecord
@@ -16,6 +17,7 @@ class Finding(ProgramRecord):
         STUCK = "stuck", "Stuck value"
         NEGATIVE = "negative", "Negative value"
         EVENT_ZERO = "event-zero", "Zero in an event"
+        END_ZERO = "end-zero", "Zeros at the end"
 
     class Status(models.TextChoices):
         OPEN = "open"
@@ -26,6 +28,7 @@ class Finding(ProgramRecord):
 
     source = models.ForeignKey(Source, models.PROTECT, related_name="+")
     meter = models.ForeignKey(Meter, models.PROTECT, related_name="+")
+    is_received = models.BooleanField(default=False, db_default=False, help_text="It is in the received channel.")
     kind = models.CharField(max_length=20, choices=Kind)
     start_at = models.DateTimeField()
     end_at = models.DateTimeField()
@@ -38,11 +41,15 @@ class Finding(ProgramRecord):
         indexes = [models.Index(fields=["program", "status"])]
         constraints = [
             models.CheckConstraint(condition=Q(start_at__lt=F("end_at")), name="finding_span"),
-            models.UniqueConstraint(fields=["source", "meter", "kind", "start_at"], name="found_once"),
+            models.UniqueConstraint(fields=["source", "meter", "is_received", "kind", "start_at"], name="found_once"),
         ]
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} in meter {self.meter.code}"
+        return f"{self.get_kind_display()} in {'the received energy of ' * self.is_received}meter {self.meter.code}"
+
+    @property
+    def channel(self) -> str:
+        return CHANNELS[self.is_received]
 
     @classmethod
     def open_in(cls, program: Program) -> QuerySet["Finding"]:

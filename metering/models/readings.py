@@ -58,6 +58,8 @@ class Source(ProgramRecord):
     sequence = models.BigIntegerField(null=True, help_text="Orders the sources that arrive at one instant.")
     first_date = models.DateField(null=True)
     last_date = models.DateField(null=True)
+    has_delivered = models.BooleanField(default=True, db_default=True, help_text="It stored readings of that channel.")
+    has_received = models.BooleanField(default=False, db_default=False)
     reason = models.TextField(blank=True, help_text="Why the operator made this estimate or rejection.")
     decision = models.TextField(blank=True, help_text="Why the operator approved, declined or withdrew it.")
     is_reviewed = models.BooleanField(default=False, help_text="Held against events and earlier findings.")
@@ -77,12 +79,17 @@ class Source(ProgramRecord):
         """Readings belong to the sponsor, whichever of its programs they came through."""
         return cls.unscoped.filter(program__sponsor_id=program.sponsor_id)
 
+    @property
+    def channels(self) -> list[bool]:
+        """The values of `is_received` among its rows."""
+        return [False] * self.has_delivered + [True] * self.has_received
+
     def actor(self) -> Actor:
         return Actor(self.program, self.participant, self.via, self.user)
 
 
 class ReadingDay(models.Model):
-    """What one source says of one meter's local day."""
+    """What one source says of one meter's local day, on one channel."""
 
     source = models.ForeignKey(Source, models.PROTECT, related_name="+")
     meter = models.ForeignKey(Meter, models.PROTECT, related_name="+", db_index=False)
@@ -94,6 +101,7 @@ class ReadingDay(models.Model):
     whole_hours = models.IntegerField(
         default=0, help_text="A bit for each hour that lacks nothing; one for rejections."
     )
+    is_received = models.BooleanField(db_default=False, help_text="Energy sent to the grid, not delivered from it.")
 
     ALL_HOURS = 2**25 - 1
     HAS_REJECTIONS = 2**25
@@ -101,5 +109,8 @@ class ReadingDay(models.Model):
     unscoped = models.Manager["ReadingDay"]()
 
     class Meta:
-        indexes = [models.Index(fields=["meter", "start_at"])]
+        indexes = [
+            models.Index(fields=["meter", "start_at"]),
+            models.Index(fields=["meter", "start_at"], condition=Q(is_received=True), name="received_days"),
+        ]
         triggers = [pgtrigger.Protect(name="readings_only_grow", operation=pgtrigger.Update | pgtrigger.Delete)]

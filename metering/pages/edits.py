@@ -14,8 +14,9 @@ def ask_then_store(request: HttpRequest, actor: Actor, edit: Edit, reason: str) 
     is_estimate = edit.kind == Source.Kind.ESTIMATE
     verb, how = ("Estimate", f"by {edit.method}") if is_estimate else ("Reject", "to count as missing")
     span = " until ".join(map(actor.program.calendar.describe, (edit.start_at, edit.end_at)))
-    effects = [f"{verb}s readings from {span}, {how}.", *edit.effect.sentences()]
-    if question := ask_first(request, f"{verb} readings of meter {edit.meter.code}?", effects, button=verb):
+    readings = "received readings" if edit.is_received else "readings"
+    effects = [f"{verb}s {readings} from {span}, {how}.", *edit.effect.sentences()]
+    if question := ask_first(request, f"{verb} {readings} of meter {edit.meter.code}?", effects, button=verb):
         return question
     store_edit(actor, edit, reason)
     done = f"Estimated {how}." if is_estimate else "Rejected. Those intervals count as missing."

@@ -53,7 +53,7 @@ def meter_files(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("Arrived", "arrived_at"),
         Column("First day", "first_date"),
         Column("Last day", "last_date"),
-        Column("Readings", lambda row: row.summary.get("readings"), "number"),
+        Column("Readings", _count, "number"),
     ]
     rows = Source.visible_to(actor).select_related("participant").order_by("-pk")
     empty = "No meter files yet. Upload one to see what is in it."
@@ -61,6 +61,12 @@ def meter_files(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     may_upload = actor.role in LOADERS and actor.may_write
     context = {"form": form if may_upload else None, "senders": own_senders(actor) if may_upload else ()}
     return listing.respond("metering/files.html", context)
+
+
+def _count(source: Source) -> int | None:
+    """Of both channels."""
+    received = source.summary.get("received") or {"readings": 0}
+    return source.summary["readings"] + received["readings"] if source.summary else None
 
 
 @page(FILE_READERS, writers=LOADERS)
@@ -146,7 +152,7 @@ def _facts(source: Source) -> dict[str, str]:
         | {
             "The total": f"{Decimal(summary['total_kwh']):,} kWh",
             "The span": f"{summary['first_start_utc']} to {summary['last_end_utc']}",
-            "The first meter": summary["meter_ids"][0],
+            "The first meter": (summary["meter_ids"] or summary["received"]["meter_ids"])[0],
             "What loading does": f"“{' '.join(_effects(source))}”",
         }
     )
@@ -156,13 +162,16 @@ def _summary(source: Source) -> dict[str, Any]:
     summary = source.summary
     if not summary:
         return {}
+    named = summary if summary["meters"] else summary["received"]
     return {
         "summary": summary,
         "readings": f"{summary['readings']:,}",
         "total_kwh": f"{Decimal(summary['total_kwh']):,}",
+        "received_kwh": f"{Decimal(received['total_kwh']):,}" if (received := summary.get("received")) else None,
+        "meters": named,
         "first_start_at": datetime.fromisoformat(summary["first_start_utc"]),
         "last_end_at": datetime.fromisoformat(summary["last_end_utc"]),
-        "more_meters": summary["meters"] - len(summary["meter_ids"]),
+        "more_meters": named["meters"] - len(named["meter_ids"]),
         "chart": preview_chart(summary["shape"], source.program.zone) if "shape" in summary else None,
     }
 

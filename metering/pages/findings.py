@@ -35,7 +35,7 @@ def findings(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     columns = [
         Column(
             "Finding",
-            Finding.get_kind_display,
+            lambda row: row.get_kind_display() + " (received)" * row.is_received,
             sort="kind",
             link=lambda row: page_url(actor.program, "finding", row.pk),
         ),

@@ -8,6 +8,7 @@ from django.http import QueryDict
 
 from drp.common.forms import DateInput
 from metering.formats.options import CHOICES
+from metering.formats.readings import CHANNELS
 from metering.models import Source
 from metering.review.approvals import LONGEST_REASON
 
@@ -109,9 +110,10 @@ class DecisionForm(forms.Form):
 
 
 class EditForm(DecisionForm):
-    field_order = ["meter", "start_at", "end_at"]
+    field_order = ["meter", "channel", "start_at", "end_at"]
 
     meter = forms.TypedChoiceField(coerce=int)
+    channel = forms.ChoiceField(choices=[(name, name.capitalize()) for name in CHANNELS])
     start_at = forms.DateTimeField(
         label="From", widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
     )
@@ -119,8 +121,10 @@ class EditForm(DecisionForm):
         label="Until", widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
     )
 
-    def __init__(self, *arguments: Any, meters: dict[int, str], **options: Any) -> None:
+    def __init__(self, *arguments: Any, meters: dict[int, str], has_received: bool, **options: Any) -> None:
         super().__init__(*arguments, **options)
+        if not has_received:
+            del self.fields["channel"]
         self.fields["meter"].choices = list(meters.items())  # type: ignore[attr-defined]
 
 

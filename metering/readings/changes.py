@@ -10,15 +10,17 @@ from django.db import connection, transaction
 
 from drp.common.units import kwh
 from metering.formats.readings import total_wh
-from metering.local_time import day_ordinals, span_minutes
+from metering.local_time import day_ordinals, local_time, span_minutes
 from metering.models import ReadingDay, Source
 from metering.readings.days import MeterDays, day_keys, layers_of, split_keys
 from metering.readings.effects import Effect, PairedMonths, issued_months, largest_of, restated
 from metering.readings.overlay import Intervals, Layer, accepted_sources, batches, in_force, intervals, stored_layers
 from metering.readings.ownership import first_days_counted
+from metering.readings.received import received_since
 from registration.models import Pair, Program
 
 NO_EFFECT = Effect(noun="reading", unit="kWh")
+_NONE_RECEIVED = Effect(noun="received reading", unit="kWh")
 _UNSTORED = 0  # In place of a source's id.
 
 
@@ -35,9 +37,10 @@ def changing_readings(program: Program) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class _Subject:
-    """The source in question, whose rows `layers` gives for a batch of its meters."""
+    """One channel of the source in question, whose rows `layers` gives for a batch of its meters."""
 
     id: int
+    is_received: bool
     meter_ids: list[int]
     span: tuple[int, int]
     layers: Callable[[list[int]], list[Layer]]
@@ -49,6 +52,7 @@ def effect_of_storing(program: Program, days: MeterDays | None, arrived_at: date
     span = int(days.midnight.min()), int((days.midnight + days.day_minutes).max())
     subject = _Subject(
         _UNSTORED,
+        days.is_received,
         np.unique(days.meter_id).tolist(),
         span,
         lambda batch: layers_of(_UNSTORED, days.where(np.isin(days.meter_id, batch))),
@@ -60,44 +64,62 @@ def effect_of_storing(program: Program, days: MeterDays | None, arrived_at: date
 
 def effect_of_turning(source: Source) -> Effect:
     """The effect of withdrawing an accepted source, or of accepting a pending one."""
-    program, subject = source.program, _stored_subject(source)
-    before = accepted_sources(program, *subject.span)
-    after = Source.unscoped.filter(pk__in={source.pk} ^ set(before)).order_by("arrived_at", "sequence")
-    return _effect(program, subject, before, list(after.values_list("pk", flat=True)))
+    program, span = source.program, _span_of(source)
+    before = accepted_sources(program, *span)
+    turned = Source.unscoped.filter(pk__in={source.pk} ^ set(before)).order_by("arrived_at", "sequence")
+    after = list(turned.values_list("pk", flat=True))
+    return sum((_effect(program, subject, before, after) for subject in _stored_subjects(source)), NO_EFFECT)
 
 
 def covered_by_later(source: Source) -> tuple[int, set[int]]:
     """How many of a waiting source's readings lie under those of sources that arrived later, and those sources."""
-    program, subject = source.program, _stored_subject(source)
-    ids = Source.unscoped.filter(pk__in=[source.pk, *accepted_sources(program, *subject.span)])
+    program, span = source.program, _span_of(source)
+    ids = Source.unscoped.filter(pk__in=[source.pk, *accepted_sources(program, *span)])
     in_order = list(ids.order_by("arrived_at", "sequence").values_list("pk", flat=True))
     later_ids, count, covering = in_order[in_order.index(source.pk) + 1 :], 0, set()
-    for batch in batches(subject.meter_ids, *subject.span) if later_ids else ():
-        own, later = (intervals(program, batch, *subject.span, each) for each in ([source.pk], later_ids))
-        count += int(later.overlaps(own).sum())
-        covering.update(np.unique(later.source_id[own.overlaps(later)]).tolist())
+    for subject in _stored_subjects(source) if later_ids else ():
+        for batch in batches(subject.meter_ids, *span):
+            own, later = (
+                intervals(program, batch, *span, each, is_received=subject.is_received)
+                for each in ([source.pk], later_ids)
+            )
+            count += int(later.overlaps(own).sum())
+            covering.update(np.unique(later.source_id[own.overlaps(later)]).tolist())
     return count, covering
 
 
-def _stored_subject(source: Source) -> _Subject:
+def _span_of(source: Source) -> tuple[int, int]:
     assert source.first_date
     assert source.last_date
     first, last = span_minutes(source.first_date, source.last_date, source.program.zone)
-    span = first - 1440, last + 1440  # A meter's days may be those of another time zone.
-    meter_ids = list(ReadingDay.unscoped.filter(source=source).values_list("meter", flat=True).distinct())
-    return _Subject(source.pk, meter_ids, span, lambda batch: stored_layers(batch, *span, [source.pk]))
+    return first - 1440, last + 1440  # A meter's days may be those of another time zone.
+
+
+def _stored_subjects(source: Source) -> list[_Subject]:
+    span, rows = _span_of(source), ReadingDay.unscoped.filter(source=source)
+
+    def subject(is_received: bool) -> _Subject:
+        meter_ids = list(rows.filter(is_received=is_received).values_list("meter", flat=True).distinct())
+        return _Subject(
+            source.pk,
+            is_received,
+            meter_ids,
+            span,
+            lambda batch: stored_layers(batch, *span, [source.pk], is_received=is_received),
+        )
+
+    return [subject(is_received) for is_received in source.channels]
 
 
 def _effect(program: Program, subject: _Subject, before: Sequence[int], after: Sequence[int]) -> Effect:
     """`before` and `after` are the sources that count, earliest first."""
-    effect, touched = NO_EFFECT, [np.zeros(0, np.int64)]
+    effect, touched = _NONE_RECEIVED if subject.is_received else NO_EFFECT, [np.zeros(0, np.int64)]
     other_ids = [pk for pk in before if pk != subject.id]
     for batch in batches(subject.meter_ids, *subject.span):
         own = subject.layers(batch)
         days = np.concatenate([layer.day_keys for layer in own])
-        others = [
-            layer.where(np.isin(layer.day_keys, days)) for layer in stored_layers(batch, *subject.span, other_ids)
-        ]
+        stored = stored_layers(batch, *subject.span, other_ids, is_received=subject.is_received)
+        others = [layer.where(np.isin(layer.day_keys, days)) for layer in stored]
         if any(len(layer.row_id) for layer in others):
             part, meter_id, start = _compared(in_force(others + own, before), in_force(others + own, after))
         else:
@@ -105,12 +127,35 @@ def _effect(program: Program, subject: _Subject, before: Sequence[int], after: S
         effect += part
         touched.append(np.unique(day_keys(meter_id, day_ordinals(start, program.zone))))
     keys = np.concatenate(touched)
+
+    def restated_in(each: Program) -> list[date]:
+        if not subject.is_received:
+            return _restated(each, keys)
+        return _restated(each, _with_days_opened(each, subject, keys)) if each.nets_exports else []
+
     paired = [
         PairedMonths(slug=other.slug, name=other.name, months=months)
         for other in Pair.ever_with(program)
-        if (months := _restated(other, keys))
+        if (months := restated_in(other))
     ]
-    return effect.model_copy(update={"restates": _restated(program, keys), "restates_paired": paired})
+    if subject.is_received:
+        effect = NO_EFFECT.model_copy(update={"received": effect})
+    return effect.model_copy(update={"restates": restated_in(program), "restates_paired": paired})
+
+
+def _with_days_opened(program: Program, subject: _Subject, keys: np.ndarray) -> np.ndarray:
+    """The meter-days, and the later ones that have a received channel only through the subject."""
+    if not (len(keys) and (issued := issued_months(program))):
+        return keys
+    meter_id, day = split_keys(np.sort(keys))
+    meters, firsts = np.unique(meter_id, return_index=True)
+    others = accepted_sources(program, *span_minutes(issued[0].month, issued[-1].last_day, program.zone))
+    since = received_since(meters.tolist(), [pk for pk in others if pk != subject.id])
+    ordinals = {meter: local_time(minute, program.zone).toordinal() for meter, minute in since.items()}
+    until = np.array([ordinals.get(meter, date.max.toordinal()) for meter in meters.tolist()])
+    # One day stands for all that a month reads.
+    reads = (np.maximum(day[firsts], each.first_day_read.toordinal()) for each in issued)
+    return np.concatenate([keys, *(day_keys(meters, read)[read < until] for read in reads)])
 
 
 def _alone(layers: list[Layer], *, is_added: bool) -> tuple[Effect, np.ndarray, np.ndarray]:

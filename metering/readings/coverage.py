@@ -16,6 +16,7 @@ from metering.models import ReadingDay
 from metering.readings import event_hours as events
 from metering.readings.hourly_loads import hourly_loads, meters_of
 from metering.readings.overlay import accepted_sources
+from metering.readings.received import channels_read
 from metering.readings.visibility import VisibleDays
 from registration.actors import Actor
 from registration.models import Enrolment
@@ -26,6 +27,7 @@ INCOMPLETE = """
     WITH grouped AS (
         SELECT meter_id, bit_or(1::bigint << day - %(first)s) AS days, bit_or(whole_hours) AS hours
         FROM metering_readingday WHERE source_id = ANY(%(sources)s) AND day BETWEEN %(first)s AND %(last)s
+            AND is_received = %(is_received)s
         GROUP BY meter_id, CASE WHEN whole_hours <> %(all_hours)s THEN day END
     ), whole AS (
         SELECT meter_id, bit_or(days) FILTER (WHERE hours = %(all_hours)s)
@@ -33,8 +35,12 @@ INCOMPLETE = """
         FROM grouped GROUP BY meter_id
     ), enrolled AS (
         SELECT enrolment_id, meter_id,
-            GREATEST(first_date, %(first)s) - %(first)s AS first, LEAST(last_date, %(last)s) - %(first)s AS last
-        FROM registration_enrolledmeter WHERE program_id = %(program)s
+            GREATEST(first_date, %(first)s, since) - %(first)s AS first, LEAST(last_date, %(last)s) - %(first)s AS last
+        FROM registration_enrolledmeter LEFT JOIN (
+            SELECT meter_id, min(day) AS since FROM metering_readingday
+            WHERE %(is_received)s AND is_received AND source_id = ANY(%(sources)s) GROUP BY meter_id
+        ) received USING (meter_id)
+        WHERE program_id = %(program)s AND (since IS NOT NULL OR NOT %(is_received)s)
     )
     SELECT enrolment_id FROM enrolled LEFT JOIN whole USING (meter_id)
     WHERE first <= last AND ((-1)::bigint << first) & ~((-1)::bigint << last + 1) & ~coalesce(days, 0) <> 0
@@ -60,9 +66,12 @@ def incomplete_enrolments(actor: Actor, first_date: date, last_date: date) -> Qu
     last_date = min(last_date, program.today() - DAY)
     sources = accepted_sources(program, *span_minutes(first_date, last_date, program.zone))
     span: dict[str, Any] = {"first": first_date, "last": last_date, "all_hours": ReadingDay.ALL_HOURS}
+    found: set[int] = set()
     with connection.cursor() as cursor:
-        cursor.execute(INCOMPLETE, span | {"sources": sources, "program": program.pk})
-        return Enrolment.visible_to(actor).filter(pk__in={pk for (pk,) in cursor})
+        for is_received in channels_read(program):
+            cursor.execute(INCOMPLETE, span | {"sources": sources, "program": program.pk, "is_received": is_received})
+            found.update(pk for (pk,) in cursor)
+    return Enrolment.visible_to(actor).filter(pk__in=found)
 
 
 def coverage(

@@ -16,7 +16,17 @@ from metering.models import ReadingDay, Source
 from metering.readings.overlay import Layer
 from registration.models import Meter
 
-COLUMNS = ["source_id", "meter_id", "day", "start_at", "interval_minutes", "wh", "quality", "whole_hours"]
+COLUMNS = [
+    "source_id",
+    "meter_id",
+    "day",
+    "start_at",
+    "interval_minutes",
+    "wh",
+    "quality",
+    "whole_hours",
+    "is_received",
+]
 POSTGRES_EPOCH = date(2000, 1, 1)
 POSTGRES_EPOCH_MINUTE = midnight(POSTGRES_EPOCH, ZoneInfo("UTC"))
 BATCH_ROWS = 4096
@@ -33,13 +43,15 @@ class MeterDays:
     ordinal: np.ndarray  # The day, as date.toordinal has it.
     midnight: np.ndarray
     day_minutes: np.ndarray
+    is_received: bool = False
 
     def __len__(self) -> int:
         return len(self.first)
 
     def where(self, keep: np.ndarray) -> "MeterDays":
         arrays = (self.first, self.count, self.meter_id, self.ordinal, self.midnight, self.day_minutes)
-        return MeterDays(self.readings, *(array[keep] for array in arrays))
+        first, count, meter_id, ordinal, midnight, day_minutes = (array[keep] for array in arrays)
+        return MeterDays(self.readings, first, count, meter_id, ordinal, midnight, day_minutes, self.is_received)
 
     def keys(self) -> np.ndarray:
         return day_keys(self.meter_id, self.ordinal)
@@ -63,7 +75,7 @@ def keys_of(rows: QuerySet[ReadingDay]) -> np.ndarray:
     return np.unique(day_keys(*np.array(pairs, np.int64).reshape(-1, 2).T))
 
 
-def cut_into_days(readings: Readings, meters: Sequence[Meter]) -> MeterDays:
+def cut_into_days(readings: Readings, meters: Sequence[Meter], *, is_received: bool = False) -> MeterDays:
     """`meters` go with `readings.names`. There is at least one reading."""
     first_day = local_time(readings.start.min(), ZoneInfo("UTC")).date() - DAY
     dates = list(days_from(first_day, local_time(readings.start.max(), ZoneInfo("UTC")).date() + 2 * DAY))
@@ -90,8 +102,9 @@ def cut_into_days(readings: Readings, meters: Sequence[Meter]) -> MeterDays:
         )
         for column, value in zip(columns, values, strict=True):
             column.append(value)
-    first, *rest = map(np.concatenate, columns)
-    return MeterDays(readings, first, np.diff(first, append=len(readings)), *rest)
+    first, meter_id, ordinal, midnights_of, day_minutes = map(np.concatenate, columns)
+    count = np.diff(first, append=len(readings))
+    return MeterDays(readings, first, count, meter_id, ordinal, midnights_of, day_minutes, is_received)
 
 
 def store_days(source: Source, days: MeterDays) -> None:
@@ -150,6 +163,7 @@ def _encoded(source_id: int, days: MeterDays, minutes: int, wh: np.ndarray, qual
         "wh": ("<i4" if np.abs(wh).max() < 2**31 else "<i8", (width,), wh),
         "quality": ("u1", (width,), quality),
         "whole_hours": (">i4", (), _whole_hours(quality, minutes)),
+        "is_received": ("u1", (), days.is_received),
     }
     layout: list[tuple] = [("fields", ">i2")]
     for name, (kind, shape, _) in fields.items():

@@ -73,24 +73,43 @@ class Effect(BaseModel):
     removed_total: Decimal = Decimal(0)
     restates: list[date] = []
     restates_paired: list[PairedMonths] = []
+    received: "Effect | None" = None  # Of meter readings: the figures above are then the delivered channel's.
 
     def __add__(self, other: Self) -> Self:
         """The two effects together. They must be on different values."""
         sums = ("added", "added_total", "changed", "total_before", "total_after", "removed", "removed_total")
         largest = largest_of(filter(None, (self.largest_change, other.largest_change)))
+        received = self.received + other.received if self.received and other.received else None
+        paired: dict[str, PairedMonths] = {}
+        for each in (*self.restates_paired, *other.restates_paired):
+            months = sorted({*each.months, *paired.get(each.slug, each).months})
+            paired[each.slug] = each.model_copy(update={"months": months})
         return self.model_copy(
             update={name: getattr(self, name) + getattr(other, name) for name in sums}
             | {"largest_change": largest, "restates": sorted({*self.restates, *other.restates})}
+            | {"restates_paired": list(paired.values()), "received": received or self.received or other.received}
         )
 
     def as_json(self) -> dict[str, Any]:
-        # An effect that was agreed to is compared as it was stored, perhaps before there were pairs.
-        return self.model_dump(mode="json", exclude=None if self.restates_paired else {"restates_paired"})
+        # An effect that was agreed to is compared as it was stored, perhaps before it had these fields.
+        unused = {name for name in ("restates_paired", "received") if not getattr(self, name)}
+        return self.model_dump(mode="json", exclude=unused)
 
     def sentences(self, *, is_done: bool = False) -> list[str]:
         return list(self._sentences(*(("Added", "Changed", "Removed") if is_done else ("Adds", "Changes", "Removes"))))
 
     def _sentences(self, add: str, change: str, remove: str) -> Iterator[str]:
+        channels = [self, self.received] if self.received else [self]
+        for channel in channels:
+            yield from channel._moves(add, change, remove)
+        if not any(channel.changed or channel.removed for channel in channels):
+            yield f"{change} no stored {self.noun}."
+        yield describe_restated(self.restates, has_pairs=bool(self.restates_paired))
+        for each in self.restates_paired:
+            months = months_in_words(each.months)
+            yield f"In the paired program {each.name}, it restates {months}, wherever an amount moves."
+
+    def _moves(self, add: str, change: str, remove: str) -> Iterator[str]:
         stored = f"stored {self.noun}"
         if self.added:
             energy = f", of {self._figure(self.added_total)} {self.unit}" if self.is_energy else ""
@@ -99,12 +118,6 @@ class Effect(BaseModel):
             yield f"{change} {counted(self.changed, stored)}, {self._by_how_much()}"
         if self.removed:
             yield f"{remove} {counted(self.removed, stored)}, of {self._figure(self.removed_total)} {self.unit}."
-        if not (self.changed or self.removed):
-            yield f"{change} no {stored}."
-        yield describe_restated(self.restates, has_pairs=bool(self.restates_paired))
-        for each in self.restates_paired:
-            months = months_in_words(each.months)
-            yield f"In the paired program {each.name}, it restates {months}, wherever an amount moves."
 
     def _by_how_much(self) -> str:
         count = 1 if self.is_energy else self.changed

@@ -10,11 +10,12 @@ from django.http.response import HttpResponseBase
 
 from drp.common.downloads import CSV, attachment
 from drp.common.hours import days_from, hour_starts
+from drp.common.loads import Loads
 from drp.common.refusals import Refusal
 from metering.local_time import day_ordinals, span_minutes
 from metering.models import ReadingDay, Source
 from metering.readings import csv_export, event_hours
-from metering.readings.hourly_loads import hourly_loads, meters_of
+from metering.readings.hourly_loads import hourly_channels, hourly_loads, meters_of
 from metering.readings.overlay import Intervals, intervals
 from metering.readings.visibility import VisibleDays, covers
 from registration.actors import Actor
@@ -31,6 +32,8 @@ class Hour:
     wh: int | None
     is_estimated: bool
     in_event: bool
+    delivered_wh: int | None
+    received_wh: int | None  # Also None where the span has no such channel.
 
 
 @dataclass(frozen=True)
@@ -72,25 +75,37 @@ class FacilityReadings:
     def codes(self) -> dict[int, str]:
         return {pk: meter.code for pk, meter in self.meters.items()}
 
+    @cached_property
+    def _channels(self) -> tuple[Loads, Loads] | None:
+        seen = set(self._group_on.values())
+        groups = [group if index in seen else [] for index, group in enumerate(self._groups)]
+        return hourly_channels(self.actor.program, groups, self.first_date, self.last_date)
+
+    @property
+    def has_received(self) -> bool:
+        return self._channels is not None
+
     def hours(self) -> Iterator[Hour]:
-        """Each hour of the days that the viewer may see."""
+        """Each hour of the days that the viewer may see. Its `wh` is the load, as the program counts it."""
         program = self.actor.program
         loads = hourly_loads(program, self._groups, self.first_date, self.last_date)
         by_facility = event_hours.of_facilities(program, self.first_date, self.last_date, [self.facility.pk])
         event_starts = by_facility.get(self.facility.pk, set())
+        channels = self._channels or (loads, None)
         for day, group in self._group_on.items():
             for hour, start_at in hour_starts(day, program.zone).items():
                 at = (group, loads.index(day), hour - 1)
-                wh = int(loads.wh[at]) if loads.present[at] else None
-                yield Hour(
-                    day, hour, start_at, wh, bool(loads.estimated[at]), start_at.timestamp() // 60 in event_starts
+                wh, delivered, received = (
+                    int(each.wh[at]) if each and each.present[at] else None for each in (loads, *channels)
                 )
+                in_event = start_at.timestamp() // 60 in event_starts
+                yield Hour(day, hour, start_at, wh, bool(loads.estimated[at]), in_event, delivered, received)
 
-    def intervals(self, source_id: int | None = None) -> Intervals:
+    def intervals(self, source_id: int | None = None, *, is_received: bool = False) -> Intervals:
         """The readings in force, or those of one source whether they count or not."""
         program = self.actor.program
         span = span_minutes(self.first_date, self.last_date, program.zone)
-        found = intervals(program, self.meters, *span, [source_id] if source_id else None)
+        found = intervals(program, self.meters, *span, [source_id] if source_id else None, is_received=is_received)
         periods: dict[int, list[tuple[date, date]]] = {meter: [] for meter in self.meters}
         for day, group in self._group_on.items():
             for meter in self._groups[group]:
@@ -98,8 +113,12 @@ class FacilityReadings:
         return found.where(covers(periods, found.meter_id, day_ordinals(found.start, program.zone).astype(np.int64)))
 
     def download(self) -> HttpResponseBase:
-        rows = csv_export.csv_rows(self.intervals(), self.codes, self.actor.program.zone)
-        return attachment(f"readings-{self.first_date}-to-{self.last_date}.csv", csv_export.HEADER + rows, CSV)
+        delivered, received, zone = self.intervals(), self.intervals(is_received=True), self.actor.program.zone
+        if len(received):
+            text = csv_export.BOTH_HEADER + csv_export.rows_of_both(delivered, received, self.codes, zone)
+        else:
+            text = csv_export.HEADER + csv_export.csv_rows(delivered, self.codes, zone)
+        return attachment(f"readings-{self.first_date}-to-{self.last_date}.csv", text, CSV)
 
     def versions(self) -> list[Version]:
         """Each source that has or had readings in the span, latest first. Others' unapproved files are left out."""

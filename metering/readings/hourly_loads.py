@@ -1,8 +1,9 @@
 """What settlement asks of metering: hourly loads, where they came from, and whether they have changed."""
 
 import hashlib
+import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import chain
@@ -16,7 +17,8 @@ from drp.common.loads import HOURS_A_DAY, Loads
 from metering.formats.readings import ESTIMATED, MISSING, instant_of
 from metering.local_time import span_minutes
 from metering.models import Source
-from metering.readings.overlay import accepted_sources, layers
+from metering.readings.overlay import accepted_sources, bearing_on, layers
+from metering.readings.received import channels_read, received_since
 from registration.models import EnrolledMeter, Enrolment, Program
 
 BATCH_FACILITIES = 500
@@ -34,6 +36,7 @@ class ReadingSource:
     meter_id: int
     day: date
     hours: tuple[int, ...]
+    is_received: bool = False
 
 
 def meters_of(enrolments: Sequence[Enrolment]) -> list[list[int]]:
@@ -56,12 +59,40 @@ def hourly_loads(
 ) -> Loads:
     """`meters` has each facility's meter ids. An hour is present only if every interval of every meter is.
 
+    Where the program nets exports, the load is delivered less received energy. Elsewhere it is the delivered.
+
     With `arrived_by`, the loads are as they stood at that instant. With `source_ids`, an earlier result of
     `accepted_sources`, they are as those sources give them, withdrawn since or not.
     """
-    start, end = span_minutes(first_date, last_date, program.zone)
     if source_ids is None:
-        source_ids = accepted_sources(program, start, end, arrived_by)
+        source_ids = accepted_sources(program, *span_minutes(first_date, last_date, program.zone), arrived_by)
+    hours_of = _net_hours if program.nets_exports else _meter_hours
+    return _summed(program, meters, first_date, last_date, source_ids, hours_of)
+
+
+def hourly_channels(
+    program: Program, meters: Sequence[Sequence[int]], first_date: date, last_date: date
+) -> tuple[Loads, Loads] | None:
+    """Delivered and received energy, in the form of the loads. None if those days have no received channel."""
+    source_ids = accepted_sources(program, *span_minutes(first_date, last_date, program.zone))
+    since = received_since({meter for group in meters for meter in group}, source_ids)
+    if min(since.values(), default=math.inf) >= span_minutes(first_date, last_date, program.zone)[1]:
+        return None
+    delivered, received = (
+        _summed(program, meters, first_date, last_date, source_ids, each) for each in (_meter_hours, _received_hours)
+    )
+    return delivered, received
+
+
+def _summed(
+    program: Program,
+    meters: Sequence[Sequence[int]],
+    first_date: date,
+    last_date: date,
+    source_ids: Sequence[int],
+    hours_of: Callable[[np.ndarray, int, int, Sequence[int]], np.ndarray],
+) -> Loads:
+    start, end = span_minutes(first_date, last_date, program.zone)
     loads = Loads.missing(len(meters), first_date, last_date)
     hour_at = _hour_at(first_date, last_date, program.zone)
     filled = [index for index, group in enumerate(meters) if len(group)]
@@ -72,7 +103,7 @@ def hourly_loads(
         sizes = np.array([len(meters[index]) for index in batch])
         wh, minutes, estimates = (
             np.add.reduceat(values[rows], np.cumsum(sizes) - sizes) if len(members) > len(batch) else values[rows]
-            for values in _meter_hours(ids, start, (end - start) // 60, source_ids)
+            for values in hours_of(ids, start, (end - start) // 60, source_ids)
         )
         loads.present[batch] = present = (minutes == 60 * sizes[:, None]).take(hour_at, axis=1) & (hour_at >= 0)
         loads.wh[batch] = wh.take(hour_at, axis=1) * present
@@ -89,13 +120,15 @@ def _hour_at(first_date: date, last_date: date, zone: ZoneInfo) -> np.ndarray:
     return hour_at
 
 
-def _meter_hours(ids: np.ndarray, start: int, hours: int, source_ids: Sequence[int]) -> np.ndarray:
+def _meter_hours(
+    ids: np.ndarray, start: int, hours: int, source_ids: Sequence[int], *, is_received: bool = False
+) -> np.ndarray:
     """Watt-hours, minutes covered and estimated intervals, each as [meter, hour since `start`]."""
     # A meter's day may start before the span and end after it.
     margin = HOURS_A_DAY + 1
     width = hours + 2 * margin
     totals = np.zeros((3, len(ids) * width), np.int64)
-    for layer in layers(ids.tolist(), start, start + 60 * hours, source_ids):
+    for layer in layers(ids.tolist(), start, start + 60 * hours, source_ids, is_received=is_received):
         usable = layer.usable
         values = (layer.wh * usable, usable * np.uint8(layer.minutes), layer.quality == ESTIMATED)
         first = np.searchsorted(ids, layer.meter_id) * width + (layer.midnight - start) // 60 + margin
@@ -106,12 +139,33 @@ def _meter_hours(ids: np.ndarray, start: int, hours: int, source_ids: Sequence[i
     return totals.reshape(3, len(ids), width)[:, :, margin:-margin]
 
 
+def _received_hours(ids: np.ndarray, start: int, hours: int, source_ids: Sequence[int]) -> np.ndarray:
+    """The same for received energy. An hour before a meter has that channel lacks nothing."""
+    totals = np.zeros((3, len(ids), hours), np.int64)
+    totals[1] = 60
+    if since := received_since(ids.tolist(), source_ids):
+        own, firsts = np.array(sorted(since.items())).T
+        found = _meter_hours(own, start, hours, source_ids, is_received=True)
+        found[1][start + 60 * np.arange(hours) < firsts[:, None]] = 60
+        totals[:, np.searchsorted(ids, own)] = found
+    return totals
+
+
+def _net_hours(ids: np.ndarray, start: int, hours: int, source_ids: Sequence[int]) -> np.ndarray:
+    totals, (wh, minutes, estimates) = (each(ids, start, hours, source_ids) for each in (_meter_hours, _received_hours))
+    totals[0] -= wh
+    np.minimum(totals[1], minutes, out=totals[1])
+    totals[2] += estimates
+    return totals
+
+
 def readings_version(program: Program, first_date: date, last_date: date) -> str:
     """Changes whenever the accepted readings of those days do. One query."""
-    sources = Source.of_sponsor(program).filter(status=Source.Status.ACCEPTED)
-    ids = (
-        sources.filter(first_date__lte=last_date, last_date__gte=first_date).order_by("pk").values_list("pk", flat=True)
+    sources = Source.of_sponsor(program).filter(
+        bearing_on(program, first_date, last_date), status=Source.Status.ACCEPTED
     )
+    counted = sources if program.nets_exports else sources.filter(has_delivered=True)
+    ids = counted.order_by("pk").values_list("pk", flat=True)
     return hashlib.sha256(repr(list(ids)).encode()).hexdigest()[:32]
 
 
@@ -123,7 +177,7 @@ def sources(
     *,
     source_ids: Sequence[int] | None = None,
 ) -> list[ReadingSource]:
-    """The rows in use, by meter, day and arrival. A row that later ones wholly cover is left out."""
+    """The rows that the loads use, by meter, day and arrival. A row that later ones wholly cover is left out."""
     zone = program.zone
     start, end = span_minutes(first_date, last_date, zone)
     if source_ids is None:
@@ -131,7 +185,12 @@ def sources(
     known = Source.unscoped.only("kind", "name", "arrived_at").in_bulk(source_ids)
     names = {hour: hour_ending(instant_of(hour), zone) for hour in range(start - 1560, end + 1560, 60)}
     found = []
-    for layer in layers(meter_ids, start, end, source_ids):
+    laid = (
+        (channel, layer)
+        for channel in channels_read(program)
+        for layer in layers(meter_ids, start, end, source_ids, is_received=channel)
+    )
+    for is_received, layer in laid:
         columns = (
             layer.row_id,
             layer.source_id,
@@ -146,7 +205,15 @@ def sources(
             source = known[source_id]
             found += [
                 ReadingSource(
-                    row_id, source_id, source.kind, source.name, source.arrived_at, meter_id, day, tuple(hours)
+                    row_id,
+                    source_id,
+                    source.kind,
+                    source.name,
+                    source.arrived_at,
+                    meter_id,
+                    day,
+                    tuple(hours),
+                    is_received,
                 )
                 for day, hours in by_day.items()
                 if first_date <= day < last_date + DAY

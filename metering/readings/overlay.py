@@ -1,12 +1,16 @@
-"""The readings in force: each meter's accepted rows laid over each other, the latest on top."""
+"""The readings in force: each meter's accepted rows laid over each other, the latest on top.
+
+The delivered and the received channel are laid apart, so a source that has only one leaves the other as it was.
+"""
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
-from datetime import datetime
+from datetime import date, datetime
 from operator import itemgetter
 
 import numpy as np
+from django.db.models import Q
 
 from drp.common.binary_copy import copy_out
 from metering.formats.readings import MISSING, REJECTED, instant_of
@@ -30,7 +34,7 @@ ROWS = """
         string_agg(quality, '')
     FROM metering_readingday
     WHERE meter_id = ANY(%s) AND start_at > %s AND start_at < %s AND (source_id = ANY(%s)) IS TRUE
-        AND start_at + interval '1 minute' * interval_minutes * length(quality) > %s
+        AND start_at + interval '1 minute' * interval_minutes * length(quality) > %s AND is_received = %s
     GROUP BY interval_minutes, length(wh), length(quality)
 """
 
@@ -132,33 +136,42 @@ class Intervals:
         return self.meter_id << 32 | self.start
 
 
+def bearing_on(program: Program, first_date: date, last_date: date) -> Q:
+    """Of sources. A net load also rests on earlier received readings, which show that the meter has that channel."""
+    reaches = Q(last_date__gte=first_date)
+    return Q(first_date__lte=last_date) & (reaches | Q(has_received=True) if program.nets_exports else reaches)
+
+
 def accepted_sources(program: Program, start: int, end: int, arrived_by: datetime | None = None) -> list[int]:
     """The sponsor's accepted sources that may bear on a span of minutes, earliest first."""
-    sources = Source.of_sponsor(program).filter(
-        status=Source.Status.ACCEPTED,
-        first_date__lte=instant_of(end + 1440).date(),
-        last_date__gte=instant_of(start - 1440).date(),
-    )
+    days = instant_of(start - 1440).date(), instant_of(end + 1440).date()
+    sources = Source.of_sponsor(program).filter(bearing_on(program, *days), status=Source.Status.ACCEPTED)
     if arrived_by:
         sources = sources.filter(arrived_at__lte=arrived_by)
     return list(sources.order_by("arrived_at", "sequence").values_list("pk", flat=True))
 
 
-def layers(meter_ids: Collection[int], start: int, end: int, source_ids: Sequence[int]) -> Iterator[Layer]:
+def layers(
+    meter_ids: Collection[int], start: int, end: int, source_ids: Sequence[int], *, is_received: bool = False
+) -> Iterator[Layer]:
     """The days that touch a span, in batches of meters. Of `source_ids`, later ones lie on top."""
     rank = {source_id: position for position, source_id in enumerate(source_ids)}
     for meters in batches(meter_ids, start, end) if rank else ():
-        if found := stored_layers(meters, start, end, source_ids):
+        if found := stored_layers(meters, start, end, source_ids, is_received=is_received):
             _hide_covered(found, rank)
         yield from found
 
 
-def stored_layers(meter_ids: list[int], start: int, end: int, source_ids: Sequence[int]) -> list[Layer]:
+def stored_layers(
+    meter_ids: list[int], start: int, end: int, source_ids: Sequence[int], *, is_received: bool
+) -> list[Layer]:
     """One batch of meters' days, whole: not yet laid over each other."""
     if not source_ids:
         return []
     span = [instant_of(start - LONGEST_DAY_MINUTES), instant_of(end)]
-    return [_layer(*row) for row in copy_out(ROWS, [meter_ids, *span, list(source_ids), instant_of(start)])]
+    return [
+        _layer(*row) for row in copy_out(ROWS, [meter_ids, *span, list(source_ids), instant_of(start), is_received])
+    ]
 
 
 def in_force(whole: Sequence[Layer], source_ids: Sequence[int]) -> Intervals:
@@ -198,11 +211,17 @@ def _hide_covered(found: list[Layer], rank: dict[int, int]) -> None:
 
 
 def intervals(
-    program: Program, meter_ids: Collection[int], start: int, end: int, source_ids: Sequence[int] | None = None
+    program: Program,
+    meter_ids: Collection[int],
+    start: int,
+    end: int,
+    source_ids: Sequence[int] | None = None,
+    *,
+    is_received: bool = False,
 ) -> Intervals:
     """The intervals that touch a span of minutes: from the accepted sources, unless others are given."""
     source_ids = accepted_sources(program, start, end) if source_ids is None else source_ids
-    return _sorted_intervals(layers(meter_ids, start, end, source_ids)).touching(start, end)
+    return _sorted_intervals(layers(meter_ids, start, end, source_ids, is_received=is_received)).touching(start, end)
 
 
 def _sorted_intervals(laid: Iterable[Layer]) -> Intervals:
@@ -218,12 +237,12 @@ def _sorted_intervals(laid: Iterable[Layer]) -> Intervals:
 
 
 def intervals_by_meter(
-    program: Program, meter_ids: Collection[int], start: int, end: int
+    program: Program, meter_ids: Collection[int], start: int, end: int, *, is_received: bool = False
 ) -> Iterator[tuple[int, Intervals]]:
     """The same for any number of meters, reading a batch of them at a time."""
     source_ids = accepted_sources(program, start, end)
     for batch in batches(meter_ids, start, end):
-        found = intervals(program, batch, start, end, source_ids)
+        found = intervals(program, batch, start, end, source_ids, is_received=is_received)
         yield from ((meter_id, found.of_meter(meter_id)) for meter_id in batch)
 
 

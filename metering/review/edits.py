@@ -7,6 +7,7 @@ import numpy as np
 
 from drp.common.refusals import Refusal
 from metering.formats import MeterFile
+from metering.formats.batches import SettledBatches
 from metering.formats.readings import ESTIMATED, REJECTED, Collector, instant_of, minute_of
 from metering.imports.meter_files import record_source
 from metering.imports.summaries import meter_summary
@@ -43,6 +44,10 @@ class Edit:
     finding: Finding | None = None  # The one that it decides.
 
     @property
+    def is_received(self) -> bool:
+        return self.days.is_received
+
+    @property
     def start_at(self) -> datetime:
         return instant_of(self.days.readings.start[0])
 
@@ -64,26 +69,47 @@ def accept_finding(actor: Actor, finding: Finding, reason: str) -> None:
         close(actor, [finding], Finding.Status.ACCEPTED, checked_reason(reason), None)
 
 
-def reject_readings(actor: Actor, meter: Meter, start_at: datetime, end_at: datetime, reason: str) -> Source:
+def reject_readings(
+    actor: Actor, meter: Meter, start_at: datetime, end_at: datetime, reason: str, *, is_received: bool = False
+) -> Source:
     with changing_readings(actor.program):
-        return store_edit(actor, plan_rejection(actor, meter, start_at, end_at), reason)
+        return store_edit(actor, plan_rejection(actor, meter, start_at, end_at, is_received=is_received), reason)
 
 
 def estimate_readings(
-    actor: Actor, meter: Meter, start_at: datetime, end_at: datetime, reason: str, *, in_event: bool = False
+    actor: Actor,
+    meter: Meter,
+    start_at: datetime,
+    end_at: datetime,
+    reason: str,
+    *,
+    in_event: bool = False,
+    is_received: bool = False,
 ) -> Source:
     with changing_readings(actor.program):
-        return store_edit(actor, plan_estimate(actor, meter, start_at, end_at, in_event=in_event), reason)
+        edit = plan_estimate(actor, meter, start_at, end_at, in_event=in_event, is_received=is_received)
+        return store_edit(actor, edit, reason)
 
 
-def plan_rejection(actor: Actor, meter: Meter, start_at: datetime, end_at: datetime) -> Edit:
+def plan_rejection(
+    actor: Actor, meter: Meter, start_at: datetime, end_at: datetime, *, is_received: bool = False
+) -> Edit:
     """The readings that touch a span become missing, until a later file or estimate fills them."""
-    return _rejection(actor, meter, [_checked_span(actor, meter, start_at, end_at, "reject readings")])
+    return _rejection(actor, meter, is_received, [_checked_span(actor, meter, start_at, end_at, "reject readings")])
 
 
-def plan_estimate(actor: Actor, meter: Meter, start_at: datetime, end_at: datetime, *, in_event: bool = False) -> Edit:
+def plan_estimate(
+    actor: Actor,
+    meter: Meter,
+    start_at: datetime,
+    end_at: datetime,
+    *,
+    in_event: bool = False,
+    is_received: bool = False,
+) -> Edit:
     """Fill or replace a span: by a line up to two hours, by like days beyond. An event hour needs `in_event`."""
-    return _estimate(actor, meter, [_checked_span(actor, meter, start_at, end_at, "estimate readings")], in_event)
+    span = _checked_span(actor, meter, start_at, end_at, "estimate readings")
+    return _estimate(actor, meter, is_received, [span], in_event)
 
 
 def plan_for_finding(actor: Actor, finding: Finding, kind: Source.Kind, *, in_event: bool = False) -> Edit:
@@ -97,8 +123,8 @@ def plan_for_finding(actor: Actor, finding: Finding, kind: Source.Kind, *, in_ev
             "no-estimate" if is_estimate else "no-readings", "Other sources have readings for the whole of this span."
         )
     if is_estimate:
-        return _estimate(actor, finding.meter, spans, in_event, finding)
-    return _rejection(actor, finding.meter, spans, finding)
+        return _estimate(actor, finding.meter, finding.is_received, spans, in_event, finding)
+    return _rejection(actor, finding.meter, finding.is_received, spans, finding)
 
 
 @dataclass
@@ -135,7 +161,9 @@ def plan_gaps(actor: Actor) -> GapPlan:
     for gap in gaps[: 10 * GAPS_AT_ONCE]:
         try:
             is_planned = any(
-                edit.meter == gap.meter and edit.minutes_within(gap.start_at, gap.end_at) for edit in plan.edits
+                (edit.meter, edit.is_received) == (gap.meter, gap.is_received)
+                and edit.minutes_within(gap.start_at, gap.end_at)
+                for edit in plan.edits
             )
             if is_planned or remaining_spans(program, gap) != [(minute_of(gap.start_at), minute_of(gap.end_at))]:
                 raise Refusal("no-estimate", "Another source has readings in part of the gap.")
@@ -162,16 +190,19 @@ def _checked_span(actor: Actor, meter: Meter, start_at: datetime, end_at: dateti
     return start, max(minute_of(end_at), start + 1)
 
 
-def _rejection(actor: Actor, meter: Meter, spans: list[Span], finding: Finding | None = None) -> Edit:
-    stored = intervals(actor.program, [meter.pk], spans[0][0], spans[-1][1]).usable()
+def _rejection(
+    actor: Actor, meter: Meter, is_received: bool, spans: list[Span], finding: Finding | None = None
+) -> Edit:
+    stored = intervals(actor.program, [meter.pk], spans[0][0], spans[-1][1], is_received=is_received).usable()
     rows = [
         row
         for found in (stored.touching(*span) for span in spans)
         for row in zip(found.start.tolist(), found.minutes.tolist(), found.wh.tolist(), strict=True)
     ]
     if not rows:
-        raise Refusal("no-readings", f"Meter {meter.code} has no readings to reject in that span.")
-    return _edit(actor, meter, Source.Kind.REJECTION, rows, "", finding)
+        which = "received readings" if is_received else "readings"
+        raise Refusal("no-readings", f"Meter {meter.code} has no {which} to reject in that span.")
+    return _edit(actor, meter, is_received, Source.Kind.REJECTION, rows, "", finding)
 
 
 def _event_starts(program: Program, meter: Meter, start: int, end: int) -> set[int]:
@@ -185,7 +216,9 @@ def has_event_hour(program: Program, meter: Meter, spans: list[Span]) -> bool:
     return any(event_hours.touches(event_starts, *span) for span in spans)
 
 
-def _estimate(actor: Actor, meter: Meter, spans: list[Span], in_event: bool, finding: Finding | None = None) -> Edit:
+def _estimate(
+    actor: Actor, meter: Meter, is_received: bool, spans: list[Span], in_event: bool, finding: Finding | None = None
+) -> Edit:
     program, margin = actor.program, (SEARCH_DAYS + 1) * 1440
     start, end = spans[0][0], spans[-1][1]
     if instant_of(end) > program.now():
@@ -195,7 +228,7 @@ def _estimate(actor: Actor, meter: Meter, spans: list[Span], in_event: bool, fin
         raise Refusal(
             "event-hour", "The span has an event hour, whose estimate decides a payment. Confirm that it is meant."
         )
-    around = intervals(program, [meter.pk], start - margin, end + margin)
+    around = intervals(program, [meter.pk], start - margin, end + margin, is_received=is_received)
     made = [estimate(around, *span, event_starts, program.zone, program.calendar.is_business_day) for span in spans]
     # An estimate is of whole intervals, which may reach into the readings beside a finding.
     if finding and [(each.start, each.end) for each in made] != spans:
@@ -206,12 +239,13 @@ def _estimate(actor: Actor, meter: Meter, spans: list[Span], in_event: bool, fin
         )
     rows = [(each.start + at * each.minutes, each.minutes, wh) for each in made for at, wh in enumerate(each.wh)]
     method = ", and by ".join(dict.fromkeys(each.method for each in made))
-    return _edit(actor, meter, Source.Kind.ESTIMATE, rows, method, finding)
+    return _edit(actor, meter, is_received, Source.Kind.ESTIMATE, rows, method, finding)
 
 
 def _edit(
     actor: Actor,
     meter: Meter,
+    is_received: bool,
     kind: Source.Kind,
     rows: list[tuple[int, int, int]],
     method: str,
@@ -221,7 +255,7 @@ def _edit(
     program, collector = actor.program, Collector(meter.code)
     for start, minutes, wh in rows:
         collector.add(meter.code, start, minutes, wh, ESTIMATED if kind == Source.Kind.ESTIMATE else REJECTED, 0)
-    days = cut_into_days(collector.readings(), [meter])
+    days = cut_into_days(collector.readings(), [meter], is_received=is_received)
     if not rights_of(program, days.meter_id, days.ordinal).may_replace.all():
         raise Refusal(
             "not-permitted", "The span has days on which the meter belongs to another of the sponsor's programs."
@@ -231,12 +265,13 @@ def _edit(
 
 def store_edit(actor: Actor, edit: Edit, reason: str) -> Source:
     is_estimate, program, days = edit.kind == Source.Kind.ESTIMATE, actor.program, edit.days
-    file = MeterFile(days.readings, [], {"Method": edit.method} if is_estimate else {})
+    batches = SettledBatches.of(days.readings, is_received=edit.is_received)
+    file = MeterFile(batches, [], {"Method": edit.method} if is_estimate else {})
     first_date, last_date = days.span()
     source = Source.unscoped.create(
         program=program,
         kind=edit.kind,
-        name=f"{edit.kind.label} for {edit.meter.code}"[:255],
+        name=f"{edit.kind.label} for {'the received energy of ' * edit.is_received}{edit.meter.code}"[:255],
         status=Source.Status.ACCEPTED,
         participant=actor.participant,
         user=actor.user,
@@ -246,6 +281,8 @@ def store_edit(actor: Actor, edit: Edit, reason: str) -> Source:
         effect=edit.effect.as_json(),
         first_date=first_date,
         last_date=last_date,
+        has_delivered=not edit.is_received,
+        has_received=edit.is_received,
         reason=checked_reason(reason),
         is_reviewed=True,
     )
@@ -259,7 +296,7 @@ def store_edit(actor: Actor, edit: Edit, reason: str) -> Source:
 def _decided_by(actor: Actor, edit: Edit) -> list[Finding]:
     """The edit's own finding, and those that it covers. A rejection fills no gap."""
     within = Finding.open_in(actor.program).filter(
-        meter=edit.meter, start_at__gte=edit.start_at, end_at__lte=edit.end_at
+        meter=edit.meter, is_received=edit.is_received, start_at__gte=edit.start_at, end_at__lte=edit.end_at
     )
     if edit.kind == Source.Kind.REJECTION:
         within = within.exclude(kind=Finding.Kind.GAP)

@@ -36,14 +36,21 @@ def _review(program: Program, source: Source) -> None:
     event_starts = event_hours.of_meters(program, source.first_date, source.last_date)
     in_events = event_starts.keys() & set(meters) if event_starts else set()
     zeros = []
-    if in_events:
+    if in_events and source.has_delivered:
         hours = set().union(*event_starts.values())
         for meter_id, own in intervals_by_meter(program, in_events, min(hours) - LOOK_BACK_MINUTES, max(hours) + 60):
             zeros += _event_zeros(source, meter_id, own.usable(), event_starts[meter_id])
+    if program.nets_exports:
+        zeros = list(_without_exports(program, zeros))
     nearby = Finding.open_in(program).filter(
         meter__in=meters, start_at__lt=instant_of(end), end_at__gt=instant_of(start)
     )
-    replaced = list(_replaced(program, list(nearby.exclude(source=source))))
+    others = nearby.exclude(source=source)
+    replaced = [
+        each
+        for is_received in source.channels
+        for each in _replaced(program, list(others.filter(is_received=is_received)), is_received)
+    ]
     Source.unscoped.filter(pk=source.pk).update(is_reviewed=True)
     found = Finding.unscoped.bulk_create(zeros[:MOST_FOR_A_FILE])
     system = Actor.system(program)
@@ -72,17 +79,31 @@ def _event_zeros(source: Source, meter_id: int, own: Intervals, event_starts: se
     ]
 
 
-def _replaced(program: Program, findings: list[Finding]) -> Iterator[Finding]:
+def _without_exports(program: Program, zeros: list[Finding]) -> Iterator[Finding]:
+    """A meter that sent energy to the grid meanwhile was not dead."""
+    for finding, received in _with_readings(program, zeros, is_received=True):
+        if not received.wh.any():
+            yield finding
+
+
+def _replaced(program: Program, findings: list[Finding], is_received: bool) -> Iterator[Finding]:
     """Those whose whole span now has readings from other sources."""
+    for finding, span in _with_readings(program, findings, is_received=is_received):
+        minutes = minute_of(finding.end_at) - minute_of(finding.start_at)
+        if span.minutes[span.source_id != finding.source_id].sum() >= minutes:
+            yield finding
+
+
+def _with_readings(
+    program: Program, findings: list[Finding], *, is_received: bool
+) -> Iterator[tuple[Finding, Intervals]]:
+    """Each with one channel's readings in its span."""
     by_meter = defaultdict(list)
     for finding in findings:
         by_meter[finding.meter_id].append(finding)
     if not findings:
         return
     start, end = minute_of(min(each.start_at for each in findings)), minute_of(max(each.end_at for each in findings))
-    for meter_id, own in intervals_by_meter(program, by_meter, start, end):
+    for meter_id, own in intervals_by_meter(program, by_meter, start, end, is_received=is_received):
         for finding in by_meter[meter_id]:
-            first, last = minute_of(finding.start_at), minute_of(finding.end_at)
-            span = own.touching(first, last).usable()
-            if span.minutes[span.source_id != finding.source_id].sum() >= last - first:
-                yield finding
+            yield finding, own.touching(minute_of(finding.start_at), minute_of(finding.end_at)).usable()

@@ -1,23 +1,23 @@
 """Finds gaps, spikes and other anomalies in a set of readings. It changes no reading."""
 
-import itertools
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from metering.formats import MeterFile
 from metering.formats.readings import ESTIMATED, Readings, counted, instant_of
 
-GAP, SPIKE, STUCK, NEGATIVE = "gap", "spike", "stuck", "negative"
+GAP, SPIKE, STUCK, NEGATIVE, END_ZERO = "gap", "spike", "stuck", "negative", "end-zero"
 SPIKE_RATIO = 10
 SPIKE_PERCENTILE = 90
 # Below this, a home's kettle would be a spike.
 SPIKE_FLOOR_WATTS = 20_000
 STUCK_MINUTES = 24 * 60
 MOST_OF_A_KIND = 20  # For each meter.
-BATCH_ROWS = 2**20
 
 NOUNS = {GAP: "gap", SPIKE: "spike", STUCK: "stuck run", NEGATIVE: "negative run"}
 
@@ -33,16 +33,44 @@ class Anomaly:
     wh: int | None
 
 
-def find_anomalies(readings: Readings) -> list[Anomaly]:
-    """`readings` are sorted. Of each kind, a meter's longest runs are kept."""
-    bounds = readings.meter_bounds()
-    cuts = np.unique(np.append(bounds[np.searchsorted(bounds, np.arange(0, len(readings), BATCH_ROWS))], len(readings)))
-    found = [each for first, end in itertools.pairwise(cuts) for each in _in_batch(readings, slice(first, end))]
+def find_anomalies(readings: Readings, received: Readings | None = None) -> list[Anomaly]:
+    """In sorted delivered readings, beside the same meters' received. Of each kind, a meter's longest runs are kept."""
+    found = _anomalies(readings, is_received=False) + list(_zeros_at_the_end(readings, received))
     return sorted(found, key=lambda each: (each.meter, each.start))
 
 
-def _in_batch(readings: Readings, rows: slice) -> list[Anomaly]:
-    meter, start, minutes, wh = readings.meter[rows], readings.start[rows], readings.minutes[rows], readings.wh[rows]
+def find_received_anomalies(received: Readings) -> list[Anomaly]:
+    """Here zeros are usual, for however long."""
+    return sorted(_anomalies(received, is_received=True), key=lambda each: (each.meter, each.start))
+
+
+def _zeros_at_the_end(readings: Readings, received: Readings | None) -> Iterator[Anomaly]:
+    """Utilities fill what they have not read yet with zeros. A meter that exports then, or often rests, is passed."""
+    bounds = readings.meter_bounds()
+    used = np.flatnonzero(np.diff(bounds))
+    for meter in used[readings.wh[bounds[used + 1] - 1] == 0].tolist():
+        rows = slice(bounds[meter], bounds[meter + 1])
+        running = np.flatnonzero(readings.wh[rows])
+        zeros = np.diff(running, prepend=-1, append=rows.stop - rows.start) - 1
+        if not len(running) or zeros[-1] <= zeros[:-1].max():
+            continue
+        start, last = int(readings.start[rows][running[-1] + 1]), rows.stop - 1
+        if not (received and _exports_from(received, readings.names[meter], start)):
+            yield Anomaly(END_ZERO, meter, start, int(readings.start[last] + readings.minutes[last]), 0)
+
+
+def _exports_from(received: Readings, name: str, start: int) -> bool:
+    if name not in received.names:
+        return False
+    meter = received.names.index(name)
+    rows = slice(*np.searchsorted(received.meter, np.array([meter, meter + 1], received.meter.dtype)))
+    return bool(received.wh[rows][received.start[rows] >= start].any())
+
+
+def _anomalies(readings: Readings, *, is_received: bool) -> list[Anomaly]:
+    if not len(readings):
+        return []
+    meter, start, minutes, wh = readings.meter, readings.start, readings.minutes, readings.wh
     end = start + minutes
     same_meter = meter[1:] == meter[:-1]
     joined = same_meter & (start[1:] == end[:-1])
@@ -59,6 +87,8 @@ def _in_batch(readings: Readings, rows: slice) -> list[Anomaly]:
 
     first, last = runs(joined & (wh[1:] == wh[:-1]))
     is_long = end[last] - start[first] >= STUCK_MINUTES
+    if is_received:
+        is_long &= wh[first] != 0
     spans = {
         STUCK: (first[is_long], last[is_long]),
         NEGATIVE: marked(wh < 0),
@@ -93,17 +123,45 @@ def _longest(kind: str, meter: np.ndarray, start: np.ndarray, end: np.ndarray, w
     ]
 
 
-def describe(name: str, readings: Readings, found: list[Anomaly], zone: ZoneInfo | None) -> list[str]:
-    """A sentence for each kind of anomaly, and one for the sender's estimates."""
-    sentences = []
-    for kind, count in Counter(each.kind for each in found).items():
-        first = next(each for each in found if each.kind == kind)
-        more = "at least " if count >= MOST_OF_A_KIND else ""
-        value = "" if first.wh is None else f" ({first.wh:,} Wh)"
-        sentences.append(
-            f"{name}: {more}{counted(count, NOUNS[kind])}, first in meter {readings.names[first.meter]} "
-            f"at {instant_of(first.start).astimezone(zone or UTC):%Y-%m-%d %H:%M %Z}{value}."
-        )
-    if estimated := np.count_nonzero(readings.quality == ESTIMATED):
-        sentences.append(f"{name}: the sender marks {counted(estimated, 'reading')} as estimated.")
-    return sentences
+class Report:
+    """Counts the anomalies of a file's batches, for its warnings."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[tuple[bool, str]] = Counter()
+        self._firsts: dict[tuple[bool, str], tuple[str, Anomaly]] = {}
+        self._estimated = 0
+
+    def add(self, readings: Readings, found: list[Anomaly], is_received: bool) -> None:
+        for each in found:
+            self._counts[is_received, each.kind] += 1
+            self._firsts.setdefault((is_received, each.kind), (readings.names[each.meter], each))
+        if not is_received:
+            self._estimated += np.count_nonzero(readings.quality == ESTIMATED)
+
+    def sentences(self, name: str, zone: ZoneInfo | None) -> list[str]:
+        """One for each kind of anomaly in each channel, and one for the sender's estimates."""
+        sentences = []
+        for (is_received, kind), count in self._counts.items():
+            meter, first = self._firsts[is_received, kind]
+            place = f"first in meter {meter} at {instant_of(first.start).astimezone(zone or UTC):%Y-%m-%d %H:%M %Z}"
+            if kind == END_ZERO:
+                sentences.append(
+                    f"{name}: the readings of {counted(count, 'meter')} end in zeros, {place}. "
+                    "That often means that they have not been read yet."
+                )
+                continue
+            more, channel = "at least " * (count >= MOST_OF_A_KIND), " in received energy" * is_received
+            value = "" if first.wh is None else f" ({first.wh:,} Wh)"
+            sentences.append(f"{name}: {more}{counted(count, NOUNS[kind])}{channel}, {place}{value}.")
+        if self._estimated:
+            sentences.append(f"{name}: the sender marks {counted(self._estimated, 'reading')} as estimated.")
+        return sentences
+
+
+def warnings_of(name: str, file: MeterFile, zone: ZoneInfo | None) -> list[str]:
+    """All that there is to say of a file without a database: the reader's warnings, and what looks wrong."""
+    report = Report()
+    for delivered, received in file.batches:
+        report.add(delivered, find_anomalies(delivered, received), is_received=False)
+        report.add(received, find_received_anomalies(received), is_received=True)
+    return file.warnings + report.sentences(name, zone)

@@ -14,7 +14,9 @@ from registration.models import Meter, Program
 MOST_FOR_A_FILE = 5000
 
 
-def without_filled_gaps(program: Program, meters: Sequence[Meter], anomalies: list[Anomaly]) -> list[Anomaly]:
+def without_filled_gaps(
+    program: Program, meters: Sequence[Meter], anomalies: list[Anomaly], *, is_received: bool
+) -> list[Anomaly]:
     """A file's gap is no finding if stored readings fill it."""
     if not (gaps := [each for each in anomalies if each.kind == GAP]):
         return anomalies
@@ -22,7 +24,7 @@ def without_filled_gaps(program: Program, meters: Sequence[Meter], anomalies: li
     for gap in gaps:
         by_meter[meters[gap.meter].pk].append(gap)
     span = min(gap.start for gap in gaps), max(gap.end for gap in gaps)
-    for meter_id, stored in intervals_by_meter(program, by_meter, *span):
+    for meter_id, stored in intervals_by_meter(program, by_meter, *span, is_received=is_received):
         for gap in by_meter[meter_id] if len(stored) else ():
             inside = stored.where((stored.start >= gap.start) & (stored.end <= gap.end)).usable()
             if inside.minutes.sum() == gap.end - gap.start:
@@ -30,29 +32,43 @@ def without_filled_gaps(program: Program, meters: Sequence[Meter], anomalies: li
     return [each for each in anomalies if each not in filled]
 
 
-def record_anomalies(source: Source, meters: Sequence[Meter], anomalies: list[Anomaly]) -> None:
-    """Past the limit, gaps are the first to be left out, since the coverage calendar shows them too."""
-    if len(anomalies) > MOST_FOR_A_FILE:
-        anomalies = sorted(anomalies, key=lambda each: (each.kind == Finding.Kind.GAP, each.start - each.end))
-        source.warnings.append(f"{source.name}: only {MOST_FOR_A_FILE:,} of {len(anomalies):,} findings are listed.")
-        source.save(update_fields=["warnings"])
-    Finding.unscoped.bulk_create(
-        Finding(
-            program=source.program,
-            source=source,
-            meter=meters[each.meter],
-            kind=each.kind,
-            start_at=instant_of(each.start),
-            end_at=instant_of(each.end),
-            wh=each.wh,
+class NewFindings:
+    """Those of a file. Past the limit, gaps are left out first, since the coverage calendar shows them too."""
+
+    def __init__(self) -> None:
+        self._kept: list[tuple[Anomaly, Meter, bool]] = []
+        self._count = 0
+
+    def add(self, meters: Sequence[Meter], anomalies: list[Anomaly], is_received: bool) -> None:
+        self._count += len(anomalies)
+        self._kept += [(each, meters[each.meter], is_received) for each in anomalies]
+        if len(self._kept) > MOST_FOR_A_FILE:
+            self._kept.sort(key=lambda kept: (kept[0].kind == GAP, kept[0].start - kept[0].end))
+            del self._kept[MOST_FOR_A_FILE:]
+
+    def record(self, source: Source) -> None:
+        if self._count > MOST_FOR_A_FILE:
+            source.warnings.append(f"{source.name}: only {MOST_FOR_A_FILE:,} of {self._count:,} findings are listed.")
+            source.save(update_fields=["warnings"])
+        Finding.unscoped.bulk_create(
+            Finding(
+                program=source.program,
+                source=source,
+                meter=meter,
+                is_received=is_received,
+                kind=each.kind,
+                start_at=instant_of(each.start),
+                end_at=instant_of(each.end),
+                wh=each.wh,
+            )
+            for each, meter, is_received in self._kept
         )
-        for each in anomalies[:MOST_FOR_A_FILE]
-    )
 
 
 def readings_in(program: Program, finding: Finding) -> Intervals:
     """Those now in force in its span, from any source."""
-    return intervals(program, [finding.meter_id], minute_of(finding.start_at), minute_of(finding.end_at)).usable()
+    span = minute_of(finding.start_at), minute_of(finding.end_at)
+    return intervals(program, [finding.meter_id], *span, is_received=finding.is_received).usable()
 
 
 def remaining_spans(program: Program, finding: Finding) -> list[tuple[int, int]]:

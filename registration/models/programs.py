@@ -87,6 +87,10 @@ class Program(models.Model):
         return rulebook_named(self.rulebook_name).notation
 
     @property
+    def nets_exports(self) -> bool:
+        return rulebook_named(self.rulebook_name).nets_exports
+
+    @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
 

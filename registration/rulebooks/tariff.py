@@ -183,4 +183,5 @@ RULEBOOK = Rulebook(
     under=lambda periods: _with_fields(tuple(rules.terms for rules in periods)),
     is_designed=True,
     notation=RETAIL,
+    nets_exports=True,
 )

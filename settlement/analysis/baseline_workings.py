@@ -158,6 +158,7 @@ def origins_of(
             is_named = row.source_id in named
             parts = [
                 f"{row.kind.capitalize()} {row.source_id}",
+                "of received energy" if row.is_received else "",
                 f"for {codes[row.meter_id]}" if len(codes) > 1 else "",
                 f"({actor.program.notation.hours(supplied)})" if len(supplied) < len(hours) else "",
             ]

@@ -7,6 +7,7 @@ from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from django.db.models import Q
 from django.db.models.fields.json import KT
 
 from drp.common.columns import is_among
@@ -77,7 +78,10 @@ class Plan:
             return set()
         # A meter's own day may be another than the program's.
         days = inputs.first_day_read(program, month) - DAY, through + DAY
-        meters = ReadingDay.unscoped.filter(is_among("source", source_ids), day__range=days).values("meter")
+        read = Q(is_received=False, day__range=days)
+        if program.nets_exports:  # However early, a received reading shows that the meter has that channel.
+            read |= Q(is_received=True, day__lte=days[1])
+        meters = ReadingDay.unscoped.filter(is_among("source", source_ids), read).values("meter")
         counted = EnrolledMeter.of(program).filter(meter__in=meters)
         facilities = set(counted.values_list("enrolment__facility", flat=True))
         for name in self.run.stages.meter_fields:

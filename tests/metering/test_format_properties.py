@@ -95,8 +95,9 @@ def test_damaged_bytes_give_a_message_and_never_a_traceback(data, damage):
         at = int(share * len(data))
         data = data[:at] + junk + data[at + length :]
     with suppress(BadFile):
-        readings = read(data).readings
-        checks.describe("file", readings, checks.find_anomalies(readings), shapes.PACIFIC)
+        file = read(data)
+        readings = file.readings
+        checks.warnings_of("file", file, shapes.PACIFIC)
         assert (readings.keys()[1:] >= (readings.keys() + readings.minutes)[:-1]).all()
     with suppress(BadFile):
         read_price_file("file", data)

@@ -50,7 +50,7 @@ def test_a_value_that_holds_for_a_day_is_stuck(world, hours, kinds):
 def test_a_zero_is_suspicious_in_an_event_of_a_meter_that_was_running(world):
     for enrolment in (world.cold_store, world.mill):
         add_event(world, enrolment, DAY, 16, 17)
-    load(world.operator, "M1", f"{DAY} 13:00", [0, 5, 0, 0, 0])
+    load(world.operator, "M1", f"{DAY} 13:00", [0, 5, 0, 0, 0, 5])
     load(world.operator, "M2", f"{DAY} 13:00", [0, 0, 0, 0, 0])
     for _ in range(2):
         run_if_due("review-readings", world.program)

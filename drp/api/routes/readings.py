@@ -19,7 +19,7 @@ from drp.common.hours import month_end
 from drp.common.refusals import Refusal
 from drp.common.validation import Day, Fields, Month, Name
 from metering import models
-from metering.formats.readings import QUALITY_NAMES, instant_of
+from metering.formats.readings import CHANNELS, QUALITY_NAMES, instant_of
 from metering.readings import coverage
 from metering.readings.facilities import FacilityReadings
 from metering.review import edits
@@ -28,6 +28,8 @@ from registration.models import Enrolment, Facility, Meter
 from registration.roles import OVERSEERS
 
 MOST_INTERVALS = 100_000
+Channel = Literal[*CHANNELS]  # type: ignore[valid-type]
+_CHANNEL = "`received` is the energy that the site sent to the grid."
 
 
 class Span(Fields):
@@ -40,10 +42,12 @@ class Span(Fields):
 
 class VersionedSpan(Span):
     source: Id | None = Field(None, description="One version's readings, whether or not they are in force.")
+    channel: Channel = Field("delivered", description=_CHANNEL)
 
 
 class Reading(Shape):
     meter: str
+    channel: Channel
     start_at: Instant
     minutes: int
     kwh: Kwh | None = Field(description="Null if it was rejected.")
@@ -53,14 +57,14 @@ class Reading(Shape):
 
 @FACILITIES.on_row("GET", "readings/", Page[Reading])
 def list_readings(actor: Actor, row: Facility, query: VersionedSpan) -> dict[str, Any]:
-    """List each interval of each of a facility's meters.
+    """List each interval of each of a facility's meters, on one channel.
 
     A missing interval is left out, and so are the days that you may not see.
     """
     readings = query.readings(actor, row)
     if query.source and query.source not in {version.source_id for version in readings.versions()}:
         raise Refusal("not-found", "The facility's readings have no such version in those days.")
-    found = readings.intervals(query.source)
+    found = readings.intervals(query.source, is_received=query.channel == "received")
     if len(found) > MOST_INTERVALS:
         raise Refusal("too-many", f"That is over {MOST_INTERVALS:,} readings. Ask for fewer days, or download them.")
     columns = (found.meter_id, found.start, found.minutes, found.wh, found.quality, found.source_id)
@@ -68,6 +72,7 @@ def list_readings(actor: Actor, row: Facility, query: VersionedSpan) -> dict[str
         [
             {
                 "meter": readings.meters[meter].code,
+                "channel": query.channel,
                 "start_at": instant_of(start),
                 "minutes": minutes,
                 "kwh": None if QUALITY_NAMES[quality] == "rejected" else wh,
@@ -103,6 +108,8 @@ class HourlyLoad(Shape):
     hour: Hour
     start_at: Instant
     kwh: Kwh | None = at("wh", description="Null if any interval of any meter is missing.")
+    delivered_kwh: Kwh | None = at("delivered_wh", description="`kwh` is this, less the received under a tariff.")
+    received_kwh: Kwh | None = at("received_wh", description="Null if it is missing, or no meter has that channel.")
     is_estimated: bool
     in_event: bool
 
@@ -149,6 +156,7 @@ class Rejection(Reason):
     meter: Name
     start_at: Moment
     end_at: Moment
+    channel: Channel = Field("delivered", description=_CHANNEL)
 
     def arguments(self, actor: Actor) -> tuple[Any, ...]:
         meter = get_object_or_404(Meter.unscoped, sponsor=actor.program.sponsor_id, code=self.meter)
@@ -170,13 +178,15 @@ _EDIT = {
 @operation("POST", "rejections/", MeterFile, status=201, readers=OVERSEERS, example=_EDIT)
 def reject_readings(actor: Actor, body: Rejection) -> models.Source:
     """Make a span of a meter's readings missing, as the operator."""
-    return edits.reject_readings(*body.arguments(actor))
+    return edits.reject_readings(*body.arguments(actor), is_received=body.channel == "received")
 
 
 @operation("POST", "estimates/", MeterFile, status=201, readers=OVERSEERS, example=_EDIT)
 def estimate_readings(actor: Actor, body: Estimate) -> models.Source:
     """Fill or replace a span of a meter's readings by an estimate, as the operator."""
-    return edits.estimate_readings(*body.arguments(actor), in_event=body.in_event)
+    return edits.estimate_readings(
+        *body.arguments(actor), in_event=body.in_event, is_received=body.channel == "received"
+    )
 
 
 FindingKind = Literal[*models.Finding.Kind.values]  # type: ignore[valid-type]
@@ -189,6 +199,7 @@ class Finding(Shape):
     id: int
     kind: FindingKind
     meter: str = at("meter.code")
+    channel: Channel
     meter_file: int = at("source_id")
     start_at: Instant
     end_at: Instant

@@ -1,6 +1,7 @@
 """meters/, and arrivals.csv, which says when any of those files came late."""
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date, datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -11,10 +12,12 @@ import numpy as np
 from drp.common.hours import DAY, month_end, month_of, next_month
 from drp.common.progress import Progress, stage, unwatched
 from drp.seasons.folder import Folder, csv_bytes
-from metering.local_time import span_minutes
+from metering.formats.readings import ESTIMATED, REJECTED
+from metering.local_time import local_time, span_minutes
 from metering.models import Source
 from metering.readings import csv_export
 from metering.readings.overlay import Intervals, accepted_sources, intervals
+from metering.readings.received import received_since
 from metering.readings.visibility import Period, visible_periods
 from registration.actors import Actor
 from registration.models import Enrolment, Meter, Program
@@ -22,6 +25,9 @@ from settlement.engine.inputs import first_day_read
 from settlement.rulebook import settlement_rules
 
 METERS_A_FILE = 500
+CHANNEL_FILES = {False: ("", csv_export.HEADER), True: ("-received", csv_export.RECEIVED_HEADER)}
+
+Periods = Mapping[int, list[Period]]
 
 
 class Arrival(NamedTuple):
@@ -58,15 +64,21 @@ def write_meters(actor: Actor, progress: Progress) -> Iterator[tuple[str, bytes]
         for number, at in enumerate(range(0, len(meters), METERS_A_FILE), 1):
             progress(at / len(meters))
             start, end = span_minutes(first, last, zone)
-            found = intervals(program, meters[at : at + METERS_A_FILE], start, end, sources)
-            if len(found := _within(found.where(found.start >= start), periods, zone)):
-                rows = csv_export.csv_rows(found, codes, zone)
-                yield f"meters/{stem}{f'-{number}' if at else ''}.csv", csv_export.HEADER + rows
+            for is_received, (suffix, header) in CHANNEL_FILES.items():
+                found = intervals(
+                    program, meters[at : at + METERS_A_FILE], start, end, sources, is_received=is_received
+                )
+                found = _within(found.where(found.start >= start), periods, zone)
+                if (found.quality != REJECTED).any():  # A file of nothing but blanks would be refused.
+                    rows = csv_export.csv_rows(found, codes, zone)
+                    yield f"meters/{stem}{f'-{number}' if at else ''}{suffix}.csv", header + rows
 
     def share_before(day: date) -> float:
         """Of the days that can have readings yet."""
         return min(max((day - first).days / max((min(last, program.today()) - first).days, 1), 0), 1)
 
+    if program.nets_exports and len(marks := _channel_marks(program, codes, periods, first, source_ids)):
+        yield "meters/received-since.csv", csv_export.RECEIVED_HEADER + csv_export.csv_rows(marks, codes, zone)
     month = month_of(first)
     while month <= last:
         in_month = stage(progress, share_before(month), share_before(next_month(month)))
@@ -79,6 +91,25 @@ def write_meters(actor: Actor, progress: Progress) -> Iterator[tuple[str, bytes]
             yield name, data
     if arrivals:
         yield "arrivals.csv", csv_bytes(["file", "arrived", "again"], arrivals)
+
+
+def _channel_marks(
+    program: Program, meter_ids: Collection[int], periods: Periods | None, first: date, source_ids: list[int]
+) -> Intervals:
+    """A mark for each meter that has a received channel by a day on which the season has no reading of it.
+
+    A replay would otherwise take that day's received energy for zero. A mark is too short to make an hour whole.
+    """
+    zone, by_day = program.zone, defaultdict(list)
+    for meter, since in received_since(meter_ids, source_ids).items():
+        seen_from = first if periods is None else min((each for each, _ in periods.get(meter, ())), default=first)
+        by_day[max(local_time(since, zone).date(), first, seen_from)].append(meter)
+    marks = []
+    for day, meters in by_day.items():
+        start, end = span_minutes(day, day, zone)
+        found = intervals(program, meters, start, end, source_ids, is_received=True).usable()
+        marks += [(meter, start, 5, 0, ESTIMATED, 0) for meter in set(meters) - set(found.meter_id.tolist())]
+    return _within(Intervals(*np.array(sorted(marks), np.int64).reshape(-1, 6).T), periods, zone)
 
 
 def _meters(actor: Actor) -> tuple[dict[int, str], dict[int, list[Period]] | None]:
@@ -96,7 +127,7 @@ def _meters(actor: Actor) -> tuple[dict[int, str], dict[int, list[Period]] | Non
     return codes | others, periods
 
 
-def _within(found: Intervals, periods: Mapping[int, list[Period]] | None, zone: ZoneInfo) -> Intervals:
+def _within(found: Intervals, periods: Periods | None, zone: ZoneInfo) -> Intervals:
     if periods is None:
         return found
     seen = np.zeros(len(found), dtype=bool)

@@ -32,6 +32,11 @@ EXPLANATIONS = {
     Finding.Kind.STUCK: "The meter gave the very same value for a day or more.",
     Finding.Kind.NEGATIVE: "Delivered energy is below zero. The file may hold net energy.",
     Finding.Kind.EVENT_ZERO: "The meter reads zero in an event. A dead meter would be paid as a perfect reduction.",
+    Finding.Kind.END_ZERO: "The file ends in zeros for this meter, which often means that it had not been read yet.",
+}
+RECEIVED_EXPLANATIONS = EXPLANATIONS | {
+    Finding.Kind.SPIKE: "The export is over ten times the meter's usual high in the file. It may pass for a reduction.",
+    Finding.Kind.NEGATIVE: "Received energy is below zero here, and above it elsewhere. It raises the load.",
 }
 # By the button's value.
 EDITS = {"estimate": Source.Kind.ESTIMATE, "reject": Source.Kind.REJECTION}
@@ -53,7 +58,7 @@ def finding(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     is_open = found.status == Finding.Status.OPEN and found.source.status == Source.Status.ACCEPTED
     context = {
         "finding": found,
-        "explanation": EXPLANATIONS[Finding.Kind(found.kind)],
+        "explanation": _explanation(found),
         "kwh": first_kwh(found),
         "errors": form.non_field_errors(),
     }
@@ -67,6 +72,10 @@ def finding(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         readings = FacilityReadings(actor, holder.enrolment.facility, first - DAY, min(last, first + 60 * DAY))
         context |= {"readings": readings, "chart": chart_with_baseline(readings, list(readings.hours()))}
     return render(request, "metering/finding.html", context)
+
+
+def _explanation(found: Finding) -> str:
+    return (RECEIVED_EXPLANATIONS if found.is_received else EXPLANATIONS)[Finding.Kind(found.kind)]
 
 
 def _decide(request: HttpRequest, actor: Actor, found: Finding, reason: str, in_event: bool) -> HttpResponse | None:

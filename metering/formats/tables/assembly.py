@@ -7,60 +7,78 @@ import numpy as np
 
 from drp.common.refusals import BadFile
 from drp.common.tables import Question
+from metering.formats.batches import Batches
 from metering.formats.options import ReadOptions
-from metering.formats.readings import MISSING, Collector, FileNotes, Readings
+from metering.formats.readings import MISSING, FileNotes, Readings
+from metering.formats.spool import groups
 from metering.formats.tables.channels import MeterChannel
 from metering.formats.tables.clock_changes import LocalRows
-from metering.formats.tables.lengths import fill_lengths
+from metering.formats.tables.lengths import Lengths
 from metering.formats.tables.scan import Scan
-from metering.formats.tables.selection import Cells, split_off_received, wanted_cells
+from metering.formats.tables.selection import Cells, note_silent_meters, split_off_received, wanted_cells
 from metering.formats.tables.timeline import Timeline, timeline_of
-from metering.formats.tables.values import BLANK
 from metering.formats.units import LARGEST_WH, UNITS, round_in_place
 
 UNIT_CODES = [None, *UNITS]
-ROUNDING_ROWS = 2**20
 # A register rises for at least so many readings, by steps that are at most this share of it.
 REGISTER_READINGS = 24
 REGISTER_STEPS = 100
 
 
-def assemble(scan: Scan, options: ReadOptions, notes: FileNotes) -> tuple[Readings, Timeline | None]:
-    file = scan.file
-    if not scan.pieces["line"]:
-        return Collector(file).readings(), None
-    written = _joined(scan.values.finish(notes.warn))
-    channel, moment, quality, line = (_joined(scan.pieces[name]) for name in ("channel", "moment", "quality", "line"))
-    blank = written == BLANK
-    quality[blank], written[blank] = MISSING, 0
-    used = np.zeros(len(scan.moments), bool)
-    used[moment] = True
-    if not used.all():  # The rest are the times of what was left out, such as a day's gas.
-        moment = (np.cumsum(used, dtype=np.int32) - 1)[moment]
-    filled = np.zeros(used.sum(), bool)
-    filled[moment[written != 0]] = True
-    timeline = timeline_of(file, list(compress(scan.moments, used)), filled, options, notes)
-
+def assemble(scan: Scan, options: ReadOptions, notes: FileNotes) -> tuple[Batches, Timeline | None]:
+    """The times are settled for the whole table, and the rest for a batch of whole meters at a time."""
+    file, gathered = scan.file, scan.cells
+    scan.values.finish(notes.warn)
+    if not gathered.spool:
+        return Batches(), None
+    used = gathered.used  # The rest are the times of what was left out, such as a day's gas.
+    timeline = timeline_of(file, list(compress(scan.moments, used)), gathered.filled[used], options, notes)
+    renumbered = None if used.all() else np.cumsum(used, dtype=np.int32) - 1
     channels = _with_units(file, list(scan.channels), scan.values.unit)
     names = {name: index for index, name in enumerate(dict.fromkeys(each.meter for each in channels))}
-    wanted = wanted_cells(file, channels, Cells(channel, moment, quality, line, written), timeline.minute, notes)
+    meter_of = np.array([names[each.meter] for each in channels])
+    batches, lengths, read = Batches(list(names)), Lengths(file, options), set()
+    for meters in groups(np.bincount(meter_of, gathered.spool.counts(len(channels)))):
+        is_own = (meter_of >= meters.start) & (meter_of < meters.stop)
+        cells, own = Cells(*gathered.spool.take(is_own)), list(compress(channels, is_own))
+        if len(cells.line):
+            cells.channel = (np.cumsum(is_own, dtype=np.int32) - 1)[cells.channel]
+            cells.moment = cells.moment if renumbered is None else renumbered[cells.moment]
+            wanted, filled = wanted_cells(file, own, cells, timeline.minute, notes)
+            read |= filled
+            batches.add(_readings(scan, own, cells, wanted, timeline, lengths, options, notes))
+    note_silent_meters(channels, read, notes)
+    return batches, timeline
+
+
+def _readings(
+    scan: Scan,
+    channels: list[MeterChannel],
+    cells: Cells,
+    wanted: np.ndarray,
+    timeline: Timeline,
+    lengths: Lengths,
+    options: ReadOptions,
+    notes: FileNotes,
+) -> Readings:
+    file, channel, moment = scan.file, cells.channel, cells.moment
+    names = {name: index for index, name in enumerate(dict.fromkeys(each.meter for each in channels))}
     unit = np.array([UNIT_CODES.index(each.unit) for each in channels], np.uint8)[channel]
     # Until the end, each meter's received channel is a meter of its own, after all the delivered ones.
     meter = np.array([names[each.meter] + len(names) * each.is_received for each in channels], np.int32)[channel]
     has_received = any(each.is_received and not each.other for each in channels)
     meters = list(names) * (1 + has_received)
-    readings = Readings(meters, meter, timeline.minute[moment], timeline.minutes[moment], written, quality, line)
-    del channel, meter, written, quality, line, blank
+    start, minutes = timeline.minute[moment], timeline.minutes[moment]
+    readings = Readings(meters, meter, start, minutes, cells.written, cells.quality, cells.line)
     if not wanted.all():
         readings.keep(wanted)
         moment, unit = moment[wanted], unit[wanted]
     if (order := readings.sorting()) is not None:
         readings.keep(order)
         moment, unit = moment[order], unit[order]
-    del order
 
     _check_not_a_register(file, readings, notes, scan.says_reading)
-    fill_lengths(file, readings, options)
+    lengths.fill(readings)
     is_end = timeline.is_end[moment]
     np.subtract(readings.start, readings.minutes, out=readings.start, where=is_end)
     rows = LocalRows(file, readings, is_end, timeline.repeated[moment], timeline.void[moment], notes)
@@ -73,13 +91,7 @@ def assemble(scan: Scan, options: ReadOptions, notes: FileNotes) -> tuple[Readin
     readings.keep(~rows.void)
     if has_received:
         split_off_received(readings, notes)
-    return readings, timeline
-
-
-def _joined(pieces: list[np.ndarray]) -> np.ndarray:
-    whole = np.concatenate(pieces)
-    pieces.clear()
-    return whole
+    return readings
 
 
 def _with_units(file: str, channels: list[MeterChannel], written: str | None) -> list[MeterChannel]:
@@ -118,15 +130,10 @@ def _round(
         notes.note("Unit", name)
         if options.unit and options.unit != name:
             notes.warn(f"{file}: it says that its unit is {name}, which was followed.")
-        for first in range(0, len(readings), ROUNDING_ROWS):
-            rows = (
-                slice(first, first + ROUNDING_ROWS)
-                if len(codes) == 1
-                else first + np.flatnonzero(unit[first:][:ROUNDING_ROWS] == code)
-            )
-            values = readings.wh[rows]
-            round_in_place(values, UNITS[name], readings.minutes[rows])
-            readings.wh[rows] = values
+        rows = slice(None) if len(codes) == 1 else np.flatnonzero(unit == code)
+        values = readings.wh[rows]
+        round_in_place(values, UNITS[name], readings.minutes[rows])
+        readings.wh[rows] = values
     if len(readings) and max(readings.wh.max(), -readings.wh.min()) > LARGEST_WH:
         raise BadFile(file, "a reading is too large to be energy", int(readings.line[np.abs(readings.wh).argmax()]))
 

@@ -13,31 +13,38 @@ from metering.formats.readings import Readings, check_interval
 STEADY_STEPS = 12
 
 
-def fill_lengths(file: str, readings: Readings, options: ReadOptions) -> None:
-    """`readings` are sorted, and their `minutes` are 0 where unknown."""
-    bounds = readings.meter_bounds().tolist()
-    lengths: set[int] = set()
-    lone = []
-    for first, end in itertools.pairwise(bounds):
-        minutes = readings.minutes[first:end]
-        if minutes.all():
-            continue
-        steps = np.diff(readings.start[first:end])
-        if options.interval_minutes and not (steps % options.interval_minutes).any() and not _is_steady(steps, options):
-            length = options.interval_minutes
-        elif steps.any():
-            length = _length(file, steps, readings.line[first + 1 : end])
-        else:
-            lone.append((first, end))
-            continue
-        minutes[minutes == 0] = length
-        lengths.add(length)
-    if lone and len(lengths) != 1:
-        cause = "a meter has only one time, so the length of its interval is unknown; give the interval's length"
-        line = int(readings.line[lone[0][0]])
-        raise Question(file, cause, line, option="interval_minutes", choices=CHOICES["interval_minutes"])
-    for first, end in lone:
-        readings.minutes[first:end] = next(iter(lengths))
+class Lengths:
+    """Of one table. A meter with only one time has the length that all the others have."""
+
+    def __init__(self, file: str, options: ReadOptions) -> None:
+        self._file, self._options = file, options
+        self._found: set[int] = set()
+        self._lone_line = 0
+
+    def fill(self, readings: Readings) -> None:
+        """`readings` are whole meters, sorted, and their `minutes` are 0 where unknown."""
+        given, lone = self._options.interval_minutes, []
+        for first, end in itertools.pairwise(readings.meter_bounds().tolist()):
+            minutes = readings.minutes[first:end]
+            if minutes.all():
+                continue
+            steps = np.diff(readings.start[first:end])
+            if given and not (steps % given).any() and not _is_steady(steps, self._options):
+                length = given
+            elif steps.any():
+                length = _length(self._file, steps, readings.line[first + 1 : end])
+            else:
+                lone.append((first, end))
+                self._lone_line = self._lone_line or int(readings.line[first])
+                continue
+            minutes[minutes == 0] = length
+            self._found.add(length)
+        if self._lone_line and len(self._found) != 1:
+            cause = "a meter has only one time, so the length of its interval is unknown; give the interval's length"
+            choices = CHOICES["interval_minutes"]
+            raise Question(self._file, cause, self._lone_line, option="interval_minutes", choices=choices)
+        for first, end in lone:
+            readings.minutes[first:end] = next(iter(self._found))
 
 
 def _is_steady(steps: np.ndarray, options: ReadOptions) -> bool:

@@ -10,9 +10,10 @@ from drp.common.tables import Question
 from drp.common.tables.archives import FilePart
 from drp.common.tables.grids import Grid
 from drp.common.tables.questions import quoted
+from metering.formats.batches import Batches
 from metering.formats.layout import BadTable, Layout
 from metering.formats.options import ReadOptions
-from metering.formats.readings import MISSING, FileNotes, Readings
+from metering.formats.readings import MISSING, FileNotes
 from metering.formats.tables.assembly import assemble
 from metering.formats.tables.bare import guess_by_cells
 from metering.formats.tables.finder import Finder, Found, LayoutMisfit, listed
@@ -41,7 +42,7 @@ class TableReader:
         self._orders: set[str | None] = set()
         self.has_tried = False
 
-    def read(self, part: FilePart, notes: FileNotes) -> Readings:
+    def read(self, part: FilePart, notes: FileNotes) -> Batches:
         self.has_tried = True
         try:
             return self._read(part, self._given, notes)
@@ -77,7 +78,7 @@ class TableReader:
     def _finder(self, part: FilePart, given: Layout | None, notes: FileNotes) -> Finder:
         return Finder(part.name, self.part_name(part), given, self._found, notes)
 
-    def _read(self, part: FilePart, given: Layout | None, notes: FileNotes, *, with_extras: bool = True) -> Readings:
+    def _read(self, part: FilePart, given: Layout | None, notes: FileNotes, *, with_extras: bool = True) -> Batches:
         """A fault in a received or fallback column costs only that column, unless a given layout asks for it."""
         own = FileNotes()
         finder = self._finder(part, given, own)
@@ -93,7 +94,7 @@ class TableReader:
             if given or not scan.has_extras:
                 raise
             readings = self._read(part, given, notes, with_extras=False)
-            if any(each.is_fallback for each in scan.channels) and _has_silent_meter(readings):
+            if not readings or (any(each.is_fallback for each in scan.channels) and _has_silent_meter(readings)):
                 raise
             notes.warn(f"Only the delivered readings were taken, because of a fault in the rest: {fault.message}.")
             return readings
@@ -160,8 +161,8 @@ class TableReader:
         return f"Took {listed(taken)}, and left out {listed(left_out) or 'nothing'}."
 
 
-def _has_silent_meter(readings: Readings) -> bool:
-    return len(np.unique(readings.meter[readings.quality != MISSING])) < len(np.unique(readings.meter))
+def _has_silent_meter(batches: Batches) -> bool:
+    return any(len(np.unique(each.meter[each.quality != MISSING])) < len(each.names) for each, _ in batches)
 
 
 def _only(found: set[str | None], otherwise: str | None) -> str | None:

@@ -14,6 +14,7 @@ from drp.common.tables.numbers import DecimalMark
 from drp.common.tables.questions import quoted
 from metering.formats.options import ReadOptions
 from metering.formats.readings import ACTUAL, FileNotes
+from metering.formats.tables.cells import GatheredCells
 from metering.formats.tables.channels import MeterChannel, channel_of, quality_of
 from metering.formats.tables.distinct import Distinct
 from metering.formats.tables.finder import Finder
@@ -39,8 +40,8 @@ class Scan:
         self._with_extras = with_extras
         self.channels: dict[MeterChannel, int] = {}
         self.moments: list[Moment] = []
-        self.values = Values(DecimalMark(grid.name, grid.separator, options.decimal_mark))
-        self.pieces: dict[str, list[np.ndarray]] = {"channel": [], "moment": [], "quality": [], "line": []}
+        self.cells = GatheredCells()
+        self.values = Values(DecimalMark(grid.name, grid.separator, options.decimal_mark), self.cells.add)
         self._known: dict[object, dict[str, Any]] = {}
         self._count = 0
         self._first_lines: dict[bool, int] = {}  # By whether the row's meter column is filled.
@@ -80,9 +81,7 @@ class Scan:
             wanted = np.array([not channel.other for channel in self.channels])[flat["channel"]]
             flat, cells = {name: column[wanted] for name, column in flat.items()}, cells.filter(pa.array(wanted))
         if len(cells):
-            self.values.add(cells, flat["line"])
-            for name, column in flat.items():
-                self.pieces[name].append(column)
+            self.values.add(cells, flat)
 
     def _without_idle_fallbacks(self, block: RowBlock, layout: FittedTable) -> FittedTable:
         """A fallback column is not looked at where the first column has a number in every row."""

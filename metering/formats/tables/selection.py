@@ -26,8 +26,8 @@ class Cells:
 
 def wanted_cells(
     file: str, channels: list[MeterChannel], cells: Cells, minutes: np.ndarray, notes: FileNotes
-) -> np.ndarray:
-    """A mask. Columns to be summed are added into their first. `minutes` has each moment's time."""
+) -> tuple[np.ndarray, set[str]]:
+    """A mask, and the meters with a reading. Summed columns are added into their first. `minutes` are the moments'."""
     is_filled = np.ones(len(channels), bool)
     if not cells.quality.all():
         is_filled[:] = False
@@ -38,10 +38,13 @@ def wanted_cells(
     read = {each.meter for each, filled in zip(channels, is_filled, strict=True) if filled and _is_main(each)}
     if any(each.is_fallback for each in channels):
         read |= _fall_back(file, channels, cells, minutes, wanted, notes)
+    return wanted, read
+
+
+def note_silent_meters(channels: list[MeterChannel], read: set[str], notes: FileNotes) -> None:
     silent = [meter for meter in dict.fromkeys(each.meter for each in channels if _is_main(each)) if meter not in read]
     if silent and read:
         notes.left_out[f"the meter{'s' * (len(silent) > 1)} {listed(silent)} with only blanks"] = None
-    return wanted
 
 
 def _is_main(channel: MeterChannel) -> bool:

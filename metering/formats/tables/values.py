@@ -1,7 +1,9 @@
 """Reads columns of numbers into whole ten-millionths, without a float."""
 
+import weakref
 from collections.abc import Callable
-from dataclasses import dataclass
+from tempfile import SpooledTemporaryFile
+from typing import IO
 
 import numpy as np
 import pyarrow as pa
@@ -20,35 +22,33 @@ PLAIN = r"^-?[0-9]{1,11}(\.[0-9]{0,14})?$"
 SHOWS_THE_MARK = r"[.,]([0-9]{0,2}|[0-9]{4,})([^0-9]|$)|(^|[^0-9])(0|[0-9]{4,})?[.,]|[.,].*[.,]"
 UNIT_SUFFIX = r"(?P<digit>[0-9])[ \xa0]?(?P<unit>[kKM]?[wW][hH]?) *$"
 TO_DECIMAL = pc.CastOptions(pa.decimal128(38, DECIMALS), allow_decimal_truncate=True)
+PENDING_BYTES = 2**24  # Of text held back, before it goes to disk.
 
-
-@dataclass
-class Pending:
-    cells: pa.Array
-    lines: np.ndarray
+Columns = dict[str, np.ndarray]
 
 
 class Values:
-    """Collects a table's values. Text is held back only until some number shows the decimal mark."""
+    """Turns cells into numbers for `take`. Text is held back only until some number shows the decimal mark."""
 
-    def __init__(self, evidence: DecimalMark) -> None:
-        self._evidence = evidence
-        self._pending: list[Pending] = []
+    def __init__(self, evidence: DecimalMark, take: Callable[[np.ndarray, Columns], None]) -> None:
+        self._evidence, self._take = evidence, take
+        self._pending: IO[bytes] | None = None
         self.unit: str | None = None  # The one that is written after the numbers, if any.
-        self.pieces: list[np.ndarray] = []
 
-    def add(self, cells: pa.Array, lines: np.ndarray) -> None:
+    def add(self, cells: pa.Array, columns: Columns) -> None:
+        """`columns` go with the cells, and one of them is `line`."""
         if (_bytes(cells) | 0x20 == ord("w")).any():
-            cells = self._without_unit(cells, lines)
-        self._pending.append(Pending(cells, lines))
+            cells = self._without_unit(cells, columns["line"])
         if not self._evidence.proven:
-            self._look(cells, lines)
-        if self._evidence.proven:
-            self._convert(self._evidence.proven)
+            self._look(cells, columns["line"])
+        if mark := self._evidence.proven:
+            self._convert_pending(mark)
+            self._take(self._numbers(cells, columns["line"], mark), columns)
+        else:
+            self._hold_back(pa.record_batch(columns | {"cells": cells}))
 
-    def finish(self, warn: Callable[[str], None]) -> list[np.ndarray]:
-        self._convert(self._evidence.decide(warn))
-        return self.pieces
+    def finish(self, warn: Callable[[str], None]) -> None:
+        self._convert_pending(self._evidence.decide(warn))
 
     def _without_unit(self, cells: pa.Array, lines: np.ndarray) -> pa.Array:
         suffixes = pc.extract_regex(cells, UNIT_SUFFIX)
@@ -71,10 +71,23 @@ class Values:
             rows = pc.indices_nonzero(pc.match_substring_regex(cells, pattern))[:200].to_pylist()
             self._evidence.see((int(lines[row]), tidy(cells[row].as_py())) for row in rows)
 
-    def _convert(self, mark: str) -> None:
-        while self._pending:
-            piece = self._pending.pop(0)
-            self.pieces.append(self._numbers(piece.cells, piece.lines, mark))
+    def _hold_back(self, rows: pa.RecordBatch) -> None:
+        if not self._pending:
+            self._pending = SpooledTemporaryFile(PENDING_BYTES)  # noqa: SIM115
+            weakref.finalize(self, self._pending.close)
+        with pa.ipc.new_stream(self._pending, rows.schema) as stream:
+            stream.write_batch(rows)
+
+    def _convert_pending(self, mark: str) -> None:
+        if not (file := self._pending):
+            return
+        self._pending, end = None, file.tell()
+        with file:
+            file.seek(0)
+            while file.tell() < end:
+                (rows,) = pa.ipc.open_stream(file)
+                columns = {name: rows[name].to_numpy() for name in rows.column_names[:-1]}
+                self._take(self._numbers(rows["cells"], columns["line"], mark), columns)
 
     def _numbers(self, cells: pa.Array, lines: np.ndarray, mark: str) -> np.ndarray:
         plain = cells
