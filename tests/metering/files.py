@@ -81,3 +81,21 @@ def zipped(data=None, **members):
 def upload(client, url, data):
     """The tab that a file's preview opens in."""
     return Tab(client, url).press("Preview", {"file": SimpleUploadedFile("upload.csv", data)})
+
+
+def channels_csv(meter, start, delivered=(), received=()):
+    """One meter's hours from a Pacific time on, with a column for each channel that is given. None is a blank."""
+    first = pacific(start).astimezone(UTC)
+    columns = {name: kwh for name, kwh in (("Delivered kWh", delivered), ("Received kWh", received)) if kwh}
+    rows = (
+        [meter, (first + timedelta(hours=at)).astimezone(PACIFIC).isoformat(), 60, *kwh]
+        for at, kwh in enumerate(zip(*columns.values(), strict=True))
+    )
+    lines = (["meter", "start", "minutes", *columns], *rows)
+    return "".join(",".join("" if cell is None else str(cell) for cell in line) + "\n" for line in lines).encode()
+
+
+def load_channels(actor, start, delivered=(), received=(), meter="M1"):
+    from metering.imports.meter_files import import_meter_file
+
+    return import_meter_file(actor, "solar.csv", channels_csv(meter, start, delivered, received))
