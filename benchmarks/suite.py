@@ -17,7 +17,7 @@ from registration.models import Program
 from settlement.engine.plan import PART_FACILITIES
 
 SMALLEST = 100
-MOST_BYTES, PAGE_SECONDS, MOST_NAMED = 2e9, 0.3, 5
+MOST_BYTES, IMPORT_BYTES, PAGE_SECONDS, MOST_NAMED = 2e9, 1e9, 0.3, 5
 SEASON_FACILITIES, SEASON_SECONDS = 12, 5.25
 T = TypeVar("T")
 
@@ -68,7 +68,7 @@ class Suite:
 
     def _import(self) -> Iterator[Row]:
         runs = [apart(_warm, importing.measure, SMALLEST, size) for size in self.sizes]
-        return self._timed("Import a month of 15-minute CSV", runs, "COPY", 1.5)
+        return self._timed("Import a month of 15-minute CSV", runs, "COPY", 1.5, IMPORT_BYTES)
 
     def _baselines(self) -> Iterator[Row]:
         runs = [apart(_warm, baselines.measure, SMALLEST, size) for size in self.sizes]
@@ -78,7 +78,9 @@ class Suite:
         runs = [apart(_warm, settling.measure, self._program(SMALLEST), self._program(size)) for size in self.sizes]
         return self._timed("Settle a month with 24 curtailed hours", runs, "COPY out and in", 3)
 
-    def _timed(self, job: str, runs: list[Timed], reference: str, most: float) -> Iterator[Row]:
+    def _timed(
+        self, job: str, runs: list[Timed], reference: str, most: float, most_bytes: float = MOST_BYTES
+    ) -> Iterator[Row]:
         for size, run in zip(self.sizes, runs, strict=True):
             ratio = run.seconds / run.reference_seconds
             times = f"{ratio:.2f} times its time" if most > 1 else f"{1 / ratio:.0f} times as fast"
@@ -91,14 +93,14 @@ class Suite:
             ratio, large = runs[1].seconds / runs[0].seconds, runs[1]
             measured, holds = (
                 f"{ratio:.1f} times, {large.peak_bytes / 1e9:.2f} GB",
-                ratio <= 12 and large.peak_bytes <= MOST_BYTES,
+                ratio <= 12 and large.peak_bytes <= most_bytes,
             )
             yield Row(
                 "… ten times the facilities",
                 self.sizes[1],
                 measured,
                 "the smaller run",
-                "at most 12 times and 2 GB",
+                f"at most 12 times and {most_bytes / 1e9:.0f} GB",
                 holds,
                 large.load,
             )

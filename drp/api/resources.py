@@ -41,6 +41,8 @@ class Resource:
 
     # Each row of a page, for a shape that reads more than the row has, or less than all of it.
     each: Callable[[Actor, Any], Any] = lambda actor, row: row
+    # The same for a page of a list together, where that saves a query for each row.
+    together: Callable[[Actor, list[Any]], list[Any]] = lambda actor, rows: rows
 
     def __post_init__(self) -> None:
         RESOURCES.append(self)
@@ -61,7 +63,7 @@ class Resource:
         with nullcontext() if self.has_ids else snapshot():
             rows = filtered(self.rows(actor), self.filters, query)
             page = paged(request, rows, query, is_replaced=not self.has_ids)
-        return page | {"results": [self.each(actor, row) for row in page["results"]]}
+        return page | {"results": [self.each(actor, row) for row in self.together(actor, list(page["results"]))]}
 
     def found(self, actor: Actor, id: int) -> Any:
         row = get_object_or_404(self.rows(actor), pk=id)

@@ -9,12 +9,12 @@ import click
 from rich.console import Console
 
 from drp.common.overrides import parse_overrides
-from drp.common.refusals import Refusal
+from drp.common.refusals import BadFile, Refusal
 from drp.common.validation import validated
 from metering.formats import ReadOptions, read_meter_file
 from metering.formats.command_options import asking_by_flag, read_options
 from metering.formats.options import zone_named
-from metering.validation.checks import warnings_of
+from metering.validation.checks import find_anomalies, warnings_of
 from registration.rulebooks import rulebook_named
 from settlement.baselines.from_file import Exchange, parse_hours, work_out_from
 from settlement.baselines.registry import all_methods, method_named
@@ -67,6 +67,8 @@ def command(
     with asking_by_flag(), file.open("rb") as stream:
         options = ReadOptions(zone_named(rulebook.time_zone)).answered(answers)
         read = read_meter_file(file.name, stream if stream.seekable() else stream.read(), options)
+    if not read.readings:
+        raise BadFile(file.name, "it holds only energy received from the customer, and a baseline needs the delivered")
     assert options.time_zone
     known = rulebook.holidays(date(day.year - 2, 1, 1), day.date())
     worked = work_out_from(
@@ -80,10 +82,12 @@ def command(
         holidays={*known, *(each.date() for each in holidays)},
         event_days={each.date() for each in event_days},
         exchanges=[Exchange(old, new, since.date()) for old, new, since in exchanges],
+        anomalies=find_anomalies(read.readings, read.received),
     )
-    for warning in [*warnings_of(file.name, read, options.time_zone), *worked.warnings]:
+    warnings = [*warnings_of(file.name, read, options.time_zone), *worked.warnings]
+    for warning in warnings:
         click.echo(f"Warning: {warning}", err=True)
     if as_json:
-        click.echo(json.dumps(worked.as_json(), indent=2))
+        click.echo(json.dumps(worked.as_json() | {"warnings": warnings}, indent=2))
     else:
         print_document(Console(markup=False, highlight=False, emoji=False), worked.as_document())

@@ -19,7 +19,7 @@ SPIKE_FLOOR_WATTS = 20_000
 STUCK_MINUTES = 24 * 60
 MOST_OF_A_KIND = 20  # For each meter.
 
-NOUNS = {GAP: "gap", SPIKE: "spike", STUCK: "stuck run", NEGATIVE: "negative run"}
+NOUNS = {GAP: "gap", SPIKE: "spike", STUCK: "stuck run", NEGATIVE: "negative run", END_ZERO: "last run of zeros"}
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from metering.readings.hourly_loads import sources
 from metering.readings.visibility import VisibleDays
 from registration.actors import Actor
 from registration.models import Meter
+from settlement.analysis.baseline_findings import OpenFinding, open_findings
 from settlement.analysis.performance import loads_as_settled, meters_as_settled
 from settlement.baselines.method import Method, Verdict
 from settlement.baselines.registry import method_named
@@ -68,6 +69,7 @@ class Workings:
     change: str = ""
     adjusting_hours: list[int] = field(default_factory=list)
     ignores_exports: bool = False
+    open_findings: list[OpenFinding] = field(default_factory=list)
 
     @property
     def has_weights(self) -> bool:
@@ -132,6 +134,7 @@ def workings_of(actor: Actor, baseline: Baseline, settlement: Settlement | None)
         own.change if own else f"× {stored.get('factor')}",
         adjusting,
         ignores_exports,
+        open_findings(actor, [baseline])[0],
     )
 
 

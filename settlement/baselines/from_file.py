@@ -1,6 +1,7 @@
 """One baseline, straight from a meter file's readings. Nothing here needs a database."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -16,6 +17,8 @@ from drp.common.loads import HOURS_A_DAY, Loads
 from drp.common.refusals import Refusal
 from drp.common.validation import Fields
 from metering.formats.readings import ESTIMATED, MISSING, REJECTED, Readings, minute_of
+from metering.local_time import local_time
+from metering.validation.checks import NOUNS, Anomaly
 from settlement.baselines.method import Baselines, History, Method, Verdict
 from settlement.documents import Cell, Document, Table
 
@@ -115,8 +118,9 @@ def work_out_from(
     holidays: Collection[date],
     event_days: Collection[date],
     exchanges: Sequence[Exchange] = (),
+    anomalies: Sequence[Anomaly] = (),
 ) -> Worked:
-    """The meters, or all that the file has, count as one facility."""
+    """The meters, or all that the file has, count as one facility. `anomalies` are those of the readings."""
     exchanged = [name for each in exchanges for name in (each.old, each.new)]
     if unknown := [name for name in (*meters, *exchanged) if name not in readings.names]:
         raise Refusal("bad-option", f"The file has no meter {unknown[0]!r}. It has {', '.join(readings.names[:20])}.")
@@ -145,7 +149,31 @@ def work_out_from(
     if unknown_hours := [hour for hour in hours if not found.known[0, hour - 1]]:
         cause = "the method does not cover them" if found.known.any() else "too few days could be used"
         warnings.append(f"There is no baseline for {describe_hours(unknown_hours)}: {cause}.")
-    return Worked(method, history, hours, found, warnings)
+    worked = Worked(method, history, hours, found, warnings)
+    if found.known.any():
+        used = sorted({day, *(each for each, verdict in worked.days.items() if verdict.is_averaged)})
+        warnings += _doubts(readings.names, anomalies, periods, used, zone)
+    return worked
+
+
+def _doubts(
+    names: list[str],
+    anomalies: Sequence[Anomaly],
+    periods: Mapping[str, tuple[date, date]],
+    used: list[date],
+    zone: ZoneInfo,
+) -> list[str]:
+    """A sentence for each kind of anomaly that a meter has on the days used."""
+    days: dict[tuple[str, str], set[date]] = defaultdict(set)
+    for each in (each for each in anomalies if names[each.meter] in periods):
+        first, last = (local_time(minute, zone).date() for minute in (each.start, each.end - 1))
+        since, until = periods[names[each.meter]]
+        days[names[each.meter], each.kind] |= {day for day in used if first <= day <= last and since <= day < until}
+    return [
+        f"The baseline uses {', '.join(map(str, sorted(own)))}, where meter {name} has a {NOUNS[kind]}."
+        for (name, kind), own in days.items()
+        if own
+    ]
 
 
 def _periods(meters: Collection[str], exchanges: Sequence[Exchange]) -> dict[str, tuple[date, date]]:

@@ -24,6 +24,7 @@ from settlement.analysis.accuracy import (
     last_day_tried,
     method_names,
 )
+from settlement.analysis.baseline_findings import open_findings
 from settlement.analysis.baseline_workings import workings_of
 from settlement.analysis.performance import baseline_seen
 from settlement.background_work import AccuracyFile
@@ -41,6 +42,13 @@ def initial_baselines(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     notation = program.notation
     rows = Baseline.visible_to(actor).filter(INITIAL, day__gte=program.today()).select_related("facility")
     event = Column("Event", lambda row: notation.hours(row.workings["hours"]))
+
+    @cache
+    def findings() -> dict[int, int]:
+        """Only for the one page of rows that is shown."""
+        shown = list(listing.page)
+        return {row.pk: len(found) for row, found in zip(shown, open_findings(actor, shown), strict=True)}
+
     columns = [
         Column("Facility", "facility__name", link=lambda row: baseline_url(program, row)),
         Column("Day", "day"),
@@ -57,6 +65,8 @@ def initial_baselines(request: HttpRequest, actor: Actor) -> HttpResponseBase:
             notation.column_kind,
         ),
     ]
+    if "export" not in request.GET:
+        columns.append(Column("Open findings", lambda row: findings()[row.pk] or None, "number"))
     empty = "None for today or the next business day. One appears as soon as a facility may be called."
     rows = rows.order_by("day", "facility__name")
     listing = Listing(request, "initial-baselines", rows, columns, ["facility__name"], empty)

@@ -21,6 +21,7 @@ from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.models import Program
 from registration.roles import EVERYONE
+from settlement.analysis.baseline_findings import open_findings_of_all
 from settlement.analysis.event_charts import event_chart
 from settlement.analysis.performance import figures_seen, hours_seen, sees_nominations
 from settlement.analysis.workings import workings_seen
@@ -185,6 +186,7 @@ def event(request: HttpRequest, actor: Actor, day: str, facility: int) -> HttpRe
             (baseline_url(program, each, statement), program.notation.hours(each.workings.get("hours", ())))
             for each in baselines
         ],
+        "findings": open_findings_of_all(actor, list(baselines)),
         "workings": _workings(actor, settlement, statement, times, among),
         "chart": chart(spec, description),
         "hours": hours and _hours_table(actor, times, hours),

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drp.common.refusals import BadFile
-from drp.common.tables import grids
+from drp.common.tables import encodings
 from metering.formats import spool
 from metering.formats.readings import ARRAYS
 from metering.formats.tables import values
@@ -25,7 +25,7 @@ HEADER = "meter;start;kWh;received kWh\n"
 
 def shrink(patch, rows=50):
     patch.setattr(spool, "BATCH_ROWS", rows)
-    patch.setattr(grids, "CHUNK_BYTES", 20 * rows)
+    patch.setattr(encodings, "CHUNK_BYTES", 20 * rows)
     patch.setattr(values, "PENDING_BYTES", 20 * rows)
 
 

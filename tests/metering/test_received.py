@@ -18,6 +18,7 @@ from metering.readings.facilities import FacilityReadings
 from metering.readings.hourly_loads import readings_version
 from metering.review import approvals, edits
 from metering.review.event_checks import review_new_readings
+from tests.fixtures.api import api_of
 from tests.fixtures.programs import pacific
 from tests.metering.files import add_event, channels_csv, day_kwh, load_channels, meter_of, upload, zipped
 from tests.metering.shapes import read
@@ -177,17 +178,17 @@ def test_the_pages_preview_chart_list_and_edit_both_channels(solar, client_of):
     assert net(solar) == [-3]
 
 
-def test_the_api_lists_the_received_channel_only_when_asked(solar, api_of):
+def test_the_api_lists_the_received_channel_only_when_asked(solar):
     source = load_channels(solar.operator, NOON, [5, 1], [2, 4])
     api, facility = api_of(solar.operator), f"facilities/{solar.cold_store.facility_id}"
 
     def kwh(path, key="kwh", **query):
-        rows = api.get(f"{facility}/{path}/", first_date=DAY, **query)["results"]
+        rows = api.rows(f"{facility}/{path}/", first_date=DAY, **query)
         return [float(row[key]) for row in rows if row[key]]
 
     assert (kwh("readings"), kwh("readings", channel="received")) == ([5, 1], [2, 4])
     assert [kwh("loads", key) for key in ("kwh", "delivered_kwh", "received_kwh")] == [[3, -3], [5, 1], [2, 4]]
-    effect = api.get(f"meter-files/{source.pk}/")["effect"]
+    effect = api.read(f"meter-files/{source.pk}/")["effect"]
     assert (effect["added"], effect["received"]["added"]) == (2, 2)
 
 

@@ -57,6 +57,16 @@ def test_a_zero_is_suspicious_in_an_event_of_a_meter_that_was_running(world):
     assert open_findings(world) == [("event-zero", 15, 120)]
 
 
+def test_zeros_at_a_files_end_are_a_finding_unless_the_meter_has_rested_as_long_before(world):
+    source = load(world.operator, "M1", f"{DAY} 13:00", [4, 0, 5, 0, 0])
+    load(world.operator, "M2", f"{DAY} 13:00", [0, 0, 5, 0, 0])
+    assert open_findings(world) == [("end-zero", 16, 120)]
+    assert "the readings of 1 meter end in zeros, first in meter M1" in source.warnings[0]
+    load(world.operator, "M1", f"{DAY} 16:00", [6, 7])
+    run_if_due("review-readings", world.program)
+    assert open_findings(world) == []
+
+
 def test_a_later_file_closes_the_findings_that_it_mends(world):
     load(world.operator, "M1", f"{DAY} 00:00", [1, None, 1, -1, 2, None, None, 1])
     mending = load(world.operator, "M1", f"{DAY} 01:00", [1, 1, 1, 2, 2])

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from settlement.baselines.registry import all_methods
+from tests.metering.files import readings_csv
 from tests.seasons.folders import drp, meter_csv
 
 
@@ -50,3 +51,15 @@ def test_days_before_an_exchange_are_read_on_the_old_meter(baseline):
 def test_a_bad_option_is_explained(baseline, options, message):
     result = baseline(*options)
     assert (result.exit_code, message in result.stderr) == (1, True)
+
+
+def test_it_warns_of_all_that_inspect_does_and_of_a_spike_on_a_day_used(tmp_path):
+    kwh = [100, 101] * 12 * 30
+    kwh[24 * 24 + 15] = kwh[24 * 26 + 15] = 9999  # A Thursday and a Saturday.
+    (file := tmp_path / "july.csv").write_bytes(readings_csv("M1", "2026-06-15", [*kwh, 0, 0]))
+    inspected = json.loads(drp("inspect", file, "--json", "--time-zone", "America/Los_Angeles").stdout)["warnings"]
+    result = drp("baseline", file, "--method", "california", "--day", "2026-07-14", "--hours", "16", "--json")
+    assert ("2 spikes" in inspected[0], "end in zeros" in inspected[1]) == (True, True)
+    warnings = [*inspected, "The baseline uses 2026-07-09, where meter M1 has a spike."]
+    assert json.loads(result.stdout)["warnings"] == warnings
+    assert result.stderr.splitlines() == [f"Warning: {each}" for each in warnings]

@@ -21,8 +21,7 @@ TARIFF = """
 exports = "{}"
 [events.day-ahead]
 [baselines.usual]
-weekday = {{ days = 3 }}
-look_back_days = 10
+business = {{ days = 3 }}
 [charges.energy]
 title = "Energy"
 group = "energy"
@@ -34,7 +33,7 @@ is = "max(baseline - load, 0) * 0.5"
 def called(exports):
     """The cold store is called from 4 to 6 pm on 15 July. It is now 3 August."""
     season = TariffSeason(TARIFF.format(exports))
-    season.at("07-14 10:00").call(zone="SCE1")
+    season.at("07-14 10:00").call(zones=["SCE1"])
     return season.at("08-03 09:00")
 
 

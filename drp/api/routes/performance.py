@@ -21,6 +21,7 @@ from settlement import models
 from settlement.analysis import performance as events
 from settlement.analysis.accuracy import accuracy_of, last_day_tried
 from settlement.analysis.advice import advice_for
+from settlement.analysis.baseline_findings import open_findings
 from settlement.analysis.baseline_workings import workings_of
 from settlement.ledger import current_settlement
 
@@ -58,6 +59,15 @@ Resource(
 )
 
 
+class OpenFinding(Shape):
+    """Readings that look wrong, on days that a baseline used. The baseline may change once the operator decides."""
+
+    kind: str
+    days: list[date]
+    text: str
+    finding: int | None = at("finding_id", description="Null if you may not see it.")
+
+
 class Baseline(Shape):
     """The load that a facility's day is measured against."""
 
@@ -68,6 +78,11 @@ class Baseline(Shape):
     factor: str | None = at("workings.factor", default=None)
     event: int | None = at("workings.event", default=None, description="Under a tariff each event has its own.")
     kwh: dict[str, Kwh] = at("wh", description="By hour ending. Empty if there is no baseline.")
+    open_findings: list[OpenFinding]
+
+
+def _with_findings(actor: Actor, rows: list[models.Baseline]) -> list[Any]:
+    return [with_more(row, open_findings=found) for row, found in zip(rows, open_findings(actor, rows), strict=True)]
 
 
 def _baselines(actor: Actor) -> QuerySet[models.Baseline]:
@@ -80,6 +95,7 @@ Resource(
     Baseline,
     _baselines,
     _FILTERS | {"is_initial": Filter(bool, "is_initial")},
+    together=_with_findings,
     has_ids=False,
 )
 
@@ -116,6 +132,7 @@ class BaselineWorkings(Shape):
     kwh: list[Kwh | None] = at("wh")
     adjusting_hours: list[int] = Field(description="Those of `hours` that only set a tariff's adjustment.")
     adjustment: str = at("factor", description="In words, where the method explains it.")
+    open_findings: list[OpenFinding]
 
 
 class Version(Fields):

@@ -9,7 +9,9 @@ from metering.pages.charts import load_chart
 from metering.readings.facilities import FacilityReadings, Hour
 from registration.actors import Actor
 from registration.models import Facility
+from settlement.analysis.baseline_findings import OpenFinding, open_findings_of_all
 from settlement.analysis.performance import baselines_seen
+from settlement.models import Baseline
 
 
 def chart_with_baseline(readings: FacilityReadings, hours: Sequence[Hour]) -> SafeString:
@@ -17,11 +19,19 @@ def chart_with_baseline(readings: FacilityReadings, hours: Sequence[Hour]) -> Sa
     return load_chart(readings, hours, baseline)
 
 
+def baseline_findings(readings: FacilityReadings) -> list[OpenFinding]:
+    """Those that bear on the baselines in the chart."""
+    span = readings.first_date, readings.last_date
+    return open_findings_of_all(readings.actor, _baselines(readings.actor, readings.facility, *span))
+
+
 def baseline_hours(actor: Actor, facility: Facility, first_date: date, last_date: date) -> dict[datetime, int]:
+    shown, start_of = _baselines(actor, facility, first_date, last_date), actor.program.calendar.hour_start
+    return {start_of(each.day, int(hour)): wh for each in shown for hour, wh in each.wh.items()}
+
+
+def _baselines(actor: Actor, facility: Facility, first_date: date, last_date: date) -> list[Baseline]:
     """A day's settled baselines, or else its initial ones. Under a tariff each event has its own."""
-    rows = baselines_seen(actor).filter(facility=facility, day__range=(first_date, last_date))
-    found = list(rows.values_list("day", "part", "wh"))
-    settled = {day for day, part, _ in found if part}
-    shown = [(day, hours) for day, part, hours in found if part or day not in settled]
-    start_of = actor.program.calendar.hour_start
-    return {start_of(day, int(hour)): wh for day, hours in shown for hour, wh in hours.items()}
+    found = list(baselines_seen(actor).filter(facility=facility, day__range=(first_date, last_date)))
+    settled = {each.day for each in found if each.part_id}
+    return [each for each in found if each.part_id or each.day not in settled]

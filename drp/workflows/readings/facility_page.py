@@ -12,7 +12,7 @@ from django.urls import path
 from drp.common.forms import refusals_on
 from drp.common.hours import DAY
 from drp.common.units import kwh
-from drp.workflows.readings.charts import chart_with_baseline
+from drp.workflows.readings.charts import baseline_findings, chart_with_baseline
 from metering.formats.readings import CHANNELS, QUALITY_NAMES, instant_of
 from metering.pages.edits import ask_then_store
 from metering.pages.forms import EditForm, SpanForm
@@ -75,6 +75,7 @@ def _figures(request: HttpRequest, readings: FacilityReadings) -> dict[str, Any]
     figures = {
         "readings": readings,
         "chart": chart_with_baseline(readings, hours) if any(map(_has_energy, hours)) else None,
+        "findings": baseline_findings(readings),
         "totals": _totals(past),
         "versions": versions[:MOST_VERSIONS_SHOWN],
         "earlier_versions": max(0, len(versions) - MOST_VERSIONS_SHOWN),

@@ -23,6 +23,7 @@ UNIT_CODES = [None, *UNITS]
 # A register rises for at least so many readings, by steps that are at most this share of it.
 REGISTER_READINGS = 24
 REGISTER_STEPS = 100
+READ_AS_ENERGY = "but were read as the energy of each interval."
 
 
 def assemble(scan: Scan, options: ReadOptions, notes: FileNotes) -> tuple[Batches, Timeline | None]:
@@ -107,6 +108,8 @@ def _with_units(file: str, channels: list[MeterChannel], written: str | None) ->
 
 
 def _check_not_a_register(file: str, readings: Readings, notes: FileNotes, says_reading: bool) -> None:
+    if any(warning.endswith(READ_AS_ENERGY) for warning in notes.warnings):  # Of an earlier batch.
+        return
     for first, end in pairwise(readings.meter_bounds().tolist()):
         values = readings.wh[first:end][readings.quality[first:end] != MISSING]
         if len(values) < REGISTER_READINGS or (steps := np.diff(values)).min() < 0:
@@ -115,7 +118,7 @@ def _check_not_a_register(file: str, readings: Readings, notes: FileNotes, says_
             doubt = f"the values from line {readings.line[first]} on only rise, like a running total"
             if says_reading:
                 raise BadFile(file, f"{doubt}; give the energy of each interval")
-            notes.warn(f"{file}: {doubt}, but were read as the energy of each interval.")
+            notes.warn(f"{file}: {doubt}, {READ_AS_ENERGY}")
             return
 
 

@@ -9,6 +9,7 @@ from drp.common.units import kwh
 from drp.tariffs.formulas import Name, parse
 from metering.formats.readings import QUALITY_NAMES, instant_of, minute_of
 from metering.readings.overlay import intervals
+from metering.readings.received import received_since
 from metering.readings.visibility import VisibleDays
 from registration.models import Meter
 from settlement.analysis.baseline_workings import origins_of, workings_of
@@ -40,19 +41,25 @@ def load(month: StoredMonth, row: Any, node: Name) -> dict[str, Any]:
     own, start_at = meters.meters_on(0, row.day), program.calendar.hour_start(row.day, row.hour)
     if not VisibleDays.of(month.actor, own).sees(own, row.day):
         return {"notes": ["The readings of that day are another party's."]}
-    found = intervals(program, own, minute_of(start_at), minute_of(start_at + HOUR), settlement.source_ids)
+    span = minute_of(start_at), minute_of(start_at + HOUR)
+    found, received = (intervals(program, own, *span, settlement.source_ids, is_received=at) for at in (False, True))
+    exporters = {pk for pk, since in received_since(own, settlement.source_ids).items() if since <= span[0]}
     codes = dict(Meter.unscoped.filter(pk__in=own).values_list("pk", "code"))
-    columns = (found.meter_id, found.start, found.end, found.wh, found.quality, found.source_id)
-    rows: list[list[Cell]] = [
-        [
-            *(codes[meter], clock_period(instant_of(start), instant_of(end), program.zone), plain(kwh(wh))),
-            *(QUALITY_NAMES[quality].capitalize(), str(source)),
+    rows: list[list[Cell]] = []
+    for each, label, sign in ((found, "", 1), (received, ", received", -1)):
+        columns = (each.meter_id, each.start, each.end, sign * each.wh, each.quality, each.source_id)
+        rows += [
+            [
+                *(codes[meter] + label, clock_period(instant_of(start), instant_of(end), program.zone), plain(kwh(wh))),
+                *(QUALITY_NAMES[quality].capitalize(), str(source)),
+            ]
+            for meter, start, end, wh, quality, source in zip(*(column.tolist() for column in columns), strict=True)
         ]
-        for meter, start, end, wh, quality, source in zip(*(column.tolist() for column in columns), strict=True)
-    ]
     note = "The hour is the sum of every interval of every meter, and is missing if one is."
+    note += " Energy received from the site is subtracted." * bool(exporters)
     note += " A sum below zero counts as zero." * (month.tariff.file.exports == "ignore")
     unread = [code for pk, code in sorted(codes.items()) if pk not in found.meter_id]
+    unread += [f"the received energy of {codes[pk]}" for pk in sorted(exporters) if pk not in received.meter_id]
     return {
         "tables": [Table("The readings", ["Meter", "Time", "kWh", "Quality", "File"], rows, note=note)] * bool(rows),
         "origins": origins_of(month.actor, settlement, meters, row.day, row.day, [row.hour])[row.day],

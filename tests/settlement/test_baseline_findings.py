@@ -1,0 +1,51 @@
+"""Wherever a baseline is shown, so are the open findings on the days that it used."""
+
+import pytest
+
+from metering.models import Finding
+from metering.review import edits
+from settlement.engine.initial_baselines import run_baselines
+from tests.fixtures.api import api_of
+from tests.settlement.july import EVENT, PRELIMINARY, July
+
+SPIKE = "Spike in meter M1 on 9 Jul 2026"
+
+
+@pytest.fixture
+def july(world):
+    """An error code on a day of the baseline, and another on a Saturday, which it does not use."""
+    july = July(world).usual()
+    changes = {("2026-07-09", 16): 99_999, ("2026-07-11", 16): 99_999}
+    july.read("M1", 2000, changes, "2026-07-09", "2026-07-11")
+    Finding.of(world.program).exclude(kind="spike").update(status="accepted")
+    return july
+
+
+def test_pages_and_the_api_name_a_finding_on_a_day_used_until_it_is_decided(world, july, client_of):
+    july.settle(PRELIMINARY)
+    facility, finding = world.cold_store.facility_id, Finding.open_in(world.program).earliest("start_at")
+    urls = [world.url(name, EVENT, facility) for name in ("baseline", "event")]
+    urls.append(world.url("facility-readings", facility) + f"?first={EVENT}&last={EVENT}")
+    operator, iou, link = client_of(world.operator), client_of(world.iou), world.url("finding", finding.pk)
+    for url in urls:
+        own, other = operator.get(url).text, iou.get(url).text
+        assert f'<a href="{link}">{SPIKE}</a>' in own
+        assert (SPIKE in other, link in other, "M1 on 11 Jul" in own) == (True, False, False)
+    api = api_of(world.operator)
+    expected = [{"kind": "spike", "days": ["2026-07-09"], "text": SPIKE, "finding": finding.pk}]
+    assert api.read(f"facilities/{facility}/baselines/{EVENT}/")["open_findings"] == expected
+    listed = {row["facility"]["id"]: row["open_findings"] for row in api.rows("baselines/") if row["day"] == EVENT}
+    assert listed == {facility: expected, world.mill.facility_id: []}
+    edits.accept_finding(world.operator, finding, "It was real.")
+    assert not any("open finding" in operator.get(url).text for url in urls)
+
+
+def test_the_list_of_initial_baselines_counts_them(world, july, client_of):
+    july.at("2026-07-21 16:00")
+    run_baselines(world.program)
+    page = client_of(world.operator).get(world.url("initial-baselines")).text
+    rows = [row for row in page.split("<tr")[1:] if "</td>" in row]
+    assert {("Cold Store" in row, ">1</td></tr>" in "".join(row.split())) for row in rows} == {
+        (True, True),
+        (False, False),
+    }
