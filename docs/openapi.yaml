@@ -7233,6 +7233,10 @@ components:
             type: string
           description: By hour ending. Empty if there is no baseline.
           type: object
+        open_findings:
+          items:
+            $ref: '#/components/schemas/OpenFinding'
+          type: array
       required:
       - facility
       - day
@@ -7241,6 +7245,7 @@ components:
       - factor
       - event
       - kwh
+      - open_findings
       title: Baseline
       type: object
     BaselineWorkings:
@@ -7287,6 +7292,10 @@ components:
         adjustment:
           description: In words, where the method explains it.
           type: string
+        open_findings:
+          items:
+            $ref: '#/components/schemas/OpenFinding'
+          type: array
       required:
       - method
       - steps
@@ -7297,6 +7306,7 @@ components:
       - kwh
       - adjusting_hours
       - adjustment
+      - open_findings
       title: BaselineWorkings
       type: object
     Batch:
@@ -11616,6 +11626,31 @@ components:
       - id
       - aggregator
       title: OpenAdrEvent
+      type: object
+    OpenFinding:
+      description: Readings that look wrong, on days that a baseline used. The baseline
+        may change once the operator decides.
+      properties:
+        kind:
+          type: string
+        days:
+          items:
+            format: date
+            type: string
+          type: array
+        text:
+          type: string
+        finding:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Null if you may not see it.
+      required:
+      - kind
+      - days
+      - text
+      - finding
+      title: OpenFinding
       type: object
     OpenadrClient:
       description: Credentials for all of an aggregator's facilities, or for one.

@@ -31,7 +31,8 @@ class Examination:
 
     def run(self, take: Callable[[MeterDays], None]) -> None:
         """Give `take` the days to store, a batch at a time. What comes of it all is noted on the source."""
-        source, effect, counts, dates = self._source, NO_EFFECT, [0, 0], []
+        source, effect, counts = self._source, NO_EFFECT, [0, 0]
+        dates: list[date] = []
         for batch in self._file.batches if self.has_meters else ():
             chosen = {at: self._selector.select(readings, at) for at, readings in batch.channels()}
             for is_received, each in chosen.items():

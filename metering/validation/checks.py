@@ -136,7 +136,7 @@ class Report:
             self._counts[is_received, each.kind] += 1
             self._firsts.setdefault((is_received, each.kind), (readings.names[each.meter], each))
         if not is_received:
-            self._estimated += np.count_nonzero(readings.quality == ESTIMATED)
+            self._estimated += int(np.count_nonzero(readings.quality == ESTIMATED))
 
     def sentences(self, name: str, zone: ZoneInfo | None) -> list[str]:
         """One for each kind of anomaly in each channel, and one for the sender's estimates."""

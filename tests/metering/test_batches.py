@@ -123,4 +123,5 @@ def test_a_failure_in_a_later_batch_leaves_nothing_of_the_earlier(world, monkeyp
     monkeypatch.setattr(meter_files, "store_days", failing)
     with pytest.raises(OSError, match="No space"):
         meter_files.import_meter_file(world.operator, "a.csv", table(rows_of(2)))
-    assert not (Source.of(world.program).exists() or ReadingDay.unscoped.filter(meter__code="M1").exists())
+    assert not Source.of(world.program).exists()
+    assert not ReadingDay.unscoped.filter(meter__code="M1").exists()

@@ -254,7 +254,6 @@ DAY = Series(date(2025, 7, 14), 1, 60, {"M": list(range(24))})
         (cmep(DAY, "CF").replace(b",E,", b",W,"), "water"),
         (cmep(DAY, "KWHREG"), "register totals"),
         (b"meter,start,therms\nM,2025-07-14 00:00,1\n", "gas"),
-        (b"meter,start,export kWh\nM,2025-07-14 00:00,1\n", "length of its interval"),
     ],
 )
 def test_what_is_not_delivered_electric_energy_is_refused_by_name(data, what):

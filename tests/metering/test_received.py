@@ -8,6 +8,7 @@ from click.testing import CliRunner
 
 from drp.commands import inspect
 from drp.common.refusals import BadFile
+from drp.common.tables import Question
 from metering.exchange.daily_files import write_daily_files
 from metering.imports.meter_files import import_meter_file
 from metering.imports.stored_files import stored_pieces
@@ -170,7 +171,8 @@ def test_the_pages_preview_chart_list_and_edit_both_channels(solar, client_of):
     url = solar.url("facility-readings", solar.cold_store.facility_id)
     assert "Received (sent to the grid)" in client.get(f"{url}?first=2026-06-01&last={DAY}").text
     page = Tab(client, f"{url}?first={DAY}&last={DAY}")
-    assert "Energy (kWh) 0.000 Delivered (kWh) 6.000 Received (kWh) 6.000" in page.text
+    for name, kwh in (("Energy", 0), ("Delivered", 6), ("Received", 6)):
+        assert f"<dt>{name} (kWh)</dt><dd>{kwh}.000</dd>" in page.text
     fields = {"channel": "received", "start_at": f"{DAY}T12:00", "end_at": f"{DAY}T13:00", "reason": "Fault"}
     question = page.press("Reject", fields)
     assert "Removes 1 stored received reading, of 2 kWh." in question.text
@@ -213,3 +215,10 @@ def test_a_conflict_in_received_energy_costs_only_that_channel_unless_it_is_all(
     assert "line 2 and line 3 disagree" in file.warnings[0]
     with pytest.raises(BadFile, match="line 2 and line 3 disagree"):
         twice([])
+
+
+def test_a_file_of_received_energy_alone_is_asked_about_like_any_other():
+    data = "meter,start,export kWh\nM,2025-07-14 00:00,1\n"
+    with pytest.raises(Question, match="give the interval's length"):
+        read(data)
+    assert read(data, interval_minutes="15").received.wh.tolist() == [1000]

@@ -1,6 +1,7 @@
 """Wherever a baseline is shown, so are the open findings on the days that it used."""
 
 import pytest
+from django.utils.html import strip_tags
 
 from metering.models import Finding
 from metering.review import edits
@@ -40,12 +41,13 @@ def test_pages_and_the_api_name_a_finding_on_a_day_used_until_it_is_decided(worl
     assert not any("open finding" in operator.get(url).text for url in urls)
 
 
-def test_the_list_of_initial_baselines_counts_them(world, july, client_of):
-    july.at("2026-07-21 16:00")
+def test_the_list_of_initial_baselines_counts_them(world, client_of):
+    july = July(world)
+    july.nominate(1)
+    july.read("M1", 2000, {("2026-07-09", 16): 99_999}, last="2026-07-12")
+    Finding.of(world.program).exclude(kind="spike").update(status="accepted")
+    july.curtail(EVENT, [16, 17], zones=["SCE1"])
     run_baselines(world.program)
     page = client_of(world.operator).get(world.url("initial-baselines")).text
-    rows = [row for row in page.split("<tr")[1:] if "</td>" in row]
-    assert {("Cold Store" in row, ">1</td></tr>" in "".join(row.split())) for row in rows} == {
-        (True, True),
-        (False, False),
-    }
+    rows = [strip_tags(row.partition("</tr>")[0].replace("<td", " <td")).split() for row in page.split("<tr")[1:]]
+    assert {row[-1] for row in rows if "Store" in row} == {"1"}

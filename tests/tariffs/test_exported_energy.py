@@ -19,6 +19,7 @@ JULY = date(2026, 7, 1)
 EVENT_START = "2026-07-15 16:00"
 TARIFF = """
 exports = "{}"
+called_by = ["operator"]
 [events.day-ahead]
 [baselines.usual]
 business = {{ days = 3 }}

@@ -16,7 +16,7 @@ from pyarrow import csv as arrow_csv
 from drp.common.refusals import BadFile
 from drp.common.tables import limits
 from drp.common.tables.archives import FilePart
-from drp.common.tables.encodings import text_chunks
+from drp.common.tables.encodings import count_of, text_chunks
 
 SEPARATORS = ",;\t|"
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
@@ -103,7 +103,7 @@ class Grid:
     def _even_block(self, first_line: int, chunk: bytes) -> RowBlock | None:
         """The fast way, for rows of one line and one width."""
         width = len(next(self._split(first_line, chunk[: chunk.find(b"\n") + 1 or None], strict=False))[1])
-        if not width or b' "' in chunk or chunk.count(b'"') % 2:
+        if not width or (b'"' in chunk and (b' "' in chunk or count_of(b'"', chunk) % 2)):
             return None
         names = [str(index) for index in range(width)]
         try:
@@ -115,7 +115,7 @@ class Grid:
             )
         except pa.ArrowInvalid:
             return None
-        if len(table) != chunk.count(b"\n") + (not chunk.endswith(b"\n")):
+        if len(table) != count_of(b"\n", chunk) + (not chunk.endswith(b"\n")):
             return None
         lines = np.arange(first_line, first_line + len(table), dtype=np.int32)
         return RowBlock(lines, [column.combine_chunks() for column in table.columns])
