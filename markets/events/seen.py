@@ -38,7 +38,7 @@ CANCELLED = State("cancelled", "Cancelled", "bad")
 STATES = (UPCOMING, UNDER_WAY, OVER, CANCELLED)
 
 
-def events_seen(actor: Actor) -> QuerySet[Event, Any]:
+def events_seen(actor: Actor) -> QuerySet[Any]:
     """Show each by its `seen_start_at`, `seen_end_at`, `seen_cancelled` and `zones`, which are the actor's share.
 
     An aggregator thus learns of no hour that it has not been told of, and of no change to another's resources.
@@ -54,7 +54,7 @@ def events_seen(actor: Actor) -> QuerySet[Event, Any]:
     return Event.visible_to(actor).annotate(
         seen_start_at=bound("start_at", "start_at"),
         seen_end_at=bound("end_at", "-end_at"),
-        seen_cancelled=Q(is_cancelled=True) | (~is_whole & ~Exists(shares.filter(is_cancelled=False))),
+        seen_cancelled=Q(is_cancelled=True) | (~is_whole & ~Q(Exists(shares.filter(is_cancelled=False)))),
         zones=ArraySubquery(shares.order_by("zone").values("zone").distinct()),
     )
 

@@ -15,8 +15,6 @@ from markets.events import seen
 from registration.actors import Actor
 from settlement.analysis.performance import sees_nominations
 
-StateCode = Literal[*(each.code for each in seen.STATES)]  # type: ignore[valid-type]
-
 
 class Event(Shape):
     """A call to reduce load. Its times, zones and state are those of the reader's own share of it."""
@@ -26,7 +24,7 @@ class Event(Shape):
     day: date
     start_at: Instant = at("seen_start_at")
     end_at: Instant = at("seen_end_at")
-    state: StateCode
+    state: Literal[*(each.code for each in seen.STATES)]  # type: ignore[valid-type]
     zones: list[str] = Field(examples=[["SCE1"]])
     block: str = Field(examples=["1-3"], description="Empty where the rulebook has no blocks.")
 
