@@ -9,13 +9,13 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Program
 from registration.roles import Role
-from registration.rulebooks.tariff import RULEBOOK, versions
+from registration.rulebooks.tariff import versions
 
 MOVED = "Nothing was changed, because the draft has changed since this page was opened. Check it, and try again."
 
 
 def has_tariff(program: Program) -> bool:
-    return program.rulebook_name == RULEBOOK.name
+    return program.rulebook.is_designed
 
 
 def published_text(program: Program) -> str:

@@ -46,6 +46,9 @@ def test_beat_runs_a_live_program_from_nomination_to_money(settings, smtp_server
 
     set_clock("2026-07-16 06:00")
     load(world.operator, "M1", f"{DAY} 15:00", [1001, 2000])
-    paid = Entry.of(program).filter(current_rows(program), charge="energy-payment")
-    run_until("2026-07-16 06:00", paid.exists)
-    assert paid.aggregate(Sum("cents"))["cents__sum"] == 100_00
+
+    def paid():
+        return Entry.of(program).filter(current_rows(program), charge="energy-payment")
+
+    run_until("2026-07-16 06:00", lambda: paid().exists())
+    assert paid().aggregate(Sum("cents"))["cents__sum"] == 100_00
