@@ -5442,7 +5442,7 @@ paths:
           $ref: '#/components/responses/Problem429'
     delete:
       operationId: forget_sender
-      summary: Forget the options of a sender's files
+      summary: Forget the options and layouts of a sender's files
       description: 'Only for these roles: sponsor, operator, aggregator.'
       tags:
       - Meter files
@@ -7006,6 +7006,15 @@ components:
           - type: 'null'
           default: null
           description: The meter that a file of one meter is for.
+        layout:
+          anyOf:
+          - additionalProperties: true
+            type: object
+          - type: string
+          - type: 'null'
+          default: null
+          description: 'Which cells of a table hold what: an object, or its JSON.
+            It replaces a remembered one.'
         remember:
           default: false
           description: Keep these for the sender's next files.
@@ -10562,6 +10571,13 @@ components:
             readings: 96
             total_kwh: '24000.000'
           type: object
+        layout:
+          anyOf:
+          - additionalProperties: true
+            type: object
+          - type: 'null'
+          default: null
+          description: What its tables were read by.
         effect:
           anyOf:
           - $ref: '#/components/schemas/Effect'
@@ -10591,6 +10607,7 @@ components:
       - asks
       - answers
       - summary
+      - layout
       - effect
       - warnings
       - reason
@@ -11211,6 +11228,15 @@ components:
           - type: 'null'
           default: null
           description: The meter that a file of one meter is for.
+        layout:
+          anyOf:
+          - additionalProperties: true
+            type: object
+          - type: string
+          - type: 'null'
+          default: null
+          description: 'Which cells of a table hold what: an object, or its JSON.
+            It replaces a remembered one.'
         file:
           format: binary
           type: string
@@ -14547,10 +14573,17 @@ components:
           additionalProperties:
             type: string
           type: object
+        layouts:
+          description: Each `layout`, with the `headings` it is for and its `options`.
+          items:
+            additionalProperties: true
+            type: object
+          type: array
       required:
       - id
       - name
       - answers
+      - layouts
       title: Sender
       type: object
     SentInvitation:

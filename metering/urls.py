@@ -1,6 +1,6 @@
 from django.urls import path
 
-from metering.pages import coverage, exchange, files, findings
+from metering.pages import coverage, exchange, files, findings, layouts
 
 program_pages = [
     path("meter-data/", coverage.calendar, name="meter-data"),
@@ -8,6 +8,7 @@ program_pages = [
     path("meter-files/", files.meter_files, name="meter-files"),
     path("meter-files/<int:pk>/", files.meter_file, name="meter-file"),
     path("meter-files/<int:pk>/original/", files.original, name="meter-file-original"),
+    path("meter-files/<int:pk>/layout/", layouts.layout, name="meter-file-layout"),
     path("meter-files/daily/", exchange.daily_files, name="daily-files"),
     path("meter-files/daily/<int:pk>/", exchange.daily_file, name="daily-file"),
     path("meter-files/settings/", exchange.file_settings, name="meter-file-settings"),

@@ -34,6 +34,9 @@ class Folder:
             raise BadFile(found[0].name, f"{found[1].name} is there too. Keep only one of them")
         return found[0] if found else None
 
+    def has(self, name: str) -> bool:
+        return bool(self._entries(name))
+
     def name_of(self, path: Path) -> str:
         return path.relative_to(self.path).as_posix()
 

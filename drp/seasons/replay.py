@@ -17,6 +17,7 @@ from drp.seasons import sandbox
 from drp.seasons.files import optional_files
 from drp.seasons.files import program as program_file
 from drp.seasons.files.facilities import load_facilities
+from drp.seasons.files.layouts import options_for, read_layouts
 from drp.seasons.files.meters import read_arrivals
 from drp.seasons.files.orders import WrittenOrder, check_orders, read_orders
 from drp.seasons.files.participants import load_participants
@@ -113,13 +114,16 @@ def _zone(settings: program_file.Settings) -> ZoneInfo:
 def _meter_loader(operator: Actor, folder: Folder) -> Callable[[Path, bool], None]:
     """In a season folder a later file corrects an earlier, unless it is a copy of one, byte for byte."""
     seen: set[bytes] = set()
+    layouts = read_layouts(folder)
 
     def load(path: Path, again: bool) -> None:
         def read(actor: Actor, name: str, data: bytes) -> Source:
             digest = hashlib.sha256(data).digest()
             is_copy = digest in seen
             seen.add(digest)
-            return import_meter_file(actor, name, data, load_again=again or not is_copy)
+            return import_meter_file(
+                actor, name, data, options_for(name, data, layouts), load_again=again or not is_copy
+            )
 
         _load(read, operator, folder, path)
 

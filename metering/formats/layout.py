@@ -13,6 +13,7 @@ LONGEST_JSON = 2 * limits.MIB
 DATED_ROLES = ("year", "date", "start_date", "start", "time", "end", "end_date")
 
 Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
+Cell = Annotated[str, Field(pattern=r"^[^\x00]*$")]
 # A heading, in any case; `Usage #2` for the second of that heading; or a position, counted from 1.
 Column = Text | Annotated[StrictInt, Field(ge=1, le=limits.COLUMNS)]
 Shape = Literal["readings", "meters", "days"]
@@ -55,9 +56,9 @@ class ChannelColumn(Fields):
     """A column that tells each row's channel. Rows of one list are summed, and rows of none are left out."""
 
     column: Column
-    delivered: tuple[str, ...] = ()
-    received: tuple[str, ...] = ()
-    net: tuple[str, ...] = ()
+    delivered: tuple[Cell, ...] = ()
+    received: tuple[Cell, ...] = ()
+    net: tuple[Cell, ...] = ()
 
 
 class TableLayout(Fields):

@@ -9,8 +9,10 @@ from django.db import transaction
 from drp.common.refusals import Refusal
 from drp.common.tables.archives import check_size
 from metering.formats import MeterFile, ReadOptions, read_meter_file
+from metering.formats.known_layouts import KnownLayout, fitting
 from metering.imports.examination import Examination
-from metering.imports.senders import remembered_answers, sender_name
+from metering.imports.first_rows import tables_in
+from metering.imports.senders import remembered_answers, remembered_layouts, sender_name
 from metering.imports.stored_files import pieces_of, store_file
 from metering.imports.summaries import meter_summary
 from metering.models import Policy, Source
@@ -71,12 +73,35 @@ def checked_answers(answers: dict[str, str]) -> dict[str, str]:
 
 def read_source(source: Source, data: bytes | IO[bytes]) -> MeterFile:
     """Read a source's file under its answers, and put what was understood on the source."""
+    known = remembered_layouts(source.actor(), source.sender)
+    is_previewed = source.status == Source.Status.LOADING and source.summary  # It is loaded as it was shown.
+    if known and not (is_previewed or "layout" in source.answers):
+        _take_layout(source, fitting(source.name, tables_in(source.name, data), known))
     file = read_meter_file(source.name, data, ReadOptions(source.program.zone).answered(source.answers))
     source.summary = meter_summary(file)
+    if file.layout:
+        source.summary["layout"] = str(file.layout)
+        if origin := _layout_origin(source, known):
+            source.summary["understood"] = file.understood | {"Layout": origin}
     for channel in filter(None, (source.summary, source.summary["received"])):
         channel["meter_ids"] = [code[:200] for code in channel["meter_ids"][:MOST_IDS_KEPT]]
     source.warnings, source.member_digests = list(file.warnings), file.member_digests
     return file
+
+
+def _take_layout(source: Source, known: KnownLayout | None) -> None:
+    """Its options go before the sender's general ones, but not before those given for this file."""
+    if known:
+        general = remembered_answers(source.actor(), source.sender)
+        own = {name: answer for name, answer in source.answers.items() if answer != general.get(name)}
+        source.answers = source.answers | known.answers() | own
+
+
+def _layout_origin(source: Source, known: list[KnownLayout]) -> str:
+    if given := source.answers.get("layout"):
+        is_known = any(str(each.layout) == given for each in known)
+        return f"The one remembered for {source.sender}" if is_known else "Given for this file"
+    return f"Guessed, since none that is remembered for {source.sender} fits" if known else ""
 
 
 def load(actor: Actor, source: Source, file: MeterFile) -> None:

@@ -11,9 +11,11 @@ from django.db import connection, transaction
 
 from drp.common.refusals import BadFile, Refusal
 from drp.common.tables import Question
+from metering.formats.layout import BadTable
 from metering.imports import meter_files
+from metering.imports.first_rows import keep_tables, kept_tables
 from metering.imports.previews import arrival_if_loaded, preview
-from metering.imports.senders import remember_answers
+from metering.imports.senders import remember_answers, remember_layout
 from metering.imports.stored_files import is_small, pieces_of, spooled, store_file, stored_pieces
 from metering.models import PriceUpload, SeriesUpload, Source
 from registration import audit
@@ -75,7 +77,9 @@ def answer(actor: Actor, source: Source, answers: dict[str, str], *, remember: b
             raise Refusal("wrong-status", f"{source.name} was not kept, so it cannot be read again.")
         source.answers = meter_files.checked_answers(answers)
         _requeue(source, Status.READING)
-        if remember:
+        if remember and "layout" in source.answers:
+            remember_layout(actor, source.sender, source.answers, kept_tables(source))
+        elif remember:
             remember_answers(actor, source.sender, source.answers)
         audit.record(actor, "answer-meter-file", source, after=source.answers)
     return _work_if_small(source)
@@ -195,6 +199,12 @@ def _read(source: Source) -> None:
             file = meter_files.read_source(source, cast(IO[bytes], _Watched(stream, source)))
         except MemoryError:  # Another worker would fare no better.
             raise BadFile(source.name, "reading it takes more memory than the server has; split it") from None
+        except (BadTable, Question):
+            keep_tables(source, stream)
+            raise
+        # A large workbook is not opened twice for a layout that nobody is waiting to see.
+        if file.layout and (source.status == Status.READING or is_small(source.original)):
+            keep_tables(source, stream)
     if source.status == Status.READING:
         preview(source, file)
         return

@@ -29,6 +29,7 @@ class Sender(ProgramRecord):
     participant = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
     name = models.CharField(max_length=200)
     answers = models.JSONField(default=dict)
+    layouts = models.JSONField(default=list, db_default=[], help_text="One for each kind of table that it sends.")
 
     class Meta:
         constraints = [

@@ -46,6 +46,7 @@ class Source(ProgramRecord):
     load_again = models.BooleanField(default=False, help_text="Even if its contents were loaded before.")
 
     summary = models.JSONField(default=dict)
+    first_rows = models.JSONField(default=list, db_default=[], help_text="Of each table, to mark a layout on.")
     member_digests = models.JSONField(default=list, help_text="Of each file in an archive, by which a repeat is known.")
     effect = models.JSONField(null=True, help_text="What its latest step did, or what loading it would do.")
     is_effect_agreed = models.BooleanField(default=False, help_text="It is loaded only if it still has that effect.")

@@ -1,5 +1,6 @@
 """Daily files, and the settings for files that come and go by themselves."""
 
+import json
 from typing import Any
 
 from django.contrib import messages
@@ -8,7 +9,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from drp.common.asking import ask_first
-from drp.common.downloads import CSV
+from drp.common.downloads import CSV, attachment
 from drp.common.forms import refusals_on
 from drp.common.listing import Column, Listing
 from drp.common.refusals import Refusal
@@ -18,7 +19,7 @@ from metering.exchange.daily_files import post_again
 from metering.exchange.folders import folder_of
 from metering.formats.readings import counted
 from metering.imports.meter_files import LOADERS
-from metering.imports.senders import own_senders, remember_answers
+from metering.imports.senders import forget_layout, layouts_of, own_senders, remember_answers, remembered_senders
 from metering.imports.stored_files import download
 from metering.models import DailyFile, Endpoint, Policy, Sender
 from metering.pages.files import FILE_READERS
@@ -81,19 +82,33 @@ def file_settings(request: HttpRequest, actor: Actor) -> HttpResponseBase:
                 sender = get_object_or_404(own_senders(actor), name=request.POST["forget"].replace("\0", ""))
                 check_seen(request, _remembered(sender))
                 remember_answers(actor, sender.name, {})
+            elif "forget_layout" in request.POST:
+                sender = get_object_or_404(own_senders(actor), name=request.POST.get("sender", "").replace("\0", ""))
+                forget_layout(actor, sender.name, request.POST["forget_layout"])
             elif "approval" in request.POST:
                 check_seen(request, approval)
                 require_approval(actor, request.POST["approval"] == "needed")
         except Refusal as refusal:
             messages.error(request, refusal.message)
         return redirect(request.path)
-    senders = own_senders(actor).exclude(answers={}).order_by("name")
+    senders = remembered_senders(actor).order_by("name") if actor.role in LOADERS else ()
+    layouts = [
+        (each, known, json.dumps(known.layout.as_json(), indent=2, ensure_ascii=False))
+        for each in senders
+        for known in layouts_of(each)
+    ]
+    if "layout" in request.GET:
+        text = next((text for _, known, text in layouts if known.code == request.GET["layout"]), None)
+        if text is None:
+            raise Http404
+        return attachment("layout.json", f"{text}\n".encode(), "application/json")
     places = Endpoint.visible_to(actor).select_related("aggregator", "program").defer("password", "private_key")
     context = {
         "policy": policy,
         "approval": approval,
         "endpoints": [(each, _address(each)) for each in places.order_by("name")],
-        "senders": [(each, _remembered(each)) for each in senders],
+        "senders": [(each, _remembered(each)) for each in senders if each.answers],
+        "layouts": layouts,
         "purposes": PURPOSES,
         "is_operator": actor.role == Role.OPERATOR and actor.may_write,
     }

@@ -15,6 +15,7 @@ from drp.common.forms import refusals_on, with_rule
 from drp.common.listing import Column, Listing
 from drp.common.refusals import Refusal
 from drp.common.seen import check_seen, editing
+from metering.formats.known_layouts import code_of
 from metering.imports import uploads
 from metering.imports.meter_files import LOADERS
 from metering.imports.senders import own_senders
@@ -104,7 +105,8 @@ def meter_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
 
 def _act(request: HttpRequest, actor: Actor, source: Source, action: str, answers: AnswersForm) -> HttpResponse:
     if action == "answer":
-        uploads.answer(actor, source, answers.answers(), remember=answers.cleaned_data["remember"])
+        kept = {"layout": source.answers.get("layout", "")}
+        uploads.answer(actor, source, answers.answers() | kept, remember=answers.cleaned_data["remember"])
     elif action == "load":
         check_seen(request, _facts(source))
         uploads.confirm(actor, source, is_effect_agreed=True)
@@ -151,6 +153,7 @@ def _facts(source: Source) -> dict[str, str]:
         | summary["understood"]
         | {
             "The total": f"{Decimal(summary['total_kwh']):,} kWh",
+            "The layout's code": code_of(summary.get("layout", "")),
             "The span": f"{summary['first_start_utc']} to {summary['last_end_utc']}",
             "The first meter": (summary["meter_ids"] or summary["received"]["meter_ids"])[0],
             "What loading does": f"“{' '.join(_effects(source))}”",

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from metering.imports import uploads
 from tests.browser.looking import PHONE, look
 from tests.fixtures.programs import World
-from tests.metering.files import add_event, day_kwh, load
+from tests.metering.files import add_event, coop_csv, day_kwh, load
 
 
 @pytest.fixture
@@ -65,6 +65,37 @@ def test_an_aggregators_file_goes_from_question_to_approval_and_its_gap_is_estim
     press(page, "Estimate")
     expect(page.get_by_text("Nothing awaits a decision")).to_be_visible()
     assert 16 in day_kwh(world, "2026-06-17", "M1")
+
+
+def test_a_layout_is_marked_and_its_result_is_redrawn_at_each_change(world, page_of, tmp_path):
+    page = page_of(world.operator)
+    upload(page, world.url("meter-files"), coop_csv().decode())
+    page.get_by_role("link", name="Show how it is laid out").click()
+    result = page.locator("#result")
+    page.get_by_label("Row 2 is the header").check()
+    for column, role in enumerate(["Meter id", "End time", "Energy used", "Energy used"], 1):
+        page.get_by_label(f"Column {column}").select_option(label=role)
+    page.get_by_label("Unit", exact=True).select_option("kWh")
+    expect(result).to_contain_text("18.000 kWh", timeout=20_000)
+    page.get_by_label("Column 3").press("Home")
+    expect(result).to_contain_text("15.000 kWh", timeout=20_000)
+    expect(page.get_by_label("Column 3")).to_be_focused()
+    look(page)
+    page.screenshot(path=tmp_path / "desktop.png", full_page=True)
+    press(page, "Go on to the preview")
+
+    address, page = page.url, page_of(world.operator, **PHONE)
+    page.goto(address)
+    page.get_by_role("link", name="Correct the layout").click()
+    look(page)
+    page.screenshot(path=tmp_path / "phone.png", full_page=True)
+    press(page, "Go on to the preview")
+    press(page, "Load the readings")
+    assert day_kwh(world, "2026-06-10", "M1") == {15: 7, 16: 8}
+    page.goto(world.url("meter-file-settings"))
+    page.get_by_text("The layout", exact=True).click()
+    look(page)
+    page.screenshot(path=tmp_path / "settings.png", full_page=True)
 
 
 def test_on_a_phone_the_operator_maps_prices_rejects_readings_and_adds_a_folder(world, page_of):

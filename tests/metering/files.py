@@ -99,3 +99,13 @@ def load_channels(actor, start, delivered=(), received=(), meter="M1"):
     from metering.imports.meter_files import import_meter_file
 
     return import_meter_file(actor, "solar.csv", channels_csv(meter, start, delivered, received))
+
+
+COOP_LAYOUT = {
+    "tables": [{"meter_column": "Site", "time": {"end": "When"}, "values": [{"column": "B"}], "unit": "kWh"}]
+}
+
+
+def coop_csv(day="2026-06-10", meter="M1"):
+    """A table whose headings do not say that B is the load, of 7 and 8 kWh in HE15 and HE16."""
+    return f"Report of <b>Coop</b>\nSite,When,A,B\n{meter},{day} 15:00,1,7\n{meter},{day} 16:00,2,8\n".encode()

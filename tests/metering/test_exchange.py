@@ -17,7 +17,7 @@ from metering.models import DailyFile, Source
 from metering.review import approvals
 from registration.models import AuditEntry
 from tests.fixtures.programs import World, pacific
-from tests.metering.files import day_kwh, load, moved_meter, readings_csv
+from tests.metering.files import COOP_LAYOUT, coop_csv, day_kwh, load, moved_meter, readings_csv
 from tests.metering.sftp_server import PASSWORD, SftpServer, asyncssh
 from tests.metering.shapes import found, read
 from tests.support.jobs import run_if_due
@@ -107,6 +107,16 @@ def test_a_collected_file_that_is_in_doubt_waits_for_an_answer_which_serves_the_
     set_clock("2026-06-22 10:00")
     collect(live)
     assert day_kwh(live, DAY, "M1") == {16: 4, 17: 4}
+
+
+def test_a_collected_file_is_read_by_the_layout_that_was_shown_on_an_earlier_one(live, inbox, set_clock):
+    drop(inbox, "a.csv", coop_csv())
+    collect(live)
+    uploads.answer(live.operator, Source.unscoped.get(), {"layout": COOP_LAYOUT}, remember=True)
+    drop(inbox, "b.csv", coop_csv("2026-06-11"))
+    set_clock("2026-06-22 10:00")
+    assert collect(live)["b.csv"] == "accepted"
+    assert day_kwh(live, "2026-06-11", "M1") == {15: 7, 16: 8}
 
 
 def test_a_server_with_another_host_key_is_told_nothing(live, server):

@@ -1,21 +1,24 @@
 """Meter files, from upload to approval, and the daily files that go out."""
 
+import json
 from datetime import date
 from typing import Annotated, Any, Literal
 
+from django.core.files.uploadedfile import UploadedFile
 from django.http import Http404
 from django.http.response import HttpResponseBase
-from pydantic import Field, create_model, field_validator
+from pydantic import BeforeValidator, Field, create_model, field_validator
 
 from drp.api.effects import Effect
 from drp.api.operations import operation
 from drp.api.paging import Filter, by_day, by_id, by_text
 from drp.api.resources import Resource, visible
-from drp.api.shapes import FileBody, Instant, Named, Reason, Shape, Text
+from drp.api.shapes import FileBody, Instant, Named, Reason, Shape, Text, at
 from drp.common.downloads import CSV
 from drp.common.validation import Fields, Name
 from metering import models
 from metering.exchange import daily_files, endpoints
+from metering.formats.layout import LONGEST_JSON
 from metering.formats.options import CHOICES
 from metering.imports import meter_files, senders, uploads
 from metering.imports.stored_files import download
@@ -44,6 +47,7 @@ class MeterFile(Shape):
     asks: str = Field(description="The option that would answer the question.")
     answers: dict[str, str]
     summary: dict[str, Any] = Field(examples=[{"meters": 1, "readings": 96, "total_kwh": "24000.000"}])
+    layout: dict[str, Any] | None = at("summary.layout", default=None, description="What its tables were read by.")
     effect: Effect | None = Field(description="What its latest step did, or while it waits what counting it would do.")
     warnings: list[str]
     reason: str
@@ -52,12 +56,25 @@ class MeterFile(Shape):
     @field_validator("summary")
     @classmethod
     def _without_chart(cls, summary: dict[str, Any]) -> dict[str, Any]:
-        return {name: value for name, value in summary.items() if name != "shape"}
+        return {name: value for name, value in summary.items() if name not in {"shape", "layout"}}
+
+    @field_validator("layout", mode="before")
+    @classmethod
+    def _as_object(cls, layout: Any) -> Any:
+        return json.loads(layout) if isinstance(layout, str) else layout
+
+
+def _text_of(given: Any) -> Any:
+    return given.read(LONGEST_JSON + 1).decode("utf-8-sig") if isinstance(given, UploadedFile) else given
 
 
 _OPTIONS: dict[str, Any] = {name: (Literal[*choices] | None, None) for name, choices in CHOICES.items()}
 _OPTIONS["stamp_zone"] = (Name | None, Field(None, description="The file's time zone, if not the program's."))
 _OPTIONS["meter"] = (Name | None, Field(None, description="The meter that a file of one meter is for."))
+_OPTIONS["layout"] = (
+    Annotated[dict[str, Any] | str | None, BeforeValidator(_text_of)],
+    Field(None, description="Which cells of a table hold what: an object, or its JSON. It replaces a remembered one."),
+)
 Options: Any = create_model("Options", __base__=Fields, **_OPTIONS)
 
 
@@ -158,17 +175,16 @@ class Sender(Shape):
     id: int
     name: str
     answers: dict[str, str]
+    layouts: list[dict[str, Any]] = Field(description="Each `layout`, with the `headings` it is for and its `options`.")
 
 
-SENDERS = Resource(
-    "senders", models.Sender, Sender, lambda actor: senders.own_senders(actor).exclude(answers={}), readers=READERS
-)
+SENDERS = Resource("senders", models.Sender, Sender, senders.remembered_senders, readers=READERS)
 
 
 @SENDERS.on_row("DELETE")
 def forget_sender(actor: Actor, row: models.Sender) -> None:
-    """Forget the options of a sender's files."""
-    senders.remember_answers(actor, row.name, {})
+    """Forget the options and layouts of a sender's files."""
+    senders.forget_sender(actor, row.name)
 
 
 class MeterPolicy(Fields):

@@ -1,13 +1,14 @@
 from datetime import timedelta
 
 from tests.access.sample import COLD_STORE, MILL, Sample
-from tests.metering.files import load
+from tests.metering.files import load, readings_csv
 
 
 def samples(world):
     from drp.workflows.prices.price_files import upload_price_file
     from metering.exchange.daily_files import write_daily_files
     from metering.exchange.endpoints import save_endpoint
+    from metering.imports.uploads import upload_meter_file
     from metering.models import DailyFile, Finding, Policy
     from metering.review.approvals import approve
 
@@ -21,6 +22,9 @@ def samples(world):
         yield Sample("facility-readings", (enrolment.facility_id,), seen_by, day, edit | {"meter": meter})
         yield Sample("meter-file", (source.pk,), (party,), post={"action": "withdraw", "reason": "Test"})
         yield Sample("meter-file-original", (source.pk,), (party,))
+        draft = upload_meter_file(getattr(world, party), name, readings_csv(code, "2026-06-14 00:00", [5, 6]))
+        marks = {"header": "1", "shape": "readings", "column_0": "meter", "column_1": "start", "column_3": "delivered"}
+        yield Sample("meter-file-layout", (draft.pk,), (party,), post=marks | {"action": "preview"})
         gap = Finding.of(world.program).get(source=source)
         yield Sample("finding", (gap.pk,), (party,), post={"action": "accept", "reason": "Test"})
         server = {
