@@ -11,10 +11,12 @@ import stat
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
+from typing import Any
 
 import paramiko
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
+from paramiko.auth_handler import AuthOnlyHandler
 
 from drp.common.refusals import Refusal
 from metering.exchange.locations import ListedFile, Unreachable, Unreadable
@@ -59,8 +61,22 @@ def _from_pkcs8(text: str, passphrase: str) -> str:
     return key.private_bytes(*form).decode()
 
 
+class _SignIn(AuthOnlyHandler):
+    """paramiko makes the event that it waits on only after it has sent its request, and so misses a quick answer."""
+
+    _answered: threading.Event | None = None
+    auth_event = property(lambda self: self._answered, lambda self, event: None)
+
+    def send_auth_request(self, *arguments: Any, **options: Any) -> Any:
+        self._answered = threading.Event()
+        return super().send_auth_request(*arguments, **options)
+
+
 class _Transport(paramiko.ServiceRequestingTransport):
     """The plain transport asks for the sign-in service again at a second step, which some servers hang up on."""
+
+    def get_auth_handler(self) -> AuthOnlyHandler:
+        return _SignIn(self)
 
     def close(self) -> None:
         super().close()

@@ -1,7 +1,9 @@
 import os
+import time
 from datetime import timedelta
 from ipaddress import ip_network
 
+import paramiko
 import pytest
 
 from drp.common.clock import wall_now
@@ -22,7 +24,7 @@ from tests.metering.sftp_server import PASSWORD, SftpServer, asyncssh
 from tests.metering.shapes import found, read
 from tests.support.jobs import run_if_due
 
-SERVICE_REQUEST = 5  # An SSH message's number.
+SERVICE_REQUEST, USERAUTH_REQUEST = 5, 50  # SSH messages' numbers.
 DAY = "2026-06-10"
 FILE = readings_csv("M1", f"{DAY} 15:00", [1, 2])
 
@@ -87,6 +89,19 @@ def test_the_agents_files_are_collected_on_schedule_and_once(live, inbox, set_cl
     set_clock("2026-06-22 09:16")
     assert collect(live)["next.csv"] == "accepted"
     assert (Source.unscoped.count(), day_kwh(live, DAY, "M1")) == (3, {16: 1, 17: 2, 18: 3})
+
+
+def test_a_sign_in_that_is_answered_at_once_is_not_missed(live, server, tmp_path, monkeypatch):
+    send = paramiko.Transport._send_message
+
+    def send_and_dawdle(transport, message):
+        send(transport, message)
+        time.sleep(0.3 * (message.asbytes()[0] == USERAUTH_REQUEST))
+
+    monkeypatch.setattr(paramiko.Transport, "_send_message", send_and_dawdle)
+    save_endpoint(live.operator, server.settings())
+    drop(tmp_path, "good.csv", FILE)
+    assert collect(live) == {"good.csv": "accepted"}
 
 
 def test_a_file_is_taken_only_once_it_has_stopped_growing(live, inbox, set_clock):
