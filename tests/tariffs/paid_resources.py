@@ -37,7 +37,7 @@ class PaidResources(TariffSeason):
     | Aggregator | Resource    | Nominates | Facility                 | Usual kW | In events     |
     | Alder      | SCE1 · fast | 100       | Cold Store               | 500      | 450, 425, 400 |
     | Alder      | SCE1 · slow | 100       | Bakery and Dairy, a pool | 200 each | 180 each      |
-    | Birch      | SCE1 · fast | 300       | Ice Rink, no baseline    | 250      | 100           |
+    | Birch      | SCE1 · fast | 300       | Brewery, no baseline     | 250      | 100           |
     | Birch      | PGE3 · fast | 200       | Paper Mill               | 1000     | 800           |
 
     The dairy opts out of the second event. The operator has overridden energy_price with 0.4.
@@ -47,7 +47,7 @@ class PaidResources(TariffSeason):
         for name, by, meter, fields in [
             ("Bakery", self.aggregator, "B1", {"product": "slow", "method": "pool"}),
             ("Dairy", self.aggregator, "D1", {"product": "slow", "method": "pool"}),
-            ("Ice Rink", self.rival, "R7", {"method": "firm"}),
+            ("Brewery", self.rival, "C7", {"method": "firm"}),
         ]:
             self.enrol(name, by, "SCE1", [meter], **fields)
         for by, zone, product, kw in [
@@ -70,7 +70,7 @@ class PaidResources(TariffSeason):
         self.load_bonus(9, aggregator=self.rival.participant)
         self.at("08-20 09:00")
         self.read("M1", 0.5, 0.45, 0.425, 0.4)
-        for code, usual, low in [("B1", 0.2, 0.18), ("D1", 0.2, 0.18), ("R7", 0.25, 0.1), ("M2", 1, 0.8)]:
+        for code, usual, low in [("B1", 0.2, 0.18), ("D1", 0.2, 0.18), ("C7", 0.25, 0.1), ("M2", 1, 0.8)]:
             self.read(code, usual, low, low, low)
         self.issue()
         return self

@@ -86,7 +86,7 @@ def flags(season):
 def test_the_monitor_flags_a_nomination_above_the_load_and_pay_after_opting_out(season, client_of):
     found = {key: each.cents for key, each in flags(season).items()}
     # 50 of its 300 kW, of the resource's $1,048 and the rink's own $120.
-    assert found == {("Nomination above load", "Ice Rink"): 194_67, ("Paid though opted out", "Dairy"): 16_00}
+    assert found == {("Nomination above load", "Brewery"): 194_67, ("Paid though opted out", "Dairy"): 16_00}
     assert "nominated 300 kW" in Page(client_of(season.operator), season.url("monitor", month="2026-07")).text
 
 
@@ -142,7 +142,7 @@ def test_a_season_with_two_versions_replays_to_the_same_entries(season, tmp_path
     own = {"participant__name": "Alder Demand"} if exporter == "aggregator" else {}
     assert (replayed.refused, entries(replayed.program)) == ([], entries(season.program, **own))
     text = "".join(path.read_text() for path in (tmp_path / "out").rglob("*.*"))
-    assert [word in text for word in ("Birch", "Ice Rink", "Paper Mill", "R7", "bonus,9")] == [not own] * 5
+    assert [word in text for word in ("Birch", "Brewery", "Paper Mill", "C7", "bonus,9")] == [not own] * 5
     assert ("PGE3" in (tmp_path / "out" / "orders.jsonl").read_text()) == (not own)
     printed = io.StringIO()
     print_statements(Console(file=printed, width=120), replayed)

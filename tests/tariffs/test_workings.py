@@ -58,7 +58,7 @@ def test_each_given_name_says_where_it_came_from(season, opened):
     bonus = opened(resource=SLOW, charge="event_bonus")
     assert "Line 2 of the operator's table" in bonus.follow("bonus").text
     assert "The day-ahead prices of SCE1" in bonus.follow(BONUS_HOURS, "$100 per MWh").text
-    energy = opened(season.rival, facility=season.facility_id("Ice Rink"))
+    energy = opened(season.rival, facility=season.facility_id("Brewery"))
     assert all(each in energy.follow("energy_price").text for each in ("Unchecked", "own value, $0.5 per kWh"))
     saved = energy.follow("sum(hours, saved)", "100 kWh")
     assert "The facility's enrolment" in saved.follow("firm_level").text
