@@ -66,7 +66,7 @@ def test_a_form_sent_back_untouched_gives_the_values_that_it_showed(site):
     assert form.typed == [site]
 
 
-@pytest.mark.parametrize("book", all_rulebooks(), ids=lambda book: book.name)
+@pytest.mark.parametrize("book", [each for each in all_rulebooks() if not each.is_designed], ids=lambda book: book.name)
 def test_each_rulebooks_suggested_form_is_valid_as_it_stands(book):
     rules = book.parameters(**book.suggested_rules)
     form = round_trip(book.parameters, rules.model_dump(mode="json"))

@@ -34,7 +34,8 @@ def test_any_baseline_method_can_be_tried_on_any_program(rulebook, client_of):
     client = client_of(season.operator)
     assert client.get(season.url("baseline-accuracy")).status_code == 200
     event = ("2026-07-15", season.cold_store.facility_id)
-    assert client.get(season.url("event", *event)).context["baseline"].wh["16"] == 3_000_000
+    assert season.baseline_mw("07-15", 16) == 3
+    assert season.url("baseline", *event) in client.get(season.url("event", *event)).text
     assert "3,000.000" in client.get(season.url("baseline", *event)).text
 
 

@@ -174,7 +174,8 @@ def test_each_coming_event_has_its_initial_baseline(season, client_of):
     run_baselines(season.program)
     client = client_of(season.aggregator)
     listed = Page(client, season.url("initial-baselines"))
-    assert "Thu 20 Aug 2026 1 to 2 pm 1 500 500 Cold Store Thu 20 Aug 2026 5 to 7 pm" in listed.text
+    assert "Cold Store Thu 20 Aug 2026 1 to 2 pm 1 500 500" in listed.text
+    assert "Cold Store Thu 20 Aug 2026 5 to 7 pm 1 500 500" in listed.text
     assert "It is not adjusted: 3 to 4 pm lacks a reading on the day" in listed.follow("Cold Store").text
     today = Page(client, season.url("event-day", "2026-08-20"))
     assert "1 to 2 pm and 5 to 7 pm" in today.text
