@@ -1,8 +1,11 @@
 """Settlement's slow work, which its pages ask a worker for."""
 
 import json
+import re
 from abc import abstractmethod
+from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from typing import Literal
 
 from django.template.loader import render_to_string
@@ -12,6 +15,7 @@ from drp.common.overrides import parse_overrides
 from drp.common.progress import Progress, stage
 from drp.common.refusals import Refusal
 from drp.common.snapshots import snapshot
+from drp.tariffs.description import with_unit
 from registration.actors import Actor
 from registration.background.work import Gives, Result, Work
 from registration.models import Program
@@ -131,8 +135,19 @@ class WhatIf(DocumentWork):
 
     def build(self, actor: Actor, progress: Progress) -> tuple[Document, str]:
         result = what_if(actor, self.month, parse_overrides(self.assignments), self.method, progress=progress)
-        changes = [*self.assignments, *([f"the {self.method} baseline"] if self.method else [])]
+        changes = [*self._in_words(actor.program), *([f"the {self.method} baseline"] if self.method else [])]
         return comparison_document(result, "What if", f"With {'; '.join(changes) or 'no change'}."), "what-if"
+
+    def _in_words(self, program: Program) -> Iterator[str]:
+        """An assignment that the page has no field for stays as it was typed."""
+        find = settlement_rules(program).settings
+        settings = {each.path: each for each in find(program, self.month)} if find else {}
+        for assignment in self.assignments:
+            path, _, value = (part.strip() for part in assignment.partition("="))
+            if (setting := settings.get(path)) and re.fullmatch(r"-?[0-9]{1,12}(\.[0-9]{1,12})?", value):
+                yield f"{setting.words} at {with_unit(Decimal(value), setting.unit)}"
+            else:
+                yield assignment
 
 
 class Comparison(DocumentWork):

@@ -178,12 +178,17 @@ class ExplainedBaseline(NamedTuple):
 
 
 class Setting(NamedTuple):
-    """A number that a what-if offers to change. `path` is `name` or `name.key`."""
+    """A number that a what-if offers to change. `path` is `name` or `name.key`, and `words` is that said plainly."""
 
     path: str
-    label: str
+    words: str
+    unit: str
     value: Decimal
     about: str
+
+    @property
+    def label(self) -> str:
+        return f"{self.words[:1].upper()}{self.words[1:]}{f' ({self.unit})' if self.unit else ''}"
 
 
 class Risk(NamedTuple):

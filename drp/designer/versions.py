@@ -7,7 +7,7 @@ from typing import Any
 
 from drp.common.hours import DAY, month_of, next_month
 from drp.common.refusals import Refusal
-from drp.tariffs.differences import amounts, differences, value_differences
+from drp.tariffs.differences import amounts, differences, undone, value_differences
 from drp.tariffs.reading import read_tariff, usable_tariff
 from drp.tariffs.tariff import Tariff
 from markets.models import InputLine, KwNomination, ResourceEvent
@@ -97,8 +97,13 @@ def publish(actor: Actor, text: str, month: date) -> Effects:
         if before.tariff == text and not before.model_extra:
             raise Refusal("duplicate", f"That tariff is already the one for {day:%B %Y}.")
         effects = Effects()
-        effects.say(*_when(program, day))
+        later = [each for each in versions_of(program) if each.from_date > day]
+        effects.say(*_when(program, day, later))
         effects.say(*differences(before.terms.file, new.file) or ["No term changes."])
+        if later:
+            undoing = f"The version of {later[0].from_date:%B %Y} does not keep this change. From then:"
+            for each in undone(before.terms.file, new.file, later[0].tariff.file):
+                effects.warn(f"{undoing} {each}")
         effects.warn(*_dropped(before))
         rule_changes.replace_rules(actor, day, {"tariff": text}, is_afresh=is_afresh)
         if is_afresh:
@@ -143,16 +148,18 @@ def _check_inputs(program: Program, new: Tariff) -> None:
             raise Refusal("in-use", f"Values of {name} are loaded for each {grains[name]}. Give the input a new name.")
 
 
-def _when(program: Program, day: date) -> Iterator[str]:
-    versions = versions_of(program)
-    later = next((each for each in versions if each.from_date > day), None)
-    until = f", until version {later.number} starts on {day_in_words(later.from_date)}" if later else ""
+def _when(program: Program, day: date, later: list[Version]) -> Iterator[str]:
+    # By month, since publishing changes the numbers of the later versions.
+    months = [f"{each.from_date:%B %Y}" for each in later]
+    until = f", until the version of {months[0]} starts" if later else ""
     if day == program.first_date:
         yield f"It is in force from the program's start, {day_in_words(day)}{until}, in place of the first version."
-        return
-    yield f"It is in force from {day:%B %Y}{until}. Earlier months keep the version that they have."
-    if any(each.from_date == day for each in versions):
-        yield "It replaces the version that was to start then."
+    else:
+        yield f"It is in force from {day:%B %Y}{until}. Earlier months keep the version that they have."
+        if any(each.from_date == day for each in versions_of(program)):
+            yield "It replaces the version that was to start then."
+    if len(later) > 1:
+        yield f"The later versions stay as they are: {listed(months)}."
 
 
 def _dropped(before: Rules) -> Iterator[str]:

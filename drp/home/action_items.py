@@ -9,7 +9,7 @@ from django.template.defaultfilters import pluralize
 
 from drp.common.display import countdown, money
 from drp.common.hours import DAY
-from drp.operations.health import job_health
+from drp.operations.health import troubled_jobs
 from drp.operations.job_failures import failures
 from markets.models import FailedStep
 from markets.rulebook import Window, market_rules
@@ -136,7 +136,7 @@ def _operations(actor: Actor) -> Iterator[ActionItem]:
     program = actor.program
     failing_jobs = list(failures().filter(program=program).order_by("name").values_list("name", flat=True))
     failed_steps = FailedStep.visible_to(actor).order_by("day", "pk")[:3]
-    unwell = sum(not job.is_well and job.name not in failing_jobs for job in job_health())
+    unwell = sum(job.name not in failing_jobs for job in troubled_jobs())
     yield from _counted("bad", unwell, "clock {job is,jobs are} failing or late", page_url(program, "health"))
     for name in failing_jobs:
         if not (name == "run-markets" and failed_steps):

@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args
 
 import redis
 from django.conf import settings
-from django.db import DatabaseError, InterfaceError
+from django.db import DatabaseError, InterfaceError, connection
 from django.db.models import Count, Min
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
@@ -26,6 +26,7 @@ QUEUES: tuple[str, ...] = get_args(Queue)
 # For each part, how long beyond its own pace a job may go without a round. A batch's may wait behind long work.
 GRACE_SECONDS = {"notices": 60, "batch": 1800}
 LONGEST_WAIT_SECONDS = 300
+FIRST_ROUND_SECONDS = 300
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,22 @@ def _health_of(job: Job, run: JobRun, fails_for_all: bool) -> JobHealth:
     return JobHealth(
         job.name, part, job.every_seconds, age, "failing" if has_failed else "overdue" if is_overdue else "ok"
     )
+
+
+def troubled_jobs() -> list[JobHealth]:
+    """Those to alarm a user with: not one that awaits its first round just after a start. Probes allow no such time."""
+    unwell = [job for job in job_health() if not job.is_well]
+    waiting = [job for job in unwell if job.state == "overdue" and job.age_seconds is None]
+    if waiting and _seconds_since_start() < FIRST_ROUND_SECONDS:
+        return [job for job in unwell if job not in waiting]
+    return unwell
+
+
+def _seconds_since_start() -> float:
+    """Since Postgres started or was last migrated. Neither depends on beat, nor on a web process being replaced."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT now() - greatest(pg_postmaster_start_time(), max(applied)) FROM django_migrations")
+        return float(cursor.fetchone()[0].total_seconds())
 
 
 def notice_wait_seconds() -> int:

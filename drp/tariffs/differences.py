@@ -14,6 +14,8 @@ from drp.tariffs.mistakes import listed
 from drp.tariffs.tables import OTHER, TariffFile
 
 Terms = dict[str, str]
+# Where in the tariff a change is, from its table inwards, and the sentence for it.
+Change = tuple[tuple[str, ...], str]
 NONE = "none"
 LONG_TEXT = 60
 CONTEXT_WORDS = 3
@@ -117,10 +119,24 @@ def _kind_terms(kind: tables.EventKind) -> dict[str, Any]:
 
 def differences(old: TariffFile, new: TariffFile) -> list[str]:
     """A sentence for each, the rates first. Comments and the order of the file make none."""
-    found = [sentence for table in ("parameters", *NOUNS) for sentence in _of_table(table, old, new)]
-    general = [f"{label[0].upper()}{label[1:]}: {moved}" for label, moved in _moved(*map(program_terms, (old, new)))]
-    examples = ["The worked examples are changed."] if old.examples != new.examples else []
-    return list(dict.fromkeys([*found, *general, *examples]))
+    return list(dict.fromkeys(sentence for _, sentence in _changes(old, new)))
+
+
+def undone(old: TariffFile, new: TariffFile, later: TariffFile) -> list[str]:
+    """The differences from `new` to `later` in those terms that `new` changes."""
+    changed = [place for place, _ in _changes(old, new) if place != ("examples",)]
+    # Two places overlap if one lies within the other.
+    found = (words for place, words in _changes(new, later) if any(all(map(eq, place, each)) for each in changed))
+    return list(dict.fromkeys(found))
+
+
+def _changes(old: TariffFile, new: TariffFile) -> Iterator[Change]:
+    for table in dict.fromkeys(("parameters", *NOUNS)):
+        yield from _of_table(table, old, new)
+    for label, moved in _moved(*map(program_terms, (old, new))):
+        yield (label,), f"{label[0].upper()}{label[1:]}: {moved}"
+    if old.examples != new.examples:
+        yield ("examples",), "The worked examples are changed."
 
 
 def _moved(before: Terms, after: Terms) -> Iterator[tuple[str, str]]:
@@ -145,34 +161,54 @@ def _shared(old: list[str], new: list[str]) -> int:
     return sum(takewhile(bool, map(eq, old, new)))
 
 
-def _of_table(table: str, old: TariffFile, new: TariffFile) -> Iterator[str]:
+def _renamed(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, str]:
+    """The old name of each new entry that has the terms of one that has gone."""
+    gone, found = [name for name in before if name not in after], {}
+    for name in (each for each in after if each not in before):
+        if was := next((each for each in gone if entry_terms(before[each]) == entry_terms(after[name])), None):
+            gone.remove(was)
+            found[name] = was
+    return found
+
+
+def _of_table(table: str, old: TariffFile, new: TariffFile) -> Iterator[Change]:
     before, after, noun = getattr(old, table), getattr(new, table), NOUNS[table]
-    yield from (f"The {noun} {name} is removed." for name in before if name not in after)
+    # Stored data goes by the names in the other tables, so there a new name is a new entry.
+    renamed = _renamed(before, after) if table == "figures" else {}
+    for name in before:
+        if name not in after and name not in renamed.values():
+            yield (table, name), f"The {noun} {name} is removed."
     for name, entry in after.items():
         terms = entry_terms(entry)
-        if name not in before:
+        if was := renamed.get(name):
+            yield from (((table, each), f"The {noun} {was} is renamed {name}.") for each in (was, name))
+        elif name not in before:
             given = "; ".join(f"{label}: {words.rstrip('.')}" for label, words in terms.items() if words != NONE)
-            yield f"The {noun} {name} is added{given and f' ({given})'}."
+            yield (table, name), f"The {noun} {name} is added{given and f' ({given})'}."
         elif before[name] != entry:
             for label, moved in _moved(entry_terms(before[name]), terms):
                 if label == "value":
-                    yield from value_differences(name, before[name], entry)
+                    yield from _of_value(name, before[name], entry)
                 else:
-                    yield f"{name}, {label}: {moved}"
+                    yield (table, name, label), f"{name}, {label}: {moved}"
 
 
 def value_differences(name: str, old: tables.Parameter, new: tables.Parameter) -> Iterator[str]:
     """`capacity_price: $8 → $9 per kW-month`, or one such for each key of a table."""
-    before, after = old.value, new.value
+    return (sentence for _, sentence in _of_value(name, old, new))
+
+
+def _of_value(name: str, old: tables.Parameter, new: tables.Parameter) -> Iterator[Change]:
+    before, after, place = old.value, new.value, ("parameters", name, "value")
     if old.unit != new.unit or old.by != new.by or isinstance(before, dict) != isinstance(after, dict):
-        yield f"{name}: {amounts(old)} → {amounts(new)}"
+        yield place, f"{name}: {amounts(old)} → {amounts(new)}"
     elif isinstance(before, dict) and isinstance(after, dict):
         for key in before | after:
             was, will = (each.get(key, each.get(OTHER)) for each in (before, after))
             if was != will:
-                yield f"{name} for {key_words(new.by, key)}: {_step(was, will, new.unit)}"
+                yield (*place, key), f"{name} for {key_words(new.by, key)}: {_step(was, will, new.unit)}"
     elif isinstance(before, Decimal) and isinstance(after, Decimal) and before != after:
-        yield f"{name}: {_step(before, after, new.unit)}"
+        yield place, f"{name}: {_step(before, after, new.unit)}"
 
 
 def _step(was: Decimal | None, will: Decimal | None, unit: str) -> str:

@@ -21,6 +21,7 @@ from drp.tariffs.tariff import Tariff
 
 MOST_BYTES = 200_000
 TOO_LARGE = f"A tariff file has at most {MOST_BYTES:,} bytes."
+NOT_A_TARIFF = "It is not a tariff file: its text is not TOML, and its name does not end in .toml."
 FILE_NAME = "tariff.toml"
 TOML = "application/toml"
 
@@ -30,7 +31,13 @@ def tariff_text(stream: IO[bytes], file_name: str, warnings: list[str]) -> str:
     data = stream.read(MOST_BYTES + 1)
     if len(data) > MOST_BYTES:
         raise BadTariff(file_name, [Mistake(TOO_LARGE)])
-    return plain_text(decode_text(file_name, data, warnings))
+    text = plain_text(decode_text(file_name, data, warnings))
+    if not file_name.lower().endswith(".toml"):
+        try:
+            read_tables(text)
+        except BadTariff:
+            raise BadTariff(file_name, [Mistake(NOT_A_TARIFF)]) from None
+    return text
 
 
 def usable_tariff(text: str, file_name: str = FILE_NAME) -> Tariff:

@@ -106,7 +106,7 @@ def record_payment(actor: Actor, invoice: Invoice, paid_date: date | None, refer
 
 
 def invoice_lines(invoice: Invoice) -> list[tuple[str, int]]:
-    """What it is made of, in cents, and last its balance."""
+    """What it is made of, in cents, and last its balance. What is payable has no sign, since its words say who pays."""
     statement = invoice.statement
     lines = [(f"Statement for {statement.month:%B %Y}, version {statement.version}", statement.cents)]
     if invoice.invoiced_cents:
@@ -115,7 +115,7 @@ def invoice_lines(invoice: Invoice) -> list[tuple[str, int]]:
         lines.append((f"Brought forward from {invoice.brought_from}", invoice.brought_from.cents))
     if invoice.is_carried and not invoice.paid_date:
         return [*lines, ("Balance carried forward", invoice.cents)]
-    lines.append((f"Payable {'by' if invoice.cents < 0 else 'to'} {statement.participant_name}", invoice.cents))
+    lines.append((f"Payable {'by' if invoice.cents < 0 else 'to'} {statement.participant_name}", abs(invoice.cents)))
     if invoice.paid_date:
-        lines += [(f"Less what was paid on {invoice.paid_date:%-d %b %Y}", -invoice.cents), ("Left to pay", 0)]
+        lines += [(f"Less what was paid on {invoice.paid_date:%-d %b %Y}", -abs(invoice.cents)), ("Left to pay", 0)]
     return lines

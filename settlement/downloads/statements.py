@@ -35,7 +35,7 @@ def statement_document(actor: Actor, statement: Statement, ending: str) -> Docum
         tables = [_entries(statement) if detailed else _zones(statement)]
     else:
         tables = [*([_invoice(invoice)] if invoice else []), _charges(statement)]
-        tables += [_customers(statement), _facilities(statement)] if detailed else [_zones(statement)]
+        tables += [*_customers(statement, ending), _facilities(statement)] if detailed else [_zones(statement)]
         if detailed and is_restated(statement):
             tables.append(_differences(statement, each_entry=ending == "xlsx"))
         if detailed and ending == "xlsx":
@@ -98,12 +98,13 @@ def _zones(statement: Statement) -> Table:
     return _summed("By zone", ["Zone", "Charge"], rows, statement.total_cents)
 
 
-def _customers(statement: Statement) -> Table:
-    rows = [
-        [row["customer"] or row["resource_name"] or "No customer", Cents(row["total"])]
-        for row in lines.by_customer(statement)
-    ]
-    return _summed("By customer", [lines.owners_heading(statement, "customer")], rows, statement.total_cents)
+def _customers(statement: Statement, ending: str) -> list[Table]:
+    """With no customer it would repeat the next table. A workbook always has the same sheets."""
+    found = list(lines.by_customer(statement))
+    if ending == "pdf" and not any(row["customer"] for row in found):
+        return []
+    rows = [[row["customer"] or row["resource_name"] or "No customer", Cents(row["total"])] for row in found]
+    return [_summed("By customer", [lines.owners_heading(statement, "customer")], rows, statement.total_cents)]
 
 
 def _facilities(statement: Statement) -> Table:

@@ -24,6 +24,7 @@ from settlement.billing.balance import balance_of
 from settlement.billing.disputed_lines import returned_twice
 from settlement.billing.issue_plans import IssuePlan
 from settlement.billing.issuing import Standing, checklist, next_issue, standing_of, standings, waits_for
+from settlement.billing.month_findings import month_findings
 from settlement.billing.zone_payers import sponsored_zones
 from settlement.ledger import current_settlements
 from settlement.models import Statement, Status
@@ -103,9 +104,13 @@ def _issue(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
         if plan is None:
             raise Refusal("nothing-to-issue", f"{standing.month:%B %Y} has nothing that can be issued today.")
         check_seen(request, _to_issue(plan))
-        effects = [*returned_twice(actor.program, standing.month), *sponsored_zones(standing.settlement), *plan.effects]
+        findings = month_findings(actor.program, standing.month)
+        warnings = [*returned_twice(actor.program, standing.month), *sponsored_zones(standing.settlement)]
+        warnings += findings.warnings
+        effects, details = [*warnings, *plan.effects], {"warnings": warnings, "findings": findings}
         title = f"Issue the {plan.status} statements of {standing.month:%B %Y}?"
-        if question := ask_first(request, title, effects, button="Issue them"):
+        template = "settlement/issue_question.html"
+        if question := ask_first(request, title, effects, button="Issue them", template=template, details=details):
             return question
     except Refusal as refusal:
         messages.error(request, with_rule(refusal))
@@ -146,6 +151,7 @@ def _show(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
         "tone": Status(standing.reached).tone,
         "next_step": _next_step(standing),
         "lacking": lacking,
+        "findings": month_findings(program, standing.month),
         "has_workings": settlement_rules(program).has_workings,
         "sides": [
             ("Money in", linked(balance.money_in), balance.cents_in),

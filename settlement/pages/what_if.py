@@ -45,7 +45,7 @@ class WhatIfForm(forms.Form):
             del fields["rules"]
         for path, (setting, month) in self.settings.items():
             value = f"{setting.value:f}"
-            about = f"{value} in {month:%B %Y}. {setting.about}"
+            about = f"Leave it empty to keep {value}, from the tariff in force in {month:%B %Y}. {setting.about}"
             fields[f"set.{path}"] = forms.DecimalField(label=setting.label, required=False, help_text=about)
             fields[f"set.{path}"].widget.attrs["placeholder"] = value
 

@@ -74,3 +74,15 @@ def test_a_server_that_is_gone_is_named(report, settings, tmp_path):
     assert (report()["status"], report()["redis"]) == ("failing", "unreachable")
     with connection.execute_wrapper(refuse):
         assert report()["postgres"] == "unreachable"
+
+
+def test_the_home_page_allows_time_for_a_first_round_but_not_for_ever(live, client_of, monkeypatch):
+    def home(grace):
+        monkeypatch.setattr("drp.operations.health.FIRST_ROUND_SECONDS", grace)
+        return client_of(live.operator).get(f"/programs/{live.program.slug}/").text
+
+    assert "failing or late" not in home(10**9)
+    assert f"{len(all_jobs())} clock jobs are failing or late" in home(0)
+    JobRun.objects.create(name="settle", failed_at=wall_now())
+    JobRun.objects.create(name="send-notices", finished_at=wall_now() - timedelta(hours=1))
+    assert "2 clock jobs are failing or late" in home(10**9)

@@ -40,12 +40,12 @@ def changes(result, name="Alder Demand"):
 def test_a_what_if_offers_each_parameter_with_its_value(season, client_of):
     client = client_of(season.operator)
     form = Page(client, season.url("what-if", month="nothing")).text
-    assert "capacity_price, slow ($/kW-month)" in form
+    assert "Capacity price for slow ($/kW-month)" in form
     assert "2026. For each kWh saved." in form
     answer = client.fetch(
         season.url("what-if", month="2026-07-01", **{"set.capacity_price.slow": "12"})
     ).content.decode()
-    assert "With capacity_price.slow = 12." in answer
+    assert "With capacity price for slow at $12 per kW-month." in answer
     assert "$1,110.00" in answer
 
 

@@ -1,5 +1,6 @@
 """Making a program from a tariff, designing it, and publishing its versions."""
 
+import re
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -294,3 +295,31 @@ def test_the_api_checks_adds_and_gives_a_version(season):
 
 def test_a_backup_has_the_draft(db):
     assert Draft._meta.db_table in catalog.own_tables(catalog.stored_models())
+
+
+def test_a_later_version_is_named_by_its_month_with_the_changes_that_it_undoes(season, tab):
+    assert "not in force yet" not in words(tab("tariff-designer"))
+    versions.publish(season.operator, DEARER.replace("longest = 4", "longest = 3"), SEPTEMBER)
+    draft(season, SIMPLE.replace("value = 8,", "value = 11,").replace("600.00", "825.00"))
+    asked = tab("publish-tariff").press("Review and publish", {"day": str(AUGUST)})
+    assert "until the version of September 2026 starts" in words(asked)
+    assert "September 2026 does not keep this change. From then: capacity_price: $11 → $9" in words(asked)
+    assert words(asked).count("does not keep") == 1
+    asked.press("Publish it")
+    assert "This is the version of September 2026" in words(tab("tariff-designer"))
+
+
+def test_a_figure_with_a_new_name_and_the_same_terms_is_said_to_be_renamed(season):
+    said = versions.publish(season.operator, re.sub(r"\bperformance\b(?! [a-z])", "score", SIMPLE), AUGUST).sentences
+    assert "The figure performance is renamed score." in said
+    assert not [each for each in said if "is removed" in each or "is added" in each]
+
+
+def test_a_meter_file_is_refused_as_not_a_tariff_file(tab):
+    def offer(text, name):
+        return tab("draft-file").press("Replace the draft", {"file": upload(text, name)})
+
+    refused = offer("meter,start,kwh\nM1,2026-06-01 00:00,200\n", "meters.csv")
+    assert ("not a tariff file" in refused.text, refused.has("Replace it")) == (True, False)
+    assert offer("title = \n", "broken.TOML").has("Replace it")
+    assert offer(DEARER, "tariff.txt").has("Replace it")

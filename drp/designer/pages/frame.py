@@ -13,6 +13,7 @@ from drp.designer.drafts import MOVED, has_tariff, published_text
 from drp.designer.models import Draft
 from drp.designer.pages.chart import pay_chart
 from drp.designer.parts import PARTS, part_with
+from drp.designer.versions import versions_of
 from drp.tariffs.description import describe, warnings
 from drp.tariffs.differences import differences
 from drp.tariffs.mistakes import MOST_TOLD, Mistake
@@ -57,6 +58,7 @@ def show(request: HttpRequest, actor: Actor, text: str, template: str, context: 
     beside: dict[str, Any] = {
         "draft": draft,
         "stored": Draft.of(program).defer("text").first(),
+        "latest": versions_of(program)[-1],
         "stamp": stamp(text),
         "parts": [(part, part in troubled) for part in PARTS.values()],
         "mistakes": [(each, _place_of(program, draft, each)) for each in draft.mistakes[:MOST_TOLD]],

@@ -20,12 +20,12 @@ def settings_of(program: Program, month: date) -> list[Setting]:
     rules, found = month_rules(program.calendar, month), []
     for name, value in rules.parameter_values.items():
         each = rules.terms.file.parameters[name]
-        unit = f" ({each.unit})" if each.unit else ""
+        words = name.replace("_", " ")
         if isinstance(value, Mapping):
             found += [
-                Setting(f"{name}.{key}", f"{name}, {key_name(each.by, key)}{unit}", number, each.about)
+                Setting(f"{name}.{key}", f"{words} for {key_name(each.by, key)}", each.unit, number, each.about)
                 for key, number in value.items()
             ]
         else:
-            found.append(Setting(name, f"{name}{unit}", value, each.about))
+            found.append(Setting(name, words, each.unit, value, each.about))
     return found
