@@ -115,7 +115,7 @@ def test_a_pjm_economic_bid_is_refused_mended_cleared_and_paid(season_of, market
     statement_shows(page, season, f"${2 * (90 + 60)}.00")
 
 
-def test_a_proxy_demand_bid_is_paid_and_its_month_shown_without_the_cap(season_of, market_of):
+def test_a_proxy_demand_bid_is_paid_and_its_month_shown_without_the_cap(season_of, market_of, worker_thread):
     season = season_of("caiso-pdr").at("07-14 09:00")
     season.meter(None, {"07-15": dict.fromkeys([12, 13, 14], "4.5")}, first="07-15", last="07-15")
     page = market_of(season, season.aggregator)

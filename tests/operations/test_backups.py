@@ -173,8 +173,9 @@ def test_a_database_that_drp_never_ran_on_is_not_backed_up(empty, tmp_path):
 
 
 def test_a_restore_never_overwrites(at_original):
+    before = contents()
     assert "already has users or programs" in drp("restore", at_original.file, status=1)
-    assert contents() == at_original.contents
+    assert contents() == before
 
 
 def test_a_restore_waits_for_the_stack_to_be_stopped(original, empty):
