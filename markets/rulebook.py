@@ -188,6 +188,7 @@ class MarketRules:
     `resources(actor, day)` are those that the actor sees, where events are called by resource.
     `uses(program, thing)` is false where a program's own rules have no use for `prices` or `baselines`.
     `event_buttons(actor, event)` lead to what the actor may do to an event, or with None to calling one.
+    `who_calls(actor)` tells one who cannot call events who can.
     """
 
     actions: Sequence[Action]
@@ -207,6 +208,7 @@ class MarketRules:
     resources: Callable[[Actor, date], Sequence[ResourceState]] = lambda actor, day: ()
     uses: Callable[[Program, Literal["prices", "baselines"]], bool] = lambda program, thing: True
     event_buttons: Callable[[Actor, Any], Sequence[Task]] = lambda actor, event: ()
+    who_calls: Callable[[Actor], str] = lambda actor: ""
 
     def action(self, name: str) -> Action | None:
         return next((action for action in self.actions if action.name == name), None)

@@ -1,7 +1,7 @@
 """Template filters for figures, available in every template."""
 
 import re
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 
 from django import template
@@ -70,3 +70,7 @@ def countdown(instant: datetime, now: datetime) -> str:
 
 
 register.filter("hours", describe_hours)
+
+
+def full_day(day: date) -> str:
+    return f"{day:%a} {day.day} {day:%b %Y}"

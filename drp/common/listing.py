@@ -64,7 +64,7 @@ class Column:
         if isinstance(value, datetime):
             return display.when(value)
         if isinstance(value, date):
-            return f"{value:%a} {value.day} {value:%b %Y}"
+            return display.full_day(value)
         return display.MISSING if value in (None, "") else value
 
     def exported(self, row: Any) -> Any:

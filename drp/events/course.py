@@ -34,7 +34,7 @@ from notifications.models import Notice
 from notifications.notices.kinds import Kind
 from registration.actors import Actor
 from registration.roles import Role
-from settlement.analysis.performance import hours_seen
+from settlement.analysis.performance import hours_seen, sees_nominations
 from settlement.ledger import current_settlement, held_by, rows_of
 from settlement.models import Entry, Performance, Settlement
 from settlement.models.performance import UNMEASURED
@@ -121,6 +121,12 @@ class Course:
         return _by_facility(self.hours).annotate(**self._called()).order_by("facility__name")
 
     @property
+    def has_hours_to_come(self) -> bool:
+        """Whether it runs on past those that are firm, as where each hour has its own notice."""
+        ends = [each["until_at"] for each in self.resources if not each["cancelled"]]
+        return bool(ends) and max(*ends, self.actor.program.now()) < self.event.seen_end_at
+
+    @property
     def opt_outs(self) -> QuerySet[OptOut]:
         return OptOut.visible_to(self.actor).filter(event=self.event.pk)
 
@@ -178,6 +184,25 @@ class Course:
     @property
     def results(self) -> QuerySet[Any, Any]:
         return _with_results(_by_facility(self.performance)).order_by("facility__name")
+
+    @cached_property
+    def nominated_resources(self) -> QuerySet[ResourceEvent]:
+        """Once it is judged, those that were nominated as a whole, so that no facility has kW of its own."""
+        hours = self.results_by_hour
+        if not hours or any(row["called"] for row in hours) or not sees_nominations(self.actor):
+            return ResourceEvent.unscoped.none()
+        own = ResourceEvent.visible_to(self.actor).filter(event=self.event.pk, is_cancelled=False, kw__isnull=False)
+        return own.select_related("aggregator").order_by("aggregator__name", "zone", "choices")
+
+    @cached_property
+    def _delivered_by_facility(self) -> dict[int, int]:
+        return dict(self.performance.exclude(delivered_wh=None).values_list("facility").annotate(Sum("delivered_wh")))
+
+    def delivered_w(self, resource: ResourceEvent) -> int | None:
+        """The mean over its hours, or None if none of its facilities has a baseline."""
+        delivered = self._delivered_by_facility
+        own = [delivered[pk] for pk in resource.facility_ids if pk in delivered]
+        return round(Decimal(sum(own)) / ((resource.end_at - resource.start_at) // HOUR)) if own else None
 
     @property
     def entries(self) -> QuerySet[Entry, Any]:

@@ -68,7 +68,8 @@ def event_list(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("Where", seen.describe_place),
         Column("State", lambda row: seen.state_of(row, now).label, tone=lambda row: seen.state_of(row, now).tone),
     ]
-    empty = "No event matches those choices." if chosen else "No event yet. Each appears here once it is called."
+    none_yet = f"No event yet. Each appears here once it is called. {market_rules(program).who_calls(actor)}".strip()
+    empty = "No event matches those choices." if chosen else none_yet
     ordered = rows.order_by(to_come.asc(nulls_last=True), "-seen_start_at", "-pk")
     context = {
         "title": "Events",
@@ -88,6 +89,7 @@ def event_record(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBas
     context: dict[str, Any] = {
         "event": event,
         "time": seen.describe_time(program, event),
+        "kind": seen.telling_kind(event.kind),
         "place": seen.describe_place(event),
         "state": seen.state_of(event, program.now()),
     }

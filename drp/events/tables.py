@@ -9,6 +9,7 @@ from django.http import HttpRequest
 from drp.common.listing import Column, Listing
 from drp.events.course import Course
 from markets.events.seen import describe_span
+from markets.models import ResourceEvent
 from markets.rulebook import market_rules
 from notifications.pages.notices import notice_columns, with_counts
 from registration.access import page_url
@@ -103,9 +104,32 @@ def notices(request: HttpRequest, course: Course) -> Listing:
     return Listing(request, "notices", rows, columns, ["recipient__name", "summary"], empty)
 
 
+def resource_results(request: HttpRequest, course: Course) -> Listing:
+    notation = course.actor.program.notation
+
+    def nominated_w(row: ResourceEvent) -> int:
+        return int((row.kw or 0) * 1000)
+
+    def share(row: ResourceEvent) -> str:
+        delivered = course.delivered_w(row)
+        return "" if delivered is None or not nominated_w(row) else f"{100 * delivered / nominated_w(row):.0f}%"
+
+    columns = [
+        *_aggregator(course, "aggregator__name"),
+        Column("Resource", lambda row: " · ".join((row.zone, *row.choices)), sort="zone"),
+        Column(f"Nominated ({notation.power_unit})", nominated_w, notation.column_kind, sort="kw"),
+        Column(f"Delivered ({notation.power_unit})", course.delivered_w, notation.column_kind),
+        Column("Share delivered", share, "number"),
+    ]
+    rows, version = course.nominated_resources, course.settlement and course.settlement.pk
+    empty = "There is no result for a whole resource."
+    return Listing(request, "results by resource", rows, columns, ["aggregator__name", "zone"], empty, version)
+
+
 def results(request: HttpRequest, course: Course) -> Listing:
     notation = course.actor.program.notation
-    sums = ("Baseline", "Metered", *["Called"] * sees_nominations(course.actor), "Delivered")
+    has_called = sees_nominations(course.actor) and not course.nominated_resources.exists()
+    sums = ("Baseline", "Metered", *["Called"] * has_called, "Delivered")
     columns = [
         *_facility(course),
         *(Column(f"{name} ({notation.energy_unit})", name.lower(), notation.column_kind) for name in sums),
@@ -181,6 +205,7 @@ TABLES: dict[str, Callable[[HttpRequest, Course], Listing]] = {
     "facilities": facilities,
     "opt-outs": opt_outs,
     "notices": notices,
+    "resource-results": resource_results,
     "results": results,
     "charges": charges,
     "entries": entries,

@@ -74,7 +74,13 @@ def calls(actor: Actor) -> Calls:
         _in_watts(actor, hours),
         bool(market_rules(program).registered_mw) and actor.role != Role.ESP and events.filter(mw=0).exists(),
         [
-            Listed(each.pk, seen.describe_time(program, each), seen.describe_place(each), each.kind, state)
+            Listed(
+                each.pk,
+                seen.describe_time(program, each),
+                seen.describe_place(each),
+                seen.telling_kind(each.kind),
+                state,
+            )
             for each, state in ((each, seen.state_of(each, program.now())) for each in first)
         ],
         listed.count() - MOST_EVENTS if len(first) == MOST_EVENTS else 0,

@@ -104,7 +104,7 @@ def _nominations(file: TariffFile) -> Iterator[str]:
 
 
 def _events(file: TariffFile) -> Iterator[str]:
-    yield f"Events are called by {listed((_CALLERS[role] for role in file.called_by), 'or')}."
+    yield describe_callers(file)
     for name, kind in file.events.items():
         yield describe_kind(name, kind)
     if limits := _limits(file.limits):
@@ -121,6 +121,10 @@ def describe_days(days: Iterable[str] | None) -> str:
     names = [day_name[number] for number in numbers]
     span = f"{names[0]} to {names[-1]}" if 2 < len(numbers) == numbers[-1] - numbers[0] + 1 else listed(names)
     return f"{span}, and holidays" if "holiday" in chosen else f"{span}, but not holidays"
+
+
+def describe_callers(file: TariffFile) -> str:
+    return f"Events are called by {listed((_CALLERS[role] for role in file.called_by), 'or')}."
 
 
 def describe_kind(name: str, kind: EventKind) -> str:

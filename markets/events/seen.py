@@ -12,7 +12,7 @@ from django.db.models.functions import Cast
 
 from drp.common.hours import clock_period
 from markets.days import clock_hours
-from markets.models import Event, EventNotice, EventShare, OptOut, Order
+from markets.models import Event, EventNotice, EventShare, OptOut, Order, ResourceEvent
 from markets.models.hours import exact_mw
 from markets.rulebook import market_rules
 from notifications.models import Notice
@@ -44,6 +44,7 @@ def events_seen(actor: Actor) -> QuerySet[Any]:
     An aggregator thus learns of no hour that it has not been told of, and of no change to another's resources.
     """
     shares = EventShare.visible_to(actor).filter(event=OuterRef("pk"))
+    cancelled = ResourceEvent.visible_to(actor).filter(event=OuterRef("pk"), is_cancelled=True)
     # An IOU's own order is all its own.
     is_whole = ALL if actor.sees_every_facility else ~Q(zone="") if actor.role == Role.IOU else NONE
 
@@ -56,6 +57,8 @@ def events_seen(actor: Actor) -> QuerySet[Any]:
         seen_end_at=bound("end_at", "-end_at"),
         seen_cancelled=Q(is_cancelled=True) | (~is_whole & ~Q(Exists(shares.filter(is_cancelled=False)))),
         zones=ArraySubquery(shares.order_by("zone").values("zone").distinct()),
+        standing_zones=ArraySubquery(shares.filter(is_cancelled=False).order_by("zone").values("zone").distinct()),
+        cut_zones=ArraySubquery(cancelled.order_by("zone").values("zone").distinct()),
     )
 
 
@@ -110,10 +113,27 @@ def zones_of(event: Any) -> list[str]:
 
 
 def describe_place(event: Any) -> str:
-    """`SCE1, block 1-3`."""
-    zones = zones_of(event)
-    named = ", ".join(zones) if len(zones) <= MOST_ZONES_NAMED else f"{len(zones):,} zones"
+    """`SCE1, block 1-3`, or `SCE1 (cancelled in PGE3)` where only some of the viewer's share stands."""
+    if event.zone or event.seen_cancelled or not event.standing_zones:
+        named = _some(zones_of(event))
+    else:
+        standing = set(event.standing_zones)
+        lost = {
+            "cancelled": [zone for zone in event.zones if zone not in standing],
+            "partly cancelled": [zone for zone in event.cut_zones or () if zone in standing],
+        }
+        marks = "; ".join(f"{words} in {_some(zones)}" for words, zones in lost.items() if zones)
+        named = _some(event.standing_zones) + (marks and f" ({marks})")
     return f"{named}, block {event.block}" if event.block else named
+
+
+def _some(zones: list[str]) -> str:
+    return ", ".join(zones) if len(zones) <= MOST_ZONES_NAMED else f"{len(zones):,} zones"
+
+
+def telling_kind(kind: str) -> str:
+    """Empty for a kind that is just named "event", which would say the word twice."""
+    return "" if kind.lower() == "event" else kind
 
 
 def describe_span(program: Program, start_at: datetime, end_at: datetime) -> str:

@@ -39,7 +39,7 @@ def document(envelope: Envelope) -> dict[str, Any]:
 
 def _facts(content: Content) -> dict[str, Any]:
     """Only an event that is one notice has the keys that say what it does, and kW beside MW."""
-    left_out: dict[str, Any] = dict.fromkeys(("page", "start_at", "end_at", "in_kw"), True)
+    left_out: dict[str, Any] = dict.fromkeys(("page", "start_at", "end_at", "in_kw", "same_end"), True)
     if not content.in_kw:
         of_lines = {"__all__": {"cancelled", "unchanged"}}
         left_out |= {"does": True, "zones": of_lines, "facilities": of_lines}

@@ -50,6 +50,8 @@ class Content(Fields):
     in_kw: bool = False
     # For an event that is one notice: whether this one calls it, changes it or cancels it.
     does: Literal["", "call", "change", "cancel"] = ""
+    # A change that set the end which the event already had.
+    same_end: bool = False
 
     @property
     def hours(self) -> list[int]:

@@ -36,11 +36,15 @@ class Line:
 def title(content: Content) -> str:
     if content.cancelled:
         return "Event cancelled"
+    if content.does == "change" and content.same_end:
+        return "Event confirmed"
     return {"change": "Event changed", "cancel": "Event partly cancelled"}.get(content.does, "Event called")
 
 
 def news(content: Content) -> str:
     """What comes before the request to reduce, in a notice that amends an event which still stands."""
+    if content.does == "change" and content.same_end:
+        return "The event ends at the same time as before."
     return {"change": "The event's end has moved.", "cancel": "The rest of the event goes ahead."}.get(content.does, "")
 
 

@@ -107,7 +107,7 @@ def _spec(levels: Levels, judged: Sequence[int], notation: Notation) -> dict[str
                         "field": "mw",
                         "type": "quantitative",
                         "title": notation.power_unit,
-                        "scale": {"zero": False},
+                        "scale": {"zero": True},
                     },
                     "color": by_line | {"scale": {"domain": names}},
                     "strokeDash": by_line | {"scale": {"domain": names, "range": DASHES}},

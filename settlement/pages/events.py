@@ -5,7 +5,8 @@ from datetime import date
 from typing import Any
 
 from django.contrib.postgres.aggregates import ArrayAgg
-from django.db.models import Count, Max, Min, Q, QuerySet, Sum
+from django.db.models import BigIntegerField, Count, F, Max, Min, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models.functions import Cast, Coalesce, Extract
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
@@ -16,7 +17,7 @@ from drp.common.hours import month_of
 from drp.common.listing import Column, Listing
 from drp.common.notation import Notation
 from drp.common.snapshots import snapshot
-from markets.models import EventHour
+from markets.models import EventHour, ResourceEvent
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.models import Program
@@ -63,13 +64,24 @@ def _spans(notation: Notation) -> dict[str, Any]:
     )
 
 
-def _summed(hours: QuerySet[Any, Any], notation: Notation) -> QuerySet[Any, Any]:
+def _nominated_resources(actor: Actor) -> QuerySet[ResourceEvent]:
+    return ResourceEvent.visible_to(actor).filter(is_cancelled=False, kw__isnull=False)
+
+
+def _called_in_a_day(actor: Actor) -> Coalesce:
+    """Watt-hours. Where resources are nominated as a whole, no facility has any of its own."""
+    wh = Cast(Sum(F("kw") * Extract(F("end_at") - F("start_at"), "epoch")) * 1000 / 3600, BigIntegerField())
+    of_resources = _nominated_resources(actor).filter(day=OuterRef("day")).values("day").annotate(wh=wh)
+    return Coalesce(Sum("called_wh"), Subquery(of_resources.values("wh")))
+
+
+def _summed(hours: QuerySet[Any, Any], notation: Notation, called: Sum | Coalesce) -> QuerySet[Any, Any]:
     return hours.annotate(
         **_spans(notation),
         events=Count("pk", filter=Q(is_event=True)),
         tests=Count("pk", filter=Q(is_event=False)),
         unmeasured=Count("pk", filter=UNMEASURED),
-        called=Sum("called_wh"),
+        called=called,
         delivered=Sum("delivered_wh"),
     )
 
@@ -80,7 +92,7 @@ def _between(title: str, notation: Notation) -> Column:
     return Column(title, lambda row: notation.hours(range(row["first"], row["last"] + 1)))
 
 
-def _result_columns(actor: Actor) -> list[Column]:
+def _result_columns(actor: Actor, *, has_called: bool = True) -> list[Column]:
     def kind(row: dict[str, Any]) -> str:
         return "Event and test" if row["events"] and row["tests"] else "Event" if row["events"] else "Meter test"
 
@@ -106,14 +118,14 @@ def _result_columns(actor: Actor) -> list[Column]:
             tone=lambda row: "warn" if row["unmeasured"] else "good",
         ),
         Column(f"Delivered ({notation.energy_unit})", "delivered", notation.column_kind),
-        *(called if sees_nominations(actor) else []),
+        *(called if has_called and sees_nominations(actor) else []),
     ]
 
 
 @page(EVERYONE, menu=Menu("Performance", "Money", 20))
 @snapshot()
 def events(request: HttpRequest, actor: Actor) -> HttpResponseBase:
-    rows = _summed(hours_seen(actor).values("day"), actor.program.notation).annotate(
+    rows = _summed(hours_seen(actor).values("day"), actor.program.notation, _called_in_a_day(actor)).annotate(
         facilities=Count("facility", distinct=True)
     )
     columns = [
@@ -140,11 +152,14 @@ def event_day(request: HttpRequest, actor: Actor, day: str) -> HttpResponseBase:
         Column("Facility", "facility__name", link=lambda row: page_url(actor.program, "event", on, row["facility"])),
         Column("Zone", "enrolment__zone"),
     ]
+    lead = "Open a facility for its chart, its baseline and each hour's charges."
     if on < actor.program.today():
-        rows, columns = (
-            _summed(hours_seen(actor).filter(day=on).values(*keys), notation),
-            [*columns, *_result_columns(actor)],
-        )
+        hours = hours_seen(actor).filter(day=on)
+        by_resource = _nominated_resources(actor).filter(day=on).exists() and not hours.exclude(called_wh=None).exists()
+        rows = _summed(hours.values(*keys), notation, Sum("called_wh"))
+        columns += _result_columns(actor, has_called=not by_resource)
+        if by_resource:
+            lead += " Nominations are by resource, so each one's share delivered is on its event's page, under Events."
     else:
         rows = EventHour.visible_to(actor).filter(day=on).values(*keys).annotate(**_spans(notation))
         columns.append(_between("Called between", notation))
@@ -153,7 +168,6 @@ def event_day(request: HttpRequest, actor: Actor, day: str) -> HttpResponseBase:
     settlement = current_settlement(actor.program, on) if on < actor.program.today() else None
     rows, version = rows.order_by("facility__name"), settlement and settlement.pk
     listing = Listing(request, f"performance-{on}", rows, columns, search, empty, version)
-    lead = "Open a facility for its chart, its baseline and each hour's charges."
     context = tabbed(actor, PERFORMANCE_TABS, "events", lead, f"Performance on {on:%a %-d %b %Y}")
     return listing.respond("settlement/list.html", context)
 

@@ -7,6 +7,8 @@ from markets.models import Event
 from notifications.models import Notice
 from tests.events import records
 from tests.fixtures.api import api_of, ven_of
+from tests.fixtures.programs import World
+from tests.markets.orders import DAY, curtail, reserved_world
 from tests.rulebooks.seasons import played
 
 pytestmark = pytest.mark.django_db
@@ -77,3 +79,14 @@ def test_an_awards_openadr_id_belongs_to_each_event_of_its_facility():
     (given,), api = ven_of(season.aggregator).read("events"), api_of(season.operator)
     ids = [[one["id"] for one in api.read(f"events/{each['id']}/")["openadr_events"]] for each in api.rows("events/")]
     assert ids == [[given["id"]], [given["id"]], []]
+
+
+def test_a_california_event_says_that_its_later_hours_are_to_come(client_of):
+    world = reserved_world(World())
+    world.set_clock(f"{DAY} 08:00")
+    curtail(world.iou, [15, 16, 17])
+    url = world.url("event-record", Event.unscoped.get().pk)
+    world.set_clock(f"{DAY} 13:45")
+    assert "Later hours appear here as their notices go" in client_of(world.iou).get(url).text
+    world.set_clock(f"{DAY} 16:30")
+    assert "Later hours" not in client_of(world.iou).get(url).text

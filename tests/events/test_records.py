@@ -95,7 +95,7 @@ def test_dropping_dispatches_cancels_the_event_for_their_parties_alone():
     season = played.relief()
     store_dispatches(season.iso, [], replacing=list(Dispatch.unscoped.filter(enrolment=season.mill)))
     assert seen(season.rival) == ["dispatch 14:20-16:40 PGE3 cancelled"]
-    assert seen(season.iso) == ["dispatch 14:20-16:40 PGE3, SCE1 upcoming"]
+    assert seen(season.iso) == ["dispatch 14:20-16:40 SCE1 (cancelled in PGE3) upcoming"]
     store_dispatches(season.iso, [], replacing=list(Dispatch.unscoped.all()))
     assert seen(season.iso) == ["dispatch 14:20-16:40 PGE3, SCE1 cancelled"]
 

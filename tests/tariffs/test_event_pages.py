@@ -139,7 +139,7 @@ def test_cancelling_all_of_an_event_takes_one_press_and_spares_another_with_its_
 
 def test_cancelling_part_of_an_event_is_confirmed_and_an_iou_reaches_only_its_zones(season):
     season.call()
-    asked = season.open(season.operator, "cancel-event", season.event.pk).press("Cancel the", {"zones": ["PGE3"]})
+    asked = season.open(season.operator, "cancel-event", season.event.pk).press("Review the", {"zones": ["PGE3"]})
     assert len(season.standing()) == 2
     season.open(season.iou, "cancel-event", season.event.pk).press("Cancel the event")
     assert season.standing() == [("PGE3", 16, 18)]

@@ -20,6 +20,7 @@ RULEBOOK = MarketRules(
     resources=holdings.resource_states,
     check_change=versions.check_change,
     event_buttons=buttons.event_buttons,
+    who_calls=buttons.who_calls,
     inputs=versions.input_grains,
     uses=versions.uses,
 )

@@ -2,12 +2,21 @@
 
 from typing import Any
 
+from drp.tariffs.description import describe_callers
 from markets.rulebook import Task
 from markets.rulebooks.tariff.calls import may_call
 from markets.rulebooks.tariff.resources import tariff_on
 from registration.access import page_url
+from registration.accounts.impersonation import may_play
 from registration.actors import Actor
 from registration.roles import Role
+
+
+def who_calls(actor: Actor) -> str:
+    if may_call(actor):
+        return ""
+    callers = describe_callers(tariff_on(actor.program, actor.program.today()).file)
+    return f"{callers} In this sandbox you can play that party to call one." if may_play(actor) else callers
 
 
 def event_buttons(actor: Actor, event: Any) -> list[Task]:

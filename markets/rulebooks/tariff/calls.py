@@ -7,6 +7,7 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
+from drp.common.display import full_day
 from drp.common.hours import DAY, REPEATED_HOUR, clock_hours
 from drp.common.refusals import Refusal
 from drp.common.validation import Name
@@ -16,6 +17,7 @@ from drp.tariffs.tables import WEEKDAYS, EventKind
 from drp.tariffs.tariff import Tariff
 from markets.days import Hours, OrderForDay, bounds, rules_on, run_on
 from markets.dispatches import store_event_hours
+from markets.events.seen import telling_kind
 from markets.models import Event, Order, ResourceEvent
 from markets.orders.effects import describe_names
 from markets.orders.permissions import require_own_zone
@@ -47,7 +49,9 @@ class Choosing(OrderForDay):
 
     @property
     def where(self) -> str:
-        return ", ".join([*(self.zones or ["all zones"]), *(self.group or {}).values()])
+        """`in North and South (product: elect)`."""
+        choices = ", ".join(f"{name.replace('_', ' ')}: {choice}" for name, choice in (self.group or {}).items())
+        return f"in {listed(self.zones or ['all zones'])}" + (choices and f" ({choices})")
 
 
 class Call(Choosing):
@@ -60,7 +64,7 @@ class Call(Choosing):
     def summary(self) -> str:
         hours = clock_hours(hour for hour in self.hours if 1 <= hour <= REPEATED_HOUR)
         only = "" if self.facilities is None else f", only {describe_names(self.facilities)}"
-        return f"{self.kind}, {self.day}, {hours}: {self.where}{only}"
+        return ", ".join(filter(None, (telling_kind(self.kind), full_day(self.day), hours, self.where))) + only
 
 
 def may_call(actor: Actor) -> bool:

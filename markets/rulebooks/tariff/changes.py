@@ -1,17 +1,20 @@
 """Cancelling an event, and moving its end."""
 
+from collections.abc import Collection
 from datetime import datetime
 from itertools import groupby
 from operator import attrgetter
 from typing import Literal
 
 from drp.common.columns import is_among
+from drp.common.display import full_day
 from drp.common.hours import HOUR, clock_period, hour_starts
 from drp.common.refusals import Refusal
 from drp.common.validation import HourEnding
 from drp.tariffs.description import counted
 from markets.days import clock_hours, hours_on, rules_on
 from markets.dispatches import store_event_hours
+from markets.events.seen import telling_kind
 from markets.models import EventHour, OptOut, Order, ResourceEvent
 from markets.orders.effects import describe_names
 from markets.rulebooks.tariff.calls import Choosing, checked_hours, chosen_zones
@@ -29,14 +32,14 @@ class Cancel(Choosing):
     first_hour: HourEnding
 
     def summary(self) -> str:
-        return f"{self.day}, from {starting(self.first_hour)}: {self.where}"
+        return f"{full_day(self.day)}, from {starting(self.first_hour)}, {self.where}"
 
 
 class ChangeEnd(Cancel):
     last_hour: HourEnding
 
     def summary(self) -> str:
-        return f"{self.day}, from {starting(self.first_hour)}, to end at {starting(self.last_hour, 1)}: {self.where}"
+        return f"{super().summary()}: to end at {starting(self.last_hour, 1)}"
 
 
 def chosen_events(actor: Actor, fields: Cancel) -> list[ResourceEvent]:
@@ -81,7 +84,8 @@ def change_end(actor: Actor, fields: ChangeEnd, order: Order) -> None:
     for each in chosen:
         wanted = Called(each.event.kind, day, start_at, end_at)
         check_room(nominated.tariff, resource_of(each), wanted, others[resource_of(each)])
-    if all(each.end_at == end_at for each in chosen):
+    unmoved = {each.pk for each in chosen if each.end_at == end_at}
+    if len(unmoved) == len(chosen):
         order.warn("The event already ends then, so this changes nothing. Its notice goes again.")
     else:
         _note(order, chosen, end_at)
@@ -90,7 +94,7 @@ def change_end(actor: Actor, fields: ChangeEnd, order: Order) -> None:
         calls = [(member.enrolment, hours, nominated.of_facility(member) / 1000) for member in own]
         store_event_hours(program, day, calls, event=each.event)
         each.end_at, each.kw = end_at, nominated.called(resource_of(each), own)
-    _store(order, chosen, "change")
+    _store(order, chosen, "change", unmoved)
 
 
 def describe_change(program: Program, chosen: list[ResourceEvent], end_at: datetime | None = None) -> list[str]:
@@ -101,7 +105,8 @@ def describe_change(program: Program, chosen: list[ResourceEvent], end_at: datet
     ):
         parts = list(same)
         places = describe_names(sorted({resource_of(each).name for each in parts}))
-        what = f"the “{event.kind}” event of {clock_period(event.start_at, old_end, program.zone)}"
+        named = f"“{event.kind}” event" if telling_kind(event.kind) else "event"
+        what = f"the {named} of {clock_period(event.start_at, old_end, program.zone)}"
         does = f"{what} becomes {clock_period(event.start_at, end_at, program.zone)}" if end_at else f"cancels {what}"
         facilities = count_facilities(sum(len(each.facility_ids) for each in parts))
         sentences.append(
@@ -128,7 +133,9 @@ def _drop_opt_outs(actor: Actor, called: ResourceEvent) -> None:
         rows.delete()
 
 
-def _store(order: Order, chosen: list[ResourceEvent], does: Literal["change", "cancel"]) -> None:
+def _store(
+    order: Order, chosen: list[ResourceEvent], does: Literal["change", "cancel"], unmoved: Collection[int] = ()
+) -> None:
     for each in chosen:
         each.order_ids.append(order.pk)
     ResourceEvent.unscoped.bulk_update(chosen, ["end_at", "is_cancelled", "order_ids", "kw"])
@@ -137,4 +144,4 @@ def _store(order: Order, chosen: list[ResourceEvent], does: Literal["change", "c
         event.end_at, event.is_cancelled = max(ends, default=event.end_at), not ends
         event.order_ids.append(order.pk)
         event.save(update_fields=["end_at", "is_cancelled", "order_ids"])
-        announce(order, event, list(parts), does)
+        announce(order, event, list(parts), does, unmoved)

@@ -1,5 +1,6 @@
 """A facility opts out of an event, and the operator excludes a day from baselines."""
 
+from drp.common.display import full_day
 from drp.common.hours import hour_starts
 from drp.common.refusals import Refusal
 from drp.common.validation import HourEnding, Name
@@ -17,14 +18,14 @@ class OptingOut(OrderForDay):
     first_hour: HourEnding
 
     def summary(self) -> str:
-        return f"{self.facility}, {self.day}, from {starting(self.first_hour)}"
+        return f"{self.facility}, {full_day(self.day)}, from {starting(self.first_hour)}"
 
 
 class Exclusion(OrderForDay):
     facility: Name | None = None
 
     def summary(self) -> str:
-        return f"{self.day}: {self.facility or 'every facility'}"
+        return f"{full_day(self.day)}: {self.facility or 'every facility'}"
 
 
 def opt_out(actor: Actor, fields: OptingOut, order: Order) -> None:

@@ -1,6 +1,6 @@
 """One notice for each call, change and cancellation, with the event as it then stands for its reader."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import time
 from typing import Any, Literal
 
@@ -46,8 +46,13 @@ def called_members(
     }
 
 
-def announce(order: Order, event: Event, changed: Sequence[ResourceEvent], does: Does) -> None:
-    """Store the shares of the resources that the order reached, and tell their aggregators and the operators."""
+def announce(
+    order: Order, event: Event, changed: Sequence[ResourceEvent], does: Does, unmoved: Collection[int] = ()
+) -> None:
+    """Store the shares of the resources that the order reached, and tell their aggregators and the operators.
+
+    The `unmoved` among them were given the end that they already had.
+    """
     program = order.program
     # What an earlier order cancelled stays listed: this notice replaces that one, which a site may not have had.
     reached, parts = {each.pk for each in changed}, list(event.resources.order_by("pk"))
@@ -65,10 +70,10 @@ def announce(order: Order, event: Event, changed: Sequence[ResourceEvent], does:
     contents = {}
     for party in Participant.of(program).filter(role__in=(Role.OPERATOR, Role.AGGREGATOR)).order_by("pk"):
         if party.role == Role.OPERATOR:
-            contents[party] = _content(program, event, called, nominated, does, reached)
+            contents[party] = _content(program, event, called, nominated, does, reached, unmoved)
         elif party.pk in told:
             own = {each: found for each, found in called.items() if each.aggregator_id == party.pk}
-            contents[party] = _content(program, event, own, nominated, does, reached)
+            contents[party] = _content(program, event, own, nominated, does, reached, unmoved)
     occasion = occasion_of(event)
     key = f"{occasion} order {order.pk}"
     sent = issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion, replaces=True)
@@ -82,6 +87,7 @@ def _content(
     nominated: Nominated,
     does: Does,
     reached: set[int],
+    unmoved: Collection[int],
 ) -> Content:
     zones, facilities = [], []
     for part, own in called.items():
@@ -103,4 +109,5 @@ def _content(
         cancelled=all(part.is_cancelled for part in called),
         in_kw=True,
         does=does,
+        same_end=all(part.pk in unmoved for part in called if part.pk in reached),
     )

@@ -112,7 +112,7 @@ def _give(request: HttpRequest, form: ChangeForm, action: str, title: str, said:
 
 @page(CALLERS, writers=CALLERS, holds_lock=True, offered=is_under_tariff)
 def cancel_event(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
-    """The form says what cancelling all of it does, so that takes one press. A narrower choice is confirmed."""
+    """One form says what cancelling all of it does, so that takes one press. A second, for part of it, is confirmed."""
     event, parts = event_and_parts(actor, pk)
     context = heading(actor, event, parts) | {"obstacle": _obstacle(actor, event, parts)}
     if not context["obstacle"] and event.start_at <= actor.program.now():
@@ -125,6 +125,7 @@ def cancel_event(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
         reached = form.reached(form.naming(parts))
         effects = [*form.spill(reached), *describe_change(actor.program, reached), NOTICES_GO]
         context |= {"form": form, "effects": effects, "warnings": form.spill(reached), "agreed": agreement(effects)}
+        context["zones"] = form.zones
     return render(request, "markets/tariff/cancel.html", context)
 
 
