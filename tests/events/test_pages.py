@@ -86,7 +86,7 @@ def test_a_california_event_says_that_its_later_hours_are_to_come(client_of):
     world.set_clock(f"{DAY} 08:00")
     curtail(world.iou, [15, 16, 17])
     url = world.url("event-record", Event.unscoped.get().pk)
-    world.set_clock(f"{DAY} 13:45")
+    world.set_clock(f"{DAY} 10:15")
     assert "Later hours appear here as their notices go" in client_of(world.iou).get(url).text
     world.set_clock(f"{DAY} 16:30")
     assert "Later hours" not in client_of(world.iou).get(url).text

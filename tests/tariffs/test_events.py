@@ -86,7 +86,7 @@ def test_a_party_learns_nothing_of_a_change_to_anothers_resources():
     assert seen(season.aggregator) == ["day-ahead 16:00-20:00 PGE3, SCE1 upcoming"]
     change(season, "cancel", zones=["SCE1"])
     assert seen(season.esp) == seen(season.iou) == ["day-ahead 16:00-20:00 SCE1 cancelled"]
-    assert seen(season.operator) == ["day-ahead 16:00-18:00 PGE3, SCE1 upcoming"]
+    assert seen(season.operator) == ["day-ahead 16:00-18:00 PGE3 (cancelled in SCE1) upcoming"]
 
 
 def test_the_home_page_has_todays_events_in_kw_and_clock_times(client_of):
