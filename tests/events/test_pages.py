@@ -3,6 +3,7 @@ import io
 
 import pytest
 
+from markets.clock import run_markets
 from markets.models import Event
 from notifications.models import Notice
 from tests.events import records
@@ -87,6 +88,7 @@ def test_a_california_event_says_that_its_later_hours_are_to_come(client_of):
     curtail(world.iou, [15, 16, 17])
     url = world.url("event-record", Event.unscoped.get().pk)
     world.set_clock(f"{DAY} 10:15")
+    run_markets(world.program)
     assert "Later hours appear here as their notices go" in client_of(world.iou).get(url).text
     world.set_clock(f"{DAY} 16:30")
     assert "Later hours" not in client_of(world.iou).get(url).text
