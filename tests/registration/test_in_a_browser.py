@@ -26,6 +26,7 @@ def press(page, name):
 
 def test_a_first_user_goes_from_an_empty_installation_to_an_accepted_nomination(page):
     page.goto("/")
+    press(page, "California Demand Reserves Partnership")
     fill(page, {"Your name": "First user", "Your email": "first@example.com"})
     fill(page, {"Password": PASSWORD, "Repeat the password": PASSWORD})
     look(page)
