@@ -32,7 +32,7 @@ def getting_started(request: HttpRequest, actor: Actor) -> HttpResponse:
     context = {
         "roles": [(role, role in present) for role in wanted],
         "has_parties": present >= set(wanted),
-        "tariff": tariff,
+        "terms": tariff,
         "callers": tariff and program_terms(tariff.file)["who calls events"],
         "parts": parts,
         "aggregator": next((part for part in parts if part.role == Role.AGGREGATOR), None),

@@ -78,6 +78,9 @@ def ask(client, method, url, query=None, body=None):
             kept[:] = set(kept) - REQUESTS
         content = b"".join(response.streaming_content) if response.streaming else response.content
         transaction.set_rollback(True)
+    if content.startswith(b"%PDF"):
+        # Compressed bytes spell a short name now and then.
+        content = re.sub(rb"(?s)stream\r?\n.*?endstream", b"", content)
     if content.startswith(b"PK"):
         with zipfile.ZipFile(BytesIO(content)) as archive:
             content = b" ".join(archive.read(name) for name in archive.namelist())

@@ -91,4 +91,5 @@ def test_a_california_event_says_that_its_later_hours_are_to_come(client_of):
     run_markets(world.program)
     assert "Later hours appear here as their notices go" in client_of(world.iou).get(url).text
     world.set_clock(f"{DAY} 16:30")
+    run_markets(world.program)
     assert "Later hours" not in client_of(world.iou).get(url).text

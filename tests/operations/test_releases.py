@@ -53,7 +53,9 @@ def test_this_release_is_kept():
 
 
 @each_release
-def test_a_kept_backup_restores_whole_and_settles_the_same(backup, empty, settings):
+def test_a_kept_backup_restores_whole_and_settles_the_same(backup, empty, settings, monkeypatch):
+    # The kept lists count the need that no clock job has run, which is held back just after a migration.
+    monkeypatch.setattr("drp.operations.health.FIRST_ROUND_SECONDS", 0)
     settings.SECRET_KEY = SECRET_KEY
     empty()
     restored = CliRunner().invoke(main, ["restore", str(backup)])

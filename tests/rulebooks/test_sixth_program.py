@@ -11,7 +11,7 @@ from tests.rulebooks.evening_saver import check_from_order_to_statement, install
 
 ROOT = Path(__file__).parents[2]
 APPS = ("drp", "registration", "notifications", "markets", "metering", "settlement")
-CHOOSERS = re.compile(r"/rulebooks/|/demo/scenarios/|^drp/drill/|/migrations/")
+CHOOSERS = re.compile(r"/rulebooks/|/demo/scenarios/|^drp/(drill|designer)/|/migrations/")
 
 
 @pytest.mark.parametrize("in_parts", [False, True])
