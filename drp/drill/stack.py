@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from drp.drill.carriers import LOOPBACK, Carriers, running_carriers
+from drp.drill.carriers import Carriers, running_carriers
+from drp.drill.web import LOOPBACK
 from drp.embedded.environment import provided
 from drp.embedded.home import Home, temporary_home
 from drp.embedded.schema import migrated
@@ -35,7 +36,7 @@ def throwaway_stack() -> Iterator[DrillStack]:
             del os.environ[name]
         os.environ.update(
             DRP_EMAIL_URL=carriers.smtp_url,
-            DRP_TWILIO_URL=carriers.http_url,
+            DRP_TWILIO_URL=carriers.twilio.url,
             DRP_ALLOWED_NETWORKS=LOOPBACK,
             no_proxy=LOOPBACK,
         )

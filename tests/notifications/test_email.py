@@ -2,11 +2,11 @@ from datetime import timedelta
 
 from aiosmtpd.controller import Controller
 
+from drp.drill.smtp import free_port
 from notifications.channels import signed_posts
 from notifications.jobs import send_notices
 from tests.fixtures.notices import issue, send
 from tests.support.certificates import contexts_for
-from tests.support.smtp import free_port
 
 
 def test_a_participants_own_email_is_its_contact(live, smtp_server):

@@ -8,10 +8,10 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
+from drp.drill.smtp import free_port
 from drp.embedded.child import Child, log_ending
 from drp.embedded.locks import wait_until
 from tests.support.installed import installed_path
-from tests.support.smtp import free_port
 
 
 def succeeds(command, environment):

@@ -11,12 +11,12 @@ import requests
 from click.testing import CliRunner
 
 from drp.cli import main
+from drp.drill.smtp import free_port
 from drp.embedded.child import python_command
 from drp.embedded.locks import wait_until
 from tests.operations.compose_file import ROOT, checkout_with_env, compose_config, image_variables, services_in
 from tests.operations.compose_servers import postgres_service, redis_service, succeeds
 from tests.support.processes import bare_environment
-from tests.support.smtp import free_port
 
 pytestmark = pytest.mark.installation
 

@@ -33,7 +33,6 @@ from tests.metering.sftp_server import SftpServer
 from tests.support.http import HttpServer
 from tests.support.processes import bare_environment
 from tests.support.smtp import SmtpServer
-from tests.support.twilio import NUMBER
 
 SOUND_POSTGRES = {"server_encoding": "UTF8", "fsync": "on", "synchronous_commit": "on", "max_connections": "100"}
 
@@ -209,7 +208,6 @@ def test_a_mail_server_that_is_absent_down_or_unwilling_is_found(settings):
     try:
         settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", server.port
         assert "550 Not your domain" in troubles([carriers.check_mail(is_needed=True)])
-        server._controller.SMTP_kwargs["auth_require_tls"] = False
         settings.EMAIL_HOST_USER = settings.EMAIL_HOST_PASSWORD = "wrong"
         assert "refuses the user name or password" in troubles([carriers.check_mail(is_needed=True)])
     finally:
@@ -225,18 +223,20 @@ def test_contacts_that_cannot_be_reached_are_counted(live):
 
 
 def test_a_twilio_account_is_asked_about_and_never_sent_through(live, twilio):
-    def checked(status=200, **changes):
-        numbers = {"meta": {"key": "numbers"}, "numbers": [{"phone_number": NUMBER}]}
-        twilio.status, twilio.answer = status, {"status": "active", "type": "Full"} | numbers | changes
+    def checked():
         return troubles(carriers.check_channels(live.program))
 
     assert checked() == ""
-    assert "not one of the Twilio account's numbers" in checked(numbers=[])
-    assert "trial" in checked(type="Trial")
-    twilio.answer["status"] = "suspended"
-    assert "is suspended" in troubles(carriers.check_channels(live.program))
-    assert "refuses the account's SID or token" in checked(401, type=None)
-    assert "status page" in checked(503, type=None)
+    twilio.account["type"] = "Trial"
+    assert "trial" in checked()
+    twilio.number = "+14155550199"
+    assert "not one of the Twilio account's numbers" in checked()
+    twilio.account["status"] = "suspended"
+    assert "is suspended" in checked()
+    twilio.refuse(401, 20003)
+    assert "refuses the account's SID or token" in checked()
+    twilio.refuse(503, 20503)
+    assert "status page" in checked()
     twilio.stop()
     assert "cannot be reached" in checked()
     assert twilio.posts == []

@@ -1,40 +1,22 @@
 """A real SMTP server on loopback."""
 
-import socket
 from email import message_from_bytes, policy
 
 import pytest
-from aiosmtpd.controller import Controller
 
+from drp.drill.smtp import MailStandIn
 from drp.embedded.locks import wait_until
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
-
-
-class SmtpServer:
+class SmtpServer(MailStandIn):
     """Keeps what it accepts in `messages`, each an `EmailMessage` with the envelope's `recipients` added.
 
     Set `reply` to an SMTP error such as "451 Try later" to refuse messages. `stop` and `start` make an outage.
     """
 
     def __init__(self):
-        self.port = free_port()
-        self.url = f"smtp://127.0.0.1:{self.port}"
-        self.messages = []
-        self.reply = "250 OK"
-        self._controller = None
-
-    def start(self):
-        self._controller = Controller(self, hostname="127.0.0.1", port=self.port, ready_timeout=30)
-        self._controller.start()
-
-    def stop(self):
-        if self._controller:
-            self._controller.stop()
-            self._controller = None
+        super().__init__()
+        self.messages, self.on_taken = [], self._keep
 
     def wait_for(self, count=1, seconds=60):
         """The messages, once there are at least this many."""
@@ -42,12 +24,10 @@ class SmtpServer:
         assert arrived, f"Expected {count} emails, and got {[message['Subject'] for message in self.messages]}"
         return self.messages
 
-    async def handle_DATA(self, server, session, envelope):
-        if self.reply.startswith("250"):
-            message = message_from_bytes(envelope.original_content, policy=policy.default)
-            message.recipients = envelope.rcpt_tos
-            self.messages.append(message)
-        return self.reply
+    def _keep(self, envelope):
+        message = message_from_bytes(envelope.original_content, policy=policy.default)
+        message.recipients = envelope.rcpt_tos
+        self.messages.append(message)
 
 
 @pytest.fixture

@@ -1,27 +1,27 @@
-"""A stand-in for Twilio's API, and its signed requests back to us."""
+"""The drill's stand-in for Twilio, on the tests' clock."""
 
-from urllib.parse import urlsplit
-
-from django.test import Client
-from twilio.request_validator import RequestValidator
-
-from tests.support.http import HttpServer
+from drp.common.clock import wall_now
+from drp.drill.phones import post_signed
+from drp.drill.twilio import TwilioStandIn, error
 
 ACCOUNT, TOKEN, NUMBER = "AC" + "a" * 32, "an-auth-token-for-tests", "+14155550100"
 
 
-class Twilio(HttpServer):
+class Twilio(TwilioStandIn):
     def __init__(self):
-        super().__init__()
-        self.accept()
+        super().__init__(NUMBER)
+        self.clock = lambda: wall_now().timestamp()
+
+    @property
+    def latest(self):
+        return list(self.sent.values())[-1]
 
     def accept(self):
-        self.status, self.answer = 201, {"sid": "SM1", "status": "queued"}
+        self.refusal = lambda request: None
 
     def refuse(self, status, code):
-        self.status, self.answer = status, {"code": code, "message": "Refused", "status": status}
+        self.refusal = lambda request: error(status, code)
 
     def call_back(self, url, token=TOKEN, **fields):
         """Post to one of our public addresses as Twilio would, signed with `token`."""
-        headers = {"X-Twilio-Signature": RequestValidator(token).compute_signature(url, fields)} if token else {}
-        return Client(enforce_csrf_checks=True).post(urlsplit(url).path, fields, headers=headers)
+        return post_signed(url, token, fields)
