@@ -14,6 +14,9 @@ class NoticeSetup(ProgramRecord):
     twilio_account = models.CharField(max_length=34, blank=True)
     twilio_token = EncryptedTextField(blank=True)
     twilio_number = models.CharField(max_length=16, blank=True)
+    calls_per_second = models.FloatField(default=1, help_text="Of the Twilio account.")
+    calls_at_once = models.PositiveSmallIntegerField(null=True, help_text="Of the Twilio account. Null is no limit.")
+    segments_per_second = models.FloatField(default=1, help_text="Of the Twilio number's texts.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["program"], name="one_notice_setup")]
@@ -21,6 +24,17 @@ class NoticeSetup(ProgramRecord):
     @classmethod
     def current(cls, program: Program) -> "NoticeSetup":
         return cls.of(program).first() or cls(program=program)
+
+
+class AccountTurn(models.Model):
+    """When a paced carrier account may next be used. It is no tenant's, and a dispatcher locks it to take a turn."""
+
+    account = models.CharField(max_length=80, primary_key=True)
+    free_at = models.DateTimeField()
+    checked_at = models.DateTimeField(help_text="When a dispatcher last looked at its queue.")
+
+    def __str__(self) -> str:
+        return self.account
 
 
 class Gateway(ProgramRecord):

@@ -51,6 +51,9 @@ class Delivery(ProgramRecord):
     sent_at = models.DateTimeField(null=True)
     delivered_at = models.DateTimeField(null=True)
     acknowledged_at = models.DateTimeField(null=True)
+    precedence = models.SmallIntegerField(default=0, help_text="Lowest first: desks by their order, then sites.")
+    starts_at = models.DateTimeField(null=True, help_text="When its notice's reduction starts.")
+    was_queued = models.BooleanField(default=False, help_text="It has had to wait for its carrier's pace.")
 
     class Meta:
         constraints = [
@@ -115,6 +118,7 @@ class Attempt(ProgramRecord):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["delivery", "number"], name="attempt_number")]
+        indexes = [models.Index(fields=["started_at"], name="attempts_by_time")]
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
