@@ -21,7 +21,7 @@ from metering.local_time import midnight
 from metering.models import Source
 from metering.readings.days import cut_into_days, store_days
 from registration.actors import Actor
-from registration.models import EnrolledMeter, Enrolment, Facility, Membership, Meter, Program, Sponsor, User
+from registration.models import Customer, EnrolledMeter, Enrolment, Facility, Membership, Meter, Program, Sponsor, User
 from registration.parties.participants import add_member, add_participant
 from registration.programs.creation import create_program
 from registration.roles import Role
@@ -82,11 +82,17 @@ def enrolled_program(facilities: int) -> Program:
     meters = Meter.unscoped.bulk_create(
         Meter(sponsor=sponsor, code=meter_code(number), time_zone=program.time_zone) for number in numbers
     )
+    owners = [(aggregators[number % AGGREGATORS], f"Customer {number // 5:04}") for number in numbers]
+    customers = {
+        (pk, name): Customer(program=program, role=Role.CUSTOMER, aggregator_id=pk, name=name) for pk, name in owners
+    }
+    Customer.unscoped.bulk_create(customers.values())
     enrolments = Enrolment.unscoped.bulk_create(
         Enrolment(
             program=program,
             facility=site,
-            customer=f"Customer {number // 5:04}",
+            customer=owners[number][1],
+            customer_party=customers[owners[number]],
             aggregator_id=aggregators[number % AGGREGATORS],
             esp_id=None if number % 3 else esps[number % ESPS],
             zone=zones[number // AGGREGATORS % len(zones)],

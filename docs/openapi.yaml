@@ -14414,6 +14414,7 @@ components:
       - iou
       - esp
       - iso
+      - customer
       title: Role
       type: string
     RuleChange:

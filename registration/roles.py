@@ -10,6 +10,7 @@ class Role(models.TextChoices):
     IOU = "iou", "IOU"
     ESP = "esp", "ESP"
     ISO = "iso", "ISO"
+    CUSTOMER = "customer", "Customer"
 
     @property
     def noun(self) -> str:
@@ -23,5 +24,7 @@ class Level(models.TextChoices):
     READ_ONLY = "read-only", "Read-only"
 
 
-EVERYONE = tuple(Role)
+# Every party that trades in the program or runs it. A customer gets only what names its role.
+EVERYONE = tuple(role for role in Role if role != Role.CUSTOMER)
+ANY_ROLE = tuple(Role)
 OVERSEERS = (Role.SPONSOR, Role.OPERATOR)

@@ -76,6 +76,7 @@ def invite(actor: Actor, participant: Participant, email: str, level: str) -> In
             level=level,
             token_hash=digest_of(token),
             invited_by=actor.user,
+            inviter=actor.participant,
             expires_at=timezone.now() + timedelta(days=INVITATION_DAYS),
         )
         audit.record(actor, "invite", invitation, after={"email": email, "level": level}, concerns=participant)

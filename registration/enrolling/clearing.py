@@ -77,6 +77,7 @@ def clear(
             esp=request.esp,
             first_date=first,
             last_date=request.last_date,
+            customer_party=request.customer_party,
         )
         if request.changes and request.changes.ended_date:
             enrolment.ended_date = request.changes.ended_date

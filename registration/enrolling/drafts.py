@@ -201,6 +201,7 @@ def edit_draft(actor: Actor, request: EnrolmentRequest, values: Mapping[str, Any
         if not edited:
             raise Refusal("bad-field", " ".join(faults))
         edited.pk, edited.reason, edited.test_attempts = request.pk, request.reason, request.test_attempts
+        edited.customer_party_id = request.customer_party_id if edited.customer == request.customer else None
         edited.save(force_update=True)
         audit.record(actor, "edit-enrolment", edited, **audit.differences(request.facts(), edited.facts()))
     return edited

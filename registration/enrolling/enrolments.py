@@ -11,7 +11,8 @@ from drp.common.validation import Fields, Name, validated
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
-from registration.models import EnrolledMeter, Enrolment, Facility, Meter, Pair, Participant, Program
+from registration.models import Customer, EnrolledMeter, Enrolment, Facility, Meter, Pair, Participant, Program
+from registration.parties.customers import customer_named
 from registration.parties.participants import check_zone
 from registration.roles import Role
 
@@ -35,8 +36,9 @@ def enrol_cleared(
     esp: Participant | None = None,
     first_date: date | None = None,
     last_date: date | None = None,
+    customer_party: Customer | None = None,
 ) -> Enrolment:
-    """Enrol a facility that needs no review, such as one of a season folder."""
+    """Enrol a facility that needs no review. With no `customer_party`, the customer is found or made by its name."""
     actor.require(Role.OPERATOR, to="enrol a cleared facility")
     program = actor.program
     first_date = first_date or min(program.first_date, last_date or date.max)
@@ -47,6 +49,8 @@ def enrol_cleared(
     for party, role in ((aggregator, Role.AGGREGATOR), (esp, Role.ESP)):
         if party and (party.role != role or party.program_id != program.pk):
             raise Refusal("bad-field", f"{party.name} is not an {role} of this program.")
+    if customer_party and customer_party.aggregator_id != aggregator.pk:
+        raise Refusal("bad-field", f"{customer_party} is not a customer of {aggregator}.")
     if not meters:
         raise Refusal("bad-field", "A facility needs at least one meter.")
     if last_date and last_date < first_date:
@@ -54,10 +58,13 @@ def enrol_cleared(
     with locked(program):
         try:
             with transaction.atomic():
+                site, is_new = Facility.unscoped.get_or_create(program=program, name=names.facility)
+                owner = customer_party or customer_named(aggregator, names.customer, None if is_new else site)
                 enrolment = Enrolment.unscoped.create(
                     program=program,
-                    facility=Facility.unscoped.get_or_create(program=program, name=names.facility)[0],
+                    facility=site,
                     customer=names.customer,
+                    customer_party=owner,
                     aggregator=aggregator,
                     esp=esp,
                     zone=names.zone,

@@ -1,5 +1,6 @@
 from registration.models.audit import AuditEntry
 from registration.models.background import BackgroundRequest, ResultChunk
+from registration.models.customers import Customer
 from registration.models.facilities import EnrolledMeter, Enrolment, Facility, Meter
 from registration.models.forms import SentForm
 from registration.models.jobs import JobRun, JobState
@@ -23,6 +24,7 @@ __all__ = [
     "Attempts",
     "AuditEntry",
     "BackgroundRequest",
+    "Customer",
     "EarlierTerms",
     "EnrolledMeter",
     "Enrolment",

@@ -8,6 +8,7 @@ from django.db import models
 from django.db.models import F, Func, Q, QuerySet
 
 from registration.actors import Actor
+from registration.models.customers import Customer
 from registration.models.participants import Participant
 from registration.models.programs import Program, Sponsor
 from registration.models.scoping import ALL, ProgramRecord
@@ -69,6 +70,9 @@ class Enrolment(ProgramRecord):
     last_date = models.DateField(null=True)
     ended_date = models.DateField(
         null=True, help_text="If its agreement was ended, the last day that a change may have."
+    )
+    customer_party = models.ForeignKey(
+        Customer, models.PROTECT, related_name="enrolments", help_text="`customer` is the name that it enrolled under."
     )
 
     class Meta:

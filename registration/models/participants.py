@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 from django.contrib.auth.models import AbstractUser
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 from django.utils.crypto import salted_hmac
 
 from drp.common.encryption import EncryptedTextField
@@ -18,9 +18,12 @@ from registration.models.periods import Period, period_on, redated, within
 from registration.models.scoping import ProgramRecord
 from registration.roles import EVERYONE, Level, Role
 
+if TYPE_CHECKING:
+    from registration.models.programs import Program
+
 
 class User(AbstractUser):
-    """A person, who may be a member of a participant in each of several programs.
+    """A person, who may be a member of several participants, in one program or many.
 
     An email address may be on several accounts, so that no refusal tells anyone who else has one.
     """
@@ -59,10 +62,18 @@ class Participant(ProgramRecord):
     details = models.JSONField(default=dict, blank=True, help_text="The rulebook's own fields.")
     first_date = models.DateField(null=True, help_text="Null if it takes part from the program's start.")
     last_date = models.DateField(null=True)
+    aggregator = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", db_index=False, help_text="A customer's."
+    )
 
     class Meta:
+        indexes = [models.Index(fields=["aggregator", "name"], name="customer_name")]
         constraints = [
-            models.UniqueConstraint(fields=["program", "name"], name="participant_name"),
+            models.UniqueConstraint(fields=["program", "name"], condition=~Q(role="customer"), name="participant_name"),
+            models.CheckConstraint(
+                condition=Q(role="customer", aggregator__isnull=False) | ~Q(role="customer") & Q(aggregator=None),
+                name="only_a_customer_has_an_aggregator",
+            ),
             models.CheckConstraint(condition=Q(last_date__gte=F("first_date")), name="participant_dates"),
         ]
 
@@ -72,6 +83,11 @@ class Participant(ProgramRecord):
     def refresh_from_db(self, *arguments: Any, **options: Any) -> None:
         self.__dict__.pop("periods", None)
         super().refresh_from_db(*arguments, **options)
+
+    @classmethod
+    def of(cls, program: "Program") -> QuerySet[Self]:
+        """Without the customers, which may be 100,000. `Customer.of` has those."""
+        return super().of(program).exclude(role=Role.CUSTOMER)
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
@@ -141,7 +157,7 @@ class Membership(ProgramRecord):
     level = models.CharField(max_length=20, choices=Level)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["program", "user"], name="one_side_in_a_program")]
+        constraints = [models.UniqueConstraint(fields=["participant", "user"], name="one_membership_a_party")]
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
@@ -161,6 +177,9 @@ class Invitation(ProgramRecord):
     invited_by = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
     expires_at = models.DateTimeField(help_text="By the wall clock.")
     was_mailed = models.BooleanField(default=False, help_text="Its link went to its address, and was shown to nobody.")
+    inviter = models.ForeignKey(
+        Participant, models.PROTECT, null=True, related_name="+", help_text="The party for which `invited_by` acted."
+    )
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:

@@ -10,6 +10,7 @@ from django.db import models
 from django.db.models import Q
 
 from registration.actors import Actor
+from registration.models.customers import Customer
 from registration.models.facilities import Enrolment
 from registration.models.participants import Participant
 from registration.models.scoping import ProgramRecord
@@ -50,6 +51,9 @@ class EnrolmentRequest(ProgramRecord):
     test_attempts = models.IntegerField(default=0)
     waiver = models.TextField(blank=True, help_text="Why the operator did without the meter data.")
     enrolment = models.OneToOneField(Enrolment, models.PROTECT, null=True, related_name="request")
+    customer_party = models.ForeignKey(
+        Customer, models.PROTECT, null=True, related_name="requests", help_text="Null to find it by name when cleared."
+    )
 
     class Meta:
         indexes = [models.Index(fields=["program", "status"], name="request_status")]

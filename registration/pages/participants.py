@@ -111,7 +111,7 @@ def participants(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 @page([Role.OPERATOR], writers=[Role.OPERATOR])
 def new_participant(request: HttpRequest, actor: Actor) -> HttpResponse:
-    role = next((role for role in Role if role == request.GET.get("role")), Role.AGGREGATOR)
+    role = next((role for role in DUTIES if role == request.GET.get("role")), Role.AGGREGATOR)
     form = _form(posted(request), actor, role, {"first_date": usual_first_date(actor.program, role)})
     if actor.is_administrator:
         form.fields["invite"] = forms.BooleanField(

@@ -141,6 +141,8 @@ def _take_particulars(
     """Give it the name and address in memory. Returns the zones and details, as they are stored."""
     program = participant.program
     basics = validated(_Basics, {"name": name, "role": participant.role, "zones": zones}, "bad-field")
+    if basics.role == Role.CUSTOMER:
+        raise Refusal("bad-field", "role cannot be customer. A customer comes with the enrolment of its facility.")
     fields = validated(program.rulebook.participant_fields, details, "bad-field").model_dump(mode="json")
     if email:
         check_email(email)

@@ -16,7 +16,7 @@ from markets.clock import steps_due
 from markets.models import Dispatch, Event, EventHour, EventNotice, MarketStep
 from markets.rulebook import market_rules
 from notifications.models import Notice
-from registration.models import Program
+from registration.models import Customer, Enrolment, Program
 from settlement.billing.statement_lines import by_charge, by_facility
 from settlement.engine.settling import months_so_far, settle_month
 from settlement.models import Settlement, Statement
@@ -48,6 +48,13 @@ def check_that_every_call_has_its_event():
     assert list(unlinked.values_list("key")) == []
 
 
+def check_that_every_enrolment_has_its_customer():
+    pairs = set(Enrolment.unscoped.values_list("aggregator", "customer"))
+    assert sorted(pairs) == sorted(Customer.unscoped.filter(role="customer").values_list("aggregator", "name"))
+    own = Enrolment.unscoped.filter(customer=F("customer_party__name"), aggregator=F("customer_party__aggregator"))
+    assert own.count() == Enrolment.unscoped.count() > 0
+
+
 def test_this_release_is_kept():
     assert (RELEASES / f"{__version__}.zip").exists(), "Run: .venv/bin/python -m tests.operations.keep_release"
 
@@ -76,6 +83,7 @@ def test_a_kept_backup_restores_whole_and_settles_the_same(backup, empty, settin
     assert authenticate(username="sponsor", password=PASSWORD)
     check_that_no_step_runs_again()
     check_that_every_call_has_its_event()
+    check_that_every_enrolment_has_its_customer()
     amended = Notice.unscoped.filter(key__contains=" order ").values_list("key", "occasion")
     assert [key for key, occasion in amended if not key.startswith(f"{occasion} order ")] == []
     assert not Notice.unscoped.filter(occasion="").exists()
