@@ -3886,6 +3886,7 @@ paths:
         schema:
           $ref: '#/components/schemas/Kind'
       - $ref: '#/components/parameters/query-is_acknowledged'
+      - $ref: '#/components/parameters/query-has_opt_outs'
       responses:
         '200':
           description: As it stands.
@@ -6316,6 +6317,12 @@ components:
         - xlsx
         type: string
         default: csv
+    query-has_opt_outs:
+      name: has_opt_outs
+      in: query
+      required: false
+      schema:
+        type: boolean
     query-input:
       name: input
       in: query
@@ -11408,6 +11415,21 @@ components:
           type: string
         acknowledged_via:
           type: string
+        opted_out_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+          description: When an opt-out answered it. One site's among several does
+            not.
+        opted_out_count:
+          description: How many of its facilities have opted out.
+          type: integer
+        is_opted_out:
+          description: Whether all of them have.
+          type: boolean
       required:
       - id
       - kind
@@ -11419,6 +11441,9 @@ components:
       - acknowledged_at
       - acknowledged_by
       - acknowledged_via
+      - opted_out_at
+      - opted_out_count
+      - is_opted_out
       title: Notice
       type: object
     NoticeFacility:
@@ -11488,6 +11513,21 @@ components:
           type: string
         acknowledged_via:
           type: string
+        opted_out_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+          description: When an opt-out answered it. One site's among several does
+            not.
+        opted_out_count:
+          description: How many of its facilities have opted out.
+          type: integer
+        is_opted_out:
+          description: Whether all of them have.
+          type: boolean
         day:
           anyOf:
           - format: date
@@ -11523,6 +11563,10 @@ components:
           items:
             $ref: '#/components/schemas/NoticeFacility'
           type: array
+        opt_outs:
+          items:
+            $ref: '#/components/schemas/NoticeOptOut'
+          type: array
       required:
       - id
       - kind
@@ -11534,6 +11578,9 @@ components:
       - acknowledged_at
       - acknowledged_by
       - acknowledged_via
+      - opted_out_at
+      - opted_out_count
+      - is_opted_out
       - day
       - start_at
       - end_at
@@ -11542,7 +11589,30 @@ components:
       - remark
       - zones
       - facilities
+      - opt_outs
       title: NoticeInFull
+      type: object
+    NoticeOptOut:
+      description: An answer, which moves no money. A tariff's order of that name
+        is under `opt-outs`.
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        given_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        given_by:
+          type: string
+        via:
+          type: string
+      required:
+      - facility
+      - given_at
+      - given_by
+      - via
+      title: NoticeOptOut
       type: object
     NoticeZone:
       properties:

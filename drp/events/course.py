@@ -30,7 +30,8 @@ from drp.common.hours import HOUR
 from drp.openadr import models as openadr
 from markets.events.seen import called_mw
 from markets.models import EventHour, EventNotice, EventShare, OptOut, Order, ResourceEvent
-from notifications.models import Notice
+from notifications.models import Notice, NoticeOptOut
+from notifications.notices.acknowledgements import count_answers
 from notifications.notices.kinds import Kind
 from registration.actors import Actor
 from registration.roles import Role
@@ -150,7 +151,14 @@ class Course:
         called = EventShare.visible_to(self.actor).filter(event=self.event.pk).values("aggregator")
         counted = Notice.of(self.actor.program) if self.actor.role == Role.IOU else Notice.visible_to(self.actor)
         asked = self._telling(counted).filter(kind=Kind.CURTAILMENT, replaced_at=None, recipient__in=called)
-        return asked.aggregate(sent=Count("pk"), acknowledged=Count("acknowledged_at"))
+        return count_answers(asked)
+
+    @property
+    def notice_opt_outs(self) -> QuerySet[NoticeOptOut]:
+        """An award's notice may call facilities for other events too."""
+        standing = self.notices.filter(replaced_at=None, opted_out_count__gt=0)
+        own = Q(notice__kind=Kind.CURTAILMENT) | Q(facility__in=self.hours.values("facility"))
+        return NoticeOptOut.visible_to(self.actor).filter(own, notice__in=standing)
 
     @property
     def openadr_events(self) -> QuerySet[openadr.Event]:

@@ -12,6 +12,7 @@ from markets.events.seen import describe_span
 from markets.models import ResourceEvent
 from markets.rulebook import market_rules
 from notifications.pages.notices import notice_columns, with_counts
+from notifications.pages.opt_outs import opt_out_listing
 from registration.access import page_url
 from registration.roles import Role
 from settlement.analysis.performance import sees_nominations
@@ -205,6 +206,7 @@ TABLES: dict[str, Callable[[HttpRequest, Course], Listing]] = {
     "facilities": facilities,
     "opt-outs": opt_outs,
     "notices": notices,
+    "opt-out-answers": lambda request, course: opt_out_listing(request, course.notice_opt_outs),
     "resource-results": resource_results,
     "results": results,
     "charges": charges,

@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import Case, Count, Q, QuerySet, Sum, When
+from django.db.models import Case, Count, QuerySet, Sum, When
 
 from drp.common.charts import chart
 from drp.common.notation import Notation
@@ -17,6 +17,7 @@ from markets.models import EventHour, ResourceEvent, Trade
 from markets.rulebook import market_rules
 from notifications.delivery.problems import current_curtailments
 from notifications.models import Notice
+from notifications.notices.acknowledgements import count_answers
 from notifications.notices.kinds import MARKET_KINDS, Kind
 from registration.actors import Actor
 from registration.roles import Role
@@ -42,7 +43,7 @@ class Calls:
     """`hours` are today's firm (hour, facilities, watts if any are stated), and `events` the first of today's.
 
     `has_registered_mw` if a facility's registered MW stands in for a quantity that its order does not state.
-    `answers` counts the notices sent and acknowledged.
+    `answers` counts the notices sent, acknowledged and opted out of.
     """
 
     hours: list[tuple[int, int, int | None]]
@@ -69,7 +70,7 @@ def calls(actor: Actor) -> Calls:
     answers = None
     if actor.sees_every_facility:
         others = current_curtailments(actor).exclude(recipient__role=Role.OPERATOR)
-        answers = others.aggregate(sent=Count("pk"), acknowledged=Count("pk", filter=Q(acknowledged_at__isnull=False)))
+        answers = count_answers(others)
     return Calls(
         _in_watts(actor, hours),
         bool(market_rules(program).registered_mw) and actor.role != Role.ESP and events.filter(mw=0).exists(),

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from notifications.delivery.routing import falls_back, readdress
 from notifications.models import Contact, Delivery, Notice
+from notifications.models.notices import UNANSWERED
 from notifications.notices.content import Content
 from notifications.notices.issuing import issue_notices
 from notifications.notices.kinds import CHOSEN_KINDS, Kind
@@ -63,7 +64,7 @@ def alert_of_loss(participant: Participant, before: Reach, now: datetime) -> Non
 
 def pass_on(participant: Participant, now: datetime) -> None:
     """Reroute to the remaining contacts each notice that was only for a removed contact or a former address."""
-    current = Notice.unscoped.filter(recipient=participant, expires_at__gt=now, replaced_at=None, acknowledged_at=None)
+    current = Notice.unscoped.filter(UNANSWERED, recipient=participant, expires_at__gt=now, replaced_at=None)
     # Routing takes no program lock. Holding the notices keeps it from giving one to a contact that is being removed.
     held = list(current.exclude(kind=Kind.TEST).select_for_update(no_key=True).values_list("pk", flat=True))
     own = Delivery.unscoped.filter(notice__in=held, contact__facility=None)

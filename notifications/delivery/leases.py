@@ -106,8 +106,8 @@ def _why_withdrawn(delivery: Delivery) -> str:
     if delivery.notice.replaced_at:
         return "A later notice replaced it."
     is_redial = delivery.channel == Channel.CALL and delivery.status == Status.RETRYING
-    if is_redial and delivery.notice.acknowledged_at and not delivery.site_id:
-        return "Not called again, since the notice is acknowledged."
+    if is_redial and delivery.notice.is_answered and not delivery.site_id:
+        return f"Not called again, since the notice is {'acknowledged' if delivery.notice.acknowledged_at else 'answered'}."
     return ""
 
 

@@ -5,6 +5,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from drp.common.hours import DAY
 from notifications.channels import transport
 from notifications.models import Channel, Contact, Delivery, Notice, NoticeSetup
+from notifications.models.notices import UNANSWERED
 from notifications.notices.kinds import Kind
 from registration.actors import Actor
 from registration.models import Participant, Program
@@ -24,7 +25,7 @@ def current_curtailments(actor: Actor) -> QuerySet[Notice]:
 
 def unanswered_notices(actor: Actor) -> QuerySet[Notice]:
     """The operator's own copies are left out. The page is `notice-board`."""
-    return current_curtailments(actor).filter(acknowledged_at=None).exclude(recipient__role=Role.OPERATOR)
+    return current_curtailments(actor).filter(UNANSWERED).exclude(recipient__role=Role.OPERATOR)
 
 
 def failed_deliveries(actor: Actor) -> QuerySet[Delivery]:

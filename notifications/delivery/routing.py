@@ -81,7 +81,7 @@ def contacts_by_recipient(program: Program, notices: Sequence[Notice]) -> dict[i
 
 
 def _is_settled(notice: Notice, at: datetime) -> bool:
-    return bool(notice.acknowledged_at or notice.replaced_at or (notice.expires_at and notice.expires_at <= at))
+    return bool(notice.is_answered or notice.replaced_at or (notice.expires_at and notice.expires_at <= at))
 
 
 def next_contacts(notice: Notice, contacts: Sequence[Contact]) -> tuple[list[Contact | None], int]:

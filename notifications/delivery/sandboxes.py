@@ -8,6 +8,7 @@ from django.db.models.functions import Least
 from drp.common.refusals import Refusal
 from notifications.delivery.routing import LAST_RANK, contacts_by_recipient, new_delivery, next_contacts
 from notifications.models import Delivery, Notice
+from notifications.models.notices import UNANSWERED
 from notifications.notices.kinds import Kind
 from registration.locking import locked
 from registration.models import Program
@@ -29,7 +30,7 @@ def close_history(program: Program) -> None:
             for contact in next_contacts(notice, contacts[notice.recipient_id])[0]
         )
         Delivery.unscoped.bulk_create(deliveries, batch_size=1000, ignore_conflicts=True)
-        unrouted.filter(kind=Kind.CURTAILMENT, acknowledged_at=None).update(
+        unrouted.filter(UNANSWERED, kind=Kind.CURTAILMENT).update(
             acknowledged_at=Least(F("due_at") + ANSWERED_AFTER, now),
             acknowledged_by="the sandbox",
             acknowledged_via="made-up history",

@@ -2,5 +2,6 @@ from notifications.models.carriers import AccountTurn, Gateway, NoticeSetup
 from notifications.models.contacts import Channel, Contact
 from notifications.models.deliveries import Attempt, Delivery, DeliveryOutcome
 from notifications.models.notices import Notice
+from notifications.models.opt_outs import NoticeOptOut
 
-__all__ = ["AccountTurn", "Attempt", "Channel", "Contact", "Delivery", "DeliveryOutcome", "Gateway", "Notice", "NoticeSetup"]
+__all__ = ["AccountTurn", "Attempt", "Channel", "Contact", "Delivery", "DeliveryOutcome", "Gateway", "Notice", "NoticeOptOut", "NoticeSetup"]

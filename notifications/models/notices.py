@@ -13,6 +13,10 @@ from registration.actors import Actor
 from registration.models import ALL, Participant, ProgramRecord
 from registration.roles import EVERYONE, Role
 
+# For queries. A notice that every facility has opted out of is not counted as acknowledged, whoever has read it.
+ACKNOWLEDGED = Q(acknowledged_at__isnull=False, is_opted_out=False)
+UNANSWERED = Q(acknowledged_at=None, opted_out_at=None)
+
 
 class Notice(ProgramRecord):
     recipient = models.ForeignKey(Participant, models.PROTECT, related_name="+")
@@ -31,6 +35,9 @@ class Notice(ProgramRecord):
     acknowledged_at = models.DateTimeField(null=True)
     acknowledged_by = models.CharField(max_length=200, blank=True)
     acknowledged_via = models.CharField(max_length=40, blank=True)
+    opted_out_at = models.DateTimeField(null=True, help_text="When an opt-out answered it.")
+    opted_out_count = models.IntegerField(default=0, help_text="Of its facilities.")
+    is_opted_out = models.BooleanField(default=False, help_text="For every facility.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["recipient", "kind", "key"], name="one_notice_an_occasion")]
@@ -58,6 +65,10 @@ class Notice(ProgramRecord):
             return self.content is not None
         except ValidationError:
             return False
+
+    @property
+    def is_answered(self) -> bool:
+        return bool(self.acknowledged_at or self.opted_out_at)
 
     @property
     def wants_answer(self) -> bool:

@@ -2,8 +2,11 @@
 
 from datetime import datetime
 
+from django.db.models import Count, Q, QuerySet
+
 from drp.common.refusals import Refusal
 from notifications.models import Delivery, Notice
+from notifications.models.notices import ACKNOWLEDGED, UNANSWERED
 from notifications.notices.kinds import Kind
 from registration import audit
 from registration.actors import Actor
@@ -12,6 +15,16 @@ from registration.roles import Role
 
 REPLACED = "A later notice has replaced it, and needs an answer of its own."
 NO_LONGER_A_CONTACT = "Nothing was acknowledged: this number is no longer a contact for these notices."
+
+
+def count_answers(notices: QuerySet[Notice]) -> dict[str, int]:
+    """How many are `sent`, `acknowledged`, `opted_out` of for any facility, and `silent`."""
+    return notices.aggregate(
+        sent=Count("pk"),
+        acknowledged=Count("pk", filter=ACKNOWLEDGED),
+        opted_out=Count("pk", filter=Q(opted_out_count__gt=0)),
+        silent=Count("pk", filter=UNANSWERED),
+    )
 
 
 def obstacle(actor: Actor, notice: Notice) -> str:

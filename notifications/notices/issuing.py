@@ -11,6 +11,7 @@ from drp.common.prepared import any_of, insert, prepared
 from notifications.models import Contact, Notice
 from notifications.notices.content import Content
 from notifications.notices.kinds import Kind
+from notifications.notices.opt_outs import carry_opt_outs
 from notifications.notices.periods import periods_of
 from notifications.notices.wording import summarize
 from registration import audit
@@ -64,7 +65,9 @@ def issue_notices(
     notices = insert(notice(to, content) for to, content in contents.items() if to.pk not in told)
     if replaces and notices:
         earlier = Notice.of(program).filter(kind=kind, occasion=occasion, replaced_at=None).exclude(key=key)
-        earlier.filter(recipient__in=[notice.recipient for notice in notices]).update(replaced_at=due_at)
+        earlier = earlier.filter(recipient__in=[notice.recipient for notice in notices])
+        carry_opt_outs(list(earlier.filter(opted_out_count__gt=0).defer("facts")), notices)
+        earlier.update(replaced_at=due_at)
     changes = [(notice, None, {"kind": kind, "to": notice.recipient.name}) for notice in notices]
     audit.record_each(Actor.system(program), "issue-notice", changes)
     return notices

@@ -18,11 +18,12 @@ from notifications.channels import transport
 from notifications.delivery import problems
 from notifications.models import Attempt, Delivery, Notice, NoticeSetup
 from notifications.notices import wording
-from notifications.notices.acknowledgements import acknowledge, obstacle
+from notifications.notices.acknowledgements import acknowledge, count_answers, obstacle
 from notifications.notices.content import Content
 from notifications.notices.envelopes import RELATED, Envelope, envelope_of
 from notifications.notices.kinds import Kind
 from notifications.pages.contents import shown_content
+from notifications.pages.opt_outs import opt_out_listing
 from notifications.pages.states import answer_state, delivery_state, delivery_tone
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
@@ -79,7 +80,8 @@ def notices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 @page(EVERYONE)
 def board(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     current = problems.current_curtailments(actor).exclude(recipient__role=Role.OPERATOR)
-    rows = with_counts(current).order_by(F("acknowledged_at").asc(nulls_first=True), "due_at", "recipient__name")
+    unanswered_first = (F(name).asc(nulls_first=True) for name in ("acknowledged_at", "opted_out_at"))
+    rows = with_counts(current).order_by(*unanswered_first, "due_at", "recipient__name")
     columns = {column.title: column for column in notice_columns(actor)}
     to = Column("To", "recipient__name", link=columns["Due"].link)
     shown = [to, columns["Answer"], columns["Says"], columns["Delivery"], Column("Due", "due_at")]
@@ -90,9 +92,7 @@ def board(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         [*shown, Column("Escalates at", lambda row: row.next_step_at if row.rank else None, sort="next_step_at")],
         empty="No curtailment is under way or announced. When one is, its recipients appear here until it ends.",
     )
-    counts = current.aggregate(sent=Count("pk"), answered=Count("acknowledged_at"))
-    context = {"tab": "notice-board", "silent": counts["sent"] - counts["answered"], **counts}
-    return listing.respond("notifications/board.html", context)
+    return listing.respond("notifications/board.html", {"tab": "notice-board", **count_answers(current)})
 
 
 def _facts(notice: Notice) -> dict[str, str]:
@@ -137,6 +137,7 @@ def notice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         "replacement": _replacement(found),
         "meaning": wording.meaning(found.kind, content, found.recipient.role),
         "answer": answer_state(found),
+        "opt_outs": found.opted_out_count and opt_out_listing(request, found.opt_outs.all()),
         "obstacle": obstacle(actor, found),
         "is_recipient": actor.participant == found.recipient,
         "deliveries": [_shown(actor, delivery, setup) for delivery in shown],

@@ -35,10 +35,22 @@ def delivery_state(notice: Any, program: Program) -> tuple[str, str]:
 
 
 def answer_state(notice: Notice) -> tuple[str, str]:
+    if notice.is_opted_out:
+        return "Opted out", "bad"
+    word, tone = _recipients_answer(notice)
+    if not notice.opted_out_count:
+        return word, tone
+    out = f"{notice.opted_out_count:,} opted out"
+    return f"{word}, {out}" if word else out, "bad" if tone == "bad" else "warn"
+
+
+def _recipients_answer(notice: Notice) -> tuple[str, str]:
     if notice.acknowledged_at:
         return "Acknowledged", "good"
     if notice.replaced_at:
         return "Replaced", "info"
+    if notice.opted_out_at:
+        return "", ""
     if notice.escalated_at:
         return "Escalated", "bad"
     return ("No answer", "warn") if notice.wants_answer else ("", "")

@@ -15,6 +15,7 @@ from drp.api.shapes import Id, Instant, Mw, Named, Shape, at
 from notifications import models, retries
 from notifications.channels import transport
 from notifications.contacts import changes, checks
+from notifications.models.notices import ACKNOWLEDGED
 from notifications.notices import acknowledgements
 from notifications.notices.kinds import Kind
 from notifications.pages.notices import envelope_for
@@ -34,6 +35,18 @@ class Notice(Shape):
     acknowledged_at: Instant | None
     acknowledged_by: str
     acknowledged_via: str
+    opted_out_at: Instant | None = Field(description="When an opt-out answered it. One site's among several does not.")
+    opted_out_count: int = Field(description="How many of its facilities have opted out.")
+    is_opted_out: bool = Field(description="Whether all of them have.")
+
+
+class NoticeOptOut(Shape):
+    """An answer, which moves no money. A tariff's order of that name is under `opt-outs`."""
+
+    facility: Named
+    given_at: Instant
+    given_by: str
+    via: str
 
 
 class NoticeZone(Shape):
@@ -62,11 +75,16 @@ class NoticeInFull(Notice):
     remark: str = at("content.remark")
     zones: list[NoticeZone] = at("content.zones")
     facilities: list[NoticeFacility] = at("content.facilities")
+    opt_outs: list[NoticeOptOut] = at("each_opt_out")
 
 
 def _notices(actor: Actor) -> QuerySet[models.Notice]:
     due = models.Notice.visible_to(actor).filter(due_at__lte=actor.program.now())
     return due.select_related("recipient").defer("facts")
+
+
+def _with_opt_outs(actor: Actor, notice: models.Notice) -> Any:
+    return with_more(notice, each_opt_out=list(notice.opt_outs.select_related("facility").order_by("facility")))
 
 
 NOTICES = Resource(
@@ -78,9 +96,10 @@ NOTICES = Resource(
     | by_id(recipient="recipient")
     | {
         "kind": Filter(Kind, "kind"),
-        "is_acknowledged": Filter(bool, lambda wanted: Q(acknowledged_at__isnull=not wanted)),
+        "is_acknowledged": Filter(bool, lambda wanted: ACKNOWLEDGED if wanted else ~ACKNOWLEDGED),
+        "has_opt_outs": Filter(bool, lambda wanted: Q(opted_out_count__gt=0) if wanted else Q(opted_out_count=0)),
     },
-    detail=(NoticeInFull, lambda actor, notice: notice),
+    detail=(NoticeInFull, _with_opt_outs),
 )
 
 
