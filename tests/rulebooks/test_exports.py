@@ -14,6 +14,7 @@ def meters_in(folder):
     return {row["meter"] for lines in files for row in csv.DictReader(lines)}
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("rulebook", DETAILS)
 def test_an_exported_season_and_an_aggregators_slice_replay_to_the_same_charges(rulebook, tmp_path):
     generators = {"generators": [{"rating_mw": 2, "fuel": "Diesel, low sulfur", "air_district": "Bay"}]}

@@ -25,6 +25,7 @@ SPANS = {
 }
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("span", SPANS)
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_a_season_of_awkward_days_settles_as_the_rules_say(db, tmp_path, rulebook, span, monkeypatch):

@@ -88,6 +88,7 @@ def _call(season, day):
         season.order(at, "ISO", change, zones=[pick(ZONES)], **event, **end)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("span", "part_size"), [("clocks-go-back", 3), ("clocks-go-forward", 1000), ("new-season", 4)])
 def test_a_season_of_awkward_days_settles_as_the_rules_say(db, tmp_path, span, part_size, monkeypatch):
     monkeypatch.setattr(plan, "PART_FACILITIES", part_size)
