@@ -1,4 +1,7 @@
+from functools import partial
+
 from notifications.delivery.dispatcher import dispatch
+from notifications.delivery.inquiries import due_inquiries, inquire
 from notifications.delivery.leases import due_deliveries
 from notifications.delivery.routing import route_due
 from notifications.delivery.threads import keep_running
@@ -19,4 +22,12 @@ def programs_with_notices() -> set[int]:
     return programs_of(unrouted) | programs_of(due_deliveries())
 
 
-JOBS = [Job("send-notices", send_notices, every_seconds=1, queue="notices", rank=25, due=programs_with_notices)]
+def ask_twilio(program: Program) -> None:
+    if due_inquiries().filter(program=program).exists():
+        keep_running(f"Asking Twilio for {program.slug}", partial(inquire, program))
+
+
+JOBS = [
+    Job("send-notices", send_notices, every_seconds=1, queue="notices", rank=25, due=programs_with_notices),
+    Job("ask-twilio", ask_twilio, 5, "notices", rank=26, follows_clock=False, due=lambda: programs_of(due_inquiries())),
+]

@@ -23,7 +23,8 @@ COLOURS = {"ok": "green", "warning": "yellow", "fault": "red"}
 def command(as_json: bool) -> None:
     """Check the settings, servers, clock jobs and carriers, and say how to mend each fault.
 
-    It changes no data and sends no notice. The exit status is 1 if there is a fault.
+    It changes no data and sends no notice, only a test email to DRP_EMAIL_FROM.
+    The exit status is 1 if there is a fault.
     """
     findings = []
     for finding in find():

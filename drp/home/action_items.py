@@ -147,6 +147,11 @@ def _operations(actor: Actor) -> Iterator[ActionItem]:
     yield from _counted("bad", trades, "{trade is,trades are} rejected or unanswered", url)
     for channel in problems.channels_not_set_up(program):
         yield ActionItem("bad", f"The {channel} channel is not set up", page_url(program, "channels"))
+    for channel in problems.own_faults(program):
+        ours = "mailbox" if channel in problems.MAIL_CHANNELS else "Twilio account"
+        yield ActionItem(
+            "bad", f"A fault of the program's {ours} stops the {channel} channel", page_url(program, "channels")
+        )
     failing, url = Endpoint.of(program).filter(failures__gt=0).count(), page_url(program, "meter-file-settings")
     yield from _counted("warn", failing, "file {exchange is,exchanges are} failing", url)
     findings = Finding.open_in(program).count()

@@ -28,6 +28,24 @@ EMAIL_HOST_USER = unquote(_MAIL.username or "")
 EMAIL_HOST_PASSWORD = unquote(_MAIL.password or "")
 EMAIL_TIMEOUT = 10
 DEFAULT_FROM_EMAIL = variables.text("DRP_EMAIL_FROM", "drp@localhost")
+EMAIL_BACKEND = "notifications.channels.smtp.Backend"
+
+EMAIL_OAUTH_URL = variables.text("DRP_EMAIL_OAUTH_URL")
+EMAIL_OAUTH_CLIENT_ID = variables.text("DRP_EMAIL_OAUTH_CLIENT_ID")
+EMAIL_OAUTH_CLIENT_SECRET = variables.text("DRP_EMAIL_OAUTH_CLIENT_SECRET")
+EMAIL_OAUTH_SCOPE = variables.text("DRP_EMAIL_OAUTH_SCOPE", "https://outlook.office365.com/.default")
+if any(_OAUTH := (EMAIL_OAUTH_URL, EMAIL_OAUTH_CLIENT_ID, EMAIL_OAUTH_CLIENT_SECRET)):
+    if not all(_OAUTH):
+        raise ImproperlyConfigured(
+            "Set all of DRP_EMAIL_OAUTH_URL, DRP_EMAIL_OAUTH_CLIENT_ID and DRP_EMAIL_OAUTH_CLIENT_SECRET, or none."
+        )
+    if not EMAIL_OAUTH_URL.startswith(("https://", "http://127.0.0.1:")):
+        raise ImproperlyConfigured("DRP_EMAIL_OAUTH_URL must start with https://, since the secret is sent to it.")
+    if not EMAIL_HOST_USER or EMAIL_HOST_PASSWORD or not (EMAIL_USE_TLS or EMAIL_USE_SSL or EMAIL_HOST == "127.0.0.1"):
+        raise ImproperlyConfigured(
+            "With OAuth, DRP_EMAIL_URL takes TLS, the mailbox and no password, like "
+            "smtp+starttls://notices%40example.com@smtp.office365.com:587."
+        )
 
 # Only a test or the drill points Twilio's SDK anywhere else.
 TWILIO_URL = variables.text("DRP_TWILIO_URL", "https://api.twilio.com").rstrip("/")

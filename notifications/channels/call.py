@@ -8,7 +8,8 @@ from twilio.twiml.voice_response import VoiceResponse
 
 from drp.common.exact import plain
 from notifications.channels import twilio
-from notifications.channels.responses import CarrierResponse, Message
+from notifications.channels.responses import TRY_AGAIN, CarrierResponse, Message, NotKnown
+from notifications.models import NoticeSetup
 from notifications.notices import event_wording, wording
 from notifications.notices.envelopes import Envelope
 from notifications.notices.periods import day_of, periods_of
@@ -46,7 +47,8 @@ def compose(envelope: Envelope) -> Message:
 
 def twiml(envelope: Envelope) -> str:
     response = VoiceResponse()
-    keys = response.gather(num_digits=1, action=public_url("twilio-keys", envelope.token), method="POST", timeout=8)
+    action = public_url("twilio-keys", envelope.token) + TRY_AGAIN
+    keys = response.gather(num_digits=1, action=action, method="POST", timeout=8)
     keys.pause(length=1)
     keys.say(compose(envelope).text, loop=2)
     response.say("This notice has not been acknowledged. Goodbye." if envelope.wants_answer else "Goodbye.")
@@ -61,7 +63,20 @@ def send(envelope: Envelope) -> CarrierResponse:
             from_=envelope.setup.twilio_number,
             twiml=twiml(envelope),
             status_callback=twilio.status_url(envelope),
+            # A person hears the notice at once, and a machine after its beep.
+            machine_detection="DetectMessageEnd",
         ),
+    )
+
+
+def was_acknowledged(setup: NoticeSetup, sid: str, token: str) -> bool:
+    """Whether Twilio's record of the call has the key press, for the message that has this token."""
+    try:
+        asked = [event.request or {} for event in twilio.client_of(setup).calls(sid).events.list(limit=100)]
+    except twilio.ERRORS as error:
+        raise NotKnown from error
+    return any(
+        token in each.get("url", "") and each.get("parameters", {}).get("digits") == ACKNOWLEDGE_KEY for each in asked
     )
 
 

@@ -1,6 +1,5 @@
 """Email over SMTP, which also carries pages and faxes to their gateways."""
 
-import smtplib
 from contextlib import suppress
 from email.utils import parseaddr
 
@@ -8,11 +7,14 @@ from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 from django.utils.crypto import salted_hmac
 
-from notifications.channels import signed_posts
 from notifications.channels.responses import CarrierResponse, Message
+from notifications.channels.smtp_answers import failure
 from notifications.models import DeliveryOutcome, NoticeSetup
 from notifications.notices import wording
 from notifications.notices.envelopes import Envelope
+
+# RFC 5321, 4.5.3.2.6. A server that is slow to answer has usually taken the message, so giving up means a repeat.
+MESSAGE_TIMEOUT_SECONDS = 600
 
 
 def missing(setup: NoticeSetup) -> str:
@@ -39,39 +41,14 @@ def mail_of(envelope: Envelope, message: Message) -> EmailMessage:
 
 
 def hand_over(mail: EmailMessage) -> CarrierResponse:
-    connection = get_connection()
-    if settings.EMAIL_USE_TLS or settings.EMAIL_USE_SSL:
-        # Django would read the trusted certificates again for each message, which takes longer than sending it.
-        connection.ssl_context = signed_posts.tls_context()  # type: ignore[attr-defined]
+    connection = get_connection(message_timeout=MESSAGE_TIMEOUT_SECONDS)
     try:
-        try:
-            connection.open()
-        except OSError as error:
-            return CarrierResponse(DeliveryOutcome.PASSING, f"The mail server could not be used: {_reason(error)}")
+        # Opened here, so that a failure to say goodbye is not taken for a failure to send.
+        connection.open()
         connection.send_messages([mail])
-    except smtplib.SMTPRecipientsRefused as error:
-        return _refused(smtplib.SMTPResponseException(*next(iter(error.recipients.values()))))
-    except smtplib.SMTPDataError as error:
-        return _refused(error)
-    except smtplib.SMTPResponseException as error:
-        # The server objects to the sender or the session, which is no fault of the contact's.
-        return CarrierResponse(DeliveryOutcome.PASSING, _reason(error))
     except OSError as error:
-        return CarrierResponse(DeliveryOutcome.UNKNOWN, f"The mail server stopped answering: {_reason(error)}")
+        return failure(error, is_in_doubt=connection.is_in_doubt)  # type: ignore[attr-defined]
     finally:
         with suppress(OSError):
             connection.close()
     return CarrierResponse(DeliveryOutcome.SENT, "The mail server accepted it.")
-
-
-def _refused(error: smtplib.SMTPResponseException) -> CarrierResponse:
-    # 530 asks the sender to sign in.
-    is_permanent = error.smtp_code >= 500 and error.smtp_code != 530
-    return CarrierResponse(DeliveryOutcome.PERMANENT if is_permanent else DeliveryOutcome.PASSING, _reason(error))
-
-
-def _reason(error: OSError) -> str:
-    if isinstance(error, smtplib.SMTPResponseException):
-        said = error.smtp_error
-        return f"{error.smtp_code} {said.decode(errors='replace') if isinstance(said, bytes) else said}"
-    return str(error) or type(error).__name__

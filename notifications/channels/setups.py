@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
+from django.db.models import Q
 from pydantic import Field
 
 from drp.common.refusals import Refusal
@@ -67,7 +68,9 @@ def set_twilio(actor: Actor, account: str, token: str, number: str) -> None:
         whole = (account, token, checked_phone(number)) if account else ("", "", "")
         setup.twilio_account, setup.twilio_token, setup.twilio_number = whole
         setup.save()
-        held = Delivery.of(actor.program).filter(status=Delivery.Status.NOT_SET_UP, next_attempt_at__isnull=False)
+        held = Delivery.of(actor.program).filter(next_attempt_at__isnull=False)
+        at_fault = Q(status=Delivery.Status.RETRYING, fault_at__isnull=False, channel__in=(Channel.TEXT, Channel.CALL))
+        held = held.filter(Q(status=Delivery.Status.NOT_SET_UP) | at_fault)
         held.update(next_attempt_at=now)
         audit.record(actor, "set-twilio", setup, before=before, after={"account": account, "number": whole[2]})
 

@@ -9,12 +9,15 @@ from notifications.notices.envelopes import Envelope
 MOST_CHARACTERS = 459
 # Left alone, a text could wait ten hours in Twilio's queue. After this it fails, and is sent again as late.
 VALID_SECONDS = 600
+# Carriers may filter a text that does not say this.
+OPT_OUT = " Reply STOP to opt out."
 
 missing = twilio.missing
 
 
 def compose(envelope: Envelope) -> Message:
     ending = f" Reply OK {envelope.notice_id} or open {envelope.link}" if envelope.wants_answer else ""
+    ending += OPT_OUT
     body = f"{wording.clipped(envelope.program, 40)}: {wording.brief(envelope)}"
     return Message(wording.clipped(body, MOST_CHARACTERS - len(ending)) + ending)
 

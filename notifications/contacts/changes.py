@@ -69,7 +69,7 @@ def add_contact(actor: Actor, participant: Participant, channel: str, fields: Ma
 
 
 def change_contact(actor: Actor, contact: Contact, fields: Mapping[str, Any]) -> Contact:
-    """Saving clears its flag, and messages that are waiting for it go to the new address."""
+    """Saving clears any flag but a STOP, and messages that are waiting for it go to the new address."""
     require_contact_manager(actor, contact.participant)
     with locked(actor.program):
         contact = _current(contact)
@@ -129,7 +129,10 @@ def _store(contact: Contact, given: Mapping[str, Any]) -> None:
     if fields.facility and fields.rank != 1:
         raise Refusal("bad-field", "A site's contact is always told at once, so its order is 1.")
     contact.name, contact.rank, contact.facility_id = fields.name, fields.rank, fields.facility
-    contact.address = checked_address(contact.channel, fields.address)
+    address = checked_address(contact.channel, fields.address)
+    if not (contact.has_opted_out and address == contact.address):
+        contact.flagged_at, contact.flag = None, ""
+    contact.address = address
     contact.kinds = [kind.value for kind in allowed if kind in fields.kinds]
     contact.gateway = _gateway(contact, fields.gateway)
     if "member" in fields.model_fields_set:
@@ -140,7 +143,6 @@ def _store(contact: Contact, given: Mapping[str, Any]) -> None:
     same = {name: getattr(contact, name) for name in ("participant", "channel", "address", "facility_id", "gateway")}
     if Contact.unscoped.filter(**same, removed_at=None).exclude(pk=contact.pk).exists():
         raise Refusal("duplicate", "There is already such a contact. Change that one instead.")
-    contact.flagged_at, contact.flag = None, ""
     contact.save()
 
 

@@ -7,8 +7,11 @@ from datetime import datetime
 
 from django.db import transaction
 
-from notifications.models import Contact
+from notifications.models import Contact, NoticeSetup
+from notifications.models.contacts import OPTED_OUT
+from notifications.party_alerts import alert_party
 from registration import audit
+from registration.access import page_url
 from registration.actors import Actor
 from registration.locking import locked, try_lock
 from registration.models import Program
@@ -16,10 +19,10 @@ from registration.models import Program
 
 @dataclass(frozen=True)
 class ContactFlag:
-    """Why a carrier refused a contact's address. A blank `reason` clears the flag."""
+    """Why a carrier refused a contact's address. A blank `reason` clears a flag that was set before `at`."""
 
     address: str
-    at: datetime | None = None
+    at: datetime
     reason: str = ""
 
 
@@ -44,5 +47,20 @@ def _write(program: Program, contact: Contact, flag: ContactFlag) -> None:
     with locked(program):
         # The address may have been mended since the message went.
         unchanged = Contact.unscoped.filter(pk=contact.pk, address=flag.address).exclude(flag=flag.reason)
-        if unchanged.update(flagged_at=flag.at, flag=flag.reason):
+        if not flag.reason:
+            # The receipt for a text may come after the STOP that answered it.
+            unchanged = unchanged.exclude(flagged_at__gt=flag.at)
+        if unchanged.update(flagged_at=flag.at if flag.reason else None, flag=flag.reason):
             audit.record(Actor.system(program), "flag-contact", contact, after={"flag": flag.reason})
+            if flag.reason == OPTED_OUT:
+                _tell_of_opt_out(program, contact, flag.at)
+
+
+def _tell_of_opt_out(program: Program, contact: Contact, at: datetime) -> None:
+    number = NoticeSetup.current(program).twilio_number
+    remark = (
+        f"{contact.name} ({contact.address}) replied STOP, and gets no more texts, not even of a curtailment. "
+        f"To get them again, text START to {number} from that phone. Or add another contact."
+    )
+    page = page_url(program, "contact", contact.pk)
+    alert_party(program, contact.participant, f"opted out {contact.pk} {at.isoformat()}", remark, page)

@@ -15,11 +15,12 @@ from dataclasses import dataclass, field
 from django.db import InterfaceError, OperationalError, connection
 
 from drp.common.clock import wall_now
-from notifications.channels import transport
+from notifications.channels import email, transport
 from notifications.channels.responses import CarrierResponse
 from notifications.delivery import carrier_reports, leases
 from notifications.delivery.carrier_reports import CarrierReport
 from notifications.delivery.contact_flags import ContactFlag, write_flags
+from notifications.delivery.problems import MAIL_CHANNELS
 from notifications.models import DeliveryOutcome
 from notifications.notices.envelopes import Envelope
 
@@ -50,10 +51,11 @@ class _Send:
     def report(self) -> CarrierReport | None:
         if self.result.done():
             return self.result.result()
-        if time.monotonic() - self.started > LONGEST_SEND_SECONDS:
-            return self._report(
-                CarrierResponse(DeliveryOutcome.UNKNOWN, f"No answer in {LONGEST_SEND_SECONDS} seconds.")
-            )
+        is_mail = self.envelope.channel in MAIL_CHANNELS
+        longest = LONGEST_SEND_SECONDS + is_mail * email.MESSAGE_TIMEOUT_SECONDS
+        if time.monotonic() - self.started > longest:
+            text = f"No answer in {longest} seconds."
+            return self._report(CarrierResponse(DeliveryOutcome.UNKNOWN, text, uses_try=is_mail))
         return None
 
     def _report(self, answer: CarrierResponse) -> CarrierReport:

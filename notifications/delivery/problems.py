@@ -12,6 +12,8 @@ from registration.models import Participant, Program
 from registration.roles import Role
 
 TROUBLED = (Delivery.Status.FAILED, Delivery.Status.RETRYING, Delivery.Status.NOT_SET_UP)
+MAIL_CHANNELS = (Channel.EMAIL, Channel.PAGER, Channel.FAX)
+_UNSETTLED = (Delivery.Status.WAITING, Delivery.Status.SENDING, Delivery.Status.RETRYING)
 
 
 def current_curtailments(actor: Actor) -> QuerySet[Notice]:
@@ -54,3 +56,22 @@ def channels_not_set_up(program: Program) -> dict[str, str]:
     setup = NoticeSetup.current(program)
     missing = {channel.value: transport(channel).missing(setup) for channel in Channel if channel in used}
     return {channel: reason for channel, reason in missing.items() if reason}
+
+
+def own_faults(program: Program) -> dict[str, Delivery]:
+    """For each channel that our own account or mailbox stops, the latest message to show it. The page is `channels`.
+
+    A fault stands while a message waits on it, and after that for a week or until a later one gets through.
+    """
+    faulted = Delivery.of(program).filter(fault_at__gt=program.now() - 7 * DAY)
+    faulted = faulted.annotate(is_waiting=Q(status__in=_UNSETTLED)).order_by("channel", "-is_waiting", "-fault_at")
+    return {each.channel: each for each in faulted.distinct("channel") if each.is_waiting or not _is_mended(each)}
+
+
+def _is_mended(faulted: Delivery) -> bool:
+    later = Delivery.unscoped.filter(program=faulted.program_id, sent_at__gt=faulted.fault_at, fault_at=None)
+    if faulted.channel in MAIL_CHANNELS:
+        return later.filter(channel__in=MAIL_CHANNELS).exists()
+    if faulted.channel == Channel.TEXT:
+        later = later.filter(status=Delivery.Status.DELIVERED)
+    return later.filter(channel=faulted.channel).exists()

@@ -4,4 +4,15 @@ from notifications.models.deliveries import Attempt, Delivery, DeliveryOutcome
 from notifications.models.notices import Notice
 from notifications.models.opt_outs import NoticeOptOut
 
-__all__ = ["AccountTurn", "Attempt", "Channel", "Contact", "Delivery", "DeliveryOutcome", "Gateway", "Notice", "NoticeOptOut", "NoticeSetup"]
+__all__ = [
+    "AccountTurn",
+    "Attempt",
+    "Channel",
+    "Contact",
+    "Delivery",
+    "DeliveryOutcome",
+    "Gateway",
+    "Notice",
+    "NoticeOptOut",
+    "NoticeSetup",
+]

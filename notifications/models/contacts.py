@@ -12,6 +12,8 @@ from registration.actors import Actor
 from registration.models import Facility, Membership, Participant, ProgramRecord
 from registration.roles import EVERYONE
 
+OPTED_OUT = "The number replied STOP, so Twilio blocks our texts to it (21610) until it sends START."
+
 
 class Channel(models.TextChoices):
     EMAIL = "email"
@@ -59,6 +61,10 @@ class Contact(ProgramRecord):
     @property
     def shown_address(self) -> str:
         return shown_address(self.channel, self.address)
+
+    @property
+    def has_opted_out(self) -> bool:
+        return self.flag == OPTED_OUT
 
     @property
     def label(self) -> str:

@@ -51,6 +51,8 @@ class Delivery(ProgramRecord):
     sent_at = models.DateTimeField(null=True)
     delivered_at = models.DateTimeField(null=True)
     acknowledged_at = models.DateTimeField(null=True)
+    fault = models.CharField(max_length=300, blank=True, help_text="Of our own account or mailbox, if one stops it.")
+    fault_at = models.DateTimeField(null=True)
     precedence = models.SmallIntegerField(default=0, help_text="Lowest first: desks by their order, then sites.")
     starts_at = models.DateTimeField(null=True, help_text="When its notice's reduction starts.")
     was_queued = models.BooleanField(default=False, help_text="It has had to wait for its carrier's pace.")
@@ -60,7 +62,10 @@ class Delivery(ProgramRecord):
             models.UniqueConstraint(fields=["notice", "contact"], nulls_distinct=False, name="one_delivery_a_contact")
         ]
         indexes = [
-            models.Index(fields=["next_attempt_at"], condition=Q(next_attempt_at__isnull=False), name="deliveries_due")
+            models.Index(fields=["next_attempt_at"], condition=Q(next_attempt_at__isnull=False), name="deliveries_due"),
+            models.Index(
+                fields=["program", "fault_at"], condition=Q(fault_at__isnull=False), name="deliveries_faulted"
+            ),
         ]
 
     @classmethod
@@ -115,10 +120,16 @@ class Attempt(ProgramRecord):
     is_repeat = models.BooleanField(help_text="An earlier attempt may have arrived.")
     outcome = models.CharField(max_length=10, choices=DeliveryOutcome, default=DeliveryOutcome.UNKNOWN)
     answer = models.CharField(max_length=300, blank=True)
+    sid = models.CharField(max_length=34, blank=True, help_text="Twilio's name for the text or call.")
+    ask_at = models.DateTimeField(null=True, help_text="When to ask Twilio about it.")
+    used_try = models.BooleanField(default=False, help_text="It failed, and may have troubled the recipient.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["delivery", "number"], name="attempt_number")]
-        indexes = [models.Index(fields=["started_at"], name="attempts_by_time")]
+        indexes = [
+            models.Index(fields=["started_at"], name="attempts_by_time"),
+            models.Index(fields=["ask_at"], condition=Q(ask_at__isnull=False), name="attempts_to_ask"),
+        ]
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:

@@ -12,8 +12,6 @@ from notifications.notices.kinds import Kind
 REPLY_WITHIN = 2 * DAY
 _AGREES = re.compile(r"\W*(?:ok|okay|yes|y|ack|acknowledged?|confirm(?:ed)?|1(?!\d))\W*(\d{1,15})?\W*", re.IGNORECASE)
 _HANDED_OFF = (Delivery.Status.SENT, Delivery.Status.DELIVERED)
-# Twilio answers these by itself.
-_CARRIER_WORDS = {"stop", "stopall", "unsubscribe", "cancel", "end", "quit", "start", "unstop", "help", "info"}
 
 
 def take_reply(program_ids: Collection[int], number: str, body: str) -> str:
@@ -28,7 +26,7 @@ def take_reply(program_ids: Collection[int], number: str, body: str) -> str:
     ).order_by("-pk")
     texted = texted.select_related("contact", "notice").defer("notice__facts")
     latest = texted.first()
-    if latest is None or body.strip().lower() in _CARRIER_WORDS:
+    if latest is None:
         return ""
     if latest.is_revoked and all(delivery.is_revoked for delivery in texted):
         return NO_LONGER_A_CONTACT

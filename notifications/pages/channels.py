@@ -15,6 +15,7 @@ from drp.common.listing import Column, Listing
 from drp.common.pages import posted, reporting
 from drp.common.seen import editing, seen_in
 from notifications.channels import transport
+from notifications.channels.responses import TRY_AGAIN
 from notifications.channels.setups import (
     effects_of_dropping_twilio,
     remove_gateway,
@@ -23,6 +24,7 @@ from notifications.channels.setups import (
     set_twilio,
 )
 from notifications.contacts.changes import GATEWAY_CHANNELS, contacts_of
+from notifications.delivery.problems import own_faults
 from notifications.models import Channel, Gateway, NoticeSetup
 from notifications.pages.forms import EscalationForm, GatewayForm, TwilioForm
 from registration.access import Menu, page, page_url, public_url
@@ -69,11 +71,14 @@ def channels(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     ]
     counts = dict(contacts_of(actor).values_list("channel").annotate(Count("pk")))
     served = set(gateways.values_list("channel", flat=True))
+    faults = own_faults(program)
     context = {
-        "channels": [(each.label, *_state(each, setup, served), counts.get(each, 0)) for each in Channel],
+        "channels": [
+            (each.label, *_state(each, setup, served), counts.get(each, 0), faults.get(each)) for each in Channel
+        ],
         "twilio": twilio,
         "escalation": escalation,
-        "reply_url": public_url("twilio-reply"),
+        "reply_url": public_url("twilio-reply") + TRY_AGAIN,
         "is_public": settings.PUBLIC_URL.startswith("https://"),
         "may_change": may_change,
     }

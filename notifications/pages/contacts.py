@@ -36,7 +36,7 @@ def contacts(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
     def state(contact: Contact) -> tuple[str, str]:
         if contact.flagged_at:
-            return "Flagged", "bad"
+            return "Replied STOP" if contact.has_opted_out else "Flagged", "bad"
         is_off = not program.is_sandbox and transport(contact.channel).missing(setup)
         return ("Channel not set up", "warn") if is_off else ("Ready", "good")
 

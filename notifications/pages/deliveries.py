@@ -53,6 +53,8 @@ def deliveries(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 def _state(delivery: Delivery) -> str:
     state = "Acknowledged" if delivery.acknowledged_at else delivery.get_status_display()
+    if delivery.fault and delivery.status in problems.TROUBLED:
+        return f"{state}, the program's fault"
     return f"{state}, late" if delivery.was_late else state
 
 

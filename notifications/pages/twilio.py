@@ -12,7 +12,8 @@ from twilio.twiml.messaging_response import MessagingResponse
 from twilio.twiml.voice_response import VoiceResponse
 
 from drp.common.clock import wall_now
-from notifications.channels import call, twilio
+from notifications.channels import call, twilio_answers
+from notifications.contacts.opt_outs import take_keyword
 from notifications.delivery import carrier_reports
 from notifications.delivery.contact_flags import write_flags
 from notifications.models import Channel, Delivery, NoticeSetup
@@ -46,9 +47,13 @@ def status(request: HttpRequest, attempt: int, token: str) -> HttpResponse:
     delivery = get_object_or_404(sent, token=token)
     if not (_is_signed(request, NoticeSetup.current(delivery.program)) and 1 <= attempt <= delivery.attempt_count):
         return HttpResponseForbidden(_UNSIGNED)
-    said = request.POST
-    state = said.get("MessageStatus") or said.get("CallStatus", "")
-    if answer := twilio.reported(state, said.get("ErrorCode", ""), said.get("MessageSid") or said.get("CallSid", "")):
+    said = {name: value.replace("\0", "") for name, value in request.POST.dict().items()}
+    sid, state = (
+        said.get("MessageSid") or said.get("CallSid", ""),
+        said.get("MessageStatus") or said.get("CallStatus", ""),
+    )
+    details = (said.get(name, "") for name in ("ErrorCode", "AnsweredBy", "CallDuration"))
+    if answer := twilio_answers.reported(sid[:34], state, *details):
         report = carrier_reports.CarrierReport(delivery.pk, attempt, answer, wall_now(), is_callback=True)
         write_flags(carrier_reports.record([report]).flags)
     return HttpResponse(status=204)
@@ -80,6 +85,7 @@ def reply(request: HttpRequest) -> HttpResponse:
     if not programs:
         return HttpResponseForbidden(_UNSIGNED)
     response = MessagingResponse()
-    if answer := take_reply(programs, said["From"], said["Body"]):
+    is_keyword = take_keyword(programs, said["From"], said["Body"], request.POST.get("OptOutType", ""))
+    if not is_keyword and (answer := take_reply(programs, said["From"], said["Body"])):
         response.message(answer)
     return _xml(response)

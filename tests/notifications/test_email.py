@@ -47,7 +47,7 @@ def test_starttls_sends_only_to_a_server_that_is_trusted(live, smtp_server, sett
     server = Controller(smtp_server, "127.0.0.1", settings.EMAIL_PORT, tls_context=tls, require_starttls=True)
     server.start()
     try:
-        notice = issue(live)
+        notice = issue(live, "reservation")
         send(live)
         assert "certificate verify failed" in notice.deliveries.get(status="retrying").answer
         monkeypatch.setattr(signed_posts, "tls_context", lambda: trusting)

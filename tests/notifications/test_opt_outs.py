@@ -36,7 +36,9 @@ def test_an_opt_out_is_shown_as_one_everywhere_and_takes_back_the_acknowledgemen
     api = api_of(world.aggregator)
     shown = api.read(f"notices/{notice.pk}/")
     assert (shown["is_opted_out"], shown["acknowledged_at"]) == (True, None)
-    assert [(each["facility"]["name"], each["given_by"]) for each in shown["opt_outs"]] == [("Cold Store", "Night desk")]
+    assert [(each["facility"]["name"], each["given_by"]) for each in shown["opt_outs"]] == [
+        ("Cold Store", "Night desk")
+    ]
 
     acknowledge(world.aggregator, notice)
     assert api.rows("notices/", is_acknowledged=True) == []

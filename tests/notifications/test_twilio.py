@@ -60,6 +60,7 @@ def test_only_a_fault_of_the_number_is_permanent(live, twilio, status, code, out
     delivery = sent(live, "text").deliveries.get()
     assert (delivery.attempts.get().outcome, delivery.status) == (outcome, state)
     assert str(code) in delivery.answer
+    assert bool(delivery.fault) == (status == 401)
     assert bool(delivery.contact.flagged_at) == (outcome == "permanent")
 
 
@@ -135,7 +136,7 @@ def test_only_a_key_press_acknowledges_a_call(live, twilio):
     (post,) = twilio.posts
     keys = ElementTree.fromstring(post.form["Twiml"]).find("Gather").get("action")
     assert keys.startswith("http://127.0.0.1:8000/")
-    twilio.call_back(post.form["StatusCallback"], CallStatus="completed")
+    twilio.call_back(post.form["StatusCallback"], CallStatus="completed", CallDuration="40")
     assert "from 3 P M to 4 P M" in twilio.call_back(keys, Digits="2").text
     assert answered_via(notice) == ""
     assert "is acknowledged" in twilio.call_back(keys, Digits="1").text

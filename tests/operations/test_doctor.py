@@ -66,10 +66,10 @@ def examined(settings, smtp_server, tmp_path, monkeypatch):
     return run
 
 
-def test_a_sound_installation_has_no_trouble_and_nothing_is_sent(live, examined, jobs_done, smtp_server):
+def test_a_sound_installation_has_no_trouble_and_mails_only_itself(live, examined, jobs_done, smtp_server):
     contact(live)
     assert examined() == ""
-    assert smtp_server.messages == []
+    assert [message.recipients for message in smtp_server.messages] == [["drp@example.com"]]
 
 
 @pytest.mark.parametrize(

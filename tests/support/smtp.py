@@ -35,7 +35,7 @@ def smtp_server(settings):
     """Django's mail in this process goes to it. Give `smtp_server.url` to other processes as DRP_EMAIL_URL."""
     server = SmtpServer()
     server.start()
-    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_BACKEND = "notifications.channels.smtp.Backend"
     settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", server.port
     yield server
     server.stop()

@@ -1,46 +1,85 @@
-"""The services that carry notices. Each is signed in to, and nothing is sent."""
+"""The services that carry notices. Each is signed in to, and no contact is sent anything."""
 
 import smtplib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from email.utils import parseaddr
 
 from django.conf import settings
-from django.core.mail.backends.smtp import EmailBackend
+from django.core.mail import EmailMessage
 from django.db.models import Count
 from requests import RequestException
 from twilio.base.exceptions import TwilioException, TwilioRestException, TwilioServiceException
 
 from drp.operations.doctor.diagnoses import Diagnosis, fault, ok, warning
 from notifications.channels import transport, twilio
-from notifications.models import Contact, NoticeSetup
-from registration.models import Program
+from notifications.channels.smtp import Backend, TokenRefused
+from notifications.channels.smtp_answers import failure, reason
+from notifications.channels.twilio_registration import why_unregistered
+from notifications.delivery.problems import own_faults
+from notifications.models import Channel, Contact, DeliveryOutcome, NoticeSetup
+from registration.models import Participant, Program
 
 
-def check_mail(*, is_needed: bool) -> Diagnosis:
+def check_mail(*, is_needed: bool, outsider: str = "") -> Diagnosis:
     if not settings.EMAIL_HOST:
         remedy = "Set DRP_EMAIL_URL, such as smtp+starttls://USER:PASSWORD@HOST:587, and start drp again."
         message = "There is no mail server, so no email, page, fax or invitation goes out."
         return (fault if is_needed else warning)("Mail", message, remedy)
     server, sender = f"{settings.EMAIL_HOST}:{settings.EMAIL_PORT}", parseaddr(settings.DEFAULT_FROM_EMAIL)[1]
-    backend = EmailBackend()
     try:
-        backend.open()
-        assert isinstance(backend.connection, smtplib.SMTP)
-        backend.connection.ehlo_or_helo_if_needed()
-        code, said = backend.connection.mail(sender)
-    except smtplib.SMTPAuthenticationError:
-        return fault("Mail", f"{server} refuses the user name or password.", "Correct them in DRP_EMAIL_URL.")
+        _try_mail(sender, outsider)
+    except smtplib.SMTPAuthenticationError as error:
+        if settings.EMAIL_OAUTH_URL:
+            remedy = "Give the application SMTP.SendAsApp and access to the mailbox, and allow the mailbox SMTP AUTH."
+            return fault("Mail", f"{server} refuses the OAuth token: {reason(error)}", remedy)
+        remedy = "Correct them in DRP_EMAIL_URL. If the server takes no passwords, set DRP_EMAIL_OAUTH_URL."
+        return fault("Mail", f"{server} refuses the user name or password.", remedy)
+    except TokenRefused as error:
+        return fault("Mail", str(error), "Correct the DRP_EMAIL_OAUTH_ variables. A client secret expires.")
+    except (smtplib.SMTPSenderRefused, smtplib.SMTPRecipientsRefused, smtplib.SMTPDataError) as error:
+        answer = failure(error)
+        if answer.outcome == DeliveryOutcome.PERMANENT:
+            return ok("Mail", f"{server} takes mail from {sender}. No message was tried, since it takes none for it.")
+        remedy = "Set DRP_EMAIL_FROM to an address that the user in DRP_EMAIL_URL may send as, and see to its quota."
+        if answer.is_own_fault:
+            return fault("Mail", f"{server} refuses mail from {sender}. {answer.text}", remedy)
+        return warning("Mail", f"{server} puts off mail from {sender}: {answer.text}", "Try again in a minute.")
     except OSError as error:
         remedy = "Check the host, port and scheme in DRP_EMAIL_URL: smtps:// is usual on 465, smtp+starttls:// on 587."
-        return fault("Mail", f"{server} cannot be used: {str(error).rstrip('.')}.", remedy)
+        return fault("Mail", f"{server} cannot be used: {reason(error).rstrip('.')}.", remedy)
+    return ok("Mail", f"{server} takes mail from {sender}, and took a test message to that address.")
+
+
+def _try_mail(sender: str, outsider: str) -> None:
+    """A server shows whether it relays only to an outside address, and may judge the sender only by a whole message."""
+    backend = Backend(message_timeout=60)
+    try:
+        backend.open()
+        client = backend.connection
+        assert isinstance(client, smtplib.SMTP)
+        client.ehlo_or_helo_if_needed()
+        if outsider and client.mail(sender)[0] == 250:
+            refusal = smtplib.SMTPRecipientsRefused({outsider: client.rcpt(outsider)})
+            if failure(refusal).is_own_fault:
+                raise refusal
+            client.rset()
+        text, headers = "drp doctor sent this to check the mail server.", {"Auto-Submitted": "auto-generated"}
+        backend.send_messages([EmailMessage("Test from drp doctor", text, to=[sender], headers=headers)])
     finally:
         with suppress(OSError):
             backend.close()
-    if code != 250:
-        remedy = "Set DRP_EMAIL_FROM to an address that it takes, and give a user and password in DRP_EMAIL_URL."
-        return fault("Mail", f"{server} refuses mail from {sender}: {code} {said.decode(errors='replace')}", remedy)
-    return ok("Mail", f"{server} takes mail from {sender}.")
+
+
+def outside_address(programs: Sequence[Program]) -> str:
+    """Of a participant, at another domain than the sender's. Blank if there is none."""
+    domain = "@" + parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
+    contacts = Contact.unscoped.filter(program__in=programs, channel=Channel.EMAIL, removed_at=None)
+    for rows, field in ((contacts, "address"), (Participant.unscoped.filter(program__in=programs), "email")):
+        outside = rows.filter(**{f"{field}__regex": "^[!-~]+$"}).exclude(**{f"{field}__iendswith": domain})
+        if address := outside.values_list(field, flat=True).first():
+            return str(address)
+    return ""
 
 
 def check_channels(program: Program) -> Iterator[Diagnosis]:
@@ -48,14 +87,17 @@ def check_channels(program: Program) -> Iterator[Diagnosis]:
     for channel, count in contacts.values_list("channel").annotate(Count("pk")).order_by("channel"):
         if missing := transport(channel).missing(setup):
             yield fault(program.slug, f"No {channel} can be sent. Contacts that wait for one: {count:,}.", missing)
+    for channel, faulted in own_faults(program).items():
+        remedy = "Mend the account or mailbox. This clears when a message gets through, such as a contact's test."
+        yield fault(program.slug, f"The {channel} channel is stopped. {faulted.fault}", remedy)
     if flagged := contacts.exclude(flagged_at=None).count():
         message = f"Contacts whose address a carrier has refused for good: {flagged:,}."
         yield warning(program.slug, message, "Correct them on the Contacts page.")
     if not twilio.missing(setup):
-        yield _check_twilio(program, setup)
+        yield _check_twilio(program, setup, has_texts=contacts.filter(channel=Channel.TEXT).exists())
 
 
-def _check_twilio(program: Program, setup: NoticeSetup) -> Diagnosis:
+def _check_twilio(program: Program, setup: NoticeSetup, *, has_texts: bool) -> Diagnosis:
     client, again = twilio.client_of(setup), "Enter the account again on the Channels page."
     try:
         account = client.api.account.fetch()
@@ -70,7 +112,17 @@ def _check_twilio(program: Program, setup: NoticeSetup) -> Diagnosis:
     except RequestException:
         return fault(program.slug, "Twilio cannot be reached.", f"Let this machine connect to {settings.TWILIO_URL}.")
     if not numbers:
-        return warning(program.slug, f"{setup.twilio_number} is not one of the Twilio account's numbers.", again)
+        return (fault if has_texts else warning)(
+            program.slug, f"{setup.twilio_number} is not one of the Twilio account's numbers.", again
+        )
     if account.type == "Trial":
         return warning(program.slug, "A trial Twilio account reaches only verified numbers.", "Upgrade the account.")
-    return ok(program.slug, f"Twilio takes the account, and {setup.twilio_number} is its number.")
+    number, register = setup.twilio_number, "under Messaging, Regulatory Compliance in Twilio's console"
+    try:
+        cause = why_unregistered(client, number, str(numbers[0].sid))
+    except twilio.ERRORS:
+        return warning(program.slug, f"Twilio does not say whether {number} is registered.", f"Look {register}.")
+    if cause:
+        message = f"US carriers block texts from {number}: {cause}."
+        return (fault if has_texts else warning)(program.slug, message, f"Register it {register}. That takes days.")
+    return ok(program.slug, f"Twilio takes the account. {number} is its number, and lacks no US registration.")

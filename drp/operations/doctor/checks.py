@@ -24,18 +24,20 @@ def examine(home: Home, own_servers: Sequence[Server]) -> Iterator[Diagnosis]:
     yield servers.check_disk(home.path)
     yield servers.check_redis()
     live: list[Program] = []
+    outsider = ""
     try:
         connection.ensure_connection()
         yield from servers.check_postgres()
         yield from (tables := servers.check_tables())
         if tables[0].level == "ok":
             live = list(Program.unscoped.filter(sandbox_at=None).order_by("slug"))
+            outsider = carriers.outside_address(live)
             yield from _check_data(live, is_stopped=is_stopped)
     except DatabaseError as error:
         cause = str(error).strip().partition("\n")[0]
         remedy = "Start Postgres, or correct DATABASE_URL. Its user must own the database."
         yield fault("Postgres", f"It cannot be used: {cause}", remedy)
-    yield carriers.check_mail(is_needed=bool(live))
+    yield carriers.check_mail(is_needed=bool(live), outsider=outsider)
     yield from exchanges.check_single_sign_on()
 
 
