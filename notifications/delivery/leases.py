@@ -107,7 +107,8 @@ def _why_withdrawn(delivery: Delivery) -> str:
         return "A later notice replaced it."
     is_redial = delivery.channel == Channel.CALL and delivery.status == Status.RETRYING
     if is_redial and delivery.notice.is_answered and not delivery.site_id:
-        return f"Not called again, since the notice is {'acknowledged' if delivery.notice.acknowledged_at else 'answered'}."
+        answer = "acknowledged" if delivery.notice.acknowledged_at else "opted out of"
+        return f"Not called again, since the notice is {answer}."
     return ""
 
 

@@ -19,7 +19,9 @@ class _Named(Fields):
 
 def customer_on(facility: Facility, day: date) -> Customer | None:
     """None on a day when the facility is not enrolled."""
-    period = Enrolment.in_force(facility.program, day).filter(facility=facility).select_related("customer_party").first()
+    period = (
+        Enrolment.in_force(facility.program, day).filter(facility=facility).select_related("customer_party").first()
+    )
     return period.customer_party if period else None
 
 
