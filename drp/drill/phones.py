@@ -104,4 +104,4 @@ def post_signed(url: str, token: str | None, fields: dict[str, str]) -> HttpResp
         response: Any = site.post(urlsplit(address).path, fields, headers=headers, secure=url.startswith("https"))
         if response.status_code < 500:
             break
-    return response  # type: ignore[no-any-return]
+    return response

@@ -56,8 +56,8 @@ class MailStandIn:
         self.mailbox = mailbox
         self.connections_at_once, self.messages_per_minute, self.recipients_per_day = 3, 30, 10_000
 
-    def start(self, **options: Any) -> None:
-        options = {"server_hostname": "stand-in", "ready_timeout": 30, "auth_require_tls": False} | options
+    def start(self) -> None:
+        options: dict[str, Any] = {"server_hostname": "stand-in", "ready_timeout": 30, "auth_require_tls": False}
         self._controller = Controller(self, LOOPBACK, self.port, **options)
         self._controller.start()
 

@@ -94,7 +94,7 @@ def next_contacts(notice: Notice, contacts: Sequence[Contact]) -> tuple[list[Con
     reached: list[Contact | None] = [contact for contact in own if not ranks or contact.rank == ranks[0]]
     if not notice.rank:
         has_others = any(not contact.facility_id for contact in contacts)
-        if not own and notice.recipient.email and falls_back(notice.kind, has_others):
+        if all(contact.has_opted_out for contact in own) and notice.recipient.email and falls_back(notice.kind, has_others):
             reached.append(None)
         named = {line.get("facility_id") for line in notice.facts.get("facilities", ())}
         reached += [contact for contact in willing if contact.facility_id in named]

@@ -45,12 +45,32 @@ def test_a_blank_variable_counts_as_unset(monkeypatch):
         ("security", "DRP_SESSION_HOURS", "0"),
         ("monitoring", "DRP_LOG_FORMAT", "xml"),
         ("carriers", "DRP_EMAIL_URL", "mail.example.com"),
+        ("carriers", "DRP_EMAIL_OAUTH_CLIENT_ID", "with no secret"),
     ],
 )
 def test_a_value_that_cannot_work_is_refused_by_its_name(monkeypatch, topic, name, value):
     monkeypatch.setenv(name, value)
     with pytest.raises(ImproperlyConfigured, match=name):
         loaded(topic)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("DRP_EMAIL_OAUTH_URL", "http://login.example.com/token"),
+        ("DRP_EMAIL_URL", "smtp://drp%40example.com@mail.example.com"),
+        ("DRP_EMAIL_URL", "smtps://drp%40example.com:password@mail.example.com"),
+        ("DRP_EMAIL_URL", "smtps://mail.example.com"),
+    ],
+)
+def test_oauth_for_mail_needs_tls_and_a_mailbox_with_no_password(monkeypatch, name, value):
+    monkeypatch.setenv("DRP_EMAIL_URL", "smtp+starttls://drp%40example.com@mail.example.com")
+    for part in ("URL", "CLIENT_ID", "CLIENT_SECRET"):
+        monkeypatch.setenv(f"DRP_EMAIL_OAUTH_{part}", "https://login.example.com/token")
+    assert loaded("carriers")["EMAIL_HOST_USER"] == "drp@example.com"
+    monkeypatch.setenv(name, value)
+    with pytest.raises(ImproperlyConfigured, match=name):
+        loaded("carriers")
 
 
 def test_the_manual_lists_every_variable():

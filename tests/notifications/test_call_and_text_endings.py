@@ -143,6 +143,14 @@ def test_only_the_phone_lifts_its_stop(live, twilio, client_of, word):
     assert Notice.unscoped.get(pk=delivery.notice_id).acknowledged_at is None
 
 
+def test_a_participant_whose_only_contact_stopped_is_told_by_email(live, twilio, smtp_server):
+    contact(live, "text", kinds=["curtailment", "alert"])
+    text_back(twilio, "STOP")
+    issue(live)
+    send(live)
+    assert {"Alert", "Curtailment"} == {message["Subject"].partition(":")[0] for message in smtp_server.messages}
+
+
 def test_a_stop_that_never_reached_us_is_learnt_from_the_next_text(live, twilio):
     twilio.blocked.add(ADDRESSES["text"])
     assert sent(live, "text").contact.has_opted_out

@@ -36,7 +36,7 @@ def check_mail(*, is_needed: bool, outsider: str = "") -> Diagnosis:
         remedy = "Correct them in DRP_EMAIL_URL. If the server takes no passwords, set DRP_EMAIL_OAUTH_URL."
         return fault("Mail", f"{server} refuses the user name or password.", remedy)
     except TokenRefused as error:
-        return fault("Mail", str(error), "Correct the DRP_EMAIL_OAUTH_ variables. A client secret expires.")
+        return fault("Mail", str(error), "Check DRP_EMAIL_OAUTH_CLIENT_SECRET, which expires, and the ID and URL.")
     except (smtplib.SMTPSenderRefused, smtplib.SMTPRecipientsRefused, smtplib.SMTPDataError) as error:
         answer = failure(error)
         if answer.outcome == DeliveryOutcome.PERMANENT:
