@@ -6,10 +6,13 @@ from typing import Any
 from celery.signals import worker_init, worker_process_shutdown
 from celery.worker import WorkController
 
+from drp.common.silence import expect_quick_work
 from notifications.channels import transport
 from notifications.channels.signed_posts import tls_context
 from notifications.delivery import dispatcher, threads
 from notifications.models import Channel
+
+LONGEST_PAUSE_SECONDS = 60
 
 
 @worker_init.connect
@@ -21,6 +24,13 @@ def load_channels(sender: WorkController, **_: Any) -> None:
         transport(channel)
     tls_context()
     import_module("twilio.rest.api.v2010.account")
+
+
+@worker_init.connect
+def limit_pauses(sender: WorkController, **_: Any) -> None:
+    """Or a worker that died behind a silent connection would keep its job's lock and its deliveries for ever."""
+    if "notices" in sender.app.amqp.queues.consume_from:
+        expect_quick_work(LONGEST_PAUSE_SECONDS)
 
 
 @worker_process_shutdown.connect

@@ -35,7 +35,7 @@ _MIX = {Channel.EMAIL: 8, Channel.TEXT: 5, Channel.CALL: 3, Channel.PAGER: 2, Ch
 _RULES: dict[str, Any] = {
     name: dict.fromkeys(("1-3", "1-5", "1-8"), price)
     for name, price in (("monthly_capacity_price", 12000), ("hourly_capacity_price", 80), ("energy_price", 110))
-} | {"grid_management_price": 1, "schedule_fee": 1}
+} | {"grid_management_price": 1, "schedule_fee": 1, "hours_per_month": 100}
 
 
 class _Price(NamedTuple):

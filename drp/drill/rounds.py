@@ -4,24 +4,27 @@ import os
 import time
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from itertools import product
 
 from django.conf import settings
 
 from drp.common.refusals import Refusal
 from drp.drill.programs import DrillProgram, set_clock
+from drp.drill.relays import Relay
 from drp.drill.results import RoundResult, tally
 from drp.drill.stack import DrillStack
 from drp.embedded.home import Home
 from drp.embedded.locks import wait_until
 from drp.embedded.parts import celery_parts
+from drp.embedded.servers.redis import redis_environment
 from drp.embedded.supervisor import Supervisor
 from notifications.models import Attempt, Contact, Delivery, DeliveryOutcome
 from registration.models import JobRun
 
-HOUR_ENDING = 16
+HOURS_ENDING = range(12, 20)
 # A message that has not arrived this long after the fault is over counts as lost.
 PATIENCE_SECONDS = 180
 # What a fault needs between the workers being ready and the due time.
@@ -32,6 +35,13 @@ def _address(contact: Contact) -> str:
     return contact.gateway.address_of(contact.address) if contact.gateway else contact.address
 
 
+@contextmanager
+def _relays(are_wanted: bool) -> Iterator[dict[str, Relay]]:
+    variables = {"postgres": "DATABASE_URL", "redis": "REDIS_URL"} if are_wanted else {}
+    with ExitStack() as stack:
+        yield {name: stack.enter_context(Relay(os.environ[variable])) for name, variable in variables.items()}
+
+
 @dataclass
 class Round:
     stack: DrillStack
@@ -40,6 +50,8 @@ class Round:
     closes_at: datetime
     # By the machine's own clock.
     due_at: float
+    # By the server that each stands before, if the workers connect through them.
+    relays: dict[str, Relay]
 
     def sleep_until(self, seconds_after_due: float) -> None:
         time.sleep(max(self.due_at + seconds_after_due - time.time(), 0))
@@ -62,35 +74,38 @@ class Round:
 
 
 class Rounds:
-    """Each round takes the program's next business day."""
+    """Each round takes the program's next hour."""
 
     def __init__(self, stack: DrillStack, messages: int) -> None:
         self.stack = stack
         self.drilled = DrillProgram("Drill", facilities=max(messages // 10, 1))
         self.contacts = self.drilled.add_contacts(messages, stack.carriers.http_url)
-        self._days = iter(self.drilled.days[-12:])
+        self._hours = product(self.drilled.days[-12:], HOURS_ENDING)
         self._start_seconds = 8.0
 
     @contextmanager
-    def next(self, beats: int) -> Iterator[Round]:
-        day = next(self._days)
-        self.drilled.reserve(day, [HOUR_ENDING])
+    def next(self, beats: int, *, is_relayed: bool = False) -> Iterator[Round]:
+        day, hour = next(self._hours)
+        if hour == HOURS_ENDING[0]:
+            self.drilled.reserve(day, list(HOURS_ENDING))
         self.stack.carriers.reset()
         for _ in range(4):
-            with self._started(day, beats) as started:
+            with _relays(is_relayed) as relays, self._started(day, hour, beats, relays) as started:
                 if started.due_at - time.time() > _MARGIN_SECONDS:
-                    self.drilled.curtail(day, [HOUR_ENDING])
+                    self.drilled.curtail(day, list(range(HOURS_ENDING[0], hour + 1)))
                     yield started
                     return
         raise Refusal("too-slow", "The workers never started in the time allowed. Try again on a less busy machine.")
 
     @contextmanager
-    def _started(self, day: date, beats: int) -> Iterator[Round]:
+    def _started(self, day: date, hour: int, beats: int, relays: dict[str, Relay]) -> Iterator[Round]:
         """A clock's shift is fixed when a process starts, so the time that starting takes is judged from the last."""
         lead, launched_at = 1.25 * self._start_seconds + _MARGIN_SECONDS, time.time()
-        closes_at = self.drilled.closes_at(day, HOUR_ENDING)
+        closes_at = self.drilled.closes_at(day, hour)
         set_clock(closes_at - timedelta(seconds=lead))
         environment = {**os.environ, "DRP_CLOCK_SHIFT_SECONDS": str(settings.CLOCK_SHIFT_SECONDS)}
+        if relays:
+            environment |= {"DATABASE_URL": relays["postgres"].url} | redis_environment(relays["redis"].url)
         JobRun.objects.all().delete()
         parts = celery_parts(self.stack.home, environment)
         for number in range(2, beats + 1):
@@ -103,7 +118,7 @@ class Rounds:
                 raise Refusal("process-failed", "The workers started, but the job that sends notices never ran.")
             self._start_seconds = time.time() - launched_at
             due_at = closes_at.timestamp() - settings.CLOCK_SHIFT_SECONDS
-            yield Round(self.stack, workers, self.contacts, closes_at, due_at)
+            yield Round(self.stack, workers, self.contacts, closes_at, due_at, relays)
         finally:
             for part in parts:
                 part.kill()

@@ -64,6 +64,16 @@ def crash_postgres(current: Round) -> None:
     postgres.start()
 
 
+def silence_redis(current: Round) -> None:
+    current.sleep_until(-1)
+    current.relays["redis"].silence(OUTAGE_SECONDS)
+
+
+def silence_postgres(current: Round) -> None:
+    with _mid_send(current):
+        current.relays["postgres"].silence(OUTAGE_SECONDS)
+
+
 def stop_beat(current: Round) -> None:
     beat = current.workers.parts["beat"]
     beat.kill()
@@ -81,7 +91,11 @@ def hang_twilio(current: Round) -> str:
 
 
 def refuse_at_twilio(current: Round) -> None:
-    refusals, until = cycle([429, 500]), current.due_at + 2 * OUTAGE_SECONDS
+    refuse_for(current, current.due_at + 2 * OUTAGE_SECONDS - time.time())
+
+
+def refuse_for(current: Round, seconds: float) -> None:
+    refusals, until = cycle([429, 500]), time.time() + seconds
     current.stack.carriers.twilio_status = lambda: next(refusals) if time.time() < until else 201
 
 
@@ -119,10 +133,11 @@ class DrillScenario:
     prepare: Callable[[int], Fault]
     has_fault: bool = True
     beats: int = 1
+    is_relayed: bool = False
 
     def run(self, rounds: Rounds) -> RoundResult:
         fault = self.prepare(len(rounds.contacts))
-        with rounds.next(self.beats) as current:
+        with rounds.next(self.beats, is_relayed=self.is_relayed) as current:
             remark = fault(current)
             current.wait_until_over()
             return replace(current.result(self.title, has_fault=self.has_fault), remark=remark or "")
@@ -138,5 +153,7 @@ SCENARIOS = {
     "beat-down": DrillScenario("Beat down at the due time", lambda _: stop_beat),
     "hang": DrillScenario("Carrier hangs", lambda _: hang_twilio),
     "errors": DrillScenario("Carrier answers 429 and 500", lambda _: refuse_at_twilio),
+    "redis-silent": DrillScenario("Redis goes silent", lambda _: silence_redis, is_relayed=True),
+    "postgres-silent": DrillScenario("Postgres goes silent", lambda _: silence_postgres, is_relayed=True),
     "settlement": DrillScenario("During a large settlement", LargeSettlement, has_fault=False),
 }

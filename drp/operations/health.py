@@ -13,6 +13,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from drp.common.clock import wall_now
+from drp.common.silence import at_most
 from drp.operations.job_failures import explain, failures
 from notifications.delivery.leases import due_deliveries
 from notifications.models import Notice
@@ -27,6 +28,7 @@ QUEUES: tuple[str, ...] = get_args(Queue)
 GRACE_SECONDS = {"notices": 60, "batch": 1800}
 LONGEST_WAIT_SECONDS = 300
 FIRST_ROUND_SECONDS = 300
+ANSWER_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -115,7 +117,8 @@ def queue_depths() -> dict[str, int] | None:
 def health_report() -> dict[str, Any]:
     has_redis = queue_depths() is not None
     try:
-        jobs, waited, has_postgres = job_health(), notice_wait_seconds(), True
+        with at_most(ANSWER_SECONDS):
+            jobs, waited, has_postgres = job_health(), notice_wait_seconds(), True
     except (DatabaseError, InterfaceError):
         jobs, waited, has_postgres = [], 0, False
     is_well = has_postgres and has_redis and all(job.is_well for job in jobs) and waited <= LONGEST_WAIT_SECONDS

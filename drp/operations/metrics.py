@@ -8,7 +8,8 @@ from django.db.models import Count, F, Q, Sum
 from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from drp.operations.health import failing_programs, job_health, notice_wait_seconds, queue_depths
+from drp.common.silence import at_most
+from drp.operations.health import ANSWER_SECONDS, failing_programs, job_health, notice_wait_seconds, queue_depths
 from notifications.delivery.leases import due_deliveries
 from notifications.models import Channel, Delivery
 
@@ -22,7 +23,8 @@ class Installation(Collector):
     def collect(self) -> Iterator[Metric]:
         depths = queue_depths()
         try:
-            stored = [*_jobs(), *_backlog(), _delays(), _deliveries()]
+            with at_most(ANSWER_SECONDS):
+                stored = [*_jobs(), *_backlog(), _delays(), _deliveries()]
         except (DatabaseError, InterfaceError):
             stored = []
         up = GaugeMetricFamily("drp_server_up", "Whether the server answers.", labels=["server"])

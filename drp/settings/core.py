@@ -7,6 +7,7 @@ import dj_database_url
 import django_stubs_ext
 from django.core.exceptions import ImproperlyConfigured
 
+from drp.common import silence
 from drp.settings import variables
 
 django_stubs_ext.monkeypatch()
@@ -64,6 +65,7 @@ DATABASES = {
         variables.text("DATABASE_URL", "postgresql:///drp"), conn_max_age=60, conn_health_checks=True
     )
 }
+DATABASES["default"]["OPTIONS"] = silence.OPTIONS | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 ROOT_URLCONF = "drp.urls"

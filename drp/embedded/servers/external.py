@@ -5,6 +5,7 @@ from typing import Any
 import dj_database_url
 import psycopg2
 
+from drp.common import silence
 from drp.common.refusals import Refusal
 
 TIMEOUT_SECONDS = 10
@@ -24,7 +25,7 @@ def postgres_options(url: str) -> dict[str, Any]:
             "in the password percent-encoded. Unset it to have drp start its own.",
         )
     given = {"dbname": parts["NAME"]} | {key.lower(): parts.get(key) for key in ("USER", "PASSWORD", "HOST", "PORT")}
-    options = {"connect_timeout": TIMEOUT_SECONDS} | {key: value for key, value in given.items() if value}
+    options = silence.OPTIONS | {key: value for key, value in given.items() if value}
     return options | parts.get("OPTIONS", {})
 
 

@@ -12,6 +12,7 @@ from urllib.parse import quote
 import psycopg2
 from psycopg2 import errors, sql
 
+from drp.common import silence
 from drp.common.refusals import Refusal
 from drp.embedded.child import Child, log_ending
 from drp.embedded.home import Home
@@ -47,7 +48,7 @@ class Postgres(Server):
 
     def create_database(self, database: str) -> str:
         """Make the database unless it exists, and return its URL."""
-        with closing(psycopg2.connect(self.url("postgres"))) as connection:
+        with closing(psycopg2.connect(self.url("postgres"), **silence.OPTIONS)) as connection:
             connection.autocommit = True
             cursor = connection.cursor()
             cursor.execute(HAS_EXTENSION)

@@ -39,7 +39,9 @@ class Redis(Server):
 def redis_environment(url: str) -> dict[str, str]:
     """The variables that point drp at this Redis. Celery has its own way to write a socket's URL."""
     parts = urlsplit(url)
-    broker = url
+    # Celery refuses these in a URL, so the settings hand them over.
+    query = [pair for pair in parts.query.split("&") if not pair.startswith(("socket_", "health_check_interval="))]
+    broker = parts._replace(query="&".join(query)).geturl()
     if parts.scheme == "unix":
         broker = f"redis+socket://{parts.netloc}{parts.path}?virtual_host={parse_qs(parts.query).get('db', ['0'])[0]}"
     return {"REDIS_URL": url, "CELERY_BROKER_URL": broker}
