@@ -6119,6 +6119,113 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/wordings/{kind}/:
+    get:
+      operationId: get_wording
+      summary: Read the wording of a kind of notice, with a preview on each channel
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Wordings
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-kind'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Wording'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    put:
+      operationId: set_wording
+      summary: Replace the parts that are given, as the operator. Notices that have
+        been issued keep their wording
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Wordings
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-kind'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/WordingFields'
+            examples:
+              example:
+                value:
+                  short: 'Reduce {where} on {time}. Ordered: {ordered_hours}.'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Wording'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    delete:
+      operationId: restore_wording
+      summary: Restore the standard wording, as the operator
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Wordings
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-kind'
+      responses:
+        '204':
+          description: It is done.
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/wordings/{kind}/preview/:
+    post:
+      operationId: preview_wording
+      summary: See what a change of wording would give, and keep nothing
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Wordings
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-kind'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/WordingFields'
+            examples:
+              example:
+                value:
+                  short: 'Reduce {where} on {time}. Ordered: {ordered_hours}.'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Wording'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
 components:
   parameters:
     header-Idempotency-Key:
@@ -6146,6 +6253,13 @@ components:
         minimum: 1
         type: integer
       example: 1
+    path-kind:
+      name: kind
+      in: path
+      required: true
+      schema:
+        $ref: '#/components/schemas/Kind'
+      example: curtailment
     path-month:
       name: month
       in: path
@@ -11469,6 +11583,14 @@ components:
         is_cancelled:
           description: The rest of a tariff's event may stand.
           type: boolean
+        ordered_hours:
+          anyOf:
+          - items:
+              type: integer
+            type: array
+          - type: 'null'
+          description: 'Where each hour has its own notice: all the hours ordered
+            when this one was issued. Otherwise null.'
       required:
       - id
       - name
@@ -11476,6 +11598,7 @@ components:
       - hours
       - mw
       - is_cancelled
+      - ordered_hours
       title: NoticeFacility
       type: object
     NoticeInFull:
@@ -11563,6 +11686,14 @@ components:
           items:
             $ref: '#/components/schemas/NoticeFacility'
           type: array
+        ordered_hours:
+          anyOf:
+          - items:
+              type: integer
+            type: array
+          - type: 'null'
+          description: 'Where each hour has its own notice: all the hours ordered
+            when this one was issued. Otherwise null.'
         opt_outs:
           items:
             $ref: '#/components/schemas/NoticeOptOut'
@@ -11589,6 +11720,7 @@ components:
       - remark
       - zones
       - facilities
+      - ordered_hours
       - opt_outs
       title: NoticeInFull
       type: object
@@ -11635,12 +11767,21 @@ components:
         is_cancelled:
           description: The rest of a tariff's event may stand.
           type: boolean
+        ordered_hours:
+          anyOf:
+          - items:
+              type: integer
+            type: array
+          - type: 'null'
+          description: 'Where each hour has its own notice: all the hours ordered
+            when this one was issued. Otherwise null.'
       required:
       - zone
       - block
       - hours
       - mw
       - is_cancelled
+      - ordered_hours
       title: NoticeZone
       type: object
     Offer:
@@ -15616,6 +15757,88 @@ components:
       - zones
       title: Window
       type: object
+    Wording:
+      description: A part that is empty has the standard wording.
+      properties:
+        kind:
+          $ref: '#/components/schemas/Kind'
+        subject:
+          type: string
+        letter:
+          type: string
+        short:
+          type: string
+        speech:
+          type: string
+        placeholders:
+          additionalProperties:
+            type: string
+          description: Each name that may be written in braces, with its meaning.
+          type: object
+        previews:
+          items:
+            $ref: '#/components/schemas/WordingPreview'
+          type: array
+      required:
+      - kind
+      - subject
+      - letter
+      - short
+      - speech
+      - placeholders
+      - previews
+      title: Wording
+      type: object
+    WordingFields:
+      additionalProperties: false
+      description: A part that is empty has the standard wording.
+      properties:
+        subject:
+          default: ''
+          description: Of an email or a fax.
+          maxLength: 150
+          type: string
+        letter:
+          default: ''
+          description: What an email or a fax opens with.
+          maxLength: 2000
+          type: string
+        short:
+          default: ''
+          description: A text or a page.
+          maxLength: 300
+          type: string
+        speech:
+          default: ''
+          description: What a call says.
+          maxLength: 400
+          type: string
+      title: WordingFields
+      type: object
+    WordingPreview:
+      description: A made-up notice to an aggregator, as one channel gives it.
+      properties:
+        channel:
+          $ref: '#/components/schemas/Channel'
+        subject:
+          type: string
+        text:
+          type: string
+        segments:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Of a text. Otherwise null.
+        warning:
+          type: string
+      required:
+      - channel
+      - subject
+      - text
+      - segments
+      - warning
+      title: WordingPreview
+      type: object
     WorkedDay:
       properties:
         day:
@@ -15742,3 +15965,5 @@ tags:
   description: A tariff file and its versions, in a program that runs under one.
 - name: Trades
   description: Trades, and the scheduling system's answers.
+- name: Wordings
+  description: What each kind of notice says, in the operator's own words.

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from notifications.pages import channels, contacts, deliveries, links, notices, twilio
+from notifications.pages import channels, contacts, deliveries, links, notices, twilio, wordings
 
 urlpatterns = [
     path("ack/<slug:token>", links.acknowledge_link, name="acknowledge-link"),
@@ -19,6 +19,7 @@ program_pages = [
     path("contacts/", contacts.contacts, name="contacts"),
     path("contacts/new/", contacts.new_contact, name="new-contact"),
     path("contacts/<int:pk>/", contacts.contact, name="contact"),
+    path("wording/", wordings.wording, name="wording"),
     path("channels/", channels.channels, name="channels"),
     path("channels/gateways/new/", channels.gateway, name="new-gateway"),
     path("channels/gateways/<int:pk>/", channels.gateway, name="gateway"),

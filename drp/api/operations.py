@@ -8,12 +8,13 @@ from typing import Any, TypeVar, get_type_hints
 
 from drp.api.shapes import Id
 from drp.common.validation import Day, Fields, Month, Name
+from notifications.notices.kinds import Kind
 from registration.roles import EVERYONE
 
 PREFIX = "api/v1/"
 PROGRAM = "programs/{program}/"
 # What each name in a path stands for.
-PATH_TYPES: dict[str, Any] = {"program": Name, "id": Id, "month": Month, "day": Day, "name": Name}
+PATH_TYPES: dict[str, Any] = {"program": Name, "id": Id, "month": Month, "day": Day, "name": Name, "kind": Kind}
 
 F = TypeVar("F", bound=Callable[..., Any])
 

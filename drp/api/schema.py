@@ -28,6 +28,7 @@ _REFUSALS = {
     ),
 }
 _EXAMPLES = {"program": "summer-reserves", "id": 1, "month": "2026-07", "day": "2026-07-15", "name": "season"}
+_EXAMPLES["kind"] = "curtailment"
 _KEY = {
     "name": idempotency.HEADER,
     "in": "header",

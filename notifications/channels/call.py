@@ -10,39 +10,54 @@ from drp.common.exact import plain
 from notifications.channels import twilio
 from notifications.channels.responses import TRY_AGAIN, CarrierResponse, Message, NotKnown
 from notifications.models import NoticeSetup
-from notifications.notices import event_wording, wording
+from notifications.notices import edits, event_wording, wording
 from notifications.notices.envelopes import Envelope
-from notifications.notices.periods import day_of, periods_of
+from notifications.notices.periods import Period, day_of, ordered_periods, periods_of
 from registration.access import public_url
 
 ACKNOWLEDGE_KEY = "1"
 MOST_NAMED = 3
 # Keeps the TwiML under Twilio's 4,000 characters, even where every sign has to be escaped.
-_MOST_NAME, _MOST_REMARK, _MOST_PERIODS = 60, 240, 4
+_MOST_NAME, _MOST_REMARK, _MOST_PERIODS, _MOST_EDITED = 60, 240, 4, 550
 
 missing = twilio.missing
 
 
 def compose(envelope: Envelope) -> Message:
-    content = envelope.content
-    title = wording.title(envelope.kind, content).lower()
     sentences = [
         f"This is {_said(envelope.program)}, calling {_said(envelope.site or envelope.recipient)}.",
         f"This notice is late. It was due at {_clock(envelope.due_at)}." if envelope.is_late else "",
         "You may have had this call already." if envelope.is_repeat else "",
         "The first contact has not answered." if envelope.is_escalation else "",
-        f"{title.capitalize()}{_when(envelope)}.",
-        _said(
-            re.sub(r"(?<=\d) ([ap])m\b", lambda half: f" {half[1].upper()} M", wording.exceptions(envelope)),
-            _MOST_REMARK,
-        ),
-        _where(envelope),
-        wording.instruction(envelope),
-        _said(content.remark, _MOST_REMARK),
+        _edited(envelope) or _standard(envelope),
         "To acknowledge, press 1." if envelope.wants_answer else "",
         "To hear this again, press 2.",
     ]
     return Message(" ".join(filter(None, sentences)))
+
+
+def _standard(envelope: Envelope) -> str:
+    content, when, where = envelope.content, _when(envelope), _where(envelope)
+    sentences = [
+        f"{wording.title(envelope.kind, content).capitalize()}{when and f' for {when}'}.",
+        wording.whole_event(content, _spans(ordered_periods(content, envelope.zone))),
+        _exceptions(envelope),
+        where and f"It is for {where}.",
+        wording.instruction(envelope),
+        _said(content.remark, _MOST_REMARK),
+        wording.proviso(content),
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _edited(envelope: Envelope) -> str:
+    if not envelope.wording:
+        return ""
+    values = {name: _said(value, _MOST_REMARK) for name, value in edits.values_of(envelope).items()}
+    values |= {"time": _when(envelope), "where": _where(envelope), "exceptions": _exceptions(envelope)}
+    values["ordered_hours"] = _spans(ordered_periods(envelope.content, envelope.zone))
+    text = edits.edited(envelope, "speech", values, _MOST_EDITED)
+    return wording.clipped(text, _MOST_EDITED)
 
 
 def twiml(envelope: Envelope) -> str:
@@ -96,22 +111,30 @@ def _when(envelope: Envelope) -> str:
     if day is None:
         return ""
     near = {0: "today, ", 1: "tomorrow, "}.get((day - envelope.sent_at.date()).days, "")
+    return f"{near}{day:%A, %B} {day.day}" + (f", {_spans(periods)}" if periods else "")
+
+
+def _spans(periods: list[Period]) -> str:
     spans = [f"from {_clock(start)} to {_clock(end)}" for start, end in periods[:_MOST_PERIODS]]
-    spans += ["in later hours"] if len(periods) > _MOST_PERIODS else []
-    return f" for {near}{day:%A, %B} {day.day}" + (f", {', and '.join(spans)}" if spans else "")
+    return ", and ".join(spans + (["in later hours"] if len(periods) > _MOST_PERIODS else []))
+
+
+def _exceptions(envelope: Envelope) -> str:
+    spelled = re.sub(r"(?<=\d) ([ap])m\b", lambda half: f" {half[1].upper()} M", wording.exceptions(envelope))
+    return _said(spelled, _MOST_REMARK)
 
 
 def _where(envelope: Envelope) -> str:
     content = envelope.content
     if not (names := content.names):
         zones = list(dict.fromkeys(line.zone for line in content.zones))
-        return f"It is for zone {_said(' and '.join(zones))}." if zones else ""
+        return f"zone {_said(' and '.join(zones))}" if zones else ""
     where = ", and ".join(map(_said, names)) if len(names) <= MOST_NAMED else f"{len(names)} facilities"
     if content.in_kw:
         total, unit = event_wording.standing_kw(content), "kilowatt"
     else:
         total, unit = None if content.cancelled else content.total_mw, "megawatt"
-    return f"It is for {where}." if total is None else f"It is for {_power(total, unit)}, at {where}."
+    return where if total is None else f"{_power(total, unit)}, at {where}"
 
 
 def _power(figure: Decimal, unit: str) -> str:

@@ -10,7 +10,7 @@ from django.utils.crypto import salted_hmac
 from notifications.channels.responses import CarrierResponse, Message
 from notifications.channels.smtp_answers import failure
 from notifications.models import DeliveryOutcome, NoticeSetup
-from notifications.notices import wording
+from notifications.notices import edits
 from notifications.notices.envelopes import Envelope
 
 # RFC 5321, 4.5.3.2.6. A server that is slow to answer has usually taken the message, so giving up means a repeat.
@@ -22,7 +22,7 @@ def missing(setup: NoticeSetup) -> str:
 
 
 def compose(envelope: Envelope) -> Message:
-    return Message(wording.letter(envelope), wording.subject(envelope))
+    return Message(edits.letter(envelope), edits.subject(envelope))
 
 
 def send(envelope: Envelope) -> CarrierResponse:

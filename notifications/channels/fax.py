@@ -4,7 +4,7 @@ from fpdf import FPDF
 
 from notifications.channels import email
 from notifications.channels.responses import CarrierResponse, Message
-from notifications.notices import wording
+from notifications.notices import edits, wording
 from notifications.notices.envelopes import Envelope
 
 missing = email.missing
@@ -12,7 +12,7 @@ missing = email.missing
 
 def compose(envelope: Envelope) -> Message:
     """In the letters of PDF's own fonts, which every gateway can draw."""
-    return Message(wording.within(wording.letter(envelope), "latin-1"), wording.subject(envelope))
+    return Message(wording.within(edits.letter(envelope), "latin-1"), edits.subject(envelope))
 
 
 def pdf(envelope: Envelope) -> bytes:
@@ -36,6 +36,6 @@ def pdf(envelope: Envelope) -> bytes:
 
 def send(envelope: Envelope) -> CarrierResponse:
     # A gateway would print a body as a cover page.
-    mail = email.mail_of(envelope, Message("", wording.subject(envelope)))
+    mail = email.mail_of(envelope, Message("", edits.subject(envelope)))
     mail.attach(f"notice-{envelope.notice_id}.pdf", pdf(envelope), "application/pdf")
     return email.hand_over(mail)

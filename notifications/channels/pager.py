@@ -2,7 +2,7 @@
 
 from notifications.channels import email
 from notifications.channels.responses import CarrierResponse, Message
-from notifications.notices import wording
+from notifications.notices import edits, wording
 from notifications.notices.envelopes import Envelope
 
 USUAL_LIMIT = 160
@@ -18,8 +18,9 @@ def compose(envelope: Envelope) -> Message:
     ending = f" Ack: {envelope.link}" if envelope.wants_answer else ""
     if limit - len(ending) < _LEAST_ROOM:
         ending = ""
-    text = wording.within(f"{wording.brief(envelope)} ({envelope.program})", "ascii")
-    return Message(wording.clipped(text, limit - len(ending)) + ending)
+    room = limit - len(ending)
+    text = wording.within(f"{edits.brief(envelope, room, 'ascii')} ({envelope.program})", "ascii")
+    return Message(wording.clipped(text, room) + ending)
 
 
 def send(envelope: Envelope) -> CarrierResponse:

@@ -2,7 +2,7 @@
 
 from notifications.channels import twilio
 from notifications.channels.responses import CarrierResponse, Message
-from notifications.notices import wording
+from notifications.notices import edits, wording
 from notifications.notices.envelopes import Envelope
 
 # Three segments of plain letters, and far below Twilio's 1,600.
@@ -18,7 +18,8 @@ missing = twilio.missing
 def compose(envelope: Envelope) -> Message:
     ending = f" Reply OK {envelope.notice_id} or open {envelope.link}" if envelope.wants_answer else ""
     ending += OPT_OUT
-    body = f"{wording.clipped(envelope.program, 40)}: {wording.brief(envelope)}"
+    sender = f"{wording.clipped(envelope.program, 40)}: "
+    body = sender + edits.brief(envelope, MOST_CHARACTERS - len(sender) - len(ending))
     return Message(wording.clipped(body, MOST_CHARACTERS - len(ending)) + ending)
 
 

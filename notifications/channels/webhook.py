@@ -11,7 +11,7 @@ from notifications.channels.responses import CarrierResponse, Message
 from notifications.models import DeliveryOutcome, NoticeSetup
 from notifications.notices.content import Content
 from notifications.notices.envelopes import Envelope
-from notifications.notices.periods import periods_of
+from notifications.notices.periods import Period, ordered_periods, periods_of
 
 _WORTH_RETRYING = (408, 425, 429)
 
@@ -21,7 +21,10 @@ def missing(setup: NoticeSetup) -> str:
 
 
 def document(envelope: Envelope) -> dict[str, Any]:
-    periods = periods_of(envelope.content, envelope.zone)
+    content, hours = envelope.content, envelope.content.ordered_hours
+    whole = (
+        {"ordered_hours": hours, "ordered_periods": _bounds(ordered_periods(content, envelope.zone))} if hours else {}
+    )
     return {
         "id": f"{envelope.program_slug}-{envelope.delivery_id}",
         "notice": envelope.notice_id,
@@ -31,10 +34,15 @@ def document(envelope: Envelope) -> dict[str, Any]:
         "due_at": envelope.due_at.isoformat(),
         "late": envelope.is_late,
         "repeat": envelope.is_repeat,
-        "periods": [{"start_at": start.isoformat(), "end_at": end.isoformat()} for start, end in periods],
-        **_facts(envelope.content),
+        "periods": _bounds(periods_of(content, envelope.zone)),
+        **_facts(content),
         "acknowledge_url": envelope.link,
+        **whole,
     }
+
+
+def _bounds(periods: list[Period]) -> list[dict[str, str]]:
+    return [{"start_at": start.isoformat(), "end_at": end.isoformat()} for start, end in periods]
 
 
 def _facts(content: Content) -> dict[str, Any]:

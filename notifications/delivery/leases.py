@@ -16,6 +16,7 @@ from notifications.delivery import carrier_reports
 from notifications.delivery.routing import readdress
 from notifications.models import Attempt, Channel, Delivery, DeliveryOutcome, Notice, NoticeSetup
 from notifications.notices.envelopes import RELATED, Envelope, envelope_of
+from notifications.notices.sites import load_facts
 from registration.models import Program
 
 logger = logging.getLogger(__name__)
@@ -40,8 +41,9 @@ def claim(busy: Counter[Lane], in_hand: Collection[int]) -> list[tuple[Lane, Env
     with transaction.atomic():
         now = wall_now()
         rows = due_deliveries().filter(pk__in=ids).select_for_update(skip_locked=True, of=["self"], no_key=True)
-        notices = Prefetch("notice", Notice.unscoped.select_related("recipient"))
+        notices = Prefetch("notice", Notice.unscoped.select_related("recipient").defer("facts"))
         deliveries = list(rows.select_related(*RELATED).prefetch_related(notices))
+        load_facts(deliveries)
         programs = Program.unscoped.filter(pk__in={delivery.program_id for delivery in deliveries})
         setups = {program.pk: NoticeSetup.current(program) for program in programs}
         ready = [delivery for delivery in deliveries if _can_go(delivery, setups[delivery.program_id], now)]

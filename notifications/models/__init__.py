@@ -2,6 +2,7 @@ from notifications.models.carriers import AccountTurn, Gateway, NoticeSetup
 from notifications.models.contacts import Channel, Contact
 from notifications.models.deliveries import Attempt, Delivery, DeliveryOutcome
 from notifications.models.notices import Notice
+from notifications.models.wordings import Wording
 from notifications.models.opt_outs import NoticeOptOut
 
 __all__ = [
@@ -15,4 +16,5 @@ __all__ = [
     "Notice",
     "NoticeOptOut",
     "NoticeSetup",
+    "Wording",
 ]

@@ -38,6 +38,7 @@ class Notice(ProgramRecord):
     opted_out_at = models.DateTimeField(null=True, help_text="When an opt-out answered it.")
     opted_out_count = models.IntegerField(default=0, help_text="Of its facilities.")
     is_opted_out = models.BooleanField(default=False, help_text="For every facility.")
+    wording = models.JSONField(null=True, help_text="The operator's own when it was issued, if there was any.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["recipient", "kind", "key"], name="one_notice_an_occasion")]

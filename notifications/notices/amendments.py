@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 
 from notifications.models import Contact, Delivery, Notice
 from notifications.notices.content import Content
+from notifications.notices.sites import site_content, site_lines
 
 _GOT_THROUGH = (Delivery.Status.SENT, Delivery.Status.DELIVERED, Delivery.Status.SIMULATED)
 
@@ -33,8 +34,9 @@ def already_told(notice: Notice, contacts: Collection[Contact | None]) -> set[Co
 
 def holds_for_site(notice: Notice, facility_id: int) -> bool:
     """Whether the notices that replaced it left the site's own part alone."""
-    lines = (line for each in _same_occasion(notice).filter(pk__gt=notice.pk) for line in each.content.facilities)
-    return notice.content.in_kw and all(line.unchanged for line in lines if line.facility_id == facility_id)
+    later = _same_occasion(notice).filter(pk__gt=notice.pk).defer("facts")
+    lines = (line for each in later for line in site_lines(each, facility_id))
+    return site_content(notice, facility_id).in_kw and all(line.unchanged for line in lines)
 
 
 def _same_occasion(notice: Notice) -> QuerySet[Notice]:

@@ -14,12 +14,14 @@ class ZoneLine(Fields):
     mw: Decimal | None = None
     cancelled: bool = False
     unchanged: bool = False
+    ordered_hours: list[int] | None = None
 
 
 class FacilityLine(Fields):
     """`mw` is None in a notice that must state no quantity. A line is `cancelled` while others of its event stand.
 
-    It is `unchanged` in a notice that changes or cancels only other parts of its event.
+    It is `unchanged` in a notice that changes or cancels only other parts of its event. Where each hour has a notice
+    of its own, `ordered_hours` are all those now ordered in which it takes part.
     """
 
     facility_id: int
@@ -29,6 +31,7 @@ class FacilityLine(Fields):
     mw: Decimal | None = None
     cancelled: bool = False
     unchanged: bool = False
+    ordered_hours: list[int] | None = None
 
 
 class Content(Fields):
@@ -57,6 +60,17 @@ class Content(Fields):
     def hours(self) -> list[int]:
         lines: list[ZoneLine | FacilityLine] = [*self.zones, *self.facilities]
         return sorted({hour for line in lines if self.cancelled or not line.cancelled for hour in line.hours})
+
+    @property
+    def orders(self) -> set[tuple[int, ...]]:
+        """The lines' distinct `ordered_hours`."""
+        lines: list[ZoneLine | FacilityLine] = [*self.zones, *self.facilities]
+        return {tuple(line.ordered_hours) for line in lines if line.ordered_hours}
+
+    @property
+    def ordered_hours(self) -> list[int] | None:
+        """None unless this is one of an order's hourly notices."""
+        return sorted({hour for hours in self.orders for hour in hours}) or None
 
     @property
     def has_quantities(self) -> bool:

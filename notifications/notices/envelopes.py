@@ -1,5 +1,6 @@
 """Everything that a channel needs to word and send one message, so that it never touches the database."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from zoneinfo import ZoneInfo
@@ -9,6 +10,7 @@ from django.conf import settings
 from notifications.models import Delivery, Gateway, NoticeSetup
 from notifications.models.deliveries import LATE_AFTER
 from notifications.notices.content import Content
+from notifications.notices.sites import site_content
 from registration.access import page_url, public_url
 
 # What a delivery's query must bring along for `envelope_of`.
@@ -44,6 +46,7 @@ class Envelope:
     link: str = field(repr=False)
     secret: str = field(repr=False)
     setup: NoticeSetup = field(repr=False)
+    wording: Mapping[str, str] = field(default_factory=dict)
 
 
 def envelope_of(delivery: Delivery, setup: NoticeSetup, at: datetime) -> Envelope:
@@ -55,7 +58,7 @@ def envelope_of(delivery: Delivery, setup: NoticeSetup, at: datetime) -> Envelop
         delivery_id=delivery.pk,
         attempt=delivery.attempt_count,
         kind=notice.kind,
-        content=notice.content.for_site(site.pk) if site else notice.content,
+        content=site_content(notice, site.pk) if site else notice.content,
         program=program.name,
         program_slug=program.slug,
         zone=program.zone,
@@ -77,4 +80,5 @@ def envelope_of(delivery: Delivery, setup: NoticeSetup, at: datetime) -> Envelop
         link=public_url("acknowledge-link", delivery.token),
         secret=contact.secret if contact else "",
         setup=setup,
+        wording=notice.wording or {},
     )

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 
 from drp.common.hours import DAY, HOUR
 from drp.common.prepared import any_of, insert, prepared
-from notifications.models import Contact, Notice
+from notifications.models import Contact, Notice, Wording
 from notifications.notices.content import Content
 from notifications.notices.kinds import Kind
 from notifications.notices.opt_outs import carry_opt_outs
@@ -24,6 +24,11 @@ from registration.roles import Role
 def _told(recipients: list[int], kind: str, key: str) -> QuerySet[Any, Any]:
     notices = Notice.unscoped.filter(any_of("recipient", recipients), kind=kind, key=key)
     return notices.values_list("recipient", flat=True)
+
+
+@prepared
+def _wording(program: Program, kind: str) -> QuerySet[Any, Any]:
+    return Wording.of(program).filter(kind=kind).values_list("parts", flat=True)
 
 
 def issue_notices(
@@ -43,6 +48,7 @@ def issue_notices(
     recipients' earlier ones, they are no longer sent or escalated, so that a retry cannot arrive after the change.
     """
     told = set(_told([to.pk for to in contents], kind, key))
+    wording = next(filter(None, _wording(program, kind)), None)
 
     def notice(to: Participant, content: Content) -> Notice:
         if kind == Kind.RESERVATION:
@@ -60,6 +66,7 @@ def issue_notices(
             facts=content.model_dump(mode="json"),
             summary=summarize(kind, content, program.zone),
             only_contact=only_contact,
+            wording=wording,
         )
 
     notices = insert(notice(to, content) for to, content in contents.items() if to.pk not in told)

@@ -13,9 +13,18 @@ def periods_of(content: Content, zone: ZoneInfo) -> list[Period]:
     """Each unbroken stretch, in local time. Exact bounds win over hours."""
     if content.start_at and content.end_at:
         return [(content.start_at.astimezone(zone), content.end_at.astimezone(zone))]
-    hours = content.hours
+    return _stretches(content.day, content.hours, zone)
+
+
+def ordered_periods(content: Content, zone: ZoneInfo) -> list[Period]:
+    """Of the whole order, which are the notice's own unless it is for one hour of that."""
+    hours = content.ordered_hours
+    return _stretches(content.day, hours, zone) if hours else periods_of(content, zone)
+
+
+def _stretches(day: date | None, hours: list[int], zone: ZoneInfo) -> list[Period]:
     periods: list[Period] = []
-    for hour, start in hour_starts(content.day, zone).items() if content.day else ():
+    for hour, start in hour_starts(day, zone).items() if day else ():
         if hour in hours:
             first = periods.pop()[0] if periods and periods[-1][1] == start else start
             periods.append((first, start + HOUR))
@@ -34,5 +43,13 @@ def describe_time(content: Content, zone: ZoneInfo) -> str:
     if content.in_kw and periods:
         span, offset = clock_period(periods[0][0], periods[-1][1], zone), f" {periods[-1][1]:%Z}"
         return f"{day:%a} {day.day} {day:%b}, {span.removesuffix(offset)}{offset}"
-    times = ", ".join(f"{start:%H:%M}-{end:%H:%M}" for start, end in periods)
+    times = _times(periods)
     return f"{day:%a} {day.day} {day:%b}" + (f" {times} {periods[-1][1]:%Z}" if periods else "")
+
+
+def describe_ordered(content: Content, zone: ZoneInfo) -> str:
+    return _times(ordered_periods(content, zone))
+
+
+def _times(periods: list[Period]) -> str:
+    return ", ".join(f"{start:%H:%M}-{end:%H:%M}" for start, end in periods)

@@ -6,10 +6,10 @@ from zoneinfo import ZoneInfo
 from drp.common.hours import describe_hours
 from drp.common.units import describe_kw, describe_mw
 from notifications.notices import event_wording
-from notifications.notices.content import Content, FacilityLine
+from notifications.notices.content import Content, FacilityLine, ZoneLine
 from notifications.notices.envelopes import Envelope
 from notifications.notices.kinds import Kind
-from notifications.notices.periods import describe_time
+from notifications.notices.periods import describe_ordered, describe_time
 from registration.roles import Role
 
 MOST_LINES = 200
@@ -107,6 +107,19 @@ def exceptions(envelope: Envelope) -> str:
     return event_wording.exceptions(envelope.content, envelope.zone) if envelope.content.in_kw else ""
 
 
+def whole_event(content: Content, times: str) -> str:
+    """What an hourly notice says of the rest of its order."""
+    if not (orders := content.orders):
+        return ""
+    return f"Hours now ordered: {times}{', not the same everywhere' if len(orders) > 1 else ''}."
+
+
+def proviso(content: Content) -> str:
+    """An hour can be dropped until its own notice is due, and no notice says so."""
+    ordered = content.ordered_hours
+    return "Each later hour is firm once its own notice comes." if ordered and ordered[-1] > content.hours[-1] else ""
+
+
 def subject(envelope: Envelope) -> str:
     marks = "".join(f"[{mark}] " for mark in marks_of(envelope))
     summary = clipped(summarize(envelope.kind, envelope.content, envelope.zone), 120)
@@ -124,15 +137,16 @@ def brief(envelope: Envelope) -> str:
     content = envelope.content
     head = " ".join([*marks_of(envelope), title(envelope.kind, content).upper(), describe_time(content, envelope.zone)])
     where = scope(content)
-    facts = [where and f"{where}.", content.remark, instruction(envelope)]
+    whole = whole_event(content, describe_ordered(content, envelope.zone))
+    facts = [whole, where and f"{where}.", content.remark, instruction(envelope), proviso(content)]
     if content.in_kw:
         facts = [exceptions(envelope), where and f"{where}.", instruction(envelope), content.remark]
     parts = [f"{head.strip()}:", *facts]
     return " ".join(" ".join(parts).split())
 
 
-def letter(envelope: Envelope) -> str:
-    """The whole notice, for an email or a fax."""
+def letter(envelope: Envelope, opening: str = "") -> str:
+    """The whole notice, for an email or a fax. An `opening` takes the place of its time and its request."""
     content, due = envelope.content, f"{envelope.due_at:%H:%M %Z} on {envelope.due_at.day} {envelope.due_at:%b}"
     cautions = [
         envelope.is_late and f"This notice is late. It was due at {due}.",
@@ -143,11 +157,15 @@ def letter(envelope: Envelope) -> str:
     zones, facilities = _lines(content, envelope.zone)
     if (more := len(content.facilities) - MOST_LINES) > 0:
         facilities.append(f"  and {more:,} more, which the notice's page lists")
+    standard = [
+        f"{title(envelope.kind, content)}: {time}" if time else "",
+        " ".join(filter(None, [exceptions(envelope), instruction(envelope), content.remark])),
+        f"{whole_event(content, describe_ordered(content, envelope.zone))} {proviso(content)}".strip(),
+    ]
     paragraphs = [
         f"To {envelope.site or envelope.recipient}, from {envelope.program}",
         "\n".join(caution for caution in cautions if caution),
-        f"{title(envelope.kind, content)}: {time}" if time else "",
-        " ".join(filter(None, [exceptions(envelope), instruction(envelope), content.remark])),
+        *([opening] if opening else standard),
         "\n".join(["Zones:", *zones]) if zones else "",
         "\n".join([f"Facilities ({scope(content)}):" if len(facilities) > 1 else "Facility:", *facilities])
         if facilities
@@ -169,11 +187,16 @@ def _lines(content: Content, zone: ZoneInfo) -> tuple[list[str], list[str]]:
         )
         return [f"  {line}" for line in places], [f"  {line}" for line in facilities]
     zones = [
-        f"  {line.zone}{line.block and f', block {line.block}'}: {describe_hours(line.hours)}" for line in content.zones
+        f"  {line.zone}{line.block and f', block {line.block}'}: {describe_hours(line.hours)}{_ordered(line)}"
+        for line in content.zones
     ]
     return zones, [_facility(line) for line in content.facilities[:MOST_LINES]]
 
 
 def _facility(line: FacilityLine) -> str:
     facts = [describe_hours(line.hours) if line.hours else "", "" if line.mw is None else f"{describe_mw(line.mw)} MW"]
-    return ": ".join(filter(None, [f"  {line.name} ({line.zone})", ", ".join(filter(None, facts))]))
+    return ": ".join(filter(None, [f"  {line.name} ({line.zone})", ", ".join(filter(None, facts))])) + _ordered(line)
+
+
+def _ordered(line: ZoneLine | FacilityLine) -> str:
+    return f" (now ordered: {describe_hours(line.ordered_hours)})" if line.ordered_hours else ""

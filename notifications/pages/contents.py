@@ -5,14 +5,15 @@ from zoneinfo import ZoneInfo
 
 from notifications.notices import event_wording, wording
 from notifications.notices.content import Content
-from notifications.notices.periods import describe_time
+from notifications.notices.periods import describe_ordered, describe_time
 
 
 def shown_content(content: Content, zone: ZoneInfo) -> dict[str, Any]:
     """For `notifications/content.html`."""
     shown = {"content": content, "time": describe_time(content, zone)}
     if not content.in_kw:
-        return shown
+        whole = wording.whole_event(content, describe_ordered(content, zone))
+        return shown | {"whole_event": whole, "proviso": wording.proviso(content)}
     tables = [
         ("Zones", "Zone", event_wording.place_lines(content, zone)),
         ("Facilities", "Facility", event_wording.facility_lines(content, zone)),

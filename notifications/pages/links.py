@@ -25,7 +25,7 @@ LINK_LIFE = 30 * DAY
 @require_http_methods(["GET", "HEAD", "POST"])
 def acknowledge_link(request: HttpRequest, token: str) -> HttpResponse:
     """Opening it changes nothing, since mail scanners open links. The token does the work of a CSRF token."""
-    deliveries = Delivery.unscoped.select_related("program", "notice__recipient", *RELATED)
+    deliveries = Delivery.unscoped.select_related("program", "notice__recipient", *RELATED).defer("notice__facts")
     delivery = get_object_or_404(deliveries, token=token)
     program = delivery.program
     if program.now() > delivery.due_at + LINK_LIFE:

@@ -61,7 +61,8 @@ def status(request: HttpRequest, attempt: int, token: str) -> HttpResponse:
 
 @_from_twilio
 def keys(request: HttpRequest, token: str) -> HttpResponse:
-    delivery = get_object_or_404(Delivery.unscoped, channel=Channel.CALL, token=token)
+    calls = Delivery.unscoped.filter(channel=Channel.CALL).select_related("notice").defer("notice__facts")
+    delivery = get_object_or_404(calls, token=token)
     setup = NoticeSetup.current(delivery.program)
     if not _is_signed(request, setup):
         return HttpResponseForbidden(_UNSIGNED)

@@ -34,7 +34,7 @@ PAGES = {
     "statements": "statement",
     "trades": "trade",
 }
-ARGUMENTS = {"month": "2026-07", "day": EVENT, "name": "season"}
+ARGUMENTS = {"month": "2026-07", "day": EVENT, "name": "season", "kind": "curtailment"}
 QUERY = {"first_date": "2026-06-10", "month": "2026-06"}
 # Every row, in a format whose names can be read.
 WIDEST = {"limit": 1000, "format": "csv"}

@@ -21,6 +21,8 @@ from notifications.notices.kinds import Kind
 from notifications.pages.notices import envelope_for
 from registration.actors import Actor
 
+_ORDERED = "Where each hour has its own notice: all the hours ordered when this one was issued. Otherwise null."
+
 
 class Notice(Shape):
     """What a participant is told. It is listed from the instant that it is due."""
@@ -55,6 +57,7 @@ class NoticeZone(Shape):
     hours: list[int]
     mw: Mw | None = Field(description="A tariff's resource's nomination. Otherwise null.")
     is_cancelled: bool = at("cancelled", description="The rest of a tariff's event may stand.")
+    ordered_hours: list[int] | None = Field(description=_ORDERED)
 
 
 class NoticeFacility(Shape):
@@ -64,6 +67,7 @@ class NoticeFacility(Shape):
     hours: list[int]
     mw: Mw | None = Field(description="Null in a notice that states no quantity.")
     is_cancelled: bool = at("cancelled", description="The rest of a tariff's event may stand.")
+    ordered_hours: list[int] | None = Field(description=_ORDERED)
 
 
 class NoticeInFull(Notice):
@@ -75,6 +79,7 @@ class NoticeInFull(Notice):
     remark: str = at("content.remark")
     zones: list[NoticeZone] = at("content.zones")
     facilities: list[NoticeFacility] = at("content.facilities")
+    ordered_hours: list[int] | None = at("content.ordered_hours", description=_ORDERED)
     opt_outs: list[NoticeOptOut] = at("each_opt_out")
 
 

@@ -117,13 +117,13 @@ def closing_code(hour: int) -> str:
 
 
 @prepared
-def _curtailed_blocks(program: Program, day: date, hour: int) -> QuerySet[Any, Any]:
-    return CurtailedHour.of(program).filter(day=day, hour=hour).values_list("zone", "block", "hour")
+def _curtailed_blocks(program: Program, day: date) -> QuerySet[Any, Any]:
+    return CurtailedHour.of(program).filter(day=day).values_list("zone", "block", "hour")
 
 
 def close_hour(program: Program, day: date, hour: int, due_at: datetime) -> None:
     """The hour is now firm: fix who takes part, tell them, and build the trades."""
-    called = notices.CalledHours.in_hours(program, day, _curtailed_blocks(program, day, hour))
+    called = notices.CalledHours.in_one_of(program, day, hour, _curtailed_blocks(program, day))
     same = (program.pk, day, hour, program.calendar.hour_start(day, hour).isoformat())
     rows, standing = called.facilities, zone_events(program, day)
     events = {(each.zone, each.block): standing[each.zone, each.block] for each in called.blocks}

@@ -1,8 +1,8 @@
 """Who is told of a reservation or a curtailment, and what each may read."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any, Self
 
@@ -46,6 +46,13 @@ class CalledHours:
         parties = participants_of(program) if hours else []
         return cls(day, blocks, taking_part(program, day, hours), parties)
 
+    @classmethod
+    def in_one_of(cls, program: Program, day: date, hour: int, rows: Collection[ZoneHour]) -> Self:
+        """Those called in one of a day's curtailed hours. Each block and facility still has all of its own."""
+        blocks = {row[:2] for row in rows if row[2] == hour}
+        whole = cls.in_hours(program, day, [row for row in rows if row[:2] in blocks])
+        return replace(whole, facilities=[each for each in whole.facilities if hour in each.mw])
+
 
 def announce_reservations(program: Program, rows: Iterable[ZoneHour], day: date, due_at: datetime, key: str) -> None:
     called = CalledHours.in_hours(program, day, rows)
@@ -69,11 +76,16 @@ def announce_curtailment(program: Program, called: CalledHours, hour: int, due_a
 
 def _contents(program: Program, called: CalledHours, curtailed_hour: int | None) -> dict[Participant, Content]:
     """A reservation never states a quantity, and each party reads only of its own zones or facilities."""
+
+    def timed(hours: Iterable[int]) -> dict[str, Any]:
+        return {"hours": [curtailed_hour], "ordered_hours": list(hours)} if curtailed_hour else {"hours": list(hours)}
+
+    zone_lines = [ZoneLine(zone=each.zone, block=each.block, **timed(each.hours)) for each in called.blocks]
     lines = []
     own: dict[int | None, list[FacilityLine]] = defaultdict(list)
     for part in called.facilities:
         mw = plain(part.mw[curtailed_hour]) if curtailed_hour else None
-        line = FacilityLine(facility_id=part.facility_id, name=part.name, zone=part.zone, hours=list(part.mw), mw=mw)
+        line = FacilityLine(facility_id=part.facility_id, name=part.name, zone=part.zone, mw=mw, **timed(part.mw))
         lines.append(line)
         own[part.aggregator_id].append(line)
         own[part.esp_id].append(line)
@@ -81,10 +93,10 @@ def _contents(program: Program, called: CalledHours, curtailed_hour: int | None)
     contents = {}
     for party in called.parties:
         if party.role == Role.OPERATOR:
-            blocks, facilities = called.blocks, lines
+            blocks, facilities = zone_lines, lines
         elif party.role == Role.IOU:
             zones = party.zones_on(called.day)
-            blocks = [block for block in called.blocks if block.zone in zones]
+            blocks = [block for block in zone_lines if block.zone in zones]
             facilities = [line for line in lines if line.zone in zones]
         else:
             blocks, facilities = [], own[party.pk]

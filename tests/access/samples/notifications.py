@@ -34,6 +34,7 @@ def samples(world):
     gateway = {"name": "Faxes", "channel": "fax", "pattern": "{number}@fax.example.com", "most_characters": 160}
     yield Sample("gateway", (desk.gateway_id,), (), post=gateway)
     yield Sample("new-gateway", post=gateway)
+    yield Sample("wording", post={"short": "Reduce {where}."})
     yield Sample("channels", post={"act": "escalation", "minutes": 9})
     yield Sample("trade-setup", post={"method": "collected", "sleeve": "Sleeve", "answer_minutes": 9})
     yield Sample("trades", query={"export": "legs"})
