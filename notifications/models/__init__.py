@@ -2,8 +2,8 @@ from notifications.models.carriers import AccountTurn, Gateway, NoticeSetup
 from notifications.models.contacts import Channel, Contact
 from notifications.models.deliveries import Attempt, Delivery, DeliveryOutcome
 from notifications.models.notices import Notice
-from notifications.models.wordings import Wording
 from notifications.models.opt_outs import NoticeOptOut
+from notifications.models.wordings import Wording
 
 __all__ = [
     "AccountTurn",
