@@ -7173,6 +7173,9 @@ components:
           $ref: '#/components/schemas/Outcome'
         answer:
           type: string
+        sid:
+          description: Twilio's SID of the text or call, if it took one.
+          type: string
       required:
       - number
       - started_at
@@ -7180,6 +7183,7 @@ components:
       - is_repeat
       - outcome
       - answer
+      - sid
       title: Attempt
       type: object
     AuditEntry:

@@ -21,17 +21,19 @@ from registration.roles import EVERYONE
 def deliveries(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     only_failed = request.GET.get("show") == "failed"
     rows = problems.failed_deliveries(actor) if only_failed else Delivery.visible_to(actor).order_by("-due_at", "-pk")
+    is_export = request.GET.get("export") == "csv"
+    state = _state if is_export else _state_and_fault
     columns = [
         Column("Due", "due_at", link=lambda row: page_url(actor.program, "notice", row.notice_id)),
         Column("Kind", lambda row: row.notice.kind.capitalize(), sort="notice__kind"),
         *([Column("To", "notice__recipient__name")] if actor.sees_every_facility else []),
         Column("Contact", lambda row: f"{row.get_channel_display()}: {row.shown_address}", sort="address"),
-        Column("State", _state, sort="status", tone=lambda row: "warn" if row.was_late else delivery_tone(row)),
+        Column("State", state, sort="status", tone=lambda row: "warn" if row.was_late else delivery_tone(row)),
         Column("Attempts", "attempt_count", "number"),
         Column("Delay (s)", _delay, "number"),
         Column("Carrier's answer", "answer"),
     ]
-    if request.GET.get("export") == "csv":
+    if is_export:
         # The page leaves these to each notice's own, for want of room.
         times = {"Handed off": "sent_at", "Delivered": "delivered_at", "Acknowledged": "acknowledged_at"}
         columns += [Column("Notice", "notice_id"), *(Column(title, field) for title, field in times.items())]
@@ -53,9 +55,12 @@ def deliveries(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 def _state(delivery: Delivery) -> str:
     state = "Acknowledged" if delivery.acknowledged_at else delivery.get_status_display()
-    if delivery.fault and delivery.status in problems.TROUBLED:
-        return f"{state}, the program's fault"
     return f"{state}, late" if delivery.was_late else state
+
+
+def _state_and_fault(delivery: Delivery) -> str:
+    is_stopped = delivery.fault and delivery.status in problems.TROUBLED
+    return f"{delivery.get_status_display()}, our fault" if is_stopped else _state(delivery)
 
 
 def _delay(delivery: Delivery) -> int | None:

@@ -84,7 +84,7 @@ def test_a_fault_of_the_mailbox_is_the_operators_and_is_retried_until_mended(liv
     assert not problems.flagged_contacts(live.operator)
     assert "mailbox stops the email channel" in client.get(live.url("home")).text
     assert "SubmissionQuotaExceeded" in client.get(live.url("channels")).text
-    assert "Retrying, the program&#x27;s fault" in client.get(live.url("deliveries")).text
+    assert "Retrying, our fault" in client.get(live.url("deliveries")).text
     assert "SubmissionQuotaExceeded" in faults_of(carriers.check_channels(live.program))
     smtp_server.reply = "250 OK"
     assert again(live, delivery, seconds=31).status == "sent"

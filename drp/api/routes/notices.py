@@ -149,6 +149,7 @@ class Attempt(Shape):
     is_repeat: bool
     outcome: Outcome
     answer: str
+    sid: str = Field(description="Twilio's SID of the text or call, if it took one.")
 
 
 class DeliveryInFull(Delivery):
