@@ -47,10 +47,10 @@ _Text = Annotated[str, AfterValidator(checked)]
 class WordingFields(Fields):
     """A part that is empty has the standard wording."""
 
-    subject: _Text = Field("", max_length=MOST_CHARACTERS["subject"], description="Of an email or a fax.")
-    letter: _Text = Field("", max_length=MOST_CHARACTERS["letter"], description="What an email or a fax opens with.")
-    short: _Text = Field("", max_length=MOST_CHARACTERS["short"], description="A text or a page.")
-    speech: _Text = Field("", max_length=MOST_CHARACTERS["speech"], description="What a call says.")
+    subject: _Text = Field(default="", max_length=MOST_CHARACTERS["subject"], description="Of an email or a fax.")
+    letter: _Text = Field(default="", max_length=MOST_CHARACTERS["letter"], description="What an email or a fax opens with.")
+    short: _Text = Field(default="", max_length=MOST_CHARACTERS["short"], description="A text or a page.")
+    speech: _Text = Field(default="", max_length=MOST_CHARACTERS["speech"], description="What a call says.")
 
 
 def filled(template: str, values: Mapping[str, str]) -> str:

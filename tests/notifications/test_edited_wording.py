@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from playwright.sync_api import expect
 
 from drp.common.refusals import Refusal
 from notifications.channels import call, email, fax, pager, text, webhook
@@ -142,3 +143,13 @@ def test_the_page_previews_saves_and_asks_before_it_restores(world, client_of):
     assert Wording.current(world.program, "award").parts == {"short": "You won {where}"}
     question.press("Restore")
     assert Wording.current(world.program, "award").parts == {}
+
+
+def test_the_preview_follows_what_is_typed(world, page_of):
+    page = page_of(world.operator)
+    page.goto(world.url("wording"))
+    page.get_by_label("Text and page").fill("Shed {where} — thanks")
+    expect(page.locator(".message.text")).to_contain_text("Shed 1.500 MW at Example Site — thanks")
+    expect(page.locator("#previews")).to_contain_text("A segment holds 70 characters")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_role("button", name="Restore the standard wording")).to_be_visible()
