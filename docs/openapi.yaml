@@ -248,6 +248,7 @@ paths:
       - $ref: '#/components/parameters/query-action'
       - $ref: '#/components/parameters/query-via'
       - $ref: '#/components/parameters/query-subject_type'
+      - $ref: '#/components/parameters/query-role'
       responses:
         '200':
           description: As it stands.
@@ -880,6 +881,423 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_BlockHour_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customers/:
+    get:
+      operationId: list_customers
+      summary: List the customers
+      description: |-
+        A business or home whose facilities one aggregator enrols. It sees itself, and an aggregator sees its own.
+
+        Only for these roles: customer, aggregator, operator, sponsor.
+      tags:
+      - Customers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-aggregator'
+      - $ref: '#/components/parameters/query-name'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Customer_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: add_customer
+      summary: Add a customer apart from any of that name, so as to move a facility
+        to it
+      description: |-
+        Clearing an enrolment adds its customer by itself.
+
+        Only for these roles: customer, aggregator, operator, sponsor.
+      tags:
+      - Customers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewCustomer'
+            examples:
+              example:
+                value:
+                  name: Bottling Company
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CustomerInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customers/{id}/:
+    get:
+      operationId: get_customer
+      summary: Read one customer
+      description: 'Only for these roles: customer, aggregator, operator, sponsor.'
+      tags:
+      - Customers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CustomerInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    put:
+      operationId: rename_customer
+      summary: Rename a customer, as its aggregator or the operator
+      description: 'Only for these roles: customer, aggregator, operator, sponsor.'
+      tags:
+      - Customers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/CustomerName'
+            examples:
+              example:
+                value:
+                  name: Bottling Group
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CustomerInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customers/{id}/calls/:
+    get:
+      operationId: list_customer_calls
+      summary: List a customer's calls that have not ended
+      description: 'Only for these roles: customer, aggregator, operator, sponsor.'
+      tags:
+      - Customers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_CustomerCall_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: answer_call
+      summary: Acknowledge a call or opt out of it, as the customer
+      description: |-
+        Under a tariff an opt-out is also the order of that name, and cannot be taken back.
+
+        Only for these roles: customer, aggregator, operator, sponsor.
+      tags:
+      - Customers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/CustomerAnswer'
+            examples:
+              example:
+                value:
+                  answer: acknowledge
+                  facilities:
+                  - 1
+                  start_at: '2026-07-15T15:00:00-07:00'
+                  end_at: '2026-07-15T18:00:00-07:00'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_CustomerCall_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customers/{id}/cancel-invitation/:
+    post:
+      operationId: cancel_invitation_of_customer
+      summary: Cancel one of a customer's invitations
+      description: 'Only for these roles: customer, aggregator, operator, sponsor.'
+      tags:
+      - Customers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Chosen'
+            examples:
+              example:
+                value:
+                  id: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CustomerInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customers/{id}/contacts/:
+    post:
+      operationId: add_contact_of_customer
+      summary: Add a contact, as the customer, its aggregator or the operator
+      description: 'Only for these roles: customer, aggregator, operator, sponsor.'
+      tags:
+      - Customers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewCustomerContact'
+            examples:
+              example:
+                value:
+                  name: Plant desk
+                  channel: email
+                  address: a@example.com
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CustomerInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customers/{id}/invitations/:
+    post:
+      operationId: invite_customer
+      summary: Invite a customer's user, as an administrator of its aggregator or
+        of the operator
+      description: 'Only for these roles: customer, aggregator, operator, sponsor.'
+      tags:
+      - Customers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/CustomerInvitation'
+            examples:
+              example:
+                value:
+                  email: a@example.com
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SentInvitation'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customers/{id}/move-facility/:
+    post:
+      operationId: move_facility
+      summary: Correct whose a facility is, for past days too, as its aggregator
+      description: 'Only for these roles: customer, aggregator, operator, sponsor.'
+      tags:
+      - Customers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FacilityMove'
+            examples:
+              example:
+                value:
+                  facility: 1
+                  to: 2
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CustomerInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customers/{id}/remove-contact/:
+    post:
+      operationId: remove_contact_of_customer
+      summary: Remove one of a customer's contacts
+      description: 'Only for these roles: customer, aggregator, operator, sponsor.'
+      tags:
+      - Customers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Chosen'
+            examples:
+              example:
+                value:
+                  id: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CustomerInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customers/{id}/remove-user/:
+    post:
+      operationId: remove_user_of_customer
+      summary: Remove one of a customer's users, and so its tokens
+      description: 'Only for these roles: customer, aggregator, operator, sponsor.'
+      tags:
+      - Customers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Chosen'
+            examples:
+              example:
+                value:
+                  id: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CustomerInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customers/{id}/results/:
+    get:
+      operationId: list_customer_results
+      summary: List how a customer's facilities did in past events, the latest first
+      description: 'Only for these roles: customer, aggregator, operator, sponsor.'
+      tags:
+      - Customers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_CustomerResult_'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -4637,7 +5055,11 @@ paths:
       - $ref: '#/components/parameters/query-limit'
       - $ref: '#/components/parameters/query-cursor'
       - $ref: '#/components/parameters/query-newest_first'
-      - $ref: '#/components/parameters/query-role'
+      - name: role
+        in: query
+        required: false
+        schema:
+          $ref: '#/components/schemas/Role'
       - $ref: '#/components/parameters/query-name'
       responses:
         '200':
@@ -6640,7 +7062,10 @@ components:
       in: query
       required: false
       schema:
-        $ref: '#/components/schemas/Role'
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
     query-sender:
       name: sender
       in: query
@@ -7217,6 +7642,11 @@ components:
           type: integer
         before: {}
         after: {}
+        role:
+          anyOf:
+          - $ref: '#/components/schemas/Role'
+          - type: 'null'
+          description: The role in which it was done. Null if drp itself did it.
       required:
       - at
       - recorded_at
@@ -7228,6 +7658,7 @@ components:
       - subject_id
       - before
       - after
+      - role
       title: AuditEntry
       type: object
     Award:
@@ -8033,6 +8464,11 @@ components:
           - format: date
             type: string
           - type: 'null'
+        role:
+          anyOf:
+          - $ref: '#/components/schemas/Role'
+          - type: 'null'
+          description: The role in which it was done. Null if drp itself did it.
       required:
       - at
       - action
@@ -8041,6 +8477,7 @@ components:
       - url
       - first_date
       - last_date
+      - role
       title: Change
       type: object
     ChangedProgram:
@@ -8204,6 +8641,17 @@ components:
       - state
       - notice
       title: Check
+      type: object
+    Chosen:
+      additionalProperties: false
+      properties:
+        id:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+      required:
+      - id
+      title: Chosen
       type: object
     Clearing:
       additionalProperties: false
@@ -8439,6 +8887,301 @@ components:
       - enrolment
       - days
       title: Coverage
+      type: object
+    Customer:
+      description: A business or home whose facilities one aggregator enrols. It sees
+        itself, and an aggregator sees its own.
+      properties:
+        id:
+          type: integer
+        name:
+          examples:
+          - Bottling Company
+          type: string
+        aggregator:
+          $ref: '#/components/schemas/Named'
+      required:
+      - id
+      - name
+      - aggregator
+      title: Customer
+      type: object
+    CustomerAnswer:
+      additionalProperties: false
+      properties:
+        answer:
+          enum:
+          - acknowledge
+          - opt-out
+          type: string
+        facilities:
+          items:
+            maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          maxItems: 10000
+          minItems: 1
+          type: array
+        start_at:
+          description: With `end_at`, as the call has them. One that has moved is
+            refused.
+          format: date-time
+          type: string
+        end_at:
+          format: date-time
+          type: string
+      required:
+      - answer
+      - facilities
+      - start_at
+      - end_at
+      title: CustomerAnswer
+      type: object
+    CustomerCall:
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        status:
+          description: On `standby`, a call may come.
+          enum:
+          - called
+          - standby
+          - cancelled
+          type: string
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        end_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        answer:
+          enum:
+          - ''
+          - acknowledged
+          - opted-out
+          type: string
+        takes_answer:
+          type: boolean
+      required:
+      - facility
+      - status
+      - start_at
+      - end_at
+      - answer
+      - takes_answer
+      title: CustomerCall
+      type: object
+    CustomerContact:
+      properties:
+        id:
+          type: integer
+        facility:
+          $ref: '#/components/schemas/Named'
+        name:
+          type: string
+        channel:
+          type: string
+        address:
+          type: string
+        flagged_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+      required:
+      - id
+      - facility
+      - name
+      - channel
+      - address
+      - flagged_at
+      title: CustomerContact
+      type: object
+    CustomerHour:
+      properties:
+        hour:
+          description: Hour ending.
+          examples:
+          - 16
+          type: integer
+        baseline_kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+        metered_kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+        reduction_kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: As the program's rules count it.
+      required:
+      - hour
+      - baseline_kwh
+      - metered_kwh
+      - reduction_kwh
+      title: CustomerHour
+      type: object
+    CustomerInFull:
+      properties:
+        id:
+          type: integer
+        name:
+          examples:
+          - Bottling Company
+          type: string
+        aggregator:
+          $ref: '#/components/schemas/Named'
+        facilities:
+          description: Each period in which a facility is its own.
+          items:
+            $ref: '#/components/schemas/CustomerPeriod'
+          type: array
+        contacts:
+          items:
+            $ref: '#/components/schemas/CustomerContact'
+          type: array
+        users:
+          items:
+            $ref: '#/components/schemas/Member'
+          type: array
+        invitations:
+          items:
+            $ref: '#/components/schemas/Invitation'
+          type: array
+      required:
+      - id
+      - name
+      - aggregator
+      - facilities
+      - contacts
+      - users
+      - invitations
+      title: CustomerInFull
+      type: object
+    CustomerInvitation:
+      additionalProperties: false
+      properties:
+        email:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        level:
+          $ref: '#/components/schemas/Level'
+          default: administrator
+      required:
+      - email
+      title: CustomerInvitation
+      type: object
+    CustomerName:
+      additionalProperties: false
+      properties:
+        name:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      required:
+      - name
+      title: CustomerName
+      type: object
+    CustomerPeriod:
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        meters:
+          items:
+            type: string
+          type: array
+        first_date:
+          format: date
+          type: string
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+      required:
+      - facility
+      - meters
+      - first_date
+      - last_date
+      title: CustomerPeriod
+      type: object
+    CustomerResult:
+      description: A figure is null unless every hour has it.
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        day:
+          format: date
+          type: string
+        hours:
+          items:
+            description: Hour ending.
+            examples:
+            - 16
+            type: integer
+          type: array
+        status:
+          enum:
+          - waiting
+          - estimated
+          - measured
+          type: string
+        baseline_kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+        metered_kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+        reduction_kwh:
+          anyOf:
+          - examples:
+            - '312.500'
+            format: decimal
+            type: string
+          - type: 'null'
+        by_hour:
+          items:
+            $ref: '#/components/schemas/CustomerHour'
+          type: array
+      required:
+      - facility
+      - day
+      - hours
+      - status
+      - baseline_kwh
+      - metered_kwh
+      - reduction_kwh
+      - by_hour
+      title: CustomerResult
       type: object
     DailyFile:
       description: An aggregator's readings that changed since its previous file.
@@ -9854,6 +10597,23 @@ components:
       - name
       title: Facility
       type: object
+    FacilityMove:
+      additionalProperties: false
+      properties:
+        facility:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        to:
+          description: Another of your customers.
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+      required:
+      - facility
+      - to
+      title: FacilityMove
+      type: object
     Failure:
       properties:
         code:
@@ -11072,6 +11832,58 @@ components:
       - kinds
       - channel
       title: NewContact
+      type: object
+    NewCustomer:
+      additionalProperties: false
+      properties:
+        name:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        aggregator:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: Your own, unless the operator names one.
+      required:
+      - name
+      title: NewCustomer
+      type: object
+    NewCustomerContact:
+      additionalProperties: false
+      properties:
+        name:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        channel:
+          enum:
+          - email
+          - text
+          - call
+          type: string
+        address:
+          maxLength: 2000
+          type: string
+        facilities:
+          default: []
+          description: Left out, each that it has today or will have.
+          items:
+            maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          maxItems: 10000
+          type: array
+      required:
+      - name
+      - channel
+      - address
+      title: NewCustomerContact
       type: object
     NewDispute:
       additionalProperties: false
@@ -12401,6 +13213,63 @@ components:
       - results
       - next
       title: CoveragePage
+      type: object
+    Page_CustomerCall_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/CustomerCall'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: CustomerCallPage
+      type: object
+    Page_CustomerResult_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/CustomerResult'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: CustomerResultPage
+      type: object
+    Page_Customer_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Customer'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: CustomerPage
       type: object
     Page_DailyFile_:
       properties:
@@ -15590,6 +16459,9 @@ components:
             format: date-time
             type: string
           - type: 'null'
+        role:
+          $ref: '#/components/schemas/Role'
+          description: The one role in which it acts.
       required:
       - id
       - name
@@ -15600,6 +16472,7 @@ components:
       - created_at
       - expires_at
       - used_at
+      - role
       title: Token
       type: object
     Trade:
@@ -15924,6 +16797,8 @@ tags:
   description: How notices and trades leave. Carriers' secrets are set only on a page.
 - name: Controllers
   description: The credentials of OpenADR controllers, and what they report.
+- name: Customers
+  description: 'Customers: their facilities, calls, results, contacts and users.'
 - name: Enrolment requests
   description: Enrolments on their way to being cleared.
 - name: Events

@@ -15,7 +15,8 @@ def _contacts_of(departure: Departure) -> list[Contact]:
     """Those marked as the user's, and those of nobody's that have the user's address."""
     membership = departure.membership
     theirs = Q(member=membership) | Q(member=None, channel=Channel.EMAIL, address__iexact=departure.address)
-    contacts = Contact.unscoped.filter(theirs, participant=membership.participant, removed_at=None)
+    party = Q(participant=membership.participant, customer=None) | Q(customer=membership.participant_id)
+    contacts = Contact.unscoped.filter(theirs, party, removed_at=None)
     return list(contacts.select_related("facility", "member__user").order_by("pk"))
 
 

@@ -1,6 +1,6 @@
 """Every route states who may use it, with one of these decorators."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from typing import Any, Literal
@@ -8,16 +8,18 @@ from typing import Any, Literal
 from django.conf import settings
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpRequest, HttpResponseNotAllowed
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
 
+from registration.accounts.acting import ACTING_HEADER, memberships_in
 from registration.accounts.impersonation import as_played
 from registration.actors import Actor
 from registration.forms import resending
+from registration.forms.keys import key_of
 from registration.forms.once import View, once
 from registration.locking import locked
 from registration.models import Membership, Program
@@ -78,6 +80,18 @@ def signed_in(view: View) -> View:
     return _stating(_behind_sign_in(guarded), Access("signed-in"))
 
 
+def _from_another_role(
+    request: HttpRequest, actor: Actor, access: Access, others: Sequence[Membership]
+) -> HttpResponse | None:
+    """The answer to a tab that was opened in another role, or to a link that only another of the user's roles opens."""
+    if request.headers.get(ACTING_HEADER, str(actor.party.pk)) != str(actor.party.pk):
+        return HttpResponse(status=409)
+    if others and request.method == "POST" and (key := key_of(request)) and not key.fits(request):
+        return resending.for_someone_else(request)
+    able = [] if access.shows(actor) else [each for each in others if access.shows(each.actor("web"))]
+    return render(request, "registration/other_role.html", {"able": able}, status=404) if able else None
+
+
 def page(
     readers: Collection[str],
     *,
@@ -109,12 +123,17 @@ def page(
 
         @wraps(view)
         def guarded(request: HttpRequest, program: str, **arguments: Any) -> HttpResponseBase:
-            members = Membership.unscoped.select_related("program__sponsor", "participant", "user")
-            membership = get_object_or_404(members, program__slug=program, user=request.user)
+            held = memberships_in(request, program)
+            if not held:
+                raise Http404
+            membership, *others = held
             if membership.program.sponsor.requires_second_factor and not membership.user.has_second_factor:
                 return redirect("second-factor")
             actor = as_played(request, membership.actor("web"))
             request.actor = actor  # type: ignore[attr-defined]
+            request.other_roles = others  # type: ignore[attr-defined]
+            if refused := _from_another_role(request, actor, access, others):
+                return refused
             if not access.shows(actor):
                 raise Http404
             if request.method not in ("GET", "HEAD", "POST"):

@@ -202,7 +202,7 @@ def _marked(entries: QuerySet[AuditEntry], sources: list[_Source]) -> QuerySet[A
         f"in_{index}": Q(subject_type=source.model._meta.label_lower) & source.entries()
         for index, source in enumerate(sources)
     }
-    flagged = entries.values("sequence", "at", "action", "subject_id", "after", **flags)
+    flagged = entries.values("sequence", "at", "action", "subject_id", "after", "participant__role", **flags)
     return flagged.filter(reduce(or_, (Q(**{name: True}) for name in flags))).order_by("sequence")
 
 
@@ -218,4 +218,5 @@ def _changes(program: Program, entry: dict[str, Any], sources: list[_Source]) ->
             "id": pk,
             "url": f"{settings.PUBLIC_URL}/{PREFIX}programs/{program.slug}/{path}{f'{pk}/' if pk else ''}",
             **{end: facts.get(end if source.resource == "readings" else "day") for end in ("first_date", "last_date")},
+            "role": entry["participant__role"],
         }

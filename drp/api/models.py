@@ -8,7 +8,7 @@ from drp.common.credentials import Credential
 from drp.common.encryption import EncryptedTextField
 from registration.actors import Actor
 from registration.models import Membership, ProgramRecord
-from registration.roles import EVERYONE
+from registration.roles import ANY_ROLE
 
 
 class Token(ProgramRecord, Credential):
@@ -24,7 +24,7 @@ class Token(ProgramRecord, Credential):
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
-        return dict.fromkeys(EVERYONE, Q(membership__participant=actor.participant))
+        return dict.fromkeys(ANY_ROLE, Q(membership__participant=actor.participant))
 
     @property
     def status(self) -> str:

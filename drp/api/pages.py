@@ -16,7 +16,7 @@ from drp.common.pages import posted, reporting, row_named
 from registration.access import Menu, page
 from registration.actors import Actor
 from registration.forms.once import SECRET_MINUTES, redirect_with_secret, secret_of
-from registration.roles import EVERYONE
+from registration.roles import ANY_ROLE
 
 _ACCESS = {True: "Read and write", False: "Read-only"}
 
@@ -27,12 +27,12 @@ class TokenForm(forms.Form):
         label="Access",
         choices=sorted(_ACCESS.items()),
         coerce="True".__eq__,
-        help_text="A token can never do more than you can.",
+        help_text="A token acts in the role that you have now, and can never do more than you can.",
     )
     days = forms.IntegerField(label="Expires after (days)", min_value=1, max_value=tokens.MOST_DAYS)
 
 
-@page(EVERYONE, writers=EVERYONE, personal=True, menu=Menu("API tokens", "Settings", 60))
+@page(ANY_ROLE, writers=ANY_ROLE, personal=True, menu=Menu("API tokens", "Settings", 60))
 def tokens_page(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     rows = tokens.tokens_of(actor).order_by("-pk")
     if "revoke" in request.POST:
@@ -57,6 +57,7 @@ def tokens_page(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("Expires", "expires_at"),
         Column("Last used", "used_at"),
         Column("State", lambda token: token.status, tone=lambda token: "good" if token.status == "active" else "plain"),
+        Column("Role", lambda token: token.membership.participant.get_role_display()),
     ]
     listing = Listing(request, "tokens", rows, columns, ["name", "membership__user__username"], "No tokens yet.")
     context = {

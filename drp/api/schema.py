@@ -14,7 +14,7 @@ from drp.api.operations import OPERATIONS, PATH_TYPES, Operation
 from drp.api.shapes import FileBody, Problem
 from drp.api.views import PROBLEM, problem_document
 from drp.common.refusals import Refusal
-from registration.roles import EVERYONE
+from registration.roles import ANY_ROLE, EVERYONE
 
 _REFUSALS = {
     "4XX": (
@@ -67,7 +67,7 @@ class OperationSchema(AutoSchema):
             return None
         self.registry = registry
         summary, _, description = operation.description.strip().partition("\n\n")
-        if operation.readers != EVERYONE:
+        if operation.readers not in (EVERYONE, ANY_ROLE):
             description += f"\n\nOnly for these roles: {', '.join(operation.readers)}."
         return {
             "operationId": operation.name,

@@ -40,7 +40,7 @@ def make_token(actor: Actor, *, same_as: str = "", **given: Any) -> str:
         if not membership:
             raise Refusal("not-permitted", "A token acts for your own organisation. Stop playing another first.")
         if active_tokens().filter(membership=membership).count() >= MOST_TOKENS:
-            raise Refusal("too-many", f"A user has at most {MOST_TOKENS} active tokens in a program. Revoke some.")
+            raise Refusal("too-many", f"A user has at most {MOST_TOKENS} active tokens in a role. Revoke some.")
         token = Token.unscoped.create(
             program=actor.program,
             membership=membership,
@@ -59,7 +59,7 @@ def tokens_of(actor: Actor) -> QuerySet[Token]:
     """The tokens that the actor manages: its own, an administrator's organisation's, or the whole program's."""
     tokens = Token.visible_to(actor).select_related("membership__user", "membership__participant")
     if not actor.is_administrator:
-        return tokens.filter(membership__user=actor.user)
+        return tokens.filter(membership__user=actor.user, membership__participant=actor.participant)
     return tokens if actor.role == Role.OPERATOR else tokens.filter(membership__participant=actor.participant)
 
 

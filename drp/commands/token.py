@@ -1,9 +1,15 @@
 """`drp token`: a token for the REST API."""
 
+from itertools import groupby
+from typing import TYPE_CHECKING
+
 import click
 
 from drp.common.refusals import Refusal
 from drp.embedded import database
+
+if TYPE_CHECKING:
+    from registration.models import Membership
 
 
 @click.command()
@@ -12,7 +18,8 @@ from drp.embedded import database
 @click.option("--read-only", is_flag=True, help="It can change nothing.")
 @click.option("--days", type=int, default=90, show_default=True, help="When it expires.")
 @click.option("--name", default="Command line", show_default=True, help="What the API tokens page calls it.")
-def command(username: str, slug: str | None, read_only: bool, days: int, name: str) -> None:
+@click.option("--role", help="The role that it acts in, or the participant's name.  [default: the user's oldest]")
+def command(username: str, slug: str | None, read_only: bool, days: int, name: str, role: str | None) -> None:
     """Make an API token for a user, and print it. It is not shown again."""
     with database():
         from django.db import transaction
@@ -20,17 +27,37 @@ def command(username: str, slug: str | None, read_only: bool, days: int, name: s
         from drp.api.tokens import make_token
         from registration.models import Membership
 
-        memberships = Membership.unscoped.filter(user__username=username, user__is_active=True).order_by("program")
+        memberships = Membership.unscoped.filter(user__username=username, user__is_active=True).order_by(
+            "program", "pk"
+        )
         if not memberships:
             raise Refusal("bad-field", f"No program has an active user with the username {username!r}.")
         chosen = [each for each in memberships if slug in (None, each.program.slug)]
         if not chosen:
-            slugs = ", ".join(each.program.slug for each in memberships)
+            slugs = ", ".join(dict.fromkeys(each.program.slug for each in memberships))
             raise Refusal("bad-field", f"{username} is in no program {slug!r}. Choose from {slugs}.")
         secret = ""
         with transaction.atomic():
-            for each in chosen:
+            for each in _one_in_each_program(chosen, role):
                 secret = make_token(
                     each.actor("command"), same_as=secret, name=name, days=days, may_write=not read_only
                 )
         click.echo(secret)
+
+
+def _one_in_each_program(held: list["Membership"], role: str | None) -> list["Membership"]:
+    def named(some: list["Membership"]) -> str:
+        return ", ".join(f"{each.participant} ({each.participant.role})" for each in some)
+
+    matching = [each for each in held if role in (None, each.participant.role, each.participant.name)]
+    if not matching:
+        raise Refusal("bad-field", f"--role is {role!r}, but the user acts only for {named(held)}.")
+    chosen = []
+    for program, found in groupby(matching, lambda each: each.program):
+        first, *others = found
+        if others and role:
+            raise Refusal("bad-field", f"In {program.slug}, give --role one of these names: {named([first, *others])}.")
+        if others:
+            click.echo(f"In {program.slug} it acts for {named([first])}. --role chooses another.", err=True)
+        chosen.append(first)
+    return chosen

@@ -3,6 +3,7 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from drp.customers.pages import whole_page
 from drp.home import todays_events
 from drp.home.action_items import action_items_of
 from markets.pages.trades import has_trades
@@ -11,7 +12,7 @@ from markets.timeline import timeline, version_of
 from registration.access import Menu, page, page_url, signed_in
 from registration.actors import Actor
 from registration.models import Membership
-from registration.roles import EVERYONE, Role
+from registration.roles import ANY_ROLE, Role
 from settlement.analysis.overview import at_risk, month_so_far
 
 MOST_RISKS = 3
@@ -24,9 +25,11 @@ def start(request: HttpRequest) -> HttpResponse:
     return redirect(page_url(first.program, "home") if first else "account")
 
 
-@page(EVERYONE, menu=Menu("Home", ""))
+@page(ANY_ROLE, menu=Menu("Home", ""))
 def home(request: HttpRequest, actor: Actor) -> HttpResponse:
     """The home page. It polls with its version in `seen`, and is sent again only if that has changed."""
+    if actor.role == Role.CUSTOMER:
+        return whole_page(request, actor, actor.party.pk)
     program = actor.program
     if request.GET.get("seen") == version_of(program):
         return HttpResponse(status=204)

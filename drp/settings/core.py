@@ -39,6 +39,7 @@ OWN_APPS = [
     "drp.workflows",
     "drp.designer",
     "drp.seasons",
+    "drp.customers",
     "drp.home",
     "drp.openadr",
     "drp.events",

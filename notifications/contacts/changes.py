@@ -17,7 +17,7 @@ from notifications.notices.kinds import CHOSEN_KINDS, MARKET_KINDS, Kind
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
-from registration.models import Enrolment, Facility, Membership, Participant
+from registration.models import Customer, Enrolment, Facility, Membership, Participant
 from registration.roles import Role
 
 CONTACT_MANAGERS = (Role.OPERATOR, Role.AGGREGATOR, Role.IOU, Role.ESP, Role.ISO)
@@ -49,20 +49,29 @@ def sites_of(participant: Participant) -> QuerySet[Facility]:
     return Facility.unscoped.filter(pk__in=enrolled).order_by("name")
 
 
-def require_contact_manager(actor: Actor, participant: Participant) -> None:
+def require_contact_manager(actor: Actor, participant: Participant, customer: Customer | None = None) -> None:
+    if customer and actor.participant == customer:
+        actor.require(Role.CUSTOMER, to="manage contacts")
+        return
     actor.require(*CONTACT_MANAGERS, to="manage contacts")
     if participant.program_id != actor.program.pk or (actor.role != Role.OPERATOR and participant != actor.participant):
         raise Refusal("not-permitted", "Only a participant itself or the operator may manage its contacts.")
 
 
-def add_contact(actor: Actor, participant: Participant, channel: str, fields: Mapping[str, Any]) -> Contact:
-    require_contact_manager(actor, participant)
+def add_contact(
+    actor: Actor, participant: Participant, channel: str, fields: Mapping[str, Any], customer: Customer | None = None
+) -> Contact:
+    """A customer's own is added through `add_customer_contact`."""
+    require_contact_manager(actor, participant, customer)
     if channel not in Channel.values:
         raise Refusal("bad-field", f"channel must be one of {', '.join(Channel.values)}, not {channel[:40]!r}.")
     with locked(actor.program):
-        if Contact.unscoped.filter(participant=participant, removed_at=None).count() >= MOST_CONTACTS:
+        if (
+            Contact.unscoped.filter(participant=participant, customer=customer, removed_at=None).count()
+            >= MOST_CONTACTS
+        ):
             raise Refusal("too-many", f"A participant has at most {MOST_CONTACTS:,} contacts. Remove some first.")
-        contact = Contact(program=actor.program, participant=participant, channel=channel)
+        contact = Contact(program=actor.program, participant=participant, channel=channel, customer=customer)
         _store(contact, fields)
         audit.record(actor, "add-contact", contact, after=_logged(contact), concerns=participant)
     return contact
@@ -92,7 +101,7 @@ def effects_of_removal(contact: Contact) -> list[str]:
 
 
 def remove_contact(actor: Actor, contact: Contact) -> None:
-    require_contact_manager(actor, contact.participant)
+    require_contact_manager(actor, contact.participant, contact.customer)
     with locked(actor.program):
         contact = _current(contact)
         remove_contacts(actor, contact.participant, [contact], contact.participant.email)
@@ -141,7 +150,7 @@ def _store(contact: Contact, given: Mapping[str, Any]) -> None:
         signed_posts.check_secret(fields.secret)
         contact.secret = fields.secret
     same = {name: getattr(contact, name) for name in ("participant", "channel", "address", "facility_id", "gateway")}
-    if Contact.unscoped.filter(**same, removed_at=None).exclude(pk=contact.pk).exists():
+    if Contact.unscoped.filter(**same, customer=contact.customer_id, removed_at=None).exclude(pk=contact.pk).exists():
         raise Refusal("duplicate", "There is already such a contact. Change that one instead.")
     contact.save()
 

@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from notifications.models import Channel, Contact, Delivery, Notice, NoticeSetup
 from notifications.models.deliveries import new_token
 from notifications.notices.amendments import already_told
+from notifications.notices.customers import without_former_customers
 from notifications.notices.issuing import alert_operator
 from notifications.notices.kinds import URGENT_KINDS, Kind
 from notifications.notices.wording import clipped
@@ -94,10 +95,14 @@ def next_contacts(notice: Notice, contacts: Sequence[Contact]) -> tuple[list[Con
     reached: list[Contact | None] = [contact for contact in own if not ranks or contact.rank == ranks[0]]
     if not notice.rank:
         has_others = any(not contact.facility_id for contact in contacts)
-        if all(contact.has_opted_out for contact in own) and notice.recipient.email and falls_back(notice.kind, has_others):
+        if (
+            all(contact.has_opted_out for contact in own)
+            and notice.recipient.email
+            and falls_back(notice.kind, has_others)
+        ):
             reached.append(None)
         named = {line.get("facility_id") for line in notice.facts.get("facilities", ())}
-        reached += [contact for contact in willing if contact.facility_id in named]
+        reached += without_former_customers(notice, [contact for contact in willing if contact.facility_id in named])
     return reached, ranks[0] if len(ranks) > 1 else LAST_RANK
 
 

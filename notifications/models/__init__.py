@@ -3,6 +3,7 @@ from notifications.models.contacts import Channel, Contact
 from notifications.models.deliveries import Attempt, Delivery, DeliveryOutcome
 from notifications.models.notices import Notice
 from notifications.models.opt_outs import NoticeOptOut
+from notifications.models.site_acknowledgements import SiteAcknowledgement
 from notifications.models.wordings import Wording
 
 __all__ = [
@@ -16,5 +17,6 @@ __all__ = [
     "Notice",
     "NoticeOptOut",
     "NoticeSetup",
+    "SiteAcknowledgement",
     "Wording",
 ]

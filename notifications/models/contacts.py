@@ -9,7 +9,7 @@ from django.db.models import Q
 from drp.common.encryption import EncryptedTextField
 from notifications.models.carriers import Gateway
 from registration.actors import Actor
-from registration.models import Facility, Membership, Participant, ProgramRecord
+from registration.models import Customer, Facility, Membership, Participant, ProgramRecord
 from registration.roles import EVERYONE
 
 OPTED_OUT = "The number replied STOP, so Twilio blocks our texts to it (21610) until it sends START."
@@ -50,6 +50,9 @@ class Contact(ProgramRecord):
     flagged_at = models.DateTimeField(null=True)
     flag = models.CharField(max_length=300, blank=True, help_text="Why a carrier refused it for good.")
     removed_at = models.DateTimeField(null=True, help_text="A removed contact stays for the log's sake.")
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, null=True, related_name="+", help_text="Whose own site contact it is."
+    )
 
     def __str__(self) -> str:
         return self.name

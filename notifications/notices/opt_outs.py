@@ -7,6 +7,7 @@ from drp.common.columns import is_among
 from drp.common.refusals import Refusal
 from notifications.models import Notice, NoticeOptOut
 from notifications.notices.acknowledgements import REPLACED
+from notifications.notices.customers import speaks_for
 from notifications.notices.kinds import Kind
 from registration import audit
 from registration.actors import Actor
@@ -40,7 +41,9 @@ def opt_out(
         given = {"program": actor.program, "notice": notice, "given_at": now, "given_by": by[:200], "via": actor.via}
         NoticeOptOut.unscoped.bulk_create((NoticeOptOut(**given, facility_id=pk) for pk in fresh), batch_size=2000)
         _count(notice, called, now, is_recipients=not for_site)
-        audit.record(actor, "opt-out-of-notice", notice, after={"by": by, "facilities": fresh})
+        audit.record(
+            actor, "opt-out-of-notice", notice, after={"by": by, "facilities": fresh}, concerns=notice.recipient
+        )
 
 
 def opt_in(actor: Actor, notice: Notice, facility_ids: Collection[int] | None = None, *, by: str) -> None:
@@ -50,7 +53,9 @@ def opt_in(actor: Actor, notice: Notice, facility_ids: Collection[int] | None = 
         if back := sorted(named & _standing(notice)):
             notice.opt_outs.filter(is_among("facility", back)).delete()
             _count(notice, called, now)
-            audit.record(actor, "opt-in-to-notice", notice, after={"by": by, "facilities": back})
+            audit.record(
+                actor, "opt-in-to-notice", notice, after={"by": by, "facilities": back}, concerns=notice.recipient
+            )
 
 
 def carry_opt_outs(replaced: Sequence[Notice], notices: Sequence[Notice]) -> None:
@@ -67,7 +72,8 @@ def carry_opt_outs(replaced: Sequence[Notice], notices: Sequence[Notice]) -> Non
 
 
 def _checked(actor: Actor, notice: Notice, facility_ids: Collection[int] | None) -> tuple[set[int], set[int]]:
-    if notice.program_id != actor.program.pk or not actor.may_write or actor.party.pk != notice.recipient_id:
+    is_own = actor.party.pk == notice.recipient_id or speaks_for(actor, notice, facility_ids)
+    if notice.program_id != actor.program.pk or not actor.may_write or not is_own:
         raise Refusal("not-permitted", "Only a notice's recipient may opt out or in, and not with read-only access.")
     called = called_by(notice)
     named = called if facility_ids is None else set(facility_ids)

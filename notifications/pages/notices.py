@@ -16,7 +16,7 @@ from drp.common.pages import reporting
 from drp.common.seen import check_seen
 from notifications.channels import transport
 from notifications.delivery import problems
-from notifications.models import Attempt, Delivery, Notice, NoticeSetup
+from notifications.models import Attempt, Delivery, Notice, NoticeSetup, SiteAcknowledgement
 from notifications.notices import wording
 from notifications.notices.acknowledgements import acknowledge, count_answers, obstacle
 from notifications.notices.content import Content
@@ -137,6 +137,7 @@ def notice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         "replacement": _replacement(found),
         "meaning": wording.meaning(found.kind, content, found.recipient.role),
         "answer": answer_state(found),
+        "site_acknowledgements": SiteAcknowledgement.visible_to(actor).filter(notice=found).count(),
         "opt_outs": found.opted_out_count and opt_out_listing(request, found.opt_outs.all()),
         "obstacle": obstacle(actor, found),
         "is_recipient": actor.participant == found.recipient,

@@ -11,7 +11,7 @@ from registration.accounts.reset_links import void_reset_links
 from registration.actors import Actor
 from registration.extensions import app_modules
 from registration.models import Invitation, Membership, Participant
-from registration.roles import Level
+from registration.roles import Level, Role
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def _handlers() -> list[DepartureHandler]:
 
 
 def _departure(membership: Membership) -> Departure:
-    party = Participant.of(membership.program).get(pk=membership.participant_id)
+    party = Participant.unscoped.get(pk=membership.participant_id)
     staying = party.memberships.exclude(pk=membership.pk).exclude(user__email="")
     address = "" if staying.filter(user__email__iexact=membership.user.email).exists() else membership.user.email
     if not address or address.lower() != party.email.lower():
@@ -50,17 +50,23 @@ def _departure(membership: Membership) -> Departure:
     return Departure(membership, address, party.email, heirs.first() or "")
 
 
+def sent_by(membership: Membership) -> Q:
+    """The invitations that the user sent in this role."""
+    return Q(invited_by=membership.user, inviter=membership.participant_id)
+
+
 def _invitations(departure: Departure) -> QuerySet[Invitation]:
     """Those that the user sent, and any that would let the user back in."""
     membership = departure.membership
-    theirs = Q(invited_by=membership.user) | Q(participant=membership.participant, email__iexact=departure.address)
+    theirs = sent_by(membership) | Q(participant=membership.participant, email__iexact=departure.address)
     return Invitation.of(membership.program).filter(theirs)
 
 
 def effects_of_departure(membership: Membership) -> list[str]:
     departure, party = _departure(membership), membership.participant
     effects = [f"{membership.user.username} loses access to {party} at once, and password reset links stop working."]
-    if not party.memberships.exclude(pk=membership.pk).filter(level=Level.ADMINISTRATOR).exists():
+    administrators = party.memberships.exclude(pk=membership.pk).filter(level=Level.ADMINISTRATOR)
+    if party.role != Role.CUSTOMER and not administrators.exists():
         effects.append(f"{party} is left with no administrator until the operator invites one.")
     if emails := list(_invitations(departure).order_by("email").values_list("email", flat=True)):
         effects.append(f"These invitations are cancelled: {', '.join(emails)}.")

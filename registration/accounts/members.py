@@ -12,7 +12,8 @@ from drp.common.credentials import digest_of
 from drp.common.refusals import Refusal
 from registration import audit
 from registration.access import public_url
-from registration.accounts.departures import depart
+from registration.accounts.departures import depart, sent_by
+from registration.accounts.disclosures import concerned, disclose
 from registration.accounts.mail import send
 from registration.actors import Actor
 from registration.locking import locked
@@ -33,8 +34,11 @@ class Invited:
 
 
 def manages(actor: Actor, participant: Participant) -> bool:
-    """A participant's administrators manage its users. So do the operator's, who let the first one in."""
-    ours = participant == actor.participant or actor.role == Role.OPERATOR
+    """A participant's administrators manage its users, and an aggregator's its customers'.
+
+    So do the operator's, who let the first one in.
+    """
+    ours = actor.participant == concerned(participant) or actor.role == Role.OPERATOR
     return actor.is_administrator and ours and participant.program_id == actor.program.pk
 
 
@@ -79,7 +83,9 @@ def invite(actor: Actor, participant: Participant, email: str, level: str) -> In
             inviter=actor.participant,
             expires_at=timezone.now() + timedelta(days=INVITATION_DAYS),
         )
-        audit.record(actor, "invite", invitation, after={"email": email, "level": level}, concerns=participant)
+        audit.record(
+            actor, "invite", invitation, after={"email": email, "level": level}, concerns=concerned(participant)
+        )
     link = public_url("accept-invitation", token)
     context = {"invitation": invitation, "link": link, "days": INVITATION_DAYS}
     subject = f"You are invited to {program.name}"
@@ -95,7 +101,9 @@ def cancel_invitation(actor: Actor, invitation: Invitation) -> None:
     with locked(actor.program):
         if not participant.invitations.filter(pk=invitation.pk).exists():
             raise Refusal("not-found", "That invitation has been accepted, replaced or cancelled.")
-        audit.record(actor, "cancel-invitation", invitation, before={"email": invitation.email}, concerns=participant)
+        audit.record(
+            actor, "cancel-invitation", invitation, before={"email": invitation.email}, concerns=concerned(participant)
+        )
         invitation.delete()
 
 
@@ -105,20 +113,19 @@ def open_invitation(token: str) -> Invitation | None:
 
 
 def accept_invitation(invitation: Invitation, user: User) -> Membership:
-    program = invitation.program
+    program, party = invitation.program, invitation.participant
     with locked(program):
-        if Membership.of(program).filter(user=user).exists():
-            raise Refusal("duplicate", "Your account is already in this program, and can act for only one party in it.")
+        if party.memberships.filter(user=user).exists():
+            raise Refusal("duplicate", f"Your account already acts for {party}.")
         if not Invitation.of(program).filter(pk=invitation.pk).delete()[0]:
             raise Refusal("not-permitted", "This invitation has been used or cancelled. Ask for a new one.")
-        membership = Membership.unscoped.create(
-            program=program, participant=invitation.participant, user=user, level=invitation.level
-        )
+        membership = Membership.unscoped.create(program=program, participant=party, user=user, level=invitation.level)
         if invitation.was_mailed and invitation.email.lower() == user.email.lower():
             user.has_verified_email = True
             user.save(update_fields=["has_verified_email"])
         after = {"user": user.username, "invited": invitation.email, "level": invitation.level}
-        audit.record(membership.actor("web"), "accept-invitation", membership, after=after)
+        audit.record(membership.actor("web"), "accept-invitation", membership, after=after, concerns=party.aggregator)
+        disclose(membership, invitation)
     return membership
 
 
@@ -143,7 +150,7 @@ def check_level_change(actor: Actor, membership: Membership, level: str) -> None
 
 def _invitations_lost(membership: Membership, level: str) -> QuerySet[Invitation]:
     """The invitations to cancel when an administrator is demoted, so that its links let no one in."""
-    sent = Invitation.of(membership.program).filter(invited_by=membership.user).order_by("email")
+    sent = Invitation.of(membership.program).filter(sent_by(membership)).order_by("email")
     return sent.none() if level == Level.ADMINISTRATOR else sent
 
 
@@ -157,7 +164,7 @@ def effects_of_level(actor: Actor, membership: Membership, level: str) -> list[s
         effects.append(f"{membership.user.username} can then make changes in the name of {membership.participant}.")
     if level == Level.ADMINISTRATOR != membership.level:
         effects.append(f"{membership.user.username} can then invite and remove users, and change their levels.")
-    if membership.user == actor.user and level != Level.ADMINISTRATOR:
+    if (membership.user, membership.participant) == (actor.user, actor.participant) and level != Level.ADMINISTRATOR:
         effects.append("You can no longer manage users, so only another administrator can undo this.")
     return effects
 
@@ -170,7 +177,9 @@ def set_level(actor: Actor, membership: Membership, level: str) -> None:
         before, membership.level = {"user": name, "level": _current(membership).level}, level
         membership.save(update_fields=["level"])
         after = {"user": name, "level": level}
-        audit.record(actor, "set-level", membership, before=before, after=after, concerns=membership.participant)
+        audit.record(
+            actor, "set-level", membership, before=before, after=after, concerns=concerned(membership.participant)
+        )
 
 
 def check_removal(actor: Actor, membership: Membership) -> None:
@@ -186,7 +195,7 @@ def remove_member(actor: Actor, membership: Membership) -> None:
         membership = _current(membership)
         depart(actor, membership)
         before = {"user": membership.user.username, "level": membership.level}
-        audit.record(actor, "remove-member", membership, before=before, concerns=membership.participant)
+        audit.record(actor, "remove-member", membership, before=before, concerns=concerned(membership.participant))
         membership.delete()
 
 

@@ -14,6 +14,7 @@ from registration.background.running import JOB, MOST_WAIT_MINUTES
 from registration.background.work import Work
 from registration.clock_jobs import ask_for
 from registration.models import BackgroundRequest, Membership, Program
+from registration.roles import Role
 
 Status = BackgroundRequest.Status
 MOST_UNFINISHED = 5
@@ -27,7 +28,8 @@ def ask(actor: Actor, work: Work, return_to: str = "", file: bytes | None = None
     work.check(actor)
     # An organisation's requests are made one at a time, so that the limits hold and none is made twice.
     members = Membership.of(actor.program).select_related("participant")
-    member = members.select_for_update(no_key=True, of=["participant"]).filter(user=actor.user).first()
+    own = Q(participant__role=Role.OPERATOR) if actor.is_playing else Q(participant=actor.participant)
+    member = members.select_for_update(no_key=True, of=["participant"]).filter(own, user=actor.user).first()
     if member is None:
         raise Refusal("not-permitted", "Only a member of the program may ask for that.")
     asked = {"kind": work.code, "arguments": work.model_dump(mode="json"), "level": actor.level}

@@ -22,7 +22,7 @@ class FormKey:
         return signing.Signer(salt=_SALT).sign_object(astuple(self))
 
     def fits(self, request: HttpRequest) -> bool:
-        """Whether the key was made for this user and participant. Another tab may have begun to impersonate one."""
+        """Whether the key was made for this user and participant. Another tab may have chosen another role."""
         now = new_key(request)
         return self.user == now.user and (self.program != now.program or self.participant == now.participant)
 

@@ -46,8 +46,10 @@ def expired(request: HttpRequest) -> HttpResponse:
 
 def for_someone_else(request: HttpRequest) -> HttpResponse:
     actor = getattr(request, "actor", None)
-    who = actor.party.name if actor else request.user.get_username()
+    who = f"{actor.party} ({actor.party.get_role_display()})" if actor else request.user.get_username()
     cause = f"Nothing was changed. You now act as {who}, and did not when you opened that page."
+    if getattr(request, "other_roles", None):
+        cause += " Change your role at the top of this page, and then open that page again."
     return _refuse(request, 409, "That form was for someone else", cause, back=reverse("start"))
 
 

@@ -23,13 +23,16 @@ class SpanForm(forms.Form):
 
 
 def entries_for(actor: Actor) -> QuerySet[AuditEntry]:
-    """The newest first, with `party` and `user`. Another party is shown, and searched, only by its role."""
-    is_known = Q(pk__isnull=False) if actor.sees_all else Q(participant=actor.participant)
+    """The newest first, with `party`, `user` and `role`. Another party, unless its customer, is shown only by role."""
+    own = Q(participant=actor.participant) | Q(participant__aggregator=actor.participant)
+    is_known = Q(pk__isnull=False) if actor.sees_all else own
     roles = [When(participant__role=role, then=Value(role.label)) for role in Role]
     party = Case(When(is_known, then=F("participant__name")), *roles, output_field=TextField())
     user = Case(When(is_known, then=NullIf("username", Value(""))), output_field=TextField())
     entries = AuditEntry.visible_to(actor).order_by("-sequence")
-    return entries.annotate(party=Coalesce(party, Value("System"), output_field=TextField()), user=user)
+    return entries.annotate(
+        party=Coalesce(party, Value("System"), output_field=TextField()), user=user, role=F("participant__role")
+    )
 
 
 @page(EVERYONE, menu=Menu("Audit log", "Settings", 90))
@@ -40,6 +43,7 @@ def audit_log(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         first, last = (day if day and 1970 < day.year < 2200 else None for day in span.cleaned_data.values())
         rows = rows.filter(at__gte=calendar.instant(first)) if first else rows
         rows = rows.filter(at__lt=calendar.instant(last + DAY)) if last else rows
+    role = Column("Role", lambda row: row.role and Role(row.role).label, sort="role")
     if "export" in request.GET:
         # Gaps in the numbers would tell a participant how busy its rivals are.
         leading = [Column("No.", "sequence", "number")] if actor.sees_all else []
@@ -54,6 +58,7 @@ def audit_log(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         leading = [
             Column("When", "at"),
             Column("Who", lambda row: f"{row.party}{f', {row.user}' if row.user else ''} ({row.via})", sort="party"),
+            role,
             Column("What", lambda row: f"{row.action} (no. {row.subject_id})", sort="action"),
         ]
     brief = actor.program.rulebook.parameters.without_files
@@ -61,9 +66,10 @@ def audit_log(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         *leading,
         Column("Before", lambda row: row.before and in_words(brief(row.before))),
         Column("After", lambda row: row.after and in_words(brief(row.after))),
+        *([] if role in leading else [role]),
     ]
     listing = Listing(
-        request, "audit-log", rows, columns, ["party", "user", "via", "action", "subject", "before", "after"]
+        request, "audit-log", rows, columns, ["party", "user", "role", "via", "action", "subject", "before", "after"]
     )
     return listing.respond("registration/audit_log.html", {"title": "Audit log", "span": span})
 

@@ -221,7 +221,7 @@ def new_program(request: HttpRequest, actor: Actor) -> HttpResponse:
     if making.is_valid():
         with refusals_on(making.form):
             actor.require_administrator(Role.OPERATOR, to="make a program")
-            if user.memberships.count() >= first_run.MOST_PROGRAMS:
+            if user.memberships.values("program").distinct().count() >= first_run.MOST_PROGRAMS:
                 raise Refusal("too-many", f"One user can make at most {first_run.MOST_PROGRAMS} programs.")
             namesakes = _namesakes(user, making.form.cleaned_data["name"])
             if question := ask_first(request, "Make another program of that name?", namesakes, button="Make another"):

@@ -31,6 +31,7 @@ def event_chart(
     settlement: Settlement | None,
     hours: Sequence[Performance],
     baseline_wh: Mapping[str, int],
+    notation: Notation | None = None,
 ) -> dict[str, Any]:
     """Vega-Lite. `called` are the hours ending to shade, and `hours` their results once the day is judged."""
     loads = loads_as_settled(enrolment, settlement if hours else None, day, day)
@@ -44,7 +45,7 @@ def event_chart(
             levels.setdefault(name, {})[each.hour] = mw
     levels["Reported by the controller"] = _reported(actor, enrolment, day)
     # The repeated hour has no place of its own on the axis, so it is drawn over the one that it repeats.
-    return _spec(levels, [2 if hour == 25 else hour for hour in called], actor.program.notation)
+    return _spec(levels, [2 if hour == 25 else hour for hour in called], notation or actor.program.notation)
 
 
 def _reported(actor: Actor, enrolment: Enrolment, day: date) -> dict[int, Decimal]:

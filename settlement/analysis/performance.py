@@ -38,7 +38,7 @@ def baseline_seen(
 
 def sees_nominations(actor: Actor) -> bool:
     """Of the facilities whose performance it sees."""
-    return actor.role != Role.ESP
+    return actor.role not in (Role.ESP, Role.CUSTOMER)
 
 
 def figures_seen(actor: Actor) -> list[Figure]:

@@ -8,12 +8,17 @@ from dataclasses import dataclass, field
 
 from registration.actors import Actor
 from registration.parties.participants import add_participant
+from tests.fixtures.programs import PARTIES
 
 # Besides the operator and the sponsor, the parties to `world.cold_store` and to `world.mill`.
 COLD_STORE = ("aggregator", "iou", "esp", "iso")
 MILL = ("rival", "other_iou", "other_esp", "iso")
 # A third aggregator, in the cold store's zone and with its ESP: its name, its facility and its meter.
 NEIGHBOUR_NAMES = ("Fir Power", "Ice Rink", "R7")
+# Another of the aggregator's customers, which the cold store's must not see: its facility and its meter.
+SISTER_NAMES = ("Laundry", "L8")
+# The walk's `customer` is the cold store's. It is in no `seen_by` above, so a route lets it in only by naming it.
+WALKERS = PARTIES | {"customer": ("Cold Store Company", "customer")}
 
 
 def add_neighbour(world):

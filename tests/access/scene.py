@@ -11,9 +11,11 @@ from django.utils import timezone
 
 from drp.api.models import Token
 from drp.common.credentials import digest_of
-from registration.models import Enrolment, EnrolmentRequest, Facility, Membership, Meter, Participant, User
+from registration.models import Customer, Enrolment, EnrolmentRequest, Facility, Membership, Meter, Participant, User
 from registration.parties.participants import add_member
-from tests.fixtures.programs import PARTIES, World
+from tests.access.sample import WALKERS
+from tests.fixtures.customers import signed_up
+from tests.fixtures.programs import World
 from tests.support.browsing import Client
 
 FOREIGN = "Outsider"
@@ -27,7 +29,8 @@ class Scene:
         self.tokens, self._clients, self._handler = {}, {}, Client().handler
         self.worlds = {self.world, *(each.world for found in self.samples.values() for each in found)} - {None}
         for world in (*self.worlds, self.outside):
-            for key in PARTIES:
+            world.customer = signed_up(world, world.cold_store)
+            for key in WALKERS:
                 actor = getattr(world, key)
                 reader = User.objects.create(username=f"{actor.user.username}-reads")
                 add_member(world.operator, actor.participant, reader, "read-only")
@@ -83,6 +86,6 @@ def _set_clock(program, instant):
 def _mark(program):
     """The worlds are made with the same names. Marking one's afterwards shows whose name a page holds."""
     named = [(Participant, "name"), (Facility, "name"), (Enrolment, "customer"), (EnrolmentRequest, "facility")]
-    for model, field in named:
+    for model, field in [*named, (Customer, "name")]:
         model.of(program).update(**{field: Concat(Value(f"{FOREIGN} "), F(field))})
     Meter.unscoped.filter(sponsor=program.sponsor).update(code=Concat(Value(f"{FOREIGN}-"), F("code")))

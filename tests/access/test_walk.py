@@ -4,13 +4,14 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
+from django.apps import apps
 from django.db import connection, transaction
 from django.db.models import Q
 from django.http import HttpResponse
 from django.urls import get_resolver
 
 from notifications.models import Notice
-from registration.models import ALL, AuditEntry, Enrolment, Participant
+from registration.models import ALL, AuditEntry, Customer, Enrolment, Participant, ProgramRecord
 from registration.pages.menu import routes
 from registration.roles import EVERYONE
 from tests.access.scene import Scene
@@ -58,6 +59,17 @@ def test_no_notice_or_audit_entry_names_what_its_reader_may_not_see(scene, db):
         assert notices
         assert entries
         assert names_in(SimpleNamespace(text=str([notices, entries])), hidden_from(party)) == [], party
+
+
+def test_a_customer_sees_rows_only_of_the_models_that_name_its_role(scene, db):
+    records = [each for each in apps.get_models() if issubclass(each, ProgramRecord)]
+    seen = {each.__name__ for each in records for world in scene.worlds if each.visible_to(world.customer).exists()}
+    assert seen == {"Customer", "Token"}
+
+
+def test_the_walk_finds_a_customer_that_sees_its_aggregators_others(scene, db, monkeypatch):
+    monkeypatch.setattr(Customer, "seen_by", lambda actor: {"customer": Q(aggregator=actor.party.aggregator_id)})
+    assert any("as customer shows" in fault and "Laundry" in fault for fault in walk(scene, route_named("customer")))
 
 
 def test_the_walk_finds_a_list_that_goes_by_zone_and_not_by_aggregator(scene, db, monkeypatch):

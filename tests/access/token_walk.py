@@ -11,15 +11,15 @@ from drp.api.resources import RESOURCES
 from drp.openadr import clients, events, reports, vens
 from markets.clock import run_markets
 from settlement.models import Statement
-from tests.access.sample import COLD_STORE, MILL
+from tests.access.sample import COLD_STORE, MILL, WALKERS
 from tests.access.surprises import unlogged_in
 from tests.access.walk import FOREIGN, OVERSEERS, REQUESTS, SPONSORS_TABLES, ask, hidden_from, names_in
-from tests.fixtures.programs import PARTIES
 from tests.settlement.july import EVENT
 
 # The page whose samples say which parties a resource's rows belong to.
 PAGES = {
     "contacts": "contact",
+    "customers": "customer",
     "daily-files": "daily-file",
     "deliveries": "retry-delivery",
     "disputes": "dispute",
@@ -147,11 +147,11 @@ def _walk_operation(scene, world, name, operation):
     if not ids:
         yield f"the scene has no {resource.name}, so nothing was tested"
     reached = False
-    for party, (_, role) in PARTIES.items():
+    for party, (_, role) in WALKERS.items():
         sender, reader = _sender(scene, world, party), _sender(scene, world, party, may_write=False)
         listed = set(rows_of(resource, getattr(world, party)).values_list("pk", flat=True)) if resource else {None}
         for pk in ids:
-            sees = role in operation.readers and pk in listed and party in owners.get(pk, PARTIES)
+            sees = role in operation.readers and pk in listed and party in owners.get(pk, WALKERS)
             answer = _call(sender, name, operation, world, pk)
             reached |= answer.status not in (403, 404)
             hidden = None if sees else (404,)

@@ -10,10 +10,9 @@ from io import BytesIO
 from django.db import connection, transaction
 from django.urls import reverse
 
-from tests.access.sample import COLD_STORE, MILL, NEIGHBOUR_NAMES, Sample
+from tests.access.sample import COLD_STORE, MILL, NEIGHBOUR_NAMES, SISTER_NAMES, WALKERS, Sample
 from tests.access.scene import FOREIGN
 from tests.access.surprises import seen_on, surprises_in, unlogged_in
-from tests.fixtures.programs import PARTIES
 from tests.support.browsing import PROGRESS_PAGE, forms_in
 
 OVERSEERS = ("operator", "sponsor")
@@ -99,6 +98,8 @@ def names_in(answer, names):
 def hidden_from(party):
     if party in (*OVERSEERS, "iso"):
         return (FOREIGN,)
+    if party == "customer":
+        return (FOREIGN, *NEIGHBOUR_NAMES, *SISTER_NAMES, *MILL_NAMES, *COLD_STORE_NAMES[3:])
     neighbour = () if party in ("iou", "esp") else NEIGHBOUR_NAMES
     return (FOREIGN, *neighbour, *(MILL_NAMES if party in COLD_STORE else COLD_STORE_NAMES))
 
@@ -124,7 +125,7 @@ def walk_page(scene, name, access, sample):
     """A route within a program."""
     world, reached = sample.world or scene.world, False
     url, overseers = world.url(name, *sample.arguments), () if sample.is_private else OVERSEERS
-    for party, (_, role) in PARTIES.items():
+    for party, (_, role) in WALKERS.items():
         client, hidden = scene.client(world, party), hidden_from(party)
         is_party = sample.seen_by is None or party in (*overseers, *sample.seen_by)
         may_read = is_party and role in access.readers
@@ -184,7 +185,7 @@ def walk_foreign_object(scene, name, access, sample, world):
         return
     url = world.url(name, *sample.arguments)
     for party in ("operator", *sample.seen_by):
-        if PARTIES[party][1] in access.readers:
+        if WALKERS[party][1] in access.readers:
             client = scene.client(world, party)
             for method, body in (("get", None), ("post", sample.post)):
                 answer = ask(client, method, url, sample.query, body)
@@ -195,7 +196,7 @@ def walk_foreign_object(scene, name, access, sample, world):
 def walk_signed_in(scene, name, access, sample):
     url = reverse(name, args=sample.arguments)
     yield from _keep_out(scene.stranger(), url, sample, "a stranger", 302)
-    for party in PARTIES:
+    for party in WALKERS:
         for method, body in (("get", None), ("post", sample.post)):
             answer = ask(scene.client(scene.world, party), method, url, sample.query, body)
             yield from (

@@ -68,9 +68,9 @@ def test_one_user_joins_a_second_program_and_has_each_role_only_there(world, out
     assert [client.get(each.url("participants")).status_code for each in (world, outsider)] == [200, 404]
 
 
-def test_a_user_cannot_act_for_two_parties_of_one_program(world, client_of):
+def test_a_user_joins_a_party_only_once(world, client_of):
     link = invite(world.aggregator)
-    assert "only one party" in client_of(world.operator).post(link, {"join": ""}, follow=True).text
+    assert "already acts for Alder Demand" in client_of(world.aggregator).post(link, {"join": ""}, follow=True).text
     assert Client().get(link).status_code == 200
 
 

@@ -2,11 +2,12 @@ from datetime import date
 
 import pytest
 
+from drp.customers.results import past_calls, results_of
 from drp.seasons import sandbox
 from drp.seasons.demo.scenario import all_scenarios
-from registration.models import Membership
+from registration.models import Customer, Membership
 from settlement.ledger import current_rows
-from settlement.models import Entry, Settlement
+from settlement.models import Entry, Performance, Settlement
 from tests.rulebooks.seasons import DETAILS
 
 
@@ -22,3 +23,6 @@ def test_a_sandbox_has_an_iso_user_and_a_settled_past_and_its_data_keeps_coming(
     assert [each.missing for each in settlements] == [[], []]
     paid = Entry.of(program).filter(current_rows(program), participant__role="aggregator", day__isnull=False)
     assert set(paid.values_list("day__month", flat=True)) == {6, 7}
+    results = [each for customer in Customer.of(program) for each in results_of(program, past_calls(program, customer))]
+    judged = Performance.of(program).filter(current_rows(program), is_event=True)
+    assert {hour.pk for each in results for hour in each.judged} == set(judged.values_list("pk", flat=True)) != set()

@@ -1,7 +1,7 @@
 """The change feed and the audit log."""
 
 from datetime import date
-from typing import Any
+from typing import Annotated, Any
 
 from django.http import HttpRequest
 from pydantic import Field
@@ -14,6 +14,9 @@ from drp.common.validation import Fields
 from markets.clock import catch_up_if_due
 from registration.actors import Actor
 from registration.pages.audit_log import entries_for
+from registration.roles import Role
+
+ActingRole = Annotated[Role | None, Field(description="The role in which it was done. Null if drp itself did it.")]
 
 
 class FeedQuery(Fields):
@@ -30,6 +33,7 @@ class Change(Shape):
     url: str = Field(description="Where to read it as it now stands. A 404 means that it is gone.")
     first_date: date | None = Field(description="With `last_date`, the days that it bears on, where they are known.")
     last_date: date | None
+    role: ActingRole
 
 
 class Changes(Shape):
@@ -59,9 +63,10 @@ class AuditEntry(Shape):
     subject_id: int
     before: Any
     after: Any
+    role: ActingRole
 
 
-_FILTERS = by_day("at__date") | by_text("action", "via", "subject_type")
+_FILTERS = by_day("at__date") | by_text("action", "via", "subject_type", "role")
 AuditQuery: Any = query_with(_FILTERS)
 
 

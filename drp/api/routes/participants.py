@@ -1,15 +1,17 @@
 """Participants, their users and their tokens."""
 
 from datetime import date
+from functools import partial
 from typing import Any, Literal
 
+from django.db.models import QuerySet
 from pydantic import Field
 
 from drp.api import models as api_models
 from drp.api import tokens
 from drp.api.operations import operation
 from drp.api.paging import Filter, by_id, by_text
-from drp.api.resources import Resource, visible, with_more
+from drp.api.resources import Resource, with_more
 from drp.api.shapes import Id, Instant, Named, Shape, Text, at
 from drp.common.validation import Day, Fields, Name
 from registration import models
@@ -17,7 +19,7 @@ from registration.accounts import members
 from registration.actors import Actor
 from registration.locking import locked
 from registration.parties import participants
-from registration.roles import Level, Role
+from registration.roles import ANY_ROLE, Level, Role
 
 
 class ParticipantPeriod(Shape):
@@ -128,11 +130,16 @@ class MemberChange(Fields):
     level: Level
 
 
+def _not_customers(model: Any, actor: Actor) -> QuerySet[Any]:
+    """Each of these names a row of `participants`. A customer's are with the customer."""
+    return model.visible_to(actor).exclude(participant__role=Role.CUSTOMER).select_related("participant")
+
+
 MEMBERS = Resource(
     "members",
     models.Membership,
     Member,
-    visible(models.Membership, "participant", "user"),
+    lambda actor: _not_customers(models.Membership, actor).select_related("user"),
     by_id(participant="participant"),
 )
 
@@ -169,7 +176,7 @@ class NewInvitation(Fields):
     participant: Id | None = Field(None, description="Your own, unless the operator names another.")
 
 
-INVITATIONS = Resource("invitations", models.Invitation, Invitation, visible(models.Invitation, "participant"))
+INVITATIONS = Resource("invitations", models.Invitation, Invitation, partial(_not_customers, models.Invitation))
 
 
 @operation(
@@ -207,9 +214,10 @@ class Token(Shape):
     created_at: Instant
     expires_at: Instant
     used_at: Instant | None
+    role: Role = at("membership.participant.role", description="The one role in which it acts.")
 
 
-TOKENS = Resource("tokens", api_models.Token, Token, tokens.tokens_of)
+TOKENS = Resource("tokens", api_models.Token, Token, tokens.tokens_of, readers=ANY_ROLE)
 
 
 @TOKENS.change("POST", "revoke/")

@@ -24,7 +24,7 @@ from registration import models
 from registration.actors import Actor
 from registration.programs import monthly_settings, rule_changes
 from registration.programs.calendar_effects import noting_effects
-from registration.roles import Level
+from registration.roles import ANY_ROLE, Level
 
 
 class Index(Shape):
@@ -58,7 +58,7 @@ def _program(actor: Actor) -> SimpleNamespace:
     return SimpleNamespace(**vars(actor), now=actor.program.now().astimezone(actor.program.zone).isoformat())
 
 
-@operation("GET", "/", Index)
+@operation("GET", "/", Index, readers=ANY_ROLE)
 def get_index(tokens: list[Token]) -> dict[str, str]:
     """Check a token, and find the way in."""
     links = {"programs": "api-list_programs", "reference": "api-reference"}
@@ -66,13 +66,13 @@ def get_index(tokens: list[Token]) -> dict[str, str]:
     return {"username": username} | {name: settings.PUBLIC_URL + reverse(route) for name, route in links.items()}
 
 
-@operation("GET", "/programs/", Page[Program])
+@operation("GET", "/programs/", Page[Program], readers=ANY_ROLE)
 def list_programs(tokens: list[Token]) -> dict[str, Any]:
     """List the programs in which the token works."""
     return whole([_program(api_tokens.actor_of(token)) for token in tokens])
 
 
-@operation("GET", "", Program)
+@operation("GET", "", Program, readers=ANY_ROLE)
 def get_program(actor: Actor) -> SimpleNamespace:
     """Read a program and its clock."""
     return _program(actor)

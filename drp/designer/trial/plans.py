@@ -80,4 +80,4 @@ def sources_for(actor: Actor) -> list[Program]:
         user=actor.user, program__sponsor=program.sponsor_id, participant__role__in=OVERSEERS
     )
     others = members.exclude(program=program).select_related("program").order_by("program__name")
-    return [program, *(each.program for each in others)]
+    return [program, *dict.fromkeys(each.program for each in others)]

@@ -14,7 +14,5 @@ register = template.Library()
 def program_switcher(context: template.Context) -> dict[str, Any]:
     current = context["program"]
     others = Membership.unscoped.filter(user=context["user"].pk).exclude(program=current).select_related("program")
-    return {
-        "current": current,
-        "others": [(each.program.name, page_url(each.program, "home")) for each in others.order_by("pk")],
-    }
+    programs = dict.fromkeys(each.program for each in others.order_by("pk"))
+    return {"current": current, "others": [(each.name, page_url(each, "home")) for each in programs]}

@@ -13,8 +13,10 @@ from django.contrib.auth.hashers import make_password
 from drp.seasons import sandbox
 from drp.seasons.demo import scenarios
 from markets.orders.submission import give_order
+from notifications.contacts.customers import add_customer_contact
+from notifications.models import Channel
 from registration.actors import Actor
-from registration.models import Participant, Program, User
+from registration.models import Customer, Participant, Program, User
 from registration.parties.participants import add_member, add_participant
 
 # Reserved for examples, so no mail could ever reach it.
@@ -48,11 +50,20 @@ def cast(program: Program, username: str | None, name: str, role: str, zones: Se
     email = f"{username or name.split()[0].lower()}@{DOMAIN}"
     participant = add_participant(operator, name=name, role=role, zones=zones, email=email)
     if username:
-        user, _ = User.objects.get_or_create(
-            username=username, defaults={"email": email, "password": make_password(None)}
-        )
-        add_member(operator, participant, user)
+        add_member(operator, participant, _user(username))
     return acting(participant, program)
+
+
+def cast_customer(program: Program, username: str, customer: Customer) -> None:
+    """Let a demo user act for a customer, and be its contact."""
+    operator, user = Actor.system(program, VIA), _user(username)
+    add_member(operator, customer, user)
+    add_customer_contact(operator, customer, Channel.EMAIL, "Front desk", user.email)
+
+
+def _user(username: str) -> User:
+    defaults = {"email": f"{username}@{DOMAIN}", "password": make_password(None)}
+    return User.objects.get_or_create(username=username, defaults=defaults)[0]
 
 
 def acting(participant: Participant, program: Program) -> Actor:

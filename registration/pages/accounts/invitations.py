@@ -10,12 +10,12 @@ from django.views.decorators.cache import never_cache
 from drp.common.forms import refusals_on
 from drp.common.pages import posted, reporting
 from registration.access import page_url, public
-from registration.accounts import members
+from registration.accounts import acting, members
 from registration.accounts.passwords import accounts_at, make_user
 from registration.forms.keys import key_of
 from registration.forms.once import sent_once
 from registration.forms.sign_in_repeats import hands_session_on
-from registration.models import Membership, User
+from registration.models import User
 from registration.pages.accounts.forms import NewUserForm
 from registration.pages.accounts.sign_in import sign_in
 
@@ -40,7 +40,7 @@ def accept_invitation(request: HttpRequest, token: str) -> HttpResponse:
             messages.error(request, "You are no longer signed in to the account that the page named. Choose again.")
             return redirect(request.path)
         with reporting(request, f"You have joined {program.name}."):
-            members.accept_invitation(invitation, user)
+            acting.choose(request, members.accept_invitation(invitation, user))
         return redirect(page_url(program, "home"))
     form = NewUserForm(posted(request))
     form.fields["email"].disabled, form.initial["email"] = True, invitation.email
@@ -52,7 +52,7 @@ def accept_invitation(request: HttpRequest, token: str) -> HttpResponse:
             sign_in(request, made, "invitation")
             messages.success(request, _welcome(made))
             return redirect(page_url(program, "home"))
-    is_member = user.is_authenticated and Membership.of(program).filter(user=user).exists()
+    is_member = invitation.participant.memberships.filter(user=user.pk).exists()
     # Only the address's owner holds a mailed link, so only that may tell of its accounts.
     has_account = invitation.was_mailed and accounts_at(invitation.email).exists()
     context = {"invitation": invitation, "form": form, "is_member": is_member, "has_account": has_account}

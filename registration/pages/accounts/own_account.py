@@ -1,5 +1,6 @@
 """A user's own account: its programs and its second factor."""
 
+from collections import Counter
 from typing import cast
 
 import segno
@@ -14,9 +15,9 @@ from django.utils.safestring import mark_safe
 from django.views.decorators.cache import never_cache
 
 from drp.common.forms import refusals_on
-from drp.common.pages import posted
-from registration.access import signed_in
-from registration.accounts import passwords, second_factor
+from drp.common.pages import is_id, own_path, posted
+from registration.access import page_url, signed_in
+from registration.accounts import acting, impersonation, passwords, second_factor
 from registration.forms import resending
 from registration.forms.once import SECRET_MINUTES, redirect_with_secret, secret_of
 from registration.forms.sign_in_repeats import hands_session_on
@@ -33,11 +34,29 @@ class SecondFactorForm(forms.Form):
 @never_cache
 def account(request: HttpRequest) -> HttpResponse:
     memberships = cast(User, request.user).memberships.select_related("program__sponsor", "participant")
+    held = list(memberships.order_by("program__name", "pk"))
     context = {
-        "memberships": memberships.order_by("program__name"),
+        "memberships": held,
+        "with_several": {pk for pk, count in Counter(each.program_id for each in held).items() if count > 1},
         "provider": settings.OIDC_ISSUER and settings.OIDC_NAME,
     }
     return render(request, "registration/account.html", context)
+
+
+@signed_in
+def choose_role(request: HttpRequest) -> HttpResponse:
+    held = cast(User, request.user).memberships.select_related("program", "participant")
+    chosen = request.POST.get("membership")
+    membership = held.filter(pk=chosen).first() if is_id(chosen) else None
+    if membership is None:
+        if chosen:
+            messages.error(request, "You no longer have that role.")
+        return redirect("account")
+    acting.choose(request, membership)
+    impersonation.play(request, membership.actor("web"), None)
+    party = membership.participant
+    messages.info(request, f"You now act as {party} ({party.get_role_display()}).")
+    return redirect(own_path(request.POST.get("next", ""), page_url(membership.program, "home")))
 
 
 @hands_session_on
@@ -90,6 +109,7 @@ def recovery_codes(request: HttpRequest) -> HttpResponse:
 
 urlpatterns = [
     path("accounts/", account, name="account"),
+    path("accounts/role/", choose_role, name="choose-role"),
     path("accounts/second-factor/", second_factor_page, name="second-factor"),
     path("accounts/second-factor/codes/", recovery_codes, name="recovery-codes"),
     path("accounts/unsent/", signed_in(never_cache(resending.offer)), name="unsent-form"),

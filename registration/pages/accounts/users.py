@@ -17,11 +17,13 @@ from drp.common.seen import check_seen, seen_in
 from registration.access import Menu, page, page_url
 from registration.accounts import members
 from registration.accounts.departures import effects_of_departure
+from registration.accounts.disclosures import overseers_among
 from registration.accounts.impersonation import playable
 from registration.actors import Actor
 from registration.forms.once import SECRET_MINUTES, redirect_with_secret, secret_of
 from registration.locking import locked
-from registration.models import Membership, Participant, User
+from registration.models import Customer, Membership, Participant, User
+from registration.parties.customers import KEEPERS, facility_names
 from registration.parties.participation import describe_periods
 from registration.roles import EVERYONE, OVERSEERS, Level, Role
 
@@ -36,6 +38,8 @@ class InvitationForm(forms.Form):
 
 
 def _address(actor: Actor, participant: Participant) -> str:
+    if participant.role == Role.CUSTOMER:
+        return page_url(actor.program, "customer-users", participant.pk)
     is_own = participant == actor.participant
     return page_url(actor.program, "users") if is_own else page_url(actor.program, "participant", participant.pk)
 
@@ -52,7 +56,10 @@ def send_invitation(
 
 def _invite(request: HttpRequest, actor: Actor, participant: Participant, email: str, level: str) -> HttpResponse:
     effects, back = members.effects_of_inviting(actor, participant, email), _address(actor, participant)
-    question = ask_first(request, f"Invite {email} again?", effects, button="Invite", back=back)
+    title = f"Invite {email} again?" if effects else f"Invite {email}?"
+    if participant.role == Role.CUSTOMER and (names := facility_names(participant)):
+        effects.append(f"Whoever accepts sees these facilities, on the days when they are this customer's: {names}.")
+    question = ask_first(request, title, effects, button="Invite", back=back)
     return question or send_invitation(request, actor, participant, email, level)
 
 
@@ -91,7 +98,7 @@ def _remove(request: HttpRequest, actor: Actor, participant: Participant) -> Htt
         return question
     members.remove_member(actor, membership)
     messages.success(request, f"{name} is removed.")
-    return redirect("start" if membership.user == actor.user else back)
+    return redirect("start" if (membership.user, participant) == (actor.user, actor.participant) else back)
 
 
 def _set_level(request: HttpRequest, actor: Actor, participant: Participant) -> HttpResponse:
@@ -127,11 +134,12 @@ def _users_of(request: HttpRequest, actor: Actor, participant: Participant) -> H
         with refusals_on(form):
             return _invite(request, actor, participant, **form.cleaned_data)
     memberships = participant.memberships.select_related("user").order_by("user__username")
+    overseers = overseers_among(participant)
     invitations, kept = list(participant.invitations.order_by("email")), secret_of(request)
     context = {
         "participant": participant,
         "periods": describe_periods(actor.program, participant),
-        "memberships": [(membership, _facts(membership)) for membership in memberships],
+        "memberships": [(each, _facts(each), overseers.get(each.user_id)) for each in memberships],
         "invitations": [(invitation, {"Invited": invitation.email}) for invitation in invitations],
         "invited": next((each for each in invitations if each.pk == kept.get("invitation")), None),
         "link": kept.get("link"),
@@ -155,6 +163,11 @@ def participant(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     return _users_of(request, actor, get_object_or_404(Participant.visible_to(actor), pk=pk))
 
 
+@page([Role.AGGREGATOR, *OVERSEERS], writers=KEEPERS)
+def customer_users(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    return _users_of(request, actor, get_object_or_404(Customer.visible_to(actor), pk=pk))
+
+
 @page(OVERSEERS, writers=OVERSEERS)
 def sign_in_policy(request: HttpRequest, actor: Actor) -> HttpResponse:
     back = page_url(actor.program, "program-settings")
@@ -175,4 +188,5 @@ program_pages = [
     path("program/sign-in/", sign_in_policy, name="sign-in-policy"),
     path("users/", users, name="users"),
     path("participants/<int:pk>/", participant, name="participant"),
+    path("customers/<int:pk>/users/", customer_users, name="customer-users"),
 ]

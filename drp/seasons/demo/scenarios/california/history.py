@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from drp.common.hours import DAY, days_from, next_month
 from drp.seasons import sandbox
 from drp.seasons.demo.data_feed import feed
-from drp.seasons.demo.scenario import DOMAIN, VIA, cast, order_at
+from drp.seasons.demo.scenario import DOMAIN, VIA, cast, cast_customer, order_at
 from drp.seasons.demo.scenarios.california.parties import AGGREGATORS, ESPS, IOUS, customers
 from drp.seasons.demo.weather import high_fahrenheit
 from drp.seasons.models import Simulation
@@ -23,7 +23,7 @@ from notifications.delivery.problems import unanswered_notices
 from notifications.notices.acknowledgements import acknowledge
 from registration.actors import Actor
 from registration.enrolling.enrolments import enrol_cleared
-from registration.models import Program, Sponsor
+from registration.models import Customer, Program, Sponsor
 from registration.programs.creation import create_program
 from registration.roles import Role
 from registration.rulebooks.california import RULEBOOK
@@ -58,6 +58,7 @@ class Past:
             self.parties[name] = cast(program, username, name, Role.ESP)
         self.iou_of = {zone: self.parties[name] for name, zones in IOUS.items() for zone in zones}
         self._enrol()
+        cast_customer(program, "customer1", Customer.of(program).earliest("pk"))
 
     def _enrol(self) -> None:
         for customer in customers():
