@@ -4899,6 +4899,262 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/orders/expected/:
+    post:
+      operationId: expect_of_order
+      summary: Learn the kW to expect of an order that calls an event
+      description: The order is checked as in a dry run, and is not given.
+      tags:
+      - Orders
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              anyOf:
+              - $ref: '#/components/schemas/CaliforniaDrpNominateMonth'
+              - $ref: '#/components/schemas/CaliforniaDrpNominateDay'
+              - $ref: '#/components/schemas/CaliforniaDrpReserve'
+              - $ref: '#/components/schemas/CaliforniaDrpCurtail'
+              - $ref: '#/components/schemas/CaliforniaDrpMeterTest'
+              - $ref: '#/components/schemas/CaisoPdrBid'
+              - $ref: '#/components/schemas/PjmEconomicBid'
+              - $ref: '#/components/schemas/PjmEconomicReduce'
+              - $ref: '#/components/schemas/PjmEconomicDispatch'
+              - $ref: '#/components/schemas/PjmEconomicLoadManagement'
+              - $ref: '#/components/schemas/PjmEconomicReviewEvent'
+              - $ref: '#/components/schemas/PjmEconomicWithdrawEvent'
+              - $ref: '#/components/schemas/PjmEconomicReportChange'
+              - $ref: '#/components/schemas/PjmEconomicAdjustBaseline'
+              - $ref: '#/components/schemas/PjmEmergencyCurtail'
+              - $ref: '#/components/schemas/PjmEmergencyLoadManagement'
+              - $ref: '#/components/schemas/PjmEmergencyReviewEvent'
+              - $ref: '#/components/schemas/PjmEmergencyWithdrawEvent'
+              - $ref: '#/components/schemas/CaisoReliefBid'
+              - $ref: '#/components/schemas/CaisoReliefCurtail'
+              - $ref: '#/components/schemas/CaisoReliefChangeEnd'
+              - $ref: '#/components/schemas/CaisoReliefAward'
+              - $ref: '#/components/schemas/CaisoReliefConfirmPermit'
+              - $ref: '#/components/schemas/CaisoReliefOutage'
+              - $ref: '#/components/schemas/CaisoReliefReportUnable'
+              - $ref: '#/components/schemas/TariffNominate'
+              - $ref: '#/components/schemas/TariffCall'
+              - $ref: '#/components/schemas/TariffCancel'
+              - $ref: '#/components/schemas/TariffChangeEnd'
+              - $ref: '#/components/schemas/TariffOptOut'
+              - $ref: '#/components/schemas/TariffExcludeDay'
+            examples:
+              california-drp nominate-month:
+                value:
+                  action: nominate-month
+                  facility: Bottling Plant
+                  month: 2026-07
+                  mw: '1.200'
+              california-drp nominate-day:
+                value:
+                  action: nominate-day
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+                  mw:
+                    '16': '0.250'
+                    '17': '0.250'
+              california-drp reserve:
+                value:
+                  action: reserve
+                  day: '2026-07-15'
+                  zone: SCE1
+                  hours:
+                    1-3:
+                    - 16
+                    - 17
+              california-drp curtail:
+                value:
+                  action: curtail
+                  day: '2026-07-15'
+                  zone: SCE1
+                  block: 1-3
+                  hours:
+                  - 16
+                  - 17
+              california-drp meter-test:
+                value:
+                  action: meter-test
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+                  hours:
+                  - 16
+                  - 17
+              caiso-pdr bid:
+                value:
+                  action: bid
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+                  mw: '1.200'
+              pjm-economic bid:
+                value:
+                  action: bid
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+                  mw: '1.200'
+              pjm-economic reduce:
+                value:
+                  action: reduce
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+                  hours:
+                  - 16
+                  - 17
+              pjm-economic dispatch:
+                value:
+                  action: dispatch
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+                  hours:
+                  - 16
+                  - 17
+              pjm-economic load-management:
+                value:
+                  action: load-management
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+                  hours:
+                  - 16
+                  - 17
+              pjm-economic review-event:
+                value:
+                  action: review-event
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+                  decision: confirm
+              pjm-economic withdraw-event:
+                value:
+                  action: withdraw-event
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+              pjm-economic report-change:
+                value:
+                  action: report-change
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+                  percent: '1'
+                  hours_a_day: '1'
+                  days: '1'
+                  reason: '2026-07-15T15:00:00-07:00'
+              pjm-economic adjust-baseline:
+                value:
+                  action: adjust-baseline
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+                  until: '2026-07-15'
+                  percent: '1'
+              pjm-emergency curtail:
+                value:
+                  action: curtail
+                  day: '2026-07-15'
+                  zone: SCE1
+              pjm-emergency load-management:
+                value:
+                  action: load-management
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+                  hours:
+                  - 16
+                  - 17
+              pjm-emergency review-event:
+                value:
+                  action: review-event
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+                  decision: confirm
+              pjm-emergency withdraw-event:
+                value:
+                  action: withdraw-event
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+              caiso-relief bid:
+                value:
+                  action: bid
+                  facility: Bottling Plant
+                  month: 2026-07
+                  mw: '1.200'
+              caiso-relief curtail:
+                value:
+                  action: curtail
+              caiso-relief change-end:
+                value:
+                  action: change-end
+                  start: '2026-07-15T14:20:00-07:00'
+                  end: '2026-07-15T17:00:00-07:00'
+              caiso-relief award:
+                value:
+                  action: award
+                  facility: Bottling Plant
+                  month: 2026-07
+              caiso-relief confirm-permit:
+                value:
+                  action: confirm-permit
+                  facility: Bottling Plant
+              caiso-relief outage:
+                value:
+                  action: outage
+                  day: '2026-07-15'
+              caiso-relief report-unable:
+                value:
+                  action: report-unable
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+                  reason: '2026-07-15T15:00:00-07:00'
+              tariff nominate:
+                value:
+                  action: nominate
+                  month: 2026-07
+                  kw: '250'
+                  facility: Bottling Plant
+              tariff call:
+                value:
+                  action: call
+                  day: '2026-07-15'
+                  kind: day-ahead
+                  hours:
+                  - 17
+                  - 18
+              tariff cancel:
+                value:
+                  action: cancel
+                  day: '2026-07-15'
+                  first_hour: 17
+              tariff change-end:
+                value:
+                  action: change-end
+                  day: '2026-07-15'
+                  first_hour: 17
+                  last_hour: 19
+              tariff opt-out:
+                value:
+                  action: opt-out
+                  day: '2026-07-15'
+                  facility: Bottling Plant
+                  first_hour: 17
+              tariff exclude-day:
+                value:
+                  action: exclude-day
+                  day: '2026-07-15'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExpectedReduction'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/outages/:
     get:
       operationId: list_outages
@@ -10581,6 +10837,46 @@ components:
       - day
       - facility
       title: ExcludedDay
+      type: object
+    ExpectedReduction:
+      description: The mean kW over a call's hours, from past events in its zones.
+        Low and high bound a 90% range.
+      properties:
+        kw:
+          anyOf:
+          - examples:
+            - '98.6'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Null with no past event, or if the order calls no load.
+        low_kw:
+          anyOf:
+          - examples:
+            - '98.6'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Null with fewer than two past event days.
+        high_kw:
+          anyOf:
+          - examples:
+            - '98.6'
+            format: decimal
+            type: string
+          - type: 'null'
+        event_days:
+          description: The past ones that it rests on.
+          type: integer
+        sentence:
+          type: string
+      required:
+      - kw
+      - low_kw
+      - high_kw
+      - event_days
+      - sentence
+      title: ExpectedReduction
       type: object
     Facility:
       description: The unit that is nominated, measured and paid. What is true of
@@ -16837,7 +17133,7 @@ tags:
   description: A facility's readings, what looks wrong in them, and the operator's
     edits.
 - name: Reports
-  description: The rulebook's reports, and the season folder.
+  description: A program's reports, and the season folder.
 - name: Statements
   description: Statements, from the list down to each entry's formula.
 - name: Tariffs

@@ -168,6 +168,16 @@ class ResourceState(NamedTuple):
     limits: Sequence[Usage]
 
 
+class CallSize(NamedTuple):
+    """What is called in one hour. With no zone or aggregator it is of any. Zero is a figure that is not known."""
+
+    zone: str | None
+    aggregator_id: int | None
+    hour: int
+    facilities: int
+    kw: Decimal
+
+
 def facility_zones(program: Program) -> Iterable[str]:
     return Enrolment.of(program).values_list("zone", flat=True).distinct()
 
@@ -189,6 +199,7 @@ class MarketRules:
     `uses(program, thing)` is false where a program's own rules have no use for `prices` or `baselines`.
     `event_buttons(actor, event)` lead to what the actor may do to an event, or with None to calling one.
     `who_calls(actor)` tells one who cannot call events who can.
+    `call_sizes(order)` is what an order calls, where its event hours are stored only later.
     """
 
     actions: Sequence[Action]
@@ -209,6 +220,7 @@ class MarketRules:
     uses: Callable[[Program, Literal["prices", "baselines"]], bool] = lambda program, thing: True
     event_buttons: Callable[[Actor, Any], Sequence[Task]] = lambda actor, event: ()
     who_calls: Callable[[Actor], str] = lambda actor: ""
+    call_sizes: Callable[[Order], Sequence[CallSize]] | None = None
 
     def action(self, name: str) -> Action | None:
         return next((action for action in self.actions if action.name == name), None)

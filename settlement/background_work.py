@@ -21,7 +21,7 @@ from registration.background.work import Gives, Result, Work
 from registration.models import Program
 from registration.roles import Role
 from settlement.analysis.accuracy import enrolments_to_score
-from settlement.analysis.reports import chosen_report, report_for
+from settlement.analysis.reports import chosen_report, report_for, reports_of
 from settlement.analysis.what_if import what_if
 from settlement.billing.issuing import issue_month
 from settlement.documents import Document
@@ -104,7 +104,7 @@ class Report(DocumentWork):
     period: str
 
     def subject(self, program: Program) -> str:
-        title = next((each.title for each in settlement_rules(program).reports if each.name == self.name), self.name)
+        title = next((each.title for each in reports_of(program) if each.name == self.name), self.name)
         return f"“{title}” for {self.period}"
 
     def check(self, actor: Actor) -> None:

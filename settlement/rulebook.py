@@ -282,6 +282,11 @@ class SettlementRules:
     explain_baseline: Callable[[Actor, Baseline], ExplainedBaseline] | None = None
     # Where its rules declare their own parameters: those of a month.
     settings: Callable[[Program, date], list[Setting]] | None = None
+    # For trying its baselines on days with no event: what adjusts its method's in a month; the name of each enrolment's
+    # pool, within one zone and aggregator, or a blank; and whether a negative load counts as zero.
+    adjuster: Callable[[Program, date], Adjust] | None = None
+    pools: Callable[[Program, date, Sequence[Enrolment]], Sequence[str]] | None = None
+    ignores_exports: bool = False
 
     @cached_property
     def stages(self) -> Stages:

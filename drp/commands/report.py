@@ -1,4 +1,4 @@
-"""`drp report`: a rulebook's report on a stored program, or on a season folder."""
+"""`drp report`: a report on a stored program, or on a season folder."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("program")
-@click.option("--name", help="Which of the rulebook's reports.  [default: its first]")
+@click.option("--name", help="One of the rulebook's reports, or load-impact.  [default: the first]")
 @click.option("--period", metavar="YEAR|MONTH", help="Such as 2026 or 2026-07.  [default: the latest]")
 @click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="A new .pdf, .xlsx or .csv file.")
 def command(program: str, name: str | None, period: str | None, output: Path | None) -> None:

@@ -12,7 +12,8 @@ from django.shortcuts import redirect, render
 from django.urls import path
 
 from drp.common.forms import refusals_on
-from markets.models import Order
+from markets.events.sizes import ANY_FACILITY, sizes_called
+from markets.models import Dispatch, Order
 from markets.pages.confirming import ask_about, effects_of, give_once_agreed
 from markets.pages.dispatch_estimates import outlook_of
 from markets.pages.order_form import OrderForm
@@ -62,7 +63,7 @@ def market(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return render(request, "markets/market.html", context)
 
 
-def _ask(request: HttpRequest, action: Action, given: Sequence[Order]) -> HttpResponse | None:
+def _ask(request: HttpRequest, actor: Actor, action: Action, given: Sequence[Order]) -> HttpResponse | None:
     (order,) = given
     outlook = outlook_of(action, order)
     # Beside an estimate, the question is about what is called.
@@ -70,7 +71,7 @@ def _ask(request: HttpRequest, action: Action, given: Sequence[Order]) -> HttpRe
     effects = [*effects_of(given), *outlook, *question]
     if effects or action.estimate:
         effects.insert(0, f"{action.title}: {order.summary}")
-    return ask_about(request, "Confirm the order", given, effects)
+    return ask_about(request, "Confirm the order", given, effects, sizes=partial(sizes_called, actor, order))
 
 
 @page(GIVERS, writers=GIVERS, offered=has_shared_pages)
@@ -85,9 +86,12 @@ def give(request: HttpRequest, actor: Actor, action: str) -> HttpResponseBase:
     initial |= {name: values if name in ("hours", "facilities") else values[0] for name, values in request.GET.lists()}
     form = OrderForm(request.POST if request.method == "POST" else None, actor, kind.fields, initial)
     context = {"form": form, "action": _described(actor, kind, window)}
+    if kind.beside is Dispatch and not (kind.estimate or kind.question) and actor.role != Role.AGGREGATOR:
+        # No confirmation follows, so this is the button that calls.
+        context["sizes"] = [ANY_FACILITY]
     if form.is_valid() and "change" not in request.POST:
         with refusals_on(form):
-            return give_once_agreed(request, actor, [(action, form.given)], partial(_ask, request, kind))
+            return give_once_agreed(request, actor, [(action, form.given)], partial(_ask, request, actor, kind))
     if kind.beside is None:
         return render(request, "markets/give.html", context)
     listing = listing_of(request, actor, kind.beside, filling=kind)

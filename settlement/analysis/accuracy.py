@@ -81,7 +81,7 @@ def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> di
     tried[:, [hour - 1 for hour in HOURS_TRIED]] = True
     at = [loads.index(day) for day in days]
     metered = loads.wh[:, at]
-    counts = loads.present[:, at] & tried[:, None] & (_seen(actor, meters, days) & ~event_days[:, at])[:, :, None]
+    counts = loads.present[:, at] & tried[:, None] & (days_seen(actor, meters, days) & ~event_days[:, at])[:, :, None]
 
     def score(method: Method) -> None:
         histories = (History(day, loads, event_days, tried, is_business_day, holidays) for day in days)
@@ -99,7 +99,7 @@ def accuracy_of(actor: Actor, enrolments: Sequence[Enrolment], last: date) -> di
     return found
 
 
-def _seen(actor: Actor, meters: MeterHistory, days: Sequence[date]) -> np.ndarray:
+def days_seen(actor: Actor, meters: MeterHistory, days: Sequence[date]) -> np.ndarray:
     """[facility, day]: whether the actor may see that day's load."""
     rows = range(len(meters.own))
     sight = VisibleDays.of(actor, [meter for row in rows for meter in meters.meters(row)])

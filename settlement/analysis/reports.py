@@ -1,4 +1,4 @@
-"""The reports that a program's rulebook supplies."""
+"""The reports that a program's rulebook supplies, and the one that every program has."""
 
 import re
 from datetime import date
@@ -8,12 +8,19 @@ from drp.common.refusals import Refusal
 from drp.common.snapshots import snapshot
 from registration.actors import Actor
 from registration.models import Program
+from settlement.analysis.impact.report import LOAD_IMPACT
 from settlement.documents import Document
 from settlement.rulebook import Report, settlement_rules
 
 
+def reports_of(program: Program) -> list[Report]:
+    """A rulebook that has its own report of that name keeps it."""
+    own = settlement_rules(program).reports
+    return [*own, *[LOAD_IMPACT] * all(each.name != LOAD_IMPACT.name for each in own)]
+
+
 def reports_for(actor: Actor) -> list[Report]:
-    return [report for report in settlement_rules(actor.program).reports if actor.role in report.roles]
+    return [report for report in reports_of(actor.program) if actor.role in report.roles]
 
 
 def periods_of(program: Program, report: Report) -> list[str]:

@@ -132,7 +132,7 @@ def work_out_from(
 
     first = method.first_date(day, settings, is_business_day)
     periods = _periods({*(meters or readings.names), *exchanged}, exchanges)
-    loads = _summed(readings, periods, first, day, zone)
+    loads = summed_loads(readings, periods, first, day, zone)
     event_hours = np.zeros((1, HOURS_A_DAY), dtype=bool)
     event_hours[0, [hour - 1 for hour in hours]] = True
     events = np.array([[each in event_days or each == day for each in days_from(first, day)]])
@@ -185,7 +185,7 @@ def _periods(meters: Collection[str], exchanges: Sequence[Exchange]) -> dict[str
     return periods
 
 
-def _summed(
+def summed_loads(
     readings: Readings, periods: Mapping[str, tuple[date, date]], first: date, last: date, zone: ZoneInfo
 ) -> Loads:
     """An hour is present if the readings that lie within it cover it for every meter of its day."""

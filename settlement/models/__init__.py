@@ -1,4 +1,5 @@
 from settlement.models.disputes import Adjustment, Dispute
+from settlement.models.impacts import PastImpact
 from settlement.models.ledger import Entry, Settlement, SettlementMark, Status, Subtotal
 from settlement.models.parts import Part, PartTask
 from settlement.models.performance import Baseline, MonitorFlag, Performance
@@ -17,6 +18,7 @@ __all__ = [
     "MonitorFlag",
     "Part",
     "PartTask",
+    "PastImpact",
     "Performance",
     "Settlement",
     "SettlementMark",

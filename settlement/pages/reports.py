@@ -1,4 +1,4 @@
-"""The rulebook's reports."""
+"""A program's reports."""
 
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
@@ -7,13 +7,13 @@ from django.shortcuts import render
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE
+from settlement.analysis.impact.report import LOAD_IMPACT
 from settlement.analysis.reports import periods_of, reports_for
 from settlement.background_work import Report
 from settlement.pages.documents import document_or_redirect
-from settlement.rulebook import settlement_rules
 
 
-@page(EVERYONE, menu=Menu("Reports", "Money", 30), offered=lambda program: bool(settlement_rules(program).reports))
+@page(EVERYONE, menu=Menu("Reports", "Money", 30))
 def reports(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     offered = reports_for(actor)
     if not offered:
@@ -31,4 +31,6 @@ def reports(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         for each in offered
     ]
     context = found | {"report": report, "periods": periods, "period": period}
+    if report is not LOAD_IMPACT and LOAD_IMPACT in offered:
+        context["impact_url"] = page_url(actor.program, "reports", report=LOAD_IMPACT.name)
     return render(request, "settlement/report.html", context | {"tabs": tabs if len(tabs) > 1 else []})

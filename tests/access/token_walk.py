@@ -41,6 +41,7 @@ WIDEST = {"limit": 1000, "format": "csv"}
 BODIES = {
     "give_order": {"action": "nominate-day", "facility": "Cold Store", "day": "2026-09-30", "mw": {"16": "0.1"}},
 }
+BODIES["expect_of_order"] = BODIES["give_order"]
 BODIES["give_batch"] = {"orders": [BODIES["give_order"]]}
 # The pages whose samples have the worlds in which a heading's lists are filled.
 WORLDS = dict.fromkeys(("statements", "invoices", "months", "performance", "reports", "background"), "statement") | {

@@ -8,6 +8,8 @@ import pytest
 
 from drp.seasons.export import export_folder
 from registration import rulebooks
+from settlement.analysis.impact.keeping import keep_impacts
+from settlement.analysis.reports import report_for
 from settlement.models import Statement
 from tests.rulebooks.seasons import COLD_STORE, Season, amounts, replayed_charges, stored_charges
 
@@ -48,5 +50,8 @@ def check_from_order_to_statement(client_of, tmp_path):
         in aggregator.get(season.url("statement-entries", statement.pk, facility=season.cold_store.facility_id)).text
     )
     assert aggregator.get(season.url("home")).status_code == 200
+    assert dict(report_for(season.iso, "load-impact").facts)["Mean reduction (kW)"] == 2000
+    keep_impacts(season.program)
+    assert "Expect about 2,000 kW from each facility called" in iso.get(url).text
     export_folder(season.operator, tmp_path / "season")
     assert replayed_charges(tmp_path / "season") == stored_charges(season.program)

@@ -192,7 +192,7 @@ def test_the_season_report_counts_a_clock_hour_once_however_many_zones_share_it(
 def test_an_aggregators_season_report_has_only_its_own_facilities(settled):
     assert season(settled.world.aggregator)["Net to aggregators"] == 464_900
     with pytest.raises(Refusal):
-        report_for(settled.world.esp)
+        report_for(settled.world.esp, "season")
 
 
 def test_a_season_is_set_against_the_one_before_in_percent(world):

@@ -125,7 +125,8 @@ def test_the_season_report_equals_the_statements(season):
     # The ice rink has no baseline, so the share is of the mill's 200 kW.
     assert report_for(season.rival).tables[2].rows[0][4:7] == [500, 200, 100]
     assert FORMATS["pdf"].write(report_for(season.operator)).startswith(b"%PDF")
-    assert (reports_for(season.esp), periods_of(season.program, reports_for(season.iou)[0])) == ([], ["2026"])
+    assert [each.name for each in reports_for(season.esp)] == ["load-impact"]
+    assert periods_of(season.program, reports_for(season.iou)[0]) == ["2026"]
 
 
 def entries(program, **own):

@@ -5,6 +5,7 @@ from functools import reduce
 from operator import or_
 from typing import Any
 
+from django.db import transaction
 from pydantic import ConfigDict, Field, create_model
 
 from drp.api.operations import operation
@@ -12,14 +13,17 @@ from drp.api.order_kinds import example_of, order_examples, order_models
 from drp.api.paging import by_id, by_month, by_text
 from drp.api.resources import Resource, whole, with_more
 from drp.api.schema import Plain
-from drp.api.shapes import Instant, Named, Page, Shape, Trial, YearMonth, at
+from drp.api.shapes import Instant, Named, Number, Page, Shape, Trial, YearMonth, at
 from drp.common.validation import Fields, Name
 from markets import models
+from markets.events.sizes import sizes_called
 from markets.orders.batches import MOST_ORDERS, BatchRefusal, give_orders
 from markets.rulebook import market_rules
 from markets.windows import upcoming_windows
 from registration.actors import Actor
+from registration.locking import held
 from registration.roles import Role
+from settlement.analysis.impact.expected import Expected, expected_of
 
 MOST_DAYS_AHEAD = 366
 
@@ -151,3 +155,25 @@ def give_batch(actor: Actor, query: Trial, body: NewBatch) -> dict[str, Any]:
     """
     taken = _give(actor, body.orders, query)
     return {"orders": taken, "warnings": [warning for order in taken for warning in order.warnings]}
+
+
+class ExpectedReduction(Shape):
+    """The mean kW over a call's hours, from past events in its zones. Low and high bound a 90% range."""
+
+    kw: Number | None = Field(description="Null with no past event, or if the order calls no load.")
+    low_kw: Number | None = Field(description="Null with fewer than two past event days.")
+    high_kw: Number | None
+    event_days: int = Field(description="The past ones that it rests on.")
+    sentence: str
+
+
+@operation("POST", "orders/expected/", ExpectedReduction)
+def expect_of_order(actor: Actor, body: NewOrder) -> Expected:
+    """Learn the kW to expect of an order that calls an event.
+
+    The order is checked as in a dry run, and is not given.
+    """
+    with held(actor.program):
+        expected = expected_of(actor, sizes_called(actor, give_order(actor, Trial(dry_run=False), body)))
+        transaction.set_rollback(True)
+    return expected

@@ -1,4 +1,4 @@
-"""The rulebook's reports, and the season folder."""
+"""A program's reports, and the season folder."""
 
 from collections.abc import Sequence
 from decimal import Decimal

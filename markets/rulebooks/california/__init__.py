@@ -22,4 +22,5 @@ RULEBOOK = MarketRules(
     price_zones=lambda program: program.rules(program.last_date, Rules).zones.values(),
     tiles=tiles.tiles,
     progress=tiles.progress,
+    call_sizes=curtailments.call_sizes,
 )

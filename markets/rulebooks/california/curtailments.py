@@ -16,15 +16,16 @@ from markets.events.recording import Share, follow_zone_order, link_notices, sto
 from markets.models import CurtailedHour, Event, EventHour, MarketStep, Order
 from markets.orders.effects import note_hours
 from markets.orders.permissions import require_own_zone
+from markets.rulebook import CallSize
 from markets.rulebooks.california import notices, windows
 from markets.rulebooks.california.days import require_block, rules_for_hours
-from markets.rulebooks.california.positions import unnominated_hours
+from markets.rulebooks.california.positions import summed, unnominated_hours
 from markets.rulebooks.california.reservations import curtailed_hours, reserved_hours
 from markets.trades.building import Route, build_trades
 from notifications.models import Notice
 from notifications.notices.issuing import alert_operator
 from registration.actors import Actor
-from registration.models import Program
+from registration.models import Enrolment, Program
 from registration.rulebooks.california import Rules
 
 _FEW_ROWS = 200
@@ -80,6 +81,16 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
         CurtailedHour.unscoped.filter(**product, hour__in=dropped).delete()
     insert(CurtailedHour(**product, hour=hour, start_at=calendar.hour_start(day, hour)) for hour in sorted(added))
     follow_zone_order(order, "curtailment", day, fields.zone, fields.block, sorted(wanted))
+
+
+def call_sizes(order: Order) -> list[CallSize]:
+    """What is nominated in a curtailment's hours, whose facilities are fixed only as each closes."""
+    if order.action != "curtail":
+        return []
+    fields, program = Curtailment(**order.fields), order.program
+    sums = summed(program, fields.day, Enrolment.in_force(program, fields.day).filter(zone=fields.zone))
+    mws = {hour: sums.get((fields.zone, fields.block, hour)) for hour in fields.hours}
+    return [CallSize(fields.zone, None, hour, 0, mw * 1000) for hour, mw in mws.items() if mw]
 
 
 @prepared

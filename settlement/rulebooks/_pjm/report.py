@@ -53,7 +53,10 @@ def _build(actor: Actor, first: date, last: date, *, adds_back: bool) -> Documen
         round(mwh(sum(wh for _, wh in reduced.values())), 3),
         Cents(sum(paid.values())),
     ]
-    note = "Payments are as on the aggregators' latest statements, drafts included."
+    note = (
+        "A site's rise in load counts as zero here, and against the total in the load impact report. "
+        "Payments are as on the aggregators' latest statements, drafts included."
+    )
     if any(zone == NO_ZONE for zone, _ in paid):
         note += f" {NO_ZONE} has the fees and adjustments that are for no facility."
     tables = [Table("By zone and month", headings, rows, total if rows else (), note)]

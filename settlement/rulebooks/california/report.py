@@ -83,7 +83,10 @@ SECTIONS: dict[str, dict[str, Measure]] = {
     },
 }
 NOTES = {
-    "Energy": "Called is what was nominated in the curtailed hours. Curtailed is what the meters then showed.",
+    "Energy": (
+        "Called is what was nominated in the curtailed hours. Curtailed is what the meters then showed, "
+        "with a facility's rise in load counted as zero. The load impact report counts it against the total."
+    ),
     "Clock hours": "An hour counts once, however many zones share it.",
     "Money": (
         "As on each month's latest statements, drafts included. "

@@ -22,4 +22,5 @@ RULEBOOK = SettlementRules(
     reports=[year_report(adds_back=False)],
     slice_rules=month.slice_rules,
     follow_up=open_reviews,
+    adjuster=lambda program, month: baseline_adjustments.Adjuster(program, month, set()),
 )

@@ -56,7 +56,10 @@ def performance_report(actor: Actor, first: date, last: date) -> Document:
             _hours_table(name, hours, payments),
             _loads_table(name, facilities, sees, reported_hours(actor.program, start.date())),
         ]
-    lead = "Each order's hours, then its load, its baseline and each day in that. Performance runs from 0 to 1."
+    lead = (
+        "Each order's hours, then its load, its baseline and each day in that. Performance runs from 0 to 1, "
+        "so a rise in load counts as zero. The load impact report counts it against the total."
+    )
     return Document(
         f"Performance of each order, {first:%B %Y}",
         lead if tables else "No order has been judged in this month.",
@@ -124,7 +127,8 @@ def month_report(actor: Actor, first: date, last: date) -> Document:
     months = [*_of_facilities(actor, settlement), *_of_parties(actor, settlement)] if settlement else []
     return Document(
         f"Average performance and net payment, {first:%B %Y}",
-        "MAP is the month's average performance. For several facilities it is weighted by their reserved demand.",
+        "MAP is the month's average performance. For several facilities it is weighted by their reserved demand. "
+        "A rise in load counts as zero here, and against the total in the load impact report.",
         [
             _grouped("Aggregator", months, lambda each: each.aggregator),
             _grouped("Scheduling coordinator", months, lambda each: each.coordinator),

@@ -17,7 +17,7 @@ from registration.parties.participation import ious_of
 from registration.rulebooks.tariff import versions
 from settlement.models import Performance
 from settlement.rulebook import ALL_FACILITIES, SettlementRules, Stages
-from settlement.rulebooks.tariff.analysis.baselines import explain_baseline, own_method
+from settlement.rulebooks.tariff.analysis.baselines import explain_baseline, own_method, pool_names
 from settlement.rulebooks.tariff.analysis.flags import flags
 from settlement.rulebooks.tariff.analysis.report import SEASON_REPORT
 from settlement.rulebooks.tariff.analysis.settings import settings_of
@@ -70,6 +70,7 @@ def _under(own: Tariff, tariffs: tuple[Tariff, ...]) -> SettlementRules:
     others = {each.name: each for tariff in tariffs for each in charges_of(tariff) if each.name not in charges}
     rules = replace(RULEBOOK, charges=[*charges.values(), *others.values()], work_out=stages_of(own), under=None)
     rules = replace(rules, uses_meters=any(map(own.mentions, ("load", "baseline", "reduction", "usual_load"))))
+    rules = replace(rules, ignores_exports=own.file.exports == "ignore")
     return replace(rules, payer_of=_payer_of, payer_date=_payer_date) if own.file.paid_by == "iou" else rules
 
 
@@ -85,6 +86,7 @@ RULEBOOK = SettlementRules(
     resources=_resources,
     has_workings=True,
     own_method=own_method,
+    pools=pool_names,
     explain_baseline=explain_baseline,
     settings=settings_of,
     chart_lines=_chart_lines,

@@ -28,3 +28,4 @@ def samples(world):
     yield Sample("reports", world=relief, query={"report": "performance", "period": "2026-07"})
     yield Sample("reports", world=relief, query={"report": "month", "period": "2026-07"})
     yield Sample("reports", world=economic)
+    yield Sample("reports", world=economic, query={"report": "load-impact"})

@@ -19,7 +19,7 @@ from drp.common.units import describe_mw
 from markets.models import Order
 from markets.orders.batches import BatchRefusal, Orders
 from markets.pages.confirming import ask_about, effects_of, give_once_agreed
-from markets.rulebook import takes
+from markets.rulebook import CallSize, takes
 from markets.rulebooks.california import windows
 from markets.rulebooks.california.board import Board, board_of
 from markets.rulebooks.california.days import operating_days
@@ -147,7 +147,9 @@ def _ask(
             effects.append(f"This {verb} {energy(*moved)}")
     if outlook["hours"]:
         effects.append(f"{board.zone} then has {energy(outlook['mwh'], outlook['cents'], ' in all' * has_standing)}")
-    details = outlook | {"kind": kind, "others": len(days) - 1}
+    called = [each for each in outlook["hours"] if each["mw"] and kind == "curtailment"]
+    sizes = [CallSize(board.zone, None, each["hour"], 0, each["mw"] * 1000) for each in called]
+    details = outlook | {"kind": kind, "others": len(days) - 1, "sizes": sizes}
     return ask_about(request, f"Confirm the {kind}", given, effects, "markets/california/confirm.html", **details)
 
 

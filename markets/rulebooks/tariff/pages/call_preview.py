@@ -11,7 +11,7 @@ from drp.common.listing import PAGE_SIZE
 from drp.common.units import describe_kw
 from drp.tariffs.description import counted
 from markets.orders.effects import describe_names
-from markets.rulebook import Usage
+from markets.rulebook import CallSize, Usage
 from markets.rulebooks.tariff.calls import Call, plan_call
 from markets.rulebooks.tariff.clock_times import describe_span
 from markets.rulebooks.tariff.limits import usage
@@ -91,6 +91,20 @@ class CallPreview:
                 "limits": self._limits[each],
             }
             for each in shown
+        ]
+
+    @property
+    def sizes(self) -> list[CallSize]:
+        nominated = self.plan.nominated
+        return [
+            CallSize(
+                resource.zone,
+                resource.aggregator_id,
+                0,
+                len(own),
+                sum(map(nominated.of_facility, own), Decimal(0)) * self.shows_sums,
+            )
+            for resource, own in self.plan.called.items()
         ]
 
     @property

@@ -59,6 +59,16 @@ def own_method(program: Program, day: date, enrolments: Sequence[Enrolment]) -> 
     return Method(METHOD, tariff.title, Fields, lambda on, *_: on - look_back_days(tariff) * DAY, work_out, steps=steps)
 
 
+def pool_names(program: Program, day: date, enrolments: Sequence[Enrolment]) -> list[str]:
+    tariff = tariff_on(program, day)
+    return [
+        f"{each.resource}|{tariff.baseline_name(each.fields)}"
+        if (baseline := tariff.baseline_of(each.fields)) and baseline.pooled
+        else ""
+        for each in members(tariff, enrolments)
+    ]
+
+
 def explain_baseline(actor: Actor, stored: Baseline) -> ExplainedBaseline:
     found, file = stored.workings, tariff_on(actor.program, stored.day).file
     # The initial baseline of a day may be a moment behind a change of version.
