@@ -45,6 +45,7 @@ BODIES["expect_of_order"] = BODIES["give_order"]
 BODIES["give_batch"] = {"orders": [BODIES["give_order"]]}
 # The pages whose samples have the worlds in which a heading's lists are filled.
 WORLDS = dict.fromkeys(("statements", "invoices", "months", "performance", "reports", "background"), "statement") | {
+    "customers": "customer",
     "events": "event-record",
     "markets": "bids",
     "nominations": "kw-nominations",

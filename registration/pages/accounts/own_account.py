@@ -46,7 +46,7 @@ def account(request: HttpRequest) -> HttpResponse:
 @signed_in
 def choose_role(request: HttpRequest) -> HttpResponse:
     held = cast(User, request.user).memberships.select_related("program", "participant")
-    chosen = request.POST.get("membership")
+    chosen = request.POST.get("membership", "")
     membership = held.filter(pk=chosen).first() if is_id(chosen) else None
     if membership is None:
         if chosen:

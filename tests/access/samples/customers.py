@@ -1,37 +1,37 @@
-from datetime import date
-
 from markets.models import Event
 from notifications.contacts.customers import add_customer_contact
 from tests.access.sample import SISTER_NAMES, Sample
-from tests.fixtures.programs import World
-from tests.settlement.july import EVENT, July
 from tests.tariffs.running import RunningSeason
 
 
 def samples(world):
+    """One event is settled, and another is called."""
+    season = RunningSeason(name="Answered", prefix=f"answered{world.program.pk}-")
     facility, meter = SISTER_NAMES
-    sister = world.enrol(facility, world.aggregator, world.cold_store.zone, [meter], first_date=date(2026, 9, 29))
+    sister = season.enrol(facility, season.aggregator, season.cold_store.zone, [meter])
+    season.give(season.aggregator, "nominate", month="2026-07", kw="100", facility=facility)
+    season.nominated().call()
+    season.at("07-20 10:00").meter(0.5, {"07-15": {17: 0.4, 18: 0.4}}, last="07-19")
+    season.call("07-21")
+    season.settle()
     contact = {"name": "Desk", "channel": "email", "address": "desk@example.com"}
-    sides = ((world.cold_store, "aggregator", "customer"), (sister, "aggregator"), (world.mill, "rival"))
-    for enrolment, keeper, *own in sides:
-        pk, parties = enrolment.customer_party_id, (keeper, *own)
-        add_customer_contact(world.operator, enrolment.customer_party, "email", f"{enrolment} desk", "a@example.com")
-        yield Sample("customer", (pk,), parties)
-        yield Sample("customer-events", (pk,), parties)
-        yield Sample("customer-contacts", (pk,), parties, post=contact)
-        yield Sample("customer-users", (pk,), (keeper,), post={"email": "new@example.com", "level": "trader"})
-        yield Sample("rename-customer", (pk,), (keeper,), post={"name": "Renamed"})
-        yield Sample("move-facility", (pk, enrolment.facility_id), (keeper,), post={"name": "New", "is_new": "on"})
-
-    settled = World("Judged", prefix=f"judged{world.program.pk}-")
-    July(settled).usual()
-    for enrolment, *parties in ((settled.cold_store, "aggregator", "customer"), (settled.mill, "rival")):
-        arguments = (enrolment.customer_party_id, EVENT, enrolment.facility_id)
-        yield Sample("customer-event", arguments, tuple(parties), world=settled)
-
-    season = RunningSeason(name="Answered", prefix=f"answered{world.program.pk}-").nominated()
-    season.call()
-    event = Event.of(season.program).get()
+    sides = ((season.cold_store, "aggregator", "customer"), (sister, "aggregator"), (season.mill, "rival"))
+    for enrolment, *parties in sides:
+        pk, site, keeper = enrolment.customer_party_id, enrolment.facility_id, (parties[0],)
+        add_customer_contact(season.operator, enrolment.customer_party, "email", f"{enrolment} desk", "a@example.com")
+        yield Sample("customer", (pk,), tuple(parties), world=season)
+        yield Sample("customer-event", (pk, "2026-07-15", site), tuple(parties), world=season)
+        if enrolment != season.mill:
+            yield Sample("customer-events", (pk,), tuple(parties), world=season)
+            yield Sample("customer-contacts", (pk,), tuple(parties), post=contact, world=season)
+        if enrolment == season.cold_store:
+            yield Sample(
+                "customer-users", (pk,), keeper, post={"email": "b@example.com", "level": "trader"}, world=season
+            )
+            yield Sample("rename-customer", (pk,), keeper, post={"name": "Renamed"}, world=season)
+            yield Sample("move-facility", (pk, site), keeper, post={"name": "New", "is_new": "on"}, world=season)
+    event = Event.of(season.program).latest("pk")
     call = {"start_at": event.start_at, "end_at": event.end_at, "facility": season.cold_store.facility_id}
     for answer in ("acknowledge", "opt-out"):
         yield Sample("customer-answer", world=season, post=call | {"answer": answer})
+    yield Sample("customers", world=season)
