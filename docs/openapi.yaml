@@ -593,6 +593,39 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/channels/pace/:
+    put:
+      operationId: set_pace
+      summary: Set how fast the Twilio account takes calls and texts, as the operator
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Channels
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Pace'
+            examples:
+              example:
+                value:
+                  calls_per_second: 5
+                  calls_at_once: 100
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Channels'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/clock/:
     post:
       operationId: move_clock
@@ -8847,6 +8880,17 @@ components:
         sleeve:
           description: The program's own scheduling coordinator.
           type: string
+        calls_per_second:
+          description: Of the Twilio account.
+          type: number
+        calls_at_once:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Of the Twilio account. Null is no limit.
+        segments_per_second:
+          description: Of the Twilio number's texts.
+          type: number
       required:
       - answer_minutes
       - twilio_account
@@ -8854,6 +8898,9 @@ components:
       - not_set_up
       - trade_method
       - sleeve
+      - calls_per_second
+      - calls_at_once
+      - segments_per_second
       title: Channels
       type: object
     ChargeTotal:
@@ -13163,6 +13210,12 @@ components:
           items:
             type: string
           type: array
+        reach_seconds:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: About how long its curtailment notices take to reach everyone.
+            Null unless it is being given.
       required:
       - id
       - given_at
@@ -13173,6 +13226,7 @@ components:
       - month
       - summary
       - warnings
+      - reach_seconds
       title: Order
       type: object
     Origin:
@@ -13225,6 +13279,32 @@ components:
       - permanent
       title: Outcome
       type: string
+    Pace:
+      additionalProperties: false
+      description: A field that is left out keeps its value.
+      properties:
+        calls_per_second:
+          default: 1
+          description: Of the Twilio account.
+          maximum: 10000
+          minimum: 0.1
+          type: number
+        calls_at_once:
+          anyOf:
+          - maximum: 10000
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: Of the account. Null is no limit.
+        segments_per_second:
+          default: 1
+          description: Of the number's texts.
+          maximum: 10000
+          minimum: 0.1
+          type: number
+      title: Pace
+      type: object
     Page_Accuracy_:
       properties:
         results:

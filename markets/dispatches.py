@@ -13,6 +13,7 @@ from markets.events.following import Run, call_runs, follow_dispatches, place_di
 from markets.events.recording import link_to
 from markets.models import Dispatch, Event, EventHour, Order
 from markets.orders.permissions import own_enrolment
+from markets.orders.reach import note_reach
 from notifications.notices.content import Content, FacilityLine
 from notifications.notices.issuing import issue_notices
 from notifications.notices.kinds import Kind
@@ -118,6 +119,7 @@ def announce_dispatch(dispatch: Dispatch, roles: Collection[str]) -> None:
     key = f"{occasion} order {order.pk}"
     notices = issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion)
     link_to(program, dispatch.event_id, notices)
+    note_reach(order, contents)
 
 
 def calls_of(program: Program, dispatches: Iterable[Dispatch]) -> list[Call]:

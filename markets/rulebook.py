@@ -200,6 +200,7 @@ class MarketRules:
     `event_buttons(actor, event)` lead to what the actor may do to an event, or with None to calling one.
     `who_calls(actor)` tells one who cannot call events who can.
     `call_sizes(order)` is what an order calls, where its event hours are stored only later.
+    `notice_minutes(program, day)` is the least notice that the rules promise of an event, if they promise any.
     """
 
     actions: Sequence[Action]
@@ -221,6 +222,7 @@ class MarketRules:
     event_buttons: Callable[[Actor, Any], Sequence[Task]] = lambda actor, event: ()
     who_calls: Callable[[Actor], str] = lambda actor: ""
     call_sizes: Callable[[Order], Sequence[CallSize]] | None = None
+    notice_minutes: Callable[[Program, date], int | None] = lambda program, day: None
 
     def action(self, name: str) -> Action | None:
         return next((action for action in self.actions if action.name == name), None)

@@ -2,7 +2,7 @@ from functools import partial
 
 from notifications.delivery.dispatcher import dispatch
 from notifications.delivery.inquiries import due_inquiries, inquire
-from notifications.delivery.leases import due_deliveries
+from notifications.delivery.queue import due_deliveries
 from notifications.delivery.routing import route_due
 from notifications.delivery.threads import keep_running
 from notifications.models import Notice

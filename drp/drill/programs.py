@@ -15,6 +15,7 @@ from markets.clock import run_markets
 from markets.orders.submission import give_order
 from markets.prices.iso_prices import store_prices
 from metering.imports.meter_files import import_meter_file
+from notifications.channels.paces import MOST_RATE, set_pace
 from notifications.channels.setups import save_gateway, set_twilio
 from notifications.contacts.changes import add_contact
 from notifications.models import Channel, Contact
@@ -93,6 +94,7 @@ class DrillProgram:
     def add_contacts(self, count: int, webhook_url: str) -> list[Contact]:
         """Sites' contacts on every channel, each at an address of its own."""
         set_twilio(self.operator, "AC" + "0" * 32, "the-drill's-own-token", "+14155550100")
+        set_pace(self.operator, calls_per_second=MOST_RATE, segments_per_second=MOST_RATE)
         gateways = {
             name: save_gateway(self.operator, {"name": name, "channel": name, "pattern": f"{{number}}@{name}.test"}).pk
             for name in ("pager", "fax")

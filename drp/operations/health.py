@@ -15,7 +15,7 @@ from django.views.decorators.http import require_safe
 from drp.common.clock import wall_now
 from drp.common.silence import at_most
 from drp.operations.job_failures import explain, failures
-from notifications.delivery.leases import due_deliveries
+from notifications.delivery.queue import due_deliveries, waiting_since
 from notifications.models import Notice
 from registration.access import Menu, page, public
 from registration.actors import Actor
@@ -97,8 +97,8 @@ def notice_wait_seconds() -> int:
     now, broken = wall_now(), failures().filter(name="send-notices").values("program")
     due = Notice.unscoped.filter(program__sandbox_at=None, next_step_at__lte=now)
     unrouted = due.exclude(program__in=broken).aggregate(at=Min("next_step_at"))
-    unsent = due_deliveries().exclude(program__in=broken).aggregate(at=Min("next_attempt_at"))
-    return round((now - min(unrouted["at"] or now, unsent["at"] or now)).total_seconds())
+    unsent = waiting_since(due_deliveries().exclude(program__in=broken))
+    return round((now - min(unrouted["at"] or now, unsent or now)).total_seconds())
 
 
 def redis_client() -> redis.Redis:

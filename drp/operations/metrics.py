@@ -10,7 +10,7 @@ from prometheus_client.registry import Collector
 
 from drp.common.silence import at_most
 from drp.operations.health import ANSWER_SECONDS, failing_programs, job_health, notice_wait_seconds, queue_depths
-from notifications.delivery.leases import due_deliveries
+from notifications.delivery.queue import due_deliveries
 from notifications.models import Channel, Delivery
 
 DELAY_BOUNDS_SECONDS = (1, 2, 5, 10, 30, 60, 300, 900)

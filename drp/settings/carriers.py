@@ -47,6 +47,13 @@ if any(_OAUTH := (EMAIL_OAUTH_URL, EMAIL_OAUTH_CLIENT_ID, EMAIL_OAUTH_CLIENT_SEC
             "smtp+starttls://notices%40example.com@smtp.office365.com:587."
         )
 
+# Mail has no pace unless it is given one. A limit of 0 is none.
+_MAIL_PACES = {"none": (0, 0, 0), "microsoft-365": (3, 30, 10_000)}
+_MAIL_PACE = _MAIL_PACES[variables.choice("DRP_EMAIL_PACE", "none", of=tuple(_MAIL_PACES))]
+EMAIL_CONNECTIONS = variables.count("DRP_EMAIL_CONNECTIONS", _MAIL_PACE[0], least=0)
+EMAIL_PER_MINUTE = variables.count("DRP_EMAIL_PER_MINUTE", _MAIL_PACE[1], least=0)
+EMAIL_PER_DAY = variables.count("DRP_EMAIL_PER_DAY", _MAIL_PACE[2], least=0)
+
 # Only a test or the drill points Twilio's SDK anywhere else.
 TWILIO_URL = variables.text("DRP_TWILIO_URL", "https://api.twilio.com").rstrip("/")
 

@@ -1,6 +1,7 @@
 """What happened in a program's markets: the parties' orders, and the clock's steps."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import pgtrigger
 from django.db import models
@@ -9,6 +10,9 @@ from django.db.models import Q
 from registration.actors import Actor
 from registration.models import ALL, Participant, ProgramRecord
 from registration.roles import EVERYONE, Role
+
+if TYPE_CHECKING:
+    from notifications.delivery.estimates import Reach
 
 
 class Order(ProgramRecord):
@@ -21,6 +25,9 @@ class Order(ProgramRecord):
     fields = models.JSONField(help_text="As a season folder writes them.")
     month = models.DateField(help_text="The month whose money it bears on.")
     summary = models.TextField()
+
+    # How long its notices take to reach everyone. Known only while it is being given.
+    reach: "Reach | None" = None
 
     class Meta:
         indexes = [models.Index(fields=["program", "month", "id"], name="orders_of_a_month")]
@@ -37,6 +44,10 @@ class Order(ProgramRecord):
     @property
     def warnings(self) -> list[str]:
         return [effect.text for effect in self.effects if effect.is_warning]
+
+    @property
+    def reach_seconds(self) -> int | None:
+        return self.reach.seconds if self.reach else None
 
     def note(self, text: str, *, is_warning: bool = False) -> None:
         """Record what the order cancels or replaces, in a sentence for its giver. Call it while taking the order."""

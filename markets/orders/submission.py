@@ -48,6 +48,8 @@ def give_order(actor: Actor, action: str, fields: Mapping[str, Any]) -> Order:
                 insert([order])
                 order.effects = []
                 kind.take(actor, typed, order)
+                if order.reach and order.reach.is_too_slow:
+                    order.warn(order.reach.sentence)
                 insert(order.effects)
                 audit.record(actor, action, order, after=order.fields)
             return order

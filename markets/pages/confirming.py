@@ -38,7 +38,9 @@ def give_once_agreed(
 
 
 def effects_of(given: Sequence[Order]) -> list[str]:
-    return [effect.text for order in given for effect in order.effects]
+    """Without the time that notices take, which moves with the carriers' queues and so cannot be agreed to."""
+    estimates = {order.reach.sentence for order in given if order.reach}
+    return [effect.text for order in given for effect in order.effects if effect.text not in estimates]
 
 
 def ask_about(
@@ -51,4 +53,6 @@ def ask_about(
 ) -> HttpResponse | None:
     """The question, with a way back to the filled-in form."""
     details["warnings"] = {*details.get("warnings", ()), *(warning for order in given for warning in order.warnings)}
+    reaches = (order.reach for order in given if order.reach)
+    details["reach"] = max(reaches, key=lambda reach: (reach.is_too_slow, reach.seconds), default=None)
     return ask_first(request, title, effects, button=title, template=template, details=details)

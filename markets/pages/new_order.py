@@ -69,7 +69,7 @@ def _ask(request: HttpRequest, actor: Actor, action: Action, given: Sequence[Ord
     # Beside an estimate, the question is about what is called.
     question = [action.question] if action.question and (outlook or not action.estimate) else []
     effects = [*effects_of(given), *outlook, *question]
-    if effects or action.estimate:
+    if effects or action.estimate or order.warnings:
         effects.insert(0, f"{action.title}: {order.summary}")
     return ask_about(request, "Confirm the order", given, effects, sizes=partial(sizes_called, actor, order))
 

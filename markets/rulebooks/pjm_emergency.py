@@ -16,6 +16,7 @@ from markets.dispatches import Call, contents_for, store_dispatches
 from markets.events.recording import follow_zone_order, link_to, zone_events
 from markets.models import CurtailedHour, Dispatch, EspLoad, Event, Filing, Order
 from markets.orders.effects import note_hours
+from markets.orders.reach import note_reach
 from markets.rulebook import Action, MarketRules, Step, Tile
 from markets.rulebooks import _pjm, _pjm_tasks
 from markets.tiles import enrolled_today, order_url, reducing_now
@@ -72,6 +73,7 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
     key = f"{occasion} order {order.pk}"
     sent = issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion, replaces=True)
     link_to(program, event.pk if event else None, sent)
+    note_reach(order, contents)
 
 
 def _dispatch_zone(

@@ -6,18 +6,20 @@ since meanwhile its leases would run out and another dispatcher would send the s
 """
 
 import logging
+import math
 import threading
 import time
 from collections import Counter
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field
+from datetime import timedelta
 
 from django.db import InterfaceError, OperationalError, connection
 
 from drp.common.clock import wall_now
 from notifications.channels import email, transport
 from notifications.channels.responses import CarrierResponse
-from notifications.delivery import carrier_reports, leases
+from notifications.delivery import carrier_reports, leases, pace, queue
 from notifications.delivery.carrier_reports import CarrierReport
 from notifications.delivery.contact_flags import ContactFlag, write_flags
 from notifications.delivery.problems import MAIL_CHANNELS
@@ -28,6 +30,7 @@ logger = logging.getLogger(__name__)
 # A socket's timeout does not end a carrier that keeps sending a byte at a time.
 LONGEST_SEND_SECONDS = 60
 _RENEW_SECONDS = 3
+_SWEEP_SECONDS = 1
 stopping = threading.Event()
 
 
@@ -39,6 +42,8 @@ class _Send:
     result: Future[CarrierReport] = field(default_factory=Future)
 
     def run(self) -> None:
+        if (early := self.envelope.sent_at - wall_now()) > timedelta():
+            time.sleep(min(early, pace.AHEAD).total_seconds())
         try:
             answer = transport(self.envelope.channel).send(self.envelope)
         except Exception as error:
@@ -63,35 +68,40 @@ class _Send:
 
 
 def dispatch() -> None:
-    """Send until nothing is due or in flight. Any number of processes may do so at once."""
+    """Send until nothing is in flight, due or about to have its turn. Any number of processes may do so at once."""
     sends: dict[int, _Send] = {}
     flags: dict[int, ContactFlag] = {}
-    renewed = time.monotonic()
+    renewed, swept = time.monotonic(), -math.inf
     while True:
+        lingers = False
         try:
             flags |= _collect(sends)
             if sends and time.monotonic() - renewed > _RENEW_SECONDS:
                 leases.renew(sends)
                 renewed = time.monotonic()
+            if time.monotonic() - swept > _SWEEP_SECONDS:
+                queue.drop_stale()
+                swept = time.monotonic()
             if not stopping.is_set():
                 _launch(sends)
+                lingers = not sends and pace.is_turn_near() and queue.due_deliveries().exists()
             flags = write_flags(flags, waits=False)
         except (OperationalError, InterfaceError) as error:
             # Answers are kept until the database is back, since one that is dropped means a repeat.
             logger.warning("The database is out of reach, with %s sends in hand: %s", len(sends), error)
             connection.close()
             time.sleep(0.5)
-        if not sends and (not flags or stopping.is_set()):
+        if not sends and not lingers and (not flags or stopping.is_set()):
             return
         _pause([send.result for send in sends.values()])
 
 
 def _pause(results: list[Future[CarrierReport]]) -> None:
     if all(result.done() for result in results):
-        # What is left may be waiting for a lock.
-        time.sleep(0.05)
+        # What is left may be waiting for a lock, or for its turn.
+        time.sleep(0.05 if results else 0.2)
         return
-    wait(results, timeout=0.5, return_when=FIRST_COMPLETED)
+    wait(results, timeout=0.2, return_when=FIRST_COMPLETED)
     # A moment more, so that answers are written many at a time.
     wait(results, timeout=0.05)
 

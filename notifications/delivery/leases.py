@@ -1,55 +1,60 @@
-"""Claiming due deliveries. A claim is a lease: if its sender dies, the delivery falls due again."""
+"""Claiming due deliveries. A claim is a lease: if its sender dies, the delivery falls due again.
+
+A delivery that waits for its turn at a paced account holds no lease.
+"""
 
 import logging
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.db import transaction
-from django.db.models import F, Prefetch, QuerySet, Window
-from django.db.models.functions import RowNumber
+from django.db.models import F, Prefetch
 
 from drp.common.clock import wall_now
 from notifications.channels import transport
 from notifications.channels.responses import CarrierResponse
-from notifications.delivery import carrier_reports
+from notifications.delivery import carrier_reports, queue
+from notifications.delivery.accounts import accounts_of
+from notifications.delivery.pace import Turns
+from notifications.delivery.queue import LANE_WIDTH, Head, due_deliveries
 from notifications.delivery.routing import readdress
 from notifications.models import Attempt, Channel, Delivery, DeliveryOutcome, Notice, NoticeSetup
 from notifications.notices.envelopes import RELATED, Envelope, envelope_of
+from notifications.notices.segments import count_segments
 from notifications.notices.sites import load_facts
 from registration.models import Program
 
 logger = logging.getLogger(__name__)
 LEASE = timedelta(seconds=15)
-LANE_WIDTH = 16
 MOST_WEBHOOKS = 200
 _SET_UP_PAUSE = timedelta(seconds=30)
 Lane = tuple[int, str]
+# By program and channel. None is an account that another dispatcher is serving.
+Paced = Mapping[tuple[int, str], Turns | None]
 Status = Delivery.Status
 
 
-def due_deliveries() -> QuerySet[Delivery]:
-    """The due deliveries of every live program."""
-    return Delivery.unscoped.filter(next_attempt_at__lte=wall_now())
-
-
 def claim(busy: Counter[Lane], in_hand: Collection[int]) -> list[tuple[Lane, Envelope]]:
-    """As many due deliveries as each lane has room for, with their attempts saved."""
-    ids = _fitting(busy.copy(), in_hand)
-    if not ids:
+    """As many due deliveries as their lanes and accounts have room for, with their attempts saved.
+
+    Each is to be sent at its envelope's `sent_at`, which may be a moment ahead.
+    """
+    if not (heads := queue.heads(in_hand)):
         return []
+    programs = Program.unscoped.filter(pk__in={head.program for head in heads})
+    setups = {program.pk: NoticeSetup.current(program) for program in programs}
     with transaction.atomic():
         now = wall_now()
-        rows = due_deliveries().filter(pk__in=ids).select_for_update(skip_locked=True, of=["self"], no_key=True)
-        notices = Prefetch("notice", Notice.unscoped.select_related("recipient").defer("facts"))
-        deliveries = list(rows.select_related(*RELATED).prefetch_related(notices))
-        load_facts(deliveries)
-        programs = Program.unscoped.filter(pk__in={delivery.program_id for delivery in deliveries})
-        setups = {program.pk: NoticeSetup.current(program) for program in programs}
-        ready = [delivery for delivery in deliveries if _can_go(delivery, setups[delivery.program_id], now)]
-        _begin_attempts(ready, now)
-        built = [(each, _built(each, setups[each.program_id], now)) for each in ready]
-        return [((each.program_id, each.lane), envelope) for each, envelope in built if envelope]
+        paced = _lock_accounts(heads, setups, now)
+        ids, full = _fitting(heads, busy.copy(), paced)
+        envelopes = _begin(_load(ids, now), setups, paced, now) if ids else []
+        for turns in {turns.account.key: turns for turns in paced.values() if turns}.values():
+            turns.save()
+            if turns.account.key in full or not turns.has_room(is_urgent=True):
+                queue.mark_queued(turns.account)
+        return envelopes
 
 
 def renew(ids: Collection[int]) -> None:
@@ -58,40 +63,94 @@ def renew(ids: Collection[int]) -> None:
         Delivery.unscoped.filter(pk__in=held.values("pk")).update(next_attempt_at=wall_now() + LEASE)
 
 
-def _fitting(busy: Counter[Lane], in_hand: Collection[int]) -> list[int]:
-    place = Window(RowNumber(), partition_by=["program", "lane"], order_by=["-is_urgent", "next_attempt_at", "pk"])
-    heads = due_deliveries().exclude(pk__in=in_hand).annotate(place=place).filter(place__lte=LANE_WIDTH)
+def _lock_accounts(heads: Sequence[Head], setups: Mapping[int, NoticeSetup], now: datetime) -> Paced:
+    accounts = {program: accounts_of(setup) for program, setup in setups.items()}
+    used = {
+        (program, channel): accounts[program][channel]
+        for program, channel in {(head.program, head.channel) for head in heads}
+        if channel in accounts[program] and not transport(channel).missing(setups[program])
+    }
+    by_key = {account.key: account for account in used.values()}
+    locked = {key: Turns.lock(by_key[key], now) for key in sorted(by_key)}
+    return {lane: locked[account.key] for lane, account in used.items()}
+
+
+def _fitting(heads: Sequence[Head], busy: Counter[Lane], paced: Paced) -> tuple[list[int], set[str]]:
+    """Those that may fit, in order, and the keys of the accounts that have no room for the rest."""
     webhooks = sum(count for (_, lane), count in busy.items() if lane.startswith(Channel.WEBHOOK))
-    ids = []
-    for pk, program, lane, channel in heads.order_by("place").values_list("pk", "program", "lane", "channel"):
-        if busy[program, lane] < LANE_WIDTH and (channel != Channel.WEBHOOK or webhooks < MOST_WEBHOOKS):
-            busy[program, lane] += 1
-            webhooks += channel == Channel.WEBHOOK
-            ids.append(pk)
-    return ids
+    taken: Counter[str] = Counter()
+    ids, full = [], set()
+    # The webhooks' servers take turns, since they share one limit.
+    for head in sorted(heads, key=lambda head: head.place if head.channel == Channel.WEBHOOK else 0):
+        lane, is_webhook = (head.program, head.lane), head.channel == Channel.WEBHOOK
+        if busy[lane] >= LANE_WIDTH or (is_webhook and webhooks >= MOST_WEBHOOKS):
+            continue
+        if (head.program, head.channel) in paced:
+            if not (turns := paced[head.program, head.channel]):
+                continue
+            if not turns.has_room(is_urgent=head.is_urgent, after=taken[turns.account.key]):
+                full.add(turns.account.key)
+                continue
+            taken[turns.account.key] += 1
+        busy[lane] += 1
+        webhooks += is_webhook
+        ids.append(head.pk)
+    return ids, full
 
 
-def _built(delivery: Delivery, setup: NoticeSetup, now: datetime) -> Envelope | None:
-    """The delivery's message. If it cannot be built, that delivery alone fails, and a newer worker may retry it."""
-    try:
-        return envelope_of(delivery, setup, now)
-    except Exception as error:
-        logger.exception("Delivery %s could not be built", delivery.pk)
-        cause = f"The message could not be built ({type(error).__name__}); the worker's log has more."
-        carrier_reports.record(
-            [
-                carrier_reports.CarrierReport(
-                    delivery.pk, delivery.attempt_count, CarrierResponse(DeliveryOutcome.PASSING, cause), now
-                )
-            ]
-        )
-        return None
+def _load(ids: Sequence[int], now: datetime) -> list[Any]:
+    """Those that no other dispatcher has taken, in the order given."""
+    rows = due_deliveries().filter(pk__in=ids).select_for_update(skip_locked=True, of=["self"], no_key=True)
+    notices = Prefetch("notice", Notice.unscoped.select_related("recipient").defer("facts"))
+    rows = rows.annotate(why_dropped=queue.why_dropped(now)).select_related(*RELATED).prefetch_related(notices)
+    found = {delivery.pk: delivery for delivery in rows}
+    load_facts(list(found.values()))
+    return [found[pk] for pk in ids if pk in found]
 
 
-def _can_go(delivery: Delivery, setup: NoticeSetup, now: datetime) -> bool:
+def _begin(
+    deliveries: Sequence[Any], setups: Mapping[int, NoticeSetup], paced: Paced, now: datetime
+) -> list[tuple[Lane, Envelope]]:
+    begun, envelopes, failures = [], [], []
+    for delivery in deliveries:
+        setup, turns = setups[delivery.program_id], paced.get((delivery.program_id, delivery.channel))
+        if not _can_go(delivery, setup, now) or (turns and not turns.has_room(is_urgent=delivery.is_urgent)):
+            continue
+        # Still `sending` after its lease ran out: the sender died, before or after the carrier took it.
+        delivery.may_have_arrived |= delivery.status == Status.SENDING
+        delivery.attempt_count += 1
+        at = turns.free_at if turns else now
+        begun.append((delivery, at))
+        try:
+            envelope = envelope_of(delivery, setup, at)
+            if turns:
+                turns.take(size_of(envelope))
+            envelopes.append(((delivery.program_id, delivery.lane), envelope))
+        except Exception as error:
+            failures.append(_unbuilt(delivery, error, now))
+    _save_attempts(begun, now)
+    carrier_reports.record(failures)
+    return envelopes
+
+
+def size_of(envelope: Envelope) -> int:
+    """In the units of its account's pace."""
+    return count_segments(transport(Channel.TEXT).compose(envelope).text) if envelope.channel == Channel.TEXT else 1
+
+
+def _unbuilt(delivery: Delivery, error: Exception, now: datetime) -> carrier_reports.CarrierReport:
+    """That delivery alone fails, and a newer worker may retry it."""
+    logger.error("Delivery %s could not be built", delivery.pk, exc_info=error)
+    cause = f"The message could not be built ({type(error).__name__}); the worker's log has more."
+    answer = CarrierResponse(DeliveryOutcome.PASSING, cause)
+    return carrier_reports.CarrierReport(delivery.pk, delivery.attempt_count, answer, now)
+
+
+def _can_go(delivery: Any, setup: NoticeSetup, now: datetime) -> bool:
     """Whether the delivery can be sent. If not, it is put aside with the reason, and no attempt is logged."""
-    if reason := _why_withdrawn(delivery):
-        Delivery.unscoped.filter(pk=delivery.pk).update(status=Status.WITHDRAWN, answer=reason, next_attempt_at=None)
+    removed = "The contact was removed." if delivery.contact else "The participant's email was removed."
+    if reason := delivery.why_dropped if delivery.current_address else removed:
+        queue.drop([delivery.pk], reason)
         return False
     readdress(delivery)
     missing = transport(delivery.channel).missing(setup)
@@ -102,36 +161,20 @@ def _can_go(delivery: Delivery, setup: NoticeSetup, now: datetime) -> bool:
     return not missing
 
 
-def _why_withdrawn(delivery: Delivery) -> str:
-    if not delivery.current_address:
-        return "The contact was removed." if delivery.contact else "The participant's email was removed."
-    if delivery.notice.replaced_at:
-        return "A later notice replaced it."
-    is_redial = delivery.channel == Channel.CALL and delivery.status == Status.RETRYING
-    if is_redial and delivery.notice.is_answered and not delivery.site_id:
-        answer = "acknowledged" if delivery.notice.acknowledged_at else "opted out of"
-        return f"Not called again, since the notice is {answer}."
-    return ""
-
-
-def _begin_attempts(deliveries: Sequence[Delivery], now: datetime) -> None:
-    # Still `sending` after its lease ran out: the sender died, before or after the carrier took it.
-    if orphans := [delivery for delivery in deliveries if delivery.status == Status.SENDING]:
-        Delivery.unscoped.filter(pk__in=[orphan.pk for orphan in orphans]).update(may_have_arrived=True)
+def _save_attempts(begun: Sequence[tuple[Delivery, datetime]], now: datetime) -> None:
+    if orphans := [delivery.pk for delivery, _ in begun if delivery.status == Status.SENDING]:
+        Delivery.unscoped.filter(pk__in=orphans).update(may_have_arrived=True)
         Attempt.unscoped.filter(delivery__in=orphans, finished_at=None).update(answer="The sender was cut off.")
-    Delivery.unscoped.filter(pk__in=[delivery.pk for delivery in deliveries]).update(
+    Delivery.unscoped.filter(pk__in=[delivery.pk for delivery, _ in begun]).update(
         status=Status.SENDING, next_attempt_at=now + LEASE, attempt_count=F("attempt_count") + 1
     )
-    for delivery in deliveries:
-        delivery.may_have_arrived |= delivery.status == Status.SENDING
-        delivery.attempt_count += 1
     Attempt.unscoped.bulk_create(
         Attempt(
             program_id=delivery.program_id,
-            delivery=delivery,
+            delivery_id=delivery.pk,
             number=delivery.attempt_count,
-            started_at=now,
+            started_at=at,
             is_repeat=delivery.may_have_arrived,
         )
-        for delivery in deliveries
+        for delivery, at in begun
     )

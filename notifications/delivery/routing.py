@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 from django.db import transaction
 from django.db.models import QuerySet
 
+from notifications.delivery import queue
 from notifications.models import Channel, Contact, Delivery, Notice, NoticeSetup
 from notifications.models.deliveries import new_token
 from notifications.notices.amendments import already_told
@@ -24,11 +25,15 @@ from registration.roles import Role
 
 # Past every contact's rank: the notice's next step is to the operator.
 LAST_RANK = 100
+LONGEST_PUT_OFF = timedelta(minutes=30)
+_HOPEFUL = (Delivery.Status.WAITING, Delivery.Status.SENDING, Delivery.Status.SENT, Delivery.Status.DELIVERED)
 
 
 def route_due(program: Program) -> None:
     """Take each notice through the steps that are due, making its deliveries."""
     while ranks := set(_due(program).values_list("rank", flat=True).distinct()):
+        if any(ranks) and _put_off(program):
+            continue
         moved = _to_contacts(program) if ranks - {LAST_RANK} else _to_operator(program)
         if not moved:
             return
@@ -36,6 +41,26 @@ def route_due(program: Program) -> None:
 
 def _due(program: Program) -> QuerySet[Notice]:
     return Notice.of(program).filter(next_step_at__lte=program.now())
+
+
+@transaction.atomic(savepoint=False)
+def _put_off(program: Program) -> int:
+    """The wait for an answer runs from when a desk's message left the queue, so put off the steps that came too soon.
+
+    None is put off past the start of its reduction, or for long, since a queue can be stuck.
+    """
+    due, now = _due(program).filter(rank__gt=0), program.now()
+    queued = Delivery.unscoped.filter(notice__in=due, was_queued=True, contact__facility=None, status__in=_HOPEFUL)
+    if not (rows := list(queued.values_list("notice", "due_at", "starts_at", "sent_at"))):
+        return 0
+    wait = timedelta(minutes=NoticeSetup.current(program).answer_minutes)
+    later: dict[int, datetime] = {}
+    for pk, due_at, starts_at, sent_at in rows:
+        latest = due_at + wait + LONGEST_PUT_OFF
+        later[pk] = max(later.get(pk, now), min((sent_at or now) + wait, starts_at or latest, latest))
+    free = due.filter(pk__in=[pk for pk in later if later[pk] > now]).select_for_update(skip_locked=True, no_key=True)
+    notices = [Notice(pk=pk, next_step_at=later[pk]) for pk in free.values_list("pk", flat=True)]
+    return Notice.unscoped.bulk_update(notices, ["next_step_at"], batch_size=500)
 
 
 def _step_time(program: Program, notice: Notice) -> datetime:
@@ -55,6 +80,7 @@ def _to_contacts(program: Program) -> int:
     routed: set[tuple[int, str]] = set()
     now = program.now()
     for notice in notices:
+        notice.program = program
         at = _step_time(program, notice) if program.is_sandbox else now
         if notice.rank and _is_settled(notice, at):
             steps[notice.rank, None].append(notice.pk)
@@ -123,6 +149,8 @@ def new_delivery(program: Program, notice: Notice, contact: Contact | None, at: 
         lane=lane_of(channel, address),
         is_urgent=notice.kind in URGENT_KINDS,
         is_escalation=notice.rank > 0,
+        precedence=queue.precedence_of(contact, is_escalation=notice.rank > 0),
+        starts_at=None if program.is_sandbox else notice.starts_at,
         due_at=due_at,
         status=Delivery.Status.SIMULATED if program.is_sandbox else Delivery.Status.WAITING,
         next_attempt_at=None if program.is_sandbox else due_at,

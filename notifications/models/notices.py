@@ -1,5 +1,6 @@
 """What a participant is told."""
 
+from datetime import datetime
 from functools import cached_property
 
 from django.db import models
@@ -9,6 +10,7 @@ from pydantic import ValidationError
 from notifications.models.contacts import Contact
 from notifications.notices.content import Content
 from notifications.notices.kinds import Kind
+from notifications.notices.periods import periods_of
 from registration.actors import Actor
 from registration.models import ALL, Participant, ProgramRecord
 from registration.roles import EVERYONE, Role
@@ -66,6 +68,12 @@ class Notice(ProgramRecord):
             return self.content is not None
         except ValidationError:
             return False
+
+    @cached_property
+    def starts_at(self) -> datetime | None:
+        """When its reduction starts, if it tells of one."""
+        periods = periods_of(self.content, self.program.zone) if self.is_readable else []
+        return periods[0][0] if periods else None
 
     @property
     def is_answered(self) -> bool:

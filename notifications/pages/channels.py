@@ -15,6 +15,7 @@ from drp.common.listing import Column, Listing
 from drp.common.pages import posted, reporting
 from drp.common.seen import editing, seen_in
 from notifications.channels import transport
+from notifications.channels.paces import Pace, set_pace
 from notifications.channels.responses import TRY_AGAIN
 from notifications.channels.setups import (
     effects_of_dropping_twilio,
@@ -24,9 +25,11 @@ from notifications.channels.setups import (
     set_twilio,
 )
 from notifications.contacts.changes import GATEWAY_CHANNELS, contacts_of
+from notifications.delivery.accounts import describe_pace
+from notifications.delivery.estimates import reach_of_everyone
 from notifications.delivery.problems import own_faults
 from notifications.models import Channel, Gateway, NoticeSetup
-from notifications.pages.forms import EscalationForm, GatewayForm, TwilioForm
+from notifications.pages.forms import EscalationForm, GatewayForm, PaceForm, TwilioForm
 from registration.access import Menu, page, page_url, public_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS, Role
@@ -51,11 +54,13 @@ def channels(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     stored = {"account": setup.twilio_account, "number": setup.twilio_number, "minutes": setup.answer_minutes}
     twilio = editing(request, partial(TwilioForm, initial=stored), is_sent=act == "twilio")
     escalation = editing(request, partial(EscalationForm, initial=stored), is_sent=act == "escalation")
+    rates = {name: getattr(setup, name) for name in Pace.model_fields}
+    pace = editing(request, partial(PaceForm, initial=rates), is_sent=act == "pace")
     if twilio.is_valid() and not twilio.cleaned_data["account"]:
         title = "Switch texts and calls off?"
         if question := ask_first(request, title, effects_of_dropping_twilio(program), button="Switch them off"):
             return question
-    for form, save in ((twilio, set_twilio), (escalation, set_answer_minutes)):
+    for form, save in ((twilio, set_twilio), (escalation, set_answer_minutes), (pace, set_pace)):
         if form.is_valid():
             with refusals_on(form):
                 save(actor, **form.cleaned_data)
@@ -79,6 +84,9 @@ def channels(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         "twilio": twilio,
         "escalation": escalation,
         "reply_url": public_url("twilio-reply") + TRY_AGAIN,
+        "pace": pace,
+        "paces": describe_pace(setup),
+        "reach": reach_of_everyone(program),
         "is_public": settings.PUBLIC_URL.startswith("https://"),
         "may_change": may_change,
     }

@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 
 from notifications.channels import signed_posts
+from notifications.channels.paces import LEAST_RATE, MOST_AT_ONCE, MOST_RATE
 from notifications.channels.setups import MOST_ANSWER_MINUTES, PAGE_LIMITS
 from notifications.contacts.changes import GATEWAY_CHANNELS, MOST_RANK, sites_of
 from notifications.models import Channel, Contact, Gateway
@@ -87,6 +88,24 @@ class TwilioForm(forms.Form):
     def clean(self) -> None:
         if self.cleaned_data.get("token") and not self.cleaned_data.get("account"):
             self.add_error("account", "Give the token's account, or leave both empty to switch texts and calls off.")
+
+
+class PaceForm(forms.Form):
+    calls_per_second = forms.FloatField(
+        label="Calls a second", min_value=LEAST_RATE, max_value=MOST_RATE, help_text="An account starts at 1."
+    )
+    calls_at_once = forms.IntegerField(
+        required=False,
+        min_value=1,
+        max_value=MOST_AT_ONCE,
+        help_text="Empty for no limit. Enter 2 until Twilio has approved the account's business profile.",
+    )
+    segments_per_second = forms.FloatField(
+        label="Text segments a second",
+        min_value=LEAST_RATE,
+        max_value=MOST_RATE,
+        help_text="Twilio's console shows the number's rate. A notice is usually two segments.",
+    )
 
 
 class EscalationForm(forms.Form):

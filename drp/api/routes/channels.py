@@ -10,7 +10,7 @@ from drp.api.shapes import Shape
 from drp.common.validation import Fields
 from markets.models.trades import TradeSetup
 from notifications import models
-from notifications.channels import setups
+from notifications.channels import paces, setups
 from notifications.delivery import problems
 from registration.actors import Actor
 from registration.roles import OVERSEERS
@@ -23,6 +23,9 @@ class Channels(Shape):
     not_set_up: dict[str, str] = Field(description="What is missing, for each channel in use that cannot send.")
     trade_method: Literal["collected", "http", "file"]
     sleeve: str = Field(description="The program's own scheduling coordinator.")
+    calls_per_second: float = Field(description="Of the Twilio account.")
+    calls_at_once: int | None = Field(description="Of the Twilio account. Null is no limit.")
+    segments_per_second: float = Field(description="Of the Twilio number's texts.")
 
 
 @operation("GET", "channels/", Channels, readers=OVERSEERS)
@@ -41,6 +44,13 @@ class Escalation(Fields):
 def set_escalation(actor: Actor, body: Escalation) -> dict[str, Any]:
     """Set how long a curtailment notice waits for an answer, as the operator."""
     setups.set_answer_minutes(actor, body.answer_minutes)
+    return get_channels(actor)
+
+
+@operation("PUT", "channels/pace/", Channels, readers=OVERSEERS, example={"calls_per_second": 5, "calls_at_once": 100})
+def set_pace(actor: Actor, body: paces.Pace) -> dict[str, Any]:
+    """Set how fast the Twilio account takes calls and texts, as the operator."""
+    paces.set_pace(actor, **body.model_dump(exclude_unset=True))
     return get_channels(actor)
 
 

@@ -93,6 +93,9 @@ class Order(Shape):
     warnings: list[str] = Field(
         description="A sentence for each way in which it does more than it states, or reaches nothing.", examples=[[]]
     )
+    reach_seconds: int | None = Field(
+        description="About how long its curtailment notices take to reach everyone. Null unless it is being given."
+    )
 
 
 ORDERS = Resource(

@@ -10,7 +10,7 @@ from drp.embedded.home import Home
 from drp.embedded.servers.server import Server
 from drp.embedded.stack import is_running
 from drp.operations import stored_secrets
-from drp.operations.doctor import carriers, exchanges, servers, work
+from drp.operations.doctor import carriers, exchanges, pace, servers, work
 from drp.operations.doctor.diagnoses import Diagnosis, fault, warning
 from drp.operations.doctor.variables import check_variables
 from registration.models import Program
@@ -54,5 +54,6 @@ def _check_data(live: list[Program], *, is_stopped: bool) -> Iterator[Diagnosis]
         yield from work.check_jobs()
     for program in live:
         yield from carriers.check_channels(program)
+        yield pace.check_pace(program)
         yield from exchanges.check_endpoints(program)
         yield from exchanges.check_trades(program)

@@ -23,4 +23,5 @@ RULEBOOK = MarketRules(
     tiles=tiles.tiles,
     progress=tiles.progress,
     call_sizes=curtailments.call_sizes,
+    notice_minutes=lambda program, day: program.rules(day, Rules).dispatch_lead_minutes,
 )

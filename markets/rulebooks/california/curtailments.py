@@ -1,7 +1,8 @@
 """Curtailments, and what happens when a curtailed hour closes."""
 
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from functools import partial
 from typing import Any
 
 from django.db.models import Count, QuerySet
@@ -22,6 +23,7 @@ from markets.rulebooks.california.days import require_block, rules_for_hours
 from markets.rulebooks.california.positions import summed, unnominated_hours
 from markets.rulebooks.california.reservations import curtailed_hours, reserved_hours
 from markets.trades.building import Route, build_trades
+from notifications.delivery.estimates import estimate_reach
 from notifications.models import Notice
 from notifications.notices.issuing import alert_operator
 from registration.actors import Actor
@@ -81,6 +83,9 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
         CurtailedHour.unscoped.filter(**product, hour__in=dropped).delete()
     insert(CurtailedHour(**product, hour=hour, start_at=calendar.hour_start(day, hour)) for hour in sorted(added))
     follow_zone_order(order, "curtailment", day, fields.zone, fields.block, sorted(wanted))
+    if added:
+        audience = partial(notices.curtailment_audience, program, day, added)
+        order.reach = estimate_reach(program, audience, timedelta(minutes=rules.dispatch_lead_minutes), is_now=False)
 
 
 def call_sizes(order: Order) -> list[CallSize]:

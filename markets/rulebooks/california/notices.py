@@ -10,7 +10,10 @@ from django.db.models import QuerySet
 
 from drp.common.exact import plain
 from drp.common.hours import HOUR
+from markets.models import CurtailedHour
+from markets.orders.reach import audience_of
 from markets.rulebooks.california.positions import FacilityPosition, taking_part
+from notifications.delivery.estimates import Audience
 from notifications.models import Notice
 from notifications.notices.content import Content, FacilityLine, ZoneLine
 from notifications.notices.issuing import issue_notices
@@ -72,6 +75,12 @@ def retire_reservations(program: Program, zone: str, day: date, at: datetime) ->
 
 def announce_curtailment(program: Program, called: CalledHours, hour: int, due_at: datetime) -> list[Notice]:
     return issue_notices(program, Kind.CURTAILMENT, f"{called.day} HE{hour}", due_at, _contents(program, called, hour))
+
+
+def curtailment_audience(program: Program, day: date, hours: Iterable[int]) -> Audience:
+    """Who is told as those hours close. Every block that is curtailed in an hour shares its notices."""
+    called = CalledHours.of(program, day, CurtailedHour.of(program).filter(day=day, hour__in=hours))
+    return audience_of(_contents(program, called, curtailed_hour=None))
 
 
 def _contents(program: Program, called: CalledHours, curtailed_hour: int | None) -> dict[Participant, Content]:

@@ -4,6 +4,7 @@ from markets.models import Award, Bid, Dispatch, Filing, Outage
 from markets.rulebook import Action, MarketRules
 from markets.rulebooks.relief import awards, curtailments, outages, tiles
 from registration.roles import Role
+from registration.rulebooks.relief import Rules
 
 RULEBOOK = MarketRules(
     actions=[
@@ -84,4 +85,5 @@ RULEBOOK = MarketRules(
     price_zones=lambda program: (),
     tiles=tiles.tiles,
     records=[Bid, Award, Dispatch, Filing, Outage],
+    notice_minutes=lambda program, day: program.rules(day, Rules).notice_minutes,
 )

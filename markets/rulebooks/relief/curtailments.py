@@ -16,6 +16,7 @@ from markets.dispatches import calls_of, contents_for, store_dispatches
 from markets.events.recording import link_to
 from markets.models import Award, Dispatch, Order
 from markets.orders.effects import describe_names
+from markets.orders.reach import note_reach
 from markets.rulebook import OrderFields
 from notifications.notices.content import Content
 from notifications.notices.issuing import issue_notices
@@ -192,6 +193,7 @@ def _issue(
     store_dispatches(actor, dispatches, replacing=replacing, order=order)
     remark = f"{'The end of this order has changed. ' if replacing else ''}{STOP_GENERATORS}"
     shared = Content(day=day, start_at=start_at, end_at=end_at, remark=remark)
+    told = []
     # A changed end follows each order that began at that start, so that its readers can tell what it replaces.
     for first in sorted({each.order_id for each in dispatches}) or [order.pk]:
         own = [each for each in dispatches if each.order_id == first]
@@ -200,6 +202,8 @@ def _issue(
         key = f"{occasion} order {order.pk}"
         sent = issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion, replaces=True)
         link_to(program, own[0].event_id if own else None, sent)
+        told.append(contents)
+    note_reach(order, *told, minutes=program.rules(day, Rules).notice_minutes)
 
 
 def _check_others(program: Program, day: date, dispatches: Sequence[Dispatch], replacing: Sequence[Dispatch]) -> None:

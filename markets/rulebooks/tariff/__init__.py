@@ -23,4 +23,5 @@ RULEBOOK = MarketRules(
     who_calls=buttons.who_calls,
     inputs=versions.input_grains,
     uses=versions.uses,
+    notice_minutes=calls.least_notice,
 )

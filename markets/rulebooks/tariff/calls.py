@@ -117,6 +117,13 @@ def last_moment(program: Program, kind: EventKind, day: date, start_at: datetime
     )
 
 
+def least_notice(program: Program, day: date) -> int | None:
+    """In minutes, of the kinds that promise any."""
+    return min(
+        filter(None, (kind.notice_minutes for kind in tariff_on(program, day).file.events.values())), default=None
+    )
+
+
 def reached(actor: Actor, fields: Call, nominated: Nominated) -> dict[Resource, list[Member]]:
     """The facilities that a call would give an event, by resource."""
     tariff = nominated.tariff

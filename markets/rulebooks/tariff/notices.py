@@ -11,6 +11,7 @@ from drp.tariffs.tariff import Tariff
 from markets.days import clock_hours
 from markets.events.recording import Share, link_to, store_shares
 from markets.models import Event, Order, ResourceEvent
+from markets.orders.reach import note_reach
 from markets.rulebooks.tariff.nominations import Nominated
 from markets.rulebooks.tariff.resources import Member, enrolments_of, members, resource_of
 from notifications.notices.content import Content, FacilityLine, ZoneLine
@@ -78,6 +79,8 @@ def announce(
     key = f"{occasion} order {order.pk}"
     sent = issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion, replaces=True)
     link_to(program, event.pk, sent)
+    minutes = nominated.tariff.file.events[event.kind].notice_minutes if does == "call" else 0
+    note_reach(order, contents, minutes=minutes)
 
 
 def _content(

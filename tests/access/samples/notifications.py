@@ -36,6 +36,7 @@ def samples(world):
     yield Sample("new-gateway", post=gateway)
     yield Sample("wording", post={"short": "Reduce {where}."})
     yield Sample("channels", post={"act": "escalation", "minutes": 9})
+    yield Sample("channels", post={"act": "pace", "calls_per_second": 5, "segments_per_second": 3})
     yield Sample("trade-setup", post={"method": "collected", "sleeve": "Sleeve", "answer_minutes": 9})
     yield Sample("trades", query={"export": "legs"})
     yield Sample("trades")

@@ -11,13 +11,16 @@ from drp.common.listing import PAGE_SIZE
 from drp.common.units import describe_kw
 from drp.tariffs.description import counted
 from markets.orders.effects import describe_names
+from markets.orders.reach import reach_at_once
 from markets.rulebook import CallSize, Usage
 from markets.rulebooks.tariff.calls import Call, plan_call
 from markets.rulebooks.tariff.clock_times import describe_span
 from markets.rulebooks.tariff.limits import usage
 from markets.rulebooks.tariff.resources import Resource, count_facilities
+from notifications.delivery.estimates import Audience, Reach
 from registration.actors import Actor
 from registration.models import Participant
+from registration.roles import Role
 
 
 class CallPreview:
@@ -70,6 +73,20 @@ class CallPreview:
             "Notices go out at once.",
         ]
         return list(filter(None, sentences))
+
+    @cached_property
+    def reach(self) -> Reach:
+        wanted, tariff = self.plan.wanted, self.plan.nominated.tariff
+        return reach_at_once(
+            self.program, self._audience, wanted.start_at, tariff.file.events[wanted.kind].notice_minutes
+        )
+
+    def _audience(self) -> Audience:
+        operators = Participant.of(self.program).filter(role=Role.OPERATOR).values_list("pk", flat=True)
+        audience: dict[int, set[int]] = {pk: set() for pk in operators}
+        for resource, own in self.plan.called.items():
+            audience.setdefault(resource.aggregator_id, set()).update(member.facility_id for member in own)
+        return audience
 
     def _room(self) -> Iterator[str]:
         for each in zip(*self._limits.values(), strict=True):

@@ -49,7 +49,7 @@ def _call(request: HttpRequest, actor: Actor, form: CallForm) -> HttpResponse:
             preview.effects,
             button="Call the event",
             template="markets/tariff/call_confirm.html",
-            details={"preview": preview, "warnings": preview.plan.warnings},
+            details={"preview": preview, "warnings": preview.plan.warnings, "reach": preview.reach},
             version=preview.version,
         ):
             return question
