@@ -1,1 +1,1 @@
-"""An OpenADR 3.1 VTN, by which controllers are dispatched. docs/openadr.md says which parts are served."""
+"""A VTN for OpenADR 3.1, and in `v2` for 2.0b. docs/openadr.md says which parts are served."""

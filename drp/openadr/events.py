@@ -32,11 +32,15 @@ class _Group(NamedTuple):
         return [line.facility_id for line in self.lines]
 
 
-def events_of(client: Client, facilities: Collection[int] | None = None) -> QuerySet[Event]:
-    """The client's uncancelled events, each with only the targets that are its own and among `facilities`."""
+def bring_up_to_date(client: Client) -> None:
     # The clock decides that a notice is due, not whether a job has run.
     catch_up_if_due(client.program)
     _follow_notices(client.program, client.aggregator)
+
+
+def events_of(client: Client, facilities: Collection[int] | None = None) -> QuerySet[Event]:
+    """The client's uncancelled events, each with only the targets that are its own and among `facilities`."""
+    bring_up_to_date(client)
     targets = Target.unscoped.order_by("facility")
     for allowed in ([client.facility_id] if client.facility_id else None, facilities):
         targets = targets if allowed is None else targets.filter(facility__in=allowed)

@@ -3,14 +3,22 @@ from typing import Any
 from django.urls import URLPattern, path, re_path
 
 from drp.openadr import pages, views
+from drp.openadr.v2.views import SERVICES, Service
 from registration.access import Access, public
 
 PREFIX = "openadr3/3.1.0/"
+PREFIX_2 = "OpenADR2/Simple/2.0b/"
 
 
 def _route(pattern: str, name: str, view: Any) -> URLPattern:
     view.access = Access("token")
     return path(PREFIX + pattern, view, name=f"openadr-{name}")
+
+
+def _service(name: str) -> URLPattern:
+    view: Any = Service.as_view(service=name)
+    view.access = Access("token")
+    return path(PREFIX_2 + name, view, name=f"openadr2-{name}")
 
 
 def _collection(name: str, kind: views.CollectionKind) -> list[URLPattern]:
@@ -28,5 +36,9 @@ urlpatterns = [
     _route("programs/<slug:slug>", "program", views.Programs.as_view()),
     *(route for name, kind in views.KINDS.items() for route in _collection(name, kind)),
     re_path(f"^{PREFIX}", public("It only refuses.")(views.NotServed.as_view()), name="openadr-not-served"),
+    *map(_service, SERVICES),
 ]
-program_pages = [path("controllers/", pages.controllers, name="controllers")]
+program_pages = [
+    path("controllers/", pages.controllers, name="controllers"),
+    path("controllers/<int:pk>/", pages.controller, name="controller"),
+]

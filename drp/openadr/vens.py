@@ -1,6 +1,7 @@
 """Registering VENs and their resources."""
 
 import json
+from collections.abc import Collection
 from typing import Any
 
 from django.db import IntegrityError, transaction
@@ -9,6 +10,7 @@ from django.db.models import QuerySet
 from drp.common.refusals import Refusal
 from drp.common.validation import validated
 from drp.openadr.clients import facilities_of
+from drp.openadr.documents import TARGET_PREFIX, facilities_in
 from drp.openadr.messages import ResourceRequest, VenRequest
 from drp.openadr.models import Client, Resource, Timestamped, Ven
 
@@ -22,6 +24,18 @@ def vens_of(client: Client) -> QuerySet[Ven]:
 
 def resources_of(client: Client) -> QuerySet[Resource]:
     return Resource.unscoped.filter(ven__client=client).select_related("ven__client")
+
+
+def facilities_named(client: Client, names: Collection[str]) -> dict[str, int]:
+    """By resource's name: the facility that it was registered in, or whose name or target it has, or the only one."""
+    if client.facility_id:
+        return dict.fromkeys(names, client.facility_id)
+    own = facilities_of(client)
+    targeted = own.filter(pk__in=facilities_in(names)).values_list("pk", flat=True)
+    registered = resources_of(client).filter(name__in=names).exclude(facility=None)
+    found = {f"{TARGET_PREFIX}{pk}": pk for pk in targeted} | dict(own.filter(name__in=names).values_list("name", "pk"))
+    found |= dict(registered.values_list("name", "facility"))
+    return {name: found[name] for name in names if name in found}
 
 
 def as_sent(value: Any) -> Any:

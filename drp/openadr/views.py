@@ -1,12 +1,11 @@
-"""The VTN's routes."""
+"""3.1's routes."""
 
-from base64 import b64decode
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from http import HTTPStatus
 from typing import Any, cast
 
+from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.http import Http404, JsonResponse
 from django.shortcuts import get_object_or_404
@@ -18,15 +17,14 @@ from rest_framework.views import APIView
 
 from drp.common.credentials import bearer_of
 from drp.common.json_requests import as_refusal, check_length, check_storable, headers_of, read_json, status_of
-from drp.common.pages import is_id
 from drp.common.refusals import Refusal
 from drp.common.validation import validated
-from drp.openadr import clients, documents, events, reports, vens
+from drp.openadr import clients, documents, events, reports, subscriptions, vens
 from drp.openadr.messages import Search
-from drp.openadr.models import Client, Event
+from drp.openadr.models import Callback, Client, Event, Subscription
 from registration.access import public_url
 
-SCOPE = "read_targets read_ven_objects write_vens write_reports"
+SCOPE = "read_targets read_ven_objects write_vens write_reports write_subscriptions"
 MOST_FORM_BYTES = 4096
 _BASIC = {"WWW-Authenticate": "Basic"}
 
@@ -64,11 +62,7 @@ class AuthToken(OpenView):
     def post(self, request: Request) -> Response:
         check_length(request, MOST_FORM_BYTES)
         form = request._request.POST
-        given = [form.get("client_id", ""), form.get("client_secret", "")]
-        scheme, _, basic = request.headers.get("Authorization", "").partition(" ")
-        if scheme.lower() == "basic":
-            with suppress(ValueError):
-                given = list(b64decode(basic).decode().partition(":")[::2])
+        given = clients.basic_of(request) or [form.get("client_id", ""), form.get("client_secret", "")]
         check_storable(given)
         if form.get("grant_type") != "client_credentials":
             about = "Post a form with grant_type=client_credentials."
@@ -82,7 +76,7 @@ class AuthToken(OpenView):
 
 class NotServed(OpenView):
     def initial(self, request: Request, *arguments: Any, **named: Any) -> None:
-        raise Refusal("not-found", "Served here: programs, events, vens, resources and reports. Poll for events.")
+        raise Refusal("not-found", "Served here: programs, events, vens, resources, reports and subscriptions.")
 
 
 class ClientView(OpenView):
@@ -94,14 +88,14 @@ class ClientView(OpenView):
 
     def search(self) -> Search:
         query = self.request.query_params
-        given: dict[str, Any] = {**query.dict(), "targets": query.getlist("targets")}
+        given: dict[str, Any] = {**query.dict(), **{name: query.getlist(name) for name in ("targets", "objects")}}
         check_storable(given)
         return validated(Search, given, "bad-field")
 
 
 class Notifiers(ClientView):
     def get(self, request: Request) -> Response:
-        return Response({"WEBHOOK": False})
+        return Response({"WEBHOOK": True})
 
 
 class Programs(ClientView):
@@ -117,26 +111,32 @@ class CollectionKind:
     """One of the standard's collections. `filters` gives the lookup for each of a search's fields that it has."""
 
     rows: Callable[[Client, Search], QuerySet[Any]]
-    document: Callable[[Any], dict[str, Any]]
+    document: Callable[[Any, Client], dict[str, Any]]
     filters: dict[str, str]
     save: Any = None
     delete: Callable[[Client, Any], object] = lambda client, row: row.delete()
     after_get: Callable[[Client, list[Any]], None] = lambda client, rows: None
 
 
-def _facilities(search: Search) -> list[int]:
-    numbers = (target.removeprefix(documents.TARGET_PREFIX) for target in search.targets)
-    return [int(number) for number in numbers if is_id(number)]
-
-
 def _targeted(search: Search, lookup: str) -> Q:
-    return Q(**{f"{lookup}__in": _facilities(search)}) if search.targets else Q()
+    return Q(**{f"{lookup}__in": documents.facilities_in(search.targets)}) if search.targets else Q()
 
 
 def _events(client: Client, search: Search) -> QuerySet[Event]:
     """The latest first, so that a controller that reads one page has what is to come."""
-    found = events.events_of(client, _facilities(search) if search.targets else None).select_related("program")
+    found = events.events_of(
+        client, documents.facilities_in(search.targets) if search.targets else None
+    ).select_related("program")
     return (found.filter(end_at__gt=client.program.now()) if search.active else found).order_by("-end_at", "-pk")
+
+
+def _subscriptions(client: Client, search: Search) -> QuerySet[Subscription]:
+    rows = subscriptions.subscriptions_of(client).order_by("pk")
+    if search.objects:
+        rows = rows.filter(
+            pk__in=Callback.unscoped.filter(object_types__has_any_keys=search.objects).values("subscription")
+        )
+    return rows.filter(targets__has_any_keys=search.targets) if search.targets else rows
 
 
 KINDS = {
@@ -145,22 +145,28 @@ KINDS = {
     ),
     "vens": CollectionKind(
         lambda client, search: vens.vens_of(client).filter(_targeted(search, "client__facility")).order_by("pk"),
-        documents.of_ven,
+        lambda row, client: documents.of_ven(row),
         {"ven_name": "name"},
         vens.save_ven,
     ),
     "resources": CollectionKind(
         lambda client, search: vens.resources_of(client).filter(_targeted(search, "facility")).order_by("pk"),
-        documents.of_resource,
+        lambda row, client: documents.of_resource(row),
         {"resource_name": "name", "ven_id": "ven"},
         vens.save_resource,
     ),
     "reports": CollectionKind(
         lambda client, search: reports.reports_of(client).order_by("pk"),
-        documents.of_report,
+        lambda row, client: documents.of_report(row),
         {"program_id": "program__slug", "event_id": "event", "client_name": "document__clientName"},
         reports.save_report,
         reports.delete_report,
+    ),
+    "subscriptions": CollectionKind(
+        _subscriptions,
+        lambda row, client: documents.of_subscription(row),
+        {"program_id": "program__slug", "client_name": "client_name"},
+        subscriptions.save_subscription,
     ),
 }
 
@@ -174,10 +180,19 @@ class KindView(ClientView):
             raise Refusal("not-permitted", "Events come from the program's curtailments. A VEN only reads them.")
 
     def served(self, rows: list[Any]) -> list[dict[str, Any]]:
-        found = [self.kind.document(row) for row in rows]
+        found = [self.kind.document(row, self.client) for row in rows]
         if self.request.method == "GET":
             self.kind.after_get(self.client, rows)
         return found
+
+    def saved(self, row: Any = None) -> dict[str, Any]:
+        sent = read_json(self.request._request)
+        # It may take the program's lock, which must not be kept for the whole of the transaction.
+        events.bring_up_to_date(self.client)
+        with transaction.atomic():
+            document = self.kind.document(self.kind.save(self.client, sent, row), self.client)
+            subscriptions.notify(self.client, "UPDATE" if row else "CREATE", document)
+        return document
 
 
 class Collection(KindView):
@@ -188,7 +203,7 @@ class Collection(KindView):
         return Response(self.served(list(rows)))
 
     def post(self, request: Request) -> Response:
-        return Response(self.kind.document(self.kind.save(self.client, read_json(request._request))), 201)
+        return Response(self.saved(), 201)
 
 
 class Member(KindView):
@@ -199,11 +214,12 @@ class Member(KindView):
         return Response(self.served([self.row(pk)])[0])
 
     def put(self, request: Request, pk: int) -> Response:
-        row = self.row(pk)
-        return Response(self.kind.document(self.kind.save(self.client, read_json(request._request), row)))
+        return Response(self.saved(self.row(pk)))
 
     def delete(self, request: Request, pk: int) -> Response:
         row = self.row(pk)
-        document = self.kind.document(row)
-        self.kind.delete(self.client, row)
+        document = self.kind.document(row, self.client)
+        with transaction.atomic():
+            self.kind.delete(self.client, row)
+            subscriptions.notify(self.client, "DELETE", document)
         return Response(document)

@@ -44,6 +44,10 @@ if OIDC_ISSUER and PRODUCTION and not OIDC_ISSUER.startswith("https://"):
 
 # Production stands behind a proxy that ends TLS.
 PROXY_COUNT = variables.count("DRP_PROXY_COUNT", 1 if PRODUCTION else 0, least=0)
+# Only a proxy that sends this is believed about a controller's certificate.
+PROXY_SECRET = variables.text("DRP_PROXY_SECRET")
+if 0 < len(PROXY_SECRET) < 32:
+    raise ImproperlyConfigured("DRP_PROXY_SECRET must have at least 32 characters. `openssl rand -hex 32` makes one.")
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if PROXY_COUNT else None
 SECURE_SSL_REDIRECT = SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = PRODUCTION
 # A probe that comes past the proxy would take a redirect for good health.

@@ -92,14 +92,23 @@ def post(url: str, secret: str, key: str, document: dict[str, Any]) -> Reply:
     """Post JSON. `key` is the same for every repeat. A redirect is not followed."""
     if not secret:
         raise NotSent("The signing secret cannot be read. Enter it again.")
-    parts = urlsplit(url)
     body, timestamp = json.dumps(document).encode(), int(time.time())
+    return _post(url, key, body, {"Drp-Signature": f"t={timestamp},v1={signature(secret, timestamp, body)}"})
+
+
+def post_unsigned(url: str, key: str, document: dict[str, Any], credentials: dict[str, str]) -> Reply:
+    """As `post`, for a protocol that has its own headers for saying who posts."""
+    return _post(url, key, json.dumps(document).encode(), credentials)
+
+
+def _post(url: str, key: str, body: bytes, credentials: dict[str, str]) -> Reply:
+    parts = urlsplit(url)
     headers = {
         "Host": parts.netloc,
         "Content-Type": "application/json",
         "User-Agent": "drp",
         "Idempotency-Key": key,
-        "Drp-Signature": f"t={timestamp},v1={signature(secret, timestamp, body)}",
+        **credentials,
     }
     path = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
     cause = "it has no address"

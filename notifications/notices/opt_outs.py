@@ -36,7 +36,7 @@ def opt_out(
     called, named = _checked(actor, notice, facility_ids)
     with locked(actor.program) as now:
         fresh = sorted(named - _standing(notice))
-        if not fresh:
+        if not fresh and (for_site or notice.opted_out_at or not named):
             return
         given = {"program": actor.program, "notice": notice, "given_at": now, "given_by": by[:200], "via": actor.via}
         NoticeOptOut.unscoped.bulk_create((NoticeOptOut(**given, facility_id=pk) for pk in fresh), batch_size=2000)

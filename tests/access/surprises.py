@@ -11,7 +11,8 @@ UNLOGGED = {
     *("registration_backgroundrequest", "registration_resultchunk"),
     # Counting a token's requests, and what a site's controller is sent and reports.
     *("api_token", "openadr_client", "openadr_event", "openadr_fetch", "openadr_target"),
-    *("openadr_ven", "openadr_resource", "openadr_report"),
+    *("openadr_ven", "openadr_resource", "openadr_report", "openadr_opt", "openadr_distribution", "openadr_datapoint"),
+    *("openadr_subscription", "openadr_callback", "openadr_notification", "settlement_telemetry"),
 }
 
 

@@ -8,12 +8,13 @@ from functools import partial
 from django.urls import reverse
 
 from drp.api.resources import RESOURCES
-from drp.openadr import clients, events, reports, vens
+from drp.openadr import clients, events, reports, subscriptions, vens
 from markets.clock import run_markets
 from settlement.models import Statement
 from tests.access.sample import COLD_STORE, MILL, WALKERS
 from tests.access.surprises import unlogged_in
 from tests.access.walk import FOREIGN, OVERSEERS, REQUESTS, SPONSORS_TABLES, ask, hidden_from, names_in
+from tests.openadr.ven2 import Ven2
 from tests.settlement.july import EVENT
 
 # The page whose samples say which parties a resource's rows belong to.
@@ -54,6 +55,10 @@ WORLDS = dict.fromkeys(("statements", "invoices", "months", "performance", "repo
 }
 # Counting a request, and bringing a controller's events up to date.
 BOOKKEEPING = {"api_token", "openadr_client", "openadr_event", "openadr_fetch", "openadr_target"}
+# A sandbox posts nothing to it.
+SUBSCRIBING = {
+    "objectOperations": [{"objects": ["EVENT"], "operations": ["CREATE"], "callbackUrl": "https://example.com/"}]
+}
 
 
 class Sender:
@@ -68,7 +73,7 @@ class Sender:
         return partial(self._send, method.upper())
 
     def _send(self, method, url, body, query_params):
-        data = json.dumps(body) if body else ""
+        data = body if isinstance(body, str) else json.dumps(body) if body else ""
         return self.client.generic(
             method, url, data, "application/json", headers=self.headers, query_params=query_params
         )
@@ -198,6 +203,7 @@ def _controller(scene, actor, name):
     event = events.events_of(client).first()
     report = reports.save_report(client, {"eventID": str(event.pk), "clientName": name, "resources": []})
     objects = {"ven": ven.pk, "resource": resource.pk, "event": event.pk, "report": report.pk}
+    objects["subscription"] = subscriptions.save_subscription(client, {"clientName": name, **SUBSCRIBING}).pk
     return Sender(scene, clients.access_token(client.client_id, secret)), objects | {"program": actor.program.slug}
 
 
@@ -208,7 +214,7 @@ def _walk_openadr(scene, route):
     controllers["outsider"] = _controller(scene, scene.outside.aggregator, FOREIGN)
     for owner, (_, objects) in controllers.items():
         url = reverse(route.name, args=[objects[kind]] if kind in objects else [])
-        body = {"venName": "New", "resourceName": "New", "clientName": "New", "resources": []}
+        body = {"venName": "New", "resourceName": "New", "clientName": "New", "resources": [], **SUBSCRIBING}
         body |= {"venID": str(objects["ven"]), "eventID": str(objects["event"])}
         for method in ("GET", "POST", "PUT", "DELETE"):
             for party in sides:
@@ -217,7 +223,7 @@ def _walk_openadr(scene, route):
                 statuses = None
                 if method == "GET":
                     statuses = (200,) if is_own or kind not in objects else (404,)
-                may_write = method != "GET" and (is_own or kind == "vens")
+                may_write = method != "GET" and (is_own or kind in ("vens", "subscriptions"))
                 yield from (
                     f"{method} {url} as {party} {fault}"
                     for fault in _faults(answer, party, statuses=statuses, may_write=may_write)
@@ -227,7 +233,24 @@ def _walk_openadr(scene, route):
                     yield f"{method} {url} with no access token answers {answer.status}"
 
 
+def _walk_openadr2(scene, route):
+    """Each side sends the service's messages as itself, and then with the other's VEN, registration and event."""
+    world, service = scene.world, route.name.removeprefix("openadr2-")
+    sides = {party: Ven2(getattr(world, party)) for party in ("aggregator", "rival")}
+    for party, ven in sides.items():
+        for owner, other in sides.items():
+            for name, body in other.samples(service, events.events_of(other.client).first().pk):
+                answer = Sender(scene, ven.secret).ask("POST", reverse(route.name), body=body)
+                faults = _faults(answer, party, statuses=(200,), may_write=party == owner)
+                yield from (f"{name} of {owner} as {party} {fault}" for fault in faults)
+    for sender in (Sender(scene, ""), _sender(scene, world, "operator")):
+        if (answer := sender.ask("POST", reverse(route.name))).status != 401 or answer.written:
+            yield f"with no client's secret answers {answer.status}"
+
+
 def walk_token_route(scene, route):
+    if route.name.startswith("openadr2-"):
+        return list(_walk_openadr2(scene, route))
     if route.name.startswith("openadr-"):
         return list(_walk_openadr(scene, route))
     operations = route.callback.view_class.operations.values()

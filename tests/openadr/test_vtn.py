@@ -5,8 +5,6 @@ from django.test import Client
 from openadr3_client import VenClient
 
 from drp.openadr import clients
-from drp.openadr.documents import of_event
-from drp.openadr.events import events_of
 from drp.openadr.models import Client as Credentials
 from markets.orders.submission import give_order
 from metering.models import ReadingDay
@@ -158,7 +156,14 @@ def test_only_the_aggregators_own_report_acknowledges_the_notice(curtailed):
         (1, {"payloadDescriptors": [{"payloadType": "USAGE", "units": "THERMS"}]}, "KWH"),
         (
             1,
-            {"resources": [{"resourceName": "Cold Store", "intervals": [{"id": 0, "payloads": []}]}]},
+            {
+                "resources": [
+                    {
+                        "resourceName": "Cold Store",
+                        "intervals": [{"id": 7, "payloads": [{"type": "USAGE", "values": [1]}]}],
+                    }
+                ]
+            },
             "intervalPeriod",
         ),
     ],
@@ -187,8 +192,8 @@ def test_a_facility_called_for_nothing_does_not_take_the_others_quantity_away(wo
     idle = curtailment_content(world.enrol("Pumps", world.aggregator, "SCE1", ["M3"]), mw="0").facilities
     content = curtailment_content(world.cold_store)
     issue(world, content=content.model_copy(update={"facilities": [*content.facilities, *idle]}))
-    (event,) = events_of(clients.add_client(world.aggregator, "Fleet")[0])
-    assert of_event(event)["intervals"][0]["payloads"][1]["values"] == [1500]
+    (event,) = ven_of(world.aggregator).read("events")
+    assert event["intervals"][0]["payloads"][1]["values"] == [1500]
 
 
 @pytest.mark.parametrize("fetch", ["events", "events/{id}"])

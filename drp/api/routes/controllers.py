@@ -1,15 +1,18 @@
 """The credentials of OpenADR controllers, and what they report."""
 
-from typing import Any
+from decimal import Decimal
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, PlainSerializer
 
 from drp.api.operations import operation
 from drp.api.paging import by_day, by_id
 from drp.api.resources import Resource, visible, with_more
-from drp.api.shapes import Instant, Kwh, Named, Shape, at
+from drp.api.shapes import Id, Instant, Kwh, Moment, Named, Shape, at
+from drp.common.validation import Fields, Name
 from drp.openadr import clients
-from drp.openadr.models import Client
+from drp.openadr.models import Client, Setpoint
+from drp.openadr.telemetry import Load, store_loads
 from registration.actors import Actor
 from settlement.models import Telemetry
 
@@ -25,6 +28,8 @@ class OpenadrClient(Shape):
     created_at: Instant
     used_at: Instant | None
     revoked_at: Instant | None
+    setpoint: Setpoint
+    fingerprint: Annotated[str, PlainSerializer(clients.with_colons, return_type=str)] = Field(examples=[""])
 
 
 class OpenadrCredentials(OpenadrClient):
@@ -39,8 +44,14 @@ CLIENTS = Resource(
 @operation("POST", "openadr-clients/", OpenadrCredentials, status=201, example={"name": "Fleet controller"})
 def add_openadr_client(actor: Actor, body: clients.ClientFields) -> Any:
     """Make credentials for a controller, as an aggregator."""
-    client, secret = clients.add_client(actor, body.name, body.facility)
+    client, secret = clients.add_client(actor, **dict(body))
     return with_more(client, client_secret=secret)
+
+
+@CLIENTS.change("PUT", example={"setpoint": "change"})
+def change_openadr_client(actor: Actor, row: Client, body: clients.ClientChanges) -> None:
+    """Change a client's certificate, or what its setpoint holds, as its aggregator."""
+    clients.change_client(actor, row, **dict(body))
 
 
 @CLIENTS.change("POST", "revoke/")
@@ -67,3 +78,38 @@ Resource(
     by_day("start_at__date") | by_id(facility="enrolment__facility"),
     has_ids=False,
 )
+
+
+class LoadReport(Fields):
+    facility: Id
+    origin: Name = Field(description="The device. A facility's devices are summed.")
+    start_at: Moment
+    end_at: Moment
+    kw: Decimal = Field(max_digits=30, description="The mean load.")
+
+
+class LoadReports(Fields):
+    loads: list[LoadReport] = Field(min_length=1, max_length=10_000)
+
+
+_QUARTER_HOUR = {"start_at": "2026-07-15T15:00:00-07:00", "end_at": "2026-07-15T15:15:00-07:00"}
+
+
+@operation("POST", "telemetry/", example={"loads": [{"facility": 1, "origin": "main", **_QUARTER_HOUR, "kw": "412.5"}]})
+def post_telemetry(actor: Actor, body: LoadReports) -> None:
+    """Report loads for the events' charts, as their facilities' aggregator or the operator.
+
+    All are taken or none. A later figure for the same facility, origin and start replaces the earlier.
+    """
+    loads = [
+        Load(
+            each.facility,
+            f"api {each.origin}",
+            each.start_at,
+            each.end_at - each.start_at,
+            each.kw * 1000,
+            f"loads.{at}",
+        )
+        for at, each in enumerate(body.loads)
+    ]
+    store_loads(actor, loads)

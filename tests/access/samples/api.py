@@ -5,11 +5,13 @@ from tests.access.sample import Sample
 
 
 def samples(world):
-    for actor, enrolment in ((world.aggregator, world.cold_store), (world.rival, world.mill)):
+    for party, enrolment in (("aggregator", world.cold_store), ("rival", world.mill)):
+        actor = getattr(world, party)
         make_token(actor, name=f"{enrolment} scheduler", may_write=True)
-        add_client(actor, f"{enrolment} controller", str(enrolment))
+        client, _ = add_client(actor, f"{enrolment} controller", str(enrolment))
+        yield Sample("controller", (client.pk,), (party,), post={"setpoint": "change"})
         remember_answers(actor, f"{enrolment} agent", {"unit": "kWh"})
     remember_answers(world.operator, "Agent", {"unit": "kWh"})
-    yield Sample("controllers", post={"name": "Fleet"})
+    yield Sample("controllers", post={"name": "Fleet", "setpoint": "change"})
     # The schema's examples are constants.
     yield Sample("api-schema", query={"format": "json"}, may_name=("South Utility", "M1"))
