@@ -4504,6 +4504,37 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+    put:
+      operationId: change_openadr_client
+      summary: Change a client's certificate, or what its setpoint holds, as its aggregator
+      tags:
+      - Controllers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ClientChanges'
+            examples:
+              example:
+                value:
+                  setpoint: change
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/OpenadrClient'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/openadr-clients/{id}/revoke/:
     post:
       operationId: revoke_openadr_client
@@ -6553,6 +6584,41 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_ReportedLoad_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: post_telemetry
+      summary: Report loads for the events' charts, as their facilities' aggregator
+        or the operator
+      description: All are taken or none. A later figure for the same facility, origin
+        and start replaces the earlier.
+      tags:
+      - Controllers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/LoadReports'
+            examples:
+              example:
+                value:
+                  loads:
+                  - facility: 1
+                    origin: main
+                    start_at: '2026-07-15T15:00:00-07:00'
+                    end_at: '2026-07-15T15:15:00-07:00'
+                    kw: '412.5'
+      responses:
+        '204':
+          description: It is done.
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -8977,6 +9043,25 @@ components:
           type: boolean
       title: Clearing
       type: object
+    ClientChanges:
+      additionalProperties: false
+      description: What is left out stays as it is.
+      properties:
+        setpoint:
+          anyOf:
+          - $ref: '#/components/schemas/Setpoint'
+          - type: 'null'
+          default: null
+        fingerprint:
+          anyOf:
+          - description: 'Of its certificate, for 2.0b: SHA-256, or its last ten bytes.
+              Empty for none.'
+            maxLength: 200
+            type: string
+          - type: 'null'
+          default: null
+      title: ClientChanges
+      type: object
     ClientFields:
       additionalProperties: false
       description: With a `facility`, which is its name, the client hears of no other.
@@ -8994,6 +9079,15 @@ components:
             type: string
           - type: 'null'
           default: null
+        setpoint:
+          $ref: '#/components/schemas/Setpoint'
+          default: total-reduction
+        fingerprint:
+          default: ''
+          description: 'Of its certificate, for 2.0b: SHA-256, or its last ten bytes.
+            Empty for none.'
+          maxLength: 200
+          type: string
       required:
       - name
       title: ClientFields
@@ -11672,6 +11766,51 @@ components:
       - read-only
       title: Level
       type: string
+    LoadReport:
+      additionalProperties: false
+      properties:
+        facility:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        origin:
+          description: The device. A facility's devices are summed.
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        start_at:
+          format: date-time
+          type: string
+        end_at:
+          format: date-time
+          type: string
+        kw:
+          description: The mean load.
+          format: decimal
+          pattern: ^-?[0-9]+(\.[0-9]+)?$
+          type: string
+      required:
+      - facility
+      - origin
+      - start_at
+      - end_at
+      - kw
+      title: LoadReport
+      type: object
+    LoadReports:
+      additionalProperties: false
+      properties:
+        loads:
+          items:
+            $ref: '#/components/schemas/LoadReport'
+          maxItems: 10000
+          minItems: 1
+          type: array
+      required:
+      - loads
+      title: LoadReports
+      type: object
     MadeRuleChange:
       properties:
         id:
@@ -13082,6 +13221,12 @@ components:
             format: date-time
             type: string
           - type: 'null'
+        setpoint:
+          $ref: '#/components/schemas/Setpoint'
+        fingerprint:
+          examples:
+          - ''
+          type: string
       required:
       - id
       - name
@@ -13091,6 +13236,8 @@ components:
       - created_at
       - used_at
       - revoked_at
+      - setpoint
+      - fingerprint
       title: OpenadrClient
       type: object
     OpenadrCredentials:
@@ -13126,6 +13273,12 @@ components:
             format: date-time
             type: string
           - type: 'null'
+        setpoint:
+          $ref: '#/components/schemas/Setpoint'
+        fingerprint:
+          examples:
+          - ''
+          type: string
         client_secret:
           description: It is not shown again.
           type: string
@@ -13138,6 +13291,8 @@ components:
       - created_at
       - used_at
       - revoked_at
+      - setpoint
+      - fingerprint
       - client_secret
       title: OpenadrCredentials
       type: object
@@ -16076,6 +16231,13 @@ components:
       - link
       title: SentInvitation
       type: object
+    Setpoint:
+      description: What 3.1's DISPATCH_SETPOINT_RELATIVE holds.
+      enum:
+      - change
+      - total-reduction
+      title: Setpoint
+      type: string
     SettledMonth:
       properties:
         month:
