@@ -20,8 +20,8 @@ SHORT_FINGERPRINT = 20
 class Setpoint(models.TextChoices):
     """What 3.1's DISPATCH_SETPOINT_RELATIVE holds."""
 
-    CHANGE = "change", "One facility's change of load, so negative, as the standard has it"
-    TOTAL_REDUCTION = "total-reduction", "The reduction, positive and summed over the facilities"
+    CHANGE = "change", "Standard: one facility's change, negative"
+    TOTAL_REDUCTION = "total-reduction", "The summed reduction, positive"
 
 
 class Client(ProgramRecord, Credential):

@@ -138,13 +138,14 @@ def notice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         "meaning": wording.meaning(found.kind, content, found.recipient.role),
         "answer": answer_state(found),
         "site_acknowledgements": SiteAcknowledgement.visible_to(actor).filter(notice=found).count(),
-        "opt_outs": found.opted_out_count and opt_out_listing(request, found.opt_outs.all()),
         "obstacle": obstacle(actor, found),
         "is_recipient": actor.participant == found.recipient,
         "deliveries": [_shown(actor, delivery, setup) for delivery in shown],
         "messages_page": shown,
         "is_moving": not found.rank or any(delivery.status in _MOVING for delivery in shown),
     }
+    if found.opted_out_count:
+        return opt_out_listing(request, found.opt_outs.all()).respond("notifications/notice.html", context)
     return render(request, "notifications/notice.html", context)
 
 

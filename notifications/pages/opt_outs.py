@@ -14,4 +14,4 @@ def opt_out_listing(request: HttpRequest, opt_outs: QuerySet[NoticeOptOut]) -> L
         Column("By", lambda row: f"{row.given_by} ({row.via})", sort="given_by"),
     ]
     rows = opt_outs.select_related("facility").order_by("facility__name", "pk")
-    return Listing(request, "opt-out-answers", rows, columns, ["facility__name"], "No facility has opted out.")
+    return Listing(request, "opt-outs answered", rows, columns, ["facility__name"], "No facility has opted out.")

@@ -29,6 +29,7 @@ def test_an_opt_out_is_shown_as_one_everywhere_and_takes_back_the_acknowledgemen
     operator, event = client_of(world.operator), Event.of(world.program).get(zone="SCE1")
     for url in (world.url("notice", notice.pk), world.url("event-record", event.pk)):
         assert all(words in operator.get(url).text for words in (">Opted out</span>", "Night desk", "Cold Store"))
+    assert b"Night desk (web)" in operator.get(world.url("notice", notice.pk), {"format": "csv"}).getvalue()[:200]
     board = operator.get(world.url("notice-board"))
     assert [board.context[name] for name in ("sent", "silent", "acknowledged", "opted_out")] == [6, 5, 0, 1]
     assert ">Opted out</span>" in board.text

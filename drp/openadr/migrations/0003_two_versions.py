@@ -121,7 +121,7 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name='client',
             name='setpoint',
-            field=models.CharField(choices=[('change', "One facility's change of load, so negative, as the standard has it"), ('total-reduction', 'The reduction, positive and summed over the facilities')], default='total-reduction', max_length=20),
+            field=models.CharField(choices=[('change', "Standard: one facility's change, negative"), ('total-reduction', 'The summed reduction, positive')], default='total-reduction', max_length=20),
         ),
         migrations.AddField(
             model_name='ven',
