@@ -32,8 +32,9 @@ _ACCOUNT_FAULTS = {
     "30035": "our number's A2P 10DLC registration is not finished",
 }
 _FILTERED_CODE = "30007"
-# Too many calls at once, too many requests, or a full queue. Nothing reached the phone.
-_BUSY_CODES = ("10004", "20429", "21611", "30001")
+TOO_MANY_CALLS = "10004"
+# That, too many requests, or a full queue. Nothing reached the phone.
+_BUSY_CODES = (TOO_MANY_CALLS, "20429", "21611", "30001")
 _ENDED_BADLY = ("undelivered", "failed", "busy", "no-answer", "canceled")
 # Each blocked text is charged for, and a registration takes days.
 _BLOCKED_SECONDS = 300

@@ -135,6 +135,14 @@ def test_an_unregistered_number_fails_the_doctor_and_its_texts_go_once_it_is_reg
     assert not faults_of(carriers.check_channels(live.program))
 
 
+def test_the_doctor_warns_of_an_account_that_holds_too_few_calls(live, twilio):
+    twilio.refuse(400, 10004)
+    sent(live, "call")
+    twilio.accept()
+    (found,) = [each for each in carriers.check_channels(live.program) if each.level != "ok"]
+    assert (found.level, "business profile" in found.remedy) == ("warning", True)
+
+
 def test_a_filtered_text_is_our_fault_and_is_sent_only_three_times(live, twilio):
     delivery = sent(live, "text")
     for _ in range(4):

@@ -11,13 +11,15 @@ from django.db.models import Count
 from requests import RequestException
 from twilio.base.exceptions import TwilioException, TwilioRestException, TwilioServiceException
 
+from drp.common.hours import DAY
 from drp.operations.doctor.diagnoses import Diagnosis, fault, ok, warning
 from notifications.channels import transport, twilio
 from notifications.channels.smtp import Backend, TokenRefused
 from notifications.channels.smtp_answers import failure, reason
+from notifications.channels.twilio_answers import TOO_MANY_CALLS
 from notifications.channels.twilio_registration import why_unregistered
 from notifications.delivery.problems import own_faults
-from notifications.models import Channel, Contact, DeliveryOutcome, NoticeSetup
+from notifications.models import Attempt, Channel, Contact, DeliveryOutcome, NoticeSetup
 from registration.models import Participant, Program
 
 
@@ -90,6 +92,11 @@ def check_channels(program: Program) -> Iterator[Diagnosis]:
     for channel, faulted in own_faults(program).items():
         remedy = "Mend the account or mailbox. This clears when a message gets through, such as a contact's test."
         yield fault(program.slug, f"The {channel} channel is stopped. {faulted.fault}", remedy)
+    recent = Attempt.of(program).filter(started_at__gt=program.now() - 7 * DAY)
+    if refused := recent.filter(answer__contains=f"code {TOO_MANY_CALLS}").count():
+        message = f"Calls of the last week that Twilio refused as too many at once: {refused:,}."
+        remedy = "Have Twilio approve the account's business profile. Until then, set Calls at once to 2 on Channels."
+        yield warning(program.slug, message, remedy)
     if flagged := contacts.exclude(flagged_at=None).count():
         message = f"Contacts whose address a carrier has refused for good: {flagged:,}."
         yield warning(program.slug, message, "Correct them on the Contacts page.")
@@ -125,4 +132,5 @@ def _check_twilio(program: Program, setup: NoticeSetup, *, has_texts: bool) -> D
     if cause:
         message = f"US carriers block texts from {number}: {cause}."
         return (fault if has_texts else warning)(program.slug, message, f"Register it {register}. That takes days.")
-    return ok(program.slug, f"Twilio takes the account. {number} is its number, and lacks no US registration.")
+    unchecked = "Not checked: its business profile, without which it may hold only two or three calls at once."
+    return ok(program.slug, f"Twilio takes the account, and {number} lacks no US registration. {unchecked}")
