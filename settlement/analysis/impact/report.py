@@ -25,7 +25,8 @@ FIGURES = ["Baseline less load (kW)", "Reduction (kW)", "Low (kW)", "High (kW)"]
 COSTS = ["Cost", "Cost per kW"]
 METHOD = (
     "The reduction is the baseline less the load, less what the same baseline gives on nearby days with no event. "
-    "A rise in load counts against it. Low and high bound a 90% interval."
+    "A rise in load counts against it. Low and high bound a 90% interval. "
+    "It can run low where events fall on days of unusually high load, and most of all for a season."
 )
 
 # A zone and an aggregator's id. None stands for all.
