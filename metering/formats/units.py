@@ -51,6 +51,11 @@ NOT_DELIVERED = {
 }
 OTHER_WORDS = {what: re.compile(rf"\b(?:{words})\b") for what, words in NOT_DELIVERED.items()}
 MADE = re.compile(r"\b(?:generat(?:ion|ed)|gen|production|produced|solar|pv)\b")
+# Delivered and received are the utility's words. A customer's portal may turn them round, and then names a party.
+FLOW = re.compile(
+    r"\b(?:(?P<taken>received)|delivered|supplied|sent|fed)(?: back)? (?P<link>to|into|from|by) (?:the )?"
+    r"(?:(?P<customer>customer|consumer|you)|grid|utility|network)\b"
+)
 
 
 def words_of(text: str) -> str:
@@ -59,7 +64,13 @@ def words_of(text: str) -> str:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
     words = " ".join(re.findall(r"[^\W_]+", text.casefold()))
     words = re.sub(r"\b([ecmp])st (?:or )?\1dt\b", r"\1pt", words)  # PST/PDT is prevailing time.
+    words = FLOW.sub(_as_the_utility_says, words)
     return re.sub(r"(?<=[km]wh )[dr]$", lambda letter: "delivered" if letter[0] == "d" else "received", words)
+
+
+def _as_the_utility_says(flow: re.Match[str]) -> str:
+    is_to_party = flow["link"] in {"to", "into"} or (flow["link"] == "by" and bool(flow["taken"]))
+    return "delivered" if is_to_party == bool(flow["customer"]) else "received"
 
 
 def unit_in(words: str) -> str | None:

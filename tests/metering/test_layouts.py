@@ -42,7 +42,7 @@ def test_the_layout_that_one_file_was_read_by_reads_the_senders_next(shape):
 
 
 def test_a_layout_reads_a_table_whose_words_are_unknown():
-    with pytest.raises(BadTable, match="give a layout"):
+    with pytest.raises(Question, match="give a layout"):
         read(FOREIGN)
     file = by(FOREIGN, MARKED)
     assert (file.readings.names, file.readings.wh.tolist()) == (["0042"], [1000, 2000])

@@ -78,8 +78,16 @@ def rows_of(label, values):
         "start,meter,Way,kWh\n" + rows_of("Import", LOAD) + rows_of("Export", OUT),
         zipped(*(table("Account,7\nstart,kWh", values) for values in (LOAD, [-value for value in OUT]))),
         sheets({"Usage": table("start,meter,kWh", "M", LOAD), "kWh Received": table("start,meter,kWh", "M", OUT)}),
+        table("start,Received from utility (kWh),Delivered to utility (kWh)", LOAD, OUT),
+        table("start,Delivered to the grid kWh,Received from the grid kWh", OUT, LOAD),
+        table("start,kWh Delivered to Customer,kWh Received from Customer", LOAD, OUT),
+        table("start,meter,Received by customer kWh,Delivered by customer kWh", "M", LOAD, OUT),
+        table("start,meter,Delivered by PG&E (kWh),Received by PG&E (kWh)", "M", LOAD, OUT),
+        table("start,Usage kWh,Sent back to grid kWh", LOAD, OUT),
+        "start,meter,Direction,kWh\n" + rows_of("Received from grid", LOAD) + rows_of("Delivered to grid", OUT),
+        table("Zeitpunkt,Einspeisung,Bezug\n,kWh,kWh", OUT, LOAD),
     ],
-    ids=range(8),
+    ids=range(16),
 )
 def test_received_energy_is_handed_over_beside_the_delivered(data):
     for file in (guessed := read(data), read(data, layout=str(guessed.layout))):
@@ -102,6 +110,59 @@ def test_what_must_not_be_subtracted_is_not_handed_over_and_is_named(data, load)
     file = read(data)
     assert (file.readings.wh.tolist(), file.received) == (load, None)
     assert not file.understood["Taken"].endswith("nothing.")
+
+
+def test_a_column_that_may_be_exports_is_not_left_out_in_silence():
+    file = read(table("start,meter,Import kWh,Export limit kW", "M", LOAD, OUT))
+    assert (file.readings.wh.tolist(), file.received) == (WH, None)
+    assert '"Export limit kW" may be energy exported' in file.warnings[0]
+
+
+@pytest.mark.parametrize("kind", ["Forecast", "Baseline"])
+def test_rows_that_were_not_measured_are_left_out_even_where_no_reading_contradicts_them(kind):
+    file = read("start,meter,Type,kWh\n" + rows_of("Actual", LOAD) + rows_of(kind, OUT).replace("07-14", "07-15"))
+    assert file.readings.wh.tolist() == WH
+    assert kind.lower() in file.understood["Taken"]
+
+
+@pytest.mark.parametrize("total", ["Daily Total,M,60", "2025-07-14 Total,,60", ",M Total,60"])
+def test_a_spreadsheets_subtotals_are_skipped(total):
+    text = table("start,meter,kWh", "M", LOAD).splitlines()
+    file = read("\n".join([*text[:5], total, *text[5:], total]))
+    assert (file.readings.wh.tolist(), file.understood["Rows not used"]) == (WH, "totals")
+
+
+def meter_first(header, meter="M", clock=" "):
+    rows = (
+        f"{meter},{MIDNIGHT + timedelta(minutes=15 * at):%Y-%m-%d{clock}%H:%M},{kwh}\n" for at, kwh in enumerate(LOAD)
+    )
+    return f"{header}\n{''.join(rows)}"
+
+
+@pytest.mark.parametrize(
+    ("header", "meter", "clock"),
+    [
+        ("Meter,Zeitpunkt,kWh", "M", " "),
+        ("Lastgang\n\nMeter,Zeitpunkt,kWh", "20250101", " "),
+        ("Meter,Zeitpunkt,Wert\n,,kWh", "M", " "),
+        ("Account,Datum,Uhrzeit,Verbrauch\n,,,kWh", "0042", ","),
+    ],
+)
+def test_a_time_under_an_unknown_heading_is_found_in_any_column(header, meter, clock):
+    file = read(text := meter_first(header, meter, clock))
+    assert (file.readings.names, file.readings.wh.tolist()) == ([meter], WH)
+    assert found(read(text, layout=str(file.layout))) == found(file)
+
+
+def test_a_table_in_unknown_words_is_not_guessed_at_further_than_that():
+    assert "told by its cells" in read(meter_first("Meter,Zeitpunkt,kWh")).warnings[0]
+    with pytest.raises(Question, match="which columns are the meter and the time"):
+        read(meter_first("Messstelle,Zeitpunkt,kWh"))
+    assert len(read(table("Zeitpunkt,Einspeisung\n,kWh", LOAD)).readings) == 0
+    assert read(table("Meter,Solar\nZeitpunkt,kWh", LOAD)).readings.wh.tolist() == WH
+    assert read(table("Bericht,Verbrauch\nZeit UTC,kWh", LOAD)).first_start_at.hour == 0
+    beside = read(zipped(table("start,meter,kWh", "A", LOAD), meter_first("Meter,Rechnung,kWh")))
+    assert beside.readings.names == ["A"]
 
 
 @pytest.mark.parametrize("order", [1, -1])

@@ -17,13 +17,12 @@ SAMPLE_ROWS = 30
 
 def guess_by_cells(grid: Grid) -> TableLayout | None:
     """Every column of numbers after the time is among its values."""
-    rows = [(line, cells) for line, cells in islice(grid.rows(), limits.TITLE_ROWS + SAMPLE_ROWS) if any(cells)]
-    data = [at for at, (_, cells) in enumerate(rows) if _is_reading(cells)]
-    first = next((at for at in data if at + 1 in data), data[0] if data else None)
-    if first is None:
+    rows, data = _first_rows(grid)
+    if not data:
         return None
+    first = data[0]
     row = rows[first][1]
-    samples = [rows[at][1] + [""] * len(row) for at in data if at >= first][:SAMPLE_ROWS]
+    samples = [rows[at][1] + [""] * len(row) for at in data[:SAMPLE_ROWS]]
     headers = (each for each in reversed(rows[:first][-2:]) if _is_header_of(each[1], row))  # Units may come between.
     line, header = next(headers, (None, []))
     name = Header(tuple(header)).name
@@ -52,6 +51,19 @@ def guess_by_cells(grid: Grid) -> TableLayout | None:
         unit_column=name(units[0]) if units else None,
         kind_columns=tuple(name(index) for index in rest if index not in values + units + meters[:1]),
     )
+
+
+def first_line_of_data(grid: Grid) -> int:
+    rows, data = _first_rows(grid)
+    return rows[data[0]][0]
+
+
+def _first_rows(grid: Grid) -> tuple[list[tuple[int, list[str]]], list[int]]:
+    """Those that are not empty, by line, and which of them are the table's data."""
+    rows = [(line, cells) for line, cells in islice(grid.rows(), limits.TITLE_ROWS + SAMPLE_ROWS) if any(cells)]
+    data = [at for at, (_, cells) in enumerate(rows) if _is_reading(cells)]
+    first = next((at for at in data if at + 1 in data), 0)
+    return rows, [at for at in data if at >= first]
 
 
 def _is_header_of(above: list[str], row: list[str]) -> bool:

@@ -16,9 +16,15 @@ TOTAL_METER = re.compile(r"(?:grand |sub-? ?)?totals?:?|sum|all meters", re.IGNO
 OTHER_QUANTITY = re.compile(
     r"power factor|pf|v|volts?|voltage|a|amps?|amperes?|hz|frequency|temp(?:erature)?|deg(?:rees)? ?[cf]|cost|price|usd"
 )
+NOT_MEASURED = re.compile(r"\b(?:forecast(?:ed)?|predicted|baseline|budget(?:ed)?)\b")
 QUALITY_WORDS = (
     (MISSING, re.compile(r"n|m|missing|no data|no read|no reading|invalid|rejected")),
-    (ESTIMATED, re.compile(r"e\d*|est|(?!.*\bnot\b).*\b(?:estimat\w+|interpolated|substituted?|projected)\b.*")),
+    (
+        ESTIMATED,
+        re.compile(
+            r"e\d*|est|(?!.*\bnot\b).*\b(?:estimat\w+|interpolated|substituted?|projected|forecast\w*|predicted)\b.*"
+        ),
+    ),
     (ADJUSTED, re.compile(r"adj|adjusted|edited|manual|manually edited")),
 )
 
@@ -83,6 +89,8 @@ def channel_of(
 
 
 def _other_quantity(role: str, words: str) -> str | None:
+    if role == "kind" and NOT_MEASURED.search(words):
+        return f"the rows of {quoted(words)}"
     found = OTHER_QUANTITY.fullmatch(words)
     return "values that are not energy" if found and (role == "unit" or len(words) > 3) else None
 

@@ -65,6 +65,7 @@ class Finder:
     def __init__(self, file: str, name: str, given: Layout | None, earlier: Found, notes: FileNotes) -> None:
         self.file, self.name, self.given = file, name, given
         self.found = Found()
+        self.first_line: int | None = None  # Of the data, where only its cells tell.
         self._earlier, self._notes = earlier, notes
         self._tables = sorted(self._for_this_part(given), key=_closeness, reverse=True) if given else []
         self._placed = [table for table in self._tables if all(isinstance(each, int) for each in table.columns())]

@@ -58,9 +58,17 @@ def is_data(header: list[str], cells: list[str]) -> bool:
 
 
 def _with_time_headings(header: list[str], cells: list[str]) -> list[str]:
-    """A header in words that are not known, with its first columns headed as their cells show."""
+    """A header in words that are not known, with its first columns of times headed as their cells show."""
     if len(cells) < 2 or _has_date_heading(tuple(header)):
         return header
+    dates = (at for at, cell in enumerate(cells[: len(header)][:20]) if not is_number(cell) and parse_stamp(cell))
+    # A meter's id may pass for a date.
+    if (at := next(dates, 0)) and (not dated(cells[0]) or headings.meter_rank(header[0]) is not None):
+        return header[:at] + _with_first_as_times(header[at:], [*cells[at:], ""])
+    return _with_first_as_times(header, cells)
+
+
+def _with_first_as_times(header: list[str], cells: list[str]) -> list[str]:
     first, second = (parse_stamp(cell) for cell in cells[:2])
     if first and second and second.clock and not is_number(cells[1]) and len(header) > 2:
         is_pair = first.clock != second.clock and (not first.clock or first.clock.offset == second.clock.offset)

@@ -11,14 +11,15 @@ from drp.common.tables.archives import FilePart
 from drp.common.tables.grids import Grid
 from drp.common.tables.questions import quoted
 from metering.formats.batches import Batches
-from metering.formats.layout import BadTable, Layout
+from metering.formats.layout import BadTable, Layout, TableLayout
 from metering.formats.options import ReadOptions
 from metering.formats.readings import MISSING, FileNotes
 from metering.formats.tables.assembly import assemble
-from metering.formats.tables.bare import guess_by_cells
+from metering.formats.tables.bare import first_line_of_data, guess_by_cells
 from metering.formats.tables.finder import Finder, Found, LayoutMisfit, listed
 from metering.formats.tables.fitting import UNSIDED
 from metering.formats.tables.guesses import header_score
+from metering.formats.tables.headings import meter_rank
 from metering.formats.tables.scan import Scan
 from metering.formats.tables.sections import NoTable, Sections
 from metering.formats.tables.selection import FALLBACK
@@ -48,8 +49,11 @@ class TableReader:
             return self._read(part, self._given, notes)
         except NoTable:
             table = None if self._given else guess_by_cells(self.grid(part))
-            if not table or table.header_row:
+            # Beside other sheets or members, a table in unknown words is as likely a bill or a summary.
+            if not table or (table.header_row and self.part_name(part)):
                 raise
+        if table.header_row:
+            return self._read_unknown_words(part, table, notes)
         if len(table.values) > 1 and table.shape != "days":
             cause = "it has no header, and several columns could be the readings; give a layout that says which"
             raise Question(part.name, cause, option="layout")
@@ -57,17 +61,34 @@ class TableReader:
         notes.warn(f"{part.name}: it has no header, so its columns were told by their cells.")
         return readings
 
+    def _read_unknown_words(self, part: FilePart, table: TableLayout, notes: FileNotes) -> Batches:
+        """`table` is what the cells alone suggest. Its times are trusted, and the other headings read as usual."""
+        if not _names_its_meter(table):
+            cause = "its headings do not say which columns are the meter and the time; give a layout that does"
+            raise Question(part.name, cause, table.header_row, option="layout")
+        readings = self._read(part, None, notes, first_line=first_line_of_data(self.grid(part)))
+        notes.warn(f"{part.name}: no heading names the time, so its column was told by its cells.")
+        return readings
+
     def glance(self, part: FilePart) -> None:
         """Guess the layout from the first rows, as far as that goes."""
+        found = self._glance(part, None)
+        if not found.layouts and (table := guess_by_cells(self.grid(part))):
+            if table.header_row and _names_its_meter(table):
+                found = self._glance(part, first_line_of_data(self.grid(part)))
+            if not found.layouts:
+                values = table.values if table.shape == "days" else table.values[:1]
+                found.layouts[table.model_dump_json()] = table.model_copy(update={"values": values})
+        self._found.add(found)
+
+    def _glance(self, part: FilePart, first_line: int | None) -> Found:
         finder = self._finder(part, None, FileNotes())
+        finder.first_line = first_line
         with suppress(BadFile):
             for block, _ in Sections(self.grid(part), finder, FileNotes()):
                 if block.lines[-1] > GLANCE_ROWS:
                     break
-        if not finder.found.layouts and (table := guess_by_cells(self.grid(part))):
-            values = table.values if table.shape == "days" else table.values[:1]
-            finder.found.layouts[table.model_dump_json()] = table.model_copy(update={"values": values})
-        self._found.add(finder.found)
+        return finder.found
 
     def grid(self, part: FilePart, warnings: list[str] | None = None) -> Grid:
         return Grid(part, header_score, [] if warnings is None else warnings)
@@ -78,10 +99,19 @@ class TableReader:
     def _finder(self, part: FilePart, given: Layout | None, notes: FileNotes) -> Finder:
         return Finder(part.name, self.part_name(part), given, self._found, notes)
 
-    def _read(self, part: FilePart, given: Layout | None, notes: FileNotes, *, with_extras: bool = True) -> Batches:
+    def _read(
+        self,
+        part: FilePart,
+        given: Layout | None,
+        notes: FileNotes,
+        *,
+        with_extras: bool = True,
+        first_line: int | None = None,
+    ) -> Batches:
         """A fault in a received or fallback column costs only that column, unless a given layout asks for it."""
         own = FileNotes()
         finder = self._finder(part, given, own)
+        finder.first_line = first_line
         scan = Scan(self.grid(part, own.warnings), finder, self._options, own, with_extras=with_extras)
         try:
             scan.run()
@@ -93,7 +123,7 @@ class TableReader:
                 raise finder.found.misfit from None
             if given or not scan.has_extras:
                 raise
-            readings = self._read(part, given, notes, with_extras=False)
+            readings = self._read(part, given, notes, with_extras=False, first_line=first_line)
             if not readings or (any(each.is_fallback for each in scan.channels) and _has_silent_meter(readings)):
                 raise
             notes.warn(f"Only the delivered readings were taken, because of a fault in the rest: {fault.message}.")
@@ -159,6 +189,11 @@ class TableReader:
             *([f"the column{'s' * (len(unused) > 1)} {listed(list(unused))}"] if unused else ()),
         ]
         return f"Took {listed(taken)}, and left out {listed(left_out) or 'nothing'}."
+
+
+def _names_its_meter(table: TableLayout) -> bool:
+    """Whether the column before the time, if there is one, is headed as a meter's."""
+    return not table.meter_column or meter_rank(str(table.meter_column)) is not None
 
 
 def _has_silent_meter(batches: Batches) -> bool:

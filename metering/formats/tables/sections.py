@@ -25,6 +25,8 @@ from metering.formats.units import UNIT_WORD, other_than_delivered, unit_in, wor
 SAMPLE_ROWS = 30
 SAMPLE_CELLS = 30_000
 MOST_ODD_ROWS = 200_000
+# As a spreadsheet labels its subtotals: `M-17 Total`, `7/14/2025 Total`.
+SUBTOTAL = re.compile(r".{1,60} (?:sub-? ?)?totals?:?", re.IGNORECASE)
 
 
 class NoTable(NotRecognised):
@@ -40,7 +42,7 @@ class Sections:
         self._layout: FittedTable | None = None
         self._header: tuple[int, list[str]] | None = None  # One that no data has followed yet.
         self._titles: list[list[str]] = []
-        self._title_line = 0
+        self._title_lines = (0, 0)  # Of the last two.
         self._is_dated: dict[bool, dict[str, bool]] = {False: {}, True: {}}
         self._odd_rows = 0
         self._fault: BadFile | None = None
@@ -98,8 +100,9 @@ class Sections:
         if placed := finder.placed_header(line, cells, above):
             self._start_section(None, placed, self._samples(block, at, placed))
             return
-        if not (self._header or self._layout) and self._titles and _is_under(self._titles[-1], cells):
-            self._header = (self._title_line, self._titles.pop())
+        is_first = not (self._header or self._layout) and self._titles
+        if is_first and (line == finder.first_line or _is_under(self._titles[-1], cells)):
+            self._header = self._titles_as_header()
         if self._header and (finder.is_data(self._header[1], cells) or _is_damaged_data(self._header[1], cells)):
             header = self._header[1]
             while not header[-1]:
@@ -124,11 +127,18 @@ class Sections:
             self._header = (line, cells)
         elif any(cells):
             self._titles.append(cells)
-            self._title_line = line
+            self._title_lines = (self._title_lines[1], line)
         if len(self._titles) > limits.TITLE_ROWS or (not self._layout and line > 10 * limits.TITLE_ROWS):
             if self._layout:
                 raise BadFile(self._file, "no row under this header has a date that can be read", line)
             raise self._no_table()
+
+    def _titles_as_header(self) -> tuple[int, list[str]]:
+        """The row above the data, though its words are unknown. If that is one of units, with the names above it."""
+        last = self._titles.pop()
+        if self._titles and _names_units(self._titles[-1], last):
+            return self._title_lines[0], _with_units(self._titles.pop(), last)
+        return self._title_lines[1], last
 
     def _samples(self, block: RowBlock, at: int, header: list[str]) -> list[list[str]]:
         """The first rows of data, up to the next header."""
@@ -150,7 +160,8 @@ class Sections:
         is_year = "year" in layout.times
 
         def is_dated(cells: list[str], _line: int) -> bool:
-            return (cells[0].isdecimal() if is_year else bool(dated(cells[0]))) and not _is_total(cells[1:])
+            has_date = cells[0].isdecimal() if is_year else bool(dated(cells[0]))
+            return has_date and not (_is_total(cells[1:]) or _is_subtotal(cells))
 
         distinct = Distinct.of(block, list(dict.fromkeys([layout.dated_column, *layout.times.values()])))
         return np.flatnonzero(distinct.read(block, self._is_dated[is_year], is_dated) == 0)
@@ -166,9 +177,12 @@ class Sections:
             return
         text = cells[layout.dated_column]
         has_value = any(is_number(cells[value.index]) for value in layout.values)
+        times = [cells[index] for index in layout.times.values()]
         if self._finder.is_header(cells):
             self._header = (line, cells)
-        elif _is_total([cells[index] for index in layout.times.values()] if text[:1].isdigit() else cells):
+        elif _is_total(times if text[:1].isdigit() else cells) or (
+            has_value and _is_subtotal(times if any(times) else cells)
+        ):
             self._account.note("Rows not used", "totals")
         elif has_value or (re.match(r"\d+[-/.]\d", text) and not is_number(text)):
             cause = f"{quoted(text)} is not a date that can be read" if text else "the row has a reading but no date"
@@ -186,6 +200,10 @@ def _is_total(cells: list[str]) -> bool:
     return any(TOTAL.fullmatch(cell) for cell in cells)
 
 
+def _is_subtotal(cells: list[str]) -> bool:
+    return any(map(SUBTOTAL.fullmatch, cells))
+
+
 def _is_under(above: list[str], cells: list[str]) -> bool:
     """Whether a data row starts with a date, in a column whose heading is unknown or blank."""
     is_data = len(cells) > 1 and any(map(is_number, cells[1:]))
@@ -195,6 +213,19 @@ def _is_under(above: list[str], cells: list[str]) -> bool:
 
 def _is_units(cells: list[str]) -> bool:
     return any(UNIT_WORD.fullmatch(words_of(cell)) for cell in cells) and not any(map(is_number, cells))
+
+
+def _names_units(names: list[str], units: list[str]) -> bool:
+    """Whether a row is the header over a row of units, and not a title over a header such as `Zeit,kWh`."""
+    places = [index for index, cell in enumerate(units) if UNIT_WORD.fullmatch(words_of(cell))]
+    if not (places and places[-1] < len(names) and all(names[index] for index in places)):
+        return False
+    # `Meter,Solar` is a title, and `Zeit UTC,kWh` says more of the times than the row above it could.
+    if (places == [1] and headings.meter_rank(names[0]) is not None) or headings.as_time(units[0]) != "time":
+        return False
+    is_over_blank = any(name and not unit for name, unit in zip(names[: places[0]], units, strict=False))
+    is_repeated = len({units[index] for index in places}) < len(places)
+    return is_repeated or (is_over_blank and places[0] > 1) or any(headings.is_quantity(names[at]) for at in places)
 
 
 def _with_units(names: list[str], units: list[str]) -> list[str]:

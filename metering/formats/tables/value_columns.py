@@ -209,9 +209,19 @@ class Candidates:
             for index in candidates
             if headings.quantity_rank(header[index]) < headings.quantity_rank(header[main])
         ]
-        return ColumnChoice(
-            "readings", picks + (self._received() if picks[0].channel != "net" else []), doubts, question
-        )
+        if picks[0].channel != "net":
+            exports = self._exports()
+            twins = [at for at in exports if _undirected(header[at]) == _undirected(header[main])]
+            received = self._received() or [Pick(at, "received") for at in twins if len(twins) == 1]
+            picks += received
+            if exports and not received:
+                doubts.append(f"{self._named(exports)} may be energy exported, but was left out; a layout can take it")
+        return ColumnChoice("readings", picks, doubts, question)
+
+    def _exports(self) -> list[int]:
+        """The columns whose headings speak of exports, whatever else they say."""
+        columns = sorted(self._quantities + self._others)
+        return [at for at in columns if _unit(self._header[at]) and left_out_as(words_of(self._header[at])) == RECEIVED]
 
     def _rank(self, index: int) -> tuple[bool, ...]:
         """A column of the whole comes before its parts."""
