@@ -15,6 +15,7 @@ from drp.common.refusals import Refusal
 from drp.common.validation import Fields, Name, validated
 from metering.exchange import sftp
 from metering.exchange.locations import Unreachable
+from metering.imports.senders import remember_also_as
 from metering.models import DailyFile, Endpoint
 from registration import audit
 from registration.actors import Actor
@@ -65,12 +66,15 @@ def save_endpoint(
         folder = endpoint.path if endpoint.kind == Endpoint.Kind.FOLDER else slugify(given.name) or "agent"
         given = Settings(name=given.name, kind=given.kind, path=folder, every_minutes=given.every_minutes)
         secrets = dict.fromkeys(SECRETS, "")
+    former_name = endpoint.name
     for name, value in (given.model_dump() | secrets | {"next_at": wall_now(), "failures": 0, "problem": ""}).items():
         setattr(endpoint, name, value)
     try:
         with transaction.atomic():
             endpoint.save()
             audit.record(actor, "save-endpoint", endpoint, after=given.model_dump())
+            if former_name not in {"", endpoint.name} and not endpoint.aggregator:
+                remember_also_as(actor, former_name, endpoint.name)
     except IntegrityError:
         raise Refusal("duplicate", "An endpoint already has that name, or that aggregator already has one.") from None
     return endpoint

@@ -5,13 +5,14 @@ from datetime import date, datetime
 
 import numpy as np
 
+from drp.common.columns import is_among
 from metering.formats import MeterFile
 from metering.formats.batches import Batch
-from metering.formats.readings import counted, instant_of
+from metering.formats.readings import counted, instant_of, minute_of
 from metering.imports.selection import Selection, Selector
 from metering.models import ReadingDay, Source
 from metering.readings.changes import NO_EFFECT, effect_of_storing
-from metering.readings.days import MeterDays, keys_of, split_keys
+from metering.readings.days import MeterDays, day_keys, keys_of, split_keys
 from metering.readings.overlay import accepted_sources
 from metering.readings.received import received_since
 from metering.validation import checks
@@ -19,12 +20,15 @@ from metering.validation.findings import NewFindings, without_filled_gaps
 from registration.actors import Actor
 from registration.models import Pair
 
+LOOK_AHEAD = 366 * 1440  # Minutes. A sandbox may hold readings of days that are still to come.
+
 
 class Examination:
     def __init__(self, actor: Actor, source: Source, file: MeterFile, arrived_at: datetime) -> None:
         self._program, self._source, self._file, self._arrived_at = actor.program, source, file, arrived_at
         self._selector, self._report = Selector(actor, source, file, arrived_at), checks.Report()
         self._lacking: list[tuple[int, str, date]] = []  # Each batch's days without received energy, and the first.
+        self._emptied: list[tuple[int, str, date]] = []  # The same, of stored days that lose their load by this file.
         self._is_netted = any(each.nets_exports for each in (actor.program, *Pair.ever_with(actor.program)))
         self.has_meters = bool(self._selector.matched)
         self.findings = NewFindings()
@@ -44,12 +48,21 @@ class Examination:
                     take(each.days)
             if self._is_netted and False in chosen:
                 self._note_lacking(chosen[False], chosen[True].days if True in chosen else None)
+            if self._is_netted and True in chosen:
+                self._note_emptied(chosen[True], chosen[False].days if False in chosen else None)
         source.warnings += self._selector.warnings() + self._report.sentences(source.name, self._program.zone)
         if self._lacking:
             days, (_, meter, day) = sum(each[0] for each in self._lacking), self._lacking[0]
             source.warnings.append(
                 f"{source.name}: received energy is lacking for {counted(days, 'day')} of meters that have that "
                 f"channel, first for {meter} on {day}. Their load is missing until it comes."
+            )
+        if self._emptied:
+            days, (_, meter, day) = sum(each[0] for each in self._emptied), self._emptied[0]
+            source.warnings.append(
+                f"{source.name}: it gives meters a received channel, which is lacking for "
+                f"{counted(days, 'later day')} already stored, first for {meter} on {day}. The load of those days "
+                "is then missing, in events too, until their received energy comes."
             )
         source.summary |= {
             "known_meters": len(self._selector.matched),
@@ -96,6 +109,37 @@ class Examination:
         due = days.keys()[days.midnight >= [since.get(meter, last + 1) for meter in days.meter_id.tolist()]]
         lacking = np.setdiff1d(due, np.union1d(keys_of(stored), received.keys() if received else due[:0]))
         if len(lacking):
-            meter_ids, ordinals = split_keys(lacking)
-            code = next(meter.code for meter in delivered.meters if meter.pk == meter_ids[0])
-            self._lacking.append((len(lacking), code, date.fromordinal(ordinals[0])))
+            self._lacking.append(_count_and_first(lacking, delivered))
+
+    def _note_emptied(self, received: Selection, delivered: MeterDays | None) -> None:
+        """Count the stored days outside the file that need a received channel only because the file starts one."""
+        if not (days := received.days):
+            return
+        first = int(days.midnight.min())
+        source_ids = accepted_sources(self._program, first, max(first, minute_of(self._arrived_at)) + LOOK_AHEAD)
+        meter_ids, at = np.unique(days.meter_id, return_index=True)
+        since = received_since(meter_ids.tolist(), source_ids)
+        opened = {
+            meter: midnight
+            for meter, midnight in zip(meter_ids.tolist(), days.midnight[at].tolist(), strict=True)
+            if midnight < since.get(meter, midnight + 1)
+        }
+        if not opened:
+            return
+        stored = ReadingDay.unscoped.filter(
+            is_among("meter", opened), is_among("source", source_ids), is_received=False, start_at__gt=instant_of(first)
+        )
+        later = [
+            (meter, day.toordinal())
+            for meter, day, start_at in stored.values_list("meter", "day", "start_at")
+            if opened[meter] < (midnight := minute_of(start_at)) < since.get(meter, midnight + 1)
+        ]
+        in_file = np.union1d(days.keys(), (delivered or days).keys())
+        if len(emptied := np.setdiff1d(day_keys(*np.array(later, np.int64).reshape(-1, 2).T), in_file)):
+            self._emptied.append(_count_and_first(emptied, received))
+
+
+def _count_and_first(keys: np.ndarray, chosen: Selection) -> tuple[int, str, date]:
+    meter_ids, ordinals = split_keys(keys)
+    code = next(meter.code for meter in chosen.meters if meter.pk == meter_ids[0])
+    return len(keys), code, date.fromordinal(ordinals[0])

@@ -18,10 +18,20 @@ MOST_LAYOUTS = 20
 
 
 def sender_name(actor: Actor, given: str) -> str:
-    """Unless another is named, the sender is the participant itself."""
-    return "".join(filter(str.isprintable, given)).strip()[:200] or (
-        actor.participant.name if actor.participant else ""
-    )
+    """Unless another is named, the sender is the participant itself. A known one is found in any letter case."""
+    own = actor.participant.name if actor.participant else ""
+    name = "".join(filter(str.isprintable, given)).strip()[:200] or own
+    known = list(remembered_senders(actor).filter(name__iexact=name).order_by("pk").values_list("name", flat=True))
+    return known[0] if known and name not in known else name
+
+
+def remember_also_as(actor: Actor, name: str, new_name: str) -> None:
+    """For a sender that is renamed. What the new name already has is left alone."""
+    name, new_name = sender_name(actor, name), sender_name(actor, new_name)
+    if (answers := remembered_answers(actor, name)) and not remembered_answers(actor, new_name):
+        remember_answers(actor, new_name, answers)
+    if (layouts := remembered_layouts(actor, name)) and not remembered_layouts(actor, new_name):
+        store_layouts(actor, new_name, layouts)
 
 
 def own_senders(actor: Actor) -> QuerySet[Sender]:

@@ -131,7 +131,7 @@ def _result(source: Source, form: LayoutForm, data: bytes) -> dict[str, Any]:
         "file": file,
         "meters": file.meters[:MOST_SHOWN],
         "more_meters": max(len(file.meters) - MOST_SHOWN, 0),
-        "readings": f"{delivered.count + received.count:,}",
+        "readings": f"{delivered.count or received.count:,}",
         "total_kwh": _kwh(delivered.total_wh),
         "received_kwh": _kwh(received.total_wh) if received.count else None,
         "first": first,

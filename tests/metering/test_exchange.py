@@ -13,7 +13,7 @@ from metering.exchange.collecting import collect_files
 from metering.exchange.daily_files import post_daily_files, write_daily_files
 from metering.exchange.endpoints import save_endpoint
 from metering.exchange.folders import folder_of
-from metering.imports import uploads
+from metering.imports import senders, uploads
 from metering.imports.stored_files import stored_pieces
 from metering.models import DailyFile, Source
 from metering.review import approvals
@@ -132,6 +132,19 @@ def test_a_collected_file_is_read_by_the_layout_that_was_shown_on_an_earlier_one
     set_clock("2026-06-22 10:00")
     assert collect(live)["b.csv"] == "accepted"
     assert day_kwh(live, "2026-06-11", "M1") == {15: 7, 16: 8}
+
+
+def test_a_renamed_folder_keeps_its_layouts_and_answers(live, settings, tmp_path):
+    settings.METER_INBOX = tmp_path
+    endpoint = save_endpoint(live.operator, {"name": "Agent", "kind": "folder"})
+    senders.remember_answers(live.operator, endpoint.name, {"date_order": "day-first"})
+    source = uploads.upload_meter_file(live.operator, "a.csv", coop_csv(), sender=endpoint.name)
+    uploads.answer(live.operator, source, {"layout": COOP_LAYOUT}, remember=True)
+    save_endpoint(live.operator, {"name": "Another name", "kind": "folder"}, endpoint=endpoint)
+    drop(folder_of(endpoint), "b.csv", coop_csv("2026-06-11"))
+    collect(live)
+    assert day_kwh(live, "2026-06-11", "M1") == {15: 7, 16: 8}
+    assert senders.remembered_answers(live.operator, "Another name") == {"date_order": "day-first"}
 
 
 def test_a_server_with_another_host_key_is_told_nothing(live, server):

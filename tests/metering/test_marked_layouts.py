@@ -154,6 +154,17 @@ def test_a_remembered_layout_serves_only_its_senders_files_that_it_fits(world):
     assert "layout" not in uploads.upload_meter_file(world.aggregator, "a.csv", coop_csv(), sender="Coop").answers
 
 
+def test_a_sender_is_known_in_any_letter_case(world):
+    remember(world)
+    source = send(world, coop_csv("2026-06-11"), sender="COOP ", with_preview=False)
+    assert (source.sender, day_kwh(world, "2026-06-11", "M1")) == ("Coop", {15: 7, 16: 8})
+
+
+def test_the_result_counts_readings_as_the_preview_does(world, client):
+    data = f"meter,start,import kWh,export kWh\nM1,{DAY} 15:00,3,1\nM1,{DAY} 16:00,4,2\n".encode()
+    assert "<dd>2, of 60 minutes" in layout_tab(world, client, data).text
+
+
 def test_a_file_that_nearly_fits_waits_and_is_marked_from_the_remembered_layout(world, client):
     remember(world)
     wider = f"Site,When,A,B,kWh\nM1,{DAY} 15:00,1,7,50\nM1,{DAY} 16:00,2,8,60\n".encode()

@@ -100,6 +100,18 @@ def test_from_its_first_received_day_a_meter_has_no_load_without_that_channel(so
     assert len(net(solar)) == 24
 
 
+def test_a_file_that_starts_the_channel_says_which_stored_days_lose_their_load(solar):
+    load_channels(solar.operator, "2026-06-01", [5, 6] * 12 * 21)
+
+    def warned(day):
+        source = load_channels(solar.operator, day, [7, 8] * 12, [int(day[-2:]), 0] * 12)
+        return [warning for warning in source.warnings if "already stored" in warning]
+
+    assert "11 later days already stored, first for M1 on 2026-06-11" in warned("2026-06-10")[0]
+    assert "2 later days already stored, first for M1 on 2026-06-08" in warned("2026-06-07")[0]
+    assert warned("2026-06-06") == warned("2026-06-15") == []
+
+
 def test_a_gap_in_received_energy_is_a_finding_that_an_estimate_of_that_channel_closes(solar):
     load_channels(solar.operator, NOON, [9, 8, 9], [2, None, 4])
     (gap,) = Finding.open_in(solar.program)
