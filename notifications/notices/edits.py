@@ -48,10 +48,12 @@ def edited(envelope: Envelope, part: str, values: Mapping[str, str], room: int |
         "remark": values["remark"],
     }
     needed = [name for name, sentence in sentences.items() if sentence]
-    added = " ".join([*(sentences[name] for name in needed if f"{{{name}}}" not in template), wording.proviso(content)])
-    text = f"{filled(template, values)}\n\n{added}".strip()
-    if part != "letter":
-        text = " ".join(text.split())
+    added = [sentences[name] for name in needed if f"{{{name}}}" not in template]
+    added.append("" if part == "short" else wording.proviso(content))
+    own, rest = filled(template, values), " ".join(filter(None, added))
+    if part == "letter":
+        return f"{own}\n\n{rest}".strip()
+    text = " ".join(f"{own}{'.' if own[-1:].isalnum() else ''} {rest}".split())
     # The dots that mark a cut take three characters.
     if room is None or len(text) <= room - 3:
         return text

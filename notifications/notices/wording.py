@@ -115,7 +115,7 @@ def whole_event(content: Content, times: str) -> str:
 
 
 def proviso(content: Content) -> str:
-    """An hour can be dropped until its own notice is due, and no notice says so."""
+    """An hour can be dropped until its own notice is due, and no notice says so. It would cost a text a segment."""
     ordered = content.ordered_hours
     return "Each later hour is firm once its own notice comes." if ordered and ordered[-1] > content.hours[-1] else ""
 
@@ -138,7 +138,7 @@ def brief(envelope: Envelope) -> str:
     head = " ".join([*marks_of(envelope), title(envelope.kind, content).upper(), describe_time(content, envelope.zone)])
     where = scope(content)
     whole = whole_event(content, describe_ordered(content, envelope.zone))
-    facts = [whole, where and f"{where}.", content.remark, instruction(envelope), proviso(content)]
+    facts = [whole, where and f"{where}.", content.remark, instruction(envelope)]
     if content.in_kw:
         facts = [exceptions(envelope), where and f"{where}.", instruction(envelope), content.remark]
     parts = [f"{head.strip()}:", *facts]

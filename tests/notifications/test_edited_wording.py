@@ -34,7 +34,7 @@ def worded(envelope, template):
 def test_placeholders_are_filled_for_the_eye_and_for_the_ear():
     own = worded(HOURLY, "Shed {where} on {time}, of {ordered_hours}.")
     assert text.compose(own).text.startswith(
-        "Summer Reserves: Shed 1.500 MW at Cold Store on Wed 15 Jul 15:00-16:00 PDT, of 15:00-17:00. Each later hour"
+        "Summer Reserves: Shed 1.500 MW at Cold Store on Wed 15 Jul 15:00-16:00 PDT, of 15:00-17:00. Reply OK 7"
     )
     assert "Shed 1.5 megawatts, at Cold Store on today, Wednesday, July 15, from 3 P M" in call.compose(own).text
     assert email.compose(replace(own, is_late=True)).subject.startswith("[LATE] Shed 1.500 MW")

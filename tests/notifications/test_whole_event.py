@@ -84,8 +84,8 @@ def test_a_later_notice_states_the_order_as_it_then_stands(ordered):
     pass_time(ordered.program, pacific(f"{DAY} 14:00"))
     first, last = notices(ordered.esp)
     assert (first.content.ordered_hours, last.content.ordered_hours) == ([16, 17, 18], [16, 17])
-    said = transport("text").compose(replace(envelope(last), wants_answer=False)).text
-    assert "16:00-17:00 PDT: Hours now ordered: 15:00-17:00." in said
+    said = transport("email").compose(envelope(last)).text
+    assert all(fact in said for fact in ("16:00-17:00 PDT", "Hours now ordered: 15:00-17:00."))
     assert "later hour" not in said
 
 
