@@ -17215,7 +17215,7 @@ components:
           type: string
         letter:
           default: ''
-          description: What an email or a fax opens with.
+          description: Opens an email or a fax.
           maxLength: 2000
           type: string
         short:

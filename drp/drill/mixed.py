@@ -13,7 +13,7 @@ from drp.drill.scenarios import DrillScenario, refuse_for
 
 FEWEST, MOST = 3, 4
 # Seconds from the due time, and then for how long.
-_STARTS, _LASTS = (-2, 3), (1, 5)
+_STARTS, _LASTS = (-1, 6), (1, 4)
 
 
 @dataclass(frozen=True)

@@ -48,9 +48,7 @@ class WordingFields(Fields):
     """A part that is empty has the standard wording."""
 
     subject: _Text = Field(default="", max_length=MOST_CHARACTERS["subject"], description="Of an email or a fax.")
-    letter: _Text = Field(
-        default="", max_length=MOST_CHARACTERS["letter"], description="What an email or a fax opens with."
-    )
+    letter: _Text = Field(default="", max_length=MOST_CHARACTERS["letter"], description="Opens an email or a fax.")
     short: _Text = Field(default="", max_length=MOST_CHARACTERS["short"], description="A text or a page.")
     speech: _Text = Field(default="", max_length=MOST_CHARACTERS["speech"], description="What a call says.")
 

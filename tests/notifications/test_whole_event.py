@@ -1,7 +1,6 @@
 """An hourly notice states all the hours now ordered, and a long one is built in linear time."""
 
 import sys
-from dataclasses import replace
 
 import pytest
 from django.db.models import JSONField
