@@ -82,6 +82,7 @@ class Listing:
 
     Rows that are replaced together have a `version`, such as their settlement. Paging starts again when that changes.
     A page with several tables shows the first rows of each, and gives the address of the `whole`.
+    A `page_column` is too costly to work out for more than the rows shown, so the CSV file lacks it.
     """
 
     request: HttpRequest
@@ -92,6 +93,7 @@ class Listing:
     empty: str = "Nothing here yet."
     version: object = None
     whole: str = ""
+    page_column: Callable[[list[Any]], Column] | None = None
 
     @property
     def query(self) -> str:
@@ -129,9 +131,13 @@ class Listing:
         """The page's own filters, which a search keeps."""
         return [(name, value) for name, value in self.request.GET.items() if name not in ("q", "page", "of")]
 
+    @cached_property
+    def _shown_columns(self) -> Sequence[Column]:
+        return [*self.columns, self.page_column(list(self.page))] if self.page_column else self.columns
+
     def headings(self) -> Iterator[dict[str, Any]]:
         sort = self.request.GET.get("sort")
-        for column in self.columns:
+        for column in self._shown_columns:
             field = "" if self.whole else column.sort_field
             order = {field: "ascending", f"-{field}": "descending"}.get(sort or "?", "")
             yield {"column": column, "order": order, "sort": f"-{field}" if order == "ascending" else field}
@@ -147,7 +153,7 @@ class Listing:
                     "link": column.link and column.link(row),
                     "tone": column.tone and column.tone(row),
                 }
-                for column in self.columns
+                for column in self._shown_columns
             ]
 
     def respond(self, template: str, context: Mapping[str, Any] | None = None) -> HttpResponseBase:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from django.http import HttpRequest
@@ -17,6 +18,7 @@ from registration.access import page_url
 from registration.roles import Role
 from settlement.analysis.performance import sees_nominations
 from settlement.models import Entry
+from settlement.pages.finding_columns import facility_findings_column
 from settlement.rulebook import settlement_rules
 
 
@@ -142,7 +144,8 @@ def results(request: HttpRequest, course: Course) -> Listing:
         ),
     ]
     empty, version = "Results appear on the day after the event.", course.settlement and course.settlement.pk
-    return Listing(request, "results", course.results, columns, ["facility__name"], empty, version)
+    findings = partial(facility_findings_column, course.actor, course.settlement, course.event.day)
+    return Listing(request, "results", course.results, columns, ["facility__name"], empty, version, "", findings)
 
 
 def charges(request: HttpRequest, course: Course) -> Listing:

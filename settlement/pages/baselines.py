@@ -1,7 +1,7 @@
 """Baselines: the initial ones, one's workings, and how accurate each method is."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from django.http import Http404, HttpRequest
@@ -24,7 +24,6 @@ from settlement.analysis.accuracy import (
     last_day_tried,
     method_names,
 )
-from settlement.analysis.baseline_findings import open_findings
 from settlement.analysis.baseline_workings import workings_of
 from settlement.analysis.performance import baseline_seen
 from settlement.background_work import AccuracyFile
@@ -32,6 +31,7 @@ from settlement.billing.issued_wording import facility_name
 from settlement.ledger import INITIAL
 from settlement.models import Baseline
 from settlement.pages.events import baseline_url, settlement_shown, statement_shown
+from settlement.pages.finding_columns import baseline_findings_column
 from settlement.pages.navigation import PERFORMANCE_TABS, day_in, number_in, tabbed
 from settlement.rulebook import settlement_rules
 
@@ -42,13 +42,6 @@ def initial_baselines(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     notation = program.notation
     rows = Baseline.visible_to(actor).filter(INITIAL, day__gte=program.today()).select_related("facility")
     event = Column("Event", lambda row: notation.hours(row.workings["hours"]))
-
-    @cache
-    def findings() -> dict[int, int]:
-        """Only for the one page of rows that is shown."""
-        shown = list(listing.page)
-        return {row.pk: len(found) for row, found in zip(shown, open_findings(actor, shown), strict=True)}
-
     columns = [
         Column("Facility", "facility__name", link=lambda row: baseline_url(program, row)),
         Column("Day", "day"),
@@ -65,11 +58,10 @@ def initial_baselines(request: HttpRequest, actor: Actor) -> HttpResponseBase:
             notation.column_kind,
         ),
     ]
-    if "export" not in request.GET:
-        columns.append(Column("Open findings", lambda row: findings()[row.pk] or None, "number"))
     empty = "None for today or the next business day. One appears as soon as a facility may be called."
     rows = rows.order_by("day", "facility__name")
     listing = Listing(request, "initial-baselines", rows, columns, ["facility__name"], empty)
+    listing.page_column = partial(baseline_findings_column, actor)
     lead = "The load that each facility will be measured against, from the meter data so far. Later data can move it."
     return listing.respond("settlement/list.html", tabbed(actor, PERFORMANCE_TABS, "initial-baselines", lead))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import partial
 from typing import Any
 
 from django.contrib.postgres.aggregates import ArrayAgg
@@ -34,6 +35,7 @@ from settlement.downloads.statements import as_cell
 from settlement.ledger import INITIAL, current_settlement, current_settlements, rows_of
 from settlement.models import Baseline, Entry, Performance, Settlement, Statement
 from settlement.models.performance import UNMEASURED
+from settlement.pages.finding_columns import facility_findings_column
 from settlement.pages.navigation import PERFORMANCE_TABS, day_in, number_in, tabbed
 from settlement.pages.statements import statement_seen
 from settlement.rulebook import settlement_rules
@@ -168,6 +170,7 @@ def event_day(request: HttpRequest, actor: Actor, day: str) -> HttpResponseBase:
     settlement = current_settlement(actor.program, on) if on < actor.program.today() else None
     rows, version = rows.order_by("facility__name"), settlement and settlement.pk
     listing = Listing(request, f"performance-{on}", rows, columns, search, empty, version)
+    listing.page_column = settlement and partial(facility_findings_column, actor, settlement, on)
     context = tabbed(actor, PERFORMANCE_TABS, "events", lead, f"Performance on {on:%a %-d %b %Y}")
     return listing.respond("settlement/list.html", context)
 

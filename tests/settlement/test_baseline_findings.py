@@ -3,6 +3,8 @@
 import pytest
 from django.utils.html import strip_tags
 
+from drp.common.display import MISSING
+from markets.models import EventHour
 from metering.models import Finding
 from metering.review import edits
 from settlement.engine.initial_baselines import run_baselines
@@ -41,6 +43,21 @@ def test_pages_and_the_api_name_a_finding_on_a_day_used_until_it_is_decided(worl
     assert not any("open finding" in operator.get(url).text for url in urls)
 
 
+def last_cells(page):
+    """Of the rows of the page's first table that counts findings, by whether each is the cold store's."""
+    table = page.partition("Open findings")[2].partition("</table>")[0]
+    rows = [strip_tags(row.partition("</tr>")[0].replace("<td", " <td")).split() for row in table.split("<tr")[1:]]
+    return {"Store" in row: row[-1] for row in rows}
+
+
+def test_the_lists_of_an_events_results_count_them(world, july, client_of):
+    july.settle(PRELIMINARY)
+    event = EventHour.of(world.program).filter(facility=world.cold_store.facility_id).first().event_id
+    for url in (world.url("event-day", EVENT), world.url("event-record", event)):
+        assert last_cells(client_of(world.operator).get(url).text)[True] == "1"
+    assert last_cells(client_of(world.operator).get(world.url("event-day", EVENT)).text)[False] == MISSING
+
+
 def test_the_list_of_initial_baselines_counts_them(world, client_of):
     july = July(world)
     july.nominate(1)
@@ -49,5 +66,4 @@ def test_the_list_of_initial_baselines_counts_them(world, client_of):
     july.curtail(EVENT, [16, 17], zones=["SCE1"])
     run_baselines(world.program)
     page = client_of(world.operator).get(world.url("initial-baselines")).text
-    rows = [strip_tags(row.partition("</tr>")[0].replace("<td", " <td")).split() for row in page.split("<tr")[1:]]
-    assert {row[-1] for row in rows if "Store" in row} == {"1"}
+    assert last_cells(page)[True] == "1"
