@@ -45,7 +45,7 @@ def acknowledge(actor: Actor, facility_ids: Collection[int], start_at: datetime,
         by = _name(actor)
         given = {"program": actor.program, "given_at": now, "given_by": by, "via": actor.via}
         for notice, ids in _by_notice(actor, calls):
-            opt_outs.opt_in(actor, notice, ids, by=by)
+            opt_outs.opt_in(actor, notice, ids, by=by, for_site=True)
             done = notice.site_acknowledgements.filter(facility__in=ids).values_list("facility", flat=True)
             if fresh := sorted(set(ids) - set(done)):
                 rows = (SiteAcknowledgement(**given, notice=notice, facility_id=pk) for pk in fresh)

@@ -44,7 +44,7 @@ def follow_opts(client: Client, event: Event, *, is_answer: bool = True) -> None
             return
         going, back = differences
         if back:
-            opt_in(client.actor(), notice, back, by=client.name)
+            opt_in(client.actor(), notice, back, by=client.name, for_site=bool(client.facility_id))
         if going:
             opt_out(client.actor(), notice, going, by=client.name, for_site=bool(client.facility_id))
 

@@ -46,13 +46,23 @@ def opt_out(
         )
 
 
-def opt_in(actor: Actor, notice: Notice, facility_ids: Collection[int] | None = None, *, by: str) -> None:
-    """Take back the opt-outs of some facilities, or with None of all. This acknowledges nothing."""
+def opt_in(
+    actor: Actor, notice: Notice, facility_ids: Collection[int] | None = None, *, by: str, for_site: bool = False
+) -> None:
+    """Take back the opt-outs of some facilities, or with None of all. This acknowledges nothing.
+
+    If it leaves the notice with no answer, escalation goes on from where it stopped.
+    """
     called, named = _checked(actor, notice, facility_ids)
     with locked(actor.program) as now:
         if back := sorted(named & _standing(notice)):
             notice.opt_outs.filter(is_among("facility", back)).delete()
+            was_answered = notice.is_answered
+            if for_site and notice.is_opted_out:
+                notice.opted_out_at = None
             _count(notice, called, now)
+            if was_answered and not notice.is_answered and notice.kind == Kind.CURTAILMENT:
+                Notice.unscoped.filter(pk=notice.pk, next_step_at=None, escalated_at=None).update(next_step_at=now)
             audit.record(
                 actor, "opt-in-to-notice", notice, after={"by": by, "facilities": back}, concerns=notice.recipient
             )

@@ -73,7 +73,7 @@ class Sender:
         return partial(self._send, method.upper())
 
     def _send(self, method, url, body, query_params):
-        data = body if isinstance(body, str) else json.dumps(body) if body else ""
+        data = body.get("xml") or json.dumps(body) if body else ""
         return self.client.generic(
             method, url, data, "application/json", headers=self.headers, query_params=query_params
         )
@@ -240,7 +240,7 @@ def _walk_openadr2(scene, route):
     for party, ven in sides.items():
         for owner, other in sides.items():
             for name, body in other.samples(service, events.events_of(other.client).first().pk):
-                answer = Sender(scene, ven.secret).ask("POST", reverse(route.name), body=body)
+                answer = Sender(scene, ven.secret).ask("POST", reverse(route.name), body={"xml": body})
                 faults = _faults(answer, party, statuses=(200,), may_write=party == owner)
                 yield from (f"{name} of {owner} as {party} {fault}" for fault in faults)
     for sender in (Sender(scene, ""), _sender(scene, world, "operator")):

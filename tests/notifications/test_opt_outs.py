@@ -29,7 +29,7 @@ def test_an_opt_out_is_shown_as_one_everywhere_and_takes_back_the_acknowledgemen
     operator, event = client_of(world.operator), Event.of(world.program).get(zone="SCE1")
     for url in (world.url("notice", notice.pk), world.url("event-record", event.pk)):
         assert all(words in operator.get(url).text for words in (">Opted out</span>", "Night desk", "Cold Store"))
-    assert b"Night desk (web)" in operator.get(world.url("notice", notice.pk), {"format": "csv"}).getvalue()[:200]
+    assert b"Night desk (web)" in operator.get(world.url("notice", notice.pk), {"export": "csv"}).getvalue()[:200]
     board = operator.get(world.url("notice-board"))
     assert [board.context[name] for name in ("sent", "silent", "acknowledged", "opted_out")] == [6, 5, 0, 1]
     assert ">Opted out</span>" in board.text
@@ -61,6 +61,14 @@ def test_opting_in_again_leaves_no_answer(world, two):
     assert answer_state(two)[0] == "1 opted out"
     opt_in(world.aggregator, two, by="Desk")
     assert (answer_state(two)[0], two.opt_outs.count()) == ("No answer", 0)
+
+
+def test_escalation_goes_on_when_a_site_opts_in_after_all_were_out(world, two):
+    route_due(world.program)
+    opt_out(world.aggregator, two, by="Plant", for_site=True)
+    opt_in(world.aggregator, two, [world.cold_store.facility_id], by="Plant", for_site=True)
+    route_due(world.program)
+    assert answer_state(Notice.unscoped.get(pk=two.pk))[0] == "Escalated, 1 opted out"
 
 
 def test_only_the_recipient_opts_out_and_only_what_is_called(world, two):

@@ -80,7 +80,7 @@ def cancel(client: Client, message: Element) -> Element:
 def _answered(ven: Ven, answer: Element) -> tuple[Distribution, bool, bool]:
     """The event, whether the answer is to it as it stands, and whether it opts out. An older opt-out still holds."""
     pk = text_at(answer, "ei:qualifiedEventID/ei:eventID")
-    held = ven.distributions.filter(event=pk if is_id(pk) else None).first()
+    held = ven.distributions.filter(event=int(pk) if is_id(pk) else 0).first()
     if held is None:
         raise Refusal("not-found", f"You have been sent no event {pk}.")
     number = int(text_at(answer, "ei:qualifiedEventID/ei:modificationNumber"))

@@ -28,7 +28,7 @@ def sender_of(client: Client, message: Element) -> Ven:
     registered = vens.vens_of(client).exclude(registration="")
     if given := text_at(message, "ei:venID") or text_at(message, "*/ei:venID"):
         number = given.removeprefix(_PREFIX)
-        registered = registered.filter(pk=number if is_id(number) and number != given else None)
+        registered = registered.filter(pk=number if is_id(number) and number != given else 0)
     if len(found := list(registered[:2])) != 1:
         raise Refusal("not-registered", "Register first, and send the venID that is given.")
     return found[0]

@@ -95,9 +95,8 @@ def _request(name: str, points: list[DataPoint]) -> Element:
 def update(client: Client, message: Element) -> Element:
     ven = sender_of(client, message)
     points = {(each.specifier, each.name): each for each in ven.data_points.select_for_update().order_by("pk")}
-    samples, loads = [], []
-    for report in each_of(message, "oadr:oadrReport"):
-        samples += _samples(report, points)
+    samples = [each for report in each_of(message, "oadr:oadrReport") for each in _samples(report, points)]
+    loads = []
     for point, start, length, value in sorted(samples, key=lambda each: each[1]):
         if load := _load(point, start, length, value):
             origin, place = (
