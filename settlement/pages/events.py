@@ -170,7 +170,8 @@ def event_day(request: HttpRequest, actor: Actor, day: str) -> HttpResponseBase:
     settlement = current_settlement(actor.program, on) if on < actor.program.today() else None
     rows, version = rows.order_by("facility__name"), settlement and settlement.pk
     listing = Listing(request, f"performance-{on}", rows, columns, search, empty, version)
-    listing.page_column = settlement and partial(facility_findings_column, actor, settlement, on)
+    if settlement:
+        listing.page_column = partial(facility_findings_column, actor, settlement, on)
     context = tabbed(actor, PERFORMANCE_TABS, "events", lead, f"Performance on {on:%a %-d %b %Y}")
     return listing.respond("settlement/list.html", context)
 

@@ -24,7 +24,8 @@ def facility_findings_column(
 ) -> Column:
     """For rows that each have a `facility`, which may have several baselines on the day."""
     shown = Baseline.visible_to(actor).filter(rows_of(settlement), day=day)
-    baselines, texts = list(shown.filter(facility__in=[row["facility"] for row in rows])), defaultdict(set)
+    baselines = list(shown.filter(facility__in=[row["facility"] for row in rows]))
+    texts: dict[int, set[str]] = defaultdict(set)
     for baseline, found in zip(baselines, open_findings(actor, baselines), strict=True):
         texts[baseline.facility_id].update(each.text for each in found)
     return Column(TITLE, lambda row: len(texts[row["facility"]]) or None, "number")
