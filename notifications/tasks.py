@@ -1,5 +1,6 @@
 """What a Celery worker does for notices as it starts and stops."""
 
+import gc
 from importlib import import_module
 from typing import Any
 
@@ -11,6 +12,7 @@ from notifications.channels import transport
 from notifications.channels.signed_posts import tls_context
 from notifications.delivery import dispatcher, threads
 from notifications.models import Channel
+from registration.access import public_url
 
 LONGEST_PAUSE_SECONDS = 60
 
@@ -24,6 +26,9 @@ def load_channels(sender: WorkController, **_: Any) -> None:
         transport(channel)
     tls_context()
     import_module("twilio.rest.api.v2010.account")
+    public_url("acknowledge-link", "0")
+    # Or a burst of notices would stop for the collector to go through every module.
+    gc.freeze()
 
 
 @worker_init.connect

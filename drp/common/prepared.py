@@ -122,6 +122,23 @@ def insert_values(model: type[Model], columns: Sequence[str], rows: Iterable[Seq
     return [key for (key,) in _insertion(model, tuple(columns)).run(records=json.dumps(records, default=str))]
 
 
+def update(rows: Iterable[M], columns: Sequence[str]) -> None:
+    """As `bulk_update`, for plain columns of one model."""
+    if changed := list(rows):
+        records = [{name: getattr(row, name) for name in ("id", *columns)} for row in changed]
+        _updating(type(changed[0]), tuple(columns)).run(records=json.dumps(records, default=str))
+
+
+@cache
+def _updating(model: type[Model], columns: tuple[str, ...]) -> Statement:
+    table, changes = model._meta.db_table, ", ".join(f'"{name}" = given."{name}"' for name in columns)
+    source = f"json_populate_recordset(NULL::{table}, %(records)s) AS given"
+    # The list of keys makes Postgres use the index, since it cannot tell how few rows the JSON has.
+    keys = f"ARRAY(SELECT id FROM {source})"
+    found = f"{table}.id = given.id AND {table}.id = ANY({keys})"
+    return Statement(f"update_{table}", f"UPDATE {table} SET {changes} FROM {source} WHERE {found} RETURNING given.id")
+
+
 @cache
 def _columns(model: type[Model]) -> list[str]:
     fields = [field for field in model._meta.concrete_fields if not field.primary_key]

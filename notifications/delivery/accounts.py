@@ -4,8 +4,9 @@ import hashlib
 from dataclasses import dataclass
 
 from django.conf import settings
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
+from drp.common.prepared import prepared
 from notifications.delivery.problems import MAIL_CHANNELS
 from notifications.models import Channel, NoticeSetup
 
@@ -77,9 +78,14 @@ def describe_pace(setup: NoticeSetup) -> dict[str, str]:
     }
 
 
+@prepared
+def _naming(account: str) -> QuerySet[NoticeSetup]:
+    return NoticeSetup.unscoped.filter(twilio_account=account, program__sandbox_at=None)
+
+
 def _others(setup: NoticeSetup) -> list[NoticeSetup]:
     """The token must match too, or anyone who knew an account's SID could slow its notices."""
     if not setup.twilio_account:
         return []
-    named = NoticeSetup.unscoped.filter(twilio_account=setup.twilio_account, program__sandbox_at=None)
-    return [each for each in named.exclude(program=setup.program_id) if each.twilio_token == setup.twilio_token]
+    others = (each for each in _naming(setup.twilio_account) if each.program_id != setup.program_id)
+    return [each for each in others if each.twilio_token == setup.twilio_token]

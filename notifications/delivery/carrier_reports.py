@@ -9,6 +9,7 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef
 
+from drp.common.prepared import update
 from notifications.channels.responses import CarrierResponse
 from notifications.delivery.contact_flags import ContactFlag
 from notifications.models import Attempt, Channel, Delivery, DeliveryOutcome, Notice
@@ -66,16 +67,8 @@ def record(reports: Sequence[CarrierReport], *, waits: bool = True) -> RecordedR
                 tried[delivery.pk] += attempt.used_try
                 _follow(delivery, noted, delivery.expires_at, tried[delivery.pk])
                 news.append(noted)
-        # An upsert writes many rows in a fraction of the time that bulk_update takes.
-        Attempt.unscoped.bulk_create(
-            attempts.values(),
-            update_conflicts=True,
-            unique_fields=["id"],
-            update_fields=["outcome", "answer", "finished_at", "sid", "ask_at", "used_try"],
-        )
-        Delivery.unscoped.bulk_create(
-            deliveries.values(), update_conflicts=True, unique_fields=["id"], update_fields=_CHANGING
-        )
+        update(attempts.values(), ["outcome", "answer", "finished_at", "sid", "ask_at", "used_try"])
+        update(deliveries.values(), _CHANGING)
     flags = {}
     for report in news:
         delivery, outcome = deliveries[report.delivery_id], report.answer.outcome

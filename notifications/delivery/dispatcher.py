@@ -31,6 +31,8 @@ logger = logging.getLogger(__name__)
 LONGEST_SEND_SECONDS = 60
 _RENEW_SECONDS = 3
 _SWEEP_SECONDS = 1
+# A claim can come away empty because another dispatcher was claiming the same deliveries.
+_MOST_MISSES = 3
 stopping = threading.Event()
 
 
@@ -71,7 +73,7 @@ def dispatch() -> None:
     """Send until nothing is in flight, due or about to have its turn. Any number of processes may do so at once."""
     sends: dict[int, _Send] = {}
     flags: dict[int, ContactFlag] = {}
-    renewed, swept = time.monotonic(), -math.inf
+    renewed, swept, misses = time.monotonic(), -math.inf, 0
     while True:
         lingers = False
         try:
@@ -84,7 +86,10 @@ def dispatch() -> None:
                 swept = time.monotonic()
             if not stopping.is_set():
                 _launch(sends)
-                lingers = not sends and pace.is_turn_near() and queue.due_deliveries().exists()
+                misses = 0 if sends else misses + 1
+                lingers = (
+                    not sends and queue.due_deliveries().exists() and (misses < _MOST_MISSES or pace.is_turn_near())
+                )
             flags = write_flags(flags, waits=False)
         except (OperationalError, InterfaceError) as error:
             # Answers are kept until the database is back, since one that is dropped means a repeat.
@@ -93,13 +98,13 @@ def dispatch() -> None:
             time.sleep(0.5)
         if not sends and not lingers and (not flags or stopping.is_set()):
             return
-        _pause([send.result for send in sends.values()])
+        _pause([send.result for send in sends.values()], is_idle=misses >= _MOST_MISSES)
 
 
-def _pause(results: list[Future[CarrierReport]]) -> None:
+def _pause(results: list[Future[CarrierReport]], *, is_idle: bool) -> None:
     if all(result.done() for result in results):
         # What is left may be waiting for a lock, or for its turn.
-        time.sleep(0.05 if results else 0.2)
+        time.sleep(0.2 if is_idle else 0.02)
         return
     wait(results, timeout=0.2, return_when=FIRST_COMPLETED)
     # A moment more, so that answers are written many at a time.

@@ -7,12 +7,12 @@ import logging
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
-from typing import Any
 
 from django.db import transaction
-from django.db.models import F, Prefetch
+from django.db.models import F, Prefetch, QuerySet
 
 from drp.common.clock import wall_now
+from drp.common.prepared import any_of, insert, prepared
 from notifications.channels import transport
 from notifications.channels.responses import CarrierResponse
 from notifications.delivery import carrier_reports, queue
@@ -30,6 +30,7 @@ logger = logging.getLogger(__name__)
 LEASE = timedelta(seconds=15)
 MOST_WEBHOOKS = 200
 _SET_UP_PAUSE = timedelta(seconds=30)
+_OWN_EMAIL = "participant's email"
 Lane = tuple[int, str]
 # By program and channel. None is an account that another dispatcher is serving.
 Paced = Mapping[tuple[int, str], Turns | None]
@@ -43,8 +44,7 @@ def claim(busy: Counter[Lane], in_hand: Collection[int]) -> list[tuple[Lane, Env
     """
     if not (heads := queue.heads(in_hand)):
         return []
-    programs = Program.unscoped.filter(pk__in={head.program for head in heads})
-    setups = {program.pk: NoticeSetup.current(program) for program in programs}
+    setups = _setups(list({head.program for head in heads}))
     with transaction.atomic():
         now = wall_now()
         paced = _lock_accounts(heads, setups, now)
@@ -61,6 +61,23 @@ def renew(ids: Collection[int]) -> None:
     held = Delivery.unscoped.filter(pk__in=ids, status=Status.SENDING).select_for_update(skip_locked=True, no_key=True)
     with transaction.atomic():
         Delivery.unscoped.filter(pk__in=held.values("pk")).update(next_attempt_at=wall_now() + LEASE)
+
+
+@prepared
+def _programs(ids: list[int]) -> QuerySet[Program]:
+    return Program.unscoped.filter(any_of("pk", ids))
+
+
+@prepared
+def _stored_setups(programs: list[int]) -> QuerySet[NoticeSetup]:
+    return NoticeSetup.unscoped.filter(any_of("program", programs))
+
+
+def _setups(programs: list[int]) -> dict[int, NoticeSetup]:
+    setups = {setup.program_id: setup for setup in _stored_setups(programs)}
+    for program in _programs(programs):
+        setups.setdefault(program.pk, NoticeSetup()).program = program
+    return setups
 
 
 def _lock_accounts(heads: Sequence[Head], setups: Mapping[int, NoticeSetup], now: datetime) -> Paced:
@@ -98,18 +115,19 @@ def _fitting(heads: Sequence[Head], busy: Counter[Lane], paced: Paced) -> tuple[
     return ids, full
 
 
-def _load(ids: Sequence[int], now: datetime) -> list[Any]:
+def _load(ids: Sequence[int], now: datetime) -> list[Delivery]:
     """Those that no other dispatcher has taken, in the order given."""
     rows = due_deliveries().filter(pk__in=ids).select_for_update(skip_locked=True, of=["self"], no_key=True)
     notices = Prefetch("notice", Notice.unscoped.select_related("recipient").defer("facts"))
-    rows = rows.annotate(why_dropped=queue.why_dropped(now)).select_related(*RELATED).prefetch_related(notices)
-    found = {delivery.pk: delivery for delivery in rows}
+    found = {delivery.pk: delivery for delivery in rows.select_related(*RELATED).prefetch_related(notices)}
+    for pk in queue.drop_if_stale(found, now):
+        del found[pk]
     load_facts(list(found.values()))
     return [found[pk] for pk in ids if pk in found]
 
 
 def _begin(
-    deliveries: Sequence[Any], setups: Mapping[int, NoticeSetup], paced: Paced, now: datetime
+    deliveries: Sequence[Delivery], setups: Mapping[int, NoticeSetup], paced: Paced, now: datetime
 ) -> list[tuple[Lane, Envelope]]:
     begun, envelopes, failures = [], [], []
     for delivery in deliveries:
@@ -146,11 +164,10 @@ def _unbuilt(delivery: Delivery, error: Exception, now: datetime) -> carrier_rep
     return carrier_reports.CarrierReport(delivery.pk, delivery.attempt_count, answer, now)
 
 
-def _can_go(delivery: Any, setup: NoticeSetup, now: datetime) -> bool:
+def _can_go(delivery: Delivery, setup: NoticeSetup, now: datetime) -> bool:
     """Whether the delivery can be sent. If not, it is put aside with the reason, and no attempt is logged."""
-    removed = "The contact was removed." if delivery.contact else "The participant's email was removed."
-    if reason := delivery.why_dropped if delivery.current_address else removed:
-        queue.drop([delivery.pk], reason)
+    if not delivery.current_address:
+        queue.drop([delivery.pk], f"The {'contact' if delivery.contact else _OWN_EMAIL} was removed.")
         return False
     readdress(delivery)
     missing = transport(delivery.channel).missing(setup)
@@ -168,7 +185,7 @@ def _save_attempts(begun: Sequence[tuple[Delivery, datetime]], now: datetime) ->
     Delivery.unscoped.filter(pk__in=[delivery.pk for delivery, _ in begun]).update(
         status=Status.SENDING, next_attempt_at=now + LEASE, attempt_count=F("attempt_count") + 1
     )
-    Attempt.unscoped.bulk_create(
+    insert(
         Attempt(
             program_id=delivery.program_id,
             delivery_id=delivery.pk,

@@ -78,7 +78,7 @@ def waiting_since(due: QuerySet[Delivery]) -> datetime | None:
     return min(filter(None, oldest.values()), default=None)
 
 
-def why_dropped(now: datetime) -> Case:
+def _why_dropped(now: datetime) -> Case:
     """Why a due delivery should not go after all, or blank."""
     # A test's first call still rings, since it tests that number. So does one that a person asks for again.
     first_call = Q(status=Status.WAITING, attempt_count=0, notice__kind=Kind.CURTAILMENT)
@@ -103,11 +103,22 @@ def drop(ids: Collection[int], reason: str) -> None:
     Delivery.unscoped.filter(pk__in=ids).update(status=status, answer=reason, next_attempt_at=None)
 
 
+@prepared
+def _reasons(ids: list[int], now: datetime) -> QuerySet[Any, Any]:
+    return Delivery.unscoped.filter(any_of("pk", ids)).values_list("pk", _why_dropped(now))
+
+
+def drop_if_stale(ids: Collection[int], now: datetime) -> list[int]:
+    """Drop those of some locked deliveries that should not go after all, and give their ids."""
+    reasons = {pk: reason for pk, reason in _reasons(list(ids), now) if reason}
+    for reason in set(reasons.values()):
+        drop([pk for pk in reasons if reasons[pk] == reason], reason)
+    return list(reasons)
+
+
 @transaction.atomic(savepoint=False)
 def drop_stale() -> None:
     """Clear the queues of all that should not go, so that none of it stands before a cancellation."""
-    queued = due_deliveries().filter(was_queued=True).exclude(status=Status.SENDING)
-    stale = queued.annotate(reason=why_dropped(wall_now())).exclude(reason="")
-    reasons = dict(stale.select_for_update(skip_locked=True, of=["self"], no_key=True).values_list("pk", "reason"))
-    for reason in set(reasons.values()):
-        drop([pk for pk in reasons if reasons[pk] == reason], reason)
+    now, queued = wall_now(), due_deliveries().filter(was_queued=True).exclude(status=Status.SENDING)
+    stale = queued.alias(reason=_why_dropped(now)).exclude(reason="")
+    drop_if_stale(stale.select_for_update(skip_locked=True, of=["self"], no_key=True).values_list("pk", flat=True), now)

@@ -29,14 +29,17 @@ LONGEST_PUT_OFF = timedelta(minutes=30)
 _HOPEFUL = (Delivery.Status.WAITING, Delivery.Status.SENDING, Delivery.Status.SENT, Delivery.Status.DELIVERED)
 
 
-def route_due(program: Program) -> None:
-    """Take each notice through the steps that are due, making its deliveries."""
+def route_due(program: Program) -> int:
+    """Take each notice through the steps that are due, making its deliveries. Gives the number of steps."""
+    steps = 0
     while ranks := set(_due(program).values_list("rank", flat=True).distinct()):
         if any(ranks) and _put_off(program):
             continue
         moved = _to_contacts(program) if ranks - {LAST_RANK} else _to_operator(program)
         if not moved:
-            return
+            break
+        steps += moved
+    return steps
 
 
 def _due(program: Program) -> QuerySet[Notice]:
