@@ -15,11 +15,6 @@ def next_step_at(program: Program, until: datetime) -> datetime | None:
     return next((step.due_at for step in steps_due(program, until)), None)
 
 
-def wakes_at(program: Program, until: datetime) -> datetime | None:
-    due_at = next_step_at(program, until + _ROUND)
-    return due_at and due_at - _ROUND
-
-
 def run_on_time(program: Program) -> None:
     """Do the steps that are due or about to be, and have their notices sent without waiting for beat."""
     due_at = None if program.is_sandbox else next_step_at(program, program.now() + _ROUND)
@@ -31,7 +26,7 @@ def run_on_time(program: Program) -> None:
 
 
 JOBS = [
-    Job("run-markets", run_on_time, 1, "notices", 10, versions=on_change, next_due=wakes_at),
+    Job("run-markets", run_on_time, 1, "notices", 10, versions=on_change, next_due=next_step_at, wakes_early=_ROUND),
     *reminders.JOBS,
     *trades.JOBS,
 ]

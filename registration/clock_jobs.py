@@ -8,7 +8,7 @@ import logging
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cache, partial
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
@@ -40,6 +40,7 @@ class Job:
     An idle program should cost no task, so a job says in a query or two for all programs which may have work. Either
     `due` gives their ids, or `versions` gives a version of each one's inputs, and it runs when that changes. With
     `versions`, `next_due` gives the time of its next work if nothing changes, looking as far as the time it is given.
+    It is run `wakes_early` before that time.
 
     When a sandbox's clock moves, jobs run by `rank`: the quick ones at each market step, and the others once a day.
     One that is `redone` works everything out afresh from its inputs, so it runs only where the clock stops.
@@ -57,6 +58,7 @@ class Job:
     due: Callable[[], Iterable[int]] | None = None
     versions: Callable[[], Mapping[int, str]] | None = None
     next_due: Callable[[Program, datetime], datetime | None] | None = None
+    wakes_early: timedelta = timedelta()
 
 
 @cache

@@ -22,6 +22,7 @@ NAMES = (
     "errors",
     "redis-silent",
     "postgres-silent",
+    "paced",
     "settlement",
 )
 # Each round takes one of the drill's program's hours.
@@ -51,11 +52,12 @@ def command(messages: int, only: Sequence[str], mixed: Sequence[int]) -> None:
     report(f"Making a throwaway stack with {messages:,} contacts")
     with throwaway_stack() as stack:
         from drp.drill.mixed import mixed_scenario
+        from drp.drill.paced import PACED
         from drp.drill.rounds import Rounds
         from drp.drill.scenarios import SCENARIOS
 
         rounds, results = Rounds(stack, messages), []
-        named = [SCENARIOS[name] for name in NAMES if name in only or not (only or mixed)]
+        named = [(SCENARIOS | {"paced": PACED})[name] for name in NAMES if name in only or not (only or mixed)]
         scenarios = [*map(mixed_scenario, mixed), *named]
         for number, scenario in enumerate(scenarios, 1):
             report(f"Round {number} of {len(scenarios)}: {scenario.title}")

@@ -3,7 +3,7 @@
 import os
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -31,7 +31,7 @@ PATIENCE_SECONDS = 180
 _MARGIN_SECONDS = 3
 
 
-def _address(contact: Contact) -> str:
+def address_of(contact: Contact) -> str:
     return contact.gateway.address_of(contact.address) if contact.gateway else contact.address
 
 
@@ -68,7 +68,7 @@ class Round:
         attempts = Attempt.unscoped.filter(delivery__notice__due_at=self.closes_at, outcome=DeliveryOutcome.UNKNOWN)
         counts = Counter(attempts.values_list("delivery__contact", flat=True))
         unknown = {
-            _address(each): counts[each.pk] for each in self.contacts if not channels or each.channel in channels
+            address_of(each): counts[each.pk] for each in self.contacts if not channels or each.channel in channels
         }
         return tally(title, self.due_at, unknown, self.stack.carriers.taken(), has_fault=has_fault)
 
@@ -84,13 +84,16 @@ class Rounds:
         self._start_seconds = 8.0
 
     @contextmanager
-    def next(self, beats: int, *, is_relayed: bool = False) -> Iterator[Round]:
+    def next(self, beats: int, *, is_relayed: bool = False, variables: Mapping[str, str] = {}) -> Iterator[Round]:
+        """The workers get `variables` in their environment."""
         day, hour = next(self._hours)
         if hour == HOURS_ENDING[0]:
             self.drilled.reserve(day, list(HOURS_ENDING))
         self.stack.carriers.reset()
+        # Twilio's stand-in has forgotten the earlier rounds, so there is nothing to ask it about them.
+        Attempt.unscoped.exclude(ask_at=None).update(ask_at=None)
         for _ in range(4):
-            with _relays(is_relayed) as relays, self._started(day, hour, beats, relays) as started:
+            with _relays(is_relayed) as relays, self._started(day, hour, beats, relays, variables) as started:
                 if started.due_at - time.time() > _MARGIN_SECONDS:
                     self.drilled.curtail(day, list(range(HOURS_ENDING[0], hour + 1)))
                     yield started
@@ -98,12 +101,14 @@ class Rounds:
         raise Refusal("too-slow", "The workers never started in the time allowed. Try again on a less busy machine.")
 
     @contextmanager
-    def _started(self, day: date, hour: int, beats: int, relays: dict[str, Relay]) -> Iterator[Round]:
+    def _started(
+        self, day: date, hour: int, beats: int, relays: dict[str, Relay], variables: Mapping[str, str]
+    ) -> Iterator[Round]:
         """A clock's shift is fixed when a process starts, so the time that starting takes is judged from the last."""
         lead, launched_at = 1.25 * self._start_seconds + _MARGIN_SECONDS, time.time()
         closes_at = self.drilled.closes_at(day, hour)
         set_clock(closes_at - timedelta(seconds=lead))
-        environment = {**os.environ, "DRP_CLOCK_SHIFT_SECONDS": str(settings.CLOCK_SHIFT_SECONDS)}
+        environment = {**os.environ, **variables, "DRP_CLOCK_SHIFT_SECONDS": str(settings.CLOCK_SHIFT_SECONDS)}
         if relays:
             environment |= {"DATABASE_URL": relays["postgres"].url} | redis_environment(relays["redis"].url)
         JobRun.objects.all().delete()

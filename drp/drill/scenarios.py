@@ -11,7 +11,7 @@ from django.db import connection
 from drp.common.clock import wall_now
 from drp.common.refusals import Refusal
 from drp.drill.programs import MONTH, DrillProgram
-from drp.drill.results import PROMPT_SHARE, RoundResult
+from drp.drill.results import PROMPT_SECONDS, PROMPT_SHARE, RoundResult, calm_seconds
 from drp.drill.rounds import PATIENCE_SECONDS, Round, Rounds
 from drp.embedded.locks import wait_until
 from drp.operations.tasks import run_job
@@ -134,18 +134,20 @@ class DrillScenario:
     has_fault: bool = True
     beats: int = 1
     is_relayed: bool = False
+    prompt_seconds: Callable[[int], float] = lambda messages: PROMPT_SECONDS
 
     def run(self, rounds: Rounds) -> RoundResult:
         fault = self.prepare(len(rounds.contacts))
         with rounds.next(self.beats, is_relayed=self.is_relayed) as current:
             remark = fault(current)
             current.wait_until_over()
-            return replace(current.result(self.title, has_fault=self.has_fault), remark=remark or "")
+            result = current.result(self.title, has_fault=self.has_fault)
+            return replace(result, remark=remark or "", prompt_seconds=self.prompt_seconds(len(rounds.contacts)))
 
 
 # The settlement comes last, since its program would make work in every later round.
 SCENARIOS = {
-    "calm": DrillScenario("Calm", lambda _: calm, has_fault=False),
+    "calm": DrillScenario("Calm", lambda _: calm, has_fault=False, prompt_seconds=calm_seconds),
     "worker": DrillScenario("Worker killed mid-send", lambda _: kill_the_worker),
     "redis": DrillScenario("Redis wiped and restarted", lambda _: wipe_redis),
     "postgres": DrillScenario("Postgres restarted", lambda _: crash_postgres),

@@ -28,7 +28,7 @@ def programs_with_work(job: Job) -> dict[int, str]:
     """Their ids, live ones first, each with the version of its inputs. A failing one is always tried again."""
     versions = job.versions() if job.versions else {}
     if job.versions:
-        states = JobState.unscoped.filter(name=job.name, idle_until__gt=wall_now())
+        states = JobState.unscoped.filter(name=job.name, idle_until__gt=wall_now() + job.wakes_early)
         idle = dict(states.values_list("program", "version"))
         due = Q(pk__in=[pk for pk, version in versions.items() if idle.get(pk) != version])
     else:
