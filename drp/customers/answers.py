@@ -45,7 +45,8 @@ def acknowledge(actor: Actor, facility_ids: Collection[int], start_at: datetime,
         by = _name(actor)
         given = {"program": actor.program, "given_at": now, "given_by": by, "via": actor.via}
         for notice, ids in _by_notice(actor, calls):
-            opt_outs.opt_in(actor, notice, ids, by=by, for_site=True)
+            if notice.opt_outs.filter(facility__in=ids).exists():
+                opt_outs.opt_in(actor, notice, ids, by=by, for_site=True)
             done = notice.site_acknowledgements.filter(facility__in=ids).values_list("facility", flat=True)
             if fresh := sorted(set(ids) - set(done)):
                 rows = (SiteAcknowledgement(**given, notice=notice, facility_id=pk) for pk in fresh)
@@ -80,4 +81,5 @@ def _by_notice(actor: Actor, calls: Sequence[Call]) -> list[tuple[Notice, list[i
     for call in calls:
         for pk in call.notice_ids:
             named[pk].append(call.facility.pk)
-    return [(notice, named[notice.pk]) for notice in Notice.of(actor.program).filter(pk__in=named).order_by("pk")]
+    notices = Notice.of(actor.program).filter(pk__in=named).defer("facts").order_by("pk")
+    return [(notice, named[notice.pk]) for notice in notices]

@@ -198,9 +198,8 @@ def add_member(actor: Actor, participant: Participant, user: User, level: str = 
     actor.require(Role.OPERATOR, to="add users to a participant")
     with locked(actor.program):
         membership = Membership.unscoped.create(program=actor.program, participant=participant, user=user, level=level)
-        audit.record(
-            actor, "add-member", membership, after={"user": user.username, "level": level}, concerns=participant
-        )
+        after = {"user": user.username, "level": level}
+        audit.record(actor, "add-member", membership, after=after, concerns=participant.aggregator or participant)
     return membership
 
 
