@@ -17,8 +17,9 @@ _APPEND = """
             program_id, sequence, at, participant_id, concerns_id, username, via, action,
             subject_type, subject_id, before, after
         )
-        SELECT %(program)s, sequence - %(count)s + place, %(at)s, %(participant)s, %(concerns)s, %(username)s, %(via)s,
-            %(action)s, change ->> 0, (change ->> 1)::bigint, nullif(change -> 2, 'null'), nullif(change -> 3, 'null')
+        SELECT %(program)s, sequence - %(count)s + place, %(at)s, %(participant)s, (change ->> 4)::bigint,
+            %(username)s, %(via)s, %(action)s, change ->> 0, (change ->> 1)::bigint,
+            nullif(change -> 2, 'null'), nullif(change -> 3, 'null')
         FROM numbered, jsonb_array_elements(%(rows)s) WITH ORDINALITY AS changes (change, place)
     )
     SELECT sequence FROM numbered
@@ -49,19 +50,30 @@ def record(
 
 
 def record_each(
-    actor: Actor, action: str, changes: Sequence[tuple[Model, Any, Any]], *, concerns: Participant | None = None
+    actor: Actor,
+    action: str,
+    changes: Sequence[tuple[Model, Any, Any]],
+    *,
+    concerns: Participant | None = None,
+    each_concerns: Sequence[int] = (),
 ) -> range:
-    """Log many (subject, before, after) changes of one kind, and give their sequence numbers."""
+    """Log many (subject, before, after) changes of one kind, and give their sequence numbers.
+
+    Where they concern different participants, `each_concerns` has the id for each.
+    """
     if not changes:
         return range(0)
     program = actor.program
-    rows = [(subject._meta.label_lower, subject.pk, before, after) for subject, before, after in changes]
+    parties = each_concerns or [concerns and concerns.pk] * len(changes)
+    rows = [
+        (subject._meta.label_lower, subject.pk, before, after, party)
+        for (subject, before, after), party in zip(changes, parties, strict=True)
+    ]
     values: dict[str, Any] = {
         "program": program.pk,
         "count": len(changes),
         "at": program.now(),
         "participant": actor.participant and actor.participant.pk,
-        "concerns": concerns and concerns.pk,
         "username": actor.user.username if actor.user else "",
         "via": actor.via,
         "action": action,

@@ -65,6 +65,11 @@ def _form(data: QueryDict | None, actor: Actor, role: str, values: dict[str, Any
         initial=values.get("email"), max_length=254, help_text="Notices go here until it lists its own contacts."
     )
     if role in DATED_ROLES:
+        form.fields["vendor_number"] = forms.CharField(
+            initial=values.get("vendor_number"),
+            required=False,
+            help_text="Its number in accounts payable, if it is paid. Never a bank account or a tax number.",
+        )
         since = "Blank is the program's start. It is not charged, or asked for data, for earlier days."
         form.fields["first_date"] = _day("First day", values.get("first_date"), since)
         form.fields["last_date"] = _day("Last day", values.get("last_date"), "Blank is the program's end.")
@@ -76,7 +81,8 @@ def _day(label: str, initial: date | None, help_text: str) -> forms.Field:
 
 
 def _edit_form(data: QueryDict | None, actor: Actor, participant: Participant) -> TypedForm:
-    stored = {name: getattr(participant, name) for name in ("name", "zones", "email", "first_date", "last_date")}
+    shown = ("name", "zones", "email", "vendor_number", "first_date", "last_date")
+    stored = {name: getattr(participant, name) for name in shown}
     form = _form(data, actor, participant.role, stored | participant.details)
     has_terms = participant.role == Role.AGGREGATOR and participant.details
     if has_terms or participant.role == Role.IOU:
@@ -89,6 +95,7 @@ def _given(form: TypedForm, **more: Any) -> dict[str, Any]:
     party, own = form.typed
     dates = Dates(form.cleaned_data.get("first_date"), form.cleaned_data.get("last_date"))
     rest = {"email": form.cleaned_data["email"], "details": own.model_dump(), "dates": dates}
+    rest["vendor_number"] = form.cleaned_data.get("vendor_number")
     return {"zones": [], **party.model_dump(), **rest, **more}
 
 
@@ -143,7 +150,11 @@ def edit_participant(request: HttpRequest, actor: Actor, pk: int) -> HttpRespons
         with refusals_on(form):
             given = _given(form, from_date=form.cleaned_data.get("from_date"))
             given["details"] = participant.details | given["details"]
-            effects = plan_change(actor, participant, **given).effects()
+            plan = plan_change(actor, participant, **given)
+            effects, old, new = plan.effects(), participant.vendor_number, plan.participant.vendor_number
+            if old and old != new:
+                then = f"pay it as vendor {new}, not {old}" if new else f"leave it out, as vendor {old} is cleared"
+                effects.append(f"Later batches will {then}.")
             if question := ask_first(request, f"Change {participant}?", effects, button="Change it"):
                 return question
             change_participant(actor, participant, **given)

@@ -16,6 +16,7 @@ from registration.locking import locked
 from registration.models import Enrolment, Membership, Participant, Program, User
 from registration.models.periods import Period, redated, with_terms
 from registration.parties.participation import DATED_ROLES, Participation, has_past, ious_of
+from registration.parties.vendor_numbers import checked_vendor_number
 from registration.roles import Level, Role
 
 
@@ -41,11 +42,12 @@ def plan_addition(
     email: str = "",
     details: Mapping[str, Any] | None = None,
     dates: Dates | None = None,
+    vendor_number: str | None = None,
 ) -> Participation:
     """Check a new participant, and store nothing. With no `dates`, it takes part from `usual_first_date`."""
     actor.require(Role.OPERATOR, to="register participants")
     program = actor.program
-    participant = Participant(program=program, role=role)
+    participant = Participant(program=program, role=role, vendor_number=checked_vendor_number(vendor_number or ""))
     zones, details = _take_particulars(participant, name, zones, email, details or {})
     first, last = _checked_dates(participant, dates or Dates(usual_first_date(program, role, zones), None))
     plan = Participation(program, participant, [], [Period(first, last, zones, details)])
@@ -84,8 +86,9 @@ def plan_change(
     details: Mapping[str, Any],
     dates: Dates | None = None,
     from_date: date | None = None,
+    vendor_number: str | None = None,
 ) -> Participation:
-    """Check a change, and store nothing. Its role never changes, and with no `dates` it keeps its own.
+    """Check a change, and store nothing. Its role never changes, and it keeps `dates` or a `vendor_number` not given.
 
     The zones and details hold from `from_date`. With none, those that differ from the latest hold from today.
     """
@@ -93,6 +96,8 @@ def plan_change(
     program = actor.program
     changed = Participant.of(program).get(pk=participant.pk)
     changed.program, before = program, changed.periods
+    if vendor_number is not None:
+        changed.vendor_number = checked_vendor_number(vendor_number)
     zones, details = _take_particulars(changed, name, zones, email, details)
     first, last = _checked_dates(changed, dates or Dates(changed.first_date, changed.last_date))
     after = redated(before, first, last)
@@ -190,7 +195,7 @@ def _usual_change_date(participant: Participant, zones: Collection[str], details
 def _logged(participant: Participant) -> dict[str, Any]:
     earlier = [{"until": each.last_date, "zones": each.zones, **each.details} for each in participant.periods[:-1]]
     dates = {"from": participant.first_date, "until": participant.last_date, "earlier": earlier}
-    plain = {name: getattr(participant, name) for name in ("name", "role", "zones", "email")}
+    plain = {name: getattr(participant, name) for name in ("name", "role", "zones", "email", "vendor_number")}
     return plain | participant.details | dates
 
 

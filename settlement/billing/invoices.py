@@ -14,7 +14,7 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Participant, Program
 from registration.roles import Role
-from settlement.models import Invoice, Statement
+from settlement.models import Invoice, PaymentBatch, Statement
 
 
 def plan_invoices(program: Program, month: date, statements: Sequence[Statement]) -> list[Invoice]:
@@ -70,6 +70,10 @@ def check_payment(program: Program, invoice: Invoice, paid_date: date | None, re
         raise Refusal("bad-field", f"It can have been paid from {invoice.issued_date} to {program.today()}.")
 
 
+def batch_of(invoice: Invoice) -> PaymentBatch | None:
+    return PaymentBatch.unscoped.filter(lines__invoice=invoice, lines__removed_at=None).first()
+
+
 def payment_effects(invoice: Invoice, paid_date: date | None, reference: str) -> list[str]:
     """What recording it would do beyond marking an unpaid invoice as paid."""
 
@@ -79,6 +83,8 @@ def payment_effects(invoice: Invoice, paid_date: date | None, reference: str) ->
     size = money(abs(invoice.cents))
     if not invoice.paid_date:
         kept_off = f"The {size} that {invoice.participant} owes will not go onto its next invoice."
+        if paid_date and (batch := batch_of(invoice)):
+            return [f"{invoice} went to accounts payable in {batch}. See that it is not paid twice."]
         return [kept_off] if paid_date and invoice.is_carried else []
     recorded = f"The payment of {payment(invoice.paid_date, invoice.reference)},"
     if not paid_date:

@@ -2,6 +2,7 @@ from settlement.models.disputes import Adjustment, Dispute
 from settlement.models.impacts import PastImpact
 from settlement.models.ledger import Entry, Settlement, SettlementMark, Status, Subtotal
 from settlement.models.parts import Part, PartTask
+from settlement.models.payables import BatchLayout, BatchLine, PaymentBatch
 from settlement.models.performance import Baseline, MonitorFlag, Performance
 from settlement.models.statements import Invoice, Statement
 from settlement.models.telemetry import Telemetry
@@ -11,6 +12,8 @@ from settlement.models.workings import Working
 __all__ = [
     "Adjustment",
     "Baseline",
+    "BatchLayout",
+    "BatchLine",
     "Dispute",
     "Entry",
     "FacilityName",
@@ -19,6 +22,7 @@ __all__ = [
     "Part",
     "PartTask",
     "PastImpact",
+    "PaymentBatch",
     "Performance",
     "Settlement",
     "SettlementMark",

@@ -69,6 +69,10 @@ class Statement(ProgramRecord):
         return Status(self.status).tone
 
 
+def invoice_name(number: int) -> str:
+    return f"INV-{number:05}"
+
+
 class Invoice(ProgramRecord):
     """What a final statement adds to earlier versions of its month, with any balance brought forward."""
 
@@ -92,7 +96,7 @@ class Invoice(ProgramRecord):
         ]
 
     def __str__(self) -> str:
-        return f"INV-{self.number:05}"
+        return invoice_name(self.number)
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:

@@ -14,7 +14,7 @@ from drp.common.seen import editing
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role
-from settlement.billing.invoices import check_payment, invoice_lines, payment_effects, record_payment
+from settlement.billing.invoices import batch_of, check_payment, invoice_lines, payment_effects, record_payment
 from settlement.models import Invoice
 from settlement.pages.navigation import MONEY_TABS, tabbed
 
@@ -25,7 +25,7 @@ class PaymentForm(forms.Form):
     paid_date = forms.DateField(
         label="Paid on", required=False, widget=DateInput, help_text="Leave it blank to mark the invoice as not paid."
     )
-    reference = forms.CharField(max_length=200, required=False, help_text="The bank's, or a cheque's number.")
+    reference = forms.CharField(max_length=200, required=False, help_text="The payment's or cheque's number, never an account's.")
 
 
 def _status(actor: Actor, invoice: Invoice) -> tuple[str, str]:
@@ -80,4 +80,5 @@ def invoice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     later = Invoice.of(actor.program).filter(brought_from=found).first()
     may_record = actor.role == Role.OPERATOR and actor.may_write and found.cents and not later
     context = {"invoice": found, "status": _status(actor, found), "lines": lines, "balance": balance, "later": later}
+    context["batch"] = batch_of(found) if actor.sees_all else None
     return render(request, "settlement/invoice.html", context | {"form": form if may_record or form.errors else None})

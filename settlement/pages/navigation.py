@@ -15,6 +15,8 @@ MONEY_TABS = {
     "statements": "Statements",
     "settlement-months": "Months",
     "invoices": "Invoices",
+    "batches": "Batches",
+    "payees": "Payees",
     "disputes": "Disputes",
     "adjustments": "Adjustments",
     "what-if": "What if",

@@ -50,6 +50,7 @@ WORLDS = dict.fromkeys(("statements", "invoices", "months", "performance", "repo
     "events": "event-record",
     "markets": "bids",
     "nominations": "kw-nominations",
+    "payables": "batch",
     "prices": "esp-loads",
     "tariffs": "tariff",
 }

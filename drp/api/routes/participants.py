@@ -41,6 +41,7 @@ class Participant(Shape):
     first_date: date | None = Field(description="Null if it takes part from the program's start.")
     last_date: date | None = Field(description="Null if it takes part to the program's end.")
     periods: list[ParticipantPeriod] = Field(description="Its zones and details from day to day, in order.")
+    vendor_number: str = Field(description="Its number in accounts payable.", examples=["V-10442"])
 
 
 class SavedParticipant(Participant):
@@ -58,6 +59,7 @@ class _Particulars(Fields):
         "from the first of this month.",
     )
     last_date: Day | None = Field(None, description="Null is the program's end. Left out, it stays.")
+    vendor_number: str | None = Field(None, description="Blank clears it. Left out or null, it stays.")
 
     def given(self, first_date: date | None, last_date: date | None) -> dict[str, Any]:
         """As the actions take them, with these dates for those that were left out."""

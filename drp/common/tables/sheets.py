@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
@@ -30,12 +30,28 @@ MONTH_FORMS = (
 
 
 def read_sheet(
-    name: str, data: bytes, *, required: Sequence[str], optional: Sequence[str] = (), most_rows: int | None = None
+    name: str,
+    data: bytes,
+    *,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    most_rows: int | None = None,
+    headings: Mapping[str, Sequence[str]] | None = None,
 ) -> "Sheet":
-    """The first table in the file that has all the `required` columns, in any case and order."""
+    """The first table in the file that has all the `required` columns, in any case and order.
+
+    With `headings`, each column is under the first of its own that the table has, and the table's others are dropped.
+    """
     known = {column.lower().replace("_", ""): column for column in (*required, *optional)}
 
     def columns_of(cells: list[str]) -> list[str]:
+        if headings:
+            names = [column_name(cell).replace("_", "") for cell in cells]
+            first = {
+                next((bare for each in own if (bare := each.replace("_", "")) in names), None): column
+                for column, own in headings.items()
+            }
+            return [first.get(each, "") for each in names]
         return [known.get(column.replace("_", ""), column) for column in map(column_name, cells)]
 
     def score(cells: list[str]) -> int:

@@ -1,0 +1,1 @@
+"""Paying invoices through accounts payable: payees, batches, and the files that come back."""
