@@ -8,7 +8,7 @@ import pytest
 from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import IntegrityError, connection, transaction
-from openpyxl import Workbook
+from xlsxwriter import Workbook
 
 from registration.models import AuditEntry, Participant
 from settlement.billing.invoices import record_payment
@@ -102,7 +102,7 @@ def test_a_payee_with_no_vendor_number_waits_and_is_named(due):
     assert "Line 4: no payee" in api.upload("payees/vendor-numbers/", "v.csv", sheet + b"Fir;;V-8;\n").text
     assert ok(api.upload("payees/vendor-numbers/", "v.csv", sheet))["changed"] == 1
     second = ok(api.post("payment-batches/", {}), 201)
-    assert [each["vendor_number"] for each in api.rows(f"payment-batches/{second['id']}/lines/")] == ["V-9"]
+    assert [each["vendor_number"] for each in api.rows("batch-lines/", batch=second["id"])] == ["V-9"]
 
 
 def test_the_list_of_payees_goes_back_in_with_vendor_numbers_though_a_spreadsheet_dropped_zeros(due, client_of):
@@ -177,10 +177,11 @@ def test_a_batch_is_never_read_as_its_own_answer(due):
 
 
 def workbook():
-    book, saved = Workbook(), io.BytesIO()
-    for row in (["Payment run"], [], ["Inv #", "Amount", "Check Date", "Check #"], [1, 4649, date(2026, 10, 20), "0551"]):
-        book.active.append(row)
-    book.save(saved)
+    with Workbook(saved := io.BytesIO(), {"default_date_format": "mm/dd/yy"}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["Payment run"])
+        sheet.write_row(2, 0, ["Inv #", "Amount", "Check Date", "Check #"])
+        sheet.write_row(3, 0, [1, 4649, date(2026, 10, 20), "0551"])
     return saved.getvalue()
 
 

@@ -134,6 +134,7 @@ def remove_from_payment_batch(actor: Actor, row: models.PaymentBatch, body: Remo
 class BatchLine(Shape):
     """An invoice in a batch, with its payee as it then was."""
 
+    id: int
     batch: int = at("batch_id")
     invoice: int = at("invoice_id")
     payee: str = at("payee_name")
@@ -142,10 +143,14 @@ class BatchLine(Shape):
     status: Literal["sent", "paid", "removed"]
 
 
-@BATCHES.on_row("GET", "lines/", Page[BatchLine])
-def list_batch_lines(request: HttpRequest, actor: Actor, row: models.PaymentBatch, query: Paging) -> dict[str, Any]:
-    """List a batch's invoices, with those that were taken out."""
-    return paged(request, visible(models.BatchLine, "invoice")(actor).filter(batch=row), query, is_replaced=False)
+Resource(
+    "batch-lines",
+    models.BatchLine,
+    BatchLine,
+    visible(models.BatchLine, "invoice"),
+    by_id(batch="batch", invoice="invoice"),
+    readers=OVERSEERS,
+)
 
 
 class PaymentFile(FileBody):
