@@ -450,6 +450,127 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/batch-columns/:
+    get:
+      operationId: get_batch_columns
+      summary: Read the columns that the next batch will have
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BatchColumns'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    put:
+      operationId: set_batch_columns
+      summary: Name and order the columns of the batches to come, as the operator
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewBatchColumns'
+            examples:
+              example:
+                value:
+                  columns:
+                  - field: vendor_number
+                    heading: Vendor number
+                  - field: payee
+                    heading: Payee
+                  - field: invoice
+                    heading: Invoice
+                  - field: issued_date
+                    heading: Invoice date
+                  - field: due_date
+                    heading: Due date
+                  - field: amount
+                    heading: Amount
+                  - field: description
+                    heading: Description
+                  date_format: YYYY-MM-DD
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BatchColumns'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/batch-lines/:
+    get:
+      operationId: list_batch_lines
+      summary: List the batch lines
+      description: |-
+        An invoice in a batch, with its payee as it then was.
+
+        Only for these roles: sponsor, operator.
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-batch'
+      - $ref: '#/components/parameters/query-invoice'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_BatchLine_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/batch-lines/{id}/:
+    get:
+      operationId: get_batch_line
+      summary: Read one batch line
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BatchLine'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/bid-sums/:
     get:
       operationId: list_bid_sums
@@ -5479,6 +5600,247 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/payees/:
+    get:
+      operationId: list_payees
+      summary: List each payee's total for a year. A payee sees its own
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-participant'
+      - $ref: '#/components/parameters/query-name'
+      - $ref: '#/components/parameters/query-vendor_number'
+      - $ref: '#/components/parameters/query-year'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Payee_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/payees/vendor-numbers/:
+    post:
+      operationId: load_vendor_numbers
+      summary: Set vendor numbers from a sheet with the columns payee and vendor_number,
+        as the operator
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/FileBody'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/VendorNumbers'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/payment-batches/:
+    get:
+      operationId: list_payment_batches
+      summary: List the payment batches
+      description: |-
+        Invoices that went to accounts payable together.
+
+        Only for these roles: sponsor, operator.
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_PaymentBatch_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: make_payment_batch
+      summary: Put the unpaid invoices that no batch holds into a new one, as the
+        operator
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewPaymentBatch'
+            examples:
+              example:
+                value:
+                  due_by: '2026-11-30'
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MadeBatch'
+        '200':
+          description: 'A dry run: it would be taken.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MadeBatch'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/payment-batches/{id}/:
+    get:
+      operationId: get_payment_batch
+      summary: Read one payment batch
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaymentBatch'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/payment-batches/{id}/download/:
+    get:
+      operationId: download_payment_batch
+      summary: Download a batch's file, which is the same each time but for invoices
+        that are taken out
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            text/csv:
+              schema:
+                type: string
+                format: binary
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/payment-batches/{id}/remove/:
+    post:
+      operationId: remove_from_payment_batch
+      summary: Take out invoices that accounts payable rejected, so that a later batch
+        takes them, as the operator
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Removal'
+            examples:
+              example:
+                value:
+                  invoices: null
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaymentBatch'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/payments/:
+    post:
+      operationId: record_payments
+      summary: Mark invoices as paid from accounts payable's file, all or none, as
+        the operator. The file is not kept
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/PaymentFile'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RecordedPayments'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/performance/:
     get:
       operationId: list_performance
@@ -7085,6 +7447,15 @@ components:
         minimum: 1
         type: integer
       description: The aggregator's id.
+    query-batch:
+      name: batch
+      in: query
+      required: false
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      description: The batch's id.
     query-block:
       name: block
       in: query
@@ -7223,6 +7594,15 @@ components:
         minLength: 1
         pattern: ^[^\x00-\x1f]*$
         type: string
+    query-invoice:
+      name: invoice
+      in: query
+      required: false
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      description: The invoice's id.
     query-is_acknowledged:
       name: is_acknowledged
       in: query
@@ -7475,6 +7855,15 @@ components:
         minLength: 1
         pattern: ^[^\x00-\x1f]*$
         type: string
+    query-vendor_number:
+      name: vendor_number
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
     query-via:
       name: via
       in: query
@@ -7484,6 +7873,15 @@ components:
         minLength: 1
         pattern: ^[^\x00-\x1f]*$
         type: string
+    query-year:
+      name: year
+      in: query
+      required: false
+      schema:
+        maximum: 2199
+        minimum: 1971
+        type: integer
+      description: This year, unless given.
     query-zone:
       name: zone
       in: query
@@ -8246,6 +8644,89 @@ components:
       - orders
       - warnings
       title: Batch
+      type: object
+    BatchColumn:
+      additionalProperties: false
+      properties:
+        field:
+          enum:
+          - vendor_number
+          - payee
+          - invoice
+          - issued_date
+          - due_date
+          - amount
+          - description
+          - program_invoice
+          - month
+          - batch
+          - paid_date
+          - reference
+          type: string
+        heading:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      required:
+      - field
+      - heading
+      title: BatchColumn
+      type: object
+    BatchColumns:
+      additionalProperties: false
+      description: The columns of a batch's file, in order.
+      properties:
+        columns:
+          items:
+            $ref: '#/components/schemas/BatchColumn'
+          maxItems: 12
+          type: array
+        date_format:
+          default: YYYY-MM-DD
+          enum:
+          - YYYY-MM-DD
+          - MM/DD/YYYY
+          - DD/MM/YYYY
+          - YYYYMMDD
+          type: string
+      required:
+      - columns
+      title: BatchColumns
+      type: object
+    BatchLine:
+      description: An invoice in a batch, with its payee as it then was.
+      properties:
+        id:
+          type: integer
+        batch:
+          type: integer
+        invoice:
+          type: integer
+        payee:
+          type: string
+        vendor_number:
+          type: string
+        amount:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        status:
+          enum:
+          - sent
+          - paid
+          - removed
+          type: string
+      required:
+      - id
+      - batch
+      - invoice
+      - payee
+      - vendor_number
+      - amount
+      - status
+      title: BatchLine
       type: object
     Bid:
       description: The bid that stands. Those that it replaced stay on record as orders.
@@ -11811,6 +12292,37 @@ components:
       - loads
       title: LoadReports
       type: object
+    MadeBatch:
+      properties:
+        id:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Null in a dry run.
+        invoices:
+          type: integer
+        amount:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        digest:
+          type: string
+        warnings:
+          description: What it does besides, or short of, what was asked.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
+      required:
+      - id
+      - invoices
+      - amount
+      - digest
+      - warnings
+      title: MadeBatch
+      type: object
     MadeRuleChange:
       properties:
         id:
@@ -12250,6 +12762,27 @@ components:
       required:
       - orders
       title: NewBatch
+      type: object
+    NewBatchColumns:
+      additionalProperties: false
+      description: It needs vendor_number, amount, and invoice or program_invoice.
+      properties:
+        columns:
+          items:
+            $ref: '#/components/schemas/BatchColumn'
+          maxItems: 12
+          type: array
+        date_format:
+          default: YYYY-MM-DD
+          enum:
+          - YYYY-MM-DD
+          - MM/DD/YYYY
+          - DD/MM/YYYY
+          - YYYYMMDD
+          type: string
+      required:
+      - columns
+      title: NewBatchColumns
       type: object
     NewContact:
       additionalProperties: false
@@ -12728,12 +13261,39 @@ components:
           - type: 'null'
           default: null
           description: Null is the program's end. Left out, it stays.
+        vendor_number:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: Blank clears it. Left out or null, it stays.
         role:
           $ref: '#/components/schemas/Role'
       required:
       - name
       - role
       title: NewParticipant
+      type: object
+    NewPaymentBatch:
+      additionalProperties: false
+      properties:
+        due_by:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: Null takes every unpaid invoice.
+        digest:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: From a dry run. It is refused if it would now be different.
+      title: NewPaymentBatch
       type: object
     NewRuleChange:
       additionalProperties: false
@@ -13611,6 +14171,25 @@ components:
       - results
       - next
       title: BaselinePage
+      type: object
+    Page_BatchLine_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/BatchLine'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: BatchLinePage
       type: object
     Page_BidSum_:
       properties:
@@ -14562,6 +15141,44 @@ components:
       - next
       title: ParticipantPage
       type: object
+    Page_Payee_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Payee'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: PayeePage
+      type: object
+    Page_PaymentBatch_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/PaymentBatch'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: PaymentBatchPage
+      type: object
     Page_Performance_:
       properties:
         results:
@@ -14997,6 +15614,11 @@ components:
           items:
             $ref: '#/components/schemas/ParticipantPeriod'
           type: array
+        vendor_number:
+          description: Its number in accounts payable.
+          examples:
+          - V-10442
+          type: string
       required:
       - id
       - name
@@ -15007,6 +15629,7 @@ components:
       - first_date
       - last_date
       - periods
+      - vendor_number
       title: Participant
       type: object
     ParticipantChange:
@@ -15048,6 +15671,12 @@ components:
           - type: 'null'
           default: null
           description: Null is the program's end. Left out, it stays.
+        vendor_number:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: Blank clears it. Left out or null, it stays.
         from_date:
           anyOf:
           - format: date
@@ -15085,6 +15714,44 @@ components:
       - details
       title: ParticipantPeriod
       type: object
+    Payee:
+      description: A participant's payments in a calendar year, by the day on which
+        each was paid.
+      properties:
+        id:
+          description: The participant's.
+          type: integer
+        name:
+          type: string
+        vendor_number:
+          type: string
+        paid:
+          description: To it.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        received:
+          description: From it.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        unpaid:
+          description: Still to be paid to it, of any year.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+      required:
+      - id
+      - name
+      - vendor_number
+      - paid
+      - received
+      - unpaid
+      title: Payee
+      type: object
     Payment:
       additionalProperties: false
       properties:
@@ -15101,6 +15768,63 @@ components:
       required:
       - paid_date
       title: Payment
+      type: object
+    PaymentBatch:
+      description: Invoices that went to accounts payable together.
+      properties:
+        id:
+          type: integer
+        number:
+          type: integer
+        made_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        username:
+          type: string
+        invoices:
+          description: How many it holds.
+          type: integer
+        amount:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        unpaid:
+          type: integer
+        removed:
+          description: How many were taken out.
+          type: integer
+      required:
+      - id
+      - number
+      - made_at
+      - username
+      - invoices
+      - amount
+      - unpaid
+      - removed
+      title: PaymentBatch
+      type: object
+    PaymentFile:
+      additionalProperties: false
+      properties:
+        file:
+          format: binary
+          type: string
+        date_order:
+          anyOf:
+          - enum:
+            - month-first
+            - day-first
+            type: string
+          - type: 'null'
+          default: null
+          description: If its dates do not tell.
+      required:
+      - file
+      title: PaymentFile
       type: object
     Performance:
       description: A facility's hour in an event or a meter test, as its month now
@@ -15875,6 +16599,30 @@ components:
       - removed_total
       title: ReceivedEffect
       type: object
+    RecordedPayments:
+      properties:
+        paid:
+          description: How many invoices were, or in a dry run would be, marked as
+            paid.
+          type: integer
+        amount:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        warnings:
+          description: What it does besides, or short of, what was asked.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
+      required:
+      - paid
+      - amount
+      - warnings
+      title: RecordedPayments
+      type: object
     Rejection:
       additionalProperties: false
       properties:
@@ -15905,6 +16653,24 @@ components:
       - start_at
       - end_at
       title: Rejection
+      type: object
+    Removal:
+      additionalProperties: false
+      properties:
+        invoices:
+          anyOf:
+          - items:
+              maxLength: 200
+              minLength: 1
+              pattern: ^[^\x00-\x1f]*$
+              type: string
+            maxItems: 25000
+            type: array
+          - type: 'null'
+          description: Their numbers, or null for every one that is unpaid.
+      required:
+      - invoices
+      title: Removal
       type: object
     Report:
       description: Each cell is text or a decimal string. Money is in dollars.
@@ -16135,6 +16901,11 @@ components:
           items:
             $ref: '#/components/schemas/ParticipantPeriod'
           type: array
+        vendor_number:
+          description: Its number in accounts payable.
+          examples:
+          - V-10442
+          type: string
         warnings:
           description: Each month that this may restate, or whose charges change payer.
           items:
@@ -16150,6 +16921,7 @@ components:
       - first_date
       - last_date
       - periods
+      - vendor_number
       - warnings
       title: SavedParticipant
       type: object
@@ -17125,6 +17897,22 @@ components:
       - status
       title: TradeAnswer
       type: object
+    VendorNumbers:
+      properties:
+        changed:
+          type: integer
+        warnings:
+          description: What it does besides, or short of, what was asked.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
+      required:
+      - changed
+      - warnings
+      title: VendorNumbers
+      type: object
     Window:
       description: When a market takes orders for an operating day, or for the month
         that starts on `day`.
@@ -17364,6 +18152,8 @@ tags:
   description: Pairs of a sponsor's programs in which one meter may count at once.
 - name: Participants
   description: Participants, their users and their tokens.
+- name: Payables
+  description: Payees, batches for accounts payable, and the payments that come back.
 - name: Performance
   description: Baselines, and how facilities did against them.
 - name: Prices

@@ -24,7 +24,8 @@ def checked_vendor_number(text: str) -> str:
         raise Refusal("bad-field", "That vendor number is written like a tax or bank number, and those are never kept.")
     if text and not (len(text) <= MOST_CHARACTERS and text.isprintable() and text[0].isalnum()):
         raise Refusal(
-            "bad-field", f"A vendor number starts with a letter or a digit, and has at most {MOST_CHARACTERS} characters."
+            "bad-field",
+            f"A vendor number starts with a letter or a digit, and has at most {MOST_CHARACTERS} characters.",
         )
     if is_rounded(text):
         raise Refusal("bad-field", "A spreadsheet has rounded that vendor number. Format its column as text.")

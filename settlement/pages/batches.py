@@ -63,7 +63,9 @@ def batches(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("Taken out", "removed", "number"),
         Column("Amount", "cents", "money"),
     ]
-    listing = Listing(request, "batches", payables.batches_seen(actor).order_by("-number"), columns, empty="No batch yet.")
+    listing = Listing(
+        request, "batches", payables.batches_seen(actor).order_by("-number"), columns, empty="No batch yet."
+    )
     lead = "Send the invoices due to accounts payable, then mark them paid from the file that comes back."
     context = {"form": form, "waiting": payables.unbatched(actor.program).count()}
     return listing.respond("settlement/batches.html", tabbed(actor, MONEY_TABS, "batches", lead) | context)

@@ -25,7 +25,9 @@ class PaymentForm(forms.Form):
     paid_date = forms.DateField(
         label="Paid on", required=False, widget=DateInput, help_text="Leave it blank to mark the invoice as not paid."
     )
-    reference = forms.CharField(max_length=200, required=False, help_text="The payment's or cheque's number, never an account's.")
+    reference = forms.CharField(
+        max_length=200, required=False, help_text="The payment's or cheque's number, never an account's."
+    )
 
 
 def _status(actor: Actor, invoice: Invoice) -> tuple[str, str]:

@@ -41,7 +41,9 @@ def payees(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         raise Http404
     is_operator = actor.role == Role.OPERATOR
     columns = [
-        Column("Payee", "name", link=lambda row: page_url(program, "edit-participant", row.pk) if is_operator else None),
+        Column(
+            "Payee", "name", link=lambda row: page_url(program, "edit-participant", row.pk) if is_operator else None
+        ),
         Column("Vendor number", "vendor_number"),
         Column(f"Paid to it in {year}", "paid", "money"),
         Column(f"Paid by it in {year}", "received", "money"),
@@ -134,6 +136,8 @@ def load_vendor_numbers(request: HttpRequest, actor: Actor) -> HttpResponseBase:
                 vendors.set_vendor_numbers(actor, name, given)
             messages.success(request, f"Recorded: {counted(len(changes), 'vendor number')}.")
             return redirect(page_url(actor.program, "payees"))
-    lead = "From a sheet with the columns Payee and Vendor number, such as the list of payees, downloaded and filled in."
+    lead = (
+        "From a sheet with the columns Payee and Vendor number, such as the list of payees, downloaded and filled in."
+    )
     context = {"title": "Load vendor numbers", "lead": lead, "form": form, "submit": "Preview"}
     return render(request, "common/form_page.html", context)

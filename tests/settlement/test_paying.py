@@ -94,7 +94,9 @@ def test_a_payee_with_no_vendor_number_waits_and_is_named(due):
     api = api_of(due.operator)
     assert refusal(api.post("payment-batches/", {"due_by": "2026-11-12"})) == (422, "nothing-due")
     trial = ok(api.post("payment-batches/", {}, dry_run=True))
-    assert trial["warnings"] == ["Left out until the payee has a vendor number: $18,398.00 on INV-00002 of Birch Energy."]
+    assert trial["warnings"] == [
+        "Left out until the payee has a vendor number: $18,398.00 on INV-00002 of Birch Energy."
+    ]
     Participant.unscoped.filter(pk=due.aggregator.party.pk).update(vendor_number="another")
     assert refusal(api.post("payment-batches/", {"digest": trial["digest"]})) == (409, "changed")
     assert ok(api.post("payment-batches/", {}), 201)["amount"] == "4649.00"
@@ -203,7 +205,10 @@ def test_a_file_is_previewed_and_its_bank_and_tax_columns_are_kept_nowhere(due, 
     make_batch(due.operator)
     secret = "9081726354"
     text = f"Bank account,Tax ID,{HEADER}" + "".join(f"{secret},{secret},{row}" for row in (ALDER, BIRCH))
-    page, typed = Tab(client_of(due.operator), due.url("record-payments")), {"file": SimpleUploadedFile("a", text.encode())}
+    page, typed = (
+        Tab(client_of(due.operator), due.url("record-payments")),
+        {"file": SimpleUploadedFile("a", text.encode())},
+    )
     asked, other_tab = page.press("Preview", typed), Tab(page.client, page.url).press("Preview", typed)
     assert ("2 invoices for $23,047.00 will be marked" in asked.text, paid(due)) == (True, [])
     assert "Marked as paid" in asked.press("Record them").text
@@ -226,7 +231,9 @@ def test_a_years_total_goes_by_the_day_paid_and_a_payee_sees_only_its_own(due, s
 
     def totals(actor, **query):
         rows = api_of(actor).rows("payees/", **query)
-        return {row["name"]: (row["paid"], row["received"]) for row in rows if float(row["paid"]) + float(row["received"])}
+        return {
+            row["name"]: (row["paid"], row["received"]) for row in rows if float(row["paid"]) + float(row["received"])
+        }
 
     expected = {"Alder Demand": ("4649.00", "0.00"), "South Utility": ("0.00", f"{-bill.cents / 100:.2f}")}
     assert totals(due.operator, year=2026) == expected

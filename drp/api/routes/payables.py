@@ -7,7 +7,7 @@ from django.http.response import HttpResponseBase
 from pydantic import Field
 
 from drp.api.operations import operation
-from drp.api.paging import Paging, by_id, by_text, filtered, paged, query_with
+from drp.api.paging import by_id, by_text, filtered, paged, query_with
 from drp.api.resources import Resource, visible
 from drp.api.shapes import Dollars, FileBody, Instant, Page, Shape, Trial, Warnings, at
 from drp.common.validation import Day, Fields, Name

@@ -77,7 +77,9 @@ def plan_vendor_numbers(actor: Actor, name: str, given: Sequence[VendorNumber]) 
     names = {spelling for each in given for spelling in (each.payee, each.payee.removeprefix("'"))}
     rows = Participant.of(actor.program).filter(role__in=PAYEE_ROLES, name__in=names)
     # The list's own download marks a name that a spreadsheet would run.
-    payees = {key: row for row in rows.values_list("pk", "name", "vendor_number") for key in (safe_cell(row[1]), row[1])}
+    payees = {
+        key: row for row in rows.values_list("pk", "name", "vendor_number") for key in (safe_cell(row[1]), row[1])
+    }
     first: dict[int, VendorNumber] = {}
     changes, faults = [], []
     for each in given:

@@ -92,7 +92,9 @@ def read_payments(actor: Actor, name: str, file: IO[bytes], date_order: str | No
                 payments.append(_payment(actor.program, row))
         except Question as question:
             hint = ", or give the date order" if question.option == "date_order" else ""
-            raise BadFile(name, question.cause.removesuffix(", or give the decimal mark") + hint, question.line) from None
+            raise BadFile(
+                name, question.cause.removesuffix(", or give the decimal mark") + hint, question.line
+            ) from None
         except Refusal as refusal:
             faults.append((row.line, refusal.cause if isinstance(refusal, BadFile) else refusal.message))
     refuse_faults(name, faults)
