@@ -1,5 +1,6 @@
 """A small round in which the carriers keep their real pace, and Twilio loses some of its callbacks."""
 
+import logging
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ from drp.drill.results import RoundResult
 from drp.drill.rounds import PATIENCE_SECONDS, Round, Rounds, address_of
 from drp.drill.scenarios import DrillScenario, calm
 from drp.embedded.locks import wait_until
+from drp.operations import request_log
 from notifications.channels.paces import MOST_RATE, set_pace
 from notifications.contacts.changes import add_contact
 from notifications.delivery.problems import MAIL_CHANNELS
@@ -64,6 +66,8 @@ class PacedScenario(DrillScenario):
             twilio.calls_at_once, twilio.call_seconds = CALLS_AT_ONCE, CALL_SECONDS
             ended = count(1)
             twilio.loses_callback = lambda sent: next(ended) % LOSES_ONE_IN == 0
+            # The callbacks are served in this process, whose log is the terminal.
+            request_log.logger.setLevel(logging.WARNING)
             twilio.play()
             rounds.stack.carriers.mail.act_as_microsoft()
             current.wait_until_over()

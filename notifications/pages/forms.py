@@ -104,7 +104,7 @@ class PaceForm(forms.Form):
         label="Text segments a second",
         min_value=LEAST_RATE,
         max_value=MOST_RATE,
-        help_text="Twilio's console shows the number's rate. A notice is usually two segments.",
+        help_text="Twilio's console shows the number's rate. A notice is two or three segments.",
     )
 
 
