@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from datetime import datetime
 
 from drp.common.hours import hour_ending
@@ -10,7 +11,7 @@ from drp.customers.calls import Call, calls_of
 from markets.orders.submission import give_order
 from markets.rulebook import market_rules
 from notifications.models import Notice, SiteAcknowledgement
-from notifications.notices import opt_outs
+from notifications.notices import acknowledgements, opt_outs
 from registration import audit
 from registration.actors import Actor
 from registration.locking import all_or_nothing, locked
@@ -53,6 +54,13 @@ def acknowledge(actor: Actor, facility_ids: Collection[int], start_at: datetime,
                 SiteAcknowledgement.unscoped.bulk_create(rows)
                 after = {"by": by, "facilities": fresh}
                 audit.record(actor, "acknowledge-for-site", notice, after=after, concerns=actor.party.aggregator)
+            if _is_own_aggregator(actor):
+                acknowledgements.acknowledge(replace(actor, participant=notice.recipient), notice)
+
+
+def _is_own_aggregator(actor: Actor) -> bool:
+    """Then nobody else owes an answer to the notice."""
+    return bool(actor.party.aggregator and actor.party.aggregator.is_direct)
 
 
 def is_opt_out_final(actor: Actor) -> bool:

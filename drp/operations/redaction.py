@@ -7,7 +7,15 @@ from urllib.parse import unquote
 
 HIDDEN = "[hidden]"
 # The routes whose address is itself a key. A test finds any that is missing here.
-_TOKEN_ROUTES = ("ack", "setup", "invitations", "accounts/reset", "carriers/twilio/status", "carriers/twilio/keys")
+_TOKEN_ROUTES = (
+    "ack",
+    "apply",
+    "setup",
+    "invitations",
+    "accounts/reset",
+    "carriers/twilio/status",
+    "carriers/twilio/keys",
+)
 _REST = r"""[^\s"'<>]+"""
 _PATTERNS = [
     re.compile(pattern, re.IGNORECASE)

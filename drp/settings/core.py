@@ -40,6 +40,7 @@ OWN_APPS = [
     "drp.designer",
     "drp.seasons",
     "drp.customers",
+    "drp.sign_up",
     "drp.home",
     "drp.openadr",
     "drp.events",

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from drp.common.progress import Progress
 from drp.common.refusals import Refusal
+from drp.workflows.enrolment.batches import BatchStep
 from drp.workflows.prices import price_files
 from drp.workflows.prices.esp_loads import LOADS
 from drp.workflows.prices.input_files import INPUTS
@@ -114,4 +115,4 @@ class TableLoading(_OnUpload):
         return Result(" ".join(loaded.effect.sentences(is_done=True)).encode())
 
 
-KINDS = [PriceReading, TableReading, TableLoading]
+KINDS = [BatchStep, PriceReading, TableReading, TableLoading]

@@ -28,6 +28,7 @@ from metering.review.approvals import require_approval
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.models import Participant
+from registration.parties.participants import for_a_picker
 from registration.roles import Role
 
 PURPOSES = {
@@ -162,7 +163,7 @@ def _removal(found: Endpoint) -> list[str]:
 
 def _endpoint_form(request: HttpRequest, actor: Actor, purpose: str, found: Endpoint | None) -> HttpResponseBase:
     initial: dict[str, Any] = {name: getattr(found, name) for name in endpoints.Settings.model_fields} if found else {}
-    aggregators = Participant.visible_to(actor).filter(role=Role.AGGREGATOR).order_by("name")
+    aggregators = for_a_picker(Participant.visible_to(actor)).filter(role=Role.AGGREGATOR).order_by("name")
 
     def make(data: QueryDict | None) -> FolderForm:
         form = (FolderForm if purpose == "folder" else ServerForm)(data, initial=initial)

@@ -27,6 +27,7 @@ from notifications.pages.forms import ContactForm
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.models import Participant
+from registration.parties.participants import for_a_picker
 from registration.roles import EVERYONE, Role
 
 
@@ -65,7 +66,7 @@ def contacts(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         "lead": "Where notices are sent. Open a contact to change it or to send it a test.",
         "channels": Channel.choices,
         "may_add": actor.may_write and actor.role in CONTACT_MANAGERS,
-        "parties": Participant.visible_to(actor).exclude(role=Role.SPONSOR).order_by("name"),
+        "parties": for_a_picker(Participant.visible_to(actor)).exclude(role=Role.SPONSOR).order_by("name"),
         "unreachable": problems.unreachable_participants(actor).exclude(pk=actor.party.pk),
         "has_own": own.exists(),
         "hears_curtailments": own.filter(kinds__contains=[Kind.CURTAILMENT]).exists(),

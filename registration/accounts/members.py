@@ -18,7 +18,7 @@ from registration.accounts.mail import send
 from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Invitation, Membership, Participant, User
-from registration.parties.participants import check_email
+from registration.parties.participants import add_member, check_email
 from registration.roles import EVERYONE, OVERSEERS, Level, Role
 
 INVITATION_DAYS = 7
@@ -126,7 +126,15 @@ def accept_invitation(invitation: Invitation, user: User) -> Membership:
         after = {"user": user.username, "invited": invitation.email, "level": invitation.level}
         audit.record(membership.actor("web"), "accept-invitation", membership, after=after, concerns=party.aggregator)
         disclose(membership, invitation)
+        _join_own_aggregator(membership)
     return membership
+
+
+def _join_own_aggregator(joined: Membership) -> None:
+    """The first user of a customer that is its own aggregator acts as that too, to nominate and to be paid."""
+    payee = joined.participant.aggregator
+    if payee and payee.is_direct and not payee.memberships.exists():
+        add_member(Actor.system(joined.program, "sign-up"), payee, joined.user, joined.level)
 
 
 def _current(membership: Membership) -> Membership:

@@ -38,12 +38,13 @@ def try_password(request: HttpRequest, user: User, password: str) -> AttemptResu
 
 
 def try_as_stranger(request: HttpRequest, account: str, check: Callable[[], bool]) -> AttemptResult:
-    source = f"from {_network(client_address(request))}"
+    source = f"from {client_network(request)}"
     return attempt(f"{source} {account}", check, {account: MOST_FOR_AN_ACCOUNT, source: MOST_FROM_AN_ADDRESS})
 
 
-def _network(text: str) -> str:
+def client_network(request: HttpRequest) -> str:
     """The address to throttle. For IPv6 it is the /64, since one subscriber has all of that."""
+    text = client_address(request)
     try:
         address = ip_address(text)
     except ValueError:

@@ -1,7 +1,7 @@
 """The last steps: the record of an enrolment's tests, and clearing it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 
@@ -15,8 +15,10 @@ from registration.enrolling.endings import alert_aggregator, close_agreement, cu
 from registration.enrolling.enrolments import enrol_cleared
 from registration.enrolling.handovers import Handover, plan_handover
 from registration.enrolling.reviews import checked_reason, move_to
+from registration.extensions import app_modules
 from registration.locking import locked_together
-from registration.models import Enrolment, EnrolmentRequest, Facility, Program
+from registration.models import Customer, Enrolment, EnrolmentRequest, Facility, Program
+from registration.parties.customers import new_customer
 from registration.roles import Role
 
 
@@ -66,6 +68,8 @@ def clear(
         else:
             _take_over(actor, request, handover)
         request.facility = handover.facility.name if handover.facility else _free_name(request, name)
+        if request.separate_customer and not request.customer_party:
+            request.customer_party = _separate_customer(request, handover)
         request.enrolment = enrolment = enrol_cleared(
             actor,
             facility=request.facility,
@@ -83,7 +87,24 @@ def clear(
             enrolment.ended_date = request.changes.ended_date
             enrolment.save(update_fields=["ended_date"])
         move_to(actor, request, Status.CLEARED, "clear-enrolment", first_day=first)
+        add_contacts(actor, [request])
     return enrolment
+
+
+def _separate_customer(request: EnrolmentRequest, handover: Handover) -> Customer:
+    """A facility that goes on with its aggregator, under the same customer's name, keeps that customer."""
+    periods = handover.facility.enrolments.all() if handover.facility else Enrolment.unscoped.none()
+    if earlier := periods.filter(aggregator=request.aggregator, customer=request.customer).order_by("pk").last():
+        return earlier.customer_party
+    customer = new_customer(request.aggregator, request.customer)
+    customer.save()
+    return customer
+
+
+def add_contacts(actor: Actor, cleared: Sequence[EnrolmentRequest]) -> None:
+    if reachable := [request for request in cleared if request.contacts]:
+        for module in app_modules("enrolled_contacts"):
+            module.add_contacts(actor, reachable)
 
 
 def _make_way_for_change(actor: Actor, request: EnrolmentRequest, handover: Handover) -> None:

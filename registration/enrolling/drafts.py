@@ -15,6 +15,7 @@ from drp.common.validation import Day, Fields, Name, validated
 from registration import audit
 from registration.actors import Actor
 from registration.enrolling.periods import check_period
+from registration.extensions import app_modules
 from registration.locking import locked
 from registration.models import EnrolledMeter, Enrolment, EnrolmentRequest, Participant, Program
 from registration.parties.participants import check_zone
@@ -42,6 +43,29 @@ class EnrolmentFields(Fields):
         None, description="When the customer agreed to share its meter data. It is needed before you submit."
     )
     consent_by: Name | None = Field(None, title="Consent given by", description="Who agreed for the customer.")
+
+
+class CustomerFields(Fields):
+    """What clearing makes of its customer. An edit keeps those that it leaves out."""
+
+    contact_email: Name | None = Field(None, description="Where the customer is mailed when the facility is called.")
+    contact_text: Name | None = Field(None, description="A mobile number at which the customer has agreed to texts.")
+    contact_call: Name | None = Field(None, description="A number at which the customer has agreed to be rung.")
+    separate_customer: bool = Field(False, description="Make it a customer apart from any of that name, as for a home.")
+
+
+def customer_values(request: EnrolmentRequest) -> dict[str, Any]:
+    contacts = {f"contact_{channel}": address for channel, address in request.contacts.items()}
+    return contacts | {"separate_customer": request.separate_customer}
+
+
+def _customer_part(values: Mapping[str, Any]) -> dict[str, Any]:
+    given = validated(CustomerFields, values, "bad-field").model_dump()
+    separate = given.pop("separate_customer")
+    contacts = {name.removeprefix("contact_"): address for name, address in given.items() if address}
+    for module in app_modules("enrolled_contacts"):
+        contacts = module.checked_contacts(contacts)
+    return {"contacts": contacts, "separate_customer": separate}
 
 
 def esp_names(program: Program) -> list[str]:
@@ -74,14 +98,17 @@ class DraftBuilder:
             self._taken[key].append((first, last or date.max, name))
 
     def checked(self, values: Mapping[str, Any]) -> tuple[EnrolmentRequest | None, list[str]]:
-        """The request, or all its faults. `values` has the names of `EnrolmentFields` and the rulebook's own."""
+        """The request, or all its faults. `values` has the names of the fields above and the rulebook's own."""
         faults: list[str] = []
         given = fields = None
         own = {name: value for name, value in values.items() if name in EnrolmentFields.model_fields}
+        theirs = {name: value for name, value in values.items() if name in CustomerFields.model_fields}
+        with _noting(faults):
+            customer = _customer_part(theirs)
         with _noting(faults):
             given = validated(EnrolmentFields, own, "bad-field")
         with _noting(faults):
-            rest = {name: value for name, value in values.items() if name not in own}
+            rest = {name: value for name, value in values.items() if name not in own and name not in theirs}
             fields = validated(self.program.rulebook.facility_fields, rest, "bad-field")
         first = (given and given.first_date) or max(self.program.today(), self.program.first_date)
         if fields:
@@ -107,7 +134,7 @@ class DraftBuilder:
             aggregator=self.actor.participant,
             changes=self.changes,
             details=fields.model_dump(mode="json"),
-            **given.model_dump() | stored,
+            **given.model_dump() | stored | customer,
         )
         return request, []
 
@@ -197,7 +224,7 @@ def edit_draft(actor: Actor, request: EnrolmentRequest, values: Mapping[str, Any
     """Replace what a draft or returned request asks for. It is a draft again."""
     actor.require(Role.AGGREGATOR, to="edit an enrolment")
     with at_step(actor, request, EnrolmentRequest.EDITABLE, "edited"):
-        edited, faults = DraftBuilder(actor, request, request.changes).checked(values)
+        edited, faults = DraftBuilder(actor, request, request.changes).checked({**customer_values(request), **values})
         if not edited:
             raise Refusal("bad-field", " ".join(faults))
         edited.pk, edited.reason, edited.test_attempts = request.pk, request.reason, request.test_attempts

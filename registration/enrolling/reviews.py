@@ -1,8 +1,9 @@
 """Submitting an enrolment, and the answers of its reviewers."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from drp.common.hours import DAY
 from drp.common.refusals import Refusal
@@ -22,12 +23,33 @@ MOST_REASON_CHARACTERS = 2000
 
 def move_to(actor: Actor, request: EnrolmentRequest, status: str, action: str, **facts: Any) -> None:
     """Save the request in its next status. The caller holds the lock."""
-    before, request.status = request.status, status
+    change = _moved(request, status, facts)
     request.save()
+    audit.record_each(actor, action, [change], concerns=request.aggregator)
+
+
+def move_each(
+    actor: Actor,
+    requests: Sequence[EnrolmentRequest],
+    status: str,
+    action: str,
+    facts: Callable[[EnrolmentRequest], dict[str, Any]] = lambda request: {},
+    **fields: Any,
+) -> None:
+    """`move_to` for many, in two queries. It stores only the status and the `fields`, which all of them get."""
+    changes = [_moved(request, status, facts(request)) for request in requests]
+    for request in requests:
+        for name, value in fields.items():
+            setattr(request, name, value)
+    EnrolmentRequest.unscoped.filter(pk__in=[request.pk for request in requests]).update(status=status, **fields)
+    audit.record_each(actor, action, changes, each_concerns=[request.aggregator_id for request in requests])
+
+
+def _moved(request: EnrolmentRequest, status: str, facts: dict[str, Any]) -> tuple[EnrolmentRequest, Any, Any]:
+    before, request.status = request.status, status
     # With the zone and ESP, the change feed can tell reviewers of a request that they no longer see.
     after = {"facility": request.facility, "zone": request.zone, "esp": request.esp and request.esp.name}
-    after |= {"status": status, **facts}
-    audit.record(actor, action, request, before={"status": before}, after=after, concerns=request.aggregator)
+    return request, {"status": before}, after | {"status": status, **facts}
 
 
 def checked_reason(reason: str) -> str:
@@ -51,27 +73,34 @@ def check_dates(request: EnrolmentRequest) -> None:
 
 def submit(actor: Actor, request: EnrolmentRequest) -> None:
     actor.require(Role.AGGREGATOR, to="submit an enrolment")
+    with at_step(actor, request, EnrolmentRequest.EDITABLE, "submitted"):
+        submit_each(actor, [request])
+
+
+def submit_each(actor: Actor, requests: Sequence[EnrolmentRequest]) -> None:
+    """All or none. The caller holds the lock, under which it read them as the actor's own drafts."""
+    actor.require(Role.AGGREGATOR, to="submit an enrolment")
     program = actor.program
     workflow, today = program.rulebook.workflow, program.today()
-    with at_step(actor, request, EnrolmentRequest.EDITABLE, "submitted"):
+    for request in requests:
         check_complete(request)
         check_dates(request)
-        silence_at = None
-        if workflow.silence_business_days:
-            last_day = program.calendar.business_day_after(today, workflow.silence_business_days(program.rules(today)))
-            silence_at = program.calendar.instant(last_day + DAY)
-        request.reviews.all().delete()
-        Review.unscoped.bulk_create(
-            Review(program=program, request=request, role=role, silence_at=silence_at)
-            for role in workflow.reviewers
-            if role != Role.ESP or request.esp_id
-        )
-        # From now on the meters' history can be loaded. That gives the aggregator no sight of it.
-        meters_named(program, request.meters)
-        request.reason = request.waiver = request.test_key = ""
-        request.test_sent_at = None
-        move_to(actor, request, Status.SUBMITTED, "submit-enrolment")
-        _finish_review(request)
+    silence_at = None
+    if workflow.silence_business_days:
+        last_day = program.calendar.business_day_after(today, workflow.silence_business_days(program.rules(today)))
+        silence_at = program.calendar.instant(last_day + DAY)
+    Review.unscoped.filter(request__in=requests).delete()
+    Review.unscoped.bulk_create(
+        Review(program=program, request=request, role=role, silence_at=silence_at)
+        for request in requests
+        for role in workflow.reviewers
+        if role != Role.ESP or request.esp_id
+    )
+    # From now on the meters' history can be loaded. That gives the aggregator no sight of it.
+    meters_named(program, [code for request in requests for code in request.meters])
+    untested = {"reason": "", "waiver": "", "test_key": "", "test_sent_at": None}
+    move_each(actor, requests, Status.SUBMITTED, "submit-enrolment", lambda request: {}, **untested)
+    _finish_reviews(program, requests)
 
 
 def withdraw(actor: Actor, request: EnrolmentRequest) -> None:
@@ -111,27 +140,45 @@ def decide(actor: Actor, request: EnrolmentRequest, decision: str, reason: str =
     with at_step(actor, request, [Status.SUBMITTED], "reviewed"):
         if not (reviews := list(open_reviews(actor).filter(request=request))):
             raise Refusal("not-permitted", f"{request} is not waiting for your review.")
-        for review in reviews:
-            _answer(actor, request, review, decision, reason)
+        _answer(actor, [request], reviews, decision, reason)
 
 
-def _answer(actor: Actor, request: EnrolmentRequest, review: Review, decision: str, reason: str = "") -> None:
-    before = {"decision": review.decision}
-    review.decision, review.reason = decision, reason
-    review.decided_at = review.silence_at if decision == Decision.SILENT else actor.program.now()
-    review.save()
-    after = {"facility": request.facility, "role": review.role, "decision": decision, "reason": reason}
-    audit.record(actor, "review-enrolment", request, before=before, after=after, concerns=request.aggregator)
-    _finish_review(request)
+def confirm_each(actor: Actor, requests: Sequence[EnrolmentRequest]) -> None:
+    """Confirm those that wait for the actor's review. The caller holds the lock, under which it read them."""
+    actor.require(*actor.program.rulebook.workflow.reviewers, Role.OPERATOR, to="review an enrolment")
+    _answer(actor, requests, list(open_reviews(actor).filter(request__in=requests)), Decision.CONFIRMED)
 
 
-def _finish_review(request: EnrolmentRequest) -> None:
-    if request.reviews.exclude(decision__in=Review.ACCEPTING).exists():
-        return
-    system = Actor.system(request.program)
-    move_to(system, request, Status.REVIEWED, "finish-review")
-    if not (needs_notice_test(request) or needs_history(request)):
-        move_to(system, request, Status.TESTED, "pass-tests")
+def _answer(
+    actor: Actor, requests: Sequence[EnrolmentRequest], reviews: Sequence[Review], decision: str, reason: str = ""
+) -> None:
+    by_id, changes = {request.pk: request for request in requests}, []
+    for review in reviews:
+        request = by_id[review.request_id]
+        after = {"facility": request.facility, "role": review.role, "decision": decision, "reason": reason}
+        changes.append((request, {"decision": review.decision}, after))
+    at = F("silence_at") if decision == Decision.SILENT else actor.program.now()
+    answered = Review.unscoped.filter(pk__in=[review.pk for review in reviews])
+    answered.update(decision=decision, reason=reason, decided_at=at)
+    audit.record_each(actor, "review-enrolment", changes, each_concerns=[each.aggregator_id for each, *_ in changes])
+    _finish_reviews(actor.program, list(dict.fromkeys(request for request, *_ in changes)))
+
+
+def _finish_reviews(program: Program, requests: Sequence[EnrolmentRequest]) -> None:
+    unaccepted = Review.unscoped.filter(request__in=requests).exclude(decision__in=Review.ACCEPTING)
+    waiting, system = set(unaccepted.values_list("request", flat=True)), Actor.system(program)
+    reviewed = [request for request in requests if request.pk not in waiting]
+    move_each(system, reviewed, Status.REVIEWED, "finish-review")
+    untested = [request for request in reviewed if not (needs_notice_test(request) or needs_history(request))]
+    move_each(system, untested, Status.TESTED, "pass-tests")
+
+
+def in_full(program: Program, requests: QuerySet[EnrolmentRequest]) -> list[EnrolmentRequest]:
+    """With all that a step reads of them, so that it needs no query for each."""
+    rows = list(requests.prefetch_related("aggregator", "esp", "customer_party", "changes__enrolled_meters__meter"))
+    for row in rows:
+        row.program = program
+    return rows
 
 
 def _has_new_meters(request: EnrolmentRequest) -> bool:
@@ -151,11 +198,10 @@ def accept_silences(program: Program) -> None:
         return
     waiting = Review.of(program).filter(decision=Decision.WAITING, request__status=Status.SUBMITTED)
     due = waiting.filter(silence_at__lte=program.now()).order_by("pk")
-    for key in list(due.values_list("pk", flat=True)):
+    if due.exists():
         with locked(program):
-            if review := due.filter(pk=key).select_related("request").first():
-                review.request.program = program
-                _answer(Actor.system(program), review.request, review, Decision.SILENT)
+            requests = in_full(program, EnrolmentRequest.of(program).filter(pk__in=due.values("request")))
+            _answer(Actor.system(program), requests, list(due.filter(request__in=requests)), Decision.SILENT)
 
 
 def returners(program: Program) -> tuple[str, ...]:

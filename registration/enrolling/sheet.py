@@ -9,7 +9,7 @@ from pydantic_core import to_jsonable_python
 from drp.common.refusals import BadFile, Refusal
 from drp.common.tables import Row, read_sheet
 from registration.actors import Actor
-from registration.enrolling.drafts import DraftBuilder, EnrolmentFields, esp_names
+from registration.enrolling.drafts import CustomerFields, DraftBuilder, EnrolmentFields, esp_names
 from registration.enrolling.periods import outside_the_program
 from registration.enrolling.reviews import check_complete
 from registration.forms.display import in_words
@@ -62,7 +62,7 @@ def enrolment_layout(program: Program, **options: Any) -> Layout:
 
 def _records(program: Program, **options: Any) -> list[RecordInput]:
     layout = enrolment_layout(program, **options)
-    return [layout.record(model, {}) for model in (EnrolmentFields, program.rulebook.facility_fields)]
+    return [layout.record(model, {}) for model in (EnrolmentFields, program.rulebook.facility_fields, CustomerFields)]
 
 
 def _columns(records: list[RecordInput]) -> dict[str, Input]:
@@ -130,13 +130,13 @@ def _cells(row: Row, columns: Mapping[str, Input], faults: list[str]) -> dict[st
     for column, spec in columns.items():
         if row.text(column):
             try:
-                cells[spec.name] = _cell(row, column, spec)
+                cells[spec.name] = read_cell(row, column, spec)
             except BadFile as fault:
                 faults.append(f"{fault.cause}.")
     return cells
 
 
-def _cell(row: Row, column: str, spec: Input) -> Any:
+def read_cell(row: Row, column: str, spec: Input) -> Any:
     readers = {"yes-no": row.yes_no, "number": row.decimal, "whole": row.decimal, "date": row.date}
     if spec.kind in readers:
         return readers[spec.kind](column)

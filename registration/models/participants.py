@@ -66,9 +66,15 @@ class Participant(ProgramRecord):
     aggregator = models.ForeignKey(
         "self", models.PROTECT, null=True, related_name="+", db_index=False, help_text="A customer's."
     )
+    is_direct = models.BooleanField(
+        default=False, db_default=False, help_text="An aggregator that stands for one customer, who is paid directly."
+    )
 
     class Meta:
-        indexes = [models.Index(fields=["aggregator", "name"], name="customer_name")]
+        indexes = [
+            models.Index(fields=["aggregator", "name"], name="customer_name"),
+            models.Index(fields=["program", "role"], name="participant_role"),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["program", "name"], condition=~Q(role="customer"), name="participant_name"),
             models.CheckConstraint(

@@ -54,6 +54,8 @@ class EnrolmentRequest(ProgramRecord):
     customer_party = models.ForeignKey(
         Customer, models.PROTECT, null=True, related_name="requests", help_text="Null to find it by name when cleared."
     )
+    contacts = models.JSONField(default=dict, db_default={}, help_text="The customer's addresses, by channel.")
+    separate_customer = models.BooleanField(default=False, db_default=False, help_text="Apart from any namesake.")
 
     class Meta:
         indexes = [models.Index(fields=["program", "status"], name="request_status")]

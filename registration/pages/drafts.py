@@ -54,7 +54,8 @@ def _draft_page(
     program = actor.program
     own = program.rulebook.facility_fields
     layout, submits, saved = sheet.enrolment_layout(program), "submit" in request.POST, []
-    form = editing(request, lambda data: TypedForm(data, [drafts.EnrolmentFields, own], values, layout))
+    models = [drafts.EnrolmentFields, own, drafts.CustomerFields]
+    form = editing(request, lambda data: TypedForm(data, models, values, layout))
 
     def draft() -> Effects:
         saved.append(save(form.values()))
@@ -72,12 +73,14 @@ def _draft_page(
         "Customer and meters": form.parts(["facility", "customer", "zone", "meters"]),
         "Terms": form.parts([*own.model_fields, "esp", "first_date", "last_date"]),
         "Consent to share meter data": form.parts(["consent_date", "consent_by"]),
+        "The customer's contacts": form.parts(drafts.CustomerFields.model_fields),
     }
     return render(request, "registration/draft.html", {"title": title, "form": form, "sections": sections})
 
 
 def _values_of(source: EnrolmentRequest) -> dict[str, Any]:
-    return source.facts() | {"first_date": source.first_date, "last_date": source.last_date}
+    dates = {"first_date": source.first_date, "last_date": source.last_date}
+    return source.facts() | dates | drafts.customer_values(source)
 
 
 @page(_AGGREGATOR, writers=_AGGREGATOR, holds_lock=True)

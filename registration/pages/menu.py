@@ -27,7 +27,7 @@ def _menu_pages() -> list[tuple[str, Access, Menu]]:
     return sorted(pages, key=lambda page: (get_args(Group).index(page[2].group), page[2].rank))
 
 
-def _menu(actor: Actor, path: str) -> list[dict[str, Any]]:
+def menu_of(actor: Actor, path: str) -> list[dict[str, Any]]:
     items: list[dict[str, Any]] = [
         {"label": menu.label, "group": menu.group, "url": page_url(actor.program, name)}
         for name, access, menu in _menu_pages()
@@ -42,4 +42,4 @@ def frame(request: HttpRequest) -> dict[str, Any]:
     actor = getattr(request, "actor", None)
     if actor is None:
         return {"demo": settings.DEMO}
-    return {"demo": settings.DEMO, "actor": actor, "program": actor.program, "menu": _menu(actor, request.path)}
+    return {"demo": settings.DEMO, "actor": actor, "program": actor.program, "menu": menu_of(actor, request.path)}

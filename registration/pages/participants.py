@@ -101,11 +101,11 @@ def _given(form: TypedForm, **more: Any) -> dict[str, Any]:
 
 @page(OVERSEERS, menu=Menu("Participants", "Registration", 30))
 def participants(request: HttpRequest, actor: Actor) -> HttpResponseBase:
-    rows = Participant.visible_to(actor).annotate(users=Count("memberships")).order_by("role", "name")
+    rows = Participant.visible_to(actor).annotate(users=Count("memberships")).order_by("is_direct", "role", "name")
     rows, today = rows.prefetch_related("earlier_terms"), actor.program.today()
     columns = [
         Column("Name", "name", link=lambda row: page_url(actor.program, "participant", row.pk)),
-        Column("Role", Participant.get_role_display, sort="role"),
+        Column("Role", lambda row: "Its own aggregator" if row.is_direct else row.get_role_display(), sort="role"),
         Column("Zones", lambda row: " ".join(redated(row.periods, today, today)[0].zones)),
         Column("First day", "first_date"),
         Column("Last day", "last_date"),

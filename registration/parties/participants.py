@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
+from django.db.models import Q, QuerySet
 
 from drp.common.hours import DAY, month_of
 from drp.common.refusals import Refusal
@@ -18,6 +19,8 @@ from registration.models.periods import Period, redated, with_terms
 from registration.parties.participation import DATED_ROLES, Participation, has_past, ious_of
 from registration.parties.vendor_numbers import checked_vendor_number
 from registration.roles import Level, Role
+
+MOST_DIRECT_OFFERED = 200
 
 
 class _Basics(Fields):
@@ -206,6 +209,12 @@ def add_member(actor: Actor, participant: Participant, user: User, level: str = 
         after = {"user": user.username, "level": level}
         audit.record(actor, "add-member", membership, after=after, concerns=participant.aggregator or participant)
     return membership
+
+
+def for_a_picker(parties: QuerySet[Participant]) -> QuerySet[Participant]:
+    """Of the customers that are their own aggregators, who may be thousands, only the latest."""
+    latest = parties.filter(is_direct=True).order_by("-pk").values("pk")[:MOST_DIRECT_OFFERED]
+    return parties.filter(Q(is_direct=False) | Q(pk__in=latest))
 
 
 def check_email(email: str) -> None:

@@ -29,13 +29,22 @@ def _participants(program: Program) -> QuerySet[Participant]:
 
 
 @prepared
+def _ious(program: Program) -> QuerySet[Participant]:
+    return Participant.of(program).filter(role=Role.IOU).order_by("pk")
+
+
+@prepared
 def _earlier_terms(program: Program) -> QuerySet[EarlierTerms]:
     return EarlierTerms.of(program)
 
 
 def participants_of(program: Program) -> list[Participant]:
     """In the order in which they were added, each with its `periods` at hand."""
-    participants, terms = _participants(program), defaultdict(list)
+    return _with_periods(program, _participants(program))
+
+
+def _with_periods(program: Program, participants: list[Participant]) -> list[Participant]:
+    terms = defaultdict(list)
     for each in _earlier_terms(program):
         terms[each.participant_id].append(each)
     for participant in participants:
@@ -44,7 +53,7 @@ def participants_of(program: Program) -> list[Participant]:
 
 
 def ious_of(program: Program) -> list[Participant]:
-    return [each for each in participants_of(program) if each.role == Role.IOU]
+    return _with_periods(program, _ious(program))
 
 
 def ious_on(ious: Sequence[Participant], day: date) -> dict[str, Participant]:

@@ -17,6 +17,7 @@ from drp.common.refusals import Refusal
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.models import Facility, Participant, Program
+from registration.parties.participants import for_a_picker
 from registration.roles import OVERSEERS, Role
 from settlement.billing.adjustments import adjustment_effects, cents_of, plan_adjustment, post_adjustment
 from settlement.engine.settling import months_so_far
@@ -40,7 +41,9 @@ class AdjustmentForm(forms.Form):
         if not settlement_rules(program).resources:
             del fields["resource"]
         fields["month"].choices = [(str(month), f"{month:%B %Y}") for month in reversed(months_so_far(program))]
-        fields["participant"].queryset = Participant.of(program).exclude(role__in=OVERSEERS).order_by("role", "name")
+        fields["participant"].queryset = (
+            for_a_picker(Participant.of(program)).exclude(role__in=OVERSEERS).order_by("role", "name")
+        )
 
 
 @page(OVERSEERS)

@@ -19,6 +19,7 @@ from tests.settlement.july import EVENT
 
 # The page whose samples say which parties a resource's rows belong to.
 PAGES = {
+    "applications": "application",
     "contacts": "contact",
     "customers": "customer",
     "daily-files": "daily-file",

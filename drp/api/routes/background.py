@@ -62,7 +62,7 @@ _ASKS: dict[str, Any] = {"answer": BackgroundRequest, "status": 202}
 _READS: dict[str, Any] = _ASKS | {"only_reads": True}
 
 
-def _ask(actor: Actor, work: Work) -> Any:
+def ask_and_describe(actor: Actor, work: Work) -> Any:
     return _described(actor, asking.ask(actor, work))
 
 
@@ -84,13 +84,15 @@ def cancel_background_request(actor: Actor, row: models.BackgroundRequest) -> No
 @operation("POST", "months/{month}/what-if/background/", readers=OVERSEERS, example=months.OTHER_RULES, **_READS)
 def ask_for_what_if(actor: Actor, month: date, body: months.OtherRules) -> Any:
     """Ask for a month to be settled again under other rules, beside the real one."""
-    return _ask(actor, answers.WhatIfAnswer(month=month, overrides=body.overrides, method=body.method or ""))
+    return ask_and_describe(
+        actor, answers.WhatIfAnswer(month=month, overrides=body.overrides, method=body.method or "")
+    )
 
 
 @operation("POST", "months/{month}/comparisons/background/", **_READS)
 def ask_for_comparisons(actor: Actor, month: date) -> Any:
     """Ask for your month under the other rules that the rulebook lets every party try."""
-    return _ask(actor, answers.ComparisonsAnswer(month=month))
+    return ask_and_describe(actor, answers.ComparisonsAnswer(month=month))
 
 
 @operation("POST", "months/{month}/issue/background/", readers=OVERSEERS, example={"digest": None}, **_ASKS)
@@ -99,7 +101,7 @@ def ask_to_issue_month(actor: Actor, month: date, body: months.Issue) -> Any:
 
     The digest and the status are checked when the work runs.
     """
-    return _ask(actor, answers.IssueAnswer(month=month, reviewed=body.digest, meant=body.status))
+    return ask_and_describe(actor, answers.IssueAnswer(month=month, reviewed=body.digest, meant=body.status))
 
 
 @operation("POST", "clock/background/", example={"to": "next-market-event"}, **_ASKS)
@@ -110,7 +112,7 @@ def ask_to_move_clock(actor: Actor, body: programs.ClockMove) -> Any:
     """
     to = body.instant(actor)
     check_move(actor, to)
-    return _ask(actor, answers.ClockMoveAnswer(to=to))
+    return ask_and_describe(actor, answers.ClockMoveAnswer(to=to))
 
 
 def _period(actor: Actor, name: str, query: reports.Period) -> str:
@@ -121,22 +123,22 @@ def _period(actor: Actor, name: str, query: reports.Period) -> str:
 @operation("POST", "reports/{name}/background/", **_READS)
 def ask_for_report(actor: Actor, name: str, query: reports.Period) -> Any:
     """Ask for a report's tables."""
-    return _ask(actor, answers.ReportAnswer(name=name, period=_period(actor, name, query)))
+    return ask_and_describe(actor, answers.ReportAnswer(name=name, period=_period(actor, name, query)))
 
 
 @operation("POST", "reports/{name}/download/background/", **_READS)
 def ask_for_report_file(actor: Actor, name: str, query: reports.PeriodAndFormat) -> Any:
     """Ask for a report as a file."""
-    return _ask(actor, Report(name=name, period=_period(actor, name, query), format=query.format))
+    return ask_and_describe(actor, Report(name=name, period=_period(actor, name, query), format=query.format))
 
 
 @statements.STATEMENTS.on_row("POST", "download/background/", **_READS)
 def ask_for_statement_file(actor: Actor, row: Statement, query: statements.Format) -> Any:
     """Ask for a statement as a file, with its invoice if it has one."""
-    return _ask(actor, StatementFile(statement=row.pk, month=row.month, format=query.format))
+    return ask_and_describe(actor, StatementFile(statement=row.pk, month=row.month, format=query.format))
 
 
 @operation("POST", "season-folder/background/", readers=EXPORTERS, **_READS)
 def ask_for_season_folder(actor: Actor) -> Any:
     """Ask for the program, or an aggregator's own part of it, as a season folder."""
-    return _ask(actor, SeasonFolder())
+    return ask_and_describe(actor, SeasonFolder())

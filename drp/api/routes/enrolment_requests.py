@@ -10,11 +10,13 @@ from pydantic import Field
 from drp.api.operations import operation
 from drp.api.paging import Filter, by_id, by_text
 from drp.api.resources import Resource, with_more
+from drp.api.routes import background
 from drp.api.routes.facilities import ENROLMENTS
 from drp.api.shapes import FileBody, Id, Instant, Named, Reason, Shape, Text, Trial, Warnings, at
 from drp.common.downloads import XLSX
 from drp.common.refusals import BadFile, Refusal
 from drp.common.validation import Day, Fields
+from drp.workflows.enrolment import batches
 from drp.workflows.enrolment import checks as enrolment_checks
 from registration import models
 from registration.actors import Actor
@@ -78,10 +80,15 @@ class EnrolmentRequestInFull(EnrolmentRequest):
     handover: Handover | None = Field(None, description="For the operator and the sponsor, while it is under way.")
     obstacle: str | None = Field(None, description="In place of `handover`: why it cannot be cleared as asked.")
     warnings: Warnings
+    contacts: dict[str, str] | None = at(
+        "own_contacts", description="The customer's, by channel. Null for a reviewer, who is not shown them."
+    )
+    separate_customer: bool
 
 
 def _in_full(actor: Actor, row: Request) -> Any:
     checks = enrolment_checks.checks(actor.program, [row])[0] if row.status == Request.Status.REVIEWED else []
+    row = with_more(row, own_contacts=row.contacts if actor.sees_all or actor.role == Role.AGGREGATOR else None)
     return with_more(row, each_review=list(row.reviews.order_by("pk")), checks=checks, **_clearing(actor, row))
 
 
@@ -112,17 +119,24 @@ REQUESTS = Resource(
 )
 
 
-class Draft(drafts.EnrolmentFields):
-    """What an aggregator asks for."""
-
+class _Asked(drafts.EnrolmentFields):
     details: dict[str, Any] = Field({}, description="The rulebook's own fields, which `rulebook/` lists.")
 
     def values(self) -> dict[str, Any]:
-        return self.details | self.model_dump(include=set(drafts.EnrolmentFields.model_fields))
+        theirs = self.model_dump(include=set(drafts.CustomerFields.model_fields), exclude_unset=True)
+        return self.details | self.model_dump(include=set(drafts.EnrolmentFields.model_fields)) | theirs
 
 
-class NewDraft(Draft):
+class _Changing(_Asked):
     changes: Id | None = Field(None, description="The id of your cleared enrolment, if this is a change to it.")
+
+
+class Draft(drafts.CustomerFields, _Asked):
+    """What an aggregator asks for."""
+
+
+class NewDraft(drafts.CustomerFields, _Changing):
+    pass
 
 
 _DRAFT = {
@@ -212,6 +226,23 @@ def clear_enrolment_request(actor: Actor, row: Request, body: Clearing) -> Any:
         effects = clearing.effects_of_clearing(actor, row, body.first_date)
         clearing.clear(actor, row, **dict(body))
     return with_more(REQUESTS.shown(actor, row.pk), warnings=effects.warnings)
+
+
+class BatchAsked(Fields):
+    step: batches.Step
+    ids: list[Id] | None = Field(
+        None, max_length=batches.MOST_IN_A_BATCH, description="Null for all that wait for the step, up to 10,000."
+    )
+
+
+@operation("POST", "enrolment-requests/batch/", background.BackgroundRequest, status=202, example={"step": "submit"})
+def ask_for_enrolment_batch(actor: Actor, body: BatchAsked) -> Any:
+    """Ask a worker to submit, confirm, test or clear many requests, all or none.
+
+    It is refused at once if any of them cannot take the step in a batch.
+    """
+    batch = batches.plan_all(body.step, actor, body.ids)
+    return background.ask_and_describe(actor, batches.BatchStep.of(batch))
 
 
 class Imported(Shape):

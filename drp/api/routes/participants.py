@@ -42,6 +42,7 @@ class Participant(Shape):
     last_date: date | None = Field(description="Null if it takes part to the program's end.")
     periods: list[ParticipantPeriod] = Field(description="Its zones and details from day to day, in order.")
     vendor_number: str = Field(description="Its number in accounts payable.", examples=["V-10442"])
+    is_direct: bool = Field(description="An aggregator that stands for one customer, who is paid directly.")
 
 
 class SavedParticipant(Participant):

@@ -1,24 +1,26 @@
-"""The steps that can be taken for many enrolments at once."""
+"""The steps that a list offers for its enrolments. A page takes a few one by one, and hands many to a worker."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 from django.contrib import messages
-from django.db.models import QuerySet
+from django.db.models import Count, QuerySet, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.crypto import salted_hmac
 
 from drp.common.asking import ask_first
 from drp.common.forms import with_rule
 from drp.common.refusals import Refusal
 from drp.common.seen import check_seen
+from drp.workflows.enrolment.batches import MOST_IN_A_BATCH, Batch, BatchStep, plan_batch, waiting_at
 from drp.workflows.enrolment.checks import send_test, testers
 from registration.actors import Actor
+from registration.background.redirects import ask_and_follow
 from registration.effects import Effects, day_in_words, listed, span_in_words
 from registration.enrolling import clearing, reviews
 from registration.enrolling.clearing_effects import effects_for_aggregator, effects_for_operator
-from registration.enrolling.drafts import Status
 from registration.enrolling.handovers import plan_handover
 from registration.forms.display import described
 from registration.locking import locked
@@ -26,6 +28,8 @@ from registration.models import EnrolmentRequest, Pair, Program, Review
 from registration.roles import Role
 
 MOST_AT_ONCE = 500
+# With more than this, a step is a batch.
+MOST_SHOWN_IN_FULL = 100
 
 
 @dataclass(frozen=True)
@@ -41,26 +45,31 @@ class BulkStep:
     def first_rows(self) -> list[EnrolmentRequest]:
         return list(self.rows.select_related("esp", "changes")[:MOST_AT_ONCE])
 
+    def offer(self) -> tuple[int, dict[str, str]]:
+        """How many its button counts, and the facts that its form carries."""
+        found = self.rows.aggregate(count=Count("pk"), total=Sum("pk"))
+        if found["count"] <= MOST_SHOWN_IN_FULL:
+            return found["count"], facts_of(self.first_rows() if found["count"] else [])
+        mark = salted_hmac("drp.bulk-step", str(found["total"])).hexdigest()[:6]
+        return min(found["count"], MOST_IN_A_BATCH), {"The list": f"{found['count']:,} enrolments (version {mark})"}
+
 
 def steps_for(actor: Actor, rows: QuerySet[EnrolmentRequest]) -> dict[str, BulkStep]:
     workflow, steps = actor.program.rulebook.workflow, {}
     if actor.role == Role.AGGREGATOR:
-        drafts = rows.filter(status=Status.DRAFT)
+        drafts = waiting_at("submit", actor, rows)
         steps["submit"] = BulkStep(
             "Submit the drafts", drafts, lambda row: reviews.submit(actor, row), effects_for_aggregator
         )
     if actor.role in (*workflow.reviewers, Role.OPERATOR):
-        waiting = reviews.open_reviews(actor).filter(decision=Review.Decision.WAITING)
-        unanswered = rows.filter(pk__in=waiting.values("request"))
+        unanswered = waiting_at("confirm", actor, rows)
         steps["confirm"] = BulkStep(
             "Confirm those waiting", unanswered, lambda row: reviews.decide(actor, row, Review.Decision.CONFIRMED)
         )
     if workflow.notice_test and actor.role in testers(actor.program):
-        steps["test"] = BulkStep(
-            "Send a test notice for the reviewed", rows.filter(status=Status.REVIEWED, test_key=""), None
-        )
+        steps["test"] = BulkStep("Send a test notice for the reviewed", waiting_at("test", actor, rows), None)
     if actor.role == Role.OPERATOR:
-        tested = rows.filter(status=Status.TESTED)
+        tested = waiting_at("clear", actor, rows)
         steps["clear"] = BulkStep(
             "Clear the tested",
             tested,
@@ -104,25 +113,39 @@ def _in_full(program: Program, step: BulkStep, row: EnrolmentRequest) -> Effects
     return effects
 
 
-def take_step(request: HttpRequest, actor: Actor, step: BulkStep) -> HttpResponse:
+def take_step(request: HttpRequest, actor: Actor, name: str, step: BulkStep) -> HttpResponse:
     """Take a bulk step for the requests that its button counted, once the user has confirmed them."""
+    count, facts = step.offer()
+    try:
+        check_seen(request, facts)
+        if count > MOST_SHOWN_IN_FULL and (batch := plan_batch(name, actor, step.rows)).ready:
+            return _ask_a_worker(request, actor, step, batch)
+        return _take_here(request, actor, step)
+    except Refusal as refusal:
+        messages.error(request, with_rule(refusal))
+    return redirect(request.get_full_path())
+
+
+def _ask_a_worker(request: HttpRequest, actor: Actor, step: BulkStep, batch: Batch) -> HttpResponse:
+    button, work = f"{step.label} ({len(batch.ready):,})", BatchStep.of(batch)
+    question = ask_first(request, f"{step.label}?", batch.sentences(), button=button, version=work.digest)
+    return question or ask_and_follow(request, actor, work, request.get_full_path())
+
+
+def _take_here(request: HttpRequest, actor: Actor, step: BulkStep) -> HttpResponse:
     program, rows = actor.program, step.first_rows()
     agreed = {row.pk: _in_full(program, step, row) for row in rows}
     # Among hundreds of rows, the warnings must not be missed.
     warnings = [warning for effects in agreed.values() for warning in effects.warnings]
     sentences = [*warnings, *(effects.sentences[0] for effects in agreed.values()), *step.remarks]
-    try:
-        check_seen(request, facts_of(rows))
-        if question := ask_first(request, f"{step.label}?", sentences, button=f"{step.label} ({len(rows)})"):
-            return question
-        if step.take:
-            _take_each(request, program, step, step.take, rows, agreed)
-        else:
-            with locked(program):
-                send_test(actor, _as_agreed(program, step, agreed))
-            messages.success(request, "The test notice is sent. It is under Notices.")
-    except Refusal as refusal:
-        messages.error(request, with_rule(refusal))
+    if question := ask_first(request, f"{step.label}?", sentences, button=f"{step.label} ({len(rows)})"):
+        return question
+    if step.take:
+        _take_each(request, program, step, step.take, rows, agreed)
+    else:
+        with locked(program):
+            send_test(actor, _as_agreed(program, step, agreed))
+        messages.success(request, "The test notice is sent. It is under Notices.")
     return redirect(request.get_full_path())
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from drp.common.hours import DAY, days_from, hour_ending
 from drp.common.loads import Loads
@@ -20,13 +20,15 @@ from notifications.notices.wording import clipped
 from registration import audit
 from registration.actors import Actor
 from registration.enrolling.drafts import Status
-from registration.enrolling.reviews import move_to, needs_history, needs_notice_test
+from registration.enrolling.reviews import in_full, move_each, needs_history, needs_notice_test
 from registration.locking import locked
 from registration.models import EnrolmentRequest, Meter, Program
 from registration.roles import Role
 
 # A live test rings real phones.
 RETEST_MINUTES = 5
+# Their meters' history is in memory together.
+CHECKED_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
@@ -51,11 +53,11 @@ def send_test(actor: Actor, requests: Sequence[EnrolmentRequest]) -> None:
     actor.require(*testers(program), to="send a test notice")
     with locked(program) as now:
         rows = EnrolmentRequest.visible_to(actor).filter(pk__in=[request.pk for request in requests])
-        fresh = _ready(program, list(rows.select_related("aggregator", "changes").order_by("aggregator", "pk")))
+        fresh = in_full(program, rows.order_by("aggregator", "pk"))
         if len(fresh) < len(requests):
             raise Refusal("not-permitted", "There is no such enrolment among those that you may see.")
         for request in fresh:
-            _check_testable(request)
+            check_testable(request)
         for aggregator, group in groupby(fresh, lambda request: request.aggregator):
             tested, key = list(group), f"enrolments {program.sequence}"
             remark = f"This is the enrolment test of {clipped(', '.join(map(str, tested)), 300)}. Do not curtail."
@@ -63,13 +65,14 @@ def send_test(actor: Actor, requests: Sequence[EnrolmentRequest]) -> None:
             for request in tested:
                 request.test_key, request.test_sent_at = key, now
                 request.test_attempts += 1
-            EnrolmentRequest.unscoped.bulk_update(tested, ["test_key", "test_sent_at", "test_attempts"])
+            sent = EnrolmentRequest.unscoped.filter(pk__in=[request.pk for request in tested])
+            sent.update(test_key=key, test_sent_at=now, test_attempts=F("test_attempts") + 1)
             changes = [(each, None, {"facility": each.facility, "attempt": each.test_attempts}) for each in tested]
             audit.record_each(actor, "test-enrolment", changes, concerns=aggregator)
     route_due(program)
 
 
-def _check_testable(request: EnrolmentRequest) -> None:
+def check_testable(request: EnrolmentRequest) -> None:
     program = request.program
     test = program.rulebook.workflow.notice_test
     if request.status != Status.REVIEWED or not (test and needs_notice_test(request)):
@@ -149,12 +152,20 @@ def _history_check(request: EnrolmentRequest, loads: Loads, index: int, wanted: 
 
 def pass_tested(program: Program, among: QuerySet[EnrolmentRequest] | None = None) -> None:
     """Mark as tested each reviewed request whose checks have all passed."""
-    reviewed = EnrolmentRequest.of(program).filter(status=Status.REVIEWED).select_related("aggregator", "changes")
-    requests = list(reviewed if among is None else reviewed.filter(pk__in=among.values("pk")))
-    for request, results in zip(requests, checks(program, requests) if requests else [], strict=True):
-        if all(check.passed for check in results):
-            # The checks are slow, so they ran outside the lock, and the request may have moved on.
-            with locked(program):
-                if reviewed.filter(pk=request.pk, test_key=request.test_key, meters=request.meters).exists():
-                    evidence = {check.name: check.state for check in results}
-                    move_to(Actor.system(program), request, Status.TESTED, "pass-tests", tests=evidence)
+    reviewed = EnrolmentRequest.of(program).filter(status=Status.REVIEWED).order_by("pk")
+    everything = in_full(program, reviewed if among is None else reviewed.filter(pk__in=among.values("pk")))
+    for start in range(0, len(everything), CHECKED_AT_ONCE):
+        requests = everything[start : start + CHECKED_AT_ONCE]
+        results = zip(requests, checks(program, requests), strict=True)
+        if passed := {request: found for request, found in results if all(check.passed for check in found)}:
+            _pass(program, reviewed, passed)
+
+
+def _pass(program: Program, reviewed: QuerySet[EnrolmentRequest], passed: dict[EnrolmentRequest, list[Check]]) -> None:
+    """The checks are slow, so they ran outside the lock, and a request may have moved on."""
+    with locked(program):
+        rows = reviewed.filter(pk__in=[request.pk for request in passed]).values_list("pk", "test_key", "meters")
+        current = {pk: (key, meters) for pk, key, meters in rows}
+        same = [request for request in passed if current.get(request.pk) == (request.test_key, request.meters)]
+        evidence = {request: {check.name: check.state for check in passed[request]} for request in same}
+        move_each(Actor.system(program), same, Status.TESTED, "pass-tests", lambda each: {"tests": evidence[each]})

@@ -6,7 +6,7 @@ from django.http.response import HttpResponseBase
 from django.urls import path
 
 from drp.common.listing import Column, Listing
-from drp.workflows.enrolment.bulk_steps import MOST_AT_ONCE, facts_of, steps_for, take_step
+from drp.workflows.enrolment.bulk_steps import MOST_AT_ONCE, steps_for, take_step
 from drp.workflows.enrolment.checks import pass_tested
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
@@ -45,9 +45,9 @@ def enrolments(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     if request.method == "POST":
         if request.POST.get("step") not in steps:
             raise Http404
-        return take_step(request, actor, steps[request.POST["step"]])
+        return take_step(request, actor, request.POST["step"], steps[request.POST["step"]])
     counts = dict(visible.values_list("status").annotate(Count("pk")))
-    offered = [(name, step.label, facts_of(step.first_rows())) for name, step in steps.items()]
+    offered = [(name, step.label, *step.offer()) for name, step in steps.items()]
     context = {
         "title": "Enrolments",
         "lead": "A facility is submitted, reviewed, tested and then cleared. Only then can it be nominated or bid.",

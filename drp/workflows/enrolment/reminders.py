@@ -24,7 +24,8 @@ def remind_parties(program: Program) -> None:
     handoffs = AuditEntry.of(program).filter(subject_type=EnrolmentRequest._meta.label_lower, action__in=_HANDOFFS)
     sent = Notice.of(program).filter(kind=Kind.REMINDER, key__startswith=_KEY)
     last_keys = dict(sent.values_list("recipient").annotate(Max("key")))
-    for party in Participant.of(program):
+    # A customer that is its own aggregator cannot sign in before it is cleared.
+    for party in Participant.of(program).filter(is_direct=False):
         waiting = waiting_for(Actor(program, party, "clock")).exclude(status=Status.DRAFT)
         latest = handoffs.filter(subject_id__in=waiting.values("pk")).aggregate(pk=Max("pk"))["pk"]
         if latest and (key := f"{_KEY}{latest:015}") > last_keys.get(party.pk, ""):

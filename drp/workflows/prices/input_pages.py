@@ -27,6 +27,7 @@ from metering.models import SeriesUpload
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.models import Participant, Program
+from registration.parties.participants import for_a_picker
 from registration.roles import OVERSEERS, Role
 
 READERS = [*OVERSEERS, Role.ISO, Role.AGGREGATOR]
@@ -100,7 +101,7 @@ class LineForm(forms.Form):
     def __init__(self, data: Any, program: Program) -> None:
         super().__init__(data)
         grains, every = market_rules(program).inputs(program), [("", "All")]
-        aggregators = Participant.of(program).filter(role=Role.AGGREGATOR).order_by("name")
+        aggregators = for_a_picker(Participant.of(program)).filter(role=Role.AGGREGATOR).order_by("name")
         choices = {
             "input": [(name, f"{name}, for each {grain}") for name, grain in grains.items()],
             "month": every + [(f"{month:%Y-%m}", f"{month:%B %Y}") for month in program.calendar.months()],

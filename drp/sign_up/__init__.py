@@ -1,0 +1,1 @@
+"""A public sign-up page: applications, the list of eligible accounts, and customers who are paid directly."""

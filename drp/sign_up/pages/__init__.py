@@ -1,0 +1,1 @@
+"""The applicant's pages, and those of the operator and the utility."""
