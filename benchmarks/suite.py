@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from benchmarks import baselines, importing, pages, replaying, rush, settling, splitting
+from benchmarks import baselines, enrolling, importing, pages, replaying, rush, settling, splitting
 from benchmarks.programs import curtailed_program
 from benchmarks.timing import Timed, apart, load_average, peak_bytes, quieten
 from drp.embedded.home import Home
@@ -172,6 +172,12 @@ class Suite:
             run.is_same,
             run.load,
         )
+
+    def _enrol(self) -> Iterator[Row]:
+        homes, accounts = min(self.sizes[-1], enrolling.MOST_HOMES), 10 * self.sizes[-1]
+        for step, (seconds, queries) in apart(enrolling.measure, homes, accounts).items():
+            size, measured = accounts if step == "list" else homes, f"{_duration(seconds)}, {queries} queries"
+            yield Row(f"Enrolling: {step}", size, measured, "", "", None, load_average())
 
     def _rush(self) -> Iterator[Row]:
         run = apart(rush.measure, self._program(self.sizes[-1]), self.home, self.rush_seconds)

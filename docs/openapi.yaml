@@ -229,6 +229,127 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/applications/:
+    get:
+      operationId: list_applications
+      summary: List the applications
+      description: |-
+        An application from the public page. An IOU sees those that its own list has, or that are in its zones.
+
+        Only for these roles: sponsor, operator, iou.
+      tags:
+      - Sign up
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-status'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Application_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/applications/{id}/:
+    get:
+      operationId: get_application
+      summary: Read one application
+      description: 'Only for these roles: sponsor, operator, iou.'
+      tags:
+      - Sign up
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ApplicationInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/applications/{id}/accept/:
+    post:
+      operationId: accept_application
+      summary: Submit its enrolment, as the operator or its IOU. If you also review
+        enrolments, this confirms it
+      description: 'Only for these roles: sponsor, operator, iou.'
+      tags:
+      - Sign up
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Acceptance'
+            examples:
+              example:
+                value:
+                  details: {}
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ApplicationInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/applications/{id}/reject/:
+    post:
+      operationId: reject_application
+      summary: Reject it. The applicant is told so, and not why
+      description: 'Only for these roles: sponsor, operator, iou.'
+      tags:
+      - Sign up
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Reason'
+            examples:
+              example:
+                value:
+                  reason: The name is not the account's.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ApplicationInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/audit-log/:
     get:
       operationId: list_audit_entries
@@ -616,7 +737,14 @@ paths:
       - $ref: '#/components/parameters/query-first_date'
       - $ref: '#/components/parameters/query-last_date'
       - $ref: '#/components/parameters/query-facility'
-      - $ref: '#/components/parameters/query-status'
+      - name: status
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
       responses:
         '200':
           description: As it stands.
@@ -1855,6 +1983,90 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/eligible-accounts/:
+    get:
+      operationId: list_eligible_accounts
+      summary: List the eligible accounts
+      description: |-
+        An account that the utility has listed. An IOU sees those of its zones.
+
+        Only for these roles: sponsor, operator, iou.
+      tags:
+      - Sign up
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-account'
+      - $ref: '#/components/parameters/query-zone'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_EligibleAccount_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/eligible-accounts/sheet/:
+    post:
+      operationId: load_eligible_accounts
+      summary: Replace the list of each zone that a CSV or Excel file names, as the
+        operator or its IOU
+      description: 'Only for these roles: sponsor, operator, iou.'
+      tags:
+      - Sign up
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/FileBody'
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LoadedList'
+        '200':
+          description: 'A dry run: it would be taken.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LoadedList'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    delete:
+      operationId: remove_eligible_accounts
+      summary: Remove the list, or as an IOU that of your zones
+      description: 'Only for these roles: sponsor, operator, iou.'
+      tags:
+      - Sign up
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      responses:
+        '204':
+          description: It is done.
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/endpoints/:
     get:
       operationId: list_endpoints
@@ -2294,6 +2506,41 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/EnrolmentRequestInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/enrolment-requests/batch/:
+    post:
+      operationId: ask_for_enrolment_batch
+      summary: Ask a worker to submit, confirm, test or clear many requests, all or
+        none
+      description: It is refused at once if any of them cannot take the step in a
+        batch.
+      tags:
+      - Enrolment requests
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/BatchAsked'
+            examples:
+              example:
+                value:
+                  step: submit
+      responses:
+        '202':
+          description: It is asked for.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BackgroundRequest'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -6563,6 +6810,60 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/sign-up-page/:
+    get:
+      operationId: get_sign_up_page
+      summary: Read the settings of the public sign-up page
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Sign up
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SignUpPage'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    put:
+      operationId: set_sign_up_page
+      summary: Open, change or close the page, as the operator. A field that is left
+        out keeps its value
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Sign up
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PageFields'
+            examples:
+              example:
+                value:
+                  consent_text: I agree to take part.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SignUpPage'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/statements/:
     get:
       operationId: list_statements
@@ -7429,6 +7730,15 @@ components:
         pattern: ^[^\x00-\x1f]*$
         type: string
       example: summer-reserves
+    query-account:
+      name: account
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
     query-action:
       name: action
       in: query
@@ -7842,9 +8152,11 @@ components:
       in: query
       required: false
       schema:
-        maxLength: 200
-        minLength: 1
-        pattern: ^[^\x00-\x1f]*$
+        enum:
+        - waiting
+        - accepted
+        - enrolled
+        - rejected
         type: string
     query-subject_type:
       name: subject_type
@@ -7920,6 +8232,56 @@ components:
               on 14 July.
             code: market-closed
   schemas:
+    Acceptance:
+      additionalProperties: false
+      description: Corrections to what the list and the applicant give.
+      properties:
+        zone:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+        meters:
+          anyOf:
+          - items:
+              maxLength: 200
+              minLength: 1
+              pattern: ^[^\s\x00-\x1f]*$
+              type: string
+            maxItems: 1000
+            type: array
+          - type: 'null'
+          default: null
+        esp:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+        first_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+        details:
+          additionalProperties: true
+          default: {}
+          description: The rulebook's own fields.
+          type: object
+      title: Acceptance
+      type: object
     Accuracy:
       properties:
         facility:
@@ -8320,6 +8682,145 @@ components:
           type: boolean
       title: Answers
       type: object
+    Application:
+      description: An application from the public page. An IOU sees those that its
+        own list has, or that are in its zones.
+      properties:
+        id:
+          type: integer
+        status:
+          enum:
+          - waiting
+          - accepted
+          - enrolled
+          - rejected
+          type: string
+        email:
+          type: string
+        name:
+          type: string
+        address:
+          type: string
+        account:
+          type: string
+        mobile:
+          type: string
+        details:
+          additionalProperties: true
+          type: object
+        applied_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        consent_by:
+          type: string
+        consent_version:
+          type: integer
+        reason:
+          description: Why it was rejected. The applicant is never shown it.
+          type: string
+        enrolment_request:
+          anyOf:
+          - type: integer
+          - type: 'null'
+        matches:
+          items:
+            $ref: '#/components/schemas/EligibleAccount'
+          type: array
+        doubts:
+          description: Duplicates, and anything else to look at while it waits.
+          items:
+            type: string
+          type: array
+      required:
+      - id
+      - status
+      - email
+      - name
+      - address
+      - account
+      - mobile
+      - details
+      - applied_at
+      - consent_by
+      - consent_version
+      - reason
+      - enrolment_request
+      - matches
+      - doubts
+      title: Application
+      type: object
+    ApplicationInFull:
+      properties:
+        id:
+          type: integer
+        status:
+          enum:
+          - waiting
+          - accepted
+          - enrolled
+          - rejected
+          type: string
+        email:
+          type: string
+        name:
+          type: string
+        address:
+          type: string
+        account:
+          type: string
+        mobile:
+          type: string
+        details:
+          additionalProperties: true
+          type: object
+        applied_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        consent_by:
+          type: string
+        consent_version:
+          type: integer
+        reason:
+          description: Why it was rejected. The applicant is never shown it.
+          type: string
+        enrolment_request:
+          anyOf:
+          - type: integer
+          - type: 'null'
+        matches:
+          items:
+            $ref: '#/components/schemas/EligibleAccount'
+          type: array
+        doubts:
+          description: Duplicates, and anything else to look at while it waits.
+          items:
+            type: string
+          type: array
+        consent_text:
+          type: string
+      required:
+      - id
+      - status
+      - email
+      - name
+      - address
+      - account
+      - mobile
+      - details
+      - applied_at
+      - consent_by
+      - consent_version
+      - reason
+      - enrolment_request
+      - matches
+      - doubts
+      - consent_text
+      title: ApplicationInFull
+      type: object
     Approval:
       additionalProperties: false
       properties:
@@ -8644,6 +9145,31 @@ components:
       - orders
       - warnings
       title: Batch
+      type: object
+    BatchAsked:
+      additionalProperties: false
+      properties:
+        step:
+          enum:
+          - submit
+          - confirm
+          - test
+          - clear
+          type: string
+        ids:
+          anyOf:
+          - items:
+              maximum: 9007199254740992
+              minimum: 1
+              type: integer
+            maxItems: 10000
+            type: array
+          - type: 'null'
+          default: null
+          description: Null for all that wait for the step, up to 10,000.
+      required:
+      - step
+      title: BatchAsked
       type: object
     BatchColumn:
       additionalProperties: false
@@ -10588,6 +11114,37 @@ components:
           default: {}
           description: The rulebook's own fields, which `rulebook/` lists.
           type: object
+        contact_email:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Where the customer is mailed when the facility is called.
+        contact_text:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: A mobile number at which the customer has agreed to texts.
+        contact_call:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: A number at which the customer has agreed to be rung.
+        separate_customer:
+          default: false
+          description: Make it a customer apart from any of that name, as for a home.
+          type: boolean
       required:
       - facility
       - customer
@@ -10669,6 +11226,35 @@ components:
       - restates_paired
       - sentences
       title: Effect
+      type: object
+    EligibleAccount:
+      description: An account that the utility has listed. An IOU sees those of its
+        zones.
+      properties:
+        account:
+          type: string
+        zone:
+          type: string
+        meters:
+          items:
+            type: string
+          type: array
+        name:
+          type: string
+        address:
+          type: string
+        terms:
+          additionalProperties: true
+          description: Its ESP, and any of the rulebook's own fields.
+          type: object
+      required:
+      - account
+      - zone
+      - meters
+      - name
+      - address
+      - terms
+      title: EligibleAccount
       type: object
     EndedEnrolment:
       properties:
@@ -11030,6 +11616,16 @@ components:
           items:
             type: string
           type: array
+        contacts:
+          anyOf:
+          - additionalProperties:
+              type: string
+            type: object
+          - type: 'null'
+          description: The customer's, by channel. Null for a reviewer, who is not
+            shown them.
+        separate_customer:
+          type: boolean
       required:
       - id
       - status
@@ -11052,6 +11648,8 @@ components:
       - handover
       - obstacle
       - warnings
+      - contacts
+      - separate_customer
       title: EnrolmentRequestInFull
       type: object
     Entry:
@@ -12247,6 +12845,20 @@ components:
       - read-only
       title: Level
       type: string
+    ListedZone:
+      properties:
+        zone:
+          type: string
+        accounts:
+          type: integer
+        replaced:
+          type: integer
+      required:
+      - zone
+      - accounts
+      - replaced
+      title: ListedZone
+      type: object
     LoadReport:
       additionalProperties: false
       properties:
@@ -12291,6 +12903,21 @@ components:
       required:
       - loads
       title: LoadReports
+      type: object
+    LoadedList:
+      properties:
+        zones:
+          items:
+            $ref: '#/components/schemas/ListedZone'
+          type: array
+        warnings:
+          items:
+            type: string
+          type: array
+      required:
+      - zones
+      - warnings
+      title: LoadedList
       type: object
     MadeBatch:
       properties:
@@ -13033,6 +13660,37 @@ components:
           - type: 'null'
           default: null
           description: The id of your cleared enrolment, if this is a change to it.
+        contact_email:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Where the customer is mailed when the facility is called.
+        contact_text:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: A mobile number at which the customer has agreed to texts.
+        contact_call:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: A number at which the customer has agreed to be rung.
+        separate_customer:
+          default: false
+          description: Make it a customer apart from any of that name, as for a home.
+          type: boolean
       required:
       - facility
       - customer
@@ -14020,6 +14678,53 @@ components:
           type: number
       title: Pace
       type: object
+    PageFields:
+      additionalProperties: false
+      properties:
+        is_open:
+          default: false
+          title: Open to the public
+          type: boolean
+        introduction:
+          default: ''
+          description: What the program offers, and whom to ask about it.
+          maxLength: 2000
+          pattern: ^[^\x00]*$
+          type: string
+        consent_text:
+          default: ''
+          description: What an applicant agrees to. A change makes a new version.
+          maxLength: 20000
+          pattern: ^[^\x00]*$
+          type: string
+        aggregator:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Who takes the applicants. With none, each is its own aggregator
+            and is paid directly.
+        asked:
+          default: []
+          description: The rulebook's fields. The list or a reviewer gives the others.
+          items:
+            maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          title: Also ask for
+          type: array
+        most_a_day:
+          default: 500
+          maximum: 10000
+          minimum: 1
+          title: Most applications a day
+          type: integer
+      title: PageFields
+      type: object
     Page_Accuracy_:
       properties:
         results:
@@ -14095,6 +14800,25 @@ components:
       - results
       - next
       title: AdvicePage
+      type: object
+    Page_Application_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Application'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: ApplicationPage
       type: object
     Page_AuditEntry_:
       properties:
@@ -14475,6 +15199,25 @@ components:
       - results
       - next
       title: DisputePage
+      type: object
+    Page_EligibleAccount_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/EligibleAccount'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: EligibleAccountPage
       type: object
     Page_Endpoint_:
       properties:
@@ -15619,6 +16362,9 @@ components:
           examples:
           - V-10442
           type: string
+        is_direct:
+          description: An aggregator that stands for one customer, who is paid directly.
+          type: boolean
       required:
       - id
       - name
@@ -15630,6 +16376,7 @@ components:
       - last_date
       - periods
       - vendor_number
+      - is_direct
       title: Participant
       type: object
     ParticipantChange:
@@ -16906,6 +17653,9 @@ components:
           examples:
           - V-10442
           type: string
+        is_direct:
+          description: An aggregator that stands for one customer, who is paid directly.
+          type: boolean
         warnings:
           description: Each month that this may restate, or whose charges change payer.
           items:
@@ -16922,6 +17672,7 @@ components:
       - last_date
       - periods
       - vendor_number
+      - is_direct
       - warnings
       title: SavedParticipant
       type: object
@@ -17065,6 +17816,42 @@ components:
       - digest
       - missing
       title: SettledMonth
+      type: object
+    SignUpPage:
+      properties:
+        is_open:
+          type: boolean
+        introduction:
+          type: string
+        consent_text:
+          type: string
+        aggregator:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: Null if each applicant is its own, and is paid directly.
+        asked:
+          items:
+            type: string
+          type: array
+        most_a_day:
+          type: integer
+        consent_version:
+          anyOf:
+          - type: integer
+          - type: 'null'
+        url:
+          type: string
+      required:
+      - is_open
+      - introduction
+      - consent_text
+      - aggregator
+      - asked
+      - most_a_day
+      - consent_version
+      - url
+      title: SignUpPage
       type: object
     Statement:
       description: A participant's month. A draft follows the data; an issued one
@@ -18166,6 +18953,9 @@ tags:
     edits.
 - name: Reports
   description: A program's reports, and the season folder.
+- name: Sign up
+  description: The public sign-up page, its applications, and the accounts that are
+    eligible.
 - name: Statements
   description: Statements, from the list down to each entry's formula.
 - name: Tariffs

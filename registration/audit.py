@@ -64,7 +64,7 @@ def record_each(
     if not changes:
         return range(0)
     program = actor.program
-    parties = each_concerns or [concerns and concerns.pk] * len(changes)
+    parties: Sequence[int | None] = each_concerns or [concerns.pk if concerns else None] * len(changes)
     rows = [
         (subject._meta.label_lower, subject.pk, before, after, party)
         for (subject, before, after), party in zip(changes, parties, strict=True)

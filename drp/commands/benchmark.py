@@ -11,7 +11,7 @@ import click
 
 from drp.terminal import report
 
-NAMES = ("import", "baselines", "settle", "replay", "closing", "pages", "split", "rush")
+NAMES = ("import", "baselines", "settle", "replay", "closing", "pages", "split", "rush", "enrol")
 _HEADINGS = ("Job", "Facilities", "Measured", "Reference", "Target", "Holds", "Load")
 _VERDICTS = {True: "yes", False: "**no**", None: ""}
 

@@ -19,6 +19,7 @@ from drp.common.refusals import BadFile, Refusal
 from drp.common.seen import editing
 from drp.common.tables import limits
 from drp.common.tables.archives import unpacks_past
+from drp.common.validation import Fields
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.background.attachments import digest_of
@@ -54,7 +55,7 @@ def _draft_page(
     program = actor.program
     own = program.rulebook.facility_fields
     layout, submits, saved = sheet.enrolment_layout(program), "submit" in request.POST, []
-    models = [drafts.EnrolmentFields, own, drafts.CustomerFields]
+    models: list[type[Fields]] = [drafts.EnrolmentFields, own, drafts.CustomerFields]
     form = editing(request, lambda data: TypedForm(data, models, values, layout))
 
     def draft() -> Effects:
