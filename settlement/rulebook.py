@@ -287,6 +287,10 @@ class SettlementRules:
     adjuster: Callable[[Program, date], Adjust] | None = None
     pools: Callable[[Program, date, Sequence[Enrolment]], Sequence[str]] | None = None
     ignores_exports: bool = False
+    # Where each facility commits kW for a month: those of an aggregator's, by the id of the enrolment that is paid.
+    committed_kw: Callable[[Participant, date], Mapping[int, Decimal]] | None = None
+    # Where whole resources are paid: the name of the one that each of an aggregator's enrolments is in, by its id.
+    resource_members: Callable[[Participant, date], Mapping[int, str]] | None = None
 
     @cached_property
     def stages(self) -> Stages:

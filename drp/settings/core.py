@@ -38,6 +38,7 @@ OWN_APPS = [
     "settlement",
     "drp.workflows",
     "drp.designer",
+    "drp.books",
     "drp.seasons",
     "drp.customers",
     "drp.sign_up",

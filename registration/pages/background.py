@@ -21,7 +21,7 @@ from registration.background.results import KEPT, MOST_KEPT, download_result, re
 from registration.background.running import MOST_WAIT_MINUTES, has_worker
 from registration.background.work import work_of
 from registration.models import BackgroundRequest
-from registration.roles import EVERYONE
+from registration.roles import ANY_ROLE
 
 Status = BackgroundRequest.Status
 # Longer than beat takes to ask again, so that a lost message alone is no cause for alarm.
@@ -29,7 +29,7 @@ OVERDUE = timedelta(seconds=15)
 TONES: dict[str, str] = {Status.DONE: "good", Status.FAILED: "bad"}
 
 
-@page(EVERYONE)
+@page(ANY_ROLE)
 def requests(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     program = actor.program
     columns = [
@@ -58,7 +58,7 @@ def _state(asked: BackgroundRequest) -> str:
     return asked.status
 
 
-@page(EVERYONE, writers=EVERYONE, personal=True)
+@page(ANY_ROLE, writers=ANY_ROLE, personal=True)
 def progress(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     is_poll, asked = "HX-Request" in request.headers, BackgroundRequest.visible_to(actor).filter(pk=pk).first()
     if is_poll and (asked is None or asked.is_finished):
@@ -97,7 +97,7 @@ def _cancel(request: HttpRequest, actor: Actor, asked: BackgroundRequest) -> Htt
     return redirect(page_url(actor.program, "requests") if work_of(asked).gives == "page" else asked.return_to)
 
 
-@page(EVERYONE)
+@page(ANY_ROLE)
 def file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     asked = get_object_or_404(BackgroundRequest.visible_to(actor), pk=pk)
     if work_of(asked).gives != "file":

@@ -17,7 +17,11 @@ UNLOGGED = {
 
 
 def unlogged_in(answer):
-    if "registration_auditentry" not in answer.kept and (tables := answer.kept - UNLOGGED):
+    tables = answer.kept - UNLOGGED
+    if "books_bookentry" in tables:
+        # An aggregator's books have a log of their own.
+        tables = {table for table in tables if not table.startswith("books_")}
+    if "registration_auditentry" not in answer.kept and tables:
         yield f"writes to {sorted(tables)} and not to the audit log"
 
 

@@ -64,7 +64,7 @@ def test_no_notice_or_audit_entry_names_what_its_reader_may_not_see(scene, db):
 def test_a_customer_sees_rows_only_of_the_models_that_name_its_role(scene, db):
     records = [each for each in apps.get_models() if issubclass(each, ProgramRecord)]
     seen = {each.__name__ for each in records for world in scene.worlds if each.visible_to(world.customer).exists()}
-    assert seen == {"Customer", "Token"}
+    assert seen == {"Customer", "CustomerStatement", "Token"}
 
 
 def test_the_walk_finds_a_customer_that_sees_its_aggregators_others(scene, db, monkeypatch):

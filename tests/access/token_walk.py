@@ -21,6 +21,7 @@ from tests.settlement.july import EVENT
 PAGES = {
     "applications": "application",
     "contacts": "contact",
+    "customer-statements": "customer-statement",
     "customers": "customer",
     "daily-files": "daily-file",
     "deliveries": "retry-delivery",
@@ -33,6 +34,7 @@ PAGES = {
     "meter-files": "meter-file",
     "notices": "notice",
     "orders": "order",
+    "payout-lists": "payout-list",
     "statements": "statement",
     "trades": "trade",
 }
@@ -48,6 +50,7 @@ BODIES["give_batch"] = {"orders": [BODIES["give_order"]]}
 # The pages whose samples have the worlds in which a heading's lists are filled.
 WORLDS = dict.fromkeys(("statements", "invoices", "months", "performance", "reports", "background"), "statement") | {
     "customers": "customer",
+    "books": "payout-list",
     "events": "event-record",
     "markets": "bids",
     "nominations": "kw-nominations",
@@ -95,7 +98,8 @@ def rows_of(resource, actor):
 
 
 def _ids(resource, world):
-    ids = list(rows_of(resource, world.operator).order_by("pk").values_list("pk", flat=True))
+    viewer = world.operator if "operator" in resource.readers else world.aggregator
+    ids = list(rows_of(resource, viewer).order_by("pk").values_list("pk", flat=True))
     return sorted({*ids[:1], *ids[-1:]})
 
 

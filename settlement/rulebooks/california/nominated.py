@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from functools import partial
 from typing import Self
 
@@ -92,3 +93,10 @@ class Nominated:
         hours = hours.filter(pc.is_in(hours["day"], self.days)).join(self.hours.select([*key, "ahc_kw"]), key)
         hours = hours.join(self.enrolments, ["enrolment_id", "facility_id"], join_type="inner").sort_by(IN_ORDER)
         return _with_payers(hours, self.ious, "day")
+
+
+def monthly_kw(aggregator: Participant, month: date) -> dict[int, Decimal]:
+    """Each of its facilities' MNC, by the enrolment that is paid for it."""
+    rows = Nominated.of(MonthRun(aggregator.program, month, month_end(month), None, {})).months()
+    own = rows.filter(pc.field("participant_id") == aggregator.pk).to_pydict()
+    return dict(zip(own["enrolment_id"], map(Decimal, own["mnc_kw"]), strict=True))

@@ -14,6 +14,7 @@ RULEBOOK = SettlementRules(
     method=METHOD,
     subject_of=lambda program, enrolment: month.subject_of(enrolment),
     slice_orders=slices.slice_orders,
+    committed_kw=month.reserved_kw,
     figures=[
         Figure("minutes", "Minutes ordered"),
         Figure("reserved", "Reserved demand (MW)"),

@@ -14,7 +14,7 @@ from drp.common.exact import Exact
 from drp.common.hours import month_end, month_of
 from drp.common.units import WH_PER_MWH
 from markets.models import Award
-from registration.models import Enrolment, Program
+from registration.models import Enrolment, Participant, Program
 from registration.rulebooks.relief import Rules
 from settlement.charges import Lines, Subject
 from settlement.measurement.day_baselines import DayBaseline
@@ -40,6 +40,11 @@ def awarded(program: Program, month: date, facilities: tuple[int, int] = ALL_FAC
     enrolments = Enrolment.in_force(program, max(month, program.first_date), month_end(month)).filter(among)
     first = {each.facility_id: each for each in enrolments.select_related("facility").order_by("-first_date", "pk")}
     return {each: reserved[facility] for facility, each in first.items() if facility in reserved}
+
+
+def reserved_kw(aggregator: Participant, month: date) -> dict[int, Decimal]:
+    reserved = awarded(aggregator.program, month).items()
+    return {each.pk: mw * 1000 for each, mw in reserved if each.aggregator_id == aggregator.pk}
 
 
 def average_of(carried: Mapping[str, Mapping[str, str]], facility_id: int) -> Fraction:

@@ -7,11 +7,12 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from django.db.models import Count, Max
+from django.db.models import Count, Max, Q
 
 from drp.common.units import mwh
 from drp.tariffs.tariff import Tariff
-from markets.rulebooks.tariff.resources import enrolments_of, first_day, members, season_months, tariff_on
+from markets.rulebooks.tariff.nominations import Nominated
+from markets.rulebooks.tariff.resources import Member, enrolments_of, first_day, members, season_months, tariff_on
 from registration.models import Enrolment, Participant, Program
 from registration.parties.participation import ious_of
 from registration.rulebooks.tariff import versions
@@ -53,10 +54,22 @@ def _payer_of(program: Program, enrolment: Enrolment, month: date) -> int | None
     return payer(ious_of(program), enrolment.zone, first_day(program, month))
 
 
-def _resources(aggregator: Participant, month: date) -> dict[str, str]:
+def _members(aggregator: Participant, month: date) -> list[Member]:
     program = aggregator.program
-    own = members(tariff_on(program, month), enrolments_of(program, month).filter(aggregator=aggregator))
-    return dict(sorted({(each.resource.name, each.resource.zone) for each in own}))
+    return members(tariff_on(program, month), enrolments_of(program, month).filter(aggregator=aggregator))
+
+
+def _resources(aggregator: Participant, month: date) -> dict[str, str]:
+    return dict(sorted({(each.resource.name, each.resource.zone) for each in _members(aggregator, month)}))
+
+
+def _resource_members(aggregator: Participant, month: date) -> dict[int, str]:
+    return {each.enrolment.pk: each.resource.name for each in _members(aggregator, month)}
+
+
+def _committed_kw(aggregator: Participant, month: date) -> dict[int, Decimal]:
+    nominated = Nominated.of(aggregator.program, month, Q(aggregator=aggregator))
+    return {each.enrolment.pk: nominated.of_facility(each) for each in _members(aggregator, month)}
 
 
 def _chart_lines(hour: Performance) -> dict[str, Decimal]:
@@ -71,6 +84,8 @@ def _under(own: Tariff, tariffs: tuple[Tariff, ...]) -> SettlementRules:
     rules = replace(RULEBOOK, charges=[*charges.values(), *others.values()], work_out=stages_of(own), under=None)
     rules = replace(rules, uses_meters=any(map(own.mentions, ("load", "baseline", "reduction", "usual_load"))))
     rules = replace(rules, ignores_exports=own.file.exports == "ignore")
+    if own.file.nomination and own.file.nomination.per == "facility":
+        rules = replace(rules, committed_kw=_committed_kw)
     return replace(rules, payer_of=_payer_of, payer_date=_payer_date) if own.file.paid_by == "iou" else rules
 
 
@@ -84,6 +99,7 @@ RULEBOOK = SettlementRules(
     slice_orders=slice_orders,
     passes_over_unpaired=True,
     resources=_resources,
+    resource_members=_resource_members,
     has_workings=True,
     own_method=own_method,
     pools=pool_names,

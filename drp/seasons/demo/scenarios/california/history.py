@@ -6,6 +6,10 @@ from decimal import Decimal
 from random import Random
 from zoneinfo import ZoneInfo
 
+from drp.books.drafting import draft_payouts
+from drp.books.issuing import issue_payouts
+from drp.books.models import PayoutList
+from drp.books.terms import NewTerms, set_terms
 from drp.common.hours import DAY, days_from, next_month
 from drp.seasons import sandbox
 from drp.seasons.demo.data_feed import feed
@@ -31,6 +35,7 @@ from settlement.analysis.overview import unpaid_invoices
 from settlement.billing.invoices import record_payment
 from settlement.billing.issuing import issue_due
 from settlement.engine.settling import settle_due_months
+from settlement.models import Status
 
 NAME = "california"
 ZONE = ZoneInfo(RULEBOOK.time_zone)
@@ -59,6 +64,14 @@ class Past:
         self.iou_of = {zone: self.parties[name] for name, zones in IOUS.items() for zone in zones}
         self._enrol()
         cast_customer(program, "customer1", Customer.of(program).earliest("pk"))
+        self._agree_terms()
+
+    def _agree_terms(self) -> None:
+        """The first aggregator keeps its books here. Its last customer is on a rate, and the others on a share."""
+        keeper, first = self.parties[AGGREGATORS[0]], self.program.first_date
+        last = Customer.visible_to(keeper).latest("pk")
+        share = NewTerms(first_month=first, percent=Decimal(80), passes_penalties=True)
+        set_terms(keeper, [share, NewTerms(customer=last.pk, first_month=first, rate=Decimal("6.50"))])
 
     def _enrol(self) -> None:
         for customer in customers():
@@ -140,6 +153,16 @@ class Past:
         for invoice in unpaid_invoices(self.operator):
             record_payment(self.operator, invoice, min(invoice.due_date, today))
         issue_due(self.operator)
+        self.pay_customers()
+
+    def pay_customers(self) -> None:
+        """From final statements only, so that a preliminary one's list is left as a draft."""
+        keeper = self.parties[AGGREGATORS[0]]
+        due = PayoutList.visible_to(keeper).filter(issued_at=None, statement__status=Status.FINAL).order_by("month")
+        draft_payouts(self.program)
+        while draft := due.first():
+            issue_payouts(keeper, draft)
+            draft_payouts(self.program)
 
     def catch_up(self, at: datetime) -> None:
         sandbox.skip_to(self.program, at)

@@ -1,0 +1,1 @@
+"""An aggregator's books: its customers' terms, their statements and its payout lists."""
