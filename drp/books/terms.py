@@ -24,11 +24,13 @@ _BATCH = 2000
 class NewTerms(Fields):
     """Give a `percent` or a `rate`. With neither, the customer goes back to the default terms."""
 
-    customer: int | None = Field(None, ge=1, le=2**53, description="Its id. Null for the default terms.")
+    customer: int | None = Field(default=None, ge=1, le=2**53, description="Its id. Null for the default terms.")
     first_month: Month
-    percent: Annotated[Decimal, Field(ge=0, le=100, decimal_places=3)] | None = Field(None, description="Of earnings.")
+    percent: Annotated[Decimal, Field(ge=0, le=100, decimal_places=3)] | None = Field(
+        default=None, description="Of earnings."
+    )
     rate: Annotated[Decimal, Field(ge=0, le=9999, decimal_places=4)] | None = Field(
-        None, description="Dollars for each kW, each month."
+        default=None, description="Dollars for each kW, each month."
     )
     passes_penalties: bool = False
 

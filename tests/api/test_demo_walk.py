@@ -6,13 +6,16 @@ import subprocess
 import sys
 from pathlib import Path
 
+from drp.books.models import CustomerStatement
 from drp.seasons.demo import all_scenarios
+from registration.models import Membership
 
 ROOT = Path(__file__).parents[2]
 
 
 def test_the_curl_walk_curtails_and_the_scheduler_confirms_the_trades(live_server, process_environment, tmp_path):
     next(each for each in all_scenarios() if "california" in each.name).build(lambda progress: None)
+    assert CustomerStatement.visible_to(Membership.unscoped.get(user__username="customer1").actor("web")).exists()
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/api-walk.md").read_text(), re.S)
     script = "echo\n".join(blocks).replace("http://127.0.0.1:8000", live_server.url)
     (tmp_path / "examples").symlink_to(ROOT / "examples")

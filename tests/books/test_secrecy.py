@@ -44,11 +44,28 @@ def kept(settled, world, client_of):
     return payouts
 
 
-def addresses(world, payouts):
-    """Every route that can be read, with each id that the books have or point to."""
-    ids = {payouts.pk, payouts.statement_id, world.cold_store.customer_party_id, world.aggregator.party.pk}
-    for rows in (payouts.payouts, *(each.of(world.program) for each in (Terms, BookEntry, BackgroundRequest))):
-        ids |= set(rows.values_list("pk", flat=True))
+def ids_for(route, world, payouts):
+    """Those that the books have or point to, by the part of the route's address that comes before an id."""
+    customer, own = [world.cold_store.customer_party_id], list(payouts.payouts.values_list("pk", flat=True))
+    terms, entries, requests = (
+        list(each.of(world.program).values_list("pk", flat=True)) for each in (Terms, BookEntry, BackgroundRequest)
+    )
+    by_segment = {
+        "payouts|payout-lists": [payouts.pk],
+        "books/statements|customer-statements": own,
+        "customers|books/terms": customer,
+        "customer-terms": terms,
+        "book-entries": entries,
+        "requests|background-requests": requests,
+        "statements": [payouts.statement_id],
+        "participants": [world.aggregator.party.pk],
+        "facilities": [world.cold_store.facility_id],
+    }
+    return next((ids for before, ids in by_segment.items() if re.search(f"(^|/)({before})/<", str(route.pattern))), [])
+
+
+def every_address(world, payouts):
+    """Every route that can be read, but for those of one row that the books have nothing to do with."""
     given = ARGUMENTS | {"program": world.program.slug, "facility": world.cold_store.facility_id}
     for route in routes(get_resolver().url_patterns):
         names, kind = set(route.pattern.regex.groupindex), route.callback.access.kind
@@ -58,38 +75,43 @@ def addresses(world, payouts):
         fields = operation.query.model_fields if operation else {}
         query = {name: value for name, value in WIDEST.items() if name in fields}
         query |= {name: QUERY[name] for name, field in fields.items() if field.is_required()}
-        for pk in ids if names & {"pk", "id"} else [None]:
+        for pk in ids_for(route, world, payouts) if names & {"pk", "id"} else [None]:
             arguments = {name: given.get(name, pk) for name in names | ({"program"} if kind == "program" else set())}
             yield route.name, bool(operation), reverse(route.name, kwargs=arguments), query
 
 
-def routes_that_tell(world, payouts, client, actor=None):
+@pytest.fixture
+def addresses(kept, world):
+    return list(every_address(world, kept))
+
+
+def routes_that_tell(addresses, client, actor=None):
     caller, telling = actor and api_of(actor), set()
-    for name, is_api, url, query in addresses(world, payouts):
+    for name, is_api, url, query in addresses:
         if (not is_api or caller) and MARKERS.search(ask(caller.client if is_api else client, "get", url, query).text):
             telling.add(name)
     return telling
 
 
 @pytest.mark.sweep
-def test_no_route_tells_any_other_role_a_figure_of_the_books(kept, world, client_of):
-    own = routes_that_tell(world, kept, client_of(world.aggregator), world.aggregator)
+def test_no_route_tells_any_other_role_a_figure_of_the_books(addresses, world, client_of):
+    own = routes_that_tell(addresses, client_of(world.aggregator), world.aggregator)
     assert {"payout-list", "terms", "books-log", "customer", "requests", "request-file", "api-list_payouts"} <= own
     neighbour = signed_up(world, world.enrol("Laundry", world.aggregator, "SCE1", ["L8"]))
     others = [getattr(world, party) for party in PARTIES if party not in ("aggregator", "other_iou", "other_esp")]
     for actor in (*others, neighbour):
-        assert routes_that_tell(world, kept, client_of(actor), actor) == set(), actor.role
+        assert routes_that_tell(addresses, client_of(actor), actor) == set(), actor.role
 
 
 @pytest.mark.sweep
-def test_an_operator_that_plays_the_aggregator_gets_none_of_its_books(kept, world, client_of):
+def test_an_operator_that_plays_the_aggregator_gets_none_of_its_books(addresses, world, client_of):
     Membership.of(world.program).filter(participant=world.aggregator.party).delete()
     client = client_of(world.operator)
     session = client.session
     session[f"playing:{world.program.pk}"] = world.aggregator.party.pk
     session.save()
     assert client.get(world.url("statements")).wsgi_request.actor.party == world.aggregator.party
-    assert routes_that_tell(world, kept, client) == set()
+    assert routes_that_tell(addresses, client) == set()
     playing = replace(world.operator, participant=world.aggregator.party, via=PLAYING)
     assert not PayoutList.visible_to(playing).exists()
     with pytest.raises(Refusal, match="own users"):
