@@ -756,6 +756,58 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/book-entries/:
+    get:
+      operationId: list_book_entries
+      summary: List the book entries
+      description: |-
+        A change to your books. These are in neither the audit log nor the change feed.
+
+        Only for these roles: aggregator.
+      tags:
+      - Books
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-customer'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_BookEntry_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/book-entries/{id}/:
+    get:
+      operationId: get_book_entry
+      summary: Read one book entry
+      description: 'Only for these roles: aggregator.'
+      tags:
+      - Books
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BookEntry'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/changes/:
     get:
       operationId: list_changes
@@ -1163,6 +1215,229 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_BlockHour_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customer-statements/:
+    get:
+      operationId: list_customer_statements
+      summary: List the customer statements
+      description: |-
+        What an aggregator has given a customer for a month. Only those two see it.
+
+        Only for these roles: aggregator, customer.
+      tags:
+      - Books
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-month'
+      - $ref: '#/components/parameters/query-customer'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_CustomerStatement_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customer-statements/{id}/:
+    get:
+      operationId: get_customer_statement
+      summary: Read one customer statement
+      description: 'Only for these roles: aggregator, customer.'
+      tags:
+      - Books
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CustomerStatementInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customer-statements/{id}/download/:
+    get:
+      operationId: download_customer_statement
+      summary: Download a customer's statement, under its aggregator's name
+      description: 'Only for these roles: aggregator, customer.'
+      tags:
+      - Books
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/query-format'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/pdf:
+              schema:
+                type: string
+                format: binary
+            text/csv:
+              schema:
+                type: string
+                format: binary
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema:
+                type: string
+                format: binary
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customer-terms/:
+    get:
+      operationId: list_customer_terms
+      summary: List the customer terms
+      description: |-
+        What a customer gets, from a month until its next terms. With no percent and no rate, it has the default.
+
+        Only for these roles: aggregator.
+      tags:
+      - Books
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-customer'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_CustomerTerms_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: set_customer_terms
+      summary: Set terms, all or none. Each replaces any of the same customer and
+        month
+      description: 'Only for these roles: aggregator.'
+      tags:
+      - Books
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ManyTerms'
+            examples:
+              example:
+                value:
+                  terms:
+                  - customer: null
+                    first_month: 2026-07
+                    percent: '80'
+                    passes_penalties: true
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/TermsSet'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customer-terms/{id}/:
+    get:
+      operationId: get_customer_terms
+      summary: Read one customer terms
+      description: 'Only for these roles: aggregator.'
+      tags:
+      - Books
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CustomerTerms'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    delete:
+      operationId: remove_customer_terms
+      summary: Remove terms, so that those before them go on
+      description: 'Only for these roles: aggregator.'
+      tags:
+      - Books
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '204':
+          description: It is done.
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customer-terms/sheet/:
+    post:
+      operationId: load_customer_terms
+      summary: Set terms from a sheet of `customer` or `customer_id`, `from`, `percent`
+        or `rate`, and `penalties`
+      description: 'Only for these roles: aggregator.'
+      tags:
+      - Books
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/TermsSheet'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/TermsSet'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -2557,7 +2832,15 @@ paths:
       - token: []
       parameters:
       - $ref: '#/components/parameters/path-program'
-      - $ref: '#/components/parameters/query-format'
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - csv
+          - xlsx
+          type: string
+          default: csv
       responses:
         '200':
           description: As it stands.
@@ -2627,7 +2910,14 @@ paths:
       - $ref: '#/components/parameters/query-facility'
       - $ref: '#/components/parameters/query-aggregator'
       - $ref: '#/components/parameters/query-zone'
-      - $ref: '#/components/parameters/query-customer'
+      - name: customer
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
       - $ref: '#/components/parameters/query-name'
       - $ref: '#/components/parameters/query-meter'
       - name: day
@@ -6088,6 +6378,118 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/payout-lists/:
+    get:
+      operationId: list_payout_lists
+      summary: List the payout lists
+      description: |-
+        An issued statement, divided: `divided_earlier`, `payouts` and `margin` add up to `statement_total`.
+
+        Only for these roles: aggregator.
+      tags:
+      - Books
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-month'
+      - $ref: '#/components/parameters/query-statement'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_PayoutList_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/payout-lists/{id}/:
+    get:
+      operationId: get_payout_list
+      summary: Read one payout list
+      description: 'Only for these roles: aggregator.'
+      tags:
+      - Books
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PayoutList'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/payout-lists/{id}/issue/:
+    post:
+      operationId: issue_payout_list
+      summary: Issue a draft, which gives its customers their statements
+      description: 'Only for these roles: aggregator.'
+      tags:
+      - Books
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Reviewed'
+            examples:
+              example:
+                value:
+                  digest: null
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PayoutList'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/payout-lists/{id}/payouts/:
+    get:
+      operationId: list_payouts
+      summary: List what each customer is to be paid
+      description: 'Only for these roles: aggregator.'
+      tags:
+      - Books
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Payout_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/performance/:
     get:
       operationId: list_performance
@@ -6422,16 +6824,7 @@ paths:
       parameters:
       - $ref: '#/components/parameters/path-program'
       - $ref: '#/components/parameters/path-name'
-      - name: format
-        in: query
-        required: false
-        schema:
-          enum:
-          - pdf
-          - csv
-          - xlsx
-          type: string
-          default: pdf
+      - $ref: '#/components/parameters/query-format'
       - $ref: '#/components/parameters/query-period'
       responses:
         '200':
@@ -6464,16 +6857,7 @@ paths:
       parameters:
       - $ref: '#/components/parameters/path-program'
       - $ref: '#/components/parameters/path-name'
-      - name: format
-        in: query
-        required: false
-        schema:
-          enum:
-          - pdf
-          - csv
-          - xlsx
-          type: string
-          default: pdf
+      - $ref: '#/components/parameters/query-format'
       - $ref: '#/components/parameters/query-period'
       responses:
         '202':
@@ -6959,16 +7343,7 @@ paths:
       parameters:
       - $ref: '#/components/parameters/path-program'
       - $ref: '#/components/parameters/path-id'
-      - name: format
-        in: query
-        required: false
-        schema:
-          enum:
-          - pdf
-          - csv
-          - xlsx
-          type: string
-          default: pdf
+      - $ref: '#/components/parameters/query-format'
       responses:
         '200':
           description: As it stands.
@@ -7000,16 +7375,7 @@ paths:
       parameters:
       - $ref: '#/components/parameters/path-program'
       - $ref: '#/components/parameters/path-id'
-      - name: format
-        in: query
-        required: false
-        schema:
-          enum:
-          - pdf
-          - csv
-          - xlsx
-          type: string
-          default: pdf
+      - $ref: '#/components/parameters/query-format'
       responses:
         '202':
           description: It is asked for.
@@ -7824,10 +8190,10 @@ components:
       in: query
       required: false
       schema:
-        maxLength: 200
-        minLength: 1
-        pattern: ^[^\x00-\x1f]*$
-        type: string
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      description: The customer's id.
     query-day:
       name: day
       in: query
@@ -7885,10 +8251,11 @@ components:
       required: false
       schema:
         enum:
+        - pdf
         - csv
         - xlsx
         type: string
-        default: csv
+        default: pdf
     query-has_opt_outs:
       name: has_opt_outs
       in: query
@@ -9353,6 +9720,50 @@ components:
       - block
       title: BlockHour
       type: object
+    BookEntry:
+      description: A change to your books. These are in neither the audit log nor
+        the change feed.
+      properties:
+        id:
+          type: integer
+        at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        username:
+          type: string
+        via:
+          type: string
+        action:
+          examples:
+          - set-terms
+          type: string
+        customer:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        before:
+          type: string
+        after:
+          type: string
+      required:
+      - id
+      - at
+      - username
+      - via
+      - action
+      - customer
+      - month
+      - before
+      - after
+      title: BookEntry
+      type: object
     CaisoPdrBid:
       additionalProperties: false
       description: 'Bid, under caiso-pdr. Given by: aggregator.'
@@ -10586,6 +10997,227 @@ components:
       - reduction_kwh
       - by_hour
       title: CustomerResult
+      type: object
+    CustomerStatement:
+      description: What an aggregator has given a customer for a month. Only those
+        two see it.
+      properties:
+        id:
+          type: integer
+        customer:
+          $ref: '#/components/schemas/Named'
+        aggregator:
+          type: string
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        version:
+          type: integer
+        status:
+          enum:
+          - preliminary
+          - final
+          type: string
+        issued_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        amount:
+          description: For the whole month.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        given_earlier:
+          description: The amount of the version before.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        brought_forward:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        carried_forward:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        payout:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+      required:
+      - id
+      - customer
+      - aggregator
+      - month
+      - version
+      - status
+      - issued_at
+      - amount
+      - given_earlier
+      - brought_forward
+      - carried_forward
+      - payout
+      title: CustomerStatement
+      type: object
+    CustomerStatementInFull:
+      properties:
+        id:
+          type: integer
+        customer:
+          $ref: '#/components/schemas/Named'
+        aggregator:
+          type: string
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        version:
+          type: integer
+        status:
+          enum:
+          - preliminary
+          - final
+          type: string
+        issued_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        amount:
+          description: For the whole month.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        given_earlier:
+          description: The amount of the version before.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        brought_forward:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        carried_forward:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        payout:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        rate:
+          anyOf:
+          - examples:
+            - '114.50'
+            format: decimal
+            type: string
+          - type: 'null'
+        lines:
+          items:
+            $ref: '#/components/schemas/CustomerStatementLine'
+          type: array
+      required:
+      - id
+      - customer
+      - aggregator
+      - month
+      - version
+      - status
+      - issued_at
+      - amount
+      - given_earlier
+      - brought_forward
+      - carried_forward
+      - payout
+      - rate
+      - lines
+      title: CustomerStatementInFull
+      type: object
+    CustomerStatementLine:
+      properties:
+        facility:
+          $ref: '#/components/schemas/Named'
+        kw:
+          anyOf:
+          - examples:
+            - '98.6'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Under a rate.
+        earned:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        penalties:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+      required:
+      - facility
+      - kw
+      - earned
+      - penalties
+      title: CustomerStatementLine
+      type: object
+    CustomerTerms:
+      description: What a customer gets, from a month until its next terms. With no
+        percent and no rate, it has the default.
+      properties:
+        id:
+          type: integer
+        customer:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+          description: Null for the default terms.
+        first_month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        percent:
+          anyOf:
+          - examples:
+            - '98.6'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Its share of earnings.
+        rate:
+          anyOf:
+          - examples:
+            - '114.50'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Dollars for each kW, each month.
+        passes_penalties:
+          type: boolean
+      required:
+      - id
+      - customer
+      - first_month
+      - percent
+      - rate
+      - passes_penalties
+      title: CustomerTerms
       type: object
     DailyFile:
       description: An aggregator's readings that changed since its previous file.
@@ -12974,6 +13606,19 @@ components:
       - warnings
       title: MadeRuleChange
       type: object
+    ManyTerms:
+      additionalProperties: false
+      properties:
+        terms:
+          items:
+            $ref: '#/components/schemas/NewTerms'
+          maxItems: 10000
+          minItems: 1
+          type: array
+      required:
+      - terms
+      title: ManyTerms
+      type: object
     Member:
       description: A user who acts for a participant.
       properties:
@@ -13987,6 +14632,47 @@ components:
       - month
       title: NewTariffVersion
       type: object
+    NewTerms:
+      additionalProperties: false
+      description: Give a `percent` or a `rate`. With neither, the customer goes back
+        to the default terms.
+      properties:
+        customer:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: Its id. Null for the default terms.
+        first_month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        percent:
+          anyOf:
+          - format: decimal
+            pattern: ^-?[0-9]+(\.[0-9]+)?$
+            type: string
+          - type: 'null'
+          default: null
+          description: Of earnings.
+        rate:
+          anyOf:
+          - format: decimal
+            pattern: ^-?[0-9]+(\.[0-9]+)?$
+            type: string
+          - type: 'null'
+          default: null
+          description: Dollars for each kW, each month.
+        passes_penalties:
+          default: false
+          type: boolean
+      required:
+      - first_month
+      title: NewTerms
+      type: object
     NextIssue:
       properties:
         status:
@@ -14972,6 +15658,25 @@ components:
       - next
       title: BlockHourPage
       type: object
+    Page_BookEntry_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/BookEntry'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: BookEntryPage
+      type: object
     Page_CalledResource_:
       properties:
         results:
@@ -15085,6 +15790,44 @@ components:
       - results
       - next
       title: CustomerResultPage
+      type: object
+    Page_CustomerStatement_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/CustomerStatement'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: CustomerStatementPage
+      type: object
+    Page_CustomerTerms_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/CustomerTerms'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: CustomerTermsPage
       type: object
     Page_Customer_:
       properties:
@@ -15922,6 +16665,44 @@ components:
       - next
       title: PaymentBatchPage
       type: object
+    Page_PayoutList_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/PayoutList'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: PayoutListPage
+      type: object
+    Page_Payout_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Payout'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: PayoutPage
+      type: object
     Page_Performance_:
       properties:
         results:
@@ -16572,6 +17353,155 @@ components:
       required:
       - file
       title: PaymentFile
+      type: object
+    Payout:
+      properties:
+        customer:
+          $ref: '#/components/schemas/Named'
+        customer_statement:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Null until it is issued, or if it tells nothing new.
+        terms:
+          description: In words. Blank if the customer has none.
+          type: string
+        brought_in:
+          description: Its facilities' part of your statement.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        amount:
+          description: What its terms give for the month.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        given_earlier:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        brought_forward:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        carried_forward:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        payout:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+      required:
+      - customer
+      - customer_statement
+      - terms
+      - brought_in
+      - amount
+      - given_earlier
+      - brought_forward
+      - carried_forward
+      - payout
+      title: Payout
+      type: object
+    PayoutList:
+      description: 'An issued statement, divided: `divided_earlier`, `payouts` and
+        `margin` add up to `statement_total`.'
+      properties:
+        id:
+          type: integer
+        number:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Null in a draft.
+        status:
+          enum:
+          - draft
+          - issued
+          type: string
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        statement:
+          type: integer
+        issued_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        digest:
+          description: It changes when a draft is worked out again.
+          type: string
+        statement_total:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        divided_earlier:
+          description: By earlier lists of the month.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        payouts:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        margin:
+          description: The sum of the next three.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        kept:
+          description: What the facilities brought in, less what the terms give.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        unshared:
+          description: Fees, costs and adjustments.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        recovered:
+          description: Negative balances recovered, less those carried forward.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        customers_without_terms:
+          type: integer
+      required:
+      - id
+      - number
+      - status
+      - month
+      - statement
+      - issued_at
+      - digest
+      - statement_total
+      - divided_earlier
+      - payouts
+      - margin
+      - kept
+      - unshared
+      - recovered
+      - customers_without_terms
+      title: PayoutList
       type: object
     Performance:
       description: A facility's hour in an event or a meter test, as its month now
@@ -17513,6 +18443,20 @@ components:
       - decided_at
       - silence_at
       title: Review
+      type: object
+    Reviewed:
+      additionalProperties: false
+      properties:
+        digest:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Of the draft that you read. It is refused if that has changed.
+      title: Reviewed
       type: object
     Risk:
       properties:
@@ -18518,6 +19462,37 @@ components:
       - fahrenheit
       title: Temperature
       type: object
+    TermsSet:
+      properties:
+        changed:
+          description: How many were not already so.
+          type: integer
+        warnings:
+          description: What it does besides, or short of, what was asked.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
+      required:
+      - changed
+      - warnings
+      title: TermsSet
+      type: object
+    TermsSheet:
+      additionalProperties: false
+      properties:
+        file:
+          format: binary
+          type: string
+        replaces:
+          default: false
+          description: Without it, a row that would replace terms refuses the sheet.
+          type: boolean
+      required:
+      - file
+      title: TermsSheet
+      type: object
     Token:
       description: A user sees its own, and an administrator its organisation's. No
         token can make another.
@@ -18904,6 +19879,9 @@ tags:
 - name: Background
   description: Twins of the slow routes, which ask a worker and do not wait. Follow
     the request, then fetch its result.
+- name: Books
+  description: 'An aggregator''s books: customers'' terms, payout lists and customers''
+    statements. No other role has these routes.'
 - name: Changes
   description: The change feed and the audit log.
 - name: Channels
