@@ -9,9 +9,10 @@ from pathlib import PurePosixPath
 from typing import IO
 
 from drp.common.refusals import BadFile
-from drp.common.tables import limits
+from drp.common.tables import Question, limits
 from drp.common.tables.archives import FilePart, parts
 from drp.common.tables.encodings import opening
+from drp.common.tables.questions import quoted
 from metering.formats import cmep, green_button
 from metering.formats.batches import Batch, Batches, Contents, SettledBatches
 from metering.formats.layout import Layout
@@ -21,6 +22,9 @@ from metering.formats.price_files import is_price_part
 from metering.formats.readings import FileNotes, NotRecognised, Readings, instant_of
 from metering.formats.settling import Settler
 from metering.formats.tables import TableReader
+from metering.formats.tables.guesses import MEASURED
+from metering.formats.tables.headings import is_quantity
+from metering.formats.units import NOT_MEASURED, other_than_delivered, words_of
 
 # Many portals send one of these under the name .xls.
 WEB_PAGE = re.compile(r"<!doctype html|<html|^<table|office:spreadsheet", re.IGNORECASE)
@@ -108,6 +112,7 @@ def _read_parts(
     raw = Batches()
     members: list[Member] = []
     strangers: list[NotRecognised] = []
+    stems: list[str] = []  # Those that stand in for a meter's id.
     for part in parts(name, data):
         try:
             piece = _read_part(part, options, notes, tables)
@@ -116,14 +121,27 @@ def _read_parts(
             continue
         stem, before = PurePosixPath(part.name).name.partition(".")[0], raw.last_line
         raw.extend(piece, [meter or options.meter or stem for meter in piece.names])
+        stems += [stem] * (not options.meter and "" in piece.names)
         if max(len(raw), raw.last_line) > limits.ROWS:
             raise BadFile(name, f"it has more than the limit of {limits.ROWS:,} rows or readings; split it")
         members.append(Member(part.name, range(before + 1, raw.last_line + 1)))
     if not members:
         raise strangers[0]
+    if not options.layout:
+        _check_are_meters(name, stems)
     for skipped in strangers:
         notes.warn(f"Skipped {skipped.message}.")
     return raw, members
+
+
+def _check_are_meters(name: str, stems: list[str]) -> None:
+    """Sheets called `Import` and `Export` are one meter's channels. `Main` and `Solar` may well be two meters."""
+    words = {stem: words_of(stem) for stem in stems}
+    others = [stem for stem, said in words.items() if other_than_delivered(said) or NOT_MEASURED.search(said)]
+    loads = [stem for stem, said in words.items() if stem not in others and (is_quantity(said) or said in MEASURED)]
+    if others and loads:
+        cause = f"{quoted(loads[0])} and {quoted(others[0])} name no meter, and may be two series of one"
+        raise Question(name, f"{cause}; give a layout that says what each part is", option="layout")
 
 
 def _read_part(part: FilePart, options: ReadOptions, notes: FileNotes, tables: TableReader) -> Batches:

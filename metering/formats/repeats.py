@@ -9,6 +9,7 @@ from metering.formats.readings import FileNotes, Readings, instant_of
 
 # Each shorter reading may have been rounded to a hundredth of a kWh.
 ROUNDING_WH = 10
+REMOVE_ONE = "Remove the wrong one"
 
 Place = Callable[[int], str]
 
@@ -69,5 +70,5 @@ def _conflict(name: str, readings: Readings, one: int, other: int, place: Place)
         name,
         f"{place(readings.line[one])} and {place(readings.line[other])} disagree about meter "
         f"{readings.names[readings.meter[one]]} at {instant_of(readings.start[other]):%Y-%m-%d %H:%M} UTC: "
-        f"{readings.wh[one]:,} Wh and {readings.wh[other]:,} Wh. Remove the wrong one",
+        f"{readings.wh[one]:,} Wh and {readings.wh[other]:,} Wh. {REMOVE_ONE}",
     )

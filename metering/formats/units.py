@@ -29,10 +29,10 @@ UNITS = {
     "MW": Unit(6, is_power=True),
 }
 SPELLINGS = {
-    "kWh": r"k ?w ?h(?:rs?|ours?)?|kilo ?watts? ?h(?:ou)?rs?",
+    "kWh": r"k ?w ?h(?:s|rs?|ours?)?|kilo ?watts? ?h(?:ou)?rs?",
     "MWh": r"m ?w ?h(?:rs?|ours?)?|mega ?watts? ?h(?:ou)?rs?",
-    "Wh": r"w ?h(?:rs?)?|watts? ?h(?:ou)?rs?",
-    "kW": r"k ?w|kilo ?watts?",
+    "Wh": r"(?:en)?w ?h(?:rs?)?|watts? ?h(?:ou)?rs?",
+    "kW": r"k ?wd?|kilo ?watts?",
     "MW": r"m ?w|mega ?watts?",
     "W": r"w$|watts?",
 }
@@ -46,11 +46,15 @@ NOT_DELIVERED = {
     RECEIVED: r"received|rec|rcvd|rcv|export(?:ed|s)?|generat(?:ion|ed)|gen|reverse|rev"
     r"|production|produced|returned|to grid|surplus|solar|pv|return|outflow|outbound|sold|feed ?in|inject(?:ion|ed)"
     r"|einspeisung|(?:[km]wh|energy) out|out [km]wh",
-    "values in a scaled unit": r"g ?wh?|giga ?watt\w*|x ?10+|000s?|thousands?",
+    "values in a scaled unit": r"g ?wh?|giga ?watt\w*|x ?10+|000s?|thousands?|0 0*1 [km]wh?|[mg]j",
     "register totals": r"register|reg|cumulative|[km]?whreg|running total|odometer|z(?:ä|ae)hlerstand",
 }
 OTHER_WORDS = {what: re.compile(rf"\b(?:{words})\b") for what, words in NOT_DELIVERED.items()}
 MADE = re.compile(r"\b(?:generat(?:ion|ed)|gen|production|produced|solar|pv)\b")
+NOT_MEASURED = re.compile(
+    r"\b(?:forecast(?:ed)?|predicted|projected|expected|baseline|cbl|budget(?:ed)?|(?:weather )?normali[sz]ed"
+    r"|(?:last|prior|previous) (?:year|month|week)|neighbou?rs?)\b"
+)
 # Delivered and received are the utility's words. A customer's portal may turn them round, and then names a party.
 FLOW = re.compile(
     r"\b(?:(?P<taken>received)|delivered|supplied|sent|fed)(?: back)? (?P<link>to|into|from|by) (?:the )?"
@@ -60,7 +64,8 @@ FLOW = re.compile(
 
 def words_of(text: str) -> str:
     """Lower-case words with single spaces. `fwd_kWh`, `UsageKWH` and `kWh_d` (delivered) are two words each."""
-    text = re.sub(r"(?i)(?<=[a-z])(?=[km]wh\b)|(?<=[km]wh)(?=[a-z]{3})", " ", text)
+    text = re.sub(r"(?i)(?<=[a-z])(?=[km]wh\b)|(?:(?<=[km]wh)|(?<=watthours))(?=[a-z]{3})", " ", text)
+    text = re.sub(r"(?i)(?<=\b[km]w)h/h\b", "", text)  # kWh/h is kW.
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
     words = " ".join(re.findall(r"[^\W_]+", text.casefold()))
     words = re.sub(r"\b([ecmp])st (?:or )?\1dt\b", r"\1pt", words)  # PST/PDT is prevailing time.

@@ -23,6 +23,8 @@ UNIT_CODES = [None, *UNITS]
 # A register rises for at least so many readings, by steps that are at most this share of it.
 REGISTER_READINGS = 24
 REGISTER_STEPS = 100
+REGISTER_KINDS_OF_STEP = 8
+DAY_OF_STARTS = 23 * 60
 READ_AS_ENERGY = "but were read as the energy of each interval."
 
 
@@ -78,7 +80,7 @@ def _readings(
         readings.keep(order)
         moment, unit = moment[order], unit[order]
 
-    _check_not_a_register(file, readings, notes, scan.says_reading)
+    _check_not_a_register(file, readings, notes, scan.says_reading, is_guessed=not options.layout)
     lengths.fill(readings)
     is_end = timeline.is_end[moment]
     np.subtract(readings.start, readings.minutes, out=readings.start, where=is_end)
@@ -107,7 +109,9 @@ def _with_units(file: str, channels: list[MeterChannel], written: str | None) ->
     ]
 
 
-def _check_not_a_register(file: str, readings: Readings, notes: FileNotes, says_reading: bool) -> None:
+def _check_not_a_register(
+    file: str, readings: Readings, notes: FileNotes, says_reading: bool, *, is_guessed: bool
+) -> None:
     if any(warning.endswith(READ_AS_ENERGY) for warning in notes.warnings):  # Of an earlier batch.
         return
     for first, end in pairwise(readings.meter_bounds().tolist()):
@@ -118,6 +122,11 @@ def _check_not_a_register(file: str, readings: Readings, notes: FileNotes, says_
             doubt = f"the values from line {readings.line[first]} on only rise, like a running total"
             if says_reading:
                 raise BadFile(file, f"{doubt}; give the energy of each interval")
+            # No load rises all day by uneven steps. A test signal rises by even ones.
+            is_uneven = len(np.unique(steps)) >= REGISTER_KINDS_OF_STEP
+            if is_guessed and is_uneven and np.ptp(readings.start[first:end]) >= DAY_OF_STARTS:
+                cause = f"{doubt}; give the energy of each interval, or a layout that says that these are it"
+                raise Question(file, cause, option="layout")
             notes.warn(f"{file}: {doubt}, {READ_AS_ENERGY}")
             return
 

@@ -9,14 +9,14 @@ from drp.common.tables.questions import quoted
 from drp.common.tables.sheets import CHOICES
 from metering.formats.readings import ACTUAL, ADJUSTED, ESTIMATED, MISSING
 from metering.formats.tables.fitting import FittedValue
-from metering.formats.units import GENERATION, RECEIVED, UNITS, left_out_as, unit_in, words_of
+from metering.formats.tables.value_columns import PERIOD
+from metering.formats.units import GENERATION, NOT_MEASURED, RECEIVED, UNITS, left_out_as, unit_in, words_of
 
 ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d+")
 TOTAL_METER = re.compile(r"(?:grand |sub-? ?)?totals?:?|sum|all meters", re.IGNORECASE)
 OTHER_QUANTITY = re.compile(
     r"power factor|pf|v|volts?|voltage|a|amps?|amperes?|hz|frequency|temp(?:erature)?|deg(?:rees)? ?[cf]|cost|price|usd"
 )
-NOT_MEASURED = re.compile(r"\b(?:forecast(?:ed)?|predicted|baseline|budget(?:ed)?)\b")
 QUALITY_WORDS = (
     (MISSING, re.compile(r"n|m|missing|no data|no read|no reading|invalid|rejected")),
     (
@@ -93,6 +93,12 @@ def _other_quantity(role: str, words: str) -> str | None:
         return f"the rows of {quoted(words)}"
     found = OTHER_QUANTITY.fullmatch(words)
     return "values that are not energy" if found and (role == "unit" or len(words) > 3) else None
+
+
+def is_unknown_kind(text: str) -> bool:
+    """Whether a cell may set its row apart as another series. An estimate or a rate period is of the same one."""
+    is_flag = len(text) > 2 and quality_of("kind", text) != ACTUAL  # E1 may be a channel.
+    return not (is_blank(text) or is_flag or PERIOD.search(words_of(text)))
 
 
 def quality_of(role: str, text: str) -> int:

@@ -46,6 +46,7 @@ class Found:
     unused: dict[str, None] = field(default_factory=dict)
     fallbacks: dict[str, None] = field(default_factory=dict)
     unitless: dict[str, bool] = field(default_factory=dict)  # By the keys of `layouts`.
+    mixed: dict[str, str] = field(default_factory=dict)  # By heading, two kinds of row that were read as one.
     misfit: LayoutMisfit | None = None
 
     def add(self, other: "Found") -> None:
@@ -55,6 +56,7 @@ class Found:
         self.series.update(other.series)
         self.taken |= other.taken
         self.unused |= other.unused
+        self.mixed |= other.mixed
         self.fallbacks |= other.fallbacks
         self.misfit = self.misfit or other.misfit
 

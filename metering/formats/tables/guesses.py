@@ -22,6 +22,8 @@ from metering.formats.units import RECEIVED, UNIT_WORD, other_than_delivered, un
 # What a column headed Service may hold in place of an id.
 COMMODITY = re.compile(r"electric(?:ity)?|(?:natural )?gas", re.IGNORECASE)
 ABOUT_LENGTH = re.compile(r"in|int|(?:\w+ )*(?:interval|resolution|frequency|granularity|period)(?: \w+)?")
+DIAL = re.compile(r"(?:start|begin|end)\w* (?:meter )?read(?:ing)?")
+MEASURED = {"actual", "actuals", "metered", "measured", "observed"}
 ABOUT_KIND = re.compile(r"\b(?:direction|flow|channel|quantity|measure(?:ment)?|metric|series)\b")
 
 
@@ -145,6 +147,9 @@ def _roles(header: list[str], samples: list[list[str]]) -> tuple[dict[str, list[
     has_unit = any(unit_in(words_of(heading)) and not headings.is_money(heading) for heading in header)
     for index, heading in enumerate(header):
         role = _role(heading) or ("meter" if headings.meter_rank(heading) is not None else None)
+        if DIAL.fullmatch(words_of(heading)) and _holds_amounts(samples, index):
+            ignored.append(index)
+            continue
         if role in {None, "stamp"} and _holds_lengths(heading, role, samples, index):
             role = "duration"
         if not role and is_text(samples, index):
@@ -161,6 +166,11 @@ def _roles(header: list[str], samples: list[list[str]]) -> tuple[dict[str, list[
         else:
             rest.append(index)
     return roles, rest, ignored
+
+
+def _holds_amounts(samples: list[list[str]], index: int) -> bool:
+    """Whether a column has numbers, beside another that has the dates."""
+    return all(is_number(row[index]) and any(dated(cell) for cell in row if not is_number(cell)) for row in samples)
 
 
 def _is_rate_period(heading: str) -> bool:
@@ -183,7 +193,7 @@ def _role_of_cells(heading: str, cells: set[str]) -> str | None:
     others = {cell for cell in cells if other_than_delivered(cell)}
     if cells - others and all(unit_in(cell) and not UNIT_WORD.sub("", cell).strip() for cell in cells - others):
         return "unit"
-    if ABOUT_KIND.search(words_of(heading)) and any(map(headings.is_quantity, cells)):
+    if cells & MEASURED or (ABOUT_KIND.search(words_of(heading)) and any(map(headings.is_quantity, cells))):
         return "kind"
     return "kind" if others and cells - others and all(map(headings.is_quantity, cells)) else None
 

@@ -30,7 +30,7 @@ VALUE = _set(
 )
 VALUE_FILLER = _set(
     "real active in of the total interval metered meter measured average avg mean per hour hourly actual gross grid"
-    " from to site channel ch peak max maximum unit units daily quarter half gesamt"
+    " from to site channel ch peak max maximum unit units daily quarter half gesamt profile"
 )
 DELIVERED = _set("delivered del fwd forward import imported imports inflow inbound bought purchased bezug")
 MINUTES = re.compile(r"\b\d+ ?min(?:ute)?s?\b")
@@ -47,7 +47,8 @@ METER_HEADINGS = [
     re.compile(rf"(?:utility |electric )?(?:{words}) ?(?:id|ids|number|no|num|nbr|name|code|identifier|ref)?")
     for words in (
         r"meter(?: serial| badge)?|mtr|serial|badge|device",
-        r"service (?:point|agreement|account|delivery point)|usage point|sp|sdp|sa|esi|pod|mpan|nmi|meter uid|service",
+        r"service (?:point|agreement|account|delivery point)|usage point|meter uid|service"
+        r"|sp|sdp|sa|esi|pod|mpan|nmi|icp",
         r"(?:billing |edc |customer )?(?:account|acct)",
         r"premise|site|facility|building|location|resource|registration|customer|id|name",
     )
@@ -78,11 +79,11 @@ TIME_ROLES = _set(
 )
 UNIT_SUFFIX = re.compile(r"[\s_\-:,]*[(\[]?(?<![a-z0-9])(?:[km] ?wh?|wh)[)\]]?$|\s*[(\[]w[)\]]$", re.IGNORECASE)
 NUMBERED_SLOT = re.compile(
-    r"(?P<word>he|hb|hour ending|hour beginning|hour|hr|h|interval|int|period|i|p|q)? ?(?P<number>\d{1,3})"
+    r"(?P<word>he|hb|hh|hour ending|hour beginning|hour|hr|h|interval|int|period|i|p|q)? ?(?P<number>\d{1,3})"
 )
 SLOT_FILLER = re.compile(r"[(\[]?\b(?:usage|consumption|energy|demand|value|qty|interval(?= hr)|[km]wh?|wh?)\b[)\]]?")
 PAST_MIDNIGHT = re.compile(r"24:?(?!00)[0-5]\d|25:?00")  # Only the day of 25 hours fills these.
-REPEAT_MARK = re.compile(r"(?<=[\dm]) ?(?:\*|x|\(?dst\)?|\(?repeat(?:ed)?\)?|\(2\))$")
+REPEAT_MARK = re.compile(r"(?<=[\dm]) ?(?:\*|x|(?<=2)[br]|\(?dst\)?|\(?repeat(?:ed)?\)?|\(2\))$")
 RANGE = re.compile(r"\s+(?:to|through|-)\s+|\s*[–—]\s*|(?<=\d:\d\d)-(?=\d\d?:\d\d$)|(?<=[ap]m)-(?=\d)", re.IGNORECASE)
 
 
@@ -228,7 +229,7 @@ def slot_of(heading: str) -> Slot | None:
     text = " ".join(SLOT_FILLER.sub("", text).split())
     text, repeated = REPEAT_MARK.subn("", text)
     if found := NUMBERED_SLOT.fullmatch(text):
-        role = role_of(found["word"] or "") or "stamp"
+        role = "number" if found["word"] == "hh" else role_of(found["word"] or "") or "stamp"
         return Slot(role, found["number"], bool(repeated), unit)
     text = text.removeprefix("hr ")
     side = re.match(r"(?:he|(?:hour |interval )?end(?:ing)?) ?", text)

@@ -20,7 +20,7 @@ CLOCK_ROLES = {"start": "start", "hour_start": "start", "stamp": None, "end": "e
 CLOCK_ROLES |= {"hour": None, "number": None, "start_date": "start", "date": None, "end_date": "end"}
 ONE_DIGIT_MINUTE = re.compile(r"(?<![\d:+-])(\d\d?):(\d)(?=$| ?[ap]m$|:\d\d?\b)", re.IGNORECASE)
 # It may mark the first of the two or the second, so the order of the rows decides.
-MARKED_STAMP = re.compile(r"(?<=\d[ T])(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?) ?(?:\*|\(?dst\)?)$", re.IGNORECASE)
+MARKED_STAMP = re.compile(r"(?<=\d[ T])(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?) ?(?:\*|\(?dst\)?|\([12]\))$", re.IGNORECASE)
 # Never with the year first, which would pass for the day.
 MONTH_DAY_YEAR = re.compile(r"^(0[1-9]|1[0-2])([0-3]\d)(\d\d|20[2-9]\d)(?=$| \d)", re.ASCII)
 ZONE_NAMES = dict.fromkeys(("et", "ept", "eastern"), "America/New_York")
@@ -120,7 +120,7 @@ def _read_time(moment: Moment, role: str, cells: dict[str, str]) -> None:
         return
     text, marks = REPEAT_MARK.subn("", cells[role].lower())
     moment.repeated = bool(marks)
-    if numbered := re.fullmatch(r"(he|hb)? ?([0-9]{1,4})(?:\.0+)?", text):
+    if numbered := re.fullmatch(r"(he|hb)? ?([0-9]{1,4})(?:\.0+|(?<=2)a)?", text):
         moment.number = int(numbered[2])
         moment.counts_hours = role.startswith("hour") or bool(numbered[1])
         moment.side = {"he": "end", "hb": "start"}.get(numbered[1], moment.side)

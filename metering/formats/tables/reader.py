@@ -14,6 +14,7 @@ from metering.formats.batches import Batches
 from metering.formats.layout import BadTable, Layout, TableLayout
 from metering.formats.options import ReadOptions
 from metering.formats.readings import MISSING, FileNotes
+from metering.formats.repeats import REMOVE_ONE
 from metering.formats.tables.assembly import assemble
 from metering.formats.tables.bare import first_line_of_data, guess_by_cells
 from metering.formats.tables.finder import Finder, Found, LayoutMisfit, listed
@@ -130,6 +131,8 @@ class TableReader:
             return readings
         if finder.found.misfit:
             own.warn(f"Skipped {finder.found.misfit.message}.")
+        for heading, kinds in finder.found.mixed.items():
+            own.warn(f"{part.name}: the rows whose {quoted(heading)} is {kinds} were read as one series.")
         if timeline:
             self._sides.add(timeline.unsaid_side)
             self._orders.add(timeline.date_order)
@@ -163,10 +166,16 @@ class TableReader:
         """The same fault, with the way out."""
         if isinstance(fault, Question) or not self.has_tried:
             return fault
+        if "disagree" in fault.cause:
+            for heading, kinds in self._found.mixed.items():
+                cause = f"The column {quoted(heading)} has {kinds}; give a layout that says which is delivered"
+                return Question(fault.file, fault.cause.replace(REMOVE_ONE, cause), option="layout")
         if isinstance(fault, LayoutMisfit):
             way = "Correct the layout, or give none"
         elif "disagree" in fault.cause and max(self._found.series.values(), default=0) > 1:
             way = "If its tables are different channels, give a layout that says which series is delivered"
+        elif "disagree" in fault.cause and not self._given:
+            way = "If the rows are different channels or meters, give a layout that names the column that tells"
         else:
             way = f"If the table was misunderstood, {'correct the' if self._given else 'give a'} layout"
         return BadTable(fault.file, f"{fault.cause}. {way}", fault.line)

@@ -15,7 +15,7 @@ from drp.common.tables.questions import quoted
 from metering.formats.options import ReadOptions
 from metering.formats.readings import ACTUAL, FileNotes
 from metering.formats.tables.cells import GatheredCells
-from metering.formats.tables.channels import MeterChannel, channel_of, quality_of
+from metering.formats.tables.channels import MeterChannel, channel_of, is_unknown_kind, quality_of
 from metering.formats.tables.distinct import Distinct
 from metering.formats.tables.finder import Finder
 from metering.formats.tables.fitting import FittedTable, FittedValue
@@ -36,7 +36,7 @@ class Scan:
         self.file = grid.name
         self.notes = notes
         self._sections = Sections(grid, finder, notes)
-        self._stamp_zone = options.stamp_zone
+        self._stamp_zone, self._unit = options.stamp_zone, options.unit
         self._with_extras = with_extras
         self.channels: dict[MeterChannel, int] = {}
         self.moments: list[Moment] = []
@@ -44,6 +44,8 @@ class Scan:
         self.values = Values(DecimalMark(grid.name, grid.separator, options.decimal_mark), self.cells.add)
         self._known: dict[object, dict[str, Any]] = {}
         self._count = 0
+        self._kinds: dict[tuple[int, MeterChannel], str] = {}
+        self._mixed = finder.found.mixed
         self._first_lines: dict[bool, int] = {}  # By whether the row's meter column is filled.
         self.says_energy = self.says_reading = False
 
@@ -56,6 +58,8 @@ class Scan:
             self._gather(block, layout)
             self.says_energy |= layout.says_energy
             self.says_reading |= layout.says_reading
+        if not (self._unit or self.values.unit or any(channel.unit for channel in self.channels)):
+            self.values.unit = self._sections.footnote_unit()
 
     def _gather(self, block: RowBlock, layout: FittedTable) -> None:
         self._check_width(block, layout)
@@ -113,6 +117,11 @@ class Scan:
                 channel = replace(channel, other=RECEIVED)
             if channel.other:
                 self.notes.left_out[channel.other] = None
+            for (role, index), cell in zip(roles, cells, strict=False):
+                if role == "kind" and not channel.other and is_unknown_kind(cell):
+                    first = self._kinds.setdefault((index, channel), cell)
+                    if first.casefold() != cell.casefold():
+                        self._mixed.setdefault(layout.header[index], f"{quoted(first)} and {quoted(cell)}")
             if channel.multiplier:
                 self.notes.warn(f"{self.file}: the multiplier column was not applied to the readings.")
             return self.channels.setdefault(channel, len(self.channels))

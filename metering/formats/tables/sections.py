@@ -19,7 +19,9 @@ from metering.formats.tables.distinct import Distinct
 from metering.formats.tables.finder import Finder, LayoutMisfit, Opening
 from metering.formats.tables.fitting import FittedTable
 from metering.formats.tables.guesses import is_header
+from metering.formats.tables.merged_cells import MergedCells
 from metering.formats.tables.moments import dated
+from metering.formats.tables.titles import read_titles
 from metering.formats.units import UNIT_WORD, other_than_delivered, unit_in, words_of
 
 SAMPLE_ROWS = 30
@@ -40,6 +42,7 @@ class Sections:
         self._grid, self._file, self._account = grid, grid.name, notes
         self._finder = finder
         self._layout: FittedTable | None = None
+        self._merged = MergedCells()
         self._header: tuple[int, list[str]] | None = None  # One that no data has followed yet.
         self._titles: list[list[str]] = []
         self._title_lines = (0, 0)  # Of the last two.
@@ -52,6 +55,10 @@ class Sections:
             yield from self._split(block)
         if not self._layout:
             raise self._no_table()
+
+    def footnote_unit(self) -> str | None:
+        """As in `Values are in Wh` under the table. A figure there may be of another quantity."""
+        return read_titles([cells for cells in self._titles if not re.search(r"\d", "".join(cells))]).unit
 
     def _no_table(self) -> BadFile:
         if self._fault:
@@ -68,12 +75,15 @@ class Sections:
             "or the file must be Green Button XML or CMEP",
         )
 
-    def _split(self, block: RowBlock) -> Iterator[tuple[RowBlock, FittedTable]]:
+    def _split(self, written: RowBlock) -> Iterator[tuple[RowBlock, FittedTable]]:
         undated: dict[tuple, np.ndarray] = {}
         at = 0
+        block = self._merged.filled(written)
         while at < len(block):
             if self._header or not self._layout:
                 self._look_for_data(block, at)
+                if self._layout and not self._header and self._merges_anew(self._layout, written, at):
+                    block, undated = self._merged.filled(written), {}
             if self._header or not (layout := self._layout):
                 at += 1
                 continue
@@ -92,6 +102,16 @@ class Sections:
             if keep.any():
                 yield block.between(at, end).where(keep), layout
             at = end
+
+    def _merges_anew(self, layout: FittedTable, block: RowBlock, at: int) -> bool:
+        """Whether a table that starts here has other merged columns than the one before it."""
+        if layout.header == self._merged.header:
+            return False
+        earlier, self._merged = self._merged, MergedCells.of(layout, block, at)
+        for key in self._merged.above:
+            name = quoted(layout.header[key]) if layout.header[key] else f"column {key + 1}"
+            self._account.warn(f"{self._file}: where {name} is blank, the cell above was read.")
+        return bool(earlier.above or self._merged.above)
 
     def _look_for_data(self, block: RowBlock, at: int) -> None:
         """Above the first row of data, the last row that looks like a header is the header."""

@@ -8,6 +8,7 @@ from drp.common.tables.numbers import is_blank, is_number
 from drp.common.tables.questions import quoted
 from metering.formats.layout import Channel, Shape
 from metering.formats.tables import decoys, headings
+from metering.formats.tables.meter_columns import doubt_about
 from metering.formats.units import RECEIVED, left_out_as, other_than_delivered, unit_in, words_of
 
 SLOTS_IN_A_DAY = 23
@@ -140,10 +141,10 @@ class Candidates:
         totals = [at for at in self._quantities if at not in named and _unit(header[at]) and not _other(header[at])]
         picks = self._meter_picks(meters)
         loads = [pick.index for pick in picks if pick.channel == "delivered"]
-        numbers = list(map(self._numbers, loads)) if totals and len(loads) <= MOST_COMPARED else []
+        numbers = list(map(self._numbers, loads)) if len(loads) <= MOST_COMPARED else []
         if totals and not loads:
             return None
-        if numbers and not decoys.is_sum_of(self._numbers(totals[0]), numbers):
+        if totals and numbers and not decoys.is_sum_of(self._numbers(totals[0]), numbers):
             # Then the total may be the load, and the rest no meters at all.
             if any(is_part(header[index]) and not SHORT_NAME.match(words_of(header[index])) for index in meters):
                 return None
@@ -158,7 +159,8 @@ class Candidates:
         doubts = [
             f"the column {name} was not taken for a meter" for name in numeric if name and not headings.is_total(name)
         ]
-        return ColumnChoice("meters", picks, doubts)
+        question = doubt_about([header[index] for index in loads], numbers) if len(numbers) > 1 else ""
+        return ColumnChoice("meters", picks, doubts, question)
 
     def _meter_picks(self, meters: list[int]) -> list[Pick]:
         """A received column goes with the one delivered column that is headed alike but for the direction."""
@@ -242,11 +244,17 @@ class Candidates:
         rivals = [
             at for at in self._others if at not in best and _unit(self._header[at]) and not _other(self._header[at])
         ]
-        if rivals and (_channel(heading) == "net" or PERIOD.search(words_of(heading))):
+        if rivals and (
+            _channel(heading) == "net" or PERIOD.search(words_of(heading)) or self._is_a_part(best[0], rivals)
+        ):
             return self._either(best + rivals)
         # A day's total, or the meter's dial, may have the only unit in the header.
         rivals = [at for at in candidates if at not in best and self._is_likelier(at, best[0])]
         return self._either(best + rivals) if rivals else ""
+
+    def _is_a_part(self, chosen: int, rivals: list[int]) -> bool:
+        """Whether a heading that is not understood stands beside a rate period's, and so may be another period's."""
+        return chosen in self._others and any(PERIOD.search(words_of(self._header[index])) for index in rivals)
 
     def _is_likelier(self, index: int, chosen: int) -> bool:
         """Whether a column's numbers are more like a load's than those of the one with the better heading."""
