@@ -1590,7 +1590,7 @@ paths:
       operationId: answer_call
       summary: Acknowledge a call or opt out of it, as the customer
       description: |-
-        Under a tariff an opt-out is also the order of that name, and cannot be taken back.
+        Under a tariff, the opt-out of a customer that is its own aggregator is also the order of that name, and is final.
 
         Only for these roles: customer, aggregator, operator, sponsor.
       tags:

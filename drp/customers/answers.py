@@ -12,7 +12,9 @@ from markets.orders.submission import give_order
 from markets.rulebook import market_rules
 from notifications.models import Notice, SiteAcknowledgement
 from notifications.notices import acknowledgements, opt_outs
+from notifications.party_alerts import alert_party
 from registration import audit
+from registration.access import page_url
 from registration.actors import Actor
 from registration.locking import all_or_nothing, locked
 from registration.models import Customer
@@ -63,21 +65,34 @@ def _is_own_aggregator(actor: Actor) -> bool:
     return bool(actor.party.aggregator and actor.party.aggregator.is_direct)
 
 
+def _is_own_aggregator(actor: Actor) -> bool:
+    return bool(actor.party.aggregator and actor.party.aggregator.is_direct)
+
+
 def is_opt_out_final(actor: Actor) -> bool:
-    return market_rules(actor.program).action(OPT_OUT_ORDER) is not None
+    """Only an aggregator may give the rulebook's order, so a customer's word is one only where it is its own."""
+    return _is_own_aggregator(actor) and market_rules(actor.program).action(OPT_OUT_ORDER) is not None
 
 
 def opt_out(actor: Actor, facility_ids: Collection[int], start_at: datetime, end_at: datetime) -> None:
-    """Where the rulebook has an order for it, that is given too, in the aggregator's name."""
     program = actor.program
     with locked(program), all_or_nothing():
         calls = calls_named(actor, facility_ids, start_at, end_at)
         for notice, ids in _by_notice(actor, calls):
             opt_outs.opt_out(actor, notice, ids, by=_name(actor), for_site=True)
+            if not _is_own_aggregator(actor):
+                _tell_aggregator(actor, notice)
         day, first_hour = hour_ending(start_at, program.zone)
         for call in (each for each in calls if is_opt_out_final(actor) and not each.is_final):
             fields = {"facility": call.facility.name, "day": day, "first_hour": first_hour}
             give_order(Actor(program, actor.party.aggregator, "customer"), OPT_OUT_ORDER, fields)
+
+
+def _tell_aggregator(actor: Actor, notice: Notice) -> None:
+    """Once for each notice, however many customers follow."""
+    remark = f"{actor.party} cannot take part in the call of {notice}. That notice's page lists all who say so."
+    page = page_url(actor.program, "notice", notice.pk)
+    alert_party(actor.program, notice.recipient, f"customers out of {notice.pk}", remark, page)
 
 
 def _name(actor: Actor) -> str:

@@ -14,6 +14,7 @@ from notifications.models import Delivery, Notice, NoticeOptOut
 from notifications.notices import opt_outs
 from notifications.notices.acknowledgements import acknowledge_delivery
 from registration.enrolling.enrolments import enrol_cleared
+from registration.models import Participant
 from tests.fixtures.api import api_of, curtail, ok, refusal
 from tests.fixtures.customers import signed_up
 from tests.fixtures.programs import pacific
@@ -87,9 +88,24 @@ def test_an_answer_from_a_message_shows_on_the_page(world):
     assert shown(world)[0][3] == "acknowledged"
 
 
-def test_under_a_tariff_an_opt_out_asks_first_is_the_order_and_is_final():
+def test_under_a_tariff_an_opt_out_tells_the_aggregator_once_and_gives_no_order():
     season = RunningSeason().nominated()
     season.call()
+    actor = signed_up(season, season.cold_store)
+    for button in ("We cannot take part", "We can take part after all", "We cannot take part"):
+        season.open(actor, "home").press(button)
+    assert (shown(season)[0][3], OptOut.unscoped.count()) == ("opted-out", 0)
+    alert = Notice.of(season.program).get(kind="alert")
+    assert (alert.recipient, f"{actor.party} cannot take part" in alert.facts["remark"]) == (
+        season.aggregator.party,
+        True,
+    )
+
+
+def test_the_opt_out_of_a_customer_that_is_its_own_aggregator_asks_first_is_the_order_and_is_final():
+    season = RunningSeason().nominated()
+    season.call()
+    Participant.unscoped.filter(pk=season.aggregator.party.pk).update(is_direct=True)
     actor = signed_up(season, season.cold_store)
     question = season.open(actor, "home").press("We cannot take part")
     assert ("cannot opt back in" in question.text, OptOut.unscoped.count()) == (True, 0)

@@ -148,7 +148,7 @@ _ANSWER = {
 def answer_call(actor: Actor, row: models.Customer, body: CustomerAnswer) -> dict[str, Any]:
     """Acknowledge a call or opt out of it, as the customer.
 
-    Under a tariff an opt-out is also the order of that name, and cannot be taken back.
+    Under a tariff, the opt-out of a customer that is its own aggregator is also the order of that name, and is final.
     """
     act = answers.acknowledge if body.answer == "acknowledge" else answers.opt_out
     act(actor, body.facilities, body.start_at, body.end_at)
