@@ -21,7 +21,7 @@ from markets.events.recording import link_notices
 from markets.models import Award, Bid, EventHour, MarketStep, Order, Price
 from markets.orders.effects import note_replacement
 from markets.prices.iso_prices import MOST_PRICE, missing_price, prices_by_hour
-from markets.rulebook import EVER, Step, Window
+from markets.rulebook import EVER, Repeat, Step, Window
 from notifications.notices.content import Content
 from notifications.notices.issuing import alert_operator, issue_notices
 from notifications.notices.kinds import Kind
@@ -73,6 +73,10 @@ class DayAheadMarket:
     @staticmethod
     def horizon(program: Program, today: date) -> date:
         return today + DAY
+
+    @staticmethod
+    def repeats(program: Program) -> list[Repeat]:
+        return [Repeat("bid", "day-ahead-bid", "day")]
 
     def place(self, order: Order, fields: DayBid, enrolment: Enrolment, hours: list[int]) -> None:
         """Put a bid in place of the facility's for the day."""

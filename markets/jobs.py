@@ -3,6 +3,7 @@ from datetime import datetime, timedelta
 
 from markets import reminders
 from markets.clock import run_markets, steps_due
+from markets.standing import repeating
 from markets.trades import jobs as trades
 from registration.clock_jobs import Job, ask_for, on_change
 from registration.models import Program
@@ -28,5 +29,6 @@ def run_on_time(program: Program) -> None:
 JOBS = [
     Job("run-markets", run_on_time, 1, "notices", 10, versions=on_change, next_due=next_step_at, wakes_early=_ROUND),
     *reminders.JOBS,
+    *repeating.JOBS,
     *trades.JOBS,
 ]

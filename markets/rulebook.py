@@ -124,6 +124,23 @@ class Window:
         return self.opens_at <= now < self.closes_at
 
 
+@dataclass(frozen=True)
+class Repeat:
+    """An aggregator's order that may stand, and is then given for each window of a `market`.
+
+    `period` is the order's field that takes the window's day. It is for a `facility`, or if `by_resource` for a `zone`
+    and `group`. With `hours`, its `mw` is by hour ending. Where an order lasts into later months,
+    `months(program, month)` are those whose orders bear on one.
+    """
+
+    action: str
+    market: str
+    period: Literal["month", "day"]
+    by_resource: bool = False
+    hours: Sequence[int] = ()
+    months: Callable[[Program, date], Sequence[date]] | None = None
+
+
 class Tile(NamedTuple):
     """A figure on a home page: what a party has offered, or what it can call."""
 
@@ -201,6 +218,7 @@ class MarketRules:
     `who_calls(actor)` tells one who cannot call events who can.
     `call_sizes(order)` is what an order calls, where its event hours are stored only later.
     `notice_minutes(program, day)` is the least notice that the rules promise of an event, if they promise any.
+    `repeats(program)` are the orders that may be standing nominations.
     """
 
     actions: Sequence[Action]
@@ -223,6 +241,7 @@ class MarketRules:
     who_calls: Callable[[Actor], str] = lambda actor: ""
     call_sizes: Callable[[Order], Sequence[CallSize]] | None = None
     notice_minutes: Callable[[Program, date], int | None] = lambda program, day: None
+    repeats: Callable[[Program], Sequence[Repeat]] = lambda program: ()
 
     def action(self, name: str) -> Action | None:
         return next((action for action in self.actions if action.name == name), None)

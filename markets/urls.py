@@ -1,4 +1,4 @@
-from markets.pages import new_order, orders, records, trades
+from markets.pages import new_order, orders, records, standing, trades
 from markets.pages.rulebook_pages import own_pages
 from registration.rulebooks import all_rulebooks
 
@@ -6,6 +6,7 @@ program_pages = [
     *orders.program_pages,
     *records.program_pages,
     *new_order.program_pages,
+    *standing.program_pages,
     *trades.program_pages,
     *(route for rulebook in all_rulebooks() for route in own_pages(rulebook.name)),
 ]

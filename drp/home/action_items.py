@@ -13,6 +13,7 @@ from drp.operations.health import troubled_jobs
 from drp.operations.job_failures import failures
 from markets.models import FailedStep
 from markets.rulebook import Window, market_rules
+from markets.standing.repeating import refusals_to_mend
 from markets.trades.responses import troubled_trades
 from metering.models import Endpoint, Finding, Source
 from metering.readings.coverage import incomplete_enrolments
@@ -79,6 +80,8 @@ def _notices(actor: Actor) -> Iterator[ActionItem]:
 
 def _markets(actor: Actor, timeline: list[Window]) -> Iterator[ActionItem]:
     now = actor.program.now()
+    for task in refusals_to_mend(actor):
+        yield ActionItem("bad", task.text, task.url)
     for task in market_rules(actor.program).tasks(actor):
         yield ActionItem("warn", task.text, task.url)
     for window in timeline:

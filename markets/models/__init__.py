@@ -7,6 +7,7 @@ from markets.models.nominations import HourNomination, KwNomination, MonthNomina
 from markets.models.orders import FailedStep, MarketStep, Order, OrderEffect
 from markets.models.prices import Price
 from markets.models.series import EspLoad, Temperature
+from markets.models.standing import Repetition, StandingNomination
 from markets.models.trades import Trade
 
 __all__ = [
@@ -34,8 +35,10 @@ __all__ = [
     "OrderEffect",
     "Outage",
     "Price",
+    "Repetition",
     "ReservedHour",
     "ResourceEvent",
+    "StandingNomination",
     "Temperature",
     "Trade",
 ]

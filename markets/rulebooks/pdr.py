@@ -46,6 +46,7 @@ RULEBOOK = MarketRules(
     ],
     windows=MARKET.windows,
     steps=MARKET.steps,
+    repeats=MARKET.repeats,
     horizon=MARKET.horizon,
     after_prices=MARKET.clear_waiting,
     price_zones=price_zones,

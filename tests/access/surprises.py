@@ -9,6 +9,8 @@ UNLOGGED = {
     *WRITTEN_BY_A_REFUSAL,
     # Asking a worker. A change that it then makes is logged.
     *("registration_backgroundrequest", "registration_resultchunk"),
+    # Hidden from the operator, and their own log. The orders that they give are logged.
+    *("markets_standingnomination", "markets_repetition"),
     # Counting a token's requests, and what a site's controller is sent and reports.
     *("api_token", "openadr_client", "openadr_event", "openadr_fetch", "openadr_target"),
     *("openadr_ven", "openadr_resource", "openadr_report", "openadr_opt", "openadr_distribution", "openadr_datapoint"),

@@ -56,6 +56,7 @@ WORLDS = dict.fromkeys(("statements", "invoices", "months", "performance", "repo
     "nominations": "kw-nominations",
     "payables": "batch",
     "prices": "esp-loads",
+    "standing": "standing-nomination",
     "tariffs": "tariff",
 }
 # Counting a request, and bringing a controller's events up to date.

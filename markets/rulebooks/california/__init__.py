@@ -17,6 +17,7 @@ RULEBOOK = MarketRules(
     ],
     windows=windows.windows,
     steps=steps.steps,
+    repeats=nominations.repeats,
     horizon=windows.horizon,
     check_change=nominations.keep_agreed_prices,
     price_zones=lambda program: program.rules(program.last_date, Rules).zones.values(),

@@ -17,7 +17,7 @@ from markets.days import OrderForDay, days_in
 from markets.models import HourNomination, MonthNomination, Order
 from markets.orders.effects import note_replacement
 from markets.orders.permissions import own_enrolment
-from markets.rulebook import OrderFields
+from markets.rulebook import OrderFields, Repeat
 from markets.rulebooks.california import windows
 from markets.rulebooks.california.days import operating_days, rules_for_hours
 from markets.rulebooks.california.positions import move_to_reservation
@@ -46,6 +46,14 @@ class DayOrder(OrderForDay):
     def summary(self) -> str:
         hours = ", ".join(f"HE{hour} {mw} MW" for hour, mw in sorted(self.mw.items()) if mw)
         return f"{self.facility}, {self.day}: {hours or 'withdrawn'}"
+
+
+def repeats(program: Program) -> list[Repeat]:
+    hours = sorted(program.rules(program.last_date, Rules).program_hours)
+    return [
+        Repeat("nominate-month", "month-ahead-nomination", "month"),
+        Repeat("nominate-day", "day-ahead-nomination", "day", hours=hours),
+    ]
 
 
 @prepared

@@ -68,6 +68,7 @@ RULEBOOK = MarketRules(
     ],
     windows=bids.MARKET.windows,
     steps=bids.MARKET.steps,
+    repeats=bids.MARKET.repeats,
     horizon=bids.MARKET.horizon,
     after_prices=bids.MARKET.clear_waiting,
     check_terms=bids.check_terms,

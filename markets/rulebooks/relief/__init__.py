@@ -1,7 +1,7 @@
 """The markets of the demand relief program: monthly bids and awards, and orders from any minute."""
 
 from markets.models import Award, Bid, Dispatch, Filing, Outage
-from markets.rulebook import Action, MarketRules
+from markets.rulebook import Action, MarketRules, Repeat
 from markets.rulebooks.relief import awards, curtailments, outages, tiles
 from registration.roles import Role
 from registration.rulebooks.relief import Rules
@@ -81,6 +81,7 @@ RULEBOOK = MarketRules(
         ),
     ],
     windows=awards.windows,
+    repeats=lambda program: [Repeat("bid", "monthly-bid", "month")],
     horizon=lambda program, today: program.last_date,
     price_zones=lambda program: (),
     tiles=tiles.tiles,

@@ -14,6 +14,7 @@ RULEBOOK = MarketRules(
         Action("exclude-day", "Exclude a day", [Role.OPERATOR], exceptions.Exclusion, exceptions.exclude_day),
     ],
     windows=nominations.windows,
+    repeats=nominations.repeats,
     tiles=tiles.tiles,
     tasks=tiles.tasks,
     progress=holdings.progress,

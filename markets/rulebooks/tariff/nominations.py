@@ -22,7 +22,7 @@ from markets.days import days_in
 from markets.models import KwNomination, Order
 from markets.orders.effects import note_replacement
 from markets.orders.permissions import first_enrolment
-from markets.rulebook import EVER, OrderFields, Window
+from markets.rulebook import EVER, OrderFields, Repeat, Window
 from markets.rulebooks.tariff.resources import (
     Member,
     Resource,
@@ -90,6 +90,14 @@ def months_bearing_on(program: Program, month: date) -> list[date]:
     terms = tariff_on(program, month).file.nomination
     lasts = terms and terms.lasts == "season"
     return [each for each in season_months(program, month) if each <= month] if lasts else [month]
+
+
+def repeats(program: Program) -> list[Repeat]:
+    terms = [each.file.nomination for each in versions(program.calendar) if each.file.nomination]
+    if not terms:
+        return []
+    per = (tariff_on(program, next_month(program.today())).file.nomination or terms[-1]).per
+    return [Repeat("nominate", "nomination", "month", per == "resource", months=months_bearing_on)]
 
 
 def takes_nominations(program: Program) -> bool:
