@@ -6746,6 +6746,62 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/repetitions/:
+    get:
+      operationId: list_repetitions
+      summary: List the repetitions
+      description: |-
+        What came of a standing nomination for one month or day.
+
+        Only for these roles: aggregator.
+      tags:
+      - Standing
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-standing_nomination'
+      - $ref: '#/components/parameters/query-outcome'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Repetition_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/repetitions/{id}/:
+    get:
+      operationId: get_repetition
+      summary: Read one repetition
+      description: 'Only for these roles: aggregator.'
+      tags:
+      - Standing
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Repetition'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/reports/:
     get:
       operationId: list_reports
@@ -7244,6 +7300,120 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/SignUpPage'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/standing-nominations/:
+    get:
+      operationId: list_standing_nominations
+      summary: List the standing nominations
+      description: |-
+        An order that repeats each month or day. A change ends it and makes another. The feed does not follow it.
+
+        Only for these roles: aggregator.
+      tags:
+      - Standing
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-facility'
+      - $ref: '#/components/parameters/query-action'
+      - $ref: '#/components/parameters/query-in_force'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_StandingNomination_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: set_standing_nomination
+      summary: Let an order stand, in place of any for the same facility or resource.
+        Those that are due are given at once
+      description: 'Only for these roles: aggregator.'
+      tags:
+      - Standing
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewStandingNomination'
+            examples:
+              example:
+                value:
+                  action: nominate-month
+                  fields:
+                    facility: Bottling Plant
+                    mw: '1.200'
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/StandingNomination'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/standing-nominations/{id}/:
+    get:
+      operationId: get_standing_nomination
+      summary: Read one standing nomination
+      description: 'Only for these roles: aggregator.'
+      tags:
+      - Standing
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/StandingNomination'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/standing-nominations/{id}/stop/:
+    post:
+      operationId: stop_standing_nomination
+      summary: Stop a standing nomination. The orders that it has given stay
+      description: 'Only for these roles: aggregator.'
+      tags:
+      - Standing
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/StandingNomination'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -8262,6 +8432,12 @@ components:
       required: false
       schema:
         type: boolean
+    query-in_force:
+      name: in_force
+      in: query
+      required: false
+      schema:
+        type: boolean
     query-input:
       name: input
       in: query
@@ -8416,6 +8592,16 @@ components:
       schema:
         type: boolean
         default: false
+    query-outcome:
+      name: outcome
+      in: query
+      required: false
+      schema:
+        enum:
+        - given
+        - skipped
+        - refused
+        type: string
     query-participant:
       name: participant
       in: query
@@ -8496,6 +8682,15 @@ components:
         minimum: 1
         type: integer
       description: One version's readings, whether or not they are in force.
+    query-standing_nomination:
+      name: standing_nomination
+      in: query
+      required: false
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      description: The standing nomination's id.
     query-statement:
       name: statement
       in: query
@@ -14613,6 +14808,27 @@ components:
       - overrides
       title: NewRuleChange
       type: object
+    NewStandingNomination:
+      additionalProperties: false
+      properties:
+        action:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        fields:
+          additionalProperties: true
+          description: The order's, without its month or day.
+          type: object
+        business_days_only:
+          default: false
+          description: For one that repeats each day.
+          type: boolean
+      required:
+      - action
+      - fields
+      title: NewStandingNomination
+      type: object
     NewTariffVersion:
       additionalProperties: false
       properties:
@@ -16798,6 +17014,25 @@ components:
       - next
       title: ReadingPage
       type: object
+    Page_Repetition_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Repetition'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: RepetitionPage
+      type: object
     Page_ReportedLoad_:
       properties:
         results:
@@ -16892,6 +17127,25 @@ components:
       - results
       - next
       title: SettledMonthPage
+      type: object
+    Page_StandingNomination_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/StandingNomination'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: StandingNominationPage
       type: object
     Page_Statement_:
       properties:
@@ -18349,6 +18603,54 @@ components:
       - invoices
       title: Removal
       type: object
+    Repetition:
+      description: What came of a standing nomination for one month or day.
+      properties:
+        id:
+          type: integer
+        standing_nomination:
+          type: integer
+        day:
+          description: The operating day, or the first of the month.
+          format: date
+          type: string
+        closes_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        outcome:
+          enum:
+          - given
+          - skipped
+          - refused
+          type: string
+        order:
+          anyOf:
+          - type: integer
+          - type: 'null'
+        code:
+          description: The refusal's.
+          type: string
+        reason:
+          type: string
+      required:
+      - id
+      - standing_nomination
+      - day
+      - closes_at
+      - at
+      - outcome
+      - order
+      - code
+      - reason
+      title: Repetition
+      type: object
     Report:
       description: Each cell is text or a decimal string. Money is in dollars.
       properties:
@@ -18796,6 +19098,61 @@ components:
       - consent_version
       - url
       title: SignUpPage
+      type: object
+    StandingNomination:
+      description: An order that repeats each month or day. A change ends it and makes
+        another. The feed does not follow it.
+      properties:
+        id:
+          type: integer
+        action:
+          examples:
+          - nominate-month
+          type: string
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        resource:
+          description: Blank for a facility's.
+          type: string
+        fields:
+          additionalProperties: true
+          description: The order's others.
+          examples:
+          - mw: '1.2'
+          type: object
+        business_days_only:
+          type: boolean
+        set_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        set_by:
+          type: string
+        ended_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        ended_by:
+          description: Blank if it ended because its facility left.
+          type: string
+      required:
+      - id
+      - action
+      - facility
+      - resource
+      - fields
+      - business_days_only
+      - set_at
+      - set_by
+      - ended_at
+      - ended_by
+      title: StandingNomination
       type: object
     Statement:
       description: A participant's month. A draft follows the data; an issued one
@@ -19934,6 +20291,8 @@ tags:
 - name: Sign up
   description: The public sign-up page, its applications, and the accounts that are
     eligible.
+- name: Standing
+  description: Standing nominations, which only their aggregator sees.
 - name: Statements
   description: Statements, from the list down to each entry's formula.
 - name: Tariffs

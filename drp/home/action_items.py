@@ -24,6 +24,7 @@ from registration.enrolling.reviews import waiting_for
 from registration.models import Facility, Pair
 from registration.roles import Role
 from settlement.analysis import overview
+from settlement.billing.payables.batches import unbatched
 from settlement.ledger import current_settlements
 from settlement.rulebook import settlement_rules
 
@@ -125,6 +126,9 @@ def _money(actor: Actor) -> Iterator[ActionItem]:
     for standing in overview.statements_to_issue(actor):
         url = page_url(program, "settlement-month", f"{standing.month:%Y-%m}")
         yield ActionItem("warn", f"Issue the {standing.next_status} statements for {standing.month:%B %Y}", url)
+    if actor.role == Role.OPERATOR:
+        due = unbatched(program).exclude(participant__vendor_number="").count()
+        yield from _counted("warn", due, "{invoice waits,invoices wait} for a batch", page_url(program, "batches"))
     disputes, url = overview.open_disputes(actor).count(), page_url(program, "disputes")
     yield from _counted(
         "warn" if actor.sees_all else "info", disputes, "{dispute awaits,disputes await} an answer", url

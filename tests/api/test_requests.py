@@ -99,7 +99,7 @@ def _queries_of_each_list(facilities):
         load(world.operator, meter, "2026-07-01 00:00", [2000] * 24 * 15)
     curtail(world)
     move_clock(world.operator, pacific("2026-07-16 09:00"))
-    api = api_of(world.operator)
+    api, books = api_of(world.operator), api_of(world.aggregator)
     statement = api.rows("statements/", participant=world.aggregator.participant.pk, month="2026-07")[0]
     counts = {}
     for operation in OPERATIONS:
@@ -112,7 +112,8 @@ def _queries_of_each_list(facilities):
         ):
             path = operation.path.removeprefix(PROGRAM).format(id=statement["id"], month="2026-07")
             with CaptureQueriesContext(connection) as queries:
-                api.read(path, **{"month": "2026-07"} if path == "coverage/" else {})
+                reader = api if "operator" in operation.readers else books
+                reader.read(path, **{"month": "2026-07"} if path == "coverage/" else {})
             counts[operation.name] = len(queries)
     return counts
 

@@ -86,7 +86,8 @@ def test_schemathesis_finds_no_server_error_and_no_mismatch(db, application, req
         # Made-up ids and slugs would only ever be answered 404.
         real = ARGUMENTS | {"program": world.program.slug}
         if resource := next((each for each in RESOURCES if each.row_path in operation.path), None):
-            real["id"] = rows_of(resource, world.operator).earliest("pk").pk
+            viewer = world.operator if "operator" in resource.readers else world.aggregator
+            real["id"] = rows_of(resource, viewer).earliest("pk").pk
         cases = operation.as_strategy(
             path_parameters={each.name: real[each.name] for each in operation.path_parameters}
         )

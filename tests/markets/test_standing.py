@@ -168,7 +168,7 @@ BID = {"facility": "Cold Store", "hours": [16, 17], "mw": "1", "price": "80"}
         (lambda: Season("pjm-economic"), BID | {"business_days_only": []}, "06-26 09:00", "06-27 06-28 06-29 06-30"),
         (lambda: Season("caiso-relief"), {"facility": "Cold Store", "mw": 1}, "06-26 09:00", "07-01 08-01 09-01"),
         (TariffSeason, {"facility": "Cold Store", "kw": 100}, "07-27 09:00", "07-01 08-01"),
-        (lambda: TariffSeason("capacity-bidding"), {"kw": 100}, "07-27 09:00", "08-01"),
+        (lambda: TariffSeason("capacity-bidding", details={"product": "elect"}), {"kw": 100}, "07-27 09:00", "08-01"),
     ],
     ids=["pdr", "pjm", "relief", "tariff", "resources"],
 )

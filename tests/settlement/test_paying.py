@@ -68,6 +68,7 @@ def test_a_put_that_omits_the_vendor_number_keeps_it_and_no_tax_or_bank_number_i
 
 
 def test_a_batch_has_the_columns_chosen_and_stays_the_same_whatever_changes(due, client_of):
+    assert "2 invoices wait for a batch" in client_of(due.operator).get(due.url("home")).text
     columns = Tab(client_of(due.operator), due.url("batch-columns"))
     blanked = {f"{name}-place": "" for name in ("issued_date", "description")}
     assert "same position" in columns.press("Save", {"amount-place": 1}).text
