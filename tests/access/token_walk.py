@@ -44,6 +44,7 @@ QUERY = {"first_date": "2026-06-10", "month": "2026-06"}
 WIDEST = {"limit": 1000, "format": "csv"}
 BODIES = {
     "give_order": {"action": "nominate-day", "facility": "Cold Store", "day": "2026-09-30", "mw": {"16": "0.1"}},
+    "set_standing_nomination": {"action": "nominate-month", "fields": {"facility": "Cold Store", "mw": "2"}},
 }
 BODIES["expect_of_order"] = BODIES["give_order"]
 BODIES["give_batch"] = {"orders": [BODIES["give_order"]]}

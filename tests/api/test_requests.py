@@ -108,7 +108,7 @@ def _queries_of_each_list(facilities):
             is_list
             and operation.method == "GET"
             and operation.path.startswith(PROGRAM)
-            and "facilities/{" not in operation.path
+            and ("{id}" not in operation.path or "/statements/{id}" in operation.path)
         ):
             path = operation.path.removeprefix(PROGRAM).format(id=statement["id"], month="2026-07")
             with CaptureQueriesContext(connection) as queries:
