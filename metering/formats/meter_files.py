@@ -128,18 +128,18 @@ def _read_parts(
     if not members:
         raise strangers[0]
     if not options.layout:
-        _check_are_meters(name, stems)
+        _check_are_meters(name, stems, options)
     for skipped in strangers:
         notes.warn(f"Skipped {skipped.message}.")
     return raw, members
 
 
-def _check_are_meters(name: str, stems: list[str]) -> None:
+def _check_are_meters(name: str, stems: list[str], options: ReadOptions) -> None:
     """Sheets called `Import` and `Export` are one meter's channels. `Main` and `Solar` may well be two meters."""
     words = {stem: words_of(stem) for stem in stems}
     others = [stem for stem, said in words.items() if other_than_delivered(said) or NOT_MEASURED.search(said)]
     loads = [stem for stem, said in words.items() if stem not in others and (is_quantity(said) or said in MEASURED)]
-    if others and loads:
+    if others and loads and not (options.meters_among and options.meters_among(others) == set(others)):
         cause = f"{quoted(loads[0])} and {quoted(others[0])} name no meter, and may be two series of one"
         raise Question(name, f"{cause}; give a layout that says what each part is", option="layout")
 

@@ -1,6 +1,6 @@
 """What a reader is told about a file, for where the file itself does not say."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -43,15 +43,17 @@ class ReadOptions:
     stamp_zone: ZoneInfo | None = None  # Where times with no offset are in another zone than the program's.
     meter: str | None = None  # The meter that a file of one meter is for.
     layout: Layout | None = None  # How to read a table, in place of the guess. As an answer it is JSON.
+    # Which of some names are the program's meters. They settle whether a column or a sheet is one.
+    meters_among: Callable[[Collection[str]], set[str]] | None = None
 
     def answered(self, answers: Mapping[str, Any]) -> "ReadOptions":
         """These options with `answers`, given as text, laid over them. A blank answer changes nothing."""
         return replace(self, **{name: _parsed(name, text) for name, text in answers.items() if text})
 
     def answers(self) -> dict[str, str]:
-        """Every option that is set, less the time zone, as text."""
+        """Every option that is set, less the program's own, as text."""
         given = ((field.name, getattr(self, field.name)) for field in fields(self))
-        return {name: str(value) for name, value in given if value and name != "time_zone"}
+        return {name: str(value) for name, value in given if value and name not in ("time_zone", "meters_among")}
 
 
 def _parsed(name: str, given: Any) -> Any:

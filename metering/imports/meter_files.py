@@ -1,6 +1,8 @@
 """Importing a meter file: whole or not at all."""
 
 import io
+from collections.abc import Collection
+from functools import partial
 from pathlib import PureWindowsPath
 from typing import IO
 
@@ -20,6 +22,7 @@ from metering.readings.changes import changing_readings
 from metering.readings.days import store_days
 from metering.readings.sharing import record_change
 from registration.actors import Actor
+from registration.models import EnrolledMeter
 from registration.roles import Role
 
 LOADERS = (Role.OPERATOR, Role.AGGREGATOR)
@@ -77,7 +80,8 @@ def read_source(source: Source, data: bytes | IO[bytes]) -> MeterFile:
     is_previewed = source.status == Source.Status.LOADING and source.summary  # It is loaded as it was shown.
     if known and not (is_previewed or "layout" in source.answers):
         _take_layout(source, fitting(source.name, tables_in(source.name, data), known))
-    file = read_meter_file(source.name, data, ReadOptions(source.program.zone).answered(source.answers))
+    options = ReadOptions(source.program.zone, meters_among=partial(_meters_among, source.actor()))
+    file = read_meter_file(source.name, data, options.answered(source.answers))
     source.summary = meter_summary(file)
     if file.layout:
         source.summary["layout"] = str(file.layout)
@@ -87,6 +91,11 @@ def read_source(source: Source, data: bytes | IO[bytes]) -> MeterFile:
         channel["meter_ids"] = [code[:200] for code in channel["meter_ids"][:MOST_IDS_KEPT]]
     source.warnings, source.member_digests = list(file.warnings), file.member_digests
     return file
+
+
+def _meters_among(actor: Actor, names: Collection[str]) -> set[str]:
+    enrolled = EnrolledMeter.visible_to(actor).filter(meter__code__in=[name for name in names if "\0" not in name])
+    return set(enrolled.values_list("meter__code", flat=True))
 
 
 def _take_layout(source: Source, known: KnownLayout | None) -> None:

@@ -8,6 +8,8 @@ import pytest
 from drp.common.refusals import BadFile
 from drp.common.tables import Question, encodings
 from metering.formats.layout import BadTable
+from metering.imports.uploads import upload_meter_file
+from registration.models import Meter
 from tests.metering.shapes import read, sheets
 from tests.metering.test_meter_formats import warns
 
@@ -180,3 +182,14 @@ def test_a_letter_may_mark_the_repeated_hour(twice):
 def test_half_hours_may_be_numbered_from_hh01():
     file = read(f"MPAN,Date,Unit,{','.join(f'HH{n:02}' for n in range(1, 49))}\n19,2025-07-14,kWh{',1' * 48}\n")
     assert (len(file.readings), file.interval_minutes, file.first_start_at.hour) == (48, 30, 7)
+
+
+@pytest.mark.parametrize("names", [("L1", "L2"), ("Channel 1", "Channel 2")])
+def test_columns_that_are_headed_by_the_programs_meters_are_not_asked_about(world, names):
+    data = day(f"start,{names[0]} kWh,{names[1]} kWh", "{t},{a},{b}", date="2026-06-01").encode()
+    assert upload_meter_file(world.operator, "doubted.csv", data).status == "question"
+    for old, new in zip(("M1", "M2"), names, strict=True):
+        Meter.unscoped.filter(sponsor=world.program.sponsor, code=old).update(code=new)
+    source = upload_meter_file(world.operator, "known.csv", data)
+    assert (source.status, source.summary["meter_ids"]) == ("preview", list(names))
+    assert 1000 * float(source.summary["total_kwh"]) == WH + OTHER_WH

@@ -1,6 +1,7 @@
 """Gives each table of a file its layout: the given one that fits it, or a guess."""
 
 from collections import Counter
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
@@ -8,12 +9,12 @@ from pathlib import PurePosixPath
 from drp.common.tables import Question
 from drp.common.tables.numbers import is_number
 from drp.common.tables.questions import quoted
-from metering.formats.layout import SHAPE_NAMES, Channel, Column, Layout, TableLayout
+from metering.formats.layout import SHAPE_NAMES, Channel, Column, Layout, TableLayout, ValueColumn
 from metering.formats.readings import FileNotes, NotRecognised
 from metering.formats.tables import headings
 from metering.formats.tables.decoys import numbers_in
 from metering.formats.tables.fitting import FittedTable, Misfit, fit, header_of
-from metering.formats.tables.guesses import guess_table, is_data, is_header, with_channel
+from metering.formats.tables.guesses import Guess, guess_table, is_data, is_header, with_channel
 from metering.formats.tables.moments import dated
 from metering.formats.tables.titles import Titles, read_titles
 from metering.formats.units import GENERATION, RECEIVED, left_out_as, words_of
@@ -68,6 +69,7 @@ class Finder:
         self.file, self.name, self.given = file, name, given
         self.found = Found()
         self.first_line: int | None = None  # Of the data, where only its cells tell.
+        self.meters_among: Callable[[Collection[str]], set[str]] | None = None
         self._earlier, self._notes = earlier, notes
         self._tables = sorted(self._for_this_part(given), key=_closeness, reverse=True) if given else []
         self._placed = [table for table in self._tables if all(isinstance(each, int) for each in table.columns())]
@@ -125,6 +127,8 @@ class Finder:
 
     def _guessed(self, opening: Opening, said: Titles) -> tuple[TableLayout, FittedTable]:
         guess = guess_table(self.file, opening.line, opening.header, said, opening.samples)
+        if guess.question and (of_meters := self._as_meters(guess.layout, opening)):
+            guess = Guess(of_meters, [], "")
         layout = guess.layout
         fitted = fit(layout, opening.header, said)
         if said.named and (layout.meter_column or said.meter):
@@ -142,6 +146,18 @@ class Finder:
         for doubt in guess.doubts:
             self._notes.warn(f"{self.file}: {doubt}.")
         return layout, fitted if layout is guess.layout else fit(layout, opening.header, said)
+
+    def _as_meters(self, layout: TableLayout, opening: Opening) -> TableLayout | None:
+        """The table with a column for each meter, if those in doubt are all headed by the program's meters."""
+        if layout.meter_column or not self.meters_among:
+            return None
+        header, names = header_of(tuple(opening.header)), [headings.meter_and_unit(each)[0] for each in opening.header]
+        known = self.meters_among(names)
+        columns = [header.name(index) for index, name in enumerate(names) if name in known]
+        if not {value.column for value in layout.values} <= set(columns):
+            return None
+        values = tuple(ValueColumn(column=column) for column in columns)
+        return layout.model_copy(update={"shape": "meters", "values": values})
 
     def _channel_by_name(self) -> str | None:
         """What a sheet or member called `kWh Generation` holds. `Export` alone is as likely the act of saving it."""

@@ -98,7 +98,9 @@ class TableReader:
         return part.name.removeprefix(self._file).removeprefix("/")
 
     def _finder(self, part: FilePart, given: Layout | None, notes: FileNotes) -> Finder:
-        return Finder(part.name, self.part_name(part), given, self._found, notes)
+        finder = Finder(part.name, self.part_name(part), given, self._found, notes)
+        finder.meters_among = self._options.meters_among
+        return finder
 
     def _read(
         self,
