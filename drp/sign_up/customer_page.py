@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from registration.access import page_url
 from registration.actors import Actor
 from registration.customer_sections import Section
 from registration.models import Customer
@@ -19,7 +20,8 @@ def payments(actor: Actor, customer: Customer) -> dict[str, Any] | None:
         return None
     as_payee = held.actor(actor.via)
     issued = Statement.visible_to(as_payee).filter(issued_at__isnull=False).order_by("-month", "-version")
-    pages = [each for each in menu_of(as_payee, "") if each["group"] in ("Markets", "Money")]
+    statements = page_url(actor.program, "statements")
+    pages = [each for each in menu_of(as_payee, "") if each["group"] == "Markets" or each["url"] == statements]
     return {"statements": issued.distinct("month")[:MOST_LISTED], "pages": pages, "membership": held}
 
 

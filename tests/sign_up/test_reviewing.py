@@ -8,16 +8,14 @@ from drp.sign_up import reviewing
 from drp.sign_up.following import follow_applications, remind_reviewers
 from drp.sign_up.links import Link
 from drp.sign_up.models import Application
-from drp.workflows.enrolment.checks import pass_tested, send_test
 from notifications.models import Contact, Delivery, Notice
-from registration.enrolling import clearing, reviews
+from registration.enrolling import reviews
 from registration.models import Membership, Participant
 from registration.parties import participants
 from settlement.models import Statement
 from tests.fixtures.api import api_of, ok
-from tests.fixtures.enrolments import answer_test
 from tests.fixtures.programs import World
-from tests.fixtures.sign_up import APPLICANT, TERMS, applied, list_accounts, open_sign_up
+from tests.fixtures.sign_up import APPLICANT, TERMS, applied, cleared, list_accounts, open_sign_up
 from tests.registration.accounts import ACCOUNT
 from tests.registration.pages import words
 from tests.registration.refusing import refused
@@ -36,13 +34,7 @@ def enrolled(season):
     list_accounts(season.iou, LIST)
     application = applied(season, mobile="415 555 0123")
     reviewing.accept(season.iou, application, {})
-    follow_applications(season.program)
-    if not application.request.aggregator.is_direct:
-        send_test(season.aggregator, [application.request])
-    answer_test(application.request)
-    pass_tested(season.program)
-    clearing.clear(season.operator, application.request)
-    follow_applications(season.program)
+    cleared(season, application)
     return application
 
 
