@@ -21,6 +21,8 @@ def require_bookkeeper(actor: Actor, *, to: str) -> None:
     actor.require(Role.AGGREGATOR, to=to)
     if actor.is_playing:
         raise Refusal("not-permitted", f"Only the aggregator's own users may {to}.")
+    if actor.party.is_direct:
+        raise Refusal("not-permitted", "You are paid directly, and so have no books. See your statements.")
 
 
 @contextmanager

@@ -16,9 +16,9 @@ from settlement.models import Statement
 from settlement.models.ledger import bare_key
 
 
-def is_unplayed(actor: Actor) -> bool:
-    """A sandbox's operator can play an aggregator whose users have left. That does not open its books."""
-    return not actor.is_playing
+def may_open_books(actor: Actor) -> bool:
+    """Not a sandbox's operator that plays an aggregator, nor a customer that is paid directly and so has none."""
+    return not (actor.is_playing or (actor.participant and actor.participant.is_direct))
 
 
 def describe_rate(rate: Decimal) -> str:
@@ -33,7 +33,7 @@ class BookRecord(ProgramRecord):
 
     @classmethod
     def visible_to(cls, actor: Actor) -> QuerySet[Self]:
-        seen = cls.seen_by(actor) if is_unplayed(actor) else {}
+        seen = cls.seen_by(actor) if may_open_books(actor) else {}
         return cls.of(actor.program).filter(seen.get(actor.role, NONE))
 
     @classmethod

@@ -60,6 +60,14 @@ def test_a_list_is_issued_from_its_page_and_the_customer_reads_only_its_own_mone
     assert all(each in keeper.get(address).text for each in ("62.5%", "$9,180.00", "−$1,087.50"))
 
 
+def test_a_customer_that_is_paid_directly_has_no_books(world, client_of):
+    world.aggregator.party.is_direct = True
+    world.aggregator.party.save()
+    assert client_of(world.aggregator).get(world.url("payout-lists")).status_code == 404
+    terms = {"terms": [{"first_month": "2026-07", "percent": 80}]}
+    assert refusal(api_of(world.aggregator).post("customer-terms/", terms))[1] == "not-permitted"
+
+
 def test_a_draft_that_moves_after_the_question_is_asked_about_again(books, world, client_of):
     draft = books.terms(percent=80).draft()
     question = Tab(client_of(world.aggregator), world.url("payout-list", draft.pk)).press("Issue to customers")

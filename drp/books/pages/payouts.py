@@ -9,7 +9,7 @@ from drp.books.documents import sums_table
 from drp.books.drafting import book_months
 from drp.books.issuing import check_issue, digest_of, is_stale, issue_effects, issue_payouts
 from drp.books.log import books_locked
-from drp.books.models import BookEntry, PayoutList, is_unplayed
+from drp.books.models import BookEntry, PayoutList, may_open_books
 from drp.common.asking import ask_first
 from drp.common.forms import with_rule
 from drp.common.listing import Column, Listing
@@ -25,7 +25,7 @@ TABS = {"payout-lists": "Payout lists", "terms": "Terms", "books-log": "Log"}
 TONES = {"draft": "warn", "issued": "good"}
 
 
-@page(KEEPERS, only=is_unplayed, menu=Menu("Books", "Money", 15))
+@page(KEEPERS, only=may_open_books, menu=Menu("Books", "Money", 15))
 def payout_lists(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     rows = PayoutList.visible_to(actor).select_related("statement").order_by("-number", "month")
     columns = [
@@ -57,7 +57,7 @@ def _issue(request: HttpRequest, actor: Actor, payouts: PayoutList) -> HttpRespo
     return redirect(request.path)
 
 
-@page(KEEPERS, writers=KEEPERS, only=is_unplayed)
+@page(KEEPERS, writers=KEEPERS, only=may_open_books)
 def payout_list(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     lists = PayoutList.visible_to(actor).select_related("statement", "aggregator")
     if request.method == "POST":
@@ -83,7 +83,7 @@ def payout_list(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase
         return listing.respond("books/payout_list.html", context | {"is_stale": is_stale(payouts)})
 
 
-@page(KEEPERS, only=is_unplayed)
+@page(KEEPERS, only=may_open_books)
 def log(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     columns = [
         Column("When", "at"),

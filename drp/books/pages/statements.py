@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, render
 
 from drp.books.background_work import CustomerStatementFile
 from drp.books.documents import statement_document, statements_seen, status_of, working_table
-from drp.books.models import GIVEN, is_unplayed
+from drp.books.models import GIVEN, may_open_books
 from drp.common.listing import Column, Listing
 from registration.access import page, page_url
 from registration.actors import Actor
@@ -17,7 +17,7 @@ from settlement.pages.documents import download_asked
 READERS = [Role.AGGREGATOR, Role.CUSTOMER]
 
 
-@page(READERS, only=is_unplayed)
+@page(READERS, only=may_open_books)
 def statements(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     customer = get_object_or_404(Customer.visible_to(actor), pk=pk)
     columns = [
@@ -36,7 +36,7 @@ def statements(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     return listing.respond("common/list_page.html", {"title": "Statements", "lead": customer.name})
 
 
-@page(READERS, only=is_unplayed)
+@page(READERS, only=may_open_books)
 def statement(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     found = get_object_or_404(statements_seen(actor), pk=pk)
     work = CustomerStatementFile(statement=pk, is_issued=bool(found.payout_list.issued_at))

@@ -15,7 +15,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from drp.books.background_work import TermsSheet
 from drp.books.log import books_locked
-from drp.books.models import Terms, is_unplayed
+from drp.books.models import Terms, may_open_books
 from drp.books.pages.payouts import KEEPERS, TABS
 from drp.books.terms import NewTerms, kw_kind, late_warnings, plan_terms, remove_terms, set_terms
 from drp.books.terms_sheet import check_size
@@ -71,7 +71,7 @@ def _penalties(row: dict[str, Any]) -> str:
     return "yes" if row["latest"]["passes"] else "no"
 
 
-@page(KEEPERS, only=is_unplayed)
+@page(KEEPERS, only=may_open_books)
 def all_terms(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     own = Terms.visible_to(actor).order_by("-first_month")
     figures = JSONObject(month="first_month", percent="percent", rate="rate", passes="passes_penalties")
@@ -134,12 +134,12 @@ def _terms_page(request: HttpRequest, actor: Actor, customer: Customer | None) -
     return render(request, "books/terms.html", {"customer": customer, "rows": rows, "form": form, "facts": facts()})
 
 
-@page(KEEPERS, writers=KEEPERS, only=is_unplayed)
+@page(KEEPERS, writers=KEEPERS, only=may_open_books)
 def default_terms(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return _terms_page(request, actor, None)
 
 
-@page(KEEPERS, writers=KEEPERS, only=is_unplayed)
+@page(KEEPERS, writers=KEEPERS, only=may_open_books)
 def customer_terms(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     return _terms_page(request, actor, get_object_or_404(Customer.visible_to(actor), pk=pk))
 
@@ -149,7 +149,7 @@ class SheetForm(forms.Form):
     replaces = forms.BooleanField(label="Replace a customer's terms that start in the same month", required=False)
 
 
-@page(KEEPERS, writers=KEEPERS, only=is_unplayed)
+@page(KEEPERS, writers=KEEPERS, only=may_open_books)
 def sheet(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     form = SheetForm(posted(request), request.FILES or None)
     if form.is_valid():
