@@ -105,7 +105,7 @@ def _repeat_each(program: Program, repeat: Repeat, window: Window, rows: Sequenc
     for standing in rows:
         row = Repetition(program=program, aggregator=standing.aggregator, standing=standing, at=now)
         row.day, row.period, row.closes_at = window.day, window.period, window.closes_at
-        joins_on = joins.get((standing.aggregator_id, standing.facility_id)) if standing.facility else date.min
+        joins_on = joins.get((standing.aggregator_id, standing.facility.pk)) if standing.facility else date.min
         try:
             if standing.pk in by_hand:
                 row.outcome, row.reason = Outcome.SKIPPED, "You nominated it by hand."

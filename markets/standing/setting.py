@@ -65,7 +65,7 @@ def plan_standing(
     if repeat.period in fields:
         raise Refusal("bad-order", f"Leave out {repeat.period}, since it repeats each {repeat.period}.")
     _, typed = read_order(program, action, {**fields, repeat.period: program.first_date.replace(day=1)})
-    stored = typed.model_dump(mode="json", exclude_none=True, exclude={repeat.period})
+    stored = typed.model_dump(mode="json", exclude_none=True, exclude={str(repeat.period)})
     new = StandingNomination(
         program=program,
         aggregator=actor.party,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -103,7 +104,7 @@ def record_payments(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     if form.is_valid():
         with refusals_on(form):
             order = form.cleaned_data["date_order"] or None
-            name, rows, carried = form.rows(request, lambda *file: returned_files.read_payments(actor, *file, order))
+            name, rows, carried = form.rows(request, partial(returned_files.read_payments, actor, date_order=order))
             payments = [Payment(*row)._replace(paid_date=row[3] and date.fromisoformat(row[3])) for row in rows]
             with locked(actor.program):
                 plan = returned_files.plan_payments(actor, name, payments)
@@ -126,7 +127,7 @@ def load_vendor_numbers(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     form = _bound(request, FileForm)
     if form.is_valid():
         with refusals_on(form):
-            name, rows, carried = form.rows(request, lambda *file: vendors.read_vendor_numbers(actor, *file))
+            name, rows, carried = form.rows(request, partial(vendors.read_vendor_numbers, actor))
             given = [vendors.VendorNumber(*row) for row in rows]
             with locked(actor.program):
                 changes = vendors.plan_vendor_numbers(actor, name, given)

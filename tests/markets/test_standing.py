@@ -15,6 +15,7 @@ from markets.standing.setting import set_standing, stop_standing
 from notifications.models import Notice
 from registration.accounts.members import remove_member
 from registration.actors import PLAYING
+from registration.clock_jobs import job_named
 from registration.models import AuditEntry, Facility, Membership
 from tests.fixtures.api import api_of, ok, refusal
 from tests.fixtures.programs import World, pacific
@@ -53,6 +54,17 @@ def test_it_is_given_once_three_business_days_before_a_month_closes_until_it_is_
     run_at(world, "08-26 09:00")
     assert given(world) == ["Cold Store, July 2026: 1 MW", "Cold Store, August 2026: 1 MW"]
     assert code_of(stop_standing, world.aggregator, standing) == "wrong-status"
+
+
+def test_workers_are_woken_by_a_new_one_and_when_its_next_order_is_due(world):
+    job = job_named("repeat-nominations")
+    assert job.versions() == {}
+    monthly(world)
+    first = job.versions()[world.program.pk]
+    monthly(world, 2)
+    assert job.versions()[world.program.pk] != first
+    assert job.next_due(world.program, pacific("2026-06-23 08:59")) is None
+    assert job.next_due(world.program, pacific("2026-06-25 00:00")) == pacific("2026-06-23 09:00")
 
 
 def test_a_change_replaces_its_own_order_but_never_one_by_hand_even_a_withdrawal(world):

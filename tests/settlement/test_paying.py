@@ -2,12 +2,15 @@
 
 import io
 from datetime import date
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import pytest
 from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import IntegrityError, connection, transaction
+from hypothesis import given
+from hypothesis import strategies as st
 from xlsxwriter import Workbook
 
 from registration.models import AuditEntry, Participant
@@ -15,7 +18,7 @@ from settlement.billing.invoices import record_payment
 from settlement.billing.payables import batches
 from settlement.billing.payables.batches import batch_file, make_batch, plan_batch, remove_from_batch
 from settlement.billing.payables.layouts import set_layout
-from settlement.billing.payables.returned_files import read_payments, record_payments
+from settlement.billing.payables.returned_files import invoice_number, read_payments, record_payments
 from settlement.models import BatchLine, Invoice, PaymentBatch
 from tests.fixtures.api import api_of, ok, refusal
 from tests.fixtures.programs import World
@@ -177,6 +180,13 @@ def test_a_batch_is_never_read_as_its_own_answer(due):
     headings = {"invoice": "Doc", "amount": "Sum due", "vendor_number": "Vendor", "issued_date": "Payment date"}
     set_layout(due.operator, {"columns": [{"field": name, "heading": text} for name, text in headings.items()]})
     assert "paid_date" in refusal_of(load, due, text_of(batch_file(make_batch(due.operator)))).message
+
+
+@given(st.integers(1, 10**8), st.sampled_from(["INV-{:05}", " inv {} ", "Inv{}", "{:09}", "inv-7-INV-{:05}"]))
+def test_an_invoice_is_known_however_it_is_written_but_not_under_another_programs_name(number, spelling):
+    program = SimpleNamespace(slug="inv-7")
+    assert invoice_number(program, spelling.format(number)) == number
+    assert code_of(invoice_number, program, f"winter-{spelling.format(number).strip()}") == "bad-field"
 
 
 def workbook():

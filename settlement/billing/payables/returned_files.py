@@ -167,6 +167,8 @@ def plan_payments(actor: Actor, name: str, payments: Sequence[Payment]) -> Payme
     new = [(invoice, each) for invoice, each in paid if not invoice.paid_date]
     if paid and not new:
         raise Refusal("duplicate", f"{name}: every payment in it is already recorded, so nothing was changed.")
+    if not payments:
+        raise BadFile(name, "it has no rows under its header")
     if not new:
         raise BadFile(name, "no row is paid. If accounts payable rejected the batch, take its invoices out on its page")
     return PaymentPlan(new, len(paid) - len(new), len({each.number for each in counting}) - len(paid))
