@@ -35,6 +35,7 @@ HEADINGS = {
     "name": ("name", "customer", "customer_name"),
     "address": ("address", "service_address"),
 }
+_CONTROL = re.compile(r"[\x00-\x1f]")
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d+|\dE\+\d+", re.I)
 
 
@@ -80,7 +81,7 @@ class _RowReader:
 
     def _text(self, row: Row, column: str) -> str:
         text = " ".join(row.words(self.columns.get(column, column)))
-        if not text.isprintable() or (len(text) > 200 and column != "meters"):
+        if _CONTROL.search(text) or (len(text) > 200 and column != "meters"):
             raise row.fault(f"{column} must be at most 200 characters of plain text")
         if column in ("account", "meters") and _ROUNDED.search(text):
             raise row.fault(f"a spreadsheet has rounded {column} to {text[:40]}; format that column as text")
