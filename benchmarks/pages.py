@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import NamedTuple
 from urllib.parse import urljoin, urlsplit
 
-from django.db import connection
+from django.db import connection, reset_queries
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import NoReverseMatch, Resolver404, get_resolver, resolve, reverse
@@ -52,6 +52,8 @@ def _visits(program: Program, role: str, repeats: int) -> Iterator[tuple[str, Vi
     waiting = list(_starts(program))
     seen = {resolve(url).url_name for url in waiting}
     for url in waiting:
+        # Django keeps only the last 9,000.
+        reset_queries()
         with CaptureQueriesContext(connection) as queries:
             response = client.get(url)
         count = len(queries)

@@ -65,10 +65,6 @@ def _is_own_aggregator(actor: Actor) -> bool:
     return bool(actor.party.aggregator and actor.party.aggregator.is_direct)
 
 
-def _is_own_aggregator(actor: Actor) -> bool:
-    return bool(actor.party.aggregator and actor.party.aggregator.is_direct)
-
-
 def is_opt_out_final(actor: Actor) -> bool:
     """Only an aggregator may give the rulebook's order, so a customer's word is one only where it is its own."""
     return _is_own_aggregator(actor) and market_rules(actor.program).action(OPT_OUT_ORDER) is not None
