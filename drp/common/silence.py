@@ -79,11 +79,19 @@ def _watched(method: Callable[..., Any], patience: float = SILENT_SECONDS) -> An
 
 
 class WatchedCursor(extensions.cursor):
-    execute = _watched(extensions.cursor.execute)
+    """Only waits are watched. While this process builds a statement or unpacks rows, the session is rightly idle."""
+
+    _send = _watched(extensions.cursor.execute)
+    _fetch_from_server = _watched(extensions.cursor.fetchmany)
     executemany = _watched(extensions.cursor.executemany)
-    fetchmany = _watched(extensions.cursor.fetchmany)
     close = _watched(extensions.cursor.close)
     copy_expert = _watched(extensions.cursor.copy_expert, COPY_SECONDS)
+
+    def execute(self, query: Any, vars: Any = None) -> None:
+        self._send(self.mogrify(query, vars))
+
+    def fetchmany(self, *arguments: Any, **named: Any) -> Any:
+        return (self._fetch_from_server if self.name else super().fetchmany)(*arguments, **named)
 
 
 class WatchedConnection(extensions.connection):

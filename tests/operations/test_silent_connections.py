@@ -56,6 +56,17 @@ def test_a_statement_that_is_only_slow_is_left_alone(postgres):
         assert cursor.fetchall() == [(1,)]
 
 
+def test_a_statement_that_is_slow_to_build_is_left_alone(postgres):
+    class Long:
+        def __conform__(self, protocol):
+            time.sleep(silence.SILENT_SECONDS + 2.5)
+            return psycopg2.extensions.adapt("100%")
+
+    with connected(postgres) as building, building.cursor() as cursor:
+        cursor.execute("SELECT %s", [Long()])
+        assert cursor.fetchall() == [("100%",)]
+
+
 def test_a_health_check_ends_even_if_postgres_cannot_be_asked(postgres):
     with connected(postgres) as silent:
         postgres.silence(3600)
