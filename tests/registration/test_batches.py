@@ -10,10 +10,13 @@ from drp.workflows.enrolment.batches import BatchStep, plan_all
 from drp.workflows.enrolment.checks import pass_tested
 from notifications.models import Contact
 from registration.enrolling import clearing, drafts, sheet
+from registration.enrolling.batch_clearing import obstacles
 from registration.models import AuditEntry, Customer, Enrolment, EnrolmentRequest
 from tests.fixtures.enrolments import answer_test, particulars, requested
+from tests.fixtures.programs import World
 from tests.registration.pages import words
 from tests.registration.refusing import refused
+from tests.registration.test_rulebook_workflows import GENERATOR, pjm
 from tests.support.browsing import Tab
 
 HEADER = "facility,customer,zone,meters,block,consent_date,consent_by,contact_email,contact_text,separate_customer"
@@ -102,3 +105,15 @@ def test_a_sheet_names_the_line_of_a_bad_contact(world):
     data = f"{HEADER}\nHome,J Smith,SCE1,H1,1-3,2026-06-01,Owner,,12,yes".encode()
     (line,) = sheet.preview(world.aggregator, "homes.csv", data).faulty
     assert (line.number, line.faults[0][:36]) == (2, "contact_text: '12' is not a phone nu")
+
+
+@pytest.mark.parametrize(
+    ("clash", "is_left"), [({"account_number": "7"}, True), ({"meters": ["G1"]}, True), ({}, False)]
+)
+def test_a_batch_leaves_an_account_or_a_generators_meter_that_is_anothers(db, clash, is_left):
+    world = World(rulebook="pjm-emergency")
+    pjm(world, "cleared", generator_meter="G1", **GENERATOR)
+    request = pjm(
+        world, "tested", **{"by": world.rival, "facility": "Oven", "meters": ["R1"], "account_number": "8"} | clash
+    )
+    assert (request in obstacles(world.program, [request])) == is_left

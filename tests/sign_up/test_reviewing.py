@@ -4,6 +4,7 @@ import pytest
 from django.urls import reverse
 
 from drp.customers import answers
+from drp.seasons.export import export_folder
 from drp.sign_up import reviewing
 from drp.sign_up.following import follow_applications, remind_reviewers
 from drp.sign_up.links import Link
@@ -12,7 +13,8 @@ from notifications.models import Contact, Delivery, Notice
 from registration.enrolling import reviews
 from registration.models import Membership, Participant
 from registration.parties import participants
-from settlement.models import Statement
+from settlement.billing.issuing import issue_due
+from settlement.models import Invoice, Statement
 from tests.fixtures.api import api_of, ok
 from tests.fixtures.programs import World
 from tests.fixtures.sign_up import APPLICANT, TERMS, applied, cleared, list_accounts, open_sign_up
@@ -20,6 +22,8 @@ from tests.registration.accounts import ACCOUNT
 from tests.registration.pages import words
 from tests.registration.refusing import refused
 from tests.registration.test_rulebook_workflows import FORMS
+from tests.rulebooks.seasons import replayed_charges, stored_charges
+from tests.settlement.july import JULY
 from tests.support.browsing import Client, Tab
 from tests.tariffs.season import TariffSeason
 
@@ -53,7 +57,7 @@ def test_an_applicant_gives_what_its_rulebook_needs_and_enters_the_review(db, cl
     assert request.details.get("account_number", "0012-345") == "0012-345"
 
 
-def test_a_customer_with_no_aggregator_nominates_answers_and_has_its_own_statement(db):
+def test_a_customer_with_no_aggregator_nominates_answers_and_is_invoiced_and_replayed(db, tmp_path):
     season = TariffSeason()
     open_sign_up(season)
     application = enrolled(season)
@@ -75,9 +79,14 @@ def test_a_customer_with_no_aggregator_nominates_answers_and_has_its_own_stateme
     answers.acknowledge(customer, [site], season.start("07-15", 17), season.start("07-15", 19))
     notice.refresh_from_db()
     assert notice.is_answered
-    season.at("08-03 09:00").meter(0.009, {"07-15": {17: 0.004, 18: 0.004}}, last="07-31", code="H1")
-    season.settle()
-    assert Statement.visible_to(payee).get(month="2026-07-01").cents > 0
+    season.at("10-20 09:00").meter(0.009, {"07-15": {17: 0.004, 18: 0.004}}, last="07-31", code="H1")
+    issue_due(season.operator)
+    assert (
+        Invoice.visible_to(payee).get().cents == Statement.visible_to(payee).get(month=JULY, status="final").cents > 0
+    )
+    export_folder(season.operator, tmp_path / "season")
+    july = {"part__month": JULY}
+    assert replayed_charges(tmp_path / "season", **july) == stored_charges(season.program, **july)
 
 
 def test_with_an_aggregator_the_applicant_is_its_customer_and_no_more(db):
