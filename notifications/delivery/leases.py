@@ -6,10 +6,12 @@ A delivery that waits for its turn at a paced account holds no lease.
 import logging
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models import F, Prefetch, QuerySet
+from pydantic import ValidationError
 
 from drp.common.clock import wall_now
 from drp.common.prepared import any_of, insert, prepared
@@ -22,6 +24,7 @@ from notifications.delivery.queue import LANE_WIDTH, Head, due_deliveries
 from notifications.delivery.routing import readdress
 from notifications.models import Attempt, Channel, Delivery, DeliveryOutcome, Notice, NoticeSetup
 from notifications.notices.envelopes import RELATED, Envelope, envelope_of
+from notifications.notices.recalls import is_undone
 from notifications.notices.segments import count_segments
 from notifications.notices.sites import load_facts
 from registration.models import Program
@@ -169,6 +172,11 @@ def _can_go(delivery: Delivery, setup: NoticeSetup, now: datetime) -> bool:
     if not delivery.current_address:
         queue.drop([delivery.pk], f"The {'contact' if delivery.contact else _OWN_EMAIL} was removed.")
         return False
+    # A message that cannot be built fails alone, and further on.
+    with suppress(ValidationError):
+        if is_undone(delivery, now):
+            queue.drop([delivery.pk], "A later notice called the same hours again.")
+            return False
     readdress(delivery)
     missing = transport(delivery.channel).missing(setup)
     if missing:

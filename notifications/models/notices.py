@@ -75,6 +75,13 @@ class Notice(ProgramRecord):
         periods = periods_of(self.content, self.program.zone) if self.is_readable else []
         return periods[0][0] if periods else None
 
+    @cached_property
+    def later_calls(self) -> list["Notice"]:
+        """The recipient's standing notices of other events, issued while this one could still be sent."""
+        later = Notice.unscoped.filter(recipient=self.recipient_id, kind=Kind.CURTAILMENT, pk__gt=self.pk)
+        later = later.filter(replaced_at=None, due_at__lt=self.expires_at or self.due_at)
+        return list(later.exclude(occasion=self.occasion).defer("facts"))
+
     @property
     def is_answered(self) -> bool:
         return bool(self.acknowledged_at or self.opted_out_at)

@@ -10,7 +10,7 @@ from django.conf import settings
 from notifications.models import Delivery, Gateway, NoticeSetup
 from notifications.models.deliveries import LATE_AFTER
 from notifications.notices.content import Content
-from notifications.notices.sites import site_content
+from notifications.notices.recalls import content_at
 from registration.access import page_url, public_url
 
 # What a delivery's query must bring along for `envelope_of`.
@@ -58,7 +58,7 @@ def envelope_of(delivery: Delivery, setup: NoticeSetup, at: datetime) -> Envelop
         delivery_id=delivery.pk,
         attempt=delivery.attempt_count,
         kind=notice.kind,
-        content=site_content(notice, site.pk) if site else notice.content,
+        content=content_at(delivery, at),
         program=program.name,
         program_slug=program.slug,
         zone=program.zone,

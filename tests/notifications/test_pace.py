@@ -21,6 +21,7 @@ from notifications.delivery.routing import route_due
 from notifications.models import Delivery, Notice
 from notifications.notices.acknowledgements import acknowledge, acknowledge_delivery
 from notifications.notices.issuing import issue_notices
+from notifications.notices.recalls import CALLED_AGAIN
 from notifications.notices.segments import count_segments
 from notifications.retries import retry_delivery
 from registration.models import Program
@@ -175,6 +176,19 @@ def test_queued_calls_give_way_to_the_cancellation_and_use_no_turn(paced):
     served = serve(paced, 3)
     assert (rung(served), {each.content.cancelled for each in served}) == ([1, 2, 3], {True})
     assert Counter(called.deliveries.values_list("status", flat=True)) == {"sent": 2, "withdrawn": 19}
+
+
+@pytest.mark.parametrize("channel", ["call", "text"])
+@pytest.mark.parametrize(("day", "told"), [("2026-07-15", {"1": True}), ("2026-07-16", {"1": False, "2": False})])
+def test_a_waiting_cancellation_never_contradicts_a_later_call(paced, channel, day, told):
+    """All of the site's part is called again, and only some of the desk's."""
+    phones(paced, 7001, channel=channel), phones(paced, 7002, channel=channel, facility=paced.cold_store.facility_id)
+    off = issue(paced, content=curtailment_content(paced.cold_store, paced.mill, cancelled=True))
+    route_due(paced.program)
+    issue(paced, content=curtailment_content(paced.cold_store, day=day))
+    sent = (each for each in serve(paced, 12, step=3) if each.content.cancelled)
+    assert {each.address[-1]: CALLED_AGAIN in transport(channel).compose(each).text for each in sent} == told
+    assert off.deliveries.filter(status="withdrawn").count() == 2 - len(told)
 
 
 def test_an_answer_stops_only_the_answerers_own_calls(paced):
