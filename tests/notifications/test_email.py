@@ -1,10 +1,13 @@
 from datetime import timedelta
+from types import SimpleNamespace
 
+import pytest
 from aiosmtpd.controller import Controller
 
 from drp.drill.smtp import free_port
 from notifications.channels import signed_posts
 from notifications.jobs import send_notices
+from registration.accounts import mail as account_mail
 from tests.fixtures.notices import issue, send
 from tests.support.certificates import contexts_for
 
@@ -56,3 +59,19 @@ def test_starttls_sends_only_to_a_server_that_is_trusted(live, smtp_server, sett
     finally:
         server.stop()
     assert len(smtp_server.messages) == 1
+
+
+@pytest.mark.parametrize(
+    ("refusals", "code", "is_taken", "pauses"), [(2, 432, True, 2), (5, 421, False, 4), (1, 554, False, 0)]
+)
+def test_account_mail_waits_a_little_for_a_busy_mailbox(db, smtp_server, monkeypatch, refusals, code, is_taken, pauses):
+    waited, smtp_server.reply = [], f"{code} Not now"
+
+    def sleep(seconds):
+        waited.append(seconds)
+        if len(waited) == refusals:
+            smtp_server.reply = "250 OK"
+
+    monkeypatch.setattr(account_mail, "time", SimpleNamespace(sleep=sleep))
+    taken = account_mail.send("ann@example.com", "Invited", "registration/mail/invitation.txt", {})
+    assert (taken, len(smtp_server.messages), len(waited)) == (is_taken, int(is_taken), pauses)
