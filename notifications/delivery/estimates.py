@@ -11,10 +11,12 @@ from django.db.models import Count, QuerySet
 
 from drp.common.clock import wall_now
 from drp.common.prepared import prepared
+from notifications.channels import transport
 from notifications.channels.wordings import example
 from notifications.delivery.accounts import Account, accounts_of, mailbox
 from notifications.delivery.leases import size_of
 from notifications.delivery.pace import left_today
+from notifications.delivery.problems import own_faults
 from notifications.delivery.queue import due_deliveries
 from notifications.models import Channel, Contact, NoticeSetup, Wording
 from notifications.notices.kinds import Kind
@@ -29,19 +31,28 @@ _CARRIED = {Channel.CALL: "Calls", Channel.TEXT: "Texts"}
 
 @dataclass(frozen=True)
 class Reach:
-    """`slowest` names what takes the longest. `unsent` says that a mailbox's daily limit stops some of it."""
+    """`slowest` names what takes the longest. `unsent` says that a mailbox's daily limit stops some of it.
+
+    `stopped` has each channel that it needs and that cannot send, with its number of messages.
+    """
 
     seconds: int
     period: timedelta | None = None
     slowest: str = ""
     unsent: bool = False
+    stopped: tuple[tuple[str, int], ...] = ()
 
     @property
     def is_too_slow(self) -> bool:
-        return self.unsent or (self.period is not None and self.seconds > self.period.total_seconds())
+        is_late = self.period is not None and self.seconds > self.period.total_seconds()
+        return self.unsent or is_late or bool(self.stopped)
 
     @property
     def sentence(self) -> str:
+        if self.stopped:
+            listed = ", ".join(f"{count:,} by {Channel(channel).label.lower()}" for channel, count in self.stopped)
+            pace = replace(self, stopped=()).sentence
+            return f"Some messages cannot go until their channel is set up or mended: {listed}. Then r{pace[1:]}"
         if self.unsent:
             return "Reaching everyone by mail takes up to a day, since it needs more than is left of the daily limit."
         takes = "under a minute" if self.seconds < 60 else f"about {_span(self.seconds)}"
@@ -74,7 +85,7 @@ def estimate_reach(
 ) -> Reach:
     """Until each first contact and site has been handed its message. If it `is_now`, it shares today's queues."""
     # A replay gives thousands of orders, and has no contacts.
-    if not (mailbox() or _any_contact(program)):
+    if program.is_sandbox and not (mailbox() or _any_contact(program)):
         return Reach(0, period)
     counts = _messages(program, audience())
     setup, reaches = NoticeSetup.current(program), [Reach(0, period)]
@@ -83,12 +94,19 @@ def estimate_reach(
             continue
         left: float = account.per_day or math.inf
         if is_now and not program.is_sandbox:
-            count += due_deliveries().filter(account.carries(), is_urgent=True).count()
+            count += due_deliveries().filter(account.carries(), is_urgent=True, notice__replaced_at=None).count()
             left = left_today(account, wall_now())
         seconds = math.ceil(round((count - 1) * _seconds_each(account, setup), 6))
         slowest = _CARRIED.get(Channel(account.channels[0]), "Emails, pages and faxes")
         reaches.append(Reach(86_400 if count > left else seconds, period, slowest, unsent=count > left))
-    return max(reaches, key=lambda reach: (reach.unsent, reach.seconds))
+    longest = max(reaches, key=lambda reach: (reach.unsent, reach.seconds))
+    return longest if program.is_sandbox else replace(longest, stopped=_stopped(setup, counts))
+
+
+def _stopped(setup: NoticeSetup, counts: Counter[str]) -> tuple[tuple[str, int], ...]:
+    faulted = {channel for channel, each in own_faults(setup.program).items() if each.next_attempt_at}
+    needed = ((channel, count) for channel, count in sorted(counts.items()) if count)
+    return tuple(each for each in needed if each[0] in faulted or transport(each[0]).missing(setup))
 
 
 def _messages(program: Program, audience: Audience | None) -> Counter[str]:

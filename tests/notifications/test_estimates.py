@@ -4,11 +4,12 @@ from datetime import timedelta
 
 import pytest
 
+from drp.drill.twilio import error
 from drp.operations.doctor.pace import check_pace
 from markets.orders.submission import give_order
 from notifications.channels.paces import set_pace
 from notifications.delivery.estimates import estimate_reach, reach_of_everyone
-from notifications.models import Contact
+from notifications.models import Contact, Notice
 from tests.events.records import Season
 from tests.fixtures.api import api_of, ok
 from tests.fixtures.notices import contact, issue
@@ -28,7 +29,8 @@ def crowd(world, count, enrolment=None, channel="call"):
     Contact.unscoped.bulk_create(Contact(**fields, name="Site", address=f"+1415555{n:04}") for n in range(count))
 
 
-def test_a_thousand_calls_take_seventeen_minutes_and_longer_on_two_lines(live):
+def test_a_thousand_calls_take_seventeen_minutes_and_longer_on_two_lines(paced, smtp_server):  # noqa: F811
+    live = paced
     crowd(live, 1000)
     assert (check_pace(live.program).level, check_pace(live.program).message) == (
         "ok",
@@ -59,9 +61,36 @@ def test_an_event_called_now_shares_the_queue_with_those_before_it(paced):  # no
     claim()
     assert reach_of_everyone(paced.program).seconds == 29
     assert estimate_reach(paced.program, lambda: None, None, is_now=True).seconds == 58
+    # A cancellation does not wait behind the calls that it withdraws.
+    Notice.unscoped.update(replaced_at=paced.program.now())
+    assert estimate_reach(paced.program, lambda: None, None, is_now=True).seconds == 29
 
 
-def test_mail_counts_pages_and_own_emails_and_warns_of_the_daily_limit(live, settings):
+def test_a_channel_that_is_not_set_up_is_a_warning(live, settings):
+    settings.EMAIL_HOST = ""
+    assert [channel for channel, _ in reach_of_everyone(live.program).stopped] == ["email"]
+    settings.EMAIL_HOST = "127.0.0.1"
+    crowd(live, 3)
+    found = check_pace(live.program)
+    assert (found.level, found.message) == (
+        "warning",
+        "Some messages cannot go until their channel is set up or mended: 3 by phone call. "
+        "Then reaching everyone takes under a minute.",
+    )
+
+
+def test_a_channel_that_our_own_fault_stops_is_a_warning_until_it_is_mended(paced, twilio, smtp_server):  # noqa: F811
+    phones(paced, 1)
+    twilio.refusal = lambda request: error(401, 20003)
+    issue(paced)
+    serve(paced)
+    assert reach_of_everyone(paced.program).stopped == (("call", 1),)
+    twilio.refusal = lambda request: None
+    serve(paced, 600, step=300)
+    assert not reach_of_everyone(paced.program).is_too_slow
+
+
+def test_mail_counts_pages_and_own_emails_and_warns_of_the_daily_limit(live, settings, smtp_server):
     crowd(live, 60, channel="pager")
     contact(live, "fax")
     assert reach_of_everyone(live.program).seconds == 0

@@ -17,4 +17,5 @@ def check_pace(program: Program) -> Diagnosis:
     day = min(max(program.today(), program.first_date), program.last_date)
     minutes = market_rules(program).notice_minutes(program, day)
     reach = reach_of_everyone(program, timedelta(minutes=minutes) if minutes else None)
-    return warning(program.slug, reach.sentence, _REMEDY) if reach.is_too_slow else ok(program.slug, reach.sentence)
+    remedy = "The Channels page says what stops each." if reach.stopped else _REMEDY
+    return warning(program.slug, reach.sentence, remedy) if reach.is_too_slow else ok(program.slug, reach.sentence)
