@@ -84,14 +84,17 @@ def _preview(channel: Channel, own: Envelope, standard: Envelope) -> Preview:
 
 
 def example(program: Program, kind: str) -> Envelope:
-    """A curtailment is the first hour of three."""
+    """A curtailment is the first hour of three, or a whole event where the program speaks in clock times."""
     now, token = program.now().astimezone(program.zone), "0" * 24
     content = Content(remark=_REMARKS.get(kind, ""))
     if kind in MARKET_KINDS:
         line = FacilityLine(facility_id=0, name="Example Site", zone="Example Zone", hours=[16, 17, 18])
         facts: dict[str, Any] = {} if kind == Kind.RESERVATION else {"mw": Decimal("1.5")}
-        facts |= {"hours": [16], "ordered_hours": line.hours} if kind == Kind.CURTAILMENT else {}
+        is_event = kind == Kind.CURTAILMENT and program.notation.uses_clock
+        facts |= {"hours": [16], "ordered_hours": line.hours} if kind == Kind.CURTAILMENT and not is_event else {}
         content = Content(day=now.date() + timedelta(days=1), facilities=[line.model_copy(update=facts)])
+        if is_event:
+            content = content.model_copy(update={"in_kw": True, "does": "call", "remark": "Kind of event: example."})
     return Envelope(
         notice_id=1234,
         delivery_id=0,

@@ -14,9 +14,9 @@ class NoticeSetup(ProgramRecord):
     twilio_account = models.CharField(max_length=34, blank=True)
     twilio_token = EncryptedTextField(blank=True)
     twilio_number = models.CharField(max_length=16, blank=True)
-    calls_per_second = models.FloatField(default=1, help_text="Of the Twilio account.")
+    calls_per_second = models.FloatField(default=1.0, help_text="Of the Twilio account.")
     calls_at_once = models.PositiveSmallIntegerField(null=True, help_text="Of the Twilio account. Null is no limit.")
-    segments_per_second = models.FloatField(default=1, help_text="Of the Twilio number's texts.")
+    segments_per_second = models.FloatField(default=1.0, help_text="Of the Twilio number's texts.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["program"], name="one_notice_setup")]

@@ -19,6 +19,7 @@ from tests.fixtures.api import api_of, ok, refusal
 from tests.fixtures.notices import contact, issue, send
 from tests.notifications.test_wording import DAY, ENVELOPE, LINE, envelopes
 from tests.support.browsing import Tab
+from tests.tariffs.running import RunningSeason
 
 HOURLY = replace(ENVELOPE, content=Content(day=DAY, facilities=[LINE.model_copy(update={"ordered_hours": [16, 17]})]))
 CHANNELS = [email, fax, text, pager, call]
@@ -153,3 +154,10 @@ def test_the_preview_follows_what_is_typed(world, page_of):
     expect(page.locator("#previews")).to_contain_text("A segment holds 70 characters")
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_role("button", name="Restore the standard wording")).to_be_visible()
+
+
+@pytest.mark.django_db
+def test_a_tariffs_preview_reads_as_its_own_notices_do():
+    (text,) = (each.text for each in previews(RunningSeason().program, "curtailment", {}) if each.channel == "text")
+    assert "EVENT CALLED" in text
+    assert "3 to 6 pm PDT: 1,500 kW at Example Site." in text

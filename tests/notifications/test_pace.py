@@ -325,3 +325,9 @@ def test_the_operator_sets_the_pace_on_the_page_or_through_the_api(live, client_
     for wrong in (0, -1, "nan", 1e9, None):
         assert refusal(api.send("PUT", "channels/pace/", {"calls_per_second": wrong}))[0] in (400, 422)
     assert refusal(api_of(live.sponsor).send("PUT", "channels/pace/", {"calls_at_once": None}))[0] == 403
+
+
+def test_saving_another_setting_does_not_outdate_an_open_pace_form(live, client_of):
+    tab = Tab(client_of(live.operator), live.url("channels"))
+    set_twilio(live.operator, ACCOUNT, TOKEN, NUMBER)
+    assert "2 at once" in tab.press("Save the pace", {"calls_at_once": "2"}).text

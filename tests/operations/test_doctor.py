@@ -26,6 +26,7 @@ from metering.exchange.endpoints import save_endpoint
 from metering.models import Endpoint
 from notifications.delivery.routing import route_due
 from notifications.models import Contact
+from notifications.models.contacts import OPTED_OUT
 from registration.clock_jobs import all_jobs
 from registration.models import JobRun
 from tests.fixtures.notices import contact, issue, trade
@@ -220,6 +221,9 @@ def test_contacts_that_cannot_be_reached_are_counted(live):
     found = troubles(carriers.check_channels(live.program))
     assert "fault: No text can be sent. Contacts that wait for one: 1. There is no Twilio account" in found
     assert "refused for good: 1" in found
+    Contact.unscoped.update(flag=OPTED_OUT)
+    found = troubles(carriers.check_channels(live.program))
+    assert ("replied STOP, and get no texts: 1" in found, "refused for good" in found) == (True, False)
 
 
 def test_a_twilio_account_is_asked_about_and_never_sent_through(live, twilio):

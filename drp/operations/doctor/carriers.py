@@ -20,6 +20,7 @@ from notifications.channels.twilio_answers import TOO_MANY_CALLS
 from notifications.channels.twilio_registration import why_unregistered
 from notifications.delivery.problems import own_faults
 from notifications.models import Attempt, Channel, Contact, DeliveryOutcome, NoticeSetup
+from notifications.models.contacts import OPTED_OUT
 from registration.models import Participant, Program
 
 
@@ -97,7 +98,10 @@ def check_channels(program: Program) -> Iterator[Diagnosis]:
         message = f"Calls of the last week that Twilio refused as too many at once: {refused:,}."
         remedy = "Have Twilio approve the account's business profile. Until then, set Calls at once to 2 on Channels."
         yield warning(program.slug, message, remedy)
-    if flagged := contacts.exclude(flagged_at=None).count():
+    if stopped := contacts.filter(flag=OPTED_OUT).count():
+        remedy = "Only a reply of START from that phone undoes it. Their participants can add other contacts."
+        yield warning(program.slug, f"Contacts that replied STOP, and get no texts: {stopped:,}.", remedy)
+    if flagged := contacts.exclude(flagged_at=None).exclude(flag=OPTED_OUT).count():
         message = f"Contacts whose address a carrier has refused for good: {flagged:,}."
         yield warning(program.slug, message, "Correct them on the Contacts page.")
     if not twilio.missing(setup):
