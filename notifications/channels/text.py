@@ -9,8 +9,8 @@ from notifications.notices.envelopes import Envelope
 MOST_CHARACTERS = 459
 # Left alone, a text could wait ten hours in Twilio's queue. After this it fails, and is sent again as late.
 VALID_SECONDS = 600
-# Carriers may filter a text that does not say this.
-OPT_OUT = " Reply STOP to opt out."
+# Carriers may filter a text that does not say this. "To opt out" would be read as of the event.
+OPT_OUT = " Reply STOP to unsubscribe."
 
 missing = twilio.missing
 

@@ -118,7 +118,7 @@ def test_a_page_fits_its_limit_in_plain_letters(envelope, limit):
 def test_a_text_fits_and_keeps_its_link(envelope):
     body = text.compose(envelope).text
     assert len(body) <= text.MOST_CHARACTERS
-    assert body.endswith(f"Reply OK 7 or open {envelope.link} Reply STOP to opt out.")
+    assert body.endswith(f"Reply OK 7 or open {envelope.link} Reply STOP to unsubscribe.")
 
 
 @given(envelopes)
