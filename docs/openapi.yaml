@@ -11182,6 +11182,9 @@ components:
           items:
             $ref: '#/components/schemas/CustomerHour'
           type: array
+        has_open_finding:
+          description: Readings of this day or of its baseline's days are in doubt.
+          type: boolean
       required:
       - facility
       - day
@@ -11191,6 +11194,7 @@ components:
       - metered_kwh
       - reduction_kwh
       - by_hour
+      - has_open_finding
       title: CustomerResult
       type: object
     CustomerStatement:

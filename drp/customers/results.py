@@ -17,6 +17,7 @@ from markets.models import Event, EventHour
 from registration.actors import Actor
 from registration.models import Customer, Enrolment, Program
 from registration.parties.customers import periods_of
+from settlement.analysis.baseline_findings import open_findings
 from settlement.analysis.event_charts import event_chart
 from settlement.ledger import INITIAL, current_rows, current_settlement, rows_of
 from settlement.models import Baseline, Performance
@@ -32,6 +33,7 @@ class Result:
     day: date
     hours: list[int]
     judged: list[Performance]
+    has_open_finding: bool
 
     def _total(self, name: str) -> int | None:
         """None unless each hour has the figure, since a part would read as the whole."""
@@ -70,7 +72,9 @@ def past_calls(program: Program, customer: Customer) -> QuerySet[Any, Any]:
 
 def results_of(program: Program, calls: Iterable[dict[str, Any]]) -> list[Result]:
     calls = list(calls)
-    periods = Enrolment.of(program).select_related("facility").in_bulk({each["enrolment"] for each in calls})
+    periods = (
+        Enrolment.of(program).select_related("facility", "aggregator").in_bulk({each["enrolment"] for each in calls})
+    )
     among = {
         "day__in": {each["day"] for each in calls},
         "facility__in": {each.facility_id for each in periods.values()},
@@ -78,10 +82,20 @@ def results_of(program: Program, calls: Iterable[dict[str, Any]]) -> list[Result
     judged = defaultdict(list)
     for hour in Performance.of(program).filter(current_rows(program), is_event=True, **among).order_by("hour"):
         judged[hour.enrolment_id, hour.day].append(hour)
-    return [
-        Result(periods[each["enrolment"]], each["day"], each["hours"], judged[each["enrolment"], each["day"]])
-        for each in calls
-    ]
+    doubted = _with_open_findings(program, periods, among)
+    keyed = (((each["enrolment"], each["day"]), each["hours"]) for each in calls)
+    return [Result(periods[key[0]], key[1], hours, judged[key], key in doubted) for key, hours in keyed]
+
+
+def _with_open_findings(
+    program: Program, periods: dict[int, Enrolment], among: dict[str, Any]
+) -> set[tuple[int, date]]:
+    """Of one customer's periods. It is told only that its aggregator sees one, which may be on a former owner's day."""
+    baselines = list(Baseline.of(program).filter(current_rows(program), enrolment__in=periods, **among))
+    if not baselines:
+        return set()
+    found = open_findings(Actor(program, periods[baselines[0].enrolment_id].aggregator, "web"), baselines)
+    return {(each.enrolment_id, each.day) for each, findings in zip(baselines, found, strict=True) if findings}
 
 
 def chart_of(program: Program, customer: Customer, result: Result) -> SafeString:

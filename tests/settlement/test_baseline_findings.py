@@ -9,6 +9,7 @@ from metering.models import Finding
 from metering.review import edits
 from settlement.engine.initial_baselines import run_baselines
 from tests.fixtures.api import api_of
+from tests.fixtures.customers import signed_up
 from tests.settlement.july import EVENT, PRELIMINARY, July
 
 SPIKE = "Spike in meter M1 on 9 Jul 2026"
@@ -41,6 +42,21 @@ def test_pages_and_the_api_name_a_finding_on_a_day_used_until_it_is_decided(worl
     assert listed == {facility: expected, world.mill.facility_id: []}
     edits.accept_finding(world.operator, finding, "It was real.")
     assert not any("open finding" in operator.get(url).text for url in urls)
+
+
+def test_a_customer_is_told_that_its_result_may_change_until_the_finding_is_decided(world, july, client_of):
+    july.settle(PRELIMINARY)
+    own, other = signed_up(world, world.cold_store), signed_up(world, world.mill, "miller")
+
+    def told(actor):
+        (result,) = api_of(actor).rows(f"customers/{actor.party.pk}/results/")
+        text = client_of(actor).get(world.url("home")).text
+        assert "Spike" not in text
+        return result["has_open_finding"], "which may change" in text, "look wrong" in text
+
+    assert (told(own), told(other)) == ((True,) * 3, (False,) * 3)
+    edits.accept_finding(world.operator, Finding.open_in(world.program).earliest("start_at"), "It was real.")
+    assert told(own) == (False,) * 3
 
 
 def last_cells(page):

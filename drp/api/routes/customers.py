@@ -173,6 +173,7 @@ class CustomerResult(Shape):
     metered_kwh: Kwh | None = at("metered_wh")
     reduction_kwh: Kwh | None = at("delivered_wh")
     by_hour: list[CustomerHour] = at("judged")
+    has_open_finding: bool = Field(description="Readings of this day or of its baseline's days are in doubt.")
 
 
 @CUSTOMERS.on_row("GET", "results/", Page[CustomerResult])
