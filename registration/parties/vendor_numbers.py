@@ -36,6 +36,10 @@ def is_rounded(text: str) -> bool:
     return bool(re.fullmatch(r"\d[.,]\d+E\+\d+", text, re.IGNORECASE))
 
 
-def is_same_vendor(written: str, stored: str) -> bool:
+def vendor_key(number: str) -> str:
     """A spreadsheet drops leading zeros."""
-    return written.lstrip("0").casefold() == stored.lstrip("0").casefold()
+    return number.lstrip("0").casefold()
+
+
+def is_same_vendor(written: str, stored: str) -> bool:
+    return vendor_key(written) == vendor_key(stored)

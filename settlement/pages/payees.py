@@ -131,7 +131,7 @@ def load_vendor_numbers(request: HttpRequest, actor: Actor) -> HttpResponseBase:
             given = [vendors.VendorNumber(*row) for row in rows]
             with locked(actor.program):
                 changes = vendors.plan_vendor_numbers(actor, name, given)
-                effects = vendors.vendor_effects(changes)
+                effects = vendors.vendor_effects(actor, changes)
                 if question := _preview(request, name, effects, digest_of(changes), carried=carried):
                     return question
                 vendors.set_vendor_numbers(actor, name, given)

@@ -121,6 +121,20 @@ def test_the_list_of_payees_goes_back_in_with_vendor_numbers_though_a_spreadshee
     assert [each["vendor_number"] for each in api_of(due.aggregator).rows("payees/")] == ["00417"]
 
 
+def test_two_payees_with_one_vendor_number_are_named_when_it_is_loaded_and_before_a_batch(due):
+    api, said = api_of(due.operator), "so one vendor gets the money of all: Alder Demand, Birch Energy."
+    assert plan_batch(due.operator).warnings == []
+
+    def warnings(rows, query=""):
+        return ok(api.upload(f"payees/vendor-numbers/{query}", "v.csv", b"Payee,Vendor number\n" + rows))["warnings"]
+
+    assert said not in str(warnings(b"Birch Energy,00417\nAlder Demand,V-2\n", "?dry_run=true"))
+    for query in ("?dry_run=true", ""):
+        assert warnings(b"Birch Energy,417\n", query)[0] == f"2 payees have the vendor number 417, {said}"
+    [warning] = plan_batch(due.operator).warnings
+    assert said in warning
+
+
 def test_a_restatement_pays_its_difference_and_what_a_party_owes_is_in_no_batch(due, settled):
     make_batch(due.operator)
     settled.correct(1000)
@@ -157,7 +171,9 @@ def test_a_wrong_file_gets_a_clear_answer_and_changes_nothing(due):
         BIRCH.replace("00002", "00099"): "INV-00099 is not an invoice of this program",
         BIRCH.replace("00002", "00003"): "INV-00003 has been in no batch",
         f"winter-{BIRCH}": "not one of this program's invoices",
-        BIRCH.replace("10-21", "10-26"): "can have been paid from 2026-10-14 to 2026-10-25",
+        BIRCH.replace("10-21", "10-26"): "is paid on 2026-10-26, which is still to come",
+        BIRCH.replace("10-21", "10-13"): "before it was issued on 2026-10-14",
+        BIRCH.replace("0552", "1.23457E+11"): "has rounded the reference",
         BIRCH.replace("0552", "078-05-1120"): "like a tax or bank number",
         ALDER: "INV-00001 is also paid on line 2",
     }.items():

@@ -55,7 +55,7 @@ def load_vendor_numbers(actor: Actor, query: Trial, body: FileBody) -> Any:
     file: Any = body.file
     act = payees.plan_vendor_numbers if query.dry_run else payees.set_vendor_numbers
     changes = act(actor, file.name, payees.read_vendor_numbers(actor, file.name, file))
-    return {"changed": len(changes), "warnings": payees.vendor_effects(changes)[1:]}
+    return {"changed": len(changes), "warnings": payees.vendor_effects(actor, changes)[1:]}
 
 
 @operation("GET", "batch-columns/", BatchColumns, readers=OVERSEERS)

@@ -1,7 +1,8 @@
 """Making a batch of the invoices that are due, writing its file, and taking out what accounts payable rejects."""
 
 import hashlib
-from collections.abc import Collection, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -18,7 +19,8 @@ from drp.common.spreadsheets import csv_download
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
-from registration.models import Program
+from registration.models import Participant, Program
+from registration.parties.vendor_numbers import vendor_key
 from registration.roles import Role
 from settlement.billing.payables.layouts import DATE_FORMATS, BatchColumns, layout_of
 from settlement.models import BatchLine, Invoice, PaymentBatch
@@ -49,6 +51,21 @@ def unbatched(program: Program) -> QuerySet[Invoice]:
     return Invoice.of(program).filter(~Exists(held), cents__gt=0, paid_date=None)
 
 
+def shared_vendor_warnings(program: Program, numbers: Mapping[int, str]) -> list[str]:
+    """For each of these payees' numbers that another has too. One company may be two payees, so it is not refused."""
+    holders = defaultdict(list)
+    payees = Participant.of(program).filter(~Q(vendor_number="") | Q(pk__in=numbers)).order_by("name")
+    for pk, name, number in payees.values_list("pk", "name", "vendor_number"):
+        holders[vendor_key(numbers.get(pk, number))].append(name)
+    keys = {vendor_key(number): number for number in numbers.values()}
+    shared = [(number, holders[key]) for key, number in keys.items() if len(holders[key]) > 1]
+    return [
+        f"{counted(len(names), 'payee')} have the vendor number {number}, so one vendor gets the money of all: "
+        f"{', '.join(names[:3])}{' and others' * (len(names) > 3)}."
+        for number, names in shared[:5]
+    ] + [f"Further vendor numbers that are shared: {len(shared) - 5:,}."] * (len(shared) > 5)
+
+
 @dataclass(frozen=True)
 class BatchPlan:
     """`digest` changes with any invoice or vendor number. `warnings` say what is left out, and what is owed back."""
@@ -77,6 +94,7 @@ def plan_batch(actor: Actor, due_by: date | None = None) -> BatchPlan:
         raise Refusal("nothing-due", " ".join(["No invoice is waiting for a batch.", *warnings]))
     if len(rows) == MOST_INVOICES and (more := ready.count() - MOST_INVOICES):
         warnings.append(f"A batch holds {counted(MOST_INVOICES)}. Make another for the other {more:,}.")
+    warnings += shared_vendor_warnings(program, {payee: number for _, _, payee, number in rows})
     owed = Invoice.of(program).filter(cents__lt=0, paid_date=None, brought_to=None)
     if debts := _described(owed.filter(participant__in=ready.values("participant"))):
         warnings.append(f"Not taken off, though its payees owe it: {debts}.")

@@ -15,7 +15,7 @@ from registration.locking import locked
 from registration.models import Participant
 from registration.parties.vendor_numbers import checked_vendor_number, is_same_vendor
 from registration.roles import Role
-from settlement.billing.payables.batches import counted
+from settlement.billing.payables.batches import counted, shared_vendor_warnings
 from settlement.billing.payables.uploads import read_upload, refuse_faults
 from settlement.models import Invoice
 
@@ -95,10 +95,11 @@ def plan_vendor_numbers(actor: Actor, name: str, given: Sequence[VendorNumber]) 
     return changes
 
 
-def vendor_effects(changes: Sequence[VendorChange]) -> list[str]:
+def vendor_effects(actor: Actor, changes: Sequence[VendorChange]) -> list[str]:
     replaced = [each for each in changes if each.old]
     return [
         f"{counted(len(changes), 'vendor number')} will be recorded, {len(replaced):,} of them in place of another.",
+        *shared_vendor_warnings(actor.program, {each.payee_id: each.new for each in changes}),
         *(f"Later batches will pay {each.payee} as vendor {each.new}, not {each.old}." for each in replaced[:20]),
     ]
 

@@ -115,6 +115,8 @@ def _payment(program: Program, row: Row) -> Payment:
         raise row.fault("the reference or vendor number is written like a tax or bank number, which is never kept")
     if max(len(reference), len(vendor)) > 200 or not reference.isprintable():
         raise row.fault("a reference or vendor number is one line of at most 200 characters")
+    if is_rounded(reference):
+        raise row.fault("a spreadsheet has rounded the reference. Format its column as text")
     paid_date = row.wall_time("paid_date").date() if ":" in row.text("paid_date") else row.date("paid_date")
     return Payment(row.line, number, round(cents), paid_date, reference, "" if is_rounded(vendor) else vendor)
 
@@ -186,8 +188,10 @@ def _fault(payment: Payment, invoice: Any, vendor: str | None, today: date) -> s
         return f"is for {money(invoice.cents)}, not {money(payment.cents)}"
     if payment.vendor_number and not is_same_vendor(payment.vendor_number, vendor):
         return f"was sent for vendor {vendor}, and this row has another"
-    if not invoice.issued_date <= payment.paid_date <= today:
-        return f"can have been paid from {invoice.issued_date} to {today}, not on {payment.paid_date}"
+    if payment.paid_date > today:
+        return f"is paid on {payment.paid_date}, which is still to come. Load the file again on that day"
+    if payment.paid_date < invoice.issued_date:
+        return f"is paid on {payment.paid_date}, before it was issued on {invoice.issued_date}"
     references = {each.lstrip("0") for each in (invoice.reference, payment.reference) if each}
     if invoice.paid_date and (invoice.paid_date != payment.paid_date or len(references) > 1):
         under = f", under {invoice.reference}" if invoice.reference else ""
