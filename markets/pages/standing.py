@@ -121,7 +121,7 @@ def set_one(request: HttpRequest, actor: Actor, action: str) -> HttpResponseBase
     repeat, kind = repeats_of(actor.program).get(action), market_rules(actor.program).action(action)
     if not (repeat and kind):
         raise Http404
-    initial = {"business_days_only": True}
+    like, initial = None, {"business_days_only": True}
     if "like" in request.GET:
         like = row_named(StandingNomination.visible_to(actor).filter(action=action), request.GET["like"])
         initial = like.fields | {"facility": str(like), "business_days_only": like.business_days_only}
@@ -129,10 +129,18 @@ def set_one(request: HttpRequest, actor: Actor, action: str) -> HttpResponseBase
     if form.is_valid():
         with refusals_on(form):
             given = (actor, action, form.given, form.cleaned_data.get("business_days_only", False))
-            if question := ask_first(request, "Let it stand?", plan_standing(*given).effects, button="Let it stand"):
+            plan = plan_standing(*given)
+            effects = plan.effects
+            if like and not like.ended_at and like != plan.old:
+                effects.append(f"The one for {like} stays in force too, until you stop it.")
+            if question := ask_first(request, "Let it stand?", effects, button="Let it stand"):
                 return question
             standing = set_standing(*given)
-            messages.success(request, f"It repeats each {repeat.period}.")
+            refused = Repetition.visible_to(actor).filter(standing=standing, outcome=Repetition.Outcome.REFUSED)
+            if periods := ", ".join(refused.order_by("day").values_list("period", flat=True)):
+                messages.warning(request, f"It repeats each {repeat.period}, but was refused for {periods}.")
+            else:
+                messages.success(request, f"It repeats each {repeat.period}.")
             return redirect(page_url(actor.program, "standing-nomination", standing.pk))
     lead = "It takes the place of any that stands for the same facility or resource."
     context = {"title": f"{kind.title}, each {repeat.period}", "lead": lead, "form": form, "submit": "Review"}

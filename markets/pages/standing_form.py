@@ -26,6 +26,9 @@ class StandingForm(OrderForm):
         super().__init__(data, actor, action.fields, {**initial, **by_hour, "resource": _resource_key(initial)})
         dropped = {repeat.period, "zone", "group", *(["facility"] * repeat.by_resource), *(["mw"] * bool(repeat.hours))}
         self.fields = {name: field for name, field in self.fields.items() if name not in dropped}
+        for name, unit in (("mw", "MW"), ("kw", "kW")):
+            if name in self.fields and self.fields[name].label == name.capitalize():
+                self.fields[name].label = unit
         if repeat.by_resource:
             self.fields = {"resource": forms.ChoiceField(choices=self._resources())} | self.fields
         for hour in repeat.hours:

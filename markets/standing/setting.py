@@ -32,6 +32,8 @@ class StandingPlan:
     old: StandingNomination | None
     repeat: Repeat
     windows: list[Window]
+    # Why the order would be refused, for those that are due.
+    refusals: Mapping[date, str]
 
     @property
     def effects(self) -> list[str]:
@@ -41,8 +43,12 @@ class StandingPlan:
         said += [f"It replaces the standing {self.old.terms}."] if self.old else []
         due = [window for window in self.windows if due_at(program, window) <= program.now()]
         for window in due:
-            is_kept = nominated_by_hand(program, self.repeat, window.day, [new])
-            said.append(f"{window.period}: {'your own order stays' if is_kept else 'the order is given at once'}.")
+            if nominated_by_hand(program, self.repeat, window.day, [new]):
+                said.append(f"{window.period}: your own order stays.")
+            elif reason := self.refusals.get(window.day):
+                said.append(f"{window.period}: the order will be refused, and any earlier one stays. {reason}")
+            else:
+                said.append(f"{window.period}: the order is given at once.")
         if later := next((window for window in self.windows if window not in due), None):
             said.append(f"{later.period}: it is next given at {program.calendar.describe(due_at(program, later))}.")
         return said
@@ -86,10 +92,17 @@ def plan_standing(
         new.facility, joins_on = _own_facility(actor, name, windows[0].day if windows else program.today())
         windows = [each for each in windows if joins_on <= last_day(each)]
     new.fields = stored
-    if windows:
-        _try(actor, action, order_fields(new, repeat, windows[0].day))
+    refusals = {}
+    for window in [*windows[:1], *(each for each in windows[1:] if due_at(program, each) <= program.now())]:
+        try:
+            give_orders(actor, [(action, order_fields(new, repeat, window.day))], dry_run=True)
+        except Refusal as refusal:
+            if window is windows[0] and refusal.code not in _PASSING:
+                raise Refusal(refusal.code, refusal.message) from None
+            refusals[window.day] = refusal.message
     same = {"action": action, "facility": new.facility, "resource": new.resource}
-    return StandingPlan(new, StandingNomination.visible_to(actor).filter(IN_FORCE, **same).first(), repeat, windows)
+    old = StandingNomination.visible_to(actor).filter(IN_FORCE, **same).first()
+    return StandingPlan(new, old, repeat, windows, refusals)
 
 
 def _has_closed(actor: Actor, repeat: Repeat) -> bool:
@@ -103,14 +116,6 @@ def _own_facility(actor: Actor, name: str, first: date) -> tuple[Facility, date]
     if not (found := own.select_related("facility").order_by("first_date").first()):
         raise Refusal("not-permitted", f"You have no cleared facility named {name} from {first}.")
     return found.facility, found.first_date
-
-
-def _try(actor: Actor, action: str, fields: Mapping[str, Any]) -> None:
-    try:
-        give_orders(actor, [(action, fields)], dry_run=True)
-    except Refusal as refusal:
-        if refusal.code not in _PASSING:
-            raise Refusal(refusal.code, refusal.message) from None
 
 
 def _username(actor: Actor) -> str:

@@ -111,6 +111,27 @@ def test_its_owner_is_told_of_a_refusal_in_time_and_until_it_is_mended(db, clien
     assert list(refusals_to_mend(world.aggregator)) == []
 
 
+def test_a_change_that_passes_the_cap_says_so_before_and_after_it_is_set(db, client_of):
+    world = World(rules={"day_ahead_cap_mw": 2})
+    world.set_clock("2026-07-14 09:30")
+    nominate_day(world.rival, {16: 1}, "Paper Mill", "2026-07-16")
+    old = set_standing(world.aggregator, "nominate-day", {"facility": "Cold Store", "mw": {16: 1}})
+    form = Tab(client_of(world.aggregator), world.url("set-standing", "nominate-day", like=old.pk))
+    question = form.press("Review", {"he16": 2})
+    assert "Wed 15 Jul: the order is given at once." in question.text
+    assert "Thu 16 Jul: the order will be refused, and any earlier one stays. The program takes" in question.text
+    assert "but was refused for Thu 16 Jul." in question.press("Let it stand").text
+    assert outcomes(world)[2:] == ["07-15 given", "07-16 program-cap"]
+
+
+def test_a_change_to_another_facility_says_that_the_first_one_stays(world, client_of):
+    world.enrol("Bakery", world.aggregator, "SCE1", ["B1"])
+    form = Tab(client_of(world.aggregator), world.url("set-standing", "nominate-month", like=monthly(world).pk))
+    assert "Mw" not in form.text
+    assert "stays in force" not in form.press("Review", {"mw": 2}).text
+    assert "The one for Cold Store stays in force" in form.press("Review", {"facility": "Bakery"}).text
+
+
 def test_a_market_that_closed_while_the_workers_were_down_is_reported(world):
     monthly(world)
     run_at(world, "06-26 17:00")
