@@ -20,8 +20,8 @@ class CustomerStatementFile(DocumentWork):
     code = "customer-statement"
 
     statement: int
-    # A draft's file must not be handed out again once the draft is issued.
-    is_issued: bool
+    # A draft's file must not be handed out again once the draft is worked out again, or issued.
+    version: str
 
     def subject(self, program: Program) -> str:
         return "a statement"
@@ -29,7 +29,7 @@ class CustomerStatementFile(DocumentWork):
     def _statement(self, actor: Actor) -> CustomerStatement:
         if found := statements_seen(actor).filter(pk=self.statement).first():
             return found
-        raise Refusal("not-found", "That statement is no longer there. A draft goes when it is worked out again.")
+        raise Refusal("not-found", "That statement is no longer there. Open it from its payout list.")
 
     def check(self, actor: Actor) -> None:
         self._statement(actor)

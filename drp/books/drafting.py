@@ -105,13 +105,19 @@ def _redraft(aggregator: Participant, month: BookMonth) -> None:
         # If it has moved meanwhile, so has the job's version, and the next run starts from there.
         if book_months(aggregator)[month.statement.month] != month:
             return
+        # A customer's draft keeps its id, so that a link in an open tab still leads to it.
+        kept = {}
         if month.draft:
-            CustomerStatement.unscoped.filter(payout_list=month.draft).delete()
+            old = CustomerStatement.unscoped.filter(payout_list=month.draft)
+            kept = dict(old.values_list("customer", "pk"))
+            old.delete()
         if draft:
             draft.save()
             keys = ("program_id", "aggregator_id", "payout_list_id", "customer_name", *Payout._fields)
             ids = (aggregator.program_id, aggregator.pk, draft.pk)
-            copy_rows(CustomerStatement, keys, ((*ids, names[each.customer_id], *each) for each in rows))
+            cells = [(kept.get(each.customer_id), *ids, names[each.customer_id], *each) for each in rows]
+            copy_rows(CustomerStatement, ("id", *keys), (each for each in cells if each[0]))
+            copy_rows(CustomerStatement, keys, (each[1:] for each in cells if not each[0]))
         elif month.issued:
             PayoutList.unscoped.filter(aggregator=aggregator, month=month.issued.month, issued_at=None).delete()
             PayoutList.unscoped.filter(pk=month.issued.pk).update(inputs=month.inputs)

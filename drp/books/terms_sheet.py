@@ -1,7 +1,9 @@
 """Many customers' terms from one sheet."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
+from decimal import Decimal
 
 from drp.books.log import books_locked, require_bookkeeper
 from drp.books.terms import NewTerms, late_warnings, plan_terms, set_terms
@@ -40,11 +42,18 @@ def _customer(row: Row, names: Mapping[int, str], ids: Mapping[str, list[int]]) 
     return found[0]
 
 
+def _percent(row: Row, column: str) -> Decimal:
+    """Excel writes a cell of 80% to a CSV file with its sign, and to a workbook as 0.8."""
+    if signed := re.fullmatch(r"(\d{1,3}(?:[.,]\d+)?)\s?%", row.text(column)):
+        return Decimal(signed[1].replace(",", "."))
+    if 0 < (percent := row.decimal(column)) <= 1:
+        raise row.fault(f"percent is {percent}, which may be a fraction; write 80% as 80, in a plain cell")
+    return percent
+
+
 def _terms(row: Row, customer: int) -> NewTerms:
-    figures = {column: row.decimal(column) for column in ("percent", "rate") if not row.is_blank(column)}
-    # A workbook stores 80% as 0.8.
-    if 0 < figures.get("percent", 0) <= 1:
-        raise row.fault(f"percent is {figures['percent']}, which may be a fraction; write 80% as 80, in a plain cell")
+    readers = {"percent": _percent, "rate": Row.decimal}
+    figures = {column: read(row, column) for column, read in readers.items() if not row.is_blank(column)}
     passes = bool(figures or row.text("penalties")) and row.yes_no("penalties")
     values = {"customer": customer, "first_month": row.month("from"), "passes_penalties": passes, **figures}
     try:

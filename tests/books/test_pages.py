@@ -76,6 +76,23 @@ def test_a_draft_that_moves_after_the_question_is_asked_about_again(books, world
     assert books.draft()
 
 
+def test_an_old_link_to_a_customers_draft_leads_to_its_latest_figures(books, world, client_of, pdf_text):
+    keeper = client_of(world.aggregator)
+    address = world.url("customer-statement", books.terms(percent=50).draft().payouts.get().pk)
+    before = pdf_text(keeper.fetch(f"{address}?download=pdf"))
+    books.terms(rate=2).draft()
+    assert "$2.00 for each kW" in keeper.get(address).text
+    assert "$2.00 for each kW" not in before
+    assert "$2.00 for each kW" in pdf_text(keeper.fetch(f"{address}?download=pdf"))
+
+
+@pytest.mark.parametrize(("cell", "read"), [("75%", "75"), ("62.50%", "62.5"), ('"62,5 %"', "62.5"), ("1%", "1")])
+def test_a_percent_is_read_with_the_sign_that_excel_saves(world, cell, read):
+    text = f"Customer,From,Percent,Penalties\r\nCold Store Company,Jul-26,{cell},No\r\n"
+    load_terms(world.aggregator, "terms.csv", text.encode())
+    assert stored(world) == [f"{read}% of earnings, no penalties"]
+
+
 def test_replacing_or_removing_terms_asks_first_and_an_old_tab_changes_nothing(books, world, client_of):
     url, client = world.url("customer-terms", world.cold_store.customer_party_id), client_of(world.aggregator)
     old = Tab(client, url)

@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, render
 
 from drp.books.background_work import CustomerStatementFile
 from drp.books.documents import statement_document, statements_seen, status_of, working_table
+from drp.books.issuing import digest_of
 from drp.books.models import GIVEN, may_open_books
 from drp.common.listing import Column, Listing
 from registration.access import page, page_url
@@ -39,7 +40,7 @@ def statements(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
 @page(READERS, only=may_open_books)
 def statement(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     found = get_object_or_404(statements_seen(actor), pk=pk)
-    work = CustomerStatementFile(statement=pk, is_issued=bool(found.payout_list.issued_at))
+    work = CustomerStatementFile(statement=pk, version=digest_of(found.payout_list))
     if download := download_asked(request, actor, work):
         return download
     working = working_table(found) if actor.role == Role.AGGREGATOR else None
