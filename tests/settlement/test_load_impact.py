@@ -108,6 +108,7 @@ def test_a_table_that_is_too_long_says_which_rows_it_leaves_out(season, monkeypa
     monkeypatch.setattr(report, "MOST_ROWS", 20)
     table = report_for(season.operator, "load-impact").tables[-1]
     assert (len(table.rows), "no rows by aggregator" in table.note) == (18, True)
+    assert "do not add up to the whole" in report_for(season.operator, "load-impact").tables[0].note
 
 
 def test_few_days_and_missing_readings_are_said_and_not_guessed(db):

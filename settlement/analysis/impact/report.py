@@ -176,7 +176,7 @@ def impact_report(actor: Actor, first: date, last: date, period: str) -> Documen
             ["Event days", "Hours"],
             season,
             lambda _, row: [len(row.tallies), len(row.hours)],
-            "Means over the event hours."
+            "Each row is a mean over its own event hours, so rows with different hours do not add up to the whole."
             + " The cost is every payment on the aggregators' latest statements, drafts included, less penalties."
             * has_costs,
             has_costs=has_costs,
