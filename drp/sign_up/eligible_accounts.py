@@ -79,6 +79,14 @@ class _RowReader:
         self.takes_any_zone = allowed is None
         self.zones = {zone.casefold(): zone for zone in (served if allowed is None else allowed)}
 
+    def warn_of(self, zones: set[str]) -> list[str]:
+        """Where any name will do for a zone, a misspelt one would hide its applications from the IOU."""
+        unserved = sorted(zones - set(self.zones.values()))
+        if not (unserved and self.zones):
+            return []
+        named = ", ".join(unserved[:10]) + (" and more" if unserved[10:] else "")
+        return [f"No IOU has these zones: {named}. Check their spelling against {', '.join(self.zones.values())}."]
+
     def _text(self, row: Row, column: str) -> str:
         text = " ".join(row.words(self.columns.get(column, column)))
         if _CONTROL.search(text) or (len(text) > 200 and column != "meters"):
@@ -147,7 +155,8 @@ def read_list(actor: Actor, name: str, data: bytes, progress: Progress = unwatch
     if faults or not accounts:
         raise BadFile(name, f"some rows cannot be taken. {' '.join(faults)}" if faults else "it has no rows")
     ignored = [f"The column “{each}” is ignored." for each in sheet.columns if each not in (*known, "zone")]
-    return AccountList(list(accounts.values()), [*sheet.warnings, *ignored])
+    unserved = reader.warn_of({zone for _, zone in accounts})
+    return AccountList(list(accounts.values()), [*sheet.warnings, *ignored, *unserved])
 
 
 def load_list(actor: Actor, name: str, listed: AccountList, progress: Progress = unwatched) -> None:

@@ -110,6 +110,25 @@ def test_the_version_that_was_agreed_is_kept_and_a_tick_for_another_is_refused(w
     assert list(agreed) == [(first.email, 1, TERMS), ("b@example.com", 2, "I agree to more.")]
 
 
+def test_a_refused_form_keeps_its_tick_unless_the_terms_have_changed(world):
+    open_sign_up(world)
+    form = start(world).press("Send", {"email": "b@example.com"})
+    again = form.press("Apply", APPLICANT | {"mobile": "abc", "consent": "1"})
+    assert ('value="1" checked' in form.text, 'value="1" checked' in again.text) == (False, True)
+    open_sign_up(world, consent_text="I agree to more.")
+    assert 'value="2" required' in again.press("Apply", {"mobile": ""}).text
+
+
+def test_a_second_tab_is_told_that_its_application_was_not_kept(world):
+    open_sign_up(world)
+    form = start(world).press("Send", {"email": "b@example.com"})
+    other = Tab(form.client, form.url)
+    for _ in range(2):
+        assert "was not kept" not in form.press("Apply", APPLICANT | {"consent": "1"}).text
+    assert "was not kept" in other.press("Apply", APPLICANT | {"account": "999", "consent": "1"}).text
+    assert Application.of(world.program).get().account == APPLICANT["account"]
+
+
 def test_an_old_link_makes_no_application(world, monkeypatch):
     open_sign_up(world)
     form = start(world).press("Send", {"email": "b@example.com"})

@@ -3,11 +3,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from hypothesis import given
 from hypothesis import strategies as st
 
+from drp.sign_up.eligible_accounts import read_list
 from drp.sign_up.models import EligibleAccount, account_key
 from tests.fixtures.sign_up import list_accounts
 from tests.registration.pages import words
 from tests.registration.refusing import refused
 from tests.support.browsing import Tab
+from tests.tariffs.season import TariffSeason
 
 
 def stored(world):
@@ -48,3 +50,12 @@ def test_a_bad_row_is_named_and_nothing_is_loaded(world, row, cause):
     with refused("bad-file", f"Line 3: {cause}"):
         list_accounts(world.iou, f"account,meter,zone,esp\n1,A,SCE1,\n{row}")
     assert not stored(world)
+
+
+def test_where_any_name_is_a_zone_one_that_no_iou_has_is_warned_of(db):
+    season = TariffSeason()
+    zone = next(iter(season.iou.zones))
+    text = f"account,meter,zone\n1,A,{zone.lower()}\n"
+    assert read_list(season.operator, "list.csv", text.encode()).warnings == []
+    (warning,) = read_list(season.operator, "list.csv", f"{text}2,B,Rivreside".encode()).warnings
+    assert warning.startswith("No IOU has these zones: Rivreside. ")

@@ -21,6 +21,11 @@ from registration.forms.once import sent_once
 from registration.forms.typed import TypedForm
 from registration.models import Program
 
+_ALREADY_USED = (
+    "This link had already made the application below, so the form that you just sent was not kept. "
+    "To apply for another account, ask for a new link on the sign-up page."
+)
+
 
 class EmailForm(forms.Form):
     email = forms.EmailField(
@@ -92,10 +97,14 @@ def apply(request: HttpRequest, token: str) -> HttpResponse:
         except Refusal as refusal:
             status = _refused(form, refusal)
     about = form.parts(name for name in form.nodes if name != "consent_by")
-    return _shown(request, "apply", page, status, form=form, about=about, email=link.email)
+    is_agreed = agreed == str(page.consent.version)
+    return _shown(request, "apply", page, status, form=form, about=about, email=link.email, is_agreed=is_agreed)
 
 
 def _standing(request: HttpRequest, application: Application) -> HttpResponse:
+    if "account" in request.POST:
+        messages.warning(request, _ALREADY_USED)
+        return redirect(request.path)
     if request.method == "POST":
         try:
             return redirect("accept-invitation", following.invite_applicant(application))
