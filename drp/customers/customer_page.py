@@ -34,6 +34,7 @@ def calls(actor: Actor, customer: Customer) -> dict[str, Any]:
                 "span": {"start_at": start_at.isoformat(), "end_at": end_at.isoformat()},
                 "is_under_way": start_at <= program.now(),
                 "calls": own,
+                "is_out": all(each.answer == "opted-out" for each in own),
                 "answers": {each.answer for each in own if each.takes_answer},
             }
         )

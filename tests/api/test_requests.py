@@ -118,6 +118,7 @@ def _queries_of_each_list(facilities):
     return counts
 
 
+@pytest.mark.sweep
 def test_no_list_takes_more_queries_for_more_facilities(db):
     few, more = _queries_of_each_list(1), _queries_of_each_list(4)
     assert len(few) > 50

@@ -45,6 +45,7 @@ def test_a_full_reduction_on_an_exchanged_meter_is_paid_and_not_fined(july):
 
 
 @pytest.mark.parametrize("rulebook", DETAILS)
+@pytest.mark.sweep
 def test_every_rulebook_reads_earlier_days_on_the_meter_of_those_days_and_so_does_its_export(rulebook, tmp_path):
     season, hours = Season(rulebook), [1, 2] if rulebook == "pjm-emergency" else [16, 17]
     change(season, "07-15", ["M3"])

@@ -88,6 +88,7 @@ def hand_over(world, day):
     change(world, world.other_iou, zones=["PGE3", "PGE4", "SCE1"], from_date=day)
 
 
+@pytest.mark.sweep
 def test_a_zones_orders_notices_trades_and_charges_go_to_the_iou_of_their_day(july, tmp_path):
     world = july.world
     hand_over(world, date(2026, 7, 15))
@@ -134,6 +135,7 @@ def test_what_an_iou_wins_by_a_dispute_is_its_own_in_a_month_that_it_shares(sett
 
 
 @pytest.mark.parametrize("has_heir", [True, False])
+@pytest.mark.sweep
 def test_orders_of_an_iou_that_has_since_lost_their_day_replay_as_they_were_taken(july, tmp_path, has_heir):
     world = july.world
     july.test(EVENT, [12])

@@ -41,6 +41,7 @@ def verdict(settlement, day, facility="Cold Store"):
 
 
 @pytest.mark.parametrize("rulebook", ["caiso-relief", "pjm-economic", "caiso-pdr"])
+@pytest.mark.sweep
 def test_a_baseline_passes_over_a_paired_programs_event_day_and_so_does_its_export(rulebook, tmp_path):
     season = played(rulebook)
     season.meter(5, first="07-10", last="07-10")

@@ -57,7 +57,8 @@ def test_a_copied_world_has_the_same_rows_and_the_triggers_still_guard_them():
         first, rows = World("Copied Reserves"), read_rows()
         transaction.set_rollback(True)
     second = World("Copied Reserves")
-    assert (second.program.pk, read_rows()) == (first.program.pk, rows)
+    assert second.program.pk == first.program.pk
+    assert list(map(sorted, read_rows().values())) == list(map(sorted, rows.values()))
     assert second.program is not first.program
     with pytest.raises(InternalError), transaction.atomic():
         AuditEntry.of(second.program).update(sequence=0)

@@ -93,6 +93,7 @@ def lived(starter):
 
 
 @pytest.mark.parametrize("starter", starters())
+@pytest.mark.sweep
 def test_with_a_real_seasons_events_the_tariff_in_force_comes_to_the_ledger(starter):
     season, kind = lived(starter)
     asked = plan(JUNE, SEPTEMBER, (kind, kind), source=season.program.slug, facilities="then")
