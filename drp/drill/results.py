@@ -6,12 +6,6 @@ from dataclasses import dataclass
 
 PROMPT_SECONDS = 10
 PROMPT_SHARE = 0.99
-CALM_SECONDS = 3
-
-
-def calm_seconds(messages: int) -> float:
-    """What the calm round allows: so long for each thousand messages, and no longer than any other round."""
-    return min(CALM_SECONDS * max(messages / 1000, 1), PROMPT_SECONDS)
 
 
 @dataclass(frozen=True)
@@ -25,7 +19,6 @@ class RoundResult:
     unexplained: int
     delays: Sequence[float]
     remark: str = ""
-    prompt_seconds: float = PROMPT_SECONDS
     problems: Sequence[str] = ()
 
     def within(self, share: float) -> float:
@@ -35,11 +28,11 @@ class RoundResult:
 
     @property
     def failures(self) -> list[str]:
-        is_slow = not self.has_fault and self.within(PROMPT_SHARE) > self.prompt_seconds
+        is_slow = not self.has_fault and self.within(PROMPT_SHARE) > PROMPT_SECONDS
         checks = {
             f"{self.lost} lost": self.lost,
             f"{self.unexplained} repeated although the outcome was known": self.unexplained,
-            f"fewer than {PROMPT_SHARE:.0%} were handed off within {self.prompt_seconds:g} seconds": is_slow,
+            f"fewer than {PROMPT_SHARE:.0%} were handed off within {PROMPT_SECONDS} seconds": is_slow,
         }
         return [*(failure for failure, happened in checks.items() if happened), *self.problems]
 

@@ -11,7 +11,7 @@ from django.db import connection
 from drp.common.clock import wall_now
 from drp.common.refusals import Refusal
 from drp.drill.programs import MONTH, DrillProgram
-from drp.drill.results import PROMPT_SECONDS, PROMPT_SHARE, RoundResult, calm_seconds
+from drp.drill.results import PROMPT_SHARE, RoundResult
 from drp.drill.rounds import PATIENCE_SECONDS, Round, Rounds
 from drp.embedded.locks import wait_until
 from drp.operations.tasks import run_job
@@ -21,6 +21,7 @@ from settlement.ledger import current_settlements, rows_of
 from settlement.models import Entry
 
 OUTAGE_SECONDS = 5
+TARGET_SECONDS, TARGET_MESSAGES = 3, 1000
 Fault = Callable[[Round], str | None]
 
 
@@ -37,6 +38,14 @@ def _mid_send(current: Round) -> Iterator[None]:
 
 def calm(current: Round) -> None:
     current.sleep_until(0)
+
+
+def time_the_calm(current: Round) -> str:
+    """A miss is reported and fails nothing, since a slower machine loses no notice by it."""
+    current.wait_until_over()
+    is_met = current.result("", has_fault=False).within(PROMPT_SHARE) <= TARGET_SECONDS
+    verdict = f"The target of {PROMPT_SHARE:.0%} within {TARGET_SECONDS} s is {'met' if is_met else 'missed'}."
+    return verdict if len(current.contacts) == TARGET_MESSAGES else ""
 
 
 def kill_the_worker(current: Round) -> None:
@@ -134,7 +143,6 @@ class DrillScenario:
     has_fault: bool = True
     beats: int = 1
     is_relayed: bool = False
-    prompt_seconds: Callable[[int], float] = lambda messages: PROMPT_SECONDS
 
     def run(self, rounds: Rounds) -> RoundResult:
         fault = self.prepare(len(rounds.contacts))
@@ -142,12 +150,12 @@ class DrillScenario:
             remark = fault(current)
             current.wait_until_over()
             result = current.result(self.title, has_fault=self.has_fault)
-            return replace(result, remark=remark or "", prompt_seconds=self.prompt_seconds(len(rounds.contacts)))
+            return replace(result, remark=remark or "")
 
 
 # The settlement comes last, since its program would make work in every later round.
 SCENARIOS = {
-    "calm": DrillScenario("Calm", lambda _: calm, has_fault=False, prompt_seconds=calm_seconds),
+    "calm": DrillScenario("Calm", lambda _: time_the_calm, has_fault=False),
     "worker": DrillScenario("Worker killed mid-send", lambda _: kill_the_worker),
     "redis": DrillScenario("Redis wiped and restarted", lambda _: wipe_redis),
     "postgres": DrillScenario("Postgres restarted", lambda _: crash_postgres),

@@ -1,9 +1,8 @@
 import math
-from dataclasses import replace
 from itertools import permutations
 
 from drp.drill.paced import out_of_order
-from drp.drill.results import calm_seconds, tally
+from drp.drill.results import tally
 from notifications.models import Contact
 
 
@@ -26,12 +25,6 @@ def test_with_no_fault_99_in_100_must_go_within_ten_seconds():
     assert not result(prompt | {"a": [110], "b": [111]}, has_fault=False).failures
     assert result(prompt | {"a": [111], "b": [111]}, has_fault=False).failures
     assert not result(prompt | {"a": [111], "b": [111]}).failures
-
-
-def test_the_calm_round_allows_three_seconds_for_each_thousand():
-    assert [calm_seconds(messages) for messages in (20, 1000, 2000, 10_000)] == [3, 3, 6, 10]
-    slow = replace(result({"a": [103.5]}, has_fault=False), prompt_seconds=3)
-    assert slow.failures == ["fewer than 99% were handed off within 3 seconds"]
 
 
 def test_the_paced_round_fails_a_site_that_went_before_a_desk():
