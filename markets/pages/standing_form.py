@@ -40,9 +40,11 @@ class StandingForm(OrderForm):
         if name != "facility":
             return super()._field(name, spec)
         own = Enrolment.visible_to(self._actor).filter(status=Enrolment.Status.CLEARED)
-        if own.count() > MOST_LISTED:
+        names = list(own.order_by("facility__name").values_list("facility__name", flat=True).distinct()[:MOST_LISTED])
+        if len(names) == MOST_LISTED:
             return forms.CharField(help_text="Its name.")
-        return super()._field(name, FieldInfo(annotation=str))
+        choices = [("", "Choose")] * (len(names) != 1) + [(each, each) for each in names]
+        return forms.ChoiceField(choices=choices, error_messages={"invalid_choice": "Choose one of those listed."})
 
     def _resources(self) -> list[tuple[str, str]]:
         program = self._actor.program

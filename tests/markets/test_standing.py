@@ -127,7 +127,7 @@ def test_a_change_that_passes_the_cap_says_so_before_and_after_it_is_set(db, cli
 def test_a_change_to_another_facility_says_that_the_first_one_stays(world, client_of):
     world.enrol("Bakery", world.aggregator, "SCE1", ["B1"])
     form = Tab(client_of(world.aggregator), world.url("set-standing", "nominate-month", like=monthly(world).pk))
-    assert "Mw" not in form.text
+    assert ">MW</label>" in form.text
     assert "stays in force" not in form.press("Review", {"mw": 2}).text
     assert "The one for Cold Store stays in force" in form.press("Review", {"facility": "Bakery"}).text
 

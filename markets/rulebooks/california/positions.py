@@ -53,7 +53,9 @@ def _extra_mw(program: Program, day: date, hours: list[int]) -> QuerySet[Any, An
 @prepared
 def _enrolled(program: Program, day: date, zones: list[str]) -> QuerySet[Any, Any]:
     enrolments = Enrolment.in_force(program, day).filter(any_of("zone", zones)).order_by("facility__name")
-    return enrolments.values_list("pk", "facility", "facility__name", "zone", "aggregator", "esp", "details")
+    # Decoding each facility's details here would take a fifth of the time of closing an hour.
+    named = ("pk", "facility", "facility__name", "zone", "aggregator", "esp")
+    return enrolments.values_list(*named, _text("block"), _text("flat"))
 
 
 def taking_part(program: Program, day: date, hours: Mapping[tuple[str, str], Sequence[int]]) -> list[FacilityPosition]:
@@ -64,19 +66,23 @@ def taking_part(program: Program, day: date, hours: Mapping[tuple[str, str], Seq
     if not hours:
         return []
     month_mw = {(facility, by): mw for facility, by, mw in _month_mw(program, month_of(day))}
-    extra_mw = {row[:3]: row[3] for row in _extra_mw(program, day, list(set(chain(*hours.values()))))}
+    extra_mw: dict[tuple[int, int], dict[int, Decimal]] = defaultdict(dict)
+    for facility, by, hour, mw in _extra_mw(program, day, list(set(chain(*hours.values())))):
+        extra_mw[facility, by][hour] = mw
     rows = _enrolled(program, day, list({zone for zone, _ in hours}))
     rules = program.rules(day, Rules)
+    shares = {
+        (*product, json.dumps(flat)): [(hour, rules.mnc_share(hour, flat=flat)) for hour in own]
+        for product, own in hours.items()
+        for flat in (False, True)
+    }
     parts = []
-    for pk, facility, name, zone, by, esp, details in rows:
-        mnc, flat = month_mw.get((facility, by), ZERO), details["flat"]
-        mws = {
-            hour: mw
-            for hour in hours.get((zone, details["block"]), ())
-            if (mw := mnc * rules.mnc_share(hour, flat=flat) + extra_mw.get((facility, by, hour), ZERO))
-        }
+    for pk, facility, name, zone, by, esp, block, flat in rows:
+        mnc, extra = month_mw.get((facility, by), ZERO), extra_mw.get((facility, by), {})
+        own_shares = shares.get((zone, block, flat), ())
+        mws = {hour: mw for hour, share in own_shares if (mw := mnc * share + extra.get(hour, ZERO))}
         if mws:
-            parts.append(FacilityPosition(pk, facility, name, zone, by, esp, mws, details["block"]))
+            parts.append(FacilityPosition(pk, facility, name, zone, by, esp, mws, block))
     return parts
 
 
