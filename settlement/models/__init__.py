@@ -1,4 +1,5 @@
 from settlement.models.disputes import Adjustment, Dispute
+from settlement.models.finance import Budget, FinanceSettings, PurchaseOrder
 from settlement.models.impacts import PastImpact
 from settlement.models.ledger import Entry, Settlement, SettlementMark, Status, Subtotal
 from settlement.models.parts import Part, PartTask
@@ -14,9 +15,11 @@ __all__ = [
     "Baseline",
     "BatchLayout",
     "BatchLine",
+    "Budget",
     "Dispute",
     "Entry",
     "FacilityName",
+    "FinanceSettings",
     "Invoice",
     "MonitorFlag",
     "Part",
@@ -24,6 +27,7 @@ __all__ = [
     "PastImpact",
     "PaymentBatch",
     "Performance",
+    "PurchaseOrder",
     "Settlement",
     "SettlementMark",
     "Statement",

@@ -21,6 +21,9 @@ class StatementWords(ProgramRecord):
     sponsor_name = models.CharField(max_length=200)
     operator = models.TextField(blank=True, help_text="Its name and email address.")
     charges = models.JSONField(help_text="The name, title, group and formula of each, in the statement's order.")
+    participant_address = models.TextField(blank=True, default="", db_default="")
+    sponsor_address = models.TextField(blank=True, default="", db_default="")
+    purchase_order = models.CharField(max_length=40, blank=True, default="", db_default="")
 
     class Meta:
         triggers = [_fixed()]
