@@ -4,6 +4,7 @@ from registration.models.customers import Customer
 from registration.models.facilities import EnrolledMeter, Enrolment, Facility, Meter
 from registration.models.forms import SentForm
 from registration.models.jobs import JobRun, JobState
+from registration.models.keys import ExternalId, FormerFacilityName, RenameRequest
 from registration.models.pairs import OutsideEventDay, Pair
 from registration.models.participants import (
     Attempts,
@@ -29,7 +30,9 @@ __all__ = [
     "EnrolledMeter",
     "Enrolment",
     "EnrolmentRequest",
+    "ExternalId",
     "Facility",
+    "FormerFacilityName",
     "FormerName",
     "Holiday",
     "Invitation",
@@ -42,6 +45,7 @@ __all__ = [
     "Participant",
     "Program",
     "ProgramRecord",
+    "RenameRequest",
     "ResultChunk",
     "Review",
     "RuleChange",

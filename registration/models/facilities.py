@@ -39,6 +39,7 @@ class Facility(ProgramRecord):
     """The unit that is nominated, measured and paid. What is true of it for a period is in an enrolment."""
 
     name = models.CharField(max_length=200)
+    address = models.TextField(blank=True, default="", db_default="", help_text="Postal, on several lines.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["program", "name"], name="facility_name")]

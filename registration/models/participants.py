@@ -59,6 +59,7 @@ class Participant(ProgramRecord):
     role = models.CharField(max_length=20, choices=Role)
     zones = ArrayField(models.CharField(max_length=200), default=list, blank=True, help_text="An IOU's.")
     email = models.EmailField(blank=True)
+    address = models.TextField(blank=True, default="", db_default="", help_text="Postal, on several lines.")
     vendor_number = models.CharField(max_length=40, blank=True, default="", db_default="")
     details = models.JSONField(default=dict, blank=True, help_text="The rulebook's own fields.")
     first_date = models.DateField(null=True, help_text="Null if it takes part from the program's start.")

@@ -56,6 +56,10 @@ class EnrolmentRequest(ProgramRecord):
     )
     contacts = models.JSONField(default=dict, db_default={}, help_text="The customer's addresses, by channel.")
     separate_customer = models.BooleanField(default=False, db_default=False, help_text="Apart from any namesake.")
+    external_id = models.CharField(
+        max_length=200, blank=True, default="", db_default="", help_text="Its aggregator's, who alone may see it."
+    )
+    address = models.TextField(blank=True, default="", db_default="", help_text="Postal, on several lines.")
 
     class Meta:
         indexes = [models.Index(fields=["program", "status"], name="request_status")]
