@@ -1,3 +1,4 @@
+from notifications.models.announcements import Announcement
 from notifications.models.carriers import AccountTurn, Gateway, NoticeSetup
 from notifications.models.contacts import Channel, Contact
 from notifications.models.deliveries import Attempt, Delivery, DeliveryOutcome
@@ -8,6 +9,7 @@ from notifications.models.wordings import Wording
 
 __all__ = [
     "AccountTurn",
+    "Announcement",
     "Attempt",
     "Channel",
     "Contact",

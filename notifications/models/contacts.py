@@ -46,6 +46,7 @@ class Contact(ProgramRecord):
     gateway = models.ForeignKey(Gateway, models.SET_NULL, null=True, related_name="contacts")
     secret = EncryptedTextField(blank=True, help_text="Signs a webhook.")
     kinds = ArrayField(models.CharField(max_length=30))
+    topics = ArrayField(models.CharField(max_length=30), default=list, db_default=[], help_text="Of news.")
     rank = models.PositiveSmallIntegerField(default=1, help_text="A curtailment goes to the lowest rank first.")
     flagged_at = models.DateTimeField(null=True)
     flag = models.CharField(max_length=300, blank=True, help_text="Why a carrier refused it for good.")
