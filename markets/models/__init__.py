@@ -5,6 +5,7 @@ from markets.models.events import CurtailedHour, EventHour, MeterTest, ReservedH
 from markets.models.inputs import InputLine
 from markets.models.nominations import HourNomination, KwNomination, MonthNomination, Offer
 from markets.models.orders import FailedStep, MarketStep, Order, OrderEffect
+from markets.models.outsized import OutsizedQuantity
 from markets.models.prices import Price
 from markets.models.series import EspLoad, Temperature
 from markets.models.standing import Repetition, StandingNomination
@@ -34,6 +35,7 @@ __all__ = [
     "Order",
     "OrderEffect",
     "Outage",
+    "OutsizedQuantity",
     "Price",
     "Repetition",
     "ReservedHour",
