@@ -54,6 +54,7 @@ class ClientFields(Fields):
     facility: Name | None = None
     setpoint: Setpoint = Setpoint.TOTAL_REDUCTION
     fingerprint: Fingerprint = ""
+    takes_rehearsals: bool = False
 
 
 class ClientChanges(Fields):
@@ -61,6 +62,7 @@ class ClientChanges(Fields):
 
     setpoint: Setpoint | None = None
     fingerprint: Fingerprint | None = None
+    takes_rehearsals: bool | None = None
 
 
 def add_client(actor: Actor, name: str, facility: str | None = None, **more: Any) -> tuple[Client, str]:
@@ -82,6 +84,7 @@ def add_client(actor: Actor, name: str, facility: str | None = None, **more: Any
             digest=digest_of(secret),
             setpoint=fields.setpoint,
             fingerprint=fields.fingerprint,
+            takes_rehearsals=fields.takes_rehearsals,
         )
         _save(client)
         audit.record(actor, "add-openadr-client", client, after=fields.model_dump())

@@ -8,7 +8,7 @@ from django.db.models.functions import Right
 
 from drp.common.credentials import Credential
 from drp.common.encryption import EncryptedTextField
-from notifications.models import Notice
+from notifications.models import Notice, Rehearsal
 from registration.actors import Actor
 from registration.models import Facility, Participant, ProgramRecord
 from registration.roles import Role
@@ -32,6 +32,9 @@ class Client(ProgramRecord, Credential):
     client_id = models.CharField(max_length=40, unique=True)
     setpoint = models.CharField(max_length=20, choices=Setpoint, default=Setpoint.TOTAL_REDUCTION)
     fingerprint = models.CharField(max_length=64, blank=True, help_text="Of its certificate, in hex.")
+    takes_rehearsals = models.BooleanField(
+        default=False, db_default=False, help_text="It is given a rehearsal's event, marked as a test."
+    )
 
     class Meta:
         constraints = [
@@ -94,6 +97,7 @@ class Event(Timestamped):
     periods = models.JSONField(help_text="The start and end of each unbroken stretch.")
     end_at = models.DateTimeField()
     is_cancelled = models.BooleanField(default=False)
+    is_test = models.BooleanField(default=False, db_default=False, help_text="A rehearsal's.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["aggregator", "occasion", "part"], name="one_event")]
@@ -129,6 +133,26 @@ class Fetch(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["client", "event"], name="one_fetch")]
+
+
+class RehearsedClient(ProgramRecord):
+    """What a client did in a rehearsal that called any of its facilities."""
+
+    rehearsal = models.ForeignKey(Rehearsal, models.CASCADE, related_name="+", db_index=False)
+    client = models.ForeignKey(Client, models.CASCADE, related_name="+")
+    takes_part = models.BooleanField(help_text="It had opted in, and so could be given the event.")
+    fetched_at = models.DateTimeField(null=True)
+    answered_at = models.DateTimeField(null=True)
+    is_out = models.BooleanField(default=False, help_text="Its answer was an opt-out.")
+    polled_at = models.DateTimeField(null=True, help_text="Its last request, as of the rehearsal's end.")
+    fault = models.CharField(max_length=300, blank=True, help_text="Of its callback or its answer.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["rehearsal", "client"], name="one_client_a_rehearsal")]
+
+    @classmethod
+    def seen_by(cls, actor: Actor) -> dict[str, Q]:
+        return {Role.AGGREGATOR: Q(client__aggregator=actor.participant)}
 
 
 class Report(Timestamped):

@@ -36,6 +36,11 @@ class ProtocolForm(forms.Form):
         label="Setpoint (3.1)",
         help_text="What DISPATCH_SETPOINT_RELATIVE holds. A controller that expects the other sign would add load.",
     )
+    takes_rehearsals = forms.BooleanField(
+        required=False,
+        label="Give it a rehearsal's event, marked as a test",
+        help_text="Tick it only if the controller knows the mark. One that does not would shed load.",
+    )
 
 
 class ClientForm(ProtocolForm):
@@ -106,7 +111,8 @@ def controllers(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 @page([Role.AGGREGATOR], writers=[Role.AGGREGATOR], holds_lock=True)
 def controller(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     client = get_object_or_404(Client.visible_to(actor).select_related("facility"), pk=pk)
-    stored = {"setpoint": client.setpoint, "fingerprint": with_colons(client.fingerprint)}
+    stored: dict[str, Any] = {"setpoint": client.setpoint, "fingerprint": with_colons(client.fingerprint)}
+    stored["takes_rehearsals"] = client.takes_rehearsals
     form = editing(request, lambda data: ProtocolForm(data, initial=stored))
     if form.is_valid():
         with refusals_on(form):

@@ -38,6 +38,9 @@ class ContactFields(Fields):
     gateway: _Id | None = None
     member: _Id | None = Field(None, description="The user whose contact it is. Removing the user removes it.")
     secret: str = ""
+    takes_rehearsals: bool | None = Field(
+        None, description="A webhook's owner asks for a rehearsal as a curtailment with `is_test`. Left out, it stays."
+    )
 
 
 def contacts_of(actor: Actor) -> QuerySet[Contact]:
@@ -72,7 +75,7 @@ def add_contact(
         ):
             raise Refusal("too-many", f"A participant has at most {MOST_CONTACTS:,} contacts. Remove some first.")
         contact = Contact(program=actor.program, participant=participant, channel=channel, customer=customer)
-        _store(contact, fields)
+        _store(actor, contact, fields)
         audit.record(actor, "add-contact", contact, after=_logged(contact), concerns=participant)
     return contact
 
@@ -83,7 +86,7 @@ def change_contact(actor: Actor, contact: Contact, fields: Mapping[str, Any]) ->
     with locked(actor.program):
         contact = _current(contact)
         before = _logged(contact)
-        _store(contact, fields)
+        _store(actor, contact, fields)
         waiting = Delivery.unscoped.filter(contact=contact, next_attempt_at__isnull=False)
         for delivery in waiting.exclude(status=Delivery.Status.SENDING).select_related("contact"):
             readdress(delivery)
@@ -125,7 +128,7 @@ def _current(contact: Contact) -> Contact:
     return current
 
 
-def _store(contact: Contact, given: Mapping[str, Any]) -> None:
+def _store(actor: Actor, contact: Contact, given: Mapping[str, Any]) -> None:
     fields = validated(ContactFields, given, "bad-field")
     allowed = MARKET_KINDS if fields.facility else CHOSEN_KINDS
     if not fields.kinds or not set(fields.kinds) <= set(allowed):
@@ -149,10 +152,21 @@ def _store(contact: Contact, given: Mapping[str, Any]) -> None:
     if contact.channel == Channel.WEBHOOK and (fields.secret or not contact.secret):
         signed_posts.check_secret(fields.secret)
         contact.secret = fields.secret
+    if fields.takes_rehearsals is not None:
+        _opt_in_or_out(actor, contact, fields.takes_rehearsals)
     same = {name: getattr(contact, name) for name in ("participant", "channel", "address", "facility_id", "gateway")}
     if Contact.unscoped.filter(**same, customer=contact.customer_id, removed_at=None).exclude(pk=contact.pk).exists():
         raise Refusal("duplicate", "There is already such a contact. Change that one instead.")
     contact.save()
+
+
+def _opt_in_or_out(actor: Actor, contact: Contact, takes_rehearsals: bool) -> None:
+    """A server that does not know the mark would shed load, and only its owner can say that it does."""
+    if takes_rehearsals and contact.channel != Channel.WEBHOOK:
+        raise Refusal("bad-field", "takes_rehearsals is only for a webhook. Other contacts always hear of a rehearsal.")
+    if takes_rehearsals and not contact.takes_rehearsals and actor.participant != contact.participant:
+        raise Refusal("not-permitted", f"Only {contact.participant} may have its webhook take rehearsals.")
+    contact.takes_rehearsals = takes_rehearsals
 
 
 def _gateway(contact: Contact, pk: int | None) -> Gateway | None:
@@ -180,4 +194,5 @@ def _logged(contact: Contact) -> dict[str, Any]:
         "rank": contact.rank,
         "site": contact.facility.name if contact.facility else None,
         "user": contact.member.user.username if contact.member else None,
+        **({"takes_rehearsals": contact.takes_rehearsals} if contact.channel == Channel.WEBHOOK else {}),
     }

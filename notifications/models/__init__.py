@@ -4,6 +4,7 @@ from notifications.models.contacts import Channel, Contact
 from notifications.models.deliveries import Attempt, Delivery, DeliveryOutcome
 from notifications.models.notices import Notice
 from notifications.models.opt_outs import NoticeOptOut
+from notifications.models.rehearsals import Rehearsal, RehearsedSite
 from notifications.models.site_acknowledgements import SiteAcknowledgement
 from notifications.models.wordings import Wording
 
@@ -19,6 +20,8 @@ __all__ = [
     "Notice",
     "NoticeOptOut",
     "NoticeSetup",
+    "Rehearsal",
+    "RehearsedSite",
     "SiteAcknowledgement",
     "Wording",
 ]

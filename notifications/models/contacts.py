@@ -54,6 +54,9 @@ class Contact(ProgramRecord):
     customer = models.ForeignKey(
         Customer, models.PROTECT, null=True, related_name="+", help_text="Whose own site contact it is."
     )
+    takes_rehearsals = models.BooleanField(
+        default=False, db_default=False, help_text="A webhook that is posted a rehearsal as a marked curtailment."
+    )
 
     def __str__(self) -> str:
         return self.name

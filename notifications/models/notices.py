@@ -8,6 +8,7 @@ from django.db.models import Q
 from pydantic import ValidationError
 
 from notifications.models.contacts import Contact
+from notifications.models.rehearsals import Rehearsal
 from notifications.notices.content import Content
 from notifications.notices.kinds import Kind
 from notifications.notices.periods import periods_of
@@ -41,6 +42,9 @@ class Notice(ProgramRecord):
     opted_out_count = models.IntegerField(default=0, help_text="Of its facilities.")
     is_opted_out = models.BooleanField(default=False, help_text="For every facility.")
     wording = models.JSONField(null=True, help_text="The operator's own when it was issued, if there was any.")
+    rehearsal = models.ForeignKey(
+        Rehearsal, models.PROTECT, null=True, related_name="notices", help_text="Whose call it is."
+    )
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["recipient", "kind", "key"], name="one_notice_an_occasion")]
@@ -85,6 +89,11 @@ class Notice(ProgramRecord):
     @property
     def is_answered(self) -> bool:
         return bool(self.acknowledged_at or self.opted_out_at)
+
+    @property
+    def routed_as(self) -> str:
+        """A rehearsal's call is a test that travels, escalates and is answered as a curtailment."""
+        return Kind.CURTAILMENT if self.rehearsal_id else self.kind
 
     @property
     def wants_answer(self) -> bool:

@@ -45,7 +45,7 @@ class ContactForm(forms.Form):
         self, data: Any, participant: Participant, channel: str, *, for_site: bool, contact: Contact | None = None
     ) -> None:
         kinds = MARKET_KINDS if for_site else CHOSEN_KINDS
-        kept = ("name", "address", "gateway", "member", "kinds", "rank")
+        kept = ("name", "address", "gateway", "member", "kinds", "rank", "takes_rehearsals")
         initial = {name: getattr(contact, name) for name in kept} if contact else {"kinds": list(kinds), "rank": 1}
         super().__init__(data, initial=initial)
         self.fields["address"].label, self.fields["address"].help_text = _ADDRESSES[channel]
@@ -60,6 +60,10 @@ class ContactForm(forms.Form):
             hint = f"At least {signed_posts.SHORTEST_SECRET} random characters, which your server also keeps."
             hint += " Leave it empty to keep the one that is stored." if contact else " It is never shown again."
             self.fields["secret"] = SecretField(label="Signing secret", help_text=hint)
+            hint = 'Tick it only if your server knows "is_test". Otherwise a rehearsal comes as the kind "test".'
+            self.fields["takes_rehearsals"] = forms.BooleanField(
+                label="Post a rehearsal as a curtailment, marked as a test", required=False, help_text=hint
+            )
         else:
             hint = "Choose the user whom it reaches, so that removing the user removes it too."
             members = participant.memberships.select_related("user").order_by("user__username")

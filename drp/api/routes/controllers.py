@@ -30,6 +30,7 @@ class OpenadrClient(Shape):
     revoked_at: Instant | None
     setpoint: Setpoint
     fingerprint: Annotated[str, PlainSerializer(clients.with_colons, return_type=str)] = Field(examples=[""])
+    takes_rehearsals: bool = Field(description="Whether it is given a rehearsal's event, marked as a test.")
 
 
 class OpenadrCredentials(OpenadrClient):
@@ -50,7 +51,7 @@ def add_openadr_client(actor: Actor, body: clients.ClientFields) -> Any:
 
 @CLIENTS.change("PUT", example={"setpoint": "change"})
 def change_openadr_client(actor: Actor, row: Client, body: clients.ClientChanges) -> None:
-    """Change a client's certificate, or what its setpoint holds, as its aggregator."""
+    """Change a client's certificate, what its setpoint holds or whether it takes rehearsals, as its aggregator."""
     clients.change_client(actor, row, **dict(body))
 
 

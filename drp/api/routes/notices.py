@@ -208,6 +208,7 @@ class Contact(Shape):
     rank: int = Field(description="A curtailment goes to the lowest rank first.")
     flagged_at: Instant | None
     flag: str = Field(description="Why a carrier refused it for good.")
+    takes_rehearsals: bool = Field(description="Whether a webhook gets a rehearsal as a curtailment with `is_test`.")
 
 
 class NewContact(changes.ContactFields):
