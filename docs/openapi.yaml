@@ -492,6 +492,10 @@ paths:
         '200':
           description: As it stands.
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             application/json:
               schema:
                 type: string
@@ -1289,6 +1293,10 @@ paths:
         '200':
           description: As it stands.
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             application/pdf:
               schema:
                 type: string
@@ -1930,6 +1938,10 @@ paths:
         '200':
           description: As it stands.
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             text/csv:
               schema:
                 type: string
@@ -2045,6 +2057,10 @@ paths:
         '200':
           description: As it stands.
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             application/pdf:
               schema:
                 type: string
@@ -2845,6 +2861,10 @@ paths:
         '200':
           description: As it stands.
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             text/csv:
               schema:
                 type: string
@@ -3403,6 +3423,10 @@ paths:
         '200':
           description: As it stands.
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             text/csv:
               schema:
                 type: string
@@ -6304,6 +6328,10 @@ paths:
         '200':
           description: As it stands.
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             text/csv:
               schema:
                 type: string
@@ -6886,6 +6914,10 @@ paths:
         '200':
           description: As it stands.
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             application/pdf:
               schema:
                 type: string
@@ -7150,6 +7182,10 @@ paths:
         '200':
           description: As it stands.
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             application/zip:
               schema:
                 type: string
@@ -7518,6 +7554,10 @@ paths:
         '200':
           description: As it stands.
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             application/pdf:
               schema:
                 type: string
@@ -7749,6 +7789,10 @@ paths:
         '200':
           description: As it stands.
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             application/toml:
               schema:
                 type: string
@@ -20232,6 +20276,308 @@ components:
       - location
       title: ZoneLocation
       type: object
+    PostedFacility:
+      properties:
+        zone:
+          type: string
+        hours:
+          items:
+            description: Hour ending.
+            examples:
+            - 16
+            type: integer
+          type: array
+        mw:
+          anyOf:
+          - examples:
+            - '1.250'
+            format: decimal
+            type: string
+          - type: 'null'
+          default: null
+          description: Left out where the notice states no quantity.
+        kw:
+          anyOf:
+          - examples:
+            - '98.6'
+            format: decimal
+            type: string
+          - type: 'null'
+          default: null
+          description: Beside `mw`, in a tariff's event.
+        cancelled:
+          default: false
+          description: 'In a tariff''s event: this line is cancelled, while others
+            may stand.'
+          type: boolean
+        unchanged:
+          default: false
+          description: 'In a tariff''s event: the notice changes only other lines.'
+          type: boolean
+        ordered_hours:
+          anyOf:
+          - items:
+              description: Hour ending.
+              examples:
+              - 16
+              type: integer
+            type: array
+          - type: 'null'
+          default: null
+          description: 'In an hourly notice: this line''s in the whole order.'
+        facility_id:
+          type: integer
+        name:
+          type: string
+      required:
+      - zone
+      - hours
+      - facility_id
+      - name
+      title: PostedFacility
+      type: object
+    PostedNotice:
+      description: A notice, as a contact whose channel is `webhook` gets it.
+      properties:
+        id:
+          description: The same in every repeat.
+          examples:
+          - summer-reserves-812
+          type: string
+        notice:
+          description: Its id in `notices/`.
+          type: integer
+        program:
+          examples:
+          - summer-reserves
+          type: string
+        kind:
+          $ref: '#/components/schemas/Kind'
+        recipient:
+          examples:
+          - Alder Demand
+          type: string
+        due_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        late:
+          type: boolean
+        repeat:
+          description: An earlier attempt may have arrived.
+          type: boolean
+        periods:
+          items:
+            $ref: '#/components/schemas/PostedPeriod'
+          type: array
+        day:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+        zones:
+          items:
+            $ref: '#/components/schemas/PostedZone'
+          type: array
+        facilities:
+          items:
+            $ref: '#/components/schemas/PostedFacility'
+          type: array
+        remark:
+          type: string
+        cancelled:
+          description: An earlier order is withdrawn.
+          type: boolean
+        does:
+          default: ''
+          description: What it does to a tariff's event.
+          enum:
+          - ''
+          - call
+          - change
+          - cancel
+          type: string
+        acknowledge_url:
+          description: A POST to it, with no token, acknowledges the notice.
+          type: string
+        ordered_hours:
+          anyOf:
+          - items:
+              description: Hour ending.
+              examples:
+              - 16
+              type: integer
+            type: array
+          - type: 'null'
+          default: null
+          description: 'In an hourly notice: the whole order as it stands.'
+        ordered_periods:
+          anyOf:
+          - items:
+              $ref: '#/components/schemas/PostedPeriod'
+            type: array
+          - type: 'null'
+          default: null
+          description: The times of `ordered_hours`.
+      required:
+      - id
+      - notice
+      - program
+      - kind
+      - recipient
+      - due_at
+      - late
+      - repeat
+      - periods
+      - zones
+      - facilities
+      - remark
+      - cancelled
+      - acknowledge_url
+      title: PostedNotice
+      type: object
+    PostedPeriod:
+      properties:
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        end_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+      required:
+      - start_at
+      - end_at
+      title: PostedPeriod
+      type: object
+    PostedZone:
+      properties:
+        zone:
+          type: string
+        hours:
+          items:
+            description: Hour ending.
+            examples:
+            - 16
+            type: integer
+          type: array
+        mw:
+          anyOf:
+          - examples:
+            - '1.250'
+            format: decimal
+            type: string
+          - type: 'null'
+          default: null
+          description: Left out where the notice states no quantity.
+        kw:
+          anyOf:
+          - examples:
+            - '98.6'
+            format: decimal
+            type: string
+          - type: 'null'
+          default: null
+          description: Beside `mw`, in a tariff's event.
+        cancelled:
+          default: false
+          description: 'In a tariff''s event: this line is cancelled, while others
+            may stand.'
+          type: boolean
+        unchanged:
+          default: false
+          description: 'In a tariff''s event: the notice changes only other lines.'
+          type: boolean
+        ordered_hours:
+          anyOf:
+          - items:
+              description: Hour ending.
+              examples:
+              - 16
+              type: integer
+            type: array
+          - type: 'null'
+          default: null
+          description: 'In an hourly notice: this line''s in the whole order.'
+        block:
+          type: string
+      required:
+      - zone
+      - hours
+      - block
+      title: PostedZone
+      type: object
+    PostedLeg:
+      properties:
+        leg:
+          type: integer
+        from:
+          type: string
+        to:
+          type: string
+        mw:
+          examples:
+          - '1.250'
+          format: decimal
+          type: string
+      required:
+      - leg
+      - from
+      - to
+      - mw
+      title: PostedLeg
+      type: object
+    PostedTrade:
+      description: A trade, as the scheduling system gets it.
+      properties:
+        id:
+          description: The same in every repeat.
+          format: uuid
+          type: string
+        program:
+          examples:
+          - summer-reserves
+          type: string
+        day:
+          format: date
+          type: string
+        hour:
+          description: Hour ending.
+          examples:
+          - 16
+          type: integer
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        end_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        zone:
+          type: string
+        legs:
+          items:
+            $ref: '#/components/schemas/PostedLeg'
+          type: array
+      required:
+      - id
+      - program
+      - day
+      - hour
+      - start_at
+      - end_at
+      - zone
+      - legs
+      title: PostedTrade
+      type: object
   securitySchemes:
     token:
       type: http
@@ -20305,3 +20651,76 @@ tags:
   description: Trades, and the scheduling system's answers.
 - name: Wordings
   description: What each kind of notice says, in the operator's own words.
+webhooks:
+  notice:
+    post:
+      operationId: receive_notice
+      summary: A notice is due
+      parameters:
+      - name: Drp-Signature
+        in: header
+        required: true
+        description: '`t` is the Unix time. `v1` is the HMAC-SHA256, under the signing
+          secret, of that time, a dot and the body. Refuse a post whose signature
+          differs, or whose time is old.'
+        schema:
+          type: string
+          pattern: ^t=[0-9]+,v1=[0-9a-f]{64}$
+      - name: Idempotency-Key
+        in: header
+        required: true
+        description: The body's `id`.
+        schema:
+          type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PostedNotice'
+      responses:
+        2XX:
+          description: It is delivered. Answer within 10 seconds.
+        4XX:
+          description: It has failed, except that a 408, 425 or 429 is tried again.
+        5XX:
+          description: It is tried again, after any `Retry-After` of up to 300 seconds.
+  trade:
+    post:
+      operationId: receive_trade
+      summary: A trade is to be scheduled
+      parameters:
+      - name: Drp-Signature
+        in: header
+        required: true
+        description: '`t` is the Unix time. `v1` is the HMAC-SHA256, under the signing
+          secret, of that time, a dot and the body. Refuse a post whose signature
+          differs, or whose time is old.'
+        schema:
+          type: string
+          pattern: ^t=[0-9]+,v1=[0-9a-f]{64}$
+      - name: Idempotency-Key
+        in: header
+        required: true
+        description: The body's `id`.
+        schema:
+          type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PostedTrade'
+      responses:
+        2XX:
+          description: 'It is sent. A body of `{"status": "accepted"}` or `{"status":
+            "rejected"}` gives the verdict.'
+        '400':
+          description: It is rejected, for any `reason` in the body.
+        '409':
+          description: As 2XX.
+        '422':
+          description: As 400.
+        default:
+          description: It is posted again, until there is a verdict or its hour is
+            over.

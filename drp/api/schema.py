@@ -9,7 +9,7 @@ from drf_spectacular.plumbing import ComponentRegistry, ResolvedComponent
 from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
 
-from drp.api import idempotency
+from drp.api import idempotency, webhooks
 from drp.api.operations import OPERATIONS, PATH_TYPES, Operation
 from drp.api.shapes import FileBody, Problem
 from drp.api.views import PROBLEM, problem_document
@@ -29,6 +29,7 @@ _REFUSALS = {
 }
 _EXAMPLES = {"program": "summer-reserves", "id": 1, "month": "2026-07", "day": "2026-07-15", "name": "season"}
 _EXAMPLES["kind"] = "curtailment"
+_ANY_FILE = "application/octet-stream"
 _KEY = {
     "name": idempotency.HEADER,
     "in": "header",
@@ -58,6 +59,31 @@ class Plain(GenerateJsonSchema):
         return False
 
 
+def _described(kind: Any, mode: JsonSchemaMode) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A type's schema, and by name those of the models to which it refers."""
+    template = "#/components/schemas/{model}"
+    made = TypeAdapter(list[kind]).json_schema(mode=mode, ref_template=template, schema_generator=Plain)
+    return made["items"], made.get("$defs", {})
+
+
+def describe_webhooks(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+    schemas, posts = result["components"]["schemas"], {}
+    for name, webhook in webhooks.WEBHOOKS.items():
+        payload, models = _described(webhook.payload, "validation")
+        for model, schema in models.items():
+            if schemas.setdefault(model, schema) != schema:
+                raise ValueError(f"Two different models are named {model}. Rename one.")
+        post = {
+            "operationId": f"receive_{name}",
+            "summary": webhook.summary,
+            "parameters": webhooks.HEADERS,
+            "requestBody": {"required": True, "content": {"application/json": {"schema": payload}}},
+            "responses": {status: {"description": about} for status, about in webhook.answers.items()},
+        }
+        posts[name] = {"post": post}
+    return result | {"webhooks": posts}
+
+
 class OperationSchema(AutoSchema):
     def get_operation(
         self, path: str, path_regex: str, path_prefix: str, method: str, registry: ComponentRegistry
@@ -84,12 +110,11 @@ class OperationSchema(AutoSchema):
 
     def _schema(self, kind: Any, mode: JsonSchemaMode = "validation") -> dict[str, Any]:
         """A type's schema, with each model in it made a component."""
-        template = "#/components/schemas/{model}"
-        made = TypeAdapter(list[kind]).json_schema(mode=mode, ref_template=template, schema_generator=Plain)
-        for name, schema in made.get("$defs", {}).items():
+        made, models = _described(kind, mode)
+        for name, schema in models.items():
             if "$ref" not in self._shared("schemas", name, schema):
                 raise ValueError(f"Two different models are named {name}. Rename one.")
-        return made["items"]
+        return made
 
     def _parameters(self, operation: Operation) -> Iterator[dict[str, Any]]:
         for name in operation.arguments:
@@ -117,7 +142,9 @@ class OperationSchema(AutoSchema):
         return {"required": True, "content": {media_type: content}}
 
     def _responses(self, operation: Operation) -> dict[str, Any]:
-        content = {kind: {"schema": {"type": "string", "format": "binary"}} for kind in operation.downloads}
+        # Generators know few media types, and would drop a download that had none of them.
+        kinds = [_ANY_FILE, *operation.downloads] if operation.downloads else []
+        content = {kind: {"schema": {"type": "string", "format": "binary"}} for kind in kinds}
         if operation.answer:
             content = {"application/json": {"schema": self._schema(operation.answer, "serialization")}}
         said = {200: "As it stands.", 201: "It is made.", 202: "It is asked for.", 204: "It is done."}[operation.status]

@@ -23,5 +23,5 @@ SPECTACULAR_SETTINGS = {
     ),
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "APPEND_COMPONENTS": {"securitySchemes": {"token": {"type": "http", "scheme": "bearer"}}},
-    "POSTPROCESSING_HOOKS": ["drp.api.schema.describe_tags"],
+    "POSTPROCESSING_HOOKS": ["drp.api.schema.describe_tags", "drp.api.schema.describe_webhooks"],
 }

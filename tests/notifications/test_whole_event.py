@@ -16,6 +16,7 @@ from tests.fixtures.api import api_of
 from tests.fixtures.notices import contact, issue, send
 from tests.fixtures.programs import pacific
 from tests.markets.orders import DAY, EVE, curtail, nominate_day, nominate_month, reserve
+from tests.support.webhooks import check_payload
 
 
 @pytest.fixture
@@ -62,6 +63,7 @@ def test_a_webhook_and_the_api_keep_the_hour_and_add_the_order(ordered):
     posted, read = webhook.document(envelope(notice)), api_of(ordered.aggregator).read(f"notices/{notice.pk}/")
     assert posted["periods"] == [{"start_at": f"{DAY}T15:00:00-07:00", "end_at": f"{DAY}T16:00:00-07:00"}]
     assert posted["ordered_periods"] == [{"start_at": f"{DAY}T15:00:00-07:00", "end_at": f"{DAY}T18:00:00-07:00"}]
+    check_payload(posted)
     for each in (posted, read):
         assert each["ordered_hours"] == [16, 17, 18]
         lines = [(line["name"], line["hours"], line["ordered_hours"]) for line in each["facilities"]]

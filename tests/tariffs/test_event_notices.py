@@ -12,6 +12,7 @@ from notifications.models import Delivery, NoticeSetup
 from notifications.notices.content import Content, FacilityLine
 from notifications.notices.envelopes import envelope_of
 from tests.fixtures.notices import contact
+from tests.support.webhooks import check_payload
 from tests.tariffs.running import RunningSeason
 
 WRITTEN = (email, fax, pager, text)
@@ -53,6 +54,7 @@ def test_a_call_is_in_kw_and_clock_times_in_every_channel(season, client):
     assert email.compose(own).subject.startswith("Event called: Wed 15 Jul, 4 to 7 pm PDT, 1,337.5 kW at 2 facilities")
     assert "from 4 P M to 7 P M. It is for 1337.5 kilowatts" in call.compose(own).text
     posted = json.loads(webhook.compose(own).text)
+    check_payload(posted)
     assert (posted["does"], [line["kw"] for line in posted["facilities"]]) == ("call", ["1200.5", "137"])
 
 
