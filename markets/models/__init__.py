@@ -2,6 +2,7 @@ from markets.models.bids import Award, Bid
 from markets.models.calls import Event, EventNotice, EventShare, ExcludedDay, OptOut, ResourceEvent
 from markets.models.dispatches import Dispatch, Filing, Outage
 from markets.models.events import CurtailedHour, EventHour, MeterTest, ReservedHour
+from markets.models.exceptions import ExceptionRecord
 from markets.models.inputs import InputLine
 from markets.models.nominations import HourNomination, KwNomination, MonthNomination, Offer
 from markets.models.orders import FailedStep, MarketStep, Order, OrderEffect
@@ -21,6 +22,7 @@ __all__ = [
     "EventHour",
     "EventNotice",
     "EventShare",
+    "ExceptionRecord",
     "ExcludedDay",
     "FailedStep",
     "Filing",
