@@ -5,8 +5,10 @@ from contextvars import ContextVar
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any, Self, overload
+from uuid import uuid4
 from zoneinfo import ZoneInfo
 
+from django.contrib.postgres.functions import RandomUUID
 from django.db import models
 from django.db.models import F, Q
 
@@ -49,6 +51,7 @@ class Program(models.Model):
     sandbox_at = models.DateTimeField(null=True, help_text="A sandbox's clock. A live program has none.")
     sequence = models.BigIntegerField(default=0, help_text="The number of the latest change.")
     calendar_version = models.IntegerField(default=0, help_text="Goes up when dates, rules or holidays change.")
+    key_salt = models.UUIDField(default=uuid4, db_default=RandomUUID(), help_text="Keeps entries' keys unguessable.")
 
     unscoped = models.Manager["Program"]()
 
