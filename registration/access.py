@@ -6,6 +6,7 @@ from functools import wraps
 from typing import Any, Literal
 
 from django.conf import settings
+from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed
@@ -15,9 +16,12 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
 
+from drp.common.forms import with_rule
+from drp.common.refusals import Refusal
 from registration.accounts.acting import ACTING_HEADER, memberships_in
 from registration.accounts.impersonation import as_played
 from registration.actors import Actor
+from registration.approvals.proposing import WAITS, ApprovalNeeded
 from registration.forms import resending
 from registration.forms.keys import key_of
 from registration.forms.once import View, once
@@ -92,6 +96,16 @@ def _from_another_role(
     return render(request, "registration/other_role.html", {"able": able}, status=404) if able else None
 
 
+def _await_approval(request: HttpRequest, needed: ApprovalNeeded) -> HttpResponse:
+    try:
+        approval = needed.store()
+    except Refusal as refusal:
+        messages.error(request, with_rule(refusal))
+        return redirect(page_url(needed.actor.program, "approvals"))
+    messages.info(request, WAITS)
+    return redirect(page_url(approval.program, "approval", approval.pk))
+
+
 def page(
     readers: Collection[str],
     *,
@@ -115,6 +129,12 @@ def page(
 
     def decorate(view: View) -> View:
         def respond(request: HttpRequest, actor: Actor, arguments: dict[str, Any]) -> HttpResponseBase:
+            try:
+                return show(request, actor, arguments)
+            except ApprovalNeeded as needed:
+                return _await_approval(request, needed)
+
+        def show(request: HttpRequest, actor: Actor, arguments: dict[str, Any]) -> HttpResponseBase:
             if not (holds_lock and request.method == "POST"):
                 return view(request, actor, **arguments)
             with locked(actor.program):

@@ -22,6 +22,11 @@ class Actor:
     via: str
     user: "User | None" = None
     level: str = Level.ADMINISTRATOR
+    # What its level lets it change is narrowed to these.
+    money_permission: bool = True
+    orders_permission: bool = True
+    # The second user, while a proposal that it has approved is carried out.
+    approver: "User | None" = None
 
     @classmethod
     def system(cls, program: "Program", via: str = "clock") -> Self:
@@ -66,6 +71,14 @@ class Actor:
         return self.level != Level.READ_ONLY
 
     @property
+    def may_move_money(self) -> bool:
+        return self.may_write and self.money_permission
+
+    @property
+    def may_give_orders(self) -> bool:
+        return self.may_write and self.orders_permission
+
+    @property
     def is_administrator(self) -> bool:
         return self.level == Level.ADMINISTRATOR
 
@@ -73,6 +86,16 @@ class Actor:
         self.require(*roles, to=to)
         if not self.is_administrator:
             raise Refusal("not-permitted", f"Only an administrator may {to}.")
+
+    def require_money(self, *roles: str, to: str) -> None:
+        self.require(*roles, to=to)
+        if not self.money_permission:
+            raise Refusal("not-permitted", f"You need the money permission to {to}. Ask your administrator.")
+
+    def require_orders(self, *roles: str, to: str) -> None:
+        self.require(*roles, to=to)
+        if not self.orders_permission:
+            raise Refusal("not-permitted", f"You need the orders permission to {to}. Ask your administrator.")
 
     def require(self, *roles: str, to: str) -> None:
         """Refuse as `not-permitted` unless the actor has one of the roles and may write. `to` names the act."""

@@ -66,7 +66,7 @@ def record_each(
     program = actor.program
     parties: Sequence[int | None] = each_concerns or [concerns.pk if concerns else None] * len(changes)
     rows = [
-        (subject._meta.label_lower, subject.pk, before, after, party)
+        (subject._meta.label_lower, subject.pk, before, _with_approver(actor, after), party)
         for (subject, before, after), party in zip(changes, parties, strict=True)
     ]
     values: dict[str, Any] = {
@@ -85,6 +85,10 @@ def record_each(
     else:
         [(program.sequence,)] = _append.run(**values)
     return range(program.sequence - len(changes) + 1, program.sequence + 1)
+
+
+def _with_approver(actor: Actor, after: Any) -> Any:
+    return {**after, "approved_by": actor.approver.username} if actor.approver and isinstance(after, dict) else after
 
 
 def differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, Any]:

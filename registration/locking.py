@@ -1,5 +1,6 @@
 """One order of events: whatever changes a program takes its lock, and reads the clock after taking it."""
 
+import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import datetime
@@ -13,6 +14,7 @@ from registration.models import Program
 from registration.models.programs import HELD
 
 _CHANGING = ("sandbox_at", "sequence", "calendar_version", "first_date", "last_date")
+_FAR = 2**60
 
 
 @prepared
@@ -85,6 +87,36 @@ def all_or_nothing() -> Iterator[None]:
         if holder:
             holder.sequence = sequence
         raise
+
+
+@contextmanager
+def undone(program: Program) -> Iterator[None]:
+    """Whatever is written inside is taken back, from the database and from the caller's `program`."""
+    before = {name: getattr(program, name) for name in (*_CHANGING, "name")}
+    try:
+        with transaction.atomic():
+            yield
+            transaction.set_rollback(True)
+    finally:
+        if program.calendar_version != before["calendar_version"]:
+            program.forget_calendar()
+        for name, value in before.items():
+            setattr(program, name, value)
+
+
+@contextmanager
+def in_trial(program: Program) -> Iterator[None]:
+    """Changes inside are undone, and take no lock on the program, so slow work may follow them.
+
+    Their audit entries are numbered far beyond any real one, which would otherwise wait for them.
+    """
+    with undone(program):
+        program.sequence = _FAR + secrets.randbelow(_FAR)
+        token = HELD.set(program)
+        try:
+            yield
+        finally:
+            HELD.reset(token)
 
 
 def try_lock(program: Program) -> bool:

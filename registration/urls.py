@@ -1,6 +1,8 @@
 from registration.pages import (
+    approvals,
     audit_log,
     background,
+    controls,
     drafts,
     facilities,
     guide,
@@ -18,3 +20,4 @@ program_pages = [
     for pages in (audit_log, background, drafts, facilities, guide, pairs, participants, program, rules, setup, users)
     for route in pages.program_pages
 ]
+program_pages += [*approvals.program_pages, *controls.program_pages]

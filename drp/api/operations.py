@@ -44,6 +44,8 @@ class Operation:
     is_slow: bool = False
     # Whatever its method, it changes nothing in the program, and so a read-only token may call it.
     only_reads: bool = False
+    # Where the program wants a second user for it, it answers 202 with the pending approval.
+    may_wait: bool = False
 
     @property
     def arguments(self) -> list[str]:

@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
 
 from drp.api import idempotency, webhooks
+from drp.api.approvals import Approval
 from drp.api.operations import OPERATIONS, PATH_TYPES, Operation
 from drp.api.shapes import FileBody, Problem
 from drp.api.views import PROBLEM, problem_document
@@ -151,6 +152,9 @@ class OperationSchema(AutoSchema):
         responses = {str(operation.status): {"description": said, **({"content": content} if content else {})}}
         if "dry_run" in operation.query.model_fields and operation.status != 200:
             responses["200"] = {"description": "A dry run: it would be taken.", "content": content}
+        if operation.may_wait:
+            content = {"application/json": {"schema": self._schema(Approval, "serialization")}}
+            responses["202"] = {"description": "Nothing has changed: it waits for a second user.", "content": content}
         for status, (about, example) in _REFUSALS.items():
             content = {PROBLEM: {"schema": self._schema(Problem), "example": problem_document(example)}}
             refused = {"description": about, "content": content}

@@ -1,8 +1,10 @@
 """Serving the operations: one view for each path, which only translates."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from typing import Any, ClassVar
 
+from django.db import connection, transaction
 from django.http import Http404, HttpRequest, JsonResponse, QueryDict
 from django.http.response import HttpResponseBase
 from django.utils import timezone
@@ -15,7 +17,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from drp.api import idempotency, tokens
+from drp.api import approvals, idempotency, tokens
 from drp.api.models import Token
 from drp.api.operations import PATH_TYPES, Operation, call
 from drp.api.shapes import FileBody, Problem
@@ -26,8 +28,11 @@ from drp.common.tables import limits
 from drp.common.validation import validated
 from markets.orders.batches import BatchRefusal
 from registration.access import public
+from registration.approvals.proposing import ApprovalNeeded, on_trial
 
 PROBLEM = "application/problem+json"
+# Marks an answer as a pending approval, so that a repeat under its Idempotency-Key is a 202 too.
+_WAITS = "waits for approval"
 _PATH_READERS = {name: TypeAdapter(kind) for name, kind in PATH_TYPES.items()}
 
 
@@ -56,13 +61,21 @@ class OperationView(APIView):
         document = _document(plain, operation)
         given["body"] = validated(operation.body, document, "bad-field") if operation.body else None
 
+        is_trial = getattr(query, "dry_run", False)
+        if is_trial and operation.may_wait:
+            given["actor"] = on_trial(actor)
+
         def perform() -> Any:
-            result = call(operation.run, given)
+            try:
+                with transaction.atomic() if operation.may_wait and connection.in_atomic_block else nullcontext():
+                    result = call(operation.run, given)
+            except ApprovalNeeded as needed:
+                pending = approvals.Approval.model_validate(approvals.shown(needed.store()))
+                return {_WAITS: pending.model_dump(mode="json")}
             if operation.answer is None:
                 return result if operation.downloads else None
             return operation.answer.model_validate(result).model_dump(mode="json")
 
-        is_trial = getattr(query, "dry_run", False)
         with timezone.override(actor.program.zone):
             if operation.takes_key and idempotency.HEADER in request.headers and not is_trial:
                 answer, is_repeat = idempotency.once(plain, token, document, perform, is_slow=operation.is_slow)
@@ -71,6 +84,8 @@ class OperationView(APIView):
         if operation.downloads:
             return answer
         headers = {"Idempotent-Replayed": "true"} if is_repeat else {}
+        if isinstance(answer, dict) and _WAITS in answer:
+            return Response(answer[_WAITS], 202, headers=headers)
         return Response(answer, 200 if is_trial else operation.status, headers=headers)
 
     def handle_exception(self, error: Exception) -> Any:

@@ -20,6 +20,8 @@ from metering.readings.coverage import incomplete_enrolments
 from notifications.delivery import problems
 from registration.access import page_url
 from registration.actors import Actor
+from registration.approvals import approvers
+from registration.approvals.controls import is_time_to_choose
 from registration.enrolling.reviews import waiting_for
 from registration.models import Facility, Pair
 from registration.roles import Role
@@ -48,7 +50,7 @@ def action_items_of(actor: Actor, timeline: list[Window]) -> list[ActionItem]:
     """What the actor has to do now, the most urgent first."""
     needs = [*_notices(actor), *_markets(actor, timeline), *_registration(actor), *_meter_data(actor), *_money(actor)]
     if actor.sees_all:
-        needs += _operations(actor)
+        needs += [*_approvals(actor), *_operations(actor)]
     return sorted(needs, key=lambda need: list(_LABELS).index(need.tone))
 
 
@@ -137,6 +139,15 @@ def _money(actor: Actor) -> Iterator[ActionItem]:
         for invoice in overview.unpaid_invoices(actor).filter(cents__lt=0)[:3]:
             text = f"Pay {money(-invoice.cents)} by {invoice.due_date}"
             yield ActionItem("warn", text, page_url(program, "invoice", invoice.pk))
+
+
+def _approvals(actor: Actor) -> Iterator[ActionItem]:
+    program, waiting = actor.program, approvers.waiting_for(actor).count()
+    yield from _counted(
+        "warn", waiting, "{change waits,changes wait} for your approval", page_url(program, "approvals")
+    )
+    if is_time_to_choose(actor):
+        yield ActionItem("warn", "A second user has joined: turn approvals on", page_url(program, "controls"))
 
 
 def _operations(actor: Actor) -> Iterator[ActionItem]:

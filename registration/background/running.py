@@ -17,8 +17,9 @@ from drp.common.refusals import Refusal
 from drp.common.turns import is_turn_taken, turn_at
 from registration.accounts.impersonation import playable
 from registration.actors import PLAYING, Actor
+from registration.approvals.proposing import WAITS, ApprovalNeeded
 from registration.background.results import store_refusal, store_result
-from registration.background.work import Work, work_of
+from registration.background.work import Result, Work, work_of
 from registration.clock_jobs import ask_for
 from registration.models import BackgroundRequest, Program
 from registration.roles import Level
@@ -72,7 +73,7 @@ def _run(request: BackgroundRequest) -> None:
         if work.gives == "change":
             advice = _LOOK_FIRST
         with timezone.override(program.zone), _progress_of(request) as progress:
-            result = work.run(actor, progress)
+            result = _result_of(work, actor, progress)
         store_result(request, result)
     except Refusal as refusal:
         store_refusal(request, refusal)
@@ -82,6 +83,13 @@ def _run(request: BackgroundRequest) -> None:
     except Exception:
         logger.exception("The request %s, for %s, failed", request.pk, request.kind)
         store_refusal(request, Refusal("server-error", f"The server failed, and has logged why. {advice}"))
+
+
+def _result_of(work: Work, actor: Actor, progress: Progress) -> Result:
+    try:
+        return work.run(actor, progress)
+    except ApprovalNeeded as needed:
+        return Result(f"{needed.store().title}. {WAITS}".encode())
 
 
 def _check_worth_trying(request: BackgroundRequest, work: Work) -> None:

@@ -1,3 +1,4 @@
+from registration.models.approvals import Approval, Controls
 from registration.models.audit import AuditEntry
 from registration.models.background import BackgroundRequest, ResultChunk
 from registration.models.customers import Customer
@@ -22,9 +23,11 @@ from registration.models.scoping import ALL, NONE, ProgramRecord
 __all__ = [
     "ALL",
     "NONE",
+    "Approval",
     "Attempts",
     "AuditEntry",
     "BackgroundRequest",
+    "Controls",
     "Customer",
     "EarlierTerms",
     "EnrolledMeter",

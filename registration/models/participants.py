@@ -163,6 +163,10 @@ class Membership(ProgramRecord):
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="memberships")
     level = models.CharField(max_length=20, choices=Level)
+    money_permission = models.BooleanField(default=True, db_default=True)
+    orders_permission = models.BooleanField(default=True, db_default=True)
+    invited_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+", db_index=False)
+    joined_at = models.DateTimeField(null=True, help_text="When it accepted its invitation, by the program's clock.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["participant", "user"], name="one_membership_a_party")]
@@ -172,7 +176,8 @@ class Membership(ProgramRecord):
         return dict.fromkeys(EVERYONE, Q(participant=actor.participant))
 
     def actor(self, via: str) -> Actor:
-        return Actor(self.program, self.participant, via, self.user, self.level)
+        permissions = self.money_permission, self.orders_permission
+        return Actor(self.program, self.participant, via, self.user, self.level, *permissions)
 
 
 class Invitation(ProgramRecord):
@@ -181,6 +186,8 @@ class Invitation(ProgramRecord):
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="invitations")
     email = models.EmailField()
     level = models.CharField(max_length=20, choices=Level)
+    money_permission = models.BooleanField(default=True, db_default=True)
+    orders_permission = models.BooleanField(default=True, db_default=True)
     token_hash = models.CharField(max_length=64, unique=True)
     invited_by = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
     expires_at = models.DateTimeField(help_text="By the wall clock.")

@@ -10,6 +10,7 @@ from django.shortcuts import redirect
 from drp.common.asking import ask_first, is_agreed
 from drp.common.forms import with_rule
 from drp.common.refusals import Refusal
+from registration.approvals.proposing import WILL_WAIT, ApprovalNeeded, preview_of
 from registration.effects import Effects
 from registration.models import Program
 
@@ -21,11 +22,16 @@ def try_and_ask(
 
     So a refusal comes before the question, and what is agreed to is what is done.
     """
-    with transaction.atomic():
-        sentences = act().sentences
+    try:
+        with transaction.atomic():
+            sentences = act().sentences
+            if is_agreed(request, sentences):
+                return None
+            transaction.set_rollback(True)
+    except ApprovalNeeded as needed:
+        sentences, button = [*preview_of(needed.actor, needed.proposal).sentences, WILL_WAIT], "Ask for approval"
         if is_agreed(request, sentences):
-            return None
-        transaction.set_rollback(True)
+            raise
     program.refresh_from_db()
     program.forget_calendar()
     return ask_first(request, title, sentences, button=button, back=back)

@@ -18,6 +18,7 @@ from drp.common.hours import DAY, month_end, next_month
 from drp.common.refusals import Refusal
 from registration.accounts.passwords import make_user
 from registration.actors import Actor
+from registration.approvals.controls import start_controls
 from registration.calendars import Calendar
 from registration.models import Program, Sponsor, User
 from registration.parties.participants import add_member, add_participant
@@ -97,4 +98,6 @@ def found_program(user: User, sponsor: Sponsor, operator_name: str, program_sett
     program = create_program(sponsor, **program_settings, user=user, private_slug=True)
     founder = Actor(program, None, "web", user)
     add_member(founder, add_participant(founder, name=operator_name, role=Role.OPERATOR, email=user.email), user)
+    if not program.is_sandbox:
+        start_controls(founder)
     return program

@@ -1,7 +1,7 @@
 """A month under other parameters or another baseline method, beside the real one. Nothing is stored."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, replace
 from datetime import date
@@ -21,7 +21,7 @@ from settlement.baselines.registry import method_named
 from settlement.charges import ChargeWords
 from settlement.engine.rounds import try_month
 from settlement.engine.settling import carried_into
-from settlement.ledger import current_settlement, holdings, holdings_by_charge
+from settlement.ledger import Holding, current_settlement, holdings, holdings_by_charge
 from settlement.rulebook import MonthRun, Outcome, settlement_rules
 
 _HELD_BY = ["charge", "participant_id", "payer_id", "agent_id"]
@@ -70,10 +70,8 @@ def what_if(
 
     def add(outcome: Outcome) -> None:
         missing.extend([*outcome.missing, *outcome.holds])
-        sums = outcome.entries().group_by(_HELD_BY).aggregate([("cents", "sum")]).select([*_HELD_BY, "cents_sum"])
-        for name, *amount in zip(*sums.to_pydict().values(), strict=True):
-            for holding in holdings(*amount):
-                after[holding.holder_id, name] += holding.cents
+        for name, holding in holdings_in(outcome):
+            after[holding.holder_id, name] += holding.cents
 
     try_month(run, add, progress)
     parties = Participant.of(program) if actor.role == Role.ISO else Participant.visible_to(actor)
@@ -84,6 +82,13 @@ def what_if(
         if (key := (participant.pk, charge.name)) in before or key in after
     ]
     return WhatIf(month, rows, list(dict.fromkeys(missing)) if actor.sees_all else [])
+
+
+def holdings_in(outcome: Outcome) -> Iterator[tuple[str, Holding]]:
+    """What `holdings_by_charge` gives, for an outcome that is not stored."""
+    sums = outcome.entries().group_by(_HELD_BY).aggregate([("cents", "sum")]).select([*_HELD_BY, "cents_sum"])
+    for name, *amount in zip(*sums.to_pydict().values(), strict=True):
+        yield from ((name, holding) for holding in holdings(*amount))
 
 
 def _under(program: Program, overrides: Mapping[str, Any], month: date) -> Program:

@@ -77,6 +77,7 @@ def raising(error):
 
 def test_stored_codes_keep_their_meaning():
     assert {code: kind.__name__ for code, kind in all_kinds().items() if kind is not Echo} == {
+        "approve": "Approving",
         "baseline-accuracy": "AccuracyFile",
         "comparison": "Comparison",
         "comparisons-json": "ComparisonsAnswer",

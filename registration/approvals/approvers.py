@@ -1,0 +1,43 @@
+"""Who may approve, and what the record says when two accounts may be one person."""
+
+from django.db.models import QuerySet
+
+from registration.actors import Actor
+from registration.effects import day_in_words
+from registration.extensions import app_modules
+from registration.models import Approval, Membership, Participant, Program, User
+from registration.roles import OVERSEERS, Level, Role
+
+
+def approvers(program: Program, besides: User | None = None) -> QuerySet[Membership]:
+    """The operator's users who may move money."""
+    members = Membership.of(program).filter(
+        participant__role=Role.OPERATOR, money_permission=True, user__is_active=True
+    )
+    return members.exclude(level=Level.READ_ONLY).exclude(user=besides).select_related("user").order_by("pk")
+
+
+def waiting_for(actor: Actor) -> QuerySet[Approval]:
+    """The pending proposals that the actor could approve."""
+    pending = Approval.visible_to(actor).filter(status=Approval.Status.PENDING).exclude(proposer=actor.user)
+    return pending if actor.role == Role.OPERATOR and actor.may_move_money else pending.none()
+
+
+def ties_between(program: Program, one: User, other: User) -> list[str]:
+    """What suggests that two accounts could be one person's."""
+    ties = []
+    if one.email and one.email.lower() == other.email.lower():
+        ties.append(f"{one.username} and {other.username} have the same email address.")
+    for user, by in ((one, other), (other, one)):
+        invited = Membership.of(program).filter(user=user, invited_by=by)
+        if joined := invited.values_list("joined_at", flat=True).first():
+            day = day_in_words(program.calendar.day_of(joined))
+            ties.append(f"{user.username} joined on {day}, at the invitation of {by.username}.")
+    return ties
+
+
+def alert_overseers(program: Program, key: str, remark: str, page: str) -> None:
+    """Tell the sponsor and the operator. Call it under the program's lock."""
+    for party in Participant.of(program).filter(role__in=OVERSEERS).order_by("pk"):
+        for module in app_modules("party_alerts"):
+            module.alert_party(program, party, f"{key} to {party.pk}", remark, page)
