@@ -9,7 +9,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
 
     dependencies = [
-        ('registration', '0012_keys_and_addresses'),
+        ('registration', '0013_key_salt'),
     ]
 
     operations = [
