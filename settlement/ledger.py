@@ -13,7 +13,9 @@ from django.db.models import BigIntegerField, Case, F, Max, OuterRef, Q, QuerySe
 from django.db.models.functions import Coalesce
 
 from drp.common.hours import month_of
-from registration.models import Program
+from drp.common.masking import masked
+from registration.models import Participant, Program
+from registration.roles import Role
 from settlement.models import Entry, Part, Performance, Settlement, Subtotal
 
 A = TypeVar("A", Entry, Subtotal)
@@ -55,6 +57,11 @@ def held_by(holder: int | OuterRef, rows: QuerySet[A]) -> QuerySet[A, Any]:
     return rows.annotate(
         amount=Case(When(payer=holder, then=-F("cents")), default=F("cents"), output_field=BigIntegerField())
     )
+
+
+def shown_to(holder: Participant, model: type[A], rows: Q) -> QuerySet[A, Any]:
+    """`held_by`, as the statement shows them to any reader. Only the ledger has every `facility` of an ESP's."""
+    return held_by(holder.pk, masked(model, model.on_statements() if holder.role == Role.ESP else {}).filter(rows))
 
 
 class Holding(NamedTuple):

@@ -12,9 +12,8 @@ from rich.table import Table
 from drp.common.money import describe_money
 from drp.seasons.replay import Replayed
 from registration.models import Program
-from settlement.billing.statement_lines import subtotals_of
-from settlement.ledger import ZONE, current_settlements, rows_of
-from settlement.models import Performance, Settlement, Statement
+from settlement.ledger import ZONE, current_settlements, held_by, rows_of
+from settlement.models import Performance, Settlement, Statement, Subtotal
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
 from settlement.rulebook import settlement_rules
@@ -59,7 +58,7 @@ def _statement(program: Program, statement: Statement) -> Table:
     participant = statement.participant
     titles = {name: charge.title for name, charge in settlement_rules(program, statement.month).charge_named.items()}
     place = list(titles).index
-    amounts = subtotals_of(statement)
+    amounts = held_by(participant.pk, Subtotal.unscoped.filter(rows_of(statement.settlement)))
     whose, where = Coalesce("facility__name", "resource", output_field=TextField()), ZONE
     own = amounts.exclude(payer=participant).values_list(whose, "charge").annotate(Sum("amount"))
     paid = amounts.filter(payer=participant).values_list(where, "charge").annotate(Sum("amount"))

@@ -6,8 +6,9 @@ from datetime import timedelta
 from django.db import models
 from django.db.models import Q
 
+from drp.common.masking import Masks
 from notifications.models.contacts import Channel, Contact, shown_address
-from notifications.models.notices import Notice
+from notifications.models.notices import Notice, kept_from_iso
 from registration.actors import Actor
 from registration.models import ALL, ProgramRecord
 from registration.roles import EVERYONE, Role
@@ -72,13 +73,19 @@ class Delivery(ProgramRecord):
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         return dict.fromkeys(EVERYONE, Q(notice__recipient=actor.participant)) | {Role.ISO: ALL}
 
+    @classmethod
+    def masks_for(cls, actor: Actor) -> Masks:
+        # A carrier's answer often repeats the address.
+        return kept_from_iso(actor, "notice__", "address", "lane", "answer", "fault")
+
     @property
     def name(self) -> str:
-        return self.contact.name if self.contact else self.notice.recipient.name
+        """Its contact's, unless the address is masked."""
+        return self.contact.name if self.contact and self.address else self.notice.recipient.name
 
     @property
     def shown_address(self) -> str:
-        return shown_address(self.channel, self.address)
+        return self.address and shown_address(self.channel, self.address)
 
     @property
     def current_address(self) -> str:
@@ -134,3 +141,7 @@ class Attempt(ProgramRecord):
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         return dict.fromkeys(EVERYONE, Q(delivery__notice__recipient=actor.participant)) | {Role.ISO: ALL}
+
+    @classmethod
+    def masks_for(cls, actor: Actor) -> Masks:
+        return kept_from_iso(actor, "delivery__notice__", "answer", "sid")

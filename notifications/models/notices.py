@@ -4,9 +4,10 @@ from datetime import datetime
 from functools import cached_property
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Case, F, Q, Value, When
 from pydantic import ValidationError
 
+from drp.common.masking import Masks, blank_unless
 from notifications.models.contacts import Contact
 from notifications.models.rehearsals import Rehearsal
 from notifications.notices.content import Content
@@ -19,6 +20,16 @@ from registration.roles import EVERYONE, Role
 # For queries. A notice that every facility has opted out of is not counted as acknowledged, whoever has read it.
 ACKNOWLEDGED = Q(acknowledged_at__isnull=False, is_opted_out=False)
 UNANSWERED = Q(acknowledged_at=None, opted_out_at=None)
+# Alerts that give a person's name or address, by how their keys start, and what the ISO reads in their place.
+_PERSONAL_ALERTS = {
+    "opted out ": "A contact replied STOP, and gets no more texts.",
+    "user ": "A user has joined.",
+}
+
+
+def kept_from_iso(actor: Actor, path: str, *fields: str) -> Masks:
+    """The ISO sees every notice, but not who was reached for another party, or where. `path` is like `notice__`."""
+    return blank_unless(Q(**{f"{path}recipient": actor.participant}), *fields) if actor.role == Role.ISO else {}
 
 
 class Notice(ProgramRecord):
@@ -61,6 +72,16 @@ class Notice(ProgramRecord):
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         return dict.fromkeys(EVERYONE, Q(recipient=actor.participant)) | {Role.ISO: ALL}
+
+    @classmethod
+    def masks_for(cls, actor: Actor) -> Masks:
+        if not (masks := kept_from_iso(actor, "", "acknowledged_by")):
+            return {}
+        alerts = Q(kind=Kind.ALERT) & ~Q(recipient=actor.participant)
+        said = [(alerts & Q(key__startswith=start), words) for start, words in _PERSONAL_ALERTS.items()]
+        summaries = (When(which, then=Value(words)) for which, words in said)
+        facts = (When(which, then=Value({"remark": words}, models.JSONField())) for which, words in said)
+        return {**masks, "summary": Case(*summaries, default=F("summary")), "facts": Case(*facts, default=F("facts"))}
 
     @cached_property
     def content(self) -> Content:

@@ -3,7 +3,8 @@
 from django.db import models
 from django.db.models import Q
 
-from notifications.models.notices import Notice
+from drp.common.masking import Masks
+from notifications.models.notices import Notice, kept_from_iso
 from registration.actors import Actor
 from registration.models import ALL, Facility, ProgramRecord
 from registration.roles import Role
@@ -24,3 +25,7 @@ class NoticeOptOut(ProgramRecord):
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         return {Role.AGGREGATOR: Q(notice__recipient=actor.participant), Role.ISO: ALL}
+
+    @classmethod
+    def masks_for(cls, actor: Actor) -> Masks:
+        return kept_from_iso(actor, "notice__", "given_by")

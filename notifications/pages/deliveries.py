@@ -14,7 +14,7 @@ from notifications.pages.states import delivery_tone
 from notifications.retries import retry_delivery
 from registration.access import page, page_url
 from registration.actors import Actor
-from registration.roles import EVERYONE
+from registration.roles import EVERYONE, Role
 
 
 @page(EVERYONE)
@@ -27,7 +27,7 @@ def deliveries(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("Due", "due_at", link=lambda row: page_url(actor.program, "notice", row.notice_id)),
         Column("Kind", lambda row: row.notice.kind.capitalize(), sort="notice__kind"),
         *([Column("To", "notice__recipient__name")] if actor.sees_every_facility else []),
-        Column("Contact", lambda row: f"{row.get_channel_display()}: {row.shown_address}", sort="address"),
+        Column("Contact", _contact, sort="address"),
         Column("State", state, sort="status", tone=lambda row: "warn" if row.was_late else delivery_tone(row)),
         Column("Attempts", "attempt_count", "number"),
         Column("Delay (s)", _delay, "number"),
@@ -37,12 +37,13 @@ def deliveries(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         # The page leaves these to each notice's own, for want of room.
         times = {"Handed off": "sent_at", "Delivered": "delivered_at", "Acknowledged": "acknowledged_at"}
         columns += [Column("Notice", "notice_id"), *(Column(title, field) for title, field in times.items())]
+    contact_names = [] if actor.role == Role.ISO else ["contact__name"]
     listing = Listing(
         request,
         "deliveries",
         rows.select_related("notice__recipient").defer("notice__facts"),
         columns,
-        search=["notice__recipient__name", "notice__kind", "contact__name", "channel", "status", "answer"],
+        search=["notice__recipient__name", "notice__kind", *contact_names, "channel", "status", "answer"],
         empty="Every message of the last week got through." if only_failed else "No message has been sent yet.",
     )
     lead = (
@@ -51,6 +52,10 @@ def deliveries(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     )
     context = {"title": "Delivery log", "lead": lead, "tab": "deliveries", "only_failed": only_failed}
     return listing.respond("notifications/deliveries.html", context)
+
+
+def _contact(delivery: Delivery) -> str:
+    return ": ".join(filter(None, [delivery.get_channel_display(), delivery.shown_address]))
 
 
 def _state(delivery: Delivery) -> str:

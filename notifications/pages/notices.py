@@ -23,7 +23,7 @@ from notifications.notices.content import Content
 from notifications.notices.envelopes import RELATED, Envelope, envelope_of
 from notifications.notices.kinds import Kind
 from notifications.pages.contents import shown_content
-from notifications.pages.opt_outs import opt_out_listing
+from notifications.pages.opt_outs import opt_out_listing, opt_outs_of
 from notifications.pages.states import answer_state, delivery_state, delivery_tone
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
@@ -125,11 +125,13 @@ def notice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         _acknowledge(request, actor, found)
         return redirect(page_url(program, "notice", pk))
     content = found.content if found.is_readable else Content(remark=found.summary)
-    attempts = Prefetch("attempts", Attempt.unscoped.order_by("number"))
-    deliveries = found.deliveries.select_related(*RELATED).prefetch_related(attempts)
+    attempts = Prefetch("attempts", Attempt.visible_to(actor).order_by("number"))
+    deliveries = Delivery.visible_to(actor).filter(notice=found).select_related(*RELATED).prefetch_related(attempts)
     setup = NoticeSetup.current(program)
     ordered = deliveries.order_by(F("contact__facility").asc(nulls_first=True), "pk")
     shown = Paginator(ordered, PAGE_SIZE).get_page(request.GET.get("page"))
+    for delivery in shown:
+        delivery.notice = found
     context = {
         "notice": found,
         **shown_content(content, program.zone),
@@ -145,7 +147,7 @@ def notice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         "is_moving": not found.rank or any(delivery.status in _MOVING for delivery in shown),
     }
     if found.opted_out_count:
-        return opt_out_listing(request, found.opt_outs.all()).respond("notifications/notice.html", context)
+        return opt_out_listing(request, opt_outs_of(actor, found)).respond("notifications/notice.html", context)
     return render(request, "notifications/notice.html", context)
 
 
@@ -171,5 +173,7 @@ def _speaks_for(actor: Actor, delivery: Delivery) -> bool:
 
 def envelope_for(actor: Actor, delivery: Delivery, setup: NoticeSetup) -> Envelope:
     """A delivery's message as the actor may read it."""
+    if actor.role == Role.ISO and delivery.notice.kind == Kind.ALERT:
+        delivery.notice = Notice.visible_to(actor).get(pk=delivery.notice_id)
     envelope = envelope_of(delivery, setup, delivery.sent_at or delivery.due_at)
     return envelope if _sees_link(actor, delivery) else replace(envelope, link="(link withheld)", token="")

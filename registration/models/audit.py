@@ -3,13 +3,17 @@
 import pgtrigger
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
-from django.db.models import Q
+from django.db.models import Case, F, Func, Q, Value, When
+from django.db.models.fields.json import KT
 from django.db.models.functions import Now
+from django.db.models.lookups import In
 
+from drp.common.masking import Masks
 from registration.actors import Actor
+from registration.models.facilities import Facility
 from registration.models.participants import Participant
 from registration.models.scoping import ProgramRecord
-from registration.roles import EVERYONE
+from registration.roles import EVERYONE, Role
 
 
 class AuditEntry(ProgramRecord):
@@ -36,3 +40,13 @@ class AuditEntry(ProgramRecord):
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         return dict.fromkeys(EVERYONE, Q(participant=actor.participant) | Q(concerns=actor.participant))
+
+    @classmethod
+    def masks_for(cls, actor: Actor) -> Masks:
+        """An ESP's adjustment may be for a facility that it does not serve."""
+        if actor.role != Role.ESP:
+            return {}
+        is_served = In(KT("after__facility"), Facility.visible_to(actor).values("name"))
+        unnamed = Func("after", Value("facility"), template="(%(expressions)s)", arg_joiner=" - ")
+        cases = When(is_served, then=F("after")), When(action="post-adjustment", then=unnamed)
+        return {"after": Case(*cases, default=F("after"), output_field=models.JSONField())}

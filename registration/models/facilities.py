@@ -5,7 +5,7 @@ from datetime import date
 from django.contrib.postgres.constraints import ExclusionConstraint
 from django.contrib.postgres.fields import DateRangeField, RangeBoundary, RangeOperators
 from django.db import models
-from django.db.models import F, Func, Q, QuerySet
+from django.db.models import Exists, F, Func, OuterRef, Q, QuerySet
 
 from registration.actors import Actor
 from registration.models.customers import Customer
@@ -102,6 +102,11 @@ class Enrolment(ProgramRecord):
             Role.ESP: Q(**{f"{path}esp": actor.participant}),
             Role.ISO: ALL,
         }
+
+    @classmethod
+    def serves(cls, esp: str) -> Exists:
+        """For rows with a `facility`: whether the ESP in their field `esp` has ever been named as serving it."""
+        return Exists(cls.unscoped.filter(facility=OuterRef("facility"), esp=OuterRef(esp)))
 
     def is_seen_by(self, actor: Actor) -> bool:
         """Whether it is among `visible_to(actor)`, without asking the database."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from django.db import models
 from django.db.models import Q, QuerySet
 
+from drp.common.masking import Masks, masked
 from registration.actors import Actor
 
 if TYPE_CHECKING:
@@ -35,10 +36,16 @@ class ProgramRecord(models.Model):
 
     @classmethod
     def visible_to(cls, actor: Actor) -> QuerySet[Self]:
-        rows = cls.of(actor.program)
+        masks = cls.masks_for(actor)
+        rows = masked(cls, masks).filter(program=actor.program) if masks else cls.of(actor.program)
         return rows if actor.sees_all else rows.filter(cls.seen_by(actor).get(actor.role, NONE))
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         """For each role, the rows that the actor would see in it."""
+        return {}
+
+    @classmethod
+    def masks_for(cls, actor: Actor) -> Masks:
+        """What the actor reads in place of some fields, in the rows that it sees."""
         return {}

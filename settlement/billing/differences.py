@@ -6,14 +6,14 @@ from functools import cached_property
 from typing import Any
 
 from django.db import connection
-from django.db.models import F, Max, Q, QuerySet, Sum, TextField
+from django.db.models import Count, F, Max, Q, QuerySet, Sum, TextField
 from django.db.models.functions import Cast
 
 from settlement.billing.issued_wording import charges_of, with_line_names
 from settlement.billing.statement_lines import RESOURCE
 from settlement.charges import ADJUSTMENT, ChargeWords
 from settlement.engine.causes import ADJUSTMENTS, METER_DATA, PRICES, causes_of, title_of
-from settlement.ledger import held_by
+from settlement.ledger import shown_to
 from settlement.models import Entry, Statement
 from settlement.rulebook import settlement_rules
 
@@ -43,12 +43,13 @@ def differences(statement: Statement) -> QuerySet[Any, Any]:
     """Rows of `facility`, `name`, the `RESOURCE`, `charge`, `day`, `event`, `hour`, `before`, `after` and `change`."""
     old, new = (Q(part__in=ids) for ids in _replaced_parts(statement))
     terms = Cast("terms", TextField())
-    entries = held_by(statement.participant_id, Entry.unscoped.filter(old | new))
+    entries = shown_to(statement.participant, Entry, old | new)
     return (
         with_line_names(statement, entries)
         .values("facility", "charge", "day", "hour", "name", "event", *RESOURCE)
         .annotate(before=Sum("amount", filter=old, default=0), after=Sum("amount", filter=new, default=0))
         .annotate(change=F("after") - F("before"), old_terms=Max(terms, filter=old), new_terms=Max(terms, filter=new))
+        .annotate(old_count=Count("pk", filter=old), new_count=Count("pk", filter=new))
         .exclude(change=0)
         .order_by("resource_name", "name", "day", "event", "hour", "charge")
     )
@@ -75,7 +76,9 @@ class Causes:
         if row["charge"] == ADJUSTMENT.name:
             return "An adjustment by the operator"
         old, new = (json.loads(row[side] or "{}") for side in ("old_terms", "new_terms"))
-        moved = [name for name in new if name in old and old[name] != new[name]]
+        # An ESP's row for the facilities that it does not serve is a sum, with no one formula.
+        is_single = row["old_count"] <= 1 and row["new_count"] <= 1
+        moved = [name for name in new if is_single and name in old and old[name] != new[name]]
         changed = [name for name in causes_of(self.statement.settlement) if name != ADJUSTMENTS]
         ruled_out = {
             METER_DATA: row["facility"] is not None and row["facility"] not in self._remeasured,

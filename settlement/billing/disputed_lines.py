@@ -7,18 +7,29 @@ from django.db.models import BigIntegerField, Case, F, Func, OuterRef, Q, QueryS
 from django.db.models.functions import Coalesce
 
 from drp.common.display import money
+from drp.common.masking import masked
 from drp.common.refusals import Refusal
+from registration.actors import Actor
 from registration.models import Program
+from registration.roles import Role
 from settlement.billing.issued_wording import line_name
 from settlement.billing.line_owners import LineOwner
 from settlement.billing.statement_lines import subtotals_of
 from settlement.charges import ADJUSTMENT
-from settlement.ledger import current_rows, held_by
+from settlement.ledger import current_rows, held_by, rows_of
 from settlement.models import Adjustment, Dispute, Statement, Subtotal
 
 
+def _owned(statement: Statement, owner: LineOwner) -> QuerySet[Subtotal, Any]:
+    lines = subtotals_of(statement).filter(owner.rows)
+    # Under release 0.1.0 an ESP could dispute its share for one facility that it does not serve.
+    if owner.facility_id and statement.participant.role == Role.ESP and not lines.exists():
+        return held_by(statement.participant_id, Subtotal.unscoped.filter(rows_of(statement.settlement), owner.rows))
+    return lines
+
+
 def line_cents(statement: Statement, owner: LineOwner, charge: str) -> int:
-    lines = subtotals_of(statement).filter(owner.rows, charge=charge)
+    lines = _owned(statement, owner).filter(charge=charge)
     return lines.aggregate(total=Sum("amount", default=0))["total"]
 
 
@@ -30,7 +41,7 @@ def cents_now(dispute: Dispute) -> int:
 
 def _lines(dispute: Dispute) -> list[Subtotal]:
     """For a charge that came to nothing, its owner's other lines, which tell whose it would have been."""
-    lines = list(subtotals_of(dispute.statement).filter(LineOwner.disputed_in(dispute).rows).order_by("pk"))
+    lines = list(_owned(dispute.statement, LineOwner.disputed_in(dispute)).order_by("pk"))
     return [line for line in lines if line.charge == dispute.charge] or lines
 
 
@@ -54,7 +65,11 @@ def _upheld_before(dispute: Dispute) -> list[tuple[Dispute, int]]:
     holder = dispute.statement.participant_id
     own = [line for line in _lines(dispute) if line.payer_id != holder]
     owners, agents = {line.participant_id for line in own}, {line.agent_id for line in own if line.agent_id}
-    same = Dispute.unscoped.filter(
+    # What an ESP won for one facility that it does not serve was won on the line that now has them all.
+    masks = (
+        Dispute.masks_for(Actor(dispute.program, dispute.statement.participant, "")) if not dispute.facility_id else {}
+    )
+    same = masked(Dispute, masks).filter(
         Q(statement__participant=holder)
         | Q(statement__participant__in=owners | agents, adjustment__participant__in=owners),
         statement__month=dispute.statement.month,
@@ -153,15 +168,18 @@ def returned_twice(program: Program, month: date) -> list[str]:
 
 def _moved_since_upheld(program: Program, month: date) -> QuerySet[Any, Any]:
     """Each with the amount that its line has `now`."""
-    current = Subtotal.of(program).filter(current_rows(program, month, month), charge=OuterRef("charge"))
-    held = held_by(OuterRef("statement__participant"), current)
+    current = Q(current_rows(program, month, month), charge=OuterRef("charge"))
+    held, shown = (
+        held_by(OuterRef("statement__participant"), masked(Subtotal, masks).filter(current))
+        for masks in ({}, Subtotal.on_statements())
+    )
     # Null never equals null, so a line with no facility is looked for apart.
     of_facility, of_resource, of_none = (
         Subquery(rows.annotate(total=Func(F("amount"), function="sum")).values("total"))
         for rows in (
             held.filter(facility=OuterRef("facility")),
             held.filter(resource=OuterRef("resource"), participant=OuterRef("aggregator")),
-            held.filter(LineOwner().rows),
+            shown.filter(LineOwner().rows),
         )
     )
     cases = When(resource__isnull=False, then=of_resource), When(facility=None, then=of_none)

@@ -9,7 +9,7 @@ from django.db import connection
 from django.db.models import Case, F, OuterRef, QuerySet, Subquery, TextField, Value, When
 from django.db.models.functions import Coalesce, Concat
 
-from registration.models import Facility, Participant, Program
+from registration.models import Enrolment, Facility, Participant, Program
 from registration.roles import Role
 from settlement.billing.line_owners import LineOwner
 from settlement.charges import ChargeWords
@@ -60,6 +60,9 @@ def _issued_names(statement: Statement) -> QuerySet[FacilityName]:
 
 
 def facility_names(statement: Statement, ids: Collection[int | None]) -> dict[int | None, str]:
+    if statement.participant.role == Role.ESP:
+        served = Enrolment.unscoped.filter(esp=statement.participant_id, facility__in=ids)
+        ids = set(served.values_list("facility", flat=True))
     if statement.issued_at:
         return dict(_issued_names(statement).filter(facility__in=ids).values_list("facility", "name"))
     return dict(Facility.unscoped.filter(program=statement.program_id, pk__in=ids).values_list("pk", "name"))

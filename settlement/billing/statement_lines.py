@@ -9,7 +9,7 @@ from registration.actors import Actor
 from registration.roles import Role
 from settlement.billing.issued_wording import charges_of, with_line_names
 from settlement.charges import ChargeWords
-from settlement.ledger import ZONE, held_by, rows_of
+from settlement.ledger import ZONE, rows_of, shown_to
 from settlement.models import Entry, Statement, Subtotal
 from settlement.rulebook import settlement_rules
 
@@ -25,18 +25,19 @@ class ChargeTotal(NamedTuple):
 
 def subtotals_of(statement: Statement) -> QuerySet[Subtotal, Any]:
     """Each has `amount`. Show them by facility only if `shows_facilities`."""
-    return held_by(statement.participant_id, Subtotal.unscoped.filter(rows_of(statement.settlement)))
+    return shown_to(statement.participant, Subtotal, rows_of(statement.settlement))
 
 
 def entries_of(statement: Statement) -> QuerySet[Entry, Any]:
     """Each has `amount`. Show them only if `shows_facilities`."""
-    return held_by(statement.participant_id, Entry.unscoped.filter(rows_of(statement.settlement)))
+    return shown_to(statement.participant, Entry, rows_of(statement.settlement))
 
 
 def subtotals_reported(actor: Actor, among: Q) -> QuerySet[Subtotal]:
     """Those that are on the actor's statements, or on anyone's if it may see them. Show an IOU only their sums."""
-    rows = Subtotal.of(actor.program).filter(among)
-    return rows if actor.sees_every_facility else held_by(actor.party.pk, rows)
+    if actor.sees_every_facility:
+        return Subtotal.of(actor.program).filter(among)
+    return shown_to(actor.party, Subtotal, Q(among, program=actor.program))
 
 
 def shows_facilities(actor: Actor, statement: Statement) -> bool:

@@ -4,6 +4,7 @@ import pgtrigger
 from django.db import models
 from django.db.models import Q
 
+from drp.common.masking import Masks, null_unless
 from registration.actors import Actor
 from registration.models import ALL, Enrolment, Facility, Participant, ProgramRecord
 from registration.roles import EVERYONE, Role
@@ -37,6 +38,11 @@ class Dispute(ProgramRecord):
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         return dict.fromkeys(EVERYONE, Q(statement__participant=actor.participant)) | {Role.ISO: ALL}
 
+    @classmethod
+    def masks_for(cls, actor: Actor) -> Masks:
+        """One that was raised under release 0.1.0 may be for a facility that the ESP does not serve."""
+        return null_unless(Q(Enrolment.serves("statement__participant")), "facility") if actor.role == Role.ESP else {}
+
     @property
     def tone(self) -> str:
         return {"open": "warn", "upheld": "good"}.get(self.status, "info")
@@ -64,6 +70,10 @@ class Adjustment(ProgramRecord):
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
         return dict.fromkeys(EVERYONE, Q(participant=actor.participant)) | {Role.ISO: ALL}
+
+    @classmethod
+    def masks_for(cls, actor: Actor) -> Masks:
+        return null_unless(Q(Enrolment.serves("participant")), "facility") if actor.role == Role.ESP else {}
 
     @property
     def target(self) -> str | None:

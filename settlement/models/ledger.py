@@ -7,10 +7,12 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Func, Q
 
+from drp.common.masking import Masks, null_unless
 from markets.models import Event
 from registration.actors import Actor
 from registration.models import ALL, Enrolment, Facility, Participant, Program, ProgramRecord
 from registration.roles import EVERYONE, Role
+from settlement.charges import ADJUSTMENT
 from settlement.models.parts import Part, refuse_if_issued
 
 
@@ -123,6 +125,17 @@ class Amount(ProgramRecord):
         paid = Q(payer=actor.participant, part__in=parts)
         own = Q(participant=actor.participant) | Q(agent=actor.participant)
         return dict.fromkeys(EVERYONE, own | paid) | {Role.ISO: ALL}
+
+    @classmethod
+    def masks_for(cls, actor: Actor) -> Masks:
+        return cls.on_statements() if actor.role == Role.ESP else {}
+
+    @staticmethod
+    def on_statements() -> Masks:
+        """An ESP's share of a cost names no facility that it does not serve. Such a row has no enrolment."""
+        esps = Participant.unscoped.filter(role=Role.ESP)
+        is_served = Q(enrolment__isnull=False) | Q(Enrolment.serves("participant"), charge=ADJUSTMENT.name)
+        return null_unless(is_served | ~Q(participant__in=esps), "facility")
 
 
 class Entry(Amount):

@@ -13,11 +13,17 @@ from django.urls import reverse
 from tests.access.sample import COLD_STORE, MILL, NEIGHBOUR_NAMES, SISTER_NAMES, WALKERS, Sample
 from tests.access.scene import FOREIGN
 from tests.access.surprises import seen_on, surprises_in, unlogged_in
+from tests.fixtures.notices import ADDRESSES
 from tests.support.browsing import PROGRESS_PAGE, forms_in
 
 OVERSEERS = ("operator", "sponsor")
 COLD_STORE_NAMES = ("Alder Demand", "Cold Store", "M1", "aggregator@example.com", "Delta Supply", "South Utility")
 MILL_NAMES = ("Birch Energy", "Paper Mill", "M2", "rival@example.com", "Estuary Power", "North Utility")
+# Who was reached for the aggregators, and where.
+CONTACTS = (
+    *("aggregator@example.com", "rival@example.com", "hooks.example.com", *ADDRESSES.values()),
+    *("Cold Store guard", "Cold Store desk", "Cold Store pager", "Paper Mill guard", "Paper Mill desk"),
+)
 WRITE = re.compile(
     r'\s*(?:INSERT INTO|UPDATE|DELETE FROM) "?(?!SET |OF |SKIP |django_session|registration_sentform)(\w+)', re.I
 )
@@ -96,8 +102,10 @@ def names_in(answer, names):
 
 
 def hidden_from(party):
-    if party in (*OVERSEERS, "iso"):
+    if party in OVERSEERS:
         return (FOREIGN,)
+    if party == "iso":
+        return (FOREIGN, *CONTACTS)
     if party == "customer":
         return (FOREIGN, *NEIGHBOUR_NAMES, *SISTER_NAMES, *MILL_NAMES, *COLD_STORE_NAMES[3:])
     neighbour = () if party in ("iou", "esp") else NEIGHBOUR_NAMES

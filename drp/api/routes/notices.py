@@ -19,6 +19,7 @@ from notifications.models.notices import ACKNOWLEDGED
 from notifications.notices import acknowledgements
 from notifications.notices.kinds import Kind
 from notifications.pages.notices import envelope_for
+from notifications.pages.opt_outs import opt_outs_of
 from registration.actors import Actor
 
 _ORDERED = "Where each hour has its own notice: all the hours ordered when this one was issued. Otherwise null."
@@ -89,7 +90,11 @@ def _notices(actor: Actor) -> QuerySet[models.Notice]:
 
 
 def _with_opt_outs(actor: Actor, notice: models.Notice) -> Any:
-    return with_more(notice, each_opt_out=list(notice.opt_outs.select_related("facility").order_by("facility")))
+    # Loaded by itself, the deferred field would not be masked.
+    notice.facts = _notices(actor).values_list("facts", flat=True).get(pk=notice.pk)
+    return with_more(
+        notice, each_opt_out=list(opt_outs_of(actor, notice).select_related("facility").order_by("facility"))
+    )
 
 
 NOTICES = Resource(
@@ -127,9 +132,9 @@ class Delivery(Shape):
     notice: int = at("notice_id")
     contact: int | None = at("contact_id")
     channel: models.Channel
-    address: str = at("shown_address")
+    address: str = at("shown_address", description="Blank for the ISO, unless the notice is its own.")
     status: DeliveryStatus
-    answer: str = Field(description="The carrier's latest.")
+    answer: str = Field(description="The carrier's latest. Blank where `address` is.")
     is_escalation: bool
     attempt_count: int
     due_at: Instant
@@ -164,7 +169,8 @@ def _envelope(actor: Actor, delivery: models.Delivery) -> Any:
 
 def _delivery_in_full(actor: Actor, delivery: models.Delivery) -> Any:
     message = transport(delivery.channel).compose(_envelope(actor, delivery))
-    return with_more(delivery, message=message, each_attempt=list(delivery.attempts.order_by("number")))
+    attempts = models.Attempt.visible_to(actor).filter(delivery=delivery).order_by("number")
+    return with_more(delivery, message=message, each_attempt=list(attempts))
 
 
 DELIVERIES = Resource(
