@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from drp.common.refusals import Refusal
 from notifications.channels.addresses import checked_address
-from notifications.models import Contact
-from notifications.notices.kinds import MARKET_KINDS
+from notifications.models import Channel, Contact
+from notifications.notices.kinds import MARKET_KINDS, Topic
 from registration import audit
 from registration.actors import Actor
 from registration.models import EnrolmentRequest
@@ -37,6 +37,7 @@ def add_contacts(actor: Actor, cleared: Sequence[EnrolmentRequest]) -> None:
             channel=channel,
             address=address,
             kinds=list(MARKET_KINDS),
+            topics=[Topic.CUSTOMER_STATEMENT] if channel == Channel.EMAIL else [],
         )
         for period, contacts in periods
         for channel, address in contacts.items()

@@ -5,7 +5,9 @@ from notifications.contacts.changes import require_contact_manager
 from notifications.delivery.problems import TROUBLED
 from notifications.delivery.routing import readdress
 from notifications.models import Delivery
+from notifications.notices.kinds import Topic
 from registration import audit
+from registration.accounts.disclosures import concerned
 from registration.actors import Actor
 from registration.locking import locked
 
@@ -14,7 +16,7 @@ MOST_ATTEMPTS = 1000
 
 def retry_delivery(actor: Actor, delivery: Delivery) -> None:
     """It goes at once, to the address that its contact has now."""
-    recipient = delivery.notice.recipient
+    recipient = concerned(delivery.notice.recipient)
     require_contact_manager(actor, recipient)
     with locked(actor.program) as now:
         delivery = Delivery.unscoped.select_related("contact", "notice__recipient").get(pk=delivery.pk)
@@ -26,4 +28,6 @@ def retry_delivery(actor: Actor, delivery: Delivery) -> None:
         if not stuck.update(status=Delivery.Status.WAITING, next_attempt_at=now):
             raise Refusal("not-eligible", "Only a message that has not got through can be sent again.")
         readdress(delivery)
-        audit.record(actor, "retry-delivery", delivery.notice, after={"to": delivery.name}, concerns=recipient)
+        # The operator reads the log, and must not learn of an aggregator's books.
+        if delivery.notice.kind != Topic.CUSTOMER_STATEMENT:
+            audit.record(actor, "retry-delivery", delivery.notice, after={"to": delivery.name}, concerns=recipient)

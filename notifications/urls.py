@@ -1,6 +1,6 @@
 from django.urls import path
 
-from notifications.pages import channels, contacts, deliveries, links, notices, twilio, wordings
+from notifications.pages import announcements, channels, contacts, deliveries, links, notices, twilio, wordings
 
 urlpatterns = [
     path("ack/<slug:token>", links.acknowledge_link, name="acknowledge-link"),
@@ -16,6 +16,9 @@ program_pages = [
     path("notices/deliveries/", deliveries.deliveries, name="deliveries"),
     path("notices/deliveries/<int:pk>/retry/", deliveries.retry, name="retry-delivery"),
     path("notices/deliveries/<int:pk>/fax.pdf", deliveries.fax, name="delivery-fax"),
+    path("announcements/", announcements.announcements, name="announcements"),
+    path("announcements/new/", announcements.new_announcement, name="new-announcement"),
+    path("announcements/<int:pk>/", announcements.announcement, name="announcement"),
     path("contacts/", contacts.contacts, name="contacts"),
     path("contacts/new/", contacts.new_contact, name="new-contact"),
     path("contacts/<int:pk>/", contacts.contact, name="contact"),

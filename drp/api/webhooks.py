@@ -11,7 +11,8 @@ from uuid import UUID
 from pydantic import BaseModel, Field
 
 from drp.api.shapes import Hour, Instant, Mw, Number
-from notifications.notices.kinds import Kind
+from notifications.channels.news_posts import NEWS_POSTS
+from notifications.notices.kinds import Kind, label_of
 
 
 class PostedPeriod(BaseModel):
@@ -90,16 +91,14 @@ class Webhook:
     answers: dict[str, str]
 
 
+_ANSWERS = {
+    "2XX": "It is delivered. Answer within 10 seconds.",
+    "4XX": "It has failed, except that a 408, 425 or 429 is tried again.",
+    "5XX": "It is tried again, after any `Retry-After` of up to 300 seconds.",
+}
 WEBHOOKS = {
-    "notice": Webhook(
-        "A notice is due",
-        PostedNotice,
-        {
-            "2XX": "It is delivered. Answer within 10 seconds.",
-            "4XX": "It has failed, except that a 408, 425 or 429 is tried again.",
-            "5XX": "It is tried again, after any `Retry-After` of up to 300 seconds.",
-        },
-    ),
+    "notice": Webhook("A notice is due", PostedNotice, _ANSWERS),
+    **{f"news-{topic}": Webhook(f"News: {label_of(topic)}", post, _ANSWERS) for topic, post in NEWS_POSTS.items()},
     "trade": Webhook(
         "A trade is to be scheduled",
         PostedTrade,

@@ -8,6 +8,7 @@ from django.utils.crypto import salted_hmac
 from drp.books.drafting import book_months
 from drp.books.log import ISSUING, JOB, books_locked, entry, require_bookkeeper
 from drp.books.models import PayoutList
+from drp.books.news import tell_customers
 from drp.common.money import describe_money
 from drp.common.refusals import Refusal
 from registration.actors import Actor
@@ -71,5 +72,6 @@ def issue_payouts(actor: Actor, payouts: PayoutList, reviewed: str | None = None
         payouts.number, payouts.issued_at = last + 1, actor.program.now()
         payouts.save(update_fields=["number", "issued_at"])
         entry(actor, ISSUING, payouts.month, after=f"{payouts}: {describe_money(payouts.payout_cents)}").save()
+        tell_customers(actor.program, payouts)
         ask_for(JOB, actor.program)
     return payouts

@@ -105,6 +105,7 @@ class ContactForm(forms.Form):
     name = forms.CharField(max_length=200, help_text="The person or desk that is reached.")
     channel = forms.ChoiceField(label="By", choices=[(each.value, each.label) for each in CUSTOMER_CHANNELS])
     address = forms.CharField(label="Number or email address", max_length=500)
+    takes_statements = forms.BooleanField(label="Also say when a statement is issued", required=False, initial=True)
 
 
 @page(VIEWERS, writers=[Role.CUSTOMER, *KEEPERS], holds_lock=True)

@@ -6,6 +6,7 @@ from django.shortcuts import redirect, render
 from drp.customers.pages import whole_page
 from drp.home import todays_events
 from drp.home.action_items import action_items_of
+from drp.home.news import latest_news
 from markets.pages.trades import has_trades
 from markets.rulebook import market_rules
 from markets.timeline import timeline, version_of
@@ -37,6 +38,7 @@ def home(request: HttpRequest, actor: Actor) -> HttpResponse:
     context = {
         "version": version_of(program),
         "needs": action_items_of(actor, windows),
+        "news": latest_news(actor),
         "tiles": market_rules(program).tiles(actor),
         "timeline": windows,
         "calls": todays_events.calls(actor),

@@ -44,6 +44,7 @@ def _standard(envelope: Envelope) -> str:
         _exceptions(envelope),
         where and f"It is for {where}.",
         wording.instruction(envelope),
+        _said(wording.headline(envelope), _MOST_REMARK),
         _said(content.remark, _MOST_REMARK),
         wording.proviso(content),
     ]

@@ -7,9 +7,10 @@ from typing import Any
 from drp.common.exact import plain
 from drp.common.refusals import Refusal
 from notifications.channels import signed_posts
+from notifications.channels.news_posts import news_document
 from notifications.channels.responses import CarrierResponse, Message
 from notifications.models import DeliveryOutcome, NoticeSetup
-from notifications.notices.content import Content
+from notifications.notices.content import Content, News
 from notifications.notices.envelopes import Envelope
 from notifications.notices.periods import Period, ordered_periods, periods_of
 
@@ -21,6 +22,8 @@ def missing(setup: NoticeSetup) -> str:
 
 
 def document(envelope: Envelope) -> dict[str, Any]:
+    if isinstance(envelope.content, News):
+        return news_document(envelope, envelope.content)
     content, hours = envelope.content, envelope.content.ordered_hours
     whole = (
         {"ordered_hours": hours, "ordered_periods": _bounds(ordered_periods(content, envelope.zone))} if hours else {}

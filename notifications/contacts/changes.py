@@ -13,7 +13,7 @@ from notifications.channels.addresses import checked_address
 from notifications.contacts.reachability import alert_of_loss, describe_change, own_contacts, pass_on, reach_of
 from notifications.delivery.routing import readdress
 from notifications.models import Channel, Contact, Delivery, Gateway
-from notifications.notices.kinds import CHOSEN_KINDS, MARKET_KINDS, Kind
+from notifications.notices.kinds import CHOSEN_KINDS, MARKET_KINDS, PARTY_TOPICS, Kind, Topic
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
@@ -28,7 +28,7 @@ _Id = Annotated[int, Field(ge=1, lt=2**63)]
 
 
 class ContactFields(Fields):
-    """`facility`, `gateway` and `member` are ids. A change that gives no `secret` or `member` keeps the old one."""
+    """`facility`, `gateway` and `member` are ids. A change keeps a `secret`, `member` or `topics` left out."""
 
     name: Name
     address: Annotated[str, Field(max_length=500)]
@@ -38,6 +38,7 @@ class ContactFields(Fields):
     gateway: _Id | None = None
     member: _Id | None = Field(None, description="The user whose contact it is. Removing the user removes it.")
     secret: str = ""
+    topics: list[Topic] = Field([], description="The news that it takes. With any, `kinds` may be empty.")
     takes_rehearsals: bool | None = Field(
         None, description="A webhook's owner asks for a rehearsal as a curtailment with `is_test`. Left out, it stays."
     )
@@ -131,7 +132,9 @@ def _current(contact: Contact) -> Contact:
 def _store(actor: Actor, contact: Contact, given: Mapping[str, Any]) -> None:
     fields = validated(ContactFields, given, "bad-field")
     allowed = MARKET_KINDS if fields.facility else CHOSEN_KINDS
-    if not fields.kinds or not set(fields.kinds) <= set(allowed):
+    if "topics" in fields.model_fields_set:
+        contact.topics = _topics(contact, fields)
+    if not (fields.kinds or contact.topics) or not set(fields.kinds) <= set(allowed):
         who = "A site's contact" if fields.facility else "A contact"
         raise Refusal("bad-field", f"{who} takes one or more of these kinds: {', '.join(allowed)}.")
     if contact.pk and fields.facility != contact.facility_id:
@@ -169,6 +172,19 @@ def _opt_in_or_out(actor: Actor, contact: Contact, takes_rehearsals: bool) -> No
     contact.takes_rehearsals = takes_rehearsals
 
 
+def topics_for(*, is_site: bool, is_customers: bool) -> tuple[Topic, ...]:
+    """Those that a contact may choose among."""
+    return (Topic.CUSTOMER_STATEMENT,) if is_customers else () if is_site else PARTY_TOPICS
+
+
+def _topics(contact: Contact, fields: ContactFields) -> list[str]:
+    allowed = topics_for(is_site=bool(fields.facility), is_customers=bool(contact.customer_id))
+    if unfit := set(fields.topics) - set(allowed):
+        choice = f"It may take: {', '.join(allowed)}." if allowed else "A site's contact takes no news."
+        raise Refusal("bad-field", f"topics: this contact cannot take {min(unfit)}. {choice}")
+    return [topic.value for topic in allowed if topic in fields.topics]
+
+
 def _gateway(contact: Contact, pk: int | None) -> Gateway | None:
     if contact.channel not in GATEWAY_CHANNELS:
         return None
@@ -194,5 +210,6 @@ def _logged(contact: Contact) -> dict[str, Any]:
         "rank": contact.rank,
         "site": contact.facility.name if contact.facility else None,
         "user": contact.member.user.username if contact.member else None,
+        **({"topics": contact.topics} if contact.topics else {}),
         **({"takes_rehearsals": contact.takes_rehearsals} if contact.channel == Channel.WEBHOOK else {}),
     }

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from drp.common.refusals import Refusal
 from notifications.contacts.changes import add_contact, require_contact_manager
 from notifications.models import Channel, Contact
-from notifications.notices.kinds import MARKET_KINDS
+from notifications.notices.kinds import MARKET_KINDS, Topic
 from registration.actors import Actor
 from registration.locking import all_or_nothing, locked
 from registration.models import Customer, Facility
@@ -29,7 +29,14 @@ def open_sites(actor: Actor, customer: Customer) -> QuerySet[Facility]:
 
 
 def add_customer_contact(
-    actor: Actor, customer: Customer, channel: str, name: str, address: str, facility_ids: Collection[int] = ()
+    actor: Actor,
+    customer: Customer,
+    channel: str,
+    name: str,
+    address: str,
+    facility_ids: Collection[int] = (),
+    *,
+    takes_statements: bool = False,
 ) -> list[Contact]:
     """One for each of some facilities, or of all that are open. It takes every notice that names its facility."""
     aggregator = customer.aggregator
@@ -46,5 +53,6 @@ def add_customer_contact(
             if customer_contacts(customer).filter(facility=site).count() >= MOST_AT_A_SITE:
                 raise Refusal("too-many", f"{site} has {MOST_AT_A_SITE} contacts, which is the most. Remove one first.")
             fields = {"name": name, "address": address, "kinds": list(MARKET_KINDS), "facility": site.pk}
+            fields["topics"] = [Topic.CUSTOMER_STATEMENT] if takes_statements else []
             added.append(add_contact(actor, aggregator, channel, fields, customer))
     return added

@@ -26,7 +26,7 @@ def own_contacts(participant: Participant) -> list[Contact]:
 
 def reach_of(own: Sequence[Contact], email: str) -> Reach:
     taken = {kind for contact in own for kind in contact.kinds}
-    reached = [kind for kind in CHOSEN_KINDS if kind in taken or (email and falls_back(kind, bool(own)))]
+    reached = [kind for kind in CHOSEN_KINDS if kind in taken or (email and falls_back(kind, bool(taken)))]
     return {kind: "" if kind in taken else email for kind in reached}
 
 

@@ -20,6 +20,7 @@ from notifications.channels.responses import CarrierResponse
 from notifications.delivery import carrier_reports, queue
 from notifications.delivery.accounts import accounts_of
 from notifications.delivery.pace import Turns
+from notifications.delivery.patience import put_off
 from notifications.delivery.queue import LANE_WIDTH, Head, due_deliveries
 from notifications.delivery.routing import readdress
 from notifications.models import Attempt, Channel, Delivery, DeliveryOutcome, Notice, NoticeSetup
@@ -137,6 +138,9 @@ def _begin(
         setup, turns = setups[delivery.program_id], paced.get((delivery.program_id, delivery.channel))
         if not _can_go(delivery, setup, now) or (turns and not turns.has_room(is_urgent=delivery.is_urgent)):
             continue
+        if delivery.notice.is_news and (later := put_off(delivery.channel, now, setup.program.zone, turns)):
+            _put_aside(delivery, *later)
+            continue
         # Still `sending` after its lease ran out: the sender died, before or after the carrier took it.
         delivery.may_have_arrived |= delivery.status == Status.SENDING
         delivery.attempt_count += 1
@@ -152,6 +156,13 @@ def _begin(
     _save_attempts(begun, now)
     carrier_reports.record(failures)
     return envelopes
+
+
+def _put_aside(delivery: Delivery, until: datetime, reason: str) -> None:
+    if delivery.notice.expires_at and until >= delivery.notice.expires_at:
+        queue.drop([delivery.pk], queue.EXPIRED)
+    else:
+        Delivery.unscoped.filter(pk=delivery.pk).update(next_attempt_at=until, answer=reason)
 
 
 def size_of(envelope: Envelope) -> int:

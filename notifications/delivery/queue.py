@@ -17,6 +17,8 @@ from notifications.notices.kinds import Kind
 LANE_WIDTH = 16
 # A site's contact has this much more than its order, which puts it after every desk.
 SITES = 100
+# After every site.
+NEWS = 200
 QUEUED = "It is waiting for its turn at the carrier's pace."
 EXPIRED = "The notice expired while it waited for its turn."
 _NOT_CALLED = "Not called, since"

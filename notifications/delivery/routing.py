@@ -9,12 +9,13 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from notifications.delivery import queue
+from notifications.delivery.patience import waking_time
 from notifications.models import Channel, Contact, Delivery, Notice, NoticeSetup
 from notifications.models.deliveries import new_token
 from notifications.notices.amendments import already_told
 from notifications.notices.customers import without_former_customers
 from notifications.notices.issuing import alert_operator
-from notifications.notices.kinds import URGENT_KINDS, Kind
+from notifications.notices.kinds import TOPICS, URGENT_KINDS, Kind, Topic
 from notifications.notices.wording import clipped
 from registration import audit
 from registration.access import page_url
@@ -26,24 +27,39 @@ from registration.roles import Role
 # Past every contact's rank: the notice's next step is to the operator.
 LAST_RANK = 100
 LONGEST_PUT_OFF = timedelta(minutes=30)
+_BATCH = 500
 _HOPEFUL = (Delivery.Status.WAITING, Delivery.Status.SENDING, Delivery.Status.SENT, Delivery.Status.DELIVERED)
 
 
 def route_due(program: Program) -> int:
     """Take each notice through the steps that are due, making its deliveries. Gives the number of steps."""
-    steps = 0
-    while ranks := set(_due(program).values_list("rank", flat=True).distinct()):
-        if any(ranks) and _put_off(program):
-            continue
-        moved = _to_contacts(program) if ranks - {LAST_RANK} else _to_operator(program)
-        if not moved:
-            break
-        steps += moved
+    steps, due = 0, _due_steps(program)
+    while ranks := {rank for rank, kind in due if kind not in TOPICS}:
+        is_put_off = any(ranks) and _put_off(program)
+        if not is_put_off:
+            moved = _to_contacts(program, _due(program)) if ranks - {LAST_RANK} else _to_operator(program)
+            if not moved:
+                break
+            steps += moved
+        due = _due_steps(program)
+    return steps + (_route_news(program) if any(kind in TOPICS for _, kind in due) else 0)
+
+
+def _due_steps(program: Program) -> list[tuple[int, str]]:
+    return list(Notice.of(program).filter(next_step_at__lte=program.now()).values_list("rank", "kind").distinct())
+
+
+def _route_news(program: Program) -> int:
+    """A live program's job routes one batch, and is back in a second. No event waits for 100,000 statements."""
+    news = Notice.of(program).filter(next_step_at__lte=program.now(), kind__in=TOPICS)
+    steps = moved = _to_contacts(program, news)
+    while program.is_sandbox and moved == _BATCH:
+        steps += (moved := _to_contacts(program, news))
     return steps
 
 
 def _due(program: Program) -> QuerySet[Notice]:
-    return Notice.of(program).filter(next_step_at__lte=program.now())
+    return Notice.of(program).filter(next_step_at__lte=program.now()).exclude(kind__in=TOPICS)
 
 
 @transaction.atomic(savepoint=False)
@@ -72,10 +88,10 @@ def _step_time(program: Program, notice: Notice) -> datetime:
 
 
 @transaction.atomic(savepoint=False)
-def _to_contacts(program: Program) -> int:
+def _to_contacts(program: Program, due: QuerySet[Notice]) -> int:
     # The program's lock is not needed, so an order or a settlement that holds it delays no notice.
-    claimed = _due(program).exclude(rank=LAST_RANK).select_for_update(skip_locked=True, of=["self"], no_key=True)
-    notices = list(claimed.select_related("recipient").order_by("pk")[:500])
+    claimed = due.exclude(rank=LAST_RANK).select_for_update(skip_locked=True, of=["self"], no_key=True)
+    notices = list(claimed.select_related("recipient").order_by("pk")[:_BATCH])
     contacts = contacts_by_recipient(program, notices)
     wait = timedelta(minutes=NoticeSetup.current(program).answer_minutes)
     deliveries: list[Delivery] = []
@@ -107,6 +123,10 @@ def contacts_by_recipient(program: Program, notices: Sequence[Notice]) -> dict[i
     listed = Contact.of(program).filter(participant__in={notice.recipient_id for notice in notices}, removed_at=None)
     for contact in listed.defer("secret").order_by("pk"):
         contacts[contact.participant_id].append(contact)
+    if customers := [notice.recipient_id for notice in notices if notice.kind == Topic.CUSTOMER_STATEMENT]:
+        theirs = Contact.of(program).filter(customer__in=customers, removed_at=None).defer("secret")
+        for contact in theirs.order_by("pk"):
+            contacts[contact.customer_id or 0].append(contact)
     return contacts
 
 
@@ -118,6 +138,10 @@ def next_contacts(notice: Notice, contacts: Sequence[Contact]) -> tuple[list[Con
     """Who hears at this step, and the rank that the notice has then reached. None is the participant's own email."""
     if notice.only_contact_id:
         return [contact for contact in contacts if contact.pk == notice.only_contact_id], LAST_RANK
+    if notice.is_news:
+        return _news_contacts(notice, contacts), LAST_RANK
+    # One that takes only news, such as a finance office's, has no part in events.
+    contacts = [contact for contact in contacts if contact.kinds]
     willing = [contact for contact in contacts if notice.kind in (*contact.kinds, Kind.TEST)]
     own = [contact for contact in willing if not contact.facility_id and contact.rank > notice.rank]
     ranks = sorted({contact.rank for contact in own}) if notice.kind == Kind.CURTAILMENT else []
@@ -135,6 +159,15 @@ def next_contacts(notice: Notice, contacts: Sequence[Contact]) -> tuple[list[Con
     return reached, ranks[0] if len(ranks) > 1 else LAST_RANK
 
 
+def _news_contacts(notice: Notice, contacts: Sequence[Contact]) -> list[Contact | None]:
+    """All that take the topic, at once. A customer with one address at several sites gets one message."""
+    takers = {(each.channel, each.address, each.gateway_id): each for each in contacts if notice.kind in each.topics}
+    # Other news goes only where it was asked for, but an announcement is of no use unless it is read.
+    if not takers and notice.kind == Topic.ANNOUNCEMENT and notice.recipient.email:
+        return [None]
+    return list(takers.values())
+
+
 def falls_back(kind: str, has_own_contacts: bool) -> bool:
     """Whether a kind that no contact takes goes to the participant's own email."""
     return kind in URGENT_KINDS or not has_own_contacts
@@ -143,6 +176,8 @@ def falls_back(kind: str, has_own_contacts: bool) -> bool:
 def new_delivery(program: Program, notice: Notice, contact: Contact | None, at: datetime) -> Delivery:
     channel, address = (contact.channel, contact.address) if contact else (Channel.EMAIL, notice.recipient.email)
     due_at = at if notice.rank else notice.due_at
+    if notice.is_news:
+        due_at = waking_time(channel, at, program.zone)
     return Delivery(
         program=program,
         notice=notice,
@@ -152,7 +187,7 @@ def new_delivery(program: Program, notice: Notice, contact: Contact | None, at: 
         lane=lane_of(channel, address),
         is_urgent=notice.kind in URGENT_KINDS,
         is_escalation=notice.rank > 0,
-        precedence=queue.precedence_of(contact, is_escalation=notice.rank > 0),
+        precedence=queue.NEWS if notice.is_news else queue.precedence_of(contact, is_escalation=notice.rank > 0),
         starts_at=None if program.is_sandbox else notice.starts_at,
         due_at=due_at,
         status=Delivery.Status.SIMULATED if program.is_sandbox else Delivery.Status.WAITING,

@@ -2,16 +2,16 @@
 
 import secrets
 from datetime import timedelta
+from typing import Self
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from drp.common.masking import Masks
 from notifications.models.contacts import Channel, Contact, shown_address
-from notifications.models.notices import Notice, kept_from_iso
+from notifications.models.notices import Notice, addressed_to, kept_from_iso, readable
 from registration.actors import Actor
-from registration.models import ALL, ProgramRecord
-from registration.roles import EVERYONE, Role
+from registration.models import ProgramRecord
 
 LATE_AFTER = timedelta(minutes=1)
 
@@ -70,8 +70,12 @@ class Delivery(ProgramRecord):
         ]
 
     @classmethod
+    def visible_to(cls, actor: Actor) -> QuerySet[Self]:
+        return super().visible_to(actor).filter(readable(actor, "notice__"))
+
+    @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
-        return dict.fromkeys(EVERYONE, Q(notice__recipient=actor.participant)) | {Role.ISO: ALL}
+        return addressed_to(actor, "notice__")
 
     @classmethod
     def masks_for(cls, actor: Actor) -> Masks:
@@ -139,8 +143,12 @@ class Attempt(ProgramRecord):
         ]
 
     @classmethod
+    def visible_to(cls, actor: Actor) -> QuerySet[Self]:
+        return super().visible_to(actor).filter(readable(actor, "delivery__notice__"))
+
+    @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
-        return dict.fromkeys(EVERYONE, Q(delivery__notice__recipient=actor.participant)) | {Role.ISO: ALL}
+        return addressed_to(actor, "delivery__notice__")
 
     @classmethod
     def masks_for(cls, actor: Actor) -> Masks:

@@ -2,16 +2,17 @@
 
 from datetime import datetime
 from functools import cached_property
+from typing import Self
 
 from django.db import models
-from django.db.models import Case, F, Q, Value, When
+from django.db.models import Case, F, Q, QuerySet, Value, When
 from pydantic import ValidationError
 
 from drp.common.masking import Masks, blank_unless
 from notifications.models.contacts import Contact
 from notifications.models.rehearsals import Rehearsal
-from notifications.notices.content import Content
-from notifications.notices.kinds import Kind
+from notifications.notices.content import Content, News
+from notifications.notices.kinds import TOPICS, Kind, Topic, label_of
 from notifications.notices.periods import periods_of
 from registration.actors import Actor
 from registration.models import ALL, Participant, ProgramRecord
@@ -30,6 +31,21 @@ _PERSONAL_ALERTS = {
 def kept_from_iso(actor: Actor, path: str, *fields: str) -> Masks:
     """The ISO sees every notice, but not who was reached for another party, or where. `path` is like `notice__`."""
     return blank_unless(Q(**{f"{path}recipient": actor.participant}), *fields) if actor.role == Role.ISO else {}
+
+
+def readable(actor: Actor, path: str = "") -> Q:
+    """What news takes from the rows that a role sees otherwise. `path` leads from them to their notice."""
+    if actor.role == Role.ISO:
+        return ~Q(**{f"{path}kind__in": TOPICS}) | Q(**{f"{path}recipient": actor.participant})
+    # An aggregator's books are hidden from the operator, even one that plays the aggregator.
+    return ~Q(**{f"{path}kind": Topic.CUSTOMER_STATEMENT}) if actor.sees_all or actor.is_playing else Q()
+
+
+def addressed_to(actor: Actor, path: str = "") -> dict[str, Q]:
+    """`seen_by` for notices and what hangs from them. An aggregator also has those that its customers get."""
+    own = Q(**{f"{path}recipient": actor.participant})
+    customers = Q(**{f"{path}kind": Topic.CUSTOMER_STATEMENT, f"{path}recipient__aggregator": actor.participant})
+    return dict.fromkeys(EVERYONE, own) | {Role.AGGREGATOR: own | customers, Role.ISO: ALL}
 
 
 class Notice(ProgramRecord):
@@ -67,11 +83,23 @@ class Notice(ProgramRecord):
         ]
 
     def __str__(self) -> str:
-        return f"{self.kind.capitalize()} notice {self.pk}"
+        return f"{self.label} notice {self.pk}"
+
+    @classmethod
+    def visible_to(cls, actor: Actor) -> QuerySet[Self]:
+        return super().visible_to(actor).filter(readable(actor))
 
     @classmethod
     def seen_by(cls, actor: Actor) -> dict[str, Q]:
-        return dict.fromkeys(EVERYONE, Q(recipient=actor.participant)) | {Role.ISO: ALL}
+        return addressed_to(actor)
+
+    @property
+    def is_news(self) -> bool:
+        return self.kind in TOPICS
+
+    @property
+    def label(self) -> str:
+        return label_of(self.kind)
 
     @classmethod
     def masks_for(cls, actor: Actor) -> Masks:
@@ -85,7 +113,7 @@ class Notice(ProgramRecord):
 
     @cached_property
     def content(self) -> Content:
-        return Content.model_validate(self.facts)
+        return (News if self.is_news else Content).model_validate(self.facts)
 
     @property
     def is_readable(self) -> bool:

@@ -34,6 +34,8 @@ def obstacle(actor: Actor, notice: Notice) -> str:
     may_answer = actor.may_write and (actor.participant == notice.recipient or stands_in)
     if notice.program_id != actor.program.pk or not may_answer:
         return "Only a notice's recipient may acknowledge it, and not with read-only access."
+    if notice.is_news:
+        return "News needs no answer."
     if notice.kind == Kind.TEST and notice.deliveries.exclude(status=Delivery.Status.NOT_SET_UP).exists():
         return "A test shows that messages arrive, so answer it from one: by its link, a key press or a reply."
     return ""

@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from drp.common.validation import Fields
 
@@ -104,3 +104,17 @@ class Content(Fields):
             return self
         lines = [line.model_copy(update={"mw": None}) for line in self.facilities]
         return self.model_copy(update={"facilities": lines})
+
+
+class News(Content):
+    """What a notice of a `Topic` says. `items` are the first of the `count` things that it tells of."""
+
+    subject: str = ""
+    count: int = 0
+    items: list[dict[str, Any]] = []
+
+    @property
+    def lines(self) -> list[str]:
+        """A single item needs none, since it is the remark."""
+        more = [f"and {self.count - len(self.items):,} more"] if self.count > len(self.items) else []
+        return [*(item["text"] for item in self.items), *more] if self.count > 1 else []

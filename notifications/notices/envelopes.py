@@ -52,7 +52,8 @@ class Envelope:
 def envelope_of(delivery: Delivery, setup: NoticeSetup, at: datetime) -> Envelope:
     """The message as it reads if it is sent at that time."""
     notice, contact, program = delivery.notice, delivery.contact, setup.program
-    site = contact.facility if contact else None
+    # A customer's contact is a site's, but its news is for the customer as a whole.
+    site = contact.facility if contact and not notice.is_news else None
     return Envelope(
         notice_id=notice.pk,
         delivery_id=delivery.pk,
@@ -71,7 +72,7 @@ def envelope_of(delivery: Delivery, setup: NoticeSetup, at: datetime) -> Envelop
         due_at=notice.due_at.astimezone(program.zone),
         sent_at=at.astimezone(program.zone),
         wants_answer=notice.wants_answer,
-        is_late=at - delivery.due_at > LATE_AFTER,
+        is_late=not notice.is_news and at - delivery.due_at > LATE_AFTER,
         is_repeat=delivery.may_have_arrived,
         is_escalation=delivery.is_escalation,
         # A site's people have no account with which to open a page.

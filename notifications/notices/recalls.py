@@ -33,7 +33,7 @@ def _called_again(delivery: Delivery, content: Content, at: datetime) -> _Hours:
 
 
 def _own_part(notice: Notice, site: int | None) -> Content:
-    return site_content(notice, site) if site else notice.content
+    return site_content(notice, site) if site and not notice.is_news else notice.content
 
 
 def _hours(content: Content, *, cancelled: bool) -> _Hours:

@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo
 from drp.common.hours import describe_hours
 from drp.common.units import describe_kw, describe_mw
 from notifications.notices import event_wording
-from notifications.notices.content import Content, FacilityLine, ZoneLine
+from notifications.notices.content import Content, FacilityLine, News, ZoneLine
 from notifications.notices.envelopes import Envelope
-from notifications.notices.kinds import Kind
+from notifications.notices.kinds import Kind, Topic, label_of
 from notifications.notices.periods import describe_ordered, describe_time
 from registration.roles import Role
 
@@ -61,7 +61,7 @@ def within(text: str, encoding: str) -> str:
 def title(kind: str, content: Content) -> str:
     if content.in_kw:
         return event_wording.title(content)
-    return f"{kind.capitalize()} cancelled" if content.cancelled else kind.capitalize()
+    return f"{kind.capitalize()} cancelled" if content.cancelled else label_of(kind)
 
 
 def scope(content: Content) -> str:
@@ -78,6 +78,8 @@ def scope(content: Content) -> str:
 
 def summarize(kind: str, content: Content, zone: ZoneInfo) -> str:
     """One line that says when and where, or else the remark."""
+    if isinstance(content, News):
+        return content.subject
     if content.in_kw:
         return clipped(f"{title(kind, content)}: {describe_time(content, zone)}, {scope(content)}", 300)
     facts = ["Cancelled" if content.cancelled else "", describe_time(content, zone), scope(content)]
@@ -107,6 +109,14 @@ def exceptions(envelope: Envelope) -> str:
     return event_wording.exceptions(envelope.content, envelope.zone) if envelope.content.in_kw else ""
 
 
+def headline(envelope: Envelope) -> str:
+    """An announcement's subject, where a channel has no place of its own for one."""
+    content = envelope.content
+    if not isinstance(content, News) or envelope.kind != Topic.ANNOUNCEMENT:
+        return ""
+    return content.subject + "." * content.subject[-1].isalnum()
+
+
 def whole_event(content: Content, times: str) -> str:
     """What an hourly notice says of the rest of its order."""
     if not (orders := content.orders):
@@ -123,7 +133,7 @@ def proviso(content: Content) -> str:
 def subject(envelope: Envelope) -> str:
     marks = "".join(f"[{mark}] " for mark in marks_of(envelope))
     summary = clipped(summarize(envelope.kind, envelope.content, envelope.zone), 120)
-    kind = "" if envelope.content.in_kw else f"{envelope.kind.capitalize()}: "
+    kind = "" if envelope.content.in_kw else f"{label_of(envelope.kind)}: "
     return " ".join(f"{marks}{kind}{summary} ({envelope.program})".split())
 
 
@@ -138,7 +148,7 @@ def brief(envelope: Envelope) -> str:
     head = " ".join([*marks_of(envelope), title(envelope.kind, content).upper(), describe_time(content, envelope.zone)])
     where = scope(content)
     whole = whole_event(content, describe_ordered(content, envelope.zone))
-    facts = [whole, where and f"{where}.", content.remark, instruction(envelope)]
+    facts = [whole, where and f"{where}.", headline(envelope), content.remark, instruction(envelope)]
     if content.in_kw:
         facts = [exceptions(envelope), where and f"{where}.", instruction(envelope), content.remark]
     parts = [f"{head.strip()}:", *facts]
@@ -165,7 +175,9 @@ def letter(envelope: Envelope, opening: str = "") -> str:
     paragraphs = [
         f"To {envelope.site or envelope.recipient}, from {envelope.program}",
         "\n".join(caution for caution in cautions if caution),
+        headline(envelope),
         *([opening] if opening else standard),
+        "\n".join(f"  {one_line(line, 500)}" for line in content.lines) if isinstance(content, News) else "",
         "\n".join(["Zones:", *zones]) if zones else "",
         "\n".join([f"Facilities ({scope(content)}):" if len(facilities) > 1 else "Facility:", *facilities])
         if facilities

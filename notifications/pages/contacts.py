@@ -22,7 +22,7 @@ from notifications.contacts.changes import (
 from notifications.contacts.checks import send_contact_test
 from notifications.delivery import problems
 from notifications.models import Channel, Contact, NoticeSetup
-from notifications.notices.kinds import Kind
+from notifications.notices.kinds import PARTY_TOPICS, Kind
 from notifications.pages.forms import ContactForm
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
@@ -51,6 +51,9 @@ def contacts(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("Kinds", lambda contact: ", ".join(contact.kinds)),
         Column("Order", "rank", "number"),
         Column("State", lambda contact: state(contact)[0], sort="flagged_at", tone=lambda contact: state(contact)[1]),
+        Column(
+            "News", lambda contact: "all" if len(contact.topics) == len(PARTY_TOPICS) else ", ".join(contact.topics)
+        ),
     ]
     listing = Listing(
         request,

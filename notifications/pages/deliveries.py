@@ -25,7 +25,7 @@ def deliveries(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     state = _state if is_export else _state_and_fault
     columns = [
         Column("Due", "due_at", link=lambda row: page_url(actor.program, "notice", row.notice_id)),
-        Column("Kind", lambda row: row.notice.kind.capitalize(), sort="notice__kind"),
+        Column("Kind", lambda row: row.notice.label, sort="notice__kind"),
         *([Column("To", "notice__recipient__name")] if actor.sees_every_facility else []),
         Column("Contact", _contact, sort="address"),
         Column("State", state, sort="status", tone=lambda row: "warn" if row.was_late else delivery_tone(row)),

@@ -7,7 +7,7 @@ from django import forms
 from notifications.channels import signed_posts
 from notifications.channels.paces import LEAST_RATE, MOST_AT_ONCE, MOST_RATE
 from notifications.channels.setups import MOST_ANSWER_MINUTES, PAGE_LIMITS
-from notifications.contacts.changes import GATEWAY_CHANNELS, MOST_RANK, sites_of
+from notifications.contacts.changes import GATEWAY_CHANNELS, MOST_RANK, sites_of, topics_for
 from notifications.models import Channel, Contact, Gateway
 from notifications.notices.kinds import CHOSEN_KINDS, MARKET_KINDS
 from registration.models import Participant
@@ -45,8 +45,11 @@ class ContactForm(forms.Form):
         self, data: Any, participant: Participant, channel: str, *, for_site: bool, contact: Contact | None = None
     ) -> None:
         kinds = MARKET_KINDS if for_site else CHOSEN_KINDS
-        kept = ("name", "address", "gateway", "member", "kinds", "rank", "takes_rehearsals")
+        kept = ("name", "address", "gateway", "member", "kinds", "topics", "rank", "takes_rehearsals")
         initial = {name: getattr(contact, name) for name in kept} if contact else {"kinds": list(kinds), "rank": 1}
+        topics = topics_for(is_site=for_site, is_customers=bool(contact and contact.customer_id))
+        if not contact and channel == Channel.EMAIL:
+            initial["topics"] = [topic.value for topic in topics]
         super().__init__(data, initial=initial)
         self.fields["address"].label, self.fields["address"].help_text = _ADDRESSES[channel]
         self.site_id = contact.facility_id if contact else None
@@ -71,8 +74,19 @@ class ContactForm(forms.Form):
                 members, label="Belongs to", required=False, empty_label="No user in particular", help_text=hint
             )
         self.fields["kinds"] = forms.MultipleChoiceField(
-            label="Kinds of notice", choices=[(kind, kind.label) for kind in kinds], widget=forms.CheckboxSelectMultiple
+            label="Kinds of notice",
+            choices=[(kind, kind.label) for kind in kinds],
+            widget=forms.CheckboxSelectMultiple,
+            required=not topics,
         )
+        if topics:
+            self.fields["topics"] = forms.MultipleChoiceField(
+                label="News",
+                required=False,
+                choices=[(topic.value, topic.label) for topic in topics],
+                widget=forms.CheckboxSelectMultiple,
+                help_text="It needs no answer, and reaches a phone, a pager or a fax only from 8 am to 8 pm.",
+            )
         if not for_site:
             hint = "A curtailment goes to every contact marked 1. If nobody answers it goes to 2, and so on."
             self.fields["rank"] = forms.IntegerField(label="Order", min_value=1, max_value=MOST_RANK, help_text=hint)

@@ -13,6 +13,7 @@ from notifications.notices import wording
 from notifications.notices.acknowledgements import acknowledge_delivery
 from notifications.notices.amendments import holds_for_site
 from notifications.notices.envelopes import RELATED, envelope_of
+from notifications.notices.kinds import TOPICS
 from notifications.pages.contents import shown_content
 from registration.access import public
 
@@ -26,7 +27,7 @@ LINK_LIFE = 30 * DAY
 def acknowledge_link(request: HttpRequest, token: str) -> HttpResponse:
     """Opening it changes nothing, since mail scanners open links. The token does the work of a CSRF token."""
     deliveries = Delivery.unscoped.select_related("program", "notice__recipient", *RELATED).defer("notice__facts")
-    delivery = get_object_or_404(deliveries, token=token)
+    delivery = get_object_or_404(deliveries.exclude(notice__kind__in=TOPICS), token=token)
     program = delivery.program
     if program.now() > delivery.due_at + LINK_LIFE:
         return render(request, "notifications/link_expired.html", status=410)

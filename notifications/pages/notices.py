@@ -21,11 +21,12 @@ from notifications.notices import wording
 from notifications.notices.acknowledgements import acknowledge, count_answers, obstacle
 from notifications.notices.content import Content
 from notifications.notices.envelopes import RELATED, Envelope, envelope_of
-from notifications.notices.kinds import Kind
+from notifications.notices.kinds import Kind, Topic
 from notifications.pages.contents import shown_content
 from notifications.pages.opt_outs import opt_out_listing, opt_outs_of
 from notifications.pages.states import answer_state, delivery_state, delivery_tone
 from registration.access import Menu, page, page_url
+from registration.accounts.disclosures import concerned
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role
 
@@ -46,7 +47,7 @@ def notice_columns(actor: Actor) -> list[Column]:
     to = [Column("To", "recipient__name")] if actor.sees_every_facility else []
     return [
         Column("Due", "due_at", link=lambda notice: page_url(program, "notice", notice.pk)),
-        Column("Kind", lambda notice: notice.kind.capitalize(), sort="kind"),
+        Column("Kind", lambda notice: notice.label, sort="kind"),
         *to,
         Column("Says", "summary"),
         Column(
@@ -62,8 +63,11 @@ def notice_columns(actor: Actor) -> list[Column]:
 def notices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     rows = Notice.visible_to(actor).filter(due_at__lte=actor.program.now()).select_related("recipient").defer("facts")
     kind = request.GET.get("kind", "")
-    if kind in Kind.values:
-        rows = rows.filter(kind=kind)
+    kinds = dict(Kind.choices + Topic.choices)
+    if actor.role != Role.AGGREGATOR:
+        del kinds[Topic.CUSTOMER_STATEMENT]
+    # An aggregator's customers may be 100,000, so their notices are listed only when asked for.
+    rows = rows.filter(kind=kind) if kind in kinds else rows.exclude(kind=Topic.CUSTOMER_STATEMENT)
     listing = Listing(
         request,
         "notices",
@@ -73,7 +77,7 @@ def notices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         empty="No notices yet. They appear here when hours are reserved, awarded or curtailed.",
     )
     lead = "What the program has told its participants. Open one to read each message and see how it travelled."
-    context = {"title": "Notices", "lead": lead, "tab": "notices", "kinds": Kind.choices, "kind": kind}
+    context = {"title": "Notices", "lead": lead, "tab": "notices", "kinds": kinds.items(), "kind": kind}
     return listing.respond("notifications/notices.html", context)
 
 
@@ -164,11 +168,12 @@ def _shown(actor: Actor, delivery: Delivery, setup: NoticeSetup) -> dict[str, An
 
 def _sees_link(actor: Actor, delivery: Delivery) -> bool:
     """Whoever holds a message's link can acknowledge it. In a live program only the message itself has it."""
-    return actor.program.is_sandbox and actor.may_write and _speaks_for(actor, delivery)
+    may_answer = actor.may_write and _speaks_for(actor, delivery) and not delivery.notice.is_news
+    return actor.program.is_sandbox and may_answer
 
 
 def _speaks_for(actor: Actor, delivery: Delivery) -> bool:
-    return actor.participant == delivery.notice.recipient or actor.role == Role.OPERATOR
+    return actor.participant == concerned(delivery.notice.recipient) or actor.role == Role.OPERATOR
 
 
 def envelope_for(actor: Actor, delivery: Delivery, setup: NoticeSetup) -> Envelope:

@@ -24,14 +24,15 @@ def delivery_state(notice: Any, program: Program) -> tuple[str, str]:
     if not notice.rank or notice.waiting_count:
         return "Waiting", "info"
     if not notice.delivery_count:
-        return "No contact", "warn"
+        return "No contact", "info" if notice.is_news else "warn"
     if program.is_sandbox:
         return "Sandbox", "info"
     if notice.troubled_count:
         return f"{notice.troubled_count} of {notice.delivery_count} not through", "bad"
     if not notice.last_sent_at:
         return "Not sent", "warn"
-    return ("Sent late", "warn") if notice.last_sent_at - notice.due_at > LATE_AFTER else ("Sent", "good")
+    is_late = not notice.is_news and notice.last_sent_at - notice.due_at > LATE_AFTER
+    return ("Sent late", "warn") if is_late else ("Sent", "good")
 
 
 def answer_state(notice: Notice) -> tuple[str, str]:

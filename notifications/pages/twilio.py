@@ -66,7 +66,7 @@ def keys(request: HttpRequest, token: str) -> HttpResponse:
     setup = NoticeSetup.current(delivery.program)
     if not _is_signed(request, setup):
         return HttpResponseForbidden(_UNSIGNED)
-    if request.POST.get("Digits") != call.ACKNOWLEDGE_KEY and not delivery.is_revoked:
+    if (request.POST.get("Digits") != call.ACKNOWLEDGE_KEY or delivery.notice.is_news) and not delivery.is_revoked:
         return _xml(call.twiml(envelope_of(delivery, setup, delivery.sent_at or wall_now())))
     response = VoiceResponse()
     if acknowledge_delivery(delivery, "key press"):

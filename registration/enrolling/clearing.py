@@ -11,7 +11,7 @@ from registration.actors import Actor
 from registration.effects import Effects, day_in_words, listed
 from registration.enrolling.clearing_effects import cut_short, effects_for_operator, left_out
 from registration.enrolling.drafts import Status, at_step, check_change
-from registration.enrolling.endings import alert_aggregator, close_agreement, cut
+from registration.enrolling.endings import alert_aggregator, close_agreement, cut, tell_of_loss
 from registration.enrolling.enrolments import enrol_cleared
 from registration.enrolling.handovers import Handover, plan_handover
 from registration.enrolling.reviews import checked_reason, move_to
@@ -132,6 +132,9 @@ def _take_over(actor: Actor, request: EnrolmentRequest, handover: Handover) -> N
         if left:
             told.append(f"These of its meters then count for no facility, unless you enrol them again: {listed(left)}.")
         alert_aggregator(old, told)
+        # One aggregator is a participant of the same name in each of a sponsor's programs.
+        if old.aggregator.name != request.aggregator.name:
+            tell_of_loss(old, eve, reason)
 
 
 def _free_name(request: EnrolmentRequest, name: str) -> str:

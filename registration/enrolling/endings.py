@@ -52,6 +52,7 @@ def end_enrolment(actor: Actor, enrolment: Enrolment, last_date: date, reason: s
                 f"The {Role(actor.role).noun} has ended the enrolment of {enrolment} after {day_in_words(last_date)}."
             )
             alert_aggregator(ending[0], [ended, *lapsing(ending[0], last_date + DAY), f"The reason: {reason}"])
+            tell_of_loss(ending[0], last_date, reason)
             effects.say(f"{enrolment.aggregator} is sent an alert, with the reason.")
     return effects
 
@@ -105,6 +106,12 @@ def alert_aggregator(enrolment: Enrolment, sentences: list[str]) -> None:
     key, page = f"enrolment ended {program.sequence}", page_url(program, "facility", enrolment.facility_id)
     for module in app_modules("party_alerts"):
         module.alert_party(program, enrolment.aggregator, key, " ".join(sentences), page)
+
+
+def tell_of_loss(enrolment: Enrolment, last_date: date, reason: str) -> None:
+    """Give its aggregator the news, in a form that its own systems can read. The caller holds its program's lock."""
+    for module in app_modules("party_news"):
+        module.tell_of_loss(enrolment, last_date, reason)
 
 
 def cut(actor: Actor, enrolment: Enrolment, day: date, reason: str, *, despite_orders: bool) -> None:

@@ -12,6 +12,7 @@ from registration.actors import Actor
 from registration.enrolling.drafts import Status, at_step
 from registration.enrolling.enrolments import meters_named
 from registration.enrolling.periods import check_period
+from registration.extensions import app_modules
 from registration.locking import locked
 from registration.models import EnrolmentRequest, Participant, Program, Review
 from registration.parties.participation import ious_of
@@ -26,6 +27,7 @@ def move_to(actor: Actor, request: EnrolmentRequest, status: str, action: str, *
     change = _moved(request, status, facts)
     request.save()
     audit.record_each(actor, action, [change], concerns=request.aggregator)
+    _tell_of_move(actor.program, [request], status)
 
 
 def move_each(
@@ -43,6 +45,17 @@ def move_each(
             setattr(request, name, value)
     EnrolmentRequest.unscoped.filter(pk__in=[request.pk for request in requests]).update(status=status, **fields)
     audit.record_each(actor, action, changes, each_concerns=[request.aggregator_id for request in requests])
+    _tell_of_move(actor.program, requests, status)
+
+
+def _tell_of_move(program: Program, requests: Sequence[EnrolmentRequest], status: str) -> None:
+    if status in (Status.CLEARED, Status.RETURNED):
+        _tell(program, [(each, str(status), "", each.reason if status == Status.RETURNED else "") for each in requests])
+
+
+def _tell(program: Program, decided: Sequence[tuple[EnrolmentRequest, str, str, str]]) -> None:
+    for module in app_modules("party_news"):
+        module.tell_of_decisions(program, decided)
 
 
 def _moved(request: EnrolmentRequest, status: str, facts: dict[str, Any]) -> tuple[EnrolmentRequest, Any, Any]:
@@ -161,6 +174,10 @@ def _answer(
     answered = Review.unscoped.filter(pk__in=[review.pk for review in reviews])
     answered.update(decision=decision, reason=reason, decided_at=at)
     audit.record_each(actor, "review-enrolment", changes, each_concerns=[each.aggregator_id for each, *_ in changes])
+    if decision != Decision.SILENT:
+        # The operator may stand in for several roles, and its answer is one decision.
+        deciding = dict.fromkeys(request for request, *_ in changes)
+        _tell(actor.program, [(request, str(decision), actor.role, reason) for request in deciding])
     _finish_reviews(actor.program, list(dict.fromkeys(request for request, *_ in changes)))
 
 

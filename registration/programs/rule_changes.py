@@ -1,8 +1,9 @@
 """Changing a program's rules, holidays and dates. No change reaches back to a day that anything rests on."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from datetime import date
+from textwrap import shorten
 from typing import Any
 
 from drp.common.hours import DAY, month_end
@@ -10,6 +11,9 @@ from drp.common.refusals import Refusal
 from drp.common.validation import Fields, Name, validated
 from registration import audit
 from registration.actors import Actor
+from registration.effects import day_in_words, listed
+from registration.extensions import app_modules
+from registration.forms.display import described_rules
 from registration.guards import all_safeguards
 from registration.locking import locked
 from registration.models import Enrolment, Holiday, Program, RuleChange
@@ -83,6 +87,19 @@ def _check_enrolments(program: Program, since: date) -> None:
                 raise Refusal("in-use", f"{cause} End or change its enrolment first.") from None
 
 
+def _tell(program: Program, change: str, pk: int, day: date, text: str, settings: Collection[str] = ()) -> None:
+    for module in app_modules("party_news"):
+        module.tell_of_rules(program, change, pk, day, text, settings)
+
+
+def _tell_of_change(program: Program, change: RuleChange, settings: Mapping[str, Any]) -> None:
+    rules, day = program.rules(change.from_date), change.from_date
+    # A file is too long to quote.
+    shown = described_rules(type(rules), rules.without_files(settings))
+    values = listed([f"{label}: {shorten(value, 120, placeholder=' ...')}" for label, value, _ in shown], between="; ")
+    _tell(program, "change-rules", change.pk, day, f"The rules change from {day_in_words(day)}. {values}.", settings)
+
+
 def change_rules(actor: Actor, from_date: date, overrides: Mapping[str, Any]) -> RuleChange:
     """Override some parameters from a day on."""
     program = actor.program
@@ -101,6 +118,7 @@ def change_rules(actor: Actor, from_date: date, overrides: Mapping[str, Any]) ->
         )
         after = {"from": change.from_date, **stored}
         audit.record(actor, "change-rules", change, before={name: before.get(name) for name in stored}, after=after)
+        _tell_of_change(program, change, stored)
     return change
 
 
@@ -127,6 +145,7 @@ def replace_rules(actor: Actor, from_date: date, files: Mapping[str, str], *, is
             other.delete()
         before = {name: getattr(current, name) for name in files}
         audit.record(actor, "change-rules", change, before=before, after={"from": from_date, **files})
+        _tell_of_change(program, change, files)
     return change
 
 
@@ -138,6 +157,8 @@ def cancel_change(actor: Actor, change: RuleChange) -> None:
         if change.program_id != program.pk or change == RuleChange.of(program).earliest("pk"):
             raise Refusal("bad-setting", "The program's first rules can be changed, but not cancelled.")
         audit.record(actor, "cancel-rule-change", change, before={"from": change.from_date, **change.overrides})
+        text = f"The change of rules from {day_in_words(change.from_date)} is cancelled."
+        _tell(program, "cancel-rule-change", change.pk, change.from_date, text, change.overrides)
         change.delete()
 
 
@@ -149,6 +170,7 @@ def add_holiday(actor: Actor, day: date, name: str) -> Holiday:
             raise Refusal("duplicate", f"{day} is already a holiday.")
         holiday = Holiday.unscoped.create(program=program, date=day, name=checked_name(name)[:100])
         audit.record(actor, "add-holiday", holiday, after={"date": day, "name": holiday.name})
+        _tell(program, "add-holiday", holiday.pk, day, f"{day_in_words(day)} is now a holiday: {holiday.name}.")
     return holiday
 
 
@@ -158,6 +180,7 @@ def remove_holiday(actor: Actor, day: date) -> None:
         if not (holiday := Holiday.of(actor.program).filter(date=day).first()):
             raise Refusal("bad-setting", f"{day} is not a holiday.")
         audit.record(actor, "remove-holiday", holiday, before={"date": day, "name": holiday.name})
+        _tell(actor.program, "remove-holiday", holiday.pk, day, f"{day_in_words(day)} is no longer a holiday.")
         holiday.delete()
 
 
@@ -181,3 +204,7 @@ def change_program(actor: Actor, *, name: str, last_date: date) -> None:
         program.save(update_fields=["name", "last_date"])
         after = {"name": program.name, "last_date": last_date}
         audit.record(actor, "change-program", program, **audit.differences(before, after))
+        if last_date != old_end:
+            _tell(
+                program, "move-last-day", program.pk, last_date, f"The program now ends on {day_in_words(last_date)}."
+            )

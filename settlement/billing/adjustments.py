@@ -15,6 +15,7 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Enrolment, Facility, Participant
 from registration.roles import OVERSEERS, Role
+from settlement.billing.news import tell_of_adjustment
 from settlement.engine.adjustment_entries import adjustment_subject
 from settlement.models import Adjustment, Dispute, Statement, Status
 from settlement.rulebook import settlement_rules
@@ -91,6 +92,7 @@ def post_adjustment(
         after = {"month": f"{month:%Y-%m}", "facility": facility and facility.name, "amount": dollars(cents)}
         after |= {"reason": adjustment.reason} | ({"resource": resource} if resource else {})
         audit.record(actor, "post-adjustment", adjustment, after=after, concerns=participant)
+        tell_of_adjustment(adjustment)
     return adjustment
 
 

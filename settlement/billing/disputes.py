@@ -15,6 +15,7 @@ from settlement.billing.adjustments import checked_text, plan_adjustment, post_a
 from settlement.billing.disputed_lines import check_gain, check_open_to_dispute, line_cents, line_of, sign_of
 from settlement.billing.issued_wording import charges_of
 from settlement.billing.line_owners import LineOwner
+from settlement.billing.news import tell_of_answer
 from settlement.billing.statement_lines import subtotals_of
 from settlement.engine.adjustment_entries import adjustment_subject
 from settlement.models import Adjustment, Dispute, FacilityName, Statement
@@ -119,6 +120,7 @@ def answer_dispute(actor: Actor, dispute: Dispute, *, upheld: bool, answer: str,
         due = plan_answer(actor, dispute, upheld=upheld, answer=answer, cents=cents)
         status = Dispute.Status.UPHELD if upheld else Dispute.Status.REJECTED
         _close(actor, dispute, "answer-dispute", status, checked_text(answer, "an answer"))
+        tell_of_answer(actor.program, dispute, cents)
         if due:
             post_adjustment(
                 actor, due.month, due.participant, due.facility, due.cents, due.reason, due.resource, dispute=dispute

@@ -14,6 +14,7 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Participant, Program
 from registration.roles import Role
+from settlement.billing.news import tell_of_payments
 from settlement.models import Invoice, PaymentBatch, Statement
 
 
@@ -108,6 +109,8 @@ def record_payment(actor: Actor, invoice: Invoice, paid_date: date | None, refer
         invoice.save(update_fields=["paid_date", "reference"])
         after = {"paid": invoice.paid_date, "reference": invoice.reference}
         audit.record(actor, "record-payment", invoice, before=before, after=after, concerns=invoice.participant)
+        if after != before:
+            tell_of_payments(program, [(invoice, invoice.paid_date, invoice.reference)])
     return invoice
 
 

@@ -22,6 +22,7 @@ from settlement.billing.disputed_lines import returned_twice
 from settlement.billing.invoices import issue_invoice
 from settlement.billing.issue_plans import IssuePlan, plan_issue
 from settlement.billing.issued_wording import keep_facility_names, keep_words
+from settlement.billing.news import tell_of_issue
 from settlement.billing.zone_payers import sponsored_zones
 from settlement.engine.executors import on_workers
 from settlement.engine.settling import settle_month, settling
@@ -191,6 +192,7 @@ def _store(actor: Actor, plan: IssuePlan, now: datetime) -> None:
         if statement.participant_id in invoices:
             issue_invoice(actor, invoices[statement.participant_id])
     keep_words(actor.program, plan.statements)
+    tell_of_issue(actor.program, plan.statements, plan.invoices)
 
 
 def _status_to_issue(program: Program, settlement: Settlement, reviewed: str | None, meant: str | None) -> str:

@@ -19,7 +19,8 @@ def _schema():
 def check_payload(document):
     """Returns the operation that describes it."""
     schema = _schema()
-    operation = schema["webhooks"]["trade" if "legs" in document else "notice"]["post"]
+    name = "trade" if "legs" in document else f"news-{document['kind']}" if "items" in document else "notice"
+    operation = schema["webhooks"][name]["post"]
     payload = operation["requestBody"]["content"]["application/json"]["schema"]
     validator = Draft202012Validator(schema | payload, format_checker=Draft202012Validator.FORMAT_CHECKER)
     faults = [f"{fault.json_path}: {fault.message}" for fault in validator.iter_errors(document)]

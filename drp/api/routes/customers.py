@@ -47,6 +47,7 @@ class CustomerContact(Shape):
     channel: str
     address: str
     flagged_at: Instant | None
+    topics: list[str] = Field(description="`customer-statement`, if it is told of those.")
 
 
 class CustomerInFull(Customer):
@@ -189,12 +190,15 @@ class NewCustomerContact(Fields):
     channel: Literal["email", "text", "call"]
     address: Text
     facilities: list[Id] = Field([], max_length=10_000, description="Left out, each that it has today or will have.")
+    takes_statements: bool = Field(False, description="Whether it is told when the customer gets a statement.")
 
 
 @CUSTOMERS.change("POST", "contacts/", example={"name": "Plant desk", "channel": "email", "address": "a@example.com"})
 def add_contact_of_customer(actor: Actor, row: models.Customer, body: NewCustomerContact) -> None:
     """Add a contact, as the customer, its aggregator or the operator."""
-    add_customer_contact(actor, row, body.channel, body.name, body.address, body.facilities)
+    add_customer_contact(
+        actor, row, body.channel, body.name, body.address, body.facilities, takes_statements=body.takes_statements
+    )
 
 
 class Chosen(Fields):

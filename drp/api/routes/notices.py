@@ -17,7 +17,7 @@ from notifications.channels import transport
 from notifications.contacts import changes, checks
 from notifications.models.notices import ACKNOWLEDGED
 from notifications.notices import acknowledgements
-from notifications.notices.kinds import Kind
+from notifications.notices.kinds import TOPICS, Kind, Topic
 from notifications.pages.notices import envelope_for
 from notifications.pages.opt_outs import opt_outs_of
 from registration.actors import Actor
@@ -85,7 +85,7 @@ class NoticeInFull(Notice):
 
 
 def _notices(actor: Actor) -> QuerySet[models.Notice]:
-    due = models.Notice.visible_to(actor).filter(due_at__lte=actor.program.now())
+    due = models.Notice.visible_to(actor).filter(due_at__lte=actor.program.now()).exclude(kind__in=TOPICS)
     return due.select_related("recipient").defer("facts")
 
 
@@ -177,7 +177,7 @@ DELIVERIES = Resource(
     "deliveries",
     models.Delivery,
     Delivery,
-    models.Delivery.visible_to,
+    lambda actor: models.Delivery.visible_to(actor).exclude(notice__kind__in=TOPICS),
     by_day("due_at__date") | by_id(notice="notice", contact="contact") | {"status": Filter(DeliveryStatus, "status")},
     detail=(DeliveryInFull, _delivery_in_full),
 )
@@ -214,6 +214,7 @@ class Contact(Shape):
     rank: int = Field(description="A curtailment goes to the lowest rank first.")
     flagged_at: Instant | None
     flag: str = Field(description="Why a carrier refused it for good.")
+    topics: list[Topic] = Field(description="The news that it takes.")
     takes_rehearsals: bool = Field(description="Whether a webhook gets a rehearsal as a curtailment with `is_test`.")
 
 

@@ -13,8 +13,11 @@ from markets.days import FacilityHours, Hours
 from markets.models import MeterTest, Order
 from markets.orders.permissions import own_enrolment, require_own_zone
 from markets.rulebooks.california.days import rules_for_hours
+from notifications.news.issuing import issue_news
+from notifications.notices.news_items import MeterTestOrdered
 from registration import audit
 from registration.actors import Actor
+from registration.effects import day_in_words
 from registration.models import Program
 
 
@@ -40,7 +43,7 @@ def order_test(actor: Actor, fields: TestOrder, order: Order) -> None:
     ordered = set(_tested_hours(program, enrolment.facility_id, day))
     if repeated := ordered & set(fields.hours):
         order.warn(f"{fields.facility}, {day}: a test is already ordered in {describe_hours(repeated)}.")
-    insert(
+    tests = insert(
         MeterTest(
             program=program,
             enrolment=enrolment,
@@ -53,3 +56,7 @@ def order_test(actor: Actor, fields: TestOrder, order: Order) -> None:
     )
     # The aggregator and the ESP may see the test, but not the IOU's order.
     audit.record(actor, "order-meter-test", enrolment, after={"day": day, "hours": sorted(set(fields.hours))})
+    if hours := [test.hour for test in tests]:
+        text = f"A meter test of {enrolment} is ordered for {day_in_words(day)}, {describe_hours(hours)}."
+        item = MeterTestOrdered(id=tests[0].pk, text=text, facility_id=enrolment.facility_id, day=day, hours=hours)
+        issue_news(program, [(party, item, "") for party in (enrolment.aggregator_id, enrolment.esp_id) if party])

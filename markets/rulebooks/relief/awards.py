@@ -16,6 +16,8 @@ from markets.models import Award, Bid, Dispatch, EventHour, Filing, Order
 from markets.orders.effects import note_replacement
 from markets.orders.permissions import own_enrolment
 from markets.rulebook import EVER, OrderFields, Window
+from notifications.news.issuing import issue_news
+from notifications.notices.news_items import MonthAwarded
 from registration import audit
 from registration.actors import Actor
 from registration.models import Program
@@ -138,6 +140,10 @@ def award(actor: Actor, fields: MonthAward, order: Order) -> None:
     for called in (Dispatch, EventHour):
         called.of(program).filter(facility=enrolment.facility_id, day__in=days).update(mw=mw)
     audit.record(actor, "award-bid", awarded, after={"mw": mw}, concerns=enrolment.aggregator)
+    if not earlier or earlier.mw != mw:
+        text = f"{enrolment} is awarded {describe_mw(mw)} MW for {month:%B %Y}."
+        item = MonthAwarded(id=awarded.pk, text=text, facility_id=enrolment.facility_id, month=month, mw=mw)
+        issue_news(program, [(enrolment.aggregator_id, item, "")])
 
 
 def _require_minimum(program: Program, day: date, mw: Decimal) -> None:

@@ -20,6 +20,7 @@ from registration.locking import locked
 from registration.models import Program
 from registration.parties.vendor_numbers import is_bank_or_tax_number, is_rounded, is_same_vendor
 from registration.roles import Role
+from settlement.billing.news import tell_of_payments
 from settlement.billing.payables.batches import counted, digest_of
 from settlement.billing.payables.layouts import USUAL, layout_of
 from settlement.billing.payables.uploads import read_upload, refuse_faults
@@ -208,4 +209,5 @@ def record_payments(actor: Actor, name: str, payments: Sequence[Payment]) -> Pay
         before = {"paid": None, "reference": ""}
         changes = [(Invoice(pk=pk), before, {"paid": day, "reference": reference}) for pk, day, reference in rows]
         audit.record_each(actor, "record-payment", changes, each_concerns=[each.participant_id for each, _ in plan.new])
+        tell_of_payments(actor.program, [(invoice, each.paid_date, each.reference) for invoice, each in plan.new])
     return plan
