@@ -15,7 +15,11 @@ SAID = {"subject": "Training <b>day</b>", "text": "It is on Friday.\nBring a lap
     ("roles", "zones", "names"),
     [
         (["aggregator"], [], ["Alder Demand", "Birch Energy"]),
-        (["aggregator", "esp", "iou", "iso"], ["SCE1"], ["Alder Demand", "Delta Supply", "South Utility", "Grid Dispatch"]),
+        (
+            ["aggregator", "esp", "iou", "iso"],
+            ["SCE1"],
+            ["Alder Demand", "Delta Supply", "South Utility", "Grid Dispatch"],
+        ),
         (["aggregator", "iou"], ["PGE4"], ["North Utility"]),
     ],
 )
@@ -53,7 +57,10 @@ def test_it_goes_to_contacts_that_take_it_or_else_to_the_participants_email(live
     send(live)
     (post,), (mail,) = http_server.posts, smtp_server.messages
     assert (post.json["subject"], post.json["items"][0]["text"]) == (SAID["subject"], SAID["text"])
-    assert (mail["To"], mail["Subject"]) == ("live-rival@example.com", "Announcement: Training <b>day</b> (Live Reserves)")
+    assert (mail["To"], mail["Subject"]) == (
+        "live-rival@example.com",
+        "Announcement: Training <b>day</b> (Live Reserves)",
+    )
     (row,) = api_of(live.sponsor).rows("announcements/")
     assert [row[name] for name in ("recipients", "sent", "waiting", "failed", "unreached")] == [2, 2, 0, 0, 0]
     for url in (live.url("announcements"), live.url("announcement", sent.pk)):

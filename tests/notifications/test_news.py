@@ -62,7 +62,9 @@ def check_links(world, client_of):
 def test_an_aggregator_hears_of_each_step_of_its_money_and_the_iso_of_none(settled, world, client_of):
     contact(world, "webhook", kinds=[], topics=PARTY_TOPICS)
     settled.issue(PRELIMINARY)
-    dispute = raise_dispute(world.aggregator, settled.statement(), "energy-payment", world.cold_store.facility_id, "Low")
+    dispute = raise_dispute(
+        world.aggregator, settled.statement(), "energy-payment", world.cold_store.facility_id, "Low"
+    )
     answer_dispute(world.operator, dispute, upheld=True, answer="Agreed.", cents=10_000)
     settled.issue(FINAL)
     invoice = Invoice.visible_to(world.aggregator).get()
