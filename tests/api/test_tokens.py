@@ -92,6 +92,25 @@ def test_the_command_prints_one_token_for_all_of_a_users_programs(world, outside
     assert api.get(f"{world.program.slug}/").status_code == 200
 
 
+def test_the_command_takes_an_address_unless_several_users_sign_in_with_it(world, outsider):
+    def username_of(*arguments):
+        secret = CliRunner().invoke(main, ["token", *arguments]).stdout.strip()
+        return Caller(secret, "/api/v1/").read("")["username"]
+
+    assert username_of("Aggregator@Example.com") == "aggregator"
+    twin = outsider.iou.user
+    twin.email = "aggregator@example.com"
+    twin.save()
+    refused = CliRunner().invoke(main, ["token", twin.email])
+    assert (refused.exit_code, refused.stdout) == (1, "")
+    assert all(said in refused.stderr for said in ("Several users", "aggregator (Alder Demand", twin.username))
+    assert username_of(twin.email, "--program", outsider.program.slug) == twin.username
+
+    twin.username = twin.email
+    twin.save()
+    assert username_of(twin.email) == twin.username
+
+
 def test_its_owner_revokes_a_token_in_every_program(world, outsider):
     add_member(outsider.operator, outsider.iou.participant, world.aggregator.user)
     api = Caller(CliRunner().invoke(main, ["token", "aggregator"]).stdout.strip(), "/api/v1/programs/")
