@@ -94,8 +94,8 @@ RECORDS: dict[type[ProgramRecord], RecordPage] = {
         "No bids yet. Each is listed here once its aggregator gives it.",
         lambda actor: [
             *_quantity(actor),
-            *([Column("MW awarded", "awarded_mw", "mw")] if _is_monthly(actor) else []),
             Column("State", Bid.get_status_display, sort="status", tone=lambda row: TONES.get(row.status, "plain")),
+            *([Column("MW awarded", "awarded_mw", "mw")] if _is_monthly(actor) else []),
         ],
     ),
     Award: RecordPage(

@@ -107,10 +107,10 @@ def participants(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("Name", "name", link=lambda row: page_url(actor.program, "participant", row.pk)),
         Column("Role", lambda row: "Its own aggregator" if row.is_direct else row.get_role_display(), sort="role"),
         Column("Zones", lambda row: " ".join(redated(row.periods, today, today)[0].zones)),
-        Column("First day", "first_date"),
-        Column("Last day", "last_date"),
         Column("Email", "email"),
         Column("Users", "users", "number"),
+        Column("First day", "first_date"),
+        Column("Last day", "last_date"),
     ]
     listing = Listing(request, "participants", rows, columns, ["name", "role", "email"])
     return listing.respond("registration/participants.html", {"title": "Participants"})
