@@ -39,6 +39,8 @@ class Operation:
     downloads: Collection[str] = ()
     # Rows keep themselves from other parties. This is for what a whole role may not read.
     readers: Collection[str] = EVERYONE
+    # A PUT keeps an optional field that it leaves out, but for these, which release 0.1.0 set to their defaults.
+    resets: Collection[str] = ()
     example: Mapping[str, Any] = field(default_factory=dict)
     # Under an Idempotency-Key it runs in no transaction, which would hold the program's lock throughout.
     is_slow: bool = False

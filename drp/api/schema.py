@@ -9,7 +9,7 @@ from drf_spectacular.plumbing import ComponentRegistry, ResolvedComponent
 from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
 
-from drp.api import idempotency, webhooks
+from drp.api import idempotency, put_bodies, webhooks
 from drp.api.approvals import Approval
 from drp.api.operations import OPERATIONS, PATH_TYPES, Operation
 from drp.api.shapes import FileBody, Problem
@@ -94,6 +94,10 @@ class OperationSchema(AutoSchema):
             return None
         self.registry = registry
         summary, _, description = operation.description.strip().partition("\n\n")
+        if operation.method == "PUT" and (reading := put_bodies.reading_of(operation)):
+            description += f"\n\nIt takes what `{reading.name}` gives, and ignores the fields that are not listed here."
+            reset = f", but for these, which take their defaults: {', '.join(operation.resets)}"
+            description += f" An optional field that is left out keeps its value{reset if operation.resets else ''}."
         if operation.readers not in (EVERYONE, ANY_ROLE):
             description += f"\n\nOnly for these roles: {', '.join(operation.readers)}."
         return {

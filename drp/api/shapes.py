@@ -28,6 +28,10 @@ def at(path: str, **options: Any) -> Any:
     return Field(validation_alias=AliasPath(first, *rest), **options)
 
 
+class Masked:
+    """Annotates a field that shows only part of the row's attribute of its name. Sent back, it stands for the whole."""
+
+
 def decimal_text(number: Decimal, places: int = 0) -> str:
     """No exponent, and no trailing zero beyond `places`."""
     whole, _, fraction = f"{number:f}".partition(".")

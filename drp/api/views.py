@@ -17,7 +17,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from drp.api import approvals, idempotency, tokens
+from drp.api import approvals, idempotency, put_bodies, tokens
 from drp.api.models import Token
 from drp.api.operations import PATH_TYPES, Operation, call
 from drp.api.shapes import FileBody, Problem
@@ -59,6 +59,8 @@ class OperationView(APIView):
         given = {"actor": actor, "request": plain, "tokens": request.auth, **_path_arguments(arguments)}
         query = given["query"] = validated(operation.query, _single(plain.GET), "bad-field")
         document = _document(plain, operation)
+        if operation.method == "PUT":
+            operation, document = put_bodies.completed(operation, document, given)
         given["body"] = validated(operation.body, document, "bad-field") if operation.body else None
 
         is_trial = getattr(query, "dry_run", False)

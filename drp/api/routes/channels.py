@@ -74,7 +74,7 @@ def add_gateway(actor: Actor, body: setups.GatewayFields) -> models.Gateway:
     return setups.save_gateway(actor, dict(body))
 
 
-@GATEWAYS.change("PUT", example=_GATEWAY)
+@GATEWAYS.change("PUT", example=_GATEWAY, resets=("most_characters",))
 def change_gateway(actor: Actor, row: models.Gateway, body: setups.GatewayFields) -> None:
     """Replace a gateway's fields, as the operator."""
     setups.save_gateway(actor, dict(body), row)

@@ -157,7 +157,9 @@ def draft_enrolment(actor: Actor, body: NewDraft) -> Request:
     return drafts.save_drafts(actor, [body.values()], changed)[0]
 
 
-@REQUESTS.change("PUT", example=_DRAFT)
+@REQUESTS.change(
+    "PUT", example=_DRAFT, resets=("esp", "first_date", "last_date", "consent_date", "consent_by", "details")
+)
 def edit_enrolment_request(actor: Actor, row: Request, body: Draft) -> None:
     """Replace what a draft or returned request asks for."""
     drafts.edit_draft(actor, row, body.values())

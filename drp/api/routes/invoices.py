@@ -57,7 +57,7 @@ class Payment(Fields):
     reference: Annotated[str, Field(max_length=200)] = ""
 
 
-@INVOICES.change("PUT", "payment/", example={"paid_date": "2026-10-20", "reference": "ACH 5512"})
+@INVOICES.change("PUT", "payment/", example={"paid_date": "2026-10-20", "reference": "ACH 5512"}, resets=("reference",))
 def record_payment(actor: Actor, row: models.Invoice, body: Payment) -> None:
     """Record an invoice's payment, as the operator."""
     invoices.record_payment(actor, row, body.paid_date, body.reference)

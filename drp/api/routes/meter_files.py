@@ -139,12 +139,12 @@ def discard_meter_file(actor: Actor, row: models.Source) -> None:
     uploads.discard(actor, row)
 
 
-class Approval(Fields):
+class FileApproval(Fields):
     reason: Text = ""
 
 
 @METER_FILES.change("POST", "approve/", example={"reason": "It matches the utility's read."})
-def approve_meter_file(actor: Actor, row: models.Source, body: Approval) -> None:
+def approve_meter_file(actor: Actor, row: models.Source, body: FileApproval) -> None:
     """Let an aggregator's readings count, as the operator."""
     approvals.approve(actor, row, body.reason)
 

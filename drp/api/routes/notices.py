@@ -2,7 +2,7 @@
 
 from datetime import date
 from enum import StrEnum
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from django.db.models import Q, QuerySet
 from django.http import Http404, HttpResponse
@@ -11,7 +11,7 @@ from pydantic import Field
 from drp.api.paging import Filter, by_day, by_id
 from drp.api.resources import Resource, with_more
 from drp.api.routes.participants import participant_given
-from drp.api.shapes import Id, Instant, Mw, Named, Shape, at
+from drp.api.shapes import Id, Instant, Masked, Mw, Named, Shape, at
 from notifications import models, retries
 from notifications.channels import transport
 from notifications.contacts import changes, checks
@@ -207,7 +207,9 @@ class Contact(Shape):
     facility: Named | None
     name: str
     channel: models.Channel
-    address: str = at("shown_address", description="Of a webhook, only the server: its path may hold a key.")
+    address: Annotated[str, Masked] = at(
+        "shown_address", description="Of a webhook, only the server: its path may hold a key."
+    )
     gateway: int | None = at("gateway_id")
     member: int | None = at("member_id", description="The user whose contact it is. Removing the user removes it.")
     kinds: list[Kind]
@@ -242,7 +244,7 @@ def add_contact(actor: Actor, body: NewContact) -> models.Contact:
     return changes.add_contact(actor, participant_given(actor, body.participant), body.channel, fields)
 
 
-@CONTACTS.change("PUT", example=_CONTACT)
+@CONTACTS.change("PUT", example=_CONTACT, resets=("rank", "facility", "gateway"))
 def change_contact(actor: Actor, row: models.Contact, body: changes.ContactFields) -> None:
     """Replace a contact's fields, which clears its flag."""
     changes.change_contact(actor, row, body.model_dump(exclude_unset=True))

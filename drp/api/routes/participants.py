@@ -102,7 +102,12 @@ def add_participant(actor: Actor, body: NewParticipant) -> Any:
         return with_more(participants.add_participant(actor, **given), warnings=warnings)
 
 
-@PARTICIPANTS.on_row("PUT", answer=SavedParticipant, example={"name": "Cedar Flexibility", "email": "desk@example.com"})
+@PARTICIPANTS.on_row(
+    "PUT",
+    answer=SavedParticipant,
+    resets=("zones", "email", "details"),
+    example={"name": "Cedar Flexibility", "email": "desk@example.com"},
+)
 def change_participant(actor: Actor, row: models.Participant, body: ParticipantChange) -> Any:
     """Replace what is recorded of a participant, as the operator."""
     with locked(actor.program):
