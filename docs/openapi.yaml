@@ -71,6 +71,8 @@ paths:
     put:
       operationId: change_program
       summary: Rename a program or move its end, as its operator
+      description: It takes what `get_program` gives, and ignores the fields that
+        are not listed here. An optional field that is left out keeps its value.
       tags:
       - Programs
       security:
@@ -229,6 +231,134 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/announcements/:
+    get:
+      operationId: list_announcements
+      summary: List the announcements
+      description: |-
+        What the operator has said. Its recipients read it in `news/`.
+
+        Only for these roles: sponsor, operator.
+      tags:
+      - News
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Announcement_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: send_announcement
+      summary: Send an announcement, as the operator
+      description: |-
+        The same one to the same parties is refused for an hour. A live program sends at most 10 an hour.
+
+        Only for these roles: sponsor, operator.
+      tags:
+      - News
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AnnouncementFields'
+            examples:
+              example:
+                value:
+                  subject: Training on Friday
+                  text: It starts at 10 am.
+                  roles:
+                  - aggregator
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Announcement'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/announcements/{id}/:
+    get:
+      operationId: get_announcement
+      summary: Read one announcement
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - News
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Announcement'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/announcements/preview/:
+    post:
+      operationId: preview_announcement
+      summary: See who would get an announcement and how, and send nothing
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - News
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AnnouncementFields'
+            examples:
+              example:
+                value:
+                  subject: Training on Friday
+                  text: It starts at 10 am.
+                  roles:
+                  - aggregator
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AnnouncementPreview'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/applications/:
     get:
       operationId: list_applications
@@ -346,6 +476,164 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/ApplicationInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/approvals/:
+    get:
+      operationId: list_approvals
+      summary: List the approvals
+      description: |-
+        A change that waits for a second user, or did.
+
+        Only for these roles: sponsor, operator.
+      tags:
+      - Approvals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - name: status
+        in: query
+        required: false
+        schema:
+          enum:
+          - pending
+          - approved
+          - declined
+          - withdrawn
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Approval_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/approvals/{id}/:
+    get:
+      operationId: get_approval
+      summary: Read one approval
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Approvals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/approvals/{id}/approve/:
+    post:
+      operationId: approve_change
+      summary: Approve a change and carry it out, as another of the operator's users
+        than the one who asked
+      description: |-
+        It is refused as `own-proposal` for that user, and as `changed` if its effects have moved. Then read it again.
+
+        Only for these roles: sponsor, operator.
+      tags:
+      - Approvals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SeenVersion'
+            examples:
+              example:
+                value:
+                  version: 9f2c41d07be3
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/approvals/{id}/decline/:
+    post:
+      operationId: decline_change
+      summary: Decline a change, as another of the operator's users than the one who
+        asked
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Approvals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Reason'
+            examples:
+              example:
+                value:
+                  reason: The amount is in cents.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/approvals/{id}/withdraw/:
+    post:
+      operationId: withdraw_change
+      summary: Withdraw a change, as the user who asked for it
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Approvals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -600,7 +888,10 @@ paths:
     put:
       operationId: set_batch_columns
       summary: Name and order the columns of the batches to come, as the operator
-      description: 'Only for these roles: sponsor, operator.'
+      description: |-
+        It takes what `get_batch_columns` gives, and ignores the fields that are not listed here. An optional field that is left out keeps its value.
+
+        Only for these roles: sponsor, operator.
       tags:
       - Payables
       security:
@@ -870,7 +1161,10 @@ paths:
     put:
       operationId: set_escalation
       summary: Set how long a curtailment notice waits for an answer, as the operator
-      description: 'Only for these roles: sponsor, operator.'
+      description: |-
+        It takes what `get_channels` gives, and ignores the fields that are not listed here. An optional field that is left out keeps its value.
+
+        Only for these roles: sponsor, operator.
       tags:
       - Channels
       security:
@@ -902,7 +1196,10 @@ paths:
     put:
       operationId: set_pace
       summary: Set how fast the Twilio account takes calls and texts, as the operator
-      description: 'Only for these roles: sponsor, operator.'
+      description: |-
+        It takes what `get_channels` gives, and ignores the fields that are not listed here. An optional field that is left out keeps its value.
+
+        Only for these roles: sponsor, operator.
       tags:
       - Channels
       security:
@@ -1087,6 +1384,9 @@ paths:
     put:
       operationId: change_contact
       summary: Replace a contact's fields, which clears its flag
+      description: 'It takes what `get_contact` gives, and ignores the fields that
+        are not listed here. An optional field that is left out keeps its value, but
+        for these, which take their defaults: rank, facility, gateway.'
       tags:
       - Notices
       security:
@@ -1156,6 +1456,70 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Notice'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/controls/:
+    get:
+      operationId: get_controls
+      summary: Read the program's controls
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Approvals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Controls'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    put:
+      operationId: change_controls
+      summary: Change the controls, as the operator's administrator
+      description: |-
+        While anything needs approval, so does weakening a control.
+
+        It takes what `get_controls` gives, and ignores the fields that are not listed here. An optional field that is left out keeps its value.
+
+        Only for these roles: sponsor, operator.
+      tags:
+      - Approvals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ControlsChange'
+            examples:
+              example:
+                value:
+                  approves_issuing: true
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Controls'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -1542,7 +1906,10 @@ paths:
     put:
       operationId: rename_customer
       summary: Rename a customer, as its aggregator or the operator
-      description: 'Only for these roles: customer, aggregator, operator, sponsor.'
+      description: |-
+        It takes what `get_customer` gives, and ignores the fields that are not listed here. An optional field that is left out keeps its value.
+
+        Only for these roles: customer, aggregator, operator, sponsor.
       tags:
       - Customers
       security:
@@ -2546,6 +2913,10 @@ paths:
     put:
       operationId: edit_enrolment_request
       summary: Replace what a draft or returned request asks for
+      description: 'It takes what `get_enrolment_request` gives, and ignores the fields
+        that are not listed here. An optional field that is left out keeps its value,
+        but for these, which take their defaults: esp, first_date, last_date, consent_date,
+        consent_by, details.'
       tags:
       - Enrolment requests
       security:
@@ -3728,6 +4099,9 @@ paths:
     put:
       operationId: change_gateway
       summary: Replace a gateway's fields, as the operator
+      description: 'It takes what `get_gateway` gives, and ignores the fields that
+        are not listed here. An optional field that is left out keeps its value, but
+        for these, which take their defaults: most_characters.'
       tags:
       - Channels
       security:
@@ -4117,6 +4491,9 @@ paths:
     put:
       operationId: record_payment
       summary: Record an invoice's payment, as the operator
+      description: 'It takes what `get_invoice` gives, and ignores the fields that
+        are not listed here. An optional field that is left out keeps its value, but
+        for these, which take their defaults: reference.'
       tags:
       - Invoices
       security:
@@ -4227,6 +4604,8 @@ paths:
     put:
       operationId: set_level
       summary: Change what a user may do, as an administrator
+      description: It takes what `get_member` gives, and ignores the fields that are
+        not listed here. An optional field that is left out keeps its value.
       tags:
       - Participants
       security:
@@ -4446,7 +4825,7 @@ paths:
         content:
           application/json:
             schema:
-              $ref: '#/components/schemas/Approval'
+              $ref: '#/components/schemas/FileApproval'
             examples:
               example:
                 value:
@@ -4628,7 +5007,10 @@ paths:
     put:
       operationId: set_meter_policy
       summary: Set whether readings need approval, as the operator
-      description: 'Only for these roles: sponsor, operator, aggregator.'
+      description: |-
+        It takes what `get_meter_policy` gives, and ignores the fields that are not listed here. An optional field that is left out keeps its value.
+
+        Only for these roles: sponsor, operator, aggregator.
       tags:
       - Meter files
       security:
@@ -4994,6 +5376,151 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/news/:
+    get:
+      operationId: list_news
+      summary: List the news
+      description: A notice that calls for no reduction and no answer. One that gathers
+        items gains them until it is sent.
+      tags:
+      - News
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-recipient'
+      - $ref: '#/components/parameters/query-topic'
+      - $ref: '#/components/parameters/query-announcement'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_News_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/news-deliveries/:
+    get:
+      operationId: list_news_deliveries
+      summary: List the news deliveries
+      description: News on its way to one contact, or with none to the participant's
+        own email. `notice` is its id in `news/`.
+      tags:
+      - News
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      - $ref: '#/components/parameters/query-notice'
+      - $ref: '#/components/parameters/query-contact'
+      - name: status
+        in: query
+        required: false
+        schema:
+          enum:
+          - waiting
+          - sending
+          - retrying
+          - sent
+          - delivered
+          - failed
+          - not-set-up
+          - withdrawn
+          - simulated
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_NewsDelivery_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/news-deliveries/{id}/:
+    get:
+      operationId: get_news_delivery
+      summary: Read one news delivery
+      tags:
+      - News
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NewsDelivery'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/news-deliveries/{id}/retry/:
+    post:
+      operationId: retry_news_delivery
+      summary: Send news that has not got through again
+      tags:
+      - News
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NewsDelivery'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/news/{id}/:
+    get:
+      operationId: get_news
+      summary: Read one news
+      tags:
+      - News
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NewsInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/notices/:
     get:
       operationId: list_notices
@@ -5188,7 +5715,10 @@ paths:
           $ref: '#/components/responses/Problem429'
     put:
       operationId: change_openadr_client
-      summary: Change a client's certificate, or what its setpoint holds, as its aggregator
+      summary: Change a client's certificate, what its setpoint holds or whether it
+        takes rehearsals, as its aggregator
+      description: It takes what `get_openadr_client` gives, and ignores the fields
+        that are not listed here. An optional field that is left out keeps its value.
       tags:
       - Controllers
       security:
@@ -6132,6 +6662,9 @@ paths:
     put:
       operationId: change_participant
       summary: Replace what is recorded of a participant, as the operator
+      description: 'It takes what `get_participant` gives, and ignores the fields
+        that are not listed here. An optional field that is left out keeps its value,
+        but for these, which take their defaults: zones, email, details.'
       tags:
       - Participants
       security:
@@ -7312,7 +7845,10 @@ paths:
       operationId: set_sign_up_page
       summary: Open, change or close the page, as the operator. A field that is left
         out keeps its value
-      description: 'Only for these roles: sponsor, operator.'
+      description: |-
+        It takes what `get_sign_up_page` gives, and ignores the fields that are not listed here. An optional field that is left out keeps its value.
+
+        Only for these roles: sponsor, operator.
       tags:
       - Sign up
       security:
@@ -8166,7 +8702,10 @@ paths:
       operationId: set_wording
       summary: Replace the parts that are given, as the operator. Notices that have
         been issued keep their wording
-      description: 'Only for these roles: sponsor, operator.'
+      description: |-
+        It takes what `get_wording` gives, and ignores the fields that are not listed here. An optional field that is left out keeps its value.
+
+        Only for these roles: sponsor, operator.
       tags:
       - Wordings
       security:
@@ -8337,6 +8876,14 @@ components:
         minimum: 1
         type: integer
       description: The aggregator's id.
+    query-announcement:
+      name: announcement
+      in: query
+      required: false
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
     query-batch:
       name: batch
       in: query
@@ -8773,6 +9320,12 @@ components:
         minLength: 1
         pattern: ^[^\x00-\x1f]*$
         type: string
+    query-topic:
+      name: topic
+      in: query
+      required: false
+      schema:
+        $ref: '#/components/schemas/Topic'
     query-vendor_number:
       name: vendor_number
       in: query
@@ -8999,6 +9552,20 @@ components:
       - warnings
       title: AddedTariffVersion
       type: object
+    Addressee:
+      properties:
+        participant:
+          $ref: '#/components/schemas/Named'
+        channels:
+          description: One for each message.
+          items:
+            $ref: '#/components/schemas/Channel'
+          type: array
+      required:
+      - participant
+      - channels
+      title: Addressee
+      type: object
     Adjustment:
       description: An amount that the operator adds to a participant's month. A wrong
         one is undone by its opposite.
@@ -9111,6 +9678,117 @@ components:
       - last_date
       - warnings
       title: AgreedPair
+      type: object
+    Announcement:
+      description: What the operator has said. Its recipients read it in `news/`.
+      properties:
+        id:
+          type: integer
+        subject:
+          type: string
+        text:
+          type: string
+        roles:
+          items:
+            type: string
+          type: array
+        zones:
+          description: Empty for all.
+          items:
+            type: string
+          type: array
+        sent_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        sent_by:
+          type: string
+        recipients:
+          type: integer
+        unreached:
+          description: Recipients that are sent no message, and read it only when
+            they sign in.
+          type: integer
+        sent:
+          description: Messages handed off or delivered.
+          type: integer
+        waiting:
+          description: Messages yet to go.
+          type: integer
+        failed:
+          description: Messages that have not got through.
+          type: integer
+      required:
+      - id
+      - subject
+      - text
+      - roles
+      - zones
+      - sent_at
+      - sent_by
+      - recipients
+      - unreached
+      - sent
+      - waiting
+      - failed
+      title: Announcement
+      type: object
+    AnnouncementFields:
+      additionalProperties: false
+      properties:
+        subject:
+          maxLength: 150
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        text:
+          maxLength: 4000
+          minLength: 1
+          type: string
+        roles:
+          items:
+            enum:
+            - aggregator
+            - iou
+            - esp
+            - iso
+            - sponsor
+            type: string
+          maxItems: 5
+          minItems: 1
+          type: array
+        zones:
+          default: []
+          description: Only the IOUs of these zones, and the aggregators and ESPs
+            with a facility there. Empty for all.
+          items:
+            maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          maxItems: 200
+          type: array
+      required:
+      - subject
+      - text
+      - roles
+      title: AnnouncementFields
+      type: object
+    AnnouncementPreview:
+      properties:
+        addressees:
+          items:
+            $ref: '#/components/schemas/Addressee'
+          type: array
+        effects:
+          items:
+            type: string
+          type: array
+      required:
+      - addressees
+      - effects
+      title: AnnouncementPreview
       type: object
     AnsweredDispute:
       properties:
@@ -9428,12 +10106,90 @@ components:
       title: ApplicationInFull
       type: object
     Approval:
-      additionalProperties: false
+      description: A change that waits for a second user, or did.
       properties:
-        reason:
-          default: ''
-          maxLength: 2000
+        id:
+          type: integer
+        kind:
+          examples:
+          - adjustment
           type: string
+        title:
+          examples:
+          - Adjust Alder Demand's July 2026 by $25,000.00
+          type: string
+        status:
+          enum:
+          - pending
+          - approved
+          - declined
+          - withdrawn
+          type: string
+        effects:
+          examples:
+          - - Alder Demand gains $25,000.00 in July 2026.
+          items:
+            type: string
+          type: array
+        amounts:
+          anyOf:
+          - items:
+              $ref: '#/components/schemas/MovedAmount'
+            type: array
+          - type: 'null'
+          description: Null until a worker has worked them out.
+        version:
+          description: Of `effects` and `amounts`. Send it back to approve.
+          examples:
+          - 9f2c41d07be3
+          type: string
+        proposed_by:
+          examples:
+          - operator
+          type: string
+        proposed_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        decided_by:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          examples:
+          - null
+        decided_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        reason:
+          description: Why it was declined.
+          examples:
+          - ''
+          type: string
+        caution:
+          description: What ties the approver's account to the proposer's.
+          examples:
+          - ''
+          type: string
+      required:
+      - id
+      - kind
+      - title
+      - status
+      - effects
+      - amounts
+      - version
+      - proposed_by
+      - proposed_at
+      - decided_by
+      - decided_at
+      - reason
+      - caution
       title: Approval
       type: object
     Attempt:
@@ -10717,6 +11473,11 @@ components:
             type: string
           - type: 'null'
           default: null
+        takes_rehearsals:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          default: null
       title: ClientChanges
       type: object
     ClientFields:
@@ -10745,6 +11506,9 @@ components:
             Empty for none.'
           maxLength: 200
           type: string
+        takes_rehearsals:
+          default: false
+          type: boolean
       required:
       - name
       title: ClientFields
@@ -10858,6 +11622,14 @@ components:
         flag:
           description: Why a carrier refused it for good.
           type: string
+        topics:
+          description: The news that it takes.
+          items:
+            $ref: '#/components/schemas/Topic'
+          type: array
+        takes_rehearsals:
+          description: Whether a webhook gets a rehearsal as a curtailment with `is_test`.
+          type: boolean
       required:
       - id
       - participant
@@ -10871,12 +11643,14 @@ components:
       - rank
       - flagged_at
       - flag
+      - topics
+      - takes_rehearsals
       title: Contact
       type: object
     ContactFields:
       additionalProperties: false
-      description: '`facility`, `gateway` and `member` are ids. A change that gives
-        no `secret` or `member` keeps the old one.'
+      description: '`facility`, `gateway` and `member` are ids. A change keeps a `secret`,
+        `member` or `topics` left out.'
       properties:
         name:
           maxLength: 200
@@ -10920,11 +11694,96 @@ components:
         secret:
           default: ''
           type: string
+        topics:
+          default: []
+          description: The news that it takes. With any, `kinds` may be empty.
+          items:
+            $ref: '#/components/schemas/Topic'
+          type: array
+        takes_rehearsals:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          default: null
+          description: A webhook's owner asks for a rehearsal as a curtailment with
+            `is_test`. Left out, it stays.
       required:
       - name
       - address
       - kinds
       title: ContactFields
+      type: object
+    Controls:
+      description: Exceptions need a second user whenever anything else does.
+      properties:
+        adjustments_above:
+          anyOf:
+          - examples:
+            - '1234.50'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Adjustments and dispute awards above this need a second user.
+            Null if none does.
+        approves_changes:
+          description: Changes of prices, rules or tariff need a second user.
+          type: boolean
+        approves_issuing:
+          description: Issuing needs a second user.
+          type: boolean
+        may_touch_orders:
+          description: The operator may enter, void and correct orders, as exceptions.
+          type: boolean
+        refuses_outsized:
+          description: A quantity far above a facility's use is refused.
+          type: boolean
+      required:
+      - adjustments_above
+      - approves_changes
+      - approves_issuing
+      - may_touch_orders
+      - refuses_outsized
+      title: Controls
+      type: object
+    ControlsChange:
+      additionalProperties: false
+      description: What is left out stays as it is.
+      properties:
+        adjustments_above:
+          anyOf:
+          - format: decimal
+            pattern: ^-?[0-9]+(\.[0-9]+)?$
+            type: string
+          - type: 'null'
+          default: null
+          description: Adjustments and dispute awards above this need a second user.
+            Null if none does.
+        approves_changes:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          default: null
+        approves_issuing:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          default: null
+        may_touch_orders:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          default: null
+        refuses_outsized:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          default: null
+        reason:
+          default: ''
+          description: Needed to weaken a control when no other user can approve.
+          maxLength: 2000
+          type: string
+      title: ControlsChange
       type: object
     Coverage:
       properties:
@@ -11048,6 +11907,11 @@ components:
             format: date-time
             type: string
           - type: 'null'
+        topics:
+          description: '`customer-statement`, if it is told of those.'
+          items:
+            type: string
+          type: array
       required:
       - id
       - facility
@@ -11055,6 +11919,7 @@ components:
       - channel
       - address
       - flagged_at
+      - topics
       title: CustomerContact
       type: object
     CustomerHour:
@@ -11554,6 +12419,7 @@ components:
         channel:
           $ref: '#/components/schemas/Channel'
         address:
+          description: Blank for the ISO, unless the notice is its own.
           type: string
         status:
           enum:
@@ -11568,7 +12434,7 @@ components:
           - simulated
           type: string
         answer:
-          description: The carrier's latest.
+          description: The carrier's latest. Blank where `address` is.
           type: string
         is_escalation:
           type: boolean
@@ -11629,6 +12495,7 @@ components:
         channel:
           $ref: '#/components/schemas/Channel'
         address:
+          description: Blank for the ISO, unless the notice is its own.
           type: string
         status:
           enum:
@@ -11643,7 +12510,7 @@ components:
           - simulated
           type: string
         answer:
-          description: The carrier's latest.
+          description: The carrier's latest. Blank where `address` is.
           type: string
         is_escalation:
           type: boolean
@@ -13048,6 +13915,15 @@ components:
       - file
       title: FigureFile
       type: object
+    FileApproval:
+      additionalProperties: false
+      properties:
+        reason:
+          default: ''
+          maxLength: 2000
+          type: string
+      title: FileApproval
+      type: object
     FileBody:
       additionalProperties: false
       description: A body that is sent as multipart/form-data.
@@ -14159,6 +15035,34 @@ components:
       - order
       title: MonthNomination
       type: object
+    MovedAmount:
+      properties:
+        party:
+          examples:
+          - Alder Demand
+          type: string
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        amount:
+          description: What the party gains, or if negative loses.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        is_example:
+          description: That month stays as it is. It would have moved so, under the
+            new rules.
+          type: boolean
+      required:
+      - party
+      - month
+      - amount
+      - is_example
+      title: MovedAmount
+      type: object
     Named:
       description: A participant or a facility. Orders name one by its name, and routes
         and filters by its id.
@@ -14346,6 +15250,19 @@ components:
         secret:
           default: ''
           type: string
+        topics:
+          default: []
+          description: The news that it takes. With any, `kinds` may be empty.
+          items:
+            $ref: '#/components/schemas/Topic'
+          type: array
+        takes_rehearsals:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          default: null
+          description: A webhook's owner asks for a rehearsal as a curtailment with
+            `is_test`. Left out, it stays.
         channel:
           $ref: '#/components/schemas/Channel'
         participant:
@@ -14409,6 +15326,10 @@ components:
             type: integer
           maxItems: 10000
           type: array
+        takes_statements:
+          default: false
+          description: Whether it is told when the customer gets a statement.
+          type: boolean
       required:
       - name
       - channel
@@ -14937,6 +15858,156 @@ components:
       - first_month
       title: NewTerms
       type: object
+    News:
+      description: A notice that calls for no reduction and no answer. One that gathers
+        items gains them until it is sent.
+      properties:
+        id:
+          type: integer
+        topic:
+          $ref: '#/components/schemas/Topic'
+        recipient:
+          $ref: '#/components/schemas/Named'
+        due_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        subject:
+          type: string
+      required:
+      - id
+      - topic
+      - recipient
+      - due_at
+      - subject
+      title: News
+      type: object
+    NewsDelivery:
+      description: News on its way to one contact, or with none to the participant's
+        own email. `notice` is its id in `news/`.
+      properties:
+        id:
+          type: integer
+        notice:
+          type: integer
+        contact:
+          anyOf:
+          - type: integer
+          - type: 'null'
+        channel:
+          $ref: '#/components/schemas/Channel'
+        address:
+          description: Blank for the ISO, unless the notice is its own.
+          type: string
+        status:
+          enum:
+          - waiting
+          - sending
+          - retrying
+          - sent
+          - delivered
+          - failed
+          - not-set-up
+          - withdrawn
+          - simulated
+          type: string
+        answer:
+          description: The carrier's latest. Blank where `address` is.
+          type: string
+        is_escalation:
+          type: boolean
+        attempt_count:
+          type: integer
+        due_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        sent_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        delivered_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        acknowledged_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+      required:
+      - id
+      - notice
+      - contact
+      - channel
+      - address
+      - status
+      - answer
+      - is_escalation
+      - attempt_count
+      - due_at
+      - sent_at
+      - delivered_at
+      - acknowledged_at
+      title: NewsDelivery
+      type: object
+    NewsInFull:
+      properties:
+        id:
+          type: integer
+        topic:
+          $ref: '#/components/schemas/Topic'
+        recipient:
+          $ref: '#/components/schemas/Named'
+        due_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        subject:
+          type: string
+        count:
+          description: How many things it tells of. `items` has the first 200.
+          type: integer
+        items:
+          items:
+            $ref: '#/components/schemas/NewsItem'
+          type: array
+      required:
+      - id
+      - topic
+      - recipient
+      - due_at
+      - subject
+      - count
+      - items
+      title: NewsInFull
+      type: object
+    NewsItem:
+      properties:
+        id:
+          type: integer
+        text:
+          type: string
+        url:
+          description: Where to read it as it now stands.
+          type: string
+      required:
+      - id
+      - text
+      - url
+      title: NewsItem
+      type: object
     NextIssue:
       properties:
         status:
@@ -15395,6 +16466,9 @@ components:
           examples:
           - ''
           type: string
+        takes_rehearsals:
+          description: Whether it is given a rehearsal's event, marked as a test.
+          type: boolean
       required:
       - id
       - name
@@ -15406,6 +16480,7 @@ components:
       - revoked_at
       - setpoint
       - fingerprint
+      - takes_rehearsals
       title: OpenadrClient
       type: object
     OpenadrCredentials:
@@ -15447,6 +16522,9 @@ components:
           examples:
           - ''
           type: string
+        takes_rehearsals:
+          description: Whether it is given a rehearsal's event, marked as a test.
+          type: boolean
         client_secret:
           description: It is not shown again.
           type: string
@@ -15461,6 +16539,7 @@ components:
       - revoked_at
       - setpoint
       - fingerprint
+      - takes_rehearsals
       - client_secret
       title: OpenadrCredentials
       type: object
@@ -15751,6 +16830,25 @@ components:
       - next
       title: AdvicePage
       type: object
+    Page_Announcement_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Announcement'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: AnnouncementPage
+      type: object
     Page_Application_:
       properties:
         results:
@@ -15769,6 +16867,25 @@ components:
       - results
       - next
       title: ApplicationPage
+      type: object
+    Page_Approval_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Approval'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: ApprovalPage
       type: object
     Page_AuditEntry_:
       properties:
@@ -16719,6 +17836,44 @@ components:
       - results
       - next
       title: NeedPage
+      type: object
+    Page_NewsDelivery_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/NewsDelivery'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: NewsDeliveryPage
+      type: object
+    Page_News_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/News'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: NewsPage
       type: object
     Page_Notice_:
       properties:
@@ -18995,6 +20150,17 @@ components:
       - is_flagged
       title: Score
       type: object
+    SeenVersion:
+      additionalProperties: false
+      properties:
+        version:
+          description: The approval's, as you read it.
+          maxLength: 64
+          type: string
+      required:
+      - version
+      title: SeenVersion
+      type: object
     Sender:
       description: The options that are remembered for a sender's files.
       properties:
@@ -19952,6 +21118,26 @@ components:
       - role
       title: Token
       type: object
+    Topic:
+      description: |-
+        The kinds of news: notices that call for no reduction and no answer.
+
+        They are apart from `Kind`, since a client that knows only those must never meet one of these.
+      enum:
+      - statement
+      - invoice
+      - payment
+      - adjustment
+      - dispute
+      - monthly-award
+      - meter-test
+      - enrolment
+      - lost-customer
+      - rules
+      - announcement
+      - customer-statement
+      title: Topic
+      type: string
     Trade:
       description: 'One curtailed hour''s energy, in two legs: from the ESP to the
         program''s sleeve, and from there to the IOU.'
@@ -20512,6 +21698,899 @@ components:
       - block
       title: PostedZone
       type: object
+    StatementIssued:
+      properties:
+        id:
+          type: integer
+        text:
+          description: The same in words.
+          type: string
+        url:
+          default: ''
+          description: Where the API gives it as it now stands.
+          type: string
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        version:
+          type: integer
+        status:
+          enum:
+          - preliminary
+          - final
+          type: string
+        total:
+          description: In dollars. Positive is paid to the recipient.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+      required:
+      - id
+      - text
+      - month
+      - version
+      - status
+      - total
+      title: StatementIssued
+      type: object
+    StatementNews:
+      description: Posted to a webhook that takes the topic `statement`.
+      properties:
+        id:
+          description: The same in every attempt, so that a repeat can be dropped.
+          type: string
+        notice:
+          description: Its id under `news/`.
+          type: integer
+        program:
+          type: string
+        recipient:
+          type: string
+        due_at:
+          format: date-time
+          type: string
+        repeat:
+          description: An earlier attempt may have arrived.
+          type: boolean
+        subject:
+          type: string
+        count:
+          description: How many things it tells of. `items` has the first 200.
+          type: integer
+        page_url:
+          description: For a person to open.
+          type: string
+        kind:
+          const: statement
+          type: string
+        items:
+          items:
+            $ref: '#/components/schemas/StatementIssued'
+          type: array
+      required:
+      - id
+      - notice
+      - program
+      - recipient
+      - due_at
+      - repeat
+      - subject
+      - count
+      - page_url
+      - kind
+      - items
+      title: StatementNews
+      type: object
+    InvoiceIssued:
+      properties:
+        id:
+          type: integer
+        text:
+          description: The same in words.
+          type: string
+        url:
+          default: ''
+          description: Where the API gives it as it now stands.
+          type: string
+        number:
+          type: string
+        statement:
+          type: integer
+        amount:
+          description: In dollars. Positive is paid to the recipient.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        due_date:
+          format: date
+          type: string
+      required:
+      - id
+      - text
+      - number
+      - statement
+      - amount
+      - due_date
+      title: InvoiceIssued
+      type: object
+    InvoiceNews:
+      description: Posted to a webhook that takes the topic `invoice`.
+      properties:
+        id:
+          description: The same in every attempt, so that a repeat can be dropped.
+          type: string
+        notice:
+          description: Its id under `news/`.
+          type: integer
+        program:
+          type: string
+        recipient:
+          type: string
+        due_at:
+          format: date-time
+          type: string
+        repeat:
+          description: An earlier attempt may have arrived.
+          type: boolean
+        subject:
+          type: string
+        count:
+          description: How many things it tells of. `items` has the first 200.
+          type: integer
+        page_url:
+          description: For a person to open.
+          type: string
+        kind:
+          const: invoice
+          type: string
+        items:
+          items:
+            $ref: '#/components/schemas/InvoiceIssued'
+          type: array
+      required:
+      - id
+      - notice
+      - program
+      - recipient
+      - due_at
+      - repeat
+      - subject
+      - count
+      - page_url
+      - kind
+      - items
+      title: InvoiceNews
+      type: object
+    PaymentNews:
+      description: Posted to a webhook that takes the topic `payment`.
+      properties:
+        id:
+          description: The same in every attempt, so that a repeat can be dropped.
+          type: string
+        notice:
+          description: Its id under `news/`.
+          type: integer
+        program:
+          type: string
+        recipient:
+          type: string
+        due_at:
+          format: date-time
+          type: string
+        repeat:
+          description: An earlier attempt may have arrived.
+          type: boolean
+        subject:
+          type: string
+        count:
+          description: How many things it tells of. `items` has the first 200.
+          type: integer
+        page_url:
+          description: For a person to open.
+          type: string
+        kind:
+          const: payment
+          type: string
+        items:
+          items:
+            $ref: '#/components/schemas/PaymentRecorded'
+          type: array
+      required:
+      - id
+      - notice
+      - program
+      - recipient
+      - due_at
+      - repeat
+      - subject
+      - count
+      - page_url
+      - kind
+      - items
+      title: PaymentNews
+      type: object
+    PaymentRecorded:
+      description: '`id` is the invoice''s.'
+      properties:
+        id:
+          type: integer
+        text:
+          description: The same in words.
+          type: string
+        url:
+          default: ''
+          description: Where the API gives it as it now stands.
+          type: string
+        number:
+          type: string
+        amount:
+          description: In dollars. Positive is paid to the recipient.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        paid_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          description: Null if a recorded payment is taken back.
+        reference:
+          type: string
+      required:
+      - id
+      - text
+      - number
+      - amount
+      - paid_date
+      - reference
+      title: PaymentRecorded
+      type: object
+    AdjustmentNews:
+      description: Posted to a webhook that takes the topic `adjustment`.
+      properties:
+        id:
+          description: The same in every attempt, so that a repeat can be dropped.
+          type: string
+        notice:
+          description: Its id under `news/`.
+          type: integer
+        program:
+          type: string
+        recipient:
+          type: string
+        due_at:
+          format: date-time
+          type: string
+        repeat:
+          description: An earlier attempt may have arrived.
+          type: boolean
+        subject:
+          type: string
+        count:
+          description: How many things it tells of. `items` has the first 200.
+          type: integer
+        page_url:
+          description: For a person to open.
+          type: string
+        kind:
+          const: adjustment
+          type: string
+        items:
+          items:
+            $ref: '#/components/schemas/AdjustmentPosted'
+          type: array
+      required:
+      - id
+      - notice
+      - program
+      - recipient
+      - due_at
+      - repeat
+      - subject
+      - count
+      - page_url
+      - kind
+      - items
+      title: AdjustmentNews
+      type: object
+    AdjustmentPosted:
+      properties:
+        id:
+          type: integer
+        text:
+          description: The same in words.
+          type: string
+        url:
+          default: ''
+          description: Where the API gives it as it now stands.
+          type: string
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        facility_id:
+          anyOf:
+          - type: integer
+          - type: 'null'
+        amount:
+          description: In dollars. Positive is paid to the recipient.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        reason:
+          type: string
+      required:
+      - id
+      - text
+      - month
+      - facility_id
+      - amount
+      - reason
+      title: AdjustmentPosted
+      type: object
+    DisputeAnswered:
+      properties:
+        id:
+          type: integer
+        text:
+          description: The same in words.
+          type: string
+        url:
+          default: ''
+          description: Where the API gives it as it now stands.
+          type: string
+        statement:
+          type: integer
+        status:
+          enum:
+          - upheld
+          - rejected
+          type: string
+        answer:
+          type: string
+        awarded:
+          description: In dollars. Positive is paid to the recipient.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+      required:
+      - id
+      - text
+      - statement
+      - status
+      - answer
+      - awarded
+      title: DisputeAnswered
+      type: object
+    DisputeNews:
+      description: Posted to a webhook that takes the topic `dispute`.
+      properties:
+        id:
+          description: The same in every attempt, so that a repeat can be dropped.
+          type: string
+        notice:
+          description: Its id under `news/`.
+          type: integer
+        program:
+          type: string
+        recipient:
+          type: string
+        due_at:
+          format: date-time
+          type: string
+        repeat:
+          description: An earlier attempt may have arrived.
+          type: boolean
+        subject:
+          type: string
+        count:
+          description: How many things it tells of. `items` has the first 200.
+          type: integer
+        page_url:
+          description: For a person to open.
+          type: string
+        kind:
+          const: dispute
+          type: string
+        items:
+          items:
+            $ref: '#/components/schemas/DisputeAnswered'
+          type: array
+      required:
+      - id
+      - notice
+      - program
+      - recipient
+      - due_at
+      - repeat
+      - subject
+      - count
+      - page_url
+      - kind
+      - items
+      title: DisputeNews
+      type: object
+    MonthAwarded:
+      description: A bid for a whole month is awarded. A day's awards are a notice
+        of the kind `award`.
+      properties:
+        id:
+          type: integer
+        text:
+          description: The same in words.
+          type: string
+        url:
+          default: ''
+          description: Where the API gives it as it now stands.
+          type: string
+        facility_id:
+          type: integer
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        mw:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+      required:
+      - id
+      - text
+      - facility_id
+      - month
+      - mw
+      title: MonthAwarded
+      type: object
+    MonthlyAwardNews:
+      description: Posted to a webhook that takes the topic `monthly-award`.
+      properties:
+        id:
+          description: The same in every attempt, so that a repeat can be dropped.
+          type: string
+        notice:
+          description: Its id under `news/`.
+          type: integer
+        program:
+          type: string
+        recipient:
+          type: string
+        due_at:
+          format: date-time
+          type: string
+        repeat:
+          description: An earlier attempt may have arrived.
+          type: boolean
+        subject:
+          type: string
+        count:
+          description: How many things it tells of. `items` has the first 200.
+          type: integer
+        page_url:
+          description: For a person to open.
+          type: string
+        kind:
+          const: monthly-award
+          type: string
+        items:
+          items:
+            $ref: '#/components/schemas/MonthAwarded'
+          type: array
+      required:
+      - id
+      - notice
+      - program
+      - recipient
+      - due_at
+      - repeat
+      - subject
+      - count
+      - page_url
+      - kind
+      - items
+      title: MonthlyAwardNews
+      type: object
+    MeterTestNews:
+      description: Posted to a webhook that takes the topic `meter-test`.
+      properties:
+        id:
+          description: The same in every attempt, so that a repeat can be dropped.
+          type: string
+        notice:
+          description: Its id under `news/`.
+          type: integer
+        program:
+          type: string
+        recipient:
+          type: string
+        due_at:
+          format: date-time
+          type: string
+        repeat:
+          description: An earlier attempt may have arrived.
+          type: boolean
+        subject:
+          type: string
+        count:
+          description: How many things it tells of. `items` has the first 200.
+          type: integer
+        page_url:
+          description: For a person to open.
+          type: string
+        kind:
+          const: meter-test
+          type: string
+        items:
+          items:
+            $ref: '#/components/schemas/MeterTestOrdered'
+          type: array
+      required:
+      - id
+      - notice
+      - program
+      - recipient
+      - due_at
+      - repeat
+      - subject
+      - count
+      - page_url
+      - kind
+      - items
+      title: MeterTestNews
+      type: object
+    MeterTestOrdered:
+      description: '`id` is that of its first hour.'
+      properties:
+        id:
+          type: integer
+        text:
+          description: The same in words.
+          type: string
+        url:
+          default: ''
+          description: Where the API gives it as it now stands.
+          type: string
+        facility_id:
+          type: integer
+        day:
+          format: date
+          type: string
+        hours:
+          description: Hours ending.
+          items:
+            type: integer
+          type: array
+      required:
+      - id
+      - text
+      - facility_id
+      - day
+      - hours
+      title: MeterTestOrdered
+      type: object
+    EnrolmentDecided:
+      description: '`id` is the enrolment request''s.'
+      properties:
+        id:
+          type: integer
+        text:
+          description: The same in words.
+          type: string
+        url:
+          default: ''
+          description: Where the API gives it as it now stands.
+          type: string
+        facility:
+          description: Its name.
+          type: string
+        decision:
+          enum:
+          - confirmed
+          - held
+          - disputed
+          - returned
+          - cleared
+          type: string
+        reason:
+          type: string
+        enrolment:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Once it is cleared.
+      required:
+      - id
+      - text
+      - facility
+      - decision
+      - reason
+      - enrolment
+      title: EnrolmentDecided
+      type: object
+    EnrolmentNews:
+      description: Posted to a webhook that takes the topic `enrolment`.
+      properties:
+        id:
+          description: The same in every attempt, so that a repeat can be dropped.
+          type: string
+        notice:
+          description: Its id under `news/`.
+          type: integer
+        program:
+          type: string
+        recipient:
+          type: string
+        due_at:
+          format: date-time
+          type: string
+        repeat:
+          description: An earlier attempt may have arrived.
+          type: boolean
+        subject:
+          type: string
+        count:
+          description: How many things it tells of. `items` has the first 200.
+          type: integer
+        page_url:
+          description: For a person to open.
+          type: string
+        kind:
+          const: enrolment
+          type: string
+        items:
+          items:
+            $ref: '#/components/schemas/EnrolmentDecided'
+          type: array
+      required:
+      - id
+      - notice
+      - program
+      - recipient
+      - due_at
+      - repeat
+      - subject
+      - count
+      - page_url
+      - kind
+      - items
+      title: EnrolmentNews
+      type: object
+    CustomerLost:
+      description: Another party has ended an enrolment, or its customer has moved.
+        `id` is the enrolment's.
+      properties:
+        id:
+          type: integer
+        text:
+          description: The same in words.
+          type: string
+        url:
+          default: ''
+          description: Where the API gives it as it now stands.
+          type: string
+        facility_id:
+          type: integer
+        last_date:
+          format: date
+          type: string
+        reason:
+          type: string
+      required:
+      - id
+      - text
+      - facility_id
+      - last_date
+      - reason
+      title: CustomerLost
+      type: object
+    LostCustomerNews:
+      description: Posted to a webhook that takes the topic `lost-customer`.
+      properties:
+        id:
+          description: The same in every attempt, so that a repeat can be dropped.
+          type: string
+        notice:
+          description: Its id under `news/`.
+          type: integer
+        program:
+          type: string
+        recipient:
+          type: string
+        due_at:
+          format: date-time
+          type: string
+        repeat:
+          description: An earlier attempt may have arrived.
+          type: boolean
+        subject:
+          type: string
+        count:
+          description: How many things it tells of. `items` has the first 200.
+          type: integer
+        page_url:
+          description: For a person to open.
+          type: string
+        kind:
+          const: lost-customer
+          type: string
+        items:
+          items:
+            $ref: '#/components/schemas/CustomerLost'
+          type: array
+      required:
+      - id
+      - notice
+      - program
+      - recipient
+      - due_at
+      - repeat
+      - subject
+      - count
+      - page_url
+      - kind
+      - items
+      title: LostCustomerNews
+      type: object
+    RulesChanged:
+      description: '`id` is the rule change''s, the holiday''s or the program''s.'
+      properties:
+        id:
+          type: integer
+        text:
+          description: The same in words.
+          type: string
+        url:
+          default: ''
+          description: Where the API gives it as it now stands.
+          type: string
+        change:
+          enum:
+          - change-rules
+          - cancel-rule-change
+          - add-holiday
+          - remove-holiday
+          - move-last-day
+          type: string
+        day:
+          description: The first day of the rules, the holiday, or the program's new
+            last day.
+          format: date
+          type: string
+        settings:
+          description: The names of those that it sets.
+          items:
+            type: string
+          type: array
+      required:
+      - id
+      - text
+      - change
+      - day
+      - settings
+      title: RulesChanged
+      type: object
+    RulesNews:
+      description: Posted to a webhook that takes the topic `rules`.
+      properties:
+        id:
+          description: The same in every attempt, so that a repeat can be dropped.
+          type: string
+        notice:
+          description: Its id under `news/`.
+          type: integer
+        program:
+          type: string
+        recipient:
+          type: string
+        due_at:
+          format: date-time
+          type: string
+        repeat:
+          description: An earlier attempt may have arrived.
+          type: boolean
+        subject:
+          type: string
+        count:
+          description: How many things it tells of. `items` has the first 200.
+          type: integer
+        page_url:
+          description: For a person to open.
+          type: string
+        kind:
+          const: rules
+          type: string
+        items:
+          items:
+            $ref: '#/components/schemas/RulesChanged'
+          type: array
+      required:
+      - id
+      - notice
+      - program
+      - recipient
+      - due_at
+      - repeat
+      - subject
+      - count
+      - page_url
+      - kind
+      - items
+      title: RulesNews
+      type: object
+    Announced:
+      description: The notice's `subject` is the operator's, and so is this `text`.
+      properties:
+        id:
+          type: integer
+        text:
+          description: The same in words.
+          type: string
+        url:
+          default: ''
+          description: Where the API gives it as it now stands.
+          type: string
+      required:
+      - id
+      - text
+      title: Announced
+      type: object
+    AnnouncementNews:
+      description: Posted to a webhook that takes the topic `announcement`.
+      properties:
+        id:
+          description: The same in every attempt, so that a repeat can be dropped.
+          type: string
+        notice:
+          description: Its id under `news/`.
+          type: integer
+        program:
+          type: string
+        recipient:
+          type: string
+        due_at:
+          format: date-time
+          type: string
+        repeat:
+          description: An earlier attempt may have arrived.
+          type: boolean
+        subject:
+          type: string
+        count:
+          description: How many things it tells of. `items` has the first 200.
+          type: integer
+        page_url:
+          description: For a person to open.
+          type: string
+        kind:
+          const: announcement
+          type: string
+        items:
+          items:
+            $ref: '#/components/schemas/Announced'
+          type: array
+      required:
+      - id
+      - notice
+      - program
+      - recipient
+      - due_at
+      - repeat
+      - subject
+      - count
+      - page_url
+      - kind
+      - items
+      title: AnnouncementNews
+      type: object
     PostedLeg:
       properties:
         leg:
@@ -20583,6 +22662,9 @@ components:
       type: http
       scheme: bearer
 tags:
+- name: Approvals
+  description: A program's controls, and the changes that wait for a second user's
+    approval.
 - name: Background
   description: Twins of the slow routes, which ask a worker and do not wait. Follow
     the request, then fetch its result.
@@ -20613,6 +22695,9 @@ tags:
 - name: Months
   description: 'The sponsor''s view of each month: issuing it, watching it, and trying
     it under other rules.'
+- name: News
+  description: News and announcements. They have lists of their own, since a reader
+    of `notices/` may know only its kinds.
 - name: Nominations
   description: 'What stands in a tariff program: nominations, resources, opt-outs
     and excluded days. Others'' lists are empty.'
@@ -20678,6 +22763,369 @@ webhooks:
           application/json:
             schema:
               $ref: '#/components/schemas/PostedNotice'
+      responses:
+        2XX:
+          description: It is delivered. Answer within 10 seconds.
+        4XX:
+          description: It has failed, except that a 408, 425 or 429 is tried again.
+        5XX:
+          description: It is tried again, after any `Retry-After` of up to 300 seconds.
+  news-statement:
+    post:
+      operationId: receive_news-statement
+      summary: 'News: Statement'
+      parameters:
+      - name: Drp-Signature
+        in: header
+        required: true
+        description: '`t` is the Unix time. `v1` is the HMAC-SHA256, under the signing
+          secret, of that time, a dot and the body. Refuse a post whose signature
+          differs, or whose time is old.'
+        schema:
+          type: string
+          pattern: ^t=[0-9]+,v1=[0-9a-f]{64}$
+      - name: Idempotency-Key
+        in: header
+        required: true
+        description: The body's `id`.
+        schema:
+          type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StatementNews'
+      responses:
+        2XX:
+          description: It is delivered. Answer within 10 seconds.
+        4XX:
+          description: It has failed, except that a 408, 425 or 429 is tried again.
+        5XX:
+          description: It is tried again, after any `Retry-After` of up to 300 seconds.
+  news-invoice:
+    post:
+      operationId: receive_news-invoice
+      summary: 'News: Invoice'
+      parameters:
+      - name: Drp-Signature
+        in: header
+        required: true
+        description: '`t` is the Unix time. `v1` is the HMAC-SHA256, under the signing
+          secret, of that time, a dot and the body. Refuse a post whose signature
+          differs, or whose time is old.'
+        schema:
+          type: string
+          pattern: ^t=[0-9]+,v1=[0-9a-f]{64}$
+      - name: Idempotency-Key
+        in: header
+        required: true
+        description: The body's `id`.
+        schema:
+          type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/InvoiceNews'
+      responses:
+        2XX:
+          description: It is delivered. Answer within 10 seconds.
+        4XX:
+          description: It has failed, except that a 408, 425 or 429 is tried again.
+        5XX:
+          description: It is tried again, after any `Retry-After` of up to 300 seconds.
+  news-payment:
+    post:
+      operationId: receive_news-payment
+      summary: 'News: Payment'
+      parameters:
+      - name: Drp-Signature
+        in: header
+        required: true
+        description: '`t` is the Unix time. `v1` is the HMAC-SHA256, under the signing
+          secret, of that time, a dot and the body. Refuse a post whose signature
+          differs, or whose time is old.'
+        schema:
+          type: string
+          pattern: ^t=[0-9]+,v1=[0-9a-f]{64}$
+      - name: Idempotency-Key
+        in: header
+        required: true
+        description: The body's `id`.
+        schema:
+          type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PaymentNews'
+      responses:
+        2XX:
+          description: It is delivered. Answer within 10 seconds.
+        4XX:
+          description: It has failed, except that a 408, 425 or 429 is tried again.
+        5XX:
+          description: It is tried again, after any `Retry-After` of up to 300 seconds.
+  news-adjustment:
+    post:
+      operationId: receive_news-adjustment
+      summary: 'News: Adjustment'
+      parameters:
+      - name: Drp-Signature
+        in: header
+        required: true
+        description: '`t` is the Unix time. `v1` is the HMAC-SHA256, under the signing
+          secret, of that time, a dot and the body. Refuse a post whose signature
+          differs, or whose time is old.'
+        schema:
+          type: string
+          pattern: ^t=[0-9]+,v1=[0-9a-f]{64}$
+      - name: Idempotency-Key
+        in: header
+        required: true
+        description: The body's `id`.
+        schema:
+          type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AdjustmentNews'
+      responses:
+        2XX:
+          description: It is delivered. Answer within 10 seconds.
+        4XX:
+          description: It has failed, except that a 408, 425 or 429 is tried again.
+        5XX:
+          description: It is tried again, after any `Retry-After` of up to 300 seconds.
+  news-dispute:
+    post:
+      operationId: receive_news-dispute
+      summary: 'News: Dispute answered'
+      parameters:
+      - name: Drp-Signature
+        in: header
+        required: true
+        description: '`t` is the Unix time. `v1` is the HMAC-SHA256, under the signing
+          secret, of that time, a dot and the body. Refuse a post whose signature
+          differs, or whose time is old.'
+        schema:
+          type: string
+          pattern: ^t=[0-9]+,v1=[0-9a-f]{64}$
+      - name: Idempotency-Key
+        in: header
+        required: true
+        description: The body's `id`.
+        schema:
+          type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/DisputeNews'
+      responses:
+        2XX:
+          description: It is delivered. Answer within 10 seconds.
+        4XX:
+          description: It has failed, except that a 408, 425 or 429 is tried again.
+        5XX:
+          description: It is tried again, after any `Retry-After` of up to 300 seconds.
+  news-monthly-award:
+    post:
+      operationId: receive_news-monthly-award
+      summary: 'News: Monthly award'
+      parameters:
+      - name: Drp-Signature
+        in: header
+        required: true
+        description: '`t` is the Unix time. `v1` is the HMAC-SHA256, under the signing
+          secret, of that time, a dot and the body. Refuse a post whose signature
+          differs, or whose time is old.'
+        schema:
+          type: string
+          pattern: ^t=[0-9]+,v1=[0-9a-f]{64}$
+      - name: Idempotency-Key
+        in: header
+        required: true
+        description: The body's `id`.
+        schema:
+          type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MonthlyAwardNews'
+      responses:
+        2XX:
+          description: It is delivered. Answer within 10 seconds.
+        4XX:
+          description: It has failed, except that a 408, 425 or 429 is tried again.
+        5XX:
+          description: It is tried again, after any `Retry-After` of up to 300 seconds.
+  news-meter-test:
+    post:
+      operationId: receive_news-meter-test
+      summary: 'News: Meter test'
+      parameters:
+      - name: Drp-Signature
+        in: header
+        required: true
+        description: '`t` is the Unix time. `v1` is the HMAC-SHA256, under the signing
+          secret, of that time, a dot and the body. Refuse a post whose signature
+          differs, or whose time is old.'
+        schema:
+          type: string
+          pattern: ^t=[0-9]+,v1=[0-9a-f]{64}$
+      - name: Idempotency-Key
+        in: header
+        required: true
+        description: The body's `id`.
+        schema:
+          type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MeterTestNews'
+      responses:
+        2XX:
+          description: It is delivered. Answer within 10 seconds.
+        4XX:
+          description: It has failed, except that a 408, 425 or 429 is tried again.
+        5XX:
+          description: It is tried again, after any `Retry-After` of up to 300 seconds.
+  news-enrolment:
+    post:
+      operationId: receive_news-enrolment
+      summary: 'News: Enrolment decision'
+      parameters:
+      - name: Drp-Signature
+        in: header
+        required: true
+        description: '`t` is the Unix time. `v1` is the HMAC-SHA256, under the signing
+          secret, of that time, a dot and the body. Refuse a post whose signature
+          differs, or whose time is old.'
+        schema:
+          type: string
+          pattern: ^t=[0-9]+,v1=[0-9a-f]{64}$
+      - name: Idempotency-Key
+        in: header
+        required: true
+        description: The body's `id`.
+        schema:
+          type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/EnrolmentNews'
+      responses:
+        2XX:
+          description: It is delivered. Answer within 10 seconds.
+        4XX:
+          description: It has failed, except that a 408, 425 or 429 is tried again.
+        5XX:
+          description: It is tried again, after any `Retry-After` of up to 300 seconds.
+  news-lost-customer:
+    post:
+      operationId: receive_news-lost-customer
+      summary: 'News: Lost customer'
+      parameters:
+      - name: Drp-Signature
+        in: header
+        required: true
+        description: '`t` is the Unix time. `v1` is the HMAC-SHA256, under the signing
+          secret, of that time, a dot and the body. Refuse a post whose signature
+          differs, or whose time is old.'
+        schema:
+          type: string
+          pattern: ^t=[0-9]+,v1=[0-9a-f]{64}$
+      - name: Idempotency-Key
+        in: header
+        required: true
+        description: The body's `id`.
+        schema:
+          type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/LostCustomerNews'
+      responses:
+        2XX:
+          description: It is delivered. Answer within 10 seconds.
+        4XX:
+          description: It has failed, except that a 408, 425 or 429 is tried again.
+        5XX:
+          description: It is tried again, after any `Retry-After` of up to 300 seconds.
+  news-rules:
+    post:
+      operationId: receive_news-rules
+      summary: 'News: Changed rules'
+      parameters:
+      - name: Drp-Signature
+        in: header
+        required: true
+        description: '`t` is the Unix time. `v1` is the HMAC-SHA256, under the signing
+          secret, of that time, a dot and the body. Refuse a post whose signature
+          differs, or whose time is old.'
+        schema:
+          type: string
+          pattern: ^t=[0-9]+,v1=[0-9a-f]{64}$
+      - name: Idempotency-Key
+        in: header
+        required: true
+        description: The body's `id`.
+        schema:
+          type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RulesNews'
+      responses:
+        2XX:
+          description: It is delivered. Answer within 10 seconds.
+        4XX:
+          description: It has failed, except that a 408, 425 or 429 is tried again.
+        5XX:
+          description: It is tried again, after any `Retry-After` of up to 300 seconds.
+  news-announcement:
+    post:
+      operationId: receive_news-announcement
+      summary: 'News: Announcement'
+      parameters:
+      - name: Drp-Signature
+        in: header
+        required: true
+        description: '`t` is the Unix time. `v1` is the HMAC-SHA256, under the signing
+          secret, of that time, a dot and the body. Refuse a post whose signature
+          differs, or whose time is old.'
+        schema:
+          type: string
+          pattern: ^t=[0-9]+,v1=[0-9a-f]{64}$
+      - name: Idempotency-Key
+        in: header
+        required: true
+        description: The body's `id`.
+        schema:
+          type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AnnouncementNews'
       responses:
         2XX:
           description: It is delivered. Answer within 10 seconds.

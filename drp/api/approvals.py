@@ -1,6 +1,6 @@
 """An approval as the API gives it: on its own routes, and as the 202 of any change that waits for one."""
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -8,6 +8,8 @@ from drp.api.resources import with_more
 from drp.api.shapes import Dollars, Instant, Shape, YearMonth, at
 from registration import models
 from registration.approvals.proposals import amounts_of
+
+Status = Literal[*models.Approval.Status.values]  # type: ignore[valid-type]
 
 
 class MovedAmount(Shape):
@@ -23,7 +25,7 @@ class Approval(Shape):
     id: int
     kind: str = Field(examples=["adjustment"])
     title: str = Field(examples=["Adjust Alder Demand's July 2026 by $25,000.00"])
-    status: models.Approval.Status
+    status: Status
     effects: list[str] = at("sentences", examples=[["Alder Demand gains $25,000.00 in July 2026."]])
     amounts: list[MovedAmount] | None = at("moved", description="Null until a worker has worked them out.")
     version: str = Field(description="Of `effects` and `amounts`. Send it back to approve.", examples=["9f2c41d07be3"])

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from drp.api.approvals import Approval, shown
+from drp.api.approvals import Approval, Status, shown
 from drp.api.operations import operation
 from drp.api.paging import Filter
 from drp.api.resources import Resource
@@ -22,7 +22,7 @@ APPROVALS = Resource(
     models.Approval,
     Approval,
     lambda actor: models.Approval.visible_to(actor).select_related("proposer", "decider").defer("arguments"),
-    {"status": Filter(models.Approval.Status, "status")},
+    {"status": Filter(Status, "status")},
     readers=OVERSEERS,
     each=lambda actor, row: shown(row),
 )
