@@ -24,6 +24,8 @@ def retry_delivery(actor: Actor, delivery: Delivery) -> None:
             raise Refusal("not-found", "Its contact has been removed.")
         if delivery.notice.replaced_at:
             raise Refusal("not-eligible", "A later notice has replaced it, so it is not sent again.")
+        if delivery.notice.rehearsal and not delivery.notice.rehearsal.is_open:
+            raise Refusal("not-eligible", "Its rehearsal has ended. Send the contact a test instead.")
         stuck = Delivery.unscoped.filter(pk=delivery.pk, status__in=TROUBLED, attempt_count__lt=MOST_ATTEMPTS)
         if not stuck.update(status=Delivery.Status.WAITING, next_attempt_at=now):
             raise Refusal("not-eligible", "Only a message that has not got through can be sent again.")

@@ -60,6 +60,12 @@ class PostedNotice(BaseModel):
     acknowledge_url: str = Field(description="A POST to it, with no token, acknowledges the notice.")
     ordered_hours: list[Hour] | None = Field(None, description="In an hourly notice: the whole order as it stands.")
     ordered_periods: list[PostedPeriod] | None = Field(None, description="The times of `ordered_hours`.")
+    is_test: bool = Field(
+        False,
+        description="True in a rehearsal: do not shed load. Its kind is `test`, with no period and no facility, or "
+        "`curtailment` for a contact that has `takes_rehearsals`.",
+    )
+    rehearsal: int | None = Field(None, description="Beside `is_test`: its id in `rehearsals/`.")
 
 
 class PostedLeg(BaseModel):

@@ -13,6 +13,7 @@ from drp.common.hours import DAY
 from drp.common.refusals import Refusal
 from drp.openadr.events import record_fetch
 from drp.openadr.models import Callback, Event, Notification
+from drp.openadr.rehearsals import note_fault
 from drp.openadr.subscriptions import follow_subscriptions
 from notifications.channels import signed_posts
 from registration.models import Program
@@ -52,9 +53,11 @@ def notify_subscribers(program: Program) -> None:
 
 @transaction.atomic
 def _claim(program: Program, busy: list[int]) -> Notification | None:
-    """First attempts go before repeats, and events before a client's own changes."""
+    """A rehearsal's go last, first attempts before repeats, and events before a client's own changes."""
     due = due_notifications().filter(program=program).exclude(callback__in=busy)
-    ordered = due.alias(is_event=Q(subject__startswith="EVENT")).order_by("attempt_count", "-is_event", "pk")
+    is_test = Exists(Event.unscoped.filter(pk=OuterRef("event"), is_test=True))
+    sorted_by = due.alias(is_test=is_test, is_event=Q(subject__startswith="EVENT"))
+    ordered = sorted_by.order_by("is_test", "attempt_count", "-is_event", "pk")
     rows = ordered.select_related("program", "callback__subscription__client")
     if row := rows.select_for_update(skip_locked=True, of=["self"]).first():
         leased = {"attempt_count": F("attempt_count") + 1, "next_attempt_at": wall_now() + LEASE}
@@ -84,6 +87,8 @@ def _post(row: Notification) -> _Outcome:
 def _record(row: Notification, outcome: _Outcome) -> None:
     stored, now = Notification.unscoped.filter(pk=row.pk), wall_now()
     Callback.unscoped.filter(pk=row.callback_id).update(fault=outcome.fault[:300])
+    if outcome.fault and row.notice_id:
+        note_fault(row.callback.subscription.client, row.notice_id, f"Its callback failed. {outcome.fault}")
     if outcome.fault and outcome.is_passing and now - row.created_at < GIVEN_UP_AFTER:
         seconds = min(max(5 * 2**row.attempt_count, outcome.wait_seconds), LONGEST_WAIT_SECONDS)
         stored.update(next_attempt_at=now + timedelta(seconds=seconds))

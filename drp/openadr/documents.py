@@ -6,6 +6,7 @@ from typing import Any
 
 from drp.common.pages import is_id
 from drp.openadr.models import Client, Event, Report, Resource, Setpoint, Subscription, Ven
+from notifications.notices.wording import TEST_MARK
 from registration.models import Program
 
 TARGET_PREFIX = "facility-"
@@ -95,9 +96,11 @@ def of_event(event: Event, client: Client) -> dict[str, Any]:
     if (kw := _setpoint(client, [target.watts for target in targets])) is not None:
         payloads.append({"type": _REDUCTION, "values": [kw]})
         descriptors.append(descriptors[0] | {"payloadType": _REDUCTION, "units": "KW"})
+    # 3.1 has no field that marks a test.
+    name = f"{TEST_MARK}: rehearsal" if event.is_test else "Curtailment"
     return _row("EVENT", event) | {
         "programID": event.program.slug,
-        "eventName": f"Curtailment from {event.spans[0][0]:%Y-%m-%d %H:%M}",
+        "eventName": f"{name} from {event.spans[0][0]:%Y-%m-%d %H:%M}",
         "targets": _targets(*(target.facility_id for target in targets)),
         "payloadDescriptors": descriptors,
         "reportDescriptors": _REPORTS,

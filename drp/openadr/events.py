@@ -1,16 +1,20 @@
 """Events are an aggregator's curtailment and award notices, brought up to date whenever a controller asks."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from django.db import transaction
-from django.db.models import Exists, Max, OuterRef, Prefetch, Q, QuerySet
+from django.db.models import DateTimeField, Exists, F, Max, OuterRef, Prefetch, Q, QuerySet
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast
 
 from drp.common.hours import DAY
 from drp.openadr.models import Client, Event, Fetch, Target
+from drp.openadr.rehearsals import note_fetch
 from markets.clock import catch_up_if_due
-from notifications.models import Notice
+from notifications.models import Notice, Rehearsal
 from notifications.notices.content import FacilityLine
 from notifications.notices.kinds import Kind
 from notifications.notices.periods import Period, periods_of
@@ -35,7 +39,9 @@ class _Group(NamedTuple):
 def bring_up_to_date(client: Client) -> None:
     # The clock decides that a notice is due, not whether a job has run.
     catch_up_if_due(client.program)
-    _follow_notices(client.program, client.aggregator)
+    _follow_notices(client.program, client.aggregator, _unread)
+    if client.takes_rehearsals:
+        _follow_notices(client.program, client.aggregator, _unread_rehearsals)
 
 
 def events_of(client: Client, facilities: Collection[int] | None = None) -> QuerySet[Event]:
@@ -45,11 +51,28 @@ def events_of(client: Client, facilities: Collection[int] | None = None) -> Quer
     for allowed in ([client.facility_id] if client.facility_id else None, facilities):
         targets = targets if allowed is None else targets.filter(facility__in=allowed)
     events = Event.of(client.program).filter(aggregator=client.aggregator, is_cancelled=False)
-    return events.filter(Exists(targets.filter(event=OuterRef("pk")))).prefetch_related(Prefetch("targets", targets))
+    own = events.filter(Exists(targets.filter(event=OuterRef("pk"))))
+    shown = Q(is_test=False)
+    if client.takes_rehearsals:
+        # Ending a rehearsal early makes its notices expire.
+        shown |= Q(notice__expires_at__gte=F("end_at")) & ~_overlaps_real(client)
+    return own.filter(shown).prefetch_related(Prefetch("targets", targets))
+
+
+def _overlaps_real(client: Client) -> Exists:
+    """Of a test event, which gives way: a controller that holds two events for one time obeys only one of them."""
+    real = real_events(OuterRef("aggregator"), OuterRef("created_at"), OuterRef("end_at"))
+    return Exists(real.filter(targets__facility=client.facility_id) if client.facility_id else real)
+
+
+def real_events(aggregator: OuterRef, start: datetime | OuterRef, end: datetime | OuterRef) -> QuerySet[Event]:
+    events = Event.unscoped.filter(aggregator=aggregator, is_test=False, is_cancelled=False, end_at__gt=start)
+    return events.alias(start_at=Cast(KT("periods__0__0"), DateTimeField())).filter(start_at__lt=end)
 
 
 def record_fetch(client: Client, events: Sequence[Event]) -> None:
     """Remember which version of each event a client was given, if it is one whose reports acknowledge."""
+    note_fetch(client, [each.notice_id for each in events])
     if client.facility_id or not events:
         return
     known = dict(Fetch.unscoped.filter(client=client, event__in=events).values_list("event", "notice"))
@@ -72,18 +95,27 @@ def has_fetched(client: Client, event: Event) -> bool:
 
 def _unread(program: Program, aggregator: Participant) -> QuerySet[Notice]:
     """Notices are stored under the program's lock, so their ids commit in order."""
-    read_until = Event.of(program).filter(aggregator=aggregator).aggregate(last=Max("notice", default=0))["last"]
+    followed = Event.of(program).filter(aggregator=aggregator, is_test=False)
+    read_until = followed.aggregate(last=Max("notice", default=0))["last"]
     now = program.now()
     notices = Notice.of(program).filter(recipient=aggregator, pk__gt=read_until, due_at__lte=now)
     reducing = Q(kind=Kind.CURTAILMENT) | Q(kind=Kind.AWARD, facts__facilities__0__hours__0__isnull=False)
     return notices.filter(reducing, expires_at__gt=now - LOOK_BACK).order_by("pk")
 
 
-def _follow_notices(program: Program, aggregator: Participant) -> None:
-    if _unread(program, aggregator).exists():
+def _unread_rehearsals(program: Program, aggregator: Participant) -> QuerySet[Notice]:
+    running = Rehearsal.of(program).filter(status=Rehearsal.Status.RUNNING, end_at__gt=program.now())
+    followed = Event.unscoped.filter(aggregator=aggregator, occasion=OuterRef("occasion"))
+    return Notice.unscoped.filter(~Exists(followed), recipient=aggregator, rehearsal__in=running)
+
+
+def _follow_notices(
+    program: Program, aggregator: Participant, unread: Callable[[Program, Participant], QuerySet[Notice]]
+) -> None:
+    if unread(program, aggregator).exists():
         with transaction.atomic():
             Participant.unscoped.select_for_update(no_key=True).get(pk=aggregator.pk)
-            for notice in _unread(program, aggregator):
+            for notice in unread(program, aggregator):
                 _follow(program, notice)
 
 
@@ -107,6 +139,7 @@ def _follow(program: Program, notice: Notice) -> None:
     for part, (_, lines, periods) in _parts(groups, held, notice).items():
         texts = [[instant.isoformat() for instant in period] for period in periods]
         values = latest | {"periods": texts, "end_at": periods[-1][1], "is_cancelled": False}
+        values["is_test"] = bool(notice.rehearsal_id)
         event, _ = Event.unscoped.update_or_create(
             **same, part=part, defaults=values, create_defaults=values | {"created_at": notice.due_at}
         )

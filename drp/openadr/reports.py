@@ -15,6 +15,7 @@ from drp.openadr.answers import acknowledge_for, follow_opts, store_opts
 from drp.openadr.events import events_of, has_fetched
 from drp.openadr.messages import Interval, ReportedResource, ReportRequest, ValuesMap
 from drp.openadr.models import Client, Event, Opt, Report
+from drp.openadr.rehearsals import note_answer
 from drp.openadr.telemetry import Load, mean_watts, store_loads
 from drp.openadr.vens import as_sent, facilities_named, stamp
 from settlement.models import Telemetry
@@ -52,7 +53,11 @@ def save_report(client: Client, document: dict[str, Any], report: Report | None 
         report.event, report.document = event, as_sent(document)
         stamp(client, report)
         report.save()
-        store_loads(client.actor(), loads, event.spans[0][0])
+        if event.is_test:
+            # Its loads are checked and not charted, lest they be drawn on a real event of that day.
+            note_answer(client, event.notice_id, is_out=any(opt.is_out for opt in opts))
+        else:
+            store_loads(client.actor(), loads, event.spans[0][0])
         if opts:
             store_opts(client, opts)
             follow_opts(client, event)
@@ -72,7 +77,7 @@ def _origin(client: Client, resource: ReportedResource) -> str:
 
 
 def _forget(client: Client, report: Report) -> None:
-    for resource in ReportRequest.model_validate(report.document).resources:
+    for resource in () if report.event.is_test else ReportRequest.model_validate(report.document).resources:
         starts = [start for each, start, _ in resource.spans(report.event.spans) if start and _figures(each)]
         Telemetry.of(client.program).filter(origin=_origin(client, resource), start_at__in=starts).delete()
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Exists, Max, OuterRef, QuerySet
+from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 
 from drp.common.clock import wall_now
 from drp.common.refusals import Refusal
@@ -25,7 +25,7 @@ from registration.models import Program
 MOST_SUBSCRIPTIONS = 1000
 # Of a client's own changes, for each callback. Events are never left out.
 MOST_WAITING = 1000
-_REDUCING = (Kind.CURTAILMENT, Kind.AWARD)
+_REDUCING = Q(kind__in=(Kind.CURTAILMENT, Kind.AWARD)) | Q(rehearsal__isnull=False)
 
 
 def subscriptions_of(client: Client) -> QuerySet[Subscription]:
@@ -83,12 +83,17 @@ def notify(client: Client, operation: str, document: dict[str, Any]) -> None:
 def behind() -> QuerySet[Subscription]:
     """Those whose aggregator has had a notice since they were last followed. Nothing leaves a sandbox."""
     unread = Notice.unscoped.filter(
+        _REDUCING,
         recipient=OuterRef("client__aggregator"),
-        kind__in=_REDUCING,
         pk__gt=OuterRef("last_notice"),
         due_at__lte=program_time(),
     )
     return Subscription.unscoped.filter(Exists(unread), client__revoked_at=None, program__sandbox_at=None)
+
+
+def follow_afresh(clients: QuerySet[Client]) -> None:
+    """Their events have changed with no new notice."""
+    Subscription.unscoped.filter(client__in=clients).update(last_notice=0)
 
 
 def follow_subscriptions(program: Program, most: int) -> int:
@@ -125,7 +130,7 @@ def _follow(program: Program, pk: int) -> bool:
 
 
 def _last_notice(client: Client) -> int:
-    own = Notice.of(client.program).filter(recipient=client.aggregator_id, kind__in=_REDUCING)
+    own = Notice.of(client.program).filter(_REDUCING, recipient=client.aggregator_id)
     return own.filter(due_at__lte=client.program.now()).aggregate(last=Max("pk", default=0))["last"]
 
 

@@ -45,6 +45,7 @@ OWN_APPS = [
     "drp.home",
     "drp.openadr",
     "drp.events",
+    "drp.rehearsals",
     "drp.api",
     "drp.operations",
 ]

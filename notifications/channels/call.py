@@ -25,6 +25,7 @@ missing = twilio.missing
 
 def compose(envelope: Envelope) -> Message:
     sentences = [
+        "This is only a test." if envelope.content.rehearsal else "",
         f"This is {_said(envelope.program)}, calling {_said(envelope.site or envelope.recipient)}.",
         f"This notice is late. It was due at {_clock(envelope.due_at)}." if envelope.is_late else "",
         "You may have had this call already." if envelope.is_repeat else "",

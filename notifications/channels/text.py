@@ -19,7 +19,10 @@ def compose(envelope: Envelope) -> Message:
     ending = f" Reply OK {envelope.notice_id} or open {envelope.link}" if envelope.wants_answer else ""
     ending += OPT_OUT
     sender = f"{wording.clipped(envelope.program, 40)}: "
-    body = sender + edits.brief(envelope, MOST_CHARACTERS - len(sender) - len(ending))
+    brief = edits.brief(envelope, MOST_CHARACTERS - len(sender) - len(ending))
+    # A phone's preview shows only the first words, so the mark goes even before the sender.
+    mark = f"{wording.TEST_MARK} " if envelope.content.rehearsal else ""
+    body = mark + sender + brief.removeprefix(mark)
     return Message(wording.clipped(body, MOST_CHARACTERS - len(ending)) + ending)
 
 

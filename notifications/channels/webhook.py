@@ -1,10 +1,13 @@
 """A signed JSON post, for a machine."""
 
 import json
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from drp.common.exact import plain
+from drp.common.hours import HOUR, hour_starts
 from drp.common.refusals import Refusal
 from notifications.channels import signed_posts
 from notifications.channels.news_posts import news_document
@@ -12,7 +15,9 @@ from notifications.channels.responses import CarrierResponse, Message
 from notifications.models import DeliveryOutcome, NoticeSetup
 from notifications.notices.content import Content, News
 from notifications.notices.envelopes import Envelope
+from notifications.notices.kinds import Kind
 from notifications.notices.periods import Period, ordered_periods, periods_of
+from notifications.notices.wording import ONLY_A_TEST, marked
 
 _WORTH_RETRYING = (408, 425, 429)
 
@@ -22,8 +27,31 @@ def missing(setup: NoticeSetup) -> str:
 
 
 def document(envelope: Envelope) -> dict[str, Any]:
+    """A server that has not opted in may know no mark, so it is told of a rehearsal with no time and no facility."""
     if isinstance(envelope.content, News):
         return news_document(envelope, envelope.content)
+    content = envelope.content
+    if not content.rehearsal:
+        return _document(envelope)
+    if envelope.takes_rehearsals and envelope.kind == Kind.TEST:
+        shown = replace(envelope, kind=Kind.CURTAILMENT.value, content=_with_hours(content, envelope.zone))
+    else:
+        shown = replace(envelope, kind=Kind.TEST.value, content=Content(remark=content.remark))
+    remark = marked(content, f"{ONLY_A_TEST} {content.remark}".strip())
+    return {"is_test": True, **_document(shown), "remark": remark, "rehearsal": content.rehearsal}
+
+
+def _with_hours(content: Content, zone: ZoneInfo) -> Content:
+    """A rehearsal is stored with bounds alone. A curtailment also has its day, and on each line that day's hours."""
+    ((start, end),) = periods_of(content, zone)
+    hours = [hour for hour, at in hour_starts(start.date(), zone).items() if at < end and start < at + HOUR]
+    timed = {"hours": hours, "cancelled": content.cancelled}
+    zones = [line.model_copy(update=timed) for line in content.zones]
+    facilities = [line.model_copy(update=timed) for line in content.facilities]
+    return content.model_copy(update={"day": start.date(), "zones": zones, "facilities": facilities})
+
+
+def _document(envelope: Envelope) -> dict[str, Any]:
     content, hours = envelope.content, envelope.content.ordered_hours
     whole = (
         {"ordered_hours": hours, "ordered_periods": _bounds(ordered_periods(content, envelope.zone))} if hours else {}

@@ -66,7 +66,9 @@ def pass_on(participant: Participant, now: datetime) -> None:
     """Reroute to the remaining contacts each notice that was only for a removed contact or a former address."""
     current = Notice.unscoped.filter(UNANSWERED, recipient=participant, expires_at__gt=now, replaced_at=None)
     # Routing takes no program lock. Holding the notices keeps it from giving one to a contact that is being removed.
-    held = list(current.exclude(kind=Kind.TEST).select_for_update(no_key=True).values_list("pk", flat=True))
+    held = list(
+        current.exclude(kind=Kind.TEST, rehearsal=None).select_for_update(no_key=True).values_list("pk", flat=True)
+    )
     own = Delivery.unscoped.filter(notice__in=held, contact__facility=None)
     by_notice: dict[Notice, list[Delivery]] = defaultdict(list)
     for delivery in own.select_related("contact", "notice__recipient").defer("notice__facts", "contact__secret"):

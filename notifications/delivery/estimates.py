@@ -87,7 +87,7 @@ def estimate_reach(
     # A replay gives thousands of orders, and has no contacts.
     if program.is_sandbox and not (mailbox() or _any_contact(program)):
         return Reach(0, period)
-    counts = _messages(program, audience())
+    counts = count_messages(program, audience())
     setup, reaches = NoticeSetup.current(program), [Reach(0, period)]
     for account in set(accounts_of(setup).values()):
         if not (count := sum(counts[channel] for channel in account.channels)):
@@ -109,7 +109,7 @@ def _stopped(setup: NoticeSetup, counts: Counter[str]) -> tuple[tuple[str, int],
     return tuple(each for each in needed if each[0] in faulted or transport(each[0]).missing(setup))
 
 
-def _messages(program: Program, audience: Audience | None) -> Counter[str]:
+def count_messages(program: Program, audience: Audience | None) -> Counter[str]:
     """By channel, those that a notice makes at once."""
     takers = Contact.of(program).filter(removed_at=None, kinds__contains=[Kind.CURTAILMENT])
     parties = Participant.of(program).exclude(email="")

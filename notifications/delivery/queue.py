@@ -17,10 +17,13 @@ from notifications.notices.kinds import Kind
 LANE_WIDTH = 16
 # A site's contact has this much more than its order, which puts it after every desk.
 SITES = 100
-# After every site.
-NEWS = 200
+# A rehearsal's message has this much more again, which puts it after every one of a real event.
+REHEARSALS = 200
+# After all of those.
+NEWS = 400
 QUEUED = "It is waiting for its turn at the carrier's pace."
 EXPIRED = "The notice expired while it waited for its turn."
+REHEARSAL_OVER = "The rehearsal ended before its turn came."
 _NOT_CALLED = "Not called, since"
 Status = Delivery.Status
 
@@ -83,13 +86,15 @@ def waiting_since(due: QuerySet[Delivery]) -> datetime | None:
 def _why_dropped(now: datetime) -> Case:
     """Why a due delivery should not go after all, or blank."""
     # A test's first call still rings, since it tests that number. So does one that a person asks for again.
-    first_call = Q(status=Status.WAITING, attempt_count=0, notice__kind=Kind.CURTAILMENT)
+    rehearsed = Q(notice__rehearsal__isnull=False)
+    first_call = Q(status=Status.WAITING, attempt_count=0) & (Q(notice__kind=Kind.CURTAILMENT) | rehearsed)
     call = Q(channel=Channel.CALL) & (first_call | Q(status=Status.RETRYING))
     site = Contact.unscoped.filter(facility=OuterRef(OuterRef("contact__facility")))
     answers = Delivery.unscoped.filter(notice=OuterRef("notice"), contact__in=site, acknowledged_at__isnull=False)
     to_desk = call & Q(contact__facility=None)
     expired = Q(was_queued=True, notice__expires_at__lte=now, next_attempt_at__lt=F("notice__expires_at"))
     return Case(
+        When(rehearsed, notice__expires_at__lte=now, then=Value(REHEARSAL_OVER)),
         When(notice__replaced_at__isnull=False, then=Value("A later notice replaced it.")),
         When(to_desk, notice__acknowledged_at__isnull=False, then=Value(f"{_NOT_CALLED} the notice is acknowledged.")),
         When(to_desk, notice__opted_out_at__isnull=False, then=Value(f"{_NOT_CALLED} the notice is opted out of.")),
@@ -101,8 +106,19 @@ def _why_dropped(now: datetime) -> Case:
 
 def drop(ids: Collection[int], reason: str) -> None:
     """One that expired has failed, since its contact was owed it."""
+    if reason == REHEARSAL_OVER:
+        stop_rehearsed(Delivery.unscoped.filter(pk__in=ids))
+        return
     status = Status.FAILED if reason == EXPIRED else Status.WITHDRAWN
     Delivery.unscoped.filter(pk__in=ids).update(status=status, answer=reason, next_attempt_at=None)
+
+
+def stop_rehearsed(deliveries: QuerySet[Delivery]) -> None:
+    """Send no more of those. One that has met trouble keeps its cause, for the rehearsal's report."""
+    unsent = deliveries.filter(next_attempt_at__isnull=False)
+    unsent.filter(status=Status.WAITING).update(status=Status.WITHDRAWN, answer=REHEARSAL_OVER, next_attempt_at=None)
+    unsent.filter(status=Status.NOT_SET_UP).update(next_attempt_at=None)
+    unsent.update(status=Status.FAILED, next_attempt_at=None)
 
 
 @prepared

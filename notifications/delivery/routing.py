@@ -91,7 +91,9 @@ def _step_time(program: Program, notice: Notice) -> datetime:
 def _to_contacts(program: Program, due: QuerySet[Notice]) -> int:
     # The program's lock is not needed, so an order or a settlement that holds it delays no notice.
     claimed = due.exclude(rank=LAST_RANK).select_for_update(skip_locked=True, of=["self"], no_key=True)
-    notices = list(claimed.select_related("recipient").order_by("pk")[:_BATCH])
+    first = claimed.select_related("recipient").order_by("pk")
+    # A rehearsal's messages are made in a transaction of their own, for which no real notice waits.
+    notices = list(first.filter(rehearsal=None)[:_BATCH]) or list(first[:_BATCH])
     contacts = contacts_by_recipient(program, notices)
     wait = timedelta(minutes=NoticeSetup.current(program).answer_minutes)
     deliveries: list[Delivery] = []
@@ -110,7 +112,7 @@ def _to_contacts(program: Program, due: QuerySet[Notice]) -> int:
         told = set() if occasion in routed else already_told(notice, reached)
         routed.add(occasion)
         deliveries += [new_delivery(program, notice, contact, at) for contact in reached if contact not in told]
-        ends = notice.kind != Kind.CURTAILMENT or (rank == LAST_RANK and notice.recipient.role == Role.OPERATOR)
+        ends = notice.routed_as != Kind.CURTAILMENT or (rank == LAST_RANK and notice.recipient.role == Role.OPERATOR)
         steps[rank, None if ends else at + wait].append(notice.pk)
     Delivery.unscoped.bulk_create(deliveries, batch_size=1000, ignore_conflicts=True)
     for (rank, next_at), ids in steps.items():
@@ -142,16 +144,16 @@ def next_contacts(notice: Notice, contacts: Sequence[Contact]) -> tuple[list[Con
         return _news_contacts(notice, contacts), LAST_RANK
     # One that takes only news, such as a finance office's, has no part in events.
     contacts = [contact for contact in contacts if contact.kinds]
-    willing = [contact for contact in contacts if notice.kind in (*contact.kinds, Kind.TEST)]
+    willing = [contact for contact in contacts if notice.routed_as in (*contact.kinds, Kind.TEST)]
     own = [contact for contact in willing if not contact.facility_id and contact.rank > notice.rank]
-    ranks = sorted({contact.rank for contact in own}) if notice.kind == Kind.CURTAILMENT else []
+    ranks = sorted({contact.rank for contact in own}) if notice.routed_as == Kind.CURTAILMENT else []
     reached: list[Contact | None] = [contact for contact in own if not ranks or contact.rank == ranks[0]]
     if not notice.rank:
         has_others = any(not contact.facility_id for contact in contacts)
         if (
             all(contact.has_opted_out for contact in own)
             and notice.recipient.email
-            and falls_back(notice.kind, has_others)
+            and falls_back(notice.routed_as, has_others)
         ):
             reached.append(None)
         named = {line.get("facility_id") for line in notice.facts.get("facilities", ())}
@@ -178,6 +180,8 @@ def new_delivery(program: Program, notice: Notice, contact: Contact | None, at: 
     due_at = at if notice.rank else notice.due_at
     if notice.is_news:
         due_at = waking_time(channel, at, program.zone)
+    is_rehearsed = bool(notice.facts.get("rehearsal"))
+    precedence = queue.precedence_of(contact, is_escalation=notice.rank > 0) + queue.REHEARSALS * is_rehearsed
     return Delivery(
         program=program,
         notice=notice,
@@ -185,10 +189,10 @@ def new_delivery(program: Program, notice: Notice, contact: Contact | None, at: 
         channel=channel,
         address=address,
         lane=lane_of(channel, address),
-        is_urgent=notice.kind in URGENT_KINDS,
+        is_urgent=notice.kind in URGENT_KINDS and not is_rehearsed,
         is_escalation=notice.rank > 0,
-        precedence=queue.NEWS if notice.is_news else queue.precedence_of(contact, is_escalation=notice.rank > 0),
-        starts_at=None if program.is_sandbox else notice.starts_at,
+        precedence=queue.NEWS if notice.is_news else precedence,
+        starts_at=None if program.is_sandbox or is_rehearsed else notice.starts_at,
         due_at=due_at,
         status=Delivery.Status.SIMULATED if program.is_sandbox else Delivery.Status.WAITING,
         next_attempt_at=None if program.is_sandbox else due_at,
@@ -226,7 +230,11 @@ def _to_operator(program: Program) -> int:
             names = clipped(", ".join(notice.recipient.name for notice in silent), 600)
             due = f"{first.due_at.astimezone(program.zone):%H:%M %Z}"
             remark = f"No answer to the curtailment notice of {due} from {names}. Reach them another way."
-            alert_operator(program, f"unanswered {first.pk}", at, remark, page_url(program, "notice-board"))
+            page = page_url(program, "notice-board")
+            if first.rehearsal_id:
+                remark = f"No answer to the rehearsal's notice of {due} from {names}."
+                page = page_url(program, "rehearsal", first.rehearsal_id)
+            alert_operator(program, f"unanswered {first.pk}", at, remark, page, rehearsal=first.rehearsal_id)
             Notice.unscoped.filter(pk__in=[notice.pk for notice in silent]).update(escalated_at=at)
             audit.record_each(Actor.system(program), "escalate-notice", [(notice, None, None) for notice in silent])
         Notice.unscoped.filter(pk__in=[notice.pk for notice in notices]).update(next_step_at=None)

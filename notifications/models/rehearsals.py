@@ -43,8 +43,18 @@ class Rehearsal(ProgramRecord):
         return round((self.end_at - self.start_at) / timedelta(minutes=1))
 
     @property
+    def standing(self) -> Status:
+        """The clock ends it, though a worker has yet to say so."""
+        is_over = self.status == self.Status.RUNNING and self.end_at <= self.program.now()
+        return self.Status.ENDED if is_over else self.Status(self.status)
+
+    @property
     def is_open(self) -> bool:
-        return self.status in (self.Status.PLANNED, self.Status.RUNNING)
+        return self.standing in (self.Status.PLANNED, self.Status.RUNNING)
+
+    @property
+    def has_begun(self) -> bool:
+        return self.status in (self.Status.RUNNING, self.Status.ENDED)
 
 
 class RehearsedSite(ProgramRecord):

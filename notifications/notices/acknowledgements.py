@@ -36,7 +36,7 @@ def obstacle(actor: Actor, notice: Notice) -> str:
         return "Only a notice's recipient may acknowledge it, and not with read-only access."
     if notice.is_news:
         return "News needs no answer."
-    if notice.kind == Kind.TEST and notice.deliveries.exclude(status=Delivery.Status.NOT_SET_UP).exists():
+    if notice.routed_as == Kind.TEST and notice.deliveries.exclude(status=Delivery.Status.NOT_SET_UP).exists():
         return "A test shows that messages arrive, so answer it from one: by its link, a key press or a reply."
     return ""
 
@@ -71,7 +71,7 @@ def acknowledge_delivery(delivery: Delivery, via: str) -> bool:
         delivery.acknowledged_at = now
         unsent = Delivery.unscoped.filter(pk=delivery.pk, next_attempt_at__isnull=False)
         unsent.update(status=Delivery.Status.DELIVERED, delivered_at=now, next_attempt_at=None)
-        if not delivery.site_id or notice.kind == Kind.TEST:
+        if not delivery.site_id or notice.routed_as == Kind.TEST:
             _mark(actor, notice, delivery.name, now)
         else:
             audit.record(actor, "acknowledge-for-site", notice, after={"by": delivery.name})

@@ -55,6 +55,8 @@ class Content(Fields):
     does: Literal["", "call", "change", "cancel"] = ""
     # A change that set the end which the event already had.
     same_end: bool = False
+    # The id of the rehearsal that it is part of, which marks it as a test wherever it is shown.
+    rehearsal: int | None = None
 
     @property
     def hours(self) -> list[int]:

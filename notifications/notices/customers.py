@@ -4,12 +4,16 @@ from collections.abc import Collection, Sequence
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from notifications.models import Contact, Notice
+from notifications.models import Contact, Notice, RehearsedSite
 from registration.actors import Actor
 from registration.models import Enrolment
 
 
 def _held(notice: Notice) -> QuerySet[Enrolment]:
+    if notice.rehearsal_id:
+        # Out of season, no enrolment is in force.
+        rehearsed = RehearsedSite.unscoped.filter(rehearsal=notice.rehearsal_id, enrolment=OuterRef("pk"))
+        return Enrolment.unscoped.filter(Exists(rehearsed), aggregator=notice.recipient_id)
     day = notice.facts.get("day") or notice.program.today()
     return Enrolment.in_force(notice.program, day).filter(aggregator=notice.recipient_id)
 

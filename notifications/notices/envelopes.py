@@ -47,6 +47,7 @@ class Envelope:
     secret: str = field(repr=False)
     setup: NoticeSetup = field(repr=False)
     wording: Mapping[str, str] = field(default_factory=dict)
+    takes_rehearsals: bool = False
 
 
 def envelope_of(delivery: Delivery, setup: NoticeSetup, at: datetime) -> Envelope:
@@ -82,4 +83,5 @@ def envelope_of(delivery: Delivery, setup: NoticeSetup, at: datetime) -> Envelop
         secret=contact.secret if contact else "",
         setup=setup,
         wording=notice.wording or {},
+        takes_rehearsals=bool(contact and contact.takes_rehearsals),
     )

@@ -8,12 +8,12 @@ from django.db.models import QuerySet
 
 from drp.common.hours import DAY, HOUR
 from drp.common.prepared import any_of, insert, prepared
-from notifications.models import Contact, Notice, Wording
+from notifications.models import Contact, Notice, Rehearsal, Wording
 from notifications.notices.content import Content
 from notifications.notices.kinds import Kind
 from notifications.notices.opt_outs import carry_opt_outs
 from notifications.notices.periods import periods_of
-from notifications.notices.wording import summarize
+from notifications.notices.wording import clipped, marked, summarize
 from registration import audit
 from registration.actors import Actor
 from registration.models import Participant, Program
@@ -41,6 +41,7 @@ def issue_notices(
     occasion: str = "",
     replaces: bool = False,
     only_contact: Contact | None = None,
+    rehearsal: Rehearsal | None = None,
 ) -> list[Notice]:
     """Store each recipient's notice, in the caller's transaction and under the program's lock. No carrier is called.
 
@@ -54,6 +55,7 @@ def issue_notices(
         if kind == Kind.RESERVATION:
             content = content.without_quantities()
         periods = periods_of(content, program.zone)
+        expires_at = max(periods[-1][1], due_at + HOUR) if periods else due_at + DAY
         return Notice(
             program=program,
             recipient=to,
@@ -62,11 +64,12 @@ def issue_notices(
             occasion=occasion or key,
             due_at=due_at,
             next_step_at=due_at,
-            expires_at=max(periods[-1][1], due_at + HOUR) if periods else due_at + DAY,
+            expires_at=rehearsal.end_at if rehearsal else expires_at,
             facts=content.model_dump(mode="json"),
-            summary=summarize(kind, content, program.zone),
+            summary=clipped(marked(content, summarize(kind, content, program.zone)), 300),
             only_contact=only_contact,
             wording=wording,
+            rehearsal=rehearsal,
         )
 
     notices = insert(notice(to, content) for to, content in contents.items() if to.pk not in told)
@@ -80,7 +83,10 @@ def issue_notices(
     return notices
 
 
-def alert_operator(program: Program, key: str, at: datetime, remark: str, page: str = "") -> list[Notice]:
+def alert_operator(
+    program: Program, key: str, at: datetime, remark: str, page: str = "", *, rehearsal: int | None = None
+) -> list[Notice]:
     """Tell the operator, once for each `key`, of something that needs a person. Call it under the program's lock."""
     operators = Participant.of(program).filter(role=Role.OPERATOR)
-    return issue_notices(program, Kind.ALERT, key, at, dict.fromkeys(operators, Content(remark=remark, page=page)))
+    content = Content(remark=remark, page=page, rehearsal=rehearsal)
+    return issue_notices(program, Kind.ALERT, key, at, dict.fromkeys(operators, content))

@@ -19,6 +19,8 @@ _ANSWER = ["replaced_at", "opted_out_at", "opted_out_count", "is_opted_out", *_A
 
 def called_by(notice: Notice) -> set[int]:
     """The ids of the facilities that it asks to reduce."""
+    if notice.rehearsal_id:
+        return {line["facility_id"] for line in notice.facts["facilities"]}
     if notice.kind not in (Kind.CURTAILMENT, Kind.AWARD) or notice.facts.get("cancelled"):
         return set()
     lines = notice.facts.get("facilities", ())
@@ -61,7 +63,7 @@ def opt_in(
             if for_site and notice.is_opted_out:
                 notice.opted_out_at = None
             _count(notice, called, now)
-            if was_answered and not notice.is_answered and notice.kind == Kind.CURTAILMENT:
+            if was_answered and not notice.is_answered and notice.routed_as == Kind.CURTAILMENT:
                 Notice.unscoped.filter(pk=notice.pk, next_step_at=None, escalated_at=None).update(next_step_at=now)
             audit.record(
                 actor, "opt-in-to-notice", notice, after={"by": by, "facilities": back}, concerns=notice.recipient

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Collection
 
+from django.db.models import QuerySet
+
 from drp.common.clock import wall_now
 from drp.common.hours import DAY
 from notifications.models import Channel, Delivery
 from notifications.notices.acknowledgements import NO_LONGER_A_CONTACT, REPLACED, acknowledge_delivery
 from notifications.notices.kinds import Kind
+from notifications.notices.wording import TEST_MARK
 
 REPLY_WITHIN = 2 * DAY
 _AGREES = re.compile(r"\W*(?:ok|okay|yes|y|ack|acknowledged?|confirm(?:ed)?|1(?!\d))\W*(\d{1,15})?\W*", re.IGNORECASE)
@@ -35,6 +38,11 @@ def take_reply(program_ids: Collection[int], number: str, body: str) -> str:
     if not deliveries:
         return f"Nothing was acknowledged. To acknowledge the latest notice, reply OK {latest.notice_id}"
     notice = deliveries[0].notice
+    if agrees and not agrees[1] and (real := _real_beside_test(texted, latest)):
+        return (
+            f"Nothing was acknowledged, since you have both a test and a real notice. Notice {real} is real: "
+            f"to acknowledge it, reply OK {real}"
+        )
     if agrees and not agrees[1] and not any(delivery.status in _HANDED_OFF for delivery in deliveries):
         # The reply may be to an earlier text, and would stop the escalation of one that nobody has read.
         return (
@@ -44,4 +52,13 @@ def take_reply(program_ids: Collection[int], number: str, body: str) -> str:
     acknowledged = [acknowledge_delivery(delivery, "reply") for delivery in deliveries]
     if not any(acknowledged):
         return NO_LONGER_A_CONTACT
-    return f"Thank you. Notice {notice.pk} is acknowledged." + (f" {REPLACED}" if notice.replaced_at else "")
+    test = f"{TEST_MARK}: " if notice.rehearsal_id else ""
+    return f"{test}Thank you. Notice {notice.pk} is acknowledged." + (f" {REPLACED}" if notice.replaced_at else "")
+
+
+def _real_beside_test(texted: QuerySet[Delivery], latest: Delivery) -> int | None:
+    """The id of an unanswered curtailment, if a bare reply could be meant either for it or for a rehearsal."""
+    waiting = texted.filter(acknowledged_at=None, notice__expires_at__gt=wall_now(), notice__replaced_at=None)
+    if not (latest.notice.rehearsal_id or waiting.filter(notice__rehearsal__isnull=False).exists()):
+        return None
+    return waiting.filter(notice__kind=Kind.CURTAILMENT).values_list("notice", flat=True).first()

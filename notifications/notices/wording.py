@@ -13,6 +13,10 @@ from notifications.notices.periods import describe_ordered, describe_time
 from registration.roles import Role
 
 MOST_LINES = 200
+# The first words of all that a rehearsal sends or shows.
+TEST_MARK = "TEST ONLY"
+# A real event may be under way, so it must not read as a release from that.
+ONLY_A_TEST = "This is only a test. Do not reduce load for it. Any real call still stands."
 _SITE = "site"
 _PLAIN_MARKS = str.maketrans("‘’“”–—−", "''\"\"---")
 _MEANINGS: dict[str, dict[str, str]] = {
@@ -59,6 +63,8 @@ def within(text: str, encoding: str) -> str:
 
 
 def title(kind: str, content: Content) -> str:
+    if content.rehearsal and kind == Kind.TEST:
+        return "Rehearsal ended" if content.cancelled else "Rehearsal"
     if content.in_kw:
         return event_wording.title(content)
     return f"{kind.capitalize()} cancelled" if content.cancelled else label_of(kind)
@@ -88,6 +94,8 @@ def summarize(kind: str, content: Content, zone: ZoneInfo) -> str:
 
 def meaning(kind: str, content: Content, reader: str) -> str:
     """What the notice asks of a reader, which is a role or `site`."""
+    if content.rehearsal:
+        return ONLY_A_TEST
     if content.cancelled:
         return f"The {'event is off' if content.in_kw else 'order is withdrawn'}, and load need not be reduced."
     meanings = _MEANINGS.get(kind, {})
@@ -139,7 +147,12 @@ def subject(envelope: Envelope) -> str:
 
 def marks_of(envelope: Envelope) -> list[str]:
     marks = {"LATE": envelope.is_late, "REPEAT": envelope.is_repeat, "UNANSWERED": envelope.is_escalation}
+    marks = {TEST_MARK: bool(envelope.content.rehearsal), **marks}
     return [mark for mark, applies in marks.items() if applies]
+
+
+def marked(content: Content, text: str) -> str:
+    return f"{TEST_MARK}: {text}" if content.rehearsal else text
 
 
 def brief(envelope: Envelope) -> str:
@@ -173,7 +186,7 @@ def letter(envelope: Envelope, opening: str = "") -> str:
         f"{whole_event(content, describe_ordered(content, envelope.zone))} {proviso(content)}".strip(),
     ]
     paragraphs = [
-        f"To {envelope.site or envelope.recipient}, from {envelope.program}",
+        marked(content, f"To {envelope.site or envelope.recipient}, from {envelope.program}"),
         "\n".join(caution for caution in cautions if caution),
         headline(envelope),
         *([opening] if opening else standard),

@@ -19,7 +19,7 @@ def shown_content(content: Content, zone: ZoneInfo) -> dict[str, Any]:
         ("Facilities", "Facility", event_wording.facility_lines(content, zone)),
     ]
     return shown | {
-        "event_title": event_wording.title(content),
+        "event_title": "" if content.rehearsal else event_wording.title(content),
         "scope": wording.scope(content),
         "exceptions": event_wording.exceptions(content, zone),
         "tables": [(*names, lines, any(line.kw for line in lines)) for *names, lines in tables if lines],

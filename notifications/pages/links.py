@@ -46,7 +46,7 @@ def acknowledge_link(request: HttpRequest, token: str) -> HttpResponse:
         "envelope": envelope,
         **shown_content(envelope.content, program.zone),
         "still_holds": site and delivery.notice.replaced_at and holds_for_site(delivery.notice, site),
-        "title": wording.title(envelope.kind, envelope.content),
+        "title": wording.marked(envelope.content, wording.title(envelope.kind, envelope.content)),
         "meaning": wording.instruction(envelope),
     }
     with timezone.override(program.zone):

@@ -71,7 +71,8 @@ def keys(request: HttpRequest, token: str) -> HttpResponse:
     response = VoiceResponse()
     if acknowledge_delivery(delivery, "key press"):
         replaced = f" {REPLACED}" if delivery.notice.replaced_at else ""
-        response.say(f"Thank you. The notice is acknowledged.{replaced} Goodbye.")
+        test = "This was only a test. " if delivery.notice.rehearsal_id else ""
+        response.say(f"{test}Thank you. The notice is acknowledged.{replaced} Goodbye.")
     else:
         response.say(f"{NO_LONGER_A_CONTACT} Goodbye.")
     return _xml(response)

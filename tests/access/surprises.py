@@ -15,6 +15,7 @@ UNLOGGED = {
     *("api_token", "openadr_client", "openadr_event", "openadr_fetch", "openadr_target"),
     *("openadr_ven", "openadr_resource", "openadr_report", "openadr_opt", "openadr_distribution", "openadr_datapoint"),
     *("openadr_subscription", "openadr_callback", "openadr_notification", "settlement_telemetry"),
+    "openadr_rehearsedclient",
 }
 
 

@@ -35,6 +35,7 @@ PAGES = {
     "notices": "notice",
     "orders": "order",
     "payout-lists": "payout-list",
+    "rehearsals": "rehearsal",
     "statements": "statement",
     "trades": "trade",
 }

@@ -94,6 +94,7 @@ def test_stored_codes_keep_their_meaning():
         "read-enrolment-sheet": "SheetReading",
         "read-price-file": "PriceReading",
         "read-table": "TableReading",
+        "readiness-report": "ReadinessFile",
         "report": "Report",
         "report-json": "ReportAnswer",
         "season-folder": "SeasonFolder",

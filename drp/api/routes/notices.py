@@ -17,7 +17,9 @@ from notifications.channels import transport
 from notifications.contacts import changes, checks
 from notifications.models.notices import ACKNOWLEDGED
 from notifications.notices import acknowledgements
+from notifications.notices.content import Content
 from notifications.notices.kinds import TOPICS, Kind, Topic
+from notifications.notices.wording import ONLY_A_TEST, marked
 from notifications.pages.notices import envelope_for
 from notifications.pages.opt_outs import opt_outs_of
 from registration.actors import Actor
@@ -41,6 +43,9 @@ class Notice(Shape):
     opted_out_at: Instant | None = Field(description="When an opt-out answered it. One site's among several does not.")
     opted_out_count: int = Field(description="How many of its facilities have opted out.")
     is_opted_out: bool = Field(description="Whether all of them have.")
+    rehearsal: int | None = at(
+        "rehearsal_id", description="Whose call it is. Its kind is then `test`, and it has no time and no facility."
+    )
 
 
 class NoticeOptOut(Shape):
@@ -92,6 +97,9 @@ def _notices(actor: Actor) -> QuerySet[models.Notice]:
 def _with_opt_outs(actor: Actor, notice: models.Notice) -> Any:
     # Loaded by itself, the deferred field would not be masked.
     notice.facts = _notices(actor).values_list("facts", flat=True).get(pk=notice.pk)
+    if notice.content.rehearsal:
+        # A client that follows every notice's times and facilities would shed load.
+        notice.content = Content(remark=marked(notice.content, f"{ONLY_A_TEST} {notice.content.remark}".strip()))
     return with_more(
         notice, each_opt_out=list(opt_outs_of(actor, notice).select_related("facility").order_by("facility"))
     )

@@ -15,8 +15,10 @@ from drp.openadr.answers import follow_opts
 from drp.openadr.documents import SHED_LEVEL, TARGET_PREFIX
 from drp.openadr.events import events_of
 from drp.openadr.models import Client, Distribution, Event, Target, Ven, spans_of
+from drp.openadr.rehearsals import note_fetch
 from drp.openadr.v2.payloads import VTN_ID, Element, duration, instant, response, tag, text_at
 from drp.openadr.v2.registration import sender_of, ven_id
+from notifications.notices.wording import ONLY_A_TEST, TEST_MARK
 
 # A larger fleet is told which facilities are called, and not the kW of each.
 MOST_SIGNALS = 1000
@@ -89,6 +91,7 @@ def _distribute(client: Client, ven: Ven, standing: list[Distribution], outcome:
     ven.distributions.filter(pk__in=[each.pk for each in standing if _status(each, now) == "completed"]).update(
         is_answered=True
     )
+    note_fetch(client, [each.notice_id for each in called.values()])
     targets = {pk: list(event.targets.all()) for pk, event in called.items()}
     return distribution(outcome, *(_event(client, ven, each, targets.get(each.event_id, []), now) for each in standing))
 
@@ -103,7 +106,8 @@ def _event(client: Client, ven: Ven, held: Distribution, targets: list[Target], 
         tag("ei:eiMarketContext", tag("emix:marketContext", f"{settings.PUBLIC_URL}/programs/{program.slug}/")),
         tag("ei:createdDateTime", instant(held.event.modified_at)),
         tag("ei:eventStatus", status),
-        tag("ei:testEvent", str(program.is_sandbox).lower()),
+        tag("ei:testEvent", str(program.is_sandbox or held.event.is_test).lower()),
+        tag("ei:vtnComment", f"{TEST_MARK}: {ONLY_A_TEST}") if held.event.is_test else None,
     )
     properties = tag(
         "xcal:properties",

@@ -8,6 +8,7 @@ from drp.common.refusals import Refusal
 from drp.openadr.answers import acknowledge_for, follow_opts, store_opts
 from drp.openadr.events import events_of
 from drp.openadr.models import Client, Distribution, Opt, Ven
+from drp.openadr.rehearsals import note_answer, note_fault
 from drp.openadr.v2.payloads import Element, each_of, length_at, name_of, response, start_of, tag, text_at
 from drp.openadr.v2.registration import id_of, sender_of, ven_id
 from drp.openadr.vens import facilities_named
@@ -31,6 +32,11 @@ def answer_events(client: Client, message: Element) -> Element:
                 ven.distributions.filter(pk=held.pk, modification_number=held.modification_number).update(
                     is_answered=True
                 )
+            if held.event.is_test:
+                # Confirming that a test is off is no answer to it.
+                if held.is_cancelled:
+                    continue
+                _note(client, held, answer, is_in=is_in, is_out=is_out)
             if is_in:
                 agreed.append(held.notice_id)
             if (is_in or is_out) and not held.is_cancelled:
@@ -43,6 +49,13 @@ def answer_events(client: Client, message: Element) -> Element:
     if faults:
         raise faults[0]
     return tag("oadr:oadrResponse", response(message), ven_id(ven))
+
+
+def _note(client: Client, held: Distribution, answer: Element, *, is_in: bool, is_out: bool) -> None:
+    if is_in or is_out:
+        note_answer(client, held.notice_id, is_out=is_out)
+    else:
+        note_fault(client, held.notice_id, f"It answered with the error {text_at(answer, 'ei:responseCode')}.")
 
 
 def create(client: Client, message: Element) -> Element:
@@ -60,6 +73,8 @@ def create(client: Client, message: Element) -> Element:
         store_opts(client, [opt])
         for event in events.filter(Q(end_at__gt=client.program.now()) | Q(pk=opt.event_id)):
             follow_opts(client, event, is_answer=event.pk == opt.event_id)
+        if held:
+            note_answer(client, held.notice_id, is_out=opt.is_out)
         if held and not opt.is_out:
             acknowledge_for(client, held.notice_id)
     return tag("oadr:oadrCreatedOpt", response(message), tag("ei:optID", key))
@@ -80,7 +95,7 @@ def cancel(client: Client, message: Element) -> Element:
 def _answered(ven: Ven, answer: Element) -> tuple[Distribution, bool, bool]:
     """The event, whether the answer is to it as it stands, and whether it opts out. An older opt-out still holds."""
     pk = text_at(answer, "ei:qualifiedEventID/ei:eventID")
-    held = ven.distributions.filter(event=int(pk) if is_id(pk) else 0).first()
+    held = ven.distributions.filter(event=int(pk) if is_id(pk) else 0).select_related("event").first()
     if held is None:
         raise Refusal("not-found", f"You have been sent no event {pk}.")
     number = int(text_at(answer, "ei:qualifiedEventID/ei:modificationNumber"))

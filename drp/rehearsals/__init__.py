@@ -1,0 +1,1 @@
+"""Test events through the real channels, and their readiness reports."""
