@@ -41,6 +41,9 @@ def route_due(program: Program) -> int:
             if not moved:
                 break
             steps += moved
+            # The rest of a long rehearsal waits a second, so that the job gets to send what is real.
+            if moved == _BATCH and not (program.is_sandbox or _due(program).filter(rehearsal=None).exists()):
+                break
         due = _due_steps(program)
     return steps + (_route_news(program) if any(kind in TOPICS for _, kind in due) else 0)
 
