@@ -2141,6 +2141,63 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customers/{id}/rehearsal/:
+    get:
+      operationId: list_customer_rehearsal
+      summary: List a customer's sites in its latest rehearsal, until a week after
+        that ends. It is never among its calls
+      description: 'Only for these roles: customer, aggregator, operator, sponsor.'
+      tags:
+      - Rehearsals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_CustomerRehearsal_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: acknowledge_customer_rehearsal
+      summary: Acknowledge a running rehearsal for all of its sites, as the customer
+      description: 'Only for these roles: customer, aggregator, operator, sponsor.'
+      tags:
+      - Rehearsals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RehearsalAnswer'
+            examples:
+              example:
+                value:
+                  rehearsal: 1
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_CustomerRehearsal_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/customers/{id}/remove-contact/:
     post:
       operationId: remove_contact_of_customer
@@ -7271,6 +7328,273 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/rehearsals/:
+    get:
+      operationId: list_rehearsals
+      summary: List the rehearsals
+      description: A test event. It calls for no reduction, and moves no money, limit
+        or baseline.
+      tags:
+      - Rehearsals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-day'
+      - $ref: '#/components/parameters/query-first_date'
+      - $ref: '#/components/parameters/query-last_date'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Rehearsal_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: plan_rehearsal
+      summary: Plan a rehearsal, as the operator. A worker starts it when it is due
+      tags:
+      - Rehearsals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RehearsalFields'
+            examples:
+              example:
+                value:
+                  minutes: 30
+                  remark: Our yearly test.
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RehearsalInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/rehearsals/{id}/:
+    get:
+      operationId: get_rehearsal
+      summary: Read one rehearsal
+      tags:
+      - Rehearsals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RehearsalInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/rehearsals/{id}/controllers/:
+    get:
+      operationId: list_rehearsed_controllers
+      summary: List what each OpenADR controller did in a rehearsal
+      tags:
+      - Rehearsals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-state'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_RehearsedController_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/rehearsals/{id}/download/background/:
+    post:
+      operationId: ask_for_readiness_report
+      summary: Ask for a rehearsal's readiness report as a file
+      tags:
+      - Rehearsals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/query-format'
+      responses:
+        '202':
+          description: It is asked for.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BackgroundRequest'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/rehearsals/{id}/end/:
+    post:
+      operationId: end_rehearsal
+      summary: End a rehearsal early, or cancel one that has not started, as the operator
+      tags:
+      - Rehearsals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RehearsalInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/rehearsals/{id}/messages/:
+    get:
+      operationId: list_rehearsed_messages
+      summary: List a rehearsal's message to each contact, and why any failed
+      tags:
+      - Rehearsals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-state'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_RehearsedMessage_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/rehearsals/{id}/participants/:
+    get:
+      operationId: list_rehearsed_participants
+      summary: List which participants answered a rehearsal, and how fast
+      tags:
+      - Rehearsals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-state'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_RehearsedParticipant_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/rehearsals/{id}/sites/:
+    get:
+      operationId: list_rehearsed_sites
+      summary: List which sites answered a rehearsal, and which have no contact
+      tags:
+      - Rehearsals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-state'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_RehearsedSite_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/rehearsals/preview/:
+    post:
+      operationId: preview_rehearsal
+      summary: See who a rehearsal would reach and how long that takes, as the operator.
+        Nothing is kept
+      description: 'Only for these roles: operator.'
+      tags:
+      - Rehearsals
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RehearsalFields'
+            examples:
+              example:
+                value:
+                  minutes: 30
+                  remark: Our yearly test.
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RehearsalPreview'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/rejections/:
     post:
       operationId: reject_readings
@@ -9282,6 +9606,12 @@ components:
         minimum: 1
         type: integer
       description: The standing nomination's id.
+    query-state:
+      name: state
+      in: query
+      required: false
+      schema:
+        $ref: '#/components/schemas/Readiness'
     query-statement:
       name: statement
       in: query
@@ -12044,6 +12374,39 @@ components:
       - first_date
       - last_date
       title: CustomerPeriod
+      type: object
+    CustomerRehearsal:
+      properties:
+        is_test:
+          default: true
+          description: Always true.
+          type: boolean
+        state:
+          $ref: '#/components/schemas/Readiness'
+        answered_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        seconds:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: From the rehearsal's start to the answer.
+        rehearsal:
+          $ref: '#/components/schemas/Rehearsal'
+        facility:
+          $ref: '#/components/schemas/Named'
+      required:
+      - is_test
+      - state
+      - answered_at
+      - seconds
+      - rehearsal
+      - facility
+      title: CustomerRehearsal
       type: object
     CustomerResult:
       description: A figure is null unless every hour has it.
@@ -16081,6 +16444,12 @@ components:
         is_opted_out:
           description: Whether all of them have.
           type: boolean
+        rehearsal:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Whose call it is. Its kind is then `test`, and it has no time
+            and no facility.
       required:
       - id
       - kind
@@ -16095,6 +16464,7 @@ components:
       - opted_out_at
       - opted_out_count
       - is_opted_out
+      - rehearsal
       title: Notice
       type: object
     NoticeFacility:
@@ -16188,6 +16558,12 @@ components:
         is_opted_out:
           description: Whether all of them have.
           type: boolean
+        rehearsal:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Whose call it is. Its kind is then `test`, and it has no time
+            and no facility.
         day:
           anyOf:
           - format: date
@@ -16249,6 +16625,7 @@ components:
       - opted_out_at
       - opted_out_count
       - is_opted_out
+      - rehearsal
       - day
       - start_at
       - end_at
@@ -17152,6 +17529,25 @@ components:
       - results
       - next
       title: CustomerCallPage
+      type: object
+    Page_CustomerRehearsal_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/CustomerRehearsal'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: CustomerRehearsalPage
       type: object
     Page_CustomerResult_:
       properties:
@@ -18216,6 +18612,101 @@ components:
       - results
       - next
       title: ReadingPage
+      type: object
+    Page_Rehearsal_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Rehearsal'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: RehearsalPage
+      type: object
+    Page_RehearsedController_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/RehearsedController'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: RehearsedControllerPage
+      type: object
+    Page_RehearsedMessage_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/RehearsedMessage'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: RehearsedMessagePage
+      type: object
+    Page_RehearsedParticipant_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/RehearsedParticipant'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: RehearsedParticipantPage
+      type: object
+    Page_RehearsedSite_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/RehearsedSite'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: RehearsedSitePage
       type: object
     Page_Repetition_:
       properties:
@@ -19618,6 +20109,61 @@ components:
       - last_date
       title: ProgramChange
       type: object
+    Readiness:
+      description: The worst first.
+      enum:
+      - no-contact
+      - failed
+      - not-polling
+      - no-answer
+      - late
+      - opted-out
+      - not-tried
+      - waiting
+      - polling
+      - answered
+      title: Readiness
+      type: string
+    ReadinessSummary:
+      description: The number of each part's rows in each state.
+      properties:
+        participants:
+          additionalProperties:
+            type: integer
+          examples:
+          - answered: 6
+            no-answer: 1
+          type: object
+        messages:
+          additionalProperties:
+            type: integer
+          type: object
+        sites:
+          additionalProperties:
+            type: integer
+          type: object
+        controllers:
+          additionalProperties:
+            type: integer
+          type: object
+        median_seconds:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Of the participants that answered before the end.
+        slowest_seconds:
+          anyOf:
+          - type: integer
+          - type: 'null'
+      required:
+      - participants
+      - messages
+      - sites
+      - controllers
+      - median_seconds
+      - slowest_seconds
+      title: ReadinessSummary
+      type: object
     Reading:
       properties:
         meter:
@@ -19756,6 +20302,414 @@ components:
       - amount
       - warnings
       title: RecordedPayments
+      type: object
+    Rehearsal:
+      description: A test event. It calls for no reduction, and moves no money, limit
+        or baseline.
+      properties:
+        is_test:
+          default: true
+          description: Always true.
+          type: boolean
+        id:
+          type: integer
+        status:
+          enum:
+          - planned
+          - running
+          - ended
+          - cancelled
+          - missed
+          type: string
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        end_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        remark:
+          type: string
+      required:
+      - is_test
+      - id
+      - status
+      - start_at
+      - end_at
+      - remark
+      title: Rehearsal
+      type: object
+    RehearsalAnswer:
+      additionalProperties: false
+      properties:
+        rehearsal:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+      required:
+      - rehearsal
+      title: RehearsalAnswer
+      type: object
+    RehearsalFields:
+      additionalProperties: false
+      properties:
+        start_at:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+          description: When its notices go. At once, unless it is given.
+        minutes:
+          default: 60
+          description: Until it ends by itself.
+          maximum: 1440
+          minimum: 5
+          type: integer
+        zones:
+          default: []
+          description: All, unless some are named.
+          items:
+            maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          maxItems: 1000
+          type: array
+        participants:
+          default: []
+          description: Ids. Unless some are named, all that have a part in the zones.
+          items:
+            maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          maxItems: 1000
+          type: array
+        remark:
+          default: ''
+          description: Every message says it.
+          maxLength: 200
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      title: RehearsalFields
+      type: object
+    RehearsalInFull:
+      properties:
+        is_test:
+          default: true
+          description: Always true.
+          type: boolean
+        id:
+          type: integer
+        status:
+          enum:
+          - planned
+          - running
+          - ended
+          - cancelled
+          - missed
+          type: string
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        end_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        remark:
+          type: string
+        zones:
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - type: 'null'
+          description: Empty for all. Null unless you run the program.
+        participants:
+          anyOf:
+          - items:
+              type: integer
+            type: array
+          - type: 'null'
+          description: Likewise.
+        readiness:
+          $ref: '#/components/schemas/ReadinessSummary'
+          description: Of your own part.
+      required:
+      - is_test
+      - id
+      - status
+      - start_at
+      - end_at
+      - remark
+      - zones
+      - participants
+      - readiness
+      title: RehearsalInFull
+      type: object
+    RehearsalPreview:
+      properties:
+        start_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        end_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        participants:
+          items:
+            $ref: '#/components/schemas/Named'
+          type: array
+        site_count:
+          type: integer
+        messages:
+          additionalProperties:
+            type: integer
+          description: 'By channel: those that go at once.'
+          examples:
+          - email: 12
+          type: object
+        controller_count:
+          type: integer
+        opted_in_count:
+          description: Of the controllers.
+          type: integer
+        reach_seconds:
+          description: Until all of those messages have gone.
+          type: integer
+        warnings:
+          description: What it does besides, or short of, what was asked.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
+      required:
+      - start_at
+      - end_at
+      - participants
+      - site_count
+      - messages
+      - controller_count
+      - opted_in_count
+      - reach_seconds
+      - warnings
+      title: RehearsalPreview
+      type: object
+    RehearsedController:
+      properties:
+        is_test:
+          default: true
+          description: Always true.
+          type: boolean
+        state:
+          $ref: '#/components/schemas/Readiness'
+        answered_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        seconds:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: From the rehearsal's start to the answer.
+        client:
+          $ref: '#/components/schemas/Named'
+        aggregator:
+          $ref: '#/components/schemas/Named'
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        takes_part:
+          description: Whether it had opted in. If not, it is judged by `heard_at`.
+          type: boolean
+        fetched_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        heard_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+          description: Its last request, as of the rehearsal's end.
+        cause:
+          type: string
+      required:
+      - is_test
+      - state
+      - answered_at
+      - seconds
+      - client
+      - aggregator
+      - facility
+      - takes_part
+      - fetched_at
+      - heard_at
+      - cause
+      title: RehearsedController
+      type: object
+    RehearsedMessage:
+      description: For the ISO, `contact`, `address` and `cause` are blank in others'
+        messages.
+      properties:
+        is_test:
+          default: true
+          description: Always true.
+          type: boolean
+        state:
+          $ref: '#/components/schemas/Readiness'
+        answered_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        seconds:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: From the rehearsal's start to the answer.
+        delivery:
+          type: integer
+        participant:
+          $ref: '#/components/schemas/Named'
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        contact:
+          type: string
+        channel:
+          $ref: '#/components/schemas/Channel'
+        address:
+          type: string
+        cause:
+          description: Why it has not got through.
+          type: string
+        is_escalation:
+          type: boolean
+        sent_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+      required:
+      - is_test
+      - state
+      - answered_at
+      - seconds
+      - delivery
+      - participant
+      - facility
+      - contact
+      - channel
+      - address
+      - cause
+      - is_escalation
+      - sent_at
+      title: RehearsedMessage
+      type: object
+    RehearsedParticipant:
+      properties:
+        is_test:
+          default: true
+          description: Always true.
+          type: boolean
+        state:
+          $ref: '#/components/schemas/Readiness'
+        answered_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        seconds:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: From the rehearsal's start to the answer.
+        participant:
+          $ref: '#/components/schemas/Named'
+        notice:
+          type: integer
+        acknowledged_via:
+          type: string
+        escalated_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+      required:
+      - is_test
+      - state
+      - answered_at
+      - seconds
+      - participant
+      - notice
+      - acknowledged_via
+      - escalated_at
+      title: RehearsedParticipant
+      type: object
+    RehearsedSite:
+      properties:
+        is_test:
+          default: true
+          description: Always true.
+          type: boolean
+        state:
+          $ref: '#/components/schemas/Readiness'
+        answered_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        seconds:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: From the rehearsal's start to the answer.
+        facility:
+          $ref: '#/components/schemas/Named'
+        aggregator:
+          $ref: '#/components/schemas/Named'
+        zone:
+          type: string
+      required:
+      - is_test
+      - state
+      - answered_at
+      - seconds
+      - facility
+      - aggregator
+      - zone
+      title: RehearsedSite
       type: object
     Rejection:
       additionalProperties: false
@@ -21607,6 +22561,18 @@ components:
           - type: 'null'
           default: null
           description: The times of `ordered_hours`.
+        is_test:
+          default: false
+          description: 'True in a rehearsal: do not shed load. Its kind is `test`,
+            with no period and no facility, or `curtailment` for a contact that has
+            `takes_rehearsals`.'
+          type: boolean
+        rehearsal:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+          description: 'Beside `is_test`: its id in `rehearsals/`.'
       required:
       - id
       - notice
@@ -22721,6 +23687,8 @@ tags:
 - name: Readings
   description: A facility's readings, what looks wrong in them, and the operator's
     edits.
+- name: Rehearsals
+  description: Test events through the real channels, and their readiness reports.
 - name: Reports
   description: A program's reports, and the season folder.
 - name: Sign up

@@ -113,7 +113,9 @@ def test_a_webhook_gets_no_time_and_no_facility_unless_its_owner_opts_in(live, h
 
     end(live, rehearsal)
     send(live)
-    last = {post.path: (post.json["kind"], post.json["cancelled"], post.json["is_test"]) for post in http_server.posts[2:]}
+    last = {
+        post.path: (post.json["kind"], post.json["cancelled"], post.json["is_test"]) for post in http_server.posts[2:]
+    }
     assert last == {"/new": ("curtailment", True, True), "/alerts": ("test", False, True)}
 
 

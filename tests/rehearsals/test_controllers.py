@@ -50,7 +50,10 @@ def test_a_3_1_controller_is_given_a_named_test_and_its_report_answers_but_is_no
     usage = {"resourceName": "Cold Store", "intervals": [{"id": 0, "payloads": [{"type": "USAGE", "values": [9]}]}]}
     ok(ven.post("reports", {"eventID": event.id, "clientName": "plant", "resources": [usage]}), 201)
     assert not Telemetry.unscoped.exists()
-    assert (results(live, rehearsal), notice_of(rehearsal, live.aggregator).acknowledged_via) == (["answered"], "openadr")
+    assert (results(live, rehearsal), notice_of(rehearsal, live.aggregator).acknowledged_via) == (
+        ["answered"],
+        "openadr",
+    )
     end(live, rehearsal)
     notify_subscribers(live.program)
     assert (told(http_server), ven.read("events")) == ([("EVENT", "CREATE"), ("EVENT", "DELETE")], [])

@@ -163,7 +163,11 @@ def test_a_planned_one_is_hidden_until_it_starts_and_is_not_sent_once_it_is_over
         plan_rehearsal(live.operator, {"start_at": soon + timedelta(hours=hours)}) for hours in (0, 2, 4)
     )
     end_rehearsal(live.operator, cancelled)
-    assert (JOB.due(), api_of(live.aggregator).rows("rehearsals/"), api_of(live.iso).rows("rehearsals/")) == (set(), [], [])
+    assert (JOB.due(), api_of(live.aggregator).rows("rehearsals/"), api_of(live.iso).rows("rehearsals/")) == (
+        set(),
+        [],
+        [],
+    )
     for hours in (1, 3):
         live.wait(hours=hours)
         assert JOB.due() == {live.program.pk}
@@ -177,7 +181,7 @@ def test_one_that_is_cancelled_while_a_worker_starts_it_sends_nothing(live):
     planned = plan_rehearsal(live.operator, {})
     end_rehearsal(live.operator, planned)
     running._start(planned)
-    assert not (Notice.unscoped.exists() or RehearsedSite.unscoped.exists())
+    assert (Notice.unscoped.count(), RehearsedSite.unscoped.count()) == (0, 0)
 
 
 def test_each_party_has_its_own_part_of_the_report_and_the_iso_no_address(live, smtp_server, client_of):
