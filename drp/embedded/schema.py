@@ -13,6 +13,7 @@ from django.db.migrations.loader import MigrationLoader
 
 from drp import terminal
 from drp.common.refusals import Refusal
+from drp.embedded import starting_schema
 
 # Any number that no other advisory lock uses. These are the bytes of "drp-migr".
 MIGRATION_LOCK = int.from_bytes(b"drp-migr")
@@ -73,6 +74,7 @@ def migrate(report: Callable[[str], None] = terminal.report) -> None:
         with schema_lock():
             if missing := missing_migrations():
                 report(f"Bringing the database up to date ({missing} migrations)")
+                starting_schema.load_if_empty()
                 call_command("migrate", interactive=False, verbosity=0, stdout=StringIO())
     except DatabaseError as error:
         raise Refusal("migration-failed", f"The database could not be brought up to date: {error}".strip()) from error

@@ -13,6 +13,7 @@ from django.apps import apps
 from django.core.management import call_command
 from django.db import connection, connections, transaction
 
+from drp.embedded import starting_schema
 from tests.support.databases import temporary_database
 
 CACHE_KEY = "drp/schema"
@@ -56,6 +57,7 @@ def migrate():
         return result
 
     with connection.execute_wrapper(record):
+        starting_schema.load_if_empty()
         call_command("migrate", interactive=False, verbosity=0)
     return "\n;\n".join(statements)
 

@@ -7,6 +7,7 @@ from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from drp.common.refusals import Refusal
+from drp.embedded import starting_schema
 from drp.embedded.locks import wait_until
 from drp.embedded.schema import mark_as_demo, missing_migrations, schema_lock
 from drp.operations import stored_secrets
@@ -33,6 +34,8 @@ def restore(archive: Archive, report: Report, *, without_secrets: bool = False) 
             with transaction.atomic():
                 catalog.prepare_to_copy()
                 report("Making the tables")
+                if set(starting_schema.covered()) <= set(archive.manifest.migrations):
+                    starting_schema.load_if_empty()
                 _migrate_to(archive.manifest.migrations)
                 _load(archive, report, without_secrets)
                 if archive.manifest.is_demo:
