@@ -16,6 +16,8 @@ import psycopg2
 import pytest
 import zstandard
 from click.testing import CliRunner
+from cryptography.hazmat.primitives import serialization as forms
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from django.db import DatabaseError, connection
 
 from drp.cli import main
@@ -34,6 +36,7 @@ from tests.operations.figures import figures
 from tests.operations.installation import fill_installation
 from tests.operations.switching import contents, using
 from tests.support.databases import run_sql, temporary_database
+from tests.support.installed import require_program
 from tests.support.processes import bare_environment
 from tests.support.twilio import TOKEN
 
@@ -115,12 +118,12 @@ def test_a_backup_moves_between_homes_by_the_real_commands_and_standard_input(or
         return subprocess.run(python_command("drp", *arguments), capture_output=True, cwd=tmp_path, **options)
 
     source = bare_environment(tmp_path / "old", DATABASE_URL=original.url)
-    assert run("backup", "moved.zip", env=source).returncode == 0
+    assert run("backup", "moved.zip", "--encrypt-to", age_key(tmp_path / "key"), env=source).returncode == 0
     assert stat.S_IMODE((tmp_path / "moved.zip").stat().st_mode) == 0o600
     target = bare_environment(tmp_path / "new", DRP_SECRET_KEY=os.environ["DRP_SECRET_KEY"])
-    restored = run("restore", "-", env=target, input=(tmp_path / "moved.zip").read_bytes())
+    restored = run("restore", "-", "--identity=key", env=target, input=(tmp_path / "moved.zip").read_bytes())
     assert restored.returncode == 0, restored.stderr
-    assert b"already has users or programs" in run("restore", "moved.zip", env=target).stderr
+    assert b"already has users or programs" in run("restore", "moved.zip", "--identity=key", env=target).stderr
 
 
 def test_a_backup_is_of_one_instant_and_holds_up_neither_a_write_nor_a_start(at_original, tmp_path, monkeypatch):
@@ -268,3 +271,42 @@ def test_an_earlier_releases_backup_is_migrated_and_that_release_then_refuses_th
     empty()
     assert "made by a newer drp" in drp("restore", tmp_path / "later.zip", status=1)
     assert connection.introspection.table_names() == []
+
+
+def age_key(file):
+    subprocess.run([require_program("age-keygen"), "-o", file], check=True, capture_output=True)
+    return subprocess.check_output(["age-keygen", "-y", file], text=True).strip()
+
+
+def ssh_key(file):
+    key = Ed25519PrivateKey.generate()
+    file.write_bytes(key.private_bytes(forms.Encoding.PEM, forms.PrivateFormat.OpenSSH, forms.NoEncryption()))
+    return key.public_key().public_bytes(forms.Encoding.OpenSSH, forms.PublicFormat.OpenSSH).decode() + " backups"
+
+
+def test_only_the_keys_named_open_a_backup_and_age_itself_reads_and_writes_it(started, empty, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    first, second = age_key(tmp_path / "first"), ssh_key(tmp_path / "second")
+    age_key(tmp_path / "other")
+    empty(started)
+
+    private = (tmp_path / "first").read_text().split()[-1]
+    assert private not in (refused := drp("backup", "b.age", "--encrypt-to", private, status=1))
+    assert "public key" in refused
+    assert "encrypted" in drp("backup", "b.age", "--encrypt-to", first, "--encrypt-to", second)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["b.age", "first", "other", "second"]
+    whole = (tmp_path / "b.age").read_bytes()
+    assert b"manifest.json" not in whole
+
+    subprocess.run(["age", "--decrypt", "-i", "first", "-o", "b.zip", "b.age"], check=True)
+    assert "manifest.json" in ZipFile("b.zip").namelist()
+    subprocess.run(["age", "--armor", "-r", first, "-o", "theirs.age", "b.zip"], check=True)
+    assert "is whole" in drp("restore", "--check", "theirs.age", "--identity", "first")
+
+    assert "is whole" in drp("restore", "--check", "b.age", "--identity", "second")
+    assert "with --identity" in drp("restore", "b.age", status=1)
+    assert "other does not open it" in drp("restore", "b.age", "--identity", "other", status=1)
+    assert "not a private key" in drp("restore", "b.age", "--identity", "b.zip", status=1)
+    for damaged in (whole[:-9], whole[:-99] + bytes([whole[-99] ^ 1]) + whole[-98:]):
+        (tmp_path / "damaged.age").write_bytes(damaged)
+        assert "copy the backup again" in drp("restore", "damaged.age", "--identity", "first", status=1)

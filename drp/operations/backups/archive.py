@@ -4,9 +4,10 @@ import json
 import os
 import secrets
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import IO
 from zipfile import BadZipFile, ZipFile
 
@@ -14,6 +15,7 @@ import zstandard
 from pydantic import ValidationError
 
 from drp.common.refusals import BadFile, Refusal
+from drp.operations.backups.encryption import Recipient, encrypt
 from drp.operations.backups.manifest import FORMAT, MANIFEST, Manifest, TableListing, member_of
 
 MOST_MANIFEST_BYTES = 10_000_000
@@ -69,17 +71,21 @@ def from_newer_release(name: str, release: str) -> BadFile:
 
 
 @contextmanager
-def new_archive(path: Path) -> Iterator[ZipFile]:
+def new_archive(path: Path, recipients: Sequence[Recipient] = ()) -> Iterator[ZipFile]:
     """The file gets its name only once it is whole, read back and on disk. Only its owner can read it."""
     draft = path.with_name(f".drp-backup-{secrets.token_hex(4)}.part")
     try:
         with os.fdopen(os.open(draft, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o600), "w+b") as file:
             try:
-                with ZipFile(file, "w") as archive:
-                    yield archive
+                # What is to be encrypted never reaches the backup's folder, or has a name, as it is.
+                with TemporaryFile() if recipients else nullcontext(file) as plain:
+                    with ZipFile(plain, "w") as archive:
+                        yield archive
+                    Archive(str(path), plain)
+                    if recipients:
+                        encrypt(plain, file, recipients)
                 file.flush()
                 os.fsync(file)
-                Archive(str(path), file)
                 draft.replace(path)
             finally:
                 draft.unlink(missing_ok=True)

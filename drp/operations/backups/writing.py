@@ -1,6 +1,6 @@
 """Taking a backup. It needs no pg_dump, whose version would have to match the server's."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from zipfile import ZipFile
@@ -13,16 +13,17 @@ from drp.embedded.schema import holds_demo, missing_migrations, schema_lock
 from drp.operations.backups import catalog
 from drp.operations.backups.archive import new_archive, new_table
 from drp.operations.backups.catalog import query, quoted
+from drp.operations.backups.encryption import Recipient
 from drp.operations.backups.manifest import MANIFEST, Manifest, TableListing
 
 # Their rows are left out. A result expires within a day, and a restore must not issue a month that was once asked for.
 _TEMPORARY = ("registration_backgroundrequest", "registration_resultchunk")
 
 
-def back_up(path: Path, warn: Callable[[str], None]) -> Manifest:
+def back_up(path: Path, warn: Callable[[str], None], recipients: Sequence[Recipient] = ()) -> Manifest:
     """Copy every table as it stood at one instant, while work goes on. Only a migration has to wait."""
     try:
-        with schema_lock(shared=True), new_archive(path) as archive, transaction.atomic():
+        with schema_lock(shared=True), new_archive(path, recipients) as archive, transaction.atomic():
             query("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
             return _write(archive, warn)
     except DatabaseError as error:
