@@ -2,10 +2,11 @@ FROM python:3.11-slim-bookworm AS build
 RUN python -m venv /opt/drp
 WORKDIR /source
 # The pins come first, so that a change of code does not install them again.
-COPY requirements.txt .
-RUN /opt/drp/bin/pip install --no-cache-dir --requirement requirements.txt
+COPY requirements-hashes.txt .
+RUN /opt/drp/bin/pip install --no-cache-dir --require-hashes --requirement requirements-hashes.txt
 COPY . .
 RUN /opt/drp/bin/pip install --no-cache-dir --no-deps .
+RUN /opt/drp/bin/python scripts/licences.py notices >/opt/drp/NOTICES.txt
 
 FROM python:3.11-slim-bookworm
 RUN useradd --uid 10001 --user-group --create-home --home-dir /var/lib/drp drp
