@@ -79,16 +79,16 @@ services:
       interval: 5s
       retries: 60
 
-  # It has no volume: whatever is due is known to Postgres.
+  # Valkey speaks Redis's protocol, under the BSD licence. It has no volume: whatever is due is known to Postgres.
   redis:
     <<: *confined
-    image: redis:8
-    user: redis
-    command: [redis-server, --save, "", --appendonly, "no", --requirepass, "${REDIS_PASSWORD:?Set REDIS_PASSWORD in .env}"]
+    image: valkey/valkey:9
+    user: valkey
+    command: [valkey-server, --save, "", --appendonly, "no", --requirepass, "${REDIS_PASSWORD:?Set REDIS_PASSWORD in .env}"]
     environment:
       REDISCLI_AUTH: ${REDIS_PASSWORD:?Set REDIS_PASSWORD in .env}
     healthcheck:
-      test: [CMD, redis-cli, -e, ping]
+      test: [CMD, valkey-cli, -e, ping]
       interval: 5s
       retries: 12
 

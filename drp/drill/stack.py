@@ -32,7 +32,9 @@ class DrillStack:
 def throwaway_stack() -> Iterator[DrillStack]:
     """Sets Django up on it, and this process's environment for it. Import models only inside the block."""
     with temporary_home("drp-drill-") as home, running_carriers() as carriers:
-        for name in [name for name in os.environ if name.startswith(_NOT_INHERITED) and name != "DRP_SERVER_PATH"]:
+        for name in [
+            name for name in os.environ if name.startswith(_NOT_INHERITED) and not name.startswith("DRP_SERVER_")
+        ]:
             del os.environ[name]
         os.environ.update(
             DRP_EMAIL_URL=carriers.smtp_url,

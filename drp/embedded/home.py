@@ -15,8 +15,10 @@ from drp.embedded.locks import Lock
 
 
 def home_path() -> Path:
-    if given := os.environ.get("DRP_HOME"):
-        return Path(given)
+    return Path(os.environ.get("DRP_HOME") or default_home())
+
+
+def default_home() -> Path:
     if os.geteuid() == 0:
         return Path("/var/lib/drp")
     if sys.platform == "darwin":

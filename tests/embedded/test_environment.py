@@ -32,10 +32,10 @@ def test_a_given_secret_key_is_used_and_not_stored(home):
 
 
 @pytest.mark.installation
-@pytest.mark.parametrize(("outside", "bundled"), [("DATABASE_URL", "redis"), ("REDIS_URL", "postgres")])
-def test_each_url_selects_an_outside_server_by_itself(home, outside, bundled):
+@pytest.mark.parametrize(("outside", "own"), [("DATABASE_URL", "redis"), ("REDIS_URL", "postgres")])
+def test_each_url_selects_an_outside_server_by_itself(home, outside, own):
     with provided(home, {outside: os.environ[outside]}, durable=False) as environment:
-        assert [server.name for server in environment.servers] == [bundled]
+        assert [server.name for server in environment.servers] == [own]
         assert environment.variables[outside] == os.environ[outside]
 
 

@@ -17,7 +17,6 @@ import redis
 from drp.common.refusals import Refusal
 from drp.embedded.home import Home
 from drp.embedded.locks import wait_until
-from drp.embedded.servers.builds import bundled_postgres
 from drp.embedded.servers.postgres import OUR_MARK, Postgres
 from drp.embedded.servers.redis import Redis
 from tests.support.processes import bare_environment, is_alive
@@ -178,14 +177,3 @@ def test_an_ordinary_user_can_run_the_servers():
         assert Path(folder, "home/postgres/PG_VERSION").stat().st_uid == account.pw_uid
         with pytest.raises(Refusal, match="data of another user"):
             Home(Path(folder, "home"))
-
-
-@as_root
-def test_root_runs_postgres_from_a_copy_when_it_is_installed_in_a_private_folder(home, monkeypatch):
-    packages = home.path.parent / "site-packages"
-    packages.symlink_to(bundled_postgres().parents[2])
-    installed = packages / bundled_postgres().relative_to(bundled_postgres().parents[2])
-    monkeypatch.setattr("drp.embedded.servers.builds.bundled_postgres", lambda: installed)
-    with Postgres(Home(home.path.parent / "copied"), durable=False) as postgres:
-        assert Path(psutil.Process(postgres.pid).cmdline()[0]).is_relative_to(postgres.folder)
-        query(postgres.url("postgres"), "CREATE EXTENSION btree_gist; SET timezone = 'America/Los_Angeles'")

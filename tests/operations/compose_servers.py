@@ -1,4 +1,4 @@
-"""The Compose file's Postgres and Redis: its commands, logins and health checks, on a distribution's builds."""
+"""The Compose file's Postgres and Redis: its commands, logins and health checks, on conda-forge's builds."""
 
 import os
 import pwd
@@ -11,7 +11,7 @@ from pathlib import Path
 from drp.drill.smtp import free_port
 from drp.embedded.child import Child, log_ending
 from drp.embedded.locks import wait_until
-from tests.support.installed import installed_path
+from tests.support.installed import downloaded_path
 
 
 def succeeds(command, environment):
@@ -49,7 +49,7 @@ def redis_service(service):
 @contextmanager
 def _container(service, **variables):
     """Options for `Popen` that give the service its variables, a folder, and a user who is not root."""
-    environment = {"PATH": f"{installed_path()}{os.pathsep}{os.defpath}", **service["environment"], **variables}
+    environment = {"PATH": f"{downloaded_path()}{os.pathsep}{os.defpath}", **service["environment"], **variables}
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:
         options = {"env": environment, "cwd": folder}
         if os.geteuid() == 0:

@@ -152,17 +152,15 @@ def test_a_stack_that_is_stopped_is_a_fault_only_with_a_live_program(db, examine
 
 
 @pytest.mark.installation
-def test_the_running_build_is_named_and_compared_with_the_one_that_would_start(tmp_path, settings):
+def test_the_running_build_is_named_and_compared_with_the_one_that_would_start(tmp_path):
     home = Home(tmp_path / "home")
     with Redis(home) as server:
         finding = servers.check_build(server)
         assert (finding.level, finding.subject) == ("ok", "Redis build")
-        assert re.fullmatch(r"drp runs valkey-server 9\.[\d.]+ bundled with drp\.", finding.message)
+        assert re.fullmatch(r"drp runs valkey-server 9\.[\d.]+ from /\S+/valkey-server-9[\d.]+/bin\.", finding.message)
         assert "next start will fail" in troubles([servers.check_build(Redis(home, str(tmp_path)))])
         (tmp_path / "redis-server").symlink_to(server.build().program)
         assert "from here would run redis-server 9" in troubles([servers.check_build(Redis(home, str(tmp_path)))])
-        settings.PRODUCTION = True
-        assert "name its folder in DRP_SERVER_PATH" in troubles([servers.check_build(server)])
 
 
 def test_a_stopped_beat_is_told_from_a_stopped_worker(jobs_done):

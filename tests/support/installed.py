@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from drp.common.refusals import Refusal
+from drp.embedded.home import Home
 from drp.embedded.servers.builds import postgres_build, redis_build
 
 
@@ -20,12 +20,15 @@ def require_program(*names):
     return next(filter(None, map(shutil.which, names)), None) or missing(f"{names[0]} is not on PATH")
 
 
-def installed_path():
-    """A DRP_SERVER_PATH that leads to both servers: the caller's own, or else Debian's."""
-    debian = [*sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True), "/usr/bin"]
-    path = os.environ.get("DRP_SERVER_PATH") or os.pathsep.join(map(str, debian))
-    try:
-        postgres_build(path), redis_build(path)
-    except Refusal:
-        missing("Install Debian's postgresql and redis-server, or name other builds in DRP_SERVER_PATH")
-    return path
+def debians_path():
+    """A DRP_SERVER_PATH that leads to Debian's servers."""
+    folders = sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True)
+    if not (folders and shutil.which("redis-server", path="/usr/bin")):
+        missing("Install Debian's postgresql and redis-server")
+    return f"{folders[0]}{os.pathsep}/usr/bin"
+
+
+def downloaded_path():
+    """One that leads to conda-forge's, which drp installs for itself."""
+    home = Home.from_environment()
+    return os.pathsep.join(str(build(home).program.parent) for build in (postgres_build, redis_build))

@@ -14,7 +14,8 @@ from drp.embedded.locks import wait_until
 def bare_environment(home, **variables):
     """What a user's shell would hold: this home, and none of the test run's own servers."""
     ours = ("DRP_", "DATABASE_URL", "REDIS_URL", "CELERY_", "DJANGO_")
-    kept = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
+    downloads = ("DRP_SERVER_CHANNEL", "DRP_SERVER_STORE")
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(ours) or name in downloads}
     return python_environment(kept | {"DRP_HOME": str(home)} | variables)
 
 

@@ -20,7 +20,9 @@ def pytest_load_initial_conftests(early_config):
     early_config.add_cleanup(cleanup.close)
     home = cleanup.enter_context(temporary_home("drp-test-"))
     # A developer's own settings must not send a test's notices anywhere.
-    for name in [name for name in os.environ if name.startswith(("DRP_", "TWILIO_")) and name != "DRP_SERVER_PATH"]:
+    for name in [
+        name for name in os.environ if name.startswith(("DRP_", "TWILIO_")) and not name.startswith("DRP_SERVER_")
+    ]:
         del os.environ[name]
     try:
         # An xdist worker inherits the URLs, and so uses the servers of the process that started it.

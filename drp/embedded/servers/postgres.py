@@ -68,7 +68,7 @@ class Postgres(Server):
         return True
 
     def build(self) -> Build:
-        return postgres_build(self.server_path)
+        return postgres_build(self.home, self.server_path)
 
     def prepare(self, build: Build) -> tuple[list[str], dict[str, Any]]:
         self._make_private_folder(self.folder / "socket")
@@ -115,8 +115,8 @@ class Postgres(Server):
         if made_by.isdecimal() and int(made_by) != build.major:
             raise Refusal(
                 "bad-setting",
-                f"{self.data} holds the data of Postgres {made_by}, which {build} cannot open. Set DRP_SERVER_PATH "
-                f"to the programs of version {made_by}. To change version, run `drp backup` with those, and "
+                f"{self.data} holds the data of Postgres {made_by}, which {build} cannot open. Unset DRP_SERVER_PATH, "
+                f"or set it to the programs of version {made_by}. To change version, run `drp backup` with those, and "
                 "`drp restore` with these and a new DRP_HOME.",
             )
 
@@ -137,7 +137,7 @@ class Postgres(Server):
                 file.write(f"{rule}\n")
 
     def _reachable_programs(self, build: Build) -> Path:
-        """The programs' folder. Bundled ones are copied beside the socket if the server's user cannot reach them."""
+        """The programs' folder. Those of 0.1.0's package are copied beside the socket if they are out of reach."""
         programs = build.program.parent
         if self._can_reach(build.program):
             return programs
@@ -145,7 +145,8 @@ class Postgres(Server):
             raise Refusal(
                 "bad-setting",
                 f"Root runs Postgres as the user nobody, who cannot run {build.program}. Install it in a place that "
-                "is open to all, such as /opt, and correct DRP_SERVER_PATH. Or run drp as an ordinary user.",
+                "is open to all, such as /opt, and correct DRP_SERVER_PATH or DRP_SERVER_STORE. Or run drp as an "
+                "ordinary user.",
             )
         packages, copy = programs.parents[2], self.folder / "programs"
         unused = shutil.ignore_patterns("include", "pgxs", "doc", "*.a")

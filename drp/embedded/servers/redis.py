@@ -28,7 +28,7 @@ class Redis(Server):
                 return False
 
     def build(self) -> Build:
-        return redis_build(self.server_path)
+        return redis_build(self.home, self.server_path)
 
     def prepare(self, build: Build) -> tuple[list[str], dict[str, Any]]:
         options = ["--port", "0", "--unixsocket", str(self.folder / "socket"), "--unixsocketperm", "700"]

@@ -34,8 +34,8 @@ def check_build(server: Server) -> Diagnosis:
     if str(wanted) != server.running_build:
         remedy = "Give every command the same DRP_SERVER_PATH. After a change or an update, stop drp and start it."
         return warning(subject, f"{message} A start from here would run {wanted}.", remedy)
-    if wanted.is_bundled and settings.PRODUCTION:
-        remedy = "Install a distribution's build, which gets security updates, and name its folder in DRP_SERVER_PATH."
+    if wanted.is_bundled:
+        remedy = "That copy gets no security updates. Start drp where it can reach conda-forge, or set DRP_SERVER_PATH."
         return warning(subject, message, remedy)
     return ok(subject, message)
 
