@@ -50,6 +50,10 @@ class Parameters(Fields):
         """The values that its `files` give, as overridden. A month takes those of its first day."""
         return {}
 
+    def file_changes(self, before: "Parameters") -> list[str]:
+        """Sentences on how its `files` differ from those of other settings."""
+        return []
+
     def value_of(self, name: str) -> Any:
         return getattr(self, name) if name in type(self).model_fields else self.file_values().get(name)
 

@@ -212,7 +212,7 @@ class Issue(Work):
         return f"Issuing the {f'{self.meant} ' if self.meant else ''}statements of {self.month:%B %Y}"
 
     def check(self, actor: Actor) -> None:
-        actor.require(Role.OPERATOR, to="issue statements")
+        actor.require_money(Role.OPERATOR, to="issue statements")
 
     def issue(self, actor: Actor, progress: Progress) -> list[Statement]:
         return issue_month(

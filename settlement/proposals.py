@@ -100,7 +100,9 @@ class Awarding(_Adjusting):
         return f"Uphold {statement.participant}'s dispute of {statement.month:%B %Y}, with {money(self.cents)}"
 
     def planned(self, actor: Actor) -> Adjustment:
-        due = disputes.plan_answer(actor, self._dispute(actor.program), upheld=True, answer=self.answer, cents=self.cents)
+        due = disputes.plan_answer(
+            actor, self._dispute(actor.program), upheld=True, answer=self.answer, cents=self.cents
+        )
         assert due, "An answer with no amount is never proposed."
         return due
 

@@ -3,12 +3,14 @@
 from datetime import date
 from typing import Any
 
+from drp.api import approvals
 from drp.api.routes import months, programs, reports
 from drp.api.shapes import Page, Shape
 from drp.common.progress import Progress
 from drp.seasons.background_work import ClockMove
 from drp.seasons.sandbox import move_clock
 from registration.actors import Actor
+from registration.approvals.proposing import ApprovalNeeded
 from registration.background.work import Gives, Result, Work
 from registration.models import Program
 from settlement.analysis.reports import report_for
@@ -71,7 +73,10 @@ class IssueAnswer(Issue):
     code = "issue-json"
 
     def run(self, actor: Actor, progress: Progress) -> Result:
-        return _answer(months.Issued, months.as_issued(actor, self.month, self.issue(actor, progress)))
+        try:
+            return _answer(months.Issued, months.as_issued(actor, self.month, self.issue(actor, progress)))
+        except ApprovalNeeded as needed:
+            return _answer(approvals.Approval, approvals.shown(needed.store()))
 
 
 class ClockMoveAnswer(ClockMove):

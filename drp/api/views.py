@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from contextlib import nullcontext
 from typing import Any, ClassVar
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.http import Http404, HttpRequest, JsonResponse, QueryDict
 from django.http.response import HttpResponseBase
 from django.utils import timezone
@@ -69,7 +69,7 @@ class OperationView(APIView):
 
         def perform() -> Any:
             try:
-                with transaction.atomic() if operation.may_wait and connection.in_atomic_block else nullcontext():
+                with transaction.atomic() if operation.may_wait and not operation.is_slow else nullcontext():
                     result = call(operation.run, given)
             except ApprovalNeeded as needed:
                 pending = approvals.Approval.model_validate(approvals.shown(needed.store()))

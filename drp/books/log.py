@@ -18,7 +18,7 @@ ISSUING = "issue-payout-list"
 
 
 def require_bookkeeper(actor: Actor, *, to: str) -> None:
-    actor.require(Role.AGGREGATOR, to=to)
+    actor.require_money(Role.AGGREGATOR, to=to)
     if actor.is_playing:
         raise Refusal("not-permitted", f"Only the aggregator's own users may {to}.")
     if actor.party.is_direct:

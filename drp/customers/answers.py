@@ -26,7 +26,7 @@ OPT_OUT_ORDER = "opt-out"
 
 def calls_named(actor: Actor, facility_ids: Collection[int], start_at: datetime, end_at: datetime) -> list[Call]:
     """The calls that the customer saw, or a refusal if any has changed since."""
-    actor.require(Role.CUSTOMER, to="answer a customer's call")
+    actor.require_orders(Role.CUSTOMER, to="answer a customer's call")
     if not facility_ids:
         raise Refusal("bad-field", "Choose at least one facility.")
     standing = calls_of(actor.program, Customer.visible_to(actor).get())

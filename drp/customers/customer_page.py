@@ -41,7 +41,7 @@ def calls(actor: Actor, customer: Customer) -> dict[str, Any]:
     return {
         "groups": groups,
         "is_called": any(each["status"] != "cancelled" for each in groups),
-        "may_answer": actor.role == Role.CUSTOMER and actor.may_write,
+        "may_answer": actor.role == Role.CUSTOMER and actor.may_give_orders,
         "now": program.now(),
     }
 

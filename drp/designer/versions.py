@@ -14,6 +14,7 @@ from markets.models import InputLine, KwNomination, ResourceEvent
 from markets.rulebook import market_rules
 from markets.rulebooks.tariff.nominations import closes_at
 from registration.actors import Actor
+from registration.approvals.proposing import require_approval_of
 from registration.calendars import Calendar
 from registration.effects import Effects, day_in_words, listed
 from registration.locking import locked
@@ -85,7 +86,7 @@ def publish(actor: Actor, text: str, month: date) -> Effects:
 
     It takes the place of any version that starts on the same day.
     """
-    actor.require(Role.OPERATOR, to="publish a tariff")
+    actor.require_money(Role.OPERATOR, to="publish a tariff")
     program, new = actor.program, usable_tariff(text)
     with locked(program):
         day, old = max(month, program.first_date), program.calendar
@@ -96,6 +97,7 @@ def publish(actor: Actor, text: str, month: date) -> Effects:
         before = month_rules(old, day)
         if before.tariff == text and not before.model_extra:
             raise Refusal("duplicate", f"That tariff is already the one for {day:%B %Y}.")
+        require_approval_of(actor, "publish-tariff", text=text, month=month)
         effects = Effects()
         later = [each for each in versions_of(program) if each.from_date > day]
         effects.say(*_when(program, day, later))

@@ -67,7 +67,7 @@ class ClientChanges(Fields):
 
 def add_client(actor: Actor, name: str, facility: str | None = None, **more: Any) -> tuple[Client, str]:
     """The client and its secret, which is never shown again."""
-    actor.require(Role.AGGREGATOR, to="add an OpenADR client")
+    actor.require_orders(Role.AGGREGATOR, to="add an OpenADR client")
     fields = validated(ClientFields, {"name": name, "facility": facility or None, **more}, "bad-field")
     site, secret = Facility.visible_to(actor).filter(name=fields.facility).first(), new_secret("drpven")
     if fields.facility and not site:
@@ -92,7 +92,7 @@ def add_client(actor: Actor, name: str, facility: str | None = None, **more: Any
 
 
 def change_client(actor: Actor, client: Client, **changes: Any) -> None:
-    actor.require(Role.AGGREGATOR, to="change an OpenADR client")
+    actor.require_orders(Role.AGGREGATOR, to="change an OpenADR client")
     given = validated(ClientChanges, changes, "bad-field").model_dump(exclude_none=True)
     with locked(actor.program):
         stored = Client.visible_to(actor).filter(pk=client.pk, revoked_at=None).first()

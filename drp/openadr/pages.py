@@ -99,7 +99,7 @@ def controllers(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     )
     may_revoke = actor.may_write and actor.role in WRITERS
     context = {
-        "form": form if actor.may_write and actor.role == Role.AGGREGATOR else None,
+        "form": form if actor.may_give_orders and actor.role == Role.AGGREGATOR else None,
         "made": secret_of(request),
         "address": public_url("openadr-programs").removesuffix("/programs"),
         "address_2": public_url("openadr2-OadrPoll").removesuffix("/OadrPoll"),

@@ -100,7 +100,7 @@ class TableLoading(_OnUpload):
         return "Loading a table of figures"
 
     def check(self, actor: Actor) -> None:
-        actor.require(Role.OPERATOR, to="load figures")
+        actor.require_money(Role.OPERATOR, to="load figures")
 
     def run(self, actor: Actor, progress: Progress) -> Result:
         upload = self._found(actor, SeriesUpload)

@@ -30,7 +30,7 @@ def give_order(actor: Actor, action: str, fields: Mapping[str, Any]) -> Order:
     """Take an order, with its audit entry and notices, or refuse it and change nothing."""
     program = actor.program
     kind, typed = read_order(program, action, fields)
-    actor.require(*kind.roles, to=kind.title.lower())
+    actor.require_orders(*kind.roles, to=kind.title.lower())
     with locked(program) as now:
         catch_up(program, now)
         try:

@@ -12,6 +12,7 @@ from markets.models import InputLine
 from markets.rulebook import facility_zones, market_rules
 from registration import audit
 from registration.actors import Actor
+from registration.approvals.proposing import require_terms_approved
 from registration.locking import locked
 from registration.models import Facility, Participant, Program
 from registration.roles import Role
@@ -77,9 +78,10 @@ def _hour(row: Row) -> int:
 
 
 def store_lines(actor: Actor, lines: Sequence[InputLine]) -> None:
-    actor.require(Role.OPERATOR, to="load inputs")
+    actor.require_money(Role.OPERATOR, to="load inputs")
     if not lines:
         return
+    require_terms_approved(actor, to="load inputs")
     with locked(actor.program) as now:
         for line in lines:
             line.arrived_at = now

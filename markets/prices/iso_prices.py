@@ -15,6 +15,7 @@ from markets.models import Price
 from markets.rulebook import market_rules
 from registration import audit
 from registration.actors import Actor
+from registration.approvals.proposing import require_terms_approved
 from registration.locking import locked
 from registration.models import Program
 from registration.roles import Role
@@ -35,11 +36,12 @@ class HourlyPrice(Protocol):
 
 def store_prices(actor: Actor, rows: Iterable[HourlyPrice]) -> int:
     """Store the prices that are new or corrected, and say how many there were."""
-    actor.require(Role.OPERATOR, to="load prices")
+    actor.require_money(Role.OPERATOR, to="load prices")
     program = actor.program
     given = {(row.location, row.market, row.start_at): row.price for row in rows}
     if not given:
         return 0
+    require_terms_approved(actor, to="load prices")
     if wild := [price for price in given.values() if abs(price) > MOST_PRICE]:
         raise Refusal("bad-quantity", f"A price is at most ${MOST_PRICE:,} a MWh either way, not {wild[0]}.")
     starts = [start_at for _, _, start_at in given]

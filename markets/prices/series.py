@@ -11,6 +11,7 @@ from drp.common.hours import DAY
 from markets.models.series import HourlyFigure
 from registration import audit
 from registration.actors import Actor
+from registration.approvals.proposing import require_terms_approved
 from registration.locking import locked
 from registration.models import Program
 from registration.roles import Role
@@ -25,9 +26,10 @@ def store_figures(
 
     A row's key holds its `start_at` and then its values of `keys`. A figure that a row leaves out stays as it was.
     """
-    actor.require(Role.OPERATOR, to=f"load {what}")
+    actor.require_money(Role.OPERATOR, to=f"load {what}")
     if not rows:
         return 0
+    require_terms_approved(actor, to=f"load {what}")
     program, names, starts = actor.program, ["start_at", *keys], [key[0] for key in rows]
     figures = [field.name for field in model._meta.fields if field.get_internal_type() == "DecimalField"]
     with locked(program) as now:

@@ -99,7 +99,7 @@ def _repeat_each(program: Program, repeat: Repeat, window: Window, rows: Sequenc
         key[:2]: key[2] for key in ahead.order_by("-first_date").values_list("aggregator", "facility", "first_date")
     }
     members = Membership.of(program).filter(participant__in={each.aggregator_id for each in rows})
-    writers = members.exclude(level=Level.READ_ONLY).select_related("user")
+    writers = members.exclude(level=Level.READ_ONLY).filter(orders_permission=True).select_related("user")
     users = {(each.participant_id, each.user.username): each.user for each in writers}
     made = []
     for standing in rows:

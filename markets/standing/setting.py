@@ -55,7 +55,7 @@ class StandingPlan:
 
 
 def _require_owner(actor: Actor) -> None:
-    actor.require(Role.AGGREGATOR, to="keep standing nominations")
+    actor.require_orders(Role.AGGREGATOR, to="keep standing nominations")
     if actor.is_playing:
         raise Refusal("not-permitted", "Only the aggregator's own users may keep standing nominations.")
 

@@ -16,8 +16,9 @@ from registration.accounts.departures import depart, sent_by
 from registration.accounts.disclosures import concerned, disclose
 from registration.accounts.mail import send
 from registration.actors import Actor
+from registration.approvals.approvers import watching_approvers
 from registration.locking import locked
-from registration.models import Invitation, Membership, Participant, User
+from registration.models import Controls, Invitation, Membership, Participant, User
 from registration.parties.participants import add_member, check_email
 from registration.roles import EVERYONE, OVERSEERS, Level, Role
 
@@ -53,6 +54,10 @@ def _check_level(level: str) -> None:
         raise Refusal("bad-field", f"level must be one of {', '.join(Level.values)}, not {level!r}.")
 
 
+def _permissions(holder: Membership | Invitation) -> dict[str, bool]:
+    return {"money_permission": holder.money_permission, "orders_permission": holder.orders_permission}
+
+
 def effects_of_inviting(actor: Actor, participant: Participant, email: str) -> list[str]:
     _require_manager(actor, participant)
     effects = []
@@ -63,8 +68,13 @@ def effects_of_inviting(actor: Actor, participant: Participant, email: str) -> l
     return effects
 
 
-def invite(actor: Actor, participant: Participant, email: str, level: str) -> Invited:
-    """Replaces any earlier invitation of the participant to that address. Whether it has an account is not asked."""
+def invite(
+    actor: Actor, participant: Participant, email: str, level: str, *, money: bool | None = None, orders: bool = True
+) -> Invited:
+    """Replaces any earlier invitation of the participant to that address. Whether it has an account is not asked.
+
+    Where anything needs approval, only an administrator has the `money` permission unless it is given.
+    """
     _require_manager(actor, participant)
     _check_level(level)
     check_email(email)
@@ -73,19 +83,23 @@ def invite(actor: Actor, participant: Participant, email: str, level: str) -> In
         participant.invitations.filter(email__iexact=email).delete()
         if participant.invitations.count() >= MOST_OPEN_INVITATIONS:
             raise Refusal("too-many", f"At most {MOST_OPEN_INVITATIONS} invitations can be open. Cancel some first.")
+        if money is None:
+            money = level == Level.ADMINISTRATOR or not Controls.current(program).approves_anything
         invitation = Invitation.unscoped.create(
             program=program,
             participant=participant,
             email=email,
             level=level,
+            money_permission=money,
+            orders_permission=orders,
             token_hash=digest_of(token),
             invited_by=actor.user,
             inviter=actor.participant,
             expires_at=timezone.now() + timedelta(days=INVITATION_DAYS),
         )
-        audit.record(
-            actor, "invite", invitation, after={"email": email, "level": level}, concerns=concerned(participant)
-        )
+        withheld = {name: False for name, is_given in _permissions(invitation).items() if not is_given}
+        after = {"email": email, "level": level, **withheld}
+        audit.record(actor, "invite", invitation, after=after, concerns=concerned(participant))
     link = public_url("accept-invitation", token)
     context = {"invitation": invitation, "link": link, "days": INVITATION_DAYS}
     subject = f"You are invited to {program.name}"
@@ -114,12 +128,20 @@ def open_invitation(token: str) -> Invitation | None:
 
 def accept_invitation(invitation: Invitation, user: User) -> Membership:
     program, party = invitation.program, invitation.participant
-    with locked(program):
+    with locked(program) as now, watching_approvers(party, invitation.invited_by):
         if party.memberships.filter(user=user).exists():
             raise Refusal("duplicate", f"Your account already acts for {party}.")
         if not Invitation.of(program).filter(pk=invitation.pk).delete()[0]:
             raise Refusal("not-permitted", "This invitation has been used or cancelled. Ask for a new one.")
-        membership = Membership.unscoped.create(program=program, participant=party, user=user, level=invitation.level)
+        membership = Membership.unscoped.create(
+            program=program,
+            participant=party,
+            user=user,
+            level=invitation.level,
+            invited_by=invitation.invited_by,
+            joined_at=now,
+            **_permissions(invitation),
+        )
         if invitation.was_mailed and invitation.email.lower() == user.email.lower():
             user.has_verified_email = True
             user.save(update_fields=["has_verified_email"])
@@ -178,7 +200,7 @@ def effects_of_level(actor: Actor, membership: Membership, level: str) -> list[s
 
 
 def set_level(actor: Actor, membership: Membership, level: str) -> None:
-    with locked(actor.program):
+    with locked(actor.program), watching_approvers(membership.participant, actor.user):
         check_level_change(actor, membership, level)
         _invitations_lost(membership, level).delete()
         name = membership.user.username
@@ -190,6 +212,19 @@ def set_level(actor: Actor, membership: Membership, level: str) -> None:
         )
 
 
+def set_permissions(actor: Actor, membership: Membership, *, money: bool | None, orders: bool | None) -> None:
+    """One that is None stays as it is. They hold for the user's tokens too, at once."""
+    _require_manager(actor, membership.participant)
+    with locked(actor.program), watching_approvers(membership.participant, actor.user):
+        before = _permissions(_current(membership))
+        membership.money_permission = before["money_permission"] if money is None else money
+        membership.orders_permission = before["orders_permission"] if orders is None else orders
+        if before != (after := _permissions(membership)):
+            membership.save(update_fields=list(after))
+            user, party = {"user": membership.user.username}, concerned(membership.participant)
+            audit.record(actor, "set-permissions", membership, before=user | before, after=user | after, concerns=party)
+
+
 def check_removal(actor: Actor, membership: Membership) -> None:
     _require_manager(actor, membership.participant)
     # The operator may shut out even another's last administrator, since it can invite a new one.
@@ -198,7 +233,7 @@ def check_removal(actor: Actor, membership: Membership) -> None:
 
 
 def remove_member(actor: Actor, membership: Membership) -> None:
-    with locked(actor.program):
+    with locked(actor.program), watching_approvers(membership.participant, actor.user):
         check_removal(actor, membership)
         membership = _current(membership)
         depart(actor, membership)

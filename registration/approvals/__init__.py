@@ -26,8 +26,8 @@ the API and a background request each store it, and answer with the approval's p
 operation with `may_wait=True`. A page's `try_and_ask` says first that it will wait. Any other caller, such as a test,
 calls the exception's `store()`. An actor with no user, as of the clock, a replay or the demo, needs no approval.
 
-An action with arguments that cannot be stored calls `proposing.require_approval` before it writes, and its proposal's
-`carry_out` calls the action.
+An action that takes rows, or has other callers, calls `proposing.require_approval_of` before it writes instead, and
+its proposal's `carry_out` calls the action.
 
 `deciding.approve` gives `carry_out` the proposer's actor, whose `approver` is the second user. Its audit entries name
 both.

@@ -1,11 +1,15 @@
 """Who may approve, and what the record says when two accounts may be one person."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from django.db.models import QuerySet
+from django.urls import reverse
 
 from registration.actors import Actor
 from registration.effects import day_in_words
 from registration.extensions import app_modules
-from registration.models import Approval, Membership, Participant, Program, User
+from registration.models import Approval, Controls, Membership, Participant, Program, User
 from registration.roles import OVERSEERS, Level, Role
 
 
@@ -34,6 +38,26 @@ def ties_between(program: Program, one: User, other: User) -> list[str]:
             day = day_in_words(program.calendar.day_of(joined))
             ties.append(f"{user.username} joined on {day}, at the invitation of {by.username}.")
     return ties
+
+
+@contextmanager
+def watching_approvers(party: Participant, by: User | None) -> Iterator[None]:
+    """Surrounds a change to a party's users, under the program's lock. The sponsor hears of a change of approvers.
+
+    An administrator could invite a second account of its own, or remove its colleague, but not unseen.
+    """
+    program = party.program
+    if party.role != Role.OPERATOR or not Controls.current(program).approves_anything:
+        yield
+        return
+    before = {each.user.username for each in approvers(program)}
+    yield
+    after = {each.user.username for each in approvers(program)}
+    for name in sorted(before ^ after):
+        can = "can now" if name in after else "can no longer"
+        remark = f"{name} {can} approve changes to money{f', by the act of {by.username}' if by else ''}."
+        program.refresh_from_db(fields=["sequence"])
+        alert_overseers(program, f"approver {program.sequence}", remark, reverse("controls", args=[program.slug]))
 
 
 def alert_overseers(program: Program, key: str, remark: str, page: str) -> None:

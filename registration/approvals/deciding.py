@@ -85,8 +85,8 @@ def price_pending(program: Program) -> None:
     for approval in Approval.of(program).filter(UNPRICED).order_by("pk"):
         approval.program, proposal = program, proposal_of(approval)
         try:
-            with timezone.override(program.zone):
-                preview = preview_of(proposer := _proposer(approval), proposal)
+            with timezone.override(program.zone), proposal.prepared(proposer := _proposer(approval)):
+                preview = preview_of(proposer, proposal)
                 sentences, amounts = list(preview.sentences), stored(amounts_moved(proposer, proposal, preview))
         except Refusal as refusal:
             sentences, amounts = [f"It cannot be done as things stand. {refusal.message}"], []

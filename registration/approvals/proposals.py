@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict
 from registration.actors import Actor
 from registration.extensions import app_modules
 from registration.models import Approval, Controls, Program
+from registration.roles import Role
 
 
 class Amount(NamedTuple):
@@ -56,7 +57,7 @@ class Proposal(BaseModel):
         return controls.approves_anything
 
     def prepared(self, actor: Actor) -> AbstractContextManager[None]:
-        """Surrounds an approval, outside the program's lock. It is for slow work that the other methods rest on."""
+        """Surrounds the other methods, but for `submit`. It is for slow work that needs none of the program's lock."""
         return nullcontext()
 
     @abstractmethod
@@ -74,6 +75,16 @@ class Proposal(BaseModel):
     @abstractmethod
     def carry_out(self, actor: Actor) -> Any:
         """Make the change, with its audit entry. Called after `check`, under the program's lock."""
+
+
+class TermsChange(Proposal):
+    """A change of prices, rules or tariff. Its `effects` raise the refusals that its action has."""
+
+    def needs_approval(self, actor: Actor, controls: Controls) -> bool:
+        return controls.approves_changes
+
+    def check(self, actor: Actor) -> None:
+        actor.require_money(Role.OPERATOR, to="change prices, rules or tariff")
 
 
 @cache

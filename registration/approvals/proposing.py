@@ -2,20 +2,24 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
 from drp.common.refusals import Refusal
 from registration import audit
 from registration.actors import Actor
-from registration.approvals.proposals import Preview, Proposal, stored
+from registration.approvals.proposals import Preview, Proposal, all_kinds, stored
 from registration.clock_jobs import ask_for
 from registration.extensions import app_modules
 from registration.locking import locked, undone
 from registration.models import Approval, Controls, Participant
+from registration.roles import Role
 
 MOST_PENDING = 200
 PRICING_JOB = "price-approvals"
@@ -49,12 +53,42 @@ def require_approval(actor: Actor, proposal: Proposal) -> None:
         raise ApprovalNeeded(actor, proposal)
 
 
+def require_approval_of(actor: Actor, code: str, **arguments: Any) -> None:
+    """`require_approval`, for an action that cannot import its proposal because that calls it."""
+    if actor.user and not actor.approver:
+        require_approval(actor, all_kinds()[code](**arguments))
+
+
+def waiting_note(actor: Actor, code: str, **arguments: Any) -> list[str]:
+    """For a page's question, if the change would wait."""
+    return [WILL_WAIT] if is_approval_needed(actor, all_kinds()[code](**arguments)) else []
+
+
+def require_terms_approved(actor: Actor, *, to: str) -> None:
+    """For whatever stores prices or rules, so that a caller which asks for no approval changes nothing."""
+    actor.require_money(Role.OPERATOR, to=to)
+    if actor.user and not actor.approver and Controls.current(actor.program).approves_changes:
+        raise Refusal("not-permitted", f"In this program it takes a second user's approval to {to}.")
+
+
 def submit(actor: Actor, proposal: Proposal) -> Any:
     """Check a proposal and carry it out, or raise `ApprovalNeeded`."""
     with locked(actor.program):
         proposal.check(actor)
         require_approval(actor, proposal)
         return proposal.carry_out(actor)
+
+
+@contextmanager
+def keeping_for_approval() -> Iterator[None]:
+    """A transaction that `ApprovalNeeded` does not undo, for keeping the file that its proposal names."""
+    with transaction.atomic():
+        try:
+            yield
+            return
+        except ApprovalNeeded as caught:
+            needed = caught
+    raise needed
 
 
 def on_trial(actor: Actor) -> Actor:
@@ -75,7 +109,7 @@ def propose(actor: Actor, proposal: Proposal) -> Approval:
     digest = hashlib.sha256(json.dumps([proposal.code, arguments], sort_keys=True).encode()).hexdigest()
     if actor.user is None:
         raise Refusal("not-permitted", "Only a user may ask for approval.")
-    with locked(program) as now:
+    with proposal.prepared(actor), locked(program) as now:
         preview = preview_of(actor, proposal)
         pending = Approval.of(program).filter(status=Approval.Status.PENDING).defer("arguments")
         if same := pending.filter(digest=digest).first():

@@ -29,7 +29,8 @@ def try_and_ask(
                 return None
             transaction.set_rollback(True)
     except ApprovalNeeded as needed:
-        sentences, button = [*preview_of(needed.actor, needed.proposal).sentences, WILL_WAIT], "Ask for approval"
+        with needed.proposal.prepared(needed.actor):
+            sentences, button = [*preview_of(needed.actor, needed.proposal).sentences, WILL_WAIT], "Ask for approval"
         if is_agreed(request, sentences):
             raise
     program.refresh_from_db()

@@ -100,6 +100,8 @@ def plan_change(
     changed = Participant.of(program).get(pk=participant.pk)
     changed.program, before = program, changed.periods
     if vendor_number is not None:
+        if vendor_number.strip() != changed.vendor_number:
+            actor.require_money(Role.OPERATOR, to="change a vendor number")
         changed.vendor_number = checked_vendor_number(vendor_number)
     zones, details = _take_particulars(changed, name, zones, email, details)
     first, last = _checked_dates(changed, dates or Dates(changed.first_date, changed.last_date))

@@ -11,6 +11,7 @@ from drp.common.refusals import Refusal
 from drp.common.validation import Fields, Name, validated
 from registration import audit
 from registration.actors import Actor
+from registration.approvals.proposing import require_approval_of, require_terms_approved
 from registration.effects import day_in_words, listed
 from registration.extensions import app_modules
 from registration.forms.display import described_rules
@@ -55,7 +56,7 @@ def _check_ahead(program: Program, day: date) -> None:
 @contextmanager
 def _changing(actor: Actor, to: str, *, is_afresh: bool = False) -> Iterator[None]:
     """The transaction of a change, which is undone if an enrolment or another app cannot live with it."""
-    actor.require(Role.OPERATOR, to=to)
+    actor.require_money(Role.OPERATOR, to=to)
     program = actor.program
     try:
         with locked(program), ExitStack() as stack:
@@ -113,6 +114,7 @@ def change_rules(actor: Actor, from_date: date, overrides: Mapping[str, Any]) ->
             name: {key: changed[name].get(key) for key in given} if name in current.partial_tables else changed[name]
             for name, given in overrides.items()
         }
+        require_approval_of(actor, "change-rules", from_date=from_date, overrides=stored)
         change = RuleChange.unscoped.create(
             program=program, from_date=max(from_date, program.first_date), overrides=stored
         )
@@ -129,6 +131,7 @@ def replace_rules(actor: Actor, from_date: date, files: Mapping[str, str], *, is
     """
     program = actor.program
     with _changing(actor, "change the rules", is_afresh=is_afresh):
+        require_terms_approved(actor, to="change the rules")
         if not is_afresh:
             _check_ahead(program, from_date)
         current: Parameters = program.rules(from_date)
@@ -156,6 +159,7 @@ def cancel_change(actor: Actor, change: RuleChange) -> None:
         _check_ahead(program, change.from_date)
         if change.program_id != program.pk or change == RuleChange.of(program).earliest("pk"):
             raise Refusal("bad-setting", "The program's first rules can be changed, but not cancelled.")
+        require_approval_of(actor, "cancel-rule-change", change=change.pk, from_date=change.from_date)
         audit.record(actor, "cancel-rule-change", change, before={"from": change.from_date, **change.overrides})
         text = f"The change of rules from {day_in_words(change.from_date)} is cancelled."
         _tell(program, "cancel-rule-change", change.pk, change.from_date, text, change.overrides)
@@ -168,6 +172,7 @@ def add_holiday(actor: Actor, day: date, name: str) -> Holiday:
         _check_ahead(program, day)
         if Holiday.of(program).filter(date=day).exists():
             raise Refusal("duplicate", f"{day} is already a holiday.")
+        require_approval_of(actor, "holiday", day=day, name=checked_name(name))
         holiday = Holiday.unscoped.create(program=program, date=day, name=checked_name(name)[:100])
         audit.record(actor, "add-holiday", holiday, after={"date": day, "name": holiday.name})
         _tell(program, "add-holiday", holiday.pk, day, f"{day_in_words(day)} is now a holiday: {holiday.name}.")
@@ -179,6 +184,7 @@ def remove_holiday(actor: Actor, day: date) -> None:
         _check_ahead(actor.program, day)
         if not (holiday := Holiday.of(actor.program).filter(date=day).first()):
             raise Refusal("bad-setting", f"{day} is not a holiday.")
+        require_approval_of(actor, "holiday", day=day, name=None)
         audit.record(actor, "remove-holiday", holiday, before={"date": day, "name": holiday.name})
         _tell(actor.program, "remove-holiday", holiday.pk, day, f"{day_in_words(day)} is no longer a holiday.")
         holiday.delete()
@@ -196,6 +202,9 @@ def change_program(actor: Actor, *, name: str, last_date: date) -> None:
         gained = (old_end + DAY * count for count in range(1, (min(last_date, today) - old_end).days + 1))
         if any(day.month in program.rules(day).months for day in gained):
             raise Refusal("bad-setting", "That would add past days to the program. Make a new program instead.")
+        if last_date != old_end:
+            renamed = None if name == program.name else checked_name(name)
+            require_approval_of(actor, "program-end", last_date=last_date, name=renamed)
         if last_date > old_end:
             holidays = program.rulebook.holidays(max(old_end + HOLIDAY_MARGIN, today) + DAY, last_date + HOLIDAY_MARGIN)
             rows = (Holiday(program=program, date=day, name=title) for day, title in holidays.items())

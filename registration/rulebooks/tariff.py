@@ -15,6 +15,7 @@ from drp.common.notation import RETAIL
 from drp.common.refusals import Refusal
 from drp.tariffs import tables
 from drp.tariffs.agreement import parameter_mistakes
+from drp.tariffs.differences import differences
 from drp.tariffs.mistakes import listed, nearest
 from drp.tariffs.reading import FILE_NAME, read_tariff, usable_tariff
 from drp.tariffs.starters import SIMPLEST, starters
@@ -57,6 +58,10 @@ class Rules(Parameters):
 
     def file_values(self) -> ParameterValues:
         return self.parameter_values
+
+    def file_changes(self, before: Parameters) -> list[str]:
+        assert isinstance(before, Rules)
+        return list(differences(before.terms.file, self.terms.file))
 
     @classmethod
     def name_file(cls, text: str) -> str:

@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import Count, Sum
 from django.utils.text import Truncator
@@ -12,6 +13,7 @@ from drp.common.money import dollars
 from drp.common.refusals import Refusal
 from registration import audit
 from registration.actors import Actor
+from registration.approvals.proposing import require_approval_of
 from registration.locking import locked
 from registration.models import Enrolment, Facility, Participant
 from registration.roles import OVERSEERS, Role
@@ -47,7 +49,7 @@ def plan_adjustment(
     resource: str | None = None,
 ) -> Adjustment:
     """Checked, and not yet saved."""
-    actor.require(Role.OPERATOR, to="post adjustments")
+    actor.require_money(Role.OPERATOR, to="post adjustments")
     program = actor.program
     reason = checked_text(reason, "a reason")
     if month not in program.calendar.months():
@@ -87,6 +89,7 @@ def post_adjustment(
     """Add an amount to a participant's month. If the month was issued, its next version carries it."""
     with locked(actor.program) as now:
         adjustment = plan_adjustment(actor, month, participant, facility, cents, reason, resource)
+        require_approval_of(actor, "adjustment", **as_proposed(adjustment))
         adjustment.posted_at, adjustment.dispute = now, dispute
         adjustment.save()
         after = {"month": f"{month:%Y-%m}", "facility": facility and facility.name, "amount": dollars(cents)}
@@ -94,6 +97,11 @@ def post_adjustment(
         audit.record(actor, "post-adjustment", adjustment, after=after, concerns=participant)
         tell_of_adjustment(adjustment)
     return adjustment
+
+
+def as_proposed(adjustment: Adjustment) -> dict[str, Any]:
+    named = {name: getattr(adjustment, name) for name in ("month", "resource", "cents", "reason")}
+    return named | {"participant": adjustment.participant_id, "facility": adjustment.facility_id}
 
 
 def adjustment_effects(adjustment: Adjustment) -> list[str]:

@@ -9,6 +9,7 @@ from notifications.notices.issuing import alert_operator
 from registration import audit
 from registration.access import page_url
 from registration.actors import Actor
+from registration.approvals.proposing import require_approval_of
 from registration.locking import locked
 from registration.roles import Role
 from settlement.billing.adjustments import checked_text, plan_adjustment, post_adjustment
@@ -45,7 +46,7 @@ def raise_dispute(
 
     A line may be a `resource`'s instead. Its payer also says whose that is.
     """
-    actor.require(*HOLDERS, to="dispute a statement")
+    actor.require_money(*HOLDERS, to="dispute a statement")
     program = actor.program
     if statement.participant != actor.participant:
         raise Refusal("not-permitted", "Only its holder may dispute a statement.")
@@ -82,7 +83,7 @@ def plan_dispute(actor: Actor, statement: Statement, charge: str, owner: LineOwn
 
 
 def withdraw_dispute(actor: Actor, dispute: Dispute) -> Dispute:
-    actor.require(*HOLDERS, to="withdraw a dispute")
+    actor.require_money(*HOLDERS, to="withdraw a dispute")
     if dispute.statement.participant != actor.participant:
         raise Refusal("not-permitted", "Only the participant that raised a dispute may withdraw it.")
     with locked(actor.program):
@@ -92,7 +93,7 @@ def withdraw_dispute(actor: Actor, dispute: Dispute) -> Dispute:
 
 def plan_answer(actor: Actor, dispute: Dispute, *, upheld: bool, answer: str, cents: int = 0) -> Adjustment | None:
     """Check an answer, and give the adjustment that it would post, not yet saved."""
-    actor.require(Role.OPERATOR, to="answer disputes")
+    actor.require_money(Role.OPERATOR, to="answer disputes")
     checked_text(answer, "an answer")
     if cents and not upheld:
         raise Refusal("bad-field", "A rejected dispute has no adjustment. Uphold it, or leave the amount out.")
@@ -118,6 +119,8 @@ def answer_dispute(actor: Actor, dispute: Dispute, *, upheld: bool, answer: str,
     """`cents`, if any, is posted as an adjustment, and is what the disputing party's statement gains."""
     with locked(actor.program):
         due = plan_answer(actor, dispute, upheld=upheld, answer=answer, cents=cents)
+        if due:
+            require_approval_of(actor, "dispute-award", dispute=dispute.pk, answer=due.reason, cents=cents)
         status = Dispute.Status.UPHELD if upheld else Dispute.Status.REJECTED
         _close(actor, dispute, "answer-dispute", status, checked_text(answer, "an answer"))
         tell_of_answer(actor.program, dispute, cents)

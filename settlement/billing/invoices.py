@@ -97,7 +97,7 @@ def payment_effects(invoice: Invoice, paid_date: date | None, reference: str) ->
 
 def record_payment(actor: Actor, invoice: Invoice, paid_date: date | None, reference: str = "") -> Invoice:
     """Mark an invoice as paid on a day, or with None as not paid after all."""
-    actor.require(Role.OPERATOR, to="record payments")
+    actor.require_money(Role.OPERATOR, to="record payments")
     program = actor.program
     with locked(program):
         if invoice.program_id != program.pk:

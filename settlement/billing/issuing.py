@@ -15,6 +15,7 @@ from drp.common.refusals import Refusal
 from metering.models import Source
 from registration import audit
 from registration.actors import Actor
+from registration.approvals.proposing import require_approval_of
 from registration.locking import locked
 from registration.models import Program
 from registration.roles import Role
@@ -148,18 +149,20 @@ def issue_month(
     It is refused unless whichever are given still hold: the digest of the settlement that the operator `reviewed`,
     the status that was `meant`, and the plan's effects that were `agreed`.
     """
-    actor.require(Role.OPERATOR, to="issue statements")
+    actor.require_money(Role.OPERATOR, to="issue statements")
     program = actor.program
     if month not in program.calendar.months():
         raise Refusal("not-a-program-hour", f"The program does not run in {month:%B %Y}.")
     if program.today() <= month_end(month):
         raise Refusal("too-early", f"{month:%B %Y} is not over yet.")
     with settling(program):
-        return _issue(actor, settle_month(program, month, on_workers, progress=progress), reviewed, meant, agreed)
+        return issue_settled(
+            actor, settle_month(program, month, on_workers, progress=progress), reviewed, meant, agreed
+        )
 
 
 @transaction.atomic
-def _issue(
+def issue_settled(
     actor: Actor,
     settlement: Settlement,
     reviewed: str | None = None,
@@ -168,7 +171,8 @@ def _issue(
 ) -> list[Statement]:
     """The caller is `settling`, and has brought the settlement up to date since."""
     program = settlement.program = actor.program
-    status = _status_to_issue(program, settlement, reviewed, meant)
+    status = status_to_issue(program, settlement, reviewed, meant)
+    require_approval_of(actor, "issue", month=settlement.month, status=status)
     keep_facility_names(settlement, status)
     with locked(program) as now:
         plan = plan_issue(settlement, status)
@@ -195,7 +199,7 @@ def _store(actor: Actor, plan: IssuePlan, now: datetime) -> None:
     tell_of_issue(actor.program, plan.statements, plan.invoices)
 
 
-def _status_to_issue(program: Program, settlement: Settlement, reviewed: str | None, meant: str | None) -> str:
+def status_to_issue(program: Program, settlement: Settlement, reviewed: str | None, meant: str | None) -> str:
     standing, name = standing_of(program, settlement.month), f"{settlement.month:%B %Y}"
     if settlement.missing:
         raise Refusal("missing-data", f"{name} stays a draft. {' '.join(settlement.missing[:3])}")
@@ -212,7 +216,7 @@ def _status_to_issue(program: Program, settlement: Settlement, reviewed: str | N
 
 def issue_due(actor: Actor) -> list[Statement]:
     """Issue everything that is due and lacks no price or load, as far as final."""
-    actor.require(Role.OPERATOR, to="issue statements")
+    actor.require_money(Role.OPERATOR, to="issue statements")
     program, issued = actor.program, []
     ended = [month for month in program.calendar.months() if month_end(month) < program.today()]
     if not ended:
@@ -222,5 +226,5 @@ def issue_due(actor: Actor) -> list[Statement]:
         settle_month(program, ended[-1])
         for month in ended:
             while (standing := standing_of(program, month)) and standing.is_due and not standing.settlement.missing:
-                issued += _issue(actor, standing.settlement)
+                issued += issue_settled(actor, standing.settlement)
     return issued

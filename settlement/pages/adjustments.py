@@ -16,10 +16,11 @@ from drp.common.pages import posted
 from drp.common.refusals import Refusal
 from registration.access import page, page_url
 from registration.actors import Actor
+from registration.approvals.proposing import waiting_note
 from registration.models import Facility, Participant, Program
 from registration.parties.participants import for_a_picker
 from registration.roles import OVERSEERS, Role
-from settlement.billing.adjustments import adjustment_effects, cents_of, plan_adjustment, post_adjustment
+from settlement.billing.adjustments import adjustment_effects, as_proposed, cents_of, plan_adjustment, post_adjustment
 from settlement.engine.settling import months_so_far
 from settlement.models import Adjustment
 from settlement.pages.disputes import TEXT
@@ -62,7 +63,7 @@ def adjustments(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     listing = Listing(request, "adjustments", rows, columns, search, "No adjustment has been posted.")
     lead = "Each is an entry of its month. None is ever removed: undo a wrong one by posting its opposite."
     context = tabbed(actor, MONEY_TABS, "adjustments", lead)
-    if actor.role == Role.OPERATOR and actor.may_write:
+    if actor.role == Role.OPERATOR and actor.may_move_money:
         context["action"] = ("Post an adjustment", page_url(actor.program, "new-adjustment"))
     return listing.respond("settlement/list.html", context)
 
@@ -84,8 +85,10 @@ def new_adjustment(request: HttpRequest, actor: Actor) -> HttpResponseBase:
                 given["reason"],
                 given.get("resource"),
             )
-            effects = adjustment_effects(plan_adjustment(actor, *asked))
-            if question := ask_first(request, "Post this adjustment?", effects, button="Post it"):
+            planned = plan_adjustment(actor, *asked)
+            waits = waiting_note(actor, "adjustment", **as_proposed(planned))
+            effects, button = [*adjustment_effects(planned), *waits], "Ask for approval" if waits else "Post it"
+            if question := ask_first(request, "Post this adjustment?", effects, button=button):
                 return question
             post_adjustment(actor, *asked)
             messages.success(request, "Posted. The month's draft will show it within a few seconds.")

@@ -18,6 +18,7 @@ from drp.common.refusals import Refusal
 from drp.common.seen import check_seen
 from registration.access import page, page_url
 from registration.actors import Actor
+from registration.approvals.proposing import waiting_note
 from registration.roles import EVERYONE, Role
 from settlement.billing.adjustments import MOST_CHARACTERS, adjustment_effects, cents_of
 from settlement.billing.disputed_lines import cents_now, gain_of, gain_warnings, given_back
@@ -127,6 +128,8 @@ def _answer(request: HttpRequest, actor: Actor, found: Dispute, given: dict[str,
         effects = [f"The dispute of “{line}” by {found.statement.participant} will be upheld, and closed."]
         effects += gain_warnings(found, cents)
         effects += adjustment_effects(adjustment) if adjustment else ["No adjustment will be posted."]
+        if adjustment:
+            effects += waiting_note(actor, "dispute-award", dispute=found.pk, answer=adjustment.reason, cents=cents)
         if question := ask_first(request, "Uphold this dispute?", effects, button="Uphold it"):
             return question
     answer_dispute(actor, found, **answer)
@@ -146,7 +149,7 @@ def dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         with reporting(request, "The dispute is withdrawn."):
             withdraw_dispute(actor, found)
         return redirect(request.path)
-    may_act = is_open and actor.may_write
+    may_act = is_open and actor.may_move_money
     context = {
         "dispute": found,
         "line": line_name(found),

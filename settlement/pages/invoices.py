@@ -80,7 +80,7 @@ def invoice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
             return redirect(request.path)
     *lines, balance = invoice_lines(found)
     later = Invoice.of(actor.program).filter(brought_from=found).first()
-    may_record = actor.role == Role.OPERATOR and actor.may_write and found.cents and not later
+    may_record = actor.role == Role.OPERATOR and actor.may_move_money and found.cents and not later
     context = {"invoice": found, "status": _status(actor, found), "lines": lines, "balance": balance, "later": later}
     context["batch"] = batch_of(found) if actor.sees_all else None
     return render(request, "settlement/invoice.html", context | {"form": form if may_record or form.errors else None})

@@ -17,6 +17,7 @@ from drp.common.seen import check_seen
 from drp.common.snapshots import snapshot
 from registration.access import page, page_url
 from registration.actors import Actor
+from registration.approvals.proposing import waiting_note
 from registration.background.redirects import ask_and_follow
 from registration.roles import OVERSEERS, Role
 from settlement.background_work import Issue
@@ -92,7 +93,7 @@ def _standing(actor: Actor, month: str) -> tuple[Standing, IssuePlan | None]:
     standing = standing_of(actor.program, day_in(month))
     if standing is None:
         raise Http404
-    return standing, next_issue(standing) if actor.role == Role.OPERATOR and actor.may_write else None
+    return standing, next_issue(standing) if actor.role == Role.OPERATOR and actor.may_move_money else None
 
 
 def _issue(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
@@ -108,6 +109,7 @@ def _issue(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
         warnings = [*returned_twice(actor.program, standing.month), *sponsored_zones(standing.settlement)]
         warnings += findings.warnings
         effects, details = [*warnings, *plan.effects], {"warnings": warnings, "findings": findings}
+        effects += waiting_note(actor, "issue", month=standing.month, status=plan.status)
         title = f"Issue the {plan.status} statements of {standing.month:%B %Y}?"
         template = "settlement/issue_question.html"
         if question := ask_first(request, title, effects, button="Issue them", template=template, details=details):

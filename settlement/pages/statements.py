@@ -191,7 +191,10 @@ def entries(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         "total": sum(each.cents for each in totals),
         "days": [(day, page_url(program, "event", day, facility, **version)) for day in sorted(judged)] if line else [],
         "is_reversed": line and line.payer_id == found.participant_id,
-        "may_dispute": found.issued_at and found.participant == actor.participant and actor.may_write and not newer,
+        "may_dispute": found.issued_at
+        and found.participant == actor.participant
+        and actor.may_move_money
+        and not newer,
         "newer": newer,
     }
     listing = Listing(

@@ -137,7 +137,7 @@ class AnsweredDispute(Dispute):
 _ANSWER = {"status": "upheld", "answer": "The meter was wrong.", "amount": "120.00"}
 
 
-@DISPUTES.on_row("POST", "answer/", AnsweredDispute, example=_ANSWER)
+@DISPUTES.on_row("POST", "answer/", AnsweredDispute, example=_ANSWER, may_wait=True)
 def answer_dispute(actor: Actor, row: models.Dispute, body: DisputeAnswer) -> Any:
     """Uphold or reject a dispute, as the operator."""
     cents = adjustments.cents_of(body.amount)
@@ -183,7 +183,7 @@ class PostedAdjustment(Adjustment):
 _ADJUSTMENT = {"month": "2026-07", "participant": 3, "amount": "250.00", "reason": "Force majeure."}
 
 
-@operation("POST", "adjustments/", PostedAdjustment, status=201, example=_ADJUSTMENT)
+@operation("POST", "adjustments/", PostedAdjustment, status=201, example=_ADJUSTMENT, may_wait=True)
 def post_adjustment(actor: Actor, body: NewAdjustment) -> Any:
     """Add an amount to a participant's month, as the operator."""
     participant = PARTICIPANTS.found(actor, body.participant)

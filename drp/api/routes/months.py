@@ -112,7 +112,9 @@ class Issued(Page[Statement]):
     warnings: list[str] = Field(description="As the month has them.")
 
 
-@operation("POST", "months/{month}/issue/", Issued, readers=OVERSEERS, example={"digest": None}, is_slow=True)
+@operation(
+    "POST", "months/{month}/issue/", Issued, readers=OVERSEERS, example={"digest": None}, is_slow=True, may_wait=True
+)
 def issue_month(actor: Actor, month: date, body: Issue) -> dict[str, Any]:
     """Issue what is next and due for a month, as the operator."""
     return as_issued(actor, month, issuing.issue_month(actor, month, reviewed=body.digest, meant=body.status))

@@ -123,6 +123,10 @@ def participant_given(actor: Actor, pk: int | None) -> models.Participant:
     return PARTICIPANTS.found(actor, pk) if pk else actor.party
 
 
+_MONEY = "Whether, unless read-only, the user may move money."
+_ORDERS = "Whether, unless read-only, the user may give orders."
+
+
 class Member(Shape):
     """A user who acts for a participant."""
 
@@ -132,10 +136,14 @@ class Member(Shape):
     email: str = at("user.email")
     level: Level
     has_second_factor: bool = at("user.has_second_factor")
+    money_permission: bool = Field(description=_MONEY)
+    orders_permission: bool = Field(description=_ORDERS)
 
 
 class MemberChange(Fields):
     level: Level
+    money_permission: bool | None = Field(None, description="Left out, it stays as it is.")
+    orders_permission: bool | None = Field(None, description="Left out, it stays as it is.")
 
 
 def _not_customers(model: Any, actor: Actor) -> QuerySet[Any]:
@@ -155,7 +163,9 @@ MEMBERS = Resource(
 @MEMBERS.change("PUT", example={"level": "administrator"})
 def set_level(actor: Actor, row: models.Membership, body: MemberChange) -> None:
     """Change what a user may do, as an administrator."""
-    members.set_level(actor, row, body.level)
+    with locked(actor.program):
+        members.set_permissions(actor, row, money=body.money_permission, orders=body.orders_permission)
+        members.set_level(actor, row, body.level)
 
 
 @MEMBERS.on_row("DELETE")
@@ -172,6 +182,8 @@ class Invitation(Shape):
     email: str
     level: Level
     expires_at: Instant
+    money_permission: bool = Field(description=_MONEY)
+    orders_permission: bool = Field(description=_ORDERS)
 
 
 class SentInvitation(Invitation):
@@ -182,6 +194,10 @@ class NewInvitation(Fields):
     email: Name
     level: Level
     participant: Id | None = Field(None, description="Your own, unless the operator names another.")
+    money_permission: bool | None = Field(
+        None, description="Left out, it is given, except to a trader or a reader where anything needs approval."
+    )
+    orders_permission: bool = True
 
 
 INVITATIONS = Resource("invitations", models.Invitation, Invitation, partial(_not_customers, models.Invitation))
@@ -200,7 +216,10 @@ def invite(actor: Actor, body: NewInvitation) -> Any:
 
     It replaces an earlier invitation to the same address.
     """
-    invited = members.invite(actor, participant_given(actor, body.participant), body.email, body.level)
+    party = participant_given(actor, body.participant)
+    invited = members.invite(
+        actor, party, body.email, body.level, money=body.money_permission, orders=body.orders_permission
+    )
     return with_more(invited.invitation, link=invited.link)
 
 

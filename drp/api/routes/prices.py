@@ -101,26 +101,26 @@ def _read(body: FileBody) -> tuple[str, bytes]:
     return body.file.name or "file", body.file.read()
 
 
-@operation("POST", "prices/", Stored, is_slow=True)
+@operation("POST", "prices/", Stored, is_slow=True, may_wait=True)
 def upload_prices(actor: Actor, query: Trial, body: FigureFile) -> Any:
     """Load a price file as the ISO publishes it, whole or not at all, as the operator."""
     file: Any = body.file
     return price_files.import_price_file(actor, file.name, file.file, dry_run=query.dry_run, load_again=body.load_again)
 
 
-@operation("POST", "esp-loads/", Stored, is_slow=True)
+@operation("POST", "esp-loads/", Stored, is_slow=True, may_wait=True)
 def upload_esp_loads(actor: Actor, query: Trial, body: FigureFile) -> Any:
     """Load a file like a season folder's loads.csv, as the operator."""
     return LOADS.import_file(actor, *_read(body), dry_run=query.dry_run, load_again=body.load_again)
 
 
-@operation("POST", "temperatures/", Stored, is_slow=True)
+@operation("POST", "temperatures/", Stored, is_slow=True, may_wait=True)
 def upload_temperatures(actor: Actor, query: Trial, body: FigureFile) -> Any:
     """Load a file like a season folder's weather.csv, as the operator."""
     return WEATHER.import_file(actor, *_read(body), dry_run=query.dry_run, load_again=body.load_again)
 
 
-@operation("POST", "inputs/", Stored, is_slow=True)
+@operation("POST", "inputs/", Stored, is_slow=True, may_wait=True)
 def upload_inputs(actor: Actor, query: Trial, body: FigureFile) -> Any:
     """Load a table like a season folder's inputs.csv, as the operator. Its lines come after those already loaded."""
     return INPUTS.import_file(actor, *_read(body), dry_run=query.dry_run, load_again=body.load_again)
@@ -184,7 +184,13 @@ class NewLocation(Fields):
     location: Name | None = Field(description="Null unsets it.")
 
 
-@operation("PUT", "price-locations/", readers=OVERSEERS, example={"zone": "SP15", "location": "TH_SP15_GEN-APND"})
+@operation(
+    "PUT",
+    "price-locations/",
+    readers=OVERSEERS,
+    example={"zone": "SP15", "location": "TH_SP15_GEN-APND"},
+    may_wait=True,
+)
 def set_price_location(actor: Actor, body: NewLocation) -> None:
     """Set where a zone is priced from the next file on, as the operator."""
     price_files.map_zones(actor, {body.zone: body.location or ""})

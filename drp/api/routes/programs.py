@@ -87,7 +87,7 @@ class ChangedProgram(Program):
     warnings: Warnings
 
 
-@operation("PUT", "", ChangedProgram, example={"name": "Summer Reserves", "last_date": "2027-09-30"})
+@operation("PUT", "", ChangedProgram, example={"name": "Summer Reserves", "last_date": "2027-09-30"}, may_wait=True)
 def change_program(actor: Actor, body: ProgramChange) -> Any:
     """Rename a program or move its end, as its operator."""
     with noting_effects(actor.program) as effects:
@@ -193,7 +193,7 @@ class MadeRuleChange(RuleChange):
 _NEW_RULES = {"from_date": "2026-09-01", "overrides": {"final_days": 80}}
 
 
-@operation("POST", "rule-changes/", MadeRuleChange, status=201, example=_NEW_RULES)
+@operation("POST", "rule-changes/", MadeRuleChange, status=201, example=_NEW_RULES, may_wait=True)
 def change_rules(actor: Actor, body: NewRuleChange) -> Any:
     """Override some parameters from a day on, as the operator."""
     with noting_effects(actor.program) as effects:
@@ -201,7 +201,7 @@ def change_rules(actor: Actor, body: NewRuleChange) -> Any:
     return with_more(_without_files(actor, change), warnings=effects.warnings)
 
 
-@RULE_CHANGES.on_row("DELETE")
+@RULE_CHANGES.on_row("DELETE", may_wait=True)
 def cancel_rule_change(actor: Actor, row: models.RuleChange) -> None:
     """Drop a change that has not taken effect, as the operator."""
     rule_changes.cancel_change(actor, row)
@@ -227,7 +227,14 @@ class AddedHoliday(Holiday):
     warnings: Warnings
 
 
-@operation("POST", "holidays/", AddedHoliday, status=201, example={"day": "2026-09-25", "name": "Native American Day"})
+@operation(
+    "POST",
+    "holidays/",
+    AddedHoliday,
+    status=201,
+    example={"day": "2026-09-25", "name": "Native American Day"},
+    may_wait=True,
+)
 def add_holiday(actor: Actor, body: NewHoliday) -> Any:
     """Add a holiday, as the operator."""
     with noting_effects(actor.program) as effects:
@@ -235,7 +242,7 @@ def add_holiday(actor: Actor, body: NewHoliday) -> Any:
     return with_more(holiday, warnings=effects.warnings)
 
 
-@HOLIDAYS.on_row("DELETE")
+@HOLIDAYS.on_row("DELETE", may_wait=True)
 def remove_holiday(actor: Actor, row: models.Holiday) -> None:
     """Remove a holiday that is still to come, as the operator."""
     rule_changes.remove_holiday(actor, row.date)

@@ -111,7 +111,14 @@ class AddedTariffVersion(TariffVersion):
     warnings: Warnings
 
 
-@operation("POST", "tariff-versions/", AddedTariffVersion, status=201, example={"month": "2026-09", "text": _EXAMPLE})
+@operation(
+    "POST",
+    "tariff-versions/",
+    AddedTariffVersion,
+    status=201,
+    example={"month": "2026-09", "text": _EXAMPLE},
+    may_wait=True,
+)
 def add_tariff_version(actor: Actor, body: NewTariffVersion) -> dict[str, Any]:
     """Put a tariff file in force from a month, as the operator.
 

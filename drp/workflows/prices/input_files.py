@@ -16,7 +16,9 @@ from markets.models import InputLine
 from markets.prices.input_lines import OPTIONAL_COLUMNS, REQUIRED_COLUMNS, lines_in, store_lines
 from metering.models import SeriesUpload
 from registration.actors import Actor
+from registration.approvals.proposing import require_approval_of
 from registration.models import Program
+from registration.roles import Role
 
 # A table is stored under the program's lock.
 MOST_LINES = 100_000
@@ -64,3 +66,10 @@ class InputFile(TableFile[InputTable]):
 
 
 INPUTS = InputFile(stem="inputs", what="inputs")
+
+
+def add_line(actor: Actor, cells: Mapping[str, str]) -> None:
+    actor.require_money(Role.OPERATOR, to="load inputs")
+    lines = INPUTS.one_line(actor.program, cells).rows
+    require_approval_of(actor, "enter-input", cells=cells)
+    store_lines(actor, lines)

@@ -18,10 +18,10 @@ from drp.common.pages import posted
 from drp.common.refusals import BadFile
 from drp.common.spreadsheets import csv_download
 from drp.workflows.prices.input_changes import effect_of, scoped
-from drp.workflows.prices.input_files import INPUTS, MOST_LINES
+from drp.workflows.prices.input_files import INPUTS, MOST_LINES, add_line
 from drp.workflows.prices.series_pages import UploadForm, kept_upload, preview_upload
 from markets.models import InputLine
-from markets.prices.input_lines import OPTIONAL_COLUMNS, REQUIRED_COLUMNS, store_lines
+from markets.prices.input_lines import OPTIONAL_COLUMNS, REQUIRED_COLUMNS
 from markets.rulebook import facility_zones, market_rules
 from metering.models import SeriesUpload
 from registration.access import Menu, page, page_url
@@ -75,7 +75,7 @@ def inputs(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         "title": "Inputs",
         "lead": "Numbers from outside that the tariff's formulas use. A line applies to every row that agrees with "
         "all its filled cells. The newest is at the top, and wins.",
-        "form": actor.role == Role.OPERATOR and actor.may_write and form,
+        "form": actor.role == Role.OPERATOR and actor.may_move_money and form,
         "grains": grains,
     }
     return listing.respond("markets/inputs.html", context)
@@ -142,7 +142,7 @@ def new_input(request: HttpRequest, actor: Actor) -> HttpResponseBase:
             effects, template = [form.summary(), *effect.sentences()], "markets/confirm.html"
             if question := ask_first(request, "Add this line?", effects, button="Add the line", template=template):
                 return question
-            store_lines(actor, lines)
+            add_line(actor, form.cells)
             messages.success(request, " ".join(effect.sentences(is_done=True)))
             return redirect(page_url(program, "inputs"))
     lead = "It takes the place of earlier lines on the rows that agree with all that you fill in."

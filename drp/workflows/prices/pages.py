@@ -89,7 +89,7 @@ def prices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         request, "prices", rows, columns, ["location", "market"], "No prices yet. The operator uploads them."
     )
     context = {
-        "form": form if actor.role == Role.OPERATOR and actor.may_write else None,
+        "form": form if actor.role == Role.OPERATOR and actor.may_move_money else None,
         "uploads": PriceUpload.visible_to(actor).order_by("-pk")[:MOST_UPLOADS_SHOWN],
         "locations": PriceLocation.visible_to(actor).order_by("zone"),
     }
@@ -124,7 +124,7 @@ def price_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         "more": max(0, len(series) - MOST_SERIES_SHOWN),
         "done": Effect.model_validate(upload.effect).sentences(is_done=True) if upload.effect else [],
     }
-    if series and actor.role == Role.OPERATOR and actor.may_write:
+    if series and actor.role == Role.OPERATOR and actor.may_move_money:
         plan = price_files.plan_upload(upload, file, {}, load_again=load_again)
         effects = plan.effect.sentences()
         context |= {"form": form, "plan": plan, "effects": effects, "agreed": agreement(effects)}
@@ -149,10 +149,7 @@ def _load(
 ) -> HttpResponseBase:
     changes = form.changes()
     effects = price_files.plan_upload(upload, file, changes, load_again=load_again).effect.sentences()
-    effects += [
-        f"Prices {zone} at {location}, in later files too." if location else f"Unsets the location of {zone}."
-        for zone, location in changes.items()
-    ]
+    effects += price_files.mapping_effects(changes)
     if question := ask_first(request, f"Load {upload.name}?", effects, button=LOAD):
         return question
     loaded = price_files.load_upload(actor, upload, file, changes, load_again=load_again)

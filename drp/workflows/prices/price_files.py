@@ -21,6 +21,7 @@ from metering.models import PriceLocation, PriceUpload
 from metering.readings.effects import Effect
 from registration import audit
 from registration.actors import Actor
+from registration.approvals.proposing import keeping_for_approval, require_approval_of
 from registration.locking import locked
 from registration.models import Program
 from registration.roles import Role
@@ -43,7 +44,7 @@ def import_price_file(
     actor: Actor, name: str, data: bytes | IO[bytes], *, dry_run: bool = False, load_again: bool = False
 ) -> PricesLoaded:
     """Read a file, keep it, and store its new and corrected prices, whole or not at all."""
-    with transaction.atomic():
+    with keeping_for_approval():
         upload, file = upload_price_file(actor, name, data)
         loaded = load_upload(actor, upload, file, {}, load_again=load_again)
         transaction.set_rollback(dry_run)
@@ -60,7 +61,7 @@ def upload_price_file(actor: Actor, name: str, data: bytes | IO[bytes]) -> tuple
 @transaction.atomic
 def keep_price_file(actor: Actor, name: str, data: bytes | IO[bytes]) -> PriceUpload:
     """Without reading it."""
-    actor.require(Role.OPERATOR, to="load prices")
+    actor.require_money(Role.OPERATOR, to="load prices")
     program, name = actor.program, "".join(filter(str.isprintable, name))[-255:]
     check_size(name, len(data) if isinstance(data, bytes) else data.seek(0, io.SEEK_END))
     original = store_file(program, pieces_of(data))
@@ -123,13 +124,16 @@ def load_upload(
     actor: Actor, upload: PriceUpload, file: PriceFile, locations: Mapping[str, str], *, load_again: bool = False
 ) -> PricesLoaded:
     """Load a file that is kept, first setting the location of each zone in `locations`."""
-    actor.require(Role.OPERATOR, to="load prices")
+    actor.require_money(Role.OPERATOR, to="load prices")
     if upload.program_id != actor.program.pk:
         raise Refusal("not-permitted", "The file is not one of this program's.")
     with locked(actor.program):
         upload.refresh_from_db(fields=["prices", "digests", "last_row_before"])
+        plan = plan_upload(upload, file, locations, load_again=load_again)
+        if plan.figures or locations:
+            asked = {"name": upload.name, "locations": locations, "load_again": load_again}
+            require_approval_of(actor, "load-prices", upload=upload.pk, **asked)
         map_zones(actor, locations)
-        plan = plan_upload(upload, file, {}, load_again=load_again)
         rows = [Price(zone, market, start_at, price) for (start_at, zone, market, _), price in plan.figures.items()]
         offered = _by_zone(file, _zones_at(actor.program, file, {}))
         outranked = runs.outranked(actor.program, offered)
@@ -144,13 +148,14 @@ def load_upload(
 @transaction.atomic
 def map_zones(actor: Actor, locations: Mapping[str, str]) -> None:
     """Set the ISO's location for each zone, from the next file on. A blank one unsets it."""
-    actor.require(Role.OPERATOR, to="map the ISO's locations to zones")
+    actor.require_money(Role.OPERATOR, to="map the ISO's locations to zones")
     program = actor.program
     current = dict(PriceLocation.of(program).values_list("zone", "location"))
     changed = {zone: location for zone, location in locations.items() if location != current.get(zone, "")}
     if not all(zone and len(name) <= 200 and name.isprintable() for zone in changed for name in (zone, changed[zone])):
         raise Refusal("bad-field", "A zone or location has a name of at most 200 characters, on one line.")
     if changed:
+        require_approval_of(actor, "map-zones", locations=changed)
         PriceLocation.of(program).filter(zone__in=changed).delete()
         PriceLocation.unscoped.bulk_create(
             PriceLocation(program=program, zone=zone, location=location)
@@ -158,6 +163,13 @@ def map_zones(actor: Actor, locations: Mapping[str, str]) -> None:
             if location
         )
         audit.record(actor, "map-price-locations", program, before=current, after=changed)
+
+
+def mapping_effects(locations: Mapping[str, str]) -> list[str]:
+    return [
+        f"Prices {zone} at {location}, in later files too." if location else f"Unsets the location of {zone}."
+        for zone, location in sorted(locations.items())
+    ]
 
 
 def zone_locations(

@@ -108,7 +108,9 @@ class InputEntry(TermsChange):
     cells: Mapping[str, str]
 
     def title(self, program: Program) -> str:
-        scope = ", ".join(f"{name} {cell}" for name, cell in sorted(self.cells.items()) if cell and name not in REQUIRED_COLUMNS)
+        scope = ", ".join(
+            f"{name} {cell}" for name, cell in sorted(self.cells.items()) if cell and name not in REQUIRED_COLUMNS
+        )
         return f"Set {self.cells['input']} to {self.cells['value']} for {scope or 'every row'}"
 
     def effects(self, actor: Actor) -> Preview:

@@ -56,7 +56,7 @@ def _routes(
         shown = [Column("Hour starting", "start_at"), *columns, Column("Loaded", "arrived_at")]
         empty = f"No {series.what} yet. The operator uploads them."
         listing = Listing(request, name, rows.values("arrived_at", *series.columns.values()), shown, names, empty)
-        may_upload = actor.role == Role.OPERATOR and actor.may_write
+        may_upload = actor.role == Role.OPERATOR and actor.may_move_money
         return listing.respond("markets/series.html", {"title": title, "lead": lead, "form": may_upload and form})
 
     @page(OVERSEERS, writers=[Role.OPERATOR], offered=keeps(series.model))

@@ -14,6 +14,7 @@ from metering.imports.stored_files import pieces_of, store_file, stored_pieces
 from metering.models import SeriesUpload
 from metering.readings.effects import Effect
 from registration.actors import Actor
+from registration.approvals.proposing import keeping_for_approval, require_approval_of
 from registration.locking import locked
 from registration.models import Program
 from registration.roles import Role
@@ -70,7 +71,7 @@ class TableFile(ABC, Generic[T]):
         self, actor: Actor, name: str, data: bytes, *, dry_run: bool = False, load_again: bool = False
     ) -> LoadedSeries:
         """Keep a file and store its new and corrected figures, whole or not at all."""
-        with transaction.atomic():
+        with keeping_for_approval():
             stored = self.load_upload(actor, *self.upload_file(actor, name, data), load_again=load_again)
             transaction.set_rollback(dry_run)
         return stored
@@ -84,7 +85,7 @@ class TableFile(ABC, Generic[T]):
     @transaction.atomic
     def keep_file(self, actor: Actor, name: str, data: bytes) -> SeriesUpload:
         """Without reading it."""
-        actor.require(Role.OPERATOR, to=f"load {self.what}")
+        actor.require_money(Role.OPERATOR, to=f"load {self.what}")
         program, name = actor.program, "".join(filter(str.isprintable, name))[-255:]
         original = store_file(program, pieces_of(data))
         return SeriesUpload.unscoped.create(
@@ -94,7 +95,7 @@ class TableFile(ABC, Generic[T]):
     def preview(self, actor: Actor, upload: SeriesUpload, *, load_again: bool) -> TablePreview:
         table = self.read_upload(upload)
         preview = TablePreview(rows=len(table.rows), span=getattr(table, "span", None))
-        if actor.role == Role.OPERATOR and actor.may_write:
+        if actor.role == Role.OPERATOR and actor.may_move_money:
             plan = self.plan_upload(upload, table, load_again=load_again)
             preview.effects, preview.repeated = plan.effect.sentences(), plan.repeated
             # The first may name the encoding, and the last are about the whole file.
@@ -109,6 +110,8 @@ class TableFile(ABC, Generic[T]):
         with locked(actor.program):
             upload.refresh_from_db(fields=["rows", "digests", "last_row_before"])
             plan = self.plan_upload(upload, table, load_again=load_again)
+            if plan.figures:
+                require_approval_of(actor, "load-figures", upload=upload.pk, name=upload.name, load_again=load_again)
             stored = self._store(actor, table, plan)
             upload.rows = (upload.rows or 0) + stored
             plan.note_on(upload)

@@ -22,7 +22,7 @@ def who_calls(actor: Actor) -> str:
 def event_buttons(actor: Actor, event: Any) -> list[Task]:
     """`event` is as the actor sees it, or None for the list."""
     program, now = actor.program, actor.program.now()
-    if not actor.may_write:
+    if not actor.may_give_orders:
         return []
     if event is None:
         return [Task("Call an event", page_url(program, "call-event"))] if may_call(actor) else []

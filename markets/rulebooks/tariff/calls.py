@@ -74,7 +74,7 @@ def may_call(actor: Actor) -> bool:
 
 def chosen_zones(actor: Actor, tariff: Tariff, fields: Choosing) -> Collection[str] | None:
     """The zones that the order covers, or None for all. It refuses one who may not give it."""
-    actor.require(*tariff.file.called_by, to="call, cancel or change an event")
+    actor.require_orders(*tariff.file.called_by, to="call, cancel or change an event")
     if unknown := [name for name in fields.group or () if name not in tariff.file.group_by]:
         raise Refusal(
             "bad-order", f"Resources are not divided by {unknown[0]}. {nearest(unknown[0], tariff.file.group_by)}"

@@ -22,10 +22,21 @@ from registration.accounts.impersonation import playable
 from registration.actors import Actor
 from registration.forms.once import SECRET_MINUTES, redirect_with_secret, secret_of
 from registration.locking import locked
-from registration.models import Customer, Membership, Participant, User
+from registration.models import Customer, Invitation, Membership, Participant, User
 from registration.parties.customers import KEEPERS, facility_names
 from registration.parties.participation import describe_periods
 from registration.roles import EVERYONE, OVERSEERS, Level, Role
+
+PERMISSIONS = {"both": "Orders and money", "orders": "Orders only", "money": "Money only", "neither": "Neither"}
+
+
+def _given(choice: str) -> dict[str, bool]:
+    return {name: choice in (name, "both") for name in ("money", "orders")} if choice else {}
+
+
+def _choice(holder: Membership | Invitation) -> str:
+    held = {"money": holder.money_permission, "orders": holder.orders_permission}
+    return next(choice for choice in PERMISSIONS if _given(choice) == held)
 
 
 class InvitationForm(forms.Form):
@@ -34,6 +45,11 @@ class InvitationForm(forms.Form):
         choices=Level,
         help_text="A trader does the organisation's daily work. An administrator also manages its users. "
         "A read-only user changes nothing.",
+    )
+    permissions = forms.ChoiceField(
+        choices=[("", "As usual for the level"), *PERMISSIONS.items()],
+        required=False,
+        help_text="Usually both. Where a second user approves money, a trader gets only orders.",
     )
 
 
@@ -45,22 +61,27 @@ def _address(actor: Actor, participant: Participant) -> str:
 
 
 def send_invitation(
-    request: HttpRequest, actor: Actor, participant: Participant, email: str, level: str
+    request: HttpRequest, actor: Actor, participant: Participant, email: str, level: str, permissions: str = ""
 ) -> HttpResponse:
-    invited, back = members.invite(actor, participant, email, level), _address(actor, participant)
+    invited, back = (
+        members.invite(actor, participant, email, level, **_given(permissions)),
+        _address(actor, participant),
+    )
     if invited.link:
         return redirect_with_secret(request, back, invitation=invited.invitation.pk, link=invited.link)
     messages.success(request, f"An invitation has gone to {email}.")
     return redirect(back)
 
 
-def _invite(request: HttpRequest, actor: Actor, participant: Participant, email: str, level: str) -> HttpResponse:
+def _invite(
+    request: HttpRequest, actor: Actor, participant: Participant, email: str, level: str, permissions: str
+) -> HttpResponse:
     effects, back = members.effects_of_inviting(actor, participant, email), _address(actor, participant)
     title = f"Invite {email} again?" if effects else f"Invite {email}?"
     if participant.role == Role.CUSTOMER and (names := facility_names(participant)):
         effects.append(f"Whoever accepts sees these facilities, on the days when they are this customer's: {names}.")
     question = ask_first(request, title, effects, button="Invite", back=back)
-    return question or send_invitation(request, actor, participant, email, level)
+    return question or send_invitation(request, actor, participant, email, level, permissions)
 
 
 def _in_full(user: User) -> str:
@@ -69,7 +90,8 @@ def _in_full(user: User) -> str:
 
 
 def _facts(membership: Membership) -> dict[str, str]:
-    return {f"The level of {membership.user.username}": membership.get_level_display()}
+    name, held = membership.user.username, PERMISSIONS[_choice(membership)]
+    return {f"The level of {name}": membership.get_level_display(), f"What {name} may change": held}
 
 
 def _row(request: HttpRequest, rows: QuerySet[Any], button: str, fate: str) -> Any:
@@ -116,7 +138,17 @@ def _set_level(request: HttpRequest, actor: Actor, participant: Participant) -> 
     return redirect(back)
 
 
-_BUTTONS = {"cancel": _cancel, "remove": _remove, "member": _set_level}
+def _set_permissions(request: HttpRequest, actor: Actor, participant: Participant) -> HttpResponse:
+    membership = _row(request, participant.memberships.all(), "permit", "that user has been removed")
+    if (choice := request.POST.get("permissions", "")) not in PERMISSIONS:
+        raise Refusal("bad-field", f"permissions must be one of {', '.join(PERMISSIONS)}.")
+    check_seen(request, _facts(membership))
+    members.set_permissions(actor, membership, **_given(choice))
+    messages.success(request, f"The permissions of {membership.user.username}: {PERMISSIONS[choice].lower()}.")
+    return redirect(_address(actor, participant))
+
+
+_BUTTONS = {"cancel": _cancel, "remove": _remove, "member": _set_level, "permit": _set_permissions}
 
 
 def _users_of(request: HttpRequest, actor: Actor, participant: Participant) -> HttpResponse:
@@ -139,8 +171,8 @@ def _users_of(request: HttpRequest, actor: Actor, participant: Participant) -> H
     context = {
         "participant": participant,
         "periods": describe_periods(actor.program, participant),
-        "memberships": [(each, _facts(each), overseers.get(each.user_id)) for each in memberships],
-        "invitations": [(invitation, {"Invited": invitation.email}) for invitation in invitations],
+        "memberships": [(each, _facts(each), overseers.get(each.user_id), _choice(each)) for each in memberships],
+        "invitations": [(invitation, {"Invited": invitation.email}, _choice(invitation)) for invitation in invitations],
         "invited": next((each for each in invitations if each.pk == kept.get("invitation")), None),
         "link": kept.get("link"),
         "days": members.INVITATION_DAYS,
@@ -148,6 +180,7 @@ def _users_of(request: HttpRequest, actor: Actor, participant: Participant) -> H
         "manages": members.manages(actor, participant),
         "is_playable": participant != actor.participant and playable(actor).filter(pk=participant.pk).exists(),
         "levels": Level.choices,
+        "permissions": PERMISSIONS,
         "form": form,
     }
     return render(request, "registration/users.html", context)

@@ -82,7 +82,7 @@ class BatchPlan:
 
 
 def plan_batch(actor: Actor, due_by: date | None = None) -> BatchPlan:
-    actor.require(Role.OPERATOR, to="make a batch")
+    actor.require_money(Role.OPERATOR, to="make a batch")
     program = actor.program
     due = unbatched(program).filter(due_date__lte=due_by or date.max)
     ready = due.exclude(participant__vendor_number="").order_by("number")
@@ -170,7 +170,7 @@ def _cells(batch: PaymentBatch, layout: BatchColumns) -> Iterator[dict[str, Any]
 
 def lines_to_remove(actor: Actor, batch: PaymentBatch, numbers: Collection[int] | None) -> QuerySet[BatchLine]:
     """Those of the invoices with these numbers, or with None of every one that is unpaid."""
-    actor.require(Role.OPERATOR, to="take invoices out of a batch")
+    actor.require_money(Role.OPERATOR, to="take invoices out of a batch")
     held = BatchLine.of(actor.program).filter(HELD, batch=batch)
     lines = held.filter(invoice__paid_date=None)
     if numbers is not None:

@@ -65,7 +65,7 @@ def layout_of(program: Program) -> BatchColumns:
 
 def set_layout(actor: Actor, given: Mapping[str, Any]) -> BatchColumns:
     """For the batches to come. Those that are made keep theirs."""
-    actor.require(Role.OPERATOR, to="choose a batch's columns")
+    actor.require_money(Role.OPERATOR, to="choose a batch's columns")
     program, layout = actor.program, validated(BatchColumns, given, "bad-field")
     with locked(program):
         before, after = layout_of(program).model_dump(), layout.model_dump()

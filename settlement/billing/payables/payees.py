@@ -60,7 +60,7 @@ class VendorChange(NamedTuple):
 
 def read_vendor_numbers(actor: Actor, name: str, file: IO[bytes]) -> list[VendorNumber]:
     """A row with a blank number is passed over. No other column is read."""
-    actor.require(Role.OPERATOR, to="change participants")
+    actor.require_money(Role.OPERATOR, to="change participants")
     found, faults = [], []
     for row in read_upload(name, file, HEADINGS, list(HEADINGS)):
         try:
@@ -73,7 +73,7 @@ def read_vendor_numbers(actor: Actor, name: str, file: IO[bytes]) -> list[Vendor
 
 
 def plan_vendor_numbers(actor: Actor, name: str, given: Sequence[VendorNumber]) -> list[VendorChange]:
-    actor.require(Role.OPERATOR, to="change participants")
+    actor.require_money(Role.OPERATOR, to="change participants")
     names = {spelling for each in given for spelling in (each.payee, each.payee.removeprefix("'"))}
     rows = Participant.of(actor.program).filter(role__in=PAYEE_ROLES, name__in=names)
     # The list's own download marks a name that a spreadsheet would run.

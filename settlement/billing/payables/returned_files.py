@@ -83,7 +83,7 @@ def _headings(program: Program) -> dict[str, list[str]]:
 
 def read_payments(actor: Actor, name: str, file: IO[bytes], date_order: str | None = None) -> list[Payment]:
     """No other column is read."""
-    actor.require(Role.OPERATOR, to="record payments")
+    actor.require_money(Role.OPERATOR, to="record payments")
     sheet = read_upload(name, file, _headings(actor.program), ["invoice", "amount", "paid_date"])
     sheet.usual_date_order = date_order
     payments, faults = [], []
@@ -149,7 +149,7 @@ class PaymentPlan:
 
 def plan_payments(actor: Actor, name: str, payments: Sequence[Payment]) -> PaymentPlan:
     """It refuses the whole file if any row is wrong."""
-    actor.require(Role.OPERATOR, to="record payments")
+    actor.require_money(Role.OPERATOR, to="record payments")
     program, today = actor.program, actor.program.today()
     named = Invoice.of(program).filter(number__in={each.number for each in payments})
     columns = ("pk", "participant_id", "number", "cents", "issued_date", "paid_date", "reference")

@@ -69,7 +69,7 @@ def _respond(request: HttpRequest, actor: Actor, kind: windows.Kind) -> HttpResp
             for zone in zones
         ],
         "also": also,
-        "editable": actor.role == Role.IOU and actor.may_write,
+        "editable": actor.role == Role.IOU and actor.may_give_orders,
     }
     return render(request, "markets/california/boards.html", context)
 

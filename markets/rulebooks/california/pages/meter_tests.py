@@ -52,7 +52,7 @@ def _ask(request: HttpRequest, given: Sequence[Order]) -> HttpResponse | None:
 )
 def meter_tests(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     form = None
-    if actor.role == Role.IOU and actor.may_write:
+    if actor.role == Role.IOU and actor.may_give_orders:
         form = TestForm(actor, request.POST if request.method == "POST" else None)
         if form.is_valid() and "change" not in request.POST:
             with refusals_on(form):

@@ -63,7 +63,7 @@ def _respond(request: HttpRequest, grid: NominationGrid, template: str) -> HttpR
         "choice": grid.choice,
         "status": status,
         "query": query,
-        "editable": status.is_open and actor.role == Role.AGGREGATOR and actor.may_write,
+        "editable": status.is_open and actor.role == Role.AGGREGATOR and actor.may_give_orders,
         **posted.context,
     }
     checking, rows = "check" in request.POST, posted.rows

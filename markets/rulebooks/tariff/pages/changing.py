@@ -91,7 +91,7 @@ class EndForm(ChangeForm):
 
 def _obstacle(actor: Actor, event: Event, parts: Sequence[ResourceEvent]) -> str:
     try:
-        actor.require(*tariff_on(actor.program, event.day).file.called_by, to="cancel or change this event")
+        actor.require_orders(*tariff_on(actor.program, event.day).file.called_by, to="cancel or change this event")
     except Refusal as refusal:
         return with_rule(refusal)
     if not parts:

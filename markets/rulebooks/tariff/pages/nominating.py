@@ -43,7 +43,7 @@ def kw_nominations(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     rows, query = posted.rows, search_text(request)
     if "check" in request.POST:
         return render(request, "markets/tariff/grid_checked.html", tally(rows))
-    editable = bool(grid.open_months) and actor.role == Role.AGGREGATOR and actor.may_write
+    editable = bool(grid.open_months) and actor.role == Role.AGGREGATOR and actor.may_give_orders
     context: dict[str, Any] = _about(grid, every) | {"query": query, "editable": editable} | posted.context
     if not rows:
         # All of a page can be submitted at once.
