@@ -19,7 +19,7 @@ from registration.models import Approval, Membership, Program
 from registration.roles import Role
 
 Status = Approval.Status
-UNPRICED = Q(status=Status.PENDING, amounts=None)
+UNPRICED = Q(status=Status.PENDING, amounts__isnull=True)
 MOST_CHARACTERS = 2000
 
 

@@ -81,7 +81,7 @@ def test_the_page_and_the_api_set_the_controls_and_a_put_keeps_what_it_omits(wor
     tab = Tab(client_of(world.operator), world.url("controls"))
     tab.press("Save", {"adjustments_above": "250.50", "approves_issuing": "on"}).press("Change them")
     assert choices(world) == Choices(adjustments_above_cents=25050, approves_issuing=True)
-    assert "out of date" in tab.press("Save").text
+    assert "See how things stand" in tab.press("Save").text
     api = api_of(world.operator)
     shown = ok(api.send("PUT", "controls/", {"refuses_outsized": True}))
     assert (shown["adjustments_above"], shown["approves_issuing"], shown["refuses_outsized"]) == ("250.50", True, True)

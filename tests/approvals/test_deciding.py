@@ -150,7 +150,12 @@ def test_the_api_answers_202_also_to_a_repeat_and_a_second_token_approves(world,
     pending = ok(asker.post("adjustments/", body, headers=key), 202)
     assert ok(asker.post("adjustments/", body, headers=key), 202) == pending
     assert checker.rows("approvals/", status="pending") == [pending]
-    assert pending["amounts"][0] == {"party": "Alder Demand", "month": "2026-07", "amount": "2000.00", "is_example": False}
+    assert pending["amounts"][0] == {
+        "party": "Alder Demand",
+        "month": "2026-07",
+        "amount": "2000.00",
+        "is_example": False,
+    }
     path = f"approvals/{pending['id']}/"
     assert refusal(checker.post(f"{path}approve/", {"version": "old"})) == (409, "changed")
     done = ok(checker.post(f"{path}approve/", {"version": pending["version"]}))
@@ -176,7 +181,12 @@ def test_neither_route_nor_page_issues_with_one_user(settled, world, client_of):
 
 
 def test_the_approver_finds_it_at_home_and_an_old_tab_approves_nothing(world, second, client_of):
-    typed = {"month": "2026-07-01", "participant": world.aggregator.participant.pk, "amount": "2000", "reason": "Storm."}
+    typed = {
+        "month": "2026-07-01",
+        "participant": world.aggregator.participant.pk,
+        "amount": "2000",
+        "reason": "Storm.",
+    }
     own = Tab(client_of(world.operator), world.url("new-adjustment")).press("Post", typed).press("Ask for approval")
     assert (own.has("Withdraw"), own.has("Approve")) == (True, False)
     assert "1 change waits for your approval" in client_of(second).get(world.url("home")).text
