@@ -3366,7 +3366,15 @@ paths:
           minLength: 1
           pattern: ^[^\x00-\x1f]*$
           type: string
-      - $ref: '#/components/parameters/query-name'
+      - name: name
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        description: The facility's name, or a former one.
       - $ref: '#/components/parameters/query-meter'
       - name: day
         in: query
@@ -3666,7 +3674,16 @@ paths:
       - $ref: '#/components/parameters/query-limit'
       - $ref: '#/components/parameters/query-cursor'
       - $ref: '#/components/parameters/query-newest_first'
-      - $ref: '#/components/parameters/query-name'
+      - name: name
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        description: The facility's name, or a former one.
+      - $ref: '#/components/parameters/query-external_id'
       responses:
         '200':
           description: As it stands.
@@ -3696,6 +3713,40 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Facility'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    put:
+      operationId: change_facility
+      summary: Set your external id for a facility or, as the operator or its aggregator,
+        its address and name
+      description: It takes what `get_facility` gives, and ignores the fields that
+        are not listed here. An optional field that is left out keeps its value.
+      tags:
+      - Facilities
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FacilityChange'
+            examples:
+              example:
+                value:
+                  external_id: SITE-0042
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SavedFacility'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -3735,6 +3786,30 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/BaselineWorkings'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/facilities/{id}/keep-name/:
+    post:
+      operationId: keep_facility_name
+      summary: Decline a facility's requested name, as the operator, or take it back,
+        as its aggregator
+      tags:
+      - Facilities
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Facility'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -3895,6 +3970,38 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_ReadingVersion_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/facilities/sheet/:
+    post:
+      operationId: load_facility_sheet
+      summary: Set many facilities' external ids and addresses from a CSV or Excel
+        sheet, all or none
+      description: Its columns are `facility` or `facility_id`, and `external_id`,
+        `address` or both. A blank cell changes nothing.
+      tags:
+      - Facilities
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/FileBody'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FacilitiesLoaded'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -6650,6 +6757,7 @@ paths:
         schema:
           $ref: '#/components/schemas/Role'
       - $ref: '#/components/parameters/query-name'
+      - $ref: '#/components/parameters/query-external_id'
       responses:
         '200':
           description: As it stands.
@@ -6719,9 +6827,10 @@ paths:
     put:
       operationId: change_participant
       summary: Replace what is recorded of a participant, as the operator
-      description: 'It takes what `get_participant` gives, and ignores the fields
-        that are not listed here. An optional field that is left out keeps its value,
-        but for these, which take their defaults: zones, email, details.'
+      description: |-
+        A party may set its own `external_id`, and its administrator its `address`, if the rest is as it stands.
+
+        It takes what `get_participant` gives, and ignores the fields that are not listed here. An optional field that is left out keeps its value, but for these, which take their defaults: zones, email, details.
       tags:
       - Participants
       security:
@@ -9313,6 +9422,15 @@ components:
         minimum: 1
         type: integer
       description: The event's id.
+    query-external_id:
+      name: external_id
+      in: query
+      required: false
+      schema:
+        maxLength: 200
+        minLength: 1
+        pattern: ^[^\x00-\x1f]*$
+        type: string
     query-facility:
       name: facility
       in: query
@@ -11097,10 +11215,14 @@ components:
           format: date
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         hours:
           default: []
           description: Hours ending.
@@ -11126,9 +11248,25 @@ components:
         action:
           const: bid
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - mw
       - action
       title: CaisoPdrBid
@@ -11138,10 +11276,14 @@ components:
       description: 'Award a bid, under caiso-relief. Given by: iso.'
       properties:
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         month:
           examples:
           - 2026-07
@@ -11159,8 +11301,24 @@ components:
         action:
           const: award
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
-      - facility
       - month
       - action
       title: CaisoReliefAward
@@ -11170,10 +11328,14 @@ components:
       description: 'Bid, under caiso-relief. Given by: aggregator.'
       properties:
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         month:
           examples:
           - 2026-07
@@ -11188,8 +11350,24 @@ components:
         action:
           const: bid
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
-      - facility
       - month
       - mw
       - action
@@ -11221,15 +11399,35 @@ components:
       description: 'Confirm a permit, under caiso-relief. Given by: iso.'
       properties:
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         action:
           const: confirm-permit
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
-      - facility
       - action
       title: CaisoReliefConfirmPermit
       type: object
@@ -11276,6 +11474,29 @@ components:
         action:
           const: curtail
           type: string
+        facility_ids:
+          anyOf:
+          - items:
+              maximum: 9007199254740992
+              minimum: 1
+              type: integer
+            maxItems: 20000
+            type: array
+          - type: 'null'
+          default: null
+          description: In place of `facilities`.
+        facility_external_ids:
+          anyOf:
+          - items:
+              maxLength: 200
+              minLength: 1
+              pattern: ^[^\x00-\x1f]*$
+              type: string
+            maxItems: 20000
+            type: array
+          - type: 'null'
+          default: null
+          description: Your own ids for them, in place of `facilities`.
       required:
       - action
       title: CaisoReliefCurtail
@@ -11305,10 +11526,14 @@ components:
           title: From
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         until:
           anyOf:
           - format: date
@@ -11324,9 +11549,25 @@ components:
         action:
           const: report-unable
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - reason
       - action
       title: CaisoReliefReportUnable
@@ -11373,10 +11614,14 @@ components:
           format: date
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         hours:
           description: Hours ending.
           items:
@@ -11387,9 +11632,25 @@ components:
         action:
           const: meter-test
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - hours
       - action
       title: CaliforniaDrpMeterTest
@@ -11402,10 +11663,14 @@ components:
           format: date
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         mw:
           additionalProperties:
             format: decimal
@@ -11417,9 +11682,25 @@ components:
         action:
           const: nominate-day
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - mw
       - action
       title: CaliforniaDrpNominateDay
@@ -11429,10 +11710,14 @@ components:
       description: 'Nominate a month, under california-drp. Given by: aggregator.'
       properties:
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         month:
           examples:
           - 2026-07
@@ -11446,8 +11731,24 @@ components:
         action:
           const: nominate-month
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
-      - facility
       - month
       - mw
       - action
@@ -13250,6 +13551,18 @@ components:
           default: false
           description: Make it a customer apart from any of that name, as for a home.
           type: boolean
+        external_id:
+          default: ''
+          description: What your own systems call it. No other party sees it.
+          maxLength: 200
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        address:
+          default: ''
+          description: Its postal address, on up to 8 lines.
+          maxLength: 500
+          pattern: ^[^\x00-\x08\x0e-\x1f]*$
+          type: string
       required:
       - facility
       - customer
@@ -13613,6 +13926,11 @@ components:
           - type: integer
           - type: 'null'
           description: The enrolment that clearing made.
+        external_id:
+          description: Blank for all but its aggregator.
+          type: string
+        address:
+          type: string
       required:
       - id
       - status
@@ -13630,6 +13948,8 @@ components:
       - reason
       - changes
       - enrolment
+      - external_id
+      - address
       title: EnrolmentRequest
       type: object
     EnrolmentRequestInFull:
@@ -13693,6 +14013,11 @@ components:
           - type: integer
           - type: 'null'
           description: The enrolment that clearing made.
+        external_id:
+          description: Blank for all but its aggregator.
+          type: string
+        address:
+          type: string
         reviews:
           items:
             $ref: '#/components/schemas/Review'
@@ -13748,6 +14073,8 @@ components:
       - reason
       - changes
       - enrolment
+      - external_id
+      - address
       - reviews
       - checks
       - handover
@@ -14203,6 +14530,26 @@ components:
       - sentence
       title: ExpectedReduction
       type: object
+    FacilitiesLoaded:
+      properties:
+        external_ids:
+          description: How many change.
+          type: integer
+        addresses:
+          type: integer
+        warnings:
+          description: What it does besides, or short of, what was asked.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
+      required:
+      - external_ids
+      - addresses
+      - warnings
+      title: FacilitiesLoaded
+      type: object
     Facility:
       description: The unit that is nominated, measured and paid. What is true of
         it for a period is in an enrolment.
@@ -14213,10 +14560,69 @@ components:
           examples:
           - Bottling Plant
           type: string
+        external_id:
+          description: What your own systems call it. No other party sees it.
+          examples:
+          - SITE-0042
+          type: string
+        address:
+          description: Its postal address, on up to 8 lines.
+          examples:
+          - |-
+            12 Dock Road
+            Long Beach, CA 90802
+          type: string
+        former_names:
+          description: Orders and filters still take them.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
+        requested_name:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: One that its aggregator has asked the operator for.
+          examples:
+          - null
       required:
       - id
       - name
+      - external_id
+      - address
+      - former_names
+      - requested_name
       title: Facility
+      type: object
+    FacilityChange:
+      additionalProperties: false
+      description: What is left out, or null, stays. A blank clears an id or an address.
+      properties:
+        name:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: From an aggregator, a new one waits for the operator.
+        external_id:
+          anyOf:
+          - maxLength: 200
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+        address:
+          anyOf:
+          - maxLength: 500
+            pattern: ^[^\x00-\x08\x0e-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+      title: FacilityChange
       type: object
     FacilityMove:
       additionalProperties: false
@@ -15863,6 +16269,18 @@ components:
           default: false
           description: Make it a customer apart from any of that name, as for a home.
           type: boolean
+        external_id:
+          default: ''
+          description: What your own systems call it. No other party sees it.
+          maxLength: 200
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        address:
+          default: ''
+          description: Its postal address, on up to 8 lines.
+          maxLength: 500
+          pattern: ^[^\x00-\x08\x0e-\x1f]*$
+          type: string
       required:
       - facility
       - customer
@@ -16097,6 +16515,22 @@ components:
           - type: 'null'
           default: null
           description: Blank clears it. Left out or null, it stays.
+        external_id:
+          anyOf:
+          - maxLength: 200
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own for it. It stays likewise.
+        address:
+          anyOf:
+          - maxLength: 500
+            pattern: ^[^\x00-\x08\x0e-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Postal. It stays likewise.
         role:
           $ref: '#/components/schemas/Role'
       required:
@@ -19094,6 +19528,18 @@ components:
         is_direct:
           description: An aggregator that stands for one customer, who is paid directly.
           type: boolean
+        external_id:
+          description: What your own systems call it. No other party sees it.
+          examples:
+          - BP-7731
+          type: string
+        address:
+          description: Its postal address, on up to 8 lines.
+          examples:
+          - |-
+            400 Main Street
+            Irvine, CA 92614
+          type: string
       required:
       - id
       - name
@@ -19106,6 +19552,8 @@ components:
       - periods
       - vendor_number
       - is_direct
+      - external_id
+      - address
       title: Participant
       type: object
     ParticipantChange:
@@ -19153,6 +19601,22 @@ components:
           - type: 'null'
           default: null
           description: Blank clears it. Left out or null, it stays.
+        external_id:
+          anyOf:
+          - maxLength: 200
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own for it. It stays likewise.
+        address:
+          anyOf:
+          - maxLength: 500
+            pattern: ^[^\x00-\x08\x0e-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Postal. It stays likewise.
         from_date:
           anyOf:
           - format: date
@@ -19525,10 +19989,14 @@ components:
           title: From
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         until:
           description: The last event day to adjust. Later baselines rest on days
             after the change.
@@ -19543,9 +20011,25 @@ components:
         action:
           const: adjust-baseline
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - until
       - percent
       - action
@@ -19559,10 +20043,14 @@ components:
           format: date
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         hours:
           default: []
           description: Hours ending.
@@ -19588,9 +20076,25 @@ components:
         action:
           const: bid
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - mw
       - action
       title: PjmEconomicBid
@@ -19603,10 +20107,14 @@ components:
           format: date
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         hours:
           description: Hours ending.
           items:
@@ -19616,9 +20124,25 @@ components:
         action:
           const: dispatch
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - hours
       - action
       title: PjmEconomicDispatch
@@ -19631,10 +20155,14 @@ components:
           format: date
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         hours:
           description: Hours ending.
           items:
@@ -19644,9 +20172,25 @@ components:
         action:
           const: load-management
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - hours
       - action
       title: PjmEconomicLoadManagement
@@ -19659,10 +20203,14 @@ components:
           format: date
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         hours:
           description: Hours ending.
           items:
@@ -19672,9 +20220,25 @@ components:
         action:
           const: reduce
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - hours
       - action
       title: PjmEconomicReduce
@@ -19688,10 +20252,14 @@ components:
           title: From
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         percent:
           description: Negative if the load has fallen.
           format: decimal
@@ -19716,9 +20284,25 @@ components:
         action:
           const: report-change
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - percent
       - hours_a_day
       - days
@@ -19734,10 +20318,14 @@ components:
           format: date
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         decision:
           enum:
           - confirm
@@ -19753,9 +20341,25 @@ components:
         action:
           const: review-event
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - decision
       - action
       title: PjmEconomicReviewEvent
@@ -19768,16 +20372,36 @@ components:
           format: date
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         action:
           const: withdraw-event
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - action
       title: PjmEconomicWithdrawEvent
       type: object
@@ -19817,10 +20441,14 @@ components:
           format: date
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         hours:
           description: Hours ending.
           items:
@@ -19830,9 +20458,25 @@ components:
         action:
           const: load-management
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - hours
       - action
       title: PjmEmergencyLoadManagement
@@ -19845,10 +20489,14 @@ components:
           format: date
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         decision:
           enum:
           - confirm
@@ -19864,9 +20512,25 @@ components:
         action:
           const: review-event
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - decision
       - action
       title: PjmEmergencyReviewEvent
@@ -19879,16 +20543,36 @@ components:
           format: date
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         action:
           const: withdraw-event
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - action
       title: PjmEmergencyWithdrawEvent
       type: object
@@ -21011,6 +21695,57 @@ components:
       - warnings
       title: Rules
       type: object
+    SavedFacility:
+      properties:
+        id:
+          type: integer
+        name:
+          examples:
+          - Bottling Plant
+          type: string
+        external_id:
+          description: What your own systems call it. No other party sees it.
+          examples:
+          - SITE-0042
+          type: string
+        address:
+          description: Its postal address, on up to 8 lines.
+          examples:
+          - |-
+            12 Dock Road
+            Long Beach, CA 90802
+          type: string
+        former_names:
+          description: Orders and filters still take them.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
+        requested_name:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: One that its aggregator has asked the operator for.
+          examples:
+          - null
+        warnings:
+          description: What it does besides, or short of, what was asked.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
+      required:
+      - id
+      - name
+      - external_id
+      - address
+      - former_names
+      - requested_name
+      - warnings
+      title: SavedFacility
+      type: object
     SavedParticipant:
       properties:
         id:
@@ -21059,6 +21794,18 @@ components:
         is_direct:
           description: An aggregator that stands for one customer, who is paid directly.
           type: boolean
+        external_id:
+          description: What your own systems call it. No other party sees it.
+          examples:
+          - BP-7731
+          type: string
+        address:
+          description: Its postal address, on up to 8 lines.
+          examples:
+          - |-
+            400 Main Street
+            Irvine, CA 92614
+          type: string
         warnings:
           description: Each month that this may restate, or whose charges change payer.
           items:
@@ -21076,6 +21823,8 @@ components:
       - periods
       - vendor_number
       - is_direct
+      - external_id
+      - address
       - warnings
       title: SavedParticipant
       type: object
@@ -21632,6 +22381,29 @@ components:
         action:
           const: call
           type: string
+        facility_ids:
+          anyOf:
+          - items:
+              maximum: 9007199254740992
+              minimum: 1
+              type: integer
+            maxItems: 20000
+            type: array
+          - type: 'null'
+          default: null
+          description: In place of `facilities`.
+        facility_external_ids:
+          anyOf:
+          - items:
+              maxLength: 200
+              minLength: 1
+              pattern: ^[^\x00-\x1f]*$
+              type: string
+            maxItems: 20000
+            type: array
+          - type: 'null'
+          default: null
+          description: Your own ids for them, in place of `facilities`.
       required:
       - day
       - kind
@@ -21783,6 +22555,23 @@ components:
         action:
           const: exclude-day
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
       - action
@@ -21863,6 +22652,23 @@ components:
         action:
           const: nominate
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - month
       - kw
@@ -21877,10 +22683,14 @@ components:
           format: date
           type: string
         facility:
-          maxLength: 200
-          minLength: 1
-          pattern: ^[^\x00-\x1f]*$
-          type: string
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Its name, or a former one. Give this, `facility_id` or `facility_external_id`.
         first_hour:
           maximum: 25
           minimum: 1
@@ -21888,9 +22698,25 @@ components:
         action:
           const: opt-out
           type: string
+        facility_id:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: In place of `facility`.
+        facility_external_id:
+          anyOf:
+          - maxLength: 200
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Your own id for it, in place of `facility`.
       required:
       - day
-      - facility
       - first_hour
       - action
       title: TariffOptOut

@@ -6,6 +6,7 @@ from registration.pages import (
     drafts,
     facilities,
     guide,
+    keys,
     pairs,
     participants,
     program,
@@ -17,7 +18,20 @@ from registration.pages.accounts import invitations, own_account, passwords, sig
 urlpatterns = [route for pages in (own_account, invitations, passwords, setup, sign_in) for route in pages.urlpatterns]
 program_pages = [
     route
-    for pages in (audit_log, background, drafts, facilities, guide, pairs, participants, program, rules, setup, users)
+    for pages in (
+        audit_log,
+        background,
+        drafts,
+        facilities,
+        guide,
+        keys,
+        pairs,
+        participants,
+        program,
+        rules,
+        setup,
+        users,
+    )
     for route in pages.program_pages
 ]
 program_pages += [*approvals.program_pages, *controls.program_pages]

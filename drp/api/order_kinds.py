@@ -5,9 +5,11 @@ from contextlib import suppress
 from functools import cache
 from typing import Any, Literal
 
-from pydantic import BaseModel, TypeAdapter, ValidationError, create_model
+from pydantic import BaseModel, Field, TypeAdapter, ValidationError, create_model
 from pydantic.fields import FieldInfo
 
+from drp.common.validation import Name
+from markets.orders.facility_keys import FacilityKeys, keys_taken_by
 from markets.rulebook import Action
 from registration.rulebooks import all_rulebooks, part_of
 
@@ -53,6 +55,22 @@ def _each_action() -> Iterator[tuple[str, Action]]:
             yield book.name, action
 
 
+def _key_fields(action: Action) -> dict[str, Any]:
+    """The ids that it takes. With those, `facility` is no longer needed."""
+    keys = {key: FacilityKeys.model_fields[key] for key in keys_taken_by(action.fields)}
+    fields: dict[str, Any] = {key: (field.annotation, field) for key, field in keys.items()}
+    if "facility_id" in keys and action.fields.model_fields["facility"].is_required():
+        about = "Its name, or a former one. Give this, `facility_id` or `facility_external_id`."
+        fields["facility"] = (Name | None, Field(None, description=about))
+    return fields
+
+
+def fields_with_keys(action: Action) -> type[BaseModel]:
+    return create_model(
+        action.fields.__name__, __base__=action.fields, __doc__=action.fields.__doc__, **_key_fields(action)
+    )
+
+
 @cache
 def order_models() -> tuple[type[BaseModel], ...]:
     return tuple(
@@ -61,6 +79,7 @@ def order_models() -> tuple[type[BaseModel], ...]:
             __base__=action.fields,
             __doc__=f"{action.title}, under {book}. Given by: {', '.join(action.roles)}.",
             action=(Literal[action.name], ...),  # type: ignore[arg-type]
+            **_key_fields(action),
         )
         for book, action in _each_action()
     )

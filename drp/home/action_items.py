@@ -23,7 +23,7 @@ from registration.actors import Actor
 from registration.approvals import approvers
 from registration.approvals.controls import is_time_to_choose
 from registration.enrolling.reviews import waiting_for
-from registration.models import Facility, Pair
+from registration.models import Facility, Pair, RenameRequest
 from registration.roles import Role
 from settlement.analysis import overview
 from settlement.billing.payables.batches import unbatched
@@ -99,6 +99,8 @@ def _registration(actor: Actor) -> Iterator[ActionItem]:
         asked = Pair.visible_to(actor).filter(status=Pair.Status.ASKED).count()
         text = "other {program asks,programs ask} to share meters with this one"
         yield from _counted("warn", asked, text, page_url(program, "pairs"))
+        text, url = "{facility waits,facilities wait} for a new name", page_url(program, "facilities", show="renames")
+        yield from _counted("warn", RenameRequest.visible_to(actor).count(), text, url)
     text = "{enrolment waits,enrolments wait} for you"
     yield from _counted("warn", waiting_for(actor).count(), text, page_url(program, "enrolments"))
     if actor.role in (Role.OPERATOR, Role.AGGREGATOR) and not Facility.visible_to(actor).exists():

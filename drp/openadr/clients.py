@@ -22,6 +22,7 @@ from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Facility
+from registration.parties.facility_names import named
 from registration.roles import Role
 
 MOST_CLIENTS = 20_000
@@ -69,7 +70,7 @@ def add_client(actor: Actor, name: str, facility: str | None = None, **more: Any
     """The client and its secret, which is never shown again."""
     actor.require_orders(Role.AGGREGATOR, to="add an OpenADR client")
     fields = validated(ClientFields, {"name": name, "facility": facility or None, **more}, "bad-field")
-    site, secret = Facility.visible_to(actor).filter(name=fields.facility).first(), new_secret("drpven")
+    site, secret = Facility.visible_to(actor).filter(named(fields.facility or "")).first(), new_secret("drpven")
     if fields.facility and not site:
         raise Refusal("bad-field", f"You have no facility named {fields.facility}.")
     with locked(actor.program):

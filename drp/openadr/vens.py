@@ -13,6 +13,8 @@ from drp.openadr.clients import facilities_of
 from drp.openadr.documents import TARGET_PREFIX, facilities_in
 from drp.openadr.messages import ResourceRequest, VenRequest
 from drp.openadr.models import Client, Resource, Timestamped, Ven
+from registration.models import FormerFacilityName
+from registration.parties import facility_names
 
 MOST_OF_A_KIND = 20_000
 FACILITY_ATTRIBUTE = "FACILITY"
@@ -34,6 +36,8 @@ def facilities_named(client: Client, names: Collection[str]) -> dict[str, int]:
     targeted = own.filter(pk__in=facilities_in(names)).values_list("pk", flat=True)
     registered = resources_of(client).filter(name__in=names).exclude(facility=None)
     found = {f"{TARGET_PREFIX}{pk}": pk for pk in targeted} | dict(own.filter(name__in=names).values_list("name", "pk"))
+    former = FormerFacilityName.unscoped.filter(facility__in=own, name__in=names)
+    found |= dict(former.values_list("name", "facility"))
     found |= dict(registered.values_list("name", "facility"))
     return {name: found[name] for name in names if name in found}
 
@@ -65,7 +69,7 @@ def save_resource(client: Client, document: dict[str, Any], resource: Resource |
     named = [
         str(value) for each in request.attributes or [] if each.type == FACILITY_ATTRIBUTE for value in each.values
     ]
-    facility = facilities_of(client).filter(name=named[0] if named else request.resource_name).first()
+    facility = facilities_of(client).filter(facility_names.named(named[0] if named else request.resource_name)).first()
     if named and not (facility and len(named) == 1):
         raise Refusal("bad-field", f"The {FACILITY_ATTRIBUTE} attribute must name one of your facilities.")
     resource.ven, resource.name = ven, request.resource_name

@@ -9,6 +9,7 @@ from drp.common.refusals import Refusal
 from drp.common.validation import validated
 from markets.clock import catch_up
 from markets.models import Order
+from markets.orders.facility_keys import with_current_names, with_ids_read
 from markets.rulebook import Action, OrderFields, market_rules
 from registration import audit
 from registration.actors import Actor
@@ -26,13 +27,20 @@ def read_order(program: Program, action: str, fields: Mapping[str, Any]) -> tupl
     return kind, validated(kind.fields, fields, "bad-order")
 
 
+def read_order_of(actor: Actor, action: str, fields: Mapping[str, Any]) -> tuple[Action, OrderFields]:
+    """`read_order`, where the actor may name its facilities by their ids."""
+    kind = market_rules(actor.program).action(action)
+    return read_order(actor.program, action, with_ids_read(actor, kind.fields, fields) if kind else fields)
+
+
 def give_order(actor: Actor, action: str, fields: Mapping[str, Any]) -> Order:
     """Take an order, with its audit entry and notices, or refuse it and change nothing."""
     program = actor.program
-    kind, typed = read_order(program, action, fields)
+    kind, typed = read_order_of(actor, action, fields)
     actor.require_orders(*kind.roles, to=kind.title.lower())
     with locked(program) as now:
         catch_up(program, now)
+        typed = with_current_names(actor, typed)
         try:
             with all_or_nothing():
                 order = Order(

@@ -88,7 +88,7 @@ def _fill_from_sheet(request: HttpRequest, grid: Grid[Row], shown: Sequence[Row]
             "bad-field", "Nothing was taken. To fill the grid from a file, choose it and press Read the file."
         )
     file = request.FILES.getlist("sheet")[0]
-    values, warnings = read_upload(file, grid.layout, grid.columns, grid.names())
+    values, warnings = read_upload(grid.actor, file, grid.layout, grid.columns, grid.names())
     keys = {row.key for row in shown}
     rows = [*shown, *(row for row in grid.rows_named(values) if row.key not in keys)]
     lost = [cell for row in rows for cell in row.fill(values.get(row.name, {}))]

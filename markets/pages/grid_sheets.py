@@ -14,7 +14,9 @@ from drp.common.tables import limits, read_sheet
 from drp.common.tables.archives import unpacks_past
 from drp.common.tables.grids import column_name
 from drp.common.tables.sheets import TOTAL
+from registration.actors import Actor
 from registration.effects import listed
+from registration.parties.facility_sheets import ID_COLUMNS, FacilityFinder, read_facility_sheet
 
 # A grid's page holds what was typed, so it cannot wait for a worker.
 MOST_BYTES, MOST_UNPACKED_BYTES = 5_000_000, 64 * limits.MIB
@@ -30,7 +32,7 @@ class SheetLayout(NamedTuple):
 
 
 def read_upload(
-    file: UploadedFile, layout: SheetLayout, columns: Sequence[str], names: Collection[str]
+    actor: Actor, file: UploadedFile, layout: SheetLayout, columns: Sequence[str], names: Collection[str]
 ) -> tuple[dict[str, dict[str, Decimal | None]], list[str]]:
     """Each row's figures in the columns that the sheet has, and warnings. A blank cell is None."""
     name, noun = file.name or "The file", layout.noun
@@ -39,8 +41,11 @@ def read_upload(
     if unpacks_past(MOST_UNPACKED_BYTES, data := file.read()):
         raise BadFile(name, f"it unpacks to more than the limit of {limits.size(MOST_UNPACKED_BYTES)}; save it as CSV")
     headed = {column_name(column): column for column in columns}
-    sheet = read_sheet(name, data, required=[noun], optional=list(headed), most_rows=layout.most_rows)
-    strays = [column for column in sheet.columns if column not in (noun, *headed)]
+    if finder := FacilityFinder(actor) if noun == "facility" else None:
+        sheet, keys = read_facility_sheet(name, data, list(headed), layout.most_rows), [noun, *ID_COLUMNS]
+    else:
+        sheet, keys = read_sheet(name, data, required=[noun], optional=list(headed), most_rows=layout.most_rows), [noun]
+    strays = [column for column in sheet.columns if column not in (*keys, *headed)]
     if stray := next(filter(layout.like_a_column.fullmatch, strays), None):
         raise BadFile(name, f"the column {stray} is not one of {noun}, {', '.join(columns)}")
     if strays:
@@ -55,7 +60,7 @@ def read_upload(
         in_any_case[str(spelling).casefold()].add(each)
     found: dict[str, dict[str, Decimal | None]] = {}
     for row in sheet:
-        written = row.filled(noun)
+        written = finder.name_in(row) if finder else row.filled(noun)
         alike = [as_written[written]] if written in as_written else sorted(in_any_case[written.casefold()])
         if not alike and TOTAL.fullmatch(written):
             sheet.warn(f"{name}, line {row.line}: skipped as a total.")

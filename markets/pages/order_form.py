@@ -11,6 +11,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from django import forms
+from django.http import QueryDict
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
@@ -19,6 +20,7 @@ from drp.common.hours import DAY, REPEATED_HOUR, days_from, hour_starts
 from markets.rulebook import OrderFields
 from registration.actors import Actor
 from registration.models import Enrolment
+from registration.parties.facility_names import current_names
 
 MOST_BOXES = 40
 # How far either side of today the repeated hour of a change of clocks is offered.
@@ -45,7 +47,15 @@ class OrderForm(forms.Form):
     """Once it is valid, `given` holds what `give_order` takes."""
 
     def __init__(self, data: Any, actor: Actor, kind: type[OrderFields], initial: Mapping[str, Any]) -> None:
-        super().__init__(data, initial=dict(initial))
+        initial = dict(initial)
+        # A tab or a link may be older than a rename.
+        if "facility" in initial:
+            initial["facility"] = current_names(actor, [str(initial["facility"])])[0]
+        if isinstance(data, QueryDict):
+            data = data.copy()
+            for name in data.keys() & {"facility", "facilities"}:
+                data.setlist(name, current_names(actor, data.getlist(name)))
+        super().__init__(data, initial=initial)
         self._actor, self._kind = actor, kind
         self.given: dict[str, Any] = {}
         # What the order is for comes first, whichever class declared it.

@@ -14,7 +14,7 @@ from registration import audit
 from registration.actors import Actor
 from registration.approvals.proposing import require_terms_approved
 from registration.locking import locked
-from registration.models import Facility, Participant, Program
+from registration.models import Facility, FormerFacilityName, Participant, Program
 from registration.roles import Role
 
 REQUIRED_COLUMNS = ("input", "value")
@@ -27,6 +27,7 @@ def lines_in(program: Program, sheet: Sheet) -> list[InputLine]:
     grains, zones = market_rules(program).inputs(program), set(facility_zones(program))
     aggregators = dict(Participant.of(program).filter(role=Role.AGGREGATOR).values_list("name", "pk"))
     facilities = dict(Facility.of(program).values_list("name", "pk"))
+    facilities |= dict(FormerFacilityName.of(program).values_list("name", "facility"))
     lines = []
     for row in sheet:
         grain = _named(row, "input", grains)

@@ -11,6 +11,7 @@ from drp.common.hours import DAY, month_of
 from drp.common.refusals import Refusal
 from markets.models import Order, Repetition, StandingNomination
 from markets.models.standing import IN_FORCE
+from markets.orders.facility_keys import as_named_today
 from markets.orders.submission import give_order
 from markets.rulebook import Repeat, Task, Window
 from markets.standing.schedule import due_at, last_day, repeats_of, windows_of
@@ -21,7 +22,7 @@ from registration.access import page_url
 from registration.actors import Actor
 from registration.clock_jobs import Job
 from registration.locking import held
-from registration.models import Enrolment, Membership, Program
+from registration.models import Enrolment, FormerFacilityName, Membership, Program
 from registration.roles import Level
 
 Outcome = Repetition.Outcome
@@ -73,7 +74,9 @@ def nominated_by_hand(program: Program, repeat: Repeat, day: date, rows: Collect
     One for an earlier month that lasts into this counts too, unless the standing nomination was set after it.
     """
     months = repeat.months(program, day) if repeat.months else [month_of(day)]
-    places = Q(fields__facility__in=[str(each) for each in rows]) | ~Q(fields__has_key="facility")
+    former = FormerFacilityName.of(program).filter(facility__in=[each.facility_id for each in rows])
+    new_names = dict(former.values_list("name", "facility__name"))
+    places = Q(fields__facility__in=[*map(str, rows), *new_names]) | ~Q(fields__has_key="facility")
     orders = Order.of(program).filter(
         ~Exists(Repetition.unscoped.filter(order=OuterRef("pk"))),
         places,
@@ -84,7 +87,7 @@ def nominated_by_hand(program: Program, repeat: Repeat, day: date, rows: Collect
     )
     given = defaultdict(list)
     for pk, party, month, fields in orders.values_list("pk", "participant", "month", "fields"):
-        given[party, fields.get("facility") or resource_name(fields)].append((pk, month))
+        given[party, as_named_today(fields, new_names).get("facility") or resource_name(fields)].append((pk, month))
     return {
         each.pk
         for each in rows

@@ -11,7 +11,8 @@ from drp.common.refusals import Refusal
 from markets.models import Order, Repetition, StandingNomination
 from markets.models.standing import IN_FORCE
 from markets.orders.batches import give_orders
-from markets.orders.submission import read_order
+from markets.orders.facility_keys import with_current_names
+from markets.orders.submission import read_order_of
 from markets.rulebook import Repeat, Window
 from markets.standing.repeating import nominated_by_hand, order_fields, repeat_nominations, resource_name
 from markets.standing.schedule import due_at, last_day, repeats_of, still_to_close, windows_of
@@ -70,7 +71,8 @@ def plan_standing(
         raise Refusal("bad-order", f"The orders that can stand here are: {', '.join(repeats) or 'none'}.")
     if repeat.period in fields:
         raise Refusal("bad-order", f"Leave out {repeat.period}, since it repeats each {repeat.period}.")
-    _, typed = read_order(program, action, {**fields, repeat.period: program.first_date.replace(day=1)})
+    _, typed = read_order_of(actor, action, {**fields, repeat.period: program.first_date.replace(day=1)})
+    typed = with_current_names(actor, typed)
     stored = typed.model_dump(mode="json", exclude_none=True, exclude={str(repeat.period)})
     new = StandingNomination(
         program=program,

@@ -12,13 +12,14 @@ from drp.common.refusals import Refusal
 from drp.common.validation import validated
 from registration import audit
 from registration.actors import Actor
-from registration.enrolling.clearing import add_contacts
+from registration.enrolling.clearing import add_contacts, add_keys
 from registration.enrolling.drafts import Status
 from registration.enrolling.enrolments import meters_named
 from registration.enrolling.periods import check_period
 from registration.enrolling.reviews import move_each
 from registration.models import Customer, EnrolledMeter, Enrolment, EnrolmentRequest, Facility, Program
 from registration.parties.customers import new_customer
+from registration.parties.facility_names import renamed
 from registration.parties.participants import check_zone
 from registration.parties.participation import check_parties
 from registration.roles import Role
@@ -72,7 +73,7 @@ def _taken(program: Program, requests: Sequence[EnrolmentRequest]) -> set[Hashab
     names = Facility.of(program).filter(name__in=[request.facility for request in requests])
     codes = EnrolledMeter.unscoped.filter(enrolment__in=periods).values_list("meter__code", flat=True)
     taken: set[Hashable] = {("name", name) for name in names.values_list("name", flat=True)}
-    taken |= {("meter", code) for code in codes}
+    taken |= {("name", name) for name in renamed(program)} | {("meter", code) for code in codes}
     for pk, details in periods.values_list("program", "details").distinct():
         taken |= _claims(programs[pk], details)
     return taken
@@ -134,6 +135,7 @@ def clear_each(actor: Actor, requests: Sequence[EnrolmentRequest], progress: Pro
     move_each(actor, requests, Status.CLEARED, "clear-enrolment", days.__getitem__)
     progress(0.8)
     add_contacts(actor, requests)
+    add_keys(actor, requests)
 
 
 def _customers(program: Program, requests: Sequence[EnrolmentRequest]) -> list[Customer]:

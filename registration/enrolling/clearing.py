@@ -17,8 +17,11 @@ from registration.enrolling.handovers import Handover, plan_handover
 from registration.enrolling.reviews import checked_reason, move_to
 from registration.extensions import app_modules
 from registration.locking import locked_together
-from registration.models import Customer, Enrolment, EnrolmentRequest, Facility, Program
+from registration.models import Customer, Enrolment, EnrolmentRequest, Facility, Participant, Program
+from registration.parties.addresses import set_facility_addresses
 from registration.parties.customers import new_customer
+from registration.parties.external_ids import kept_by, set_external_ids
+from registration.parties.facility_names import named
 from registration.roles import Role
 
 
@@ -88,6 +91,7 @@ def clear(
             enrolment.save(update_fields=["ended_date"])
         move_to(actor, request, Status.CLEARED, "clear-enrolment", first_day=first)
         add_contacts(actor, [request])
+        add_keys(actor, [request])
     return enrolment
 
 
@@ -105,6 +109,27 @@ def add_contacts(actor: Actor, cleared: Sequence[EnrolmentRequest]) -> None:
     if reachable := [request for request in cleared if request.contacts]:
         for module in app_modules("enrolled_contacts"):
             module.add_contacts(actor, reachable)
+
+
+def add_keys(actor: Actor, cleared: Sequence[EnrolmentRequest]) -> None:
+    """Give their facilities the addresses and external ids. An id that is taken by now is told only to its keeper."""
+    periods = [(request, request.enrolment) for request in cleared if request.enrolment]
+    set_facility_addresses(actor, {period.facility_id: each.address for each, period in periods if each.address})
+    wanted: dict[Participant, list[tuple[str, Enrolment]]] = defaultdict(list)
+    for request, period in periods:
+        if request.external_id:
+            wanted[request.aggregator].append((request.external_id, period))
+    for aggregator, own in wanted.items():
+        keeper = Actor(actor.program, aggregator, "clearing")
+        holders = dict(kept_by(keeper, "facility").filter(value__in=dict(own)).values_list("value", "facility"))
+        free = {}
+        for text, period in own:
+            if holders.setdefault(text, period.facility_id) == period.facility_id:
+                free[period.facility_id] = text
+            else:
+                said = f"{period} is cleared without the external id that you gave, which another facility has."
+                alert_aggregator(period, [said], key=f"external id {period.pk}")
+        set_external_ids(keeper, "facility", free)
 
 
 def _make_way_for_change(actor: Actor, request: EnrolmentRequest, handover: Handover) -> None:
@@ -139,7 +164,9 @@ def _take_over(actor: Actor, request: EnrolmentRequest, handover: Handover) -> N
 
 def _free_name(request: EnrolmentRequest, name: str) -> str:
     name = name.strip() or request.facility
-    namesake = Facility.of(request.program).filter(name=name).first()
+    namesake = Facility.of(request.program).filter(named(name)).first()
+    if namesake and namesake.name != name:
+        raise Refusal("duplicate", f"{name} is a former name of {namesake}. Clear this one under another name.")
     if namesake and namesake.enrolments.exclude(aggregator=request.aggregator).exists():
         raise Refusal("duplicate", f"The program has another facility named {name}. Clear this one under another name.")
     return name

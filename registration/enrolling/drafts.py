@@ -8,7 +8,7 @@ from datetime import date
 from typing import Annotated, Any
 from unicodedata import normalize
 
-from pydantic import Field, StringConstraints
+from pydantic import Field, StringConstraints, create_model
 
 from drp.common.refusals import Refusal
 from drp.common.validation import Day, Fields, Name, validated
@@ -18,6 +18,8 @@ from registration.enrolling.periods import check_period
 from registration.extensions import app_modules
 from registration.locking import locked
 from registration.models import EnrolledMeter, Enrolment, EnrolmentRequest, Participant, Program
+from registration.parties import addresses, external_ids
+from registration.parties.facility_names import renamed_for
 from registration.parties.participants import check_zone
 from registration.parties.participation import check_parties, ious_of
 from registration.roles import Role
@@ -54,9 +56,29 @@ class CustomerFields(Fields):
     separate_customer: bool = Field(False, description="Make it a customer apart from any of that name, as for a home.")
 
 
-def customer_values(request: EnrolmentRequest) -> dict[str, Any]:
+class KeyFields(Fields):
+    """What clearing gives its facility, unless it is blank. An edit keeps those that it leaves out."""
+
+    external_id: external_ids.ExternalIdText = Field("", description=external_ids.ABOUT)
+    address: addresses.Address = Field("", description=addresses.ABOUT)
+
+
+def key_fields(program: Program) -> type[Fields]:
+    """Less any whose name the rulebook has given to a field of its own."""
+    own = program.rulebook.facility_fields.model_fields
+    if not own.keys() & KeyFields.model_fields:
+        return KeyFields
+    kept: dict[str, Any] = {
+        name: (each.annotation, each) for name, each in KeyFields.model_fields.items() if name not in own
+    }
+    return create_model("KeyFields", __base__=Fields, **kept)
+
+
+def kept_values(request: EnrolmentRequest) -> dict[str, Any]:
+    """Those that an edit may leave out."""
     contacts = {f"contact_{channel}": address for channel, address in request.contacts.items()}
-    return contacts | {"separate_customer": request.separate_customer}
+    keys = {name: getattr(request, name) for name in key_fields(request.program).model_fields}
+    return contacts | keys | {"separate_customer": request.separate_customer}
 
 
 def _customer_part(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -83,7 +105,10 @@ class DraftBuilder:
         self._zones = {_bare(zone): zone for zones in served for zone in zones}
         self._taken: dict[tuple[str, str], list[tuple[date, date, str]]] = defaultdict(list)
         requests = EnrolmentRequest.visible_to(actor).exclude(status=Status.CLEARED)
+        self._key_fields, self._renamed = key_fields(self.program), renamed_for(actor)
+        self._keyed = dict(external_ids.kept_by(actor, "facility").values_list("value", "facility__name"))
         for request in requests.exclude(pk=editing.pk) if editing else requests:
+            self._keyed.setdefault(request.external_id, request.facility)
             self._hold(request.facility, request.meters, request.first_date, request.last_date)
         enrolled = EnrolledMeter.visible_to(actor)
         if changes:
@@ -101,12 +126,24 @@ class DraftBuilder:
         """The request, or all its faults. `values` has the names of the fields above and the rulebook's own."""
         faults: list[str] = []
         given = fields = None
+        keys = {name: value for name, value in values.items() if name in self._key_fields.model_fields}
+        values = {name: value for name, value in values.items() if name not in keys}
         own = {name: value for name, value in values.items() if name in EnrolmentFields.model_fields}
         theirs = {name: value for name, value in values.items() if name in CustomerFields.model_fields}
         with _noting(faults):
             customer = _customer_part(theirs)
         with _noting(faults):
             given = validated(EnrolmentFields, own, "bad-field")
+        if given and self.changes and given.facility in self._renamed:
+            given = given.model_copy(update={"facility": self._renamed[given.facility]})
+        with _noting(faults):
+            keys = validated(self._key_fields, keys, "bad-field").model_dump()
+            if (
+                given
+                and (key := keys.get("external_id"))
+                and self._keyed.setdefault(key, given.facility) != given.facility
+            ):
+                faults.append(f"Your external id {key} is taken, by {self._keyed[key]}.")
         with _noting(faults):
             rest = {name: value for name, value in values.items() if name not in own and name not in theirs}
             fields = validated(self.program.rulebook.facility_fields, rest, "bad-field")
@@ -134,7 +171,7 @@ class DraftBuilder:
             aggregator=self.actor.participant,
             changes=self.changes,
             details=fields.model_dump(mode="json"),
-            **given.model_dump() | stored | customer,
+            **given.model_dump() | stored | customer | keys,
         )
         return request, []
 
@@ -152,7 +189,9 @@ class DraftBuilder:
         if len(set(given.meters)) < len(given.meters):
             yield "A meter is listed twice."
         if self.changes and given.facility != self.changes.facility.name:
-            yield "A change keeps the facility's name."
+            yield "A change keeps the facility's name. Ask for a new one on the facility's page."
+        if today := self._renamed.get(given.facility):
+            yield f"{given.facility} is a former name of {today}. Enrol that one as {today}, or choose another name."
         for kind, name in (("facility", given.facility), *(("meter", code) for code in given.meters)):
             holders = [holder for start, end, holder in self._taken[kind, name] if start <= last and first <= end]
             if holders and kind == "facility":
@@ -224,7 +263,7 @@ def edit_draft(actor: Actor, request: EnrolmentRequest, values: Mapping[str, Any
     """Replace what a draft or returned request asks for. It is a draft again."""
     actor.require(Role.AGGREGATOR, to="edit an enrolment")
     with at_step(actor, request, EnrolmentRequest.EDITABLE, "edited"):
-        edited, faults = DraftBuilder(actor, request, request.changes).checked({**customer_values(request), **values})
+        edited, faults = DraftBuilder(actor, request, request.changes).checked({**kept_values(request), **values})
         if not edited:
             raise Refusal("bad-field", " ".join(faults))
         edited.pk, edited.reason, edited.test_attempts = request.pk, request.reason, request.test_attempts

@@ -100,10 +100,10 @@ def close_agreement(actor: Actor, enrolment: Enrolment, last_date: date, but: En
             move_to(actor, request, Status.RETURNED, "return-enrolment", reason=request.reason)
 
 
-def alert_aggregator(enrolment: Enrolment, sentences: list[str]) -> None:
-    """Tell it of a period that was just cut. The caller holds its program's lock."""
+def alert_aggregator(enrolment: Enrolment, sentences: list[str], key: str = "") -> None:
+    """Tell it of a period that was just cut or cleared. The caller holds its program's lock."""
     program = enrolment.program
-    key, page = f"enrolment ended {program.sequence}", page_url(program, "facility", enrolment.facility_id)
+    key, page = key or f"enrolment ended {program.sequence}", page_url(program, "facility", enrolment.facility_id)
     for module in app_modules("party_alerts"):
         module.alert_party(program, enrolment.aggregator, key, " ".join(sentences), page)
 

@@ -13,6 +13,7 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Customer, EnrolledMeter, Enrolment, Facility, Meter, Pair, Participant, Program
 from registration.parties.customers import customer_named
+from registration.parties.facility_names import current_names
 from registration.parties.participants import check_zone
 from registration.roles import Role
 
@@ -56,6 +57,8 @@ def enrol_cleared(
     if last_date and last_date < first_date:
         raise Refusal("bad-field", f"The period ends on {last_date}, before it starts on {first_date}.")
     with locked(program):
+        if (today := current_names(actor, [names.facility])[0]) != names.facility:
+            raise Refusal("duplicate", f"{facility} is a former name of {today}.")
         try:
             with transaction.atomic():
                 site, is_new = Facility.unscoped.get_or_create(program=program, name=names.facility)

@@ -9,12 +9,13 @@ from pydantic_core import to_jsonable_python
 from drp.common.refusals import BadFile, Refusal
 from drp.common.tables import Row, read_sheet
 from registration.actors import Actor
-from registration.enrolling.drafts import CustomerFields, DraftBuilder, EnrolmentFields, esp_names
+from registration.enrolling.drafts import CustomerFields, DraftBuilder, EnrolmentFields, esp_names, key_fields
 from registration.enrolling.periods import outside_the_program
 from registration.enrolling.reviews import check_complete
 from registration.forms.display import in_words
 from registration.forms.inputs import Input, Layout, RecordInput
 from registration.models import Program
+from registration.parties.vendor_numbers import is_rounded
 from registration.programs.rule_changes import earliest_change
 
 MOST_ROWS = 10_000
@@ -62,7 +63,8 @@ def enrolment_layout(program: Program, **options: Any) -> Layout:
 
 def _records(program: Program, **options: Any) -> list[RecordInput]:
     layout = enrolment_layout(program, **options)
-    return [layout.record(model, {}) for model in (EnrolmentFields, program.rulebook.facility_fields, CustomerFields)]
+    models = (EnrolmentFields, program.rulebook.facility_fields, CustomerFields, key_fields(program))
+    return [layout.record(model, {}) for model in models]
 
 
 def _columns(records: list[RecordInput]) -> dict[str, Input]:
@@ -140,6 +142,10 @@ def read_cell(row: Row, column: str, spec: Input) -> Any:
     readers = {"yes-no": row.yes_no, "number": row.decimal, "whole": row.decimal, "date": row.date}
     if spec.kind in readers:
         return readers[spec.kind](column)
+    if spec.kind == "prose" and column == "address":
+        return row.text(column)
+    if column == "external_id" and is_rounded(row.text(column)):
+        raise row.fault("A spreadsheet has rounded its external_id. Format that column as text")
     # A cell may be wrapped over several lines.
     text = " ".join(row.words(column))
     # People vary the case of a choice.

@@ -82,7 +82,7 @@ class EnrolmentRequest(ProgramRecord):
         return {role: rows if role == Role.AGGREGATOR else rows & shown for role, rows in parties.items()}
 
     def facts(self) -> dict[str, Any]:
-        """What was asked for, under the names of the form and the sheet."""
+        """What was asked for, under the names of the form and the sheet. It is logged, so it has no external id."""
         return {
             "facility": self.facility,
             "customer": self.customer,
@@ -93,6 +93,7 @@ class EnrolmentRequest(ProgramRecord):
             "until": self.last_date,
             "consent_date": self.consent_date,
             "consent_by": self.consent_by,
+            **({"address": self.address} if self.address else {}),
             **self.details,
         }
 

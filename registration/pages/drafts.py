@@ -55,7 +55,8 @@ def _draft_page(
     program = actor.program
     own = program.rulebook.facility_fields
     layout, submits, saved = sheet.enrolment_layout(program), "submit" in request.POST, []
-    models: list[type[Fields]] = [drafts.EnrolmentFields, own, drafts.CustomerFields]
+    keys = drafts.key_fields(program)
+    models: list[type[Fields]] = [drafts.EnrolmentFields, own, drafts.CustomerFields, keys]
     form = editing(request, lambda data: TypedForm(data, models, values, layout))
 
     def draft() -> Effects:
@@ -71,7 +72,7 @@ def _draft_page(
                     reviews.submit(actor, saved[0])
             return redirect(page_url(program, "enrolment", saved[0].pk))
     sections = {
-        "Customer and meters": form.parts(["facility", "customer", "zone", "meters"]),
+        "Customer and meters": form.parts(["facility", "customer", "zone", "meters", *keys.model_fields]),
         "Terms": form.parts([*own.model_fields, "esp", "first_date", "last_date"]),
         "Consent to share meter data": form.parts(["consent_date", "consent_by"]),
         "The customer's contacts": form.parts(drafts.CustomerFields.model_fields),
@@ -81,7 +82,7 @@ def _draft_page(
 
 def _values_of(source: EnrolmentRequest) -> dict[str, Any]:
     dates = {"first_date": source.first_date, "last_date": source.last_date}
-    return source.facts() | dates | drafts.customer_values(source)
+    return source.facts() | dates | drafts.kept_values(source)
 
 
 @page(_AGGREGATOR, writers=_AGGREGATOR, holds_lock=True)

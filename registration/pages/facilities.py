@@ -23,8 +23,9 @@ from registration.enrolling.endings import end_enrolment, enders
 from registration.forms.days import limit_days
 from registration.forms.display import described, in_words
 from registration.forms.input_types import label_for
-from registration.models import EnrolledMeter, Enrolment, Program
+from registration.models import EnrolledMeter, Enrolment, FormerFacilityName, Program, RenameRequest
 from registration.pages.confirming import try_and_ask
+from registration.parties.external_ids import external_id_of, kept_by
 from registration.roles import EVERYONE, Role
 
 _LISTED_FIELDS = 3
@@ -58,6 +59,13 @@ def facilities(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     meters = EnrolledMeter.of(program).filter(enrolment=OuterRef("pk")).values("enrolment")
     codes = meters.annotate(codes=StringAgg("meter__code", " ", order_by="meter__code")).values("codes")
     rows = Enrolment.visible_to(actor).select_related("facility", "aggregator", "esp").annotate(meters=Subquery(codes))
+    former = FormerFacilityName.of(program).filter(facility=OuterRef("facility")).values("facility")
+    rows = rows.annotate(
+        external_id=external_id_of(actor, "facility", "facility"),
+        former_names=Subquery(former.annotate(names=StringAgg("name", "\n")).values("names")),
+    )
+    if request.GET.get("show") == "renames":
+        rows = rows.filter(facility__in=RenameRequest.visible_to(actor).values("facility"))
     # The page has room for a few of the rulebook's fields, and the download for all.
     own = list(program.rulebook.facility_fields.model_fields)[: None if "export" in request.GET else _LISTED_FIELDS]
     columns = [
@@ -72,7 +80,13 @@ def facilities(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("Until", "last_date"),
         Column("State", lambda row: _state(row, today), tone=lambda row: _TONES.get(_state(row, today), "plain")),
     ]
+    if "export" in request.GET:
+        columns += [Column("Facility id", "facility_id"), Column("External id", "external_id")]
+        columns.append(Column("Address", "facility__address"))
+    elif kept_by(actor, "facility").exists():
+        columns.insert(1, Column("External id", "external_id"))
     search = ["facility__name", "customer", "aggregator__name", "zone", "meters"]
+    search += ["external_id", "former_names", "facility__address"]
     empty = "No facility is cleared yet. An aggregator starts one under Enrolments."
     listing = Listing(request, "facilities", rows.order_by("facility__name", "first_date"), columns, search, empty)
     lead = "A facility is all the meters of one customer in one zone and product. Each row is one of its periods."
@@ -104,6 +118,8 @@ def facility(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     fields = program.rulebook.facility_fields
     context = {
         "facility": periods[0].facility,
+        "external_id": kept_by(actor, "facility").filter(facility=pk).first(),
+        "asked": RenameRequest.visible_to(actor).filter(facility=pk).first(),
         "periods": [(period, _state(period, today), described(fields, period.details)) for period in periods],
         "latest": standing[0] if standing else None,
         "form": form if standing and actor.may_write and actor.role in enders(program) else None,

@@ -26,6 +26,7 @@ from registration.locking import locked
 from registration.models import Participant
 from registration.models.periods import describe_days, redated
 from registration.pages.accounts.users import send_invitation
+from registration.parties.external_ids import external_id_of, kept_by
 from registration.parties.participants import (
     Dates,
     add_participant,
@@ -102,6 +103,7 @@ def _given(form: TypedForm, **more: Any) -> dict[str, Any]:
 @page(OVERSEERS, menu=Menu("Participants", "Registration", 30))
 def participants(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     rows = Participant.visible_to(actor).annotate(users=Count("memberships")).order_by("is_direct", "role", "name")
+    rows = rows.annotate(external_id=external_id_of(actor, "participant"))
     rows, today = rows.prefetch_related("earlier_terms"), actor.program.today()
     columns = [
         Column("Name", "name", link=lambda row: page_url(actor.program, "participant", row.pk)),
@@ -112,7 +114,11 @@ def participants(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("First day", "first_date"),
         Column("Last day", "last_date"),
     ]
-    listing = Listing(request, "participants", rows, columns, ["name", "role", "email"])
+    if "export" in request.GET:
+        columns += [Column("External id", "external_id"), Column("Address", "address")]
+    elif kept_by(actor, "participant").exists():
+        columns.append(Column("External id", "external_id"))
+    listing = Listing(request, "participants", rows, columns, ["name", "role", "email", "external_id", "address"])
     return listing.respond("registration/participants.html", {"title": "Participants"})
 
 

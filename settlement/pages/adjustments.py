@@ -18,6 +18,7 @@ from registration.access import page, page_url
 from registration.actors import Actor
 from registration.approvals.proposing import waiting_note
 from registration.models import Facility, Participant, Program
+from registration.parties.facility_names import named
 from registration.parties.participants import for_a_picker
 from registration.roles import OVERSEERS, Role
 from settlement.billing.adjustments import adjustment_effects, as_proposed, cents_of, plan_adjustment, post_adjustment
@@ -74,7 +75,7 @@ def new_adjustment(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     if form.is_valid():
         with refusals_on(form):
             given = form.cleaned_data
-            facility = Facility.of(actor.program).filter(name=given["facility"]).first()
+            facility = Facility.of(actor.program).filter(named(given["facility"])).first()
             if given["facility"] and facility is None:
                 raise Refusal("bad-field", f"The program has no facility named {given['facility']}.")
             asked = (

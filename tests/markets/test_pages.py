@@ -159,7 +159,11 @@ def test_a_sheets_names_may_be_in_any_case_unless_that_fits_two(world, post_day)
     assert 'value="1.25"' in post_day({"sheet": sheet}).text
     with pytest.raises(BadFile, match="line 2: 'PUMPS' could be 'Pumps' or 'pumps'"):
         read_upload(
-            SimpleUploadedFile("plan.csv", b"facility,MW\nPUMPS,1\n"), MonthGrid.layout, ["MW"], ["pumps", "Pumps"]
+            world.aggregator,
+            SimpleUploadedFile("plan.csv", b"facility,MW\nPUMPS,1\n"),
+            MonthGrid.layout,
+            ["MW"],
+            ["pumps", "Pumps"],
         )
 
 

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from django.db.models import QuerySet
+from django.db.models import Case, Q, QuerySet, Value, When
 from django.http import HttpResponseBase
 from pydantic import Field
 
@@ -15,7 +15,7 @@ from drp.api.routes.facilities import ENROLMENTS
 from drp.api.shapes import FileBody, Id, Instant, Named, Reason, Shape, Text, Trial, Warnings, at
 from drp.common.downloads import XLSX
 from drp.common.refusals import BadFile, Refusal
-from drp.common.validation import Day, Fields
+from drp.common.validation import Day, Fields, Name
 from drp.workflows.enrolment import batches
 from drp.workflows.enrolment import checks as enrolment_checks
 from registration import models
@@ -23,6 +23,7 @@ from registration.actors import Actor
 from registration.enrolling import clearing, drafts, reviews, sheet, template
 from registration.enrolling.clearing_effects import effects_for_aggregator, effects_for_operator
 from registration.enrolling.handovers import plan_handover
+from registration.parties.facility_names import named
 from registration.roles import Role
 
 Request = models.EnrolmentRequest
@@ -49,6 +50,8 @@ class EnrolmentRequest(Shape):
     reason: str = Field(description="Why it was returned.")
     changes: int | None = at("changes_id", description="The enrolment that it is to follow.")
     enrolment: int | None = at("enrolment_id", description="The enrolment that clearing made.")
+    external_id: str = at("own_external_id", description="Blank for all but its aggregator.")
+    address: str
 
 
 class Review(Shape):
@@ -106,7 +109,12 @@ def _clearing(actor: Actor, row: Request) -> dict[str, Any]:
 
 
 def _requests(actor: Actor) -> QuerySet[Request]:
-    return Request.visible_to(actor).select_related("aggregator", "esp")
+    own = Case(When(aggregator=actor.party, then="external_id"), default=Value(""))
+    return Request.visible_to(actor).select_related("aggregator", "esp").annotate(own_external_id=own)
+
+
+def _by_facility(name: str) -> Q:
+    return Q(facility=name) | named(name, "enrolment__facility__")
 
 
 REQUESTS = Resource(
@@ -114,7 +122,9 @@ REQUESTS = Resource(
     Request,
     EnrolmentRequest,
     _requests,
-    {"status": Filter(Status, "status")} | by_text("facility", "zone") | by_id(aggregator="aggregator"),
+    {"status": Filter(Status, "status"), "facility": Filter(Name, _by_facility)}
+    | by_text("zone")
+    | by_id(aggregator="aggregator"),
     detail=(EnrolmentRequestInFull, _in_full),
 )
 
@@ -123,19 +133,23 @@ class _Asked(drafts.EnrolmentFields):
     details: dict[str, Any] = Field({}, description="The rulebook's own fields, which `rulebook/` lists.")
 
     def values(self) -> dict[str, Any]:
-        theirs = self.model_dump(include=set(drafts.CustomerFields.model_fields), exclude_unset=True)
-        return self.details | self.model_dump(include=set(drafts.EnrolmentFields.model_fields)) | theirs
+        theirs = self.model_dump(
+            include={*drafts.CustomerFields.model_fields, *drafts.KeyFields.model_fields}, exclude_unset=True
+        )
+        # A rulebook may have a field of its own named as a key is.
+        keys = {name: theirs.pop(name) for name in drafts.KeyFields.model_fields if name in theirs}
+        return keys | self.details | self.model_dump(include=set(drafts.EnrolmentFields.model_fields)) | theirs
 
 
 class _Changing(_Asked):
     changes: Id | None = Field(None, description="The id of your cleared enrolment, if this is a change to it.")
 
 
-class Draft(drafts.CustomerFields, _Asked):
+class Draft(drafts.KeyFields, drafts.CustomerFields, _Asked):
     """What an aggregator asks for."""
 
 
-class NewDraft(drafts.CustomerFields, _Changing):
+class NewDraft(drafts.KeyFields, drafts.CustomerFields, _Changing):
     pass
 
 

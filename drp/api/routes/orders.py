@@ -9,7 +9,7 @@ from django.db import transaction
 from pydantic import ConfigDict, Field, create_model
 
 from drp.api.operations import operation
-from drp.api.order_kinds import example_of, order_examples, order_models
+from drp.api.order_kinds import example_of, fields_with_keys, order_examples, order_models
 from drp.api.paging import by_id, by_month, by_text
 from drp.api.resources import Resource, whole, with_more
 from drp.api.schema import Plain
@@ -73,7 +73,8 @@ def list_actions(actor: Actor) -> dict[str, Any]:
     """List the kinds of order that the program takes."""
     return whole(
         [
-            vars(each) | {"fields": each.fields.model_json_schema(schema_generator=Plain), "example": example_of(each)}
+            vars(each)
+            | {"fields": fields_with_keys(each).model_json_schema(schema_generator=Plain), "example": example_of(each)}
             for each in market_rules(actor.program).actions
         ]
     )

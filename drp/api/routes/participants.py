@@ -18,8 +18,8 @@ from registration import models
 from registration.accounts import members
 from registration.actors import Actor
 from registration.locking import locked
-from registration.parties import participants
-from registration.roles import ANY_ROLE, Level, Role
+from registration.parties import addresses, external_ids, participants
+from registration.roles import ANY_ROLE, OVERSEERS, Level, Role
 
 
 class ParticipantPeriod(Shape):
@@ -43,10 +43,15 @@ class Participant(Shape):
     periods: list[ParticipantPeriod] = Field(description="Its zones and details from day to day, in order.")
     vendor_number: str = Field(description="Its number in accounts payable.", examples=["V-10442"])
     is_direct: bool = Field(description="An aggregator that stands for one customer, who is paid directly.")
+    external_id: str = Field(description=external_ids.ABOUT, examples=["BP-7731"])
+    address: str = Field(description=addresses.ABOUT, examples=["400 Main Street\nIrvine, CA 92614"])
 
 
 class SavedParticipant(Participant):
     warnings: list[str] = Field(description="Each month that this may restate, or whose charges change payer.")
+
+
+_KEYS = {"external_id", "address"}
 
 
 class _Particulars(Fields):
@@ -61,12 +66,14 @@ class _Particulars(Fields):
     )
     last_date: Day | None = Field(None, description="Null is the program's end. Left out, it stays.")
     vendor_number: str | None = Field(None, description="Blank clears it. Left out or null, it stays.")
+    external_id: external_ids.ExternalIdText | None = Field(None, description="Your own for it. It stays likewise.")
+    address: addresses.Address | None = Field(None, description="Postal. It stays likewise.")
 
     def given(self, first_date: date | None, last_date: date | None) -> dict[str, Any]:
         """As the actions take them, with these dates for those that were left out."""
         values = {"first_date": first_date, "last_date": last_date}
         values |= {name: getattr(self, name) for name in values.keys() & self.model_fields_set}
-        rest = {name: value for name, value in self if name not in values}
+        rest = {name: value for name, value in self if name not in values and name not in _KEYS}
         return rest | {"dates": participants.Dates(*values.values())}
 
 
@@ -78,13 +85,31 @@ class NewParticipant(_Particulars):
     role: Role
 
 
+def _participants(actor: Actor) -> QuerySet[models.Participant]:
+    rows = models.Participant.visible_to(actor).prefetch_related("earlier_terms")
+    return rows.annotate(external_id=external_ids.external_id_of(actor, "participant"))
+
+
 PARTICIPANTS = Resource(
     "participants",
     models.Participant,
     Participant,
-    lambda actor: models.Participant.visible_to(actor).prefetch_related("earlier_terms"),
-    {"role": Filter(Role, "role")} | by_text("name"),
+    _participants,
+    {"role": Filter(Role, "role")} | by_text("name", "external_id"),
 )
+
+
+def _with_keys(actor: Actor, row: models.Participant, body: _Particulars, warnings: list[str]) -> Any:
+    if body.external_id is not None:
+        external_ids.set_external_ids(actor, "participant", {row.pk: body.external_id})
+    if body.address is not None:
+        addresses.set_participant_address(actor, row, body.address)
+    return with_more(PARTICIPANTS.shown(actor, row.pk), warnings=warnings)
+
+
+def _changes_only_keys(row: models.Participant, body: ParticipantChange) -> bool:
+    given = body.model_fields_set
+    return bool(given & _KEYS) and all(getattr(body, name) == getattr(row, name, None) for name in given - _KEYS)
 
 
 @operation(
@@ -99,7 +124,7 @@ def add_participant(actor: Actor, body: NewParticipant) -> Any:
     with locked(actor.program):
         given = body.given(participants.usual_first_date(actor.program, body.role, body.zones), None)
         warnings = participants.plan_addition(actor, **given).money_moved()
-        return with_more(participants.add_participant(actor, **given), warnings=warnings)
+        return _with_keys(actor, participants.add_participant(actor, **given), body, warnings)
 
 
 @PARTICIPANTS.on_row(
@@ -109,13 +134,18 @@ def add_participant(actor: Actor, body: NewParticipant) -> Any:
     example={"name": "Cedar Flexibility", "email": "desk@example.com"},
 )
 def change_participant(actor: Actor, row: models.Participant, body: ParticipantChange) -> Any:
-    """Replace what is recorded of a participant, as the operator."""
+    """Replace what is recorded of a participant, as the operator.
+
+    A party may set its own `external_id`, and its administrator its `address`, if the rest is as it stands.
+    """
     with locked(actor.program):
         row.refresh_from_db()
+        if actor.role not in OVERSEERS and _changes_only_keys(row, body):
+            return _with_keys(actor, row, body, [])
         given = body.given(row.first_date, row.last_date)
         warnings = participants.plan_change(actor, row, **given).money_moved()
         participants.change_participant(actor, row, **given)
-    return with_more(row, warnings=warnings)
+        return _with_keys(actor, row, body, warnings)
 
 
 def participant_given(actor: Actor, pk: int | None) -> models.Participant:

@@ -17,11 +17,13 @@ from drp.common.hours import month_end
 from drp.common.refusals import BadFile
 from drp.seasons.folder import Folder, blamed_on
 from markets.models import Order
+from markets.orders.facility_keys import as_named_today, named_today
 from markets.orders.submission import read_order
 from markets.rulebook import OrderFields
 from registration.actors import Actor
 from registration.models import Enrolment, Participant, Program
 from registration.models.periods import Period
+from registration.parties.facility_names import renamed
 from registration.parties.participation import ious_of
 from registration.roles import Role
 from settlement.rulebook import settlement_rules
@@ -118,14 +120,16 @@ def orders_of(actor: Actor) -> list[dict[str, Any]]:
     program = actor.program
     given = Order.of(program).select_related("participant").order_by("given_at", "pk")
     if actor.sees_all:
-        return [_written(order, order.fields) for order in given]
+        return [_written(order, order.fields) for order in named_today(program, given)]
     if cut_down := settlement_rules(program).slice_orders:
-        own = [(order.pk, _written(order, order.fields)) for order in given.filter(participant=actor.participant)]
-        others = [(order.pop("id", inf), order) for order in cut_down(actor)]
+        mine, new_names = named_today(program, given.filter(participant=actor.participant)), renamed(program)
+        own = [(order.pk, _written(order, order.fields)) for order in mine]
+        others = [(order.pop("id", inf), as_named_today(order, new_names)) for order in cut_down(actor)]
         return [order for _, order in sorted([*own, *others], key=lambda each: (each[1]["at"], each[0]))]
     held = list(Enrolment.visible_to(actor).values_list("facility__name", "zone", "first_date", "last_date"))
     orders = []
-    for order in given.exclude(Q(participant__role=Role.AGGREGATOR) & ~Q(participant=actor.participant)):
+    rivals = Q(participant__role=Role.AGGREGATOR) & ~Q(participant=actor.participant)
+    for order in named_today(program, given.exclude(rivals)):
         fields: OrderFields | None = read_order(program, order.action, order.fields)[1]
         if fields and order.participant != actor.participant:
             day = fields.operating_day(program)

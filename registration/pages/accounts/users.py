@@ -24,6 +24,7 @@ from registration.forms.once import SECRET_MINUTES, redirect_with_secret, secret
 from registration.locking import locked
 from registration.models import Customer, Invitation, Membership, Participant, User
 from registration.parties.customers import KEEPERS, facility_names
+from registration.parties.external_ids import kept_by
 from registration.parties.participation import describe_periods
 from registration.roles import EVERYONE, OVERSEERS, Level, Role
 
@@ -170,6 +171,7 @@ def _users_of(request: HttpRequest, actor: Actor, participant: Participant) -> H
     invitations, kept = list(participant.invitations.order_by("email")), secret_of(request)
     context = {
         "participant": participant,
+        "external_id": kept_by(actor, "participant").filter(participant=participant).first(),
         "periods": describe_periods(actor.program, participant),
         "memberships": [(each, _facts(each), overseers.get(each.user_id), _choice(each)) for each in memberships],
         "invitations": [(invitation, {"Invited": invitation.email}, _choice(invitation)) for invitation in invitations],

@@ -6,6 +6,7 @@ from typing import Any
 
 from drp.common.hours import month_of
 from markets.models import Dispatch, Order
+from markets.orders.facility_keys import named_today
 from markets.rulebooks.relief.curtailments import NewEnd, instant_of
 from registration.actors import Actor
 from registration.models import Enrolment
@@ -35,6 +36,6 @@ def slice_orders(actor: Actor) -> list[dict[str, Any]]:
     orders = Order.of(program).filter(participant__role=Role.ISO).select_related("participant").order_by("pk")
     return [
         {"at": order.given_at, "by": order.participant, "action": order.action, **fields}
-        for order in orders
+        for order in named_today(program, orders)
         if (fields := known(order))
     ]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from markets.models import ExcludedDay, Order, ResourceEvent
+from markets.orders.facility_keys import named_today
 from registration.actors import Actor
 from registration.models import Facility
 
@@ -17,7 +18,8 @@ def slice_orders(actor: Actor) -> list[dict[str, Any]]:
     own = set(Facility.visible_to(actor).values_list("name", flat=True))
     wanted = [*zones, *ExcludedDay.visible_to(actor).values_list("order", flat=True)]
     orders = []
-    for order in Order.of(actor.program).filter(pk__in=wanted).select_related("participant").order_by("pk"):
+    given = Order.of(actor.program).filter(pk__in=wanted).select_related("participant").order_by("pk")
+    for order in named_today(actor.program, given):
         fields = dict(order.fields)
         if order.pk in zones:
             fields["zones"] = sorted(zones[order.pk])
