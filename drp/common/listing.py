@@ -94,6 +94,8 @@ class Listing:
     version: object = None
     whole: str = ""
     page_column: Callable[[list[Any]], Column] | None = None
+    # The rows that a search finds besides those whose `search` fields have its text.
+    also_found: Q | None = None
 
     @property
     def query(self) -> str:
@@ -105,7 +107,8 @@ class Listing:
         if self.whole:
             return rows
         if self.query and self.search:
-            rows = rows.filter(reduce(or_, (Q(**{f"{field}__icontains": self.query}) for field in self.search)))
+            having = (Q(**{f"{field}__icontains": self.query}) for field in self.search)
+            rows = rows.filter(reduce(or_, having, self.also_found or Q()))
         sort = self.request.GET.get("sort", "")
         if sort.removeprefix("-") in {column.sort_field for column in self.columns} - {""}:
             rows = rows.order_by(sort, *rows.query.order_by)

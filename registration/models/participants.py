@@ -9,6 +9,7 @@ from django.contrib.auth.models import AbstractUser
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import F, Q, QuerySet
+from django.db.models.functions import Now
 from django.utils.crypto import salted_hmac
 
 from drp.common.encryption import EncryptedTextField
@@ -42,6 +43,17 @@ class User(AbstractUser):
         # Turning the second factor on ends the sessions that never gave it.
         signed = f"{self.password}{self.has_second_factor}"
         return salted_hmac("drp.session", signed, secret=secret, algorithm="sha256").hexdigest()
+
+
+class FormerUserName(models.Model):
+    """The name that a user had up to an instant, under which the audit log shows what it did until then."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="former_names")
+    name = models.CharField(max_length=150)
+    until_at = models.DateTimeField(db_default=Now(), help_text="By the same clock as an entry's `recorded_at`.")
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class Attempts(models.Model):

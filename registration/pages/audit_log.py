@@ -1,19 +1,20 @@
 """Reading the audit log."""
 
 from django import forms
-from django.db.models import Case, F, Q, QuerySet, TextField, Value, When
-from django.db.models.functions import Cast, Coalesce, Concat, NullIf
+from django.db.models import Q, TextField, Value
+from django.db.models.functions import Cast, Concat
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.urls import path
 
 from drp.common.forms import DateInput
 from drp.common.hours import DAY
-from drp.common.listing import Column, Listing
+from drp.common.listing import Column, Listing, search_text
 from registration.access import Menu, page
 from registration.actors import Actor
+from registration.audit_log.entries import entries_in_full, naming
+from registration.audit_log.sentences import actions_worded, sentence_of
 from registration.forms.display import in_words
-from registration.models import AuditEntry
 from registration.roles import EVERYONE, Role
 
 
@@ -22,23 +23,14 @@ class SpanForm(forms.Form):
     last = forms.DateField(label="To", required=False, widget=DateInput)
 
 
-def entries_for(actor: Actor) -> QuerySet[AuditEntry]:
-    """The newest first, with `party`, `user` and `role`. Another party, unless its customer, is shown only by role."""
-    own = Q(participant=actor.participant) | Q(participant__aggregator=actor.participant)
-    is_known = Q(pk__isnull=False) if actor.sees_all else own
-    roles = [When(participant__role=role, then=Value(role.label)) for role in Role]
-    party = Case(When(is_known, then=F("participant__name")), *roles, output_field=TextField())
-    user = Case(When(is_known, then=NullIf("username", Value(""))), output_field=TextField())
-    entries = AuditEntry.visible_to(actor).order_by("-sequence")
-    return entries.annotate(
-        party=Coalesce(party, Value("System"), output_field=TextField()), user=user, role=F("participant__role")
-    )
-
-
 @page(EVERYONE, menu=Menu("Audit log", "Settings", 90))
 def audit_log(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     subject = Concat("subject_type", Value(" "), Cast("subject_id", TextField()), output_field=TextField())
-    rows, span, calendar = entries_for(actor).annotate(subject=subject), SpanForm(request.GET), actor.program.calendar
+    rows, span, calendar = (
+        entries_in_full(actor).annotate(subject=subject),
+        SpanForm(request.GET),
+        actor.program.calendar,
+    )
     if span.is_valid():
         first, last = (day if day and 1970 < day.year < 2200 else None for day in span.cleaned_data.values())
         rows = rows.filter(at__gte=calendar.instant(first)) if first else rows
@@ -57,19 +49,21 @@ def audit_log(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     else:
         leading = [
             Column("When", "at"),
-            Column("Who", lambda row: f"{row.party}{f', {row.user}' if row.user else ''} ({row.via})", sort="party"),
+            Column("What happened", sentence_of, sort="party"),
             role,
-            Column("What", lambda row: f"{row.action} (no. {row.subject_id})", sort="action"),
+            Column("Action", lambda row: f"{row.action} (no. {row.subject_id}, {row.via})", sort="action"),
         ]
     brief = actor.program.rulebook.parameters.without_files
     columns = [
         *leading,
         Column("Before", lambda row: row.before and in_words(brief(row.before))),
         Column("After", lambda row: row.after and in_words(brief(row.after))),
-        *([] if role in leading else [role]),
+        *([] if role in leading else [role, Column("Name", "name"), Column("Sentence", sentence_of)]),
     ]
+    search = ["party", "user", "role", "via", "action", "subject", "before", "after"]
+    words = search_text(request)
     listing = Listing(
-        request, "audit-log", rows, columns, ["party", "user", "role", "via", "action", "subject", "before", "after"]
+        request, "audit-log", rows, columns, search, also_found=naming(words) | Q(action__in=actions_worded(words))
     )
     return listing.respond("registration/audit_log.html", {"title": "Audit log", "span": span})
 

@@ -10,7 +10,9 @@ from django.db.models import Q
 from django.http import HttpResponse
 from django.urls import get_resolver
 
+from markets.rulebook import market_rules
 from notifications.models import Notice
+from registration.audit_log.phrases import ORDERS, PHRASES
 from registration.models import ALL, AuditEntry, Customer, Enrolment, Participant, ProgramRecord
 from registration.pages.menu import routes
 from registration.roles import EVERYONE
@@ -59,6 +61,11 @@ def test_no_notice_or_audit_entry_names_what_its_reader_may_not_see(scene, db):
         assert notices
         assert entries
         assert names_in(SimpleNamespace(text=str([notices, entries])), hidden_from(party)) == [], party
+
+
+def test_every_order_and_every_action_of_the_scene_has_a_phrase(scene, db):
+    orders = {action.name for world in scene.worlds for action in market_rules(world.program).actions}
+    assert sorted({*orders, *AuditEntry.unscoped.values_list("action", flat=True)} - {*PHRASES, *ORDERS}) == []
 
 
 def test_a_customer_sees_rows_only_of_the_models_that_name_its_role(scene, db):

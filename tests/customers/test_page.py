@@ -29,7 +29,9 @@ def test_an_aggregator_invites_its_customer_who_lands_on_its_page(world, client_
     home = Tab(Client(), question.press("Invite").response.context["link"]).press("Make my account", ACCOUNT)
     assert (home.url, "Not called" in home.text, 'aria-label="Pages"' in home.text) == (world.url("home"), True, False)
     assert "New colleague" in client_of(world.aggregator).get(world.url("customer", customer.pk)).text
-    assert "Cold Store Company, " in client_of(world.aggregator).get(world.url("audit-log")).text
+    assert (
+        " of Cold Store Company accepted an invitation" in client_of(world.aggregator).get(world.url("audit-log")).text
+    )
 
 
 def test_the_lists_that_an_older_client_reads_have_no_customer(world):

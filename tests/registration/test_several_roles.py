@@ -102,7 +102,7 @@ def test_the_audit_log_and_the_feed_say_in_which_role(world, dispatcher, client_
     assert [each["role"] for each in api.rows("changes/", cursor=cursor)] == ["operator", "iou"]
     exported = client_of(world.operator).fetch(world.url("audit-log", export="csv", q="invite"))
     rows = list(csv.reader(exported.getvalue().decode("utf-8-sig").splitlines()))
-    assert [row[-1] for row in rows] == ["Role", "IOU", "Operator"]
+    assert [row[-3] for row in rows] == ["Role", "IOU", "Operator"]
 
 
 def test_the_command_makes_a_token_for_one_role(world, dispatcher):

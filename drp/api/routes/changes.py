@@ -8,12 +8,13 @@ from pydantic import Field
 
 from drp.api.feed import changes_after
 from drp.api.operations import operation
-from drp.api.paging import USUAL_ROWS, Cursor, Limit, by_day, by_text, filtered, paged, query_with
+from drp.api.paging import USUAL_ROWS, Cursor, Filter, Limit, by_day, by_text, filtered, paged, query_with
 from drp.api.shapes import Instant, Page, Shape, Text
-from drp.common.validation import Fields
+from drp.common.validation import Fields, Name
 from markets.clock import catch_up_if_due
 from registration.actors import Actor
-from registration.pages.audit_log import entries_for
+from registration.audit_log.entries import entries_in_full, naming
+from registration.audit_log.sentences import sentence_of
 from registration.roles import Role
 
 ActingRole = Annotated[Role | None, Field(description="The role in which it was done. Null if drp itself did it.")]
@@ -64,17 +65,21 @@ class AuditEntry(Shape):
     before: Any
     after: Any
     role: ActingRole
+    name: str | None = Field(description="The user's, as it was then. Null wherever `user` is, or if it has none.")
+    sentence: str = Field(description="For people. Its words may change between releases, and `action` does not.")
 
 
 _FILTERS = by_day("at__date") | by_text("action", "via", "subject_type", "role")
+_FILTERS["name"] = Filter(Name, naming, "Entries by or about a user whose name has, or once had, these words.")
 AuditQuery: Any = query_with(_FILTERS)
 
 
 @operation("GET", "audit-log/", Page[AuditEntry])
 def list_audit_entries(request: HttpRequest, actor: Actor, query: AuditQuery) -> dict[str, Any]:
     """List who did what, as the audit log's page shows it."""
-    page = paged(request, filtered(entries_for(actor), _FILTERS, query), query, "sequence")
+    page = paged(request, filtered(entries_in_full(actor), _FILTERS, query), query, "sequence")
     brief = actor.program.rulebook.parameters.without_files
     for entry in page["results"]:
+        entry.sentence = sentence_of(entry)
         entry.before, entry.after = brief(entry.before), brief(entry.after)
     return page

@@ -19,6 +19,7 @@ from drp.workflows.enrolment.list_page import PARTIES, TONES
 from registration.access import page, page_url
 from registration.accounts import impersonation
 from registration.actors import Actor
+from registration.audit_log.entries import entries_for
 from registration.effects import Effects, span_in_words
 from registration.enrolling import clearing, drafts, reviews
 from registration.enrolling.clearing_effects import effects_for_aggregator, effects_for_operator, terms_of
@@ -27,7 +28,6 @@ from registration.enrolling.handovers import plan_handover
 from registration.forms.display import described, in_words
 from registration.locking import locked
 from registration.models import EnrolmentRequest, Participant, Review
-from registration.pages.audit_log import entries_for
 from registration.pages.confirming import try_and_ask
 from registration.pages.drafts import SUBMIT_QUESTION
 from registration.roles import EVERYONE, Role

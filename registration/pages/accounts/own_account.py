@@ -17,7 +17,7 @@ from django.views.decorators.cache import never_cache
 from drp.common.forms import refusals_on
 from drp.common.pages import is_id, own_path, posted
 from registration.access import page_url, signed_in
-from registration.accounts import acting, impersonation, passwords, second_factor
+from registration.accounts import acting, impersonation, names, passwords, second_factor
 from registration.forms import resending
 from registration.forms.once import SECRET_MINUTES, redirect_with_secret, secret_of
 from registration.forms.sign_in_repeats import hands_session_on
@@ -41,6 +41,24 @@ def account(request: HttpRequest) -> HttpResponse:
         "provider": settings.OIDC_ISSUER and settings.OIDC_NAME,
     }
     return render(request, "registration/account.html", context)
+
+
+class NameForm(forms.Form):
+    name = forms.CharField(label="Your name", max_length=names.MOST_CHARACTERS)
+
+
+@signed_in
+@never_cache
+def change_name(request: HttpRequest) -> HttpResponse:
+    user = cast(User, request.user)
+    form = NameForm(posted(request), initial={"name": user.first_name})
+    if form.is_valid():
+        with refusals_on(form):
+            names.set_name(user, form.cleaned_data["name"], request)
+            messages.success(request, "Your name is saved.")
+            return redirect("account")
+    lead = "It is shown to those who see your username. The audit log keeps the name under which each entry was made."
+    return render(request, "common/form_page.html", {"title": "Your name", "lead": lead, "form": form})
 
 
 @signed_in
@@ -109,6 +127,7 @@ def recovery_codes(request: HttpRequest) -> HttpResponse:
 
 urlpatterns = [
     path("accounts/", account, name="account"),
+    path("accounts/name/", change_name, name="change-name"),
     path("accounts/role/", choose_role, name="choose-role"),
     path("accounts/second-factor/", second_factor_page, name="second-factor"),
     path("accounts/second-factor/codes/", recovery_codes, name="recovery-codes"),
