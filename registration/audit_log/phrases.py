@@ -57,7 +57,9 @@ _PROGRAM = {
     "add-holiday": "added the holiday[ {name}][ on {date}]",
     "add-participant": "added the participant[ {name}]",
     "allow-pair": "paired the program[ with {program}]",
+    "ask-to-rename-facility": "asked to rename facility {no}[ to {name}]",
     "cancel-rule-change": "cancelled the change of rules[ from {from}]",
+    "change-facility": "changed the particulars of facility {no}",
     "change-participant": "changed the particulars of a participant[, {whom}]",
     "change-program": "changed the program's name or last day",
     "change-rules": "changed the rules[ from {from}]",
@@ -65,12 +67,15 @@ _PROGRAM = {
     "close-tariff-draft": "closed the tariff's draft",
     "create-program": "created the program[ {name}]",
     "decline-pair": "declined a pairing[ with {program}]",
+    "drop-rename": "dropped the request to rename facility {no}[ to {name}]",
     "end-pair": "ended the pairing[ with {program}]",
     "move-clock": "moved the sandbox's clock[ to {at}]",
     "move-facility": "moved[ {facility}] to the customer[ {customer}]",
     "offer-pair": "offered a pairing[ with {program}]",
     "remove-holiday": "removed the holiday[ {name}][ on {date}]",
     "rename-customer": "renamed a customer[ to {name}]",
+    "rename-facility": "renamed facility {no}[ to {name}]",
+    "set-external-id": "set an external id",
 }
 _ENROLMENT = {
     "accept-application": "accepted the application[ for {facility}]",
@@ -101,15 +106,19 @@ _NOTICES = {
     "add-contact": "added the[ {channel}] contact[ {name}]",
     "add-gateway": "added the gateway[ {name}]",
     "add-openadr-client": "added the OpenADR controller[ {name}]",
+    "cancel-rehearsal": "cancelled rehearsal {no}",
     "change-contact": "changed the contact[ {name}]",
     "change-gateway": "changed the gateway[ {name}]",
     "change-openadr-client": "changed OpenADR controller {no}",
+    "end-rehearsal": "ended rehearsal {no} early",
     "escalate-notice": "alerted the operator that notice {no} has no answer",
+    "finish-rehearsal": "closed rehearsal {no}[ as {status}]",
     "flag-contact": "changed the flag on contact {no}[: {flag}]",
     "issue-news": "issued[ {kind}] news {no}[ to {whom}]",
     "issue-notice": "issued[ {kind}] notice {no}[ to {to}]",
     "opt-in-to-notice": "took back an opt-out of notice {no}",
     "opt-out-of-notice": "answered notice {no} with an opt-out",
+    "plan-rehearsal": "planned rehearsal {no}",
     "remove-contact": "removed the contact[ {name}]",
     "remove-gateway": "removed the gateway[ {name}]",
     "retry-delivery": "sent notice {no} again[ to {to}]",
@@ -120,6 +129,7 @@ _NOTICES = {
     "set-pace": "set the pace of calls and texts",
     "set-twilio": "changed the Twilio account",
     "set-wording": "changed the wording of a kind of notice",
+    "start-rehearsal": "started rehearsal {no}",
 }
 _MARKETS = {
     "answer-trade": "answered trade {no}[: {status}]",
@@ -131,6 +141,7 @@ _MARKETS = {
     "change-offers": "changed the offers[ for {day}]",
     "clear-bid": "cleared bid {no}[ as {status}]",
     "close-event-hour": "closed an hour of event {no}[ on {day}]",
+    "confirm-quantity": "confirmed an outsized quantity[: {order}]",
     "drop-dispatch": "dropped a dispatch[ on {day}]",
     "drop-opt-out": "dropped an opt-out that had lapsed",
     "file": "recorded a filing[: {kind}]",
@@ -190,6 +201,9 @@ _MONEY = {
     "record-payment": "recorded an invoice[ of {whom}] as paid[ on {paid}]",
     "remove-from-batch": "took[ {invoices}] out of payment batch[ {number}]",
     "set-batch-columns": "set the columns of payment batches",
+    "set-budget": "set a season's budget",
+    "set-finance-settings": "changed the finance settings",
+    "set-purchase-order": "set the purchase order[ of {whom}][ to {purchase_order}]",
     "settle-month": "settled[ {month}]",
     "store-baselines": "stored the baselines[ for {day}]",
     "withdraw-dispute": "withdrew dispute {no}",
@@ -205,6 +219,17 @@ _CONTROLS = {
     "weaken-controls-alone": "weakened the controls, with no second user to approve it",
     "withdraw-proposal": "withdrew the proposal[: {title}]",
 }
-PHRASES = _CONTROLS | _ACCOUNTS | _PROGRAM | _ENROLMENT | _NOTICES | _MARKETS | _METERING | _MONEY
+_EXCEPTIONS = {
+    "close-facility": "back-dated a closure[ for {whom}][: {reason}]",
+    "correct-order": "corrected an order[ of {whom}][: {reason}]",
+    "end-participant": "ended the participation[ of {whom}][: {reason}]",
+    "enter-order": "entered an order[ for {whom}][: {reason}]",
+    "extend-deadline": "extended a deadline[ for {whom}][: {reason}]",
+    "reinstate-participant": "ended the suspension[ of {whom}][: {reason}]",
+    "rework-market": "worked the market out again[ for {whom}], after an exception",
+    "suspend-participant": "suspended[ {whom}][: {reason}]",
+    "void-order": "voided an order[ of {whom}][: {reason}]",
+}
+PHRASES = _CONTROLS | _EXCEPTIONS | _ACCOUNTS | _PROGRAM | _ENROLMENT | _NOTICES | _MARKETS | _METERING | _MONEY
 # For an entry whose `after` has that key as null, since the same code takes the act back.
 UNDONE = {"record-payment": ("paid", "took back the payment of an invoice[ of {whom}]")}
