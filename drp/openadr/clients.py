@@ -18,6 +18,7 @@ from drp.common.credentials import digest_of, new_secret
 from drp.common.refusals import Refusal
 from drp.common.validation import Fields, Name, validated
 from drp.openadr.models import SHORT_FINGERPRINT, Client, Setpoint
+from drp.openadr.rehearsals import follow_afresh
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
@@ -104,6 +105,8 @@ def change_client(actor: Actor, client: Client, **changes: Any) -> None:
             vars(stored).update(given)
             _save(stored, update_fields=list(given))
             audit.record(actor, "change-openadr-client", stored, **moved)
+    if "takes_rehearsals" in moved["after"]:
+        follow_afresh(Client.unscoped.filter(pk=stored.pk))
 
 
 def _save(client: Client, **options: Any) -> None:

@@ -1,10 +1,15 @@
-"""Noting what controllers do with a rehearsal's event, for its report."""
+"""Keeping subscribers up with a rehearsal's event, and noting what controllers do with it, for its report."""
 
 from collections.abc import Collection
 
 from django.db.models import QuerySet
 
-from drp.openadr.models import Client, RehearsedClient
+from drp.openadr.models import Client, RehearsedClient, Subscription
+
+
+def follow_afresh(clients: QuerySet[Client]) -> None:
+    """Have their subscriptions looked at again, since a test event comes and goes with no new notice."""
+    Subscription.unscoped.filter(client__in=clients).update(last_notice=0)
 
 
 def _rows(client: Client, notice_ids: Collection[int]) -> QuerySet[RehearsedClient]:

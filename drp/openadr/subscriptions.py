@@ -91,11 +91,6 @@ def behind() -> QuerySet[Subscription]:
     return Subscription.unscoped.filter(Exists(unread), client__revoked_at=None, program__sandbox_at=None)
 
 
-def follow_afresh(clients: QuerySet[Client]) -> None:
-    """Their events have changed with no new notice."""
-    Subscription.unscoped.filter(client__in=clients).update(last_notice=0)
-
-
 def follow_subscriptions(program: Program, most: int) -> int:
     """Owe up to `most` of them a notification for each event that has come, changed or gone. Gives how many."""
     due = list(behind().filter(program=program).order_by("pk").values_list("pk", flat=True)[:most])
@@ -121,6 +116,8 @@ def _follow(program: Program, pk: int) -> bool:
             _owe(client, callbacks, "UPDATE" if was else "CREATE", document, event)
         if event.end_at > now:
             told[str(event.pk)] = document
+    # A test that is over, or no longer the client's, is not posted after all when its server comes back.
+    Notification.unscoped.filter(callback__in=callbacks, event__is_test=True).exclude(event__in=list(told)).delete()
     for gone in row.told.values():
         if documents.end_of(gone) > now:
             _owe(client, callbacks, "DELETE", gone)

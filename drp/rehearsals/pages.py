@@ -55,7 +55,7 @@ class RehearsalForm(forms.Form):
         label="Send its notices at",
         required=False,
         widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"),
-        help_text="Leave it empty for now. Nobody else sees it before then.",
+        help_text="Leave it empty to send them at once. Those whom it calls do not see it beforehand.",
     )
     minutes = forms.IntegerField(
         label="Minutes until it ends",

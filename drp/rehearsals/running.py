@@ -9,7 +9,7 @@ from drp.common.prepared import insert_values
 from drp.common.table_statistics import TableStatistics
 from drp.openadr.events import real_events
 from drp.openadr.models import Client, RehearsedClient
-from drp.openadr.subscriptions import follow_afresh
+from drp.openadr.rehearsals import follow_afresh
 from drp.rehearsals.audience import Audience
 from drp.rehearsals.readiness import GAVE_WAY, last_request
 from notifications.delivery import queue

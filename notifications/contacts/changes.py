@@ -147,6 +147,7 @@ def _store(actor: Actor, contact: Contact, given: Mapping[str, Any]) -> None:
     address = checked_address(contact.channel, fields.address)
     if not (contact.has_opted_out and address == contact.address):
         contact.flagged_at, contact.flag = None, ""
+    is_moved_by_another = address != contact.address and actor.participant != contact.participant
     contact.address = address
     contact.kinds = [kind.value for kind in allowed if kind in fields.kinds]
     contact.gateway = _gateway(contact, fields.gateway)
@@ -157,6 +158,9 @@ def _store(actor: Actor, contact: Contact, given: Mapping[str, Any]) -> None:
         contact.secret = fields.secret
     if fields.takes_rehearsals is not None:
         _opt_in_or_out(actor, contact, fields.takes_rehearsals)
+    if is_moved_by_another:
+        # Its owner vouched only for the server at the old address.
+        contact.takes_rehearsals = False
     same = {name: getattr(contact, name) for name in ("participant", "channel", "address", "facility_id", "gateway")}
     if Contact.unscoped.filter(**same, customer=contact.customer_id, removed_at=None).exclude(pk=contact.pk).exists():
         raise Refusal("duplicate", "There is already such a contact. Change that one instead.")

@@ -64,6 +64,7 @@ class ContactForm(forms.Form):
             hint += " Leave it empty to keep the one that is stored." if contact else " It is never shown again."
             self.fields["secret"] = SecretField(label="Signing secret", help_text=hint)
             hint = 'Tick it only if your server knows "is_test". Otherwise a rehearsal comes as the kind "test".'
+            hint += " It is unticked if anyone but its owner changes the address."
             self.fields["takes_rehearsals"] = forms.BooleanField(
                 label="Post a rehearsal as a curtailment, marked as a test", required=False, help_text=hint
             )

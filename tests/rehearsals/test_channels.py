@@ -127,6 +127,9 @@ def test_only_its_owner_opts_a_webhook_in_and_a_put_that_omits_it_keeps_it(live)
     assert refusal(operator.send("PUT", path, opting)) == (403, "not-permitted")
     ok(owner.send("PUT", path, opting))
     assert ok(operator.send("PUT", path, fields))["takes_rehearsals"] is True
+    moved = {"address": "https://hooks.example.com/another-server"}
+    assert ok(owner.send("PUT", path, fields | moved))["takes_rehearsals"] is True
+    assert ok(operator.send("PUT", path, fields))["takes_rehearsals"] is False
     with pytest.raises(Refusal, match="only for a webhook"):
         change_contact(live.aggregator, contact(live), opting | {"address": "a@example.com"})
 

@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+import pytest
 from openadr3.entities import coerce_notification
 
 from drp.openadr.callbacks import notify_subscribers
@@ -66,6 +67,37 @@ def test_a_failing_callback_is_reported_with_its_cause(live, http_server):
     notify_subscribers(live.program)
     (row,) = rows(live.operator, rehearsal, "controllers")
     assert (row["state"], row["cause"]) == ("failed", "Its callback failed. HTTP 403")
+
+
+@pytest.mark.parametrize("how", ["ended", "opted out", "a real event"])
+def test_a_server_that_comes_back_is_not_posted_a_test_that_is_off(live, http_server, how):
+    ven, now = ven_of(live.aggregator, takes_rehearsals=True), live.program.now()
+    ok(ven.post("subscriptions", subscribing(http_server)), 201)
+    http_server.status = 503
+    rehearsal = rehearse(live)
+    notify_subscribers(live.program)
+    assert told(http_server) == [("EVENT", "CREATE")]
+    if how == "ended":
+        end(live, rehearsal)
+    elif how == "opted out":
+        change_client(live.aggregator, Client.unscoped.get(), takes_rehearsals=False)
+    else:
+        issue(live, content=curtailment_content(live.cold_store, start_at=now, end_at=now + timedelta(hours=1)))
+    http_server.status = 200
+    live.wait(minutes=5)
+    notify_subscribers(live.program)
+    later = [post.json for post in http_server.posts[1:]]
+    assert [each["operation"] for each in later if each["object"]["eventName"].startswith("TEST ONLY")] == ["DELETE"]
+
+
+def test_a_subscriber_that_is_opted_in_while_it_runs_is_posted_it(live, http_server):
+    ok(ven_of(live.aggregator).post("subscriptions", subscribing(http_server)), 201)
+    rehearse(live)
+    notify_subscribers(live.program)
+    assert told(http_server) == []
+    change_client(live.aggregator, Client.unscoped.get(), takes_rehearsals=True)
+    notify_subscribers(live.program)
+    assert told(http_server) == [("EVENT", "CREATE")]
 
 
 def test_a_2_0b_controller_is_given_a_test_event_and_told_when_it_is_ended(live):

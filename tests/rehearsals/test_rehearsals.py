@@ -2,11 +2,13 @@
 
 import subprocess
 from datetime import date, timedelta
+from functools import partial
 
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from drp.openadr.clients import change_client
 from drp.rehearsals import running
 from drp.rehearsals.jobs import JOBS
 from drp.rehearsals.planning import end_rehearsal, plan_rehearsal
@@ -18,11 +20,12 @@ from notifications.contacts.customers import add_customer_contact
 from notifications.delivery.routing import route_due
 from notifications.models import Delivery, Notice, RehearsedSite
 from settlement.models import Settlement, Statement
-from tests.fixtures.api import api_of, ok, refusal
+from tests.fixtures.api import api_of, ok, refusal, ven_of
 from tests.fixtures.background import run_requests
 from tests.fixtures.customers import signed_up
 from tests.fixtures.notices import contact, send
 from tests.fixtures.programs import World
+from tests.openadr.ven2 import Ven2
 from tests.rehearsals.rehearsing import end, notice_of, rehearse, rows, states
 from tests.support.browsing import Tab
 from tests.tariffs.season import TariffSeason
@@ -31,10 +34,10 @@ from tests.tariffs.season import TariffSeason
 PJM = {"zones": ("PECO", "PPL")}
 WORLDS = {
     "california-drp": World,
-    "caiso-relief": lambda: World(rulebook="caiso-relief"),
-    "caiso-pdr": lambda: World(rulebook="caiso-pdr", details={"esp_zone": "SCE1"}),
-    "pjm-emergency": lambda: World(rulebook="pjm-emergency", **PJM),
-    "pjm-economic": lambda: World(rulebook="pjm-economic", details={"loss_factor": "1", "retail_rate": "50"}, **PJM),
+    "caiso-relief": partial(World, rulebook="caiso-relief"),
+    "caiso-pdr": partial(World, rulebook="caiso-pdr", details={"esp_zone": "SCE1"}),
+    "pjm-emergency": partial(World, rulebook="pjm-emergency", **PJM),
+    "pjm-economic": partial(World, rulebook="pjm-economic", details={"loss_factor": "1", "retail_rate": "50"}, **PJM),
     "tariff": TariffSeason,
 }
 
@@ -56,6 +59,28 @@ def test_every_rulebook_is_rehearsed_from_its_pages(db, client_of, rulebook):
     page.press("Acknowledge")
     assert "1 of 1 participant answered" in client_of(world.aggregator).get(planned.url).text
     assert client_of(world.rival).get(planned.url).status_code == 404
+
+
+@pytest.mark.parametrize("rulebook", WORLDS)
+def test_in_every_rulebook_only_machines_that_opted_in_get_its_time(db, smtp_server, http_server, rulebook):
+    world = WORLDS[rulebook](sandbox=False)
+    contact(world)
+    contact(world, "webhook", address=f"{http_server.url}/old")
+    contact(world, "webhook", address=f"{http_server.url}/new", takes_rehearsals=True)
+    old_3, new_3 = ven_of(world.aggregator), ven_of(world.aggregator, takes_rehearsals=True)
+    old_2, new_2 = Ven2(world.aggregator), Ven2(world.aggregator)
+    change_client(world.aggregator, new_2.client, takes_rehearsals=True)
+    rehearse(world, world.aggregator)
+    send(world)
+    assert [each["Subject"][:11] for each in smtp_server.messages] == ["[TEST ONLY]"]
+    posts = {post.path: post.json for post in http_server.posts}
+    assert {
+        path: (each["kind"], each["is_test"], len(each["periods"]), len(each["facilities"]))
+        for path, each in posts.items()
+    } == {"/old": ("test", True, 0, 0), "/new": ("curtailment", True, 1, 1)}
+    assert [each["eventName"][:9] for each in new_3.read("events")] == ["TEST ONLY"]
+    assert [each["event_descriptor"]["test_event"] for each in new_2.poll()] == [True]
+    assert (old_3.read("events"), old_2.poll()) == ([], [])
 
 
 @pytest.mark.parametrize("days", [-90, 120], ids=["before the season", "after it"])
@@ -104,11 +129,12 @@ def test_it_moves_no_money_and_is_not_in_the_exported_season(july, tmp_path):
     july.at("2026-07-10 15:00")
     end(world, rehearse(world, minutes=120))
     july.curtail("2026-07-14", [16, 17], zones=["SCE1"])
-    high = {("2026-07-10", hour): 2600 for hour in (16, 17)}
+    # The highest day is left out, so the baseline is (7 × 2000 + 2800) / 8, and 2000 without the rehearsal's day.
+    high = {(day, hour): 2800 for day in ("2026-07-09", "2026-07-10") for hour in (16, 17)}
     july.read("M1", 2000, high | {("2026-07-14", hour): 900 for hour in (16, 17)})
     july.issue("2026-08-15 09:00")
     baselines = api_of(world.operator).rows("performance/", day="2026-07-14")
-    assert {row["baseline_kwh"] for row in baselines} == {"2200.000"}
+    assert {row["baseline_kwh"] for row in baselines} == {"2100.000"}
     before, files, settlement = counts(), folder("before"), july.settle("2026-08-15 09:00")
     rehearsal = rehearse(world)
     route_due(world.program)
