@@ -114,7 +114,7 @@ _NOTICES = {
     "escalate-notice": "alerted the operator that notice {no} has no answer",
     "finish-rehearsal": "closed rehearsal {no}[ as {status}]",
     "flag-contact": "changed the flag on contact {no}[: {flag}]",
-    "issue-news": "issued[ {kind}] news {no}[ to {whom}]",
+    "issue-news": "issued notice {no}[ to {whom}][, on the topic “{kind}”]",
     "issue-notice": "issued[ {kind}] notice {no}[ to {to}]",
     "opt-in-to-notice": "took back an opt-out of notice {no}",
     "opt-out-of-notice": "answered notice {no} with an opt-out",

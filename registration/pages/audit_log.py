@@ -26,11 +26,8 @@ class SpanForm(forms.Form):
 @page(EVERYONE, menu=Menu("Audit log", "Settings", 90))
 def audit_log(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     subject = Concat("subject_type", Value(" "), Cast("subject_id", TextField()), output_field=TextField())
-    rows, span, calendar = (
-        entries_in_full(actor).annotate(subject=subject),
-        SpanForm(request.GET),
-        actor.program.calendar,
-    )
+    rows, words = entries_in_full(actor).annotate(subject=subject), search_text(request)
+    span, calendar = SpanForm(request.GET), actor.program.calendar
     if span.is_valid():
         first, last = (day if day and 1970 < day.year < 2200 else None for day in span.cleaned_data.values())
         rows = rows.filter(at__gte=calendar.instant(first)) if first else rows
@@ -47,6 +44,8 @@ def audit_log(request: HttpRequest, actor: Actor) -> HttpResponseBase:
             Column("Subject", "subject"),
         ]
     else:
+        # One change of the rules is news to every party, which would fill the page and hide the change.
+        rows = rows if words else rows.exclude(action="issue-news")
         leading = [
             Column("When", "at"),
             Column("What happened", sentence_of, sort="party"),
@@ -61,7 +60,6 @@ def audit_log(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         *([] if role in leading else [role, Column("Name", "name"), Column("Sentence", sentence_of)]),
     ]
     search = ["party", "user", "role", "via", "action", "subject", "before", "after"]
-    words = search_text(request)
     listing = Listing(
         request, "audit-log", rows, columns, search, also_found=naming(words) | Q(action__in=actions_worded(words))
     )

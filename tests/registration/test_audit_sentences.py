@@ -83,6 +83,14 @@ def test_the_page_takes_no_more_queries_for_more_people(world, client_of):
     assert queries() == few
 
 
+def test_who_was_sent_news_is_shown_only_on_asking(world, client_of):
+    clerk(world)
+    client, told = client_of(world.operator), "to Alder Demand, on the topic “adjustment”."
+    assert told not in client.get(world.url("audit-log")).text
+    assert told in client.get(world.url("audit-log", q="issue-news")).text
+    assert any(row["Sentence"].endswith(told) for row in exported(client, world))
+
+
 def test_a_code_from_elsewhere_still_reads(world):
     audit.record(world.iou, "water-plants", world.program, after=[1], concerns=world.aggregator.party)
     assert sentences(world.aggregator, action="water-plants") == [
