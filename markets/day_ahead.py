@@ -16,12 +16,14 @@ from drp.common.refusals import Refusal
 from drp.common.units import checked_mw, describe_mw
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay
+from markets.deadlines import Deadlines
 from markets.dispatches import Call, call_hours, contents_for
 from markets.events.recording import link_notices
 from markets.models import Award, Bid, EventHour, MarketStep, Order, Price
 from markets.orders.effects import note_replacement
 from markets.prices.iso_prices import MOST_PRICE, missing_price, prices_by_hour
 from markets.rulebook import EVER, Repeat, Step, Window
+from markets.scopes import Scope, Touched
 from notifications.notices.content import Content
 from notifications.notices.issuing import alert_operator, issue_notices
 from notifications.notices.kinds import Kind
@@ -61,6 +63,15 @@ class DayAheadMarket:
     def clears_at(self, program: Program, day: date) -> datetime:
         return program.calendar.instant(day - DAY, self.times(program.rules(day))[1])
 
+    def latest_close(self, program: Program, window: Window) -> datetime:
+        return self.clears_at(program, window.day)
+
+    @staticmethod
+    def scope(touched: Touched) -> Scope:
+        """Each bid clears by itself, so no other facility's is touched."""
+        rows = [touched.own_rows(model) for model in (Bid, Award, EventHour)]
+        return Scope(touched, touched.own_orders("bid"), rows, with_steps=True)
+
     def windows(self, program: Program, first: date, last: date) -> Iterator[Window]:
         return (self.window(program, day) for day in days_from(first, last) if program.calendar.runs_on(day))
 
@@ -85,11 +96,11 @@ class DayAheadMarket:
             raise Refusal("bad-quantity", f"Give a price of at most ${MOST_PRICE:,} a MWh, with up to six decimals.")
         if mw and not hours:
             raise Refusal("bad-duration", "A bid needs at least one hour. To withdraw one, bid zero MW.")
-        closes_at = self.window(program, day).closes_at
+        closes_at = Deadlines.of_order(order).if_closed(self.window(program, day)).closes_at
         if closes_at <= order.given_at:
             raise Refusal("market-closed", f"Bids for {day} closed at {program.calendar.describe(closes_at)}.")
         # A later closing time set today must not reopen a day that has cleared.
-        if MarketStep.of(program).filter(day=day, code=CLEARING).exists():
+        if MarketStep.of(program).filter(day=day, code=CLEARING, due_at__lte=order.given_at).exists():
             raise Refusal("market-closed", f"Bids for {day} have already cleared.")
         place = {"program": program, "day": day, "facility_id": enrolment.facility_id, "monthly": False}
         standing = Bid.unscoped.filter(**place)

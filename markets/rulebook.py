@@ -11,6 +11,7 @@ from drp.common.validation import Fields
 from drp.tariffs.description import describe_limit
 from drp.tariffs.grains import Grain
 from markets.models import Dispatch, Order
+from markets.scopes import Scope, Touched
 from markets.step_codes import CLOSES, OPENS, code_of_sentence, window_code
 from registration.actors import Actor
 from registration.calendars import Calendar
@@ -53,6 +54,8 @@ class Action:
 
     An order that makes dispatches has `estimate(dispatch, rules)`, the MW and the $/MWh to expect of each, and its
     page states them before it is confirmed.
+
+    An order that only reports or disputes is taken `while_suspended` too.
     """
 
     name: str
@@ -64,6 +67,7 @@ class Action:
     beside: type[ProgramRecord] | None = None
     question: str = ""
     estimate: Callable[[Dispatch, Any], tuple[Decimal, Decimal]] | None = None
+    while_suspended: bool = False
 
 
 @dataclass(frozen=True)
@@ -219,6 +223,8 @@ class MarketRules:
     `call_sizes(order)` is what an order calls, where its event hours are stored only later.
     `notice_minutes(program, day)` is the least notice that the rules promise of an event, if they promise any.
     `repeats(program)` are the orders that may be standing nominations.
+    `scope(touched)` is what an exception must work out again. Without it, no order can be entered, voided or corrected.
+    `latest_close(program, window)` is how far a window can be extended: to the step that uses its orders.
     """
 
     actions: Sequence[Action]
@@ -242,6 +248,8 @@ class MarketRules:
     call_sizes: Callable[[Order], Sequence[CallSize]] | None = None
     notice_minutes: Callable[[Program, date], int | None] = lambda program, day: None
     repeats: Callable[[Program], Sequence[Repeat]] = lambda program: ()
+    scope: Callable[[Touched], Scope] | None = None
+    latest_close: Callable[[Program, Window], datetime | None] = lambda program, window: None
 
     def action(self, name: str) -> Action | None:
         return next((action for action in self.actions if action.name == name), None)

@@ -12,7 +12,9 @@ _OFF_SEASON_DAYS = 366
 
 def timeline(actor: Actor) -> list[Window]:
     """The next window of each market, soonest to close first. Everyone sees every market of its zones."""
-    windows = upcoming_windows(actor.program) or upcoming_windows(actor.program, days=_OFF_SEASON_DAYS)
+    windows = upcoming_windows(actor.program, actor.participant) or upcoming_windows(
+        actor.program, actor.participant, days=_OFF_SEASON_DAYS
+    )
     first_of: dict[str, Window] = {}
     for window in windows:
         if actor.role != Role.IOU or not window.zones or set(window.zones) & set(actor.zones):

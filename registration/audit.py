@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from contextvars import ContextVar
 from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
@@ -10,6 +11,9 @@ from django.db.models import Model
 from drp.common.prepared import Statement
 from registration.actors import Actor
 from registration.models import Participant
+
+# Set while changes that are in the log already are made again, for one that logs the outcome itself.
+IS_SILENT = ContextVar("audit_is_silent", default=False)
 
 _APPEND = """
     WITH numbered AS ({numbering}), written AS (
@@ -61,9 +65,9 @@ def record_each(
 
     Where they concern different participants, `each_concerns` has the id for each.
     """
-    if not changes:
-        return range(0)
     program = actor.program
+    if not changes or IS_SILENT.get():
+        return range(program.sequence, program.sequence + len(changes))
     parties: Sequence[int | None] = each_concerns or [concerns.pk if concerns else None] * len(changes)
     rows = [
         (subject._meta.label_lower, subject.pk, before, _with_approver(actor, after), party)

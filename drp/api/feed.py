@@ -16,7 +16,8 @@ from drp.api.cursors import seal, unseal
 from drp.api.operations import PREFIX
 from drp.api.resources import RESOURCES, Resource
 from drp.common.refusals import Refusal
-from markets.models import Award, Bid, Dispatch, Event, KwNomination, MarketStep, ResourceEvent
+from markets.exceptions.records import REWORK
+from markets.models import Award, Bid, Dispatch, Event, ExceptionRecord, KwNomination, MarketStep, ResourceEvent
 from markets.rulebook import market_rules
 from markets.step_codes import CLOSES, OPENS
 from metering.models import ReadingDay, Source
@@ -41,12 +42,17 @@ from settlement.models import Settlement
 NOW = "now"
 # A call searches no more of the log than this, so that a quiet party's takes no longer than a busy one's.
 MOST_SEARCHED = 20_000
+_REWORKED = (
+    *("orders", "month-nominations", "hour-nominations", "kw-nominations", "bids", "awards", "offers"),
+    *("reserved-hours", "curtailed-hours", "event-hours", "dispatches", "meter-tests", "opt-outs", "filings"),
+)
 # These actions are recorded on one model, and change other lists.
 _ELSEWHERE: dict[str, tuple[Any, ...]] = {
     "market-step": (MarketStep, "windows"),
     "change-offers": (Program, "offers"),
     "order-meter-test": (Enrolment, "meter-tests"),
     "drop-dispatch": (Enrolment, "dispatches", "event-hours"),
+    REWORK: (Program, *_REWORKED),
     "load-prices": (Program, "prices"),
     "load-esp-loads": (Program, "esp-loads"),
     "load-temperatures": (Program, "temperatures"),
@@ -95,6 +101,9 @@ def _sources(actor: Actor) -> Iterator[_Source]:
     for action, (model, *names) in _ELSEWHERE.items():
         yield from (_Source(name, model, partial(_told, actor, model, Q(action=action))) for name in names)
     yield _Source("program", Program, partial(_told, actor, Program, ~Q(action__in=_ELSEWHERE)))
+    yield _Source(
+        "windows", ExceptionRecord, lambda: Q(action=ExceptionRecord.Kind.EXTEND) & _of_visible(actor, ExceptionRecord)
+    )
     yield _Source("readings", Source, partial(_of_readings, actor))
     yield _Source("resources", KwNomination, partial(_of_visible, actor, KwNomination))
     yield _Source("resources", Event, lambda: _among(ResourceEvent.visible_to(actor), "event") & _touching_share(actor))

@@ -14,6 +14,7 @@ from zoneinfo import ZoneInfo
 from drp.common.refusals import BadFile, Refusal
 from drp.common.table_statistics import TableStatistics
 from drp.seasons import sandbox
+from drp.seasons.files import exceptions as exceptions_file
 from drp.seasons.files import optional_files
 from drp.seasons.files import program as program_file
 from drp.seasons.files.facilities import load_facilities
@@ -30,7 +31,7 @@ from metering.imports.meter_files import import_meter_file
 from metering.models import Source
 from registration.actors import Actor
 from registration.locking import held
-from registration.models import Participant, Program
+from registration.models import Program
 from registration.rulebooks import rulebook_named
 from settlement.billing.issuing import due_date, issue_due
 from settlement.models import Status
@@ -56,6 +57,8 @@ class _Moment(NamedTuple):
     at: datetime
     act: Callable[[], object]
     is_order: bool = False
+    # Among those of one instant.
+    turn: int = 0
 
 
 @dataclass(frozen=True)
@@ -69,12 +72,17 @@ def replay(folder: Folder, overrides: Mapping[str, Any], track: Track) -> Replay
     """Call it in a transaction, so that a bad file leaves nothing behind."""
     settings = program_file.read_settings(folder)
     orders = read_orders(folder, _zone(settings))
-    program = program_file.make_program(folder, settings, overrides, orders[0].at if orders else None)
+    exceptions = exceptions_file.read_exceptions(folder, _zone(settings))
+    times = [each.at for each in (*orders[:1], *exceptions[:1], *(each.new for each in exceptions)) if each]
+    program = program_file.make_program(folder, settings, overrides, min(times, default=None))
     operator = Actor.system(program, "replay")
     participants = load_participants(operator, folder)
     with held(program):
         load_facilities(operator, folder, participants)
     check_orders(program, orders, participants)
+    amended = exceptions_file.Amended(program, participants, list(orders))
+    for each in exceptions:
+        amended.amend(each)
     arrivals = read_arrivals(folder, program.zone)
     load_meters = _meter_loader(operator, folder)
     _load_data(operator, folder, arrivals, load_meters, track)
@@ -83,10 +91,18 @@ def replay(folder: Folder, overrides: Mapping[str, Any], track: Track) -> Replay
     refused: list[RefusedOrder] = []
     timeline = [
         *(_Moment(at, partial(load_meters, path, again)) for path, (at, again) in arrivals.items()),
-        *(_Moment(order.at, partial(_give, program, participants, order, refused), True) for order in orders),
+        *(_Moment(order.at, partial(_give, amended, order, refused), True) for order in amended.orders),
+        *(
+            _Moment(
+                each.at,
+                partial(_make, operator, amended, each, refused),
+                turn=exceptions_file.turn_of(each, exceptions),
+            )
+            for each in exceptions
+        ),
         *(_Moment(at, partial(_issue, operator)) for at in _issue_times(program)),
     ]
-    _run(program, track(sorted(timeline, key=lambda each: each.at), "Running the season"))
+    _run(program, track(sorted(timeline, key=lambda each: (each.at, each.turn)), "Running the season"))
     # A file or an order may have come after the last final statement.
     _issue(operator)
     return Replayed(program, len(orders), refused)
@@ -148,13 +164,35 @@ def _load(read: Callable[[Actor, str, bytes], Any], operator: Actor, folder: Fol
             folder.warn(warning)
 
 
-def _give(
-    program: Program, participants: Mapping[str, Participant], order: WrittenOrder, refused: list[RefusedOrder]
+def _give(amended: exceptions_file.Amended, order: WrittenOrder, refused: list[RefusedOrder]) -> None:
+    taken = None
+    if id(order) not in amended.undone:
+        try:
+            giver = Actor(amended.program, order.giver(amended.participants), "replay")
+            taken = give_order(giver, order.action, order.fields)
+        except Refusal as refusal:
+            refused.append(_refused(order.file, order.line, refusal))
+    amended.keep(order, taken)
+
+
+def _make(
+    operator: Actor,
+    amended: exceptions_file.Amended,
+    each: exceptions_file.WrittenException,
+    refused: list[RefusedOrder],
 ) -> None:
     try:
-        give_order(Actor(program, order.giver(participants), "replay"), order.action, order.fields)
+        amended.make(operator, each)
+    except BadFile:
+        raise
     except Refusal as refusal:
-        refused.append(RefusedOrder(order.line, refusal.code, refusal.message))
+        refused.append(_refused(exceptions_file.FILE, each.line, refusal))
+
+
+def _refused(file: str, line: int, refusal: Refusal) -> RefusedOrder:
+    """A line is one of orders.jsonl unless the message says otherwise."""
+    where = f"{file}, line {line}: " if file == exceptions_file.FILE else ""
+    return RefusedOrder(line, refusal.code, where + refusal.message)
 
 
 def _issue_times(program: Program) -> set[datetime]:

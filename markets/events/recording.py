@@ -157,3 +157,8 @@ def link_to(program: Program, event_id: int | None, notices: Sequence[Notice]) -
     """For notices that tell of one event alone."""
     if event_id:
         link_notices(program, notices, {event_id: {notice.recipient_id for notice in notices}})
+
+
+def occasion_of(event_id: int) -> str:
+    """For notices that each tell of a whole event as it then stands."""
+    return f"event {event_id}"

@@ -1,6 +1,7 @@
 """The one way in for every order, from a page, the API or a season folder."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
 
 from drp.common.hours import month_of
@@ -10,11 +11,12 @@ from drp.common.validation import validated
 from markets.clock import catch_up
 from markets.models import Order
 from markets.orders.facility_keys import with_current_names, with_ids_read
+from markets.orders.suspensions import require_unsuspended
 from markets.rulebook import Action, OrderFields, market_rules
 from registration import audit
 from registration.actors import Actor
 from registration.locking import all_or_nothing, locked
-from registration.models import Program
+from registration.models import Participant, Program
 
 
 def read_order(program: Program, action: str, fields: Mapping[str, Any]) -> tuple[Action, OrderFields]:
@@ -33,6 +35,22 @@ def read_order_of(actor: Actor, action: str, fields: Mapping[str, Any]) -> tuple
     return read_order(actor.program, action, with_ids_read(actor, kind.fields, fields) if kind else fields)
 
 
+def drafted_order(
+    program: Program, at: datetime, party: Participant, action: str, fields: OrderFields, username: str = ""
+) -> Order:
+    """Not yet stored."""
+    return Order(
+        program=program,
+        given_at=at,
+        participant=party,
+        username=username,
+        action=action,
+        fields=fields.model_dump(mode="json", exclude_none=True),
+        month=month_of(fields.operating_day(program)),
+        summary=fields.summary(),
+    )
+
+
 def give_order(actor: Actor, action: str, fields: Mapping[str, Any]) -> Order:
     """Take an order, with its audit entry and notices, or refuse it and change nothing."""
     program = actor.program
@@ -43,15 +61,10 @@ def give_order(actor: Actor, action: str, fields: Mapping[str, Any]) -> Order:
         typed = with_current_names(actor, typed)
         try:
             with all_or_nothing():
-                order = Order(
-                    program=program,
-                    given_at=now,
-                    participant=actor.participant,
-                    username=actor.user.username if actor.user else "",
-                    action=action,
-                    fields=typed.model_dump(mode="json", exclude_none=True),
-                    month=month_of(typed.operating_day(program)),
-                    summary=typed.summary(),
+                if not kind.while_suspended:
+                    require_unsuspended(program, actor.party, now)
+                order = drafted_order(
+                    program, now, actor.party, action, typed, actor.user.username if actor.user else ""
                 )
                 insert([order])
                 order.effects = []

@@ -31,7 +31,9 @@ GIVERS = [role for role in EVERYONE if role != Role.SPONSOR]
 def _next_windows(actor: Actor) -> dict[str, Window]:
     """For each action that has windows, the open one that closes first."""
     now = actor.program.now()
-    found = upcoming_windows(actor.program) or upcoming_windows(actor.program, days=400)
+    found = upcoming_windows(actor.program, actor.participant) or upcoming_windows(
+        actor.program, actor.participant, days=400
+    )
     return {window.action: window for window in reversed(found) if window.is_open(now)}
 
 

@@ -35,11 +35,11 @@ class WallTimeField(forms.DateTimeField):
         return moment.replace(tzinfo=None) if moment and "+" not in str(value) else moment
 
 
-def _bare(annotation: Any) -> Any:
+def bare(annotation: Any) -> Any:
     """A type less its constraints and its None."""
     parts = [part for part in get_args(annotation) if part is not NoneType]
     if get_origin(annotation) is Annotated or (get_origin(annotation) in (Union, UnionType) and len(parts) == 1):
-        return _bare(parts[0])
+        return bare(parts[0])
     return annotation
 
 
@@ -68,7 +68,7 @@ class OrderForm(forms.Form):
             "help_text": spec.description or "",
             "required": spec.is_required(),
         }
-        kind = _bare(spec.annotation)
+        kind = bare(spec.annotation)
         if name == "hours" and get_origin(kind) is list:
             boxes = forms.CheckboxSelectMultiple(attrs={"class": "hour-picker"})
             common["help_text"] += f" Times are {self._actor.program.time_zone}."
@@ -122,7 +122,8 @@ class OrderForm(forms.Form):
     def clean(self) -> None:
         if self.errors:
             return
-        self.given = {name: value for name, value in self.cleaned_data.items() if value not in (None, "", [])}
+        typed = ((name, self.cleaned_data[name], spec) for name, spec in self._kind.model_fields.items())
+        self.given = {name: value for name, value, spec in typed if value not in (None, "", []) or spec.is_required()}
         try:
             self._kind.model_validate(self.given)
         except ValidationError as error:

@@ -9,6 +9,8 @@ from django.urls import path
 
 from drp.common.listing import Column, Listing
 from drp.common.pages import own_path
+from markets.exceptions.marks import Mark, marks_of
+from markets.exceptions.orders import why_not_touch
 from markets.models import Order
 from markets.orders.batches import MOST_ORDERS
 from markets.rulebook import market_rules
@@ -23,15 +25,27 @@ def _titles(actor: Actor) -> dict[str, str]:
     return {action.name: action.title for action in market_rules(actor.program).actions}
 
 
+def _exception_url(actor: Actor, mark: Mark | None) -> str:
+    return page_url(actor.program, "exception", mark.exception) if mark and mark.exception else ""
+
+
 @page(READERS, menu=Menu("Orders", "Markets", 80))
 def orders(request: HttpRequest, actor: Actor) -> HttpResponseBase:
-    titles = _titles(actor)
+    titles, marks = _titles(actor), marks_of(actor)
     columns = [
         Column("Given", "given_at", link=lambda order: page_url(actor.program, "order", order.pk)),
         Column("By", "participant__name"),
         Column("Order", lambda order: titles[order.action], sort="action"),
         Column("For", "summary"),
     ]
+    if marks:
+        columns.append(
+            Column(
+                "Exception",
+                lambda order: marks[order.pk].label if order.pk in marks else "",
+                link=lambda order: _exception_url(actor, marks.get(order.pk)),
+            )
+        )
     listing = Listing(
         request,
         "orders",
@@ -53,8 +67,13 @@ def receipt(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     given = list(rows.prefetch_related("stored_effects")[:MOST_ORDERS])
     if not given or given[0].pk != pk:
         raise Http404
-    titles = _titles(actor)
+    titles, marks = _titles(actor), marks_of(actor)
+    mark = marks.get(pk)
+    is_undone = mark and mark.state in ("voided", "corrected")
+    may_touch = actor.role == Role.OPERATOR and actor.may_give_orders and len(given) == 1 and not is_undone
     context = {
+        "marks": [(order, marks[order.pk]) for order in given if order.pk in marks],
+        "may_touch": may_touch and not why_not_touch(actor.program),
         "first": given[0],
         "given": given,
         "orders": [(order, titles[order.action]) for order in given],

@@ -17,6 +17,7 @@ from markets.filings import alert_of, file_order
 from markets.models import EventHour, Filing, Order
 from markets.orders.permissions import own_enrolment
 from markets.rulebook import Action
+from markets.scopes import Scope, Touched
 from registration.actors import Actor
 from registration.models import Enrolment
 from registration.roles import Role
@@ -137,6 +138,12 @@ def _past_event(actor: Actor, facility: str, day: date, now: datetime) -> tuple[
     return enrolment, state
 
 
+def filings_scope(touched: Touched) -> Scope:
+    """A facility's filings of some days. The clock's own, which opened a review, stay."""
+    filed = [each.name for each in ACTIONS]
+    return Scope(touched, touched.own_orders(*filed), [touched.own_rows(Filing).filter(kind__in=filed)])
+
+
 ACTIONS = [
     Action(
         "load-management",
@@ -157,6 +164,7 @@ ACTIONS = [
         "Answer within {review_business_days} business days of an event's meter data arriving; silence is acceptance. "
         "A hold or a dispute keeps the month's statements drafts until you confirm or the aggregator withdraws.",
         beside=Filing,
+        while_suspended=True,
     ),
     Action(
         "withdraw-event",

@@ -46,6 +46,8 @@ RULEBOOK = MarketRules(
     ],
     windows=MARKET.windows,
     steps=MARKET.steps,
+    scope=MARKET.scope,
+    latest_close=MARKET.latest_close,
     repeats=MARKET.repeats,
     horizon=MARKET.horizon,
     after_prices=MARKET.clear_waiting,

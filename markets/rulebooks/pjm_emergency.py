@@ -14,11 +14,13 @@ from drp.common.validation import Name
 from markets.days import Hours, OrderForDay, bounds, run_on
 from markets.dispatches import Call, contents_for, store_dispatches
 from markets.events.recording import follow_zone_order, link_to, zone_events
-from markets.models import CurtailedHour, Dispatch, EspLoad, Event, Filing, Order
+from markets.models import CurtailedHour, Dispatch, EspLoad, Event, EventHour, Filing, Order
 from markets.orders.effects import note_hours
+from markets.orders.history import in_force
 from markets.orders.reach import note_reach
 from markets.rulebook import Action, MarketRules, Step, Tile
 from markets.rulebooks import _pjm, _pjm_tasks
+from markets.scopes import Scope, Touched
 from markets.tiles import enrolled_today, order_url, reducing_now
 from notifications.notices.content import Content, ZoneLine
 from notifications.notices.issuing import issue_notices
@@ -99,7 +101,9 @@ def _take_in_newcomers(program: Program, day: date, hour: int) -> None:
     """A facility that was cleared after the order is called with its zone."""
     curtailed = CurtailedHour.of(program).filter(day=day).order_by("start_at")
     for zone in curtailed.filter(hour=hour).values_list("zone", flat=True):
-        order = Order.of(program).filter(action="curtail", fields__zone=zone, fields__day=str(day)).latest("pk")
+        order = (
+            in_force(program).filter(action="curtail", fields__zone=zone, fields__day=str(day)).latest("given_at", "pk")
+        )
         hours = list(curtailed.filter(zone=zone).values_list("hour", flat=True))
         _dispatch_zone(Actor.system(program), order, zone_events(program, day).get((zone, "")), zone, day, hours)
 
@@ -109,6 +113,15 @@ def steps(program: Program, first: date, last: date) -> Iterator[Step]:
     for day, hour, start_at in curtailed.values_list("day", "hour", "start_at").distinct():
         take_in = partial(_take_in_newcomers, program, day, hour)
         yield Step(day, f"Emergency hour HE{hour} starts", start_at, take_in, f"start-emergency-hour-{hour}")
+
+
+def scope(touched: Touched) -> Scope:
+    filed = [each.name for each in _pjm.ACTIONS]
+    if touched.action in filed:
+        return _pjm.filings_scope(touched)
+    rows = [touched.rows(model) for model in (CurtailedHour, Dispatch, EventHour)]
+    filings = touched.rows(Filing).filter(kind__in=filed)
+    return Scope(touched, touched.orders("curtail", *filed), [*rows, filings], with_steps=True)
 
 
 def tiles(actor: Actor) -> list[Tile]:
@@ -135,6 +148,7 @@ RULEBOOK = MarketRules(
         *_pjm.ACTIONS,
     ],
     steps=steps,
+    scope=scope,
     tiles=tiles,
     records=[Dispatch, Filing, EspLoad],
     tasks=_pjm_tasks.tasks,

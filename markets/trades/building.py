@@ -1,7 +1,8 @@
 """Building an hour's trades."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from contextvars import ContextVar
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -23,12 +24,19 @@ class Route(NamedTuple):
     sink_id: int
 
 
+# While it is set, it is given each hour's MW, and no trade is stored.
+BUILT: ContextVar[Callable[[date, int, Mapping[Route, Decimal]], None] | None] = ContextVar("trades", default=None)
+
+
 def build_trades(program: Program, day: date, hour: int, loads: Iterable[tuple[Route, Decimal]]) -> None:
     """Sum the facilities' MW by congestion zone, ESP and IOU."""
     totals: dict[Route, Decimal] = defaultdict(Decimal)
     for route, mw in loads:
         totals[route] += mw
     if not totals:
+        return
+    if hear := BUILT.get():
+        hear(day, hour, totals)
         return
     start_at = program.calendar.hour_start(day, hour)
     state = unsent_state(program, start_at)

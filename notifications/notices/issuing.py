@@ -1,6 +1,7 @@
 """Issuing notices."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
 from datetime import datetime
 from typing import Any
 
@@ -18,6 +19,11 @@ from registration import audit
 from registration.actors import Actor
 from registration.models import Participant, Program
 from registration.roles import Role
+
+# While it is set, it is given each notice's kind, key, occasion and contents, and none is stored.
+ISSUED: ContextVar[Callable[[str, str, str, Mapping[Participant, Content]], None] | None] = ContextVar(
+    "issued_notices", default=None
+)
 
 
 @prepared
@@ -48,6 +54,9 @@ def issue_notices(
     Notices that amend each other share an `occasion`, which is otherwise the key. If this one `replaces` the
     recipients' earlier ones, they are no longer sent or escalated, so that a retry cannot arrive after the change.
     """
+    if hear := ISSUED.get():
+        hear(kind, key, occasion or key, contents)
+        return []
     told = set(_told([to.pk for to in contents], kind, key))
     wording = next(filter(None, _wording(program, kind)), None)
 

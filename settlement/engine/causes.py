@@ -9,11 +9,13 @@ from settlement.rulebook import settlement_rules
 
 REGISTRATION, METER_DATA, PRICES, ADJUSTMENTS = "registration", "meter-data", "prices", "adjustments"
 CARRIED, OTHER_EVENTS, METER_HISTORY = "earlier-month", "other-events", "meter-history"
+EXCEPTIONS = "exceptions"
 _TITLES = {
     "days-judged": "Days judged",
     "rules": "Rules",
     REGISTRATION: "Registration",
     "orders": "Orders",
+    EXCEPTIONS: "An exception by the operator",
     METER_DATA: "Meter data",
     PRICES: "Prices",
     ADJUSTMENTS: "Adjustments",

@@ -11,7 +11,7 @@ from django.db import connection
 from django.db.models import Count, Max, QuerySet, Subquery, Sum
 
 from drp.common.hours import DAY, month_end
-from markets.models import EventHour, Order
+from markets.models import EventHour, ExceptionRecord, Order
 from markets.prices.iso_prices import prices_version
 from metering.readings.hourly_loads import readings_version
 from registration.models import Participant, Program
@@ -20,6 +20,7 @@ from settlement.corrections import CHANGED_METERS, code_versions, made_since
 from settlement.engine.causes import (
     ADJUSTMENTS,
     CARRIED,
+    EXCEPTIONS,
     METER_DATA,
     METER_HISTORY,
     OTHER_EVENTS,
@@ -91,10 +92,11 @@ def versions(run: MonthRun) -> dict[str, str]:
         **settlement_rules(program).inputs(program, month),
     }
     paired_only = not settlement_rules(program).passes_over_unpaired
-    # Most months have neither of these, and keep the versions that they had before there were any.
+    # Most months have none of these, and keep the versions that they had before there were any.
     occasional = {
         OTHER_EVENTS: sibling_events_version(program, first, last, paired_only=paired_only),
         METER_HISTORY: meter_history(program, month),
+        EXCEPTIONS: ExceptionRecord.of(program).filter(month__lte=month).aggregate(last=Max("pk"))["last"],
     }
     found |= {name: value for name, value in occasional.items() if value}
     return coded({name: version_of(value) for name, value in found.items()}) | _code_versions(program)
@@ -110,8 +112,7 @@ def changes_since(program: Program, settlement: Settlement, new: Mapping[str, st
     made = made_since(old, settlement_rules(program).corrections)
     # An input that an earlier release did not keep is not known to have changed.
     changed = [name for name in new if name not in code and old.get(name, new[name]) != new[name]]
-    if (OTHER_EVENTS in old) != (OTHER_EVENTS in new):
-        changed.append(OTHER_EVENTS)
+    changed += [name for name in (OTHER_EVENTS, EXCEPTIONS) if (name in old) != (name in new)]
     if (METER_HISTORY in old) != (METER_HISTORY in new) and CHANGED_METERS not in made.values():
         changed.append(METER_HISTORY)
     changed = list(dict.fromkeys(REGISTRATION if name == METER_HISTORY else name for name in changed))

@@ -17,6 +17,7 @@ from drp.api.shapes import Instant, Named, Number, Page, Shape, Trial, YearMonth
 from drp.common.validation import Fields, Name
 from markets import models
 from markets.events.sizes import sizes_called
+from markets.exceptions.marks import State, marks_of
 from markets.orders.batches import MOST_ORDERS, BatchRefusal, give_orders
 from markets.rulebook import market_rules
 from markets.windows import upcoming_windows
@@ -54,7 +55,7 @@ def list_windows(actor: Actor, query: WindowQuery) -> dict[str, Any]:
     return whole(
         [
             vars(window) | {"is_open": window.is_open(now)}
-            for window in upcoming_windows(actor.program, days=query.days)
+            for window in upcoming_windows(actor.program, actor.participant, days=query.days)
             if query.market in (None, window.market) and query.is_open in (None, window.is_open(now))
         ]
     )
@@ -80,6 +81,14 @@ def list_actions(actor: Actor) -> dict[str, Any]:
     )
 
 
+class OrderMark(Shape):
+    """What an exception has made of an order. One that is voided, corrected or lapsed no longer counts."""
+
+    state: State
+    exception: int | None = Field(description="Null if it is another party's.")
+    replaced_by: int | None = Field(description="A corrected order's correction.")
+
+
 class Order(Shape):
     """An order that was taken. It stays on record when a later one replaces it."""
 
@@ -97,6 +106,12 @@ class Order(Shape):
     reach_seconds: int | None = Field(
         description="About how long its curtailment notices take to reach everyone. Null unless it is being given."
     )
+    mark: OrderMark | None = Field(None, examples=[None])
+
+
+def _marked(actor: Actor, orders: list[Any]) -> list[Any]:
+    marks = marks_of(actor)
+    return [with_more(order, mark=marks.get(order.pk)) for order in orders]
 
 
 ORDERS = Resource(
@@ -105,6 +120,8 @@ ORDERS = Resource(
     Order,
     lambda actor: models.Order.visible_to(actor).select_related("participant").prefetch_related("stored_effects"),
     by_month() | by_id(participant="participant") | by_text("action", day="fields__day", zone="fields__zone"),
+    each=lambda actor, order: order if hasattr(order, "mark") else _marked(actor, [order])[0],
+    together=_marked,
 )
 
 

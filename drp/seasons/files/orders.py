@@ -11,13 +11,12 @@ from math import inf
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from django.db.models import Q
-
 from drp.common.hours import month_end
 from drp.common.refusals import BadFile
 from drp.seasons.folder import Folder, blamed_on
 from markets.models import Order
 from markets.orders.facility_keys import as_named_today, named_today
+from markets.orders.history import in_force, in_turn, lapsed_ids
 from markets.orders.submission import read_order
 from markets.rulebook import OrderFields
 from registration.actors import Actor
@@ -41,6 +40,7 @@ class WrittenOrder:
     fields: dict[str, Any]
     # A zone that its IOU held when it gave the order, though participants.csv says otherwise.
     held_zone: str = ""
+    file: str = FILE
 
     def giver(self, participants: Mapping[str, Participant]) -> Participant:
         if not self.held_zone:
@@ -54,7 +54,7 @@ def read_orders(folder: Folder, zone: ZoneInfo) -> list[WrittenOrder]:
     orders: list[WrittenOrder] = []
     for number, text in enumerate(folder.text(FILE).split("\n"), 1):
         if text.strip():
-            order = _order(number, text, zone)
+            order = order_in(FILE, number, object_in(FILE, number, text), zone)
             if orders and order.at < orders[-1].at:
                 raise BadFile(FILE, f"it is earlier than line {orders[-1].line}. Put the orders in time order", number)
             orders.append(order)
@@ -70,26 +70,30 @@ def check_orders(program: Program, orders: Sequence[WrittenOrder], participants:
             read_order(program, order.action, order.fields)
 
 
-def _order(line: int, text: str, zone: ZoneInfo) -> WrittenOrder:
+def object_in(file: str, line: int, text: str) -> dict[str, Any]:
     if len(text) > MOST_LINE_CHARACTERS:
-        raise BadFile(FILE, f"it is longer than the limit of {MOST_LINE_CHARACTERS:,} characters", line)
+        raise BadFile(file, f"it is longer than the limit of {MOST_LINE_CHARACTERS:,} characters", line)
     try:
         fields = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise BadFile(FILE, f"it is not JSON: {error.msg} at column {error.colno}", line) from None
+        raise BadFile(file, f"it is not JSON: {error.msg} at column {error.colno}", line) from None
     except RecursionError:
-        raise BadFile(FILE, "it is nested far too deeply", line) from None
+        raise BadFile(file, "it is nested far too deeply", line) from None
     except ValueError as error:
-        raise BadFile(FILE, str(error), line) from None
+        raise BadFile(file, str(error), line) from None
     if not isinstance(fields, dict):
-        raise BadFile(FILE, "each line must be one order, as a JSON object", line)
+        raise BadFile(file, "each line must be one JSON object", line)
+    return fields
+
+
+def order_in(file: str, line: int, fields: dict[str, Any], zone: ZoneInfo) -> WrittenOrder:
     for name in ("at", "by", "action"):
         if not isinstance(fields.get(name), str):
-            raise BadFile(FILE, f"{name} is missing, or is not text", line)
+            raise BadFile(file, f"{name} is missing, or is not text", line)
     at, by, action = (fields.pop(name).strip() for name in ("at", "by", "action"))
     if not isinstance(held_zone := fields.pop("held_zone", ""), str):
-        raise BadFile(FILE, "held_zone is not text", line)
-    return WrittenOrder(line, _instant(line, at, zone), by, action, fields, held_zone)
+        raise BadFile(file, "held_zone is not text", line)
+    return WrittenOrder(line, instant_in(file, line, at, zone), by, action, fields, held_zone, file)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -100,38 +104,49 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def _instant(line: int, text: str, zone: ZoneInfo) -> datetime:
+def instant_in(file: str, line: int, text: str, zone: ZoneInfo, name: str = "at") -> datetime:
     try:
         written = datetime.fromisoformat(text)
     except ValueError:
         written = None
     if written is None or not 1970 <= written.year < 2200:
-        raise BadFile(FILE, f"at is {text!r}, but must be a time such as 2026-07-14T09:30", line)
+        raise BadFile(file, f"{name} is {text!r}, but must be a time such as 2026-07-14T09:30", line)
     if written.tzinfo:
         return written.astimezone(UTC)
     first, second = (written.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
     if first != second:
-        raise BadFile(FILE, f"the clocks change at {text} in {zone}. Add its offset from UTC", line)
+        raise BadFile(file, f"the clocks change at {text} in {zone}. Add its offset from UTC", line)
     return first
 
 
 def orders_of(actor: Actor) -> list[dict[str, Any]]:
-    """In time order, each with `at`, `by`, `action` and its fields. A slice has what bears on its facilities."""
+    """In time order, each with `at`, `by`, `action` and its fields. A slice has what bears on its facilities.
+
+    The actor's own are as they were given, and exceptions.jsonl has the rest. Others' are as exceptions have left them.
+    """
     program = actor.program
-    given = Order.of(program).select_related("participant").order_by("given_at", "pk")
+    given = in_turn(Order.of(program).filter(made_by=None)).select_related("participant")
     if actor.sees_all:
         return [_written(order, order.fields) for order in named_today(program, given)]
-    if cut_down := settlement_rules(program).slice_orders:
-        mine, new_names = named_today(program, given.filter(participant=actor.participant)), renamed(program)
-        own = [(order.pk, _written(order, order.fields)) for order in mine]
-        others = [(order.pop("id", inf), as_named_today(order, new_names)) for order in cut_down(actor)]
-        return [order for _, order in sorted([*own, *others], key=lambda each: (each[1]["at"], each[0]))]
+    mine, new_names = named_today(program, given.filter(participant=actor.participant)), renamed(program)
+    own = [_written(order, order.fields) for order in mine]
+    others = [as_named_today(each, new_names) for each in (settlement_rules(program).slice_orders or _others)(actor)]
+    return sorted([*own, *others], key=lambda order: (order["at"], turn(order)))
+
+
+def turn(order: Mapping[str, Any]) -> float:
+    """Its place among those of one instant."""
+    return order.get("id", inf)
+
+
+def _others(actor: Actor) -> list[dict[str, Any]]:
+    program = actor.program
+    standing = in_force(program).select_related("participant").exclude(pk__in=lapsed_ids(program))
     held = list(Enrolment.visible_to(actor).values_list("facility__name", "zone", "first_date", "last_date"))
     orders = []
-    rivals = Q(participant__role=Role.AGGREGATOR) & ~Q(participant=actor.participant)
-    for order in named_today(program, given.exclude(rivals)):
+    for order in named_today(program, standing.exclude(participant__role=Role.AGGREGATOR)):
         fields: OrderFields | None = read_order(program, order.action, order.fields)[1]
-        if fields and order.participant != actor.participant:
+        if fields:
             day = fields.operating_day(program)
             # An order for a month, or for no day, bears on a facility that joins later in it.
             until = day if "day" in order.fields else month_end(day) if "month" in order.fields else date.max
@@ -142,8 +157,8 @@ def orders_of(actor: Actor) -> list[dict[str, Any]]:
     return orders
 
 
-def _written(order: Order, fields: Mapping[str, Any]) -> dict[str, Any]:
-    return {"at": order.given_at, "by": order.participant, "action": order.action, **fields}
+def _written(order: Any, fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {"id": order.place, "at": order.given_at, "by": order.participant, "action": order.action, **fields}
 
 
 def write_orders(program: Program, orders: Sequence[dict[str, Any]]) -> bytes:
@@ -157,6 +172,7 @@ def write_orders(program: Program, orders: Sequence[dict[str, Any]]) -> bytes:
     def line(order: Mapping[str, Any]) -> dict[str, Any]:
         at = order["at"].astimezone(program.zone)
         lost = _lost_zone(iou, order, at.date(), enrolments) if (iou := ious.get(order["by"].pk)) else None
+        order = {name: value for name, value in order.items() if name != "id"}
         return {**order, "at": at.isoformat(), "by": order["by"].name, **({"held_zone": lost} if lost else {})}
 
     return "".join(f"{json.dumps(line(order), ensure_ascii=False, default=str)}\n" for order in orders).encode()

@@ -1,7 +1,16 @@
 """The markets of the California Demand Reserves Partnership."""
 
 from markets.rulebook import Action, MarketRules
-from markets.rulebooks.california import curtailments, meter_tests, nominations, reservations, steps, tiles, windows
+from markets.rulebooks.california import (
+    curtailments,
+    meter_tests,
+    nominations,
+    reservations,
+    scopes,
+    steps,
+    tiles,
+    windows,
+)
 from registration.roles import Role
 from registration.rulebooks.california import Rules
 
@@ -17,6 +26,8 @@ RULEBOOK = MarketRules(
     ],
     windows=windows.windows,
     steps=steps.steps,
+    scope=scopes.scope,
+    latest_close=windows.latest_close,
     repeats=nominations.repeats,
     horizon=windows.horizon,
     check_change=nominations.keep_agreed_prices,

@@ -5,13 +5,14 @@ from datetime import date
 from decimal import Decimal
 
 from drp.common.hours import describe_hours
+from markets.deadlines import Deadlines
 from markets.models import CurtailedHour, MarketStep, Offer, ReservedHour
 from markets.rulebooks.california import windows
 from markets.rulebooks.california.curtailments import hours_used
 from markets.rulebooks.california.positions import ZERO, summed
 from markets.rulebooks.california.status import MarketStatus, status_of
 from markets.rulebooks.california.steps import MOVE
-from registration.models import Enrolment, Program
+from registration.models import Enrolment
 from registration.rulebooks.california import Rules
 
 
@@ -79,9 +80,10 @@ class Board:
         ]
 
 
-def board_of(program: Program, kind: windows.Kind, zone: str, day: date) -> Board:
+def board_of(deadlines: Deadlines, kind: windows.Kind, zone: str, day: date) -> Board:
     """A zone's board, with the reserved or curtailed hours ticked. The caller checks who may see the zone."""
-    calendar, now = program.calendar, program.now()
+    program = deadlines.program
+    calendar, now = program.calendar, deadlines.at
     rules = program.rules(day, Rules)
     is_firm = MarketStep.of(program).filter(day=day, code=MOVE).exists()
     if is_firm:
@@ -93,7 +95,7 @@ def board_of(program: Program, kind: windows.Kind, zone: str, day: date) -> Boar
         set(model.of(program).filter(day=day, zone=zone).values_list("block", "hour"))
         for model in (ReservedHour, CurtailedHour)
     )
-    closed, used = windows.closed_hours(calendar, now, kind, zone, day), hours_used(program, zone, day, with_day=True)
+    closed, used = windows.closed_hours(deadlines, kind, zone, day), hours_used(program, zone, day, with_day=True)
 
     def cell(block: str, hour: int) -> Cell:
         found = Cell(
@@ -117,5 +119,5 @@ def board_of(program: Program, kind: windows.Kind, zone: str, day: date) -> Boar
         )
         for name, most_hours in rules.blocks.items()
     ]
-    status = status_of(calendar, now, windows.markets_for(calendar, kind, zone, day))
+    status = status_of(calendar, now, windows.markets_for(calendar, kind, zone, day, deadlines))
     return Board(kind, zone, rules.zones[zone], status, is_firm, blocks, list(dict.fromkeys(closed.values())))

@@ -13,6 +13,7 @@ from drp.common.prepared import any_of, insert, insert_values, prepared
 from drp.common.refusals import Refusal
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay
+from markets.deadlines import Deadlines
 from markets.events.recording import Share, follow_zone_order, link_notices, store_shares, zone_events
 from markets.models import CurtailedHour, Event, EventHour, MarketStep, Order
 from markets.orders.effects import note_hours
@@ -45,8 +46,8 @@ class Curtailment(OrderForDay):
 
 
 @prepared
-def _steps_done(program: Program, day: date, codes: list[str]) -> QuerySet[Any, Any]:
-    return MarketStep.of(program).filter(any_of("code", codes), day=day).values_list("code")
+def _steps_done(program: Program, day: date, codes: list[str], at: datetime) -> QuerySet[Any, Any]:
+    return MarketStep.of(program).filter(any_of("code", codes), day=day, due_at__lte=at).values_list("code")
 
 
 def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
@@ -57,9 +58,9 @@ def curtail(actor: Actor, fields: Curtailment, order: Order) -> None:
     product = {"program": program, "day": day, "zone": fields.zone, "block": fields.block}
     stood = {hour for block, hour in curtailed_hours(program, day, fields.zone) if block == fields.block}
     changed = wanted ^ stood
-    windows.open_market(calendar, order.given_at, "curtailment", fields.zone, day, changed)
+    windows.open_market(Deadlines.of_order(order), "curtailment", fields.zone, day, changed)
     # A shorter lead time set today must not reopen an hour whose notices have gone.
-    if _steps_done(program, day, [closing_code(hour) for hour in changed]):
+    if _steps_done(program, day, [closing_code(hour) for hour in changed], order.given_at):
         raise Refusal("market-closed", "An hour whose curtailment notices have gone can no longer change.")
     reserved = {hour for block, hour in reserved_hours(program, day, fields.zone) if block == fields.block}
     if unreserved := wanted - reserved:

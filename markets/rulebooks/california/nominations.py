@@ -14,6 +14,7 @@ from drp.common.refusals import Refusal
 from drp.common.units import checked_mw, describe_mw
 from drp.common.validation import Month, Name
 from markets.days import OrderForDay, days_in
+from markets.deadlines import Deadlines
 from markets.models import HourNomination, MonthNomination, Order
 from markets.orders.effects import note_replacement
 from markets.orders.permissions import own_enrolment
@@ -66,7 +67,7 @@ def nominate_month(actor: Actor, fields: MonthOrder, order: Order) -> None:
     days = days_in(program, fields.month)
     enrolment = own_enrolment(actor, fields.facility, days[0], days[-1])
     mw = checked_mw(fields.mw)
-    window = windows.month_nomination(calendar, fields.month)
+    window = Deadlines.of_order(order).if_closed(windows.month_nomination(calendar, fields.month))
     if not window.is_open(order.given_at):
         raise windows.closed_market(calendar, order.given_at, window)
     nomination = {"program": program, "facility_id": enrolment.facility_id, "month": fields.month}
@@ -121,7 +122,7 @@ def nominate_day(actor: Actor, fields: DayOrder, order: Order) -> None:
     enrolment = own_enrolment(actor, fields.facility, day)
     rows = _hours_nominated(program, enrolment.facility_id, day)
     changed = {hour for hour, _ in wanted.items() ^ {(hour, mw) for hour, mw, _ in rows}}
-    market = windows.open_market(calendar, order.given_at, "nomination", enrolment.zone, day, changed)
+    market = windows.open_market(Deadlines.of_order(order), "nomination", enrolment.zone, day, changed)
     check_shape(rules, wanted)
     _check_cap(program, rules, enrolment, day, wanted)
     stood = {hour: mw for hour, mw, aggregator in rows if aggregator == order.participant_id}
@@ -143,7 +144,7 @@ def nominate_day(actor: Actor, fields: DayOrder, order: Order) -> None:
         )
         for hour, mw in wanted.items()
     )
-    if windows.is_hourly(market):
+    if windows.is_hourly(market) or market.closes_at <= order.given_at:
         move_to_reservation(program, day)
 
 

@@ -11,6 +11,7 @@ from drp.common.prepared import insert, prepared
 from drp.common.refusals import Refusal
 from drp.common.validation import Name
 from markets.days import Hours, OrderForDay
+from markets.deadlines import Deadlines
 from markets.models import CurtailedHour, Order, ReservedHour
 from markets.orders.effects import note_hours
 from markets.orders.permissions import require_own_zone
@@ -46,7 +47,7 @@ def reserve(actor: Actor, fields: Reservation, order: Order) -> None:
     rules = rules_for_hours(program, day, (hour for _, hour in wanted))
     stood = set(reserved_hours(program, day, zone))
     changed = {hour for _, hour in wanted ^ stood}
-    market = windows.open_market(calendar, order.given_at, "reservation", zone, day, changed)
+    market = windows.open_market(Deadlines.of_order(order), "reservation", zone, day, changed)
     for block, hours in fields.hours.items():
         require_block(rules, block)
         if len(set(hours)) > rules.blocks[block]:
@@ -67,7 +68,8 @@ def reserve(actor: Actor, fields: Reservation, order: Order) -> None:
         )
         for block, hour in sorted(wanted)
     )
-    if windows.is_hourly(market):
+    # Under an extended deadline too, the day's notices may have gone.
+    if windows.is_hourly(market) or windows.on_the_eve(calendar, day, windows.RESERVATION_NOTICE) <= order.given_at:
         notices.retire_reservations(program, zone, day, order.given_at)
         reserved = [(zone, block, hour) for block, hour in wanted]
         notices.announce_reservations(program, reserved, day, order.given_at, key=f"{day} order {order.pk}")

@@ -9,6 +9,7 @@ from drp.common.exact import Exact
 from drp.common.hours import describe_hours, month_end, month_of, next_month
 from drp.common.money import describe_money
 from drp.common.units import describe_mw
+from markets.deadlines import Deadlines
 from markets.models import HourNomination, MonthNomination
 from markets.rulebook import Tile, Window
 from markets.rulebooks.california.board import Board, board_of
@@ -67,15 +68,16 @@ def _nominated(actor: Actor) -> Iterator[Tile]:
 
 def _callable(actor: Actor) -> Iterator[Tile]:
     program, today = actor.program, actor.program.today()
+    deadlines = Deadlines.of(actor)
     for zone in actor.zones:
         if is_operating_day(program.calendar, today) and zone in _zones_on(actor, today):
             yield _to_curtail(
-                board_of(program, "curtailment", zone, today), page_url(program, "curtailments", day=today)
+                board_of(deadlines, "curtailment", zone, today), page_url(program, "curtailments", day=today)
             )
         day = program.calendar.business_day_after(today)
         if is_operating_day(program.calendar, day) and zone in _zones_on(actor, day):
             yield _to_reserve(
-                board_of(program, "reservation", zone, day), day, page_url(program, "reservations", day=day)
+                board_of(deadlines, "reservation", zone, day), day, page_url(program, "reservations", day=day)
             )
 
 

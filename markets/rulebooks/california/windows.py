@@ -8,8 +8,9 @@ from typing import Literal
 
 from drp.common.hours import days_from, describe_hours, hour_starts, month_end, month_of, next_month
 from drp.common.refusals import Refusal
+from markets.deadlines import Deadlines
 from markets.rulebook import Window
-from markets.rulebooks.california.days import is_operating_day
+from markets.rulebooks.california.days import is_operating_day, operating_days
 from registration.calendars import Calendar
 from registration.models import Program
 from registration.roles import Role
@@ -66,24 +67,40 @@ def _windows_of(calendar: Calendar, kind: Kind, day: date) -> list[Window]:
     ]
 
 
-def markets_for(calendar: Calendar, kind: Kind, zone: str, day: date) -> list[Window]:
+def markets_for(
+    calendar: Calendar, kind: Kind, zone: str, day: date, deadlines: Deadlines | None = None
+) -> list[Window]:
     """The markets of one kind that are switched on in a zone for a day."""
     switched_on = _ALWAYS_ON | set(calendar.rules(day, Rules).extra_markets.get(zone, []))
-    return [window for window in _windows_of(calendar, kind, day) if window.market in switched_on]
+    found = [window for window in _windows_of(calendar, kind, day) if window.market in switched_on]
+    return [deadlines.extended(window) for window in found] if deadlines else found
+
+
+def latest_close(program: Program, window: Window) -> datetime | None:
+    """Nominations can come until the IOU has reserved, and its own orders until their first hour closes."""
+    calendar, day = program.calendar, window.day
+    if window.market == "month-ahead-nomination":
+        days = operating_days(calendar, day, month_end(day))
+        return on_the_eve(calendar, days[0], NOMINATIONS_CLOSE) if days else None
+    for kind in _MINUTES_EARLIER:
+        if window.market == f"day-ahead-{kind}":
+            first_hour = min(set(calendar.rules(day, Rules).program_hours) & hour_starts(day, calendar.zone).keys())
+            limit = hour_closes_at(calendar, kind, day, first_hour)
+            return min(limit, on_the_eve(calendar, day, RESERVATIONS_CLOSE)) if kind == "nomination" else limit
+    return None
 
 
 def is_hourly(window: Window) -> bool:
     return window.market.startswith("hour-ahead")
 
 
-def open_market(
-    calendar: Calendar, now: datetime, kind: Kind, zone: str, day: date, changed_hours: Collection[int]
-) -> Window:
+def open_market(deadlines: Deadlines, kind: Kind, zone: str, day: date, changed_hours: Collection[int]) -> Window:
     """The market that takes an order which changes those hours, or a `market-closed` refusal."""
+    calendar, now = deadlines.program.calendar, deadlines.at
     markets = markets_for(calendar, kind, zone, day)
     for window in markets:
         if not is_hourly(window):
-            if window.is_open(now):
+            if deadlines.if_closed(window).is_open(now):
                 return window
         elif window.opens_at <= now:
             closed = [hour for hour in changed_hours if hour_closes_at(calendar, kind, day, hour) <= now]
@@ -94,15 +111,16 @@ def open_market(
                 "market-closed",
                 f"{describe_hours(closed)} can no longer change: {kind} of HE{max(closed)} closed at {closed_at}.",
             )
+    markets = markets_for(calendar, kind, zone, day, deadlines)
     raise closed_market(calendar, now, next((window for window in markets if now < window.opens_at), markets[-1]))
 
 
-def closed_hours(calendar: Calendar, now: datetime, kind: Kind, zone: str, day: date) -> dict[int, str]:
+def closed_hours(deadlines: Deadlines, kind: Kind, zone: str, day: date) -> dict[int, str]:
     """Why each hour that an order could not change now is closed."""
     reasons = {}
-    for hour in calendar.rules(day, Rules).program_hours:
+    for hour in deadlines.program.rules(day, Rules).program_hours:
         try:
-            open_market(calendar, now, kind, zone, day, [hour])
+            open_market(deadlines, kind, zone, day, [hour])
         except Refusal as refusal:
             reasons[hour] = refusal.message
     return reasons

@@ -5,7 +5,7 @@ from markets.days import FacilityHours
 from markets.models import Award, Bid, Dispatch, EspLoad, Filing, Temperature
 from markets.rulebook import Action, MarketRules
 from markets.rulebooks import _pjm, _pjm_tasks
-from markets.rulebooks.pjm_economic import bids, real_time, site_changes
+from markets.rulebooks.pjm_economic import bids, real_time, scopes, site_changes
 from markets.tiles import day_ahead_tiles
 from registration.roles import Role
 
@@ -68,6 +68,8 @@ RULEBOOK = MarketRules(
     ],
     windows=bids.MARKET.windows,
     steps=bids.MARKET.steps,
+    scope=scopes.scope,
+    latest_close=bids.MARKET.latest_close,
     repeats=bids.MARKET.repeats,
     horizon=bids.MARKET.horizon,
     after_prices=bids.MARKET.clear_waiting,

@@ -2,7 +2,7 @@
 
 from markets.models import Award, Bid, Dispatch, Filing, Outage
 from markets.rulebook import Action, MarketRules, Repeat
-from markets.rulebooks.relief import awards, curtailments, outages, tiles
+from markets.rulebooks.relief import awards, curtailments, outages, scopes, tiles
 from registration.roles import Role
 from registration.rulebooks.relief import Rules
 
@@ -78,9 +78,12 @@ RULEBOOK = MarketRules(
             "The ISO and the operator are told at once. It excuses nothing: the facility can still be called and "
             "is still measured. The operator settles a force majeure by an adjustment.",
             beside=Filing,
+            while_suspended=True,
         ),
     ],
     windows=awards.windows,
+    scope=scopes.scope,
+    latest_close=awards.latest_close,
     repeats=lambda program: [Repeat("bid", "monthly-bid", "month")],
     horizon=lambda program, today: program.last_date,
     price_zones=lambda program: (),

@@ -11,11 +11,13 @@ from drp.common.refusals import Refusal
 from drp.common.units import checked_mw, describe_mw
 from drp.common.validation import Month, Name
 from markets.days import days_in
+from markets.deadlines import Deadlines
 from markets.filings import file_order
 from markets.models import Award, Bid, Dispatch, EventHour, Filing, Order
 from markets.orders.effects import note_replacement
 from markets.orders.permissions import own_enrolment
 from markets.rulebook import EVER, OrderFields, Window
+from markets.rulebooks.relief.curtailments import program_span
 from notifications.news.issuing import issue_news
 from notifications.notices.news_items import MonthAwarded
 from registration import audit
@@ -78,12 +80,19 @@ def windows(program: Program, first: date, last: date) -> Iterator[Window]:
         month = next_month(month)
 
 
+def latest_close(program: Program, window: Window) -> datetime | None:
+    """When the month's first order can start."""
+    days = filter(program.calendar.is_business_day, program.calendar.days_of(window.day))
+    return next((program_span(program, day)[0] for day in days), None)
+
+
 def bid(actor: Actor, fields: MonthBid, order: Order) -> None:
     program, month = actor.program, fields.month
     days = days_in(program, month)
     enrolment = own_enrolment(actor, fields.facility, days[0], days[-1])
     _require_minimum(program, days[0], checked_mw(fields.mw))
-    if (closes_at := bids_close_at(program, month)) <= order.given_at:
+    deadlines = Deadlines.of_order(order)
+    if (closes_at := deadlines.closes_at("monthly-bid", month, bids_close_at(program, month))) <= order.given_at:
         raise Refusal("market-closed", f"Bidding closed at {program.calendar.describe(closes_at)}.")
     same = {"day": month, "monthly": True, "facility_id": enrolment.facility_id}
     stood, awarded = (
@@ -91,7 +100,7 @@ def bid(actor: Actor, fields: MonthBid, order: Order) -> None:
     )
     old = f"{describe_mw(stood)} MW" if stood else ""
     note_replacement(order, fields.place, "bid", old, f"{describe_mw(fields.mw)} MW")
-    can_award = order.given_at < program.calendar.instant(month)
+    can_award = order.given_at < deadlines.last_close("monthly-award", month, program.calendar.instant(month))
     if awarded and awarded != fields.mw:
         unless = "unless the ISO awards this bid" if can_award else "since the month's awards have closed"
         order.warn(f"{fields.place}: the award of {describe_mw(awarded)} MW still holds, {unless}.")
@@ -112,8 +121,10 @@ def award(actor: Actor, fields: MonthAward, order: Order) -> None:
     program, month = actor.program, fields.month
     days = days_in(program, month)
     enrolment = own_enrolment(actor, fields.facility, days[0], days[-1])
-    if program.calendar.instant(month) <= order.given_at:
-        raise Refusal("market-closed", f"Awards for {month:%B %Y} closed when the month started.")
+    start_at = program.calendar.instant(month)
+    if (closes_at := Deadlines.of_order(order).closes_at("monthly-award", month, start_at)) <= order.given_at:
+        when = "when the month started" if closes_at == start_at else f"at {program.calendar.describe(closes_at)}"
+        raise Refusal("market-closed", f"Awards for {month:%B %Y} closed {when}.")
     place = {"program": program, "day": month, "monthly": True, "facility_id": enrolment.facility_id}
     standing = Bid.unscoped.filter(**place).first()
     if standing is None:

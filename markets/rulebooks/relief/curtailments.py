@@ -22,7 +22,7 @@ from notifications.notices.content import Content
 from notifications.notices.issuing import issue_notices
 from notifications.notices.kinds import Kind
 from registration.actors import Actor
-from registration.models import Enrolment, Program
+from registration.models import Enrolment, Facility, Program
 from registration.roles import Role
 from registration.rulebooks.relief import Rules
 
@@ -170,6 +170,13 @@ def _awarded(program: Program, day: date, names: Sequence[str] | None) -> list[t
     if lacking := [name for name in names or () if name not in awarded]:
         raise Refusal("not-eligible", f"{', '.join(lacking[:5])} has no award for {day:%B %Y}.")
     return [awarded[name] for name in dict.fromkeys(names or awarded)]
+
+
+def awarded_among(program: Program, day: date, names: Sequence[str]) -> list[str]:
+    ids = {each.facility_id for each, _ in _awarded(program, day, None)}
+    known = Facility.of(program).filter(pk__in=ids).values_list("name", "former_names__name")
+    awarded = {name for pair in known for name in pair}
+    return [name for name in names if name in awarded]
 
 
 def _issue(

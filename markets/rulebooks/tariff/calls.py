@@ -16,13 +16,14 @@ from drp.tariffs.mistakes import listed, nearest
 from drp.tariffs.tables import WEEKDAYS, EventKind
 from drp.tariffs.tariff import Tariff
 from markets.days import Hours, OrderForDay, bounds, rules_on, run_on
+from markets.deadlines import Deadlines
 from markets.dispatches import store_event_hours
 from markets.events.seen import telling_kind
 from markets.models import Event, Order, ResourceEvent
 from markets.orders.effects import describe_names
 from markets.orders.permissions import require_own_zone
 from markets.rulebooks.tariff.limits import Called, check_room, standing_events
-from markets.rulebooks.tariff.nominations import Group, Nominated, closes_at
+from markets.rulebooks.tariff.nominations import MARKET, Group, Nominated, closes_at
 from markets.rulebooks.tariff.notices import announce
 from markets.rulebooks.tariff.resources import (
     Member,
@@ -161,7 +162,8 @@ def plan_call(actor: Actor, fields: Call, now: datetime) -> Plan:
     rules_on(program, day)
     hours = checked_hours(program, fields.kind, day, fields.hours)
     wanted = Called(fields.kind, day, *bounds(program, day, hours))
-    if (closes := closes_at(program, day)) and now < closes:
+    usual = closes_at(program, day)
+    if usual and now < (closes := Deadlines(program, now).last_close(MARKET, day.replace(day=1), usual)):
         raise Refusal("market-closed", f"Nominations for {day:%B %Y} are open until {describe(closes)}. Call it then.")
     if now > (latest := last_moment(program, kind_named(tariff, fields.kind), day, wanted.start_at)):
         raise Refusal("short-notice", f"That event had to be called by {describe(latest)}.")

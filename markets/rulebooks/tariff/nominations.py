@@ -19,7 +19,8 @@ from drp.common.validation import Month, Name
 from drp.tariffs.mistakes import listed
 from drp.tariffs.tariff import Tariff
 from markets.days import days_in
-from markets.models import KwNomination, Order
+from markets.deadlines import Deadlines
+from markets.models import Event, KwNomination, Order
 from markets.orders.effects import note_replacement
 from markets.orders.permissions import first_enrolment
 from markets.rulebook import EVER, OrderFields, Repeat, Window
@@ -40,6 +41,7 @@ from registration.models import Enrolment, Participant, Program
 from registration.roles import Role
 from registration.rulebooks.tariff import versions
 
+MARKET = "nomination"
 CLOSES_AT = time(17)
 MOST_KW = MOST_MW * 1000
 Group = Annotated[dict[Name, Name], Field(max_length=50, description="Choices of the fields that divide resources.")]
@@ -63,10 +65,19 @@ class Nominate(OrderFields):
         return f"{self.place}, {self.month:%B %Y}: {self.kw} kW"
 
 
-def closes_at(program: Program, month: date) -> datetime | None:
+def closes_at(program: Program, month: date, deadlines: Deadlines | None = None) -> datetime | None:
     """None if the month's tariff takes no nominations."""
     terms = tariff_on(program, month).file.nomination
-    return program.calendar.instant(month_of(month) - terms.closes_days_before * DAY, CLOSES_AT) if terms else None
+    if terms is None:
+        return None
+    usual = program.calendar.instant(month_of(month) - terms.closes_days_before * DAY, CLOSES_AT)
+    return deadlines.closes_at(MARKET, month_of(month), usual) if deadlines else usual
+
+
+def latest_close(program: Program, window: Window) -> datetime | None:
+    """The month's start, unless a call has already used its nominations."""
+    is_called = Event.of(program).filter(day__gte=window.day).exists()
+    return None if is_called else program.calendar.instant(first_day(program, window.day))
 
 
 def windows(program: Program, first: date, last: date) -> Iterator[Window]:
@@ -79,9 +90,7 @@ def windows(program: Program, first: date, last: date) -> Iterator[Window]:
     while month <= min(last + ahead * DAY, program.last_date):
         closes = closes_at(program, month)
         if closes and program.calendar.day_of(closes) <= last and program.calendar.days_of(month):
-            yield Window(
-                "nomination", month, EVER, closes, [Role.AGGREGATOR], True, page="kw-nominations", action="nominate"
-            )
+            yield Window(MARKET, month, EVER, closes, [Role.AGGREGATOR], True, page="kw-nominations", action="nominate")
         month = next_month(month)
 
 
@@ -97,7 +106,7 @@ def repeats(program: Program) -> list[Repeat]:
     if not terms:
         return []
     per = (tariff_on(program, next_month(program.today())).file.nomination or terms[-1]).per
-    return [Repeat("nominate", "nomination", "month", per == "resource", months=months_bearing_on)]
+    return [Repeat("nominate", MARKET, "month", per == "resource", months=months_bearing_on)]
 
 
 def takes_nominations(program: Program) -> bool:
@@ -163,7 +172,10 @@ def nominate(actor: Actor, fields: Nominate, order: Order) -> None:
     days_in(program, month)
     facility_id = _own_facility(actor, fields) if terms.per == "facility" else None
     resource = "" if facility_id else _own_resource(actor, tariff, fields).name
-    if (closes := closes_at(program, month)) and closes <= order.given_at:
+    closes = closes_at(program, month)
+    if closes and closes <= order.given_at:
+        closes = closes_at(program, month, Deadlines.of_order(order))
+    if closes and closes <= order.given_at:
         raise Refusal("market-closed", f"Nominations for {month:%B %Y} closed at {program.calendar.describe(closes)}.")
     check_minimum(checked_kw(kw), terms.minimum_kw)
     stored = _of_facility(actor.party, facility_id) if facility_id else _of_resource(actor.party, resource)

@@ -9,7 +9,7 @@ from drp.common.exact import plain
 from drp.common.hours import REPEATED_HOUR, clock_time
 from drp.tariffs.tariff import Tariff
 from markets.days import clock_hours
-from markets.events.recording import Share, link_to, store_shares
+from markets.events.recording import Share, link_to, occasion_of, store_shares
 from markets.models import Event, Order, ResourceEvent
 from markets.orders.reach import note_reach
 from markets.rulebooks.tariff.nominations import Nominated
@@ -26,10 +26,6 @@ Does = Literal["call", "change", "cancel"]
 def starting(hour: int, hours_later: int = 0) -> str:
     """The clock time at which an hour ending starts."""
     return clock_time(time(((2 if hour == REPEATED_HOUR else hour) - 1 + hours_later) % 24))
-
-
-def occasion_of(event: Event) -> str:
-    return f"event {event.pk}"
 
 
 def called_members(
@@ -75,7 +71,7 @@ def announce(
         elif party.pk in told:
             own = {each: found for each, found in called.items() if each.aggregator_id == party.pk}
             contents[party] = _content(program, event, own, nominated, does, reached, unmoved)
-    occasion = occasion_of(event)
+    occasion = occasion_of(event.pk)
     key = f"{occasion} order {order.pk}"
     sent = issue_notices(program, Kind.CURTAILMENT, key, order.given_at, contents, occasion=occasion, replaces=True)
     link_to(program, event.pk, sent)

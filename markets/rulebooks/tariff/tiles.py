@@ -56,7 +56,7 @@ def _room(actor: Actor, day: date, held: dict[Resource, Holding]) -> Iterator[Ti
 
 def tasks(actor: Actor) -> Iterator[Task]:
     program = actor.program
-    for window in upcoming_windows(program, days=SOON.days) if actor.role == Role.AGGREGATOR else ():
+    for window in upcoming_windows(program, actor.participant, days=SOON.days) if actor.role == Role.AGGREGATOR else ():
         whole = total(holdings_seen(actor, window.day).values())
         if whole.nominated < whole.can:
             yield Task(

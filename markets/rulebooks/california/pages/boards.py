@@ -16,6 +16,7 @@ from drp.common.hours import month_end, month_of
 from drp.common.refusals import Refusal
 from drp.common.seen import check_seen
 from drp.common.units import describe_mw
+from markets.deadlines import Deadlines
 from markets.models import Order
 from markets.orders.batches import BatchRefusal, Orders
 from markets.pages.confirming import ask_about, effects_of, give_once_agreed
@@ -45,9 +46,9 @@ def curtailments(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 
 def _respond(request: HttpRequest, actor: Actor, kind: windows.Kind) -> HttpResponse:
-    program = actor.program
+    program, deadlines = actor.program, Deadlines.of(actor)
     choice = choose_day(
-        request, program, lambda day: windows.markets_for(program.calendar, kind, "", day)[-1].closes_at
+        request, program, lambda day: windows.markets_for(program.calendar, kind, "", day, deadlines)[-1].closes_at
     )
     day, rules = choice.day, program.rules(choice.day, Rules)
     zones = [zone for zone in rules.zones if actor.role != Role.IOU or zone in actor.zones_on(day)]
@@ -57,7 +58,7 @@ def _respond(request: HttpRequest, actor: Actor, kind: windows.Kind) -> HttpResp
             raise Http404
         also = [each for each in _other_days(program, kind, zone, day) if str(each) in request.POST.getlist("also")]
         with locked(program):
-            boards[zone] = board_of(program, kind, zone, day)
+            boards[zone] = board_of(deadlines, kind, zone, day)
             if response := _send(request, actor, kind, boards[zone], [day, *also]):
                 return response
     context = {
@@ -65,7 +66,7 @@ def _respond(request: HttpRequest, actor: Actor, kind: windows.Kind) -> HttpResp
         "choice": choice,
         "rules": rules,
         "boards": [
-            (boards.get(zone) or board_of(program, kind, zone, day), _other_days(program, kind, zone, day))
+            (boards.get(zone) or board_of(deadlines, kind, zone, day), _other_days(program, kind, zone, day))
             for zone in zones
         ],
         "also": also,

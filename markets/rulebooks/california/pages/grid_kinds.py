@@ -13,6 +13,7 @@ from django.db.models import QuerySet
 
 from drp.common.pages import is_id
 from drp.common.units import checked_mw
+from markets.deadlines import Deadlines
 from markets.models import HourNomination, MonthNomination
 from markets.orders.batches import MOST_ORDERS, Orders
 from markets.pages.grid import Grid, GridRow, Values
@@ -66,6 +67,7 @@ class NominationGrid(Grid[MwRow]):
     def __init__(self, actor: Actor, choice: PickedPeriod, days: Sequence[date]) -> None:
         self.actor, self.choice, self.day = actor, choice, choice.day
         self.calendar, self.now = actor.program.calendar, actor.program.now()
+        self.deadlines = Deadlines.of(actor)
         self.rules = self.calendar.rules(days[0], Rules)
         covering = Enrolment.in_force(actor.program, days[0], days[-1])
         first_of_each = covering.order_by("facility", "first_date").distinct("facility").values("pk")
@@ -135,7 +137,9 @@ class MonthGrid(NominationGrid):
         return Position(row.enrolment, self.rules, row.best_values().get("MW", ZERO), {})
 
     def status(self) -> MarketStatus:
-        return status_of(self.calendar, self.now, [windows.month_nomination(self.calendar, self.day)])
+        return status_of(
+            self.calendar, self.now, [self.deadlines.extended(windows.month_nomination(self.calendar, self.day))]
+        )
 
 
 class DayGrid(NominationGrid):
@@ -163,7 +167,7 @@ class DayGrid(NominationGrid):
         ]
 
     def _locked(self, zone: str) -> dict[str, str]:
-        reasons = windows.closed_hours(self.calendar, self.now, "nomination", zone, self.day)
+        reasons = windows.closed_hours(self.deadlines, "nomination", zone, self.day)
         return {f"HE{hour}": reason for hour, reason in reasons.items()}
 
     def fields_of(self, row: MwRow) -> dict[str, Any]:
@@ -177,6 +181,7 @@ class DayGrid(NominationGrid):
     def status(self) -> MarketStatus:
         zones = self.enrolments.order_by().values_list("zone", flat=True).distinct()
         markets: list[Window] = max(
-            (windows.markets_for(self.calendar, "nomination", zone, self.day) for zone in ["", *zones]), key=len
+            (windows.markets_for(self.calendar, "nomination", zone, self.day, self.deadlines) for zone in ["", *zones]),
+            key=len,
         )
         return status_of(self.calendar, self.now, markets)

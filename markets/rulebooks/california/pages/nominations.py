@@ -11,6 +11,7 @@ from django.shortcuts import redirect, render
 from drp.common.charts import chart
 from drp.common.listing import PAGE_SIZE, search_text
 from drp.common.spreadsheets import csv_download
+from markets.deadlines import Deadlines
 from markets.pages.grid_posts import take_post, tally
 from markets.rulebook import takes
 from markets.rulebooks.california import windows
@@ -29,24 +30,28 @@ READERS = (Role.AGGREGATOR, Role.ISO, *OVERSEERS)
 def nominations(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     """Goes to the nomination market that is open, or is the next to open."""
     now = actor.program.now()
-    theirs = [window for window in upcoming_windows(actor.program) if Role.AGGREGATOR in window.roles]
+    theirs = [
+        window for window in upcoming_windows(actor.program, actor.participant) if Role.AGGREGATOR in window.roles
+    ]
     first = min(theirs, key=lambda window: max(window.opens_at, now), default=None)
     return redirect(page_url(actor.program, first.page if first else "month-nominations"))
 
 
 @page(READERS, writers=[Role.AGGREGATOR], offered=takes("nominate-day"))
 def day_nominations(request: HttpRequest, actor: Actor) -> HttpResponseBase:
-    calendar = actor.program.calendar
+    calendar, deadlines = actor.program.calendar, Deadlines.of(actor)
     choice = choose_day(
-        request, actor.program, lambda day: windows.on_the_eve(calendar, day, windows.NOMINATIONS_CLOSE)
+        request, actor.program, lambda day: windows.markets_for(calendar, "nomination", "", day, deadlines)[0].closes_at
     )
     return _respond(request, DayGrid(actor, choice), "markets/california/day_nominations.html")
 
 
 @page(READERS, writers=[Role.AGGREGATOR], offered=takes("nominate-month"))
 def month_nominations(request: HttpRequest, actor: Actor) -> HttpResponseBase:
-    calendar = actor.program.calendar
-    choice = choose_month(request, actor.program, lambda month: windows.month_nomination(calendar, month).closes_at)
+    calendar, deadlines = actor.program.calendar, Deadlines.of(actor)
+    choice = choose_month(
+        request, actor.program, lambda month: deadlines.extended(windows.month_nomination(calendar, month)).closes_at
+    )
     return _respond(request, MonthGrid(actor, choice), "markets/california/month_nominations.html")
 
 

@@ -18,6 +18,7 @@ from django.db.models import Q, QuerySet
 from drp.common.columns import is_among
 from drp.common.pages import is_id
 from drp.common.units import describe_kw
+from markets.deadlines import Deadlines
 from markets.models import KwNomination
 from markets.orders.batches import Orders
 from markets.pages.grid import Grid, GridRow
@@ -91,7 +92,8 @@ class KwGrid(Grid[KwRow]):
         # The unit keeps a spreadsheet from turning the heading into a date.
         self.month_of = {f"{month:%b %Y} kW": month for month in months}
         self.columns = list(self.month_of)
-        self.closes = {month: closes for month in months if (closes := closes_at(program, month))}
+        deadlines = Deadlines.of(actor)
+        self.closes = {month: closes for month in months if (closes := closes_at(program, month, deadlines))}
         self.open_months = [month for month in months if program.now() < self.closes[month]]
 
     @abstractmethod

@@ -14,6 +14,7 @@ from drp.common.exact import plain
 from drp.common.listing import PAGE_SIZE, search_text
 from drp.common.spreadsheets import csv_download
 from drp.common.units import describe_kw
+from markets.deadlines import Deadlines
 from markets.orders.batches import MOST_ORDERS
 from markets.pages.grid_posts import take_post, tally
 from markets.rulebooks.tariff.clock_times import describe_moment
@@ -23,7 +24,6 @@ from markets.rulebooks.tariff.pages.kw_grids import KwGrid, grid_for, periods
 from markets.rulebooks.tariff.resources import tariff_on
 from registration.access import Menu, page
 from registration.actors import Actor
-from registration.models import Program
 from registration.roles import EVERYONE, Role
 
 READERS = [role for role in EVERYONE if role != Role.ESP]
@@ -32,7 +32,7 @@ READERS = [role for role in EVERYONE if role != Role.ESP]
 @page(READERS, writers=[Role.AGGREGATOR], menu=Menu("Nominations", "Markets", 10), offered=takes_nominations)
 def kw_nominations(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     every = periods(actor.program)
-    grid = grid_for(actor, _chosen(request, actor.program, every))
+    grid = grid_for(actor, _chosen(request, actor, every))
     if actor.role == Role.IOU:
         return _sums(request, grid, every)
     if request.GET.get("export") == "csv":
@@ -54,15 +54,17 @@ def kw_nominations(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     return render(request, "markets/tariff/grid.html", context | tally(rows))
 
 
-def _chosen(request: HttpRequest, program: Program, every: list[list[date]]) -> list[date]:
+def _chosen(request: HttpRequest, actor: Actor, every: list[list[date]]) -> list[date]:
     """The months around the day asked for, or else the first of which one is open."""
     try:
         asked = date.fromisoformat(request.GET["day"]).replace(day=1) if request.GET.get("day") else None
     except ValueError:
         raise Http404 from None
 
+    program, deadlines = actor.program, Deadlines.of(actor)
+
     def fits(month: date) -> bool:
-        return asked <= month if asked else program.now() < (closes_at(program, month) or program.now())
+        return asked <= month if asked else program.now() < (closes_at(program, month, deadlines) or program.now())
 
     months = next((months for months in every if any(map(fits, months))), every[-1] if every else None)
     # A figure must never land in another month than the one that its form showed.
