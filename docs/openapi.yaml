@@ -97,6 +97,12 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/ChangedProgram'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -180,6 +186,12 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/PostedAdjustment'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -658,6 +670,7 @@ paths:
       - $ref: '#/components/parameters/query-via'
       - $ref: '#/components/parameters/query-subject_type'
       - $ref: '#/components/parameters/query-role'
+      - $ref: '#/components/parameters/query-name'
       responses:
         '200':
           description: As it stands.
@@ -1832,7 +1845,14 @@ paths:
       - $ref: '#/components/parameters/query-cursor'
       - $ref: '#/components/parameters/query-newest_first'
       - $ref: '#/components/parameters/query-aggregator'
-      - $ref: '#/components/parameters/query-name'
+      - name: name
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
       responses:
         '200':
           description: As it stands.
@@ -2671,6 +2691,12 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/AnsweredDispute'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -3505,6 +3531,12 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Stored'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -3626,6 +3658,455 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/EventInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/exceptions/:
+    get:
+      operationId: list_exceptions
+      summary: List the exceptions
+      description: What the operator did outside the usual course. A party sees its
+        own, and deadlines extended for everyone.
+      tags:
+      - Exceptions
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-participant'
+      - $ref: '#/components/parameters/query-facility'
+      - $ref: '#/components/parameters/query-order'
+      - name: kind
+        in: query
+        required: false
+        schema:
+          enum:
+          - enter-order
+          - void-order
+          - correct-order
+          - extend-deadline
+          - close-facility
+          - suspend-participant
+          - reinstate-participant
+          - end-participant
+          type: string
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_ExceptionRecord_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/exceptions/{id}/:
+    get:
+      operationId: get_exception_record
+      summary: Read one exception record
+      tags:
+      - Exceptions
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/exceptions/close-facility/:
+    post:
+      operationId: close_facility
+      summary: End a facility's enrolment after a day that has passed, as the operator
+      tags:
+      - Exceptions
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Closure'
+            examples:
+              example:
+                value:
+                  facility: 1
+                  last_date: '2026-07-10'
+                  reason: The plant was sold.
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '200':
+          description: 'A dry run: it would be taken.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/exceptions/correct-order/:
+    post:
+      operationId: correct_order
+      summary: Correct an order, as the operator. It then counts as if it had been
+        given so. The program must allow it
+      tags:
+      - Exceptions
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/CorrectedOrder'
+            examples:
+              example:
+                value:
+                  order: 12
+                  fields:
+                    mw: '1.500'
+                  reason: 1500 was meant as kW.
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '200':
+          description: 'A dry run: it would be taken.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/exceptions/end-participant/:
+    post:
+      operationId: end_participant
+      summary: End a participant, and an aggregator's enrolments with it, as the operator
+      tags:
+      - Exceptions
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PartysEnd'
+            examples:
+              example:
+                value:
+                  participant: 3
+                  last_date: '2026-07-31'
+                  reason: It has left the market.
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '200':
+          description: 'A dry run: it would be taken.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/exceptions/enter-order/:
+    post:
+      operationId: enter_order
+      summary: Enter an order that a party gave by other means, as the operator. The
+        program must allow it
+      tags:
+      - Exceptions
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/EnteredOrder'
+            examples:
+              example:
+                value:
+                  participant: 3
+                  action: nominate-month
+                  fields:
+                    facility: Bottling Plant
+                    month: 2026-07
+                    mw: '1.200'
+                  reason: Given by phone while its network was down.
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '200':
+          description: 'A dry run: it would be taken.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/exceptions/extend-deadline/:
+    post:
+      operationId: extend_deadline
+      summary: Extend a market's deadline, as the operator, no further than the step
+        that uses its orders
+      tags:
+      - Exceptions
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Extension'
+            examples:
+              example:
+                value:
+                  market: day-ahead-nomination
+                  day: '2026-07-15'
+                  closes_at: '2026-07-14T12:00:00-07:00'
+                  reason: The site was down for an hour.
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '200':
+          description: 'A dry run: it would be taken.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/exceptions/reinstate-participant/:
+    post:
+      operationId: reinstate_participant
+      summary: Lift a participant's suspension, as the operator
+      tags:
+      - Exceptions
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PartyException'
+            examples:
+              example:
+                value:
+                  participant: 3
+                  reason: Its credit support is renewed.
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '200':
+          description: 'A dry run: it would be taken.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/exceptions/suspend-participant/:
+    post:
+      operationId: suspend_participant
+      summary: Suspend a participant, as the operator. Its new orders are refused
+        as `suspended`, and its old ones bind it
+      tags:
+      - Exceptions
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PartyException'
+            examples:
+              example:
+                value:
+                  participant: 3
+                  reason: Its credit support has lapsed.
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '200':
+          description: 'A dry run: it would be taken.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/exceptions/void-order/:
+    post:
+      operationId: void_order
+      summary: Void an order, as the operator. It then counts as if it had never been
+        given. The program must allow it
+      tags:
+      - Exceptions
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-dry_run'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/VoidedOrder'
+            examples:
+              example:
+                value:
+                  order: 12
+                  reason: It was meant for a sandbox.
+      responses:
+        '201':
+          description: It is made.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '200':
+          description: 'A dry run: it would be taken.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExceptionRecord'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -4369,6 +4850,12 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/AddedHoliday'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -4408,6 +4895,12 @@ paths:
       responses:
         '204':
           description: It is done.
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -4499,6 +4992,12 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Stored'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -4848,7 +5347,14 @@ paths:
           - declined
           - withdrawn
           type: string
-      - $ref: '#/components/parameters/query-name'
+      - name: name
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
       - $ref: '#/components/parameters/query-sender'
       - $ref: '#/components/parameters/query-day'
       - $ref: '#/components/parameters/query-first_date'
@@ -5405,6 +5911,12 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Issued'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -6756,7 +7268,14 @@ paths:
         required: false
         schema:
           $ref: '#/components/schemas/Role'
-      - $ref: '#/components/parameters/query-name'
+      - name: name
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
       - $ref: '#/components/parameters/query-external_id'
       responses:
         '200':
@@ -6874,7 +7393,14 @@ paths:
       - $ref: '#/components/parameters/query-cursor'
       - $ref: '#/components/parameters/query-newest_first'
       - $ref: '#/components/parameters/query-participant'
-      - $ref: '#/components/parameters/query-name'
+      - name: name
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
       - $ref: '#/components/parameters/query-vendor_number'
       - $ref: '#/components/parameters/query-year'
       responses:
@@ -7374,6 +7900,12 @@ paths:
       responses:
         '204':
           description: It is done.
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -7433,6 +7965,12 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Stored'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -8040,6 +8578,12 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/MadeRuleChange'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -8079,6 +8623,12 @@ paths:
       responses:
         '204':
           description: It is done.
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -8739,6 +9289,12 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/AddedTariffVersion'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -8888,6 +9444,12 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Stored'
+        '202':
+          description: 'Nothing has changed: it waits for a second user.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Approval'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -9601,6 +10163,7 @@ components:
         minLength: 1
         pattern: ^[^\x00-\x1f]*$
         type: string
+      description: Entries by or about a user whose name has, or once had, these words.
     query-newest_first:
       name: newest_first
       in: query
@@ -9625,6 +10188,15 @@ components:
       schema:
         type: boolean
         default: false
+    query-order:
+      name: order
+      in: query
+      required: false
+      schema:
+        maximum: 9007199254740992
+        minimum: 1
+        type: integer
+      description: The order's id.
     query-outcome:
       name: outcome
       in: query
@@ -10711,6 +11283,16 @@ components:
           - $ref: '#/components/schemas/Role'
           - type: 'null'
           description: The role in which it was done. Null if drp itself did it.
+        name:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: The user's, as it was then. Null wherever `user` is, or if
+            it has none.
+        sentence:
+          description: For people. Its words may change between releases, and `action`
+            does not.
+          type: string
       required:
       - at
       - recorded_at
@@ -10723,6 +11305,8 @@ components:
       - before
       - after
       - role
+      - name
+      - sentence
       title: AuditEntry
       type: object
     Award:
@@ -12160,6 +12744,26 @@ components:
       - to
       title: ClockMove
       type: object
+    Closure:
+      additionalProperties: false
+      properties:
+        reason:
+          maxLength: 2000
+          type: string
+        facility:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        last_date:
+          description: Before today.
+          format: date
+          type: string
+      required:
+      - reason
+      - facility
+      - last_date
+      title: Closure
+      type: object
     ComparedCharge:
       properties:
         participant:
@@ -12415,6 +13019,26 @@ components:
           maxLength: 2000
           type: string
       title: ControlsChange
+      type: object
+    CorrectedOrder:
+      additionalProperties: false
+      properties:
+        reason:
+          maxLength: 2000
+          type: string
+        order:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        fields:
+          additionalProperties: true
+          description: Those that change. Null takes one away.
+          type: object
+      required:
+      - reason
+      - order
+      - fields
+      title: CorrectedOrder
       type: object
     Coverage:
       properties:
@@ -14084,6 +14708,39 @@ components:
       - separate_customer
       title: EnrolmentRequestInFull
       type: object
+    EnteredOrder:
+      additionalProperties: false
+      properties:
+        reason:
+          maxLength: 2000
+          type: string
+        participant:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        action:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        fields:
+          additionalProperties: true
+          description: That action's, as for an order.
+          type: object
+        given_at:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+          description: When the party gave it. Else now.
+      required:
+      - reason
+      - participant
+      - action
+      - fields
+      title: EnteredOrder
+      type: object
     Entry:
       description: One charge for an hour, an event, a day or the month, with the
         sign that the statement's holder sees.
@@ -14474,6 +15131,120 @@ components:
       - mw
       title: EventResource
       type: object
+    ExceptionRecord:
+      description: What the operator did outside the usual course. A party sees its
+        own, and deadlines extended for everyone.
+      properties:
+        id:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Null in a dry run.
+        kind:
+          enum:
+          - enter-order
+          - void-order
+          - correct-order
+          - extend-deadline
+          - close-facility
+          - suspend-participant
+          - reinstate-participant
+          - end-participant
+          type: string
+        made_at:
+          examples:
+          - '2026-07-15T15:00:00-07:00'
+          format: date-time
+          type: string
+        made_by:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: Null but for the operator and the sponsor.
+          examples:
+          - operator
+        approved_by:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: Likewise, and null if no second user was asked.
+          examples:
+          - null
+        participant:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+          description: Null if it is for everyone.
+        summary:
+          examples:
+          - Alder Demand is suspended, and gives no new orders.
+          type: string
+        reason:
+          examples:
+          - Its credit support has lapsed.
+          type: string
+        effects:
+          description: What else it did. A party gets none that may tell of others.
+          items:
+            type: string
+          type: array
+        order:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: The one that is voided or corrected.
+        new_order:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: The one that is entered, or the correction.
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        market:
+          description: Blank unless a deadline is extended.
+          type: string
+        day:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          description: That market's day, or the facility's or the participant's last.
+        closes_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        month:
+          anyOf:
+          - examples:
+            - 2026-07
+            pattern: ^[0-9]{4}-[0-9]{2}$
+            type: string
+          - type: 'null'
+          description: The first whose money it may move.
+      required:
+      - id
+      - kind
+      - made_at
+      - made_by
+      - approved_by
+      - participant
+      - summary
+      - reason
+      - effects
+      - order
+      - new_order
+      - facility
+      - market
+      - day
+      - closes_at
+      - month
+      title: ExceptionRecord
+      type: object
     ExcludedDay:
       description: A day that baselines pass over.
       properties:
@@ -14529,6 +15300,40 @@ components:
       - event_days
       - sentence
       title: ExpectedReduction
+      type: object
+    Extension:
+      additionalProperties: false
+      properties:
+        reason:
+          maxLength: 2000
+          type: string
+        market:
+          description: As a window names it.
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        day:
+          description: That window's.
+          format: date
+          type: string
+        closes_at:
+          format: date-time
+          type: string
+        participant:
+          anyOf:
+          - maximum: 9007199254740992
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: Else it is for everyone.
+      required:
+      - reason
+      - market
+      - day
+      - closes_at
+      title: Extension
       type: object
     FacilitiesLoaded:
       properties:
@@ -15182,12 +15987,20 @@ components:
           - '2026-07-15T15:00:00-07:00'
           format: date-time
           type: string
+        money_permission:
+          description: Whether, unless read-only, the user may move money.
+          type: boolean
+        orders_permission:
+          description: Whether, unless read-only, the user may give orders.
+          type: boolean
       required:
       - id
       - participant
       - email
       - level
       - expires_at
+      - money_permission
+      - orders_permission
       title: Invitation
       type: object
     Invoice:
@@ -15522,6 +16335,12 @@ components:
           $ref: '#/components/schemas/Level'
         has_second_factor:
           type: boolean
+        money_permission:
+          description: Whether, unless read-only, the user may move money.
+          type: boolean
+        orders_permission:
+          description: Whether, unless read-only, the user may give orders.
+          type: boolean
       required:
       - id
       - participant
@@ -15529,6 +16348,8 @@ components:
       - email
       - level
       - has_second_factor
+      - money_permission
+      - orders_permission
       title: Member
       type: object
     MemberChange:
@@ -15536,6 +16357,18 @@ components:
       properties:
         level:
           $ref: '#/components/schemas/Level'
+        money_permission:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          default: null
+          description: Left out, it stays as it is.
+        orders_permission:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          default: null
+          description: Left out, it stays as it is.
       required:
       - level
       title: MemberChange
@@ -16322,6 +17155,16 @@ components:
           - type: 'null'
           default: null
           description: Your own, unless the operator names another.
+        money_permission:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          default: null
+          description: Left out, it is given, except to a trader or a reader where
+            anything needs approval.
+        orders_permission:
+          default: true
+          type: boolean
       required:
       - email
       - level
@@ -17429,6 +18272,13 @@ components:
           - type: 'null'
           description: About how long its curtailment notices take to reach everyone.
             Null unless it is being given.
+        mark:
+          anyOf:
+          - $ref: '#/components/schemas/OrderMark'
+          - type: 'null'
+          default: null
+          examples:
+          - null
       required:
       - id
       - given_at
@@ -17440,7 +18290,36 @@ components:
       - summary
       - warnings
       - reach_seconds
+      - mark
       title: Order
+      type: object
+    OrderMark:
+      description: What an exception has made of an order. One that is voided, corrected
+        or lapsed no longer counts.
+      properties:
+        state:
+          enum:
+          - voided
+          - corrected
+          - lapsed
+          - entered
+          - correction
+          type: string
+        exception:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: Null if it is another party's.
+        replaced_by:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: A corrected order's correction.
+      required:
+      - state
+      - exception
+      - replaced_by
+      title: OrderMark
       type: object
     Origin:
       properties:
@@ -18305,6 +19184,25 @@ components:
       - results
       - next
       title: EventPage
+      type: object
+    Page_ExceptionRecord_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/ExceptionRecord'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: ExceptionRecordPage
       type: object
     Page_ExcludedDay_:
       properties:
@@ -19653,6 +20551,41 @@ components:
       - zones
       - details
       title: ParticipantPeriod
+      type: object
+    PartyException:
+      additionalProperties: false
+      properties:
+        reason:
+          maxLength: 2000
+          type: string
+        participant:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+      required:
+      - reason
+      - participant
+      title: PartyException
+      type: object
+    PartysEnd:
+      additionalProperties: false
+      properties:
+        reason:
+          maxLength: 2000
+          type: string
+        participant:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+        last_date:
+          description: Today or later.
+          format: date
+          type: string
+      required:
+      - reason
+      - participant
+      - last_date
+      title: PartysEnd
       type: object
     Payee:
       description: A participant's payments in a calendar year, by the day on which
@@ -21903,6 +22836,12 @@ components:
           - '2026-07-15T15:00:00-07:00'
           format: date-time
           type: string
+        money_permission:
+          description: Whether, unless read-only, the user may move money.
+          type: boolean
+        orders_permission:
+          description: Whether, unless read-only, the user may give orders.
+          type: boolean
         link:
           anyOf:
           - type: string
@@ -21914,6 +22853,8 @@ components:
       - email
       - level
       - expires_at
+      - money_permission
+      - orders_permission
       - link
       title: SentInvitation
       type: object
@@ -23045,6 +23986,21 @@ components:
       - changed
       - warnings
       title: VendorNumbers
+      type: object
+    VoidedOrder:
+      additionalProperties: false
+      properties:
+        reason:
+          maxLength: 2000
+          type: string
+        order:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+      required:
+      - reason
+      - order
+      title: VoidedOrder
       type: object
     Window:
       description: When a market takes orders for an operating day, or for the month
@@ -24475,6 +25431,8 @@ tags:
   description: Enrolments on their way to being cleared.
 - name: Events
   description: 'Events: each call to reduce load, as far as it concerns the reader.'
+- name: Exceptions
+  description: The operator's exceptions, and their record.
 - name: Facilities
   description: Facilities, and their cleared enrolments.
 - name: Invoices
