@@ -13,7 +13,8 @@ from registration import audit
 from registration.access import page_url
 from registration.actors import Actor
 from registration.effects import day_in_words, listed
-from registration.models import Facility, FormerFacilityName, Participant, Program
+from registration.models import Enrolment, Facility, FormerFacilityName, Participant, Program
+from registration.roles import Role
 
 Kind = ExceptionRecord.Kind
 # The change feed reads this as a change to the lists that orders fill.
@@ -67,7 +68,7 @@ def record_rework(
             first_order_id=first_order_id(order),
             month=values["month"],
         )
-    _tell_others(program, record, reworked)
+    _tell_others(program, record, touched, reworked)
     return record
 
 
@@ -90,11 +91,16 @@ def _described(reworked: Reworked) -> list[str]:
     return [*sentences, *reworked.sentences]
 
 
-def _tell_others(program: Program, record: ExceptionRecord, reworked: Reworked) -> None:
+def _tell_others(program: Program, record: ExceptionRecord, touched: Touched, reworked: Reworked) -> None:
     said: dict[int, list[str]] = {}
     for party_id, days in reworked.called_days.items():
         when = listed([day_in_words(day) for day in sorted(days)])
         said[party_id] = [f"The hours or quantities for which your facilities were called have changed on {when}."]
+    if (order := record.order or record.new_order) and order.participant.role != Role.AGGREGATOR:
+        # Such as the ISO's award, which moves an aggregator's money though it calls nothing.
+        named = Enrolment.in_force(program, touched.first, touched.last).filter(facility__in=touched.facility_ids)
+        for party_id, name in named.values_list("aggregator", "facility__name").order_by("facility__name").distinct():
+            said.setdefault(party_id, []).append(f"An order of {order.participant} for {name} has changed.")
     changed = [*(order for order, _ in reworked.lapses), *reworked.revived]
     for party_id in {order.participant_id for order in changed}:
         own = listed([str(order.pk) for order in changed if order.participant_id == party_id])

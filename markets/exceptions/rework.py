@@ -20,6 +20,7 @@ from markets.orders.submission import drafted_order, read_order
 from markets.rulebook import Step, market_rules
 from markets.scopes import Scope
 from markets.trades.building import BUILT
+from notifications.news.issuing import IS_OLD
 from notifications.notices.issuing import ISSUED
 from registration import audit
 from registration.actors import Actor
@@ -164,7 +165,7 @@ class _Run:
             party.periods = [Period(date.min, date.max, [order.fields["zone"]], party.details)]
         try:
             kind, typed = read_order(then, order.action, order.fields)
-            with all_or_nothing():
+            with all_or_nothing(), diverted(IS_OLD, order is not self.new):
                 first()
                 kind.take(Actor(then, party, "exception"), typed, order)
         finally:

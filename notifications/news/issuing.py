@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
 from datetime import datetime, timedelta
 from uuid import uuid4
 
@@ -24,6 +25,8 @@ LIFE = 7 * DAY
 QUIET, LONGEST_GATHERING = timedelta(seconds=10), timedelta(minutes=5)
 # A recipient's id, what it is told, and the path of the page that shows it, if there is one.
 Told = tuple[int, Item, str]
+# Set while an order is taken again, whose news went when it was given.
+IS_OLD: ContextVar[bool] = ContextVar("is_old_news", default=False)
 
 
 def issue_news(
@@ -46,7 +49,7 @@ def store_news(
     groups: dict[tuple[int, str], list[tuple[Item, str]]] = defaultdict(list)
     for recipient, item, page in told:
         groups[recipient, item.plural].append((item, page))
-    if not groups:
+    if not groups or IS_OLD.get():
         return []
     now, (first, _) = program.now(), next(iter(groups.values()))[0]
     gathering = _gathering(program, first.topic, [recipient for recipient, _ in groups], now) if first.gathers else {}

@@ -12,6 +12,7 @@ from drp.openadr import clients, events, reports, subscriptions, vens
 from markets.clock import run_markets
 from settlement.models import Statement
 from tests.access.sample import COLD_STORE, MILL, WALKERS
+from tests.access.samples.exceptions import api_bodies
 from tests.access.surprises import unlogged_in
 from tests.access.walk import FOREIGN, OVERSEERS, REQUESTS, SPONSORS_TABLES, ask, hidden_from, names_in
 from tests.openadr.ven2 import Ven2
@@ -28,6 +29,7 @@ PAGES = {
     "disputes": "dispute",
     "enrolment-requests": "enrolment",
     "events": "event-record",
+    "exceptions": "exception",
     "facilities": "facility",
     "findings": "finding",
     "invoices": "invoice",
@@ -54,6 +56,7 @@ WORLDS = dict.fromkeys(("statements", "invoices", "months", "performance", "repo
     "customers": "customer",
     "books": "payout-list",
     "events": "event-record",
+    "exceptions": "exception",
     "markets": "bids",
     "nominations": "kw-nominations",
     "payables": "batch",
@@ -135,7 +138,12 @@ def _call(sender, name, operation, world, pk=None):
         body = body | {"participant": world.aggregator.participant.pk}
     if operation.name == "raise_dispute":
         body = body | {"statement": Statement.visible_to(world.aggregator).earliest("pk").pk}
+    if operation.tag == "exceptions" and body:
+        body = body | api_bodies(world)[operation.name]
     answer = sender.ask(operation.method, url, query, body)
+    if operation.name in ("enter_order", "correct_order") and "markets_exceptionrecord" in answer.written:
+        # Only so may the operator write an order.
+        answer.written -= {"markets_order"}
     if operation.only_reads:
         answer.written -= REQUESTS
     return answer

@@ -15,6 +15,7 @@ from markets.standing.repeating import repeat_nominations
 from markets.standing.setting import set_standing
 from notifications.models import Notice
 from registration.models import AuditEntry
+from registration.parties.facility_names import rename_facility
 from tests.exceptions.making import WHY, allow, check_exports, code_of, correct, make, order_of, void
 from tests.fixtures.api import ven_of
 from tests.fixtures.programs import pacific
@@ -61,14 +62,17 @@ def test_a_corrected_nomination_reaches_offers_and_closed_hours_but_no_trade_or_
     world, program = curtailed, curtailed.program
     allow(program)
     pass_time(program, pacific("2026-07-16 09:00"))
-    events, notices = set(Event.of(program).values_list()), list(calls_to(world.aggregator).values_list())
+    events, notices = (
+        set(Event.of(program).values_list("pk", "start_at", "is_cancelled")),
+        list(calls_to(world.aggregator).values_list()),
+    )
     record = correct(world, order_of(world, "nominate-month", facility=COLD_STORE), mw="0.5")
     assert Offer.of(program).get(day="2026-07-15", zone="SCE1", hour=16).mw == Decimal("0.5")
     assert dict(EventHour.of(program).values_list("facility__name", "mw")) == {COLD_STORE: Decimal("0.5"), MILL: 2}
     assert set(Trade.of(program).values_list("mw", flat=True)) == {Decimal("1.5"), 2}
     assert "HE16 on 15 Jul 2026 in SP15 is 1.500 MW and would be 0.500 MW" in record.effects[-1]
     assert list(calls_to(world.aggregator).values_list()) == notices
-    assert {row[:3] for row in Event.of(program).values_list()} == {row[:3] for row in events}
+    assert set(Event.of(program).values_list("pk", "start_at", "is_cancelled")) == events
     assert (len(alerts_to(world.aggregator)), alerts_to(world.rival), alerts_to(world.iou)) == (1, [], [])
     assert AuditEntry.visible_to(world.aggregator).get(action="correct-order").after["reason"] == WHY
     for other in (world.rival, world.iou, world.esp, world.iso):
@@ -192,7 +196,7 @@ def test_under_a_tariff_a_nomination_is_corrected_and_an_event_is_voided():
     season = TariffSeason().with_an_event()
     allow(season.program)
     right, event = season.charges(season.aggregator), Event.of(season.program).get()
-    wrong = correct(season, order_of(season, "nominate", facility=COLD_STORE), kw="100000")
+    wrong = correct(season, order_of(season, "nominate", facility=COLD_STORE), kw="50")
     assert season.charges(season.aggregator) != right
     correct(season, wrong.new_order, kw="100")
     assert (season.charges(season.aggregator), Event.of(season.program).get(is_cancelled=False)) == (right, event)
@@ -211,3 +215,32 @@ def test_a_corrected_call_is_told_and_can_be_cancelled_as_any_other():
     assert [each.content.hours for each in calls_to(season.aggregator).filter(replaced_at=None)] == [[17, 18, 19]]
     season.give(season.operator, "cancel", day="07-15", first_hour=17)
     assert ven.read("events") == []
+
+
+def test_an_award_is_not_told_twice_and_its_aggregator_hears_when_it_is_voided():
+    season = Season("caiso-relief")
+    allow(season.program)
+    season.award("2026-07", 1, COLD_STORE)
+    news = Notice.of(season.program).filter(facts__has_key="items")
+    told = list(news.values_list("facts"))
+    assert told
+    given = {"action": "bid", "fields": JULY | {"mw": "2"}, "given_at": season.program.now()}
+    make(season, proposals.EnterOrder, participant=season.aggregator.party.pk, **given)
+    assert list(news.values_list("facts")) == told
+    void(season, order_of(season, "award"))
+    assert "An order of Grid Dispatch for Cold Store has changed." in alerts_to(season.aggregator)[-1]
+    assert alerts_to(season.rival) == []
+
+
+def test_orders_that_were_given_under_a_former_name_are_corrected_and_replayed(world, tmp_path):
+    allow(world.program)
+    first, second = (give_order(world.aggregator, "nominate-month", JULY | {"mw": mw}) for mw in "12")
+    rename_facility(world.operator, world.cold_store.facility, "Ice House")
+    assert (
+        code_of(world, proposals.CorrectOrder, order=first.pk, fields=JULY | {"facility": "Ice House"}) == "bad-order"
+    )
+    void(world, second)
+    assert MonthNomination.of(world.program).get().mw == 1
+    assert correct(world, first, mw="3").new_order.fields["facility"] == "Ice House"
+    world.set_clock("2026-08-01 09:00")
+    assert MonthNomination.of(check_exports(world.program, tmp_path)).get().mw == 3
