@@ -5958,6 +5958,30 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/months/{month}/unusual/:
+    get:
+      operationId: list_unusual
+      summary: 'List what to look at before issuing a month: of each kind the five
+        largest, and how many more there are'
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Months
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-month'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Unusual_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/months/{month}/what-if/:
     post:
       operationId: try_rules
@@ -7131,6 +7155,84 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Page_Outage_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/outsized-quantities/:
+    get:
+      operationId: list_outsized_quantities
+      summary: List the outsized quantities
+      description: |-
+        A nomination or bid that was more than twice its facility's highest hour when it was given.
+
+        Only for these roles: sponsor, operator, aggregator.
+      tags:
+      - Outsized
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-limit'
+      - $ref: '#/components/parameters/query-cursor'
+      - $ref: '#/components/parameters/query-newest_first'
+      - $ref: '#/components/parameters/query-order'
+      - $ref: '#/components/parameters/query-facility'
+      - $ref: '#/components/parameters/query-is_waiting'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_OutsizedQuantity_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/outsized-quantities/{id}/:
+    get:
+      operationId: get_outsized_quantity
+      summary: Read one outsized quantity
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Outsized
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/OutsizedQuantity'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/outsized-quantities/{id}/confirm/:
+    post:
+      operationId: confirm_outsized_quantity
+      summary: Say that your quantity is meant, so that it waits no longer
+      description: 'Only for these roles: sponsor, operator, aggregator.'
+      tags:
+      - Outsized
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/OutsizedQuantity'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -10082,6 +10184,12 @@ components:
       required: false
       schema:
         type: boolean
+    query-is_waiting:
+      name: is_waiting
+      in: query
+      required: false
+      schema:
+        type: boolean
     query-kind:
       name: kind
       in: query
@@ -11196,6 +11304,13 @@ components:
           examples:
           - ''
           type: string
+        unusual:
+          description: 'While an issue waits: what is unusual in its month.'
+          examples:
+          - []
+          items:
+            type: string
+          type: array
       required:
       - id
       - kind
@@ -11210,6 +11325,7 @@ components:
       - decided_at
       - reason
       - caution
+      - unusual
       title: Approval
       type: object
     Attempt:
@@ -18260,7 +18376,7 @@ components:
           type: string
         warnings:
           description: A sentence for each way in which it does more than it states,
-            or reaches nothing.
+            reaches nothing, or is outsized.
           examples:
           - []
           items:
@@ -18371,6 +18487,70 @@ components:
       - permanent
       title: Outcome
       type: string
+    OutsizedQuantity:
+      description: A nomination or bid that was more than twice its facility's highest
+        hour when it was given.
+      properties:
+        id:
+          type: integer
+        order:
+          type: integer
+        aggregator:
+          $ref: '#/components/schemas/Named'
+        facility:
+          anyOf:
+          - $ref: '#/components/schemas/Named'
+          - type: 'null'
+        resource:
+          description: Blank for a facility's.
+          type: string
+        day:
+          description: The operating day, or the first of the month.
+          format: date
+          type: string
+        is_monthly:
+          type: boolean
+        mw:
+          examples:
+          - '1.250'
+          format: decimal
+          type: string
+        peak_mw:
+          description: What it was held against.
+          examples:
+          - '1.250'
+          format: decimal
+          type: string
+        warning:
+          type: string
+        is_waiting:
+          description: It stands, is not confirmed, and its market is still to close.
+          type: boolean
+        confirmed_at:
+          anyOf:
+          - examples:
+            - '2026-07-15T15:00:00-07:00'
+            format: date-time
+            type: string
+          - type: 'null'
+        confirmed_by:
+          type: string
+      required:
+      - id
+      - order
+      - aggregator
+      - facility
+      - resource
+      - day
+      - is_monthly
+      - mw
+      - peak_mw
+      - warning
+      - is_waiting
+      - confirmed_at
+      - confirmed_by
+      title: OutsizedQuantity
+      type: object
     Pace:
       additionalProperties: false
       description: A field that is left out keeps its value.
@@ -19736,6 +19916,25 @@ components:
       - next
       title: OutagePage
       type: object
+    Page_OutsizedQuantity_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/OutsizedQuantity'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: OutsizedQuantityPage
+      type: object
     Page_Pair_:
       properties:
         results:
@@ -20286,6 +20485,25 @@ components:
       - results
       - next
       title: TradePage
+      type: object
+    Page_Unusual_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Unusual'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: UnusualPage
       type: object
     Page_Window_:
       properties:
@@ -22999,6 +23217,13 @@ components:
         ended_by:
           description: Blank if it ended because its facility left.
           type: string
+        warnings:
+          description: That its quantity is outsized. Empty unless it is being set.
+          examples:
+          - []
+          items:
+            type: string
+          type: array
       required:
       - id
       - action
@@ -23010,6 +23235,7 @@ components:
       - set_by
       - ended_at
       - ended_by
+      - warnings
       title: StandingNomination
       type: object
     Statement:
@@ -23970,6 +24196,33 @@ components:
       required:
       - status
       title: TradeAnswer
+      type: object
+    Unusual:
+      properties:
+        kind:
+          enum:
+          - outsized
+          - last-month
+          - last-version
+          - flag
+          - finding
+          - dispute
+          type: string
+        sentence:
+          type: string
+        amount:
+          anyOf:
+          - examples:
+            - '1234.50'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: The change, what is at stake or disputed, or the month's pay.
+      required:
+      - kind
+      - sentence
+      - amount
+      title: Unusual
       type: object
     VendorNumbers:
       properties:
@@ -25455,6 +25708,9 @@ tags:
   description: Notices, their deliveries and the contacts that they go to.
 - name: Orders
   description: Orders, singly and in batches, and the markets that take them.
+- name: Outsized
+  description: Nominations and bids that are far above what their facilities have
+    used.
 - name: Pairs
   description: Pairs of a sponsor's programs in which one meter may count at once.
 - name: Participants

@@ -21,6 +21,7 @@ from markets.dispatches import Call, call_hours, contents_for
 from markets.events.recording import link_notices
 from markets.models import Award, Bid, EventHour, MarketStep, Order, Price
 from markets.orders.effects import note_replacement
+from markets.orders.outsized import check_size
 from markets.prices.iso_prices import MOST_PRICE, missing_price, prices_by_hour
 from markets.rulebook import EVER, Repeat, Step, Window
 from markets.scopes import Scope, Touched
@@ -110,6 +111,7 @@ class DayAheadMarket:
         standing.delete()
         if mw:
             Bid.unscoped.create(**place, order=order, enrolment=enrolment, hours=hours, mw=mw, price=price)
+            check_size(order, enrolment, mw, day, monthly=False)
 
     def clear_waiting(self, program: Program, now: datetime) -> None:
         for day in sorted(set(Bid.of(program).filter(status=Bid.Status.WAITING).values_list("day", flat=True))):

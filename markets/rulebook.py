@@ -225,6 +225,7 @@ class MarketRules:
     `repeats(program)` are the orders that may be standing nominations.
     `scope(touched)` is what an exception must work out again. Without it, no order can be entered, voided or corrected.
     `latest_close(program, window)` is how far a window can be extended: to the step that uses its orders.
+    `enrolled_mw` names the facility field whose MW a bid is held against, until the facility has readings.
     """
 
     actions: Sequence[Action]
@@ -250,6 +251,7 @@ class MarketRules:
     repeats: Callable[[Program], Sequence[Repeat]] = lambda program: ()
     scope: Callable[[Touched], Scope] | None = None
     latest_close: Callable[[Program, Window], datetime | None] = lambda program, window: None
+    enrolled_mw: str = ""
 
     def action(self, name: str) -> Action | None:
         return next((action for action in self.actions if action.name == name), None)

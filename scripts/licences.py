@@ -29,7 +29,9 @@ _NOTICE_FILE = re.compile(r"(LICEN[CS]E|COPYING|NOTICE|OFL)(?!.*\.pyc?$)|.*[-.]L
 def pinned() -> list[Distribution]:
     """Less those that only another system or version of Python needs."""
     lines = (ROOT / "requirements.txt").read_text(encoding="utf-8").splitlines()
-    names = {line.partition("==")[0] for line in lines if ";" not in line or any(distributions(name=line.partition("==")[0]))}
+    names = {
+        line.partition("==")[0] for line in lines if ";" not in line or any(distributions(name=line.partition("==")[0]))
+    }
     return [distribution(name) for name in sorted(names)]
 
 
@@ -53,7 +55,9 @@ def page() -> str:
 def notices() -> Iterator[str]:
     for package in pinned():
         yield f"{'=' * 79}\n{package.name} {package.version}: {licence_of(package)}\n"
-        files = [file for file in package.files or () if _NOTICE_FILE.match(file.name) or ".dist-info/licenses/" in str(file)]
+        files = [
+            file for file in package.files or () if _NOTICE_FILE.match(file.name) or ".dist-info/licenses/" in str(file)
+        ]
         yield from (f"--- {file}\n{Path(str(file.locate())).read_text('utf-8', 'replace')}\n" for file in files)
         if not files:
             yield "The package names its licence, and has no file for it.\n"

@@ -14,6 +14,7 @@ from registration.actors import Actor
 from registration.approvals.proposals import Amount, Preview, Proposal
 from registration.models import AuditEntry, Controls, Facility, Participant, Program
 from registration.roles import Role
+from settlement.analysis.unusual import Unusual, unusual_in
 from settlement.billing import adjustments, disputes, issuing
 from settlement.billing.disputed_lines import gain_warnings
 from settlement.billing.issue_plans import plan_issue
@@ -117,6 +118,7 @@ class Awarding(_Adjusting):
 
 class Issuing(Proposal):
     code = "issue"
+    lists_unusual = True
 
     month: date
     status: str
@@ -150,6 +152,10 @@ class Issuing(Proposal):
         warnings = [*lacking.returned_twice, *lacking.sponsored_zones, *month_findings(program, self.month).warnings]
         amounts = [Amount(each.participant.name, self.month, each.total_cents) for each in plan.statements]
         return Preview([*warnings, *plan.effects], amounts)
+
+    def unusual(self, program: Program) -> list[Unusual] | None:
+        settlement = current_settlement(program, self.month)
+        return unusual_in(settlement) if settlement else None
 
     def carry_out(self, actor: Actor) -> None:
         issuing.issue_settled(actor, self._settlement(actor.program), meant=self.status)

@@ -23,6 +23,7 @@ from settlement.documents import Document
 from settlement.measurement.day_baselines import DayBaseline
 from settlement.measurement.event_hours import Measurement, measure_hours
 from settlement.measurement.facility_days import Adjust
+from settlement.measurement.undoing import NOTHING, Undoing
 from settlement.models import Baseline, Performance, Settlement, Working
 
 ALL_FACILITIES = (0, 2**63 - 1)
@@ -49,6 +50,8 @@ class MonthRun:
     shared: Measurement | None = None
     facilities: tuple[int, int] = ALL_FACILITIES
     totals: Any = None
+    # Only in the monitor's trials.
+    undoing: Undoing = NOTHING
 
     @property
     def stages(self) -> "Stages":
@@ -63,7 +66,9 @@ class MonthRun:
             return self.shared
         assert self.method, "A rulebook with no method measures in its own way"
         days = self.month, self.through
-        return measure_hours(self.program, self.method, days, self.facilities, self._last_day_for_data, adjust)
+        return measure_hours(
+            self.program, self.method, days, self.facilities, self._last_day_for_data, adjust, self.undoing
+        )
 
     def _last_day_for_data(self, day: date) -> date | None:
         allowed = settlement_rules(self.program).data_deadline_days(self.program.rules(day))

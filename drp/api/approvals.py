@@ -7,7 +7,7 @@ from pydantic import Field
 from drp.api.resources import with_more
 from drp.api.shapes import Dollars, Instant, Shape, YearMonth, at
 from registration import models
-from registration.approvals.proposals import amounts_of
+from registration.approvals.proposals import amounts_of, unusual_of
 
 Status = Literal[*models.Approval.Status.values]  # type: ignore[valid-type]
 
@@ -35,7 +35,10 @@ class Approval(Shape):
     decided_at: Instant | None
     reason: str = Field(description="Why it was declined.", examples=[""])
     caution: str = Field(description="What ties the approver's account to the proposer's.", examples=[""])
+    unusual: list[str] = Field(description="While an issue waits: what is unusual in its month.", examples=[[]])
 
 
 def shown(approval: models.Approval) -> Any:
-    return with_more(approval, moved=amounts_of(approval))
+    return with_more(
+        approval, moved=amounts_of(approval), unusual=[each.sentence for each in unusual_of(approval) or ()]
+    )

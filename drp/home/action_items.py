@@ -12,6 +12,7 @@ from drp.common.hours import DAY
 from drp.operations.health import troubled_jobs
 from drp.operations.job_failures import failures
 from markets.models import FailedStep
+from markets.orders import outsized
 from markets.rulebook import Window, market_rules
 from markets.standing.repeating import refusals_to_mend
 from markets.trades.responses import troubled_trades
@@ -33,6 +34,7 @@ from settlement.rulebook import settlement_rules
 Tone = Literal["bad", "warn", "info"]
 _LABELS = {"bad": "Urgent", "warn": "To do", "info": "Open"}
 RECENT_DAYS = 7
+MOST_OUTSIZED = 3
 
 
 @dataclass(frozen=True)
@@ -85,12 +87,26 @@ def _markets(actor: Actor, timeline: list[Window]) -> Iterator[ActionItem]:
     now = actor.program.now()
     for task in refusals_to_mend(actor):
         yield ActionItem("bad", task.text, task.url)
+    if actor.role in (Role.OPERATOR, Role.AGGREGATOR):
+        yield from _outsized(actor)
     for task in market_rules(actor.program).tasks(actor):
         yield ActionItem("warn", task.text, task.url)
     for window in timeline:
         if actor.role in window.roles and window.is_open(now) and window.page:
             text = f"{window.title} for {window.period} closes in {countdown(window.closes_at, now)}"
             yield ActionItem("info", text, page_url(actor.program, window.page, day=window.day))
+
+
+def _outsized(actor: Actor) -> Iterator[ActionItem]:
+    program, rows = actor.program, outsized.waiting(actor)
+    first = list(rows.select_related("aggregator").order_by("operating_date", "-mw", "pk")[:MOST_OUTSIZED])
+    for row in first:
+        text = f"{row.aggregator}: {row.warning}" if actor.sees_all else row.warning
+        yield ActionItem("bad", text, page_url(program, "outsized-quantity", row.pk))
+    more = rows.count() - len(first) if first else 0
+    yield from _counted(
+        "bad", more, "more {quantity is,quantities are} outsized", page_url(program, "outsized-quantities")
+    )
 
 
 def _registration(actor: Actor) -> Iterator[ActionItem]:

@@ -12,6 +12,7 @@ from registration.models import ALL, Participant, ProgramRecord
 from registration.roles import EVERYONE, Role
 
 if TYPE_CHECKING:
+    from markets.models.outsized import OutsizedQuantity
     from notifications.delivery.estimates import Reach
 
 
@@ -28,6 +29,8 @@ class Order(ProgramRecord):
 
     # How long its notices take to reach everyone. Known only while it is being given.
     reach: "Reach | None" = None
+    # Likewise.
+    outsized: "OutsizedQuantity | None" = None
 
     class Meta:
         indexes = [models.Index(fields=["program", "month", "id"], name="orders_of_a_month")]

@@ -1,5 +1,6 @@
 """Standing nominations. They are part of an aggregator's books, and so hidden from the operator and the sponsor."""
 
+from collections.abc import Sequence
 from typing import Self
 
 from django.db import models
@@ -41,6 +42,9 @@ class StandingNomination(OwnRecord):
     after_order = models.BigIntegerField(help_text="The id of its owner's last order when it was set.")
     ended_at = models.DateTimeField(null=True)
     ended_by = models.CharField(max_length=150, blank=True, help_text="Blank if its facility left.")
+
+    # Known only while it is being set.
+    warnings: Sequence[str] = ()
 
     class Meta:
         constraints = [

@@ -11,6 +11,7 @@ from drp.common.validation import validated
 from markets.clock import catch_up
 from markets.models import Order
 from markets.orders.facility_keys import with_current_names, with_ids_read
+from markets.orders.outsized import refuse_if_outsized
 from markets.orders.suspensions import require_unsuspended
 from markets.rulebook import Action, OrderFields, market_rules
 from registration import audit
@@ -69,6 +70,7 @@ def give_order(actor: Actor, action: str, fields: Mapping[str, Any]) -> Order:
                 insert([order])
                 order.effects = []
                 kind.take(actor, typed, order)
+                refuse_if_outsized(actor, order)
                 if order.reach and order.reach.is_too_slow:
                     order.warn(order.reach.sentence)
                 insert(order.effects)

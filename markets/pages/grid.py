@@ -36,6 +36,7 @@ class GridRow(ABC):
     locked: Mapping[str, str] = field(default_factory=dict)
     tells_zero: bool = False
     error: str = ""
+    warning: str = ""
     moved: str = ""
 
     def __post_init__(self) -> None:
@@ -169,7 +170,7 @@ Take = Callable[[Orders], HttpResponse | None]
 
 
 def submit(grid: Grid[Row], rows: Sequence[Row], take: Take | None = None) -> HttpResponse | None:
-    """`take` the orders of each changed row. A refusal is put on its row.
+    """`take` the orders of each changed row. A refusal, or the warning of an outsized quantity, is put on its row.
 
     With no `take`, or if a row cannot be read or has moved, the orders are only checked.
     """
@@ -186,7 +187,8 @@ def submit(grid: Grid[Row], rows: Sequence[Row], take: Take | None = None) -> Ht
     try:
         if take and orders and not any(row.error or row.moved for row in rows):
             return take(orders)
-        give_orders(grid.actor, orders, dry_run=True)
+        for (row, _), tried in zip(changed, give_orders(grid.actor, orders, dry_run=True), strict=True):
+            row.warning = tried.outsized.warning if tried.outsized else row.warning
     except BatchRefusal as batch:
         for position, refused in batch.refusals.items():
             row = changed[position][0]

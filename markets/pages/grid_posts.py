@@ -65,7 +65,7 @@ def tally(rows: Sequence[GridRow]) -> dict[str, Any]:
 
 
 def _ask(request: HttpRequest, given: Sequence[Order]) -> HttpResponse | None:
-    """Ask for confirmation, listing every nomination, only if one of them replaces another."""
+    """Ask for confirmation, listing every nomination, only if one of them replaces another or is outsized."""
     effects = [text for order in given for text in effects_of([order]) or [order.summary]] if effects_of(given) else []
     return ask_about(request, "Confirm the nominations", given, effects)
 

@@ -35,6 +35,8 @@ class StandingPlan:
     windows: list[Window]
     # Why the order would be refused, for those that are due.
     refusals: Mapping[date, str]
+    # That its quantity is outsized, if it is.
+    warnings: list[str]
 
     @property
     def effects(self) -> list[str]:
@@ -42,6 +44,7 @@ class StandingPlan:
         each = "business day" if new.business_days_only else self.repeat.period
         said = [f"{new}: {new.terms}, each {each} until you change it."]
         said += [f"It replaces the standing {self.old.terms}."] if self.old else []
+        said += self.warnings
         due = [window for window in self.windows if due_at(program, window) <= program.now()]
         for window in due:
             if nominated_by_hand(program, self.repeat, window.day, [new]):
@@ -94,17 +97,18 @@ def plan_standing(
         new.facility, joins_on = _own_facility(actor, name, windows[0].day if windows else program.today())
         windows = [each for each in windows if joins_on <= last_day(each)]
     new.fields = stored
-    refusals = {}
+    refusals, warnings = {}, []
     for window in [*windows[:1], *(each for each in windows[1:] if due_at(program, each) <= program.now())]:
         try:
-            give_orders(actor, [(action, order_fields(new, repeat, window.day))], dry_run=True)
+            (tried,) = give_orders(actor, [(action, order_fields(new, repeat, window.day))], dry_run=True)
+            warnings += [tried.outsized.warning] if tried.outsized else []
         except Refusal as refusal:
             if window is windows[0] and refusal.code not in _PASSING:
                 raise Refusal(refusal.code, refusal.message) from None
             refusals[window.day] = refusal.message
     same = {"action": action, "facility": new.facility, "resource": new.resource}
     old = StandingNomination.visible_to(actor).filter(IN_FORCE, **same).first()
-    return StandingPlan(new, old, repeat, windows, refusals)
+    return StandingPlan(new, old, repeat, windows, refusals, warnings[:1])
 
 
 def _has_closed(actor: Actor, repeat: Repeat) -> bool:
@@ -133,6 +137,7 @@ def set_standing(
         if plan.old:
             stop_standing(actor, plan.old)
         plan.new.save()
+        plan.new.warnings = plan.warnings
         repeat_nominations(actor.program, Q(pk=plan.new.pk))
     return plan.new
 

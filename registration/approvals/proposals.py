@@ -51,6 +51,7 @@ class Proposal(BaseModel):
     code: ClassVar[str]
     # It changes only the program's rules, holidays or dates, so a trial needs no more than the calendar that it leaves.
     changes_calendar: ClassVar[bool] = False
+    lists_unusual: ClassVar[bool] = False
 
     def needs_approval(self, actor: Actor, controls: Controls) -> bool:
         """As for an exception, unless a kind has a control of its own."""
@@ -71,6 +72,10 @@ class Proposal(BaseModel):
     @abstractmethod
     def effects(self, actor: Actor) -> Preview:
         """Called after `check`, under the program's lock. Whatever it writes is undone, so it may try the change."""
+
+    def unusual(self, program: Program) -> Sequence[Any] | None:
+        """If it `lists_unusual`: rows for `common/unusual.html`. They are no effects, and so may move meanwhile."""
+        return None
 
     @abstractmethod
     def carry_out(self, actor: Actor) -> Any:
@@ -94,6 +99,12 @@ def all_kinds() -> dict[str, type[Proposal]]:
 
 def proposal_of(approval: Approval) -> Proposal:
     return all_kinds()[approval.kind].model_validate(approval.arguments)
+
+
+def unusual_of(approval: Approval) -> Sequence[Any] | None:
+    """What its approver should look at first, as things stand."""
+    is_listed = approval.status == Approval.Status.PENDING and all_kinds()[approval.kind].lists_unusual
+    return proposal_of(approval).unusual(approval.program) if is_listed else None
 
 
 def stored(amounts: Sequence[Amount]) -> list[list[Any]]:

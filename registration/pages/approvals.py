@@ -15,7 +15,7 @@ from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.approvals import deciding
 from registration.approvals.approvers import approvers, ties_between, waiting_for
-from registration.approvals.proposals import amounts_of
+from registration.approvals.proposals import amounts_of, unusual_of
 from registration.background.redirects import ask_and_follow
 from registration.background_work import Approving
 from registration.models import Approval, Controls
@@ -76,6 +76,7 @@ def approval(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
         "is_priced": amounts is not None,
         "amounts": [each for each in amounts or () if not each.is_example],
         "examples": [each for each in amounts or () if each.is_example],
+        "unusual": unusual_of(found),
         "may_decide": may_decide,
         "may_withdraw": is_pending and actor.user == found.proposer and actor.role == Role.OPERATOR and actor.may_write,
         "approvers": [each.user.username for each in approvers(program, found.proposer)] if is_pending else [],

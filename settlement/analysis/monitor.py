@@ -11,11 +11,15 @@ from metering.readings.hourly_loads import readings_version
 from registration.actors import Actor
 from registration.models import Pair, Program
 from settlement.analysis.paid_twice import paid_twice, paired_settlements
+from settlement.analysis.stakes import later_months
 from settlement.engine.causes import REGISTRATION
 from settlement.engine.inputs import version_of
 from settlement.ledger import current_settlement, current_settlements
 from settlement.models import MonitorFlag, Settlement, SettlementMark
 from settlement.rulebook import Flag, settlement_rules
+
+# Raised when flags are found or priced in another way, so that those which are stored are found again.
+PRICING = 2
 
 
 def is_monitored(program: Program) -> bool:
@@ -72,4 +76,7 @@ def _basis(program: Program, settlement: Settlement) -> str:
     # A change of registration that bears on a flag also makes a new settlement.
     inputs = {name: version for name, version in settlement.inputs.items() if name != REGISTRATION}
     paired = [each.pk for each in paired_settlements(program, settlement.month)]
-    return version_of([settlement.pk, inputs, readings_version(program, date.min, settlement.through), *paired])
+    later = [each.pk for each in later_months(settlement)]
+    return version_of(
+        [PRICING, *later, settlement.pk, inputs, readings_version(program, date.min, settlement.through), *paired]
+    )

@@ -3,19 +3,19 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date, datetime
-from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 
 from drp.common.columns import is_among
-from drp.common.exact import exact
 from drp.common.hours import DAY, clock_hours, month_end, month_of
 from markets.models import ResourceEvent
 from registration.models import EnrolledMeter, Enrolment, Pair, Program
+from settlement.analysis.stakes import Doubt, priced
 from settlement.charges import ADJUSTMENT
 from settlement.ledger import current_settlements, rows_of
+from settlement.measurement.undoing import Undoing
 from settlement.models import Entry, Performance, Settlement
 from settlement.rulebook import Flag
 
@@ -31,6 +31,7 @@ class _Hour(NamedTuple):
     day: date
     hour: int
     wh: int
+    baseline_wh: int | None
 
 
 def paired_settlements(program: Program, month: date) -> list[Settlement]:
@@ -44,29 +45,36 @@ def paired_settlements(program: Program, month: date) -> list[Settlement]:
 
 
 def paid_twice(settlement: Settlement) -> Iterator[Flag]:
-    """One for each facility, day and other program. Of that program it tells only the name."""
+    """One for each facility, day and other program. Of that program it tells only the name.
+
+    At stake is all that this program's month would lose if those hours had no reduction.
+    """
+    return priced(settlement, list(_doubts(settlement)))
+
+
+def _doubts(settlement: Settlement) -> Iterator[Doubt]:
     program = settlement.program
     for theirs in paired_settlements(program, settlement.month):
         other = theirs.program
         our_meters, their_meters = _shared(program, other), _shared(other, program)
         paid_there: set[tuple[int, datetime]] = {
             (meter, other.calendar.hour_start(each.day, each.hour))
-            for each in _pay_by_hour(theirs, their_meters)
+            for each in _paid_hours(theirs, their_meters)
             for meter in their_meters[each.enrolment_id]
         }
-        pay = _pay_by_hour(settlement, our_meters) if paid_there else {}
+        paid = _paid_hours(settlement, our_meters) if paid_there else ()
         both = sorted(
             each
-            for each in pay
+            for each in paid
             for start_at in [program.calendar.hour_start(each.day, each.hour)]
             if any((meter, start_at) in paid_there for meter in our_meters[each.enrolment_id])
         )
         enrolments = Enrolment.of(program).in_bulk({each.enrolment_id for each in both})
         for (pk, day), group in groupby(both, lambda each: (each.enrolment_id, each.day)):
             hours = list(group)
-            cents = int(exact(sum((pay[each] for each in hours), Fraction(0))).rounded())
+            undoing = Undoing(levels={(each.facility_id, day, each.hour): each.baseline_wh for each in hours})
             sentence = f"{other} also pays for {clock_hours(each.hour for each in hours)} on the same meter."
-            yield Flag(KIND, enrolments[pk], day, cents, sentence)
+            yield Doubt(KIND, enrolments[pk], day, sentence, undoing, sum(each.wh for each in hours))
 
 
 def _shared(program: Program, other: Program) -> dict[int, list[int]]:
@@ -78,39 +86,31 @@ def _shared(program: Program, other: Program) -> dict[int, list[int]]:
     return meters
 
 
-def _pay_by_hour(settlement: Settlement, enrolments: Collection[int]) -> dict[_Hour, Fraction]:
-    """What the aggregator is paid for each of those enrolments' event hours, if anything, in cents.
+def _paid_hours(settlement: Settlement, enrolments: Collection[int]) -> set[_Hour]:
+    """Those enrolments' event hours for which the aggregator is paid.
 
-    A payment for an event, a day or a resource is shared among its hours by their reductions. The month's payments
-    are shared likewise, but only where nothing is paid by the hour, event or day.
+    A payment for an event, a day, a month or a resource is for those of its hours that have a reduction, or else all.
     """
     if not enrolments:
-        return {}
+        return set()
     program = settlement.program
     own = Enrolment.of(program).filter(is_among("id", enrolments))
     payments = Entry.of(program).filter(rows_of(settlement), participant__in=own.values("aggregator"), cents__gt=0)
     payments = payments.exclude(charge=ADJUSTMENT.name)
     payments = payments.filter(Q(facility__in=own.values("facility")) | Q(resource__isnull=False))
-    rows = list(payments.values_list("participant", "facility", "resource", "event", "day", "hour", "cents"))
+    rows = list(payments.values_list("participant", "facility", "resource", "event", "day", "hour"))
     called = Performance.of(program).filter(rows_of(settlement), is_event=True)
     if any(resource for _, _, resource, *_ in rows):
         called = called.filter(enrolment__aggregator__in=own.values("aggregator"))
     else:
         called = called.filter(enrolment__in=own)
     hours_of = _hours_by_subject(settlement, called)
-    dated: dict[_Hour, Fraction] = defaultdict(Fraction)
-    monthly: dict[_Hour, Fraction] = defaultdict(Fraction)
-    for aggregator, facility, resource, event, day, hour, cents in rows:
-        hours = [
-            each
-            for each in hours_of.get((aggregator, facility or resource or "", event), ())
-            if day in (None, each.day) and hour in (None, each.hour)
-        ]
-        total = sum(each.wh for each in hours)
-        for each in hours:
-            share = Fraction(each.wh, total) if total else Fraction(1, len(hours))
-            (dated if day else monthly)[each] += cents * share
-    return {each: cents for each, cents in (monthly | dated).items() if cents and each.enrolment_id in enrolments}
+    paid = set()
+    for aggregator, facility, resource, event, day, hour in rows:
+        own_hours = hours_of.get((aggregator, facility or resource or "", event), ())
+        hours = [each for each in own_hours if day in (None, each.day) and hour in (None, each.hour)]
+        paid |= {each for each in hours if each.wh} or set(hours)
+    return {each for each in paid if each.enrolment_id in enrolments}
 
 
 def _hours_by_subject(
@@ -122,7 +122,7 @@ def _hours_by_subject(
     columns = ("enrolment", "facility", "enrolment__aggregator", "day", "hour", "baseline_wh", "metered_wh")
     for enrolment, facility, aggregator, day, hour, baseline, metered in called.values_list(*columns):
         wh = 0 if baseline is None or metered is None else max(baseline - metered, 0)
-        each = _Hour(enrolment, facility, aggregator, day, hour, wh)
+        each = _Hour(enrolment, facility, aggregator, day, hour, wh, baseline)
         found[each.aggregator_id, each.facility_id, None].append(each)
     for part in ResourceEvent.of(program).filter(is_cancelled=False, day__range=(month, month_end(month))):
         aggregator, resource = part.aggregator_id, " · ".join((part.zone, *part.choices))

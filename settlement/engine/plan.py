@@ -32,7 +32,9 @@ def split(run: MonthRun) -> list[MonthRun]:
     ids = list(Facility.of(run.program).order_by("pk").values_list("pk", flat=True))
     later = ids[PART_FACILITIES::PART_FACILITIES]
     ranges = zip([ALL_FACILITIES[0], *later], [*(first - 1 for first in later), ALL_FACILITIES[1]], strict=True)
-    return [replace(run, facilities=each, carried=stages.carried_for(run.carried, each)) for each in ranges]
+    lowest, highest = run.facilities
+    within = [(max(first, lowest), min(last, highest)) for first, last in ranges if first <= highest and lowest <= last]
+    return [replace(run, facilities=each, carried=stages.carried_for(run.carried, each)) for each in within]
 
 
 class PlannedPart(NamedTuple):

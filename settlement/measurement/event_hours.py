@@ -18,6 +18,7 @@ from registration.models import Enrolment, Program
 from settlement.baselines.method import Baselines, Method
 from settlement.measurement.day_baselines import BASELINES
 from settlement.measurement.facility_days import Adjust, FacilityDays, hours_of
+from settlement.measurement.undoing import NOTHING, Undoing
 from settlement.models import Performance
 
 HOURS = schema_of(
@@ -46,6 +47,7 @@ def measure_hours(
     facilities: tuple[int, int],
     last_day_for_data: Callable[[date], date | None],
     adjust: Adjust | None = None,
+    undoing: Undoing = NOTHING,
 ) -> Measurement:
     """`days` and the ids of `facilities` are each a first and a last."""
     first, last = days
@@ -60,7 +62,7 @@ def measure_hours(
     for arrived_by, group in _by_deadline(program, called_days, last_day_for_data):
         taking_part = np.flatnonzero(due[:, [(day - first).days for day in group]].any(axis=(1, 2)))
         listed = [enrolments[at] for at in taking_part]
-        readings |= dict.fromkeys(group, FacilityDays(program, method, listed, group, arrived_by))
+        readings |= dict.fromkeys(group, FacilityDays(program, method, listed, group, arrived_by, undoing))
 
     ids = np.array([(each.pk, each.facility_id) for each in enrolments], np.int64)
     hours, baselines = [HOURS.empty_table()], [BASELINES.empty_table()]

@@ -19,6 +19,7 @@ from settlement.baselines.method import Baselines, History, Method
 from settlement.measurement.day_baselines import DayBaseline, baseline_table, day_baselines
 from settlement.measurement.meter_history import MeterHistory
 from settlement.measurement.sibling_events import sibling_event_days
+from settlement.measurement.undoing import NOTHING, Undoing
 
 # Changes what a method found for some facilities, before it is rounded for good.
 Adjust = Callable[[Sequence[Enrolment], History, Baselines], Baselines]
@@ -74,6 +75,7 @@ class FacilityDays:
         enrolments: Sequence[Enrolment],
         days: Sequence[date],
         arrived_by: datetime | None = None,
+        undoing: Undoing = NOTHING,
     ) -> None:
         self.program, self.method, self.arrived_by = program, method, arrived_by
         self.row_of = {enrolment.pk: row for row, enrolment in enumerate(enrolments)}
@@ -83,7 +85,9 @@ class FacilityDays:
         )
         self._meters = MeterHistory.of(program, enrolments)
         self.loads = Loads.missing(len(enrolments), first, max(days))
-        self.loads.put(slice(None), self._meters.loads(self._usual_first, max(days), arrived_by=arrived_by))
+        self._undoing, self._facilities = undoing, [enrolment.facility_id for enrolment in enrolments]
+        usual = self._meters.loads(self._usual_first, max(days), arrived_by=arrived_by)
+        self.loads.put(slice(None), undoing.applied(usual, self._facilities))
         self._is_read_whole = np.zeros(len(enrolments), bool)
         self.outage_days = frozenset(Outage.of(program).values_list("day", flat=True))
         self.event_hours = event_hours_of(program, enrolments, self.loads)
@@ -110,7 +114,8 @@ class FacilityDays:
         went_further = found.verdicts[:, : self.loads.index(self._usual_first)].any(axis=1)
         if len(unread := rows[went_further & ~self._is_read_whole[rows]]):
             meters, span = self._meters[unread.tolist()], (self.loads.first_date, self._usual_first - DAY)
-            self.loads.put(unread, meters.loads(*span, arrived_by=self.arrived_by))
+            earlier = meters.loads(*span, arrived_by=self.arrived_by)
+            self.loads.put(unread, self._undoing.applied(earlier, (self._facilities[row] for row in unread)))
             self._is_read_whole[unread] = True
             return self.work_out(day, enrolments, adjust)
         return adjust(enrolments, history, found) if adjust else found

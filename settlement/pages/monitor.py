@@ -11,7 +11,6 @@ from registration.roles import OVERSEERS
 from settlement.analysis.monitor import flags_of, is_behind, is_monitored, version_of_flags
 from settlement.engine.settling import months_so_far
 from settlement.pages.navigation import PERFORMANCE_TABS, tabbed
-from settlement.rulebook import settlement_rules
 
 
 @page(OVERSEERS, offered=is_monitored)
@@ -38,9 +37,6 @@ def monitor(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     empty = f"Nothing stands out in {month:%B %Y}{' so far' * behind}."
     listing = Listing(request, "flags", flags, columns, ["kind", *names], empty, version_of_flags(flags))
     lead = "Pay that may not have been earned. A flag is a reason to ask, and changes no charge."
-    lead += (
-        " What a load puts at stake is an estimate, at the month's pay for each kWh."
-        * settlement_rules(program).has_workings
-    )
+    lead += " At stake is the month as it is, less the month settled again without what was flagged."
     context = tabbed(actor, PERFORMANCE_TABS, "monitor", lead) | {"months": months, "month": month, "is_behind": behind}
     return listing.respond("settlement/monitor.html", context)

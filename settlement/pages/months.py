@@ -20,6 +20,7 @@ from registration.actors import Actor
 from registration.approvals.proposing import waiting_note
 from registration.background.redirects import ask_and_follow
 from registration.roles import OVERSEERS, Role
+from settlement.analysis.unusual import unusual_in
 from settlement.background_work import Issue
 from settlement.billing.balance import balance_of
 from settlement.billing.disputed_lines import returned_twice
@@ -108,8 +109,8 @@ def _issue(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
         findings = month_findings(actor.program, standing.month)
         warnings = [*returned_twice(actor.program, standing.month), *sponsored_zones(standing.settlement)]
         warnings += findings.warnings
-        effects, details = [*warnings, *plan.effects], {"warnings": warnings, "findings": findings}
-        effects += waiting_note(actor, "issue", month=standing.month, status=plan.status)
+        effects = [*warnings, *plan.effects, *waiting_note(actor, "issue", month=standing.month, status=plan.status)]
+        details = {"warnings": warnings, "unusual": unusual_in(standing.settlement)}
         title = f"Issue the {plan.status} statements of {standing.month:%B %Y}?"
         template = "settlement/issue_question.html"
         if question := ask_first(request, title, effects, button="Issue them", template=template, details=details):
@@ -153,6 +154,7 @@ def _show(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
         "tone": Status(standing.reached).tone,
         "next_step": _next_step(standing),
         "lacking": lacking,
+        "unusual": unusual_in(standing.settlement) if standing.next_status else None,
         "findings": month_findings(program, standing.month),
         "has_workings": settlement_rules(program).has_workings,
         "sides": [

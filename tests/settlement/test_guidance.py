@@ -113,7 +113,7 @@ def test_the_monitor_is_quiet_when_a_heat_wave_lifts_whole_days(july):
 
 def test_load_raised_in_the_hours_that_set_the_factor_is_flagged(july):
     one_event(july, {("2026-07-13", hour): 3000 for hour in (13, 14, 15)})
-    assert flags(july) == [("Factor raised", 20_000)]
+    assert flags(july) == [("Factor raised", 32_000)]
 
 
 def test_a_kept_flag_goes_once_the_readings_are_corrected(july):
@@ -141,7 +141,7 @@ def test_the_monitors_page_says_when_it_is_behind_and_finds_a_facility(july, cli
 def test_load_raised_on_the_baseline_days_is_flagged(july):
     days = days_from(july.program.calendar.business_day_before(date(2026, 7, 14), 10), date(2026, 7, 13))
     one_event(july, {(str(day), hour): 3000 for day in days for hour in (16, 17)})
-    assert flags(july) == [("Baseline raised", 20_000)]
+    assert flags(july) == [("Baseline raised", 32_000)]
 
 
 def test_a_nomination_above_the_whole_load_is_flagged_and_still_paid(july):
@@ -163,7 +163,7 @@ def test_a_nomination_above_the_whole_load_is_flagged_at_the_price_that_pays_it(
 def test_an_event_hour_missing_from_a_complete_day_is_flagged_but_not_a_missing_day(july):
     one_event(july, {(EVENT, 17): None}, last=EVENT)
     july.curtail("2026-07-21", [16])
-    assert flags(july) == [("Event hour missing", 10_000)]
+    assert flags(july) == [("Event hour missing", 550_000)]
 
 
 @pytest.mark.parametrize(

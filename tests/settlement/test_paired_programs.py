@@ -117,10 +117,11 @@ def test_the_monitor_flags_an_hour_that_both_paid_for_with_each_programs_own_mon
     other.at("08-01 09:00").settle()
     assert is_behind(world.program, JULY)
     # Only 4 to 5 pm is in both events. The cold store gave 800 kWh then, at $0.10 here and $0.50 there.
+    # Here it also saved $0.15 a kWh of energy penalty, and there it earned all $800 of capacity.
     assert paid_twice(world) == [
-        ("Cold Store", EVENT, 8000, "Second Reserves also pays for 4 to 5 pm on the same meter.")
+        ("Cold Store", EVENT, 20_000, "Second Reserves also pays for 4 to 5 pm on the same meter.")
     ]
-    assert [each[:3] for each in paid_twice(other)] == [("Freezer", EVENT, 40_000)]
+    assert [each[:3] for each in paid_twice(other)] == [("Freezer", EVENT, 120_000)]
 
 
 @pytest.mark.parametrize("rulebook", DETAILS)
@@ -136,7 +137,7 @@ def test_every_rulebook_has_the_flag_and_the_monitors_page(rulebook, client_of):
     assert "Freezer" not in page.text
 
 
-def test_a_resources_payment_is_shared_among_its_hours_by_their_reductions():
+def test_of_a_resources_payment_only_what_the_shared_hour_brought_is_at_stake():
     text = starters()[STARTER].text.partition("[charges.capacity_payment]")[0]
     text += '[charges.energy]\ntitle = "Energy"\ngroup = "energy"\nper = "resource event"\n'
     text += 'is = "sum(facility_hours, reduction)"'

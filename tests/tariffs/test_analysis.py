@@ -85,8 +85,8 @@ def flags(season):
 
 def test_the_monitor_flags_a_nomination_above_the_load_and_pay_after_opting_out(season, client_of):
     found = {key: each.cents for key, each in flags(season).items()}
-    # 50 of its 300 kW, of the resource's $1,048 and the rink's own $120.
-    assert found == {("Nomination above load", "Brewery"): 194_67, ("Paid though opted out", "Dairy"): 16_00}
+    # This tariff pays for the kW that are delivered, so nominating more gains nothing.
+    assert found == {("Nomination above load", "Brewery"): 0, ("Paid though opted out", "Dairy"): 16_00}
     assert "nominated 300 kW" in Page(client_of(season.operator), season.url("monitor", month="2026-07")).text
 
 

@@ -18,11 +18,13 @@ from registration.actors import Actor
 from registration.roles import OVERSEERS
 from settlement import models
 from settlement.analysis.monitor import flags_of, version_of_flags
+from settlement.analysis.unusual import Kind, unusual_in
 from settlement.analysis.what_if import WhatIf, what_if
 from settlement.billing import issuing
 from settlement.billing.balance import balance_of
 from settlement.billing.disputed_lines import returned_twice
 from settlement.billing.zone_payers import sponsored_zones
+from settlement.ledger import current_settlement
 from settlement.rulebook import settlement_rules
 
 IssuedStatus = Literal["preliminary", "final"]
@@ -101,6 +103,21 @@ def get_month(actor: Actor, month: date) -> Any:
         next_issue=issuing.next_issue(standing),
         warnings=lacking.returned_twice + lacking.sponsored_zones,
     )
+
+
+class Unusual(Shape):
+    kind: Kind
+    sentence: str
+    amount: Dollars | None = at("cents", description="The change, what is at stake or disputed, or the month's pay.")
+
+
+@operation("GET", "months/{month}/unusual/", Page[Unusual], readers=OVERSEERS)
+@snapshot()
+def list_unusual(actor: Actor, month: date) -> dict[str, Any]:
+    """List what to look at before issuing a month: of each kind the five largest, and how many more there are."""
+    if not (settlement := current_settlement(actor.program, month)):
+        raise Http404
+    return whole(unusual_in(settlement))
 
 
 class Issue(Fields):

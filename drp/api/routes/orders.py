@@ -101,7 +101,8 @@ class Order(Shape):
     month: YearMonth
     summary: str = Field(examples=["SCE1, block 1-3, 2026-07-15: HE16 to HE17"])
     warnings: list[str] = Field(
-        description="A sentence for each way in which it does more than it states, or reaches nothing.", examples=[[]]
+        description="A sentence for each way in which it does more than it states, reaches nothing, or is outsized.",
+        examples=[[]],
     )
     reach_seconds: int | None = Field(
         description="About how long its curtailment notices take to reach everyone. Null unless it is being given."

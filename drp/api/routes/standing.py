@@ -6,6 +6,7 @@ from typing import Any, Literal
 from django.db.models import Q
 from pydantic import Field
 
+from drp.api.operations import operation
 from drp.api.paging import Filter, by_day, by_id, by_text
 from drp.api.resources import Resource, visible
 from drp.api.shapes import Instant, Named, Shape, at
@@ -29,6 +30,9 @@ class StandingNomination(Shape):
     set_by: str
     ended_at: Instant | None
     ended_by: str = Field(description="Blank if it ended because its facility left.")
+    warnings: list[str] = Field(
+        description="That its quantity is outsized. Empty unless it is being set.", examples=[[]]
+    )
 
 
 STANDING = Resource(
@@ -47,7 +51,10 @@ class NewStandingNomination(Fields):
     business_days_only: bool = Field(False, description="For one that repeats each day.")
 
 
-@STANDING.create(example={"action": "nominate-month", "fields": {"facility": "Bottling Plant", "mw": "1.200"}})
+_EXAMPLE = {"action": "nominate-month", "fields": {"facility": "Bottling Plant", "mw": "1.200"}}
+
+
+@operation("POST", "standing-nominations/", StandingNomination, readers=STANDING.readers, status=201, example=_EXAMPLE)
 def set_standing_nomination(actor: Actor, body: NewStandingNomination) -> models.StandingNomination:
     """Let an order stand, in place of any for the same facility or resource. Those that are due are given at once."""
     return setting.set_standing(actor, body.action, body.fields, body.business_days_only)

@@ -17,6 +17,7 @@ from markets.days import OrderForDay, days_in
 from markets.deadlines import Deadlines
 from markets.models import HourNomination, MonthNomination, Order
 from markets.orders.effects import note_replacement
+from markets.orders.outsized import check_size
 from markets.orders.permissions import own_enrolment
 from markets.rulebook import OrderFields, Repeat
 from markets.rulebooks.california import windows
@@ -79,6 +80,7 @@ def nominate_month(actor: Actor, fields: MonthOrder, order: Order) -> None:
         MonthNomination.unscoped.filter(**nomination).delete()
     if mw:
         insert([MonthNomination(**nomination, aggregator=order.participant, order=order, mw=mw)])
+        check_size(order, enrolment, mw, fields.month, monthly=True)
 
 
 def _describe_month(mw: Decimal | None) -> str:
@@ -144,6 +146,8 @@ def nominate_day(actor: Actor, fields: DayOrder, order: Order) -> None:
         )
         for hour, mw in wanted.items()
     )
+    if wanted:
+        check_size(order, enrolment, max(wanted.values()), day, monthly=False)
     if windows.is_hourly(market) or market.closes_at <= order.given_at:
         move_to_reservation(program, day)
 

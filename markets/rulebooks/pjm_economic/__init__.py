@@ -70,6 +70,7 @@ RULEBOOK = MarketRules(
     steps=bids.MARKET.steps,
     scope=scopes.scope,
     latest_close=bids.MARKET.latest_close,
+    enrolled_mw="reduction_mw",
     repeats=bids.MARKET.repeats,
     horizon=bids.MARKET.horizon,
     after_prices=bids.MARKET.clear_waiting,

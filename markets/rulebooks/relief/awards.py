@@ -15,6 +15,7 @@ from markets.deadlines import Deadlines
 from markets.filings import file_order
 from markets.models import Award, Bid, Dispatch, EventHour, Filing, Order
 from markets.orders.effects import note_replacement
+from markets.orders.outsized import check_size
 from markets.orders.permissions import own_enrolment
 from markets.rulebook import EVER, OrderFields, Window
 from markets.rulebooks.relief.curtailments import program_span
@@ -109,6 +110,7 @@ def bid(actor: Actor, fields: MonthBid, order: Order) -> None:
     status = Bid.Status.AWARDED if awarded == fields.mw else Bid.Status.STANDING
     defaults = {"order": order, "enrolment": enrolment, "mw": fields.mw, "status": status}
     Bid.unscoped.update_or_create(program=program, **same, defaults=defaults)
+    check_size(order, enrolment, fields.mw, month, monthly=True)
 
 
 def confirm_permit(actor: Actor, fields: Permit, order: Order) -> None:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Annotated, Self
 
+from django.contrib.postgres.aggregates import ArrayAgg
 from django.db.models import Q, QuerySet
 from pydantic import Field
 
@@ -22,6 +23,7 @@ from markets.days import days_in
 from markets.deadlines import Deadlines
 from markets.models import Event, KwNomination, Order
 from markets.orders.effects import note_replacement
+from markets.orders.outsized import check_resource_size, check_size
 from markets.orders.permissions import first_enrolment
 from markets.rulebook import EVER, OrderFields, Repeat, Window
 from markets.rulebooks.tariff.resources import (
@@ -170,8 +172,9 @@ def nominate(actor: Actor, fields: Nominate, order: Order) -> None:
     if (terms := tariff.file.nomination) is None:
         raise Refusal("not-permitted", "Nothing is nominated in this program: every facility takes part.")
     days_in(program, month)
-    facility_id = _own_facility(actor, fields) if terms.per == "facility" else None
-    resource = "" if facility_id else _own_resource(actor, tariff, fields).name
+    member = _own_facility(actor, fields) if terms.per == "facility" else None
+    facility_id = member.facility_id if member else None
+    resource, facilities = ("", []) if member else _own_resource(actor, tariff, fields)
     closes = closes_at(program, month)
     if closes and closes <= order.given_at:
         closes = closes_at(program, month, Deadlines.of_order(order))
@@ -193,6 +196,10 @@ def nominate(actor: Actor, fields: Nominate, order: Order) -> None:
     note_replacement(
         order, f"{fields.place}, {'from ' * (terms.lasts == 'season')}{month:%B %Y}", "nomination", old, new
     )
+    if kw and member:
+        check_size(order, member.enrolment, kw / 1000, month, monthly=True)
+    elif kw:
+        check_resource_size(order, resource, fields.zone or "", facilities, kw / 1000, month)
 
 
 def check_minimum(kw: Decimal, minimum_kw: Decimal) -> None:
@@ -200,10 +207,10 @@ def check_minimum(kw: Decimal, minimum_kw: Decimal) -> None:
         raise Refusal("below-minimum", f"Nominate at least {describe_kw(minimum_kw)} kW, or 0 to withdraw.")
 
 
-def _own_facility(actor: Actor, fields: Nominate) -> int:
+def _own_facility(actor: Actor, fields: Nominate) -> Member:
     if not fields.facility or fields.zone or fields.group:
         raise Refusal("bad-order", "This tariff is nominated by facility. Give facility, and no zone or group.")
-    return member_named(actor, fields.facility, fields.month).facility_id
+    return member_named(actor, fields.facility, fields.month)
 
 
 def member_named(actor: Actor, facility: str, month: date) -> Member:
@@ -218,13 +225,15 @@ def member_named(actor: Actor, facility: str, month: date) -> Member:
     raise Refusal("not-eligible", f"{facility} is not in the program in {month:%B %Y}: {cause}.")
 
 
-def _own_resource(actor: Actor, tariff: Tariff, fields: Nominate) -> Resource:
+def _own_resource(actor: Actor, tariff: Tariff, fields: Nominate) -> tuple[str, list[int]]:
+    """Its name and its facilities."""
     if fields.facility or not fields.zone:
         raise Refusal("bad-order", "This tariff is nominated by resource. Give its zone and group, and no facility.")
     enrolments = enrolments_of(actor.program, fields.month).filter(aggregator=actor.party)
-    own = sorted(resources_among(tariff, enrolments))
+    found = resources_among(tariff, enrolments, ArrayAgg("facility"))
+    own = sorted(found)
     for resource in own:
         if resource.zone == fields.zone and resource.group(tariff) == (fields.group or {}):
-            return resource
+            return resource.name, found[resource][0]
     names = listed(each.name for each in own[:20])
     raise Refusal("not-eligible", f"You have no resource {fields.place} in {fields.month:%B %Y}. You have: {names}.")

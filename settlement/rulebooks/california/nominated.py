@@ -68,10 +68,15 @@ class Nominated:
             block=KT("details__block"),
             flat=Cast(KT("details__flat"), BooleanField()),
         )
-        months = run.own(MonthNomination.of(program)).filter(month=month)
-        enrolments = enrolments.join(
-            read_table(months, "facility_id", participant_id="aggregator_id", mnc_kw=_KW), _HOLDER
-        )
+        standing = run.own(MonthNomination.of(program)).filter(month=month)
+        months = read_table(standing, "facility_id", participant_id="aggregator_id", mnc_kw=_KW)
+        if tried := run.undoing.nominated_kw:
+            rows = [
+                row | {"mnc_kw": int(tried.get((row["participant_id"], row["facility_id"]), row["mnc_kw"])) or None}
+                for row in months.to_pylist()
+            ]
+            months = pa.Table.from_pylist(rows, months.schema)
+        enrolments = enrolments.join(months, _HOLDER)
         nominations = run.own(HourNomination.of(program)).filter(day__in=days)
         hours = read_table(nominations, "facility_id", "day", "hour", participant_id="aggregator_id", ahc_kw=_KW)
         hours = hours.join(enrolments, _HOLDER, join_type="inner").filter(_COVERED).sort_by(IN_ORDER)

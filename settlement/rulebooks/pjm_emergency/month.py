@@ -95,6 +95,8 @@ def _generated(run: MonthRun, measured: Measured, fields: Mapping[int, Facility]
     def output(hour: MeasuredHour) -> int | None:
         if (code := fields[hour.enrolment.pk].generator_meter) is None:
             return None
+        if (hour.enrolment.facility_id, hour.day, hour.hour) in run.undoing.levels:
+            return 0
         loads = outputs[measured.readings[hour.day].arrived_by]
         at = row_of[code], loads.index(hour.day), hour.hour - 1
         return int(loads.wh[at]) if loads.present[at] else None

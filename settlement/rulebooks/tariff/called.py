@@ -21,6 +21,7 @@ from registration.models import Program
 from settlement.baselines.method import Method
 from settlement.measurement.meter_history import MeterHistory
 from settlement.measurement.sibling_events import sibling_event_days
+from settlement.measurement.undoing import NOTHING, Undoing
 
 
 class Occasion(NamedTuple):
@@ -50,6 +51,7 @@ class Called:
     last: date
     facilities: tuple[int, int]
     method: Method | None = None
+    undoing: Undoing = NOTHING
 
     @cached_property
     def tariff(self) -> Tariff:
@@ -101,7 +103,11 @@ class Called:
             if each.day >= self.first:
                 own = ((row, self.members[row]) for row in each.rows.tolist())
                 rows = [
-                    row for row, member in own if member.resource == each.resource and member.enrolment.covers(each.day)
+                    row
+                    for row, member in own
+                    if member.resource == each.resource
+                    and member.enrolment.covers(each.day)
+                    and (member.facility_id, each.event_id) not in self.undoing.absences
                 ]
                 found.append(each._replace(rows=np.array(rows, np.int64)))
         return found
@@ -118,7 +124,7 @@ class Called:
 
     @cached_property
     def loads(self) -> Loads:
-        loads = self._meters.loads(self.first_read, self.last)
+        loads = self.undoing.applied(self._meters.loads(self.first_read, self.last), self.facility_ids.tolist())
         if self.tariff.file.exports == "ignore":
             np.maximum(loads.wh, 0, out=loads.wh)
         return loads

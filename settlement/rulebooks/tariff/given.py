@@ -93,7 +93,8 @@ class Given:
     @cached_property
     def nominated(self) -> Nominated:
         own = Q(facility=None) | Q(facility__id__range=self.called.facilities)
-        return Nominated.of(self.program, self.month, own)
+        found = Nominated.of(self.program, self.month, own)
+        return Nominated(found.tariff, {**found.kw, **self.called.undoing.nominated_kw})
 
     def _nominated(self) -> Values:
         if self.nominated.is_by_resource:

@@ -54,7 +54,7 @@ def _payers(program: Program, month: date) -> Any:
 
 
 def _called(run: MonthRun, facilities: tuple[int, int] | None = None) -> Called:
-    return Called(run.program, run.month, run.through, facilities or run.facilities, run.method)
+    return Called(run.program, run.month, run.through, facilities or run.facilities, run.method, run.undoing)
 
 
 def _add_up_pools(run: MonthRun, _: Measurement) -> Outcome:

@@ -1,10 +1,6 @@
-"""The monitor's tests for pay that may not have been earned under a tariff.
+"""The monitor's tests for pay that may not have been earned under a tariff."""
 
-A tariff can pay in any way, so the money at stake is an estimate: the kWh in doubt, at what the facility and its
-resource were paid for each kWh that they delivered in the month.
-"""
-
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -14,51 +10,23 @@ from typing import Any
 import numpy as np
 from django.db.models import Sum
 
-from drp.common.exact import exact
 from drp.common.hours import DAY, REPEATED_HOUR, clock_hours, days_from
 from drp.common.units import describe_kw, kwh
 from drp.tariffs.tariff import Tariff
 from markets.models import OptOut
 from markets.rulebooks.tariff.nominations import Nominated
-from markets.rulebooks.tariff.resources import Member, Resource, enrolments_of, members
+from markets.rulebooks.tariff.resources import Member, enrolments_of, members
+from settlement.analysis.stakes import Doubt, priced
 from settlement.baselines.method import Verdict
-from settlement.charges import ADJUSTMENT
 from settlement.ledger import rows_of
 from settlement.measurement.facility_days import event_days_of, loads_of
 from settlement.measurement.site_loads import EARLIER_DAYS, FEWEST_EARLIER_DAYS, HISTORY_DAYS, RAISED, SiteLoads
-from settlement.models import Baseline, Entry, Performance, Settlement, Subtotal
+from settlement.measurement.undoing import Undoing
+from settlement.models import Baseline, Entry, Performance, Settlement
 from settlement.rulebook import Flag
 
 BATCH = 1000
 Hours = dict[int, Performance]
-
-
-def _cents(amount: Fraction) -> int:
-    return int(exact(amount).rounded())
-
-
-class Pay:
-    """What each facility and each resource was paid for the month by itself, and what it delivered."""
-
-    def __init__(self, settlement: Settlement, everyone: Sequence[Member]) -> None:
-        rows = rows_of(settlement)
-        amounts = Subtotal.of(settlement.program).filter(rows).exclude(charge=ADJUSTMENT.name)
-        sums = amounts.values_list("facility", "participant", "resource").annotate(Sum("cents"))
-        self.cents = {facility or (aggregator, resource): cents for facility, aggregator, resource, cents in sums}
-        hours = Performance.of(settlement.program).filter(rows, delivered_wh__gt=0)
-        self.wh: Counter[Any] = Counter(dict(hours.values_list("facility").annotate(Sum("delivered_wh"))))
-        for each in everyone:
-            self.wh[each.resource] += self.wh[each.facility_id]
-
-    def of_facility(self, member: Member) -> int:
-        return max(self.cents.get(member.facility_id, 0), 0)
-
-    def of_resource(self, resource: Resource) -> int:
-        return max(self.cents.get((resource.aggregator_id, resource.name), 0), 0)
-
-    def at_stake(self, member: Member, wh: Fraction | int) -> int:
-        own = Fraction(self.of_facility(member), self.wh[member.facility_id] or 1)
-        return _cents(wh * (own + Fraction(self.of_resource(member.resource), self.wh[member.resource] or 1)))
 
 
 @dataclass(frozen=True)
@@ -79,8 +47,8 @@ class Measured:
         return sorted(hour for hour in self.hours if hour != REPEATED_HOUR)
 
 
-# A flag's kind, the Wh in doubt, and its sentence.
-Doubt = tuple[str, Fraction | int, str]
+# A flag's kind, its sentence, the month without it, and the Wh in doubt.
+Found = tuple[str, str, Undoing, Fraction | int]
 
 
 def flags(settlement: Settlement) -> Iterator[Flag]:
@@ -89,7 +57,7 @@ def flags(settlement: Settlement) -> Iterator[Flag]:
         return
     nominated = Nominated.of(program, month)
     everyone = members(nominated.tariff, enrolments_of(program, month).select_related("facility"))
-    pay, usual_wh = Pay(settlement, everyone), {}
+    doubts, usual_wh = [], {}
     for at in range(0, len(everyone) if nominated.kw or nominated.tariff.file.baselines else 0, BATCH):
         batch = everyone[at : at + BATCH]
         enrolments = [each.enrolment for each in batch]
@@ -110,10 +78,11 @@ def flags(settlement: Settlement) -> Iterator[Flag]:
                 called = {hour: hours[baseline.enrolment_id, baseline.day, hour] for hour in baseline.workings["hours"]}
                 event = Measured(site, baseline.day, called, baseline.workings, _days_used(baseline, loads.first_date))
                 for test in (_adjustment_raised, _baseline_raised, _estimates):
-                    for kind, wh, sentence in test(event):
-                        yield Flag(kind, member.enrolment, baseline.day, pay.at_stake(member, wh), sentence)
-    yield from _above_usual_load(nominated, everyone, usual_wh, pay)
-    yield from _paid_though_out(settlement)
+                    for kind, sentence, undoing, wh in test(event):
+                        doubts.append(Doubt(kind, member.enrolment, baseline.day, sentence, undoing, int(wh)))
+    yield from priced(
+        settlement, [*doubts, *_paid_though_out(settlement), *_above_usual_load(nominated, everyone, usual_wh)]
+    )
 
 
 def _days_used(baseline: Baseline, first: date) -> list[date]:
@@ -125,7 +94,7 @@ def _percent(rise: Fraction) -> str:
     return f"{round(100 * (rise - 1))}%"
 
 
-def _adjustment_raised(event: Measured) -> Iterator[Doubt]:
+def _adjustment_raised(event: Measured) -> Iterator[Found]:
     """In doubt is what the adjustment added. One site moves a pool's too little to matter."""
     adjusting = event.workings["adjusting_hours"]
     added = {hour: (each.baseline_wh or 0) - event.workings["raw"][str(hour)] for hour, each in event.hours.items()}
@@ -136,34 +105,38 @@ def _adjustment_raised(event: Measured) -> Iterator[Doubt]:
     if (rise := event.site.rise([event.day], event.used, adjusting, beside)) > RAISED:
         wh = sum(min(event.delivered(hour), max(more, 0)) for hour, more in added.items())
         said = f"The load from {clock_hours(adjusting)} set the adjustment, and ran {_percent(rise)} above the usual"
-        yield "Adjustment raised", wh, f"{said}, beyond any rise from {clock_hours(beside)}."
+        undoing = event.site.unraised([event.day], event.used, adjusting, beside)
+        yield "Adjustment raised", f"{said}, beyond any rise from {clock_hours(beside)}.", undoing, wh
 
 
-def _baseline_raised(event: Measured) -> Iterator[Doubt]:
-    site, called, is_business_day = event.site, event.called, event.site.program.calendar.is_business_day
+def _baseline_raised(event: Measured) -> Iterator[Found]:
+    site, called = event.site, event.called
     if len(event.used) < 2 or not called:
         return
-    before = days_from(site.loads.first_date, event.used[0] - DAY)
-    like = (day for day in before if is_business_day(day) == is_business_day(event.day))
-    earlier = [day for day in like if not site.event_days[site.loads.index(day)]][-EARLIER_DAYS:]
+    earlier = site.like_days(event.day, event.used[0])[-EARLIER_DAYS:]
     beside = [called[0] - 2, called[0] - 1, called[-1] + 1, called[-1] + 2]
     if len(earlier) >= FEWEST_EARLIER_DAYS and (rise := site.rise(event.used, earlier, called, beside)) > RAISED:
         made = {hour: (each.baseline_wh or 0) * (1 - 1 / rise) for hour, each in event.hours.items()}
         wh = sum(min(Fraction(event.delivered(hour)), more) for hour, more in made.items())
         said = f"On its baseline days the load from {clock_hours(called)} ran {_percent(rise)} above the weeks before"
-        yield "Baseline raised", wh, f"{said}, beyond any rise in the hours beside them."
+        undoing = site.unraised(event.used, earlier, called, beside, site.like_days(event.day, event.day))
+        yield "Baseline raised", f"{said}, beyond any rise in the hours beside them.", undoing, wh
 
 
-def _estimates(event: Measured) -> Iterator[Doubt]:
+def _estimates(event: Measured) -> Iterator[Found]:
+    """Without an estimate, its hour has no reading."""
     loads, columns = event.site.loads, [hour - 1 for hour in event.called]
     estimated = [day for day in event.used if loads.estimated[event.site.row, loads.index(day), columns].any()]
     if estimated:
         wh = Fraction(sum(map(event.delivered, event.hours)) * len(estimated), len(event.used))
         said = f"The baseline of {clock_hours(event.hours)} has estimated readings on {len(estimated)} of its"
-        yield "Baseline on estimates", wh, f"{said} {len(event.used)} days."
+        cells = [(day, hour) for day in estimated for hour in event.called]
+        unread = [(day, hour) for day, hour in cells if loads.estimated[event.site.row, loads.index(day), hour - 1]]
+        yield "Baseline on estimates", f"{said} {len(event.used)} days.", event.site.read_as(dict.fromkeys(unread)), wh
     if hours := [hour for hour, each in event.hours.items() if each.estimated]:
         said = f"Its load from {clock_hours(hours)}, in the event, was estimated and not read."
-        yield "Event hour estimated", sum(map(event.delivered, hours)), said
+        undoing = event.site.read_as(dict.fromkeys((event.day, hour) for hour in hours))
+        yield "Event hour estimated", said, undoing, sum(map(event.delivered, hours))
 
 
 def _usual_wh(site: SiteLoads, tariff: Tariff) -> int | None:
@@ -179,38 +152,38 @@ def _usual_wh(site: SiteLoads, tariff: Tariff) -> int | None:
 
 
 def _above_usual_load(
-    nominated: Nominated, everyone: Sequence[Member], usual_wh: dict[int, int | None], pay: Pay
-) -> Iterator[Flag]:
-    """At stake is the excess's share of the month's pay. A resource's flag is put on its largest facility."""
+    nominated: Nominated, everyone: Sequence[Member], usual_wh: dict[int, int | None]
+) -> Iterator[Doubt]:
+    """Without it, the nomination is that load. A resource's flag is put on its largest facility."""
     groups = defaultdict(list)
     for each in everyone if nominated.kw else ():
         groups[each.resource if nominated.is_by_resource else each.facility_id].append(each)
-    shares = Counter[Resource]()
-    for each in everyone:
-        shares[each.resource] += int(nominated.of_facility(each) * 1000)
     for group in groups.values():
         resource, loads = group[0].resource, [usual_wh[each.facility_id] for each in group]
         kw = nominated.of_resource(resource) if nominated.is_by_resource else nominated.of_facility(group[0])
         if None in loads or (wh := int(kw * 1000)) <= (usual := sum(filter(None, loads))):
             continue
-        share = 1 if nominated.is_by_resource else Fraction(wh, shares[resource])
-        paid = sum(map(pay.of_facility, group)) + share * pay.of_resource(resource)
         who = f"Its resource, {resource.name}," if nominated.is_by_resource else "It"
         sentence = (
             f"{who} nominated {describe_kw(kw)} kW, but usually draws at most {describe_kw(kwh(usual))} kW "
             "in the hours that can be called."
         )
         largest = max(group, key=lambda each: usual_wh[each.facility_id] or 0)
-        yield Flag("Nomination above load", largest.enrolment, None, _cents(paid * Fraction(wh - usual, wh)), sentence)
+        key = resource.aggregator_id, resource.name if nominated.is_by_resource else largest.facility_id
+        undoing = Undoing(nominated_kw={key: kwh(usual)})
+        yield Doubt("Nomination above load", largest.enrolment, None, sentence, undoing, wh - usual)
 
 
-def _paid_though_out(settlement: Settlement) -> Iterator[Flag]:
-    """At stake is what the facility was paid for that event."""
+def _paid_though_out(settlement: Settlement) -> Iterator[Doubt]:
+    """Without it, the facility has no part in that event."""
     program = settlement.program
     opt_outs = OptOut.of(program).filter(event__day__range=(settlement.month, settlement.through))
     entries = Entry.of(program).filter(rows_of(settlement), facility__in=opt_outs.values("facility"))
     sums = entries.exclude(event=None).values_list("facility", "event").annotate(Sum("cents"))
     paid = {(facility, event): cents for facility, event, cents in sums}
     for each in opt_outs.select_related("enrolment", "event").order_by("pk"):
-        if (cents := paid.get((each.facility_id, each.event_id), 0)) > 0:
-            yield Flag("Paid though opted out", each.enrolment, each.event.day, cents, "It opted out of the event.")
+        if paid.get(part := (each.facility_id, each.event_id), 0) > 0:
+            undoing = Undoing(absences=frozenset([part]))
+            yield Doubt(
+                "Paid though opted out", each.enrolment, each.event.day, "It opted out of the event.", undoing, 0
+            )
