@@ -52,6 +52,10 @@ def one_line(text: str, most: int = 300) -> str:
     return " ".join("".join(letter if letter.isprintable() else " " for letter in text[: 4 * most]).split())[:most]
 
 
+def with_plain_marks(text: str) -> str:
+    return text.translate(_PLAIN_MARKS)
+
+
 def within(text: str, encoding: str) -> str:
     """The text in a device's alphabet. Any other letter loses its accent, or else becomes a question mark."""
 
@@ -59,7 +63,7 @@ def within(text: str, encoding: str) -> str:
         bare = unicodedata.normalize("NFKD", letter).encode(encoding, "ignore")
         return (letter.encode(encoding, "ignore") or bare).decode(encoding) or "?"
 
-    return text if text.isascii() else "".join(map(nearest, text.translate(_PLAIN_MARKS)))
+    return text if text.isascii() else "".join(map(nearest, with_plain_marks(text)))
 
 
 def title(kind: str, content: Content) -> str:

@@ -1,24 +1,25 @@
 """A document as a PDF on US Letter paper."""
 
 import io
-from importlib.resources import files
+import re
+import unicodedata
+from functools import cache
+from pathlib import Path
 
-from fpdf import FPDF, FontFace
+from fpdf import FontFace
 
 from drp.common.charts import svg
+from drp.common.pdf_text import MARK_NOTE, Paper, fallbacks_for, printable
 from settlement.documents import Chart, Document, Table, shown
 
 INK, MUTED, RULE, SHADE = (23, 34, 45), (85, 98, 111), (200, 207, 214), (238, 241, 244)
 MOST_UPRIGHT_COLUMNS = 7
 
 
-class _Paper(FPDF):
+class _Paper(Paper):
     def __init__(self, document: Document) -> None:
         is_wide = any(len(table.headings) > MOST_UPRIGHT_COLUMNS for table in document.tables)
-        super().__init__("landscape" if is_wide else "portrait", format="letter")
-        # The built-in fonts have no minus sign, and no letters beyond Latin-1.
-        for style, name in (("", "Regular"), ("B", "Bold")):
-            self.add_font("roboto", style, str(files("font_roboto") / "files" / f"Roboto-{name}.ttf"))
+        super().__init__("landscape" if is_wide else "portrait")
         self.running_title = document.title
         self.set_title(document.title)
         self.set_lang("en")
@@ -29,6 +30,8 @@ class _Paper(FPDF):
     def footer(self) -> None:
         self.set_y(-14)
         self.say(f"{self.running_title[:120]} · page {self.page_no()}", 8, colour=MUTED)
+        if self.has_marks:
+            self.say(MARK_NOTE, 8, colour=MUTED)
 
     def say(self, text: str, size: float, style: str = "", colour: tuple[int, int, int] = INK) -> None:
         self.set_font("roboto", style, size)
@@ -68,7 +71,26 @@ def _chart(paper: _Paper, chart: Chart) -> None:
     import vl_convert
 
     paper.heading(chart.title, 90)
-    paper.image(io.BytesIO(vl_convert.svg_to_png(svg(chart.spec), scale=2)), w=125, alt_text=chart.title)
+    drawing = svg(chart.spec)
+    marked = re.sub(r"(?<=>)[^<]+(?=</t(?:ext|span)>)", lambda words: printable(words[0]), drawing)
+    paper.has_marks |= marked != drawing
+    for folder in {font.parent for font in fallbacks_for(marked)}:
+        _offer_to_charts(folder)
+    paper.image(io.BytesIO(vl_convert.svg_to_png(marked, scale=2)), w=125, alt_text=chart.title)
+
+
+@cache
+def _offer_to_charts(fonts: Path) -> None:
+    import vl_convert
+
+    vl_convert.register_font_directory(str(fonts))
+
+
+def _width(text: str) -> int:
+    """In Latin letters."""
+    if text.isascii():
+        return len(text)
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in printable(text))
 
 
 def _table(paper: _Paper, table: Table) -> None:
@@ -81,7 +103,7 @@ def _table(paper: _Paper, table: Table) -> None:
     # A table's row must fit on one page.
     rows = [[shown(cell)[:600] for cell in row] for row in table.all_rows]
     widths = [
-        min(max(*map(len, heading.split() or [""]), *(len(row[at]) for row in rows), 4), 45) + 3
+        min(max(*map(len, heading.split() or [""]), *(_width(row[at]) for row in rows), 4), 45) + 3
         for at, heading in enumerate(table.headings)
     ]
     with paper.table(
