@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import Literal
 
 from django.template.loader import render_to_string
+from django.utils.text import slugify
 
 from drp.common.display import when
 from drp.common.overrides import parse_overrides
@@ -21,12 +22,14 @@ from registration.background.work import Gives, Result, Work
 from registration.models import Program
 from registration.roles import Role
 from settlement.analysis.accuracy import enrolments_to_score
+from settlement.analysis.budget.outlook import check_reader, check_season, outlook_of
 from settlement.analysis.reports import chosen_report, report_for, reports_of
 from settlement.analysis.what_if import what_if
 from settlement.billing.issuing import issue_month
 from settlement.documents import Document
 from settlement.downloads import FORMATS
 from settlement.downloads.accuracy import accuracy_document
+from settlement.downloads.budgets import budget_document
 from settlement.downloads.comparisons import comparison_document
 from settlement.downloads.statements import file_stem, statement_document
 from settlement.models import Invoice, Statement
@@ -102,16 +105,34 @@ class Report(DocumentWork):
 
     name: str
     period: str
+    zone: str | None = None
 
     def subject(self, program: Program) -> str:
         title = next((each.title for each in reports_of(program) if each.name == self.name), self.name)
-        return f"“{title}” for {self.period}"
+        return f"“{title}” for {self.period.replace('..', ' to ')}{f' in {self.zone}' if self.zone else ''}"
 
     def check(self, actor: Actor) -> None:
-        chosen_report(actor, self.name, self.period)
+        chosen_report(actor, self.name, self.period, self.zone)
 
     def build(self, actor: Actor, progress: Progress) -> tuple[Document, str]:
-        return report_for(actor, self.name, self.period), f"{self.name}-{self.period}"
+        stem = "-".join(filter(None, [self.name, self.period.replace("..", "-to-"), slugify(self.zone or "")[:60]]))
+        return report_for(actor, self.name, self.period, self.zone), stem
+
+
+class BudgetOutlook(DocumentWork):
+    code = "budget"
+
+    season: int
+
+    def subject(self, program: Program) -> str:
+        return f"the cost of the {self.season} season"
+
+    def check(self, actor: Actor) -> None:
+        check_reader(actor)
+        check_season(actor.program, self.season)
+
+    def build(self, actor: Actor, progress: Progress) -> tuple[Document, str]:
+        return budget_document(outlook_of(actor, self.season)), f"budget-{self.season}"
 
 
 def require_overseer(actor: Actor) -> None:
@@ -224,4 +245,4 @@ class Issue(Work):
         return Result(f"Issued the {self.meant} statements{' and invoices' * has_invoices}.".encode())
 
 
-KINDS = [StatementFile, Report, WhatIf, Comparison, AccuracyFile, Issue]
+KINDS = [BudgetOutlook, StatementFile, Report, WhatIf, Comparison, AccuracyFile, Issue]

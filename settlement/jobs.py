@@ -2,6 +2,7 @@ from functools import partial
 
 from registration.clock_jobs import Job, after, on_change_and_daily, programs_of
 from registration.models import Program
+from settlement.analysis.budget.budgets import keep_totals
 from settlement.analysis.impact.keeping import keep_impacts
 from settlement.analysis.monitor import keep_flags
 from settlement.engine import executors
@@ -34,4 +35,5 @@ JOBS = [
     Job("follow-up", follow_up, 60, "batch", 65, redone=True, versions=on_change_and_daily),
     Job("keep-flags", keep_flags, 60, "batch", 66, redone=True, versions=partial(after, "settle")),
     Job("keep-impacts", keep_impacts, 60, "batch", 67, follows_clock=False, versions=partial(after, "settle")),
+    Job("keep-budgets", keep_totals, 300, "batch", 68, follows_clock=False, versions=partial(after, "settle")),
 ]

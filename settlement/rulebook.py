@@ -1,5 +1,6 @@
 """What a rulebook declares for settlement, and what it gives back for a month."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -11,7 +12,7 @@ import pyarrow as pa
 from django.db.models import QuerySet
 
 from drp.common.columns import schema_of
-from drp.common.hours import DAY
+from drp.common.hours import DAY, month_end
 from registration.actors import Actor
 from registration.models import Enrolment, Participant, Program
 from registration.rulebook import LooksBack
@@ -25,6 +26,7 @@ from settlement.measurement.event_hours import Measurement, measure_hours
 from settlement.measurement.facility_days import Adjust
 from settlement.measurement.undoing import NOTHING, Undoing
 from settlement.models import Baseline, Performance, Settlement, Working
+from settlement.scopes import Scope
 
 ALL_FACILITIES = (0, 2**63 - 1)
 WORKINGS = schema_of(
@@ -171,6 +173,31 @@ class Report(NamedTuple):
     build: Callable[[Actor, date, date], Document]
     # The year whose report has a month, where a season can pass New Year.
     year_of: Callable[[Program, date], int] = lambda program, month: month.year
+    # The same report for any span of months and for one zone. Without it, neither can be asked for.
+    build_scope: Callable[[Actor, Scope], Document] | None = None
+
+    @classmethod
+    def of_any_scope(
+        cls,
+        name: str,
+        title: str,
+        roles: Collection[str],
+        period: Literal["year", "month"],
+        build_scope: Callable[[Actor, Scope], Document],
+        year_of: Callable[[Program, date], int] = lambda program, month: month.year,
+    ) -> "Report":
+        def build(actor: Actor, first: date, last: date) -> Document:
+            return build_scope(actor, report.scope_of(actor.program, first))
+
+        report = cls(name, title, roles, period, build, year_of, build_scope)
+        return report
+
+    def scope_of(self, program: Program, first: date) -> Scope:
+        """Its own period: the month of that day, or the season that starts in its year."""
+        if self.period == "month":
+            return Scope(first, month_end(first), f"{first:%B %Y}")
+        months = [month for month in program.calendar.months() if self.year_of(program, month) == first.year] or [first]
+        return Scope(months[0], month_end(months[-1]), str(first.year), first.year)
 
 
 class ExplainedBaseline(NamedTuple):
@@ -221,6 +248,28 @@ class Advice(NamedTuple):
     mw: Decimal | None
     events: int
     usual_mw: Decimal | None
+
+
+class OpenMonth(NamedTuple):
+    """A month whose `days` are not yet judged. `cents` are the aggregators' by charge, if none of them has an event."""
+
+    month: date
+    days: list[date]
+    cents: Counter[str]
+    # By the month before.
+    carried: Mapping[str, Any]
+
+
+class Forecast(NamedTuple):
+    """The most that a season's open months could add to their cents, or None if there is nothing to go by.
+
+    `basis` says how it was found. `assumptions` has a sentence for each thing that no rule limits. With none, it is a
+    true upper bound.
+    """
+
+    cents: int | None
+    basis: str
+    assumptions: Sequence[str] = ()
 
 
 def _aggregators_own(program: Program, enrolment: Enrolment) -> Subject:
@@ -296,6 +345,8 @@ class SettlementRules:
     committed_kw: Callable[[Participant, date], Mapping[int, Decimal]] | None = None
     # Where whole resources are paid: the name of the one that each of an aggregator's enrolments is in, by its id.
     resource_members: Callable[[Participant, date], Mapping[int, str]] | None = None
+    # For a season's budget.
+    forecast: Callable[[Program, Sequence[OpenMonth]], Forecast] | None = None
 
     @cached_property
     def stages(self) -> Stages:
@@ -310,3 +361,9 @@ class SettlementRules:
 def settlement_rules(program: Program, month: date | None = None) -> SettlementRules:
     rules: SettlementRules = part_of(program.rulebook_name, "settlement.rulebooks")
     return rules.under(program, month) if rules.under else rules
+
+
+def season_of(program: Program, month: date) -> int:
+    """The year in which its season starts, as the rulebook's own report of a year has it."""
+    yearly = (each for each in settlement_rules(program).reports if each.period == "year")
+    return next((each.year_of(program, month) for each in yearly), month.year)

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 from drp.api import approvals
-from drp.api.routes import months, programs, reports
+from drp.api.routes import budgets, months, programs, reports
 from drp.api.shapes import Page, Shape
 from drp.common.progress import Progress
 from drp.seasons.background_work import ClockMove
@@ -13,9 +13,10 @@ from registration.actors import Actor
 from registration.approvals.proposing import ApprovalNeeded
 from registration.background.work import Gives, Result, Work
 from registration.models import Program
+from settlement.analysis.budget.outlook import outlook_of
 from settlement.analysis.reports import report_for
 from settlement.analysis.what_if import what_if
-from settlement.background_work import Issue, Report, require_overseer
+from settlement.background_work import BudgetOutlook, Issue, Report, require_overseer
 
 
 def _answer(shape: type[Shape], found: Any) -> Result:
@@ -66,7 +67,21 @@ class ReportAnswer(Report):
     code = "report-json"
 
     def run(self, actor: Actor, progress: Progress) -> Result:
-        return _answer(reports.Report, report_for(actor, self.name, self.period))
+        return _answer(reports.Report, report_for(actor, self.name, self.period, self.zone))
+
+
+class BudgetAnswer(BudgetOutlook):
+    code = "budget-json"
+
+    @property
+    def gives(self) -> Gives:
+        return "file"
+
+    def title(self, program: Program) -> str:
+        return f"Working out {self.subject(program)}"
+
+    def run(self, actor: Actor, progress: Progress) -> Result:
+        return _answer(budgets.BudgetOutlook, outlook_of(actor, self.season))
 
 
 class IssueAnswer(Issue):
@@ -87,4 +102,4 @@ class ClockMoveAnswer(ClockMove):
         return _answer(programs.Program, programs.get_program(actor))
 
 
-KINDS = [WhatIfAnswer, ComparisonsAnswer, ReportAnswer, IssueAnswer, ClockMoveAnswer]
+KINDS = [BudgetAnswer, WhatIfAnswer, ComparisonsAnswer, ReportAnswer, IssueAnswer, ClockMoveAnswer]

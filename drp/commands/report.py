@@ -18,9 +18,10 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("program")
 @click.option("--name", help="One of the rulebook's reports, or load-impact.  [default: the first]")
-@click.option("--period", metavar="YEAR|MONTH", help="Such as 2026 or 2026-07.  [default: the latest]")
+@click.option("--period", help="Such as 2026, 2026-07, FY2027 or 2026-06..2026-08.  [default: the latest]")
+@click.option("--zone", help="Only this zone's facilities and charges.")
 @click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="A new .pdf, .xlsx or .csv file.")
-def command(program: str, name: str | None, period: str | None, output: Path | None) -> None:
+def command(program: str, name: str | None, period: str | None, zone: str | None, output: Path | None) -> None:
     """Print a program's report, such as California's season report.
 
     PROGRAM is a stored program's name or short name, or a season folder to replay first.
@@ -35,7 +36,7 @@ def command(program: str, name: str | None, period: str | None, output: Path | N
         if output and not form:
             raise click.BadParameter(f"it must end in .{', .'.join(FORMATS)}.", param_hint="--output")
         with _settled(program) as found:
-            document = report_for(Actor.system(found, "command"), name, period)
+            document = report_for(Actor.system(found, "command"), name, period, zone)
         if output and form:
             _write_new(output, form.write(document))
         else:

@@ -63,6 +63,10 @@ def fallbacks_for(text: str) -> list[Path]:
     return sorted({font for letter in set(text) if (font := _font_of(letter))} - {_roboto("Regular")})
 
 
+class _Marked(str):
+    """Text that has been through `printable`."""
+
+
 class Paper(FPDF):
     """US Letter. In the font `roboto`, `multi_cell` and tables draw any text, and `has_marks` asks for `MARK_NOTE`."""
 
@@ -76,8 +80,11 @@ class Paper(FPDF):
         self._opened: dict[Path, str] = {}
 
     def multi_cell(self, w: float, h: float | None = None, text: str = "", *rest: Any, **options: Any) -> Any:
-        shown = printable(text)
-        self.has_marks |= shown != text
+        # To measure a cell, fpdf calls this again with the text that it was given.
+        shown = text
+        if not isinstance(text, _Marked) and _UNUSUAL.search(text):
+            shown = _Marked(printable(text.replace("\r\n", "\n")))
+            self.has_marks |= "[U+" in shown
         if not (needed := fallbacks_for(shown)):
             return super().multi_cell(w, h, shown, *rest, **options)
         for font in needed:

@@ -27,6 +27,7 @@ from registration.enrolling.reviews import waiting_for
 from registration.models import Facility, Pair, RenameRequest
 from registration.roles import Role
 from settlement.analysis import overview
+from settlement.analysis.budget.budgets import overruns
 from settlement.billing.payables.batches import unbatched
 from settlement.ledger import current_settlements
 from settlement.rulebook import settlement_rules
@@ -149,6 +150,9 @@ def _money(actor: Actor) -> Iterator[ActionItem]:
     if actor.role == Role.OPERATOR:
         due = unbatched(program).exclude(participant__vendor_number="").count()
         yield from _counted("warn", due, "{invoice waits,invoices wait} for a batch", page_url(program, "batches"))
+    for each in overruns(actor) if actor.sees_all else ():
+        url = page_url(program, "budget", season=each.season)
+        yield ActionItem("bad" if each.is_passed else "warn", each.sentence, url)
     disputes, url = overview.open_disputes(actor).count(), page_url(program, "disputes")
     yield from _counted(
         "warn" if actor.sees_all else "info", disputes, "{dispute awaits,disputes await} an answer", url

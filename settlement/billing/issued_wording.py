@@ -12,6 +12,7 @@ from django.db.models.functions import Coalesce, Concat
 from registration.models import Enrolment, Facility, Participant, Program
 from registration.roles import Role
 from settlement.billing.line_owners import LineOwner
+from settlement.billing.payables.finance_settings import sponsor_address
 from settlement.charges import ChargeWords
 from settlement.models import Dispute, FacilityName, Settlement, Statement, StatementWords
 from settlement.rulebook import settlement_rules
@@ -123,12 +124,23 @@ def keep_facility_names(settlement: Settlement, status: str) -> None:
 def keep_words(program: Program, statements: Sequence[Statement]) -> None:
     """Under the program's lock, as a month's statements are issued."""
     shared = _shared_words(program, statements[0].month) if statements else {}
-    StatementWords.unscoped.bulk_create(_todays_words(statement, shared) for statement in statements)
+    own = _invoice_words(program)
+    StatementWords.unscoped.bulk_create(_todays_words(each, shared | own[each.participant_id]) for each in statements)
 
 
 def _todays_words(statement: Statement, shared: dict[str, Any]) -> StatementWords:
     own = {"program_id": statement.program_id, "statement_id": statement.pk}
     return StatementWords(**own, participant_name=statement.participant.name, **shared)
+
+
+def _invoice_words(program: Program) -> dict[int, dict[str, str]]:
+    """By participant. Read under the lock, since an address may have changed since the statements were planned."""
+    sponsor = sponsor_address(program)
+    rows = Participant.of(program).values_list("pk", "address", "purchase_order__number")
+    return {
+        pk: {"participant_address": address, "sponsor_address": sponsor, "purchase_order": number or ""}
+        for pk, address, number in rows
+    }
 
 
 def _shared_words(program: Program, month: date) -> dict[str, Any]:

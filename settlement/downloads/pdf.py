@@ -3,6 +3,7 @@
 import io
 import re
 import unicodedata
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from settlement.documents import Chart, Document, Table, shown
 
 INK, MUTED, RULE, SHADE = (23, 34, 45), (85, 98, 111), (200, 207, 214), (238, 241, 244)
 MOST_UPRIGHT_COLUMNS = 7
+MOST_COLUMNS = 16
 
 
 class _Paper(Paper):
@@ -63,7 +65,8 @@ def as_pdf(document: Document) -> bytes:
     for chart in document.charts:
         _chart(paper, chart)
     for table in document.tables:
-        _table(paper, table)
+        for part in _narrowed(table):
+            _table(paper, part)
     return bytes(paper.output())
 
 
@@ -91,6 +94,19 @@ def _width(text: str) -> int:
     if text.isascii():
         return len(text)
     return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in printable(text))
+
+
+def _narrowed(table: Table) -> Iterator[Table]:
+    """One that is too wide for the paper becomes several, which each have its first column."""
+    count = len(table.headings)
+    if count <= MOST_COLUMNS:
+        yield table
+        return
+    for at in range(1, count, 12):
+        headings, total, *rows = ([*row[:1], *row[at : at + 12]] for row in (table.headings, table.total, *table.rows))
+        yield Table(
+            table.title + ", continued" * (at > 1), list(map(str, headings)), rows, total, table.note * (at == 1)
+        )
 
 
 def _table(paper: _Paper, table: Table) -> None:

@@ -63,6 +63,12 @@ def _facts(statement: Statement, invoice: Invoice | None) -> list[tuple[str, Cel
     if invoice:
         facts += [("Invoice", str(invoice)), ("Invoice date", invoice.issued_date), ("Due date", invoice.due_date)]
         facts += _payment(invoice)
+        parties = {
+            "Purchase order": words.purchase_order,
+            "Participant's address": words.participant_address,
+            "Sponsor's address": words.sponsor_address,
+        }
+        facts += [(name, text) for name, text in parties.items() if text]
     return facts
 
 

@@ -2,7 +2,7 @@
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpRequest
+from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -15,6 +15,9 @@ from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role
 from settlement.billing.invoices import batch_of, check_payment, invoice_lines, payment_effects, record_payment
+from settlement.billing.payables.invoice_statuses import GROUPS, invoices_seen, status_totals, with_status
+from settlement.billing.payables.payees import PAYEE_ROLES
+from settlement.billing.payables.purchase_orders import SETTERS
 from settlement.models import Invoice
 from settlement.pages.navigation import MONEY_TABS, tabbed
 
@@ -30,14 +33,21 @@ class PaymentForm(forms.Form):
     )
 
 
+def _in_words(status: str) -> str:
+    return status.replace("-", " ").capitalize()
+
+
 def _status(actor: Actor, invoice: Invoice) -> tuple[str, str]:
     status = invoice.status_on(actor.program.today())
-    return status.replace("-", " ").capitalize(), TONES.get(status, "info")
+    return _in_words(status), TONES.get(status, "info")
 
 
 @page(EVERYONE)
 def invoices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
-    rows = Invoice.visible_to(actor).select_related("statement__words").order_by("-number")
+    every, status = invoices_seen(actor).order_by("-number"), request.GET.get("status", "")
+    if status and status not in GROUPS:
+        raise Http404
+    rows = every.filter(with_status(status)) if status else every
     columns = [
         Column("Invoice", str, sort="number", link=lambda row: page_url(actor.program, "invoice", row.pk)),
         Column("Participant", "statement__words__participant_name"),
@@ -46,12 +56,21 @@ def invoices(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("Due", "due_date"),
         Column("Status", lambda row: _status(actor, row)[0], tone=lambda row: _status(actor, row)[1]),
         Column("Balance", "cents", "money"),
+        Column("Purchase order", "statement__words__purchase_order"),
     ]
-    empty = "No invoice yet. One comes with each final statement."
-    search = ["statement__words__participant_name", "participant__name", "reference", "number"]
+    empty = "No invoice has that status." if status else "No invoice yet. One comes with each final statement."
+    search = [
+        "statement__words__participant_name",
+        "participant__name",
+        "reference",
+        "number",
+        "statement__words__purchase_order",
+    ]
     listing = Listing(request, "invoices", rows, columns, search, empty)
     lead = "A positive balance is paid to the participant. An aggregator's negative one goes onto its next invoice."
-    return listing.respond("settlement/list.html", tabbed(actor, MONEY_TABS, "invoices", lead))
+    totals = [(_in_words(each.status), each) for each in status_totals(every) if each.invoices or each.status == status]
+    context = {"totals": totals, "status": status}
+    return listing.respond("settlement/invoices.html", tabbed(actor, MONEY_TABS, "invoices", lead) | context)
 
 
 def _payment_form(request: HttpRequest, actor: Actor, found: Invoice) -> PaymentForm:
@@ -82,5 +101,7 @@ def invoice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     later = Invoice.of(actor.program).filter(brought_from=found).first()
     may_record = actor.role == Role.OPERATOR and actor.may_move_money and found.cents and not later
     context = {"invoice": found, "status": _status(actor, found), "lines": lines, "balance": balance, "later": later}
+    context["words"] = found.statement.words
+    context["may_set_order"] = actor.role in SETTERS and actor.may_write and found.participant.role in PAYEE_ROLES
     context["batch"] = batch_of(found) if actor.sees_all else None
     return render(request, "settlement/invoice.html", context | {"form": form if may_record or form.errors else None})

@@ -19,6 +19,7 @@ MONEY_TABS = {
     "payees": "Payees",
     "disputes": "Disputes",
     "adjustments": "Adjustments",
+    "budget": "Budget",
     "what-if": "What if",
 }
 PERFORMANCE_TABS = {

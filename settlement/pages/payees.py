@@ -24,6 +24,7 @@ from registration.roles import OVERSEERS, Role
 from settlement.billing.payables import payees as vendors
 from settlement.billing.payables import returned_files
 from settlement.billing.payables.batches import MOST_INVOICES, counted, digest_of
+from settlement.billing.payables.purchase_orders import SETTERS
 from settlement.billing.payables.returned_files import Payment
 from settlement.models.statements import invoice_name
 from settlement.pages.navigation import MONEY_TABS, number_in, tabbed
@@ -49,6 +50,11 @@ def payees(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column(f"Paid to it in {year}", "paid", "money"),
         Column(f"Paid by it in {year}", "received", "money"),
         Column("Still to be paid", "unpaid", "money"),
+        Column(
+            "Purchase order",
+            "order_number",
+            link=lambda row: page_url(program, "purchase-order", row.pk) if actor.role in SETTERS else None,
+        ),
     ]
     rows = vendors.payees_seen(actor, year).order_by("name")
     if is_lacking := "lacking" in request.GET:

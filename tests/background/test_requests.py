@@ -79,6 +79,8 @@ def test_stored_codes_keep_their_meaning():
     assert {code: kind.__name__ for code, kind in all_kinds().items() if kind is not Echo} == {
         "approve": "Approving",
         "baseline-accuracy": "AccuracyFile",
+        "budget": "BudgetOutlook",
+        "budget-json": "BudgetAnswer",
         "comparison": "Comparison",
         "comparisons-json": "ComparisonsAnswer",
         "customer-statement": "CustomerStatementFile",

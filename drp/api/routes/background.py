@@ -9,7 +9,7 @@ from pydantic import Field
 from drp.api import background_work as answers
 from drp.api.operations import operation
 from drp.api.resources import Resource, visible, with_more
-from drp.api.routes import months, programs, reports, statements
+from drp.api.routes import budgets, months, programs, reports, statements
 from drp.api.shapes import Instant, Shape
 from drp.seasons.background_work import SeasonFolder
 from drp.seasons.export import EXPORTERS
@@ -115,21 +115,27 @@ def ask_to_move_clock(actor: Actor, body: programs.ClockMove) -> Any:
     return ask_and_describe(actor, answers.ClockMoveAnswer(to=to))
 
 
-def _period(actor: Actor, name: str, query: reports.Period) -> str:
+def _chosen(actor: Actor, name: str, query: reports.Period) -> dict[str, Any]:
     reports.check_offered(actor, name)
-    return chosen_report(actor, name, query.period)[1]
+    return {"name": name, "period": chosen_report(actor, name, query.months, query.zone)[1], "zone": query.zone}
 
 
 @operation("POST", "reports/{name}/background/", **_READS)
 def ask_for_report(actor: Actor, name: str, query: reports.Period) -> Any:
     """Ask for a report's tables."""
-    return ask_and_describe(actor, answers.ReportAnswer(name=name, period=_period(actor, name, query)))
+    return ask_and_describe(actor, answers.ReportAnswer(**_chosen(actor, name, query)))
 
 
 @operation("POST", "reports/{name}/download/background/", **_READS)
 def ask_for_report_file(actor: Actor, name: str, query: reports.PeriodAndFormat) -> Any:
     """Ask for a report as a file."""
-    return ask_and_describe(actor, Report(name=name, period=_period(actor, name, query), format=query.format))
+    return ask_and_describe(actor, Report(**_chosen(actor, name, query), format=query.format))
+
+
+@operation("POST", "budgets/outlook/background/", readers=OVERSEERS, **_READS)
+def ask_for_budget_outlook(actor: Actor, query: budgets.Season) -> Any:
+    """Ask for what a season has cost and could yet cost."""
+    return ask_and_describe(actor, answers.BudgetAnswer(season=query.of(actor)))
 
 
 @statements.STATEMENTS.on_row("POST", "download/background/", **_READS)

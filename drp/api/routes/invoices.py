@@ -8,16 +8,17 @@ from pydantic import Field
 
 from drp.api.operations import operation
 from drp.api.paging import Filter, by_id, by_month
-from drp.api.resources import Resource, visible, with_more
+from drp.api.resources import Resource, visible, whole, with_more
 from drp.api.routes.facilities import FACILITIES
 from drp.api.routes.participants import PARTICIPANTS
 from drp.api.routes.statements import AGGREGATOR_ABOUT, RESOURCE_ABOUT, STATEMENTS, facility_of, holder_of
-from drp.api.shapes import Amount, Dollars, Id, Instant, Named, Reason, Shape, Text, YearMonth, at
+from drp.api.shapes import Amount, Dollars, Id, Instant, Named, Page, Reason, Shape, Text, YearMonth, at
 from drp.common.validation import Day, Fields, Month, Name
 from registration.actors import Actor
 from settlement import models
 from settlement.billing import adjustments, disputes, invoices
 from settlement.billing.disputed_lines import gain_warnings
+from settlement.billing.payables.invoice_statuses import GROUPS, invoices_seen, status_totals, with_status
 
 
 class Invoice(Shape):
@@ -36,20 +37,50 @@ class Invoice(Shape):
     status: Literal["paid", "carried-forward", "nothing-due", "overdue", "due"]
     paid_date: date | None
     reference: str
+    purchase_order: str = at("statement.words.purchase_order", description="As it was issued, like the addresses.")
+    participant_address: str = at("statement.words.participant_address")
+    sponsor_name: str = at("statement.words.sponsor_name")
+    sponsor_address: str = at("statement.words.sponsor_address")
 
 
-def _with_status(actor: Actor, row: models.Invoice) -> Any:
-    return with_more(row, name=str(row), holder=holder_of(row.statement), status=row.status_on(actor.program.today()))
+InvoiceGroup = Literal[*GROUPS]  # type: ignore[valid-type]
+_INVOICE_FILTERS = by_month("statement__month") | by_id(participant="participant", statement="statement")
+
+
+def _with_names(actor: Actor, row: models.Invoice) -> Any:
+    return with_more(row, name=str(row), holder=holder_of(row.statement))
 
 
 INVOICES = Resource(
     "invoices",
     models.Invoice,
     Invoice,
-    visible(models.Invoice, "statement__words"),
-    by_month("statement__month") | by_id(participant="participant", statement="statement"),
-    each=_with_status,
+    invoices_seen,
+    _INVOICE_FILTERS | {"status": Filter(InvoiceGroup, with_status, "`unpaid` is `due` and `overdue` together.")},
+    each=_with_names,
 )
+
+
+class InvoiceTotal(Shape):
+    """`unpaid` is `due` and `overdue` together. A balance that was carried forward is also in the next invoice."""
+
+    status: InvoiceGroup
+    invoices: int
+    to_participants: Dollars = at("to_cents")
+    from_participants: Dollars = at("by_cents")
+
+
+class InvoiceTotalsQuery(Fields):
+    month: Month | None = None
+    participant: Id | None = None
+    statement: Id | None = None
+
+
+@operation("GET", "invoice-totals/", Page[InvoiceTotal])
+def list_invoice_totals(actor: Actor, query: InvoiceTotalsQuery) -> dict[str, Any]:
+    """Count and add up the invoices of each status."""
+    conditions = (_INVOICE_FILTERS[name].condition(value) for name, value in query if value is not None)
+    return whole([each._asdict() for each in status_totals(invoices_seen(actor).filter(*conditions))])
 
 
 class Payment(Fields):

@@ -9,13 +9,16 @@ from pydantic import Field
 from drp.api.operations import operation
 from drp.api.paging import by_id, by_text, filtered, paged, query_with
 from drp.api.resources import Resource, visible
+from drp.api.routes.participants import PARTICIPANTS
 from drp.api.shapes import Dollars, FileBody, Instant, Page, Shape, Trial, Warnings, at
 from drp.common.validation import Day, Fields, Name
 from registration.actors import Actor
 from registration.locking import locked
+from registration.models import Participant
 from registration.roles import OVERSEERS
 from settlement import models
-from settlement.billing.payables import batches, layouts, payees, returned_files
+from settlement.billing.payables import batches, layouts, payees, purchase_orders, returned_files
+from settlement.billing.payables.finance_settings import Finance, finance_of, set_finance
 from settlement.billing.payables.layouts import BatchColumns
 
 
@@ -28,6 +31,7 @@ class Payee(Shape):
     paid: Dollars = Field(description="To it.")
     received: Dollars = Field(description="From it.")
     unpaid: Dollars = Field(description="Still to be paid to it, of any year.")
+    purchase_order: str = at("order_number", description="The number that its next invoices will carry.")
 
 
 _FILTERS = by_id(participant="pk") | by_text("name", "vendor_number")
@@ -42,6 +46,33 @@ def list_payees(request: HttpRequest, actor: Actor, query: PayeeQuery) -> dict[s
     """List each payee's total for a year. A payee sees its own."""
     rows = payees.payees_seen(actor, query.year or actor.program.today().year)
     return paged(request, filtered(rows, _FILTERS, query), query, is_replaced=False)
+
+
+class NewPurchaseOrder(Fields):
+    purchase_order: Annotated[str, Field(max_length=purchase_orders.MOST_CHARACTERS, description="Blank for none.")]
+
+
+@PARTICIPANTS.on_row("PUT", "purchase-order/", Payee, example={"purchase_order": "PO-4500012"})
+def set_purchase_order(actor: Actor, row: Participant, body: NewPurchaseOrder) -> Any:
+    """Set the number on a participant's later invoices, as the operator, or as the IOU or ESP that pays them."""
+    purchase_orders.set_purchase_order(actor, row, body.purchase_order)
+    return payees.payees_seen(actor, actor.program.today().year).get(pk=row.pk)
+
+
+@operation("GET", "finance-settings/", Finance, readers=OVERSEERS)
+def get_finance_settings(actor: Actor) -> Finance:
+    """Read the fiscal year's first month, and the sponsor's address on invoices."""
+    return finance_of(actor.program)
+
+
+class NewFinance(Finance):
+    """A field that is left out stays as it is."""
+
+
+@operation("PUT", "finance-settings/", Finance, readers=OVERSEERS, example={"fiscal_first_month": 7})
+def set_finance_settings(actor: Actor, body: NewFinance) -> Finance:
+    """Change the finance settings, as the operator."""
+    return set_finance(actor, body.model_dump(exclude_unset=True))
 
 
 class VendorNumbers(Shape):

@@ -13,10 +13,10 @@ from drp.api.operations import operation
 from drp.api.resources import whole
 from drp.api.routes.statements import MEDIA_TYPES, Format
 from drp.api.shapes import Page, Shape
-from drp.common.validation import Fields, Name
+from drp.common.validation import Fields, Month, Name
 from drp.seasons.export import EXPORTERS, export_zip
 from registration.actors import Actor
-from settlement.analysis.reports import periods_of, report_for, reports_for
+from settlement.analysis.reports import fiscal_years, period_between, periods_of, report_for, reports_for, zones_for
 from settlement.documents import Document, exported
 from settlement.downloads import download
 
@@ -26,12 +26,22 @@ class OfferedReport(Shape):
     title: str
     period: Literal["year", "month"]
     periods: list[str] = Field(examples=[["2026", "2025"]])
+    fiscal_years: list[str] = Field(examples=[["FY2027"]], description="Each is named for the year in which it ends.")
+    zones: list[str] = Field(description="Both lists are empty if it takes only its own periods.")
 
 
 @operation("GET", "reports/", Page[OfferedReport])
 def list_reports(actor: Actor) -> dict[str, Any]:
     """List the reports that you may read, and the periods of each."""
-    return whole([each._asdict() | {"periods": periods_of(actor.program, each)} for each in reports_for(actor)])
+    further = {"fiscal_years": list(fiscal_years(actor.program)), "zones": zones_for(actor)}
+    return whole(
+        [
+            each._asdict()
+            | {"periods": periods_of(actor.program, each)}
+            | {name: choices if each.build_scope else [] for name, choices in further.items()}
+            for each in reports_for(actor)
+        ]
+    )
 
 
 def _texts(cells: Sequence[Any]) -> list[str | None]:
@@ -60,7 +70,16 @@ class Report(Shape):
 
 
 class Period(Fields):
-    period: Name | None = Field(None, description="Such as `2026` or `2026-07`. The latest, unless it is given.")
+    period: Name | None = Field(
+        None, description="Such as `2026`, `2026-07` or `FY2027`. The latest, unless it is given."
+    )
+    first_month: Month | None = Field(None, description="With `last_month`, in place of a period.")
+    last_month: Month | None = None
+    zone: Name | None = Field(None, description="It leaves out the charges that have no zone.")
+
+    @property
+    def months(self) -> str | None:
+        return period_between(self.period, self.first_month, self.last_month)
 
 
 class PeriodAndFormat(Period, Format):
@@ -76,7 +95,7 @@ def check_offered(actor: Actor, name: str) -> None:
 def get_report(actor: Actor, name: str, query: Period) -> Document:
     """Read a report's tables."""
     check_offered(actor, name)
-    return report_for(actor, name, query.period)
+    return report_for(actor, name, query.months, query.zone)
 
 
 @operation("GET", "reports/{name}/download/", downloads=MEDIA_TYPES)

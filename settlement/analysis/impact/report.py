@@ -7,15 +7,15 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from drp.common.hours import month_end
 from registration.actors import Actor
-from registration.models import Participant, Program
+from registration.models import Participant
 from registration.roles import Role
 from settlement.analysis.impact.costs import payments_of, shared_out
 from settlement.analysis.impact.intervals import FEWEST_DAYS, Estimate, Tally, estimate
 from settlement.analysis.impact.tallies import Place, settled_event_days, tallies_of
 from settlement.documents import Cell, Cents, Chart, Document, Table
-from settlement.rulebook import Report, settlement_rules
+from settlement.rulebook import Report, season_of
+from settlement.scopes import Scope
 
 ALL = "All"
 MOST_ROWS = 10_000
@@ -78,11 +78,11 @@ class Row:
 class Impact:
     """The figures of a span of whole months, for one viewer."""
 
-    def __init__(self, actor: Actor, first: date, last: date) -> None:
+    def __init__(self, actor: Actor, scope: Scope) -> None:
         self.actor, self.program = actor, actor.program
-        self.days = settled_event_days(self.program, first, last)
-        self.tallies = tallies_of(actor, self.days)
-        self.payments = payments_of(actor, first, last)
+        self.days = settled_event_days(self.program, scope.first, scope.last)
+        self.tallies = tallies_of(actor, self.days, scope.zone)
+        self.payments = payments_of(actor, scope)
         self.names = dict(Participant.of(self.program).filter(role=Role.AGGREGATOR).values_list("pk", "name"))
         held = {(each.zone, each.aggregator_id) for each in self.tallies} | {key[1:] for key in self.payments}
         if actor.role == Role.IOU:
@@ -148,10 +148,10 @@ def _depth(group: Group) -> int:
     return (group[0] is not None) + 2 * (group[1] is not None)
 
 
-def impact_report(actor: Actor, first: date, last: date, period: str) -> Document:
-    """Of the months from `first` to `last`, which `period` names."""
-    impact, notation = Impact(actor, first, last), actor.program.notation
-    title, whose = f"Load impact, {period}", "the whole program" if actor.sees_every_facility else "your facilities"
+def impact_report(actor: Actor, scope: Scope) -> Document:
+    impact, notation = Impact(actor, scope), actor.program.notation
+    title, whose = f"Load impact, {scope.name}", scope.whose(is_everyones=actor.sees_every_facility)
+    period = "The season" if scope.season else "The period"
     lead = f"{actor.program.name}: {whose}. {METHOD}"
     season = impact.rows(lambda place: [0])
     for (_, zone, aggregator), cents in impact.payments.items():
@@ -172,7 +172,7 @@ def impact_report(actor: Actor, first: date, last: date, period: str) -> Documen
     has_costs = bool(impact.payments)
     tables = [
         impact.table(
-            "The season",
+            period,
             ["Event days", "Hours"],
             season,
             lambda _, row: [len(row.tallies), len(row.hours)],
@@ -182,7 +182,7 @@ def impact_report(actor: Actor, first: date, last: date, period: str) -> Documen
             has_costs=has_costs,
         ),
         impact.table(
-            "The season by hour",
+            f"{period} by hour",
             ["Hour", "Event days"],
             impact.rows(lambda place: [place.hour]),
             lambda hour, row: [notation.hours([hour]), len(row.tallies)],
@@ -229,7 +229,8 @@ def _charts(impact: Impact) -> list[Chart]:
     for day in sorted(day for day, row in days.items() if row.hours)[-MOST_CHARTED:]:
         figures = days[day].figures(estimate(days[day].tallies, impact.days))[1:]
         named = zip(("kW", "low", "high"), figures, strict=True)
-        values.append({"day": f"{day:%-d %b}"} | {name: float(kw) for name, kw in named if kw is not None})
+        label = f"{day:%-d %b %Y}" if (max(days) - min(days)).days >= 365 else f"{day:%-d %b}"
+        values.append({"day": label} | {name: float(kw) for name, kw in named if kw is not None})
     y = {"type": "quantitative", "title": "kW"}
     layers = [
         {"mark": {"type": "bar", "width": {"band": 0.6}}, "encoding": {"y": y | {"field": "kW"}}},
@@ -243,16 +244,4 @@ def _charts(impact: Impact) -> list[Chart]:
     return [Chart("Mean reduction on each event day, with its 90% interval", spec)] * bool(values)
 
 
-def _season_of(program: Program, month: date) -> int:
-    """As the rulebook's own report of a year has it."""
-    yearly = (each for each in settlement_rules(program).reports if each.period == "year")
-    return next((each.year_of(program, month) for each in yearly), month.year)
-
-
-def _season_report(actor: Actor, first: date, last: date) -> Document:
-    program = actor.program
-    months = [month for month in program.calendar.months() if _season_of(program, month) == first.year]
-    return impact_report(actor, months[0], month_end(months[-1]), str(first.year))
-
-
-LOAD_IMPACT = Report("load-impact", "Load impact", READERS, "year", _season_report, _season_of)
+LOAD_IMPACT = Report.of_any_scope("load-impact", "Load impact", READERS, "year", impact_report, season_of)

@@ -49,26 +49,26 @@ def settled_event_days(program: Program, first: date = date.min, last: date = da
     }
 
 
-def tallies_of(actor: Actor, days: ComparisonDays) -> dict[Place, Tally]:
+def tallies_of(actor: Actor, days: ComparisonDays, zone: str | None = None) -> dict[Place, Tally]:
     """Of the facilities that the actor sees. Memory grows with the places, and not with the facilities."""
     if not days:
         return {}
     adding = _Adding(actor, days)
     facilities = list(Facility.of(actor.program).order_by("pk").values_list("pk", flat=True))
     for at in range(0, len(facilities), BATCH):
-        if len(hours := _hours(actor, list(days), facilities[at : at + BATCH])):
+        if len(hours := _hours(actor, list(days), facilities[at : at + BATCH], zone)):
             adding.add_batch(hours)
     adding.add_pools()
     return adding.tallies
 
 
-def _hours(actor: Actor, days: list[date], facilities: Sequence[int]) -> pa.Table:
+def _hours(actor: Actor, days: list[date], facilities: Sequence[int], zone: str | None) -> pa.Table:
     """With each one's event and the Wh asked of it."""
     among, keys = (
         {"day__in": days, "facility__id__range": (facilities[0], facilities[-1])},
         ["facility_id", "day", "hour"],
     )
-    settled = hours_seen(actor).filter(is_event=True, **among)
+    settled = hours_seen(actor).filter(is_event=True, **among, **{"enrolment__zone": zone} if zone else {})
     hours = read_table(settled, *keys, "enrolment_id", "baseline_wh", "metered_wh", "called_wh")
     asked = Cast(called_mw(actor.program) * WH_PER_MWH, BigIntegerField())
     calls = read_table(EventHour.of(actor.program).filter(**among), *keys, "event_id", asked_wh=asked)

@@ -152,8 +152,12 @@ def batch_file(batch: PaymentBatch) -> HttpResponseBase:
 def _cells(batch: PaymentBatch, layout: BatchColumns) -> Iterator[dict[str, Any]]:
     of_invoice = ("number", "issued_date", "due_date", "cents", "statement__month", "statement__words__program_name")
     lines = BatchLine.of(batch.program).filter(HELD, batch=batch).order_by("invoice__number")
-    rows = lines.values_list("vendor_number", "payee_name", *(f"invoice__{name}" for name in of_invoice))
-    for vendor, payee, number, issued, due, cents, month, program_name in rows:
+    rows = lines.values_list(
+        "vendor_number",
+        "payee_name",
+        *(f"invoice__{name}" for name in (*of_invoice, "statement__words__purchase_order")),
+    )
+    for vendor, payee, number, issued, due, cents, month, program_name, purchase_order in rows:
         yield {
             "vendor_number": vendor,
             "payee": payee,
@@ -165,6 +169,7 @@ def _cells(batch: PaymentBatch, layout: BatchColumns) -> Iterator[dict[str, Any]
             "program_invoice": f"{batch.program.slug}-{invoice_name(number)}",
             "month": f"{month:%Y-%m}",
             "batch": batch.number,
+            "purchase_order": purchase_order,
         }
 
 

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import Field
+from registration.parties.addresses import Address
 
-from drp.common.validation import Address, Fields, validated
+from drp.common.validation import Fields, validated
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked

@@ -28,6 +28,7 @@ FIELDS = {
     "batch": ("Batch", "Its number"),
     "paid_date": ("Paid date", "Empty, for accounts payable to fill in"),
     "reference": ("Payment reference", "Empty, for accounts payable to fill in"),
+    "purchase_order": ("Purchase order", "The number that the invoice was issued with"),
 }
 DATE_FORMATS = {"YYYY-MM-DD": "%Y-%m-%d", "MM/DD/YYYY": "%m/%d/%Y", "DD/MM/YYYY": "%d/%m/%Y", "YYYYMMDD": "%Y%m%d"}
 

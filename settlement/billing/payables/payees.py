@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import IO, NamedTuple
 
 from django.db import connection
-from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum, Value
 from django.db.models.functions import Coalesce
 
 from drp.common.refusals import Refusal
@@ -42,6 +42,7 @@ def payees_seen(actor: Actor, year: int) -> QuerySet[Participant]:
         paid=total(Q(paid_date__year=year, cents__gt=0)),
         received=-total(Q(paid_date__year=year, cents__lt=0)),
         unpaid=total(Q(paid_date=None, cents__gt=0)),
+        order_number=Coalesce("purchase_order__number", Value("")),
     )
 
 

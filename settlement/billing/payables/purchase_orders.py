@@ -6,6 +6,7 @@ from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Participant
 from registration.roles import Role
+from settlement.billing.payables.payees import PAYEE_ROLES
 from settlement.models import PurchaseOrder
 
 MOST_CHARACTERS = 40
@@ -22,6 +23,8 @@ def set_purchase_order(actor: Actor, participant: Participant, number: str) -> N
     actor.require(*SETTERS, to="set a purchase order number")
     if participant.program_id != actor.program.pk or (actor.role != Role.OPERATOR and participant != actor.party):
         raise Refusal("not-permitted", "You may set the purchase order number of your own invoices only.")
+    if participant.role not in PAYEE_ROLES:
+        raise Refusal("bad-field", "Only an aggregator, an IOU or an ESP has a purchase order number.")
     if len(number := number.strip()) > MOST_CHARACTERS or not number.isprintable():
         raise Refusal("bad-field", f"A purchase order number is one line of at most {MOST_CHARACTERS} characters.")
     with locked(actor.program):

@@ -17,29 +17,32 @@ from settlement.documents import Cell, Cents, Document, Table
 from settlement.ledger import current_rows
 from settlement.models import Performance
 from settlement.rulebook import Report
+from settlement.scopes import Scope
 
 NO_ZONE = "No zone"
 
 
 def year_report(*, adds_back: bool) -> Report:
     roles = [Role.SPONSOR, Role.OPERATOR, Role.ISO, Role.AGGREGATOR]
-    return Report("year", "The year by zone and month", roles, "year", partial(_build, adds_back=adds_back))
+    return Report.of_any_scope(
+        "year", "The year by zone and month", roles, "year", partial(_build, adds_back=adds_back)
+    )
 
 
-def _build(actor: Actor, first: date, last: date, *, adds_back: bool) -> Document:
-    current = current_rows(actor.program, first, last)
+def _build(actor: Actor, scope: Scope, *, adds_back: bool) -> Document:
+    current = current_rows(actor.program, scope.first, scope.last)
     place = ("enrolment__zone", "part__month")
-    hours = Performance.visible_to(actor).filter(current)
+    hours = Performance.visible_to(actor).filter(current, scope.in_zone("enrolment__zone"))
     reduced = {
         (zone, month): (sites, wh)
         for zone, month, sites, wh in hours.values_list(*place).annotate(
             sites=Count("facility", distinct=True, filter=Q(delivered_wh__gt=0)), wh=Sum("delivered_wh", default=0)
         )
     }
-    amounts = subtotals_reported(actor, current)
+    amounts = subtotals_reported(actor, current & scope.amounts_in_zone)
     payments = amounts.filter(participant__role=Role.AGGREGATOR).values_list(*place).annotate(Sum("cents"))
     paid = {(zone or NO_ZONE, month): cents for zone, month, cents in payments}
-    enrolled = _registered(actor, first, last)
+    enrolled = _registered(actor, scope)
     rows: list[list[Cell]] = []
     for zone, month in sorted({*enrolled, *reduced, *paid}, key=lambda place: (place[0] == NO_ZONE, place)):
         registered = enrolled.get((zone, month), {})
@@ -68,14 +71,18 @@ def _build(actor: Actor, first: date, last: date, *, adds_back: bool) -> Documen
             [zone, f"{day:%Y-%m}", day, f"HE{hour}", round(mwh(wh), 3)] for zone, day, hour, wh in sorted(by_hour)
         ]
         tables.append(Table("To add back to peak load", ["Zone", "Month", "Day", "Hour", "MW"], added))
-    return Document(f"Load response in {first.year}", lead, tables)
+    return Document(f"Load response in {scope.name}", lead, tables)
 
 
-def _registered(actor: Actor, first: date, last: date) -> dict[tuple[str, date], dict[int, Decimal]]:
+def _registered(actor: Actor, scope: Scope) -> dict[tuple[str, date], dict[int, Decimal]]:
     """Each facility's MW, by zone and by each month in which it was enrolled."""
-    program = actor.program
+    program, first, last = actor.program, scope.first, scope.last
     months = [month for month in program.calendar.months() if first <= month <= min(last, program.today())]
-    seen = Enrolment.in_force(program, first, last).filter(pk__in=Enrolment.visible_to(actor)).order_by("first_date")
+    seen = (
+        Enrolment.in_force(program, first, last)
+        .filter(scope.in_zone(), pk__in=Enrolment.visible_to(actor))
+        .order_by("first_date")
+    )
     found: dict[tuple[str, date], dict[int, Decimal]] = defaultdict(dict)
     for each in seen:
         for month in months:

@@ -2,7 +2,7 @@
 
 from settlement.baselines.california import METHOD
 from settlement.rulebook import SettlementRules
-from settlement.rulebooks.california import charges, flags, guidance, month, nominated, report, slices
+from settlement.rulebooks.california import charges, flags, forecast, guidance, month, nominated, report, slices
 
 RULEBOOK = SettlementRules(
     charges=charges.ALL,
@@ -19,4 +19,5 @@ RULEBOOK = SettlementRules(
     advice=guidance.advice,
     slice_orders=slices.slice_orders,
     committed_kw=nominated.monthly_kw,
+    forecast=forecast.forecast,
 )

@@ -1,12 +1,14 @@
 """The season report: by month and season, and one season against the one before."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
 from django.db.models import Q
 
+from drp.common.hours import month_end
 from registration.actors import Actor
 from registration.roles import EVERYONE, Role
 from settlement.documents import Cell, Cents, Chart, Document, Table
@@ -14,6 +16,7 @@ from settlement.ledger import current_settlements
 from settlement.models import Statement
 from settlement.rulebook import Report
 from settlement.rulebooks.california.season import ByHour, Totals, totals_of
+from settlement.scopes import Scope, span_name
 
 Measure = Callable[[Totals], Decimal | int | None]
 
@@ -95,19 +98,29 @@ NOTES = {
 }
 
 
-def _months(actor: Actor, year: int) -> dict[date, Totals]:
+def _months(actor: Actor, scope: Scope) -> dict[date, Totals]:
     """Those that have begun, and the next if it already has a statement."""
-    settlements = current_settlements(actor.program).filter(month__year=year)
+    settlements = current_settlements(actor.program).filter(month__range=(scope.first, scope.last))
     stated = Q(month__in=Statement.visible_to(actor).values("month"))
     return {
-        each.month: totals_of(actor, each) for each in settlements.filter(stated | Q(month__lte=actor.program.today()))
+        each.month: totals_of(actor, each, scope)
+        for each in settlements.filter(stated | Q(month__lte=actor.program.today()))
     }
 
 
-def season_report(actor: Actor, first: date, last: date) -> Document:
-    months, earlier = _months(actor, first.year), _months(actor, first.year - 1)
+def _year_before(scope: Scope) -> Scope | None:
+    """None where the two would share months."""
+    if scope.season:
+        year = scope.season - 1
+        return replace(scope, first=date(year, 1, 1), last=date(year, 12, 31), name=str(year), season=year)
+    first, last = (day.replace(year=day.year - 1, day=1) for day in (scope.first, scope.last))
+    return Scope(first, month_end(last), span_name(first, last), zone=scope.zone) if last < scope.first else None
+
+
+def season_report(actor: Actor, scope: Scope) -> Document:
+    months, before = _months(actor, scope), _year_before(scope)
     season = Totals.of_all(months.values())
-    headings = ["Figure", *(f"{month:%b}" for month in months), "Season"]
+    headings = ["Figure", *map(scope.heading_of, months), scope.total_heading]
     tables = [
         Table(
             title,
@@ -117,36 +130,41 @@ def season_report(actor: Actor, first: date, last: date) -> Document:
         )
         for title, measures in SECTIONS.items()
     ]
-    if earlier:
-        tables.append(_against(Totals.of_all(earlier.values()), season, first.year))
+    if before and (earlier := _months(actor, before)):
+        tables.append(_against(Totals.of_all(earlier.values()), season, before.name, scope.name))
     facts: list[tuple[str, Cell]] = [
         ("Net to aggregators", Cents(season.cents.total())),
         ("Curtailed (MWh)", _mwh(season.curtailed)),
         ("Cost per curtailed MWh", _cost(season)),
         ("Highest MNC + AHC (MW)", _highest(season.nominated)),
     ]
-    whose = "the whole program" if actor.sees_every_facility else "your facilities"
+    whose = scope.whose(is_everyones=actor.sees_every_facility)
     lead = f"{actor.program.name}: {whose}. MNC is capacity nominated for a month, and AHC is added by the hour."
-    closing = max(actor.program.calendar.months(), key=lambda month: (month.year == first.year, month))
+    closing = max(actor.program.calendar.months(), key=lambda month: (month <= scope.last, month))
     if closing not in months or actor.program.today() < closing:
-        lead += " The season is not over."
-    return Document(f"Season report, {first.year}", lead, tables, _charts(months), facts)
+        lead += f" The {'season' if scope.season else 'period'} is not over."
+    return Document(f"Season report, {scope.name}", lead, tables, _charts(months, scope), facts)
 
 
-def _against(before: Totals, after: Totals, year: int) -> Table:
+def _against(before: Totals, after: Totals, old_name: str, name: str) -> Table:
     rows: list[list[Cell]] = [
-        [name, old, new, None if old is None or new is None else _percent(abs(Decimal(new)) - abs(Decimal(old)), old)]
+        [figure, old, new, None if old is None or new is None else _percent(abs(Decimal(new)) - abs(Decimal(old)), old)]
         for measures in SECTIONS.values()
-        for name, measure in measures.items()
+        for figure, measure in measures.items()
         for old, new in [(measure(before), measure(after))]
     ]
-    return Table(f"{year} against {year - 1}", ["Figure", str(year - 1), str(year), "Change (%)"], rows)
+    return Table(f"{name} against {old_name}", ["Figure", old_name, name, "Change (%)"], rows)
 
 
-def _charts(months: Mapping[date, Totals]) -> list[Chart]:
+def _charts(months: Mapping[date, Totals], scope: Scope) -> list[Chart]:
     def bars(unit: str, measures: dict[str, Measure], **encoding: Any) -> dict[str, Any]:
         values = [
-            {"month": f"{month:%B}", "kind": kind, "order": order, "value": float(measure(totals) or 0)}
+            {
+                "month": f"{month:%B}" if scope.season else scope.heading_of(month),
+                "kind": kind,
+                "order": order,
+                "value": float(measure(totals) or 0),
+            }
             for month, totals in months.items()
             for order, (kind, measure) in enumerate(measures.items())
         ]
@@ -173,4 +191,4 @@ def _charts(months: Mapping[date, Totals]) -> list[Chart]:
 
 
 # An ESP may not see nominations.
-SEASON = Report("season", "Season report", set(EVERYONE) - {Role.ESP}, "year", season_report)
+SEASON = Report.of_any_scope("season", "Season report", set(EVERYONE) - {Role.ESP}, "year", season_report)

@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from django.db.models import Q, Sum
+from django.db.models import Q, QuerySet, Sum
 
 from drp.common.exact import exact
 from drp.common.hours import month_end
@@ -15,7 +15,7 @@ from drp.common.units import mwh
 from markets.models import CurtailedHour, HourNomination, MonthNomination, ReservedHour
 from markets.rulebooks.california.days import operating_days
 from registration.actors import Actor
-from registration.models import Enrolment
+from registration.models import Enrolment, Program
 from registration.roles import Role
 from registration.rulebooks.california import Rules
 from settlement.analysis.performance import hours_seen
@@ -23,6 +23,7 @@ from settlement.billing.statement_lines import subtotals_reported
 from settlement.ledger import rows_of
 from settlement.models import Settlement
 from settlement.rulebooks.california import charges
+from settlement.scopes import Scope
 
 Hour = tuple[date, int]
 ByHour = dict[Hour, Decimal]
@@ -65,20 +66,24 @@ def cost_per_mwh(capacity: int, energy: int, penalties: int, curtailed_mwh: Deci
     return int(exact((capacity + energy - penalties) / Fraction(curtailed_mwh)).rounded()) if curtailed_mwh else None
 
 
-def totals_of(actor: Actor, settlement: Settlement) -> Totals:
-    """Over the facilities that the actor sees."""
+def totals_of(actor: Actor, settlement: Settlement, scope: Scope) -> Totals:
+    """Over the facilities that the actor sees, in the scope's zone."""
     month, last = settlement.month, month_end(settlement.month)
-    enrolments = Enrolment.visible_to(actor).filter(pk__in=Enrolment.in_force(actor.program, month, last))
-    mnc, nominated = _nominated(actor, month, enrolments.values_list(*_HELD))
-    hours = hours_seen(actor, settlement).filter(is_event=True).values_list("day", "hour")
-    amounts = subtotals_reported(actor, rows_of(settlement)).values_list("charge")
+    enrolments = Enrolment.visible_to(actor).filter(
+        scope.in_zone(), pk__in=Enrolment.in_force(actor.program, month, last)
+    )
+    mnc, nominated = nominated_mw(actor.program, month, enrolments)
+    hours = (
+        hours_seen(actor, settlement).filter(scope.in_zone("enrolment__zone"), is_event=True).values_list("day", "hour")
+    )
+    amounts = subtotals_reported(actor, rows_of(settlement) & scope.amounts_in_zone).values_list("charge")
     aggregators = Q(participant__role=Role.AGGREGATOR)
 
     def within(model: type[ReservedHour | CurtailedHour]) -> ByHour:
         # An aggregator learns of an hour only by taking part in it.
         takes_part = actor.role == Role.AGGREGATOR
         rows = (model.of(actor.program) if takes_part else model.visible_to(actor)).filter(day__range=(month, last))
-        keys = rows.values_list("day", "hour", "zone", "block")
+        keys = rows.filter(scope.in_zone()).values_list("day", "hour", "zone", "block")
         return _by_hour({key: nominated.get(key, Decimal()) for key in keys if key in nominated or not takes_part})
 
     return Totals(
@@ -95,14 +100,24 @@ def totals_of(actor: Actor, settlement: Settlement) -> Totals:
 _HELD = ("facility", "aggregator", "zone", "details__block", "details__flat", "first_date", "last_date")
 
 
-def _nominated(actor: Actor, month: date, held: Iterable[tuple]) -> tuple[ByProduct, ByProduct]:
-    """MNC(h), and MNC(h) + AHC. Facilities of one kind are summed first, so that their number hardly counts."""
-    program, last = actor.program, month_end(month)
+def nominated_mw(
+    program: Program,
+    month: date,
+    enrolments: QuerySet[Enrolment],
+    monthly: Iterable[tuple[int, int, Decimal]] | None = None,
+) -> tuple[ByProduct, ByProduct]:
+    """MNC(h), and MNC(h) + AHC. Facilities of one kind are summed first, so that their number hardly counts.
+
+    `monthly` has facilities, aggregators and MW to stand in for the month's own nominations.
+    """
+    last = month_end(month)
+    if monthly is None:
+        monthly = MonthNomination.of(program).filter(month=month).values_list("facility", "aggregator", "mw")
     periods: dict[tuple, list[tuple]] = defaultdict(list)
-    for facility, aggregator, *kind, last_date in held:
+    for facility, aggregator, *kind, last_date in enrolments.values_list(*_HELD):
         periods[facility, aggregator].append((*kind, last_date or date.max))
     month_mw: dict[tuple, Decimal] = defaultdict(Decimal)
-    for *key, mw in MonthNomination.of(program).filter(month=month).values_list("facility", "aggregator", "mw"):
+    for *key, mw in monthly:
         for period in periods.get(tuple(key), ()):
             month_mw[period] += mw
     mnc: ByProduct = defaultdict(Decimal)

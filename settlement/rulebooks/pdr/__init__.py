@@ -4,7 +4,7 @@ from settlement.baselines.ten_in_ten import METHOD
 from settlement.esp_loads import loads_version
 from settlement.measuring import baselines_of_the_called
 from settlement.rulebook import Figure, SettlementRules
-from settlement.rulebooks.pdr import charges, month
+from settlement.rulebooks.pdr import charges, forecast, month
 
 RULEBOOK = SettlementRules(
     charges=charges.ALL,
@@ -14,4 +14,5 @@ RULEBOOK = SettlementRules(
     inputs=loads_version,
     figures=[Figure("cleared", "Cleared (MW)", private=True), Figure("performance", "Performance (MWh)")],
     comparisons={"Without the cap": {"adjustment_cap": "none"}, "With a 20% cap": {"adjustment_cap": "0.2"}},
+    forecast=forecast.forecast,
 )

@@ -1,7 +1,10 @@
 """Settling PJM's economic program. `charges` is the table of charges."""
 
+from functools import partial
+
 from settlement.baselines.pjm import METHOD
 from settlement.rulebook import Figure, SettlementRules
+from settlement.rulebooks._pjm.forecast import forecast
 from settlement.rulebooks._pjm.report import year_report
 from settlement.rulebooks._pjm.reviews import open_reviews
 from settlement.rulebooks.pjm_economic import baseline_adjustments, charges, month
@@ -23,4 +26,5 @@ RULEBOOK = SettlementRules(
     slice_rules=month.slice_rules,
     follow_up=open_reviews,
     adjuster=lambda program, month: baseline_adjustments.Adjuster(program, month, set()),
+    forecast=partial(forecast, is_emergency=False),
 )

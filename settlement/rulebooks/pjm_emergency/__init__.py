@@ -1,9 +1,12 @@
 """Settling PJM's emergency program. `charges` is the table of charges."""
 
+from functools import partial
+
 from settlement.baselines.hour_before import METHOD
 from settlement.esp_loads import loads_version
 from settlement.measuring import baselines_of_the_called
 from settlement.rulebook import Figure, SettlementRules
+from settlement.rulebooks._pjm.forecast import forecast
 from settlement.rulebooks._pjm.report import year_report
 from settlement.rulebooks._pjm.reviews import open_reviews
 from settlement.rulebooks.pjm_emergency import charges, month
@@ -22,4 +25,5 @@ RULEBOOK = SettlementRules(
     ],
     reports=[year_report(adds_back=True)],
     follow_up=open_reviews,
+    forecast=partial(forecast, is_emergency=True),
 )

@@ -3,7 +3,7 @@
 from registration.roles import Role
 from settlement.baselines.relief import METHOD
 from settlement.rulebook import Figure, Report, SettlementRules
-from settlement.rulebooks.relief import charges, month, reports, slices
+from settlement.rulebooks.relief import charges, forecast, month, reports, slices
 
 READERS = [Role.SPONSOR, Role.OPERATOR, Role.ISO, Role.AGGREGATOR, Role.ESP]
 
@@ -22,7 +22,8 @@ RULEBOOK = SettlementRules(
         Figure("performance", "Performance (0 to 1)"),
     ],
     reports=[
-        Report("performance", "Performance of each order", READERS, "month", reports.performance_report),
-        Report("month", "Average performance and net payment", READERS, "month", reports.month_report),
+        Report.of_any_scope("performance", "Performance of each order", READERS, "month", reports.performance_report),
+        Report.of_any_scope("month", "Average performance and net payment", READERS, "month", reports.month_report),
     ],
+    forecast=forecast.forecast,
 )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from django.db.models import Sum
 
 from drp.common.exact import exact
+from drp.common.hours import month_end
 from drp.common.units import mwh
 from metering.readings.visibility import VisibleDays
 from registration.actors import Actor
@@ -18,10 +19,11 @@ from registration.roles import Role
 from settlement.analysis.performance import meters_as_settled
 from settlement.billing.statement_lines import subtotals_reported
 from settlement.documents import Cell, Cents, Document, Table
-from settlement.ledger import current_rows, current_settlement, rows_of
+from settlement.ledger import current_settlement, current_settlements, rows_of
 from settlement.models import Baseline, Entry, Performance, Settlement
 from settlement.rulebooks.relief import charges
 from settlement.rulebooks.relief.month import average_of, awarded, reported_hours
+from settlement.scopes import Scope
 
 
 def _mw(wh: int | None) -> Decimal | None:
@@ -32,15 +34,33 @@ def _places(number: Decimal | Fraction, places: int) -> Decimal:
     return Decimal(int(exact(number).rounded(places))).scaleb(-places)
 
 
-def performance_report(actor: Actor, first: date, last: date) -> Document:
-    current = current_rows(actor.program, first, first)
+def _settlements(actor: Actor, scope: Scope) -> list[Settlement]:
+    return list(current_settlements(actor.program).filter(month__range=(scope.first, scope.last)))
+
+
+def _is_one_month(scope: Scope) -> bool:
+    return month_end(scope.first) == scope.last
+
+
+def performance_report(actor: Actor, scope: Scope) -> Document:
+    tables = [table for each in _settlements(actor, scope) for table in _orders_tables(actor, each, scope)]
+    lead = (
+        "Each order's hours, then its load, its baseline and each day in that. Performance runs from 0 to 1, "
+        "so a rise in load counts as zero. The load impact report counts it against the total."
+    )
+    nothing = f"No order has been judged in {'this month' if _is_one_month(scope) else 'these months'}."
+    return Document(f"Performance of each order, {scope.name}", lead if tables else nothing, tables)
+
+
+def _orders_tables(actor: Actor, settlement: Settlement, scope: Scope) -> list[Table]:
+    current = rows_of(settlement) & scope.in_zone("enrolment__zone")
     energy = Entry.visible_to(actor).filter(current, charge=charges.energy_payment.name)
     paid = {
         (facility, day, hour): cents
         for facility, day, hour, cents in energy.values_list("facility", "day", "hour", "cents")
     }
     baselines = {(each.facility_id, each.day): each for each in Baseline.visible_to(actor).filter(current)}
-    sees = _sight(actor, first, baselines.values())
+    sees = _sight(actor, settlement.month, baselines.values())
     orders = defaultdict(list)
     for hour in (
         Performance.visible_to(actor).filter(current).select_related("facility").order_by("facility__name", "hour")
@@ -49,22 +69,15 @@ def performance_report(actor: Actor, first: date, last: date) -> Document:
     tables = []
     for times, hours in sorted(orders.items()):
         start, end = (datetime.fromisoformat(each).astimezone(actor.program.zone) for each in times)
-        name = f"{start.day} {start:%b}, {start:%H:%M} to {end:%H:%M %Z}"
+        year = "" if _is_one_month(scope) else f" {start.year}"
+        name = f"{start.day} {start:%b}{year}, {start:%H:%M} to {end:%H:%M %Z}"
         payments = [Cents(paid.get((hour.facility_id, hour.day, hour.hour), 0)) for hour in hours]
         facilities = {hour.facility.name: baselines[hour.facility_id, hour.day] for hour in hours}
         tables += [
             _hours_table(name, hours, payments),
             _loads_table(name, facilities, sees, reported_hours(actor.program, start.date())),
         ]
-    lead = (
-        "Each order's hours, then its load, its baseline and each day in that. Performance runs from 0 to 1, "
-        "so a rise in load counts as zero. The load impact report counts it against the total."
-    )
-    return Document(
-        f"Performance of each order, {first:%B %Y}",
-        lead if tables else "No order has been judged in this month.",
-        tables,
-    )
+    return tables
 
 
 def _sight(actor: Actor, month: date, baselines: Iterable[Baseline]) -> Callable[[Baseline, date], bool]:
@@ -114,6 +127,7 @@ def _loads_table(
 class _Month(NamedTuple):
     """A facility's, or an adjustment's that is for none."""
 
+    month: date
     aggregator: str
     coordinator: str
     facility: str
@@ -122,29 +136,36 @@ class _Month(NamedTuple):
     average: Fraction = Fraction(0)
 
 
-def month_report(actor: Actor, first: date, last: date) -> Document:
-    settlement = current_settlement(actor.program, first)
-    months = [*_of_facilities(actor, settlement), *_of_parties(actor, settlement)] if settlement else []
+def month_report(actor: Actor, scope: Scope) -> Document:
+    months = [
+        row
+        for each in _settlements(actor, scope)
+        for row in (*_of_facilities(actor, each, scope), *(() if scope.zone else _of_parties(actor, each)))
+    ]
+    groupings: dict[str, Callable[[_Month], str]] = {
+        "Aggregator": lambda each: each.aggregator,
+        "Scheduling coordinator": lambda each: each.coordinator,
+        "Facility": lambda each: each.facility,
+    }
+    if not _is_one_month(scope):
+        groupings["Month"] = lambda each: f"{each.month:%Y-%m}"
+    unit = "MW" if _is_one_month(scope) else "MW-months"
     return Document(
-        f"Average performance and net payment, {first:%B %Y}",
+        f"Average performance and net payment, {scope.name}",
         "MAP is the month's average performance. For several facilities it is weighted by their reserved demand. "
         "A rise in load counts as zero here, and against the total in the load impact report.",
-        [
-            _grouped("Aggregator", months, lambda each: each.aggregator),
-            _grouped("Scheduling coordinator", months, lambda each: each.coordinator),
-            _grouped("Facility", months, lambda each: each.facility),
-        ],
+        [_grouped(heading, unit, months, name_of) for heading, name_of in groupings.items()],
     )
 
 
-def _of_facilities(actor: Actor, settlement: Settlement) -> Iterator[_Month]:
+def _of_facilities(actor: Actor, settlement: Settlement, scope: Scope) -> Iterator[_Month]:
     net = dict(subtotals_reported(actor, rows_of(settlement)).values_list("enrolment").annotate(Sum("cents")))
     reserved = {each.pk: mw for each, mw in awarded(actor.program, settlement.month).items()}
-    for each in Enrolment.visible_to(actor).select_related("facility", "aggregator", "esp"):
+    for each in Enrolment.visible_to(actor).filter(scope.in_zone()).select_related("facility", "aggregator", "esp"):
         if each.pk in reserved or each.pk in net:
             names = each.aggregator.name, each.esp.name if each.esp else "None", each.facility.name
             average = average_of(settlement.carried, each.facility_id)
-            yield _Month(*names, net.get(each.pk, 0), reserved.get(each.pk, Decimal(0)), average)
+            yield _Month(settlement.month, *names, net.get(each.pk, 0), reserved.get(each.pk, Decimal(0)), average)
 
 
 def _of_parties(actor: Actor, settlement: Settlement) -> Iterator[_Month]:
@@ -154,10 +175,10 @@ def _of_parties(actor: Actor, settlement: Settlement) -> Iterator[_Month]:
         "participant__role", "participant__name", "facility__name", "cents"
     ):
         aggregator, coordinator = (party if role == each else "None" for each in (Role.AGGREGATOR, Role.ESP))
-        yield _Month(aggregator, coordinator, facility or "No facility", cents)
+        yield _Month(settlement.month, aggregator, coordinator, facility or "No facility", cents)
 
 
-def _grouped(heading: str, months: Sequence[_Month], name_of: Callable[[_Month], str]) -> Table:
+def _grouped(heading: str, unit: str, months: Sequence[_Month], name_of: Callable[[_Month], str]) -> Table:
     def row(name: str, group: Sequence[_Month]) -> list[Cell]:
         reserved = sum((month.reserved for month in group), Decimal(0))
         weighted = sum(Fraction(month.reserved) * month.average for month in group)
@@ -168,5 +189,5 @@ def _grouped(heading: str, months: Sequence[_Month], name_of: Callable[[_Month],
     for month in months:
         groups[name_of(month)].append(month)
     rows = [row(name, groups[name]) for name in sorted(groups)]
-    headings = [heading, "Reserved (MW)", "MAP", "Net payment"]
+    headings = [heading, f"Reserved ({unit})", "MAP", "Net payment"]
     return Table(f"By {heading.lower()}", headings, rows, row("Total", months) if rows else ())

@@ -27,6 +27,7 @@ from settlement.rulebooks.tariff.carrying import recalled_names
 from settlement.rulebooks.tariff.charges import charges_of
 from settlement.rulebooks.tariff.entries import payer
 from settlement.rulebooks.tariff.facility_months import tenure
+from settlement.rulebooks.tariff.forecast.pricing import forecast
 from settlement.rulebooks.tariff.inputs import lines_of
 from settlement.rulebooks.tariff.measuring import initial_baselines
 from settlement.rulebooks.tariff.month import stages_of
@@ -111,4 +112,5 @@ RULEBOOK = SettlementRules(
     under=lambda program, month: _under(
         tariff_on(program, month or program.today()), tuple(versions(program.calendar))
     ),
+    forecast=forecast,
 )

@@ -33,7 +33,7 @@ from settlement.rulebooks.tariff.pools import pool_choices, pool_sums
 from settlement.rulebooks.tariff.rows import MonthRows
 
 # Combining reads no facility, and none has this id.
-_NO_FACILITIES = (0, 0)
+NO_FACILITIES = (0, 0)
 
 
 def stages_of(tariff: Tariff) -> Stages:
@@ -62,7 +62,7 @@ def _add_up_pools(run: MonthRun, _: Measurement) -> Outcome:
 
 
 def _choose_for_pools(run: MonthRun, sums: Sequence[Any]) -> Outcome:
-    return Outcome(sums={"pools": pool_choices(_called(run, _NO_FACILITIES), sums)})
+    return Outcome(sums={"pools": pool_choices(_called(run, NO_FACILITIES), sums)})
 
 
 def _measure(run: MonthRun) -> Measurement:
@@ -124,7 +124,7 @@ def _unneeded(tariff: Tariff, *, has_baseline: bool) -> dict[str, bool]:
 
 
 def _combine(number: int, run: MonthRun, sums: Sequence[Any]) -> Outcome:
-    called = _called(run, _NO_FACILITIES)
+    called = _called(run, NO_FACILITIES)
     totals = tallies.joined(called.tariff, [each["tallies"] for each in sums])
     if number < called.tariff.passes - 1:
         return Outcome(sums={"tallies": totals})

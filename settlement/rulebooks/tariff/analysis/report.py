@@ -24,6 +24,7 @@ from settlement.models import Performance, Settlement, Statement
 from settlement.models.performance import UNMEASURED
 from settlement.models.statements import LATEST
 from settlement.rulebook import Report, settlement_rules
+from settlement.scopes import Scope
 
 
 @dataclass
@@ -54,27 +55,33 @@ def _season_of(program: Program, month: date) -> int:
     return tariff_on(program, month).season_of(month)
 
 
-def _month(actor: Actor, settlement: Settlement) -> MonthTotals:
+def _month(actor: Actor, settlement: Settlement, scope: Scope) -> MonthTotals:
     program, month = actor.program, settlement.month
     nominated = Nominated.of(program, month)
-    seen = members(nominated.tariff, enrolments_of(program, month).filter(pk__in=Enrolment.visible_to(actor)))
+    seen = members(
+        nominated.tariff, enrolments_of(program, month).filter(scope.in_zone(), pk__in=Enrolment.visible_to(actor))
+    )
     by_facility = {each.facility_id: nominated.of_facility(each) for each in seen}
     by_resource = {each.resource: nominated.of_resource(each.resource) for each in seen}
-    amounts = subtotals_reported(actor, rows_of(settlement)).values_list("charge")
+    amounts = subtotals_reported(actor, rows_of(settlement) & scope.amounts_in_zone).values_list("charge")
     cents = Counter(dict(amounts.annotate(total=Sum("cents" if actor.sees_every_facility else "amount"))))
     is_draft = Statement.visible_to(actor).filter(LATEST, month=month, issued_at=None).exists()
     total = sum((by_resource if nominated.is_by_resource else by_facility).values(), Decimal(0))
     if nominated.is_by_resource:
         by_facility = dict.fromkeys(by_facility, Decimal(0))
-    return MonthTotals(month, is_draft, total, _events(actor, settlement, by_facility, by_resource), cents)
+    return MonthTotals(month, is_draft, total, _events(actor, settlement, scope, by_facility, by_resource), cents)
 
 
 def _events(
-    actor: Actor, settlement: Settlement, by_facility: dict[int, Decimal], by_resource: dict[Resource, Decimal]
+    actor: Actor,
+    settlement: Settlement,
+    scope: Scope,
+    by_facility: dict[int, Decimal],
+    by_resource: dict[Resource, Decimal],
 ) -> list[EventTotals]:
     """Those that have been judged, as far as they reached what the actor sees."""
     called = ResourceEvent.visible_to(actor).filter(
-        is_cancelled=False, day__range=(settlement.month, settlement.through)
+        scope.in_zone(), is_cancelled=False, day__range=(settlement.month, settlement.through)
     )
     found: dict[int, EventTotals] = {}
     for each in called.select_related("event").order_by("start_at", "pk"):
@@ -101,7 +108,7 @@ def _tenths(number: Decimal | None) -> Decimal | None:
     return None if number is None else number.quantize(Decimal("0.1"), ROUND_HALF_UP)
 
 
-def _months_table(months: list[MonthTotals]) -> Table:
+def _months_table(months: list[MonthTotals], scope: Scope) -> Table:
     def row(name: str, some: list[MonthTotals], nominated: Decimal | None) -> list[Cell]:
         events = [event for each in some for event in each.events]
         hours, wh = sum(len(each.hours) for each in events), sum(each.delivered_wh for each in events)
@@ -110,10 +117,10 @@ def _months_table(months: list[MonthTotals]) -> Table:
 
     rows = [row(f"{each.month:%B %Y}{', draft' * each.is_draft}", [each], each.nominated_kw) for each in months]
     headings = ["Month", "Events", "Event hours", "Nominated (kW)", "Delivered (kWh)", "Amount"]
-    return Table("By month", headings, rows, row("Season", months, None))
+    return Table("By month", headings, rows, row(scope.total_heading, months, None))
 
 
-def _charges_table(actor: Actor, months: list[MonthTotals]) -> Table:
+def _charges_table(actor: Actor, months: list[MonthTotals], scope: Scope) -> Table:
     """A charge has the title of the last month that had it."""
     titles: dict[str, str] = {}
     for each in months:
@@ -124,7 +131,7 @@ def _charges_table(actor: Actor, months: list[MonthTotals]) -> Table:
         return [title, *map(Cents, [*amounts, sum(amounts)])]
 
     rows = [row(title, [each.cents[name] for each in months]) for name, title in titles.items()]
-    headings = ["Charge", *(f"{each.month:%b}" for each in months), "Season"]
+    headings = ["Charge", *(scope.heading_of(each.month) for each in months), scope.total_heading]
     whom = "an aggregator" if actor.sees_every_facility else "you"
     note = f"As on each month's latest statements. A positive amount is paid to {whom}."
     return Table("By charge", headings, rows, row("Total", [each.cents.total() for each in months]), note)
@@ -149,9 +156,10 @@ def _events_table(events: list[EventTotals]) -> Table:
     return Table("Events", headings, rows, note=note)
 
 
-def _chart(events: list[EventTotals]) -> list[Chart]:
+def _chart(events: list[EventTotals], scope: Scope) -> list[Chart]:
+    day = "%-d %b" if scope.season else "%-d %b %Y"
     values = [
-        {"event": f"{each.day:%-d %b}, {clock_hours(each.hours)}", "kind": kind, "kW": float(kw)}
+        {"event": f"{each.day:{day}}, {clock_hours(each.hours)}", "kind": kind, "kW": float(kw)}
         for each in events
         for kind, kw in (("Nominated", each.nominated_kw), ("Delivered", each.delivered_kw))
         if kw
@@ -165,11 +173,10 @@ def _chart(events: list[EventTotals]) -> list[Chart]:
     return [Chart("kW in each event", {"data": {"values": values}, "mark": "bar", "encoding": encoding})] * bool(values)
 
 
-def season_report(actor: Actor, first: date, last: date) -> Document:
-    """Of the season that starts in that year."""
+def season_report(actor: Actor, scope: Scope) -> Document:
     program = actor.program
     begun = current_settlements(program).filter(month__lte=month_end(program.today()))
-    months = [_month(actor, each) for each in begun if _season_of(program, each.month) == first.year]
+    months = [_month(actor, each, scope) for each in begun.filter(month__range=(scope.first, scope.last))]
     events = [event for each in months for event in each.events]
     facts: list[tuple[str, Cell]] = [
         ("Events", len(events)),
@@ -177,12 +184,13 @@ def season_report(actor: Actor, first: date, last: date) -> Document:
         ("Delivered (kWh)", _tenths(kwh(sum(each.delivered_wh for each in events)))),
         ("Amount", Cents(sum(each.cents.total() for each in months))),
     ]
-    whose = "the whole program" if actor.sees_every_facility else actor.party.name
-    lead = f"{program.name}: the season that starts in {first.year}, for {whose}. An event appears on the day after it."
-    tables = [_months_table(months), _charges_table(actor, months), _events_table(events)]
-    return Document(f"Season report, {first.year}", lead, tables, _chart(events), facts)
+    whose = scope.whose(is_everyones=actor.sees_every_facility, own=actor.participant.name if actor.participant else "")
+    period = f"the season that starts in {scope.season}" if scope.season else scope.name
+    lead = f"{program.name}: {period}, for {whose}. An event appears on the day after it."
+    tables = [_months_table(months, scope), _charges_table(actor, months, scope), _events_table(events)]
+    return Document(f"Season report, {scope.name}", lead, tables, _chart(events, scope), facts)
 
 
-SEASON_REPORT = Report(
+SEASON_REPORT = Report.of_any_scope(
     "season", "Season report", [role for role in EVERYONE if role != Role.ESP], "year", season_report, _season_of
 )

@@ -31,9 +31,12 @@ from registration.models import Customer, Program, Sponsor
 from registration.programs.creation import create_program
 from registration.roles import Role
 from registration.rulebooks.california import RULEBOOK
+from settlement.analysis.budget.budgets import set_budget
 from settlement.analysis.overview import unpaid_invoices
 from settlement.billing.invoices import record_payment
 from settlement.billing.issuing import issue_due
+from settlement.billing.payables.finance_settings import set_finance
+from settlement.billing.payables.purchase_orders import set_purchase_order
 from settlement.engine.settling import settle_due_months
 from settlement.models import Status
 
@@ -46,6 +49,7 @@ FIRST_READING = date(2025, 5, 1)
 RESERVED = {"1-3": [16, 17, 18], "1-5": [14, 15, 16, 17, 18], "1-8": list(range(12, 20))}
 WARM, HOT, VERY_HOT = 93, 96, 100
 STATEMENT_DAY = 17
+BUDGETS = {2025: 5_000_000, 2026: 5_000_000}
 
 
 class Past:
@@ -65,6 +69,18 @@ class Past:
         self._enrol()
         cast_customer(program, "customer1", Customer.of(program).earliest("pk"))
         self._agree_terms()
+        self._set_up_finance()
+
+    def _set_up_finance(self) -> None:
+        set_finance(
+            self.operator, {"fiscal_first_month": 7, "sponsor_address": "1 Example Plaza\nSacramento, CA 95814"}
+        )
+        for number, actor in enumerate(self.parties.values(), 1):
+            actor.party.address = f"{number}00 Example Street\nFresno, CA 93721"
+            actor.party.save(update_fields=["address"])
+            set_purchase_order(self.operator, actor.party, f"PO-45000{number:02}")
+        for season, dollars in BUDGETS.items():
+            set_budget(self.operator, season, Decimal(dollars))
 
     def _agree_terms(self) -> None:
         """The first aggregator keeps its books here. Its last customer is on a rate, and the others on a share."""

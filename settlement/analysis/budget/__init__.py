@@ -1,0 +1,1 @@
+"""A season's budget, and what the season has cost and may yet cost."""

@@ -1,0 +1,71 @@
+import re
+import zlib
+from dataclasses import replace
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from drp.common.pdf_text import MARK_NOTE, Paper, printable
+from notifications.channels import fax
+from settlement.documents import Cents, Document, Table
+from settlement.downloads.pdf import as_pdf
+from tests.notifications.test_wording import ENVELOPE, LINE
+
+
+def fonts_in(pdf):
+    return {name.decode() for name in re.findall(rb"/BaseFont /\w+\+([A-Za-z]+)", pdf)}
+
+
+def characters_in(pdf):
+    """Those that its fonts say they draw."""
+    streams = re.findall(rb"stream\n(.*?)\nendstream", pdf, re.DOTALL)
+    maps = b"".join(each for each in (zlib.decompress(s) if s[:1] == b"x" else s for s in streams) if b"bfchar" in each)
+    return set("".join(bytes.fromhex(code.decode()).decode("utf-16-be") for code in re.findall(rb"> <(\w+)>\n", maps)))
+
+
+def listing(*names):
+    return as_pdf(Document("Statement", "Lead", [Table("Sites", ["Site", "Amount"], [[n, Cents(-1)] for n in names])]))
+
+
+def test_each_script_is_drawn_on_every_page():
+    names = ["東京工場", "مصنع", "מפעל", "서울", "冷库"]
+    pdf = listing(*names, *["Mill"] * 40, "חיפה " * 60, "大阪")
+    assert set("".join(names) + "חיפה大阪") <= characters_in(pdf)
+    assert "[" not in characters_in(pdf)
+
+
+def test_a_latin_pdf_has_no_further_font():
+    assert fonts_in(listing("Café Łódź", "Завод")) == {"Roboto", "RobotoBold"}
+
+
+def test_right_to_left_words_are_drawn_from_the_right(monkeypatch):
+    paper, lines = Paper(), []
+    paper.add_page()
+    paper.set_font("roboto")
+    monkeypatch.setattr(paper, "_render_styled_text_line", lambda line, *rest, **options: lines.append(line))
+    paper.multi_cell(0, 5, "מפעל חיפה 12")
+    assert "".join(each.string for each in lines[0].get_ordered_fragments()).split() == ["12", "חיפה", "מפעל"]
+
+
+def test_what_cannot_be_drawn_is_marked_and_explained():
+    assert printable("Plant 🏭\u200b") == "Plant [U+1F3ED][U+200B]"
+    assert set(MARK_NOTE + "[U+1F3ED]") <= characters_in(listing("🏭"))
+
+
+@given(st.lists(st.sampled_from(["[U+1F3ED]", "[U+", "005B]", "[", "U+", "🏭"]) | st.characters()).map("".join))
+def test_two_names_never_print_the_same(name):
+    assert re.sub(r"\[U\+([0-9A-F]+)\]", lambda mark: chr(int(mark[1], 16)), printable(name)) == name
+
+
+def test_a_table_of_many_months_is_split_to_fit_the_paper():
+    wide = Table("Money", ["Figure", *map(str, range(72))], [["Paid", *[Cents(123_456_789)] * 72]])
+    assert set("0123456789") <= characters_in(as_pdf(Document("Report", "Lead", [wide])))
+
+
+def test_a_fax_has_a_facilitys_own_script_and_a_latin_one_no_font_at_all():
+    def faxed(name):
+        content = ENVELOPE.content.model_copy(update={"facilities": [LINE.model_copy(update={"name": name})]})
+        return fax.pdf(replace(ENVELOPE, content=content))
+
+    assert set("東京工場מפעל[]") <= characters_in(faxed("東京工場 מפעל 🏭"))
+    assert b"/FontFile" not in faxed("Café – Müller")
