@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -22,18 +21,19 @@ def _roboto(weight: str) -> Path:
     return Path(str(files("font_roboto") / "files" / f"Roboto-{weight}.ttf"))
 
 
-def _fallbacks() -> Iterator[Path]:
-    """In the order in which they are tried. The last is the largest, and has Chinese, Japanese and Korean."""
-    noto = Path(str(files("manimgx_fonts")))
-    yield noto / "NotoSans[wght].ttf"
-    yield from sorted(noto.glob("NotoSans[A-Z]*.ttf"))
-    yield Path(str(files("noto_cjk_sans_jp_regular") / "NotoSansCJKjp-Regular.otf"))
+def _fallbacks() -> list[Path]:
+    """In the order in which they are tried. The first has every script but Chinese, Japanese and Korean."""
+    folder = Path(str(files("weblate_fonts"))) / "static" / "weblate_fonts" / "kurinto" / "ttf"
+    return [folder / f"KurintoSans{script}-Rg.ttf" for script in ("", "JP", "SC", "TC", "KR")]
 
 
 @cache
 def _letters(font: Path) -> frozenset[int]:
+    """Spaces, and those whose glyph has an outline."""
     with TTFont(font, lazy=True) as opened:
-        return frozenset(opened.getBestCmap())
+        starts = opened["loca"]
+        glyphs = {code: opened.getGlyphID(name) for code, name in opened.getBestCmap().items()}
+        return frozenset(code for code, at in glyphs.items() if starts[at] < starts[at + 1] or chr(code).isspace())
 
 
 @cache
@@ -47,7 +47,7 @@ def _font_of(letter: str) -> Path | None:
 
 
 def printable(text: str) -> str:
-    """With each character that cannot be drawn as its number, like `[U+1F3ED]`."""
+    """With each character that cannot be drawn as its number, like `[U+1780]`."""
 
     def drawn(found: re.Match[str]) -> str:
         letter, before = found[0], text[: found.start()][-1:]

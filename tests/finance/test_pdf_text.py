@@ -48,11 +48,11 @@ def test_right_to_left_words_are_drawn_from_the_right(monkeypatch):
 
 
 def test_what_cannot_be_drawn_is_marked_and_explained():
-    assert printable("Plant 🏭\u200b") == "Plant [U+1F3ED][U+200B]"
-    assert set(MARK_NOTE + "[U+1F3ED]") <= characters_in(listing("🏭"))
+    assert printable("Plant\xa0🏭 ក\u200b\u3164") == "Plant\xa0🏭 [U+1780][U+200B][U+3164]"
+    assert set(MARK_NOTE + "[U+1780]") <= characters_in(listing("ក"))
 
 
-@given(st.lists(st.sampled_from(["[U+1F3ED]", "[U+", "005B]", "[", "U+", "🏭"]) | st.characters()).map("".join))
+@given(st.lists(st.sampled_from(["[U+1780]", "[U+", "005B]", "[", "U+", "ក"]) | st.characters()).map("".join))
 def test_two_names_never_print_the_same(name):
     assert re.sub(r"\[U\+([0-9A-F]+)\]", lambda mark: chr(int(mark[1], 16)), printable(name)) == name
 
@@ -67,5 +67,5 @@ def test_a_fax_has_a_facilitys_own_script_and_a_latin_one_no_font_at_all():
         content = ENVELOPE.content.model_copy(update={"facilities": [LINE.model_copy(update={"name": name})]})
         return fax.pdf(replace(ENVELOPE, content=content))
 
-    assert set("東京工場מפעל[]") <= characters_in(faxed("東京工場 מפעל 🏭"))
+    assert set("東京工場מפעל[]") <= characters_in(faxed("東京工場 מפעל ក"))
     assert b"/FontFile" not in faxed("Café – Müller")
