@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import Field
-from registration.parties.addresses import Address
 
 from drp.common.validation import Fields, validated
 from registration import audit
 from registration.actors import Actor
 from registration.locking import locked
 from registration.models import Participant, Program
+from registration.parties.addresses import Address
 from registration.roles import Role
 from settlement.models import FinanceSettings
 

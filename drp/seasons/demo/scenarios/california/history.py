@@ -28,6 +28,7 @@ from notifications.notices.acknowledgements import acknowledge
 from registration.actors import Actor
 from registration.enrolling.enrolments import enrol_cleared
 from registration.models import Customer, Program, Sponsor
+from registration.parties.addresses import set_participant_address
 from registration.programs.creation import create_program
 from registration.roles import Role
 from registration.rulebooks.california import RULEBOOK
@@ -76,8 +77,7 @@ class Past:
             self.operator, {"fiscal_first_month": 7, "sponsor_address": "1 Example Plaza\nSacramento, CA 95814"}
         )
         for number, actor in enumerate(self.parties.values(), 1):
-            actor.party.address = f"{number}00 Example Street\nFresno, CA 93721"
-            actor.party.save(update_fields=["address"])
+            set_participant_address(self.operator, actor.party, f"{number}00 Example Street\nFresno, CA 93721")
             set_purchase_order(self.operator, actor.party, f"PO-45000{number:02}")
         for season, dollars in BUDGETS.items():
             set_budget(self.operator, season, Decimal(dollars))
