@@ -1116,6 +1116,108 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/budgets/:
+    get:
+      operationId: list_budgets
+      summary: List the seasons, each with its budget if it has one
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Budgets
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Budget_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    post:
+      operationId: set_budget
+      summary: Set one season's budget, as an operator with the money permission
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Budgets
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewBudget'
+            examples:
+              example:
+                value:
+                  season: 2026
+                  amount: '250000.00'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Budget_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/budgets/outlook/:
+    get:
+      operationId: get_budget_outlook
+      summary: Work out what a season has spent and committed, and the most that its
+        remaining events could cost
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Budgets
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-season'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BudgetOutlook'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/budgets/outlook/background/:
+    post:
+      operationId: ask_for_budget_outlook
+      summary: Ask for what a season has cost and could yet cost
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Background
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-season'
+      responses:
+        '202':
+          description: It is asked for.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BackgroundRequest'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/changes/:
     get:
       operationId: list_changes
@@ -4518,6 +4620,62 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/finance-settings/:
+    get:
+      operationId: get_finance_settings
+      summary: Read the fiscal year's first month, and the sponsor's address on invoices
+      description: 'Only for these roles: sponsor, operator.'
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Finance'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+    put:
+      operationId: set_finance_settings
+      summary: Change the finance settings, as the operator
+      description: |-
+        It takes what `get_finance_settings` gives, and ignores the fields that are not listed here. An optional field that is left out keeps its value.
+
+        Only for these roles: sponsor, operator.
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewFinance'
+            examples:
+              example:
+                value:
+                  fiscal_first_month: 7
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Finance'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/findings/:
     get:
       operationId: list_findings
@@ -5099,6 +5257,42 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/invoice-totals/:
+    get:
+      operationId: list_invoice_totals
+      summary: Count and add up the invoices of each status
+      tags:
+      - Invoices
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/query-month'
+      - name: participant
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+      - name: statement
+        in: query
+        required: false
+        schema:
+          maximum: 9007199254740992
+          minimum: 1
+          type: integer
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_InvoiceTotal_'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/invoices/:
     get:
       operationId: list_invoices
@@ -5117,6 +5311,19 @@ paths:
       - $ref: '#/components/parameters/query-month'
       - $ref: '#/components/parameters/query-participant'
       - $ref: '#/components/parameters/query-statement'
+      - name: status
+        in: query
+        required: false
+        schema:
+          enum:
+          - unpaid
+          - due
+          - overdue
+          - paid
+          - carried-forward
+          - nothing-due
+          type: string
+        description: '`unpaid` is `due` and `overdue` together.'
       responses:
         '200':
           description: As it stands.
@@ -7481,6 +7688,39 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/participants/{id}/purchase-order/:
+    put:
+      operationId: set_purchase_order
+      summary: Set the number on a participant's later invoices, as the operator,
+        or as the IOU or ESP that pays them
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewPurchaseOrder'
+            examples:
+              example:
+                value:
+                  purchase_order: PO-4500012
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Payee'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/payees/:
     get:
       operationId: list_payees
@@ -8469,6 +8709,17 @@ paths:
       - $ref: '#/components/parameters/path-program'
       - $ref: '#/components/parameters/path-name'
       - $ref: '#/components/parameters/query-period'
+      - $ref: '#/components/parameters/query-first_month'
+      - $ref: '#/components/parameters/query-last_month'
+      - name: zone
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        description: It leaves out the charges that have no zone.
       responses:
         '200':
           description: As it stands.
@@ -8492,6 +8743,17 @@ paths:
       - $ref: '#/components/parameters/path-program'
       - $ref: '#/components/parameters/path-name'
       - $ref: '#/components/parameters/query-period'
+      - $ref: '#/components/parameters/query-first_month'
+      - $ref: '#/components/parameters/query-last_month'
+      - name: zone
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        description: It leaves out the charges that have no zone.
       responses:
         '202':
           description: It is asked for.
@@ -8516,6 +8778,17 @@ paths:
       - $ref: '#/components/parameters/path-name'
       - $ref: '#/components/parameters/query-format'
       - $ref: '#/components/parameters/query-period'
+      - $ref: '#/components/parameters/query-first_month'
+      - $ref: '#/components/parameters/query-last_month'
+      - name: zone
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        description: It leaves out the charges that have no zone.
       responses:
         '200':
           description: As it stands.
@@ -8553,6 +8826,17 @@ paths:
       - $ref: '#/components/parameters/path-name'
       - $ref: '#/components/parameters/query-format'
       - $ref: '#/components/parameters/query-period'
+      - $ref: '#/components/parameters/query-first_month'
+      - $ref: '#/components/parameters/query-last_month'
+      - name: zone
+        in: query
+        required: false
+        schema:
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+        description: It leaves out the charges that have no zone.
       responses:
         '202':
           description: It is asked for.
@@ -10112,6 +10396,16 @@ components:
         format: date
         type: string
       description: From this day on.
+    query-first_month:
+      name: first_month
+      in: query
+      required: false
+      schema:
+        examples:
+        - 2026-07
+        pattern: ^[0-9]{4}-[0-9]{2}$
+        type: string
+      description: With `last_month`, in place of a period.
     query-format:
       name: format
       in: query
@@ -10207,6 +10501,15 @@ components:
         format: date
         type: string
       description: Up to and including this day.
+    query-last_month:
+      name: last_month
+      in: query
+      required: false
+      schema:
+        examples:
+        - 2026-07
+        pattern: ^[0-9]{4}-[0-9]{2}$
+        type: string
     query-limit:
       name: limit
       in: query
@@ -10333,7 +10636,8 @@ components:
         minLength: 1
         pattern: ^[^\x00-\x1f]*$
         type: string
-      description: Such as `2026` or `2026-07`. The latest, unless it is given.
+      description: Such as `2026`, `2026-07` or `FY2027`. The latest, unless it is
+        given.
     query-recipient:
       name: recipient
       in: query
@@ -10377,6 +10681,15 @@ components:
         minLength: 1
         pattern: ^[^\x00-\x1f]*$
         type: string
+    query-season:
+      name: season
+      in: query
+      required: false
+      schema:
+        maximum: 2199
+        minimum: 1971
+        type: integer
+      description: The one under way or the next, unless it is given.
     query-sender:
       name: sender
       in: query
@@ -11698,6 +12011,7 @@ components:
           - batch
           - paid_date
           - reference
+          - purchase_order
           type: string
         heading:
           maxLength: 200
@@ -11716,7 +12030,7 @@ components:
         columns:
           items:
             $ref: '#/components/schemas/BatchColumn'
-          maxItems: 12
+          maxItems: 13
           type: array
         date_format:
           default: YYYY-MM-DD
@@ -11906,6 +12220,102 @@ components:
       - before
       - after
       title: BookEntry
+      type: object
+    Budget:
+      properties:
+        season:
+          description: The year in which it starts.
+          type: integer
+        amount:
+          anyOf:
+          - examples:
+            - '1234.50'
+            format: decimal
+            type: string
+          - type: 'null'
+      required:
+      - season
+      - amount
+      title: Budget
+      type: object
+    BudgetOutlook:
+      description: What the aggregators are paid in a season, whoever funds it.
+      properties:
+        season:
+          type: integer
+        budget:
+          anyOf:
+          - examples:
+            - '1234.50'
+            format: decimal
+            type: string
+          - type: 'null'
+        status:
+          description: '`at-risk` if only `most` is above the budget.'
+          enum:
+          - no-budget
+          - within
+          - at-risk
+          - passed
+          - unknown
+          type: string
+        spent:
+          description: The total of the aggregators' latest issued statements, preliminary
+            or final, whether or not they are paid.
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        committed:
+          description: 'What the aggregators get besides if there is no further event:
+            drafts, corrections not yet issued, and later months as they are now nominated
+            or awarded.'
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        remaining_events:
+          anyOf:
+          - examples:
+            - '1234.50'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Null if there is nothing to go by.
+        most:
+          anyOf:
+          - examples:
+            - '1234.50'
+            format: decimal
+            type: string
+          - type: 'null'
+          description: Those three together.
+        is_upper_bound:
+          description: False if `remaining_events` rests on assumptions.
+          type: boolean
+        basis:
+          type: string
+        assumptions:
+          items:
+            type: string
+          type: array
+        months:
+          items:
+            $ref: '#/components/schemas/MonthCost'
+          type: array
+      required:
+      - season
+      - budget
+      - status
+      - spent
+      - committed
+      - remaining_events
+      - most
+      - is_upper_bound
+      - basis
+      - assumptions
+      - months
+      title: BudgetOutlook
       type: object
     CaisoPdrBid:
       additionalProperties: false
@@ -15654,6 +16064,24 @@ components:
       - summary
       title: Filing
       type: object
+    Finance:
+      additionalProperties: false
+      description: The sponsor's fiscal year, and its address on invoices.
+      properties:
+        fiscal_first_month:
+          default: 1
+          description: A fiscal year is named for its last month.
+          maximum: 12
+          minimum: 1
+          type: integer
+        sponsor_address:
+          default: ''
+          description: If it is blank, that of the sponsor among the participants.
+          maxLength: 500
+          pattern: ^[^\x00-\x08\x0e-\x1f]*$
+          type: string
+      title: Finance
+      type: object
     Finding:
       description: Readings that look wrong. Accepting, rejecting or estimating them
         closes it.
@@ -16174,6 +16602,15 @@ components:
           - type: 'null'
         reference:
           type: string
+        purchase_order:
+          description: As it was issued, like the addresses.
+          type: string
+        participant_address:
+          type: string
+        sponsor_name:
+          type: string
+        sponsor_address:
+          type: string
       required:
       - id
       - number
@@ -16188,7 +16625,43 @@ components:
       - status
       - paid_date
       - reference
+      - purchase_order
+      - participant_address
+      - sponsor_name
+      - sponsor_address
       title: Invoice
+      type: object
+    InvoiceTotal:
+      description: '`unpaid` is `due` and `overdue` together. A balance that was carried
+        forward is also in the next invoice.'
+      properties:
+        status:
+          enum:
+          - unpaid
+          - due
+          - overdue
+          - paid
+          - carried-forward
+          - nothing-due
+          type: string
+        invoices:
+          type: integer
+        to_participants:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        from_participants:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+      required:
+      - status
+      - invoices
+      - to_participants
+      - from_participants
+      title: InvoiceTotal
       type: object
     Issue:
       additionalProperties: false
@@ -16638,6 +17111,29 @@ components:
       - facility
       title: MeterTest
       type: object
+    MonthCost:
+      properties:
+        month:
+          examples:
+          - 2026-07
+          pattern: ^[0-9]{4}-[0-9]{2}$
+          type: string
+        spent:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+        committed:
+          examples:
+          - '1234.50'
+          format: decimal
+          type: string
+      required:
+      - month
+      - spent
+      - committed
+      title: MonthCost
+      type: object
     MonthInFull:
       properties:
         month:
@@ -16907,7 +17403,7 @@ components:
         columns:
           items:
             $ref: '#/components/schemas/BatchColumn'
-          maxItems: 12
+          maxItems: 13
           type: array
         date_format:
           default: YYYY-MM-DD
@@ -16920,6 +17416,26 @@ components:
       required:
       - columns
       title: NewBatchColumns
+      type: object
+    NewBudget:
+      additionalProperties: false
+      properties:
+        season:
+          maximum: 2199
+          minimum: 1971
+          type: integer
+        amount:
+          anyOf:
+          - description: In dollars, to the cent.
+            format: decimal
+            pattern: ^-?[0-9]+(\.[0-9]+)?$
+            type: string
+          - type: 'null'
+          description: In dollars. Null takes the budget away.
+      required:
+      - season
+      - amount
+      title: NewBudget
       type: object
     NewContact:
       additionalProperties: false
@@ -17237,6 +17753,24 @@ components:
       - meters
       title: NewDraft
       type: object
+    NewFinance:
+      additionalProperties: false
+      description: A field that is left out stays as it is.
+      properties:
+        fiscal_first_month:
+          default: 1
+          description: A fiscal year is named for its last month.
+          maximum: 12
+          minimum: 1
+          type: integer
+        sponsor_address:
+          default: ''
+          description: If it is blank, that of the sponsor among the participants.
+          maxLength: 500
+          pattern: ^[^\x00-\x08\x0e-\x1f]*$
+          type: string
+      title: NewFinance
+      type: object
     NewHoliday:
       additionalProperties: false
       properties:
@@ -17517,6 +18051,17 @@ components:
           default: null
           description: From a dry run. It is refused if it would now be different.
       title: NewPaymentBatch
+      type: object
+    NewPurchaseOrder:
+      additionalProperties: false
+      properties:
+        purchase_order:
+          description: Blank for none.
+          maxLength: 40
+          type: string
+      required:
+      - purchase_order
+      title: NewPurchaseOrder
       type: object
     NewRuleChange:
       additionalProperties: false
@@ -18149,11 +18694,25 @@ components:
           items:
             type: string
           type: array
+        fiscal_years:
+          description: Each is named for the year in which it ends.
+          examples:
+          - - FY2027
+          items:
+            type: string
+          type: array
+        zones:
+          description: Both lists are empty if it takes only its own periods.
+          items:
+            type: string
+          type: array
       required:
       - name
       - title
       - period
       - periods
+      - fiscal_years
+      - zones
       title: OfferedReport
       type: object
     OpenAdrEvent:
@@ -18928,6 +19487,25 @@ components:
       - next
       title: BookEntryPage
       type: object
+    Page_Budget_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/Budget'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: BudgetPage
+      type: object
     Page_CalledResource_:
       properties:
         results:
@@ -19611,6 +20189,25 @@ components:
       - results
       - next
       title: InvitationPage
+      type: object
+    Page_InvoiceTotal_:
+      properties:
+        results:
+          items:
+            $ref: '#/components/schemas/InvoiceTotal'
+          type: array
+        next:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The address of the next page, or null on the last.
+          examples:
+          - null
+      required:
+      - results
+      - next
+      title: InvoiceTotalPage
       type: object
     Page_Invoice_:
       properties:
@@ -20834,6 +21431,9 @@ components:
           - '1234.50'
           format: decimal
           type: string
+        purchase_order:
+          description: The number that its next invoices will carry.
+          type: string
       required:
       - id
       - name
@@ -20841,6 +21441,7 @@ components:
       - paid
       - received
       - unpaid
+      - purchase_order
       title: Payee
       type: object
     Payment:
@@ -25672,6 +26273,8 @@ tags:
 - name: Books
   description: 'An aggregator''s books: customers'' terms, payout lists and customers''
     statements. No other role has these routes.'
+- name: Budgets
+  description: Each season's budget.
 - name: Changes
   description: The change feed and the audit log.
 - name: Channels

@@ -201,7 +201,7 @@ _MONEY = {
     "record-payment": "recorded an invoice[ of {whom}] as paid[ on {paid}]",
     "remove-from-batch": "took[ {invoices}] out of payment batch[ {number}]",
     "set-batch-columns": "set the columns of payment batches",
-    "set-budget": "set a season's budget",
+    "set-budget": "set the[ {season}] budget[ to {amount}]",
     "set-finance-settings": "changed the finance settings",
     "set-purchase-order": "set the purchase order[ of {whom}][ to {purchase_order}]",
     "settle-month": "settled[ {month}]",
@@ -232,4 +232,7 @@ _EXCEPTIONS = {
 }
 PHRASES = _CONTROLS | _EXCEPTIONS | _ACCOUNTS | _PROGRAM | _ENROLMENT | _NOTICES | _MARKETS | _METERING | _MONEY
 # For an entry whose `after` has that key as null, since the same code takes the act back.
-UNDONE = {"record-payment": ("paid", "took back the payment of an invoice[ of {whom}]")}
+UNDONE = {
+    "record-payment": ("paid", "took back the payment of an invoice[ of {whom}]"),
+    "set-budget": ("amount", "took away the[ {season}] budget"),
+}

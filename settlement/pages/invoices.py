@@ -102,6 +102,6 @@ def invoice(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     may_record = actor.role == Role.OPERATOR and actor.may_move_money and found.cents and not later
     context = {"invoice": found, "status": _status(actor, found), "lines": lines, "balance": balance, "later": later}
     context["words"] = found.statement.words
-    context["may_set_order"] = actor.role in SETTERS and actor.may_write and found.participant.role in PAYEE_ROLES
+    context["may_set_order"] = actor.role in SETTERS and actor.may_move_money and found.participant.role in PAYEE_ROLES
     context["batch"] = batch_of(found) if actor.sees_all else None
     return render(request, "settlement/invoice.html", context | {"form": form if may_record or form.errors else None})

@@ -137,7 +137,6 @@ def test_every_starter_has_a_forecast_with_its_assumptions(db, name):
         place = {"facility": "Cold Store"} if terms.per == "facility" else {"zone": "SCE1", "group": group}
         season.give(season.aggregator, "nominate", month="2026-08", kw="200", **place)
     found = outlook(season.at("08-21 09:00"))
-    print(name, found)
     assert found.most_cents > 0
     assert not found.is_upper_bound
     assert not any("nothing to go by" in each for each in found.remaining.assumptions)

@@ -1,5 +1,6 @@
 """The cold store's aggregator is due $4,649, the mill's $18,398, and each IOU owes one of those."""
 
+from dataclasses import replace
 from datetime import date
 
 from registration.models import Participant
@@ -13,6 +14,7 @@ from settlement.billing.payables.purchase_orders import set_purchase_order
 from settlement.downloads.statements import statement_document
 from settlement.models import Invoice
 from tests.fixtures.api import api_of, ok, refusal
+from tests.markets.orders import code_of
 from tests.settlement.july import JULY
 from tests.settlement.test_paying import text_of
 
@@ -59,6 +61,12 @@ def test_only_the_operator_and_a_party_that_pays_set_a_purchase_order(world):
     assert {refusal(put(each, world.aggregator))[1] for each in (world.aggregator, world.sponsor)} == {"not-permitted"}
     assert refusal(put(world.operator, world.aggregator, "PO\n7"))[1] == "bad-field"
     assert refusal(put(world.operator, world.iso))[1] == "bad-field"
+
+
+def test_what_goes_on_an_invoice_needs_the_money_permission(world):
+    clerk = replace(world.operator, money_permission=False)
+    assert code_of(set_purchase_order, clerk, world.aggregator.party, "PO-1") == "not-permitted"
+    assert code_of(set_finance, clerk, {"sponsor_address": "Elsewhere"}) == "not-permitted"
 
 
 def test_a_put_of_one_finance_setting_keeps_the_other(world):

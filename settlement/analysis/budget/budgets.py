@@ -34,7 +34,7 @@ def set_budget(actor: Actor, season: int, amount: Decimal | None) -> None:
         check_season(program, season)
         own = Budget.of(program).filter(season=season)
         before, after = (
-            {"season": season, "budget": None if each is None else dollars(each)}
+            {"season": season, "amount": None if each is None else dollars(each)}
             for each in (own.values_list("cents", flat=True).first(), cents)
         )
         if cents is None:

@@ -33,7 +33,7 @@ def sponsor_address(program: Program) -> str:
 
 def set_finance(actor: Actor, given: Mapping[str, Any]) -> Finance:
     """What is not given stays. Invoices that are issued keep their address."""
-    actor.require(Role.OPERATOR, to="change the finance settings")
+    actor.require_money(Role.OPERATOR, to="change the finance settings")
     with locked(actor.program):
         before = finance_of(actor.program).model_dump()
         after = validated(Finance, before | dict(given), "bad-field")

@@ -20,7 +20,7 @@ def purchase_order_of(participant: Participant) -> str:
 
 def set_purchase_order(actor: Actor, participant: Participant, number: str) -> None:
     """For the invoices to come. A blank takes it away."""
-    actor.require(*SETTERS, to="set a purchase order number")
+    actor.require_money(*SETTERS, to="set a purchase order number")
     if participant.program_id != actor.program.pk or (actor.role != Role.OPERATOR and participant != actor.party):
         raise Refusal("not-permitted", "You may set the purchase order number of your own invoices only.")
     if participant.role not in PAYEE_ROLES:
