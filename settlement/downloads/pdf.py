@@ -57,7 +57,7 @@ def as_pdf(document: Document) -> bytes:
     paper.set_text_color(*INK)
     if document.facts:
         options = {"borders_layout": "NONE", "first_row_as_headings": False, "line_height": 5.5, "text_align": "L"}
-        with paper.table(col_widths=(1, 3), **options) as facts:
+        with paper.table(col_widths=(1, 3), v_align="T", **options) as facts:
             for name, value in document.facts:
                 row = facts.row()
                 row.cell(name, style=FontFace(color=MUTED))

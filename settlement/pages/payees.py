@@ -50,16 +50,15 @@ def payees(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column(f"Paid to it in {year}", "paid", "money"),
         Column(f"Paid by it in {year}", "received", "money"),
         Column("Still to be paid", "unpaid", "money"),
-        Column(
-            "Purchase order",
-            "order_number",
-            link=lambda row: page_url(program, "purchase-order", row.pk) if actor.role in SETTERS else None,
-        ),
+        Column("Purchase order", "order_number"),
     ]
     rows = vendors.payees_seen(actor, year).order_by("name")
     if is_lacking := "lacking" in request.GET:
         rows = rows.filter(vendor_number="")
     listing = Listing(request, f"payees-{year}", rows, columns, ["name", "vendor_number"], "There is no such payee.")
+    if actor.role in SETTERS and actor.may_move_money:
+        change = Column("Change", lambda _: "Set PO", link=lambda row: page_url(program, "purchase-order", row.pk))
+        listing.page_column = lambda _: change
     lead = "A payment counts in the calendar year of the day on which it was paid."
     context = {"years": years, "year": year, "is_lacking": is_lacking}
     return listing.respond("settlement/payees.html", tabbed(actor, MONEY_TABS, "payees", lead) | context)

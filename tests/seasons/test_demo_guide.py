@@ -4,7 +4,9 @@ from django.db.models import Sum
 from drp.seasons.demo.scenarios.california import SCENARIO
 from drp.seasons.pages.demo_guide import current_step
 from markets.models import MonthNomination
+from registration.actors import Actor
 from registration.models import Enrolment, Participant, Program
+from settlement.analysis.budget.budgets import overruns
 from settlement.models import Invoice, Settlement, Statement
 from settlement.models.statements import LATEST
 from tests.support.browsing import Tab
@@ -20,6 +22,8 @@ def test_the_demo_has_the_published_size_and_its_guide_leads_from_a_nomination_t
     assert 260 < MonthNomination.of(program).filter(month="2026-07-01").aggregate(mw=Sum("mw"))["mw"] < 280
     assert set(Statement.of(program).filter(LATEST, month__year=2025).values_list("status", flat=True)) == {"final"}
     assert not Invoice.of(program).filter(paid_date=None).exists()
+    assert not Invoice.of(program).filter(statement__words__purchase_order="").exists()
+    assert [(each.season, each.is_passed) for each in overruns(Actor.system(program))] == [(2026, False)]
 
     def july():
         statements = Statement.of(program).filter(LATEST, month="2026-07-01", participant__name="Manzanita Demand")

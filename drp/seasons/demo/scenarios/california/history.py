@@ -32,7 +32,7 @@ from registration.parties.addresses import set_participant_address
 from registration.programs.creation import create_program
 from registration.roles import Role
 from registration.rulebooks.california import RULEBOOK
-from settlement.analysis.budget.budgets import set_budget
+from settlement.analysis.budget.budgets import keep_totals, set_budget
 from settlement.analysis.overview import unpaid_invoices
 from settlement.billing.invoices import record_payment
 from settlement.billing.issuing import issue_due
@@ -50,7 +50,7 @@ FIRST_READING = date(2025, 5, 1)
 RESERVED = {"1-3": [16, 17, 18], "1-5": [14, 15, 16, 17, 18], "1-8": list(range(12, 20))}
 WARM, HOT, VERY_HOT = 93, 96, 100
 STATEMENT_DAY = 17
-BUDGETS = {2025: 5_000_000, 2026: 5_000_000}
+BUDGETS = {2025: 10_000_000, 2026: 12_000_000}
 
 
 class Past:
@@ -235,3 +235,4 @@ def build(progress: Callable[[str], None]) -> None:
             progress(f"  California, {day:%B %Y}")
         past.live(day)
     past.this_morning()
+    keep_totals(past.program)
