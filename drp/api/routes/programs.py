@@ -22,6 +22,7 @@ from drp.seasons import sandbox
 from markets.timeline import timeline
 from registration import models
 from registration.actors import Actor
+from registration.parties import external_ids
 from registration.programs import monthly_settings, rule_changes
 from registration.programs.calendar_effects import noting_effects
 from registration.roles import ANY_ROLE, Level
@@ -54,8 +55,11 @@ class Program(Shape):
 
 
 def _program(actor: Actor) -> SimpleNamespace:
+    kept = external_ids.kept_by(actor, "participant").filter(participant=actor.participant).first()
+    participant = with_more(actor.participant, external_id=kept.value if kept else "")
     # A list of programs may span time zones.
-    return SimpleNamespace(**vars(actor), now=actor.program.now().astimezone(actor.program.zone).isoformat())
+    now = actor.program.now().astimezone(actor.program.zone).isoformat()
+    return SimpleNamespace(**vars(actor) | {"participant": participant, "now": now})
 
 
 @operation("GET", "/", Index, readers=ANY_ROLE)
