@@ -55,7 +55,7 @@ def events_of(client: Client, facilities: Collection[int] | None = None) -> Quer
     shown = Q(is_test=False)
     if client.takes_rehearsals:
         # Ending a rehearsal early makes its notices expire.
-        shown |= Q(notice__expires_at__gte=F("end_at")) & ~_overlaps_real(client)
+        shown |= Q(~_overlaps_real(client), notice__expires_at__gte=F("end_at"))
     return own.filter(shown).prefetch_related(Prefetch("targets", targets))
 
 

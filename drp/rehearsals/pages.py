@@ -147,7 +147,8 @@ def rehearsal(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         named = planning.parties_to_choose(actor.program).filter(pk__in=found.participant_ids).order_by("name")
         return render(request, "rehearsals/rehearsal.html", context | {"named": named})
     if (ending := request.GET.get("format")) in ("pdf", "csv"):
-        return ask_and_follow(request, actor, ReadinessFile(rehearsal=pk, format=ending), request.path)
+        work = ReadinessFile(rehearsal=pk, format="pdf" if ending == "pdf" else "csv")
+        return ask_and_follow(request, actor, work, request.path)
     parts = {part.name: part for part in report.parts_of(actor)}
     part, state = parts.get(request.GET.get("part", "participants")), request.GET.get("state", "")
     if part is None or state not in ("", *Readiness.values):

@@ -201,8 +201,13 @@ class Summary:
 
 
 def summary_of(actor: Actor, rehearsal: Rehearsal) -> Summary:
-    counts = (count_states(part(actor, rehearsal)) for part in (participants, messages, sites, controllers))
     in_time = participants(actor, rehearsal).filter(answered_at__lte=rehearsal.end_at)
     delays = list(in_time.values_list("delay", flat=True))
-    seconds = (seconds_of(median(delays)), seconds_of(max(delays))) if delays else (None, None)
-    return Summary(*counts, *seconds)
+    return Summary(
+        participants=count_states(participants(actor, rehearsal)),
+        messages=count_states(messages(actor, rehearsal)),
+        sites=count_states(sites(actor, rehearsal)),
+        controllers=count_states(controllers(actor, rehearsal)),
+        median_seconds=seconds_of(median(delays)) if delays else None,
+        slowest_seconds=seconds_of(max(delays, default=None)),
+    )
