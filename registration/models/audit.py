@@ -11,6 +11,7 @@ from django.db.models.lookups import In
 from drp.common.masking import Masks
 from registration.actors import Actor
 from registration.models.facilities import Facility
+from registration.models.keys import FormerFacilityName
 from registration.models.participants import Participant
 from registration.models.scoping import ProgramRecord
 from registration.roles import EVERYONE, Role
@@ -46,7 +47,9 @@ class AuditEntry(ProgramRecord):
         """An ESP's adjustment may be for a facility that it does not serve."""
         if actor.role != Role.ESP:
             return {}
-        is_served = In(KT("after__facility"), Facility.visible_to(actor).values("name"))
+        served, name = Facility.visible_to(actor), KT("after__facility")
+        former = FormerFacilityName.unscoped.filter(facility__in=served)
+        is_served = In(name, served.values("name")) | In(name, former.values("name"))
         unnamed = Func("after", Value("facility"), template="(%(expressions)s)", arg_joiner=" - ")
         cases = When(is_served, then=F("after")), When(action="post-adjustment", then=unnamed)
         return {"after": Case(*cases, default=F("after"), output_field=models.JSONField())}

@@ -13,8 +13,10 @@ from drp.api.resources import Resource, whole, with_more
 from drp.api.shapes import Dollars, Instant, Named, Page, Shape, YearMonth, at
 from drp.common.validation import Fields
 from registration.actors import Actor
+from registration.parties import external_ids
 from settlement import models
 from settlement.analysis.overview import at_risk
+from settlement.billing import entry_keys
 from settlement.billing import statement_lines as lines
 from settlement.billing.differences import Causes, differences
 from settlement.billing.issued_wording import charges_of, facility_names
@@ -109,6 +111,8 @@ class Entry(Shape):
     amount: Dollars
     terms: dict[str, str] = Field(description="The numbers in the charge's formula.")
     working: str = Field(description="The formula with those numbers in it.")
+    key: str = Field(description=entry_keys.ABOUT, examples=["en_5d41402abc4b2a76b9719d911017c592"])
+    facility_external_id: str = Field(description=external_ids.ABOUT, examples=["SITE-0042"])
 
 
 _ENTRY_FILTERS = by_day() | by_id(facility="facility", event="event") | by_text("charge") | by_text("resource")
@@ -121,8 +125,13 @@ def list_entries(request: HttpRequest, actor: Actor, row: models.Statement, quer
     _require_entries(actor, row)
     entries = filtered(lines.entries_of(row), _ENTRY_FILTERS, query)
     page = paged(request, entries, query, version=row.settlement_id)
-    charges, names = charges_of(row), facility_names(row, {entry.facility_id for entry in page["results"]})
+    facilities = {entry.facility_id for entry in page["results"]}
+    charges, names = charges_of(row), facility_names(row, facilities)
+    keys = entry_keys.entry_keys(row, [entry.pk for entry in page["results"]])
+    own = external_ids.kept_by(actor, "facility").filter(facility__in=facilities)
+    own_ids = dict(own.values_list("facility", "value"))
     for entry in page["results"]:
+        entry.key, entry.facility_external_id = keys[entry.pk], own_ids.get(entry.facility_id, "")
         entry.aggregator = entry.participant_id if entry.resource else None
         entry.working = charges[entry.charge].explained(entry.terms)
         entry.named_facility = facility_of(entry.facility_id, names.get(entry.facility_id))
