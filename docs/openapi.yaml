@@ -15317,6 +15317,17 @@ components:
         working:
           description: The formula with those numbers in it.
           type: string
+        key:
+          description: The same in every version of the month, and on every statement
+            that has the entry.
+          examples:
+          - en_5d41402abc4b2a76b9719d911017c592
+          type: string
+        facility_external_id:
+          description: What your own systems call it. No other party sees it.
+          examples:
+          - SITE-0042
+          type: string
       required:
       - facility
       - resource
@@ -15328,6 +15339,8 @@ components:
       - amount
       - terms
       - working
+      - key
+      - facility_external_id
       title: Entry
       type: object
     Escalation:
