@@ -49,6 +49,11 @@ class Deadlines:
         """When it has closed for every party."""
         return max([usual, *(row[3] for row in self.extensions if row[:2] == (market, day))])
 
+    def parties_in_time(self, window: Window) -> list[int]:
+        """Those whose own extension of it is still running."""
+        same = (row for row in self.extensions if row[:2] == (window.market, window.day))
+        return [party for _, _, party, closes_at in same if party and self.at < closes_at]
+
     def extended(self, window: Window) -> Window:
         closes_at = self.closes_at(window.market, window.day, window.closes_at)
         return window if closes_at == window.closes_at else replace(window, closes_at=closes_at)

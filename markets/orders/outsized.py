@@ -15,6 +15,7 @@ from drp.common.hours import month_of
 from drp.common.prepared import insert
 from drp.common.refusals import Refusal
 from drp.common.units import WH_PER_MWH, describe_kw, describe_mw, mwh
+from markets.deadlines import Deadlines
 from markets.models import Award, Bid, HourNomination, KwNomination, MonthNomination, Order, OutsizedQuantity
 from markets.rulebook import Window, market_rules
 from registration import audit
@@ -120,11 +121,19 @@ def _has_order(*models: type[MonthNomination | HourNomination | KwNomination | B
     return Q(*(Exists(model.unscoped.filter(order=OuterRef("order"))) for model in models), _connector=Q.OR)
 
 
-def open_windows(program: Program, days: Collection[date]) -> list[Window]:
-    """The aggregators' markets for some days, or the months that start on them, that are still to close."""
+def _windows(program: Program, days: Collection[date]) -> list[Window]:
+    """The aggregators' markets for some days, or the months that start on them."""
     windows = market_rules(program).windows(program, min(days), max(days)) if days else ()
-    now = program.now()
-    return [each for each in windows if Role.AGGREGATOR in each.roles and each.day in days and now < each.closes_at]
+    return [each for each in windows if Role.AGGREGATOR in each.roles and each.day in days]
+
+
+def open_window(program: Program, quantity: OutsizedQuantity) -> Window | None:
+    """The first market in which its aggregator can still replace it."""
+    deadlines = Deadlines(program, program.now(), quantity.aggregator_id)
+    windows = map(deadlines.extended, _windows(program, {quantity.operating_date}))
+    return next(
+        (each for each in windows if each.monthly == quantity.is_monthly and deadlines.at < each.closes_at), None
+    )
 
 
 def waiting(actor: Actor) -> QuerySet[OutsizedQuantity]:
@@ -132,10 +141,14 @@ def waiting(actor: Actor) -> QuerySet[OutsizedQuantity]:
     program = actor.program
     rows = OutsizedQuantity.visible_to(actor).filter(confirmed_at=None, operating_date__gte=month_of(program.today()))
     rows = rows.filter(_has_order(MonthNomination, HourNomination, KwNomination, Bid))
-    still_open = Q(pk__in=[])
-    for window in open_windows(program, set(rows.values_list("operating_date", flat=True).distinct())):
+    still_open, deadlines = Q(pk__in=[]), Deadlines(program, program.now())
+    for window in _windows(program, set(rows.values_list("operating_date", flat=True).distinct())):
         zones = {"zone__in": window.zones} if window.zones else {}
-        still_open |= Q(operating_date=window.day, is_monthly=window.monthly, **zones)
+        same = Q(operating_date=window.day, is_monthly=window.monthly, **zones)
+        if deadlines.at < deadlines.if_closed(window).closes_at:
+            still_open |= same
+        elif parties := deadlines.parties_in_time(window):
+            still_open |= same & Q(aggregator__in=parties)
     return rows.filter(still_open)
 
 

@@ -8,7 +8,7 @@ from django.urls import path
 from drp.common.listing import Column, Listing
 from drp.common.pages import reporting
 from markets.models import OutsizedQuantity
-from markets.orders.outsized import confirm_quantity, open_windows, waiting
+from markets.orders.outsized import confirm_quantity, open_window, waiting
 from registration.access import page, page_url
 from registration.actors import Actor
 from registration.roles import OVERSEERS, Role
@@ -42,8 +42,7 @@ def quantity(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
             confirm_quantity(actor, row)
         return redirect(page_url(program, "outsized-quantities"))
     day = row.operating_date
-    windows = open_windows(program, {day}) if waiting(actor).filter(pk=pk).exists() else []
-    window = next((each for each in windows if each.monthly == row.is_monthly), None)
+    window = open_window(program, row) if waiting(actor).filter(pk=pk).exists() else None
     may_act = window and actor.role == Role.AGGREGATOR and actor.may_give_orders
     context = {
         "quantity": row,

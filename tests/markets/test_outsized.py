@@ -12,10 +12,11 @@ from drp.seasons.export import export_folder
 from markets.models import MonthNomination, OutsizedQuantity
 from markets.orders.outsized import settled_in, waiting
 from markets.orders.submission import give_order
+from markets.proposals import ExtendDeadline
 from metering.review.approvals import withdraw
 from registration.enrolling.endings import cut
 from registration.models import Controls
-from tests.exceptions.making import allow, correct
+from tests.exceptions.making import allow, correct, make
 from tests.fixtures.api import api_of, ok, refusal
 from tests.rulebooks.seasons import COLD_STORE, Season, replayed_charges, stored_charges
 from tests.settlement.july import JULY, July
@@ -220,6 +221,18 @@ def test_an_operators_correction_clears_it_and_a_slip_in_the_correction_is_warne
     assert [each.mw for each in settled_in(site.program, JULY)] == [150]
     correct(site, again.new_order, mw="1.5")
     assert not settled_in(site.program, JULY).exists()
+
+
+def test_it_waits_on_while_its_own_aggregators_deadline_is_extended(site, client_of):
+    pk = nominate(site, 1500).outsized.pk
+    nominate(site, 1500, "Paper Mill", site.rival)
+    site.set_clock("2026-06-26 18:00")
+    window = {"market": "month-ahead-nomination", "day": JULY, "closes_at": site.program.now().replace(minute=59)}
+    make(site, ExtendDeadline, **window, participant=site.aggregator.party.pk)
+    assert [each.pk for each in waiting(site.operator)] == [pk]
+    assert "Replace it" in client_of(site.aggregator).get(site.url("outsized-quantity", pk)).text
+    site.set_clock("2026-06-26 18:59")
+    assert urgent(site.aggregator) == []
 
 
 def test_a_usual_order_reads_only_the_last_week(site, monkeypatch):
