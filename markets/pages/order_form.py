@@ -51,6 +51,8 @@ class OrderForm(forms.Form):
         # A tab or a link may be older than a rename.
         if "facility" in initial:
             initial["facility"] = current_names(actor, [str(initial["facility"])])[0]
+        if isinstance(initial.get("facilities"), list):
+            initial["facilities"] = current_names(actor, initial["facilities"])
         if isinstance(data, QueryDict):
             data = data.copy()
             for name in data.keys() & {"facility", "facilities"}:

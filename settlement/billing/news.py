@@ -7,6 +7,7 @@ from drp.common.money import describe_money, dollars
 from notifications.news.issuing import issue_news
 from notifications.notices import news_items
 from registration.access import page_url
+from registration.actors import Actor
 from registration.effects import day_in_words
 from registration.models import Program
 from settlement.models import Adjustment, Dispute, Invoice, Statement
@@ -70,7 +71,10 @@ def _paid(invoice: Invoice, day: date | None, reference: str) -> news_items.Paym
 
 def tell_of_adjustment(adjustment: Adjustment) -> None:
     """Its payer may not read it, and finds its share on its statement."""
-    program, target = adjustment.program, f", for {adjustment.target}" if adjustment.target else ""
+    program = adjustment.program
+    # As its recipient reads it: an ESP's may be for a facility that it does not serve.
+    adjustment = Adjustment.visible_to(Actor(program, adjustment.participant, "news")).get(pk=adjustment.pk)
+    target = f", for {adjustment.target}" if adjustment.target else ""
     item = news_items.AdjustmentPosted(
         id=adjustment.pk,
         text=f"Your {adjustment.month:%B %Y} is adjusted: {_owed(adjustment.cents)}{target}. "
