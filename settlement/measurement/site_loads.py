@@ -55,7 +55,8 @@ class SiteLoads:
         if before <= 0 or around <= 0:
             return Undoing()
         found = {
-            day: self.mean([day], hours) / before / max(self.mean([day], beside) / around, 1) for day in {*days, *spare}
+            day: self.mean([day], hours) / before / max(self.mean([day], beside) / around, Fraction(1))
+            for day in {*days, *spare}
         }
         rises = {day: rise for day, rise in found.items() if rise > (1 if day in days else RAISED)}
         return Undoing({(self.enrolment.facility_id, day, hour): rises[day] for day in rises for hour in hours})

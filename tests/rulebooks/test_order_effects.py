@@ -143,7 +143,7 @@ def test_a_bid_after_the_award_is_not_shown_as_awarded_and_the_award_holds(clien
     season.award("2026-07", 2)
     assert said in season.at(now).give(season.aggregator, "bid", **JULY, mw=5).warnings[0]
     listed = client_of(season.aggregator).get(season.url("bids", export="csv")).getvalue().decode()
-    assert listed.splitlines()[1] == "July 2026,Cold Store,SCE1,5.000,2.000,Standing"
+    assert listed.splitlines()[1] == "July 2026,Cold Store,SCE1,5.000,Standing,2.000"
     assert season.at("08-05 09:00").charges(season.aggregator)["reservation-payment"] == Decimal(40_000)
 
 
