@@ -114,6 +114,8 @@ def _ids(resource, world):
 def worlds_for(operation, samples, usual):
     page = "statement-comparison" if re.search("adjustments|comparisons", operation.path) else WORLDS.get(operation.tag)
     page = "inputs" if "/inputs/" in operation.path else page
+    # Not every world with a statement has an invoice or a season report.
+    page = "invoice" if re.search("/invoices/|/reports/", operation.path) else page
     if "price-files" in operation.path:
         return [usual]
     own = list(dict.fromkeys(each.world for each in samples.get(page, [])))

@@ -1,5 +1,4 @@
 import re
-import zlib
 from dataclasses import replace
 
 from hypothesis import given
@@ -10,17 +9,7 @@ from notifications.channels import fax
 from settlement.documents import Cents, Document, Table
 from settlement.downloads.pdf import as_pdf
 from tests.notifications.test_wording import ENVELOPE, LINE
-
-
-def fonts_in(pdf):
-    return {name.decode() for name in re.findall(rb"/BaseFont /\w+\+([A-Za-z]+)", pdf)}
-
-
-def characters_in(pdf):
-    """Those that its fonts say they draw."""
-    streams = re.findall(rb"stream\n(.*?)\nendstream", pdf, re.DOTALL)
-    maps = b"".join(each for each in (zlib.decompress(s) if s[:1] == b"x" else s for s in streams) if b"bfchar" in each)
-    return set("".join(bytes.fromhex(code.decode()).decode("utf-16-be") for code in re.findall(rb"> <(\w+)>\n", maps)))
+from tests.support.pdfs import characters_in, fonts_in
 
 
 def listing(*names):

@@ -1,5 +1,4 @@
 import re
-import zlib
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -18,6 +17,7 @@ from notifications.notices.kinds import Kind
 from notifications.notices.periods import describe_time
 from tests.fixtures.notices import contact, curtailment_content, issue, send
 from tests.fixtures.programs import PACIFIC, pacific
+from tests.support.pdfs import characters_in
 
 DAY = date(2026, 7, 15)
 LINE = FacilityLine(facility_id=1, name="Cold Store", zone="SCE1", hours=[16], mw=Decimal("1.5"))
@@ -154,6 +154,5 @@ def test_a_page_and_a_fax_go_to_their_gateways(live, smtp_server):
     )
     assert faxed.recipients == ["14155550126@fax.example.com"]
     (attachment,) = faxed.iter_attachments()
-    drawn = zlib.decompress(re.search(rb"stream\n(.*?)\nendstream", attachment.get_content(), re.S)[1])
-    assert "Café".encode("latin-1") in drawn
+    assert set("Café Łódź") <= characters_in(attachment.get_content())
     assert {delivery.status for delivery in notice.deliveries.all()} == {"sent"}
