@@ -13,6 +13,7 @@ from markets.exceptions.records import Kind, first_order_id, names_of, record_re
 from markets.exceptions.rework import as_at, rework
 from markets.models import ExceptionRecord, Order
 from markets.orders.facility_keys import with_current_names
+from markets.orders.outsized import refuse_if_outsized
 from markets.orders.submission import drafted_order, read_order, read_order_of
 from markets.orders.suspensions import require_unsuspended
 from markets.rulebook import OrderFields, market_rules
@@ -117,6 +118,7 @@ def _change(actor: Actor, kind: str, old: Order | None, new: Order | None, reaso
     scope = scope_of(_touched(orders))
     reworked = rework(program, scope, old, new)
     if new:
+        refuse_if_outsized(actor, new)
         insert(new.effects)
     return record_rework(
         actor,

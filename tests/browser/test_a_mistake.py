@@ -79,9 +79,9 @@ def mark_paid(world, trader, its_user):
     """With an invoice to pay, the trader still needs the permission for money, which the rest does not."""
     trader.goto(world.url("invoice", Invoice.of(world.program).get(participant=world.aggregator.party).pk))
     Membership.of(world.program).filter(user=its_user).update(money_permission=False)
-    trader.get_by_label("Paid").fill("2026-10-14")
+    trader.get_by_label("Paid on").fill("2026-10-14")
     press(trader, "Record")
-    says(trader, "permission")
+    says(trader, "You need the money permission")
     assert not Invoice.of(world.program).exclude(paid_date=None).exists()
 
 
@@ -101,7 +101,7 @@ def correct(world, receipt, trader, manager):
     says(manager, "What it did")
 
 
-def test_1500_mw_and_five_million_dollars_are_stopped_at_each_step_and_the_nomination_is_corrected(page_of):
+def test_a_wrong_unit_and_a_lone_trader_are_stopped_at_each_step_and_the_order_is_corrected(page_of, worker_thread):
     world = World(rules={"monthly_capacity_price": {"1-3": 12000, "1-5": 12000, "1-8": 12000}})
     july, colleague = July(world), with_controls(world, may_touch_orders=True)
     july.read("M1", 1400, first="2026-06-01", last="2026-06-21")
@@ -121,6 +121,6 @@ def test_1500_mw_and_five_million_dollars_are_stopped_at_each_step_and_the_nomin
     july.settle(FINAL)
     assert (july.statement().version, july.statement().total_cents) == (wrong.version + 1, 18_000_00)
     aggregator.goto(world.url("notices"))
-    says(aggregator, "final statement", "$18,000,000.00", "An exception by the operator")
+    says(aggregator, "is issued", "$18,000,000.00", "An exception by the operator")
     follow_menu(aggregator, "Exceptions")
     says(aggregator, "1500 was meant as kW.")

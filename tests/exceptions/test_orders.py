@@ -10,6 +10,7 @@ from markets import proposals
 from markets.clock import run_markets
 from markets.exceptions.marks import marks_of
 from markets.models import Award, Dispatch, Event, EventHour, EventShare, ExceptionRecord, MonthNomination, Offer, Trade
+from markets.orders.outsized import waiting
 from markets.orders.submission import give_order
 from markets.standing.repeating import repeat_nominations
 from markets.standing.setting import set_standing
@@ -244,3 +245,16 @@ def test_orders_that_were_given_under_a_former_name_are_corrected_and_replayed(w
     assert correct(world, first, mw="3").new_order.fields["facility"] == "Ice House"
     world.set_clock("2026-08-01 09:00")
     assert MonthNomination.of(check_exports(world.program, tmp_path)).get().mw == 3
+
+
+def test_an_outsized_correction_is_warned_of_or_refused_as_the_partys_own_would_be(world):
+    allow(world.program)
+    record = correct(world, give_order(world.aggregator, "nominate-month", JULY), mw="1400")
+    assert "If you meant 1,400 kW" in " ".join(record.effects)
+    world.set_clock("2026-06-29 09:00")
+    assert not waiting(world.aggregator).exists()
+    window = {"market": "month-ahead-nomination", "day": "2026-07-01"}
+    make(world, proposals.ExtendDeadline, **window, closes_at=pacific("2026-06-29 12:00"))
+    assert waiting(world.aggregator).get().order == record.new_order
+    allow(world.program, refuses_outsized=True)
+    assert code_of(world, proposals.CorrectOrder, order=record.new_order_id, fields=JULY | {"mw": "1300"}) == "outsized"

@@ -45,7 +45,8 @@ def test_an_order_is_corrected_on_its_page_once_however_often_the_button_is_pres
     assert url in operator.get(world.url("order", order.pk)).text
     form = Tab(operator, url)
     assert "required" in form.press("Review it", {"mw": "1.5"}).text
-    question, old_tab = (form.press("Review it", {"mw": mw, "why": "<b>Meant as kW</b>"}) for mw in ("1.5", "2"))
+    question = form.press("Review it", {"mw": "1.5", "why": "<b>Meant as kW</b>"})
+    old_tab = Tab(operator, url).press("Review it", {"mw": "2", "why": WHY})
     assert MonthNomination.of(world.program).get().mw == 15
     assert question.press("Make the exception").url == question.press("Make the exception").url
     assert "has already been corrected" in old_tab.press("Make the exception").text
@@ -99,7 +100,7 @@ def test_under_approval_the_api_answers_202_and_a_party_is_suspended_only_once_i
     ok(api_of(world.operator).post("exceptions/suspend-participant/", body), 202)
     nominate_month(world.aggregator, 1)
     approval = priced(Approval.of(world.program).get())
-    with pytest.raises(Refusal, match="own"):
+    with pytest.raises(Refusal, match="another user must approve"):
         approved(world.operator, approval)
     approved(second, approval)
     with pytest.raises(Refusal, match="is suspended"):
