@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from markets.models import MonthNomination
 from registration.approvals.deciding import price_pending
-from registration.models import Membership
+from registration.models import Approval, Membership
 from settlement.billing.issuing import issue_month
 from settlement.models import Adjustment, Invoice
 from tests.approvals.two_users import approved, proposed, with_controls
@@ -29,11 +29,14 @@ def says(page, *texts):
         expect(page.get_by_role("main")).to_contain_text(text)
 
 
-def waits(trader, manager):
+def waits(world, trader, manager):
     """The trader cannot approve what it asked for, and the manager opens it."""
     says(trader, WAITS)
+    url = world.url("approval", Approval.of(world.program).get(status="pending").pk)
+    trader.goto(url)
+    says(trader, "What it will do")
     expect(trader.get_by_role("button", name=APPROVE)).to_have_count(0)
-    manager.goto(trader.url)
+    manager.goto(url)
 
 
 def nominate(world, aggregator, manager):
@@ -41,6 +44,9 @@ def nominate(world, aggregator, manager):
     aggregator.get_by_label("Cold Store, MW").fill("1500")
     press(aggregator, "Submit nominations")
     says(aggregator, "more than twice 1.400 MW", WARNING)
+    assert not MonthNomination.of(world.program).exists()
+    press(aggregator, "Confirm the nominations")
+    says(aggregator, "1 order was accepted", WARNING)
     receipt = aggregator.url
     for page in (aggregator, manager):
         page.goto(world.url("home"))
@@ -55,7 +61,7 @@ def adjust(world, trader, manager):
     trader.get_by_label("Amount").fill("5000000")
     trader.get_by_label("Reason").fill("Goodwill")
     press(trader, "Post", "Ask for approval")
-    waits(trader, manager)
+    waits(world, trader, manager)
     says(manager, "$5,000,000.00")
     manager.get_by_role("textbox").fill("Nothing is owed.")
     press(manager, "Decline")
@@ -66,8 +72,8 @@ def issue(world, trader, manager):
     trader.goto(world.url("settlement-month", "2026-07"))
     press(trader, "Issue final statements and invoices")
     says(trader, "What is unusual", WARNING)
-    trader.locator("main button.primary").click()
-    waits(trader, manager)
+    press(trader, "Issue them")
+    waits(world, trader, manager)
     assert not Invoice.of(world.program).exists()
     says(manager, "$18,000,000.00", WARNING)
     # The manager overlooks it all, so that there is an issued statement to put right.
@@ -93,8 +99,9 @@ def correct(world, receipt, trader, manager):
     press(trader, "Review it")
     look(trader)
     press(trader, "Ask for approval")
+    waits(world, trader, manager)
+    # The page asks again until a worker has found the dollars.
     price_pending(world.program)
-    waits(trader, manager)
     assert MonthNomination.of(world.program).get().mw == 1500
     expect(manager.get_by_role("row", name="Alder Demand")).to_contain_text("17,982,000.00")
     press(manager, APPROVE)
