@@ -16,7 +16,7 @@ from markets.rulebook import market_rules
 from markets.scopes import Touched
 from registration.actors import Actor
 from registration.effects import day_in_words
-from registration.enrolling.endings import close_agreement, cut, withdrawn
+from registration.enrolling.endings import close_agreement, cut, tell_of_loss, withdrawn
 from registration.models import Enrolment, Facility, Participant, Program
 from registration.parties.participants import Dates, change_participant, plan_change
 from registration.parties.participation import DATED_ROLES
@@ -104,6 +104,7 @@ def close(actor: Actor, facility: Facility, last_date: date, reason: str) -> Exc
         *withdrawn(ending, last_date + DAY),
     ]
     _cut(actor, ending, last_date, reason)
+    tell_of_loss(ending[0], last_date, reason)
     touched, reworked = _reworked(program, [facility.pk], last_date)
     values = {"participant": held.aggregator, "facility": facility, "reason": reason, "day": last_date}
     summary = describe_closure(facility, last_date)

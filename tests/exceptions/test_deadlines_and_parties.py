@@ -126,6 +126,7 @@ def test_a_site_that_had_closed_is_taken_out_of_later_events(rulebook):
     assert season.charges(season.aggregator).keys() <= {"reservation-payment"}
     assert season.charges(season.rival) == rivals
     assert code_of(season, proposals.CloseFacility, **closure, last_date=date(2026, 7, 10)) == "wrong-status"
+    assert Notice.visible_to(season.aggregator).get(kind="lost-customer").content.count == 1
 
 
 def test_ending_an_aggregator_ends_its_enrolments_and_calls_off_tomorrows_award(tmp_path):
