@@ -12,6 +12,7 @@ from django.urls import get_resolver
 
 from markets.rulebook import market_rules
 from notifications.models import Notice
+from registration.actors import Actor
 from registration.audit_log.phrases import ORDERS, PHRASES
 from registration.models import ALL, AuditEntry, Customer, Enrolment, Participant, ProgramRecord
 from registration.pages.menu import routes
@@ -132,3 +133,11 @@ def test_the_walk_finds_a_write_that_skips_the_audit_log(scene, db, monkeypatch,
 def test_the_walk_sees_what_a_prepared_statement_writes(scene, db, monkeypatch):
     monkeypatch.setattr("registration.audit.record_each", lambda *_, **__: range(1))
     assert any("'markets_order'" in fault for fault in walk(scene, route_named("give-order")))
+
+
+@pytest.mark.parametrize(
+    ("name", "permission"), [("holidays", "money"), ("api-list_adjustments", "money"), ("give-order", "orders")]
+)
+def test_the_walk_finds_an_action_that_asks_for_no_permission(scene, db, monkeypatch, name, permission):
+    monkeypatch.setattr(Actor, f"require_{permission}", Actor.require)
+    assert any(f"with no {permission}_permission" in fault for fault in walk(scene, route_named(name)))

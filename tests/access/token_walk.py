@@ -11,6 +11,7 @@ from drp.api.resources import RESOURCES
 from drp.openadr import clients, events, reports, subscriptions, vens
 from markets.clock import run_markets
 from settlement.models import Statement
+from tests.access.permissions import unpermitted_in
 from tests.access.sample import COLD_STORE, MILL, WALKERS
 from tests.access.samples.exceptions import api_bodies
 from tests.access.surprises import unlogged_in
@@ -190,7 +191,9 @@ def _walk_operation(scene, world, name, operation):
                 statuses=hidden,
                 may_write=sees and operation.writes,
             )
-            yield from (f"{pk} as {party} {fault}" for fault in faults)
+            again = partial(_call, sender, name, operation, world, pk)
+            unpermitted = unpermitted_in(answer, getattr(world, party), operation.path, again)
+            yield from (f"{pk} as {party} {fault}" for fault in (*faults, *unpermitted))
         if operation.writes and party in ("operator", "aggregator"):
             answer = _call(reader, name, operation, world, ids[0] if ids else 1)
             yield from (f"as {party}, read-only, {fault}" for fault in _faults(answer, party, statuses=(403, 404)))

@@ -3,13 +3,14 @@
 import re
 import zipfile
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from io import BytesIO
 
 from django.db import connection, transaction
 from django.urls import reverse
 
+from tests.access.permissions import unpermitted_in
 from tests.access.sample import COLD_STORE, MILL, NEIGHBOUR_NAMES, SISTER_NAMES, WALKERS, Sample
 from tests.access.scene import FOREIGN
 from tests.access.surprises import seen_on, surprises_in, unlogged_in
@@ -145,6 +146,9 @@ def walk_page(scene, name, access, sample):
             answers |= {"POST, unconfirmed": answers["POST"], "POST": ask(client, "post", url, sample.query, body)}
         if answers["POST"].written:
             answers["POST, with no key"] = ask(client, "post", url, sample.query, body | {"form_key": ""})
+        again = partial(ask, client, "post", url, sample.query, body)
+        for fault in unpermitted_in(answers["POST"], getattr(world, party), url, again):
+            yield f"POST {url} as {party} {fault}"
         if may_read:
             reached |= answers["GET"].status != 404
             answers["CSV"] = ask(client, "get", url, sample.query | {"export": "csv"})

@@ -57,7 +57,9 @@ def check_shown_is_what_moves(second, approval, month):
 
 def test_a_price_file_shows_what_it_will_move_and_its_trial_leaves_nothing(settled, world):
     second, stored = with_controls(world), list(Price.unscoped.order_by("pk").values())
-    approval = proposed(import_price_file, world.operator, "lmp.csv", prices_csv(EVENT, SP15=900))
+    # The hour in which the cold store fell short.
+    data = prices_csv(EVENT, SP15=900).replace(b"T15:", b"T16:")
+    approval = proposed(import_price_file, world.operator, "lmp.csv", data)
     assert list(Price.unscoped.order_by("pk").values()) == stored
     assert AuditEntry.unscoped.latest("sequence").sequence == Program.unscoped.get().sequence
     check_shown_is_what_moves(second, approval, JULY)
