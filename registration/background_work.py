@@ -1,4 +1,4 @@
-"""Reading a sheet of enrolments that is too large for a page."""
+"""Reading a sheet of enrolments that is too large for a page, and carrying out an approval."""
 
 from pydantic import TypeAdapter
 
@@ -57,7 +57,7 @@ class Approving(Work):
         raise Refusal("not-found", "There is no such approval.")
 
     def check(self, actor: Actor) -> None:
-        deciding.check_approver(actor, self._found(actor))
+        actor.require_money(Role.OPERATOR, to="approve a change")
 
     def run(self, actor: Actor, progress: Progress) -> Result:
         deciding.approve(actor, self._found(actor), self.version)

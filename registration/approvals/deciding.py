@@ -23,7 +23,7 @@ UNPRICED = Q(status=Status.PENDING, amounts__isnull=True)
 MOST_CHARACTERS = 2000
 
 
-def check_approver(actor: Actor, approval: Approval, to: str = "approve") -> None:
+def _check_approver(actor: Actor, approval: Approval, to: str = "approve") -> None:
     actor.require_money(Role.OPERATOR, to=f"{to} a change")
     _require_pending(actor, approval)
     if actor.user is None or actor.user.pk == approval.proposer_id:
@@ -38,13 +38,13 @@ def approve(actor: Actor, approval: Approval, version: str) -> None:
     program = approval.program = actor.program
     # One at a time, since each can move what another would do.
     with turn_at("approving", str(program.pk)):
-        check_approver(actor, approval)
+        _check_approver(actor, approval)
         proposal = proposal_of(approval)
         with proposal.prepared(proposer := _proposer(approval)):
             preview = preview_of(proposer, proposal)
             tried = amounts_moved(proposer, proposal, preview) if preview.needs_trial else None
             with locked(program):
-                check_approver(actor, approval)
+                _check_approver(actor, approval)
                 preview = preview_of(proposer := _proposer(approval), proposal)
                 new = [each for each in preview.sentences if each not in approval.sentences]
                 amounts = stored(preview.amounts if tried is None else tried)
@@ -59,7 +59,7 @@ def approve(actor: Actor, approval: Approval, version: str) -> None:
 
 def decline(actor: Actor, approval: Approval, reason: str) -> None:
     with locked(actor.program):
-        check_approver(actor, approval, "decline")
+        _check_approver(actor, approval, "decline")
         approval.reason = checked_reason(reason)
         _close(actor, approval, Status.DECLINED, "decline")
 

@@ -141,3 +141,8 @@ def test_the_walk_sees_what_a_prepared_statement_writes(scene, db, monkeypatch):
 def test_the_walk_finds_an_action_that_asks_for_no_permission(scene, db, monkeypatch, name, permission):
     monkeypatch.setattr(Actor, f"require_{permission}", Actor.require)
     assert any(f"with no {permission}_permission" in fault for fault in walk(scene, route_named(name)))
+
+
+def test_the_walk_finds_an_action_that_asks_for_no_approval(scene, db, monkeypatch):
+    monkeypatch.setattr("registration.programs.rule_changes.require_approval_of", lambda *_, **__: None)
+    assert any("with no approval" in fault for fault in walk(scene, route_named("api-list_holidays")))

@@ -198,8 +198,7 @@ def test_the_approver_finds_it_at_home_and_an_old_tab_approves_nothing(world, se
     again = tab.press("Approve")
     assert "earlier adjustments for Alder Demand come to $10.00" in again.text
     assert Adjustment.unscoped.count() == 1
-    t=again.press("Approve").text; open("/tmp/ap.html","w").write(t)
-    assert "approved, and done" in t
+    assert "approved, and done" in again.press("Approve").text
     assert "already approved" in other.press("Approve").text
     assert "already approved" in other.press("Decline", {"reason": "No."}).text
     assert Adjustment.unscoped.count() == 2

@@ -52,7 +52,7 @@ def excluded_days(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     context = {
         "title": "Excluded days",
         "lead": "Days that baselines pass over, such as those of an outage.",
-        "form": actor.role == Role.OPERATOR and actor.may_write and form,
+        "form": actor.role == Role.OPERATOR and actor.may_give_orders and form,
     }
     listing = Listing(request, "excluded-days", rows, columns, ["facility__name"], "No day is excluded.")
     return listing.respond("markets/excluded_days.html", context)
