@@ -24,7 +24,7 @@ from registration.actors import Actor
 from registration.approvals import approvers
 from registration.approvals.controls import is_time_to_choose
 from registration.enrolling.reviews import waiting_for
-from registration.models import Facility, Pair, RenameRequest
+from registration.models import Approval, Facility, Pair, RenameRequest
 from registration.roles import Role
 from settlement.analysis import overview
 from settlement.analysis.budget.budgets import overruns
@@ -164,10 +164,11 @@ def _money(actor: Actor) -> Iterator[ActionItem]:
 
 
 def _approvals(actor: Actor) -> Iterator[ActionItem]:
-    program, waiting = actor.program, approvers.waiting_for(actor).count()
-    yield from _counted(
-        "warn", waiting, "{change waits,changes wait} for your approval", page_url(program, "approvals")
-    )
+    program, url = actor.program, page_url(actor.program, "approvals")
+    proposers = list(Approval.of(program).filter(status=Approval.Status.PENDING).values_list("proposer", flat=True))
+    others = sum(each != actor.user.pk for each in proposers) if actor.user and approvers.may_approve(actor) else 0
+    yield from _counted("warn", others, "{change waits,changes wait} for your approval", url)
+    yield from _counted("info", len(proposers) - others, "{change waits,changes wait} for a second user", url)
     if is_time_to_choose(actor):
         yield ActionItem("warn", "A second user has joined: turn approvals on", page_url(program, "controls"))
 

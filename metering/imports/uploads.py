@@ -20,7 +20,7 @@ from metering.imports.stored_files import is_small, pieces_of, spooled, store_fi
 from metering.models import PriceUpload, SeriesUpload, Source
 from registration import audit
 from registration.actors import Actor
-from registration.models import Program
+from registration.models import Approval, Program
 from registration.roles import Role
 
 logger = logging.getLogger(__name__)
@@ -162,9 +162,12 @@ def discard_old_previews(program: Program) -> None:
     old = Source.of(program).filter(status=Status.PREVIEW, arrived_at__lt=before)
     for source in old.exclude(participant=None):
         discard(Actor.system(program), source)
+    # A file that waits for a second user is still needed.
+    pending = Approval.of(program).filter(status=Approval.Status.PENDING, arguments__has_key="upload")
     with transaction.atomic():
+        awaited = list(pending.values_list("arguments__upload", flat=True))
         for previews in (PriceUpload.of(program).filter(prices=None), SeriesUpload.of(program).filter(rows=None)):
-            for upload in previews.filter(arrived_at__lt=before).select_for_update():
+            for upload in previews.filter(arrived_at__lt=before).exclude(pk__in=awaited).select_for_update():
                 upload.delete()
                 upload.original.delete()
 

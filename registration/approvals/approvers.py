@@ -9,7 +9,7 @@ from django.urls import reverse
 from registration.actors import Actor
 from registration.effects import day_in_words
 from registration.extensions import app_modules
-from registration.models import Approval, Controls, Membership, Participant, Program, User
+from registration.models import Controls, Membership, Participant, Program, User
 from registration.roles import OVERSEERS, Level, Role
 
 
@@ -21,10 +21,9 @@ def approvers(program: Program, besides: User | None = None) -> QuerySet[Members
     return members.exclude(level=Level.READ_ONLY).exclude(user=besides).select_related("user").order_by("pk")
 
 
-def waiting_for(actor: Actor) -> QuerySet[Approval]:
-    """The pending proposals that the actor could approve."""
-    pending = Approval.visible_to(actor).filter(status=Approval.Status.PENDING).exclude(proposer=actor.user)
-    return pending if actor.role == Role.OPERATOR and actor.may_move_money else pending.none()
+def may_approve(actor: Actor) -> bool:
+    """What another user has proposed."""
+    return actor.role == Role.OPERATOR and actor.may_move_money
 
 
 def ties_between(program: Program, one: User, other: User) -> list[str]:

@@ -210,12 +210,12 @@ _MONEY = {
 }
 _CONTROLS = {
     "approve": "approved the proposal[ of {proposed_by}][: {title}]",
-    "change-controls": "changed what needs a second user's approval",
+    "change-controls": "changed the controls",
     "decline": "declined the proposal[ of {proposed_by}][: {title}]",
     "propose": "asked for a second user's approval[: {title}]",
     "restate-proposal": "worked out a proposal again[: {title}]",
     "set-permissions": "set the permissions[ of {member}]",
-    "start-controls": "started requiring a second user's approval",
+    "start-controls": "gave the program its first controls",
     "weaken-controls-alone": "weakened the controls, with no second user to approve it",
     "withdraw-proposal": "withdrew the proposal[: {title}]",
 }

@@ -14,7 +14,7 @@ from drp.common.pages import reporting
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.approvals import deciding
-from registration.approvals.approvers import approvers, ties_between, waiting_for
+from registration.approvals.approvers import approvers, may_approve, ties_between
 from registration.approvals.proposals import amounts_of, unusual_of
 from registration.background.redirects import ask_and_follow
 from registration.background_work import Approving
@@ -68,7 +68,7 @@ def approval(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
             messages.success(request, "It is declined.")
             return redirect(request.path)
     amounts, is_pending = amounts_of(found), found.status == Status.PENDING
-    may_decide = waiting_for(actor).filter(pk=pk).exists()
+    may_decide = is_pending and may_approve(actor) and actor.user != found.proposer
     context = {
         "approval": found,
         "tone": TONES[found.status],

@@ -49,6 +49,8 @@ def plan_addition(
 ) -> Participation:
     """Check a new participant, and store nothing. With no `dates`, it takes part from `usual_first_date`."""
     actor.require(Role.OPERATOR, to="register participants")
+    if vendor_number and vendor_number.strip():
+        actor.require_money(Role.OPERATOR, to="give a vendor number")
     program = actor.program
     participant = Participant(program=program, role=role, vendor_number=checked_vendor_number(vendor_number or ""))
     zones, details = _take_particulars(participant, name, zones, email, details or {})

@@ -1,5 +1,6 @@
 """Choosing and weakening the controls, how a program starts, and the permissions for money and orders."""
 
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -8,6 +9,7 @@ from notifications.models import Notice
 from registration.accounts import members
 from registration.approvals.controls import RECOMMENDED, Choices, change_controls, is_time_to_choose
 from registration.models import AuditEntry, Controls, Membership, Sponsor, User
+from registration.parties.participants import add_participant
 from registration.programs.setup import found_program
 from settlement.billing.adjustments import post_adjustment
 from tests.approvals.two_users import approved, colleague_of, proposed, with_controls
@@ -130,3 +132,9 @@ def test_permissions_bind_a_token_at_once_and_a_put_of_the_level_keeps_them(worl
     assert (kept["money_permission"], kept["orders_permission"]) == (True, False)
     Tab(client_of(world.aggregator), world.url("users")).press("Set", {"permissions": "orders"}, nth=1)
     assert (head.read(path)["money_permission"], head.read(path)["orders_permission"]) == (False, True)
+
+
+def test_a_user_without_the_money_permission_registers_a_participant_but_not_where_it_is_paid(world):
+    clerk, given = replace(world.operator, money_permission=False), {"name": "Cedar Load", "role": "aggregator"}
+    assert code_of(lambda: add_participant(clerk, **given, vendor_number="V-100")) == "not-permitted"
+    assert add_participant(clerk, **given).vendor_number == ""

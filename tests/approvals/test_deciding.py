@@ -190,7 +190,8 @@ def test_the_approver_finds_it_at_home_and_an_old_tab_approves_nothing(world, se
     own = Tab(client_of(world.operator), world.url("new-adjustment")).press("Post", typed).press("Ask for approval")
     assert (own.has("Withdraw"), own.has("Approve")) == (True, False)
     assert "1 change waits for your approval" in client_of(second).get(world.url("home")).text
-    assert "for your approval" not in client_of(world.operator).get(world.url("home")).text
+    at_home = client_of(world.operator).get(world.url("home")).text
+    assert ("for your approval" in at_home, "1 change waits for a second user" in at_home) == (False, True)
     assert not Tab(client_of(world.sponsor), own.url).has("Approve")
     tab, other = Tab(client_of(second), own.url), Tab(client_of(colleague_of(world, "third")), own.url)
     assert "$2,000.00" in tab.text

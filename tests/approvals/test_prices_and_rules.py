@@ -13,7 +13,9 @@ from drp.designer.models import Draft
 from drp.workflows.prices.input_files import INPUTS, add_line
 from drp.workflows.prices.price_files import import_price_file
 from markets.models import InputLine, Price
-from metering.models import PriceLocation
+from metering.imports.uploads import discard_old_previews
+from metering.models import PriceLocation, PriceUpload
+from registration.approvals.deciding import withdraw
 from registration.approvals.proposals import proposal_of
 from registration.approvals.proposing import preview_of
 from registration.approvals.trials import _change_of
@@ -63,6 +65,17 @@ def test_a_price_file_shows_what_it_will_move_and_its_trial_leaves_nothing(settl
     assert list(Price.unscoped.order_by("pk").values()) == stored
     assert AuditEntry.unscoped.latest("sequence").sequence == Program.unscoped.get().sequence
     check_shown_is_what_moves(second, approval, JULY)
+
+
+def test_a_file_is_kept_for_as_long_as_it_waits(world):
+    with_controls(world)
+    approval = proposed(import_price_file, world.operator, "lmp.csv", prices_csv(SP15=50))
+    world.set_clock("2026-08-22 09:00")
+    discard_old_previews(world.program)
+    assert PriceUpload.unscoped.count() == 1
+    withdraw(world.operator, approval)
+    discard_old_previews(world.program)
+    assert not PriceUpload.unscoped.exists()
 
 
 def test_a_trial_does_not_take_the_programs_lock(settled, world):
