@@ -6,18 +6,18 @@ from django.db import transaction
 
 from registration.models import Controls, Membership
 
-_APPROVED = (
-    r"settlement_adjustment$|markets_(price|espload|temperature|inputline)$|metering_pricelocation$"
-    r"|registration_(rulechange|holiday)$"
-)
+_TERMS = r"markets_(price|espload|temperature|inputline)$|metering_pricelocation$|registration_(rulechange|holiday)$"
+_EXCEPTIONS = r"markets_exceptionrecord$"
+# The tables that a user who lacks these permissions cannot change.
 TABLES = {
-    "money_permission": re.compile(
-        rf"{_APPROVED}|settlement_(dispute|statement|invoice|payment|batch)|books_"
+    ("money_permission",): re.compile(
+        rf"{_TERMS}|settlement_(adjustment|dispute|statement|invoice|payment|batch|budget|purchaseorder|finance)|books_"
         r"|metering_(priceupload|seriesupload)$|registration_(controls|approval)$"
     ),
-    "orders_permission": re.compile(r"markets_(order|standingnomination)$"),
+    ("orders_permission",): re.compile(r"markets_(order|standingnomination)$"),
+    ("money_permission", "orders_permission"): re.compile(_EXCEPTIONS),
 }
-APPROVED = re.compile(_APPROVED)
+APPROVED = re.compile(rf"{_TERMS}|{_EXCEPTIONS}|settlement_adjustment$")
 STRICTEST = {"adjustments_above_cents": 0, "approves_changes": True, "approves_issuing": True}
 # Moving a sandbox's clock does the clock's own work, and a new program's first rules move nobody's money.
 EXEMPT = re.compile(r"/clock/|/program/new/")
@@ -27,11 +27,11 @@ def unpermitted_in(answer, actor, url, again):
     """`again` repeats the request that gave the answer. Few write to these tables, so few are repeated."""
     if EXEMPT.search(url):
         return
-    for permission, tables in TABLES.items():
+    for permissions, tables in TABLES.items():
         if any(map(tables.match, answer.kept)):
             with transaction.atomic():
-                Membership.of(actor.program).filter(user=actor.user).update(**{permission: False})
-                yield from _writes_in(again(), tables, f"with no {permission}")
+                Membership.of(actor.program).filter(user=actor.user).update(**dict.fromkeys(permissions, False))
+                yield from _writes_in(again(), tables, f"with no {' or '.join(permissions)}")
                 transaction.set_rollback(True)
     if any(map(APPROVED.match, answer.kept)):
         with transaction.atomic():
