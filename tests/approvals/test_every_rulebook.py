@@ -27,4 +27,4 @@ def test_the_statements_issued_are_those_that_the_approver_was_shown(db, ruleboo
     shown = dollars_of(issue)
     assert shown[aggregator.name, 7] == pytest.approx(before + 5000)
     approved(second, issue)
-    assert {(each.participant.name, 7): each.cents / 100 for each in issued} == shown
+    assert {(each.participant.name, 7): each.total_cents / 100 for each in issued} == shown
