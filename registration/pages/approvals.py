@@ -26,7 +26,9 @@ TONES: dict[str, str] = {Status.PENDING: "warn", Status.APPROVED: "good", Status
 
 
 class DeclineForm(forms.Form):
-    reason = forms.CharField(max_length=deciding.MOST_CHARACTERS, widget=forms.Textarea(attrs={"rows": 2}))
+    reason = forms.CharField(
+        label="Reason for declining", max_length=deciding.MOST_CHARACTERS, widget=forms.Textarea(attrs={"rows": 2})
+    )
 
 
 def _approvals(actor: Actor) -> QuerySet[Approval]:
