@@ -26,6 +26,7 @@ from markets.rulebook import facility_zones, market_rules
 from metering.models import SeriesUpload
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
+from registration.approvals.proposing import waiting_note
 from registration.models import Participant, Program
 from registration.parties.participants import for_a_picker
 from registration.roles import OVERSEERS, Role
@@ -140,11 +141,13 @@ def new_input(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         else:
             effect = effect_of(program, scoped(lines))
             effects, template = [form.summary(), *effect.sentences()], "markets/confirm.html"
+            effects += waiting_note(actor, "enter-input", cells=form.cells)
             if question := ask_first(request, "Add this line?", effects, button="Add the line", template=template):
                 return question
-            add_line(actor, form.cells)
-            messages.success(request, " ".join(effect.sentences(is_done=True)))
-            return redirect(page_url(program, "inputs"))
+            with refusals_on(form):
+                add_line(actor, form.cells)
+                messages.success(request, " ".join(effect.sentences(is_done=True)))
+                return redirect(page_url(program, "inputs"))
     lead = "It takes the place of earlier lines on the rows that agree with all that you fill in."
     context = {"title": "Enter an input", "lead": lead, "form": form, "submit": "Review the line"}
     return render(request, "common/form_page.html", context)
