@@ -4,12 +4,12 @@ from collections.abc import Collection
 from datetime import date
 
 from django.db.models import Q, QuerySet
+from django.urls import reverse
 
 from drp.common.prepared import any_of, prepared
 from drp.common.refusals import Refusal
 from drp.common.validation import Fields, Name, validated
 from registration import audit
-from registration.access import page_url
 from registration.actors import Actor
 from registration.effects import Effects
 from registration.extensions import app_modules
@@ -51,7 +51,7 @@ def current_names(actor: Actor, names: Collection[str]) -> list[str]:
     if not (former := dict(_formerly(actor.program, [name for name in names if "\0" not in name]))):
         return list(names)
     seen = dict(Facility.visible_to(actor).filter(pk__in=former.values()).values_list("pk", "name"))
-    return [seen.get(former.get(name), name) for name in names]
+    return [seen.get(former.get(name, 0), name) for name in names]
 
 
 def in_care_of(actor: Actor) -> QuerySet[Facility]:
@@ -125,7 +125,7 @@ def _rename(actor: Actor, facility: Facility, name: str) -> None:
     EnrolmentRequest.of(program).filter(facility=old, aggregator__in=holders).update(facility=name)
     latest = facility.enrolments.order_by("status", "-first_date").first()
     changed = audit.differences({"name": old}, {"name": name})
-    audit.record(actor, RENAME, facility, concerns=latest and latest.aggregator, **changed)
+    audit.record(actor, RENAME, facility, concerns=latest.aggregator if latest else None, **changed)
     if request := RenameRequest.of(program).filter(facility=facility).first():
         request.delete()
         _tell(request, f"The operator has renamed {old} to {name}.")
@@ -133,6 +133,6 @@ def _rename(actor: Actor, facility: Facility, name: str) -> None:
 
 def _tell(request: RenameRequest, sentence: str) -> None:
     program = request.program
-    page = page_url(program, "facility", request.facility_id)
+    page = reverse("facility", args=[program.slug, request.facility_id])
     for module in app_modules("party_alerts"):
         module.alert_party(program, request.aggregator, f"facility name {program.sequence}", sentence, page)

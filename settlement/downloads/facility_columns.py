@@ -41,5 +41,8 @@ class FacilityColumns:
         # As text, so that it is neither summed nor written with commas.
         return (str(facility), self._external_ids.get(facility)) if facility else (None, None)
 
-    def meters(self, facility: int | None, enrolment: int | None = None) -> str | None:
-        return " ".join(sorted(self._meters.get((facility, enrolment), ()))) or None
+    def meters(self, facility: int | None, enrolment: int | None = None, most: int | None = None) -> str | None:
+        codes = sorted(self._meters.get((facility, enrolment), ()))
+        if most and len(codes) > most:
+            codes[most:] = [f"and {len(codes) - most:,} more"]
+        return " ".join(codes) or None

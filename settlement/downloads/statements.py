@@ -25,6 +25,7 @@ from settlement.models import Invoice, Statement
 from settlement.rulebook import settlement_rules
 
 _ENTRIES_AT_ONCE = 5000
+_METERS_ON_PAPER = 10
 
 
 def file_stem(statement: Statement) -> str:
@@ -96,7 +97,7 @@ def _invoice(invoice: Invoice) -> Table:
 
 def _summed(title: str, headings: list[str], rows: list[list[Cell]], cents: int, last: Sequence[str] = ()) -> Table:
     """`last` are columns that came after 0.1.0, whose readers count on the place of the amount."""
-    total = ["Total", *[""] * (len(headings) - 1), Cents(cents), *[""] * len(last)]
+    total: list[Cell] = ["Total", *[""] * (len(headings) - 1), Cents(cents), *[""] * len(last)]
     return Table(title, [*headings, "Amount", *last], rows, total)
 
 
@@ -126,10 +127,11 @@ def _customers(statement: Statement, ending: str) -> list[Table]:
 
 
 def _facilities(statement: Statement, keys: FacilityColumns, ending: str) -> Table:
+    most = _METERS_ON_PAPER if ending == "pdf" else None
     rows = [
         [
             *(row["name"] or row["resource_name"] or "No facility", row["customer"], row["zone_name"]),
-            *(Cents(row["total"]), *keys.ids(row["facility"]), keys.meters(row["facility"])),
+            *(Cents(row["total"]), *keys.ids(row["facility"]), keys.meters(row["facility"], most=most)),
         ]
         for row in lines.by_facility(statement)
     ]
@@ -142,7 +144,8 @@ def _for_paper(table: Table) -> Table:
     """With the amount last, and without the later columns that no row fills."""
     amount = table.headings.index("Amount")
     filled = [at for at in range(amount + 1, len(table.headings)) if any(row[at] for row in table.rows)]
-    shown = itemgetter(*range(amount), *filled, amount)
+    places = [*range(amount), *filled, amount]
+    shown: Callable[[Sequence[Cell]], Any] = itemgetter(*places)
     return Table(table.title, shown(table.headings), [shown(row) for row in table.rows], shown(table.total))
 
 
@@ -192,7 +195,7 @@ def _entries(statement: Statement, keys: FacilityColumns, invoice: Invoice | Non
     entries = with_line_names(statement, lines.entries_of(statement)).annotate(zone_name=ZONE)
     columns = {*whose.values(), *lines.RESOURCE, "facility", "day", "event", "hour", "charge", "terms", "amount"}
     entries = entries.order_by("resource_name", "name", "day", "hour", "pk").values("pk", "enrolment", *columns)
-    owner, issue = itemgetter(*whose.values(), "day"), (statement.version, invoice and str(invoice))
+    owner, issue = itemgetter(*whose.values(), "day"), (statement.version, str(invoice) if invoice else None)
     rows: list[list[Cell]] = []
     found = entries.iterator(_ENTRIES_AT_ONCE)
     while batch := list(islice(found, _ENTRIES_AT_ONCE)):

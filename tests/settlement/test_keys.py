@@ -117,6 +117,16 @@ def test_the_files_end_in_the_readers_own_ids_the_meters_the_version_and_the_inv
     assert (paper.headings[3:], paper.rows[0][3:5]) == (("Facility id", "Meters", "Amount"), (str(pk), "M1"))
 
 
+def test_a_pdf_counts_the_meters_that_it_has_no_room_for(settled):
+    world, codes = settled.world, [f"N{number:02}" for number in range(12)]
+    bakery = world.enrol("Bakery", world.aggregator, "SCE1", codes).facility
+    post_adjustment(world.operator, JULY, world.aggregator.participant, bakery, 100, "Agreed.")
+    settled.settle()
+    for ending, listed in (("pdf", [*codes[:10], "and 2 more"]), ("xlsx", codes)):
+        tables = downloads.statement_document(world.aggregator, settled.statement(), ending).tables
+        assert " ".join(listed) in next(each for each in tables if each.title == "By facility").rows[0]
+
+
 def test_an_esps_rows_have_no_id_or_meter_of_anothers_facility_and_yet_keep_their_keys(db):
     season = shared_costs()
     set_external_ids(season.operator, "facility", {season.mill.facility_id: "OPS-2"})
