@@ -17,6 +17,7 @@ from registration.approvals.deciding import MOST_CHARACTERS
 from registration.models import Facility, Participant, Program
 from registration.parties.participants import for_a_picker
 
+_UNITS = {"mw": "MW", "kw": "kW"}
 _PAIRS = {"mw": "An hour ending and its MW on each line, as 16: 0.25.", "hours": "A block on each line, as 1-3: 16 17."}
 
 
@@ -82,7 +83,7 @@ class PartysOrderForm(OrderForm):
         self.fields["why"] = _reason()
 
     def _field(self, name: str, spec: FieldInfo) -> forms.Field:
-        kind, label = bare(spec.annotation), spec.title or name.capitalize()
+        kind, label = bare(spec.annotation), spec.title or _UNITS.get(name) or name.capitalize()
         if name == "facility":
             return forms.CharField(label=label, required=spec.is_required(), max_length=200)
         if name in ("facilities", "zones"):
@@ -91,11 +92,12 @@ class PartysOrderForm(OrderForm):
             return PairsField(
                 of_lists=get_origin(bare(get_args(kind)[1])) is list,
                 is_optional=not spec.is_required(),
-                label="MW" if name == "mw" else label,
+                label=label,
                 required=False,
                 help_text=_PAIRS.get(name, "A name and its value on each line, as product: 4-hour."),
             )
         field = super()._field(name, spec)
+        field.label = label if name in _UNITS else field.label
         if name == "hours":
             # With none, a curtailment is cancelled.
             field.required = False
