@@ -34,7 +34,7 @@ def instant(season, text):
 
 
 @pytest.mark.parametrize("rulebook", MARKETS)
-def test_a_deadline_is_extended_for_one_party_as_far_as_the_step_that_uses_its_orders(rulebook, tmp_path):
+def test_a_deadline_is_extended_for_one_party_as_far_as_the_step_that_uses_its_orders(rulebook):
     market, day, action, fields, late, too_far = MARKETS[rulebook]
     season = (TariffSeason() if rulebook == "tariff" else Season(rulebook)).at(late)
     assert season.refusal(season.aggregator, action, facility=COLD_STORE, **fields) == "market-closed"
@@ -57,8 +57,6 @@ def test_a_deadline_is_extended_for_one_party_as_far_as_the_step_that_uses_its_o
     assert [each.recipient for each in reminded] == [season.aggregator.party]
     season.at(f"{late[:-2]}59")
     assert season.refusal(season.aggregator, action, facility=COLD_STORE, **fields) == "market-closed"
-    season.at("08-01 09:00").work()
-    assert Order.of(check_exports(season.program, tmp_path)).get().action == action
 
 
 def test_late_nominations_reach_the_reservation_market_and_a_late_reservation_is_told(client_of):

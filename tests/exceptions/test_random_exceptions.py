@@ -9,6 +9,8 @@ from tests.rulebooks.test_random_seasons import RULEBOOKS
 from tests.tariffs.test_random_seasons import TEXT, random_season
 
 SPAN = date(2026, 10, 19), date(2026, 11, 10)
+# The other three cut a slice as California does.
+SLICED = ("california-drp", "caiso-relief", "tariff")
 
 
 def write_season(rulebook, path, seed):
@@ -30,4 +32,4 @@ def test_a_season_settles_as_if_its_orders_had_been_given_as_exceptions_leave_th
     made = make_at_random(program, Random(rulebook), 8)
     assert len(made) > 1
     assert charges(program) != before
-    check_exports(program, tmp_path / "out", seasons.AGGREGATORS[0])
+    check_exports(program, tmp_path / "out", seasons.AGGREGATORS[0] if rulebook in SLICED else None)
