@@ -30,7 +30,7 @@ class Deadlines:
 
     @classmethod
     def of(cls, actor: Actor) -> Self:
-        return cls(actor.program, actor.program.now(), actor.participant and actor.participant.pk)
+        return cls(actor.program, actor.program.now(), actor.participant.pk if actor.participant else None)
 
     @classmethod
     def of_order(cls, order: Order) -> Self:

@@ -48,8 +48,8 @@ def _deadlines(program: Program) -> Iterator[tuple[Window, datetime, Participant
     """Each window that aggregators are reminded of, from when, and the one whose own deadline it is, if any."""
     usual = upcoming_windows(program)
     windows: list[tuple[Window, Participant | None]] = [(window, None) for window in usual]
-    for party in Participant.of(program).filter(pk__in={row[1] for row in _own_deadlines(program)}):
-        windows += [(window, party) for window in upcoming_windows(program, party) if window not in usual]
+    for own in Participant.of(program).filter(pk__in={row[1] for row in _own_deadlines(program)}):
+        windows += [(window, own) for window in upcoming_windows(program, own) if window not in usual]
     for window, party in windows:
         lead = BEFORE_A_MONTH_CLOSES if window.monthly else BEFORE_A_DAY_CLOSES
         # An hour-ahead market closes hour by hour, so its last close is no deadline.

@@ -13,7 +13,7 @@ def upcoming_windows(program: Program, party: Participant | None = None, *, days
     Each has the deadline that holds for the party, or with none for everyone.
     """
     now, today = program.now(), program.today()
-    deadlines = Deadlines(program, now, party and party.pk)
+    deadlines = Deadlines(program, now, party.pk if party else None)
     # A month's window may have been extended into the month.
     first = min([today, *(day for _, day, _, closes_at in deadlines.extensions if now < closes_at)])
     windows = map(deadlines.extended, market_rules(program).windows(program, first, today + timedelta(days=days)))

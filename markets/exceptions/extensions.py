@@ -41,7 +41,7 @@ def extend(
     name = f"{window.title.lower()} market for {window.period}"
     if party and party.role not in window.roles:
         raise Refusal("bad-field", f"{party} gives no orders in the {name}.")
-    stood = Deadlines(program, now, party and party.pk).extended(window).closes_at
+    stood = Deadlines(program, now, party.pk if party else None).extended(window).closes_at
     if closes_at <= max(stood, now):
         raise Refusal("bad-field", f"closes_at must be later than now, and than the close at {describe(stood)}.")
     if closes_at > limit:

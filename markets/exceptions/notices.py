@@ -90,7 +90,7 @@ class Retelling:
         return {(each.recipient, each.kind, each.occasion): each for each in found if not self._is_over(each.content)}
 
     def _fresh(self, went: Mapping[_Key, Notice], occasions: Mapping[str, str]) -> dict[_Key, Content]:
-        known = defaultdict(set)
+        known: dict[tuple[Participant, str], set[tuple[Any, ...]]] = defaultdict(set)
         for (party, kind, _), notice in went.items():
             known[party, kind] |= _terms(notice.content)
         fresh = {}
@@ -112,7 +112,8 @@ class Retelling:
         """A notice is wrong about a facility that has lost some of its hours, or is called for them anew."""
         calls = {key: each.content for key, each in went.items() if key[1] in _CALLS and key not in fresh}
         firm = EventHour.of(self.program).filter(day__in={each.day for each in calls.values()})
-        held, anew = set(firm.values_list("facility", "day", "hour")), defaultdict(set)
+        held = set(firm.values_list("facility", "day", "hour"))
+        anew: dict[tuple[Participant, str], set[_Hour]] = defaultdict(set)
         for (party, kind, _), content in fresh.items():
             anew[party, kind] |= _hours(content, _standing(content))
         withdrawn = {}
@@ -132,7 +133,7 @@ class Retelling:
     def _issue(self, party: Participant, kind: str, occasion: str, content: Content, earlier: Notice | None) -> None:
         program, key = self.program, f"{occasion} exception {self.program.sequence}"
         sent = issue_notices(program, kind, key, self.now, {party: content}, occasion=occasion, replaces=kind in _CALLS)
-        if kind in _CALLS:
+        if kind in _CALLS and content.day:
             facilities = {line.facility_id for line in content.facilities}
             hours = EventHour.of(program).filter(day=content.day, hour__in=content.hours, facility__in=facilities)
             events = set(hours.values_list("event", flat=True).distinct())

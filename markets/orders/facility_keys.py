@@ -18,6 +18,7 @@ from registration.parties.facility_names import RENAME, current_names, renamed
 
 MOST_LISTED = 20_000
 T = TypeVar("T", bound=OrderFields)
+Stored = TypeVar("Stored", bound=Order)
 Id = Annotated[int, Field(ge=1, le=2**53, strict=True)]
 
 
@@ -91,7 +92,7 @@ def as_named_today(fields: Mapping[str, Any], new_names: Mapping[str, str]) -> d
     return fields
 
 
-def named_today(program: Program, orders: Iterable[Order]) -> Iterator[Order]:
+def named_today(program: Program, orders: Iterable[Stored]) -> Iterator[Stored]:
     """Stored orders, changed in memory so that their names can be compared with the facilities'."""
     new_names = renamed(program)
     last_orders = _last_orders_before(program) if new_names else {}

@@ -6,7 +6,7 @@ import pytest
 
 from drp.seasons.sandbox import pass_time
 from markets import proposals
-from markets.models import Award, EventHour, Offer, Order
+from markets.models import Award, EventHour, Offer
 from markets.reminders import send_reminders
 from markets.timeline import timeline
 from notifications.models import Notice

@@ -9,14 +9,16 @@ from tests.rulebooks.test_random_seasons import RULEBOOKS
 from tests.tariffs.test_random_seasons import TEXT, random_season
 
 SPAN = date(2026, 10, 19), date(2026, 11, 10)
-# The other three cut a slice as California does.
-SLICED = ("california-drp", "caiso-relief", "tariff")
+# Each of these cuts a slice in a way of its own.
+SLICED = ("california-drp", "caiso-relief", "caiso-pdr", "tariff")
+# A slice does not know what became of a facility after it left, so these would differ with no exception too.
+TARIFF = TEXT.replace("usual_load", "nominated").replace("100 * last_month", "0").replace(", last_month)", ")")
 
 
 def write_season(rulebook, path, seed):
     if rulebook == "tariff":
         random_season(date(2026, 10, 19), date(2026, 11, 20), seed).write(path)
-        (path / "tariff.toml").write_text(TEXT)
+        (path / "tariff.toml").write_text(TARIFF)
     else:
         season = seasons.RandomSeason(rulebook, *SPAN, seed=seed)
         RULEBOOKS[rulebook][0](season)

@@ -89,7 +89,8 @@ class EnteredOrder(PartyException):
 )
 def enter_order(actor: Actor, query: Trial, body: EnteredOrder) -> Any:
     """Enter an order that a party gave by other means, as the operator. The program must allow it."""
-    return _make(actor, query, proposals.EnterOrder(**dict(body) | {"given_at": body.given_at or actor.program.now()}))
+    given = body.model_copy(update={"given_at": body.given_at or actor.program.now()})
+    return _make(actor, query, proposals.EnterOrder(**dict(given)))
 
 
 class VoidedOrder(Reason):
@@ -111,7 +112,7 @@ def correct_order(actor: Actor, query: Trial, body: CorrectedOrder) -> Any:
     """Correct an order, as the operator. It then counts as if it had been given so. The program must allow it."""
     given = models.Order.visible_to(actor).filter(pk=body.order).values_list("fields", flat=True).first() or {}
     fields = {name: value for name, value in (given | body.fields).items() if value is not None}
-    return _make(actor, query, proposals.CorrectOrder(**dict(body) | {"fields": fields}))
+    return _make(actor, query, proposals.CorrectOrder(order=body.order, fields=fields, reason=body.reason))
 
 
 class Extension(Reason):

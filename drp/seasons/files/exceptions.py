@@ -206,7 +206,7 @@ class Amended:
                 put_on_record(operator, said.action, reason=reason, **values)
 
     def _of_orders(self, each: WrittenException) -> dict[str, Any]:
-        old, new = (order and self.stored[id(order)] for order in (each.old, each.new))
+        old, new = (self.stored[id(order)] if order else None for order in (each.old, each.new))
         both = [order for order in (old, new) if order]
         return {
             "participant": both[0].participant,
