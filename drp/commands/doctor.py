@@ -20,14 +20,15 @@ COLOURS = {"ok": "green", "warning": "yellow", "fault": "red"}
 
 @click.command()
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def command(as_json: bool) -> None:
+@click.option("--going-live", is_flag=True, help="Also check the list in docs/going-live.md.")
+def command(as_json: bool, going_live: bool) -> None:
     """Check the settings, servers, clock jobs and carriers, and say how to mend each fault.
 
     It changes no data and sends no notice, only a test email to DRP_EMAIL_FROM.
     The exit status is 1 if there is a fault.
     """
     findings = []
-    for finding in find():
+    for finding in find(going_live=going_live):
         findings.append(finding)
         if not as_json:
             show(finding)
@@ -39,7 +40,7 @@ def command(as_json: bool) -> None:
     raise SystemExit(1 if counts["fault"] else 0)
 
 
-def find() -> Iterator[Diagnosis]:
+def find(*, going_live: bool = False) -> Iterator[Diagnosis]:
     try:
         home, url = Home.from_environment(), os.environ.get("DATABASE_URL")
         if url:
@@ -48,7 +49,7 @@ def find() -> Iterator[Diagnosis]:
         with configured(home, postgres=not url, redis=not os.environ.get("REDIS_URL")) as environment, connected():
             from drp.operations.doctor.checks import examine
 
-            yield from examine(home, environment.servers)
+            yield from examine(home, environment.servers, going_live=going_live)
     except Refusal as refusal:
         yield fault("Start", refusal.message, "Mend this, and run `drp doctor` again: nothing else could be checked.")
 

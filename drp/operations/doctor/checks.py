@@ -12,11 +12,12 @@ from drp.embedded.stack import is_running
 from drp.operations import stored_secrets
 from drp.operations.doctor import carriers, exchanges, pace, servers, work
 from drp.operations.doctor.diagnoses import Diagnosis, fault, warning
+from drp.operations.doctor.going_live import check_going_live
 from drp.operations.doctor.variables import check_variables
 from registration.models import Program
 
 
-def examine(home: Home, own_servers: Sequence[Server]) -> Iterator[Diagnosis]:
+def examine(home: Home, own_servers: Sequence[Server], *, going_live: bool = False) -> Iterator[Diagnosis]:
     # With drp's own Postgres, all parts run on this machine, so it is known whether they have been started.
     is_stopped = any(server.name == "postgres" for server in own_servers) and not is_running(home)
     yield from check_variables()
@@ -33,6 +34,8 @@ def examine(home: Home, own_servers: Sequence[Server]) -> Iterator[Diagnosis]:
             live = list(Program.unscoped.filter(sandbox_at=None).order_by("slug"))
             outsider = carriers.outside_address(live)
             yield from _check_data(live, is_stopped=is_stopped)
+            if going_live:
+                yield from check_going_live(live)
     except DatabaseError as error:
         cause = str(error).strip().partition("\n")[0]
         remedy = "Start Postgres, or correct DATABASE_URL. Its user must own the database."
