@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import IO
+from typing import IO, TypeAlias
 
 import pyrage
 from pyrage import ssh, x25519
 
 from drp.common.refusals import BadFile, Refusal
 
-Recipient = x25519.Recipient | ssh.Recipient
-Identity = x25519.Identity | ssh.Identity
+Recipient: TypeAlias = x25519.Recipient | ssh.Recipient
+Identity: TypeAlias = x25519.Identity | ssh.Identity
 
 MOST_KEY_BYTES = 100_000
 _HEADERS = (b"age-encryption.org/", b"-----BEGIN AGE ENCRYPTED FILE-----")
