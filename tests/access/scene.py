@@ -36,7 +36,7 @@ class Scene:
                 add_member(world.operator, actor.participant, reader, "read-only")
                 self._clients[world, key, False], self._clients[world, key, True] = _client(actor.user), _client(reader)
                 for may_write in (True, False):
-                    self.tokens[world, key, may_write] = _token(actor, may_write)
+                    self.tokens[world, key, may_write] = token_of(actor, may_write)
 
     def stranger(self):
         client = Client()
@@ -57,7 +57,7 @@ def _client(user):
     return client.cookies["sessionid"].value
 
 
-def _token(actor, may_write):
+def token_of(actor, may_write):
     secret, membership = f"walk {actor.user.pk} {may_write}", Membership.of(actor.program).get(user=actor.user)
     terms = {"membership": membership, "may_write": may_write, "expires_at": timezone.now() + timedelta(days=1)}
     Token.unscoped.create(program=actor.program, digest=digest_of(secret), **terms)

@@ -133,11 +133,8 @@ def _owners(scene, world, resource):
     }
 
 
-def _call(sender, name, operation, world, pk=None):
-    given = ARGUMENTS | {"program": world.program.slug, "id": pk}
-    url = reverse(name, kwargs={each: given[each] for each in operation.arguments})
-    query = {each: QUERY[each] for each, field in operation.query.model_fields.items() if field.is_required()}
-    query |= {each: value for each, value in WIDEST.items() if each in operation.query.model_fields}
+def body_of(operation, world):
+    """Its example, with that world's ids."""
     body = BODIES.get(operation.name, operation.example)
     if operation.name == "post_adjustment":
         body = body | {"participant": world.aggregator.participant.pk}
@@ -145,7 +142,15 @@ def _call(sender, name, operation, world, pk=None):
         body = body | {"statement": Statement.visible_to(world.aggregator).earliest("pk").pk}
     if operation.tag == "exceptions" and body:
         body = body | api_bodies(world)[operation.name]
-    answer = sender.ask(operation.method, url, query, body)
+    return body
+
+
+def _call(sender, name, operation, world, pk=None):
+    given = ARGUMENTS | {"program": world.program.slug, "id": pk}
+    url = reverse(name, kwargs={each: given[each] for each in operation.arguments})
+    query = {each: QUERY[each] for each, field in operation.query.model_fields.items() if field.is_required()}
+    query |= {each: value for each, value in WIDEST.items() if each in operation.query.model_fields}
+    answer = sender.ask(operation.method, url, query, body_of(operation, world))
     if operation.name in ("enter_order", "correct_order") and "markets_exceptionrecord" in answer.written:
         # Only so may the operator write an order.
         answer.written -= {"markets_order"}

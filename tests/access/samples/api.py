@@ -1,5 +1,6 @@
 from drp.api.tokens import make_token
 from drp.openadr.clients import add_client
+from drp.workflows.prices.price_files import map_zones
 from metering.imports.senders import remember_answers
 from tests.access.sample import Sample
 
@@ -12,6 +13,7 @@ def samples(world):
         yield Sample("controller", (client.pk,), (party,), post={"setpoint": "change"})
         remember_answers(actor, f"{enrolment} agent", {"unit": "kWh"})
     remember_answers(world.operator, "Agent", {"unit": "kWh"})
+    map_zones(world.operator, {"NP15": "TH_NP15_GEN-APND"})
     yield Sample("controllers", post={"name": "Fleet", "setpoint": "change"})
     # The schema's examples are constants.
     yield Sample("api-schema", query={"format": "json"}, may_name=("South Utility", "M1"))
