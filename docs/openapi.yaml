@@ -7689,10 +7689,34 @@ paths:
         '429':
           $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/participants/{id}/purchase-order/:
+    get:
+      operationId: get_purchase_order
+      summary: Read the number on a participant's later invoices, with the rest of
+        its row in `payees/`
+      tags:
+      - Payables
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Payee'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
     put:
       operationId: set_purchase_order
       summary: Set the number on a participant's later invoices, as the operator,
         or as the IOU or ESP that pays them
+      description: It takes what `get_purchase_order` gives, and ignores the fields
+        that are not listed here. An optional field that is left out keeps its value.
       tags:
       - Payables
       security:

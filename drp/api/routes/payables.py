@@ -48,6 +48,13 @@ def list_payees(request: HttpRequest, actor: Actor, query: PayeeQuery) -> dict[s
     return paged(request, filtered(rows, _FILTERS, query), query, is_replaced=False)
 
 
+@PARTICIPANTS.on_row("GET", "purchase-order/", Payee)
+def get_purchase_order(actor: Actor, row: Participant) -> Any:
+    """Read the number on a participant's later invoices, with the rest of its row in `payees/`."""
+    purchase_orders.require_payee(row)
+    return payees.payees_seen(actor, actor.program.today().year).get(pk=row.pk)
+
+
 class NewPurchaseOrder(Fields):
     purchase_order: Annotated[str, Field(max_length=purchase_orders.MOST_CHARACTERS, description="Blank for none.")]
 
@@ -56,7 +63,7 @@ class NewPurchaseOrder(Fields):
 def set_purchase_order(actor: Actor, row: Participant, body: NewPurchaseOrder) -> Any:
     """Set the number on a participant's later invoices, as the operator, or as the IOU or ESP that pays them."""
     purchase_orders.set_purchase_order(actor, row, body.purchase_order)
-    return payees.payees_seen(actor, actor.program.today().year).get(pk=row.pk)
+    return get_purchase_order(actor, row)
 
 
 @operation("GET", "finance-settings/", Finance, readers=OVERSEERS)

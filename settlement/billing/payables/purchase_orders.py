@@ -18,13 +18,17 @@ def purchase_order_of(participant: Participant) -> str:
     return PurchaseOrder.unscoped.filter(participant=participant).values_list("number", flat=True).first() or ""
 
 
+def require_payee(participant: Participant) -> None:
+    if participant.role not in PAYEE_ROLES:
+        raise Refusal("bad-field", "Only an aggregator, an IOU or an ESP has a purchase order number.")
+
+
 def set_purchase_order(actor: Actor, participant: Participant, number: str) -> None:
     """For the invoices to come. A blank takes it away."""
     actor.require_money(*SETTERS, to="set a purchase order number")
     if participant.program_id != actor.program.pk or (actor.role != Role.OPERATOR and participant != actor.party):
         raise Refusal("not-permitted", "You may set the purchase order number of your own invoices only.")
-    if participant.role not in PAYEE_ROLES:
-        raise Refusal("bad-field", "Only an aggregator, an IOU or an ESP has a purchase order number.")
+    require_payee(participant)
     if len(number := number.strip()) > MOST_CHARACTERS or not number.isprintable():
         raise Refusal("bad-field", f"A purchase order number is one line of at most {MOST_CHARACTERS} characters.")
     with locked(actor.program):
