@@ -51,7 +51,7 @@ class _Adjusting(Proposal):
         new = self.planned(actor)
         subject = adjustment_subject(actor.program, new)
         moved = list(holdings(new.participant_id, subject.payer_id, None, new.cents))
-        names = dict(Participant.of(actor.program).filter(pk=subject.payer_id).values_list("pk", "name"))
+        names = dict(Participant.of(actor.program).filter(pk__in=[subject.payer_id]).values_list("pk", "name"))
         names[new.participant_id] = new.participant.name
         amounts = [Amount(names.get(each.holder_id or 0, SPONSOR), new.month, each.cents) for each in moved]
         return Preview([f"Reason: {new.reason}", *adjustments.adjustment_effects(new)], amounts)
