@@ -84,7 +84,8 @@ def _key_of(named: dict[str, Any], body: type[Fields], name: str) -> Any:
     """An answer gives a facility or a participant as its id and its name. A body takes one of the two."""
     if "id" not in named:
         return named
+    taken: Any = body.model_fields[name].annotation
     try:
-        return TypeAdapter(body.model_fields[name].annotation).validate_python(named["id"])
+        return TypeAdapter(taken).validate_python(named["id"])
     except ValidationError:
         return named.get("name", named)

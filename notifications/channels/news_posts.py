@@ -27,7 +27,8 @@ class NewsPost(BaseModel):
 def _post_of(topic: Any, item: Any) -> type[NewsPost]:
     name = f"{topic.title().replace('-', '')}News"
     about = f"Posted to a webhook that takes the topic `{topic}`."
-    return create_model(name, __base__=NewsPost, __doc__=about, kind=(Literal[topic], ...), items=(list[item], ...))
+    fields: dict[str, Any] = {"kind": (Literal[topic], ...), "items": (list[item], ...)}
+    return create_model(name, __base__=NewsPost, __doc__=about, **fields)
 
 
 # A customer has no webhooks.

@@ -26,7 +26,7 @@ class Item(BaseModel):
 
     id: int
     text: str = Field(description="The same in words.")
-    url: str = Field("", description="Where the API gives it as it now stands.")
+    url: str = Field(default="", description="Where the API gives it as it now stands.")
 
     @property
     def plural(self) -> str:

@@ -10,7 +10,7 @@ from registration.access import page_url
 from registration.actors import Actor
 from registration.effects import day_in_words
 from registration.models import Program
-from settlement.models import Adjustment, Dispute, Invoice, Statement
+from settlement.models import Adjustment, Dispute, Invoice, Statement, Status
 
 
 def _owed(cents: int) -> str:
@@ -33,7 +33,7 @@ def _issued(statement: Statement) -> news_items.StatementIssued:
         text=f"Your {name} is issued: {_owed(statement.total_cents)}.",
         month=statement.month,
         version=statement.version,
-        status=str(statement.status),
+        status="final" if statement.status == Status.FINAL else "preliminary",
         total=dollars(statement.total_cents),
     )
 
@@ -93,7 +93,7 @@ def tell_of_answer(program: Program, dispute: Dispute, cents: int) -> None:
         id=dispute.pk,
         text=f"Your dispute of {statement.month:%B %Y} is {dispute.status}{awarded}. The answer: {dispute.answer}",
         statement=statement.pk,
-        status=str(dispute.status),
+        status="upheld" if dispute.status == Dispute.Status.UPHELD else "rejected",
         answer=dispute.answer,
         awarded=dollars(cents),
     )

@@ -41,8 +41,8 @@ def budget_document(outlook: Outlook) -> Document:
         ["Spent", Cents(outlook.spent_cents), SPENT],
         ["Committed", Cents(outlook.committed_cents), COMMITTED],
         [events, _cents(remaining.cents), basis],
-        *(["Assumed, since no rule limits it", "", each] for each in remaining.assumptions),
     ]
+    rows += [["Assumed, since no rule limits it", "", each] for each in remaining.assumptions]
     total: list[Cell] = ["The season", _cents(outlook.most_cents), "No true upper bound exists." * is_assumed]
     months: list[list[Cell]] = [
         [f"{each.month:%B %Y}", Cents(each.spent_cents), Cents(each.committed_cents)] for each in outlook.months

@@ -39,7 +39,7 @@ def with_status(group: str) -> Q:
     return Q(status__in=GROUPS[group])
 
 
-def status_totals(invoices: QuerySet[Invoice, Any]) -> list[StatusTotal]:
+def status_totals(invoices: QuerySet[Any]) -> list[StatusTotal]:
     """Of some of `invoices_seen`, for each of `GROUPS`."""
     sums = invoices.order_by().values_list("status")
     found = list(

@@ -41,7 +41,7 @@ def flags(settlement: Settlement) -> Iterator[Flag]:
             events[hour.enrolment_id][hour.day].append(hour)
         stored = Baseline.of(program).filter(rows_of(settlement), enrolment__in=batch)
         workings = {(pk, day): days for pk, day, days in stored.values_list("enrolment", "day", "workings__days")}
-        doubts, unread = [], []
+        doubts, unread = list[Doubt](), list[Doubt]()
         for row, each in enumerate(batch):
             site = SiteLoads(program, each, loads, row, event_days[row])
             for day, hours in sorted(events[each.pk].items()):
@@ -76,9 +76,9 @@ def _raised_load(site: SiteLoads, day: date, hours: list[Performance], used: lis
     def doubts(kind: str, sentence: str, *compared: Any, spare: Sequence[date] = ()) -> Iterator[Doubt]:
         if (rise := site.rise(*compared)) > RAISED:
             said, wh = sentence.format(f"{round(100 * (rise - 1))}%"), sum(each.baseline_wh or 0 for each in hours)
-            yield Doubt(
-                kind, site.enrolment, day, said, site.unraised(*compared, spare=spare), int(wh * (1 - 1 / rise))
-            )
+            days, usual, within, beside = compared
+            undoing = site.unraised(days, usual, within, beside, spare)
+            yield Doubt(kind, site.enrolment, day, said, undoing, int(wh * (1 - 1 / rise)))
 
     setting = rules.calibration_hours
     others = [hour for hour in rules.program_hours if hour not in setting]

@@ -49,8 +49,8 @@ def _most_added(program: Program, month: OpenMonth) -> int:
     energy_price = Fraction(max(each.energy_price for each in rules) * charges.MOST_PAID)
     whole_month = (program.rules(day, Rules) for day in program.calendar.days_of(month.month))
     reservation_price = Fraction(max(each.reservation_price for each in whole_month))
-    dollars = sum(
-        Fraction(mw) * (reservation_price + energy_price * max(0, min(room, limit - Fraction(used[facility], 60))))
-        for facility, mw in _most_mw(program, month.month).items()
-    )
+    dollars = Fraction()
+    for facility, mw in _most_mw(program, month.month).items():
+        hours = max(Fraction(), min(Fraction(room), limit - Fraction(used[facility], 60)))
+        dollars += Fraction(mw) * (reservation_price + energy_price * hours)
     return max(0, math.ceil(dollars * 100) - month.cents[charges.reservation_payment.name])
