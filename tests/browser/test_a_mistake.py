@@ -1,5 +1,7 @@
 """A nomination in the wrong unit, and one trader's $5,000,000: each step is stopped, and the mistake is put right."""
 
+import re
+
 from playwright.sync_api import expect
 
 from markets.models import MonthNomination
@@ -16,6 +18,8 @@ expect.set_options(timeout=30_000)
 WARNING = "If you meant 1,500 kW, give 1.500 MW."
 WAITS = "It waits for a second user's approval."
 APPROVE = "Approve and carry it out"
+# A request ends on the approval, or on its own page if it was quick.
+DONE = re.compile("What it did|It is approved, and done")
 
 
 def press(page, *names):
@@ -78,7 +82,7 @@ def issue(world, trader, manager):
     says(manager, "$18,000,000.00", WARNING)
     # The manager overlooks it all, so that there is an issued statement to put right.
     press(manager, APPROVE)
-    says(manager, "What it did")
+    says(manager, DONE)
 
 
 def mark_paid(world, trader, its_user):
@@ -105,7 +109,7 @@ def correct(world, receipt, trader, manager):
     assert MonthNomination.of(world.program).get().mw == 1500
     expect(manager.get_by_role("row", name="Alder Demand")).to_contain_text("17,982,000.00")
     press(manager, APPROVE)
-    says(manager, "What it did")
+    says(manager, DONE)
 
 
 def test_a_wrong_unit_and_a_lone_trader_are_stopped_at_each_step_and_the_order_is_corrected(page_of, worker_thread):
