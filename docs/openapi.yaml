@@ -6842,13 +6842,21 @@ paths:
                   action: bid
                   day: '2026-07-15'
                   facility: Bottling Plant
+                  hours:
+                  - 16
+                  - 17
                   mw: '1.200'
+                  price: '85.00'
               pjm-economic bid:
                 value:
                   action: bid
                   day: '2026-07-15'
                   facility: Bottling Plant
+                  hours:
+                  - 16
+                  - 17
                   mw: '1.200'
+                  price: '85.00'
               pjm-economic reduce:
                 value:
                   action: reduce
@@ -7177,13 +7185,21 @@ paths:
                   action: bid
                   day: '2026-07-15'
                   facility: Bottling Plant
+                  hours:
+                  - 16
+                  - 17
                   mw: '1.200'
+                  price: '85.00'
               pjm-economic bid:
                 value:
                   action: bid
                   day: '2026-07-15'
                   facility: Bottling Plant
+                  hours:
+                  - 16
+                  - 17
                   mw: '1.200'
+                  price: '85.00'
               pjm-economic reduce:
                 value:
                   action: reduce
@@ -12360,6 +12376,9 @@ components:
         hours:
           default: []
           description: Hours ending.
+          examples:
+          - - 16
+            - 17
           items:
             type: integer
           maxItems: 50
@@ -12379,6 +12398,8 @@ components:
           - type: 'null'
           default: null
           description: $/MWh, the least that you will take.
+          examples:
+          - '85.00'
         action:
           const: bid
           type: string
@@ -21843,6 +21864,9 @@ components:
         hours:
           default: []
           description: Hours ending.
+          examples:
+          - - 16
+            - 17
           items:
             type: integer
           maxItems: 50
@@ -21862,6 +21886,8 @@ components:
           - type: 'null'
           default: null
           description: $/MWh, the least that you will take.
+          examples:
+          - '85.00'
         action:
           const: bid
           type: string

@@ -38,9 +38,9 @@ CLEARING = "clear-bids"
 
 class DayBid(OrderForDay):
     facility: Name
-    hours: Hours = []
+    hours: Hours = Field([], examples=[[16, 17]])
     mw: Decimal = Field(title="MW", description="The reduction offered in each hour. Zero withdraws the day's bid.")
-    price: Decimal | None = Field(None, description="$/MWh, the least that you will take.")
+    price: Decimal | None = Field(None, description="$/MWh, the least that you will take.", examples=["85.00"])
 
     def summary(self) -> str:
         terms = f"{self.mw} MW at ${self.price}/MWh in {describe_hours(self.hours)}" if self.mw else "withdrawn"

@@ -16,6 +16,7 @@ from drp.embedded.schema import migrated
 from drp.embedded.servers.server import Server
 
 _NOT_INHERITED = ("DRP_", "DATABASE_URL", "REDIS_URL", "CELERY_", "DJANGO_", "TWILIO_", "PG")
+_ABOUT_SERVERS = ("DRP_SERVER_PATH", "DRP_SERVER_STORE", "DRP_SERVER_CHANNEL")
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,7 @@ class DrillStack:
 def throwaway_stack() -> Iterator[DrillStack]:
     """Sets Django up on it, and this process's environment for it. Import models only inside the block."""
     with temporary_home("drp-drill-") as home, running_carriers() as carriers:
-        for name in [
-            name for name in os.environ if name.startswith(_NOT_INHERITED) and not name.startswith("DRP_SERVER_")
-        ]:
+        for name in [name for name in os.environ if name.startswith(_NOT_INHERITED) and name not in _ABOUT_SERVERS]:
             del os.environ[name]
         os.environ.update(
             DRP_EMAIL_URL=carriers.smtp_url,

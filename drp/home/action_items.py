@@ -19,6 +19,9 @@ from markets.trades.responses import troubled_trades
 from metering.models import Endpoint, Finding, Source
 from metering.readings.coverage import incomplete_enrolments
 from notifications.delivery import problems
+from notifications.models import Rehearsal
+from notifications.models.notices import UNANSWERED
+from notifications.notices.wording import TEST_MARK
 from registration.access import page_url
 from registration.actors import Actor
 from registration.approvals import approvers
@@ -51,7 +54,8 @@ class ActionItem:
 
 def action_items_of(actor: Actor, timeline: list[Window]) -> list[ActionItem]:
     """What the actor has to do now, the most urgent first."""
-    needs = [*_notices(actor), *_markets(actor, timeline), *_registration(actor), *_meter_data(actor), *_money(actor)]
+    needs = [*_notices(actor), *_rehearsal(actor), *_markets(actor, timeline)]
+    needs += [*_registration(actor), *_meter_data(actor), *_money(actor)]
     if actor.sees_all:
         needs += [*_approvals(actor), *_operations(actor)]
     return sorted(needs, key=lambda need: list(_LABELS).index(need.tone))
@@ -82,6 +86,16 @@ def _notices(actor: Actor) -> Iterator[ActionItem]:
         yield from _counted(
             "bad", problems.unreachable_participants(actor).count(), text, page_url(program, "contacts")
         )
+
+
+def _rehearsal(actor: Actor) -> Iterator[ActionItem]:
+    program = actor.program
+    running = Rehearsal.visible_to(actor).filter(status=Rehearsal.Status.RUNNING, end_at__gt=program.now())
+    for rehearsal in running:
+        if notice := rehearsal.notices.filter(UNANSWERED, recipient=actor.participant).defer("facts").first():
+            text = f"{TEST_MARK}: acknowledge the rehearsal's notice, and reduce no load for it"
+            yield ActionItem("warn", text, page_url(program, "notice", notice.pk))
+        yield ActionItem("info", f"{TEST_MARK}: a rehearsal is running", page_url(program, "rehearsal", rehearsal.pk))
 
 
 def _markets(actor: Actor, timeline: list[Window]) -> Iterator[ActionItem]:

@@ -50,7 +50,8 @@ def _targets(*facilities: int | None) -> list[str]:
 
 
 def _period(start: datetime, end: datetime) -> dict[str, str]:
-    return {"start": _instant(start), "duration": f"PT{int(end.timestamp() - start.timestamp()) // 60}M"}
+    minutes, seconds = divmod(int(end.timestamp()) - int(start.timestamp()), 60)
+    return {"start": _instant(start), "duration": f"PT{minutes}M{f'{seconds}S' if seconds else ''}"}
 
 
 def of_program(program: Program) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from django.db.models.functions import Coalesce, Least
 from django.utils import timezone
 
 from drp.openadr.models import RehearsedClient
-from notifications.models import Delivery, Notice, NoticeOptOut, Rehearsal, RehearsedSite, SiteAcknowledgement
+from notifications.models import Attempt, Delivery, Notice, NoticeOptOut, Rehearsal, RehearsedSite, SiteAcknowledgement
 from registration.actors import Actor
 from registration.models import Program
 
@@ -23,6 +23,8 @@ QUIET_AFTER = timedelta(minutes=15)
 GAVE_WAY = "A real event had some of the same time, so the test was taken from it."
 Status = Delivery.Status
 _THROUGH = (Status.SENT, Status.DELIVERED, Status.SIMULATED)
+# It may have failed first, and then have been withdrawn, as when its contact is removed.
+_UNTRIED = Q(status=Status.WITHDRAWN, attempt_count=0)
 _MOVING = (Status.WAITING, Status.SENDING)
 
 
@@ -63,7 +65,7 @@ def _reached(messages: QuerySet[Any], clients: QuerySet[Any]) -> tuple[tuple[Any
         (Exists(messages.filter(status__in=_THROUGH)), Readiness.NO_ANSWER),
         (Exists(clients.exclude(fetched_at=None)), Readiness.NO_ANSWER),
         (Exists(messages.filter(status__in=_MOVING)), Readiness.WAITING),
-        (Exists(messages.exclude(status=Status.WITHDRAWN)), Readiness.FAILED),
+        (Exists(messages.exclude(_UNTRIED)), Readiness.FAILED),
         (Exists(clients.filter(takes_part=True)), Readiness.FAILED),
         (Exists(messages) | Exists(clients), Readiness.NOT_TRIED),
     )
@@ -94,13 +96,14 @@ def participants(actor: Actor, rehearsal: Rehearsal) -> QuerySet[Any]:
 def messages(actor: Actor, rehearsal: Rehearsal) -> QuerySet[Any]:
     rows = Delivery.visible_to(actor).filter(notice__rehearsal=rehearsal)
     rows = rows.select_related("notice__recipient", "contact__facility").defer("notice__facts", "contact__secret")
+    attempts = Attempt.unscoped.filter(delivery=OuterRef("pk")).order_by("-pk")
     return _judged(
-        rows.annotate(answered_at=F("acknowledged_at")),
+        rows.annotate(answered_at=F("acknowledged_at"), last_answer=Subquery(attempts.values("answer")[:1])),
         rehearsal,
         *_answered(rehearsal),
         (Q(status__in=_THROUGH), Readiness.NO_ANSWER),
         (Q(status__in=_MOVING), Readiness.WAITING),
-        (Q(status=Status.WITHDRAWN), Readiness.NOT_TRIED),
+        (_UNTRIED, Readiness.NOT_TRIED),
         otherwise=Readiness.FAILED,
     )
 
@@ -114,13 +117,14 @@ class Whereto:
     cause: str = ""
 
 
-def whereto(actor: Actor, delivery: Delivery) -> Whereto:
-    """Blank for the ISO, unless the message is its own."""
+def whereto(actor: Actor, delivery: Any) -> Whereto:
+    """Of a row of `messages`. Blank for the ISO, unless the message is its own."""
     if not (actor.sees_all or delivery.notice.recipient_id == actor.party.pk):
         return Whereto()
     is_through = delivery.status in _THROUGH
     name = delivery.contact.name if delivery.contact else "The participant's own email"
-    return Whereto(name, delivery.shown_address, "" if is_through else delivery.answer)
+    cause = (delivery.status == Status.WITHDRAWN and delivery.last_answer) or delivery.answer
+    return Whereto(name, delivery.shown_address, "" if is_through else cause)
 
 
 def sites(actor: Actor, rehearsal: Rehearsal) -> QuerySet[Any]:

@@ -1,7 +1,5 @@
 """Starting and finishing rehearsals. What grows with the sites is done outside the program's lock."""
 
-from collections import defaultdict
-
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 
@@ -13,8 +11,8 @@ from drp.openadr.rehearsals import follow_afresh
 from drp.rehearsals.audience import Audience
 from drp.rehearsals.readiness import GAVE_WAY, last_request
 from notifications.delivery import queue
-from notifications.delivery.routing import LAST_RANK, new_delivery
-from notifications.models import Contact, Delivery, Notice, Rehearsal, RehearsedSite
+from notifications.delivery.rehearsals import call_off
+from notifications.models import Contact, Delivery, Rehearsal, RehearsedSite
 from notifications.notices.issuing import alert_operator, issue_notices
 from notifications.notices.kinds import Kind
 from registration import audit
@@ -83,28 +81,8 @@ def _finish(rehearsal: Rehearsal) -> None:
     was_called = Q(Exists(real), facility=None) | Exists(real.filter(targets__facility=OuterRef("facility")))
     rehearsed.filter(Exists(own.filter(was_called)), takes_part=True, answered_at=None).update(fault=GAVE_WAY)
     follow_afresh(Client.of(program).filter(takes_rehearsals=True))
-    _call_off(rehearsal)
+    call_off(rehearsal, Contact.of(program), rehearsal.end_at, "ended")
     _close(rehearsal, Status.ENDED, f"{rehearsal} has ended, and its readiness report is ready.")
-
-
-def _call_off(rehearsal: Rehearsal) -> None:
-    """A webhook that was posted it as a curtailment is posted the cancellation, if it ended sooner than that said."""
-    program, hooks = rehearsal.program, defaultdict(list)
-    posted = Delivery.unscoped.filter(notice__rehearsal=rehearsal, attempt_count__gt=0).values("contact")
-    for contact in Contact.unscoped.filter(pk__in=posted, takes_rehearsals=True, removed_at=None).defer("secret"):
-        hooks[contact.participant_id].append(contact)
-    contents = {
-        notice.recipient: content.model_copy(update={"cancelled": True, "does": content.does and "cancel"})
-        for notice in rehearsal.notices.filter(recipient__in=hooks).select_related("recipient")
-        if (content := notice.content).end_at and content.end_at > rehearsal.end_at
-    }
-    with locked(program) as now:
-        notices = issue_notices(program, Kind.TEST, f"rehearsal {rehearsal.pk} ended", now, contents)
-        Notice.unscoped.filter(pk__in=[notice.pk for notice in notices]).update(rank=LAST_RANK, next_step_at=None)
-        Delivery.unscoped.bulk_create(
-            (new_delivery(program, each, contact, now) for each in notices for contact in hooks[each.recipient_id]),
-            batch_size=1000,
-        )
 
 
 def _close(rehearsal: Rehearsal, status: str, remark: str) -> None:

@@ -33,7 +33,8 @@ def document(envelope: Envelope) -> dict[str, Any]:
     content = envelope.content
     if not content.rehearsal:
         return _document(envelope)
-    if envelope.takes_rehearsals and envelope.kind == Kind.TEST:
+    # A cancellation goes only to a server that had opted in, and which may have opted out to get it.
+    if (envelope.takes_rehearsals or content.cancelled) and envelope.kind == Kind.TEST:
         shown = replace(envelope, kind=Kind.CURTAILMENT.value, content=_with_hours(content, envelope.zone))
     else:
         shown = replace(envelope, kind=Kind.TEST.value, content=Content(remark=content.remark))

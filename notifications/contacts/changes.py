@@ -11,6 +11,7 @@ from drp.common.validation import Fields, Name, validated
 from notifications.channels import signed_posts
 from notifications.channels.addresses import checked_address
 from notifications.contacts.reachability import alert_of_loss, describe_change, own_contacts, pass_on, reach_of
+from notifications.delivery.rehearsals import leave_rehearsals
 from notifications.delivery.routing import readdress
 from notifications.models import Channel, Contact, Delivery, Gateway
 from notifications.notices.kinds import CHOSEN_KINDS, MARKET_KINDS, PARTY_TOPICS, Kind, Topic
@@ -173,6 +174,8 @@ def _opt_in_or_out(actor: Actor, contact: Contact, takes_rehearsals: bool) -> No
         raise Refusal("bad-field", "takes_rehearsals is only for a webhook. Other contacts always hear of a rehearsal.")
     if takes_rehearsals and not contact.takes_rehearsals and actor.participant != contact.participant:
         raise Refusal("not-permitted", f"Only {contact.participant} may have its webhook take rehearsals.")
+    if contact.takes_rehearsals and not takes_rehearsals:
+        leave_rehearsals(contact)
     contact.takes_rehearsals = takes_rehearsals
 
 

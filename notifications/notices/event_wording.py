@@ -63,6 +63,8 @@ def _bounds(day: date, hours: tuple[int, ...], zone: ZoneInfo) -> tuple[datetime
 
 def _line(content: Content, line: ZoneLine | FacilityLine, name: str, place: str, zone: ZoneInfo) -> Line:
     time = clock_period(*_bounds(content.day, tuple(line.hours), zone), zone) if content.day and line.hours else ""
+    if content.rehearsal and content.start_at and content.end_at:
+        time = clock_period(content.start_at, content.end_at, zone)
     state = "cancelled" if line.cancelled else "no change" if line.unchanged else ""
     return Line(name, place, time, None if line.mw is None or line.cancelled else line.mw * 1000, state)
 

@@ -91,7 +91,8 @@ def summarize(kind: str, content: Content, zone: ZoneInfo) -> str:
     if isinstance(content, News):
         return content.subject
     if content.in_kw:
-        return clipped(f"{title(kind, content)}: {describe_time(content, zone)}, {scope(content)}", 300)
+        facts = [describe_time(content, zone), scope(content)]
+        return clipped(f"{title(kind, content)}: {', '.join(filter(None, facts))}", 300)
     facts = ["Cancelled" if content.cancelled else "", describe_time(content, zone), scope(content)]
     return clipped(", ".join(filter(None, facts)) or content.remark or meaning(kind, content, ""), 300)
 
@@ -219,7 +220,8 @@ def _lines(content: Content, zone: ZoneInfo) -> tuple[list[str], list[str]]:
         f"  {line.zone}{line.block and f', block {line.block}'}: {describe_hours(line.hours)}{_ordered(line)}"
         for line in content.zones
     ]
-    return zones, [_facility(line) for line in content.facilities[:MOST_LINES]]
+    # A rehearsal's have no hours.
+    return [line.removesuffix(": ") for line in zones], [_facility(line) for line in content.facilities[:MOST_LINES]]
 
 
 def _facility(line: FacilityLine) -> str:

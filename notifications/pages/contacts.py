@@ -118,7 +118,12 @@ def contact(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
     form = editing(
         request,
         lambda data: ContactForm(
-            data, found.participant, found.channel, for_site=bool(found.facility_id), contact=found
+            data,
+            found.participant,
+            found.channel,
+            for_site=bool(found.facility_id),
+            contact=found,
+            is_own=found.participant == actor.participant,
         ),
     )
     if form.is_valid():

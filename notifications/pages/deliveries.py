@@ -27,7 +27,7 @@ def deliveries(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("Due", "due_at", link=lambda row: page_url(actor.program, "notice", row.notice_id)),
         Column("Kind", lambda row: row.notice.label, sort="notice__kind"),
         *([Column("To", "notice__recipient__name")] if actor.sees_every_facility else []),
-        Column("Contact", _contact, sort="address"),
+        Column("Contact", _contact if is_export else _named_contact, sort="address"),
         Column("State", state, sort="status", tone=lambda row: "warn" if row.was_late else delivery_tone(row)),
         Column("Attempts", "attempt_count", "number"),
         Column("Delay (s)", _delay, "number"),
@@ -41,7 +41,7 @@ def deliveries(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     listing = Listing(
         request,
         "deliveries",
-        rows.select_related("notice__recipient").defer("notice__facts"),
+        rows.select_related("notice__recipient", "contact").defer("notice__facts", "contact__secret"),
         columns,
         search=["notice__recipient__name", "notice__kind", *contact_names, "channel", "status", "answer"],
         empty="Every message of the last week got through." if only_failed else "No message has been sent yet.",
@@ -56,6 +56,12 @@ def deliveries(request: HttpRequest, actor: Actor) -> HttpResponseBase:
 
 def _contact(delivery: Delivery) -> str:
     return ": ".join(filter(None, [delivery.get_channel_display(), delivery.shown_address]))
+
+
+def _named_contact(delivery: Delivery) -> str:
+    """Two webhooks on one server show the same address."""
+    is_hook = delivery.channel == Channel.WEBHOOK and delivery.address
+    return f"{_contact(delivery)} ({delivery.name})" if is_hook else _contact(delivery)
 
 
 def _state(delivery: Delivery) -> str:

@@ -42,7 +42,14 @@ class ContactForm(forms.Form):
     address = forms.CharField(max_length=500)
 
     def __init__(
-        self, data: Any, participant: Participant, channel: str, *, for_site: bool, contact: Contact | None = None
+        self,
+        data: Any,
+        participant: Participant,
+        channel: str,
+        *,
+        for_site: bool,
+        contact: Contact | None = None,
+        is_own: bool = True,
     ) -> None:
         kinds = MARKET_KINDS if for_site else CHOSEN_KINDS
         kept = ("name", "address", "gateway", "member", "kinds", "topics", "rank", "takes_rehearsals")
@@ -50,6 +57,10 @@ class ContactForm(forms.Form):
         topics = topics_for(is_site=for_site, is_customers=bool(contact and contact.customer_id))
         if not contact and channel == Channel.EMAIL:
             initial["topics"] = [topic.value for topic in topics]
+        # A webhook's path may hold its owner's key. The mask, sent back, keeps the address.
+        self.unmasked = {contact.shown_address: contact.address} if contact and not is_own else {}
+        if contact and not is_own:
+            initial["address"] = contact.shown_address
         super().__init__(data, initial=initial)
         self.fields["address"].label, self.fields["address"].help_text = _ADDRESSES[channel]
         self.site_id = contact.facility_id if contact else None
@@ -94,7 +105,7 @@ class ContactForm(forms.Form):
 
     def values(self) -> dict[str, Any]:
         given = {name: getattr(value, "pk", value) for name, value in self.cleaned_data.items()}
-        return {"facility": self.site_id} | given
+        return {"facility": self.site_id} | given | {"address": self.unmasked.get(given["address"], given["address"])}
 
 
 class TwilioForm(forms.Form):

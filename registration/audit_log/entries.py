@@ -6,8 +6,9 @@ from django.db.models import Case, F, OuterRef, Q, QuerySet, Subquery, TextField
 from django.db.models.fields.json import KT
 from django.db.models.functions import Coalesce, NullIf
 
+from drp.common.bare_text import bare
 from registration.actors import Actor
-from registration.models import ALL, AuditEntry, FormerUserName, Membership, User
+from registration.models import ALL, AuditEntry, Facility, FormerUserName, Membership, User
 from registration.roles import Role
 
 _OF_A_USER = Q(subject_type=Membership._meta.label_lower)
@@ -43,13 +44,16 @@ def entries_in_full(actor: Actor) -> QuerySet[AuditEntry]:
     """With all that `sentence_of` reads. A name is there only where its username is."""
     member = Case(When(_OF_A_USER, then=Coalesce(KT("after__user"), KT("before__user"))), output_field=TextField())
     entries = entries_for(actor).annotate(member=member, whom=_party(actor, "concerns"), whom_role=F("concerns__role"))
-    return entries.annotate(name=_name_then("user"), member_name=_name_then("member"))
+    named = Subquery(Facility.visible_to(actor).filter(pk=OuterRef("subject_id")).values("name"))
+    facility = Case(When(subject_type=Facility._meta.label_lower, then=named), output_field=TextField())
+    return entries.annotate(name=_name_then("user"), member_name=_name_then("member"), facility_name=facility)
 
 
 def naming(name: str) -> Q:
     """Of `entries_in_full`, those by or about a user whose name has or had these words, in any order."""
-    current, former = User.objects.all(), FormerUserName.objects.all()
+    current, former = User.objects.alias(bare=bare("first_name")), FormerUserName.objects.alias(bare=bare("name"))
     for word in name.replace(",", " ").split()[:10] or [name]:
-        current, former = current.filter(first_name__icontains=word), former.filter(name__icontains=word)
+        has_it = Q(bare__contains=bare(Value(word)))
+        current, former = current.filter(has_it), former.filter(has_it)
     users = User.objects.filter(Q(pk__in=current) | Q(pk__in=former.values("user"))).values("username")
     return Q(user__in=users) | Q(member__in=users)

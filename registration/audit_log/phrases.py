@@ -59,7 +59,7 @@ _PROGRAM = {
     "allow-pair": "paired the program[ with {program}]",
     "ask-to-rename-facility": "asked to rename facility {no}[ to {name}]",
     "cancel-rule-change": "cancelled the change of rules[ from {from}]",
-    "change-facility": "changed the particulars of facility {no}",
+    "change-facility": "changed the particulars of facility {no}[, {named}]",
     "change-participant": "changed the particulars of a participant[, {whom}]",
     "change-program": "changed the program's name or last day",
     "change-rules": "changed the rules[ from {from}]",

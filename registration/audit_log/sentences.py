@@ -27,7 +27,7 @@ def sentence_of(entry: Any) -> str:
     facts = {
         name: value for each in (entry.before, entry.after) if isinstance(each, Mapping) for name, value in each.items()
     }
-    facts |= {"no": entry.subject_id, "whom": _party(entry.whom, entry.whom_role)}
+    facts |= {"no": entry.subject_id, "named": entry.facility_name, "whom": _party(entry.whom, entry.whom_role)}
     facts["member"] = _person(entry.member, entry.member_name)
 
     def optional(part: re.Match[str]) -> str:

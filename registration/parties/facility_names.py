@@ -3,9 +3,10 @@
 from collections.abc import Collection
 from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, Value
 from django.urls import reverse
 
+from drp.common.bare_text import bare
 from drp.common.prepared import any_of, prepared
 from drp.common.refusals import Refusal
 from drp.common.validation import Fields, Name, validated
@@ -66,7 +67,7 @@ def in_care_of(actor: Actor) -> QuerySet[Facility]:
 def rename_facility(actor: Actor, facility: Facility, name: str) -> Effects:
     """The operator renames it. An aggregator only asks, since a refusal would tell it of a rival's names."""
     _require_care(actor, facility)
-    name, effects = validated(_Given, {"name": name}, "bad-field").name, Effects()
+    name, effects = " ".join(validated(_Given, {"name": name}, "bad-field").name.split()), Effects()
     with locked(actor.program):
         facility.refresh_from_db(fields=["name"])
         if name == facility.name:
@@ -109,6 +110,10 @@ def _check_free(actor: Actor, facility: Facility, name: str) -> None:
     if other := Facility.visible_to(actor).filter(named(name)).exclude(pk=facility.pk).first():
         whose = "another facility's name" if other.name == name else f"a former name of {other}"
         raise Refusal("duplicate", f"{name} is {whose}. Choose another.")
+    others = Facility.visible_to(actor).exclude(pk=facility.pk)
+    for rows in (others, FormerFacilityName.of(actor.program).filter(facility__in=others)):
+        if alike := rows.alias(bare=bare("name")).filter(bare=bare(Value(name))).values_list("name", flat=True).first():
+            raise Refusal("duplicate", f"{name} could be taken for {alike}, which names another facility.")
     # Clearing would take such a request for this facility's own.
     waiting = EnrolmentRequest.visible_to(actor).filter(facility=name, enrolment=None)
     if waiting.filter(aggregator__in=facility.enrolments.values("aggregator")).exists():

@@ -59,7 +59,7 @@ def initial_baselines(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         ),
     ]
     empty = "None for today or the next business day. One appears as soon as a facility may be called."
-    rows = rows.order_by("day", "facility__name")
+    rows = rows.order_by("day", "facility__name", "workings__hours__0", "pk")
     listing = Listing(request, "initial-baselines", rows, columns, ["facility__name"], empty)
     listing.page_column = partial(baseline_findings_column, actor)
     lead = "The load that each facility will be measured against, from the meter data so far. Later data can move it."

@@ -178,7 +178,7 @@ def test_nobody_else_sees_it_and_its_order_is_logged_and_exported_as_one_by_hand
     repeated, by_hand = logged.filter(action="nominate-month").values("via", "username", "after", "subject_type")
     assert repeated == by_hand
     repeated, by_hand = orders_of(world.operator)
-    assert repeated == by_hand
+    assert repeated | {"id": by_hand["id"]} == by_hand
     assert [each["outcome"] for each in api.rows("repetitions/")] == ["given"]
 
 

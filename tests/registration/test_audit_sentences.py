@@ -105,8 +105,16 @@ _VALUES = st.recursive(st.none() | st.integers() | st.text(max_size=12), lambda 
 
 @given(st.dictionaries(_KEYS, _VALUES) | _VALUES)
 def test_whatever_an_old_entry_holds_it_reads(after):
-    blank = dict.fromkeys(("before", "whom", "whom_role", "member", "member_name", "user", "name", "role"))
+    blank = dict.fromkeys(
+        ("before", "whom", "whom_role", "member", "member_name", "user", "name", "role", "facility_name")
+    )
     for action in (*PHRASES, *ORDERS):
         kind = "markets.order" if action in ORDERS else ""
         entry = SimpleNamespace(**blank, after=after, action=action, subject_type=kind, subject_id=1, party="System")
         assert sentence_of(entry).startswith("The system ")
+
+
+def test_a_name_is_found_without_its_accents_and_with_a_phones_apostrophe(world):
+    set_name(clerk(world).user, "Núñez O'Brien")
+    assert sentences(world.operator, name="nunez O’BRIEN") == sentences(world.operator, name="Núñez") != []
+    assert sentences(world.operator, name="nunes") == sentences(world.operator, name="%") == []

@@ -260,3 +260,10 @@ def test_enrolments_under_way_follow_a_rename_and_a_rival_learns_of_no_former_na
     with pytest.raises(Refusal, match="former name of Freezer"):
         clearing.clear(world.operator, rivals)
     assert obstacles(world.program, [rivals])
+
+
+@pytest.mark.parametrize("name", ["Cafe  South", "CAFÉ SOUTH", "cold store"])
+def test_a_new_name_must_not_look_like_another_facilitys(world, name):
+    rename_facility(world.operator, world.cold_store.facility, "Cafe South")
+    assert refusal(put(world.operator, site(world.mill), name=name)) == (409, "duplicate")
+    assert ok(put(world.operator, site(world.cold_store), name=name))["name"] == " ".join(name.split())

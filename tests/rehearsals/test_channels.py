@@ -208,3 +208,48 @@ def test_removing_its_only_contact_passes_it_to_the_participants_own_email(live,
     send(live)
     tests = [each.recipients for each in smtp_server.messages if each["Subject"].startswith("[TEST ONLY]")]
     assert tests == [[desk.address], [live.aggregator.participant.email]]
+
+
+def test_a_webhook_that_opts_out_midway_is_posted_the_cancellation_once(live, http_server):
+    hook = contact(live, "webhook", address=f"{http_server.url}/new", takes_rehearsals=True)
+    rehearsal = rehearse(live, live.aggregator)
+    send(live)
+    api = api_of(live.aggregator)
+    ok(api.send("PUT", f"contacts/{hook.pk}/", ok(api.get(f"contacts/{hook.pk}/")) | {"takes_rehearsals": False}))
+    send(live)
+    told = [("curtailment", False), ("curtailment", True)]
+    assert [(post.json["kind"], post.json["cancelled"]) for post in http_server.posts] == told
+    end(live, rehearsal)
+    send(live)
+    assert len(http_server.posts) == 2
+
+
+def test_a_contact_that_failed_has_still_failed_once_it_is_removed(live, http_server):
+    hook, http_server.status = contact(live, "webhook", address=http_server.url), 500
+    rehearsal = rehearse(live, live.aggregator)
+    send(live)
+    remove_contact(live.aggregator, hook)
+    live.wait(minutes=6)
+    send(live)
+    (row,) = (each for each in rows(live.operator, rehearsal, "messages") if each["channel"] == "webhook")
+    assert (row["state"], "500" in row["cause"]) == ("failed", True)
+
+
+def test_home_asks_for_the_answer_as_a_test(live, client_of):
+    rehearsal = rehearse(live, live.aggregator)
+    home = Tab(client_of(live.aggregator), live.url("home")).text
+    assert "TEST ONLY: acknowledge" in home
+    assert "TEST ONLY: a rehearsal is running" in home
+    assert "TEST ONLY" not in Tab(client_of(live.rival), live.url("home")).text
+    end(live, rehearsal)
+    assert "TEST ONLY: a" not in Tab(client_of(live.aggregator), live.url("home")).text
+
+
+def test_the_operators_form_masks_a_webhooks_path_and_keeps_it(live, http_server, client_of):
+    hook = contact(live, "webhook", address=f"{http_server.url}/in?key=abc")
+    page = live.url("contact", hook.pk)
+    assert b"key=abc" in client_of(live.aggregator).get(page).content
+    assert b"key=abc" not in client_of(live.operator).get(page).content
+    Tab(client_of(live.operator), page).press("Save", {"name": "Scheduler"})
+    hook.refresh_from_db()
+    assert (hook.name, hook.address) == ("Scheduler", f"{http_server.url}/in?key=abc")
