@@ -20,7 +20,8 @@ TABLES = {
 APPROVED = re.compile(rf"{_TERMS}|{_EXCEPTIONS}|settlement_adjustment$")
 STRICTEST = {"adjustments_above_cents": 0, "approves_changes": True, "approves_issuing": True}
 # Moving a sandbox's clock does the clock's own work, and a new program's first rules move nobody's money.
-EXEMPT = re.compile(r"/clock/|/program/new/")
+# A user who has lost a permission may still withdraw what it asked for.
+EXEMPT = re.compile(r"/clock/|/program/new/|/approvals/.*/withdraw/")
 
 
 def unpermitted_in(answer, actor, url, again):

@@ -51,6 +51,8 @@ BODIES = {
     "give_order": {"action": "nominate-day", "facility": "Cold Store", "day": "2026-09-30", "mw": {"16": "0.1"}},
     "set_standing_nomination": {"action": "nominate-month", "fields": {"facility": "Cold Store", "mw": "2"}},
 }
+# The example's address is also a contact's, which the ISO may not learn.
+INVITATION = {"email": "colleague@example.com", "level": "trader"}
 BODIES["expect_of_order"] = BODIES["give_order"]
 BODIES["give_batch"] = {"orders": [BODIES["give_order"]]}
 # The pages whose samples have the worlds in which a heading's lists are filled.
@@ -115,8 +117,8 @@ def _ids(resource, world):
 def worlds_for(operation, samples, usual):
     page = "statement-comparison" if re.search("adjustments|comparisons", operation.path) else WORLDS.get(operation.tag)
     page = "inputs" if "/inputs/" in operation.path else page
-    # Not every world with a statement has an invoice or a season report.
-    page = "invoice" if re.search("/invoices/|/reports/", operation.path) else page
+    # Not every world with a statement has these too.
+    page = "invoice" if re.search("/(invoices|reports|background-requests|baselines)/", operation.path) else page
     if "price-files" in operation.path:
         return [usual]
     own = list(dict.fromkeys(each.world for each in samples.get(page, [])))
@@ -138,6 +140,8 @@ def body_of(operation, world):
     body = BODIES.get(operation.name, operation.example)
     if operation.name == "post_adjustment":
         body = body | {"participant": world.aggregator.participant.pk}
+    if operation.path.endswith("/invitations/") and body:
+        body = INVITATION
     if operation.name == "raise_dispute":
         body = body | {"statement": Statement.visible_to(world.aggregator).earliest("pk").pk}
     if operation.tag == "exceptions" and body:

@@ -64,13 +64,15 @@ def ask(client, method, url, query=None, body=None):
     def watch(execute, sql, parameters, many, context):
         tables = _tables_written(str(sql))
         written.update(tables)
-        kept.extend(tables)
         verb, _, name = str(sql).partition("SAVEPOINT ")
         if verb == "":
             savepoints[name] = len(kept)
         elif verb == "ROLLBACK TO ":
             del kept[savepoints[name] :]
-        return execute(sql, parameters, many, context)
+        result = execute(sql, parameters, many, context)
+        if not (str(sql).startswith("UPDATE ") and context["cursor"].rowcount == 0):
+            kept.extend(tables)
+        return result
 
     client.raise_request_exception = False
     for upload in (body or {}).values():

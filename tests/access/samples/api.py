@@ -16,4 +16,4 @@ def samples(world):
     map_zones(world.operator, {"NP15": "TH_NP15_GEN-APND"})
     yield Sample("controllers", post={"name": "Fleet", "setpoint": "change"})
     # The schema's examples are constants.
-    yield Sample("api-schema", query={"format": "json"}, may_name=("South Utility", "M1"))
+    yield Sample("api-schema", query={"format": "json"}, may_name=("Alder Demand", "South Utility", "M1"))

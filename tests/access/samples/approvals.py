@@ -10,4 +10,6 @@ def samples(world):
     asker = add_member(world.operator, world.operator.participant, colleague).actor("web")
     approval = propose(asker, ControlsChange(changes={"refuses_outsized": True}))
     yield Sample("approval", (approval.pk,), (), post={"step": "decline", "reason": "Not this season."})
+    own = propose(world.operator, ControlsChange(changes={"may_touch_orders": True}))
+    yield Sample("approval", (own.pk,), ())
     yield Sample("controls", post={"approves_issuing": "on"})
