@@ -11,7 +11,7 @@ from django.db import connection, transaction
 from drp.common.hours import month_of
 from drp.common.refusals import Refusal
 from registration.actors import Actor
-from registration.approvals.proposals import Amount, Preview
+from registration.approvals.proposals import Amount, Example, Preview
 from registration.approvals.trials import Changed
 from registration.models import Participant, Program
 from settlement.analysis.what_if import holdings_in, what_if
@@ -35,7 +35,7 @@ def amounts_moved(program: Program, preview: Preview, changed: Changed) -> list[
     for month, moved in after.items():
         moved.subtract(before.get(month, {}))
         amounts += sorted(Amount(names.get(pk or 0, SPONSOR), month, cents) for pk, cents in moved.items() if cents)
-    return amounts + (_example(program, preview.overrides) if preview.overrides else [])
+    return amounts + (_example(program, preview.example) if preview.example else [])
 
 
 @contextmanager
@@ -77,16 +77,16 @@ def _tried(program: Program, month: date, carried: Mapping[str, Any]) -> tuple[T
     return totals, onward
 
 
-def _example(program: Program, overrides: Mapping[str, Any]) -> list[Amount]:
-    """The latest month that is over, under the new rules. It is left out if its orders do not fit them."""
+def _example(program: Program, example: Example) -> list[Amount]:
+    """The latest month that is over, with the change less without it. It is left out if its orders do not fit."""
     latest = current_settlements(program).filter(month__lt=month_of(program.today())).last()
     if latest is None:
         return []
+    moved: Counter[str] = Counter()
     try:
-        rows = what_if(Actor.system(program), latest.month, overrides).rows
+        for sign, overrides in ((1, example.changed), (-1, example.without)):
+            for row in what_if(Actor.system(program), latest.month, overrides).rows:
+                moved[row.participant.name] += sign * row.change
     except Refusal:
         return []
-    moved: Counter[str] = Counter()
-    for row in rows:
-        moved[row.participant.name] += row.change
     return [Amount(name, latest.month, cents, is_example=True) for name, cents in sorted(moved.items()) if cents]

@@ -6,7 +6,7 @@ from drp.designer import versions
 from drp.designer.drafts import discard_draft
 from drp.designer.models import Draft
 from registration.actors import Actor
-from registration.approvals.proposals import Preview, TermsChange
+from registration.approvals.proposals import Preview, TermsChange, example_of
 from registration.effects import Effects
 from registration.models import Program
 from registration.programs.calendar_proposals import months_from
@@ -17,6 +17,7 @@ class Publication(TermsChange):
 
     code = "publish-tariff"
     changes_calendar = True
+    gives_example = True
 
     text: str
     month: date
@@ -25,10 +26,11 @@ class Publication(TermsChange):
         return f"Publish a tariff from {self.month:%B %Y}"
 
     def effects(self, actor: Actor) -> Preview:
-        months = months_from(actor.program, self.month)
+        day = max(self.month, actor.program.first_date)
+        before, months = actor.program.rules(day), months_from(actor.program, self.month)
         sentences = self.carry_out(actor).sentences
         months = sorted({*months, *months_from(actor.program, self.month)})
-        return Preview(sentences, months=months, overrides={"tariff": self.text})
+        return Preview(sentences, months=months, example=example_of(before, actor.program.rules(day)))
 
     def carry_out(self, actor: Actor) -> Effects:
         effects = versions.publish(actor, self.text, self.month)

@@ -183,6 +183,8 @@ def _approvals(actor: Actor) -> Iterator[ActionItem]:
     others = sum(each != actor.user.pk for each in proposers) if actor.user and approvers.may_approve(actor) else 0
     yield from _counted("warn", others, "{change waits,changes wait} for your approval", url)
     yield from _counted("info", len(proposers) - others, "{change waits,changes wait} for a second user", url)
+    if hold := approvers.describe_hold(program):
+        yield ActionItem("warn", hold.removesuffix("."), page_url(program, "controls"))
     if is_time_to_choose(actor):
         yield ActionItem("warn", "A second user has joined: turn approvals on", page_url(program, "controls"))
 

@@ -23,9 +23,10 @@ from markets.pages.exception_forms import ClosureForm, ExtensionForm, LastDayFor
 from markets.rulebook import market_rules
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
-from registration.approvals.proposing import WILL_WAIT, is_approval_needed, preview_of, submit
+from registration.approvals.proposing import ASK, WILL_WAIT, is_approval_needed, preview_of, submit, waiting
 from registration.models import Participant
 from registration.parties.participants import for_a_picker
+from registration.people import name_of
 from registration.roles import EVERYONE, Role
 
 operators_page = page([Role.OPERATOR], writers=[Role.OPERATOR], holds_lock=True)
@@ -45,13 +46,14 @@ def exceptions(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         request, "exceptions", rows.order_by("-pk"), columns, ["summary", "reason"], "None has been made."
     )
     lead = "What the operator has done outside the usual course, and why. None is ever changed or removed."
-    context = {"title": "Exceptions", "lead": lead}
+    context = {"title": "Exceptions", "lead": lead, "waiting": waiting(actor, *ExceptionRecord.Kind.values)}
     return listing.respond("markets/exceptions/list.html", context)
 
 
 @page(EVERYONE)
 def exception(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     rows = ExceptionRecord.visible_to(actor).select_related("participant", "order", "new_order", "facility")
+    rows = rows.annotate(maker_name=name_of("username"), approver_name=name_of("approved_by"))
     return render(request, "markets/exceptions/record.html", {"record": get_object_or_404(rows, pk=pk)})
 
 
@@ -68,7 +70,7 @@ def _respond(
             proposal = proposed(form.cleaned_data)
             waits = is_approval_needed(actor, proposal)
             effects = [*preview_of(actor, proposal).sentences, *[WILL_WAIT] * waits]
-            title, button = f"{proposal.title(actor.program)}?", "Ask for approval" if waits else "Make the exception"
+            title, button = f"{proposal.title(actor.program)}?", ASK if waits else "Make the exception"
             if not is_agreed(request, effects):
                 question = ask_first(request, title, effects, button=button, template="markets/exceptions/confirm.html")
                 assert question

@@ -19,6 +19,7 @@ from notifications.news import announcements as actions
 from notifications.pages.notices import notice_columns, with_counts
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
+from registration.people import name_of, person
 from registration.roles import OVERSEERS, Role
 
 MOST_NAMED = 100
@@ -69,9 +70,9 @@ def announcements(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         Column("Sent", "sent_at"),
         Column("Subject", "subject", link=lambda row: page_url(actor.program, "announcement", row.pk)),
         Column("To", _audience),
-        Column("By", "sent_by"),
+        Column("By", lambda row: person(row.sent_by, row.sender_name), sort="sent_by"),
     ]
-    rows = Announcement.visible_to(actor).order_by("-pk")
+    rows = Announcement.visible_to(actor).annotate(sender_name=name_of("sent_by")).order_by("-pk")
     empty = "No announcement has been sent yet."
     listing = Listing(request, "announcements", rows, columns, ["subject", "text"], empty, page_column=delivery)
     context = {
@@ -116,7 +117,7 @@ def _ask(request: HttpRequest, actor: Actor, plan: actions.AnnouncementPlan) -> 
 
 @page(OVERSEERS)
 def announcement(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
-    found = get_object_or_404(Announcement.visible_to(actor), pk=pk)
+    found = get_object_or_404(Announcement.visible_to(actor).annotate(sender_name=name_of("sent_by")), pk=pk)
     rows = with_counts(actions.notices_of(found).select_related("recipient").defer("facts"))
     shown = {column.title: column for column in notice_columns(actor)}
     columns = [

@@ -11,6 +11,7 @@ from notifications.contacts.changes import GATEWAY_CHANNELS, MOST_RANK, sites_of
 from notifications.models import Channel, Contact, Gateway
 from notifications.notices.kinds import CHOSEN_KINDS, MARKET_KINDS
 from registration.models import Participant
+from registration.people import person
 
 _PHONE = "With its country code outside North America, like +44 20 7946 0123."
 _ADDRESSES: dict[str, tuple[str, str]] = {
@@ -32,7 +33,7 @@ class SecretField(forms.CharField):
 
 class _MemberField(forms.ModelChoiceField):
     def label_from_instance(self, obj: Any) -> str:
-        return f"{obj.user.first_name} ({obj.user.username})" if obj.user.first_name else obj.user.username
+        return person(obj.user)
 
 
 class ContactForm(forms.Form):

@@ -12,11 +12,11 @@ from drp.common.credentials import digest_of
 from drp.common.refusals import Refusal
 from registration import audit
 from registration.access import public_url
+from registration.accounts.approver_changes import effects_of_losing, watching_approvers
 from registration.accounts.departures import depart, sent_by
 from registration.accounts.disclosures import concerned, disclose
 from registration.accounts.mail import send
 from registration.actors import Actor
-from registration.approvals.approvers import watching_approvers
 from registration.locking import locked
 from registration.models import Controls, Invitation, Membership, Participant, User
 from registration.parties.participants import add_member, check_email
@@ -190,6 +190,7 @@ def effects_of_level(actor: Actor, membership: Membership, level: str) -> list[s
         effects.append(f"These invitations are cancelled: {', '.join(emails)}.")
     if level == Level.READ_ONLY != membership.level:
         effects.append(f"{membership.user.username} can change nothing more, and neither can that user's API tokens.")
+        effects += effects_of_losing(actor, membership)
     if membership.level == Level.READ_ONLY != level:
         effects.append(f"{membership.user.username} can then make changes in the name of {membership.participant}.")
     if level == Level.ADMINISTRATOR != membership.level:
@@ -210,6 +211,11 @@ def set_level(actor: Actor, membership: Membership, level: str) -> None:
         audit.record(
             actor, "set-level", membership, before=before, after=after, concerns=concerned(membership.participant)
         )
+
+
+def effects_of_permissions(actor: Actor, membership: Membership, *, money: bool) -> list[str]:
+    _require_manager(actor, membership.participant)
+    return [] if money else effects_of_losing(actor, membership)
 
 
 def set_permissions(actor: Actor, membership: Membership, *, money: bool | None, orders: bool | None) -> None:

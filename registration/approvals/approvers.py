@@ -1,15 +1,14 @@
 """Who may approve, and what the record says when two accounts may be one person."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from datetime import datetime
 
 from django.db.models import QuerySet
-from django.urls import reverse
 
 from registration.actors import Actor
 from registration.effects import day_in_words
 from registration.extensions import app_modules
 from registration.models import Controls, Membership, Participant, Program, User
+from registration.people import person
 from registration.roles import OVERSEERS, Level, Role
 
 
@@ -30,33 +29,35 @@ def ties_between(program: Program, one: User, other: User) -> list[str]:
     """What suggests that two accounts could be one person's."""
     ties = []
     if one.email and one.email.lower() == other.email.lower():
-        ties.append(f"{one.username} and {other.username} have the same email address.")
+        ties.append(f"{person(one)} and {person(other)} have the same email address.")
     for user, by in ((one, other), (other, one)):
         invited = Membership.of(program).filter(user=user, invited_by=by)
         if joined := invited.values_list("joined_at", flat=True).first():
             day = day_in_words(program.calendar.day_of(joined))
-            ties.append(f"{user.username} joined on {day}, at the invitation of {by.username}.")
+            ties.append(f"{person(user)} joined on {day}, at the invitation of {person(by)}.")
     return ties
 
 
-@contextmanager
-def watching_approvers(party: Participant, by: User | None) -> Iterator[None]:
-    """Surrounds a change to a party's users, under the program's lock. The sponsor hears of a change of approvers.
+def held_until(controls: Controls, now: datetime) -> datetime | None:
+    """When its `held_user` may weaken the controls alone, if that is still to come."""
+    return controls.held_until if controls.held_user_id and controls.held_until and now < controls.held_until else None
 
-    An administrator could invite a second account of its own, or remove its colleague, but not unseen.
-    """
-    program = party.program
-    if party.role != Role.OPERATOR or not Controls.current(program).approves_anything:
-        yield
-        return
-    before = {each.user.username for each in approvers(program)}
-    yield
-    after = {each.user.username for each in approvers(program)}
-    for name in sorted(before ^ after):
-        can = "can now" if name in after else "can no longer"
-        remark = f"{name} {can} approve changes to money{f', by the act of {by.username}' if by else ''}."
-        program.refresh_from_db(fields=["sequence"])
-        alert_overseers(program, f"approver {program.sequence}", remark, reverse("controls", args=[program.slug]))
+
+def describe_hold(program: Program) -> str:
+    """Blank unless a user has lately left itself with no other approver, and still has none."""
+    controls = Controls.current(program)
+    until = held_until(controls, program.now())
+    if not until or not controls.approves_anything or approvers(program, controls.held_user).exists():
+        return ""
+    who, since = person(controls.held_user), program.calendar.describe(until)
+    return f"{who} took away the last other approver, and can weaken the controls alone from {since}."
+
+
+def who_is_alerted(program: Program) -> str:
+    """By `alert_overseers`."""
+    if Participant.of(program).filter(role=Role.SPONSOR).exists():
+        return "The sponsor and the operator get an alert."
+    return "The program has no sponsor among its participants, so only the operator gets an alert."
 
 
 def alert_overseers(program: Program, key: str, remark: str, page: str) -> None:

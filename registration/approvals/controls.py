@@ -10,13 +10,14 @@ from drp.common.refusals import Refusal
 from drp.common.validation import Fields
 from registration import audit
 from registration.actors import Actor
-from registration.approvals.approvers import alert_overseers, approvers
+from registration.approvals.approvers import alert_overseers, approvers, held_until, who_is_alerted
 from registration.approvals.deciding import checked_reason
 from registration.approvals.proposals import Preview, Proposal
 from registration.approvals.proposing import submit
 from registration.effects import Effects
 from registration.locking import locked
 from registration.models import Controls, Membership, Program
+from registration.people import person
 from registration.roles import Role
 
 USUAL_CENTS = 1_000_00
@@ -100,9 +101,18 @@ class ControlsChange(Proposal):
     def check(self, actor: Actor) -> None:
         actor.require_administrator(Role.OPERATOR, to="change the controls")
         actor.require_money(Role.OPERATOR, to="change the controls")
-        if self._is_alone(actor) and not self.reason:
+        if not self._is_alone(actor):
+            return
+        program, controls = actor.program, Controls.current(actor.program)
+        if (until := held_until(controls, program.now())) and controls.held_user == actor.user:
+            raise Refusal(
+                "wrong-status",
+                "You took away the last other approver, so you cannot weaken the controls alone until "
+                f"{program.calendar.describe(until)}. It is quicker to invite another approver.",
+            )
+        if not self.reason:
             cause = "No other user can approve this, so you may weaken the controls alone"
-            raise Refusal("bad-field", f"{cause}. Give a reason, which the sponsor is sent.")
+            raise Refusal("bad-field", f"{cause}. Give a reason. {who_is_alerted(program)}")
 
     def effects(self, actor: Actor) -> Preview:
         old, new = self._choices(actor.program)
@@ -123,10 +133,12 @@ class ControlsChange(Proposal):
         change["after"] |= {"reason": self.reason} if self.reason else {}
         number = audit.record(actor, "weaken-controls-alone" if is_alone else "change-controls", controls, **change)
         if is_alone:
-            who = actor.user.username if actor.user else "The operator"
+            who = person(actor.user) or "The operator"
             remark = f"{who} weakened the controls with no second user. {' '.join(effects.warnings)} {self.reason}"
             alert_overseers(program, f"controls {number}", remark, reverse("controls", args=[program.slug]))
-            effects.warn("No other user can approve this. The sponsor is told that you did it alone, and why.")
+            effects.warn(
+                f"No other user can approve this. {who_is_alerted(program)} It says that you did it alone, and why."
+            )
         elif controls.approves_anything and not approvers(program, actor.user).exists():
             effects.warn("No other user can approve yet. Invite one, and give it the money permission.")
         return effects

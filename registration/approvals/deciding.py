@@ -16,6 +16,7 @@ from registration.approvals.trials import amounts_moved
 from registration.effects import listed
 from registration.locking import locked
 from registration.models import Approval, Membership, Program
+from registration.people import person
 from registration.roles import Role
 
 Status = Approval.Status
@@ -110,7 +111,7 @@ def _proposer(approval: Approval) -> Actor:
         user=approval.proposer_id, participant=approval.participant_id, user__is_active=True
     ).first()
     if member is None:
-        raise Refusal("wrong-status", f"{approval.proposer.username}, who asked, is no longer a user. Decline it.")
+        raise Refusal("wrong-status", f"{person(approval.proposer)}, who asked, is no longer a user. Decline it.")
     member.program = approval.program
     return member.actor(approval.via)
 
@@ -132,5 +133,5 @@ def _close(actor: Actor, approval: Approval, status: str, action: str) -> None:
     notes = {name: text for name in ("reason", "caution") if (text := getattr(approval, name))}
     audit.record(actor, action, approval, after={"title": approval.title, "proposed_by": proposer.username, **notes})
     if status != Status.WITHDRAWN:
-        remark = f"{actor.user.username} has {status} what {proposer.username} asked for: {approval.title}."
+        remark = f"{person(actor.user)} has {status} what {person(proposer)} asked for: {approval.title}."
         alert(approval, approval.participant, status, remark)

@@ -13,6 +13,7 @@ from registration.actors import Actor
 from registration.extensions import app_modules
 from registration.models import Approval, Controls, Program
 from registration.roles import Role
+from registration.rulebook import Parameters
 
 
 class Amount(NamedTuple):
@@ -25,22 +26,38 @@ class Amount(NamedTuple):
     is_example: bool = False
 
 
+class Example(NamedTuple):
+    """The settings that would hold without a change of rules, and with it. The latest month may have had neither."""
+
+    without: Mapping[str, Any]
+    changed: Mapping[str, Any]
+
+
+def example_of(before: Parameters, after: Parameters) -> Example | None:
+    old, new = before.model_dump(mode="json"), after.model_dump(mode="json")
+    if old == new:
+        return None
+    # A file's values mean nothing apart from it.
+    kept = {name for name in old if old[name] == new.get(name) and not before.files}
+    return Example(*({name: each[name] for name in each if name not in kept} for each in (old, new)))
+
+
 class Preview(NamedTuple):
     """What a proposal would do. It has no time of day in it, since an approval holds only while this stays the same.
 
     Give the `amounts` if they are known at once. Otherwise name the `months` whose money may move: a worker then tries
-    the change, settles them with and without it, and undoes it. New rules reach no month that is over, so their
-    `overrides` are tried on the latest, as an example.
+    the change, settles them with and without it, and undoes it. New rules reach no month that is over, so the
+    latest is tried as an `example`.
     """
 
     sentences: Sequence[str]
     amounts: Sequence[Amount] = ()
     months: Sequence[date] = ()
-    overrides: Mapping[str, Any] | None = None
+    example: Example | None = None
 
     @property
     def needs_trial(self) -> bool:
-        return bool(self.months or self.overrides)
+        return bool(self.months or self.example)
 
 
 class Proposal(BaseModel):
@@ -52,6 +69,7 @@ class Proposal(BaseModel):
     # It changes only the program's rules, holidays or dates, so a trial needs no more than the calendar that it leaves.
     changes_calendar: ClassVar[bool] = False
     lists_unusual: ClassVar[bool] = False
+    gives_example: ClassVar[bool] = False
 
     def needs_approval(self, actor: Actor, controls: Controls) -> bool:
         """As for an exception, unless a kind has a control of its own."""

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -19,11 +20,13 @@ from registration.clock_jobs import ask_for
 from registration.extensions import app_modules
 from registration.locking import locked, undone
 from registration.models import Approval, Controls, Participant
+from registration.people import person
 from registration.roles import Role
 
 MOST_PENDING = 200
 PRICING_JOB = "price-approvals"
 WILL_WAIT = "It is not done until a second user has approved it."
+ASK = "Ask for approval"
 WAITS = "Nothing has changed yet. It waits for a second user's approval."
 
 
@@ -62,6 +65,17 @@ def require_approval_of(actor: Actor, code: str, **arguments: Any) -> None:
 def waiting_note(actor: Actor, code: str, **arguments: Any) -> list[str]:
     """For a page's question, if the change would wait."""
     return [WILL_WAIT] if is_approval_needed(actor, all_kinds()[code](**arguments)) else []
+
+
+def terms_button(actor: Actor, usual: str) -> str:
+    """What the button that changes prices or figures says."""
+    return ASK if Controls.current(actor.program).approves_changes else usual
+
+
+def waiting(actor: Actor, *codes: str) -> QuerySet[Approval]:
+    """The changes of those kinds that wait, for the page of what they would change. Other parties see none."""
+    pending = Approval.visible_to(actor).filter(status=Approval.Status.PENDING, kind__in=codes)
+    return pending.select_related("proposer").defer("arguments", "sentences", "amounts").order_by("pk")
 
 
 def require_terms_approved(actor: Actor, *, to: str) -> None:
@@ -130,7 +144,7 @@ def propose(actor: Actor, proposal: Proposal) -> Approval:
             proposed_at=now,
         )
         audit.record(actor, "propose", approval, after={"title": approval.title})
-        alert(approval, actor.party, "proposed", f"{actor.user.username} asks for approval: {approval.title}.")
+        alert(approval, actor.party, "proposed", f"{person(actor.user)} asks for approval: {approval.title}.")
         if preview.needs_trial:
             ask_for(PRICING_JOB, program)
     return approval

@@ -15,6 +15,7 @@ from drp.common.money import describe_money
 from registration.audit_log.phrases import ORDERS, PHRASES, UNDONE
 from registration.effects import day_in_words
 from registration.forms.display import in_words
+from registration.people import person
 from registration.roles import Role
 
 _ORDER = "markets.order"
@@ -28,7 +29,7 @@ def sentence_of(entry: Any) -> str:
         name: value for each in (entry.before, entry.after) if isinstance(each, Mapping) for name, value in each.items()
     }
     facts |= {"no": entry.subject_id, "named": entry.facility_name, "whom": _party(entry.whom, entry.whom_role)}
-    facts["member"] = _person(entry.member, entry.member_name)
+    facts["member"] = person(entry.member, entry.member_name)
 
     def optional(part: re.Match[str]) -> str:
         return part[1] if all(facts.get(name) not in (None, "", [], {}) for name in _FIELD.findall(part[1])) else ""
@@ -55,11 +56,6 @@ def _phrase(entry: Any) -> str:
     return PHRASES.get(entry.action, f"took the step “{words}”[ for {{whom}}]")
 
 
-def _person(username: str, name: str | None) -> str:
-    """Names may repeat, and usernames do not."""
-    return f"{name} ({username})" if name else username
-
-
 def _party(name: str, role: str | None) -> str:
     """One that its reader may not know has its role for a name."""
     if not role or name != Role(role).label:
@@ -69,11 +65,11 @@ def _party(name: str, role: str | None) -> str:
 
 
 def _who(entry: Any) -> str:
-    person = _person(entry.user, entry.name)
+    user = person(entry.user, entry.name)
     if not entry.role:
-        return person or "The system"
+        return user or "The system"
     party = _party(entry.party, entry.role)
-    return f"{person} of {party}" if person else party if party == entry.party else capfirst(party)
+    return f"{user} of {party}" if user else party if party == entry.party else capfirst(party)
 
 
 def _worded(name: str, value: Any) -> str:

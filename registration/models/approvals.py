@@ -21,6 +21,9 @@ class Controls(ProgramRecord):
     may_touch_orders = models.BooleanField(default=False)
     refuses_outsized = models.BooleanField(default=False)
     is_undecided = models.BooleanField(default=False, help_text="A live program that began with one user.")
+    # Whoever last took away its only other approver, and when it may weaken the controls alone.
+    held_user = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+", db_index=False)
+    held_until = models.DateTimeField(null=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["program"], name="one_controls_a_program")]

@@ -15,10 +15,11 @@ from registration.access import Menu, page, page_url
 from registration.actors import Actor
 from registration.approvals import deciding
 from registration.approvals.approvers import approvers, may_approve, ties_between
-from registration.approvals.proposals import amounts_of, unusual_of
+from registration.approvals.proposals import all_kinds, amounts_of, unusual_of
 from registration.background.redirects import ask_and_follow
 from registration.background_work import Approving
 from registration.models import Approval, Controls
+from registration.people import person
 from registration.roles import OVERSEERS, Role
 
 Status = Approval.Status
@@ -41,13 +42,20 @@ def approvals(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     columns = [
         Column("Change", "title", link=lambda row: page_url(actor.program, "approval", row.pk)),
         Column("Status", lambda row: row.get_status_display(), sort="status", tone=lambda row: TONES[row.status]),
-        Column("Asked by", "proposer__username"),
+        Column("Asked by", lambda row: person(row.proposer), sort="proposer__username"),
         Column("Asked", "proposed_at"),
-        Column("Decided by", "decider__username"),
+        Column("Decided by", lambda row: person(row.decider), sort="decider__username"),
         Column("Decided", "decided_at"),
         Column("Note", lambda row: row.reason or row.caution),
     ]
-    search = ["title", "status", "proposer__username", "decider__username"]
+    search = [
+        "title",
+        "status",
+        "proposer__username",
+        "proposer__first_name",
+        "decider__username",
+        "decider__first_name",
+    ]
     listing = Listing(request, "approvals", rows, columns, search, "Nothing has needed a second user yet.")
     return listing.respond("registration/approvals.html", {"controls": Controls.current(actor.program)})
 
@@ -78,10 +86,11 @@ def approval(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
         "is_priced": amounts is not None,
         "amounts": [each for each in amounts or () if not each.is_example],
         "examples": [each for each in amounts or () if each.is_example],
+        "gives_example": all_kinds()[found.kind].gives_example,
         "unusual": unusual_of(found),
         "may_decide": may_decide,
         "may_withdraw": is_pending and actor.user == found.proposer and actor.role == Role.OPERATOR and actor.may_write,
-        "approvers": [each.user.username for each in approvers(program, found.proposer)] if is_pending else [],
+        "approvers": [person(each.user) for each in approvers(program, found.proposer)] if is_pending else [],
         "ties": ties_between(program, actor.user, found.proposer) if may_decide and actor.user else [],
         "form": form,
     }

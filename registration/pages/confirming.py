@@ -10,7 +10,7 @@ from django.shortcuts import redirect
 from drp.common.asking import ask_first, is_agreed
 from drp.common.forms import with_rule
 from drp.common.refusals import Refusal
-from registration.approvals.proposing import WILL_WAIT, ApprovalNeeded, preview_of
+from registration.approvals.proposing import ASK, WILL_WAIT, ApprovalNeeded, preview_of
 from registration.effects import Effects
 from registration.models import Program
 
@@ -30,7 +30,7 @@ def try_and_ask(
             transaction.set_rollback(True)
     except ApprovalNeeded as needed:
         with needed.proposal.prepared(needed.actor):
-            sentences, button = [*preview_of(needed.actor, needed.proposal).sentences, WILL_WAIT], "Ask for approval"
+            sentences, button = [*preview_of(needed.actor, needed.proposal).sentences, WILL_WAIT], ASK
         if is_agreed(request, sentences):
             raise
     program.refresh_from_db()

@@ -14,6 +14,7 @@ from registration.guards import all_safeguards
 from registration.locking import locked
 from registration.models import Enrolment, Program, RuleChange
 from registration.programs.monthly_settings import when_it_applies
+from registration.rulebook import Parameters
 
 
 @contextmanager
@@ -38,20 +39,30 @@ def _of_rules(effects: Effects, program: Program, old: Calendar) -> None:
     altered_from = []
     for name, label in dict.fromkeys(key for day in starts for key in (*after[day], *before[day])):
         values = {day: [each[day].get((name, label), MISSING) for each in (before, after)] for day in starts}
+        values |= {day: [MISSING] * 2 for day in starts if _is_told_with_its_file(name, old.rules(day), new.rules(day))}
         for (was, will), run in groupby(starts, values.__getitem__):
             if was == will:
                 continue
             days = list(run)
             first, last = days[0], ends[days[-1]]
             altered_from.append(first)
-            sentence = f"{label}: {will} in place of {was}, {span_in_words(first, last)}"
+            is_file = name in new.rules(first).files
+            change = "another version" if is_file else f"{will} in place of {was}"
+            sentence = f"{label}: {change}, {span_in_words(first, last)}"
             if last:
                 effects.warn(f"{sentence}. A change from {day_in_words(last + DAY)} sets it after that.")
             else:
                 effects.say(f"{sentence}.")
+            if is_file:
+                effects.say(*new.rules(first).file_changes(old.rules(first)))
             if delay := when_it_applies(new, name, first, last):
                 effects.warn(f"{label}: {delay}")
     effects.warn(*past_the_end(program, min(altered_from, default=None)))
+
+
+def _is_told_with_its_file(name: str, *both: Parameters) -> bool:
+    """Whether the value is a file's own, with no override, so that `file_changes` has any change of it."""
+    return not any(name in type(each).model_fields or name in (each.model_extra or ()) for each in both)
 
 
 def _of_holidays(effects: Effects, program: Program, old: Calendar) -> None:

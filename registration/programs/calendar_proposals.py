@@ -1,14 +1,13 @@
 """Changes of rules, holidays and dates, as they wait for a second user."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
 from drp.common.hours import month_of
 from drp.common.refusals import Refusal
 from registration.actors import Actor
-from registration.approvals.proposals import Preview, TermsChange
+from registration.approvals.proposals import Preview, TermsChange, example_of
 from registration.effects import day_in_words
 from registration.models import Program, RuleChange
 from registration.programs import rule_changes
@@ -26,22 +25,21 @@ class _CalendarChange(TermsChange):
     def first_day(self, program: Program) -> date:
         """The first whose money it can move."""
 
-    def example(self) -> Mapping[str, Any] | None:
-        return None
-
     def effects(self, actor: Actor) -> Preview:
         program = actor.program
         day = self.first_day(program)
         before, months = program.rules(day), months_from(program, day)
         with noting_effects(program) as effects:
             self.carry_out(actor)
-        effects.say(*program.rules(day).file_changes(before))
         months = sorted({*months, *months_from(program, day)})
-        return Preview(effects.sentences or ["No value changes."], months=months, overrides=self.example())
+        return Preview(
+            effects.sentences or ["No value changes."], months=months, example=example_of(before, program.rules(day))
+        )
 
 
 class RulesChange(_CalendarChange):
     code = "change-rules"
+    gives_example = True
 
     from_date: date
     overrides: dict[str, Any]
@@ -52,15 +50,13 @@ class RulesChange(_CalendarChange):
     def first_day(self, program: Program) -> date:
         return self.from_date
 
-    def example(self) -> Mapping[str, Any]:
-        return self.overrides
-
     def carry_out(self, actor: Actor) -> None:
         rule_changes.change_rules(actor, self.from_date, self.overrides)
 
 
 class RulesCancellation(_CalendarChange):
     code = "cancel-rule-change"
+    gives_example = True
 
     change: int
     from_date: date

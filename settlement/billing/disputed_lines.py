@@ -141,8 +141,8 @@ def gain_warnings(dispute: Dispute, cents: int) -> list[str]:
         found.append(f"The line was {money(dispute.cents)} when it was disputed, and is now {money(now)}.")
     if back:
         found.append(f"Other disputes of the line have given back {money(back)}.")
-    if now < 0 < now + cents:
-        found.append(f"The amount is {money(now + cents)} more than the whole line, which is {money(now)}.")
+    if (excess := abs(cents) - abs(now)) > 0:
+        found.append(f"The amount is {money(excess)} more than the whole line, which is {money(now)}.")
     return found
 
 

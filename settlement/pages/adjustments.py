@@ -16,7 +16,7 @@ from drp.common.pages import posted
 from drp.common.refusals import Refusal
 from registration.access import page, page_url
 from registration.actors import Actor
-from registration.approvals.proposing import waiting_note
+from registration.approvals.proposing import ASK, waiting, waiting_note
 from registration.models import Facility, Participant, Program
 from registration.parties.facility_names import named
 from registration.parties.participants import for_a_picker
@@ -66,7 +66,9 @@ def adjustments(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     context = tabbed(actor, MONEY_TABS, "adjustments", lead)
     if actor.role == Role.OPERATOR and actor.may_move_money:
         context["action"] = ("Post an adjustment", page_url(actor.program, "new-adjustment"))
-    return listing.respond("settlement/list.html", context)
+    return listing.respond(
+        "settlement/list.html", {**context, "waiting": waiting(actor, "adjustment", "dispute-award")}
+    )
 
 
 @page([Role.OPERATOR], writers=[Role.OPERATOR], holds_lock=True)
@@ -88,7 +90,7 @@ def new_adjustment(request: HttpRequest, actor: Actor) -> HttpResponseBase:
             )
             planned = plan_adjustment(actor, *asked)
             waits = waiting_note(actor, "adjustment", **as_proposed(planned))
-            effects, button = [*adjustment_effects(planned), *waits], "Ask for approval" if waits else "Post it"
+            effects, button = [*adjustment_effects(planned), *waits], ASK if waits else "Post it"
             if question := ask_first(request, "Post this adjustment?", effects, button=button):
                 return question
             post_adjustment(actor, *asked)

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -18,7 +18,8 @@ from drp.common.refusals import Refusal
 from drp.common.seen import check_seen
 from registration.access import page, page_url
 from registration.actors import Actor
-from registration.approvals.proposing import waiting_note
+from registration.approvals.proposing import ASK, waiting, waiting_note
+from registration.models import Approval
 from registration.roles import EVERYONE, Role
 from settlement.billing.adjustments import MOST_CHARACTERS, adjustment_effects, cents_of
 from settlement.billing.disputed_lines import cents_now, gain_of, gain_warnings, given_back
@@ -118,20 +119,28 @@ def _standing(found: Dispute) -> dict[str, str]:
     }
 
 
+def _awards(actor: Actor, found: Dispute) -> QuerySet[Approval]:
+    return waiting(actor, "dispute-award").filter(arguments__dispute=found.pk)
+
+
 def _answer(request: HttpRequest, actor: Actor, found: Dispute, given: dict[str, Any]) -> HttpResponseBase:
     check_seen(request, _standing(found))
     cents = cents_of(given["amount"]) if given["amount"] else 0
     answer = {"upheld": given["outcome"] == "upheld", "answer": given["answer"], "cents": cents}
     adjustment = plan_answer(actor, found, **answer)
+    asked = [f"Another answer already waits for approval: {each.title}." for each in _awards(actor, found)]
     if answer["upheld"]:
         line = line_name(found)
         effects = [f"The dispute of “{line}” by {found.statement.participant} will be upheld, and closed."]
-        effects += gain_warnings(found, cents)
+        effects += [*asked, *gain_warnings(found, cents)]
         effects += adjustment_effects(adjustment) if adjustment else ["No adjustment will be posted."]
-        if adjustment:
-            effects += waiting_note(actor, "dispute-award", dispute=found.pk, answer=adjustment.reason, cents=cents)
-        if question := ask_first(request, "Uphold this dispute?", effects, button="Uphold it"):
-            return question
+        award = {"dispute": found.pk, "answer": given["answer"], "cents": cents}
+        waits = waiting_note(actor, "dispute-award", **award) if adjustment else []
+        question = ask_first(request, "Uphold this dispute?", [*effects, *waits], button=ASK if waits else "Uphold it")
+    else:
+        question = ask_first(request, "Reject this dispute?", asked, button="Reject it")
+    if question:
+        return question
     answer_dispute(actor, found, **answer)
     messages.success(request, f"The dispute is {found.status}.")
     return redirect(request.path)
@@ -149,7 +158,7 @@ def dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         with reporting(request, "The dispute is withdrawn."):
             withdraw_dispute(actor, found)
         return redirect(request.path)
-    may_act = is_open and actor.may_move_money
+    may_act, awards = is_open and actor.may_move_money, list(_awards(actor, found))
     context = {
         "dispute": found,
         "line": line_name(found),
@@ -163,7 +172,8 @@ def dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         "adjusted": gain_of(found),
         "warnings": gain_warnings(found, 0) if is_operator and is_open else [],
         "standing": _standing(found) if is_operator else None,
-        "form": form if is_operator and (may_act or form.errors) else None,
+        "form": form if is_operator and ((may_act and not awards) or form.errors) else None,
+        "waiting": awards,
         "may_withdraw": may_act and found.statement.participant == actor.participant,
     }
     return render(request, "settlement/dispute.html", context)

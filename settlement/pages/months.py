@@ -17,7 +17,7 @@ from drp.common.seen import check_seen
 from drp.common.snapshots import snapshot
 from registration.access import page, page_url
 from registration.actors import Actor
-from registration.approvals.proposing import waiting_note
+from registration.approvals.proposing import ASK, waiting, waiting_note
 from registration.background.redirects import ask_and_follow
 from registration.roles import OVERSEERS, Role
 from settlement.analysis.unusual import unusual_in
@@ -109,11 +109,12 @@ def _issue(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
         findings = month_findings(actor.program, standing.month)
         warnings = [*returned_twice(actor.program, standing.month), *sponsored_zones(standing.settlement)]
         warnings += findings.warnings
-        effects = [*warnings, *plan.effects, *waiting_note(actor, "issue", month=standing.month, status=plan.status)]
+        waits = waiting_note(actor, "issue", month=standing.month, status=plan.status)
+        effects, button = [*warnings, *plan.effects, *waits], ASK if waits else "Issue them"
         details = {"warnings": warnings, "unusual": unusual_in(standing.settlement)}
         title = f"Issue the {plan.status} statements of {standing.month:%B %Y}?"
         template = "settlement/issue_question.html"
-        if question := ask_first(request, title, effects, button="Issue them", template=template, details=details):
+        if question := ask_first(request, title, effects, button=button, template=template, details=details):
             return question
     except Refusal as refusal:
         messages.error(request, with_rule(refusal))
@@ -149,7 +150,12 @@ def _show(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
     def linked(flows: list[Any]) -> list[tuple[Any, int | None]]:
         return [(flow, flow.participant and statement_of.get(flow.participant.pk)) for flow in flows]
 
+    disputes = lacking.open_disputes.values_list("pk", flat=True)
+    of_month = Q(arguments__month=standing.month.isoformat()) | Q(arguments__dispute__in=list(disputes))
+    asked = waiting(actor, "issue", "adjustment", "dispute-award").filter(of_month)
     context = {
+        "waiting": asked,
+        "is_asked": plan and asked.filter(kind="issue", arguments__status=plan.status).exists(),
         "standing": standing,
         "tone": Status(standing.reached).tone,
         "next_step": _next_step(standing),

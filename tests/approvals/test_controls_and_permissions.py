@@ -61,6 +61,7 @@ def test_the_last_approver_weakens_alone_with_a_reason_and_the_sponsor_is_told(w
     assert code_of(change_controls, second, Choices()) == "not-permitted"
     members.remove_member(world.operator, Membership.unscoped.get(user=second.user))
     assert "checker can no longer approve changes to money, by the act of operator" in told(world.sponsor)
+    world.set_clock("2026-06-26 09:00")
     assert code_of(change_controls, world.operator, Choices()) == "bad-field"
     change_controls(world.operator, Choices(), "My colleague has left.")
     assert choices(world) == Choices()

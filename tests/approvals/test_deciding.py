@@ -168,15 +168,15 @@ def test_the_api_answers_202_also_to_a_repeat_and_a_second_token_approves(world,
 def test_neither_route_nor_page_issues_with_one_user(settled, world, client_of):
     with_controls(world)
     settled.settle(PRELIMINARY)
+    question = Tab(client_of(world.operator), world.url("settlement-month", "2026-07")).press("Issue")
     api = api_of(world.operator)
     pending = ok(api.post("months/2026-07/issue/", {}), 202)
     asked = ok(api.post("months/2026-07/issue/background/", {}), 202)
     run_requests()
     assert pending["id"] == Approval.unscoped.get().pk
     assert b'"status":"pending"' in api.get(f"background-requests/{asked['id']}/result/").getvalue()
-    question = Tab(client_of(world.operator), world.url("settlement-month", "2026-07")).press("Issue")
     assert "not done until a second user" in question.text
-    assert "Nothing has changed yet" in question.press("Issue").text
+    assert "Nothing has changed yet" in question.press("Ask for approval").text
     assert not issued(world).exists()
 
 

@@ -172,7 +172,7 @@ def test_pages_ask_for_approval_of_a_holiday_and_of_a_price_file(world, client_o
     file = SimpleUploadedFile("lmp.csv", prices_csv(SP15=50))
     assert (
         "Nothing has changed yet"
-        in Tab(client, world.url("prices")).press("Preview", {"file": file}).press("Load").text
+        in Tab(client, world.url("prices")).press("Preview", {"file": file}).press("Ask for approval").text
     )
     assert not Price.unscoped.exists()
 

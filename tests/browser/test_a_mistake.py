@@ -76,7 +76,7 @@ def issue(world, trader, manager):
     trader.goto(world.url("settlement-month", "2026-07"))
     press(trader, "Issue final statements and invoices")
     says(trader, "What is unusual", WARNING)
-    press(trader, "Issue them")
+    press(trader, "Ask for approval")
     waits(world, trader, manager)
     assert not Invoice.of(world.program).exists()
     says(manager, "$18,000,000.00", WARNING)

@@ -193,9 +193,14 @@ MEMBERS = Resource(
 @MEMBERS.change("PUT", example={"level": "administrator"})
 def set_level(actor: Actor, row: models.Membership, body: MemberChange) -> None:
     """Change what a user may do, as an administrator."""
+    steps = [
+        lambda: members.set_permissions(actor, row, money=body.money_permission, orders=body.orders_permission),
+        lambda: members.set_level(actor, row, body.level),
+    ]
     with locked(actor.program):
-        members.set_permissions(actor, row, money=body.money_permission, orders=body.orders_permission)
-        members.set_level(actor, row, body.level)
+        # In the order in which the user is not an approver for a moment in between.
+        for step in reversed(steps) if body.level == Level.READ_ONLY else steps:
+            step()
 
 
 @MEMBERS.on_row("DELETE")

@@ -26,7 +26,7 @@ from markets.rulebook import facility_zones, market_rules
 from metering.models import SeriesUpload
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
-from registration.approvals.proposing import waiting_note
+from registration.approvals.proposing import ASK, waiting_note
 from registration.models import Participant, Program
 from registration.parties.participants import for_a_picker
 from registration.roles import OVERSEERS, Role
@@ -141,8 +141,9 @@ def new_input(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         else:
             effect = effect_of(program, scoped(lines))
             effects, template = [form.summary(), *effect.sentences()], "markets/confirm.html"
-            effects += waiting_note(actor, "enter-input", cells=form.cells)
-            if question := ask_first(request, "Add this line?", effects, button="Add the line", template=template):
+            waits = waiting_note(actor, "enter-input", cells=form.cells)
+            effects, button = [*effects, *waits], ASK if waits else "Add the line"
+            if question := ask_first(request, "Add this line?", effects, button=button, template=template):
                 return question
             with refusals_on(form):
                 add_line(actor, form.cells)

@@ -30,6 +30,7 @@ from metering.models import PriceLocation, PriceUpload
 from metering.readings.effects import Effect
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
+from registration.approvals.proposing import terms_button
 from registration.background.redirects import result_or_redirect
 from registration.locking import locked
 from registration.models import Program
@@ -128,7 +129,7 @@ def price_file(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         plan = price_files.plan_upload(upload, file, {}, load_again=load_again)
         effects = plan.effect.sentences()
         context |= {"form": form, "plan": plan, "effects": effects, "agreed": agreement(effects)}
-        context |= {"load_again": load_again, "button": LOAD}
+        context |= {"load_again": load_again, "button": terms_button(actor, LOAD)}
     return render(request, "metering/price_file.html", context)
 
 
@@ -150,7 +151,7 @@ def _load(
     changes = form.changes()
     effects = price_files.plan_upload(upload, file, changes, load_again=load_again).effect.sentences()
     effects += price_files.mapping_effects(changes)
-    if question := ask_first(request, f"Load {upload.name}?", effects, button=LOAD):
+    if question := ask_first(request, f"Load {upload.name}?", effects, button=terms_button(actor, LOAD)):
         return question
     loaded = price_files.load_upload(actor, upload, file, changes, load_again=load_again)
     messages.success(request, " ".join(loaded.effect.sentences(is_done=True)))

@@ -28,6 +28,7 @@ from metering.imports.stored_files import is_small
 from metering.models import SeriesUpload
 from registration.access import Menu, page, page_url
 from registration.actors import Actor
+from registration.approvals.proposing import terms_button
 from registration.background.redirects import ask_and_follow, result_or_redirect
 from registration.locking import locked
 from registration.roles import EVERYONE, OVERSEERS, Role
@@ -79,7 +80,7 @@ def kept_upload(actor: Actor, series: TableFile[Any], file: UploadedFile) -> Ser
 def preview_upload(
     request: HttpRequest, actor: Actor, series: TableFile[Any], upload: SeriesUpload, context: dict[str, Any]
 ) -> HttpResponseBase:
-    load_again, button, back = "again" in request.GET, f"Load the {series.what}", context["back"]
+    load_again, button, back = "again" in request.GET, terms_button(actor, f"Load the {series.what}"), context["back"]
     try:
         if not is_small(upload.original):
             found = result_or_redirect(request, actor, TableReading(upload=upload.pk, load_again=load_again))

@@ -16,6 +16,7 @@ from drp.common.refusals import Refusal
 from drp.common.seen import check_seen, seen_in
 from registration.access import Menu, page, page_url
 from registration.accounts import members
+from registration.accounts.approver_changes import effects_of_losing
 from registration.accounts.departures import effects_of_departure
 from registration.accounts.disclosures import overseers_among
 from registration.accounts.impersonation import playable
@@ -117,7 +118,8 @@ def _remove(request: HttpRequest, actor: Actor, participant: Participant) -> Htt
     members.check_removal(actor, membership)
     name, back = membership.user.username, _address(actor, participant)
     title = f"Remove {_in_full(membership.user)}?"
-    if question := ask_first(request, title, effects_of_departure(membership), button="Remove", back=back):
+    effects = [*effects_of_departure(membership), *effects_of_losing(actor, membership)]
+    if question := ask_first(request, title, effects, button="Remove", back=back):
         return question
     members.remove_member(actor, membership)
     messages.success(request, f"{name} is removed.")
@@ -144,9 +146,13 @@ def _set_permissions(request: HttpRequest, actor: Actor, participant: Participan
     if (choice := request.POST.get("permissions", "")) not in PERMISSIONS:
         raise Refusal("bad-field", f"permissions must be one of {', '.join(PERMISSIONS)}.")
     check_seen(request, _facts(membership))
+    effects = members.effects_of_permissions(actor, membership, money=_given(choice)["money"])
+    title, back = f"Take the money permission from {_in_full(membership.user)}?", _address(actor, participant)
+    if question := ask_first(request, title, effects, button="Take it away", back=back):
+        return question
     members.set_permissions(actor, membership, **_given(choice))
     messages.success(request, f"The permissions of {membership.user.username}: {PERMISSIONS[choice].lower()}.")
-    return redirect(_address(actor, participant))
+    return redirect(back)
 
 
 _BUTTONS = {"cancel": _cancel, "remove": _remove, "member": _set_level, "permit": _set_permissions}
