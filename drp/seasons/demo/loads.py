@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from drp.common.hours import days_from, hour_starts
 from drp.seasons.demo.weather import hourly_fahrenheit
 from registration.models import Program
+from registration.parties.facility_names import renamed
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,12 @@ def day_load(site: Site, day: date, *, is_business_day: bool, called: Mapping[in
     return load
 
 
+def sites_by_name(program: Program, sites: Sequence[Site]) -> dict[str, Site]:
+    """By the names that their facilities have today, since a user may rename one."""
+    new_names = renamed(program)
+    return {new_names.get(site.name, site.name): site for site in sites}
+
+
 def meter_file(
     program: Program,
     sites: Sequence[Site],
@@ -70,7 +77,11 @@ def meter_file(
     called: Mapping[tuple[str, date], Mapping[int, Decimal]],
     lost: Sequence[tuple[str, date]] = (),
 ) -> bytes:
-    """Hourly kWh with a column for each meter. `called` and `lost` are keyed by a site's name and a day."""
+    """Hourly kWh with a column for each meter.
+
+    `called` is keyed by a facility's name today and a day, and `lost` by a site's own name and a day.
+    """
+    named = sites_by_name(program, sites)
     lines = [",".join(["start", *(f"{site.meter} (kWh)" for site in sites)])]
     for day in days_from(first, last):
         is_business_day = program.calendar.is_business_day(day)
@@ -79,9 +90,9 @@ def meter_file(
             if (site.name, day) in lost
             else [
                 f"{mw * 1000:.1f}"
-                for mw in day_load(site, day, is_business_day=is_business_day, called=called.get((site.name, day), {}))
+                for mw in day_load(site, day, is_business_day=is_business_day, called=called.get((name, day), {}))
             ]
-            for site in sites
+            for name, site in named.items()
         ]
         for start_at in hour_starts(day, program.zone).values():
             local = start_at.astimezone(program.zone)

@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 from drp.common.hours import DAY, days_from, hour_ending, hour_starts
 from drp.seasons import sandbox
 from drp.seasons.demo.data_feed import feed
-from drp.seasons.demo.loads import KINDS, Site, meter_file
+from drp.seasons.demo.loads import KINDS, Site, meter_file, sites_by_name
 from drp.seasons.demo.scenario import VIA, Scenario, cast, order_at
 from drp.seasons.demo.weather import hourly_fahrenheit, hourly_prices
 from drp.seasons.models import Simulation
@@ -152,7 +152,9 @@ class SmallProgram:
         return program
 
     def feed(self, operator: Actor, first: date, last: date) -> None:
-        program, usual = operator.program, {each.site.name: each.mw for each in self.customers}
+        program, sites = operator.program, [each.site for each in self.customers]
+        sheds = {each.site.name: each.mw for each in self.customers}
+        usual = {name: sheds[site.name] for name, site in sites_by_name(program, sites).items()}
         called: dict[tuple[str, date], dict[int, Decimal]] = defaultdict(dict)
         events = EventHour.of(program).filter(day__range=(first, last))
         for name, day, hour, mw in events.values_list("facility__name", "day", "hour", "mw"):
@@ -160,10 +162,9 @@ class SmallProgram:
         for name, day in OptOut.of(program).values_list("facility__name", "event__day"):
             called.pop((name, day), None)
         for each in Dispatch.of(program).filter(day__range=(first, last)).select_related("facility"):
-            if late := each.start_at.minute:
-                hours = called[each.facility.name, each.day]
-                hours[hour_ending(each.start_at, program.zone)[1]] *= Decimal(60 - late) / 60
-        sites = [each.site for each in self.customers]
+            hours, hour = called.get((each.facility.name, each.day), {}), hour_ending(each.start_at, program.zone)[1]
+            if (late := each.start_at.minute) and hours.get(hour):
+                hours[hour] *= Decimal(60 - late) / 60
         import_meter_file(operator, f"meters-{last}.csv", meter_file(program, sites, first, last, called))
         # Day-ahead prices come early enough for tomorrow's bids to clear.
         ahead = _prices(program, Price.Market.DAY_AHEAD, max(first, TODAY), last + 3 * DAY)

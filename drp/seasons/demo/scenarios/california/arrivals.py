@@ -1,15 +1,18 @@
 """What arrives as days pass: meter data, prices, and the nominations that no one else gave."""
 
 from collections import defaultdict
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
 from drp.common.hours import days_from, hour_starts, next_month
-from drp.seasons.demo.loads import meter_file
+from drp.common.refusals import Refusal
+from drp.seasons.demo.loads import meter_file, sites_by_name
 from drp.seasons.demo.scenario import acting
 from drp.seasons.demo.scenarios.california.parties import customers
 from drp.seasons.demo.weather import hourly_prices
 from markets.models import EventHour, Order, Price
+from markets.orders.facility_keys import named_today
 from markets.orders.submission import give_order
 from markets.prices.iso_prices import store_prices
 from markets.rulebooks.california.windows import month_nomination
@@ -55,12 +58,13 @@ def _renew_nominations(program: Program) -> None:
     is_last_day = window.is_open(program.now()) and program.calendar.day_of(window.closes_at) == program.today()
     if not (is_last_day and program.calendar.runs_on(month)):
         return
-    given = set(
-        Order.of(program).filter(month=month, action="nominate-month").values_list("fields__facility", flat=True)
-    )
-    usual = {customer.site.name: customer.mnc for customer in customers() if customer.site.name not in given}
-    for each in (
-        Enrolment.in_force(program, month).filter(facility__name__in=usual).select_related("facility", "aggregator")
-    ):
-        fields = {"facility": each.facility.name, "month": month, "mw": usual[each.facility.name]}
-        give_order(acting(each.aggregator, program), "nominate-month", fields)
+    orders = named_today(program, Order.of(program).filter(month=month, action="nominate-month"))
+    given = {order.fields["facility"] for order in orders}
+    mnc = {customer.site.name: customer.mnc for customer in customers()}
+    sites = sites_by_name(program, [customer.site for customer in customers()])
+    waiting = Enrolment.in_force(program, month).filter(facility__name__in=sites.keys() - given)
+    for each in waiting.select_related("facility", "aggregator"):
+        fields = {"facility": each.facility.name, "month": month, "mw": mnc[sites[each.facility.name].name]}
+        # A user may have suspended its aggregator, or changed the rules so that they refuse the usual MW.
+        with suppress(Refusal):
+            give_order(acting(each.aggregator, program), "nominate-month", fields)
