@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from fontTools.ttLib import TTFont
-from fpdf import FPDF
+
+from drp.common.pdf_directions import BidiPDF
 
 MARK_NOTE = "A code in square brackets is the Unicode number of a character that cannot be printed."
 # A name that spells a mark out must not look like the name that has the character.
@@ -67,7 +68,7 @@ class _Marked(str):
     """Text that has been through `printable`."""
 
 
-class Paper(FPDF):
+class Paper(BidiPDF):
     """US Letter. In the font `roboto`, `multi_cell` and tables draw any text, and `has_marks` asks for `MARK_NOTE`."""
 
     def __init__(self, orientation: str = "portrait") -> None:

@@ -2,7 +2,6 @@
 
 import io
 import re
-import unicodedata
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -12,6 +11,7 @@ from fpdf import FontFace
 from drp.common.charts import svg
 from drp.common.pdf_text import MARK_NOTE, Paper, fallbacks_for, printable
 from settlement.documents import Chart, Document, Table, shown
+from settlement.downloads.pdf_columns import column_widths
 
 INK, MUTED, RULE, SHADE = (23, 34, 45), (85, 98, 111), (200, 207, 214), (238, 241, 244)
 MOST_UPRIGHT_COLUMNS = 7
@@ -89,13 +89,6 @@ def _offer_to_charts(fonts: Path) -> None:
     vl_convert.register_font_directory(str(fonts))
 
 
-def _width(text: str) -> int:
-    """In Latin letters."""
-    if text.isascii():
-        return len(text)
-    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in printable(text))
-
-
 def _narrowed(table: Table) -> Iterator[Table]:
     """One that is too wide for the paper becomes several, which each have its first column."""
     count = len(table.headings)
@@ -118,12 +111,8 @@ def _table(paper: _Paper, table: Table) -> None:
     paper.set_text_color(*INK)
     # A table's row must fit on one page.
     rows = [[shown(cell)[:600] for cell in row] for row in table.all_rows]
-    widths = [
-        min(max(*map(len, heading.split() or [""]), *(_width(row[at]) for row in rows), 4), 45) + 3
-        for at, heading in enumerate(table.headings)
-    ]
     with paper.table(
-        col_widths=widths,
+        col_widths=column_widths(paper, table.headings, rows),
         text_align=["R" if numeric else "L" for numeric in table.numeric],
         borders_layout="HORIZONTAL_LINES",
         headings_style=FontFace(emphasis="BOLD", fill_color=SHADE),

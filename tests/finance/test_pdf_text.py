@@ -1,6 +1,9 @@
 import re
 from dataclasses import replace
 
+import pytest
+from fpdf import FPDF
+from fpdf.enums import TextDirection
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -27,13 +30,43 @@ def test_a_latin_pdf_has_no_further_font():
     assert fonts_in(listing("Café Łódź", "Завод")) == {"Roboto", "RobotoBold"}
 
 
-def test_right_to_left_words_are_drawn_from_the_right(monkeypatch):
-    paper, lines = Paper(), []
+@pytest.fixture
+def drawn(monkeypatch):
+    """Each line that is drawn, as its words from the left. A right-to-left word keeps its own spelling."""
+    lines, render = [], FPDF._render_styled_text_line
+
+    def listen(paper, line, *rest, **options):
+        runs = [(each.string, each.fragment_direction == TextDirection.RTL) for each in line.get_ordered_fragments()]
+        lines.append("".join(" ".join(text.split(" ")[:: -1 if turns else 1]) for text, turns in runs))
+        return render(paper, line, *rest, **options)
+
+    monkeypatch.setattr(FPDF, "_render_styled_text_line", listen)
+    return lines
+
+
+@pytest.mark.parametrize(
+    ("text", "lines"),
+    [
+        ("מפעל חיפה 12", [["12", "חיפה", "מפעל"]]),
+        ("東京\nشارع النيل 12\n9 Elm Street", [["東京"], ["12", "النيل", "شارع"], ["9", "Elm", "Street"]]),
+        ("شارع 12\n9 Elm Street.", [["12", "شارع"], ["9", "Elm", "Street."]]),
+        ("For شارع 12 النيل 7 in June", [["For", "7", "النيل", "12", "شارع", "in", "June"]]),
+    ],
+)
+def test_right_to_left_words_are_drawn_from_the_right(drawn, text, lines):
+    paper = Paper()
     paper.add_page()
     paper.set_font("roboto")
-    monkeypatch.setattr(paper, "_render_styled_text_line", lambda line, *rest, **options: lines.append(line))
-    paper.multi_cell(0, 5, "מפעל חיפה 12")
-    assert "".join(each.string for each in lines[0].get_ordered_fragments()).split() == ["12", "חיפה", "מפעל"]
+    paper.multi_cell(0, 5, text)
+    assert [line.split(" ") for line in drawn] == lines
+
+
+@pytest.mark.parametrize("name", ["Granite Shopping Center Company of the North", "ក" * 30])
+def test_long_names_break_no_id_or_amount(drawn, name):
+    row = [name, name, "PGE3", "1234567", "M40117 WM00000042", Cents(-123_456_789)]
+    as_pdf(Document("Statement", "", [Table("Sites", ["Site", "Customer", "Zone", "Id", "Meters", "Amount"], [row])]))
+    words = set(" ".join(drawn).split())
+    assert {"PGE3", "1234567", "M40117", "WM00000042", "−$1,234,567.89"} <= words
 
 
 def test_what_cannot_be_drawn_is_marked_and_explained():
