@@ -11,6 +11,7 @@ from drp.common.progress import Progress, unwatched
 from drp.common.refusals import Refusal
 from drp.common.snapshots import snapshot
 from drp.seasons.files import optional_files
+from drp.seasons.files.clock import write_clock
 from drp.seasons.files.exceptions import write_exceptions
 from drp.seasons.files.facilities import write_facilities
 from drp.seasons.files.meters import write_meters
@@ -39,6 +40,7 @@ def season_files(actor: Actor, progress: Progress = unwatched) -> Iterator[tuple
     yield "facilities.csv", write_facilities(actor)
     yield "orders.jsonl", write_orders(actor.program, orders)
     yield from write_exceptions(actor, orders).items()
+    yield from write_clock(actor.program).items()
     yield from _prices(actor)
     yield from write_meters(actor, progress)
     for optional in optional_files():

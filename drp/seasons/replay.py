@@ -17,6 +17,7 @@ from drp.seasons import sandbox
 from drp.seasons.files import exceptions as exceptions_file
 from drp.seasons.files import optional_files
 from drp.seasons.files import program as program_file
+from drp.seasons.files.clock import read_stop, stop_in_force
 from drp.seasons.files.facilities import load_facilities
 from drp.seasons.files.layouts import options_for, read_layouts
 from drp.seasons.files.meters import read_arrivals
@@ -34,6 +35,7 @@ from registration.locking import held
 from registration.models import Program
 from registration.rulebooks import rulebook_named
 from settlement.billing.issuing import due_date, issue_due
+from settlement.engine.settling import settle_due_months
 from settlement.models import Status
 
 T = TypeVar("T")
@@ -74,7 +76,8 @@ def replay(folder: Folder, overrides: Mapping[str, Any], track: Track) -> Replay
     orders = read_orders(folder, _zone(settings))
     exceptions = exceptions_file.read_exceptions(folder, _zone(settings))
     times = [each.at for each in (*orders[:1], *exceptions[:1], *(each.new for each in exceptions)) if each]
-    program = program_file.make_program(folder, settings, overrides, min(times, default=None))
+    stop_at = read_stop(folder, _zone(settings))
+    program = program_file.make_program(folder, settings, overrides, min(filter(None, [*times, stop_at]), default=None))
     operator = Actor.system(program, "replay")
     participants = load_participants(operator, folder)
     with held(program):
@@ -100,11 +103,16 @@ def replay(folder: Folder, overrides: Mapping[str, Any], track: Track) -> Replay
             )
             for each in exceptions
         ),
-        *(_Moment(at, partial(_issue, operator)) for at in _issue_times(program)),
     ]
+    stop_at = stop_in_force(folder, program, stop_at, (each.at for each in timeline))
+    timeline += [_Moment(at, partial(_issue, operator)) for at in _issue_times(program) if not stop_at or at <= stop_at]
     _run(program, track(sorted(timeline, key=lambda each: (each.at, each.turn)), "Running the season"))
+    if stop_at:
+        sandbox.skip_to(program, stop_at)
     # A file or an order may have come after the last final statement.
     _issue(operator)
+    if stop_at:
+        settle_due_months(program)
     return Replayed(program, len(orders), refused)
 
 
