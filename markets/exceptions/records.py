@@ -54,7 +54,7 @@ def record_rework(
 ) -> ExceptionRecord:
     """For an exception that changed the markets' past. Whoever else it reaches is told only of its own part."""
     program = actor.program
-    values |= {"month": month_of(touched.first), "lapsed_ids": sorted(reworked.lapsed_ids)}
+    values |= {"month": month_of(touched.first), "lapsed_ids": sorted(reworked.lapsed_ids), "trades": reworked.trades}
     record = put_on_record(actor, kind, effects=[*effects, *_described(reworked)], **values)
     for order, mended in reworked.mended:
         put_on_record(

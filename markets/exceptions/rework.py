@@ -42,6 +42,7 @@ class Reworked:
     # By aggregator, the days on which what its facilities were called for has changed.
     called_days: dict[int, set[date]] = field(default_factory=dict)
     sentences: list[str] = field(default_factory=list)
+    trades: list[list[Any]] = field(default_factory=list)
 
 
 def as_at(program: Program, at: datetime) -> Program:
@@ -80,6 +81,7 @@ def rework(program: Program, scope: Scope, undone: Order | None = None, new: Ord
     result.lapsed_ids -= {undone.pk} if undone else set()
     result.called_days = events.log_changes()
     result.sentences = [*run.retelling.send(moved), *(run.trades.settle(scope.touched) if scope.with_steps else ())]
+    result.trades = run.trades.changed
     return result
 
 

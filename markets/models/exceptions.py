@@ -45,6 +45,9 @@ class ExceptionRecord(ProgramRecord):
     lapsed_ids = ArrayField(
         models.BigIntegerField(), default=list, help_text="With a month: all the orders that have lapsed so far."
     )
+    trades = models.JSONField(
+        default=list, help_text="Each trade whose MW it changed: day, hour, zone, source, sink, and the MW now due."
+    )
 
     class Meta:
         indexes = [models.Index(fields=["program", "kind"], name="exceptions_of_a_kind")]

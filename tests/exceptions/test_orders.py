@@ -15,7 +15,7 @@ from markets.orders.submission import give_order
 from markets.standing.repeating import repeat_nominations
 from markets.standing.setting import set_standing
 from notifications.models import Notice
-from registration.models import AuditEntry
+from registration.models import AuditEntry, Facility
 from registration.parties.facility_names import rename_facility
 from tests.exceptions.making import WHY, allow, check_exports, code_of, correct, make, order_of, void
 from tests.fixtures.api import ven_of
@@ -79,6 +79,27 @@ def test_a_corrected_nomination_reaches_offers_and_closed_hours_but_no_trade_or_
     for other in (world.rival, world.iou, world.esp, world.iso):
         assert not ExceptionRecord.visible_to(other).exists()
     assert marks_of(world.iso)[record.order_id] == ("corrected", None, record.new_order_id)
+
+
+def test_a_record_lists_only_the_trades_that_its_own_exception_changes(curtailed):
+    world = curtailed
+    allow(world.program)
+    pass_time(world.program, pacific("2026-07-16 09:00"))
+
+    def trades_of(record):
+        return "".join(each.partition("with the ISO: ")[2] for each in record.effects)
+
+    first = correct(world, order_of(world, "nominate-month", facility=COLD_STORE), mw="0.5")
+    other = correct(world, order_of(world, "nominate-month", facility=MILL), mw="1")
+    assert trades_of(other) == "HE16 on 15 Jul 2026 in NP15 is 2.000 MW and would be 1.000 MW."
+    back = correct(world, first.new_order, mw="1.5")
+    since = f"after exception {first.pk}"
+    assert trades_of(back) == f"HE16 on 15 Jul 2026 in SP15 is 0.500 MW {since} and would be 1.500 MW."
+    assert "SP15" in trades_of(void(world, order_of(world, "reserve", zone="SCE1")))
+    mill = Facility.of(world.program).get(name=MILL)
+    closure = make(world, proposals.CloseFacility, facility=mill.pk, last_date="2026-07-10")
+    since = f"after exception {other.pk}"
+    assert trades_of(closure) == f"HE16 on 15 Jul 2026 in NP15 is 1.000 MW {since} and would be 0.000 MW."
 
 
 def test_a_correction_that_the_rules_would_have_refused_changes_nothing(curtailed):
