@@ -8,7 +8,7 @@ from registration.models import User
 def person(user: User | str | None, name: str | None = "") -> str:
     """A user, or a username and its `name`, as "Carol Núñez (carol-340146)". Names may repeat, and usernames do not."""
     if isinstance(user, User):
-        user, name = user.username, user.first_name
+        return person(user.username, user.first_name)
     return f"{name} ({user})" if name else user or ""
 
 
