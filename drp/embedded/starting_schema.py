@@ -24,5 +24,7 @@ def load_if_empty() -> None:
         return
     with transaction.atomic(), connection.cursor() as cursor:
         recorder.ensure_schema()
+        # psycopg2 drops an exception that is raised while it reads a notice, and so would lose a Ctrl-C.
+        cursor.execute("SET LOCAL client_min_messages = warning")
         cursor.execute(FILE.read_text(encoding="utf-8"))
         recorder.migration_qs.bulk_create(recorder.Migration(app=app, name=name) for app, name in covered())
