@@ -75,7 +75,10 @@ def test_a_kept_backup_restores_whole_and_settles_the_same(backup, empty, settin
     ] == []
     kept = json.loads(backup.with_suffix(".json").read_text())
     assert figures() == kept["figures"]
-    assert kept["api_lists"].items() - api_lists().items() == set()
+    lists = api_lists()
+    changed = [(name, count) for name, count in kept["api_lists"].items() if lists.get(name) != count]
+    # That one lists what is offered and not what is stored, so a later release may add to it.
+    assert [name for name, count in changed if not (name.endswith(": reports/") and lists.get(name, 0) > count)] == []
     for statement in Statement.unscoped.exclude(issued_at=None):
         assert statement.words.participant_name == statement.participant.name
         assert sum(each.cents for each in by_charge(statement)) == statement.total_cents
