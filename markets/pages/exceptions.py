@@ -46,7 +46,7 @@ def exceptions(request: HttpRequest, actor: Actor) -> HttpResponseBase:
         request, "exceptions", rows.order_by("-pk"), columns, ["summary", "reason"], "None has been made."
     )
     lead = "What the operator has done outside the usual course, and why. None is ever changed or removed."
-    context = {"title": "Exceptions", "lead": lead, "waiting": waiting(actor, *ExceptionRecord.Kind.values)}
+    context = {"title": "Exceptions", "lead": lead, "waiting_approvals": waiting(actor, *ExceptionRecord.Kind.values)}
     return listing.respond("markets/exceptions/list.html", context)
 
 

@@ -21,4 +21,4 @@ def page_url(context: template.Context, name: str, *arguments: object, **query: 
 @register.inclusion_tag("registration/waiting.html", takes_context=True)
 def waiting_changes(context: template.Context, *codes: str) -> dict[str, Any]:
     """`{% waiting_changes "holiday" %}` says which changes of those kinds wait for approval."""
-    return {"program": context["program"], "waiting": waiting(context["actor"], *codes)}
+    return {"program": context["program"], "waiting_approvals": waiting(context["actor"], *codes)}

@@ -67,7 +67,7 @@ def adjustments(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     if actor.role == Role.OPERATOR and actor.may_move_money:
         context["action"] = ("Post an adjustment", page_url(actor.program, "new-adjustment"))
     return listing.respond(
-        "settlement/list.html", {**context, "waiting": waiting(actor, "adjustment", "dispute-award")}
+        "settlement/list.html", {**context, "waiting_approvals": waiting(actor, "adjustment", "dispute-award")}
     )
 
 

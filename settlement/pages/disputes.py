@@ -173,7 +173,7 @@ def dispute(request: HttpRequest, actor: Actor, pk: int) -> HttpResponseBase:
         "warnings": gain_warnings(found, 0) if is_operator and is_open else [],
         "standing": _standing(found) if is_operator else None,
         "form": form if is_operator and ((may_act and not awards) or form.errors) else None,
-        "waiting": awards,
+        "waiting_approvals": awards,
         "may_withdraw": may_act and found.statement.participant == actor.participant,
     }
     return render(request, "settlement/dispute.html", context)

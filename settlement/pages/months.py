@@ -154,7 +154,7 @@ def _show(request: HttpRequest, actor: Actor, month: str) -> HttpResponseBase:
     of_month = Q(arguments__month=standing.month.isoformat()) | Q(arguments__dispute__in=list(disputes))
     asked = waiting(actor, "issue", "adjustment", "dispute-award").filter(of_month)
     context = {
-        "waiting": asked,
+        "waiting_approvals": asked,
         "is_asked": plan and asked.filter(kind="issue", arguments__status=plan.status).exists(),
         "standing": standing,
         "tone": Status(standing.reached).tone,
