@@ -30,19 +30,28 @@ class UnreadableSecret(str):
         return blank
 
 
+def encrypt(text: str) -> str:
+    return _cipher().encrypt(text.encode()).decode()
+
+
+def decrypt(stored: str, what: object) -> str:
+    """The text under the secret key or an old one. Under neither, the log names `what`."""
+    if not stored:
+        return stored
+    try:
+        return _cipher().decrypt(stored).decode()
+    except InvalidToken:
+        logger.error("%s was stored under another DRP_SECRET_KEY. Restore that key, or enter it again.", what)
+        return UnreadableSecret.of(stored)
+
+
 class EncryptedTextField(models.TextField):
     """Plain text in Python, and ciphertext under the secret key in Postgres. Only blank can be searched for."""
 
     def get_prep_value(self, value: Any) -> Any:
         if isinstance(value, UnreadableSecret):
             return value.stored
-        return _cipher().encrypt(str(value).encode()).decode() if value else value
+        return encrypt(str(value)) if value else value
 
     def from_db_value(self, value: str | None, expression: Any, connection: Any) -> str | None:
-        if not value:
-            return value
-        try:
-            return _cipher().decrypt(value).decode()
-        except InvalidToken:
-            logger.error("%s was stored under another DRP_SECRET_KEY. Restore that key, or enter it again.", self)
-            return UnreadableSecret.of(value)
+        return value and decrypt(value, self)

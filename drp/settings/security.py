@@ -33,6 +33,16 @@ PASSWORD_RESET_TIMEOUT = 60 * 60
 SESSION_COOKIE_AGE = variables.count("DRP_SESSION_HOURS", 12, least=1) * 60 * 60
 SESSION_IDLE_SECONDS = variables.count("DRP_SESSION_IDLE_MINUTES", 60, least=5) * 60
 
+# None of allauth's routes is mounted: our own pages call it.
+MFA_ADAPTER = "registration.accounts.second_factor.Adapter"
+MFA_TOTP_ISSUER = "drp"
+MFA_TOTP_TOLERANCE = 1
+MFA_RECOVERY_CODE_COUNT = 8
+MFA_RECOVERY_CODE_DIGITS = 12
+SOCIALACCOUNT_REQUESTS_TIMEOUT = 10
+# Addresses are not allauth's to keep. One of its migrations would put each stored one in lower case.
+ACCOUNT_USER_MODEL_EMAIL_FIELD = None
+
 OIDC_ISSUER = variables.text("DRP_OIDC_ISSUER")
 OIDC_CLIENT_ID = variables.text("DRP_OIDC_CLIENT_ID")
 OIDC_CLIENT_SECRET = variables.text("DRP_OIDC_CLIENT_SECRET")
@@ -66,6 +76,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "registration.accounts.sessions.expiry_middleware",
+    "allauth.account.middleware.AccountMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 

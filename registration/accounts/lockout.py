@@ -58,5 +58,10 @@ def within_allowance(subject: str) -> bool:
     return attempt(subject, lambda: False) != AttemptResult.LOCKED
 
 
+def is_first_use(subject: str) -> bool:
+    """Count one use of something that works once, and is out of date before the count is forgotten."""
+    return attempt(subject, lambda: False, {subject: 1}) != AttemptResult.LOCKED
+
+
 def forget_old() -> None:
     Attempts.objects.filter(forget_at__lt=timezone.now() - timedelta(days=1)).delete()

@@ -1,26 +1,65 @@
-"""OpenID Connect: the authorization code flow with PKCE, against the installation's one provider."""
+"""OpenID Connect against the installation's one provider, through django-allauth's client."""
 
-import base64
-import hashlib
 import logging
 import secrets
-from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
-from urllib.parse import quote_plus, urlencode
+from urllib.parse import parse_qsl, quote_plus, urlsplit
 
 import jwt
 import requests
+from allauth.socialaccount.internal import jwtkit, statekit
+from allauth.socialaccount.models import SocialApp
+from allauth.socialaccount.providers.oauth2.client import OAuth2Error
+from allauth.socialaccount.providers.openid_connect.provider import OpenIDConnectProvider
+from allauth.socialaccount.providers.openid_connect.views import OpenIDConnectOAuth2Adapter
 from django.conf import settings
+from django.http import HttpRequest, HttpResponse
 
 from drp.common.refusals import Refusal
 from registration.access import public_url
-from registration.accounts.passwords import accounts_at
-from registration.models import User
 
 logger = logging.getLogger(__name__)
-_TIMEOUT_SECONDS = 10
-_ALGORITHMS = ["RS256", "RS384", "RS512", "PS256", "ES256", "ES384"]
-_TROUBLES = (requests.RequestException, jwt.PyJWTError, KeyError, TypeError, ValueError)
+_ID = OpenIDConnectProvider.id
+_TROUBLES = (OAuth2Error, requests.RequestException, jwt.PyJWTError, AttributeError, KeyError, TypeError, ValueError)
+
+
+class _Adapter(OpenIDConnectOAuth2Adapter):
+    """Takes the provider from our settings, and returns to our own route."""
+
+    def get_provider(self) -> OpenIDConnectProvider:
+        return _Provider(self.request)
+
+    def get_callback_url(self, request: HttpRequest, app: SocialApp) -> str:
+        return public_url("openid-return")
+
+    @cached_property
+    def openid_config(self) -> dict[str, Any]:
+        config = super().openid_config
+        if "{tenantid}" in config["issuer"]:
+            raise OAuth2Error("That address serves every tenant of Entra ID. Put your own tenant's ID in it.")
+        if config["issuer"].rstrip("/") != settings.OIDC_ISSUER.rstrip("/"):
+            raise OAuth2Error(f"It calls itself {config['issuer']}.")
+        return config
+
+    @property
+    def authorize_url(self) -> str:
+        # allauth would add a second question mark, so `begin` passes the endpoint's own query.
+        return super().authorize_url.partition("?")[0]
+
+
+class _Provider(OpenIDConnectProvider):
+    oauth2_adapter_class = _Adapter
+
+    def __init__(self, request: HttpRequest | None) -> None:
+        options = {
+            "server_url": settings.OIDC_ISSUER.rstrip("/"),
+            "scope": ["openid", "email"],
+            "oauth_pkce_enabled": True,
+            "token_auth_method": "client_secret_basic",
+        }
+        client = {"client_id": settings.OIDC_CLIENT_ID, "secret": settings.OIDC_CLIENT_SECRET}
+        super().__init__(request, SocialApp(provider=_ID, provider_id=_ID, settings=options, **client))
 
 
 def _failure(cause: object) -> Refusal:
@@ -28,105 +67,51 @@ def _failure(cause: object) -> Refusal:
     return Refusal("bad-sign-in", f"Signing in with {settings.OIDC_NAME} did not work. Try again, or use a password.")
 
 
-def _fetch(method: str, url: str, **options: Any) -> Any:
-    response = requests.request(method, url, timeout=_TIMEOUT_SECONDS, allow_redirects=False, **options)
-    response.raise_for_status()
-    return response.json()
-
-
-def _provider() -> dict[str, Any]:
-    provider = _fetch("GET", f"{settings.OIDC_ISSUER.rstrip('/')}/.well-known/openid-configuration")
-    if provider["issuer"].rstrip("/") != settings.OIDC_ISSUER.rstrip("/"):
-        raise ValueError(f"the provider calls itself {provider['issuer']}, which is not DRP_OIDC_ISSUER")
-    return provider
-
-
-def begin() -> tuple[str, dict[str, str]]:
-    """The provider's address to go to, and the secrets to keep in the session until the user returns."""
-    kept = {name: secrets.token_urlsafe(48) for name in ("state", "nonce", "verifier")}
-    challenge = base64.urlsafe_b64encode(hashlib.sha256(kept["verifier"].encode()).digest()).rstrip(b"=")
-    query = {
-        "response_type": "code",
-        "scope": "openid email",
-        "client_id": settings.OIDC_CLIENT_ID,
-        "redirect_uri": public_url("openid-return"),
-        "state": kept["state"],
-        "nonce": kept["nonce"],
-        "code_challenge": challenge.decode(),
-        "code_challenge_method": "S256",
-    }
+def trouble() -> str:
+    """Why the provider cannot be used. Blank if it answers as itself."""
     try:
-        endpoint = _provider()["authorization_endpoint"]
-    except _TROUBLES as error:
-        raise _failure(error) from None
-    return f"{endpoint}{'&' if '?' in endpoint else '?'}{urlencode(query)}", kept
+        return "" if _Adapter(None, _ID).authorize_url else "It names no authorization endpoint."
+    except OAuth2Error as error:
+        return str(error)
+    except _TROUBLES:
+        return "Its discovery document cannot be read."
 
 
-def verified_claims(answer: Mapping[str, Any], kept: Mapping[str, str]) -> dict[str, Any]:
-    """What the provider's ID token says, once its signature, issuer, audience, age and nonce are checked."""
-    if not kept or not secrets.compare_digest(answer.get("state", "").encode(), kept["state"].encode()):
-        raise _failure("the answer is not to this session's request")
+def begin(request: HttpRequest, **kept: Any) -> HttpResponse:
+    """The redirect to the provider. The session holds `kept` until the user returns."""
+    nonce = {"nonce": secrets.token_urlsafe(48)}
     try:
-        provider = _provider()
-        grant = {"code": answer["code"], "redirect_uri": public_url("openid-return"), "code_verifier": kept["verifier"]}
-        token = _fetch(
-            "POST",
-            provider["token_endpoint"],
-            data={"grant_type": "authorization_code", **grant},
-            auth=(quote_plus(settings.OIDC_CLIENT_ID), quote_plus(settings.OIDC_CLIENT_SECRET)),
-        )["id_token"]
-        keys = jwt.PyJWKSet.from_dict(_fetch("GET", provider["jwks_uri"]))
-        key_id = jwt.get_unverified_header(token).get("kid")
-        claims = jwt.decode(
-            token,
-            (keys[key_id] if key_id else keys.keys[0]).key,
-            _ALGORITHMS,
-            audience=settings.OIDC_CLIENT_ID,
-            issuer=provider["issuer"],
-            leeway=60,
-            options={"require": ["exp", "iat", "sub", "nonce"]},
-        )
+        query = dict(parse_qsl(urlsplit(_Adapter(request, _ID).openid_config["authorization_endpoint"]).query))
+        return _Provider(request).redirect(request, "login", data=kept | nonce, auth_params=query | nonce)
     except _TROUBLES as error:
         raise _failure(repr(error)) from None
-    if claims["nonce"] != kept["nonce"] or claims.get("azp", settings.OIDC_CLIENT_ID) != settings.OIDC_CLIENT_ID:
+
+
+def answered(request: HttpRequest) -> dict[str, Any]:
+    """This session's request to which the provider answers, or nothing. Each is given once."""
+    return statekit.unstash_state(request, state_id=request.GET.get("state", ""), provider_id=_ID) or {}
+
+
+def verified_claims(request: HttpRequest, asked: dict[str, Any]) -> dict[str, Any]:
+    """What the provider's ID token says, once its signature, issuer, audience, age and nonce are checked."""
+    if not asked:
+        raise _failure("the answer is not to this session's request")
+    if "code" not in request.GET:
+        raise _failure(f"the provider answered {request.GET.get('error', '')[:100]!r}")
+    adapter, app = _Adapter(request, _ID), _Provider(request).app
+    try:
+        client = adapter.get_client(request, app)
+        # RFC 6749 has both form-encoded, which allauth leaves out.
+        client.consumer_key, client.consumer_secret = quote_plus(app.client_id), quote_plus(app.secret)
+        token = adapter.get_access_token_data(request, app, client, asked["pkce_code_verifier"])["id_token"]
+        # allauth checks either no signature, or one with no leeway for a provider's fast clock. So it is done apart.
+        algorithm, key = jwtkit.fetch_key(token, adapter.openid_config["jwks_uri"], jwtkit.lookup_kid_jwk)
+        jwt.PyJWS().decode(token, key, [algorithm])
+        claims = adapter._decode_id_token(app, token)
+    except _TROUBLES as error:
+        raise _failure(repr(error.__cause__ or error)) from None
+    if not (claims.get("exp") and claims.get("sub") and isinstance(claims["sub"], str)):
+        raise _failure("the token has no expiry or no subject")
+    if claims.get("nonce") != asked["data"]["nonce"] or claims.get("azp", app.client_id) != app.client_id:
         raise _failure("the token was made for another request")
     return claims
-
-
-def _subject(claims: Mapping[str, Any]) -> str:
-    return f"{claims['iss']} {claims['sub']}"
-
-
-def link(user: User, claims: Mapping[str, Any]) -> None:
-    """From now on, this identity signs in as that user, and as no other."""
-    User.objects.filter(openid_subject=_subject(claims)).update(openid_subject=None)
-    user.openid_subject = _subject(claims)
-    user.save(update_fields=["openid_subject"])
-
-
-def _account_verified_as(claims: Mapping[str, Any]) -> User | None:
-    """Anyone who can invite can make an account at any address, so both sides must have verified it."""
-    if claims.get("email_verified") is not True or not claims.get("email"):
-        return None
-    found = list(accounts_at(claims["email"]).filter(has_verified_email=True)[:2])
-    return found[0] if len(found) == 1 and not found[0].openid_subject else None
-
-
-def user_for(claims: Mapping[str, Any]) -> User:
-    """The linked user or, the first time, the only one with the verified address. It never makes an account.
-
-    An identity whose account is in no program moves on to the account that its owner made when invited again.
-    """
-    linked = User.objects.filter(is_active=True, openid_subject=_subject(claims)).first()
-    if linked and linked.memberships.exists():
-        return linked
-    if (user := _account_verified_as(claims)) and (not linked or user.memberships.exists()):
-        link(user, claims)
-        return user
-    if linked:
-        return linked
-    raise Refusal(
-        "bad-sign-in",
-        "No account is linked to that identity. Sign in with your password and link it under Your account, "
-        "or ask for an invitation.",
-    )

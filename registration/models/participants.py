@@ -12,7 +12,6 @@ from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Now
 from django.utils.crypto import salted_hmac
 
-from drp.common.encryption import EncryptedTextField
 from drp.common.hours import DAY
 from registration.actors import Actor
 from registration.models.periods import Period, period_on, redated, within
@@ -29,12 +28,8 @@ class User(AbstractUser):
     An email address may be on several accounts, so that no refusal tells anyone who else has one.
     """
 
-    authenticator_secret = EncryptedTextField(blank=True, default="")
-    authenticator_step = models.BigIntegerField(default=0, help_text="The 30-second step of the last code accepted.")
-    recovery_codes = ArrayField(models.CharField(max_length=64), default=list, help_text="Hashes of the unused ones.")
+    # Whether allauth holds an authenticator for it. Every page asks, and this costs no query.
     has_second_factor = models.BooleanField(default=False)
-    # The provider, and its name for this person.
-    openid_subject = models.TextField(null=True, unique=True)  # noqa: DJ001
     has_verified_email = models.BooleanField(default=False, help_text="It has used a link that went only by email.")
     reset_serial = models.IntegerField(default=0, help_text="Raising it ends the password reset links made so far.")
     founds_sponsors = models.BooleanField(default=False, help_text="May make further live sponsors.")

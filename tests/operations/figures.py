@@ -9,7 +9,7 @@ from django.db import transaction
 
 from drp.api.operations import PROGRAM
 from drp.api.urls import OPERATIONS
-from drp.operations.stored_secrets import encrypted_fields
+from drp.operations.stored_secrets import decrypted
 from metering.imports.stored_files import stored_pieces
 from metering.models import StoredFile
 from registration.models import Membership, Program
@@ -22,10 +22,9 @@ from tests.fixtures.api import api_of
 
 def figures():
     """As JSON keeps them."""
-    secrets = (field.model._base_manager.values_list(field.name, flat=True) for field in encrypted_fields(apps))
     found = {
         "programs": {program.name: _money_of(program) for program in Program.unscoped.order_by("pk")},
-        "secrets": sorted(secret for column in secrets for secret in column if secret),
+        "secrets": sorted(secret for _, secret in decrypted(apps) if secret),
         "files": sorted(
             hashlib.sha256(b"".join(stored_pieces(file))).hexdigest()[:16] for file in StoredFile.unscoped.all()
         ),

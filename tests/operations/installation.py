@@ -2,6 +2,8 @@
 
 from datetime import date
 
+from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
+from allauth.mfa.totp.internal.auth import TOTP
 from django.test import override_settings
 
 from drp.api.tokens import make_token
@@ -13,6 +15,7 @@ from metering.exchange.endpoints import save_endpoint
 from metering.imports.senders import remember_answers
 from metering.review.edits import estimate_readings
 from notifications.channels.setups import set_twilio
+from registration.accounts import identities
 from registration.accounts.members import invite
 from registration.models import Meter
 from registration.programs.rule_changes import add_holiday, change_rules
@@ -74,8 +77,11 @@ def fill_every_program():
 def _add_rarer_records(world):
     operator, user = world.operator, world.sponsor.user
     user.set_password(PASSWORD)
-    user.authenticator_secret, user.has_second_factor = "JBSWY3DPEHPK3PXP" * 2, True
+    user.has_second_factor = True
     user.save()
+    TOTP.activate(user, "JBSWY3DPEHPK3PXP" * 2)
+    RecoveryCodes.activate(user)
+    identities.link(user, {"iss": "https://id.example.com", "sub": "p1"})
     remember_answers(operator, "Agent", {"unit": "kWh"})
     map_zones(operator, {"SP15": "TH_SP15_GEN-APND"})
     import_price_file(operator, "prices.csv", b"location,market,start,price\nNP15,real-time,2026-07-01 12:00,31\n")

@@ -7,14 +7,14 @@ from pathlib import Path
 import pytest
 from django.db import connection
 
-from registration.models import User
+from notifications.models import NoticeSetup
 
 ROOT = Path(__file__).parents[2]
 
 
-def stored_secret(user):
+def stored_secret():
     with connection.cursor() as cursor:
-        cursor.execute("SELECT authenticator_secret FROM registration_user WHERE id = %s", [user.pk])
+        cursor.execute("SELECT twilio_token FROM notifications_noticesetup")
         return cursor.fetchone()[0]
 
 
@@ -45,17 +45,18 @@ def test_pages_allow_only_their_own_scripts_and_no_framing(world, client):
     assert "aggregator1" not in response.text
 
 
-def test_a_secret_is_ciphertext_in_postgres_and_survives_a_change_of_key(db, settings):
-    user = User.objects.create(username="holder", authenticator_secret="hunter2")
-    assert "hunter2" not in stored_secret(user)
+def test_a_secret_is_ciphertext_in_postgres_and_survives_a_change_of_key(world, settings):
+    NoticeSetup.unscoped.update_or_create(program=world.program, defaults={"twilio_token": "hunter2"})
+    assert "hunter2" not in stored_secret()
     settings.SECRET_KEY, settings.SECRET_KEY_FALLBACKS = "a new key", [settings.SECRET_KEY]
-    assert User.objects.get().authenticator_secret == "hunter2"
+    assert NoticeSetup.unscoped.get().twilio_token == "hunter2"
 
 
-def test_a_secret_under_a_lost_key_reads_as_blank_and_is_not_destroyed(db, settings, caplog):
-    before = stored_secret(User.objects.create(username="holder", authenticator_secret="hunter2"))
+def test_a_secret_under_a_lost_key_reads_as_blank_and_is_not_destroyed(world, settings, caplog):
+    NoticeSetup.unscoped.update_or_create(program=world.program, defaults={"twilio_token": "hunter2"})
+    before = stored_secret()
     settings.SECRET_KEY = "a new key"
-    user = User.objects.get()
-    user.save()
-    assert (user.authenticator_secret, stored_secret(user)) == ("", before)
+    setup = NoticeSetup.unscoped.get()
+    setup.save()
+    assert (setup.twilio_token, stored_secret()) == ("", before)
     assert "DRP_SECRET_KEY" in caplog.text

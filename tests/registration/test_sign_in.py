@@ -4,11 +4,16 @@ from datetime import timedelta
 from urllib.parse import urlsplit
 
 import pytest
+from allauth.mfa.models import Authenticator
+from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
 from click.testing import CliRunner
+from django.apps import apps
+from django.core.cache import cache
 from django.db import connection
 from django.utils import timezone
 
 from drp.cli import main
+from drp.operations.stored_secrets import describe_unreadable
 from registration.accounts import members, password_throttling
 from registration.models import Attempts, AuditEntry
 from tests.registration.accounts import PASSWORD, app_code, is_in, pair, sign_in, with_password
@@ -195,11 +200,52 @@ def test_with_a_second_factor_a_password_alone_opens_nothing(user):
 
 def test_each_code_works_once(user):
     secret, recovery = pair(sign_in("aggregator")[0])
-    for code in (app_code(secret, 1), recovery[0].upper()):
+    for code in (app_code(secret, 1), f"{recovery[0][:6]} {recovery[0][6:]}"):
         for works in (True, False):
             client, response = sign_in("aggregator")
             client.post(response.url, {"code": code})
             assert is_in(client) == works
+            # As in another process.
+            cache.clear()
+
+
+def passes(code):
+    client, response = sign_in("aggregator")
+    client.post(response.url, {"code": code})
+    return is_in(client)
+
+
+def test_the_code_that_turned_it_on_is_used(user):
+    client, _ = sign_in("aggregator")
+    code = app_code(client.get("/accounts/second-factor/").context["secret"])
+    client.post("/accounts/second-factor/", {"code": code, "password": PASSWORD})
+    assert not passes(code)
+    assert "8 unused recovery codes" in client.get("/accounts/second-factor/").text
+
+
+def test_a_key_being_scanned_is_not_readable_in_the_session(user):
+    client, _ = sign_in("aggregator")
+    assert client.get("/accounts/second-factor/").context["secret"] not in str(dict(client.session))
+
+
+def test_under_a_lost_key_no_code_passes_and_an_old_key_brings_them_back(user, settings):
+    secret, recovery = pair(sign_in("aggregator")[0])
+    key, settings.SECRET_KEY = settings.SECRET_KEY, "another key"
+    of_a_blank_seed = RecoveryCodes(Authenticator(data={"seed": ""})).generate_codes()[0]
+    assert not any(map(passes, [app_code(secret, 1), recovery[0], app_code(""), of_a_blank_seed]))
+    assert "user authenticator secret: 1, user recovery codes: 1" in describe_unreadable(apps)
+    settings.SECRET_KEY_FALLBACKS = [key]
+    assert all(map(passes, [app_code(secret, 1), recovery[0]]))
+    assert describe_unreadable(apps) == ""
+
+
+def test_the_codes_of_a_removed_second_factor_do_not_come_back_with_the_next(user):
+    client, _ = sign_in("aggregator")
+    secret, recovery = pair(client)
+    client.post("/accounts/second-factor/", {"code": recovery[0], "password": PASSWORD, "remove": ""})
+    assert not Authenticator.objects.exists()
+    _, new = pair(client)
+    assert [passes(code) for code in (app_code(secret, 1), recovery[1], new[1])] == [False, False, True]
 
 
 def test_guessing_codes_locks_however_often_the_password_is_given(user):
@@ -213,9 +259,10 @@ def test_guessing_codes_locks_however_often_the_password_is_given(user):
 def test_the_database_holds_neither_the_secret_nor_a_recovery_code(user):
     secret, recovery = pair(sign_in("aggregator")[0])
     with connection.cursor() as cursor:
-        cursor.execute("SELECT u::text FROM registration_user u UNION SELECT a::text FROM registration_auditentry a")
+        tables = ("registration_user", "registration_auditentry", "registration_attempts", "mfa_authenticator")
+        cursor.execute(" UNION ".join(f"SELECT t::text FROM {table} t" for table in tables))
         stored = str(cursor.fetchall())
-    assert not [word for word in (secret, recovery[0], recovery[0].replace("-", ""), PASSWORD) if word in stored]
+    assert not [word for word in (secret, recovery[0], PASSWORD) if word in stored]
 
 
 def test_a_sponsor_can_require_a_second_factor_in_its_own_programs(world, outsider, user, client_of):

@@ -39,9 +39,8 @@ def remembered(build, *arguments, of=None):
 
 
 def read_rows():
-    models = [
-        model for app in apps.get_app_configs() if app.name in settings.OWN_APPS for model in app.get_models(True)
-    ]
+    kept = [*settings.OWN_APPS, "allauth.mfa", "allauth.socialaccount"]
+    models = [model for app in apps.get_app_configs() if app.name in kept for model in app.get_models(True)]
     tables = sorted({model._meta.db_table for model in models})
     with connection.cursor() as cursor:
         cursor.execute("SELECT " + ", ".join(f"ARRAY(SELECT whole::text FROM {table} whole)" for table in tables))

@@ -84,7 +84,7 @@ def _load(archive: Archive, report: Report, without_secrets: bool) -> None:
     models = catalog.stored_models()
     names = catalog.own_tables(models)
     loading.require_same_shape(archive, names)
-    with_secrets = {field.model._meta.db_table for field in stored_secrets.encrypted_fields(models)}
+    with_secrets = stored_secrets.tables(models)
     with loading.unguarded(names):
         # These come first, so that a wrong key is told before the long part.
         for table in archive.manifest.tables:

@@ -44,10 +44,8 @@ def check_trades(program: Program) -> Iterator[Diagnosis]:
 def check_single_sign_on() -> Iterator[Diagnosis]:
     if not settings.OIDC_ISSUER:
         return
-    try:
-        openid.begin()
-    except Refusal:
+    if trouble := openid.trouble():
         remedy = "Set DRP_OIDC_ISSUER to exactly the issuer that the provider states, and let this machine reach it."
-        yield fault("Single sign-on", f"{settings.OIDC_ISSUER} does not answer as that provider.", remedy)
+        yield fault("Single sign-on", f"{settings.OIDC_ISSUER} does not answer as that provider. {trouble}", remedy)
     else:
         yield ok("Single sign-on", f"{settings.OIDC_ISSUER} answers.")

@@ -17,7 +17,7 @@ from django.views.decorators.cache import never_cache
 from drp.common.forms import refusals_on
 from drp.common.pages import is_id, own_path, posted
 from registration.access import page_url, signed_in
-from registration.accounts import acting, impersonation, names, passwords, second_factor
+from registration.accounts import acting, identities, impersonation, names, passwords, second_factor
 from registration.forms import resending
 from registration.forms.once import SECRET_MINUTES, redirect_with_secret, secret_of
 from registration.forms.sign_in_repeats import hands_session_on
@@ -39,6 +39,7 @@ def account(request: HttpRequest) -> HttpResponse:
         "memberships": held,
         "with_several": {pk for pk, count in Counter(each.program_id for each in held).items() if count > 1},
         "provider": settings.OIDC_ISSUER and settings.OIDC_NAME,
+        "is_linked": settings.OIDC_ISSUER and identities.is_linked(cast(User, request.user)),
     }
     return render(request, "registration/account.html", context)
 
@@ -98,6 +99,8 @@ def second_factor_page(request: HttpRequest) -> HttpResponse:
         square = segno.make(second_factor.provisioning_uri(user, secret))
         picture = square.svg_inline(scale=4, light="#fff", title="QR code for your authenticator app")
         context |= {"picture": mark_safe(picture), "secret": secret}
+    else:
+        context["codes_left"] = len(second_factor.unused(user))
     return render(request, "registration/second_factor.html", context)
 
 
@@ -118,7 +121,8 @@ def _turn_off(request: HttpRequest, user: User, code: str) -> HttpResponse:
 @signed_in
 @never_cache
 def recovery_codes(request: HttpRequest) -> HttpResponse:
-    codes = second_factor.unused(cast(User, request.user), secret_of(request).get("codes", []))
+    unused = second_factor.unused(cast(User, request.user))
+    codes = [code for code in secret_of(request).get("codes", []) if code in unused]
     if not codes:
         messages.info(request, f"Recovery codes are shown for only {SECRET_MINUTES} minutes, while they work.")
         return redirect("second-factor")

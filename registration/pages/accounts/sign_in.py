@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 from drp.common.pages import own_path, posted
 from drp.common.refusals import Refusal
 from registration.access import public
-from registration.accounts import lockout, openid, password_throttling, passwords, second_factor
+from registration.accounts import identities, lockout, openid, password_throttling, passwords, second_factor
 from registration.accounts.audit_trail import record_for
 from registration.accounts.sessions import seconds_signed_in
 from registration.forms.once import sent_once
@@ -126,12 +126,10 @@ def openid_start(request: HttpRequest) -> HttpResponse:
         messages.error(request, "To link an identity, sign out and in again first.")
         return redirect("account")
     try:
-        address, kept = openid.begin()
+        return openid.begin(request, next=_destination(request), link=is_linking and request.user.pk)
     except Refusal as refusal:
         messages.error(request, refusal.message)
         return redirect("login")
-    request.session["openid"] = kept | {"next": _destination(request), "link": is_linking}
-    return redirect(address)
 
 
 @public("The provider's signed token must answer this session's own request.")
@@ -139,17 +137,17 @@ def openid_start(request: HttpRequest) -> HttpResponse:
 def openid_return(request: HttpRequest) -> HttpResponse:
     if not settings.OIDC_ISSUER:
         raise Http404
-    kept = request.session.pop("openid", {})
-    if not kept and request.user.is_authenticated:
+    asked = openid.answered(request)
+    if not asked and request.user.is_authenticated:
         return redirect("start")
     try:
-        claims = openid.verified_claims(request.GET, kept)
-        if not (kept["link"] and request.user.is_authenticated):
-            return _admit(request, openid.user_for(claims), "OpenID Connect", kept["next"])
+        claims = openid.verified_claims(request, asked)
+        if not request.user.is_authenticated or asked["data"]["link"] != request.user.pk:
+            return _admit(request, identities.user_for(claims), "OpenID Connect", asked["data"]["next"])
     except Refusal as refusal:
         messages.error(request, refusal.message)
         return redirect("login")
-    openid.link(request.user, claims)
+    identities.link(request.user, claims)
     record_for(request.user, "link-identity", request, issuer=claims["iss"])
     messages.success(request, f"You can now sign in with {settings.OIDC_NAME}.")
     return redirect("account")
