@@ -8,7 +8,8 @@ from urllib.parse import parse_qsl, quote_plus, urlsplit
 
 import jwt
 import requests
-from allauth.socialaccount.internal import jwtkit, statekit
+from allauth.socialaccount.adapter import get_adapter
+from allauth.socialaccount.internal import statekit
 from allauth.socialaccount.models import SocialApp
 from allauth.socialaccount.providers.oauth2.client import OAuth2Error
 from allauth.socialaccount.providers.openid_connect.provider import OpenIDConnectProvider
@@ -21,6 +22,7 @@ from registration.access import public_url
 
 logger = logging.getLogger(__name__)
 _ID = OpenIDConnectProvider.id
+_ALGORITHMS = ["RS256", "RS384", "RS512", "PS256", "ES256", "ES384"]
 _TROUBLES = (OAuth2Error, requests.RequestException, jwt.PyJWTError, AttributeError, KeyError, TypeError, ValueError)
 
 
@@ -92,6 +94,14 @@ def answered(request: HttpRequest) -> dict[str, Any]:
     return statekit.unstash_state(request, state_id=request.GET.get("state", ""), provider_id=_ID) or {}
 
 
+def _check_signature(token: str, keys_url: str) -> None:
+    """allauth's own check allows no provider a fast clock, and takes no token that leaves its only key unnamed."""
+    with get_adapter().get_requests_session() as session:
+        keys = jwt.PyJWKSet.from_dict(session.get(keys_url).json())
+    key_id = jwt.get_unverified_header(token).get("kid")
+    jwt.PyJWS().decode(token, (keys[key_id] if key_id else keys.keys[0]).key, _ALGORITHMS)
+
+
 def verified_claims(request: HttpRequest, asked: dict[str, Any]) -> dict[str, Any]:
     """What the provider's ID token says, once its signature, issuer, audience, age and nonce are checked."""
     if not asked:
@@ -104,9 +114,7 @@ def verified_claims(request: HttpRequest, asked: dict[str, Any]) -> dict[str, An
         # RFC 6749 has both form-encoded, which allauth leaves out.
         client.consumer_key, client.consumer_secret = quote_plus(app.client_id), quote_plus(app.secret)
         token = adapter.get_access_token_data(request, app, client, asked["pkce_code_verifier"])["id_token"]
-        # allauth checks either no signature, or one with no leeway for a provider's fast clock. So it is done apart.
-        algorithm, key = jwtkit.fetch_key(token, adapter.openid_config["jwks_uri"], jwtkit.lookup_kid_jwk)
-        jwt.PyJWS().decode(token, key, [algorithm])
+        _check_signature(token, adapter.openid_config["jwks_uri"])
         claims = adapter._decode_id_token(app, token)
     except _TROUBLES as error:
         raise _failure(repr(error.__cause__ or error)) from None

@@ -181,3 +181,8 @@ def test_an_identity_follows_a_removed_user_who_is_invited_again(provider, live,
     assert name_of(visit(provider, email="live-iou@example.com")) == "live-iou"
     name = join(live.aggregator, "live-iou@example.com", smtp_server)
     assert name_of(visit(provider, email="live-iou@example.com")) == name
+
+
+def test_a_provider_with_one_key_need_not_name_it(provider):
+    assert is_in(visit(provider, kid=None))
+    assert not is_in(visit(provider, kid=None, key=OTHER_KEY))

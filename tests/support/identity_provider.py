@@ -87,7 +87,7 @@ def visit(provider, client=None, *, start="", asked=None, key=KEY, kid="one", al
     usual |= {"email": "aggregator@example.com"}
     usual |= {"tid": provider.tenant, "ver": "2.0", "nbf": now} if provider.tenant else {"email_verified": True}
     claims = {name: value for name, value in (usual | claims).items() if value is not None}
-    provider.token = jwt.encode(claims, key, algorithm, {"kid": kid})
+    provider.token = jwt.encode(claims, key, algorithm, {"kid": kid} if kid else {})
     client.get("/accounts/openid/return/", {"code": "c", "state": state or asked["state"]})
     return client
 
