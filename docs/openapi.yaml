@@ -2193,6 +2193,41 @@ paths:
           $ref: '#/components/responses/Problem4XX'
         '429':
           $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customers/{id}/erase/:
+    post:
+      operationId: erase_customer
+      summary: Erase a former customer's personal details for good, as the operator's
+        administrator
+      description: 'Only for these roles: operator.'
+      tags:
+      - Customers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      - $ref: '#/components/parameters/header-Idempotency-Key'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Erasure'
+            examples:
+              example:
+                value:
+                  name: Bottling Company
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CustomerInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
   /api/v1/programs/{program}/customers/{id}/invitations/:
     post:
       operationId: invite_customer
@@ -2259,6 +2294,30 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/CustomerInFull'
+        4XX:
+          $ref: '#/components/responses/Problem4XX'
+        '429':
+          $ref: '#/components/responses/Problem429'
+  /api/v1/programs/{program}/customers/{id}/personal-data/:
+    get:
+      operationId: export_personal_data
+      summary: Export what is held about a customer, and see what erasing it would
+        do, as the operator's administrator
+      description: 'Only for these roles: operator.'
+      tags:
+      - Customers
+      security:
+      - token: []
+      parameters:
+      - $ref: '#/components/parameters/path-program'
+      - $ref: '#/components/parameters/path-id'
+      responses:
+        '200':
+          description: As it stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PersonalData'
         4XX:
           $ref: '#/components/responses/Problem4XX'
         '429':
@@ -15388,6 +15447,19 @@ components:
       - facility_external_id
       title: Entry
       type: object
+    Erasure:
+      additionalProperties: false
+      properties:
+        name:
+          description: The customer's present name, as a guard against a wrong id.
+          maxLength: 200
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          type: string
+      required:
+      - name
+      title: Erasure
+      type: object
     Escalation:
       additionalProperties: false
       properties:
@@ -21789,6 +21861,32 @@ components:
       - delivered_kwh
       - details
       title: Performance
+      type: object
+    PersonalData:
+      properties:
+        records:
+          additionalProperties:
+            items:
+              additionalProperties: true
+              type: object
+            type: array
+          description: By kind, such as `contacts` or `audit_log`.
+          type: object
+        obstacles:
+          description: Why it cannot be erased yet. Empty if it can.
+          items:
+            type: string
+          type: array
+        effects:
+          description: What erasing it would do.
+          items:
+            type: string
+          type: array
+      required:
+      - records
+      - obstacles
+      - effects
+      title: PersonalData
       type: object
     PjmEconomicAdjustBaseline:
       additionalProperties: false

@@ -8,7 +8,7 @@ from drp.embedded import database
 
 @click.group()
 def command() -> None:
-    """Let a new sponsor in, or a user back in."""
+    """Let a new sponsor in or a user back in, or export or erase a user."""
 
 
 @command.command("setup-link")
@@ -40,3 +40,30 @@ def reset_link(name: str, drop_second_factor: bool) -> None:
             second_factor.turn_off(None, users[0])
         record_for(users[0], "ask-for-password-reset", None)
         click.echo(new_reset_link(users[0]))
+
+
+@command.command("export")
+@click.argument("username")
+def export(username: str) -> None:
+    """Print what is held about a user, as JSON."""
+    with database():
+        from drp.personal_data.exports import as_json, export_user
+        from drp.personal_data.users import user_named
+
+        click.echo(as_json(export_user(user_named(username))))
+
+
+@command.command("erase")
+@click.argument("username")
+@click.option("--yes", is_flag=True, help="Do not ask first.")
+def erase(username: str, yes: bool) -> None:
+    """Erase the personal details of a user who is no longer a member of anything."""
+    with database():
+        from drp.personal_data import users
+
+        user = users.user_named(username)
+        click.echo("\n".join(users.effects_of_erasing(user)))
+        if not yes:
+            click.confirm("Erase?", abort=True)
+        users.erase_user(user)
+        click.echo("Erased.")

@@ -42,6 +42,7 @@ OWN_APPS = [
     "drp.seasons",
     "drp.customers",
     "drp.sign_up",
+    "drp.personal_data",
     "drp.home",
     "drp.openadr",
     "drp.events",

@@ -69,6 +69,8 @@ _PROGRAM = {
     "decline-pair": "declined a pairing[ with {program}]",
     "drop-rename": "dropped the request to rename facility {no}[ to {name}]",
     "end-pair": "ended the pairing[ with {program}]",
+    "erase-customer": "erased the personal details of customer {no}",
+    "erase-user": "erased the personal details of user {no}",
     "move-clock": "moved the sandbox's clock[ to {at}]",
     "move-facility": "moved[ {facility}] to the customer[ {customer}]",
     "offer-pair": "offered a pairing[ with {program}]",

@@ -16,13 +16,16 @@ from drp.common.validation import Fields, Name
 from drp.customers import answers
 from drp.customers.calls import Answer, Status, calls_of
 from drp.customers.results import past_calls, results_of
+from drp.personal_data import customers as erasure
+from drp.personal_data.exports import export_customer
+from drp.personal_data.holdings import Holdings
 from notifications.contacts.changes import remove_contact
 from notifications.contacts.customers import add_customer_contact, customer_contacts
 from registration import models
 from registration.accounts import members
 from registration.actors import Actor
 from registration.parties import customers
-from registration.roles import Level
+from registration.roles import Level, Role
 
 
 class Customer(Shape):
@@ -239,3 +242,30 @@ def _among(rows: QuerySet[Any], body: Chosen) -> Any:
     if found := rows.filter(pk=body.id).first():
         return found
     raise Refusal("bad-field", f"id is {body.id}, and this customer has no such one. It may have been removed.")
+
+
+class PersonalData(Shape):
+    records: dict[str, list[dict[str, Any]]] = Field(description="By kind, such as `contacts` or `audit_log`.")
+    obstacles: list[str] = Field(description="Why it cannot be erased yet. Empty if it can.")
+    effects: list[str] = Field(description="What erasing it would do.")
+
+
+@CUSTOMERS.on_row("GET", "personal-data/", PersonalData, readers=[Role.OPERATOR])
+def export_personal_data(actor: Actor, row: models.Customer) -> dict[str, Any]:
+    """Export what is held about a customer, and see what erasing it would do, as the operator's administrator."""
+    records, held = export_customer(actor, row), Holdings(row)
+    effects = erasure.effects_of_erasing(held).sentences
+    return {"records": records, "obstacles": erasure.obstacles(held), "effects": effects}
+
+
+class Erasure(Fields):
+    name: Name = Field(description="The customer's present name, as a guard against a wrong id.")
+
+
+@CUSTOMERS.change("POST", "erase/", example={"name": "Bottling Company"}, readers=[Role.OPERATOR])
+def erase_customer(actor: Actor, row: models.Customer, body: Erasure) -> None:
+    """Erase a former customer's personal details for good, as the operator's administrator."""
+    erasure.require_eraser(actor)
+    if body.name != row.name:
+        raise Refusal("bad-field", f"name is {body.name!r}, but customer {row.pk} is called {row.name!r}.")
+    erasure.erase_customer(actor, row)

@@ -28,6 +28,7 @@ def samples(world):
             yield Sample(
                 "customer-users", (pk,), keeper, post={"email": "b@example.com", "level": "trader"}, world=season
             )
+            yield Sample("customer-personal-data", (pk,), (), world=season)
             yield Sample("rename-customer", (pk,), keeper, post={"name": "Renamed"}, world=season)
             yield Sample("move-facility", (pk, site), keeper, post={"name": "New", "is_new": "on"}, world=season)
     event = Event.of(season.program).latest("pk")
