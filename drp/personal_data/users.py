@@ -9,7 +9,7 @@ from drp.personal_data.words import ERASED, Words
 from notifications.models import Contact, Delivery
 from notifications.notices.kinds import TOPICS, Kind
 from registration import audit
-from registration.accounts import second_factor
+from registration.accounts import identities, second_factor
 from registration.actors import Actor
 from registration.effects import listed
 from registration.locking import locked_together
@@ -123,7 +123,7 @@ def _clear_account(user: User) -> None:
     user.former_names.all().delete()
     SentForm.objects.filter(user=user).delete()
     user.username, user.first_name, user.last_name, user.email = _stand_in(user), "", "", ""
-    user.openid_subject = None
+    identities.unlink(user)
     user.is_active = user.has_verified_email = user.founds_sponsors = False
     user.last_login = None
     user.set_unusable_password()

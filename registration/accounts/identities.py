@@ -27,11 +27,15 @@ def is_linked(user: User) -> bool:
     return SocialAccount.objects.filter(user=user).exists()
 
 
+def unlink(user: User) -> None:
+    SocialAccount.objects.filter(user=user).delete()
+
+
 @transaction.atomic
 def link(user: User, claims: Mapping[str, Any]) -> None:
     """From now on, this identity signs in as that user and as no other, and is the user's only one."""
     User.objects.select_for_update(no_key=True).get(pk=user.pk)
-    SocialAccount.objects.filter(user=user).delete()
+    unlink(user)
     SocialAccount.objects.update_or_create(**_identity(claims), defaults={"user": user})
 
 

@@ -18,7 +18,7 @@ from drp.personal_data.words import ERASED, Words
 from drp.seasons.export import export_folder
 from drp.sign_up import reviewing
 from notifications.contacts.customers import add_customer_contact
-from registration.accounts import members
+from registration.accounts import identities, members
 from registration.accounts.names import set_name
 from registration.enrolling.endings import end_enrolment
 from registration.models import AuditEntry, Enrolment, Membership, User
@@ -202,7 +202,8 @@ def test_a_california_business_is_erased_and_no_cent_moves(settled, world, tmp_p
 
 def test_the_command_asks_first(db, monkeypatch):
     monkeypatch.setattr(account, "database", nullcontext)
-    User.objects.create(username="zquill", email="zelda@example.com", openid_subject="https://id.example zelda")
+    user = User.objects.create(username="zquill", email="zelda@example.com")
+    identities.link(user, {"iss": "https://id.example", "sub": "zquill"})
     run = CliRunner().invoke
     assert json.loads(run(account.command, ["export", "zquill"]).output)["account"][0]["email"] == "zelda@example.com"
     assert "cannot be undone" in run(account.command, ["erase", "zquill"], input="n").output
