@@ -184,5 +184,6 @@ def test_an_identity_follows_a_removed_user_who_is_invited_again(provider, live,
 
 
 def test_a_provider_with_one_key_need_not_name_it(provider):
+    provider.keys = {"one": KEY}
     assert is_in(visit(provider, kid=None))
     assert not is_in(visit(provider, kid=None, key=OTHER_KEY))
