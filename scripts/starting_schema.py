@@ -17,7 +17,7 @@ _CHANGES_NOTHING = re.compile(r'\s*(SELECT|SAVEPOINT|RELEASE|INSERT INTO "django
 
 def migrations_sql() -> str:
     """Migrates the database, which must be empty."""
-    statements = []
+    statements: list[str] = []
 
     def record(execute: Callable[..., Any], sql: str, parameters: Any, many: bool, context: dict[str, Any]) -> Any:
         if not _CHANGES_NOTHING.match(sql):

@@ -15,6 +15,7 @@ from markets.rulebook import OrderFields
 from registration.actors import Actor
 from registration.approvals.deciding import MOST_CHARACTERS
 from registration.models import Facility, Participant, Program
+from registration.parties.facility_names import named
 from registration.parties.participants import for_a_picker
 
 _UNITS = {"mw": "MW", "kw": "kW"}
@@ -126,7 +127,7 @@ class ClosureForm(LastDayForm):
         self._program = program
 
     def clean_facility(self) -> Facility:
-        if found := Facility.of(self._program).filter(name=self.cleaned_data["facility"]).first():
+        if found := Facility.of(self._program).filter(named(self.cleaned_data["facility"])).first():
             return found
         raise forms.ValidationError("The program has no facility of that name.")
 

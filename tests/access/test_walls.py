@@ -1,5 +1,6 @@
 """An ESP reads of no facility that it does not serve, and the ISO of no other party's contact."""
 
+import re
 from io import BytesIO
 
 import pytest
@@ -59,7 +60,8 @@ def test_no_file_or_search_of_an_esps_finds_anothers_facility(season, client_of)
     ]
     for text in texts:
         assert "Cold Store" in text
-        assert not any(name in text for name in ("Paper Mill", "M2", "PGE3", "Birch"))
+        # As whole words, since a page's random keys spell M2 now and then.
+        assert re.findall(r"(?<![\w-])(?:Paper Mill|M2|PGE3|Birch)(?![\w-])", text) == []
     pages = [("statement", season.issued.pk), ("statement-changes", season.restated.pk), ("disputes",), ("audit-log",)]
     for page in pages:
         found, absent = (client.fetch(season.url(*page, q=q, export="csv")).getvalue() for q in ("Mill", "Nowhere"))

@@ -66,6 +66,11 @@ def keeping_customers(as_):
     aggregator.load_customer_terms({"file": "customer,from,percent,penalties\nHolding Company,2026-08,80,no\n"})
 
 
+def erasing_a_customer(as_):
+    gone = as_("aggregator", "customer").add_customer({"name": "Quill Holdings"})
+    assert as_("operator", "customer").erase_customer({"name": gone["name"]}, id=gone["id"])["name"] != gone["name"]
+
+
 def sending_meter_data(as_):
     aggregator, operator = as_("aggregator"), as_("operator")
     for kwh, decide in ((1, operator.approve_meter_file), (3, operator.decline_meter_file)):
