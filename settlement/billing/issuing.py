@@ -196,7 +196,9 @@ def _store(actor: Actor, plan: IssuePlan, now: datetime) -> None:
         if statement.participant_id in invoices:
             issue_invoice(actor, invoices[statement.participant_id])
     keep_words(actor.program, plan.statements)
-    tell_of_issue(actor.program, plan.statements, plan.invoices)
+    # A replay has nobody to tell, and the links would have it import every page.
+    if actor.via != "replay":
+        tell_of_issue(actor.program, plan.statements, plan.invoices)
 
 
 def status_to_issue(program: Program, settlement: Settlement, reviewed: str | None, meant: str | None) -> str:
