@@ -19,8 +19,10 @@ urlpatterns = [route for pages in (own_account, invitations, passwords, setup, s
 program_pages = [
     route
     for pages in (
+        approvals,
         audit_log,
         background,
+        controls,
         drafts,
         facilities,
         guide,
@@ -34,4 +36,3 @@ program_pages = [
     )
     for route in pages.program_pages
 ]
-program_pages += [*approvals.program_pages, *controls.program_pages]

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from drp.common.pages import is_id
+from drp.openadr.durations import iso_duration
 from drp.openadr.models import Client, Event, Report, Resource, Setpoint, Subscription, Ven
 from notifications.notices.wording import TEST_MARK
 from registration.models import Program
@@ -50,8 +51,8 @@ def _targets(*facilities: int | None) -> list[str]:
 
 
 def _period(start: datetime, end: datetime) -> dict[str, str]:
-    minutes, seconds = divmod(int(end.timestamp()) - int(start.timestamp()), 60)
-    return {"start": _instant(start), "duration": f"PT{minutes}M{f'{seconds}S' if seconds else ''}"}
+    length = timedelta(seconds=int(end.timestamp()) - int(start.timestamp()))
+    return {"start": _instant(start), "duration": iso_duration(length)}
 
 
 def of_program(program: Program) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from drp.rehearsals import planning, readiness, report
 from drp.rehearsals.background_work import ReadinessFile
 from drp.rehearsals.customer_page import acknowledge_rehearsal
 from drp.rehearsals.readiness import Readiness
+from drp.tariffs.description import counted
 from notifications.models import Channel, Rehearsal
 from notifications.notices.wording import TEST_MARK
 from registration.access import Menu, page, page_url
@@ -81,22 +82,18 @@ class RehearsalForm(forms.Form):
         return self.cleaned_data | {"participants": [each.pk for each in self.cleaned_data["participants"]]}
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def _effects(program: Program, preview: planning.Preview, fields: dict[str, Any]) -> Iterator[str]:
     start = when(preview.start_at) if fields["start_at"] and preview.start_at > program.now() else "once"
     yield f"Its notices go at {start}, marked {TEST_MARK}, and it ends {fields['minutes']:,} minutes later."
     names, more = [each.name for each in preview.participants[:MOST_NAMED]], len(preview.participants) - MOST_NAMED
     listed = ", ".join(names) + (f" and {more:,} more" if more > 0 else "")
-    called = f"{_counted(preview.site_count, 'site')} and {_counted(len(preview.participants), 'participant')}"
+    called = f"{counted(preview.site_count, 'site')} and {counted(len(preview.participants), 'participant')}"
     yield f"It calls {called}: {listed}."
     sent = ", ".join(f"{count:,} by {Channel(each).label.lower()}" for each, count in preview.messages.items())
     yield f"The first messages are {sent}. Escalations follow as in an event." if sent else "Nobody has a contact."
     if preview.controller_count:
         yield (
-            f"Of {_counted(preview.controller_count, 'OpenADR controller')}, {preview.opted_in_count:,} opted in to "
+            f"Of {counted(preview.controller_count, 'OpenADR controller')}, {preview.opted_in_count:,} opted in to "
             "a test event. Any other is given nothing, and is reported by its last poll."
         )
     if program.is_sandbox:

@@ -11,6 +11,7 @@ from typing import Any
 from lxml import etree
 
 from drp.common.refusals import Refusal
+from drp.openadr.durations import iso_duration
 
 Element = Any
 MOST_BYTES = 2 * 2**20
@@ -119,8 +120,7 @@ def instant(at: datetime) -> str:
 
 
 def duration(name: str, length: timedelta) -> Element:
-    minutes, seconds = divmod(int(length.total_seconds()), 60)
-    return tag(name, tag("xcal:duration", f"PT{minutes}M{f'{seconds}S' if seconds else ''}"))
+    return tag(name, tag("xcal:duration", iso_duration(length)))
 
 
 def each_of(element: Element, path: str) -> Iterable[Element]:
